@@ -1,5 +1,8 @@
 """Failures that are the input's, worded for the user."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
 __all__ = ["InputError", "NoEstimateError"]
 
 
@@ -21,3 +24,13 @@ class MissingInputError(InputError):
 
 class NoEstimateError(InputError):
     """The data are readable, but the model has no finite estimate for them."""
+
+
+@contextmanager
+def doubting(doubts: Sequence[str]) -> Iterator[None]:
+    """Puts doubts about how a file was read after any refusal, since they may be its cause."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (" ".join([str(error), *doubts]),)
+        raise

@@ -6,6 +6,9 @@ Progress = Callable[[float, str], None]
 """Called with the share done (0 to 1) and what is being done; with no text, it only asks whether to go on.
 It raises `CancelledError` to stop the work."""
 
+CHUNK = 20_000
+"""Long work is cut into pieces of this many items, between which other threads get their turn."""
+
 
 class CancelledError(Exception):
     """The user cancelled, or the input changed."""

@@ -1,7 +1,9 @@
 """The project's register of cables. Every analysis that needs a cable's particulars finds it here by name."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from cablelife.engine.tables.spec import Column, Flag, TableSpec
@@ -16,6 +18,7 @@ CABLE = Column(
     help="The name by which measurements and network lines refer to the cable.",
     aliases=("name", "cable name", "cable id", "circuit", "feeder", "line", "asset", "kabel"),
     required=True,
+    names=True,
 )
 INSULATION = Column(
     "insulation",
@@ -85,9 +88,12 @@ def family(insulation: str) -> Family:
 
 def _repeats(table: Table) -> Sequence[Flag]:
     first: dict[str, int] = {}
+    written = table.texts(replace(CABLE, names=False))
+    times = Counter(written)
+    hint = " If they are two cables, keep similar names apart."
     return [
-        Flag(row, f"“{name}” is already in row {first[name]}.", CABLE.name)
-        for name, row in zip(table.texts(CABLE), table.row_numbers, strict=True)
+        Flag(row, f"“{own}” is already in row {first[name]}.{hint * (times[own] == 1)}", CABLE.name)
+        for own, name, row in zip(written, table.texts(CABLE), table.row_numbers, strict=True)
         if first.setdefault(name, row) != row
     ]
 

@@ -5,7 +5,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from cablelife.engine.cli.output import Output, add_confidence, given, import_notes, runs
+from cablelife.engine.cli.output import Output, add_confidence, given, runs
 from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
 from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.inspection import columns as col
@@ -133,9 +133,8 @@ def _with_flags(
     return project.with_settings(*(kind.of(given(arguments, names)) for kind, names in flags.items()))
 
 
-def _notes(project: Project, arguments: Namespace) -> list[str]:
-    assumed = ["No --detection was given, so 0.65 is assumed."] if arguments.detection is None else []
-    return [*assumed, *import_notes(*project.tables.values())]
+def _assumed(arguments: Namespace) -> list[str]:
+    return ["No --detection was given, so 0.65 is assumed."] if arguments.detection is None else []
 
 
 def _fit(arguments: Namespace) -> Output:
@@ -146,7 +145,12 @@ def _fit(arguments: Namespace) -> Output:
         "detection": context.settings(choose.DetectionSettings).detection,
         "fits": _fit_list(context),
     }
-    return Output(data, [*study.fit_warnings(context), *_notes(project, arguments)], rates.summary(context))
+    return Output(
+        data,
+        [*study.fit_warnings(context), *_assumed(arguments)],
+        rates.summary(context),
+        project.tables.values(),
+    )
 
 
 def _fit_list(context: Context) -> list[dict[str, Any]]:
@@ -251,7 +255,7 @@ def _plan(arguments: Namespace) -> Output:
         **({"typed": _totals(plan.typed)} if plan.typed else {}),
         **({"fits": _fit_list(context)} if arguments.from_log else {}),
     }
-    blocks, warnings = intervals.summary(context), [*plan.warnings, *_notes(project, arguments)]
+    blocks, warnings = intervals.summary(context), [*plan.warnings, *_assumed(arguments)]
     if arguments.uncertainty:
         found, added = context.shared(spread), uncertainty.build(context)
         blocks += [Heading("Uncertainty"), *added]
@@ -267,4 +271,4 @@ def _plan(arguments: Namespace) -> Output:
         save_diary(context, arguments.calendar)
         blocks.append(Paragraph(f"The dated plan is in {arguments.calendar}."))
         warnings += context.shared(diary).warnings
-    return Output(data, warnings, blocks)
+    return Output(data, warnings, blocks, project.tables.values())

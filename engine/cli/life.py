@@ -4,8 +4,8 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
-from cablelife.engine.cli.output import Output, add_confidence, given, import_notes, quantile_list, runs
-from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
+from cablelife.engine.cli.output import Output, add_confidence, given, quantile_list, runs
+from cablelife.engine.cli.reading import add_reading_flags, grouping_for, read_from_arguments
 from cablelife.engine.errors import MissingInputError
 from cablelife.engine.estimate import standard_shares
 from cablelife.engine.life import checks
@@ -28,6 +28,7 @@ from cablelife.engine.report.blocks import Heading, Warnings
 _FLAGS: dict[type[Settings], dict[str, str]] = {
     ServiceSettings: {
         "voltage_kv": "at",
+        "field_kv_per_mm": "at_field",
         "temperature_c": "at_temperature",
         "thickness_mm": "at_thickness",
         "specimen_length_m": "specimen_length",
@@ -61,6 +62,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def add_life_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument
+    add("--at-field", type=float, metavar="KV_PER_MM", help="the mean field in service, in place of --at")
     add("--at-temperature", type=float, metavar="C", help="the service temperature")
     add("--at-thickness", type=float, metavar="MM", help="the insulation's thickness in service")
     add("--specimen-length", type=float, metavar="M", help="the length of a specimen")
@@ -90,9 +92,9 @@ def add_life_flags(parser: ArgumentParser) -> None:
 
 
 def project_from(arguments: Namespace) -> Project:
-    return with_flags(
-        Project().with_tables(read_from_arguments(arguments.file, BREAKDOWNS, arguments)), arguments
-    )
+    table = read_from_arguments(arguments.file, BREAKDOWNS, arguments)
+    flags = Namespace(**vars(arguments) | {"group": grouping_for(table, arguments.group)})
+    return with_flags(Project().with_tables(table), flags)
 
 
 def with_flags(project: Project, arguments: Namespace) -> Project:
@@ -101,6 +103,12 @@ def with_flags(project: Project, arguments: Namespace) -> Project:
     for kind, flags in _FLAGS.items():
         if values := given(arguments, flags):
             project = project.with_settings(project.settings(kind).changed(**values))
+    if (arguments.at is None) != (arguments.at_field is None):
+        # A flag for one takes the place of the other in a saved project.
+        service = project.settings(ServiceSettings)
+        project = project.with_settings(
+            service.changed(voltage_kv=arguments.at, field_kv_per_mm=arguments.at_field)
+        )
     report = project.settings(ReportSettings)
     shown = {f"life.{part}": True for part in _parts(arguments)}
     return project.with_settings(report.changed(sections={**report.sections, **shown}))
@@ -120,7 +128,7 @@ def _run(arguments: Namespace) -> Output:
     try:
         found = context.shared(lives)
     except MissingInputError as lack:
-        flags = "--at, --at-temperature, --at-thickness and --specimen-length"
+        flags = "--at, --at-field, --at-temperature, --at-thickness and --specimen-length"
         raise MissingInputError(f"{lack} The flags for the service conditions are {flags}.") from None
     fits: dict[str, dict[str, Any]] = {
         group: {
@@ -149,7 +157,7 @@ def _run(arguments: Namespace) -> Output:
             fits[group][part] = value
     if "checks" in _parts(arguments):
         data["differences"] = context.shared(check_section.group_differences)
-    return Output(data, [*warnings, *import_notes(*project.tables.values())], blocks)
+    return Output(data, warnings, blocks, project.tables.values(), fitted.doubts)
 
 
 def _part_data(part: str, context: Context) -> dict[str, Any]:

@@ -60,13 +60,27 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _result(arguments: argparse.Namespace) -> str:
     from cablelife.engine.cli.output import plain
-    from cablelife.engine.report.blocks import Warnings
+    from cablelife.engine.report.blocks import Answer, Warnings
     from cablelife.engine.report.text import as_text
 
     output = arguments.run(arguments)
-    warnings = list(dict.fromkeys(output.warnings))
+    tables = [table for table in output.tables if table is not None]
+    doubts = [text for table in tables for text in table.doubts()] if output.doubts is None else output.doubts
+    warnings = list(
+        dict.fromkeys([*doubts, *output.warnings, *(note for one in tables for note in one.source.notes)])
+    )
     if arguments.json:
-        return json.dumps(plain({**output.data, "warnings": warnings}), indent=2, allow_nan=False)
+        return json.dumps(
+            plain({**output.data, "doubts": doubts, "warnings": warnings}), indent=2, allow_nan=False
+        )
+    # The doubts are said once, ahead of everything, though each answer carries them.
+    opening = " ".join(doubts)
+    blocks = [
+        Answer(one.text.removeprefix(opening).strip()) if isinstance(one, Answer) else one
+        for one in output.blocks
+    ]
+    if blocks and isinstance(first := blocks[0], Answer):
+        opening, blocks = f"{opening} {first.text}".strip(), blocks[1:]
     return as_text(
-        [*(block for block in output.blocks if not isinstance(block, Warnings)), Warnings(warnings)]
+        [Answer(opening), *(one for one in blocks if not isinstance(one, Warnings)), Warnings(warnings)]
     )

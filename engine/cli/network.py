@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cablelife.engine import register
-from cablelife.engine.cli.output import Output, given, import_notes, runs
+from cablelife.engine.cli.output import Output, given, runs
 from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
 from cablelife.engine.errors import InputError
 from cablelife.engine.network import columns as col
@@ -159,8 +159,9 @@ def _studied(project: Project, arguments: Namespace) -> Output:
     ]
     if any(plan.km[0].any() for plan in plans):
         blocks.append(compare.due_table(outlooks, plans))
-    warnings = [*compare.warnings(context), *import_notes(*project.tables.values())]
-    return Output(data, warnings, [*blocks, *common.sources(context)])
+    return Output(
+        data, compare.warnings(context), [*blocks, *common.sources(context)], project.tables.values()
+    )
 
 
 def _lines(studied: "Study", outlook: "Outlook") -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +19,10 @@ class Output:
     warnings: Sequence[str]
     blocks: Sequence[Block]
     """The readable form. Its own warnings are replaced by `warnings`."""
+    tables: Iterable[Table | None] = ()
+    """The files that were read. Their notes end the warnings."""
+    doubts: Sequence[str] | None = None
+    """They open the answer and the warnings. None for those of `tables`."""
 
 
 def runs(parser: ArgumentParser, command: Callable[[Namespace], Output]) -> None:
@@ -36,10 +40,6 @@ def add_confidence(parser: ArgumentParser, default: float | None = 0.95) -> None
 def given(arguments: Namespace, flags: Mapping[str, str]) -> dict[str, Any]:
     """The values of the flags that were given, under the names of the settings fields that they stand for."""
     return {name: value for name, flag in flags.items() if (value := getattr(arguments, flag)) is not None}
-
-
-def import_notes(*tables: Table | None) -> list[str]:
-    return [note for table in tables if table is not None for note in table.source.notes]
 
 
 def quantile_list(quantiles: Mapping[float, Estimate]) -> list[dict[str, Any]]:

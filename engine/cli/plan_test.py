@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
-from cablelife.engine.cli.output import Output, given, import_notes, runs
+from cablelife.engine.cli.output import Output, given, runs
 from cablelife.engine.cli.reading import read_from_arguments
 from cablelife.engine.errors import MissingInputError
 from cablelife.engine.life.columns import BREAKDOWNS
@@ -47,7 +47,7 @@ def _run(arguments: Namespace) -> Output:
         "plans": [_plan(outcome) for outcome in compared.outcomes],
         "suggested": compared.suggested and _plan(compared.suggested),
     }
-    return Output(data, [*planning.warnings(compared), *import_notes(*tables)], planning.build(context))
+    return Output(data, planning.warnings(compared), planning.build(context), tables)
 
 
 def _plan(outcome: Outcome) -> dict[str, Any]:

@@ -6,24 +6,43 @@ from dataclasses import replace
 from pathlib import Path
 
 from cablelife.engine.errors import InputError
-from cablelife.engine.tables.building import typed_value
+from cablelife.engine.tables.columns.building import typed_value
 from cablelife.engine.tables.headers import unit_key
+from cablelife.engine.tables.layout.sheets import SHEET
 from cablelife.engine.tables.options import (
     CLOCKS,
+    COUNTS,
     DATE_ORDERS,
     DECIMALS,
     DELIMITERS,
     EMPTY_STATUSES,
+    HIDDEN_ROWS,
+    MEANS,
+    SIMILAR_NAMES,
+    STACKS,
     Question,
     ReadOptions,
     UnsettledError,
 )
-from cablelife.engine.tables.reading import read_table
-from cablelife.engine.tables.spec import FAILED, GROUP, Column, Lack, TableSpec
+from cablelife.engine.tables.reading import DataFile, draft_table
+from cablelife.engine.tables.spec import GROUP, LABELLED_GROUP, Column, Lack, TableSpec
 from cablelife.engine.tables.table import Table, cell_problem
 from cablelife.engine.tables.units import UNITS
 
-_SETTINGS = ("sheet", "encoding", "delimiter", "decimal", "date_order", "clock", "empty_status", "header_row")
+_SETTINGS = (
+    "sheet",
+    "encoding",
+    "delimiter",
+    "decimal",
+    "date_order",
+    "clock",
+    "empty_status",
+    "header_row",
+    "hidden_rows",
+    "similar_names",
+    "stack",
+    "counts",
+)
 
 
 def add_reading_flags(parser: argparse.ArgumentParser, spec: TableSpec, prefix: str = "") -> None:
@@ -34,20 +53,33 @@ def add_reading_flags(parser: argparse.ArgumentParser, spec: TableSpec, prefix: 
         group.add_argument(
             _flag(prefix, name),
             dest=_dest(spec, name),
-            action="append" if name in ("column", "unit") else "store",
+            action="append" if name in ("column", "unit", "means") else "store",
             metavar=metavar,
             choices=choices,
             type=int if name == "header_row" else str,
             help=text.replace("%", "%%"),
         )
 
-    add("sheet", "the workbook's sheet, by name or number", "NAME")
+    add(
+        "sheet",
+        "the workbook's sheet, by name or number; or all, for the sheets of one layout together",
+        "NAME",
+    )
     add("encoding", "the text encoding, such as cp1250", "NAME")
     add("delimiter", "what separates the cells", choices=list(DELIMITERS))
     add("decimal", "the decimal mark", choices=list(DECIMALS))
     add("date_order", "the order of day, month and year", choices=list(DATE_ORDERS))
     add("clock", "what a time such as 5:30 means", choices=list(CLOCKS))
-    if FAILED in spec.columns:
+    add("hidden_rows", "what to do with a workbook's hidden rows; default skip", choices=list(HIDDEN_ROWS))
+    add(
+        "similar_names",
+        "names that differ in case or spacing alone; default join",
+        choices=list(SIMILAR_NAMES),
+    )
+    if spec.of_lives:
+        add("stack", "whether columns side by side are samples of their own", choices=list(STACKS))
+        add("counts", "how the numbers of failed and inspected units came about", choices=list(COUNTS))
+        add("means", f"what a status or a remark means: {', '.join(MEANS)}", "TEXT=MEANING")
         add("empty_status", "what an empty cell among failures means", choices=list(EMPTY_STATUSES))
     add("header_row", "the row of the headers; 0 if there is none", "N")
     add("column", "take the file's column HEADER for NAME, or for nothing if NAME is empty", "HEADER=NAME")
@@ -59,19 +91,28 @@ def add_reading_flags(parser: argparse.ArgumentParser, spec: TableSpec, prefix: 
 
 
 def read_from_arguments(
-    path: Path | str, spec: TableSpec, arguments: argparse.Namespace, supplied: Sequence[str] = ()
+    path: Path | str,
+    spec: TableSpec,
+    arguments: argparse.Namespace,
+    supplied: Sequence[str] = (),
+    samples: Sequence[str] = (),
 ) -> Table:
     """`supplied` names columns whose content the command has from elsewhere. A command's own flag with
-    a column's name, such as `--schedule`, counts as that too."""
+    a column's name, such as `--schedule`, counts as that too. `samples` is as in `ReadOptions`."""
     prefix = getattr(arguments, _dest(spec, "prefix"), None)
     own = [
         column.name
         for column in spec.columns
         if not column.fillable and getattr(arguments, column.name, None)
     ]
-    options = replace(_options(spec, arguments, prefix or ""), supplied=(*supplied, *own))
+    options = replace(
+        _options(spec, arguments, prefix or ""), supplied=(*supplied, *own), samples=tuple(samples)
+    )
+    if spec.of_lives and (grouping := getattr(arguments, "group", None)) is not None:
+        options = replace(options, grouping=tuple(grouping))
     try:
-        return read_table(Path(path), spec, options)
+        draft = draft_table(DataFile.open(Path(path)), spec, options)
+        return _with_flags_named(draft.settled(), draft.questions if prefix is not None else (), prefix or "")
     except UnsettledError as error:
         if prefix is None:
             raise InputError(f"{Path(path).name}: {error} Make that plain in the file.") from None
@@ -84,6 +125,28 @@ def read_from_arguments(
         if Path(path).name in str(error):
             raise
         raise InputError(f"{Path(path).name}: {error}") from None
+
+
+def _with_flags_named(table: Table, questions: Sequence[Question], prefix: str) -> Table:
+    """Each doubt ends with the flags that settle it."""
+    hints = {
+        question.doubt: _answer(question, prefix)
+        for question in reversed(questions)
+        if question.topic != "caution"
+    }
+    doubts = tuple(
+        replace(one, text=f"{one.text} {hints.get(one.text, '')}".strip()) for one in table.source.doubts
+    )
+    return replace(table, source=replace(table.source, doubts=doubts))
+
+
+def grouping_for(table: Table, named: Sequence[str] | None) -> Sequence[str] | None:
+    """The columns of `--group`, and the groups that stood side by side in the file, which must not be pooled by it."""
+    group = table.find(GROUP.name)
+    labelled = named and group and group.header == LABELLED_GROUP
+    return (
+        [*named, GROUP.name] if named and labelled and not {GROUP.name, SHEET}.intersection(named) else named
+    )
 
 
 def _fillable(spec: TableSpec) -> list[Column]:
@@ -103,9 +166,12 @@ def _options(spec: TableSpec, arguments: argparse.Namespace, prefix: str) -> Rea
     def pairs(name: str) -> dict[str, str]:
         words = getattr(arguments, _dest(spec, name), None) or ()
         if wrong := [word for word in words if "=" not in word]:
-            raise InputError(f"{_flag(prefix, name)} needs HEADER={name.upper()}, not “{wrong[0]}”.")
+            form = "TEXT=MEANING" if name == "means" else f"HEADER={name.upper()}"
+            raise InputError(f"{_flag(prefix, name)} needs {form}, not “{wrong[0]}”.")
         return {word.rpartition("=")[0].strip(): word.rpartition("=")[2].strip() for word in words}
 
+    if wrong := [meaning for meaning in pairs("means").values() if meaning not in MEANS]:
+        raise InputError(f"{_flag(prefix, 'means')} takes one of {', '.join(MEANS)}; not “{wrong[0]}”.")
     fills = {}
     for column in _fillable(spec):
         if (text := getattr(arguments, _dest(spec, column.name), None)) is not None:
@@ -116,6 +182,7 @@ def _options(spec: TableSpec, arguments: argparse.Namespace, prefix: str) -> Rea
         **{name: getattr(arguments, _dest(spec, name), None) for name in _SETTINGS},  # type: ignore[arg-type]
         columns=pairs("column"),
         units={header: unit_key(unit) or unit for header, unit in pairs("unit").items()},
+        means=pairs("means"),
         fills=fills,
     )
 
@@ -124,6 +191,14 @@ def _answer(question: Question, prefix: str) -> str:
     flag = _flag(prefix, question.topic)
     if question.topic == "unit":
         return f'Give {flag} "{question.subject}=UNIT", with one of {", ".join(question.choices)}.'
+    if question.topic == "means":
+        # An equals sign keeps a code such as -1 from being taken for a flag.
+        joint = "=" if question.subject.startswith("-") else " "
+        return f'Give {flag}{joint}"{question.subject}=MEANING", with one of {", ".join(question.choices)}.'
+    if question.topic == "meaning":
+        ways = [f'{_flag(prefix, "column")} "{question.subject}={name}"' for name in question.choices if name]
+        unused = f'{_flag(prefix, "column")} "{question.subject}=" leaves it unused.'
+        return f"Give {' or '.join(ways)}; {unused}" if ways else unused
     if question.topic == "encoding":
         return f"Give {flag} with one of {', '.join(question.choices)}."
     answers = [f"{a}={question.subject}" if question.topic == "column" else a for a in question.choices]

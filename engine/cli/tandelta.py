@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cablelife.engine.cli.output import Output, add_confidence, given, import_notes, runs
+from cablelife.engine.cli.output import Output, add_confidence, given, runs
 from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
 from cablelife.engine.errors import InputError
 from cablelife.engine.project.context import Context
@@ -127,14 +127,14 @@ def _assess(arguments: Namespace) -> Output:
         reasons.setdefault(text, {})[f"“{one['cable']}”"] = None
     warnings += [f"{text}: {listing(list(names))}." for text, names in reasons.items()]
     warnings += [f"Limits for {one}" for one in dict.fromkeys(map(grades.limits, entries)) if one]
-    warnings += [*fleet.warnings(context, doubts=False), *import_notes(*project.tables.values())]
+    warnings += fleet.warnings(context, doubts=False)
     data = {"phases": phases, "cables": [_cable(context, state) for state in context.shared(ranked)]}
     blocks = (
         []
         if arguments.json
         else [*fleet.build(context), record.grade_table(grades, entries, "Phases", named=True)]
     )
-    return Output(data, warnings, blocks)
+    return Output(data, warnings, blocks, project.tables.values())
 
 
 def _cable(context: Context, state: State) -> dict[str, Any]:
@@ -228,8 +228,9 @@ def _calibrate(arguments: Namespace) -> Output:
         ],
         "back_test": {"predictions": len(trials), "covered": sum(one.covered for one in trials)},
     }
-    warnings = [*calibrating.all_warnings(context), *import_notes(*project.tables.values())]
-    return Output(data, warnings, calibrating.summary(context))
+    return Output(
+        data, calibrating.all_warnings(context), calibrating.summary(context), project.tables.values()
+    )
 
 
 def _life_flags(parser: ArgumentParser) -> None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from cablelife.engine.cli.output import Output, given, import_notes, runs
+from cablelife.engine.cli.output import Output, given, runs
 from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
 from cablelife.engine.errors import InputError
 from cablelife.engine.project.context import Context
@@ -110,7 +110,7 @@ def _run(arguments: Namespace) -> Output:
     if arguments.types:
         project = project.with_tables(read_from_arguments(arguments.types, CABLE_TYPES, arguments))
     output = _answer(project, arguments)
-    return replace(output, warnings=[*output.warnings, *import_notes(*project.tables.values())])
+    return replace(output, tables=[*output.tables, *project.tables.values()])
 
 
 def _answer(project: Project, arguments: Namespace) -> Output:
@@ -183,8 +183,8 @@ def _measured(project: Project) -> Output:
         "past_service": life.assumption,
         "conductor_c": past.conductor_c[past.rows],
     }
-    warnings = [*found.warnings, *import_notes(context.whole_table(CURRENTS))]
-    return Output(data, warnings, [*summary(context), _rows(context), method(context)])
+    blocks = [*summary(context), _rows(context), method(context)]
+    return Output(data, found.warnings, blocks, [context.whole_table(CURRENTS)])
 
 
 def _rows(context: Context) -> Block:

@@ -3,12 +3,13 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from cablelife.engine.cli.output import Output, add_confidence, import_notes, quantile_list, runs
-from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
+from cablelife.engine.cli.output import Output, add_confidence, quantile_list, runs
+from cablelife.engine.cli.reading import add_reading_flags, grouping_for, read_from_arguments
 from cablelife.engine.errors import InputError
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.blocks import Warnings
+from cablelife.engine.tables.spec import GROUP, LABELLED_GROUP
 from cablelife.engine.weibull import study
 from cablelife.engine.weibull.columns import SAMPLE
 from cablelife.engine.weibull.limits import BOUNDS_NAMES
@@ -55,11 +56,15 @@ def _project(arguments: Namespace) -> Project:
         raise InputError(
             "--shape and --threshold are fitted by plain maximum likelihood; leave out --estimator."
         )
+    samples = [arguments.value or "", *arguments.beside] if arguments.value or arguments.beside else []
+    table = read_from_arguments(arguments.file, SAMPLE, arguments, samples=samples)
+    # Once the reader has stacked the samples, they are groups and no longer columns.
+    stacked = arguments.beside and (group := table.find(GROUP.name)) and group.header == LABELLED_GROUP
     settings = (
         SampleSettings().changed(
-            value=arguments.value,
-            beside=arguments.beside,
-            group_by=arguments.group,
+            value=None if stacked else arguments.value,
+            beside=[] if stacked else arguments.beside,
+            group_by=grouping_for(table, arguments.group) if not stacked or arguments.group else None,
             zero_below=arguments.zero_below,
         ),
         ModelSettings().changed(form=form, shape=arguments.shape, estimator=arguments.estimator),
@@ -70,9 +75,7 @@ def _project(arguments: Namespace) -> Project:
             shares=arguments.quantile,
         ),
     )
-    return (
-        Project().with_settings(*settings).with_tables(read_from_arguments(arguments.file, SAMPLE, arguments))
-    )
+    return Project().with_settings(*settings).with_tables(table)
 
 
 def _run(arguments: Namespace) -> Output:
@@ -118,4 +121,4 @@ def _run(arguments: Namespace) -> Output:
         *fitted.warnings,
         *(w for b in (added if compared else []) if isinstance(b, Warnings) for w in b.items),
     ]
-    return Output(result, [*warnings, *import_notes(data.table)], blocks)
+    return Output(result, warnings, blocks, [data.table], data.doubts)

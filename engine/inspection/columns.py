@@ -1,8 +1,8 @@
 """The tables of the Inspection task."""
 
 import re
-import unicodedata
 
+from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.spec import Column, TableSpec
 
 USUAL_COMPONENTS = {
@@ -18,8 +18,8 @@ MOST_MONEY = 1e15
 
 
 def plain_name(name: str) -> str:
-    """Names match whatever their case, spacing and punctuation."""
-    return re.sub(r"[\W_]+", " ", unicodedata.normalize("NFKC", name)).strip().casefold()
+    """The key of a component's name. It may also be a header, such as "cable_body", so punctuation is ignored too."""
+    return name_key(re.sub(r"[\W_]+", " ", name))
 
 
 def _interval(name: str, label: str, meaning: str, *aliases: str) -> Column:
@@ -41,6 +41,7 @@ CIRCUIT = Column(
     "text",
     help="The name of the circuit.",
     aliases=("circuit id", "circuit name", "feeder", "cable", "asset"),
+    names=True,
     required=True,
 )
 DATE = Column(
@@ -65,6 +66,7 @@ PART = Column(
     "text",
     help="The component that failed or was inspected. Empty for an inspection of the whole circuit.",
     aliases=("part",),
+    names=True,
 )
 FOUND = Column(
     "defects_found",

@@ -16,6 +16,7 @@ from cablelife.engine.inspection.rates import placement, planned, unique_names
 from cablelife.engine.inspection.settings import DiarySettings
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.wording import count, listing, percent
+from cablelife.engine.tables.names import NameList
 
 _MOST_VISITS = 5_000_000
 _OFFSETS = 16
@@ -137,16 +138,17 @@ def _late_starts(log: Log, turns: np.ndarray, fleet: Fleet, start: date, visits:
 
 def _named_circuits(context: Context, fleet: Fleet) -> tuple[list[str], list[str]]:
     """The circuits of one cohort after another, where there is no log to name them; and warnings."""
-    named: dict[str, list[str]] = {cohort.casefold(): [] for cohort in fleet.rates.cohorts}
+    named: dict[str, list[str]] = {cohort: [] for cohort in fleet.rates.cohorts}
+    listed = NameList(named)
     if table := context.optional_table(col.NAMES):
         for row, (name, cohort) in enumerate(
             zip(unique_names(table, col.CIRCUIT), table.texts(col.COHORT), strict=True)
         ):
-            if cohort.strip().casefold() not in named:
+            if (own := listed.find(cohort.strip())) is None:
                 raise table.error(
                     row, f"“{cohort}” is not one of {', '.join(fleet.rates.cohorts)}.", col.COHORT
                 )
-            named[cohort.strip().casefold()].append(name)
+            named[own].append(name)
     names, numbered = [], []
     for cohort, size, given in zip(
         fleet.rates.cohorts, map(int, fleet.rates.circuits), named.values(), strict=True
@@ -170,7 +172,8 @@ def chosen_visits(context: Context) -> np.ndarray:
     found, wanted = context.shared(diary), context.settings(DiarySettings).circuit.strip()
     if not wanted:
         return np.arange(len(found.day))
-    matches = [k for k, name in enumerate(found.circuits) if name.casefold() == wanted.casefold()]
+    meant = NameList(found.circuits).find(wanted)
+    matches = [k for k, name in enumerate(found.circuits) if name == meant]
     if not matches:
         raise MissingInputError(f"No circuit is called “{wanted}”. The names are like “{found.circuits[0]}”.")
     return np.flatnonzero(np.isin(found.circuit, matches))

@@ -9,6 +9,7 @@ from cablelife.engine.inspection import columns as col
 from cablelife.engine.inspection.delay import DAYS_PER_YEAR, failures_per_year
 from cablelife.engine.inspection.rates import Rates
 from cablelife.engine.inspection.settings import CostSettings
+from cablelife.engine.tables.names import NameList
 from cablelife.engine.tables.table import Cell, Source, Table
 
 USUAL = "The usual components"
@@ -117,11 +118,11 @@ def typed_schedule(fleet: Fleet, table: Table) -> np.ndarray:
     axes = ((col.ANY_COHORT, fleet.rates.cohorts), (col.ANY_COMPONENT, fleet.rates.components))
     places: list[list[int | None]] = [[] for _ in days]
     for column, names in axes:
-        known = {name.casefold(): index for index, name in enumerate(names)}
+        listed = NameList(names)
         for row, text in enumerate(table.texts(column)):
-            if (name := text.strip().casefold()) and name not in known:
+            if (name := listed.find(text.strip())) is None and text.strip():
                 raise table.error(row, f"“{text}” is not one of {', '.join(names)}.", column)
-            places[row].append(known.get(name))
+            places[row].append(None if name is None else names.index(name))
     for row in sorted(range(len(days)), key=lambda row: -places[row].count(None)):
         if places.index(places[row]) < row:
             raise table.error(row, "an earlier row already gives an interval for this cohort and component.")

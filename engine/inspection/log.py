@@ -16,7 +16,12 @@ from cablelife.engine.tables.table import Table, cell_text
 Scope = Literal["auto", "circuit", "component"]
 UNNAMED = -1
 MOST_COMPONENTS = 30
-_WHOLE = {"", "all", "any", "circuit", "whole", "whole circuit", "all components", "none", "n a", "unknown"}
+_WHOLE = set(
+    map(
+        col.plain_name,
+        ("", "all", "any", "circuit", "whole", "whole circuit", "all components", "none", "n/a", "unknown"),
+    )
+)
 _SILENCE_DAYS = 180
 _UNLIKELY = 0.001
 
@@ -48,7 +53,7 @@ class Log:
 
 
 def read_log(table: Table, scope: Scope = "auto") -> Log:
-    circuit, circuits = _codes(table, col.CIRCUIT, _circuit_key)
+    circuit, circuits = _codes(table, col.CIRCUIT, str)
     component, components = _codes(table, col.PART, lambda name: _component_key(col.plain_name(name)))
     day, failed = _days(table, col.DATE), np.array([cell == "failure" for cell in table.checked(col.EVENT)])
     if failed.all():
@@ -99,11 +104,6 @@ def read_log(table: Table, scope: Scope = "auto") -> Log:
 
 def day_text(day: int) -> str:
     return date.fromordinal(int(day)).isoformat()
-
-
-def _circuit_key(name: str) -> str:
-    """Punctuation inside a name counts: 1-12 and 1.12 may be two circuits."""
-    return " ".join(name.casefold().split()).rstrip(".") or name
 
 
 def _component_key(name: str) -> str:

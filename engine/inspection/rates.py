@@ -10,6 +10,7 @@ from cablelife.engine.inspection import columns as col
 from cablelife.engine.inspection.fit import CohortFit
 from cablelife.engine.inspection.log import Log
 from cablelife.engine.report.wording import listing
+from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Table, TableColumn
 
@@ -35,9 +36,9 @@ class Rates:
 def unique_names(table: Table, column: Column) -> tuple[str, ...]:
     names, seen = [name.strip() for name in table.texts(column)], set()
     for index, name in enumerate(names):
-        if name.casefold() in seen:
+        if (key := name if name in table.apart else name_key(name)) in seen:
             raise table.error(index, f"“{name}” is listed twice.", column)
-        seen.add(name.casefold())
+        seen.add(key)
     return tuple(names)
 
 

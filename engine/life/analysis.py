@@ -45,6 +45,11 @@ def _after_import(before: Project, table: Table) -> Project:
         return project
     if old.source.credit == PAPER_CABLE[1]:
         project = forgetting(project, _EXAMPLE_SERVICE)
+    if not any(map(table.has, (columns.THICKNESS, *columns.FIELDS))):
+        # The form hides these two where the table has no use for them, so they could not be cleared.
+        service = project.settings(ServiceSettings)
+        if service.field_kv_per_mm or service.thickness_mm:
+            project = project.with_settings(service.changed(field_kv_per_mm=None, thickness_mm=None))
     fit = project.settings(FitSettings)
     return (
         project
@@ -83,4 +88,5 @@ ANALYSIS = Analysis(
     ),
     examples=(Example("10 kV paper cable, new and after 20 years", _load_paper_cable),),
     add_table=_after_import,
+    grouping={BREAKDOWNS.key: FitSettings},
 )

@@ -27,7 +27,9 @@ def of_reading(specimens: Sequence[Specimen]) -> Iterator[str]:
             f"Check the table first: voltage and time disagree in {odd:,} of {len(specimens):,} rows. "
             "The start voltage, the steps, the dwell time or the unit of the times may be wrong."
         )
-    held = [one.history.final_kv for one in specimens if one.regime.split(",")[0].endswith(" kV")]
+    held = [
+        one.regime.split(",")[0] for one in specimens if one.regime.split(",")[0].endswith((" kV", " kV/mm"))
+    ]
     if len(held) == len(specimens) and len(set(held)) > max(5, len(held) / 3):
         yield (
             f"Check the table first: each of its {len(set(held)):,} voltages was taken as held from the start. "
@@ -41,8 +43,12 @@ def of_rows(specimens: Sequence[Specimen]) -> list[str]:
         warnings.append(
             f"Voltage and time disagree in {listing(odd, 20)}. Each is kept, and placed by its time."
         )
-    if stepped := sum(one.sound is not None for one in specimens):
+    if stepped := sum(one.sound is not None and not one.found_later for one in specimens):
         warnings.append(f"{count(stepped, 'breakdown')} with no time may lie anywhere in the recorded step.")
+    if found := sum(one.found_later for one in specimens):
+        warnings.append(
+            f"{count(found, 'breakdown')} found at an inspection may lie anywhere since the one before."
+        )
     if assumed := [one.name for one in specimens if one.assumed_complete]:
         warnings.append(f"Survivors with no time are taken to have completed their step: {listing(assumed)}.")
     return warnings
@@ -99,7 +105,7 @@ def of_reach(model: Model, service: Service, b10_h: Estimate) -> Iterator[str]:
         times = b10_h.value / max(one.time_h for one in model.specimens)
         beyond = f", and the 10 % life is {number(times, 2)} times the longest test" if times > 2 else ""
         yield f"The answer is extrapolated: {' and '.join(gaps)}{beyond}. The same ageing must hold all the way."
-    if service.voltage_kv and math.isnan(model.stress.reference):
+    if (service.voltage_kv or service.field_kv_per_mm) and math.isnan(model.stress.reference):
         yield "The table records no voltage, so the one given is not used: the life holds at that of the test."
     tested_c = model.stress.reference_c
     if "temperature" not in model.stress.terms and service.temperature_c not in (None, tested_c):
@@ -109,15 +115,18 @@ def of_reach(model: Model, service: Service, b10_h: Estimate) -> Iterator[str]:
 
 def _gaps(model: Model, service: Service) -> Iterator[str]:
     failed = [one for one in model.specimens if one.failed]
+    name, unit = ("field strength", "kV/mm") if service.field_kv_per_mm else ("voltage", "kV")
+    if "voltage" in model.stress.terms and service.field_kv_per_mm:
+        service = model.stress.per_mm(service)
     if "voltage" in model.stress.terms and service.voltage_kv:
         wall_mm = model.stress.wall_mm(service)
         finals_kv, thickness_mm = np.array([(one.history.final_kv, one.thickness_mm) for one in failed]).T
         tested_kv = finals_kv * np.nan_to_num(wall_mm / thickness_mm, nan=1)
         low_kv, high_kv = tested_kv.min(), tested_kv.max()
         if service.voltage_kv < low_kv * (1 - 1e-9):
-            yield f"the lowest breakdown was at {number(low_kv / service.voltage_kv, 2)} times the service voltage"
+            yield f"the lowest breakdown was at {number(low_kv / service.voltage_kv, 2)} times the service {name}"
         if service.voltage_kv > high_kv * (1 + 1e-9):
-            yield f"the service voltage is above the highest breakdown, {number(high_kv)} kV"
+            yield f"the service {name} is above the highest breakdown, {number(high_kv)} {unit}"
     if "temperature" in model.stress.terms and service.temperature_c is not None:
         tested_c = [one.history.final_c for one in failed]
         if not min(tested_c) <= service.temperature_c <= max(tested_c):

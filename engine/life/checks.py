@@ -117,11 +117,7 @@ def checks(context: Context) -> dict[str, Check]:
 
 def misfits(context: Context) -> list[str]:
     fitted = context.shared(study)
-    return [
-        fitted.about(group, text)
-        for group, one in context.shared(checks).items()
-        for text in faults(one, _ALARM)
-    ]
+    return fitted.about_each({group: faults(one, _ALARM) for group, one in context.shared(checks).items()})
 
 
 def faults(found: Check, significance: float) -> Iterator[str]:

@@ -1,12 +1,24 @@
 """The tables of a breakdown test."""
 
 from collections.abc import Collection
+from typing import Any
 
-from cablelife.engine.tables.spec import COUNT, FAILED, GROUP, Column, Lack, TableSpec
+from cablelife.engine.tables.spec import AFTER, COUNT, FAILED, GROUP, MODE, SPECIMEN, Column, Lack, TableSpec
 
-SPECIMEN = Column(
-    "specimen", "Specimen", "text", help="A name for the specimen.", aliases=("sample", "id", "name", "no")
-)
+
+def _field(name: str, label: str, voltage: str, **rules: Any) -> Column:
+    """The column that stands in for a voltage's, where a file gives field strengths."""
+    unit = "kv_per_mm_min" if name == "ramp" else "kv_per_mm"
+    return Column(
+        f"{name}_{unit}", label, unit=unit, help=f"In place of the {voltage}.", common=False, **rules
+    )
+
+
+FIELD = _field("field", "Field strength", "constant voltage", above=0, fillable=True)
+START_FIELD = _field("start", "Start field", "start voltage", at_least=0, fillable=True)
+STEP_FIELD = _field("step", "Field step", "step height", at_least=0, fillable=True)
+RAMP_FIELD = _field("ramp", "Field ramp", "ramp rate", above=0, fillable=True)
+BREAKDOWN_FIELD = _field("breakdown", "Breakdown field", "breakdown voltage", above=0, censorable=True)
 START = Column(
     "start_kv",
     "Start voltage",
@@ -15,6 +27,7 @@ START = Column(
     aliases=("start", "initial voltage", "starting voltage", "first step", "u start"),
     at_least=0,
     fillable=True,
+    as_field=START_FIELD,
 )
 STEP_RATIO = Column(
     "step_ratio",
@@ -42,6 +55,7 @@ STEP = Column(
     at_least=0,
     fillable=True,
     common=False,
+    as_field=STEP_FIELD,
 )
 DWELL = Column(
     "dwell_min",
@@ -71,6 +85,7 @@ BREAKDOWN = Column(
     ),
     above=0,
     censorable=True,
+    as_field=BREAKDOWN_FIELD,
 )
 TIME = Column(
     "time_h",
@@ -93,6 +108,7 @@ VOLTAGE = Column(
     above=0,
     fillable=True,
     common=False,
+    as_field=FIELD,
 )
 RAMP = Column(
     "ramp_kv_per_min",
@@ -103,6 +119,7 @@ RAMP = Column(
     above=0,
     fillable=True,
     common=False,
+    as_field=RAMP_FIELD,
 )
 TEMPERATURE = Column(
     "temperature_c",
@@ -130,13 +147,20 @@ SCHEDULE_NAME = Column(
     "text",
     help="Which schedule applies, where there are several.",
     aliases=("profile", "programme", "program"),
+    names=True,
     common=False,
 )
 
 
+def _in_fields(lack: Lack) -> Lack:
+    return Lack(
+        tuple(one.as_field or one for one in lack.columns), lack.reason.replace("voltage", "field strength")
+    )
+
+
 def _lacks(found: Collection[str]) -> list[Lack]:
     def has(*columns: Column) -> bool:
-        return any(column.name in found for column in columns)
+        return any(one and one.name in found for column in columns for one in (column, column.as_field))
 
     lacks = []
     if not has(TIME, BREAKDOWN) and not (has(VOLTAGE) and has(DWELL, RAMP)):
@@ -147,18 +171,24 @@ def _lacks(found: Collection[str]) -> list[Lack]:
             Lack((STEP_RATIO, STEP, STEP_RISE), "A step test needs the ratio or the height of its steps."),
             Lack((DWELL,), "A step test needs the time that each step is held."),
         )
-        lacks += [need for need in needs if not has(*need.columns)]
+        by_field = has(BREAKDOWN_FIELD, START_FIELD, STEP_FIELD) and BREAKDOWN.name not in found
+        lacks += [_in_fields(need) if by_field else need for need in needs if not has(*need.columns)]
     return lacks
 
 
+FIELDS = (START_FIELD, STEP_FIELD, RAMP_FIELD, FIELD, BREAKDOWN_FIELD)
+_CONDITIONS = (VOLTAGE, FIELD, TEMPERATURE, DWELL, RAMP, RAMP_FIELD, THICKNESS)
 BREAKDOWNS = TableSpec(
     "breakdowns",
     "Breakdown test",
     "One row for each specimen: how its voltage was raised, and when or at what voltage it broke down.",
     (
         *(SPECIMEN, GROUP, START, STEP_RATIO, STEP, STEP_RISE, DWELL, RAMP, VOLTAGE),
-        *(TEMPERATURE, THICKNESS, SCHEDULE_NAME, BREAKDOWN, TIME, FAILED, COUNT),
+        *(TEMPERATURE, THICKNESS, SCHEDULE_NAME, BREAKDOWN, TIME, FAILED, MODE, COUNT, AFTER),
+        *FIELDS,
     ),
     lacks=_lacks,
     block_column=DWELL.name,
+    conditions=_CONDITIONS,
+    telling=(*_CONDITIONS[:-1], START, START_FIELD, SCHEDULE_NAME),
 )

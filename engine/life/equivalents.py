@@ -73,6 +73,8 @@ def equivalents(model: Model, service: Service, time_h: float, damage_share: flo
 
     used = np.exp(ln_times[0] - model.ln_scale_h(terms)).tolist()
     harmless = [_harmless_kv(model, one, damage_share) for one in model.specimens]
+    if model.stress.thickness_unknown:
+        harmless = [field * model.stress.wall_mm(service) for field in harmless]
     return list(map(Equivalent, model.specimens, ranged(ln_times), ranged(ln_voltages), used, harmless))
 
 
@@ -96,7 +98,9 @@ def _harmless_kv(model: Model, specimen: Specimen, share: float) -> float:
 def restated(context: Context) -> tuple[dict[str, list[Equivalent]], float]:
     """By group, with the voltage that the times are for."""
     settings, service = context.settings(EquivalentSettings), context.settings(ServiceSettings).service()
-    service, notes = replace(service, voltage_kv=settings.voltage_kv or service.voltage_kv), list[str]()
+    if settings.voltage_kv:
+        service = replace(service, voltage_kv=settings.voltage_kv, field_kv_per_mm=None)
+    service, notes = next(iter(context.shared(study).models.values())).stress.in_kv(service), list[str]()
     work = context.shared(study).each(
         lambda m: equivalents(m, service, settings.time_h, settings.damage_share), notes
     )

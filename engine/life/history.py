@@ -34,6 +34,8 @@ class Schedule:
     voltage_kv: np.ndarray
     end_kv: np.ndarray
     temperature_c: np.ndarray
+    per_mm: bool = False
+    """Its levels are field strengths: the voltages over one millimetre."""
 
     @classmethod
     def stepped(cls, voltage_kv: np.ndarray, dwell_h: float, temperature_c: float = math.nan) -> "Schedule":
@@ -42,7 +44,7 @@ class Schedule:
 
     @classmethod
     def single(cls, time_h: float, start_kv: float, end_kv: float, temperature_c: float) -> "Schedule":
-        return cls(*(np.array([value]) for value in (time_h, start_kv, end_kv, temperature_c)))
+        return cls(np.array([time_h]), np.array([start_kv]), np.array([end_kv]), np.array([temperature_c]))
 
     def start_h(self, step: int) -> float:
         return float(self.end_h[step - 1]) if step else 0.0

@@ -90,6 +90,10 @@ def route(specimens: Sequence[Specimen], confidence: float) -> Route:
         np.nan_to_num([one.history.final_c for one in specimens])
     ):
         raise NoEstimateError("The published route has no place for differences in thickness or temperature.")
+    if any(one.thickness_unknown for one in specimens):
+        raise NoEstimateError(
+            "The published route works with voltages, so it needs the specimens' thickness."
+        )
     members: dict[str, list[tuple[float, float, bool]]] = {}
     for one in specimens:
         voltage_kv = one.history.final_kv if math.isnan(one.recorded_kv) else one.recorded_kv

@@ -51,6 +51,7 @@ class Answers:
 
     failure_probability: Estimate | None = None
     highest_kv: Estimate | None = None
+    highest_kv_per_mm: Estimate | None = None
     life_left_h: Estimate | None = None
     withstand_life_used: Estimate | None = None
     withstand_failure_probability: Estimate | None = None
@@ -75,12 +76,17 @@ def answer(model: Model, service: Service, asked: QuestionSettings, notes: list[
         )
     try:
         if asked.required_years:
-            found = replace(
-                found,
-                highest_kv=model.highest_kv(service, asked.share, asked.required_years * HOURS_PER_YEAR),
-            )
+            life_h = asked.required_years * HOURS_PER_YEAR
+            if service.field_kv_per_mm:
+                field = model.highest_kv(model.stress.per_mm(service), asked.share, life_h)
+                found = replace(found, highest_kv_per_mm=field)
+            else:
+                found = replace(found, highest_kv=model.highest_kv(service, asked.share, life_h))
         if asked.withstand_kv:
-            test, held_h = replace(service, voltage_kv=asked.withstand_kv), asked.withstand_min / 60
+            test, held_h = (
+                replace(service, voltage_kv=asked.withstand_kv, field_kv_per_mm=None),
+                asked.withstand_min / 60,
+            )
             used = _time_over(held_h, model.life_h(test, asked.share)[0])
             risk = model.failure_probabilities(test, held_h)[0]
             found = replace(found, withstand_life_used=used, withstand_failure_probability=risk)

@@ -1,8 +1,10 @@
 """Schedules given step by step in a table of their own."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from cablelife.engine.life.columns import SCHEDULE_NAME, TEMPERATURE
+from cablelife.engine.life.columns import FIELD, SCHEDULE_NAME, TEMPERATURE
 from cablelife.engine.life.history import Schedule
 from cablelife.engine.tables.spec import Column, TableSpec
 from cablelife.engine.tables.table import Table
@@ -25,6 +27,10 @@ UNTIL = Column(
     above=0,
     required=True,
 )
+LEVEL_FIELD = replace(FIELD, help="In place of the voltage.", above=None, at_least=0, fillable=False)
+END_FIELD = replace(
+    LEVEL_FIELD, name="end_field_kv_per_mm", label="End field", help="In place of the end voltage."
+)
 LEVEL = Column(
     "voltage_kv",
     "Voltage",
@@ -32,6 +38,7 @@ LEVEL = Column(
     help="The step's voltage; zero for a pause.",
     aliases=("u", "v", "stress", "test voltage"),
     at_least=0,
+    as_field=LEVEL_FIELD,
 )
 END_LEVEL = Column(
     "end_voltage_kv",
@@ -41,24 +48,30 @@ END_LEVEL = Column(
     aliases=("ramp to",),
     at_least=0,
     common=False,
+    as_field=END_FIELD,
 )
 SCHEDULES = TableSpec(
     "schedules",
     "Stress schedule",
     "Optional. One row for each step of a test whose steps are irregular. "
     "It applies to the specimens that have no voltages of their own.",
-    (SCHEDULE_NAME, FROM, UNTIL, LEVEL, END_LEVEL, TEMPERATURE),
+    (SCHEDULE_NAME, FROM, UNTIL, LEVEL, END_LEVEL, TEMPERATURE, LEVEL_FIELD, END_FIELD),
+    telling=(LEVEL, LEVEL_FIELD, TEMPERATURE),
 )
 
 
 def read_schedules(table: Table) -> dict[str, Schedule]:
     """By name. The only schedule of a table without names is under the empty name."""
     start_h, end_h = table.numbers(FROM), table.numbers(UNTIL)
-    start_kv, end_kv = table.numbers(LEVEL), table.numbers(END_LEVEL)
+    per_mm = table.has(LEVEL_FIELD) and not table.has(LEVEL)
+    level, end_level, stray = (LEVEL_FIELD, END_FIELD, END_LEVEL) if per_mm else (LEVEL, END_LEVEL, END_FIELD)
+    if table.has(stray) and not table.has(end_level):
+        raise table.error(0, "give both ends of a ramp as voltages, or both as field strengths.", stray)
+    start_kv, end_kv = table.numbers(level), table.numbers(end_level)
     temperature_c = table.numbers(TEMPERATURE)
-    if not table.has(LEVEL) and not table.has(TEMPERATURE):
+    if not table.has(level) and not table.has(TEMPERATURE):
         raise table.error(0, "the schedule gives neither a voltage nor a temperature.", LEVEL)
-    for column, values in ((LEVEL, start_kv), (TEMPERATURE, temperature_c)):
+    for column, values in ((level, start_kv), (TEMPERATURE, temperature_c)):
         if table.has(column) and np.isnan(values).any():
             raise table.error(
                 int(np.isnan(values).argmax()), "this step of the schedule has no value.", column
@@ -71,7 +84,7 @@ def read_schedules(table: Table) -> dict[str, Schedule]:
     for rows in members.values():
         _check_consecutive(table, rows, start_h, end_h)
     return {
-        name: Schedule(end_h[rows], start_kv[rows], end_kv[rows], temperature_c[rows])
+        name: Schedule(end_h[rows], start_kv[rows], end_kv[rows], temperature_c[rows], per_mm)
         for name, rows in members.items()
     }
 

@@ -24,9 +24,14 @@ from cablelife.engine.tables.spec import Column
 Positive = Annotated[float, Field(gt=0, le=1e9)]
 
 
-def _recorded(column: Column) -> Callable[[Project], bool]:
+def _recorded(*columns: Column) -> Callable[[Project], bool]:
     keys = (col.BREAKDOWNS.key, SCHEDULES.key)
-    return lambda project: any(project.tables[key].has(column) for key in keys if key in project.tables)
+    return lambda project: any(
+        project.tables[key].has(column) for key in keys if key in project.tables for column in columns
+    )
+
+
+_BY_FIELD = _recorded(col.THICKNESS, *col.FIELDS)
 
 
 class ServiceSettings(Settings):
@@ -41,6 +46,15 @@ class ServiceSettings(Settings):
             "kV",
         ),
     ] = None
+    field_kv_per_mm: Annotated[
+        Positive | None,
+        Input(
+            "or field strength",
+            "The mean field in service, of the same kind as the test's. Give this or the voltage.",
+            "kV/mm",
+            shown=_BY_FIELD,
+        ),
+    ] = None
     temperature_c: Annotated[
         Annotated[float, Field(gt=-273.15, le=2000)] | None,
         Input(
@@ -49,7 +63,7 @@ class ServiceSettings(Settings):
     ] = None
     thickness_mm: Annotated[
         Positive | None,
-        Input("Thickness", "The insulation's thickness in service.", "mm", shown=_recorded(col.THICKNESS)),
+        Input("Thickness", "The insulation's thickness in service.", "mm", shown=_BY_FIELD),
     ] = None
     specimen_length_m: Annotated[
         Positive | None, Input("Specimen length", "The stressed length of one test specimen.", "m")
@@ -65,12 +79,16 @@ class ServiceSettings(Settings):
     ] = None
 
     def service(self) -> Service:
+        if self.voltage_kv and self.field_kv_per_mm:
+            raise MissingInputError(
+                "Give either the service voltage or the service field strength, not both."
+            )
         ratio = 1.0
         if self.circuit_length_m:
             if not self.specimen_length_m:
                 raise MissingInputError("Give the specimen length too, to scale the life to a circuit.")
             ratio = self.circuit_length_m / self.specimen_length_m
-        return Service(self.voltage_kv, self.temperature_c, self.thickness_mm, ratio)
+        return Service(self.voltage_kv, self.temperature_c, self.thickness_mm, ratio, self.field_kv_per_mm)
 
     @property
     def subject(self) -> str:
@@ -79,8 +97,14 @@ class ServiceSettings(Settings):
 
     @property
     def conditions(self) -> str:
-        given = ((self.voltage_kv, "kV"), (self.temperature_c, "°C"), (self.thickness_mm, "mm of insulation"))
-        return " and ".join(f"{value:g} {unit}" for value, unit in given if value is not None)
+        stress = f"{self.voltage_kv:g} kV" if self.voltage_kv else ""
+        if self.field_kv_per_mm:
+            stress = f"{self.field_kv_per_mm:g} kV/mm"
+        elif self.voltage_kv and self.thickness_mm:
+            stress += f" over {self.thickness_mm:g} mm ({self.voltage_kv / self.thickness_mm:.3g} kV/mm)"
+        return " and ".join(
+            filter(None, [stress, "" if self.temperature_c is None else f"{self.temperature_c:g} °C"])
+        )
 
 
 class FitSettings(Settings):

@@ -3,17 +3,18 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.life import columns as col
 from cablelife.engine.life.history import MOST_STEPS, History, Schedule
+from cablelife.engine.life.rows import Row, given, read_rows
 from cablelife.engine.life.schedules import read_schedules
 from cablelife.engine.progress import Progress, silent
 from cablelife.engine.report.wording import number
-from cablelife.engine.tables.spec import COUNT, FAILED, Column, Flag
+from cablelife.engine.tables.names import NameList
+from cablelife.engine.tables.spec import AFTER, COUNT, SPECIMEN, Column, Flag
 from cablelife.engine.tables.table import Table
 
 _MOST_REPEATS = 100_000
@@ -29,8 +30,13 @@ class Specimen:
     time_h: float
     history: History
     sound: History | None = None
-    """For a breakdown known only by its step: the history up to the start of that step."""
+    """For a breakdown known only by its step, or found at an inspection: the history while it was surely sound."""
+    found_later: bool = False
     thickness_mm: float = math.nan
+    """One millimetre where only the field strength is known."""
+    by_field: bool = False
+    """Its stress was given as a field strength."""
+    thickness_unknown: bool = False
     regime: str = ""
     """Shared by specimens whose stress was raised at the same pace."""
     recorded_kv: float = math.nan
@@ -43,21 +49,6 @@ class Specimen:
     """A survivor with a voltage but no time, taken to have completed that step."""
 
 
-class _Row(NamedTuple):
-    start_kv: float
-    step_ratio: float
-    step_kv: float
-    dwell_min: float
-    ramp_kv_per_min: float
-    voltage_kv: float
-    temperature_c: float
-    thickness_mm: float
-    breakdown_kv: float
-    time_h: float
-    failed: float
-    schedule: str
-
-
 class _RowError(Exception):
     def __init__(self, message: str, column: Column | None = None) -> None:
         super().__init__(message)
@@ -68,10 +59,10 @@ def read_specimens(
     table: Table, schedule_table: Table | None = None, progress: Progress = silent
 ) -> list[Specimen]:
     schedules = read_schedules(schedule_table) if schedule_table else {}
-    names = table.texts(col.SPECIMEN)
+    names = table.texts(SPECIMEN)
     specimens = []
     known: dict[str, Specimen] = {}
-    for index, row in enumerate(_rows(table)):
+    for index, row in enumerate(read_rows(table)):
         if index % 1000 == 999:
             progress(index / len(table), "Reading the specimens")
         # Keyed by text because NaN never equals itself. Equal rows then share one history.
@@ -100,104 +91,113 @@ def read_counts(table: Table) -> list[int]:
 def row_flags(table: Table) -> list[Flag]:
     """The rows whose voltage and time disagree. Rows on a separate schedule are judged in the analysis."""
     table = table.included()
-    own = table.take([index for index, row in enumerate(_rows(table)) if _has_own_stress(row)])
+    own = table.take([index for index, row in enumerate(read_rows(table)) if _has_own_stress(row)])
     return [Flag(one.row, one.remark, col.TIME.name) for one in read_specimens(own) if one.remark]
 
 
-def _rows(table: Table) -> list[_Row]:
-    numbers = (col.START, col.STEP_RATIO, col.STEP, col.DWELL, col.RAMP, col.VOLTAGE, col.TEMPERATURE)
-    values = [table.numbers(c).tolist() for c in (*numbers, col.THICKNESS, col.BREAKDOWN, col.TIME)]
-    values[1] = np.where(np.isnan(values[1]), 1 + table.numbers(col.STEP_RISE) / 100, values[1]).tolist()
-    failed = table.numbers(FAILED, default=1).tolist()
-    return [_Row(*cells) for cells in zip(*values, failed, table.texts(col.SCHEDULE_NAME), strict=True)]
-
-
-def _given(*values: float) -> bool:
-    return not all(map(math.isnan, values))
-
-
-def _has_own_stress(row: _Row) -> bool:
+def _has_own_stress(row: Row) -> bool:
     steps = (row.start_kv, row.step_ratio, row.step_kv, row.dwell_min)
-    return not row.schedule and _given(*steps, row.ramp_kv_per_min, row.voltage_kv)
+    return not row.schedule and given(*steps, row.ramp_kv_per_min, row.voltage_kv)
 
 
-def _specimen(row: _Row, schedules: Mapping[str, Schedule]) -> Specimen:
-    if not _given(row.breakdown_kv) and _given(row.dwell_min, row.ramp_kv_per_min):
+def _specimen(row: Row, schedules: Mapping[str, Schedule]) -> Specimen:
+    if not given(row.breakdown_kv) and given(row.dwell_min, row.ramp_kv_per_min):
         row = row._replace(breakdown_kv=row.voltage_kv)
-    if not _given(row.time_h, row.breakdown_kv):
+    if not given(row.time_h, row.breakdown_kv):
         raise _RowError("it has neither a time nor a breakdown voltage.", col.TIME)
+    if _follows_fields(row, schedules):
+        if given(row.breakdown_kv) and not row.by_field and not given(row.thickness_mm):
+            raise _RowError(
+                "its schedule is in field strengths, so its voltage needs a thickness.", col.THICKNESS
+            )
+        row = row._replace(by_field=True)
     schedule, regime = _schedule(row, schedules)
-    specimen = _by_time(row, schedule) if _given(row.time_h) else _by_voltage(row, schedule)
+    specimen = _by_time(row, schedule) if given(row.time_h) else _by_voltage(row, schedule)
     if specimen.failed and (specimen.history.final_kv == 0 or not len(specimen.history.duration_h)):
         raise _RowError("the breakdown falls at a time when no voltage had been applied.", col.TIME)
     ramp_from_kv = float(schedule.voltage_kv[0]) if len(schedule.end_h) == 1 and schedule.ramps(0) else None
     return replace(
         specimen,
-        thickness_mm=row.thickness_mm,
+        thickness_mm=row.wall_mm if row.by_field else row.thickness_mm,
+        by_field=row.by_field,
+        thickness_unknown=row.by_field and not given(row.thickness_mm),
         regime=regime,
         recorded_kv=row.breakdown_kv,
         ramp_from_kv=ramp_from_kv,
     )
 
 
-def _schedule(row: _Row, schedules: Mapping[str, Schedule]) -> tuple[Schedule, str]:
+def _follows_fields(row: Row, schedules: Mapping[str, Schedule]) -> bool:
+    return any(one.per_mm for one in schedules.values()) and not _has_own_stress(row)
+
+
+def _schedule(row: Row, schedules: Mapping[str, Schedule]) -> tuple[Schedule, str]:
     if row.schedule or (schedules and not _has_own_stress(row)):
         return _named_schedule(row, schedules), f"schedule {row.schedule}".rstrip()
-    if _given(row.ramp_kv_per_min):
-        return _ramp(row), f"{row.ramp_kv_per_min:g} kV/min"
-    if _given(row.step_ratio, row.step_kv, row.dwell_min) and row.step_ratio != 1 and row.step_kv != 0:
+    if given(row.ramp_kv_per_min):
+        return _ramp(row), f"{row.as_written(row.ramp_kv_per_min)}/min"
+    if given(row.step_ratio, row.step_kv, row.dwell_min) and row.step_ratio != 1 and row.step_kv != 0:
         return _staircase(row), f"{row.dwell_min:g} min"
-    if _given(row.start_kv) and not _given(row.step_ratio, row.step_kv, row.voltage_kv):
+    if given(row.start_kv) and not given(row.step_ratio, row.step_kv, row.voltage_kv):
         raise _RowError("a start voltage needs a step ratio, a step height or a ramp rate.", col.STEP_RATIO)
-    voltage_kv = row.voltage_kv if _given(row.voltage_kv) else row.start_kv
-    if not _given(voltage_kv) and (_given(row.breakdown_kv) or not _given(row.temperature_c)):
+    voltage_kv = row.voltage_kv if given(row.voltage_kv) else row.start_kv
+    if not given(voltage_kv) and (given(row.breakdown_kv) or not given(row.temperature_c)):
         raise _RowError(
             "nothing says how the specimen was stressed. Give its steps (start voltage, step ratio or "
-            "height, dwell time), a ramp rate, a constant voltage or temperature, or a schedule."
+            "height, dwell time), a ramp rate, a constant voltage, field strength or temperature, or a schedule. "
+            "Results at one stress belong in the Weibull analysis."
         )
-    if not _given(row.time_h):
+    if not given(row.time_h):
         raise _RowError("a test at constant stress needs a time.", col.TIME)
-    stresses = ((voltage_kv, "kV"), (row.temperature_c, "°C"))
-    regime = ", ".join(f"{value:g} {unit}" for value, unit in stresses if _given(value))
+    stresses = ((voltage_kv, row.as_written(voltage_kv)), (row.temperature_c, f"{row.temperature_c:g} °C"))
+    regime = ", ".join(text for value, text in stresses if given(value))
     return Schedule.single(row.time_h, voltage_kv, voltage_kv, row.temperature_c), regime
 
 
-def _named_schedule(row: _Row, schedules: Mapping[str, Schedule]) -> Schedule:
+def _named_schedule(row: Row, schedules: Mapping[str, Schedule]) -> Schedule:
     if not row.schedule and len(schedules) == 1:
         (schedule,) = schedules.values()
-    elif row.schedule in schedules:
-        schedule = schedules[row.schedule]
+    elif (name := NameList(schedules).find(row.schedule) or row.schedule) in schedules:
+        schedule = schedules[name]
     else:
         known = ", ".join(f"“{name}”" for name in schedules if name) or "none"
         raise _RowError(
             f"there is no schedule “{row.schedule}”. Named schedules: {known}.", col.SCHEDULE_NAME
         )
-    if _given(schedule.temperature_c[0]):
+    if schedule.per_mm:
+        schedule = replace(
+            schedule, voltage_kv=schedule.voltage_kv * row.wall_mm, end_kv=schedule.end_kv * row.wall_mm
+        )
+    elif row.by_field and not given(row.thickness_mm):
+        raise _RowError(
+            "its schedule is in voltages, so its field strength needs a thickness.", col.THICKNESS
+        )
+    if given(schedule.temperature_c[0]):
         return schedule
     return replace(schedule, temperature_c=np.full(len(schedule.end_h), row.temperature_c))
 
 
-def _ramp(row: _Row) -> Schedule:
-    if _given(row.step_ratio, row.step_kv, row.dwell_min):
+def _ramp(row: Row) -> Schedule:
+    if given(row.step_ratio, row.step_kv, row.dwell_min):
         raise _RowError("it has both a ramp rate and steps. Clear one, or use a schedule.", col.RAMP)
-    start_kv = row.start_kv if _given(row.start_kv) else 0.0
+    start_kv = row.start_kv if given(row.start_kv) else 0.0
     rate_kv_per_h = 60 * row.ramp_kv_per_min
-    time_h = row.time_h if _given(row.time_h) else (row.breakdown_kv - start_kv) / rate_kv_per_h
+    time_h = row.time_h if given(row.time_h) else (row.breakdown_kv - start_kv) / rate_kv_per_h
     if time_h <= 0:
         raise _RowError("the breakdown voltage is not above the ramp's start voltage.", col.BREAKDOWN)
     return Schedule.single(time_h, start_kv, start_kv + rate_kv_per_h * time_h, row.temperature_c)
 
 
-def _staircase(row: _Row) -> Schedule:
-    if _given(row.step_ratio) == _given(row.step_kv):
-        fault = "has both" if _given(row.step_ratio) else "has neither"
+def _staircase(row: Row) -> Schedule:
+    if given(row.step_ratio) == given(row.step_kv):
+        fault = "has both" if given(row.step_ratio) else "has neither"
         raise _RowError(f"steps need either a ratio or a height, and this row {fault}.", col.STEP_RATIO)
-    if not _given(row.dwell_min):
+    if not given(row.dwell_min):
         raise _RowError("steps need a dwell time.", col.DWELL)
-    geometric = _given(row.step_ratio)
-    if not _given(row.start_kv) or (geometric and row.start_kv == 0):
+    geometric = given(row.step_ratio)
+    if not given(row.start_kv) or (geometric and row.start_kv == 0):
         raise _RowError("steps need a start voltage above zero.", col.START)
-    if _given(row.time_h):
+    if given(row.time_h):
         reached = row.time_h * 60 / row.dwell_min
     elif geometric:
         reached = math.log(row.breakdown_kv / row.start_kv) / math.log(row.step_ratio)
@@ -207,7 +207,7 @@ def _staircase(row: _Row) -> Schedule:
         raise _RowError(
             f"this is {number(reached)} steps from the start, which no test reaches. "
             "Check the units of the time and the dwell time, and the size of the steps.",
-            col.TIME if _given(row.time_h) else col.BREAKDOWN,
+            col.TIME if given(row.time_h) else col.BREAKDOWN,
         )
     steps = np.arange(max(0, int(reached)) + 3)
     voltage_kv = row.start_kv * row.step_ratio**steps if geometric else row.start_kv + row.step_kv * steps
@@ -227,28 +227,33 @@ def _named_steps(schedule: Schedule, voltage_kv: float) -> list[int]:
     return [int(step) for step in np.flatnonzero(distance_kv <= nearest_kv + 1e-9 * voltage_kv)]
 
 
-def _by_time(row: _Row, schedule: Schedule) -> Specimen:
+def _by_time(row: Row, schedule: Schedule) -> Specimen:
     steps = schedule.steps_at(row.time_h)
     if not steps:
         raise _RowError(
             f"{row.time_h:g} h is after the schedule's end at {schedule.end_h[-1]:g} h.", col.TIME
         )
-    named = _named_steps(schedule, row.breakdown_kv) if _given(row.breakdown_kv) else []
+    named = _named_steps(schedule, row.breakdown_kv) if given(row.breakdown_kv) else []
     # On a boundary, a step that no voltage names is the one just completed.
     step = next((step for step in steps if step in named), steps[0])
     history = schedule.until(step, row.time_h)
     close = abs(history.final_kv - row.breakdown_kv) <= _METER_TOLERANCE * row.breakdown_kv
     agrees = close if schedule.ramps(step) else step in named
     remark = ""
-    if _given(row.breakdown_kv) and not agrees:
+    if given(row.breakdown_kv) and not agrees:
         remark = (
-            f"Voltage and time disagree: at {row.time_h:.4g} h the test was at {history.final_kv:.4g} kV, "
-            f"but {row.breakdown_kv:.4g} kV is recorded. The time is used."
+            f"Voltage and time disagree: at {row.time_h:.4g} h the test was at {row.as_written(history.final_kv, 4)}, "
+            f"but {row.as_written(row.breakdown_kv, 4)} is recorded. The time is used."
         )
+    if row.failed and row.after_h > row.time_h:
+        raise _RowError("it was last sound after the time at which it was found failed.", AFTER)
+    if row.failed and row.after_h < row.time_h:
+        sound = schedule.until(schedule.steps_at(row.after_h)[0], row.after_h)
+        return Specimen(0, "", True, (row.after_h + row.time_h) / 2, history, sound, True, remark=remark)
     return Specimen(0, "", bool(row.failed), row.time_h, history, remark=remark, on_boundary=len(steps) > 1)
 
 
-def _by_voltage(row: _Row, schedule: Schedule) -> Specimen:
+def _by_voltage(row: Row, schedule: Schedule) -> Specimen:
     named = _named_steps(schedule, row.breakdown_kv)
     if len(named) > 1 and named[-1] - named[0] == len(named) - 1:
         # A level's own step is meant, and not the ends of the ramps beside it.
@@ -256,7 +261,8 @@ def _by_voltage(row: _Row, schedule: Schedule) -> Specimen:
     if len(named) != 1:
         fault = "more than one step" if named else "no step"
         raise _RowError(
-            f"{row.breakdown_kv:g} kV matches {fault} of this test, and there is no time.", col.BREAKDOWN
+            f"{row.as_written(row.breakdown_kv)} matches {fault} of this test, and there is no time.",
+            col.BREAKDOWN,
         )
     (step,) = named
     start_h, end_h = schedule.start_h(step), float(schedule.end_h[step])

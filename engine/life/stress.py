@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -32,6 +32,8 @@ class Service:
     thickness_mm: float | None = None
     length_ratio: float = 1.0
     """The circuit's length over a specimen's."""
+    field_kv_per_mm: float | None = None
+    """The mean field, in place of a voltage and a thickness."""
 
     def __post_init__(self) -> None:
         lowest = {"voltage_kv": 0, "temperature_c": -ZERO_CELSIUS_K, "thickness_mm": 0, "length_ratio": 0}
@@ -49,6 +51,8 @@ class Stress:
     reference: float
     reference_c: float
     thicknesses_mm: tuple[float, ...] = ()
+    thickness_unknown: bool = False
+    """The test gave field strengths alone, so `thicknesses_mm` says nothing about the specimens."""
 
     @classmethod
     def of(cls, specimens: Sequence[Specimen], interaction: bool = False) -> "Stress":
@@ -73,8 +77,9 @@ class Stress:
             raise InputError("The interaction term needs a test in which both voltage and temperature vary.")
         thicknesses = tuple(np.unique(thickness_mm).tolist()) if by_field else ()
         reference = float(np.median(finals[finals != 0]))
+        unknown = any(one.thickness_unknown for one in specimens)
         extra: tuple[Term, ...] = ("interaction",) if interaction else ()
-        return cls((*terms, *extra), reference, float(np.median(finals_c)), thicknesses)
+        return cls((*terms, *extra), reference, float(np.median(finals_c)), thicknesses, unknown)
 
     def values(self, level: Any, temperature_c: Any) -> np.ndarray:
         """The terms, along a new last axis."""
@@ -88,31 +93,58 @@ class Stress:
     def usual_mm(self) -> float | None:
         """The specimens' thickness, if they have much the same."""
         alike = self.thicknesses_mm and self.thicknesses_mm[-1] <= _WALL_TOLERANCE * self.thicknesses_mm[0]
-        return float(np.median(self.thicknesses_mm)) if alike else None
+        return float(np.median(self.thicknesses_mm)) if alike and not self.thickness_unknown else None
 
     def wall_mm(self, service: Service) -> float:
         """What divides a service voltage to give the stress."""
         if not self.thicknesses_mm:
+            if service.field_kv_per_mm is not None:
+                raise InputError("A service field strength needs the specimens' thickness in the table.")
             if service.thickness_mm is not None:
                 raise InputError("A service thickness needs the specimens' thickness in the table.")
             return 1.0
         wall_mm = service.thickness_mm or self.usual_mm
+        if wall_mm is None and self.thickness_unknown:
+            raise MissingInputError(
+                "The test gives field strengths, so a voltage needs the thickness in service. "
+                "Give that, or the service field strength instead."
+            )
         if wall_mm is None:
             raise MissingInputError("The specimens differ in thickness, so give the thickness in service.")
         return wall_mm
 
+    def in_kv(self, service: Service) -> Service:
+        """The same conditions as a voltage, over the thickness in service or else the specimens'."""
+        if service.field_kv_per_mm is None:
+            return service
+        return replace(
+            service, voltage_kv=service.field_kv_per_mm * self.wall_mm(service), field_kv_per_mm=None
+        )
+
+    def per_mm(self, service: Service) -> Service:
+        """The same conditions over one millimetre, so that every voltage is a field strength in kV/mm."""
+        if not self.thicknesses_mm:
+            raise InputError("A service field strength needs the specimens' thickness in the table.")
+        field = service.field_kv_per_mm or (service.voltage_kv and service.voltage_kv / self.wall_mm(service))
+        return replace(service, voltage_kv=field, thickness_mm=1.0, field_kv_per_mm=None)
+
     def at(self, service: Service, voltage_kv: Any = None) -> np.ndarray:
         """The terms in service, or at other voltages with all else as in service."""
+        unit = "kV"
+        if voltage_kv is None and service.field_kv_per_mm is not None:
+            service, unit = self.per_mm(service), "kV/mm"
         if voltage_kv is None:
             voltage_kv = service.voltage_kv
         if "voltage" in self.terms and voltage_kv is None:
-            raise MissingInputError("Give the service voltage.")
+            raise MissingInputError(
+                f"Give the service voltage{' or field strength' * bool(self.thicknesses_mm)}."
+            )
         if "temperature" in self.terms and service.temperature_c is None:
             raise MissingInputError("The test's temperature varies, so give the service temperature.")
         level = self.reference if voltage_kv is None else voltage_kv / self.wall_mm(service)
         if "voltage" not in self.terms and np.any(np.abs(level / self.reference - 1) > 1e-6):
             raise NoEstimateError(
-                f"Every specimen was tested at {self.reference * self.wall_mm(service):.4g} kV, so the data "
+                f"Every specimen was tested at {self.reference * self.wall_mm(service):.4g} {unit}, so the data "
                 "say nothing about life at another voltage."
             )
         return self.values(

@@ -1,24 +1,25 @@
 """One fit for each group of a project's breakdown table, and its lives in service."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from cablelife.engine.errors import InputError, NoEstimateError
+from cablelife.engine.errors import InputError, NoEstimateError, doubting
 from cablelife.engine.estimate import Estimate, standard_shares
 from cablelife.engine.fitting.bounds import METHOD_NAMES
 from cablelife.engine.life import cautions
 from cablelife.engine.life.columns import BREAKDOWNS
 from cablelife.engine.life.model import Model, fit_specimens
+from cablelife.engine.life.rows import unlike_mean_field
 from cablelife.engine.life.schedules import SCHEDULES
 from cablelife.engine.life.settings import CurveSettings, FitSettings, ServiceSettings
 from cablelife.engine.life.specimens import read_counts, read_specimens
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
-from cablelife.engine.project.settings import grouped
-from cablelife.engine.report.inputs import input_warnings
-from cablelife.engine.report.wording import percent
+from cablelife.engine.project.settings import grouped, grouping_names
+from cablelife.engine.report.wording import about_groups, percent
+from cablelife.engine.tables.options import row_list
 
 R = TypeVar("R")
 
@@ -42,6 +43,9 @@ class Study:
         """Names the group where there is more than one."""
         return f"Group “{group}”: {sentence}" if self.naming(group) else sentence
 
+    def about_each(self, sentences: Mapping[str, Iterable[str]]) -> list[str]:
+        return about_groups(sentences, len(self.models) + len(self.refused))
+
     def naming(self, group: str) -> str:
         return f" for “{group}”" if len(self.models) + len(self.refused) > 1 else ""
 
@@ -63,9 +67,12 @@ class Lives:
 def study(context: Context) -> Study:
     table, settings = context.table(BREAKDOWNS), context.settings(FitSettings)
     schedule_table = context.optional_table(SCHEDULES)
-    specimens = read_specimens(table, schedule_table, context.progress)
-    groups, counts = grouped(table, settings.group_by), read_counts(table)
-    doubts = list(cautions.of_reading(specimens))
+    grouping = grouping_names(table, settings.group_by)
+    doubts = [*table.doubts(grouping), *(schedule_table.doubts() if schedule_table else ())]
+    with doubting(doubts):
+        specimens = read_specimens(table, schedule_table, context.progress)
+        groups, counts = grouped(table, settings.group_by), read_counts(table)
+    doubts += cautions.of_reading(specimens)
     if peaks := [one.header for one in table.columns if one.is_peak]:
         doubts.append(
             f"Column “{peaks[0]}” holds peak values. Give every other voltage, the service voltage too, "
@@ -82,15 +89,17 @@ def study(context: Context) -> Study:
             models[group] = fit_specimens(members, settings.confidence, settings.bounds, settings.interaction)
         except NoEstimateError as error:
             refused[group] = str(error)
-    warnings += [result.about(group, reason) for group, reason in refused.items()]
+    warnings += result.about_each({group: [reason] for group, reason in refused.items()})
     if not models:
         raise NoEstimateError(" ".join([*doubts, *warnings[:3]]), table=BREAKDOWNS.key)
-    warnings[:0] = doubts
-    warnings += [
-        result.about(group, text) for group, model in models.items() for text in cautions.of_fit(model)
-    ]
+    warnings += result.about_each({group: cautions.of_fit(model) for group, model in models.items()})
+    if rows := unlike_mean_field(table):
+        warnings.append(
+            f"The field strength is not the voltage over the thickness in {row_list(rows)}. "
+            "The voltage and the thickness are used, so a service field strength must be a mean field too."
+        )
     warnings += cautions.of_method(settings.bounds)
-    warnings += input_warnings(context.whole_table(BREAKDOWNS), context.whole_table(SCHEDULES))
+    warnings += context.input_warnings(BREAKDOWNS, SCHEDULES, grouping=grouping)
     if schedule_table and not any(one.regime.startswith("schedule") for one in specimens):
         warnings.append("The schedule table is not used, since every specimen has voltages of its own.")
     return result
@@ -100,7 +109,14 @@ def in_service(context: Context) -> ServiceSettings:
     """The conditions that an answer may name: not those that the test says nothing about."""
     settings, models = context.settings(ServiceSettings), context.shared(study).models.values()
     if all(math.isnan(model.stress.reference) for model in models):
-        settings = settings.changed(voltage_kv=None)
+        settings = settings.changed(voltage_kv=None, field_kv_per_mm=None)
+    usual_mm = {model.stress.usual_mm for model in models}
+    if (
+        settings.thickness_mm is None
+        and len(usual_mm) == 1
+        and any(model.specimens[0].by_field for model in models)
+    ):
+        settings = settings.changed(thickness_mm=usual_mm.pop())
     if all(
         "temperature" not in model.stress.terms and model.stress.reference_c != settings.temperature_c
         for model in models
@@ -118,14 +134,10 @@ def lives(context: Context) -> Lives:
     if not quantiles_h:
         raise NoEstimateError(warnings[0])
     b10_h = {group: quantiles[0.1] for group, quantiles in quantiles_h.items()}
-    warnings += [
-        fitted.about(group, text) for group, life in b10_h.items() for text in cautions.of_bounds(life)
-    ]
+    warnings += fitted.about_each({group: cautions.of_bounds(life) for group, life in b10_h.items()})
     warnings += cautions.of_length(service)
-    for group, life in b10_h.items():
-        warnings += [
-            fitted.about(group, text) for text in cautions.of_reach(fitted.models[group], service, life)
-        ]
+    reach = {group: cautions.of_reach(fitted.models[group], service, life) for group, life in b10_h.items()}
+    warnings += fitted.about_each(reach)
     warnings += cautions.of_horizon(list(b10_h.values()))
     return Lives(quantiles_h, warnings)
 

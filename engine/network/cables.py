@@ -14,6 +14,7 @@ from cablelife.engine.network.settings import CableSettings, GroundSettings
 from cablelife.engine.network.source import network
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.wording import count, listing
+from cablelife.engine.tables.names import NameList
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Table, cell_text
 from cablelife.engine.thermal.cable import RANGES, CableType, Circuit
@@ -142,23 +143,15 @@ def _type(table: Table, row: int, column: Column, name: str, library: Library) -
         raise table.error(row, str(error), column) from None
 
 
-def _by_name(names: Sequence[str]) -> dict[str, list[int]]:
-    rows: dict[str, list[int]] = {}
-    for row, name in enumerate(names):
-        if name:
-            rows.setdefault(name.casefold(), []).append(row)
-    return rows
-
-
 def _join_register(
     table: Table | None, names: Sequence[str], library: Library, given: list[_Given]
 ) -> Iterator[str]:
     if table is None:
         return
-    rows, strangers = _by_name(names), []
+    listed, strangers = NameList(names), []
     unlisted: dict[str, None] = {}
     for place, entry in enumerate(register.read_cables(table).values()):
-        lines = rows.get(entry.name.strip().casefold(), [])
+        lines = listed.places(entry.name)
         strangers += [] if lines else [f"“{entry.name}”"]
         for line in lines:
             cable = None
@@ -202,11 +195,11 @@ def _join_lines(table: Table, grid: Grid, library: Library, given: list[_Given])
 
 def _lines_meant(table: Table, grid: Grid) -> Iterator[list[int]]:
     names = grid.names("line")
-    by_name = _by_name(names)
+    listed = NameList(names)
     by_index = {str(index): [row] for row, index in enumerate(grid.indices["line"])}
     pairs = zip(table.checked(col.LINE_INDEX), table.texts(col.LINE_NAME), strict=True)
     for place, (index, name) in enumerate(pairs):
-        named = by_name.get(name.strip().casefold())
+        named = listed.places(name)
         if index is None:
             if not (lines := named or by_index.get(name.strip())):
                 message = f"the network has no line “{name}”." if name else "give the line's name or index."

@@ -16,6 +16,7 @@ import pandas as pd
 from cablelife.engine.errors import InputError
 from cablelife.engine.network.plain import Frame, PlainNetwork
 from cablelife.engine.report.wording import count, listing
+from cablelife.engine.tables.names import NameList
 
 _NEEDED = {
     "bus": ("vn_kv",),
@@ -52,9 +53,9 @@ class Grid:
 
     def find(self, table: str, text: str) -> list[int]:
         """The row with this index or, failing that, the rows with this name."""
-        wanted = text.strip().casefold()
+        wanted = text.strip()
         numbered = [row for row, index in enumerate(self.indices[table]) if str(index) == wanted]
-        return numbered or [row for row, name in enumerate(self.names(table)) if name.casefold() == wanted]
+        return numbered or NameList(self.names(table)).places(wanted)
 
     def one(self, table: str, text: str) -> int:
         """The message of its `InputError` continues a sentence that names the place."""

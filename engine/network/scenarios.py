@@ -10,6 +10,7 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.network import columns as col
 from cablelife.engine.network.grid import Grid
 from cablelife.engine.report.wording import count, listing
+from cablelife.engine.tables.names import same_name
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Table
 
@@ -107,7 +108,7 @@ def _additions(table: Table | None, names: list[str], grid: Grid) -> dict[str, t
         *texts, table.numbers(col.POWER).tolist(), table.numbers(col.POWER_FACTOR, 1).tolist(), strict=True
     )
     for row, (scenario, bus, kind, power_mw, power_factor) in enumerate(rows):
-        owners = [name for name in added if scenario.casefold() in ("", name.casefold())]
+        owners = [name for name in added if not scenario or same_name(name, scenario)]
         if not owners:
             message = f"there is no scenario “{scenario}”. The scenarios are {listing(names)}."
             raise table.error(row, message, col.FOR_SCENARIO)

@@ -1,7 +1,7 @@
 """What an analysis tells the window and the report about itself."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from cablelife import resources
@@ -10,7 +10,7 @@ from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings
 from cablelife.engine.report.blocks import Block
 from cablelife.engine.tables.reading import read_table
-from cablelife.engine.tables.spec import TableSpec
+from cablelife.engine.tables.spec import GROUP, TableSpec
 from cablelife.engine.tables.table import Source, Table
 
 Build = Callable[[Context], Sequence[Block]]
@@ -60,7 +60,7 @@ class Section:
     slow: Callable[[Context], object] | None = None
     """A shared calculation of `build` that runs only when the user asks. Changes that leave it valid
     still show at once."""
-    printed: bool = True
+    printed: bool | Callable[[Project], bool] = True
     """Part of the report unless the user says otherwise."""
     openers: tuple[Opener, ...] = ()
     savers: tuple[Saver, ...] = ()
@@ -87,6 +87,16 @@ class Analysis:
     """Settings that are saved but that no section shows as a form."""
     add_table: Callable[[Project, Table], Project] = Project.with_tables
     """Puts an imported table into a project, and clears the settings that belonged to the one before."""
+    grouping: Mapping[str, type[Settings]] = field(default_factory=dict)
+    """By the key of each table that can take further tests, the settings whose `group_by` divides it."""
+
+    def add_test(self, project: Project, table: Table) -> Project:
+        """Puts in a table that has gained a group, and sees to it that the groups are fitted apart."""
+        settings = project.settings(self.grouping[table.key])
+        chosen = dict(settings)["group_by"]
+        if chosen is not None and GROUP.name not in chosen:
+            project = project.with_settings(settings.changed(group_by=(GROUP.name, *chosen)))
+        return project.with_tables(table)
 
     @property
     def tables(self) -> tuple[TableSpec, ...]:

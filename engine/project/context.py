@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -70,6 +70,13 @@ class Context:
         if table is None:
             raise MissingInputError(f"The table “{spec.title}” has no rows to analyse.", table=spec.key)
         return table
+
+    def input_warnings(self, *specs: TableSpec, grouping: Collection[str] = ()) -> list[str]:
+        """What every result made from these tables must say about them. `grouping` names more columns of names."""
+        from cablelife.engine.report.inputs import input_warnings
+
+        tables = ((self.whole_table(spec), spec) for spec in specs)
+        return [text for table, spec in tables if table for text in input_warnings(table, spec, grouping)]
 
     def shared(self, calculation: Callable[[Context], R]) -> R:
         """Runs a module-level function, or reuses its result if all that it read is unchanged."""

@@ -12,18 +12,27 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.files import write_atomically
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.spec import Kind
-from cablelife.engine.tables.table import Cell, Source, Table, TableColumn
+from cablelife.engine.tables.table import Cell, Doubt, Source, Table, TableColumn
 from cablelife.engine.tables.units import UNITS
 
 SUFFIX = ".cablelife"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _FORMAT = "CableLife project"
 _MOST_BYTES = 2**30
 
 _NOTHING = type(None)
 _PROJECT = {"format": str, "format_version": int, "written_by": str, "settings": dict, "tables": dict}
-_TABLE = {"source": dict, "row_numbers": list, "left_out": dict, "columns": list}
-_SOURCE = {"name": str, "sha256": str, "credit": str, "simulated": bool, "edited": bool, "notes": list}
+_TABLE = {"source": dict, "row_numbers": list, "left_out": dict, "apart": list, "columns": list}
+_SOURCE = {
+    "name": str,
+    "sha256": str,
+    "credit": str,
+    "simulated": bool,
+    "edited": bool,
+    "notes": list,
+    "doubts": list,
+}
+_DOUBT = {"text": str, "column": str}
 _COLUMN = {"name": str, "kind": str, "unit": (str, _NOTHING), "header": str, "cells": list}
 
 
@@ -58,7 +67,7 @@ def open_project(path: Path) -> Project:
     if type(version) is int and version > FORMAT_VERSION:
         raise InputError(
             f"“{path.name}” was saved by a newer CableLife, in format {version}. This one ({__version__}) "
-            f"reads format {FORMAT_VERSION}. Update CableLife to open it."
+            f"reads formats up to {FORMAT_VERSION}. Update CableLife to open it."
         )
     try:
         return _project(content)
@@ -71,6 +80,7 @@ def _plain_table(table: Table) -> dict[str, Any]:
         "source": asdict(table.source),
         "row_numbers": tuple(map(int, table.row_numbers)),
         "left_out": {str(number): reason for number, reason in table.left_out.items()},
+        "apart": sorted(table.apart),
         "columns": [
             {"name": c.name, "kind": c.kind, "unit": c.unit, "header": c.header, "cells": _finite(c.cells)}
             for c in table.columns
@@ -132,9 +142,27 @@ def _only(values: Any, *kinds: type) -> bool:
 
 def _project(content: dict[str, Any]) -> Project:
     _check_entries(content, _PROJECT, "the project")
-    _require(content["format_version"] == FORMAT_VERSION, "its format version is unknown")
+    version = content["format_version"]
+    _require(type(version) is int and version >= 1, "its format version is unknown")
     _require(_only(content["settings"].values(), dict), "its settings have the wrong form")
-    return Project({key: _table(key, value) for key, value in content["tables"].items()}, content["settings"])
+    tables = {
+        key: _table(key, _in_todays_form(value) if version == 1 else value)
+        for key, value in content["tables"].items()
+    }
+    project = Project(tables, content["settings"])
+    if version == 1:
+        # This brings in the reader, which a project in today's format does not wait for.
+        from cablelife.engine.project.migration import from_format_1
+
+        return from_format_1(project)
+    return project
+
+
+def _in_todays_form(table: Any) -> Any:
+    """A table of format 1, with the entries that came later."""
+    if isinstance(table, dict) and isinstance(table.get("source"), dict):
+        return {"apart": [], **table, "source": {"doubts": [], **table["source"]}}
+    return table
 
 
 def _table(key: str, content: Any) -> Table:
@@ -143,6 +171,9 @@ def _table(key: str, content: Any) -> Table:
     source, numbers, reasons = content["source"], content["row_numbers"], content["left_out"]
     _check_entries(source, _SOURCE, f"the source of {place}")
     _require(_only(source["notes"], str), f"the notes of {place} are not text")
+    for doubt in source["doubts"]:
+        _check_entries(doubt, _DOUBT, f"a doubt about {place}")
+    _require(_only(content["apart"], str), f"the names that {place} keeps apart are not text")
     distinct = _only(numbers, int) and len(set(numbers)) == len(numbers)
     _require(distinct, f"the row numbers of {place} are not distinct whole numbers")
     rows = {str(number): number for number in numbers} if reasons else {}
@@ -157,8 +188,15 @@ def _table(key: str, content: Any) -> Table:
         key,
         columns,
         tuple(numbers),
-        Source(**{**source, "notes": tuple(source["notes"])}),
+        Source(
+            **{
+                **source,
+                "notes": tuple(source["notes"]),
+                "doubts": tuple(Doubt(**one) for one in source["doubts"]),
+            }
+        ),
         {rows[number]: reason for number, reason in reasons.items()},
+        frozenset(content["apart"]),
     )
 
 

@@ -29,8 +29,10 @@ class ReportSettings(Settings):
     sections: dict[str, bool] = {}  # noqa: RUF012 (pydantic copies it)
     """The user's choices, by section key. A section not named follows its own default."""
 
-    def wants(self, section: Section) -> bool:
-        return self.sections.get(section.key, section.printed)
+    def wants(self, section: Section, project: Project) -> bool:
+        if section.key in self.sections:
+            return self.sections[section.key]
+        return section.printed(project) if callable(section.printed) else section.printed
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,7 @@ def build_report(
 ) -> Report:
     """Of those among `sections` that have data and that the user wants."""
     settings = project.settings(ReportSettings)
-    chosen = [section for section in sections if section.ready(project) and settings.wants(section)]
+    chosen = [section for section in sections if section.ready(project) and settings.wants(section, project)]
     if not chosen:
         raise MissingInputError("There is nothing to report yet. Load data, or tick a section.")
     return report_on(project, chosen, progress, results)

@@ -128,14 +128,19 @@ def default_grouping(table: Table | None) -> tuple[str, ...]:
     return (GROUP.name,) if table and table.has(GROUP) else ()
 
 
-MOST_GROUPS = 50
+MOST_GROUPS = 1000
+
+
+def grouping_names(table: Table, group_by: Sequence[str] | None) -> list[str]:
+    """The names of the columns that a setting groups by."""
+    return [table.named(name).name for name in (default_grouping(table) if group_by is None else group_by)]
 
 
 def grouped(table: Table, group_by: Sequence[str] | None) -> dict[str, list[int]]:
     """The row indices of each group that gets a fit of its own."""
-    groups = table.groups(default_grouping(table) if group_by is None else group_by)
+    groups = table.groups(grouping_names(table, group_by))
     if len(groups) > MOST_GROUPS:
         raise InputError(
-            f"These columns make {len(groups):,} groups; the most is {MOST_GROUPS}. Group by fewer."
+            f"These columns make {len(groups):,} groups; the most is {MOST_GROUPS:,}. Group by fewer."
         )
     return groups

@@ -1,8 +1,9 @@
 """A description of a plot, in data units, with no drawing in it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence, Sized
 from dataclasses import dataclass
-from typing import Literal
+from itertools import islice
+from typing import Literal, TypeVar
 
 import numpy as np
 
@@ -104,3 +105,21 @@ def log_edges(estimates: Sequence[Estimate]) -> tuple[np.ndarray, np.ndarray, np
     rows = [(one.value, one.lower or 0.0, np.inf if one.upper is None else one.upper) for one in estimates]
     value, lower, upper = np.array(rows).T
     return value, lower, upper
+
+
+G = TypeVar("G")
+_MOST_DRAWN = 12
+
+
+def first_drawn(groups: Mapping[str, G]) -> dict[str, G]:
+    """As many groups as one plot can tell apart."""
+    return dict(islice(groups.items(), _MOST_DRAWN))
+
+
+def undrawn(groups: Sized) -> str:
+    """What a caption must add where `first_drawn` leaves groups out."""
+    return (
+        f" Only the first {_MOST_DRAWN} of {len(groups):,} groups are drawn."
+        if len(groups) > _MOST_DRAWN
+        else ""
+    )

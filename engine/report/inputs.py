@@ -1,8 +1,12 @@
 """Blocks that show where a result's data came from."""
 
+from collections.abc import Collection, Iterator
+
 from cablelife.engine.report.blocks import Block, Facts, ResultTable, Shown
 from cablelife.engine.report.links import RowLink
-from cablelife.engine.tables.spec import TableSpec
+from cablelife.engine.report.wording import listing
+from cablelife.engine.tables.names import joined_names
+from cablelife.engine.tables.spec import ORIGIN, TableSpec
 from cablelife.engine.tables.table import Cell, Source, Table, TableColumn, cell_text, column_title
 
 
@@ -19,17 +23,39 @@ def provenance(source: Source) -> list[tuple[str, str]]:
     return facts
 
 
-def input_warnings(*tables: Table | None) -> list[str]:
-    """What every result made from these whole tables must say about them."""
-    warnings = []
-    for table in filter(None, tables):
-        if table.source.simulated:
-            warnings.append(f"{table.source.name} is simulated, not measured on any cable.")
-        reasons = [f"row {row} ({reason})" for row, reason in table.left_out.items()]
-        if reasons:
-            more = f"; and {len(reasons) - 20} more" if len(reasons) > 20 else ""
-            warnings.append(f"Left out of the analysis: {'; '.join(reasons[:20])}{more}.")
-    return warnings
+def input_warnings(table: Table, spec: TableSpec, grouping: Collection[str] = ()) -> list[str]:
+    """What every result made from this whole table must say about it."""
+    warnings = [f"{table.source.name} is simulated, not measured on any cable."] * table.source.simulated
+    origin = table.find(ORIGIN)
+    places = dict(zip(table.row_numbers, origin.cells, strict=True)) if origin and table.left_out else {}
+    reasons = [
+        f"row {row}{f' [{places[row]}]' if places.get(row) else ''} ({reason})"
+        for row, reason in table.left_out.items()
+    ]
+    if reasons:
+        more = f"; and {len(reasons) - 20} more" if len(reasons) > 20 else ""
+        warnings.append(f"Left out of the analysis: {'; '.join(reasons[:20])}{more}.")
+    return [*warnings, *name_warnings(table, spec, grouping)]
+
+
+def name_columns(table: Table, spec: TableSpec, grouping: Collection[str] = ()) -> list[TableColumn]:
+    """The columns in which similar spellings count as one name."""
+    wanted = {*grouping, *(column.name for column in spec.columns if column.names)}
+    return [column for column in table.columns if column.name in wanted and column.kind == "text"]
+
+
+def name_warnings(table: Table, spec: TableSpec, grouping: Collection[str] = ()) -> Iterator[str]:
+    """Which similar spellings were joined, and which are kept apart."""
+    for column in name_columns(table, spec, grouping):
+        apart = [names for names in column.similar_names if not table.apart.isdisjoint(names)]
+        for sets, fate in (
+            (joined_names(column.similar_names, table.apart), "count as one name"),
+            (apart, "are kept apart"),
+        ):
+            if sets:
+                shown = "; ".join(listing([f"“{name}”" for name in names], 5) for names in sets[:5])
+                more = f"; and {len(sets) - 5:,} more such sets" if len(sets) > 5 else ""
+                yield f"In column {column.called}, these spellings {fate}: {shown}{more}."
 
 
 def data_blocks(table: Table, spec: TableSpec, most_rows: int = 1000) -> list[Block]:

@@ -16,7 +16,7 @@ from cablelife.engine.report.blocks import (
     Warnings,
 )
 from cablelife.engine.report.wording import result_text, text_columns
-from cablelife.engine.tables.building import FORMULA_STARTS
+from cablelife.engine.tables.values import FORMULA_STARTS
 
 _WIDTH = 100
 

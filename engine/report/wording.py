@@ -1,7 +1,8 @@
 """Numbers as an engineer would write them."""
 
 import math
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.report.blocks import ResultCell, ResultTable, Shown
@@ -9,6 +10,7 @@ from cablelife.engine.tables.table import UNGROUPED
 from cablelife.engine.tables.units import HOURS_PER_YEAR
 
 UNBOUNDED = "unbounded"
+_MOST_SIZES = 50
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 Style = Callable[[float, int], str]
@@ -147,3 +149,37 @@ def series_label(group: str, part: str = "") -> str:
     if group == UNGROUPED:
         return part or "failed"
     return f"{group}, {part}" if part else group
+
+
+def about_groups(sentences: Mapping[str, Iterable[str]], groups: int) -> list[str]:
+    """Each sentence once, with the groups that it is about. Of many that differ in their numbers alone, one is given.
+
+    >>> about_groups({"a": ["Few.", "Odd."], "b": ["Few."]}, 2)
+    ['Few.', 'Group “a”: Odd.']
+    """
+    kinds: dict[str, dict[str, list[str]]] = {}
+    for group, own in sentences.items():
+        for sentence in own:
+            kinds.setdefault(
+                re.sub(r"[\d.,×⁻⁰¹²³⁴-⁹<=]+|\b(s|min|h|days|years)\b", "", sentence), {}
+            ).setdefault(sentence, []).append(group)
+    said = []
+    for alike in kinds.values():
+        shown = list(alike.items())[: 1 if len(alike) > 3 else 3]
+        for sentence, names in shown:
+            which = f"Group{'s' * (len(names) > 1)} {listing([f'“{name}”' for name in names], 4)}: "
+            said.append(sentence if len(names) == groups else which + sentence)
+        if others := [f"“{name}”" for names in list(alike.values())[len(shown) :] for name in names]:
+            said[-1] += f" The like holds for {listing(others, 4)}."
+    return said
+
+
+def sizes_in_words(sizes: Mapping[str, tuple[int, int, float]], verb: str) -> str:
+    """From each group's failures, units and log-likelihood."""
+    if len(sizes) > _MOST_SIZES:
+        failures, units, _ = map(sum, zip(*sizes.values(), strict=True))
+        return f"{failures:,} of {units:,} {verb}, in {len(sizes):,} groups"
+    return "; ".join(
+        f"{group}: {failures:,} of {units:,} {verb}, ln L = " + f"{value:.2f}".replace("-", "−")
+        for group, (failures, units, value) in sizes.items()
+    )

@@ -7,11 +7,11 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from cablelife.engine.errors import InputError
-from cablelife.engine.tables.building import typed_value
-from cablelife.engine.tables.numeric import Numbers
+from cablelife.engine.tables.columns.building import typed_value
+from cablelife.engine.tables.columns.numeric import Numbers
 from cablelife.engine.tables.options import ReadOptions, Remarks
 from cablelife.engine.tables.spec import FAILED, Column, Kind, TableSpec
-from cablelife.engine.tables.table import Cell, Table, TableColumn, cell_text, column_title
+from cablelife.engine.tables.table import Cell, Doubt, Table, TableColumn, cell_text, column_title
 from cablelife.engine.tables.units import UNITS, alike, convert
 
 
@@ -179,3 +179,16 @@ def _with_column(table: Table, position: int, column: TableColumn) -> Table:
 
 def _edited(table: Table, columns: Iterable[TableColumn]) -> Table:
     return replace(table, columns=tuple(columns), source=replace(table.source, edited=True))
+
+
+def keep_apart(table: Table, names: Collection[str], *, apart: bool) -> Table:
+    """Lets similar spellings be names of their own, or count as one again. The cells stay as they are."""
+    spellings = table.apart.union(names) if apart else table.apart.difference(names)
+    return table if spellings == table.apart else replace(table, apart=spellings)
+
+
+def dismiss(table: Table, doubt: Doubt) -> Table:
+    """The user has checked that the table is right as it stands. The report still notes what was doubted."""
+    doubts = tuple(one for one in table.source.doubts if one != doubt)
+    notes = (*table.source.notes, f"Checked and accepted: {doubt.text}")
+    return replace(table, source=replace(table.source, doubts=doubts, notes=notes))

@@ -2,11 +2,12 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from cablelife.engine.tables.spec import Column, TableSpec
-from cablelife.engine.tables.units import UNITS
+from cablelife.engine.tables.spec import FAILED, Column, TableSpec
+from cablelife.engine.tables.units import UNITS, quantity_of
+from cablelife.engine.tables.words import key_of, keys, listed, phrase_in
 
 _OTHER_SPELLINGS = {
     "s": "sec secs second seconds",
@@ -18,6 +19,13 @@ _OTHER_SPELLINGS = {
     "years": "y yr yrs year",
     "v": "volt volts",
     "kv": "kilovolt kilovolts",
+    "kv_per_mm": "kvmm-1 kv·mm-1 kv⋅mm-1 kvmm",
+    "mv_per_m": "mvm-1 mv·m-1 mv⋅m-1",
+    "v_per_um": "v/um v/micron",
+    "v_per_mil": "volts/mil vpm",
+    "kv_per_inch": "kv/inch",
+    "kv_per_mm_min": "kv/mm·min kv/mmmin",
+    "kv_per_mm_s": "kv/mm·s kv/mms kv/mm/sec",
     "v_per_s": "v/sec",
     "kv_per_s": "kv/sec",
     "kv_per_min": "kv/minute",
@@ -38,6 +46,10 @@ _OTHER_SPELLINGS = {
 }
 _CLOCK_FORMATS = {"h:mm": r"\[?h+\]?:m+(?:in)?(?::s+)?", "m:ss": r"m+(?:in)?:s+(?:ec)?"}
 _BRACKETS = re.compile(r"\[h+\]:mm(?::ss)?|[(\[{]([^()\[\]{}]*)[)\]}]")
+LISTED, BY_UNIT = 3, 4
+"""The ranks of a header that is in the table of words, and of one that is a unit alone."""
+_ONLY_IN_BRACKETS = {"std": "h", "std.": "h", "j": "days"}
+"""Short for German hours and French days. Outside brackets they mean other things."""
 _SYMBOL_LETTERS = 2
 """A header this short is a symbol, which only its unit explains."""
 
@@ -52,7 +64,12 @@ def _squeeze(text: str) -> str:
 _SPELLINGS = {
     _squeeze(spelling): unit.key
     for unit in UNITS.values()
-    for spelling in (unit.key, unit.symbol, *_OTHER_SPELLINGS.get(unit.key, "").split())
+    for spelling in (
+        unit.key,
+        unit.symbol,
+        *_OTHER_SPELLINGS.get(unit.key, "").split(),
+        *listed("unit", unit.key),
+    )
 }
 
 
@@ -62,16 +79,16 @@ def unit_key(text: str) -> str | None:
     >>> unit_key("kV rms"), unit_key("×10⁻³"), unit_key("in hours"), unit_key("cycles")
     ('kv', 'e3', 'h', None)
     """
-    plain = re.sub(r"^in(?=.)", "", _squeeze(text))
-    return _SPELLINGS.get(_squeeze(text)) or _SPELLINGS.get(
-        re.sub(r"(?<=v),?(rms|ac|dc|eff|peak|pk)$", "", plain)
+    plain = _squeeze(re.sub(r"^\s*(in|en) ", "", text, flags=re.IGNORECASE))
+    # "kV rms", "kVeff/mm", "kV/mm, peak"
+    unqualified = re.sub(
+        r"(?:(?<=v)|(?<=/mm)|(?<=/m)|(?<=/mil)),?(rms|ac|dc|eff|peak|pk|crête)(?=$|/)", "", plain
     )
-
-
-def key_of(text: str) -> str:
-    """What is left of a header when case, spacing and punctuation do not matter."""
-    text = unicodedata.normalize("NFKC", text).casefold().replace("δ", "delta").replace("θ", "theta")
-    return re.sub(r"[\W_]", "", text)
+    return (
+        _SPELLINGS.get(_squeeze(text))
+        or _SPELLINGS.get(unqualified)
+        or _SPELLINGS.get(plain.removeprefix("in"))
+    )
 
 
 @dataclass(frozen=True)
@@ -79,8 +96,9 @@ class Match:
     column: Column
     unit: str | None
     rank: int
-    """0 for the canonical name, 1 for the label, 2 for an alias, 3 for a unit alone."""
+    """0 for the canonical name, 1 for the label, 2 for an alias, then `LISTED` and `BY_UNIT`."""
     opposite: bool = False
+    """Yes under this header means no in the column."""
 
 
 def clock_format(header: str) -> str | None:
@@ -94,7 +112,8 @@ def _readings(header: str) -> list[tuple[str, str | None]]:
     header = header[:200].rstrip("*†: ")
     readings: list[tuple[str, str | None]] = [] if header.endswith(("%", "‰")) else [(header, None)]
     bare = _BRACKETS.sub(" ", header).strip()
-    units = [unit for inner in _BRACKETS.findall(header) if (unit := unit_key(inner))]
+    inners = _BRACKETS.findall(header)
+    units = [unit for inner in inners if (unit := unit_key(inner) or _ONLY_IN_BRACKETS.get(inner.lower()))]
     if units:
         return [(bare, units[-1])]
     for gap in re.finditer(r"[\s_,/.-]+|(?<=[a-z])(?=[A-Z])|(?=[%°‰×])", bare):
@@ -103,18 +122,41 @@ def _readings(header: str) -> list[tuple[str, str | None]]:
     return [*readings, (re.sub("|".join(_CLOCK_FORMATS.values()), "", bare), None)]
 
 
-def own_unit(header: str) -> str | None:
-    """The unit in the header of a column that no analysis knows."""
+@lru_cache(maxsize=4096)
+def name_and_unit(header: str) -> tuple[str, str | None]:
+    """A header's name and unit, where no analysis says which unit to expect.
+
+    >>> name_and_unit("TR-XLPE (kV/mm)"), name_and_unit("Alter [a]"), name_and_unit("Phase A")
+    (('TR-XLPE', 'kv_per_mm'), ('Alter', 'years'), ('Phase A', None))
+    """
     if len(header) > 1 and (unit := unit_key(header)):
-        return unit
+        return "", unit
     for name, unit in _readings(header):
-        if unit is None or (len(unit) > 1 or unit == "h" or not header[-1].isalpha()):
-            if unit:
-                return unit
+        if (
+            unit == "a"
+            and re.search(r"[(\[]a[)\]]", header)
+            and phrase_in(name, "hint", "measured", "outcome")
+        ):
+            return name, "years"
+        spelt_out = unit and (len(unit) > 1 or unit == "h" or not header[-1].isalpha())
         # "Phase A" is not in amperes, but "current_a" is.
-        elif UNITS[unit].quantity[:4] in name.casefold() or len(header) - len(name) > 2:
-            return unit
-    return None
+        if unit and (spelt_out or UNITS[unit].quantity[:4] in name.casefold() or len(header) - len(name) > 2):
+            return name, unit
+    return header, None
+
+
+def own_unit(header: str) -> str | None:
+    return name_and_unit(header)[1]
+
+
+def bare_name(header: str) -> str:
+    """A header without its unit and whatever else stands in brackets."""
+    return _BRACKETS.sub(" ", name_and_unit(header)[0]).strip()
+
+
+def says(header: str, *meanings: str) -> bool:
+    """Whether the table of words lists this header under one of these meanings."""
+    return (key_of(name := bare_name(header)) or name) in keys("header", *meanings)
 
 
 def stem(column: Column) -> str:
@@ -122,7 +164,20 @@ def stem(column: Column) -> str:
 
 
 def fits(unit: str | None, column: Column) -> bool:
-    return bool(unit and column.unit and UNITS[unit].quantity == UNITS[column.unit].quantity)
+    return bool(unit) and (column.any_unit or quantity_of(unit) == quantity_of(column.unit))
+
+
+def contradicts(header: str, column: Column) -> bool:
+    """Whether a header states a unit of another quantity than the column's.
+
+    A single letter is too often something else: the "a" of "Time (a)" is years, not amperes.
+    """
+    if column.unit is None:
+        return False
+    unit = own_unit(header)
+    if unit and len(unit) > 1:
+        return not fits(unit, column)
+    return any(inner in listed("unit", "other") for inner in _BRACKETS.findall(header))
 
 
 @lru_cache(maxsize=64)
@@ -130,12 +185,17 @@ def _index(columns: tuple[Column, ...]) -> dict[str, list[Match]]:
     index: dict[str, list[Match]] = {}
     for column in columns:
         names = [
-            *((name, 1) for name in dict.fromkeys((stem(column), column.name))),
-            (column.label, 1),
-            *((name, 2) for name in column.aliases + column.opposites),
+            *((name, 1, False) for name in (stem(column), column.name, column.label)),
+            *((name, 2, False) for name in column.aliases),
+            *((name, LISTED, False) for name in listed("header", column.name)),
         ]
-        for name, rank in names:
-            index.setdefault(key_of(name), []).append(Match(column, None, rank, name in column.opposites))
+        if column.name == FAILED.name:
+            opposites = (*listed("header", "survived"), *listed("header", "survived?"))
+            names += [(name, LISTED, True) for name in opposites]
+        for name, rank, opposite in names:
+            found = index.setdefault(key_of(name), [])
+            if all(match.column is not column for match in found):
+                found.append(Match(column, None, rank, opposite))
     return index
 
 
@@ -153,22 +213,25 @@ def matches(header: str, spec: TableSpec) -> list[Match]:
     doubtful = []
     for name, unit in _readings(header):
         named = index.get(key_of(name), []) if key_of(name) else []
-        if found := [
-            Match(m.column, unit, m.rank, m.opposite) for m in named if not unit or fits(unit, m.column)
-        ]:
+        # "Voltage (kV/mm)" is a field strength, whatever it is called.
+        named = [*named, *(replace(m, column=m.column.as_field) for m in named if unit and m.column.as_field)]
+        if found := [replace(m, unit=unit) for m in named if not unit or fits(unit, m.column)]:
             return found
         if len(key_of(name)) > _SYMBOL_LETTERS and _BRACKETS.search(header):
             # "Time (a)" is still the time, in a unit that has to be asked for.
             doubtful += [m for m in named if m.column.unit or m.column.kind != "number"]
     if not doubtful and len(header) > 1 and (unit := unit_key(header)):
         named = index.get(UNITS[unit].quantity, [])
-        return [Match(m.column, unit, 3) for m in named if fits(unit, m.column)]
-    return doubtful
+        return [Match(m.column, unit, BY_UNIT) for m in named if fits(unit, m.column)]
+    return [match for match in doubtful if not contradicts(header, match.column)]
 
 
 def match_as(header: str, column: Column, spec: TableSpec) -> Match:
     """The reading of a header that the user has assigned to a column."""
+    stated = [unit for _, unit in [*_readings(header), ("", unit_key(header))]]
+    if column.as_field and any(fits(unit, column.as_field) for unit in stated):
+        column = column.as_field
+    if column.any_unit:
+        return Match(column, own_unit(header), 0)
     found = next((match for match in matches(header, spec) if match.column == column), None)
-    units = (unit for _, unit in [*_readings(header), ("", unit_key(header))] if fits(unit, column))
-    opposite = any(key_of(name) in key_of(header) for name in column.opposites)
-    return found or Match(column, next(units, None), 0, opposite)
+    return found or Match(column, next((unit for unit in stated if fits(unit, column)), None), 0)

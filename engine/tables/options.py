@@ -11,7 +11,21 @@ from cablelife.engine.tables.spec import Lack
 from cablelife.engine.tables.table import Cell
 
 Topic = Literal[
-    "sheet", "encoding", "delimiter", "decimal", "date_order", "clock", "column", "unit", "empty_status"
+    "sheet",
+    "encoding",
+    "delimiter",
+    "decimal",
+    "date_order",
+    "clock",
+    "column",
+    "unit",
+    "empty_status",
+    "hidden_rows",
+    "stack",
+    "counts",
+    "meaning",
+    "means",
+    "caution",
 ]
 
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " ", "none": ""}
@@ -19,6 +33,22 @@ DECIMALS = {"point": "Decimal point: 1,234.5", "comma": "Decimal comma: 1.234,5"
 DATE_ORDERS = {"dmy": "Day, month, year", "mdy": "Month, day, year", "ymd": "Year, month, day"}
 CLOCKS = {"h:mm": "Hours and minutes", "m:ss": "Minutes and seconds"}
 EMPTY_STATUSES = {"survived": "The specimen survived", "failed": "The specimen failed"}
+HIDDEN_ROWS = {"skip": "Leave them out", "use": "Use them"}
+STACKS = {"yes": "Each column is a sample of its own", "no": "Each row is one specimen"}
+COUNTS = {
+    "once": "Each unit was inspected once",
+    "repeated": "The same units again; new failures",
+    "cumulative": "The same units again; failures so far",
+    "exact": "They failed at exactly these values",
+}
+MEANS = {
+    "failed": "A breakdown of the specimen",
+    "survived": "A survivor: no valid breakdown",
+    "failed-before": "It had failed some time before",
+    "left-out": "Leave the row out",
+}
+SIMILAR_NAMES = {"join": "Count as one name", "apart": "Stay apart"}
+ALL_SHEETS = "all"
 ENCODINGS = {
     "utf-8": "Unicode (UTF-8)",
     "utf-16": "Unicode (UTF-16)",
@@ -45,7 +75,9 @@ class Question:
     choices: Mapping[str, str]
     """Each answer, with its label."""
     subject: str = ""
-    """The header whose unit is asked for, or the canonical name whose header is."""
+    """What is asked about: a header, a cell's text, or under the topic "column" a canonical name."""
+    doubt: str = ""
+    """Where the reading can go on without an answer: what it assumes, in a sentence that goes ahead of the result."""
 
 
 @dataclass(frozen=True)
@@ -53,17 +85,30 @@ class ReadOptions:
     """Whatever is None or absent is worked out from the file."""
 
     sheet: str | None = None
+    """A name, a number or `ALL_SHEETS`."""
     encoding: str | None = None
     delimiter: str | None = None
-    """A key of `DELIMITERS`; likewise for the next four."""
+    """A key of `DELIMITERS`; likewise for the next eight."""
     decimal: str | None = None
     date_order: str | None = None
     clock: str | None = None
     empty_status: str | None = None
+    hidden_rows: str | None = None
+    stack: str | None = None
+    counts: str | None = None
+    similar_names: str | None = None
     header_row: int | None = None
     """Counted from 1; 0 for a file without headers."""
     columns: Mapping[str, str] = field(default_factory=dict)
     """The canonical name for a header, or "" to keep the column under its own header."""
+    means: Mapping[str, str] = field(default_factory=dict)
+    """A key of `MEANS` for a status, a remark, or words in a remark."""
+    samples: tuple[str, ...] = ()
+    """The headers of the columns to analyse, where the user has named them. An empty one stands for the first."""
+    grouping: tuple[str, ...] | None = None
+    """The headers of the columns to group by, where the user has chosen."""
+    noted: tuple[str, ...] = ()
+    """The subjects of the cautions that the user has seen."""
     units: Mapping[str, str] = field(default_factory=dict)
     """The unit's key for a header or a canonical name."""
     fills: Mapping[str, Cell] = field(default_factory=dict)
@@ -77,7 +122,17 @@ class ReadOptions:
         if question.topic == "unit":
             return replace(self, units={**self.units, question.subject: answer})
         if question.topic == "column":
-            return replace(self, columns={**self.columns, answer: question.subject})
+            others = {other: name for other, name in self.columns.items() if name != question.subject}
+            return replace(self, columns={**others, answer: question.subject})
+        if question.topic == "meaning":
+            others = {
+                other: "" if answer and name == answer else name for other, name in self.columns.items()
+            }
+            return replace(self, columns={**others, question.subject: answer})
+        if question.topic == "means":
+            return replace(self, means={**self.means, question.subject: answer})
+        if question.topic == "caution":
+            return replace(self, noted=(*self.noted, question.subject))
         change: dict[str, Any] = {question.topic: answer}
         return replace(self, **change)
 
@@ -103,6 +158,13 @@ class Remarks:
         if all((q.topic, q.subject) != (question.topic, question.subject) for q in self.questions):
             self.questions.append(question)
 
+    def caution(self, subject: str, doubt: str, options: ReadOptions) -> None:
+        """A doubt that no answer can settle. Once the user has seen it, it is a note."""
+        if subject in options.noted:
+            self.notes.append(doubt)
+        else:
+            self.ask(Question("caution", doubt, {"seen": "Go on"}, subject, doubt))
+
 
 def quoted(text: str, most: int = 60) -> str:
     text = " ".join(text.split())
@@ -116,3 +178,12 @@ def row_list(numbers: Sequence[int], most: int = 6) -> str:
     """
     more = f" and {len(numbers) - most:,} more" if len(numbers) > most else ""
     return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:most]))}{more}"
+
+
+def quoted_list(texts: Sequence[str], most: int = 6) -> str:
+    """
+    >>> quoted_list(["a", "b", "c"], most=2)
+    '“a”, “b” and 1 more'
+    """
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(map(quoted, texts[:most])) + more

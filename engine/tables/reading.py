@@ -2,27 +2,23 @@
 
 from __future__ import annotations
 
-import hashlib
-import re
-import threading
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.progress import Progress, part, silent
-from cablelife.engine.tables.building import Builder
-from cablelife.engine.tables.dates import looks_like_date
-from cablelife.engine.tables.delimited import text_grid
-from cablelife.engine.tables.grid import MOST_BYTES, Grid
-from cablelife.engine.tables.headers import key_of
-from cablelife.engine.tables.layout import Layout, Line, find_header, head, long_layout
-from cablelife.engine.tables.mapping import assign, lacks_of
-from cablelife.engine.tables.options import Question, ReadOptions, Remarks, UnsettledError, quoted, row_list
-from cablelife.engine.tables.spec import Column, Lack, TableSpec
-from cablelife.engine.tables.table import Source, Table, cell_problem
-from cablelife.engine.tables.wide import is_wide, wide_layout
-from cablelife.engine.tables.workbook import Workbook, is_workbook
+from cablelife.engine.tables.cells.file import DataFile
+from cablelife.engine.tables.cells.grid import Grid
+from cablelife.engine.tables.columns.making import make_table
+from cablelife.engine.tables.columns.mapping import lacks_of, names_found
+from cablelife.engine.tables.layout.finding import lay_out
+from cablelife.engine.tables.layout.lines import head
+from cablelife.engine.tables.layout.records import Layout
+from cablelife.engine.tables.layout.sheets import of_one_layout, together
+from cablelife.engine.tables.options import ALL_SHEETS, Question, ReadOptions, Remarks, UnsettledError
+from cablelife.engine.tables.spec import Lack, TableSpec
+from cablelife.engine.tables.table import Doubt, Source, Table
 
 __all__ = [
     "DataFile",
@@ -36,94 +32,6 @@ __all__ = [
     "read_text",
 ]
 
-LEFT_OUT = "Left out"
-"""The header of the column that carries the reasons for leaving rows out."""
-
-
-class DataFile:
-    """A file's bytes. It keeps its cells, so that reading it another way is quick."""
-
-    def __init__(self, data: bytes, name: str) -> None:
-        _check_bytes(len(data))
-        if not data or data.isspace():
-            raise InputError(f"“{name}” is empty.")
-        self.name = name
-        self.sha256 = hashlib.sha256(data).hexdigest()
-        self._data = data
-        self._book = Workbook(data) if is_workbook(data) else None
-        self.sheets: Sequence[str] = self._book.names if self._book else ()
-        self._grids: dict[object, Grid] = {}
-        self._lock = threading.Lock()
-
-    @classmethod
-    def open(cls, path: Path) -> DataFile:
-        try:
-            if path.is_dir():
-                raise InputError(f"“{path}” is a folder, not a file.")
-            _check_bytes(path.stat().st_size)
-            with path.open("rb") as stream:
-                return cls(stream.read(MOST_BYTES + 1), path.name)
-        except FileNotFoundError:
-            raise InputError(f"There is no file “{path}”.") from None
-        except OSError as error:
-            raise InputError(f"“{path}” cannot be opened: {error.strerror or error}.") from None
-
-    @classmethod
-    def pasted(cls, text: str, name: str = "pasted text") -> DataFile:
-        return cls(text.encode("utf-8", "replace"), name)
-
-    def grid(self, spec: TableSpec, options: ReadOptions, progress: Progress) -> tuple[Grid, str | None]:
-        """The cells, and the sheet that they are from."""
-        with self._lock:
-            if self._book:
-                sheet = self._sheet(self._book, spec, options.sheet, progress)
-                return self._sheet_grid(self._book, sheet, progress), sheet
-            if options.sheet:
-                raise InputError(f"“{self.name}” is a text file, so it has no sheet “{options.sheet}”.")
-            key = (options.encoding, options.delimiter)
-            if key not in self._grids:
-                self._grids = {key: text_grid(self._data, options, progress)}
-            return self._grids[key], None
-
-    def _sheet_grid(self, book: Workbook, name: str, progress: Progress) -> Grid:
-        if name not in self._grids:
-            self._grids[name] = book.grid(name, progress)
-        return self._grids[name]
-
-    def _sheet(self, book: Workbook, spec: TableSpec, chosen: str | None, progress: Progress) -> str:
-        if chosen:
-            numbered = {str(number): name for number, name in enumerate(book.names, 1)}
-            if name := (numbered | {name.casefold(): name for name in book.names}).get(chosen.casefold()):
-                return name
-            raise InputError(
-                f"The workbook has no sheet “{chosen}”. Its sheets are: {', '.join(book.names)}."
-            )
-        scores = {}
-        for name in book.visible or book.names:
-            grid = self._sheet_grid(book, name, progress)
-            if lines := head(grid):
-                known = _known_names(grid, lines, spec)
-                scores[name] = (
-                    any(line.values for line in lines),
-                    bool(known),
-                    bool(known) and not lacks_of(spec, known),
-                )
-        if not scores:
-            raise InputError(f"“{self.name}” is empty.")
-        best = [name for name, score in scores.items() if score == max(scores.values())]
-        if len(best) > 1:
-            raise UnsettledError(
-                [Question("sheet", "Which sheet holds the data?", {name: name for name in best})]
-            )
-        return best[0]
-
-
-def _check_bytes(size: int) -> None:
-    if size > MOST_BYTES:
-        raise InputError(
-            f"The file is larger than {MOST_BYTES // 10**6} MB, which is the most that can be read."
-        )
-
 
 @dataclass(frozen=True, eq=False)
 class Draft:
@@ -133,12 +41,13 @@ class Draft:
     questions: Sequence[Question]
     lacks: Sequence[Lack]
     sheet: str | None = None
+    meanings: Mapping[str, str] = field(default_factory=dict)
+    """By header, what a column was taken for where its name in the table does not say: see `TableSpec.meanings`."""
 
     def settled(self) -> Table:
-        if self.questions or self.lacks:
-            raise UnsettledError(
-                self.questions, self.lacks, [c.header for c in self.table.columns if c.header]
-            )
+        """The table, unless a question must be answered first. The others stand in it as doubts."""
+        if (pressing := [question for question in self.questions if not question.doubt]) or self.lacks:
+            raise UnsettledError(pressing, self.lacks, [c.header for c in self.table.columns if c.header])
         return self.table
 
 
@@ -158,92 +67,83 @@ def read_text(text: str, spec: TableSpec, options: ReadOptions | None = None) ->
 def draft_table(
     file: DataFile, spec: TableSpec, options: ReadOptions | None = None, progress: Progress = silent
 ) -> Draft:
-    options = options or ReadOptions()
-    grid, sheet = file.grid(spec, options, part(progress, 0, 0.5))
-    layout = _layout(grid, spec, options.header_row)
-    if not layout.row_numbers:
+    options, remarks = options or ReadOptions(), Remarks()
+    grids = _sheets_to_read(file, spec, options, part(progress, 0, 0.5))
+    for grid in grids.values():
+        remarks.notes += grid.notes
+        for doubt in grid.doubts:
+            remarks.caution("formats", doubt, options)
+    layouts = {
+        name: own
+        for name, grid in grids.items()
+        if (own := lay_out(grid, spec, options, remarks)).row_numbers
+    }
+    if not layouts:
         raise InputError(f"“{file.name}” has no rows of data.")
-    remarks = Remarks([*grid.notes, *layout.notes])
-    if len(file.sheets) > 1:
+    sheet, layout = next(iter(layouts.items()))
+    if len(layouts) > 1:
+        sheet, layout = ALL_SHEETS, together(layouts, spec, options, remarks)
+    elif len(file.sheets) > 1:
         remarks.notes.insert(0, f"Of the workbook's {len(file.sheets)} sheets, “{sheet}” was read.")
-    left_out = _take_left_out(layout, remarks)
-    _join_date_and_time(layout, spec, remarks)
-    _correct(layout, options, remarks)
-    chosen = assign(layout, spec, options, remarks)
-    columns = Builder(grid, layout, spec, options, remarks).columns(chosen, part(progress, 0.5, 1))
-    others = [quoted(header) for header in layout.headers if header not in chosen]
-    if others and not spec.any_columns:
-        more = f" and {len(others) - 8:,} more" if len(others) > 8 else ""
-        remarks.notes.append(f"Not recognised, and kept as extra columns: {', '.join(others[:8])}{more}.")
+    remarks.notes += layout.notes
+    table, meanings = make_table(layout, spec, options, remarks, part(progress, 0.5, 1))
+    notes, edited = tuple(dict.fromkeys(remarks.notes)), bool(options.corrections)
     source = Source(
-        file.name, file.sha256, edited=bool(options.corrections), notes=tuple(dict.fromkeys(remarks.notes))
+        file.name, file.sha256, edited=edited, notes=notes, doubts=doubts_in(remarks.questions, table, spec)
     )
-    table = Table(spec.key, tuple(columns), tuple(layout.row_numbers), source, left_out)
-    found = {column.name for column in columns if any(cell is not None for cell in column.cells)}
-    return Draft(table, remarks.questions, lacks_of(spec, found | set(options.supplied)), sheet)
+    found = {column.name for column in table.columns if any(cell is not None for cell in column.cells)}
+    lacks = lacks_of(spec, found | set(options.supplied))
+    return Draft(replace(table, source=source), remarks.questions, lacks, sheet or None, meanings)
 
 
-def _layout(grid: Grid, spec: TableSpec, header_row: int | None) -> Layout:
+def doubts_in(questions: Sequence[Question], table: Table, spec: TableSpec) -> tuple[Doubt, ...]:
+    unused = {one.header: one.name for one in table.columns if not spec.column(one.name)}
+    doubts = (
+        Doubt(one.doubt, unused.get(one.subject, "") if one.topic == "meaning" else "") for one in questions
+    )
+    return tuple(dict.fromkeys(doubt for doubt in doubts if doubt.text))
+
+
+def _preview(grid: Grid, spec: TableSpec) -> Layout:
+    """The layout of the first rows, which is enough to tell one kind of table from another."""
     lines = head(grid)
-    if not lines:
+    # With no delimiter, uneven rows pass. They are named when the table is read.
+    top = replace(grid.top(lines[-1].index + 1 if lines else 0), delimiter=None)
+    try:
+        return lay_out(top, spec, ReadOptions(), Remarks())
+    except InputError:
         return Layout([], [], [])
-    if header_row is None:
-        header = find_header(lines, spec)
-        return (
-            wide_layout(grid, spec)
-            if is_wide(grid, lines, header, spec)
-            else long_layout(grid, lines, header)
-        )
-    if header_row == 0:
-        return long_layout(grid, lines, None)
-    if not 0 < header_row <= len(grid) or not any(grid.row(header_row - 1)):
-        raise InputError(f"Row {header_row} is empty, so it cannot hold the headers.")
-    return long_layout(grid, lines, Line.of(grid, header_row - 1))
 
 
-def _correct(layout: Layout, options: ReadOptions, remarks: Remarks) -> None:
-    for (row, header), text in options.corrections.items():
-        if header in layout.headers and row in layout.row_numbers:
-            column, index = layout.columns[layout.headers.index(header)], layout.row_numbers.index(row)
-            remarks.notes.append(
-                f"Row {row}, column “{header}”: {quoted(column[index])} was corrected to {quoted(text)}."
+def _best_sheets(grids: Mapping[str, Grid], spec: TableSpec) -> list[str]:
+    """Those that hold values and have the most of what the spec needs."""
+    scores = {}
+    for name, grid in grids.items():
+        if lines := head(grid):
+            known = names_found(_preview(grid, spec), spec)
+            scores[name] = (
+                any(line.values for line in lines),
+                bool(known),
+                bool(known) and not lacks_of(spec, known),
             )
-            column[index] = text.strip()
+    return [name for name, score in scores.items() if score == max(scores.values())]
 
 
-def _take_left_out(layout: Layout, remarks: Remarks) -> dict[int, str]:
-    if LEFT_OUT not in layout.headers:
-        return {}
-    position = layout.headers.index(LEFT_OUT)
-    del layout.headers[position]
-    reasons = zip(layout.row_numbers, layout.columns.pop(position), strict=True)
-    left_out = {row: str(text) for row, text in reasons if text.casefold() not in ("", "0", "no", "false")}
-    if left_out:
-        remarks.notes.append(f"Column “{LEFT_OUT}” leaves {row_list(list(left_out))} out of the analysis.")
-    return left_out
-
-
-def _join_date_and_time(layout: Layout, spec: TableSpec, remarks: Remarks) -> None:
-    """Loggers write the two halves of a timestamp in two columns."""
-    stamp = next((column for column in spec.columns if column.kind == "timestamp"), None)
-    keys = [key_of(header) for header in layout.headers]
-    if stamp is None or "date" not in keys or "time" not in keys:
-        return
-    day, clock = keys.index("date"), keys.index("time")
-    if looks_like_date(layout.columns[day][0]) and re.match(r"\d\d?:\d\d", layout.columns[clock][0]):
-        pairs = zip(layout.columns[day], layout.columns[clock], strict=True)
-        remarks.notes.append(f"Columns “{layout.headers[day]}” and “{layout.headers[clock]}” were joined.")
-        layout.columns[clock] = [f"{date} {time or '?'}" for date, time in pairs]
-        layout.headers[clock] = stamp.label
-        del layout.columns[day], layout.headers[day]
-
-
-def _known_names(grid: Grid, lines: Sequence[Line], spec: TableSpec) -> set[str]:
-    header = find_header(lines, spec)
-    named = header.filled if header else []
-    headers = wide_layout(grid, spec).headers if is_wide(grid, lines, header, spec) else named
-    layout = Layout(list(headers), [[] for _ in headers], [])
-    return {match.column.name for match in assign(layout, spec, ReadOptions(), Remarks()).values()}
+def _sheets_to_read(
+    file: DataFile, spec: TableSpec, options: ReadOptions, progress: Progress
+) -> dict[str, Grid]:
+    grids = file.grids(options, progress)
+    if len(grids) == 1:
+        return grids
+    best = _best_sheets(grids, spec)
+    if not best:
+        raise InputError(f"“{file.name}” is empty.")
+    if len(best) > 1 and not options.sheet:
+        choices = {name: name for name in best}
+        if len(of_one_layout({name: _preview(grids[name], spec) for name in best}, spec)) > 1:
+            choices.setdefault(ALL_SHEETS, "All sheets together")
+        raise UnsettledError([Question("sheet", "Which sheet holds the data?", choices)])
+    return {name: grids[name] for name in best}
 
 
 def best_spec(
@@ -256,36 +156,13 @@ def best_spec(
     if len(specs) == 1:
         return specs[0]
     opened = file if isinstance(file, DataFile) else DataFile.open(file)
-    settings = options or ReadOptions()
+    grids = opened.grids(options or ReadOptions(), progress)
 
-    def score(spec: TableSpec) -> tuple[float, int]:
-        try:
-            grid, _ = opened.grid(spec, settings, progress)
-        except UnsettledError as error:
-            if error.questions[0].topic != "sheet":
-                raise
-            grid, _ = opened.grid(
-                spec, replace(settings, sheet=next(iter(error.questions[0].choices))), progress
-            )
-        known = _known_names(grid, head(grid), spec)
+    def score(spec: TableSpec, grid: Grid) -> tuple[float, int]:
+        known = names_found(_preview(grid, spec), spec)
         lacks = lacks_of(spec, known)
         beyond_a_form = sum(not any(column.fillable for column in lack.columns) for lack in lacks)
-        return len(known) - 2 * beyond_a_form + spec.any_columns / 2, -len(lacks)
+        untold = bool(spec.telling) and not any(column.name in known for column in spec.telling)
+        return len(known) - 2 * (beyond_a_form + untold) + spec.any_columns / 2, -len(lacks)
 
-    return max(specs, key=score)
-
-
-def bad_cells(table: Table, spec: TableSpec) -> dict[tuple[int, int], str]:
-    """What is wrong with each cell that cannot be used, by the indices of its row and column."""
-    problems: dict[tuple[int, int], str] = {}
-    for position, found in enumerate(table.columns):
-        column = spec.column(found.name)
-        if column is None and not (spec.any_columns and found.kind == "number"):
-            continue
-        column = column or Column(found.name, found.name)
-        wrong = {cell: text for cell in set(found.cells) if (text := cell_problem(cell, column, found.unit))}
-        if wrong:
-            problems |= {
-                (index, position): wrong[cell] for index, cell in enumerate(found.cells) if cell in wrong
-            }
-    return problems
+    return max(specs, key=lambda spec: max(score(spec, grid) for grid in grids.values()))

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.progress import Progress, silent
-from cablelife.engine.tables.mapping import lacks_of
-from cablelife.engine.tables.reading import bad_cells
-from cablelife.engine.tables.spec import Flag, TableSpec
-from cablelife.engine.tables.table import Table
+from cablelife.engine.tables.columns.mapping import lacks_of
+from cablelife.engine.tables.spec import Column, Flag, TableSpec
+from cablelife.engine.tables.table import Table, cell_problem
 
 
 @dataclass(frozen=True)
@@ -39,3 +38,19 @@ def review(table: Table, spec: TableSpec, progress: Progress = silent) -> Review
         return Review(faults, tuple(spec.flags(rows)) if len(rows) else ())
     except InputError as error:
         return Review(faults or (Flag(error.row or 0, str(error)),))
+
+
+def bad_cells(table: Table, spec: TableSpec) -> dict[tuple[int, int], str]:
+    """What is wrong with each cell that cannot be used, by the indices of its row and column."""
+    problems: dict[tuple[int, int], str] = {}
+    for position, found in enumerate(table.columns):
+        column = spec.column(found.name)
+        if column is None and not (spec.any_columns and found.kind == "number"):
+            continue
+        column = column or Column(found.name, found.name)
+        wrong = {cell: text for cell in set(found.cells) if (text := cell_problem(cell, column, found.unit))}
+        if wrong:
+            problems |= {
+                (index, position): wrong[cell] for index, cell in enumerate(found.cells) if cell in wrong
+            }
+    return problems

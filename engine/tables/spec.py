@@ -39,12 +39,20 @@ class Column:
     """A cell such as ">48" or "48+" gives the value and sets the table's `failed` column to 0."""
     common: bool = True
     """Part of a blank table and of the template."""
-    opposites: tuple[str, ...] = ()
-    """Headers of a flag column under which yes means no."""
     merged: bool = False
     """People write its value once, in a cell merged over the rows that share it."""
     suffix: str = ""
     """A pattern for a word that may follow each number, and is no unit: the "U0" of "1.5 U0"."""
+    names: bool = False
+    """Its cells name things, so similar spellings count as one. See `names.name_key`."""
+    any_unit: bool = False
+    """Its numbers may be of any quantity, in whichever unit the file gives."""
+    as_field: Column | None = None
+    """The column that takes its place where a file gives field strengths instead of voltages."""
+
+    @property
+    def is_field(self) -> bool:
+        return bool(self.unit and self.unit.startswith("kv_per_mm"))
 
 
 @dataclass(frozen=True)
@@ -79,39 +87,71 @@ class TableSpec:
     """In a wide layout, the column that the label of each block fills."""
     any_columns: bool = False
     """Columns beyond `columns` are data too, so they are read as strictly and draw no remark."""
+    conditions: tuple[Column, ...] = ()
+    """The columns that a header such as "28 kV" or "90 °C" can fill, where each condition has a column."""
+    telling: tuple[Column, ...] = ()
+    """A file with none of these columns is more likely another kind of table."""
+
+    @property
+    def of_lives(self) -> bool:
+        """Whether each row is a specimen, or several alike, that either failed or survived."""
+        return FAILED in self.columns
+
+    @property
+    def meanings(self) -> tuple[Column, ...]:
+        """What a file's column can be taken for. The last ones are turned into `failed` and `count`."""
+        return (*self.columns, *((SURVIVED, INSPECTED) if self.of_lives else ()))
 
     def column(self, name: str) -> Column | None:
         return next((column for column in self.columns if column.name == name), None)
 
 
-_THINGS = ("cables", "circuits", "joints", "specimens", "samples", "units", "items")
+# The headers under which people write the columns below are listed in resources/words.csv.
 FAILED = Column(
-    "failed",
-    "Failed",
-    "flag",
-    help="Yes for a breakdown, no for a specimen that survived. Yes when empty.",
-    aliases=("status", "state", "failure", "result", "outcome", "fail", "f/s", "f or s", "broke down"),
-    opposites=(
-        *("censored", "censor", "censoring", "cens", "is censored", "right censored"),
-        *("suspended", "suspension", "survived", "survivor", "withstood", "passed", "runout"),
-    ),
+    "failed", "Failed", "flag", help="Yes for a breakdown, no for a specimen that survived. Yes when empty."
 )
+SURVIVED = Column("survived", "Survived", "flag", help="Yes for a specimen that did not fail.")
+INSPECTED = Column(
+    "inspected", "Inspected", help="How many units were inspected, beside how many had failed."
+)
+SPECIMEN = Column("specimen", "Specimen", "text", help="A name for the specimen.")
 GROUP = Column(
-    "group",
-    "Group",
-    "text",
-    help="Rows with the same group are fitted together.",
-    aliases=("batch", "condition", "population", "series"),
-    fillable=True,
+    "group", "Group", "text", help="Rows with the same group are fitted together.", fillable=True, names=True
 )
 COUNT = Column(
-    "count",
-    "Count",
-    help="How many units this row stands for. One when empty.",
-    aliases=(
-        *("quantity", "qty", "number in state", "frequency", "weight"),
-        *(f"{word} of {things}" for word in ("number", "no") for things in _THINGS),
-    ),
-    at_least=1,
-    common=False,
+    "count", "Count", help="How many units this row stands for. One when empty.", at_least=1, common=False
 )
+MODE = Column(
+    "mode", "Failure mode", "text", help="How or where the specimen failed.", common=False, names=True
+)
+VALUE = Column(
+    "value",
+    "Value",
+    help="A breakdown voltage, a time or an age. A column with any other header serves as well.",
+    censorable=True,
+    any_unit=True,
+)
+ENTRY = Column(
+    "entry",
+    "Entry",
+    help="The age at which the unit's records begin, in the unit of the value. Zero when empty.",
+    at_least=0,
+    common=False,
+    any_unit=True,
+)
+AFTER = Column(
+    "after",
+    "Failed after",
+    help="For a failure found later: the value at which the unit was last sound, or 0 if it was never seen sound.",
+    at_least=0,
+    common=False,
+    any_unit=True,
+)
+ROLES = (FAILED, SURVIVED, INSPECTED, COUNT, MODE, ENTRY, AFTER)
+"""The columns of a table of lives that are told by their values as much as by their headers."""
+ORIGIN = "In the file"
+"""The header of the column that says where each row came from, once rows no longer have the file's numbers."""
+LABELLED_GROUP = "Group (from its label)"
+"""The header of the groups that were columns side by side, or sheets, in the file."""
+LEFT_OUT = "Left out"
+"""The header of the column that carries the reasons for leaving rows out."""

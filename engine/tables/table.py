@@ -4,21 +4,35 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
+from functools import cached_property
 
 import numpy as np
 
 from cablelife.engine.errors import InputError
-from cablelife.engine.tables.spec import Column, Kind, TableSpec
-from cablelife.engine.tables.units import UNITS, convert
+from cablelife.engine.tables.headers import bare_name
+from cablelife.engine.tables.names import joined_names, similar_names
+from cablelife.engine.tables.spec import ORIGIN, VALUE, Column, Kind, TableSpec
+from cablelife.engine.tables.units import ELECTRIC, UNITS, convert, quantity_of
+from cablelife.engine.tables.words import key_of
 
 UNGROUPED = "all"
+_QUANTITY_NAMES = {"time": "Time", "voltage": "Voltage", "field": "Field strength"}
 
 Cell = float | str | None
 """None is empty. Numbers and flags (1.0, 0.0) are floats; dates and timestamps are ISO 8601 text.
 Any other text in such a column is a bad cell, as it was found."""
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A reason to think that a file may not mean what it was taken for. It goes ahead of every answer."""
+
+    text: str
+    column: str = ""
+    """The name of the unused column that it is about, if any. It lapses when that column is used or removed."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +47,7 @@ class Source:
     """The cells have changed since the checksum was taken."""
     notes: tuple[str, ...] = ()
     """What the import set aside or assumed, in sentences."""
+    doubts: tuple[Doubt, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +64,17 @@ class TableColumn:
     @property
     def is_peak(self) -> bool:
         """Whether the header says that these voltages are peak values."""
-        voltage = self.unit is not None and UNITS[self.unit].quantity == UNITS["kv"].quantity
-        return voltage and bool(re.search(r"peak|v\W?pk", self.header, re.IGNORECASE))
+        electric = quantity_of(self.unit) in ELECTRIC
+        return electric and bool(re.search(r"peak|v\W?pk|scheitel|crête|cresta", self.header, re.IGNORECASE))
+
+    @property
+    def called(self) -> str:
+        """Its header or else its name, in quotation marks."""
+        return f"“{self.header or self.name}”"
+
+    @cached_property
+    def similar_names(self) -> list[list[str]]:
+        return similar_names(cell for cell in self.cells if isinstance(cell, str))
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +88,8 @@ class Table:
     source: Source = Source("typed in")
     left_out: Mapping[int, str] = field(default_factory=dict)
     """The reason for each row number that is left out of the analysis."""
+    apart: frozenset[str] = frozenset()
+    """Spellings that are names of their own, though they are similar to others."""
 
     @classmethod
     def of(cls, spec: TableSpec, values: Mapping[str, Iterable[Cell]], source: Source | None = None) -> Table:
@@ -88,6 +114,16 @@ class Table:
         found = self.find(column.name)
         return found is not None and any(cell is not None for cell in found.cells)
 
+    def doubts(self, used: Collection[str] = ()) -> list[str]:
+        """The doubts that still stand, where an analysis uses the columns with these names."""
+        return list(
+            dict.fromkeys(
+                doubt.text
+                for doubt in self.source.doubts
+                if not doubt.column or (self.find(doubt.column) and doubt.column not in used)
+            )
+        )
+
     def take(self, indices: Sequence[int]) -> Table:
         columns = tuple(replace(c, cells=tuple(c.cells[i] for i in indices)) for c in self.columns)
         numbers = tuple(self.row_numbers[i] for i in indices)
@@ -108,6 +144,8 @@ class Table:
     def error(self, index: int, message: str, column: Column | None = None) -> InputError:
         """An error that names the row at `index`, and the column if one is given."""
         place = f"Row {self.row_numbers[index]}"
+        if (origin := self.find(ORIGIN)) and origin.cells[index]:
+            place += f" (in the file: {origin.cells[index]})"
         if column is not None:
             found = self.find(column.name)
             place += f", column “{(found and found.header) or column.label}”"
@@ -124,7 +162,12 @@ class Table:
         for cell in dict.fromkeys(found.cells):
             if problem := cell_problem(cell, column, found.unit):
                 raise self.error(found.cells.index(cell), problem, column)
-        return found.cells
+        return self._in_one_spelling(found) if column.names else found.cells
+
+    def _in_one_spelling(self, column: TableColumn) -> tuple[Cell, ...]:
+        joined = joined_names(column.similar_names, self.apart) if column.kind == "text" else []
+        usual: dict[Cell, Cell] = {name: names[0] for names in joined for name in names[1:]}
+        return tuple(usual.get(cell, cell) for cell in column.cells) if usual else column.cells
 
     def numbers(self, column: Column, default: float = np.nan) -> np.ndarray:
         """A number or flag column in the unit of `column`, with `default` in empty cells."""
@@ -142,7 +185,7 @@ class Table:
 
     def groups(self, names: Sequence[str]) -> dict[str, list[int]]:
         """The row indices of each distinct combination of these columns, in order of first appearance."""
-        columns = [self.named(name) for name in names]
+        columns = [replace(one, cells=self._in_one_spelling(one)) for one in map(self.named, names)]
         groups: dict[str, list[int]] = {}
         for index in range(len(self)):
             label = ", ".join(_group_label(column, index) for column in columns)
@@ -150,11 +193,11 @@ class Table:
         return groups
 
     def named(self, name: str) -> TableColumn:
-        def plain(text: str) -> str:
-            return re.sub(r"[\W_]", "", text.casefold())
-
-        matches = (c for c in self.columns if plain(name) and plain(name) in (plain(c.name), plain(c.header)))
-        if found := self.find(name) or next(matches, None):
+        """The column with this name or header. The header's unit may be left off."""
+        spellings = [(one, text) for one in self.columns for text in (one.name, one.header)]
+        spellings += [(one, bare_name(one.header)) for one in self.columns]
+        similar = (one for one, text in spellings if key_of(name) and key_of(text) == key_of(name))
+        if found := self.find(name) or next(similar, None):
             return found
         known = ", ".join(column.name for column in self.columns)
         raise InputError(f"The table has no column “{name}”. Its columns are: {known}.", table=self.key)
@@ -216,13 +259,15 @@ def column_title(column: TableColumn, spec: TableSpec) -> str:
     """The header to show: the plain label with the unit of the cells."""
     known = spec.column(column.name)
     if known is None:
-        return _own_title(column)
-    return f"{known.label} [{UNITS[column.unit].symbol}]" if column.unit else known.label
+        return own_title(column.header or column.name, column.unit)
+    label = known.label
+    if known is VALUE and column.unit:
+        label = _QUANTITY_NAMES.get(UNITS[column.unit].quantity, label)
+    return f"{label} [{UNITS[column.unit].symbol}]" if column.unit else label
 
 
-def _own_title(column: TableColumn) -> str:
+def own_title(header: str, unit: str | None) -> str:
     """A header such as `breakdown_kv` reads better as "Breakdown [kV]"; any other stays as the user wrote it."""
-    header = column.header or column.name
-    if column.unit and header.endswith(f"_{column.unit}"):
-        return f"{header.removesuffix(f'_{column.unit}').replace('_', ' ').capitalize()} [{UNITS[column.unit].symbol}]"
+    if unit and header.endswith(f"_{unit}"):
+        return f"{header.removesuffix(f'_{unit}').replace('_', ' ').capitalize()} [{UNITS[unit].symbol}]"
     return header

@@ -32,6 +32,17 @@ UNITS = {
         Unit("years", "years", "time", HOURS_PER_YEAR),
         Unit("v", "V", "voltage", 1e-3),
         Unit("kv", "kV", "voltage", 1),
+        Unit("kv_per_mm", "kV/mm", "field", 1),
+        Unit("mv_per_m", "MV/m", "field", 1),
+        Unit("v_per_um", "V/µm", "field", 1),
+        Unit("v_per_mil", "V/mil", "field", 1 / 25.4),
+        Unit("kv_per_cm", "kV/cm", "field", 0.1),
+        Unit("mv_per_cm", "MV/cm", "field", 100),
+        Unit("v_per_mm", "V/mm", "field", 1e-3),
+        Unit("kv_per_m", "kV/m", "field", 1e-3),
+        Unit("kv_per_inch", "kV/in", "field", 1 / 25.4),
+        Unit("kv_per_mm_min", "kV/mm/min", "field ramp", 1),
+        Unit("kv_per_mm_s", "kV/mm/s", "field ramp", 60),
         Unit("v_per_s", "V/s", "ramp", 0.06),
         Unit("kv_per_s", "kV/s", "ramp", 60),
         Unit("kv_per_min", "kV/min", "ramp", 1),
@@ -61,6 +72,16 @@ UNITS = {
         Unit("mw", "MW", "power", 1),
     )
 }
+
+
+ELECTRIC = ("voltage", "field")
+"""The two quantities in which an electric stress is given."""
+OUTCOMES = (*ELECTRIC, "time")
+"""The quantities at which a specimen can fail."""
+
+
+def quantity_of(key: str | None) -> str | None:
+    return UNITS[key].quantity if key else None
 
 
 def alike(key: str) -> list[Unit]:

@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Collection
 from typing import NamedTuple
 
+from cablelife.engine.tables import words
 from cablelife.engine.tables.dates import looks_like_date
-from cablelife.engine.tables.grid import Stored
 from cablelife.engine.tables.headers import unit_key
 from cablelife.engine.tables.units import UNITS, convert
 
@@ -27,27 +27,21 @@ _FORMS = {
 }
 _BARE = {"point": str.maketrans("", "", ", '’"), "comma": str.maketrans(",", ".", ". '’")}
 
-_YES = frozenset(("1", "yes", "y", "true", "t", "x", "✓", "ja", "wahr", "oui", "vrai", "si", "sí", "是"))
-_NO = frozenset(("0", "no", "n", "false", "nein", "falsch", "non", "faux", "否"))
-FAILED_WORDS = frozenset(("f", "fail", "failed", "failure", "breakdown", "bd", "broke down", "broken"))
-SURVIVED_WORDS = frozenset(
-    (
-        *(
-            "s",
-            "c",
-            "survived",
-            "survivor",
-            "survival",
-            "suspended",
-            "suspension",
-            "censored",
-            "right censored",
-        ),
-        *("ok", "pass", "passed", "intact", "running", "withstood", "runout", "run out"),
-        *("not failed", "unfailed", "no failure", "no breakdown"),
-        *("still running", "not broken", "did not fail", "in service", "still in service"),
-    )
+OPEN_ENDS = frozenset(
+    ("inf", "+inf", "-inf", "infinity", "infinite", "∞", "+∞", "-∞", "*", "unendlich", "infini", "infinito")
 )
+"""What people write for the end of an interval that has none."""
+FORMULA_STARTS = ("=", "+", "-", "@")
+"""A spreadsheet would run text that begins so, which is why CSV files put an apostrophe before it."""
+
+
+class Stored(str):
+    """A number that a workbook held as a number, so that its point is surely a decimal point.
+
+    A space and a unit follow where the cell shows one.
+    """
+
+    __slots__ = ()
 
 
 class Shape(NamedTuple):
@@ -68,7 +62,8 @@ def shape_of(text: str) -> Shape | None:
     ((1234.0, 1.234), (None, 1234.5, 'kv'), (36.5, 'h', True))
     """
     if isinstance(text, Stored):
-        return Shape(float(text), float(text))
+        digits, _, symbol = text.partition(" ")
+        return Shape(float(digits), float(digits), unit_key(symbol) if symbol else None)
     if len(text) > 60:
         return None
     if not text.isascii():
@@ -126,21 +121,74 @@ def is_value(text: str) -> bool:
     return any(map(str.isdigit, text[:20])) and (shape_of(text) is not None or looks_like_date(text))
 
 
+def in_unit(text: str, unit: str) -> str:
+    """A bare number with this unit written after it. Any other cell stays as it is.
+
+    >>> in_unit("48+", "min"), in_unit("2 h", "min")
+    ('48 min+', '2 h')
+    """
+    shape = shape_of(text) if text else None
+    if shape is None or shape.unit:
+        return text
+    written = f"{text.rstrip('+ ')} {UNITS[unit].symbol}{'+' * text.endswith('+')}"
+    return Stored(written) if isinstance(text, Stored) else written
+
+
 def flag_word(text: str) -> str:
-    return re.sub(r"(?<=^[01])[.,]0+$", "", re.sub(r"[\s_-]+(?=\D)", " ", text.casefold()))
+    """A status or a yes-or-no cell, in the form in which the table of words has it.
+
+    >>> flag_word("Right-censored."), flag_word("1.0"), flag_word("-1")
+    ('rightcensored', '1', '-1')
+    """
+    if code := re.fullmatch(r"(-?\d+)(?:[.,]0+)?", text):
+        return code[1]
+    return words.key_of(text) or text
 
 
-def read_flags(texts: Collection[str], *, of_failure: bool, opposite: bool) -> dict[str, float | str | None]:
+def read_flags(
+    texts: Collection[str], *, of_failure: bool, opposite: bool = False
+) -> dict[str, float | str | None]:
     """The flag for each distinct text. "Survived" means the same under any header, while "yes" does not."""
-    words = {text: flag_word(text) for text in texts}
-    used = set(words.values())
+    spelt = {text: flag_word(text) for text in texts}
+    used = set(spelt.values())
     meanings: dict[str, float | None] = {"": None}
     if of_failure:
-        meanings |= dict.fromkeys(FAILED_WORDS, 1.0) | dict.fromkeys(SURVIVED_WORDS, 0.0)
-    noes = set(_NO)
-    if "t" in used or not of_failure:
-        noes.add("f")
-    if used & {"x", "✓"} and used <= {"x", "✓", ""}:
-        noes.add("")
-    meanings |= dict.fromkeys(_YES, float(not opposite)) | dict.fromkeys(noes, float(opposite))
-    return {text: meanings.get(word, text) for text, word in words.items()}
+        meanings |= dict.fromkeys(words.keys("cell", "failed"), 1.0)
+        meanings |= dict.fromkeys(words.keys("cell", "survived", "survived?"), 0.0)
+    yeses, noes = set(words.keys("cell", "yes", "tick")), set(words.keys("cell", "no"))
+    # A letter's meaning shows by the letter beside it: F is false beside T, and S is "sí" beside N.
+    noes |= {"f"} if used & {"t", "v", "w"} or not of_failure else set()
+    yeses |= {"v", "w"} if "f" in used else set()
+    yeses |= {"s", "o"} if "n" in used else set()
+    ticks = words.keys("cell", "tick")
+    if used & ticks and used <= ticks | {"", "-", "–"}:
+        noes |= {"", "-", "–"}
+    meanings |= dict.fromkeys(yeses, float(not opposite)) | dict.fromkeys(noes, float(opposite))
+    return {text: meanings.get(word, text) for text, word in spelt.items()}
+
+
+def speaks_of_survival(texts: Collection[str]) -> bool:
+    """Whether these distinct cells are a status whatever their header, as "failed" beside "survived" is."""
+    used = {flag_word(text) for text in texts} - {""} if len(texts) <= 50 else set()
+    failed, plain, survived = (
+        words.keys("cell", *one) for one in (["failed"], ["survived"], ["survived", "survived?"])
+    )
+    # Alone, a letter or an "ok" says too little.
+    return bool(used & plain or (used & failed and used & survived)) and used <= failed | survived
+
+
+def legend_in(text: str) -> dict[str, str]:
+    """What a header or a title says that its codes mean.
+
+    >>> legend_in("Status (0=failed)"), legend_in("1: zensiert, 2 = Ausfall")
+    ({'0': 'failed', '1': 'survived'}, {'1': 'survived', '2': 'failed'})
+    """
+    found = {}
+    for code, said in re.findall(r"(?<![\w.])(-?\d|[A-Za-z])\s*[=:]\s*([^\W\d]+(?:[ -][^\W\d]+)*)", text):
+        if words.phrase_in(said, "cell", "survived") or said.lower().startswith(("cens", "surv", "susp")):
+            found[code.lower()] = "survived"
+        elif flag_word(said) in words.keys("cell", "failed") or said.lower().startswith(("fail", "break")):
+            found[code.lower()] = "failed"
+    if len(found) == 1 and (code := next(iter(found))) in "01":
+        found[str(1 - int(code))] = "survived" if found[code] == "failed" else "failed"
+    return found

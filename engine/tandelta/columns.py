@@ -26,6 +26,7 @@ PHASE = Column(
     "text",
     help="Such as L1, L2 and L3.",
     aliases=("core", "conductor", "ph"),
+    names=True,
     merged=True,
     fillable=True,
 )
@@ -185,6 +186,7 @@ SPECIMEN = Column(
     "text",
     help="The name of the specimen.",
     aliases=("sample", "id", "name", "unit", "cable"),
+    names=True,
     merged=True,
     required=True,
     fillable=True,

@@ -1,6 +1,5 @@
 """Readings that deserve a second look. The thresholds are rules of thumb."""
 
-import unicodedata
 from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import NamedTuple
@@ -9,6 +8,7 @@ import numpy as np
 
 from cablelife.engine.register import Cable, family
 from cablelife.engine.report.wording import listing
+from cablelife.engine.tables.names import name_key
 from cablelife.engine.tandelta.grading import GRADED_HZ
 from cablelife.engine.tandelta.groups import grouped, largest_of, last_of, median_of
 from cablelife.engine.tandelta.measurements import Measured, date_of, day_number
@@ -148,11 +148,11 @@ def _of_tests(measured: Measured, register: Mapping[str, Cable], rows: np.ndarra
         yield Doubt(entry, int(rows[entry]), "The date lies in the future.", True)
     spellings: dict[str, set[str]] = {}
     for name in {*measured.cable_names, *register}:
-        spellings.setdefault(unicodedata.normalize("NFKC", name).casefold().strip(". "), set()).add(name)
+        spellings.setdefault(name_key(name), set()).add(name)
     twins = {name: names - {name} for names in spellings.values() if len(names) > 1 for name in names}
     for entry in first.tolist() if twins else ():
         if others := twins.get(measured.cable_names[measured.cable[entry]]):
-            text = f"The name is nearly “{min(others)}”, another cable. If they are one, spell them alike."
+            text = f"The name is kept apart from the similar “{min(others)}”. If they are one cable, spell them alike."
             yield Doubt(entry, int(rows[entry]), text)
     listed = [register[name].insulation if name in register else "" for name in measured.cable_names]
     families = {name: family(name) for name in {*listed, *measured.insulation_names}}

@@ -9,10 +9,12 @@ from cablelife.engine import register
 from cablelife.engine.errors import InputError
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
-from cablelife.engine.tables.building import typed_value
-from cablelife.engine.tables.editing import is_blank, leave_out, remove_rows
+from cablelife.engine.tables.columns.building import typed_value
+from cablelife.engine.tables.editing import leave_out, remove_rows
+from cablelife.engine.tables.joining import cells_in, joined
+from cablelife.engine.tables.names import name_key, same_name
 from cablelife.engine.tables.spec import Column, TableSpec
-from cablelife.engine.tables.table import Cell, Table, TableColumn, cell_problem, cell_text
+from cablelife.engine.tables.table import Cell, Table, cell_problem, cell_text
 from cablelife.engine.tables.units import convert
 from cablelife.engine.tandelta import columns as col
 from cablelife.engine.tandelta import field
@@ -29,41 +31,12 @@ def table_of(spec: TableSpec, rows: Sequence[Row]) -> Table:
     return Table.of(spec, {column.name: [row.get(column.name) for row in rows] for column in columns})
 
 
-def joined(old: Table | None, new: Table) -> Table:
-    """The new rows below the old, in the old columns' units."""
-    if old is None or not len(old := remove_rows(old, [i for i in range(len(old)) if is_blank(old, i)])):
-        return new
-    columns = []
-    for column in {one.name: one for one in (*old.columns, *new.columns, *old.columns)}.values():
-        above, below = old.find(column.name), new.find(column.name)
-        cells = (above.cells if above else (None,) * len(old)) + _in_unit(below, column.unit, len(new))
-        columns.append(replace(column, cells=cells))
-    numbers = {row: max(old.row_numbers) + place for place, row in enumerate(new.row_numbers, start=1)}
-    added = (
-        f"“{new.source.name}” (SHA-256 {new.source.sha256}) was added from row {max(old.row_numbers) + 1} on."
-    )
-    source = replace(
-        old.source,
-        name=f"{old.source.name} + {new.source.name}" if new.source.sha256 else old.source.name,
-        edited=True,
-        simulated=old.source.simulated or new.source.simulated,
-        notes=(*old.source.notes, *([added] if new.source.sha256 else []), *new.source.notes),
-    )
-    left_out = {**old.left_out, **{numbers[row]: reason for row, reason in new.left_out.items()}}
-    return Table(old.key, tuple(columns), (*old.row_numbers, *numbers.values()), source, left_out)
-
-
-def _in_unit(column: TableColumn | None, unit: str | None, rows: int) -> tuple[Cell, ...]:
-    if column is None:
-        return (None,) * rows
-    if not (old := column.unit) or not unit or old == unit:
-        return column.cells
-    return tuple(float(f"{convert(x, old, unit):.14g}") if isinstance(x, float) else x for x in column.cells)
-
-
 def rows_of(table: Table | None, name: str, column: Column = col.CABLE) -> list[int]:
-    found = table.find(column.name) if table else None
-    return [index for index, cell in enumerate(found.cells) if cell_text(cell) == name] if found else []
+    """The indices of the rows that have this name, in any spelling that counts as the same."""
+    if table is None or (found := table.find(column.name)) is None:
+        return []
+    alike = {cell for cell in set(found.cells) if same_name(cell_text(cell), name, table.apart)}
+    return [index for index, cell in enumerate(found.cells) if cell in alike]
 
 
 def with_cables(project: Project, cables: Sequence[Row]) -> Project:
@@ -75,9 +48,9 @@ def with_cables(project: Project, cables: Sequence[Row]) -> Project:
             table = joined(table, new)
             continue
         columns = {column.name: column for column in table.columns}
-        for given in (column for column in new.columns if column.cells[0] is not None):
+        for given in (column for column in new.columns[1:] if column.cells[0] is not None):
             old = columns.get(given.name) or replace(given, cells=(None,) * len(table))
-            cells = old.cells[: places[0]] + _in_unit(given, old.unit, 1) + old.cells[places[0] + 1 :]
+            cells = old.cells[: places[0]] + cells_in(given, old.unit, 1) + old.cells[places[0] + 1 :]
             if cells != old.cells:
                 columns[given.name] = replace(old, cells=cells)
                 table = replace(
@@ -122,14 +95,14 @@ class Entry:
         if table is None or not places or not self.readings:
             return []
         cells = {column.name: column.cells for column in table.take(places).columns}
-        phases = {reading[col.PHASE.name] for reading in self.readings} | {None}
+        phases = {name_key(cell_text(reading[col.PHASE.name])) for reading in self.readings} | {""}
         wanted_hz = float(self.test[col.FREQUENCY.name] or 0)
         keys = (cells.get(one.name, (None,) * len(places)) for one in (col.DATE, col.PHASE, col.FREQUENCY))
         return [
             place
             for place, day, phase, hz in zip(places, *keys, strict=True)
             if day == self.test[col.DATE.name]
-            and phase in phases
+            and name_key(cell_text(phase)) in phases
             and isinstance(hz, float)
             and alike(hz, wanted_hz)
         ]
@@ -220,7 +193,7 @@ def known_about(project: Project, name: str) -> tuple[dict[str, Cell], list[str]
         if table := project.tables.get(spec.key):
             own = table.take(rows_of(table, name))
             for column in columns:
-                if cells := [x for x in _in_unit(own.find(column.name), column.unit, 0) if x is not None]:
+                if cells := [x for x in cells_in(own.find(column.name), column.unit, 0) if x is not None]:
                     known[column.name] = cells[-1]
             phases = phases or names_in(Project({spec.key: own}), col.PHASE, col.MEASUREMENTS)
     return known, phases

@@ -9,8 +9,8 @@ import numpy as np
 from cablelife.engine.errors import InputError, NoEstimateError
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.inputs import input_warnings
 from cablelife.engine.report.wording import count, listing, percent
+from cablelife.engine.tables.names import NameList
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Cell, Table, cell_text
 from cablelife.engine.tandelta import columns as col
@@ -98,13 +98,15 @@ def readings(context: Context) -> Readings:
 
 def _onsets(context: Context, names: set[str]) -> dict[str, float]:
     table = context.optional_table(col.ONSETS)
-    onsets = {}
-    for index, pair in enumerate(
-        zip(table.texts(col.SPECIMEN), table.numbers(col.ONSET), strict=True) if table else ()
+    if table is None:
+        return {}
+    onsets, known = {}, NameList(names, table.apart)
+    for index, (name, onset_h) in enumerate(
+        zip(table.texts(col.SPECIMEN), table.numbers(col.ONSET), strict=True)
     ):
-        if table and pair[0] not in names:
-            raise table.error(index, f"the ageing series has no specimen “{pair[0]}”.", col.SPECIMEN)
-        onsets[pair[0]] = float(pair[1])
+        if (specimen := known.find(name)) is None:
+            raise table.error(index, f"the ageing series has no specimen “{name}”.", col.SPECIMEN)
+        onsets[specimen] = float(onset_h)
     return {name: onset_h for name, onset_h in onsets.items() if not math.isnan(onset_h)}
 
 
@@ -172,7 +174,7 @@ def fitted(context: Context) -> Fitted:
         "scatter": made.scatter and dict(made.scatter) | errors,
         "cautions": cautions,
     }
-    warnings = [*input_warnings(context.whole_table(col.SERIES)), *cautions, *notes]
+    warnings = [*context.input_warnings(col.SERIES), *cautions, *notes]
     return Fitted(
         Calibration.of(dict(made) | values), pooled, critical, estimates | stress_terms, factor, warnings
     )

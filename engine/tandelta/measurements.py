@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cablelife.engine.register import Cable
-from cablelife.engine.tables.headers import key_of
-from cablelife.engine.tables.table import Table
+from cablelife.engine.tables.names import NameList
+from cablelife.engine.tables.table import Table, cell_text
+from cablelife.engine.tables.words import key_of
 from cablelife.engine.tandelta import columns as col
 from cablelife.engine.tandelta.groups import coded, grouped, largest_of, last_of, mean_of
 
@@ -127,7 +128,9 @@ class Measured:
 
 
 def read_measurements(table: Table, register: Mapping[str, Cable]) -> Measured:
-    cable_names, cable = coded(table.checked(col.CABLE))
+    listed, written = NameList(register, table.apart), table.checked(col.CABLE)
+    as_listed = {name: listed.find(cell_text(name)) or name for name in set(written)}
+    cable_names, cable = coded([as_listed[name] for name in written])
     dates, dated = coded(table.checked(col.DATE))
     day = np.array([day_number(date.fromisoformat(text)) for text in dates], int)[dated]
     repaired = table.numbers(col.REPAIRED, 0) == 1
@@ -159,7 +162,9 @@ def read_measurements(table: Table, register: Mapping[str, Cable]) -> Measured:
 
 def _readings(table: Table) -> tuple[list[str], np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """The phases' names; then each reading's row index, phase, tan δ and deviation."""
-    names, phase = coded([*table.checked(col.PHASE), *col.ACROSS])
+    written = table.checked(col.PHASE)
+    usual = NameList(map(cell_text, set(written)), table.apart)
+    names, phase = coded([*written, *(usual.find(name) or name for name in col.ACROSS)])
     own = [phase[: len(table)], *(np.full(len(table), code) for code in phase[len(table) :])]
     pairs = [(col.TAN_DELTA, col.DEVIATION), *col.ACROSS.values()]
     parts = []

@@ -9,6 +9,7 @@ import numpy as np
 from cablelife.engine.errors import MissingInputError
 from cablelife.engine.project.context import Context
 from cablelife.engine.register import Cable
+from cablelife.engine.tables.names import NameList
 from cablelife.engine.tandelta import field
 from cablelife.engine.tandelta.grading import (
     ACTION_REQUIRED,
@@ -91,7 +92,8 @@ def _urgency(verdict: int, outlook: Outlook | None, due: bool) -> int:
 
 def shown_state(context: Context) -> State:
     states, name = context.shared(ranked), context.settings(ShownCable).cable
+    meant = NameList(state.cable.name for state in states).find(name) if name else None
     for state in states:
-        if not name or state.cable.name == name:
+        if not name or state.cable.name == meant:
             return state
     raise MissingInputError(f"There is no cable “{name}” among the rows that are analysed. Choose another.")

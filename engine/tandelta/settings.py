@@ -7,6 +7,7 @@ from pydantic import Field
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Confidence, Input, Settings
 from cablelife.engine.register import CABLE, CABLES
+from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.spec import Column, TableSpec
 from cablelife.engine.tables.table import cell_text
 from cablelife.engine.tandelta.calibration import Celsius, Positive
@@ -19,8 +20,11 @@ Activation = Annotated[float, Field(gt=0, le=1e5)]
 def names_in(project: Project, column: Column, *specs: TableSpec) -> list[str]:
     """The distinct values of a column. A table with faults still gives what it has."""
     found = (project.tables[spec.key].find(column.name) for spec in specs if spec.key in project.tables)
-    cells = {cell for one in found if one for cell in one.cells}
-    return sorted(filter(None, map(cell_text, cells)), key=str.casefold)
+    cells = [cell for one in found if one for cell in dict.fromkeys(one.cells)]
+    apart = {name for spec in specs if spec.key in project.tables for name in project.tables[spec.key].apart}
+    # The last table's spelling stands for a name, as the register's does in the results.
+    names = {name if name in apart else name_key(name): name for name in filter(None, map(cell_text, cells))}
+    return sorted(names.values(), key=str.casefold)
 
 
 def _cables(project: Project) -> list[tuple[str, str]]:

@@ -11,7 +11,6 @@ from cablelife.engine.errors import MissingInputError
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.settings import Input, Settings
-from cablelife.engine.report.inputs import input_warnings
 from cablelife.engine.report.wording import duration, number
 from cablelife.engine.tables.units import HOURS_PER_YEAR
 from cablelife.engine.thermal.ageing import AgeingSettings, RemainingLife, remaining_life
@@ -140,7 +139,7 @@ def verdict(context: Context) -> Verdict:
         warnings.append(f"The year laid, {years.year_laid}, is after {year}, so past service is not counted.")
     if past.circuit.installation.ground_swing_k and start is None:
         warnings.append("The record has no dates, so the seasons count from New Year at 0 h.")
-    warnings += [*past.record.warnings, *doubts(cable), *input_warnings(context.whole_table(CURRENTS))]
+    warnings += [*past.record.warnings, *doubts(cable), *context.input_warnings(CURRENTS)]
     return Verdict(tally, rating_a, used, life, warnings)
 
 

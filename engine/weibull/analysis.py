@@ -13,6 +13,7 @@ from cablelife.engine.project.analysis import (
 )
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings
+from cablelife.engine.tables.spec import GROUP, LABELLED_GROUP
 from cablelife.engine.tables.table import Table
 from cablelife.engine.weibull.columns import SAMPLE
 from cablelife.engine.weibull.sections import comparing, fit, goodness
@@ -20,7 +21,7 @@ from cablelife.engine.weibull.settings import BoundSettings, ModelSettings, Samp
 
 _NEEDS = (
     "Open any table with a column of breakdown voltages, times or ages. "
-    "Further columns may mark survivors, counts and groups."
+    "Further columns may mark survivors, counts and groups, or hold more samples."
 )
 
 
@@ -39,6 +40,13 @@ def _after_import(before: Project, table: Table) -> Project:
     return project if all(map(table.find, named)) else project.with_settings(SampleSettings())
 
 
+def _came_side_by_side(project: Project) -> bool:
+    """Samples that stood in a column each were put there to be compared."""
+    table = project.tables.get(SAMPLE.key)
+    group = table.find(GROUP.name) if table else None
+    return group is not None and group.header == LABELLED_GROUP and len(set(group.cells)) > 1
+
+
 def _section(key: str, title: str, report_title: str, build: Build, *settings: type[Settings]) -> Section:
     shown: tuple[type[Settings], ...] = (SampleSettings, *settings)
     return Section(
@@ -49,7 +57,7 @@ def _section(key: str, title: str, report_title: str, build: Build, *settings: t
         has_table(SAMPLE),
         (SAMPLE,),
         shown,
-        printed=key != "weibull.compare",
+        printed=_came_side_by_side if key == "weibull.compare" else True,
         report_title=report_title,
     )
 
@@ -62,4 +70,5 @@ ANALYSIS = Analysis(
     ),
     examples=(Example("Breakdown voltages of a 10 kV paper cable", _load_paper_cable),),
     add_table=_after_import,
+    grouping={SAMPLE.key: SampleSettings},
 )

@@ -8,52 +8,38 @@ from dataclasses import replace
 import numpy as np
 
 from cablelife.engine.errors import InputError, MissingInputError
-from cablelife.engine.tables.spec import COUNT, FAILED, GROUP, Column, TableSpec
+from cablelife.engine.tables.columns.outcome import is_row_number, likely_values
+from cablelife.engine.tables.spec import (
+    AFTER,
+    COUNT,
+    ENTRY,
+    FAILED,
+    GROUP,
+    MODE,
+    ORIGIN,
+    SPECIMEN,
+    VALUE,
+    Column,
+    TableSpec,
+)
 from cablelife.engine.tables.table import Table, TableColumn
-from cablelife.engine.tables.units import UNITS
+from cablelife.engine.tables.units import ELECTRIC, UNITS
 from cablelife.engine.weibull.sample import EntryError, Sample
 
-SPECIMEN = Column(
-    "specimen", "Specimen", "text", help="A name for the specimen.", aliases=("sample", "id", "name", "no")
-)
-VALUE = Column(
-    "value",
-    "Value",
-    help="A breakdown voltage, a time or an age. A column with any other header serves as well.",
-    censorable=True,
-)
-ENTRY = Column(
-    "entry",
-    "Entry",
-    help="The age at which the unit's records begin, in the unit of the value. Zero when empty.",
-    aliases=("entry age", "age at entry", "late entry"),
-    at_least=0,
-    common=False,
-)
-AFTER = Column(
-    "after",
-    "Failed after",
-    help="For a failure found later: the value at which the unit was last sound, or 0 if it was never seen sound.",
-    aliases=("last sound", "last inspected", "interval start"),
-    at_least=0,
-    common=False,
-)
 SAMPLE = TableSpec(
     "sample",
     "Weibull sample",
     "One row for each specimen or cable, with the value at which it failed or was still sound.",
-    (SPECIMEN, GROUP, VALUE, FAILED, COUNT, ENTRY, AFTER),
+    (SPECIMEN, GROUP, VALUE, FAILED, MODE, COUNT, ENTRY, AFTER),
     any_columns=True,
 )
-_ROLES = {column.name for column in SAMPLE.columns} - {VALUE.name}
-_USUAL = (VALUE.name, "breakdown_kv", "time_h")
+_ROLES = {ORIGIN, *(column.name for column in SAMPLE.columns)} - {VALUE.name}
 _BELOW = re.compile(r"<\s*(\d+(?:\.\d+)?)")
 
 
 def value_columns(table: Table) -> list[TableColumn]:
     """Those that could be analysed, the likeliest first."""
-    found = [c for c in table.columns if c.kind == "number" and c.name not in _ROLES and any(c.cells)]
-    return sorted(found, key=lambda column: (*_USUAL, column.name).index(column.name))
+    return [column for _, column in likely_values(table)]
 
 
 def value_column(table: Table, name: str | None) -> TableColumn:
@@ -61,17 +47,26 @@ def value_column(table: Table, name: str | None) -> TableColumn:
         return table.named(name)
     found = value_columns(table)
     if not found:
-        raise MissingInputError("The table has no column of numbers to analyse.", table=table.key)
+        raise MissingInputError(
+            "The table has no column of numbers to analyse, other than row numbers."
+            if any(map(is_row_number, table.columns))
+            else "The table has no column of numbers to analyse.",
+            table=table.key,
+        )
     return found[0]
 
 
 def is_negative_polarity(column: TableColumn) -> bool:
-    voltage = column.unit is not None and UNITS[column.unit].quantity == "voltage"
+    voltage = column.unit is not None and UNITS[column.unit].quantity in ELECTRIC
     return voltage and all(cell < 0 for cell in column.cells if isinstance(cell, float))
 
 
 def unused_columns(table: Table, used: Collection[str]) -> list[TableColumn]:
-    return [c for c in table.columns if c.name not in _ROLES and c.name not in used and any(c.cells)]
+    return [
+        c
+        for c in table.columns
+        if c.name not in _ROLES and c.name not in used and any(c.cells) and not is_row_number(c)
+    ]
 
 
 def read_sample(table: Table, column: TableColumn, zero_below: float | None) -> Sample:

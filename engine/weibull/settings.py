@@ -34,7 +34,7 @@ class SampleSettings(Settings):
         tuple[str, ...],
         Input(
             "Other samples beside it",
-            "For a table with a column for each sample, such as new and aged. Each becomes a group.",
+            "For samples side by side that were not stacked on import. Each becomes a group.",
             choices=_values,
             expert=True,
         ),

@@ -1,24 +1,26 @@
 """One fit for each group of a project's sample, with its bounds and its checks."""
 
 import contextlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from cablelife.engine.errors import InputError, MissingInputError, NoEstimateError
+from cablelife.engine.errors import InputError, MissingInputError, NoEstimateError, doubting
 from cablelife.engine.estimate import Estimate, standard_shares
 from cablelife.engine.project.context import Context
-from cablelife.engine.project.settings import grouped
-from cablelife.engine.report.inputs import input_warnings
+from cablelife.engine.project.settings import grouped, grouping_names
 from cablelife.engine.report.wording import (
     Style,
+    about_groups,
     count,
     listing,
     number,
     p_value,
     percent,
     series_label,
+    sizes_in_words,
     with_unit,
 )
+from cablelife.engine.tables.columns.outcome import likely_values
 from cablelife.engine.tables.spec import FAILED
 from cablelife.engine.tables.table import Table, TableColumn, column_title
 from cablelife.engine.tables.units import UNITS
@@ -47,6 +49,18 @@ class Samples:
     rows: Mapping[str, list[int]]
     groups: Mapping[str, Sample]
     warnings: Sequence[str]
+    doubts: Sequence[str]
+    """Signs that the table does not mean what it was taken for. They go into the answer itself."""
+
+    def sizes(self, log_likelihoods: Mapping[str, float]) -> str:
+        """How many units each of these groups has, and how many of them failed."""
+        counted = {
+            g: (self.groups[g].failures, self.groups[g].size, value) for g, value in log_likelihoods.items()
+        }
+        return sizes_in_words(counted, "failed")
+
+    def after_doubts(self, answer: str) -> str:
+        return " ".join([*self.doubts, answer])
 
     @property
     def style(self) -> Style:
@@ -77,23 +91,49 @@ def samples(context: Context) -> Samples:
     columns = list(dict.fromkeys([first, *map(table.named, settings.beside)]))
     if any(column.unit != first.unit for column in columns):
         raise InputError("Samples side by side must be in one unit.", table=SAMPLE.key)
+    grouping = grouping_names(table, settings.group_by)
+    used = [*grouping, *(column.name for column in columns)]
+    doubts = [*table.doubts(used), *(_rival_values(table, used) if settings.value is None else ())]
     rows: dict[str, list[int]] = {}
     groups: dict[str, Sample] = {}
     for column in columns:
         # Samples side by side may differ in length.
         present = [i for i, cell in enumerate(column.cells) if cell is not None or len(columns) == 1]
         own = table if len(present) == len(table) else table.take(present)
-        whole = read_sample(own, own.named(column.name), settings.zero_below)
+        with doubting(doubts):
+            whole = read_sample(own, own.named(column.name), settings.zero_below)
         for group, indices in grouped(own, settings.group_by).items():
             name = group if len(columns) == 1 else series_label(group, column_title(column, SAMPLE))
             rows[name], groups[name] = [present[index] for index in indices], whole.take(indices)
     symbol = UNITS[first.unit].symbol if first.unit else ""
     title = column_title(first, SAMPLE) if len(columns) == 1 else f"the value [{symbol}]".removesuffix(" []")
-    warnings = [*input_warnings(context.whole_table(SAMPLE)), *_column_warnings(table, columns, settings)]
-    return Samples(table, title, symbol, rows, groups, warnings)
+    warnings = [
+        *context.input_warnings(SAMPLE, grouping=grouping),
+        *_column_warnings(table, columns, settings, used),
+    ]
+    return Samples(table, title, symbol, rows, groups, warnings, doubts)
 
 
-def _column_warnings(table: Table, columns: Sequence[TableColumn], settings: SampleSettings) -> Iterator[str]:
+def _rival_values(table: Table, used: Collection[str]) -> Iterator[str]:
+    """Where the headers and values do not show which column holds the results."""
+    (best, first), *others = likely_values(table)
+    doubted = {doubt.column for doubt in table.source.doubts}
+    said = " ".join(table.doubts())
+    rivals = [
+        one.called
+        for rank, one in others
+        if rank == best and one.name not in {*used, *doubted} and one.called not in said
+    ]
+    if rivals:
+        yield (
+            f"Column {first.called} is analysed, but {listing(rivals, 3)} may hold the results instead. "
+            "Choose the column (--value on the command line)."
+        )
+
+
+def _column_warnings(
+    table: Table, columns: Sequence[TableColumn], settings: SampleSettings, used: Collection[str]
+) -> Iterator[str]:
     if settings.value is None and len(value_columns(table)) > len(columns):
         yield f"The table has several columns of numbers, and “{column_title(columns[0], SAMPLE)}” is analysed."
     if settings.zero_below and (zeros := sum(column.cells.count(0.0) for column in columns)):
@@ -102,13 +142,9 @@ def _column_warnings(table: Table, columns: Sequence[TableColumn], settings: Sam
         yield "The voltages are all negative, so their magnitudes are analysed."
     if len(columns) > 1 and not table.numbers(FAILED, 1).all():
         yield "A row marked as a survivor is one in every sample. If that is wrong, give the samples a row each."
-    used = {
-        *(column.name for column in columns),
-        *(table.named(name).name for name in settings.group_by or ()),
-    }
     # A column with a unit is a measurement, and so neither a status nor a count.
     if others := [f"“{one.header or one.name}”" for one in unused_columns(table, used) if not one.unit]:
-        yield f"Not used: {listing(others)}. If one gives survivors or counts, import it as “Failed” or “Count”."
+        yield f"Not used: {listing(others)}."
 
 
 def plain_fits(context: Context) -> dict[str, Model]:
@@ -148,9 +184,8 @@ def fits(context: Context) -> tuple[dict[str, WeibullFit], dict[str, str]]:
         except NoEstimateError as error:
             refused[group] = str(error)
     if not found:
-        raise NoEstimateError(
-            " ".join(data.about(*item) for item in list(refused.items())[:3]), table=SAMPLE.key
-        )
+        reasons = " ".join(data.about(*item) for item in list(refused.items())[:3])
+        raise NoEstimateError(data.after_doubts(reasons), table=SAMPLE.key)
     return found, refused
 
 
@@ -168,15 +203,13 @@ def study(context: Context) -> Study:
             fit, fit.parameters(*how), dict(zip(shares, fit.quantiles(shares, *how), strict=True))
         )
     tested = context.shared(tests_of_fit)
-    remarks: dict[str, list[str]] = {}
+    remarks = {group: [reason] for group, reason in refused.items()}
     for group, fit in found.items():
-        for text in (*(() if fit.threshold else misfits(tested.get(group))), *fit.warnings(settings.bounds)):
-            remarks.setdefault(text, []).append(group)
-    warnings = [data.about(*item) for item in refused.items()]
-    for text, concerned in remarks.items():
-        warnings += (
-            [text] if len(concerned) == len(data.groups) else [data.about(one, text) for one in concerned]
-        )
+        remarks[group] = [
+            *(() if fit.threshold else misfits(tested.get(group))),
+            *fit.warnings(settings.bounds),
+        ]
+    warnings = about_groups(remarks, len(data.groups))
     methods = " or ".join(dict.fromkeys(BOUNDS_NAMES[fit.method(settings.bounds)] for fit in found.values()))
     sides = "two-sided" if settings.sides == "two" else f"one-sided ({settings.sides})"
     return Study(

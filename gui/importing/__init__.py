@@ -1,50 +1,59 @@
 """Bringing a table in from a file or the clipboard, by way of a preview."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
 
+from cablelife.engine.project.model import Project
 from cablelife.engine.tables.reading import DataFile
 from cablelife.engine.tables.spec import TableSpec
-from cablelife.engine.tables.table import Table
+from cablelife.gui.importing.destination import Imported
 from cablelife.gui.importing.dialog import ImportDialog
 from cablelife.gui.widgets.files import show_problem
 
-__all__ = ["choose_file", "import_clipboard", "import_file"]
+__all__ = ["Imported", "choose_path", "import_clipboard", "import_file"]
 
 _FOLDER_KEY = "import_folder"
 _FILTERS = "Tables (*.csv *.tsv *.txt *.dat *.xlsx *.xlsm *.xls *.ods);;All files (*)"
 
 
-def import_file(parent: QWidget, path: Path, specs: Sequence[TableSpec]) -> Table | None:
+def import_file(
+    parent: QWidget,
+    path: Path,
+    specs: Sequence[TableSpec],
+    project: Project | None = None,
+    *,
+    adding: bool = False,
+) -> Imported | None:
     """None if the user gives up. The table's `key` says which of `specs` it is."""
-    return _preview(parent, path.name, lambda: DataFile.open(path), specs)
+    return _preview(
+        ImportDialog(parent, path.name, lambda: DataFile.open(path), specs, project, adding=adding)
+    )
 
 
-def import_clipboard(parent: QWidget, specs: Sequence[TableSpec]) -> Table | None:
+def import_clipboard(
+    parent: QWidget, specs: Sequence[TableSpec], project: Project | None = None
+) -> Imported | None:
     text = QApplication.clipboard().text()
     if not text.strip():
         show_problem(parent, "There is nothing to paste. Copy the cells, with their headers, and try again.")
         return None
-    return _preview(parent, "pasted text", lambda: DataFile.pasted(text), specs)
+    return _preview(ImportDialog(parent, "pasted text", lambda: DataFile.pasted(text), specs, project))
 
 
-def choose_file(parent: QWidget, specs: Sequence[TableSpec]) -> Table | None:
+def choose_path(parent: QWidget) -> Path | None:
     folder = str(QSettings().value(_FOLDER_KEY, str(Path.home())))
     chosen, _ = QFileDialog.getOpenFileName(parent, "Open a table", folder, _FILTERS)
     if not chosen:
         return None
     QSettings().setValue(_FOLDER_KEY, str(Path(chosen).parent))
-    return import_file(parent, Path(chosen), specs)
+    return Path(chosen)
 
 
-def _preview(
-    parent: QWidget, name: str, load: Callable[[], DataFile], specs: Sequence[TableSpec]
-) -> Table | None:
-    dialog = ImportDialog(parent, name, load, specs)
+def _preview(dialog: ImportDialog) -> Imported | None:
     try:
-        return dialog.table if dialog.exec() else None
+        return dialog.imported() if dialog.exec() else None
     finally:
         dialog.deleteLater()

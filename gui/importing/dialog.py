@@ -21,12 +21,16 @@ from PySide6.QtWidgets import (
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.progress import Progress
+from cablelife.engine.project.model import Project
+from cablelife.engine.report.inputs import name_warnings
 from cablelife.engine.report.wording import count
-from cablelife.engine.tables.options import Question, ReadOptions, UnsettledError
-from cablelife.engine.tables.reading import DataFile, Draft, bad_cells, best_spec, draft_table
+from cablelife.engine.tables.options import ALL_SHEETS, Question, ReadOptions, UnsettledError
+from cablelife.engine.tables.reading import DataFile, Draft, best_spec, draft_table
+from cablelife.engine.tables.review import bad_cells
 from cablelife.engine.tables.spec import TableSpec
 from cablelife.engine.tables.table import Table
-from cablelife.gui.importing.forms import FillForm, FormatForm, bare_form
+from cablelife.gui.importing.destination import Destination, Imported
+from cablelife.gui.importing.forms import FillForm, FormatForm, QuestionForm, bare_form
 from cablelife.gui.importing.preview import Preview, chooser
 from cablelife.gui.jobs import Runner, explain
 from cablelife.gui.widgets.fold import Fold
@@ -43,6 +47,8 @@ class _Reading:
     questions: Sequence[Question] = ()
     bad: Mapping[tuple[int, int], str] = field(default_factory=dict)
     error: str = ""
+    similar: Sequence[str] = ()
+    """What is said about similar spellings of a name."""
 
 
 def _read(
@@ -60,14 +66,24 @@ def _read(
         return _Reading(spec, file.sheets, questions=error.questions)
     except InputError as error:
         return _Reading(spec, file.sheets, error=str(error))
-    bad = {} if draft.questions else bad_cells(draft.table, spec)
-    return _Reading(spec, file.sheets, draft, draft.questions, bad)
+    table = draft.table
+    bad = {} if draft.questions else bad_cells(table, spec)
+    bad = {place: fault for place, fault in bad.items() if table.row_numbers[place[0]] not in table.left_out}
+    return _Reading(spec, file.sheets, draft, draft.questions, bad, similar=list(name_warnings(table, spec)))
 
 
 class ImportDialog(QDialog):
     def __init__(
-        self, parent: QWidget | None, name: str, load: Callable[[], DataFile], specs: Sequence[TableSpec]
+        self,
+        parent: QWidget | None,
+        name: str,
+        load: Callable[[], DataFile],
+        specs: Sequence[TableSpec],
+        project: Project | None = None,
+        *,
+        adding: bool = False,
     ) -> None:
+        """With a `project`, a second test can be added to the table that it has; with `adding` that is chosen."""
         super().__init__(parent)
         self.setWindowTitle(f"Import {name}")
         self.resize(1120, 620)
@@ -78,6 +94,7 @@ class ImportDialog(QDialog):
         self._accept_when_read = False
         self.runner = Runner(self)
         self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
+        self.destination = Destination(project or Project(), name, adding=adding)
         self._build()
         self._pause.timeout.connect(self._reread)
         self.runner.finished.connect(self._show)
@@ -91,6 +108,15 @@ class ImportDialog(QDialog):
     @property
     def table(self) -> Table | None:
         return self._reading.draft.table if self._reading.draft else None
+
+    def imported(self) -> Imported | None:
+        """Raises `InputError` where the table is to be added to one that it does not suit."""
+        table, spec = self.table, self._reading.spec
+        return self.destination.imported(table, spec) if table is not None and spec else None
+
+    @property
+    def answers(self) -> list[QComboBox]:
+        return self.questions.boxes
 
     @property
     def busy(self) -> bool:
@@ -123,22 +149,26 @@ class ImportDialog(QDialog):
         bottom.addWidget(buttons, 1)
         layout.addWidget(self.status)
         layout.addLayout(middle, 1)
+        layout.addWidget(self.destination)
+        self.destination.changed.connect(self._judge)
         layout.addLayout(bottom)
         self.import_button.setDefault(True)
 
     def _side(self) -> QScrollArea:
         self.kind = chooser({spec.key: spec.title for spec in self._specs}, None, self._choose_kind)
-        self.sheet = chooser(
-            {}, None, lambda name: self._change(sheet=name, columns={}, units={}, corrections={})
-        )
+        self.sheet = chooser({}, None, lambda name: self._change(sheet=name))
         self._top = bare_form()
         for title, box in (("Kind of table", self.kind), ("Sheet", self.sheet)):
             box.setMinimumWidth(120)
             self._top.addRow(title, box)
         self._top.setRowVisible(self.kind, len(self._specs) > 1)
         self._top.setRowVisible(self.sheet, False)
-        self._questions = bare_form()
-        self.answers: list[QComboBox] = []
+        self.questions = QuestionForm()
+        self.questions.answered.connect(self._answer)
+        self.similar, self.apart = label(""), QCheckBox("Keep similar names apart")
+        self.apart.toggled.connect(lambda apart: self._change(similar_names="apart" if apart else None))
+        self.similar.hide()
+        self.apart.hide()
         self.fills = FillForm(TableSpec("", "", "", ()))
         self.format = FormatForm()
         self.format.changed.connect(lambda name, value: self._change(**{name: value}))
@@ -147,8 +177,14 @@ class ImportDialog(QDialog):
         self._column = QVBoxLayout(body)
         self._column.setContentsMargins(0, 0, 8, 0)
         self._column.addLayout(self._top)
-        self._column.addLayout(self._questions)
-        for widget in (self.fills, Fold("How the file is written", self.format), self.notes):
+        for widget in (
+            self.questions,
+            self.similar,
+            self.apart,
+            self.fills,
+            Fold("How the file is written", self.format),
+            self.notes,
+        ):
             self._column.addWidget(widget)
         self._column.addStretch()
         area = QScrollArea(widgetResizable=True)
@@ -168,15 +204,17 @@ class ImportDialog(QDialog):
         self.runner.cancel()
 
     def _change(self, **changes: Any) -> None:
-        if changes.keys() & {"encoding", "delimiter", "header_row"}:
+        if changes.keys() & {"encoding", "delimiter", "header_row", "sheet", "stack"}:
             # These change the headers, by which the other choices are kept.
             changes |= {"columns": {}, "units": {}, "corrections": {}}
+            self.questions.forget()
         self._options = replace(self._options, **changes)
         self._reread()
 
     def _choose_kind(self, key: str) -> None:
         self._use(next(spec for spec in self._specs if spec.key == key))
-        self._change(columns={}, units={})
+        self.questions.forget()
+        self._change(columns={}, units={}, corrections={})
 
     def _choose_column(self, header: str, name: str) -> None:
         columns = {other: "" if taken == name else taken for other, taken in self._options.columns.items()}
@@ -184,6 +222,7 @@ class ImportDialog(QDialog):
         for column in self.table.columns if self.table else ():
             if column.header and column.name == name:
                 columns[column.header] = ""
+        self.questions.forget(header)
         units = {other: unit for other, unit in self._options.units.items() if other != header}
         self._change(columns=columns | {header: name}, units=units)
 
@@ -220,14 +259,20 @@ class ImportDialog(QDialog):
         self.sheet.clear()
         for name in reading.sheets:
             self.sheet.addItem(name, name)
+        if ALL_SHEETS not in reading.sheets:
+            self.sheet.addItem("All sheets together", ALL_SHEETS)
         self.sheet.setCurrentIndex(self.sheet.findData(draft.sheet if draft else self._options.sheet))
         self._top.setRowVisible(self.sheet, len(reading.sheets) > 1)
         self.format.show_options(self._options)
-        self._ask([question for question in reading.questions if question.topic != "sheet"])
+        self.questions.ask([question for question in reading.questions if question.topic != "sheet"])
         self.notes.setText("\n\n".join(draft.table.source.notes) if draft else "")
+        self.similar.setText(" ".join(reading.similar))
+        self.similar.setVisible(bool(reading.similar))
+        self.apart.setVisible(bool(reading.similar))
+        self.destination.offer(reading.spec)
         if draft and reading.spec:
             self.fills.need(draft.lacks)
-            self.preview.show_table(draft.table, reading.spec, reading.bad)
+            self.preview.show_table(draft.table, reading.spec, reading.bad, draft.meanings)
         else:
             self.preview.clear()
         self.later.setVisible(bool(draft and draft.lacks))
@@ -235,27 +280,31 @@ class ImportDialog(QDialog):
         if self._accept_when_read:
             self.accept()
 
-    def _ask(self, questions: Sequence[Question]) -> None:
-        while self._questions.rowCount():
-            self._questions.removeRow(0)
-        self.answers = [chooser(q.choices, None, partial(self._answer, q)) for q in questions]
-        for question, box in zip(questions, self.answers, strict=True):
-            box.setAccessibleName(question.text)
-            self._questions.addRow(label(question.text))
-            self._questions.addRow(box)
-
     def _ready(self) -> bool:
         draft = self._reading.draft
         complete = draft is not None and (not draft.lacks or self.later.isChecked())
-        return complete and not self._reading.questions and not self.fills.values()[1]
+        return (
+            complete and not self._reading.questions and not self.fills.values()[1] and not self._unjoinable()
+        )
+
+    def _unjoinable(self) -> str:
+        """Why the table cannot be added to the project's, if that is wanted."""
+        try:
+            if not self._reading.questions:
+                self.imported()
+        except InputError as error:
+            return str(error)
+        return ""
 
     def _judge(self) -> None:
         reading, draft = self._reading, self._reading.draft
         self.import_button.setEnabled(self._ready())
-        if problem := reading.error or " ".join(self.fills.values()[1]):
+        if problem := reading.error or " ".join(self.fills.values()[1]) or self._unjoinable():
             self.status.set_text(problem, "error")
         elif reading.questions or draft is None:
-            self.status.set_text(" ".join(question.text for question in reading.questions[:3]), "warning")
+            texts = [question.text for question in reading.questions]
+            many = f"The file leaves {len(texts)} questions open. Answer them on the left."
+            self.status.set_text(many if len(texts) > 2 else " ".join(texts), "warning")
         elif draft.lacks:
             reasons = " ".join(lack.reason for lack in draft.lacks)
             self.status.set_text(

@@ -7,8 +7,17 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QSpinBox, QVBoxLayout, QWidget
 
-from cablelife.engine.tables.building import typed_value
-from cablelife.engine.tables.options import CLOCKS, DATE_ORDERS, DECIMALS, DELIMITERS, ENCODINGS, ReadOptions
+from cablelife.engine.tables.columns.building import typed_value
+from cablelife.engine.tables.options import (
+    CLOCKS,
+    DATE_ORDERS,
+    DECIMALS,
+    DELIMITERS,
+    ENCODINGS,
+    STACKS,
+    Question,
+    ReadOptions,
+)
 from cablelife.engine.tables.spec import Column, Lack, TableSpec
 from cablelife.engine.tables.table import Cell, cell_problem
 from cablelife.engine.tables.units import UNITS
@@ -22,6 +31,7 @@ _SETTINGS = {
     "decimal": ("Numbers", DECIMALS),
     "date_order": ("Dates", DATE_ORDERS),
     "clock": ("5:30 means", CLOCKS),
+    "stack": ("Columns", STACKS),
 }
 
 
@@ -29,6 +39,45 @@ def bare_form(parent: QWidget | None = None) -> QFormLayout:
     form = QFormLayout(parent)
     form.setContentsMargins(0, 0, 0, 0)
     return form
+
+
+class QuestionForm(QWidget):
+    """What the file leaves open. An answered question stays in view, so that its answer can be changed."""
+
+    answered = Signal(object, str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._form = bare_form(self)
+        self._given: dict[tuple[str, str], str] = {}
+        self._asked: dict[tuple[str, str], Question] = {}
+        self.boxes: list[QComboBox] = []
+
+    def ask(self, questions: Sequence[Question]) -> None:
+        fresh = {(one.topic, one.subject): one for one in questions}
+        self._asked = {
+            key: one for key, one in self._asked.items() if key in self._given or key in fresh
+        } | fresh
+        while self._form.rowCount():
+            self._form.removeRow(0)
+        self.boxes = []
+        for key, question in self._asked.items():
+            box = chooser(
+                question.choices, None if key in fresh else self._given[key], partial(self._answer, question)
+            )
+            box.setAccessibleName(question.text)
+            box.setMinimumWidth(120)
+            self.boxes.append(box)
+            self._form.addRow(label(question.text))
+            self._form.addRow(box)
+
+    def forget(self, subject: str | None = None) -> None:
+        """Drops the answers about one header, or all of them, once something else has overruled them."""
+        self._given = {key: answer for key, answer in self._given.items() if subject not in (None, key[1])}
+
+    def _answer(self, question: Question, answer: str) -> None:
+        self._given[question.topic, question.subject] = answer
+        self.answered.emit(question, answer)
 
 
 class FillForm(QWidget):

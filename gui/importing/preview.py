@@ -6,7 +6,8 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtWidgets import QComboBox, QTableView
 
-from cablelife.engine.tables.spec import TableSpec
+from cablelife.engine.tables.headers import contradicts, own_unit
+from cablelife.engine.tables.spec import FAILED, ORIGIN, TableSpec
 from cablelife.engine.tables.table import Table, TableColumn, cell_text
 from cablelife.engine.tables.units import UNITS, alike
 from cablelife.gui.widgets.text import tint, tooltip
@@ -55,11 +56,21 @@ class _Model(QAbstractTableModel):
             return self._caption(column, index.row()) if role == Role.DisplayRole else None
         cell, problem = column.cells[row], self._bad.get((row, index.column()))
         if role == Role.DisplayRole and column.kind == "flag" and cell in (0.0, 1.0):
-            return "yes" if cell else "no"
+            # Under "Survived", a yes would be read the wrong way round.
+            words = (
+                ("survived", "failed")
+                if column.name == FAILED.name and self._spec.of_lives
+                else ("no", "yes")
+            )
+            return words[int(cell)]
         if role in (Role.DisplayRole, Role.EditRole):
             return cell_text(cell)
         if role == Role.TextAlignmentRole and column.kind == "number":
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        if role == Role.FontRole and self._table.row_numbers[row] in self._table.left_out:
+            font = self._view.font()
+            font.setStrikeOut(True)
+            return font
         if problem and role == Role.BackgroundRole:
             return tint(self._view, "error")
         return tooltip(problem) if problem and role == Role.ToolTipRole else None
@@ -106,14 +117,17 @@ class Preview(QTableView):
         if old:
             old.deleteLater()
 
-    def show_table(self, table: Table, spec: TableSpec, bad: Mapping[tuple[int, int], str]) -> None:
+    def show_table(
+        self, table: Table, spec: TableSpec, bad: Mapping[tuple[int, int], str], meanings: Mapping[str, str]
+    ) -> None:
+        """`meanings` is that of a `Draft`."""
         across = self.horizontalScrollBar().value()
         self.clear()
         model = _Model(self, table, spec, bad)
         self.setModel(model)
         for position, column in enumerate(table.columns[:_MOST_CHOOSERS]):
-            if column.header:
-                for row, box in enumerate(self._choosers(column, spec)):
+            if column.header and column.name != ORIGIN:
+                for row, box in enumerate(self._choosers(column, spec, meanings.get(column.header))):
                     box.setAccessibleName(f"{CHOICE_ROWS[row]}: {column.header}")
                     self.setIndexWidget(model.index(row, position), box)
             known = spec.column(column.name)
@@ -131,19 +145,24 @@ class Preview(QTableView):
             row, position = min(bad)
             self.scrollTo(model.index(row + len(CHOICE_ROWS), position))
 
-    def _choosers(self, column: TableColumn, spec: TableSpec) -> list[QComboBox]:
+    def _choosers(self, column: TableColumn, spec: TableSpec, meaning: str | None) -> list[QComboBox]:
         known, header = spec.column(column.name), column.header
+        current = meaning or (known.name if known else "")
+        # A header's unit is never offered as another kind.
         names = {"": "Own column" if spec.any_columns else "Extra column"} | {
-            c.name: c.label for c in spec.columns
+            one.name: one.label
+            for one in spec.meanings
+            if one.name == current or not contradicts(header, one)
         }
-        boxes = [
-            chooser(names, known.name if known else "", lambda name: self.column_chosen.emit(header, name))
-        ]
+        boxes = [chooser(names, current, lambda name: self.column_chosen.emit(header, name))]
         boxes[0].view().setMinimumWidth(boxes[0].sizeHint().width())
         if known and known.unit:
             units = {unit.key: unit.symbol for unit in alike(known.unit)}
-        elif not known and column.kind == "number":
-            units = {"": "none"} | {unit.key: unit.symbol for unit in UNITS.values()}
+        elif (not known or known.any_unit) and column.kind == "number":
+            stated = own_unit(header)
+            units = {"": "none"} | {
+                unit.key: unit.symbol for unit in (alike(stated) if stated else UNITS.values())
+            }
         else:
             return boxes
         return [*boxes, chooser(units, column.unit or "", lambda unit: self.unit_chosen.emit(header, unit))]

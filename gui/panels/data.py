@@ -4,6 +4,7 @@ import time
 from functools import partial
 
 from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QHeaderView,
@@ -21,9 +22,10 @@ from cablelife.engine.progress import Progress
 from cablelife.engine.project.analysis import Example
 from cablelife.engine.report.export import export_input
 from cablelife.engine.report.wording import count, listing
-from cablelife.engine.tables.editing import described
+from cablelife.engine.tables.editing import described, dismiss, keep_apart
+from cablelife.engine.tables.options import quoted_list
 from cablelife.engine.tables.review import Review, review
-from cablelife.engine.tables.spec import TableSpec
+from cablelife.engine.tables.spec import GROUP, TableSpec
 from cablelife.engine.tables.table import Table, cell_problem
 from cablelife.gui.document import Document
 from cablelife.gui.jobs import Runner, explain
@@ -37,6 +39,7 @@ from cablelife.gui.widgets.text import Banner, label, tooltip
 _CHOOSER_EM = 18
 _MOST_NOTE_LETTERS = 400
 _LONG_TABLE_ROWS = 10_000
+_MOST_CHOICES = 40
 _PAUSE_S = 0.8
 _TYPING_HINT = "Type into the cells, or paste. Tab moves right, and Enter on the last row adds one."
 
@@ -155,13 +158,48 @@ class DataPanel(QWidget):
         menu.clear()
         menu.addAction("Replace from a file…", lambda: sources.open_file([spec]))
         menu.addAction("Replace from the clipboard", lambda: sources.paste([spec]))
+        if GROUP in spec.columns:
+            menu.addAction("Add another test…", lambda: sources.open_file([spec], adding=True))
         for example in self._examples[spec.key]:
             menu.addAction(f"Example: {example.title}", partial(sources.load_example, example))
         menu.addSeparator()
+        self._offer_judgements(menu)
         menu.addAction("Export…", self._export)
         menu.addAction("Save template…", lambda: sources.save_template(spec))
         menu.addSeparator()
         menu.addAction("Remove table", self._remove)
+
+    def _offer_judgements(self, menu: QMenu) -> None:
+        """The choices about similar names and about doubts, where the table has any."""
+        table = self.editor.table
+
+        def offer(where: QMenu, text: str, name: str, changed: Table) -> QAction:
+            short = where.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, 560).replace("&", "&&")
+            return where.addAction(
+                short, lambda: self._document.apply(name, self._document.project.with_tables(changed))
+            )
+
+        texts = (
+            one
+            for one in table.columns
+            if one.kind == "text" and (not (known := self.spec.column(one.name)) or known.names)
+        )
+        sets = [names for column in texts for names in column.similar_names]
+        sets += [[name] for name in sorted(table.apart.difference(*sets))]
+        similar = menu.addMenu("Keep similar names apart")
+        similar.setEnabled(bool(sets))
+        for names in sets[:_MOST_CHOICES]:
+            apart = not table.apart.isdisjoint(names)
+            action = offer(
+                similar, quoted_list(names), "Change similar names", keep_apart(table, names, apart=not apart)
+            )
+            action.setCheckable(True)
+            action.setChecked(apart)
+        if doubts := [one for one in table.source.doubts if one.text in table.doubts()]:
+            dismissing = menu.addMenu("Dismiss a doubt that you have checked")
+            for doubt in doubts:
+                offer(dismissing, doubt.text, "Dismiss a doubt", dismiss(table, doubt))
+        menu.addSeparator()
 
     def _export(self) -> None:
         kinds = {".xlsx": "Excel workbook", ".csv": "CSV file"}
@@ -215,7 +253,7 @@ class DataPanel(QWidget):
             f"{count(len(table), 'row')}. Source: {source.name}{edited}. {source.credit}".strip()
         )
         self.simulated.set_text("Simulated data: not measured on any cable." if source.simulated else "")
-        notes = " ".join(source.notes)
+        notes = " ".join([*table.doubts(), *source.notes])
         self.notes.set_text(notes if len(notes) <= _MOST_NOTE_LETTERS else notes[:_MOST_NOTE_LETTERS] + "…")
         self.notes.setToolTip(tooltip("\n".join(source.notes)))
 

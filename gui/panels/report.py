@@ -97,7 +97,7 @@ class ReportPanel(QWidget):
             )
             for section in task.analysis.sections:
                 self.ticks[section.key].setVisible(section.ready(project))
-                self.ticks[section.key].setChecked(project.settings(ReportSettings).wants(section))
+                self.ticks[section.key].setChecked(project.settings(ReportSettings).wants(section, project))
         self._delay.start()
 
     def _build(self) -> None:

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QMenu, QSizePolicy, QWidget
 
 from cablelife.engine.project.analysis import Example
 from cablelife.engine.report.wording import count
-from cablelife.engine.tables.spec import TableSpec
+from cablelife.engine.tables.spec import GROUP, TableSpec
 from cablelife.gui.document import Document
 from cablelife.gui.widgets.buttons import named_button
 from cablelife.gui.widgets.sources import Sources
@@ -40,6 +40,8 @@ class TablesBox(QWidget):
         menu, sources = QMenu(self), self._sources
         menu.addAction("Edit", lambda: sources.type_in(spec))
         menu.addAction("Open file…", lambda: sources.open_file([spec]))
+        if GROUP in spec.columns:
+            menu.addAction("Add another test…", lambda: sources.open_file([spec], adding=True))
         menu.addAction("Paste", lambda: sources.paste([spec]))
         menu.addAction("Save template…", lambda: sources.save_template(spec))
         menu.addSeparator()

@@ -78,7 +78,9 @@ def _open_calibration(parent: QWidget, document: Document) -> None:
 
 
 def _add_from_file(parent: QWidget, document: Document) -> None:
-    if (table := importing.choose_file(parent, [MEASUREMENTS])) is not None:
+    path = importing.choose_path(parent)
+    if path and (imported := importing.import_file(parent, path, [MEASUREMENTS])):
+        table = imported.table
         project = document.project
         document.apply(
             f"Add {table.source.name}", project.with_tables(joined(project.tables.get(table.key), table))

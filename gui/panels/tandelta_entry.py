@@ -23,6 +23,7 @@ from PySide6.QtWidgets import (
 from cablelife.engine import register
 from cablelife.engine.errors import InputError
 from cablelife.engine.report.wording import number
+from cablelife.engine.tables.names import same_name
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Cell, cell_text
 from cablelife.engine.tables.units import alike
@@ -211,9 +212,7 @@ class EntryDialog(QDialog):
         edit = self.fields[register.CABLE]
         name = " ".join(edit.text().split())
         if name not in self._names:
-            edit.setText(
-                name := next((one for one in self._names if one.casefold() == name.casefold()), name)
-            )
+            edit.setText(name := next((one for one in self._names if same_name(one, name)), name))
         known, phases = known_about(self._document.project, name)
         wanted = {self.fields[column]: cell_text(known.get(column.name)) for column in _PARTICULARS}
         wanted[self.fields[col.FREQUENCY]] = cell_text(known.get(col.FREQUENCY.name, 0.1))

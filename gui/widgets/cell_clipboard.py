@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from PySide6.QtGui import QGuiApplication
 
-from cablelife.engine.tables.building import FORMULA_STARTS
+from cablelife.engine.tables.values import FORMULA_STARTS
 
 
 def copy_cells(rows: Sequence[Sequence[str]]) -> None:

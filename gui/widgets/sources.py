@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from cablelife.engine import catalogue
-from cablelife.engine.project.analysis import Example
+from cablelife.engine.project.analysis import Analysis, Example
 from cablelife.engine.report.export import write_template
 from cablelife.engine.tables.editing import blank_table
 from cablelife.engine.tables.spec import TableSpec
@@ -22,13 +22,29 @@ class Sources:
     def __init__(self, parent: QWidget, document: Document) -> None:
         self._parent, self._document = parent, document
 
-    def open_file(self, specs: Sequence[TableSpec], path: Path | None = None) -> Table | None:
-        if path is None:
-            return self.add(importing.choose_file(self._parent, specs))
-        return self.add(importing.import_file(self._parent, path, specs))
+    def open_file(
+        self, specs: Sequence[TableSpec], path: Path | None = None, *, adding: bool = False
+    ) -> Table | None:
+        """With `adding`, the dialog starts out set to add the file's test to the project's."""
+        if (path := path or importing.choose_path(self._parent)) is None:
+            return None
+        return self._take(
+            importing.import_file(self._parent, path, specs, self._document.project, adding=adding)
+        )
 
     def paste(self, specs: Sequence[TableSpec]) -> Table | None:
-        return self.add(importing.import_clipboard(self._parent, specs))
+        return self._take(importing.import_clipboard(self._parent, specs, self._document.project))
+
+    def _take(self, imported: importing.Imported | None) -> Table | None:
+        if imported is None:
+            return None
+        if imported.added:
+            self._document.apply(
+                "Add a test", _owner(imported.table).add_test(self._document.project, imported.table)
+            )
+        else:
+            self.add(imported.table)
+        return imported.table
 
     def load_example(self, example: Example) -> None:
         before = self._document.project
@@ -56,16 +72,16 @@ class Sources:
         kinds = {".xlsx": "Excel workbook", ".csv": "CSV file"}
         save_as(self._parent, f"{spec.title} template", kinds, lambda path: write_template(spec, path))
 
-    def add(self, table: Table | None) -> Table | None:
-        if table is None:
-            return None
+    def add(self, table: Table) -> None:
         before = self._document.project
-        owner = next(
-            task.analysis for task in catalogue.TASKS if any(s.key == table.key for s in task.analysis.tables)
-        )
-        self._document.apply(f"Open {table.source.name}", owner.add_table(before, table))
+        self._document.apply(f"Open {table.source.name}", _owner(table).add_table(before, table))
         if old := before.tables.get(table.key):
             self._document.remark.emit(
-                f"{table.source.name} replaced {old.source.name}. Ctrl+Z brings that back."
+                f"Replaced {old.source.name} with {table.source.name}. Ctrl+Z brings it back."
             )
-        return table
+
+
+def _owner(table: Table) -> Analysis:
+    return next(
+        task.analysis for task in catalogue.TASKS if any(one.key == table.key for one in task.analysis.tables)
+    )

@@ -255,7 +255,7 @@ class TableEditor(QTableView):
         elif spec.any_columns and self.cells.expected(position).censorable:
             # The value of a sample may be any quantity, so it starts with no unit.
             units = menu.addMenu("Its numbers are in")
-            for other in (*alike("kv"), *alike("h")):
+            for other in (*alike("kv"), *alike("kv_per_mm"), *alike("h")):
                 change = partial(editing.set_unit, table, position, other.key, converting=False)
                 offer(units, other.symbol, "Change unit", change)
         offer(menu, f"Remove “{name}”", "Remove column", partial(editing.remove_column, table, position))

@@ -84,4 +84,4 @@ def test_an_understood_paste_needs_one_confirmation(qtbot):
     qtbot.addWidget(parent)
     QApplication.clipboard().setText("Voltage (kV)\tTime (h)\n30\t1,5\n")
     QTimer.singleShot(0, lambda: parent.findChild(ImportDialog).accept())
-    assert import_clipboard(parent, [BREAKDOWNS]).find("time_h").cells == (1.5,)
+    assert import_clipboard(parent, [BREAKDOWNS]).table.find("time_h").cells == (1.5,)

@@ -176,7 +176,7 @@ def test_the_users_own_test_neither_inherits_from_the_example_nor_is_lost_to_it(
     confirm_next_dialog(qtbot, window)
     window.open_path(DATA / "insulating_fluid.csv")
     assert page.findChild(QLineEdit, "life.service.specimen_length_m").text() == ""
-    assert "Ctrl+Z brings that back" in window.statusBar().currentMessage()
+    assert "Ctrl+Z brings it back" in window.statusBar().currentMessage()
     monkeypatch.setattr(QMessageBox, "exec", lambda box: QMessageBox.StandardButton.Cancel)
     window.load_example("life")
     assert window.document.project.tables["breakdowns"].source.name == "insulating_fluid.csv"

@@ -13,7 +13,7 @@ from cablelife.engine.life.stress import ACTIVATION_UNIT_K
 from cablelife.engine.life.study import Study, in_service, study
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Answer, Block, Paragraph, ResultCell, ResultTable, Shown, Warnings
-from cablelife.engine.report.figure import Axis, Figure, Line, Series
+from cablelife.engine.report.figure import Axis, Figure, Line, Series, first_drawn, undrawn
 from cablelife.engine.report.links import RowLink
 from cablelife.engine.report.wording import listing, number, p_cell, p_value
 from cablelife.engine.weibull.goodness import SIGNIFICANCE, Test
@@ -42,9 +42,7 @@ def build(context: Context) -> list[Block]:
         context.shared(checks.checks),
         context.shared(group_differences),
     )
-    faults = [
-        fitted.about(group, text) for group, one in found.items() for text in checks.faults(one, SIGNIFICANCE)
-    ]
+    faults = fitted.about_each({group: checks.faults(one, SIGNIFICANCE) for group, one in found.items()})
     if not any(one.residuals or one.regimes for one in found.values()):
         verdict = "There are too few breakdowns to check the model."
     else:
@@ -56,7 +54,10 @@ def build(context: Context) -> list[Block]:
     ]
     if any(one.sound for model in fitted.models.values() for one in model.specimens):
         warnings.append("Breakdowns known only by their step are placed mid-step, so these checks are rough.")
-    blocks: list[Block] = [Answer(" ".join([verdict, *_difference_verdict(differences)])), Warnings(warnings)]
+    blocks: list[Block] = [
+        Answer(" ".join([*fitted.doubts, verdict, *_difference_verdict(differences)])),
+        Warnings(warnings),
+    ]
     blocks += [_figure(fitted), _tests(found, differences)]
     try:
         blocks.append(_influence_table(fitted, context.shared(influential), in_service(context)))
@@ -77,7 +78,7 @@ def _difference_verdict(differences: Sequence[checks.Difference]) -> Iterator[st
 
 def _figure(fitted: Study) -> Figure:
     series: list[Series] = []
-    for colour, (group, model) in enumerate(fitted.models.items()):
+    for colour, (group, model) in enumerate(first_drawn(fitted.models).items()):
         series += probability_points(model, checks.residual_sample(model).values, group, colour)
     lowest = 0.3 / max(len(model.specimens) for model in fitted.models.values())
     hazard = np.array([lowest, -np.log(lowest)])
@@ -87,7 +88,11 @@ def _figure(fitted: Study) -> Figure:
         Axis("Specimens failed", "weibull"),
     )
     return Figure(
-        "Residual probability plot", *axes, series, "If the model is right, the points follow the line.", 320
+        "Residual probability plot",
+        *axes,
+        series,
+        f"If the model is right, the points follow the line.{undrawn(fitted.models)}",
+        320,
     )
 
 

@@ -32,6 +32,7 @@ from cablelife.engine.report.wording import (
     listing,
     number,
     percent,
+    sizes_in_words,
     with_bounds,
 )
 
@@ -53,7 +54,7 @@ def build(context: Context) -> list[Block]:
             Answer(" ".join([*fitted.doubts, str(lack), _exponents(fitted)]).strip()),
             Warnings([*context.shared(misfits), *fitted.warnings, *fitted.row_warnings]),
         ]
-        blocks += [figures.life_curve(fitted, settings.changed(circuit_length_m=None), context.progress)]
+        blocks += [figures.life_curve(fitted, _drawable(settings), context.progress)]
         blocks += [parameter_table(fitted)]
     else:
         answer, warnings, *tables = summary(context)
@@ -71,6 +72,13 @@ def build(context: Context) -> list[Block]:
         Details("Method and assumptions", _method(fitted, settings)),
         Details("Data", data),
     ]
+
+
+def _drawable(settings: ServiceSettings) -> ServiceSettings:
+    """Without the entries that may contradict one another."""
+    return settings.changed(
+        circuit_length_m=None, voltage_kv=None if settings.field_kv_per_mm else settings.voltage_kv
+    )
 
 
 def summary(context: Context) -> list[Block]:
@@ -108,6 +116,12 @@ def _answer(fitted: Study, b10_h: Mapping[str, Estimate], settings: ServiceSetti
         f"{duration(life.value)}{fitted.naming(group)} ({level} bounds: {bounds(life, duration)})"
         for group, life in b10_h.items()
     ]
+    if len(parts) > 4:
+        ranked = [
+            part for _, part in sorted(zip((life.value for life in b10_h.values()), parts, strict=True))
+        ]
+        life = f"the life to 10 % failures of {settings.subject} in {len(parts):,} groups"
+        return f"At {settings.conditions}, {life} runs from {ranked[0]} to {ranked[-1]}."
     return f"At {settings.conditions}, 10 % of {settings.subject} fail within {listing(parts, 4)}."
 
 
@@ -127,18 +141,17 @@ def parameter_table(fitted: Study) -> ResultTable:
         for term, name in COEFFICIENT_NAMES.items()
         if term in model.coefficients
     ]
-    sizes = "; ".join(
-        f"{group}: {model.failures:,} of {len(model.specimens):,} broke down, ln L = "
-        + f"{model.peak.log_likelihood:.2f}".replace("-", "−")
-        for group, model in fitted.models.items()
-    )
+    counted = {
+        g: (one.failures, len(one.specimens), one.peak.log_likelihood) for g, one in fitted.models.items()
+    }
+    sizes = sizes_in_words(counted, "broke down")
     headers = ("Group", "Parameter", "Estimate", "Lower bound", "Upper bound")
     return ResultTable("Fitted model", headers, rows, f"Two-sided {fitted.bounds_text}. {sizes}.")
 
 
 def _field_text(stress: Stress, settings: ServiceSettings) -> str:
     text = "The stress is the mean field, voltage over thickness, in kV/mm."
-    if settings.thickness_mm is None and stress.usual_mm:
+    if settings.voltage_kv and settings.thickness_mm in (None, stress.usual_mm) and stress.usual_mm:
         return f"{text} The thickness in service is taken as {stress.usual_mm:g} mm, like the specimens'."
     return text
 

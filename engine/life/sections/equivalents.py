@@ -46,4 +46,8 @@ def build(context: Context) -> list[Block]:
         "These times all rest on one fitted exponent. Refitting them as plain data would hide its uncertainty."
     ]
     table = ResultTable("Equivalent constant-voltage tests", headers, rows, caption, links)
-    return [Answer(answer), Warnings([*warnings, *fitted.warnings, *fitted.row_warnings]), table]
+    return [
+        Answer(" ".join([*fitted.doubts, answer])),
+        Warnings([*warnings, *fitted.warnings, *fitted.row_warnings]),
+        table,
+    ]

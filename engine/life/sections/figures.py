@@ -14,7 +14,19 @@ from cablelife.engine.life.stress import Service
 from cablelife.engine.life.study import Study, study
 from cablelife.engine.progress import Progress
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.figure import Axis, Band, Dash, Figure, Line, Points, Rule, Series, log_edges
+from cablelife.engine.report.figure import (
+    Axis,
+    Band,
+    Dash,
+    Figure,
+    Line,
+    Points,
+    Rule,
+    Series,
+    first_drawn,
+    log_edges,
+    undrawn,
+)
 from cablelife.engine.report.links import RowLink
 from cablelife.engine.report.wording import percent, series_label
 from cablelife.engine.tables.units import HOURS_PER_YEAR
@@ -44,31 +56,49 @@ def probability_points(model: Model, values: np.ndarray, group: str, colour: int
     return specimen_points(model, values, positions, group, colour)
 
 
+def _in_fields(fitted: Study, settings: ServiceSettings) -> bool:
+    """Whether to speak of field strengths, as the service condition does or else the table."""
+    models = fitted.models.values()
+    if settings.field_kv_per_mm or any(
+        one.stress.thickness_unknown and not settings.thickness_mm for one in models
+    ):
+        return all(one.stress.thicknesses_mm for one in models)
+    return not settings.voltage_kv and all(one.specimens[0].by_field for one in models)
+
+
 def life_curve(fitted: Study, settings: ServiceSettings, progress: Progress) -> Figure | None:
     """Life against voltage, or against temperature where only that was varied."""
     by_voltage = any("voltage" in model.stress.terms for model in fitted.models.values())
     service = settings.service()
+    by_field = by_voltage and _in_fields(fitted, settings)
     series: list[Series] = []
-    for colour, (group, model) in enumerate(fitted.models.items()):
-        progress(colour / len(fitted.models), f"Bounds for {group}")
+    for colour, (group, model) in enumerate(drawn := first_drawn(fitted.models).items()):
+        progress(colour / len(drawn), f"Bounds for {group}")
         try:
-            series += _curve(model, service, group, colour, by_voltage)
+            own = service
+            if by_field:
+                own = Service(settings.field_kv_per_mm, service.temperature_c, 1.0, service.length_ratio)
+            series += _curve(model, own, group, colour, by_voltage)
         except InputError:
             # The quantile table's warnings say why this group has no life under these conditions.
             continue
     if not series:
         return None
     level, unit = (service.voltage_kv, "kV") if by_voltage else (service.temperature_c, "°C")
+    if by_field:
+        level, unit = service.field_kv_per_mm, "kV/mm"
     if level is not None:
         series.append(Rule("y", level, f"Service, {level:g} {unit}"))
     scaled = f" The lines are for {settings.subject}." if service.length_ratio != 1 else ""
     return Figure(
         "Life curve",
         Axis("Time at constant stress", "duration", _time_limits(series)),
-        Axis("Voltage [kV]", "log") if by_voltage else Axis("Temperature [°C]"),
+        Axis("Field strength [kV/mm]" if by_field else "Voltage [kV]", "log")
+        if by_voltage
+        else Axis("Temperature [°C]"),
         series,
         f"Shaded: {fitted.bounds_text}. A specimen stands at its final stress, at the time that would "
-        f"do its whole test's damage.{scaled}",
+        f"do its whole test's damage.{scaled}{undrawn(fitted.models)}",
     )
 
 
@@ -115,10 +145,12 @@ def _typical(fitted: Study, reduce_to_kv: float | None) -> ServiceSettings:
         if one.failed
     ]
     voltage_kv, temperature_c = np.median(finals, axis=0).tolist()
+    by_field = "voltage" in stress.terms and not reduce_to_kv and _in_fields(fitted, ServiceSettings())
     return ServiceSettings(
         voltage_kv=(reduce_to_kv or float(f"{voltage_kv:.2g}"))
-        if "voltage" in stress.terms and voltage_kv > 0
+        if "voltage" in stress.terms and voltage_kv > 0 and not by_field
         else None,
+        field_kv_per_mm=float(f"{stress.reference:.2g}") if by_field else None,
         temperature_c=round(temperature_c)
         if "temperature" in stress.terms and math.isfinite(temperature_c)
         else None,
@@ -131,7 +163,7 @@ def probability_plot(context: Context) -> Figure | None:
     settings = _typical(fitted, context.settings(CurveSettings).reduce_to_kv)
     service = settings.service()
     series: list[Series] = []
-    for colour, (group, model) in enumerate(fitted.models.items()):
+    for colour, (group, model) in enumerate(first_drawn(fitted.models).items()):
         lowest = min(0.01, 0.3 / len(model.specimens))
         shares = -np.expm1(-np.geomspace(lowest, -math.log(lowest), _BAND_POINTS))
         try:
@@ -151,5 +183,5 @@ def probability_plot(context: Context) -> Figure | None:
         Axis("Specimens failed", "weibull"),
         series,
         f"Points along a straight line support the Weibull model. Shaded: {fitted.bounds_text}, which include "
-        "the uncertainty of the reduction itself.",
+        f"the uncertainty of the reduction itself.{undrawn(fitted.models)}",
     )

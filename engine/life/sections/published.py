@@ -6,6 +6,7 @@ import numpy as np
 
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import CHARACTERISTIC, Estimate, standard_shares
+from cablelife.engine.life.model import Model
 from cablelife.engine.life.published import RESAMPLES, Route, line, route
 from cablelife.engine.life.settings import ServiceSettings
 from cablelife.engine.life.stress import Service
@@ -58,9 +59,9 @@ def build(context: Context) -> list[Block]:
         "The route is that of Zec, Milić, Lazarević and Dragosavac, Mathematics 14(7), 1164 (2026), as far as "
         "their text shows it. It does not reproduce the exponents that they read from their figures."
     )
-    comparison = _comparison(fitted, found, context.settings(ServiceSettings).voltage_kv)
+    comparison = _comparison(fitted, found, context.settings(ServiceSettings))
     return [
-        Answer(answer),
+        Answer(" ".join([*fitted.doubts, answer])),
         Warnings(warnings),
         _figure(found),
         comparison,
@@ -75,12 +76,21 @@ def _cell(estimate: Estimate | None, style: Style = number, unit: str = "") -> S
     )
 
 
-def _comparison(fitted: Study, found: Mapping[str, Route], service_kv: float | None) -> ResultTable:
+def _on_a_specimen_kv(model: Model, settings: ServiceSettings) -> float | None:
+    """The voltage that stresses a specimen as the cable is stressed in service."""
+    if not model.stress.usual_mm or not (settings.field_kv_per_mm or settings.thickness_mm):
+        return settings.voltage_kv
+    field = model.stress.per_mm(settings.service()).voltage_kv
+    return field and field * model.stress.usual_mm
+
+
+def _comparison(fitted: Study, found: Mapping[str, Route], settings: ServiceSettings) -> ResultTable:
     rows: list[list[ResultCell]] = []
     shares = standard_shares()
     for group, one in found.items():
         model = fitted.models[group]
         defaults: Sequence[Estimate | None] = [None] * len(shares)
+        service_kv = _on_a_specimen_kv(model, settings)
         if service_kv:
             defaults = model.life_h(Service(service_kv), shares)
         for share, default_h in zip(shares, defaults, strict=True):
@@ -92,7 +102,9 @@ def _comparison(fitted: Study, found: Mapping[str, Route], service_kv: float | N
                 life = [_cell(life_h, duration, "h")] if service_kv else []
                 rows.append([group, percent(share), name, _cell(exponent), *life])
     headers = ["Group", "Quantile", "Route", "Exponent"]
-    headers += [f"Life of a specimen at {service_kv:g} kV"] if service_kv else []
+    headers += (
+        [f"Life of a specimen at {settings.changed(temperature_c=None).conditions}"] if service_kv else []
+    )
     caption = (
         f"Default: {fitted.bounds_text}. Published: the same level from {RESAMPLES} bootstrap resamples, "
         "which show its scatter and not its bias."

@@ -1,6 +1,7 @@
 """Risk, permissible voltage, life left and the cost of a withstand test."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from cablelife.engine.life.settings import ServiceSettings
 from cablelife.engine.life.study import Study, in_service, study
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Answer, Block, ResultCell, ResultTable, Shown, Warnings
-from cablelife.engine.report.figure import Axis, Band, Figure, Line, Rule, Series
+from cablelife.engine.report.figure import Axis, Band, Figure, Line, Rule, Series, first_drawn, undrawn
 from cablelife.engine.report.wording import bounds, duration, estimate_cells, listing, percent, with_unit
 from cablelife.engine.tables.units import HOURS_PER_YEAR
 
@@ -32,7 +33,12 @@ def build(context: Context) -> list[Block]:
         else "Fill in a question on the left."
     )
     warnings = Warnings([*answers.warnings, *all_warnings(context)])
-    return [Answer(lead), warnings, table(context), _figure(fitted, settings, asked.within_years or 40)]
+    return [
+        Answer(" ".join([*fitted.doubts, lead])),
+        warnings,
+        table(context),
+        _figure(fitted, settings, asked.within_years or 40),
+    ]
 
 
 def table(context: Context) -> ResultTable:
@@ -49,12 +55,13 @@ def table(context: Context) -> ResultTable:
 def _rows(group: str, answers: Answers, asked: QuestionSettings) -> Iterator[list[ResultCell]]:
     if risk := answers.failure_probability:
         yield [group, f"Probability of failure within {asked.within_years:g} years", *_per_cent(risk)]
-    if voltage := answers.highest_kv:
-        yield [
-            group,
-            f"Highest voltage for {asked.required_years:g} years of life",
-            *estimate_cells(voltage, with_unit("kV"), "kV"),
-        ]
+    for name, unit, highest in (
+        ("voltage", "kV", answers.highest_kv),
+        ("field strength", "kV/mm", answers.highest_kv_per_mm),
+    ):
+        if highest:
+            question = f"Highest {name} for {asked.required_years:g} years of life"
+            yield [group, question, *estimate_cells(highest, with_unit(unit), unit)]
     if left := answers.life_left_h:
         yield [
             group,
@@ -77,7 +84,7 @@ def _figure(fitted: Study, settings: ServiceSettings, years: float) -> Figure:
     found = fitted.each(
         lambda model: model.failure_probabilities(settings.service(), times_years * HOURS_PER_YEAR), []
     )
-    for group, risks in found:
+    for group, risks in islice(found, len(first_drawn(fitted.models))):
         colour = list(fitted.models).index(group)
         value, lower, upper = np.array([(risk.value, risk.lower, risk.upper) for risk in risks]).T
         series += [Band(times_years, lower, upper, colour=colour), Line(times_years, value, group, colour)]
@@ -89,6 +96,6 @@ def _figure(fitted: Study, settings: ServiceSettings, years: float) -> Figure:
         f"Probability of failure at {settings.conditions}",
         *axes,
         series,
-        f"Shaded: {fitted.bounds_text}.",
+        f"Shaded: {fitted.bounds_text}.{undrawn(fitted.models)}",
         320,
     )

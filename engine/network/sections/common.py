@@ -20,9 +20,10 @@ from cablelife.engine.network.study import Study, study
 from cablelife.engine.network.year import LEAD_IN_DAYS, Year
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Block, Details, Facts, Heading, Shown
-from cablelife.engine.report.inputs import data_blocks, input_warnings, provenance
+from cablelife.engine.report.inputs import data_blocks, provenance
 from cablelife.engine.report.links import SettingLink
 from cablelife.engine.report.wording import count, number, percent
+from cablelife.engine.tables.names import name_key
 from cablelife.engine.thermal.ageing import RemainingLife
 from cablelife.engine.thermal.cable import CEILING_C
 from cablelife.engine.thermal.describe import method_facts
@@ -65,7 +66,7 @@ def view(context: Context) -> View:
 
 def study_warnings(context: Context) -> list[str]:
     studied = context.shared(study)
-    tables = input_warnings(*(context.whole_table(spec) for spec in col.TABLES))
+    tables = context.input_warnings(*col.TABLES)
     profiles = studied.profiles
     return [
         *profiles.doubts,
@@ -91,9 +92,9 @@ def links(cables: Sequence[Cable]) -> list[SettingLink]:
     """By name where that can mean nothing else, since the name is what the form then shows."""
     seen: dict[str, int] = {}
     for cable in cables:
-        seen[cable.name.casefold()] = seen.get(cable.name.casefold(), 0) + 1
+        seen[name_key(cable.name)] = seen.get(name_key(cable.name), 0) + 1
     plain = (
-        one.name and seen[one.name.casefold()] == 1 and not one.name.lstrip("-").isdigit() for one in cables
+        one.name and seen[name_key(one.name)] == 1 and not one.name.lstrip("-").isdigit() for one in cables
     )
     keys = (cable.name if by_name else str(cable.index) for cable, by_name in zip(cables, plain, strict=True))
     return [SettingLink(ViewSettings.key, "line", key) for key in keys]

@@ -18,7 +18,7 @@ from cablelife.engine.report.blocks import (
     Warnings,
 )
 from cablelife.engine.report.figure import Axis, Figure, Line, Points, Series
-from cablelife.engine.report.inputs import data_blocks, input_warnings
+from cablelife.engine.report.inputs import data_blocks
 from cablelife.engine.report.links import SettingLink
 from cablelife.engine.report.wording import count, listing, number, percent, with_bounds, with_unit
 from cablelife.engine.tandelta import lab
@@ -78,7 +78,7 @@ def build(context: Context) -> list[Block]:
         for law, one in compared.items()
         if one and one.peak
     }
-    warnings = [*input_warnings(context.whole_table(SERIES)), *lab.stress_cautions(estimates)]
+    warnings = [*context.input_warnings(SERIES), *lab.stress_cautions(estimates)]
     if estimates:
         warnings.append(lab.NARROW_BOUNDS)
     if stress.law in scores and scores[stress.law] > min(scores.values()) + _CLEARLY_BETTER_AIC:

@@ -6,7 +6,6 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.project.context import Context
 from cablelife.engine.register import CABLES
 from cablelife.engine.report.blocks import Answer, Block, Facts, ResultCell, ResultTable, Warnings
-from cablelife.engine.report.inputs import input_warnings
 from cablelife.engine.report.links import RowLink
 from cablelife.engine.report.wording import count, number
 from cablelife.engine.tandelta import field
@@ -17,7 +16,7 @@ from cablelife.engine.tandelta.sections import words
 
 def build(context: Context) -> list[Block]:
     cables, table = context.shared(field.register), context.optional_table(CABLES)
-    warnings = input_warnings(context.whole_table(CABLES), context.whole_table(LIMITS))
+    warnings = context.input_warnings(CABLES, LIMITS)
     blocks: list[Block] = []
     if table:
         rows: list[list[ResultCell]] = [

@@ -4,10 +4,13 @@ import math
 from collections.abc import Iterable
 
 from cablelife.engine.project.context import Context
-from cablelife.engine.register import CABLES, Cable
+from cablelife.engine.register import CABLE, CABLES, Cable
 from cablelife.engine.report.blocks import Shown
 from cablelife.engine.report.inputs import input_warnings
-from cablelife.engine.report.wording import duration, number
+from cablelife.engine.report.wording import duration, listing, number
+from cablelife.engine.tables.names import NameList
+from cablelife.engine.tables.table import cell_text
+from cablelife.engine.tandelta import field
 from cablelife.engine.tandelta.calibration import Calibration
 from cablelife.engine.tandelta.columns import LIMITS, MEASUREMENTS
 from cablelife.engine.tandelta.entry import rows_of
@@ -35,11 +38,21 @@ def field_simulated(context: Context) -> bool:
 
 def field_warnings(context: Context, cable: str = "") -> list[str]:
     """About all rows, or only those of one cable."""
-    tables = [context.whole_table(spec) for spec in (MEASUREMENTS, CABLES)]
-    own = (
-        table.take(rows_of(table, cable)) if table and table.left_out and cable else table for table in tables
-    )
-    return input_warnings(*own, context.whole_table(LIMITS))
+    warnings = []
+    for spec in (MEASUREMENTS, CABLES):
+        if table := context.whole_table(spec):
+            warnings += input_warnings(table.take(rows_of(table, cable)) if cable else table, spec)
+    measurements = context.whole_table(MEASUREMENTS)
+    if measurements and (written := measurements.find(CABLE.name)):
+        listed = NameList(context.shared(field.register), measurements.apart)
+        pairs = ((name, listed.find(name)) for name in dict.fromkeys(map(cell_text, written.cells)))
+        if joined := [
+            f"“{name}” as “{own}”" for name, own in pairs if own not in (None, name) and cable in ("", own)
+        ]:
+            warnings.append(
+                f"These cables were found in the register under a similar spelling: {listing(joined)}."
+            )
+    return [*warnings, *context.input_warnings(LIMITS)]
 
 
 def exact(value: float) -> Shown | None:

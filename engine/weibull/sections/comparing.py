@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from cablelife.engine.errors import MissingInputError
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.blocks import Answer, Block, ResultCell, ResultTable, Shown, Warnings
+from cablelife.engine.report.blocks import Answer, Block, Paragraph, ResultCell, ResultTable, Shown, Warnings
 from cablelife.engine.report.wording import listing, p_cell, p_value, percent
 from cablelife.engine.weibull.compare import Comparison, Pair
 from cablelife.engine.weibull.goodness import SIGNIFICANCE
@@ -22,14 +22,21 @@ def build(context: Context) -> list[Block]:
         raise MissingInputError(
             "A comparison needs two groups that can each be fitted. Choose a column to group by."
         )
-    warnings = []
+    warnings = list(data.warnings)
     if unfitted := [f"“{group}”" for group in data.groups if group not in models]:
         warnings.append(f"The likelihood-ratio tests leave out {listing(unfitted)}, for want of a fit.")
     if censored := [f"“{group}”" for group, sample in data.groups.items() if not sample.complete]:
         warnings.append(f"Mann-Whitney's test needs complete samples, so it leaves out {listing(censored)}.")
     if not found.simulated and min(model.sample.failures for model in models.values()) < 30:
         warnings.append("The p-values are large-sample ones, and somewhat too small for groups of this size.")
-    blocks: list[Block] = [Answer(verdict(data, models, found)), Warnings(warnings), _likelihood_table(found)]
+    blocks: list[Block] = [
+        Answer(data.after_doubts(verdict(data, models, found))),
+        Warnings(warnings),
+        Paragraph(
+            f"Compared: {data.sizes({group: model.log_likelihood for group, model in models.items()})}."
+        ),
+        _likelihood_table(found),
+    ]
     return [*blocks, _rank_table(pairs)] if pairs else blocks
 
 

@@ -46,7 +46,7 @@ def summary(context: Context) -> list[Block]:
     quantiles = ResultTable(f"Quantiles of {data.title}", headers, rows, f"With {fitted.bounds_text}.")
     tables = _parameters(data, fitted), quantiles, _descriptive(context)
     return [
-        Answer(_answer(data, fitted)),
+        Answer(data.after_doubts(_answer(data, fitted))),
         Warnings(fitted.warnings),
         *(table for table in tables if table.rows),
     ]
@@ -67,7 +67,7 @@ def _answer(data: Samples, fitted: Study) -> str:
     parts = [f"{data.style(b10(g).value, 3)} for “{g}” ({bounds(b10(g), data.style)})" for g in shown]
     if len(ranked) <= 3:
         return f"10 % fail by {listing(parts)}."
-    return f"Across {len(ranked)} groups, the value by which 10 % fail runs from {parts[0]} to {parts[1]}."
+    return f"Across {len(ranked):,} groups, the value by which 10 % fail runs from {parts[0]} to {parts[1]}."
 
 
 def _parameters(data: Samples, fitted: Study) -> ResultTable:
@@ -77,11 +77,7 @@ def _parameters(data: Samples, fitted: Study) -> ResultTable:
         for name, estimate in one.parameters.items():
             unit = f" [{data.symbol}]" if data.symbol and name != "shape" else ""
             rows.append([group, _NAMES[name] + unit, *estimate_cells(estimate), errors[name]])
-    sizes = "; ".join(
-        f"{group}: {data.groups[group].failures:,} of {data.groups[group].size:,} failed, ln L = "
-        + f"{one.fit.log_likelihood:.2f}".replace("-", "−")
-        for group, one in fitted.groups.items()
-    )
+    sizes = data.sizes({group: one.fit.log_likelihood for group, one in fitted.groups.items()})
     headers = ("Group", "Parameter", "Estimate", "Lower bound", "Upper bound", "Standard error")
     return ResultTable("Fitted distribution", headers, rows, f"With {fitted.bounds_text}. {sizes}.")
 

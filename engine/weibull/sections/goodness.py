@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Answer, Block, ResultCell, ResultTable, Shown, Warnings
-from cablelife.engine.report.wording import listing, p_cell
+from cablelife.engine.report.wording import about_groups, listing, p_cell
 from cablelife.engine.weibull.goodness import SIGNIFICANCE, Goodness, Rival, Test, rivals
 from cablelife.engine.weibull.study import misfits, plain_fits, samples, tests_of_fit
 
@@ -25,7 +25,10 @@ def build(context: Context) -> list[Block]:
     )
     if not tested:
         raise NoEstimateError("No group has a two-parameter fit to test.")
-    warnings = [data.about(group, text) for group, one in tested.items() for text in misfits(one)]
+    warnings = [
+        *data.warnings,
+        *about_groups({group: misfits(one) for group, one in tested.items()}, len(data.groups)),
+    ]
     if untested := [f"“{group}”" for group in data.groups if not tested.get(group)]:
         warnings.append(
             f"No test of {listing(untested)}: it needs three failures, all at known values, and no late entry."
@@ -39,7 +42,12 @@ def build(context: Context) -> list[Block]:
             "Tied values, as steps give, make the tests quicker to reject, Kolmogorov-Smirnov's above all."
         )
     warnings.append("A small sample passes these tests easily, so passing is no proof of the distribution.")
-    return [Answer(_answer(tested, ranked)), Warnings(warnings), _tests(tested), _rivals(ranked)]
+    return [
+        Answer(data.after_doubts(_answer(tested, ranked))),
+        Warnings(warnings),
+        _tests(tested),
+        _rivals(ranked),
+    ]
 
 
 def _lead(ranked: Sequence[Rival]) -> float:

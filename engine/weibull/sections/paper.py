@@ -5,10 +5,21 @@ import math
 import numpy as np
 
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.figure import Axis, Band, Figure, Line, Points, Series, log_edges
+from cablelife.engine.report.figure import (
+    Axis,
+    Band,
+    Figure,
+    Line,
+    Points,
+    Series,
+    first_drawn,
+    log_edges,
+    undrawn,
+)
 from cablelife.engine.report.links import RowLink
 from cablelife.engine.report.wording import series_label
-from cablelife.engine.weibull.columns import SAMPLE, SPECIMEN
+from cablelife.engine.tables.spec import SPECIMEN
+from cablelife.engine.weibull.columns import SAMPLE
 from cablelife.engine.weibull.ranks import plotting_positions
 from cablelife.engine.weibull.sample import Sample
 from cablelife.engine.weibull.settings import BoundSettings
@@ -24,8 +35,8 @@ def probability_paper(context: Context) -> Figure:
     lowest = min(0.01, 0.3 / max(sample.size for sample in data.groups.values()))
     shares = -np.expm1(-np.geomspace(lowest, max(-math.log(lowest), 5), _BAND_POINTS))
     series: list[Series] = []
-    for colour, (group, one) in enumerate(fitted.groups.items()):
-        context.progress(colour / len(fitted.groups), f"Drawing {group}")
+    for colour, (group, one) in enumerate(drawn := first_drawn(fitted.groups).items()):
+        context.progress(colour / len(drawn), f"Drawing {group}")
         value, lower, upper = log_edges(
             one.fit.quantiles(shares.tolist(), settings.confidence, settings.bounds, settings.sides)
         )
@@ -52,7 +63,7 @@ def probability_paper(context: Context) -> Figure:
         Axis(data.title.replace("the value", "Value", 1), "log"),
         Axis("Failed", "weibull"),
         series,
-        caption,
+        caption + undrawn(fitted.groups),
         380,
     )
 

@@ -109,7 +109,9 @@ def test_samples_side_by_side_become_groups(run):
     assert result["comparison"]["mann_whitney"][0]["u"] == 0
 
 
-def test_a_column_that_could_be_a_count_is_named_when_it_is_not_used(run):
-    assert "Not used: “Anzahl”" in " ".join(
-        run("weibull", "age_years,Anzahl\n20,3\n25,5\n30,8", "--value", "age_years")["warnings"]
-    )
+def test_a_column_that_could_be_a_count_is_used_or_named(run):
+    counted = run("weibull", "age_years,Anzahl\n20,3\n25,5\n30,8", "--value", "age_years")
+    assert counted["fits"][0]["units"] == 16
+    unknown = run("weibull", "age_years,Liczba\n20,3\n25,5\n30,8", "--value", "age_years")
+    assert unknown["fits"][0]["units"] == 3
+    assert "“Liczba” holds small whole numbers" in unknown["warnings"][0]

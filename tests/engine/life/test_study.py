@@ -215,7 +215,7 @@ def test_peak_voltages_are_not_silently_taken_for_rms():
         f"{kv},{hours}" for kv, hours in ((40, 9), (40, 14), (40, 21), (50, 1.5), (50, 2), (50, 4))
     )
     table = read_text(f"Voltage [kV peak],Time [h]\n{rows}", BREAKDOWNS)
-    assert "holds peak values" in " ".join(Context(Project().with_tables(table)).shared(study).warnings)
+    assert "holds peak values" in Context(Project().with_tables(table)).shared(study).doubts[0]
 
 
 def test_no_life_is_stated_at_a_voltage_that_the_table_lacks():

@@ -11,7 +11,7 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.files import write_atomically
 from cablelife.engine.project.file import open_project, save_project
 from cablelife.engine.project.model import Project
-from cablelife.engine.tables.table import Source, Table, TableColumn
+from cablelife.engine.tables.table import Doubt, Source, Table, TableColumn
 from support import DATA
 
 TABLE = Table(
@@ -21,8 +21,9 @@ TABLE = Table(
         TableColumn("note", "text", ("=A1", '<b>"δ"\n', "12")),
     ),
     (7, 3, 9),
-    Source("caf\udce9.csv", "ab" * 32, "Milić", simulated=True, edited=True, notes=("One.", "Two.")),
+    Source("caf\udce9.csv", "ab" * 32, "Milić", True, True, ("One.", "Two."), (Doubt("Is it?", "note"),)),
     {3: "flashover"},
+    frozenset({"a", "A"}),
 )
 PROJECT = Project({TABLE.key: TABLE}, {"unknown": {"list": [1, 2.5], "none": None}})
 
@@ -37,7 +38,7 @@ def test_everything_survives(path):
     opened = open_project(path)
     assert astuple(opened.tables[TABLE.key]) == astuple(TABLE)
     assert opened.stored_settings == PROJECT.stored_settings
-    assert json.loads(path.read_text(encoding="utf-8"))["format_version"] == 1
+    assert json.loads(path.read_text(encoding="utf-8"))["format_version"] == 2
 
 
 @given(st.lists(st.none() | st.text() | st.floats(allow_nan=False, allow_infinity=False)))
@@ -72,8 +73,8 @@ def test_a_file_cut_anywhere_is_refused(path):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ('"format_version": 1', '"format_version": 2', "newer CableLife"),
-        ('"format_version": 1', '"format_version": 0', "version is unknown"),
+        ('"format_version": 2', '"format_version": 3', "newer CableLife"),
+        ('"format_version": 2', '"format_version": 0', "version is unknown"),
         ("CableLife project", "Something else", "not a CableLife project"),
         ("[7, 3, 9]", "[7, 3]", "3 cells for 2 rows"),
         ("[7, 3, 9]", "[7, 3, 3]", "not distinct"),

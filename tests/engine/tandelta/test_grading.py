@@ -111,7 +111,7 @@ def test_edited_limits_apply_and_lose_the_built_in_standing():
 def test_odd_readings_are_pointed_out():
     assert not doubts(steps(1) + steps(1.2, phase="L2") + steps(0.9, phase="L3"))
     assert "L3 at 1 U₀ is unlike" in doubts(steps(1) + steps(1.2, phase="L2") + steps(4, phase="L3"))
-    assert "nearly “north”" in doubts(steps(cable="North") + steps(cable="north"))
+    assert "entered more than once" in doubts(steps(cable="North") + steps(cable="north"))
     assert "negative" in doubts(steps(-0.3))
     assert "ten times off" in doubts(yearly(1.2, 12))
     assert "implausibly low" in doubts(steps(0.0012))

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from cablelife.engine.errors import InputError
-from cablelife.engine.tables.grid import Grid
+from cablelife.engine.tables.cells.grid import Grid
 from cablelife.engine.tables.headers import fits, matches, own_unit, unit_key
-from cablelife.engine.tables.layout import SUMMARY, Layout, Line, set_aside, unique
+from cablelife.engine.tables.layout.lines import SUMMARY, Line, set_aside
+from cablelife.engine.tables.layout.records import Layout, unique
 from cablelife.engine.tables.spec import GROUP, TableSpec
 from cablelife.engine.tables.units import UNITS
 from cablelife.engine.tables.values import is_value, shape_of
@@ -31,7 +32,7 @@ def _quantity(label: str, spec: TableSpec) -> str:
     if found := matches(label, spec):
         return found[0].column.name
     unit = own_unit(label) if spec.any_columns and label.endswith((")", "]")) else None
-    return label if unit and UNITS[unit].quantity in ("voltage", "time") else ""
+    return label if unit and UNITS[unit].quantity in ("voltage", "field", "time") else ""
 
 
 def is_wide(grid: Grid, lines: Sequence[Line], header: Line | None, spec: TableSpec) -> bool:
@@ -50,6 +51,7 @@ def wide_layout(grid: Grid, spec: TableSpec) -> Layout:
     notes = ["The file has a column for each record. They became the rows, numbered from 1 in reading order."]
     notes += set_aside(sorted(aside, key=lambda line: line.index), "not a row of data")
     records: list[dict[str, str]] = []
+    hidden = set()
     spelt: dict[str, str] = {}
     for block in blocks:
         label = _label(block.label, position) if block.label else ""
@@ -64,11 +66,15 @@ def wide_layout(grid: Grid, spec: TableSpec) -> Layout:
             elif any(cells.values()):
                 specimen = {"Specimen": f"{label} #{name}".lstrip(" #")} if name else {}
                 records.append(specimen | shared | cells)
+                if index in grid.hidden_columns or all(
+                    one.index in grid.hidden_rows for one in block.rows.values()
+                ):
+                    hidden.add(len(records))
     if not records:
         raise InputError("The file has labels, but no values beside them.")
     headers = list(dict.fromkeys(header for record in records for header in record))
     columns = [[record.get(header, "") for record in records] for header in headers]
-    return Layout(unique(headers), columns, range(1, len(records) + 1), notes)
+    return Layout(unique(headers), columns, range(1, len(records) + 1), notes, hidden_rows=hidden)
 
 
 def _key(name: str) -> str:

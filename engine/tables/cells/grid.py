@@ -1,25 +1,17 @@
 """A file's cells as text, before anything is understood, and the limits on their number."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice, zip_longest
 
 from cablelife.engine.errors import InputError
-from cablelife.engine.progress import Progress
+from cablelife.engine.progress import CHUNK, Progress
 
 MOST_BYTES = 250_000_000
 MOST_UNPACKED_BYTES = 1_000_000_000
 MOST_ROWS = 2_000_000
 MOST_COLUMNS = 20_000
 MOST_CELLS = 40_000_000
-CHUNK = 20_000
-"""Work is cut into pieces of this many, between which other threads get their turn."""
-
-
-class Stored(str):
-    """A number that a workbook held as a number, so that its point is surely a decimal point."""
-
-    __slots__ = ()
 
 
 @dataclass(eq=False)
@@ -32,13 +24,21 @@ class Grid:
     delimiter: str | None = None
     """None for a workbook."""
     notes: list[str] = field(default_factory=list)
-    has_percent_cells: bool = False
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    """Like `hidden_rows`, by index."""
+    doubts: list[str] = field(default_factory=list)
+    """Why the cells may not be what a person sees."""
 
     def __len__(self) -> int:
         return len(self.widths)
 
     def row(self, index: int) -> list[str]:
         return [column[index] for column in self.columns]
+
+    def top(self, rows: int) -> "Grid":
+        """The first rows alone."""
+        return replace(self, columns=[column[:rows] for column in self.columns], widths=self.widths[:rows])
 
     def extend(self, rows: Iterable[Sequence[str]], expected: int, progress: Progress) -> None:
         rest = iter(rows)

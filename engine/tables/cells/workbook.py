@@ -1,21 +1,22 @@
 """The sheets of xlsx, xls and ods files."""
 
 import io
-import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
-from functools import reduce
 
 from cablelife.engine.errors import InputError
-from cablelife.engine.progress import CancelledError, Progress
-from cablelife.engine.tables.grid import MOST_UNPACKED_BYTES, Grid, Stored, check_size
+from cablelife.engine.progress import CancelledError, Progress, part
+from cablelife.engine.tables.cells.formats import Looks, ReadLooks, looks_reader
+from cablelife.engine.tables.cells.grid import MOST_UNPACKED_BYTES, Grid, check_size
+from cablelife.engine.tables.values import Stored, in_unit
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_FAR_CELL = re.compile(rb'<c r="([A-Z]{2,3})\d+"[^>/]*>')
-_PERCENT_STYLE = re.compile(rb'<xf [^>]*numFmtId="(?:9|10)"|formatCode="[^"]*0%')
-_UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
+_NO_LOOKS = (
+    "The formats of this workbook's cells could not be read, so a cell that shows 8 % is read as 0.08, and hidden "
+    "rows are used. If it has either, save it as xlsx or CSV and open that."
+)
 
 
 def is_workbook(data: bytes) -> bool:
@@ -39,18 +40,23 @@ class Workbook:
     def __init__(self, data: bytes) -> None:
         from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-        self._percent = self._valueless = False
+        self._data = data
+        self._read_looks: ReadLooks | None = None
         with _refusing_damage():
             if data.startswith(_ZIP):
-                self._survey(data)
+                _check_unpacked_size(data)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
             sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         self.names = [sheet.name for sheet in sheets]
         self.visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
 
     def grid(self, name: str, progress: Progress) -> Grid:
-        grid = Grid(has_percent_cells=self._percent)
-        if self._valueless:
+        found = self._looks(name, part(progress, 0, 0.7))
+        looks = found or Looks()
+        grid = Grid(hidden_rows=looks.hidden_rows, hidden_columns=looks.hidden_columns)
+        if found is None:
+            grid.doubts.append(_NO_LOOKS)
+        if looks.has_valueless_formulas:
             grid.notes.append(
                 "The workbook has formulas with an error or no saved result. They read as empty."
             )
@@ -60,7 +66,10 @@ class Workbook:
                 return grid
             check_size(sheet.end[0] + 1, sheet.end[1] + 1)
             rows = sheet.to_python(skip_empty_area=False)
-            grid.extend(([_text(cell) for cell in row] for row in rows), len(rows), progress)
+            grid.extend(([_text(cell) for cell in row] for row in rows), len(rows), part(progress, 0.7, 1))
+            for (row, position), (unit, factor) in looks.suffixes.items():
+                if isinstance(stored := grid.columns[position][row], Stored):
+                    grid.columns[position][row] = in_unit(Stored(f"{float(stored) * factor:.15g}"), unit)
             for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
                 # A label merged down a column belongs to each row beside it.
                 if left == right and left < len(grid.columns):
@@ -69,35 +78,24 @@ class Workbook:
                         column[index] = column[top]
         return grid
 
-    def _survey(self, data: bytes) -> None:
-        """Refuses what would fill the memory, and finds what the parser passes over in silence."""
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED_BYTES:
-                raise InputError(
-                    f"The workbook unpacks to more than {MOST_UNPACKED_BYTES // 10**6:,} MB, "
-                    "which is the most that can be read."
-                )
-            for name in archive.namelist():
-                if name == "xl/styles.xml":
-                    self._percent = bool(_PERCENT_STYLE.search(archive.read(name)))
-                elif name in ("content.xml", "styles.xml"):
-                    self._percent |= b'value-type="percentage"' in archive.read(name)
-                elif re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
-                    self._survey_sheet(archive, name)
+    def _looks(self, name: str, progress: Progress) -> Looks | None:
+        try:
+            self._read_looks = self._read_looks or looks_reader(self._data)
+            return self._read_looks(name, progress)
+        except (InputError, CancelledError):
+            raise
+        # These libraries are stricter than calamine, and raise errors of many kinds.
+        except Exception:
+            return None
 
-    def _survey_sheet(self, archive: zipfile.ZipFile, name: str) -> None:
-        rows = columns = 1
-        with archive.open(name) as stream:
-            tail = b""
-            while piece := stream.read(1 << 20):
-                piece, tail = tail + piece, piece[-200:]
-                for letters in set(_FAR_CELL.findall(piece)):
-                    columns = max(columns, reduce(lambda total, letter: 26 * total + letter - 64, letters, 0))
-                last = piece.rfind(b'<c r="', 0, max(0, piece.rfind(b"</c>")))
-                if last >= 0 and (place := re.match(rb'<c r="[A-Z]+(\d+)', piece[last : last + 30])):
-                    rows = max(rows, int(place[1]))
-                check_size(rows, columns)
-                self._valueless |= b' t="e"' in piece or bool(_UNCALCULATED.search(piece))
+
+def _check_unpacked_size(data: bytes) -> None:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED_BYTES:
+            raise InputError(
+                f"The workbook unpacks to more than {MOST_UNPACKED_BYTES // 10**6:,} MB, "
+                "which is the most that can be read."
+            )
 
 
 def _text(cell: object) -> str:

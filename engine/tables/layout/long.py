@@ -1,133 +1,48 @@
 """Where the table lies among titles, units, summaries and footnotes."""
 
 import math
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from itertools import islice
 from statistics import fmean, median_high
 
 from cablelife.engine.errors import InputError
-from cablelife.engine.tables.grid import Grid
-from cablelife.engine.tables.headers import clock_format, matches, unit_key
+from cablelife.engine.tables.cells.grid import Grid
+from cablelife.engine.tables.layout.lines import FOOTNOTE, HEAD_ROWS, RULE, SUMMARY, Line, is_units, set_aside
+from cablelife.engine.tables.layout.records import IN_BLOCK, Layout, carried_on, unique
 from cablelife.engine.tables.options import quoted, row_list
-from cablelife.engine.tables.spec import TableSpec
 from cablelife.engine.tables.values import MISSING, is_value, shape_of
 
-SUMMARY = re.compile(
-    r"(mean|average|avg|median|(grand |sub)?totals?|sum|st(an)?d?(ard)?[. ]*dev(iation)?|st(an)?d(ard)?|sd|variance"
-    r"|min(imum)?|max(imum)?|count|mittelwert|summe|weibull \w+)( value)?[.:]?( ?[(\[][^()\[\]]*[)\]])?",
-    re.IGNORECASE,
-)
-_FOOTNOTE = re.compile(
-    r"[*†#]+\s*[^\W\d]|//|(notes?|sources?|remarks?|comments?)\b.*[: ]|[^\d]+:(\s|$)", re.I
-)
-_RULE = re.compile(r"[-=_:+ ]{3,}|```\w*")
-_STARTS_AS_NUMBER = re.compile(r"[<≤~]?\s*\d")
-"""Under a header, such a row is data with a slip in it, and no better header."""
-_HEAD_ROWS = 200
 _SUMMARY_ROWS = 12
-_MOST_QUOTED = 5
-
-
-@dataclass(eq=False)
-class Layout:
-    headers: list[str]
-    """Unique and never empty."""
-    columns: list[list[str]]
-    row_numbers: Sequence[int]
-    notes: list[str] = field(default_factory=list)
-
-
-@dataclass(frozen=True)
-class Line:
-    """A row that is not blank."""
-
-    index: int
-    cells: list[str]
-    filled: list[str]
-    values: int
-
-    @classmethod
-    def of(cls, grid: Grid, index: int) -> "Line":
-        cells = grid.row(index)
-        filled = [cell for cell in cells if cell]
-        return cls(index, cells, filled, sum(map(is_value, filled)))
-
-    def known(self, spec: TableSpec) -> int:
-        """How many of the spec's columns the row names."""
-        words = (cell for cell in self.filled[:100] if not is_value(cell))
-        return len({found[0].column.name for cell in words if (found := matches(cell, spec))})
-
-
-def head(grid: Grid) -> list[Line]:
-    filled = (index for index in range(len(grid)) if any(column[index] for column in grid.columns))
-    most = max(10, min(_HEAD_ROWS, 20_000 // max(1, len(grid.columns))))
-    return [Line.of(grid, index) for index in islice(filled, most)]
-
-
-def find_header(lines: Sequence[Line], spec: TableSpec) -> Line | None:
-    width = median_high([len(line.filled) for line in lines if line.values] or [1])
-    best, best_score = None, (0, 0, 0)
-    data_rows = 0
-    for line in lines:
-        full = 2 * len(line.filled) > width
-        known = line.known(spec) if 2 * line.values <= len(line.filled) else 0
-        if line.values and (known < 2 or data_rows):
-            data_rows += full and not _FOOTNOTE.match(line.filled[0])
-            continue
-        if (data_rows > 2 and known < 2) or (best and _is_units(line)) or _is_filler(line):
-            continue
-        if best and not known and _STARTS_AS_NUMBER.match(line.filled[0]):
-            continue
-        # Among equals, the last before the data is the header, and the others are titles.
-        score = (
-            known if full or known > 1 else 0,
-            len(line.filled),
-            -line.index if known > 1 or data_rows else 0,
-        )
-        if (
-            (full or known > 1)
-            and (best is None or score >= best_score)
-            and (known or not (data_rows and best))
-        ):
-            best, best_score = line, score
-    return best if best and (best_score[0] or any(line.index > best.index for line in lines)) else None
-
-
-def _is_filler(line: Line) -> bool:
-    return all(cell.casefold() in MISSING or _RULE.fullmatch(cell) for cell in line.filled)
-
-
-def _is_units(line: Line) -> bool:
-    units = [
-        cell for cell in line.filled if unit_key(cell) or clock_format(cell) or cell[0] + cell[-1] in "()[]"
-    ]
-    others = [cell for cell in line.filled if cell not in units and cell.casefold() not in MISSING]
-    return bool(units) and not line.values and len(others) <= len(units)
 
 
 def _holds_units(line: Line, lines: Sequence[Line]) -> bool:
     """Units that are not known show by standing over the numbers alone, where the rows have more cells."""
     below = next((other for other in lines if other.index > line.index), None)
-    if _is_units(line) or below is None:
-        return _is_units(line)
+    if is_units(line) or below is None:
+        return is_units(line)
     over_numbers = all(is_value(under) for cell, under in zip(line.cells, below.cells, strict=True) if cell)
     sparse = len(line.filled) < len(below.filled) and not line.cells[below.cells.index(below.filled[0])]
     return over_numbers and sparse and not line.values
 
 
-def long_layout(grid: Grid, lines: Sequence[Line], header: Line | None) -> Layout:
-    """One row for each record, under one row of headers."""
-    notes = set_aside([line for line in lines if header and line.index < header.index], "above the table")
+def long_layout(grid: Grid, lines: Sequence[Line], header: Line | None, *, in_blocks: bool = False) -> Layout:
+    """One row for each record, under one row of headers. With `in_blocks`, a row of labels may stand over those."""
+    above = [line for line in lines if header and line.index < header.index]
     names = list(header.cells) if header else [""] * len(grid.columns)
+    if in_blocks and (labels := _block_labels(above, names)):
+        names = [
+            f"{label}{IN_BLOCK}{name}" if label and name else name
+            for label, name in zip(labels, names, strict=True)
+        ]
+        above.pop()
+    notes = set_aside(above, "above the table")
     start = header.index + 1 if header else 0
     following = next((line for line in lines if line.index >= start), None)
     units = following if header and following and _holds_units(following, lines) else None
     if units:
         names = [_with_unit(name, unit) for name, unit in zip(names, units.cells, strict=True)]
         start = units.index + 1
-        if not _is_units(units):
+        if not is_units(units):
             notes.append(f"Row {start} was read as a row of units: {quoted(', '.join(units.filled))}.")
     if header is None:
         notes.append("No row of headers was found, so the columns are numbered.")
@@ -139,36 +54,36 @@ def long_layout(grid: Grid, lines: Sequence[Line], header: Line | None) -> Layou
         for column in grid.columns
     ]
     used = [index for index, column in enumerate(columns) if names[index] or any(column)]
+    # Where any column could be the one to analyse, those in sight come first.
+    used.sort(key=grid.hidden_columns.__contains__)
     headers = unique([" ".join(names[index].split()) or f"Column {index + 1}" for index in used])
-    return Layout(headers, [columns[index] for index in used], [index + 1 for index in kept], notes)
+    layout = Layout(headers, [columns[index] for index in used], [index + 1 for index in kept], notes)
+    layout.titles = [cell for line in above for cell in line.filled]
+    layout.hidden_rows = {index + 1 for index in grid.hidden_rows if index >= start}
+    layout.hidden_headers = [
+        one for one, index in zip(headers, used, strict=True) if index in grid.hidden_columns
+    ]
+    return layout
+
+
+def _block_labels(above: Sequence[Line], names: Sequence[str]) -> list[str]:
+    """Where the headers repeat in blocks, each column's label from the row above them."""
+    repeated = (
+        [name for name in names if name and names.count(name) > 1] if above and len(names) < 2000 else []
+    )
+    if not repeated or len(above[-1].filled) < 2:
+        return []
+    labels = carried_on(above[-1].cells)
+    pairs = [(label, name) for label, name in zip(labels, names, strict=True) if name]
+    if len(set(pairs)) < len(pairs):
+        return []
+    return [label if name in repeated else "" for label, name in zip(labels, names, strict=True)]
 
 
 def _with_unit(name: str, unit: str) -> str:
     if not unit or unit == name or unit.strip("()[]").casefold() in MISSING:
         return name
     return f"{name} [{unit.strip('()[]')}]"
-
-
-def unique(names: Sequence[str]) -> list[str]:
-    seen: dict[str, None] = {}
-    repeats: dict[str, int] = {}
-    for name in names:
-        free = name
-        while free in seen:
-            repeats[name] = repeats.get(name, 1) + 1
-            free = f"{name} ({repeats[name]})"
-        seen[free] = None
-    return list(seen)
-
-
-def set_aside(lines: Sequence[Line], why: str) -> list[str]:
-    notes = [
-        f"Row {line.index + 1} was set aside ({why}): {quoted(', '.join(line.filled), 90)}."
-        for line in lines[:_MOST_QUOTED]
-    ]
-    if rest := [line.index + 1 for line in lines[_MOST_QUOTED:]]:
-        notes.append(f"Also set aside ({why}): {row_list(rest)}.")
-    return notes
 
 
 def _body(grid: Grid, start: int, headers: Sequence[Line], notes: list[str]) -> Sequence[int]:
@@ -202,14 +117,14 @@ def _footer(grid: Grid, sample: Sequence[Line], blank: set[int]) -> tuple[int, l
             label[0].isalpha() and (" " in label or index - 1 in blank) and not line.values and first.values
         )
         sparse = len(line.filled) == 1 or 2 * len(line.filled) <= len(first.filled) or label.count(" ") > 2
-        marked = _FOOTNOTE.match(label) and not _FOOTNOTE.match(first.filled[0])
+        marked = FOOTNOTE.match(label) and not FOOTNOTE.match(first.filled[0])
         # A few words straight under the numbers, such as "no breakdown", are a cell to correct.
         if is_value(column[index - 1]) and label.count(" ") < 2:
             prose = False
-        rule = all(map(_RULE.fullmatch, line.filled))
+        rule = all(map(RULE.fullmatch, line.filled))
         if not (rule or summary or (prose and sparse) or (marked and line.values < max(2, first.values))):
             return index + 1, footer[::-1]
-        if len(footer) > _HEAD_ROWS:
+        if len(footer) > HEAD_ROWS:
             return len(grid), []
         footer.append(line)
     return first.index + 1, footer[::-1]
@@ -268,8 +183,8 @@ def _interruptions(grid: Grid, span: range, headers: Sequence[Line], sample: Seq
         if SUMMARY.fullmatch(column[index]):
             aside = numbered or (len(line.filled) < width and width - len(line.filled) > 1)
         else:
-            comment = _FOOTNOTE.match(column[index]) and not line.values and not column[index].isupper()
-            aside = bool(comment) or all(map(_RULE.fullmatch, line.filled))
+            comment = FOOTNOTE.match(column[index]) and not line.values and not column[index].isupper()
+            aside = bool(comment) or all(map(RULE.fullmatch, line.filled))
         if aside or any(line.cells == header.cells for header in headers):
             lines.append(line)
     return lines

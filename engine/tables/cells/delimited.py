@@ -11,7 +11,7 @@ from itertools import islice
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.progress import Progress
-from cablelife.engine.tables.grid import Grid, check_size
+from cablelife.engine.tables.cells.grid import Grid, check_size
 from cablelife.engine.tables.headers import unit_key
 from cablelife.engine.tables.options import (
     DELIMITERS,

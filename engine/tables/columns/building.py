@@ -4,43 +4,40 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import accumulate
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.progress import Progress
+from cablelife.engine.tables.columns.mapping import column_called
+from cablelife.engine.tables.columns.numeric import Numbers
 from cablelife.engine.tables.dates import read_dates
-from cablelife.engine.tables.grid import Grid, Stored
-from cablelife.engine.tables.headers import Match, fits, key_of, own_unit
-from cablelife.engine.tables.layout import Layout, unique
-from cablelife.engine.tables.mapping import column_called, header_called
-from cablelife.engine.tables.numeric import Numbers
-from cablelife.engine.tables.options import EMPTY_STATUSES, Question, ReadOptions, Remarks, row_list
-from cablelife.engine.tables.spec import FAILED, GROUP, Column, TableSpec
+from cablelife.engine.tables.headers import Match, fits, own_unit
+from cablelife.engine.tables.layout.records import Layout, carried_on, unique
+from cablelife.engine.tables.options import Question, ReadOptions, Remarks
+from cablelife.engine.tables.profile import names_a_role
+from cablelife.engine.tables.spec import FAILED, GROUP, ROLES, Column, TableSpec
 from cablelife.engine.tables.table import Cell, TableColumn, cell_problem, cell_text
 from cablelife.engine.tables.units import UNITS, alike, convert
-from cablelife.engine.tables.values import MISSING, read_flags, shape_of
+from cablelife.engine.tables.values import FORMULA_STARTS, MISSING, OPEN_ENDS, legend_in, read_flags, shape_of
+from cablelife.engine.tables.words import key_of, phrase_in
 
-FORMULA_STARTS = ("=", "+", "-", "@")
-"""A spreadsheet would run text that begins so, which is why CSV files put an apostrophe before it."""
-_REVERSED_LEGEND = re.compile(r"0\s*[=:]\s*(fail|break)|1\s*[=:]\s*(cens|surv|susp)", re.IGNORECASE)
-_PLAIN_LEGEND = re.compile(r"1\s*[=:]\s*(fail|break)|0\s*[=:]\s*(cens|surv|susp)", re.IGNORECASE)
-_MOST_LABELS = 10_000
 _ESCAPED = tuple(f"'{start}" for start in FORMULA_STARTS)
 
 
 class Builder:
-    def __init__(
-        self, grid: Grid, layout: Layout, spec: TableSpec, options: ReadOptions, remarks: Remarks
-    ) -> None:
-        self._grid, self._layout, self._spec = grid, layout, spec
+    def __init__(self, layout: Layout, spec: TableSpec, options: ReadOptions, remarks: Remarks) -> None:
+        self._layout, self._spec = layout, spec
         self._options, self._remarks = options, remarks
         self._texts = dict(zip(layout.headers, layout.columns, strict=True))
         self._marks: set[str] = set()
-        self._beyond: dict[str, list[int]] = {}
+        self.beyond: dict[str, list[int]] = {}
+        """By header, the indices of the cells that were written as "more than"."""
         self._units: dict[str, str] = {}
 
     def columns(self, chosen: Mapping[str, Match], progress: Progress) -> list[TableColumn]:
+        """Columns that play one of `ROLES` come out under their own headers, for `lives` to take up."""
         self._units = self._given_units(chosen)
+        roles = [header for header, match in chosen.items() if self._spec.of_lives and match.column in ROLES]
+        chosen = {header: match for header, match in chosen.items() if header not in roles}
         for header, match in chosen.items():
             self._texts[header] = self._tidied(header, match.column)
         numbers = {}
@@ -61,19 +58,24 @@ class Builder:
             if header in chosen:
                 columns.append(self._known(header, chosen[header], numbers.get(header)))
             else:
-                columns.append(self._other(names[header], header, numbers.get(header)))
-        return self._filled(self._with_survivors(columns))
+                columns.append(self._other(names[header], header, numbers.get(header), told=header in roles))
+        return self._filled(columns)
 
     def _given_units(self, chosen: Mapping[str, Match]) -> dict[str, str]:
         units = {}
         for name, unit in self._options.units.items():
             column = column_called(name, self._spec)
-            header = header_called(name, self._layout.headers) or next(
-                (header for header, match in chosen.items() if match.column == column), None
+            header = self._layout.header_called(name) or next(
+                (
+                    header
+                    for header, match in chosen.items()
+                    if column and match.column in (column, column.as_field)
+                ),
+                None,
             )
             if header is None:
                 raise InputError(f"A unit was given for “{name}”, but the file has no such column.")
-            if not unit and header not in chosen:
+            if not unit and (header not in chosen or chosen[header].column.any_unit):
                 units[header] = ""
                 continue
             if unit not in UNITS or (header in chosen and not fits(unit, chosen[header].column)):
@@ -90,14 +92,10 @@ class Builder:
             cells = self._numbers(numbers, unit, self._remarks, censorable=column.censorable)
             return TableColumn(column.name, "number", cells, unit, header)
         if column.kind == "text":
-            if not column.choices:
-                self._note_near_twins(header)
             return TableColumn(column.name, "text", _text_cells(texts, column), None, header)
         distinct = dict.fromkeys(texts)
         if column.kind == "flag":
-            opposite = bool(_REVERSED_LEGEND.search(header)) or (
-                match.opposite and not _PLAIN_LEGEND.search(header)
-            )
+            opposite = legend_in(header).get("1", "survived" if match.opposite else "failed") == "survived"
             values = read_flags(distinct, of_failure=column.name == FAILED.name, opposite=opposite)
             if opposite:
                 self._remarks.notes.append(f"Column “{header}” was read as the opposite of “{column.label}”.")
@@ -106,29 +104,15 @@ class Builder:
             values = read_dates(distinct, header, order, self._remarks, with_time=with_time)
         return TableColumn(column.name, column.kind, tuple(values[text] for text in texts), None, header)
 
-    def _note_near_twins(self, header: str) -> None:
-        """A slip in typing a label would split its group in two."""
-        labels = dict.fromkeys(
-            unicodedata.normalize("NFC", text) for text in dict.fromkeys(self._texts[header])
-        )
-        seen: dict[str, str] = {}
-        for text in labels if len(labels) <= _MOST_LABELS else ():
-            key = " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
-            if (twin := seen.setdefault(key, text)) != text:
-                self._remarks.notes.append(
-                    f"Column “{header}” has both “{twin}” and “{text}”. Check that they are meant to differ."
-                )
-                return
-
     def _unit(self, header: str, match: Match, numbers: Numbers) -> str | None:
         column = match.column
+        if column.any_unit:
+            return self._units.get(header, match.unit or _written_unit(numbers)) or None
         if column.unit is None or header in self._units:
             return self._units.get(header)
         choices = {unit.key: unit.symbol for unit in alike(column.unit)}
-        if match.unit == "pct" and self._grid.has_percent_cells and Stored in set(map(type, numbers.texts)):
-            text = f"A cell shown as 1 % holds 0.01. In which unit are the values held in “{header}”?"
-            self._remarks.ask(Question("unit", text, choices, header))
-            return None
+        if column.as_field and phrase_in(header, "hint", "voltage or field"):
+            choices |= {unit.key: unit.symbol for unit in alike(str(column.as_field.unit))}
         written = numbers.units
         if match.unit or (not written or len(choices) == 1):
             return match.unit or column.unit
@@ -140,70 +124,27 @@ class Builder:
     def _numbers(
         self, numbers: Numbers, unit: str | None, remarks: Remarks, *, censorable: bool
     ) -> tuple[Cell, ...]:
-        mark = numbers.mark(self._marks, self._grid.delimiter, self._options, remarks)
+        mark = numbers.mark(self._marks, self._layout.delimiter, self._options, remarks)
         cells, beyond = numbers.cells(mark, unit, self._options, remarks)
         if beyond and censorable and self._spec.column(FAILED.name):
-            self._beyond[numbers.header] = beyond
+            self.beyond[numbers.header] = beyond
         else:
             for index in beyond:
                 cells[index] = numbers.texts[index]
         return tuple(cells)
 
-    def _other(self, name: str, header: str, numbers: Numbers | None) -> TableColumn:
+    def _other(self, name: str, header: str, numbers: Numbers | None, *, told: bool) -> TableColumn:
         if numbers:
-            written = numbers.units
-            stated = own_unit(header) or (None if None in written else next(iter(written), None))
-            unit = self._units.get(header, stated) or None
+            unit = self._units.get(header, own_unit(header) or _written_unit(numbers)) or None
             # A column that nothing uses is not worth a question: in doubt, it stays text.
-            remarks = self._remarks if self._spec.any_columns else Remarks()
-            cells = self._numbers(numbers, unit, remarks, censorable=self._spec.any_columns)
-            if self._spec.any_columns or not remarks.questions:
+            strict = self._spec.any_columns or told or (self._spec.of_lives and names_a_role(header))
+            remarks = self._remarks if strict else Remarks()
+            cells = self._numbers(
+                numbers, unit, remarks, censorable=self._spec.any_columns or self._spec.of_lives
+            )
+            if strict or not remarks.questions:
                 return TableColumn(name, "number", cells, unit, header)
         return TableColumn(name, "text", _text_cells(self._texts[header]), None, header)
-
-    def _with_survivors(self, columns: list[TableColumn]) -> list[TableColumn]:
-        """Turns ">48" into a row that did not fail."""
-        status = next((column for column in columns if column.name == FAILED.name), None)
-        rows = self._layout.row_numbers
-        failed: list[Cell] = list(status.cells) if status else [1.0] * len(rows) if self._beyond else []
-        for position, column in enumerate(columns):
-            if indices := self._beyond.get(column.header):
-                # One status serves a whole row, so a mark that contradicts the row stays as a bad cell.
-                clashes = {
-                    i for i in indices if (status and failed[i] not in (None, 0.0)) or self._rivals(column, i)
-                }
-                texts = self._texts[column.header]
-                cells = tuple(texts[i] if i in clashes else cell for i, cell in enumerate(column.cells))
-                columns[position] = replace(column, cells=cells)
-                for index in set(indices) - clashes:
-                    failed[index] = 0.0
-                if marked := [rows[index] for index in indices if index not in clashes]:
-                    self._remarks.notes.append(
-                        f"“More than” in column “{column.header}” marks a survivor: {row_list(marked)}."
-                    )
-        if status and FAILED in self._spec.columns:
-            failed = self._settle_empty(status, failed)
-        if not failed:
-            return columns
-        new = (
-            replace(status, cells=tuple(failed))
-            if status
-            else TableColumn(FAILED.name, "flag", tuple(failed))
-        )
-        return [new if column is status else column for column in columns] + ([] if status else [new])
-
-    def _settle_empty(self, status: TableColumn, failed: list[Cell]) -> list[Cell]:
-        """An empty status is a failure, but where failures alone are marked it may as well be the opposite."""
-        empty = [row for row, cell in zip(self._layout.row_numbers, failed, strict=True) if cell is None]
-        if not empty or not any(cell is not None for cell in status.cells):
-            return failed
-        meaning = self._options.empty_status or (None if set(status.cells) == {1.0, None} else "failed")
-        place = f"Column “{status.header}” is empty in {row_list(empty)}"
-        if meaning is None:
-            self._remarks.ask(Question("empty_status", f"{place}. What does that mean?", EMPTY_STATUSES))
-            return failed
-        self._remarks.notes.append(f"{place}, which counts as {meaning}.")
-        return [0.0 if cell is None and meaning == "survived" else cell for cell in failed]
 
     def _tidied(self, header: str, column: Column) -> list[str]:
         texts = self._texts[header]
@@ -226,14 +167,7 @@ class Builder:
         if not texts[0] or 2 * len(names) > len(texts) or (not may_repeat and len(set(names)) < len(names)):
             return texts
         self._remarks.notes.append(f"Each entry in column “{header}” was taken for the empty cells under it.")
-        return list(accumulate(texts, lambda above, text: text or above, initial=""))[1:]
-
-    def _rivals(self, column: TableColumn, index: int) -> bool:
-        """Whether the row holds a failure of another sample, in a column beside this one."""
-        if self._spec.column(column.name):
-            return False
-        unmarked = (self._texts[header][index] for header in self._beyond if header != column.header)
-        return any((shape := shape_of(text)) and not shape.beyond for text in unmarked)
+        return carried_on(texts)
 
     def _filled(self, columns: list[TableColumn]) -> list[TableColumn]:
         for name, value in self._options.fills.items():
@@ -267,14 +201,21 @@ class Builder:
         return replace(old, cells=tuple(value if cell is None else cell for cell in old.cells))
 
 
+def _written_unit(numbers: Numbers) -> str | None:
+    """The unit that every cell of a column carries."""
+    return None if None in numbers.units else next(iter(numbers.units), None)
+
+
 def _holds_numbers(texts: Sequence[str]) -> bool:
     spread = texts[:: max(1, len(texts) // 200)]
-    sample = [text for text in (spread if any(spread) else texts) if text and text.casefold() not in MISSING][
-        :400
-    ]
+    sample = [
+        text
+        for text in (spread if any(spread) else texts)
+        if text and text.casefold() not in MISSING | OPEN_ENDS
+    ][:400]
     if any(re.fullmatch(r"0\d+|\d{16,}", text) for text in sample):
         return False
-    shapes = [shape for text in sample if (shape := shape_of(text))]
+    shapes = [shape for text in sample if (shape := shape_of(text.removeprefix("<")))]
     # "1A" and "2C" are names, not a current and a temperature.
     quantities = {UNITS[shape.unit].quantity for shape in shapes if shape.unit}
     return 2 * len(shapes) > len(sample) and len(quantities) < 2
@@ -299,7 +240,7 @@ def typed_value(text: str, column: Column, unit: str | None = None) -> Cell:
     if column.kind == "text" or not text:
         return _text_cells([text], column)[0]
     if column.kind == "flag":
-        return read_flags([text], of_failure=column.name == FAILED.name, opposite=False)[text]
+        return read_flags([text], of_failure=column.name == FAILED.name)[text]
     if column.kind != "number":
         return read_dates([text], column.label, None, Remarks(), with_time=column.kind == "timestamp")[text]
     numbers, options, remarks = Numbers(column.label, [text]), ReadOptions(), Remarks()

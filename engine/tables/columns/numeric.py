@@ -4,17 +4,17 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from cablelife.engine.tables.grid import CHUNK, Stored
+from cablelife.engine.progress import CHUNK
 from cablelife.engine.tables.headers import clock_format
 from cablelife.engine.tables.options import CLOCKS, DECIMALS, Question, ReadOptions, Remarks, quoted
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Cell
 from cablelife.engine.tables.units import UNITS, convert
-from cablelife.engine.tables.values import MISSING, Shape, shape_of
+from cablelife.engine.tables.values import MISSING, Shape, Stored, shape_of
 
 _PLAIN = re.compile(r"[-+0-9.,eE\n]*")
 _LIKE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_SMALL_UNITS = ("e3", "pct", "plain", "kv", "mw", "mm", "c")
+_SMALL_UNITS = ("e3", "pct", "plain", "kv", "kv_per_mm", "mw", "mm", "c")
 
 
 @dataclass(eq=False)
@@ -170,6 +170,8 @@ def _value(
         value = other
     if value is None or shape.unit is None:
         return value
+    if unit is None and shape.unit == "pct":
+        return float(f"{value / 100:.14g}")
     if (
         unit is None
         or UNITS[unit].quantity != UNITS[shape.unit].quantity

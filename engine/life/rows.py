@@ -1,0 +1,129 @@
+"""A breakdown table's rows in kilovolts and hours, whether the file gave voltages or field strengths."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from cablelife.engine.life import columns as col
+from cablelife.engine.tables.spec import AFTER, FAILED
+from cablelife.engine.tables.table import Table
+from cablelife.engine.tables.units import quantity_of
+
+_STRESSES = (col.START, col.STEP, col.RAMP, col.VOLTAGE, col.BREAKDOWN)
+_ROUNDING = 1.03
+"""Voltages and fields whose ratios agree within this factor are taken to share one thickness: an assumption."""
+
+
+class Row(NamedTuple):
+    """An empty cell is NaN."""
+
+    start_kv: float
+    step_kv: float
+    ramp_kv_per_min: float
+    voltage_kv: float
+    breakdown_kv: float
+    thickness_mm: float
+    by_field: bool
+    """The file gave field strengths. With no thickness, the voltages here are those over one millimetre."""
+    step_ratio: float
+    dwell_min: float
+    temperature_c: float
+    time_h: float
+    after_h: float
+    failed: float
+    schedule: str
+
+    @property
+    def wall_mm(self) -> float:
+        """What a field strength is multiplied by to give the voltage."""
+        return self.thickness_mm if given(self.thickness_mm) else 1.0
+
+    def as_written(self, voltage_kv: float, digits: int = 6) -> str:
+        """A voltage in the quantity that the file uses."""
+        return (
+            f"{voltage_kv / self.wall_mm:.{digits}g} kV/mm"
+            if self.by_field
+            else f"{voltage_kv:.{digits}g} kV"
+        )
+
+
+def given(*values: float) -> bool:
+    return not all(map(math.isnan, values))
+
+
+def read_rows(table: Table) -> list[Row]:
+    stresses_kv, thickness_mm, by_field = _stresses(table)
+    ratio = table.numbers(col.STEP_RATIO)
+    ratio = np.where(np.isnan(ratio), 1 + table.numbers(col.STEP_RISE) / 100, ratio)
+    others = [table.numbers(column) for column in (col.DWELL, col.TEMPERATURE, col.TIME)]
+    columns = [
+        *stresses_kv,
+        thickness_mm,
+        by_field,
+        ratio,
+        *others,
+        _after_h(table),
+        table.numbers(FAILED, 1),
+    ]
+    return [
+        Row(*cells)
+        for cells in zip(*(one.tolist() for one in columns), table.texts(col.SCHEDULE_NAME), strict=True)
+    ]
+
+
+def _stresses(table: Table) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The voltages of `_STRESSES`, each row's thickness, and whether its stress was given as a field."""
+    voltages_kv, thickness_mm = (
+        np.array([table.numbers(one) for one in _STRESSES]),
+        table.numbers(col.THICKNESS),
+    )
+    if not any(table.find(one.name) for one in col.FIELDS):
+        return voltages_kv, thickness_mm, np.zeros(len(table), bool)
+    fields = np.array([table.numbers(one.as_field or one) for one in _STRESSES])
+    thickness_mm = np.where(np.isnan(thickness_mm), _implied_mm(voltages_kv, fields), thickness_mm)
+    needed = np.isnan(voltages_kv) & ~np.isnan(fields)
+    for index in np.flatnonzero(
+        needed.any(axis=0) & ~np.isnan(voltages_kv).all(axis=0) & np.isnan(thickness_mm)
+    ):
+        raise table.error(
+            int(index), "it has both voltages and field strengths, so it needs the thickness.", col.THICKNESS
+        )
+    return (
+        np.where(needed, fields * np.nan_to_num(thickness_mm, nan=1), voltages_kv),
+        thickness_mm,
+        needed.any(axis=0),
+    )
+
+
+def _implied_mm(voltages_kv: np.ndarray, fields: np.ndarray) -> np.ndarray:
+    """The thickness of each row that gives one stress both ways. Their rounding must not pass for a difference."""
+    both = (voltages_kv > 0) & (fields > 0)
+    implied_mm = np.fmax.reduce(np.where(both, voltages_kv, np.nan) / np.where(both, fields, 1), axis=0)
+    known_mm = implied_mm[~np.isnan(implied_mm)]
+    if len(known_mm) and known_mm.max() <= _ROUNDING * known_mm.min():
+        return np.full(len(implied_mm), float(f"{np.median(known_mm):.4g}"))
+    return np.asarray(implied_mm)
+
+
+def unlike_mean_field(table: Table) -> list[int]:
+    """The numbers of the rows whose field strength is not their voltage over their thickness."""
+    if not any(table.find(one.name) for one in col.FIELDS):
+        return []
+    ratios = np.array(
+        [table.numbers(one) / np.maximum(table.numbers(one.as_field or one), 1e-9) for one in _STRESSES[3:]]
+    )
+    off = np.abs(np.log(ratios / table.numbers(col.THICKNESS))) > 2 * math.log(_ROUNDING)
+    return [table.row_numbers[index] for index in np.flatnonzero(off.any(axis=0))]
+
+
+def _after_h(table: Table) -> np.ndarray:
+    """A column with no unit of its own is in that of the times."""
+    after, time = table.find(AFTER.name), table.find(col.TIME.name)
+    if after is None:
+        return np.full(len(table), math.nan)
+    unit = after.unit or (time.unit if time else None)
+    if quantity_of(unit) != "time":
+        raise table.error(0, "a life curve needs this as a time, beside a column of times.", AFTER)
+    return replace(table, columns=(replace(after, unit=unit),)).numbers(replace(AFTER, unit="h"))

@@ -1,0 +1,88 @@
+"""A file or pasted text, and the cells of each of its sheets."""
+
+from __future__ import annotations
+
+import hashlib
+import threading
+from collections.abc import Sequence
+from pathlib import Path
+
+from cablelife.engine.errors import InputError
+from cablelife.engine.progress import Progress, part
+from cablelife.engine.tables.cells.delimited import text_grid
+from cablelife.engine.tables.cells.grid import MOST_BYTES, Grid
+from cablelife.engine.tables.cells.workbook import Workbook, is_workbook
+from cablelife.engine.tables.options import ALL_SHEETS, ReadOptions
+
+
+class DataFile:
+    """A file's bytes. It keeps its cells, so that reading it another way is quick."""
+
+    def __init__(self, data: bytes, name: str) -> None:
+        _check_bytes(len(data))
+        if not data or data.isspace():
+            raise InputError(f"“{name}” is empty.")
+        self.name = name
+        self.sha256 = hashlib.sha256(data).hexdigest()
+        self._data = data
+        self._book = Workbook(data) if is_workbook(data) else None
+        self.sheets: Sequence[str] = self._book.names if self._book else ()
+        self._grids: dict[object, Grid] = {}
+        self._lock = threading.Lock()
+
+    @classmethod
+    def open(cls, path: Path) -> DataFile:
+        try:
+            if path.is_dir():
+                raise InputError(f"“{path}” is a folder, not a file.")
+            _check_bytes(path.stat().st_size)
+            with path.open("rb") as stream:
+                return cls(stream.read(MOST_BYTES + 1), path.name)
+        except FileNotFoundError:
+            raise InputError(f"There is no file “{path}”.") from None
+        except OSError as error:
+            raise InputError(f"“{path}” cannot be opened: {error.strerror or error}.") from None
+
+    @classmethod
+    def pasted(cls, text: str, name: str = "pasted text") -> DataFile:
+        return cls(text.encode("utf-8", "replace"), name)
+
+    def grids(self, options: ReadOptions, progress: Progress) -> dict[str, Grid]:
+        """The cells of the chosen sheet, or else of every sheet in sight, by name. A text file's name is empty."""
+        with self._lock:
+            if self._book is None:
+                return {"": self._text_grid(options, progress)}
+            names = self._sheets_meant(self._book, options.sheet)
+            for place, name in enumerate(names):
+                if name not in self._grids:
+                    stage = part(progress, place / len(names), (place + 1) / len(names))
+                    self._grids[name] = self._book.grid(name, stage)
+            return {name: self._grids[name] for name in names}
+
+    def _text_grid(self, options: ReadOptions, progress: Progress) -> Grid:
+        if options.sheet and options.sheet.casefold() != ALL_SHEETS:
+            raise InputError(f"“{self.name}” is a text file, so it has no sheet “{options.sheet}”.")
+        key = (options.encoding, options.delimiter)
+        if key not in self._grids:
+            self._grids = {key: text_grid(self._data, options, progress)}
+        return self._grids[key]
+
+    @staticmethod
+    def _sheets_meant(book: Workbook, chosen: str | None) -> list[str]:
+        numbered = {str(number): name for number, name in enumerate(book.names, 1)}
+        if chosen and (
+            name := (numbered | {name.casefold(): name for name in book.names}).get(chosen.casefold())
+        ):
+            return [name]
+        if chosen and chosen.casefold() != ALL_SHEETS:
+            raise InputError(
+                f"The workbook has no sheet “{chosen}”. Its sheets are: {', '.join(book.names)}."
+            )
+        return book.visible or book.names
+
+
+def _check_bytes(size: int) -> None:
+    if size > MOST_BYTES:
+        raise InputError(
+            f"The file is larger than {MOST_BYTES // 10**6} MB, which is the most that can be read."
+        )

@@ -1,0 +1,138 @@
+"""One table below another: more measurements, or a second test as a new group."""
+
+from dataclasses import replace
+
+from cablelife.engine.errors import InputError
+from cablelife.engine.tables.columns.outcome import likely_values
+from cablelife.engine.tables.editing import is_blank, remove_rows
+from cablelife.engine.tables.names import name_key
+from cablelife.engine.tables.spec import AFTER, ENTRY, GROUP, ORIGIN, TableSpec
+from cablelife.engine.tables.table import Cell, Table, TableColumn, cell_text
+from cablelife.engine.tables.units import UNITS, convert, quantity_of
+
+
+def joined(old: Table | None, new: Table) -> Table:
+    """The new rows below the old, in the old columns' units."""
+    if old is None or not len(old := remove_rows(old, [i for i in range(len(old)) if is_blank(old, i)])):
+        return new
+    columns = []
+    for column in {one.name: one for one in (*old.columns, *new.columns, *old.columns)}.values():
+        above, below = old.find(column.name), new.find(column.name)
+        cells = (above.cells if above else (None,) * len(old)) + cells_in(below, column.unit, len(new))
+        columns.append(replace(column, cells=cells))
+    numbers = {row: max(old.row_numbers) + place for place, row in enumerate(new.row_numbers, start=1)}
+    added = (
+        f"“{new.source.name}” (SHA-256 {new.source.sha256}) was added from row {max(old.row_numbers) + 1} on."
+    )
+    source = replace(
+        old.source,
+        name=f"{old.source.name} + {new.source.name}" if new.source.sha256 else old.source.name,
+        edited=True,
+        simulated=old.source.simulated or new.source.simulated,
+        notes=(*old.source.notes, *([added] if new.source.sha256 else []), *new.source.notes),
+        doubts=(*old.source.doubts, *new.source.doubts),
+    )
+    left_out = {**old.left_out, **{numbers[row]: reason for row, reason in new.left_out.items()}}
+    return Table(
+        old.key,
+        tuple(columns),
+        (*old.row_numbers, *numbers.values()),
+        source,
+        left_out,
+        old.apart | new.apart,
+    )
+
+
+def cells_in(column: TableColumn | None, unit: str | None, rows: int) -> tuple[Cell, ...]:
+    """A column's cells in another unit; or so many empty ones, where there is no such column."""
+    if column is None:
+        return (None,) * rows
+    if not (old := column.unit) or not unit or old == unit:
+        return column.cells
+    return tuple(float(f"{convert(x, old, unit):.14g}") if isinstance(x, float) else x for x in column.cells)
+
+
+def with_test(
+    old: Table, new: Table, spec: TableSpec, names: tuple[str, str], value: str | None = None
+) -> Table:
+    """Both tests in one table. `names` are the groups for the rows of each that have none.
+
+    In a table that may have any columns, `value` names the old one that is analysed, if the user has chosen it.
+    """
+    if not all(name.strip() for name in names) or name_key(names[0]) == name_key(names[1]):
+        raise InputError("Give each of the two tests a name of its own.")
+    old = _grouped(old, names[0].strip())
+    new = _grouped(new, names[1].strip(), {name_key(cell_text(cell)) for cell in old.named(GROUP.name).cells})
+    if spec.any_columns:
+        new = _aligned(old, new, value)
+    old, new = (_with_own_units(table, value if spec.any_columns else "time_h") for table in (old, new))
+    new = replace(new, columns=tuple(_apart_if_unlike(one, old) for one in new.columns))
+    whole = joined(old, _with_origins(new))
+    credits = [f"{one.source.name}: {one.source.credit}" for one in (old, new) if one.source.credit]
+    # With the user's own test in it, the table is no longer an example that may be replaced unasked.
+    return replace(whole, source=replace(whole.source, credit="", notes=(*whole.source.notes, *credits)))
+
+
+def _grouped(table: Table, name: str, taken: frozenset[str] | set[str] = frozenset()) -> Table:
+    """A group that the other test has too is told from it by this test's name."""
+    old = table.find(GROUP.name)
+    own = [cell_text(cell) for cell in old.cells] if old else [""] * len(table)
+    clash = any(name_key(text or name) in taken for text in set(own))
+    if name_key(name) in taken and not all(own):
+        raise InputError(f"There is already a group “{name}”. Give the new test another name.")
+    cells = tuple(
+        None if is_blank(table, row) else f"{name}, {text}" if text and clash else text or name
+        for row, text in enumerate(own)
+    )
+    new = TableColumn(GROUP.name, "text", cells, None, old.header if old else "")
+    return replace(table, columns=(new, *(one for one in table.columns if one is not old)))
+
+
+def _aligned(old: Table, new: Table, value: str | None) -> Table:
+    """The new test with its values under the name of the old one's."""
+    own, other = ([one for _, one in likely_values(table)] for table in (old, new))
+    if not own or not other:
+        return new
+    first = (value and old.find(value)) or own[0]
+    alike = [one for one in other if quantity_of(one.unit) == quantity_of(first.unit)]
+    second = next((one for one in alike if one.name == first.name), None) or next(iter(alike), None)
+    if second is None:
+        units = [
+            f"in {UNITS[one.unit].symbol}" if one.unit else "without a unit" for one in (first, other[0])
+        ]
+        raise InputError(
+            f"The project's values are {units[0]}, and the new ones {units[1]}. One analysis holds one quantity: "
+            "correct a unit, or replace the table."
+        )
+    renamed = {first.name: f"{first.name} (2)", second.name: first.name}
+    return replace(
+        new, columns=tuple(replace(one, name=renamed.get(one.name, one.name)) for one in new.columns)
+    )
+
+
+def _with_own_units(table: Table, value: str | None) -> Table:
+    """Entry ages with no unit are in that of their own test's values, which may not be that of the joined table."""
+    outcome = table.find(value or "") or next((one for _, one in likely_values(table)), None)
+    unit = outcome.unit if outcome else None
+    columns = (
+        replace(one, unit=one.unit or unit) if one.name in (ENTRY.name, AFTER.name) else one
+        for one in table.columns
+    )
+    return replace(table, columns=tuple(columns))
+
+
+def _apart_if_unlike(column: TableColumn, old: Table) -> TableColumn:
+    """Two extra columns may share a header and hold different things."""
+    other = old.find(column.name)
+    unlike = other and (other.kind != column.kind or quantity_of(other.unit) != quantity_of(column.unit))
+    return replace(column, name=f"{column.name} (new test)") if unlike else column
+
+
+def _with_origins(table: Table) -> Table:
+    """Its rows are about to get new numbers."""
+    old = table.find(ORIGIN)
+    places = old.cells if old else [f"row {number}" for number in table.row_numbers]
+    origins = TableColumn(
+        ORIGIN, "text", tuple(f"{table.source.name}, {place}" for place in places), None, ORIGIN
+    )
+    return replace(table, columns=(*(one for one in table.columns if one is not old), origins))

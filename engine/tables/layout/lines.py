@@ -1,0 +1,110 @@
+"""The rows of a sheet, and which of them holds the headers."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
+from statistics import median_high
+
+from cablelife.engine.tables.cells.grid import Grid
+from cablelife.engine.tables.headers import clock_format, matches, unit_key
+from cablelife.engine.tables.options import quoted, row_list
+from cablelife.engine.tables.spec import TableSpec
+from cablelife.engine.tables.values import MISSING, is_value
+from cablelife.engine.tables.words import listed
+
+SUMMARY = re.compile(
+    r"(mean|average|avg|median|(grand |sub)?totals?|sum|st(an)?d?(ard)?[. ]*dev(iation)?|st(an)?d(ard)?|sd|variance"
+    r"|min(imum)?|max(imum)?|count|mittelwert|summe|weibull \w+|"
+    + "|".join(map(re.escape, listed("row", "summary")))
+    + r")( value)?[.:]?( ?[(\[][^()\[\]]*[)\]])?",
+    re.IGNORECASE,
+)
+FOOTNOTE = re.compile(r"[*†#]+\s*[^\W\d]|//|(notes?|sources?|remarks?|comments?)\b.*[: ]|[^\d]+:(\s|$)", re.I)
+RULE = re.compile(r"[-=_:+ ]{3,}|```\w*")
+_STARTS_AS_NUMBER = re.compile(r"[<≤~]?\s*\d")
+"""Under a header, such a row is data with a slip in it, and no better header."""
+HEAD_ROWS = 200
+_MOST_QUOTED = 5
+
+
+@dataclass(frozen=True)
+class Line:
+    """A row that is not blank."""
+
+    index: int
+    cells: list[str]
+    filled: list[str]
+    values: int
+
+    @classmethod
+    def of(cls, grid: Grid, index: int) -> "Line":
+        cells = grid.row(index)
+        filled = [cell for cell in cells if cell]
+        return cls(index, cells, filled, sum(map(is_value, filled)))
+
+    def known(self, spec: TableSpec) -> int:
+        """How many of the spec's columns the row names."""
+        words = (cell for cell in self.filled[:100] if not is_value(cell))
+        return len({found[0].column.name for cell in words if (found := matches(cell, spec))})
+
+
+def head(grid: Grid) -> list[Line]:
+    filled = (index for index in range(len(grid)) if any(column[index] for column in grid.columns))
+    return [Line.of(grid, index) for index in islice(filled, head_rows(grid))]
+
+
+def head_rows(grid: Grid) -> int:
+    """How many rows show what kind of table this is."""
+    return max(10, min(HEAD_ROWS, 20_000 // max(1, len(grid.columns))))
+
+
+def find_header(lines: Sequence[Line], spec: TableSpec) -> Line | None:
+    width = median_high([len(line.filled) for line in lines if line.values] or [1])
+    best, best_score = None, (0, 0, 0)
+    data_rows = 0
+    for line in lines:
+        full = 2 * len(line.filled) > width
+        known = line.known(spec) if 2 * line.values <= len(line.filled) else 0
+        if line.values and (known < 2 or data_rows):
+            data_rows += full and not FOOTNOTE.match(line.filled[0])
+            continue
+        if (data_rows > 2 and known < 2) or (best and is_units(line)) or _is_filler(line):
+            continue
+        if best and not known and _STARTS_AS_NUMBER.match(line.filled[0]):
+            continue
+        # Among equals, the last before the data is the header, and the others are titles.
+        score = (
+            known if full or known > 1 else 0,
+            len(line.filled),
+            -line.index if known > 1 or data_rows else 0,
+        )
+        if (
+            (full or known > 1)
+            and (best is None or score >= best_score)
+            and (known or not (data_rows and best))
+        ):
+            best, best_score = line, score
+    return best if best and (best_score[0] or any(line.index > best.index for line in lines)) else None
+
+
+def _is_filler(line: Line) -> bool:
+    return all(cell.casefold() in MISSING or RULE.fullmatch(cell) for cell in line.filled)
+
+
+def is_units(line: Line) -> bool:
+    units = [
+        cell for cell in line.filled if unit_key(cell) or clock_format(cell) or cell[0] + cell[-1] in "()[]"
+    ]
+    others = [cell for cell in line.filled if cell not in units and cell.casefold() not in MISSING]
+    return bool(units) and not line.values and len(others) <= len(units)
+
+
+def set_aside(lines: Sequence[Line], why: str) -> list[str]:
+    notes = [
+        f"Row {line.index + 1} was set aside ({why}): {quoted(', '.join(line.filled), 90)}."
+        for line in lines[:_MOST_QUOTED]
+    ]
+    if rest := [line.index + 1 for line in lines[_MOST_QUOTED:]]:
+        notes.append(f"Also set aside ({why}): {row_list(rest)}.")
+    return notes

@@ -1,0 +1,56 @@
+"""What the second stage of reading hands on: columns of text, with one row for each record."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import accumulate, chain
+
+from cablelife.engine.tables.headers import bare_name
+from cablelife.engine.tables.words import key_of
+
+IN_BLOCK = " › "
+"""Joins the label of a block of columns to a header in it."""
+
+
+@dataclass(eq=False)
+class Layout:
+    headers: list[str]
+    """Unique and never empty."""
+    columns: list[list[str]]
+    row_numbers: Sequence[int]
+    notes: list[str] = field(default_factory=list)
+    delimiter: str | None = None
+    """What separated the cells; None for a workbook."""
+    titles: list[str] = field(default_factory=list)
+    """The cells above the table."""
+    hidden_rows: set[int] = field(default_factory=set)
+    """The numbers of the rows that the workbook hides."""
+    hidden_headers: list[str] = field(default_factory=list)
+    renamed: dict[str, str] = field(default_factory=dict)
+    """For a header of the file, the header of the column that now holds its cells."""
+
+    def texts(self, header: str) -> list[str]:
+        return self.columns[self.headers.index(header)]
+
+    def header_called(self, name: str) -> str | None:
+        """The header that a user means by this name."""
+        known = {**self.renamed, **{header: header for header in self.headers}}
+        spellings = chain(known.items(), ((bare_name(header), now) for header, now in known.items()))
+        similar = (now for header, now in spellings if key_of(name) and key_of(header) == key_of(name))
+        return known.get(name) or next(similar, None)
+
+
+def unique(names: Sequence[str]) -> list[str]:
+    seen: dict[str, None] = {}
+    repeats: dict[str, int] = {}
+    for name in names:
+        free = name
+        while free in seen:
+            repeats[name] = repeats.get(name, 1) + 1
+            free = f"{name} ({repeats[name]})"
+        seen[free] = None
+    return list(seen)
+
+
+def carried_on(texts: Sequence[str]) -> list[str]:
+    """Each empty cell takes the text before it, as under a merged cell."""
+    return list(accumulate(texts, lambda before, text: text or before, initial=""))[1:]

@@ -1,0 +1,78 @@
+"""Whether an imported test replaces the project's table, or joins it as a new group."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QLineEdit, QRadioButton, QWidget
+
+from cablelife.engine.project.model import Project
+from cablelife.engine.report.wording import count
+from cablelife.engine.tables.joining import with_test
+from cablelife.engine.tables.spec import GROUP, TableSpec
+from cablelife.engine.tables.table import Table
+from cablelife.engine.weibull.settings import SampleSettings
+
+
+@dataclass(frozen=True)
+class Imported:
+    table: Table
+    added: bool = False
+    """The table holds the project's earlier rows too."""
+
+
+class Destination(QWidget):
+    changed = Signal()
+
+    def __init__(self, project: Project, name: str, *, adding: bool) -> None:
+        super().__init__()
+        self._project = project
+        self._old: Table | None = None
+        self.replace, self.add = (
+            QRadioButton(),
+            QRadioButton("Add as the group"),
+        )
+        self.new_name, self.old_name = QLineEdit(Path(name).stem), QLineEdit()
+        self.new_name.setAccessibleName("Group of the new test")
+        self.old_name.setAccessibleName("Group of the earlier test")
+        self._beside = QLabel("and call the earlier test")
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.addWidget(self.replace)
+        row.addSpacing(18)
+        for widget in (self.add, self.new_name, self._beside, self.old_name):
+            row.addWidget(widget)
+        row.addStretch()
+        (self.add if adding else self.replace).setChecked(True)
+        self.add.toggled.connect(self.changed)
+        for edit in (self.new_name, self.old_name):
+            edit.textEdited.connect(self._named)
+        self.hide()
+
+    def _named(self) -> None:
+        self.add.setChecked(True)
+        self.changed.emit()
+
+    def offer(self, spec: TableSpec | None) -> None:
+        """Shows itself where the project already has a test of this kind."""
+        old = self._project.tables.get(spec.key) if spec and GROUP in spec.columns else None
+        old = old if old and len(old.included()) else None
+        if old and old is not self._old:
+            self.replace.setText(f"Replace the project's {count(len(old), 'row')}")
+            stem = Path(old.source.name).stem
+            self.old_name.setText("first test" if stem == self.new_name.text() else stem)
+            group = old.included().find(GROUP.name)
+            for widget in (self._beside, self.old_name):
+                widget.setVisible(group is None or None in group.cells)
+        self._old = old
+        self.setVisible(old is not None)
+
+    def imported(self, table: Table, spec: TableSpec) -> Imported:
+        """Raises `InputError` where the two tests cannot be joined."""
+        if self._old is None or not self.add.isChecked():
+            return Imported(table)
+        names, value = (
+            (self.old_name.text(), self.new_name.text()),
+            self._project.settings(SampleSettings).value,
+        )
+        return Imported(with_test(self._old, table, spec, names, value), added=True)
