@@ -116,7 +116,7 @@ def _readings(header: str) -> list[tuple[str, str | None]]:
     units = [unit for inner in inners if (unit := unit_key(inner) or _ONLY_IN_BRACKETS.get(inner.lower()))]
     if units:
         return [(bare, units[-1])]
-    for gap in re.finditer(r"[\s_,/.-]+|(?<=[a-z])(?=[A-Z])|(?=[%°‰×])", bare):
+    for gap in re.finditer(r"[\s_,/.-]+|(?<=[A-Za-z][a-z])(?=[A-Z])|(?=[%°‰×])", bare):
         if gap.start() and (unit := unit_key(bare[gap.end() :])):
             readings.append((bare[: gap.start()], unit))
     return [*readings, (re.sub("|".join(_CLOCK_FORMATS.values()), "", bare), None)]

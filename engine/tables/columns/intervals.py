@@ -1,29 +1,21 @@
 """Failures that are known only to lie between two values, and units that came under watch late."""
 
-from cablelife.engine.tables.columns.outcome import is_row_number
+from cablelife.engine.tables.columns.outcome import is_row_number, names_an_end
 from cablelife.engine.tables.columns.work import NOT_USED, Work
-from cablelife.engine.tables.headers import bare_name, fits, says
+from cablelife.engine.tables.headers import fits, says
 from cablelife.engine.tables.options import Question, row_list
 from cablelife.engine.tables.profile import STATUSES, Profile, role_of
 from cablelife.engine.tables.spec import AFTER, ENTRY
 from cablelife.engine.tables.table import Cell, TableColumn
 from cablelife.engine.tables.units import alike, convert, quantity_of
 from cablelife.engine.tables.values import OPEN_ENDS
-from cablelife.engine.tables.words import phrase_in, without
+from cablelife.engine.tables.words import phrase_in
 
 EARLIER = {
     ENTRY.name: "The age at which the unit's records begin",
     AFTER.name: "The value at which it was last seen sound",
 }
 EARLIER_IN_WORDS = "the ages at which the records begin, or when each unit was last seen sound"
-_BOUND_WORDS = {"bound", "limit", "interval", "int", "of", "grenze", "borne", "limite", "inspection"}
-
-
-def _end_named(column: TableColumn, *ends: str) -> bool:
-    """Whether a header says no more than that it is this end of a range: "Time from", "lower bound", "t1"."""
-    name = bare_name(column.header)
-    rest = without(without(name, "hint", *ends), "hint", "measured", "outcome").split()
-    return bool(phrase_in(name, "hint", *ends)) and set(rest) <= _BOUND_WORDS
 
 
 def _pair(work: Work, low: str, high: str) -> tuple[TableColumn, TableColumn] | None:
@@ -34,9 +26,9 @@ def _pair(work: Work, low: str, high: str) -> tuple[TableColumn, TableColumn] | 
     highs = [
         one
         for one in numeric
-        if _end_named(one, high) and one in (wanted or numeric) and outcome in (None, one)
+        if names_an_end(one, high) and one in (wanted or numeric) and outcome in (None, one)
     ]
-    for lower in (one for one in numeric if _end_named(one, low) and one not in wanted):
+    for lower in (one for one in numeric if names_an_end(one, low) and one not in wanted):
         for upper in highs:
             timed = work.spec.any_columns or {quantity_of(lower.unit), quantity_of(upper.unit)} <= {
                 None,
@@ -75,7 +67,7 @@ def find_interval(work: Work) -> None:
     lower = work.told_to_be(AFTER) or next((one for one in work.free() if says(one.header, AFTER.name)), None)
     if lower is not None:
         upper = work.value(besides=lower) or next(
-            (one for one in work.free() if _end_named(one, "upper", "end")), None
+            (one for one in work.free() if names_an_end(one, "upper", "end")), None
         )
         if upper is None or (lower.header not in work.told and not _agrees(work, lower, upper)):
             return
@@ -101,6 +93,7 @@ def _start_and_end(work: Work) -> tuple[TableColumn, TableColumn] | None:
     )
     if watched:
         work.take(pair[0], ENTRY)
+        work.samples = [pair[1].header]
     return None if watched else pair
 
 
@@ -119,7 +112,7 @@ def _as_outcome(work: Work, upper: TableColumn) -> TableColumn:
 def _read_ends(work: Work, lower: TableColumn, upper: TableColumn) -> None:
     lows, values = _in_unit_of(lower, upper), list(upper.cells)
     # Under "last sound", an empty cell is a failure at a known value. As a lower end it is a failure before the upper.
-    ranged = _end_named(lower, "lower", "start")
+    ranged = names_an_end(lower, "lower", "start")
     after = [
         0.0
         if _is_open(low) and (ranged or low is not None) and not _is_open(value)

@@ -1,17 +1,26 @@
 """Which of a file's columns stands for which of a spec's."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from cablelife.engine.errors import InputError
-from cablelife.engine.tables.headers import LISTED, Match, contradicts, fits, match_as, matches, stem
+from cablelife.engine.tables.headers import (
+    LISTED,
+    Match,
+    contradicts,
+    fits,
+    match_as,
+    matches,
+    own_unit,
+    stem,
+)
 from cablelife.engine.tables.layout.records import Layout
 from cablelife.engine.tables.options import Question, ReadOptions, Remarks
 from cablelife.engine.tables.profile import STATUSES, Profile, role_of
 from cablelife.engine.tables.spec import FAILED, ROLES, SURVIVED, Column, Lack, TableSpec
-from cablelife.engine.tables.units import UNITS
+from cablelife.engine.tables.units import UNITS, quantity_of
 from cablelife.engine.tables.values import speaks_of_survival
-from cablelife.engine.tables.words import key_of
+from cablelife.engine.tables.words import key_of, phrase_in
 
 _STEADY = 1.25
 
@@ -51,7 +60,7 @@ def assign(layout: Layout, spec: TableSpec, options: ReadOptions, remarks: Remar
     for header in sorted(candidates, key=turn):
         taken = {match.column.name: other for other, match in chosen.items()}
         if open_matches := [match for match in candidates[header] if match.column.name not in taken]:
-            present = {*taken, *options.fills, *options.supplied}
+            present = {*taken, *options.fills, *options.supplied, *_timed(header, texts, candidates, spec)}
             chosen[header] = min(open_matches, key=lambda match: _cost(match, spec, present))
             continue
         column = candidates[header][0].column
@@ -69,6 +78,16 @@ def assign(layout: Layout, spec: TableSpec, options: ReadOptions, remarks: Remar
             chosen[status] = Match(FAILED, None, LISTED)
             remarks.notes.append(f"Column “{status}” was taken to say which rows failed, going by its words.")
     return {header: _in_given_unit(header, match, layout, spec, options) for header, match in chosen.items()}
+
+
+def _timed(
+    header: str, texts: Mapping[str, Sequence[str]], known: Collection[str], spec: TableSpec
+) -> list[str]:
+    """The name of the time column, where times under an unknown header make a few voltages the test's levels."""
+    unknown = (one for one in texts if one not in known and not phrase_in(one, "hint", "setting", "harmless"))
+    timed = spec.of_lives and any(quantity_of(own_unit(one)) == "time" for one in unknown)
+    times = [one.name for one in spec.columns if one.censorable and fits("h", one)]
+    return times if timed and Profile.of_texts(texts[header]).has_few_levels else []
 
 
 def _open_to(header: str, texts: Sequence[str], spec: TableSpec, options: ReadOptions) -> list[Match]:

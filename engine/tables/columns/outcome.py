@@ -2,15 +2,23 @@
 
 from cablelife.engine.tables.headers import bare_name, says
 from cablelife.engine.tables.profile import Profile, is_row_number_header
-from cablelife.engine.tables.spec import ROLES, VALUE
+from cablelife.engine.tables.spec import AFTER, ENTRY, ROLES, VALUE
 from cablelife.engine.tables.table import Table, TableColumn
 from cablelife.engine.tables.units import OUTCOMES, quantity_of
-from cablelife.engine.tables.words import phrase_in
+from cablelife.engine.tables.words import phrase_in, without
 
 NAMED, MEASURED, UNKNOWN, SETTING = 3, 4, 5, 6
 """How little a column looks like the result of a test. The ranks before these are those of `_USUAL`."""
 _USUAL = (VALUE.name, "breakdown_kv", "time_h")
 _ROLE_NAMES = {column.name for column in ROLES}
+_BOUND_WORDS = {"bound", "limit", "interval", "int", "of", "grenze", "borne", "limite", "inspection"}
+
+
+def names_an_end(column: TableColumn, *ends: str) -> bool:
+    """Whether a header says no more than that it is this end of a range: "Time from", "lower bound", "t1"."""
+    name = bare_name(column.header)
+    rest = without(without(name, "hint", *ends), "hint", "measured", "outcome").split()
+    return bool(phrase_in(name, "hint", *ends)) and set(rest) <= _BOUND_WORDS
 
 
 def is_row_number(column: TableColumn) -> bool:
@@ -22,6 +30,12 @@ def is_row_number(column: TableColumn) -> bool:
     if is_row_number_header(header):
         return profile.whole and (profile.counts_rows or len(profile.levels) == len(profile.numbers))
     return profile.counts_rows and not phrase_in(header, "hint", "outcome", "measured")
+
+
+def may_be_years(column: TableColumn) -> bool:
+    """Whether the cells could all be calendar years."""
+    profile = Profile.of(column)
+    return profile.whole and profile.smallest >= 1850 and profile.largest <= 2200
 
 
 def likely_values(table: Table) -> list[tuple[int, TableColumn]]:
@@ -37,7 +51,11 @@ def likely_values(table: Table) -> list[tuple[int, TableColumn]]:
         one for one in numeric if len(numeric) == 1 and not is_row_number_header(one.header or one.name)
     ]
     ranked = [(_rank(one, alone=len(found) == 1), one) for one in found]
-    return sorted(ranked, key=lambda pair: pair[0])
+    if table.find(AFTER.name) or table.find(ENTRY.name):
+        # Beside a range's start, the value is its end.
+        ranked = [(0 if names_an_end(one, "upper", "end") else rank, one) for rank, one in ranked]
+    # Of equals, a time goes before an age, which may only describe the specimen.
+    return sorted(ranked, key=lambda pair: (pair[0], bool(phrase_in(pair[1].header, "hint", "age"))))
 
 
 def _rank(column: TableColumn, *, alone: bool) -> int:
@@ -49,7 +67,8 @@ def _rank(column: TableColumn, *, alone: bool) -> int:
     measurable = quantity is None or quantity in OUTCOMES
     if measurable and phrase_in(name, "hint", "outcome") and not Profile.of(column).is_yes_or_no:
         return NAMED
-    if not measurable or phrase_in(name, "hint", "setting", "harmless") or _is_set_by_the_test(column):
+    setting = phrase_in(name, "hint", "setting", "harmless") or _is_set_by_the_test(column)
+    if not measurable or setting or (may_be_years(column) and not phrase_in(name, "hint", "measured")):
         return SETTING
     timed = says(name, "time_h", "breakdown_kv", "breakdown_kv_per_mm")
     return MEASURED if quantity or timed or phrase_in(name, "hint", "measured") else UNKNOWN

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cablelife.engine.tables.columns.intervals import EARLIER, EARLIER_IN_WORDS, may_be_earlier
-from cablelife.engine.tables.columns.outcome import is_row_number
+from cablelife.engine.tables.columns.outcome import is_row_number, may_be_years
 from cablelife.engine.tables.columns.polarity import AS_STATUS, Ties, ties_of
 from cablelife.engine.tables.columns.status import distinct_texts
 from cablelife.engine.tables.columns.tallies import AS_COUNT
@@ -32,6 +32,8 @@ _AS_GROUP = {GROUP.name: "Groups, to be fitted apart"}
 
 
 def judge_unused(work: Work) -> None:
+    if work.spec.any_columns and not work.samples and (analysed := work.value()):
+        _check_values(work, analysed)
     for column in work.free():
         value = work.value()
         if value is None or column.header == value.header or column.header in (work.options.grouping or ()):
@@ -43,6 +45,25 @@ def judge_unused(work: Work) -> None:
         )
         judges = (_as_groups,) if harmless else (_as_status, _as_stress, _as_entry, _as_counts, _as_groups)
         next((judge for judge in judges if judge(work, column, value)), None)
+
+
+def _check_values(work: Work, value: TableColumn) -> None:
+    """The likeliest column may still be no result of a test, where that is in a form that could not be read."""
+    profile, header = Profile.of(value), value.header
+    if not profile.whole or header in work.told:
+        return
+    if may_be_years(value) and phrase_in(header, "hint", "calendar"):
+        doubt = f"Column “{header}” is analysed, but holds calendar years. A life fit needs each unit's age."
+        work.remarks.caution(header, doubt, work.options)
+    elif (
+        not value.unit
+        and role_of(header, "failed", "survived", "count", "inspected")
+        and len(work.free()) > 1
+    ):
+        doubt = (
+            f"Column “{header}” is analysed, since no other holds numbers, but by its header it counts units."
+        )
+        work.remarks.caution(header, doubt, work.options)
 
 
 def _as_status(work: Work, column: TableColumn, value: TableColumn) -> bool:
@@ -151,17 +172,27 @@ def _as_entry(work: Work, column: TableColumn, value: TableColumn) -> bool:
         return False
     text = f"Column “{column.header}” never exceeds “{value.header}”. It may hold {EARLIER_IN_WORDS}."
     choices = {name: label for name, label in EARLIER.items() if work.spec.column(name)}
+    if _may_count(work, column):
+        text, choices = f"{_count_doubt(column)} Or it may hold {EARLIER_IN_WORDS}.", AS_COUNT | choices
     work.ask_meaning(column, text, choices | NOT_USED, "It is not used.")
     return True
 
 
-def _as_counts(work: Work, column: TableColumn, value: TableColumn) -> bool:
+def _may_count(work: Work, column: TableColumn) -> bool:
     profile = Profile.of(column)
     if column.unit or work.table.has(COUNT) or not profile.whole or profile.smallest > _SMALL_COUNT:
         return False
-    if profile.largest <= 1 or phrase_in(column.header, "hint", "setting", "sample", "population"):
+    return profile.largest > 1 and not phrase_in(column.header, "hint", "setting", "sample", "population")
+
+
+def _count_doubt(column: TableColumn) -> str:
+    return f"Column “{column.header}” holds small whole numbers, which may count the units in each row."
+
+
+def _as_counts(work: Work, column: TableColumn, value: TableColumn) -> bool:
+    if not _may_count(work, column):
         return False
-    text = f"Column “{column.header}” holds small whole numbers, which may count the units in each row."
+    text = _count_doubt(column)
     work.ask_meaning(
         column, text, AS_COUNT | _group_choice(work) | NOT_USED, "It is not used, so each row counts once."
     )

@@ -9,7 +9,9 @@ from cablelife.engine.tables.dates import looks_like_date
 from cablelife.engine.tables.layout.conditions import condition_header
 from cablelife.engine.tables.layout.lines import Line, find_header, head
 from cablelife.engine.tables.layout.long import long_layout
+from cablelife.engine.tables.layout.ranges import with_ranges_split
 from cablelife.engine.tables.layout.records import Layout
+from cablelife.engine.tables.layout.repeats import numbered_header, rows_as_samples
 from cablelife.engine.tables.layout.stacking import stacked
 from cablelife.engine.tables.layout.wide import is_wide, wide_layout
 from cablelife.engine.tables.options import ReadOptions, Remarks
@@ -23,7 +25,7 @@ def lay_out(grid: Grid, spec: TableSpec, options: ReadOptions, remarks: Remarks)
         return Layout([], [], [])
     row = options.header_row
     if row is None:
-        header = condition_header(lines, spec) if spec.of_lives else None
+        header = (numbered_header(lines) or condition_header(lines, spec)) if spec.of_lives else None
         if header is None and is_wide(grid, lines, header := find_header(lines, spec), spec):
             return replace(wide_layout(grid, spec), delimiter=grid.delimiter)
     elif row and (not 0 < row <= len(grid) or not any(grid.row(row - 1))):
@@ -34,7 +36,10 @@ def lay_out(grid: Grid, spec: TableSpec, options: ReadOptions, remarks: Remarks)
     layout = long_layout(grid, lines, header, in_blocks=in_blocks)
     layout.delimiter = grid.delimiter
     _join_date_and_time(layout, spec)
-    return stacked(layout, spec, options, remarks) if spec.of_lives and layout.row_numbers else layout
+    if not (spec.of_lives and layout.row_numbers):
+        return layout
+    by_rows = rows_as_samples(layout, spec) if in_blocks and options.stack is None else None
+    return by_rows or stacked(with_ranges_split(layout, options), spec, options, remarks)
 
 
 def _join_date_and_time(layout: Layout, spec: TableSpec) -> None:

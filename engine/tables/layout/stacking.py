@@ -201,7 +201,11 @@ def _stack(
     title, title_unit = _title(layout, samples)
     units = [given.get(one.header) or one.label.unit or title_unit for one in samples]
     unit = next(filter(None, units), None)
-    header = samples[0].header if len(samples) == 1 else _value_header(spec, samples, title, unit)
+    header = (
+        samples[0].header
+        if len(samples) == 1
+        else value_header(spec, [one.label for one in samples], title, unit)
+    )
     if len(samples) == 1 and unit and not own_unit(header):
         header += f" [{UNITS[unit].symbol}]"
     same_rest = len({one.label.rest for one in samples}) == 1
@@ -216,11 +220,10 @@ def _stack(
     return piled(layout, parts)
 
 
-def _value_header(spec: TableSpec, samples: Sequence[_Sample], title: str, unit: str | None) -> str:
+def value_header(spec: TableSpec, labels: Sequence[Label], title: str, unit: str | None) -> str:
+    """The header for the values of samples with these labels, once they are in one column."""
     outcomes = [column for column in spec.columns if column.censorable]
-    paced = any(
-        quantity_of(one) in ("time", "ramp") for sample in samples for _, one in sample.label.conditions
-    )
+    paced = any(quantity_of(one) in ("time", "ramp") for label in labels for _, one in label.conditions)
     wanted = unit or ("kv" if paced else "h")
     column: Column = next((one for one in outcomes if fits(wanted, one)), outcomes[0])
     name = title if column is VALUE and title and not matches(title, spec) else column.label

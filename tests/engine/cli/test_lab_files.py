@@ -1,26 +1,12 @@
 """Tables as labs write them, which could be taken to mean something else."""
 
-import json
-
 import pytest
 
-from cablelife.engine.cli.main import main
 from support.life import PAPER_CABLE
 
 FIVE = "Sample,BDV (kV)\n1,41\n2,44\n3,50\n4,47\n5,39\n"
 HELD = "voltage_kv,time_h,failed\n30,100,1\n30,250,1\n30,400,0\n30,400,0\n40,10,1\n40,25,1\n40,31,1\n"
 USED = "\n".join(PAPER_CABLE.read_text().splitlines()[:37])
-
-
-@pytest.fixture
-def run(tmp_path, capsys):
-    def run(command, text, *flags):
-        (path := tmp_path / "table.csv").write_text(text, encoding="utf-8")
-        status = main([command, str(path), "--json", *(["--at", "6"] if command == "life" else []), *flags])
-        out, error = capsys.readouterr()
-        return error if status else json.loads(out)
-
-    return run
 
 
 def shapes(result):

@@ -1,0 +1,93 @@
+"""Lab files as people keep them, from Open to the printed report."""
+
+import pytest
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+
+from cablelife.gui.importing.dialog import ImportDialog
+from support import DATA
+from support.gui import choose_file, click, open_section, pdf_text, settle, type_into
+
+SAVED = DATA / "as_saved"
+AT_12_KV = {"life.service.voltage_kv": "12"}
+
+
+def open_file(qtbot, window, name, answers=(), before_import=lambda dialog: None):
+    """Gives the questions that the import asked, which get the `answers` in turn."""
+    asked, left, timer = [], list(answers), QTimer(window, interval=30)
+
+    def act():
+        dialog = QApplication.activeModalWidget()
+        if not isinstance(dialog, ImportDialog) or dialog.busy:
+            return
+        if box := next((one for one in dialog.answers if one.currentData() is None), None):
+            asked.append(dialog.status.text())
+            if left and (place := box.findData(left.pop(0))) >= 0:
+                box.setCurrentIndex(place)
+                box.activated.emit(place)
+                return
+        timer.stop()
+        before_import(dialog)
+        if dialog.import_button.isEnabled():
+            click(qtbot, dialog.import_button)
+        else:
+            asked.append(f"Refused: {dialog.status.text()}")
+            dialog.reject()
+
+    timer.timeout.connect(act)
+    timer.start()
+    window.open_path(SAVED / name)
+    assert len(asked) == len(answers), asked
+    return asked
+
+
+def printed(qtbot, window, monkeypatch, path):
+    panel = settle(qtbot, window.show_panel("report"))
+    choose_file(monkeypatch, path)
+    click(qtbot, panel.pdf_button)
+    return pdf_text(path)
+
+
+@pytest.mark.parametrize(
+    ("name", "answers", "task", "entries", "expected"),
+    [
+        ("event_and_entry.csv", (), "weibull", {}, ("5.43", "51.4")),
+        ("suspensions.csv", (), "weibull", {}, ("2.60", "976")),
+        ("cens_means_failed.csv", ("failed",), "weibull", {}, ("2.60", "976")),
+        ("failure_modes.csv", (), "weibull", {}, ("1.86", "364")),
+        ("left_right.csv", (), "weibull", {}, ("1.99", "3,560")),
+        ("inspected_and_failed.csv", (), "weibull", {}, ("1.99", "3,560")),
+        ("open_intervals.csv", (), "weibull", {}, ("1.46", "796")),
+        ("counts.csv", (), "weibull", {}, ("11.8", "45.8", "150")),
+        ("column_per_sample.csv", (), "weibull", {}, ("1.75", "41.2")),
+        ("three_materials.csv", (), "weibull", {}, ("TR-XLPE", "kV/mm", "Mann-Whitney")),
+        ("hidden_row.xlsx", ("skip",), "weibull", {}, ("hidden in the workbook",)),
+        ("column_per_voltage.csv", (), "life", AT_12_KV, ("7.51", "1.70", "15.5 years")),
+        ("column_per_temperature.csv", (), "life", {"life.service.temperature_c": "90"}, ("9,600", "2.88")),
+        ("field_kv_mm.csv", (), "life", AT_12_KV, ("9.42", "93.1 years")),
+        ("remarks.txt", ("survived",) * 3, "life", AT_12_KV, ("11.0", "56.9 years")),
+        ("group_spellings.csv", (), "life", AT_12_KV, ("7.53", "“USED”")),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_from_open_to_the_report(
+    qtbot, window, monkeypatch, tmp_path, name, answers, task, entries, expected
+):
+    open_file(qtbot, window, name, answers)
+    assert window.current_key == task
+    page = open_section(qtbot, window, {"life": "life.curve", "weibull": "weibull.fit"}[task])
+    for field, text in entries.items():
+        type_into(qtbot, page, field, text)
+    text = printed(qtbot, window, monkeypatch, tmp_path / "report.pdf")
+    assert [words for words in expected if words not in text] == []
+
+
+def test_a_second_test_is_added_as_a_group(qtbot, window):
+    def add(dialog):
+        dialog.destination.new_name.clear()
+        qtbot.keyClicks(dialog.destination.new_name, "second")
+
+    open_file(qtbot, window, "suspensions.csv")
+    open_file(qtbot, window, "failure_modes.csv", before_import=add)
+    groups = window.document.project.tables["sample"].groups(["group"])
+    assert {name: len(rows) for name, rows in groups.items()} == {"suspensions": 16, "second": 40}
