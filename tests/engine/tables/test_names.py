@@ -13,7 +13,10 @@ from cablelife.engine.tables.reading import ReadOptions, read_text
 from cablelife.engine.tandelta.columns import MEASUREMENTS
 from cablelife.engine.weibull.columns import SAMPLE, value_column
 
-READINGS = "cable,date,phase,voltage_u0,tan_delta_e3,frequency_hz\nK 1,2024-01-02,L1,1,2,0.1\nｋ1.,2025-01-02,l 1,1,3,0.1\n"
+READINGS = (
+    "cable,date,phase,voltage_u0,tan_delta_e3,frequency_hz\n"
+    "K 1,2024-01-02,L1,1,2,0.1\nｋ1.,2025-01-02,l 1,1,3,0.1\n"
+)
 
 
 @given(st.text("abcXYZ019-/", min_size=1))
