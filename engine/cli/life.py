@@ -1,24 +1,29 @@
 """`cablelife-cli life`. Its flags also shape the report of `cablelife FILE --pdf`."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from cablelife.engine.cli.models import add_model_flags, check_modes, mode_data
 from cablelife.engine.cli.output import Output, add_confidence, given, quantile_list, runs
 from cablelife.engine.cli.reading import add_reading_flags, grouping_for, read_from_arguments
 from cablelife.engine.errors import MissingInputError
-from cablelife.engine.estimate import standard_shares
+from cablelife.engine.estimate import Estimate, standard_shares
+from cablelife.engine.fitting.bounds import METHOD_NAMES
 from cablelife.engine.life import checks
 from cablelife.engine.life.analysis import ANALYSIS
 from cablelife.engine.life.columns import BREAKDOWNS
 from cablelife.engine.life.equivalents import EquivalentSettings, restated
+from cablelife.engine.life.model import Model
 from cablelife.engine.life.questions import QuestionSettings, answered
 from cablelife.engine.life.result import named_coefficients
 from cablelife.engine.life.schedules import SCHEDULES
 from cablelife.engine.life.sections import checks as check_section
 from cablelife.engine.life.sections import curve, published
+from cablelife.engine.life.sections.constants import EV_PER_K
 from cablelife.engine.life.settings import CurveSettings, FitSettings, ServiceSettings
-from cablelife.engine.life.study import lives, study
+from cablelife.engine.life.study import lives, lives_by_mode, study
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.report import ReportSettings
@@ -35,6 +40,8 @@ _FLAGS: dict[type[Settings], dict[str, str]] = {
         "circuit_length_m": "circuit_length",
     },
     FitSettings: {
+        "distribution": "distribution",
+        "modes_off": "mode_off",
         "group_by": "group",
         "confidence": "confidence",
         "bounds": "bounds",
@@ -75,7 +82,12 @@ def add_life_flags(parser: ArgumentParser) -> None:
         help="fit each combination of these columns; none for a single fit",
     )
     add("--quantile", nargs="+", type=float, action="extend", metavar="P", help="more shares, such as 0.05")
-    add("--bounds", choices=("likelihood", "fisher"), help="default likelihood")
+    add(
+        "--bounds",
+        choices=list(METHOD_NAMES),
+        help="default likelihood; with --pdf, calibrated or the project's",
+    )
+    add_model_flags(parser)
     add("--interaction", action="store_const", const=True, help="let the exponent change with temperature")
     add_confidence(parser, default=None)
     add(
@@ -109,6 +121,8 @@ def with_flags(project: Project, arguments: Namespace) -> Project:
         project = project.with_settings(
             service.changed(voltage_kv=arguments.at, field_kv_per_mm=arguments.at_field)
         )
+    if arguments.mode_off and BREAKDOWNS.key in project.tables:
+        check_modes(project.tables[BREAKDOWNS.key], arguments.mode_off)
     report = project.settings(ReportSettings)
     shown = {f"life.{part}": True for part in _parts(arguments)}
     return project.with_settings(report.changed(sections={**report.sections, **shown}))
@@ -122,28 +136,19 @@ def _parts(arguments: Namespace) -> list[str]:
 
 
 def _run(arguments: Namespace) -> Output:
-    project = project_from(arguments)
+    project = project_from(Namespace(**vars(arguments) | {"bounds": arguments.bounds or "likelihood"}))
     context = Context(project)
     fitted = context.shared(study)
     try:
-        found = context.shared(lives)
+        context.shared(lives)
     except MissingInputError as lack:
         flags = "--at, --at-field, --at-temperature, --at-thickness and --specimen-length"
         raise MissingInputError(f"{lack} The flags for the service conditions are {flags}.") from None
-    fits: dict[str, dict[str, Any]] = {
-        group: {
-            "group": group,
-            "specimens": len(model.specimens),
-            "failures": model.failures,
-            **({"exponent": None} | named_coefficients(model)),
-            "log_likelihood": model.peak.log_likelihood,
-            "quantiles": quantile_list(found.quantiles_h.get(group, {})),
-        }
-        for group, model in fitted.models.items()
-    }
+    fits = {name: _group(name, context) for name in fitted.groups}
     data: dict[str, Any] = {
         "confidence": fitted.settings.confidence,
         "bounds": fitted.settings.bounds,
+        "distribution": fitted.law.key,
         "fits": list(fits.values()),
         "not_fitted": [{"group": group, "reason": reason} for group, reason in fitted.refused.items()],
     }
@@ -158,6 +163,36 @@ def _run(arguments: Namespace) -> Output:
     if "checks" in _parts(arguments):
         data["differences"] = context.shared(check_section.group_differences)
     return Output(data, warnings, blocks, project.tables.values(), fitted.doubts)
+
+
+def _fit(model: Model, quantiles_h: Mapping[float, Estimate]) -> dict[str, Any]:
+    named = named_coefficients(model)
+    if "activation_k" in named:
+        named["activation_ev"] = named["activation_k"].scaled(EV_PER_K)
+    by_field = bool(model.stress.thicknesses_mm)
+    return {
+        "specimens": len(model.specimens),
+        "failures": model.failures,
+        **({"exponent": None, "shape": None} | named),
+        "scale_h": model.scale_h,
+        "reference_kv_per_mm" if by_field else "reference_kv": model.stress.reference,
+        "reference_c": model.stress.reference_c,
+        "log_likelihood": model.log_likelihood,
+        "quantiles": quantile_list(quantiles_h),
+    }
+
+
+def _group(name: str, context: Context) -> dict[str, Any]:
+    group, found = context.shared(study).groups[name], context.shared(lives)
+    answer, by_mode = found.quantiles_h.get(name, {}), context.shared(lives_by_mode).get(name, {})
+    data = {"group": name, **_fit(group.model, by_mode.get(None, {}) if group.combined else answer)}
+    data |= mode_data(group.modes, lambda mode, model: _fit(model, by_mode.get(mode, {})))
+    if group.combined:
+        data["combined"] = {
+            "log_likelihood": group.combined.log_likelihood,
+            "quantiles": quantile_list(answer),
+        }
+    return data | {"other_distribution": found.rivals[name].as_data() if name in found.rivals else None}
 
 
 def _part_data(part: str, context: Context) -> dict[str, Any]:

@@ -81,6 +81,7 @@ def _result(arguments: argparse.Namespace) -> str:
     ]
     if blocks and isinstance(first := blocks[0], Answer):
         opening, blocks = f"{opening} {first.text}".strip(), blocks[1:]
+    unsaid = [text for text in warnings if text in doubts or text not in opening]
     return as_text(
-        [Answer(opening), *(one for one in blocks if not isinstance(one, Warnings)), Warnings(warnings)]
+        [Answer(opening), *(one for one in blocks if not isinstance(one, Warnings)), Warnings(unsaid)]
     )

@@ -6,7 +6,7 @@ from typing import Any
 
 from cablelife.engine.cli.output import Output, given, runs
 from cablelife.engine.cli.reading import read_from_arguments
-from cablelife.engine.errors import MissingInputError
+from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.life.columns import BREAKDOWNS
 from cablelife.engine.life.planner import Outcome
 from cablelife.engine.life.plans import PLANS, AssumedCable, PlanSettings, comparison
@@ -15,25 +15,39 @@ from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 
 _CABLE = {name: name for name in ("exponent", "shape", "life_h", "life_at_kv")}
-_PLAN = {name: name for name in PlanSettings.model_fields} | {"service_kv": "at", "dwells_min": "dwell_min"}
+_SEVERAL = {"dwells_min": "dwell_min", "voltages_kv": "voltage_kv", "rates_kv_per_min": "ramp_kv_per_min"}
+_PLAN = {name: name for name in PlanSettings.model_fields if name != "kind"} | {"service_kv": "at"} | _SEVERAL
 
 
 def configure(parser: ArgumentParser) -> None:
     for kind, flags in ((AssumedCable, _CABLE), (PlanSettings, _PLAN)):
         group = parser.add_argument_group(kind.heading.lower())
         for name, flag in flags.items():
-            several: dict[str, Any] = {"nargs": "+"} if name == "dwells_min" else {}
+            several: dict[str, Any] = {"nargs": "+"} if name in _SEVERAL else {}
             text = kind.inputs()[name].help.replace("%", "%%")
             group.add_argument(f"--{flag.replace('_', '-')}", type=float, metavar="X", help=text, **several)
     parser.add_argument("--like", type=Path, metavar="FILE", help="take the cable from the fit of this test")
     parser.add_argument("--like-group", metavar="NAME", help="that test's group; default its first")
-    parser.add_argument("--plans", type=Path, metavar="FILE", help="more plans: plan, dwell_min, specimens")
+    parser.add_argument(
+        "--plans",
+        type=Path,
+        metavar="FILE",
+        help="more plans: plan, specimens, and dwell_min, voltage_kv or ramp_kv_per_min",
+    )
     runs(parser, _run)
 
 
 def _run(arguments: Namespace) -> Output:
     source = {"source": "fit", "group": arguments.like_group} if arguments.like else {}
-    settings = AssumedCable.of(given(arguments, _CABLE) | source), PlanSettings.of(given(arguments, _PLAN))
+    if len(given(arguments, _SEVERAL)) > 1:
+        raise InputError(
+            "A plan has one of --dwell-min, --voltage-kv and --ramp-kv-per-min. Compare more with --plans."
+        )
+    kind = {"kind": "constant" if arguments.voltage_kv else "ramp" if arguments.ramp_kv_per_min else "steps"}
+    settings = (
+        AssumedCable.of(given(arguments, _CABLE) | source),
+        PlanSettings.of(given(arguments, _PLAN) | kind),
+    )
     files = ((arguments.like, BREAKDOWNS), (arguments.plans, PLANS))
     tables = [read_from_arguments(path, spec, arguments) for path, spec in files if path]
     context = Context(Project().with_settings(*settings).with_tables(*tables))
@@ -41,7 +55,9 @@ def _run(arguments: Namespace) -> Output:
         compared = context.shared(comparison)
     except MissingInputError as lack:
         cable = "--like, or --exponent, --shape, --life-h and --life-at-kv"
-        raise MissingInputError(f"{lack} A plan needs --at, --start-kv, and {cable}.") from None
+        raise MissingInputError(
+            f"{lack} A plan needs --at; one of --start-kv, --voltage-kv and --ramp-kv-per-min; and {cable}."
+        ) from None
     data = {
         "simulated": True,
         "plans": [_plan(outcome) for outcome in compared.outcomes],
@@ -55,7 +71,7 @@ def _plan(outcome: Outcome) -> dict[str, Any]:
     return {
         "name": outcome.plan.name,
         "specimens": [
-            {"dwell_min": dwell_min, "count": count} for dwell_min, count in outcome.plan.specimens
+            {outcome.plan.regime.key: setting, "count": count} for setting, count in outcome.plan.specimens
         ],
         **{name: getattr(outcome, name) for name in figures},
     }

@@ -174,6 +174,12 @@ def _calibrate_flags(parser: ArgumentParser) -> None:
     add("--band-edges", type=float, nargs="+", metavar="C", help="split the readings at these temperatures")
     add("--band-at", type=float, metavar="C", help="calibrate the band that holds this temperature")
     add("--insulation", metavar="NAME", help="of the specimens")
+    add(
+        "--bounds",
+        choices=("calibrated", "likelihood"),
+        default="likelihood",
+        help="on n and B; default likelihood",
+    )
     _numbers(
         parser,
         ("--frequency", "HZ", "at which tan δ was read"),
@@ -197,7 +203,13 @@ def _calibrate(arguments: Namespace) -> Output:
         fit if arguments.band_at is None else fit.for_band_at(arguments.band_at),
         CriticalSettings.of(
             given(
-                arguments, {"share": "critical_share", "critical_e3": "critical", "confidence": "confidence"}
+                arguments,
+                {
+                    "share": "critical_share",
+                    "critical_e3": "critical",
+                    "confidence": "confidence",
+                    "bounds": "bounds",
+                },
             )
         ),
         LabelSettings.of(

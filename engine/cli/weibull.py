@@ -2,7 +2,9 @@
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
+from typing import Any
 
+from cablelife.engine.cli.models import add_model_flags, check_modes, mode_data
 from cablelife.engine.cli.output import Output, add_confidence, quantile_list, runs
 from cablelife.engine.cli.reading import add_reading_flags, grouping_for, read_from_arguments
 from cablelife.engine.errors import InputError
@@ -12,10 +14,11 @@ from cablelife.engine.report.blocks import Warnings
 from cablelife.engine.tables.spec import GROUP, LABELLED_GROUP
 from cablelife.engine.weibull import study
 from cablelife.engine.weibull.columns import SAMPLE
-from cablelife.engine.weibull.limits import BOUNDS_NAMES
+from cablelife.engine.weibull.limits import BOUNDS_NAMES, Bounds
 from cablelife.engine.weibull.model import ESTIMATOR_NAMES
+from cablelife.engine.weibull.samples import samples
 from cablelife.engine.weibull.sections import comparing, fit, goodness
-from cablelife.engine.weibull.settings import BoundSettings, ModelSettings, SampleSettings
+from cablelife.engine.weibull.settings import BoundSettings, LawSettings, ModelSettings, SampleSettings
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -31,8 +34,12 @@ def configure(parser: ArgumentParser) -> None:
     )
     add("--zero-below", type=float, metavar="X", help="count a failure at 0 as left-censored at X")
     form = parser.add_mutually_exclusive_group()
-    form.add_argument("--shape", type=float, metavar="X", help="assume this shape")
+    form.add_argument(
+        "--shape", type=float, metavar="X", help="assume this shape, or for the lognormal this σ"
+    )
     form.add_argument("--threshold", action="store_true", help="fit three parameters")
+    form.add_argument("--mixture", action="store_true", help="fit a weak population beside the main one")
+    add_model_flags(parser)
     add("--estimator", choices=ESTIMATOR_NAMES, default="likelihood", help="default likelihood")
     add("--bounds", choices=BOUNDS_NAMES, default="likelihood", help="default likelihood")
     add("--sides", choices=("two", "lower", "upper"), default="two", help="default two")
@@ -51,13 +58,22 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def _project(arguments: Namespace) -> Project:
-    form = "three" if arguments.threshold else "two" if arguments.shape is None else "fixed"
+    form = (
+        "three"
+        if arguments.threshold
+        else "fixed"
+        if arguments.shape is not None
+        else "mixture"
+        if arguments.mixture
+        else "two"
+    )
     if form != "two" and arguments.estimator != "likelihood":
         raise InputError(
-            "--shape and --threshold are fitted by plain maximum likelihood; leave out --estimator."
+            "--shape, --threshold and --mixture are fitted by plain maximum likelihood; leave out --estimator."
         )
-    samples = [arguments.value or "", *arguments.beside] if arguments.value or arguments.beside else []
-    table = read_from_arguments(arguments.file, SAMPLE, arguments, samples=samples)
+    named = [arguments.value or "", *arguments.beside] if arguments.value or arguments.beside else []
+    table = read_from_arguments(arguments.file, SAMPLE, arguments, samples=named)
+    check_modes(table, arguments.mode_off or ())
     # Once the reader has stacked the samples, they are groups and no longer columns.
     stacked = arguments.beside and (group := table.find(GROUP.name)) and group.header == LABELLED_GROUP
     settings = (
@@ -66,7 +82,9 @@ def _project(arguments: Namespace) -> Project:
             beside=[] if stacked else arguments.beside,
             group_by=grouping_for(table, arguments.group) if not stacked or arguments.group else None,
             zero_below=arguments.zero_below,
+            modes_off=arguments.mode_off or (),
         ),
+        LawSettings().changed(distribution=arguments.distribution or "weibull"),
         ModelSettings().changed(form=form, shape=arguments.shape, estimator=arguments.estimator),
         BoundSettings().changed(
             bounds=arguments.bounds,
@@ -78,19 +96,40 @@ def _project(arguments: Namespace) -> Project:
     return Project().with_settings(*settings).with_tables(table)
 
 
+def _fit(one: study.Bounded, bounds: Bounds) -> dict[str, Any]:
+    sample = one.single.model.sample
+    return {
+        "units": sample.size,
+        "failures": sample.failures,
+        "shape": None,
+        **one.parameters,
+        "log_likelihood": one.single.log_likelihood,
+        "bounds": one.single.method(bounds),
+        "quantiles": quantile_list(one.quantiles),
+        "standard_errors": one.single.standard_errors(),
+    }
+
+
+def _group(one: study.Answered, bounds: Bounds) -> dict[str, Any]:
+    data = _fit(one.whole, bounds) | mode_data(one.group.modes, lambda mode, _: _fit(one.modes[mode], bounds))
+    if better := one.group.better:
+        data["mixture" if one.mixture else "combined"] = {
+            **one.mixture,
+            "log_likelihood": better.log_likelihood,
+            "bounds": better.method(bounds),
+            "quantiles": quantile_list(one.quantiles),
+        }
+    return data
+
+
 def _run(arguments: Namespace) -> Output:
     context = Context(_project(arguments))
-    data, fitted = context.shared(study.samples), context.shared(study.study)
+    data, fitted = context.shared(samples), context.shared(study.study)
     fits = [
         {
             "group": group,
-            "units": data.groups[group].size,
-            "failures": data.groups[group].failures,
-            **one.parameters,
-            "log_likelihood": one.fit.log_likelihood,
-            "bounds": one.fit.method(arguments.bounds),
-            "quantiles": quantile_list(one.quantiles),
-            "standard_errors": one.fit.standard_errors(),
+            **_group(one, arguments.bounds),
+            "other_distribution": fitted.rivals[group].as_data() if group in fitted.rivals else None,
             "goodness": context.shared(study.tests_of_fit).get(group),
             "distributions": context.shared(goodness.ranked_rivals).get(group, []),
             "description": context.shared(fit.descriptions)[group],
@@ -113,11 +152,13 @@ def _run(arguments: Namespace) -> Output:
     result = {
         "confidence": arguments.confidence,
         "sides": arguments.sides,
+        "distribution": arguments.distribution or "weibull",
         "fits": fits,
         "not_fitted": [{"group": group, "reason": reason} for group, reason in fitted.refused.items()],
         "comparison": summary,
     }
     warnings = [
+        *fitted.beside_answer,
         *fitted.warnings,
         *(w for b in (added if compared else []) if isinstance(b, Warnings) for w in b.items),
     ]

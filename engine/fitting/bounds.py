@@ -10,13 +10,20 @@ import numpy as np
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.fitting.search import Box, Objective, Peak, Surface, maximise
 
-Method = Literal["likelihood", "fisher"]
-METHOD_NAMES: dict[Method, str] = {"likelihood": "likelihood-ratio", "fisher": "Fisher-matrix"}
+Method = Literal["calibrated", "likelihood", "fisher"]
+METHOD_NAMES: dict[Method, str] = {
+    "calibrated": "calibrated",
+    "likelihood": "likelihood-ratio",
+    "fisher": "Fisher-matrix",
+}
+Held = tuple[np.ndarray, np.ndarray, np.ndarray]
+"""The best parameter sets, their log-likelihoods, and which of them converged."""
 
 _FARTHEST = 700.0
 """Quantities are logarithms or exponents, so a bound farther out than this is as good as open."""
 _MOST_ROUNDS = 80
 _STEP = 1e-4
+_TOLERANCE = 1e-9
 
 
 class Quantities(Protocol):
@@ -27,10 +34,18 @@ class Quantities(Protocol):
 
     def gradients(self, parameters: np.ndarray) -> np.ndarray: ...
 
+    def excess(self, sets: np.ndarray, which: np.ndarray) -> np.ndarray:
+        """Positive where a parameter set gives its quantity a higher value than `values`."""
+
     def held(
-        self, objective: Objective, start: np.ndarray, values: np.ndarray, which: np.ndarray, box: Box
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The best parameter sets, their log-likelihoods, and which of them converged."""
+        self,
+        objective: Objective,
+        start: np.ndarray,
+        values: np.ndarray,
+        which: np.ndarray,
+        box: Box,
+        tolerance: float,
+    ) -> Held: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,12 +56,21 @@ class Parameters:
     def gradients(self, parameters: np.ndarray) -> np.ndarray:
         return np.asarray(np.eye(len(parameters))[self.indices])
 
+    def excess(self, sets: np.ndarray, which: np.ndarray) -> np.ndarray:
+        return np.asarray(sets[np.arange(len(sets)), self.indices[which]] - self.values[which])
+
     def held(
-        self, objective: Objective, start: np.ndarray, values: np.ndarray, which: np.ndarray, box: Box
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        self,
+        objective: Objective,
+        start: np.ndarray,
+        values: np.ndarray,
+        which: np.ndarray,
+        box: Box,
+        tolerance: float = _TOLERANCE,
+    ) -> Held:
         free = np.arange(start.shape[1]) != self.indices[which, None]
         best, surface, converged = maximise(
-            objective, np.where(free, start, values[:, None]), free, box, 1e-9
+            objective, np.where(free, start, values[:, None]), free, box, tolerance
         )
         return best, surface.value, converged
 
@@ -58,9 +82,13 @@ class Tied:
     values: np.ndarray
     tie: Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]
     """Gives the first parameter from the quantities' values, parameter sets, and the quantities' indices."""
+    derived: Callable[[np.ndarray, np.ndarray, np.ndarray], Surface] | None = None
+    """The same with its derivatives, where there is a quicker way to them than differences."""
 
     def _first(self, parameters: np.ndarray, values: np.ndarray, which: np.ndarray) -> Surface:
         """The first parameter, and its derivatives by the others, from central differences in one call."""
+        if self.derived:
+            return self.derived(values, parameters, which)
         size = parameters.shape[1]
         steps = _STEP * np.eye(size)
         steps[0] = 0
@@ -80,9 +108,19 @@ class Tied:
         gradient[:, 0] = 1
         return np.asarray(gradient / ((above - below) / (2 * _STEP))[:, None])
 
+    def excess(self, sets: np.ndarray, which: np.ndarray) -> np.ndarray:
+        first, above = (self.tie(self.values[which] + step, sets, which) for step in (0, _STEP))
+        return np.asarray((sets[:, 0] - first) * (above - first))
+
     def held(
-        self, objective: Objective, start: np.ndarray, values: np.ndarray, which: np.ndarray, box: Box
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        self,
+        objective: Objective,
+        start: np.ndarray,
+        values: np.ndarray,
+        which: np.ndarray,
+        box: Box,
+        tolerance: float = _TOLERANCE,
+    ) -> Held:
         def tied(parameters: np.ndarray, sets: np.ndarray) -> Surface:
             first = self._first(parameters, values[sets], which[sets])
             surface = objective(np.column_stack([first.value, parameters[:, 1:]]), sets)
@@ -92,15 +130,20 @@ class Tied:
             hessian += surface.gradient[:, 0, None, None] * first.hessian
             return Surface(surface.value, (surface.gradient[:, None, :] @ jacobian)[:, 0], hessian)
 
-        best, surface, converged = maximise(tied, start, np.arange(start.shape[1]) > 0, box, 1e-9)
+        best, surface, converged = maximise(tied, start, np.arange(start.shape[1]) > 0, box, tolerance)
         best[:, 0] = self.tie(values, best, which)
         return best, surface.value, converged
 
 
 def find_bounds(
-    objective: Objective, peak: Peak, box: Box, quantities: Quantities, deviate: float, method: Method
+    objective: Objective,
+    peak: Peak,
+    box: Box,
+    quantities: Quantities,
+    deviate: float | np.ndarray,
+    method: Method,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Lower and upper bounds; infinite where open."""
+    """Lower and upper bounds; infinite where open. An array of deviates has a row for each side."""
     gradients = quantities.gradients(peak.parameters)
     directions = np.linalg.solve(peak.information, gradients.T).T
     errors = np.sqrt((directions * gradients).sum(axis=1))
@@ -108,8 +151,9 @@ def find_bounds(
         return quantities.values - deviate * errors, quantities.values + deviate * errors
     count = len(errors)
     which, side = np.tile(np.arange(count), 2), np.repeat([-1.0, 1.0], count)
+    deviates = np.broadcast_to(deviate, (2, count)).ravel()
     walk = _Walk(
-        peak, box, deviate, errors[which], side[:, None] * (directions / errors[:, None] ** 2)[which]
+        peak, box, deviates, errors[which], side[:, None] * (directions / errors[:, None] ** 2)[which]
     )
     with np.errstate(all="ignore"):
         for _ in range(_MOST_ROUNDS):
@@ -118,7 +162,7 @@ def find_bounds(
                 break
             distance, start = walk.propose(at)
             values = quantities.values[which[at]] + side[at] * distance
-            walk.learn(at, distance, *quantities.held(objective, start, values, which[at], box))
+            walk.learn(at, distance, *quantities.held(objective, start, values, which[at], box, _TOLERANCE))
     # A search that never settles gives an open bound, and never a guess.
     bounds = quantities.values[which] + side * np.nan_to_num(walk.found, nan=np.inf, posinf=np.inf)
     return bounds[:count], bounds[count:]
@@ -143,13 +187,15 @@ class _Walk:
     Each fit starts from the farthest point known to be inside the region, carried along the ridge.
     """
 
-    def __init__(self, peak: Peak, box: Box, deviate: float, errors: np.ndarray, heading: np.ndarray) -> None:
+    def __init__(
+        self, peak: Peak, box: Box, deviates: np.ndarray, errors: np.ndarray, heading: np.ndarray
+    ) -> None:
         count = len(errors)
-        self._peak, self._box, self._deviate = peak, box, deviate
+        self._peak, self._box, self._deviates = peak, box, deviates
         self._inside, self._outside = np.zeros(count), np.full(count, np.inf)
         self._parameters, self._heading = np.tile(peak.parameters, (count, 1)), heading
         self._last, self._last_root = np.zeros(count), np.zeros(count)
-        self._next = np.minimum(0.5 * deviate * errors, _FARTHEST / 20)
+        self._next = np.minimum(0.5 * deviates * errors, _FARTHEST / 20)
         self.found = np.full(count, np.nan)
 
     def propose(self, at: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -163,7 +209,8 @@ class _Walk:
         self, at: np.ndarray, distance: np.ndarray, best: np.ndarray, value: np.ndarray, converged: np.ndarray
     ) -> None:
         root = np.sqrt(2 * np.maximum(self._peak.log_likelihood - value, 0))
-        inside = root < self._deviate
+        deviate = self._deviates[at]
+        inside = root < deviate
         # A fit that failed proves nothing about being outside, so try again from nearer.
         known = inside | converged
         stride = distance - self._inside[at]
@@ -173,17 +220,15 @@ class _Walk:
         self._outside[at[converged & ~inside]] = distance[converged & ~inside]
 
         low, high = self._inside[at], self._outside[at]
-        secant = distance + (self._deviate - root) * (distance - self._last[at]) / (
-            root - self._last_root[at]
-        )
+        secant = distance + (deviate - root) * (distance - self._last[at]) / (root - self._last_root[at])
         fallback = np.where(np.isfinite(high), (low + high) / 2, 3 * low)
         trusted = (secant > low) & (secant < np.minimum(high, np.where(low > 0, 3 * low, np.inf)))
         self._next[at] = np.where(known, np.where(trusted, secant, fallback), low + stride / 4)
         self._last[at[known]], self._last_root[at[known]] = distance[known], root[known]
 
-        settled = converged & (np.abs(root - self._deviate) < 1e-5)
+        settled = converged & (np.abs(root - deviate) < 1e-5)
         # A profile that jumps was lost by the inner fit, so forget that side of the bracket and walk on.
-        jumped = at[~settled & (high - low < 1e-4 * high) & (np.abs(root - self._deviate) > 0.01)]
+        jumped = at[~settled & (high - low < 1e-4 * high) & (np.abs(root - deviate) > 0.01)]
         self._next[jumped], self._outside[jumped] = 1.01 * self._outside[jumped], np.inf
         self.found[at[settled]] = np.where(trusted, secant, distance)[settled]
         self.found[at[(inside | settled) & (self._box.touched(best) | (distance > _FARTHEST))]] = np.inf

@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 _MOST_ITERATIONS = 200
-_CHUNK_NUMBERS = 400_000
+_MANY_SETS = 100
+_CHUNK_NUMBERS = 100_000
+_STEP = 2.5e-4
 
 
 class Surface(NamedTuple):
@@ -55,6 +57,12 @@ def chunked(objective: Objective, numbers_per_set: int) -> Objective:
     return evaluate
 
 
+def peak_at(objective: Objective, parameters: np.ndarray) -> Peak:
+    """For a maximum that is already known."""
+    top = objective(parameters[None], np.zeros(1, int))
+    return Peak(parameters, float(top.value[0]), -top.hessian[0])
+
+
 def climb(objective: Objective, start: np.ndarray, box: Box) -> Peak | None:
     """The maximum above one starting point, or None if there is none inside the box."""
     best, top, converged = maximise(objective, start[None], np.array(True), box)
@@ -66,7 +74,10 @@ def climb(objective: Objective, start: np.ndarray, box: Box) -> Peak | None:
 def maximise(
     objective: Objective, start: np.ndarray, free: np.ndarray, box: Box, tolerance: float = 1e-11
 ) -> tuple[np.ndarray, Surface, np.ndarray]:
-    """Newton's method with step halving on the `free` parameters. Also says which sets converged."""
+    """Newton's method with step halving on the `free` parameters. Also says which sets converged.
+
+    The values include the gain that the next step promised, so that a loose `tolerance` still gives good ones.
+    """
     parameters = np.clip(start, box.low, box.high)
     free = np.broadcast_to(free, parameters.shape)
     active = np.arange(len(parameters))
@@ -84,6 +95,7 @@ def maximise(
             stalled = reach[active] < 1e-7
             converged[active] = (gain < tolerance) | (stalled & (gain < 1e-5))
             going = (gain >= tolerance) & ~stalled
+            best.value[active[gain < tolerance]] += gain[gain < tolerance] / 2
             active = active[going]
             if not len(active):
                 break
@@ -106,7 +118,55 @@ def _newton_step(
 ) -> tuple[np.ndarray, np.ndarray]:
     """An uphill step even where the surface is not concave, and twice the gain that it promises."""
     scale = free / np.sqrt(np.abs(np.diagonal(hessian, axis1=1, axis2=2)) + 1e-12)
-    curvature, axes = np.linalg.eigh(-hessian * scale[:, :, None] * scale[:, None, :])
-    along = ((gradient * scale)[:, None, :] @ axes)[:, 0] / np.maximum(np.abs(curvature), 1e-10)
-    step = (axes @ along[:, :, None])[:, :, 0] * scale
-    return step, (step * gradient).sum(axis=1)
+    matrix, uphill = -hessian * scale[:, :, None] * scale[:, None, :], gradient * scale
+    step, odd = np.empty_like(uphill), np.ones(len(uphill), bool)
+    if len(uphill) > _MANY_SETS:
+        step, odd = _eliminated(matrix + np.eye(free.shape[1]) * ~free[:, None], uphill)
+    curvature, axes = np.linalg.eigh(matrix[odd])
+    along = (uphill[odd][:, None, :] @ axes)[:, 0] / np.maximum(np.abs(curvature), 1e-10)
+    step[odd] = (axes @ along[:, :, None])[:, :, 0]
+    return step * scale, (step * uphill).sum(axis=1)
+
+
+def _eliminated(matrix: np.ndarray, vector: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Solves many small systems far faster than LAPACK does, and says which are not clearly positive definite."""
+    rows = np.concatenate([matrix, vector[:, :, None]], axis=2).transpose(1, 2, 0).copy()
+    odd = np.zeros(len(vector), bool)
+    for place in range(len(rows)):
+        odd |= ~(rows[place, place] > 1e-7)
+        pivot = rows[place] / rows[place, place]
+        rows -= rows[:, place, None] * pivot
+        rows[place] = pivot
+    return rows[:, -1].T.copy(), odd
+
+
+def by_differences(log_likelihood: Callable[[np.ndarray], np.ndarray], size: int, numbers: int) -> Objective:
+    """The objective of a function of parameter sets that has no derivatives of its own. It sums `numbers` terms."""
+    steps = _STEP * np.eye(size)
+    shifts = np.stack([one * steps[:, None] + other * steps for one in (1, -1) for other in (1, -1)])
+
+    def objective(sets: np.ndarray, _: np.ndarray) -> Surface:
+        found = log_likelihood((sets[:, None] + shifts.reshape(-1, size)).reshape(-1, size))
+        up, across, back, down = found.reshape(-1, 4, size, size).transpose(1, 0, 2, 3)
+        gradient = np.diagonal(up - down, axis1=1, axis2=2) / (4 * _STEP)
+        return Surface(log_likelihood(sets), gradient, (up + down - across - back) / (2 * _STEP) ** 2)
+
+    return chunked(objective, 4 * size**2 * numbers)
+
+
+def root(rising: Callable[[np.ndarray], np.ndarray], start: np.ndarray) -> np.ndarray:
+    """Where each of many rising functions is zero: Newton's method, kept inside what is known of the root."""
+    x, reach = start, 4.0
+    low, high = np.full(len(x), -np.inf), np.full(len(x), np.inf)
+    with np.errstate(all="ignore"):
+        for _ in range(_MOST_ITERATIONS // 2):
+            value = rising(x)
+            low, high = np.where(value < 0, x, low), np.where(value > 0, x, high)
+            slope = (rising(x + 1e-7) - value) / 1e-7
+            step = np.clip(np.where(slope > 0, -value / slope, -np.sign(value) * reach), -reach, reach)
+            settled = ~(np.abs(step) > 1e-9) | (high - low < 1e-9)
+            x = np.where(settled | ((x + step > low) & (x + step < high)), x + step, (low + high) / 2)
+            if settled.all():
+                break
+            reach *= 2
+    return x

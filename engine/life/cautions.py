@@ -1,16 +1,18 @@
 """What an expert would say before anyone relies on a fit. The thresholds are rules of thumb."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.fitting.bounds import Method
+from cablelife.engine.fitting.calibration import FEWEST_FAILURES, uncalibrated
 from cablelife.engine.life.model import Model
 from cablelife.engine.life.specimens import Specimen
 from cablelife.engine.life.stress import Service
-from cablelife.engine.report.wording import bounds, count, duration, listing, number
+from cablelife.engine.project.modes import Modes
+from cablelife.engine.report.wording import bounds, count, for_group, listing, number
 from cablelife.engine.tables.units import HOURS_PER_YEAR
 
 _FAILURES_PER_PARAMETER = 5
@@ -57,20 +59,26 @@ def of_rows(specimens: Sequence[Specimen]) -> list[str]:
 def of_method(method: Method) -> list[str]:
     if method != "fisher":
         return []
-    return ["Fisher bounds on an extrapolated life can be off by a factor of tens. Prefer likelihood ratio."]
+    return ["Fisher bounds on an extrapolated life can be off by a factor of tens. Prefer calibrated ones."]
 
 
 def of_fit(model: Model) -> Iterator[str]:
     if sum(one.failed and one.on_boundary for one in model.specimens) > model.failures / 2:
         yield (
             "Most breakdown times fall exactly between two steps. If they count whole steps and were not "
-            "measured, they bias the exponent: remove the times, and the voltages will place each in its step."
+            "measured, they bias the exponent. Remove the times, and the voltages will place each in its step."
         )
     if model.failures < _FAILURES_PER_PARAMETER * model.likelihood.size:
         yield (
             f"Too few failures for a firm answer: {model.failures} for {model.likelihood.size} parameters. "
-            "With so few, the true uncertainty is wider than the bounds show."
+            + (
+                "With so few, a wrong model would go unseen."
+                if model.method_used == "calibrated" and model.failures >= FEWEST_FAILURES
+                else "With so few, the true uncertainty is wider than the bounds show."
+            )
         )
+    if model.method_used != model.method:
+        yield from uncalibrated(model.failures)
     if len({one.regime for one in model.specimens}) == 1:
         yield (
             f"Only one dwell time or schedule was tested ({model.specimens[0].regime}), so the exponent and the "
@@ -87,24 +95,50 @@ def of_fit(model: Model) -> Iterator[str]:
             )
 
 
-def of_bounds(b10_h: Estimate) -> Iterator[str]:
-    if b10_h.lower is None or b10_h.upper is None:
-        side = "lower" if b10_h.lower is None else "upper"
-        yield f"The data set no {side} bound on the 10 % life, so its estimate means little."
-    elif b10_h.upper > _WIDE_LIFE * b10_h.lower:
-        decades = math.log10(b10_h.upper) - math.log10(b10_h.lower)
+def of_modes(model: Model, modes: Modes[Model]) -> Iterator[str]:
+    yield from modes.warnings
+    for mode, own in modes.fits.items():
+        if modes.parts and own.failures < _FAILURES_PER_PARAMETER * own.likelihood.size <= model.failures:
+            yield f"The mode “{mode}” has only {count(own.failures, 'failure')}, so its own life curve is uncertain."
+    if modes.parts and any(one.sound for one in model.specimens):
+        yield "In one mode's fit, a breakdown in another mode that has no time counts as a survivor to mid-interval."
+
+
+def of_bounds(b10_h: Mapping[str, Estimate], groups: int) -> Iterator[str]:
+    """Each caution is said once for all groups."""
+    for side in ("lower", "upper"):
+        if names := [f"“{group}”" for group, life in b10_h.items() if getattr(life, side) is None]:
+            named = f" of {listing(names, 4)}" * (groups > 1)
+            yield f"The data set no {side} bound on the 10 % life{named}, so its estimate means little."
+    spans = [
+        f"{math.log10(life.upper) - math.log10(life.lower):.1f} decades{for_group(group, groups)}"
+        for group, life in b10_h.items()
+        if life.lower and life.upper and life.upper > _WIDE_LIFE * life.lower
+    ]
+    if spans:
         yield (
-            f"The bounds on the 10 % life span {decades:.1f} decades (powers of ten). "
-            f"Plan on the lower bound, {duration(b10_h.lower, 2)}, and not on the estimate."
+            f"The bounds on the 10 % life span {listing(spans, 4)}; a decade is a factor of ten. "
+            "Plan on the lower bound, and not on the estimate."
         )
 
 
-def of_reach(model: Model, service: Service, b10_h: Estimate) -> Iterator[str]:
-    """`b10_h` is the life to 10 % failures in this service."""
-    if gaps := list(_gaps(model, service)):
-        times = b10_h.value / max(one.time_h for one in model.specimens)
-        beyond = f", and the 10 % life is {number(times, 2)} times the longest test" if times > 2 else ""
-        yield f"The answer is extrapolated: {' and '.join(gaps)}{beyond}. The same ageing must hold all the way."
+def of_reach(models: Sequence[Model], service: Service, b10_h: Sequence[Estimate]) -> Iterator[str]:
+    """One caution for all groups, with the figures of the one that reaches least far."""
+    reaching = [
+        (life.value / max(one.time_h for one in model.specimens), gaps)
+        for model, life in zip(models, b10_h, strict=True)
+        if (gaps := list(_gaps(model, service)))
+    ]
+    if reaching:
+        times, gaps = min(reaching)
+        least = "at least " * (len(reaching) > 1)
+        factor = "over 1,000" if times > 1000 else least + number(times, 2)
+        beyond = f", and the 10 % life is {factor} times the longest test" if times > 2 else ""
+        which = f" for {len(reaching):,} of {len(models):,} groups" * (len(reaching) < len(models))
+        yield f"The answer is extrapolated{which}: {' and '.join(gaps)}{beyond}. The same ageing must hold all the way."
+
+
+def of_conditions(model: Model, service: Service) -> Iterator[str]:
     if (service.voltage_kv or service.field_kv_per_mm) and math.isnan(model.stress.reference):
         yield "The table records no voltage, so the one given is not used: the life holds at that of the test."
     tested_c = model.stress.reference_c
@@ -135,7 +169,7 @@ def _gaps(model: Model, service: Service) -> Iterator[str]:
 
 def of_length(service: Service) -> Iterator[str]:
     if service.length_ratio == 1:
-        yield "These are lives of one test specimen. A long circuit fails far sooner: give both lengths to see it."
+        yield "These are lives of one test specimen. A long circuit fails far sooner. Give both lengths to see it."
     else:
         yield (
             f"The life is scaled to {number(service.length_ratio)} times the specimen's length, as a chain of "

@@ -10,8 +10,10 @@ import numpy as np
 
 from cablelife.engine.errors import InputError, NoEstimateError
 from cablelife.engine.fitting.bounds import Parameters
+from cablelife.engine.fitting.exposure import FIRST_TERM, LN_SCALE, LN_SHAPE
+from cablelife.engine.fitting.laws import Law
 from cablelife.engine.fitting.search import climb
-from cablelife.engine.life.likelihood import FIRST_TERM, LN_SCALE, LN_SHAPE
+from cablelife.engine.life.groups import groups as fitted_groups
 from cablelife.engine.life.model import Model, fit_specimens
 from cablelife.engine.life.specimens import Specimen
 from cablelife.engine.life.study import study
@@ -34,7 +36,7 @@ _MOST_GROUPS_PAIRED = 5
 @dataclass(frozen=True)
 class Check:
     residuals: Test | None
-    """Anderson-Darling, on the exposures as one Weibull sample."""
+    """Anderson-Darling, on the exposures as one sample of the law."""
     regimes: Test | None
     """Likelihood ratio, against a shape and a scale for each dwell time or stress level."""
     interaction: Test | None
@@ -57,21 +59,22 @@ class Influence:
     b10_ratio: float | None
 
 
+def _standardised(model: Model) -> np.ndarray:
+    reference = np.zeros(len(model.stress.terms))
+    ln_exposure = np.log(np.maximum(model.equivalent_h(reference), 1e-300))
+    return np.asarray(np.clip(model.beta * (ln_exposure - model.ln_scale_h(reference)), -690, 690))
+
+
 def residuals(model: Model) -> np.ndarray:
     """Each specimen's cumulative hazard at its end: standard exponential if the model is right."""
-    reference = np.zeros(len(model.stress.terms))
-    return np.asarray((model.equivalent_h(reference) / np.exp(model.ln_scale_h(reference))) ** model.beta)
-
-
-def residual_sample(model: Model) -> Sample:
-    return Sample.of(np.maximum(residuals(model), 1e-300), [one.failed for one in model.specimens])
+    return np.exp(np.maximum(model.law.ln_hazard(_standardised(model)), -690))
 
 
 def check(model: Model) -> Check:
-    sample = residual_sample(model)
+    sample = Sample.of(np.exp(_standardised(model)), [one.failed for one in model.specimens])
     fit = None
     with contextlib.suppress(NoEstimateError):
-        fit = goodness(fit_likelihood(sample), _RUNS)
+        fit = goodness(fit_likelihood(sample, model.law), _RUNS)
     return Check(fit.anderson_darling if fit else None, _regimes_agree(model, sample), _interaction(model))
 
 
@@ -81,7 +84,7 @@ def _interaction(model: Model) -> Test | None:
     if len(model.stress.terms) < 2:
         return None
     try:
-        other = fit_specimens(model.specimens, interaction=len(model.stress.terms) == 2)
+        other = fit_specimens(model.specimens, interaction=len(model.stress.terms) == 2, law=model.law)
     except NoEstimateError:
         return None
     statistic = 2 * abs(other.peak.log_likelihood - model.peak.log_likelihood)
@@ -96,7 +99,7 @@ def _regimes_agree(model: Model, sample: Sample) -> Test | None:
     fits = []
     for part in parts:
         with contextlib.suppress(NoEstimateError):
-            fits += [fit_likelihood(part)] if part.failures >= 3 else []
+            fits += [fit_likelihood(part, model.law)] if part.failures >= 3 else []
     if len(fits) < 2:
         return None
     # The stress terms were fitted to the differences between the regimes' scales, and use up that freedom.
@@ -108,22 +111,24 @@ def _regimes_agree(model: Model, sample: Sample) -> Test | None:
 
 def checks(context: Context) -> dict[str, Check]:
     found = {}
-    models = context.shared(study).models
-    for place, (group, model) in enumerate(models.items()):
-        context.progress(place / len(models), f"Checking {group}")
-        found[group] = check(model)
+    fitted = context.shared(fitted_groups).fitted
+    for place, (name, group) in enumerate(fitted.items()):
+        context.progress(place / len(fitted), f"Checking {name}")
+        found[name] = check(group.model)
     return found
 
 
 def misfits(context: Context) -> list[str]:
     fitted = context.shared(study)
-    return fitted.about_each({group: faults(one, _ALARM) for group, one in context.shared(checks).items()})
+    # The checks are of all failures together, which says nothing against modes that are fitted apart.
+    single = {name: one for name, one in context.shared(checks).items() if not fitted.groups[name].combined}
+    return fitted.about_each({name: faults(one, _ALARM, fitted.law) for name, one in single.items()})
 
 
-def faults(found: Check, significance: float) -> Iterator[str]:
+def faults(found: Check, significance: float, law: Law) -> Iterator[str]:
     if found.residuals and found.residuals.p < significance:
         yield (
-            f"The breakdowns do not follow the Weibull model ({p_value(found.residuals.p)}), "
+            f"The breakdowns do not follow the {law.name} model ({p_value(found.residuals.p)}), "
             "so the bounds cannot be trusted."
         )
     if found.regimes and found.regimes.p < significance:
@@ -138,7 +143,7 @@ def differences(models: Mapping[str, Model]) -> list[Difference]:
     sets = [tuple(models)] if len(models) > 1 else []
     if 2 < len(models) <= _MOST_GROUPS_PAIRED:
         sets += itertools.combinations(models, 2)
-    return [_difference(groups, [models[group] for group in groups]) for groups in sets]
+    return [_difference(names, [models[name] for name in names]) for names in sets]
 
 
 def _difference(groups: tuple[str, ...], models: Sequence[Model]) -> Difference:
@@ -157,7 +162,9 @@ def _difference(groups: tuple[str, ...], models: Sequence[Model]) -> Difference:
         same_exponent = test(_with_common_exponent(models), len(models) - 1)
     with contextlib.suppress(InputError):
         pooled = fit_specimens(
-            [one for model in models for one in model.specimens], interaction="interaction" in terms
+            [one for model in models for one in model.specimens],
+            interaction="interaction" in terms,
+            law=models[0].law,
         )
         freedom = sum(model.likelihood.size for model in models) - pooled.likelihood.size
         same_model = test(pooled.peak.log_likelihood, freedom)
@@ -186,7 +193,7 @@ def influences(model: Model, terms: np.ndarray, length_ratio: float, progress: P
     """By refitting without each specimen, strongest first. In a large test, only the most extreme are tried."""
 
     def ln_b10(parameters: np.ndarray) -> float:
-        z = math.log(-math.log(0.9) / length_ratio)
+        z = float(model.law.heights(0.1, length_ratio))
         return float(
             parameters[LN_SCALE] - terms @ parameters[FIRST_TERM:] + z / math.exp(parameters[LN_SHAPE])
         )
@@ -197,7 +204,7 @@ def influences(model: Model, terms: np.ndarray, length_ratio: float, progress: P
     for place, index in enumerate(tried):
         progress(place / len(tried), "Refitting without each specimen")
         others = [*model.specimens[:index], *model.specimens[index + 1 :]]
-        peak = climb(model.stress.likelihood(others).objective, model.peak.parameters, model.box)
+        peak = climb(model.stress.likelihood(others, model.law).objective, model.peak.parameters, model.box)
         if peak is None:
             found.append(Influence(model.specimens[index], None, None))
         else:

@@ -9,7 +9,7 @@ from pydantic import Field
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.fitting.bounds import from_logs
-from cablelife.engine.life.likelihood import FIRST_TERM
+from cablelife.engine.fitting.exposure import FIRST_TERM
 from cablelife.engine.life.model import Model
 from cablelife.engine.life.settings import Positive, ServiceSettings
 from cablelife.engine.life.specimens import Specimen
@@ -50,7 +50,7 @@ class Equivalent:
     time_h: Estimate
     voltage_kv: Estimate
     life_used: float
-    """Of the 63.2 % life."""
+    """Of the life at the scale: to 63.2 % failures under Weibull, and to 50 % under lognormal."""
     harmless_kv: float
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from cablelife.engine.fitting.exposure import FIRST_TERM, LN_SCALE, LN_SHAPE, Likelihood
 from cablelife.engine.fitting.search import Box, Peak, climb, maximise
-from cablelife.engine.life.likelihood import FIRST_TERM, LN_SCALE, LN_SHAPE, Likelihood
 
 LARGEST_TERM = 100.0
 """The search limit for the life exponent, and for the activation temperature in thousands of kelvin.

@@ -9,11 +9,11 @@ import numpy as np
 
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate
-from cablelife.engine.life.simulate import Steps, Tests, Truth, fit_tests, simulate
+from cablelife.engine.life.simulate import Regime, Tests, Truth, fit_tests, simulate
 from cablelife.engine.progress import Progress, part, silent
 
 DWELLS_MIN = (1, 2, 5, 10, 15, 20, 30, 45, 60, 90, 120, 180, 240, 360, 480, 720, 1440)
-FEWEST_PER_DWELL = 3
+FEWEST_PER_SETTING = 3
 _SAMPLE = 2000
 _FINALISTS = 4
 _RANGE = (0.5, 0.05, 0.95)
@@ -22,15 +22,15 @@ _RANGE = (0.5, 0.05, 0.95)
 @dataclass(frozen=True)
 class Plan:
     name: str
-    steps: Steps
+    regime: Regime
     specimens: tuple[tuple[float, int], ...]
-    """Pairs of a dwell time in minutes, and how many specimens get it."""
+    """Pairs of a setting of the regime, and how many specimens get it."""
     setup_h: float = 0.0
     """Bench time for each specimen, beside its time under voltage."""
 
     @property
-    def dwell_min(self) -> list[float]:
-        return [dwell_min for dwell_min, count in self.specimens for _ in range(count)]
+    def settings(self) -> list[float]:
+        return [setting for setting, count in self.specimens for _ in range(count)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,7 @@ class Outcome:
 def evaluate(
     plan: Plan, truth: Truth, service_kv: float, tests: int = 1000, progress: Progress = silent
 ) -> Outcome:
-    simulated = simulate(truth, plan.steps, plan.dwell_min, tests)
+    simulated = simulate(truth, plan.regime, plan.settings, tests)
     fits = fit_tests(simulated, truth, progress)
     fits = fits[~np.isnan(fits[:, 0])]
     bench_h = (simulated.time_h + plan.setup_h).sum(axis=1)
@@ -80,19 +80,19 @@ def suggest(
     truth: Truth,
     service_kv: float,
     budget_h: float,
-    dwells_min: Sequence[float],
+    settings: Sequence[float],
     tests: int = 1000,
     progress: Progress = silent,
 ) -> Outcome:
-    """The split of at most `like`'s specimens over two or three dwell times that gives the most precise B10.
+    """The split of at most `like`'s specimens over two or three of these settings that gives the most precise B10.
 
     Every split is ranked by its large-sample variance. That can mislead for few specimens, so the best few
-    sets of dwell times are then simulated, and the simulation decides.
+    sets of settings are then simulated, and the simulation decides.
     """
     costs_h, informations = [], []
-    for place, dwell_min in enumerate(dwells_min):
-        progress(0.2 * place / len(dwells_min), "Comparing dwell times")
-        sample = simulate(truth, like.steps, [dwell_min] * _SAMPLE, 1)
+    for place, setting in enumerate(settings):
+        progress(0.2 * place / len(settings), f"Comparing {like.regime.settings}")
+        sample = simulate(truth, like.regime, [setting] * _SAMPLE, 1)
         costs_h.append(float(sample.time_h.mean()) + like.setup_h)
         informations.append(_information(sample, truth))
     shifts = 1e-6 * np.eye(3)
@@ -101,24 +101,24 @@ def suggest(
     ) / 1e-6
     ranked = []
     for size in (2, 3):
-        for chosen in map(list, itertools.combinations(range(len(dwells_min)), size)):
+        for chosen in map(list, itertools.combinations(np.argsort(costs_h, kind="stable").tolist(), size)):
             progress(0.2, "Comparing splits")
-            counts = _splits(np.array(costs_h)[chosen], len(like.dwell_min), budget_h)
+            counts = _splits(np.array(costs_h)[chosen], len(like.settings), budget_h)
             if len(counts):
                 information = np.tensordot(counts, np.array(informations)[chosen], 1) + 1e-9 * np.eye(3)
                 variance = np.linalg.solve(information, gradient[:, None])[..., 0] @ gradient
-                split = zip((dwells_min[i] for i in chosen), counts[variance.argmin()].tolist(), strict=True)
+                split = zip((settings[i] for i in chosen), counts[variance.argmin()].tolist(), strict=True)
                 ranked.append((variance.min(), tuple(split)))
     if not ranked:
         raise NoEstimateError(
-            f"{budget_h:g} h and {len(like.dwell_min)} specimens do not allow {FEWEST_PER_DWELL} specimens at "
-            "each of two dwell times. Raise the budget, the number of specimens or the start voltage."
+            f"{budget_h:g} h and {len(like.settings)} specimens do not allow {FEWEST_PER_SETTING} specimens at "
+            f"each of two {like.regime.settings}. Raise the budget, the number of specimens or the voltage."
         )
     outcomes = []
     for place, (_, specimens) in enumerate(sorted(ranked)[:_FINALISTS]):
         stage = part(progress, 0.2 + 0.8 * place / _FINALISTS, 0.2 + 0.8 * (place + 1) / _FINALISTS)
         outcomes.append(
-            evaluate(Plan("Suggested", like.steps, specimens, like.setup_h), truth, service_kv, tests, stage)
+            evaluate(Plan("Suggested", like.regime, specimens, like.setup_h), truth, service_kv, tests, stage)
         )
     best = min(outcomes, key=lambda outcome: outcome.b10_factor)
     if math.isinf(best.b10_factor):
@@ -130,14 +130,14 @@ def suggest(
 
 def _information(sample: Tests, truth: Truth) -> np.ndarray:
     """Of one specimen: the covariance of its score, which unlike the curvature is never negative."""
-    each = Tests(sample.levels_kv, sample.dwell_h[:1], sample.time_h.T, sample.step.T, sample.failed.T)
-    scores = each.likelihood(truth.reference_kv)(np.tile(truth.parameters, (_SAMPLE, 1))).gradient
+    each = Tests(sample.courses[:1], sample.time_h.T, sample.failed.T)
+    scores = each.likelihood(truth.law)(np.tile(truth.parameters, (_SAMPLE, 1))).gradient
     return np.asarray(scores.T @ scores / _SAMPLE)
 
 
 def _splits(costs_h: np.ndarray, most: int, budget_h: float) -> np.ndarray:
-    """Counts for these dwell times, shortest first. The shortest takes what the others leave."""
-    options = np.arange(FEWEST_PER_DWELL, most + 1, max(1, most // 60))
+    """Counts for these settings, quickest first. The quickest takes what the others leave."""
+    options = np.arange(FEWEST_PER_SETTING, most + 1, max(1, most // 60))
     others = np.stack(np.meshgrid(*[options] * (len(costs_h) - 1)), axis=-1).reshape(-1, len(costs_h) - 1)
     first = np.minimum(most - others.sum(axis=1), (budget_h - others @ costs_h[1:]) // costs_h[0]).astype(int)
-    return np.column_stack([first, others])[first >= FEWEST_PER_DWELL]
+    return np.column_stack([first, others])[first >= FEWEST_PER_SETTING]

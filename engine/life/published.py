@@ -14,9 +14,9 @@ import numpy as np
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.fitting.bounds import from_logs
+from cablelife.engine.fitting.laws import WEIBULL
 from cablelife.engine.life.specimens import Specimen
 from cablelife.engine.weibull import WeibullFit, fit
-from cablelife.engine.weibull.ranks import paper_heights
 
 RESAMPLES = 400
 
@@ -29,7 +29,7 @@ class DwellFit:
 
     def point(self, share: float) -> tuple[float, float]:
         """The logarithms of this quantile's time and voltage."""
-        height = float(paper_heights(np.array(share)))
+        height = float(WEIBULL.heights(share))
         ln_time, ln_voltage = (
             math.log(one.scale) + height / one.shape for one in (self.time_h, self.voltage_kv)
         )

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate
-from cablelife.engine.life.model import Model
+from cablelife.engine.life.predictor import Predictor
 from cablelife.engine.life.settings import Positive, ServiceSettings
 from cablelife.engine.life.stress import Service
 from cablelife.engine.life.study import study
@@ -63,7 +63,7 @@ class Answered:
     warnings: Sequence[str]
 
 
-def answer(model: Model, service: Service, asked: QuestionSettings, notes: list[str]) -> Answers:
+def answer(model: Predictor, service: Service, asked: QuestionSettings, notes: list[str]) -> Answers:
     found = Answers()
     if asked.within_years:
         found = replace(
@@ -104,4 +104,7 @@ def answered(context: Context) -> Answered:
     fitted, asked = context.shared(study), context.settings(QuestionSettings)
     service = context.settings(ServiceSettings).service()
     notes: list[str] = []
-    return Answered(dict(fitted.each(lambda model: answer(model, service, asked, notes), notes)), notes)
+    return Answered(
+        dict(fitted.predictions(lambda one: answer(one, service, asked, notes), notes, context.progress)),
+        notes,
+    )

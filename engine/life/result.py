@@ -9,19 +9,20 @@ from numpy.typing import ArrayLike
 from cablelife.engine.errors import InputError
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.fitting.bounds import Method
+from cablelife.engine.fitting.exposure import FIRST_TERM
 from cablelife.engine.life import cautions
 from cablelife.engine.life.columns import BREAKDOWNS
-from cablelife.engine.life.likelihood import FIRST_TERM
 from cablelife.engine.life.model import Model, fit_specimens
 from cablelife.engine.life.specimens import read_specimens
 from cablelife.engine.life.stress import ACTIVATION_UNIT_K, Service
-from cablelife.engine.tables.table import Table
+from cablelife.engine.tables.table import UNGROUPED, Table
 
 _NAMES = {
     "voltage": "exponent",
     "temperature": "activation_k",
     "interaction": "interaction_k",
     "shape": "shape",
+    "sigma": "sigma",
 }
 
 
@@ -63,7 +64,11 @@ class LifeFit:
         if voltage_kv is not None or temperature_c is not None:
             service = Service(voltage_kv, temperature_c)
             (b10_h,) = self._model.life_h(service, 0.1)
-            found += [*cautions.of_bounds(b10_h), *cautions.of_reach(self._model, service, b10_h)]
+            found += [
+                *cautions.of_bounds({UNGROUPED: b10_h}, 1),
+                *cautions.of_reach([self._model], service, [b10_h]),
+                *cautions.of_conditions(self._model, service),
+            ]
         return found
 
 

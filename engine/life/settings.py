@@ -11,10 +11,14 @@ from cablelife.engine.life import columns as col
 from cablelife.engine.life.schedules import SCHEDULES
 from cablelife.engine.life.stress import Service
 from cablelife.engine.project.model import Project
+from cablelife.engine.project.modes import off_input
 from cablelife.engine.project.settings import (
+    BOUNDS_LABELS,
+    CALIBRATED_HELP,
     Confidence,
     ExtraShares,
     Input,
+    LifeLaw,
     Settings,
     column_choices,
     group_column,
@@ -109,6 +113,8 @@ class ServiceSettings(Settings):
 
 class FitSettings(Settings):
     key = "life.fit"
+    distribution: LifeLaw = "weibull"
+    modes_off: Annotated[tuple[str, ...], off_input(col.BREAKDOWNS)] = ()
     group_by: Annotated[
         tuple[str, ...] | None,
         Input(
@@ -125,12 +131,12 @@ class FitSettings(Settings):
         Method,
         Input(
             "Bounds",
-            "Likelihood-ratio bounds follow the data. Fisher bounds are an approximation that can be far off "
+            f"{CALIBRATED_HELP} Fisher bounds are an approximation that can be far off "
             "for a long extrapolation; use them to compare with other programs.",
-            labels={"likelihood": "Likelihood ratio", "fisher": "Fisher matrix"},
+            labels=BOUNDS_LABELS,
             expert=True,
         ),
-    ] = "likelihood"
+    ] = "calibrated"
     interaction: Annotated[
         bool,
         Input(

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -47,6 +48,44 @@ class Specimen:
     """The time falls exactly between two steps."""
     assumed_complete: bool = False
     """A survivor with a voltage but no time, taken to have completed that step."""
+    source: Row | None = None
+    schedules: Mapping[str, Schedule] = field(default_factory=dict)
+
+    @cached_property
+    def programme(self) -> str:
+        """Shared by the specimens that were to get the same stress."""
+        assert self.source is not None
+        paced = self.regime.endswith("min")
+        return repr(
+            self.source._replace(
+                time_h=0,
+                after_h=0,
+                failed=0,
+                breakdown_kv=0,
+                voltage_kv=0 if paced else self.source.voltage_kv,
+            )
+        )
+
+    @property
+    def last_h(self) -> float:
+        """When its test had to end: with its schedule, if it follows one."""
+        return float(self.planned(self.time_h).end_h[-1]) if self.regime.startswith("schedule") else math.inf
+
+    def planned(self, time_h: float) -> Schedule:
+        """The stress that it would have had up to this time; or up to its own, if no test goes so far."""
+        assert self.source is not None
+        try:
+            return _schedule(self.source._replace(time_h=time_h), self.schedules)[0]
+        except _RowError:
+            return _schedule(self.source, self.schedules)[0]
+
+    def as_survivor(self) -> "Specimen":
+        """For a breakdown in another failure mode. One inside an interval leaves the test in the middle of it."""
+        history = self.history
+        if self.sound is not None:
+            schedule = self.planned(self.time_h)
+            history = schedule.until(schedule.steps_at(self.time_h)[0], self.time_h)
+        return replace(self, failed=False, history=history, sound=None, found_later=False)
 
 
 class _RowError(Exception):
@@ -124,6 +163,8 @@ def _specimen(row: Row, schedules: Mapping[str, Schedule]) -> Specimen:
         regime=regime,
         recorded_kv=row.breakdown_kv,
         ramp_from_kv=ramp_from_kv,
+        source=row,
+        schedules=schedules,
     )
 
 

@@ -8,9 +8,10 @@ from typing import Any, Literal
 import numpy as np
 
 from cablelife.engine.errors import InputError, MissingInputError, NoEstimateError
+from cablelife.engine.fitting.exposure import Exposure, Likelihood
+from cablelife.engine.fitting.laws import WEIBULL, Law
 from cablelife.engine.life import columns as col
 from cablelife.engine.life.history import History
-from cablelife.engine.life.likelihood import Exposure, Likelihood
 from cablelife.engine.life.specimens import Specimen, require_everywhere
 from cablelife.engine.tables.units import ZERO_CELSIUS_K
 
@@ -151,7 +152,7 @@ class Stress:
             level, self.reference_c if service.temperature_c is None else service.temperature_c
         )
 
-    def likelihood(self, specimens: Sequence[Specimen]) -> Likelihood:
+    def likelihood(self, specimens: Sequence[Specimen], law: Law = WEIBULL) -> Likelihood:
         thickness_mm = np.array([one.thickness_mm for one in specimens])
         exact = np.array([one.failed and one.sound is None for one in specimens])
         finals = np.array([(one.history.final_kv, one.history.final_c) for one in specimens])[exact]
@@ -162,7 +163,7 @@ class Stress:
         whole = self._exposure([one.history for one in specimens], thickness_mm)
         before = [one.sound for one in specimens if one.sound is not None]
         sound = self._exposure(before, thickness_mm[stepped]) if before else None
-        return Likelihood(whole, exact.astype(float), final_terms, stepped, sound)
+        return Likelihood(whole, exact.astype(float), final_terms, stepped, sound, law)
 
     def _exposure(self, histories: Sequence[History], thickness_mm: np.ndarray) -> Exposure:
         owner, level, temperature_c = _spans(histories, thickness_mm)

@@ -1,24 +1,31 @@
 """One fit for each group of a project's breakdown table, and its lives in service."""
 
+import contextlib
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TypeVar
 
-from cablelife.engine.errors import InputError, NoEstimateError, doubting
+from cablelife.engine.errors import InputError, NoEstimateError
 from cablelife.engine.estimate import Estimate, standard_shares
-from cablelife.engine.fitting.bounds import METHOD_NAMES
+from cablelife.engine.fitting.bounds import METHOD_NAMES, Method
+from cablelife.engine.fitting.laws import LAWS, Law
+from cablelife.engine.fitting.rivals import Rival, rival_caution
 from cablelife.engine.life import cautions
 from cablelife.engine.life.columns import BREAKDOWNS
-from cablelife.engine.life.model import Model, fit_specimens
+from cablelife.engine.life.groups import Group, P, groups, under_the_other_law
+from cablelife.engine.life.model import Model
+from cablelife.engine.life.predictor import Predictor
 from cablelife.engine.life.rows import unlike_mean_field
 from cablelife.engine.life.schedules import SCHEDULES
 from cablelife.engine.life.settings import CurveSettings, FitSettings, ServiceSettings
-from cablelife.engine.life.specimens import read_counts, read_specimens
+from cablelife.engine.progress import Progress, silent
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
+from cablelife.engine.project.modes import mode_warnings
 from cablelife.engine.project.settings import grouped, grouping_names
-from cablelife.engine.report.wording import about_groups, percent
+from cablelife.engine.report.wording import about_groups, duration, for_group, percent
 from cablelife.engine.tables.options import row_list
 
 R = TypeVar("R")
@@ -26,7 +33,7 @@ R = TypeVar("R")
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    models: Mapping[str, Model]
+    groups: Mapping[str, Group]
     refused: Mapping[str, str]
     """Why each other group has no fit."""
     doubts: Sequence[str]
@@ -35,25 +42,61 @@ class Study:
     row_warnings: Sequence[str]
     settings: FitSettings
 
+    @cached_property
+    def models(self) -> dict[str, Model]:
+        """Of all failures together."""
+        return {name: group.model for name, group in self.groups.items()}
+
+    @property
+    def law(self) -> Law:
+        return LAWS[self.settings.distribution]
+
+    @property
+    def count(self) -> int:
+        return len(self.groups) + len(self.refused)
+
+    @property
+    def competing(self) -> bool:
+        return any(group.combined for group in self.groups.values())
+
+    @cached_property
+    def methods(self) -> list[Method]:
+        return list(dict.fromkeys(group.predictor.method_used for group in self.groups.values()))
+
     @property
     def bounds_text(self) -> str:
-        return f"{percent(self.settings.confidence, 4)} {METHOD_NAMES[self.settings.bounds]} bounds"
+        methods = " or ".join(METHOD_NAMES[method] for method in self.methods)
+        return f"{percent(self.settings.confidence, 4)} {methods} bounds"
 
     def about(self, group: str, sentence: str) -> str:
         """Names the group where there is more than one."""
         return f"Group “{group}”: {sentence}" if self.naming(group) else sentence
 
     def about_each(self, sentences: Mapping[str, Iterable[str]]) -> list[str]:
-        return about_groups(sentences, len(self.models) + len(self.refused))
+        return about_groups(sentences, self.count)
 
     def naming(self, group: str) -> str:
-        return f" for “{group}”" if len(self.models) + len(self.refused) > 1 else ""
+        return for_group(group, self.count)
 
     def each(self, work: Callable[[Model], R], notes: list[str]) -> Iterator[tuple[str, R]]:
         """The answer of every group that has one. The others' reasons go to `notes`."""
-        for group, model in self.models.items():
+        return self._each(self.models, work, notes, silent)
+
+    def predictions(
+        self, work: Callable[[Predictor], R], notes: list[str], progress: Progress = silent
+    ) -> Iterator[tuple[str, R]]:
+        """The same, from the competing failure modes where a group has them."""
+        return self._each(
+            {name: group.predictor for name, group in self.groups.items()}, work, notes, progress
+        )
+
+    def _each(
+        self, fits: Mapping[str, P], work: Callable[[P], R], notes: list[str], progress: Progress
+    ) -> Iterator[tuple[str, R]]:
+        for place, (group, fit) in enumerate(fits.items()):
+            progress(place / len(fits), f"Bounds for {group}")
             try:
-                yield group, work(model)
+                yield group, work(fit)
             except NoEstimateError as error:
                 notes.append(self.about(group, str(error)))
 
@@ -61,46 +104,40 @@ class Study:
 @dataclass(frozen=True, eq=False)
 class Lives:
     quantiles_h: Mapping[str, Mapping[float, Estimate]]
+    rivals: Mapping[str, Rival]
+    beside_answer: Sequence[str]
+    """The caution that the other law would change the answer, if it would."""
     warnings: Sequence[str]
 
 
 def study(context: Context) -> Study:
-    table, settings = context.table(BREAKDOWNS), context.settings(FitSettings)
-    schedule_table = context.optional_table(SCHEDULES)
-    grouping = grouping_names(table, settings.group_by)
-    doubts = [*table.doubts(grouping), *(schedule_table.doubts() if schedule_table else ())]
-    with doubting(doubts):
-        specimens = read_specimens(table, schedule_table, context.progress)
-        groups, counts = grouped(table, settings.group_by), read_counts(table)
-    doubts += cautions.of_reading(specimens)
-    if peaks := [one.header for one in table.columns if one.is_peak]:
-        doubts.append(
-            f"Column “{peaks[0]}” holds peak values. Give every other voltage, the service voltage too, "
-            "as a peak value: √2 times the r.m.s. one. Otherwise the life comes out far too long."
-        )
-    models: dict[str, Model] = {}
-    refused: dict[str, str] = {}
+    table, settings, found = context.table(BREAKDOWNS), context.settings(FitSettings), context.shared(groups)
+    method = context.bounds(settings.bounds)
+    bounded = {name: group.bounded(settings.confidence, method) for name, group in found.fitted.items()}
     warnings: list[str] = []
-    result = Study(models, refused, doubts, warnings, cautions.of_rows(specimens), settings)
-    for place, (group, indices) in enumerate(groups.items()):
-        context.progress(place / len(groups), f"Fitting {group}")
-        members = [specimens[index] for index in indices for _ in range(counts[index])]
-        try:
-            models[group] = fit_specimens(members, settings.confidence, settings.bounds, settings.interaction)
-        except NoEstimateError as error:
-            refused[group] = str(error)
-    warnings += result.about_each({group: [reason] for group, reason in refused.items()})
-    if not models:
-        raise NoEstimateError(" ".join([*doubts, *warnings[:3]]), table=BREAKDOWNS.key)
-    warnings += result.about_each({group: cautions.of_fit(model) for group, model in models.items()})
+    notes = cautions.of_rows(found.specimens)
+    result = Study(bounded, found.refused, found.doubts, warnings, notes, settings)
+    warnings += result.about_each({group: [reason] for group, reason in found.refused.items()})
+    if not bounded:
+        raise NoEstimateError(" ".join([*found.doubts, *warnings[:3]]), table=BREAKDOWNS.key)
+    warnings += mode_warnings(table, settings.group_by, settings.modes_off)
+    remarks = {}
+    for place, (name, group) in enumerate(bounded.items()):
+        context.progress(place / len(bounded), f"Bounds for {name}")
+        remarks[name] = [*cautions.of_fit(group.model), *cautions.of_modes(group.model, group.modes)]
+    warnings += result.about_each(remarks)
     if rows := unlike_mean_field(table):
         warnings.append(
             f"The field strength is not the voltage over the thickness in {row_list(rows)}. "
             "The voltage and the thickness are used, so a service field strength must be a mean field too."
         )
     warnings += cautions.of_method(settings.bounds)
-    warnings += context.input_warnings(BREAKDOWNS, SCHEDULES, grouping=grouping)
-    if schedule_table and not any(one.regime.startswith("schedule") for one in specimens):
+    notes[:0] = context.input_warnings(
+        BREAKDOWNS, SCHEDULES, grouping=grouping_names(table, settings.group_by)
+    )
+    if context.optional_table(SCHEDULES) and not any(
+        one.regime.startswith("schedule") for one in found.specimens
+    ):
         warnings.append("The schedule table is not used, since every specimen has voltages of its own.")
     return result
 
@@ -125,21 +162,49 @@ def in_service(context: Context) -> ServiceSettings:
     return settings
 
 
+def quantiles_of(predictor: Predictor, context: Context) -> dict[float, Estimate]:
+    shares = standard_shares(context.settings(CurveSettings).shares)
+    return dict(
+        zip(shares, predictor.life_h(context.settings(ServiceSettings).service(), shares), strict=True)
+    )
+
+
 def lives(context: Context) -> Lives:
     fitted, service = context.shared(study), context.settings(ServiceSettings).service()
-    shares = standard_shares(context.settings(CurveSettings).shares)
     warnings: list[str] = []
-    found = fitted.each(lambda model: dict(zip(shares, model.life_h(service, shares), strict=True)), warnings)
-    quantiles_h = dict(found)
+    quantiles_h = dict(fitted.predictions(lambda one: quantiles_of(one, context), warnings, context.progress))
     if not quantiles_h:
         raise NoEstimateError(warnings[0])
     b10_h = {group: quantiles[0.1] for group, quantiles in quantiles_h.items()}
-    warnings += fitted.about_each({group: cautions.of_bounds(life) for group, life in b10_h.items()})
+    models = {group: fitted.models[group] for group in b10_h}
+    warnings += fitted.about_each(
+        {group: cautions.of_conditions(model, service) for group, model in models.items()}
+    )
+    warnings += cautions.of_reach(list(models.values()), service, list(b10_h.values()))
     warnings += cautions.of_length(service)
-    reach = {group: cautions.of_reach(fitted.models[group], service, life) for group, life in b10_h.items()}
-    warnings += fitted.about_each(reach)
+    warnings += cautions.of_bounds(b10_h, fitted.count)
     warnings += cautions.of_horizon(list(b10_h.values()))
-    return Lives(quantiles_h, warnings)
+    rivals = {}
+    for group, other in context.shared(under_the_other_law).items():
+        with contextlib.suppress(NoEstimateError, KeyError):
+            (life_h,) = replace(other, confidence=fitted.settings.confidence).life_h(service, 0.1)
+            lead = 2 * (other.log_likelihood - fitted.groups[group].predictor.log_likelihood)
+            rivals[group] = Rival(
+                other.law, other.log_likelihood, lead, life_h, life_h.value / b10_h[group].value
+            )
+    return Lives(quantiles_h, rivals, rival_caution(rivals, fitted.count, duration, "10 % life"), warnings)
+
+
+def lives_by_mode(context: Context) -> dict[str, dict[str | None, dict[float, Estimate]]]:
+    """By group and mode. Under None are all failures taken as one mode, where the answer is the combined life."""
+    found: dict[str, dict[str | None, dict[float, Estimate]]] = {}
+    for name, group in context.shared(study).groups.items():
+        fits: dict[str | None, Model] = {**group.modes.fits}  # type: ignore[dict-item]
+        for mode, model in (fits | ({None: group.model} if group.combined else {})).items():
+            context.progress(0.5, f"Bounds for {mode or name}")
+            with contextlib.suppress(NoEstimateError):
+                found.setdefault(name, {})[mode] = quantiles_of(model, context)
+    return found
 
 
 def group_choices(project: Project) -> list[tuple[str, str]]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from cablelife.engine.errors import MissingInputError
 from cablelife.engine.progress import Progress, silent
@@ -15,12 +15,15 @@ if TYPE_CHECKING:
     from cablelife.engine.tables.table import Table
 
 R = TypeVar("R")
+B = TypeVar("B", bound=str)
 
 
 @dataclass
 class _Reads:
     tables: dict[str, Table | None] = field(default_factory=dict)
     settings: dict[str, object] = field(default_factory=dict)
+    calibrated: bool = False
+    """Whether calibrated bounds were wanted, so that a draft differs from the final result."""
 
     def hold_in(self, project: Project) -> bool:
         return all(project.tables.get(key) is table for key, table in self.tables.items()) and all(
@@ -30,6 +33,7 @@ class _Reads:
     def add(self, other: _Reads) -> None:
         self.tables.update(other.tables)
         self.settings.update(other.settings)
+        self.calibrated |= other.calibrated
 
 
 class Results:
@@ -37,6 +41,7 @@ class Results:
 
     def __init__(self) -> None:
         self.entries: dict[Callable[[Context], Any], tuple[_Reads, Any]] = {}
+        self.drafts: dict[Callable[[Context], Any], tuple[_Reads, Any]] = {}
 
     def current(self, calculation: Callable[[Context], R], project: Project) -> R | None:
         entry = self.entries.get(calculation)
@@ -44,8 +49,17 @@ class Results:
 
 
 class Context:
-    def __init__(self, project: Project, progress: Progress = silent, results: Results | None = None) -> None:
+    def __init__(
+        self,
+        project: Project,
+        progress: Progress = silent,
+        results: Results | None = None,
+        *,
+        draft: bool = False,
+    ) -> None:
+        """A `draft` has quick bounds in the place of calibrated ones."""
         self.progress = progress
+        self._draft = draft
         self._project = project
         self._results = results or Results()
         self._reads = _Reads()
@@ -53,6 +67,11 @@ class Context:
     def settings(self, kind: type[S]) -> S:
         self._reads.settings[kind.key] = self._project.stored_settings.get(kind.key)
         return self._project.settings(kind)
+
+    def bounds(self, wanted: B) -> B | Literal["likelihood"]:
+        """The kind of bounds to work out now."""
+        self._reads.calibrated |= wanted == "calibrated"
+        return "likelihood" if self._draft and wanted == "calibrated" else wanted
 
     def whole_table(self, spec: TableSpec) -> Table | None:
         """The table as entered, with the rows that are left out."""
@@ -81,8 +100,10 @@ class Context:
     def shared(self, calculation: Callable[[Context], R]) -> R:
         """Runs a module-level function, or reuses its result if all that it read is unchanged."""
         entry = self._results.entries.get(calculation)
+        if self._draft and (entry is None or entry[0].calibrated or not entry[0].hold_in(self._project)):
+            entry = self._results.drafts.get(calculation)
         if entry is None or not entry[0].hold_in(self._project):
-            inner = Context(self._project, self.progress, self._results)
+            inner = Context(self._project, self.progress, self._results, draft=self._draft)
             try:
                 entry = (inner._reads, calculation(inner))
             finally:
@@ -90,7 +111,8 @@ class Context:
                 self._reads.add(inner._reads)
             # Work that was cancelled late must not push out the result that replaced it.
             self.progress(1, "")
-            self._results.entries[calculation] = entry
+            drafted = self._draft and entry[0].calibrated
+            (self._results.drafts if drafted else self._results.entries)[calculation] = entry
         self._reads.add(entry[0])
         result: R = entry[1]
         return result

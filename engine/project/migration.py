@@ -12,6 +12,7 @@ from cablelife.engine.tables.spec import GROUP, ROLES, SPECIMEN, VALUE, Column, 
 from cablelife.engine.tables.table import Table
 
 _CABLE_TABLES = ("cables", "tandelta.measurements")
+_WITH_BOUNDS = ("life.fit", "weibull.bounds", "tandelta.critical")
 _CONDITIONS = tuple(
     Column(name, name)
     for name in ("voltage_kv", "temperature_c", "dwell_min", "ramp_kv_per_min", "thickness_mm")
@@ -35,7 +36,10 @@ _OF_LIVES = {
 
 
 def from_format_1(project: Project) -> Project:
-    """Similar names stay apart as they were, and a column that was set aside unjudged now raises its doubt."""
+    """Bounds and similar names stay as they were. A column that was set aside unjudged now raises its doubt."""
+    stored = project.stored_settings
+    bounds = {key: {"bounds": "likelihood", **stored.get(key, {})} for key in _WITH_BOUNDS}
+    project = replace(project, stored_settings={**stored, **bounds})
     cables = {
         cell
         for key in _CABLE_TABLES

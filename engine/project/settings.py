@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
@@ -95,6 +95,24 @@ Confidence = Annotated[
         expert=True,
     ),
 ]
+LifeLaw = Annotated[
+    Literal["weibull", "lognormal"],
+    Input(
+        "Distribution",
+        "Both are always fitted. The answer says so where the other one fits as well and would change it much.",
+        labels={"weibull": "Weibull", "lognormal": "Lognormal"},
+    ),
+]
+CALIBRATED_HELP = (
+    "Calibrated bounds are corrected by simulating your own test, so that they hold with few specimens too. "
+    "Likelihood-ratio bounds are quicker, and too hopeful for a small test."
+)
+BOUNDS_LABELS = {
+    "calibrated": "Calibrated",
+    "likelihood": "Likelihood ratio",
+    "pivotal": "Pivotal",
+    "fisher": "Fisher matrix",
+}
 ExtraShares = Annotated[
     tuple[Annotated[float, Field(gt=0, lt=1)], ...],
     Field(max_length=20),

@@ -17,10 +17,22 @@ class Heading:
 
 
 @dataclass(frozen=True)
+class Lead:
+    """An answer as page one of a report gives it to a manager."""
+
+    headline: str
+    """The value to plan on."""
+    text: str
+    cautions: Sequence[str] = ()
+    """Those that stand in the answer on screen. On paper they come ahead of the warnings."""
+
+
+@dataclass(frozen=True)
 class Answer:
     """The result in a sentence."""
 
     text: str
+    lead: Lead | None = None
 
 
 @dataclass(frozen=True)

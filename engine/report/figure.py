@@ -11,7 +11,7 @@ from cablelife.engine.estimate import Estimate
 from cablelife.engine.report.links import Link
 
 Values = Sequence[float] | np.ndarray
-Scale = Literal["linear", "log", "duration", "weibull", "date", "hidden"]
+Scale = Literal["linear", "log", "duration", "weibull", "lognormal", "date", "hidden"]
 Dash = Literal["solid", "dash", "dot"]
 Colour = int | Literal["neutral", "good", "caution", "bad"] | float
 """An int picks a series colour and its symbol; a float from 0.0 to 1.0 picks from the sequential scale."""
@@ -19,8 +19,8 @@ Colour = int | Literal["neutral", "good", "caution", "bad"] | float
 
 @dataclass(frozen=True)
 class Axis:
-    """`duration` is a log axis of hours, labelled in natural units. `weibull` is probability paper, for
-    shares between 0 and 1. `date` is in days since 1970-01-01. `hidden` is linear and not drawn."""
+    """`duration` is a log axis of hours, labelled in natural units. `weibull` and `lognormal` are probability
+    papers, for shares between 0 and 1. `date` is in days since 1970-01-01. `hidden` is linear and not drawn."""
 
     label: str
     scale: Scale = "linear"

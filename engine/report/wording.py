@@ -10,7 +10,6 @@ from cablelife.engine.tables.table import UNGROUPED
 from cablelife.engine.tables.units import HOURS_PER_YEAR
 
 UNBOUNDED = "unbounded"
-_MOST_SIZES = 50
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 Style = Callable[[float, int], str]
@@ -174,12 +173,15 @@ def about_groups(sentences: Mapping[str, Iterable[str]], groups: int) -> list[st
     return said
 
 
-def sizes_in_words(sizes: Mapping[str, tuple[int, int, float]], verb: str) -> str:
-    """From each group's failures, units and log-likelihood."""
-    if len(sizes) > _MOST_SIZES:
-        failures, units, _ = map(sum, zip(*sizes.values(), strict=True))
-        return f"{failures:,} of {units:,} {verb}, in {len(sizes):,} groups"
-    return "; ".join(
-        f"{group}: {failures:,} of {units:,} {verb}, ln L = " + f"{value:.2f}".replace("-", "−")
-        for group, (failures, units, value) in sizes.items()
-    )
+def for_group(group: str, groups: int) -> str:
+    """Words to put after a value, which name its group where there is more than one."""
+    return f" for “{group}”" if groups > 1 else ""
+
+
+def two_decimals(value: float | None) -> Shown:
+    return Shown(value, "" if value is None else f"{value:.2f}".replace("-", "−"))
+
+
+def exact_cell(value: float, unit: str = "") -> Shown:
+    """With enough digits to compute on from."""
+    return Shown(value, number(value, 6), unit)

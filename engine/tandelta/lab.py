@@ -30,9 +30,9 @@ from cablelife.engine.tandelta.series import History, read_series
 from cablelife.engine.tandelta.stress import Given, Stress, fit_stress
 
 _BAND_MARGIN_K, _WIDE_BAND_K = 5.0, 10.0
-NARROW_BOUNDS = (
-    "The bounds on n and B take the times to breakdown as Weibull. In our trials with other lives they "
-    "held less often than stated, so treat them as somewhat too narrow."
+_NARROW_BOUNDS = (
+    "The bounds on n and B are not calibrated, and take the times to breakdown as Weibull. With other lives they "
+    "hold less often than stated, so treat them as somewhat too narrow."
 )
 _STRAY_SCATTERS = 6
 _LEAP, _COARSE_LAST_STEP = 5.0, 1.5
@@ -140,7 +140,7 @@ def fitted(context: Context) -> Fitted:
     estimates["critical_e3"] = critical.estimate(settings.confidence)
     stress_terms = context.shared(stress_estimates)
     cautions = [*_leaps(read.paths), *_cautions(read, pooled, critical), *stress_cautions(stress_terms)]
-    notes = [*_notes(read, pooled), *([NARROW_BOUNDS] if stress_terms else [])]
+    notes = [*_notes(read, pooled), *bounds_notes(context)]
     for own, given in ((insulation, label.insulation), (frequency_hz, label.frequency_hz)):
         if own and given and cell_text(own).casefold() != cell_text(given).casefold():
             notes.append(
@@ -194,7 +194,18 @@ def _sole(table: Table, column: Column) -> Cell:
 
 
 def stress_estimates(context: Context) -> dict[str, Estimate]:
-    return context.shared(stress).estimates(context.settings(CriticalSettings).confidence)
+    law = context.shared(stress)
+    return law.estimates(context.settings(CriticalSettings).confidence, is_calibrated(context))
+
+
+def is_calibrated(context: Context) -> bool:
+    law = context.shared(stress)
+    wanted = law.peak and context.bounds(context.settings(CriticalSettings).bounds) == "calibrated"
+    return bool(wanted and law.lognormal)
+
+
+def bounds_notes(context: Context) -> list[str]:
+    return [_NARROW_BOUNDS] if context.shared(stress_estimates) and not is_calibrated(context) else []
 
 
 def trials(context: Context) -> list[Trial]:

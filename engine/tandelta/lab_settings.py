@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from cablelife.engine.project.model import Project
-from cablelife.engine.project.settings import Confidence, Input, Settings
+from cablelife.engine.project.settings import BOUNDS_LABELS, CALIBRATED_HELP, Confidence, Input, Settings
 from cablelife.engine.tandelta import columns as col
 from cablelife.engine.tandelta.calibration import Celsius, Positive
 from cablelife.engine.tandelta.settings import E3, Activation, names_in
@@ -114,6 +114,10 @@ class CriticalSettings(Settings):
         ),
     ] = None
     confidence: Confidence = 0.95
+    bounds: Annotated[
+        Literal["calibrated", "likelihood"],
+        Input("Bounds on n and B", CALIBRATED_HELP, labels=BOUNDS_LABELS, expert=True),
+    ] = "calibrated"
 
 
 class LabelSettings(Settings):

@@ -3,14 +3,20 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import Literal
 
 import numpy as np
 
 from cablelife.engine.errors import NoEstimateError
-from cablelife.engine.estimate import Estimate
+from cablelife.engine.estimate import Estimate, normal_deviate
+from cablelife.engine.fitting import laws
 from cablelife.engine.fitting.bounds import Parameters, find_bounds
-from cablelife.engine.fitting.search import Box, Objective, Peak, Surface, chunked, climb
+from cablelife.engine.fitting.calibration import Fitted, Simulated
+from cablelife.engine.fitting.courses import Course, simulate_courses
+from cablelife.engine.fitting.exposure import FIRST_TERM
+from cablelife.engine.fitting.search import Box, Objective, Peak, by_differences, climb
+from cablelife.engine.fitting.watch import Watch
 from cablelife.engine.tables.units import ZERO_CELSIUS_K
 from cablelife.engine.tandelta.columns import SERIES
 from cablelife.engine.tandelta.pooling import student
@@ -22,7 +28,7 @@ Terms = Mapping[str, float | np.ndarray]
 
 STEADY_VOLTAGE, STEADY_K = 1.05, 3.0
 """A stress that varies by less than this says nothing about its own effect, and counts as constant."""
-_MOST_CONDITIONS = 200
+_MOST_CONDITIONS, _MOST_SPANS = 200, 6
 _STEP = 1e-3
 _SEARCH = {
     "scale": (0.0, -60.0, 60.0, 2.0),
@@ -49,6 +55,7 @@ class Stress:
     peak: Peak | None = None
     objective: Objective | None = field(default=None, repr=False)
     breakdowns: int = 0
+    histories: Sequence[History] = field(default=(), repr=False)
 
     @property
     def _freedom(self) -> int:
@@ -78,15 +85,24 @@ class Stress:
         rates = np.exp(self.ln_rate(history.voltage_kv, history.temperature_c, terms or self.terms))
         return np.cumsum(history.aged_h * rates)
 
-    def estimates(self, confidence: float) -> dict[str, Estimate]:
-        """`exponent` and `activation_k`, where they were fitted, with likelihood-ratio bounds."""
+    def estimates(self, confidence: float, calibrated: bool = False) -> dict[str, Estimate]:
+        """`exponent` and `activation_k`, where they were fitted."""
         names = [name for name in ("exponent", "activation") if name in self.free]
         if not names or self.peak is None or self.objective is None:
             return {}
         indices = np.array([self.free.index(name) for name in names])
-        wanted = Parameters(indices, self.peak.parameters[indices])
+        values = self.peak.parameters[indices]
         deviate = float(student(self._freedom, confidence)) * self._widening
-        limits = find_bounds(self.objective, self.peak, _box(self.free), wanted, deviate, "likelihood")
+        if calibrated and (robust := self.lognormal):
+            if robust.can_calibrate:
+                deviate = normal_deviate(confidence)
+            low, high = robust.bounds(
+                Parameters(indices, robust.peak.parameters[indices]), deviate, "calibrated"
+            )
+            limits = np.minimum(low, values), np.maximum(high, values)
+        else:
+            wanted = Parameters(indices, values)
+            limits = find_bounds(self.objective, self.peak, _box(self.free), wanted, deviate, "likelihood")
         found: dict[str, Estimate] = {
             name: Estimate(self.terms[name], *(float(x) if math.isfinite(x) else None for x in pair))
             for name, *pair in zip(names, *limits, strict=True)
@@ -94,6 +110,19 @@ class Stress:
         if "activation" in found:
             found["activation_k"] = found.pop("activation").scaled(1000)
         return found
+
+    @cached_property
+    def lognormal(self) -> Fitted | None:
+        """The same fit with lognormal lives, on which calibrated bounds rest.
+
+        That is least squares on ln life, whose bounds hold nearly whatever the lives' distribution. Those of the
+        Weibull fit are too narrow unless the lives are Weibull.
+        """
+        if self.peak is None:
+            return None
+        objective = _objective(self, self.histories, self.free, laws.LOGNORMAL)
+        peak = climb(objective, self.peak.parameters, _box(self.free))
+        return peak and Fitted(objective, peak, _box(self.free), partial(_simulate, self, peak.parameters))
 
     def error_of(self, gradient: Mapping[str, float]) -> float:
         """The standard error of a quantity with these derivatives by the fitted terms."""
@@ -189,17 +218,25 @@ def _box(names: Sequence[str]) -> Box:
     return Box(*np.array([_SEARCH[name][1:] for name in names]).T)
 
 
-def _fitted(stress: Stress, histories: Sequence[History], free: list[str]) -> Stress:
+def _ages(histories: Sequence[History]) -> np.ndarray:
+    """Specimens from service fail sooner, which must not be put down to their stress."""
+    return np.asarray(np.nan_to_num([one.service_years for one in histories]) / 30)
+
+
+def _centre(histories: Sequence[History]) -> float:
+    return math.log(sum(one.aged_h.sum() for one in histories) / len(histories))
+
+
+def _objective(
+    stress: Stress, histories: Sequence[History], names: Sequence[str], life: laws.Law
+) -> Objective:
     voltage_kv, temperature_c, hours = _intervals(histories)
     first, which = _conditions(voltage_kv, temperature_c)
     counts = [np.count_nonzero(one.aged_h) for one in histories]
     held_h = np.zeros((len(first), len(histories)))
     np.add.at(held_h, (which, np.repeat(np.arange(len(histories)), counts)), hours)
     last, failed = which[np.cumsum(counts) - 1], np.array([one.failed for one in histories])
-    # Specimens from service fail sooner, which must not be put down to their stress.
-    age = np.nan_to_num([one.service_years for one in histories]) / 30
-    names = ["scale", "shape", *free, *("age", "age_squared")[: max(0, len(set(age[failed])) - 1)]]
-    centre = math.log(hours.sum() / len(histories))
+    age, centre = _ages(histories), _centre(histories)
 
     def log_likelihood(sets: np.ndarray) -> np.ndarray:
         terms: Terms = {**stress.terms, **{name: sets[:, i, None] for i, name in enumerate(names)}}
@@ -207,21 +244,23 @@ def _fitted(stress: Stress, histories: Sequence[History], free: list[str]) -> St
         ln_times = np.log(np.exp(ln_rates) @ held_h)
         ln_scale = centre + terms["scale"] + terms.get("age", 0) * age + terms.get("age_squared", 0) * age**2
         z = np.exp(terms["shape"]) * (ln_times - ln_scale)
-        densities = terms["shape"] + z - ln_times + ln_rates[:, last]
-        return np.asarray(densities[:, failed].sum(axis=1) - np.exp(z).sum(axis=1))
+        slopes = terms["shape"] - ln_times + ln_rates[:, last]
+        return np.asarray(slopes[:, failed].sum(axis=1) + life.ending(z, failed)[0].sum(axis=1))
 
-    def objective(sets: np.ndarray, _: np.ndarray) -> Surface:
-        size = len(names)
-        steps = _STEP / 4 * np.eye(size)
-        shifts = np.stack([one * steps[:, None] + other * steps for one in (1, -1) for other in (1, -1)])
-        found = log_likelihood((sets[:, None] + shifts.reshape(-1, size)).reshape(-1, size))
-        up, across, back, down = found.reshape(-1, 4, size, size).transpose(1, 0, 2, 3)
-        gradient = np.diagonal(up - down, axis1=1, axis2=2) / _STEP
-        return Surface(log_likelihood(sets), gradient, (up + down - across - back) / (_STEP / 2) ** 2)
+    return by_differences(log_likelihood, len(names), len(first) + len(histories))
 
-    bounded = chunked(objective, 4 * len(names) ** 2 * (len(first) + len(histories)))
+
+def _fitted(stress: Stress, histories: Sequence[History], free: list[str]) -> Stress:
+    failed = np.array([one.failed for one in histories])
+    names = [
+        "scale",
+        "shape",
+        *free,
+        *("age", "age_squared")[: max(0, len(set(_ages(histories)[failed])) - 1)],
+    ]
+    objective = _objective(stress, histories, names, laws.WEIBULL)
     start = np.array([_SEARCH[name][0] for name in names])
-    peak = climb(bounded, start, _box(names)) if failed.sum() >= len(names) else None
+    peak = climb(objective, start, _box(names)) if failed.sum() >= len(names) else None
     if peak is None or np.linalg.eigvalsh(peak.information)[0] < 1e-5:
         raise NoEstimateError(
             f"The stress changes within the series, but its {failed.sum()} breakdowns do not determine the "
@@ -229,6 +268,34 @@ def _fitted(stress: Stress, histories: Sequence[History], free: list[str]) -> St
             table=SERIES.key,
         )
     terms = {**stress.terms, **dict(zip(names, peak.parameters.tolist(), strict=True))}
-    return replace(
-        stress, terms=terms, free=tuple(names), peak=peak, objective=bounded, breakdowns=int(failed.sum())
+    found = replace(stress, terms=terms, free=tuple(names), peak=peak, objective=objective)
+    return replace(found, breakdowns=int(failed.sum()), histories=histories)
+
+
+def _simulate(stress: Stress, truth: np.ndarray, seed: int) -> Simulated | None:
+    """Series like this one. ln rate is taken as linear in the fitted terms, as it is in all laws but the sum."""
+    histories, names = stress.histories, stress.free[FIRST_TERM:]
+    fitted, centre = (
+        {**stress.terms, **dict(zip(stress.free, truth.tolist(), strict=True))},
+        _centre(histories),
     )
+
+    def course(history: History, age: float) -> Course:
+        voltage_kv, temperature_c, hours = _intervals([history])
+
+        def ln_rate(terms: Terms) -> np.ndarray:
+            aged = terms.get("age", 0) * age + terms.get("age_squared", 0) * age**2
+            return np.asarray(stress.ln_rate(voltage_kv, temperature_c, terms) - aged - centre)
+
+        rates = ln_rate(fitted)
+        slopes = np.column_stack(
+            [(ln_rate({**fitted, name: fitted[name] + _STEP}) - rates) / _STEP for name in names]
+        )
+        whole = Course(np.cumsum(hours), slopes, hours * np.exp(rates - slopes @ truth[FIRST_TERM:]))
+        changes = np.flatnonzero(np.abs(np.diff(rates, prepend=np.inf)) > 1e-9)
+        return whole.merged(changes, truth[FIRST_TERM:]).coarse(truth[FIRST_TERM:], _MOST_SPANS)
+
+    courses = list(map(course, histories, _ages(histories)))
+    ends_h, failed = np.array([one.end_h[-1] for one in courses]), np.array([one.failed for one in histories])
+    watch = Watch.of(ends_h, np.where(failed, ends_h, np.inf), np.ones(len(failed)), np.zeros(len(failed)))
+    return simulate_courses(courses, [(list(range(len(courses))), watch)], truth, laws.LOGNORMAL, seed)

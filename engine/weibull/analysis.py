@@ -17,7 +17,7 @@ from cablelife.engine.tables.spec import GROUP, LABELLED_GROUP
 from cablelife.engine.tables.table import Table
 from cablelife.engine.weibull.columns import SAMPLE
 from cablelife.engine.weibull.sections import comparing, fit, goodness
-from cablelife.engine.weibull.settings import BoundSettings, ModelSettings, SampleSettings
+from cablelife.engine.weibull.settings import BoundSettings, LawSettings, ModelSettings, SampleSettings
 
 _NEEDS = (
     "Open any table with a column of breakdown voltages, times or ages. "
@@ -48,7 +48,7 @@ def _came_side_by_side(project: Project) -> bool:
 
 
 def _section(key: str, title: str, report_title: str, build: Build, *settings: type[Settings]) -> Section:
-    shown: tuple[type[Settings], ...] = (SampleSettings, *settings)
+    shown: tuple[type[Settings], ...] = (SampleSettings, LawSettings, *settings)
     return Section(
         key,
         title,
@@ -65,7 +65,7 @@ def _section(key: str, title: str, report_title: str, build: Build, *settings: t
 ANALYSIS = Analysis(
     sections=(
         _section("weibull.fit", "Fit", "Weibull analysis", fit.build, ModelSettings, BoundSettings),
-        _section("weibull.goodness", "Goodness of fit", "Goodness of the Weibull fit", goodness.build),
+        _section("weibull.goodness", "Goodness of fit", "Goodness of fit", goodness.build),
         _section("weibull.compare", "Compare groups", "Comparison of the groups", comparing.build),
     ),
     examples=(Example("Breakdown voltages of a 10 kV paper cable", _load_paper_cable),),

@@ -1,4 +1,4 @@
-"""Do groups differ? Likelihood-ratio tests of their Weibull models, and Mann-Whitney's test on their ranks."""
+"""Do groups differ? Likelihood-ratio tests of their fitted models, and Mann-Whitney's test on their ranks."""
 
 import itertools
 import math
@@ -47,14 +47,17 @@ def compare(fits: Sequence[Model], runs: int = 4000) -> Comparison:
     from scipy.optimize import minimize_scalar
     from scipy.special import chdtrc
 
+    law = fits[0].law
     ln_shapes = np.log([model.shape for model in fits])
     shared = -minimize_scalar(
-        lambda ln_shape: -sum(fit_scale(model.sample, math.exp(ln_shape)).log_likelihood for model in fits),
+        lambda ln_shape: (
+            -sum(fit_scale(model.sample, math.exp(ln_shape), law).log_likelihood for model in fits)
+        ),
         bounds=(ln_shapes.min() - 1e-6, ln_shapes.max() + 1e-6),
         method="bounded",
     ).fun
     apart = sum(model.log_likelihood for model in fits)
-    together = fit_likelihood(pooled([model.sample for model in fits])).log_likelihood
+    together = fit_likelihood(pooled([model.sample for model in fits]), law).log_likelihood
     statistics = np.maximum(_statistics(apart, shared, together), 0).tolist()
     small = sum(model.sample.failures for model in fits) <= _MOST_SIMULATED_FAILURES
     simulated = small and all(can_simulate(model.sample) for model in fits)
@@ -78,8 +81,9 @@ def _statistics(
 def _null(fits: Sequence[Model], runs: int) -> np.ndarray:
     groups = [(model.pattern.draw(runs, seed), model.pattern.leaving) for seed, model in enumerate(fits)]
     joined = (np.hstack([logs for logs, _ in groups]), np.concatenate([leaving for _, leaving in groups]))
-    apart = np.sum([solve_many([group]).log_likelihood for group in groups], axis=0)
-    return _statistics(apart, solve_many(groups).log_likelihood, solve_many([joined]).log_likelihood)
+    law = fits[0].law
+    apart = np.sum([solve_many([group], law).log_likelihood for group in groups], axis=0)
+    return _statistics(apart, *(solve_many(one, law).log_likelihood for one in (groups, [joined])))
 
 
 def rank_pairs(samples: Mapping[str, Sample]) -> list[Pair]:

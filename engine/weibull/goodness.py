@@ -1,11 +1,12 @@
-"""Does a sample follow the two-parameter Weibull distribution, and does another fit better?"""
+"""Does a sample follow its fitted two-parameter law, and does another fit better?"""
 
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cablelife.engine.weibull.likelihood import EXTREME, NORMAL, Likelihood
+from cablelife.engine.fitting.laws import LOGNORMAL, WEIBULL
+from cablelife.engine.weibull.likelihood import Likelihood
 from cablelife.engine.weibull.model import Model
 from cablelife.engine.weibull.ranks import regress
 from cablelife.engine.weibull.sample import MOST_EXPANDED, Sample
@@ -15,10 +16,10 @@ SIGNIFICANCE = 0.05
 _EXPECTED_PER_CLASS = 5
 _THINNED = 500
 _RIVALS = {
-    "Weibull": (EXTREME, True),
-    "Lognormal": (NORMAL, True),
-    "Normal": (NORMAL, False),
-    "Smallest extreme value": (EXTREME, False),
+    "Weibull": (WEIBULL, True),
+    "Lognormal": (LOGNORMAL, True),
+    "Normal": (LOGNORMAL, False),
+    "Smallest extreme value": (WEIBULL, False),
 }
 
 
@@ -37,9 +38,9 @@ class Goodness:
     """Whether the simulation behind the p-values has the sample's own size and censoring."""
     correlation: float | None = None
     critical_correlation: float | None = None
-    """The value that 5 % of true Weibull samples fall below."""
+    """The value that 5 % of true samples of the law fall below."""
     low_tail_p: float | None = None
-    """The chance that a true Weibull sample has its lowest quarter this far below the line."""
+    """The chance that a true sample of the law has its lowest quarter this far below the line."""
 
 
 @dataclass(frozen=True)
@@ -68,11 +69,11 @@ def goodness(model: Model, runs: int = RUNS) -> Goodness | None:
     null_smirnov *= math.sqrt(null.at_risk[0] / pattern.at_risk[0])
     tests = Test(darling, p_value(null_darling, darling)), Test(smirnov, p_value(null_smirnov, smirnov))
     if not whole or np.ptp(z) == 0:
-        return Goodness(*tests, _chi_square(z, sample), False)
+        return Goodness(*tests, _chi_square(z, model), False)
     correlation = float(regress(pattern.logs, pattern.heights, True)[2])
     critical = float(np.quantile(regress(pattern.drawn, pattern.heights, True)[2], SIGNIFICANCE))
     return Goodness(
-        *tests, _chi_square(z, sample), pattern.exact, correlation, critical, _low_tail_p(z, simulated)
+        *tests, _chi_square(z, model), pattern.exact, correlation, critical, _low_tail_p(z, simulated)
     )
 
 
@@ -81,7 +82,7 @@ def distances(z: np.ndarray, pattern: Pattern) -> tuple[np.ndarray, np.ndarray]:
 
     With survivors they compare with the Kaplan-Meier curve, as far as the last failure.
     """
-    hazard = np.exp(np.clip(z, -700, 700))
+    hazard = np.exp(np.clip(pattern.law.ln_hazard(z), -700, 700))
     fitted = -np.expm1(-hazard)
     after = 1 - np.cumprod(1 - 1 / pattern.at_risk)
     before = np.concatenate([[0], after[:-1]])
@@ -97,7 +98,7 @@ def distances(z: np.ndarray, pattern: Pattern) -> tuple[np.ndarray, np.ndarray]:
 def _thinned(pattern: Pattern) -> Pattern:
     starts = np.linspace(0, len(pattern.leaving), _THINNED, endpoint=False).astype(int)
     leaving = np.add.reduceat(pattern.leaving, starts) / np.diff(np.append(starts, len(pattern.leaving)))
-    return Pattern(pattern.logs[starts], leaving, pattern.heights[starts], False)
+    return Pattern(pattern.logs[starts], leaving, pattern.heights[starts], False, pattern.law)
 
 
 def _low_tail_p(z: np.ndarray, simulated: np.ndarray) -> float:
@@ -108,14 +109,14 @@ def _low_tail_p(z: np.ndarray, simulated: np.ndarray) -> float:
     )
 
 
-def _chi_square(z: np.ndarray, sample: Sample) -> Test | None:
+def _chi_square(z: np.ndarray, model: Model) -> Test | None:
     """In equally likely classes, for a complete sample that fills at least four of them."""
     classes = min(len(z) // _EXPECTED_PER_CLASS, math.ceil(2 * len(z) ** 0.4))
-    if not sample.complete or classes < 4:
+    if not model.sample.complete or classes < 4:
         return None
     from scipy.special import chdtrc
 
-    observed = np.histogram(-np.expm1(-np.exp(z)), classes, (0, 1))[0]
+    observed = np.histogram(model.law.shares(z), classes, (0, 1))[0]
     statistic = float(((observed - len(z) / classes) ** 2).sum() * classes / len(z))
     return Test(statistic, float(chdtrc(classes - 3, statistic)))
 
@@ -123,8 +124,8 @@ def _chi_square(z: np.ndarray, sample: Sample) -> Test | None:
 def rivals(sample: Sample) -> list[Rival]:
     """Best first. AICc counts every unit, and needs four."""
     found = []
-    for name, (standard, logarithmic) in _RIVALS.items():
-        likelihood = Likelihood(sample, standard, logarithmic)
+    for name, (law, logarithmic) in _RIVALS.items():
+        likelihood = Likelihood(sample, law, logarithmic)
         if peak := likelihood.peak():
             location, ln_slope = peak.parameters.tolist()
             aicc = 4 - 2 * peak.log_likelihood + 12 / (sample.size - 3) if sample.size > 3 else None

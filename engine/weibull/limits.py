@@ -1,60 +1,124 @@
 """Bounds on the logarithms of a two-parameter model's quantiles and shape."""
 
 import math
+from dataclasses import replace
 from statistics import NormalDist
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from cablelife.engine.fitting.bounds import METHOD_NAMES, Method, Parameters, Tied, find_bounds
-from cablelife.engine.fitting.search import Box, Peak, Surface
-from cablelife.engine.weibull.likelihood import BOX
+from cablelife.engine.errors import InputError
+from cablelife.engine.estimate import Estimate, normal_deviate
+from cablelife.engine.fitting.bounds import METHOD_NAMES, Parameters, Tied
+from cablelife.engine.fitting.laws import LOGNORMAL, WEIBULL
 from cablelife.engine.weibull.model import Model
 from cablelife.engine.weibull.ranks import regress
 from cablelife.engine.weibull.simulation import can_simulate
 
-Bounds = Literal["likelihood", "fisher", "pivotal"]
+Bounds = Literal["calibrated", "likelihood", "fisher", "pivotal"]
 BOUNDS_NAMES: dict[str, str] = {**METHOD_NAMES, "pivotal": "pivotal"}  # type: ignore[dict-item]
 Limits = tuple[np.ndarray, np.ndarray]
+Sides = Literal["two", "lower", "upper"]
+
+
+class Asked(NamedTuple):
+    """The bounds that are wanted."""
+
+    confidence: float
+    bounds: Bounds
+    sides: Sides
+
+    @property
+    def deviate(self) -> float:
+        if self.sides not in ("two", "lower", "upper"):
+            raise InputError(f"Sides are two, lower or upper; not “{self.sides}”.")
+        if self.sides != "two" and not 0.5 < self.confidence < 1:
+            raise InputError("A one-sided confidence must lie between 50 % and 100 %.")
+        return normal_deviate(self.confidence if self.sides == "two" else 2 * self.confidence - 1)
+
+
+def sided(estimates: list[Estimate], sides: Sides) -> list[Estimate]:
+    if sides == "two":
+        return estimates
+    return [replace(one, upper=None) if sides == "lower" else replace(one, lower=None) for one in estimates]
 
 
 def usable(model: Model, wanted: Bounds) -> Bounds:
     """The kind of bounds that this model can have. Likelihood bounds would not belong to a regression line."""
     if model.estimator in ("rank_x", "rank_y"):
         return "pivotal"
-    return "likelihood" if wanted == "pivotal" and not can_simulate(model.sample) else wanted
+    if wanted == "pivotal":
+        return "pivotal" if _has_pivots(model) else "likelihood"
+    return "calibrated" if _route(model, wanted) == "pivotal" else model.most_likely.fitted.method(wanted)
 
 
-def quantile_limits(model: Model, heights: np.ndarray, deviate: float, bounds: Bounds) -> Limits:
+def _has_pivots(model: Model) -> bool:
+    return can_simulate(model.sample) and (model.law is WEIBULL or not model.fixed_shape)
+
+
+def is_pivotal(model: Model) -> bool:
+    """Whether pivotal bounds are exact. They are then the calibrated ones too."""
+    return _has_pivots(model) and model.pattern.exact
+
+
+def _route(model: Model, bounds: Bounds) -> Bounds:
+    return "pivotal" if bounds == "calibrated" and is_pivotal(model) else bounds
+
+
+def quantile_limits(
+    model: Model, heights: np.ndarray, deviate: float, bounds: Bounds, sketch: bool = False
+) -> Limits:
+    bounds = _route(model, bounds)
     if bounds == "pivotal":
-        centre, shapes, ln_scales = _pivots(model)
-        pivots = (heights[:, None] - ln_scales) * shapes
-        low, high = np.quantile(pivots, _tails(deviate), axis=1)
-        return centre.ln_quantiles(low), centre.ln_quantiles(high)
+        return _pivotal_quantiles(model, heights, deviate)
     model = model.most_likely
-    likelihood = model.likelihood
+    likelihood, offsets = model.likelihood, heights / math.exp(model.parameters[1])
     if model.fixed_shape:
-        low, high = (
-            limit[0] + heights / math.exp(model.parameters[1])
-            for limit in _location_limits(model, deviate, bounds)
+        location = Parameters(np.array([0]), model.parameters[:1])
+        low, high = (limit[0] + offsets for limit in model.fitted.bounds(location, deviate, bounds))
+    else:
+        places = model.parameters[0] + offsets
+        tied = Tied(places, lambda value, sets, which: value - heights[which] / np.exp(sets[:, 1]))
+        low, high = model.fitted.bounds(tied, deviate, bounds, sketch)
+    return likelihood.centre + likelihood.spread * low, likelihood.centre + likelihood.spread * high
+
+
+def _pivotal_quantiles(model: Model, heights: np.ndarray, deviate: float) -> Limits:
+    if _is_normal_sample(model):
+        from scipy.special import nctdtrit
+
+        size, centre = model.sample.size, model.most_likely
+        low, high = nctdtrit(size - 1, heights * math.sqrt(size), np.c_[_tails(deviate)]) / math.sqrt(
+            size - 1
         )
     else:
-        places = model.parameters[0] + heights / math.exp(model.parameters[1])
-        tied = Tied(places, lambda value, sets, which: value - heights[which] / np.exp(sets[:, 1]))
-        low, high = find_bounds(likelihood.objective, model.peak, BOX, tied, deviate, bounds)
-    return likelihood.centre + likelihood.spread * low, likelihood.centre + likelihood.spread * high
+        centre, shapes, ln_scales = _pivots(model)
+        low, high = np.quantile((heights[:, None] - ln_scales) * shapes, _tails(deviate), axis=1)
+    return centre.ln_quantiles(low), centre.ln_quantiles(high)
+
+
+def _is_normal_sample(model: Model) -> bool:
+    """Whether the pivots have closed forms: the noncentral t and the chi-square distributions."""
+    return model.law is LOGNORMAL and model.sample.complete and model.estimator in ("likelihood", "unbiased")
 
 
 def shape_limits(model: Model, deviate: float, bounds: Bounds) -> Limits:
     if model.fixed_shape:
         return np.log([model.shape]), np.log([model.shape])
+    bounds = _route(model, bounds)
     if bounds == "pivotal":
-        centre, shapes, _ = _pivots(model)
-        low, high = np.log(centre.shape / np.quantile(shapes, _tails(deviate))[::-1, None])
+        if _is_normal_sample(model):
+            from scipy.special import chdtri
+
+            size, centre = model.sample.size, model.most_likely
+            ratios = np.sqrt(size / chdtri(size - 1, _tails(deviate)))
+        else:
+            centre, shapes, _ = _pivots(model)
+            ratios = np.quantile(shapes, _tails(deviate))
+        low, high = np.log(centre.shape / ratios[::-1, None])
         return low, high
     model = model.most_likely
-    slope = Parameters(np.array([1]), model.parameters[1:])
-    low, high = find_bounds(model.likelihood.objective, model.peak, BOX, slope, deviate, bounds)
+    low, high = model.fitted.bounds(Parameters(np.array([1]), model.parameters[1:]), deviate, bounds)
     return low - math.log(model.likelihood.spread), high - math.log(model.likelihood.spread)
 
 
@@ -85,17 +149,3 @@ def _pivots(model: Model) -> tuple[Model, np.ndarray, np.ndarray]:
         shapes, ln_scales, _ = regress(pattern.drawn, pattern.heights, model.estimator == "rank_x")
         return model, shapes, ln_scales
     return model.most_likely, pattern.refits.shape, pattern.refits.ln_scales[0]
-
-
-def _location_limits(model: Model, deviate: float, method: Method) -> Limits:
-    peak = model.peak
-
-    def objective(sets: np.ndarray, which: np.ndarray) -> Surface:
-        surface = model.likelihood.objective(
-            np.column_stack([sets, np.full(len(sets), peak.parameters[1])]), which
-        )
-        return Surface(surface.value, surface.gradient[:, :1], surface.hessian[:, :1, :1])
-
-    alone = Peak(peak.parameters[:1], peak.log_likelihood, peak.information[:1, :1])
-    box = Box(BOX.low[:1], BOX.high[:1], BOX.stride[:1])
-    return find_bounds(objective, alone, box, Parameters(np.array([0]), alone.parameters), deviate, method)

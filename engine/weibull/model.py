@@ -2,18 +2,21 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal
 
 import numpy as np
 
 from cablelife.engine.errors import InputError, NoEstimateError
-from cablelife.engine.fitting.search import Peak
+from cablelife.engine.fitting.calibration import Fitted, Simulated
+from cablelife.engine.fitting.laws import WEIBULL, Law
+from cablelife.engine.fitting.search import Box, Objective, Peak, Surface, peak_at
 from cablelife.engine.weibull.likelihood import BOX, Likelihood
 from cablelife.engine.weibull.ranks import regress
 from cablelife.engine.weibull.sample import Sample
 from cablelife.engine.weibull.simulation import MOST_FAILURES, Pattern, can_simulate
 from cablelife.engine.weibull.solve import solve_one
+from cablelife.engine.weibull.trials import simulate_sample
 
 Estimator = Literal["likelihood", "unbiased", "rank_x", "rank_y"]
 ESTIMATOR_NAMES: dict[Estimator, str] = {
@@ -26,6 +29,8 @@ ESTIMATOR_NAMES: dict[Estimator, str] = {
 
 @dataclass(frozen=True, eq=False)
 class Model:
+    """For the lognormal, `shape` is 1/σ and `scale` is the median."""
+
     sample: Sample = field(repr=False)
     shape: float
     scale: float
@@ -33,14 +38,15 @@ class Model:
     """At this shape and scale."""
     estimator: Estimator = "likelihood"
     fixed_shape: bool = False
+    law: Law = WEIBULL
 
     @cached_property
     def likelihood(self) -> Likelihood:
-        return Likelihood(self.sample)
+        return Likelihood(self.sample, self.law)
 
     @cached_property
     def pattern(self) -> Pattern:
-        return Pattern.of(self.sample)
+        return Pattern.of(self.sample, self.law)
 
     @property
     def parameters(self) -> np.ndarray:
@@ -50,25 +56,56 @@ class Model:
     @cached_property
     def peak(self) -> Peak:
         """For a maximum-likelihood model."""
-        surface = self.likelihood.objective(self.parameters[None], np.zeros(1, int))
-        return Peak(self.parameters, float(surface.value[0]), -surface.hessian[0])
+        return peak_at(self.likelihood.objective, self.parameters)
 
     @cached_property
     def most_likely(self) -> "Model":
-        return self if self.estimator == "likelihood" else fit_likelihood(self.sample)
+        return self if self.estimator == "likelihood" else fit_likelihood(self.sample, self.law)
+
+    @cached_property
+    def fitted(self) -> Fitted:
+        """For a maximum-likelihood model. With a fixed shape, its one parameter is the location."""
+        whole = self._fitted(self.likelihood, self.peak)
+        if not self.fixed_shape:
+            return whole
+
+        def alone(objective: Objective) -> Objective:
+            def evaluate(sets: np.ndarray, which: np.ndarray) -> Surface:
+                found = objective(np.column_stack([sets, np.full(len(sets), self.parameters[1])]), which)
+                return Surface(found.value, found.gradient[:, :1], found.hessian[:, :1, :1])
+
+            return evaluate
+
+        def simulate(seed: int) -> Simulated | None:
+            found = whole.simulate(seed)
+            return found and Simulated(alone(found.objective), found.runs)
+
+        peak = Peak(self.parameters[:1], self.peak.log_likelihood, self.peak.information[:1, :1])
+        return Fitted(alone(whole.objective), peak, Box(BOX.low[:1], BOX.high[:1], BOX.stride[:1]), simulate)
+
+    def as_mode(self) -> Fitted:
+        """In the parameters (ln scale, ln shape), which it can share with other failure modes."""
+        likelihood = Likelihood(self.sample, self.law, standardised=False)
+        return self._fitted(likelihood, peak_at(likelihood.objective, np.log([self.scale, self.shape])))
+
+    def _fitted(self, likelihood: Likelihood, peak: Peak) -> Fitted:
+        simulate = partial(simulate_sample, self.sample, likelihood, peak.parameters)
+        return Fitted(likelihood.objective, peak, BOX, simulate)
 
     def ln_quantiles(self, heights: np.ndarray) -> np.ndarray:
         return math.log(self.scale) + heights / self.shape
 
 
-def fit_sample(sample: Sample, estimator: Estimator = "likelihood", shape: float | None = None) -> Model:
+def fit_sample(
+    sample: Sample, estimator: Estimator = "likelihood", shape: float | None = None, law: Law = WEIBULL
+) -> Model:
     if estimator not in ESTIMATOR_NAMES:
         raise InputError(f"The estimator “{estimator}” is not one of {', '.join(ESTIMATOR_NAMES)}.")
     if shape is not None:
         if estimator != "likelihood":
             raise InputError("A fixed shape is fitted by plain maximum likelihood. Choose that estimator.")
-        return fit_scale(sample, shape)
-    model = fit_likelihood(sample)
+        return fit_scale(sample, shape, law)
+    model = fit_likelihood(sample, law)
     if estimator == "likelihood":
         return model
     if not can_simulate(sample) or sample.failures < 3 or np.ptp(model.pattern.logs) == 0:
@@ -77,14 +114,15 @@ def fit_sample(sample: Sample, estimator: Estimator = "likelihood", shape: float
             "tied, and no late entry. Use plain maximum likelihood."
         )
     if estimator == "unbiased":
-        corrected = fit_scale(sample, model.shape / float(model.pattern.refits.shape.mean()))
+        bias = float(np.mean([law.reported(one) for one in model.pattern.refits.shape.tolist()]))
+        corrected = fit_scale(sample, law.reported(law.reported(model.shape) / bias), law)
         return replace(corrected, estimator=estimator, fixed_shape=False)
     slope, ln_scale, _ = regress(model.pattern.logs, model.pattern.heights, estimator == "rank_x")
-    line = Model(sample, float(slope), math.exp(ln_scale), math.nan, estimator)
+    line = Model(sample, float(slope), math.exp(ln_scale), math.nan, estimator, law=law)
     return replace(line, log_likelihood=line.peak.log_likelihood)
 
 
-def fit_likelihood(sample: Sample) -> Model:
+def fit_likelihood(sample: Sample, law: Law = WEIBULL) -> Model:
     _require_failure(sample)
     if sample.high.min() >= sample.low.max():
         raise NoEstimateError(
@@ -92,11 +130,11 @@ def fit_likelihood(sample: Sample) -> Model:
             "beyond it, so the data show no scatter and the shape would be infinite. "
             "Test more specimens, or fix the shape."
         )
-    if sample.plain:
+    if sample.plain and law is WEIBULL:
         seen = sample if sample.low.min() > 0 else sample.take(sample.low > 0)
         shape, ln_scale, log_likelihood = solve_one(seen.low, seen.failed, seen.counts)
         return Model(sample, shape, _scale(ln_scale), log_likelihood)
-    likelihood = Likelihood(sample)
+    likelihood = Likelihood(sample, law)
     peak = likelihood.peak()
     if peak is None:
         raise NoEstimateError(
@@ -106,11 +144,11 @@ def fit_likelihood(sample: Sample) -> Model:
     return _model(sample, likelihood, peak)
 
 
-def fit_scale(sample: Sample, shape: float) -> Model:
+def fit_scale(sample: Sample, shape: float, law: Law = WEIBULL) -> Model:
     if not 0 < shape < math.inf:
         raise InputError(f"The shape must be a positive number; it is {shape:g}.")
     _require_failure(sample)
-    likelihood = Likelihood(sample)
+    likelihood = Likelihood(sample, law)
     ln_slope = math.log(shape * likelihood.spread)
     peak = likelihood.at_slope(ln_slope) if BOX.low[1] < ln_slope < BOX.high[1] else None
     if peak is None:
@@ -128,7 +166,9 @@ def _require_failure(sample: Sample) -> None:
 def _model(sample: Sample, likelihood: Likelihood, peak: Peak) -> Model:
     location, ln_slope = peak.parameters
     scale = _scale(likelihood.centre + likelihood.spread * location)
-    return Model(sample, math.exp(ln_slope) / likelihood.spread, scale, peak.log_likelihood)
+    return Model(
+        sample, math.exp(ln_slope) / likelihood.spread, scale, peak.log_likelihood, law=likelihood.law
+    )
 
 
 def _scale(ln_scale: float) -> float:

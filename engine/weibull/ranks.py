@@ -59,10 +59,6 @@ def _turnbull(sample: Sample) -> np.ndarray:
     return np.where(ranks > 0.5, (ranks - 0.3) / (sample.size + 0.4), np.nan)
 
 
-def paper_heights(shares: np.ndarray) -> np.ndarray:
-    return np.asarray(np.log(-np.log1p(-shares)))
-
-
 def regress(logs: np.ndarray, heights: np.ndarray, on_x: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The shape, the logarithm of the scale and the correlation, for each row of ordered failures.
 

@@ -2,31 +2,34 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Literal
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cablelife.engine.errors import InputError
-from cablelife.engine.estimate import Estimate, checked_shares, normal_deviate
+from cablelife.engine.estimate import Estimate, checked_shares
 from cablelife.engine.fitting.bounds import from_logs
+from cablelife.engine.fitting.calibration import FEWEST_FAILURES, uncalibrated
+from cablelife.engine.fitting.laws import WEIBULL, Law
 from cablelife.engine.weibull.limits import (
     BOUNDS_NAMES,
+    Asked,
     Bounds,
     Limits,
+    Sides,
+    is_pivotal,
     quantile_limits,
     shape_limits,
+    sided,
     standard_errors,
     usable,
 )
 from cablelife.engine.weibull.model import Estimator, Model, fit_sample
-from cablelife.engine.weibull.ranks import paper_heights
 from cablelife.engine.weibull.sample import Sample
 from cablelife.engine.weibull.threshold import Threshold, fit_threshold
 
-Sides = Literal["two", "lower", "upper"]
-_FEW_FAILURES = {"likelihood": 20, "fisher": 100, "pivotal": 0}
+_FEW_FAILURES = {"likelihood": 20, "fisher": 100, "pivotal": 0, "calibrated": FEWEST_FAILURES}
 """Below these, the lower bound on B10 is too high markedly more often than it claims."""
 
 
@@ -55,26 +58,28 @@ class WeibullFit:
         bounds: Bounds = "likelihood",
         sides: Sides = "two",
     ) -> list[Estimate]:
-        heights, deviate, method = (
-            paper_heights(checked_shares(shares)),
-            _deviate(confidence, sides),
-            self.method(bounds),
-        )
+        return self._quantiles(shares, Asked(confidence, bounds, sides))
+
+    def _quantiles(self, shares: Sequence[float], asked: Asked, sketch: bool = False) -> list[Estimate]:
+        heights = self._model.law.heights(checked_shares(shares))
+        deviate, method, sides = asked.deviate, self.method(asked.bounds), asked.sides
         logs = self._model.ln_quantiles(heights)
         if self._three is None:
-            return _sided(from_logs(logs, *quantile_limits(self._model, heights, deviate, method)), sides)
+            return sided(
+                from_logs(logs, *quantile_limits(self._model, heights, deviate, method, sketch)), sides
+            )
 
         def limits(model: Model, left: float, threshold: float) -> Limits:
             low, high = quantile_limits(model, heights, left, method)
             return _plus(low, threshold), _plus(high, threshold)
 
-        return _sided(from_logs(_plus(logs, self.threshold), *self._three.envelope(deviate, limits)), sides)
+        return sided(from_logs(_plus(logs, self.threshold), *self._three.envelope(deviate, limits)), sides)
 
     def parameters(
         self, confidence: float = 0.95, bounds: Bounds = "likelihood", sides: Sides = "two"
     ) -> dict[str, Estimate]:
         """`shape` and `scale`, and `threshold` where one was fitted."""
-        deviate, method = _deviate(confidence, sides), self.method(bounds)
+        deviate, method = Asked(confidence, bounds, sides).deviate, self.method(bounds)
 
         def limits(model: Model, left: float, threshold: float = 0) -> Limits:
             both = shape_limits(model, left, method), quantile_limits(model, np.zeros(1), left, method)
@@ -85,7 +90,7 @@ class WeibullFit:
         estimates = from_logs(np.log([self.shape, self.scale]), *found)
         if self._three:
             estimates.append(Estimate(self.threshold, *self._three.bounds(deviate)))
-        return dict(zip(("shape", "scale", "threshold"), _sided(estimates, sides), strict=False))
+        return dict(zip(("shape", "scale", "threshold"), sided(estimates, sides), strict=False))
 
     def standard_errors(self) -> dict[str, float | None]:
         """Under the names of `parameters`. None for a fixed shape, and where the usual theory gives none."""
@@ -106,20 +111,33 @@ class WeibullFit:
         model, method = self._model, self.method(bounds)
         failures = model.sample.failures
         if method != bounds and method == "likelihood":
+            yield from self._why_not(bounds)
+        if method == "pivotal" and not model.pattern.exact:
+            yield "The pivotal bounds are approximate: they are exact only if survivors left the test at a failure."
+        if not (method == "calibrated" and is_pivotal(model)):
+            advice = " Calibrated bounds allow for that." * (bounds != "calibrated" and not self._three)
+            yield from (text + advice for text in few_failures(failures, method))
+        if model.fixed_shape:
+            assumed = f"The {model.law.scatter} is assumed to be {model.law.reported(self.shape):g}."
+            yield f"{assumed} The bounds hold only if that is right."
+        if self._three and self._three.irregular:
+            yield "With a threshold and a shape of 2 or less, the usual theory fails and the bounds are only a guide."
+
+    def _why_not(self, bounds: Bounds) -> Iterator[str]:
+        if self._three or bounds == "pivotal":
             need = (
                 "two parameters" if self._three else "2 to 2,000 failures at known values, and no late entry"
             )
             yield f"The bounds are likelihood-ratio ones, since {BOUNDS_NAMES[bounds]} bounds need {need}."
-        if method == "pivotal" and not model.pattern.exact:
-            yield "The pivotal bounds are approximate: they are exact only if survivors left the test at a failure."
-        if failures < _FEW_FAILURES[method]:
-            advice = " Pivotal bounds allow for that." if self.method("pivotal") == "pivotal" else ""
-            name = BOUNDS_NAMES[method]
-            yield f"With only {failures} failed, {name} bounds on low quantiles are too hopeful.{advice}"
-        if model.fixed_shape:
-            yield f"The shape is assumed to be {self.shape:g}. The bounds hold only if that is right."
-        if self._three and self.shape <= 2:
-            yield "With a threshold and a shape of 2 or less, the usual theory fails and the bounds are only a guide."
+        else:
+            yield from uncalibrated(self._model.sample.failures)
+
+
+def few_failures(failures: int, method: Bounds, where: str = "") -> Iterator[str]:
+    if failures < _FEW_FAILURES[method]:
+        fault = "may be" if method == "calibrated" else "are"
+        few = f"With only {failures} failed {where}".strip()
+        yield f"{few}, {BOUNDS_NAMES[method]} bounds on low quantiles {fault} too hopeful."
 
 
 def fit(
@@ -145,11 +163,13 @@ def fit(
     return fit_to(Sample.of(values, failed, counts, entry, after), shape, threshold, estimator)
 
 
-def fit_to(sample: Sample, shape: float | None, threshold: bool, estimator: Estimator) -> WeibullFit:
+def fit_to(
+    sample: Sample, shape: float | None, threshold: bool, estimator: Estimator, law: Law = WEIBULL
+) -> WeibullFit:
     if threshold and (shape is not None or estimator != "likelihood"):
         raise InputError("Three parameters are fitted by plain maximum likelihood, with a free shape.")
-    model = fit_sample(sample, estimator, shape)
-    three = fit_threshold(sample) if threshold else None
+    model = fit_sample(sample, estimator, shape, law)
+    three = fit_threshold(sample, law) if threshold else None
     if three:
         return WeibullFit(
             three.model.shape, three.model.scale, three.value, three.model.log_likelihood, three.model, three
@@ -161,20 +181,6 @@ def fit_to(sample: Sample, shape: float | None, threshold: bool, estimator: Esti
     return WeibullFit(
         model.shape, model.scale, 0.0, model.log_likelihood, model, None, (note,) if threshold else ()
     )
-
-
-def _deviate(confidence: float, sides: Sides) -> float:
-    if sides not in ("two", "lower", "upper"):
-        raise InputError(f"Sides are two, lower or upper; not “{sides}”.")
-    if sides != "two" and not 0.5 < confidence < 1:
-        raise InputError("A one-sided confidence must lie between 50 % and 100 %.")
-    return normal_deviate(confidence if sides == "two" else 2 * confidence - 1)
-
-
-def _sided(estimates: list[Estimate], sides: Sides) -> list[Estimate]:
-    if sides == "two":
-        return estimates
-    return [replace(one, upper=None) if sides == "lower" else replace(one, lower=None) for one in estimates]
 
 
 def _plus(logs: np.ndarray, threshold: float) -> np.ndarray:

@@ -102,6 +102,19 @@ class Sample:
     def take(self, chosen: np.ndarray | list[int]) -> "Sample":
         return Sample(self.low[chosen], self.high[chosen], self.counts[chosen], self.entry[chosen])
 
+    def failing(self, chosen: np.ndarray) -> "Sample":
+        """The other failures become survivors. One inside an interval leaves the test in the middle of it."""
+        spared = self.failed & ~chosen
+        low = np.where(spared, (self.low + self.high) / 2, self.low)
+        return replace(self, low=low, high=np.where(spared, np.inf, self.high))
+
+    def merged(self) -> "Sample":
+        """With equal entries counted as one."""
+        rows, place = np.unique(
+            np.column_stack([self.low, self.high, self.entry]), axis=0, return_inverse=True
+        )
+        return Sample(rows[:, 0], rows[:, 1], np.bincount(place.ravel(), self.counts), rows[:, 2])
+
     def shifted(self, threshold: float) -> "Sample":
         low, entry = (np.maximum(values - threshold, 0) for values in (self.low, self.entry))
         return Sample(low, self.high - threshold, self.counts, entry)

@@ -5,19 +5,22 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from cablelife.engine.project.model import Project
+from cablelife.engine.project.modes import off_input
 from cablelife.engine.project.settings import (
+    BOUNDS_LABELS,
+    CALIBRATED_HELP,
     Confidence,
     ExtraShares,
     Input,
+    LifeLaw,
     Settings,
     column_choices,
     group_column,
 )
 from cablelife.engine.tables.table import column_title
 from cablelife.engine.weibull.columns import SAMPLE, value_columns
-from cablelife.engine.weibull.limits import Bounds
+from cablelife.engine.weibull.limits import Bounds, Sides
 from cablelife.engine.weibull.model import ESTIMATOR_NAMES, Estimator
-from cablelife.engine.weibull.result import Sides
 
 
 def _values(project: Project) -> list[tuple[str, str]]:
@@ -48,6 +51,7 @@ class SampleSettings(Settings):
             implied=group_column(SAMPLE),
         ),
     ] = None
+    modes_off: Annotated[tuple[str, ...], off_input(SAMPLE)] = ()
     zero_below: Annotated[
         Annotated[float, Field(gt=0)] | None,
         Input(
@@ -58,21 +62,32 @@ class SampleSettings(Settings):
     ] = None
 
 
+class LawSettings(Settings):
+    key = "weibull.law"
+    distribution: LifeLaw = "weibull"
+
+
 class ModelSettings(Settings):
     key = "weibull.model"
     form: Annotated[
-        Literal["two", "three", "fixed"],
+        Literal["two", "three", "fixed", "mixture"],
         Input(
             "Model",
-            "A threshold, below which nothing fails, needs many specimens. A fixed shape helps when there are few.",
-            labels={"two": "Shape and scale", "three": "With a threshold", "fixed": "Fixed shape"},
+            "A threshold, below which nothing fails, needs many specimens. A fixed shape helps when there are "
+            "few. A mixture is for a weak share of the specimens, which fails well before the rest.",
+            labels={
+                "two": "Shape and scale",
+                "three": "With a threshold",
+                "fixed": "Fixed shape",
+                "mixture": "Mixture of two",
+            },
         ),
     ] = "two"
     shape: Annotated[
         Annotated[float, Field(gt=0, le=10_000)] | None,
         Input(
             "Shape",
-            "The shape to assume, from earlier tests.",
+            "The shape to assume, from earlier tests. For the lognormal, give σ.",
             shown=lambda project: project.settings(ModelSettings).form == "fixed",
         ),
     ] = None
@@ -95,15 +110,11 @@ class BoundSettings(Settings):
         Bounds,
         Input(
             "Bounds",
-            "Pivotal bounds are exact for any sample size, and the best choice for a small complete sample. "
-            "Likelihood-ratio bounds serve all kinds of data. Fisher bounds are a rough approximation.",
-            labels={
-                "likelihood": "Likelihood ratio",
-                "pivotal": "Pivotal (exact)",
-                "fisher": "Fisher matrix",
-            },
+            f"{CALIBRATED_HELP} Pivotal bounds are exact for a complete sample, and then the same as calibrated "
+            "ones. Fisher bounds are a rough approximation.",
+            labels=BOUNDS_LABELS,
         ),
-    ] = "likelihood"
+    ] = "calibrated"
     confidence: Confidence = 0.95
     sides: Annotated[
         Sides,

@@ -1,4 +1,4 @@
-"""Samples like the observed one, drawn from the standard Weibull.
+"""Samples like the observed one, drawn from the standard form of its law.
 
 The estimators move with the data's scale and power, so β̂/β and β̂ ln(η̂/η) have distributions that
 depend only on the pattern of failures and survivors. One seeded simulation then gives exact bounds and
@@ -6,11 +6,12 @@ p-values, if survivors left the test at failures. Otherwise it is an approximati
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from cablelife.engine.weibull.ranks import paper_heights, plotting_positions
+from cablelife.engine.fitting.laws import WEIBULL, Law
+from cablelife.engine.weibull.ranks import plotting_positions
 from cablelife.engine.weibull.sample import MOST_EXPANDED, Sample
 from cablelife.engine.weibull.solve import Solutions, solve_many
 
@@ -26,20 +27,21 @@ class Pattern:
     leaving: np.ndarray
     """For each failure: itself, and the survivors between it and the next."""
     heights: np.ndarray
-    """Of the failures on Weibull paper."""
+    """Of the failures on the probability paper."""
     exact: bool
     """Whether the simulation has the sample's own censoring."""
+    law: Law = WEIBULL
     most_runs: int = RUNS
 
     @classmethod
-    def of(cls, sample: Sample) -> "Pattern":
+    def of(cls, sample: Sample, law: Law = WEIBULL) -> "Pattern":
         """For a plain sample with a failure."""
         units = sample.ordered()
         at = np.flatnonzero(units.failed)
         leaving = np.diff(np.append(at, len(units.low)))
         exact = at[0] == 0 and np.array_equal(np.repeat(units.low[at], leaving), units.low)
-        heights = paper_heights(plotting_positions(units)[at])
-        return cls(np.log(units.low[at]), leaving.astype(float), heights, bool(exact))
+        heights = law.heights(plotting_positions(units)[at])
+        return cls(np.log(units.low[at]), leaving.astype(float), heights, bool(exact), law)
 
     @cached_property
     def at_risk(self) -> np.ndarray:
@@ -50,17 +52,29 @@ class Pattern:
         return int(np.clip(_NUMBERS // len(self.leaving), _FEWEST_RUNS, self.most_runs))
 
     def draw(self, runs: int, seed: int = 0) -> np.ndarray:
-        """The logarithms of the ordered failures. Gaps between exponential order statistics are exponential."""
-        gaps = np.random.default_rng(seed).standard_exponential((runs, len(self.leaving)))
-        return np.asarray(np.log(np.cumsum(gaps / self.at_risk, axis=1)))
+        """The standardised logarithms of the ordered failures, with a row for each run."""
+        return _draw(self.leaving, self.law, runs, seed)
 
-    @cached_property
+    @property
     def drawn(self) -> np.ndarray:
-        return self.draw(self.runs)
+        return _simulated(tuple(self.leaving), self.law, self.runs)[0]
 
-    @cached_property
+    @property
     def refits(self) -> Solutions:
-        return solve_many([(self.drawn, self.leaving)])
+        return _simulated(tuple(self.leaving), self.law, self.runs)[1]
+
+
+def _draw(leaving: np.ndarray, law: Law, runs: int, seed: int) -> np.ndarray:
+    """Gaps between exponential order statistics are exponential."""
+    gaps = np.random.default_rng(seed).standard_exponential((runs, len(leaving)))
+    return law.z_at(np.log(np.cumsum(gaps / np.cumsum(leaving[::-1])[::-1], axis=1)))
+
+
+# Groups of one size share a simulation, and a thousand groups do not each keep one.
+@lru_cache(maxsize=12)
+def _simulated(leaving: tuple[float, ...], law: Law, runs: int) -> tuple[np.ndarray, Solutions]:
+    drawn = _draw(np.array(leaving), law, runs, 0)
+    return drawn, solve_many([(drawn, np.array(leaving))], law)
 
 
 def can_simulate(sample: Sample) -> bool:

@@ -1,7 +1,7 @@
-"""The Weibull fit of exact and right-censored data, where the scale has a closed form.
+"""Quick fits of exact and right-censored data.
 
-What is left is one monotone equation in the shape. Logarithms are taken about the largest value, so
-nothing overflows even at a shape of thousands.
+The Weibull scale has a closed form. What is left is one monotone equation in the shape.
+Logarithms are taken about the largest value, so nothing overflows even at a shape of thousands.
 """
 
 import math
@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+
+from cablelife.engine.fitting.laws import LOGNORMAL, WEIBULL, Law
 
 _MOST_STEPS = 100
 
@@ -51,12 +53,14 @@ class Solutions(NamedTuple):
     """Of the logarithms, so without the −Σ ln t that is the same in every model."""
 
 
-def solve_many(groups: Sequence[tuple[np.ndarray, np.ndarray]]) -> Solutions:
+def solve_many(groups: Sequence[tuple[np.ndarray, np.ndarray]], law: Law = WEIBULL) -> Solutions:
     """Many data sets at once, each made of groups that share a shape.
 
     A group is the logarithms of its failures, with a row for each data set, and for each failure the
     number of units that left the test there: itself and the survivors removed with it.
     """
+    if law is not WEIBULL:
+        return _solve_many_lognormal(groups)
     tops = [logs.max(axis=1) for logs, _ in groups]
     centred = [(logs - top[:, None], leaving) for (logs, leaving), top in zip(groups, tops, strict=True)]
     failures = sum(len(leaving) for _, leaving in groups)
@@ -80,3 +84,28 @@ def solve_many(groups: Sequence[tuple[np.ndarray, np.ndarray]]) -> Solutions:
     lost = sum(len(leaving) * ln_mean for (_, leaving), ln_mean in zip(groups, ln_means, strict=True))
     ln_scales = [top + ln_mean / shape for top, ln_mean in zip(tops, ln_means, strict=True)]
     return Solutions(shape, ln_scales, failures * (np.log(shape) + shape * mean - 1) - lost)
+
+
+def _solve_many_lognormal(groups: Sequence[tuple[np.ndarray, np.ndarray]]) -> Solutions:
+    """Newton's method on 1/σ and each group's μ/σ, in which the likelihood is concave."""
+    failures = sum(len(leaving) for _, leaving in groups)
+    shape = np.sqrt(failures / sum(logs.var(axis=1) * logs.shape[1] for logs, _ in groups))
+    offsets = [shape * logs.mean(axis=1) for logs, _ in groups]
+    for _ in range(_MOST_STEPS):
+        total, score, bend, own = failures * np.log(shape), failures / shape, -failures / shape**2, []
+        for (logs, leaving), offset in zip(groups, offsets, strict=True):
+            z, left = shape[:, None] * logs - offset[:, None], leaving > 1
+            value, first, second = terms = LOGNORMAL.density(z)
+            for whole, part in zip(terms, LOGNORMAL.survival(z[:, left]), strict=True):
+                whole[:, left] += part * (leaving[left] - 1)
+            pull, stiffness, link = first.sum(axis=1), second.sum(axis=1), np.vecdot(second, logs)
+            total += value.sum(axis=1)
+            score += np.vecdot(first, logs) - link * pull / stiffness
+            bend += np.vecdot(second * logs, logs) - link**2 / stiffness
+            own.append((pull / stiffness, link / stiffness))
+        step = np.maximum(-score / bend, -shape / 2)
+        moves = [alone + along * step for alone, along in own]
+        if max(np.abs(one).max() for one in (step / shape, *moves)) < 1e-6:
+            break
+        shape, offsets = shape + step, [old + move for old, move in zip(offsets, moves, strict=True)]
+    return Solutions(shape, [offset / shape for offset in offsets], total)

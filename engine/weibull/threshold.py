@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cablelife.engine.errors import NoEstimateError
+from cablelife.engine.fitting.laws import WEIBULL, Law
 from cablelife.engine.weibull.limits import Limits, standard_errors
 from cablelife.engine.weibull.model import Model, fit_likelihood
 from cablelife.engine.weibull.sample import Sample
@@ -20,9 +21,9 @@ _GAPS = np.unique(np.concatenate([np.linspace(0.1, 1, 19), np.geomspace(1e-7, 0.
 _SLICES = 21
 
 
-def _profile(sample: Sample, threshold: float) -> float:
+def _profile(sample: Sample, threshold: float, law: Law) -> float:
     try:
-        return fit_likelihood(sample.shifted(threshold)).log_likelihood
+        return fit_likelihood(sample.shifted(threshold), law).log_likelihood
     except NoEstimateError:
         return -math.inf
 
@@ -36,12 +37,20 @@ class Threshold:
     valley: float
     """The threshold beyond which the likelihood climbs to its singularity."""
 
+    @property
+    def irregular(self) -> bool:
+        """Whether the usual theory of likelihood fails."""
+        return self.model.law is WEIBULL and self.model.shape <= 2
+
     def span(self, deviate: float) -> tuple[float, float]:
         """The thresholds inside the likelihood-ratio region, up to the valley."""
         from scipy.optimize import brentq
 
         def excess(threshold: float) -> float:
-            return max(_profile(self.sample, threshold) - self.model.log_likelihood, -1e6) + deviate**2 / 2
+            return (
+                max(_profile(self.sample, threshold, self.model.law) - self.model.log_likelihood, -1e6)
+                + deviate**2 / 2
+            )
 
         low, high = (
             end if excess(end) >= 0 else brentq(excess, self.value, end) for end in (0.0, self.valley)
@@ -61,7 +70,7 @@ class Threshold:
         gaps = (first - low) * ((first - high) / (first - low)) ** shares
         found = []
         for threshold in (self.value, *np.maximum(first - gaps, 0)):
-            model = fit_likelihood(self.sample.shifted(threshold))
+            model = fit_likelihood(self.sample.shifted(threshold), self.model.law)
             left = deviate**2 - 2 * (self.model.log_likelihood - model.log_likelihood)
             found.append(limits(model, math.sqrt(max(left, 1e-3)), threshold))
         lows, highs = np.array(found).transpose(1, 0, 2)
@@ -70,9 +79,11 @@ class Threshold:
     def standard_errors(self) -> tuple[float | None, ...]:
         """Of the shape, the scale and the threshold. Up to a shape of 2 there are none."""
         step = 1e-2 * min(self.value, float(self.sample.high.min()) - self.value)
-        below, above = (fit_likelihood(self.sample.shifted(self.value + sign * step)) for sign in (-1, 1))
+        below, above = (
+            fit_likelihood(self.sample.shifted(self.value + sign * step), self.model.law) for sign in (-1, 1)
+        )
         drop = 2 * self.model.log_likelihood - below.log_likelihood - above.log_likelihood
-        if self.model.shape <= 2 or drop <= 0:
+        if self.irregular or drop <= 0:
             return None, None, None
         error = step / math.sqrt(drop)
         # Each has its error at a known threshold, and a part that it takes over from the threshold.
@@ -89,11 +100,11 @@ def _summit(slices: np.ndarray) -> np.ndarray:
     return np.where(np.isfinite(top) & (middle == slices.max(axis=0)), top, slices.max(axis=0))
 
 
-def fit_threshold(sample: Sample) -> Threshold | None:
+def fit_threshold(sample: Sample, law: Law = WEIBULL) -> Threshold | None:
     from scipy.optimize import minimize_scalar
 
     thresholds = sample.high.min() * (1 - _GAPS)
-    profile = np.array([_profile(sample, threshold) for threshold in thresholds])
+    profile = np.array([_profile(sample, threshold, law) for threshold in thresholds])
     middle = profile[1:-1]
     hills = 1 + np.flatnonzero((middle > profile[:-2] + 1e-9) & (middle > profile[2:] + 1e-9))
     if not len(hills):
@@ -102,7 +113,7 @@ def fit_threshold(sample: Sample) -> Threshold | None:
     low, high = thresholds[top - 1], thresholds[top + 1]
     options = {"xatol": 1e-9 * (high - low)}
     best = minimize_scalar(
-        lambda x: -_profile(sample, x), bounds=(low, high), method="bounded", options=options
+        lambda x: -_profile(sample, x, law), bounds=(low, high), method="bounded", options=options
     )
     valley = thresholds[top + profile[top:].argmin()]
-    return Threshold(sample, float(best.x), fit_likelihood(sample.shifted(best.x)), float(valley))
+    return Threshold(sample, float(best.x), fit_likelihood(sample.shifted(best.x), law), float(valley))

@@ -36,6 +36,8 @@ class SectionPage(QStackedWidget):
         self._document, self._analysis, self.section = document, analysis, section
         self._fault: RowLink | None = None
         self._running_for = document.project
+        self._drafted = False
+        """Whether the result in sight is the draft of the one that is being worked out."""
         self.empty = EmptyState(document)
         self.empty.offer(section.needs, () if section.openers else section.tables, analysis.examples)
         self.form = SettingsForm(document, section.settings)
@@ -47,9 +49,9 @@ class SectionPage(QStackedWidget):
         self._lay_out(task)
 
         self._delay.timeout.connect(self._refresh)
-        self.runner.finished.connect(self._refresh)
+        self.runner.finished.connect(self._finish)
         self.runner.failed.connect(self._fail)
-        self.busy.lasting.connect(lambda: self.result.show_blocks(()))
+        self.busy.lasting.connect(lambda: self._drafted or self.result.show_blocks(()))
         self.busy.cancelled.connect(lambda: self._say("Cancelled.", can_run=True))
         self.run_button.clicked.connect(self.run)
         self.row_button.clicked.connect(lambda: self._fault and self._follow(self._fault))
@@ -89,11 +91,23 @@ class SectionPage(QStackedWidget):
             self._refresh()
 
     def run(self) -> None:
-        project, results, build = self._document.project, self._document.results, self.section.build
         self._delay.stop()
         self._notify("")
-        self._running_for = project
-        self.runner.start(lambda progress: Context(project, progress, results).shared(build))
+        self._start(draft=True)
+
+    def _start(self, *, draft: bool) -> None:
+        project, results, build = self._document.project, self._document.results, self.section.build
+        self._running_for, self._drafted = project, not draft
+        self.runner.start(lambda progress: Context(project, progress, results, draft=draft).shared(build))
+
+    def _finish(self, blocks: Sequence[Block]) -> None:
+        """A result with quick bounds is shown at once, but only the calibrated one can be printed."""
+        if self._drafted or self._current() is not None or self._concerned():
+            self._refresh()
+        else:
+            self.result.show_blocks(blocks)
+            self._notify("These are quick bounds. The calibrated ones follow in a moment.")
+            self._start(draft=False)
 
     def _current(self) -> Sequence[Block] | None:
         return self._document.results.current(self.section.build, self._document.project)

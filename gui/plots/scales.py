@@ -6,6 +6,7 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 
+from cablelife.engine.fitting.laws import LAWS
 from cablelife.engine.report.figure import Axis, Values
 from cablelife.engine.report.wording import duration, number, percent, power_of_ten
 from cablelife.engine.tables.units import HOURS_PER_YEAR
@@ -20,14 +21,14 @@ _PER_CENT = (63.2, 10, 1, 99, 90, 50, 0.1, 5, 20, 30, 2, 99.9, 0.5, 0.2, 0.01, 0
 def forward(axis: Axis, values: Values) -> np.ndarray:
     data = np.asarray(values, dtype=float)
     with np.errstate(divide="ignore", invalid="ignore"):
-        if axis.scale == "weibull":
-            return np.asarray(np.log(-np.log1p(-data)))
+        if axis.scale in LAWS:
+            return LAWS[axis.scale].heights(data)
         return np.log10(data) if axis.scale in ("log", "duration") else data
 
 
 def backward(axis: Axis, place: float) -> float:
-    if axis.scale == "weibull":
-        return -math.expm1(-math.exp(min(place, 10)))
+    if axis.scale in LAWS:
+        return float(LAWS[axis.scale].shares(place))
     return 10.0 ** max(-300, min(place, 300)) if axis.scale in ("log", "duration") else place
 
 
@@ -75,8 +76,9 @@ def _candidates(axis: Axis, low: float, high: float, most: int) -> Iterable[Tick
     """The most wanted come first, and the rest fill what room is left."""
     if axis.categories:
         return enumerate(axis.categories)
-    if axis.scale == "weibull":
-        return ((value / 100, f"{value:g} %") for value in _PER_CENT)
+    if axis.scale in LAWS:
+        shares = _PER_CENT if axis.scale == "weibull" else (50, *_PER_CENT[1:])
+        return ((value / 100, f"{value:g} %") for value in shares)
     if axis.scale == "log":
         return _logarithmic(low, high, most)
     if axis.scale == "duration":

@@ -20,6 +20,7 @@ PEER_FITS = 30
 
 
 def intervals(tests, test):
+    dwells_h = np.array(PLAN.settings) / 60
     """One row for each step of each specimen, as SurPyval takes them."""
     rows = [
         (
@@ -27,10 +28,10 @@ def intervals(tests, test):
             step * dwell_h,
             min((step + 1) * dwell_h, time_h),
             step < last,
-            np.log(tests.levels_kv[step] / 40),
+            np.log(30 * 1.03**step / 40),
         )
         for specimen, (dwell_h, time_h, last) in enumerate(
-            zip(tests.dwell_h, tests.time_h[test], tests.step[test], strict=True)
+            zip(dwells_h, tests.time_h[test], (tests.time_h[test] // dwells_h).astype(int), strict=True)
         )
         for step in range(last + 1)
     ]
@@ -39,11 +40,11 @@ def intervals(tests, test):
 
 
 def main():
-    tests = simulate(TRUTH, PLAN.steps, PLAN.dwell_min, PEER_FITS)
+    tests = simulate(TRUTH, PLAN.regime, PLAN.settings, PEER_FITS)
     prepared = [intervals(tests, test) for test in range(PEER_FITS)]
 
     def ours():
-        return life.fit(tests.time_h[0], start_kv=30, step_ratio=1.03, dwell_min=PLAN.dwell_min)
+        return life.fit(tests.time_h[0], start_kv=30, step_ratio=1.03, dwell_min=PLAN.settings)
 
     def theirs(test=0):
         return surpyval.WeibullAFT.fit_tvc(**prepared[test])

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from cablelife.engine.errors import MissingInputError
+from cablelife.engine.fitting.laws import Law
 from cablelife.engine.life import checks
 from cablelife.engine.life.columns import BREAKDOWNS
 from cablelife.engine.life.sections.figures import probability_points
@@ -12,6 +13,7 @@ from cablelife.engine.life.settings import ServiceSettings
 from cablelife.engine.life.stress import ACTIVATION_UNIT_K
 from cablelife.engine.life.study import Study, in_service, study
 from cablelife.engine.project.context import Context
+from cablelife.engine.project.modes import by_mode
 from cablelife.engine.report.blocks import Answer, Block, Paragraph, ResultCell, ResultTable, Shown, Warnings
 from cablelife.engine.report.figure import Axis, Figure, Line, Series, first_drawn, undrawn
 from cablelife.engine.report.links import RowLink
@@ -22,7 +24,13 @@ _LISTED = 5
 
 
 def group_differences(context: Context) -> list[checks.Difference]:
-    return checks.differences(context.shared(study).models)
+    """None between failure modes, since those share their specimens."""
+    fitted = context.shared(study)
+    return (
+        []
+        if by_mode(context.table(BREAKDOWNS), fitted.settings.group_by)
+        else checks.differences(fitted.models)
+    )
 
 
 def influential(context: Context) -> dict[str, list[checks.Influence]]:
@@ -42,7 +50,9 @@ def build(context: Context) -> list[Block]:
         context.shared(checks.checks),
         context.shared(group_differences),
     )
-    faults = fitted.about_each({group: checks.faults(one, SIGNIFICANCE) for group, one in found.items()})
+    faults = fitted.about_each(
+        {group: checks.faults(one, SIGNIFICANCE, fitted.law) for group, one in found.items()}
+    )
     if not any(one.residuals or one.regimes for one in found.values()):
         verdict = "There are too few breakdowns to check the model."
     else:
@@ -52,13 +62,15 @@ def build(context: Context) -> list[Block]:
     warnings = [
         "A model that fits the test can still be wrong at service voltage: no test here can show that."
     ]
+    if fitted.competing:
+        warnings.insert(0, "These checks take all failure modes as one. The life curve fits them apart.")
     if any(one.sound for model in fitted.models.values() for one in model.specimens):
         warnings.append("Breakdowns known only by their step are placed mid-step, so these checks are rough.")
     blocks: list[Block] = [
         Answer(" ".join([*fitted.doubts, verdict, *_difference_verdict(differences)])),
         Warnings(warnings),
     ]
-    blocks += [_figure(fitted), _tests(found, differences)]
+    blocks += [_figure(fitted), _tests(found, differences, fitted.law)]
     try:
         blocks.append(_influence_table(fitted, context.shared(influential), in_service(context)))
     except MissingInputError as lack:
@@ -79,7 +91,7 @@ def _difference_verdict(differences: Sequence[checks.Difference]) -> Iterator[st
 def _figure(fitted: Study) -> Figure:
     series: list[Series] = []
     for colour, (group, model) in enumerate(first_drawn(fitted.models).items()):
-        series += probability_points(model, checks.residual_sample(model).values, group, colour)
+        series += probability_points(model, checks.residuals(model), group, colour)
     lowest = 0.3 / max(len(model.specimens) for model in fitted.models.values())
     hazard = np.array([lowest, -np.log(lowest)])
     series.append(Line(hazard, -np.expm1(-hazard), "The model", "neutral"))
@@ -96,10 +108,12 @@ def _figure(fitted: Study) -> Figure:
     )
 
 
-def _tests(found: Mapping[str, checks.Check], differences: Sequence[checks.Difference]) -> ResultTable:
+def _tests(
+    found: Mapping[str, checks.Check], differences: Sequence[checks.Difference], law: Law
+) -> ResultTable:
     tests: list[tuple[str, str, Test | None]] = []
     for group, one in found.items():
-        tests.append((group, "The residuals are Weibull (Anderson-Darling)", one.residuals))
+        tests.append((group, f"The residuals are {law.name} (Anderson-Darling)", one.residuals))
         tests.append((group, "Dwell times or levels share one model", one.regimes))
         if one.interaction:
             tests.append((group, "The exponent is the same at every temperature", one.interaction))

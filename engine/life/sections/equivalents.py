@@ -35,7 +35,8 @@ def build(context: Context) -> list[Block]:
     )
     caption = (
         f"Low and high follow from the {fitted.bounds_text} of the exponent. Life used is the test's share of the "
-        f"63.2 % life. Below the last voltage, at most {percent(settings.damage_share)} of the damage was done."
+        f"{percent(fitted.law.scale_share)} life. Below the last voltage, at most "
+        f"{percent(settings.damage_share)} of the damage was done."
     )
     links = [RowLink(BREAKDOWNS.key, one.specimen.row) for _, one in listed]
     answer = (

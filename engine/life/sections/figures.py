@@ -1,14 +1,16 @@
 """The voltage-time plot and the probability plot."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from cablelife.engine.errors import InputError
-from cablelife.engine.estimate import CHARACTERISTIC
+from cablelife.engine.life.checks import residuals
 from cablelife.engine.life.columns import BREAKDOWNS
 from cablelife.engine.life.model import Model
+from cablelife.engine.life.predictor import Predictor
 from cablelife.engine.life.settings import CurveSettings, ServiceSettings
 from cablelife.engine.life.stress import Service
 from cablelife.engine.life.study import Study, study
@@ -34,7 +36,7 @@ from cablelife.engine.weibull.ranks import plotting_positions
 from cablelife.engine.weibull.sample import Sample
 
 _BAND_POINTS = 13
-_LINES: tuple[tuple[float, Dash], ...] = ((0.1, "solid"), (CHARACTERISTIC, "dash"))
+_MOST_PLOTS_BY_REGIME = 4
 
 
 def specimen_points(model: Model, x: np.ndarray, y: np.ndarray, group: str, colour: int) -> list[Series]:
@@ -78,7 +80,7 @@ def life_curve(fitted: Study, settings: ServiceSettings, progress: Progress) -> 
             own = service
             if by_field:
                 own = Service(settings.field_kv_per_mm, service.temperature_c, 1.0, service.length_ratio)
-            series += _curve(model, own, group, colour, by_voltage)
+            series += _curve(model, fitted.groups[group].predictor, own, group, colour, by_voltage)
         except InputError:
             # The quantile table's warnings say why this group has no life under these conditions.
             continue
@@ -97,12 +99,14 @@ def life_curve(fitted: Study, settings: ServiceSettings, progress: Progress) -> 
         if by_voltage
         else Axis("Temperature [°C]"),
         series,
-        f"Shaded: {fitted.bounds_text}. A specimen stands at its final stress, at the time that would "
-        f"do its whole test's damage.{scaled}{undrawn(fitted.models)}",
+        f"Shaded: {fitted.bounds_text}. Each specimen is plotted at its last stress, with its whole test "
+        f"converted to an equivalent time at that stress.{scaled}{undrawn(fitted.models)}",
     )
 
 
-def _curve(model: Model, service: Service, group: str, colour: int, by_voltage: bool) -> list[Series]:
+def _curve(
+    model: Model, predictor: Predictor, service: Service, group: str, colour: int, by_voltage: bool
+) -> list[Series]:
     stress = model.stress
     if by_voltage:
         wall = np.nan_to_num(
@@ -119,8 +123,11 @@ def _curve(model: Model, service: Service, group: str, colour: int, by_voltage: 
         levels = np.linspace(max(min(shown) - 5, -273), max(shown) + 5, _BAND_POINTS)
         terms, final_terms = stress.values(stress.reference, levels), stress.values(stress.reference, finals)
     series: list[Series] = []
-    for share, dash in _LINES:
-        life_h, lower_h, upper_h = log_edges(model.life_at_h(terms, share, service.length_ratio))
+    lines: tuple[tuple[float, Dash], ...] = ((0.1, "solid"), (model.law.scale_share, "dash"))
+    for share, dash in lines:
+        life_h, lower_h, upper_h = log_edges(
+            predictor.life_at_h(terms, share, service.length_ratio, sketch=True)
+        )
         series.append(Band(levels, lower_h, upper_h, colour=colour, along="y"))
         series.append(Line(life_h, levels, series_label(group, percent(share)), colour, dash))
     return series + specimen_points(model, model.equivalent_h(final_terms), finals, group, colour)
@@ -167,7 +174,7 @@ def probability_plot(context: Context) -> Figure | None:
         lowest = min(0.01, 0.3 / len(model.specimens))
         shares = -np.expm1(-np.geomspace(lowest, -math.log(lowest), _BAND_POINTS))
         try:
-            life_h, lower_h, upper_h = log_edges(model.life_h(service, shares))
+            life_h, lower_h, upper_h = log_edges(model.life_h(service, shares, sketch=True))
         except InputError:
             continue
         series += [
@@ -178,10 +185,59 @@ def probability_plot(context: Context) -> Figure | None:
     if not series:
         return None
     return Figure(
-        f"Weibull plot of the times reduced to {settings.conditions}",
+        f"{fitted.law.title} plot of the times reduced to {settings.conditions}",
         Axis("Equivalent time", "duration"),
-        Axis("Specimens failed", "weibull"),
+        Axis("Specimens failed", fitted.law.key),
         series,
-        f"Points along a straight line support the Weibull model. Shaded: {fitted.bounds_text}, which include "
-        f"the uncertainty of the reduction itself.{undrawn(fitted.models)}",
+        f"Points along a straight line support the {fitted.law.name} model. Shaded: {fitted.bounds_text}, which "
+        f"include the uncertainty of the reduction itself.{' All failure modes are taken as one.' * fitted.competing}"
+        + undrawn(fitted.models),
     )
+
+
+def regime_plots(context: Context) -> list[Figure]:
+    """For each group, the times as measured at each voltage level or dwell time, with what the fit expects."""
+    fitted = context.shared(study)
+    drawn = list(fitted.models.items())[:_MOST_PLOTS_BY_REGIME]
+    caption = "Times as measured. Each line is what the one fitted model expects there, and should follow its points."
+    if len(drawn) < len(fitted.models):
+        caption += f" Only the first {len(drawn)} groups have this plot."
+    axes = Axis("Time under test", "duration"), Axis("Specimens failed", fitted.law.key)
+    return [
+        Figure(
+            f"{fitted.law.title} plot by test condition{fitted.naming(group)}",
+            *axes,
+            series,
+            caption + undrawn(regimes),
+            300,
+        )
+        for group, model in drawn
+        if (series := _regime_series(model, regimes := _regimes(model)))
+    ]
+
+
+def _regimes(model: Model) -> dict[str, list[int]]:
+    """The specimens of each condition that has two or more. Temperature and thickness count where they matter."""
+    found: dict[str, list[int]] = {}
+    for index, one in enumerate(model.specimens):
+        name = one.regime
+        if "temperature" in model.stress.terms and "°C" not in name and not name.startswith("schedule"):
+            name += f", {one.history.final_c:g} °C"
+        elif "temperature" not in model.stress.terms:
+            name = name.split(", ")[0]
+        if model.stress.thicknesses_mm and not model.stress.usual_mm and not one.by_field:
+            name += f", {one.thickness_mm:.2g} mm"
+        found.setdefault(name, []).append(index)
+    return {name: members for name, members in found.items() if len(members) > 1}
+
+
+def _regime_series(model: Model, regimes: Mapping[str, list[int]]) -> list[Series]:
+    expected = -np.expm1(-residuals(model))
+    series: list[Series] = []
+    for colour, (name, members) in enumerate(first_drawn(regimes).items()):
+        own = replace(model, specimens=[model.specimens[index] for index in members])
+        time_h = np.array([one.time_h for one in own.specimens])
+        if own.failures:
+            series.append(Line(np.sort(time_h), np.sort(expected[members]), colour=colour))
+            series += probability_points(own, time_h, name, colour)
+    return series

@@ -26,7 +26,8 @@ def build(context: Context) -> list[Block]:
     compared = context.shared(comparison)
     outcomes, truth = every_outcome(compared), compared.truth
     assumed = (
-        f"Exponent {number(truth.exponent)}, shape {number(truth.shape)}, and a 63.2 % life of "
+        f"{truth.law.title}, with exponent {number(truth.exponent)}, {truth.law.scatter} "
+        f"{number(truth.law.reported(truth.shape))}, and a {percent(truth.law.scale_share)} life of "
         f"{duration(truth.scale_h)} at {number(truth.reference_kv)} kV."
     )
     method = [
@@ -37,8 +38,9 @@ def build(context: Context) -> list[Block]:
         ),
         (
             "Suggestion",
-            "Splits over two or three dwell times, with at least three specimens at each and no more than "
-            "yours in all, are ranked by the large-sample variance of B10. The best four are simulated.",
+            f"Splits over two or three {outcomes[0].plan.regime.settings}, with at least three specimens at each "
+            "and no more than yours in all, are ranked by the large-sample variance of B10. "
+            "The best four are simulated.",
         ),
     ]
     answer = Answer(_answer(compared))
@@ -56,23 +58,30 @@ def every_outcome(compared: Comparison) -> list[Outcome]:
 
 
 def _split(plan: Plan) -> str:
-    return listing([f"{count} at {dwell_min:g} min" for dwell_min, count in plan.specimens])
+    return listing([f"{count} at {setting:g} {plan.regime.unit}" for setting, count in plan.specimens])
 
 
 def _answer(compared: Comparison) -> str:
-    def precision(outcome: Outcome) -> str:
-        if math.isinf(outcome.b10_factor):
-            return f"gives no estimate in {percent(outcome.unfitted, 2)} of tests"
-        return f"gives B10 at {compared.service_kv:g} kV within a factor of {number(outcome.b10_factor, 2)}"
+    """Every figure in it stands in the table too."""
 
-    yours, best = compared.outcomes[0], compared.suggested
-    text = f"In simulation your plan takes {number(yours.bench_h.value)} bench hours and {precision(yours)}."
-    if best is None:
+    def result(outcome: Outcome) -> str:
+        hours = f"takes {number(outcome.bench_h.value)} bench hours"
+        if outcome.b10_ratio is None or math.isinf(outcome.b10_factor):
+            return f"{hours}, and gives no estimate in {percent(outcome.unfitted, 2)} of tests"
+        return f"{hours}, and its B10 comes out at {bounds(outcome.b10_ratio)} times the true one"
+
+    yours, budget = compared.outcomes[0], f"{number(compared.budget_h)} h"
+    text = f"In nine simulated tests of ten, at {compared.service_kv:g} kV: your plan {result(yours)}."
+    affordable = [one for one in compared.outcomes if one.bench_h.value <= compared.budget_h]
+    best = min(
+        [*affordable, *filter(None, [compared.suggested])], key=lambda one: one.b10_factor, default=None
+    )
+    if best is None or math.isinf(best.b10_factor):
         return text
-    if yours.bench_h.value <= compared.budget_h and yours.b10_factor <= best.b10_factor:
-        return f"{text} No better split was found for {number(compared.budget_h)} h."
-    split = f"the best split found is {_split(best.plan)}"
-    return f"{text} For {number(compared.budget_h)} h, {split}, which {precision(best)}."
+    if best is yours:
+        return f"{text} No better plan was found for {budget}."
+    named = f"“{best.plan.name}”, with {_split(best.plan)}"
+    return f"{text} The best plan found for {budget} is {named}. It {result(best)}."
 
 
 def warnings(compared: Comparison) -> list[str]:
@@ -89,19 +98,18 @@ def _plan_warnings(compared: Comparison) -> Iterator[str]:
         if outcome.unfitted > 0.01:
             yield f"{name} gives no estimate in {percent(outcome.unfitted, 2)} of tests; its ranges leave those out."
         if outcome.surviving > 0.25:
-            yield f"{name}: {percent(outcome.surviving, 2)} of specimens survive the source's highest voltage."
+            yield f"{name}: {percent(outcome.surviving, 2)} of specimens survive the test."
     if compared.suggested and len(compared.suggested.plan.specimens) == 2:
-        yield "Two dwell times give the best precision, but a third would let you check the power law."
+        settings = compared.suggested.plan.regime.settings
+        yield f"Two {settings} give the best precision, but a third would let you check the power law."
 
 
 def _table(outcomes: Sequence[Outcome]) -> ResultTable:
     def describe(outcome: Outcome) -> list[ResultCell]:
-        steps = outcome.plan.steps
-        rise = f"+{steps.height_kv:g} kV" if steps.height_kv else f"×{steps.ratio:g}"
         exponent, ratio = outcome.exponent, outcome.b10_ratio
         return [
             _split(outcome.plan),
-            f"from {steps.start_kv:g} kV, {rise}",
+            outcome.plan.regime.words,
             Shown(outcome.bench_h.value, with_bounds(outcome.bench_h)),
             Shown(100 * outcome.surviving, percent(outcome.surviving, 2)),
             Shown(100 * outcome.unfitted, percent(outcome.unfitted, 2)),
@@ -113,16 +121,17 @@ def _table(outcomes: Sequence[Outcome]) -> ResultTable:
     names = (
         *(
             "Specimens",
-            "Steps",
+            "Voltage",
             "Bench hours",
-            "Survive the highest voltage [%]",
+            "Survive the test [%]",
             "Tests with no estimate [%]",
         ),
-        *("Fitted exponent", "Fitted B10 over the true one", "B10 within a factor of"),
+        *("Fitted exponent", "Fitted B10 over the true one", "That range as a factor either way"),
     )
     rows = list(zip(names, *map(describe, outcomes), strict=True))
     caption = (
-        "Ranges and factors hold nine simulated tests in ten. Bench hours are for one specimen at a time."
+        "Ranges hold nine simulated tests in ten. The factor is counted from the middle of the range, and the least "
+        "is the most precise. Bench hours are for one specimen at a time."
     )
     return ResultTable(
         "Plans side by side (simulated)", ["Plan", *(one.plan.name for one in outcomes)], rows, caption

@@ -81,8 +81,11 @@ def _per_cent(share: Estimate) -> tuple[Shown, ...]:
 def _figure(fitted: Study, settings: ServiceSettings, years: float) -> Figure:
     times_years = np.geomspace(years / 400, years * 2.5, 13)
     series: list[Series] = [Rule("x", years, f"{years:g} years")]
-    found = fitted.each(
-        lambda model: model.failure_probabilities(settings.service(), times_years * HOURS_PER_YEAR), []
+    found = fitted.predictions(
+        lambda model: model.failure_probabilities(
+            settings.service(), times_years * HOURS_PER_YEAR, sketch=True
+        ),
+        [],
     )
     for group, risks in islice(found, len(first_drawn(fitted.models))):
         colour = list(fitted.models).index(group)

@@ -44,8 +44,12 @@ _METHOD = (
     "sum adds them in a fitted proportion. n and B maximise the likelihood of the breakdowns of all groups, taken "
     "as Weibull in summarised time, with survivors censored and a scale that follows the age in service. In a "
     "product, specimens aged by heat alone get a factor of their own. "
-    "Bounds are likelihood-ratio ones, widened for a small sample; they are too narrow if lives are not Weibull."
 )
+_BOUNDS = {
+    False: "Bounds are likelihood-ratio ones, widened for a small sample.",
+    True: "Bounds are calibrated by a seeded simulation of this series. They come from a lognormal fit, since its "
+    "bounds also hold where lives follow another distribution.",
+}
 
 
 def reference_text(stress: Stress) -> str:
@@ -79,8 +83,7 @@ def build(context: Context) -> list[Block]:
         if one and one.peak
     }
     warnings = [*context.input_warnings(SERIES), *lab.stress_cautions(estimates)]
-    if estimates:
-        warnings.append(lab.NARROW_BOUNDS)
+    warnings += lab.bounds_notes(context)
     if stress.law in scores and scores[stress.law] > min(scores.values()) + _CLEARLY_BETTER_AIC:
         best = LAW_NAMES[min(scores, key=scores.__getitem__)]
         warnings.append(f"“{best}” fits the breakdowns clearly better than the chosen way of combining.")
@@ -107,7 +110,7 @@ def build(context: Context) -> list[Block]:
         _comparison(compared, scores, stress.law, simulated) if scores else None,
         _specimens(series, kinds, stress, simulated),
         _profile(shown, simulated),
-        Details("Method and assumptions", [Paragraph(_METHOD)]),
+        Details("Method and assumptions", [Paragraph(_METHOD + _BOUNDS[lab.is_calibrated(context)])]),
         Details("Data", data_blocks(context.whole_table(SERIES) or table, SERIES, most_rows=40)),
     ]
     return list(filter(None, blocks))

@@ -3,13 +3,16 @@
 from collections.abc import Mapping, Sequence
 
 from cablelife.engine.errors import MissingInputError
+from cablelife.engine.fitting.laws import Law
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.blocks import Answer, Block, Paragraph, ResultCell, ResultTable, Shown, Warnings
-from cablelife.engine.report.wording import listing, p_cell, p_value, percent
+from cablelife.engine.report.blocks import Answer, Block, ResultCell, ResultTable, Shown, Warnings
+from cablelife.engine.report.wording import listing, p_cell, p_value, percent, two_decimals
 from cablelife.engine.weibull.compare import Comparison, Pair
 from cablelife.engine.weibull.goodness import SIGNIFICANCE
+from cablelife.engine.weibull.groups import chosen_law
 from cablelife.engine.weibull.model import Model
-from cablelife.engine.weibull.study import Samples, comparison, plain_fits, samples
+from cablelife.engine.weibull.samples import Samples, samples
+from cablelife.engine.weibull.study import comparison, plain_fits
 
 
 def build(context: Context) -> list[Block]:
@@ -18,6 +21,8 @@ def build(context: Context) -> list[Block]:
         context.shared(plain_fits),
         context.shared(comparison),
     )
+    if data.by_mode:
+        raise MissingInputError("Failure modes share their specimens, so they cannot be compared as groups.")
     if found is None:
         raise MissingInputError(
             "A comparison needs two groups that can each be fitted. Choose a column to group by."
@@ -32,10 +37,8 @@ def build(context: Context) -> list[Block]:
     blocks: list[Block] = [
         Answer(data.after_doubts(verdict(data, models, found))),
         Warnings(warnings),
-        Paragraph(
-            f"Compared: {data.sizes({group: model.log_likelihood for group, model in models.items()})}."
-        ),
-        _likelihood_table(found),
+        _likelihood_table(found, chosen_law(context)),
+        _fits(data, models),
     ]
     return [*blocks, _rank_table(pairs)] if pairs else blocks
 
@@ -56,7 +59,36 @@ def verdict(data: Samples, models: Mapping[str, Model], found: Comparison) -> st
     )
 
 
-def _likelihood_table(found: Comparison) -> ResultTable:
+def _fits(data: Samples, models: Mapping[str, Model]) -> ResultTable:
+    law = next(iter(models.values())).law
+    rows: list[list[ResultCell]] = [
+        [
+            group,
+            one.sample.size,
+            one.sample.failures,
+            law.reported(one.shape),
+            one.scale,
+            two_decimals(one.log_likelihood),
+        ]
+        for group, one in models.items()
+    ]
+    headers = (
+        "Group",
+        "Specimens",
+        "Failed",
+        law.scatter.capitalize(),
+        f"Scale [{data.symbol}]".removesuffix(" []"),
+        "ln L",
+    )
+    return ResultTable(
+        "The fits that are compared",
+        headers,
+        rows,
+        "Estimates only; the Weibull analysis gives their bounds.",
+    )
+
+
+def _likelihood_table(found: Comparison, law: Law) -> ResultTable:
     claims = {
         "One distribution for all": found.same_distribution,
         "A common shape": found.common_shape,
@@ -67,7 +99,7 @@ def _likelihood_table(found: Comparison) -> ResultTable:
         for claim, test in claims.items()
     ]
     source = "a seeded simulation of samples like these" if found.simulated else "the chi-square distribution"
-    caption = f"Two-parameter Weibull fits, at the 5 % level. The p-values come from {source}."
+    caption = f"Two-parameter {law.name} fits, at the 5 % level. The p-values come from {source}."
     return ResultTable("Likelihood-ratio tests", ("Claim", "Statistic", "p", "Finding"), rows, caption)
 
 

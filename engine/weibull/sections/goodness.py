@@ -3,14 +3,16 @@
 from collections.abc import Mapping, Sequence
 
 from cablelife.engine.errors import NoEstimateError
+from cablelife.engine.fitting.laws import Law
+from cablelife.engine.fitting.rivals import CLEAR_LEAD
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.blocks import Answer, Block, ResultCell, ResultTable, Shown, Warnings
-from cablelife.engine.report.wording import about_groups, listing, p_cell
+from cablelife.engine.report.blocks import Answer, Block, ResultCell, ResultTable, Warnings
+from cablelife.engine.report.wording import about_groups, listing, p_cell, two_decimals
+from cablelife.engine.weibull.cautions import misfits
 from cablelife.engine.weibull.goodness import SIGNIFICANCE, Goodness, Rival, Test, rivals
-from cablelife.engine.weibull.study import misfits, plain_fits, samples, tests_of_fit
-
-_CLEAR_LEAD = 4.0
-"""A lead in AICc smaller than this is weak evidence: a rule of thumb."""
+from cablelife.engine.weibull.groups import chosen_law
+from cablelife.engine.weibull.samples import samples
+from cablelife.engine.weibull.study import plain_fits, tests_of_fit
 
 
 def ranked_rivals(context: Context) -> dict[str, list[Rival]]:
@@ -23,11 +25,12 @@ def build(context: Context) -> list[Block]:
         context.shared(tests_of_fit),
         context.shared(ranked_rivals),
     )
+    law = chosen_law(context)
     if not tested:
         raise NoEstimateError("No group has a two-parameter fit to test.")
     warnings = [
         *data.warnings,
-        *about_groups({group: misfits(one) for group, one in tested.items()}, len(data.groups)),
+        *about_groups({group: misfits(one, law) for group, one in tested.items()}, len(data.groups)),
     ]
     if untested := [f"“{group}”" for group in data.groups if not tested.get(group)]:
         warnings.append(
@@ -43,38 +46,39 @@ def build(context: Context) -> list[Block]:
         )
     warnings.append("A small sample passes these tests easily, so passing is no proof of the distribution.")
     return [
-        Answer(data.after_doubts(_answer(tested, ranked))),
+        Answer(data.after_doubts(_answer(tested, ranked, law))),
         Warnings(warnings),
-        _tests(tested),
+        _tests(tested, law),
         _rivals(ranked),
     ]
 
 
-def _lead(ranked: Sequence[Rival]) -> float:
-    weibull = next((rival for rival in ranked if rival.name == "Weibull"), None)
-    return 2 * (ranked[0].log_likelihood - weibull.log_likelihood) if weibull else 0
+def _lead(ranked: Sequence[Rival], law: Law) -> float:
+    own = next((rival for rival in ranked if rival.name == law.title), None)
+    return 2 * (ranked[0].log_likelihood - own.log_likelihood) if own else 0
 
 
-def _answer(tested: Mapping[str, Goodness | None], ranked: Mapping[str, Sequence[Rival]]) -> str:
+def _answer(tested: Mapping[str, Goodness | None], ranked: Mapping[str, Sequence[Rival]], law: Law) -> str:
     rejected = [f"“{g}”" for g, one in tested.items() if one and one.anderson_darling.p < SIGNIFICANCE]
     beaten = [
-        f"the {one[0].name.lower()}" + (f" for “{group}”" if len(ranked) > 1 else "")
+        f"the {one[0].name.lower().replace('weibull', 'Weibull')}"
+        + (f" for “{group}”" if len(ranked) > 1 else "")
         for group, one in ranked.items()
-        if _lead(one) > _CLEAR_LEAD
+        if _lead(one, law) > CLEAR_LEAD
     ]
     if not any(tested.values()):
         verdict = "These data allow no test of fit"
     elif rejected:
-        verdict = "The Anderson-Darling test rejects the Weibull distribution"
+        verdict = f"The Anderson-Darling test rejects the {law.name} distribution"
         verdict += f" for {listing(rejected)}" if len(tested) > 1 else ""
     else:
-        verdict = "The Anderson-Darling test does not reject the Weibull distribution"
+        verdict = f"The Anderson-Darling test does not reject the {law.name} distribution"
     return f"{verdict}; " + (
         f"a clearly better fit is {listing(beaten)}." if beaten else "no rival fits clearly better."
     )
 
 
-def _tests(tested: Mapping[str, Goodness | None]) -> ResultTable:
+def _tests(tested: Mapping[str, Goodness | None], law: Law) -> ResultTable:
     def cells(test: Test | None) -> tuple[ResultCell, ResultCell]:
         return (test.statistic, p_cell(test.p)) if test else (None, None)
 
@@ -90,26 +94,30 @@ def _tests(tested: Mapping[str, Goodness | None]) -> ResultTable:
     caption = (
         "Of the two-parameter maximum-likelihood fit. A² is Anderson-Darling's statistic and D Kolmogorov-Smirnov's; "
         "their p-values come from a seeded simulation that refits each sample. χ² needs 20 complete values. The "
-        "plot's correlation should be above its critical value, which 5 % of true Weibull samples fall below."
+        f"plot's correlation should be above its critical value, which 5 % of true {law.name} samples fall below."
     )
-    return ResultTable("Goodness of fit", headers, rows, caption)
+    return ResultTable("Tests of fit", headers, rows, caption)
 
 
 def _rivals(ranked: Mapping[str, Sequence[Rival]]) -> ResultTable:
-    def fixed(value: float | None) -> Shown:
-        return Shown(value, "" if value is None else f"{value:.2f}".replace("-", "−"))
-
     rows: list[list[ResultCell]] = [
         [
-            *(group, rival.name, rival.location, rival.scale, fixed(rival.log_likelihood), fixed(rival.aicc)),
-            fixed(2 * (listed[0].log_likelihood - rival.log_likelihood)),
+            *(
+                group,
+                rival.name,
+                rival.location,
+                rival.scale,
+                two_decimals(rival.log_likelihood),
+                two_decimals(rival.aicc),
+            ),
+            two_decimals(2 * (listed[0].log_likelihood - rival.log_likelihood)),
         ]
         for group, listed in ranked.items()
         for rival in listed
     ]
     headers = ("Group", "Distribution", "Location", "Scale", "ln L", "AICc", "Behind the best")
     caption = (
-        f"Lower AICc is better, and a lead of less than {_CLEAR_LEAD:g} means little. For the Weibull and the "
+        f"Lower AICc is better, and a lead of less than {CLEAR_LEAD:g} means little. For the Weibull and the "
         "lognormal, location and scale are those of the logarithms."
     )
     return ResultTable("Distributions ranked by AICc", headers, rows, caption)

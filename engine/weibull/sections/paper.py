@@ -20,10 +20,11 @@ from cablelife.engine.report.links import RowLink
 from cablelife.engine.report.wording import series_label
 from cablelife.engine.tables.spec import SPECIMEN
 from cablelife.engine.weibull.columns import SAMPLE
+from cablelife.engine.weibull.groups import chosen_law
 from cablelife.engine.weibull.ranks import plotting_positions
 from cablelife.engine.weibull.sample import Sample
-from cablelife.engine.weibull.settings import BoundSettings
-from cablelife.engine.weibull.study import Samples, samples, study
+from cablelife.engine.weibull.samples import Samples, samples
+from cablelife.engine.weibull.study import study
 
 _BAND_POINTS = 15
 _MOST_POINTS = 1500
@@ -31,15 +32,15 @@ _MOST_BANDS = 6
 
 
 def probability_paper(context: Context) -> Figure:
-    data, fitted, settings = context.shared(samples), context.shared(study), context.settings(BoundSettings)
+    data, fitted, law = context.shared(samples), context.shared(study), chosen_law(context)
+    settings = fitted.asked
     lowest = min(0.01, 0.3 / max(sample.size for sample in data.groups.values()))
-    shares = -np.expm1(-np.geomspace(lowest, max(-math.log(lowest), 5), _BAND_POINTS))
+    points = _BAND_POINTS * (3 if any(one.mixture for one in fitted.groups.values()) else 1)
+    shares = -np.expm1(-np.geomspace(lowest, max(-math.log(lowest), 5), points))
     series: list[Series] = []
     for colour, (group, one) in enumerate(drawn := first_drawn(fitted.groups).items()):
         context.progress(colour / len(drawn), f"Drawing {group}")
-        value, lower, upper = log_edges(
-            one.fit.quantiles(shares.tolist(), settings.confidence, settings.bounds, settings.sides)
-        )
+        value, lower, upper = log_edges(one.group.curve.quantiles(shares.tolist(), settings, sketch=True))
         if len(fitted.groups) <= _MOST_BANDS:
             lower, upper = (
                 (value if settings.sides == "upper" else lower),
@@ -49,9 +50,7 @@ def probability_paper(context: Context) -> Figure:
         series.append(Line(value, shares, colour=colour))
         sample = data.groups[group]
         # Late entrants show only what happened after the first of them came under watch.
-        before = -math.expm1(
-            -((max(sample.entry.min() - one.fit.threshold, 0) / one.fit.scale) ** one.fit.shape)
-        )
+        before = one.group.curve.failed_by(sample.entry.min()) if sample.entry.all() else 0.0
         series += _points(data, group, sample, before + (1 - before) * plotting_positions(sample), colour)
     caption = "Hollow marks are survivors, at the level of the failure before them."
     if len(fitted.groups) <= _MOST_BANDS:
@@ -59,9 +58,9 @@ def probability_paper(context: Context) -> Figure:
     if any(len(rows) > _MOST_POINTS for rows in data.rows.values()):
         caption += " Crowded points are thinned."
     return Figure(
-        "Weibull probability plot",
+        f"{law.title} probability plot",
         Axis(data.title.replace("the value", "Value", 1), "log"),
-        Axis("Failed", "weibull"),
+        Axis("Failed", law.key),
         series,
         caption + undrawn(fitted.groups),
         380,

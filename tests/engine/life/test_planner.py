@@ -27,9 +27,9 @@ def test_the_simulator_agrees_with_walking_each_specimen_up_the_steps():
 
 
 def test_each_simulated_test_gets_the_fit_that_a_user_would():
-    tests = simulate(TRUTH, Steps(30, 55, 1.03), PAPER.dwell_min, 10)
+    tests = simulate(TRUTH, Steps(30, 55, 1.03), PAPER.settings, 10)
     for time_h, failed, batch in zip(tests.time_h, tests.failed, fit_tests(tests, TRUTH), strict=True):
-        alone = life.fit(time_h, failed, start_kv=30, step_ratio=1.03, dwell_min=PAPER.dwell_min)
+        alone = life.fit(time_h, failed, start_kv=30, step_ratio=1.03, dwell_min=PAPER.settings)
         assert (np.exp(batch[1]), batch[2]) == pytest.approx((alone.shape, alone.exponent), rel=1e-3)
 
 
@@ -42,8 +42,9 @@ def test_the_share_of_survivors_has_its_closed_form():
 
 
 def test_the_published_route_stays_low_however_many_specimens_there_are():
-    tests = simulate(Truth(7.58, 1.45, 40, 3.0), PAPER.steps, np.repeat([5, 15, 30], 4000).tolist(), 1)
-    rows = np.column_stack([tests.levels_kv[tests.step[0]], tests.time_h[0], tests.failed[0]])
+    tests = simulate(Truth(7.58, 1.45, 40, 3.0), PAPER.regime, np.repeat([5, 15, 30], 4000).tolist(), 1)
+    final_kv = 30 * 1.03 ** (tests.time_h[0] * 60 // np.repeat([5, 15, 30], 4000))
+    rows = np.column_stack([final_kv, tests.time_h[0], tests.failed[0]])
     exponent = -1 / line([fit_dwell(part) for part in np.split(rows, 3)], CHARACTERISTIC)[0]
     assert exponent == pytest.approx(5.65, abs=0.3)
     assert fit_tests(tests, TRUTH)[0, 2] == pytest.approx(7.58, abs=0.2)
@@ -53,14 +54,14 @@ def test_the_suggestion_keeps_the_budget_and_beats_the_even_split():
     even = evaluate(PAPER, TRUTH, 6, 300)
     best = suggest(PAPER, TRUTH, 6, even.bench_h.value, (1, 5, 15, 30, 60), 300)
     assert best.bench_h.value <= 1.02 * even.bench_h.value
-    assert len(best.plan.dwell_min) <= 36
+    assert len(best.plan.settings) <= 36
     assert best.b10_factor < even.b10_factor / 3
     with pytest.raises(NoEstimateError, match="Raise the budget"):
         suggest(PAPER, TRUTH, 6, 0.5, (1, 5))
 
 
 def test_a_single_dwell_time_is_shown_to_be_hopeless():
-    assert evaluate(Plan("One", PAPER.steps, ((15, 12),)), TRUTH, 6, 200).b10_factor > 1e6
+    assert evaluate(Plan("One", PAPER.regime, ((15, 12),)), TRUTH, 6, 200).b10_factor > 1e6
 
 
 def planned(plans):

@@ -1,0 +1,148 @@
+"""Calibrated bounds: likelihood-ratio bounds whose limits come from a seeded simulation of the same test.
+
+The signed root of the likelihood ratio is standard normal only in a large sample. So tests like the real one are
+drawn from the fitted model, and each side's limit is the quantile that the signed root really has in them. Where
+the signed root is a pivot, this is exact but for the noise of the simulation. See Jeng and Meeker,
+Technometrics 42, 135 (2000).
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+
+from cablelife.engine.fitting.bounds import Method, Quantities, find_bounds
+from cablelife.engine.fitting.search import Box, Objective, Peak, Surface, maximise
+
+MOST_FAILURES = 250
+"""Beyond this, plain likelihood-ratio bounds are already within the aim of the calibration."""
+FEWEST_FAILURES = 5
+"""Below this, the fitted model is too poor a guide to the truth for the calibration to be trusted."""
+
+_FEWEST_RUNS, _MOST_RUNS, _NUMBERS, _MOST_NUMBERS = 2000, 6000, 100_000, 5_000_000
+_FEWEST_IN_TAIL = 10
+_SKETCHED = 3
+_CLOSE_ENOUGH = 0.01
+"""Twice the gain in ln L that may be left to a forecast, in place of a further step."""
+
+
+class Simulated(NamedTuple):
+    objective: Objective
+    """Takes the number of the simulated test as a parameter set's position."""
+    runs: int
+
+
+def runs_for(numbers_per_run: int) -> int | None:
+    """How many tests to simulate; None if even the fewest would take too long."""
+    if numbers_per_run * _FEWEST_RUNS > _MOST_NUMBERS:
+        return None
+    return int(np.clip(_NUMBERS // numbers_per_run, _FEWEST_RUNS, _MOST_RUNS))
+
+
+def uncalibrated(failures: int) -> list[str]:
+    """What to say where calibrated bounds were wanted, and likelihood-ratio ones are given."""
+    if failures > MOST_FAILURES:
+        return []
+    return [
+        "The test is too large to simulate, so the bounds are not calibrated. "
+        "They are likelihood-ratio bounds, which are too hopeful where there are few failures."
+    ]
+
+
+def standard_hazards(runs: int, specimens: int, seed: int) -> np.ndarray:
+    """The cumulative hazards at which specimens fail. Each specimen's cover their range evenly, for less noise."""
+    random = np.random.default_rng(seed)
+    strata = random.permuted(np.tile(np.arange(runs), (specimens, 1)), axis=1).T
+    return np.asarray(-np.log((strata + random.uniform(1e-6, 1 - 1e-6, strata.shape)) / runs))
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """A likelihood with its peak, and the way to simulate its test from a seed."""
+
+    objective: Objective
+    peak: Peak
+    box: Box
+    simulate: Callable[[int], Simulated | None]
+
+    @cached_property
+    def can_calibrate(self) -> bool:
+        return _trials(self) is not None
+
+    def method(self, wanted: Method) -> Method:
+        return "likelihood" if wanted == "calibrated" and not self.can_calibrate else wanted
+
+    def bounds(
+        self, quantities: Quantities, deviate: float, method: Method, sketch: bool = False
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """With `sketch`, the quantities lie along a curve to be drawn, and only a few of them are calibrated."""
+        trials = _trials(self) if method == "calibrated" else None
+        deviates: float | np.ndarray = deviate
+        if trials:
+            every = np.arange(len(quantities.values))
+            some = np.unique(np.linspace(0, every[-1], _SKETCHED).astype(int)) if sketch else every
+            found = np.array(
+                [_limits(trials.signed_roots(quantities, which), deviate) for which in some.tolist()]
+            )
+            deviates = np.array([np.interp(every, some, side) for side in found.T])
+        return find_bounds(self.objective, self.peak, self.box, quantities, deviates, method)
+
+
+@dataclass(frozen=True, eq=False)
+class _Trials:
+    """A test with no finite estimate counts too, by the best that its likelihood reaches. Leaving out those in which
+    hardly anything failed would make a lower bound far too hopeful."""
+
+    objective: Objective
+    box: Box
+    truth: np.ndarray
+    best: np.ndarray
+    top: np.ndarray
+
+    def signed_roots(self, quantities: Quantities, index: int) -> np.ndarray:
+        """Positive where a test overestimates the quantity."""
+        which = np.full(len(self.top), index)
+        start = np.tile(self.truth, (len(which), 1))
+        _, held, _ = quantities.held(
+            self.objective, start, quantities.values[which], which, self.box, _CLOSE_ENOUGH
+        )
+        with np.errstate(all="ignore"):
+            roots = np.sign(quantities.excess(self.best, which)) * np.sqrt(2 * np.maximum(self.top - held, 0))
+        return np.asarray(roots[np.isfinite(roots)])
+
+
+# Kept for a few fits only, since a thousand groups' simulations would fill the memory.
+@lru_cache(maxsize=16)
+def _trials(fitted: Fitted) -> _Trials | None:
+    simulated, truth = fitted.simulate(0), fitted.peak.parameters
+    if simulated is None:
+        return None
+    objective = _knowing(simulated.objective, truth, simulated.runs)
+    best, top, _ = maximise(objective, np.tile(truth, (simulated.runs, 1)), np.array(True), fitted.box, 1e-3)
+    return _Trials(objective, fitted.box, truth, best, top.value)
+
+
+def _knowing(objective: Objective, truth: np.ndarray, runs: int) -> Objective:
+    """Every search starts from the truth, so the surface there is worked out once."""
+    known = objective(np.tile(truth, (runs, 1)), np.arange(runs))
+
+    def evaluate(parameters: np.ndarray, sets: np.ndarray) -> Surface:
+        if np.allclose(parameters, truth, rtol=0, atol=1e-9):
+            return Surface(*(part[sets] for part in known))
+        return objective(parameters, sets)
+
+    return evaluate
+
+
+def _limits(roots: np.ndarray, deviate: float) -> np.ndarray:
+    """How far the root must go for the lower bound, and for the upper."""
+    if len(roots) < _FEWEST_RUNS // 2:
+        return np.full(2, deviate)
+    tail = max(NormalDist().cdf(-deviate), _FEWEST_IN_TAIL / len(roots))
+    high, middle, low = np.quantile(roots, [1 - tail, 0.5, tail], method="weibull")
+    # A tail that is too thin to count is extended as a normal one.
+    stretch = deviate / -NormalDist().inv_cdf(tail)
+    return np.maximum([middle + stretch * (high - middle), stretch * (middle - low) - middle], 0.01)

@@ -1,0 +1,162 @@
+"""The two laws of life, Weibull and lognormal, as distributions of z = shape × (ln life − ln scale).
+
+For the lognormal, `shape` is 1/σ and `scale` is the median. SciPy is imported only where that law needs it.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cablelife.engine.estimate import Estimate
+
+Distribution = Literal["weibull", "lognormal"]
+Derived = tuple[np.ndarray, np.ndarray, np.ndarray]
+"""A function of z, with its first and second derivatives."""
+
+_LARGEST_Z = 200.0
+_FAR_TAIL = -30.0
+"""Below this logarithm, the cumulative hazard and the share that has failed are the same number."""
+
+
+class Between(NamedTuple):
+    """ln(S(low) − S(high)), with its derivatives by each end. The mixed one is −by_low × by_high."""
+
+    value: np.ndarray
+    by_low: np.ndarray
+    by_high: np.ndarray
+    by_low_twice: np.ndarray
+    by_high_twice: np.ndarray
+
+
+class Law(ABC):
+    key: Distribution
+    name: str
+    """As it stands inside a sentence."""
+    scatter: str
+    """The name under which its scatter is reported."""
+    quantile_formula: str
+    """The quantile of the share p, over the scale."""
+    scale_share: float
+    """The share that has failed at the scale."""
+
+    @abstractmethod
+    def density(self, z: np.ndarray) -> Derived:
+        """The logarithm of the density."""
+
+    @abstractmethod
+    def survival(self, z: np.ndarray) -> Derived:
+        """The logarithm of the share that survives."""
+
+    @abstractmethod
+    def ln_hazard(self, z: np.ndarray) -> np.ndarray:
+        """The logarithm of the cumulative hazard."""
+
+    @abstractmethod
+    def z_at(self, ln_hazard: np.ndarray) -> np.ndarray:
+        """The inverse of `ln_hazard`."""
+
+    @abstractmethod
+    def reported(self, shape: float) -> float:
+        """The scatter as users know it, β or σ, from the shape. It also gives the shape from that."""
+
+    def reported_bounds(self, shape: Estimate) -> Estimate:
+        return shape
+
+    def ending(self, z: np.ndarray, failed: np.ndarray) -> Derived:
+        """The density where `failed` is 1, and the survival elsewhere."""
+        found, survived = self.density(z), np.broadcast_to(failed == 0, z.shape)
+        found = tuple(np.array(np.broadcast_to(part, z.shape)) for part in found)  # type: ignore[assignment]
+        for whole, part in zip(found, self.survival(z[survived]), strict=True):
+            whole[survived] = part
+        return found
+
+    def between(self, z_low: np.ndarray, z_high: np.ndarray, has_low: np.ndarray) -> Between:
+        """Where `has_low` is false, the interval is open below."""
+        ln_low = np.where(has_low, self.survival(z_low)[0], 0)
+        ln_kept = np.minimum(self.survival(z_high)[0] - ln_low, 0)
+        value = ln_low + np.log(np.maximum(-np.expm1(ln_kept), 1e-300))
+        (ln_f0, bend0, _), (ln_f1, bend1, _) = self.density(z_low), self.density(z_high)
+        low, high = -np.exp(np.where(has_low, ln_f0 - value, -np.inf)), np.exp(ln_f1 - value)
+        return Between(value, low, high, low * (bend0 - low), high * (bend1 - high))
+
+    def heights(self, shares: ArrayLike, length_ratio: float = 1.0) -> np.ndarray:
+        """A specimen's z when these shares have failed, of chains of `length_ratio` specimens."""
+        return self.z_at(np.log(-np.log1p(-np.asarray(shares, dtype=float))) - math.log(length_ratio))
+
+    def shares(self, z: ArrayLike) -> np.ndarray:
+        return np.asarray(-np.expm1(self.survival(np.asarray(z, dtype=float))[0]))
+
+    @property
+    def title(self) -> str:
+        return self.name.capitalize()
+
+    @property
+    def other(self) -> "Law":
+        return LOGNORMAL if self is WEIBULL else WEIBULL
+
+
+class _Weibull(Law):
+    key, name, scatter = "weibull", "Weibull", "shape"
+    quantile_formula, scale_share = "(−ln(1 − p))^(1/β)", 1 - math.exp(-1)
+
+    def density(self, z: np.ndarray) -> Derived:
+        z = np.minimum(z, _LARGEST_Z)
+        hazard = np.exp(z)
+        return z - hazard, 1 - hazard, -hazard
+
+    def survival(self, z: np.ndarray) -> Derived:
+        value = -np.exp(np.minimum(z, _LARGEST_Z))
+        return value, value, value
+
+    def ending(self, z: np.ndarray, failed: np.ndarray) -> Derived:
+        value = self.survival(z)[0]
+        return failed * z + value, failed + value, value
+
+    def ln_hazard(self, z: np.ndarray) -> np.ndarray:
+        return z
+
+    def z_at(self, ln_hazard: np.ndarray) -> np.ndarray:
+        return ln_hazard
+
+    def reported(self, shape: float) -> float:
+        return shape
+
+
+class _Lognormal(Law):
+    key, name, scatter = "lognormal", "lognormal", "sigma"
+    quantile_formula, scale_share = "exp(σ Φ⁻¹(p))", 0.5
+
+    def density(self, z: np.ndarray) -> Derived:
+        return -(z * z + math.log(2 * math.pi)) / 2, -z, -np.ones_like(z)
+
+    def survival(self, z: np.ndarray) -> Derived:
+        from scipy.special import erfcx, log_ndtr
+
+        rate = math.sqrt(2 / math.pi) / erfcx(z / math.sqrt(2))
+        return log_ndtr(-z), -rate, rate * (z - rate)
+
+    def ln_hazard(self, z: np.ndarray) -> np.ndarray:
+        from scipy.special import log_ndtr
+
+        ln_failed = log_ndtr(z)
+        return np.where(ln_failed < _FAR_TAIL, ln_failed, np.log(np.maximum(-log_ndtr(-z), 1e-300)))
+
+    def z_at(self, ln_hazard: np.ndarray) -> np.ndarray:
+        from scipy.special import ndtri_exp
+
+        near = -ndtri_exp(-np.exp(np.clip(ln_hazard, _FAR_TAIL, 700)))
+        return np.where(ln_hazard < _FAR_TAIL, ndtri_exp(np.minimum(ln_hazard, _FAR_TAIL)), near)
+
+    def reported(self, shape: float) -> float:
+        return 1 / shape
+
+    def reported_bounds(self, shape: Estimate) -> Estimate:
+        return Estimate(1 / shape.value, *(1 / end if end else None for end in (shape.upper, shape.lower)))
+
+
+WEIBULL: Law = _Weibull()
+LOGNORMAL: Law = _Lognormal()
+LAWS: dict[Distribution, Law] = {law.key: law for law in (WEIBULL, LOGNORMAL)}

@@ -1,0 +1,180 @@
+"""What follows from one or more failure modes that compete: each has a fit of its own, and the first to strike wins.
+
+The parameter sets of the modes, (ln scale, ln shape, θ…), stand side by side. Every ln scale but the first is
+counted from the first, so that the first parameter alone makes all lives longer or shorter.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from cablelife.engine.fitting.bounds import Tied
+from cablelife.engine.fitting.calibration import Fitted, Simulated
+from cablelife.engine.fitting.exposure import FIRST_TERM, LN_SCALE, LN_SHAPE
+from cablelife.engine.fitting.laws import Law
+from cablelife.engine.fitting.search import Box, Objective, Surface, peak_at, root
+
+_STEP = 1e-4
+
+
+class Case(NamedTuple):
+    """After a time at a stress, a cumulative hazard has been run up."""
+
+    terms: np.ndarray
+    ln_time: np.ndarray | float
+    ln_hazard: np.ndarray | float
+    ln_served: float | None = None
+    """A time before that, which was survived."""
+
+
+Cases = Callable[[np.ndarray, np.ndarray], Case]
+"""Gives the case that each quantity stands for at a value, from the values and the quantities' indices."""
+
+
+@dataclass(frozen=True, eq=False)
+class Risks:
+    law: Law
+    modes: int
+    fitted: Fitted = field(repr=False)
+
+    @classmethod
+    def of(cls, law: Law, modes: Sequence[Fitted]) -> "Risks":
+        return cls(law, len(modes), modes[0] if len(modes) == 1 else _joined(modes))
+
+    def each(self, sets: np.ndarray) -> np.ndarray:
+        """The parameter sets with an axis for the modes, and each mode's own ln scale."""
+        own = sets.reshape(len(sets), self.modes, -1).copy()
+        own[:, 1:, LN_SCALE] += own[:, :1, LN_SCALE]
+        return own
+
+    def ln_hazard(self, sets: np.ndarray, case: Case) -> np.ndarray:
+        """What the sets give for the case's time and stress, of all modes together."""
+        return np.asarray(np.logaddexp.reduce(_ln_hazards(self.law, *self.standardised(sets, case)), axis=-1))
+
+    def standardised(self, sets: np.ndarray, case: Case) -> tuple[np.ndarray, np.ndarray | None]:
+        """Each mode's z at the end of the case, and how far z has come since the time that was served."""
+        own, ln_time = self.each(sets), np.reshape(case.ln_time, (-1, 1))
+        shape, gap = np.exp(own[..., LN_SHAPE]), None
+        if case.ln_served is not None:
+            gap = shape * np.logaddexp(0, ln_time - case.ln_served)
+            ln_time = np.logaddexp(ln_time, case.ln_served)
+        ln_rate = (own[..., FIRST_TERM:] * case.terms[..., None, :]).sum(axis=-1)
+        return shape * (ln_time + ln_rate - own[..., LN_SCALE]), gap
+
+    def lives(self, terms: np.ndarray, ln_hazard: np.ndarray, ln_served: float | None = None) -> Tied:
+        """The logarithms of the times in which these hazards are run up, with a row of terms for each."""
+        own = self.each(self.fitted.peak.parameters[None])[0]
+        alone = self.law.z_at(ln_hazard)[:, None] / np.exp(own[:, LN_SHAPE])
+        alone = alone + own[:, LN_SCALE] - terms @ own[:, FIRST_TERM:].T
+        return self.solved(lambda value, i: Case(terms[i], value, ln_hazard[i], ln_served), alone.min(axis=1))
+
+    def solved(self, cases: Cases, start: np.ndarray) -> Tied:
+        """The quantities at whose values the fit bears these cases out. A higher value must mean more hazard."""
+        which = np.arange(len(start))
+        sets = np.tile(self.fitted.peak.parameters, (len(start), 1))
+
+        def excess(values: np.ndarray) -> np.ndarray:
+            case = cases(values, which)
+            return np.asarray(self.ln_hazard(sets, case) - case.ln_hazard)
+
+        return self.tied(cases, root(excess, start))
+
+    def tied(self, cases: Cases, values: np.ndarray) -> Tied:
+        return Tied(
+            values,
+            lambda value, sets, which: self._first(sets, cases(value, which)),
+            lambda value, sets, which: self._derived(sets, cases(value, which)),
+        )
+
+    def _first(self, sets: np.ndarray, case: Case) -> np.ndarray:
+        """The first parameter that bears the case out."""
+        z, gap = self.standardised(sets, case)
+        shape = np.exp(self.each(sets)[..., LN_SHAPE])
+        shift = ((z - self.law.z_at(np.reshape(case.ln_hazard, (-1, 1)))) / shape).max(axis=1)
+
+        def lack(shift: np.ndarray) -> np.ndarray:
+            hazards = _ln_hazards(self.law, z - shape * shift[:, None], gap)
+            return np.asarray(case.ln_hazard - np.logaddexp.reduce(hazards, axis=1))
+
+        return np.asarray(sets[:, 0] + (shift if self.modes == 1 and gap is None else root(lack, shift)))
+
+    def _derived(self, sets: np.ndarray, case: Case) -> Surface:
+        """The same, with its derivatives by the other parameters, which follow from the hazard staying as it is."""
+        sets = np.column_stack([self._first(sets, case), sets[:, 1:]])
+        gradient, hessian = self._hazard_derivatives(sets, case)
+        slopes = -gradient / gradient[:, :1]
+        slopes[:, 0] = 0
+        moves = np.tile(np.eye(sets.shape[1]), (len(sets), 1, 1))
+        moves[:, 0] = slopes
+        return Surface(
+            sets[:, 0], slopes, -(moves.transpose(0, 2, 1) @ hessian @ moves) / gradient[:, :1, None]
+        )
+
+    def _hazard_derivatives(self, sets: np.ndarray, case: Case) -> tuple[np.ndarray, np.ndarray]:
+        """Of the total hazard over the case's. A mode enters by its ln life and its ln shape alone."""
+        z, gap = self.standardised(sets, case)
+        steps = _STEP * np.array([-1.0, 0, 1])
+        later, steeper = steps.reshape(3, 1, 1, 1), np.exp(steps).reshape(3, 1, 1)
+        logs = _ln_hazards(self.law, (z - later) * steeper, None if gap is None else gap * steeper)
+        centre, share = logs[1, 1], np.exp(logs[1, 1] - np.reshape(case.ln_hazard, (-1, 1)))
+        by_life, by_shape = (logs[2, 1] - logs[0, 1]) / (2 * _STEP), (logs[1, 2] - logs[1, 0]) / (2 * _STEP)
+        life_life = (logs[2, 1] - 2 * centre + logs[0, 1]) / _STEP**2 + by_life**2
+        shape_shape = (logs[1, 2] - 2 * centre + logs[1, 0]) / _STEP**2 + by_shape**2
+        mixed = (logs[2, 2] - logs[2, 0] - logs[0, 2] + logs[0, 0]) / (4 * _STEP**2) + by_life * by_shape
+        size = sets.shape[1] // self.modes
+        gradient, hessian = np.zeros_like(sets), np.zeros((*sets.shape, sets.shape[1]))
+        for mode in range(self.modes):
+            first, moves = mode * size, np.zeros((len(sets), 2, sets.shape[1]))
+            moves[:, 0, [0, first]] = 1
+            moves[:, 0, first + FIRST_TERM : first + size] = -case.terms
+            moves[:, 0] *= np.exp(sets[:, first + LN_SHAPE, None])
+            moves[:, 1, first + LN_SHAPE] = 1
+            own = (share * np.array([by_life, by_shape, life_life, mixed, mixed, shape_shape]))[..., mode].T
+            gradient += own[:, :1] * moves[:, 0] + own[:, 1:2] * moves[:, 1]
+            hessian += moves.transpose(0, 2, 1) @ own[:, 2:].reshape(-1, 2, 2) @ moves
+        return gradient, hessian
+
+
+def _ln_hazards(law: Law, z: np.ndarray, gap: np.ndarray | None) -> np.ndarray:
+    """The logarithm of the hazard that is run up from z − gap to z."""
+    whole = law.ln_hazard(z)
+    if gap is None:
+        return whole
+    # The difference over a tiny gap would be lost in rounding, so it is scaled down from a wider one.
+    wider = np.maximum(gap, 1e-2)
+    growth = (law.ln_hazard(z + (wider - gap) / 2) - law.ln_hazard(z - (wider + gap) / 2)) * gap / wider
+    with np.errstate(divide="ignore"):
+        return np.asarray(whole + np.log(-np.expm1(-growth)))
+
+
+def _joined(modes: Sequence[Fitted]) -> Fitted:
+    """The likelihood is a product over the modes, each with the other modes' failures as survivors."""
+    size = len(modes[0].peak.parameters)
+    own = np.eye(size * len(modes))
+    own[::size, 0] = 1
+
+    def joint(objectives: Sequence[Objective]) -> Objective:
+        def evaluate(parameters: np.ndarray, sets: np.ndarray) -> Surface:
+            value, gradient = np.zeros(len(sets)), np.zeros_like(parameters)
+            hessian = np.zeros((*parameters.shape, len(own)))
+            for objective, rows in zip(objectives, np.split(own, len(modes)), strict=True):
+                part = objective(parameters @ rows.T, sets)
+                value += part.value
+                gradient += part.gradient @ rows
+                hessian += rows.T @ part.hessian @ rows
+            return Surface(value, gradient, hessian)
+
+        return evaluate
+
+    def simulate(seed: int) -> Simulated | None:
+        parts = [one for place, mode in enumerate(modes) if (one := mode.simulate(seed + place))]
+        if len(parts) < len(modes):
+            return None
+        return Simulated(joint([one.objective for one in parts]), min(one.runs for one in parts))
+
+    objective = joint([mode.objective for mode in modes])
+    parameters = np.linalg.solve(own, np.concatenate([mode.peak.parameters for mode in modes]))
+    box = Box(*np.hstack([(mode.box.low, mode.box.high, mode.box.stride) for mode in modes]))
+    return Fitted(objective, peak_at(objective, parameters), box, simulate)

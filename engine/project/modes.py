@@ -1,0 +1,157 @@
+"""Failure modes: which rows count as failures in each fit. A unit that failed in another mode is a survivor."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from cablelife.engine.errors import NoEstimateError
+from cablelife.engine.project.model import Project
+from cablelife.engine.project.settings import Input, grouped, grouping_names
+from cablelife.engine.report.wording import count, listing
+from cablelife.engine.tables.names import NameList
+from cablelife.engine.tables.options import row_list
+from cablelife.engine.tables.spec import COUNT, FAILED, MODE, TableSpec
+from cablelife.engine.tables.table import UNGROUPED, Table
+
+M = TypeVar("M")
+UNNAMED = "not stated"
+MOST_MODES = 8
+"""With more, the column holds remarks rather than modes."""
+
+
+class Members(NamedTuple):
+    rows: list[int]
+    failed: np.ndarray
+    """For each of those rows, whether it counts as a failure."""
+    modes: dict[str, np.ndarray]
+    """The same for each mode alone, most failures first. Empty where no row names a mode."""
+
+
+def _modes(table: Table) -> np.ndarray:
+    """Each row's mode; empty for a survivor."""
+    names = np.array([name or UNNAMED for name in table.texts(MODE)], dtype=object)
+    return np.where(table.numbers(FAILED, 1) == 1, names, "")
+
+
+def _switched_off(table: Table, off: Collection[str]) -> list[str]:
+    """In the table's own spelling."""
+    known = NameList(set(_modes(table)), table.apart) if off and table.has(MODE) else NameList([])
+    return list(dict.fromkeys(filter(None, map(known.find, off))))
+
+
+def unknown_modes(table: Table, off: Collection[str]) -> list[str]:
+    return [name for name in off if not _switched_off(table, [name])]
+
+
+def members(table: Table, group_by: Sequence[str] | None, off: Collection[str]) -> dict[str, Members]:
+    """The groups to fit. Grouping by the mode keeps every unit in each mode's fit."""
+    if not table.has(MODE):
+        failed = table.numbers(FAILED, 1) == 1
+        return {name: Members(rows, failed[rows], {}) for name, rows in grouped(table, group_by).items()}
+    names, modes = grouping_names(table, group_by), _modes(table)
+    modes[np.isin(modes, _switched_off(table, off))] = ""
+    found: dict[str, Members] = {}
+    for group, rows in grouped(table, [name for name in names if name != MODE.name]).items():
+        own = modes[rows]
+        masks = {mode: own == mode for mode in dict.fromkeys(own) if mode}
+        masks = dict(sorted(masks.items(), key=lambda item: -item[1].sum()))
+        if MODE.name in names and masks:
+            prefix = "" if group == UNGROUPED else f"{group}, "
+            found |= {prefix + mode: Members(rows, mask, {}) for mode, mask in masks.items()}
+        else:
+            found[group] = Members(rows, own != "", {} if set(masks) == {UNNAMED} else masks)
+    return found
+
+
+def by_mode(table: Table, group_by: Sequence[str] | None) -> bool:
+    """Whether the groups are modes, and so share their specimens."""
+    return table.has(MODE) and MODE.name in grouping_names(table, group_by)
+
+
+def exclusions(table: Table, off: Collection[str]) -> Iterator[str]:
+    for mode in _switched_off(table, off):
+        at = np.flatnonzero(_modes(table) == mode)
+        failures, rows = int(table.numbers(COUNT, 1)[at].sum()), [table.row_numbers[index] for index in at]
+        yield (
+            f"The failure mode “{mode}” is switched off, so it is taken not to occur in service. "
+            f"Counted as survivors: {count(failures, 'failure')}, in {row_list(rows, len(rows))}."
+        )
+
+
+def mode_warnings(table: Table, group_by: Sequence[str] | None, off: Collection[str]) -> list[str]:
+    shared = (
+        "Each mode is fitted with the other modes' failures as survivors, so its life is that if it were the only "
+        "mode. The real life is shorter. Clear the grouping by mode to see the combined life."
+    )
+    return [*[shared] * by_mode(table, group_by), *exclusions(table, off)]
+
+
+def off_input(spec: TableSpec) -> Input:
+    """The form's field for the modes that are switched off."""
+
+    def choices(project: Project) -> list[tuple[str, str]]:
+        table = project.tables.get(spec.key)
+        column = table.find(MODE.name) if table else None
+        names = table.groups([MODE.name]).items() if table and column else ()
+        return [(name, name) for name, rows in names if column and column.cells[rows[0]] is not None][:100]
+
+    return Input(
+        "Failure modes switched off",
+        "For a mode that is an artefact of the test, such as a failed termination. Its failures count as survivors.",
+        choices=choices,
+        shown=lambda project: spec.key in project.tables and project.tables[spec.key].has(MODE),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Modes(Generic[M]):
+    failures: Mapping[str, int]
+    fits: Mapping[str, M]
+    refused: Mapping[str, str]
+    parts: Sequence[tuple[np.ndarray, M]] = ()
+    """What competes in the combined life: every failure is in one part. Empty where there is no combined life."""
+    warnings: Sequence[str] = ()
+    pooled: Sequence[M] = ()
+    """The fit of the modes that make one part together, if there are such."""
+
+
+def fit_modes(
+    modes: Mapping[str, np.ndarray], counts: np.ndarray, fit: Callable[[np.ndarray], M], fewest: int
+) -> Modes[M]:
+    """A mode with fewer than `fewest` failures, or with no estimate, must still count in the combined life."""
+    failures = {mode: int(counts @ mask) for mode, mask in modes.items()}
+    fits, refused = {}, {}
+    for mode, mask in modes.items():
+        try:
+            if len(modes) > MOST_MODES and failures[mode] < fewest:
+                raise NoEstimateError("It has too few failures.")
+            fits[mode] = fit(mask)
+        except NoEstimateError as error:
+            refused[mode] = str(error)
+    if len(modes) < 2:
+        return Modes(failures, fits, refused)
+    alone = [mode for mode in fits if failures[mode] >= fewest][: MOST_MODES - 1]
+    rest = [mode for mode in modes if mode not in alone]
+    while alone:
+        parts = [(modes[mode], fits[mode]) for mode in alone]
+        if not rest:
+            return Modes(failures, fits, refused, parts)
+        pooled = np.logical_or.reduce([modes[mode] for mode in rest])
+        try:
+            if counts @ pooled >= fewest:
+                joint = fit(pooled)
+                note = f"In the combined life, {_named(rest)} count as one mode, for want of failures."
+                return Modes(failures, fits, refused, [*parts, (pooled, joint)], [note], [joint])
+        except NoEstimateError:
+            pass
+        rest.insert(0, alone.pop())
+    note = (
+        f"The modes {_named(list(modes))} have too few failures to compete, so the answer takes them as one."
+    )
+    return Modes(failures, fits, refused, warnings=[note])
+
+
+def _named(modes: Sequence[str]) -> str:
+    return listing([f"“{mode}”" for mode in modes], 5)

@@ -1,0 +1,37 @@
+"""The wording of a lower bound as the value to plan on."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from cablelife.engine.estimate import Estimate
+from cablelife.engine.report.blocks import Lead
+from cablelife.engine.report.wording import Style, estimate_cells, for_group, listing, percent
+
+_MOST_NAMED = 3
+
+
+def plan_on(
+    estimates: Mapping[str, Estimate],
+    groups: int,
+    style: Style,
+    what: str,
+    confidence: float,
+    doubts: Sequence[str] = (),
+    cautions: Sequence[str] = (),
+) -> Lead:
+    """`confidence` is that of the lower bound alone. Of many groups, the weakest is named."""
+    names = sorted(estimates, key=lambda group: estimates[group].lower or -math.inf)
+    shown = names if len(names) <= _MOST_NAMED else names[:1]
+    cells = {group: estimate_cells(estimates[group], style) for group in shown}
+    bounded = [f"{cells[g][1].text}{for_group(g, groups)}" for g in shown if estimates[g].lower is not None]
+    headline = [f"Plan on {listing(bounded)}."] * bool(bounded)
+    text = [f"That is the lower bound, at {percent(confidence, 4)} confidence, on {what}."] * bool(bounded)
+    if unbounded := [group for group in shown if estimates[group].lower is None]:
+        named = f" for {listing([f'“{group}”' for group in unbounded])}" * (groups > 1)
+        headline.append(f"There is no value to plan on{named}.")
+        text.append(f"This analysis sets no lower bound{named} on {what}.")
+    best = listing([f"{cells[group][0].text}{for_group(group, groups)}" for group in shown])
+    text.append(f"The best estimate is {best}.")
+    if len(shown) < len(names):
+        text.append(f"This is the weakest of {len(names):,} groups; the results list them all.")
+    return Lead(" ".join(headline), " ".join([*text, *doubts]), cautions)

@@ -1,0 +1,20 @@
+"""Statements of method that more than one analysis makes."""
+
+COMPETING = (
+    "Failure modes",
+    "Each mode is fitted with the other modes' failures as survivors. The modes are taken to be independent, and "
+    "compete: a unit survives only if it survives them all, so their cumulative hazards add up.",
+)
+MODE_ALONE = "Each mode's value is that if it were the only mode: the others' failures count as survivors."
+_CALIBRATED = (
+    " They are exact where a pivot exists. Elsewhere they are likelihood-ratio bounds, with the limit of each side "
+    "corrected by a seeded simulation of this test: its size, stresses, time limits and inspections."
+)
+
+
+def bounds_method(bounds_text: str) -> tuple[str, str]:
+    how = _CALIBRATED * ("calibrated" in bounds_text)
+    return (
+        "Bounds",
+        f"{bounds_text.capitalize()}.{how} They cover the scatter of the test, not a wrong model.",
+    )
