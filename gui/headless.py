@@ -2,21 +2,28 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
 
 from cablelife.engine import catalogue
 from cablelife.engine.cli import life
 from cablelife.engine.errors import InputError
 from cablelife.engine.project.file import SUFFIX, open_project
 from cablelife.engine.project.report import ReportSettings, build_report
+from cablelife.gui.letterhead import Letterhead, read_logo
 
-_COVER = ("title", "lab", "operator", "notes", "paper")
+_COVER = ("title", "number", "client", "test_object", "lab", "operator", "approver", "notes", "paper")
 
 
 def add_report_flags(parser: ArgumentParser) -> None:
     cover = parser.add_argument_group("the report's cover, with --pdf")
     for name in _COVER:
         choices = ("A4", "Letter") if name == "paper" else None
-        cover.add_argument(f"--{name}", choices=choices, help=ReportSettings.inputs()[name].help)
+        flag = "--report-number" if name == "number" else f"--{name.replace('_', '-')}"
+        cover.add_argument(flag, dest=name, choices=choices, help=ReportSettings.inputs()[name].help)
+    cover.add_argument(
+        "--logo", type=Path, metavar="IMAGE", help="In the place of the logo kept on this computer."
+    )
     life.add_life_flags(parser)
 
 
@@ -33,5 +40,8 @@ def write_report(arguments: Namespace) -> Sequence[str]:
     cover = {name: value for name in _COVER if (value := getattr(arguments, name)) is not None}
     project = project.with_settings(project.settings(ReportSettings).changed(**cover))
     report = build_report(project, catalogue.sections())
-    Pages(report).save_pdf(arguments.pdf)
+    letterhead = Letterhead.saved().for_lab(report.settings.lab)
+    if arguments.logo:
+        letterhead = replace(letterhead, logo=read_logo(arguments.logo))
+    Pages(report, letterhead).save_pdf(arguments.pdf)
     return report.problems

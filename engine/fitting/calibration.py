@@ -127,7 +127,8 @@ def _trials(fitted: Fitted) -> _Trials | None:
 
 def _knowing(objective: Objective, truth: np.ndarray, runs: int) -> Objective:
     """Every search starts from the truth, so the surface there is worked out once."""
-    known = objective(np.tile(truth, (runs, 1)), np.arange(runs))
+    with np.errstate(all="ignore"):
+        known = objective(np.tile(truth, (runs, 1)), np.arange(runs))
 
     def evaluate(parameters: np.ndarray, sets: np.ndarray) -> Surface:
         if np.allclose(parameters, truth, rtol=0, atol=1e-9):

@@ -58,8 +58,7 @@ def rival_caution(rivals: Mapping[str, Rival], groups: int, style: Style, what: 
         for group, one in found
     ]
     fits = standings.pop() if len(standings) == 1 else "as well or better"
-    advice = f" Choose the {law.name} distribution to see its bounds." * (found[0][1].ratio < 1)
-    return [f"A {law.name} distribution fits {fits}, and gives a {what} of {listing(parts, 3)}.{advice}"]
+    return [f"A {law.name} distribution fits {fits}, and gives a {what} of {listing(parts, 3)}."]
 
 
 def _against(ratio: float, chosen: Law) -> str:

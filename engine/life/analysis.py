@@ -63,7 +63,15 @@ def _on_the_fit(
 ) -> Section:
     shown: tuple[type[Settings], ...] = (ServiceSettings, *settings, FitSettings)
     return Section(
-        key, title, build, _NEEDS, has_table(BREAKDOWNS), (BREAKDOWNS, SCHEDULES), shown, printed=printed
+        key,
+        title,
+        build,
+        _NEEDS,
+        has_table(BREAKDOWNS),
+        (BREAKDOWNS, SCHEDULES),
+        shown,
+        printed=printed,
+        basis=curve.basis,
     )
 
 

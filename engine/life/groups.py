@@ -53,6 +53,8 @@ class Groups:
     fitted: Mapping[str, Group]
     refused: Mapping[str, str]
     doubts: Sequence[str]
+    sizes: Mapping[str, tuple[int, int]]
+    """Each group's specimens, and the failures among them."""
 
 
 def groups(context: Context) -> Groups:
@@ -76,7 +78,12 @@ def groups(context: Context) -> Groups:
             fitted[group] = _group([specimens[index] for index in own.rows], own, counts[own.rows], settings)
         except NoEstimateError as error:
             refused[group] = str(error)
-    return Groups(specimens, fitted, refused, doubts)
+    broken = np.array([one.failed for one in specimens])
+    sizes = {
+        group: (int(counts[own.rows].sum()), int(counts[own.rows] @ (own.failed & broken[own.rows])))
+        for group, own in found.items()
+    }
+    return Groups(specimens, fitted, refused, doubts, sizes)
 
 
 def _group(rows: Sequence[Specimen], own: Members, counts: np.ndarray, settings: FitSettings) -> Group:

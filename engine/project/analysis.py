@@ -42,6 +42,16 @@ class Saver:
     write: Callable[[Context, Path], None]
 
 
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """What a signed page must say of the data and the fit, whichever tab it is printed from."""
+
+    sizes: Mapping[str, tuple[int, int]]
+    """For each group, its specimens and the failures among them."""
+    blocks: Sequence[Block]
+    """A figure among them is used only where page one would have none."""
+
+
 @dataclass(frozen=True)
 class Section:
     """A tab of a panel, and a section of the report."""
@@ -67,7 +77,8 @@ class Section:
     report_title: str = ""
     """Where the tab's title is too short to stand alone."""
     other_sources: Callable[[Project], Mapping[str, Source]] = lambda _: {}
-    """Its inputs that are no tables, by what they are, for the report's cover."""
+    """Its inputs that are no tables, by what they are, for the report."""
+    basis: Callable[[Context], Basis] | None = None
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
-"""The report: a cover, the chosen sections, and a line to sign."""
+"""The report: a page to sign, then the results, the method and an appendix."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from typing import Annotated, Literal
@@ -8,23 +9,48 @@ from typing import Annotated, Literal
 from cablelife.engine import __version__
 from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.progress import Progress, part, silent
-from cablelife.engine.project.analysis import Section
+from cablelife.engine.project.analysis import Basis, Section
 from cablelife.engine.project.context import Context, Results
+from cablelife.engine.project.cover import MOST_GROUPS_NAMED, Cover, Worked, cover_of
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Input, Settings
-from cablelife.engine.report.blocks import Block, Details, Facts, Heading, Signature, Warnings
-from cablelife.engine.report.inputs import provenance
-from cablelife.engine.report.text import as_text
-from cablelife.engine.report.wording import listing
-from cablelife.engine.tables.table import Source
+from cablelife.engine.report.blocks import (
+    Answer,
+    Block,
+    Facts,
+    Heading,
+    Paragraph,
+    ResultTable,
+    Warnings,
+)
+from cablelife.engine.report.figure import Figure
+from cablelife.engine.report.inputs import LEFT_OUT, exclusions, provenance
+from cablelife.engine.report.parts import MOST_CAUTIONS, Parts
+
+_LONGEST_NOTE = 300
 
 
 class ReportSettings(Settings):
     key = "report"
     title: Annotated[str, Input("Title", "Printed at the top of every page.")] = "Cable lifetime report"
-    lab: Annotated[str, Input("Laboratory", "The laboratory or company that issues the report.")] = ""
+    number: Annotated[str, Input("Report number", "Printed on every page.")] = ""
+    client: Annotated[str, Input("Client", "For whom the report is made.")] = ""
+    test_object: Annotated[
+        str, Input("Test object", "The cable or material: its type, maker and origin.")
+    ] = ""
+    lab: Annotated[
+        str,
+        Input(
+            "Laboratory of this project",
+            "Printed in the place of the laboratory's details that are kept on this computer.",
+            shown=lambda project: bool(project.settings(ReportSettings).lab),
+        ),
+    ] = ""
     operator: Annotated[str, Input("Operator", "Who made the analysis, and signs it.")] = ""
-    notes: Annotated[str, Input("Notes", "Printed on the first page.", multiline=True)] = ""
+    approver: Annotated[str, Input("Approver", "Who checks the report, and signs it too.")] = ""
+    notes: Annotated[
+        str, Input("Notes", "Printed on the first page, or on the second if they are long.", multiline=True)
+    ] = ""
     paper: Annotated[Literal["A4", "Letter"], Input("Paper", "The size of the pages.")] = "A4"
     sections: dict[str, bool] = {}  # noqa: RUF012 (pydantic copies it)
     """The user's choices, by section key. A section not named follows its own default."""
@@ -38,7 +64,9 @@ class ReportSettings(Settings):
 @dataclass(frozen=True, eq=False)
 class Report:
     settings: ReportSettings
+    cover: Cover
     blocks: Sequence[Block]
+    """From page two on."""
     footer: str
     problems: Sequence[str]
     """Why chosen sections have no result. The report says so too."""
@@ -58,66 +86,80 @@ def build_report(
 def report_on(
     project: Project, chosen: Sequence[Section], progress: Progress = silent, results: Results | None = None
 ) -> Report:
-    settings = project.settings(ReportSettings)
-    results = results or Results()
-    body: list[Block] = []
-    problems = []
-    said: set[str] = set()
+    settings, results = project.settings(ReportSettings), results or Results()
+    worked, problems = [], []
     for place, section in enumerate(chosen):
         stage = part(progress, place / len(chosen), (place + 1) / len(chosen))
         stage(0, section.title)
-        numbering = f"{place + 1}  " if len(chosen) > 1 else ""
-        body.append(Heading(numbering + (section.report_title or section.title), 1))
+        context = Context(project, stage, results)
         try:
-            body += _unsaid(Context(project, stage, results).shared(section.build), said)
+            worked.append(Worked(section, context.shared(section.build), _basis(section, context)))
         except InputError as error:
             problems.append(str(error))
-            body.append(Warnings([f"No result. {error}"]))
+            worked.append(Worked(section, [Answer(f"No result. {error}")]))
     if len(problems) == len(chosen):
         raise InputError(problems[0])
-    sources: dict[Source, list[str]] = {}
-    for section in chosen:
-        tables = {
-            spec.title: project.tables[spec.key].source
-            for spec in section.tables
-            if spec.key in project.tables
-        }
-        for title, source in {**section.other_sources(project), **tables}.items():
-            sources.setdefault(source, []).append(title)
     today = date.today().isoformat()
-    cover = [
-        ("Laboratory", settings.lab),
-        ("Operator", settings.operator),
+    short = len(settings.notes) + 60 * settings.notes.count("\n") <= _LONGEST_NOTE
+    fields = [
+        ("Report number", settings.number),
         ("Date", today),
-        ("Program", f"CableLife {__version__}"),
-        *(fact for source, titles in sources.items() for fact in _cited(source, titles)),
-        ("Notes", settings.notes),
+        ("Client", settings.client),
+        ("Test object", settings.test_object),
+        ("Notes", settings.notes * short),
     ]
-    simulated = " · Contains simulated data" if _any_simulated(sources, body) else ""
-    blocks = [Facts([fact for fact in cover if fact[1]]), *body, Signature(settings.operator)]
-    return Report(settings, blocks, f"CableLife {__version__} · {today}{simulated}", problems)
+    cover = cover_of(project, worked, fields)
+    notes = [] if short else [Heading("Notes", 1), Paragraph(settings.notes)]
+    simulated = " · Contains simulated data" * any(_is_simulated(project, one) for one in worked)
+    footer = f"CableLife {__version__} · {today}{simulated}"
+    return Report(settings, cover, [*notes, *_body(project, worked, cover)], footer, problems)
 
 
-def _cited(source: Source, titles: list[str]) -> list[tuple[str, str]]:
-    (label, name), *rest = provenance(source)
-    return [
-        (label, f"{listing(list(dict.fromkeys(titles)))}: {name}"),
-        *(one for one in rest if "SHA" in one[0]),
-    ]
+def _basis(section: Section, context: Context) -> Basis | None:
+    with suppress(InputError):
+        return context.shared(section.basis) if section.basis else None
+    return None
 
 
-def _unsaid(blocks: Sequence[Block], said: set[str]) -> Iterator[Block]:
-    """Sections that share their method or their data print them once."""
-    for block in blocks:
-        if isinstance(block, Details):
-            text = block.title + as_text(block.blocks)
-            if text in said:
-                continue
-            said.add(text)
-        yield block
+def _body(project: Project, worked: Sequence[Worked], cover: Cover) -> list[Block]:
+    parts = Parts(said={text for text in cover.taken if isinstance(text, str)})
+    parts.results += _samples(project, worked)
+    for one in worked:
+        led = any(one.answer is block for block in cover.taken)
+        own = [block for block in one.blocks if not any(block is taken for taken in cover.taken)]
+        answers = [block for block in own if isinstance(block, Answer)][:1]
+        cautions = [
+            text
+            for text in one.cautions
+            if not text.startswith(LEFT_OUT) and not any(text in answer.text for answer in answers)
+        ]
+        rest = [block for block in own if not isinstance(block, Warnings) and block not in answers]
+        basis = [block for block in one.basis.blocks if not isinstance(block, Figure)] if one.basis else []
+        parts.add(one.title, [*answers, Warnings(cautions), *rest, *basis], 0 if led else MOST_CAUTIONS)
+    for one in worked:
+        parts.add_data([Facts(provenance(source)) for source in one.sources(project).values()])
+    titled = {
+        "Results": parts.results,
+        "Method": parts.method,
+        "Appendix: data and checksums": parts.appendix,
+    }
+    return [block for title, own in titled.items() if own for block in (Heading(title, 1), *own)]
 
 
-def _any_simulated(sources: Iterable[Source], blocks: Sequence[Block]) -> bool:
+def _samples(project: Project, worked: Sequence[Worked]) -> Iterator[Block]:
+    """The sizes that page one has no room for, and every exclusion."""
+    sizes = {one.section.tables[0].title: one.basis.sizes for one in worked if one.basis}
+    for title, groups in sizes.items():
+        if len(groups) > MOST_GROUPS_NAMED:
+            rows = [[group, *size] for group, size in groups.items()]
+            yield ResultTable(f"Sample sizes: {title}", ("Group", "Specimens", "Failed"), rows)
+    specs = {spec.key: spec for one in worked for spec in one.section.tables if spec.key in project.tables}
+    left_out = [pair for key, spec in specs.items() for pair in exclusions(project.tables[key], spec).items]
+    if left_out:
+        yield from (Heading(LEFT_OUT), Facts(left_out))
+
+
+def _is_simulated(project: Project, worked: Worked) -> bool:
     """A simulated input that is no table, such as a calibration, is known by its warning."""
-    warnings = (item for block in blocks if isinstance(block, Warnings) for item in block.items)
-    return any(source.simulated for source in sources) or any(" simulated" in item for item in warnings)
+    sources = worked.sources(project).values()
+    return any(one.simulated for one in sources) or any(" is simulated" in text for text in worked.cautions)

@@ -45,6 +45,8 @@ class Warnings:
     """Nothing is drawn when there are none."""
 
     items: Sequence[str]
+    title: str = "Cautions"
+    """On paper."""
 
 
 @dataclass(frozen=True)
@@ -79,19 +81,15 @@ class ResultTable:
     """The row to highlight on screen."""
 
 
+METHOD, DATA = "Method and assumptions", "Data"
+
+
 @dataclass(frozen=True, eq=False)
 class Details:
-    """Folded away on screen, and printed in full."""
+    """Folded away on screen, and printed in full. The titles `METHOD` and `DATA` have their own parts of a report."""
 
     title: str
     blocks: Sequence[Block]
 
 
-@dataclass(frozen=True)
-class Signature:
-    """Lines on paper for a name, a date and a signature."""
-
-    name: str = ""
-
-
-Block = Heading | Answer | Paragraph | Warnings | Facts | ResultTable | Figure | Details | Signature
+Block = Heading | Answer | Paragraph | Warnings | Facts | ResultTable | Figure | Details

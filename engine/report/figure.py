@@ -27,6 +27,8 @@ class Axis:
     limits: tuple[float, float] | None = None
     categories: tuple[str, ...] = ()
     """Names for the positions 0, 1, 2… of a linear axis."""
+    plain: bool = False
+    """Its labels are written out, with no powers of ten."""
 
 
 @dataclass(frozen=True, eq=False)

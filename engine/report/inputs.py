@@ -6,8 +6,29 @@ from cablelife.engine.report.blocks import Block, Facts, ResultTable, Shown
 from cablelife.engine.report.links import RowLink
 from cablelife.engine.report.wording import listing
 from cablelife.engine.tables.names import joined_names
-from cablelife.engine.tables.spec import ORIGIN, TableSpec
+from cablelife.engine.tables.spec import ORIGIN, SPECIMEN, TableSpec
 from cablelife.engine.tables.table import Cell, Source, Table, TableColumn, cell_text, column_title
+
+LEFT_OUT = "Left out of the analysis"
+
+
+def simulated_warning(source: Source) -> str:
+    return f"{source.name} is simulated, not measured on any cable."
+
+
+def exclusions(table: Table, spec: TableSpec) -> Facts:
+    """Every row that is left out, by its reason."""
+    naming = next(filter(None, map(table.find, (SPECIMEN.name, ORIGIN, "cable"))), None)
+    names = dict(zip(table.row_numbers, map(cell_text, naming.cells), strict=True)) if naming else {}
+    rows: dict[str, list[str]] = {}
+    for row, reason in sorted(table.left_out.items()):
+        rows.setdefault(reason, []).append(f"{row} ({names[row]})" if names.get(row) else str(row))
+    return Facts(
+        [
+            (reason or "No reason given", f"{spec.title}, row{'s' * (len(own) > 1)} {', '.join(own)}")
+            for reason, own in rows.items()
+        ]
+    )
 
 
 def provenance(source: Source) -> list[tuple[str, str]]:
@@ -25,7 +46,7 @@ def provenance(source: Source) -> list[tuple[str, str]]:
 
 def input_warnings(table: Table, spec: TableSpec, grouping: Collection[str] = ()) -> list[str]:
     """What every result made from this whole table must say about it."""
-    warnings = [f"{table.source.name} is simulated, not measured on any cable."] * table.source.simulated
+    warnings = [simulated_warning(table.source)] * table.source.simulated
     origin = table.find(ORIGIN)
     places = dict(zip(table.row_numbers, origin.cells, strict=True)) if origin and table.left_out else {}
     reasons = [
@@ -34,7 +55,7 @@ def input_warnings(table: Table, spec: TableSpec, grouping: Collection[str] = ()
     ]
     if reasons:
         more = f"; and {len(reasons) - 20} more" if len(reasons) > 20 else ""
-        warnings.append(f"Left out of the analysis: {'; '.join(reasons[:20])}{more}.")
+        warnings.append(f"{LEFT_OUT}: {'; '.join(reasons[:20])}{more}.")
     return [*warnings, *name_warnings(table, spec, grouping)]
 
 

@@ -122,7 +122,9 @@ class Stress:
             return None
         objective = _objective(self, self.histories, self.free, laws.LOGNORMAL)
         peak = climb(objective, self.peak.parameters, _box(self.free))
-        return peak and Fitted(objective, peak, _box(self.free), partial(_simulate, self, peak.parameters))
+        if peak is None:
+            return None
+        return Fitted(objective, peak, _box(self.free), partial(_simulate, self, peak.parameters))
 
     def error_of(self, gradient: Mapping[str, float]) -> float:
         """The standard error of a quantity with these derivatives by the fitted terms."""

@@ -208,6 +208,14 @@ class RemainingLife:
             else f"It is {self.text}."
         )
 
+    def headline(self, overloaded: bool) -> str:
+        """The lower end of the range, as the value to plan on. An overload is no ground for a long life."""
+        if self.years.lower is None:
+            return "The cable is overloaded." * overloaded
+        if self.years.lower < 1:
+            return "Plan on a thermal life of under a year."
+        return f"Plan on a thermal life of {number(self.years.lower, 2)} years."
+
     def _year(self, years: float | None) -> int | None:
         return None if years is None or math.isinf(years) else self.from_year + max(math.ceil(years) - 1, 0)
 

@@ -9,7 +9,7 @@ from cablelife.engine.files import write_atomically
 from cablelife.engine.project.analysis import Example, Saver, Section, has_table
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
-from cablelife.engine.report.blocks import Answer, Block, Details, Facts, Warnings
+from cablelife.engine.report.blocks import DATA, METHOD, Answer, Block, Details, Facts, Lead, Warnings
 from cablelife.engine.report.figure import Axis, Figure, Line, Rule, Series
 from cablelife.engine.report.inputs import data_blocks
 from cablelife.engine.report.wording import duration, number, percent
@@ -43,7 +43,7 @@ def build(context: Context) -> list[Block]:
         for block in data_blocks(table, spec, _LISTED_ROWS)
     ]
     temperature, *other_figures = _figures(past, found)
-    return [answer, warnings, temperature, results, *other_figures, method(context), Details("Data", data)]
+    return [answer, warnings, temperature, results, *other_figures, method(context), Details(DATA, data)]
 
 
 def summary(context: Context) -> list[Block]:
@@ -71,7 +71,7 @@ def summary(context: Context) -> list[Block]:
     answer = (
         f"The conductor of {past.circuit.cable.name} peaks at {peak}; its limit is {limit_c:g} °C. {outlook}"
     )
-    return [Answer(answer), Warnings(found.warnings), Facts(facts)]
+    return [Answer(answer, Lead(life.headline(overloaded), answer)), Warnings(found.warnings), Facts(facts)]
 
 
 def method(context: Context) -> Details:
@@ -81,7 +81,7 @@ def method(context: Context) -> Details:
         "cold": "At the temperature of the ground.",
     }[context.settings(MeasuredCable).start]
     general = method_facts([circuit.cable], context.settings(AgeingSettings))
-    return Details("Method and assumptions", [Facts([*circuit_facts(circuit), ("Start", start), *general])])
+    return Details(METHOD, [Facts([*circuit_facts(circuit), ("Start", start), *general])])
 
 
 def _end_year(life: RemainingLife) -> str:

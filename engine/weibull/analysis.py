@@ -59,6 +59,7 @@ def _section(key: str, title: str, report_title: str, build: Build, *settings: t
         shown,
         printed=_came_side_by_side if key == "weibull.compare" else True,
         report_title=report_title,
+        basis=fit.basis,
     )
 
 

@@ -56,7 +56,7 @@ def open_with(parent: QWidget, document: Document, opener: Opener, path: Path) -
 
 
 class Outputs(QWidget):
-    """Enabled only while the section's result is current, so nothing here has to wait for a calculation."""
+    """Enabled only while the section's result is current."""
 
     def __init__(self, document: Document, section: Section) -> None:
         super().__init__(enabled=False)
@@ -77,7 +77,10 @@ class Outputs(QWidget):
         from cablelife.gui.printing.output import print_pages, save_pages
         from cablelife.gui.printing.pages import Pages
 
-        report = report_on(self._document.project, [self._section], results=self._document.results)
+        project, results = self._document.project, self._document.results
+        report = wait_for(
+            self, "Making the report…", lambda: report_on(project, [self._section], results=results)
+        )
         (print_pages if to_printer else save_pages)(self, Pages(report))
 
     def _save(self, saver: Saver) -> None:

@@ -51,7 +51,7 @@ class SectionPage(QStackedWidget):
         self._delay.timeout.connect(self._refresh)
         self.runner.finished.connect(self._finish)
         self.runner.failed.connect(self._fail)
-        self.busy.lasting.connect(lambda: self._drafted or self.result.show_blocks(()))
+        self.busy.lasting.connect(lambda: None if self._drafted else self.result.show_blocks(()))
         self.busy.cancelled.connect(lambda: self._say("Cancelled.", can_run=True))
         self.run_button.clicked.connect(self.run)
         self.row_button.clicked.connect(lambda: self._fault and self._follow(self._fault))

@@ -12,6 +12,7 @@ from cablelife.engine.project.report import Report, ReportSettings, build_report
 from cablelife.gui.document import Document
 from cablelife.gui.jobs import Runner, explain
 from cablelife.gui.panels.frame import input_column, scrolling
+from cablelife.gui.panels.letterhead_box import LetterheadBox
 from cablelife.gui.printing.output import print_pages, save_pages
 from cablelife.gui.printing.pages import Pages
 from cablelife.gui.printing.preview import Preview
@@ -29,6 +30,7 @@ class ReportPanel(QWidget):
         self.runner = Runner(self)
         self.busy, self.message, self.preview = BusyBar(self.runner), Banner("note"), Preview()
         self.print_button, self.pdf_button = QPushButton("Print…"), QPushButton("Save as PDF…")
+        self.letterhead = LetterheadBox()
         self.ticks: dict[str, QCheckBox] = {}
         self._headings: dict[str, QWidget] = {}
         self._delay = QTimer(self, singleShot=True, interval=_TYPING_MS)
@@ -41,7 +43,9 @@ class ReportPanel(QWidget):
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(
-            input_column(buttons, SettingsForm(document, [ReportSettings]), self._section_list())
+            input_column(
+                buttons, SettingsForm(document, [ReportSettings]), self._section_list(), self.letterhead
+            )
         )
         layout.addWidget(scrolling(self.busy, self.message, self.preview), 1)
 
@@ -54,6 +58,7 @@ class ReportPanel(QWidget):
         )
         self.print_button.clicked.connect(lambda: self._output(print_pages))
         self.pdf_button.clicked.connect(lambda: self._output(save_pages))
+        self.letterhead.changed.connect(self._outdated)
         document.changed.connect(self._outdated)
 
     @property

@@ -8,6 +8,7 @@ import numpy as np
 
 from cablelife.engine.fitting.laws import LAWS
 from cablelife.engine.report.figure import Axis, Values
+from cablelife.engine.report.on_paper import written_out
 from cablelife.engine.report.wording import duration, number, percent, power_of_ten
 from cablelife.engine.tables.units import HOURS_PER_YEAR
 
@@ -57,6 +58,8 @@ def ticks(axis: Axis, low: float, high: float, size_px: float, char_px: float) -
 
 def _spaced(axis: Axis, low: float, high: float, size_px: float, char_px: float, most: int) -> list[Tick]:
     candidates = list(_candidates(axis, backward(axis, low), backward(axis, high), most))
+    if axis.plain:
+        candidates = [(value, written_out(text)) for value, text in candidates]
     kept: list[Tick] = []
     # Words are narrower than digits, and a category without its name cannot be told from its neighbours.
     letter_px, gap_px = (0.85 * char_px, 4) if axis.categories and char_px else (char_px, 17)

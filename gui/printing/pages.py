@@ -1,7 +1,6 @@
 """A report laid out on pages, and painted on a PDF, a printer or a preview."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, Qt
@@ -10,25 +9,40 @@ from PySide6.QtGui import QFontMetricsF, QImage, QPagedPaintDevice, QPageSize, Q
 from cablelife.engine.errors import InputError
 from cablelife.engine.files import write_atomically
 from cablelife.engine.project.report import Report
+from cablelife.gui.letterhead import Letterhead
 from cablelife.gui.plots.paper import DPI, pdf_writer
 from cablelife.gui.plots.style import sized_font
-from cablelife.gui.printing.pieces import ACCENT, GREY, SMALL_PX, Cell, Piece, pieces_of, rule, text, text_row
+from cablelife.gui.printing.first_page import first_page
+from cablelife.gui.printing.pieces import (
+    GREY,
+    SMALL_PX,
+    Cell,
+    Piece,
+    pieces_of,
+    rule,
+    text,
+    text_row,
+    total_px,
+)
 
 _SIDE_PX, _TOP_PX, _BOTTOM_PX = 68, 72, 72
 
 
 class Pages:
-    def __init__(self, report: Report) -> None:
+    def __init__(self, report: Report, letterhead: Letterhead | None = None) -> None:
+        """The letterhead is this computer's, unless one is given or the project names another laboratory."""
         self.report = report
         self.page_size = QPageSize(getattr(QPageSize.PageSizeId, report.settings.paper))
         self.size_px = self.page_size.sizePixels(DPI)
         self._width_px = width_px = self.size_px.width() - 2 * _SIDE_PX
-        pieces = [*text(report.settings.title, width_px, 24, True, ACCENT), Piece(8)]
-        body = [piece for block in report.blocks[:-1] for piece in pieces_of(block, width_px)]
-        # The signature never stands on a page with nothing to sign for.
-        body[-4:] = [replace(piece, keep=True) for piece in body[-4:]]
-        pieces += body + pieces_of(report.blocks[-1], width_px)
-        self._pages = _paginate(pieces, self.size_px.height() - _TOP_PX - _BOTTOM_PX)
+        room_px = self.size_px.height() - _TOP_PX - _BOTTOM_PX
+        letterhead = letterhead or Letterhead.saved().for_lab(report.settings.lab)
+        first, has_figure = first_page(report, letterhead, width_px, room_px)
+        blocks = list(report.blocks)
+        if report.cover.figure and not has_figure:
+            blocks.insert(1, report.cover.figure)
+        body = [piece for block in blocks for piece in pieces_of(block, width_px)]
+        self._pages = [*_paginate(first, room_px), *(_paginate(body, room_px) if body else ())]
 
     def __len__(self) -> int:
         return len(self._pages)
@@ -37,9 +51,8 @@ class Pages:
         """In units of 1/96 inch."""
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         width_px, font = self._width_px, sized_font(SMALL_PX)
-        title = QFontMetricsF(font).elidedText(
-            self.report.settings.title, Qt.TextElideMode.ElideRight, width_px - 5
-        )
+        running = " · ".join(filter(None, (self.report.settings.number, self.report.settings.title)))
+        title = QFontMetricsF(font).elidedText(running, Qt.TextElideMode.ElideRight, width_px - 5)
         number = Cell(f"Page {page + 1} of {len(self)}", 0, width_px, font, GREY, right=True)
         foot = [rule(width_px), *text_row([Cell(self.report.footer, 0, width_px, font, GREY), number])]
         if page:
@@ -96,16 +109,12 @@ def _paginate(pieces: Sequence[Piece], room_px: float) -> list[list[Piece]]:
     used_px = 0.0
     for run in runs:
         # What cannot stay together on any page is split after all.
-        for part in [[piece] for piece in run] if _height_px(run) > 0.85 * room_px else [run]:
-            if used_px + _height_px(part) > room_px:
+        for part in [[piece] for piece in run] if total_px(run) > 0.85 * room_px else [run]:
+            if used_px + total_px(part) > room_px:
                 if all(piece.gap for piece in part):
                     continue
                 pages.append(list(part[0].header))
-                used_px = _height_px(pages[-1])
+                used_px = total_px(pages[-1])
             pages[-1] += part
-            used_px += _height_px(part)
+            used_px += total_px(part)
     return pages
-
-
-def _height_px(pieces: Sequence[Piece]) -> float:
-    return sum(piece.height_px for piece in pieces)

@@ -15,7 +15,6 @@ from cablelife.engine.report.blocks import (
     Heading,
     Paragraph,
     ResultTable,
-    Signature,
     Warnings,
 )
 from cablelife.engine.report.figure import Figure
@@ -129,23 +128,21 @@ def pieces_of(block: Block, width_px: int) -> list[Piece]:
         case Heading(words, 1):
             return [
                 _gap(16),
-                *_kept([*text(words, width_px, 16, True, ACCENT), rule(width_px, ACCENT), _gap(6)]),
+                *_kept([*text(words, width_px, 18, True, ACCENT), rule(width_px, ACCENT), _gap(6)]),
             ]
         case Heading(words):
-            return [_gap(6), *_kept([*text(words, width_px, 13, True), _gap(3)])]
+            return [_gap(8), *_kept([*text(words, width_px, 14, True, ACCENT), _gap(4)])]
         case Answer(words):
             # An answer is never parted from its first warning.
-            return _kept([*_boxed(words, width_px), _gap(10)])
+            return _kept([*boxed(words, width_px), _gap(10)])
         case Paragraph(words):
             return [*text(words, width_px), _gap(8)]
-        case Warnings(items):
-            return list(_warnings(items, width_px))
+        case Warnings(items, title):
+            return list(_warnings(items, title, width_px))
         case Facts(items):
             return list(_facts(items, width_px))
         case Details(title, blocks):
             return [piece for part in (Heading(title), *blocks) for piece in pieces_of(part, width_px)]
-        case Signature(name):
-            return _signature(name, width_px)
     body = _figure(block, width_px) if isinstance(block, Figure) else _table(block, width_px)
     caption = text(_caption(block), width_px, SMALL_PX, colour=GREY)
     if caption:
@@ -155,22 +152,28 @@ def pieces_of(block: Block, width_px: int) -> list[Piece]:
 
 def _caption(block: Figure | ResultTable) -> str:
     if isinstance(block, ResultTable) and len(block.rows) > _MOST_ROWS:
-        return (
-            f"The first {_MOST_ROWS:,} of {len(block.rows):,} rows; export the table for all. {block.caption}"
-        )
+        return f"The first {_MOST_ROWS:,} of {len(block.rows):,} rows are listed. {block.caption}"
     return block.caption
 
 
-def _boxed(words: str, width_px: int) -> list[Piece]:
+def boxed(words: str, width_px: int, headline: str = "", size_px: int = 14) -> list[Piece]:
     fill, colour = QRectF(0, 0, width_px, 0), "#e9f1f7"
     pad = Piece(7, lambda painter: painter.fillRect(QRectF(0, 0, width_px, 7.3), QColor(colour)))
-    return [*_kept([pad, *text_row([Cell(words, 10, width_px - 20, sized_font(14))], fill, colour)]), pad]
+    styled = ((headline, sized_font(size_px + 5, bold=True)), (words, sized_font(size_px)))
+    lines = [
+        p for own, font in styled if own for p in text_row([Cell(own, 10, width_px - 20, font)], fill, colour)
+    ]
+    return [*_kept([pad, *lines]), pad]
 
 
-def _warnings(items: Sequence[str], width_px: int) -> Iterator[Piece]:
+def total_px(pieces: Sequence[Piece]) -> float:
+    return sum(piece.height_px for piece in pieces)
+
+
+def _warnings(items: Sequence[str], title: str, width_px: int) -> Iterator[Piece]:
     if not items:
         return
-    yield from _kept([*text("Warnings", width_px, bold=True), _gap(2)])
+    yield from _kept([*text(title, width_px, bold=True), _gap(2)])
     font, bar = sized_font(11), QRectF(0, 0, 3, 0)
     for item in items:
         yield from text_row([Cell(item, 10, width_px - 10, font)], bar, "#e69f00")
@@ -238,18 +241,3 @@ def _column_widths(
         return [column * width_px / sum(least) for column in least], False
     share = (width_px - sum(least)) / (sum(ideal) - sum(least))
     return [low + share * (high - low) for low, high in zip(least, ideal, strict=True)], True
-
-
-def _signature(name: str, width_px: int) -> list[Piece]:
-    font, third_px = sized_font(SMALL_PX), width_px / 3
-
-    def lines(painter: QPainter) -> None:
-        painter.setPen(QPen(QColor(INK), 0.7))
-        for place in range(3):
-            painter.drawLine(QPointF(place * third_px, 2), QPointF((place + 1) * third_px - 20, 2))
-
-    signer = text_row([Cell(name, 0, third_px - 20, sized_font(BODY_PX))])
-    labels = [
-        Cell(w, i * third_px, third_px, font, GREY) for i, w in enumerate(("Name", "Date", "Signature"))
-    ]
-    return [*_kept([Piece(26), *signer, Piece(4, lines)]), *text_row(labels)]

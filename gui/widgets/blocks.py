@@ -15,7 +15,6 @@ from cablelife.engine.report.blocks import (
     Heading,
     Paragraph,
     ResultTable,
-    Signature,
     Warnings,
 )
 from cablelife.engine.report.figure import Figure
@@ -52,11 +51,7 @@ class BlockList(QWidget):
 
     def _build(self) -> None:
         spare, self._shown = self._shown, []
-        wanted = [
-            b
-            for b in self.blocks
-            if not isinstance(b, Signature) and (not isinstance(b, Warnings) or b.items)
-        ]
+        wanted = [b for b in self.blocks if not isinstance(b, Warnings) or b.items]
         for place, block in enumerate(wanted):
             found = next((pair for pair in spare if _reusable(pair[0], block)), None)
             if found is None:

@@ -56,9 +56,9 @@ def test_from_a_file_to_a_signed_report(qtbot, window, monkeypatch, tmp_path):
     for words in (
         *(
             "122 years",
-            "52,000 years",
+            "Plan on 2.8 years for “used”",
             "Weibull shape β",
-            "likelihood-ratio",
+            "calibrated bounds",
             "used-5-7",
             "new-30-12",
             "Signature",
@@ -163,7 +163,7 @@ def test_the_planner_runs_on_request_and_can_be_cancelled(qtbot, window, page):
     planner.busy.cancel_button.click()
     assert (planner.message.text(), planner.runner.busy) == ("Cancelled.", False)
     click(qtbot, planner.run_button)
-    assert "best split found" in answer(settle(qtbot, planner))
+    assert "your plan takes 122 bench hours" in answer(settle(qtbot, planner))
     assert any(
         "simulated" in block.title for block in planner.result.blocks if isinstance(block, ResultTable)
     )

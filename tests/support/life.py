@@ -16,9 +16,13 @@ PAPER_CABLE = resources.path("examples", "pilc_10kv_step_stress.csv")
 
 
 @cache
-def models(path=PAPER_CABLE, schedule=None, **settings):
+def models(path=PAPER_CABLE, schedule=None, bounds="likelihood", **settings):
     tables = [
         read_table(DATA / path, BREAKDOWNS),
         *([read_table(DATA / schedule, SCHEDULES)] if schedule else []),
     ]
-    return Context(Project().with_tables(*tables).with_settings(FitSettings(**settings))).shared(study).models
+    return (
+        Context(Project().with_tables(*tables).with_settings(FitSettings(bounds=bounds, **settings)))
+        .shared(study)
+        .models
+    )

@@ -8,7 +8,7 @@ from cablelife.engine.inspection import study
 from cablelife.engine.inspection.calendar_file import visit_table
 from cablelife.engine.inspection.diary import chosen_visits, diary
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.blocks import Answer, Block, Details, Paragraph, Warnings
+from cablelife.engine.report.blocks import METHOD, Answer, Block, Details, Paragraph, Warnings
 from cablelife.engine.report.figure import Axis, Bars, Figure
 from cablelife.engine.report.wording import count
 
@@ -32,11 +32,13 @@ def build(context: Context) -> list[Block]:
         answer += f", which takes up to {plan.weekly(hours).max():,.0f} crew hours"
     middles = (plan.start - date(1970, 1, 1)).days + 3 + 7 * np.arange(len(weekly))
     bars = [Bars(middles, weekly, width=5.5)]
-    caption = f"The first {_MOST_LISTED} of {len(visits):,} are listed; “Save the plan” writes them all."
+    caption = (
+        f"The first {_MOST_LISTED} of {len(visits):,} are listed. Choose “Save the plan” to get them all."
+    )
     return [
         Answer(answer + "."),
         Warnings([*context.shared(study.plan).warnings, *plan.warnings]),
         Figure("The work in each week", Axis("Week", "date"), Axis("Inspections"), bars, height_px=240),
         visit_table(plan, visits[:_MOST_LISTED], caption * (len(visits) > _MOST_LISTED)),
-        Details("Method and assumptions", [Paragraph(_METHOD)]),
+        Details(METHOD, [Paragraph(_METHOD)]),
     ]

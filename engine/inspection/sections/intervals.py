@@ -13,10 +13,13 @@ from cablelife.engine.inspection.spread import delay_scenarios, spread
 from cablelife.engine.inspection.study import Plan
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import (
+    DATA,
+    METHOD,
     Answer,
     Block,
     Details,
     Facts,
+    Lead,
     Paragraph,
     ResultCell,
     ResultTable,
@@ -48,21 +51,28 @@ def build(context: Context) -> list[Block]:
         figures.cost_curve(plan, shown, money),
         figures.failure_curve(plan, shown),
         costs,
-        Details("Method and assumptions", _method(context, plan, money)),
-        *([Details("Data", data)] if data else []),
+        Details(METHOD, _method(context, plan, money)),
+        *([Details(DATA, data)] if data else []),
     ]
 
 
 def summary(context: Context, selected: int | None = None) -> list[Block]:
     plan, money = context.shared(study.plan), money_of(context)
     return [
-        Answer(_answer(context, plan, money)),
+        Answer(text := _answer(context, plan, money), Lead(_headline(context, plan, money), text)),
         Warnings(plan.warnings),
         _grid(plan),
         _totals(plan, money),
         _details(plan, selected),
         _costs(plan, money),
     ]
+
+
+def _headline(context: Context, plan: Plan, money: Money) -> str:
+    if plan.undetermined or (plan.best.outcome.interval_days == plan.current.interval_days).all():
+        return ""
+    least = context.shared(spread).saving.lower
+    return f"Plan on a saving of {money(least)} a year." if least and least > 0 else "Plan on no saving."
 
 
 def _answer(context: Context, plan: Plan, money: Money) -> str:

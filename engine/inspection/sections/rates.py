@@ -15,6 +15,8 @@ from cablelife.engine.inspection.log import Log, day_text
 from cablelife.engine.inspection.settings import DetectionSettings, FitSettings
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import (
+    DATA,
+    METHOD,
     Answer,
     Block,
     Details,
@@ -43,8 +45,8 @@ def build(context: Context) -> list[Block]:
     return [
         *(answer, warnings, _profiles(fits, context.settings(FitSettings).confidence), *tables),
         Details("Failures by the time since an inspection", [_classes(fits)]),
-        Details("Method and assumptions", [_method(context, log)]),
-        Details("Data", data_blocks(context.whole_table(col.LOG) or context.table(col.LOG), col.LOG, 30)),
+        Details(METHOD, [_method(context, log)]),
+        Details(DATA, data_blocks(context.whole_table(col.LOG) or context.table(col.LOG), col.LOG, 30)),
     ]
 
 

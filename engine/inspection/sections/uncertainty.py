@@ -9,7 +9,16 @@ from cablelife.engine.inspection.settings import FitSettings, SpreadSettings
 from cablelife.engine.inspection.spread import Scenario, Spread, interval_range, scenarios, spread
 from cablelife.engine.inspection.study import Plan
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.blocks import Answer, Block, Details, Facts, ResultCell, ResultTable, Warnings
+from cablelife.engine.report.blocks import (
+    METHOD,
+    Answer,
+    Block,
+    Details,
+    Facts,
+    ResultCell,
+    ResultTable,
+    Warnings,
+)
 from cablelife.engine.report.figure import Axis, Bars, Figure, Rule
 from cablelife.engine.report.wording import bounds, listing, number, percent
 
@@ -36,7 +45,7 @@ def build(context: Context) -> list[Block]:
         _histogram(found, money),
         _scenarios(context.shared(scenarios), money),
         _ranges(plan, context.shared(scenarios)),
-        Details("Method and assumptions", [_method(context, found, level)]),
+        Details(METHOD, [_method(context, found, level)]),
     ]
 
 

@@ -7,12 +7,16 @@ from cablelife.engine.estimate import Estimate
 from cablelife.engine.fitting.rivals import rival_table
 from cablelife.engine.life.checks import misfits
 from cablelife.engine.life.columns import BREAKDOWNS
+from cablelife.engine.life.groups import groups
 from cablelife.engine.life.schedules import SCHEDULES
 from cablelife.engine.life.sections import constants, figures
 from cablelife.engine.life.settings import ServiceSettings
 from cablelife.engine.life.study import Study, in_service, lives, study
+from cablelife.engine.project.analysis import Basis
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import (
+    DATA,
+    METHOD,
     Answer,
     Block,
     Details,
@@ -50,17 +54,24 @@ def build(context: Context) -> list[Block]:
         blocks = [answer, warnings, figures.life_curve(fitted, settings, context.progress), *tables]
 
     blocks += [context.shared(figures.probability_plot), *context.shared(figures.regime_plots)]
+    return [*filter(None, blocks), *_details(context)]
+
+
+def basis(context: Context) -> Basis:
+    fitted = context.shared(study)
+    blocks = [context.shared(figures.probability_plot), constants.constants_table(fitted), *_details(context)]
+    return Basis(context.shared(groups).sizes, [*filter(None, blocks)])
+
+
+def _details(context: Context) -> list[Block]:
     data = [
         b
         for spec in (BREAKDOWNS, SCHEDULES)
         if (t := context.whole_table(spec))
         for b in data_blocks(t, spec)
     ]
-    return [
-        *filter(None, blocks),
-        Details("Method and assumptions", constants.method(fitted, settings)),
-        Details("Data", data),
-    ]
+    method = constants.method(context.shared(study), in_service(context))
+    return [Details(METHOD, method), Details(DATA, data)]
 
 
 def _drawable(settings: ServiceSettings) -> ServiceSettings:

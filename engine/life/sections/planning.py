@@ -9,6 +9,7 @@ from cablelife.engine.life.planner import Outcome, Plan
 from cablelife.engine.life.plans import Comparison, comparison
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import (
+    METHOD,
     Answer,
     Block,
     Details,
@@ -49,7 +50,7 @@ def build(context: Context) -> list[Block]:
         Warnings(warnings(compared)),
         _table(outcomes),
         _figure(compared),
-        Details("Method", [Facts(method)]),
+        Details(METHOD, [Facts(method)]),
     ]
 
 

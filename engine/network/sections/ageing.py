@@ -13,7 +13,7 @@ from cablelife.engine.network.sections import common
 from cablelife.engine.network.sections.common import View
 from cablelife.engine.network.source import StoredNetwork, network
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.blocks import Answer, Block, ResultCell, ResultTable, Shown, Warnings
+from cablelife.engine.report.blocks import Answer, Block, Lead, ResultCell, ResultTable, Shown, Warnings
 from cablelife.engine.report.export import export_input
 from cablelife.engine.report.figure import Axis, Figure, Line, Points, Series
 from cablelife.engine.report.wording import count, number
@@ -27,13 +27,18 @@ _CLASS_NAMES = ("under 0.001 %", "to 0.01 %", "to 0.1 %", "to 1 %", "to 2.5 %", 
 def build(context: Context) -> list[Block]:
     shown = common.view(context)
     return [
-        Answer(answer(shown)),
+        Answer(answer(shown), Lead(_headline(shown), answer(shown))),
         Warnings(shown.warnings),
         _map(shown, context.shared(_layout), context.settings(StoredNetwork).source),
         cable_list(shown),
         common.method(context, [shown.outlook]),
         common.data(context),
     ]
+
+
+def _headline(shown: View) -> str:
+    years = [life.earliest_year for life in shown.outlook.lives if life.earliest_year is not None]
+    return f"Plan on the first replacement in {min(years)}." if years else ""
 
 
 def answer(shown: View) -> str:

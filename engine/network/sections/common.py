@@ -19,7 +19,7 @@ from cablelife.engine.network.source import StoredNetwork
 from cablelife.engine.network.study import Study, study
 from cablelife.engine.network.year import LEAD_IN_DAYS, Year
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.blocks import Block, Details, Facts, Heading, Shown
+from cablelife.engine.report.blocks import DATA, METHOD, Block, Details, Facts, Heading, Shown
 from cablelife.engine.report.inputs import data_blocks, provenance
 from cablelife.engine.report.links import SettingLink
 from cablelife.engine.report.wording import count, number, percent
@@ -162,7 +162,7 @@ def method(context: Context, outlooks: Sequence[Outlook]) -> Details:
         )
         facts.append(("Growth", text))
     types = (cable.circuit.cable for cable in studied.cables.items)
-    return Details("Method and assumptions", [Facts([*facts, *method_facts(types, studied.ageing)])])
+    return Details(METHOD, [Facts([*facts, *method_facts(types, studied.ageing)])])
 
 
 def _capital(text: str) -> str:
@@ -194,4 +194,4 @@ def data(context: Context) -> Details:
     for spec in col.TABLES[1:]:
         if table := context.whole_table(spec):
             blocks += data_blocks(table, spec, _LISTED_ROWS)
-    return Details("Data", blocks)
+    return Details(DATA, blocks)

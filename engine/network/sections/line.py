@@ -5,7 +5,7 @@ import numpy as np
 from cablelife.engine.network.sections import common
 from cablelife.engine.network.sections.common import View
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.blocks import Answer, Block, Details, Facts, Warnings
+from cablelife.engine.report.blocks import Answer, Block, Details, Facts, Lead, Warnings
 from cablelife.engine.report.figure import Axis, Band, Figure, Line, Rule, Series
 from cablelife.engine.report.wording import number, percent
 from cablelife.engine.thermal.describe import circuit_facts
@@ -31,11 +31,11 @@ def build(context: Context) -> list[Block]:
         Axis("Date", "date"),
     )
     peak = common.temperature_cell(year.tally.peak_c[0]).text
-    verdict = life.verdict(bool(year.tally.above_limit_h[0]))
+    overloaded = bool(year.tally.above_limit_h[0])
+    text = f"{cable.label} peaks at {peak} in {shown.calendar_year}; its limit is {limit_c:g} °C. "
+    text += life.verdict(overloaded)
     blocks: list[Block] = [
-        Answer(
-            f"{cable.label} peaks at {peak} in {shown.calendar_year}; its limit is {limit_c:g} °C. {verdict}"
-        ),
+        Answer(text, Lead(life.headline(overloaded), text)),
         Figure(
             f"Temperature of {cable.label}: {shown.title}",
             dates,

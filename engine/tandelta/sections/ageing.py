@@ -8,6 +8,8 @@ import numpy as np
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import (
+    DATA,
+    METHOD,
     Answer,
     Block,
     Details,
@@ -110,8 +112,8 @@ def build(context: Context) -> list[Block]:
         _comparison(compared, scores, stress.law, simulated) if scores else None,
         _specimens(series, kinds, stress, simulated),
         _profile(shown, simulated),
-        Details("Method and assumptions", [Paragraph(_METHOD + _BOUNDS[lab.is_calibrated(context)])]),
-        Details("Data", data_blocks(context.whole_table(SERIES) or table, SERIES, most_rows=40)),
+        Details(METHOD, [Paragraph(_METHOD + _BOUNDS[lab.is_calibrated(context)])]),
+        Details(DATA, data_blocks(context.whole_table(SERIES) or table, SERIES, most_rows=40)),
     ]
     return list(filter(None, blocks))
 

@@ -9,6 +9,7 @@ from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import (
+    METHOD,
     Answer,
     Block,
     Details,
@@ -66,7 +67,7 @@ def build(context: Context) -> list[Block]:
         _onsets(fitted, paths, path),
         _service_ages(fitted.factor, made.simulated) if fitted.factor else None,
         _load_factors(context, fitted),
-        Details("Method and assumptions", [Paragraph(_METHOD), Paragraph(words.LIFE_METHOD)]),
+        Details(METHOD, [Paragraph(_METHOD), Paragraph(words.LIFE_METHOD)]),
     ]
     return list(filter(None, blocks))
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import (
+    METHOD,
     Answer,
     Block,
     Details,
@@ -61,7 +62,7 @@ def build(context: Context) -> list[Block]:
         Answer(f"{count(len(states), 'cable')}: {listing(told)}.{first}"),
         Warnings(warnings(context)),
         _list(context, states),
-        Details("Method and assumptions", [Paragraph(text) for text in methods]),
+        Details(METHOD, [Paragraph(text) for text in methods]),
     ]
 
 
@@ -76,7 +77,7 @@ def warnings(context: Context, *, doubts: bool = True) -> list[str]:
     found = [*applied.warnings, *(placed(read, one, name=True) for one in recent[:_MOST_DOUBTS])]
     if len(recent) > _MOST_DOUBTS:
         found.append(
-            f"{count(len(recent) - _MOST_DOUBTS, 'more reading')} to check: see the stars in the list."
+            f"{count(len(recent) - _MOST_DOUBTS, 'more reading')} to check. The list marks their cables with a star."
         )
 
     def about(texts: Mapping[int, str], summary: str) -> list[str]:

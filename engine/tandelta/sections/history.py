@@ -6,6 +6,8 @@ import numpy as np
 
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import (
+    DATA,
+    METHOD,
     Answer,
     Block,
     Details,
@@ -52,11 +54,9 @@ def build(context: Context) -> list[Block]:
     if state.series is not None:
         blocks.append(_table(read, trending, own, context.settings(AdviceSettings).confidence, simulated))
     methods = [words.TREND_METHOD, words.GRADE_METHOD, *([words.LIFE_METHOD] if state.outlook else [])]
-    blocks.append(Details("Method and assumptions", [Paragraph(text) for text in methods]))
+    blocks.append(Details(METHOD, [Paragraph(text) for text in methods]))
     if table:
-        blocks.append(
-            Details("Data", data_blocks(table.take(rows_of(table, state.cable.name)), MEASUREMENTS))
-        )
+        blocks.append(Details(DATA, data_blocks(table.take(rows_of(table, state.cable.name)), MEASUREMENTS)))
     return blocks
 
 

@@ -6,7 +6,16 @@ from datetime import date
 import numpy as np
 
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.blocks import Answer, Block, Facts, ResultCell, ResultTable, Shown, Warnings
+from cablelife.engine.report.blocks import (
+    Answer,
+    Block,
+    Facts,
+    Lead,
+    ResultCell,
+    ResultTable,
+    Shown,
+    Warnings,
+)
 from cablelife.engine.report.figure import Axis, Figure, Line, Points, Series
 from cablelife.engine.report.links import RowLink
 from cablelife.engine.report.wording import listing, number, percent
@@ -49,8 +58,10 @@ def build(context: Context) -> list[Block]:
         if state.place in found
     ]
     lives: list[Block] = []
+    headline = ""
     if outlook and applied.calibration:
         answer.append(_life_sentence(read, outlook, context.settings(AdviceSettings).confidence))
+        headline = _headline(outlook)
         lives.append(_scenarios(context, applied.calibration, outlook))
         facts.append(("Calibration", words.calibration_line(applied.calibration)))
     elif state.series is not None:
@@ -60,7 +71,7 @@ def build(context: Context) -> list[Block]:
         warnings += applied.warnings
     facts += _notes(context, name, {str(date_of(read.day[entry])) for entry in entries})
     return [
-        Answer(f"{name}: {' '.join(answer)}"),
+        Answer(text := f"{name}: {' '.join(answer)}", Lead(headline, text)),
         Warnings([*warnings, *words.field_warnings(context, name)]),
         _against_voltage(read, entries, simulated),
         grade_table(grades, entries, words.marked("Latest test", simulated)),
@@ -91,6 +102,16 @@ def _grade_sentence(grades: Grades, state: State) -> str:
     if reason:
         return f"{grades.name(entry)}: the test of {read.phase_of(entry)} is incomplete, as {reason}."
     return "No action: every phase that was measured is within the limits."
+
+
+def _headline(outlook: Outlook) -> str:
+    if outlook.replace:
+        return "Plan to replace this cable."
+    return (
+        ""
+        if math.isnan(outlook.early_h)
+        else f"Plan on {words.life_text(outlook.early_h)} from the latest test."
+    )
 
 
 def _life_sentence(read: Measured, outlook: Outlook, confidence: float) -> str:

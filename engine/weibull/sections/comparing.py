@@ -84,7 +84,7 @@ def _fits(data: Samples, models: Mapping[str, Model]) -> ResultTable:
         "The fits that are compared",
         headers,
         rows,
-        "Estimates only; the Weibull analysis gives their bounds.",
+        "Point estimates, for the tests above alone.",
     )
 
 

@@ -5,8 +5,11 @@ from collections.abc import Iterator, Mapping
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.fitting.laws import WEIBULL, Law
 from cablelife.engine.fitting.rivals import rival_table
+from cablelife.engine.project.analysis import Basis
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import (
+    DATA,
+    METHOD,
     Answer,
     Block,
     Details,
@@ -51,13 +54,18 @@ _POPULATIONS = {"weak": "Weak population, ", "main": "Main population, "}
 
 def build(context: Context) -> list[Block]:
     answer, warnings, *tables = summary(context)
+    return [answer, warnings, context.shared(probability_paper), *tables, *_details(context)]
+
+
+def basis(context: Context) -> Basis:
+    sizes = {name: (one.size, one.failures) for name, one in context.shared(samples).groups.items()}
+    return Basis(sizes, [context.shared(probability_paper), *_details(context)])
+
+
+def _details(context: Context) -> list[Block]:
     table = context.whole_table(SAMPLE)
     assert table is not None
-    details = (
-        Details("Method and assumptions", [_method(context)]),
-        Details("Data", data_blocks(table, SAMPLE)),
-    )
-    return [answer, warnings, probability_paper(context), *tables, *details]
+    return [Details(METHOD, [_method(context)]), Details(DATA, data_blocks(table, SAMPLE))]
 
 
 def summary(context: Context) -> list[Block]:

@@ -42,7 +42,7 @@ def test_the_three_rows_that_disagree_are_flagged_and_named():
     warnings = " ".join(all_warnings(context_of(table, voltage_kv=6)))
     for words in (
         "used-5-7, used-30-5 and new-15-12",
-        "span 4.2 decades",
+        "span 4.5 decades",
         "5.2 times the service voltage",
         "one test specimen",
     ):

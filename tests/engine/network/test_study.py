@@ -32,6 +32,7 @@ from cablelife.engine.project.context import Context, Results
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.report import report_on
 from cablelife.engine.report.blocks import Answer
+from cablelife.engine.report.text import as_text
 from cablelife.engine.tables.reading import read_table, read_text
 from cablelife.engine.tables.table import Table
 from cablelife.engine.thermal.ageing import AgeingSettings
@@ -323,6 +324,6 @@ def test_an_own_network_drops_the_examples_plan_but_not_what_was_typed(tmp_path)
     assert (opened.tables, opened.settings(GroundSettings)) == ({}, GroundSettings(depth_m=1.3))
     assert opened.settings(CableSettings).year_laid is None
     assert ANALYSIS.examples[0].replaces(opened) == "mine.json"
-    cover = dict(report_on(opened, ANALYSIS.sections[:1]).blocks[0].items)
-    assert cover["Source"] == "Network: mine.json"
-    assert cover["SHA-256"] == hashlib.sha256(path.read_bytes()).hexdigest()
+    report = report_on(opened, ANALYSIS.sections[:1])
+    assert dict(report.cover.facts)["Network"] == "mine.json."
+    assert f"SHA-256: {hashlib.sha256(path.read_bytes()).hexdigest()}" in as_text(report.blocks)

@@ -81,7 +81,7 @@ def test_a_file_cut_anywhere_is_refused(path):
         ("[7, 3, 9]", "[7, 3, [9]]", "not distinct"),
         ('"3":', '"4":', "row that it does not have"),
         ('"min"', '"moons"', "unknown unit"),
-        ('"text"', '"poem"', "unknown kind"),
+        ('"kind": "text"', '"kind": "poem"', "unknown kind"),
         ('"note"', '"time_h"', "two columns"),
         ('"1,234"', "true", "neither number nor text"),
         ('"1,234"', "NaN", "garbled"),

@@ -120,7 +120,9 @@ def test_a_zero_is_named_and_can_be_left_censored():
         context_of(text, SampleSettings(zero_below=1)),
         context_of(text.replace("\n0\n", "\n<1\n")),
     ):
-        assert context.shared(study).groups["all"].fit.shape == pytest.approx(0.895042, rel=1e-6)
+        assert context.shared(study).groups["all"].whole.parameters["shape"].value == pytest.approx(
+            0.895042, rel=1e-6
+        )
 
 
 @pytest.mark.parametrize("section", ANALYSIS.sections, ids=lambda section: section.key)

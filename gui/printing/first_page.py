@@ -1,0 +1,105 @@
+"""Page one: the letterhead, the cover's text and figure, and the signatures at its foot."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
+from PySide6.QtGui import QColor, QImage, QPainter, QPen
+
+from cablelife.engine.project.report import Report
+from cablelife.engine.report.blocks import Facts, Warnings
+from cablelife.engine.report.figure import Figure
+from cablelife.gui.letterhead import Letterhead
+from cablelife.gui.plots.style import sized_font
+from cablelife.gui.printing.pieces import (
+    ACCENT,
+    BODY_PX,
+    GREY,
+    INK,
+    SMALL_PX,
+    Cell,
+    Piece,
+    boxed,
+    pieces_of,
+    rule,
+    text,
+    text_row,
+    total_px,
+)
+
+_LOGO_PX = QSizeF(170, 56)
+_FIGURE_PX = range(400, 150, -20)
+
+
+def first_page(
+    report: Report, letterhead: Letterhead, width_px: int, room_px: float
+) -> tuple[list[Piece], bool]:
+    """With whether the figure found room. Only a cover that is too long even without it runs over."""
+    cover = report.cover
+    head = [
+        *_letterhead(letterhead, width_px),
+        *text(report.settings.title, width_px, 22, True, ACCENT),
+        Piece(6),
+        *pieces_of(Facts(cover.facts), width_px),
+    ]
+    several = len(cover.leads) > 1
+    for title, lead in cover.leads.items():
+        head += text(title * several, width_px, SMALL_PX, colour=GREY)
+        head += [*boxed(lead.text, width_px, lead.headline, 11 if several else 13), Piece(6)]
+    cautions = [
+        *pieces_of(Warnings(cover.cautions), width_px),
+        *text(cover.more, width_px, SMALL_PX, colour=GREY),
+    ]
+    signatures = [
+        *_signature("Prepared by", report.settings.operator, width_px),
+        *_signature("Approved by", report.settings.approver, width_px),
+    ]
+    spare_px = room_px - total_px([*head, *cautions, *signatures])
+    figure = _fitting(cover.figure, width_px, spare_px) if cover.figure else []
+    signatures = [replace(piece, keep=True) for piece in signatures[:-1]] + signatures[-1:]
+    return [*head, *figure, *cautions, Piece(max(0, spare_px - total_px(figure) - 1)), *signatures], bool(
+        figure
+    )
+
+
+def _fitting(figure: Figure, width_px: int, room_px: float) -> list[Piece]:
+    sizes = (pieces_of(replace(figure, height_px=height_px), width_px) for height_px in _FIGURE_PX)
+    return next((pieces for pieces in sizes if total_px(pieces) < room_px), [])
+
+
+def _letterhead(letterhead: Letterhead, width_px: int) -> list[Piece]:
+    logo = QImage.fromData(letterhead.logo)
+    size = (
+        QSizeF(logo.size()).scaled(_LOGO_PX, Qt.AspectRatioMode.KeepAspectRatio)
+        if letterhead.logo
+        else QSizeF(0, 0)
+    )
+    words_px = int(width_px - size.width() - 12)
+    address = " · ".join(filter(None, map(str.strip, letterhead.address.splitlines())))
+    lines = [*text(letterhead.name, words_px, 15, True), *text(address, words_px, SMALL_PX, colour=GREY)]
+    if not lines and logo.isNull():
+        return []
+
+    def paint(painter: QPainter) -> None:
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        painter.drawImage(QRectF(QPointF(width_px - size.width(), 0), size), logo)
+
+    return [
+        Piece(0, paint),
+        *lines,
+        Piece(max(0, size.height() - total_px(lines)) + 3),
+        rule(width_px),
+        Piece(8),
+    ]
+
+
+def _signature(role: str, name: str, width_px: int) -> list[Piece]:
+    font, third_px = sized_font(SMALL_PX), width_px / 3
+
+    def lines(painter: QPainter) -> None:
+        painter.setPen(QPen(QColor(INK), 0.7))
+        for place in range(3):
+            painter.drawLine(QPointF(place * third_px, 2), QPointF((place + 1) * third_px - 20, 2))
+
+    signer = text_row([Cell(name, 0, third_px - 20, sized_font(BODY_PX))])
+    labels = [Cell(w, i * third_px, third_px, font, GREY) for i, w in enumerate((role, "Date", "Signature"))]
+    return [Piece(12), *signer, Piece(4, lines), *text_row(labels)]
