@@ -6,9 +6,11 @@ the signed root is a pivot, this is exact but for the noise of the simulation. S
 Technometrics 42, 135 (2000).
 """
 
+import os
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -24,7 +26,8 @@ FEWEST_FAILURES = 5
 
 _FEWEST_RUNS, _MOST_RUNS, _NUMBERS, _MOST_NUMBERS = 2000, 6000, 100_000, 5_000_000
 _FEWEST_IN_TAIL = 10
-_SKETCHED = 3
+_SKETCHED, _SKETCH_RUNS = 3, 800
+_THREADS = min(4, os.cpu_count() or 1)
 _CLOSE_ENOUGH = 0.01
 """Twice the gain in ln L that may be left to a forecast, in place of a further step."""
 
@@ -84,9 +87,12 @@ class Fitted:
         if trials:
             every = np.arange(len(quantities.values))
             some = np.unique(np.linspace(0, every[-1], _SKETCHED).astype(int)) if sketch else every
-            found = np.array(
-                [_limits(trials.signed_roots(quantities, which), deviate) for which in some.tolist()]
-            )
+            # numpy lets go of the interpreter's lock in its long loops, so threads do run side by side.
+            with ThreadPoolExecutor(_THREADS) as pool:
+                roots = pool.map(
+                    partial(trials.signed_roots, quantities, _SKETCH_RUNS if sketch else None), some.tolist()
+                )
+                found = np.array([_limits(own, deviate) for own in roots])
             deviates = np.array([np.interp(every, some, side) for side in found.T])
         return find_bounds(self.objective, self.peak, self.box, quantities, deviates, method)
 
@@ -102,15 +108,16 @@ class _Trials:
     best: np.ndarray
     top: np.ndarray
 
-    def signed_roots(self, quantities: Quantities, index: int) -> np.ndarray:
+    def signed_roots(self, quantities: Quantities, most_runs: int | None, index: int) -> np.ndarray:
         """Positive where a test overestimates the quantity."""
-        which = np.full(len(self.top), index)
+        best, top = self.best[:most_runs], self.top[:most_runs]
+        which = np.full(len(top), index)
         start = np.tile(self.truth, (len(which), 1))
         _, held, _ = quantities.held(
             self.objective, start, quantities.values[which], which, self.box, _CLOSE_ENOUGH
         )
         with np.errstate(all="ignore"):
-            roots = np.sign(quantities.excess(self.best, which)) * np.sqrt(2 * np.maximum(self.top - held, 0))
+            roots = np.sign(quantities.excess(best, which)) * np.sqrt(2 * np.maximum(top - held, 0))
         return np.asarray(roots[np.isfinite(roots)])
 
 
@@ -140,7 +147,7 @@ def _knowing(objective: Objective, truth: np.ndarray, runs: int) -> Objective:
 
 def _limits(roots: np.ndarray, deviate: float) -> np.ndarray:
     """How far the root must go for the lower bound, and for the upper."""
-    if len(roots) < _FEWEST_RUNS // 2:
+    if len(roots) < _SKETCH_RUNS // 2:
         return np.full(2, deviate)
     tail = max(NormalDist().cdf(-deviate), _FEWEST_IN_TAIL / len(roots))
     high, middle, low = np.quantile(roots, [1 - tail, 0.5, tail], method="weibull")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -126,6 +126,13 @@ class Fitted:
 
 
 def fitted(context: Context) -> Fitted:
+    """With the chosen bounds on n and B. They take time, and the lives in the field do not need them."""
+    found = context.shared(_fitted)
+    estimates = {**found.estimates, **context.shared(stress_estimates)}
+    return replace(found, estimates=estimates, warnings=[*found.warnings, *bounds_notes(context)])
+
+
+def _fitted(context: Context) -> Fitted:
     read, law, table = context.shared(readings), context.shared(stress), context.table(col.SERIES)
     settings, label = context.settings(CriticalSettings), context.settings(LabelSettings)
     insulation, frequency_hz = (_sole(table, one) for one in (col.SPECIMEN_INSULATION, col.READ_FREQUENCY))
@@ -138,9 +145,9 @@ def fitted(context: Context) -> Fitted:
         zip(("a_h", "b_e3", "c"), pooled.estimates(settings.confidence, time_error), strict=True)
     )
     estimates["critical_e3"] = critical.estimate(settings.confidence)
-    stress_terms = context.shared(stress_estimates)
+    stress_terms = law.estimates(settings.confidence)
     cautions = [*_leaps(read.paths), *_cautions(read, pooled, critical), *stress_cautions(stress_terms)]
-    notes = [*_notes(read, pooled), *bounds_notes(context)]
+    notes = list(_notes(read, pooled))
     for own, given in ((insulation, label.insulation), (frequency_hz, label.frequency_hz)):
         if own and given and cell_text(own).casefold() != cell_text(given).casefold():
             notes.append(
@@ -175,9 +182,7 @@ def fitted(context: Context) -> Fitted:
         "cautions": cautions,
     }
     warnings = [*context.input_warnings(col.SERIES), *cautions, *notes]
-    return Fitted(
-        Calibration.of(dict(made) | values), pooled, critical, estimates | stress_terms, factor, warnings
-    )
+    return Fitted(Calibration.of(dict(made) | values), pooled, critical, estimates, factor, warnings)
 
 
 def _sole(table: Table, column: Column) -> Cell:
@@ -293,7 +298,7 @@ def _notes(read: Readings, pooled: Pool) -> Iterator[str]:
 
 def fitted_calibration(context: Context) -> Calibration:
     try:
-        return context.shared(fitted).calibration
+        return context.shared(_fitted).calibration
     except InputError as error:
         message = f"The ageing series gives no calibration. {error}"
         raise InputError(message, table=error.table, row=error.row) from None

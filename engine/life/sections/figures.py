@@ -19,7 +19,6 @@ from cablelife.engine.project.context import Context
 from cablelife.engine.report.figure import (
     Axis,
     Band,
-    Dash,
     Figure,
     Line,
     Points,
@@ -99,8 +98,8 @@ def life_curve(fitted: Study, settings: ServiceSettings, progress: Progress) -> 
         if by_voltage
         else Axis("Temperature [°C]"),
         series,
-        f"Shaded: {fitted.bounds_text}. Each specimen is plotted at its last stress, with its whole test "
-        f"converted to an equivalent time at that stress.{scaled}{undrawn(fitted.models)}",
+        f"Shaded: {fitted.bounds_text} on the 10 % life. Each specimen is plotted at its last stress, "
+        f"with its whole test converted to an equivalent time at that stress.{scaled}{undrawn(fitted.models)}",
     )
 
 
@@ -122,14 +121,14 @@ def _curve(
         shown = [*finals, finals.min() - 30 if service.temperature_c is None else service.temperature_c]
         levels = np.linspace(max(min(shown) - 5, -273), max(shown) + 5, _BAND_POINTS)
         terms, final_terms = stress.values(stress.reference, levels), stress.values(stress.reference, finals)
-    series: list[Series] = []
-    lines: tuple[tuple[float, Dash], ...] = ((0.1, "solid"), (model.law.scale_share, "dash"))
-    for share, dash in lines:
-        life_h, lower_h, upper_h = log_edges(
-            predictor.life_at_h(terms, share, service.length_ratio, sketch=True)
-        )
-        series.append(Band(levels, lower_h, upper_h, colour=colour, along="y"))
-        series.append(Line(life_h, levels, series_label(group, percent(share)), colour, dash))
+    life_h, lower_h, upper_h = log_edges(predictor.life_at_h(terms, 0.1, service.length_ratio, sketch=True))
+    share = model.law.scale_share
+    typical = replace(predictor, method="fisher").life_at_h(terms, share, service.length_ratio)
+    series: list[Series] = [
+        Band(levels, lower_h, upper_h, colour=colour, along="y"),
+        Line(life_h, levels, series_label(group, percent(0.1)), colour),
+        Line([one.value for one in typical], levels, series_label(group, percent(share)), colour, "dash"),
+    ]
     return series + specimen_points(model, model.equivalent_h(final_terms), finals, group, colour)
 
 
