@@ -1,56 +1,121 @@
-"""How often 95 % bounds hold the truth, and how often the model checks cry wolf, in seeded simulations."""
+"""How often 95 % bounds miss the truth on each side, and how often the model checks cry wolf.
+
+Name any of `sample`, `life`, `tandelta` and `checks` to run those alone. All four take about an hour.
+"""
 
 import math
+import sys
 
 import numpy as np
 
-from cablelife.engine import life, weibull
+from cablelife.engine import life
+from cablelife.engine.errors import NoEstimateError
+from cablelife.engine.fitting.laws import LOGNORMAL, WEIBULL
 from cablelife.engine.life import checks
-from cablelife.engine.life.simulate import Steps, Truth, simulate
+from cablelife.engine.life.columns import BREAKDOWNS
+from cablelife.engine.life.model import fit_specimens
+from cablelife.engine.life.simulate import Held, Steps, Truth, simulate
+from cablelife.engine.life.specimens import read_specimens
+from cablelife.engine.life.stress import Service
+from cablelife.engine.project.context import Context
+from cablelife.engine.project.model import Project
+from cablelife.engine.tables.table import Table
+from cablelife.engine.tandelta import lab
+from cablelife.engine.tandelta import simulate as ageing
+from cablelife.engine.weibull.result import fit_to
+from cablelife.engine.weibull.sample import Sample
 
-SAMPLES, TESTS, CHECKED = 20_000, 2000, 500
-
-
-def side(estimate, truth):
-    """−1 where the truth is below the bounds, which is the unsafe error; 1 where it is above."""
-    return -1 if truth < (estimate.lower or -math.inf) else int(truth > (estimate.upper or math.inf))
-
-
-def shares(sides):
-    sides = np.array(sides)
-    return f"{100 * np.mean(sides == 0):.1f} % ({100 * np.mean(sides < 0):.1f} %)"
-
-
-def one_sample():
-    print("| n | Likelihood ratio | Fisher | Pivotal |\n|---|---|---|---|")
-    for size in (5, 12, 30):
-        fits = [weibull.fit(sample) for sample in np.random.default_rng(size).weibull(1, (SAMPLES, size))]
-        truth = -math.log(0.9)
-        cells = [
-            shares([side(fit.quantile(0.1, bounds=kind), truth) for fit in fits])
-            for kind in ("likelihood", "fisher")
-        ]
-        # Pivotal bounds lie at the same fitted cumulative hazard in every sample, so one simulation serves all.
-        hazards = [(truth / fit.scale) ** fit.shape for fit in fits]
-        b10 = fits[0].quantile(0.1, bounds="pivotal")
-        low, high = ((bound / fits[0].scale) ** fits[0].shape for bound in (b10.lower, b10.upper))
-        print(
-            f"| {size} | {' | '.join(cells)} | {shares([(hazard > high) - (hazard < low) for hazard in hazards])} |"
-        )
+SAMPLES, TESTS, SERIES, CHECKED = 3000, 2000, 800, 500
+KINDS = ("calibrated", "likelihood")
+CABLE, STEPS = Truth(7.53, 1.45, 40, 3.0), Steps(30, 1000, 1.03)
 
 
-def step_test():
-    truth, dwell_min = Truth(7.53, 1.45, 40, 3.0), np.repeat([5, 15, 30], 12).tolist()
-    b10_h = math.exp(truth.ln_b10_h(truth.parameters, 6))
-    times_h = simulate(truth, Steps(30, 1000, 1.03), dwell_min, TESTS, seed=1).time_h
-    fits = [life.fit(time_h, start_kv=30, step_ratio=1.03, dwell_min=dwell_min) for time_h in times_h]
-    print("\n| Bounds | Exponent | B10 at 6 kV |\n|---|---|---|")
-    for kind in ("likelihood", "fisher"):
-        exponent = shares([side(fit.parameters(bounds=kind)["exponent"], truth.exponent) for fit in fits])
-        print(
-            f"| {kind} | {exponent} | {shares([side(fit.quantile(0.1, 6, bounds=kind), b10_h) for fit in fits])} |"
-        )
-    models = [fit._model for fit in fits]
+def print_row(design, found, truths):
+    """`found` has, for each test with an estimate, the estimates that belong to `truths`."""
+    cells = []
+    for estimates, truth in zip(zip(*found, strict=True), truths, strict=True):
+        below = np.mean([truth < (one.lower or -math.inf) for one in estimates])
+        above = np.mean([truth > (one.upper or math.inf) for one in estimates])
+        cells.append(f"{100 * below:.1f} / {100 * above:.1f}")
+    print(f"| {design} | {len(found):,} | {' | '.join(cells)} |", flush=True)
+
+
+def sample():
+    print(
+        "| Design | Samples | B10, calibrated | B10, likelihood ratio | Shape, calibrated | Shape, likelihood ratio |"
+    )
+    designs = (
+        *((WEIBULL, size, share) for size, share in ((5, 1), (12, 1), (6, 0.8), (10, 0.5), (20, 0.3))),
+        (LOGNORMAL, 8, 0.7),
+    )
+    for law, size, share in designs:
+        limit = math.exp(law.heights(share)) if share < 1 else math.inf
+        found = []
+        for values in np.exp(law.heights(np.random.default_rng(size).random((SAMPLES, size)))):
+            try:
+                fit = fit_to(
+                    Sample.of(np.minimum(values, limit), values < limit), None, False, "likelihood", law
+                )
+            except NoEstimateError:
+                continue
+            b10 = [fit.quantile(0.1, bounds=kind) for kind in KINDS]
+            found.append([*b10, *(fit.parameters(bounds=kind)["shape"] for kind in KINDS)])
+        stop = f"stopped when {100 * share:.0f} % are due" if share < 1 else "all fail"
+        print_row(f"{law.title}, {size}, {stop}", found, [math.exp(law.heights(0.1))] * 2 + [1] * 2)
+
+
+def life_curve():
+    print(
+        "| Design | Tests | B10, calibrated | B10, likelihood ratio | r, calibrated | r, likelihood ratio |"
+    )
+    stepped = {"start_kv": 30, "step_ratio": 1.03}
+    designs = (
+        ("Steps, 3 × 12", CABLE, STEPS, np.repeat([5.0, 15, 30], 12), stepped),
+        ("Steps, 2 × 5", CABLE, STEPS, np.repeat([1.0, 60], 5), stepped),
+        ("Constant, 3 × 4, with a time limit", CABLE, Held(10), np.repeat([33.0, 42, 55], 4), {}),
+        (
+            "Lognormal, constant, 3 × 3",
+            Truth(7.53, 1, 40, 3.0, LOGNORMAL),
+            Held(),
+            np.repeat([33.0, 42, 55], 3),
+            {},
+        ),
+    )
+    for name, truth, regime, settings, shared in designs:
+        tests, found = simulate(truth, regime, settings.tolist(), TESTS, seed=1), []
+        for time_h, failed in zip(tests.time_h, tests.failed, strict=True):
+            columns = {key: [float(value)] * len(settings) for key, value in shared.items()}
+            columns |= {
+                regime.key: settings.tolist(),
+                "time_h": time_h.tolist(),
+                "failed": (1.0 * failed).tolist(),
+            }
+            specimens = read_specimens(Table.of(BREAKDOWNS, columns))
+            try:
+                models = [fit_specimens(specimens, 0.95, kind, law=truth.law) for kind in KINDS]
+                b10 = [one.life_h(Service(6), 0.1)[0] for one in models]
+                found.append([*b10, *(one.coefficients["voltage"] for one in models)])
+            except NoEstimateError:
+                continue
+        print_row(name, found, [math.exp(truth.ln_b10_h(truth.parameters, 6))] * 2 + [truth.exponent] * 2)
+
+
+def tandelta():
+    print("| Design | Series | n, calibrated | n, likelihood ratio | B, calibrated | B, likelihood ratio |")
+    truth, found = ageing.Truth(), []
+    for seed in range(SERIES):
+        law = Context(Project().with_tables(ageing.ageing_series(truth, seed=seed))).shared(lab.stress)
+        both = [law.estimates(0.95, kind == "calibrated") for kind in KINDS]
+        found.append([one[name] for name in ("exponent", "activation_k") for one in both])
+    print_row("25 at four stresses", found, [truth.exponent] * 2 + [truth.activation_k] * 2)
+
+
+def false_alarms():
+    dwell_min = np.repeat([5, 15, 30], 12).tolist()
+    times_h = simulate(CABLE, STEPS, dwell_min, TESTS, seed=1).time_h[: 2 * CHECKED]
+    models = [
+        life.fit(time_h, start_kv=30, step_ratio=1.03, dwell_min=dwell_min)._model for time_h in times_h
+    ]
     found = [checks.check(model) for model in models[:CHECKED]]
     pairs = [
         checks.differences({"a": a, "b": b})[0]
@@ -67,5 +132,6 @@ def step_test():
 
 
 if __name__ == "__main__":
-    one_sample()
-    step_test()
+    parts = {"sample": sample, "life": life_curve, "tandelta": tandelta, "checks": false_alarms}
+    for part in sys.argv[1:] or parts:
+        parts[part]()

@@ -59,6 +59,10 @@ def paper_cable(g, exponent, exponent_bounds, shape, ln_l, b10, b10_bounds, b63,
     ]
 
 
+def lognormal():
+    return models(distribution="lognormal")["used"]
+
+
 def fluid():
     return models("insulating_fluid.csv")["all"]
 
@@ -102,6 +106,27 @@ CASES = [
         98371,
         39.70,
         (6.549, 7.955),
+    ),
+    Case(
+        "Paper cable, used, lognormal: exponent",
+        SEPARATE,
+        8.65002,
+        lambda: lognormal().coefficients["voltage"].value,
+        rel=1e-5,
+    ),
+    Case(
+        "Paper cable, used, lognormal: σ",
+        SEPARATE,
+        1.04655,
+        lambda: lognormal().coefficients["sigma"].value,
+        rel=1e-5,
+    ),
+    Case(
+        "Paper cable, used, lognormal: B10 at 6 kV, years",
+        SEPARATE,
+        841.82,
+        lambda: lognormal().life_h(Service(6), 0.1)[0].value / 8766,
+        rel=1e-4,
     ),
     Case(
         "Insulating fluid: exponent",

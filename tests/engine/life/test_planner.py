@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy.stats import ks_2samp
+from scipy.stats import ks_2samp, kstest
 
 from cablelife.engine import life
 from cablelife.engine.errors import InputError, NoEstimateError
@@ -8,7 +8,7 @@ from cablelife.engine.estimate import CHARACTERISTIC
 from cablelife.engine.life.planner import Plan, evaluate, suggest
 from cablelife.engine.life.plans import PLANS, AssumedCable, PlanSettings, comparison
 from cablelife.engine.life.published import fit_dwell, line
-from cablelife.engine.life.simulate import Steps, Truth, fit_tests, simulate
+from cablelife.engine.life.simulate import Held, Ramp, Steps, Truth, fit_tests, simulate
 from cablelife.engine.progress import CancelledError
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
@@ -87,3 +87,13 @@ def test_planning_can_be_cancelled():
 
     with pytest.raises(CancelledError):
         Context(planned("B,2,10"), cancel).shared(comparison)
+
+
+def test_constant_and_ramp_plans_follow_their_closed_forms():
+    held = evaluate(Plan("Held", Held(5), ((35, 20), (45, 20))), TRUTH, 6)
+    surviving = [np.exp(-((5 / 3 * (kv / 40) ** 7.5) ** 1.45)) for kv in (35, 45)]
+    assert held.surviving == pytest.approx(np.mean(surviving), abs=0.01)
+    # On a ramp from zero, the breakdown voltage is Weibull with the shape β (r + 1).
+    kv = 60 * 0.5 * simulate(TRUTH, Ramp(), [0.5] * 3000, 1).time_h[0]
+    scale_kv = (3 * 8.5 * 30 * 40**7.5) ** (1 / 8.5)
+    assert kstest(kv, "weibull_min", (1.45 * 8.5, 0, scale_kv)).pvalue > 0.01
