@@ -50,6 +50,8 @@ class Basis:
     """For each group, its specimens and the failures among them."""
     blocks: Sequence[Block]
     """A figure among them is used only where page one would have none."""
+    exclusions: Sequence[str] = ()
+    """What the settings leave out, beside the rows that are marked so."""
 
 
 @dataclass(frozen=True)

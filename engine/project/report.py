@@ -123,7 +123,7 @@ def _basis(section: Section, context: Context) -> Basis | None:
 
 def _body(project: Project, worked: Sequence[Worked], cover: Cover) -> list[Block]:
     parts = Parts(said={text for text in cover.taken if isinstance(text, str)})
-    parts.results += _samples(project, worked)
+    parts.results += _samples(project, worked, parts)
     for one in worked:
         led = any(one.answer is block for block in cover.taken)
         own = [block for block in one.blocks if not any(block is taken for taken in cover.taken)]
@@ -146,7 +146,7 @@ def _body(project: Project, worked: Sequence[Worked], cover: Cover) -> list[Bloc
     return [block for title, own in titled.items() if own for block in (Heading(title, 1), *own)]
 
 
-def _samples(project: Project, worked: Sequence[Worked]) -> Iterator[Block]:
+def _samples(project: Project, worked: Sequence[Worked], parts: Parts) -> Iterator[Block]:
     """The sizes that page one has no room for, and every exclusion."""
     sizes = {one.section.tables[0].title: one.basis.sizes for one in worked if one.basis}
     for title, groups in sizes.items():
@@ -155,8 +155,9 @@ def _samples(project: Project, worked: Sequence[Worked]) -> Iterator[Block]:
             yield ResultTable(f"Sample sizes: {title}", ("Group", "Specimens", "Failed"), rows)
     specs = {spec.key: spec for one in worked for spec in one.section.tables if spec.key in project.tables}
     left_out = [pair for key, spec in specs.items() for pair in exclusions(project.tables[key], spec).items]
-    if left_out:
-        yield from (Heading(LEFT_OUT), Facts(left_out))
+    others = parts.unsaid(text for one in worked if one.basis for text in one.basis.exclusions)
+    if left_out or others:
+        yield from (Heading(LEFT_OUT), *[Facts(left_out)] * bool(left_out), *map(Paragraph, others))
 
 
 def _is_simulated(project: Project, worked: Worked) -> bool:

@@ -32,7 +32,7 @@ def printed(project, sections, tmp_path):
 
 def example(task):
     project = Project()
-    for one in TASKS[task].examples:
+    for one in reversed(TASKS[task].examples):
         project = one.load(project)
     return project
 

@@ -92,9 +92,7 @@ def test_a_file_is_added_to_what_was_typed(qtbot, window, page, monkeypatch):
     assert answer(settle(qtbot, fleet)).startswith("2 cables: 1 with action required")
 
 
-def test_a_calibration_is_adjusted_saved_opened_and_printed_on_one_page(
-    qtbot, window, page, monkeypatch, tmp_path
-):
+def test_a_calibration_is_adjusted_saved_opened_and_printed(qtbot, window, page, monkeypatch, tmp_path):
     click(qtbot, page.empty.example_button)
     lab = open_section(qtbot, window, "tandelta.calibration")
     dialog = opened(qtbot, lab, "Adjust region III…", OnsetDialog)
@@ -111,7 +109,7 @@ def test_a_calibration_is_adjusted_saved_opened_and_printed_on_one_page(
     choose_file(monkeypatch, path := tmp_path / "record.pdf")
     click(qtbot, page.outputs.pdf_button)
     qtbot.waitUntil(path.exists)
-    assert len(PdfReader(path).pages) == 1
+    assert "from the latest test" in PdfReader(path).pages[0].extract_text()
     assert "The calibration is simulated" in pdf_text(path)
 
 

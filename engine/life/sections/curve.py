@@ -14,6 +14,7 @@ from cablelife.engine.life.settings import ServiceSettings
 from cablelife.engine.life.study import Study, in_service, lives, study
 from cablelife.engine.project.analysis import Basis
 from cablelife.engine.project.context import Context
+from cablelife.engine.project.modes import exclusions
 from cablelife.engine.report.blocks import (
     DATA,
     METHOD,
@@ -60,7 +61,8 @@ def build(context: Context) -> list[Block]:
 def basis(context: Context) -> Basis:
     fitted = context.shared(study)
     blocks = [context.shared(figures.probability_plot), constants.constants_table(fitted), *_details(context)]
-    return Basis(context.shared(groups).sizes, [*filter(None, blocks)])
+    off = exclusions(context.table(BREAKDOWNS), fitted.settings.modes_off)
+    return Basis(context.shared(groups).sizes, [*filter(None, blocks)], list(off))
 
 
 def _details(context: Context) -> list[Block]:

@@ -38,7 +38,11 @@ def build(context: Context) -> list[Block]:
 
 def _headline(shown: View) -> str:
     years = [life.earliest_year for life in shown.outlook.lives if life.earliest_year is not None]
-    return f"Plan on the first replacement in {min(years)}." if years else ""
+    if years:
+        return f"Plan on the first replacement in {min(years)}."
+    if common.reservations([shown.outlook]):
+        return ""
+    return f"Plan on no replacement for heat within {shown.outlook.lives[0].horizon_years:g} years."
 
 
 def answer(shown: View) -> str:

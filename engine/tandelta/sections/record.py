@@ -1,4 +1,4 @@
-"""One cable on one page: its latest test, its grade, and what to do next."""
+"""One cable: its latest test, its grade, and what to do next."""
 
 import math
 from datetime import date

@@ -7,6 +7,7 @@ from cablelife.engine.fitting.laws import WEIBULL, Law
 from cablelife.engine.fitting.rivals import rival_table
 from cablelife.engine.project.analysis import Basis
 from cablelife.engine.project.context import Context
+from cablelife.engine.project.modes import exclusions
 from cablelife.engine.report.blocks import (
     DATA,
     METHOD,
@@ -39,7 +40,7 @@ from cablelife.engine.weibull.model import ESTIMATOR_NAMES
 from cablelife.engine.weibull.sample import Sample
 from cablelife.engine.weibull.samples import Samples, samples
 from cablelife.engine.weibull.sections.paper import probability_paper
-from cablelife.engine.weibull.settings import BoundSettings, ModelSettings
+from cablelife.engine.weibull.settings import BoundSettings, ModelSettings, SampleSettings
 from cablelife.engine.weibull.study import Bounded, Study, study
 
 _NAMES = {
@@ -59,7 +60,8 @@ def build(context: Context) -> list[Block]:
 
 def basis(context: Context) -> Basis:
     sizes = {name: (one.size, one.failures) for name, one in context.shared(samples).groups.items()}
-    return Basis(sizes, [context.shared(probability_paper), *_details(context)])
+    off = exclusions(context.table(SAMPLE), context.settings(SampleSettings).modes_off)
+    return Basis(sizes, [context.shared(probability_paper), *_details(context)], list(off))
 
 
 def _details(context: Context) -> list[Block]:

@@ -74,7 +74,7 @@ def test_a_mode_that_is_switched_off_counts_as_survivors(run):
     result = run("weibull", MODES, "--mode-off", "void")
     assert values(result["fits"][0], "shape", "scale") == pytest.approx([4.49958, 408.986], rel=1e-5)
     assert any("Void" in text for text in result["warnings"])
-    assert "Erosion" in run("weibull", MODES, "--mode-off", "Flashover")
+    assert "no failure has the mode “Flashover”" in run("weibull", MODES, "--mode-off", "Flashover")
 
 
 def test_a_weak_population_is_offered_and_found(run):

@@ -2,10 +2,13 @@ import json
 
 import pytest
 
+from cablelife.engine.life.settings import FitSettings
 from cablelife.engine.project.file import open_project, save_project
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.table import Table
+from cablelife.engine.tandelta.lab_settings import CriticalSettings
 from cablelife.engine.weibull.columns import SAMPLE
+from cablelife.engine.weibull.settings import BoundSettings
 from support import DATA
 
 
@@ -36,3 +39,9 @@ def test_format_2_opens_for_ever():
     assert list(table.groups(["group"])) == ["a", "A"]
     assert list(table.left_out.values()) == ["hidden in the workbook"]
     assert table.doubts() == ["Column “z” may be a status."]
+
+
+def test_an_old_project_keeps_its_bounds_and_a_new_one_is_calibrated(from_format_1):
+    old = from_format_1(value=[1, 2, 3])
+    for kind in (BoundSettings, FitSettings, CriticalSettings):
+        assert (old.settings(kind).bounds, Project().settings(kind).bounds) == ("likelihood", "calibrated")
