@@ -1,14 +1,19 @@
 """Writing a file so that a failure leaves the old one whole."""
 
 import errno
+import hashlib
 import os
 import stat
+import time
 import uuid
 from contextlib import suppress
 from pathlib import Path
 
 from cablelife.engine.errors import InputError
 
+_PAUSES_S = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8, 1.5)
+_PASSING = (errno.EACCES, errno.EPERM, errno.EBUSY)
+_LONGEST_SAVE_S = 120
 _DENIED = "the file or its folder is read-only, or another program has the file open"
 _CAUSES = {
     errno.ENOSPC: "the disk is full",
@@ -17,6 +22,7 @@ _CAUSES = {
     errno.EROFS: "the disk is read-only",
     errno.EACCES: _DENIED,
     errno.EPERM: _DENIED,
+    errno.EBUSY: "another program has the file open",
     errno.ENOENT: "its folder does not exist",
     errno.ENOTDIR: "its folder does not exist",
     errno.EISDIR: "that is the name of a folder",
@@ -42,6 +48,7 @@ def _replace(target: Path, data: bytes) -> None:
     # Renaming would go round a write protection that the user set on purpose.
     if mode is not None and not (mode & 0o222 and os.access(target, os.W_OK)):
         raise PermissionError(errno.EACCES, "read-only")
+    clear_drafts(target.parent)
     draft = target.with_name(f".cablelife-{uuid.uuid4().hex[:12]}.tmp")
     try:
         with draft.open("xb") as file:
@@ -52,7 +59,44 @@ def _replace(target: Path, data: bytes) -> None:
             # Memory sticks and network shares may have no permissions to set.
             with suppress(OSError):
                 draft.chmod(mode)
-        draft.replace(target)
+        _put_in_place(draft, target)
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _put_in_place(draft: Path, target: Path) -> None:
+    """On Windows a virus scanner or a syncing folder may hold either file for a moment."""
+    for pause_s in _PAUSES_S:
+        try:
+            draft.replace(target)
+        except OSError as error:
+            if error.errno not in _PASSING:
+                raise
+            time.sleep(pause_s)
+        else:
+            return
+    draft.replace(target)
+
+
+def clear_drafts(folder: Path) -> None:
+    """Removes what killed saves left behind. A young draft may be another window's save under way."""
+    with suppress(OSError):
+        for draft in folder.glob(f".cablelife-{'[0-9a-f]' * 12}.tmp"):
+            with suppress(OSError):
+                if time.time() - draft.stat().st_mtime > _LONGEST_SAVE_S:
+                    draft.unlink()
+
+
+def fingerprint(path: Path) -> str | None:
+    """The SHA-256 of a file: None if there is no file, and empty if it cannot be read.
+
+    Dates would not do, since shared drives round them and syncing folders reset them.
+    """
+    try:
+        if not path.is_file():
+            return None
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return ""

@@ -8,14 +8,23 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import QLockFile
 
-from cablelife.engine.files import write_atomically
+from cablelife.engine.files import clear_drafts, write_atomically
 from cablelife.engine.project.model import Project
 from cablelife.gui.system import user_folder
 
+_KINDS = ("cablelife", "origin", "lock")
 _log = logging.getLogger(__name__)
+
+
+class Origin(NamedTuple):
+    """The project file that some work belongs to, and its fingerprint when the work was opened or last saved."""
+
+    path: Path | None = None
+    fingerprint: str | None = None
 
 
 class Autosave:
@@ -31,13 +40,22 @@ class Autosave:
     @classmethod
     def abandoned(cls) -> Iterator["Autosave"]:
         """The copies that no running window holds, newest first. Each is locked until it is released."""
-        copies = [cls(path) for path in (user_folder() / "autosave").glob("*.cablelife")]
+        folder = user_folder() / "autosave"
+        clear_drafts(folder)
+        # A crash can also leave a lock or an origin with no copy.
+        paths = {path.with_suffix(".cablelife") for kind in _KINDS for path in folder.glob(f"*.{kind}")}
+        copies = [cls(path) for path in paths]
         for copy in sorted(copies, key=cls.written_at, reverse=True):
-            if copy._lock.tryLock(0):
+            if copy._take():
                 if copy.path.exists():
                     yield copy
                 else:
-                    copy.release()
+                    copy.discard()
+
+    def _take(self) -> bool:
+        """A power cut can leave a lock empty, and a restart can give its process number to another program.
+        The system removes a lock only if no running window holds it open."""
+        return self._lock.tryLock(0) or (self._lock.removeStaleLockFile() and self._lock.tryLock(0))
 
     def written_at(self) -> datetime:
         try:
@@ -45,15 +63,14 @@ class Autosave:
         except OSError:
             return datetime.min
 
-    def origin(self) -> Path | None:
-        """The project file that the work belongs to, if it has one."""
+    def origin(self) -> Origin:
         try:
-            name = os.fsdecode(self._origin_path.read_bytes())
+            name, _, fingerprint = os.fsdecode(self._origin_path.read_bytes()).partition("\0")
         except (OSError, ValueError):
-            return None
-        return Path(name) if name else None
+            return Origin()
+        return Origin(Path(name) if name else None, fingerprint or None)
 
-    def write(self, project: Project, origin: Path | None) -> None:
+    def write(self, project: Project, origin: Origin) -> None:
         """Writes in the background, so that a large project does not interrupt typing."""
         if self._writing:
             self._writing.cancel()
@@ -89,11 +106,13 @@ class Autosave:
     def release(self) -> None:
         self._lock.unlock()
 
-    def _write(self, project: Project, origin: Path | None) -> bool:
+    def _write(self, project: Project, origin: Origin) -> bool:
         from cablelife.engine.project.file import save_project
 
         try:
-            write_atomically(self._origin_path, os.fsencode(origin or ""))
+            write_atomically(
+                self._origin_path, os.fsencode(f"{origin.path or ''}\0{origin.fingerprint or ''}")
+            )
             save_project(project, self.path)
         except Exception:
             _log.exception("Autosave failed")

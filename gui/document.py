@@ -17,6 +17,7 @@ class Document(QObject):
     changed = Signal()
     rewound = Signal()
     """Comes before `changed` on an undo, a redo or a reset: whatever is half typed is void."""
+    refusals_changed = Signal()
     remark = Signal(str)
     """Something for the status bar."""
     example_loaded = Signal(object)
@@ -37,6 +38,11 @@ class Document(QObject):
         they follow quickly, or if it is the same other object."""
         if project != self.project:
             self.undo_stack.push(_Edit(self, text, project, typing))
+
+    def drop_refusals(self) -> None:
+        """Puts the project's own values back into the forms."""
+        self.rewound.emit()
+        self.changed.emit()
 
     def reset(self, project: Project) -> None:
         """Starts afresh, with nothing to undo and nothing unsaved."""

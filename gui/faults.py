@@ -1,33 +1,24 @@
 """An unexpected exception is logged and shown in plain words, and the work stays open."""
 
-import faulthandler
 import logging
-import platform
 import sys
 import threading
 from contextlib import suppress
-from pathlib import Path
 from types import TracebackType
 
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QApplication, QMessageBox, QWidget
 
-from cablelife.engine import __version__
 from cablelife.engine.errors import InputError
+from cablelife.gui.log import log_path, start_log
 from cablelife.gui.storage import Storage
-from cablelife.gui.system import user_folder
 
-_MOST_LOG_BYTES = 1_000_000
 _log = logging.getLogger("cablelife")
-
-
-def log_path() -> Path:
-    return user_folder() / "cablelife.log"
 
 
 def install(window: QWidget) -> None:
     """Takes over Python's handling of uncaught exceptions, in every thread."""
-    reporter = _Reporter(window, logged=_start_log())
+    reporter = _Reporter(window, logged=start_log())
 
     def caught(kind: type[BaseException], error: BaseException | None, trace: TracebackType | None) -> None:
         error = error or kind()
@@ -39,27 +30,6 @@ def install(window: QWidget) -> None:
 
     sys.excepthook = caught
     threading.excepthook = lambda fault: caught(fault.exc_type, fault.exc_value, fault.exc_traceback)
-
-
-def _start_log() -> bool:
-    path = log_path()
-    # Rotated at the start alone: Windows cannot rename a file that a second window has open.
-    with suppress(OSError):
-        if path.stat().st_size > _MOST_LOG_BYTES:
-            path.replace(path.with_suffix(".old.log"))
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        handler = logging.FileHandler(path, encoding="utf-8", errors="backslashreplace")
-    except OSError:
-        return False
-    handler.setFormatter(logging.Formatter("%(asctime)s [%(process)d] %(levelname)s %(name)s: %(message)s"))
-    _log.addHandler(handler)
-    _log.setLevel(logging.INFO)
-    _log.info("CableLife %s, Python %s, %s", __version__, platform.python_version(), sys.platform)
-    if handler.stream and not faulthandler.is_enabled():
-        # A crash inside Qt raises nothing, but this still leaves its place in the log.
-        faulthandler.enable(handler.stream)
-    return True
 
 
 class _Reporter(QObject):

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import argparse
+import io
+import logging
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,10 +16,17 @@ from cablelife import resources
 from cablelife.engine import __version__
 from cablelife.engine.cli.main import Parser, write_utf8
 from cablelife.engine.errors import InputError
+from cablelife.gui.log import log_path, show_without_console, start_log
 from cablelife.gui.system import missing_libraries
 
 if TYPE_CHECKING:
     from PySide6.QtWidgets import QApplication
+
+_NO_WINDOW = ("--pdf", "--help", "-h", "--version")
+_LONGEST_MESSAGE = 2000
+_log = logging.getLogger("cablelife")
+# Without a log file, logging would print each complaint a second time.
+_log.addHandler(logging.NullHandler())
 
 
 def _parser(words: Sequence[str]) -> Parser:
@@ -57,8 +67,54 @@ def application() -> QApplication:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    write_utf8()
     words = sys.argv[1:] if argv is None else argv
+    return main_windowed(words) if sys.stderr is None else _logged(words)
+
+
+def main_windowed(argv: Sequence[str] | None = None) -> int:
+    """For a start with no console: what would have been printed on one is shown in a message box."""
+    words = sys.argv[1:] if argv is None else argv
+    console, said, opens_window = (
+        sys.stderr,
+        io.StringIO(),
+        not any(word.startswith(_NO_WINDOW) for word in words),
+    )
+    with redirect_stdout(said), redirect_stderr(said):
+        try:
+            status = _logged(words, boxed=True)
+        except SystemExit as end:
+            status = int(bool(end.code)) * 2
+    text = said.getvalue().strip()
+    if text and console:
+        print(text, file=console)
+    # A build runs the self-test with nobody there to close a box.
+    if text and (status or not opens_window) and "--self-test" not in words:
+        show_without_console(text[-_LONGEST_MESSAGE:])
+    return status
+
+
+def _logged(words: Sequence[str], *, boxed: bool = False) -> int:
+    write_utf8()
+    # The self-test leaves the user's own log as it is.
+    logged = "--self-test" not in words and start_log()
+    try:
+        return _start(words, boxed)
+    except Exception as error:
+        _log.exception("CableLife stopped")
+        where = f" The details are in {log_path()}" * logged
+        print(
+            f"cablelife: stopped by a fault of its own ({type(error).__name__}: {error}).{where}",
+            file=sys.stderr,
+        )
+        return 1
+
+
+def _complain(text: str) -> None:
+    _log.warning("%s", text)
+    print(text, file=sys.stderr)
+
+
+def _start(words: Sequence[str], boxed: bool) -> int:
     parser = _parser(words)
     arguments = parser.parse_args(words)
     displayed = sys.platform != "linux" or any(
@@ -67,11 +123,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     headless = arguments.pdf is not None or (arguments.self_test and not displayed)
     if arguments.pdf and not arguments.file:
         parser.error("--pdf needs a FILE to report on")
-    if headless and sys.platform == "linux":
+    if headless and sys.platform == "linux" and not (boxed and displayed):
         # Elsewhere Qt's own platform needs no display, and the offscreen one finds no fonts.
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     if problem := missing_libraries(headless):
-        print(problem, file=sys.stderr)
+        _complain(problem)
         return 1
     app = application()
     if arguments.self_test:
@@ -84,9 +140,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     try:
         for problem in write_report(arguments):
-            print(f"cablelife: a section has no result. {problem}", file=sys.stderr)
+            _complain(f"cablelife: a section has no result. {problem}")
     except InputError as error:
-        print(f"cablelife: {error}", file=sys.stderr)
+        _complain(f"cablelife: {error}")
         return 2
     return 0
 
@@ -100,13 +156,5 @@ def _run_window(app: QApplication, arguments: argparse.Namespace) -> int:
     window = Window()
     faults.install(window)
     window.show()
-
-    def begin() -> None:
-        window.storage.offer_recovery()
-        if arguments.file:
-            window.open_path(arguments.file)
-        if arguments.at is not None:
-            window.set_service_voltage(arguments.at)
-
-    QTimer.singleShot(50, window, begin)
+    QTimer.singleShot(50, window, lambda: window.begin(arguments.file, arguments.at))
     return app.exec()

@@ -1,21 +1,24 @@
 """Saving and opening the project, and seeing to it that unsaved work is never lost."""
 
+import hashlib
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QSettings, Qt, QTimer, Signal
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtCore import QObject, QSettings, QTimer, Signal
+from PySide6.QtWidgets import QFileDialog, QWidget
 
 from cablelife.engine import catalogue
 from cablelife.engine.errors import InputError
+from cablelife.engine.files import clear_drafts, fingerprint, write_atomically
 from cablelife.engine.project.model import Project
-from cablelife.gui.autosave import Autosave
+from cablelife.gui.autosave import Autosave, Origin
 from cablelife.gui.document import Document
-from cablelife.gui.widgets import files
+from cablelife.gui.guard import Guard, has_changed, saved_when
+from cablelife.gui.widgets.asking import Button, ask, show_problem
+from cablelife.gui.widgets.files import choose_target
 
 _AUTOSAVE_MS = 2000
 _MOST_RECENT = 8
 _RECENT_KEY = "recent_projects"
-Button = QMessageBox.StandardButton
 
 
 class Storage(QObject):
@@ -25,11 +28,17 @@ class Storage(QObject):
     def __init__(self, document: Document, window: QWidget) -> None:
         super().__init__(window)
         self.path: Path | None = None
+        self._fingerprint: str | None = None
+        """Of the file at `path`, when this work was opened from it or last saved to it."""
+        self._recovered = False
+        """The work came from a recovery copy, and has not been saved since."""
         self._document, self._window = document, window
+        self._guard = Guard(document, window)
         self._autosave = Autosave()
         self._timer = QTimer(self, singleShot=True, interval=_AUTOSAVE_MS)
         self._timer.timeout.connect(self._keep_copy)
         document.changed.connect(self._edited)
+        document.refusals_changed.connect(self.changed)
         document.undo_stack.cleanChanged.connect(self.changed)
 
     @property
@@ -37,7 +46,7 @@ class Storage(QObject):
         return not self._document.undo_stack.isClean()
 
     def title(self) -> str:
-        return f"{_name(self.path)}{'*' if self.modified else ''} – CableLife"
+        return f"{_name(self.path)}{'*' if self.modified or self._document.refusals else ''} – CableLife"
 
     def recent(self) -> list[Path]:
         """Newest first. None is looked for on disk, where an absent network drive would hold up the start."""
@@ -48,7 +57,7 @@ class Storage(QObject):
     def new(self) -> bool:
         if not self._may_drop_work():
             return False
-        self._begin(Project(), None)
+        self._begin(Project(), Origin())
         return True
 
     def open(self, path: Path | None = None) -> bool:
@@ -58,42 +67,48 @@ class Storage(QObject):
         path = path.absolute()
         try:
             # The file is judged first, so that nobody gives up work for a project that will not open.
-            project = _checked(path)
+            known, project = fingerprint(path), _checked(path)
             if not self._may_drop_work():
                 return False
-            if path == self.path:
-                # The question may just have saved over it.
-                project = _checked(path)
+            if has_changed(path, known):
+                # It may have been saved while the question stood, or in answer to it.
+                known, project = fingerprint(path), _checked(path)
         except InputError as error:
             if not path.exists():
                 self._set_recent([other for other in self.recent() if other != path])
-            files.show_problem(self._window, str(error))
+            show_problem(self._window, str(error))
             return False
-        self._begin(project, path)
+        self._begin(project, Origin(path, known))
+        clear_drafts(path.parent)
         self._remember(path)
         return True
 
     def save(self) -> bool:
         if self.path is None:
             return self.save_as()
-        try:
-            self._write(self.path)
-        except InputError as error:
-            files.show_problem(self._window, str(error))
-            return False
-        return True
+        return self._guard.entries_settled() and self._write(self.path)
 
     def save_as(self) -> bool:
         from cablelife.engine.project.file import SUFFIX
 
-        name = self.path.stem if self.path else "project"
-        return files.save_as(self._window, name, {SUFFIX: "CableLife project"}, self._write) is not None
+        if not self._guard.entries_settled():
+            return False
+        name, folder = (self.path.stem, self.path.parent) if self.path else ("project", None)
+        path = choose_target(self._window, name, {SUFFIX: "CableLife project"}, folder)
+        return path is not None and self._write(path.absolute())
+
+    def holds(self, path: Path) -> bool:
+        """Whether the open work belongs to this file, under whatever name."""
+        try:
+            return self.path is not None and self.path.samefile(path)
+        except OSError:
+            return self.path == path.absolute()
 
     def may_close(self) -> bool:
-        """Asks about unsaved work. After a yes the window must close: its autosave is gone."""
+        """Asks about unsaved work. After a yes the window must close: it has let go of its autosave."""
         if not self._may_drop_work():
             return False
-        self._drop_copy()
+        self._leave_copy()
         return True
 
     def autosave_now(self) -> bool:
@@ -104,9 +119,17 @@ class Storage(QObject):
     def offer_recovery(self) -> bool:
         """Offers the work that a crash left behind. What is neither taken nor discarded stays on offer."""
         for copy in Autosave.abandoned():
-            answer = self._ask(
-                f"CableLife ended without saving “{_name(copy.origin())}”. "
-                f"Recover the work as it was on {copy.written_at():%Y-%m-%d at %H:%M}?",
+            path, known = copy.origin()
+            newer = ""
+            if path and has_changed(path, known):
+                newer = (
+                    f"\n\nThe file has changed since{saved_when(path)}, so it may hold newer work than this copy. "
+                    "You can keep both when you save."
+                )
+            answer = ask(
+                self._window,
+                f"CableLife ended without saving “{_name(path)}”. "
+                f"Recover the work as it was on {copy.written_at():%Y-%m-%d at %H:%M}?{newer}",
                 {Button.Open: "Recover", Button.Discard: "Discard", Button.Cancel: "Ask next time"},
             )
             if answer == Button.Open and self._recover(copy):
@@ -121,45 +144,30 @@ class Storage(QObject):
             project = _checked(copy.path)
         except InputError as error:
             kept = f"The copy is kept as “{copy.set_aside()}”."
-            files.show_problem(self._window, f"The work could not be recovered. {error} {kept}")
+            show_problem(self._window, f"The work could not be recovered. {error} {kept}")
             return False
         if not self._may_drop_work():
             return False
         self._begin(project, copy.origin())
         # The copy becomes this window's own, so the work is on disk throughout.
-        self._autosave = copy
+        self._autosave, self._recovered = copy, True
         self._document.undo_stack.resetClean()
         return True
 
-    def _finish_typing(self) -> None:
-        """A cell that is being typed reaches the project only when it loses the focus."""
-        typing = self._window.focusWidget()
-        if typing is not None and typing.hasFocus():
-            typing.clearFocus()
-            # A cell's editor has closed by now, so its table takes the focus back.
-            (typing if typing.isVisible() else typing.parentWidget() or typing).setFocus()
-
     def _may_drop_work(self) -> bool:
-        self._finish_typing()
+        self._guard.finish_typing()
         if not self.modified:
-            return True
-        answer = self._ask(
-            f"Save the changes to “{_name(self.path)}”?",
-            {Button.Save: "Save", Button.Discard: "Don’t save", Button.Cancel: "Cancel"},
+            return self._guard.entries_settled()
+        question, no = f"Save the changes to “{_name(self.path)}”?", "Don’t save"
+        if self._recovered:
+            question, no = (
+                f"Save the recovered work on “{_name(self.path)}”? If not, the next start offers it again.",
+                "Not now",
+            )
+        answer = ask(
+            self._window, question, {Button.Save: "Save", Button.Discard: no, Button.Cancel: "Cancel"}
         )
         return self.save() if answer == Button.Save else answer == Button.Discard
-
-    def _ask(self, question: str, answers: dict[Button, str]) -> Button:
-        box = QMessageBox(QMessageBox.Icon.Question, "CableLife", "", parent=self._window)
-        box.setTextFormat(Qt.TextFormat.PlainText)
-        box.setText(question)
-        for button, text in answers.items():
-            box.addButton(button).setText(text)
-        box.setDefaultButton(next(iter(answers)))
-        box.setEscapeButton(Button.Cancel)
-        answer = Button(box.exec())
-        box.deleteLater()
-        return answer
 
     def _choose(self) -> Path | None:
         folder = next(iter(self.recent()), Path.home() / "none").parent
@@ -167,25 +175,43 @@ class Storage(QObject):
         chosen, _ = QFileDialog.getOpenFileName(self._window, "Open project", str(folder), kinds)
         return Path(chosen) if chosen else None
 
-    def _write(self, path: Path) -> None:
-        from cablelife.engine.project.file import save_project
+    def _write(self, wanted: Path) -> bool:
+        from cablelife.engine.project.file import project_bytes
 
-        self._finish_typing()
         try:
-            save_project(self._document.project, path)
+            # Made first, so that the file is written the moment after it has been checked.
+            data = project_bytes(self._document.project)
+            # The file dialog has already asked about any other file.
+            path = self._guard.place_for_project(wanted, self._fingerprint) if self.holds(wanted) else wanted
+            if path is None:
+                return False
+            write_atomically(path, data)
         except InputError as error:
             advice = "Your work is still open, and any earlier file is unchanged. Try “Save project as”."
-            raise InputError(f"{error} {advice}") from error
-        self.path = path.absolute()
+            show_problem(self._window, f"{error} {advice}")
+            return False
+        self.path, self._fingerprint, self._recovered = path, hashlib.sha256(data).hexdigest(), False
         self._document.undo_stack.setClean()
         self._drop_copy()
-        self._remember(self.path)
+        self._remember(path)
+        return True
 
-    def _begin(self, project: Project, path: Path | None) -> None:
-        self.path = path
+    def _begin(self, project: Project, origin: Origin) -> None:
+        self._leave_copy()
+        self.path, self._fingerprint = origin
         self._document.reset(project)
-        self._drop_copy()
+        self._timer.stop()
         self.changed.emit()
+
+    def _leave_copy(self) -> None:
+        """Recovered work exists nowhere else, so only a save or Discard at the start removes its copy."""
+        if not self._recovered:
+            self._drop_copy()
+            return
+        self._timer.stop()
+        self.autosave_now()
+        self._autosave.release()
+        self._autosave, self._recovered = Autosave(), False
 
     def _remember(self, path: Path) -> None:
         self._set_recent([path, *(other for other in self.recent() if other != path)])
@@ -201,7 +227,7 @@ class Storage(QObject):
 
     def _keep_copy(self) -> None:
         if self.modified:
-            self._autosave.write(self._document.project, self.path)
+            self._autosave.write(self._document.project, Origin(self.path, self._fingerprint))
             QTimer.singleShot(_AUTOSAVE_MS, self, self._check_copy)
         else:
             self._drop_copy()

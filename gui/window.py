@@ -25,7 +25,7 @@ from cablelife.gui.jobs import Runner
 from cablelife.gui.manual import Manual, show_about
 from cablelife.gui.panels.start import StartPanel
 from cablelife.gui.storage import Storage
-from cablelife.gui.widgets.files import show_problem
+from cablelife.gui.widgets.asking import show_problem
 
 PROJECT_SUFFIX = ".cablelife"
 _TASKS = {task.key: task for task in catalogue.TASKS}
@@ -112,6 +112,22 @@ class Window(QMainWindow):
 
         return AnalysisPanel(self.document, _TASKS[key])
 
+    def begin(self, file: Path | None = None, voltage_kv: float | None = None) -> None:
+        """Offers what a crash left, and then follows the command line."""
+        recovered = self.storage.offer_recovery()
+        if recovered:
+            self._show_what_is_ready()
+        if file and not (recovered and self.storage.holds(file)):
+            self.open_path(file)
+        if voltage_kv is not None:
+            self.set_service_voltage(voltage_kv)
+
+    def _show_what_is_ready(self) -> None:
+        ready = (
+            key for key, task in _TASKS.items() if task.analysis.sections[0].ready(self.document.project)
+        )
+        self.show_panel(next(ready, "data"))
+
     def load_example(self, key: str) -> None:
         from cablelife.gui.widgets.sources import Sources
 
@@ -141,13 +157,9 @@ class Window(QMainWindow):
         """Opens a project, or adds a table to the open one, and shows what it is for."""
         from cablelife.gui.widgets.sources import Sources
 
-        before = self.document.project
         if path.suffix.lower() == PROJECT_SUFFIX:
-            self.storage.open(path)
-            project = self.document.project
-            ready = (key for key, task in _TASKS.items() if task.analysis.sections[0].ready(project))
-            if project is not before:
-                self.show_panel(next(ready, "data"))
+            if self.storage.open(path):
+                self._show_what_is_ready()
             return
         if path.suffix.lower() not in _TABLE_SUFFIXES and self._open_other(path):
             return

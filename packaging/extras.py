@@ -9,7 +9,7 @@ from pathlib import Path
 
 _LICENCE_FILE = re.compile(r"licen[cs]e|copying|notice|authors", re.IGNORECASE)
 _NOT_SHIPPED = {"cablelife", "pip", "setuptools", "altgraph"}
-_SYSTEM_TEXTS = Path("/usr/share/common-licenses")
+_GNU_TEXTS = Path(__file__).parent / "licences"
 
 
 def draw_icon(path: Path) -> None:
@@ -37,16 +37,12 @@ def collect_licences(folder: Path) -> None:
                     str(file.locate()), folder / library.name / "_".join(file.parts[1:] or file.parts)
                 )
     (folder / "libraries.txt").write_text("\n".join(lines) + "\n", encoding="utf-8")
-    shutil.copy(str(resources.files("cablelife.resources").joinpath("../docs/licences.md")), folder)
+    shutil.copy(Path(__file__).parents[1] / "docs" / "licences.md", folder)
     python = (Path(sysconfig.get_path("stdlib"), "LICENSE.txt"), Path(sys.base_prefix, "LICENSE.txt"))
     for path in filter(Path.is_file, python):
         shutil.copy(path, folder / "Python.txt")
     # Qt's wheels do not carry the text of the licence that they are used under.
-    for name in ("LGPL-3", "GPL-3"):
-        if (_SYSTEM_TEXTS / name).is_file():
-            shutil.copy(_SYSTEM_TEXTS / name, folder / f"{name}.txt")
-        else:
-            print(f"Before handing this build on, add the text of the GNU {name} licence to {folder}.")
+    shutil.copytree(_GNU_TEXTS, folder, dirs_exist_ok=True)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """The steps of the stand-alone build."""
 
 import os
+import runpy
 import shutil
 import subprocess
 import sys
@@ -40,6 +41,20 @@ def _finish_for_linux() -> None:
         _run("Removing debugging symbols.", "strip", "--strip-unneeded", *own)
 
 
+def installer_command(folder: Path) -> list[str] | None:
+    """What turns a Windows build into an installer beside it; None without NSIS."""
+    usual = Path(os.environ.get("PROGRAMFILES(X86)", ""), "NSIS")
+    compiler = shutil.which("makensis") or shutil.which("makensis", path=usual)
+    version = runpy.run_path(str(ROOT / "engine" / "__init__.py"))["__version__"]
+    values = {
+        "VERSION": version,
+        "SOURCE": folder,
+        "OUTPUT": folder.parent / f"CableLife-{version}-setup.exe",
+    }
+    defined = [f"-D{name}={value}" for name, value in values.items()]
+    return [compiler, "-V2", "-WX", *defined, str(_HERE / "windows" / "installer.nsi")] if compiler else None
+
+
 def main() -> int:
     _install()
     _run("Drawing the icon.", _PYTHON, _HERE / "extras.py", "icon", _ICON)
@@ -52,6 +67,11 @@ def main() -> int:
     if sys.platform == "linux":
         _finish_for_linux()
     _run("Testing the result.", _RESULT / "cablelife", "--self-test")
+    if sys.platform == "win32":
+        if command := installer_command(_RESULT):
+            _run("Making the installer.", *command)
+        else:
+            print("NSIS is not installed, so there is no installer.")
     size_mb = sum(path.lstat().st_size for path in _RESULT.rglob("*") if not path.is_dir()) / 1e6
     print(f"Built {_RESULT}, {size_mb:.0f} MB. The whole folder can be moved anywhere.")
     return 0

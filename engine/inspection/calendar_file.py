@@ -2,7 +2,7 @@
 
 import re
 import uuid
-from collections import defaultdict
+from collections import Counter, defaultdict
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 
@@ -21,6 +21,7 @@ KINDS = {".csv": "CSV file", ".xlsx": "Excel workbook", ".ics": "iCalendar file"
 MOST_EVENTS = 5000
 """A calendar with more entries is of no use to anyone, so each then holds a day's visits to a component."""
 _LINE_BYTES = 75
+_EPOCH = datetime(2025, 1, 1, tzinfo=UTC)
 
 
 def visit_table(plan: Diary, visits: np.ndarray, caption: str = "") -> ResultTable:
@@ -53,22 +54,29 @@ def _calendar(plan: Diary, visits: np.ndarray) -> bytes:
     columns = (values[visits].tolist() for values in (plan.day, plan.circuit, plan.component))
     for day, circuit, component in zip(*columns, strict=True):
         entries[day, component, circuit * apart].append(plan.circuits[circuit])
-    stamp, dates = datetime.now(UTC).strftime("%Y%m%dT%H%M%SZ"), plan.dates
+    now, dates, earlier = datetime.now(UTC), plan.dates, Counter[tuple[int, int]]()
     lines = ["BEGIN:VCALENDAR", "VERSION:2.0", f"PRODID:-//CableLife//CableLife {__version__}//EN"]
-    for (day, component, _), names in entries.items():
-        lines += _event(dates[day], plan.fleet.rates.components[component], names, stamp)
+    for (day, component, circuit), names in entries.items():
+        # A visit is known by its number and not by its date, so a calendar moves it and does not double it.
+        earlier[component, circuit] += 1
+        number = earlier[component, circuit] + (int(plan.logged[circuit, component]) if apart else 0)
+        name = plan.fleet.rates.components[component]
+        identity = uuid.uuid5(
+            uuid.NAMESPACE_OID, ascii(("cablelife", name, names[0] if apart else None, number))
+        )
+        lines += _event(dates[day], name, names, identity, now)
     return b"".join(map(_folded, [*lines, "END:VCALENDAR"]))
 
 
-def _event(day: date, component: str, circuits: list[str], stamp: str) -> list[str]:
+def _event(day: date, component: str, circuits: list[str], identity: uuid.UUID, now: datetime) -> list[str]:
     summary = f"Inspect {component}: {circuits[0] if len(circuits) == 1 else count(len(circuits), 'circuit')}"
     listed = "\n".join(circuits)
-    # The same visit keeps its identity, so a calendar that imports the plan twice does not double it.
-    identity = uuid.uuid5(uuid.NAMESPACE_OID, ascii(f"cablelife {day} {component} {listed}"))
     return [
         "BEGIN:VEVENT",
         f"UID:{identity}",
-        f"DTSTAMP:{stamp}",
+        f"DTSTAMP:{now:%Y%m%dT%H%M%SZ}",
+        # A calendar takes a change only from an entry with a higher number.
+        f"SEQUENCE:{int((now - _EPOCH).total_seconds())}",
         f"DTSTART;VALUE=DATE:{day:%Y%m%d}",
         f"DTEND;VALUE=DATE:{day + timedelta(1):%Y%m%d}",
         f"SUMMARY:{_escaped(summary)}",

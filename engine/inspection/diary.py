@@ -34,6 +34,8 @@ class Diary:
     cohort: np.ndarray
     component: np.ndarray
     warnings: list[str]
+    logged: np.ndarray
+    """For each circuit and component, the inspections that the log already holds."""
 
     @property
     def dates(self) -> list[date]:
@@ -92,8 +94,14 @@ def diary(context: Context) -> Diary:
         log = context.shared(study.records).log
         turns = _turns(log, planned(context.shared(study.fits)))
         names, warnings = [log.circuits[k] for k in turns], _late_starts(log, turns, fleet, start, visits)
+        counts = [
+            np.bincount(log.circuit[~log.failed & rows], minlength=len(log.circuits))
+            for rows in _covering(log, fleet)
+        ]
+        logged = np.column_stack(counts)[turns]
     else:
         names, warnings = _named_circuits(context, fleet)
+        logged = np.zeros((len(names), len(fleet.rates.components)), int)
     if (more := visits.shape[1] / outcome.inspections.sum() - 1) > 0.02 and not settings.weekends:
         warnings.append(
             f"The plan has {percent(more, 2)} more inspections than were costed, since visits are brought "
@@ -101,7 +109,7 @@ def diary(context: Context) -> Diary:
         )
     if not settings.weekends and (outcome.interval_days < 3).any():
         warnings.append("Intervals of 1 or 2 days cannot be kept over a weekend without work at weekends.")
-    return Diary(start, fleet, outcome, names, visits[0], visits[1], visits[2], visits[3], warnings)
+    return Diary(start, fleet, outcome, names, visits[0], visits[1], visits[2], visits[3], warnings, logged)
 
 
 def _last_inspected(log: Log, rows: np.ndarray | bool = True) -> np.ndarray:
@@ -118,12 +126,19 @@ def _turns(log: Log, fits: list[CohortFit]) -> np.ndarray:
     )
 
 
+def _covering(log: Log, fleet: Fleet) -> list[np.ndarray]:
+    """For each component, the rows of the log that bear on it."""
+    places = placement(log, fleet.rates.components).T
+    return [
+        np.isin(log.component, [UNNAMED, *np.flatnonzero(own)]) | (not log.by_component) for own in places
+    ]
+
+
 def _late_starts(log: Log, turns: np.ndarray, fleet: Fleet, start: date, visits: np.ndarray) -> list[str]:
     """The plan keeps the limits within itself, but its first visits follow the log's last ones."""
     day, circuit, _, component = visits
-    place, late = placement(log, fleet.rates.components), np.zeros(len(turns), bool)
-    for j, limit_days in enumerate(fleet.limit_days):
-        covered = np.isin(log.component, [UNNAMED, *np.flatnonzero(place[:, j])]) | (not log.by_component)
+    late = np.zeros(len(turns), bool)
+    for j, (limit_days, covered) in enumerate(zip(fleet.limit_days, _covering(log, fleet), strict=True)):
         first = np.full(len(turns), DAYS_PER_YEAR)
         np.minimum.at(first, circuit[component == j], day[component == j])
         late |= start.toordinal() + first - _last_inspected(log, covered)[turns] > limit_days

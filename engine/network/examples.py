@@ -57,10 +57,6 @@ def without_example(project: Project) -> Project:
     return forgetting(project, *_MADE_UP_SETTINGS)
 
 
-def _own_network(project: Project) -> str:
-    return project.settings(StoredNetwork).name
-
-
 def _oberrhein(project: Project) -> Project:
     scenarios: Cells = {
         "scenario": ["Two wind farms", "Today", "Solar boom"],
@@ -92,6 +88,6 @@ def _cigre(project: Project) -> Project:
 
 
 EXAMPLES = (
-    Example("Oberrhein, a 20 kV network of 171 cables", _oberrhein, _own_network),
-    Example("The CIGRE medium-voltage benchmark", _cigre, _own_network),
+    Example("Oberrhein, a 20 kV network of 171 cables", _oberrhein),
+    Example("The CIGRE medium-voltage benchmark", _cigre),
 )

@@ -88,8 +88,6 @@ class Example:
     title: str
     load: Callable[[Project], Project]
     """Adds the example's tables and settings to a project."""
-    replaces: Callable[[Project], str] = lambda _: ""
-    """The name of any data of the user's, other than a table, that it would replace."""
 
 
 @dataclass(frozen=True)

@@ -38,6 +38,10 @@ _COLUMN = {"name": str, "kind": str, "unit": (str, _NOTHING), "header": str, "ce
 
 def save_project(project: Project, path: Path) -> None:
     """Raises `InputError` if it fails, and then any old file is still whole."""
+    write_atomically(path, project_bytes(project))
+
+
+def project_bytes(project: Project) -> bytes:
     content = {
         "format": _FORMAT,
         "format_version": FORMAT_VERSION,
@@ -48,8 +52,8 @@ def save_project(project: Project, path: Path) -> None:
     # A file name that is not valid Unicode becomes a JSON escape, and so comes back as it was.
     data = (_laid_out(content) + "\n").encode("utf-8", "backslashreplace")
     if len(data) > _MOST_BYTES:
-        raise InputError(f"“{path}” could not be saved: a project holds at most 1 GB. Remove a large table.")
-    write_atomically(path, data)
+        raise InputError("The project could not be saved: it may hold at most 1 GB. Remove a large table.")
+    return data
 
 
 def open_project(path: Path) -> Project:

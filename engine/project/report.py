@@ -109,7 +109,7 @@ def report_on(
         ("Notes", settings.notes * short),
     ]
     cover = cover_of(project, worked, fields)
-    notes = [] if short else [Heading("Notes", 1), Paragraph(settings.notes)]
+    notes: list[Block] = [] if short else [Heading("Notes", 1), Paragraph(settings.notes)]
     simulated = " · Contains simulated data" * any(_is_simulated(project, one) for one in worked)
     footer = f"CableLife {__version__} · {today}{simulated}"
     return Report(settings, cover, [*notes, *_body(project, worked, cover)], footer, problems)
@@ -151,13 +151,15 @@ def _samples(project: Project, worked: Sequence[Worked], parts: Parts) -> Iterat
     sizes = {one.section.tables[0].title: one.basis.sizes for one in worked if one.basis}
     for title, groups in sizes.items():
         if len(groups) > MOST_GROUPS_NAMED:
-            rows = [[group, *size] for group, size in groups.items()]
+            rows = [(group, *size) for group, size in groups.items()]
             yield ResultTable(f"Sample sizes: {title}", ("Group", "Specimens", "Failed"), rows)
     specs = {spec.key: spec for one in worked for spec in one.section.tables if spec.key in project.tables}
     left_out = [pair for key, spec in specs.items() for pair in exclusions(project.tables[key], spec).items]
     others = parts.unsaid(text for one in worked if one.basis for text in one.basis.exclusions)
     if left_out or others:
-        yield from (Heading(LEFT_OUT), *[Facts(left_out)] * bool(left_out), *map(Paragraph, others))
+        yield Heading(LEFT_OUT)
+        yield from [Facts(left_out)] if left_out else []
+        yield from map(Paragraph, others)
 
 
 def _is_simulated(project: Project, worked: Worked) -> bool:

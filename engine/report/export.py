@@ -4,7 +4,9 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from cablelife.engine.errors import InputError
@@ -21,6 +23,17 @@ Value = str | int | float | None
 
 _MOST_SHEET_ROWS, _MOST_SHEET_COLUMNS = 1_048_576, 16_384
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_MARKS = ContextVar("csv_marks", default=(",", "."))
+
+
+@contextmanager
+def csv_marks(separator: str, decimal: str) -> Iterator[None]:
+    """Every CSV file that this thread writes meanwhile gets these marks, in the place of comma and point."""
+    token = _MARKS.set((separator, decimal))
+    try:
+        yield
+    finally:
+        _MARKS.reset(token)
 
 
 def export_table(table: ResultTable, path: Path) -> None:
@@ -39,7 +52,7 @@ def export_table(table: ResultTable, path: Path) -> None:
             unit = next(iter(distinct), "")
             named = not unit or header.endswith((f"[{unit}]", f"({unit})"))
             headers.append(header if named else f"{header} [{unit}]")
-    _write(path, table.title, headers, columns)
+    write_columns(path, table.title, headers, columns)
 
 
 def export_input(table: Table, spec: TableSpec, path: Path) -> None:
@@ -51,7 +64,7 @@ def export_input(table: Table, spec: TableSpec, path: Path) -> None:
         columns.append(
             [table.left_out[n] or "yes" if n in table.left_out else None for n in table.row_numbers]
         )
-    _write(path, spec.title, headers, columns)
+    write_columns(path, spec.title, headers, columns)
 
 
 def write_template(spec: TableSpec, path: Path) -> None:
@@ -59,7 +72,7 @@ def write_template(spec: TableSpec, path: Path) -> None:
     columns = [column for column in spec.columns if column.common or column.required]
     headers = [f"{c.label} [{UNITS[c.unit].symbol}]" if c.unit else c.label for c in columns]
     helps = [c.help + (f" One of: {', '.join(c.choices)}." if c.choices else "") for c in columns]
-    _write(path, spec.title, headers, [[] for _ in columns], helps)
+    write_columns(path, spec.title, headers, [[] for _ in columns], helps)
 
 
 def _value(cell: ResultCell) -> Value:
@@ -80,7 +93,7 @@ def _input_header(column: TableColumn, spec: TableSpec) -> str:
     )
 
 
-def _write(
+def write_columns(
     path: Path,
     title: str,
     headers: Sequence[str],
@@ -104,19 +117,19 @@ def _write(
 
 
 def _csv(headers: Sequence[str], rows: Iterable[Sequence[Value]]) -> bytes:
+    separator, decimal = _MARKS.get()
+
     def text(value: Value) -> str:
         if isinstance(value, str):
             return f"'{value}" if value.lstrip().startswith(FORMULA_STARTS) else value
         written = "" if value is None else str(value).removesuffix(".0")
-        # With no comma in the file, 1.234 could be taken for thousands.
-        return (
-            written + "0"
-            if len(headers) == 1 and re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", written)
-            else written
-        )
+        # Unless commas part the cells, 1.234 could be taken for thousands.
+        if (len(headers) == 1 or separator != ",") and re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", written):
+            written += "0"
+        return written.replace(".", decimal)
 
     stream = io.StringIO()
-    writer = csv.writer(stream)
+    writer = csv.writer(stream, delimiter=separator)
     writer.writerow(map(text, headers))
     writer.writerows(map(text, row) for row in rows)
     # Excel needs the byte-order mark to recognise UTF-8.

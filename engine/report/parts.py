@@ -41,7 +41,7 @@ class Parts:
             elif isinstance(block, Details) and block.title == METHOD:
                 method += self._fresh(block.blocks)
             elif isinstance(block, Warnings):
-                cautions = self.unsaid(map(printable, block.items))
+                cautions = self.unsaid(text for text in map(printable, block.items) if not self._echoes(text))
                 results += [Warnings(cautions[:most_cautions])] if cautions[:most_cautions] else []
                 further += cautions[most_cautions:]
             else:
@@ -56,6 +56,11 @@ class Parts:
 
     def unsaid(self, sentences: Iterable[str]) -> list[str]:
         return [text for text in sentences if text and self._is_new(text)]
+
+    def _echoes(self, caution: str) -> bool:
+        """Whether this is the first to repeat an earlier caution with a name in front, as a list of scenarios does."""
+        name, _, rest = caution.partition("”: ")
+        return name.startswith("“") and rest in self.said and self._is_new(("named", rest))
 
     def _is_new(self, thing: object) -> bool:
         new = thing not in self.said

@@ -31,6 +31,7 @@ OPEN_ENDS = frozenset(
     ("inf", "+inf", "-inf", "infinity", "infinite", "∞", "+∞", "-∞", "*", "unendlich", "infini", "infinito")
 )
 """What people write for the end of an interval that has none."""
+_INFINITE = OPEN_ENDS - {"*"}
 FORMULA_STARTS = ("=", "+", "-", "@")
 """A spreadsheet would run text that begins so, which is why CSV files put an apostrophe before it."""
 
@@ -118,6 +119,8 @@ def _sum_of_times(text: str) -> Shape | None:
 
 def is_value(text: str) -> bool:
     """Whether a cell is a number, a time or a date, and so no header."""
+    if text.casefold() in _INFINITE:
+        return True
     return any(map(str.isdigit, text[:20])) and (shape_of(text) is not None or looks_like_date(text))
 
 

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from cablelife.engine.files import write_atomically
 from cablelife.engine.project.analysis import Example, Saver, Section, has_table
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.blocks import DATA, METHOD, Answer, Block, Details, Facts, Lead, Warnings
+from cablelife.engine.report.export import write_columns
 from cablelife.engine.report.figure import Axis, Figure, Line, Rule, Series
 from cablelife.engine.report.inputs import data_blocks
 from cablelife.engine.report.wording import duration, number, percent
@@ -121,10 +121,10 @@ def _figures(past: History, found: Verdict) -> list[Figure]:
 def _save(context: Context, path: Path) -> None:
     past, table = context.shared(history), context.table(CURRENTS)
     column = STAMP if past.record.start else ELAPSED
-    times = table.texts(STAMP) if past.record.start else [f"{t:.10g}" for t in table.numbers(ELAPSED)]
-    rows = zip(times, past.currents_a[past.rows], past.conductor_c[past.rows], strict=True)
-    lines = [f"{time},{a:.10g},{c:.2f}".replace("nan", "") for time, a, c in rows]
-    write_atomically(path, "\n".join([f"{column.name},current_a,conductor_c", *lines, ""]).encode())
+    times = table.texts(STAMP) if past.record.start else table.numbers(ELAPSED).tolist()
+    measured = (past.currents_a[past.rows], past.conductor_c[past.rows].round(2))
+    columns = [[None if np.isnan(value) else float(f"{value:.10g}") for value in one] for one in measured]
+    write_columns(path, "Temperatures", [column.name, "current_a", "conductor_c"], [times, *columns])
 
 
 def _load_example(project: Project) -> Project:

@@ -11,7 +11,7 @@ from cablelife.engine.tables.reading import DataFile
 from cablelife.engine.tables.spec import TableSpec
 from cablelife.gui.importing.destination import Imported
 from cablelife.gui.importing.dialog import ImportDialog
-from cablelife.gui.widgets.files import show_problem
+from cablelife.gui.widgets.asking import show_problem
 
 __all__ = ["Imported", "choose_path", "import_clipboard", "import_file"]
 

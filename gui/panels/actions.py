@@ -8,14 +8,17 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QGridLayout, QPushButton, QWidget
 
 from cablelife.engine.catalogue import Task
+from cablelife.engine.changes import data_changes
 from cablelife.engine.errors import InputError
 from cablelife.engine.progress import CancelledError
 from cablelife.engine.project.analysis import Opener, Saver, Section
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.report import report_on
 from cablelife.gui.document import Document
+from cablelife.gui.widgets.asking import show_problem
 from cablelife.gui.widgets.buttons import named_button
-from cablelife.gui.widgets.files import save_as, show_problem
+from cablelife.gui.widgets.files import save_as
+from cablelife.gui.widgets.sources import agrees
 from cablelife.gui.widgets.waiting import wait_for
 
 
@@ -52,7 +55,8 @@ def open_with(parent: QWidget, document: Document, opener: Opener, path: Path) -
     except InputError as error:
         show_problem(parent, str(error))
     else:
-        document.apply(f"Open {path.name}", opened)
+        if agrees(parent, f"Opening {path.name}", list(data_changes(project, opened).values())):
+            document.apply(f"Open {path.name}", opened)
 
 
 class Outputs(QWidget):

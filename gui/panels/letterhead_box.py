@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFileDialog, QGridLayout, QLabel, QLineEdit, QPush
 
 from cablelife.engine.errors import InputError
 from cablelife.gui.letterhead import Letterhead, read_logo
-from cablelife.gui.widgets.files import show_problem
+from cablelife.gui.widgets.asking import show_problem
 from cablelife.gui.widgets.text import label
 
 
@@ -18,8 +18,14 @@ class LetterheadBox(QWidget):
     def __init__(self) -> None:
         super().__init__(toolTip="Kept on this computer, and printed on the reports of all projects.")
         saved = Letterhead.saved()
-        self.name = QLineEdit(saved.name, objectName="lab.name", accessibleName="Laboratory")
-        self.address = QLineEdit(saved.address, objectName="lab.address", accessibleName="Address")
+        self.name = QLineEdit(saved.name)
+        self.address = QLineEdit(saved.address)
+        for edit, name, title in (
+            (self.name, "lab.name", "Laboratory"),
+            (self.address, "lab.address", "Address"),
+        ):
+            edit.setObjectName(name)
+            edit.setAccessibleName(title)
         self.choose_button, self.remove_button = QPushButton("Choose logo…"), QPushButton("Remove logo")
         self.remove_button.setEnabled(bool(saved.logo))
         grid = QGridLayout(self)

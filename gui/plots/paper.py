@@ -4,6 +4,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QMarginsF, QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QImage, QPageSize, QPainter, QPdfWriter
+from PySide6.QtSvg import QSvgGenerator
 
 from cablelife.engine.files import write_atomically
 from cablelife.engine.report.figure import Figure
@@ -69,13 +70,23 @@ def figure_image(figure: Figure) -> QImage:
 
 
 def save_figure(figure: Figure, path: Path) -> None:
-    """As PNG or PDF, by the suffix."""
+    """As PNG, PDF or SVG, by the suffix."""
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     if path.suffix.lower() == ".pdf":
         with QPainter(writer := pdf_writer(buffer, _page_size(figure), figure.title)) as painter:
             _paint_alone(painter, figure)
         del writer
+    elif path.suffix.lower() == ".svg":
+        drawing, size = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11), _size_px(figure)
+        drawing.setOutputDevice(buffer)
+        drawing.setResolution(DPI)
+        drawing.setSize(size.toSize())
+        drawing.setViewBox(QRectF(QPointF(), size))
+        drawing.setTitle(figure.title)
+        with QPainter(drawing) as painter:
+            painter.fillRect(QRectF(QPointF(), size), Qt.GlobalColor.white)
+            _paint_alone(painter, figure)
     else:
         figure_image(figure).save(buffer, "PNG")  # type: ignore[call-overload]
     write_atomically(path, bytes(buffer.data().data()))

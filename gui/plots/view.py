@@ -76,7 +76,7 @@ class FigureView(Titled):
         self.aside.clear()
 
     def _save(self) -> None:
-        kinds = {".png": "PNG image", ".pdf": "PDF document"}
+        kinds = {".png": "PNG image", ".pdf": "PDF document", ".svg": "SVG drawing"}
         save_as(self, self.figure.title, kinds, lambda path: save_figure(self.figure, path))
 
     def _nearest(self, scene_point: QPointF) -> tuple[Points, int] | None:

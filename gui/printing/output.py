@@ -5,8 +5,10 @@ from PySide6.QtPrintSupport import QPrintDialog, QPrinter
 from PySide6.QtWidgets import QWidget
 
 from cablelife.engine.errors import InputError
+from cablelife.gui.guard import may_write
 from cablelife.gui.printing.pages import Pages
-from cablelife.gui.widgets.files import save_as, show_problem
+from cablelife.gui.widgets.asking import show_problem
+from cablelife.gui.widgets.files import save_as
 
 
 def save_pages(parent: QWidget, pages: Pages) -> None:
@@ -14,6 +16,8 @@ def save_pages(parent: QWidget, pages: Pages) -> None:
 
 
 def print_pages(parent: QWidget, pages: Pages) -> None:
+    if not may_write(parent):
+        return
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)
     printer.setDocName(pages.report.settings.title)
     printer.setPageSize(pages.page_size)

@@ -40,6 +40,14 @@ def editor_for(annotation: Any, note: Input, commit: Commit) -> Editor:
     return _Lines(commit) if note.multiline else _Typed(note, parts, commit)
 
 
+def typed_text(value: Any, note: Input) -> str:
+    values, factor = (
+        value if isinstance(value, tuple) else () if value is None else (value,),
+        100 if note.percent else 1,
+    )
+    return "  ".join(f"{one * factor:.12g}" if isinstance(one, float) else str(one) for one in values)
+
+
 def _parts(annotation: Any) -> Iterator[Any]:
     yield get_origin(annotation) or annotation
     for argument in get_args(annotation):
@@ -86,7 +94,7 @@ class _LineEdit(QLineEdit):
 
 class _Typed(Editor):
     def __init__(self, note: Input, parts: Sequence[Any], commit: Commit) -> None:
-        self._parts, self._factor = parts, 100 if note.percent else 1
+        self._note, self._parts, self._factor = note, parts, 100 if note.percent else 1
         self.widget = self._edit = _LineEdit(
             placeholderText=note.placeholder or ("YYYY-MM-DD" if date in parts else "")
         )
@@ -130,9 +138,7 @@ class _Typed(Editor):
                 return
         except InputError:
             pass
-        values = value if isinstance(value, tuple) else () if value is None else (value,)
-        words = (f"{one * self._factor:.12g}" if isinstance(one, float) else str(one) for one in values)
-        self._edit.setText("  ".join(words))
+        self._edit.setText(typed_text(value, self._note))
         self._edit.setCursorPosition(0)
 
 

@@ -1,24 +1,21 @@
 """Asking where to save something, and saying so when that fails."""
 
+import mimetypes
 import re
+import sys
 from collections.abc import Callable, Mapping
-from functools import partial
+from contextlib import suppress
 from pathlib import Path
 
-from PySide6.QtCore import QSettings, Qt
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtCore import QLocale, QSettings
+from PySide6.QtWidgets import QFileDialog, QWidget
 
 from cablelife.engine.errors import InputError
+from cablelife.gui.guard import may_write
+from cablelife.gui.widgets.asking import confirm, show_problem
 from cablelife.gui.widgets.waiting import wait_for
 
 _FOLDER_KEY = "export_folder"
-
-
-def show_problem(parent: QWidget | None, text: str) -> None:
-    box = QMessageBox(QMessageBox.Icon.Warning, "CableLife", "", parent=parent)
-    box.setTextFormat(Qt.TextFormat.PlainText)
-    box.setText(text)
-    box.exec()
 
 
 def save_as(
@@ -28,35 +25,69 @@ def save_as(
 
     A `slow` writer runs on a thread, and so must not draw.
     """
+    from cablelife.engine.report.export import csv_marks
+
+    path = choose_target(parent, name, kinds) if may_write(parent) else None
+    if path is None:
+        return None
+    marks = local_marks()
+
+    def write_for_this_computer() -> None:
+        with csv_marks(*marks):
+            write(path)
+
+    try:
+        if slow:
+            wait_for(parent, "Writing the file…", write_for_this_computer)
+        else:
+            write_for_this_computer()
+    except InputError as error:
+        show_problem(parent, str(error))
+        return None
+    return path
+
+
+def choose_target(
+    parent: QWidget, name: str, kinds: Mapping[str, str], folder: Path | None = None
+) -> Path | None:
+    """The dialog starts in `folder`, or else where the last file went."""
     filters = {f"{title} (*{suffix})": suffix for suffix, title in kinds.items()}
     default = next(iter(kinds))
-    folder = Path(str(QSettings().value(_FOLDER_KEY, str(Path.home()))))
+    folder = folder or Path(str(QSettings().value(_FOLDER_KEY, str(Path.home()))))
     suggested = folder / (re.sub(r'[\\/:*?"<>|]', " ", name).strip() + default)
     chosen, picked = QFileDialog.getSaveFileName(parent, f"Save {name}", str(suggested), ";;".join(filters))
     if not chosen:
         return None
     path = Path(chosen)
     if path.suffix.lower() not in kinds:
+        # "test 1.2" only lacks its suffix, but "plot.jpg" asks for another kind of file.
+        if path.suffix[1:].isalpha() and path.suffix.lower() in mimetypes.MimeTypes().types_map[True]:
+            show_problem(parent, f"“{path.name}” was not saved: the name must end in {' or '.join(kinds)}.")
+            return None
         path = path.with_name(path.name + filters.get(picked, default))
         # The dialog asked about the name without its suffix.
         if path.exists() and not confirm(parent, f"{path.name} exists. Replace it?"):
             return None
-    try:
-        if slow:
-            wait_for(parent, "Writing the file…", partial(write, path))
-        else:
-            write(path)
-    except InputError as error:
-        show_problem(parent, str(error))
-        return None
     QSettings().setValue(_FOLDER_KEY, str(path.parent))
     return path
 
 
-def confirm(parent: QWidget, question: str) -> bool:
-    buttons = QMessageBox.StandardButton
-    box = QMessageBox(QMessageBox.Icon.Question, "CableLife", "", buttons.Yes | buttons.Cancel, parent)
-    box.setTextFormat(Qt.TextFormat.PlainText)
-    box.setText(question)
-    box.setDefaultButton(buttons.Cancel)
-    return box.exec() == buttons.Yes
+def local_marks() -> tuple[str, str]:
+    """The list separator and the decimal mark that a spreadsheet on this computer expects."""
+    decimal = "," if QLocale().decimalPoint() == "," else "."
+    separator = _windows_list_separator()
+    if separator == decimal or separator not in (",", ";", "|", "\t"):
+        separator = ";" if decimal == "," else ","
+    return separator, decimal
+
+
+def _windows_list_separator() -> str:
+    if sys.platform == "win32":
+        import winreg
+
+        with (
+            suppress(OSError),
+            winreg.OpenKey(winreg.HKEY_CURRENT_USER, r"Control Panel\International") as key,
+        ):
+            return str(winreg.QueryValueEx(key, "sList")[0])
+    return ""

@@ -12,7 +12,7 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Input, Settings
 from cablelife.gui.document import Document
-from cablelife.gui.widgets.editors import editor_for
+from cablelife.gui.widgets.editors import editor_for, typed_text
 from cablelife.gui.widgets.fold import Fold
 from cablelife.gui.widgets.text import Banner, label, tooltip
 
@@ -92,22 +92,31 @@ class _Field(QWidget):
             settings = old.changed(**{self._name: self._editor.value()})
             self._judge("")
         except InputError as error:
-            self._judge(str(error))
             # The 20 on the way to a refused "20,000" must not stay in force for other tabs and the report.
             with suppress(InputError):
                 settings = old.changed(**{self._name: self._typing.before}) if self._typing else old
+            self._judge(str(error), getattr(settings, self._name))
         if settings != old:
             self._shown = getattr(settings, self._name)
             typing = self._typing or self._note.multiline
             self._document.apply(f"Change {self._note.label}", project.with_settings(settings), typing=typing)
 
-    def _judge(self, problem: str) -> None:
+    def _judge(self, problem: str, kept: object = None) -> None:
+        self._document.refusals.pop(self, None)
+        if problem:
+            self._document.refusals[self] = self._refusal(problem, kept)
         if problem != self.problem.text():
             self.problem.set_text(problem)
-            self._document.refusals.pop(self, None)
-            if problem:
-                self._document.refusals[self] = f"{self._note.label}: {problem}"
+            self._document.refusals_changed.emit()
             self.judged.emit()
+
+    def _refusal(self, problem: str, kept: object) -> str:
+        widget, label = self._editor.widget, self._note.label
+        if not isinstance(widget, QLineEdit):
+            return f"{label}: {problem}"
+        value = typed_text(kept, self._note)
+        held = f"{value} {'%' if self._note.percent else self._note.unit}".strip() if value else "no value"
+        return f"{label}: “{widget.text()}” is refused. {problem} The project still has {held}."
 
 
 class SettingsForm(QWidget):

@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from cablelife.engine import catalogue
+from cablelife.engine.changes import data_changes, setting_changes
 from cablelife.engine.project.analysis import Analysis, Example
 from cablelife.engine.report.export import write_template
 from cablelife.engine.tables.editing import blank_table
@@ -13,7 +14,8 @@ from cablelife.engine.tables.spec import TableSpec
 from cablelife.engine.tables.table import Table
 from cablelife.gui import importing
 from cablelife.gui.document import Document
-from cablelife.gui.widgets.files import confirm, save_as
+from cablelife.gui.widgets.asking import confirm
+from cablelife.gui.widgets.files import save_as
 
 
 class Sources:
@@ -49,16 +51,8 @@ class Sources:
     def load_example(self, example: Example) -> None:
         before = self._document.project
         after = example.load(before)
-        # An example's tables have a credit or are simulated; any other is the user's own.
-        own = [
-            table.source.name
-            for key, table in before.tables.items()
-            if after.tables.get(key) is not table and not (table.source.credit or table.source.simulated)
-        ]
-        own += filter(None, [example.replaces(before)])
-        if not own or confirm(
-            self._parent, f"The example changes or replaces your data ({own[0]}). Load it?"
-        ):
+        changes = [*data_changes(before, after).values(), *setting_changes(before, after)]
+        if agrees(self._parent, "Loading the example", changes):
             self._document.apply("Load example", after)
             self._document.example_loaded.emit(before)
 
@@ -74,11 +68,24 @@ class Sources:
 
     def add(self, table: Table) -> None:
         before = self._document.project
-        self._document.apply(f"Open {table.source.name}", _owner(table).add_table(before, table))
-        if old := before.tables.get(table.key):
+        after = _owner(table).add_table(before, table)
+        # The import dialog has shown what becomes of this table itself.
+        others = [text for key, text in data_changes(before, after).items() if key != table.key]
+        if not agrees(self._parent, f"Opening {table.source.name}", others):
+            return
+        self._document.apply(f"Open {table.source.name}", after)
+        if table.key in before.tables:
+            also = "".join(f" That {text}." for text in setting_changes(before, after))
+            title = catalogue.table_specs()[table.key].title
             self._document.remark.emit(
-                f"Replaced {old.source.name} with {table.source.name}. Ctrl+Z brings it back."
+                f"Replaced “{title}” with {table.source.name}.{also} Ctrl+Z brings it back."
             )
+
+
+def agrees(parent: QWidget, doing: str, changes: Sequence[str]) -> bool:
+    """Asks only if some of the user's own work would change."""
+    listed = "".join(f"\n• {text}" for text in changes)
+    return not changes or confirm(parent, f"{doing}:{listed}\n\nUndo brings your data back. Go on?")
 
 
 def _owner(table: Table) -> Analysis:

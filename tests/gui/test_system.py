@@ -6,7 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from cablelife.gui import system
+from cablelife.gui import launch, system
+from cablelife.gui.log import log_path
+from support.life import PAPER_CABLE
 
 pytestmark = pytest.mark.skipif(
     sys.platform != "linux", reason="only Linux leaves Qt's libraries to the user"
@@ -65,3 +67,35 @@ def test_every_x11_library_that_qt_links_to_is_checked():
     names = {word.decode() for word in plugin.read_bytes().split(b"\0") if word.startswith(b"libxcb-")}
     linked = {name for name in names if ".so." in name}
     assert linked and linked <= system._X11.keys()
+
+
+@pytest.fixture
+def boxes(qapp, monkeypatch):
+    """What a user with no console is shown."""
+    shown = []
+    monkeypatch.setattr(launch, "show_without_console", shown.append)
+    return shown
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [(["absent.csv", "--pdf", "out.pdf"], "absent.csv"), (["--colour"], "unrecognized arguments: --colour")],
+)
+def test_with_no_console_a_failure_is_shown(boxes, monkeypatch, words, message):
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", None)
+        patch.setattr(sys, "stderr", None)
+        assert launch.main(words) == 2
+    assert message in boxes[0]
+
+
+def test_a_fault_before_the_window_is_logged_and_shown(boxes, monkeypatch):
+    monkeypatch.setattr("cablelife.gui.window.Window", lambda: 1 / 0)
+    assert launch.main_windowed([]) == 1
+    assert str(log_path()) in boxes[0]
+    assert "ZeroDivisionError" in log_path().read_text(encoding="utf-8")
+
+
+def test_a_report_that_succeeds_shows_no_box(boxes, tmp_path):
+    assert launch.main_windowed([str(PAPER_CABLE), "--at", "6", "--pdf", str(tmp_path / "a.pdf")]) == 0
+    assert not boxes

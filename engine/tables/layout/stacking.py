@@ -37,7 +37,8 @@ def stacked(layout: Layout, spec: TableSpec, options: ReadOptions, remarks: Rema
     samples = _candidates(layout, spec, options)
     if options.samples:
         return _chosen_stacked(layout, spec, options, samples)
-    if len(samples) < 2 or (options.stack is None and len(samples) == 2 and _are_ends(*samples)):
+    ends = len(samples) == 2 and (_are_ends(*samples) or _are_ends(*reversed(samples)))
+    if len(samples) < 2 or (options.stack is None and ends):
         return layout
     if options.stack is None and not _are_samples(samples, layout):
         sizes = [one.profile.median for one in samples]

@@ -149,3 +149,16 @@ def test_harmless_columns_in_any_place_change_nothing(run, seed):
         return run("weibull", "\n".join([",".join(names), *rows]))["fits"]
 
     assert fitted(needed | harmless) == fitted(needed)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "upper [h],lower [h]\n,840\n500,200\n300,100\n,900\n900,600",
+        "upper [h],lower [h]\ninf,840\n500,200\n300,100\ninf,900\n900,600",
+        "lower, upper\n840, inf\n200, 500\n100, 300\n900, inf\n600, 900",
+    ],
+)
+def test_an_open_end_is_data_wherever_it_stands(run, text):
+    (fit,) = run("weibull", text)["fits"]
+    assert (fit["units"], fit["failures"]) == (5, 3)

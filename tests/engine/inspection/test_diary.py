@@ -1,4 +1,5 @@
 import csv
+import re
 from datetime import date
 
 import numpy as np
@@ -97,3 +98,20 @@ def test_a_first_visit_beyond_the_limit_is_pointed_out():
     parts = table_of(col.COMPONENTS, [("circuit", 0, 100, 120)])
     project = Project().with_tables(log, parts).with_settings(COSTS, START.changed(follow="current"))
     assert "passes a limit for 1 circuit (B)" in " ".join(Context(project).shared(diary).warnings)
+
+
+def test_a_visit_that_moves_keeps_its_identity(tmp_path):
+    def visits(start):
+        project = one_cell(3, 30, 30)
+        project = project.with_settings(project.settings(type(START)).changed(start=start))
+        save_diary(Context(project), tmp_path / "plan.ics")
+        text = (tmp_path / "plan.ics").read_text(encoding="utf-8")
+        return {
+            uid: rest
+            for uid, *rest in re.findall(r"UID:(.*)\n(?:.*\n){2}DTSTART.*:(.*)\n.*\nSUMMARY:(.*)", text)
+        }
+
+    planned, moved = visits("2026-12-28"), visits("2027-01-11")
+    assert len(planned) > 30
+    assert planned.keys() == moved.keys()
+    assert all(moved[uid][0] > day and moved[uid][1] == what for uid, (day, what) in planned.items())

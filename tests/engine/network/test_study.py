@@ -10,6 +10,7 @@ import pandapower as pp
 import pytest
 
 from cablelife.engine import register, thermal
+from cablelife.engine.changes import data_changes
 from cablelife.engine.errors import InputError, NoEstimateError
 from cablelife.engine.network import columns as col
 from cablelife.engine.network import outlook as outlooks
@@ -323,7 +324,9 @@ def test_an_own_network_drops_the_examples_plan_but_not_what_was_typed(tmp_path)
     opened = ANALYSIS.sections[0].openers[0].load(project, path)
     assert (opened.tables, opened.settings(GroundSettings)) == ({}, GroundSettings(depth_m=1.3))
     assert opened.settings(CableSettings).year_laid is None
-    assert ANALYSIS.examples[0].replaces(opened) == "mine.json"
+    assert data_changes(opened, ANALYSIS.examples[0].load(opened)) == {
+        "Network": "replaces “Network” (mine.json)"
+    }
     report = report_on(opened, ANALYSIS.sections[:1])
     assert dict(report.cover.facts)["Network"] == "mine.json."
     assert f"SHA-256: {hashlib.sha256(path.read_bytes()).hexdigest()}" in as_text(report.blocks)
