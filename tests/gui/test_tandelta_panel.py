@@ -1,7 +1,6 @@
 from pathlib import Path
 
 import pytest
-from pypdf import PdfReader
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QPushButton
 
@@ -109,7 +108,7 @@ def test_a_calibration_is_adjusted_saved_opened_and_printed(qtbot, window, page,
     choose_file(monkeypatch, path := tmp_path / "record.pdf")
     click(qtbot, page.outputs.pdf_button)
     qtbot.waitUntil(path.exists)
-    assert "from the latest test" in PdfReader(path).pages[0].extract_text()
+    assert "from the latest test" in pdf_text(path).split("Page 1 of")[0]
     assert "The calibration is simulated" in pdf_text(path)
 
 
