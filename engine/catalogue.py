@@ -34,7 +34,9 @@ TASKS = (
     Task(
         "life", "Life curve", "From a breakdown test: how long will the insulation last at service voltage?"
     ),
+    Task("cables", "Cables", "From your cable list, faults and tests: what is known about each cable?"),
     Task("tandelta", "Tan δ", "From a tan δ measurement: how is this cable, and when is it due again?"),
+    Task("fleet", "Fleet", "From your cable list and fault log: which cables will fail next?"),
     Task("network", "Network", "From a year of load: which cables age fastest, and when are they used up?"),
     Task("inspection", "Inspection", "From your records: how often should each component be inspected?"),
 )

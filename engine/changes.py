@@ -9,7 +9,7 @@ from cablelife.engine.report.wording import count, listing
 from cablelife.engine.tables.table import Source, Table
 
 
-def data_changes(before: Project, after: Project) -> dict[str, str]:
+def data_changes(before: Project, after: Project, *, additions: bool = True) -> dict[str, str]:
     """A sentence for each table or other input of the user's that is touched, by its key."""
     found = {}
     for key, spec in catalogue.table_specs().items():
@@ -19,7 +19,7 @@ def data_changes(before: Project, after: Project) -> dict[str, str]:
         named = f"“{spec.title}” ({old.source.name}, {count(len(old), 'row')})"
         if new is None or not _keeps(old, new):
             found[key] = f"{'removes' if new is None else 'replaces'} {named}"
-        elif len(new) > len(old):
+        elif additions and len(new) > len(old):
             found[key] = f"adds {count(len(new) - len(old), 'row')} to {named}"
     for section in catalogue.sections():
         for title, source in section.other_sources(before).items():
@@ -53,10 +53,14 @@ def _is_own(source: Source) -> bool:
 
 
 def _keeps(old: Table, new: Table) -> bool:
-    """Whether the new table begins with the whole of the old one."""
-    return old.left_out.items() <= new.left_out.items() and all(
-        (twin := new.find(column.name))
-        and twin.unit == column.unit
-        and twin.cells[: len(old)] == column.cells
-        for column in old.columns
+    """Whether the new table begins with all the values of the old one."""
+    return (
+        len(new) >= len(old)
+        and old.left_out.items() <= new.left_out.items()
+        and all(
+            (twin := new.find(column.name))
+            and twin.unit == column.unit
+            and all(cell in (None, now) for cell, now in zip(column.cells, twin.cells, strict=False))
+            for column in old.columns
+        )
     )

@@ -17,6 +17,8 @@ class Document(QObject):
     changed = Signal()
     rewound = Signal()
     """Comes before `changed` on an undo, a redo or a reset: whatever is half typed is void."""
+    cable_wanted = Signal(str)
+    """A list asks for the page of the cable with this name."""
     refusals_changed = Signal()
     remark = Signal(str)
     """Something for the status bar."""

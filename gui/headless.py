@@ -8,8 +8,10 @@ from pathlib import Path
 from cablelife.engine import catalogue
 from cablelife.engine.cli import life
 from cablelife.engine.errors import InputError
+from cablelife.engine.project.context import Context
 from cablelife.engine.project.file import SUFFIX, open_project
-from cablelife.engine.project.report import ReportSettings, build_report
+from cablelife.engine.project.model import Project
+from cablelife.engine.project.report import Report, ReportSettings, build_report
 from cablelife.gui.letterhead import Letterhead, read_logo
 
 _COVER = ("title", "number", "client", "test_object", "lab", "operator", "approver", "notes", "paper")
@@ -23,6 +25,11 @@ def add_report_flags(parser: ArgumentParser) -> None:
         cover.add_argument(flag, dest=name, choices=choices, help=ReportSettings.inputs()[name].help)
     cover.add_argument(
         "--logo", type=Path, metavar="IMAGE", help="In the place of the logo kept on this computer."
+    )
+    cover.add_argument(
+        "--certificates",
+        action="store_true",
+        help="Of a project: a tan δ certificate for every tested cable.",
     )
     life.add_life_flags(parser)
 
@@ -39,9 +46,18 @@ def write_report(arguments: Namespace) -> Sequence[str]:
         project = life.project_from(arguments)
     cover = {name: value for name in _COVER if (value := getattr(arguments, name)) is not None}
     project = project.with_settings(project.settings(ReportSettings).changed(**cover))
-    report = build_report(project, catalogue.sections())
+    report = _certificates(project) if arguments.certificates else build_report(project, catalogue.sections())
     letterhead = Letterhead.saved().for_lab(report.settings.lab)
     if arguments.logo:
         letterhead = replace(letterhead, logo=read_logo(arguments.logo))
     Pages(report, letterhead).save_pdf(arguments.pdf)
     return report.problems
+
+
+def _certificates(project: Project) -> Report:
+    from cablelife.engine.tandelta.field.sections.certificate import on_paper
+    from cablelife.engine.tandelta.field.settings import CertificateSettings
+
+    return on_paper(
+        Context(project.with_settings(project.settings(CertificateSettings).changed(campaign=True)))
+    )

@@ -70,6 +70,7 @@ class Window(QMainWindow):
             lambda: self._stack.setCurrentWidget(self.panel(self.current_key))
         )
         self.document.row_wanted.connect(lambda key, row: self.show_panel("data").show_row(key, row))
+        self.document.cable_wanted.connect(self.show_cable)
         self.document.remark.connect(self.statusBar().showMessage)
         self.storage.changed.connect(self._storage_changed)
         self.show_panel("start")
@@ -134,6 +135,13 @@ class Window(QMainWindow):
         Sources(self, self.document).load_example(_TASKS[key].analysis.examples[0])
         self.show_panel(key)
 
+    def show_cable(self, name: str) -> None:
+        from cablelife.engine.cables.settings import PageSettings
+
+        project = self.document.project.with_settings(PageSettings(cable=name))
+        self.document.apply("Select", project, typing=True)
+        self.show_panel("cables").show_section("cables.page")
+
     def set_service_voltage(self, voltage_kv: float) -> None:
         from cablelife.engine.life.settings import ServiceSettings
 
@@ -167,7 +175,9 @@ class Window(QMainWindow):
         keys = [key for key in (self.current_key, "life", *_TASKS) if key in _TASKS]
         owners: dict[str, str] = {}
         for key in keys:
-            owners |= {spec.key: key for spec in _TASKS[key].analysis.tables if spec.key not in owners}
+            analysis = _TASKS[key].analysis
+            taken = (spec for spec in analysis.tables if key == self.current_key or analysis.owns(spec.key))
+            owners |= {spec.key: key for spec in taken if spec.key not in owners}
         specs = catalogue.table_specs()
         table = Sources(self, self.document).open_file([specs[key] for key in owners], path)
         if table is None:
@@ -212,7 +222,7 @@ class Window(QMainWindow):
         edit.addActions([undo, redo])
         go = self.menuBar().addMenu("&Go")
         for place, (key, title) in enumerate(_TITLES.items(), start=1):
-            add(go, title, partial(self.show_panel, key), f"Ctrl+{place}")
+            add(go, title, partial(self.show_panel, key), f"Ctrl+{place % 10}" if place <= 10 else "")
         self.manual = Manual(self)
         assistance = self.menuBar().addMenu("&Help")
         add(

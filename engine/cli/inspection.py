@@ -5,12 +5,13 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from cablelife.engine.assets.columns import FAULTS
 from cablelife.engine.cli.output import Output, add_confidence, given, runs
 from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
 from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.inspection import columns as col
+from cablelife.engine.inspection import faults_alone, study
 from cablelife.engine.inspection import settings as choose
-from cablelife.engine.inspection import study
 from cablelife.engine.inspection.calendar_file import save_diary
 from cablelife.engine.inspection.diary import diary
 from cablelife.engine.inspection.fit import CohortFit
@@ -19,9 +20,11 @@ from cablelife.engine.inspection.schedule import near_best
 from cablelife.engine.inspection.sections import intervals, rates, uncertainty
 from cablelife.engine.inspection.spread import interval_range, scenarios, spread
 from cablelife.engine.project.context import Context
+from cablelife.engine.project.migration import with_circuits_in_register
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings
 from cablelife.engine.report.blocks import Heading, Paragraph, Warnings
+from cablelife.engine.tables.table import Table, cell_text
 
 _OUTAGE_PARTS = {"power_kw": "power_kw", "outage_h": "outage_hours", "price_per_kwh": "price"}
 _VISIT_PARTS = {"workers": "workers", "wage_per_h": "wage"}
@@ -137,9 +140,35 @@ def _assumed(arguments: Namespace) -> list[str]:
     return ["No --detection was given, so 0.65 is assumed."] if arguments.detection is None else []
 
 
+def _log_or_faults(arguments: Namespace) -> Table:
+    """A log with no column of events holds faults alone."""
+    try:
+        return read_from_arguments(arguments.file, col.LOG, arguments)
+    except InputError as refusal:
+        try:
+            table = read_from_arguments(arguments.file, FAULTS, arguments, flags_of=col.LOG)
+        except InputError:
+            raise refusal from None
+        words = {
+            cell_text(cell).casefold()
+            for one in table.columns
+            if one.kind == "text"
+            for cell in set(one.cells)
+        }
+        if any(word.startswith(("inspect", "patrol", "survey")) for word in words) or "“Event”" not in str(
+            refusal
+        ):
+            raise
+        return table
+
+
 def _fit(arguments: Namespace) -> Output:
-    project = Project().with_tables(read_from_arguments(arguments.file, col.LOG, arguments))
+    project = Project().with_tables(_log_or_faults(arguments))
     context = Context(_with_flags(project, arguments, _FIT_FLAGS))
+    if alone := context.shared(faults_alone.summary):
+        warnings = [faults_alone.MORE, *alone.warnings, *context.input_warnings(col.LOG, FAULTS)]
+        found = {"confidence": arguments.confidence, "fits": [], **alone.data}
+        return Output(found, warnings, faults_alone.blocks(context), project.tables.values())
     data = {
         "confidence": arguments.confidence,
         "detection": context.settings(choose.DetectionSettings).detection,
@@ -190,7 +219,7 @@ def _plan_project(arguments: Namespace) -> Project:
         (arguments.names, col.NAMES),
     )
     tables = [read_from_arguments(path, spec, arguments) for path, spec in files if path]
-    project = _with_flags(Project().with_tables(*tables), arguments, _PLAN_FLAGS)
+    project = _with_flags(with_circuits_in_register(Project().with_tables(*tables)), arguments, _PLAN_FLAGS)
     costs = project.settings(choose.CostSettings)
     for name, parts in (("outage", _OUTAGE_PARTS), ("inspection", _VISIT_PARTS)):
         if given(arguments, parts):

@@ -2,7 +2,6 @@
 
 import argparse
 import io
-import json
 import os
 import sys
 from collections.abc import Sequence
@@ -17,6 +16,7 @@ COMMANDS = {
     "life": "life at service voltage, from a breakdown test",
     "plan-test": "simulate a planned step test, and suggest a better one",
     "tandelta": "grades, calibration and remaining life from tan δ",
+    "fleet": "each cable's fault forecast, and the plan of replacements and tests",
     "thermal": "one cable's rating, and its temperature and ageing under measured currents",
     "network": "every cable's temperature and life in a pandapower network, under a year of load",
     "inspection": "inspection intervals at the least cost, and the rates behind them",
@@ -59,7 +59,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _result(arguments: argparse.Namespace) -> str:
-    from cablelife.engine.cli.output import plain
+    from cablelife.engine.cli.output import as_json
     from cablelife.engine.report.blocks import Answer, Warnings
     from cablelife.engine.report.text import as_text
 
@@ -70,9 +70,7 @@ def _result(arguments: argparse.Namespace) -> str:
         dict.fromkeys([*doubts, *output.warnings, *(note for one in tables for note in one.source.notes)])
     )
     if arguments.json:
-        return json.dumps(
-            plain({**output.data, "doubts": doubts, "warnings": warnings}), indent=2, allow_nan=False
-        )
+        return as_json({**output.data, "doubts": doubts, "warnings": warnings})
     # The doubts are said once, ahead of everything, though each answer carries them.
     opening = " ".join(doubts)
     blocks = [

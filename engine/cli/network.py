@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cablelife.engine import register
+from cablelife.engine.assets import columns as assets
 from cablelife.engine.cli.output import Output, given, runs
 from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
 from cablelife.engine.errors import InputError
@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 _FILES = {
     "profiles": (col.PROFILES, "time, then load, sgen, load.7 or load.7.p_mw; default the SimBench year"),
     "cables": (col.LINES, "name or index, then cable_type, year_laid, depth_m and more, for single lines"),
-    "register": (register.CABLES, "the cable register, joined to the lines by name"),
+    "register": (assets.CABLES, "the cable register, joined to the lines by name"),
     "scenarios": (col.SCENARIOS, "scenario, load_factor, load_growth_pct, open_switches and more"),
     "additions": (col.ADDITIONS, "scenario, bus, kind (load, pv, wind), power_mw"),
     "types": (CABLE_TYPES, "a table of your own cable types"),

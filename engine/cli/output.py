@@ -1,6 +1,7 @@
 """What every command shares: its common flags, and the two forms of its result."""
 
 import dataclasses
+import json
 import math
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -23,6 +24,37 @@ class Output:
     """The files that were read. Their notes end the warnings."""
     doubts: Sequence[str] | None = None
     """They open the answer and the warnings. None for those of `tables`."""
+
+
+@dataclass(frozen=True)
+class Rows:
+    """A long JSON list of flat objects, given by columns: texts as lists, numbers as arrays."""
+
+    columns: Mapping[str, Any]
+
+    def __str__(self) -> str:
+        """One object to a line. `json` would take ten times as long."""
+        pattern = "    {" + ", ".join(f'"{key}": %s' for key in self.columns) + "}"
+        cells = [
+            map(json.encoder.encode_basestring_ascii, own)
+            if isinstance(own, list)
+            else json.dumps(own.tolist())[1:-1]
+            .replace("-Infinity", "null")
+            .replace("Infinity", "null")
+            .replace("NaN", "null")
+            .split(", ")
+            for own in self.columns.values()
+        ]
+        return "[\n" + ",\n".join(map(pattern.__mod__, zip(*cells, strict=False))) + "\n  ]"
+
+
+def as_json(data: Mapping[str, Any]) -> str:
+    def text(value: Any) -> str:
+        if isinstance(value, Rows):
+            return str(value)
+        return json.dumps(plain(value), indent=2, allow_nan=False).replace("\n", "\n  ")
+
+    return "{\n" + ",\n".join(f'  "{key}": {text(value)}' for key, value in data.items()) + "\n}"
 
 
 def runs(parser: ArgumentParser, command: Callable[[Namespace], Output]) -> None:

@@ -96,17 +96,21 @@ def read_from_arguments(
     arguments: argparse.Namespace,
     supplied: Sequence[str] = (),
     samples: Sequence[str] = (),
+    flags_of: TableSpec | None = None,
 ) -> Table:
     """`supplied` names columns whose content the command has from elsewhere. A command's own flag with
-    a column's name, such as `--schedule`, counts as that too. `samples` is as in `ReadOptions`."""
-    prefix = getattr(arguments, _dest(spec, "prefix"), None)
+    a column's name, such as `--schedule`, counts as that too. `samples` is as in `ReadOptions`.
+    `flags_of` is the kind of table that the flags were made for, if another."""
+    prefix = getattr(arguments, _dest(flags_of or spec, "prefix"), None)
     own = [
         column.name
         for column in spec.columns
         if not column.fillable and getattr(arguments, column.name, None)
     ]
     options = replace(
-        _options(spec, arguments, prefix or ""), supplied=(*supplied, *own), samples=tuple(samples)
+        _options(flags_of or spec, arguments, prefix or ""),
+        supplied=(*supplied, *own),
+        samples=tuple(samples),
     )
     if spec.of_lives and (grouping := getattr(arguments, "group", None)) is not None:
         options = replace(options, grouping=tuple(grouping))

@@ -3,39 +3,51 @@
 import math
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from cablelife.engine.assets.columns import CABLES
+from cablelife.engine.assets.matching import with_particulars
 from cablelife.engine.cli.output import Output, add_confidence, given, runs
 from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
+from cablelife.engine.days import date_of
 from cablelife.engine.errors import InputError
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
-from cablelife.engine.register import CABLES
 from cablelife.engine.report.blocks import Answer, Facts
 from cablelife.engine.report.wording import duration, listing, percent
+from cablelife.engine.tables.joining import joined
 from cablelife.engine.tables.spec import TableSpec
-from cablelife.engine.tandelta import field, lab
 from cablelife.engine.tandelta.analysis import with_calibration_file
 from cablelife.engine.tandelta.calibration import open_calibration, save_calibration
-from cablelife.engine.tandelta.columns import LIMITS, MEASUREMENTS, ONSETS, SERIES
 from cablelife.engine.tandelta.curve import remaining_life
-from cablelife.engine.tandelta.doubts import placed
-from cablelife.engine.tandelta.grading import FEATURE_KEYS, VERDICT_KEYS
-from cablelife.engine.tandelta.lab_settings import (
+from cablelife.engine.tandelta.field import study as field
+from cablelife.engine.tandelta.field.columns import ACTIONS, LIMITS, MEASUREMENTS
+from cablelife.engine.tandelta.field.doubts import placed
+from cablelife.engine.tandelta.field.grading import FEATURE_KEYS, VERDICT_KEYS
+from cablelife.engine.tandelta.field.ranking import URGENCY_KEYS, State, ranked
+from cablelife.engine.tandelta.field.sections import fleet, record, reference, words
+from cablelife.engine.tandelta.field.settings import (
+    AdviceSettings,
+    LoadSettings,
+    PhaseSettings,
+    TrendSettings,
+)
+from cablelife.engine.tandelta.field.severity import FEWEST_FOR_LIMITS
+from cablelife.engine.tandelta.lab import study as lab
+from cablelife.engine.tandelta.lab.columns import ONSETS, SERIES
+from cablelife.engine.tandelta.lab.sections import calibrating
+from cablelife.engine.tandelta.lab.settings import (
     CriticalSettings,
     FitSettings,
     LabelSettings,
     StressSettings,
 )
-from cablelife.engine.tandelta.measurements import date_of
+from cablelife.engine.tandelta.lab.stress import LAW_NAMES
 from cablelife.engine.tandelta.prediction import Load, predict
-from cablelife.engine.tandelta.ranking import URGENCY_KEYS, State, ranked
-from cablelife.engine.tandelta.sections import calibrating, fleet, record, words
-from cablelife.engine.tandelta.settings import AdviceSettings, LoadSettings, TrendSettings
-from cablelife.engine.tandelta.stress import LAW_NAMES
 
 _CURVE = {"a_h": "a", "b_e3": "b", "c": "c", "critical_e3": "critical"}
 
@@ -65,9 +77,16 @@ def _numbers(parser: ArgumentParser, *flags: tuple[str, str, str]) -> None:
 
 def _assess_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", type=Path, metavar="FILE", help="the table of measurements")
+    add("file", type=Path, nargs="+", metavar="FILE", help="the tables of measurements")
     add("--cables", type=Path, metavar="FILE", help="the register of cables")
     add("--limits", type=Path, metavar="FILE", help="your own grading limits")
+    add("--actions", type=Path, metavar="FILE", help="your own actions and intervals by grade")
+    add(
+        "--fleet-limits",
+        action="store_true",
+        help="grade by your own fleet's percentiles, where it is large enough",
+    )
+    add("--phases-apart", action="store_true", help="do not take A, R and L1 for the same phase")
     add("--calibration", type=Path, metavar="FILE", help="a saved calibration, for the remaining life")
     add("--apply-anyway", action="store_true", help="use it under other conditions too, with a warning")
     _numbers(
@@ -80,6 +99,7 @@ def _assess_flags(parser: ArgumentParser) -> None:
     add_reading_flags(parser, MEASUREMENTS)
     add_reading_flags(parser, CABLES, "cables")
     add_reading_flags(parser, LIMITS, "limits")
+    add_reading_flags(parser, ACTIONS, "actions")
 
 
 def _project(arguments: Namespace, *files: tuple[Path | None, TableSpec]) -> Project:
@@ -90,8 +110,11 @@ def _project(arguments: Namespace, *files: tuple[Path | None, TableSpec]) -> Pro
 
 def _assess(arguments: Namespace) -> Output:
     project = _project(
-        arguments, (arguments.file, MEASUREMENTS), (arguments.cables, CABLES), (arguments.limits, LIMITS)
+        arguments, (arguments.cables, CABLES), (arguments.limits, LIMITS), (arguments.actions, ACTIONS)
     )
+    tests = reduce(joined, (read_from_arguments(path, MEASUREMENTS, arguments) for path in arguments.file))
+    files = [tests, *project.tables.values()]
+    project = with_particulars(project.with_tables(tests), tests)
     advice = {name: name for name in ("shortest_days", "apply_anyway", "confidence")} | {
         "replace_e3": "replace_above"
     }
@@ -99,7 +122,14 @@ def _assess(arguments: Namespace) -> Output:
         AdviceSettings.of(given(arguments, advice)),
         LoadSettings.of({"load_factor": arguments.load_factor}),
         TrendSettings.of({"limit_e3": arguments.trend_limit}),
+        PhaseSettings(apart=arguments.phases_apart),
     )
+    if arguments.fleet_limits:
+        if not (kinds := reference.large_kinds(Context(project))):
+            raise InputError(
+                f"--fleet-limits needs {FEWEST_FOR_LIMITS} circuits of one kind with a test at 0.1 Hz."
+            )
+        project = reduce(reference.with_fleet_limits, kinds, project)
     context = Context(
         with_calibration_file(project, arguments.calibration) if arguments.calibration else project
     )
@@ -134,7 +164,10 @@ def _assess(arguments: Namespace) -> Output:
         if arguments.json
         else [*fleet.build(context), record.grade_table(grades, entries, "Phases", named=True)]
     )
-    return Output(data, warnings, blocks, project.tables.values())
+    assumed = (
+        [] if arguments.actions else ["The actions and test intervals by grade are built-in assumptions."]
+    )
+    return Output(data, [*warnings, *assumed], blocks, files)
 
 
 def _cable(context: Context, state: State) -> dict[str, Any]:
@@ -142,6 +175,10 @@ def _cable(context: Context, state: State) -> dict[str, Any]:
     found: dict[str, Any] = {
         "cable": state.cable.name,
         "urgency": URGENCY_KEYS[state.urgency],
+        "action": state.advice.sentence if state.advice else "Test it: it has no test of its present state.",
+        "next_test": date_of(state.advice.next_day) if state.advice else None,
+        "severity": state.severity,
+        "rank": state.standing._asdict() if state.standing else None,
         "life": None,
         "trend": None,
     }

@@ -1,6 +1,8 @@
 """The Inspection task."""
 
+from cablelife.engine.assets.columns import CABLES, FAULTS
 from cablelife.engine.inspection import columns as col
+from cablelife.engine.inspection import faults_alone
 from cablelife.engine.inspection import settings as choose
 from cablelife.engine.inspection.calendar_file import KINDS, save_diary
 from cablelife.engine.inspection.sections import dates, intervals, rates, uncertainty
@@ -14,9 +16,11 @@ from cablelife.engine.project.analysis import (
     forgetting,
     has_table,
 )
+from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings
-from cablelife.engine.tables.table import Table
+from cablelife.engine.report.blocks import Block
+from cablelife.engine.tables.table import Cell, Source, Table
 
 _CREDIT = (
     "Tables 1, 3 and 4 of a published study of delay-time maintenance scheduling for the HV cables of China "
@@ -44,6 +48,15 @@ _SIMULATED = Truth(
     shares={"joint": 0.5, "termination": 0.25, "conduit": 0.25},
     commissioned_years=(-1.5, 3.5),
 )
+_MEDIUM_VOLTAGE = Truth(
+    circuits=300,
+    years=10,
+    defects_per_circuit_year=(0.1,),
+    delay_days=700,
+    interval_days={"joint": 730, "termination": 730},
+    shares={"joint": 0.65, "termination": 0.35},
+    unevenness=0.5,
+)
 _NEEDS = (
     "Open a log with one row for each inspection and each failure of your circuits, or a table of cohorts "
     "whose defect rates and delays you know."
@@ -51,7 +64,7 @@ _NEEDS = (
 
 
 def _with_costs(project: Project) -> Project:
-    for spec in (col.LOG, col.COHORTS, col.TYPED, col.NAMES):
+    for spec in (col.LOG, col.COHORTS, col.TYPED):
         project = project.without_table(spec.key)
     fresh = (choose.SourceSettings, choose.DetectionSettings, choose.FitSettings, choose.RuleSettings)
     project = project.with_settings(
@@ -76,7 +89,8 @@ def _after_import(project: Project, table: Table) -> Project:
         for old in (one for one in tables if one and (one.source.simulated or one.source.credit == _CREDIT)):
             project = project if old.source.edited else project.without_table(old.key)
             if old.key != col.COMPONENTS.key:
-                made_up = _log_settings() if old.source.simulated else [choose.CostSettings.of(_COSTS)]
+                own = _log_settings() if old.has(col.COMMISSIONED) else _medium_voltage_settings()
+                made_up = own if old.source.simulated else (choose.CostSettings.of(_COSTS),)
                 project = forgetting(project, *made_up)
     return project.with_tables(table)
 
@@ -88,23 +102,49 @@ def _load_log(project: Project) -> Project:
     return project.with_tables(simulate_log(_SIMULATED, seed=1), parts.take(used))
 
 
+def _load_medium_voltage(project: Project) -> Project:
+    parts: dict[str, list[Cell]] = {
+        "component": list(_MEDIUM_VOLTAGE.shares),
+        "replacement_cost": [3500, 2500],
+        "current_interval_days": [730, 730],
+        "max_interval_days": [1460, 1460],
+    }
+    source = Source("The example's component table", simulated=True)
+    project = _with_costs(project).with_settings(*_medium_voltage_settings())
+    return project.with_tables(simulate_log(_MEDIUM_VOLTAGE, seed=1), Table.of(col.COMPONENTS, parts, source))
+
+
+def _medium_voltage_settings() -> tuple[Settings, ...]:
+    costs = {"currency": "EUR", "outage_cost": 25_000, "repair_cost": 6000, "inspection_cost": 250}
+    return (choose.CostSettings.of(costs),)
+
+
+def _intervals(context: Context) -> list[Block]:
+    return faults_alone.blocks(context) or intervals.build(context)
+
+
+def _rates(context: Context) -> list[Block]:
+    return faults_alone.blocks(context) or rates.build(context)
+
+
 _HAS_RATES = has_table(col.LOG, col.COHORTS)
 ANALYSIS = Analysis(
     sections=(
         Section(
             "inspection.intervals",
             "Intervals",
-            intervals.build,
+            _intervals,
             _NEEDS,
-            _HAS_RATES,
-            (col.LOG, col.COHORTS, col.COMPONENTS, col.TYPED),
+            has_table(col.LOG, col.COHORTS, FAULTS),
+            (col.LOG, col.COHORTS, col.COMPONENTS, col.TYPED, FAULTS),
             (choose.SourceSettings, choose.DetectionSettings, choose.CostSettings, choose.RuleSettings),
+            printed=_HAS_RATES,
             report_title="Inspection intervals",
         ),
         Section(
             "inspection.rates",
             "Rates from the log",
-            rates.build,
+            _rates,
             "Open a log with one row for each inspection and each failure, to fit the defect rate and the delay. "
             "A cohort table needs no fit.",
             has_table(col.LOG),
@@ -128,7 +168,7 @@ ANALYSIS = Analysis(
             dates.build,
             _NEEDS,
             _HAS_RATES,
-            (col.LOG, col.COHORTS, col.NAMES),
+            (col.LOG, col.COHORTS, CABLES),
             (choose.DiarySettings,),
             printed=False,
             savers=(Saver("Save the plan…", "inspection plan", KINDS, save_diary),),
@@ -138,7 +178,9 @@ ANALYSIS = Analysis(
     examples=(
         Example("1065 high-voltage circuits with known rates", _load_study),
         Example("A log of 200 circuits (simulated)", _load_log),
+        Example("Ten years of 300 medium-voltage circuits (simulated)", _load_medium_voltage),
     ),
     other_settings=(choose.ShownSettings,),
     add_table=_after_import,
+    borrowed=(CABLES, FAULTS),
 )

@@ -34,7 +34,7 @@ def visit_table(plan: Diary, visits: np.ndarray, caption: str = "") -> ResultTab
         for day, circuit, i, j in zip(*columns, strict=True)
     ]
     headers = ("Date", "Week", "Circuit", "Cohort", "Component", "Interval [days]")
-    return ResultTable("Inspections by date", headers, rows, caption)
+    return ResultTable("Inspections by date", headers, rows, caption, cables=[str(row[2]) for row in rows])
 
 
 def save_diary(context: Context, path: Path) -> None:

@@ -89,7 +89,7 @@ COMMISSIONED = Column(
         "installation date",
         "year laid",
     ),
-    year_suffices=True,
+    year_means="01-01",
 )
 LOG = TableSpec(
     "inspection.log",
@@ -209,6 +209,6 @@ TYPED = TableSpec(
 NAMES = TableSpec(
     "inspection.circuits",
     "Circuit names",
-    "The circuits of each cohort, for the dated plan. A log needs none: it names its circuits itself.",
+    "The circuits of each cohort, as `--names` reads them. They become rows of the register.",
     (CIRCUIT, COHORT),
 )

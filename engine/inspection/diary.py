@@ -5,6 +5,9 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from cablelife.engine.assets import columns as assets
+from cablelife.engine.assets.cells import texts_of
+from cablelife.engine.assets.register import register
 from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.inspection import columns as col
 from cablelife.engine.inspection import study
@@ -12,7 +15,7 @@ from cablelife.engine.inspection.delay import DAYS_PER_YEAR
 from cablelife.engine.inspection.fit import CohortFit
 from cablelife.engine.inspection.fleet import Fleet, Outcome
 from cablelife.engine.inspection.log import UNNAMED, Log, day_text
-from cablelife.engine.inspection.rates import placement, planned, unique_names
+from cablelife.engine.inspection.rates import placement, planned
 from cablelife.engine.inspection.settings import DiarySettings
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.wording import count, listing, percent
@@ -155,13 +158,14 @@ def _named_circuits(context: Context, fleet: Fleet) -> tuple[list[str], list[str
     """The circuits of one cohort after another, where there is no log to name them; and warnings."""
     named: dict[str, list[str]] = {cohort: [] for cohort in fleet.rates.cohorts}
     listed = NameList(named)
-    if table := context.optional_table(col.NAMES):
-        for row, (name, cohort) in enumerate(
-            zip(unique_names(table, col.CIRCUIT), table.texts(col.COHORT), strict=True)
-        ):
+    cables = context.shared(register)
+    cohorts, table = texts_of(cables.table, assets.COHORT), cables.table
+    cables.check(name for name, cohort in zip(cables.names, cohorts, strict=True) if cohort)
+    for row, (name, cohort) in enumerate(zip(cables.names, cohorts, strict=True)):
+        if name and cohort:
             if (own := listed.find(cohort.strip())) is None:
                 raise table.error(
-                    row, f"“{cohort}” is not one of {', '.join(fleet.rates.cohorts)}.", col.COHORT
+                    row, f"“{cohort}” is not one of {', '.join(fleet.rates.cohorts)}.", assets.COHORT
                 )
             named[own].append(name)
     names, numbered = [], []
@@ -172,12 +176,13 @@ def _named_circuits(context: Context, fleet: Fleet) -> tuple[list[str], list[str
             message = (
                 f"{len(given):,} circuits are named for “{cohort}”, which has {size:,} in the cohort table."
             )
-            raise InputError(message, table=col.NAMES.key)
+            raise InputError(message, table=table.key)
         names += [*given, *(f"{cohort}, no. {k + 1:0{len(str(size))}}" for k in range(len(given), size))]
         numbered += [cohort] * (len(given) < size)
-    where = f" in {listing(numbered)}" if table else ""
+    where = f" in {listing(numbered)}" if any(cohorts) else ""
     note = (
-        f"Circuits without a name{where} are numbered. The table “{col.NAMES.title}” takes their real names."
+        f"Circuits without a name{where} are numbered. The table “{assets.CABLES.title}” takes their "
+        "real names, in its column Cohort."
     )
     return names, [note] if numbered else []
 

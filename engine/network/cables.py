@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, Literal
 
-from cablelife.engine import register
+from cablelife.engine.assets import columns as assets
+from cablelife.engine.assets.designations import family
+from cablelife.engine.assets.register import read_register
 from cablelife.engine.errors import InputError
 from cablelife.engine.network import columns as col
 from cablelife.engine.network.grid import Grid, text_of
@@ -72,7 +74,7 @@ def cables(context: Context) -> Cables:
     ground, library = context.settings(GroundSettings), cable_library(context.whole_table(CABLE_TYPES))
     net, names = grid.net, grid.names("line")
     given = [_Given() for _ in names]
-    notes = [*_join_register(context.optional_table(register.CABLES), names, library, given)]
+    notes = [*_join_register(context.optional_table(assets.CABLES), names, library, given)]
     if table := context.optional_table(col.LINES):
         notes += _join_lines(table, grid, library, given)
     for_all = find_type(form.cable_type, library) if form.cable_type else None
@@ -124,7 +126,7 @@ def _is_overhead(kind: Any) -> bool:
 
 
 def _guess(voltage_kv: float, ohm_per_km: float, std_type: str, insulation: str, library: Library) -> Guess:
-    wanted = _OF_FAMILY.get(register.family(insulation))
+    wanted = _OF_FAMILY.get(family(insulation))
     pool = {name: cable for name, cable in library.items() if wanted in (None, cable.insulation)}
     guess = guess_type(voltage_kv, ohm_per_km, std_type, pool)
     if wanted:
@@ -150,15 +152,15 @@ def _join_register(
         return
     listed, strangers = NameList(names), []
     unlisted: dict[str, None] = {}
-    for place, entry in enumerate(register.read_cables(table).values()):
+    register = read_register(table)
+    register.check(names, assets.YEAR_LAID)
+    for place, entry in enumerate(register.cables().values()):
         lines = listed.places(entry.name)
         strangers += [] if lines else [f"“{entry.name}”"]
         for line in lines:
             cable = None
             try:
-                cable = entry.cable_type and _type(
-                    table, place, register.CABLE_TYPE, entry.cable_type, library
-                )
+                cable = entry.cable_type and _type(table, place, assets.CABLE_TYPE, entry.cable_type, library)
             except InputError:
                 # A register holds the makers' names, and serves tan δ too.
                 unlisted[f"“{entry.cable_type}”"] = None
@@ -171,7 +173,7 @@ def _join_register(
 
 
 def _join_lines(table: Table, grid: Grid, library: Library, given: list[_Given]) -> Iterator[str]:
-    numeric = (register.YEAR_LAID, *col.INSTALLATION, col.COST)
+    numeric = (assets.YEAR_LAID, *col.INSTALLATION, col.COST)
     numbers = {column.name: table.numbers(column).tolist() for column in numeric}
     types, insulations = table.texts(col.CABLE_TYPE), table.texts(col.INSULATION)
     seen: dict[int, int] = {}
@@ -231,7 +233,7 @@ def _doubts(items: Sequence[Cable], given: Sequence[_Given], net: Any) -> Iterat
         c for c in chosen if (c.circuit.installation.voltage_kv or 0) > 1.25 * c.circuit.cable.voltage_kv
     ]:
         yield f"The type given for {_some(wrong)} is made for a lower voltage than the line's."
-    families = ((cable, _OF_FAMILY.get(register.family(given[cable.row].insulation))) for cable in chosen)
+    families = ((cable, _OF_FAMILY.get(family(given[cable.row].insulation))) for cable in chosen)
     if wrong := [cable for cable, family in families if family not in (None, cable.circuit.cable.insulation)]:
         yield f"The type used for {_some(wrong)} has another insulation than the tables give."
     bare = (net.line["type"].map(text_of).str.casefold() != "cs") & (

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from cablelife.engine import register
+from cablelife.engine.assets import columns as assets
 from cablelife.engine.tables.spec import Column, Lack, TableSpec
 from cablelife.engine.thermal.cable import RANGES
 from cablelife.engine.thermal.library import CABLE_TYPES
@@ -121,13 +121,13 @@ LINE_NAME = Column(
 LINE_INDEX = Column("index", "Index", help="Its index, in place of the name.", aliases=("line index",))
 OVERHEAD = "overhead"
 CABLE_TYPE = replace(
-    register.CABLE_TYPE,
+    assets.CABLE_TYPE,
     help=f"A name in the library of cable types, or “{OVERHEAD}” to leave the line out.",
-    aliases=("type", *register.CABLE_TYPE.aliases),
+    aliases=("type", *assets.CABLE_TYPE.aliases),
     fillable=False,
 )
 INSULATION = replace(
-    register.INSULATION, help="Paper or XLPE, to guide the guess of a type.", fillable=False, common=False
+    assets.INSULATION, help="Paper or XLPE, to guide the guess of a type.", fillable=False, common=False
 )
 INSTALLATION = (
     _laid("depth_m", "Depth", "m", "burial depth", "laying depth"),
@@ -157,8 +157,8 @@ LINES = TableSpec(
     "network.lines",
     "Single lines",
     "One row for each line that differs from the form. It goes before the cable register.",
-    (LINE_NAME, LINE_INDEX, CABLE_TYPE, INSULATION, register.YEAR_LAID, *INSTALLATION, COST),
+    (LINE_NAME, LINE_INDEX, CABLE_TYPE, INSULATION, assets.YEAR_LAID, *INSTALLATION, COST),
     lacks=_lacks_a_line,
 )
 
-TABLES = (PROFILES, SCENARIOS, ADDITIONS, LINES, register.CABLES, CABLE_TYPES)
+TABLES = (PROFILES, SCENARIOS, ADDITIONS, LINES, assets.CABLES, CABLE_TYPES)

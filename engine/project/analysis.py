@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from cablelife import resources
 from cablelife.engine.project.context import Context
@@ -12,6 +13,9 @@ from cablelife.engine.report.blocks import Block
 from cablelife.engine.tables.reading import read_table
 from cablelife.engine.tables.spec import GROUP, TableSpec
 from cablelife.engine.tables.table import Source, Table
+
+if TYPE_CHECKING:
+    from cablelife.engine.project.report import Report
 
 Build = Callable[[Context], Sequence[Block]]
 PAPER_CABLE = (
@@ -81,6 +85,8 @@ class Section:
     other_sources: Callable[[Project], Mapping[str, Source]] = lambda _: {}
     """Its inputs that are no tables, by what they are, for the report."""
     basis: Callable[[Context], Basis] | None = None
+    on_paper: Callable[[Context], "Report"] | None = None
+    """What the tab prints, where that is not a report of its blocks."""
 
 
 @dataclass(frozen=True)
@@ -100,9 +106,16 @@ class Analysis:
     """Puts an imported table into a project, and clears the settings that belonged to the one before."""
     grouping: Mapping[str, type[Settings]] = field(default_factory=dict)
     """By the key of each table that can take further tests, the settings whose `group_by` divides it."""
+    borrowed: tuple[TableSpec, ...] = ()
+    """Tables that it reads, but that another task takes in."""
+
+    def owns(self, key: str) -> bool:
+        return any(spec.key == key for spec in self.tables) and all(spec.key != key for spec in self.borrowed)
 
     def add_test(self, project: Project, table: Table) -> Project:
-        """Puts in a table that has gained a group, and sees to it that the groups are fitted apart."""
+        """Puts in a table that has gained rows. If they are a group, it sees to it that the groups are fitted apart."""
+        if table.key not in self.grouping:
+            return self.add_table(project, table)
         settings = project.settings(self.grouping[table.key])
         chosen = dict(settings)["group_by"]
         if chosen is not None and GROUP.name not in chosen:

@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 from cablelife.engine.project.analysis import Basis, Section
 from cablelife.engine.project.model import Project
-from cablelife.engine.report.blocks import Answer, Block, Lead, Warnings
+from cablelife.engine.report.blocks import Answer, Block, Lead, ResultTable, Warnings
 from cablelife.engine.report.figure import Figure
 from cablelife.engine.report.inputs import LEFT_OUT, simulated_warning
 from cablelife.engine.report.on_paper import plain, plain_figure, printable
@@ -67,6 +67,7 @@ class Cover:
     """Where the other cautions are, if there are any."""
     taken: Sequence[object] = ()
     """The blocks and cautions that the later pages need not repeat."""
+    table: ResultTable | None = None
 
 
 def cover_of(project: Project, worked: Sequence[Worked], fields: Sequence[tuple[str, str]]) -> Cover:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.columns.unused import judge_unused
 from cablelife.engine.tables.columns.work import Work
+from cablelife.engine.tables.joining import filled_in, joined
 from cablelife.engine.tables.names import similar_names
 from cablelife.engine.tables.options import ReadOptions, Remarks
 from cablelife.engine.tables.reading import doubts_in
@@ -12,6 +13,7 @@ from cablelife.engine.tables.spec import GROUP, ROLES, SPECIMEN, VALUE, Column, 
 from cablelife.engine.tables.table import Table
 
 _CABLE_TABLES = ("cables", "tandelta.measurements")
+_CIRCUITS = "inspection.circuits"
 _WITH_BOUNDS = ("life.fit", "weibull.bounds", "tandelta.critical")
 _CONDITIONS = tuple(
     Column(name, name)
@@ -52,9 +54,21 @@ def from_format_1(project: Project) -> Project:
         replace(one, apart=_once_apart(one) | (twins if one.key in _CABLE_TABLES else frozenset()))
         for one in project.tables.values()
     ]
-    return project.with_tables(
-        *(_with_doubts(one, project) if one.key in _OF_LIVES else one for one in tables)
-    )
+    judged = (_with_doubts(one, project) if one.key in _OF_LIVES else one for one in tables)
+    return with_circuits_in_register(project.with_tables(*judged))
+
+
+def with_circuits_in_register(project: Project) -> Project:
+    """The Inspection task's names of circuits, with their cohorts, as rows of the cable register."""
+    if (names := project.tables.get(_CIRCUITS)) is None:
+        return project
+    columns = tuple(replace(one, name="cable") if one.name == "circuit" else one for one in names.columns)
+    names, register = replace(names, key="cables", columns=columns), project.tables.get("cables")
+    if register is not None and names.find("cable"):
+        out = [index for index, row in enumerate(names.row_numbers) if row in names.left_out]
+        register = filled_in(register, names.included(), "cable")
+        register = joined(register, names.take(out)) if out else register
+    return project.without_table(_CIRCUITS).with_tables(names if register is None else register)
 
 
 def _once_apart(table: Table) -> frozenset[str]:

@@ -52,7 +52,7 @@ class ReportSettings(Settings):
         str, Input("Notes", "Printed on the first page, or on the second if they are long.", multiline=True)
     ] = ""
     paper: Annotated[Literal["A4", "Letter"], Input("Paper", "The size of the pages.")] = "A4"
-    sections: dict[str, bool] = {}  # noqa: RUF012 (pydantic copies it)
+    sections: dict[str, bool] = {}
     """The user's choices, by section key. A section not named follows its own default."""
 
     def wants(self, section: Section, project: Project) -> bool:
@@ -70,6 +70,12 @@ class Report:
     footer: str
     problems: Sequence[str]
     """Why chosen sections have no result. The report says so too."""
+    further: Sequence[Cover] = ()
+    """More documents of a cover alone, such as certificates. Each is numbered on its own."""
+
+
+def footer(simulated: bool) -> str:
+    return f"CableLife {__version__} · {date.today()}{' · Contains simulated data' * simulated}"
 
 
 def build_report(
@@ -110,9 +116,8 @@ def report_on(
     ]
     cover = cover_of(project, worked, fields)
     notes: list[Block] = [] if short else [Heading("Notes", 1), Paragraph(settings.notes)]
-    simulated = " · Contains simulated data" * any(_is_simulated(project, one) for one in worked)
-    footer = f"CableLife {__version__} · {today}{simulated}"
-    return Report(settings, cover, [*notes, *_body(project, worked, cover)], footer, problems)
+    simulated = any(_is_simulated(project, one) for one in worked)
+    return Report(settings, cover, [*notes, *_body(project, worked, cover)], footer(simulated), problems)
 
 
 def _basis(section: Section, context: Context) -> Basis | None:

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any, Literal, Self, TypeVar
 
 from cablelife.engine.report.figure import Figure
 from cablelife.engine.report.links import Link
+
+K = TypeVar("K")
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,37 @@ class Shown:
     unit: str = ""
 
 
+Tone = Literal["good", "caution", "bad", "neutral"]
+
+
+class Marked(str):
+    """A text that is shown after a coloured symbol. An export gets the text alone."""
+
+    tone: Tone
+
+    def __new__(cls, text: str, tone: Tone) -> Self:
+        marked = super().__new__(cls, text)
+        marked.tone = tone
+        return marked
+
+
+class Lazy(Sequence[T]):
+    """Rows that are made only when they are looked at, so that a list of any length shows at once."""
+
+    def __init__(self, keys: Sequence[K], make: Callable[[K], T]) -> None:
+        self._keys, self._make = keys, make
+
+    def __len__(self) -> int:
+        return len(self._keys)
+
+    def __getitem__(self, index: Any) -> Any:
+        return (
+            list(map(self._make, self._keys[index]))
+            if isinstance(index, slice)
+            else self._make(self._keys[index])
+        )
+
+
 ResultCell = str | int | float | Shown | None
 """A bare float is shown with three digits."""
 
@@ -79,6 +114,10 @@ class ResultTable:
     """One for each row, or none."""
     selected: int | None = None
     """The row to highlight on screen."""
+    cables: Sequence[str] = ()
+    """The cable of each row, whose page a double click opens; or none."""
+    action: str = ""
+    """The label of a button that follows the link of the chosen row."""
 
 
 METHOD, DATA = "Method and assumptions", "Data"

@@ -1,6 +1,13 @@
 """What a click on a point, a line or a result row does."""
 
+from __future__ import annotations
+
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from cablelife.engine.project.model import Project
 
 
 @dataclass(frozen=True)
@@ -20,4 +27,19 @@ class SettingLink:
     value: str | int
 
 
-Link = RowLink | SettingLink
+@dataclass(frozen=True)
+class CableLink:
+    """Shows a cable's page in the Cables task."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class EditLink:
+    """Makes one undoable edit."""
+
+    text: str
+    edit: Callable[[Project], Project]
+
+
+Link = RowLink | SettingLink | CableLink | EditLink

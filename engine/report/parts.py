@@ -76,7 +76,9 @@ class Parts:
                     items = [pair for pair in block.items if self._is_new(pair)]
                     yield from [Facts(items)] if items else []
                 case ResultTable() | Figure():
-                    if isinstance(block, Figure) or self._is_new(as_text([block])):
+                    if isinstance(block, Figure) or self._is_new(
+                        as_text([replace(block, rows=block.rows[:50])])
+                    ):
                         # A caption that an earlier table has still belongs to this one.
                         yield replace(block, caption=printable(block.caption))
                 case Details(title, inner):

@@ -135,10 +135,3 @@ def _in_one_order(texts: list[str], header: str, chosen: str | None, remarks: Re
     text = f"In column “{header}”, in which order are the day, month and year of {quoted(doubtful)}?"
     remarks.ask(Question("date_order", text, {order: DATE_ORDERS[order] for order in whole or readings}))
     return {}
-
-
-def clocks_may_change(stamp: datetime) -> bool:
-    """Whether a jump of an hour at this local time can be daylight saving: a Sunday night in spring or autumn."""
-    return (
-        not stamp.tzinfo and stamp.isoweekday() == 7 and stamp.hour <= 4 and stamp.month in (3, 4, 9, 10, 11)
-    )

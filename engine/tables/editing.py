@@ -73,6 +73,7 @@ def enter(table: Table, spec: TableSpec, entries: Mapping[int, Mapping[int, str]
 def _understood(texts: list[str], column: TableColumn, spec: TableSpec) -> tuple[list[Cell], list[int]]:
     """The cells, and the indices of the survivors among them."""
     expected = described(column, spec)
+    texts = list(map(expected.rewritten, texts)) if expected.rewritten else texts
     if expected.kind != "number":
         meanings = {text: typed_value(text, expected) for text in set(texts)}
         return [meanings[text] for text in texts], []

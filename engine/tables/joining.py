@@ -1,13 +1,14 @@
 """One table below another: more measurements, or a second test as a new group."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.tables.columns.outcome import likely_values
 from cablelife.engine.tables.editing import is_blank, remove_rows
-from cablelife.engine.tables.names import name_key
+from cablelife.engine.tables.names import NameList, name_key
 from cablelife.engine.tables.spec import AFTER, ENTRY, GROUP, ORIGIN, TableSpec
-from cablelife.engine.tables.table import Cell, Table, TableColumn, cell_text
+from cablelife.engine.tables.table import Cell, Source, Table, TableColumn, cell_text
 from cablelife.engine.tables.units import UNITS, convert, quantity_of
 
 
@@ -136,3 +137,33 @@ def _with_origins(table: Table) -> Table:
         ORIGIN, "text", tuple(f"{table.source.name}, {place}" for place in places), None, ORIGIN
     )
     return replace(table, columns=(*(one for one in table.columns if one is not old), origins))
+
+
+def filled_in(
+    table: Table | None, other: Table, key: str, adding: Callable[[str], bool] = lambda _: True
+) -> Table:
+    """The table with its empty cells filled from the other's rows of the same name. No value is overwritten.
+
+    A name that the table lacks gets a new row if `adding` says so.
+    """
+    if table is None or (names := table.find(key)) is None:
+        return other
+    listed = NameList(map(cell_text, names.cells), table.apart)
+    wanted = [cell_text(cell) for cell in other.named(key).cells]
+    places = [listed.places(name) for name in wanted]
+    columns, changed = {one.name: one for one in table.columns}, False
+    for given in other.columns:
+        old = columns.get(given.name) or replace(given, cells=(None,) * len(table))
+        cells = list(old.cells)
+        for own, cell in zip(places, cells_in(given, old.unit, len(other)), strict=True):
+            if own and cells[own[0]] is None:
+                cells[own[0]] = cell
+        if tuple(cells) != old.cells:
+            columns[given.name], changed = replace(old, cells=tuple(cells)), True
+    new = other.take([i for i, own in enumerate(places) if not own and adding(wanted[i])])
+    if changed or len(new):
+        notes = (*table.source.notes, f"Particulars that it lacked were filled in from {other.source.name}.")
+        table = replace(
+            table, columns=tuple(columns.values()), source=replace(table.source, edited=True, notes=notes)
+        )
+    return joined(table, replace(new, source=Source(""))) if len(new) else table

@@ -140,7 +140,10 @@ def _sheets_to_read(
         raise InputError(f"“{file.name}” is empty.")
     if len(best) > 1 and not options.sheet:
         choices = {name: name for name in best}
-        if len(of_one_layout({name: _preview(grids[name], spec) for name in best}, spec)) > 1:
+        alike = of_one_layout({name: _preview(grids[name], spec) for name in best}, spec)
+        if spec.dated and len(alike) == len(best):
+            return {name: grids[name] for name in best}
+        if len(alike) > 1:
             choices.setdefault(ALL_SHEETS, "All sheets together")
         raise UnsettledError([Question("sheet", "Which sheet holds the data?", choices)])
     return {name: grids[name] for name in best}

@@ -31,8 +31,14 @@ class Column:
     """The only texts allowed, where there is such a list."""
     synonyms: tuple[tuple[str, str], ...] = ()
     """Other words, each with the choice that it stands for."""
-    year_suffices: bool = False
-    """In a date column, a year alone stands for its first day."""
+    year_means: str = ""
+    """In a date column, the month and day that a year alone stands for: "01-01"."""
+    if_dates: Column | None = None
+    """The column that takes its place where a file gives dates instead of years."""
+    rewritten: Callable[[str], str] | None = None
+    """Turns the field's own notation into a plain value, and leaves any other text as it is."""
+    from_titles: Callable[[Sequence[str]], str | None] | None = None
+    """Finds the value for all rows in the text above a table that lacks this column."""
     fillable: bool = False
     """One value may stand for all rows, from a form or a flag."""
     censorable: bool = False
@@ -89,6 +95,10 @@ class TableSpec:
     """Columns beyond `columns` are data too, so they are read as strictly and draw no remark."""
     conditions: tuple[Column, ...] = ()
     """The columns that a header such as "28 kV" or "90 °C" can fill, where each condition has a column."""
+    steps: tuple[Column, ...] = ()
+    """Where readings stand side by side under "0.5 U0" or "6 kV": the columns for those two, and for the reading."""
+    dated: bool = False
+    """Its rows are events with dates, so more sheets and files are more of the same."""
     telling: tuple[Column, ...] = ()
     """A file with none of these columns is more likely another kind of table."""
 

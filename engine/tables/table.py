@@ -162,9 +162,9 @@ class Table:
         for cell in dict.fromkeys(found.cells):
             if problem := cell_problem(cell, column, found.unit):
                 raise self.error(found.cells.index(cell), problem, column)
-        return self._in_one_spelling(found) if column.names else found.cells
+        return self.in_one_spelling(found) if column.names else found.cells
 
-    def _in_one_spelling(self, column: TableColumn) -> tuple[Cell, ...]:
+    def in_one_spelling(self, column: TableColumn) -> tuple[Cell, ...]:
         joined = joined_names(column.similar_names, self.apart) if column.kind == "text" else []
         usual: dict[Cell, Cell] = {name: names[0] for names in joined for name in names[1:]}
         return tuple(usual.get(cell, cell) for cell in column.cells) if usual else column.cells
@@ -185,7 +185,7 @@ class Table:
 
     def groups(self, names: Sequence[str]) -> dict[str, list[int]]:
         """The row indices of each distinct combination of these columns, in order of first appearance."""
-        columns = [replace(one, cells=self._in_one_spelling(one)) for one in map(self.named, names)]
+        columns = [replace(one, cells=self.in_one_spelling(one)) for one in map(self.named, names)]
         groups: dict[str, list[int]] = {}
         for index in range(len(self)):
             label = ", ".join(_group_label(column, index) for column in columns)

@@ -2,32 +2,41 @@
 
 from pathlib import Path
 
+from cablelife.engine.assets.columns import CABLES
 from cablelife.engine.errors import MissingInputError
+from cablelife.engine.fleet.sections.words import about_cable
 from cablelife.engine.project.analysis import Analysis, Example, Opener, Saver, Section, has_table
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
-from cablelife.engine.register import CABLES
-from cablelife.engine.tandelta import field, lab
+from cablelife.engine.report.blocks import Block
 from cablelife.engine.tandelta.calibration import open_calibration, save_calibration
-from cablelife.engine.tandelta.columns import LIMITS, MEASUREMENTS, ONSETS, SERIES
 from cablelife.engine.tandelta.example import after_import, load_example
-from cablelife.engine.tandelta.lab_settings import (
+from cablelife.engine.tandelta.field import study as field
+from cablelife.engine.tandelta.field.columns import ACTIONS, LIMITS, MEASUREMENTS
+from cablelife.engine.tandelta.field.ranking import shown_state
+from cablelife.engine.tandelta.field.sections import certificate, fleet, history, record, reference
+from cablelife.engine.tandelta.field.settings import (
+    AdviceSettings,
+    CalibrationChoice,
+    CertificateSettings,
+    LoadSettings,
+    OpenedCalibration,
+    PhaseSettings,
+    ShownCable,
+    TrendSettings,
+    TypedCalibration,
+)
+from cablelife.engine.tandelta.lab import study as lab
+from cablelife.engine.tandelta.lab.columns import ONSETS, SERIES
+from cablelife.engine.tandelta.lab.sections import ageing, calibrating
+from cablelife.engine.tandelta.lab.settings import (
     CriticalSettings,
     FitSettings,
     LabelSettings,
     ShownSpecimen,
     StressSettings,
 )
-from cablelife.engine.tandelta.sections import ageing, calibrating, fleet, history, record, reference
-from cablelife.engine.tandelta.settings import (
-    AdviceSettings,
-    CalibrationChoice,
-    LoadSettings,
-    OpenedCalibration,
-    ShownCable,
-    TrendSettings,
-    TypedCalibration,
-)
+from cablelife.engine.utility import UTILITY
 
 _NEEDS_MEASUREMENTS = (
     "Type a measurement, or open a table of many: cable, date, frequency, phase, voltage step and tan δ."
@@ -54,9 +63,16 @@ def _save_chosen(context: Context, path: Path) -> None:
     save_calibration(chosen, path)
 
 
+def _record(context: Context) -> list[Block]:
+    """With no calibration, the remaining life is the one that the utility's own faults give."""
+    state = shown_state(context)
+    blocks = record.build(context)
+    return blocks if state.outlook else [*blocks[:2], *about_cable(context, state.cable.name), *blocks[2:]]
+
+
 def _has_reference(project: Project) -> bool:
     return (
-        has_table(CABLES, LIMITS, MEASUREMENTS)(project)
+        has_table(ACTIONS, LIMITS, MEASUREMENTS)(project)
         or project.settings(CalibrationChoice).source != "none"
     )
 
@@ -71,7 +87,7 @@ ANALYSIS = Analysis(
         Section(
             "tandelta.record",
             "Cable record",
-            record.build,
+            _record,
             _NEEDS_MEASUREMENTS,
             _MEASURED,
             _FIELD_TABLES,
@@ -85,30 +101,42 @@ ANALYSIS = Analysis(
             _NEEDS_MEASUREMENTS,
             _MEASURED,
             _FIELD_TABLES,
-            (ShownCable, TrendSettings),
+            (ShownCable, TrendSettings, PhaseSettings),
             report_title="Tan δ over the years",
         ),
         Section(
             "tandelta.fleet",
-            "Fleet",
+            "Ranking",
             fleet.build,
             _NEEDS_MEASUREMENTS,
             _MEASURED,
             _FIELD_TABLES,
-            (*_LIFE, TrendSettings),
+            (*_LIFE, TrendSettings, PhaseSettings),
             report_title="Cables by urgency, from tan δ",
         ),
         Section(
+            "tandelta.certificate",
+            "Certificate",
+            certificate.build,
+            _NEEDS_MEASUREMENTS,
+            _MEASURED,
+            _FIELD_TABLES,
+            (ShownCable, CertificateSettings),
+            printed=False,
+            report_title=certificate.TITLE,
+            on_paper=certificate.on_paper,
+        ),
+        Section(
             "tandelta.reference",
-            "Register and limits",
+            "Limits and actions",
             reference.build,
-            "Open or type the register of cables: name, insulation, system voltage, length and year laid.",
+            "Open a table of your own grading limits, or edit the built-in ones.",
             _has_reference,
-            (CABLES, LIMITS),
+            (LIMITS, ACTIONS),
             (CalibrationChoice, TypedCalibration),
             printed=False,
             savers=(Saver("Save calibration…", _FILE, _KINDS, _save_chosen),),
-            report_title="Cable register, tan δ limits and calibration",
+            report_title="Tan δ limits, actions and calibration",
         ),
         Section(
             "tandelta.ageing",
@@ -132,7 +160,8 @@ ANALYSIS = Analysis(
             report_title="Tan δ calibration",
         ),
     ),
-    examples=(Example("Simulated cables and ageing test", load_example),),
+    examples=(Example("Simulated cables and ageing test", load_example), UTILITY),
     other_settings=(OpenedCalibration,),
     add_table=after_import,
+    borrowed=(CABLES,),
 )

@@ -2,19 +2,21 @@
 
 from datetime import date, timedelta
 
+from cablelife.engine.assets.matching import with_particulars, without_example
 from cablelife.engine.project.analysis import forgetting
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.table import Table
-from cablelife.engine.tandelta.columns import MEASUREMENTS, ONSETS, SERIES
-from cablelife.engine.tandelta.entry import Row, with_cables
-from cablelife.engine.tandelta.lab_settings import (
+from cablelife.engine.tandelta.field.columns import MEASUREMENTS
+from cablelife.engine.tandelta.field.entry import Row, with_cables
+from cablelife.engine.tandelta.field.settings import CalibrationChoice, ShownCable
+from cablelife.engine.tandelta.lab.columns import ONSETS, SERIES
+from cablelife.engine.tandelta.lab.settings import (
     CriticalSettings,
     FitSettings,
     LabelSettings,
     ShownSpecimen,
     StressSettings,
 )
-from cablelife.engine.tandelta.settings import CalibrationChoice, ShownCable
 from cablelife.engine.tandelta.simulate import Story, Truth, ageing_series, field_measurements
 
 _FLEET = (
@@ -44,7 +46,9 @@ def after_import(project: Project, table: Table) -> Project:
             project = forgetting(project.without_table(ONSETS.key), *_LAB_SETTINGS)
     if old and table.key == MEASUREMENTS.key:
         project = project.with_settings(ShownCable())
-    return project.with_tables(table)
+    if table.key != MEASUREMENTS.key:
+        return project.with_tables(table)
+    return with_particulars(without_example(project, table).with_tables(table), table)
 
 
 def load_example(project: Project) -> Project:
@@ -61,7 +65,7 @@ def load_example(project: Project) -> Project:
     ]
     # The last tests are recent, so that the example's due dates never all lie in the past.
     measurements = field_measurements([story for story, *_ in _FLEET], date.today() - timedelta(days=10))
-    project = with_cables(project, cables).with_tables(
+    project = with_cables(without_example(project), cables).with_tables(
         measurements, ageing_series(Truth(), seed=1, studies=True)
     )
     return project.without_table(ONSETS.key).with_settings(

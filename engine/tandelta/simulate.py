@@ -9,13 +9,14 @@ import numpy as np
 
 from cablelife.engine.tables.table import Cell, Source, Table
 from cablelife.engine.tables.units import HOURS_PER_YEAR, ZERO_CELSIUS_K
-from cablelife.engine.tandelta.columns import MEASUREMENTS, READ_FREQUENCY, SERIES, SPECIMEN_INSULATION
 from cablelife.engine.tandelta.curve import Curve
+from cablelife.engine.tandelta.field.columns import MEASUREMENTS
+from cablelife.engine.tandelta.lab.columns import READ_FREQUENCY, SERIES, SPECIMEN_INSULATION
 
 
 @dataclass(frozen=True)
 class Truth:
-    curve: Curve = Curve(30_000, 5, 1.5)  # noqa: RUF009 (it is frozen)
+    curve: Curve = Curve(30_000, 5, 1.5)
     span_deviation: float = 0.12
     level_deviation: float = 0.04
     reading_deviation: float = 0.02

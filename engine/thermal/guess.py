@@ -4,13 +4,10 @@ import math
 import re
 from dataclasses import dataclass
 
+from cablelife.engine.assets.designations import insulation_of
 from cablelife.engine.thermal.cable import INSULATIONS, CableType, Insulation
 from cablelife.engine.thermal.library import Library, cable_library
 
-# German (VDE), Dutch and English designations.
-_PAPER = re.compile(r"PILC|PAPER|GPLK|\bNA?(E|H)?K[BLYR]")
-_XLPE = re.compile(r"XLPE|VPE|2X|YMEK")
-_OTHER = re.compile(r"PVC|EPR|\bNA?2?Y")
 _ALUMINIUM = re.compile(r"\bNA[2EHKY]|\bA2X|(?<![A-Z])AL(?![A-Z])|ALUMIN")
 _COPPER = re.compile(r"\bN[2EHKY]|(?<![A-Z])CU(?![A-Z])|COPPER")
 _SIZE = re.compile(r"(?<!\d)([134]) ?[X×] ?(\d{2,4})(?!\d)")
@@ -37,7 +34,8 @@ def guess_type(
     if name in library:
         return Guess(library[name], f"Guessed from the standard type, which has the name {name}.", False)
     code = name.upper().replace("_", " ")
-    insulation: Insulation | None = "paper" if _PAPER.search(code) else "xlpe" if _XLPE.search(code) else None
+    named = insulation_of(name)
+    insulation: Insulation | None = "paper" if "PILC" in named else "xlpe" if "XLPE" in named else None
     metal = "aluminium" if _ALUMINIUM.search(code) else "copper" if _COPPER.search(code) else None
     size = _SIZE.search(code)
     known_resistance = 0 < resistance_ohm_per_km < math.inf
@@ -61,7 +59,7 @@ def guess_type(
     assumed = [] if insulation else [f"That its insulation is {INSULATIONS[cable.insulation]} is assumed."]
     assumed += [] if metal else [f"That its conductor is {cable.conductor} is assumed."]
     faults = _faults(cable, voltage_kv, resistance_ohm_per_km if known_resistance else None, bool(sized))
-    if (insulation and insulation != cable.insulation) or (not insulation and _OTHER.search(code)):
+    if (insulation and insulation != cable.insulation) or (not insulation and named):
         faults.append("The name points to an insulation that the library lacks at this voltage.")
     if size and size[1] != "1" and not cable.belted:
         faults.append("The name points to a multicore cable, and this type is single cores in trefoil.")

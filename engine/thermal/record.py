@@ -2,14 +2,14 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
+from datetime import datetime
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from cablelife.engine.report.wording import count, duration, listing
-from cablelife.engine.tables.dates import clocks_may_change
+from cablelife.engine.report.wording import count, duration
+from cablelife.engine.tables.clock import read_stamps, without_clock_changes
 from cablelife.engine.tables.spec import Column, Lack, TableSpec
 from cablelife.engine.tables.table import Table
 
@@ -100,8 +100,13 @@ def _read_in_order(table: Table) -> Record:
         raise table.error(cells.index(None), "it is empty, and every row needs its time.", column)
     warnings: list[str] = []
     if column is STAMP:
-        stamps = [datetime.fromisoformat(str(cell)) for cell in cells]
-        steps_h, start_h, start = _steps_between(stamps, table, warnings), 0.0, stamps[0].replace(tzinfo=None)
+        stamps, seconds = read_stamps(table, STAMP)
+        seconds, warnings = without_clock_changes(stamps, seconds)
+        steps_h, start_h, start = (
+            np.diff(seconds, prepend=seconds[0]) / 3600,
+            0.0,
+            stamps[0].replace(tzinfo=None),
+        )
     else:
         times_h = table.numbers(ELAPSED)
         start_h, start = _start_h(times_h, warnings), None
@@ -128,26 +133,6 @@ def _start_h(times_h: np.ndarray, warnings: list[str]) -> float:
         return 0.0
     warnings.append(f"The record is taken to start at its first row, at {first_h:g} h.")
     return first_h
-
-
-def _steps_between(stamps: list[datetime], table: Table, warnings: list[str]) -> np.ndarray:
-    zoned = [stamp.tzinfo is not None for stamp in stamps]
-    if any(zoned) != all(zoned):
-        raise table.error(zoned.index(not zoned[0]), "give a UTC offset for every time or for none.", STAMP)
-    seconds = np.array([stamp.replace(tzinfo=stamp.tzinfo or UTC).timestamp() for stamp in stamps])
-    steps_s = np.diff(seconds, prepend=seconds[0])
-    if zoned[0] or len(stamps) < 4 or (usual_s := np.median(steps_s[1:])) > 3600:
-        return steps_s / 3600
-    changes = {
-        stamps[row].date(): row
-        for row in np.flatnonzero(abs(steps_s - usual_s) == 3600)[::-1]
-        if row and clocks_may_change(stamps[row])
-    }
-    if changes:
-        steps_s[list(changes.values())] = usual_s
-        days = listing([day.isoformat() for day in sorted(changes)])
-        warnings.append(f"The clock jumps by an hour on {days}. That was taken as daylight saving.")
-    return steps_s / 3600
 
 
 def _gaps(steps_h: np.ndarray, table: Table) -> list[str]:

@@ -1,14 +1,14 @@
-"""Whether an imported test replaces the project's table, or joins it as a new group."""
+"""Whether an imported test replaces the project's table, or joins it: as a new group, or as more dated rows."""
 
 from dataclasses import dataclass
 from pathlib import Path
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QLineEdit, QRadioButton, QWidget
 
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.wording import count
-from cablelife.engine.tables.joining import with_test
+from cablelife.engine.tables.joining import joined, with_test
 from cablelife.engine.tables.spec import GROUP, TableSpec
 from cablelife.engine.tables.table import Table
 from cablelife.engine.weibull.settings import SampleSettings
@@ -26,7 +26,7 @@ class Destination(QWidget):
 
     def __init__(self, project: Project, name: str, *, adding: bool) -> None:
         super().__init__()
-        self._project = project
+        self._project, self._name = project, name
         self._old: Table | None = None
         self.replace, self.add = (
             QRadioButton(),
@@ -55,15 +55,21 @@ class Destination(QWidget):
 
     def offer(self, spec: TableSpec | None) -> None:
         """Shows itself where the project already has a test of this kind."""
-        old = self._project.tables.get(spec.key) if spec and GROUP in spec.columns else None
+        old = self._project.tables.get(spec.key) if spec and (GROUP in spec.columns or spec.dated) else None
         old = old if old and len(old.included()) else None
         if old and old is not self._old:
             self.replace.setText(f"Replace the project's {count(len(old), 'row')}")
             stem = Path(old.source.name).stem
             self.old_name.setText("first test" if stem == self.new_name.text() else stem)
-            group = old.included().find(GROUP.name)
+            group, dated = old.included().find(GROUP.name), bool(spec and spec.dated)
             for widget in (self._beside, self.old_name):
-                widget.setVisible(group is None or None in group.cells)
+                widget.setVisible(not dated and (group is None or None in group.cells))
+            self.new_name.setVisible(not dated)
+            self.add.setText("Add to them" if dated else "Add as the group")
+            # Another campaign or another year's faults adds up. The same file again is a correction.
+            if dated and not old.source.simulated and self._name not in old.source.name:
+                with QSignalBlocker(self.add):
+                    self.add.setChecked(True)
         self._old = old
         self.setVisible(old is not None)
 
@@ -71,6 +77,8 @@ class Destination(QWidget):
         """Raises `InputError` where the two tests cannot be joined."""
         if self._old is None or not self.add.isChecked():
             return Imported(table)
+        if spec.dated:
+            return Imported(joined(self._old, table), added=True)
         names, value = (
             (self.old_name.text(), self.new_name.text()),
             self._project.settings(SampleSettings).value,

@@ -66,6 +66,8 @@ class Outputs(QWidget):
         super().__init__(enabled=False)
         self._document, self._section = document, section
         self.print_button, self.pdf_button = QPushButton("Print this tab…"), QPushButton("Save as PDF…")
+        if section.on_paper:
+            self.print_button.setText("Print…")
         self.print_button.clicked.connect(lambda: self._output(to_printer=True))
         self.pdf_button.clicked.connect(lambda: self._output(to_printer=False))
         grid = QGridLayout(self)
@@ -82,8 +84,15 @@ class Outputs(QWidget):
         from cablelife.gui.printing.pages import Pages
 
         project, results = self._document.project, self._document.results
+        own = self._section.on_paper
         report = wait_for(
-            self, "Making the report…", lambda: report_on(project, [self._section], results=results)
+            self,
+            "Making the report…",
+            lambda: (
+                own(Context(project, results=results))
+                if own
+                else report_on(project, [self._section], results=results)
+            ),
         )
         (print_pages if to_printer else save_pages)(self, Pages(report))
 

@@ -12,7 +12,7 @@ from cablelife.engine.project.analysis import Section
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.blocks import Block
-from cablelife.engine.report.links import Link, RowLink
+from cablelife.engine.report.links import CableLink, EditLink, Link, RowLink
 from cablelife.gui.document import Document
 from cablelife.gui.jobs import Runner, explain
 from cablelife.gui.panels.actions import Outputs, ways_in
@@ -169,7 +169,13 @@ class SectionPage(QStackedWidget):
         if isinstance(link, RowLink):
             self._document.row_wanted.emit(link.table, link.row)
             return
+        if isinstance(link, CableLink):
+            self._document.cable_wanted.emit(link.name)
+            return
         project = self._document.project
+        if isinstance(link, EditLink):
+            self._document.apply(link.text, link.edit(project))
+            return
         kind = next(kind for kind in self._analysis.settings if kind.key == link.settings)
         settings = project.settings(kind).changed(**{link.field: link.value})
         self._document.apply("Select", project.with_settings(settings), typing=True)

@@ -6,9 +6,12 @@ from PySide6.QtWidgets import QPushButton, QWidget
 
 from cablelife.engine.report.wording import count
 from cablelife.engine.tandelta.analysis import OPEN_CALIBRATION
-from cablelife.engine.tandelta.columns import LIMITS, MEASUREMENTS, SERIES
-from cablelife.engine.tandelta.entry import joined
-from cablelife.engine.tandelta.grading import built_in_limits
+from cablelife.engine.tandelta.example import after_import
+from cablelife.engine.tandelta.field.actions import built_in_actions
+from cablelife.engine.tandelta.field.columns import ACTIONS, LIMITS, MEASUREMENTS
+from cablelife.engine.tandelta.field.entry import joined
+from cablelife.engine.tandelta.field.grading import built_in_limits
+from cablelife.engine.tandelta.lab.columns import SERIES
 from cablelife.gui import importing
 from cablelife.gui.document import Document
 from cablelife.gui.panels.actions import choose_and_open
@@ -29,7 +32,7 @@ def ways_in(document: Document, section_key: str) -> list[QWidget]:
     if section_key == "tandelta.calibration":
         help = "Set by hand where a specimen's climb starts."
         return [button("Adjust region III…", help, _adjust_onset, SERIES.key)]
-    if section_key == "tandelta.ageing":
+    if section_key in ("tandelta.ageing", "tandelta.certificate"):
         return []
     calibration = button(
         OPEN_CALIBRATION.label, "Use a calibration that a colleague has saved.", _open_calibration
@@ -37,6 +40,11 @@ def ways_in(document: Document, section_key: str) -> list[QWidget]:
     if section_key == "tandelta.reference":
         return [
             button("Edit the limits", "Copies the built-in limits into the project.", _edit_limits),
+            button(
+                "Edit the actions",
+                "Copies the built-in actions and intervals into the project.",
+                _edit_actions,
+            ),
             calibration,
         ]
     new = button("New measurement…", "Type a test with the keyboard alone (Ctrl+M).", _new_measurement)
@@ -83,7 +91,7 @@ def _add_from_file(parent: QWidget, document: Document) -> None:
         table = imported.table
         project = document.project
         document.apply(
-            f"Add {table.source.name}", project.with_tables(joined(project.tables.get(table.key), table))
+            f"Add {table.source.name}", after_import(project, joined(project.tables.get(table.key), table))
         )
         document.remark.emit(f"Added {count(len(table), 'row')} from {table.source.name}.")
 
@@ -92,3 +100,9 @@ def _edit_limits(parent: QWidget, document: Document) -> None:
     if LIMITS.key not in document.project.tables:
         document.apply("Edit the limits", document.project.with_tables(built_in_limits()))
     document.row_wanted.emit(LIMITS.key, 0)
+
+
+def _edit_actions(parent: QWidget, document: Document) -> None:
+    if ACTIONS.key not in document.project.tables:
+        document.apply("Edit the actions", document.project.with_tables(built_in_actions()))
+    document.row_wanted.emit(ACTIONS.key, 0)

@@ -20,21 +20,22 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from cablelife.engine import register
+from cablelife.engine.assets import columns as assets
+from cablelife.engine.assets.register import Cable
 from cablelife.engine.errors import InputError
 from cablelife.engine.report.wording import number
 from cablelife.engine.tables.names import same_name
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Cell, cell_text
 from cablelife.engine.tables.units import alike
-from cablelife.engine.tandelta import columns as col
-from cablelife.engine.tandelta.entry import Entry, Row, known_about, single_readings, typed
-from cablelife.engine.tandelta.settings import names_in
+from cablelife.engine.tandelta.field import columns as col
+from cablelife.engine.tandelta.field.entry import Entry, Row, known_about, single_readings, typed
+from cablelife.engine.tandelta.field.settings import names_in
 from cablelife.gui.document import Document
 from cablelife.gui.widgets.text import Banner, label
 
 _STEPS = ("0.5", "1", "1.5")
-_PARTICULARS = (register.INSULATION, register.SYSTEM, register.LENGTH, register.YEAR_LAID)
+_PARTICULARS = (assets.INSULATION, assets.SYSTEM, assets.LENGTH, assets.YEAR_LAID)
 _INSULATIONS = ("XLPE", "PE", "TRXLPE", "EPR", "PILC", "Mixed")
 _HINT = (
     "Enter goes to the next field, and Ctrl+Enter saves. For single readings, type them all in the place of the "
@@ -80,8 +81,8 @@ class EntryDialog(QDialog):
         )
         self.save_button = buttons.button(QDialogButtonBox.StandardButton.Save)
         self._lay_out(buttons)
-        self._names = names_in(document.project, register.CABLE, col.MEASUREMENTS, register.CABLES)
-        for column, words in ((register.CABLE, self._names), (register.INSULATION, list(_INSULATIONS))):
+        self._names = names_in(document.project, assets.CABLE, col.MEASUREMENTS, assets.CABLES)
+        for column, words in ((assets.CABLE, self._names), (assets.INSULATION, list(_INSULATIONS))):
             completer = QCompleter(words, self)
             completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
             self.fields[column].setCompleter(completer)
@@ -90,12 +91,12 @@ class EntryDialog(QDialog):
         self.fields[col.DATE].setText(date.today().isoformat())
         self.fields[col.FREQUENCY].setText("0.1")
         self._filled[self.fields[col.FREQUENCY]] = "0.1"
-        self.fields[register.CABLE].editingFinished.connect(self._recall)
+        self.fields[assets.CABLE].editingFinished.connect(self._recall)
         self.unit.currentIndexChanged.connect(self._changed)
         self._delay.timeout.connect(self._preview)
         buttons.accepted.connect(self._save)
         buttons.rejected.connect(super().reject)
-        self.fields[register.CABLE].setFocus()
+        self.fields[assets.CABLE].setFocus()
 
     def _edit(self, name: str, text: str = "") -> QLineEdit:
         edit = QLineEdit(text)
@@ -114,12 +115,12 @@ class EntryDialog(QDialog):
             head.addWidget(widget, row, 2 * column + 1, 1, 2 * span - 1)
 
         head = QGridLayout()
-        put("&Cable", register.CABLE, 0, 0, 3)
-        put("&Insulation", register.INSULATION, 0, 3)
-        put("S&ystem [kV]", register.SYSTEM, 1, 0)
+        put("&Cable", assets.CABLE, 0, 0, 3)
+        put("&Insulation", assets.INSULATION, 0, 3)
+        put("S&ystem [kV]", assets.SYSTEM, 1, 0)
         head.addWidget(self.u0, 1, 2, 1, 2)
-        put("&Length [m]", register.LENGTH, 1, 2)
-        put("Year l&aid", register.YEAR_LAID, 1, 3)
+        put("&Length [m]", assets.LENGTH, 1, 2)
+        put("Year l&aid", assets.YEAR_LAID, 1, 3)
         put("&Date", col.DATE, 2, 0)
         put("&Frequency [Hz]", col.FREQUENCY, 2, 1)
         put("&Temperature [°C]", col.TEMPERATURE, 2, 2)
@@ -209,7 +210,7 @@ class EntryDialog(QDialog):
 
     def _recall(self) -> None:
         """Fills in what the project knows about the cable, but never over what was typed."""
-        edit = self.fields[register.CABLE]
+        edit = self.fields[assets.CABLE]
         name = " ".join(edit.text().split())
         if name not in self._names:
             edit.setText(name := next((one for one in self._names if same_name(one, name)), name))
@@ -276,7 +277,7 @@ class EntryDialog(QDialog):
             column.name: self._value(edit, column, needed=column is col.FREQUENCY)
             for column, edit in self.fields.items()
         }
-        cable = {column.name: values.pop(column.name) for column in (register.CABLE, *_PARTICULARS)}
+        cable = {column.name: values.pop(column.name) for column in (assets.CABLE, *_PARTICULARS)}
         return Entry(
             cable, values | {col.REPAIRED.name: 1.0 if self.repaired.isChecked() else None}, self._readings()
         )
@@ -284,8 +285,8 @@ class EntryDialog(QDialog):
     def _preview(self) -> None:
         u0_kv = math.nan
         with suppress(InputError):
-            system_kv = self._value(self.fields[register.SYSTEM], register.SYSTEM)
-            u0_kv = register.Cable("", system_kv=float(system_kv or math.nan)).u0_kv
+            system_kv = self._value(self.fields[assets.SYSTEM], assets.SYSTEM)
+            u0_kv = Cable("", system_kv=float(system_kv or math.nan)).u0_kv
         self.u0.setText("" if math.isnan(u0_kv) else f"U₀ = {number(u0_kv)} kV")
         for voltage, unit in zip(self.steps, self._step_units, strict=True):
             unit.setText("U₀")
@@ -307,7 +308,7 @@ class EntryDialog(QDialog):
             queries = entry.review(project)[1]
         except InputError as error:
             self.message.set_text(str(error), "error")
-            self._focus(error.edit if isinstance(error, _FieldError) else self.fields[register.CABLE])
+            self._focus(error.edit if isinstance(error, _FieldError) else self.fields[assets.CABLE])
             return
         if queries and queries != self._queried:
             self._queried = queries

@@ -4,12 +4,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
 from cablelife.engine.errors import InputError
-from cablelife.engine.tandelta import columns as col
-from cablelife.engine.tandelta import lab
-from cablelife.engine.tandelta.climbs import check_onset
-from cablelife.engine.tandelta.entry import typed, with_onset
-from cablelife.engine.tandelta.lab_settings import ShownSpecimen
-from cablelife.engine.tandelta.settings import names_in
+from cablelife.engine.tandelta.field.entry import typed, with_onset
+from cablelife.engine.tandelta.field.settings import names_in
+from cablelife.engine.tandelta.lab import columns as col
+from cablelife.engine.tandelta.lab import study as lab
+from cablelife.engine.tandelta.lab.climbs import check_onset
+from cablelife.engine.tandelta.lab.settings import ShownSpecimen
 from cablelife.gui.document import Document
 from cablelife.gui.widgets.text import Banner, label
 

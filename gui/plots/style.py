@@ -8,12 +8,12 @@ from PySide6.QtGui import QColor, QFont, QPalette, QPen
 from PySide6.QtWidgets import QApplication, QWidget
 
 from cablelife.engine.report.figure import Colour, Dash
+from cablelife.gui.widgets.marks import TONES
 from cablelife.gui.widgets.text import is_dark
 
 # Okabe and Ito's palette for colour-blind readers, ordered so that neighbours differ in lightness too.
 _ON_LIGHT = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#555555")
 _ON_DARK = ("#56b4e9", "#e69f00", "#2fc79b", "#cc79a7", "#f07c2c", "#f0e442", "#bbbbbb")
-_NAMED = {"neutral": "#808080", "good": "#009e73", "caution": "#e69f00", "bad": "#d5352b"}
 _SYMBOLS = ("o", "s", "t1", "d", "t", "p", "star", "h")
 _DASHES = {"solid": Qt.PenStyle.SolidLine, "dash": Qt.PenStyle.DashLine, "dot": Qt.PenStyle.DotLine}
 
@@ -57,7 +57,7 @@ class Style:
 
     def colour(self, colour: Colour, alpha: int = 255) -> QColor:
         if isinstance(colour, str):
-            found = QColor(_NAMED[colour])
+            found = QColor(TONES[colour])
         elif isinstance(colour, float):
             # The end of the map that would vanish into the background is left off.
             share = min(1.0, max(0.0, colour))

@@ -45,6 +45,7 @@ def first_page(
     for title, lead in cover.leads.items():
         head += text(title * several, width_px, SMALL_PX, colour=GREY)
         head += [*boxed(lead.text, width_px, lead.headline, 11 if several else 13), Piece(6)]
+    head += pieces_of(cover.table, width_px) if cover.table else []
     cautions = [
         *pieces_of(Warnings(cover.cautions), width_px),
         *text(cover.more, width_px, SMALL_PX, colour=GREY),

@@ -1,6 +1,7 @@
 """A report laid out on pages, and painted on a PDF, a printer or a preview."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, Qt
@@ -42,7 +43,13 @@ class Pages:
         if report.cover.figure and not has_figure:
             blocks.insert(1, report.cover.figure)
         body = [piece for block in blocks for piece in pieces_of(block, width_px)]
-        self._pages = [*_paginate(first, room_px), *(_paginate(body, room_px) if body else ())]
+        documents = [[*_paginate(first, room_px), *(_paginate(body, room_px) if body else ())]]
+        for cover in report.further:
+            documents.append(
+                _paginate(first_page(replace(report, cover=cover), letterhead, width_px, room_px)[0], room_px)
+            )
+        self._pages = [page for pages in documents for page in pages]
+        self._numbers = [(number, len(pages)) for pages in documents for number in range(1, len(pages) + 1)]
 
     def __len__(self) -> int:
         return len(self._pages)
@@ -53,9 +60,10 @@ class Pages:
         width_px, font = self._width_px, sized_font(SMALL_PX)
         running = " · ".join(filter(None, (self.report.settings.number, self.report.settings.title)))
         title = QFontMetricsF(font).elidedText(running, Qt.TextElideMode.ElideRight, width_px - 5)
-        number = Cell(f"Page {page + 1} of {len(self)}", 0, width_px, font, GREY, right=True)
+        place, last = self._numbers[page]
+        number = Cell(f"Page {place} of {last}", 0, width_px, font, GREY, right=True)
         foot = [rule(width_px), *text_row([Cell(self.report.footer, 0, width_px, font, GREY), number])]
-        if page:
+        if place > 1:
             _stack(painter, [*text(title, width_px, SMALL_PX, colour=GREY), rule(width_px)], _TOP_PX - 30)
         _stack(painter, self._pages[page], _TOP_PX)
         _stack(painter, foot, self.size_px.height() - _BOTTOM_PX + 12)

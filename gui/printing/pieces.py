@@ -13,6 +13,7 @@ from cablelife.engine.report.blocks import (
     Details,
     Facts,
     Heading,
+    Marked,
     Paragraph,
     ResultTable,
     Warnings,
@@ -21,6 +22,7 @@ from cablelife.engine.report.figure import Figure
 from cablelife.engine.report.wording import result_text, text_columns
 from cablelife.gui.plots.paper import figure_height_px, paint_figure
 from cablelife.gui.plots.style import sized_font
+from cablelife.gui.widgets.marks import paint_mark
 
 INK, GREY, RULE, ACCENT = "#000000", "#555555", "#a0a0a0", "#0b4f7c"
 BODY_PX, SMALL_PX = 12, 10
@@ -75,9 +77,14 @@ def wrap(text: str, font: QFont, width_px: float) -> list[str]:
     return lines
 
 
+def _indented(words: str) -> str:
+    """Leaves room for its symbol."""
+    return f"\u2003{words}" if isinstance(words, Marked) else words
+
+
 def text_row(cells: Sequence[Cell], fill: QRectF | None = None, colour: str = INK) -> list[Piece]:
     """Texts side by side, a piece for each line, on a strip of `colour` as wide as `fill`."""
-    columns = [wrap(cell.text, cell.font, cell.width_px) for cell in cells]
+    columns = [wrap(_indented(cell.text), cell.font, cell.width_px) for cell in cells]
     size_px = max(cell.font.pixelSize() for cell in cells)
     height_px, count = round(_LEADING * size_px), max(map(len, columns))
 
@@ -86,6 +93,10 @@ def text_row(cells: Sequence[Cell], fill: QRectF | None = None, colour: str = IN
             if fill is not None:
                 painter.fillRect(QRectF(fill.x(), 0, fill.width(), height_px + 0.3), QColor(colour))
             for cell, lines in zip(cells, columns, strict=True):
+                if line == 0 and isinstance(cell.text, Marked):
+                    paint_mark(
+                        painter, cell.text.tone, QRectF(cell.x_px, 0.4 * size_px, *[0.6 * size_px] * 2)
+                    )
                 if line < len(lines):
                     spare_px = cell.width_px - QFontMetricsF(cell.font).horizontalAdvance(lines[line])
                     painter.setFont(cell.font)
@@ -231,7 +242,7 @@ def _column_widths(
     plain, heavy = QFontMetricsF(font).horizontalAdvance, QFontMetricsF(bold).horizontalAdvance
     least, ideal = [], []
     for place, header in enumerate(headers):
-        cells_px = max(map(plain, {row[place] for row in rows}), default=0)
+        cells_px = max(map(plain, {_indented(row[place]) for row in rows}), default=0)
         word_px = max(map(heavy, header.split()), default=0)
         least.append(max(min(cells_px, 0.22 * width_px), word_px) + 2 * _CELL_PAD_PX)
         ideal.append(max(cells_px, heavy(header)) + 2 * _CELL_PAD_PX)

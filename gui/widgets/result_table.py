@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Iterable
+from functools import cache, lru_cache
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRectF, Qt, Signal
+from PySide6.QtGui import QGuiApplication, QImage, QKeySequence, QPainter, QShortcut
 from PySide6.QtWidgets import QAbstractItemView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
-from cablelife.engine.report.blocks import ResultCell, ResultTable, Shown
+from cablelife.engine.report.blocks import Marked, ResultCell, ResultTable, Shown, Tone
 from cablelife.engine.report.export import export_table
-from cablelife.engine.report.links import Link, SettingLink
+from cablelife.engine.report.links import CableLink, Link, SettingLink
 from cablelife.engine.report.text import clipboard_text
 from cablelife.engine.report.wording import result_text, text_columns
 from cablelife.gui.widgets.files import save_as
+from cablelife.gui.widgets.marks import paint_mark
 from cablelife.gui.widgets.text import tooltip
 from cablelife.gui.widgets.titled import Titled
 
@@ -31,7 +33,7 @@ class _Model(QAbstractTableModel):
     def load(self, table: ResultTable) -> None:
         self.beginResetModel()
         self.table, self.order, self._left = table, list(range(len(table.rows))), text_columns(table)
-        self.headers = list(table.headers)
+        self.headers, self._row = list(table.headers), lru_cache(200)(table.rows.__getitem__)
         self.endResetModel()
 
     def rowCount(self, parent: Index | None = None) -> int:
@@ -43,9 +45,16 @@ class _Model(QAbstractTableModel):
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> object:
         if role == Qt.ItemDataRole.TextAlignmentRole:
             return self._alignment(index.column())
-        if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole):
+        if role not in (
+            Qt.ItemDataRole.DisplayRole,
+            Qt.ItemDataRole.ToolTipRole,
+            Qt.ItemDataRole.DecorationRole,
+        ):
             return None
-        text = result_text(self.table.rows[self.order[index.row()]][index.column()])
+        cell = self._row(self.order[index.row()])[index.column()]
+        if role == Qt.ItemDataRole.DecorationRole:
+            return _symbol(cell.tone) if isinstance(cell, Marked) else None
+        text = result_text(cell)
         if role == Qt.ItemDataRole.DisplayRole:
             return text
         return tooltip(text) if len(text) > _LONG_TEXT else None
@@ -69,6 +78,16 @@ class _Model(QAbstractTableModel):
     def _alignment(self, column: int) -> Qt.AlignmentFlag:
         side = Qt.AlignmentFlag.AlignLeft if self._left[column] else Qt.AlignmentFlag.AlignRight
         return side | Qt.AlignmentFlag.AlignVCenter
+
+
+@cache
+def _symbol(tone: Tone) -> QImage:
+    image = QImage(28, 28, QImage.Format.Format_ARGB32_Premultiplied)
+    image.fill(Qt.GlobalColor.transparent)
+    with QPainter(image) as painter:
+        paint_mark(painter, tone, QRectF(4, 4, 20, 20))
+    image.setDevicePixelRatio(2)
+    return image
 
 
 def _rank(cell: ResultCell) -> tuple[float, str]:
@@ -127,6 +146,8 @@ class ResultTableView(Titled):
             self._copy_selection,
             context=Qt.ShortcutContext.WidgetShortcut,
         )
+        self.action_button = self.add_button("", lambda: self._follow_link(view.currentIndex()))
+        self.cable_button = self.add_button("Cable page", lambda: self._follow(view.currentIndex()))
         self.copy_button = self.add_button("Copy", lambda: self._copy(self.model.order))
         self.export_button = self.add_button("Export…", self._export)
         self.set_body(view)
@@ -138,6 +159,9 @@ class ResultTableView(Titled):
         same_rows = self.model.table.links == table.links
         self.model.load(table)
         self.model.sort(header.sortIndicatorSection(), header.sortIndicatorOrder())
+        self.action_button.setText(table.action)
+        self.action_button.setVisible(bool(table.action))
+        self.cable_button.setVisible(bool(len(table.cables)))
         self.set_texts(table.title, table.caption)
         view.setAccessibleName(table.title)
         self._fit_columns()
@@ -173,16 +197,22 @@ class ResultTableView(Titled):
 
     def _link(self, index: QModelIndex) -> Link | None:
         links = self.model.table.links
-        return links[self.model.order[index.row()]] if links else None
+        return links[self.model.order[max(0, index.row())]] if links else None
 
     def _follow(self, index: QModelIndex) -> None:
+        if len(cables := self.model.table.cables):
+            self.linked.emit(CableLink(cables[self.model.order[max(0, index.row())]]))
+        else:
+            self._follow_link(index)
+
+    def _follow_link(self, index: QModelIndex) -> None:
         if link := self._link(index):
             self.linked.emit(link)
 
     def _clicked(self, index: QModelIndex) -> None:
         # A link that leaves the panel waits for a double-click, so that rows can still be selected.
         if isinstance(self._link(index), SettingLink):
-            self._follow(index)
+            self._follow_link(index)
 
     def _copy(self, rows: Iterable[int]) -> None:
         table = self.model.table

@@ -42,7 +42,8 @@ class Sources:
             return None
         if imported.added:
             self._document.apply(
-                "Add a test", _owner(imported.table).add_test(self._document.project, imported.table)
+                f"Add to {imported.table.source.name}",
+                _owner(imported.table).add_test(self._document.project, imported.table),
             )
         else:
             self.add(imported.table)
@@ -70,7 +71,9 @@ class Sources:
         before = self._document.project
         after = _owner(table).add_table(before, table)
         # The import dialog has shown what becomes of this table itself.
-        others = [text for key, text in data_changes(before, after).items() if key != table.key]
+        others = [
+            text for key, text in data_changes(before, after, additions=False).items() if key != table.key
+        ]
         if not agrees(self._parent, f"Opening {table.source.name}", others):
             return
         self._document.apply(f"Open {table.source.name}", after)
@@ -89,6 +92,4 @@ def agrees(parent: QWidget, doing: str, changes: Sequence[str]) -> bool:
 
 
 def _owner(table: Table) -> Analysis:
-    return next(
-        task.analysis for task in catalogue.TASKS if any(one.key == table.key for one in task.analysis.tables)
-    )
+    return next(task.analysis for task in catalogue.TASKS if task.analysis.owns(table.key))

@@ -20,8 +20,8 @@ from cablelife.engine.life.stress import Service
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.table import Table
-from cablelife.engine.tandelta import lab
 from cablelife.engine.tandelta import simulate as ageing
+from cablelife.engine.tandelta.lab import study as lab
 from cablelife.engine.weibull.result import fit_to
 from cablelife.engine.weibull.sample import Sample
 

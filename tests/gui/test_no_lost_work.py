@@ -12,7 +12,8 @@ import pytest
 from PySide6.QtCore import QLocale
 from PySide6.QtWidgets import QLineEdit
 
-from cablelife.engine import files, register
+from cablelife.engine import files
+from cablelife.engine.assets import columns as assets
 from cablelife.engine.errors import InputError
 from cablelife.engine.life.settings import ServiceSettings
 from cablelife.engine.project.file import open_project, save_project
@@ -20,8 +21,8 @@ from cablelife.engine.project.model import Project
 from cablelife.engine.project.report import ReportSettings
 from cablelife.engine.report.export import export_input
 from cablelife.engine.tables.reading import read_table, read_text
-from cablelife.engine.tandelta.columns import MEASUREMENTS
-from cablelife.engine.tandelta.entry import table_of
+from cablelife.engine.tandelta.field.columns import MEASUREMENTS
+from cablelife.engine.tandelta.field.entry import table_of
 from cablelife.engine.weibull.columns import SAMPLE
 from cablelife.gui.plots.view import FigureView
 from cablelife.gui.system import user_folder
@@ -160,7 +161,7 @@ def test_a_refused_entry_holds_back_saving_closing_and_printing(qtbot, start, pe
 
 
 def test_the_question_before_an_example_says_what_really_changes(start, person):
-    window, cables = start(), table_of(register.CABLES, [{"cable": "A", "insulation": "XLPE"}])
+    window, cables = start(), table_of(assets.CABLES, [{"cable": "A", "insulation": "XLPE"}])
     mine = Project().with_tables(cables, table_of(MEASUREMENTS, steps()))
     window.document.apply("Edit", mine)
     window.load_example("tandelta")

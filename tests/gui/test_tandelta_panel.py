@@ -4,8 +4,10 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QPushButton
 
-from cablelife.engine.register import CABLES, INSULATION, SYSTEM, read_cables
-from cablelife.engine.tandelta import columns as col
+from cablelife.engine.assets.columns import CABLES, INSULATION, SYSTEM
+from cablelife.engine.assets.register import read_register
+from cablelife.engine.tandelta.field import columns as col
+from cablelife.engine.tandelta.lab import columns as lab_col
 from cablelife.gui.panels.tandelta_entry import EntryDialog
 from cablelife.gui.panels.tandelta_onset import OnsetDialog
 from support.gui import answer, choose_file, click, confirm_next_dialog, open_section, pdf_text, settle
@@ -47,7 +49,12 @@ def test_a_whole_test_is_typed_with_the_keyboard_and_undone_at_once(qtbot, windo
     assert dialog.u0.text() == "U₀ = 11.5 kV"
     keys(qtbot, dialog, "<b>wet</b>|")
     assert answer(settle(qtbot, page)) == "North: Further study, decided by the tip-up of phase L2."
-    assert read_cables(window.document.project.tables[CABLES.key])["North"][1:5] == ("XLPE", 20, 850, 1991)
+    assert read_register(window.document.project.tables[CABLES.key]).cables()["North"][1:5] == (
+        "XLPE",
+        20,
+        850,
+        1991,
+    )
     window.document.undo_stack.undo()
     assert not window.document.project.tables
 
@@ -99,7 +106,7 @@ def test_a_calibration_is_adjusted_saved_opened_and_printed(qtbot, window, page,
     assert "fewer than three readings" in dialog.problem.text()
     dialog.onset.selectAll()
     keys(qtbot, dialog, "1200|")
-    assert window.document.project.tables[col.ONSETS.key].numbers(col.ONSET).tolist() == [1200]
+    assert window.document.project.tables[lab_col.ONSETS.key].numbers(lab_col.ONSET).tolist() == [1200]
     choose_file(monkeypatch, tmp_path / "shared.json")
     press(qtbot, settle(qtbot, lab), "Save calibration…")
     press(qtbot, open_section(qtbot, window, "tandelta.record"), "Open calibration…")

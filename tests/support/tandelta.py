@@ -2,9 +2,9 @@
 
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
-from cablelife.engine.tandelta.columns import MEASUREMENTS
-from cablelife.engine.tandelta.entry import table_of
-from cablelife.engine.tandelta.settings import CalibrationChoice, TypedCalibration
+from cablelife.engine.tandelta.field.columns import MEASUREMENTS
+from cablelife.engine.tandelta.field.entry import table_of
+from cablelife.engine.tandelta.field.settings import CalibrationChoice, TypedCalibration
 
 CURVE = {"a_h": 30_000, "b_e3": 5, "c": 1.5, "critical_e3": 40}
 

@@ -108,6 +108,7 @@ def cable_list(shown: View) -> ResultTable:
         f"Currents are for one parallel system. Remaining life counts from {outlook.first_year}. {common.RANGE_NOTE}",
         [links[place] for place in shown.ranking],
         shown.ranking.index(shown.selected),
+        cables=[outlook.cables[place].label for place in shown.ranking],
     )
 
 

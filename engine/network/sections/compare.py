@@ -157,4 +157,5 @@ def _by_cable(outlooks: Sequence[Outlook]) -> ResultTable:
         f"No scenario uses up the other {count(len(cables) - len(order), 'cable')}."
         * (len(order) < len(cables)),
         [links[place] for place in order],
+        cables=[cables[place].label for place in order],
     )

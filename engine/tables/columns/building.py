@@ -152,11 +152,18 @@ class Builder:
             ending = re.compile(rf"(?<=\d) ?{column.suffix}$", re.IGNORECASE)
             bare = {text: ending.sub("", text) for text in set(texts) if ending.search(text)}
             texts = [bare.get(text, text) for text in texts]
-        if column.year_suffices and (
+        if column.rewritten and (
+            changed := {t: new for t in dict.fromkeys(texts) if (new := column.rewritten(t)) != t}
+        ):
+            first = next(iter(changed))
+            self._remarks.notes.append(f"In column “{header}”, “{first}” was read as {changed[first]}.")
+            texts = [changed.get(text, text) for text in texts]
+        if column.year_means and (
             years := {text for text in set(texts) if re.fullmatch(r"(18|19|20)\d\d", text)}
         ):
-            self._remarks.notes.append(f"In column “{header}”, a year alone was read as its 1 January.")
-            texts = [f"{text}-01-01" if text in years else text for text in texts]
+            day = "its 1 January" if column.year_means == "01-01" else "the middle of that year"
+            self._remarks.notes.append(f"In column “{header}”, a year alone was read as {day}.")
+            texts = [f"{text}-{column.year_means}" if text in years else text for text in texts]
         if texts and (column.merged or column.name == GROUP.name):
             return self._filled_down(header, texts, may_repeat=column.merged)
         return texts
@@ -237,6 +244,7 @@ def _text_cells(texts: Sequence[str], column: Column | None = None) -> tuple[Cel
 def typed_value(text: str, column: Column, unit: str | None = None) -> Cell:
     """One value from a form or a flag, in `unit` or else the column's. What is unclear stays text."""
     text, unit = text.strip(), unit or column.unit
+    text = column.rewritten(text) if column.rewritten else text
     if column.kind == "text" or not text:
         return _text_cells([text], column)[0]
     if column.kind == "flag":

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from cablelife.engine.errors import InputError
+from cablelife.engine.tables.dates import looks_like_date
 from cablelife.engine.tables.headers import (
     LISTED,
     Match,
@@ -93,6 +94,8 @@ def _timed(
 def _open_to(header: str, texts: Sequence[str], spec: TableSpec, options: ReadOptions) -> list[Match]:
     """The meanings of a header that its values do not speak against."""
     found = [match for match in matches(header, spec) if not (spec.of_lives and match.column in ROLES)]
+    if any(match.column.if_dates for match in found) and any(map(_is_no_year, dict.fromkeys(texts))):
+        found = [replace(match, column=match.column.if_dates or match.column) for match in found]
     if not found or any(match.rank != LISTED or match.column.kind != "number" for match in found):
         return found
     profile = Profile.of_texts(texts)
@@ -109,6 +112,11 @@ def _open_to(header: str, texts: Sequence[str], spec: TableSpec, options: ReadOp
         and all(match.column.fillable and not match.column.common for match in found)
         else found
     )
+
+
+def _is_no_year(text: str) -> bool:
+    """A date in any spelling, or as a spreadsheet's day number."""
+    return looks_like_date(text) or (text.isdecimal() and len(text) in (5, 8))
 
 
 def _in_given_unit(header: str, match: Match, layout: Layout, spec: TableSpec, options: ReadOptions) -> Match:

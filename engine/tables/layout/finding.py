@@ -13,6 +13,7 @@ from cablelife.engine.tables.layout.ranges import with_ranges_split
 from cablelife.engine.tables.layout.records import Layout
 from cablelife.engine.tables.layout.repeats import numbered_header, rows_as_samples
 from cablelife.engine.tables.layout.stacking import stacked
+from cablelife.engine.tables.layout.steps import with_steps_in_rows, with_values_from_titles
 from cablelife.engine.tables.layout.wide import is_wide, wide_layout
 from cablelife.engine.tables.options import ReadOptions, Remarks
 from cablelife.engine.tables.spec import TableSpec
@@ -33,9 +34,12 @@ def lay_out(grid: Grid, spec: TableSpec, options: ReadOptions, remarks: Remarks)
     else:
         header = Line.of(grid, row - 1) if row else None
     in_blocks = spec.of_lives and options.stack != "no" and not (options.columns or options.samples)
-    layout = long_layout(grid, lines, header, in_blocks=in_blocks)
+    layout = long_layout(grid, lines, header, in_blocks=in_blocks or bool(spec.steps))
     layout.delimiter = grid.delimiter
     _join_date_and_time(layout, spec)
+    if spec.steps:
+        given = {*options.fills, *options.columns.values()}
+        return with_values_from_titles(with_steps_in_rows(layout, spec), spec, given)
     if not (spec.of_lives and layout.row_numbers):
         return layout
     by_rows = rows_as_samples(layout, spec) if in_blocks and options.stack is None else None

@@ -9,7 +9,8 @@ import numpy as np
 import pandapower as pp
 import pytest
 
-from cablelife.engine import register, thermal
+from cablelife.engine import thermal
+from cablelife.engine.assets import columns as assets
 from cablelife.engine.changes import data_changes
 from cablelife.engine.errors import InputError, NoEstimateError
 from cablelife.engine.network import columns as col
@@ -122,7 +123,7 @@ def test_each_property_comes_from_the_most_particular_place():
     listed = read_text(
         "cable,cable_type,year_laid,insulation\nL0,XLPE-20kV-1x95-Al,1980,\nl1,XLPE-20kV-1x95-Cu,1985,\n"
         "L2,,,PILC\nElsewhere,,1990,",
-        register.CABLES,
+        assets.CABLES,
     )
     lines = read_text("index,name,type,Depth [cm],soil\n,L0,XLPE-20kV-1x240-Al,120,\n1,,,,2.5", col.LINES)
     found = cables(Context(project_of(net, listed, lines, CableSettings(year_laid=2000))))
@@ -301,7 +302,7 @@ def test_the_analysis_loads_without_the_heavy_libraries():
 def test_what_the_network_and_the_register_hold_in_their_own_words():
     net = feeder()
     net.line.loc[4, "type"] = "OHL"
-    listed = Table.of(register.CABLES, {"cable": ["L0"], "cable_type": ["NAKBA 3x95"]})
+    listed = Table.of(assets.CABLES, {"cable": ["L0"], "cable_type": ["NAKBA 3x95"]})
     found = Context(project_of(net, listed)).shared(cables)
     assert found.overhead_rows == [4]
     assert found.items[0].guess.doubtful

@@ -14,7 +14,7 @@ from cablelife.engine.project.model import Project
 from cablelife.engine.tables.reading import read_table
 from cablelife.engine.tables.table import Source
 from cablelife.engine.tandelta import analysis as tandelta
-from cablelife.engine.tandelta import lab
+from cablelife.engine.tandelta.lab import study as lab
 from cablelife.engine.tandelta.simulate import Group, Truth, ageing_series
 from support import DATA
 from support.inspection import log_of

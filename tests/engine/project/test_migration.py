@@ -6,7 +6,7 @@ from cablelife.engine.life.settings import FitSettings
 from cablelife.engine.project.file import open_project, save_project
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.table import Table
-from cablelife.engine.tandelta.lab_settings import CriticalSettings
+from cablelife.engine.tandelta.lab.settings import CriticalSettings
 from cablelife.engine.weibull.columns import SAMPLE
 from cablelife.engine.weibull.settings import BoundSettings
 from support import DATA

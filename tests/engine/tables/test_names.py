@@ -10,7 +10,7 @@ from cablelife.engine.report.inputs import input_warnings
 from cablelife.engine.tables.joining import with_test
 from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.reading import ReadOptions, read_text
-from cablelife.engine.tandelta.columns import MEASUREMENTS
+from cablelife.engine.tandelta.field.columns import MEASUREMENTS
 from cablelife.engine.weibull.columns import SAMPLE, value_column
 
 READINGS = (

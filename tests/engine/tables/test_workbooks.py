@@ -6,7 +6,7 @@ from odf import number, opendocument, style, table, text
 
 from cablelife.engine.cli.main import main
 from cablelife.engine.tables.reading import ReadOptions, UnsettledError, read_table
-from cablelife.engine.tandelta.columns import MEASUREMENTS, TAN_DELTA
+from cablelife.engine.tandelta.field.columns import MEASUREMENTS, TAN_DELTA
 from cablelife.engine.weibull.columns import SAMPLE
 from support import DATA
 

@@ -4,21 +4,22 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
+from cablelife.engine.assets.columns import CABLES
+from cablelife.engine.assets.register import read_register
+from cablelife.engine.days import date_of
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
-from cablelife.engine.register import CABLES, read_cables
 from cablelife.engine.report.text import as_text
 from cablelife.engine.tables.editing import leave_out
-from cablelife.engine.tandelta import field
 from cablelife.engine.tandelta.analysis import ANALYSIS
-from cablelife.engine.tandelta.columns import MEASUREMENTS
-from cablelife.engine.tandelta.entry import Entry, table_of, with_cables
 from cablelife.engine.tandelta.example import load_example
-from cablelife.engine.tandelta.measurements import date_of
-from cablelife.engine.tandelta.ranking import ROUTINE, UNKNOWN, ranked
-from cablelife.engine.tandelta.sections import history, record
-from cablelife.engine.tandelta.settings import AdviceSettings, LoadSettings, ShownCable, TrendSettings
-from cablelife.engine.tandelta.trend import extrapolate
+from cablelife.engine.tandelta.field import study as field
+from cablelife.engine.tandelta.field.columns import MEASUREMENTS
+from cablelife.engine.tandelta.field.entry import Entry, table_of, with_cables
+from cablelife.engine.tandelta.field.ranking import ROUTINE, UNKNOWN, ranked
+from cablelife.engine.tandelta.field.sections import history, record
+from cablelife.engine.tandelta.field.settings import AdviceSettings, LoadSettings, ShownCable, TrendSettings
+from cablelife.engine.tandelta.field.trend import extrapolate
 from support.tandelta import context_of, steps, typed_in, yearly
 
 
@@ -123,7 +124,7 @@ def test_thin_data_gives_every_field_tab_an_answer(rows):
 
 def test_the_example_keeps_the_register_and_is_labelled_everywhere():
     project = load_example(load_example(with_cables(Project(), [{"cable": "Mine", "length_m": 12}])))
-    cables = read_cables(project.tables[CABLES.key])
+    cables = read_register(project.tables[CABLES.key]).cables()
     assert (len(cables), cables["Mine"].length_m) == (9, 12)
     context = Context(project)
     for section in ANALYSIS.sections:

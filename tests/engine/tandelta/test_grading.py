@@ -2,14 +2,14 @@ import statistics
 
 import pytest
 
+from cablelife.engine.assets.columns import CABLES
 from cablelife.engine.errors import InputError
-from cablelife.engine.register import CABLES
 from cablelife.engine.tables.editing import set_cells
 from cablelife.engine.tables.reading import read_text
-from cablelife.engine.tandelta import field
-from cablelife.engine.tandelta.columns import LIMITS, MEASUREMENTS
-from cablelife.engine.tandelta.entry import table_of
-from cablelife.engine.tandelta.grading import built_in_limits, limit_sets
+from cablelife.engine.tandelta.field import study as field
+from cablelife.engine.tandelta.field.columns import LIMITS, MEASUREMENTS
+from cablelife.engine.tandelta.field.entry import table_of
+from cablelife.engine.tandelta.field.grading import built_in_limits, limit_sets
 from support.tandelta import context_of, steps, yearly
 
 PE = {"deviation": (0.1, 0.5), "tip_up": (5, 80), "mean": (4, 50)}

@@ -1,0 +1,1 @@
+"""The cable register, the fault log and the stations: what every field task reads."""

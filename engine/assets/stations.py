@@ -1,0 +1,30 @@
+"""The stations at the ends of the cables."""
+
+from typing import NamedTuple
+
+from cablelife.engine.assets import columns as col
+from cablelife.engine.project.context import Context
+from cablelife.engine.tables.names import name_key
+
+
+class Station(NamedTuple):
+    """A number that is not known is NaN."""
+
+    name: str
+    supply: bool
+    customers: float
+    mean_mw: float
+    peak_mw: float
+
+
+def stations(context: Context) -> dict[str, Station]:
+    """By the key of each name."""
+    table, found = context.optional_table(col.STATIONS), dict[str, Station]()
+    if table is None:
+        return found
+    numbers = (table.numbers(one).tolist() for one in (col.STATION_CUSTOMERS, col.MEAN_LOAD, col.PEAK_LOAD))
+    rows = zip(table.texts(col.STATION), (table.numbers(col.SUPPLY, 0) == 1).tolist(), *numbers, strict=True)
+    for index, station in enumerate(map(Station._make, rows)):
+        if found.setdefault(name_key(station.name), station) is not station:
+            raise table.error(index, f"“{station.name}” is in an earlier row too.", col.STATION)
+    return found

@@ -1,0 +1,1 @@
+"""The Cables task: all that the project knows of each cable."""

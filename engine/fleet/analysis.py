@@ -1,0 +1,76 @@
+"""The Fleet task."""
+
+from cablelife.engine.assets.columns import CABLES, FAULTS
+from cablelife.engine.assets.faults import CauseSettings, SpanSettings
+from cablelife.engine.fleet.sections import forecast, model, proof
+from cablelife.engine.fleet.settings import HorizonSettings, ModelSettings, TypedSettings
+from cablelife.engine.project.analysis import Analysis, Section, has_table
+from cablelife.engine.project.model import Project
+from cablelife.engine.tandelta.field.columns import MEASUREMENTS
+from cablelife.engine.utility import UTILITY
+
+_NEEDS = (
+    "Open your list of cables, with each one's length and year of laying, and then your fault log, with each "
+    "fault's cable and date."
+)
+TABLES = (CABLES, FAULTS, MEASUREMENTS)
+_FIT = (SpanSettings, CauseSettings, TypedSettings, ModelSettings)
+_LISTED = has_table(CABLES)
+
+
+def has_forecast(project: Project) -> bool:
+    return _LISTED(project) and (
+        FAULTS.key in project.tables or bool(project.settings(TypedSettings).rate_per_km_year)
+    )
+
+
+ANALYSIS = Analysis(
+    sections=(
+        Section(
+            "fleet.forecast",
+            "Forecast",
+            forecast.build,
+            _NEEDS,
+            _LISTED,
+            TABLES,
+            (HorizonSettings, *_FIT),
+            printed=has_forecast,
+            report_title="Fault forecast",
+        ),
+        Section(
+            "fleet.model",
+            "Model",
+            model.build,
+            _NEEDS,
+            _LISTED,
+            TABLES,
+            _FIT,
+            printed=has_forecast,
+            report_title="Fault rates by age, group and grade",
+        ),
+        Section(
+            "fleet.back_test",
+            "Back-test",
+            proof.back_test,
+            _NEEDS,
+            _LISTED,
+            TABLES,
+            _FIT,
+            printed=has_forecast,
+            report_title="The forecast, tested on the log's last years",
+        ),
+        Section(
+            "fleet.unused",
+            "Rows not used",
+            proof.unused,
+            _NEEDS,
+            _LISTED,
+            (CABLES, FAULTS),
+            (SpanSettings, CauseSettings),
+            printed=False,
+            report_title="Rows that the fault forecast does not use",
+        ),
+    ),
+    examples=(UTILITY,),
+    borrowed=TABLES,
+)

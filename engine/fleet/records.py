@@ -1,0 +1,121 @@
+"""A fleet's records as arrays. Times are calendar years of 365.25 days, such as 2006.5."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from cablelife.engine.arrays import last_of
+from cablelife.engine.days import DAYS_PER_YEAR, date_of, new_year
+
+REFERENCE_AGE_YEARS = 40.0
+GRADES = ("no_action", "further_study", "action_required")
+"""The states 1 to 3. State 0 is untested."""
+T = TypeVar("T", float, np.ndarray)
+
+
+def year_of(day: T) -> T:
+    return 1970 + day / DAYS_PER_YEAR
+
+
+def day_of(year: float) -> int:
+    return round((year - 1970) * DAYS_PER_YEAR)
+
+
+def calendar_edges(start: float, end: float) -> tuple[list[int], np.ndarray]:
+    """The calendar years that a span touches, and the times at which its parts begin and end."""
+    years = list(range(date_of(day_of(start)).year, date_of(day_of(end) - 1).year + 1))
+    return years, np.array([start, *(year_of(float(new_year(year))) for year in years[1:]), end])
+
+
+class Changes(NamedTuple):
+    """From `year` on, `cable` is in `state`."""
+
+    cable: np.ndarray = np.zeros(0, int)
+    year: np.ndarray = np.zeros(0)
+    state: np.ndarray = np.zeros(0, int)
+
+
+class Spells(NamedTuple):
+    """Each cable's time, cut where its state changes; in order of cable and time."""
+
+    cable: np.ndarray
+    start: np.ndarray
+    end: np.ndarray
+    state: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """Every fault lies within the time for which the log watched its cable."""
+
+    size: np.ndarray
+    """What each cable's rate is in proportion to: its kilometres, or its joints. This and the next three have a
+    value for each cable."""
+    laid: np.ndarray
+    removed: np.ndarray
+    """Infinite while in service."""
+    group: np.ndarray
+    groups: list[str]
+    fault_cable: np.ndarray
+    fault_year: np.ndarray
+    start: float
+    end: float
+    changes: Changes = field(default_factory=Changes)
+    factors: dict[str, np.ndarray] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.size)
+
+    @cached_property
+    def counts(self) -> np.ndarray:
+        return np.bincount(self.fault_cable, minlength=len(self))
+
+    @cached_property
+    def watched_years(self) -> np.ndarray:
+        return np.asarray(
+            np.maximum(np.minimum(self.end, self.removed) - np.maximum(self.start, self.laid), 0)
+        )
+
+    @cached_property
+    def spells(self) -> Spells:
+        size, changes = len(self), self.changes
+        cable, start = (
+            np.append(np.arange(size), changes.cable),
+            np.append(np.full(size, -np.inf), changes.year),
+        )
+        order = np.lexsort((start, cable)) if len(changes.cable) else slice(None)
+        cable, start, state = cable[order], start[order], np.append(np.zeros(size, int), changes.state)[order]
+        return Spells(
+            cable, start, np.where(np.diff(cable, append=-1) == 0, np.roll(start, -1), np.inf), state
+        )
+
+    @cached_property
+    def fault_state(self) -> np.ndarray:
+        spells = self.spells
+        if len(spells.cable) == len(self):
+            return np.zeros(len(self.fault_cable), int)
+        # Complex numbers sort by their real part first.
+        starts = spells.cable + 1j * np.maximum(spells.start, -1e6)
+        return np.asarray(
+            spells.state[np.searchsorted(starts, self.fault_cable + 1j * self.fault_year, "right") - 1]
+        )
+
+    @cached_property
+    def last_state(self) -> np.ndarray:
+        changes = self.changes
+        last = last_of(changes.cable, len(self), np.ones(len(changes.cable), bool), changes.year)
+        return np.asarray(np.append(changes.state, 0)[last])
+
+    def until(self, end: float) -> "Records":
+        """As they stood at an earlier time."""
+        seen, known = self.fault_year < end, self.changes.year <= end
+        changes = Changes(*(one[known] for one in self.changes))
+        return replace(
+            self,
+            end=end,
+            fault_cable=self.fault_cable[seen],
+            fault_year=self.fault_year[seen],
+            changes=changes,
+        )

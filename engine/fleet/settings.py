@@ -1,0 +1,120 @@
+"""What the user chooses about the fault forecast."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from cablelife.engine.assets import columns as assets
+from cablelife.engine.network.source import has_network
+from cablelife.engine.project.model import Project
+from cablelife.engine.project.settings import Confidence, Input, Settings, column_choices
+
+JOINTS_PER_KM, LOADING, TEMPERATURE = "joints per km", "peak loading", "peak temperature"
+_NO_FACTORS = (assets.CABLE, assets.LAID, assets.YEAR_LAID, assets.REMOVED, assets.FROM, assets.TO)
+Multiplier = Annotated[float, Field(ge=0.001, le=1000)]
+
+
+def _has_log(project: Project) -> bool:
+    return assets.FAULTS.key in project.tables
+
+
+def _typing(project: Project) -> bool:
+    return not _has_log(project) or project.settings(TypedSettings).used
+
+
+def _fitting(project: Project) -> bool:
+    return not _typing(project)
+
+
+def _columns(project: Project) -> list[tuple[str, str]]:
+    found = column_choices(assets.CABLES, "text", "number", "flag")(project)
+    own = {assets.INSULATION.name: assets.INSULATION.label} | dict(found)
+    return [(name, label) for name, label in own.items() if all(name != one.name for one in _NO_FACTORS)]
+
+
+def _factors(project: Project) -> list[tuple[str, str]]:
+    own = _columns(project)
+    more = [JOINTS_PER_KM] * (assets.JOINTS.name in dict(own))
+    more += [LOADING, TEMPERATURE] * (has_network(project) or assets.PEAK.name in dict(own))
+    return [*own, *((name, name.capitalize() + ", from Network" * (name != JOINTS_PER_KM)) for name in more)]
+
+
+class HorizonSettings(Settings):
+    key = "fleet.horizon"
+    years: Annotated[
+        int, Field(ge=1, le=50), Input("Forecast for", "Counted from the log's end.", "years")
+    ] = 5
+
+
+class ModelSettings(Settings):
+    key = "fleet.model"
+    group_by: Annotated[
+        tuple[str, ...] | None,
+        Input(
+            "Groups",
+            "Each group of cables gets a fault rate of its own.",
+            choices=_columns,
+            implied=lambda _: (assets.INSULATION.name,),
+            expert=True,
+        ),
+    ] = None
+    factors: Annotated[
+        tuple[str, ...],
+        Input(
+            "Factors to try",
+            "Each multiplies the rate. The Model tab says whether your records support it.",
+            choices=_factors,
+            expert=True,
+            shown=_fitting,
+        ),
+    ] = ()
+    shape_each: Annotated[
+        bool,
+        Input("Each group ages at its own pace", "Needs 20 faults in a group.", expert=True, shown=_fitting),
+    ] = False
+    parts: Annotated[
+        bool,
+        Input(
+            "Fit joints and terminations apart",
+            "By the log's column Component. The forecast is the sum of the parts.",
+            expert=True,
+            shown=_fitting,
+        ),
+    ] = False
+    confidence: Confidence = 0.95
+
+
+def _typed(label: str, help: str, unit: str = "", **more: Any) -> Input:
+    return Input(label, help, unit, shown=_typing, **more)
+
+
+class TypedSettings(Settings):
+    key = "fleet.typed"
+    used: Annotated[
+        bool, Input("Use typed values", "In the place of a fit, where the log is too thin.", shown=_has_log)
+    ] = False
+    rate_per_km_year: Annotated[
+        Annotated[float, Field(gt=0, le=100)] | None,
+        _typed(
+            "Faults at 40 years",
+            "Without outside damage. For scale: EPRI's median over 19 utilities is 0.018 per conductor-km and year.",
+            "per km and year",
+        ),
+    ] = None
+    shape: Annotated[
+        float, Field(ge=0.2, le=10), _typed("Shape", "1 is no ageing. At 2 the rate grows in step with age.")
+    ] = 1.0
+    frailty_variance: Annotated[
+        float,
+        Field(ge=0, le=50),
+        _typed("Frailty variance", "How much like cables differ. At 0, past faults tell nothing."),
+    ] = 0.0
+    no_action: Annotated[
+        Multiplier, _typed("After “no action”", "The rate over an untested cable's.", "times")
+    ] = 1.0
+    further_study: Annotated[
+        Multiplier, _typed("After “further study”", "The rate over an untested cable's.", "times")
+    ] = 1.0
+    action_required: Annotated[
+        Multiplier, _typed("After “action required”", "The rate over an untested cable's.", "times")
+    ] = 1.0

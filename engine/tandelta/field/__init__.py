@@ -1,0 +1,1 @@
+"""Tan δ in the field: readings, grades, trends and advice."""

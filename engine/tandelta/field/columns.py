@@ -1,0 +1,266 @@
+"""The tables of field measurements, and of the rules that they are judged by."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from cablelife.engine.assets import columns as assets
+from cablelife.engine.tables.spec import Column, Lack, TableSpec
+
+
+def _frequency_in(titles: Sequence[str]) -> str | None:
+    """A very-low-frequency test is at 0.1 Hz unless it says otherwise."""
+    text = " ".join(titles)
+    named = {one.replace(",", ".") for one in re.findall(r"(\d+(?:[.,]\d+)?) ?Hz", text, re.IGNORECASE)}
+    if named:
+        return named.pop() if len(named) == 1 else None
+    return "0.1" if re.search(r"\bVLF\b", text, re.IGNORECASE) else None
+
+
+CABLE = replace(assets.CABLE, fillable=True, merged=True)
+INSULATION = replace(assets.INSULATION, help=assets.INSULATION.help + " Empty takes it from the register.")
+DATE = Column(
+    "date",
+    "Date",
+    "date",
+    help="The day of the measurement.",
+    aliases=("test date", "measurement date", "measured", "datum"),
+    merged=True,
+    required=True,
+    fillable=True,
+)
+PHASE = Column(
+    "phase",
+    "Phase",
+    "text",
+    help="Such as L1, L2 and L3.",
+    aliases=("core", "conductor", "ph"),
+    names=True,
+    merged=True,
+    fillable=True,
+)
+FREQUENCY = Column(
+    "frequency_hz",
+    "Frequency",
+    unit="hz",
+    help="Of the test voltage. Only tests at 0.1 Hz are graded.",
+    aliases=("f", "freq", "test frequency", "frequenz"),
+    merged=True,
+    above=0,
+    fillable=True,
+    from_titles=_frequency_in,
+)
+STEP = Column(
+    "voltage_u0",
+    "Voltage / U₀",
+    help="The test voltage as a multiple of U₀: 0.5, 1 and 1.5.",
+    aliases=("u/u0", "x u0", "voltage x u0", "voltage step", "step", "voltage pu", "test voltage u0"),
+    above=0,
+    at_most=5,
+    suffix=r"[x×*·]? ?U[0o₀]",
+    fillable=True,
+)
+STEP_KV = Column(
+    "voltage_kv",
+    "Test voltage",
+    unit="kv",
+    help="Core to earth, r.m.s. It stands in for the multiple of U₀ if the register has the system voltage.",
+    aliases=("voltage", "u", "test voltage"),
+    above=0,
+    common=False,
+)
+TAN_DELTA = Column(
+    "tan_delta_e3",
+    "Tan δ",
+    unit="e3",
+    help="The mean at this step. Or give the single readings, each in a row of its own.",
+    aliases=(
+        "tan delta",
+        "tan d",
+        "tand",
+        "td",
+        "mean td",
+        "td mean",
+        "mean",
+        "dissipation factor",
+        "tg δ",
+        "mtd",
+    ),
+    at_least=-1e6,
+    at_most=1e6,
+)
+DEVIATION = Column(
+    "std_dev_e3",
+    "Deviation",
+    unit="e3",
+    help="The standard deviation of the readings at this step.",
+    aliases=(
+        "std dev",
+        "standard deviation",
+        "stdev",
+        "std",
+        "sd",
+        "sdev",
+        "stability",
+        "td stability",
+        "sdtd",
+    ),
+    at_least=0,
+    at_most=1e6,
+)
+TEMPERATURE = Column(
+    "temperature_c",
+    "Temperature",
+    unit="c",
+    help="Of the cable during the measurement.",
+    aliases=("temp", "cable temperature", "temperatur"),
+    at_least=-80,
+    at_most=400,
+)
+REPAIRED = Column(
+    "repaired",
+    "Repaired",
+    "flag",
+    help="Yes if the cable was repaired on this date or since the test before. Its trend starts again here. "
+    "A row with no reading records the repair alone.",
+    aliases=("repair", "after repair"),
+)
+NOTES = Column(
+    "notes", "Notes", "text", help="Printed on the record.", aliases=("note", "comment", "remarks")
+)
+
+
+def _across(column: Column, phase: str, names: tuple[str, ...], bare: bool) -> Column:
+    """A column for one phase, in a table that has the phases side by side."""
+    words = (column.label, *column.aliases)
+    pairs = [f"{a} {b}" for word in words for name in names for a, b in ((word, name), (name, word))]
+    return replace(
+        column,
+        name=column.name.replace("_e3", f"_{phase.lower()}_e3"),
+        label=f"{column.label} {phase}",
+        help=f"Of phase {phase}, where the phases stand side by side.",
+        aliases=(*pairs, *(names if bare else ())),
+        common=False,
+    )
+
+
+# "B" is the second of A, B, C and the third of R, Y, B. The headers beside it settle which.
+_PHASE_NAMES = {
+    f"L{place}": (
+        f"phase {place}",
+        *(f"{word}{name}" for name in (f"L{place}", *names) for word in ("", "phase ")),
+    )
+    for place, names in enumerate((("A", "R", "red"), ("B", "Y", "yellow"), ("C", "B", "blue")), start=1)
+}
+ACROSS = {
+    phase: (_across(TAN_DELTA, phase, names, True), _across(DEVIATION, phase, names, False))
+    for phase, names in _PHASE_NAMES.items()
+}
+
+
+def _measurement_lacks(found: Collection[str]) -> list[Lack]:
+    needs = [
+        Lack((TAN_DELTA, *(mean for mean, _ in ACROSS.values())), "A measurement needs its tan δ."),
+        Lack((STEP, STEP_KV), "A measurement needs its test voltage."),
+        Lack((FREQUENCY,), "A measurement needs its frequency."),
+    ]
+    return [need for need in needs if not any(column.name in found for column in need.columns)]
+
+
+_PARTICULARS = (
+    assets.SYSTEM,
+    assets.LENGTH,
+    # In a log of tests, "Year" and "Type" are as likely to be the test's.
+    replace(
+        assets.YEAR_LAID, aliases=tuple(one for one in assets.YEAR_LAID.aliases if one not in ("year", "año"))
+    ),
+    assets.LAID,
+    replace(assets.CABLE_TYPE, aliases=("designation", "kabeltyp")),
+)
+MEASUREMENTS = TableSpec(
+    "tandelta.measurements",
+    "Measurements",
+    "Tan δ measured in the field: one row for each phase and voltage step, or for each single reading.",
+    (
+        CABLE,
+        INSULATION,
+        DATE,
+        PHASE,
+        FREQUENCY,
+        STEP,
+        STEP_KV,
+        TAN_DELTA,
+        DEVIATION,
+        TEMPERATURE,
+        REPAIRED,
+        NOTES,
+        *(column for pair in ACROSS.values() for column in pair),
+        *(replace(column, common=False, fillable=False) for column in _PARTICULARS),
+    ),
+    lacks=_measurement_lacks,
+    block_column=PHASE.name,
+    steps=(STEP, STEP_KV, TAN_DELTA),
+    dated=True,
+)
+
+
+def _limit(name: str, label: str, help: str) -> Column:
+    return Column(f"{name}_e3", label, unit="e3", help=help + " Empty for no such limit.")
+
+
+_STUDY, _ACTION = "No action below this.", "Action is required above this."
+LIMIT_INSULATION = replace(
+    assets.INSULATION,
+    help="PE, EPR, paper or mixed for a whole family. Any other name, such as TRXLPE, serves cables of just that name.",
+    required=True,
+    fillable=False,
+)
+LIMIT_COLUMNS = (
+    _limit("stability_study", "Deviation: study", _STUDY),
+    _limit("stability_action", "Deviation: action", _ACTION),
+    _limit("tip_up_study", "Tip-up: study", _STUDY),
+    _limit("tip_up_action", "Tip-up: action", _ACTION),
+    _limit("mean_study", "Mean: study", _STUDY),
+    _limit("mean_action", "Mean: action", _ACTION),
+    _limit("tip_down_study", "Tip-down: study", "No action for a tip-up above this negative value."),
+    _limit(
+        "tip_down_action", "Tip-down: action", "Action is required for a tip-up below this negative value."
+    ),
+)
+LIMIT_SOURCE = Column("source", "Source", "text", help="Where the limits come from.")
+LIMIT_STANDING = Column("standing", "Standing", "text", help="How well they have been checked.")
+LIMITS = TableSpec(
+    "tandelta.limits",
+    "Grading limits",
+    "Limits for tests at 0.1 Hz. An insulation that is not listed here keeps its built-in limits.",
+    (LIMIT_INSULATION, *LIMIT_COLUMNS, LIMIT_SOURCE, LIMIT_STANDING),
+)
+
+_GRADES = ("no_action", "further_study", "action_required", "not_graded")
+ACTION_GRADE = Column(
+    "grade",
+    "Grade",
+    "text",
+    help="The grade of the cable's worst phase.",
+    choices=_GRADES,
+    synonyms=tuple((one.replace("_", " "), one) for one in _GRADES),
+    required=True,
+)
+ACTION = Column("action", "Action", "text", help="What to do, in your own words.", required=True)
+RETEST = Column(
+    "retest_years",
+    "Next test after",
+    unit="years",
+    help="From the day of the test. 0 means that the cable needs work now.",
+    aliases=("retest", "interval"),
+    at_least=0,
+    at_most=100,
+    required=True,
+)
+ACTION_STANDING = Column("standing", "Standing", "text", help="Where the rule comes from.")
+ACTIONS = TableSpec(
+    "tandelta.actions",
+    "Actions by grade",
+    "What to do at each grade, and when to test again. A grade that is not listed keeps its built-in rule.",
+    (ACTION_GRADE, ACTION, RETEST, ACTION_STANDING),
+)

@@ -1,0 +1,213 @@
+"""Adding to a project's measurements and register without disturbing what is there."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+from cablelife.engine.assets import columns as assets
+from cablelife.engine.days import day_number
+from cablelife.engine.errors import InputError
+from cablelife.engine.project.context import Context
+from cablelife.engine.project.model import Project
+from cablelife.engine.tables.columns.building import typed_value
+from cablelife.engine.tables.editing import leave_out, remove_rows
+from cablelife.engine.tables.joining import cells_in, joined
+from cablelife.engine.tables.names import name_key, same_name
+from cablelife.engine.tables.spec import Column, TableSpec
+from cablelife.engine.tables.table import Cell, Table, cell_problem, cell_text
+from cablelife.engine.tables.units import convert
+from cablelife.engine.tandelta.field import columns as col
+from cablelife.engine.tandelta.field import study as field
+from cablelife.engine.tandelta.field.measurements import alike
+from cablelife.engine.tandelta.field.settings import ShownCable, names_in
+from cablelife.engine.tandelta.lab import columns as lab_col
+from cablelife.engine.tandelta.lab.settings import ShownSpecimen
+
+Row = Mapping[str, Cell]
+
+
+def table_of(spec: TableSpec, rows: Sequence[Row]) -> Table:
+    named = {name for row in rows for name in row}
+    columns = [column for column in spec.columns if column.common or column.name in named]
+    return Table.of(spec, {column.name: [row.get(column.name) for row in rows] for column in columns})
+
+
+def rows_of(table: Table | None, name: str, column: Column = col.CABLE) -> list[int]:
+    """The indices of the rows that have this name, in any spelling that counts as the same."""
+    if table is None or (found := table.find(column.name)) is None:
+        return []
+    alike = {cell for cell in set(found.cells) if same_name(cell_text(cell), name, table.apart)}
+    return [index for index, cell in enumerate(found.cells) if cell in alike]
+
+
+def with_cables(project: Project, cables: Sequence[Row]) -> Project:
+    """Adds cables to the register. One that is there takes the values that are given, and keeps the rest."""
+    table = project.tables.get(assets.CABLES.key)
+    for cable in cables:
+        places, new = rows_of(table, str(cable[assets.CABLE.name])), table_of(assets.CABLES, [cable])
+        if table is None or not places:
+            table = joined(table, new)
+            continue
+        columns = {column.name: column for column in table.columns}
+        for given in (column for column in new.columns[1:] if column.cells[0] is not None):
+            old = columns.get(given.name) or replace(given, cells=(None,) * len(table))
+            cells = old.cells[: places[0]] + cells_in(given, old.unit, 1) + old.cells[places[0] + 1 :]
+            if cells != old.cells:
+                columns[given.name] = replace(old, cells=cells)
+                table = replace(
+                    table, columns=tuple(columns.values()), source=replace(table.source, edited=True)
+                )
+    return project.with_tables(table) if table else project
+
+
+def typed(text: str, column: Column, unit: str | None = None) -> Cell:
+    """A value from a form, in the column's own unit. Raises `InputError` with the fault alone."""
+    unit = unit or column.unit
+    value = typed_value(text, column, unit)
+    if problem := cell_problem(value, column, unit):
+        unclear = column.kind == "number" and re.fullmatch(r"\d+,\d{3}", text.strip())
+        raise InputError("that comma could mark thousands or decimals. Use a point." if unclear else problem)
+    return (
+        float(f"{convert(value, unit, column.unit):.14g}")
+        if isinstance(value, float) and unit and column.unit
+        else value
+    )
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One test of one cable, as it was typed."""
+
+    cable: Row
+    test: Row
+    """What its readings share."""
+    readings: Sequence[Row]
+
+    @property
+    def name(self) -> str:
+        return str(self.cable[assets.CABLE.name])
+
+    def earlier_rows(self, project: Project) -> list[int]:
+        """The indices of rows in use that hold the same phases of the same test."""
+        table = project.tables.get(col.MEASUREMENTS.key)
+        places = [
+            i for i in rows_of(table, self.name) if table and table.row_numbers[i] not in table.left_out
+        ]
+        if table is None or not places or not self.readings:
+            return []
+        cells = {column.name: column.cells for column in table.take(places).columns}
+        phases = {name_key(cell_text(reading[col.PHASE.name])) for reading in self.readings} | {""}
+        wanted_hz = float(self.test[col.FREQUENCY.name] or 0)
+        keys = (cells.get(one.name, (None,) * len(places)) for one in (col.DATE, col.PHASE, col.FREQUENCY))
+        return [
+            place
+            for place, day, phase, hz in zip(places, *keys, strict=True)
+            if day == self.test[col.DATE.name]
+            and name_key(cell_text(phase)) in phases
+            and isinstance(hz, float)
+            and alike(hz, wanted_hz)
+        ]
+
+    def _other_phases(self, table: Table, indices: list[int]) -> Table | None:
+        """Rows with the phases side by side, without the phases that are typed anew."""
+        retyped = {reading[col.PHASE.name] for reading in self.readings}
+        gone = {one.name for phase, pair in col.ACROSS.items() if phase in retyped for one in pair}
+        kept = [
+            found
+            for mean, _ in col.ACROSS.values()
+            if mean.name not in gone and (found := table.find(mean.name))
+        ]
+        rows = table.take([i for i in indices if any(column.cells[i] is not None for column in kept)])
+        columns = tuple(column for column in rows.columns if column.name not in gone)
+        return Table(table.key, columns, rows.row_numbers) if len(rows) else None
+
+    def added_to(self, project: Project) -> Project:
+        """An earlier entry of the same test stays in the table, but is left out."""
+        old = project.tables.get(col.MEASUREMENTS.key)
+        if old is not None and (earlier := self.earlier_rows(project)):
+            others = self._other_phases(old, earlier)
+            old = leave_out(old, earlier, "Replaced by a later entry")
+            old = joined(old, others) if others else old
+        shared = {
+            col.CABLE.name: self.name,
+            col.INSULATION.name: self.cable.get(col.INSULATION.name),
+            **self.test,
+        }
+        new = table_of(col.MEASUREMENTS, [{**shared, **reading} for reading in self.readings or [{}]])
+        project = with_cables(project, [self.cable]).with_tables(joined(old, new))
+        return project.with_settings(ShownCable(cable=self.name))
+
+    def review(self, project: Project) -> tuple[list[str], list[str]]:
+        """Each phase's grade in words, and what to query before saving. Only this cable's rows are read."""
+        own = Project({key: table for key, table in project.tables.items() if key == col.LIMITS.key})
+        for spec in (assets.CABLES, col.MEASUREMENTS):
+            if table := project.tables.get(spec.key):
+                own = own.with_tables(table.take(rows_of(table, self.name)))
+        if not self.readings:
+            return [], []
+        try:
+            verdicts, queries = self._review(Context(self.added_to(own)))
+        except InputError:
+            # A fault in the older rows must not stop a new measurement from being saved.
+            verdicts, queries = self._review(Context(self.added_to(Project())))
+            verdicts.append("The project's tables have a fault, so this is by the built-in limits.")
+        table = own.tables.get(col.MEASUREMENTS.key)
+        if table is not None and table.source.simulated:
+            queries.append(
+                "The project's measurements are the simulated example, so this one is labelled so too."
+            )
+        if self.earlier_rows(own):
+            queries.append(
+                "This cable already has a test on this date at this frequency. Saving replaces it."
+            )
+        return verdicts, queries
+
+    def _review(self, context: Context) -> tuple[list[str], list[str]]:
+        grades, day = (
+            context.shared(field.grades),
+            day_number(date.fromisoformat(str(self.test[col.DATE.name]))),
+        )
+        read = grades.measured
+        mine = (read.day == day) & alike(read.frequency_hz, float(self.test[col.FREQUENCY.name] or 0))
+        verdicts = [
+            f"{read.phase_names[read.phase[i]]}: {grades.summary(i)}" for i in range(len(read)) if mine[i]
+        ]
+        return verdicts, [one.text for one in context.shared(field.doubted) if one.typing and mine[one.entry]]
+
+
+def single_readings(text: str) -> list[str]:
+    """
+    >>> single_readings("1,2 1,3; 1.4, 1.5")
+    ['1,2', '1,3', '1.4', '1.5']
+    """
+    return [word for word in re.split(r"[\s;]+|,\s", text.strip()) if word]
+
+
+def known_about(project: Project, name: str) -> tuple[dict[str, Cell], list[str]]:
+    """A cable's particulars and the frequency of its last row; and the names of its phases."""
+    known: dict[str, Cell] = {}
+    phases: list[str] = []
+    for spec, columns in (
+        (col.MEASUREMENTS, (col.INSULATION, col.FREQUENCY)),
+        (assets.CABLES, assets.CABLES.columns),
+    ):
+        if table := project.tables.get(spec.key):
+            own = table.take(rows_of(table, name))
+            for column in columns:
+                if cells := [x for x in cells_in(own.find(column.name), column.unit, 0) if x is not None]:
+                    known[column.name] = cells[-1]
+            phases = phases or names_in(Project({spec.key: own}), col.PHASE, col.MEASUREMENTS)
+    return known, phases
+
+
+def with_onset(project: Project, specimen: str, onset_h: Cell) -> Project:
+    """None leaves the specimen's start of region III to the fit. The specimen becomes the one that is shown."""
+    table = project.tables.get(lab_col.ONSETS.key)
+    table = table and remove_rows(table, rows_of(table, specimen, lab_col.SPECIMEN))
+    if onset_h is not None:
+        table = joined(
+            table, table_of(lab_col.ONSETS, [{lab_col.SPECIMEN.name: specimen, lab_col.ONSET.name: onset_h}])
+        )
+    project = project.with_tables(table) if table else project.without_table(lab_col.ONSETS.key)
+    return project.with_settings(ShownSpecimen(specimen=specimen))

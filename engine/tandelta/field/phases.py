@@ -1,0 +1,61 @@
+"""A/B/C, R/Y/B and L1/L2/L3 as the same three phases."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from cablelife.engine.arrays import grouped, largest_of, last_of
+from cablelife.engine.tables.names import name_key
+
+_SCHEMES = (
+    ("L1", "L2", "L3"),
+    ("A", "B", "C"),
+    ("R", "Y", "B"),
+    ("U", "V", "W"),
+    ("R", "S", "T"),
+    ("1", "2", "3"),
+    ("Red", "Yellow", "Blue"),
+    ("Brown", "Black", "Grey"),
+)
+
+
+class Phases(NamedTuple):
+    names: list[str]
+    code: np.ndarray
+    """Of each reading, among `names`."""
+    joined: list[tuple[str, str]]
+    """Each spelling that was changed, with the one that took its place."""
+
+
+def _places(name: str) -> list[int]:
+    """In each scheme; −1 where the scheme has no such name."""
+    bare = re.sub(r"phase|core|\bph|[\W_]", "", name_key(name))
+    return [next((i for i, one in enumerate(own) if one.casefold() == bare), -1) for own in _SCHEMES]
+
+
+def in_one_scheme(names: list[str], code: np.ndarray, cable: np.ndarray, day: np.ndarray) -> Phases:
+    """Each cable's phases as its latest test spells them. A test that uses two names for one phase means two
+    things by them, so that cable's names stay."""
+    places = np.array([_places(name) for name in names]).reshape(-1, len(_SCHEMES))
+    if not len(code):
+        return Phases(names, code, [])
+    _, test = grouped(cable, day)
+    # "B" and "R" belong to two schemes each. The test's other names decide, and then the cable's.
+    votes = [
+        1e6 * np.bincount(test, known)[test] + np.bincount(cable, known)[cable] + 1e-9 * known.sum()
+        for known in (places[code] >= 0).T
+    ]
+    scheme = np.where(places[code] >= 0, np.transpose(votes), -1).argmax(axis=1)
+    place, size = places[code, scheme], int(cable.max()) + 1
+    _, slot = grouped(test, place)
+    twice = (place >= 0) & (largest_of(slot, code, slot.max() + 1)[slot] != code)
+    latest = last_of(cable, size, place >= 0, day)[cable]
+    free = (place >= 0) & (np.bincount(cable, twice, size) == 0)[cable]
+    _, core = grouped(cable, place)
+    spelt = last_of(core, core.max() + 1, free & (scheme == scheme[latest]), day)[core]
+    names = list(dict.fromkeys([*names, *(name for own in _SCHEMES for name in own)]))
+    usual = np.array([[names.index(name) for name in own] for own in _SCHEMES])
+    new = np.where(free, np.where(spelt >= 0, code[spelt], usual[scheme[latest], place]), code)
+    changes = sorted(set(zip(code[new != code].tolist(), new[new != code].tolist(), strict=True)))
+    return Phases(names, new, [(names[old], names[now]) for old, now in changes])

@@ -1,0 +1,1 @@
+"""The tabs about cables in the field."""

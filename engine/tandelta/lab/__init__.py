@@ -1,0 +1,1 @@
+"""Tan δ in the laboratory: ageing series and the calibration made from them."""

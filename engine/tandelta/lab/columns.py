@@ -1,0 +1,125 @@
+"""The tables of an ageing test."""
+
+from dataclasses import replace
+
+from cablelife.engine.assets import columns as assets
+from cablelife.engine.tables.spec import FAILED, Column, Lack, TableSpec
+from cablelife.engine.tandelta.field.columns import FREQUENCY, TAN_DELTA, TEMPERATURE
+
+SPECIMEN = Column(
+    "specimen",
+    "Specimen",
+    "text",
+    help="The name of the specimen.",
+    aliases=("sample", "id", "name", "unit", "cable"),
+    names=True,
+    merged=True,
+    required=True,
+    fillable=True,
+)
+TIME = Column(
+    "time_h",
+    "Time",
+    unit="h",
+    help="By the clock, since this specimen's test began.",
+    aliases=("t", "ageing time", "aging time", "test time", "elapsed"),
+    required=True,
+    at_least=0,
+    at_most=1e9,
+)
+READING = replace(
+    TAN_DELTA, help="Empty in a row that only records a change of stress.", at_least=None, above=0
+)
+BROKE = replace(FAILED, help="Yes on the last reading before a breakdown. No when empty.")
+AGEING_VOLTAGE = Column(
+    "voltage_kv",
+    "Ageing voltage",
+    unit="kv",
+    help="Since the row before. 0 is an interruption, unless the specimen is aged by heat alone throughout.",
+    aliases=("voltage", "u", "aging voltage"),
+    at_least=0,
+    at_most=1e4,
+)
+AGEING_TEMPERATURE = replace(
+    TEMPERATURE,
+    label="Ageing temperature",
+    help="Since the row before.",
+    aliases=("temperature", "temp", "aging temperature"),
+)
+PAUSED = Column(
+    "paused_h",
+    "Paused",
+    unit="h",
+    help="How much of the time since the row before was an interruption.",
+    aliases=("pause", "interruption", "downtime"),
+    at_least=0,
+)
+SERVICE = Column(
+    "service_years",
+    "Service age",
+    unit="years",
+    help="The specimen's time in service before the test. Different ages give the ageing factor.",
+    aliases=("service", "age", "years in service", "field age"),
+    at_least=0,
+    at_most=200,
+)
+READ_AT = Column(
+    "reading_u0",
+    "Read at / U₀",
+    help="The voltage at which tan δ was read, as a multiple of U₀.",
+    aliases=("voltage u0", "measuring voltage u0"),
+    above=0,
+    at_most=10,
+    common=False,
+)
+READ_TEMPERATURE = replace(
+    TEMPERATURE,
+    name="reading_temperature_c",
+    label="Reading temperature",
+    help="The temperature at which tan δ was read. Empty is the ageing temperature.",
+    aliases=("measuring temperature",),
+    common=False,
+)
+READ_FREQUENCY = replace(
+    FREQUENCY,
+    help="At which tan δ was read.",
+    aliases=("freq", "test frequency"),
+    fillable=False,
+    common=False,
+)
+SPECIMEN_INSULATION = replace(assets.INSULATION, help="Of the specimens.", fillable=False, common=False)
+SERIES = TableSpec(
+    "tandelta.series",
+    "Ageing series",
+    "Tan δ of laboratory specimens, read again and again until they broke down or the test ended.",
+    (
+        SPECIMEN,
+        TIME,
+        READING,
+        BROKE,
+        AGEING_VOLTAGE,
+        AGEING_TEMPERATURE,
+        PAUSED,
+        SERVICE,
+        READ_AT,
+        READ_TEMPERATURE,
+        READ_FREQUENCY,
+        SPECIMEN_INSULATION,
+    ),
+    lacks=lambda found: [] if READING.name in found else [Lack((READING,), "A series needs its tan δ.")],
+    block_column=SPECIMEN.name,
+)
+
+ONSET = Column(
+    "onset_h",
+    "Start of region III",
+    unit="h",
+    help="In summarised ageing time. Empty leaves it to the fit.",
+    aliases=("onset",),
+)
+ONSETS = TableSpec(
+    "tandelta.onsets",
+    "Starts of region III",
+    "Name a specimen here to set by hand where its climb starts.",
+    (replace(SPECIMEN, fillable=False), ONSET),
+)

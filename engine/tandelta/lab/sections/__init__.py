@@ -1,0 +1,1 @@
+"""The tabs about an ageing test."""

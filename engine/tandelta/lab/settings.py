@@ -1,0 +1,146 @@
+"""What the user chooses about an ageing series and the calibration that is made from it."""
+
+import math
+from itertools import pairwise
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from cablelife.engine.project.model import Project
+from cablelife.engine.project.settings import BOUNDS_LABELS, CALIBRATED_HELP, Confidence, Input, Settings
+from cablelife.engine.tandelta.calibration import Celsius, Positive
+from cablelife.engine.tandelta.field.settings import E3, Activation, names_in
+from cablelife.engine.tandelta.lab import columns as col
+from cablelife.engine.tandelta.lab.stress import LAW_NAMES
+
+
+class StressSettings(Settings):
+    key = "tandelta.stress"
+    heading = "Summarised ageing time"
+    reference_kv: Annotated[
+        Positive | None,
+        Input(
+            "Reference voltage", "Empty takes the stress that was held longest.", "kV", placeholder="usual"
+        ),
+    ] = None
+    reference_c: Annotated[
+        Celsius | None,
+        Input(
+            "Reference temperature",
+            "Empty takes the stress that was held longest.",
+            "°C",
+            placeholder="usual",
+        ),
+    ] = None
+    law: Annotated[
+        Literal["product", "interaction", "sum"],
+        Input("Combine stresses as", "How electrical and thermal ageing act together.", labels=LAW_NAMES),
+    ] = "product"
+    exponent: Annotated[
+        Annotated[float, Field(ge=0, le=60)] | None,
+        Input("Exponent", "n of the inverse power law, if known from elsewhere.", placeholder="fit"),
+    ] = None
+    activation_k: Annotated[
+        Activation | None, Input("Arrhenius constant", "B, if known from elsewhere.", "K", placeholder="fit")
+    ] = None
+
+
+def bands(edges_c: tuple[float, ...]) -> dict[str, tuple[float, float]]:
+    """Each temperature band by its name. An edge belongs to the band above it."""
+    edges = sorted(set(edges_c))
+    if not edges:
+        return {"All": (-math.inf, math.inf)}
+    return {
+        f"Below {edges[0]:g} °C": (-math.inf, edges[0]),
+        **{f"{low:g} to {high:g} °C": (low, high) for low, high in pairwise(edges)},
+        f"From {edges[-1]:g} °C": (edges[-1], math.inf),
+    }
+
+
+def _band_choices(project: Project) -> list[tuple[str, str]]:
+    names = bands(project.settings(FitSettings).band_edges_c)
+    return [("", "The one with most readings"), *((name, name) for name in names)]
+
+
+class FitSettings(Settings):
+    key = "tandelta.fit"
+    heading = "Readings to fit"
+    band_edges_c: Annotated[
+        tuple[Celsius, ...],
+        Field(max_length=12),
+        Input(
+            "Temperature bands split at",
+            "Temperatures of the readings, separated by spaces. Each band gets its own critical tan δ.",
+            "°C",
+            placeholder="30  60",
+        ),
+    ] = ()
+    band: Annotated[
+        str,
+        Input(
+            "Band to calibrate",
+            "The curve is fitted to the readings in this band, and holds for it alone.",
+            choices=_band_choices,
+            shown=lambda project: bool(project.settings(FitSettings).band_edges_c),
+        ),
+    ] = ""
+    voltage_u0: Annotated[
+        Positive | None,
+        Input("Read at", "The voltage of the readings to fit. Empty takes the series' most frequent.", "U₀"),
+    ] = None
+
+    def for_band_at(self, celsius: float) -> "FitSettings":
+        holding = (name for name, (low, high) in bands(self.band_edges_c).items() if low <= celsius < high)
+        return self.changed(band=next(holding, ""))
+
+
+class CriticalSettings(Settings):
+    key = "tandelta.critical"
+    share: Annotated[
+        float,
+        Field(ge=0.001, le=0.99),
+        Input(
+            "Critical quantile",
+            "The share of specimens that have broken down by the critical tan δ. The median gives the most "
+            "probable life; a lower share gives a cautious one.",
+            percent=True,
+            expert=True,
+        ),
+    ] = 0.5
+    critical_e3: Annotated[
+        Positive | None,
+        Input(
+            "Critical tan δ", "Replaces the fitted value and its scatter.", E3, placeholder="fit", expert=True
+        ),
+    ] = None
+    confidence: Confidence = 0.95
+    bounds: Annotated[
+        Literal["calibrated", "likelihood"],
+        Input("Bounds on n and B", CALIBRATED_HELP, labels=BOUNDS_LABELS, expert=True),
+    ] = "calibrated"
+
+
+class LabelSettings(Settings):
+    key = "tandelta.label"
+    heading = "The calibration is for"
+    frequency_hz: Annotated[Positive | None, Input("Frequency", "At which tan δ was read.", "Hz")] = None
+    insulation: Annotated[str, Input("Insulation", "Of the specimens, such as PILC or XLPE.")] = ""
+    name: Annotated[str, Input("Name", "Shown wherever the calibration is used.", expert=True)] = ""
+    ageing_factor: Annotated[
+        Positive | None,
+        Input(
+            "Ageing factor",
+            "Hours in service for each hour at the reference stress, if known from elsewhere.",
+            placeholder="fit",
+            expert=True,
+        ),
+    ] = None
+
+
+def _specimens(project: Project) -> list[tuple[str, str]]:
+    return [("", "All"), *((name, name) for name in names_in(project, col.SPECIMEN, col.SERIES))]
+
+
+class ShownSpecimen(Settings):
+    key = "tandelta.specimen"
+    specimen: Annotated[str, Input("Specimen", "The one to plot on its own.", choices=_specimens)] = ""

@@ -1,1 +1,0 @@
-"""The tabs of the Tan δ task, as report blocks."""
