@@ -24,7 +24,7 @@ def log_path() -> Path:
 def start_log() -> bool:
     """Whether there is a log. A second call changes nothing."""
     path = log_path()
-    if any(getattr(handler, "baseFilename", None) == os.path.abspath(path) for handler in _log.handlers):
+    if any(getattr(handler, "baseFilename", None) == os.path.abspath(path) for handler in _log.handlers):  # noqa: PTH100
         return True
     # Rotated at the start alone: Windows cannot rename a file that a second window has open.
     with suppress(OSError):

@@ -94,7 +94,7 @@ def _loads(library: str) -> bool:
 
 def _has_font() -> bool:
     for folder in _FONT_FOLDERS:
-        for _, _, names in os.walk(os.path.expanduser(folder)):
+        for _, _, names in os.walk(os.path.expanduser(folder)):  # noqa: PTH111 - Path's raises with no home
             if any(name.lower().endswith((".ttf", ".otf", ".ttc")) for name in names):
                 return True
     return _fontconfig_has_font()

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cablelife.engine.tables.spec import Column
-from cablelife.engine.tables.table import Table, cell_problem, cell_text
+from cablelife.engine.tables.table import Cell, Table, cell_problem, cell_text
 from cablelife.engine.tables.units import convert
 
 Faults = dict[int, str]
@@ -29,8 +29,10 @@ def values_of(table: Table, column: Column) -> tuple[np.ndarray, Faults]:
     cells, optional = found.cells, replace(column, required=False)
     if column.kind == "date":
         good = [cell for cell in set(cells) if cell is not None and not cell_problem(cell, optional, None)]
-        days = dict(zip(good, np.array(good, "datetime64[D]").astype(float).tolist(), strict=True))
-        values = np.array([days.get(cell, np.nan) for cell in cells], float)
+        days: dict[Cell, float] = dict(
+            zip(good, np.array(good, "datetime64[D]").astype(float).tolist(), strict=True)
+        )
+        values: np.ndarray = np.array([days.get(cell, np.nan) for cell in cells], float)
     else:
         values = np.array([np.nan if type(cell) is str else cell for cell in cells], float)
         values = convert(values, found.unit, column.unit) if found.unit and column.unit else values

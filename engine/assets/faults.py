@@ -147,7 +147,7 @@ class Span(NamedTuple):
 def log_span(log: FaultLog, settings: SpanSettings) -> Span:
     """A date that is not given is taken from the faults: a new year, unless the gap to it is too long for chance."""
     today = day_number(date.today())
-    start, end = (one and float(day_number(one)) for one in (settings.start, settings.end))
+    start, end = (float(day_number(one)) if one else None for one in (settings.start, settings.end))
     if start is not None and start >= (today if end is None else end):
         raise InputError("The log must start before it ends.")
     days = np.sort(log.day[log.counted & (log.day < (today + 1 if end is None else end))])

@@ -87,7 +87,8 @@ def summarise(log: FaultLog, listed: Register, settings: SpanSettings, confidenc
     np.maximum.at(last, named, log.day[used])
     faults, dug = np.bincount(named), np.bincount(named, outside).astype(int)
     repeaters = [
-        Repeater(log.names[i], int(faults[i]), int(dug[i]), last[i]) for i in np.flatnonzero(faults > 1)
+        Repeater(log.names[i], int(faults[i]), int(dug[i]), last[i])
+        for i in np.flatnonzero(faults > 1).tolist()
     ]
     repeaters.sort(key=lambda one: (-one.faults, one.outside, one.cable))
     watched = np.fmin(span.end, listed.numbers(col.REMOVED)) - np.fmax(span.start, listed.laid_day)
@@ -116,8 +117,12 @@ def blocks(found: Summary, warnings: list[str], more: str = "") -> list[Block]:
     ]
     per_km = found.km_years > 0
     rows: list[list[ResultCell]] = [
-        [name, n, *estimate_cells(rates[name])]
-        + ([with_bounds(poisson_rate(n, found.km_years / 100, found.confidence))] if per_km else [])
+        [
+            name,
+            n,
+            *estimate_cells(rates[name]),
+            *([with_bounds(poisson_rate(n, found.km_years / 100, found.confidence))] if per_km else []),
+        ]
         for name, n in found.counts.items()
     ]
     caption = f"Exact {percent(found.confidence, 4)} bounds for faults that come at random." + (

@@ -120,7 +120,7 @@ class Forecast:
             years = REFERENCE_AGE_YEARS * worn ** (1 / one.shape) - one.age
         else:
             years = np.full(len(one.age), 64.0)
-            for step in 32 / 2.0 ** np.arange(20):
+            for step in 32 / 2.0 ** np.arange(26):
                 years += np.where(self.probability(years, rows, scale) < chance, step, -step)
         return np.where(years <= np.minimum(one.left, HORIZON_YEARS), years, np.inf)
 

@@ -52,7 +52,7 @@ class ReportSettings(Settings):
         str, Input("Notes", "Printed on the first page, or on the second if they are long.", multiline=True)
     ] = ""
     paper: Annotated[Literal["A4", "Letter"], Input("Paper", "The size of the pages.")] = "A4"
-    sections: dict[str, bool] = {}
+    sections: dict[str, bool] = {}  # noqa: RUF012 (pydantic copies it)
     """The user's choices, by section key. A section not named follows its own default."""
 
     def wants(self, section: Section, project: Project) -> bool:

@@ -44,7 +44,9 @@ def without_clock_changes(stamps: Sequence[datetime], seconds: np.ndarray) -> tu
     jumps_s = np.diff(seconds, prepend=seconds[0] - step_s) - step_s
     shifts_s = np.zeros(len(seconds))
     found: dict[str, str] = {}
-    for place in np.flatnonzero(abs(jumps_s) == HOUR_S) if step_s <= HOUR_S and len(stamps) > 3 else ():
+    for place in (
+        np.flatnonzero(abs(jumps_s) == HOUR_S).tolist() if step_s <= HOUR_S and len(stamps) > 3 else ()
+    ):
         day = f"{stamps[place]:%Y-%m-%d}"
         if clocks_may_change(stamps[place]) and day not in found:
             shifts_s[place] = jumps_s[place]

@@ -16,7 +16,7 @@ from cablelife.engine.tandelta.lab.columns import READ_FREQUENCY, SERIES, SPECIM
 
 @dataclass(frozen=True)
 class Truth:
-    curve: Curve = Curve(30_000, 5, 1.5)
+    curve: Curve = Curve(30_000, 5, 1.5)  # noqa: RUF009 (it is frozen)
     span_deviation: float = 0.12
     level_deviation: float = 0.04
     reading_deviation: float = 0.02

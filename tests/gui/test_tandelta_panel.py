@@ -48,7 +48,9 @@ def test_a_whole_test_is_typed_with_the_keyboard_and_undone_at_once(qtbot, windo
     qtbot.waitUntil(lambda: "L3: No action" in dialog.verdicts.text())
     assert dialog.u0.text() == "U₀ = 11.5 kV"
     keys(qtbot, dialog, "<b>wet</b>|")
-    assert answer(settle(qtbot, page)) == "North: Further study, decided by the tip-up of phase L2."
+    assert answer(settle(qtbot, page)).startswith(
+        "North: Further study, decided by the tip-up of phase L2. Compare"
+    )
     assert read_register(window.document.project.tables[CABLES.key]).cables()["North"][1:5] == (
         "XLPE",
         20,
@@ -95,7 +97,7 @@ def test_a_file_is_added_to_what_was_typed(qtbot, window, page, monkeypatch):
     choose_file(monkeypatch, Path(__file__).parents[1] / "data" / "tandelta" / "across.csv")
     confirm_next_dialog(qtbot, window)
     press(qtbot, fleet, "Add from file…")
-    assert answer(settle(qtbot, fleet)).startswith("2 cables: 1 with action required")
+    assert answer(settle(qtbot, fleet)).startswith("2 tested cables: 1 with action required")
 
 
 def test_a_calibration_is_adjusted_saved_opened_and_printed(qtbot, window, page, monkeypatch, tmp_path):

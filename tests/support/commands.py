@@ -16,7 +16,7 @@ def run(tmp_path, capsys):
         if not isinstance(path := table, Path):
             (path := tmp_path / "table.csv").write_text(table, encoding="utf-8")
         at = ["--at", "6"] if command == "life" and not {"--at", "--at-field"} & set(flags) else []
-        status = main([command, str(path), "--json", *at, *flags])
+        status = main([*command.split(), str(path), *map(str, flags), "--json", *at])
         out, error = capsys.readouterr()
         return error if status else json.loads(out)
 

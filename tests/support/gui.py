@@ -20,6 +20,7 @@ def window(qtbot):
     shown.show()
     yield shown
     # Nothing is left unsaved, so closing asks no question.
+    shown.document.refusals.clear()
     shown.document.undo_stack.setClean()
     shown.close()
     shown.deleteLater()

@@ -142,4 +142,4 @@ if __name__ == "__main__":
         + "\n}"
         for kind, own in record.items()
     )
-    print("{\n" + ",\n".join(parts) + "\n}")
+    print("{\n" + ",\n".join(parts) + "\n}")  # noqa: T201

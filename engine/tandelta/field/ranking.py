@@ -106,7 +106,7 @@ def tested(context: Context) -> list[State]:
             _urgency(verdict, outlook, due_day <= soon), UNKNOWN if place in read.unmeasured else ROUTINE
         )
         state = State(cable, place, entry, outlook, series, urgency, advice, severe, among.get(place))
-        keyed.append((*_order(state, verdict, due_day), name, state))
+        keyed.append((_order(state, verdict, due_day), name, state))
     return [row[-1] for row in sorted(keyed)]
 
 

@@ -14,6 +14,7 @@ from cablelife.engine.inspection.calendar_file import save_diary
 from cablelife.engine.inspection.diary import diary
 from cablelife.engine.inspection.settings import CostSettings, DiarySettings
 from cablelife.engine.project.context import Context
+from cablelife.engine.project.migration import with_circuits_in_register
 from cablelife.engine.project.model import Project
 from support.inspection import example, log_of, table_of
 
@@ -56,7 +57,11 @@ def test_the_circuit_that_waited_longest_goes_first():
 
 @pytest.fixture
 def named():
-    return Context(one_cell(2, 28, 40).with_tables(table_of(col.NAMES, [(NAME, "all"), ("North", "all")])))
+    return Context(
+        with_circuits_in_register(
+            one_cell(2, 28, 40).with_tables(table_of(col.NAMES, [(NAME, "all"), ("North", "all")]))
+        )
+    )
 
 
 def test_csv_and_xlsx_hold_every_visit_as_text(named, tmp_path):

@@ -27,7 +27,7 @@ def test_a_breakdown_test_keeps_only_what_the_user_typed():
     assert project.settings(ServiceSettings) == ServiceSettings(circuit_length_m=900)
 
 
-@pytest.mark.parametrize("example", inspection.ANALYSIS.examples, ids=["cohorts", "log"])
+@pytest.mark.parametrize("example", inspection.ANALYSIS.examples, ids=["cohorts", "log", "medium voltage"])
 def test_a_log_is_not_priced_with_the_examples_costs(example):
     log = log_of(("A", "2020-01-10", "inspection", None, 1), ("A", "2020-03-01", "failure"))
     project = inspection.ANALYSIS.add_table(example.load(Project()), log)

@@ -118,7 +118,7 @@ def test_the_ranking():
 )
 def test_thin_data_gives_every_field_tab_an_answer(rows):
     for settings in ((), typed_in(scatter=0.2), typed_in(critical_e3=1)):
-        for section in ANALYSIS.sections[:4]:
+        for section in ANALYSIS.sections[:5]:
             assert section.build(context_of(rows, *settings))[0].text
 
 
@@ -133,7 +133,7 @@ def test_the_example_keeps_the_register_and_is_labelled_everywhere():
 
 def test_a_steep_last_rise_is_never_routine():
     for means in ((1.0, 0.9, 1.0, 3.5), (3.9, 2.0, 0.9, 3.0)):
-        assert context_of(yearly(*means)).shared(ranked)[0].overdue
+        assert context_of(yearly(*means)).shared(ranked)[0].advice.overdue
         assert "not rising" not in told(history, yearly(*means))
     assert context_of(yearly(1.0, 0.9, 1.0, 1.1)).shared(ranked)[0].urgency == ROUTINE
 

@@ -21,6 +21,7 @@ from cablelife.engine.report.blocks import (
     Warnings,
 )
 from cablelife.engine.report.figure import Figure, Rule
+from cablelife.engine.report.inputs import simulated_warning
 from cablelife.engine.report.on_paper import printable
 from cablelife.engine.report.parts import MOST_CAUTIONS
 from cablelife.engine.report.wording import count
@@ -54,21 +55,21 @@ def chosen(context: Context) -> list[State]:
 def build(context: Context) -> list[Block]:
     states, shown = chosen(context), shown_state(context)
     cover = cover_of(context, shown if any(one.place == shown.place for one in states) else states[0])
-    lead = cover.leads[TITLE]
+    lead, source = cover.leads[TITLE], context.table(MEASUREMENTS).source
     return [
         Answer(f"{lead.headline} {lead.text}"),
+        Warnings([*cover.cautions, *[simulated_warning(source)] * source.simulated]),
         Paragraph(
             f"Print or save to get {count(len(states), 'certificate')}, one page each. The letterhead, the client "
             "and the signers' names are those of the Report page."
         ),
-        Warnings(cover.cautions),
         Facts(cover.facts),
-        *filter(None, (cover.table, cover.figure)),
+        *([cover.table, cover.figure] if cover.table and cover.figure else []),
     ]
 
 
 def on_paper(context: Context) -> Report:
-    states, covers = chosen(context), []
+    states, covers = chosen(context), list[Cover]()
     for state in states:
         context.progress(len(covers) / len(states), "Making the certificates")
         covers.append(cover_of(context, state))

@@ -1,0 +1,92 @@
+"""The fault forecast beside a plain SciPy fit of the same likelihood. With --coverage: how often its bounds hold."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from timing import print_table, seconds
+
+sys.path.insert(0, str(Path(__file__).parent.parent))
+
+from cablelife.engine.assets.columns import CABLES, FAULTS
+from cablelife.engine.cables import listing, page
+from cablelife.engine.cables.settings import SearchSettings
+from cablelife.engine.errors import NoEstimateError
+from cablelife.engine.fleet.forecast import Forecast
+from cablelife.engine.fleet.likelihood import THETA
+from cablelife.engine.fleet.model import fit_model
+from cablelife.engine.fleet.simulate import Truth
+from cablelife.engine.project.context import Context, Results
+from cablelife.engine.project.model import Project
+from cablelife.engine.tables.reading import read_table
+from support.fleet import plain_fit, simulated, write
+
+FLEETS = 400
+
+
+def command(paths):
+    """Its seconds and its peak memory in MB."""
+    words = [str(Path(sys.executable).with_name("cablelife-cli")), "fleet", "fit", *paths, "--json"]
+    start, child = time.perf_counter(), subprocess.Popen(words, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(child.pid, 0)
+    assert status == 0
+    return time.perf_counter() - start, usage.ru_maxrss / 1024
+
+
+def speed(size, folder):
+    records = simulated(Truth((0.11, 0.06, 0.025)), size, 1)
+    paths, plain_s = write(records, folder), seconds(lambda: plain_fit(records), 3)
+    whole_s, memory_mb = sorted(command(paths) for _ in range(3))[1]
+    name = f"{size:,} cables, {len(records.fault_cable):,} faults"
+    yield f"{name}: the fit", seconds(lambda: fit_model(replace(records))), "SciPy's BFGS", plain_s
+    yield f"The whole command, in {memory_mb:.0f} MB", whole_s, "The same", plain_s
+    if size == 100_000:
+        project, results = Project().with_tables(*map(read_table, paths, (CABLES, FAULTS))), Results()
+        yield (
+            "The list of all cables, with the forecast",
+            seconds(lambda: listing.build(Context(project)), 3),
+            None,
+            None,
+        )
+        found = project.with_settings(SearchSettings(text="c123"))
+        yield "A search in it", seconds(lambda: listing.build(Context(found, results=results))), None, None
+        yield "A cable's page", seconds(lambda: page.build(Context(found, results=results))), None, None
+
+
+def coverage():
+    print("| Cables | Faults | Scatter | Rate | Shape | Frailty | Worst grade | Total in five years |")
+    for size, scatter in ((100, 0), (500, 0), (3000, 0), (3000, 0.2)):
+        truth, held, faults = Truth(tests_per_year=0.03, test_after_fault=0.5, yearly_scatter=scatter), [], []
+        for seed in range(FLEETS):
+            records = simulated(truth, size, seed, end=2025.0)
+            try:
+                model = fit_model(records.until(2020.0))
+            except NoEstimateError:
+                continue
+            slots = model.slots.rates[0], model.slots.shapes[0], THETA, model.slots.grades[2]
+            found = [model.estimate(slot, 0.95) for slot in slots]
+            # The total is tried on a fleet with no tests, since a forecast takes every grade to stay.
+            plain = simulated(replace(truth, tests_per_year=0, test_after_fault=0), size, seed, end=2025.0)
+            ahead, wanted = Forecast([fit_model(plain.until(2020.0))]), plain.laid < 2020
+            found.append(ahead.total(ahead.uncertainty(0, 5, wanted)[1], 5))
+            came = (wanted[plain.fault_cable] & (plain.fault_year >= 2020)).sum()
+            pairs = zip(found, (0.06, 2.5, 1.2, 4.0, came), strict=True)
+            held.append(
+                [(one.lower or 0) <= x <= (np.inf if one.upper is None else one.upper) for one, x in pairs]
+            )
+            faults.append(len(model.records.fault_cable))
+        shares = " | ".join(f"{100 * share:.0f} %" for share in np.mean(held, axis=0))
+        print(f"| {size:,} | {np.mean(faults):.0f} | {100 * scatter:.0f} % | {shares} |", flush=True)
+
+
+if "--coverage" in sys.argv:
+    coverage()
+else:
+    with tempfile.TemporaryDirectory() as scratch:
+        print_table([row for size in (10_000, 100_000) for row in speed(size, Path(scratch))])
