@@ -47,7 +47,7 @@ def sections() -> list[Section]:
 
 
 def table_specs() -> dict[str, TableSpec]:
-    return {spec.key: spec for task in TASKS for spec in task.analysis.tables}
+    return {spec.key: spec for task in TASKS for spec in task.analysis.tables if task.analysis.owns(spec.key)}
 
 
 def settings_kinds() -> dict[str, type[Settings]]:

@@ -23,7 +23,11 @@ def data_changes(before: Project, after: Project, *, additions: bool = True) -> 
             found[key] = f"adds {count(len(new) - len(old), 'row')} to {named}"
     for section in catalogue.sections():
         for title, source in section.other_sources(before).items():
-            if source.sha256 and _is_own(source) and section.other_sources(after)[title] != source:
+            if (
+                source.sha256
+                and _is_own(source)
+                and section.other_sources(after).get(title, source) != source
+            ):
                 found[title] = f"replaces “{title}” ({source.name})"
     return found
 

@@ -12,6 +12,7 @@ from cablelife.engine.days import date_of
 from cablelife.engine.fleet.records import Records, day_of
 from cablelife.engine.fleet.settings import ModelSettings, TypedSettings
 from cablelife.engine.fleet.simulate import Truth, with_history
+from cablelife.engine.network.settings import ListSettings
 from cablelife.engine.project.analysis import Example
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.spec import TableSpec
@@ -144,7 +145,9 @@ def load_utility(project: Project) -> Project:
     """The log ends at the last new year, so the records are the same whenever they are loaded, but for their dates."""
     tables = map(replace, _tables(date(date.today().year, 1, 1)))
     fresh = (SpanSettings, CauseSettings, ModelSettings, TypedSettings, ShownCable, CalibrationChoice)
-    return project.with_tables(*tables).with_settings(*(kind() for kind in fresh))
+    return project.with_tables(*tables).with_settings(
+        ListSettings(preferred=True), *(kind() for kind in fresh)
+    )
 
 
 UTILITY = Example("A simulated utility of 406 cables", load_utility)

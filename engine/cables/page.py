@@ -20,6 +20,7 @@ from cablelife.engine.days import date_of, day_number
 from cablelife.engine.errors import MissingInputError
 from cablelife.engine.fleet.sections.words import about_cable
 from cablelife.engine.inspection import columns as inspection
+from cablelife.engine.network.peaks import peaks
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Answer, Block, Facts, Marked, ResultTable, Tone, Warnings
 from cablelife.engine.report.figure import Axis, Figure, Points, Rule, Series
@@ -101,9 +102,18 @@ def build(context: Context) -> list[Block]:
         Warnings(warnings),
         *([_time_line(events, state, mark)] if events else []),
         *about_cable(context, name),
-        Facts(_particulars(context, listed, row)),
+        Facts([*_from_network(context, name), *_particulars(context, listed, row)]),
         *([history] if events else []),
     ]
+
+
+def _from_network(context: Context, name: str) -> list[tuple[str, str]]:
+    if (peak := (context.if_known(peaks) or {}).get(name)) is None:
+        return []
+    load = (
+        f"{peak.loading_pct:.0f} % of its rating and {peak.temperature_c:.0f} °C at the peak. {peak.advice}"
+    )
+    return [("Load", load), ("Thermal life", peak.thermal_life)]
 
 
 def _particulars(context: Context, listed: Register, row: int) -> list[tuple[str, str]]:

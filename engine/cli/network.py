@@ -1,6 +1,8 @@
 """`cablelife-cli network`."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,11 +11,13 @@ from cablelife.engine.cli.output import Output, given, runs
 from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
 from cablelife.engine.errors import InputError
 from cablelife.engine.network import columns as col
+from cablelife.engine.network.plain import NOT_A_NETWORK
 from cablelife.engine.network.settings import (
     LOAD_SHAPES,
     BudgetSettings,
     CableSettings,
     GroundSettings,
+    ListSettings,
     PlanSettings,
     ProfileSettings,
     ViewSettings,
@@ -26,9 +30,9 @@ from cablelife.engine.report.blocks import Answer, Block
 from cablelife.engine.report.wording import listing
 from cablelife.engine.thermal.ageing import AgeingSettings
 from cablelife.engine.thermal.library import CABLE_TYPES
-from cablelife.engine.thermal.steady import rating
 
 if TYPE_CHECKING:
+    from cablelife.engine.network.headroom import Margin
     from cablelife.engine.network.outlook import Outlook, Replacements
     from cablelife.engine.network.study import Study
 
@@ -36,6 +40,8 @@ _FILES = {
     "profiles": (col.PROFILES, "time, then load, sgen, load.7 or load.7.p_mw; default the SimBench year"),
     "cables": (col.LINES, "name or index, then cable_type, year_laid, depth_m and more, for single lines"),
     "register": (assets.CABLES, "the cable register, joined to the lines by name"),
+    "stations": (assets.STATIONS, "station, supply, peak_mw: with a cable list, they make a network"),
+    "currents": (col.SCADA, "time, then a column of amperes for each cable"),
     "scenarios": (col.SCENARIOS, "scenario, load_factor, load_growth_pct, open_switches and more"),
     "additions": (col.ADDITIONS, "scenario, bus, kind (load, pv, wind), power_mw"),
     "types": (CABLE_TYPES, "a table of your own cable types"),
@@ -47,7 +53,13 @@ _FLAGS: dict[type[Settings], dict[str, str]] = {
         "year_laid": "year_laid",
         "shared_trench": "separate_trenches",
     },
-    ProfileSettings: {"load": "load_profile", "unmarked": "unmarked"},
+    ProfileSettings: {
+        "load": "load_profile",
+        "unmarked": "unmarked",
+        "step_min": "step_min",
+        "from_file": "built_in_profiles",
+    },
+    ListSettings: {"system_kv": "system_kv", "power_factor": "power_factor"},
     GroundSettings: {
         "ground_c": "ambient",
         "ground_swing_k": "swing",
@@ -58,8 +70,8 @@ _FLAGS: dict[type[Settings], dict[str, str]] = {
         "spacing_m": "spacing",
         "limit_c": "limit",
     },
-    PlanSettings: {"first_year": "year", "growth_years": "growth_years"},
-    BudgetSettings: {"years": "plan_years", "cost_per_km": "cost_per_km"},
+    PlanSettings: {"first_year": "year", "growth_years": "growth_years", "assumed_growth": "growth"},
+    BudgetSettings: {"years": "plan_years", "cost_per_km": "cost_per_km", "discount": "discount"},
     AgeingSettings: {"horizon_years": "horizon"},
 }
 
@@ -67,10 +79,31 @@ _FLAGS: dict[type[Settings], dict[str, str]] = {
 def configure(parser: ArgumentParser) -> None:
     parser.usage = "%(prog)s NET [--profiles FILE] [--cable-type TYPE] [--cables FILE] [more options]"
     add = parser.add_argument
-    add("network", metavar="NET", help=f"a pandapower JSON or Excel file, or one of {', '.join(BUILT_IN)}")
+    add(
+        "network",
+        metavar="NET",
+        help=f"a cable list, a pandapower file, a SimBench folder, or one of {', '.join(BUILT_IN)}",
+    )
     for name, (_, text) in _FILES.items():
         add(f"--{name}", type=Path, metavar="FILE", help=text)
-    add("--cable-type", metavar="TYPE", help="for every cable that no table gives one; default a guess")
+    add(
+        "--cable-type",
+        metavar="TYPE",
+        help="for every cable that no table gives one; default a guess; or paper",
+    )
+    add("--step-min", type=float, metavar="N", help="the length of steps that are only numbered")
+    add(
+        "--built-in-profiles",
+        action="store_const",
+        const=False,
+        help="in the place of the network file's own",
+    )
+    add(
+        "--save",
+        type=Path,
+        metavar="OUT",
+        help="write the network that a list and its stations make, as JSON",
+    )
     add("--scenario", metavar="NAME", help="the one whose lines are listed; default the first")
     add("--load-profile", choices=list(LOAD_SHAPES), help="of the SimBench year; default semiurb")
     add(
@@ -86,7 +119,7 @@ def configure(parser: ArgumentParser) -> None:
     )
     add("--ageing", action="append", default=[], metavar="NAME=VALUE", help="such as paper_halving_k=6")
     add = parser.add_argument_group("for all cables").add_argument
-    for kind in (CableSettings, GroundSettings, PlanSettings, BudgetSettings, AgeingSettings):
+    for kind in (CableSettings, ListSettings, GroundSettings, PlanSettings, BudgetSettings, AgeingSettings):
         for name, flag in _FLAGS[kind].items():
             if name not in ("cable_type", "shared_trench"):
                 note, default = kind.inputs()[name], kind.model_fields[name].default
@@ -111,9 +144,27 @@ def _project(arguments: Namespace) -> Project:
     for name, (spec, _) in _FILES.items():
         if path := getattr(arguments, name):
             project = project.with_tables(read_from_arguments(path, spec, arguments))
-    if arguments.network in BUILT_IN and not Path(arguments.network).exists():
-        return project.with_settings(StoredNetwork(built_in=arguments.network))
-    return open_network(project, Path(arguments.network))
+    return with_network(project, arguments.network, arguments)
+
+
+def with_network(project: Project, name: str, arguments: Namespace) -> Project:
+    """`name` is a built-in network, a network's file, a cable list or logged currents."""
+    path = Path(name)
+    if name in BUILT_IN and not path.exists():
+        return project.with_settings(StoredNetwork(built_in=name))  # type: ignore[arg-type]
+    try:
+        return open_network(project, path)
+    except InputError as error:
+        if not str(error).endswith(NOT_A_NETWORK) or path.suffix.lower() == ".json":
+            raise
+    try:
+        return project.with_tables(read_from_arguments(path, assets.CABLES, arguments))
+    except InputError as error:
+        with suppress(InputError):
+            return project.with_tables(read_from_arguments(path, col.SCADA, arguments))
+        raise InputError(
+            f"It is no pandapower network, and as a cable list it cannot be read. {error}"
+        ) from None
 
 
 def _ageing_value(word: str) -> tuple[str, str | list[str]]:
@@ -149,22 +200,24 @@ def _studied(project: Project, arguments: Namespace) -> Output:
     data = {
         "scenario": shown.outlook.scenario.name,
         "year": shown.calendar_year,
-        **_lines(shown.study, shown.outlook),
+        **_lines(shown.study, shown.outlook, shown.margins),
         "scenarios": [_scenario(outlook, plan) for outlook, plan in zip(outlooks, plans, strict=True)],
     }
     blocks: list[Block] = [
         Answer(ageing.answer(shown)),
-        ageing.cable_list(shown),
+        ageing.cable_list(shown, project.settings(PlanSettings)),
         compare.overview(outlooks, plans),
     ]
     if any(plan.km[0].any() for plan in plans):
         blocks.append(compare.due_table(outlooks, plans))
-    return Output(
-        data, compare.warnings(context), [*blocks, *common.sources(context)], project.tables.values()
-    )
+    if arguments.save:
+        ageing.save_network(context, arguments.save)
+    tables = project.tables.values()
+    doubts = [*shown.study.doubts, *(text for table in tables for text in table.doubts())]
+    return Output(data, compare.warnings(context), [*blocks, *common.sources(context)], tables, doubts)
 
 
-def _lines(studied: "Study", outlook: "Outlook") -> dict[str, Any]:
+def _lines(studied: "Study", outlook: "Outlook", margins: Sequence["Margin"]) -> dict[str, Any]:
     year, names = outlook.years[outlook.first_year], studied.grid.names("line")
 
     overheated = year.tally.overheated
@@ -185,13 +238,16 @@ def _lines(studied: "Study", outlook: "Outlook") -> dict[str, Any]:
             "life_used_per_year_range": [used.lower, used.upper],
             "hours_above_limit": year.tally.above_limit_h[place],
             "overheated": overheated[place],
-            "thermally_limited": life.limited,
-            "remaining_life_years": life.years,
-            "end_year": {"value": life.end_year, "lower": life.earliest_year, "upper": life.latest_year},
-            "past_service": life.assumption,
+            **life.data,
             "cable_type": cable.circuit.cable.name,
             "type_guessed": cable.guess is not None,
-            "rating_a": rating(cable.circuit).current_a,
+            "rating_a": cable.our_rating_a,
+            "file_rating_a": cable.own_rating_a,
+            "loading_pct": 100 * margins[place].loading,
+            "overloaded": margins[place].overloaded,
+            "headroom_pct": 100 * margins[place].headroom,
+            "headroom_runs_out": margins[place].runs_out,
+            "advice": margins[place].advice,
             "length_km": cable.length_km,
             "parallel": cable.parallel,
         }
@@ -215,5 +271,6 @@ def _scenario(outlook: "Outlook", plan: "Replacements") -> dict[str, Any]:
         "name": outlook.scenario.name,
         "due_km": plan.total_km,
         "cost": plan.total_cost,
+        "discounted_cost": plan.discounted_cost,
         "replacements": [{"year": year, "km": km, "cost": cost} for year, km, cost in by_year if km],
     }

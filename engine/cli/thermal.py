@@ -177,10 +177,7 @@ def _measured(project: Project) -> Output:
         "overheated": tally.overheated[0],
         "life_used_per_year": found.used_per_year.value,
         "life_used_per_year_range": [found.used_per_year.lower, found.used_per_year.upper],
-        "thermally_limited": life.limited,
-        "remaining_life_years": life.years,
-        "end_year": {"value": life.end_year, "lower": life.earliest_year, "upper": life.latest_year},
-        "past_service": life.assumption,
+        **life.data,
         "conductor_c": past.conductor_c[past.rows],
     }
     blocks = [*summary(context), _rows(context), method(context)]

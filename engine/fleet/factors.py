@@ -91,7 +91,8 @@ def factors_of(
 
             known, place = context.shared(peaks), int(name == TEMPERATURE)
             values = [
-                known[own][place] if (own := listed.names[row]) in known else np.nan for row in rows.tolist()
+                known[own][:2][place] if (own := listed.names[row]) in known else np.nan
+                for row in rows.tolist()
             ]
             found.add_number(("Peak loading [%]", "Peak temperature [°C]")[place], np.array(values))
         elif name != assets.INSULATION.name and (column := listed.table.named(name)).kind == "number":

@@ -1,18 +1,19 @@
 """Each line's cable and how it is laid: from its own row, the cable register, the form, or a guess."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from functools import cache
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property, lru_cache
 from typing import Any, Literal
 
 from cablelife.engine.assets import columns as assets
-from cablelife.engine.assets.designations import family
+from cablelife.engine.assets.designations import insulation_of
 from cablelife.engine.assets.register import read_register
 from cablelife.engine.errors import InputError
 from cablelife.engine.network import columns as col
 from cablelife.engine.network.grid import Grid, text_of
-from cablelife.engine.network.settings import CableSettings, GroundSettings
+from cablelife.engine.network.settings import ALL_PAPER, CableSettings, GroundSettings
 from cablelife.engine.network.source import network
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.wording import count, listing
@@ -20,13 +21,16 @@ from cablelife.engine.tables.names import NameList
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Table, cell_text
 from cablelife.engine.thermal.cable import RANGES, CableType, Circuit
-from cablelife.engine.thermal.guess import Guess, guess_type
+from cablelife.engine.thermal.guess import Guess, guess_type, library_insulation
 from cablelife.engine.thermal.library import CABLE_TYPES, Library, cable_library, find_type
+from cablelife.engine.thermal.steady import rating
 
 # Cables have some hundreds of nF/km, overhead lines about ten.
 _LEAST_CABLE_NF_PER_KM = 30
 _MOST_NEIGHBOURS = RANGES["neighbours"][2]
-_OF_FAMILY = {"paper": "paper", "pe": "xlpe"}
+_MOST_RATING_A, _SAME_RATING = 20_000, 0.2
+"""Files mark "no limit" with 99999 kA. Ratings further apart than this share are pointed out."""
+_DESIGNATION = re.compile(r"\d ?[xX×] ?\d|PILC|PICAS|GPLK|XLPE|\bNA?[2EHKY][A-Z2]{2,}\b")
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +45,19 @@ class Cable:
     parallel: int
     year_laid: float | None
     cost_per_km: float | None
+    own_rating_a: float | None = None
+    """The file's `max_i_ka` times `df`."""
+    by_resistance: Circuit | None = None
+    """The size that the line's resistance points to, where the given type has another."""
+
+    @cached_property
+    def our_rating_a(self) -> float:
+        return _rating_a(self.circuit)
+
+    @property
+    def rating_a(self) -> float:
+        """The one in force."""
+        return self.own_rating_a or self.our_rating_a
 
     @property
     def label(self) -> str:
@@ -69,33 +86,70 @@ class _Given:
     """The register's name for its type, where the library has no such name."""
 
 
+@lru_cache(maxsize=4096)
+def _rating_a(circuit: Circuit) -> float:
+    return rating(circuit).current_a
+
+
+def _designation(line: Any) -> str:
+    """The first of a line's texts that names an insulation. A name counts only if it looks like a type's."""
+    name = text_of(line.name)
+    texts = (text_of(line.std_type), text_of(line.type), name if _DESIGNATION.search(name) else "")
+    named = next((text for text in texts if insulation_of(text)), "")
+    return texts[0] if named in ("", texts[0]) else f"{named} {texts[0]}".strip()
+
+
+def _by_resistance(circuit: Circuit, ohm_per_km: float, library: Library) -> Circuit | None:
+    own = circuit.cable
+    # Network data often hold the resistance when warm, which is up to a third higher.
+    if not ohm_per_km > 0 or 0.8 < ohm_per_km / own.resistance_ohm_per_km < 1.4:
+        return None
+    kin = (
+        one
+        for one in library.values()
+        if (one.insulation, one.voltage_kv, one.conductor) == (own.insulation, own.voltage_kv, own.conductor)
+    )
+    nearest = min(kin, key=lambda one: abs(math.log(one.resistance_ohm_per_km / ohm_per_km)))
+    return replace(circuit, cable=nearest)
+
+
 def cables(context: Context) -> Cables:
     grid, form = context.shared(network), context.settings(CableSettings)
     ground, library = context.settings(GroundSettings), cable_library(context.whole_table(CABLE_TYPES))
     net, names = grid.net, grid.names("line")
     given = [_Given() for _ in names]
-    notes = [*_join_register(context.optional_table(assets.CABLES), names, library, given)]
+    notes = [*_join_register(context.optional_table(assets.CABLES), grid, library, given)]
     if table := context.optional_table(col.LINES):
         notes += _join_lines(table, grid, library, given)
-    for_all = find_type(form.cable_type, library) if form.cable_type else None
+    all_paper = form.cable_type.casefold() == ALL_PAPER
+    for_all = find_type(form.cable_type, library) if form.cable_type and not all_paper else None
+    # Test networks mark every line as overhead. A type for all cables then means these lines.
+    if overruled := bool(form.cable_type) and all(map(_is_overhead, net.line["type"])):
+        notes.append(
+            "The network marks every line as overhead. Since a cable type is given, they are taken as buried."
+        )
 
     @cache
     def guessed(voltage_kv: float, ohm_per_km: float, std_type: str, insulation: str) -> Guess:
         return _guess(voltage_kv, ohm_per_km, std_type, insulation, library)
 
     items, overhead = [], []
-    voltages_kv = net.bus.vn_kv.to_numpy()[net.line.from_bus].tolist()
+    voltages_kv = (
+        net.line.voltage_kv if grid.from_list else net.bus.vn_kv.to_numpy()[net.line.from_bus]
+    ).tolist()
     for row, (line, own, voltage_kv) in enumerate(
         zip(net.line.itertuples(), given, voltages_kv, strict=True)
     ):
-        if isinstance(own.cable, str) or _is_overhead(line.type):
+        if isinstance(own.cable, str) or (_is_overhead(line.type) and not (own.cable or overruled)):
             overhead.append(row)
             continue
         guess, cable = None, own.cable or for_all
         if cable is None:
-            guess = guessed(
-                voltage_kv, line.r_ohm_per_km, own.designation or text_of(line.std_type), own.insulation
-            )
+            designation = own.designation or _designation(line)
+            if all_paper and not own.insulation:
+                guess = guessed(voltage_kv, line.r_ohm_per_km, designation * grid.from_list, "paper")
+            else:
+                guess = guessed(voltage_kv, line.r_ohm_per_km, designation, own.insulation)
             cable = guess.cable
         numbers: dict[str, Any] = dict(own.numbers)
         year_laid, cost = numbers.pop("year_laid", form.year_laid), numbers.pop(col.COST.name, None)
@@ -111,11 +165,30 @@ def cables(context: Context) -> Cables:
             )
         except InputError as error:
             raise InputError(f"{names[row] or f'Line {index}'}: {error}") from None
+        own_a = 1000 * line.max_i_ka * (1 if math.isnan(line.df) else line.df)
+        checks = (
+            own_a if 0 < own_a < _MOST_RATING_A else None,
+            None if guess else _by_resistance(circuit, line.r_ohm_per_km, library),
+        )
         items.append(
-            Cable(row, index, names[row], circuit, guess, line.length_km, line.parallel, year_laid, cost)
+            Cable(
+                row,
+                index,
+                names[row],
+                circuit,
+                guess,
+                line.length_km,
+                line.parallel,
+                year_laid,
+                cost,
+                *checks,
+            )
         )
     if not items:
-        raise InputError("The network has only overhead lines, so there is no cable to study.")
+        raise InputError(
+            "The network has only overhead lines, so there is no cable to study. Choose a cable type to "
+            "take them as buried."
+        )
     return Cables(
         items, overhead, [*_doubts(items, given, net), *notes, *_remarks(items, overhead, form, net)]
     )
@@ -126,7 +199,7 @@ def _is_overhead(kind: Any) -> bool:
 
 
 def _guess(voltage_kv: float, ohm_per_km: float, std_type: str, insulation: str, library: Library) -> Guess:
-    wanted = _OF_FAMILY.get(family(insulation))
+    wanted = library_insulation(insulation)
     pool = {name: cable for name, cable in library.items() if wanted in (None, cable.insulation)}
     guess = guess_type(voltage_kv, ohm_per_km, std_type, pool)
     if wanted:
@@ -145,11 +218,10 @@ def _type(table: Table, row: int, column: Column, name: str, library: Library) -
         raise table.error(row, str(error), column) from None
 
 
-def _join_register(
-    table: Table | None, names: Sequence[str], library: Library, given: list[_Given]
-) -> Iterator[str]:
+def _join_register(table: Table | None, grid: Grid, library: Library, given: list[_Given]) -> Iterator[str]:
     if table is None:
         return
+    names = grid.names("line")
     listed, strangers = NameList(names), []
     unlisted: dict[str, None] = {}
     register = read_register(table)
@@ -168,7 +240,7 @@ def _join_register(
             given[line] = _Given(cable or None, entry.insulation, laid, entry.cable_type)
     if unlisted:
         yield f"The library has no type {listing(list(unlisted), 5)} of the register, so that only guides a guess."
-    if strangers:
+    if strangers and not grid.from_list:
         yield f"In the cable register but not, by that name, in the network: {listing(strangers, 5)}."
 
 
@@ -192,7 +264,10 @@ def _join_lines(table: Table, grid: Grid, library: Library, given: list[_Given])
                 name: cells[place] for name, cells in numbers.items() if not math.isnan(cells[place])
             }
     if overruled:
-        yield f"The network marks line {listing(overruled)} as overhead, so the cable type given is not used."
+        yield (
+            f"The network marks line {listing(overruled)} as overhead. With the cable type given, it is "
+            "taken as buried."
+        )
 
 
 def _lines_meant(table: Table, grid: Grid) -> Iterator[list[int]]:
@@ -233,9 +308,19 @@ def _doubts(items: Sequence[Cable], given: Sequence[_Given], net: Any) -> Iterat
         c for c in chosen if (c.circuit.installation.voltage_kv or 0) > 1.25 * c.circuit.cable.voltage_kv
     ]:
         yield f"The type given for {_some(wrong)} is made for a lower voltage than the line's."
-    families = ((cable, _OF_FAMILY.get(family(given[cable.row].insulation))) for cable in chosen)
+    families = ((cable, library_insulation(given[cable.row].insulation)) for cable in chosen)
     if wrong := [cable for cable, family in families if family not in (None, cable.circuit.cable.insulation)]:
         yield f"The type used for {_some(wrong)} has another insulation than the tables give."
+    if apart := [
+        one
+        for one in items
+        if one.own_rating_a and abs(one.our_rating_a / one.own_rating_a - 1) > _SAME_RATING
+    ]:
+        yield (
+            f"The file's rating and ours differ by more than {100 * _SAME_RATING:.0f} % for {_some(apart)}: "
+            f"{apart[0].rating_a:.0f} A against {apart[0].our_rating_a:.0f} A for the first. Loading uses the file's. "
+            "Temperatures follow our cable type and ground, so check those."
+        )
     bare = (net.line["type"].map(text_of).str.casefold() != "cs") & (
         net.line.c_nf_per_km < _LEAST_CABLE_NF_PER_KM
     )

@@ -1,11 +1,13 @@
 """From a column of timestamps to regular steps."""
 
 import calendar
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 import numpy as np
 
+from cablelife.engine.network.columns import STEP, TIME
 from cablelife.engine.report.wording import count, duration
 from cablelife.engine.tables.clock import (
     HOUR_S,
@@ -16,9 +18,10 @@ from cablelife.engine.tables.clock import (
     without_clock_changes,
 )
 from cablelife.engine.tables.spec import Column
-from cablelife.engine.tables.table import Table
+from cablelife.engine.tables.table import Table, TableColumn
 
 _EPOCH = datetime(1970, 1, 1)
+_UNDATED_DAY = (datetime(2025, 1, 1) - _EPOCH).days
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +38,39 @@ class Clock:
 
 def moment(day: float) -> str:
     return f"{_EPOCH + timedelta(seconds=round(86_400 * day)):%Y-%m-%d %H:%M}"
+
+
+def numbered_clock(steps: np.ndarray, step_min: float | None) -> Clock:
+    """Steps with no dates start at a new year. Their length is guessed from their number, unless it is given."""
+    hourly = len(steps) in (24, 48, 168, 8760, 8784)
+    minutes = step_min or (60 if hourly else 15)
+    assumed = "" if step_min else " That is a guess: give the length of a step."
+    note = f"The steps are only numbered. They are taken as {minutes:g} min each, from 1 January.{assumed}"
+    return Clock(np.arange(len(steps)), steps - steps[0], _UNDATED_DAY, minutes / 60, [note])
+
+
+def clock_of(table: Table, step_min: float | None = None) -> Clock:
+    if table.has(TIME) or not table.has(STEP):
+        return read_clock(table, replace(TIME, required=True))
+    texts = table.texts(replace(STEP, required=True))
+    if all(text.isdecimal() for text in texts):
+        steps = np.array(texts, np.int64)
+        for row in np.flatnonzero(np.diff(steps) <= 0):
+            raise table.error(row + 1, "the steps' numbers must rise.", STEP)
+        return numbered_clock(steps, step_min)
+    clocks = [re.fullmatch(r"(\d\d?):(\d\d)(?::(\d\d))?", text) for text in texts]
+    if None in clocks:
+        raise table.error(clocks.index(None), "it is no time of day, as the others are.", STEP)
+    seconds = np.array([[int(part or 0) for part in one.groups()] for one in clocks if one]) @ [3600, 60, 1]
+    seconds += 86_400 * (_UNDATED_DAY + np.cumsum(np.diff(seconds, prepend=-1) <= 0))
+    stamps = tuple((_EPOCH + timedelta(seconds=one)).isoformat() for one in seconds.tolist())
+    dated = TableColumn(TIME.name, TIME.kind, stamps, None, table.named(STEP.name).header)
+    clock = read_clock(
+        replace(table, columns=(dated, *(one for one in table.columns if one.name != TIME.name))), TIME
+    )
+    return replace(
+        clock, notes=["The times have no dates, and are taken to start on 1 January.", *clock.notes]
+    )
 
 
 def read_clock(table: Table, column: Column) -> Clock:

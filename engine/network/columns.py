@@ -1,5 +1,6 @@
 """The tables of a network study."""
 
+import re
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -8,13 +9,42 @@ from cablelife.engine.tables.spec import Column, Lack, TableSpec
 from cablelife.engine.thermal.cable import RANGES
 from cablelife.engine.thermal.library import CABLE_TYPES
 
+STEP = Column(
+    "step",
+    "Step",
+    "text",
+    help="In the place of the time: the step's number, or the time of day.",
+    aliases=("time step", "timestep"),
+    common=False,
+)
 TIME = Column(
     "time",
     "Time",
     "timestamp",
     help="Date and time, at a regular step, with or without a UTC offset.",
     aliases=("timestamp", "date", "date time", "time stamp", "zeit", "zeitstempel", "datum"),
-    required=True,
+    if_undated=STEP,
+)
+
+
+def _lacks_times(found: Collection[str]) -> list[Lack]:
+    return (
+        []
+        if TIME.name in found or STEP.name in found
+        else [Lack((TIME, STEP), "The table needs each row's time.")]
+    )
+
+
+SCADA = TableSpec(
+    "network.currents",
+    "Logged currents",
+    "The time, and a column of amperes for each cable, headed by its name.",
+    (TIME, STEP),
+    lacks=_lacks_times,
+    any_columns=True,
+    recognised=lambda headers: (
+        sum(bool(re.search(r"[(\[_]k?A[)\]]?$", one, re.IGNORECASE)) for one in headers) > 1
+    ),
 )
 PROFILES = TableSpec(
     "network.profiles",
@@ -31,7 +61,9 @@ PROFILES = TableSpec(
         Column("wind", "Wind", help="A factor for wind plants, in place of “Generation”."),
         Column("storage", "Storage", help="A factor on P and Q of every storage unit.", common=False),
         Column("gen", "Gen", help="A factor on P of every voltage-controlled generator.", common=False),
+        STEP,
     ),
+    lacks=_lacks_times,
     any_columns=True,
 )
 
@@ -161,4 +193,10 @@ LINES = TableSpec(
     lacks=_lacks_a_line,
 )
 
-TABLES = (PROFILES, SCENARIOS, ADDITIONS, LINES, assets.CABLES, CABLE_TYPES)
+_WANTED = (assets.FROM.name, assets.TO.name, assets.PEAK.name, assets.OPEN.name)
+CABLE_LIST = replace(
+    assets.CABLES,
+    columns=tuple(replace(one, common=one.common or one.name in _WANTED) for one in assets.CABLES.columns),
+)
+"""The register, with a template that has what this task needs."""
+TABLES = (CABLE_LIST, assets.STATIONS, SCADA, PROFILES, SCENARIOS, ADDITIONS, LINES, CABLE_TYPES)

@@ -20,6 +20,14 @@ class Drive:
     """For each element, its column of `series`."""
     amplitudes: Mapping[Quantity, np.ndarray]
     """For each element, before pandapower's `scaling`."""
+    currents: tuple[np.ndarray, np.ndarray, np.ndarray] | None = None
+    """The lines whose current is given: their rows, their columns of `series`, and their amplitudes in A."""
+
+    def with_given(self, currents_a: np.ndarray, steps: np.ndarray) -> np.ndarray:
+        if self.currents:
+            rows, follows, amplitudes = self.currents
+            currents_a[:, rows] = np.abs(self.series[steps][:, follows]) * amplitudes
+        return currents_a
 
     def apply(self, net: Any, levels: np.ndarray) -> None:
         """Writes one row of `series` into the network's tables."""

@@ -4,11 +4,13 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Literal
 
+from cablelife.engine.assets.matching import without_example as without_utility
 from cablelife.engine.network import columns as col
 from cablelife.engine.network.settings import (
     BudgetSettings,
     CableSettings,
     GroundSettings,
+    ListSettings,
     PlanSettings,
     ProfileSettings,
     ViewSettings,
@@ -34,12 +36,15 @@ Cells = Mapping[str, Sequence[Cell]]
 def _load(
     project: Project, name: Literal["oberrhein", "cigre_mv"], scenarios: Cells, additions: Cells
 ) -> Project:
-    project = project.without_table(col.PROFILES.key).without_table(col.LINES.key)
+    project = without_utility(project)
+    for spec in (col.PROFILES, col.SCADA, col.LINES):
+        project = project.without_table(spec.key)
     project = project.with_tables(
         Table.of(col.SCENARIOS, scenarios, _MADE_UP), Table.of(col.ADDITIONS, additions, _MADE_UP)
     )
     return project.with_settings(
         StoredNetwork(built_in=name),
+        ListSettings(),
         ViewSettings(),
         ProfileSettings(),
         *_MADE_UP_SETTINGS,

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 import pandapower as pp
+from pandapower.auxiliary import ControllerNotConverged, NetCalculationNotConverged
 
 from cablelife.engine.errors import InputError, NoEstimateError
 from cablelife.engine.network import matrices
@@ -14,6 +15,8 @@ from cablelife.engine.network.drive import Drive
 from cablelife.engine.network.grid import quietly
 
 AGREEMENT_A = 0.01
+MOST_CONTROLLED_STEPS = 1000
+"""A controller needs pandapower at every step, which for a year would take half an hour."""
 _PATIENCE = 25
 R = TypeVar("R")
 
@@ -28,12 +31,20 @@ class Flow:
         self._divergences, self._trusted = 0, True
         self._batch: BatchSolver | None = None
         self.step_by_step_because = step_by_step_because or matrices.obstacle(net)
+        self._controlled = bool(len(net.controller))
         self.checked_to_a = np.nan
         """The largest difference from pandapower at the heaviest step."""
         self.voltage_range_pu = (1.0, 1.0)
         """At the heaviest step."""
         self.rescued_steps: set[int] = set()
         levels = self._solve_a_first_case()
+        if self._controlled and len(drive.series) > MOST_CONTROLLED_STEPS:
+            # The taps stay where the controllers have put them for the typical load.
+            self._controlled = False
+        elif self._controlled:
+            self.step_by_step_because = self.step_by_step_because or "the network has tap controllers"
+            for name in ("trafo", "trafo3w"):
+                self._net[name]["tap_pos"] = net[name].tap_pos
         self.energised: np.ndarray = self._energised()
         cut_off = self._net.res_bus.vm_pu.isna().to_numpy()[net.load.bus] & net.load.in_service
         self.unsupplied_mw = float((net.load.p_mw * net.load.scaling)[cut_off].sum())
@@ -42,7 +53,7 @@ class Flow:
                 with quietly():
                     equations = matrices.of_solved(self._net, drive, levels)
                     self._batch, self._live = BatchSolver(equations), equations.live_lines
-            except (np.linalg.LinAlgError, RuntimeError, KeyError, ValueError):
+            except (np.linalg.LinAlgError, RuntimeError, LookupError, ValueError):
                 self.step_by_step_because = "the network's equations do not suit the fast method"
 
     def currents_a(self, steps: np.ndarray, pulse: Callable[[], None] = lambda: None) -> np.ndarray:
@@ -67,7 +78,7 @@ class Flow:
             pulse()
             total_a[row] = self._single(int(steps[row]), diverged[row])
         total_a /= self._parallel
-        return total_a
+        return self._drive.with_given(total_a, steps)
 
     def agrees(self) -> bool:
         """Whether pandapower finds the same currents at the heaviest step that the batch has solved."""
@@ -111,8 +122,14 @@ class Flow:
         try:
             with quietly():
                 self._drive.apply(self._net, levels)
-                pp.runpp(self._net, numba=False, lightsim2grid=False, max_iteration=30)
-        except pp.LoadflowNotConverged:
+                pp.runpp(
+                    self._net,
+                    numba=False,
+                    lightsim2grid=False,
+                    max_iteration=30,
+                    run_control=self._controlled,
+                )
+        except (pp.LoadflowNotConverged, ControllerNotConverged, NetCalculationNotConverged):
             return np.full(len(self._parallel), np.nan)
         except Exception as error:
             # pandapower meets inconsistent data with whatever exception its arithmetic happens to raise.
@@ -120,8 +137,21 @@ class Flow:
         return np.nan_to_num(1000 * self._net.res_line.i_ka.to_numpy(dtype=float))
 
 
+class NoFlow(Flow):
+    """For cables whose currents are all given."""
+
+    def __init__(self, net: Any, drive: Drive) -> None:
+        self._drive, self.energised = drive, np.ones(len(net.line), bool)
+        self.step_by_step_because, self.voltage_range_pu, self.unsupplied_mw = "", (1.0, 1.0), 0.0
+
+    def currents_a(self, steps: np.ndarray, pulse: Callable[[], None] = lambda: None) -> np.ndarray:
+        return self._drive.with_given(np.zeros((len(steps), len(self.energised))), steps)
+
+
 def with_flow(net: Any, drive: Drive, work: Callable[[Flow], R]) -> tuple[R, Flow]:
     """Runs `work`, and runs it again on pandapower alone if the batch fails its check."""
+    if not (len(net.ext_grid) or len(net.gen)):
+        return work(given := NoFlow(net, drive)), given
     flow = Flow(net, drive)
     result = work(flow)
     if not flow.agrees():

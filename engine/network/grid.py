@@ -5,7 +5,7 @@ import logging
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
@@ -14,6 +14,7 @@ import pandapower as pp
 import pandas as pd
 
 from cablelife.engine.errors import InputError
+from cablelife.engine.network.embedded import Embedded
 from cablelife.engine.network.plain import Frame, PlainNetwork
 from cablelife.engine.report.wording import count, listing
 from cablelife.engine.tables.names import NameList
@@ -46,6 +47,14 @@ class Grid:
     """The file's own index of each row of each table."""
     shapes: Mapping[str, Mapping[str, list[list[float]]]]
     notes: Sequence[str]
+    doubts: Sequence[str] = ()
+    """Why the currents may be off. They stand in the answer."""
+    embedded: Embedded = field(default_factory=Embedded)
+    from_list: bool = False
+    peaks_a: np.ndarray | None = None
+    """Each line's own peak current, where there is no power flow to give it."""
+    drawn: bool = True
+    """Whether the lines' ends are known."""
 
     def names(self, table: str) -> list[str]:
         """Empty for an element without one."""
@@ -86,19 +95,46 @@ def quietly() -> Iterator[None]:
 def build(plain: PlainNetwork) -> Grid:
     """The message of its `InputError` completes the sentence “The file cannot be used:”."""
     with quietly():
-        blank = _blank()
-        net, notes = _converted(plain, blank)
+        empty = blank()
+        net, notes = _converted(plain, empty)
         for name in plain.tables:
-            if name in blank:
-                net[name] = _typed(name, net[name], blank[name])
+            if name in empty:
+                net[name] = _typed(name, net[name], empty[name])
+        _add_curves(net)
         _check(net)
         indices = _renumber(net)
     net.user_pf_options = dict(plain.options)
-    return Grid(net, indices, plain.shapes, [*plain.notes, *notes, *_ignored_taps(net, indices)])
+    notes = [*plain.notes, *notes, *_ignored_taps(net, indices)]
+    return Grid(net, indices, plain.shapes, notes, list(_doubts(net, plain.embedded)), plain.embedded)
+
+
+def _add_curves(net: Any) -> None:
+    """pandapower works on objects, which are made anew from the file's table of numbers."""
+    from pandapower.control.util.auxiliary import create_q_capability_characteristics_object
+
+    if len(net.get("q_capability_curve_table", ())):
+        try:
+            create_q_capability_characteristics_object(net)
+        except Exception as error:
+            raise InputError(f"its reactive-power curves cannot be read ({error!r}).") from error
+
+
+def _doubts(net: Any, embedded: Embedded) -> Iterator[str]:
+    tables = (net[name][net[name].in_service] for name in ("asymmetric_load", "asymmetric_sgen"))
+    if uneven := sum(int((one[["p_a_mw", "p_b_mw", "p_c_mw"]].nunique(axis=1) > 1).sum()) for one in tables):
+        yield (
+            f"The currents may be far too low: the network has {count(uneven, 'unbalanced load')}, and is calculated "
+            "as balanced. One phase can carry much more."
+        )
+    if embedded.unused:
+        yield (
+            "The currents may be off, since these parts of the network file are not followed: "
+            f"{embedded.unused_text}."
+        )
 
 
 @cache
-def _blank() -> Any:
+def blank() -> Any:
     """Making one takes as long as a month of power flow. It is never changed."""
     return pp.create_empty_network(add_stdtypes=False)
 
@@ -123,6 +159,8 @@ def _converted(plain: PlainNetwork, blank: Any) -> tuple[Any, list[str]]:
         columns = {c: [np.nan if v is None else v for v in cells] for c, cells in frame.columns.items()}
         net[name] = pd.DataFrame(columns, index=frame.index)
         _keep_flags_apart(net[name], blank.get(name))
+        if name in ("bus", "line", "bus_dc", "line_dc"):
+            net[name]["geo"] = None
     try:
         net.f_hz = float(net.f_hz)
         pp.convert_format(net, donot_open_newer=False)
@@ -174,7 +212,7 @@ def _typed(name: str, table: Any, blank: Any) -> Any:
 
 def _check(net: Any) -> None:
     for name, column in _POSITIVE:
-        if (bad := net[name][column] <= 0).any():
+        if (bad := (net[name][column] <= 0) & (net[name].in_service | (column != "length_km"))).any():
             raise InputError(f"“{column}” of {name} {net[name].index[bad][0]} must be above 0.")
     if not (net.ext_grid.in_service.any() or (net.gen.slack & net.gen.in_service).any()):
         raise InputError("nothing feeds it. It needs an external grid or a slack generator in service.")

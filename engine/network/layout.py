@@ -9,6 +9,8 @@ from scipy.sparse import csgraph
 from scipy.sparse.linalg import spsolve
 
 from cablelife.engine.network.grid import Grid
+from cablelife.engine.network.source import network
+from cablelife.engine.project.context import Context
 
 _LINKS = (
     ("line", "from_bus", "to_bus"),
@@ -29,10 +31,15 @@ class Layout:
     feeds: np.ndarray
     """The buses of the external grids."""
     note: str
+    to_scale: bool = True
 
     @property
     def middles(self) -> np.ndarray:
         return np.array([(path[(len(path) - 1) // 2] + path[len(path) // 2]) / 2 for path in self.lines])
+
+
+def layout(context: Context) -> Layout:
+    return lay_out(context.shared(network))
 
 
 def lay_out(grid: Grid) -> Layout:
@@ -47,7 +54,8 @@ def lay_out(grid: Grid) -> Layout:
     buses = np.array([points[0] for points in given])
     known = ~np.isnan(buses[:, 0])
     routes = [grid.shapes["line"].get(str(index), []) for index in grid.indices["line"]]
-    if known.mean() < 0.5 or not np.ptp(buses[known], axis=0).any():
+    to_scale = bool(known.mean() >= 0.5 and np.ptp(buses[known], axis=0).any())
+    if not to_scale:
         opened = net.switch.element[(net.switch.et == "l") & ~net.switch.closed].to_numpy(int)
         unused = np.union1d(opened, np.flatnonzero(~net.line.in_service)).astype(int)
         buses, routes = _tree(_graph(np.delete(links, unused, axis=0), len(buses)), feeds), [[]] * len(routes)
@@ -61,7 +69,7 @@ def lay_out(grid: Grid) -> Layout:
         stretch * (np.array(route) if len(route) > 1 else buses[ends])
         for route, ends in zip(routes, pairs[0], strict=True)
     ]
-    return Layout(stretch * buses, lines, links[len(lines) :], feeds, note)
+    return Layout(stretch * buses, lines, links[len(lines) :], feeds, note, to_scale)
 
 
 def _graph(links: np.ndarray, buses: int) -> sparse.csr_array:

@@ -8,18 +8,20 @@ from typing import Any
 
 import numpy as np
 import pandapower as pp
+from pandapower.control import ContinuousTapControl, DiscreteTapControl
 
 from cablelife.engine.network.columns import KINDS
 from cablelife.engine.network.drive import Drive, Quantity
+from cablelife.engine.network.embedded import TAP_NUMBERS
 from cablelife.engine.network.grid import Grid, quietly, text_of
 from cablelife.engine.network.profiles import Profiles
 from cablelife.engine.network.scenarios import Case
 from cablelife.engine.report.wording import count, listing, number
 
 _WORDS = {
-    "pv": r"pv|solar\w*|photovolt\w*",
-    "wind": r"wind\w*|wp|wt|wka|wea",
-    "other": r"chp|bhkw|hydro\w*|bio\w*|diesel|gas|fuel|battery|motor",
+    "pv": r"pv|solar(park|farm|anlage|plant)?s?|photovolt\w*",
+    "wind": r"wind(park|farm|turbine|power|kraft\w*|rad|energie\w*)?s?|wp|wt|wka|wea",
+    "other": r"chp|bhkw|hydro(power)?|bio(gas|mass|masse)?\w{0,6}|diesel|gas|fuel|battery|motor",
 }
 _NOUNS = {"load": "load", "sgen": "static generator", "storage": "storage unit", "gen": "generator"}
 _UNDRIVEN = ("motor", "ward", "xward", "asymmetric_load", "asymmetric_sgen")
@@ -38,6 +40,7 @@ def load(grid: Grid, profiles: Profiles, case: Case, unmarked_kind: str = "pv") 
     net.switch.loc[list(case.opened), "closed"] = False
     net.switch.loc[list(case.closed), "closed"] = True
     net.line.loc[list(case.lines_out), "in_service"] = False
+    _add_tap_controllers(net, grid)
     marked = [
         _kind(kind) or _kind(name) for kind, name in zip(net.sgen["type"], net.sgen["name"], strict=True)
     ]
@@ -61,6 +64,9 @@ def load(grid: Grid, profiles: Profiles, case: Case, unmarked_kind: str = "pv") 
     follows: dict[Quantity, np.ndarray] = {}
     amplitudes: dict[Quantity, np.ndarray] = {}
     notes: list[str] = []
+    for table, row, _ in (one for one in profiles.targets if one[2] == "scaling"):
+        # The profile takes the place of the network's own scaling.
+        net[table].loc[row, "scaling"] = 1.0
     for table in _NOUNS:
         for column in ("p_mw",) if table == "gen" else ("p_mw", "q_mvar"):
             follows[table, column], absolute = _follows(profiles, table, column, kinds[table])
@@ -68,7 +74,7 @@ def load(grid: Grid, profiles: Profiles, case: Case, unmarked_kind: str = "pv") 
                 np.where(absolute, 1, net[table][column].to_numpy(float)) * factors[table]
             )
             if column == "p_mw":
-                constant = follows[table, column] == len(profiles.targets)
+                constant = follows[table, column] == profiles.ones
                 notes += _remarks(net[table], _NOUNS[table], constant, absolute)
     if fixed := [f"“{name}”" for name in _UNDRIVEN if name in net and net[name].in_service.any()]:
         notes.append(
@@ -87,7 +93,42 @@ def load(grid: Grid, profiles: Profiles, case: Case, unmarked_kind: str = "pv") 
         notes.append(
             f"The network does not give the kind of {count(unmarked, _NOUNS['sgen'])}: taken as {taken}."
         )
-    return Loading(net, Drive(profiles.values, follows, amplitudes), notes)
+    notes += _kinds_by_name(grid) if by_kind else []
+    return Loading(net, Drive(profiles.values, follows, amplitudes, _given(grid, profiles, case)), notes)
+
+
+def _kinds_by_name(grid: Grid) -> list[str]:
+    pairs = zip(grid.net.sgen["type"], grid.names("sgen"), strict=True)
+    said = {"pv": "PV", "wind": "wind", "other": "neither PV nor wind"}
+    named = [f"“{name}” as {said[_kind(name)]}" for kind, name in pairs if not _kind(kind) and _kind(name)]
+    return [f"Going by their names, these generators are taken: {listing(named, 5)}."] * bool(named)
+
+
+def _given(grid: Grid, profiles: Profiles, case: Case) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
+    given: dict[int | None, tuple[int, float]] = {}
+    if grid.peaks_a is not None:
+        shape = profiles.targets.get(("load", None, "factor"), profiles.ones)
+        given = {row: (shape, peak_a) for row, peak_a in enumerate(grid.peaks_a.tolist())}
+    given |= {row: (column, 1.0) for (table, row, _), column in profiles.targets.items() if table == "line"}
+    if not given:
+        return None
+    columns, amplitudes = map(np.array, zip(*given.values(), strict=True))
+    return (
+        np.array(list(given)),
+        columns,
+        amplitudes * case.factors[0] * ~np.isin(list(given), case.lines_out),
+    )
+
+
+def _add_tap_controllers(net: Any, grid: Grid) -> None:
+    kinds = {"DiscreteTapControl": DiscreteTapControl, "ContinuousTapControl": ContinuousTapControl}
+    for tap in grid.embedded.taps:
+        own = {name: tap[name] for name in (*TAP_NUMBERS[tap["kind"]], "element", "side", "tol")}
+        for row in (
+            row for row, index in enumerate(grid.indices[tap["element"]]) if index in tap["element_index"]
+        ):
+            with quietly():
+                kinds[tap["kind"]](net, row, **own)
 
 
 def _kind(cell: Any) -> str:
@@ -98,10 +139,12 @@ def _kind(cell: Any) -> str:
 def _follows(profiles: Profiles, table: str, column: str, kinds: list[str]) -> tuple[np.ndarray, np.ndarray]:
     """The most particular series for each element, and whether that series is a power, not a factor."""
     targets = profiles.targets
-    follows, absolute = np.full(len(kinds), len(targets)), np.zeros(len(kinds), dtype=bool)
+    follows, absolute = np.full(len(kinds), profiles.ones), np.zeros(len(kinds), dtype=bool)
     for row, kind in enumerate(kinds):
         wanted = (
             (table, row, column),
+            (table, row, f"{column[0]}_factor"),
+            (table, row, "scaling"),
             (table, row, "factor"),
             (kind, None, "factor"),
             (table, None, "factor"),

@@ -81,7 +81,8 @@ def _per_series(net: Any, drive: Drive, tables: tuple[str, ...], buses: int) -> 
     for (table, column), follows in drive.follows.items():
         if table in tables and len(follows):
             at = net._pd2ppc_lookups["bus"][net[table].bus.to_numpy()]
-            active = net._is_elements[table] & (at >= 0) & (at < buses)
+            # pandapower adds generators of its own for a DC line, after the file's.
+            active = net._is_elements[table][: len(at)] & (at >= 0) & (at < buses)
             direction = (1 if table.endswith("gen") else -1) * (1 if column == "p_mw" else 1j)
             power = direction * drive.amplitudes[table, column] * net[table].scaling.to_numpy()
             total = total + sparse.csr_array(

@@ -36,6 +36,7 @@ class Outlook:
     warnings: Sequence[str]
     complete: bool
     """Whether every step of every year has a power flow."""
+    emergency_c: Sequence[float] = ()
 
     @property
     def over_limit(self) -> int:
@@ -89,12 +90,19 @@ def look_ahead(studied: Study, scenario: Scenario, plan: PlanSettings, progress:
         _life(cable, rates, past.life_used[place] if past else None, studied.ageing)
         for place, (cable, rates) in enumerate(zip(cables, _every_year(years), strict=True))
     ]
+    emergency_c = [studied.ageing.emergency_c(cable.circuit.cable.insulation) for cable in cables]
+    every = np.arange(first_year, max(years) + 1)
+    for place, limit_c in enumerate(emergency_c):
+        hot = np.interp(every, list(years), [year.tally.peak_c[place] for year in years.values()]) > limit_c
+        lives[place] = (
+            lives[place].too_hot_after(hot.argmax() + 0.5 * (not hot[0])) if hot.any() else lives[place]
+        )
     if later := [cable for cable in cables if (cable.year_laid or 0) > first_year]:
         warnings.append(
             f"Laid after {first_year}, but taken as new in that year: {count(len(later), 'cable')}."
         )
     complete = complete and not any(len(year.unsolved) for year in years.values())
-    return Outlook(scenario, cables, years, lives, [*warnings, *_of_years(years)], complete)
+    return Outlook(scenario, cables, years, lives, [*warnings, *_of_years(years)], complete, emergency_c)
 
 
 def _steep_middle(years: Mapping[int, Year]) -> int:
@@ -188,6 +196,7 @@ class Replacements:
     years: np.ndarray
     km: np.ndarray
     cost: np.ndarray
+    discount: float = 0.0
 
     @property
     def total_km(self) -> Estimate:
@@ -197,6 +206,11 @@ class Replacements:
     def total_cost(self) -> Estimate | None:
         totals = self.cost.sum(axis=1)
         return None if np.isnan(totals).any() else Estimate(*totals.tolist())
+
+    @property
+    def discounted_cost(self) -> Estimate | None:
+        """At the start of the first year. Money falls at the start of a year."""
+        return replace(self, cost=self.cost / (1 + self.discount) ** np.arange(len(self.years))).total_cost
 
 
 def replacements(outlook: Outlook, budget: BudgetSettings) -> Replacements:
@@ -208,4 +222,4 @@ def replacements(outlook: Outlook, budget: BudgetSettings) -> Replacements:
             if end is not None and (offset := end - outlook.first_year) < years:
                 km[row, offset] += cable.length_km * cable.parallel
                 cost[row, offset] += cable.length_km * cable.parallel * (math.nan if price is None else price)
-    return Replacements(outlook.first_year + np.arange(years), km, cost)
+    return Replacements(outlook.first_year + np.arange(years), km, cost, budget.discount)

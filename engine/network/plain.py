@@ -7,11 +7,19 @@ parsed, and whatever is not a table cell or a scalar is dropped.
 import io
 import json
 import math
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from cablelife.engine.errors import InputError
+from cablelife.engine.network.embedded import (
+    DRIVEN,
+    Columns,
+    Embedded,
+    add_controllers,
+    add_simbench,
+    profile_tables,
+)
 from cablelife.engine.report.wording import count, listing
 
 Scalar = bool | int | float | str | None
@@ -31,7 +39,7 @@ ELEMENTS = (
         "tcsc",
     ),
     *("vsc", "vsc_stacked", "vsc_bipolar", "bus_dc", "line_dc", "source_dc", "load_dc"),
-    *("trafo_characteristic_table", "shunt_characteristic_table"),
+    *("trafo_characteristic_table", "shunt_characteristic_table", "q_capability_curve_table"),
 )
 PARAMETERS = ("name", "version", "format_version", "f_hz", "sn_mva", "sn_kva")
 OPTIONS = (
@@ -40,11 +48,12 @@ OPTIONS = (
     "neglect_open_switch_branches",
 )
 _BOOKKEEPING = ("dtypes", "parameters", "std_types", "converged", "OPF_converged", "index_names")
+_READ_ELSEWHERE = ("controller", "q_capability_characteristic")
 _PICKLE_ADVICE = (
     "it is a Python pickle, which can run any program when it is opened. If you trust it, convert it in "
     'Python with pandapower.to_json(pandapower.from_pickle("net.p"), "net.json"), and open the JSON file.'
 )
-_NOT_A_NETWORK = "it is not a pandapower network. Save one with pandapower.to_json or pandapower.to_excel."
+NOT_A_NETWORK = "it is neither a pandapower network nor a list of cables."
 
 
 @dataclass(frozen=True)
@@ -64,9 +73,10 @@ class PlainNetwork:
     """For `bus` and `line`: the points of each index that has any."""
     notes: list[str] = field(default_factory=list)
     """What was left out, in sentences."""
+    embedded: Embedded = field(default_factory=Embedded)
 
     def as_text(self) -> str:
-        return json.dumps(asdict(self), separators=(",", ":"), allow_nan=False)
+        return json.dumps(self, default=vars, separators=(",", ":"), allow_nan=False)
 
     @classmethod
     def from_text(cls, text: str) -> "PlainNetwork":
@@ -74,11 +84,12 @@ class PlainNetwork:
         try:
             saved = json.loads(text)
             entries = {name: Frame(**frame) for name, frame in saved["tables"].items()}
-            plain = _sifted({**saved["parameters"], **entries, "user_pf_options": saved["options"]})
+            plain = sifted({**saved["parameters"], **entries, "user_pf_options": saved["options"]})
             for name in plain.shapes:
                 plain.shapes[name] = {key: _points(one) for key, one in saved["shapes"][name].items()}
             plain.notes.extend(map(str, saved["notes"]))
-        except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
+            plain = replace(plain, embedded=Embedded.of(saved.get("embedded", {})))
+        except (ValueError, TypeError, KeyError, AttributeError, RecursionError, OverflowError):
             raise InputError("The network in this project is damaged. Open its file again.") from None
         return plain
 
@@ -91,9 +102,9 @@ def parse(data: bytes, suffix: str = "") -> PlainNetwork:
         raise InputError("it is empty.")
     is_workbook = data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
     try:
-        return _sifted(_workbook_entries(data) if is_workbook else _json_entries(data))
+        return sifted(_workbook_entries(data) if is_workbook else _json_entries(data))
     except RecursionError:
-        raise InputError(_NOT_A_NETWORK) from None
+        raise InputError(NOT_A_NETWORK) from None
 
 
 def _json_entries(data: bytes) -> dict[str, Any]:
@@ -110,15 +121,19 @@ def _json_entries(data: bytes) -> dict[str, Any]:
         if isinstance(error, json.JSONDecodeError) and error.doc.lstrip()[:1] == "{":
             place = f"line {error.lineno}, column {error.colno}"
             raise InputError(f"its JSON is cut short or garbled at {place}.") from None
-        raise InputError(_NOT_A_NETWORK) from None
+        raise InputError(NOT_A_NETWORK) from None
     if not isinstance(content, dict):
-        raise InputError(_NOT_A_NETWORK)
+        raise InputError(NOT_A_NETWORK)
     entries = {name: _json_entry(name, value) for name, value in content.items() if name[:1] != "_"}
     return {**entries, **_parameters(entries.get("parameters"))}
 
 
 def _json_entry(name: str, value: Any) -> Any:
-    if not isinstance(value, dict) or name in ("user_pf_options", "std_types") or name.startswith("res_"):
+    if (
+        not isinstance(value, dict)
+        or name in ("user_pf_options", "std_types", "profiles")
+        or name.startswith("res_")
+    ):
         return value
     try:
         if value.get("_class") in ("DataFrame", "GeoDataFrame"):
@@ -167,9 +182,10 @@ def _parameters(frame: Any) -> dict[str, Any]:
     return {name: cells[0] for name, cells in frame.columns.items()}
 
 
-def _sifted(entries: dict[str, Any]) -> PlainNetwork:
+def sifted(entries: dict[str, Any], profiles: Mapping[str, Columns] | None = None) -> PlainNetwork:
+    """`profiles` are SimBench's, where they do not come among the entries."""
     if not isinstance(entries.get("bus"), Frame):
-        raise InputError(_NOT_A_NETWORK)
+        raise InputError(NOT_A_NETWORK)
     for name, plural in (("bus", "buses"), ("line", "lines")):
         if not getattr(entries.get(name), "index", None):
             raise InputError(f"it has no {plural}.")
@@ -189,23 +205,30 @@ def _sifted(entries: dict[str, Any]) -> PlainNetwork:
     options = entries.get("user_pf_options")
     options = options if isinstance(options, dict) else {}
     plain.options.update({name: _scalar(options[name]) for name in OPTIONS if name in options})
+    if isinstance(controllers := entries.get("controller"), Frame):
+        add_controllers(plain.embedded, controllers.columns)
+    profiles = profiles or profile_tables(entries.get("profiles"))
+    add_simbench(plain.embedded, profiles, _with_profiles(plain))
+    entries = {name: value for name, value in entries.items() if name != "profiles" or not profiles}
     plain.notes.extend(_left_out(entries, [name for name in options if name not in OPTIONS]))
     return plain
+
+
+def _with_profiles(plain: PlainNetwork) -> Iterator[tuple[str, int, str]]:
+    for name in (name for name in DRIVEN if name in plain.tables):
+        frame = plain.tables[name]
+        pairs = zip(frame.index, frame.columns.get("profile", ()), strict=False)
+        yield from ((name, index, profile) for index, profile in pairs if isinstance(profile, str))
 
 
 def _left_out(entries: dict[str, Any], options: list[str]) -> Iterator[str]:
     others = []
     for name, value in entries.items():
-        known = name in (*ELEMENTS, *PARAMETERS, *_BOOKKEEPING, "user_pf_options")
+        known = name in (*ELEMENTS, *PARAMETERS, *_BOOKKEEPING, *_READ_ELSEWHERE, "user_pf_options")
         if known or name.startswith("res_") or name.endswith(("_std_types", "_geodata")):
             continue
         rows = len(value.index) if isinstance(value, Frame) else None
-        if name == "controller" and rows:
-            yield (
-                f"{count(rows, 'controller')} in the network file will not run: taps, set points and "
-                "switches stay as they were saved."
-            )
-        elif rows or (rows is None and value):
+        if rows or (rows is None and value):
             others.append(f"“{name}”" + (f" ({count(rows, 'row')})" if rows else ""))
     tables = (entries.get("trafo"), entries.get("trafo3w"))
     if any(True in one.columns.get("tap_dependent_impedance", ()) for one in tables if one):

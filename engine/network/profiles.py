@@ -10,8 +10,8 @@ import numpy as np
 
 from cablelife import resources
 from cablelife.engine.errors import InputError
-from cablelife.engine.network.clock import Clock, leap_days, moment, read_clock
-from cablelife.engine.network.columns import PROFILES, TIME
+from cablelife.engine.network.clock import Clock, clock_of, leap_days, moment
+from cablelife.engine.network.columns import PROFILES, STEP, TIME
 from cablelife.engine.network.grid import Grid
 from cablelife.engine.report.wording import count, duration, listing, percent
 from cablelife.engine.tables.spec import Column
@@ -24,16 +24,17 @@ SIMBENCH = Source(
     "IEE), made available under the Open Database License 1.0.",
 )
 _ELEMENT = re.compile(
-    r"(load|sgen|storage|gen)\.(.+?)(?:\.(p[_ ][mk]w|q[_ ][mk]var))?", re.IGNORECASE | re.DOTALL
+    r"(load|sgen|storage|gen)\.(.+?)(?:\.(p[_ ][mk]w|q[_ ][mk]var|scaling))?", re.IGNORECASE | re.DOTALL
 )
-_BRACKETED_END = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
+_POWER_UNIT = re.compile(r"\s*[(\[]\s*(?:([km]?)(w|var)(h?)|(%))\s*[)\]]$", re.IGNORECASE)
 _FULL_YEAR_DAYS = 360
 _MOST_DOUBTS = 5
 _SPIKE, _LARGE_FACTOR = 20, 10
 """Rules of thumb: times the usual high value of a column, and a factor that is more likely a percentage."""
 
 Target = tuple[str, int | None, str]
-"""A table or a kind of plant, one of its rows or None for all, and `p_mw`, `q_mvar` or `factor`."""
+"""A table or a kind of plant, one of its rows or None for all, and `factor`, `current_a` or one of
+`embedded.QUANTITIES`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +51,10 @@ class Profiles:
     notes: Sequence[str] = ()
     doubts: Sequence[str] = ()
     """Values that are used as written, but can hardly be meant."""
+
+    @property
+    def ones(self) -> int:
+        return int(self.values.shape[1]) - 1
 
     @property
     def span(self) -> str:
@@ -76,27 +81,31 @@ def built_in(load: str, pv: str, wind: str) -> Profiles:
     return Profiles(np.column_stack([*series, np.ones(len(steps))]), targets, days, 0.25, steps, SIMBENCH)
 
 
-def from_table(table: Table, grid: Grid) -> Profiles:
-    clock = read_clock(table, TIME)
+def mean_of_usual_load() -> float:
+    return float(_simbench()["mv_semiurb_pload"].mean())
+
+
+def from_table(table: Table, grid: Grid, step_min: float | None = None) -> Profiles:
+    clock = clock_of(table, step_min)
     targets: dict[Target, int] = {}
     series: list[np.ndarray] = []
     unused, doubts = [], []
     for column in table.columns:
-        if column.name == TIME.name:
+        if column.name in (TIME.name, STEP.name):
             continue
         if column.cells.count(None) == len(table):
             doubts += [f"Column “{column.header}” of the profiles is empty, and is not used."] * bool(
                 column.header
             )
             continue
-        if (found := _target(column, grid)) is None:
+        if (found := _target(column, grid, clock.step_h)) is None:
             unused.append(f"“{column.header or column.name}”")
             continue
         if found[0] in targets:
             raise InputError(f"The profiles have two columns for “{column.name}”.", table=table.key)
         targets[found[0]] = len(series)
-        series.append(found[1] * _numbers(table, column))
-        doubts += _doubts(table, column, found[0], series[-1])
+        series.append(found[1] * numbers_of(table, column))
+        doubts += doubts_about(table, column, found[0], series[-1])
     if not series:
         raise InputError(
             "The profiles have no column of load or generation. Name one load or sgen for factors on all such "
@@ -106,6 +115,21 @@ def from_table(table: Table, grid: Grid) -> Profiles:
     notes = [f"These columns of the profiles are not recognised, and not used: {listing(unused)}."] * bool(
         unused
     )
+    return assembled(series, targets, clock, table.source, notes, doubts)
+
+
+def assembled(
+    series: list[np.ndarray],
+    targets: dict[Target, int],
+    clock: Clock,
+    source: Source,
+    notes: list[str],
+    doubts: list[str],
+) -> Profiles:
+    for (table, row, quantity), place in list(targets.items()):
+        if quantity in ("p_mw", "q_mvar") and (table, row, "scaling") in targets:
+            targets[table, row, quantity] = len(series)
+            series.append(series[place] * series[targets[table, row, "scaling"]])
     values, steps, rows = _without_gaps(np.column_stack(series)[clock.rows], clock, notes)
     days = clock.start_day + steps * clock.step_h / 24
     if (hours := len(days) * clock.step_h) < 24 * _FULL_YEAR_DAYS:
@@ -121,37 +145,40 @@ def from_table(table: Table, grid: Grid) -> Profiles:
         days,
         clock.step_h,
         rows,
-        table.source,
+        source,
         [*notes, *clock.notes],
         doubts[:_MOST_DOUBTS],
     )
 
 
-def _target(column: TableColumn, grid: Grid) -> tuple[Target, float] | None:
+def _target(column: TableColumn, grid: Grid, step_h: float) -> tuple[Target, float] | None:
     """What a column drives, and the multiplier that brings it to MW, Mvar or a plain factor."""
-    name, share = column.name.strip(), 0.01 if column.unit == "pct" else 1.0
-    if column.unit in ("pct", "kw", "mw"):
-        name = _BRACKETED_END.sub("", name)
-    if column.unit in (None, "pct") and name.casefold() != TIME.name and PROFILES.column(name.casefold()):
-        return (name.casefold(), None, "factor"), share
-    match = _ELEMENT.fullmatch(name)
+    header = (column.header or column.name).strip()
+    unit = _POWER_UNIT.search(header)
+    bare, share = header[: unit.start()] if unit else header, 0.01 if column.unit == "pct" else 1.0
+    for name in (column.name.casefold(), bare.casefold()):
+        if column.unit in (None, "pct") and not (unit and unit[2]) and PROFILES.column(name):
+            return (name, None, "factor"), share
+    match = _ELEMENT.fullmatch(bare)
     if match is None:
         return None
     table, quantity = match[1].lower(), (match[3] or "factor").lower().replace(" ", "_")
-    if not match[3] and column.unit in ("kw", "mw"):
-        quantity = f"p_{column.unit}"
+    if quantity[1:3] == "_k":
+        quantity, share = quantity.replace("_k", "_m"), 0.001
+    elif not match[3] and (unit and unit[2]):
+        quantity = "p_mw" if unit[2].lower() == "w" else "q_mvar"
+        # A meter gives each step's energy.
+        share = {"": 1e-6, "k": 1e-3, "m": 1.0}[unit[1].lower()] / (step_h if unit[3] else 1)
     try:
         if table == "gen" and quantity.startswith("q"):
             raise InputError("a voltage-controlled generator sets its own reactive power.")
         row = grid.one(table, match[2])
     except InputError as error:
         raise InputError(f"Column “{column.name}” of the profiles: {error}", table=PROFILES.key) from None
-    if quantity == "factor":
-        return (table, row, quantity), share
-    return (table, row, quantity.replace("_k", "_m")), 0.001 if "_k" in quantity else 1.0
+    return (table, row, quantity), share
 
 
-def _doubts(table: Table, column: TableColumn, target: Target, values: np.ndarray) -> Iterator[str]:
+def doubts_about(table: Table, column: TableColumn, target: Target, values: np.ndarray) -> Iterator[str]:
     """A logger's −999 or 9999 would otherwise pass as a load."""
     place, size = f"Column “{column.header or column.name}” of the profiles", np.abs(values)
     usual = np.quantile(size[size > 0], 0.9) if (size > 0).any() else 0.0
@@ -169,7 +196,7 @@ def _doubts(table: Table, column: TableColumn, target: Target, values: np.ndarra
         yield f"{place} is empty in {rows(empty)}. That counts as a gap in all columns: write 0 for no power."
 
 
-def _numbers(table: Table, column: TableColumn) -> np.ndarray:
+def numbers_of(table: Table, column: TableColumn) -> np.ndarray:
     # Checking every distinct cell is slow for a wide table, and only needed to name a bad one.
     if set(map(type, column.cells)) <= {float, type(None)}:
         values = np.array(column.cells, dtype=float)

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from cablelife.engine.assets.columns import CABLES
 from cablelife.engine.network.columns import PROFILES, SCENARIO, SCENARIOS
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Input, Settings
@@ -15,8 +16,26 @@ LOAD_SHAPES = {"rural": "Rural", "semiurb": "Semi-urban", "urban": "Urban", "com
 Year = Annotated[int, Field(ge=1880, le=2200)]
 
 
+ALL_PAPER = "paper"
+
+
 def _built_in_profiles(project: Project) -> bool:
     return not project.tables.get(PROFILES.key)
+
+
+def has_file(project: Project) -> bool:
+    stored = project.stored_settings.get("network.source", {})
+    return bool(stored.get("built_in") or stored.get("content"))
+
+
+def uses_file(project: Project) -> bool:
+    return has_file(project) and not (
+        project.settings(ListSettings).preferred and CABLES.key in project.tables
+    )
+
+
+def _uses_list(project: Project) -> bool:
+    return not uses_file(project)
 
 
 def _has_scenarios(project: Project) -> bool:
@@ -40,7 +59,7 @@ class ViewSettings(Settings):
         Input(
             "Year shown",
             "For currents, temperatures and the map, where the scenario grows. The remaining life counts all years.",
-            labels={"first": "The first", "last": "The last of growth"},
+            labels={"first": "First year", "last": "End of load growth"},
             shown=_has_scenarios,
         ),
     ] = "last"
@@ -49,9 +68,56 @@ class ViewSettings(Settings):
         Input(
             "Cable",
             "The index or name of a line. A click on the map or the list chooses one too.",
-            placeholder="the fastest to age",
+            placeholder="the most urgent",
         ),
     ] = ""
+    colour: Annotated[
+        Literal["loading", "temperature", "ageing", "faults", "grade"],
+        Input(
+            "Colour the map by",
+            "Faults come from Fleet, and grades from Tan δ.",
+            labels={
+                "loading": "Loading",
+                "temperature": "Temperature",
+                "ageing": "Thermal ageing",
+                "faults": "Expected faults",
+                "grade": "Tan δ grade",
+            },
+        ),
+    ] = "loading"
+
+
+class ListSettings(Settings):
+    key = "network.list"
+    preferred: Annotated[
+        bool,
+        Input(
+            "Use the register instead of the network file",
+            "Builds the network from the cable register and the stations.",
+            shown=lambda project: has_file(project) and CABLES.key in project.tables,
+            expert=True,
+        ),
+    ] = False
+    system_kv: Annotated[
+        Annotated[float, Field(gt=0, le=800)] | None,
+        Input(
+            "System voltage",
+            "For cables that have none in the register.",
+            "kV",
+            placeholder="by type",
+            shown=_uses_list,
+        ),
+    ] = None
+    power_factor: Annotated[
+        float,
+        Field(ge=0.5, le=1),
+        Input(
+            "Power factor",
+            "Of the stations' loads. The default is an assumption.",
+            expert=True,
+            shown=_uses_list,
+        ),
+    ] = 0.95
 
 
 class ProfileSettings(Settings):
@@ -83,6 +149,25 @@ class ProfileSettings(Settings):
             expert=True,
         ),
     ] = "pv"
+    from_file: Annotated[
+        bool,
+        Input(
+            "Use the network file's own profiles",
+            "Where it has any. Otherwise the built-in year is used.",
+            expert=True,
+            shown=has_file,
+        ),
+    ] = True
+    step_min: Annotated[
+        Annotated[float, Field(ge=0.1, le=1440)] | None,
+        Input(
+            "Length of a step",
+            "For profiles whose steps are only numbered.",
+            "min",
+            placeholder="guess",
+            expert=True,
+        ),
+    ] = None
 
 
 class CableSettings(Settings):
@@ -93,7 +178,11 @@ class CableSettings(Settings):
         Input(
             "Cable type",
             "For every cable that has none in the table of single lines or in the cable register.",
-            choices=lambda project: [("", "Guess for each line"), *type_choices(project)],
+            choices=lambda project: [
+                ("", "Guess for each line"),
+                (ALL_PAPER, "All paper, sized by resistance"),
+                *type_choices(project),
+            ],
         ),
     ] = ""
     year_laid: Annotated[
@@ -133,6 +222,15 @@ class PlanSettings(Settings):
             "Growth lasts", "After this time load and generation stay level.", "years", shown=_has_scenarios
         ),
     ] = 20
+    assumed_growth: Annotated[
+        float,
+        Field(ge=0, le=0.5),
+        Input(
+            "Load growth",
+            "Each year, to say when headroom runs out where the scenario has no growth. The default is an assumption.",
+            percent=True,
+        ),
+    ] = 0.015
 
 
 class BudgetSettings(Settings):
@@ -149,3 +247,8 @@ class BudgetSettings(Settings):
             placeholder="unknown",
         ),
     ] = None
+    discount: Annotated[
+        float,
+        Field(ge=0, le=0.5),
+        Input("Discount rate", "Without inflation. The default is an assumption.", percent=True),
+    ] = 0.04

@@ -3,7 +3,10 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
+from cablelife.engine.assets import columns as assets
 from cablelife.engine.errors import InputError, MissingInputError
+from cablelife.engine.network.columns import SCADA
+from cablelife.engine.network.settings import ListSettings, has_file
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings
@@ -41,35 +44,64 @@ class StoredNetwork(Settings):
 
 
 def has_network(project: Project) -> bool:
-    stored = project.stored_settings.get(StoredNetwork.key, {})
-    return bool(stored.get("built_in") or stored.get("content"))
+    """Or a cable list with the loads to make one of."""
+    cables, stations = (project.tables.get(spec.key) for spec in (assets.CABLES, assets.STATIONS))
+    listed = cables is not None and (
+        cables.has(assets.PEAK) or (stations is not None and cables.has(assets.FROM))
+    )
+    return has_file(project) or listed or SCADA.key in project.tables
 
 
 def open_network(project: Project, path: Path) -> Project:
+    """From a pandapower file, or from SimBench's folder or its table of nodes."""
     import hashlib
 
+    from cablelife.engine.network import simbench
     from cablelife.engine.network.grid import build
     from cablelife.engine.network.plain import parse
 
+    path = path.parent if path.name == simbench.NODES else path
     try:
-        if not path.is_file():
+        if not (path.is_file() or path.is_dir()):
             raise InputError("it is not a file." if path.exists() else "there is no such file.")
-        if path.stat().st_size > _MOST_BYTES:
+        files = (
+            simbench.files_of(path)
+            if path.is_dir() and (path / simbench.NODES).is_file()
+            else [path] * path.is_file()
+        )
+        if sum(one.stat().st_size for one in files) > _MOST_BYTES:
             raise InputError(f"it is larger than {_MOST_BYTES // 10**6} MB.")
-        data = path.read_bytes()
-        plain = parse(data, path.suffix)
+        data = b"".join(one.read_bytes() for one in files)
+        plain = simbench.read_folder(path) if path.is_dir() else parse(data, path.suffix)
         build(plain)
     except (InputError, OSError) as error:
         cause = f"{error.strerror}." if isinstance(error, OSError) else error
         raise InputError(f"“{path.name}” cannot be used as a network: {cause}") from None
-    stored = StoredNetwork(name=path.name, sha256=hashlib.sha256(data).hexdigest(), content=plain.as_text())
-    return project.with_settings(stored)
+    stored = StoredNetwork(
+        name=path.resolve().name, sha256=hashlib.sha256(data).hexdigest(), content=plain.as_text()
+    )
+    return project.with_settings(stored, project.settings(ListSettings).changed(preferred=False))
+
+
+def is_from_file(context: Context) -> bool:
+    stored = context.settings(StoredNetwork)
+    listed = context.settings(ListSettings).preferred and context.whole_table(assets.CABLES) is not None
+    return bool(stored.built_in or stored.content) and not listed
 
 
 def network(context: Context) -> "Grid":
+    if is_from_file(context):
+        return context.shared(_from_file)
+    if not (context.optional_table(assets.CABLES) or context.optional_table(SCADA)):
+        raise MissingInputError("Open a cable list or a network, or load an example.")
+    context.progress(0, "Building the network")
+    from cablelife.engine.network.listed import from_register
+
+    return from_register(context)
+
+
+def _from_file(context: Context) -> "Grid":
     stored = context.settings(StoredNetwork)
-    if not (stored.built_in or stored.content):
-        raise MissingInputError("Open a network, or load an example.")
     context.progress(0, "Loading the network")
     from cablelife.engine.network.grid import build
     from cablelife.engine.network.plain import PlainNetwork

@@ -11,7 +11,7 @@ from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.network.cables import Cable
 from cablelife.engine.network.clock import moment
-from cablelife.engine.network.flow import Flow, with_flow
+from cablelife.engine.network.flow import Flow, NoFlow, with_flow
 from cablelife.engine.network.loading import Loading
 from cablelife.engine.network.profiles import Profiles
 from cablelife.engine.progress import Progress
@@ -180,6 +180,8 @@ def _across_gaps(
 
 
 def _flow_text(flow: Flow) -> str:
+    if isinstance(flow, NoFlow):
+        return "There is no power flow: each cable carries its logged current, or its peak load in the load shape."
     if flow.step_by_step_because:
         return f"Each step was solved by pandapower's runpp, because {flow.step_by_step_because}."
     text = "All steps were solved together on pandapower's admittance matrix."
@@ -202,7 +204,7 @@ def _warnings(year: Year, flow: Flow, profiles: Profiles, cables: Sequence[Cable
     if hot := [cable.label for cable, over in zip(cables, year.tally.overheated, strict=True) if over]:
         yield (
             f"The conductor of {listing(hot, 4)} would pass {CEILING_C:g} °C, which destroys a cable. Temperatures "
-            "are cut off there, and the life counts as used up."
+            "are cut off there."
         )
     hours = zip(cables, year.tally.above_limit_h, year.tally.overheated, strict=True)
     if warm := [cable.label for cable, above_h, over in hours if above_h and not over]:

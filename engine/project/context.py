@@ -25,7 +25,12 @@ class _Reads:
     calibrated: bool = False
     """Whether calibrated bounds were wanted, so that a draft differs from the final result."""
 
+    awaited: dict[Callable[[Context], Any], Results] = field(default_factory=dict)
+    """Calculations that were done without, since they had not been run."""
+
     def hold_in(self, project: Project) -> bool:
+        if any(results.current(one, project) is not None for one, results in self.awaited.items()):
+            return False
         return all(project.tables.get(key) is table for key, table in self.tables.items()) and all(
             project.stored_settings.get(key) == values for key, values in self.settings.items()
         )
@@ -33,6 +38,7 @@ class _Reads:
     def add(self, other: _Reads) -> None:
         self.tables.update(other.tables)
         self.settings.update(other.settings)
+        self.awaited.update(other.awaited)
         self.calibrated |= other.calibrated
 
 
@@ -96,6 +102,13 @@ class Context:
 
         tables = ((self.whole_table(spec), spec) for spec in specs)
         return [text for table, spec in tables if table for text in input_warnings(table, spec, grouping)]
+
+    def if_known(self, calculation: Callable[[Context], R]) -> R | None:
+        """The result of a slow calculation, if it has been run on this input. Nothing is started."""
+        if self._results.current(calculation, self._project) is not None:
+            return self.shared(calculation)
+        self._reads.awaited[calculation] = self._results
+        return None
 
     def shared(self, calculation: Callable[[Context], R]) -> R:
         """Runs a module-level function, or reuses its result if all that it read is unchanged."""

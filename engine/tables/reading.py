@@ -162,10 +162,12 @@ def best_spec(
     grids = opened.grids(options or ReadOptions(), progress)
 
     def score(spec: TableSpec, grid: Grid) -> tuple[float, int]:
-        known = names_found(_preview(grid, spec), spec)
+        layout = _preview(grid, spec)
+        known = names_found(layout, spec)
         lacks = lacks_of(spec, known)
         beyond_a_form = sum(not any(column.fillable for column in lack.columns) for lack in lacks)
         untold = bool(spec.telling) and not any(column.name in known for column in spec.telling)
-        return len(known) - 2 * (beyond_a_form + untold) + spec.any_columns / 2, -len(lacks)
+        own = 0 if spec.recognised is None else 3 if spec.recognised(layout.headers) else -1
+        return len(known) + own - 2 * (beyond_a_form + untold) + spec.any_columns / 2, -len(lacks)
 
     return max(specs, key=lambda spec: max(score(spec, grid) for grid in grids.values()))

@@ -35,6 +35,8 @@ class Column:
     """In a date column, the month and day that a year alone stands for: "01-01"."""
     if_dates: Column | None = None
     """The column that takes its place where a file gives dates instead of years."""
+    if_undated: Column | None = None
+    """The column that takes its place where a file only numbers its steps, or gives times of day."""
     rewritten: Callable[[str], str] | None = None
     """Turns the field's own notation into a plain value, and leaves any other text as it is."""
     from_titles: Callable[[Sequence[str]], str | None] | None = None
@@ -101,6 +103,8 @@ class TableSpec:
     """Its rows are events with dates, so more sheets and files are more of the same."""
     telling: tuple[Column, ...] = ()
     """A file with none of these columns is more likely another kind of table."""
+    recognised: Callable[[Sequence[str]], bool] | None = None
+    """Tells a file of this kind by its headers, where they are the user's own names."""
 
     @property
     def of_lives(self) -> bool:

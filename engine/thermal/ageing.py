@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -31,6 +31,8 @@ _STANDING = {
     ("paper", "arrhenius"): "an assumption: it equals halving every 8 K (6 to 10 K) at 65 °C",
     ("xlpe", "arrhenius"): "Mazzanti's (2007), seen second-hand; its range of ±20 % is an assumption",
     ("xlpe", "montsinger"): "an assumption: it equals B = 12,430 K (±20 %) at 90 °C",
+    ("pvc", "montsinger"): "an assumption: the rule of thumb that life halves every 10 K",
+    ("pvc", "arrhenius"): "an assumption: it equals halving every 10 K (8 to 12 K) at 70 °C",
 }
 
 
@@ -39,7 +41,7 @@ def _uses(insulation: Insulation, law: LawName) -> Callable[[Project], bool]:
 
 
 def _input(insulation: Insulation, what: str, law: LawName = "montsinger") -> Input:
-    name = "Paper" if insulation == "paper" else "XLPE"
+    name = "Paper" if insulation == "paper" else INSULATIONS[insulation]
     standing, shown = f"The default is {_STANDING[insulation, law]}.", _uses(insulation, law)
     constant, meaning = {
         "montsinger": ("halving step", "Life halves with each rise of this size."),
@@ -50,6 +52,11 @@ def _input(insulation: Insulation, what: str, law: LawName = "montsinger") -> In
         "law": ("law", "How the rate of ageing rises with temperature.", {"labels": _LAWS}),
         "life": ("life", f"At the reference temperature, held constantly. {assumed}", {"unit": "years"}),
         "reference": ("reference", f"The temperature at which that life holds. {assumed}", {"unit": "°C"}),
+        "emergency": (
+            "emergency",
+            f"Beyond it the ageing law does not hold, and no life is given. {assumed}",
+            {"unit": "°C"},
+        ),
         "constant": (constant, f"{meaning} {standing}", {"unit": "K", "shown": shown}),
         "range": ("range", f"The lowest and highest {constant} to allow for.", {"unit": "K", "shown": shown}),
     }
@@ -120,6 +127,19 @@ class AgeingSettings(Settings):
     xlpe_halving_range_k: Annotated[Halvings, _input("xlpe", "range")] = (6.1, 9.2)
     xlpe_activation_k: Annotated[Activation, _input("xlpe", "constant", "arrhenius")] = 12_430
     xlpe_activation_range_k: Annotated[Activations, _input("xlpe", "range", "arrhenius")] = (9900, 14_900)
+    pvc_law: Annotated[LawName, _input("pvc", "law")] = "montsinger"
+    pvc_life_years: Annotated[Years, _input("pvc", "life")] = 40
+    pvc_reference_c: Annotated[Reference, _input("pvc", "reference")] = 70
+    pvc_halving_k: Annotated[Halving, _input("pvc", "constant")] = 10
+    pvc_halving_range_k: Annotated[Halvings, _input("pvc", "range")] = (8, 12)
+    pvc_activation_k: Annotated[Activation, _input("pvc", "constant", "arrhenius")] = 8200
+    pvc_activation_range_k: Annotated[Activations, _input("pvc", "range", "arrhenius")] = (6800, 10_200)
+    paper_emergency_c: Annotated[Reference, _input("paper", "emergency")] = 100
+    xlpe_emergency_c: Annotated[Reference, _input("xlpe", "emergency")] = 130
+    pvc_emergency_c: Annotated[Reference, _input("pvc", "emergency")] = 95
+
+    def emergency_c(self, insulation: Insulation) -> float:
+        return float(getattr(self, f"{insulation}_emergency_c"))
 
     def law(self, insulation: Insulation) -> Law:
         name = getattr(self, f"{insulation}_law")
@@ -143,7 +163,8 @@ class AgeingSettings(Settings):
         return (
             f"Ageing of {INSULATIONS[insulation]} follows {_LAWS[law.name]}, with {rule} {value} K "
             f"({low} to {high} K). That constant is {constant}. The life of {law.life_years:g} years at "
-            f"{law.reference_c:g} °C is {life}; the range allows it ±{percent(self.life_doubt)}."
+            f"{law.reference_c:g} °C is {life}; the range allows it ±{percent(self.life_doubt)}. "
+            f"No life is given beyond an assumed emergency temperature of {self.emergency_c(insulation):g} °C."
         )
 
 
@@ -159,6 +180,28 @@ class RemainingLife:
     assumption: str
     """About past service, in a sentence."""
     horizon_years: float
+    void: bool = False
+    """The cable is too hot for the ageing law in the first year. `years` is then 0, and is not to be quoted."""
+
+    def too_hot_after(self, years: float) -> "RemainingLife":
+        """A life ends no later than the year in which the cable passes its emergency temperature."""
+        ends = (
+            min(math.inf if end is None else end, years)
+            for end in (self.years.value, self.years.lower, self.years.upper)
+        )
+        return replace(self, years=Estimate(*ends), void=not years)
+
+    @property
+    def data(self) -> dict[str, Any]:
+        """For JSON."""
+        ends = {"value": self.end_year, "lower": self.earliest_year, "upper": self.latest_year}
+        return {
+            "thermally_limited": self.limited,
+            "beyond_emergency": self.void,
+            "remaining_life_years": dict.fromkeys(ends) if self.void else self.years,
+            "end_year": dict.fromkeys(ends) if self.void else ends,
+            "past_service": self.assumption,
+        }
 
     @property
     def limited(self) -> bool:
@@ -181,6 +224,8 @@ class RemainingLife:
         """Such as "31.0 years (18 to 52)"."""
         beyond = f"over {self.horizon_years:g}"
         low, high = (beyond if y is None else number(y, 2) for y in (self.years.lower, self.years.upper))
+        if self.void:
+            return "not given: too hot for the ageing law"
         if self.years.lower is None:
             return NOT_LIMITED
         if not self.limited:
@@ -193,25 +238,22 @@ class RemainingLife:
 
     def wording(self, overloaded: bool) -> str:
         """A cable that passes its temperature limit is never called "not thermally limited"."""
-        return (
-            self.text.replace(NOT_LIMITED, f"overloaded, but over {self.horizon_years:g} years")
-            if overloaded
-            else self.text
-        )
+        return "overloaded" if overloaded and not self.limited else self.text
 
     def verdict(self, overloaded: bool) -> str:
+        advice = "It is overloaded: relieve or reinforce it." * overloaded
+        if self.void:
+            return f"{advice} At such heat the ageing law does not hold, so no life is given.".strip()
         if self.limited:
-            return f"Its {'remaining ' if self.years.value else ''}thermal life is {self.text}."
-        return (
-            f"By its ageing alone it is {self.text}, but it is overloaded."
-            if overloaded
-            else f"It is {self.text}."
-        )
+            return (
+                f"{advice} Its {'remaining ' if self.years.value else ''}thermal life is {self.text}.".strip()
+            )
+        return advice or f"It is {self.text}."
 
     def headline(self, overloaded: bool) -> str:
         """The lower end of the range, as the value to plan on. An overload is no ground for a long life."""
-        if self.years.lower is None:
-            return "The cable is overloaded." * overloaded
+        if self.years.lower is None or overloaded or self.void:
+            return "Plan to relieve or reinforce this cable." * (overloaded or self.void)
         if self.years.lower < 1:
             return "Plan on a thermal life of under a year."
         return f"Plan on a thermal life of {number(self.years.lower, 2)} years."

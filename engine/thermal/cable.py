@@ -6,7 +6,7 @@ from typing import Literal
 
 from cablelife.engine.errors import InputError
 
-Insulation = Literal["paper", "xlpe"]
+Insulation = Literal["paper", "xlpe", "pvc"]
 Bonding = Literal["both_ends", "both_ends_with_eddy", "single_point"]
 
 BONDINGS: dict[Bonding, str] = {
@@ -14,7 +14,7 @@ BONDINGS: dict[Bonding, str] = {
     "both_ends_with_eddy": "At both ends, with eddy losses",
     "single_point": "At one point, or cross-bonded",
 }
-INSULATIONS: dict[Insulation, str] = {"paper": "paper", "xlpe": "XLPE"}
+INSULATIONS: dict[Insulation, str] = {"paper": "paper", "xlpe": "XLPE", "pvc": "PVC"}
 CEILING_C = 250.0
 """No temperature above this is reported: the insulation is destroyed and the model means nothing."""
 
@@ -57,7 +57,7 @@ MATERIALS = {
 
 @dataclass(frozen=True)
 class CableType:
-    """Paper is a belted cable with three sector conductors; XLPE is three single cores in touching trefoil.
+    """One cable with three loaded sector conductors, or three screened cores in touching trefoil.
 
     The layers are thicknesses, from the conductor outwards.
     """
@@ -75,6 +75,7 @@ class CableType:
     insulation_mm: float
     """In a belted cable, from conductor to sheath."""
     sheath: str
+    """A metal, or "none"."""
     sheath_mm: float
     serving: str
     serving_mm: float
@@ -91,7 +92,11 @@ class CableType:
 
     @property
     def belted(self) -> bool:
-        return self.insulation == "paper"
+        """Whether the cores lie in one sheath, with no screens of their own."""
+        screened = self.insulation_screen_mm > 0 and not self.between_cores_mm
+        return not screened and (
+            self.insulation != "xlpe" or (self.voltage_kv <= 1 and self.between_cores_mm > 0)
+        )
 
     @property
     def cores(self) -> int:

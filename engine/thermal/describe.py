@@ -36,7 +36,7 @@ def method_facts(cables: Iterable[CableType], settings: AgeingSettings) -> list[
 def circuit_facts(circuit: Circuit) -> list[tuple[str, str]]:
     """How a circuit is laid, and the terms of its rating."""
     cable, laid, rated = circuit.cable, circuit.installation, rating(circuit)
-    layout = "One belted cable" if cable.belted else "Three single cores in touching trefoil"
+    layout = "One cable with three loaded cores" if cable.belted else "Three single cores in touching trefoil"
     others = f", beside {count(int(laid.neighbours), 'like circuit')} {laid.spacing_m:g} m apart"
     season = (
         f" ± {laid.ground_swing_k:g} K, warmest on day {laid.warmest_day:g}" if laid.ground_swing_k else ""

@@ -4,13 +4,20 @@ import math
 import re
 from dataclasses import dataclass
 
-from cablelife.engine.assets.designations import insulation_of
+from cablelife.engine.assets.designations import family, insulation_of
 from cablelife.engine.thermal.cable import INSULATIONS, CableType, Insulation
 from cablelife.engine.thermal.library import Library, cable_library
 
 _ALUMINIUM = re.compile(r"\bNA[2EHKY]|\bA2X|(?<![A-Z])AL(?![A-Z])|ALUMIN")
 _COPPER = re.compile(r"\bN[2EHKY]|(?<![A-Z])CU(?![A-Z])|COPPER")
 _SIZE = re.compile(r"(?<!\d)([134]) ?[X×] ?(\d{2,4})(?!\d)")
+_BARE_SIZE = re.compile(r"(?<![\d./])()(\d{2,3}) ?(?=MM|AL\b|CU\b)")
+
+
+def library_insulation(insulation: str) -> Insulation | None:
+    """The library's word for it. In a mixed circuit the paper sets the limit."""
+    kinds: dict[str, Insulation] = {"paper": "paper", "mixed": "paper", "pe": "xlpe"}
+    return kinds.get(family(insulation)) or ("pvc" if insulation_of(insulation) == "PVC" else None)
 
 
 @dataclass(frozen=True)
@@ -35,9 +42,9 @@ def guess_type(
         return Guess(library[name], f"Guessed from the standard type, which has the name {name}.", False)
     code = name.upper().replace("_", " ")
     named = insulation_of(name)
-    insulation: Insulation | None = "paper" if "PILC" in named else "xlpe" if "XLPE" in named else None
+    insulation = library_insulation(named)
     metal = "aluminium" if _ALUMINIUM.search(code) else "copper" if _COPPER.search(code) else None
-    size = _SIZE.search(code)
+    size = _SIZE.search(code) or _BARE_SIZE.search(code)
     known_resistance = 0 < resistance_ohm_per_km < math.inf
 
     def misfit(cable: CableType) -> float:
@@ -47,8 +54,12 @@ def guess_type(
         off = abs(math.log(cable.resistance_ohm_per_km / resistance_ohm_per_km))
         return off + 0.15 * (cable.conductor != "aluminium")
 
-    pool = _at_voltage(list(library.values()), voltage_kv)
-    pool = [cable for cable in pool if cable.insulation == (insulation or "xlpe")] or pool
+    usual = insulation or ("pvc" if voltage_kv <= 1 else "xlpe")
+    pool = _at_voltage(
+        [one for one in library.values() if one.insulation == insulation] or list(library.values()),
+        voltage_kv,
+    )
+    pool = [cable for cable in pool if cable.insulation == usual] or pool
     pool = [cable for cable in pool if cable.conductor == metal] or pool
     sized = [cable for cable in pool if size and cable.area_mm2 == float(size[2])]
     cable = min(sized or pool, key=misfit)
@@ -61,7 +72,7 @@ def guess_type(
     faults = _faults(cable, voltage_kv, resistance_ohm_per_km if known_resistance else None, bool(sized))
     if (insulation and insulation != cable.insulation) or (not insulation and named):
         faults.append("The name points to an insulation that the library lacks at this voltage.")
-    if size and size[1] != "1" and not cable.belted:
+    if size and size[1] in ("3", "4") and not cable.belted and cable.insulation != "paper":
         faults.append("The name points to a multicore cable, and this type is single cores in trefoil.")
     return Guess(cable, " ".join([f"Guessed from {', '.join(clues)}.", *assumed, *faults]), bool(faults))
 
@@ -77,7 +88,7 @@ def _faults(
     cable: CableType, voltage_kv: float, resistance_ohm_per_km: float | None, sized: bool
 ) -> list[str]:
     faults = []
-    if not 0.55 * cable.voltage_kv <= voltage_kv <= 1.2 * cable.voltage_kv:
+    if not (0.55 if cable.voltage_kv > 1 else 0.2) * cable.voltage_kv <= voltage_kv <= 1.2 * cable.voltage_kv:
         faults.append(f"The library has no type for {voltage_kv:g} kV.")
     if resistance_ohm_per_km is None:
         faults += [] if sized else ["Nothing tells its size."]

@@ -20,9 +20,9 @@ from cablelife.engine.thermal.cable import METALS, CableType
 Library = Mapping[str, CableType]
 _SPELLINGS = {"al": "aluminium", "aluminum": "aluminium", "cu": "copper", "pb": "lead", "pilc": "paper"}
 _WORDS = {
-    "insulation": ("paper", "xlpe"),
+    "insulation": ("paper", "xlpe", "pvc"),
     "conductor": ("aluminium", "copper"),
-    "sheath": ("lead", "aluminium", "copper"),
+    "sheath": ("lead", "aluminium", "copper", "none"),
     "serving": ("pe", "pvc", "jute"),
 }
 
@@ -46,7 +46,7 @@ BASED_ON = Column(
 )
 SOURCE = Column("source", "Source", "text", help="Where the figures come from, for the report.")
 _FIGURES = (
-    _word("insulation", "Insulation", "Paper is belted, with three cores; XLPE is single cores in trefoil."),
+    _word("insulation", "Insulation", "With an insulation screen, a cable is three cores in trefoil."),
     Column("voltage_kv", "Voltage", unit="kv", help="Between phases.", above=0, at_most=800),
     _word("conductor", "Conductor metal"),
     _area("area", "Conductor area", "Of one conductor.", 1),
@@ -75,7 +75,7 @@ _FIGURES = (
     _layer("insulation_screen", "Insulation screen"),
     _layer("between_cores", "Between conductors", "The insulation between two conductors of a belted cable."),
     _word("sheath", "Sheath metal"),
-    _layer("sheath", "Sheath thickness", "Of the metal sheath or wire screen.", optional=False),
+    _layer("sheath", "Sheath thickness", "Of the metal sheath or wire screen; 0 for none."),
     _area("wires", "Screen wires", "The area of a wire screen; 0 for a closed sheath."),
     _layer("bedding", "Bedding"),
     _layer("armour", "Armour thickness", "Of steel tapes, on a belted cable."),
@@ -210,10 +210,12 @@ def _fault(cable: CableType) -> str | None:
         )
     if bool(cable.armour_mm) != bool(cable.armour_mm2):
         return "armour needs both its thickness and its area."
+    if (cable.sheath == "none") != (not cable.sheath_mm) or not (cable.sheath_mm or cable.belted):
+        return "a metal sheath needs its thickness, and screened cores need a sheath."
     if not cable.belted:
         return "armour on single-core cables is not modelled." if cable.armour_mm else None
     if not cable.between_cores_mm:
-        return "a belted paper cable needs the thickness between its conductors."
+        return "a belted cable needs the thickness between its conductors."
     if cable.conductor_screen_mm or cable.insulation_screen_mm or cable.wires_mm2:
-        return "paper cable is modelled as belted, with a closed sheath: it has no screens."
+        return "with a thickness between its conductors, a cable is modelled as belted: it has no screens."
     return None

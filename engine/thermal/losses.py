@@ -91,6 +91,8 @@ def _eddy_factor(cable: CableType, omega: float, resistivity_ohm_m: float, sheat
 
 
 def _belted_sheath(cable: CableType, hz: float, temperature_c: float) -> float:
+    if not cable.sheath_mm:
+        return 0.0
     sheath = _sheath_resistivity_ohm_m(cable, temperature_c) / (cable.sheath_mm2 * 1e-6)
     filling = ((cable.conductor_mm + cable.between_cores_mm) / cable.mean_sheath_mm) ** 2
     eddy = 0.94 * sheath * filling / (1 + (sheath * 1e7 / (2 * math.pi * hz)) ** 2)

@@ -127,6 +127,7 @@ def verdict(context: Context) -> Verdict:
     start = past.record.start
     year = years.year or (start + timedelta(hours=tally.total_h) if start else date.today()).year
     life = remaining_life({year: used}, cable.insulation, ageing, years.year_laid)
+    life = life.too_hot_after(0) if tally.peak_c[0] > ageing.emergency_c(cable.insulation) else life
     rating_a = rating(past.circuit).current_a
     warnings = tally.warnings(["this cable"]) + _heat_warnings(past, tally, rating_a)
     if tally.total_h < 0.95 * HOURS_PER_YEAR:

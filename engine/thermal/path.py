@@ -30,7 +30,7 @@ def parts(cable: CableType) -> tuple[Part, Part, Part]:
     hidden = 1.0 if cable.belted else 1.6
     bedding = _layer("jute", cable.mean_sheath_mm + cable.sheath_mm, cable.bedding_mm, hidden)
     serving = _layer(cable.serving, cable.overall_mm - 2 * cable.serving_mm, cable.serving_mm, hidden)
-    sheath_j_mk = cable.sheath_mm2 * METALS[cable.sheath].heat_capacity_mj_m3k
+    sheath_j_mk = cable.sheath_mm2 and cable.sheath_mm2 * METALS[cable.sheath].heat_capacity_mj_m3k
     between, outside = ((bedding,), (serving,)) if cable.armour_mm2 else ((), (bedding, serving))
     return (
         _belted_cores(cable) if cable.belted else _single_core(cable),

@@ -59,7 +59,7 @@ def summary(context: Context) -> list[Block]:
         ("Peak temperature", peak),
         ("Above the limit", duration(tally.above_limit_h[0]) if tally.above_limit_h[0] else "never"),
         ("Life used per year", "all of it" if tally.overheated[0] else shares),
-        ("Remaining life", f"{life.wording(overloaded)}, from {life.from_year}"),
+        ("Thermal life", life.wording(overloaded) + f", from {life.from_year}" * (not life.void)),
         ("End year", _end_year(life)),
         ("Past service", life.assumption),
         (
@@ -85,6 +85,8 @@ def method(context: Context) -> Details:
 
 
 def _end_year(life: RemainingLife) -> str:
+    if life.void:
+        return "not given"
     beyond = f"after {life.from_year + int(life.horizon_years)}"
     if life.earliest_year == life.latest_year:
         return str(life.end_year or beyond)

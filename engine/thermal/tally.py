@@ -87,7 +87,7 @@ class Tally:
         if hot := [names[i] for i in np.flatnonzero(self.overheated).tolist()]:
             found.append(
                 f"The conductor of {listing(hot)} would pass {CEILING_C:g} °C, which destroys a cable. "
-                "Temperatures are cut off there, later ones mean little, and the life counts as used up. "
+                "Temperatures are cut off there, and later ones mean little. "
                 "Check the currents, their unit and the cable type."
             )
         partly = np.flatnonzero((self.unknown_h > 0) & (self._known_h > 0))

@@ -39,7 +39,7 @@ class SectionPage(QStackedWidget):
         self._drafted = False
         """Whether the result in sight is the draft of the one that is being worked out."""
         self.empty = EmptyState(document)
-        self.empty.offer(section.needs, () if section.openers else section.tables, analysis.examples)
+        self.empty.offer(section.needs, section.tables, analysis.examples)
         self.form = SettingsForm(document, section.settings)
         self.outputs = Outputs(document, section)
         self.runner = Runner(self)

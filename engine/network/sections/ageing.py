@@ -1,42 +1,69 @@
-"""The main result: which cables age fastest, on a map and in a list."""
+"""The main result: which cables need relief or renewal, on a map and in a list."""
 
-from collections.abc import Sequence
+import copy
+import math
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 
+from cablelife.engine.errors import InputError
+from cablelife.engine.files import write_atomically
 from cablelife.engine.network import columns as col
 from cablelife.engine.network.cables import cables
-from cablelife.engine.network.layout import Layout, lay_out
+from cablelife.engine.network.drawing import Drawn, Shade, graded, network_map
+from cablelife.engine.network.headroom import RELIEVE_NOW, Margin
+from cablelife.engine.network.layout import layout
 from cablelife.engine.network.scenarios import AS_IT_IS
 from cablelife.engine.network.sections import common
 from cablelife.engine.network.sections.common import View
-from cablelife.engine.network.source import StoredNetwork, network
+from cablelife.engine.network.settings import PlanSettings, ViewSettings
+from cablelife.engine.network.study import study
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.blocks import Answer, Block, Lead, ResultCell, ResultTable, Shown, Warnings
+from cablelife.engine.report.blocks import (
+    Answer,
+    Block,
+    Lazy,
+    Lead,
+    Marked,
+    ResultCell,
+    ResultTable,
+    Shown,
+    Warnings,
+)
 from cablelife.engine.report.export import export_input
-from cablelife.engine.report.figure import Axis, Figure, Line, Points, Series
-from cablelife.engine.report.wording import count, number
-from cablelife.engine.tables.table import Cell, Source, Table
+from cablelife.engine.report.figure import Axis, Bars, Figure, Rule
+from cablelife.engine.report.wording import count, number, percent
+from cablelife.engine.tables.table import Cell, Table
 
-# The same classes for every scenario, so that maps can be compared. The last is a life of under 40 years.
-_CLASS_EDGES = (1e-5, 1e-4, 1e-3, 1e-2, 0.025)
-_CLASS_NAMES = ("under 0.001 %", "to 0.01 %", "to 0.1 %", "to 1 %", "to 2.5 %", "over 2.5 %")
+# The same classes for every scenario, so that maps can be compared. The last of ageing is a life of under 40 years.
+_CLASSES = {
+    "loading": ("Peak loading", (25, 50, 75, 100), "%"),
+    "temperature": ("Peak temperature", (25, 35, 50, 70, 90), "°C"),
+    "ageing": ("Thermal life used a year", (0.001, 0.01, 0.1, 1, 2.5), "%"),
+    "faults": ("Expected faults", (0.03, 0.1, 0.3, 1), ""),
+}
+_GRADES = ("No action", "Further study", "Action required")
+Elsewhere = Mapping[str, Mapping[str, float]]
+"""What other tasks know: under `faults` and `grade`, a number for each line's name."""
 
 
-def build(context: Context) -> list[Block]:
+def build(context: Context, elsewhere: Elsewhere, faults_header: str) -> list[Block]:
     shown = common.view(context)
+    text = " ".join([*shown.study.doubts, answer(shown)])
     return [
-        Answer(answer(shown), Lead(_headline(shown), answer(shown))),
+        Answer(text, Lead(_headline(shown), text)),
         Warnings(shown.warnings),
-        _map(shown, context.shared(_layout), context.settings(StoredNetwork).source),
-        cable_list(shown),
+        _map(context, shown, elsewhere) if shown.study.grid.drawn else _loadings(shown),
+        cable_list(shown, context.settings(PlanSettings), elsewhere.get("faults"), faults_header),
         common.method(context, [shown.outlook]),
         common.data(context),
     ]
 
 
 def _headline(shown: View) -> str:
+    if overloaded := sum(one.overloaded for one in shown.margins):
+        return f"Plan to relieve or reinforce {count(overloaded, 'cable')}."
     years = [life.earliest_year for life in shown.outlook.lives if life.earliest_year is not None]
     if years:
         return f"Plan on the first replacement in {min(years)}."
@@ -46,131 +73,154 @@ def _headline(shown: View) -> str:
 
 
 def answer(shown: View) -> str:
-    outlook, first = shown.outlook, shown.ranking[0]
-    cable, life = outlook.cables[first], outlook.lives[first]
-    peak = common.temperature_cell(shown.year.tally.peak_c[first]).text
-    horizon = f"{life.horizon_years:g} years"
-    limited = [one for one, its in zip(outlook.cables, outlook.lives, strict=True) if its.limited]
-    if limited:
-        km = common.km_text(sum(one.length_km * one.parallel for one in limited))
-        text = (
-            f"Heat uses up {count(len(limited), 'cable')} of {len(outlook.cables):,} ({km}) within {horizon}. The "
-            f"first is {cable.label}, in {common.end_year_cell(life).text}. "
-            f"In {shown.calendar_year} it peaks at {peak}."
+    outlook, first, margins = shown.outlook, shown.ranking[0], shown.margins
+    cable, horizon = outlook.cables[first], f"{outlook.lives[first].horizon_years:g} years"
+    overloaded = sum(one.overloaded for one in margins)
+
+    def peak(place: int) -> str:
+        return (
+            f"{percent(margins[place].loading)} of its rating and "
+            f"{common.temperature_cell(shown.year.tally.peak_c[place]).text}"
         )
+
+    if overloaded:
+        texts = [
+            f"Overloaded in {shown.calendar_year}: {count(overloaded, 'cable')} of {len(margins):,}. Relieve or "
+            f"reinforce {'it' if overloaded == 1 else 'them'}. The worst is {cable.label}, at {peak(first)}."
+        ]
+        if hot := sum(one.need == RELIEVE_NOW for one in margins):
+            texts.append(
+                f"Beyond the emergency temperature, where the ageing law does not hold: {count(hot, 'cable')}."
+            )
     else:
-        at_risk = sum(its.years.lower is not None for its in outlook.lives)
+        least = min(range(len(margins)), key=lambda place: margins[place].headroom)
+        until = f", which lasts until {year}" if (year := margins[least].runs_out) else ""
+        texts = [
+            f"No cable is overloaded in {shown.calendar_year}. {outlook.cables[least].label} has the least headroom"
+            f"{until}: it peaks at {peak(least)}."
+        ]
+    limited = [i for i, life in enumerate(outlook.lives) if life.limited and not life.void]
+    if limited:
+        soonest = min(limited, key=lambda place: outlook.lives[place].years.value)
+        km = common.km_text(sum(outlook.cables[i].length_km * outlook.cables[i].parallel for i in limited))
+        texts.append(
+            f"The thermal life of {count(len(limited), 'cable')} ({km}) ends within {horizon}, first that of "
+            f"{outlook.cables[soonest].label}, in {common.end_year_cell(outlook.lives[soonest]).text}."
+        )
+    elif not overloaded:
+        at_risk = sum(life.years.lower is not None for life in outlook.lives)
         doubt = f", though {at_risk:,} may be at the worst ageing constants" if at_risk else ""
-        used = common.used_cell(shown.year.life_used[first]).text
-        text = (
-            f"No cable is thermally limited within {horizon}{doubt}. {cable.label} ages fastest: in "
-            f"{shown.calendar_year} it peaks at {peak} and uses {used} of its life."
-        )
+        texts.append(f"No cable is thermally limited within {horizon}{doubt}.")
     name = outlook.scenario.name
-    return f"{name}: " * (name != AS_IT_IS) + text + common.reservations([outlook])
+    return (
+        f"{name}: " * (name != AS_IT_IS)
+        + " ".join(texts)
+        + common.reservations([outlook], heat=not overloaded)
+    )
 
 
-def cable_list(shown: View) -> ResultTable:
+def headroom_cell(margin: Margin) -> Shown:
+    share = margin.headroom
+    return Shown(100 * share, "over 900 %" if share > 9 else f"{100 * share:+.0f} %".replace("-", "−"), "%")
+
+
+def cable_list(
+    shown: View, plan: PlanSettings, faults: Mapping[str, float] | None = None, faults_header: str = ""
+) -> ResultTable:
     year, outlook = shown.year, shown.outlook
-    rows: list[list[ResultCell]] = []
-    for place in shown.ranking:
-        cable, life, above_h = outlook.cables[place], outlook.lives[place], year.tally.above_limit_h[place]
-        peak_a = year.peak_current_a[cable.row]
-        rows.append(
-            [
-                cable.label,
-                Shown(peak_a, f"{number(peak_a)} A" if year.energised[cable.row] else "dead", "A"),
-                common.temperature_cell(year.tally.peak_c[place]),
-                Shown(above_h, f"{number(above_h)} h", "h"),
-                common.used_cell(year.life_used[place]),
-                common.life_cell(life, bool(above_h)),
-                common.end_year_cell(life),
-                cable.type_text,
-                Shown(cable.length_km, common.km_text(cable.length_km), "km"),
-            ]
-        )
+
+    def row(place: int) -> list[ResultCell]:
+        cable, margin, life = outlook.cables[place], shown.margins[place], outlook.lives[place]
+        peak_a, out = year.peak_current_a[cable.row], margin.runs_out
+        return [
+            cable.label,
+            Marked(*margin.short),
+            Shown(peak_a, f"{number(peak_a)} A" if year.energised[cable.row] else "dead", "A"),
+            Shown(100 * margin.loading, f"{100 * margin.loading:.0f} %", "%"),
+            common.temperature_cell(year.tally.peak_c[place]),
+            headroom_cell(margin),
+            Shown(out or math.inf, "" if out is None else "now" if out == outlook.first_year else str(out)),
+            Shown(None, "overloaded") if margin.overloaded and not life.limited else common.life_cell(life),
+            *([faults.get(cable.label)] if faults else []),
+        ]
+
     headers = (
         "Cable",
+        "Action",
         "Peak",
+        "Loading",
         "Hottest",
-        "Over limit",
-        "Used a year",
-        "Remaining life",
-        "End year",
-        "Type",
-        "Length",
+        "Headroom",
+        "Runs out",
+        "Thermal life [years]",
+    )
+    growth = (
+        "the scenario's growth"
+        if len(outlook.years) > 1
+        else f"an assumed growth of {percent(plan.assumed_growth)} a year"
     )
     links = common.links(outlook.cables)
     return ResultTable(
         f"Cables: {shown.title}",
-        headers,
-        rows,
-        f"Currents are for one parallel system. Remaining life counts from {outlook.first_year}. {common.RANGE_NOTE}",
+        (*headers, *([faults_header] if faults else [])),
+        Lazy(shown.ranking, row),
+        "Currents are for one parallel system. Loading is against the file's rating, or else ours. Headroom is the "
+        f"growth up to that rating or the temperature limit; it runs out at {growth}. The thermal life counts heat "
+        f"alone, from {outlook.first_year}. {common.RANGE_NOTE}",
         [links[place] for place in shown.ranking],
         shown.ranking.index(shown.selected),
         cables=[outlook.cables[place].label for place in shown.ranking],
     )
 
 
-def _layout(context: Context) -> Layout:
-    return lay_out(context.shared(network))
-
-
-def _joined(paths: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-    """Many paths as one series, which draws far faster than a series for each."""
-    points = np.vstack([part for path in paths for part in (path, np.full((1, 2), np.nan))])
-    return points[:, 0], points[:, 1]
-
-
-def _map(shown: View, layout: Layout, source: Source) -> Figure:
-    year, listed, middles = shown.year, shown.outlook.cables, layout.middles
-    links = common.links(listed)
-    chosen = listed[shown.selected]
-    x, y = middles[[chosen.row]].T
-    # The mark of the chosen cable comes first, so that the cable is drawn on top of it.
-    series: list[Series] = [
-        Line(*_joined([layout.lines[chosen.row]]), colour=5, width=9),
-        Points(x, y, chosen.label, 0, True, 16, [chosen.label], [links[shown.selected]]),
-    ]
-    if len(layout.other_links):
-        series.append(Line(*_joined(list(layout.buses[layout.other_links])), colour="neutral", width=1))
-    if overhead := shown.study.cables.overhead_rows:
-        series.append(
-            Line(*_joined([layout.lines[row] for row in overhead]), "overhead", "neutral", "dash", 1)
-        )
-    classes = np.searchsorted(_CLASS_EDGES, [used.value for used in year.life_used])
-    classes[~year.energised[[cable.row for cable in listed]]] = -1
-    for level in np.unique(classes).tolist():
-        places = np.flatnonzero(classes == level).tolist()
-        rows = [listed[place].row for place in places]
-        paths, colour = _joined([layout.lines[row] for row in rows]), level / len(_CLASS_EDGES)
-        if level < 0:
-            series.append(Line(*paths, "not energised", "neutral", "dot", 1))
-        else:
-            series.append(Line(*paths, _CLASS_NAMES[level], colour, width=1.5 + 0.6 * level))
-        names = [f"{listed[i].label}: {common.used_cell(year.life_used[i]).text} a year" for i in places]
-        series.append(
-            Points(
-                middles[rows, 0],
-                middles[rows, 1],
-                colour="neutral" if level < 0 else colour,
-                size=4 + 0.6 * level,
-                names=names,
-                links=[links[place] for place in places],
-            )
-        )
-    feeds = layout.buses[layout.feeds]
-    series.append(Points(feeds[:, 0], feeds[:, 1], "supply", 2, size=11, names=["Supply"] * len(feeds)))
-
+def _loadings(shown: View) -> Figure:
+    loadings = sorted((100 * one.loading for one in shown.margins), reverse=True)[:300]
     return Figure(
-        f"Life used per year: {shown.title}",
-        Axis("", "hidden"),
-        Axis("", "hidden"),
-        series,
-        f"{source.name}. Thicker cables age faster. {layout.note}".strip(),
-        height_px=340,
-        equal_aspect=True,
+        f"Peak loading: {shown.title}",
+        Axis("Cables, the most loaded first"),
+        Axis("Loading [%]"),
+        [Bars(np.arange(1, len(loadings) + 1), loadings), Rule("y", 100, "Rating", "bad")],
+        "A map needs both end stations of every cable.",
+        200,
     )
+
+
+def _map(context: Context, shown: View, elsewhere: Elsewhere) -> Figure:
+    year, listed, wanted = shown.year, shown.outlook.cables, context.settings(ViewSettings).colour
+    by_place = {
+        "loading": [100 * one.loading for one in shown.margins],
+        "temperature": year.tally.peak_c.tolist(),
+        "ageing": [100 * min(one.value, 1) for one in year.life_used],
+        **{key: [own.get(one.label, math.nan) for one in listed] for key, own in elsewhere.items() if own},
+    }
+    by = wanted if wanted in by_place else "loading"
+    values = np.array(by_place[by])
+    if by == "grade":
+        title, classes = "Tan δ grade", np.nan_to_num(values, nan=0).astype(int) - 1
+        shades = [
+            Shade(_GRADES[0], "good", 2),
+            Shade(_GRADES[1], "caution", 3, "dash"),
+            Shade(_GRADES[2], "bad", 4.5),
+        ]
+        texts = [_GRADES[one] if one >= 0 else "not graded" for one in classes]
+    else:
+        title, edges, unit = _CLASSES[by]
+        shades = graded(
+            [*(f"to {edge:g} {unit}".strip() for edge in edges), f"over {edges[-1]:g} {unit}".strip()]
+        )
+        classes, texts = (
+            np.where(np.isnan(values), -1, np.searchsorted(edges, values)),
+            [f"{number(x)} {unit}" for x in values],
+        )
+    if by not in elsewhere:
+        classes[~year.energised[[cable.row for cable in listed]]] = -1
+    shades.append(Shade("no value" if by in elsewhere else "not energised", "neutral", 1, "dot"))
+    own = zip(listed, (classes % len(shades)).tolist(), texts, common.links(listed), strict=True)
+    drawn = [Drawn(cable.row, shade, f"{cable.label}: {text}", link) for cable, shade, text, link in own]
+    lacking = " The project has no values for the colouring that you chose." * (by != wanted)
+    caption = f"{shown.study.source.name}. Thick lines mark the highest values.{lacking}"
+    chosen = drawn[shown.selected]._replace(name=listed[shown.selected].label)
+    return network_map(f"{title}: {shown.title}", caption, context.shared(layout), shades, drawn, chosen)
 
 
 def save_lines(context: Context, path: Path) -> None:
@@ -181,3 +231,18 @@ def save_lines(context: Context, path: Path) -> None:
     values[col.LINE_NAME.name] = [cable.name or None for cable in listed]
     values[col.LINE_INDEX.name] = [cable.index for cable in listed]
     export_input(Table.of(col.LINES, values), col.LINES, path)
+
+
+def save_network(context: Context, path: Path) -> None:
+    import pandapower as pp
+
+    studied = context.shared(study)
+    if not studied.grid.from_list or studied.grid.peaks_a is not None:
+        raise InputError(
+            "Only a network that was built from the register and the stations' loads can be saved."
+        )
+    net = copy.deepcopy(studied.grid.net)
+    for cable in studied.cables.items:
+        net.line.loc[cable.row, ["max_i_ka", "std_type"]] = cable.rating_a / 1000, cable.circuit.cable.name
+    net.line["type"] = ["ol" if row in studied.cables.overhead_rows else "cs" for row in net.line.index]
+    write_atomically(path, pp.to_json(net).encode())

@@ -1,13 +1,15 @@
 """What the network tabs share: the choice of year and cable, cells of their tables, the method and the data."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.network import columns as col
 from cablelife.engine.network.cables import Cable
+from cablelife.engine.network.headroom import Margin, margins
+from cablelife.engine.network.headroom import ranking as by_need
 from cablelife.engine.network.outlook import YEARS_APART, Outlook, chosen_outlook
+from cablelife.engine.network.profiles import SIMBENCH
 from cablelife.engine.network.settings import (
     LOAD_SHAPES,
     GroundSettings,
@@ -15,7 +17,6 @@ from cablelife.engine.network.settings import (
     ProfileSettings,
     ViewSettings,
 )
-from cablelife.engine.network.source import StoredNetwork
 from cablelife.engine.network.study import Study, study
 from cablelife.engine.network.year import LEAD_IN_DAYS, Year
 from cablelife.engine.project.context import Context
@@ -24,7 +25,7 @@ from cablelife.engine.report.inputs import data_blocks, provenance
 from cablelife.engine.report.links import SettingLink
 from cablelife.engine.report.wording import count, number, percent
 from cablelife.engine.tables.names import name_key
-from cablelife.engine.thermal.ageing import RemainingLife
+from cablelife.engine.thermal.ageing import NOT_LIMITED, RemainingLife
 from cablelife.engine.thermal.cable import CEILING_C
 from cablelife.engine.thermal.describe import method_facts
 
@@ -41,6 +42,7 @@ class View:
     selected: int
     """The position of the chosen cable."""
     warnings: Sequence[str]
+    margins: Sequence[Margin]
 
     @property
     def year(self) -> Year:
@@ -55,13 +57,32 @@ def view(context: Context) -> View:
     studied, outlook = context.shared(study), context.shared(chosen_outlook)
     settings = context.settings(ViewSettings)
     year = outlook.first_year if settings.year == "first" else max(outlook.years)
-    ranking, wanted = outlook.ranking(year), settings.line.strip()
+    found = margins(outlook, year, context.settings(PlanSettings).assumed_growth)
+    ranking, wanted = by_need(found, outlook), settings.line.strip()
     rows = studied.grid.find("line", wanted) if wanted else []
     selected = next((place for place in ranking if outlook.cables[place].row in rows), None)
-    warnings = [*outlook.warnings, *study_warnings(context)]
+    warnings = [*mismatches(context, outlook, year), *outlook.warnings, *study_warnings(context)]
     if wanted and selected is None:
-        warnings.insert(0, f"No cable has the index or name “{wanted}”, so the fastest to age is shown.")
-    return View(studied, outlook, year, ranking, ranking[0] if selected is None else selected, warnings)
+        warnings.insert(0, f"No cable has the index or name “{wanted}”, so the most urgent is shown.")
+    return View(
+        studied, outlook, year, ranking, ranking[0] if selected is None else selected, warnings, found
+    )
+
+
+def mismatches(context: Context, outlook: Outlook, year: int) -> list[str]:
+    studied = context.shared(study)
+    if not (odd := [one for one in outlook.cables if one.by_resistance]):
+        return []
+    peaks_c = studied.if_sized_by_resistance(
+        outlook.scenario.after(year - outlook.first_year), context.progress
+    ).tally.peak_c
+    worst = odd[int(peaks_c.argmax())]
+    other = (worst.by_resistance or worst.circuit).cable
+    return [
+        f"The type given for {count(len(odd), 'cable')} does not match the line's resistance. That of {worst.label}, "
+        f"{studied.grid.net.line.r_ohm_per_km.iat[worst.row]:.3g} Ω/km, fits {other.area_mm2:g} mm², which would reach "
+        f"{temperature_cell(peaks_c.max()).text}."
+    ]
 
 
 def study_warnings(context: Context) -> list[str]:
@@ -77,10 +98,10 @@ def study_warnings(context: Context) -> list[str]:
     ]
 
 
-def reservations(outlooks: Sequence[Outlook]) -> str:
+def reservations(outlooks: Sequence[Outlook], *, heat: bool = True) -> str:
     """What an answer must add, since long lives alone would read as an all-clear."""
     text = ""
-    if most := max(outlook.over_limit for outlook in outlooks):
+    if heat and (most := max(outlook.over_limit for outlook in outlooks)):
         amount = "Up to " * (len(outlooks) > 1) + count(most, "cable")
         text += f" {amount} {'passes its' if most == 1 else 'pass their'} temperature limit."
     if not all(outlook.complete for outlook in outlooks):
@@ -111,6 +132,8 @@ def used_cell(used: Estimate) -> Shown:
 
 
 def end_year_cell(life: RemainingLife) -> Shown:
+    if life.void:
+        return Shown(life.from_year, "too hot now")
     beyond = f"after {life.from_year + int(life.horizon_years)}"
     text = str(life.end_year or beyond)
     if life.earliest_year != life.latest_year:
@@ -118,10 +141,13 @@ def end_year_cell(life: RemainingLife) -> Shown:
     return Shown(life.end_year, text)
 
 
-def life_cell(life: RemainingLife, overloaded: bool) -> Shown:
-    return Shown(
-        life.years.value if math.isfinite(life.years.value) else None, life.wording(overloaded), "years"
+def life_cell(life: RemainingLife) -> Shown:
+    text = (
+        "too hot to say"
+        if life.void
+        else life.text.replace(NOT_LIMITED, f"over {life.horizon_years:g}").replace(" years", "")
     )
+    return Shown(life.years.value if life.limited and not life.void else None, text, "years")
 
 
 def km_text(km: float) -> str:
@@ -142,7 +168,7 @@ def method(context: Context, outlooks: Sequence[Outlook]) -> Details:
     }[studied.ageing.past_service]
     facts = [
         *((f"Scenario “{one.scenario.name}”", f"{_capital(one.scenario.description)}.") for one in outlooks),
-        ("Currents", f"A balanced AC power flow, with taps and switches fixed. {' '.join(flows)}"),
+        ("Currents", "A balanced AC power flow. " * (studied.grid.peaks_a is None) + " ".join(flows)),
         (
             "In the ground",
             f"Unless a line has values of its own: {ground.depth_m:g} m deep{neighbours * bool(ground.neighbours)}, "
@@ -175,7 +201,7 @@ def sources(context: Context) -> list[Block]:
     size = f"{count(len(net.bus), 'bus', 'buses')}, {count(len(net.line), 'line')}, {count(len(net.load), 'load')}"
     length = f"{count(len(cables), 'cable')}, {km_text(sum(cable.length_km for cable in cables))} of route"
     profiles = [*provenance(studied.profiles.source), ("Period", studied.profiles.span)]
-    if not context.optional_table(col.PROFILES):
+    if studied.profiles.source is SIMBENCH:
         chosen = context.settings(ProfileSettings)
         shapes = (
             f"{LOAD_SHAPES[chosen.load]} load, {chosen.pv} and {chosen.wind}, each scaled to a peak of 1."
@@ -183,7 +209,7 @@ def sources(context: Context) -> list[Block]:
         profiles.append(("Series", f"{shapes} Power factors stay as in the network."))
     return [
         Heading("Network", 3),
-        Facts([*provenance(context.settings(StoredNetwork).source), ("Size", f"{size}; {length}")]),
+        Facts([*provenance(studied.source), ("Size", f"{size}; {length}")]),
         Heading("Profiles", 3),
         Facts(profiles),
     ]
@@ -191,7 +217,7 @@ def sources(context: Context) -> list[Block]:
 
 def data(context: Context) -> Details:
     blocks = sources(context)
-    for spec in col.TABLES[1:]:
+    for spec in (one for one in col.TABLES if one not in (col.PROFILES, col.SCADA)):
         if table := context.whole_table(spec):
             blocks += data_blocks(table, spec, _LISTED_ROWS)
     return Details(DATA, blocks)

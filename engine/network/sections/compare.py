@@ -9,11 +9,12 @@ from cablelife.engine.estimate import Estimate
 from cablelife.engine.network.outlook import Outlook, Replacements, all_outlooks, replacements
 from cablelife.engine.network.sections import common
 from cablelife.engine.network.settings import BudgetSettings, ViewSettings
+from cablelife.engine.network.study import study
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Answer, Block, ResultCell, ResultTable, Shown, Warnings
 from cablelife.engine.report.figure import Axis, Band, Figure, Line, Series
 from cablelife.engine.report.links import SettingLink
-from cablelife.engine.report.wording import count, listing, number
+from cablelife.engine.report.wording import count, listing, number, percent
 
 _COMPARED_CABLES = 25
 
@@ -22,7 +23,7 @@ def build(context: Context) -> list[Block]:
     outlooks = context.shared(all_outlooks)[0]
     plans = [replacements(outlook, context.settings(BudgetSettings)) for outlook in outlooks]
     blocks: list[Block] = [
-        Answer(_answer(outlooks, plans)),
+        Answer(" ".join([*context.shared(study).doubts, _answer(outlooks, plans)])),
         Warnings(warnings(context)),
         overview(outlooks, plans),
     ]
@@ -51,7 +52,8 @@ def warnings(context: Context) -> list[str]:
     cut = [f"The plan ends at the horizon of {horizon_years:g} years."] * (
         budget.years > math.ceil(horizon_years)
     )
-    return [*reasons, *own, *everywhere, *cut, *common.study_warnings(context)]
+    odd = common.mismatches(context, outlooks[0], outlooks[0].first_year)
+    return [*reasons, *odd, *own, *everywhere, *cut, *common.study_warnings(context)]
 
 
 def _range(estimate: Estimate, unit: str = "") -> Shown:
@@ -91,14 +93,15 @@ def overview(outlooks: Sequence[Outlook], plans: Sequence[Replacements]) -> Resu
                 outlook.over_limit,
                 common.end_year_cell(first),
                 _range(plan.total_km, "km"),
-                _range(plan.total_cost) if plan.total_cost else None,
+                _range(plan.discounted_cost) if plan.discounted_cost else None,
             ]
         )
     return ResultTable(
         f"Scenarios, {plans[0].years[0]} to {plans[0].years[-1]}",
-        ("Scenario", "Hottest", "Cables over limit", "First used up", "Due", "Cost"),
+        ("Scenario", "Hottest", "Cables over limit", "First used up", "Due", "Discounted cost"),
         rows,
-        f"{common.RANGE_NOTE} Each parallel system counts. Costs are at today's prices, and not discounted.",
+        f"{common.RANGE_NOTE} Each parallel system counts. Costs are at today's prices, discounted at "
+        f"{percent(plans[0].discount)} a year. A cable that passes its emergency temperature is due in that year.",
         [SettingLink(ViewSettings.key, "scenario", outlook.scenario.name) for outlook in outlooks],
     )
 

@@ -3,13 +3,13 @@
 import numpy as np
 
 from cablelife.engine.network.sections import common
+from cablelife.engine.network.sections.ageing import headroom_cell
 from cablelife.engine.network.sections.common import View
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Answer, Block, Details, Facts, Lead, Warnings
 from cablelife.engine.report.figure import Axis, Band, Figure, Line, Rule, Series
 from cablelife.engine.report.wording import number, percent
 from cablelife.engine.thermal.describe import circuit_facts
-from cablelife.engine.thermal.steady import rating
 
 _DAILY_FROM_DAYS = 45
 _CURVE_POINTS = 400
@@ -24,15 +24,16 @@ def build(context: Context) -> list[Block]:
     year = shown.study.steps_of(cable, case, context.progress)
     assert year.currents_a is not None and year.temperatures_c is not None
     currents_a, temperatures_c, days = year.currents_a[:, 0], year.temperatures_c[:, 0], profiles.days
-    rating_a, limit_c = rating(cable.circuit).current_a, cable.circuit.limit_c
+    rating_a, limit_c = cable.rating_a, cable.circuit.limit_c
     limit, steady, dates = (
         Rule("y", limit_c, "Limit", "bad"),
-        Rule("y", rating_a, "Steady rating"),
+        Rule("y", rating_a, "Rating"),
         Axis("Date", "date"),
     )
     peak = common.temperature_cell(year.tally.peak_c[0]).text
-    overloaded = bool(year.tally.above_limit_h[0])
-    text = f"{cable.label} peaks at {peak} in {shown.calendar_year}; its limit is {limit_c:g} °C. "
+    overloaded = shown.margins[shown.selected].overloaded
+    text = "".join(f"{doubt} " for doubt in shown.study.doubts)
+    text += f"{cable.label} peaks at {peak} in {shown.calendar_year}; its limit is {limit_c:g} °C. "
     text += life.verdict(overloaded)
     blocks: list[Block] = [
         Answer(text, Lead(life.headline(overloaded), text)),
@@ -87,10 +88,12 @@ def _facts(shown: View, rating_a: float) -> list[tuple[str, str]]:
         ("Type", f"{cable.type_text}. {cable.guess.reason if cable.guess else ''}".strip()),
         (
             "Peak current",
-            f"{number(tally.peak_current_a[place])} A; its steady rating is {number(rating_a)} A",
+            f"{number(tally.peak_current_a[place])} A; our steady rating is {number(cable.our_rating_a)} A"
+            + (f", and the file's is {number(rating_a)} A" if cable.own_rating_a else ""),
         ),
+        ("Headroom", f"{headroom_cell(shown.margins[place]).text}. {shown.margins[place].advice}"),
         ("Above the limit", f"{number(tally.above_limit_h[place])} h"),
-        ("Life used per year", common.used_cell(used).text + spread),
+        ("Thermal life used a year", "not given" if life.void else common.used_cell(used).text + spread),
         ("End year", f"{common.end_year_cell(life).text}. {common.RANGE_NOTE}"),
         ("Past service", life.assumption),
     ]

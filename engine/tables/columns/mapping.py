@@ -1,5 +1,6 @@
 """Which of a file's columns stands for which of a spec's."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
@@ -96,6 +97,8 @@ def _open_to(header: str, texts: Sequence[str], spec: TableSpec, options: ReadOp
     found = [match for match in matches(header, spec) if not (spec.of_lives and match.column in ROLES)]
     if any(match.column.if_dates for match in found) and any(map(_is_no_year, dict.fromkeys(texts))):
         found = [replace(match, column=match.column.if_dates or match.column) for match in found]
+    if any(match.column.if_undated for match in found) and _is_undated(texts):
+        found = [replace(match, column=match.column.if_undated or match.column) for match in found]
     if not found or any(match.rank != LISTED or match.column.kind != "number" for match in found):
         return found
     profile = Profile.of_texts(texts)
@@ -112,6 +115,12 @@ def _open_to(header: str, texts: Sequence[str], spec: TableSpec, options: ReadOp
         and all(match.column.fillable and not match.column.common for match in found)
         else found
     )
+
+
+def _is_undated(texts: Sequence[str]) -> bool:
+    first = [text for text in texts[:50] if text]
+    numbered = first[:1] in (["0"], ["1"]) and all(text.isdecimal() for text in first)
+    return numbered or (bool(first) and all(re.fullmatch(r"\d\d?:\d\d(:\d\d)?", text) for text in first))
 
 
 def _is_no_year(text: str) -> bool:

@@ -1,0 +1,23 @@
+"""An export of logged currents, with a column for each cable."""
+
+import re
+
+from cablelife.engine.network.columns import SCADA
+from cablelife.engine.tables.table import Table, TableColumn
+
+_UNIT = re.compile(r"\s*[(\[]\s*(k?)A(?:mps?)?\s*[)\]]$|[_ ](k?)A$", re.IGNORECASE)
+_QUANTITY = re.compile(r"^(I|current|strom)[ _.:-]+|[ _.:-]+(I|current|strom)$", re.IGNORECASE)
+
+
+def logged_columns(table: Table) -> dict[str, tuple[TableColumn, float]]:
+    """By the cable's name in its header: the column, and what turns it into amperes."""
+    found = {}
+    for column in table.columns:
+        header = (column.header or column.name).strip()
+        unit = _UNIT.search(header)
+        # "Feeder A" is a name, and so a bare A counts as a unit only after an underscore.
+        unit = None if unit and unit[0].casefold() == " a" else unit
+        name = header[: unit.start()] if unit else header
+        if not SCADA.column(column.name) and column.kind == "number" and not name.endswith((")", "]")):
+            found[_QUANTITY.sub("", name) or name] = column, 1000.0 if unit and (unit[1] or unit[2]) else 1.0
+    return found

@@ -1,0 +1,161 @@
+"""SimBench's folder of CSV files, as the tables that pandapower would hold."""
+
+import csv
+import math
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from cablelife.engine.errors import InputError
+from cablelife.engine.network.plain import Frame, PlainNetwork, sifted
+
+NODES = "Node.csv"
+_PROFILES = {
+    "load": "LoadProfile",
+    "renewables": "RESProfile",
+    "powerplants": "PowerPlantProfile",
+    "storage": "StorageProfile",
+}
+_OTHERS = ("Transformer3W", "Shunt")
+Row = dict[str, Any]
+
+
+def files_of(folder: Path) -> list[Path]:
+    return sorted(folder.glob("*.csv"))
+
+
+def _rows(folder: Path, name: str) -> list[Row]:
+    if not (path := folder / f"{name}.csv").is_file():
+        return []
+    with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
+        return [
+            {key: None if cell in ("NULL", "") else cell for key, cell in row.items()}
+            for row in csv.DictReader(file, delimiter=";")
+        ]
+
+
+def _frame(rows: list[Row]) -> Frame:
+    return Frame(
+        list(range(len(rows))), {key: [row[key] for row in rows] for key in (rows[0] if rows else ())}
+    )
+
+
+def read_folder(folder: Path) -> PlainNetwork:
+    """The message of its `InputError` completes the sentence “The file cannot be used:”."""
+    if not (folder / NODES).is_file():
+        raise InputError(f"it is a folder with no {NODES}, so it is not in SimBench's format.")
+    try:
+        entries: dict[str, Any] = {
+            name: _frame(rows) for name, rows in _tables(lambda name: _rows(folder, name))
+        }
+        profiles = {key: _frame(_rows(folder, name)).columns for key, name in _PROFILES.items()}
+    except (KeyError, TypeError, ValueError, csv.Error) as error:
+        raise InputError(f"its SimBench tables lack a value, or have a bad one: {error}.") from None
+    plain = sifted({**entries, "version": "3.0.0", "f_hz": 50.0}, profiles)
+    if left := [name for name in _OTHERS if _rows(folder, name)]:
+        plain.embedded.unused += [f"SimBench table {name}" for name in left]
+    return plain
+
+
+def _tables(read: Callable[[str], list[Row]]) -> Iterator[tuple[str, list[Row]]]:
+    nodes, places = (
+        read("Node"),
+        {row["id"]: [float(row["x"]), float(row["y"])] for row in read("Coordinates")},
+    )
+    bus = {row["id"]: index for index, row in enumerate(nodes)}
+    yield (
+        "bus",
+        [{"name": row["id"], "vn_kv": float(row["vmR"]), "geo": places.get(row["coordID"])} for row in nodes],
+    )
+    types = {row["id"]: row for row in read("LineType")}
+    yield "line", [_line(row, types[row["type"]], bus) for row in read("Line")]
+    types = {row["id"]: row for row in read("TransformerType")}
+    yield "trafo", [_transformer(row, types[row["type"]], bus) for row in read("Transformer")]
+    yield (
+        "switch",
+        [
+            {
+                "name": row["id"],
+                "bus": bus[row["nodeA"]],
+                "element": bus[row["nodeB"]],
+                "et": "b",
+                "closed": float(row["cond"]) == 1,
+            }
+            for row in read("Switch")
+        ],
+    )
+
+    def element(row: Row, suffix: str) -> Row:
+        powers = {"p_mw": float(row[f"p{suffix}"] or 0), "q_mvar": float(row[f"q{suffix}"] or 0)}
+        return {
+            "name": row["id"],
+            "bus": bus[row["node"]],
+            "type": row.get("type"),
+            "profile": row.get("profile"),
+            **powers,
+        }
+
+    def held(row: Row) -> Row:
+        return {"vm_pu": float(nodes[bus[row["node"]]]["vmSetp"])}
+
+    plants = [
+        (row, suffix)
+        for name, suffix in (("RES", "RES"), ("PowerPlant", "PP"), ("ExternalNet", "ExtNet"))
+        for row in read(name)
+    ]
+    if odd := {row["calc_type"] for row, _ in plants} - {"pq", "pvm", "vavm"}:
+        raise ValueError(f"the calculation type {odd.pop()} is not read")
+    yield "load", [element(row, "Load") for row in read("Load")]
+    yield "storage", [element(row, "Stor") for row in read("Storage")]
+    yield "sgen", [element(row, suffix) for row, suffix in plants if row["calc_type"] == "pq"]
+    yield "gen", [element(row, suffix) | held(row) for row, suffix in plants if row["calc_type"] == "pvm"]
+    yield (
+        "ext_grid",
+        [
+            {
+                "name": row["id"],
+                "bus": bus[row["node"]],
+                "va_degree": float(nodes[bus[row["node"]]]["vaSetp"] or 0),
+                **held(row),
+            }
+            for row, _ in plants
+            if row["calc_type"] == "vavm"
+        ],
+    )
+
+
+def _line(row: Row, kind: Row, bus: dict[str, int]) -> Row:
+    return {
+        "name": row["id"],
+        "std_type": row["type"],
+        "from_bus": bus[row["nodeA"]],
+        "to_bus": bus[row["nodeB"]],
+        "length_km": float(row["length"]),
+        "r_ohm_per_km": float(kind["r"]),
+        "x_ohm_per_km": float(kind["x"]),
+        # The susceptance is in µS per km, at 50 Hz.
+        "c_nf_per_km": 1000 * float(kind["b"]) / (100 * math.pi),
+        "max_i_ka": float(kind["iMax"]) / 1000,
+        "type": "ol" if kind["type"] == "ohl" else "cs",
+    }
+
+
+def _transformer(row: Row, kind: Row, bus: dict[str, int]) -> Row:
+    names = {"sn_mva": "sR", "vn_hv_kv": "vmHV", "vn_lv_kv": "vmLV", "vk_percent": "vmImp", "pfe_kw": "pFe"}
+    names |= {
+        "i0_percent": "iNoLoad",
+        "shift_degree": "va0",
+        "tap_step_percent": "dVm",
+        "tap_step_degree": "dVa",
+    }
+    names |= {"tap_neutral": "tapNeutr", "tap_min": "tapMin", "tap_max": "tapMax"}
+    return {
+        "name": row["id"],
+        "hv_bus": bus[row["nodeHV"]],
+        "lv_bus": bus[row["nodeLV"]],
+        **{name: float(kind[own] or 0) for name, own in names.items()},
+        "vkr_percent": float(kind["pCu"]) / (10 * float(kind["sR"])),
+        "tap_side": str(kind["tapside"] or "hv").lower(),
+        "tap_pos": float(row["tappos"] or 0),
+        "tap_changer_type": "Ratio",
+    }
