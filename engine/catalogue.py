@@ -39,6 +39,9 @@ TASKS = (
     Task("fleet", "Fleet", "From your cable list and fault log: which cables will fail next?"),
     Task("network", "Network", "From a year of load: which cables age fastest, and when are they used up?"),
     Task("inspection", "Inspection", "From your records: how often should each component be inspected?"),
+    Task(
+        "plan", "Plan", "From all of that and a budget: which cables should be replaced or tested, and when?"
+    ),
 )
 
 

@@ -147,4 +147,12 @@ def without_example(project: Project, own: Table | None = None) -> Project:
     for key, table in project.tables.items() if own is None or not own.source.simulated else ():
         if table.source.credit == col.EXAMPLE_CREDIT and not table.source.edited:
             project = project.without_table(key)
+            if key == col.CABLES.key:
+                # Its prices are made up too, and its cables' names mean nothing in another register.
+                kept = {
+                    name: own
+                    for name, own in project.stored_settings.items()
+                    if not name.startswith(("plan.", "cables."))
+                }
+                project = replace(project, stored_settings=kept).without_table("plan.choices")
     return project

@@ -21,6 +21,8 @@ from cablelife.engine.errors import MissingInputError
 from cablelife.engine.fleet.sections.words import about_cable
 from cablelife.engine.inspection import columns as inspection
 from cablelife.engine.network.peaks import peaks
+from cablelife.engine.plan.sections import evidence
+from cablelife.engine.plan.sections import words as plan_words
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Answer, Block, Facts, Marked, ResultTable, Tone, Warnings
 from cablelife.engine.report.figure import Axis, Figure, Points, Rule, Series
@@ -102,8 +104,10 @@ def build(context: Context) -> list[Block]:
         Warnings(warnings),
         *([_time_line(events, state, mark)] if events else []),
         *about_cable(context, name),
+        *plan_words.about_cable(context, name),
         Facts([*_from_network(context, name), *_particulars(context, listed, row)]),
         *([history] if events else []),
+        *evidence.about_cable(context, name),
     ]
 
 

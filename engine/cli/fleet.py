@@ -11,6 +11,7 @@ import numpy as np
 from cablelife.engine.assets.columns import CABLES, FAULTS
 from cablelife.engine.assets.faults import CauseSettings, SpanSettings
 from cablelife.engine.cli.output import Output, Rows, add_confidence, given, runs
+from cablelife.engine.cli.plan import add_plan_flags
 from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
 from cablelife.engine.days import date_of
 from cablelife.engine.errors import InputError
@@ -35,6 +36,9 @@ def configure(parser: ArgumentParser) -> None:
     fit = commands.add_parser("fit", help="fault rates, and each cable's forecast")
     add_fit_flags(fit)
     runs(fit, _fit)
+    plan = commands.add_parser("plan", help="which cables to replace or test, in which year, within a budget")
+    add_fit_flags(plan)
+    add_plan_flags(plan, project_from)
 
 
 def add_fit_flags(parser: ArgumentParser) -> None:

@@ -18,7 +18,8 @@ COMMANDS = {
     "tandelta": "grades, calibration and remaining life from tan δ",
     "fleet": "each cable's fault forecast, and the plan of replacements and tests",
     "thermal": "one cable's rating, and its temperature and ageing under measured currents",
-    "network": "every cable's temperature and life in a pandapower network, under a year of load",
+    "network": "every cable's temperature and life from a cable list or a network, under a year of load",
+    "outages": "what one fault on each cable costs the customers; SAIFI, SAIDI and the energy not supplied",
     "inspection": "inspection intervals at the least cost, and the rates behind them",
 }
 """Each has a module here, with `configure(parser)`. Only the one that is called gets imported."""

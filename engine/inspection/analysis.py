@@ -4,7 +4,7 @@ from cablelife.engine.assets.columns import CABLES, FAULTS
 from cablelife.engine.inspection import columns as col
 from cablelife.engine.inspection import faults_alone
 from cablelife.engine.inspection import settings as choose
-from cablelife.engine.inspection.calendar_file import KINDS, save_diary
+from cablelife.engine.inspection.calendar_file import save_diary
 from cablelife.engine.inspection.sections import dates, intervals, rates, uncertainty
 from cablelife.engine.inspection.simulate import Truth, simulate_log
 from cablelife.engine.project.analysis import (
@@ -20,6 +20,7 @@ from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings
 from cablelife.engine.report.blocks import Block
+from cablelife.engine.report.calendar import KINDS
 from cablelife.engine.tables.table import Cell, Source, Table
 
 _CREDIT = (

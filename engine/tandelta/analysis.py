@@ -5,6 +5,7 @@ from pathlib import Path
 from cablelife.engine.assets.columns import CABLES
 from cablelife.engine.errors import MissingInputError
 from cablelife.engine.fleet.sections.words import about_cable
+from cablelife.engine.plan.sections import words as plan_words
 from cablelife.engine.project.analysis import Analysis, Example, Opener, Saver, Section, has_table
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
@@ -67,7 +68,13 @@ def _record(context: Context) -> list[Block]:
     """With no calibration, the remaining life is the one that the utility's own faults give."""
     state = shown_state(context)
     blocks = record.build(context)
-    return blocks if state.outlook else [*blocks[:2], *about_cable(context, state.cable.name), *blocks[2:]]
+    lives = [] if state.outlook else about_cable(context, state.cable.name)
+    return [
+        *blocks[:2],
+        *lives,
+        *plan_words.about_cable(context, state.cable.name, planned=False),
+        *blocks[2:],
+    ]
 
 
 def _has_reference(project: Project) -> bool:

@@ -4,6 +4,7 @@ import csv
 import dataclasses
 import difflib
 import math
+import re
 from collections.abc import Mapping
 from functools import cache
 from types import MappingProxyType
@@ -19,6 +20,8 @@ from cablelife.engine.thermal.cable import METALS, CableType
 
 Library = Mapping[str, CableType]
 _SPELLINGS = {"al": "aluminium", "aluminum": "aluminium", "cu": "copper", "pb": "lead", "pilc": "paper"}
+_LATER_FAMILIES = re.compile(r"PILC-[23]0kV|\w+-1kV")
+"""A saved project may have its own type of such a name, which then stands."""
 _WORDS = {
     "insulation": ("paper", "xlpe", "pvc"),
     "conductor": ("aluminium", "copper"),
@@ -115,7 +118,7 @@ def _built_in() -> Library:
 def cable_library(own: Table | None = None) -> Library:
     """Every type by name: the user's own from a `CABLE_TYPES` table, then those built in."""
     added = {cable.name: cable for cable in _own_types(own.included())} if own else {}
-    return {**added, **_built_in()}
+    return {**added, **_built_in(), **added}
 
 
 def find_type(name: str, library: Library | None = None) -> CableType:
@@ -165,11 +168,12 @@ def _key(name: str) -> str:
 def _own_types(table: Table) -> list[CableType]:
     if not len(table):
         return []
-    known = dict(_built_in())
+    known, own = dict(_built_in()), list[CableType]()
     cells = {c: table.texts(c) if c.kind == "text" else table.numbers(c).tolist() for c in _FIGURES}
     rows = zip(table.texts(NAME), table.texts(BASED_ON), table.texts(SOURCE), strict=True)
     for index, (name, base_name, source) in enumerate(rows):
-        if _key(name) in map(_key, known):
+        taken = (one for one in known.values() if one in own or not _LATER_FAMILIES.match(one.name))
+        if _key(name) in (_key(one.name) for one in taken):
             raise table.error(index, f"there is already a type “{name}”. Choose another name.", NAME)
         values: dict[str, Any] = {}
         source = f"Entered by the user{f' ({source})' if source else ''}."
@@ -190,7 +194,8 @@ def _own_types(table: Table) -> list[CableType]:
         cable = known[name.strip()] = CableType(**{**values, "name": name.strip(), "source": source})
         if fault := _fault(cable):
             raise table.error(index, fault)
-    return list(known.values())[len(_built_in()) :]
+        own.append(cable)
+    return own
 
 
 def _value(table: Table, index: int, column: Column, cell: str | float) -> str | float | None:

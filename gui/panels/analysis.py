@@ -106,7 +106,7 @@ class SectionPage(QStackedWidget):
             self._refresh()
         else:
             self.result.show_blocks(blocks)
-            self._notify("These are quick bounds. The calibrated ones follow in a moment.")
+            self._notify("This is a quick result. The final one follows in a moment.")
             self._start(draft=False)
 
     def _current(self) -> Sequence[Block] | None:

@@ -131,7 +131,7 @@ def test_quick_bounds_show_first_and_cannot_be_printed(qtbot, window):
 
     qtbot.waitUntil(lambda: bool(shown()), timeout=30_000)
     assert "3.0 years to 52,000 years" in shown()
-    assert "quick bounds" in page.message.text()
+    assert "quick result" in page.message.text()
     assert not page.outputs.isEnabled()
     settle(qtbot, page)
     assert "2.8 years to 80,000 years" in shown()

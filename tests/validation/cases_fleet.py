@@ -2,21 +2,13 @@ from functools import cache
 
 import numpy as np
 
-from cablelife.engine.fleet.forecast import Forecast
-from cablelife.engine.fleet.model import fit_model, typed_model
-from cablelife.engine.fleet.records import Records
+from cablelife.engine.fleet.model import fit_model
 from cablelife.engine.fleet.simulate import Truth
 from support.fleet import simulated
+from support.plan import worked
 from support.validation import Case
 
 SEPARATE, TRUTH = "A separate calculation", "Known truth of 20,000 cables, simulated month by month"
-
-
-@cache
-def worked():
-    cable = np.array([0.8]), np.array([1966.0]), np.array([np.inf]), np.array([0])
-    records = Records(*cable, ["all"], np.array([0, 0]), np.array([2010.0, 2020.0]), 2006, 2026)
-    return Forecast([typed_model(records, 0.06, 2.5, 1.2, (1, 1, 1))])
 
 
 @cache
@@ -29,10 +21,16 @@ CASES = [
         "One cable's expected faults in five years",
         SEPARATE,
         0.608881,
-        lambda: worked().expected(5)[0],
+        lambda: worked(1).forecast.expected(5)[0],
         abs=1e-6,
     ),
-    Case("Its chance of at least one", SEPARATE, 0.423938, lambda: worked().probability(5)[0], abs=1e-6),
+    Case(
+        "Its chance of at least one",
+        SEPARATE,
+        0.423938,
+        lambda: worked(1).forecast.probability(5)[0],
+        abs=1e-6,
+    ),
     Case(
         "Shape, where tests follow faults",
         TRUTH,

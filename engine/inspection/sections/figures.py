@@ -4,9 +4,9 @@ import numpy as np
 
 from cablelife.engine.inspection.delay import failures_without_delay
 from cablelife.engine.inspection.schedule import near_best
-from cablelife.engine.inspection.sections.money import Money
 from cablelife.engine.inspection.study import Plan
 from cablelife.engine.report.figure import Axis, Band, Bars, Figure, Line, Points, Rule, Series
+from cablelife.engine.report.money import Money
 
 _INTERVAL = "Interval between inspections [days]"
 _CLASSES = {"Up to a week": 7, "8 to 14 days": 14, "15 to 31 days": 31, "32 to 92 days": 92, "Longer": np.inf}

@@ -7,7 +7,7 @@ from cablelife.engine.inspection import study
 from cablelife.engine.inspection.fleet import Outcome
 from cablelife.engine.inspection.schedule import near_best
 from cablelife.engine.inspection.sections import figures
-from cablelife.engine.inspection.sections.money import Money, days_cell, days_range
+from cablelife.engine.inspection.sections.money import days_cell, days_range
 from cablelife.engine.inspection.settings import CostSettings, FitSettings, RuleSettings, ShownSettings
 from cablelife.engine.inspection.spread import delay_scenarios, spread
 from cablelife.engine.inspection.study import Plan
@@ -28,6 +28,7 @@ from cablelife.engine.report.blocks import (
 )
 from cablelife.engine.report.inputs import data_blocks
 from cablelife.engine.report.links import SettingLink
+from cablelife.engine.report.money import Money
 from cablelife.engine.report.wording import bounds, listing, number, percent
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from cablelife.engine.inspection import study
 from cablelife.engine.inspection.sections.intervals import money_of
-from cablelife.engine.inspection.sections.money import Money, days_range
+from cablelife.engine.inspection.sections.money import days_range
 from cablelife.engine.inspection.settings import FitSettings, SpreadSettings
 from cablelife.engine.inspection.spread import Scenario, Spread, interval_range, scenarios, spread
 from cablelife.engine.inspection.study import Plan
@@ -20,6 +20,7 @@ from cablelife.engine.report.blocks import (
     Warnings,
 )
 from cablelife.engine.report.figure import Axis, Bars, Figure, Rule
+from cablelife.engine.report.money import Money
 from cablelife.engine.report.wording import bounds, listing, number, percent
 
 

@@ -1,0 +1,1 @@
+"""What one fault on each cable costs the customers."""

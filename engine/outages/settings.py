@@ -1,0 +1,45 @@
+"""The times and the rate that outage figures take where the tables give none."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from cablelife.engine.project.settings import Input, Settings
+
+Hours = Annotated[float, Field(ge=0, le=1e5)]
+
+
+class OutageSettings(Settings):
+    key = "outages.times"
+    switching_h: Annotated[
+        Hours,
+        Input(
+            "Switching time",
+            "Until the fault is isolated and the others are back. The default is an assumption.",
+            "h",
+            expert=True,
+        ),
+    ] = 1
+    repair_h: Annotated[
+        Hours,
+        Input(
+            "Repair time",
+            "For cables with none in the register. The default is an assumption.",
+            "h",
+            expert=True,
+        ),
+    ] = 12
+
+
+class RateSettings(Settings):
+    key = "outages.rate"
+    rate_per_km_year: Annotated[
+        float,
+        Field(ge=0, le=100),
+        Input(
+            "Fault rate",
+            "For lines with no rate of their own and no forecast. The default is EPRI's median over 19 utilities.",
+            "per km and year",
+            expert=True,
+        ),
+    ] = 0.018

@@ -1,0 +1,1 @@
+"""Which cables to replace or test, in which year, within a budget."""

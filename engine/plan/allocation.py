@@ -1,0 +1,194 @@
+"""At most one year for each cable, for the most benefit within each year's budget.
+
+Each year's money gets a shadow price. Any such prices bound the best plan from above, and the best prices give the
+bound of the linear relaxation. They then guide a knapsack for each year.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+_MOST_FOR_EXACT, _MOST_NODES, _SAMPLE = 250, 20_000, 3000
+_CORE, _STATES, _ROUNDS = 50, 1500, 3
+_SLACK = 1 + 1e-12
+"""A sum of prices that meets the budget exactly must not fail by rounding."""
+
+
+class Allocation(NamedTuple):
+    year: np.ndarray
+    """−1 for a cable that is not replaced."""
+    benefit: float
+    bound: float
+    exact: bool
+
+
+def allocate(
+    benefit: np.ndarray, price: np.ndarray, budgets: np.ndarray, *, quick: bool = False
+) -> Allocation:
+    """`benefit` has a row for each cable and a column for each year. `quick` does without the last per cent."""
+    year, paying = np.full(len(price), -1), np.flatnonzero(benefit.max(axis=1, initial=0) > 0)
+    gain, cost = benefit[paying].clip(0), np.maximum(price[paying], 1e-9)
+    if not len(paying):
+        return Allocation(year, 0.0, 0.0, True)
+    ratio = gain / cost[:, None]
+    shadow = _shadow_prices(ratio, cost, budgets, 3e-3 if quick else 1e-4)
+    bound = float(cost @ (ratio - shadow).max(axis=1).clip(0) + shadow @ budgets)
+    chosen = _year_by_year(gain, cost, budgets, shadow, 12 if quick else _CORE)
+    for _ in range(0 if quick else _ROUNDS):
+        if _total(gain, chosen) > 0.9995 * bound or not _improve(gain, cost, budgets, chosen):
+            break
+    exact = _total(gain, chosen) >= bound * (1 - 1e-9)
+    if not (quick or exact):
+        chosen, exact = _searched(gain, cost, budgets, shadow, chosen, bound)
+    year[paying] = chosen
+    return Allocation(year, _total(gain, chosen), max(bound, _total(gain, chosen)), exact)
+
+
+def _total(gain: np.ndarray, year: np.ndarray) -> float:
+    return float(gain[np.flatnonzero(year >= 0), year[year >= 0]].sum())
+
+
+def _shadow_prices(ratio: np.ndarray, cost: np.ndarray, budgets: np.ndarray, precision: float) -> np.ndarray:
+    """Newton's method on the dual, whose corners are rounded off less and less."""
+    order = np.argsort(-ratio.max(axis=1))
+    # The ratio at which all the money would be gone sets the scale.
+    reach = int(np.searchsorted(np.cumsum(cost[order]), budgets.sum()))
+    scale = float(np.mean(ratio[order[: reach + 1]].max(axis=1)))
+    order = order[: 3 * reach + 200]
+    sample = order[:: max(len(order) // _SAMPLE, 1)]
+    shadow, weights = np.zeros(len(budgets)), cost[sample] * cost[order].sum() / cost[sample].sum()
+    for softness in scale * np.geomspace(0.3, precision, 7):
+        shadow = _descend(ratio[sample].T.copy(), weights, budgets, shadow, softness)
+    if len(sample) < len(ratio):
+        near = np.flatnonzero((ratio - shadow).max(axis=1) > -0.1 * scale)
+        for softness in scale * precision * np.array([30, 5]):
+            shadow = _descend(ratio[near].T.copy(), cost[near], budgets, shadow, softness, 4)
+    return shadow
+
+
+def _descend(
+    ratio: np.ndarray,
+    cost: np.ndarray,
+    budgets: np.ndarray,
+    shadow: np.ndarray,
+    softness: float,
+    steps: int = 25,
+) -> np.ndarray:
+    def dual(prices: np.ndarray) -> tuple[float, np.ndarray]:
+        net = (ratio - prices[:, None]) / softness
+        top = net.max(axis=0, initial=0)
+        weights = np.exp(np.maximum(net - top, -60))
+        total = weights.sum(axis=0) + np.exp(-np.minimum(top, 60))
+        return float(softness * cost @ (top + np.log(total)) + prices @ budgets), weights / total
+
+    value, shares = dual(shadow)
+    for _ in range(steps):
+        spent = shares @ cost
+        slope, free = budgets - spent, (shadow > 0) | (spent > budgets)
+        bend = (np.diag(spent + 1e-9 * cost.sum()) - (shares * cost) @ shares.T) / softness
+        step = np.zeros(len(shadow))
+        step[free] = -np.linalg.solve(bend[np.ix_(free, free)], slope[free])
+        if -slope @ step < 1e-7 * value:
+            break
+        step *= min(1, 30 * softness / np.abs(step).max())
+        for _ in range(8):
+            lower, own = dual(trial := np.maximum(shadow + step, 0))
+            if lower < value:
+                break
+            step /= 4
+        else:
+            break
+        shadow, value, shares = trial, lower, own
+    return shadow
+
+
+def _year_by_year(
+    gain: np.ndarray, cost: np.ndarray, budgets: np.ndarray, shadow: np.ndarray, core: int
+) -> np.ndarray:
+    """Taking a cable now is worth its benefit, less what it would still bring in a later year at that year's price."""
+    year, net = np.full(len(cost), -1), (gain - cost[:, None] * shadow).clip(0)
+    later = np.maximum.accumulate(np.column_stack([net[:, 1:], np.zeros(len(cost))])[:, ::-1], axis=1)[
+        :, ::-1
+    ]
+    for now, budget in enumerate(budgets.tolist()):
+        year[_knapsack(np.where(year < 0, gain[:, now] - later[:, now], 0), cost, budget, core)] = now
+    return year
+
+
+def _improve(gain: np.ndarray, cost: np.ndarray, budgets: np.ndarray, year: np.ndarray) -> bool:
+    """Packs each year again, free to take cables from the others. Says whether that gained anything."""
+    before = _total(gain, year)
+    for now, budget in enumerate(budgets.tolist()):
+        elsewhere = (year >= 0) & (year != now)
+        value = gain[:, now] - np.where(elsewhere, gain[np.arange(len(year)), year], 0)
+        chosen = _knapsack(value, cost, budget, _CORE)
+        if value[chosen].sum() > value[year == now].sum():
+            year[year == now] = -1
+            year[chosen] = now
+    return _total(gain, year) > before * (1 + 1e-9)
+
+
+def _knapsack(value: np.ndarray, cost: np.ndarray, budget: float, core: int) -> np.ndarray:
+    """The clear cases go by their ratio. The closest calls are packed by dynamic programming."""
+    items = np.flatnonzero((value > 0) & (cost <= budget * _SLACK))
+    items = items[np.argsort(-value[items] / cost[items], kind="stable")]
+    last = int(np.searchsorted(np.cumsum(cost[items]), budget * _SLACK, "right"))
+    if last == len(items):
+        return items
+    closeness = np.abs(value[items] - cost[items] * value[items[last]] / cost[items[last]])
+    close = np.zeros(len(items), bool)
+    close[np.argsort(closeness, kind="stable")[:core]] = True
+    sure = items[:last][~close[:last]]
+    room = budget * _SLACK - cost[sure].sum()
+    spent, worth, taken = np.zeros(1), np.zeros(1), np.zeros(1, np.int64)
+    for bit, item in enumerate(items[close].tolist()):
+        fits = int(np.searchsorted(spent, room - cost[item], "right"))
+        spent, worth = (
+            np.append(spent, spent[:fits] + cost[item]),
+            np.append(worth, worth[:fits] + value[item]),
+        )
+        order = np.argsort(spent, kind="stable")
+        order = order[worth[order] > np.append(-1, np.maximum.accumulate(worth[order])[:-1])]
+        if len(order) > _STATES:
+            order = order[np.diff((spent[order] * (_STATES / room)).astype(int), append=-1) != 0]
+        spent, worth, taken = spent[order], worth[order], np.append(taken, taken[:fits] | 1 << bit)[order]
+    return np.append(sure, items[close][taken[-1] >> np.arange(close.sum()) & 1 == 1])
+
+
+def _searched(
+    gain: np.ndarray,
+    cost: np.ndarray,
+    budgets: np.ndarray,
+    shadow: np.ndarray,
+    year: np.ndarray,
+    bound: float,
+) -> tuple[np.ndarray, bool]:
+    """HiGHS' integer search, where few enough choices could be part of a better plan than this one."""
+    net, found = gain - cost[:, None] * shadow, _total(gain, year)
+    hopeful = net.max(axis=1).clip(0)[:, None] - net <= bound - found + 1e-9 * bound
+    cables, years = np.nonzero(hopeful & (gain > 0) & (cost[:, None] <= budgets * _SLACK))
+    if not 0 < len(cables) <= _MOST_FOR_EXACT:
+        return year, not len(cables)
+    from scipy import optimize
+
+    once, money = (
+        cables == np.unique(cables)[:, None],
+        (years == np.arange(len(budgets))[:, None]) * cost[cables],
+    )
+    limits = optimize.LinearConstraint(
+        np.vstack([once, money / cost.max()]), ub=np.append(np.ones(len(once)), budgets / cost.max())
+    )
+    options = {"node_limit": _MOST_NODES if len(cables) <= 100 else _MOST_NODES // 40, "mip_rel_gap": 0}
+    result = optimize.milp(
+        -gain[cables, years] * 1e4 / bound,
+        constraints=limits,
+        integrality=1,
+        bounds=optimize.Bounds(0, 1),
+        options=options,
+    )
+    if result.x is None:
+        return year, False
+    best, taken = np.full(len(cost), -1), result.x > 0.5
+    best[cables[taken]] = years[taken]
+    within = (np.bincount(years[taken], cost[cables[taken]], len(budgets)) <= budgets * _SLACK).all()
+    return best if within and _total(gain, best) > found else year, bool(within and result.status == 0)
