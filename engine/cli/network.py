@@ -11,7 +11,9 @@ from cablelife.engine.cli.output import Output, given, runs
 from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
 from cablelife.engine.errors import InputError
 from cablelife.engine.network import columns as col
+from cablelife.engine.network.embedded import DRIVEN
 from cablelife.engine.network.plain import NOT_A_NETWORK
+from cablelife.engine.network.scada import logged_columns
 from cablelife.engine.network.settings import (
     LOAD_SHAPES,
     BudgetSettings,
@@ -161,7 +163,12 @@ def with_network(project: Project, name: str, arguments: Namespace) -> Project:
         return project.with_tables(read_from_arguments(path, assets.CABLES, arguments))
     except InputError as error:
         with suppress(InputError):
-            return project.with_tables(read_from_arguments(path, col.SCADA, arguments))
+            logged = read_from_arguments(path, col.SCADA, arguments)
+            # Profiles look like logged currents, but name kinds of elements where those name cables.
+            if not any(
+                name.split(".")[0].casefold() in (*DRIVEN, *col.KINDS) for name in logged_columns(logged)
+            ):
+                return project.with_tables(logged)
         raise InputError(
             f"It is no pandapower network, and as a cable list it cannot be read. {error}"
         ) from None

@@ -56,7 +56,7 @@ def clock_of(table: Table, step_min: float | None = None) -> Clock:
     if all(text.isdecimal() for text in texts):
         steps = np.array(texts, np.int64)
         for row in np.flatnonzero(np.diff(steps) <= 0):
-            raise table.error(row + 1, "the steps' numbers must rise.", STEP)
+            raise table.error(int(row) + 1, "the steps' numbers must rise.", STEP)
         return numbered_clock(steps, step_min)
     clocks = [re.fullmatch(r"(\d\d?):(\d\d)(?::(\d\d))?", text) for text in texts]
     if None in clocks:

@@ -116,7 +116,7 @@ def _given(grid: Grid, profiles: Profiles, case: Case) -> tuple[np.ndarray, np.n
     return (
         np.array(list(given)),
         columns,
-        amplitudes * case.factors[0] * ~np.isin(list(given), case.lines_out),
+        amplitudes * case.factors[0] * ~np.isin(np.array(list(given)), case.lines_out),
     )
 
 

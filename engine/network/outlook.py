@@ -93,7 +93,9 @@ def look_ahead(studied: Study, scenario: Scenario, plan: PlanSettings, progress:
     emergency_c = [studied.ageing.emergency_c(cable.circuit.cable.insulation) for cable in cables]
     every = np.arange(first_year, max(years) + 1)
     for place, limit_c in enumerate(emergency_c):
-        hot = np.interp(every, list(years), [year.tally.peak_c[place] for year in years.values()]) > limit_c
+        # Steady growth raises the temperature by a steady factor.
+        peaks_c = np.fmax([year.tally.peak_c[place] for year in years.values()], 1)
+        hot = np.exp(np.interp(every, list(years), np.log(peaks_c))) > limit_c
         lives[place] = (
             lives[place].too_hot_after(hot.argmax() + 0.5 * (not hot[0])) if hot.any() else lives[place]
         )

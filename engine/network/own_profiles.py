@@ -54,7 +54,7 @@ def _day_of(text: str) -> float:
 def with_logged(base: Profiles, table: Table, grid: Grid, step_min: float | None = None) -> Profiles:
     """On the clock of the logged currents. The other series are taken at the same time of their own period."""
     listed, suggester = NameList(grid.names("line")), Suggester(grid.names("line"))
-    series, targets, strangers, doubts = [], dict[Target, int](), [], list[str]()
+    series, targets, strangers, doubts = list[np.ndarray](), dict[Target, int](), [], list[str]()
     for name, (column, to_a) in logged_columns(table).items():
         rows = listed.places(name) or listed.places(meant := suggester.likely(name) or "")
         if not rows or column.cells.count(None) == len(table):

@@ -1,4 +1,4 @@
-"""A year on Oberrhein, beside pandapower's time series, power-grid-model and cable-thermal-model.
+"""A year on two grids, beside pandapower's time series, power-grid-model and cable-thermal-model.
 
 It needs `pip install numba power-grid-model cable-thermal-model`, and Linux or macOS for the memory figures.
 """
@@ -19,6 +19,7 @@ import pandas as pd
 from cablelife.engine.network import flow, grid, loading, profiles
 from cablelife.engine.network.cables import cables
 from cablelife.engine.network.outlook import look_ahead
+from cablelife.engine.network.own_profiles import from_file
 from cablelife.engine.network.scenarios import Case, Scenario
 from cablelife.engine.network.settings import PlanSettings
 from cablelife.engine.network.source import StoredNetwork, network, open_network
@@ -26,8 +27,13 @@ from cablelife.engine.network.study import Study
 from cablelife.engine.progress import silent
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
+from cablelife.engine.tables.table import Source
 from cablelife.engine.thermal.ageing import AgeingSettings
 from cablelife.engine.thermal.heating import Heating
+
+sys.path.insert(0, str(Path(__file__).parent.parent))
+
+from support.network import simbench_text
 
 STEPS, PANDAPOWER_STEPS, THERMAL_STEPS, CHUNK = 35_040, 960, 960, 2_190
 OBERRHEIN = Project().with_settings(StoredNetwork(built_in="oberrhein"))
@@ -47,10 +53,12 @@ def best_of(times, work):
     return min(found), result
 
 
-def chain(project):
+def chain(project, own_year=False):
     """From the stored network to every cable's remaining life."""
     context = Context(project)
-    study = Study(context.shared(network), year(), context.shared(cables), AgeingSettings(), "pv")
+    found = context.shared(network)
+    steps = from_file(found, Source("SimBench")) if own_year else year()
+    study = Study(found, steps, context.shared(cables), AgeingSettings(), "pv")
     return look_ahead(study, Scenario(), PlanSettings(), silent)
 
 
@@ -75,7 +83,9 @@ def pandapower_run(loaded, steps):
     from pandapower.timeseries import DFData, OutputWriter, run_timeseries
 
     net = copy.deepcopy(loaded.net)
-    for table, column in (("load", "p_mw"), ("load", "q_mvar"), ("sgen", "p_mw")):
+    for table, column in (("load", "p_mw"), ("load", "q_mvar"), ("sgen", "p_mw"), ("storage", "p_mw")):
+        if not len(net[table]):
+            continue
         source = DFData(pd.DataFrame(powers(loaded, table, column, steps)))
         ConstControl(net, table, column, net[table].index, net[table].index, source, recycle=True)
     writer = OutputWriter(net, range(steps), output_path=None, log_variables=[("res_line", "i_ka")])
@@ -211,6 +221,17 @@ def in_own_process(net, name):
     return json.loads(done.stdout)
 
 
+def simbench_row():
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder) / "net.json").write_bytes(simbench_text())
+        project = open_network(Project(), path)
+    ours_s, _ = best_of(3, lambda: chain(project, own_year=True))
+    found = network(Context(project))
+    loaded = loading.load(found, from_file(found, Source("SimBench")), Case())
+    peer_s = pandapower_run(loaded, PANDAPOWER_STEPS)[0] * len(loaded.drive.series) / PANDAPOWER_STEPS
+    return "SimBench 1-MV-rural--2-sw, its own year", ours_s, "pandapower run_timeseries", peer_s
+
+
 def main():
     oberrhein = network(Context(OBERRHEIN))
     # First, since a child process inherits its parent's peak of memory.
@@ -228,6 +249,7 @@ def main():
     print(f"| Oberrhein, {STEPS:,} steps | CableLife | Peer | Times as fast |\n|---|---|---|---|")
     for label, ours_s, peer, peer_s in (
         ("Network to remaining lives", chain_s, "pandapower run_timeseries, power flow alone", pandapower_s),
+        simbench_row(),
         ("Power flow", flow_s, "power-grid-model, two threads", model_s),
         ("Temperature, per cable", heat_s, "cable-thermal-model", peer_heat_s),
     ):

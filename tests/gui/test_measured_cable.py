@@ -7,7 +7,7 @@ def test_drier_soil_makes_the_example_hotter(qtbot, window):
     page = open_section(qtbot, window, SECTION.key)
     assert "remaining thermal life is" in answer(page)
     type_into(qtbot, page, "thermal.cable_installation.soil_resistivity_km_w", "2.5")
-    assert "used up" in answer(page)
+    assert "It is overloaded" in answer(page) and "no life is given" in answer(page)
 
 
 def test_an_example_opens_the_tab_that_it_fills(qtbot, window):

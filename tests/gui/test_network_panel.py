@@ -30,19 +30,19 @@ def test_from_a_file_to_a_report_that_names_it(qtbot, window, monkeypatch, tmp_p
     path, net = tmp_path / "town.json", feeder()
     net.line.loc[0, "name"] = "<b>High</b> St"
     pp.to_json(net, str(path))
-    window.document.apply("Example", ANALYSIS.examples[1].load(window.document.project))
+    window.document.apply("Example", ANALYSIS.examples[2].load(window.document.project))
     page = window.show_panel("network").show_section("network.ageing")
     choose_file(monkeypatch, path)
     next(one for one in page.findChildren(QPushButton) if one.text() == "Open network…").click()
     qtbot.waitUntil(lambda: col.SCENARIOS.key not in window.document.project.tables, timeout=PATIENCE_MS)
-    assert "<b>High</b> St ages fastest" in answer(settle(qtbot, page))
+    assert "<b>High</b> St has the least headroom" in answer(settle(qtbot, page))
     assert window.document.project.settings(BudgetSettings).cost_per_km is None
 
     choose_file(monkeypatch, tmp_path / "report.pdf")
     click(qtbot, page.outputs.pdf_button)
     text = pdf_text(tmp_path / "report.pdf")
     checksum = hashlib.sha256(path.read_bytes()).hexdigest()
-    for words in ("town.json", checksum, "<b>High</b> St", "(guess)", "Open Database License", "runpp"):
+    for words in ("town.json", checksum, "<b>High</b> St", "is a guess", "Open Database License", "runpp"):
         assert words in text
 
 
@@ -78,19 +78,22 @@ def test_the_map_and_the_list_choose_the_cable(qtbot, window, page):
 
 
 def test_scenarios_side_by_side(qtbot, window, page):
-    assert answer(page).startswith("Today: No cable is thermally limited")
+    assert answer(page).startswith("Today: No cable is overloaded")
     page.findChild(QComboBox, "network.view.scenario").setCurrentText("Heat pumps")
-    assert answer(settle(qtbot, page)).startswith("Heat pumps: Heat uses up")
+    assert answer(settle(qtbot, page)).startswith("Heat pumps: Overloaded")
     compared = open_section(qtbot, window, "network.scenarios")
     assert "0 km in “Today”" in answer(compared)
     type_into(qtbot, compared, "network.budget.cost_per_km", "1000")
+    row = compared.findChild(ResultTableView).model.table.rows[1]
+    assert row[-1].value < 1000 * row[-2].value
+    type_into(qtbot, compared, "network.budget.discount", "0")
     row = compared.findChild(ResultTableView).model.table.rows[1]
     assert row[-1].value == pytest.approx(1000 * row[-2].value)
     assert row[-2].value >= 1
 
 
 def test_a_run_can_be_cancelled(qtbot, window):
-    window.document.apply("Example", ANALYSIS.examples[0].load(window.document.project))
+    window.document.apply("Example", ANALYSIS.examples[1].load(window.document.project))
     assert has_network(window.document.project)
     window.document.apply(
         "Choose", window.document.project.with_settings(ViewSettings(scenario="Solar boom"))

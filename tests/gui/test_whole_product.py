@@ -223,8 +223,10 @@ class RandomUser:
             assert page.result.blocks is right or as_text(page.result.blocks) == as_text(right), "stale"
 
     def save_and_reopen(self):
-        assert self.window.storage.save()
-        assert self.window.storage.open(self.window.storage.path)
+        # An entry that was refused brings a question, which this user cancels.
+        settled = not self.window.document.refusals
+        assert self.window.storage.save() == settled
+        assert not settled or self.window.storage.open(self.window.storage.path)
 
     def try_to_close(self):
         if self.window.storage.modified:

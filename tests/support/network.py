@@ -1,6 +1,7 @@
 """Small pandapower networks, and the currents that pandapower itself finds in them."""
 
 import copy
+import lzma
 
 import numpy as np
 import pandapower as pp
@@ -12,6 +13,7 @@ from cablelife.engine.network.settings import PlanSettings
 from cablelife.engine.network.source import StoredNetwork
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.table import Table
+from support import DATA
 
 CABLE = "NA2XS2Y 1x150 RM/25 12/20 kV"
 _FEEDER = []
@@ -58,3 +60,7 @@ def project_of(net, *parts):
     for part in parts:
         project = project.with_tables(part) if isinstance(part, Table) else project.with_settings(part)
     return project
+
+
+def simbench_text():
+    return lzma.decompress((DATA / "network" / "simbench_1-MV-rural--2-sw.json.xz").read_bytes())

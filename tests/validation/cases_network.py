@@ -2,15 +2,20 @@ import copy
 from functools import cache
 
 import numpy as np
+import pandapower as pp
 
 from cablelife.engine.network.flow import with_flow
+from cablelife.engine.network.grid import build
 from cablelife.engine.network.loading import load
+from cablelife.engine.network.own_profiles import from_file
+from cablelife.engine.network.plain import parse
 from cablelife.engine.network.profiles import built_in
 from cablelife.engine.network.scenarios import Case as NetworkCase
 from cablelife.engine.network.source import StoredNetwork, network
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
-from support.network import runpp_a
+from cablelife.engine.tables.table import Source
+from support.network import runpp_a, simbench_text
 from support.validation import Case
 
 PEER = "pandapower's runpp"
@@ -35,6 +40,31 @@ def largest_difference_a(name):
     return float(abs(ours_a - theirs_a).max())
 
 
+@cache
+def simbench():
+    """Our currents over the grid's own year, and runpp's where each of ten lines peaks."""
+    text = simbench_text()
+    grid = build(parse(text))
+    loaded = load(grid, from_file(grid, Source("SimBench")), NetworkCase())
+    blocks = np.array_split(np.arange(35_136), 16)
+    ours_a, _ = with_flow(
+        loaded.net, loaded.drive, lambda flow: np.vstack([flow.currents_a(one) for one in blocks])
+    )
+    steps, theirs_a, net = ours_a.argmax(axis=0)[4::10], [], pp.from_json_string(text.decode(), convert=True)
+    rated = {name: net[name].copy() for name in ("load", "sgen", "storage")}
+    for step in steps:
+        for name, source, column, suffix in (
+            ("load", "load", "p_mw", "_pload"),
+            ("load", "load", "q_mvar", "_qload"),
+            ("sgen", "renewables", "p_mw", ""),
+            ("storage", "storage", "p_mw", ""),
+        ):
+            factors = net.profiles[source].loc[step, net[name].profile + suffix].to_numpy(float)
+            net[name][column] = rated[name][column] * factors
+        theirs_a.append(runpp_a(net))
+    return float(abs(ours_a[steps] - theirs_a).max()), float(ours_a[:, 44].max())
+
+
 CASES = [
     Case(
         f"{title}, ten steps of the year: largest difference in a line's current, A",
@@ -47,4 +77,14 @@ CASES = [
         ("Oberrhein", lambda: largest_difference_a("oberrhein")),
         ("CIGRE medium voltage", lambda: largest_difference_a("cigre_mv")),
     )
+]
+CASES += [
+    Case(
+        "SimBench 1-MV-rural--2-sw in its own year, ten peaks: largest difference in a line's current, A",
+        PEER,
+        0,
+        lambda: simbench()[0],
+        abs=0.01,
+    ),
+    Case("The same grid: the year's peak in line 44, A", PEER, 280.9, lambda: simbench()[1], abs=0.06),
 ]

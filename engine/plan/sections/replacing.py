@@ -108,13 +108,14 @@ def _is_draft(context: Context) -> bool:
 
 def build(context: Context) -> list[Block]:
     made, draft = context.shared(study.plan), _is_draft(context)
+    slow: list[Block] = [] if draft else [Facts(facts(context)), figures.against_budget(context)]
     return [
         answer(context),
         Warnings(warnings(context)),
         *([actions(context, draft=draft)] if made.order else []),
         figures.faults(context),
         figures.by_year(context),
-        *([] if draft else [Facts(facts(context)), figures.against_budget(context)]),
+        *slow,
         *([_unfunded(context)] if len(made.unfunded) or made.unfunded_musts else []),
         *([] if draft else figures.on_the_map(context)),
         Details(METHOD, [Paragraph(text) for text in words.METHOD]),

@@ -58,8 +58,8 @@ def test_scenarios_and_constants(folder, capsys):
 def test_a_built_in_network_in_words(capsys):
     assert main(["network", "cigre_mv"]) == 0
     text = capsys.readouterr().out
-    assert text.startswith("No cable is thermally limited")
-    assert "(guess)" in text
+    assert text.startswith("No cable is overloaded")
+    assert "is a guess" in " ".join(text.split())
     assert "Open Database License" in " ".join(text.split())
 
 
@@ -67,7 +67,7 @@ def test_a_built_in_network_in_words(capsys):
     ("words", "message"),
     [
         ("gone.json", "no such file"),
-        ("year.csv", "not a pandapower network"),
+        ("year.csv", "no pandapower network"),
         ("net.json --profiles cables.csv", "cables.csv"),
         ("net.json --cable-type wire", "no cable type “wire”"),
         ("net.json --scenario other", "no scenario “other”"),

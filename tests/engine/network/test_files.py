@@ -72,7 +72,7 @@ def test_the_excel_form(tmp_path):
     assert runpp_a(found.net) == pytest.approx(runpp_a(net), abs=1e-6)
     assert found.shapes["bus"]["3"] == [[3, 9]]
     assert found.names("line")[-1] == "17"
-    assert "1 controller" in found.notes[0]
+    assert "controller" in " ".join([*found.doubts, *found.notes])
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
@@ -105,9 +105,9 @@ def test_nothing_that_the_file_names_is_imported_or_opened(tmp_path, monkeypatch
     [
         (lambda: pickle.dumps({"bus": 1}), "pickle.*to_json"),
         (lambda: "", "is empty"),
-        (lambda: "time,load\n1,2", "not a pandapower network"),
-        (lambda: "[" * 100_000, "not a pandapower network"),
-        (lambda: '{"a": 1}', "not a pandapower network"),
+        (lambda: "time,load\n1,2", "neither a pandapower network"),
+        (lambda: "[" * 100_000, "neither a pandapower network"),
+        (lambda: '{"a": 1}', "neither a pandapower network"),
         (lambda: pp.to_json(feeder())[:5000], "cut short"),
         (lambda: b"PK\x03\x04 and no more", "damaged"),
         (lambda: pp.to_json(pp.create_empty_network()), "no buses"),

@@ -130,7 +130,7 @@ def test_each_property_comes_from_the_most_particular_place():
     assert [one.type_text for one in found.items] == [
         "XLPE-20kV-1x240-Al",
         "XLPE-20kV-1x95-Cu",
-        "PILC-10kV-3x150-Al (guess)",
+        "PILC-20kV-3x150-Al (guess)",
         "XLPE-20kV-1x150-Al (guess)",
     ]
     assert [one.year_laid for one in found.items] == [1980, 1985, 2000, 2000]
@@ -212,7 +212,13 @@ def test_growth_interpolated_is_growth_calculated_every_year(monkeypatch):
     monkeypatch.setattr(outlooks, "YEARS_APART", 1)
     exact = outlook_of(*parts)
     used = np.cumsum([0, *(year.life_used[0].value for year in exact.years.values())])
-    assert exact.lives[0].years.value == pytest.approx(np.interp(1, used, range(len(used))))
+    too_hot = next(
+        i for i, year in enumerate(exact.years.values()) if year.tally.peak_c[0] > exact.emergency_c[0]
+    )
+    # The life ends in the year that passes the emergency temperature, if it is not used up before.
+    assert exact.lives[0].years.value == pytest.approx(
+        min(np.interp(1, used, range(len(used))), too_hot), abs=0.5
+    )
     assert 5 < exact.lives[0].years.value < 18
     for ours, right in zip(found.lives, exact.lives, strict=True):
         assert ours.years.value == pytest.approx(right.years.value, abs=0.2)
@@ -256,7 +262,7 @@ def test_an_overloaded_cable_is_never_an_all_clear():
     context = Context(project_of(feeder(), profiles, AgeingSettings(xlpe_life_years=1000)))
     for section in ANALYSIS.sections[:3]:
         text = section.build(context)[0].text
-        assert "temperature limit" in text or "its limit is 90 °C" in text
+        assert "Overloaded" in text or "temperature limit" in text or "its limit is 90 °C" in text
 
 
 def test_choices_and_other_scenarios_calculate_nothing_again(monkeypatch):
@@ -320,12 +326,12 @@ def test_what_no_profile_drives_is_named():
 
 def test_an_own_network_drops_the_examples_plan_but_not_what_was_typed(tmp_path):
     pp.to_json(feeder(), path := tmp_path / "mine.json")
-    project = ANALYSIS.examples[0].load(Project())
+    project = ANALYSIS.examples[1].load(Project())
     project = project.with_settings(project.settings(GroundSettings).changed(depth_m=1.3))
     opened = ANALYSIS.sections[0].openers[0].load(project, path)
     assert (opened.tables, opened.settings(GroundSettings)) == ({}, GroundSettings(depth_m=1.3))
     assert opened.settings(CableSettings).year_laid is None
-    assert data_changes(opened, ANALYSIS.examples[0].load(opened)) == {
+    assert data_changes(opened, ANALYSIS.examples[1].load(opened)) == {
         "Network": "replaces “Network” (mine.json)"
     }
     report = report_on(opened, ANALYSIS.sections[:1])

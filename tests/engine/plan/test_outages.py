@@ -20,7 +20,7 @@ def outages(run, tmp_path):
     return outages
 
 
-@pytest.mark.parametrize(("stage", "expected"), enumerate(CASES.values()))
+@pytest.mark.parametrize(("stage", "expected"), list(enumerate(CASES.values())))
 def test_the_small_case(outages, stage, expected):
     found = outages(small_case(stage), "--switching-h", "0.5")
     assert (found["saifi"], found["saidi_h"], found["ens_mwh"]) == pytest.approx(expected, abs=1e-5)

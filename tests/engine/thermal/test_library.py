@@ -40,7 +40,8 @@ def test_layers_add_up_to_the_published_diameter(name, overall_mm):
 def test_the_built_in_file_is_a_valid_table_of_own_types(tmp_path):
     text = resources.path("cables", "types.csv").read_text(encoding="utf-8")
     (tmp_path / "own.csv").write_text(
-        text.replace("\nPILC", "\nMy PILC").replace("\nXLPE", "\nMy XLPE"), "utf-8"
+        text.replace("\nPILC", "\nMy PILC").replace("\nXLPE", "\nMy XLPE").replace("\nPVC", "\nMy PVC"),
+        "utf-8",
     )
     library = cable_library(read_table(tmp_path / "own.csv", CABLE_TYPES))
     for name, cable in cable_library().items():
@@ -72,7 +73,7 @@ def test_an_own_type_inherits_what_it_leaves_empty():
         ({"based_on": XLPE, "armour_mm": 2, "armour_mm2": 100}, "not modelled"),
         ({"based_on": PAPER, "between_cores_mm": 0}, "between its conductors"),
         ({"based_on": PAPER, "armour_mm": 0}, "both its thickness and its area"),
-        ({"based_on": PAPER, "sheath_mm": 0}, "at least"),
+        ({"based_on": PAPER, "sheath_mm": 0}, "needs its thickness"),
     ],
 )
 def test_a_faulty_type_is_refused_with_its_row(cells, words):
@@ -91,8 +92,8 @@ def test_a_faulty_type_is_refused_with_its_row(cells, words):
         (20, 0.21, None, XLPE, False),
         (20, 0.21, math.nan, XLPE, False),
         (20, 0.5, PAPER, PAPER, False),
-        (20, 0.206, "NAEKEBA 3x150", XLPE, True),
-        (0.4, 0.208, "NAYY 4x150 SE", "XLPE-10kV-1x150-Al", True),
+        (20, 0.206, "NAEKEBA 3x150", "PILC-20kV-3x150-Al", False),
+        (0.4, 0.208, "NAYY 4x150 SE", "PVC-1kV-4x150-Al", False),
         (20, 0.9, "NA2XS2Y 1x150", XLPE, True),
         (20, 0, "", XLPE, True),
         (380, 0.028, "", "XLPE-132kV-1x630-Cu", True),

@@ -56,6 +56,7 @@ def build(context: Context) -> list[Block]:
     states, shown = chosen(context), shown_state(context)
     cover = cover_of(context, shown if any(one.place == shown.place for one in states) else states[0])
     lead, source = cover.leads[TITLE], context.table(MEASUREMENTS).source
+    readings: list[Block] = [cover.table, cover.figure] if cover.table and cover.figure else []
     return [
         Answer(f"{lead.headline} {lead.text}"),
         Warnings([*cover.cautions, *[simulated_warning(source)] * source.simulated]),
@@ -64,7 +65,7 @@ def build(context: Context) -> list[Block]:
             "and the signers' names are those of the Report page."
         ),
         Facts(cover.facts),
-        *([cover.table, cover.figure] if cover.table and cover.figure else []),
+        *readings,
     ]
 
 
