@@ -1,6 +1,8 @@
 """How slow work reports progress and learns that it is no longer wanted."""
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 Progress = Callable[[float, str], None]
 """Called with the share done (0 to 1) and what is being done; with no text, it only asks whether to go on.
@@ -21,3 +23,15 @@ def silent(done: float, doing: str) -> None:
 def part(progress: Progress, start: float, end: float) -> Progress:
     """Progress for a stage that fills the span from `start` to `end` of the whole."""
     return lambda done, doing: progress(start + (end - start) * done, doing)
+
+
+@contextmanager
+def without_collector() -> Iterator[None]:
+    """Python's search for cycles would go through a big table's millions of cells again and again."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()

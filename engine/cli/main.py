@@ -1,6 +1,8 @@
 """The entry point of `cablelife-cli`."""
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import sys
@@ -10,6 +12,7 @@ from typing import NoReturn
 
 from cablelife.engine import __version__
 from cablelife.engine.errors import InputError
+from cablelife.engine.progress import without_collector
 
 COMMANDS = {
     "weibull": "the Weibull analysis of one column",
@@ -37,8 +40,12 @@ def write_utf8() -> None:
             stream.reconfigure(encoding="utf-8", errors="replace")
 
 
+@without_collector()
 def main(argv: Sequence[str] | None = None) -> int:
     write_utf8()
+    # Python's last search for cycles would take as long as a small fit, and frees nothing that matters.
+    atexit.unregister(gc.freeze)
+    atexit.register(gc.freeze)
     words = list(sys.argv[1:] if argv is None else argv)
     parser = Parser(prog="cablelife-cli", description="CableLife's analyses, without a window.")
     parser.add_argument("--version", action="version", version=f"CableLife {__version__}")

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cablelife.engine.estimate import Estimate
+from cablelife.engine.fitting.tails import normal_below, normal_survival
 
 Distribution = Literal["weibull", "lognormal"]
 Derived = tuple[np.ndarray, np.ndarray, np.ndarray]
@@ -133,22 +134,16 @@ class _Lognormal(Law):
         return -(z * z + math.log(2 * math.pi)) / 2, -z, -np.ones_like(z)
 
     def survival(self, z: np.ndarray) -> Derived:
-        from scipy.special import erfcx, log_ndtr
-
-        rate = math.sqrt(2 / math.pi) / erfcx(z / math.sqrt(2))
-        return log_ndtr(-z), -rate, rate * (z - rate)
+        ln_share, rate = normal_survival(z)
+        return ln_share, -rate, rate * (z - rate)
 
     def ln_hazard(self, z: np.ndarray) -> np.ndarray:
-        from scipy.special import log_ndtr
-
-        ln_failed = log_ndtr(z)
-        return np.where(ln_failed < _FAR_TAIL, ln_failed, np.log(np.maximum(-log_ndtr(-z), 1e-300)))
+        ln_failed = normal_survival(-z)[0]
+        return np.where(ln_failed < _FAR_TAIL, ln_failed, np.log(np.maximum(-normal_survival(z)[0], 1e-300)))
 
     def z_at(self, ln_hazard: np.ndarray) -> np.ndarray:
-        from scipy.special import ndtri_exp
-
-        near = -ndtri_exp(-np.exp(np.clip(ln_hazard, _FAR_TAIL, 700)))
-        return np.where(ln_hazard < _FAR_TAIL, ndtri_exp(np.minimum(ln_hazard, _FAR_TAIL)), near)
+        near = -normal_below(-np.exp(np.clip(ln_hazard, _FAR_TAIL, 700)))
+        return np.where(ln_hazard < _FAR_TAIL, normal_below(np.minimum(ln_hazard, _FAR_TAIL)), near)
 
     def reported(self, shape: float) -> float:
         return 1 / shape

@@ -93,9 +93,10 @@ def maximise(
             step /= np.maximum(1, np.abs(step / box.stride).max(axis=1))[:, None]
             # Rounding in a large sum can hide a last tiny gain, and then no step succeeds.
             stalled = reach[active] < 1e-7
-            converged[active] = (gain < tolerance) | (stalled & (gain < 1e-5))
-            going = (gain >= tolerance) & ~stalled
-            best.value[active[gain < tolerance]] += gain[gain < tolerance] / 2
+            done = gain < np.maximum(tolerance, 1e-15 * np.abs(best.value[active]))
+            converged[active] = done | (stalled & (gain < 1e-5))
+            going = ~done & ~stalled & ~np.isnan(gain)
+            best.value[active[done]] += gain[done] / 2
             active = active[going]
             if not len(active):
                 break

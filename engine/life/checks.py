@@ -13,6 +13,7 @@ from cablelife.engine.fitting.bounds import Parameters
 from cablelife.engine.fitting.exposure import FIRST_TERM, LN_SCALE, LN_SHAPE
 from cablelife.engine.fitting.laws import Law
 from cablelife.engine.fitting.search import climb
+from cablelife.engine.fitting.tails import chi_square_p
 from cablelife.engine.life.groups import groups as fitted_groups
 from cablelife.engine.life.model import Model, fit_specimens
 from cablelife.engine.life.specimens import Specimen
@@ -79,7 +80,6 @@ def check(model: Model) -> Check:
 
 
 def _interaction(model: Model) -> Test | None:
-    from scipy.special import chdtrc
 
     if len(model.stress.terms) < 2:
         return None
@@ -88,11 +88,10 @@ def _interaction(model: Model) -> Test | None:
     except NoEstimateError:
         return None
     statistic = 2 * abs(other.peak.log_likelihood - model.peak.log_likelihood)
-    return Test(statistic, float(chdtrc(1, statistic)))
+    return Test(statistic, chi_square_p(1, statistic))
 
 
 def _regimes_agree(model: Model, sample: Sample) -> Test | None:
-    from scipy.special import chdtrc
 
     regimes = np.array([one.regime for one in model.specimens])
     parts = [sample.take(regimes == regime) for regime in np.unique(regimes)[:50]]
@@ -106,7 +105,7 @@ def _regimes_agree(model: Model, sample: Sample) -> Test | None:
     spent = min(len(model.stress.terms), len(fits) - 1) if len(fits) == len(parts) else 0
     compared = compare(fits, _RUNS)
     statistic = compared.same_distribution.statistic
-    return Test(statistic, float(chdtrc(2 * len(fits) - 2 - spent, statistic / compared.inflation)))
+    return Test(statistic, chi_square_p(2 * len(fits) - 2 - spent, statistic / compared.inflation))
 
 
 def checks(context: Context) -> dict[str, Check]:
@@ -147,13 +146,12 @@ def differences(models: Mapping[str, Model]) -> list[Difference]:
 
 
 def _difference(groups: tuple[str, ...], models: Sequence[Model]) -> Difference:
-    from scipy.special import chdtrc
 
     apart, terms = sum(model.peak.log_likelihood for model in models), models[0].stress.terms
 
     def test(joint: float, freedom: int) -> Test:
         statistic = max(2 * (apart - joint), 0)
-        return Test(statistic, float(chdtrc(freedom, statistic)))
+        return Test(statistic, chi_square_p(freedom, statistic))
 
     if any(model.stress.terms != terms for model in models):
         return Difference(groups, None, None)

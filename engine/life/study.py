@@ -41,6 +41,8 @@ class Study:
     warnings: Sequence[str]
     row_warnings: Sequence[str]
     settings: FitSettings
+    draft: bool = False
+    """The final result follows, and brings the model checks and the other distribution."""
 
     @cached_property
     def models(self) -> dict[str, Model]:
@@ -116,7 +118,7 @@ def study(context: Context) -> Study:
     bounded = {name: group.bounded(settings.confidence, method) for name, group in found.fitted.items()}
     warnings: list[str] = []
     notes = cautions.of_rows(found.specimens)
-    result = Study(bounded, found.refused, found.doubts, warnings, notes, settings)
+    result = Study(bounded, found.refused, found.doubts, warnings, notes, settings, method != settings.bounds)
     warnings += result.about_each({group: [reason] for group, reason in found.refused.items()})
     if not bounded:
         raise NoEstimateError(" ".join([*found.doubts, *warnings[:3]]), table=BREAKDOWNS.key)
@@ -185,7 +187,7 @@ def lives(context: Context) -> Lives:
     warnings += cautions.of_bounds(b10_h, fitted.count)
     warnings += cautions.of_horizon(list(b10_h.values()))
     rivals = {}
-    for group, other in context.shared(under_the_other_law).items():
+    for group, other in () if fitted.draft else context.shared(under_the_other_law).items():
         with contextlib.suppress(NoEstimateError, KeyError):
             (life_h,) = replace(other, confidence=fitted.settings.confidence).life_h(service, 0.1)
             lead = 2 * (other.log_likelihood - fitted.groups[group].predictor.log_likelihood)

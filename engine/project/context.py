@@ -74,6 +74,11 @@ class Context:
         self._reads.settings[kind.key] = self._project.stored_settings.get(kind.key)
         return self._project.settings(kind)
 
+    def is_draft(self) -> bool:
+        """Whether slow parts may be left out, since the final result will follow."""
+        self._reads.calibrated = True
+        return self._draft
+
     def bounds(self, wanted: B) -> B | Literal["likelihood"]:
         """The kind of bounds to work out now."""
         self._reads.calibrated |= wanted == "calibrated"

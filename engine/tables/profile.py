@@ -65,10 +65,7 @@ class Profile:
 
     @classmethod
     def of(cls, column: TableColumn) -> Profile:
-        cells = column.cells
-        if str in set(map(type, cells)):
-            cells = tuple(None if isinstance(cell, str) else cell for cell in cells)
-        return cls(np.array(cells, float), len(cells) - column.cells.count(None), column.unit)
+        return cls(column.values, column.filled, column.unit)
 
     @cached_property
     def numbers(self) -> np.ndarray:
@@ -76,7 +73,8 @@ class Profile:
 
     @cached_property
     def levels(self) -> np.ndarray:
-        return np.unique(self.numbers)
+        ordered = np.sort(self.numbers)
+        return np.asarray(ordered[np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]])
 
     @property
     def numeric(self) -> bool:

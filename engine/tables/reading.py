@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from cablelife.engine.errors import InputError
-from cablelife.engine.progress import Progress, part, silent
+from cablelife.engine.progress import Progress, part, silent, without_collector
 from cablelife.engine.tables.cells.file import DataFile
 from cablelife.engine.tables.cells.grid import Grid
 from cablelife.engine.tables.columns.making import make_table
@@ -51,6 +51,7 @@ class Draft:
         return self.table
 
 
+@without_collector()
 def read_table(path: Path, spec: TableSpec, options: ReadOptions | None = None) -> Table:
     """Raises `InputError`, and for what options would settle its subclass `UnsettledError`."""
     return draft_table(DataFile.open(Path(path)), spec, options).settled()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import struct
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
@@ -18,6 +19,7 @@ from cablelife.engine.tables.spec import ORIGIN, VALUE, Column, Kind, TableSpec
 from cablelife.engine.tables.units import ELECTRIC, UNITS, convert, quantity_of
 from cablelife.engine.tables.words import key_of
 
+_FEW = 200
 UNGROUPED = "all"
 _QUANTITY_NAMES = {"time": "Time", "voltage": "Voltage", "field": "Field strength"}
 
@@ -71,6 +73,50 @@ class TableColumn:
     def called(self) -> str:
         """Its header or else its name, in quotation marks."""
         return f"“{self.header or self.name}”"
+
+    def share_arrays(self, other: TableColumn) -> None:
+        """Takes over what has been worked out about the very same cells."""
+        if self.cells is other.cells:
+            vars(self).update(
+                {name: vars(other)[name] for name in ("floats", "filled", "coded") if name in vars(other)}
+            )
+
+    @cached_property
+    def floats(self) -> np.ndarray | None:
+        """The cells as an array that cannot be changed, if every one is a number."""
+        try:
+            return np.frombuffer(struct.pack(f"{len(self.cells)}d", *self.cells))
+        except struct.error:
+            return None
+
+    @cached_property
+    def values(self) -> np.ndarray:
+        """The cells as an array that cannot be changed, with NaN for each that is empty or text."""
+        if self.floats is not None:
+            return self.floats
+        numbers = np.array([None if isinstance(cell, str) else cell for cell in self.cells], float)
+        numbers.flags.writeable = False
+        return numbers
+
+    @cached_property
+    def filled(self) -> int:
+        """The number of cells that are not empty."""
+        full = all(self.cells) if self.kind == "text" else self.floats is not None
+        return len(self.cells) - (0 if full else self.cells.count(None))
+
+    @cached_property
+    def coded(self) -> tuple[list[Cell], np.ndarray]:
+        """The distinct cells in order of first appearance, and the place of each cell among them."""
+        if self.floats is not None and len(first := dict.fromkeys(self.cells[:_FEW])) < _FEW // 10:
+            # A status or a test voltage shows all its levels early, as a rule.
+            codes, left = np.zeros(len(self.cells), np.int8), len(self.cells)
+            for code, level in enumerate(first):
+                codes += (same := self.floats == level) * np.int8(code)
+                left -= np.count_nonzero(same)
+            if not left:
+                return list(first), codes.astype(int)
+        places = {cell: place for place, cell in enumerate(dict.fromkeys(self.cells))}
+        return list(places), np.fromiter(map(places.__getitem__, self.cells), int, len(self.cells))
 
     @cached_property
     def similar_names(self) -> list[list[str]]:
@@ -132,7 +178,7 @@ class Table:
 
     def included(self) -> Table:
         """The rows that an analysis uses: neither left out nor wholly empty."""
-        empty = set(range(len(self)))
+        empty = set() if any(one.filled == len(self) for one in self.columns) else set(range(len(self)))
         for column in self.columns:
             empty = {index for index in empty if column.cells[index] is None}
         if not empty and not self.left_out:
@@ -159,7 +205,7 @@ class Table:
                 raise InputError(f"The table has no column “{column.label}” ({column.name}).", table=self.key)
             return (None,) * len(self)
         # Each distinct value is judged once, in order of first appearance.
-        for cell in dict.fromkeys(found.cells):
+        for cell in () if _all_usable(found, column) else dict.fromkeys(found.cells):
             if problem := cell_problem(cell, column, found.unit):
                 raise self.error(found.cells.index(cell), problem, column)
         return self.in_one_spelling(found) if column.names else found.cells
@@ -171,8 +217,11 @@ class Table:
 
     def numbers(self, column: Column, default: float = np.nan) -> np.ndarray:
         """A number or flag column in the unit of `column`, with `default` in empty cells."""
-        values = np.array(self.checked(column), dtype=float)
         found = self.find(column.name)
+        if found is None and not column.required:
+            return np.full(len(self), default, float)
+        cells = self.checked(column)
+        values = np.array(cells, float) if found is None or found.floats is None else found.floats
         if found and found.unit and column.unit:
             values = convert(values, found.unit, column.unit)
         return np.where(np.isnan(values), default, values)
@@ -185,12 +234,34 @@ class Table:
 
     def groups(self, names: Sequence[str]) -> dict[str, list[int]]:
         """The row indices of each distinct combination of these columns, in order of first appearance."""
-        columns = [replace(one, cells=self.in_one_spelling(one)) for one in map(self.named, names)]
-        groups: dict[str, list[int]] = {}
-        for index in range(len(self)):
-            label = ", ".join(_group_label(column, index) for column in columns)
-            groups.setdefault(label or UNGROUPED, []).append(index)
-        return groups
+        return {label: rows.tolist() for label, rows in self.group_rows(names).items()}
+
+    def group_rows(self, names: Sequence[str]) -> dict[str, np.ndarray]:
+        """The same as `groups`, as arrays."""
+        labels, group = [""], np.zeros(len(self), int)
+        for column in map(self.named, names):
+            cells = self.in_one_spelling(column)
+            levels, codes = (column if cells is column.cells else replace(column, cells=cells)).coded
+            texts = [_group_label(column, level) for level in levels]
+            if labels == [""]:
+                labels, group = texts, codes
+                continue
+            pairs, first, group = np.unique(
+                group * len(levels) + codes, return_index=True, return_inverse=True
+            )
+            order = np.argsort(first)
+            labels = [
+                f"{labels[pair // len(levels)]}, {texts[pair % len(levels)]}"
+                for pair in pairs[order].tolist()
+            ]
+            group = np.argsort(order)[group]
+        # Two cells may read alike, and are then one group.
+        places = {label: place for place, label in enumerate(dict.fromkeys(labels))}
+        group = np.array([places[label] for label in labels], np.min_scalar_type(len(places)))[group]
+        parts = np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1])
+        return (
+            {label or UNGROUPED: rows for label, rows in zip(places, parts, strict=True)} if len(self) else {}
+        )
 
     def named(self, name: str) -> TableColumn:
         """The column with this name or header. The header's unit may be left off."""
@@ -201,6 +272,16 @@ class Table:
             return found
         known = ", ".join(column.name for column in self.columns)
         raise InputError(f"The table has no column “{name}”. Its columns are: {known}.", table=self.key)
+
+
+def _all_usable(found: TableColumn, column: Column) -> bool:
+    """A quick yes for a column that is all numbers. Its limits hold if they hold for its extremes."""
+    if column.kind not in ("number", "flag") or found.floats is None or not found.cells:
+        return False
+    judged = (
+        found.coded[0] if column.kind == "flag" else [float(found.floats.min()), float(found.floats.max())]
+    )
+    return not any(cell_problem(cell, column, found.unit) for cell in judged)
 
 
 def cell_text(cell: Cell) -> str:
@@ -248,8 +329,8 @@ def _is_iso(cell: Cell, kind: Kind) -> bool:
     return True
 
 
-def _group_label(column: TableColumn, index: int) -> str:
-    text = cell_text(column.cells[index])
+def _group_label(column: TableColumn, cell: Cell) -> str:
+    text = cell_text(cell)
     if not text:
         return "(blank)"
     return f"{text} {UNITS[column.unit].symbol}" if column.unit else text

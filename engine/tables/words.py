@@ -22,6 +22,7 @@ def plain_words(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", text.replace("δ", "delta").replace("θ", "theta")))
 
 
+@lru_cache(maxsize=8192)
 def key_of(text: str) -> str:
     """What is left of a header when case, accents, spacing and punctuation do not matter."""
     return plain_words(text).replace(" ", "")

@@ -22,7 +22,7 @@ from cablelife.engine.tables.spec import (
     Column,
     TableSpec,
 )
-from cablelife.engine.tables.table import Table, TableColumn
+from cablelife.engine.tables.table import Table, TableColumn, cell_text
 from cablelife.engine.tables.units import ELECTRIC, UNITS
 from cablelife.engine.weibull.sample import EntryError, Sample
 
@@ -71,15 +71,20 @@ def unused_columns(table: Table, used: Collection[str]) -> list[TableColumn]:
 
 def read_sample(table: Table, column: TableColumn, zero_below: float | None) -> Sample:
     """In the column's own unit. A cell such as "<1" failed at some value below 1."""
-    marks = [_BELOW.fullmatch(cell) if isinstance(cell, str) else None for cell in column.cells]
-    cells = tuple(float(mark[1]) if mark else cell for mark, cell in zip(marks, column.cells, strict=True))
+    texts = np.flatnonzero(np.isnan(column.values)).tolist()
+    below = {i: float(mark[1]) for i in texts if (mark := _BELOW.fullmatch(cell_text(column.cells[i])))}
+    own = (
+        replace(column, cells=tuple(below.get(i, cell) for i, cell in enumerate(column.cells)))
+        if below
+        else column
+    )
     if is_negative_polarity(column):
-        cells = tuple(-cell if isinstance(cell, float) else cell for cell in cells)
+        own = replace(own, cells=tuple(-cell if isinstance(cell, float) else cell for cell in own.cells))
     wanted = Column(column.name, column.header or column.name, unit=column.unit, required=True, at_least=0)
-    values = replace(table, columns=(replace(column, cells=cells),)).numbers(wanted)
+    values = replace(table, columns=(own,)).numbers(wanted)
     failed = table.numbers(FAILED, 1)
     entry, after = (_in_unit_of(column, table, role) for role in (ENTRY, AFTER))
-    after[[mark is not None for mark in marks]] = 0
+    after[list(below)] = 0
     if zero_below:
         unread = (values == 0) & (failed == 1)
         values[unread], after[unread] = zero_below, 0

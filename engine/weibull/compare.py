@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cablelife.engine.fitting.search import Box, Surface, maximise
+from cablelife.engine.fitting.tails import chi_square_p
 from cablelife.engine.weibull.goodness import Test
 from cablelife.engine.weibull.model import Model, fit_likelihood, fit_scale
 from cablelife.engine.weibull.sample import MOST_EXPANDED, Sample, pooled
@@ -44,18 +46,7 @@ class Comparison:
 
 def compare(fits: Sequence[Model], runs: int = 4000) -> Comparison:
     """For two or more maximum-likelihood models."""
-    from scipy.optimize import minimize_scalar
-    from scipy.special import chdtrc
-
-    law = fits[0].law
-    ln_shapes = np.log([model.shape for model in fits])
-    shared = -minimize_scalar(
-        lambda ln_shape: (
-            -sum(fit_scale(model.sample, math.exp(ln_shape), law).log_likelihood for model in fits)
-        ),
-        bounds=(ln_shapes.min() - 1e-6, ln_shapes.max() + 1e-6),
-        method="bounded",
-    ).fun
+    law, shared = fits[0].law, _with_a_common_shape(fits)
     apart = sum(model.log_likelihood for model in fits)
     together = fit_likelihood(pooled([model.sample for model in fits]), law).log_likelihood
     statistics = np.maximum(_statistics(apart, shared, together), 0).tolist()
@@ -67,9 +58,26 @@ def compare(fits: Sequence[Model], runs: int = 4000) -> Comparison:
         p_values = [p_value(null, value) for null, value in zip(nulls, statistics, strict=True)]
         inflation = float(nulls[0].mean() / freedom[0])
     else:
-        p_values = chdtrc(freedom, statistics).tolist()
+        p_values = list(map(chi_square_p, freedom.tolist(), statistics))
     same, shape, scale = map(Test, statistics, p_values)
     return Comparison(same, shape, scale, simulated, inflation)
+
+
+def _with_a_common_shape(fits: Sequence[Model]) -> float:
+    """The greatest log-likelihood. Each group's scale is fitted anew for each shape that is tried."""
+
+    def profile(ln_shape: np.ndarray, sets: np.ndarray) -> Surface:
+        value = slope = bend = 0.0
+        for model in fits:
+            own = fit_scale(model.sample, math.exp(ln_shape[0, 0]), model.law)
+            (top,), (gradient,), (hessian,) = own.likelihood.objective(own.parameters[None], sets)
+            value, slope = value + top, slope + gradient[1]
+            bend += hessian[1, 1] - hessian[0, 1] ** 2 / hessian[0, 0]
+        return Surface(np.array([value]), np.array([[slope]]), np.array([[[bend]]]))
+
+    ln_shapes = np.log([[model.shape] for model in fits])
+    box = Box(ln_shapes.min(axis=0), ln_shapes.max(axis=0), np.ones(1))
+    return float(maximise(profile, ln_shapes.mean(keepdims=True), np.array(True), box)[1].value[0])
 
 
 def _statistics(

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cablelife.engine.fitting.laws import LOGNORMAL, WEIBULL
+from cablelife.engine.fitting.tails import chi_square_p
 from cablelife.engine.weibull.likelihood import Likelihood
 from cablelife.engine.weibull.model import Model
 from cablelife.engine.weibull.ranks import regress
@@ -114,11 +115,10 @@ def _chi_square(z: np.ndarray, model: Model) -> Test | None:
     classes = min(len(z) // _EXPECTED_PER_CLASS, math.ceil(2 * len(z) ** 0.4))
     if not model.sample.complete or classes < 4:
         return None
-    from scipy.special import chdtrc
 
     observed = np.histogram(model.law.shares(z), classes, (0, 1))[0]
     statistic = float(((observed - len(z) / classes) ** 2).sum() * classes / len(z))
-    return Test(statistic, float(chdtrc(classes - 3, statistic)))
+    return Test(statistic, chi_square_p(classes - 3, statistic))
 
 
 def rivals(sample: Sample) -> list[Rival]:

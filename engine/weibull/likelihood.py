@@ -15,6 +15,7 @@ from cablelife.engine.fitting.search import Box, Objective, Peak, Surface, chunk
 from cablelife.engine.weibull.sample import Sample
 
 BOX = Box(np.array([-np.inf, -9.0]), np.array([np.inf, 14.0]), np.array([np.inf, 0.7]))
+_BLOCK, _ROUGH = 8000, 20_000
 
 
 class Counted(NamedTuple):
@@ -53,11 +54,11 @@ class Records:
 
         slope, sums = np.exp(parameters[:, 1]), np.zeros((6, len(sets)))
         for part, function in ((self.exact, self.law.density), (self.survived, self.law.survival)):
-            if part.values.size:
-                value, first, second = function(z := z_of(part.values))
-                sums += summed(
-                    (value, first, first * z, second, second * z, second * z * z), own(part.counts)
-                )
+            # In blocks that stay in the processor's cache.
+            for block in (np.s_[..., at : at + _BLOCK] for at in range(0, part.values.shape[-1], _BLOCK)):
+                value, first, second = function(z := z_of(part.values[block]))
+                terms = value, first, first * z, second, (second_z := second * z), second_z * z
+                sums += summed(terms, own(part.counts[block]))
         if self.sound.size:
             sums += summed(self._between(z_of(self.sound), z_of(self.found.values)), own(self.found.counts))
         value, first, first_z, second, second_z, second_zz = sums
@@ -88,37 +89,59 @@ class Likelihood:
     ) -> None:
         """If not `standardised`, a parameter set is (ln scale, ln shape)."""
         self.law = law
+        exact, late, counts = (np.flatnonzero(sample.exact), np.flatnonzero(sample.entry > 0), sample.counts)
+        survived, found = (
+            np.flatnonzero(~sample.failed & (sample.low > 0)),
+            np.flatnonzero(sample.failed & ~sample.exact),
+        )
+        parts = [
+            sample.low[exact],
+            sample.low[survived],
+            sample.low[found],
+            sample.high[found],
+            sample.entry[late],
+        ]
         with np.errstate(divide="ignore"):
-            low, high, entry = (
-                np.log(v) if logarithmic else v for v in (sample.low, sample.high, sample.entry)
-            )
+            parts = [np.log(one) for one in parts] if logarithmic else parts
         # Zero means "not seen sound", also for a family that reaches below zero.
-        low = np.where(sample.low > 0, low, -np.inf)
-        known = np.concatenate([low, high])
-        known = known[np.isfinite(known)]
+        parts[2] = np.where(sample.low[found] > 0, parts[2], -np.inf)
+        jacobian = float(counts[exact] @ parts[0]) if logarithmic else 0.0
         self.centre, self.spread = 0.0, 1.0
         if standardised:
+            known = np.concatenate([parts[0], parts[0], parts[1], parts[2][np.isfinite(parts[2])], parts[3]])
             self.centre, self.spread = float(known.mean()), float(np.ptp(known) / 2) or 1.0
-        low, high, entry = ((values - self.centre) / self.spread for values in (low, high, entry))
-        exact, late, counts = sample.exact, sample.entry > 0, sample.counts
-        survived, found = ~sample.failed & (sample.low > 0), sample.failed & ~exact
-        jacobian = np.log(sample.low[exact]) if logarithmic else 0.0
+        at, outlasted, sound, before, entry = ((values - self.centre) / self.spread for values in parts)
         self.records = Records(
             law,
-            Counted(low[exact], counts[exact]),
-            Counted(np.append(low[survived], entry[late]), np.append(counts[survived], -counts[late])),
-            Counted(high[found], counts[found]),
-            low[found],
-            -float((counts[exact] * (jacobian + math.log(self.spread))).sum()),
+            failures := Counted(at, counts[exact]),
+            Counted(np.append(outlasted, entry), np.append(counts[survived], -counts[late])),
+            Counted(before, counts[found]),
+            sound,
+            -jacobian - float(failures.counts.sum()) * math.log(self.spread),
         )
         self.objective = self.records.objective
 
     def peak(self, start: np.ndarray | None = None) -> Peak | None:
-        peak = climb(self.objective, np.zeros(2) if start is None else start, BOX)
+        peak = climb(self.objective, self._rough_peak() if start is None else start, BOX)
         if peak is None:
             return None
         # A likelihood that only levels off towards a limit stops the climb too, with no curvature left.
         return peak if np.linalg.inv(peak.information)[1, 1] < 1e5 else None
+
+    def _rough_peak(self) -> np.ndarray:
+        """Where to start. For a huge sample, the peak of a part of it saves most of the steps."""
+        own = self.records
+        stride = sum(len(part.values) for part in (own.exact, own.survived, own.found)) // _ROUGH
+        if stride < 3:
+            return np.zeros(2)
+        exact, survived, found = (
+            Counted(part.values[::stride], part.counts[::stride])
+            for part in (own.exact, own.survived, own.found)
+        )
+        peak = climb(
+            Records(own.law, exact, survived, found, own.sound[::stride]).objective, np.zeros(2), BOX
+        )
+        return np.zeros(2) if peak is None else peak.parameters
 
     def at_slope(self, ln_slope: float) -> Peak | None:
         """The maximum over the location alone."""

@@ -20,7 +20,7 @@ def plotting_positions(sample: Sample) -> np.ndarray:
     # A survivor tied with a failure outlived it.
     order = np.lexsort((~sample.failed, values))
     counts, failures = sample.counts[order], (sample.counts * sample.failed)[order]
-    by_entry = np.argsort(sample.entry)
+    by_entry = np.argsort(sample.entry, kind="stable")
     entered = np.concatenate([[0], np.cumsum(sample.counts[by_entry])])[
         np.searchsorted(sample.entry[by_entry], values[order])
     ]

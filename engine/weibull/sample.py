@@ -100,6 +100,7 @@ class Sample:
         return self.plain and bool(self.failed.all())
 
     def take(self, chosen: np.ndarray | list[int]) -> "Sample":
+        chosen = np.asarray(chosen, None if len(chosen) else int)
         return Sample(self.low[chosen], self.high[chosen], self.counts[chosen], self.entry[chosen])
 
     def failing(self, chosen: np.ndarray) -> "Sample":
@@ -125,7 +126,8 @@ class Sample:
             raise InputError(
                 f"This needs every unit ranked, which is done for up to {MOST_EXPANDED:,} units."
             )
-        order = np.lexsort((~self.failed, self.values))
+        # The bits of positive floats sort as their values do, and leave the last place free for the status.
+        order = np.argsort(np.abs(self.values).view(np.uint64) << np.uint64(1) | ~self.failed)
         each = self.take(np.repeat(order, self.counts[order].astype(int)))
         return replace(each, counts=np.ones(len(each.low)))
 

@@ -72,8 +72,9 @@ def samples(context: Context) -> Samples:
     modes = {}
     for column in columns:
         # Samples side by side may differ in length.
-        present = [i for i, cell in enumerate(column.cells) if cell is not None or len(columns) == 1]
-        own = table if len(present) == len(table) else table.take(present)
+        ragged = len(columns) > 1 and column.filled < len(table)
+        present = [i for i, cell in enumerate(column.cells) if cell is not None] if ragged else []
+        own = table.take(present) if ragged else table
         with doubting(doubts):
             whole = read_sample(own, own.named(column.name), settings.zero_below)
         for group, (indices, failed, own_modes) in members(
@@ -81,7 +82,7 @@ def samples(context: Context) -> Samples:
         ).items():
             name = group if len(columns) == 1 else series_label(group, column_title(column, SAMPLE))
             rows[name], groups[name] = (
-                [present[index] for index in indices],
+                [present[index] for index in indices] if ragged else indices,
                 whole.take(indices).failing(failed),
             )
             modes[name] = own_modes

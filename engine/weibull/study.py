@@ -114,7 +114,9 @@ def study(context: Context) -> Study:
         answer = answers[name] = _answered(group, standard_shares(settings.shares), asked)
         if name in others:
             other, own = others[name]
-            (b10,) = other.quantiles([0.1], asked._replace(bounds="likelihood"))
+            (b10,) = other.quantiles(
+                [0.1], asked._replace(bounds="fisher" if asked.bounds == "fisher" else "likelihood")
+            )
             ratio = b10.value / answer.quantiles[0.1].value
             rivals[name] = Rival(
                 law.other, other.log_likelihood, 2 * (other.log_likelihood - own), b10, ratio

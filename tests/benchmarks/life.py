@@ -64,7 +64,7 @@ def main():
 
     def retyped():
         typed = project.with_settings(ServiceSettings(voltage_kv=next(voltages_kv)))
-        return Context(typed, results=results).shared(curve.build)
+        return Context(typed, results=results, draft=True).shared(curve.build)
 
     loop_s = seconds(lambda: [theirs(test) for test in range(PEER_FITS)], 1) * 1000 / PEER_FITS
     print_table(
@@ -72,12 +72,18 @@ def main():
             ("Fit of 36 specimens, from raw columns", seconds(ours, 31), PEER, seconds(theirs)),
             ("The same, with bounds on both parameters and four quantiles", seconds(bounded), None, None),
             (
-                "The whole Life curve tab: two groups, bands and model checks",
+                "The final tab: two groups, calibrated bounds and model checks",
                 seconds(lambda: curve.build(Context(project))),
                 None,
                 None,
             ),
-            ("The same tab after typing another service voltage", seconds(retyped), None, None),
+            (
+                "The tab after an edit of the data, with quick bounds",
+                seconds(lambda: curve.build(Context(project, draft=True)), 15),
+                PEER,
+                seconds(theirs, 15),
+            ),
+            ("The tab after typing another service voltage, with quick bounds", seconds(retyped), None, None),
             (
                 "1,000 simulated tests of 36 specimens",
                 seconds(lambda: evaluate(PLAN, TRUTH, 6), 3),

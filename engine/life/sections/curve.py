@@ -117,7 +117,7 @@ def all_warnings(context: Context) -> list[str]:
     fitted, found = context.shared(study), context.shared(lives)
     return [
         *found.beside_answer,
-        *context.shared(misfits),
+        *([] if fitted.draft else context.shared(misfits)),
         *fitted.warnings,
         *found.warnings,
         *fitted.row_warnings,

@@ -38,6 +38,15 @@ _BAND_POINTS = 13
 _MOST_PLOTS_BY_REGIME = 4
 
 
+def _for_bands(fitted: Study, predictor: Predictor) -> Predictor:
+    """A draft's bands are the quickest kind. Its numbers keep their likelihood-ratio bounds."""
+    return replace(predictor, method="fisher") if fitted.draft else predictor
+
+
+def _bands_text(fitted: Study) -> str:
+    return "rough bounds" if fitted.draft else fitted.bounds_text
+
+
 def specimen_points(model: Model, x: np.ndarray, y: np.ndarray, group: str, colour: int) -> list[Series]:
     failed = np.array([one.failed for one in model.specimens])
     series: list[Series] = []
@@ -79,7 +88,9 @@ def life_curve(fitted: Study, settings: ServiceSettings, progress: Progress) -> 
             own = service
             if by_field:
                 own = Service(settings.field_kv_per_mm, service.temperature_c, 1.0, service.length_ratio)
-            series += _curve(model, fitted.groups[group].predictor, own, group, colour, by_voltage)
+            series += _curve(
+                model, _for_bands(fitted, fitted.groups[group].predictor), own, group, colour, by_voltage
+            )
         except InputError:
             # The quantile table's warnings say why this group has no life under these conditions.
             continue
@@ -98,7 +109,7 @@ def life_curve(fitted: Study, settings: ServiceSettings, progress: Progress) -> 
         if by_voltage
         else Axis("Temperature [°C]"),
         series,
-        f"Shaded: {fitted.bounds_text} on the 10 % life. Each specimen is plotted at its last stress, "
+        f"Shaded: {_bands_text(fitted)} on the 10 % life. Each specimen is plotted at its last stress, "
         f"with its whole test converted to an equivalent time at that stress.{scaled}{undrawn(fitted.models)}",
     )
 
@@ -173,7 +184,9 @@ def probability_plot(context: Context) -> Figure | None:
         lowest = min(0.01, 0.3 / len(model.specimens))
         shares = -np.expm1(-np.geomspace(lowest, -math.log(lowest), _BAND_POINTS))
         try:
-            life_h, lower_h, upper_h = log_edges(model.life_h(service, shares, sketch=True))
+            life_h, lower_h, upper_h = log_edges(
+                _for_bands(fitted, model).life_h(service, shares, sketch=True)
+            )
         except InputError:
             continue
         series += [
@@ -188,7 +201,7 @@ def probability_plot(context: Context) -> Figure | None:
         Axis("Equivalent time", "duration"),
         Axis("Specimens failed", fitted.law.key),
         series,
-        f"Points along a straight line support the {fitted.law.name} model. Shaded: {fitted.bounds_text}, which "
+        f"Points along a straight line support the {fitted.law.name} model. Shaded: {_bands_text(fitted)}, which "
         f"include the uncertainty of the reduction itself.{' All failure modes are taken as one.' * fitted.competing}"
         + undrawn(fitted.models),
     )

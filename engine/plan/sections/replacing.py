@@ -101,13 +101,8 @@ def warnings(context: Context) -> list[str]:
     ]
 
 
-def _is_draft(context: Context) -> bool:
-    """The plan shows at once. What needs it made many times over follows."""
-    return context.bounds("calibrated") != "calibrated"
-
-
 def build(context: Context) -> list[Block]:
-    made, draft = context.shared(study.plan), _is_draft(context)
+    made, draft = context.shared(study.plan), context.is_draft()
     slow: list[Block] = [] if draft else [Facts(facts(context)), figures.against_budget(context)]
     return [
         answer(context),

@@ -7,11 +7,13 @@ import locale
 import re
 import sys
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import islice, zip_longest
+from typing import cast
 
 from cablelife.engine.errors import InputError
-from cablelife.engine.progress import Progress
+from cablelife.engine.progress import Progress, silent
 from cablelife.engine.tables.cells.grid import Grid, check_size
+from cablelife.engine.tables.cells.packed import Packed, piece_of
 from cablelife.engine.tables.headers import unit_key
 from cablelife.engine.tables.options import (
     DELIMITERS,
@@ -31,9 +33,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE = 65_536
+_MANY_LINES = 20_000
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _MARKUP = re.compile(r"\s*(%PDF-|\{\\rtf|<\?xml|<!doctype|<html|<table|[\[{]\s*[\"{])", re.IGNORECASE)
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060\x1a"
+_SPACES = " \t\x0b\x0c\x1c\x1d\x1e\x1f"
 _WORD = re.compile(r'"[^"]*"|\S+(?: [(\[][^)\]]*[)\]])?')
 _NOT_A_TABLE = "The file is not a table. Save the data as CSV, text, xlsx, xls or ods."
 
@@ -43,7 +47,9 @@ def text_grid(data: bytes, options: ReadOptions, progress: Progress) -> Grid:
     text = _decode(data, options.encoding, grid.notes)
     for mark in _INVISIBLE:
         text = text.replace(mark, "")
-    text = text.rstrip("\x00").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.rstrip("\x00")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if len(_CONTROL.findall(text[:_SAMPLE])) > 2 or _MARKUP.match(text):
         raise InputError(_NOT_A_TABLE)
     if "\x00" in text:
@@ -59,7 +65,7 @@ def text_grid(data: bytes, options: ReadOptions, progress: Progress) -> Grid:
     else:
         grid.delimiter = declared[1] if declared else _delimiter(text)
     try:
-        grid.extend(_rows(_lines(text), grid.delimiter), lines, progress)
+        _fill(grid, text, grid.delimiter, lines, progress)
     except csv.Error:
         raise InputError(
             f"A cell after row {len(grid)} has no end. Look for a quotation mark that is never closed."
@@ -69,12 +75,52 @@ def text_grid(data: bytes, options: ReadOptions, progress: Progress) -> Grid:
     return grid
 
 
+def _fill(grid: Grid, text: str, delimiter: str, lines: int, progress: Progress) -> None:
+    if lines < _MANY_LINES or not delimiter.strip(" ") or '"' in text:
+        grid.extend(_rows(_lines(text), delimiter), lines, progress)
+        return
+    packed: list[list[tuple[str, int]]] = []
+    for piece in _pieces(text):
+        own = Grid(delimiter=delimiter)
+        if columns := _even_columns(piece, delimiter):
+            own.columns, own.widths = columns, [len(columns)] * len(columns[0])
+        else:
+            own.extend(_rows(io.StringIO(piece), delimiter), lines, silent)
+        check_size(len(grid) + len(own), max(len(packed), len(own.columns)))
+        packed += [[piece_of([""] * len(grid))] * bool(len(grid)) for _ in own.columns[len(packed) :]]
+        for pieces, cells in zip_longest(packed, own.columns):
+            pieces.append(piece_of(cells or [""] * len(own)))
+        grid.widths += own.widths
+        progress(min(1.0, len(grid) / lines), "Reading the rows")
+    grid.columns = [cast(list[str], Packed(pieces=pieces)) for pieces in packed]
+
+
+def _even_columns(piece: str, delimiter: str) -> list[list[str]]:
+    """The columns of lines that all have the same number of cells, or else none. It makes no list for each row."""
+    rows = piece.count("\n")
+    if not rows or not piece.endswith("\n"):
+        return []
+    # Each line's end becomes a cell of its own, which shows whether the lines are even.
+    cells = piece.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
+    stride = cells.index("\n") + 1
+    if stride < 3 or len(cells) != rows * stride + 1 or cells[stride - 1 :: stride].count("\n") != rows:
+        return []
+    columns = [cells[place:-1:stride] for place in range(stride - 1)]
+    spaced = not piece.isascii() or any(one in piece for one in _SPACES if one != delimiter)
+    return [list(map(str.strip, column)) for column in columns] if spaced else columns
+
+
 def _lines(text: str) -> Iterator[str]:
     """In pieces, because `StringIO` takes four bytes for each character."""
+    for piece in _pieces(text):
+        yield from io.StringIO(piece)
+
+
+def _pieces(text: str) -> Iterator[str]:
     start = 0
     while start < len(text):
         end = text.find("\n", start + _SAMPLE) + 1 or len(text)
-        yield from io.StringIO(text[start:end])
+        yield text[start:end]
         start = end
 
 

@@ -4,9 +4,11 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.progress import Progress
+from cablelife.engine.tables.cells.grid import CACHED_ROWS
 from cablelife.engine.tables.columns.mapping import column_called
 from cablelife.engine.tables.columns.numeric import Numbers
 from cablelife.engine.tables.dates import read_dates
@@ -102,7 +104,7 @@ class Builder:
         else:
             order, with_time = self._options.date_order, column.kind == "timestamp"
             values = read_dates(distinct, header, order, self._remarks, with_time=with_time)
-        return TableColumn(column.name, column.kind, tuple(values[text] for text in texts), None, header)
+        return TableColumn(column.name, column.kind, tuple(map(values.__getitem__, texts)), None, header)
 
     def _unit(self, header: str, match: Match, numbers: Numbers) -> str | None:
         column = match.column
@@ -228,8 +230,21 @@ def _holds_numbers(texts: Sequence[str]) -> bool:
     return 2 * len(shapes) > len(sample) and len(quantities) < 2
 
 
+def _stay(texts: Sequence[str]) -> bool:
+    """Whether these texts are cells as they are: none is empty, accented, escaped or a stored number."""
+    joined = "".join(texts)
+    return joined.isascii() and "'" not in joined and all(texts) and set(map(type, texts)) <= {str}
+
+
 def _text_cells(texts: Sequence[str], column: Column | None = None) -> tuple[Cell, ...]:
     known = {key_of(choice): choice for choice in column.choices} | dict(column.synonyms) if column else {}
+    if len(texts) > CACHED_ROWS:
+        parts = (
+            _text_cells(texts[at : at + CACHED_ROWS], column) for at in range(0, len(texts), CACHED_ROWS)
+        )
+        return tuple(chain.from_iterable(parts))
+    if not known and _stay(texts):
+        return tuple(texts)
     changes: dict[str, Cell] = {"": None}
     # One accented letter has two spellings in Unicode.
     changes |= {text: unicodedata.normalize("NFC", text) for text in set(texts) if not text.isascii()}

@@ -44,9 +44,11 @@ def _ends_the_test(column: TableColumn, value: TableColumn, work: Work) -> bool:
 
 def settle_empty(work: Work, status: TableColumn | None) -> None:
     """An empty status is a failure, but where failures alone are marked it may as well be the opposite."""
+    if status is None or ((found := work.table.find(FAILED.name)) and found.filled == len(found.cells)):
+        return
     failed = work.cells(FAILED, 1.0)
     empty = [index for index, cell in enumerate(failed) if cell is None]
-    if status is None or not empty or len(empty) == len(failed):
+    if not empty or len(empty) == len(failed):
         return
     meaning = work.options.empty_status or (None if set(status.cells) == {1.0, None} else "failed")
     place = f"Column “{status.header or work.table.named(MODE.name).header}” is empty in {row_list(work.rows(empty))}"

@@ -1,10 +1,14 @@
 """A column of numbers: its decimal mark, its unit and its survivors."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import cast
 
-from cablelife.engine.progress import CHUNK
+import numpy as np
+
+from cablelife.engine.tables.cells.grid import CACHED_ROWS
+from cablelife.engine.tables.cells.packed import Packed
 from cablelife.engine.tables.headers import clock_format
 from cablelife.engine.tables.options import CLOCKS, DECIMALS, Question, ReadOptions, Remarks, quoted
 from cablelife.engine.tables.spec import Column
@@ -12,9 +16,43 @@ from cablelife.engine.tables.table import Cell
 from cablelife.engine.tables.units import UNITS, convert
 from cablelife.engine.tables.values import MISSING, Shape, Stored, shape_of
 
-_PLAIN = re.compile(r"[-+0-9.,eE\n]*")
+_SMALL = np.arange(100.0).astype(object)
 _LIKE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _SMALL_UNITS = ("e3", "pct", "plain", "kv", "kv_per_mm", "mw", "mm", "c")
+
+
+class _PlainNumbers(dict[str, float | None]):
+    """Reads texts that need no more than `float`, and raises `ValueError` for any other."""
+
+    def __init__(self) -> None:
+        super().__init__({"": None})
+        self.marks: set[str] = set()
+
+    def of(self, texts: Sequence[str]) -> Iterable[float | None]:
+        """Texts that repeat are looked up, which is quicker than converting each."""
+        if 2 * len(set(texts[:40])) > len(texts[:40]) and all(texts):
+            return map(float, self._pointed(texts))
+        return map(self.__getitem__, texts)
+
+    def of_piece(self, text: str, size: int) -> Iterable[float | None]:
+        """Whole numbers of one or two digits, such as a status or a test voltage, need not even be split."""
+        width, rest = divmod(len(text) + 1, size)
+        if not rest and width in (2, 3) and text.isascii():
+            codes = np.frombuffer(f"{text}\n".encode(), np.uint8).reshape(size, width)
+            if ((digits := codes[:, :-1] - np.uint8(ord("0"))) < 10).all():
+                return cast(list[float], _SMALL[digits @ [10, 1][3 - width :]].tolist())
+        return self.of(text.split("\n"))
+
+    def __missing__(self, text: str) -> float:
+        number = self[text] = float(self._pointed([text])[0])
+        return number
+
+    def _pointed(self, texts: Sequence[str]) -> Sequence[str]:
+        joined = "".join(texts)
+        if not joined.isascii() or joined.encode().translate(None, b"-+0123456789.,eE"):
+            raise ValueError
+        self.marks |= {name for name, mark in (("point", "."), ("comma", ",")) if mark in joined}
+        return [text.replace(",", ".") for text in texts] if "," in joined else texts
 
 
 @dataclass(eq=False)
@@ -45,19 +83,15 @@ class Numbers:
 
     def _read_plain(self) -> bool:
         cells: list[Cell] = []
-        marks = set()
-        for start in range(0, len(self.texts), CHUNK):
-            texts = self.texts[start : start + CHUNK]
-            distinct = dict.fromkeys(texts)
-            joined = "\n".join(distinct)
-            if not _PLAIN.fullmatch(joined):
-                return False
-            marks |= {name for name, mark in (("point", "."), ("comma", ",")) if mark in joined}
-            try:
-                values = {text: float(text.replace(",", ".")) if text else None for text in distinct}
-            except ValueError:
-                return False
-            cells.extend(map(values.__getitem__, texts))
+        known = _PlainNumbers()
+        marks = known.marks
+        try:
+            for piece in (pieces := self.texts.pieces if isinstance(self.texts, Packed) else []):
+                cells += known.of_piece(*piece)
+            for start in range(0, 0 if pieces else len(self.texts), CACHED_ROWS):
+                cells += known.of(self.texts[start : start + CACHED_ROWS])
+        except ValueError:
+            return False
         if len(marks) > 1:
             return False
         written = (text for text in self.texts if type(text) is not Stored and ("." in text or "," in text))

@@ -36,25 +36,23 @@ def ties_of(work: Work, chosen: np.ndarray, others: np.ndarray, column: TableCol
         else np.ones(len(values))
     )
     keys = [one for one in (work.table.find(GROUP.name), *work.stresses()) if one and one is not value]
-    keys = [one for one in keys if 2 * len(set(one.cells)) <= len(values)]
-    tied = total = 0.0
-    for rows in map(np.array, work.table.groups([one.name for one in keys]).values()):
-        rows = rows[~np.isnan(values[rows])]
-        last = values[rows] == values[rows].max(initial=-np.inf)
-        total += weights[rows] @ chosen[rows]
+    keys = [one for one in keys if 2 * len(one.coded[0]) <= len(values)]
+    tied, total = 0.0, np.sum(weights * (chosen & ~np.isnan(values)))
+    for rows in work.table.group_rows([one.name for one in keys]).values():
+        own = values[rows]
+        last = rows[own == np.fmax.reduce(own, initial=-np.inf)]
         # One unit at the last value is no tie, and nor are failures and survivors together there.
-        at_last = weights[rows] @ (chosen[rows] & last)
-        tied += at_last if not (others[rows] & last).any() and at_last > 1 else 0
-    spread = len(np.unique(values[others])) > 1
-    if not spread or tied < 2:
+        at_last = weights[last] @ chosen[last]
+        tied += at_last if not others[last].any() and at_last > 1 else 0
+    if tied < 2 or len(np.unique(values[others])) < 2:
         return Ties.FEW
     return Ties.ALL if tied == total else Ties.MOST if tied >= max(3, total / 2) else Ties.FEW
 
 
 def should_reverse(work: Work, column: TableColumn, flags: Mapping[str, Cell], role: str | None) -> bool:
     """Checks the flags, as the header or the user has them, against the values. Asks where they disagree."""
-    by_cell = {cell: flags.get(cell_text(cell)) for cell in set(column.cells)}
-    read = np.array([by_cell[cell] for cell in column.cells], float)
+    levels, codes = column.coded
+    read = np.array([flags.get(cell_text(cell)) for cell in levels], float)[codes]
     failures, survivors = read == 1, read == 0
     against, header = ties_of(work, failures, survivors, column), f"“{column.header}”"
     if column.header in work.told:

@@ -21,7 +21,7 @@ _CODES = {"failed": 1.0, "survived": 0.0, "failed-before": 1.0, "left-out": 1.0}
 
 
 def distinct_texts(column: TableColumn) -> list[str]:
-    return [cell_text(cell) for cell in dict.fromkeys(column.cells) if cell is not None]
+    return [cell_text(cell) for cell in column.coded[0] if cell is not None]
 
 
 def find_status(work: Work) -> None:
@@ -71,7 +71,7 @@ def _read(work: Work, column: TableColumn) -> bool:
     meanings |= {text: given for text in texts if (given := meaning_given(text, work.options.means))}
     rest = [text for text in texts if text not in meanings]
     opposite = told == SURVIVED.name or (not told and role in ("survived", "survived?"))
-    flags = read_flags([*rest, *[""] * (None in column.cells)], of_failure=True, opposite=opposite)
+    flags = read_flags([*rest, *[""] * (None in column.coded[0])], of_failure=True, opposite=opposite)
     unknown = [text for text in rest if isinstance(flags[text], str)]
     headed = bool(told or legend) or role in STATUSES
     if not headed and not _speaks_for_itself(column, texts, meanings, role):
@@ -183,13 +183,15 @@ def _ask_about(
 
 def _failed(
     work: Work, column: TableColumn, flags: Mapping[str, Cell], meanings: Mapping[str, str]
-) -> list[Cell]:
+) -> Sequence[Cell]:
     """Each row's flag. Words that say more than that also set `after`, or leave their rows out."""
     values = {
         cell: _CODES.get(meanings[text], 1.0) if (text := cell_text(cell)) in meanings else flags.get(text)
-        for cell in set(column.cells)
+        for cell in column.coded[0]
     }
-    failed, after = [values[cell] for cell in column.cells], work.cells(AFTER)
+    if not meanings and all(cell == flag for cell, flag in values.items()):
+        return column.cells
+    failed, after = list(map(values.__getitem__, column.cells)), work.cells(AFTER)
     for index, cell in enumerate(column.cells) if meanings else ():
         meaning = meanings.get(cell_text(cell))
         if meaning == "failed-before" and after[index] is None:

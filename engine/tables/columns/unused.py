@@ -163,6 +163,8 @@ def _as_stress(work: Work, column: TableColumn, value: TableColumn) -> bool:
 
 
 def _varies_within_groups(work: Work, column: TableColumn) -> bool:
+    if not work.table.find(GROUP.name):
+        return len(column.coded[0]) > 1
     groups = work.cells(GROUP)
     return len(set(zip(groups, column.cells, strict=True))) > len(set(groups))
 

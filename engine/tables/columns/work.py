@@ -36,9 +36,7 @@ class Work:
         return [
             one
             for one in self.table.columns
-            if not self.spec.column(one.name)
-            and one.header not in settled
-            and one.cells.count(None) < len(one.cells)
+            if not self.spec.column(one.name) and one.header not in settled and one.filled
         ]
 
     def told_to_be(self, role: Column) -> TableColumn | None:
@@ -86,6 +84,7 @@ class Work:
         new = TableColumn(
             role.name, role.kind, column.cells if cells is None else tuple(cells), unit, column.header
         )
+        new.share_arrays(column)
         self.table = replace(
             self.table, columns=tuple(new if one is column else one for one in self.table.columns)
         )

@@ -1,18 +1,24 @@
 """Where the table lies among titles, units, summaries and footnotes."""
 
 import math
+import re
 from collections.abc import Sequence
 from itertools import islice
 from statistics import fmean, median_high
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.tables.cells.grid import Grid
+from cablelife.engine.tables.cells.packed import joined_cells
 from cablelife.engine.tables.layout.lines import FOOTNOTE, HEAD_ROWS, RULE, SUMMARY, Line, is_units, set_aside
 from cablelife.engine.tables.layout.records import IN_BLOCK, Layout, carried_on, unique
 from cablelife.engine.tables.options import quoted, row_list
 from cablelife.engine.tables.values import MISSING, is_value, shape_of
 
 _SUMMARY_ROWS = 12
+_MAY_INTERRUPT = re.compile(
+    r"\n(?![^\n#=/(\[]?[0-9])((?:#|--|==|//|(?i:weibull ))[^\n]*|[^\n\d(\[]++(?:[(\[][^\n]*)?)(?=\n)"
+)
+"""Among cells that are joined by line ends: comments, rules, and words with no digit outside brackets."""
 
 
 def _holds_units(line: Line, lines: Sequence[Line]) -> bool:
@@ -57,7 +63,8 @@ def long_layout(grid: Grid, lines: Sequence[Line], header: Line | None, *, in_bl
     # Where any column could be the one to analyse, those in sight come first.
     used.sort(key=grid.hidden_columns.__contains__)
     headers = unique([" ".join(names[index].split()) or f"Column {index + 1}" for index in used])
-    layout = Layout(headers, [columns[index] for index in used], [index + 1 for index in kept], notes)
+    numbers = range(kept.start + 1, kept.stop + 1) if isinstance(kept, range) else [one + 1 for one in kept]
+    layout = Layout(headers, [columns[index] for index in used], numbers, notes)
     layout.titles = [cell for line in above for cell in line.filled]
     layout.hidden_rows = {index + 1 for index in grid.hidden_rows if index >= start}
     layout.hidden_headers = [
@@ -88,7 +95,7 @@ def _with_unit(name: str, unit: str) -> str:
 
 def _body(grid: Grid, start: int, headers: Sequence[Line], notes: list[str]) -> Sequence[int]:
     """The indices of the rows that hold data."""
-    blank: Sequence[int] = range(start, len(grid))
+    blank: Sequence[int] = () if any(map(_is_full, grid.columns)) else range(start, len(grid))
     for column in grid.columns:
         blank = [index for index in blank if not column[index]]
     dropped = set(blank)
@@ -100,6 +107,10 @@ def _body(grid: Grid, start: int, headers: Sequence[Line], notes: list[str]) -> 
     notes += set_aside(inner, "not a row of data") + set_aside(footer, "below the table")
     dropped = {index for index in dropped if index < end} | {line.index for line in inner}
     return [index for index in range(start, end) if index not in dropped] if dropped else range(start, end)
+
+
+def _is_full(column: Sequence[str]) -> bool:
+    return all(text and "\n\n" not in f"\n{text}\n" for text in joined_cells(column))
 
 
 def _footer(grid: Grid, sample: Sequence[Line], blank: set[int]) -> tuple[int, list[Line]]:
@@ -167,14 +178,14 @@ def _interruptions(grid: Grid, span: range, headers: Sequence[Line], sample: Seq
     """Repeated headers, rules, comments and the summaries of groups."""
     position = min(line.cells.index(line.filled[0]) for line in sample)
     column = grid.columns[position]
-    repeated = {line.cells[position] for line in headers if line.cells[position]}
-    marked = {
-        text
-        for text in set(column)
-        if (text > "9" and SUMMARY.fullmatch(text))
-        or text.startswith(("#", "--", "==", "//"))
-        or text in repeated
-    }
+    marked = set()
+    for joined in (f"\n{text}\n" for text in joined_cells(column[span.start :])):
+        marked |= {
+            text
+            for text in set(_MAY_INTERRUPT.findall(joined))
+            if text.startswith(("#", "--", "==", "//")) or (text > "9" and SUMMARY.fullmatch(text))
+        }
+        marked |= {text for line in headers if (text := line.cells[position]) and f"\n{text}\n" in joined}
     numbered = 2 * sum(is_value(line.cells[position]) for line in sample) > len(sample)
     width = median_high(len(line.filled) for line in sample)
     lines = []
@@ -195,6 +206,8 @@ def _check_widths(grid: Grid, header: Line, kept: Sequence[int], notes: list[str
     if grid.delimiter is None:
         return
     expected = grid.widths[header.index]
+    if grid.widths.count(expected) == len(grid):
+        return
     uneven = [index for index in kept if grid.widths[index] != expected]
     spaced = grid.delimiter.startswith(" ")
     for index in uneven:

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.fitting.laws import Law
 from cablelife.engine.fitting.rivals import CLEAR_LEAD
@@ -40,7 +42,7 @@ def build(context: Context) -> list[Block]:
         warnings.append(
             f"The p-values of {listing(rough)} are approximate, for the censoring or size of the sample."
         )
-    if any(len(set(sample.high[sample.failed])) < sample.failures for sample in data.groups.values()):
+    if any(len(np.unique(sample.high[sample.failed])) < sample.failures for sample in data.groups.values()):
         warnings.append(
             "Tied values, as steps give, make the tests quicker to reject, Kolmogorov-Smirnov's above all."
         )

@@ -1,0 +1,77 @@
+"""A long column of texts that takes no more memory than the file did."""
+
+from bisect import bisect_right
+from collections import UserList
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, chain
+from typing import Any
+
+_LONG = 50_000
+
+
+class Packed(UserList[str]):
+    """Its cells stay joined in pieces, and are split only for a look. Any change unpacks it into a plain list."""
+
+    def __init__(self, cells: Iterable[str] | None = None, pieces: Iterable[tuple[str, int]] = ()) -> None:
+        """Each piece is its cells joined by line ends, and their number."""
+        self._cells = None if cells is None else list(cells)
+        self._pieces = list(pieces)
+        self._starts = list(accumulate((size for _, size in self._pieces), initial=0))
+        self._open: tuple[int, list[str]] = -1, []
+        self._splits = 0
+
+    @property
+    def data(self) -> list[str]:  # type: ignore[override]
+        if self._cells is None:
+            self._cells = list(iter(self))
+        return self._cells
+
+    def __len__(self) -> int:
+        return self._starts[-1] if self._cells is None else len(self._cells)
+
+    def __iter__(self) -> Iterator[str]:
+        if self._cells is not None:
+            return iter(self._cells)
+        return chain.from_iterable(text.split("\n") for text, _ in self._pieces)
+
+    @property
+    def pieces(self) -> list[tuple[str, int]]:
+        """None are left once it is unpacked."""
+        return self._pieces if self._cells is None else []
+
+    def _piece(self, place: int) -> list[str]:
+        if (found := self._open)[0] != place:
+            self._splits += 1
+            found = self._open = place, self._pieces[place][0].split("\n")
+        return found[1]
+
+    def __getitem__(self, index: Any) -> Any:
+        # Jumping about would split the pieces without end.
+        if self._cells is not None or self._splits > 10 * len(self._pieces):
+            return self.data[index]
+        wanted = range(len(self))[index]
+        if isinstance(wanted, int):
+            place = bisect_right(self._starts, wanted) - 1
+            return self._piece(place)[wanted - self._starts[place]]
+        if wanted.step != 1 or not wanted:
+            return [self[one] for one in wanted]
+        first, last = (bisect_right(self._starts, one) - 1 for one in (wanted.start, wanted[-1]))
+
+        def part(place: int) -> list[str]:
+            return self._piece(place)[
+                max(wanted.start - self._starts[place], 0) : wanted.stop - self._starts[place]
+            ]
+
+        if len(wanted) < _LONG or first == last:
+            return list(chain.from_iterable(map(part, range(first, last + 1))))
+        return Packed(pieces=[piece_of(part(first)), *self._pieces[first + 1 : last], piece_of(part(last))])
+
+
+def piece_of(cells: list[str]) -> tuple[str, int]:
+    return "\n".join(cells), len(cells)
+
+
+def joined_cells(column: Sequence[str]) -> list[str]:
+    """A column in a few long texts, with a line for each cell, for searching it at once."""
+    pieces = column.pieces if isinstance(column, Packed) else []
+    return [text for text, _ in pieces] or ["\n".join(column)]
