@@ -18,6 +18,11 @@ class Task:
     """The name of the engine package, and of the page in the manual."""
     title: str
     question: str
+    group: str = "Field"
+    icon: str = "table"
+    """Its name among the Lucide icons."""
+    bring: str = ""
+    """The file that a user needs for it."""
 
     @property
     def analysis(self) -> Analysis:
@@ -29,18 +34,66 @@ TASKS = (
     Task(
         "weibull",
         "Weibull",
-        "From any sample of breakdown voltages, times or ages: what is its distribution?",
+        "How are my breakdown voltages, times or ages distributed?",
+        "Lab",
+        "chart-scatter",
+        "a column of values, with any survivors marked",
     ),
     Task(
-        "life", "Life curve", "From a breakdown test: how long will the insulation last at service voltage?"
+        "life",
+        "Life curve",
+        "How long will the insulation last at service voltage?",
+        "Lab",
+        "trending-down",
+        "a breakdown test, with each specimen's voltage and time",
     ),
-    Task("cables", "Cables", "From your cable list, faults and tests: what is known about each cable?"),
-    Task("tandelta", "Tan δ", "From a tan δ measurement: how is this cable, and when is it due again?"),
-    Task("fleet", "Fleet", "From your cable list and fault log: which cables will fail next?"),
-    Task("network", "Network", "From a year of load: which cables age fastest, and when are they used up?"),
-    Task("inspection", "Inspection", "From your records: how often should each component be inspected?"),
     Task(
-        "plan", "Plan", "From all of that and a budget: which cables should be replaced or tested, and when?"
+        "cables",
+        "Cables",
+        "What is known about each of my cables?",
+        "Field",
+        "cable",
+        "your cable list, from a GIS or a spreadsheet",
+    ),
+    Task(
+        "tandelta",
+        "Tan δ",
+        "What state is this cable in, and when is its next test?",
+        "Field",
+        "activity",
+        "tan δ readings by cable, phase and voltage",
+    ),
+    Task(
+        "fleet",
+        "Fleet",
+        "Which cables will fail next?",
+        "Field",
+        "triangle-alert",
+        "a cable list and a fault log",
+    ),
+    Task(
+        "network",
+        "Network",
+        "Which cables are overloaded, and which age fastest?",
+        "Field",
+        "waypoints",
+        "a cable list with loads, or a pandapower file",
+    ),
+    Task(
+        "inspection",
+        "Inspection",
+        "How often should each component be inspected?",
+        "Field",
+        "calendar-check",
+        "a log of failures and inspections, or their rates",
+    ),
+    Task(
+        "plan",
+        "Plan",
+        "Which cables should I replace or test within my budget?",
+        "Field",
+        "wallet",
+        "a cable list, a fault log and your prices",
     ),
 )
 
@@ -54,10 +107,12 @@ def table_specs() -> dict[str, TableSpec]:
 
 
 def settings_kinds() -> dict[str, type[Settings]]:
+    from cablelife.engine.project.plots import PlotSettings
     from cablelife.engine.project.report import ReportSettings
 
     kinds: list[type[Settings]] = [
         ReportSettings,
+        PlotSettings,
         *(kind for task in TASKS for kind in task.analysis.settings),
     ]
     return {kind.key: kind for kind in kinds}

@@ -8,10 +8,10 @@ from pathlib import Path
 from cablelife.engine import catalogue
 from cablelife.engine.cli import life
 from cablelife.engine.errors import InputError
-from cablelife.engine.project.context import Context
+from cablelife.engine.progress import without_collector
 from cablelife.engine.project.file import SUFFIX, open_project
 from cablelife.engine.project.model import Project
-from cablelife.engine.project.report import Report, ReportSettings, build_report
+from cablelife.engine.project.report import Report, ReportSettings, build_report, printed_tab
 from cablelife.gui.letterhead import Letterhead, read_logo
 
 _COVER = ("title", "number", "client", "test_object", "lab", "operator", "approver", "notes", "paper")
@@ -34,6 +34,7 @@ def add_report_flags(parser: ArgumentParser) -> None:
     life.add_life_flags(parser)
 
 
+@without_collector()
 def write_report(arguments: Namespace) -> Sequence[str]:
     """Returns why any section has no result."""
     from cablelife.gui.printing.pages import Pages
@@ -55,9 +56,9 @@ def write_report(arguments: Namespace) -> Sequence[str]:
 
 
 def _certificates(project: Project) -> Report:
-    from cablelife.engine.tandelta.field.sections.certificate import on_paper
     from cablelife.engine.tandelta.field.settings import CertificateSettings
 
-    return on_paper(
-        Context(project.with_settings(project.settings(CertificateSettings).changed(campaign=True)))
+    section = next(one for one in catalogue.sections() if one.key == "tandelta.certificate")
+    return printed_tab(
+        project.with_settings(project.settings(CertificateSettings).changed(campaign=True)), section
     )

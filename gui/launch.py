@@ -150,11 +150,12 @@ def _start(words: Sequence[str], boxed: bool) -> int:
 def _run_window(app: QApplication, arguments: argparse.Namespace) -> int:
     from PySide6.QtCore import QTimer
 
-    from cablelife.gui import faults
+    from cablelife.gui import faults, warm_up
     from cablelife.gui.window import Window
 
     window = Window()
     faults.install(window)
     window.show()
+    QTimer.singleShot(40, window, warm_up.start)
     QTimer.singleShot(50, window, lambda: window.begin(arguments.file, arguments.at))
     return app.exec()

@@ -2,7 +2,7 @@
 
 import platform
 
-from PySide6.QtCore import QSize, QUrl, qVersion
+from PySide6.QtCore import QUrl, qVersion
 from PySide6.QtGui import QColor, QKeySequence, QShortcut, QTextCharFormat, QTextCursor, QTextTable
 from PySide6.QtWidgets import (
     QDialog,
@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 
 from cablelife import resources
 from cablelife.engine import __version__
+from cablelife.gui.widgets.sizing import fit_screen
 from cablelife.gui.widgets.text import is_dark
 
 
@@ -24,7 +25,7 @@ class Manual(QDialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("CableLife manual")
-        self.resize(QSize(900, 660).boundedTo(self.screen().availableSize() * 0.9))
+        fit_screen(self, 900, 660)
         self.browser = QTextBrowser()
         self.browser.document().setDocumentMargin(18)
         self.browser.sourceChanged.connect(self._dress)

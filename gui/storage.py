@@ -1,6 +1,7 @@
 """Saving and opening the project, and seeing to it that unsaved work is never lost."""
 
 import hashlib
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QSettings, QTimer, Signal
@@ -10,11 +11,13 @@ from cablelife.engine import catalogue
 from cablelife.engine.errors import InputError
 from cablelife.engine.files import clear_drafts, fingerprint, write_atomically
 from cablelife.engine.project.model import Project
+from cablelife.gui import warm_up
 from cablelife.gui.autosave import Autosave, Origin
 from cablelife.gui.document import Document
 from cablelife.gui.guard import Guard, has_changed, saved_when
 from cablelife.gui.widgets.asking import Button, ask, show_problem
 from cablelife.gui.widgets.files import choose_target
+from cablelife.gui.widgets.waiting import wait_for
 
 _AUTOSAVE_MS = 2000
 _MOST_RECENT = 8
@@ -67,12 +70,12 @@ class Storage(QObject):
         path = path.absolute()
         try:
             # The file is judged first, so that nobody gives up work for a project that will not open.
-            known, project = fingerprint(path), _checked(path)
+            known, project = self._read(path)
             if not self._may_drop_work():
                 return False
             if has_changed(path, known):
                 # It may have been saved while the question stood, or in answer to it.
-                known, project = fingerprint(path), _checked(path)
+                known, project = self._read(path)
         except InputError as error:
             if not path.exists():
                 self._set_recent([other for other in self.recent() if other != path])
@@ -82,6 +85,9 @@ class Storage(QObject):
         clear_drafts(path.parent)
         self._remember(path)
         return True
+
+    def _read(self, path: Path) -> tuple[str | None, Project]:
+        return wait_for(self._window, "Opening the project…", lambda: (fingerprint(path), _checked(path)))
 
     def save(self) -> bool:
         if self.path is None:
@@ -140,6 +146,7 @@ class Storage(QObject):
         return False
 
     def _recover(self, copy: Autosave) -> bool:
+        warm_up.finish(self._window)
         try:
             project = _checked(copy.path)
         except InputError as error:
@@ -180,7 +187,9 @@ class Storage(QObject):
 
         try:
             # Made first, so that the file is written the moment after it has been checked.
-            data = project_bytes(self._document.project)
+            data = wait_for(
+                self._window, "Saving the project…", partial(project_bytes, self._document.project)
+            )
             # The file dialog has already asked about any other file.
             path = self._guard.place_for_project(wanted, self._fingerprint) if self.holds(wanted) else wanted
             if path is None:

@@ -3,15 +3,14 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QSettings, QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
+from PySide6.QtCore import QEvent, QMimeData, QSettings, QSize, Qt, QTimer
+from PySide6.QtGui import QAction, QCloseEvent, QCursor, QDragEnterEvent, QDropEvent, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import (
+    QApplication,
     QFileDialog,
-    QFrame,
     QHBoxLayout,
-    QListWidget,
     QMainWindow,
     QMenu,
     QStackedWidget,
@@ -20,21 +19,24 @@ from PySide6.QtWidgets import (
 
 from cablelife.engine import catalogue
 from cablelife.engine.errors import InputError
+from cablelife.gui import warm_up
 from cablelife.gui.document import Document
+from cablelife.gui.icons import icon
 from cablelife.gui.jobs import Runner
 from cablelife.gui.manual import Manual, show_about
 from cablelife.gui.panels.start import StartPanel
 from cablelife.gui.storage import Storage
+from cablelife.gui.task_list import TITLES, TaskList
 from cablelife.gui.widgets.asking import show_problem
+from cablelife.gui.widgets.sizing import fit_screen
+
+if TYPE_CHECKING:
+    from cablelife.engine.tables.spec import TableSpec
+    from cablelife.engine.tables.table import Table
+    from cablelife.gui.widgets.sources import Sources
 
 PROJECT_SUFFIX = ".cablelife"
 _TASKS = {task.key: task for task in catalogue.TASKS}
-_TITLES = {
-    "start": "Start",
-    "data": "Data",
-    **{key: task.title for key, task in _TASKS.items()},
-    "report": "Report",
-}
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 _OPEN_FILTER = f"Projects and data (*{PROJECT_SUFFIX} *{' *'.join(_TABLE_SUFFIXES)} *.json);;All files (*)"
 _PAGES = {"start": "index", "data": "import"}
@@ -48,13 +50,8 @@ class Window(QMainWindow):
         self.storage = Storage(self.document, self)
         self._panels: dict[str, Any] = {}
         self._stack = QStackedWidget()
-        self.tasks = QListWidget()
-        self.tasks.setFrameShape(QFrame.Shape.NoFrame)
-        self.tasks.setAccessibleName("Tasks")
-        self.tasks.addItems([f"  {title}" for title in _TITLES.values()])
-        for row in range(self.tasks.count()):
-            self.tasks.item(row).setSizeHint(QSize(0, 2 * self.fontMetrics().height() + 4))
-        self.tasks.setFixedWidth(self.fontMetrics().horizontalAdvance("Inspection") + 46)
+        self.tasks = TaskList()
+        self._icons: dict[QAction, str] = {}
         centre = QWidget()
         layout = QHBoxLayout(centre)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -66,28 +63,33 @@ class Window(QMainWindow):
         self.statusBar()
         self._add_menus()
 
-        self.tasks.currentRowChanged.connect(
-            lambda: self._stack.setCurrentWidget(self.panel(self.current_key))
-        )
+        self.tasks.currentRowChanged.connect(self._show_chosen)
         self.document.row_wanted.connect(lambda key, row: self.show_panel("data").show_row(key, row))
         self.document.cable_wanted.connect(self.show_cable)
         self.document.remark.connect(self.statusBar().showMessage)
         self.storage.changed.connect(self._storage_changed)
         self.show_panel("start")
         self._storage_changed()
-        self.resize(QSize(1340, 820).boundedTo(self.screen().availableSize() - QSize(0, 30)))
+        fit_screen(self, 1340, 820)
         if geometry := QSettings().value("geometry"):
             self.restoreGeometry(geometry)
 
     @property
     def current_key(self) -> str:
-        return list(_TITLES)[self.tasks.currentRow()]
+        return self.tasks.key
 
     def show_panel(self, key: str) -> Any:
-        self.tasks.setCurrentRow(list(_TITLES).index(key))
+        self.tasks.choose(key)
         return self.panel(key)
 
+    def _show_chosen(self) -> None:
+        self.panel(self.current_key)
+        # Another task may have been chosen while that one was loading.
+        self._stack.setCurrentWidget(self.panel(self.current_key))
+
     def panel(self, key: str) -> Any:
+        if key != "start":
+            warm_up.finish(self)
         if key not in self._panels:
             self._panels[key] = self._make_panel(key)
             self._stack.addWidget(self._panels[key])
@@ -96,9 +98,9 @@ class Window(QMainWindow):
     def _make_panel(self, key: str) -> QWidget:
         if key == "start":
             start = StartPanel()
-            start.task_wanted.connect(self.show_panel)
+            start.template_wanted.connect(self.save_template)
             start.example_wanted.connect(self.load_example)
-            start.file_wanted.connect(self.choose_file)
+            start.file_wanted.connect(self._open_for)
             start.project_wanted.connect(self.open_path)
             return start
         if key == "data":
@@ -115,6 +117,8 @@ class Window(QMainWindow):
 
     def begin(self, file: Path | None = None, voltage_kv: float | None = None) -> None:
         """Offers what a crash left, and then follows the command line."""
+        if file or voltage_kv is not None:
+            warm_up.finish(self)
         recovered = self.storage.offer_recovery()
         if recovered:
             self._show_what_is_ready()
@@ -129,11 +133,29 @@ class Window(QMainWindow):
         )
         self.show_panel(next(ready, "data"))
 
-    def load_example(self, key: str) -> None:
+    def _sources(self) -> "Sources":
+        warm_up.finish(self)
         from cablelife.gui.widgets.sources import Sources
 
-        Sources(self, self.document).load_example(_TASKS[key].analysis.examples[0])
+        return Sources(self, self.document)
+
+    def load_example(self, key: str) -> None:
+        self._sources().load_example(_TASKS[key].analysis.examples[0])
         self.show_panel(key)
+
+    def save_template(self, key: str) -> None:
+        """Offers a choice where the task needs several tables."""
+        sources, section, menu = self._sources(), _TASKS[key].analysis.sections[0], QMenu(self)
+        if section.essential == 1:
+            sources.save_template(section.tables[0])
+            return
+        for spec in section.tables[: section.essential]:
+            menu.addAction(f"{spec.title}…", partial(sources.save_template, spec))
+        menu.popup(QCursor.pos())
+
+    def _open_for(self, key: str) -> None:
+        self.show_panel(key)
+        self.choose_file()
 
     def show_cable(self, name: str) -> None:
         from cablelife.engine.cables.settings import PageSettings
@@ -163,14 +185,20 @@ class Window(QMainWindow):
 
     def open_path(self, path: Path) -> None:
         """Opens a project, or adds a table to the open one, and shows what it is for."""
-        from cablelife.gui.widgets.sources import Sources
-
+        sources = self._sources()
         if path.suffix.lower() == PROJECT_SUFFIX:
             if self.storage.open(path):
                 self._show_what_is_ready()
             return
         if path.suffix.lower() not in _TABLE_SUFFIXES and self._open_other(path):
             return
+        self._place_table(partial(sources.open_file, path=path))
+
+    def paste(self, text: str | None = None) -> None:
+        """Adds the cells of this text, or of the clipboard, and shows what they are for."""
+        self._place_table(partial(self._sources().paste, text=text))
+
+    def _place_table(self, read: "Callable[[list[TableSpec]], Table | None]") -> None:
         # The analysis in sight comes first, and the main job next: it wins where a file fits several.
         keys = [key for key in (self.current_key, "life", *_TASKS) if key in _TASKS]
         owners: dict[str, str] = {}
@@ -179,7 +207,7 @@ class Window(QMainWindow):
             taken = (spec for spec in analysis.tables if key == self.current_key or analysis.owns(spec.key))
             owners |= {spec.key: key for spec in taken if spec.key not in owners}
         specs = catalogue.table_specs()
-        table = Sources(self, self.document).open_file([specs[key] for key in owners], path)
+        table = read([specs[key] for key in owners])
         if table is None:
             return
         if self.current_key == "data":
@@ -199,17 +227,21 @@ class Window(QMainWindow):
         return False
 
     def _add_menus(self) -> None:
-        def add(menu: QMenu, text: str, action: Callable[[], object], shortcut: Key | str = "") -> None:
-            menu.addAction(text, QKeySequence(shortcut), lambda: action())
+        def add(menu: QMenu, text: str, action: Callable[[], object], shortcut: Key | str = "") -> QAction:
+            def run() -> None:
+                warm_up.finish(self)
+                action()
+
+            return menu.addAction(text, QKeySequence(shortcut), run)
 
         file = self.menuBar().addMenu("&File")
         add(file, "&New project", self.storage.new, Key.New)
-        add(file, "&Open…", self.choose_file, Key.Open)
+        opening = add(file, "&Open…", self.choose_file, Key.Open)
         self._recent_menu = file.addMenu("&Recent projects")
-        add(file, "&Save project", self.storage.save, Key.Save)
+        saving = add(file, "&Save project", self.storage.save, Key.Save)
         add(file, "Save project &as…", self.storage.save_as, "Ctrl+Shift+S")
         file.addSeparator()
-        add(file, "Re&port and print…", lambda: self.show_panel("report"), Key.Print)
+        printing = add(file, "Re&port and print…", lambda: self.show_panel("report"), Key.Print)
         file.addSeparator()
         add(file, "&Quit", self.close, "Ctrl+Q")
         edit = self.menuBar().addMenu("&Edit")
@@ -220,12 +252,13 @@ class Window(QMainWindow):
         undo.setShortcuts(Key.Undo)
         redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
         edit.addActions([undo, redo])
+        pasting = add(edit, "&Paste a table\tCtrl+V", self.paste)
         go = self.menuBar().addMenu("&Go")
-        for place, (key, title) in enumerate(_TITLES.items(), start=1):
+        for place, (key, title) in enumerate(TITLES.items(), start=1):
             add(go, title, partial(self.show_panel, key), f"Ctrl+{place % 10}" if place <= 10 else "")
         self.manual = Manual(self)
         assistance = self.menuBar().addMenu("&Help")
-        add(
+        helping = add(
             assistance,
             "Help on this &panel",
             lambda: self.manual.show_page(_PAGES.get(self.current_key, self.current_key)),
@@ -234,6 +267,49 @@ class Window(QMainWindow):
         add(assistance, "&Manual", lambda: self.manual.show_page("index"))
         add(assistance, "&Licences and credits", lambda: self.manual.show_page("licences"))
         add(assistance, "&About CableLife", lambda: show_about(self))
+        self.toolbar = self.addToolBar("Toolbar")
+        self.toolbar.setMovable(False)
+        self.toolbar.setIconSize(QSize(18, 18))
+        self.toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.toolbar.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+        for group in (
+            (
+                (opening, "Open", "folder-open"),
+                (pasting, "Paste table", "clipboard-paste"),
+                (saving, "Save", "save"),
+            ),
+            ((undo, "Undo", "undo-2"), (redo, "Redo", "redo-2")),
+            ((printing, "Report", "printer"), (helping, "Help", "circle-question-mark")),
+        ):
+            for action, text, picture in group:
+                action.setIconText(text)
+                self._icons[action] = picture
+                self.toolbar.addAction(action)
+            self.toolbar.addSeparator()
+        self._draw_icons()
+
+    def _draw_icons(self) -> None:
+        for action, name in self._icons.items():
+            action.setIcon(icon(name, self))
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange and hasattr(self, "toolbar"):
+            self._draw_icons()
+        super().changeEvent(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        # Not a shortcut, since a field or a table that takes the paste itself must come first.
+        if event.matches(Key.Paste):
+            self._take_soon(QApplication.clipboard().mimeData())
+        else:
+            super().keyPressEvent(event)
+
+    def _take_soon(self, data: QMimeData | None) -> None:
+        """Files, or else cells as text."""
+        if paths := [Path(url.toLocalFile()) for url in (data.urls() if data else ()) if url.isLocalFile()]:
+            self._open_soon(paths)
+        else:
+            QTimer.singleShot(0, self, partial(self.paste, data.text() if data else ""))
 
     def _storage_changed(self) -> None:
         self.setWindowTitle(self.storage.title())
@@ -254,17 +330,21 @@ class Window(QMainWindow):
         QTimer.singleShot(0, self, open_all)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if any(url.isLocalFile() for url in event.mimeData().urls()):
+        if (
+            any(url.isLocalFile() for url in event.mimeData().urls())
+            or "\n" in event.mimeData().text().strip()
+        ):
             event.setDropAction(Qt.DropAction.CopyAction)
             event.accept()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self._open_soon([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
+        self._take_soon(event.mimeData())
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self.storage.may_close():
             event.ignore()
             return
+        warm_up.finish(self)
         QSettings().setValue("geometry", self.saveGeometry())
         for runner in self.findChildren(Runner):
             runner.cancel()

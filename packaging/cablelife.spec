@@ -9,9 +9,10 @@ from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy
 here, icon = Path(SPECPATH), os.environ["CABLELIFE_ICON"]
 
 # Analyses, commands and panels are imported by name, which PyInstaller cannot follow.
-modules = collect_submodules("cablelife.engine") + collect_submodules("cablelife.gui")
+modules = collect_submodules("cablelife.engine") + collect_submodules("cablelife.gui") + ["lucide"]
 data = collect_data_files("cablelife.resources") + collect_data_files("cablelife.docs")
 data += collect_data_files("pandapower", includes=["networks/mv_oberrhein.json"]) + copy_metadata("pandapower")
+data += collect_data_files("lucide", includes=["lucide.zip"])
 
 unused_modules = [
     *("tkinter", "matplotlib", "IPython", "pytest", "setuptools", "pip", "numba", "sqlite3", "curses", "readline"),

@@ -13,9 +13,10 @@ from cablelife.engine.days import DAYS_PER_YEAR, date_of
 from cablelife.engine.errors import MissingInputError
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.blocks import Answer, Block, ResultCell, ResultTable, Warnings
+from cablelife.engine.report.blocks import Answer, Block, Key, ResultCell, ResultTable, Warnings
 from cablelife.engine.report.figure import Axis, Bars, Figure
-from cablelife.engine.report.wording import count, estimate_cells, listing, percent, with_bounds
+from cablelife.engine.report.leads import key_figure
+from cablelife.engine.report.wording import count, estimate_cells, listing, number, percent, with_bounds
 
 _MOST_KINDS = 15
 
@@ -140,7 +141,13 @@ def blocks(found: Summary, warnings: list[str], more: str = "") -> list[Block]:
     )
     headers = ["Kind", "Faults", "A year", "Lower", "Upper", *["Per 100 km and year"] * per_km]
     return [
-        Answer(" ".join(filter(None, texts))),
+        Answer(
+            " ".join(filter(None, texts)),
+            keys=[
+                key_figure("Faults a year", rates["All faults"], number, found.confidence),
+                Key("Cables with several faults", f"{len(found.repeaters):,}"),
+            ],
+        ),
         Warnings([*found.warnings, *warnings]),
         ResultTable(f"Fault rates{mark}", headers, rows, caption),
         *([repeaters] if worst else []),

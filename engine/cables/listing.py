@@ -15,7 +15,7 @@ from cablelife.engine.cables.settings import SearchSettings
 from cablelife.engine.errors import InputError
 from cablelife.engine.fleet import study as fleet
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.blocks import Answer, Block, Lazy, ResultCell, ResultTable, Shown, Warnings
+from cablelife.engine.report.blocks import Answer, Block, Key, Lazy, ResultCell, ResultTable, Shown, Warnings
 from cablelife.engine.report.wording import count, number, percent
 from cablelife.engine.tables.table import cell_text
 from cablelife.engine.tandelta.field import study as field
@@ -47,7 +47,8 @@ def _columns(context: Context) -> dict[str, Sequence[ResultCell]]:
         grades, own = context.shared(field.grades), [states.get(name) for name in every.names]
         found["Tan δ grade"] = [grades.marked(one.entry) if one and one.advice else "" for one in own]
         found["Next test"] = [one.advice.when if one and one.advice else "" for one in own]
-    return found
+    # What the register only describes comes last, where a narrow window cuts it off first.
+    return dict(sorted(found.items(), key=lambda pair: pair[0] in ("Type", col.FROM.label, col.TO.label)))
 
 
 def _whole(value: float) -> Shown | None:
@@ -76,6 +77,9 @@ def build(context: Context) -> list[Block]:
     parts += [count(int(every.faults.sum()), "fault")] * ("Faults" in shown)
     parts += [f"{len(states):,} with a tan δ test"] * bool(states)
     answer = f"{', '.join(parts)}."
+    keys = [Key("Cables", f"{len(rows):,}"), *[Key("Length", f"{number(km)} km")] * bool(km)]
+    keys += [Key("Faults", f"{int(every.faults.sum()):,}")] * ("Faults" in shown)
+    keys += [Key("With a tan δ test", f"{len(states):,}")] * bool(states)
     if text := context.settings(SearchSettings).text.strip():
         searched = context.shared(_searched)
         for word in text.casefold().split():
@@ -95,4 +99,4 @@ def build(context: Context) -> list[Block]:
         "A double click opens a cable's page. A click on a header sorts.",
         cables=Lazy(rows, every.names.__getitem__),
     )
-    return [Answer(answer), Warnings([*warnings, *context.input_warnings(col.CABLES)]), table]
+    return [Answer(answer, keys=keys), Warnings([*warnings, *context.input_warnings(col.CABLES)]), table]

@@ -37,6 +37,7 @@ from cablelife.engine.tandelta.field.entry import rows_of
 from cablelife.engine.tandelta.field.grading import VERDICT_TONES
 from cablelife.engine.tandelta.field.ranking import State
 from cablelife.engine.tandelta.field.sections import record
+from cablelife.engine.tandelta.field.sections.record import key_findings
 
 _LANES = ("Service", "Faults", "Tests")
 _SERVICE, _FAULT, _TEST = range(3)
@@ -100,7 +101,7 @@ def build(context: Context) -> list[Block]:
         f"History{mark}", ("Date", "Event", "Detail"), rows, links=links, action="Show the row"
     )
     return [
-        Answer(" ".join(texts)),
+        Answer(" ".join(texts), keys=key_findings(context, state) if state else ()),
         Warnings(warnings),
         *([_time_line(events, state, mark)] if events else []),
         *about_cable(context, name),

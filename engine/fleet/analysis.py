@@ -36,6 +36,7 @@ ANALYSIS = Analysis(
             (HorizonSettings, *_FIT),
             printed=has_forecast,
             report_title="Fault forecast",
+            essential=2,
         ),
         Section(
             "fleet.model",
@@ -47,6 +48,7 @@ ANALYSIS = Analysis(
             _FIT,
             printed=has_forecast,
             report_title="Fault rates by age, group and grade",
+            essential=2,
         ),
         Section(
             "fleet.back_test",
@@ -58,6 +60,7 @@ ANALYSIS = Analysis(
             _FIT,
             printed=has_forecast,
             report_title="The forecast, tested on the log's last years",
+            essential=2,
         ),
         Section(
             "fleet.unused",
@@ -69,6 +72,7 @@ ANALYSIS = Analysis(
             (SpanSettings, CauseSettings),
             printed=False,
             report_title="Rows that the fault forecast does not use",
+            essential=2,
         ),
     ),
     examples=(UTILITY,),

@@ -13,6 +13,7 @@ from cablelife.engine.report.blocks import (
     Answer,
     Block,
     Details,
+    Key,
     Lazy,
     Paragraph,
     ResultCell,
@@ -94,6 +95,11 @@ def blocks(found: Outages, per_year: np.ndarray, warnings: list[str], mark: str 
         found.indices(per_year),
         np.argsort(-per_year * (found.customer_hours + 1e-9 * found.energy_mwh), kind="stable").tolist(),
     )
+    keys = [
+        Key("SAIFI", number(own["saifi"]), "interruptions a year"),
+        Key("SAIDI", f"{number(own['saidi_h'])} h", "a year"),
+    ] * bool(found.all_customers)
+    keys.append(Key("Energy not supplied", f"{number(own['ens_mwh'])} MWh", "a year"))
     answer = f"The energy not supplied is {number(own['ens_mwh'])} MWh a year."
     if found.all_customers:
         answer = (
@@ -118,7 +124,7 @@ def blocks(found: Outages, per_year: np.ndarray, warnings: list[str], mark: str 
         cables=Lazy(order, found.wiring.names.__getitem__),
     )
     return [
-        Answer(answer),
+        Answer(answer, keys=keys),
         Warnings([*found.warnings, *warnings]),
         table,
         Details(METHOD, [Paragraph(_METHOD)]),

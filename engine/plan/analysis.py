@@ -46,6 +46,7 @@ ANALYSIS = Analysis(
             printed=_has_plan,
             savers=(Saver("Save the list…", "replacement plan", _SHEETS, replacing.save_list),),
             report_title=replacing.TITLE,
+            essential=2,
             on_paper=replacing.for_the_board,
         ),
         Section(

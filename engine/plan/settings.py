@@ -121,6 +121,6 @@ class TestingSettings(Settings):
 EXAMPLE_SETTINGS = (
     BudgetSettings(budget=500_000),
     PriceSettings(cost_per_km=140_000, fault_cost=12_000, per_customer_hour=20, currency="EUR"),
-    TestingSettings(budget=90_000, cost=900),
+    TestingSettings(budget=180_000, cost=900),
 )
 """Made up."""

@@ -85,6 +85,8 @@ class Section:
     other_sources: Callable[[Project], Mapping[str, Source]] = lambda _: {}
     """Its inputs that are no tables, by what they are, for the report."""
     basis: Callable[[Context], Basis] | None = None
+    essential: int = 1
+    """How many of its first tables a newcomer must bring. The others fold away until they are filled."""
     on_paper: Callable[[Context], "Report"] | None = None
     """What the tab prints, where that is not a report of its blocks."""
 

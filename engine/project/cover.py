@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 from cablelife.engine.project.analysis import Basis, Section
 from cablelife.engine.project.model import Project
-from cablelife.engine.report.blocks import Answer, Block, Lead, ResultTable, Warnings
+from cablelife.engine.report.blocks import Answer, Block, Lead, ResultTable, Routine, Warnings
 from cablelife.engine.report.figure import Figure
 from cablelife.engine.report.inputs import LEFT_OUT, simulated_warning
 from cablelife.engine.report.on_paper import plain, plain_figure, printable
@@ -41,10 +41,8 @@ class Worked:
     def cautions(self) -> list[str]:
         """The gravest first."""
         beside = self.answer.lead.cautions if self.answer and self.answer.lead else ()
-        return [
-            *beside,
-            *(text for block in self.blocks if isinstance(block, Warnings) for text in block.items),
-        ]
+        texts = (text for block in self.blocks if isinstance(block, Warnings) for text in block.items)
+        return [*beside, *sorted(texts, key=lambda text: isinstance(text, Routine))]
 
     def sources(self, project: Project) -> dict[str, Source]:
         """By what each holds."""
@@ -102,7 +100,11 @@ def cover_of(project: Project, worked: Sequence[Worked], fields: Sequence[tuple[
 
 def _lead(answer: Answer) -> Lead:
     lead = answer.lead or Lead("", answer.text)
-    return Lead(plain(lead.headline), plain(lead.text))
+    return Lead(
+        plain(lead.headline),
+        plain(lead.text),
+        keys=[one._replace(value=plain(one.value), note=plain(one.note)) for one in answer.keys],
+    )
 
 
 def _tested(project: Project, worked: Sequence[Worked]) -> Iterator[tuple[str, str]]:

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
-from typing import Annotated, Literal
+from typing import Annotated, Literal, cast
 
 from cablelife.engine import __version__
 from cablelife.engine.errors import InputError, MissingInputError
@@ -13,6 +13,7 @@ from cablelife.engine.project.analysis import Basis, Section
 from cablelife.engine.project.context import Context, Results
 from cablelife.engine.project.cover import MOST_GROUPS_NAMED, Cover, Worked, cover_of
 from cablelife.engine.project.model import Project
+from cablelife.engine.project.plots import restyled
 from cablelife.engine.project.settings import Input, Settings
 from cablelife.engine.report.blocks import (
     Answer,
@@ -99,7 +100,17 @@ def report_on(
         stage(0, section.title)
         context = Context(project, stage, results)
         try:
-            worked.append(Worked(section, context.shared(section.build), _basis(section, context)))
+            blocks, basis = (
+                restyled(context.shared(section.build), section.key, project),
+                _basis(section, context),
+            )
+            worked.append(
+                Worked(
+                    section,
+                    blocks,
+                    basis and replace(basis, blocks=restyled(basis.blocks, section.key, project)),
+                )
+            )
         except InputError as error:
             problems.append(str(error))
             worked.append(Worked(section, [Answer(f"No result. {error}")]))
@@ -118,6 +129,23 @@ def report_on(
     notes: list[Block] = [] if short else [Heading("Notes", 1), Paragraph(settings.notes)]
     simulated = any(_is_simulated(project, one) for one in worked)
     return Report(settings, cover, [*notes, *_body(project, worked, cover)], footer(simulated), problems)
+
+
+def printed_tab(project: Project, section: Section, results: Results | None = None) -> Report:
+    """What one tab prints: its own kind of document, or else a report of its result."""
+    if section.on_paper is None:
+        return report_on(project, [section], results=results)
+    report = section.on_paper(Context(project, results=results))
+
+    def cover(own: Cover) -> Cover:
+        return (
+            replace(own, figure=cast(Figure, restyled([own.figure], section.key, project)[0]))
+            if own.figure
+            else own
+        )
+
+    blocks = restyled(report.blocks, section.key, project)
+    return replace(report, cover=cover(report.cover), blocks=blocks, further=list(map(cover, report.further)))
 
 
 def _basis(section: Section, context: Context) -> Basis | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, Self, TypeVar
+from typing import Any, Literal, NamedTuple, Self, TypeVar
 
 from cablelife.engine.report.figure import Figure
 from cablelife.engine.report.links import Link
@@ -29,6 +29,20 @@ class Lead:
     text: str
     cautions: Sequence[str] = ()
     """Those that stand in the answer on screen. On paper they come ahead of the warnings."""
+    keys: Sequence[Key] = ()
+
+
+Tone = Literal["good", "caution", "bad", "neutral"]
+
+
+class Key(NamedTuple):
+    """One of the few figures that open an answer, in large type."""
+
+    label: str
+    value: str
+    note: str = ""
+    """Its bounds, as a rule."""
+    tone: Tone | None = None
 
 
 @dataclass(frozen=True)
@@ -37,11 +51,17 @@ class Answer:
 
     text: str
     lead: Lead | None = None
+    keys: Sequence[Key] = ()
+    """None are given where the data may have been misread, so that the doubt is what is read first."""
 
 
 @dataclass(frozen=True)
 class Paragraph:
     text: str
+
+
+class Routine(str):
+    """A warning that names an ordinary assumption. It ranks behind those that should change a decision."""
 
 
 @dataclass(frozen=True)
@@ -67,9 +87,6 @@ class Shown:
     value: float | None
     text: str
     unit: str = ""
-
-
-Tone = Literal["good", "caution", "bad", "neutral"]
 
 
 class Marked(str):

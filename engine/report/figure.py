@@ -29,6 +29,8 @@ class Axis:
     """Names for the positions 0, 1, 2… of a linear axis."""
     plain: bool = False
     """Its labels are written out, with no powers of ten."""
+    chosen_limits: tuple[float | None, float | None] = (None, None)
+    """The user's own, which go before `limits`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +102,10 @@ class Figure:
     caption: str = ""
     height_px: int = 360
     equal_aspect: bool = False
+    box: Sequence[str] = ()
+    """The lines of a box of parameters in a corner."""
+    chosen_in: "tuple[str, Figure] | None" = None
+    """Where the user may change its looks: the key of those choices, and the figure without them."""
 
 
 def log_edges(estimates: Sequence[Estimate]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 
 from cablelife.engine.estimate import Estimate
-from cablelife.engine.report.blocks import Lead
-from cablelife.engine.report.wording import Style, estimate_cells, for_group, listing, percent
+from cablelife.engine.report.blocks import Key, Lead
+from cablelife.engine.report.wording import Style, bounds, estimate_cells, for_group, listing, percent
 
 _MOST_NAMED = 3
 
@@ -35,3 +35,18 @@ def plan_on(
     if len(shown) < len(names):
         text.append(f"This is the weakest of {len(names):,} groups; the results list them all.")
     return Lead(" ".join(headline), " ".join([*text, *doubts]), cautions)
+
+
+def key_figures(
+    estimates: Mapping[str, Estimate], groups: int, style: Style, what: str, confidence: float
+) -> list[Key]:
+    """A figure for each group, with its bounds. Of many groups, the lowest and the highest."""
+    ranked = sorted(estimates, key=lambda group: estimates[group].value)
+    return [
+        key_figure(what + f", {group}" * (groups > 1), estimates[group], style, confidence)
+        for group in (ranked if len(ranked) <= _MOST_NAMED else (ranked[0], ranked[-1]))
+    ]
+
+
+def key_figure(label: str, estimate: Estimate, style: Style, confidence: float) -> Key:
+    return Key(label, style(estimate.value, 3), f"{percent(confidence, 4)}: {bounds(estimate, style)}")

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from cablelife.engine.project.model import Project
+    from cablelife.engine.report.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -42,4 +43,12 @@ class EditLink:
     edit: Callable[[Project], Project]
 
 
-Link = RowLink | SettingLink | CableLink | EditLink
+@dataclass(frozen=True)
+class PlotLink:
+    """Asks for the options of a plot, which is given as it is without them."""
+
+    key: str
+    figure: Figure
+
+
+Link = RowLink | SettingLink | CableLink | EditLink | PlotLink

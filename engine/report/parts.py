@@ -13,6 +13,7 @@ from cablelife.engine.report.blocks import (
     Heading,
     Paragraph,
     ResultTable,
+    Routine,
     Warnings,
 )
 from cablelife.engine.report.figure import Figure
@@ -20,6 +21,13 @@ from cablelife.engine.report.on_paper import printable
 from cablelife.engine.report.text import as_text
 
 MOST_CAUTIONS = 3
+
+
+def in_sight(warnings: Sequence[str]) -> list[str]:
+    """Those that follow the answer on screen: the first few cautions, and one label of simulated data."""
+    labels = [text for text in warnings if " is simulated" in text]
+    cautions = [text for text in warnings if not isinstance(text, Routine) and text not in labels]
+    return [*cautions[:MOST_CAUTIONS], *labels[:1]]
 
 
 @dataclass

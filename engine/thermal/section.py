@@ -8,7 +8,7 @@ import numpy as np
 from cablelife.engine.project.analysis import Example, Saver, Section, has_table
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
-from cablelife.engine.report.blocks import DATA, METHOD, Answer, Block, Details, Facts, Lead, Warnings
+from cablelife.engine.report.blocks import DATA, METHOD, Answer, Block, Details, Facts, Key, Lead, Warnings
 from cablelife.engine.report.export import write_columns
 from cablelife.engine.report.figure import Axis, Figure, Line, Rule, Series
 from cablelife.engine.report.inputs import data_blocks
@@ -68,10 +68,22 @@ def summary(context: Context) -> list[Block]:
             "the cable type or the past load.",
         ),
     ]
+    keys = [
+        Key("Peak temperature", peak, f"the limit is {limit_c:g} °C", "bad" if overloaded else "good"),
+        Key(
+            "Peak current",
+            f"{number(tally.peak_current_a[0])} A",
+            f"the rating is {number(found.rating_a)} A",
+        ),
+    ]
     answer = (
         f"The conductor of {past.circuit.cable.name} peaks at {peak}; its limit is {limit_c:g} °C. {outlook}"
     )
-    return [Answer(answer, Lead(life.headline(overloaded), answer)), Warnings(found.warnings), Facts(facts)]
+    return [
+        Answer(answer, Lead(life.headline(overloaded), answer), keys),
+        Warnings(found.warnings),
+        Facts(facts),
+    ]
 
 
 def method(context: Context) -> Details:

@@ -34,9 +34,9 @@ def import_file(
 
 
 def import_clipboard(
-    parent: QWidget, specs: Sequence[TableSpec], project: Project | None = None
+    parent: QWidget, specs: Sequence[TableSpec], project: Project | None = None, dropped: str | None = None
 ) -> Imported | None:
-    text = QApplication.clipboard().text()
+    text = QApplication.clipboard().text() if dropped is None else dropped
     if not text.strip():
         show_problem(parent, "There is nothing to paste. Copy the cells, with their headers, and try again.")
         return None

@@ -34,7 +34,8 @@ from cablelife.gui.importing.forms import FillForm, FormatForm, QuestionForm, ba
 from cablelife.gui.importing.preview import Preview, chooser
 from cablelife.gui.jobs import Runner, explain
 from cablelife.gui.widgets.fold import Fold
-from cablelife.gui.widgets.text import Banner, label
+from cablelife.gui.widgets.sizing import fit_screen
+from cablelife.gui.widgets.text import Banner, label, tooltip
 
 _TYPING_PAUSE_MS = 200
 
@@ -86,7 +87,7 @@ class ImportDialog(QDialog):
         """With a `project`, a second test can be added to the table that it has; with `adding` that is chosen."""
         super().__init__(parent)
         self.setWindowTitle(f"Import {name}")
-        self.resize(1120, 620)
+        fit_screen(self, 1120, 620)
         self._load, self._specs = cache(load), specs
         self._spec: TableSpec | None = None
         self._options = ReadOptions()
@@ -147,6 +148,10 @@ class ImportDialog(QDialog):
         bottom.addWidget(self.later)
         bottom.addWidget(self._progress)
         bottom.addWidget(buttons, 1)
+        # However long the message, the buttons stay on the screen. All of it is in its tooltip.
+        layout.setSizeConstraint(QVBoxLayout.SizeConstraint.SetNoConstraint)
+        self.setMinimumSize(640, 360)
+        self.status.setMaximumHeight(6 * self.fontMetrics().lineSpacing())
         layout.addWidget(self.status)
         layout.addLayout(middle, 1)
         layout.addWidget(self.destination)
@@ -322,3 +327,4 @@ class ImportDialog(QDialog):
         else:
             rows = count(len(draft.table), "row")
             self.status.set_text(f"{rows} read. Check what each column was taken for, then import.", "note")
+        self.status.setToolTip(tooltip(self.status.text()))

@@ -13,7 +13,7 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.progress import CancelledError
 from cablelife.engine.project.analysis import Opener, Saver, Section
 from cablelife.engine.project.context import Context
-from cablelife.engine.project.report import report_on
+from cablelife.engine.project.report import printed_tab
 from cablelife.gui.document import Document
 from cablelife.gui.widgets.asking import show_problem
 from cablelife.gui.widgets.buttons import named_button
@@ -84,17 +84,10 @@ class Outputs(QWidget):
         from cablelife.gui.printing.pages import Pages
 
         project, results = self._document.project, self._document.results
-        own = self._section.on_paper
-        report = wait_for(
-            self,
-            "Making the report…",
-            lambda: (
-                own(Context(project, results=results))
-                if own
-                else report_on(project, [self._section], results=results)
-            ),
+        pages = wait_for(
+            self, "Making the report…", lambda: Pages(printed_tab(project, self._section, results))
         )
-        (print_pages if to_printer else save_pages)(self, Pages(report))
+        (print_pages if to_printer else save_pages)(self, pages)
 
     def _save(self, saver: Saver) -> None:
         context = Context(self._document.project, results=self._document.results)

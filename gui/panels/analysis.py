@@ -11,8 +11,9 @@ from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.project.analysis import Section
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
+from cablelife.engine.project.plots import Looks, PlotSettings, restyled, with_looks
 from cablelife.engine.report.blocks import Block
-from cablelife.engine.report.links import CableLink, EditLink, Link, RowLink
+from cablelife.engine.report.links import CableLink, EditLink, Link, PlotLink, RowLink
 from cablelife.gui.document import Document
 from cablelife.gui.jobs import Runner, explain
 from cablelife.gui.panels.actions import Outputs, ways_in
@@ -38,12 +39,13 @@ class SectionPage(QStackedWidget):
         self._running_for = document.project
         self._drafted = False
         """Whether the result in sight is the draft of the one that is being worked out."""
+        self._styled: tuple[Sequence[Block], object, Sequence[Block]] = (), None, ()
         self.empty = EmptyState(document)
         self.empty.offer(section.needs, section.tables, analysis.examples)
         self.form = SettingsForm(document, section.settings)
         self.outputs = Outputs(document, section)
         self.runner = Runner(self)
-        self.busy, self.message, self.result = BusyBar(self.runner), Banner("note"), BlockList()
+        self.busy, self.message, self.result = BusyBar(self.runner), Banner("note"), BlockList(self._restyled)
         self.run_button, self.row_button = QPushButton("Run"), QPushButton("Show in the table")
         self._delay = QTimer(self, singleShot=True, interval=_TYPING_MS)
         self._lay_out(task)
@@ -73,7 +75,7 @@ class SectionPage(QStackedWidget):
         layout = QHBoxLayout(working)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
-        tables = TablesBox(self._document, self.section.tables, self._analysis.examples)
+        tables = TablesBox(self._document, self.section, self._analysis.examples)
         self.empty.add_ways(ways_in(self._document, task, self.section))
         ways = ways_in(self._document, task, self.section)
         layout.addWidget(input_column(*ways, tables, self.form, self.outputs))
@@ -173,12 +175,32 @@ class SectionPage(QStackedWidget):
             self._document.cable_wanted.emit(link.name)
             return
         project = self._document.project
+        if isinstance(link, PlotLink):
+            self._choose_looks(link)
+            return
         if isinstance(link, EditLink):
             self._document.apply(link.text, link.edit(project))
             return
         kind = next(kind for kind in self._analysis.settings if kind.key == link.settings)
         settings = project.settings(kind).changed(**{link.field: link.value})
         self._document.apply("Select", project.with_settings(settings), typing=True)
+
+    def _choose_looks(self, link: PlotLink) -> None:
+        from cablelife.gui.plots.options import PlotOptions
+
+        dialog = PlotOptions(
+            self, link.figure, self._document.project.settings(PlotSettings).looks.get(link.key, Looks())
+        )
+        if dialog.exec():
+            self._document.apply("Change a plot", with_looks(self._document.project, link.key, dialog.looks))
+        dialog.deleteLater()
+
+    def _restyled(self, blocks: Sequence[Block]) -> Sequence[Block]:
+        """The same result with the same looks gives the same blocks, so that nothing is drawn twice."""
+        looks = self._document.project.stored_settings.get(PlotSettings.key)
+        if self._styled[0] is not blocks or self._styled[1] != looks:
+            self._styled = blocks, looks, restyled(blocks, self.section.key, self._document.project)
+        return self._styled[2]
 
 
 class AnalysisPanel(QTabWidget):

@@ -4,7 +4,7 @@ import time
 from functools import partial
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction
+from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QHeaderView,
@@ -31,6 +31,7 @@ from cablelife.gui.document import Document
 from cablelife.gui.jobs import Runner, explain
 from cablelife.gui.widgets.empty import EmptyState
 from cablelife.gui.widgets.files import save_as
+from cablelife.gui.widgets.find_bar import FindBar
 from cablelife.gui.widgets.remarks import Remarks
 from cablelife.gui.widgets.sources import Sources
 from cablelife.gui.widgets.table_editor import TableEditor
@@ -58,7 +59,7 @@ class DataPanel(QWidget):
         self._key = next(iter(self._specs))
         self.empty = EmptyState(document)
         self.editor = TableEditor(document)
-        self.remarks = Remarks()
+        self.remarks, self.find_bar = Remarks(), FindBar(document, self.editor)
         self.title, self.source = label("", "heading"), label("", "muted")
         self.simulated, self.notes, self.refusal = Banner("warning"), Banner("note"), Banner("error")
         self._table_page = self._make_table_page()
@@ -131,7 +132,11 @@ class DataPanel(QWidget):
         self.table_menu.aboutToShow.connect(self._fill_table_menu)
         bar = QHBoxLayout()
         bar.addWidget(self.title, 1)
+        self.find_action = QAction("Find and replace", self, toolTip="Find and replace (Ctrl+F)")
+        self.find_action.setShortcuts([QKeySequence("Ctrl+F"), QKeySequence("Ctrl+H")])
+        self.find_action.triggered.connect(self.find_bar.open)
         for action in (
+            self.find_action,
             editor.add_action,
             editor.remove_action,
             editor.leave_out_action,
@@ -149,7 +154,15 @@ class DataPanel(QWidget):
         layout = QVBoxLayout(page)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addLayout(bar)
-        for widget in (self.source, self.simulated, self.notes, self.refusal, editor, self.remarks):
+        for widget in (
+            self.source,
+            self.simulated,
+            self.notes,
+            self.refusal,
+            self.find_bar,
+            editor,
+            self.remarks,
+        ):
             layout.addWidget(widget, widget is editor)
         return page
 

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QPushButton, QVBoxLayout, 
 
 from cablelife.engine import catalogue
 from cablelife.engine.errors import MissingInputError
-from cablelife.engine.project.report import Report, ReportSettings, build_report
+from cablelife.engine.project.report import ReportSettings, build_report
 from cablelife.gui.document import Document
 from cablelife.gui.jobs import Runner, explain
 from cablelife.gui.panels.frame import input_column, scrolling
@@ -111,13 +111,13 @@ class ReportPanel(QWidget):
             self._say("\n".join(["Correct this entry in its panel first, or undo it.", *refusals]))
             return
         project, results, sections = self._document.project, self._document.results, catalogue.sections()
-        self.runner.start(lambda progress: build_report(project, sections, progress, results))
+        self.runner.start(lambda progress: Pages(build_report(project, sections, progress, results)))
 
-    def _show(self, report: Report) -> None:
+    def _show(self, pages: Pages) -> None:
         self.message.set_text(
-            "\n".join(f"A section has no result. {text}" for text in report.problems), "warning"
+            "\n".join(f"A section has no result. {text}" for text in pages.report.problems), "warning"
         )
-        self.preview.show_pages(Pages(report))
+        self.preview.show_pages(pages)
         self._allow_output(True)
 
     def _fail(self, error: Exception) -> None:

@@ -1,72 +1,107 @@
-"""The start page: the jobs, their examples, and recent projects."""
+"""The start page: recent projects, and each job with the file that it needs."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QListWidget, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import (
+    QFrame,
+    QGridLayout,
+    QHBoxLayout,
+    QLabel,
+    QListWidget,
+    QListWidgetItem,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
 
 from cablelife.engine.catalogue import TASKS, Task
+from cablelife.gui.icons import icon
+from cablelife.gui.panels.frame import scrolling
 from cablelife.gui.widgets.buttons import named_button
-from cablelife.gui.widgets.text import label
+from cablelife.gui.widgets.text import label, tooltip
+
+_COLUMNS = 3
 
 
 class StartPanel(QWidget):
-    task_wanted = Signal(str)
+    """The first three signals give the key of a task."""
+
+    file_wanted = Signal(str)
     example_wanted = Signal(str)
-    file_wanted = Signal()
+    template_wanted = Signal(str)
     project_wanted = Signal(object)
 
     def __init__(self) -> None:
         super().__init__()
         self._paths: Sequence[Path] = ()
-        self.open_button = QPushButton("Open a file or project…")
-        self.open_button.clicked.connect(self.file_wanted)
+        self._pictures: dict[str, QLabel] = {}
         self.recent = QListWidget()
         self.recent.setAccessibleName("Recent projects")
+        self.recent.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.recent.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.recent.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.recent.activated.connect(lambda index: self.project_wanted.emit(self._paths[index.row()]))
-        self._recent_heading = label("Recent projects", "heading")
-
-        title = label("CableLife", "heading")
-        font = title.font()
-        font.setPointSizeF(1.8 * font.pointSizeF())
-        title.setFont(font)
-        top = QHBoxLayout()
-        top.addWidget(label("Choose a job, or drop a data file anywhere on this window."), 1)
-        top.addWidget(self.open_button)
-        cards = QGridLayout()
-        cards.setSpacing(12)
-        for place, task in enumerate(TASKS):
-            cards.addWidget(self._card(task), place // 3, place % 3)
-            cards.setColumnStretch(place % 3, 1)
+        body = QWidget()
+        grid = QGridLayout(body)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setHorizontalSpacing(12)
+        grid.addWidget(label("CableLife", "figure"), 0, 0)
+        hint = label(
+            "Choose a job. Or drop a file on this window, or paste cells: CableLife finds their task."
+        )
+        grid.addWidget(hint, 0, 1, 1, 2, Qt.AlignmentFlag.AlignBottom)
+        for group in dict.fromkeys(task.group for task in TASKS):
+            grid.addWidget(label(group, "heading"), top := grid.rowCount(), 0)
+            for place, task in enumerate(task for task in TASKS if task.group == group):
+                grid.addWidget(self._card(task), top + 1 + place // _COLUMNS, place % _COLUMNS)
+                grid.setColumnStretch(place % _COLUMNS, 1)
+        grid.addWidget(label("Recent projects", "heading"), 1, _COLUMNS - 1)
+        grid.addWidget(self.recent, 2, _COLUMNS - 1)
         layout = QVBoxLayout(self)
-        layout.setContentsMargins(36, 24, 36, 24)
-        layout.setSpacing(12)
-        layout.addWidget(title)
-        layout.addLayout(top)
-        layout.addLayout(cards)
-        layout.addWidget(self._recent_heading)
-        layout.addWidget(self.recent, 3)
-        layout.addStretch(1)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(scrolling(body, margin_px=24))
+        self._draw_icons()
 
     def _card(self, task: Task) -> QWidget:
-        card = QFrame(frameShape=QFrame.Shape.StyledPanel)
-        buttons = QHBoxLayout()
-        for text, signal in (("Start", self.task_wanted), ("Load example", self.example_wanted)):
-            button = named_button(text, f"{text}: {task.title}")
+        card = QFrame(frameShape=QFrame.Shape.StyledPanel, autoFillBackground=True)
+        card.setBackgroundRole(QPalette.ColorRole.Base)
+        head, buttons = QHBoxLayout(), QHBoxLayout()
+        head.addWidget(self._pictures.setdefault(task.icon, QLabel()))
+        head.addWidget(label(task.title, "heading"), 1)
+        for text, signal in (
+            ("Open file…", self.file_wanted),
+            ("Load example", self.example_wanted),
+            ("Template…", self.template_wanted),
+        ):
+            button = named_button(text, f"{text.rstrip('…')}: {task.title}")
             button.clicked.connect(lambda _=False, signal=signal: signal.emit(task.key))
             buttons.addWidget(button)
         buttons.addStretch()
         layout = QVBoxLayout(card)
-        layout.addWidget(label(task.title, "heading"))
+        layout.addLayout(head)
         layout.addWidget(label(task.question))
+        layout.addWidget(label(f"Bring {task.bring}.", "muted"))
         layout.addStretch()
         layout.addLayout(buttons)
         return card
 
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange and hasattr(self, "recent"):
+            self._draw_icons()
+        super().changeEvent(event)
+
+    def _draw_icons(self) -> None:
+        for name, picture in self._pictures.items():
+            picture.setPixmap(icon(name, self).pixmap(26))
+
     def show_recent(self, paths: Sequence[Path]) -> None:
         self._paths = paths
         self.recent.clear()
-        self.recent.addItems([f"{path.stem}    {path.parent}" for path in paths])
-        self.recent.setVisible(bool(paths))
-        self._recent_heading.setVisible(bool(paths))
+        for path in paths:
+            QListWidgetItem(f"{path.stem}    {path.parent}", self.recent).setToolTip(tooltip(str(path)))
+        if not paths:
+            self.recent.addItem("The projects that you save will be listed here.")
+        self.recent.setEnabled(bool(paths))

@@ -6,33 +6,40 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QLabel, QMenu, QSizePolicy, QWidget
 
-from cablelife.engine.project.analysis import Example
+from cablelife.engine.project.analysis import Example, Section
 from cablelife.engine.report.wording import count
 from cablelife.engine.tables.spec import GROUP, TableSpec
 from cablelife.gui.document import Document
-from cablelife.gui.widgets.buttons import named_button
+from cablelife.gui.widgets.buttons import flat_button, named_button
 from cablelife.gui.widgets.sources import Sources
 from cablelife.gui.widgets.text import label, tooltip
 
 
 class TablesBox(QWidget):
-    def __init__(self, document: Document, specs: Sequence[TableSpec], examples: Sequence[Example]) -> None:
+    """Shows the essential tables and those that are filled. A button unfolds the rest."""
+
+    def __init__(self, document: Document, section: Section, examples: Sequence[Example]) -> None:
         super().__init__()
-        self._document, self._sources = document, Sources(self, document)
-        self._states: dict[str, QLabel] = {}
+        self._document, self._sources, self._essential = document, Sources(self, document), section.essential
+        self._rows: dict[str, tuple[QWidget, QLabel]] = {}
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 4)
         grid.setVerticalSpacing(3)
         grid.setColumnStretch(1, 1)
-        for row, spec in enumerate(specs):
+        for row, spec in enumerate(section.tables):
             button = named_button(spec.title, f"Table: {spec.title}")
             button.setToolTip(tooltip(spec.help))
             button.setSizePolicy(QSizePolicy.Policy.Minimum, QSizePolicy.Policy.Fixed)
             button.setMenu(self._menu(spec, examples if row == 0 else ()))
-            state = self._states[spec.key] = label("", "muted")
+            state = label("", "muted")
             state.setAlignment(Qt.AlignmentFlag.AlignVCenter)
             grid.addWidget(button, row, 0)
             grid.addWidget(state, row, 1)
+            self._rows[spec.key] = button, state
+        self.more = flat_button(checkable=True)
+        self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.more.toggled.connect(self._refresh)
+        grid.addWidget(self.more, len(section.tables), 0, 1, 2)
         document.changed.connect(self._refresh)
         self._refresh()
 
@@ -50,8 +57,15 @@ class TablesBox(QWidget):
         return menu
 
     def _refresh(self) -> None:
-        for key, state in self._states.items():
+        optional, unfolded = 0, self.more.isChecked()
+        for place, (key, (button, state)) in enumerate(self._rows.items()):
             table = self._document.project.tables.get(key)
+            optional += (folds := table is None and place >= self._essential)
+            for widget in (button, state):
+                widget.setVisible(unfolded or not folds)
             simulated = ", simulated" if table is not None and table.source.simulated else ""
             state.setText("none" if table is None else count(len(table), "row") + simulated)
             state.setToolTip("" if table is None else tooltip(table.source.name))
+        self.more.setText(f"Optional tables ({optional})")
+        self.more.setArrowType(Qt.ArrowType.DownArrow if unfolded else Qt.ArrowType.RightArrow)
+        self.more.setVisible(bool(optional))

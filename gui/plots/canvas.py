@@ -1,6 +1,7 @@
 """A figure's description turned into pyqtgraph items."""
 
 import html
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,7 @@ class _AxisItem(pg.AxisItem):
         super().__init__(side)
         self.enableAutoSIPrefix(False)
 
-    def describe(self, axis: Axis, style: Style, span: Span) -> None:
+    def describe(self, axis: Axis, style: Style, span: Span, height_px: int) -> None:
         metrics = QFontMetricsF(style.font)
         self._axis = axis
         self.setVisible(axis.scale != "hidden")
@@ -37,14 +38,17 @@ class _AxisItem(pg.AxisItem):
         self.setTextPen(style.ink)
         self.setTickFont(style.font)
         self.setGrid(60)
-        self.setLabel(html.escape(axis.label), color=style.ink.name())
+        lines = [axis.label] if self.orientation == "bottom" else _broken(axis.label, metrics, height_px - 50)
+        self.setLabel(f"<center>{'<br>'.join(map(html.escape, lines))}</center>", color=style.ink.name())
+        # The canvas leaves room for a label at either end, so none needs to be dropped.
+        self.setStyle(hideOverlappingLabels=False)
         self.label.setFont(style.font)
         if self.orientation == "bottom":
             self._char_px = metrics.horizontalAdvance("0")
             self.setHeight(2 * metrics.height() + 14)
         else:
             widths = [metrics.horizontalAdvance(text) for _, text in scales.ticks(axis, *span, 400, 0)]
-            self.setWidth(min(220, max([30, *widths])) + metrics.height() + 18)
+            self.setWidth(min(220, max([30, *widths])) + len(lines) * metrics.height() + 18)
         self.setZValue(-1000)
 
     def tickValues(self, low: float, high: float, size_px: float) -> list[tuple[float, list[float]]]:
@@ -61,13 +65,27 @@ class _AxisItem(pg.AxisItem):
             self.drawPicture(painter, *specs)
 
 
+def _broken(label: str, metrics: QFontMetricsF, room_px: float) -> list[str]:
+    """In as many lines as it takes to stand beside a low plot."""
+    letters = int(len(label) * room_px / max(metrics.horizontalAdvance(label), 1))
+    return textwrap.wrap(label, max(letters, 10))[:3] or [""]
+
+
+def _room_for_last_label(axis: Axis, style: Style, span: Span) -> float:
+    metrics = QFontMetricsF(style.font)
+    last = scales.ticks(axis, *span, 700, metrics.horizontalAdvance("0"))[-2:]
+    return max([18, *(metrics.horizontalAdvance(text) / 2 + 4 for _, text in last)])
+
+
 class Canvas(pg.PlotWidget):
     def __init__(self) -> None:
         super().__init__(axisItems={side: _AxisItem(side) for side in ("left", "bottom")}, enableMenu=False)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setRenderHint(QPainter.RenderHint.Antialiasing)
         self.plotItem.hideButtons()
-        self.plotItem.layout.setContentsMargins(2, 10, 18, 2)
+        self._box = pg.TextItem(anchor=(0, 0))
+        self._box.setParentItem(self.plotItem.vb)
+        self._box.setPos(8, 4)
         self.home: tuple[Span, Span] = ((0, 1), (0, 1))
 
     def draw(self, figure: Figure, style: Style) -> None:
@@ -75,8 +93,13 @@ class Canvas(pg.PlotWidget):
         plot.clear()
         self.setBackground(style.ground)
         self.home = (_span(figure, "x"), _span(figure, "y"))
-        plot.getAxis("bottom").describe(figure.x, style, self.home[0])
-        plot.getAxis("left").describe(figure.y, style, self.home[1])
+        plot.getAxis("bottom").describe(figure.x, style, self.home[0], figure.height_px)
+        plot.getAxis("left").describe(figure.y, style, self.home[1], figure.height_px)
+        plot.layout.setContentsMargins(2, 10, _room_for_last_label(figure.x, style, self.home[0]), 2)
+        self._box.setText("\n".join(figure.box), style.ink)
+        self._box.setFont(style.font)
+        self._box.fill, self._box.border = pg.mkBrush(style.ground), style.pen(style.colour("neutral"), 0.7)
+        self._box.setVisible(bool(figure.box))
         plot.vb.setAspectLocked(figure.equal_aspect)
         for series in figure.series:
             item = _item(series, figure, style, self.home)
@@ -112,6 +135,16 @@ def _extent(series: Series, side: str) -> Any:
 
 def _span(figure: Figure, side: str) -> Span:
     axis: Axis = getattr(figure, side)
+    low, high = _own_span(figure, side)
+    first, last = scales.forward(axis, np.array(axis.chosen_limits, float)).tolist()
+    width, first_set, last_set = high - low, np.isfinite(first), np.isfinite(last)
+    low, high = first if first_set else low, last if last_set else high
+    # One limit alone may lie beyond all the data.
+    return (low, high) if low < high else (low, low + width) if first_set else (high - width, high)
+
+
+def _own_span(figure: Figure, side: str) -> Span:
+    axis: Axis = getattr(figure, side)
     if axis.limits:
         low, high = scales.forward(axis, axis.limits).tolist()
         if np.isfinite(high - low) and high > low:
@@ -120,9 +153,10 @@ def _span(figure: Figure, side: str) -> Span:
     places = places[np.isfinite(places)]
     if not len(places):
         return 0, 1
-    margin = 0.04 * np.ptp(places) or 0.5
-    on_floor = side == "y" and places.min() == 0 and any(isinstance(series, Bars) for series in figure.series)
-    return float(places.min() - (0 if on_floor else margin)), float(places.max() + margin)
+    low, high = scales.covering(axis, float(places.min()), float(places.max()))
+    margin = 0.025 * (high - low) or 0.5
+    on_floor = side == "y" and low == 0 and any(isinstance(series, Bars) for series in figure.series)
+    return low - (0 if on_floor else margin), high + margin
 
 
 def _item(series: Series, figure: Figure, style: Style, home: tuple[Span, Span]) -> Any:

@@ -56,21 +56,44 @@ def ticks(axis: Axis, low: float, high: float, size_px: float, char_px: float) -
     return kept if len(kept) > 1 else _spaced(axis, low, high, size_px, char_px, 3 * most)
 
 
+def covering(axis: Axis, low: float, high: float) -> tuple[float, float]:
+    """From the round value below the data to the one above them, so that every point lies between two ticks."""
+    if axis.scale == "hidden" or axis.categories or not high > low:
+        return low, high
+    reach = 0.3 * (high - low)
+    places = forward(
+        axis,
+        [
+            value
+            for value, _ in _candidates(axis, backward(axis, low - reach), backward(axis, high + reach), 12)
+        ],
+    )
+    slack = 1e-9 * reach
+    below, above = (
+        places[(places <= low + slack) & (places >= low - reach)],
+        places[(places >= high - slack) & (places <= high + reach)],
+    )
+    return float(below.max()) if len(below) else low, float(above.min()) if len(above) else high
+
+
 def _spaced(axis: Axis, low: float, high: float, size_px: float, char_px: float, most: int) -> list[Tick]:
     candidates = list(_candidates(axis, backward(axis, low), backward(axis, high), most))
-    if axis.plain:
-        candidates = [(value, written_out(text)) for value, text in candidates]
+    candidates = [(value, written_out(text) if axis.plain else text) for value, text in candidates]
+    places = forward(axis, [value for value, _ in candidates]).tolist()
+    inside = [
+        (place, text) for place, (_, text) in zip(places, candidates, strict=True) if low <= place <= high
+    ]
+    # The outermost come first, so that the labels span the data however little room there is.
+    ends = [min(inside), max(inside)] if inside and axis.scale in ("log", "duration", *LAWS) else []
     kept: list[Tick] = []
     # Words are narrower than digits, and a category without its name cannot be told from its neighbours.
     letter_px, gap_px = (0.85 * char_px, 4) if axis.categories and char_px else (char_px, 17)
-    for place, (_, text) in zip(
-        forward(axis, [value for value, _ in candidates]).tolist(), candidates, strict=True
-    ):
+    for place, text in (*ends, *inside):
         clear = all(
             abs(place - other) * size_px / (high - low) > letter_px * (len(text) + len(beside)) / 2 + gap_px
             for other, beside in kept
         )
-        if low <= place <= high and clear:
+        if clear:
             kept.append((place, text))
     return sorted(kept)
 

@@ -8,6 +8,7 @@ from PySide6.QtGui import QGuiApplication, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from cablelife.engine.report.figure import Figure, Points
+from cablelife.engine.report.links import PlotLink
 from cablelife.gui.plots import scales
 from cablelife.gui.plots.canvas import Canvas
 from cablelife.gui.plots.legend import Legend
@@ -51,6 +52,9 @@ class FigureView(Titled):
         self.canvas.setStatusTip(
             "Drag to move, Ctrl + wheel to zoom, double-click to reset, click a point to find it"
         )
+        self.options_button = self.add_button(
+            "Options…", lambda: self.figure.chosen_in and self.linked.emit(PlotLink(*self.figure.chosen_in))
+        )
         self.copy_button = self.add_button(
             "Copy", lambda: QGuiApplication.clipboard().setImage(figure_image(self.figure))
         )
@@ -63,6 +67,7 @@ class FigureView(Titled):
     def show_block(self, figure: Figure) -> None:
         self.figure = figure
         self.set_texts(figure.title, figure.caption)
+        self.options_button.setVisible(figure.chosen_in is not None)
         self.canvas.setFixedHeight(figure.height_px)
         self.canvas.draw(figure, Style.of(self))
         self._legend.show_for(figure)

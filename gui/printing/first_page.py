@@ -19,6 +19,7 @@ from cablelife.gui.printing.pieces import (
     Cell,
     Piece,
     boxed,
+    key_row,
     pieces_of,
     rule,
     text,
@@ -45,6 +46,7 @@ def first_page(
     for title, lead in cover.leads.items():
         head += text(title * several, width_px, SMALL_PX, colour=GREY)
         head += [*boxed(lead.text, width_px, lead.headline, 11 if several else 13), Piece(6)]
+        head += key_row(() if several else lead.keys, width_px)
     head += pieces_of(cover.table, width_px) if cover.table else []
     cautions = [
         *pieces_of(Warnings(cover.cautions), width_px),

@@ -13,6 +13,7 @@ from cablelife.engine.report.blocks import (
     Details,
     Facts,
     Heading,
+    Key,
     Marked,
     Paragraph,
     ResultTable,
@@ -143,9 +144,9 @@ def pieces_of(block: Block, width_px: int) -> list[Piece]:
             ]
         case Heading(words):
             return [_gap(8), *_kept([*text(words, width_px, 14, True, ACCENT), _gap(4)])]
-        case Answer(words):
+        case Answer(words, _, keys):
             # An answer is never parted from its first warning.
-            return _kept([*boxed(words, width_px), _gap(10)])
+            return _kept([*key_row(keys, width_px), *boxed(words, width_px), _gap(10)])
         case Paragraph(words):
             return [*text(words, width_px), _gap(8)]
         case Warnings(items, title):
@@ -175,6 +176,28 @@ def boxed(words: str, width_px: int, headline: str = "", size_px: int = 14) -> l
         p for own, font in styled if own for p in text_row([Cell(own, 10, width_px - 20, font)], fill, colour)
     ]
     return [*_kept([pad, *lines]), pad]
+
+
+def key_row(keys: Sequence[Key], width_px: int) -> list[Piece]:
+    """The key figures side by side: a label, the value in large type, and a note."""
+    if not keys:
+        return []
+    each_px = width_px / max(len(keys), 3)
+
+    def row(texts: Sequence[str], font: QFont, colour: str) -> list[Piece]:
+        return text_row(
+            [Cell(own, place * each_px, each_px - 10, font, colour) for place, own in enumerate(texts)]
+        )
+
+    values = [Marked(one.value, one.tone) if one.tone else one.value for one in keys]
+    return _kept(
+        [
+            *row([one.label for one in keys], sized_font(SMALL_PX), GREY),
+            *row(values, sized_font(15, bold=True), INK),
+            *row([one.note for one in keys], sized_font(SMALL_PX), GREY),
+            Piece(6),
+        ]
+    )
 
 
 def total_px(pieces: Sequence[Piece]) -> float:

@@ -1,6 +1,6 @@
 """Report blocks as widgets."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
@@ -18,13 +18,15 @@ from cablelife.engine.report.blocks import (
     Warnings,
 )
 from cablelife.engine.report.figure import Figure
+from cablelife.engine.report.parts import in_sight
+from cablelife.engine.report.wording import count
+from cablelife.gui.widgets.answer import AnswerView
 from cablelife.gui.widgets.buttons import flat_button
 from cablelife.gui.widgets.fold import Fold
 from cablelife.gui.widgets.result_table import ResultTableView
 from cablelife.gui.widgets.text import Banner, Role, label
 
 _ROLES: dict[type, Role] = {Heading: "heading", Answer: "answer", Paragraph: "body"}
-_WARNINGS_SHOWN = 2
 
 
 class BlockList(QWidget):
@@ -32,8 +34,9 @@ class BlockList(QWidget):
 
     linked = Signal(object)
 
-    def __init__(self) -> None:
+    def __init__(self, restyled: Callable[[Sequence[Block]], Sequence[Block]] = tuple) -> None:
         super().__init__()
+        self._restyled = restyled
         self._layout = QVBoxLayout(self)
         self._layout.setContentsMargins(0, 0, 0, 0)
         self._layout.setSpacing(12)
@@ -51,7 +54,7 @@ class BlockList(QWidget):
 
     def _build(self) -> None:
         spare, self._shown = self._shown, []
-        wanted = [b for b in self.blocks if not isinstance(b, Warnings) or b.items]
+        wanted = [b for b in self._restyled(self.blocks) if not isinstance(b, Warnings) or b.items]
         for place, block in enumerate(wanted):
             found = next((pair for pair in spare if _reusable(pair[0], block)), None)
             if found is None:
@@ -83,6 +86,8 @@ def _reusable(old: Block, new: Block) -> bool:
 
 def _widget(block: Block) -> Any:
     match block:
+        case Answer(keys=keys) if keys:
+            return AnswerView(block)
         case Heading(text) | Answer(text) | Paragraph(text):
             return label(text, _ROLES[type(block)])
         case Warnings():
@@ -118,7 +123,7 @@ def _facts(facts: Facts) -> QWidget:
 
 
 class WarningsView(QWidget):
-    """The first few, and a button for the rest, so that the plot stays in sight on a small screen."""
+    """The gravest few, and a button for the rest, so that the plot stays in sight on a small screen."""
 
     def __init__(self, warnings: Warnings) -> None:
         super().__init__()
@@ -134,12 +139,12 @@ class WarningsView(QWidget):
 
     def show_block(self, warnings: Warnings) -> None:
         self._warnings = warnings
-        long = len(warnings.items) > _WARNINGS_SHOWN + 1
-        shown = warnings.items[:_WARNINGS_SHOWN] if long and not self.more.isChecked() else warnings.items
-        self.banner.set_text("\n".join(f"• {item}" for item in shown))
-        self.more.setVisible(long)
+        first = in_sight(warnings.items)
+        rest = [text for text in warnings.items if text not in first]
+        self.banner.set_text("\n".join(f"• {item}" for item in first + rest * self.more.isChecked()))
+        self.more.setVisible(bool(rest))
         self.more.setText(
-            "Show fewer" if self.more.isChecked() else f"Show all {len(warnings.items)} warnings"
+            "Show fewer" if self.more.isChecked() else f"Show {count(len(rest), 'further note')}"
         )
 
 

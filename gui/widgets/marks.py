@@ -1,7 +1,9 @@
 """The symbol of a grade or an urgency. Its shape says the same as its colour, for a grey printer."""
 
+from functools import cache
+
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
 from cablelife.engine.report.blocks import Tone
 
@@ -21,3 +23,13 @@ def paint_mark(painter: QPainter, tone: Tone, box: QRectF) -> None:
     else:
         painter.drawEllipse(box)
     painter.restore()
+
+
+@cache
+def mark_image(tone: Tone, size_px: int = 14) -> QImage:
+    image = QImage(2 * size_px, 2 * size_px, QImage.Format.Format_ARGB32_Premultiplied)
+    image.fill(Qt.GlobalColor.transparent)
+    with QPainter(image) as painter:
+        paint_mark(painter, tone, QRectF(4, 4, 2 * size_px - 8, 2 * size_px - 8))
+    image.setDevicePixelRatio(2)
+    return image

@@ -2,26 +2,26 @@
 
 import math
 from collections.abc import Iterable
-from functools import cache, lru_cache
+from functools import lru_cache
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRectF, Qt, Signal
-from PySide6.QtGui import QGuiApplication, QImage, QKeySequence, QPainter, QShortcut
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut
 from PySide6.QtWidgets import QAbstractItemView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
-from cablelife.engine.report.blocks import Marked, ResultCell, ResultTable, Shown, Tone
+from cablelife.engine.report.blocks import Marked, ResultCell, ResultTable, Shown
 from cablelife.engine.report.export import export_table
 from cablelife.engine.report.links import CableLink, Link, SettingLink
 from cablelife.engine.report.text import clipboard_text
 from cablelife.engine.report.wording import result_text, text_columns
 from cablelife.gui.widgets.files import save_as
-from cablelife.gui.widgets.marks import paint_mark
+from cablelife.gui.widgets.marks import mark_image
 from cablelife.gui.widgets.text import tooltip
 from cablelife.gui.widgets.titled import Titled
 
 Index = QModelIndex | QPersistentModelIndex
 _VISIBLE_ROWS = 14
 _WIDEST_COLUMN_PX = 420
-_ROOM_PX = 900
+_ROOM_PX = 780
 _LONG_TEXT = 40
 
 
@@ -53,7 +53,7 @@ class _Model(QAbstractTableModel):
             return None
         cell = self._row(self.order[index.row()])[index.column()]
         if role == Qt.ItemDataRole.DecorationRole:
-            return _symbol(cell.tone) if isinstance(cell, Marked) else None
+            return mark_image(cell.tone) if isinstance(cell, Marked) else None
         text = result_text(cell)
         if role == Qt.ItemDataRole.DisplayRole:
             return text
@@ -78,16 +78,6 @@ class _Model(QAbstractTableModel):
     def _alignment(self, column: int) -> Qt.AlignmentFlag:
         side = Qt.AlignmentFlag.AlignLeft if self._left[column] else Qt.AlignmentFlag.AlignRight
         return side | Qt.AlignmentFlag.AlignVCenter
-
-
-@cache
-def _symbol(tone: Tone) -> QImage:
-    image = QImage(28, 28, QImage.Format.Format_ARGB32_Premultiplied)
-    image.fill(Qt.GlobalColor.transparent)
-    with QPainter(image) as painter:
-        paint_mark(painter, tone, QRectF(4, 4, 20, 20))
-    image.setDevicePixelRatio(2)
-    return image
 
 
 def _rank(cell: ResultCell) -> tuple[float, str]:
@@ -186,6 +176,8 @@ class ResultTableView(Titled):
             view.resizeColumnsToContents()
         for column in range(header.count()):
             view.setColumnWidth(column, min(view.columnWidth(column), _WIDEST_COLUMN_PX))
+        # A last column of long sentences takes whatever room is left.
+        header.setStretchLastSection(view.columnWidth(header.count() - 1) == _WIDEST_COLUMN_PX)
 
     def _fit_height(self) -> None:
         view, bar = self.view, self.view.horizontalScrollBar()

@@ -16,6 +16,7 @@ from cablelife.gui import importing
 from cablelife.gui.document import Document
 from cablelife.gui.widgets.asking import confirm
 from cablelife.gui.widgets.files import save_as
+from cablelife.gui.widgets.waiting import wait_for
 
 
 class Sources:
@@ -34,8 +35,8 @@ class Sources:
             importing.import_file(self._parent, path, specs, self._document.project, adding=adding)
         )
 
-    def paste(self, specs: Sequence[TableSpec]) -> Table | None:
-        return self._take(importing.import_clipboard(self._parent, specs, self._document.project))
+    def paste(self, specs: Sequence[TableSpec], text: str | None = None) -> Table | None:
+        return self._take(importing.import_clipboard(self._parent, specs, self._document.project, text))
 
     def _take(self, imported: importing.Imported | None) -> Table | None:
         if imported is None:
@@ -51,7 +52,7 @@ class Sources:
 
     def load_example(self, example: Example) -> None:
         before = self._document.project
-        after = example.load(before)
+        after = wait_for(self._parent, "Loading the example…", lambda: example.load(before))
         changes = [*data_changes(before, after).values(), *setting_changes(before, after)]
         if agrees(self._parent, "Loading the example", changes):
             self._document.apply("Load example", after)
@@ -81,7 +82,7 @@ class Sources:
             also = "".join(f" That {text}." for text in setting_changes(before, after))
             title = catalogue.table_specs()[table.key].title
             self._document.remark.emit(
-                f"Replaced “{title}” with {table.source.name}.{also} Ctrl+Z brings it back."
+                f"Replaced the table “{title}” with {table.source.name}.{also} Ctrl+Z brings it back."
             )
 
 

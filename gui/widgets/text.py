@@ -7,11 +7,18 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import QGraphicsOpacityEffect, QLabel, QWidget
 
-Role = Literal["body", "muted", "answer", "heading"]
+Role = Literal["body", "muted", "lead", "answer", "heading", "figure"]
 Kind = Literal["warning", "error", "note"]
 
 _ACCENTS: dict[Kind, str] = {"warning": "#e69f00", "error": "#d5352b", "note": "#2f86c9"}
-_SIZES: dict[Role, float] = {"body": 1, "muted": 1, "answer": 1.2, "heading": 1.1}
+_SIZES: dict[Role, float] = {
+    "body": 1,
+    "muted": 1,
+    "answer": 1.2,
+    "heading": 1.1,
+    "lead": 1.08,
+    "figure": 1.7,
+}
 
 
 def label(text: str, role: Role = "body") -> QLabel:
@@ -20,7 +27,7 @@ def label(text: str, role: Role = "body") -> QLabel:
     widget.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     font = widget.font()
     font.setPointSizeF(font.pointSizeF() * _SIZES[role])
-    font.setBold(role == "heading")
+    font.setBold(role in ("heading", "figure"))
     widget.setFont(font)
     if role == "muted":
         # Opacity, unlike a fixed grey, stays right when the theme changes.

@@ -12,6 +12,7 @@ from cablelife.engine.report.blocks import (
     Answer,
     Block,
     Details,
+    Key,
     Lazy,
     Lead,
     Paragraph,
@@ -35,12 +36,25 @@ def answer(context: Context) -> Answer:
         f"Expect {number(total.value)} faults in {span} ({percent(found.forecast.confidence, 4)} range: "
         f"{total.lower:,.0f} to {total.upper:,.0f}) on {count(len(found.in_service), 'cable')}, without "
         "outside damage.",
-        f"The likeliest to fail: {listing(worst)}." * bool(worst),
+        f"Most likely to fail: {listing(worst)}." * bool(worst),
         words.verdict(context.shared(study.proof)) * (not found.assumed),
     ]
-    text = " ".join(filter(None, texts))
+    text, level = " ".join(filter(None, texts)), percent(found.forecast.confidence, 4)
+    keys = [
+        Key(
+            words.marked(f"Faults in {count(ahead.years, 'year')}", found),
+            number(total.value),
+            f"{level}: {total.lower:,.0f} to {total.upper:,.0f}",
+        )
+    ]
+    keys += [
+        Key("Most likely to fail", found.names[i], f"a chance of {percent(ahead.probability[i], 2)}")
+        for i in _ranked(found, ahead)[:1]
+    ]
     return Answer(
-        text, Lead(f"Plan on up to {total.upper:,.0f} faults in {count(ahead.years, 'year')}.", text)
+        text,
+        Lead(f"Plan on up to {total.upper:,.0f} faults in {count(ahead.years, 'year')}.", text),
+        [] if words.doubts(found) else keys,
     )
 
 

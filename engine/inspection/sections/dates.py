@@ -8,7 +8,7 @@ from cablelife.engine.inspection import study
 from cablelife.engine.inspection.calendar_file import visit_table
 from cablelife.engine.inspection.diary import chosen_visits, diary
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.blocks import METHOD, Answer, Block, Details, Paragraph, Warnings
+from cablelife.engine.report.blocks import METHOD, Answer, Block, Details, Key, Paragraph, Warnings
 from cablelife.engine.report.figure import Axis, Bars, Figure
 from cablelife.engine.report.wording import count
 
@@ -36,7 +36,10 @@ def build(context: Context) -> list[Block]:
         f"The first {_MOST_LISTED} of {len(visits):,} are listed. Choose “Save the plan” to get them all."
     )
     return [
-        Answer(answer + "."),
+        Answer(
+            answer + ".",
+            keys=[Key("Inspections", f"{len(plan.day):,}"), Key("In the busiest week", f"{weekly.max():,}")],
+        ),
         Warnings([*context.shared(study.plan).warnings, *plan.warnings]),
         Figure("The work in each week", Axis("Week", "date"), Axis("Inspections"), bars, height_px=240),
         visit_table(plan, visits[:_MOST_LISTED], caption * (len(visits) > _MOST_LISTED)),

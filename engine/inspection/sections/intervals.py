@@ -19,6 +19,7 @@ from cablelife.engine.report.blocks import (
     Block,
     Details,
     Facts,
+    Key,
     Lead,
     Paragraph,
     ResultCell,
@@ -27,6 +28,7 @@ from cablelife.engine.report.blocks import (
     Warnings,
 )
 from cablelife.engine.report.inputs import data_blocks
+from cablelife.engine.report.leads import key_figure
 from cablelife.engine.report.links import SettingLink
 from cablelife.engine.report.money import Money
 from cablelife.engine.report.wording import bounds, listing, number, percent
@@ -60,13 +62,38 @@ def build(context: Context) -> list[Block]:
 def summary(context: Context, selected: int | None = None) -> list[Block]:
     plan, money = context.shared(study.plan), money_of(context)
     return [
-        Answer(text := _answer(context, plan, money), Lead(_headline(context, plan, money), text)),
+        Answer(
+            text := _answer(context, plan, money),
+            Lead(_headline(context, plan, money), text),
+            _keys(context, plan, money),
+        ),
         Warnings(plan.warnings),
         _grid(plan),
         _totals(plan, money),
         _details(plan, selected),
         _costs(plan, money),
     ]
+
+
+def _keys(context: Context, plan: Plan, money: Money) -> list[Key]:
+    if plan.undetermined:
+        return []
+    best, current = plan.best.outcome, plan.current
+    keys = [
+        Key("Cost a year", money(best.total), f"now {money(current.total)}"),
+        Key("Failures a year", number(best.failures.sum()), f"now {number(current.failures.sum())}"),
+    ]
+    if (best.interval_days != current.interval_days).any():
+        keys.insert(
+            0,
+            key_figure(
+                "Saving a year",
+                context.shared(spread).saving,
+                money,
+                context.settings(FitSettings).confidence,
+            ),
+        )
+    return keys
 
 
 def _headline(context: Context, plan: Plan, money: Money) -> str:

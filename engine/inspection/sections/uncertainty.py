@@ -20,6 +20,7 @@ from cablelife.engine.report.blocks import (
     Warnings,
 )
 from cablelife.engine.report.figure import Axis, Bars, Figure, Rule
+from cablelife.engine.report.leads import key_figure
 from cablelife.engine.report.money import Money
 from cablelife.engine.report.wording import bounds, listing, number, percent
 
@@ -38,10 +39,15 @@ def build(context: Context) -> list[Block]:
         f"{bounds(found.saving, money)}), with {number(found.failures.value)} expected failures "
         f"({bounds(found.failures)})."
     )
+    confidence = context.settings(FitSettings).confidence
+    keys = [
+        key_figure("Saving a year", found.saving, money, confidence),
+        key_figure("Failures a year", found.failures, number, confidence),
+    ]
     if plan.undetermined:
         answer = f"The delay is undetermined, so even this range is rough. {answer}"
     return [
-        Answer(answer),
+        Answer(answer, keys=[] if plan.undetermined else keys),
         Warnings([*plan.undetermined, *_warnings(context, found)]),
         _histogram(found, money),
         _scenarios(context.shared(scenarios), money),

@@ -27,12 +27,13 @@ from cablelife.engine.report.blocks import (
     Warnings,
 )
 from cablelife.engine.report.inputs import data_blocks
-from cablelife.engine.report.leads import plan_on
+from cablelife.engine.report.leads import key_figures, plan_on
 from cablelife.engine.report.wording import (
     bounds,
     duration,
     estimate_cells,
     listing,
+    number,
     percent,
     with_bounds,
 )
@@ -101,8 +102,24 @@ def summary(context: Context) -> list[Block]:
     what += ", from all failure modes together" * fitted.competing
     sure = (1 + fitted.settings.confidence) / 2
     lead = plan_on(b10_h, fitted.count, duration, what, sure, fitted.doubts, found.beside_answer)
+    level = fitted.settings.confidence
+    keys = key_figures(b10_h, fitted.count, duration, "Life to 10 % failures", level)
+    exponents = {
+        name: one.coefficients["voltage"]
+        for name, one in fitted.models.items()
+        if "voltage" in one.coefficients
+    }
+    keys += (
+        key_figures(exponents, fitted.count, number, "Life exponent", level)
+        if fitted.count <= 2 and not fitted.competing
+        else []
+    )
     return [
-        Answer(" ".join([*fitted.doubts, _answer(fitted, b10_h, settings), *found.beside_answer]), lead),
+        Answer(
+            " ".join([*fitted.doubts, _answer(fitted, b10_h, settings), *found.beside_answer]),
+            lead,
+            [] if fitted.doubts else keys,
+        ),
         Warnings([text for text in all_warnings(context) if text not in found.beside_answer]),
         quantiles,
         *constants.mode_tables(context),

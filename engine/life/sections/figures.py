@@ -29,7 +29,7 @@ from cablelife.engine.report.figure import (
     undrawn,
 )
 from cablelife.engine.report.links import RowLink
-from cablelife.engine.report.wording import percent, series_label
+from cablelife.engine.report.wording import duration, number, percent, series_label
 from cablelife.engine.tables.units import HOURS_PER_YEAR
 from cablelife.engine.weibull.ranks import plotting_positions
 from cablelife.engine.weibull.sample import Sample
@@ -179,7 +179,7 @@ def probability_plot(context: Context) -> Figure | None:
     fitted = context.shared(study)
     settings = _typical(fitted, context.settings(CurveSettings).reduce_to_kv)
     service = settings.service()
-    series: list[Series] = []
+    series, box = list[Series](), []
     for colour, (group, model) in enumerate(first_drawn(fitted.models).items()):
         lowest = min(0.01, 0.3 / len(model.specimens))
         shares = -np.expm1(-np.geomspace(lowest, -math.log(lowest), _BAND_POINTS))
@@ -194,6 +194,13 @@ def probability_plot(context: Context) -> Figure | None:
             Line(life_h, shares, colour=colour),
         ]
         series += probability_points(model, model.equivalent_h(model.stress.at(service)), group, colour)
+        scale_h = np.exp(min(model.ln_scale_h(model.stress.at(service)).item(), 700))
+        box.append(
+            f"{group}: "
+            * (fitted.count > 1)
+            + f"{'β' if model.law.key == 'weibull' else 'σ'} = {number(model.law.reported(model.beta))}, "
+            f"η = {duration(scale_h)}, n = {len(model.specimens):,}"
+        )
     if not series:
         return None
     return Figure(
@@ -204,6 +211,7 @@ def probability_plot(context: Context) -> Figure | None:
         f"Points along a straight line support the {fitted.law.name} model. Shaded: {_bands_text(fitted)}, which "
         f"include the uncertainty of the reduction itself.{' All failure modes are taken as one.' * fitted.competing}"
         + undrawn(fitted.models),
+        box=box * (len(box) <= 6),
     )
 
 

@@ -13,6 +13,7 @@ from cablelife.engine.life.study import Study, in_service, study
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Answer, Block, ResultCell, ResultTable, Shown, Warnings
 from cablelife.engine.report.figure import Axis, Band, Figure, Line, Rule, Series, first_drawn, undrawn
+from cablelife.engine.report.leads import key_figures
 from cablelife.engine.report.wording import bounds, duration, estimate_cells, listing, percent, with_unit
 from cablelife.engine.tables.units import HOURS_PER_YEAR
 
@@ -32,9 +33,19 @@ def build(context: Context) -> list[Block]:
         if risks
         else "Fill in a question on the left."
     )
+    shares = {
+        group: one.failure_probability for group, one in answers.groups.items() if one.failure_probability
+    }
+    keys = key_figures(
+        shares,
+        fitted.count,
+        percent,
+        f"Failed within {asked.within_years or 0:g} years",
+        fitted.settings.confidence,
+    )
     warnings = Warnings([*answers.warnings, *all_warnings(context)])
     return [
-        Answer(" ".join([*fitted.doubts, lead])),
+        Answer(" ".join([*fitted.doubts, lead]), keys=[] if fitted.doubts else keys),
         warnings,
         table(context),
         _figure(fitted, settings, asked.within_years or 40),

@@ -23,6 +23,7 @@ from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import (
     Answer,
     Block,
+    Key,
     Lazy,
     Lead,
     Marked,
@@ -52,12 +53,29 @@ def build(context: Context, elsewhere: Elsewhere, faults_header: str) -> list[Bl
     shown = common.view(context)
     text = " ".join([*shown.study.doubts, answer(shown)])
     return [
-        Answer(text, Lead(_headline(shown), text)),
+        Answer(text, Lead(_headline(shown), text), [] if shown.study.doubts else _keys(shown)),
         Warnings(shown.warnings),
         _map(context, shown, elsewhere) if shown.study.grid.drawn else _loadings(shown),
         cable_list(shown, context.settings(PlanSettings), elsewhere.get("faults"), faults_header),
         common.method(context, [shown.outlook]),
         common.data(context),
+    ]
+
+
+def _keys(shown: View) -> list[Key]:
+    margins, cables, peaks_c = shown.margins, shown.outlook.cables, shown.year.tally.peak_c
+    overloaded, hottest = sum(one.overloaded for one in margins), int(np.argmax(peaks_c))
+    fullest = max(range(len(margins)), key=lambda place: margins[place].loading)
+    unsure = bool(common.reservations([shown.outlook], heat=False))
+    return [
+        Key(
+            "Overloaded cables",
+            f"{overloaded:,}",
+            f"of {len(margins):,}",
+            "bad" if overloaded else None if unsure else "good",
+        ),
+        Key("Highest loading", percent(margins[fullest].loading), cables[fullest].label),
+        Key("Hottest conductor", common.temperature_cell(peaks_c[hottest]).text, cables[hottest].label),
     ]
 
 
@@ -164,7 +182,8 @@ def cable_list(
         f"Cables: {shown.title}",
         (*headers, *([faults_header] if faults else [])),
         Lazy(shown.ranking, row),
-        "Currents are for one parallel system. Loading is against the file's rating, or else ours. Headroom is the "
+        "Currents are for one parallel system. Loading is against the file's rating, or else CableLife's "
+        "own. Headroom is the "
         f"growth up to that rating or the temperature limit; it runs out at {growth}. The thermal life counts heat "
         f"alone, from {outlook.first_year}. {common.RANGE_NOTE}",
         [links[place] for place in shown.ranking],
@@ -218,7 +237,7 @@ def _map(context: Context, shown: View, elsewhere: Elsewhere) -> Figure:
     own = zip(listed, (classes % len(shades)).tolist(), texts, common.links(listed), strict=True)
     drawn = [Drawn(cable.row, shade, f"{cable.label}: {text}", link) for cable, shade, text, link in own]
     lacking = " The project has no values for the colouring that you chose." * (by != wanted)
-    caption = f"{shown.study.source.name}. Thick lines mark the highest values.{lacking}"
+    caption = f"{shown.study.source.name}. Thick lines mark the cables with the highest values.{lacking}"
     chosen = drawn[shown.selected]._replace(name=listed[shown.selected].label)
     return network_map(f"{title}: {shown.title}", caption, context.shared(layout), shades, drawn, chosen)
 

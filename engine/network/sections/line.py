@@ -6,7 +6,7 @@ from cablelife.engine.network.sections import common
 from cablelife.engine.network.sections.ageing import headroom_cell
 from cablelife.engine.network.sections.common import View
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.blocks import Answer, Block, Details, Facts, Lead, Warnings
+from cablelife.engine.report.blocks import Answer, Block, Details, Facts, Key, Lead, Warnings
 from cablelife.engine.report.figure import Axis, Band, Figure, Line, Rule, Series
 from cablelife.engine.report.wording import number, percent
 from cablelife.engine.thermal.describe import circuit_facts
@@ -35,8 +35,14 @@ def build(context: Context) -> list[Block]:
     text = "".join(f"{doubt} " for doubt in shown.study.doubts)
     text += f"{cable.label} peaks at {peak} in {shown.calendar_year}; its limit is {limit_c:g} °C. "
     text += life.verdict(overloaded)
+    margin = shown.margins[shown.selected]
+    keys = [
+        Key("Action", margin.short[0], tone=margin.short[1]),
+        Key("Peak loading", percent(margin.loading), f"of {number(rating_a)} A"),
+        Key("Peak temperature", peak, f"the limit is {limit_c:g} °C"),
+    ]
     blocks: list[Block] = [
-        Answer(text, Lead(life.headline(overloaded), text)),
+        Answer(text, Lead(life.headline(overloaded), text), [] if shown.study.doubts else keys),
         Figure(
             f"Temperature of {cable.label}: {shown.title}",
             dates,

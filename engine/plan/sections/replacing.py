@@ -24,6 +24,7 @@ from cablelife.engine.report.blocks import (
     Block,
     Details,
     Facts,
+    Key,
     Lazy,
     Lead,
     Paragraph,
@@ -34,6 +35,7 @@ from cablelife.engine.report.blocks import (
 )
 from cablelife.engine.report.export import export_table
 from cablelife.engine.report.links import EditLink
+from cablelife.engine.report.money import Money
 from cablelife.engine.report.on_paper import printable
 from cablelife.engine.report.parts import MOST_CAUTIONS
 from cablelife.engine.report.wording import count, listing, number, percent
@@ -57,7 +59,8 @@ def answer(context: Context) -> Answer:
         )
         texts.append(
             f"Replace {count(len(order), 'cable')} ({number(km)} km) for {money(cost)} in {span}, "
-            f"{int((made.year == 0).sum()):,} of them in the first year. That {effect} putting the work off."
+            f"{int((made.year == 0).sum()):,} of them in the first year. That {effect} postponing all of it "
+            "until after the plan."
         )
         texts += [f"Pinned or a must: {len(made.reasons):,}."] * bool(made.reasons)
     else:
@@ -78,7 +81,29 @@ def answer(context: Context) -> Answer:
             )
     elif not order:
         texts.append("Every cable that would pay is excluded.")
-    return Answer(text := " ".join(texts), Lead(headline, text))
+    return Answer(
+        text := " ".join(texts),
+        Lead(headline, text),
+        [] if fleet_words.doubts(own.fleet) else _keys(made, money),
+    )
+
+
+def _keys(made: Plan, money: Money) -> list[Key]:
+    keys = [
+        Key(
+            "Cables to replace",
+            f"{len(made.order):,}",
+            f"{int((made.year == 0).sum()):,} in {made.priced.first_year}",
+        )
+    ]
+    if made.order:
+        keys += [
+            Key("Cost", money(made.spent(made.year).sum()), f"of a budget of {money(made.budgets.sum())}"),
+            Key("Expected benefit", money(made.benefit), "after the cost"),
+        ]
+    return keys + [
+        Key("Worthwhile, but not funded", count(len(made.unfunded), "cable"), tone="caution")
+    ] * bool(len(made.unfunded))
 
 
 def warnings(context: Context) -> list[str]:
@@ -157,8 +182,8 @@ def gap_text(made: Plan) -> str:
     if made.chosen.exact:
         return "No plan with these pins and musts is better." if made.reasons else "No plan is better."
     return (
-        f"No plan can be more than {percent(1 - made.chosen.benefit / made.chosen.bound, 2)} better in "
-        "what the sums decide."
+        f"No plan can be more than {percent(1 - made.chosen.benefit / made.chosen.bound, 2)} better, "
+        "apart from the pins and musts."
     )
 
 
@@ -247,7 +272,7 @@ def for_the_board(context: Context) -> Report:
     )
     cover = Cover(
         [pair for pair in named if pair[1]],
-        {TITLE: lead},
+        {TITLE: replace(lead, keys=answer(context).keys)},
         figures.faults(context),
         cautions[:MOST_CAUTIONS],
         more,

@@ -15,6 +15,7 @@ from cablelife.engine.report.blocks import (
     Answer,
     Block,
     Details,
+    Key,
     Paragraph,
     ResultCell,
     ResultTable,
@@ -62,8 +63,8 @@ def build(context: Context) -> list[Block]:
     retests = sum(one.reason.startswith("Its retest") for one in found.funded)
     cost = f", for {money(price * len(found.funded))}" if price else ""
     text = (
-        f"Test {count(len(found.funded), 'cable')} within a year{cost}: {retests:,} that are due, and "
-        f"{len(found.funded) - retests:,} for what the result is worth."
+        f"Test {count(len(found.funded), 'cable')} within a year{cost}: {retests:,} retests that are due, and "
+        f"{len(found.funded) - retests:,} where the result could change the plan."
         if found.funded
         else "No test is funded."
         if found.unfunded
@@ -71,7 +72,13 @@ def build(context: Context) -> list[Block]:
     )
     text += f" The budget leaves out {found.unfunded:,} more." * bool(found.unfunded)
     return [
-        Answer(" ".join([*fleet_words.doubts(context.shared(priced).fleet), text])),
+        Answer(
+            " ".join([*fleet_words.doubts(context.shared(priced).fleet), text]),
+            keys=[
+                Key("Cables to test", f"{len(found.funded):,}", f"{retests:,} of them retests"),
+                *[Key("Cost", money((price or 0) * len(found.funded)))] * bool(price),
+            ],
+        ),
         Warnings([*found.warnings, *words.made_up(context), *fleet_words.warnings(context)]),
         *([table(context)] if found.funded else []),
         Details(METHOD, [Paragraph(_METHOD)]),

@@ -15,13 +15,14 @@ from cablelife.engine.report.blocks import (
     Block,
     Details,
     Facts,
+    Key,
     ResultCell,
     ResultTable,
     Shown,
     Warnings,
 )
 from cablelife.engine.report.inputs import data_blocks
-from cablelife.engine.report.leads import plan_on
+from cablelife.engine.report.leads import key_figure, key_figures, plan_on
 from cablelife.engine.report.methods import COMPETING, MODE_ALONE, bounds_method
 from cablelife.engine.report.wording import (
     bounds,
@@ -96,10 +97,30 @@ def summary(context: Context) -> list[Block]:
     what = f"the value by which 10 % of the specimens fail{_how(fitted)}"
     lead = plan_on(b10, len(data.groups), data.style, what, sure, data.doubts, fitted.beside_answer)
     return [
-        Answer(" ".join([data.after_doubts(_answer(data, fitted)), *fitted.beside_answer]), lead),
+        Answer(
+            " ".join([data.after_doubts(_answer(data, fitted)), *fitted.beside_answer]),
+            lead,
+            [] if data.doubts else _keys(data, fitted),
+        ),
         Warnings(fitted.warnings),
         *(table for table in tables if table.rows),
     ]
+
+
+def _keys(data: Samples, fitted: Study) -> list[Key]:
+    b10, level = {group: one.quantiles[0.1] for group, one in fitted.groups.items()}, fitted.asked.confidence
+    keys = key_figures(b10, len(data.groups), data.style, "10 % fail by", level)
+    for one in fitted.groups.values() if len(data.groups) == 1 and not _how(fitted) else ():
+        keys += [
+            key_figure(
+                _NAMES[name][0].upper() + _NAMES[name][1:],
+                estimate,
+                number if name in ("shape", "sigma") else data.style,
+                level,
+            )
+            for name, estimate in one.whole.parameters.items()
+        ]
+    return keys
 
 
 def _how(fitted: Study) -> str:

@@ -17,14 +17,14 @@ from cablelife.engine.report.figure import (
     undrawn,
 )
 from cablelife.engine.report.links import RowLink
-from cablelife.engine.report.wording import series_label
+from cablelife.engine.report.wording import number, series_label
 from cablelife.engine.tables.spec import SPECIMEN
 from cablelife.engine.weibull.columns import SAMPLE
 from cablelife.engine.weibull.groups import chosen_law
 from cablelife.engine.weibull.ranks import plotting_positions
 from cablelife.engine.weibull.sample import Sample
 from cablelife.engine.weibull.samples import Samples, samples
-from cablelife.engine.weibull.study import study
+from cablelife.engine.weibull.study import Answered, study
 
 _BAND_POINTS = 15
 _MOST_POINTS = 1500
@@ -64,7 +64,20 @@ def probability_paper(context: Context) -> Figure:
         series,
         caption + undrawn(fitted.groups),
         380,
+        box=[_box_line(data, name, one) for name, one in drawn if len(drawn) <= _MOST_BANDS],
     )
+
+
+def _box_line(data: Samples, group: str, one: Answered) -> str:
+    sample, symbols = data.groups[group], {"shape": "β", "sigma": "σ", "scale": "η", "threshold": "γ"}
+    parts = [
+        f"{symbols[name]} = {number(own.value) if name in ('shape', 'sigma') else data.style(own.value, 3)}"
+        for name, own in one.whole.parameters.items()
+        # The line that is drawn for a mixture or for competing modes has no single shape and scale.
+        if not one.group.better
+    ]
+    parts.append(f"n = {sample.size:,}" + f" ({sample.failures:,} failed)" * (sample.failures < sample.size))
+    return f"{group}: " * (len(data.groups) > 1) + ", ".join(parts)
 
 
 def _points(data: Samples, group: str, sample: Sample, positions: np.ndarray, colour: int) -> list[Series]:

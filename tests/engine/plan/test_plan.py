@@ -149,7 +149,7 @@ def test_the_tests_keep_to_their_budget_and_become_a_calendar(example, tmp_path)
     context = example[1]()
     assert testing.grade_chances(context.shared(study.priced)).sum(axis=1) == pytest.approx(1)
     found = context.shared(testing.testing)
-    assert 0 < len(found.funded) <= 90_000 / 900
+    assert 0 < len(found.funded) <= 180_000 / 900
     assert len({one.cable for one in found.funded}) == len(found.funded)
     tests.save(context, path := tmp_path / "tests.ics")
     assert path.read_text(encoding="utf-8").count("SUMMARY:Tan δ test") == len(found.funded)

@@ -10,12 +10,14 @@ from cablelife.engine.report.blocks import (
     Answer,
     Block,
     Details,
+    Key,
     Lazy,
     Marked,
     Paragraph,
     ResultCell,
     ResultTable,
     Shown,
+    Tone,
     Warnings,
 )
 from cablelife.engine.report.links import SettingLink
@@ -46,7 +48,7 @@ _ORDER = (
 )
 _RANK = (
     "The rank compares the latest tests of your own cables with the same kind of insulation and frequency. "
-    "A cable's highest percentile in the deviation, the tip-up and the mean decides. It is a rank and no grade: "
+    "A cable's highest percentile in the deviation, the tip-up and the mean decides. This is a rank, not a grade: "
     "the worst of a sound fleet may be sound."
 )
 _MOST_DOUBTS = 3
@@ -67,11 +69,15 @@ def build(context: Context) -> list[Block]:
         answer.append(f"The next test is overdue for {count(overdue, 'cable')}.")
     if untested:
         answer.append(f"The register has {count(untested, 'more cable')} with no test.")
+    tones: dict[str, Tone] = {"to replace": "bad", _TOLD[3]: "bad", _TOLD[2]: "caution", _TOLD[1]: "good"}
+    keys = [
+        Key(f"Cables {text}", f"{tally[text]:,}", tone=tone) for text, tone in tones.items() if tally[text]
+    ]
     methods = [_ORDER, _RANK, words.GRADE_METHOD, words.TREND_METHOD]
     if applied.calibration:
         methods += [words.LIFE_METHOD, f"Calibration: {words.calibration_line(applied.calibration)}."]
     return [
-        Answer(" ".join(answer)),
+        Answer(" ".join(answer), keys=keys),
         Warnings(warnings(context)),
         _list(context, states),
         reference.rules_table(context),

@@ -11,6 +11,7 @@ from cablelife.engine.report.blocks import (
     Answer,
     Block,
     Facts,
+    Key,
     Lead,
     ResultCell,
     ResultTable,
@@ -59,13 +60,50 @@ def build(context: Context) -> list[Block]:
     facts += notes(context, name, {str(date_of(read.day[entry])) for entry in entries})
     text = f"{name}: {' '.join(answer)}"
     return [
-        Answer(f"{text} {advice}", Lead(headline, f"{text} {advice}") if headline else Lead(advice, text)),
+        Answer(
+            f"{text} {advice}",
+            Lead(headline, f"{text} {advice}") if headline else Lead(advice, text),
+            key_findings(context, state),
+        ),
         Warnings([*cautions(context, state, entries), *words.field_warnings(context, name)]),
         against_voltage(read, entries, simulated),
         grade_table(grades, entries, words.marked("Latest test", simulated)),
         *lives,
         Facts(facts),
     ]
+
+
+def key_findings(context: Context, state: State) -> list[Key]:
+    """The grade, the calibrated life and the next test. None while a reading of that test is in doubt."""
+    grades, outlook, keys = context.shared(field.grades), state.outlook, []
+    entries = _latest_tests(grades.measured, state) if state.entry >= 0 else []
+    if not entries or any(one.entry in entries for one in context.shared(field.doubted)):
+        return []
+    if grades.verdict[state.entry]:
+        grade = grades.marked(state.entry)
+        keys.append(
+            Key(
+                "Tan δ grade",
+                str(grade),
+                f"tested on {date_of(grades.measured.day[state.entry])}",
+                grade.tone,
+            )
+        )
+    if outlook and outlook.replace:
+        keys.append(Key("Calibrated life", "Used up", "replace the cable", "bad"))
+    elif outlook:
+        keys.append(
+            Key(
+                "Calibrated life left",
+                words.life_text(outlook.likely_h),
+                words.life_range(outlook.early_h, outlook.late_h),
+            )
+        )
+    if advice := state.advice:
+        keys.append(
+            Key("Next test", advice.when, "overdue" * advice.overdue, "caution" if advice.overdue else None)
+        )
+    return keys
 
 
 def findings(context: Context, state: State) -> list[str]:
@@ -115,8 +153,8 @@ def basis_of_date(context: Context, state: State) -> str:
 def _rank_sentence(standing: Standing) -> str:
     if standing.among == 1:
         return (
-            f"It is the only tested cable of its kind ({standing.kind}), so it stands first of one: a "
-            "rank, and no grade."
+            f"It is the only tested cable of its kind ({standing.kind}), so it stands first of one. This "
+            "is a rank, not a grade."
         )
     return (
         f"Counted from the worst, it is number {standing.place:,} of the {standing.among:,} tested cables of its kind "

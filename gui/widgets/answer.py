@@ -1,0 +1,41 @@
+"""An answer with its key figures above it."""
+
+from PySide6.QtGui import QPalette, QPixmap
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QSizePolicy, QVBoxLayout, QWidget
+
+from cablelife.engine.report.blocks import Answer, Key
+from cablelife.gui.widgets.marks import mark_image
+from cablelife.gui.widgets.text import label
+
+
+class AnswerView(QWidget):
+    def __init__(self, answer: Answer) -> None:
+        super().__init__()
+        layout, row = QVBoxLayout(self), QHBoxLayout()
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(8)
+        for key in answer.keys:
+            row.addWidget(_card(key), 1)
+        row.addStretch(max(0, 3 - len(answer.keys)))
+        layout.addLayout(row)
+        layout.addWidget(label(answer.text, "lead"))
+
+
+def _card(key: Key) -> QWidget:
+    card = QFrame(autoFillBackground=True)
+    card.setBackgroundRole(QPalette.ColorRole.AlternateBase)
+    card.setAccessibleName(f"{key.label}: {key.value}")
+    card.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+    layout, line = QVBoxLayout(card), QHBoxLayout()
+    layout.setContentsMargins(10, 6, 8, 6)
+    layout.setSpacing(0)
+    line.setSpacing(6)
+    if key.tone:
+        line.addWidget(QLabel(pixmap=QPixmap(mark_image(key.tone, 20))))
+    line.addWidget(label(key.value, "figure"), 1)
+    layout.addWidget(label(key.label, "muted"))
+    layout.addLayout(line)
+    if key.note:
+        layout.addWidget(label(key.note, "muted"))
+    layout.addStretch()
+    return card
