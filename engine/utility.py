@@ -31,7 +31,9 @@ Row = dict[str, Cell]
 
 def _table(spec: TableSpec, rows: list[Row]) -> Table:
     source = Source(
-        f"The example utility's {spec.title.lower()}", credit=assets.EXAMPLE_CREDIT, simulated=True
+        f"The example utility's {'table of ' * spec.title.endswith('s')}{spec.title.lower()}",
+        credit=assets.EXAMPLE_CREDIT,
+        simulated=True,
     )
     names = [one.name for one in spec.columns if any(one.name in row for row in rows)]
     return Table.of(spec, {name: [row.get(name) for row in rows] for name in names}, source)

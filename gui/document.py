@@ -23,7 +23,7 @@ class Document(QObject):
     remark = Signal(str)
     """Something for the status bar."""
     example_loaded = Signal(object)
-    """With the project as it was before."""
+    """An example has been loaded. It gives the project as it was before."""
     row_wanted = Signal(str, int)
     """A panel asks to see a table, by its key, at a row number; 0 for no row in particular."""
 

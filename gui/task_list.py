@@ -1,6 +1,7 @@
 """The list of panels on the left of the window, with the lab's tasks apart from the field's."""
 
 from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem
 
 from cablelife.engine.catalogue import TASKS
@@ -52,5 +53,7 @@ class TaskList(QListWidget):
         super().changeEvent(event)
 
     def _draw_icons(self) -> None:
+        for heading in (one for one in map(self.item, range(self.count())) if not one.flags()):
+            heading.setForeground(self.palette().brush(QPalette.ColorGroup.Active, QPalette.ColorRole.Text))
         for key, item in self._items.items():
             item.setIcon(icon(_PANELS[key][2], self))

@@ -13,7 +13,7 @@ Faults = dict[int, str]
 
 
 def texts_of(table: Table, column: Column) -> list[str]:
-    """With similar spellings of a name joined."""
+    """A column's texts, with similar spellings of a name joined."""
     found = table.find(column.name)
     if found is None:
         return [""] * len(table)

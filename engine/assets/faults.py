@@ -17,6 +17,7 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Input, Settings
+from cablelife.engine.report.blocks import Routine
 from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Table
@@ -67,7 +68,7 @@ class SpanSettings(Settings):
         date | None,
         Input(
             "Log is complete from",
-            "The first day from which every fault was recorded. Empty takes it from the faults.",
+            "The first day from which every fault was recorded. If empty, it is taken from the dates of the faults.",
             shown=lambda project: col.FAULTS.key in project.tables,
         ),
     ] = None
@@ -75,7 +76,8 @@ class SpanSettings(Settings):
         date | None,
         Input(
             "Log ends before",
-            "The first day that the log does not cover. A forecast starts here. Empty takes it from the faults.",
+            "The first day that the log does not cover. A forecast starts here. If empty, it is taken from "
+            "the dates of the faults.",
             shown=lambda project: col.FAULTS.key in project.tables,
         ),
     ] = None
@@ -93,7 +95,7 @@ class FaultLog:
     names: Sequence[str]
     """The cables that the log names, as the register spells them where it has them."""
     named: np.ndarray
-    """Among `names`."""
+    """The place in `names` of each fault's cable."""
     cable: np.ndarray
     """The row in the register, or −1."""
     day: np.ndarray
@@ -161,12 +163,14 @@ def log_span(log: FaultLog, settings: SpanSettings) -> Span:
         start = float(january if recorded[0] - january < patience else recorded[0])
         sparse = ", since it holds next to nothing before" * (len(recorded) < len(days))
         notes.append(
-            f"The log is taken to be complete from {date_of(start)}{sparse}. Give the date if you know it."
+            (str if sparse else Routine)(
+                f"The log is taken to be complete from {date_of(start)}{sparse}. Give the date if you know it."
+            )
         )
     if end is None:
         january = min(new_year(date_of(days[-1]).year + 1), today + 1)
         end = float(max(january if january - days[-1] < patience else days[-1] + 1, start + 1))
-        notes.append(f"The log is taken to end on {date_of(end - 1)}. Give the date if you know it.")
+        notes.append(Routine(f"The log is taken to end on {date_of(end - 1)}. Give the date if you know it."))
     return Span(start, end, notes)
 
 

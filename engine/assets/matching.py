@@ -113,7 +113,7 @@ class Conflict(NamedTuple):
     in_register: str
     in_tests: str
     row: int
-    """In the table of tests."""
+    """The row in the table of tests."""
 
 
 def conflicts(listed: Register, tests: Table) -> list[Conflict]:

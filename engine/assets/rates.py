@@ -22,7 +22,7 @@ _MOST_KINDS = 15
 
 
 def poisson_rate(events: int, exposure: float, confidence: float = 0.95) -> Estimate:
-    """With Garwood's exact bounds."""
+    """The rate of events that come at random, with Garwood's exact bounds."""
     from scipy.special import gammaincinv
 
     lower = float(gammaincinv(events, 0.5 - confidence / 2)) if events else 0.0
@@ -133,7 +133,7 @@ def blocks(found: Summary, warnings: list[str], more: str = "") -> list[Block]:
         [date_of(day).year for day in found.log.day[found.used].tolist()], return_counts=True
     )
     repeaters = ResultTable(
-        f"Repeat offenders{mark}",
+        f"Cables with several faults{mark}",
         ("Cable", "Faults", "By outside damage", "Last fault"),
         [(one.cable, one.faults, one.outside, str(date_of(one.last_day))) for one in found.repeaters],
         "A long cable has more faults by its length alone. The Fleet task allows for that, and for age.",

@@ -152,7 +152,7 @@ class Register:
         return np.where(np.isnan(given), np.array([rated_kv(kind) for kind in self.types], float), given)
 
     def cables(self) -> dict[str, Cable]:
-        """By name, in the table's order."""
+        """The cables by name, in the table's order."""
         numbers = (self.numbers(col.SYSTEM), self.numbers(col.LENGTH), self.year_laid)
         rows = list(
             zip(self.names, self.insulation, *(one.tolist() for one in numbers), self.types, strict=True)

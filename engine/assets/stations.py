@@ -18,7 +18,7 @@ class Station(NamedTuple):
 
 
 def stations(context: Context) -> dict[str, Station]:
-    """By the key of each name."""
+    """The project's stations, by the key of each name."""
     table, found = context.optional_table(col.STATIONS), dict[str, Station]()
     if table is None:
         return found

@@ -25,7 +25,7 @@ class Course:
     """Each span's exposure where θ is zero: its duration, or nothing for a pause."""
 
     def exposure_h(self, theta: np.ndarray) -> np.ndarray:
-        """At time zero, and at the end of each span."""
+        """The exposure at time zero, and at the end of each span."""
         return np.append(0, np.cumsum(self.weight_h * np.exp(self.terms @ theta)))
 
     def time_h(self, exposure_h: np.ndarray, theta: np.ndarray) -> np.ndarray:
@@ -36,7 +36,7 @@ class Course:
         return _along(time_h, np.append(0, self.end_h), np.arange(len(self.end_h) + 1.0))
 
     def coarse(self, theta: np.ndarray, most: int = _MOST_SPANS) -> "Course":
-        """With so few spans that a simulation is quick."""
+        """The same courses, with so few spans that a simulation is quick."""
         if len(self.end_h) <= most:
             return self
         return self.merged(np.linspace(0, len(self.end_h), most, endpoint=False).astype(int), theta)
@@ -64,7 +64,7 @@ class _Tracks:
     """By track, span and term; like `weight`, relative to a course's first span."""
     weight: np.ndarray
     track: np.ndarray
-    """Of each specimen, as are the rest."""
+    """Each specimen's track. The arrays below also have a value for each specimen."""
     last_span: np.ndarray
     offset: np.ndarray
     ln_pace_h: np.ndarray

@@ -35,7 +35,7 @@ class Between(NamedTuple):
 class Law(ABC):
     key: Distribution
     name: str
-    """As it stands inside a sentence."""
+    """The law's name as it stands inside a sentence."""
     scatter: str
     """The name under which its scatter is reported."""
     quantile_formula: str

@@ -18,9 +18,9 @@ class Rival:
     law: Law
     log_likelihood: float
     lead: float
-    """In AIC, over the chosen law."""
+    """How much better it fits than the chosen law, in AIC."""
     b10: Estimate
-    """With likelihood-ratio bounds."""
+    """Its 10 % quantile, with bounds."""
     ratio: float
     """Its B10 over that of the chosen law."""
 

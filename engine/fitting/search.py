@@ -58,7 +58,7 @@ def chunked(objective: Objective, numbers_per_set: int) -> Objective:
 
 
 def peak_at(objective: Objective, parameters: np.ndarray) -> Peak:
-    """For a maximum that is already known."""
+    """The value and the curvature at a maximum that is already known."""
     top = objective(parameters[None], np.zeros(1, int))
     return Peak(parameters, float(top.value[0]), -top.hessian[0])
 

@@ -52,6 +52,6 @@ def model_cautions(model: Model, confidence: float) -> list[str]:
     fitted = (slot for slot in named if model.is_fitted(slot) and slot not in model.pooled)
     if unclear := [named[slot] for slot in fitted if includes_one(model.estimate(slot, confidence))]:
         found.append(
-            f"The records cannot tell whether {listing(unclear)} changes the rate: the bounds include 1."
+            f"The records do not show whether {listing(unclear)} changes the rate: its multiplier could be 1."
         )
     return found

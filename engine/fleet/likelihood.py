@@ -24,7 +24,7 @@ class Slots:
 
     rates: np.ndarray
     shapes: np.ndarray
-    """For each group. Several may share one."""
+    """The place of each group's shape among the parameters. Several groups may share one."""
     grades: np.ndarray
     factors: np.ndarray
     size: int

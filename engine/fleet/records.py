@@ -109,7 +109,7 @@ class Records:
         return np.asarray(np.append(changes.state, 0)[last])
 
     def until(self, end: float) -> "Records":
-        """As they stood at an earlier time."""
+        """The records as they stood at an earlier time."""
         seen, known = self.fault_year < end, self.changes.year <= end
         changes = Changes(*(one[known] for one in self.changes))
         return replace(

@@ -54,7 +54,7 @@ class FleetFit:
         return {name: model.estimate(slot, confidence) for name, slot in pairs if model.is_fitted(slot)}
 
     def forecast(self, years: float = 5, confidence: float = 0.95) -> FleetForecast:
-        """For so many years after the log's end."""
+        """The faults to expect in so many years after the log's end."""
         if not 0 < years <= 100:
             raise InputError("A forecast must be for more than 0 and at most 100 years.")
         ahead = Forecast([self._model], confidence)

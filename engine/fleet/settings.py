@@ -91,7 +91,7 @@ def _typed(label: str, help: str, unit: str = "", **more: Any) -> Input:
 class TypedSettings(Settings):
     key = "fleet.typed"
     used: Annotated[
-        bool, Input("Use typed values", "In the place of a fit, where the log is too thin.", shown=_has_log)
+        bool, Input("Type the rates, with no fit", "For a log with too few faults to fit.", shown=_has_log)
     ] = False
     rate_per_km_year: Annotated[
         Annotated[float, Field(gt=0, le=100)] | None,
@@ -107,7 +107,10 @@ class TypedSettings(Settings):
     frailty_variance: Annotated[
         float,
         Field(ge=0, le=50),
-        _typed("Frailty variance", "How much like cables differ. At 0, past faults tell nothing."),
+        _typed(
+            "Frailty variance",
+            "How much cables of the same kind and age differ. At 0, a cable's past faults say nothing of its future.",
+        ),
     ] = 0.0
     no_action: Annotated[
         Multiplier, _typed("After “no action”", "The rate over an untested cable's.", "times")

@@ -62,7 +62,7 @@ class Fleet:
         return np.flatnonzero(self.forecast.records.removed > self.forecast.records.end)
 
     def place_of(self, name: str) -> int | None:
-        """Of a cable in service."""
+        """The place in the forecast of a cable that is in service."""
         found = self.in_service[self.rows[self.in_service] == self.ledger.listed.place_of(name)]
         return int(found[0]) if len(found) else None
 
@@ -174,7 +174,7 @@ class Outlook:
     expected: np.ndarray
     probability: np.ndarray
     factor: np.ndarray
-    """From a cable's rate to its bounds, up and down."""
+    """A cable's bounds are its rate times and over this factor."""
     total: Estimate
 
 

@@ -42,7 +42,7 @@ class CohortFit:
 
     @property
     def defect_rate_per_day(self) -> Estimate:
-        """Of all the cohort's circuits together."""
+        """Defects a day, on all the cohort's circuits together."""
         return self.rate_per_circuit_day.scaled(self.cohort.mean_circuits)
 
     @property

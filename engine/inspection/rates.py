@@ -29,7 +29,7 @@ class Rates:
     delay_rate_per_day: np.ndarray
     detection: float
     failures: np.ndarray
-    """As recorded."""
+    """The number of failures on record."""
     warnings: tuple[str, ...] = ()
 
 

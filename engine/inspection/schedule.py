@@ -18,7 +18,7 @@ NEAR = 0.01
 class Best:
     outcome: Outcome
     uncapped: Outcome
-    """The same object where the cap does not bind."""
+    """The cheapest schedule with no cap. It is the same object where the cap does not bind."""
     slack: float
     """The most that a better schedule under the cap could still save. 0: none exists."""
 

@@ -76,7 +76,9 @@ class FitSettings(Settings):
     key = "inspection.fit"
     pool: Annotated[
         bool,
-        Input("Pool the cohorts", "One fit for all ages, which needs far fewer records.", shown=uses_log),
+        Input(
+            "One fit for all cohorts", "One fit for all ages, which needs far fewer records.", shown=uses_log
+        ),
     ] = False
     age_limits_years: Annotated[
         tuple[Annotated[float, Field(ge=0.1, le=200)], ...],
@@ -183,7 +185,7 @@ class RuleSettings(Settings):
     cap_on: Annotated[
         Literal["none", "hours", "budget"],
         Input(
-            "Cap",
+            "Limit on inspection work",
             "The cheapest schedule that stays within so much inspection work a year.",
             labels={"none": "None", "hours": "Crew hours", "budget": "Inspection budget"},
         ),
@@ -223,7 +225,7 @@ class SpreadSettings(Settings):
         float,
         Field(ge=0, le=0.5),
         Input(
-            "Detection, give or take",
+            "Doubt in the detection",
             "How far the true detection probability may lie from yours, in points. 15 is an assumption.",
             percent=True,
         ),

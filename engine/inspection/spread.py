@@ -19,7 +19,7 @@ from cablelife.engine.project.context import Context
 from cablelife.engine.report.wording import percent
 
 DRAWS = 1000
-"""For each detection probability."""
+"""The number of simulated cases for each detection probability."""
 _SEED = 1
 
 
@@ -33,7 +33,7 @@ class Scenario:
 
     @property
     def saving(self) -> float:
-        """Of the recommended schedule."""
+        """What the recommended schedule saves a year."""
         return self.current_cost - self.recommended_cost
 
 

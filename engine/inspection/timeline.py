@@ -39,7 +39,7 @@ class Timeline:
     kind: np.ndarray
     """This and the next seven have a value for each knot, or for the stretch that follows it."""
     length: np.ndarray
-    """In ticks; 0 after a track's last knot."""
+    """The time to the next knot, in ticks; 0 after a track's last knot."""
     inspected: np.ndarray
     counted: np.ndarray
     watched: np.ndarray

@@ -135,7 +135,10 @@ def of_reach(models: Sequence[Model], service: Service, b10_h: Sequence[Estimate
         factor = "over 1,000" if times > 1000 else least + number(times, 2)
         beyond = f", and the 10 % life is {factor} times the longest test" if times > 2 else ""
         which = f" for {len(reaching):,} of {len(models):,} groups" * (len(reaching) < len(models))
-        yield f"The answer is extrapolated{which}: {' and '.join(gaps)}{beyond}. The same ageing must hold all the way."
+        yield (
+            f"The answer is extrapolated{which}: {' and '.join(gaps)}{beyond}. "
+            "It holds only if the insulation ages in service as it did in the test."
+        )
 
 
 def of_conditions(model: Model, service: Service) -> Iterator[str]:
@@ -169,7 +172,10 @@ def _gaps(model: Model, service: Service) -> Iterator[str]:
 
 def of_length(service: Service) -> Iterator[str]:
     if service.length_ratio == 1:
-        yield "These are lives of one test specimen. A long circuit fails far sooner. Give both lengths to see it."
+        yield (
+            "These are lives of one test specimen. A long circuit fails far sooner. "
+            "Enter the specimen and circuit lengths to get its life."
+        )
     else:
         yield (
             f"The life is scaled to {number(service.length_ratio)} times the specimen's length, as a chain of "

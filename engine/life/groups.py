@@ -29,7 +29,7 @@ P = TypeVar("P", bound=Predictor)
 @dataclass(frozen=True, eq=False)
 class Group:
     model: Model
-    """Of all failures together."""
+    """The fit of all failures together, whatever their mode."""
     modes: Modes[Model]
     combined: Predictor | None
 

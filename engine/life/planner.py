@@ -39,7 +39,7 @@ class Outcome:
 
     plan: Plan
     bench_h: Estimate
-    """Its value is the mean."""
+    """The bench hours of the simulated tests. Its value is their mean."""
     surviving: float
     unfitted: float
     """The share of tests that gave no estimate."""

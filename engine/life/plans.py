@@ -68,7 +68,7 @@ class AssumedCable(Settings):
     source: Annotated[
         Literal["typed", "fit"],
         Input(
-            "Take it from",
+            "Assume the cable from",
             "The simulation needs a guess at the cable. An earlier test is the best one.",
             labels={"typed": "Rough values", "fit": "The current fit"},
         ),
@@ -77,7 +77,7 @@ class AssumedCable(Settings):
         str | None,
         Input(
             "Group",
-            "Whose fit to use.",
+            "The group whose fit is used.",
             placeholder="The first",
             choices=group_choices,
             shown=lambda project: not _typed(project),
@@ -116,7 +116,7 @@ class PlanSettings(Settings):
         Positive | None,
         Input(
             "Service voltage",
-            "Where B10 is wanted. Empty takes it from the life curve.",
+            "Where B10 is wanted. If empty, that of the life curve is used.",
             "kV",
             placeholder="as curve",
         ),
@@ -185,12 +185,14 @@ class PlanSettings(Settings):
             shown=_of_kind("ramp"),
         ),
     ] = ()
-    specimens: Annotated[int, Field(ge=4, le=MOST_SPECIMENS), Input("Specimens", "In all.")] = 36
+    specimens: Annotated[
+        int, Field(ge=4, le=MOST_SPECIMENS), Input("Specimens", "The number of specimens in the whole test.")
+    ] = 36
     budget_h: Annotated[
         Positive | None,
         Input(
             "Budget",
-            "Bench hours for the suggested plan. Empty gives it those of yours.",
+            "Bench hours for the suggested plan. If empty, it gets as many as your own plan.",
             "h",
             placeholder="the same",
         ),

@@ -38,7 +38,7 @@ class LifeFit:
     activation_k: float | None
     shape: float
     log_likelihood: float
-    """With times in hours."""
+    """The maximised log-likelihood, with times in hours."""
     _model: Model = field(repr=False)
 
     def parameters(self, confidence: float = 0.95, bounds: Method = "likelihood") -> dict[str, Estimate]:

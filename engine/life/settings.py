@@ -77,7 +77,8 @@ class ServiceSettings(Settings):
         Input(
             "Circuit length",
             "A long cable fails at its weakest spot, so it lives less long than a specimen. If one core was "
-            "tested, count every core: 3000 m for 1 km of three-core cable. Empty gives a specimen's life.",
+            "tested, count every core: 3000 m for 1 km of three-core cable. If empty, the life is that of "
+            "one specimen.",
             "m",
         ),
     ] = None

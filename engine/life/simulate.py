@@ -72,7 +72,7 @@ class Steps:
         )
 
     def course(self, truth: Truth, dwell_min: float) -> tuple[Course, float]:
-        """With the time at which the test stops."""
+        """The voltage course of one specimen, and the time at which its test stops."""
         _check_start(self.start_kv, self.highest_kv)
         steps = np.arange(_MOST_STEPS)
         levels_kv = self.start_kv * self.ratio**steps + self.height_kv * steps

@@ -46,7 +46,7 @@ class Study:
 
     @cached_property
     def models(self) -> dict[str, Model]:
-        """Of all failures together."""
+        """Each group's fit of all failures together, whatever their mode."""
         return {name: group.model for name, group in self.groups.items()}
 
     @property

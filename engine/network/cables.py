@@ -36,7 +36,7 @@ _DESIGNATION = re.compile(r"\d ?[xX×] ?\d|PILC|PICAS|GPLK|XLPE|\bNA?[2EHKY][A-Z
 @dataclass(frozen=True, eq=False)
 class Cable:
     row: int
-    """In the network's table of lines."""
+    """The row in the network's table of lines."""
     index: int
     name: str
     circuit: Circuit

@@ -19,14 +19,14 @@ class Shade(NamedTuple):
 
 class Drawn(NamedTuple):
     row: int
-    """Among the network's lines."""
+    """The row in the network's table of lines."""
     shade: int
     name: str
     link: Link
 
 
 def graded(labels: Sequence[str]) -> list[Shade]:
-    """From thin and pale to thick and dark."""
+    """A shade for each label, from thin and pale to thick and dark."""
     return [Shade(label, place / (len(labels) - 1), 1.5 + 0.7 * place) for place, label in enumerate(labels)]
 
 

@@ -35,7 +35,7 @@ class Flow:
         self.checked_to_a = np.nan
         """The largest difference from pandapower at the heaviest step."""
         self.voltage_range_pu = (1.0, 1.0)
-        """At the heaviest step."""
+        """The lowest and the highest voltage at the heaviest step."""
         self.rescued_steps: set[int] = set()
         levels = self._solve_a_first_case()
         if self._controlled and len(drive.series) > MOST_CONTROLLED_STEPS:
@@ -138,7 +138,7 @@ class Flow:
 
 
 class NoFlow(Flow):
-    """For cables whose currents are all given."""
+    """Stands in for the power flow where all the cables' currents are given."""
 
     def __init__(self, net: Any, drive: Drive) -> None:
         self._drive, self.energised = drive, np.ones(len(net.line), bool)

@@ -20,7 +20,7 @@ from cablelife.engine.tables.table import Source, Table
 
 
 def from_file(grid: Grid, source: Source, step_min: float | None = None) -> Profiles:
-    """Those that the network file itself holds."""
+    """The profiles that the network file itself holds."""
     embedded, targets = grid.embedded, dict[Target, int]()
     size = min(map(len, embedded.series))
     rows = {table: {index: row for row, index in enumerate(grid.indices[table])} for table in DRIVEN}

@@ -31,7 +31,7 @@ class Case:
     """Elements are given by their rows. Equal cases share one calculation."""
 
     factors: tuple[float, ...] = (1.0, 1.0, 1.0)
-    """For load, PV and wind."""
+    """The factors on load, PV and wind."""
     opened: tuple[int, ...] = ()
     closed: tuple[int, ...] = ()
     lines_out: tuple[int, ...] = ()

@@ -19,7 +19,7 @@ class Graph:
     links: np.ndarray
     """Pairs of nodes."""
     devices: np.ndarray
-    """Of each link."""
+    """The switch or protection that each link holds."""
     supplies: np.ndarray
     loads: np.ndarray
     """For each node, its customers and its mean MW."""

@@ -18,6 +18,7 @@ from cablelife.engine.report.blocks import (
     Paragraph,
     ResultCell,
     ResultTable,
+    Routine,
     Warnings,
 )
 from cablelife.engine.report.wording import count, listing, number
@@ -69,7 +70,9 @@ def outages(context: Context) -> Outages:
             "protection on every side, and whoever still has a path to a supply stays on.",
         )
     if unknown := int(np.isnan(wired.repair_h).sum()):
-        warnings.append(f"A repair is taken to last {times.repair_h:g} h for {count(unknown, 'line')}.")
+        warnings.append(
+            Routine(f"A repair is taken to last {times.repair_h:g} h for {count(unknown, 'line')}.")
+        )
     return Outages(wired, interrupted[:, 0], hours, energy, float(loads[found.supplied, 0].sum()), warnings)
 
 
@@ -83,7 +86,9 @@ def rates(context: Context, forecast: np.ndarray | None = None) -> tuple[np.ndar
     ):
         found[taken] = own[taken]
         notes.append(
-            f"The fault rates of {count(int(taken.sum()), 'line')} are Fleet's for next year, with outside damage."
+            Routine(
+                f"The fault rates of {count(int(taken.sum()), 'line')} are Fleet's for next year, with outside damage."
+            )
         )
     if lacking := int(np.isnan(found).sum()):
         notes.append(f"For {count(lacking, 'line')} a rate of {usual:g} faults per km and year is assumed.")

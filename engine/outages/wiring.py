@@ -13,14 +13,15 @@ from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.network.source import is_from_file, network
 from cablelife.engine.outages.graph import OPEN, PLAIN, PROTECTION, SWITCH, Graph, parts
 from cablelife.engine.project.context import Context
+from cablelife.engine.report.blocks import Routine
 from cablelife.engine.report.wording import count, listing
 from cablelife.engine.tables.names import name_key
 
 if TYPE_CHECKING:
     from cablelife.engine.network.grid import Grid
 
-_NO_PROTECTION = "No protection is given, so there is taken to be one at the head of each feeder."
-_NO_SWITCHES = "No switches are given, so there is taken to be one at both ends of every cable."
+_NO_PROTECTION: str = Routine("No protection is given. A breaker is assumed at the head of each feeder.")
+_NO_SWITCHES: str = Routine("No switches are given. One is assumed at each end of every cable.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +31,7 @@ class Wiring:
     graph: Graph
     names: list[str]
     rows: np.ndarray
-    """In the register, or −1."""
+    """Each line's row in the register, or −1."""
     length_km: np.ndarray
     faults_per_year: np.ndarray
     repair_h: np.ndarray
@@ -89,9 +90,9 @@ def _of_list(listed: Register, places: dict[str, Station]) -> Wiring:
             "The register gives protection but no switches, so only the protection can isolate a fault."
         )
     opened = np.tile(own.numbers(assets.OPEN, 0) == 1, 2)
-    notes += ["A normally open cable is taken as open at both ends, so its fault interrupts nobody."] * bool(
-        opened.any()
-    )
+    notes += [
+        Routine("A normally open cable is taken as open at both ends, so its fault interrupts nobody.")
+    ] * bool(opened.any())
     loads = np.zeros((len(rows) + len(node), 2))
     for key, one in places.items():
         loads[node[key]] = one.customers, one.mean_mw

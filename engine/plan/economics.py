@@ -15,7 +15,7 @@ _BATCH = 2048
 
 
 class Worth(NamedTuple):
-    """For each cable."""
+    """Each cable's economic life, and the benefit of replacing it in each year."""
 
     life_years: np.ndarray
     """The year in which replacing costs least; `NEVER` for not within the horizon."""

@@ -28,7 +28,7 @@ _MOST_UNASKED = 3000
 
 class Must(NamedTuple):
     by_year: int
-    """Among the plan's years."""
+    """The last year in which the work is in time, counted from the plan's first."""
     rank: float
     place: int
     reason: str

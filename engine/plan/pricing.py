@@ -14,6 +14,7 @@ from cablelife.engine.outages.study import Outages, outages
 from cablelife.engine.plan.economics import Stakes, Worth
 from cablelife.engine.plan.settings import PriceSettings
 from cablelife.engine.project.context import Context
+from cablelife.engine.report.blocks import Routine
 from cablelife.engine.report.wording import count, listing
 from cablelife.engine.tables.names import NameList
 
@@ -140,7 +141,9 @@ def _new_group(found: fleet.Fleet, name: str, warnings: list[str]) -> int:
         recent = records.laid >= np.quantile(records.laid, 0.9)
         group = int(np.bincount(records.group[recent], found.length_km[recent]).argmax())
         warnings.append(
-            f"New cables are taken to fail like the group “{records.groups[group]}”, the commonest of recent years."
+            Routine(
+                f"New cables are taken to fail like the group “{records.groups[group]}”, the commonest of recent years."
+            )
         )
     if model.slots.rates[group] in model.pooled:
         warnings.insert(

@@ -32,7 +32,9 @@ CHOICES = TableSpec(
 
 class BudgetSettings(Settings):
     key = "plan.budget"
-    budget: Annotated[Amount | None, Input("Budget a year", "For replacing cables.")] = None
+    budget: Annotated[
+        Amount | None, Input("Yearly budget", "The money for replacing cables in each year.")
+    ] = None
     later_budgets: Annotated[
         tuple[Amount, ...],
         Field(max_length=29),
@@ -46,7 +48,7 @@ class BudgetSettings(Settings):
     musts: Annotated[
         bool,
         Input(
-            "Musts come first",
+            "Fund the musts first",
             "Cables that Network finds overloaded, or whose calibrated tan δ life runs out, are funded "
             "before the others.",
         ),
@@ -60,30 +62,32 @@ class PriceSettings(Settings):
     ] = 5
     cost_per_km: Annotated[
         Annotated[float, Field(gt=0, le=1e15)] | None,
-        Input("Replacing costs", "For cables with no replacement cost in the register.", "per km"),
+        Input("Replacement cost", "For cables with no replacement cost in the register.", "per km"),
     ] = None
     fault_cost: Annotated[
         Amount | None,
         Input(
-            "A fault costs",
-            "Its repair, and its outage unless you price that below. The register's own cost comes first.",
+            "Cost of a fault",
+            "The repair of one fault. Include the outage here, unless you price it below. The register's "
+            "own cost comes first.",
         ),
     ] = None
     per_customer_hour: Annotated[
         Amount,
         Input(
-            "An outage costs",
-            "Added to each fault, by the network or the register's customers.",
-            "per customer hour",
+            "Outage cost",
+            "For each customer and hour without supply. The network or the register gives the customers.",
+            "/cust. h",
         ),
     ] = 0
     per_mwh: Annotated[
-        Amount, Input("Lost energy costs", "Added to each fault. It needs a network.", "per MWh", expert=True)
+        Amount,
+        Input("Cost of lost energy", "Added to each fault. It needs a network.", "per MWh", expert=True),
     ] = 0
     replace_with: Annotated[
         str,
         Input(
-            "New cables are",
+            "New cables fail like the group",
             "The group of Fleet whose fault rate a new cable has.",
             placeholder="the youngest group",
         ),
@@ -114,7 +118,7 @@ class TestingSettings(Settings):
     key = "plan.testing"
     budget: Annotated[Amount | None, Input("Budget for tests", "In the plan's first year.")] = None
     cost: Annotated[
-        Annotated[float, Field(gt=0, le=1e15)] | None, Input("A test costs", "One tan δ test of one cable.")
+        Annotated[float, Field(gt=0, le=1e15)] | None, Input("Cost of a test", "One tan δ test of one cable.")
     ] = None
 
 

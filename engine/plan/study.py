@@ -29,9 +29,9 @@ class Plan:
     free: np.ndarray
     """Whether the sums decide about a cable."""
     chosen: Allocation
-    """Of the free cables."""
+    """The years that the search found for the cables that are neither pinned nor musts."""
     reasons: dict[int, str]
-    """Of the fixed cables."""
+    """Why each pinned cable and each must is in the plan."""
     unfunded_musts: list[Must]
     warnings: list[str]
 
@@ -189,7 +189,7 @@ class Firmness:
     stays: np.ndarray
     """For each cable, the share of the cases in which it is in the plan."""
     benefits: np.ndarray
-    """Of this very plan, in each case."""
+    """The benefit of the plan as it stands, in each simulated case."""
 
 
 def firmness(context: Context) -> Firmness:

@@ -45,7 +45,7 @@ class Worked:
         return [*beside, *sorted(texts, key=lambda text: isinstance(text, Routine))]
 
     def sources(self, project: Project) -> dict[str, Source]:
-        """By what each holds."""
+        """The source of each of the section's inputs, by the input's title."""
         tables = {
             one.title: project.tables[one.key].source
             for one in self.section.tables
@@ -58,7 +58,7 @@ class Worked:
 class Cover:
     facts: Sequence[tuple[str, str]] = ()
     leads: Mapping[str, Lead] = field(default_factory=dict)
-    """By the title of its section."""
+    """Each task's answer, by the title of its section."""
     figure: Figure | None = None
     cautions: Sequence[str] = ()
     more: str = ""

@@ -36,7 +36,7 @@ def _modes(table: Table) -> np.ndarray:
 
 
 def _switched_off(table: Table, off: Collection[str]) -> list[str]:
-    """In the table's own spelling."""
+    """The failure modes that are switched off, in the table's own spelling."""
     known = NameList(set(_modes(table)), table.apart) if off and table.has(MODE) else NameList([])
     return list(dict.fromkeys(filter(None, map(known.find, off))))
 

@@ -43,7 +43,7 @@ class ReportSettings(Settings):
         str,
         Input(
             "Laboratory of this project",
-            "Printed in the place of the laboratory's details that are kept on this computer.",
+            "Printed instead of the laboratory's details that are kept on this computer.",
             shown=lambda project: bool(project.settings(ReportSettings).lab),
         ),
     ] = ""
@@ -67,7 +67,7 @@ class Report:
     settings: ReportSettings
     cover: Cover
     blocks: Sequence[Block]
-    """From page two on."""
+    """The report's content from page two on."""
     footer: str
     problems: Sequence[str]
     """Why chosen sections have no result. The report says so too."""

@@ -41,7 +41,7 @@ class Key(NamedTuple):
     label: str
     value: str
     note: str = ""
-    """Its bounds, as a rule."""
+    """A line under the value, which as a rule gives its bounds."""
     tone: Tone | None = None
 
 
@@ -70,7 +70,7 @@ class Warnings:
 
     items: Sequence[str]
     title: str = "Cautions"
-    """On paper."""
+    """The heading above the warnings on paper."""
 
 
 @dataclass(frozen=True)

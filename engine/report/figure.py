@@ -67,7 +67,7 @@ class Points:
     hollow: bool = False
     size: float = 7
     names: Sequence[str] = ()
-    """For the hover read-out, one for each point."""
+    """A name for each point, for the hover read-out."""
     links: Sequence[Link] = ()
 
 

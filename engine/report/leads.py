@@ -43,7 +43,7 @@ def key_figures(
     """A figure for each group, with its bounds. Of many groups, the lowest and the highest."""
     ranked = sorted(estimates, key=lambda group: estimates[group].value)
     return [
-        key_figure(what + f", {group}" * (groups > 1), estimates[group], style, confidence)
+        key_figure(what + f" ({group})" * (groups > 1), estimates[group], style, confidence)
         for group in (ranked if len(ranked) <= _MOST_NAMED else (ranked[0], ranked[-1]))
     ]
 

@@ -16,7 +16,7 @@ class Money:
     currency: str
 
     def __call__(self, amount: float, digits: int = 3) -> str:
-        """For a sentence: 79.7 million CNY."""
+        """An amount as it stands in a sentence: 79.7 million CNY."""
         size, word = next((scale for scale in _SCALES if abs(amount) >= 0.9995 * scale[0]), (1, ""))
         return " ".join(filter(None, [number(amount / size, digits), word, self.currency]))
 

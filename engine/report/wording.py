@@ -183,5 +183,5 @@ def two_decimals(value: float | None) -> Shown:
 
 
 def exact_cell(value: float, unit: str = "") -> Shown:
-    """With enough digits to compute on from."""
+    """A number with enough digits for a reader to calculate with it."""
     return Shown(value, number(value, 6), unit)

@@ -130,7 +130,7 @@ def _apart_if_unlike(column: TableColumn, old: Table) -> TableColumn:
 
 
 def _with_origins(table: Table) -> Table:
-    """Its rows are about to get new numbers."""
+    """Gives each row its place in the file as a column, since the rows are about to get new numbers."""
     old = table.find(ORIGIN)
     places = old.cells if old else [f"row {number}" for number in table.row_numbers]
     origins = TableColumn(

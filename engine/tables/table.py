@@ -112,7 +112,7 @@ class TableColumn:
             codes, left = np.zeros(len(self.cells), np.int8), len(self.cells)
             for code, level in enumerate(first):
                 codes += (same := self.floats == level) * np.int8(code)
-                left -= np.count_nonzero(same)
+                left -= int(np.count_nonzero(same))
             if not left:
                 return list(first), codes.astype(int)
         places = {cell: place for place, cell in enumerate(dict.fromkeys(self.cells))}

@@ -44,7 +44,7 @@ _NEEDS_MEASUREMENTS = (
 )
 _NEEDS_SERIES = (
     "Open the series of an ageing test: the tan δ of each specimen against time, with its last reading "
-    "before breakdown marked. They give the calibration for a remaining life."
+    "before breakdown marked. The series gives the calibration for a remaining life."
 )
 _FILE, _KINDS = "Tan delta calibration", {".json": "Tan δ calibration"}
 

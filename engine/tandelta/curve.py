@@ -40,11 +40,11 @@ class Curve:
 @dataclass(frozen=True)
 class RemainingLife:
     lab_h: float
-    """At the reference stress of the ageing test."""
+    """The remaining life at the reference stress of the ageing test."""
     field_h: float
-    """In service at the average load."""
+    """The remaining life in service, at the average load."""
     corrected_h: float
-    """In service at the planned load."""
+    """The remaining life in service, at the planned load."""
 
 
 def check_curve(a_h: float, b_e3: float, c: float, critical_e3: float) -> None:

@@ -1,11 +1,13 @@
 """A simulated ageing test and a simulated fleet. No real tan δ ageing series is public."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 
+from cablelife.engine.assets.columns import CABLES, EXAMPLE_CREDIT
 from cablelife.engine.assets.matching import with_particulars, without_example
 from cablelife.engine.project.analysis import forgetting
 from cablelife.engine.project.model import Project
-from cablelife.engine.tables.table import Table
+from cablelife.engine.tables.table import Source, Table
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS
 from cablelife.engine.tandelta.field.entry import Row, with_cables
 from cablelife.engine.tandelta.field.settings import CalibrationChoice, ShownCable
@@ -65,9 +67,13 @@ def load_example(project: Project) -> Project:
     ]
     # The last tests are recent, so that the example's due dates never all lie in the past.
     measurements = field_measurements([story for story, *_ in _FLEET], date.today() - timedelta(days=10))
-    project = with_cables(without_example(project), cables).with_tables(
+    own_register = CABLES.key in (project := without_example(project)).tables
+    project = with_cables(project, cables).with_tables(
         measurements, ageing_series(Truth(), seed=1, studies=True)
     )
+    if not own_register:
+        source = Source("The example's cable register", credit=EXAMPLE_CREDIT, simulated=True)
+        project = project.with_tables(replace(project.tables[CABLES.key], source=source))
     return project.without_table(ONSETS.key).with_settings(
         StressSettings(),
         CriticalSettings(),

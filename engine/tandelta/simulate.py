@@ -114,7 +114,7 @@ class Story(NamedTuple):
     frequency_hz: float
     means_e3: Sequence[float]
     tip_up: float = 0.1
-    """As a share of the mean."""
+    """The rise of tan δ with voltage, as a share of the mean."""
     odd_phase: float = 1.0
     repaired_at: int | None = None
 

@@ -107,7 +107,7 @@ class AgeingSettings(Settings):
         float,
         Field(ge=0, le=0.9),
         Input(
-            "Doubt in the life",
+            "Uncertainty of the life",
             "How far the life at the reference temperature may be off, either way. The default is an assumption.",
             percent=True,
             expert=True,
@@ -193,7 +193,7 @@ class RemainingLife:
 
     @property
     def data(self) -> dict[str, Any]:
-        """For JSON."""
+        """The thermal life as the keys and values of the JSON output."""
         ends = {"value": self.end_year, "lower": self.earliest_year, "upper": self.latest_year}
         return {
             "thermally_limited": self.limited,

@@ -73,7 +73,7 @@ class CableType:
     conductor_mm: float
     """The diameter; in a belted cable, of the circle round the three conductors."""
     insulation_mm: float
-    """In a belted cable, from conductor to sheath."""
+    """The insulation's thickness; in a belted cable, from conductor to sheath."""
     sheath: str
     """A metal, or "none"."""
     sheath_mm: float
@@ -130,7 +130,7 @@ class CableType:
 
     @property
     def width_mm(self) -> float:
-        """Of the whole circuit."""
+        """The width of the whole circuit."""
         return self.overall_mm * (1 if self.belted else 2)
 
 
@@ -155,7 +155,7 @@ class Installation:
     """Buried directly in uniform soil. Every default is an assumption."""
 
     depth_m: float = 0.8
-    """To the centre of the circuit."""
+    """The depth from the surface to the centre of the circuit."""
     soil_resistivity_km_w: float = 1.0
     soil_heat_capacity_mj_m3k: float = 2.0
     ground_c: float = 20.0
@@ -168,7 +168,7 @@ class Installation:
     spacing_m: float = 0.25
     """Between the centres of adjacent circuits."""
     bonding: Bonding = "both_ends"
-    """Of single-core cables."""
+    """How the screens of single-core cables are earthed."""
     frequency_hz: float = 50.0
     voltage_kv: float | None = None
     """Between phases, for the dielectric loss: the type's own unless given, and 0 for a dead cable."""

@@ -24,7 +24,7 @@ def library_insulation(insulation: str) -> Insulation | None:
 class Guess:
     cable: CableType
     reason: str
-    """In sentences that say that it is a guess."""
+    """Why this type was taken, in sentences that say that it is a guess."""
     doubtful: bool
     """The library has nothing like this line, so its temperatures may be far off."""
 

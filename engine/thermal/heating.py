@@ -49,7 +49,7 @@ class Heating:
 
     @property
     def temperature_c(self) -> np.ndarray:
-        """Of each conductor, now."""
+        """The present temperature of each conductor."""
         return np.asarray(self._last + self._anchor_c)
 
     def settle(self, currents_a: ArrayLike) -> None:

@@ -61,7 +61,7 @@ class ServiceYears(Settings):
 class MeasuredInstallation(InstallationSettings):
     key = "thermal.cable_installation"
     frequency_hz: Annotated[
-        float, Field(ge=10, le=100), Input("Frequency", "Of the network.", "Hz", expert=True)
+        float, Field(ge=10, le=100), Input("Frequency", "The frequency of the network.", "Hz", expert=True)
     ] = 50
 
     def installation(self, **overrides: Any) -> Installation:

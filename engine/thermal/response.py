@@ -26,7 +26,7 @@ class Response(NamedTuple):
     anchor_c: float
     """Losses are linear in the conductor's temperature: exact here and at that of the ground."""
     load_k_per_a2: np.ndarray
-    """For the losses at `anchor_c`."""
+    """The steady rise for each square ampere, with the losses at `anchor_c`."""
     feedback_per_a2: np.ndarray
     """For their change with each kelvin above `anchor_c`."""
     dielectric_k: np.ndarray

@@ -45,7 +45,7 @@ class Comparison:
 
 
 def compare(fits: Sequence[Model], runs: int = 4000) -> Comparison:
-    """For two or more maximum-likelihood models."""
+    """Tests whether two or more maximum-likelihood models differ in shape or in scale."""
     law, shared = fits[0].law, _with_a_common_shape(fits)
     apart = sum(model.log_likelihood for model in fits)
     together = fit_likelihood(pooled([model.sample for model in fits]), law).log_likelihood

@@ -13,7 +13,7 @@ from cablelife.engine.weibull.sample import MOST_EXPANDED, Sample
 class Description:
     count: int
     mean: Estimate
-    """With Student's interval."""
+    """The sample's mean, with Student's interval."""
     standard_deviation: float
     minimum: float
     lower_quartile: float

@@ -81,7 +81,7 @@ class Single:
 @dataclass(frozen=True, eq=False)
 class Group:
     whole: Single
-    """Of all failures together."""
+    """The fit of all failures together, whatever their mode."""
     modes: Modes[Single]
     better: Competing | Mixture | None = None
     """The failure modes competing, or the mixture that was asked for."""

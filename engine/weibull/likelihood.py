@@ -34,7 +34,7 @@ class Records:
     found: Counted
     """The upper ends of the failures that lie in an interval."""
     sound: np.ndarray
-    """Their lower ends; minus infinity for none."""
+    """The lower ends of those intervals; minus infinity for none."""
     constant: float = 0.0
 
     @property

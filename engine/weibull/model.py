@@ -35,7 +35,7 @@ class Model:
     shape: float
     scale: float
     log_likelihood: float
-    """At this shape and scale."""
+    """The log-likelihood at this shape and scale."""
     estimator: Estimator = "likelihood"
     fixed_shape: bool = False
     law: Law = WEIBULL
@@ -55,7 +55,7 @@ class Model:
 
     @cached_property
     def peak(self) -> Peak:
-        """For a maximum-likelihood model."""
+        """The likelihood and its curvature at this model's parameters, which should be its maximum."""
         return peak_at(self.likelihood.objective, self.parameters)
 
     @cached_property

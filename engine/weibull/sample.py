@@ -110,7 +110,7 @@ class Sample:
         return replace(self, low=low, high=np.where(spared, np.inf, self.high))
 
     def merged(self) -> "Sample":
-        """With equal entries counted as one."""
+        """The same sample, with equal entries counted as one."""
         rows, place = np.unique(
             np.column_stack([self.low, self.high, self.entry]), axis=0, return_inverse=True
         )

@@ -23,11 +23,11 @@ _FEWEST_RUNS, _NUMBERS = 2000, 1_000_000
 @dataclass(frozen=True, eq=False)
 class Pattern:
     logs: np.ndarray
-    """Of the observed failures, in order."""
+    """The logarithms of the observed failures, in order."""
     leaving: np.ndarray
     """For each failure: itself, and the survivors between it and the next."""
     heights: np.ndarray
-    """Of the failures on the probability paper."""
+    """The heights of the failures on the probability paper."""
     exact: bool
     """Whether the simulation has the sample's own censoring."""
     law: Law = WEIBULL
@@ -35,7 +35,7 @@ class Pattern:
 
     @classmethod
     def of(cls, sample: Sample, law: Law = WEIBULL) -> "Pattern":
-        """For a plain sample with a failure."""
+        """The order of failures and survivors in a plain sample that has a failure."""
         units = sample.ordered()
         at = np.flatnonzero(units.failed)
         leaving = np.diff(np.append(at, len(units.low)))

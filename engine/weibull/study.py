@@ -38,7 +38,7 @@ class Answered:
     mixture: Mapping[str, Estimate]
     """Its parameters; empty where the answer is from no mixture."""
     quantiles: Mapping[float, Estimate]
-    """Those of the answer."""
+    """The quantiles that the answer gives, by the share failed."""
 
 
 @dataclass(frozen=True, eq=False)

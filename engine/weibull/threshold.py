@@ -33,7 +33,7 @@ class Threshold:
     sample: Sample
     value: float
     model: Model
-    """Of the values above the threshold."""
+    """The two-parameter model of the values above the threshold."""
     valley: float
     """The threshold beyond which the likelihood climbs to its singularity."""
 

@@ -76,7 +76,7 @@ class _Model(QAbstractTableModel):
         return tooltip(problem) if problem and role == Role.ToolTipRole else None
 
     def _caption(self, column: TableColumn, row: int) -> str:
-        """For a column that has no chooser."""
+        """The text that stands over a column that has no chooser."""
         known = self._spec.column(column.name)
         if self._view.indexWidget(self.index(row, self._table.columns.index(column))):
             return ""

@@ -85,7 +85,7 @@ class SectionPage(QStackedWidget):
 
     @property
     def settled(self) -> bool:
-        return not self._delay.isActive() and not self.runner.busy
+        return not self._delay.isActive() and not self.runner.busy and self.result.complete
 
     def showEvent(self, event: QShowEvent) -> None:
         if not self.runner.busy:

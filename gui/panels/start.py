@@ -43,11 +43,13 @@ class StartPanel(QWidget):
         self.recent.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.recent.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.recent.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        self.recent.activated.connect(lambda index: self.project_wanted.emit(self._paths[index.row()]))
+        self.recent.activated.connect(
+            lambda index: self._paths and self.project_wanted.emit(self._paths[index.row()])
+        )
         body = QWidget()
         grid = QGridLayout(body)
         grid.setContentsMargins(0, 0, 0, 0)
-        grid.setHorizontalSpacing(12)
+        grid.setSpacing(10)
         grid.addWidget(label("CableLife", "figure"), 0, 0)
         hint = label(
             "Choose a job. Or drop a file on this window, or paste cells: CableLife finds their task."
@@ -58,6 +60,7 @@ class StartPanel(QWidget):
             for place, task in enumerate(task for task in TASKS if task.group == group):
                 grid.addWidget(self._card(task), top + 1 + place // _COLUMNS, place % _COLUMNS)
                 grid.setColumnStretch(place % _COLUMNS, 1)
+                grid.setRowMinimumHeight(top + 1 + place // _COLUMNS, 10 * self.fontMetrics().height())
         grid.addWidget(label("Recent projects", "heading"), 1, _COLUMNS - 1)
         grid.addWidget(self.recent, 2, _COLUMNS - 1)
         layout = QVBoxLayout(self)
@@ -66,7 +69,8 @@ class StartPanel(QWidget):
         self._draw_icons()
 
     def _card(self, task: Task) -> QWidget:
-        card = QFrame(frameShape=QFrame.Shape.StyledPanel, autoFillBackground=True)
+        card = QFrame(frameShape=QFrame.Shape.StyledPanel)
+        card.setAutoFillBackground(True)
         card.setBackgroundRole(QPalette.ColorRole.Base)
         head, buttons = QHBoxLayout(), QHBoxLayout()
         head.addWidget(self._pictures.setdefault(task.icon, QLabel()))
@@ -104,4 +108,3 @@ class StartPanel(QWidget):
             QListWidgetItem(f"{path.stem}    {path.parent}", self.recent).setToolTip(tooltip(str(path)))
         if not paths:
             self.recent.addItem("The projects that you save will be listed here.")
-        self.recent.setEnabled(bool(paths))

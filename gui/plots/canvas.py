@@ -26,12 +26,16 @@ class _AxisItem(pg.AxisItem):
 
     def __init__(self, side: str) -> None:
         self._axis, self._char_px, self._labels = Axis(""), 0.0, dict[float, str]()
+        self._home: Span = (0, 0)
+        self._covering: list[scales.Tick] = []
         super().__init__(side)
         self.enableAutoSIPrefix(False)
 
-    def describe(self, axis: Axis, style: Style, span: Span, height_px: int) -> None:
+    def describe(
+        self, axis: Axis, style: Style, span: Span, covering: list[scales.Tick], height_px: int
+    ) -> None:
         metrics = QFontMetricsF(style.font)
-        self._axis = axis
+        self._axis, self._home, self._covering = axis, span, covering
         self.setVisible(axis.scale != "hidden")
         self.setPen(style.pen(style.colour("neutral")))
         self.setTickPen(style.pen(style.colour("neutral"), 0.7))
@@ -47,12 +51,21 @@ class _AxisItem(pg.AxisItem):
             self._char_px = metrics.horizontalAdvance("0")
             self.setHeight(2 * metrics.height() + 14)
         else:
-            widths = [metrics.horizontalAdvance(text) for _, text in scales.ticks(axis, *span, 400, 0)]
+            widths = [
+                metrics.horizontalAdvance(text) for _, text in covering or scales.ticks(axis, *span, 400, 0)
+            ]
             self.setWidth(min(220, max([30, *widths])) + len(lines) * metrics.height() + 18)
         self.setZValue(-1000)
 
     def tickValues(self, low: float, high: float, size_px: float) -> list[tuple[float, list[float]]]:
-        self._labels = dict(scales.ticks(self._axis, low, high, size_px, self._char_px))
+        at_home = self._covering and abs(low - self._home[0]) + abs(high - self._home[1]) < 1e-6 * (
+            high - low
+        )
+        self._labels = dict(
+            scales.spaced(self._axis, self._covering, size_px / (high - low), self._char_px)
+            if at_home
+            else scales.ticks(self._axis, low, high, size_px, self._char_px)
+        )
         return [(1.0, list(self._labels))]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
@@ -85,16 +98,21 @@ class Canvas(pg.PlotWidget):
         self.plotItem.hideButtons()
         self._box = pg.TextItem(anchor=(0, 0))
         self._box.setParentItem(self.plotItem.vb)
-        self._box.setPos(8, 4)
+        # Behind the data, of which it must hide nothing.
+        self._box.setZValue(-1)
+        self._box_is_low = False
+        self.plotItem.vb.sigResized.connect(self._place_box)
         self.home: tuple[Span, Span] = ((0, 1), (0, 1))
 
     def draw(self, figure: Figure, style: Style) -> None:
         plot = self.plotItem
         plot.clear()
         self.setBackground(style.ground)
-        self.home = (_span(figure, "x"), _span(figure, "y"))
-        plot.getAxis("bottom").describe(figure.x, style, self.home[0], figure.height_px)
-        plot.getAxis("left").describe(figure.y, style, self.home[1], figure.height_px)
+        (across, x_ticks), (up, y_ticks) = _own_span(figure, "x"), _own_span(figure, "y")
+        self.home = _chosen(figure.x, *across), _chosen(figure.y, *up)
+        x_ticks, y_ticks = x_ticks * (self.home[0] == across), y_ticks * (self.home[1] == up)
+        plot.getAxis("bottom").describe(figure.x, style, self.home[0], x_ticks, figure.height_px)
+        plot.getAxis("left").describe(figure.y, style, self.home[1], y_ticks, figure.height_px)
         plot.layout.setContentsMargins(2, 10, _room_for_last_label(figure.x, style, self.home[0]), 2)
         self._box.setText("\n".join(figure.box), style.ink)
         self._box.setFont(style.font)
@@ -107,7 +125,14 @@ class Canvas(pg.PlotWidget):
             cloud = isinstance(series, Points) and series.size < _CLOUD_PX
             item.setZValue(-0.5 if cloud else {Band: -2, Bars: -1, Rule: 1, Points: 2}.get(type(series), 0))
             plot.addItem(item, ignoreBounds=True)
+        self._box_is_low = bool(figure.box) and _lower_right_is_emptier(figure, self.home)
+        self._place_box()
         self.go_home()
+
+    def _place_box(self) -> None:
+        room = self.plotItem.vb.size()
+        self._box.setAnchor((1, 1) if self._box_is_low else (0, 0))
+        self._box.setPos(*((room.width() - 6, room.height() - 6) if self._box_is_low else (8, 4)))
 
     def go_home(self) -> None:
         self.plotItem.vb.setRange(xRange=self.home[0], yRange=self.home[1], padding=0)
@@ -118,6 +143,22 @@ class Canvas(pg.PlotWidget):
             super().wheelEvent(event)
         else:
             event.ignore()
+
+
+def _lower_right_is_emptier(figure: Figure, home: tuple[Span, Span]) -> bool:
+    """Than the upper left. Those are the two corners that a rising line leaves free."""
+    points = [one for one in figure.series if isinstance(one, Points)]
+    x, y = (
+        (
+            np.concatenate(
+                [[], *(scales.forward(getattr(figure, side), getattr(one, side)) for one in points)]
+            )
+            - low
+        )
+        / (high - low)
+        for side, (low, high) in zip("xy", home, strict=True)
+    )
+    return bool(((x > 0.6) & (y < 0.35)).sum() < ((x < 0.4) & (y > 0.65)).sum())
 
 
 def _extent(series: Series, side: str) -> Any:
@@ -133,9 +174,8 @@ def _extent(series: Series, side: str) -> Any:
     return []
 
 
-def _span(figure: Figure, side: str) -> Span:
-    axis: Axis = getattr(figure, side)
-    low, high = _own_span(figure, side)
+def _chosen(axis: Axis, low: float, high: float) -> Span:
+    """The plot's own span, with the user's limits put in."""
     first, last = scales.forward(axis, np.array(axis.chosen_limits, float)).tolist()
     width, first_set, last_set = high - low, np.isfinite(first), np.isfinite(last)
     low, high = first if first_set else low, last if last_set else high
@@ -143,20 +183,23 @@ def _span(figure: Figure, side: str) -> Span:
     return (low, high) if low < high else (low, low + width) if first_set else (high - width, high)
 
 
-def _own_span(figure: Figure, side: str) -> Span:
+def _own_span(figure: Figure, side: str) -> tuple[Span, list[scales.Tick]]:
+    """The span that shows all the data, and the ticks that reach across them."""
     axis: Axis = getattr(figure, side)
     if axis.limits:
         low, high = scales.forward(axis, axis.limits).tolist()
         if np.isfinite(high - low) and high > low:
-            return low, high
+            return (low, high), []
     places = np.concatenate([[], *(scales.forward(axis, _extent(series, side)) for series in figure.series)])
     places = places[np.isfinite(places)]
     if not len(places):
-        return 0, 1
-    low, high = scales.covering(axis, float(places.min()), float(places.max()))
+        return (0, 1), []
+    low, high = float(places.min()), float(places.max())
+    if ticks := scales.covering(axis, low, high, *((640, 7) if side == "x" else (figure.height_px - 60, 0))):
+        low, high = ticks[0][0], ticks[1][0]
     margin = 0.025 * (high - low) or 0.5
     on_floor = side == "y" and low == 0 and any(isinstance(series, Bars) for series in figure.series)
-    return low - (0 if on_floor else margin), high + margin
+    return (low - (0 if on_floor else margin), high + margin), ticks
 
 
 def _item(series: Series, figure: Figure, style: Style, home: tuple[Span, Span]) -> Any:

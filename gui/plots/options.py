@@ -25,7 +25,7 @@ from cablelife.engine.tables.table import cell_problem
 from cablelife.gui.widgets.text import Banner
 
 Buttons = QDialogButtonBox.StandardButton
-_HINTS = {"duration": "h, or as “40 years”", "date": "YYYY-MM-DD", **dict.fromkeys(LAWS, "%")}
+_HINTS = {"duration": "h, or as “40 years”", "date": "YYYY-MM-DD", "weibull": "%", "lognormal": "%"}
 
 
 def _line(name: str, text: str, placeholder: str) -> QLineEdit:

@@ -70,7 +70,7 @@ def figure_image(figure: Figure) -> QImage:
 
 
 def save_figure(figure: Figure, path: Path) -> None:
-    """As PNG, PDF or SVG, by the suffix."""
+    """Saves a figure as PNG, PDF or SVG, by the path's suffix."""
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     if path.suffix.lower() == ".pdf":

@@ -16,7 +16,32 @@ Tick = tuple[float, str]
 """A data value and its label."""
 _EPOCH = datetime(1970, 1, 1)
 _DAYS = (-700_000, 2_900_000)
-_PER_CENT = (63.2, 10, 1, 99, 90, 50, 0.1, 5, 20, 30, 2, 99.9, 0.5, 0.2, 0.01, 0.001, 0.0001, 80, 40, 95)
+_PER_CENT = (
+    63.2,
+    10,
+    1,
+    99,
+    90,
+    50,
+    0.1,
+    5,
+    20,
+    30,
+    2,
+    99.9,
+    0.5,
+    0.2,
+    0.01,
+    0.001,
+    0.0001,
+    80,
+    40,
+    95,
+    70,
+    3,
+    0.05,
+    99.99,
+)
 
 
 def forward(axis: Axis, values: Values) -> np.ndarray:
@@ -51,49 +76,49 @@ def ticks(axis: Axis, low: float, high: float, size_px: float, char_px: float) -
     if not high > low or size_px <= 0:
         return []
     most = max(3, int(size_px / (80 if char_px else 34)))
-    kept = _spaced(axis, low, high, size_px, char_px, most)
+    kept = spaced(axis, _placed(axis, low, high, most), size_px / (high - low), char_px)
     # One label alone gives no scale.
-    return kept if len(kept) > 1 else _spaced(axis, low, high, size_px, char_px, 3 * most)
+    return (
+        kept
+        if len(kept) > 1
+        else spaced(axis, _placed(axis, low, high, 3 * most), size_px / (high - low), char_px)
+    )
 
 
-def covering(axis: Axis, low: float, high: float) -> tuple[float, float]:
-    """From the round value below the data to the one above them, so that every point lies between two ticks."""
+def covering(axis: Axis, low: float, high: float, size_px: float, char_px: float) -> list[Tick]:
+    """Places and labels from the round value below the data to the one above them; none if there are no such."""
     if axis.scale == "hidden" or axis.categories or not high > low:
-        return low, high
-    reach = 0.3 * (high - low)
-    places = forward(
-        axis,
-        [
-            value
-            for value, _ in _candidates(axis, backward(axis, low - reach), backward(axis, high + reach), 12)
-        ],
-    )
-    slack = 1e-9 * reach
-    below, above = (
-        places[(places <= low + slack) & (places >= low - reach)],
-        places[(places >= high - slack) & (places <= high + reach)],
-    )
-    return float(below.max()) if len(below) else low, float(above.min()) if len(above) else high
+        return []
+    slack, most = 1e-9 * (high - low), max(4, size_px / (80 if char_px else 34))
+    for reach in (0.2, 0.5, 2, 10, 100):
+        extra = reach * (high - low)
+        placed = _placed(axis, low - extra, high + extra, round(most * (1 + 2 * min(reach, 0.5))))
+        below, above = (
+            [one for one in placed if one[0] <= low + slack],
+            [one for one in placed if one[0] >= high - slack],
+        )
+        if below and above:
+            return [max(below), min(above), *(one for one in placed if low + slack < one[0] < high - slack)]
+    return []
 
 
-def _spaced(axis: Axis, low: float, high: float, size_px: float, char_px: float, most: int) -> list[Tick]:
+def _placed(axis: Axis, low: float, high: float, most: int) -> list[Tick]:
     candidates = list(_candidates(axis, backward(axis, low), backward(axis, high), most))
-    candidates = [(value, written_out(text) if axis.plain else text) for value, text in candidates]
     places = forward(axis, [value for value, _ in candidates]).tolist()
-    inside = [
-        (place, text) for place, (_, text) in zip(places, candidates, strict=True) if low <= place <= high
-    ]
-    # The outermost come first, so that the labels span the data however little room there is.
-    ends = [min(inside), max(inside)] if inside and axis.scale in ("log", "duration", *LAWS) else []
+    texts = [written_out(text) if axis.plain else text for _, text in candidates]
+    return [(place, text) for place, text in zip(places, texts, strict=True) if low <= place <= high]
+
+
+def spaced(axis: Axis, wanted: Iterable[Tick], px_per_unit: float, char_px: float) -> list[Tick]:
+    """Those that have room, where the first go first."""
     kept: list[Tick] = []
     # Words are narrower than digits, and a category without its name cannot be told from its neighbours.
     letter_px, gap_px = (0.85 * char_px, 4) if axis.categories and char_px else (char_px, 17)
-    for place, text in (*ends, *inside):
-        clear = all(
-            abs(place - other) * size_px / (high - low) > letter_px * (len(text) + len(beside)) / 2 + gap_px
+    for place, text in wanted:
+        if all(
+            abs(place - other) * px_per_unit > letter_px * (len(text) + len(beside)) / 2 + gap_px
             for other, beside in kept
-        )
-        if clear:
+        ):
             kept.append((place, text))
     return sorted(kept)
 

@@ -52,9 +52,7 @@ class FigureView(Titled):
         self.canvas.setStatusTip(
             "Drag to move, Ctrl + wheel to zoom, double-click to reset, click a point to find it"
         )
-        self.options_button = self.add_button(
-            "Options…", lambda: self.figure.chosen_in and self.linked.emit(PlotLink(*self.figure.chosen_in))
-        )
+        self.options_button = self.add_button("Options…", self._ask_for_options)
         self.copy_button = self.add_button(
             "Copy", lambda: QGuiApplication.clipboard().setImage(figure_image(self.figure))
         )
@@ -79,6 +77,10 @@ class FigureView(Titled):
 
     def leaveEvent(self, event: QEvent) -> None:
         self.aside.clear()
+
+    def _ask_for_options(self) -> None:
+        if self.figure.chosen_in:
+            self.linked.emit(PlotLink(*self.figure.chosen_in))
 
     def _save(self) -> None:
         kinds = {".png": "PNG image", ".pdf": "PDF document", ".svg": "SVG drawing"}

@@ -55,7 +55,7 @@ class Pages:
         return len(self._pages)
 
     def paint(self, painter: QPainter, page: int) -> None:
-        """In units of 1/96 inch."""
+        """Draws one page, in units of 1/96 inch."""
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         width_px, font = self._width_px, sized_font(SMALL_PX)
         running = " · ".join(filter(None, (self.report.settings.number, self.report.settings.title)))

@@ -22,7 +22,8 @@ class AnswerView(QWidget):
 
 
 def _card(key: Key) -> QWidget:
-    card = QFrame(autoFillBackground=True)
+    card = QFrame()
+    card.setAutoFillBackground(True)
     card.setBackgroundRole(QPalette.ColorRole.AlternateBase)
     card.setAccessibleName(f"{key.label}: {key.value}")
     card.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)

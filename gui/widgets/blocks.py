@@ -1,9 +1,10 @@
 """Report blocks as widgets."""
 
+import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QVBoxLayout, QWidget
 
@@ -27,6 +28,7 @@ from cablelife.gui.widgets.result_table import ResultTableView
 from cablelife.gui.widgets.text import Banner, Role, label
 
 _ROLES: dict[type, Role] = {Heading: "heading", Answer: "answer", Paragraph: "body"}
+_AT_A_TIME_S = 0.015
 
 
 class BlockList(QWidget):
@@ -43,6 +45,12 @@ class BlockList(QWidget):
         self._layout.addStretch()
         self._shown: list[tuple[Block, Any]] = []
         self.blocks: Sequence[Block] = ()
+        self._rest = QTimer(self, singleShot=True, interval=1)
+        self._rest.timeout.connect(self._build)
+
+    @property
+    def complete(self) -> bool:
+        return not self._rest.isActive()
 
     def show_blocks(self, blocks: Sequence[Block]) -> None:
         self.blocks = blocks
@@ -53,11 +61,16 @@ class BlockList(QWidget):
         self._build()
 
     def _build(self) -> None:
-        spare, self._shown = self._shown, []
+        self._rest.stop()
+        spare, self._shown, until_s = self._shown, [], time.monotonic() + _AT_A_TIME_S
         wanted = [b for b in self._restyled(self.blocks) if not isinstance(b, Warnings) or b.items]
         for place, block in enumerate(wanted):
             found = next((pair for pair in spare if _reusable(pair[0], block)), None)
             if found is None:
+                if place and time.monotonic() > until_s:
+                    # The window answers between the parts of a long result.
+                    self._rest.start()
+                    break
                 widget = _widget(block)
                 if hasattr(widget, "linked"):
                     widget.linked.connect(self.linked)

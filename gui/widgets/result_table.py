@@ -169,6 +169,7 @@ class ResultTableView(Titled):
     def _fit_columns(self) -> None:
         """Headers take two lines where one would push columns out of sight."""
         view, header = self.view, self.view.horizontalHeader()
+        header.setStretchLastSection(False)
         view.resizeColumnsToContents()
         if header.length() > _ROOM_PX:
             self.model.headers = [_in_two_lines(text) for text in self.model.headers]

@@ -64,12 +64,12 @@ def main(folder):
         window.open_path(rows)
         return window.panel("weibull").current_page
 
+    (clicker := QTimer(interval=200, timeout=accept_import)).start()
     print("| Step | Longest freeze |\n|---|---|")
     watch("Loading the libraries", lambda: (warm_up.start(), warm_up.finish(window)))
     for task in catalogue.TASKS:
         watch(f"{task.title}: the example, to its answer", partial(example, task.key))
     watch("The report's preview", lambda: window.show_panel("report"))
-    (clicker := QTimer(interval=200, timeout=accept_import)).start()
     watch("Importing and fitting a million rows", import_rows)
     clicker.stop()
     window.document.undo_stack.setClean()

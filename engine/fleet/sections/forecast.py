@@ -136,7 +136,7 @@ def cable_list(found: study.Fleet, ahead: study.Outlook) -> ResultTable:
         f"cable of that group and length{', for the cable without its accessories' * (len(found.parts) > 1)}."
     )
     return ResultTable(
-        words.marked("Cables, the likeliest to fail first", found),
+        words.marked("Cables, the most likely to fail first", found),
         (*headers, "Years to 10 %", "Years to 50 %", "Age", "History", "Grade"),
         Lazy(order, row),
         caption,

@@ -81,7 +81,7 @@ def tables(found: study.Fleet) -> list[Block]:
             rows.append([prefix + name, *cells, faults, _standing(model, slot, estimate)])
     caption = (
         f"{percent(confidence, 4)} bounds. A shape of 1 is no ageing. A frailty variance of 0 means "
-        "that like cables do not differ."
+        "that cables of the same kind and age do not differ."
     )
     headers = ("Quantity", "Value", "Lower", "Upper", "Faults", "Standing")
     faults, rate = outside_rate(found)

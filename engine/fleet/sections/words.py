@@ -26,7 +26,8 @@ METHOD = (
     "Bounds on parameters are likelihood-ratio bounds, or Fisher bounds where there are so many faults that the two "
     "agree. A cable's bounds cover the uncertainty of the fit. The range on a total also covers chance, the cables' "
     "unknown weakness, and the scatter between years. None covers a wrong model, or a change in how faults are logged.",
-    "A multiplier is an association in this fleet, and no cause. Every cable is taken to keep its latest grade.",
+    "A multiplier shows an association in this fleet. It does not prove a cause. Every cable is taken to "
+    "keep its latest grade.",
 )
 
 
@@ -45,7 +46,8 @@ def verdict(proof: BackTest | str) -> str:
         return f"The forecast could not be tested on your records. {proof}"
     model, oldest, most = (percent(round(share, 2)) for share in proof.shares.values())
     text = (
-        f"In a trial on the log's last {count(proof.years, 'year')}, the worst-ranked fifth of the length had {model} "
+        f"Tested on the log's last {count(proof.years, 'year')}, the 20 % of the length that the model "
+        f"ranked worst had {model} "
         f"of the faults, against {oldest} for “oldest first” and {most} for “most faults so far”."
     )
     if proof.lead <= 0:
@@ -86,7 +88,8 @@ def warnings(context: Context) -> list[str]:
             * bool(replaced)
         )
         texts.append(
-            f"The register has no removed cables. If the worst were taken out, ageing is understated.{sign}"
+            "The register lists no removed cables. If the worst cables have been replaced, the fit "
+            f"understates ageing.{sign}"
         )
     return [*texts, *books.span.notes, *found.warnings, *context.input_warnings(assets.CABLES, assets.FAULTS)]
 

@@ -61,7 +61,7 @@ def failure_curve(plan: Plan, cell: tuple[int, int]) -> Figure:
             Line(days, without, "Without the delay", 1, "dash"),
             Points([best.interval_days[cell]], [best.failures[cell]], "Cheapest", 0, size=11),
         ],
-        "Without the delay, every defect waits for the next inspection, which flatters inspection. "
+        "Without the delay, every defect waits for the next inspection, which overstates the gain from inspection. "
         "That curve is for comparison only.",
         height_px=280,
     )

@@ -83,7 +83,7 @@ def _histogram(found: Spread, money: Money) -> Figure:
         Axis(label),
         Axis("Share of the draws [%]"),
         [bars, Rule("x", found.saving.value / size, "as estimated")],
-        "The saving is a mean over many years. Any one year also has the luck of its own failures.",
+        "The saving is a mean over many years. A single year also varies by chance.",
         height_px=280,
     )
 

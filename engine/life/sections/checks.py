@@ -57,7 +57,7 @@ def build(context: Context) -> list[Block]:
         verdict = "There are too few breakdowns to check the model."
     else:
         verdict = (
-            " ".join(faults) or "No test finds fault with the model, within the range of the test itself."
+            " ".join(faults) or "No check rejects the model, within the range of stresses that was tested."
         )
     warnings = [
         "A model that fits the test can still be wrong at service voltage: no test here can show that."

@@ -70,7 +70,7 @@ def _amount(value: float) -> str:
 def _answer(outlooks: Sequence[Outlook], plans: Sequence[Replacements]) -> str:
     end = f"by the end of {plans[0].years[-1]}"
     if not any(plan.km.any() for plan in plans):
-        text = f"Heat makes no cable due for replacement {end}" + (
+        text = f"No cable needs replacing because of heat {end}" + (
             ", in any scenario." if len(plans) > 1 else "."
         )
     else:

@@ -54,7 +54,12 @@ def faults(context: Context) -> Figure:
     x = Axis("Year", limits=(years[0] - 0.5, years[-1] + 0.5), plain=True)
     y = Axis("Expected faults a year", limits=(0, 1.15 * found[:, 0].max()))
     return Figure(
-        marked("Faults by year", own.fleet), x, y, series, "Oldest first spends the same budget.", 220
+        marked("Faults by year", own.fleet),
+        x,
+        y,
+        series,
+        "“Oldest first” spends the same budget on the oldest cables.",
+        220,
     )
 
 

@@ -115,7 +115,7 @@ def warnings(context: Context) -> list[str]:
         found.append(fleet_words.verdict(proof))
     if own.first_year < date.today().year:
         found.append(
-            f"The plan starts where the fault log ends, in {own.first_year}. Bring the log up to date."
+            f"The plan starts where the fault log ends, in {own.first_year}. Add the newer faults to the log."
         )
     return [
         *found,
@@ -169,7 +169,8 @@ def actions(context: Context, *, draft: bool = False) -> ResultTable:
         fleet_words.marked("Cables to replace", own.fleet),
         ("Year", "Cable", "Cost", "Benefit", "Stays", "Why"),
         Lazy(made.order, row),
-        f"The benefit is net of the cost. “Stays” is the share of {study.CASES} cases in which the cable is "
+        f"The benefit is what remains after the cost. “Stays” is the share of {study.CASES} cases in which "
+        "the cable is "
         "still in the "
         f"plan, as the fit varies and a fault costs up to {doubt:g} times more or less.",
         Lazy(made.order, exclusion),

@@ -47,7 +47,7 @@ def table(context: Context) -> ResultTable:
     ]
     title, caption = (
         fleet_words.marked("Cables to test", context.shared(priced).fleet),
-        "The worth is net of the test's price.",
+        "The worth is what the result saves on average, less the test's price.",
     )
     return ResultTable(
         title, ("Date", "Cable", "Worth", "Why"), rows, caption, cables=[one.cable for one in tests]

@@ -35,7 +35,7 @@ class Looks:
 
 
 ReadLooks = Callable[[str, Progress], Looks]
-"""From a sheet's name."""
+"""A function that gives the formats of the sheet with this name."""
 
 
 @lru_cache(maxsize=1024)

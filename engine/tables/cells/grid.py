@@ -28,7 +28,7 @@ class Grid:
     notes: list[str] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
-    """Like `hidden_rows`, by index."""
+    """The indices of the columns that the workbook hides."""
     doubts: list[str] = field(default_factory=list)
     """Why the cells may not be what a person sees."""
 

@@ -18,7 +18,7 @@ def _frequency_in(titles: Sequence[str]) -> str | None:
 
 
 CABLE = replace(assets.CABLE, fillable=True, merged=True)
-INSULATION = replace(assets.INSULATION, help=assets.INSULATION.help + " Empty takes it from the register.")
+INSULATION = replace(assets.INSULATION, help=assets.INSULATION.help + " If empty, the register's is used.")
 DATE = Column(
     "date",
     "Date",

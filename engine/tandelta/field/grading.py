@@ -102,7 +102,7 @@ def _read_limits(table: Table) -> dict[str, LimitSet]:
 class Grades:
     measured: Measured
     sets: list[LimitSet | None]
-    """For each of the measurements' insulations."""
+    """The set of limits for each insulation among the measurements."""
     by_feature: np.ndarray
     verdict: np.ndarray
     partial: np.ndarray

@@ -23,7 +23,7 @@ _SCHEMES = (
 class Phases(NamedTuple):
     names: list[str]
     code: np.ndarray
-    """Of each reading, among `names`."""
+    """The place in `names` of each reading's phase."""
     joined: list[tuple[str, str]]
     """Each spelling that was changed, with the one that took its place."""
 

@@ -58,7 +58,7 @@ class CertificateSettings(Settings):
         date | None,
         Input(
             "Tested since",
-            "The campaign's first day. Empty takes every tested cable.",
+            "The campaign's first day. If empty, every tested cable is included.",
             shown=lambda project: project.settings(CertificateSettings).campaign,
         ),
     ] = None
@@ -216,8 +216,8 @@ class TrendSettings(Settings):
         Positive | None,
         Input(
             "Limit for the mean",
-            "The trend gives the dates for reaching this tan δ at U₀. Empty takes the grading limit that "
-            "requires action, which exists only at 0.1 Hz.",
+            "The trend gives the dates for reaching this tan δ at U₀. If empty, the limit for "
+            "“action required” is used, which exists only at 0.1 Hz.",
             E3,
             placeholder="action",
         ),
@@ -226,7 +226,7 @@ class TrendSettings(Settings):
         Positive | None,
         Input(
             "Frequency",
-            "A trend follows tests at one frequency. Empty takes the one at which the cable was tested most.",
+            "A trend follows tests at one frequency. If empty, the one of most tests is used.",
             "Hz",
             placeholder="usual",
             expert=True,

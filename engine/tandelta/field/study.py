@@ -135,10 +135,10 @@ class Trending:
     """A series is one phase of one cable at one frequency, since the last repair."""
 
     frequency_hz: np.ndarray
-    """Of each cable's trend."""
+    """The test frequency that each cable's trend follows."""
     entries: np.ndarray
     series: np.ndarray
-    """Of each of those entries."""
+    """For each of those entries, the index of the trend that it belongs to."""
     latest: np.ndarray
     """The last entry of each series."""
     limit_e3: np.ndarray

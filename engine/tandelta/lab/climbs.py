@@ -76,7 +76,7 @@ class Climb:
 
 
 def find_climbs(paths: Sequence[Path], progress: Progress = silent) -> list[Climb]:
-    """Of the specimens that reached region III."""
+    """The fitted rise of tan δ for each specimen that reached region III."""
     rough = [climb for path in paths if (climb := _rough(path))]
     levels = [one.profile.ln_b[one.profile.squares.argmin()] for one in rough if one.has_level]
     # A specimen that came from service may be in region III from the start. It borrows the others' level.

@@ -37,7 +37,7 @@ class Pool:
     at: int
     """The place of the shared c in the grid."""
     logs: np.ndarray
-    """Of a, b and c."""
+    """The logarithms of a, b and c."""
     errors: np.ndarray
     """Of those logarithms, by the jackknife over specimens."""
 
@@ -51,7 +51,7 @@ class Pool:
         return math.sqrt(squares / max(1, sum(one.freedom for one in self.climbs)))
 
     def estimates(self, confidence: float, time_error: float = 0) -> list[Estimate]:
-        """Of a, b and c."""
+        """The constants a, b and c, with their bounds."""
         if len(self.climbs) < 2:
             return [Estimate(math.exp(log), None, None) for log in self.logs]
         # The grid of c, and the spline over it, resolve no finer than this.

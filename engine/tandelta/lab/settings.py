@@ -20,14 +20,17 @@ class StressSettings(Settings):
     reference_kv: Annotated[
         Positive | None,
         Input(
-            "Reference voltage", "Empty takes the stress that was held longest.", "kV", placeholder="usual"
+            "Reference voltage",
+            "If empty, the stress that was held longest is used.",
+            "kV",
+            placeholder="usual",
         ),
     ] = None
     reference_c: Annotated[
         Celsius | None,
         Input(
             "Reference temperature",
-            "Empty takes the stress that was held longest.",
+            "If empty, the stress that was held longest is used.",
             "°C",
             placeholder="usual",
         ),
@@ -86,7 +89,9 @@ class FitSettings(Settings):
     ] = ""
     voltage_u0: Annotated[
         Positive | None,
-        Input("Read at", "The voltage of the readings to fit. Empty takes the series' most frequent.", "U₀"),
+        Input(
+            "Read at", "The voltage of the readings to fit. If empty, the most frequent one is used.", "U₀"
+        ),
     ] = None
 
     def for_band_at(self, celsius: float) -> "FitSettings":

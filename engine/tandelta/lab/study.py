@@ -58,7 +58,7 @@ class Readings:
     band: str
     voltage_u0: float | None
     temperatures_c: np.ndarray
-    """Those that are known, of the chosen band."""
+    """The known temperatures of the readings in the chosen band."""
 
     @property
     def paths(self) -> list[Path]:
@@ -120,7 +120,7 @@ class Fitted:
     pooled: Pool
     critical: Critical
     estimates: Mapping[str, Estimate]
-    """By the names of the calibration's fields."""
+    """The fitted constants, by the names of the calibration's fields."""
     factor: AgeingFactor | None
     warnings: Sequence[str]
 

@@ -84,7 +84,7 @@ def _fits(data: Samples, models: Mapping[str, Model]) -> ResultTable:
         "The fits that are compared",
         headers,
         rows,
-        "Point estimates, for the tests above alone.",
+        "These estimates have no bounds. They serve only for the tests above.",
     )
 
 
@@ -118,5 +118,7 @@ def _rank_table(pairs: Sequence[Pair]) -> ResultTable:
         for pair in pairs
     ]
     headers = ("First", "Second", "U", "p", "p, adjusted", "First fails lower")
-    caption = "Two-sided, and free of any distribution. The adjusted p allows for the number of pairs (Holm)."
+    caption = (
+        "Two-sided tests that assume no distribution. The adjusted p allows for the number of pairs (Holm)."
+    )
     return ResultTable("Mann-Whitney U tests", headers, rows, caption)

@@ -109,7 +109,7 @@ def summary(context: Context) -> list[Block]:
 
 def _keys(data: Samples, fitted: Study) -> list[Key]:
     b10, level = {group: one.quantiles[0.1] for group, one in fitted.groups.items()}, fitted.asked.confidence
-    keys = key_figures(b10, len(data.groups), data.style, "10 % fail by", level)
+    keys = key_figures(b10, len(data.groups), data.style, "Value at 10 % failures", level)
     for one in fitted.groups.values() if len(data.groups) == 1 and not _how(fitted) else ():
         keys += [
             key_figure(

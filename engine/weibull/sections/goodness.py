@@ -44,7 +44,7 @@ def build(context: Context) -> list[Block]:
         )
     if any(len(np.unique(sample.high[sample.failed])) < sample.failures for sample in data.groups.values()):
         warnings.append(
-            "Tied values, as steps give, make the tests quicker to reject, Kolmogorov-Smirnov's above all."
+            "Equal values, as a step test gives, make the tests reject too often, above all Kolmogorov-Smirnov's."
         )
     warnings.append("A small sample passes these tests easily, so passing is no proof of the distribution.")
     return [

@@ -75,7 +75,7 @@ def test_unknown_switchgear_a_ring_and_a_lost_station_are_named(outages):
     stations = "station,supply,customers\nS,1,0\nA,0,10\nB,0,20\nC,0,5"
     found = outages("cable,from,to,length_km\n1,S,A,1\n2,A,B,1\n3,B,S,1", stations=stations)
     assert [line["customer_hours"] for line in found["lines"]] == [30, 30, 30]
-    for words in ("meshed", "“C”", "head of each feeder", "both ends of every cable", "0.018"):
+    for words in ("meshed", "“C”", "head of each feeder", "each end of every cable", "0.018"):
         assert words in " ".join(found["warnings"])
 
 

@@ -103,7 +103,7 @@ def test_edited_limits_apply_and_lose_the_built_in_standing():
     edited = set_cells(built_in_limits(), LIMITS, 0, 5, [["0.5"]])
     assert graded(steps(1), [edited]).name(0) == "Further study"
     assert str(limit_sets(edited)["pe"]) == "PE: Edited in this project. Not checked."
-    assert limit_sets(edited)["epr"].standing == "One secondary source"
+    assert limit_sets(edited)["epr"].standing == "Check them against your copy"
     with pytest.raises(InputError, match="must lie beyond"):
         limit_sets(set_cells(edited, LIMITS, 0, 5, [["99"]]))
 

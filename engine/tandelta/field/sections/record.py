@@ -56,7 +56,7 @@ def build(context: Context) -> list[Block]:
         facts.append(("Calibration", words.calibration_line(applied.calibration)))
     facts.append(("Next test", basis_of_date(context, state)))
     if state.standing and grades.verdict[state.entry]:
-        facts.append(("Among like cables", _rank_sentence(state.standing)))
+        facts.append(("Among similar cables", _rank_sentence(state.standing)))
     facts += notes(context, name, {str(date_of(read.day[entry])) for entry in entries})
     text = f"{name}: {' '.join(answer)}"
     return [

@@ -58,9 +58,7 @@ def rules_table(context: Context) -> ResultTable:
         ]
         for grade, rule in rules(context.optional_table(ACTIONS)).items()
     ]
-    caption = (
-        "A clearly rising trend or a calibrated life brings a test forward. These are no dates of failure."
-    )
+    caption = "A clearly rising trend or a calibrated life brings a test forward. These dates do not predict a failure."
     return ResultTable(ACTIONS.title, ("Grade", "Action", "Next test [years]", "Standing"), rows, caption)
 
 

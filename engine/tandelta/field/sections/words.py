@@ -148,8 +148,8 @@ TREND_METHOD = (
     "The mean at U₀ of each phase is followed at one frequency, from the last repair on. Growth at a constant "
     "rate gives the likely date. The range spans that line's prediction band and the dates from a steeper "
     "course (a line through 1/tan δ, of all tests or the last two) and a gentler one (a line through tan δ). "
-    "Ageing tends to speed up, so plan on the early end. It is the time to a limit, "
-    "and not to a failure."
+    "Ageing tends to speed up, so plan on the early end. These dates are when tan δ reaches "
+    "the limit. They do not predict a failure."
 )
 GRADE_METHOD = (
     "Tests at 0.1 Hz are graded by the deviation at U₀, the tip-up from 0.5 U₀ to 1.5 U₀ with its sign, and the "

@@ -1,0 +1,128 @@
+"""The frame round the panels: the task list, the start page, pasting, key figures, and small screens."""
+
+import pytest
+from PySide6.QtCore import QMimeData, QPointF, Qt
+from PySide6.QtGui import QDropEvent
+from PySide6.QtWidgets import QApplication, QLabel, QPushButton
+
+from cablelife.engine import catalogue
+from cablelife.engine.assets.columns import CABLES, FAULTS
+from cablelife.engine.changes import data_changes
+from cablelife.engine.life.columns import BREAKDOWNS
+from cablelife.engine.project.model import Project
+from cablelife.engine.report.blocks import Routine
+from cablelife.engine.report.parts import in_sight
+from cablelife.engine.tables.reading import DataFile, read_text
+from cablelife.engine.weibull.columns import SAMPLE
+from cablelife.gui.importing.dialog import ImportDialog
+from cablelife.gui.panels.tables_box import TablesBox
+from cablelife.gui.widgets.answer import AnswerView
+from support.gui import PATIENCE_MS, answer, choose_file, click, confirm_next_dialog, open_section, settle
+
+FAULT_LOG = "Cable\tDate\tCause\nK1\t2020-03-04\tjoint\nK2\t2021-05-06\tdigging\n"
+
+
+def test_the_tasks_stand_in_two_groups_and_the_keyboard_skips_their_headings(qtbot, window):
+    items = [window.tasks.item(row) for row in range(window.tasks.count())]
+    assert [one.text().strip() for one in items][2:7] == ["Lab", "Weibull", "Life curve", "Field", "Cables"]
+    assert all(not one.icon().isNull() for one in items if one.flags())
+    window.show_panel("life")
+    qtbot.keyClick(window.tasks, Qt.Key.Key_Down)
+    assert window.current_key == "cables"
+
+
+def test_the_toolbar_undoes(qtbot, window):
+    window.load_example("weibull")
+    undo = next(one for one in window.toolbar.actions() if one.iconText() == "Undo")
+    click(qtbot, window.toolbar.widgetForAction(undo))
+    assert not window.document.project.tables
+
+
+def test_the_start_page_saves_a_template(qtbot, window, monkeypatch, tmp_path):
+    choose_file(monkeypatch, path := tmp_path / "template.csv")
+    click(qtbot, window.findChild(QPushButton, "Template: Life curve"))
+    assert "specimen" in path.read_text(encoding="utf-8-sig").lower()
+
+
+@pytest.mark.parametrize("page", ["start", "life", "report"])
+def test_pasted_cells_find_their_task_from_any_page(qtbot, window, page):
+    window.show_panel(page)
+    QApplication.clipboard().setText(FAULT_LOG)
+    confirm_next_dialog(qtbot, window)
+    qtbot.keyClick(window.tasks, Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier)
+    qtbot.waitUntil(lambda: window.current_key == "cables", timeout=PATIENCE_MS)
+    assert len(window.document.project.tables[FAULTS.key]) == 2
+
+
+def test_dropped_cells_are_read_too(qtbot, window):
+    (data := QMimeData()).setText(FAULT_LOG)
+    confirm_next_dialog(qtbot, window)
+    window.dropEvent(
+        QDropEvent(
+            QPointF(),
+            Qt.DropAction.CopyAction,
+            data,
+            Qt.MouseButton.LeftButton,
+            Qt.KeyboardModifier.NoModifier,
+        )
+    )
+    qtbot.waitUntil(lambda: FAULTS.key in window.document.project.tables, timeout=PATIENCE_MS)
+
+
+@pytest.mark.parametrize("task", catalogue.TASKS, ids=lambda task: task.key)
+def test_each_task_opens_with_key_figures_and_fits_a_small_screen(qtbot, window, task):
+    """1920 × 1080 at 150 % leaves 1280 × 720, less the title bar and the task bar."""
+    window.resize(1270, 640)
+    window.load_example(task.key)
+    page = settle(qtbot, window.panel(task.key).current_page)
+    assert 2 <= len(page.result.blocks[0].keys) <= 4
+    shown = [one.text() for one in page.findChild(AnswerView).findChildren(QLabel)]
+    assert page.result.blocks[0].keys[0].value in shown
+    assert window.size().toTuple() == (1270, 640)
+    assert page.result.mapTo(window, page.result.rect().topRight()).x() < 1270
+
+
+def test_a_doubt_about_the_file_takes_the_place_of_the_key_figures(qtbot, window):
+    table = read_text("hours,censor\n10,0\n20,1\n35,0\n41,1\n50,0\n62,0\n", SAMPLE)
+    window.document.apply("Load", window.document.project.with_tables(table))
+    page = open_section(qtbot, window, "weibull.fit")
+    assert answer(page).startswith(table.doubts()[0])
+    assert page.findChild(AnswerView) is None
+
+
+def test_three_cautions_and_the_label_of_simulated_data_stay_in_sight():
+    label = "The log is simulated."
+    assert in_sight([Routine("usual"), "a", "b", label, "c", "d", "The list is simulated."]) == [
+        "a",
+        "b",
+        "c",
+        label,
+    ]
+
+
+def test_a_form_folds_away_the_tables_that_a_newcomer_does_not_need(qtbot, window):
+    window.document.apply("Load", Project().with_tables(read_text("Cable,Peak load (A)\nA,100\n", CABLES)))
+    box = open_section(qtbot, window, "network.ageing").findChild(TablesBox)
+    assert [one.text() for one in box.findChildren(QPushButton) if one.isVisible()] == ["Cable register"]
+    click(qtbot, box.more)
+    assert all(one.isVisible() for one in box.findChildren(QPushButton))
+
+
+def test_no_example_is_taken_for_the_users_own_work():
+    for task in catalogue.TASKS:
+        for example in task.analysis.examples:
+            assert data_changes(example.load(Project()), Project()) == {}, example.title
+
+
+def test_the_import_buttons_stay_on_the_screen_under_any_message(qtbot, window):
+    dialog = ImportDialog(window, "x" * 200, lambda: DataFile.pasted("kV,h\n1,2\n"), [BREAKDOWNS])
+    dialog.show()
+    qtbot.waitUntil(lambda: not dialog.busy)
+    dialog.status.set_text("A long message. " * 900)
+    qtbot.wait(50)
+    screen = dialog.screen().availableSize()
+    corner = dialog.import_button.mapTo(dialog, dialog.import_button.rect().bottomRight())
+    assert corner.x() < dialog.width() <= screen.width() and corner.y() < dialog.height() <= min(
+        screen.height(), 640
+    )
+    dialog.reject()
