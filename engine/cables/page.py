@@ -24,7 +24,7 @@ from cablelife.engine.network.peaks import peaks
 from cablelife.engine.plan.sections import evidence
 from cablelife.engine.plan.sections import words as plan_words
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.blocks import Answer, Block, Facts, Marked, ResultTable, Tone, Warnings
+from cablelife.engine.report.blocks import Answer, Block, Facts, Key, Marked, ResultTable, Tone, Warnings
 from cablelife.engine.report.figure import Axis, Figure, Points, Rule, Series
 from cablelife.engine.report.links import RowLink
 from cablelife.engine.report.wording import count
@@ -37,7 +37,6 @@ from cablelife.engine.tandelta.field.entry import rows_of
 from cablelife.engine.tandelta.field.grading import VERDICT_TONES
 from cablelife.engine.tandelta.field.ranking import State
 from cablelife.engine.tandelta.field.sections import record
-from cablelife.engine.tandelta.field.sections.record import key_findings
 
 _LANES = ("Service", "Faults", "Tests")
 _SERVICE, _FAULT, _TEST = range(3)
@@ -94,6 +93,8 @@ def build(context: Context) -> list[Block]:
         *warnings,
         *(text for text in context.input_warnings(col.CABLES, col.FAULTS) if " is simulated" in text),
     ]
+    keys = [Key("Faults in the log", f"{counted:,}")] * bool(context.optional_table(col.FAULTS))
+    keys += record.key_findings(context, state) if state else []
     mark = " (simulated)" * listed.table.source.simulated
     rows = [(str(date_of(one.day)), Marked(one.what, one.tone), one.detail) for one in events]
     links = [one.link for one in events]
@@ -101,7 +102,7 @@ def build(context: Context) -> list[Block]:
         f"History{mark}", ("Date", "Event", "Detail"), rows, links=links, action="Show the row"
     )
     return [
-        Answer(" ".join(texts), keys=key_findings(context, state) if state else ()),
+        Answer(" ".join(texts), keys=keys),
         Warnings(warnings),
         *([_time_line(events, state, mark)] if events else []),
         *about_cable(context, name),

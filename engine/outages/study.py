@@ -79,7 +79,7 @@ def outages(context: Context) -> Outages:
 def rates(context: Context, forecast: np.ndarray | None = None) -> tuple[np.ndarray, list[str]]:
     """Each line's own rate, or else the forecast's (by the register's row), or else the assumed one; with notes."""
     wired, usual = context.shared(wiring), context.settings(RateSettings).rate_per_km_year
-    found, notes = wired.faults_per_year.copy(), []
+    found, notes = wired.faults_per_year.copy(), list[str]()
     if (
         forecast is not None
         and (taken := np.isnan(found) & ~np.isnan(own := np.append(forecast, np.nan)[wired.rows])).any()

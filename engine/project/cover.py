@@ -103,7 +103,7 @@ def _lead(answer: Answer) -> Lead:
     return Lead(
         plain(lead.headline),
         plain(lead.text),
-        keys=[one._replace(value=plain(one.value), note=plain(one.note)) for one in answer.keys],
+        keys=[one for one in answer.keys if one.tone],
     )
 
 

@@ -30,6 +30,7 @@ class Lead:
     cautions: Sequence[str] = ()
     """Those that stand in the answer on screen. On paper they come ahead of the warnings."""
     keys: Sequence[Key] = ()
+    """Grades and urgencies only. No best estimate may outshine the value to plan on."""
 
 
 Tone = Literal["good", "caution", "bad", "neutral"]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPolygonF, QWheelEvent
 from PySide6.QtWidgets import QFrame, QGraphicsPolygonItem
 
@@ -44,8 +44,6 @@ class _AxisItem(pg.AxisItem):
         self.setGrid(60)
         lines = [axis.label] if self.orientation == "bottom" else _broken(axis.label, metrics, height_px - 50)
         self.setLabel(f"<center>{'<br>'.join(map(html.escape, lines))}</center>", color=style.ink.name())
-        # The canvas leaves room for a label at either end, so none needs to be dropped.
-        self.setStyle(hideOverlappingLabels=False)
         self.label.setFont(style.font)
         if self.orientation == "bottom":
             self._char_px = metrics.horizontalAdvance("0")
@@ -56,6 +54,11 @@ class _AxisItem(pg.AxisItem):
             ]
             self.setWidth(min(220, max([30, *widths])) + len(lines) * metrics.height() + 18)
         self.setZValue(-1000)
+
+    def boundingRect(self) -> QRectF:
+        # pyqtgraph drops a label that reaches beyond this. The canvas leaves room for one at either end.
+        room: QRectF = super().boundingRect()
+        return room.adjusted(-40, -10, 60, 10)
 
     def tickValues(self, low: float, high: float, size_px: float) -> list[tuple[float, list[float]]]:
         at_home = self._covering and abs(low - self._home[0]) + abs(high - self._home[1]) < 1e-6 * (
@@ -189,7 +192,12 @@ def _own_span(figure: Figure, side: str) -> tuple[Span, list[scales.Tick]]:
     if axis.limits:
         low, high = scales.forward(axis, axis.limits).tolist()
         if np.isfinite(high - low) and high > low:
-            return (low, high), []
+            ticks = (
+                scales.covering(axis, low, high, figure.height_px - 60, 0)
+                if side == "y" and axis.scale == "linear"
+                else []
+            )
+            return (ticks[0][0], ticks[1][0]) if ticks else (low, high), ticks
     places = np.concatenate([[], *(scales.forward(axis, _extent(series, side)) for series in figure.series)])
     places = places[np.isfinite(places)]
     if not len(places):

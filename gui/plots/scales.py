@@ -159,7 +159,7 @@ def _logarithmic(low: float, high: float, most: int) -> list[Tick]:
         return _linear(low, high, most)
     first, last = math.floor(math.log10(low)), math.ceil(math.log10(high))
     stride = math.ceil((last - first) / (1.5 * most))
-    factors = (1, 2, 5, 3) if last - first <= 3 else (1,)
+    factors = (1, 2, 5, 3, 7, 4) if high < 20 * low else (1, 2, 5, 3) if last - first <= 3 else (1,)
     values = [f * 10.0**power for f in factors for power in range(first, last + 1) if power % stride == 0]
     return [(value, _plain(value)) for value in values]
 

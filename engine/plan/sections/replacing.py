@@ -181,7 +181,7 @@ def actions(context: Context, *, draft: bool = False) -> ResultTable:
 
 def gap_text(made: Plan) -> str:
     if made.chosen.exact:
-        return "No plan with these pins and musts is better." if made.reasons else "No plan is better."
+        return f"By this forecast and these prices, no plan{' with these pins and musts' * bool(made.reasons)} is better."
     return (
         f"No plan can be more than {percent(1 - made.chosen.benefit / made.chosen.bound, 2)} better, "
         "apart from the pins and musts."
@@ -191,7 +191,7 @@ def gap_text(made: Plan) -> str:
 def facts(context: Context) -> list[tuple[str, str]]:
     made, money, prices = context.shared(study.plan), words.money_of(context), context.settings(PriceSettings)
     own, (pushed, lost) = made.priced, context.shared(study.displaced)
-    found = [("How good", gap_text(made))]
+    found = [("Best possible?", gap_text(made))]
     if made.order:
         low, high = np.quantile(context.shared(study.firmness).benefits, [0.025, 0.975])
         found.append(
@@ -265,7 +265,7 @@ def for_the_board(context: Context) -> Report:
     named = [
         ("Report number", settings.number),
         ("Client", settings.client),
-        ("Records", listing([one.name + " (simulated)" * one.simulated for one in sources])),
+        ("Records", "; ".join(one.name + " (simulated)" * one.simulated for one in sources)),
         *facts(context),
     ]
     more = f"The program lists {count(len(cautions) - MOST_CAUTIONS, 'further caution')}." * (
@@ -273,7 +273,7 @@ def for_the_board(context: Context) -> Report:
     )
     cover = Cover(
         [pair for pair in named if pair[1]],
-        {TITLE: replace(lead, keys=answer(context).keys)},
+        {TITLE: lead},
         figures.faults(context),
         cautions[:MOST_CAUTIONS],
         more,
@@ -288,7 +288,7 @@ def for_the_board(context: Context) -> Report:
     blocks: list[Block] = [
         figures.by_year(context, most_rows=5),
         *([first] if made.order else []),
-        replace(figures.against_budget(context), height_px=170),
+        replace(figures.against_budget(context), height_px=210),
     ]
     title = TITLE if settings.title == ReportSettings().title else settings.title
     return Report(

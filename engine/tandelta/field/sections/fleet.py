@@ -147,6 +147,8 @@ def _list(context: Context, states: list[State]) -> ResultTable:
         return [
             *head,
             grades.marked(entry) if limits or not standing else Marked("Rank only", "neutral"),
+            advice.when,
+            Marked(advice.action, "bad") if states[index].urgency == REPLACE else advice.action,
             *(words.reading_cell(value, edges) for value in read.features_e3[::-1, entry].tolist()),
             None
             if math.isnan(growth)
@@ -162,14 +164,14 @@ def _list(context: Context, states: list[State]) -> ResultTable:
                 100 * standing.percentile, f"{standing.place:,} of {standing.among:,} {standing.kind}", "%"
             ),
             *([outlook and _life(outlook)] if lives else []),
-            advice.when,
-            advice.action,
         ]
 
     headers = [
         "No.",
         "Cable",
         "Grade",
+        "Next test",
+        "Action",
         "Mean",
         "Tip-up",
         "Deviation",
@@ -179,7 +181,7 @@ def _list(context: Context, states: list[State]) -> ResultTable:
     ]
     notes = [
         "The worst phase of the latest test, in 10⁻³. Severity is a multiple of the limit that it names. "
-        "Rank 1 is the worst of its kind: a rank, and no grade.",
+        "Rank 1 is the worst of its kind; that is not a grade.",
         *(["* Its record has a warning about the latest test."] if starred else []),
     ]
     if lives:
@@ -192,7 +194,7 @@ def _list(context: Context, states: list[State]) -> ResultTable:
     names = [state.cable.name for state in states]
     return ResultTable(
         words.marked("Cables by urgency", simulated),
-        [*headers, *["Life [years]"] * lives, "Next test", "Action"],
+        [*headers, *["Life [years]"] * lives],
         Lazy(range(len(states)), row),
         " ".join([*notes, *(f"Limits for {one}" for one in used if one)]),
         [SettingLink(ShownCable.key, "cable", name) for name in names],
