@@ -63,6 +63,12 @@ class Manual(QDialog):
                 cursor.setPosition(block.position() + span.start)
                 cursor.setPosition(cursor.position() + span.length, QTextCursor.MoveMode.KeepAnchor)
                 cursor.mergeCharFormat(link)
+            for span in [one for one in block.textFormats() if one.format.isImageFormat()]:
+                picture = span.format.toImageFormat()
+                picture.setWidth(self.width() - 90)
+                cursor.setPosition(block.position() + span.start)
+                cursor.setPosition(cursor.position() + span.length, QTextCursor.MoveMode.KeepAnchor)
+                cursor.setCharFormat(picture)
             block = block.next()
         for table in document.rootFrame().childFrames():
             if isinstance(table, QTextTable):

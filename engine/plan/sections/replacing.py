@@ -181,7 +181,8 @@ def actions(context: Context, *, draft: bool = False) -> ResultTable:
 
 def gap_text(made: Plan) -> str:
     if made.chosen.exact:
-        return f"By this forecast and these prices, no plan{' with these pins and musts' * bool(made.reasons)} is better."
+        which = " with these pins and musts" * bool(made.reasons)
+        return f"By this forecast and these prices, no plan{which} is better."
     return (
         f"No plan can be more than {percent(1 - made.chosen.benefit / made.chosen.bound, 2)} better, "
         "apart from the pins and musts."

@@ -121,7 +121,7 @@ def _read_ends(work: Work, lower: TableColumn, upper: TableColumn) -> None:
         else own
         for own, low, value in zip(lower.cells, lows, values, strict=True)
     ]
-    survivors = [i for i, low in enumerate(lows) if isinstance(low, float) and _is_open(values[i])]
+    survivors = [i for i, low in enumerate(lows) if not _is_open(low) and _is_open(values[i])]
     for index in survivors:
         values[index], after[index] = lows[index], None
     work.take(lower, AFTER, after)
