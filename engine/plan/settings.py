@@ -75,9 +75,8 @@ class PriceSettings(Settings):
     per_customer_hour: Annotated[
         Amount,
         Input(
-            "Outage cost",
+            "Cost of a customer hour",
             "For each customer and hour without supply. The network or the register gives the customers.",
-            "/cust. h",
         ),
     ] = 0
     per_mwh: Annotated[
