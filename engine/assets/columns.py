@@ -70,6 +70,7 @@ SYSTEM = Column(
     help="Between phases. U₀, from core to earth, is this divided by √3. A rating such as 12/20 kV is read as 20 kV.",
     aliases=(
         "nominal voltage",
+        "operating voltage",
         "rated voltage",
         "un",
         "voltage level",
@@ -173,7 +174,14 @@ PEAK = _extra(
     at_least=0,
 )
 CUSTOMERS = _extra(
-    "customers", "Customers", "How many a fault interrupts.", "number of customers", "kunden", at_least=0
+    "customers",
+    "Customers",
+    "How many a fault interrupts.",
+    "number of customers",
+    "no of customers",
+    "no customers",
+    "kunden",
+    at_least=0,
 )
 REPLACEMENT_COST = _extra(
     "replacement_cost",
@@ -253,12 +261,26 @@ _PARTICULARS = (
     *(CABLE_TYPE, LAID, REMOVED, JOINTS, FROM, TO, PEAK, CUSTOMERS, REPLACEMENT_COST, FAULT_COST, COHORT),
     *(OPEN, PROTECTION, SWITCH, FAULT_RATE, REPAIR),
 )
+# Each GIS and outage system has headers of its own: FACILITYID, SHAPE_Length, Outage Start.
+_NAME_CLUE = (
+    r"(cable|kabel|asset|circuit|segment|(?<!cross)section|facility|equipment|device)"
+    r"(id|no|nr|num|number|name|ref|reference|tag|code)?$"
+)
+_LAYING_CLUE = r"install|instdate|laid|laying|commission|inservice|built|construct|verlege|baujahr"
 CABLES = TableSpec(
     "cables",
     "Cable register",
     "One row for each cable, with any columns of your own. Every field task reads it.",
     (replace(CABLE, aliases=(*CABLE.aliases, "id")), *_PARTICULARS),
     flags=repeats,
+    clues=(
+        (CABLE, _NAME_CLUE),
+        (LENGTH, r"length|leng?$|lae?nge$|longueur|longitud$|lengte"),
+        (YEAR_LAID, _LAYING_CLUE),
+        (SYSTEM, r"^(?!.*(test|pruf|drop)).*(volt|spannung|tension)"),
+        (INSULATION, r"insul|isolier"),
+        (CUSTOMERS, r"cust|consumers|kunden"),
+    ),
 )
 
 DATE = Column(
@@ -274,6 +296,7 @@ DATE = Column(
             "date of failure",
             "outage date",
             "incident date",
+            "outage start",
             "occurred",
         ),
         *("date time", "timestamp", "start", "datum", "störungsdatum", "fecha"),
@@ -312,6 +335,7 @@ FAULTS = TableSpec(
     "One row for each fault, with its cable and its date.",
     (CABLE, DATE, COMPONENT, CAUSE, OUTAGE, COST, STATUS),
     dated=True,
+    clues=((CABLE, _NAME_CLUE), (DATE, rf"^(?!.*(test|{_LAYING_CLUE}))"), (CAUSE, r"cause|ursache")),
 )
 
 STATION = Column(

@@ -68,7 +68,8 @@ def ledger(context: Context) -> Ledger:
     if (cables != "").all():
         why = listing([f"{reason} ({n:,})" for reason, n in Counter(cables.tolist()).most_common()])
         message = f"A forecast needs each cable's length and year of laying. No row of the register can be used: {why}."
-        raise MissingInputError(message, table=assets.CABLES.key)
+        hint = " If your file has these under other headers, open it again and choose them under “Taken for”."
+        raise MissingInputError(message + hint, table=assets.CABLES.key)
     rows, day = listed.rows_on(log.cable, log.day), log.day
     faults = _first_reasons(
         len(rows),

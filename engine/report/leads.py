@@ -41,11 +41,29 @@ def key_figures(
     estimates: Mapping[str, Estimate], groups: int, style: Style, what: str, confidence: float
 ) -> list[Key]:
     """A figure for each group, with its bounds. Of many groups, the lowest and the highest."""
-    ranked = sorted(estimates, key=lambda group: estimates[group].value)
     return [
         key_figure(what + f" ({group})" * (groups > 1), estimates[group], style, confidence)
-        for group in (ranked if len(ranked) <= _MOST_NAMED else (ranked[0], ranked[-1]))
+        for group in _ends(sorted(estimates, key=lambda group: estimates[group].value))
     ]
+
+
+def keys_to_plan_on(
+    estimates: Mapping[str, Estimate], groups: int, style: Style, what: str, confidence: float
+) -> list[Key]:
+    """The lower bounds in large type, as in `plan_on`: a long extrapolation's best estimate would mislead."""
+    keys = []
+    for group in _ends(sorted(estimates, key=lambda group: estimates[group].lower or -math.inf)):
+        best, lower, _ = estimate_cells(estimates[group], style)
+        bounded = estimates[group].lower is not None
+        note = f"Lower bound at {percent(confidence, 4)}. " * bounded + f"Best estimate: {best.text}"
+        keys.append(
+            Key(what + f" ({group})" * (groups > 1), lower.text if bounded else "No lower bound", note)
+        )
+    return keys
+
+
+def _ends(ranked: Sequence[str]) -> Sequence[str]:
+    return ranked if len(ranked) <= _MOST_NAMED else (ranked[0], ranked[-1])
 
 
 def key_figure(label: str, estimate: Estimate, style: Style, confidence: float) -> Key:

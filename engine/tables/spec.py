@@ -105,6 +105,8 @@ class TableSpec:
     """A file with none of these columns is more likely another kind of table."""
     recognised: Callable[[Sequence[str]], bool] | None = None
     """Tells a file of this kind by its headers, where they are the user's own names."""
+    clues: tuple[tuple[Column, str], ...] = ()
+    """Columns to guess if no header names them, each with a pattern to find in a header's `words.key_of`."""
 
     @property
     def of_lives(self) -> bool:

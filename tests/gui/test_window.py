@@ -126,3 +126,9 @@ def test_the_import_buttons_stay_on_the_screen_under_any_message(qtbot, window):
         screen.height(), 640
     )
     dialog.reject()
+
+
+def test_the_life_in_large_type_is_the_one_to_plan_on(qtbot, window):
+    window.load_example("life")
+    answer = settle(qtbot, window.panel("life").current_page).result.blocks[0]
+    assert answer.lead.headline.startswith(f"Plan on {answer.keys[0].value}")

@@ -27,7 +27,7 @@ from cablelife.engine.report.blocks import (
     Warnings,
 )
 from cablelife.engine.report.inputs import data_blocks
-from cablelife.engine.report.leads import key_figures, plan_on
+from cablelife.engine.report.leads import key_figures, keys_to_plan_on, plan_on
 from cablelife.engine.report.wording import (
     bounds,
     duration,
@@ -103,7 +103,7 @@ def summary(context: Context) -> list[Block]:
     sure = (1 + fitted.settings.confidence) / 2
     lead = plan_on(b10_h, fitted.count, duration, what, sure, fitted.doubts, found.beside_answer)
     level = fitted.settings.confidence
-    keys = key_figures(b10_h, fitted.count, duration, "Life to 10 % failures", level)
+    keys = keys_to_plan_on(b10_h, fitted.count, duration, "10 % life to plan on", sure)
     exponents = {
         name: one.coefficients["voltage"]
         for name, one in fitted.models.items()

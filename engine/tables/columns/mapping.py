@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from cablelife.engine.errors import InputError
+from cablelife.engine.tables.columns.guessing import guesses, names_more
 from cablelife.engine.tables.dates import looks_like_date
 from cablelife.engine.tables.headers import (
     LISTED,
@@ -67,9 +68,16 @@ def assign(layout: Layout, spec: TableSpec, options: ReadOptions, remarks: Remar
             continue
         column = candidates[header][0].column
         rival = taken[column.name]
-        if rival not in by_user and column.kind != "text" and turn(rival) == turn(header):
+        if rival in by_user or turn(rival) != turn(header):
+            continue
+        if column.kind != "text":
             text = f"Both “{rival}” and “{header}” could be the column “{column.label}”. Which is it?"
             remarks.ask(Question("column", text, {rival: rival, header: header}, column.name))
+        elif spec.clues and column.required and names_more(texts[header], texts[rival]):
+            chosen[header] = chosen.pop(rival)
+    unknown = {header: texts[header] for header in free if header not in candidates}
+    present = {*(match.column.name for match in chosen.values()), *options.fills, *options.supplied}
+    chosen |= guesses(unknown, spec, present, remarks)
     if (
         not spec.of_lives
         and spec.column(FAILED.name)

@@ -162,3 +162,9 @@ def test_harmless_columns_in_any_place_change_nothing(run, seed):
 def test_an_open_end_is_data_wherever_it_stands(run, text):
     (fit,) = run("weibull", text)["fits"]
     assert (fit["units"], fit["failures"]) == (5, 3)
+
+
+def test_a_bad_lower_end_is_named(tmp_path, capsys):
+    (path := tmp_path / "a.csv").write_text("lower,upper\n10,20\nx,inf\n30,50\n40,inf\n")
+    assert main(["weibull", str(path)]) == 2
+    assert "“x” is not a number" in capsys.readouterr().err
