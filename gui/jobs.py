@@ -44,7 +44,7 @@ class _Job(threading.Thread):
         time.sleep(0)
 
 
-def _collect_garbage_here() -> None:
+def collect_garbage_here() -> None:
     """Python collects in whichever thread happens to allocate, and a widget destroyed in a job's thread
     crashes Qt. So collection moves to a timer of the GUI thread."""
     if not gc.isenabled():
@@ -69,7 +69,7 @@ class Runner(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        _collect_garbage_here()
+        collect_garbage_here()
         self._job: _Job | None = None
         self._timer = QTimer(self, interval=_POLL_MS)
         self._timer.timeout.connect(self._poll)

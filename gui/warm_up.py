@@ -8,6 +8,7 @@ from importlib import import_module
 from PySide6.QtWidgets import QWidget
 
 from cablelife.engine import catalogue
+from cablelife.gui.jobs import collect_garbage_here
 from cablelife.gui.widgets.waiting import wait_for
 
 _MODULES = ("panels.analysis", "panels.data", "panels.report", "panels.tandelta", "plots.view")
@@ -28,6 +29,7 @@ _thread = threading.Thread(target=_load, daemon=True)
 def start() -> None:
     # The window asks for the interpreter many times in one repaint, and waits this long each time.
     sys.setswitchinterval(0.0005)
+    collect_garbage_here()
     if _thread.ident is None:
         _thread.start()
 

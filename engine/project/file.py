@@ -10,6 +10,7 @@ from typing import Any, get_args
 from cablelife.engine import __version__
 from cablelife.engine.errors import InputError
 from cablelife.engine.files import write_atomically
+from cablelife.engine.progress import CHUNK
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.spec import Kind
 from cablelife.engine.tables.table import Cell, Doubt, Source, Table, TableColumn
@@ -105,6 +106,10 @@ def _laid_out(value: Any, indent: str = "") -> str:
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
     if isinstance(value, list) and value and isinstance(value[0], dict):
         return "[" + ", ".join(_laid_out(item, indent) for item in value) + "]"
+    if isinstance(value, tuple) and len(value) > CHUNK:
+        # One call for a million cells would keep the window waiting while a recovery copy is written.
+        pieces = (_laid_out(value[start : start + CHUNK])[1:-1] for start in range(0, len(value), CHUNK))
+        return f"[{', '.join(pieces)}]"
     return json.dumps(value, ensure_ascii=False, allow_nan=False)
 
 

@@ -6,7 +6,7 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.progress import Progress, silent
 from cablelife.engine.tables.columns.mapping import lacks_of
 from cablelife.engine.tables.spec import Column, Flag, TableSpec
-from cablelife.engine.tables.table import Table, cell_problem
+from cablelife.engine.tables.table import Table, all_usable, cell_problem
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,8 @@ def bad_cells(table: Table, spec: TableSpec) -> dict[tuple[int, int], str]:
         if column is None and not (spec.any_columns and found.kind == "number"):
             continue
         column = column or Column(found.name, found.name)
+        if all_usable(found, column):
+            continue
         wrong = {cell: text for cell in set(found.cells) if (text := cell_problem(cell, column, found.unit))}
         if wrong:
             problems |= {

@@ -205,7 +205,7 @@ class Table:
                 raise InputError(f"The table has no column “{column.label}” ({column.name}).", table=self.key)
             return (None,) * len(self)
         # Each distinct value is judged once, in order of first appearance.
-        for cell in () if _all_usable(found, column) else dict.fromkeys(found.cells):
+        for cell in () if all_usable(found, column) else dict.fromkeys(found.cells):
             if problem := cell_problem(cell, column, found.unit):
                 raise self.error(found.cells.index(cell), problem, column)
         return self.in_one_spelling(found) if column.names else found.cells
@@ -274,7 +274,7 @@ class Table:
         raise InputError(f"The table has no column “{name}”. Its columns are: {known}.", table=self.key)
 
 
-def _all_usable(found: TableColumn, column: Column) -> bool:
+def all_usable(found: TableColumn, column: Column) -> bool:
     """A quick yes for a column that is all numbers. Its limits hold if they hold for its extremes."""
     if column.kind not in ("number", "flag") or found.floats is None or not found.cells:
         return False

@@ -23,6 +23,8 @@ _VISIBLE_ROWS = 14
 _WIDEST_COLUMN_PX = 420
 _ROOM_PX = 780
 _LONG_TEXT = 40
+_MEASURED_ROWS = 60
+_MARK_PX = 20
 
 
 class _Model(QAbstractTableModel):
@@ -122,7 +124,7 @@ class ResultTableView(Titled):
         view.verticalHeader().hide()
         view.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         header = view.horizontalHeader()
-        header.setResizeContentsPrecision(60)
+        header.setResizeContentsPrecision(_MEASURED_ROWS)
         header.setHighlightSections(False)
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         header.setSortIndicatorClearable(True)
@@ -170,15 +172,33 @@ class ResultTableView(Titled):
         """Headers take two lines where one would push columns out of sight."""
         view, header = self.view, self.view.horizontalHeader()
         header.setStretchLastSection(False)
-        view.resizeColumnsToContents()
-        if header.length() > _ROOM_PX:
+        cells_px = self._cell_widths_px()
+
+        def widths_px() -> list[int]:
+            return [max(own_px, header.sectionSizeHint(column)) for column, own_px in enumerate(cells_px)]
+
+        if sum(widths_px()) > _ROOM_PX:
             self.model.headers = [_in_two_lines(text) for text in self.model.headers]
             self.model.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, header.count() - 1)
-            view.resizeColumnsToContents()
-        for column in range(header.count()):
-            view.setColumnWidth(column, min(view.columnWidth(column), _WIDEST_COLUMN_PX))
+        for column, width_px in enumerate(widths_px()):
+            view.setColumnWidth(column, min(width_px, _WIDEST_COLUMN_PX))
         # A last column of long sentences takes whatever room is left.
         header.setStretchLastSection(view.columnWidth(header.count() - 1) == _WIDEST_COLUMN_PX)
+
+    def _cell_widths_px(self) -> list[int]:
+        """Qt's own measuring calls the model several times for each cell, so it gets each column's widest."""
+        view, model, metrics = self.view, self.model, self.view.fontMetrics()
+        rows = [model.table.rows[row] for row in model.order[:_MEASURED_ROWS]]
+        widths_px = []
+        for column in range(model.columnCount()):
+            cells = [row[column] for row in rows]
+            texts_px = [
+                metrics.horizontalAdvance(result_text(cell)) + _MARK_PX * isinstance(cell, Marked)
+                for cell in cells
+            ]
+            widest = texts_px.index(max(texts_px)) if cells else -1
+            widths_px.append(view.sizeHintForIndex(model.index(widest, column)).width())
+        return widths_px
 
     def _fit_height(self) -> None:
         view, bar = self.view, self.view.horizontalScrollBar()

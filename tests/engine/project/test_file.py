@@ -49,6 +49,13 @@ def test_any_cells_come_back_exactly(tmp_path_factory, cells):
     assert repr(open_project(path).tables["t"].columns[0].cells) == repr(tuple(cells))
 
 
+def test_a_long_column_comes_back_exactly(path):
+    cells = tuple(("[a]", None, row / 7)[row % 3] for row in range(45_001))
+    table = Table("long", (TableColumn("x", "number", cells),), tuple(range(len(cells))))
+    save_project(Project().with_tables(table), path)
+    assert open_project(path).tables["long"].columns[0].cells == cells
+
+
 def test_an_infinite_cell_stays_a_bad_cell(path):
     table = replace(TABLE, columns=(TableColumn("x", "number", (float("inf"), 1.0, None)),))
     save_project(Project().with_tables(table), path)
