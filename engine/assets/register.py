@@ -12,9 +12,13 @@ from cablelife.engine.assets import columns as col
 from cablelife.engine.assets.cells import Faults, texts_of, values_of
 from cablelife.engine.assets.designations import insulation_of, rated_kv
 from cablelife.engine.project.context import Context
+from cablelife.engine.report.wording import number
 from cablelife.engine.tables.names import NameList
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Table
+
+_USUAL_M = (10, 100_000)
+"""Assumed limits for the median length of a utility's cables."""
 
 
 class Cable(NamedTuple):
@@ -127,6 +131,17 @@ class Register:
     @cached_property
     def length_km(self) -> np.ndarray:
         return self.numbers(col.LENGTH) / 1000
+
+    @cached_property
+    def doubts(self) -> list[str]:
+        """A wrong unit of length would scale every rate per km and every price."""
+        known_m = 1000 * self.length_km[~np.isnan(self.length_km)]
+        if not len(known_m) or _USUAL_M[0] <= (median_m := float(np.median(known_m))) <= _USUAL_M[1]:
+            return []
+        return [
+            f"Check the unit of the register's lengths: the median cable is {number(median_m)} m long. "
+            "You can change the unit under Data."
+        ]
 
     @cached_property
     def laid_day(self) -> np.ndarray:

@@ -99,4 +99,8 @@ def build(context: Context) -> list[Block]:
         "A double click opens a cable's page. A click on a header sorts.",
         cables=Lazy(rows, every.names.__getitem__),
     )
-    return [Answer(answer, keys=keys), Warnings([*warnings, *context.input_warnings(col.CABLES)]), table]
+    return [
+        Answer(answer, keys=keys),
+        Warnings([*listed.doubts, *warnings, *context.input_warnings(col.CABLES)]),
+        table,
+    ]

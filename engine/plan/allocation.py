@@ -59,8 +59,9 @@ def _shadow_prices(ratio: np.ndarray, cost: np.ndarray, budgets: np.ndarray, pre
     shadow, weights = np.zeros(len(budgets)), cost[sample] * cost[order].sum() / cost[sample].sum()
     for softness in scale * np.geomspace(0.3, precision, 7):
         shadow = _descend(ratio[sample].T.copy(), weights, budgets, shadow, softness)
-    if len(sample) < len(ratio):
-        near = np.flatnonzero((ratio - shadow).max(axis=1) > -0.1 * scale)
+    near = np.flatnonzero((ratio - shadow).max(axis=1) > -0.1 * scale)
+    # With no money, the prices rise until no cable is near to paying.
+    if len(sample) < len(ratio) and len(near):
         for softness in scale * precision * np.array([30, 5]):
             shadow = _descend(ratio[near].T.copy(), cost[near], budgets, shadow, softness, 4)
     return shadow

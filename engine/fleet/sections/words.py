@@ -63,13 +63,14 @@ def verdict(proof: BackTest | str) -> str:
 
 def doubts(found: study.Fleet) -> list[str]:
     """What stands in the answer itself."""
-    reasons = found.ledger.fault_reasons
+    reasons, own = found.ledger.fault_reasons, found.ledger.listed.doubts
     lost = int(((reasons == UNKNOWN) | (reasons == "its cable cannot be used")).sum())
     if lost > 0.25 * (lost + (reasons == "").sum()):
         return [
-            f"The rates may be far too low: the cables of {count(lost, 'fault')} are unknown or cannot be used."
+            *own,
+            f"The rates may be far too low: the cables of {count(lost, 'fault')} are unknown or cannot be used.",
         ]
-    return [ASSUMED] * found.assumed
+    return [*own, *[ASSUMED] * found.assumed]
 
 
 def warnings(context: Context) -> list[str]:

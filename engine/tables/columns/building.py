@@ -112,7 +112,9 @@ class Builder:
             return self._units.get(header, match.unit or _written_unit(numbers)) or None
         if column.unit is None or header in self._units:
             return self._units.get(header)
-        choices = {unit.key: unit.symbol for unit in alike(column.unit)}
+        # The usual unit comes first, so that typing "m" in the list does not pick "mm".
+        units = sorted(alike(column.unit), key=lambda unit: unit.key != column.unit)
+        choices = {unit.key: unit.symbol for unit in units}
         if column.as_field and phrase_in(header, "hint", "voltage or field"):
             choices |= {unit.key: unit.symbol for unit in alike(str(column.as_field.unit))}
         written = numbers.units

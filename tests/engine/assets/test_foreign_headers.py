@@ -4,7 +4,12 @@ import pytest
 
 from cablelife.engine import catalogue
 from cablelife.engine.assets import columns as col
+from cablelife.engine.fleet.sections import forecast
+from cablelife.engine.project.context import Context
+from cablelife.engine.project.model import Project
+from cablelife.engine.tables.editing import set_unit
 from cablelife.engine.tables.reading import DataFile, ReadOptions, best_spec, draft_table, read_text
+from cablelife.engine.utility import load_utility
 
 GIS = (
     "FACILITYID,CROSS_SECTION,INSUL_MAT,NOMINAL_VOLT,INSTALL_DT,SHAPE_Length,CUST_COUNT,LONGITUDE\n"
@@ -81,3 +86,13 @@ def test_values_of_another_kind_are_not_guessed(extra):
 def test_the_cable_is_not_mistaken_for_its_feeder(spec):
     rows = "".join(f"F{row % 2},UG-{row},2020-01-{13 + row}\n" for row in range(9))
     assert read_text(f"Feeder,Asset ID,Date\n{rows}", spec).find("cable").header == "Asset ID"
+
+
+@pytest.mark.parametrize(("unit", "doubted"), [("mm", True), ("m", False), ("ft", False), ("km", True)])
+def test_lengths_in_the_wrong_unit_are_doubted_ahead_of_the_forecast(unit, doubted):
+    project = load_utility(Project())
+    table = project.tables[col.CABLES.key]
+    position = table.columns.index(table.find(col.LENGTH.name))
+    answer = forecast.answer(Context(project.with_tables(set_unit(table, position, unit, converting=False))))
+    assert answer.text.startswith("Check the unit of the register's lengths") == doubted
+    assert bool(answer.keys) != doubted

@@ -179,3 +179,15 @@ def test_lab_lives_are_scaled_to_the_cables_three_cores():
 def test_the_examples_prices_do_not_price_the_users_cables(example):
     own = CABLES_TASK.add_table(example[0], read_table(SAVED / "fault_log.xlsx", FAULTS))
     assert own.settings(PriceSettings) == PriceSettings()
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_any_budgets_are_kept_even_none(seed):
+    draw = np.random.default_rng(seed)
+    price, years = draw.lognormal(draw.uniform(0, 12), 1, 500), draw.choice([1, 5])
+    benefit = price[:, None] * draw.lognormal(draw.uniform(-2, 6), 1, (500, 1)) * np.linspace(1, 0.1, years)
+    budgets = draw.choice([0, 0, 1e-3, 0.3]) * price.sum() * draw.integers(0, 2, years)
+    found = allocate(benefit, price, budgets, quick=True)
+    taken = found.year >= 0
+    assert (np.bincount(found.year[taken], price[taken], years) <= budgets * (1 + 1e-9)).all()
+    assert (found.benefit > 0) == (budgets.max() >= price.min())
