@@ -1,7 +1,10 @@
 """`cablelife-cli fleet plan`."""
 
+import os
+import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -87,6 +90,21 @@ def _with_flags(project: Project, arguments: Namespace) -> Project:
     return open_network(project, Path(arguments.network)) if arguments.network else project
 
 
+@contextmanager
+def _solver_kept_quiet() -> Iterator[None]:
+    """HiGHS sometimes prints a line of its own, past Python, which would spoil the JSON."""
+    sys.stdout.flush()
+    with Path(os.devnull).open("wb") as nowhere:
+        kept = os.dup(1)
+        os.dup2(nowhere.fileno(), 1)
+        try:
+            yield
+        finally:
+            os.dup2(kept, 1)
+            os.close(kept)
+
+
+@_solver_kept_quiet()
 def _run(project: Project, arguments: Namespace) -> Output:
     context = Context(project)
     made, money, stays = (
