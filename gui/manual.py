@@ -2,8 +2,17 @@
 
 import platform
 
-from PySide6.QtCore import QUrl, qVersion
-from PySide6.QtGui import QColor, QKeySequence, QShortcut, QTextCharFormat, QTextCursor, QTextTable
+from PySide6.QtCore import Qt, QUrl, qVersion
+from PySide6.QtGui import (
+    QColor,
+    QImage,
+    QKeySequence,
+    QShortcut,
+    QTextCharFormat,
+    QTextCursor,
+    QTextDocument,
+    QTextTable,
+)
 from PySide6.QtWidgets import (
     QDialog,
     QHBoxLayout,
@@ -65,7 +74,16 @@ class Manual(QDialog):
                 cursor.mergeCharFormat(link)
             for span in [one for one in block.textFormats() if one.format.isImageFormat()]:
                 picture = span.format.toImageFormat()
-                picture.setWidth(self.width() - 90)
+                if picture.name().startswith("scaled:"):
+                    continue
+                picture.setWidth(width_px := self.width() - 90)
+                # Qt's own scaling drops pixels, which leaves the picture's text unreadable.
+                source = QImage(self.browser.source().resolved(QUrl(picture.name())).toLocalFile())
+                scaled = source.scaledToWidth(
+                    round(width_px * self.devicePixelRatioF()), Qt.TransformationMode.SmoothTransformation
+                )
+                picture.setName(f"scaled:{picture.name()}")
+                document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(picture.name()), scaled)
                 cursor.setPosition(block.position() + span.start)
                 cursor.setPosition(cursor.position() + span.length, QTextCursor.MoveMode.KeepAnchor)
                 cursor.setCharFormat(picture)

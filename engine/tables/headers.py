@@ -45,7 +45,7 @@ _OTHER_SPELLINGS = {
     "per_year": "/year 1/a 1/yr /yr",
 }
 _CLOCK_FORMATS = {"h:mm": r"\[?h+\]?:m+(?:in)?(?::s+)?", "m:ss": r"m+(?:in)?:s+(?:ec)?"}
-_BRACKETS = re.compile(r"\[h+\]:mm(?::ss)?|[(\[{]([^()\[\]{}]*)[)\]}]")
+_BRACKETS = re.compile(r"\[h+\]:mm(?::ss)?|[(\[{\uff08\uff3b]([^()\[\]{}\uff09\uff3d]*)[)\]}\uff09\uff3d]")
 LISTED, BY_UNIT = 3, 4
 """The ranks of a header that is in the table of words, and of one that is a unit alone."""
 _ONLY_IN_BRACKETS = {"std": "h", "std.": "h", "j": "days"}
@@ -128,6 +128,8 @@ def name_and_unit(header: str) -> tuple[str, str | None]:
 
     >>> name_and_unit("TR-XLPE (kV/mm)"), name_and_unit("Alter [a]"), name_and_unit("Phase A")
     (('TR-XLPE', 'kv_per_mm'), ('Alter', 'years'), ('Phase A', None))
+    >>> name_and_unit("K-101 \uff08A\uff09")
+    ('K-101', 'a')
     """
     if len(header) > 1 and (unit := unit_key(header)):
         return "", unit

@@ -53,7 +53,7 @@ def verdict(proof: BackTest | str) -> str:
     if proof.lead <= 0:
         text += " The model did no better than those rules."
     elif proof.lead < 2 * proof.lead_error:
-        text += " That lead may be chance, so the model is not shown to do better than those rules."
+        text += " Any lead may be chance, so the model is not shown to do better than those rules."
     if not proof.in_range:
         text += (
             f" It forecast {number(proof.forecast.value)} faults, and {proof.came:,} came: outside its range."
