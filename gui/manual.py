@@ -78,7 +78,7 @@ class Manual(QDialog):
                     continue
                 picture.setWidth(width_px := self.width() - 90)
                 # Qt's own scaling drops pixels, which leaves the picture's text unreadable.
-                source = QImage(self.browser.source().resolved(QUrl(picture.name())).toLocalFile())
+                source = QImage(str(resources.manual_page("index").with_name(picture.name())))
                 scaled = source.scaledToWidth(
                     round(width_px * self.devicePixelRatioF()), Qt.TransformationMode.SmoothTransformation
                 )

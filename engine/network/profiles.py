@@ -1,6 +1,7 @@
 """Series of load and generation at a regular step: the user's own, or the built-in year."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -153,7 +154,7 @@ def assembled(
 
 def _target(column: TableColumn, grid: Grid, step_h: float) -> tuple[Target, float] | None:
     """What a column drives, and the multiplier that brings it to MW, Mvar or a plain factor."""
-    header = (column.header or column.name).strip()
+    header = unicodedata.normalize("NFKC", column.header or column.name).strip()
     unit = _POWER_UNIT.search(header)
     bare, share = header[: unit.start()] if unit else header, 0.01 if column.unit == "pct" else 1.0
     for name in (column.name.casefold(), bare.casefold()):

@@ -1,6 +1,7 @@
 """An export of logged currents, with a column for each cable."""
 
 import re
+import unicodedata
 
 from cablelife.engine.network.columns import SCADA
 from cablelife.engine.tables.table import Table, TableColumn
@@ -13,7 +14,7 @@ def logged_columns(table: Table) -> dict[str, tuple[TableColumn, float]]:
     """By the cable's name in its header: the column, and what turns it into amperes."""
     found = {}
     for column in table.columns:
-        header = (column.header or column.name).strip()
+        header = unicodedata.normalize("NFKC", column.header or column.name).strip()
         unit = _UNIT.search(header)
         # "Feeder A" is a name, and so a bare A counts as a unit only after an underscore.
         unit = None if unit and unit[0].casefold() == " a" else unit

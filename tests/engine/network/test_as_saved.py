@@ -173,6 +173,12 @@ def test_logged_currents_are_matched_to_the_list(run):
     assert peaks(run("network", SAVED / "feeder_currents.csv")) == pytest.approx(logged.max()[1:].tolist())
 
 
+def test_a_unit_in_full_width_brackets_is_read(run, tmp_path):
+    rows = "".join(f"2025-01-01 {hour:02}:00,0.2\n" for hour in range(24))
+    (path := tmp_path / "log.csv").write_text(f"Time,K-1 \uff08kA\uff09\n{rows}", encoding="utf-8")
+    assert peaks(run("network", path)) == pytest.approx([200])
+
+
 def test_a_list_and_its_stations_become_a_network_that_pandapower_solves(run, tmp_path):
     (stations := tmp_path / "stations.csv").write_text(STATIONS)
     found = run("network", LIST, "--stations", stations, "--power-factor", 1, "--save", tmp_path / "out.json")
