@@ -159,7 +159,7 @@ def pieces_of(block: Block, width_px: int) -> list[Piece]:
     caption = text(_caption(block), width_px, SMALL_PX, colour=GREY)
     if caption:
         body[-1:] = _kept([body[-1], _gap(2)])
-    return [_gap(4), *_kept([*text(block.title, width_px, bold=True), _gap(2)]), *body, *caption, _gap(10)]
+    return [*_kept([_gap(4), *text(block.title, width_px, bold=True), _gap(2)]), *body, *caption, _gap(10)]
 
 
 def _caption(block: Figure | ResultTable) -> str:
@@ -261,17 +261,22 @@ def _table(table: ResultTable, width_px: int) -> list[Piece]:
 def _column_widths(
     headers: Sequence[str], rows: Sequence[Sequence[str]], font: QFont, bold: QFont, width_px: int
 ) -> tuple[list[float], bool]:
-    """Widths that fill the page, and whether they do so without breaking numbers or words."""
+    """Widths that fill the page, and whether they do so without breaking a short cell."""
     plain, heavy = QFontMetricsF(font).horizontalAdvance, QFontMetricsF(bold).horizontalAdvance
-    least, ideal = [], []
+    narrowest, least, ideal = [], [], []
     for place, header in enumerate(headers):
-        cells_px = max(map(plain, {_indented(row[place]) for row in rows}), default=0)
-        word_px = max(map(heavy, header.split()), default=0)
+        cells = {_indented(row[place]) for row in rows}
+        cells_px, word_px = max(map(plain, cells), default=0), max(map(heavy, header.split()), default=0)
+        longest_px = max(map(plain, {word for cell in cells for word in cell.split(" ")}), default=0)
+        narrowest.append(max(min(longest_px, 0.22 * width_px), word_px) + 2 * _CELL_PAD_PX)
         least.append(max(min(cells_px, 0.22 * width_px), word_px) + 2 * _CELL_PAD_PX)
         ideal.append(max(cells_px, heavy(header)) + 2 * _CELL_PAD_PX)
     if sum(ideal) <= width_px:
         return [column + (width_px - sum(ideal)) / len(ideal) for column in ideal], True
-    if sum(least) > width_px:
-        return [column * width_px / sum(least) for column in least], False
-    share = (width_px - sum(least)) / (sum(ideal) - sum(least))
-    return [low + share * (high - low) for low, high in zip(least, ideal, strict=True)], True
+    if sum(narrowest) >= width_px:
+        return [column * width_px / sum(narrowest) for column in narrowest], False
+    # On a crowded page the columns of several words give way, so that no number is broken.
+    fits = sum(least) <= width_px
+    lows, highs = (least, ideal) if fits else (narrowest, least)
+    share = (width_px - sum(lows)) / (sum(highs) - sum(lows))
+    return [low + share * (high - low) for low, high in zip(lows, highs, strict=True)], fits

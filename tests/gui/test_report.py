@@ -9,12 +9,13 @@ from PySide6.QtGui import QImage
 from cablelife.engine import catalogue
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.report import ReportSettings, report_on
-from cablelife.engine.report.blocks import Answer
+from cablelife.engine.report.blocks import Answer, ResultTable
 from cablelife.engine.report.on_paper import plain, printable
 from cablelife.engine.tables import editing
 from cablelife.gui.launch import main
 from cablelife.gui.letterhead import Letterhead
 from cablelife.gui.printing.pages import Pages
+from cablelife.gui.printing.pieces import pieces_of
 from support.gui import choose_file, click, open_section, settle, type_into
 from support.life import PAPER_CABLE
 
@@ -155,3 +156,14 @@ def test_only_instructions_are_dropped():
         printable("Too few. If the crews cannot do that, set a cap. Plan on less.")
         == "Too few. Plan on less."
     )
+
+
+def test_a_crowded_table_breaks_no_number_and_no_word(qapp, tmp_path):
+    ranking = next(one for one in catalogue.sections() if one.key == "tandelta.fleet")
+    words = " ".join(printed(example("fleet"), [ranking], tmp_path)).split()
+    assert {"Mean", "Deviation", *map(str, range(100, 200))} <= set(words)
+
+
+def test_a_heading_stays_with_the_table_below_it(qapp):
+    pieces = pieces_of(ResultTable("Title", ["a"], [[1]]), 600)
+    assert all(piece.keep for piece in pieces[:4])
