@@ -263,10 +263,10 @@ _PARTICULARS = (
 )
 # Each GIS and outage system has headers of its own: FACILITYID, SHAPE_Length, Outage Start.
 _NAME_CLUE = (
-    r"(cable|kabel|asset|circuit|segment|(?<!cross)section|facility|equipment|device)"
-    r"(id|no|nr|num|number|name|ref|reference|tag|code)?$"
+    r"(cable|kabel|asset|circuit|^line|segment|(?<!cross)section|facility|equipment|device)"
+    r"(id|no|nr|num|number|nummer|name|ref|reference|tag|code)?$"
 )
-_LAYING_CLUE = r"install|instdate|laid|laying|commission|inservice|built|construct|verlege|baujahr"
+_LAYING_CLUE = r"install|instdate|laid|laying|commission|inservice|built|construct|verlege|baujahr|inbetrieb"
 CABLES = TableSpec(
     "cables",
     "Cable register",
@@ -279,6 +279,7 @@ CABLES = TableSpec(
         (YEAR_LAID, _LAYING_CLUE),
         (SYSTEM, r"^(?!.*(test|pruf|drop)).*(volt|spannung|tension)"),
         (INSULATION, r"insul|isolier"),
+        (PEAK, r"(peak|max).*(load|demand|current|amps)"),
         (CUSTOMERS, r"cust|consumers|kunden"),
     ),
 )

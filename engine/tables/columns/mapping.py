@@ -57,7 +57,9 @@ def assign(layout: Layout, spec: TableSpec, options: ReadOptions, remarks: Remar
     def turn(header: str) -> tuple[bool, bool, int]:
         # A header with one meaning goes first, and so helps to settle the others.
         found = candidates[header]
-        meanings = len({m.column.name for m in found if not m.column.is_field or m.unit})
+        meanings = len(
+            {m.column.name for m in [m for m in found if not m.column.is_field or m.unit] or found}
+        )
         return header not in filled, meanings > 1, min(m.rank for m in found)
 
     for header in sorted(candidates, key=turn):

@@ -24,7 +24,7 @@ DATE = Column(
     "Date",
     "date",
     help="The day of the measurement.",
-    aliases=("test date", "measurement date", "measured", "datum"),
+    aliases=("test date", "tested on", "measurement date", "measured", "datum"),
     merged=True,
     required=True,
     fillable=True,

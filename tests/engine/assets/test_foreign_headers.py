@@ -96,3 +96,9 @@ def test_lengths_in_the_wrong_unit_are_doubted_ahead_of_the_forecast(unit, doubt
     answer = forecast.answer(Context(project.with_tables(set_unit(table, position, unit, converting=False))))
     assert answer.text.startswith("Check the unit of the register's lengths") == doubted
     assert bool(answer.keys) != doubted
+
+
+@pytest.mark.parametrize("name", ["Kabelnummer", "Line ref"])
+def test_names_years_and_peaks_in_other_words(name):
+    table = read_text(f"{name},Jahr der Inbetriebnahme,Winter max demand (A)\nK1,1970,260\n", col.CABLES)
+    assert list(taken(table, col.CABLES).values()) == ["cable", "year_laid", "peak_load_a"]

@@ -62,6 +62,15 @@ def test_a_column_for_each_voltage(run):
     )
 
 
+def test_a_column_for_each_field_strength(run, tmp_path):
+    text = (SAVED / "column_per_voltage.csv").read_text(encoding="utf-8")
+    (path := tmp_path / "a.csv").write_text(text.replace("kV", "kV/mm"), encoding="utf-8")
+    (fit,) = run("life", path, "--at-field", "12")["fits"]
+    assert [*values(fit, "exponent", "shape"), b_life(fit)] == pytest.approx(
+        [7.50672, 1.69758, 136_109], rel=2e-5
+    )
+
+
 def test_a_column_for_each_temperature(run):
     (fit,) = run("life", SAVED / "column_per_temperature.csv", "--at-temperature", "90")["fits"]
     assert values(fit, "activation_k", "shape") == pytest.approx([9601.78, 2.87585], rel=2e-5)
