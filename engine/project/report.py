@@ -100,17 +100,10 @@ def report_on(
         stage(0, section.title)
         context = Context(project, stage, results)
         try:
-            blocks, basis = (
-                restyled(context.shared(section.build), section.key, project),
-                _basis(section, context),
-            )
-            worked.append(
-                Worked(
-                    section,
-                    blocks,
-                    basis and replace(basis, blocks=restyled(basis.blocks, section.key, project)),
-                )
-            )
+            blocks = restyled(context.shared(section.build), section.key, project)
+            if basis := _basis(section, context):
+                basis = replace(basis, blocks=restyled(basis.blocks, section.key, project))
+            worked.append(Worked(section, blocks, basis))
         except InputError as error:
             problems.append(str(error))
             worked.append(Worked(section, [Answer(f"No result. {error}")]))

@@ -20,7 +20,7 @@ def plan_on(
     cautions: Sequence[str] = (),
 ) -> Lead:
     """`confidence` is that of the lower bound alone. Of many groups, the weakest is named."""
-    names = sorted(estimates, key=lambda group: estimates[group].lower or -math.inf)
+    names = _weakest_first(estimates)
     shown = names if len(names) <= _MOST_NAMED else names[:1]
     cells = {group: estimate_cells(estimates[group], style) for group in shown}
     bounded = [f"{cells[g][1].text}{for_group(g, groups)}" for g in shown if estimates[g].lower is not None]
@@ -52,7 +52,7 @@ def keys_to_plan_on(
 ) -> list[Key]:
     """The lower bounds in large type, as in `plan_on`: a long extrapolation's best estimate would mislead."""
     keys = []
-    for group in _ends(sorted(estimates, key=lambda group: estimates[group].lower or -math.inf)):
+    for group in _ends(_weakest_first(estimates)):
         best, lower, _ = estimate_cells(estimates[group], style)
         bounded = estimates[group].lower is not None
         note = f"Lower bound at {percent(confidence, 4)}. " * bounded + f"Best estimate: {best.text}"
@@ -60,6 +60,10 @@ def keys_to_plan_on(
             Key(what + f" ({group})" * (groups > 1), lower.text if bounded else "No lower bound", note)
         )
     return keys
+
+
+def _weakest_first(estimates: Mapping[str, Estimate]) -> list[str]:
+    return sorted(estimates, key=lambda group: estimates[group].lower or -math.inf)
 
 
 def _ends(ranked: Sequence[str]) -> Sequence[str]:

@@ -14,7 +14,7 @@ from cablelife.engine.tables.table import TableColumn
 from cablelife.engine.tables.values import MISSING, OPEN_ENDS, shape_of
 from cablelife.engine.tables.words import key_of, keys, without
 
-_SURVEYED_ROWS = 300
+SURVEYED_ROWS = 300
 STATUSES = ("failed", "failed?", "survived", "survived?")
 _ROLES = (*STATUSES, "count", "count?", "inspected", "at risk", "entry", "mode")
 
@@ -57,7 +57,7 @@ class Profile:
     @classmethod
     def of_texts(cls, texts: Sequence[str]) -> Profile:
         """A rough view of the first rows, for which the decimal mark need not be known."""
-        cells = ["" if text.casefold() in MISSING | OPEN_ENDS else text for text in texts[:_SURVEYED_ROWS]]
+        cells = ["" if text.casefold() in MISSING | OPEN_ENDS else text for text in texts[:SURVEYED_ROWS]]
         shapes = [shape_of(text.lstrip("<")) if text else None for text in cells]
         values = [(one.comma if one.point is None else one.point) if one else math.nan for one in shapes]
         units = {one.unit for one in shapes if one}

@@ -30,16 +30,17 @@ _MOST_YEARS_DRAWN = 10
 def answer(context: Context) -> Answer:
     found, ahead = context.shared(study.fleet), context.shared(study.outlook)
     total, span = ahead.total, f"the {count(ahead.years, 'year')} from {date_of(found.ledger.span.end)}"
-    worst = [f"“{found.names[i]}” ({percent(ahead.probability[i], 2)})" for i in _ranked(found, ahead)[:3]]
+    ranked, doubts, level = _ranked(found, ahead), words.doubts(found), percent(found.forecast.confidence, 4)
+    worst = [f"“{found.names[i]}” ({percent(ahead.probability[i], 2)})" for i in ranked[:3]]
     texts = [
-        *words.doubts(found),
-        f"Expect {number(total.value)} faults in {span} ({percent(found.forecast.confidence, 4)} range: "
+        *doubts,
+        f"Expect {number(total.value)} faults in {span} ({level} range: "
         f"{total.lower:,.0f} to {total.upper:,.0f}) on {count(len(found.in_service), 'cable')}, without "
         "outside damage.",
         f"Most likely to fail: {listing(worst)}." * bool(worst),
         words.verdict(context.shared(study.proof)) * (not found.assumed),
     ]
-    text, level = " ".join(filter(None, texts)), percent(found.forecast.confidence, 4)
+    text = " ".join(filter(None, texts))
     keys = [
         Key(
             words.marked(f"Faults in {count(ahead.years, 'year')}", found),
@@ -49,12 +50,12 @@ def answer(context: Context) -> Answer:
     ]
     keys += [
         Key("Most likely to fail", found.names[i], f"a chance of {percent(ahead.probability[i], 2)}")
-        for i in _ranked(found, ahead)[:1]
+        for i in ranked[:1]
     ]
     return Answer(
         text,
         Lead(f"Plan on up to {total.upper:,.0f} faults in {count(ahead.years, 'year')}.", text),
-        [] if words.doubts(found) else keys,
+        [] if doubts else keys,
     )
 
 

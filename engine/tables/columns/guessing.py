@@ -6,11 +6,11 @@ from collections.abc import Collection, Mapping, Sequence
 from cablelife.engine.tables.dates import looks_like_date
 from cablelife.engine.tables.headers import Match, bare_name, contradicts, match_as
 from cablelife.engine.tables.options import Question, Remarks
+from cablelife.engine.tables.profile import SURVEYED_ROWS
 from cablelife.engine.tables.spec import Column, TableSpec
 from cablelife.engine.tables.values import MISSING, shape_of
 from cablelife.engine.tables.words import key_of
 
-_SURVEYED_ROWS = 300
 _MOST = 0.8
 _YEAR = re.compile(r"(18|19|20)\d\d")
 
@@ -39,7 +39,7 @@ def guesses(
 
 def _by_values(column: Column, texts: Sequence[str]) -> Column | None:
     """The column, or the one that takes its place, if most of the values suit it."""
-    cells = [text for text in texts[:_SURVEYED_ROWS] if text and text.casefold() not in MISSING]
+    cells = [text for text in texts[:SURVEYED_ROWS] if text and text.casefold() not in MISSING]
     if not cells:
         return None
     needed = _MOST * len(cells)
