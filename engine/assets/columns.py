@@ -278,6 +278,7 @@ CABLES = TableSpec(
         (LENGTH, r"length|leng?$|lae?nge$|longueur|longitud$|lengte"),
         (YEAR_LAID, _LAYING_CLUE),
         (SYSTEM, r"^(?!.*(test|pruf|drop)).*(volt|spannung|tension)"),
+        (CABLE_TYPE, r"construction$|bauart"),
         (INSULATION, r"insul|isolier"),
         (PEAK, r"(peak|max).*(load|demand|current|amps)"),
         (CUSTOMERS, r"cust|consumers|kunden"),

@@ -106,6 +106,8 @@ def reservations(outlooks: Sequence[Outlook], *, heat: bool = True) -> str:
         text += f" {amount} {'passes its' if most == 1 else 'pass their'} temperature limit."
     if not all(outlook.complete for outlook in outlooks):
         text += " Some steps have no power flow, so this may be far too favourable."
+    if unknown := max(sum(bool(one.guess and one.guess.doubtful) for one in own.cables) for own in outlooks):
+        text += f" No known type fits {count(unknown, 'cable')}, so this may be far off."
     return text
 
 

@@ -7,6 +7,7 @@ import pytest
 from pandapower.control import ConstControl, DiscreteTapControl
 from pandapower.timeseries import DFData
 
+from cablelife.engine.cli.main import main
 from support import DATA
 from support.network import CABLE, feeder, runpp_a
 
@@ -177,6 +178,16 @@ def test_a_unit_in_full_width_brackets_is_read(run, tmp_path):
     rows = "".join(f"2025-01-01 {hour:02}:00,0.2\n" for hour in range(24))
     (path := tmp_path / "log.csv").write_text(f"Time,K-1 \uff08kA\uff09\n{rows}", encoding="utf-8")
     assert peaks(run("network", path)) == pytest.approx([200])
+
+
+@pytest.mark.parametrize(("header", "known"), [("Construction", True), ("Notes", False)])
+def test_there_is_no_plain_all_clear_for_a_cable_of_unknown_size(tmp_path, capsys, header, known):
+    (path := tmp_path / "list.csv").write_text(
+        f"cable,system_kv,peak_load_a,{header}\nL1,10,260,NAKBA 3x95\n"
+    )
+    assert main(["network", str(path)]) == 0
+    answer = " ".join(capsys.readouterr().out.split("\n\n")[0].split())
+    assert ("No cable is overloaded" in answer) == ("No known type fits 1 cable" in answer) == (not known)
 
 
 def test_a_list_and_its_stations_become_a_network_that_pandapower_solves(run, tmp_path):
