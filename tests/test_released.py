@@ -24,11 +24,11 @@ def test_every_flag_still_takes_what_it_took(released):
         assert not any(today[command][flag][2] for flag in today[command].keys() - flags.keys())
 
 
-def test_every_json_key_is_still_there(released):
+def test_every_json_key_is_still_there():
     today = surface.json_keys()
-    assert {call: set(keys) - set(today[call]) for call, keys in released["json_keys"].items()} == {
-        call: set() for call in released["json_keys"]
-    }
+    for path in RELEASES:
+        for call, keys in json.loads(path.read_text(encoding="utf-8"))["json_keys"].items():
+            assert not set(keys) - set(today[call]), (path.stem, call)
 
 
 def test_every_python_name_still_takes_its_arguments(released):

@@ -25,11 +25,17 @@ PUBLIC = {
     "weibull": ("fit", "WeibullFit"),
     "life": ("fit", "LifeFit"),
     "tandelta": ("remaining_life", "RemainingLife"),
+    "fleet": ("fit", "FleetFit", "FleetForecast"),
     "thermal": ("find_type", "Installation", "Circuit", "rating", "Rating", "Heating"),
     "estimate": ("Estimate",),
     "errors": ("InputError", "NoEstimateError"),
 }
 _COSTS = "--repair-cost 1000 --outage-cost 50000 --inspection-cost 20"
+_FLEET = (
+    "{work}/utility/cables.csv {work}/utility/faults.csv --tests {work}/utility/tandelta.measurements.csv"
+)
+_PRICES = "--budget 300000 --cost-per-km 150000 --fault-cost"
+_STATIONS = "--stations {work}/utility/stations.csv"
 CALLS = (
     "life {test} --at 6 --show questions checks published equivalents --withstand-kv 18 --equivalent-kv 40",
     "life {data}/class_b_motorettes.csv --at-temperature 130 --bounds fisher",
@@ -45,6 +51,13 @@ CALLS = (
     "network cigre_mv --year-laid 1990 --cost-per-km 150000",
     f"inspection plan {{work}}/inspection.cohorts.csv {{work}}/inspection.components.csv {_COSTS} --uncertainty",
     "inspection fit {work}/inspection.log.csv",
+    f"fleet fit {_FLEET} --factor joints",
+    f"fleet fit {_FLEET} --parts",
+    "fleet fit {work}/utility/cables.csv --rate 0.05 --shape 2",
+    f"fleet plan {_FLEET} {_STATIONS} {_PRICES} 90000 --test-cost 500 --test-budget 20000 --no-musts",
+    f"fleet plan {_FLEET} {_PRICES} 10 --no-musts",
+    f"outages {{work}}/utility/cables.csv {_STATIONS}",
+    f"network {{work}}/utility/cables.csv {_STATIONS}",
 )
 
 
@@ -81,13 +94,20 @@ def _paths(value, at=""):
     return {at}
 
 
+def write_examples(work):
+    """Writes the examples' tables as the files that `CALLS` name."""
+    tasks = {task.key: task for task in catalogue.TASKS}
+    for name, folder in (("tandelta", work), ("inspection", work), ("fleet", work / "utility")):
+        folder.mkdir(exist_ok=True)
+        for example in reversed(tasks[name].analysis.examples):
+            for key, table in example.load(Project()).tables.items():
+                export_input(table, catalogue.table_specs()[key], folder / f"{key}.csv")
+
+
 def json_keys():
     found = {}
     with tempfile.TemporaryDirectory() as work:
-        for task in (task for task in catalogue.TASKS if task.key in ("tandelta", "inspection")):
-            for example in reversed(task.analysis.examples):
-                for key, table in example.load(Project()).tables.items():
-                    export_input(table, catalogue.table_specs()[key], Path(work, f"{key}.csv"))
+        write_examples(Path(work))
         places = {"test": resources.path("examples", "pilc_10kv_step_stress.csv"), "data": DATA, "work": work}
         for call in CALLS:
             with contextlib.redirect_stdout(io.StringIO()) as out:
