@@ -8,6 +8,7 @@ from typing import Any
 from cablelife.engine.assets.designations import between_phases
 from cablelife.engine.tables.spec import Column, Flag, TableSpec
 from cablelife.engine.tables.table import Table
+from cablelife.engine.tables.words import aliases_of
 
 _MOST_MONEY = 1e15
 _MID_YEAR = "07-02"
@@ -17,9 +18,9 @@ EXAMPLE_CREDIT = (
 )
 
 
-def _extra(name: str, label: str, help: str, *aliases: str, **more: Any) -> Column:
+def _extra(name: str, label: str, help: str, **more: Any) -> Column:
     """A column that a blank table does without."""
-    return Column(name, label, help=help, aliases=aliases, common=False, **more)
+    return Column(name, label, help=help, aliases=aliases_of(f"register.{name}"), common=False, **more)
 
 
 CABLE = Column(
@@ -27,31 +28,7 @@ CABLE = Column(
     "Cable",
     "text",
     help="The name by which faults, tests and network lines refer to the cable.",
-    aliases=(
-        *(
-            "name",
-            "cable name",
-            "cable id",
-            "cable no",
-            "circuit",
-            "circuit id",
-            "circuit name",
-            "feeder",
-            "line",
-        ),
-        *(
-            "asset",
-            "asset id",
-            "section",
-            "section id",
-            "kabel",
-            "kabelstrecke",
-            "strecke",
-            "câble",
-            "tronçon",
-            "tramo",
-        ),
-    ),
+    aliases=aliases_of("register.cable"),
     required=True,
     names=True,
 )
@@ -60,7 +37,7 @@ INSULATION = Column(
     "Insulation",
     "text",
     help="XLPE, PE, TRXLPE, EPR, PILC (paper) or mixed.",
-    aliases=("insulation type", "dielectric", "material", "isolierung", "isolation", "aislamiento"),
+    aliases=aliases_of("register.insulation"),
     fillable=True,
 )
 SYSTEM = Column(
@@ -68,16 +45,7 @@ SYSTEM = Column(
     "System voltage",
     unit="kv",
     help="Between phases. U₀, from core to earth, is this divided by √3. A rating such as 12/20 kV is read as 20 kV.",
-    aliases=(
-        "nominal voltage",
-        "operating voltage",
-        "rated voltage",
-        "un",
-        "voltage level",
-        "voltage rating",
-        "u0/u",
-        "nennspannung",
-    ),
+    aliases=aliases_of("register.system_kv"),
     above=0,
     fillable=True,
     rewritten=between_phases,
@@ -87,22 +55,13 @@ LENGTH = Column(
     "Length",
     unit="m",
     help="The route length.",
-    aliases=("route length", "cable length", "länge", "longueur", "longitud", "lengte"),
+    aliases=aliases_of("register.length_m"),
     above=0,
 )
 LAID = _extra(
     "laid",
     "Date laid",
     "The day on which the cable went into service. It counts ahead of the year laid.",
-    *(
-        "installation date",
-        "install date",
-        "date installed",
-        "commissioning date",
-        "date of laying",
-        "in service since",
-    ),
-    *("verlegedatum", "inbetriebnahme", "date de pose"),
     kind="date",
     year_means=_MID_YEAR,
 )
@@ -110,10 +69,7 @@ YEAR_LAID = Column(
     "year_laid",
     "Year laid",
     help="The year in which the cable went into service. Its middle is taken.",
-    aliases=(
-        *("year", "laid", "installed", "year installed", "installation year", "install year", "commissioned"),
-        *("year of laying", "vintage", "baujahr", "verlegejahr", "année de pose", "año"),
-    ),
+    aliases=aliases_of("register.year_laid", "register.bare_year"),
     at_least=1880,
     at_most=2200,
     if_dates=LAID,
@@ -123,34 +79,21 @@ CABLE_TYPE = Column(
     "Cable type",
     "text",
     help="A designation such as NAKBA 3x150, or a name in the library of types. It gives the insulation too.",
-    aliases=("thermal type", "type", "designation", "std type", "kabeltyp", "typ"),
+    aliases=aliases_of("register.cable_type"),
     fillable=True,
 )
 REMOVED = _extra(
     "removed",
     "Date removed",
     "When the cable left service. Removed cables belong in the register: without them, ageing is understated.",
-    *(
-        "removal date",
-        "year removed",
-        "retired",
-        "decommissioned",
-        "out of service",
-        "replaced",
-        "stilllegung",
-    ),
     kind="date",
     year_means=_MID_YEAR,
 )
-JOINTS = _extra("joints", "Joints", "How many it has.", "number of joints", "splices", "muffen", at_least=0)
+JOINTS = _extra("joints", "Joints", "How many it has.", at_least=0)
 FROM = _extra(
     "from",
     "From",
     "The station at one end.",
-    "from station",
-    "from bus",
-    "from node",
-    "von",
     kind="text",
     names=True,
 )
@@ -158,10 +101,6 @@ TO = _extra(
     "to",
     "To",
     "The station at the other end.",
-    "to station",
-    "to bus",
-    "to node",
-    "nach",
     kind="text",
     names=True,
 )
@@ -169,7 +108,6 @@ PEAK = _extra(
     "peak_load_a",
     "Peak load",
     "The highest current of a year.",
-    *("peak current", "peak", "max current", "maximum current", "max load", "imax", "load", "höchstlast"),
     unit="a",
     at_least=0,
 )
@@ -177,17 +115,12 @@ CUSTOMERS = _extra(
     "customers",
     "Customers",
     "How many a fault interrupts.",
-    "number of customers",
-    "no of customers",
-    "no customers",
-    "kunden",
     at_least=0,
 )
 REPLACEMENT_COST = _extra(
     "replacement_cost",
     "Replacement cost",
     "Of this whole cable.",
-    "renewal cost",
     at_least=0,
     at_most=_MOST_MONEY,
 )
@@ -195,7 +128,6 @@ FAULT_COST = _extra(
     "fault_cost",
     "Fault cost",
     "Of one fault, with its outage.",
-    "cost per fault",
     at_least=0,
     at_most=_MOST_MONEY,
 )
@@ -204,7 +136,6 @@ OPEN = _extra(
     "open",
     "Normally open",
     "Yes for a cable that carries no load until it is switched in.",
-    "open point",
     kind="flag",
 )
 ENDS = ("none", "from", "to", "both")
@@ -213,14 +144,11 @@ PROTECTION = _extra(
     "protection",
     "Protection",
     "The end that has a breaker or a fuse.",
-    "breaker",
     kind="text",
     choices=ENDS,
     synonyms=_NO,
 )
-SWITCH = _extra(
-    "switch", "Switch", "The end that has a switch.", "disconnector", kind="text", choices=ENDS, synonyms=_NO
-)
+SWITCH = _extra("switch", "Switch", "The end that has a switch.", kind="text", choices=ENDS, synonyms=_NO)
 FAULT_RATE = _extra(
     "faults_per_year",
     "Faults a year",
@@ -254,7 +182,7 @@ def repeats(table: Table) -> Sequence[Flag]:
 _PARTICULARS = (
     *(
         INSULATION,
-        replace(SYSTEM, aliases=(*SYSTEM.aliases, "voltage", "rating", "spannung")),
+        replace(SYSTEM, aliases=aliases_of("register.system_kv", "register.bare_voltage")),
         LENGTH,
         YEAR_LAID,
     ),
@@ -271,7 +199,7 @@ CABLES = TableSpec(
     "cables",
     "Cable register",
     "One row for each cable, with any columns of your own. Every field task reads it.",
-    (replace(CABLE, aliases=(*CABLE.aliases, "id")), *_PARTICULARS),
+    (replace(CABLE, aliases=aliases_of("register.cable", "register.bare_id")), *_PARTICULARS),
     flags=repeats,
     clues=(
         (CABLE, _NAME_CLUE),
@@ -290,19 +218,7 @@ DATE = Column(
     "Date",
     "date",
     help="The day of the fault.",
-    aliases=(
-        *(
-            "fault date",
-            "date of fault",
-            "failure date",
-            "date of failure",
-            "outage date",
-            "incident date",
-            "outage start",
-            "occurred",
-        ),
-        *("date time", "timestamp", "start", "datum", "störungsdatum", "fecha"),
-    ),
+    aliases=aliases_of("register.date"),
     required=True,
     year_means=_MID_YEAR,
 )
@@ -311,7 +227,7 @@ COMPONENT = Column(
     "Component",
     "text",
     help="What failed: the cable itself, a joint or a termination.",
-    aliases=("part", "failed component", "failed part", "fault location", "bauteil", "composant"),
+    aliases=aliases_of("register.component"),
     names=True,
 )
 CAUSE = Column(
@@ -319,15 +235,11 @@ CAUSE = Column(
     "Cause",
     "text",
     help="In your own words, such as ageing or digging.",
-    aliases=("fault cause", "failure cause", "root cause", "reason", "ursache", "causa"),
+    aliases=aliases_of("register.cause"),
     names=True,
 )
-OUTAGE = _extra(
-    "outage_h", "Outage", "How long customers were off.", "outage duration", "duration", unit="h", at_least=0
-)
-COST = _extra(
-    "repair_cost", "Repair cost", "Of this fault.", "cost", "kosten", at_least=0, at_most=_MOST_MONEY
-)
+OUTAGE = _extra("outage_h", "Outage", "How long customers were off.", unit="h", at_least=0)
+COST = _extra("repair_cost", "Repair cost", "Of this fault.", at_least=0, at_most=_MOST_MONEY)
 STATUS = _extra(
     "status", "Status", "A row whose status is cancelled or duplicate is not counted.", kind="text"
 )
@@ -345,19 +257,19 @@ STATION = Column(
     "Station",
     "text",
     help="Its name, as in the register's columns From and To.",
-    aliases=("substation", "station name", "name", "bus", "node", "poste"),
+    aliases=aliases_of("register.station"),
     required=True,
     names=True,
 )
 SUPPLY = Column(
-    "supply", "Supply", "flag", help="Yes where the network is fed.", aliases=("infeed", "source", "slack")
+    "supply", "Supply", "flag", help="Yes where the network is fed.", aliases=aliases_of("register.supply")
 )
 STATION_CUSTOMERS = replace(CUSTOMERS, help="How many it serves.", common=True)
 MEAN_LOAD = Column(
-    "mean_mw", "Mean load", unit="mw", help="Over a year.", aliases=("average load",), at_least=0
+    "mean_mw", "Mean load", unit="mw", help="Over a year.", aliases=aliases_of("register.mean_mw"), at_least=0
 )
 PEAK_LOAD = Column(
-    "peak_mw", "Peak load", unit="mw", help="The highest of a year.", aliases=("load", "max load")
+    "peak_mw", "Peak load", unit="mw", help="The highest of a year.", aliases=aliases_of("register.peak_mw")
 )
 STATIONS = TableSpec(
     "stations",

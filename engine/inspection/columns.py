@@ -4,6 +4,7 @@ import re
 
 from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.spec import Column, TableSpec
+from cablelife.engine.tables.words import aliases_of
 
 USUAL_COMPONENTS = {
     "body": (120, 180),
@@ -22,13 +23,13 @@ def plain_name(name: str) -> str:
     return name_key(re.sub(r"[\W_]+", " ", name))
 
 
-def _interval(name: str, label: str, meaning: str, *aliases: str) -> Column:
+def _interval(name: str, label: str, meaning: str) -> Column:
     return Column(
         name,
         label,
         unit="days",
         help=meaning,
-        aliases=aliases,
+        aliases=aliases_of(f"inspection.{name}"),
         required=True,
         at_least=1,
         at_most=LONGEST_DAYS,
@@ -40,19 +41,19 @@ CIRCUIT = Column(
     "Circuit",
     "text",
     help="The name of the circuit.",
-    aliases=("circuit id", "circuit name", "feeder", "cable", "asset"),
+    aliases=aliases_of("inspection.circuit"),
     names=True,
     required=True,
 )
 DATE = Column(
-    "date", "Date", "date", help="The day of the event.", aliases=("day", "event date"), required=True
+    "date", "Date", "date", help="The day of the event.", aliases=aliases_of("inspection.date"), required=True
 )
 EVENT = Column(
     "event",
     "Event",
     "text",
     help="“inspection” or “failure”.",
-    aliases=("event type", "type", "activity"),
+    aliases=aliases_of("inspection.event"),
     choices=("inspection", "failure"),
     synonyms=(
         *((word, "inspection") for word in ("inspected", "patrol", "survey")),
@@ -65,14 +66,14 @@ PART = Column(
     "Component",
     "text",
     help="The component that failed or was inspected. Empty for an inspection of the whole circuit.",
-    aliases=("part",),
+    aliases=aliases_of("inspection.component"),
     names=True,
 )
 FOUND = Column(
     "defects_found",
     "Defects found",
     help="How many defects this inspection found and had repaired. Write 0 when it found none.",
-    aliases=("defects", "found", "finds", "findings"),
+    aliases=aliases_of("inspection.defects_found"),
     at_least=0,
     at_most=1e6,
 )
@@ -81,14 +82,7 @@ COMMISSIONED = Column(
     "Commissioned",
     "date",
     help="The day on which the circuit entered service. Once for each circuit is enough.",
-    aliases=(
-        "commissioning date",
-        "commissioned on",
-        "in service since",
-        "installed",
-        "installation date",
-        "year laid",
-    ),
+    aliases=aliases_of("inspection.commissioned"),
     year_means="01-01",
 )
 LOG = TableSpec(
@@ -103,14 +97,14 @@ COHORT = Column(
     "Cohort",
     "text",
     help="A name for a group of similar circuits.",
-    aliases=("age group", "service age", "age", "group"),
+    aliases=aliases_of("inspection.cohort"),
     required=True,
 )
 CIRCUITS = Column(
     "circuits",
     "Circuits",
     help="How many circuits the cohort has.",
-    aliases=("number of circuits", "circuit count"),
+    aliases=aliases_of("inspection.circuits"),
     required=True,
     above=0,
     at_most=1e7,
@@ -120,7 +114,7 @@ DEFECT_RATE = Column(
     "Defect rate",
     unit="per_day",
     help="New defects in all the cohort's circuits together.",
-    aliases=("alpha", "α"),
+    aliases=aliases_of("inspection.defect_rate_per_day"),
     required=True,
     at_least=0,
     at_most=1e6,
@@ -130,7 +124,7 @@ DELAY_RATE = Column(
     "Delay rate",
     unit="per_day",
     help="One over the mean time from a defect to its failure.",
-    aliases=("lambda", "λ"),
+    aliases=aliases_of("inspection.delay_rate_per_day"),
     required=True,
     at_least=1e-9,
     at_most=1e6,
@@ -151,26 +145,27 @@ COHORTS = TableSpec(
 )
 
 COMPONENT = Column(
-    "component", "Component", "text", help="Any name that you use.", aliases=("part",), required=True
+    "component",
+    "Component",
+    "text",
+    help="Any name that you use.",
+    aliases=aliases_of("inspection.component"),
+    required=True,
 )
 REPLACEMENT = Column(
     "replacement_cost",
     "Replacement cost",
     help="The material for one failure of this component.",
-    aliases=("replacement", "material cost"),
+    aliases=aliases_of("inspection.replacement_cost"),
     required=True,
     at_least=0,
     at_most=MOST_MONEY,
 )
-CURRENT = _interval(
-    "current_interval_days", "Current interval", "How often it is inspected today.", "present interval"
-)
+CURRENT = _interval("current_interval_days", "Current interval", "How often it is inspected today.")
 LIMIT = _interval(
     "max_interval_days",
     "Longest interval",
     "The longest interval that your rules allow.",
-    "maximum interval",
-    "limit",
 )
 OWN_COST = Column(
     "inspection_cost",
@@ -185,7 +180,7 @@ OWN_HOURS = Column(
     "Inspection time",
     unit="h",
     help="A crew's time for this component on one circuit, where it differs from the general time.",
-    aliases=("inspection hours", "crew hours"),
+    aliases=aliases_of("inspection.inspection_time_h"),
     above=0,
     at_most=1e6,
     common=False,
@@ -199,7 +194,7 @@ COMPONENTS = TableSpec(
 
 ANY_COHORT = Column("cohort", "Cohort", "text", help="Empty for every cohort.")
 ANY_COMPONENT = Column("component", "Component", "text", help="Empty for every component.")
-INTERVAL = _interval("interval_days", "Interval", "The time between inspections.", "every")
+INTERVAL = _interval("interval_days", "Interval", "The time between inspections.")
 TYPED = TableSpec(
     "inspection.schedule",
     "Your schedule",

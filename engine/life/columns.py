@@ -4,6 +4,7 @@ from collections.abc import Collection
 from typing import Any
 
 from cablelife.engine.tables.spec import AFTER, COUNT, FAILED, GROUP, MODE, SPECIMEN, Column, Lack, TableSpec
+from cablelife.engine.tables.words import aliases_of
 
 
 def _field(name: str, label: str, voltage: str, **rules: Any) -> Column:
@@ -24,7 +25,7 @@ START = Column(
     "Start voltage",
     unit="kv",
     help="The voltage of the first step, or at the start of a ramp.",
-    aliases=("start", "initial voltage", "starting voltage", "first step", "u start"),
+    aliases=aliases_of("life.start_kv"),
     at_least=0,
     fillable=True,
     as_field=START_FIELD,
@@ -33,7 +34,7 @@ STEP_RATIO = Column(
     "step_ratio",
     "Step ratio",
     help="Each step's voltage over the one before, such as 1.03.",
-    aliases=("ratio", "q", "step factor", "voltage ratio"),
+    aliases=aliases_of("life.step_ratio"),
     at_least=1,
     fillable=True,
 )
@@ -42,7 +43,7 @@ STEP_RISE = Column(
     "Step rise",
     unit="pct",
     help="Geometric steps given in per cent: 3 is a ratio of 1.03.",
-    aliases=("step size", "voltage step", "increment", "increase", "rise"),
+    aliases=aliases_of("life.step_pct"),
     at_least=0,
     common=False,
 )
@@ -51,7 +52,7 @@ STEP = Column(
     "Step height",
     unit="kv",
     help="The voltage added at each step.",
-    aliases=("step size", "voltage step", "increment", "voltage increment"),
+    aliases=aliases_of("life.step_kv"),
     at_least=0,
     fillable=True,
     common=False,
@@ -62,15 +63,7 @@ DWELL = Column(
     "Dwell time",
     unit="min",
     help="How long each step is held.",
-    aliases=(
-        "dwell",
-        "step duration",
-        "step time",
-        "hold time",
-        "time per step",
-        "time per level",
-        "step length",
-    ),
+    aliases=aliases_of("life.dwell_min"),
     above=0,
     fillable=True,
 )
@@ -79,10 +72,7 @@ BREAKDOWN = Column(
     "Breakdown voltage",
     unit="kv",
     help="The voltage at breakdown, or when a survivor's test ended.",
-    aliases=(
-        *("breakdown", "bdv", "ubd", "vbd", "ub", "vb", "failure voltage", "final voltage", "bd voltage"),
-        *("voltage at breakdown", "voltage at failure", "voltage", "u", "v"),
-    ),
+    aliases=aliases_of("life.breakdown_kv"),
     above=0,
     censorable=True,
     as_field=BREAKDOWN_FIELD,
@@ -92,10 +82,7 @@ TIME = Column(
     "Time",
     unit="h",
     help="From the start of the test to the breakdown, or to the end of a survivor's test.",
-    aliases=(
-        *("t", "time to breakdown", "breakdown time", "time to failure", "total time", "test time", "ttf"),
-        *("failure time", "tbd", "life", "lifetime", "duration", "test duration", "elapsed time"),
-    ),
+    aliases=aliases_of("life.time_h"),
     above=0,
     censorable=True,
 )
@@ -104,7 +91,7 @@ VOLTAGE = Column(
     "Voltage",
     unit="kv",
     help="The voltage of a test at constant voltage.",
-    aliases=("u", "v", "test voltage", "applied voltage", "constant voltage", "stress"),
+    aliases=aliases_of("life.voltage_kv"),
     above=0,
     fillable=True,
     common=False,
@@ -115,7 +102,7 @@ RAMP = Column(
     "Ramp rate",
     unit="kv_per_min",
     help="The rate of a linear rise, from the start voltage or from zero.",
-    aliases=("ramp", "rate of rise"),
+    aliases=aliases_of("life.ramp_kv_per_min"),
     above=0,
     fillable=True,
     common=False,
@@ -126,7 +113,7 @@ TEMPERATURE = Column(
     "Temperature",
     unit="c",
     help="The temperature of the insulation during the test.",
-    aliases=("temp", "test temperature", "theta", "t"),
+    aliases=aliases_of("life.temperature_c"),
     above=-273.15,
     fillable=True,
     common=False,
@@ -136,7 +123,7 @@ THICKNESS = Column(
     "Thickness",
     unit="mm",
     help="The insulation's thickness. With it, the stress is the mean field in kV/mm.",
-    aliases=("insulation thickness", "wall thickness"),
+    aliases=aliases_of("life.thickness_mm"),
     above=0,
     fillable=True,
     common=False,
@@ -146,7 +133,7 @@ SCHEDULE_NAME = Column(
     "Schedule",
     "text",
     help="Which schedule applies, where there are several.",
-    aliases=("profile", "programme", "program"),
+    aliases=aliases_of("life.schedule"),
     names=True,
     common=False,
 )

@@ -22,18 +22,24 @@ from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Input, Settings
 from cablelife.engine.tables.spec import Column, TableSpec
 from cablelife.engine.tables.table import Table
+from cablelife.engine.tables.words import aliases_of
 
 MOST_SPECIMENS = 500
 Kind = Literal["steps", "constant", "ramp"]
 Several = Annotated[tuple[Positive, ...], Field(max_length=10)]
 PLAN = Column(
-    "plan", "Plan", "text", help="Rows with the same name make one plan.", aliases=("name",), required=True
+    "plan",
+    "Plan",
+    "text",
+    help="Rows with the same name make one plan.",
+    aliases=aliases_of("test_plan.plan"),
+    required=True,
 )
 COUNT = Column(
     "specimens",
     "Specimens",
     help="How many specimens get this dwell time, voltage or rate.",
-    aliases=("count", "n", "number"),
+    aliases=aliases_of("test_plan.specimens"),
     required=True,
     at_least=1,
     at_most=MOST_SPECIMENS,

@@ -8,13 +8,14 @@ from cablelife.engine.life.columns import FIELD, SCHEDULE_NAME, TEMPERATURE
 from cablelife.engine.life.history import Schedule
 from cablelife.engine.tables.spec import Column, TableSpec
 from cablelife.engine.tables.table import Table
+from cablelife.engine.tables.words import aliases_of
 
 FROM = Column(
     "start_h",
     "Start",
     unit="h",
     help="When the step begins.",
-    aliases=("from", "start time"),
+    aliases=aliases_of("schedule.start_h"),
     at_least=0,
     required=True,
 )
@@ -23,7 +24,7 @@ UNTIL = Column(
     "End",
     unit="h",
     help="When the step ends.",
-    aliases=("to", "until", "end time"),
+    aliases=aliases_of("schedule.end_h"),
     above=0,
     required=True,
 )
@@ -36,7 +37,7 @@ LEVEL = Column(
     "Voltage",
     unit="kv",
     help="The step's voltage; zero for a pause.",
-    aliases=("u", "v", "stress", "test voltage"),
+    aliases=aliases_of("schedule.voltage_kv"),
     at_least=0,
     as_field=LEVEL_FIELD,
 )
@@ -45,7 +46,7 @@ END_LEVEL = Column(
     "End voltage",
     unit="kv",
     help="For a linear ramp, the voltage at its end.",
-    aliases=("ramp to",),
+    aliases=aliases_of("schedule.end_voltage_kv"),
     at_least=0,
     common=False,
     as_field=END_FIELD,

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.tables.spec import Column, Lack, TableSpec
+from cablelife.engine.tables.words import aliases_of
 from cablelife.engine.thermal.cable import RANGES
 from cablelife.engine.thermal.library import CABLE_TYPES
 
@@ -14,7 +15,7 @@ STEP = Column(
     "Step",
     "text",
     help="In the place of the time: the step's number, or the time of day.",
-    aliases=("time step", "timestep"),
+    aliases=aliases_of("network.step"),
     common=False,
 )
 TIME = Column(
@@ -22,7 +23,7 @@ TIME = Column(
     "Time",
     "timestamp",
     help="Date and time, at a regular step, with or without a UTC offset.",
-    aliases=("timestamp", "date", "date time", "time stamp", "zeit", "zeitstempel", "datum"),
+    aliases=aliases_of("network.time"),
     if_undated=STEP,
 )
 
@@ -53,11 +54,19 @@ PROFILES = TableSpec(
     "load.7 holds factors for one element, and load.7.p_mw or load.7.q_mvar its power.",
     (
         TIME,
-        Column("load", "Load", help="A factor on P and Q of every load.", aliases=("loads", "load factor")),
+        Column("load", "Load", help="A factor on P and Q of every load.", aliases=aliases_of("network.load")),
         Column(
-            "sgen", "Generation", help="A factor on P and Q of every static generator.", aliases=("sgens",)
+            "sgen",
+            "Generation",
+            help="A factor on P and Q of every static generator.",
+            aliases=aliases_of("network.sgen"),
         ),
-        Column("pv", "PV", help="A factor for PV plants, in place of “Generation”.", aliases=("solar",)),
+        Column(
+            "pv",
+            "PV",
+            help="A factor for PV plants, in place of “Generation”.",
+            aliases=aliases_of("network.pv"),
+        ),
         Column("wind", "Wind", help="A factor for wind plants, in place of “Generation”."),
         Column("storage", "Storage", help="A factor on P and Q of every storage unit.", common=False),
         Column("gen", "Gen", help="A factor on P of every voltage-controlled generator.", common=False),
@@ -67,7 +76,9 @@ PROFILES = TableSpec(
     any_columns=True,
 )
 
-SCENARIO = Column("scenario", "Scenario", "text", help="Its name.", aliases=("name", "case"), required=True)
+SCENARIO = Column(
+    "scenario", "Scenario", "text", help="Its name.", aliases=aliases_of("network.scenario"), required=True
+)
 KINDS = ("load", "pv", "wind")
 _KIND_LABELS = ("Load", "PV", "Wind")
 FACTORS = tuple(
@@ -75,7 +86,7 @@ FACTORS = tuple(
         f"{kind}_factor",
         f"{label} factor",
         help="Multiplies the power in the first year. 1 when empty.",
-        aliases=(kind,),
+        aliases=aliases_of(f"network.{kind}_factor"),
         at_least=0,
         at_most=1000,
     )
@@ -87,16 +98,20 @@ GROWTHS = tuple(
         f"{label} growth",
         unit="pct",
         help="Each year, on the year before. None when empty.",
-        aliases=(f"{kind} growth per year", f"yearly {kind} growth"),
+        aliases=aliases_of(f"network.{kind}_growth"),
         at_least=-50,
         at_most=100,
     )
     for kind, label in zip(KINDS, _KIND_LABELS, strict=True)
 )
 _LIST = "Indices or names, separated by semicolons."
-OPEN = Column("open_switches", "Open switches", "text", help=_LIST, aliases=("open",))
-CLOSE = Column("close_switches", "Close switches", "text", help=_LIST, aliases=("close", "closed switches"))
-LINES_OUT = Column("lines_out", "Lines out", "text", help=_LIST, aliases=("lines out of service",))
+OPEN = Column(
+    "open_switches", "Open switches", "text", help=_LIST, aliases=aliases_of("network.open_switches")
+)
+CLOSE = Column(
+    "close_switches", "Close switches", "text", help=_LIST, aliases=aliases_of("network.close_switches")
+)
+LINES_OUT = Column("lines_out", "Lines out", "text", help=_LIST, aliases=aliases_of("network.lines_out"))
 SCENARIOS = TableSpec(
     "network.scenarios",
     "Scenarios",
@@ -106,13 +121,15 @@ SCENARIOS = TableSpec(
 )
 
 FOR_SCENARIO = Column("scenario", "Scenario", "text", help="The scenario that has it. All when empty.")
-BUS = Column("bus", "Bus", "text", help="Its index or name.", aliases=("node",), required=True)
+BUS = Column(
+    "bus", "Bus", "text", help="Its index or name.", aliases=aliases_of("network.bus"), required=True
+)
 KIND = Column(
     "kind",
     "Kind",
     "text",
     help="It follows the profile of its kind.",
-    aliases=("type",),
+    aliases=aliases_of("network.kind"),
     choices=KINDS,
     required=True,
 )
@@ -121,7 +138,7 @@ POWER = Column(
     "Power",
     unit="mw",
     help="At a profile value of 1. A scenario's factors and growth do not apply to it.",
-    aliases=("p", "peak power", "size"),
+    aliases=aliases_of("network.power_mw"),
     at_least=0,
     required=True,
 )
@@ -129,7 +146,7 @@ POWER_FACTOR = Column(
     "power_factor",
     "Power factor",
     help="It draws reactive power at this cos φ. 1 when empty.",
-    aliases=("cos phi", "cos φ", "pf"),
+    aliases=aliases_of("network.power_factor"),
     at_least=0.1,
     at_most=1,
 )
@@ -141,43 +158,58 @@ ADDITIONS = TableSpec(
 )
 
 
-def _laid(name: str, label: str, unit: str | None, *aliases: str, common: bool = True) -> Column:
+def _laid(name: str, label: str, unit: str | None, *, common: bool = True) -> Column:
     meaning, least, most, symbol = RANGES[name]
     text = meaning + (f", in {symbol}" if symbol and not unit else "") + ". The form's value when empty."
-    return Column(name, label, "number", unit, text, aliases, at_least=least, at_most=most, common=common)
+    return Column(
+        name,
+        label,
+        "number",
+        unit,
+        text,
+        aliases_of(f"network.{name}"),
+        at_least=least,
+        at_most=most,
+        common=common,
+    )
 
 
 LINE_NAME = Column(
-    "name", "Name", "text", help="The line's name in the network.", aliases=("line", "line name", "cable")
+    "name", "Name", "text", help="The line's name in the network.", aliases=aliases_of("network.name")
 )
-LINE_INDEX = Column("index", "Index", help="Its index, in place of the name.", aliases=("line index",))
+LINE_INDEX = Column(
+    "index", "Index", help="Its index, in place of the name.", aliases=aliases_of("network.index")
+)
 OVERHEAD = "overhead"
 CABLE_TYPE = replace(
     assets.CABLE_TYPE,
     help=f"A name in the library of cable types, or “{OVERHEAD}” to leave the line out.",
-    aliases=("type", *assets.CABLE_TYPE.aliases),
+    aliases=aliases_of("network.cable_type", "register.cable_type"),
     fillable=False,
 )
 INSULATION = replace(
     assets.INSULATION, help="Paper or XLPE, to guide the guess of a type.", fillable=False, common=False
 )
 INSTALLATION = (
-    _laid("depth_m", "Depth", "m", "burial depth", "laying depth"),
+    _laid("depth_m", "Depth", "m"),
     _laid(
         "soil_resistivity_km_w",
         "Soil resistivity",
         None,
-        "soil",
-        "soil resistivity kmw",
-        "thermal resistivity",
     ),
-    _laid("ground_c", "Ground temperature", "c", "ambient", "soil temperature"),
-    _laid("ground_swing_k", "Seasonal swing", "k", "swing", "ground swing", "seasonal swing k"),
-    _laid("neighbours", "Neighbouring circuits", None, "neighbors"),
+    _laid("ground_c", "Ground temperature", "c"),
+    _laid("ground_swing_k", "Seasonal swing", "k"),
+    _laid("neighbours", "Neighbouring circuits", None),
     _laid("spacing_m", "Spacing", "m", common=False),
     _laid("limit_c", "Temperature limit", "c", common=False),
 )
-COST = Column("cost_per_km", "Cost per km", help="Of replacing one system.", aliases=("cost/km",), at_least=0)
+COST = Column(
+    "cost_per_km",
+    "Cost per km",
+    help="Of replacing one system.",
+    aliases=aliases_of("network.cost_per_km"),
+    at_least=0,
+)
 
 
 def _lacks_a_line(found: Collection[str]) -> list[Lack]:

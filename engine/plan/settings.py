@@ -7,6 +7,7 @@ from pydantic import Field
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.project.settings import Input, Settings
 from cablelife.engine.tables.spec import Column, TableSpec
+from cablelife.engine.tables.words import aliases_of
 
 Amount = Annotated[float, Field(ge=0, le=1e15)]
 
@@ -14,12 +15,16 @@ YEAR = Column(
     "replace_in",
     "Replace in",
     help="The year to which the cable is pinned.",
-    aliases=("year",),
+    aliases=aliases_of("plan.replace_in"),
     at_least=1900,
     at_most=2300,
 )
 EXCLUDED = Column(
-    "excluded", "Excluded", "flag", help="Yes to keep the cable out of the plan.", aliases=("exclude",)
+    "excluded",
+    "Excluded",
+    "flag",
+    help="Yes to keep the cable out of the plan.",
+    aliases=aliases_of("plan.excluded"),
 )
 CHOICES = TableSpec(
     "plan.choices",

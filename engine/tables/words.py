@@ -46,6 +46,11 @@ def listed(place: str, meaning: str) -> tuple[str, ...]:
     return _table().get((place, meaning), ())
 
 
+def aliases_of(*columns: str) -> tuple[str, ...]:
+    """Return people's own headers for columns that the table of words names, such as "register.length_m"."""
+    return tuple(word for column in columns for word in listed("alias", column))
+
+
 @cache
 def keys(place: str, *meanings: str) -> frozenset[str]:
     """The words as `key_of` gives them. A sign such as ✓ stands for itself."""

@@ -16,6 +16,7 @@ from cablelife.engine.project.model import Project
 from cablelife.engine.report.wording import listing
 from cablelife.engine.tables.spec import Column, Flag, TableSpec
 from cablelife.engine.tables.table import Table
+from cablelife.engine.tables.words import aliases_of
 from cablelife.engine.thermal.cable import METALS, CableType
 
 Library = Mapping[str, CableType]
@@ -43,7 +44,9 @@ def _area(name: str, label: str, text: str, least: float = 0) -> Column:
     return Column(f"{name}_mm2", label, unit="mm2", help=text, at_least=least, at_most=3000)
 
 
-NAME = Column("name", "Name", "text", help="What you call it.", aliases=("type", "cable type"), required=True)
+NAME = Column(
+    "name", "Name", "text", help="What you call it.", aliases=aliases_of("cable_types.name"), required=True
+)
 BASED_ON = Column(
     "based_on", "Based on", "text", help="A built-in or earlier type that fills the empty cells."
 )
@@ -58,7 +61,7 @@ _FIGURES = (
         "Resistance",
         unit="ohm_per_km",
         help="Of one conductor, to direct current at 20 °C.",
-        aliases=("r20",),
+        aliases=aliases_of("cable_types.resistance_ohm_per_km"),
         at_least=0.004,
         at_most=40,
     ),

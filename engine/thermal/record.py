@@ -12,13 +12,14 @@ from cablelife.engine.report.wording import count, duration
 from cablelife.engine.tables.clock import read_stamps, without_clock_changes
 from cablelife.engine.tables.spec import Column, Lack, TableSpec
 from cablelife.engine.tables.table import Table
+from cablelife.engine.tables.words import aliases_of
 
 ELAPSED = Column(
     "time_h",
     "Elapsed time",
     unit="h",
     help="When the row's interval ends. Give this or the date and time.",
-    aliases=("t", "time h", "elapsed", "zeit"),
+    aliases=aliases_of("currents.time_h"),
     at_least=-1e7,
     at_most=1e7,
 )
@@ -27,14 +28,14 @@ STAMP = Column(
     "Date and time",
     "timestamp",
     help="When the row's interval ends, with or without a UTC offset.",
-    aliases=("timestamp", "time stamp", "date", "date time", "zeit", "zeitstempel", "datum"),
+    aliases=aliases_of("currents.time"),
 )
 CURRENT = Column(
     "current_a",
     "Current",
     unit="a",
     help="In one conductor, throughout the interval that ends at this row. Empty if it is unknown.",
-    aliases=("i", "current a", "load current", "strom"),
+    aliases=aliases_of("currents.current_a"),
 )
 _GAP_STEPS = 4
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.tables.spec import Column, Lack, TableSpec
+from cablelife.engine.tables.words import aliases_of
 
 
 def _frequency_in(titles: Sequence[str]) -> str | None:
@@ -24,7 +25,7 @@ DATE = Column(
     "Date",
     "date",
     help="The day of the measurement.",
-    aliases=("test date", "tested on", "measurement date", "measured", "datum"),
+    aliases=aliases_of("tandelta.date"),
     merged=True,
     required=True,
     fillable=True,
@@ -34,7 +35,7 @@ PHASE = Column(
     "Phase",
     "text",
     help="Such as L1, L2 and L3.",
-    aliases=("core", "conductor", "ph"),
+    aliases=aliases_of("tandelta.phase"),
     names=True,
     merged=True,
     fillable=True,
@@ -44,7 +45,7 @@ FREQUENCY = Column(
     "Frequency",
     unit="hz",
     help="Of the test voltage. Only tests at 0.1 Hz are graded.",
-    aliases=("f", "freq", "test frequency", "frequenz"),
+    aliases=aliases_of("tandelta.frequency_hz"),
     merged=True,
     above=0,
     fillable=True,
@@ -54,7 +55,7 @@ STEP = Column(
     "voltage_u0",
     "Voltage / U₀",
     help="The test voltage as a multiple of U₀: 0.5, 1 and 1.5.",
-    aliases=("u/u0", "x u0", "voltage x u0", "voltage step", "step", "voltage pu", "test voltage u0"),
+    aliases=aliases_of("tandelta.voltage_u0"),
     above=0,
     at_most=5,
     suffix=r"[x×*·]? ?U[0o₀]",
@@ -65,7 +66,7 @@ STEP_KV = Column(
     "Test voltage",
     unit="kv",
     help="Core to earth, r.m.s. It stands in for the multiple of U₀ if the register has the system voltage.",
-    aliases=("voltage", "u", "test voltage"),
+    aliases=aliases_of("tandelta.voltage_kv"),
     above=0,
     common=False,
 )
@@ -74,18 +75,7 @@ TAN_DELTA = Column(
     "Tan δ",
     unit="e3",
     help="The mean at this step. Or give the single readings, each in a row of its own.",
-    aliases=(
-        "tan delta",
-        "tan d",
-        "tand",
-        "td",
-        "mean td",
-        "td mean",
-        "mean",
-        "dissipation factor",
-        "tg δ",
-        "mtd",
-    ),
+    aliases=aliases_of("tandelta.tan_delta_e3"),
     at_least=-1e6,
     at_most=1e6,
 )
@@ -94,17 +84,7 @@ DEVIATION = Column(
     "Deviation",
     unit="e3",
     help="The standard deviation of the readings at this step.",
-    aliases=(
-        "std dev",
-        "standard deviation",
-        "stdev",
-        "std",
-        "sd",
-        "sdev",
-        "stability",
-        "td stability",
-        "sdtd",
-    ),
+    aliases=aliases_of("tandelta.std_dev_e3"),
     at_least=0,
     at_most=1e6,
 )
@@ -113,7 +93,7 @@ TEMPERATURE = Column(
     "Temperature",
     unit="c",
     help="Of the cable during the measurement.",
-    aliases=("temp", "cable temperature", "temperatur"),
+    aliases=aliases_of("tandelta.temperature_c"),
     at_least=-80,
     at_most=400,
 )
@@ -123,11 +103,9 @@ REPAIRED = Column(
     "flag",
     help="Yes if the cable was repaired on this date or since the test before. Its trend starts again here. "
     "A row with no reading records the repair alone.",
-    aliases=("repair", "after repair"),
+    aliases=aliases_of("tandelta.repaired"),
 )
-NOTES = Column(
-    "notes", "Notes", "text", help="Printed on the record.", aliases=("note", "comment", "remarks")
-)
+NOTES = Column("notes", "Notes", "text", help="Printed on the record.", aliases=aliases_of("tandelta.notes"))
 
 
 def _across(column: Column, phase: str, names: tuple[str, ...], bare: bool) -> Column:
@@ -171,11 +149,9 @@ _PARTICULARS = (
     assets.SYSTEM,
     assets.LENGTH,
     # In a log of tests, "Year" and "Type" are as likely to be the test's.
-    replace(
-        assets.YEAR_LAID, aliases=tuple(one for one in assets.YEAR_LAID.aliases if one not in ("year", "año"))
-    ),
+    replace(assets.YEAR_LAID, aliases=aliases_of("register.year_laid")),
     assets.LAID,
-    replace(assets.CABLE_TYPE, aliases=("designation", "kabeltyp")),
+    replace(assets.CABLE_TYPE, aliases=aliases_of("tandelta.cable_type")),
 )
 MEASUREMENTS = TableSpec(
     "tandelta.measurements",
@@ -252,7 +228,7 @@ RETEST = Column(
     "Next test after",
     unit="years",
     help="From the day of the test. 0 means that the cable needs work now.",
-    aliases=("retest", "interval"),
+    aliases=aliases_of("tandelta.retest_years"),
     at_least=0,
     at_most=100,
     required=True,

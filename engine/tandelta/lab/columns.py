@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.tables.spec import FAILED, Column, Lack, TableSpec
+from cablelife.engine.tables.words import aliases_of
 from cablelife.engine.tandelta.field.columns import FREQUENCY, TAN_DELTA, TEMPERATURE
 
 SPECIMEN = Column(
@@ -11,7 +12,7 @@ SPECIMEN = Column(
     "Specimen",
     "text",
     help="The name of the specimen.",
-    aliases=("sample", "id", "name", "unit", "cable"),
+    aliases=aliases_of("ageing_series.specimen"),
     names=True,
     merged=True,
     required=True,
@@ -22,7 +23,7 @@ TIME = Column(
     "Time",
     unit="h",
     help="By the clock, since this specimen's test began.",
-    aliases=("t", "ageing time", "aging time", "test time", "elapsed"),
+    aliases=aliases_of("ageing_series.time_h"),
     required=True,
     at_least=0,
     at_most=1e9,
@@ -36,7 +37,7 @@ AGEING_VOLTAGE = Column(
     "Ageing voltage",
     unit="kv",
     help="Since the row before. 0 is an interruption, unless the specimen is aged by heat alone throughout.",
-    aliases=("voltage", "u", "aging voltage"),
+    aliases=aliases_of("ageing_series.voltage_kv"),
     at_least=0,
     at_most=1e4,
 )
@@ -44,14 +45,14 @@ AGEING_TEMPERATURE = replace(
     TEMPERATURE,
     label="Ageing temperature",
     help="Since the row before.",
-    aliases=("temperature", "temp", "aging temperature"),
+    aliases=aliases_of("ageing_series.temperature"),
 )
 PAUSED = Column(
     "paused_h",
     "Paused",
     unit="h",
     help="How much of the time since the row before was an interruption.",
-    aliases=("pause", "interruption", "downtime"),
+    aliases=aliases_of("ageing_series.paused_h"),
     at_least=0,
 )
 SERVICE = Column(
@@ -59,7 +60,7 @@ SERVICE = Column(
     "Service age",
     unit="years",
     help="The specimen's time in service before the test. Different ages give the ageing factor.",
-    aliases=("service", "age", "years in service", "field age"),
+    aliases=aliases_of("ageing_series.service_years"),
     at_least=0,
     at_most=200,
 )
@@ -67,7 +68,7 @@ READ_AT = Column(
     "reading_u0",
     "Read at / U₀",
     help="The voltage at which tan δ was read, as a multiple of U₀.",
-    aliases=("voltage u0", "measuring voltage u0"),
+    aliases=aliases_of("ageing_series.reading_u0"),
     above=0,
     at_most=10,
     common=False,
@@ -77,13 +78,13 @@ READ_TEMPERATURE = replace(
     name="reading_temperature_c",
     label="Reading temperature",
     help="The temperature at which tan δ was read. Empty is the ageing temperature.",
-    aliases=("measuring temperature",),
+    aliases=aliases_of("ageing_series.measuring_temperature"),
     common=False,
 )
 READ_FREQUENCY = replace(
     FREQUENCY,
     help="At which tan δ was read.",
-    aliases=("freq", "test frequency"),
+    aliases=aliases_of("ageing_series.frequency"),
     fillable=False,
     common=False,
 )
@@ -115,7 +116,7 @@ ONSET = Column(
     "Start of region III",
     unit="h",
     help="In summarised ageing time. Empty leaves it to the fit.",
-    aliases=("onset",),
+    aliases=aliases_of("ageing_series.onset_h"),
 )
 ONSETS = TableSpec(
     "tandelta.onsets",
