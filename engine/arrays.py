@@ -1,17 +1,6 @@
 """Sums and picks within groups of an array, so that a whole fleet is worked out at once."""
 
-from collections.abc import Sequence
-
 import numpy as np
-
-from cablelife.engine.tables.table import Cell, cell_text
-
-
-def coded(cells: Sequence[Cell]) -> tuple[list[str], np.ndarray]:
-    """The distinct texts in order of first appearance, and the place of each cell among them."""
-    texts: dict[str, int] = {}
-    places = {cell: texts.setdefault(cell_text(cell), len(texts)) for cell in dict.fromkeys(cells)}
-    return list(texts), np.fromiter(map(places.__getitem__, cells), int, len(cells))
 
 
 def grouped(*keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from cablelife.engine import catalogue
 from cablelife.engine.cli import life
 from cablelife.engine.errors import InputError
 from cablelife.engine.progress import without_collector
 from cablelife.engine.project.file import SUFFIX, open_project
 from cablelife.engine.project.model import Project
-from cablelife.engine.project.report import Report, ReportSettings, build_report, printed_tab
+from cablelife.engine.report.assembly import Report, ReportSettings, build_report, printed_tab
+from cablelife.engine.tasks import catalogue
 from cablelife.gui.letterhead import Letterhead, read_logo
 
 _COVER = ("title", "number", "client", "test_object", "lab", "operator", "approver", "notes", "paper")

@@ -9,9 +9,9 @@ from pathlib import Path
 from PySide6.QtCore import QEventLoop, QSettings, QTimer
 
 from cablelife import resources
-from cablelife.engine import catalogue
 from cablelife.engine.project.file import open_project, save_project
-from cablelife.engine.project.report import ReportSettings
+from cablelife.engine.report.assembly import ReportSettings
+from cablelife.engine.tasks import catalogue
 from cablelife.gui.panels.analysis import SectionPage
 from cablelife.gui.panels.report import ReportPanel
 from cablelife.gui.window import Window

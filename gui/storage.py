@@ -7,10 +7,10 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QSettings, QTimer, Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from cablelife.engine import catalogue
 from cablelife.engine.errors import InputError
 from cablelife.engine.files import clear_drafts, fingerprint, write_atomically
 from cablelife.engine.project.model import Project
+from cablelife.engine.tasks import catalogue
 from cablelife.gui import warm_up
 from cablelife.gui.autosave import Autosave, Origin
 from cablelife.gui.document import Document

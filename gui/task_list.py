@@ -4,7 +4,7 @@ from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem
 
-from cablelife.engine.catalogue import TASKS
+from cablelife.engine.tasks.catalogue import TASKS
 from cablelife.gui.icons import icon
 from cablelife.gui.widgets.text import tooltip
 

@@ -7,7 +7,7 @@ from importlib import import_module
 
 from PySide6.QtWidgets import QWidget
 
-from cablelife.engine import catalogue
+from cablelife.engine.tasks import catalogue
 from cablelife.gui.jobs import collect_garbage_here
 from cablelife.gui.widgets.waiting import wait_for
 

@@ -17,8 +17,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from cablelife.engine import catalogue
 from cablelife.engine.errors import InputError
+from cablelife.engine.tasks import catalogue
 from cablelife.gui import warm_up
 from cablelife.gui.document import Document
 from cablelife.gui.icons import icon
@@ -158,7 +158,7 @@ class Window(QMainWindow):
         self.choose_file()
 
     def show_cable(self, name: str) -> None:
-        from cablelife.engine.cables.settings import PageSettings
+        from cablelife.engine.tasks.cables.settings import PageSettings
 
         project = self.document.project.with_settings(PageSettings(cable=name))
         self.document.apply("Select", project, typing=True)

@@ -6,7 +6,7 @@ import numpy as np
 
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Cell, Table, cell_problem, cell_text
-from cablelife.engine.tables.units import convert
+from cablelife.engine.units import convert
 
 Faults = dict[int, str]
 """What is wrong with a cell, by the index of its row."""

@@ -8,7 +8,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from cablelife.engine.arrays import coded, grouped
+from cablelife.engine.arrays import grouped
 from cablelife.engine.assets import columns as col
 from cablelife.engine.assets.cells import texts_of, values_of
 from cablelife.engine.assets.register import Register, register
@@ -20,7 +20,7 @@ from cablelife.engine.project.settings import Input, Settings
 from cablelife.engine.report.blocks import Routine
 from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.spec import Column
-from cablelife.engine.tables.table import Table
+from cablelife.engine.tables.table import Table, coded
 
 _OUTSIDE = re.compile(
     r"\bdig|excavat|(third|3rd).?party|extern|outside|mechanical damage|contractor|road ?works|theft|vandal"

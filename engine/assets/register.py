@@ -11,8 +11,8 @@ import numpy as np
 from cablelife.engine.assets import columns as col
 from cablelife.engine.assets.cells import Faults, texts_of, values_of
 from cablelife.engine.assets.designations import insulation_of, rated_kv
+from cablelife.engine.phrases import number
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.wording import number
 from cablelife.engine.tables.names import NameList
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Table

@@ -16,16 +16,16 @@ from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
 from cablelife.engine.days import date_of
 from cablelife.engine.errors import InputError
 from cablelife.engine.fleet import study
-from cablelife.engine.fleet.back_test import BackTest
-from cablelife.engine.fleet.likelihood import THETA
-from cablelife.engine.fleet.model import Model
-from cablelife.engine.fleet.records import GRADES, day_of
-from cablelife.engine.fleet.sections import forecast, words
-from cablelife.engine.fleet.sections.model import outside_rate, tables
+from cablelife.engine.fleet.model.back_test import BackTest
+from cablelife.engine.fleet.model.fit import Model
+from cablelife.engine.fleet.model.likelihood import THETA
+from cablelife.engine.fleet.model.records import GRADES, day_of
 from cablelife.engine.fleet.settings import HorizonSettings, ModelSettings, TypedSettings
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.tandelta.field.columns import LIMITS, MEASUREMENTS
+from cablelife.engine.tasks.fleet import forecast, words
+from cablelife.engine.tasks.fleet.model import outside_rate, tables
 
 _MOST_LISTED = 20
 _TYPED = {"rate_per_km_year": "rate", "shape": "shape", "frailty_variance": "frailty"}

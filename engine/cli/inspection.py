@@ -10,14 +10,12 @@ from cablelife.engine.cli.output import Output, add_confidence, given, runs
 from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
 from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.inspection import columns as col
-from cablelife.engine.inspection import faults_alone, study
 from cablelife.engine.inspection import settings as choose
-from cablelife.engine.inspection.calendar_file import save_diary
+from cablelife.engine.inspection import study
 from cablelife.engine.inspection.diary import diary
 from cablelife.engine.inspection.fit import CohortFit
 from cablelife.engine.inspection.fleet import Outcome
 from cablelife.engine.inspection.schedule import near_best
-from cablelife.engine.inspection.sections import intervals, rates, uncertainty
 from cablelife.engine.inspection.spread import interval_range, scenarios, spread
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.migration import with_circuits_in_register
@@ -25,6 +23,8 @@ from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings
 from cablelife.engine.report.blocks import Heading, Paragraph, Warnings
 from cablelife.engine.tables.table import Table, cell_text
+from cablelife.engine.tasks.inspection import faults_alone, intervals, rates, uncertainty
+from cablelife.engine.tasks.inspection.calendar_file import save_diary
 
 _OUTAGE_PARTS = {"power_kw": "power_kw", "outage_h": "outage_hours", "price_per_kwh": "price"}
 _VISIT_PARTS = {"workers": "workers", "wage_per_h": "wage"}
@@ -166,7 +166,7 @@ def _fit(arguments: Namespace) -> Output:
     project = Project().with_tables(_log_or_faults(arguments))
     context = Context(_with_flags(project, arguments, _FIT_FLAGS))
     if alone := context.shared(faults_alone.summary):
-        warnings = [faults_alone.MORE, *alone.warnings, *context.input_warnings(col.LOG, FAULTS)]
+        warnings = [faults_alone.MORE, *alone.warnings, *context.input_notes(col.LOG, FAULTS)]
         found = {"confidence": arguments.confidence, "fits": [], **alone.data}
         return Output(found, warnings, faults_alone.blocks(context), project.tables.values())
     data = {

@@ -12,23 +12,23 @@ from cablelife.engine.errors import MissingInputError
 from cablelife.engine.estimate import Estimate, standard_shares
 from cablelife.engine.fitting.bounds import METHOD_NAMES
 from cablelife.engine.life import checks
-from cablelife.engine.life.analysis import ANALYSIS
 from cablelife.engine.life.columns import BREAKDOWNS
 from cablelife.engine.life.equivalents import EquivalentSettings, restated
-from cablelife.engine.life.model import Model
+from cablelife.engine.life.model.fit import Model
 from cablelife.engine.life.questions import QuestionSettings, answered
 from cablelife.engine.life.result import named_coefficients
 from cablelife.engine.life.schedules import SCHEDULES
-from cablelife.engine.life.sections import checks as check_section
-from cablelife.engine.life.sections import curve, published
-from cablelife.engine.life.sections.constants import EV_PER_K
 from cablelife.engine.life.settings import CurveSettings, FitSettings, ServiceSettings
 from cablelife.engine.life.study import lives, lives_by_mode, study
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
-from cablelife.engine.project.report import ReportSettings
 from cablelife.engine.project.settings import Settings
+from cablelife.engine.report.assembly import ReportSettings
 from cablelife.engine.report.blocks import Heading, Warnings
+from cablelife.engine.tasks.life import checks as check_section
+from cablelife.engine.tasks.life import curve, published
+from cablelife.engine.tasks.life.analysis import ANALYSIS
+from cablelife.engine.tasks.life.constants import EV_PER_K
 
 _FLAGS: dict[type[Settings], dict[str, str]] = {
     ServiceSettings: {

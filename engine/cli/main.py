@@ -67,27 +67,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _result(arguments: argparse.Namespace) -> str:
-    from cablelife.engine.cli.output import as_json
-    from cablelife.engine.report.blocks import Answer, Warnings
-    from cablelife.engine.report.text import as_text
+    from cablelife.engine.cli.output import Output
 
-    output = arguments.run(arguments)
-    tables = [table for table in output.tables if table is not None]
-    doubts = [text for table in tables for text in table.doubts()] if output.doubts is None else output.doubts
-    warnings = list(
-        dict.fromkeys([*doubts, *output.warnings, *(note for one in tables for note in one.source.notes)])
-    )
-    if arguments.json:
-        return as_json({**output.data, "doubts": doubts, "warnings": warnings})
-    # The doubts are said once, ahead of everything, though each answer carries them.
-    opening = " ".join(doubts)
-    blocks = [
-        Answer(one.text.removeprefix(opening).strip()) if isinstance(one, Answer) else one
-        for one in output.blocks
-    ]
-    if blocks and isinstance(first := blocks[0], Answer):
-        opening, blocks = f"{opening} {first.text}".strip(), blocks[1:]
-    unsaid = [text for text in warnings if text in doubts or text not in opening]
-    return as_text(
-        [Answer(opening), *(one for one in blocks if not isinstance(one, Warnings)), Warnings(unsaid)]
-    )
+    output: Output = arguments.run(arguments)
+    return output.as_json() if arguments.json else output.as_text()

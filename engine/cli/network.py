@@ -25,11 +25,11 @@ from cablelife.engine.network.settings import (
     ViewSettings,
 )
 from cablelife.engine.network.source import BUILT_IN, StoredNetwork, open_network
+from cablelife.engine.phrases import listing
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings
 from cablelife.engine.report.blocks import Answer, Block
-from cablelife.engine.report.wording import listing
 from cablelife.engine.thermal.ageing import AgeingSettings
 from cablelife.engine.thermal.library import CABLE_TYPES
 
@@ -195,8 +195,8 @@ def _run(arguments: Namespace) -> Output:
 def _studied(project: Project, arguments: Namespace) -> Output:
     # Imported here so that --help, and a refusal of the tables, need not wait for pandapower.
     from cablelife.engine.network.outlook import all_outlooks, replacements
-    from cablelife.engine.network.sections import ageing, common, compare
     from cablelife.engine.network.study import scenarios
+    from cablelife.engine.tasks.network import ageing, common, compare
 
     context = Context(project)
     names = [scenario.name for scenario in context.shared(scenarios)]

@@ -49,7 +49,7 @@ def _run(arguments: Namespace) -> Output:
     lines = {"name": found.wiring.names, "faults_per_year": per_year}
     lines |= {name: getattr(found, name) for name in ("customers", "customer_hours", "energy_mwh")}
     data = {**found.indices(per_year), "customers": found.all_customers, "lines": Rows(lines)}
-    warnings = [*found.warnings, *notes, *context.input_warnings(CABLES, STATIONS)]
+    warnings = [*found.warnings, *notes, *context.input_notes(CABLES, STATIONS)]
     return Output(
         data,
         warnings,

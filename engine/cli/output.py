@@ -5,25 +5,62 @@ import json
 import math
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from cablelife.engine.estimate import Estimate
-from cablelife.engine.report.blocks import Block
+from cablelife.engine.notes import Note
+from cablelife.engine.report.blocks import Answer, Block, Warnings
+from cablelife.engine.report.text import as_text
 from cablelife.engine.tables.table import Table
 
 
 @dataclass(frozen=True)
 class Output:
+    """This is a command's result, from which both its readable form and its JSON are made."""
+
     data: Mapping[str, Any]
-    """The JSON object, apart from its warnings."""
-    warnings: Sequence[str]
+    """The JSON object, apart from its doubts and warnings."""
+    warnings: Sequence[Note]
     blocks: Sequence[Block]
     """The readable form. Its own warnings are replaced by `warnings`."""
     tables: Iterable[Table | None] = ()
-    """The files that were read. Their notes end the warnings."""
-    doubts: Sequence[str] | None = None
-    """They open the answer and the warnings. None for those of `tables`."""
+    """The files that were read. What their import noted ends the warnings."""
+    doubts: Sequence[Note] | None = None
+    """They open the answer and the warnings. None stands for those of `tables`."""
+
+    def as_json(self) -> str:
+        """Return the result as one JSON object, with its doubts and warnings as lists of sentences."""
+        doubts, warnings = self._notes()
+        texts = {"doubts": [n.on_screen for n in doubts], "warnings": [n.on_screen for n in warnings]}
+        lines = (f'  "{key}": {_json_text(value)}' for key, value in {**self.data, **texts}.items())
+        return "{\n" + ",\n".join(lines) + "\n}"
+
+    def as_text(self) -> str:
+        """Return the result for a terminal. The doubts stand ahead of everything, and in no later answer."""
+        doubts, warnings = self._notes()
+        blocks = [
+            replace(block, notes=block.cautions) if isinstance(block, Answer) else block
+            for block in self.blocks
+            if not isinstance(block, Warnings)
+        ]
+        first = blocks.pop(0) if blocks and isinstance(blocks[0], Answer) else Answer("")
+        assert isinstance(first, Answer)
+        unsaid = [note for note in warnings if note not in first.notes]
+        return as_text([replace(first, notes=[*doubts, *first.notes]), *blocks, Warnings(unsaid)])
+
+    def _notes(self) -> tuple[list[Note], list[Note]]:
+        """Return the doubts, and all the notes with the doubts first and none twice."""
+        tables = [table for table in self.tables if table is not None]
+        doubts = (
+            [doubt for table in tables for doubt in table.doubts()] if self.doubts is None else self.doubts
+        )
+        on_import = [Note.routine("import", text) for table in tables for text in table.source.notes]
+        doubts = Warnings(doubts).items  # TRANSITIONAL
+        notes = {
+            note.on_screen: note for note in Warnings([*doubts, *self.warnings, *on_import]).items
+        }  # TRANSITIONAL
+        return list(doubts), list(notes.values())
 
 
 @dataclass(frozen=True)
@@ -48,13 +85,10 @@ class Rows:
         return "[\n" + ",\n".join(map(pattern.__mod__, zip(*cells, strict=False))) + "\n  ]"
 
 
-def as_json(data: Mapping[str, Any]) -> str:
-    def text(value: Any) -> str:
-        if isinstance(value, Rows):
-            return str(value)
-        return json.dumps(plain(value), indent=2, allow_nan=False).replace("\n", "\n  ")
-
-    return "{\n" + ",\n".join(f'  "{key}": {text(value)}' for key, value in data.items()) + "\n}"
+def _json_text(value: Any) -> str:
+    if isinstance(value, Rows):
+        return str(value)
+    return json.dumps(plain(value), indent=2, allow_nan=False).replace("\n", "\n  ")
 
 
 def runs(parser: ArgumentParser, command: Callable[[Namespace], Output]) -> None:

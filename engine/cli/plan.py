@@ -14,11 +14,9 @@ from cablelife.engine.cli.outages import add_outage_flags, with_outage_flags
 from cablelife.engine.cli.output import Output, Rows, given, runs
 from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
 from cablelife.engine.days import date_of
-from cablelife.engine.fleet.sections.words import doubts
 from cablelife.engine.network.source import open_network
 from cablelife.engine.plan import study
-from cablelife.engine.plan.economics import NEVER
-from cablelife.engine.plan.sections import figures, replacing, tests, words
+from cablelife.engine.plan.model.economics import NEVER
 from cablelife.engine.plan.settings import (
     CHOICES,
     BudgetSettings,
@@ -30,6 +28,8 @@ from cablelife.engine.plan.testing import testing
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.blocks import Block, Facts
+from cablelife.engine.tasks.fleet.words import doubts
+from cablelife.engine.tasks.plan import figures, replacing, tests, words
 
 _AMOUNTS = {
     "--cost-per-km": "of replacing, for cables with no replacement_cost",
@@ -84,7 +84,7 @@ def _with_flags(project: Project, arguments: Namespace) -> Project:
     if arguments.choices:
         project = project.with_tables(read_from_arguments(arguments.choices, CHOICES, arguments))
     if arguments.calibration:
-        from cablelife.engine.tandelta.analysis import with_calibration_file
+        from cablelife.engine.tasks.tandelta.analysis import with_calibration_file
 
         project = with_calibration_file(project, arguments.calibration)
     return open_network(project, Path(arguments.network)) if arguments.network else project

@@ -8,11 +8,11 @@ from cablelife.engine.cli.output import Output, given, runs
 from cablelife.engine.cli.reading import read_from_arguments
 from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.life.columns import BREAKDOWNS
-from cablelife.engine.life.planner import Outcome
+from cablelife.engine.life.model.planner import Outcome
 from cablelife.engine.life.plans import PLANS, AssumedCable, PlanSettings, comparison
-from cablelife.engine.life.sections import planning
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
+from cablelife.engine.tasks.life import planning
 
 _CABLE = {name: name for name in ("exponent", "shape", "life_h", "life_at_kv")}
 _SEVERAL = {"dwells_min": "dwell_min", "voltages_kv": "voltage_kv", "rates_kv_per_min": "ramp_kv_per_min"}

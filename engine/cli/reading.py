@@ -27,7 +27,7 @@ from cablelife.engine.tables.options import (
 from cablelife.engine.tables.reading import DataFile, draft_table
 from cablelife.engine.tables.spec import GROUP, LABELLED_GROUP, Column, Lack, TableSpec
 from cablelife.engine.tables.table import Table, cell_problem
-from cablelife.engine.tables.units import UNITS
+from cablelife.engine.units import UNITS
 
 _SETTINGS = (
     "sheet",
@@ -138,9 +138,7 @@ def _with_flags_named(table: Table, questions: Sequence[Question], prefix: str) 
         for question in reversed(questions)
         if question.topic != "caution"
     }
-    doubts = tuple(
-        replace(one, text=f"{one.text} {hints.get(one.text, '')}".strip()) for one in table.source.doubts
-    )
+    doubts = tuple(replace(doubt, advice=hints.get(doubt.fact, "")) for doubt in table.source.doubts)
     return replace(table, source=replace(table.source, doubts=doubts))
 
 

@@ -15,21 +15,18 @@ from cablelife.engine.cli.output import Output, add_confidence, given, runs
 from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
 from cablelife.engine.days import date_of
 from cablelife.engine.errors import InputError
+from cablelife.engine.phrases import duration, listing, percent
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.blocks import Answer, Facts
-from cablelife.engine.report.wording import duration, listing, percent
 from cablelife.engine.tables.joining import joined
 from cablelife.engine.tables.spec import TableSpec
-from cablelife.engine.tandelta.analysis import with_calibration_file
 from cablelife.engine.tandelta.calibration import open_calibration, save_calibration
-from cablelife.engine.tandelta.curve import remaining_life
 from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.columns import ACTIONS, LIMITS, MEASUREMENTS
 from cablelife.engine.tandelta.field.doubts import placed
 from cablelife.engine.tandelta.field.grading import FEATURE_KEYS, VERDICT_KEYS
 from cablelife.engine.tandelta.field.ranking import URGENCY_KEYS, State, ranked
-from cablelife.engine.tandelta.field.sections import fleet, record, reference, words
 from cablelife.engine.tandelta.field.settings import (
     AdviceSettings,
     LoadSettings,
@@ -39,7 +36,6 @@ from cablelife.engine.tandelta.field.settings import (
 from cablelife.engine.tandelta.field.severity import FEWEST_FOR_LIMITS
 from cablelife.engine.tandelta.lab import study as lab
 from cablelife.engine.tandelta.lab.columns import ONSETS, SERIES
-from cablelife.engine.tandelta.lab.sections import calibrating
 from cablelife.engine.tandelta.lab.settings import (
     CriticalSettings,
     FitSettings,
@@ -47,7 +43,11 @@ from cablelife.engine.tandelta.lab.settings import (
     StressSettings,
 )
 from cablelife.engine.tandelta.lab.stress import LAW_NAMES
-from cablelife.engine.tandelta.prediction import Load, predict
+from cablelife.engine.tandelta.model.curve import remaining_life
+from cablelife.engine.tandelta.model.prediction import Load, predict
+from cablelife.engine.tasks.tandelta.analysis import with_calibration_file
+from cablelife.engine.tasks.tandelta.field import fleet, record, reference, words
+from cablelife.engine.tasks.tandelta.lab import calibrating
 
 _CURVE = {"a_h": "a", "b_e3": "b", "c": "c", "critical_e3": "critical"}
 

@@ -8,14 +8,14 @@ from typing import Any
 from cablelife.engine.cli.output import Output, given, runs
 from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
 from cablelife.engine.errors import InputError
+from cablelife.engine.phrases import number
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings
 from cablelife.engine.report.blocks import Answer, Block, Facts, ResultTable, Shown
-from cablelife.engine.report.wording import number
+from cablelife.engine.tasks.network.measured_cable import method, summary
+from cablelife.engine.tasks.network.thermal_method import circuit_facts
 from cablelife.engine.thermal.ageing import AgeingSettings
-from cablelife.engine.thermal.cable import BONDINGS, INSULATIONS, Circuit
-from cablelife.engine.thermal.describe import circuit_facts
 from cablelife.engine.thermal.library import CABLE_TYPES, cable_library, doubts, find_type
 from cablelife.engine.thermal.measured import (
     MeasuredCable,
@@ -24,9 +24,9 @@ from cablelife.engine.thermal.measured import (
     history,
     verdict,
 )
+from cablelife.engine.thermal.model.cable import BONDINGS, INSULATIONS, Circuit
+from cablelife.engine.thermal.model.steady import rating
 from cablelife.engine.thermal.record import CURRENTS, ELAPSED, STAMP
-from cablelife.engine.thermal.section import method, summary
-from cablelife.engine.thermal.steady import rating
 
 _FLAGS: dict[type[Settings], dict[str, str]] = {
     MeasuredCable: {"cable_type": "type", "start": "start"},

@@ -12,12 +12,12 @@ from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.blocks import Warnings
 from cablelife.engine.tables.spec import GROUP, LABELLED_GROUP
+from cablelife.engine.tasks.weibull import comparing, fit, goodness
 from cablelife.engine.weibull import study
 from cablelife.engine.weibull.columns import SAMPLE
-from cablelife.engine.weibull.limits import BOUNDS_NAMES, Bounds
-from cablelife.engine.weibull.model import ESTIMATOR_NAMES
+from cablelife.engine.weibull.model.bounds import BOUNDS_NAMES, Bounds
+from cablelife.engine.weibull.model.two_parameter import ESTIMATOR_NAMES
 from cablelife.engine.weibull.samples import samples
-from cablelife.engine.weibull.sections import comparing, fit, goodness
 from cablelife.engine.weibull.settings import BoundSettings, LawSettings, ModelSettings, SampleSettings
 
 

@@ -1,9 +1,9 @@
 """What a fit's records were too thin to tell."""
 
 from cablelife.engine.estimate import Estimate
-from cablelife.engine.fleet.model import FEWEST_FAULTS, Model
-from cablelife.engine.fleet.records import GRADES
-from cablelife.engine.report.wording import listing
+from cablelife.engine.fleet.model.fit import FEWEST_FAULTS, Model
+from cablelife.engine.fleet.model.records import GRADES
+from cablelife.engine.phrases import listing
 
 _FEW_FAULTS = 30
 

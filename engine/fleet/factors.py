@@ -5,15 +5,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from cablelife.engine.arrays import coded
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.assets.register import Register
 from cablelife.engine.errors import InputError
-from cablelife.engine.fleet.model import FEWEST_FAULTS
+from cablelife.engine.fleet.model.fit import FEWEST_FAULTS
 from cablelife.engine.fleet.settings import JOINTS_PER_KM, LOADING, TEMPERATURE
+from cablelife.engine.phrases import count, listing, number
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.wording import count, listing, number
-from cablelife.engine.tables.table import Cell, cell_text, column_title
+from cablelife.engine.tables.table import Cell, cell_text, coded, column_title
 
 BLANK = "(not given)"
 _MOST_GROUPS, _MOST_LEVELS = 200, 20

@@ -11,8 +11,8 @@ from cablelife.engine.assets.faults import FaultLog, Span, SpanSettings, fault_l
 from cablelife.engine.assets.register import Register, register
 from cablelife.engine.days import day_number
 from cablelife.engine.errors import MissingInputError
+from cablelife.engine.phrases import listing
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.wording import listing
 
 OUTSIDE = "outside damage, which is fitted apart"
 UNKNOWN, BEFORE_LAYING = "its cable is not in the register", "before its cable was laid"

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cablelife.engine.arrays import coded
 from cablelife.engine.errors import InputError
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.fleet.cautions import model_cautions
-from cablelife.engine.fleet.forecast import Forecast
-from cablelife.engine.fleet.likelihood import THETA
-from cablelife.engine.fleet.model import Model, fit_model
-from cablelife.engine.fleet.records import GRADES, Changes, Records
+from cablelife.engine.fleet.model.fit import Model, fit_model
+from cablelife.engine.fleet.model.forecast import Forecast
+from cablelife.engine.fleet.model.likelihood import THETA
+from cablelife.engine.fleet.model.records import GRADES, Changes, Records
+from cablelife.engine.tables.table import coded
 
 
 @dataclass(frozen=True, eq=False)

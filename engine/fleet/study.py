@@ -7,21 +7,21 @@ from functools import cached_property
 
 import numpy as np
 
-from cablelife.engine.arrays import coded
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.assets.cells import texts_of
 from cablelife.engine.assets.faults import SpanSettings
 from cablelife.engine.errors import InputError, MissingInputError, NoEstimateError
 from cablelife.engine.estimate import Estimate
-from cablelife.engine.fleet.back_test import BackTest, back_test
 from cablelife.engine.fleet.factors import Factors, factors_of, groups_of
-from cablelife.engine.fleet.forecast import Forecast
 from cablelife.engine.fleet.ledger import Ledger, ledger
-from cablelife.engine.fleet.model import fit_model, typed_model
-from cablelife.engine.fleet.records import Changes, Records, year_of
+from cablelife.engine.fleet.model.back_test import BackTest, back_test
+from cablelife.engine.fleet.model.fit import fit_model, typed_model
+from cablelife.engine.fleet.model.forecast import Forecast
+from cablelife.engine.fleet.model.records import Changes, Records, year_of
 from cablelife.engine.fleet.settings import HorizonSettings, ModelSettings, TypedSettings
+from cablelife.engine.phrases import count
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.wording import count
+from cablelife.engine.tables.table import coded
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS
 
 _PARTS = {

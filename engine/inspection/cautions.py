@@ -7,7 +7,7 @@ import numpy as np
 from cablelife.engine.inspection.fit import CohortFit
 from cablelife.engine.inspection.fleet import Fleet, Outcome
 from cablelife.engine.inspection.log import Log
-from cablelife.engine.report.wording import bounds, count, listing, number, p_value, with_unit
+from cablelife.engine.phrases import bounds, count, listing, number, p_value, with_unit
 
 DAYS = with_unit("days")
 _FEW_EVENTS = 10

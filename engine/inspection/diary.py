@@ -11,14 +11,14 @@ from cablelife.engine.assets.register import register
 from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.inspection import columns as col
 from cablelife.engine.inspection import study
-from cablelife.engine.inspection.delay import DAYS_PER_YEAR
 from cablelife.engine.inspection.fit import CohortFit
 from cablelife.engine.inspection.fleet import Fleet, Outcome
 from cablelife.engine.inspection.log import UNNAMED, Log, day_text
+from cablelife.engine.inspection.model.delay import DAYS_PER_YEAR
 from cablelife.engine.inspection.rates import placement, planned
 from cablelife.engine.inspection.settings import DiarySettings
+from cablelife.engine.phrases import count, listing, percent
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.wording import count, listing, percent
 from cablelife.engine.tables.names import NameList
 
 _MOST_VISITS = 5_000_000

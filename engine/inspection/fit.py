@@ -11,11 +11,11 @@ from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate, normal_deviate
 from cablelife.engine.inspection.cohorts import Cohort
 from cablelife.engine.inspection.columns import LOG
-from cablelife.engine.inspection.goodness import Check, check
-from cablelife.engine.inspection.likelihood import Likelihood
 from cablelife.engine.inspection.log import UNNAMED, Log
-from cablelife.engine.inspection.profile import Profile, defect_rate, profile
-from cablelife.engine.inspection.timeline import Visits, timeline, visits_of
+from cablelife.engine.inspection.model.goodness import Check, check
+from cablelife.engine.inspection.model.likelihood import Likelihood
+from cablelife.engine.inspection.model.profile import Profile, defect_rate, profile
+from cablelife.engine.inspection.model.timeline import Visits, timeline, visits_of
 from cablelife.engine.progress import Progress, silent
 
 _MOST_STEP = 10

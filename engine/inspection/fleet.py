@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cablelife.engine.inspection import columns as col
-from cablelife.engine.inspection.delay import DAYS_PER_YEAR, failures_per_year
+from cablelife.engine.inspection.model.delay import DAYS_PER_YEAR, failures_per_year
 from cablelife.engine.inspection.rates import Rates
 from cablelife.engine.inspection.settings import CostSettings
 from cablelife.engine.tables.names import NameList

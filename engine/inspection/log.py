@@ -9,7 +9,7 @@ import numpy as np
 
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.inspection import columns as col
-from cablelife.engine.report.wording import count, listing
+from cablelife.engine.phrases import count, listing
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Table, cell_text
 

@@ -9,7 +9,7 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.inspection import columns as col
 from cablelife.engine.inspection.fit import CohortFit
 from cablelife.engine.inspection.log import Log
-from cablelife.engine.report.wording import listing
+from cablelife.engine.phrases import listing
 from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Table, TableColumn

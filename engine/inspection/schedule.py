@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cablelife.engine.errors import InputError, MissingInputError
-from cablelife.engine.inspection import knapsack
 from cablelife.engine.inspection.fleet import Fleet, Outcome
+from cablelife.engine.inspection.model import knapsack
 from cablelife.engine.inspection.settings import RuleSettings
 from cablelife.engine.progress import Progress, silent
 

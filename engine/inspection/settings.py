@@ -215,6 +215,7 @@ class RuleSettings(Settings):
 
 class ShownSettings(Settings):
     key = "inspection.shown"
+    listed = False
     cell: str = ""
     """The cohort and component whose curves are drawn. Empty: the one that saves most."""
 

@@ -7,16 +7,16 @@ import numpy as np
 
 from cablelife.engine.estimate import Estimate, normal_deviate
 from cablelife.engine.inspection import study
-from cablelife.engine.inspection.delay import failures_per_year
 from cablelife.engine.inspection.fit import CohortFit, fit_log
 from cablelife.engine.inspection.fleet import Outcome
-from cablelife.engine.inspection.profile import total_bound
+from cablelife.engine.inspection.model.delay import failures_per_year
+from cablelife.engine.inspection.model.profile import total_bound
 from cablelife.engine.inspection.rates import Rates, placement, planned
 from cablelife.engine.inspection.schedule import cheapest
 from cablelife.engine.inspection.settings import DetectionSettings, FitSettings, RuleSettings, SpreadSettings
+from cablelife.engine.phrases import percent
 from cablelife.engine.progress import part
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.wording import percent
 
 DRAWS = 1000
 """The number of simulated cases for each detection probability."""

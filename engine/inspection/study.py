@@ -36,8 +36,8 @@ from cablelife.engine.inspection.settings import (
     RuleSettings,
     SourceSettings,
 )
+from cablelife.engine.phrases import number, percent
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.wording import number, percent
 from cablelife.engine.tables.table import Table
 
 
@@ -89,7 +89,7 @@ def fits(context: Context) -> list[CohortFit]:
 
 def fit_warnings(context: Context) -> list[str]:
     log = context.shared(records).log
-    return [*cautions.fit_warnings(log, context.shared(fits)), *context.input_warnings(col.LOG)]
+    return [*cautions.fit_warnings(log, context.shared(fits)), *context.input_notes(col.LOG)]
 
 
 def components(context: Context) -> Table:
@@ -149,16 +149,16 @@ def plan(context: Context) -> Plan:
         warnings.append(
             f"The search under the cap was cut short. Another schedule may cost up to {share} less."
         )
-    warnings += context.input_warnings(col.COMPONENTS, col.TYPED)
+    warnings += context.input_notes(col.COMPONENTS, col.TYPED)
     return Plan(fleet, fleet.outcome(fleet.current_days), best, typed, undetermined, warnings)
 
 
 def _source_warnings(context: Context, fleet: Fleet) -> tuple[list[str], list[str]]:
     if not from_log(context):
-        return [], context.input_warnings(col.COHORTS)
+        return [], context.input_notes(col.COHORTS)
     found, today = context.shared(records), planned(context.shared(fits))
     undetermined = cautions.undetermined(today)
-    warnings = [*cautions.fit_warnings(found.log, today), *context.input_warnings(col.LOG)]
+    warnings = [*cautions.fit_warnings(found.log, today), *context.input_notes(col.LOG)]
     if undetermined and (assumed := context.settings(SourceSettings).assumed_delay_days):
         warnings.insert(
             1, f"Where the delay is undetermined, the schedule takes your {assumed:g} days for it."

@@ -5,15 +5,15 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from cablelife.engine.days import HOURS_PER_YEAR
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.fitting.bounds import Method
 from cablelife.engine.fitting.calibration import FEWEST_FAILURES, uncalibrated
-from cablelife.engine.life.model import Model
+from cablelife.engine.life.model.fit import Model
+from cablelife.engine.life.model.stress import Service
 from cablelife.engine.life.specimens import Specimen
-from cablelife.engine.life.stress import Service
+from cablelife.engine.phrases import bounds, count, for_group, listing, number
 from cablelife.engine.project.modes import Modes
-from cablelife.engine.report.wording import bounds, count, for_group, listing, number
-from cablelife.engine.tables.units import HOURS_PER_YEAR
 
 _FAILURES_PER_PARAMETER = 5
 _WIDE_COEFFICIENT = 4.0

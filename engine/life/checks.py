@@ -15,16 +15,16 @@ from cablelife.engine.fitting.laws import Law
 from cablelife.engine.fitting.search import climb
 from cablelife.engine.fitting.tails import chi_square_p
 from cablelife.engine.life.groups import groups as fitted_groups
-from cablelife.engine.life.model import Model, fit_specimens
+from cablelife.engine.life.model.fit import Model, fit_specimens
 from cablelife.engine.life.specimens import Specimen
 from cablelife.engine.life.study import study
+from cablelife.engine.phrases import p_value
 from cablelife.engine.progress import Progress
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.wording import p_value
-from cablelife.engine.weibull.compare import compare
-from cablelife.engine.weibull.goodness import Test, goodness
-from cablelife.engine.weibull.model import fit_likelihood
-from cablelife.engine.weibull.sample import Sample
+from cablelife.engine.weibull.model.compare import compare
+from cablelife.engine.weibull.model.goodness import Test, goodness
+from cablelife.engine.weibull.model.sample import Sample
+from cablelife.engine.weibull.model.two_parameter import fit_likelihood
 
 _ALARM = 0.01
 """Stricter than 5 %, since several tests are made and each failure is put before the answer."""

@@ -10,10 +10,10 @@ from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.fitting.bounds import from_logs
 from cablelife.engine.fitting.exposure import FIRST_TERM
-from cablelife.engine.life.model import Model
+from cablelife.engine.life.model.fit import Model
+from cablelife.engine.life.model.stress import Service
 from cablelife.engine.life.settings import Positive, ServiceSettings
 from cablelife.engine.life.specimens import Specimen
-from cablelife.engine.life.stress import Service
 from cablelife.engine.life.study import study
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.settings import Input, Settings

@@ -7,15 +7,15 @@ from typing import TypeVar
 
 import numpy as np
 
-from cablelife.engine.errors import NoEstimateError, doubting
+from cablelife.engine.errors import NoEstimateError, with_doubts
 from cablelife.engine.fitting.bounds import Method
 from cablelife.engine.fitting.calibration import FEWEST_FAILURES
+from cablelife.engine.fitting.competing_modes import Risks
 from cablelife.engine.fitting.laws import LAWS, Law
-from cablelife.engine.fitting.risks import Risks
 from cablelife.engine.life import cautions
 from cablelife.engine.life.columns import BREAKDOWNS
-from cablelife.engine.life.model import Model, fit_specimens
-from cablelife.engine.life.predictor import Predictor
+from cablelife.engine.life.model.fit import Model, fit_specimens
+from cablelife.engine.life.model.predictor import Predictor
 from cablelife.engine.life.schedules import SCHEDULES
 from cablelife.engine.life.settings import FitSettings
 from cablelife.engine.life.specimens import Specimen, read_counts, read_specimens
@@ -62,7 +62,7 @@ def groups(context: Context) -> Groups:
     schedule_table = context.optional_table(SCHEDULES)
     doubts = table.doubts(grouping_names(table, settings.group_by))
     doubts += schedule_table.doubts() if schedule_table else ()
-    with doubting(doubts):
+    with with_doubts(doubts):
         specimens = read_specimens(table, schedule_table, context.progress)
         found, counts = members(table, settings.group_by, settings.modes_off), np.array(read_counts(table))
     doubts += cautions.of_reading(specimens)

@@ -12,9 +12,9 @@ from pydantic import Field
 from cablelife.engine.errors import InputError, MissingInputError, NoEstimateError
 from cablelife.engine.life import columns as col
 from cablelife.engine.life.groups import groups
-from cablelife.engine.life.planner import DWELLS_MIN, Outcome, Plan, evaluate, suggest
+from cablelife.engine.life.model.planner import DWELLS_MIN, Outcome, Plan, evaluate, suggest
+from cablelife.engine.life.model.simulate import Held, Ramp, Regime, Steps, Truth
 from cablelife.engine.life.settings import Positive, ServiceSettings
-from cablelife.engine.life.simulate import Held, Ramp, Regime, Steps, Truth
 from cablelife.engine.life.study import group_choices
 from cablelife.engine.progress import part
 from cablelife.engine.project.context import Context

@@ -7,15 +7,15 @@ from typing import Annotated
 
 from pydantic import Field
 
+from cablelife.engine.days import HOURS_PER_YEAR
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate
-from cablelife.engine.life.predictor import Predictor
+from cablelife.engine.life.model.predictor import Predictor
+from cablelife.engine.life.model.stress import Service
 from cablelife.engine.life.settings import Positive, ServiceSettings
-from cablelife.engine.life.stress import Service
 from cablelife.engine.life.study import study
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.settings import Input, Settings
-from cablelife.engine.tables.units import HOURS_PER_YEAR
 
 
 class QuestionSettings(Settings):

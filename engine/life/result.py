@@ -12,9 +12,9 @@ from cablelife.engine.fitting.bounds import Method
 from cablelife.engine.fitting.exposure import FIRST_TERM
 from cablelife.engine.life import cautions
 from cablelife.engine.life.columns import BREAKDOWNS
-from cablelife.engine.life.model import Model, fit_specimens
+from cablelife.engine.life.model.fit import Model, fit_specimens
+from cablelife.engine.life.model.stress import ACTIVATION_UNIT_K, Service
 from cablelife.engine.life.specimens import read_specimens
-from cablelife.engine.life.stress import ACTIVATION_UNIT_K, Service
 from cablelife.engine.tables.table import UNGROUPED, Table
 
 _NAMES = {

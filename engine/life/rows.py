@@ -9,7 +9,7 @@ import numpy as np
 from cablelife.engine.life import columns as col
 from cablelife.engine.tables.spec import AFTER, FAILED
 from cablelife.engine.tables.table import Table
-from cablelife.engine.tables.units import quantity_of
+from cablelife.engine.units import quantity_of
 
 _STRESSES = (col.START, col.STEP, col.RAMP, col.VOLTAGE, col.BREAKDOWN)
 _ROUNDING = 1.03

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cablelife.engine.life.columns import FIELD, SCHEDULE_NAME, TEMPERATURE
-from cablelife.engine.life.history import Schedule
+from cablelife.engine.life.model.history import Schedule
 from cablelife.engine.tables.spec import Column, TableSpec
 from cablelife.engine.tables.table import Table
 from cablelife.engine.tables.words import aliases_of

@@ -9,11 +9,11 @@ import numpy as np
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.life import columns as col
-from cablelife.engine.life.history import MOST_STEPS, History, Schedule
+from cablelife.engine.life.model.history import MOST_STEPS, History, Schedule
 from cablelife.engine.life.rows import Row, given, read_rows
 from cablelife.engine.life.schedules import read_schedules
+from cablelife.engine.phrases import number
 from cablelife.engine.progress import Progress, silent
-from cablelife.engine.report.wording import number
 from cablelife.engine.tables.names import NameList
 from cablelife.engine.tables.spec import AFTER, COUNT, SPECIMEN, Column, Flag
 from cablelife.engine.tables.table import Table

@@ -11,21 +11,21 @@ from cablelife.engine.errors import InputError, NoEstimateError
 from cablelife.engine.estimate import Estimate, standard_shares
 from cablelife.engine.fitting.bounds import METHOD_NAMES, Method
 from cablelife.engine.fitting.laws import LAWS, Law
-from cablelife.engine.fitting.rivals import Rival, rival_caution
+from cablelife.engine.fitting.other_law import Rival, rival_caution
 from cablelife.engine.life import cautions
 from cablelife.engine.life.columns import BREAKDOWNS
 from cablelife.engine.life.groups import Group, P, groups, under_the_other_law
-from cablelife.engine.life.model import Model
-from cablelife.engine.life.predictor import Predictor
+from cablelife.engine.life.model.fit import Model
+from cablelife.engine.life.model.predictor import Predictor
 from cablelife.engine.life.rows import unlike_mean_field
 from cablelife.engine.life.schedules import SCHEDULES
 from cablelife.engine.life.settings import CurveSettings, FitSettings, ServiceSettings
+from cablelife.engine.phrases import about_groups, duration, for_group, percent
 from cablelife.engine.progress import Progress, silent
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.modes import mode_warnings
 from cablelife.engine.project.settings import grouped, grouping_names
-from cablelife.engine.report.wording import about_groups, duration, for_group, percent
 from cablelife.engine.tables.options import row_list
 
 R = TypeVar("R")
@@ -134,9 +134,7 @@ def study(context: Context) -> Study:
             "The voltage and the thickness are used, so a service field strength must be a mean field too."
         )
     warnings += cautions.of_method(settings.bounds)
-    notes[:0] = context.input_warnings(
-        BREAKDOWNS, SCHEDULES, grouping=grouping_names(table, settings.group_by)
-    )
+    notes[:0] = context.input_notes(BREAKDOWNS, SCHEDULES, grouping=grouping_names(table, settings.group_by))
     if context.optional_table(SCHEDULES) and not any(
         one.regime.startswith("schedule") for one in found.specimens
     ):

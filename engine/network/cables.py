@@ -15,15 +15,15 @@ from cablelife.engine.network import columns as col
 from cablelife.engine.network.grid import Grid, text_of
 from cablelife.engine.network.settings import ALL_PAPER, CableSettings, GroundSettings
 from cablelife.engine.network.source import network
+from cablelife.engine.phrases import count, listing
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.wording import count, listing
 from cablelife.engine.tables.names import NameList
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Table, cell_text
-from cablelife.engine.thermal.cable import RANGES, CableType, Circuit
 from cablelife.engine.thermal.guess import Guess, guess_type, library_insulation
 from cablelife.engine.thermal.library import CABLE_TYPES, Library, cable_library, find_type
-from cablelife.engine.thermal.steady import rating
+from cablelife.engine.thermal.model.cable import RANGES, CableType, Circuit
+from cablelife.engine.thermal.model.steady import rating
 
 # Cables have some hundreds of nF/km, overhead lines about ten.
 _LEAST_CABLE_NF_PER_KM = 30

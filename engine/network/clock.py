@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from cablelife.engine.network.columns import STEP, TIME
-from cablelife.engine.report.wording import count, duration
+from cablelife.engine.phrases import count, duration
 from cablelife.engine.tables.clock import (
     HOUR_S,
     JITTER,

@@ -7,8 +7,8 @@ from dataclasses import replace
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.tables.spec import Column, Lack, TableSpec
 from cablelife.engine.tables.words import aliases_of
-from cablelife.engine.thermal.cable import RANGES
 from cablelife.engine.thermal.library import CABLE_TYPES
+from cablelife.engine.thermal.model.cable import RANGES
 
 STEP = Column(
     "step",

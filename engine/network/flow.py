@@ -9,10 +9,10 @@ import pandapower as pp
 from pandapower.auxiliary import ControllerNotConverged, NetCalculationNotConverged
 
 from cablelife.engine.errors import InputError, NoEstimateError
-from cablelife.engine.network import matrices
-from cablelife.engine.network.batch import BatchSolver
-from cablelife.engine.network.drive import Drive
 from cablelife.engine.network.grid import quietly
+from cablelife.engine.network.model import matrices
+from cablelife.engine.network.model.batch import BatchSolver
+from cablelife.engine.network.model.scaled_profiles import Drive
 
 AGREEMENT_A = 0.01
 MOST_CONTROLLED_STEPS = 1000

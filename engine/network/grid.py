@@ -16,7 +16,7 @@ import pandas as pd
 from cablelife.engine.errors import InputError
 from cablelife.engine.network.embedded import Embedded
 from cablelife.engine.network.plain import Frame, PlainNetwork
-from cablelife.engine.report.wording import count, listing
+from cablelife.engine.phrases import count, listing
 from cablelife.engine.tables.names import NameList
 
 _NEEDED = {

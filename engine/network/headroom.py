@@ -9,9 +9,9 @@ import numpy as np
 from cablelife.engine.network.cables import Cable
 from cablelife.engine.network.outlook import Outlook
 from cablelife.engine.network.year import Year
-from cablelife.engine.report.blocks import Tone
-from cablelife.engine.report.wording import number
-from cablelife.engine.thermal.cable import METALS
+from cablelife.engine.notes import Tone
+from cablelife.engine.phrases import number
+from cablelife.engine.thermal.model.cable import METALS
 
 SOON_YEARS = 10
 RELIEVE_NOW, RELIEVE, RENEW, REINFORCE, NOTHING = range(5)

@@ -19,9 +19,9 @@ from cablelife.engine.network import columns as col
 from cablelife.engine.network.grid import Grid, blank, quietly
 from cablelife.engine.network.scada import logged_columns
 from cablelife.engine.network.settings import ListSettings
+from cablelife.engine.phrases import count, listing
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Routine
-from cablelife.engine.report.wording import count, listing
 from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.table import Table
 

@@ -11,12 +11,12 @@ import pandapower as pp
 from pandapower.control import ContinuousTapControl, DiscreteTapControl
 
 from cablelife.engine.network.columns import KINDS
-from cablelife.engine.network.drive import Drive, Quantity
 from cablelife.engine.network.embedded import TAP_NUMBERS
 from cablelife.engine.network.grid import Grid, quietly, text_of
+from cablelife.engine.network.model.scaled_profiles import Drive, Quantity
 from cablelife.engine.network.profiles import Profiles
 from cablelife.engine.network.scenarios import Case
-from cablelife.engine.report.wording import count, listing, number
+from cablelife.engine.phrases import count, listing, number
 
 _WORDS = {
     "pv": r"pv|solar(park|farm|anlage|plant)?s?|photovolt\w*",

@@ -16,9 +16,9 @@ from cablelife.engine.network.scenarios import Case, Scenario
 from cablelife.engine.network.settings import BudgetSettings, PlanSettings
 from cablelife.engine.network.study import Study, chosen_scenario, scenarios, study
 from cablelife.engine.network.year import Year
+from cablelife.engine.phrases import count
 from cablelife.engine.progress import Progress, part
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.wording import count
 from cablelife.engine.thermal.ageing import AgeingSettings, RemainingLife, remaining_life
 
 YEARS_APART = 5

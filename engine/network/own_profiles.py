@@ -14,7 +14,7 @@ from cablelife.engine.network.embedded import DRIVEN
 from cablelife.engine.network.grid import Grid
 from cablelife.engine.network.profiles import SIMBENCH, Profiles, Target, assembled, doubts_about, numbers_of
 from cablelife.engine.network.scada import logged_columns
-from cablelife.engine.report.wording import listing
+from cablelife.engine.phrases import listing
 from cablelife.engine.tables.names import NameList
 from cablelife.engine.tables.table import Source, Table
 

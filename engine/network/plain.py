@@ -20,7 +20,7 @@ from cablelife.engine.network.embedded import (
     add_simbench,
     profile_tables,
 )
-from cablelife.engine.report.wording import count, listing
+from cablelife.engine.phrases import count, listing
 
 Scalar = bool | int | float | str | None
 

@@ -14,7 +14,7 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.network.clock import Clock, clock_of, leap_days, moment
 from cablelife.engine.network.columns import PROFILES, STEP, TIME
 from cablelife.engine.network.grid import Grid
-from cablelife.engine.report.wording import count, duration, listing, percent
+from cablelife.engine.phrases import count, duration, listing, percent
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Source, Table, TableColumn
 

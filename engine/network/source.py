@@ -32,6 +32,7 @@ BUILT_IN = {
 
 class StoredNetwork(Settings):
     key = "network.source"
+    listed = False
     built_in: Literal["oberrhein", "cigre_mv"] | None = None
     name: str = ""
     sha256: str = ""
@@ -41,6 +42,10 @@ class StoredNetwork(Settings):
     @property
     def source(self) -> Source:
         return BUILT_IN[self.built_in] if self.built_in else Source(self.name, self.sha256)
+
+    def sources(self) -> dict[str, Source]:
+        """Return the source of the network, if one has been opened or chosen."""
+        return {"Network": self.source} if self.built_in or self.content else {}
 
 
 def has_network(project: Project) -> bool:
@@ -84,9 +89,10 @@ def open_network(project: Project, path: Path) -> Project:
 
 
 def is_from_file(context: Context) -> bool:
-    stored = context.settings(StoredNetwork)
+    """Return whether the network is a stored file or example, and is not made from the cable list."""
     listed = context.settings(ListSettings).preferred and context.whole_table(assets.CABLES) is not None
-    return bool(stored.built_in or stored.content) and not listed
+    # The stored network is read only if it is used, since the report names whatever was read.
+    return not listed and bool(context.settings(StoredNetwork).sources())
 
 
 def network(context: Context) -> "Grid":

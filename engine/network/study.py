@@ -16,9 +16,9 @@ from cablelife.engine.network.scenarios import Case, Scenario, read_scenarios
 from cablelife.engine.network.settings import LOAD_SHAPES, ProfileSettings, ViewSettings
 from cablelife.engine.network.source import StoredNetwork, is_from_file, network
 from cablelife.engine.network.year import Year, run_year
+from cablelife.engine.phrases import count
 from cablelife.engine.progress import Progress
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.wording import count
 from cablelife.engine.tables.table import Source
 from cablelife.engine.thermal.ageing import AgeingSettings
 

@@ -14,11 +14,11 @@ from cablelife.engine.network.clock import moment
 from cablelife.engine.network.flow import Flow, NoFlow, with_flow
 from cablelife.engine.network.loading import Loading
 from cablelife.engine.network.profiles import Profiles
+from cablelife.engine.phrases import count, listing, number, percent
 from cablelife.engine.progress import Progress
-from cablelife.engine.report.wording import count, listing, number, percent
 from cablelife.engine.thermal.ageing import AgeingSettings
-from cablelife.engine.thermal.cable import CEILING_C, Circuit
-from cablelife.engine.thermal.heating import Heating
+from cablelife.engine.thermal.model.cable import CEILING_C, Circuit
+from cablelife.engine.thermal.model.heating import Heating
 from cablelife.engine.thermal.tally import Tally
 
 LEAD_IN_DAYS = 14

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cablelife.engine.outages.graph import effects
+from cablelife.engine.outages.model.graph import effects
 from cablelife.engine.outages.settings import OutageSettings, RateSettings
 from cablelife.engine.outages.wiring import Wiring, wiring
+from cablelife.engine.phrases import count, listing, number
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import (
     METHOD,
@@ -21,7 +22,6 @@ from cablelife.engine.report.blocks import (
     Routine,
     Warnings,
 )
-from cablelife.engine.report.wording import count, listing, number
 
 _METHOD = (
     "A fault trips the nearest protection on each path to a supply, and every station behind it is interrupted. The "

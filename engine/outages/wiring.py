@@ -11,10 +11,10 @@ from cablelife.engine.assets.register import Register, register
 from cablelife.engine.assets.stations import Station, stations
 from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.network.source import is_from_file, network
-from cablelife.engine.outages.graph import OPEN, PLAIN, PROTECTION, SWITCH, Graph, parts
+from cablelife.engine.outages.model.graph import OPEN, PLAIN, PROTECTION, SWITCH, Graph, parts
+from cablelife.engine.phrases import count, listing
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Routine
-from cablelife.engine.report.wording import count, listing
 from cablelife.engine.tables.names import name_key
 
 if TYPE_CHECKING:

@@ -10,11 +10,11 @@ from cablelife.engine.days import date_of
 from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.network.peaks import Peak, peaks
 from cablelife.engine.network.source import is_from_file
+from cablelife.engine.phrases import listing
 from cablelife.engine.plan.pricing import priced
 from cablelife.engine.plan.settings import CHOICES, EXCLUDED, YEAR
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
-from cablelife.engine.report.wording import listing
 from cablelife.engine.tables.editing import remove_rows
 from cablelife.engine.tables.joining import joined
 from cablelife.engine.tables.table import Table

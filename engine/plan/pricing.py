@@ -11,11 +11,11 @@ from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.fleet import study as fleet
 from cablelife.engine.outages.settings import OutageSettings
 from cablelife.engine.outages.study import Outages, outages
-from cablelife.engine.plan.economics import Stakes, Worth
+from cablelife.engine.phrases import count, listing
+from cablelife.engine.plan.model.economics import Stakes, Worth
 from cablelife.engine.plan.settings import PriceSettings
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Routine
-from cablelife.engine.report.wording import count, listing
 from cablelife.engine.tables.names import NameList
 
 

@@ -6,15 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from cablelife.engine.errors import MissingInputError
-from cablelife.engine.fleet.forecast import Forecast
-from cablelife.engine.fleet.likelihood import THETA
-from cablelife.engine.fleet.model import Model
-from cablelife.engine.plan.allocation import Allocation, allocate
+from cablelife.engine.fleet.model.fit import Model
+from cablelife.engine.fleet.model.forecast import Forecast
+from cablelife.engine.fleet.model.likelihood import THETA
+from cablelife.engine.phrases import count, listing
+from cablelife.engine.plan.model.allocation import Allocation, allocate
 from cablelife.engine.plan.musts import Must, choices, musts
 from cablelife.engine.plan.pricing import Priced, priced
 from cablelife.engine.plan.settings import BudgetSettings, FirmnessSettings
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.wording import count, listing
 
 CASES, _MOST_CANDIDATES = 40, 3000
 BUDGET_SHARES = (0, 0.25, 0.5, 0.75, 1, 1.5, 2, 3)

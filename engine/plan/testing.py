@@ -7,11 +7,11 @@ import numpy as np
 
 from cablelife.engine.arrays import grouped
 from cablelife.engine.days import date_of, day_number
+from cablelife.engine.phrases import count
 from cablelife.engine.plan.pricing import Priced, priced
 from cablelife.engine.plan.settings import TestingSettings
 from cablelife.engine.plan.study import plan
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.wording import count
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS
 from cablelife.engine.tandelta.field.ranking import tested
 

@@ -3,7 +3,6 @@
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any, get_args
 
@@ -13,8 +12,8 @@ from cablelife.engine.files import write_atomically
 from cablelife.engine.progress import CHUNK
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.spec import Kind
-from cablelife.engine.tables.table import Cell, Doubt, Source, Table, TableColumn
-from cablelife.engine.tables.units import UNITS
+from cablelife.engine.tables.table import Cell, Source, Table, TableColumn, reading_doubt
+from cablelife.engine.units import UNITS
 
 SUFFIX = ".cablelife"
 FORMAT_VERSION = 2
@@ -81,8 +80,9 @@ def open_project(path: Path) -> Project:
 
 
 def _plain_table(table: Table) -> dict[str, Any]:
+    doubts = tuple({"text": doubt.fact, "column": doubt.column} for doubt in table.source.doubts)
     return {
-        "source": asdict(table.source),
+        "source": {**vars(table.source), "doubts": doubts},
         "row_numbers": tuple(map(int, table.row_numbers)),
         "left_out": {str(number): reason for number, reason in table.left_out.items()},
         "apart": sorted(table.apart),
@@ -201,7 +201,7 @@ def _table(key: str, content: Any) -> Table:
             **{
                 **source,
                 "notes": tuple(source["notes"]),
-                "doubts": tuple(Doubt(**one) for one in source["doubts"]),
+                "doubts": tuple(reading_doubt(**doubt) for doubt in source["doubts"]),
             }
         ),
         {rows[number]: reason for number, reason in reasons.items()},

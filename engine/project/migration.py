@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from cablelife.engine.project.model import Project
-from cablelife.engine.tables.columns.unused import judge_unused
-from cablelife.engine.tables.columns.work import Work
 from cablelife.engine.tables.joining import filled_in, joined
+from cablelife.engine.tables.lives.unused import judge_unused
+from cablelife.engine.tables.lives.work import Work
 from cablelife.engine.tables.names import similar_names
 from cablelife.engine.tables.options import ReadOptions, Remarks
 from cablelife.engine.tables.reading import doubts_in

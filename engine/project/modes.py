@@ -7,9 +7,9 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from cablelife.engine.errors import NoEstimateError
+from cablelife.engine.phrases import count, listing
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Input, grouped, grouping_names
-from cablelife.engine.report.wording import count, listing
 from cablelife.engine.tables.names import NameList
 from cablelife.engine.tables.options import row_list
 from cablelife.engine.tables.spec import COUNT, FAILED, MODE, TableSpec

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.tables.spec import GROUP, TableSpec
-from cablelife.engine.tables.table import Table, column_title
+from cablelife.engine.tables.table import Source, Table, column_title
 
 if TYPE_CHECKING:
     from cablelife.engine.project.model import Project
@@ -48,6 +48,12 @@ class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
     key: ClassVar[str]
     heading: ClassVar[str] = ""
+    listed: ClassVar[bool] = True
+    """Whether a report lists the changed fields. It is False only where the page shows them in another way."""
+
+    def sources(self) -> Mapping[str, Source]:
+        """Return the source of each file that these settings hold, such as a network, by what it is."""
+        return {}
 
     @classmethod
     def inputs(cls) -> dict[str, Input]:

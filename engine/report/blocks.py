@@ -1,11 +1,17 @@
-"""The parts of a result. All text is plain: no renderer reads markup in it."""
+"""Blocks are the parts of a result, which the window, the report and the commands each show in their own way.
+
+All text is plain: no renderer reads markup in it, or changes a word of it. What tells the user how to work the
+program goes into a block's `advice`, which is shown on screen and never printed.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple, Self, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
+from cablelife.engine.notes import Note, Tone, paper_text, screen_text
+from cablelife.engine.phrases import sentences
 from cablelife.engine.report.figure import Figure
 from cablelife.engine.report.links import Link
 
@@ -15,29 +21,14 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Heading:
+    """A heading opens a part of the report at level 1, and a section at level 2."""
+
     text: str
     level: int = 2
-    """1 opens a section of the report."""
-
-
-@dataclass(frozen=True)
-class Lead:
-    """An answer as page one of a report gives it to a manager."""
-
-    headline: str
-    """The value to plan on."""
-    text: str
-    cautions: Sequence[str] = ()
-    """Those that stand in the answer on screen. On paper they come ahead of the warnings."""
-    keys: Sequence[Key] = ()
-    """Grades and urgencies only. No best estimate may outshine the value to plan on."""
-
-
-Tone = Literal["good", "caution", "bad", "neutral"]
 
 
 class Key(NamedTuple):
-    """One of the few figures that open an answer, in large type."""
+    """A key figure is one of the few values that open an answer, in large type."""
 
     label: str
     value: str
@@ -47,43 +38,89 @@ class Key(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Lead:
+    """A lead is an answer as page one of a report gives it to a manager."""
+
+    headline: str
+    """The value to plan on."""
+    text: str
+    keys: Sequence[Key] = ()
+    """Only grades and urgencies, so that no best estimate outshines the value to plan on."""
+
+
+@dataclass(frozen=True)
 class Answer:
-    """The result in a sentence."""
+    """An answer is a section's result in a few sentences, with the notes that must be read with it."""
 
     text: str
     lead: Lead | None = None
+    """The wording for page one, where it differs from `text`. The report adds the doubts to it."""
     keys: Sequence[Key] = ()
-    """None are given where the data may have been misread, so that the doubt is what is read first."""
+    """They are dropped if there is a doubt, so that the doubt is what is read first."""
+    notes: Sequence[Note] = ()
+    """Doubts stand before the text, and other notes after it."""
+    advice: str = ""
+
+    def __post_init__(self) -> None:
+        if self.doubts:
+            object.__setattr__(self, "keys", ())
+
+    @property
+    def doubts(self) -> list[Note]:
+        """The notes that say that the data may have been misread."""
+        return [note for note in self.notes if note.kind == "doubt"]
+
+    @property
+    def cautions(self) -> list[Note]:
+        """The notes that are no doubts."""
+        return [note for note in self.notes if note.kind != "doubt"]
+
+    @property
+    def on_paper(self) -> str:
+        """The whole answer as a report prints it, with no advice."""
+        return sentences(paper_text(self.doubts), self.text, paper_text(self.cautions))
+
+    @property
+    def on_screen(self) -> str:
+        """The whole answer as the window and the commands show it, with all advice."""
+        return sentences(screen_text(self.doubts), self.text, self.advice, screen_text(self.cautions))
 
 
 @dataclass(frozen=True)
 class Paragraph:
+    """A paragraph is running text. One that has only advice is left out of a report."""
+
     text: str
+    advice: str = ""
 
 
-class Routine(str):
-    """A warning that names an ordinary assumption. It ranks behind those that should change a decision."""
+def Routine(text: str) -> Any:  # TRANSITIONAL: use Note.routine
+    return Note.routine(text[:25], text)
 
 
 @dataclass(frozen=True)
 class Warnings:
-    """Nothing is drawn when there are none."""
+    """This block lists a result's notes, the gravest first. Nothing is drawn when there are none."""
 
-    items: Sequence[str]
+    items: Sequence[Note]
     title: str = "Cautions"
-    """The heading above the warnings on paper."""
+    """The heading above the notes on paper."""
+
+    def __post_init__(self) -> None:  # TRANSITIONAL
+        notes = [n if isinstance(n, Note) else Note.caution(str(n)[:25], n) for n in self.items]
+        object.__setattr__(self, "items", notes)
 
 
 @dataclass(frozen=True)
 class Facts:
-    """Pairs of a name and its value."""
+    """This block lists pairs of a name and its value, in two aligned columns."""
 
     items: Sequence[tuple[str, str]]
 
 
 @dataclass(frozen=True)
 class Shown:
-    """A number with the text that stands for it. Sorting and export use the number, which is in `unit`."""
+    """This cell is a number with the text that stands for it. Sorting and export use the number, in `unit`."""
 
     value: float | None
     text: str
@@ -91,7 +128,7 @@ class Shown:
 
 
 class Marked(str):
-    """A text that is shown after a coloured symbol. An export gets the text alone."""
+    """This cell is a text that is shown after a coloured symbol. An export gets the text alone."""
 
     tone: Tone
 
@@ -102,7 +139,7 @@ class Marked(str):
 
 
 class Lazy(Sequence[T]):
-    """Rows that are made only when they are looked at, so that a list of any length shows at once."""
+    """This sequence makes each item from its key only when it is looked at, so that any table shows at once."""
 
     def __init__(self, keys: Sequence[K], make: Callable[[K], T]) -> None:
         self._keys, self._make = keys, make
@@ -119,23 +156,26 @@ class Lazy(Sequence[T]):
 
 
 ResultCell = str | int | float | Shown | None
-"""A bare float is shown with three digits."""
+"""A cell of a result table. A bare float is shown with three digits."""
 
 
 @dataclass(frozen=True, eq=False)
 class ResultTable:
+    """This block is a table of results, which the user can sort, copy and export."""
+
     title: str
     headers: Sequence[str]
     rows: Sequence[Sequence[ResultCell]]
     caption: str = ""
     links: Sequence[Link] = ()
-    """One for each row, or none."""
+    """What a click on each row does. It is empty if the rows lead nowhere."""
     selected: int | None = None
     """The row to highlight on screen."""
     cables: Sequence[str] = ()
-    """The cable of each row, whose page a double click opens; or none."""
+    """The cable of each row, whose page a double click opens. It is empty if the rows are no cables."""
     action: str = ""
     """The label of a button that follows the link of the chosen row."""
+    advice: str = ""
 
 
 METHOD, DATA = "Method and assumptions", "Data"
@@ -143,7 +183,10 @@ METHOD, DATA = "Method and assumptions", "Data"
 
 @dataclass(frozen=True, eq=False)
 class Details:
-    """Folded away on screen, and printed in full. The titles `METHOD` and `DATA` have their own parts of a report."""
+    """These blocks are folded away on screen, and printed in full.
+
+    Those under the titles `METHOD` and `DATA` go to their own parts of a report.
+    """
 
     title: str
     blocks: Sequence[Block]

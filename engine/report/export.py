@@ -11,13 +11,13 @@ from pathlib import Path
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.files import write_atomically
+from cablelife.engine.phrases import number
 from cablelife.engine.report.blocks import ResultCell, ResultTable, Shown
-from cablelife.engine.report.wording import number
 from cablelife.engine.tables.headers import fits, own_unit, stem
 from cablelife.engine.tables.spec import LEFT_OUT, TableSpec
 from cablelife.engine.tables.table import Table, TableColumn
-from cablelife.engine.tables.units import UNITS
 from cablelife.engine.tables.values import FORMULA_STARTS
+from cablelife.engine.units import UNITS
 
 Value = str | int | float | None
 

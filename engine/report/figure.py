@@ -1,4 +1,4 @@
-"""A description of a plot, in data units, with no drawing in it."""
+"""A figure describes a plot in data units. The window and the report do the drawing."""
 
 from collections.abc import Mapping, Sequence, Sized
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ from typing import Literal, TypeVar
 import numpy as np
 
 from cablelife.engine.estimate import Estimate
+from cablelife.engine.phrases import sentences
 from cablelife.engine.report.links import Link
 
 Values = Sequence[float] | np.ndarray
@@ -19,8 +20,11 @@ Colour = int | Literal["neutral", "good", "caution", "bad"] | float
 
 @dataclass(frozen=True)
 class Axis:
-    """`duration` is a log axis of hours, labelled in natural units. `weibull` and `lognormal` are probability
-    papers, for shares between 0 and 1. `date` is in days since 1970-01-01. `hidden` is linear and not drawn."""
+    """An axis has a label, a scale and perhaps limits.
+
+    The scale `duration` is a log axis of hours, labelled in natural units. `weibull` and `lognormal` are probability
+    papers, for shares between 0 and 1. `date` is in day numbers. `hidden` is linear and not drawn.
+    """
 
     label: str
     scale: Scale = "linear"
@@ -28,14 +32,16 @@ class Axis:
     categories: tuple[str, ...] = ()
     """Names for the positions 0, 1, 2… of a linear axis."""
     plain: bool = False
-    """Its labels are written out, with no powers of ten."""
+    """Whether its ticks are written out, with no powers of ten."""
+    plain_label: str = ""
+    """The label for page one of a report, where `label` has a power of ten in its unit."""
     chosen_limits: tuple[float | None, float | None] = (None, None)
-    """The user's own, which go before `limits`."""
+    """The limits that the user chose, which go before `limits`."""
 
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """NaN breaks the line. Series with an empty label stay out of the legend."""
+    """This series is a line, which NaN breaks. Any series with an empty label stays out of the legend."""
 
     x: Values
     y: Values
@@ -47,8 +53,10 @@ class Line:
 
 @dataclass(frozen=True, eq=False)
 class Band:
-    """The area between two curves. It runs along x, or along y if `along` says so.
-    It does not widen the view, and an infinite edge is drawn out of sight."""
+    """This series is the shaded area between two curves, along x or along y.
+
+    It does not widen the view, and an infinite edge is drawn out of sight.
+    """
 
     at: Values
     low: Values
@@ -60,6 +68,8 @@ class Band:
 
 @dataclass(frozen=True, eq=False)
 class Points:
+    """This series is a set of symbols, each of which may have a name and a link."""
+
     x: Values
     y: Values
     label: str = ""
@@ -73,6 +83,8 @@ class Points:
 
 @dataclass(frozen=True, eq=False)
 class Bars:
+    """This series is a set of upright bars, whose width is in units of x."""
+
     x: Values
     height: Values
     label: str = ""
@@ -82,7 +94,7 @@ class Bars:
 
 @dataclass(frozen=True)
 class Rule:
-    """A labelled straight line across the plot, at a value of x or of y."""
+    """This series is a labelled straight line across the plot, at a value of x or of y."""
 
     axis: Literal["x", "y"]
     value: float
@@ -95,6 +107,8 @@ Series = Line | Band | Points | Bars | Rule
 
 @dataclass(frozen=True, eq=False)
 class Figure:
+    """This block is a plot with its title and caption."""
+
     title: str
     x: Axis
     y: Axis
@@ -106,11 +120,26 @@ class Figure:
     """The lines of a box of parameters in a corner."""
     chosen_in: "tuple[str, Figure] | None" = None
     """Where the user may change its looks: the key of those choices, and the figure without them."""
+    labels: Sequence[Literal["simulated", "assumed"]] = ()
+    """What the data rest on. They follow the title, even one that the user has chosen."""
+    band_caption: str = ""
+    """The sentence on what is shaded. It is dropped if the user hides the bands."""
+    advice: str = ""
+
+    @property
+    def full_title(self) -> str:
+        """The title with its labels, as in "Faults each year (simulated)"."""
+        return f"{self.title} ({', '.join(self.labels)})" if self.labels else self.title
+
+    @property
+    def full_caption(self) -> str:
+        """The caption with the sentence on the bands, and without the advice."""
+        return sentences(self.caption, self.band_caption)
 
 
 def log_edges(estimates: Sequence[Estimate]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Values, lower and upper bounds for a log axis, on which an open bound is 0 or infinity."""
-    rows = [(one.value, one.lower or 0.0, np.inf if one.upper is None else one.upper) for one in estimates]
+    """Return the values, the lower and the upper bounds for a log axis, on which an open bound is 0 or infinity."""
+    rows = [(e.value, e.lower or 0.0, np.inf if e.upper is None else e.upper) for e in estimates]
     value, lower, upper = np.array(rows).T
     return value, lower, upper
 
@@ -120,12 +149,12 @@ _MOST_DRAWN = 12
 
 
 def first_drawn(groups: Mapping[str, G]) -> dict[str, G]:
-    """As many groups as one plot can tell apart."""
+    """Return the first groups, as many as one plot can tell apart."""
     return dict(islice(groups.items(), _MOST_DRAWN))
 
 
 def undrawn(groups: Sized) -> str:
-    """What a caption must add where `first_drawn` leaves groups out."""
+    """Return what a caption must add, after a space, where `first_drawn` leaves groups out."""
     return (
         f" Only the first {_MOST_DRAWN} of {len(groups):,} groups are drawn."
         if len(groups) > _MOST_DRAWN

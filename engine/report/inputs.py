@@ -1,37 +1,118 @@
-"""Blocks that show where a result's data came from."""
+"""The inputs that a report names. They come from the record of what was read, so none can be forgotten."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
 
-from cablelife.engine.report.blocks import Block, Facts, ResultTable, Shown
-from cablelife.engine.report.links import RowLink
-from cablelife.engine.report.wording import listing
-from cablelife.engine.tables.names import joined_names
+from cablelife.engine.phrases import count
+from cablelife.engine.project.context import Context
+from cablelife.engine.project.model import Project
+from cablelife.engine.project.settings import Input, Settings
 from cablelife.engine.tables.spec import ORIGIN, SPECIMEN, TableSpec
-from cablelife.engine.tables.table import Cell, Source, Table, TableColumn, cell_text, column_title
-
-LEFT_OUT = "Left out of the analysis"
+from cablelife.engine.tables.table import Source, Table, cell_text
 
 
-def simulated_warning(source: Source) -> str:
-    return f"{source.name} is simulated, not measured on any cable."
+class ChangedSetting(NamedTuple):
+    """This is a setting that differs from its default, in the words of its form."""
+
+    label: str
+    value: str
+    default: str
 
 
-def exclusions(table: Table, spec: TableSpec) -> Facts:
-    """Every row that is left out, by its reason."""
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """These are the tables and settings that a result was made from."""
+
+    tables: Sequence[tuple[TableSpec, Table]]
+    settings: Sequence[Settings]
+
+    @classmethod
+    def read_by(cls, context: Context, first: Sequence[TableSpec] = ()) -> Self:
+        """Return all that a context has read. The tables among `first` lead the list, in that order."""
+        rank = {spec.key: place for place, spec in enumerate(first)}
+        tables = sorted(context.tables_read(), key=lambda pair: rank.get(pair[0].key, len(rank)))
+        return cls(tables, context.settings_read())
+
+    @property
+    def files(self) -> dict[str, Source]:
+        """The source of each input that is no table, such as a network, by what it is."""
+        return {title: source for settings in self.settings for title, source in settings.sources().items()}
+
+    @property
+    def sources(self) -> dict[str, Source]:
+        """The source of every file and table, by its title."""
+        return {**self.files, **{spec.title: table.source for spec, table in self.tables}}
+
+
+def changed_settings(settings: Settings, project: Project) -> Iterator[ChangedSetting]:
+    """Yield each field of these settings that differs from its default. The project names the choices."""
+    defaults, entries = dict(type(settings)()), settings.inputs()
+    for name, value in settings if settings.listed else ():
+        if value != defaults[name]:
+            entry = entries.get(name) or Input(name.replace("_", " ").capitalize(), "")
+            labels = {**entry.labels, **dict(entry.choices(project) if entry.choices else ())}
+            yield ChangedSetting(
+                f"{settings.heading}: {entry.label}" if settings.heading else entry.label,
+                _setting_text(value, entry, labels),
+                _setting_text(defaults[name], entry, labels),
+            )
+
+
+def _setting_text(value: Any, entry: Input, labels: Mapping[Any, str]) -> str:
+    if isinstance(value, tuple):
+        return ", ".join(_setting_text(item, entry, labels) for item in value) or "none"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, str | int | float | None) and value in labels:
+        return labels[value]
+    if value is None or value == "":
+        return "not given"
+    if isinstance(value, int | float):
+        amount, unit = (100 * value, "%") if entry.percent else (value, entry.unit)
+        # A year reads badly with a thousands separator.
+        digits = f"{amount:,.10g}" if abs(amount) >= 10_000 else f"{amount:.10g}"
+        return f"{digits.replace('-', '−', 1) if amount < 0 else digits} {unit}".rstrip()
+    return str(value)
+
+
+def source_name(source: Source) -> str:
+    """Return a source's name, and in brackets whether it is simulated or was edited."""
+    marks = ["simulated, not measured on any cable"] if source.simulated else []
+    marks += ["edited after import"] if source.edited and source.sha256 else []
+    return f"{source.name} ({'; '.join(marks)})" if marks else source.name
+
+
+def inputs_in_brief(inputs: Inputs, project: Project) -> list[tuple[str, str]]:
+    """Return the files, tables and changed settings as two facts, for a document that has no appendix."""
+    names = [f"{title}: {source_name(source)}" for title, source in inputs.files.items()]
+    for spec, table in inputs.tables:
+        left_out = f", with {count(len(table.left_out), 'row')} left out" if table.left_out else ""
+        names.append(f"{spec.title}: {source_name(table.source)}{left_out}")
+    changes = [
+        f"{change.label}: {change.value}"
+        for settings in inputs.settings
+        for change in changed_settings(settings, project)
+    ]
+    listed = {"Data": names, "Changed settings": changes}
+    return [(label, "; ".join(items) + ".") for label, items in listed.items() if items]
+
+
+def rows_left_out(table: Table, spec: TableSpec) -> list[tuple[str, str]]:
+    """Return each reason for leaving rows out of a table, with the numbers and names of those rows."""
     naming = next(filter(None, map(table.find, (SPECIMEN.name, ORIGIN, "cable"))), None)
     names = dict(zip(table.row_numbers, map(cell_text, naming.cells), strict=True)) if naming else {}
-    rows: dict[str, list[str]] = {}
+    rows_by_reason: dict[str, list[str]] = {}
     for row, reason in sorted(table.left_out.items()):
-        rows.setdefault(reason, []).append(f"{row} ({names[row]})" if names.get(row) else str(row))
-    return Facts(
-        [
-            (reason or "No reason given", f"{spec.title}, row{'s' * (len(own) > 1)} {', '.join(own)}")
-            for reason, own in rows.items()
-        ]
-    )
+        rows_by_reason.setdefault(reason, []).append(f"{row} ({names[row]})" if names.get(row) else str(row))
+    return [
+        (reason or "No reason given", f"{spec.title}, {'rows' if len(rows) > 1 else 'row'} {', '.join(rows)}")
+        for reason, rows in rows_by_reason.items()
+    ]
 
 
 def provenance(source: Source) -> list[tuple[str, str]]:
+    """Return the facts that identify a source: its name, checksum and credit, and what the import noted."""
     facts = [("Source", source.name + (", edited after import" if source.edited and source.sha256 else ""))]
     if source.simulated:
         facts.append(("Standing", "Simulated data: not measured on any cable"))
@@ -42,71 +123,3 @@ def provenance(source: Source) -> list[tuple[str, str]]:
     if source.notes:
         facts.append(("On import", " ".join(source.notes)))
     return facts
-
-
-def input_warnings(table: Table, spec: TableSpec, grouping: Collection[str] = ()) -> list[str]:
-    """What every result made from this whole table must say about it."""
-    warnings = [simulated_warning(table.source)] * table.source.simulated
-    origin = table.find(ORIGIN)
-    places = dict(zip(table.row_numbers, origin.cells, strict=True)) if origin and table.left_out else {}
-    reasons = [
-        f"row {row}{f' [{places[row]}]' if places.get(row) else ''} ({reason})"
-        for row, reason in table.left_out.items()
-    ]
-    if reasons:
-        more = f"; and {len(reasons) - 20} more" if len(reasons) > 20 else ""
-        warnings.append(f"{LEFT_OUT}: {'; '.join(reasons[:20])}{more}.")
-    return [*warnings, *name_warnings(table, spec, grouping)]
-
-
-def name_columns(table: Table, spec: TableSpec, grouping: Collection[str] = ()) -> list[TableColumn]:
-    """The columns in which similar spellings count as one name."""
-    wanted = {*grouping, *(column.name for column in spec.columns if column.names)}
-    return [column for column in table.columns if column.name in wanted and column.kind == "text"]
-
-
-def name_warnings(table: Table, spec: TableSpec, grouping: Collection[str] = ()) -> Iterator[str]:
-    """Which similar spellings were joined, and which are kept apart."""
-    for column in name_columns(table, spec, grouping):
-        apart = [names for names in column.similar_names if not table.apart.isdisjoint(names)]
-        for sets, fate in (
-            (joined_names(column.similar_names, table.apart), "count as one name"),
-            (apart, "are kept apart"),
-        ):
-            if sets:
-                shown = "; ".join(listing([f"“{name}”" for name in names], 5) for names in sets[:5])
-                more = f"; and {len(sets) - 5:,} more such sets" if len(sets) > 5 else ""
-                yield f"In column {column.called}, these spellings {fate}: {shown}{more}."
-
-
-def data_blocks(table: Table, spec: TableSpec, most_rows: int = 1000) -> list[Block]:
-    """The provenance and the rows of a whole table. A long one is cut, but never a row that was left out."""
-    columns = [column for column in table.columns if any(cell is not None for cell in column.cells)]
-    indices = [
-        i
-        for i, row in enumerate(table.row_numbers)
-        if (i < most_rows and _has_cells(columns, i)) or row in table.left_out
-    ]
-    headers = ["Row", *(column_title(column, spec) for column in columns)]
-    rows = [[_cell(column, column.cells[index]) for column in columns] for index in indices]
-    numbers = [table.row_numbers[index] for index in indices]
-    for row, number in zip(rows, numbers, strict=True):
-        row.insert(0, Shown(number, str(number)))
-        if table.left_out:
-            row.append(table.left_out.get(number, ""))
-    headers += ["Left out because"] if table.left_out else []
-    caption = f"{len(rows):,} of {len(table):,} rows are listed." if len(table) > most_rows else ""
-    links = [RowLink(table.key, number) for number in numbers]
-    return [Facts(provenance(table.source)), ResultTable(spec.title, headers, rows, caption, links)]
-
-
-def _has_cells(columns: list[TableColumn], index: int) -> bool:
-    return any(column.cells[index] is not None for column in columns)
-
-
-def _cell(column: TableColumn, cell: Cell) -> Shown | str:
-    if not isinstance(cell, float):
-        return cell or ""
-    return (
-        ("yes" if cell else "no") if column.kind == "flag" else Shown(cell, cell_text(float(f"{cell:.7g}")))
-    )

@@ -1,10 +1,11 @@
-"""Blocks as plain text, for a terminal or the clipboard."""
+"""Blocks are written as plain text here, for a terminal or the clipboard."""
 
 import csv
 import io
 import textwrap
 from collections.abc import Iterable
 
+from cablelife.engine.phrases import sentences
 from cablelife.engine.report.blocks import (
     Answer,
     Block,
@@ -15,14 +16,14 @@ from cablelife.engine.report.blocks import (
     ResultTable,
     Warnings,
 )
-from cablelife.engine.report.wording import result_text, text_columns
+from cablelife.engine.report.cells import result_text, text_columns
 from cablelife.engine.tables.values import FORMULA_STARTS
 
 _WIDTH = 100
 
 
 def as_text(blocks: Iterable[Block]) -> str:
-    """Figures and folded details are left to the printed report."""
+    """Return blocks as text for a terminal, with their advice. Figures and folded details are left out."""
     return "\n\n".join(filter(None, map(_text, blocks)))
 
 
@@ -30,11 +31,13 @@ def _text(block: Block) -> str:
     match block:
         case Heading(text):
             return f"{text}\n{'=' * len(text)}"
-        case Answer(text) | Paragraph(text):
-            return textwrap.fill(text, _WIDTH)
+        case Answer():
+            return textwrap.fill(block.on_screen, _WIDTH)
+        case Paragraph(text, advice):
+            return textwrap.fill(sentences(text, advice), _WIDTH)
         case Warnings(items):
             return "\n".join(
-                textwrap.fill(f"Warning: {item}", _WIDTH, subsequent_indent="  ") for item in items
+                textwrap.fill(f"Warning: {note.on_screen}", _WIDTH, subsequent_indent="  ") for note in items
             )
         case Facts(items):
             return "\n".join(f"{name}: {value}" for name, value in items)
@@ -51,11 +54,12 @@ def _table(table: ResultTable) -> str:
         "  ".join(pad(c, w) for pad, c, w in zip(pads, row, widths, strict=True)).rstrip() for row in rows
     ]
     lines.insert(1, "  ".join("-" * width for width in widths))
-    return "\n".join(filter(None, [table.title, *lines, textwrap.fill(table.caption, _WIDTH)]))
+    caption = textwrap.fill(sentences(table.caption, table.advice), _WIDTH)
+    return "\n".join(filter(None, [table.title, *lines, caption]))
 
 
 def clipboard_text(table: ResultTable) -> str:
-    """As shown, separated by tabs. Text that a spreadsheet would run as a formula is marked as text."""
+    """Return a table as shown, separated by tabs. Text that a spreadsheet would run as a formula gets a quote."""
 
     def pasted(cell: ResultCell) -> str:
         risky = isinstance(cell, str) and cell.lstrip().startswith(FORMULA_STARTS)

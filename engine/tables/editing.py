@@ -7,12 +7,13 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from cablelife.engine.errors import InputError
+from cablelife.engine.notes import Note
 from cablelife.engine.tables.columns.building import typed_value
 from cablelife.engine.tables.columns.numeric import Numbers
 from cablelife.engine.tables.options import ReadOptions, Remarks
 from cablelife.engine.tables.spec import FAILED, Column, Kind, TableSpec
-from cablelife.engine.tables.table import Cell, Doubt, Table, TableColumn, cell_text, column_title
-from cablelife.engine.tables.units import UNITS, alike, convert
+from cablelife.engine.tables.table import Cell, Table, TableColumn, cell_text, column_title
+from cablelife.engine.units import UNITS, alike, convert
 
 
 def blank_table(spec: TableSpec) -> Table:
@@ -188,8 +189,8 @@ def keep_apart(table: Table, names: Collection[str], *, apart: bool) -> Table:
     return table if spellings == table.apart else replace(table, apart=spellings)
 
 
-def dismiss(table: Table, doubt: Doubt) -> Table:
+def dismiss(table: Table, doubt: Note) -> Table:
     """The user has checked that the table is right as it stands. The report still notes what was doubted."""
     doubts = tuple(one for one in table.source.doubts if one != doubt)
-    notes = (*table.source.notes, f"Checked and accepted: {doubt.text}")
+    notes = (*table.source.notes, f"Checked and accepted: {doubt.fact}")
     return replace(table, source=replace(table.source, doubts=doubts, notes=notes))

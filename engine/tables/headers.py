@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from cablelife.engine.tables.spec import FAILED, Column, TableSpec
-from cablelife.engine.tables.units import UNITS, quantity_of
 from cablelife.engine.tables.words import key_of, keys, listed, phrase_in
+from cablelife.engine.units import UNITS, quantity_of
 
 _OTHER_SPELLINGS = {
     "s": "sec secs second seconds",

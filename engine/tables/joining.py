@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from cablelife.engine.errors import InputError
-from cablelife.engine.tables.columns.outcome import likely_values
 from cablelife.engine.tables.editing import is_blank, remove_rows
+from cablelife.engine.tables.lives.outcome import likely_values
 from cablelife.engine.tables.names import NameList, name_key
 from cablelife.engine.tables.spec import AFTER, ENTRY, GROUP, ORIGIN, TableSpec
 from cablelife.engine.tables.table import Cell, Source, Table, TableColumn, cell_text
-from cablelife.engine.tables.units import UNITS, convert, quantity_of
+from cablelife.engine.units import UNITS, convert, quantity_of
 
 
 def joined(old: Table | None, new: Table) -> Table:

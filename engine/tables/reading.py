@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from cablelife.engine.errors import InputError
+from cablelife.engine.notes import Note
 from cablelife.engine.progress import Progress, part, silent, without_collector
 from cablelife.engine.tables.cells.file import DataFile
 from cablelife.engine.tables.cells.grid import Grid
@@ -18,7 +19,7 @@ from cablelife.engine.tables.layout.records import Layout
 from cablelife.engine.tables.layout.sheets import of_one_layout, together
 from cablelife.engine.tables.options import ALL_SHEETS, Question, ReadOptions, Remarks, UnsettledError
 from cablelife.engine.tables.spec import Lack, TableSpec
-from cablelife.engine.tables.table import Doubt, Source, Table
+from cablelife.engine.tables.table import Source, Table, reading_doubt
 
 __all__ = [
     "DataFile",
@@ -97,12 +98,13 @@ def draft_table(
     return Draft(replace(table, source=source), remarks.questions, lacks, sheet or None, meanings)
 
 
-def doubts_in(questions: Sequence[Question], table: Table, spec: TableSpec) -> tuple[Doubt, ...]:
+def doubts_in(questions: Sequence[Question], table: Table, spec: TableSpec) -> tuple[Note, ...]:
     unused = {one.header: one.name for one in table.columns if not spec.column(one.name)}
     doubts = (
-        Doubt(one.doubt, unused.get(one.subject, "") if one.topic == "meaning" else "") for one in questions
+        reading_doubt(one.doubt, unused.get(one.subject, "") if one.topic == "meaning" else "")
+        for one in questions
     )
-    return tuple(dict.fromkeys(doubt for doubt in doubts if doubt.text))
+    return tuple(dict.fromkeys(doubt for doubt in doubts if doubt.fact))
 
 
 def _preview(grid: Grid, spec: TableSpec) -> Layout:

@@ -13,11 +13,12 @@ from functools import cached_property
 import numpy as np
 
 from cablelife.engine.errors import InputError
+from cablelife.engine.notes import Note
 from cablelife.engine.tables.headers import bare_name
 from cablelife.engine.tables.names import joined_names, similar_names
 from cablelife.engine.tables.spec import ORIGIN, VALUE, Column, Kind, TableSpec
-from cablelife.engine.tables.units import ELECTRIC, UNITS, convert, quantity_of
 from cablelife.engine.tables.words import key_of
+from cablelife.engine.units import ELECTRIC, UNITS, convert, quantity_of
 
 _FEW = 200
 UNGROUPED = "all"
@@ -28,13 +29,9 @@ Cell = float | str | None
 Any other text in such a column is a bad cell, as it was found."""
 
 
-@dataclass(frozen=True)
-class Doubt:
-    """A reason to think that a file may not mean what it was taken for. It goes ahead of every answer."""
-
-    text: str
-    column: str = ""
-    """The name of the unused column that it is about, if any. It lapses when that column is used or removed."""
+def reading_doubt(text: str, column: str = "") -> Note:
+    """Return a doubt that a file means what it was taken for. `column` names the unused column that it is about."""
+    return Note("doubt", "reading", text, column=column)
 
 
 @dataclass(frozen=True)
@@ -49,7 +46,7 @@ class Source:
     """The cells have changed since the checksum was taken."""
     notes: tuple[str, ...] = ()
     """What the import set aside or assumed, in sentences."""
-    doubts: tuple[Doubt, ...] = ()
+    doubts: tuple[Note, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,11 +157,11 @@ class Table:
         found = self.find(column.name)
         return found is not None and any(cell is not None for cell in found.cells)
 
-    def doubts(self, used: Collection[str] = ()) -> list[str]:
-        """The doubts that still stand, where an analysis uses the columns with these names."""
+    def doubts(self, used: Collection[str] = ()) -> list[Note]:
+        """Return the doubts that still stand, where an analysis uses the columns with these names."""
         return list(
             dict.fromkeys(
-                doubt.text
+                doubt
                 for doubt in self.source.doubts
                 if not doubt.column or (self.find(doubt.column) and doubt.column not in used)
             )
@@ -352,3 +349,10 @@ def own_title(header: str, unit: str | None) -> str:
     if unit and header.endswith(f"_{unit}"):
         return f"{header.removesuffix(f'_{unit}').replace('_', ' ').capitalize()} [{UNITS[unit].symbol}]"
     return header
+
+
+def coded(cells: Sequence[Cell]) -> tuple[list[str], np.ndarray]:
+    """The distinct texts in order of first appearance, and the place of each cell among them."""
+    texts: dict[str, int] = {}
+    places = {cell: texts.setdefault(cell_text(cell), len(texts)) for cell in dict.fromkeys(cells)}
+    return list(texts), np.fromiter(map(places.__getitem__, cells), int, len(cells))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from cablelife.engine.tables import words
 from cablelife.engine.tables.dates import looks_like_date
 from cablelife.engine.tables.headers import unit_key
-from cablelife.engine.tables.units import UNITS, convert
+from cablelife.engine.units import UNITS, convert
 
 MISSING = frozenset(("-", "--", "–", "—", "n/a", "na", "n.a.", "#n/a", "nan", "null", "none", "\\n"))
 

@@ -1,5 +1,5 @@
 """Tan δ: grading, trends, calibration and remaining life. Only the names in `__all__` are public."""
 
-from cablelife.engine.tandelta.curve import RemainingLife, remaining_life
+from cablelife.engine.tandelta.model.curve import RemainingLife, remaining_life
 
 __all__ = ["RemainingLife", "remaining_life"]

@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_valida
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.files import write_atomically
-from cablelife.engine.tandelta.curve import Curve, check_curve
+from cablelife.engine.tandelta.model.curve import Curve, check_curve
 
 FORMAT, VERSION = "CableLife tan delta calibration", 1
 _LARGEST_BYTES = 100_000

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cablelife.engine.days import HOURS_PER_YEAR
 from cablelife.engine.tables.table import Cell, Source, Table
-from cablelife.engine.tables.units import HOURS_PER_YEAR, ZERO_CELSIUS_K
-from cablelife.engine.tandelta.curve import Curve
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS
 from cablelife.engine.tandelta.lab.columns import READ_FREQUENCY, SERIES, SPECIMEN_INSULATION
+from cablelife.engine.tandelta.model.curve import Curve
+from cablelife.engine.units import ZERO_CELSIUS_K
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,11 @@ import numpy as np
 from pydantic import Field
 
 from cablelife.engine.estimate import Estimate
+from cablelife.engine.phrases import number, percent
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Input, Settings
-from cablelife.engine.report.wording import number, percent
-from cablelife.engine.tables.units import ZERO_CELSIUS_K
-from cablelife.engine.thermal.cable import INSULATIONS, Insulation
+from cablelife.engine.thermal.model.cable import INSULATIONS, Insulation
+from cablelife.engine.units import ZERO_CELSIUS_K
 
 LawName = Literal["montsinger", "arrhenius"]
 Halving = Annotated[float, Field(ge=2, le=50)]

@@ -5,8 +5,8 @@ import re
 from dataclasses import dataclass
 
 from cablelife.engine.assets.designations import family, insulation_of
-from cablelife.engine.thermal.cable import INSULATIONS, CableType, Insulation
 from cablelife.engine.thermal.library import Library, cable_library
+from cablelife.engine.thermal.model.cable import INSULATIONS, CableType, Insulation
 
 _ALUMINIUM = re.compile(r"\bNA[2EHKY]|\bA2X|(?<![A-Z])AL(?![A-Z])|ALUMIN")
 _COPPER = re.compile(r"\bN[2EHKY]|(?<![A-Z])CU(?![A-Z])|COPPER")

@@ -12,12 +12,12 @@ from typing import Any
 
 from cablelife import resources
 from cablelife.engine.errors import InputError
+from cablelife.engine.phrases import listing
 from cablelife.engine.project.model import Project
-from cablelife.engine.report.wording import listing
 from cablelife.engine.tables.spec import Column, Flag, TableSpec
 from cablelife.engine.tables.table import Table
 from cablelife.engine.tables.words import aliases_of
-from cablelife.engine.thermal.cable import METALS, CableType
+from cablelife.engine.thermal.model.cable import METALS, CableType
 
 Library = Mapping[str, CableType]
 _SPELLINGS = {"al": "aluminium", "aluminum": "aluminium", "cu": "copper", "pb": "lead", "pilc": "paper"}

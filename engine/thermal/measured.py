@@ -7,19 +7,19 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
+from cablelife.engine.days import HOURS_PER_YEAR
 from cablelife.engine.errors import MissingInputError
 from cablelife.engine.estimate import Estimate
+from cablelife.engine.phrases import duration, number
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.settings import Input, Settings
-from cablelife.engine.report.wording import duration, number
-from cablelife.engine.tables.units import HOURS_PER_YEAR
 from cablelife.engine.thermal.ageing import AgeingSettings, RemainingLife, remaining_life
-from cablelife.engine.thermal.cable import Circuit, Installation
-from cablelife.engine.thermal.heating import Heating, substeps
 from cablelife.engine.thermal.library import CABLE_TYPES, cable_library, doubts, find_type, type_choices
+from cablelife.engine.thermal.model.cable import Circuit, Installation
+from cablelife.engine.thermal.model.heating import Heating, substeps
+from cablelife.engine.thermal.model.steady import rating
 from cablelife.engine.thermal.record import CURRENTS, Record, read_record
 from cablelife.engine.thermal.settings import InstallationSettings
-from cablelife.engine.thermal.steady import rating
 from cablelife.engine.thermal.tally import Tally
 
 Year = Annotated[int, Field(ge=1880, le=2200)]
@@ -140,7 +140,7 @@ def verdict(context: Context) -> Verdict:
         warnings.append(f"The year laid, {years.year_laid}, is after {year}, so past service is not counted.")
     if past.circuit.installation.ground_swing_k and start is None:
         warnings.append("The record has no dates, so the seasons count from New Year at 0 h.")
-    warnings += [*past.record.warnings, *doubts(cable), *context.input_warnings(CURRENTS)]
+    warnings += [*past.record.warnings, *doubts(cable), *context.input_notes(CURRENTS)]
     return Verdict(tally, rating_a, used, life, warnings)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cablelife.engine.report.wording import count, duration
+from cablelife.engine.phrases import count, duration
 from cablelife.engine.tables.clock import read_stamps, without_clock_changes
 from cablelife.engine.tables.spec import Column, Lack, TableSpec
 from cablelife.engine.tables.table import Table

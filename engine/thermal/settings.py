@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from cablelife.engine.project.settings import Input, Settings
-from cablelife.engine.thermal.cable import BONDINGS, RANGES, Bonding, Installation
+from cablelife.engine.thermal.model.cable import BONDINGS, RANGES, Bonding, Installation
 
 _USUAL = Installation()
 

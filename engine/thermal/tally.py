@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cablelife.engine.days import HOURS_PER_YEAR
 from cablelife.engine.estimate import Estimate
-from cablelife.engine.report.wording import duration, listing, percent
-from cablelife.engine.tables.units import HOURS_PER_YEAR
+from cablelife.engine.phrases import duration, listing, percent
 from cablelife.engine.thermal.ageing import AgeingSettings
-from cablelife.engine.thermal.cable import CEILING_C, INSULATIONS, Circuit
-from cablelife.engine.thermal.heating import step_lengths
+from cablelife.engine.thermal.model.cable import CEILING_C, INSULATIONS, Circuit
+from cablelife.engine.thermal.model.heating import step_lengths
 
 _SLAB_VALUES = 40_000
 

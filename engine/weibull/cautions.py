@@ -5,14 +5,14 @@ from collections.abc import Iterator, Mapping
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.fitting.calibration import uncalibrated
 from cablelife.engine.fitting.laws import Law
-from cablelife.engine.report.wording import Style, listing, number, p_value, percent, with_bounds
-from cablelife.engine.weibull.goodness import SIGNIFICANCE, Goodness
+from cablelife.engine.phrases import Style, listing, number, p_value, percent, with_bounds
 from cablelife.engine.weibull.groups import Group
-from cablelife.engine.weibull.limits import Asked, Bounds
-from cablelife.engine.weibull.mixture import Mixture
-from cablelife.engine.weibull.model import Model
+from cablelife.engine.weibull.model.bounds import Asked, Bounds
+from cablelife.engine.weibull.model.goodness import SIGNIFICANCE, Goodness
+from cablelife.engine.weibull.model.mixture import Mixture
+from cablelife.engine.weibull.model.sample import Sample
+from cablelife.engine.weibull.model.two_parameter import Model
 from cablelife.engine.weibull.result import few_failures
-from cablelife.engine.weibull.sample import Sample
 
 _CLEAR_GAIN = 5.0
 """In ln L, for three more parameters: a lead of 4 in AIC. A rule of thumb."""

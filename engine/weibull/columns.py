@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from cablelife.engine.errors import InputError, MissingInputError
-from cablelife.engine.tables.columns.outcome import is_row_number, likely_values
+from cablelife.engine.tables.lives.outcome import is_row_number, likely_values
 from cablelife.engine.tables.spec import (
     AFTER,
     COUNT,
@@ -23,8 +23,8 @@ from cablelife.engine.tables.spec import (
     TableSpec,
 )
 from cablelife.engine.tables.table import Table, TableColumn, cell_text
-from cablelife.engine.tables.units import ELECTRIC, UNITS
-from cablelife.engine.weibull.sample import EntryError, Sample
+from cablelife.engine.units import ELECTRIC, UNITS
+from cablelife.engine.weibull.model.sample import EntryError, Sample
 
 SAMPLE = TableSpec(
     "sample",

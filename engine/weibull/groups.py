@@ -13,12 +13,12 @@ from cablelife.engine.fitting.laws import LAWS, Law
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.modes import Modes, fit_modes
 from cablelife.engine.weibull.columns import SAMPLE
-from cablelife.engine.weibull.competing import Competing
-from cablelife.engine.weibull.limits import Asked, Bounds, Sides
-from cablelife.engine.weibull.mixture import Mixture, fit_mixture
-from cablelife.engine.weibull.model import Model, fit_likelihood
+from cablelife.engine.weibull.model.bounds import Asked, Bounds, Sides
+from cablelife.engine.weibull.model.competing import Competing
+from cablelife.engine.weibull.model.mixture import Mixture, fit_mixture
+from cablelife.engine.weibull.model.sample import Sample
+from cablelife.engine.weibull.model.two_parameter import Model, fit_likelihood
 from cablelife.engine.weibull.result import WeibullFit, fit_to
-from cablelife.engine.weibull.sample import Sample
 from cablelife.engine.weibull.samples import samples
 from cablelife.engine.weibull.settings import LawSettings, ModelSettings
 

@@ -12,7 +12,7 @@ from cablelife.engine.estimate import Estimate, checked_shares
 from cablelife.engine.fitting.bounds import from_logs
 from cablelife.engine.fitting.calibration import FEWEST_FAILURES, uncalibrated
 from cablelife.engine.fitting.laws import WEIBULL, Law
-from cablelife.engine.weibull.limits import (
+from cablelife.engine.weibull.model.bounds import (
     BOUNDS_NAMES,
     Asked,
     Bounds,
@@ -25,9 +25,9 @@ from cablelife.engine.weibull.limits import (
     standard_errors,
     usable,
 )
-from cablelife.engine.weibull.model import Estimator, Model, fit_sample
-from cablelife.engine.weibull.sample import Sample
-from cablelife.engine.weibull.threshold import Threshold, fit_threshold
+from cablelife.engine.weibull.model.sample import Sample
+from cablelife.engine.weibull.model.threshold import Threshold, fit_threshold
+from cablelife.engine.weibull.model.two_parameter import Estimator, Model, fit_sample
 
 _FEW_FAILURES = {"likelihood": 20, "fisher": 100, "pivotal": 0, "calibrated": FEWEST_FAILURES}
 """Below these, the lower bound on B10 is too high markedly more often than it claims."""

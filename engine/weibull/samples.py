@@ -5,21 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cablelife.engine.errors import InputError, doubting
+from cablelife.engine.errors import InputError, with_doubts
+from cablelife.engine.phrases import Style, count, listing, with_unit
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.modes import by_mode, members, mode_warnings
 from cablelife.engine.project.settings import grouping_names
-from cablelife.engine.report.wording import (
-    Style,
-    count,
-    listing,
-    series_label,
-    with_unit,
-)
-from cablelife.engine.tables.columns.outcome import likely_values
+from cablelife.engine.tables.lives.outcome import likely_values
 from cablelife.engine.tables.spec import FAILED
 from cablelife.engine.tables.table import Table, TableColumn, column_title
-from cablelife.engine.tables.units import UNITS
+from cablelife.engine.tasks.shared.leads import series_label
+from cablelife.engine.units import UNITS
 from cablelife.engine.weibull.columns import (
     SAMPLE,
     is_negative_polarity,
@@ -28,7 +23,7 @@ from cablelife.engine.weibull.columns import (
     value_column,
     value_columns,
 )
-from cablelife.engine.weibull.sample import Sample
+from cablelife.engine.weibull.model.sample import Sample
 from cablelife.engine.weibull.settings import SampleSettings
 
 
@@ -75,7 +70,7 @@ def samples(context: Context) -> Samples:
         ragged = len(columns) > 1 and column.filled < len(table)
         present = [i for i, cell in enumerate(column.cells) if cell is not None] if ragged else []
         own = table.take(present) if ragged else table
-        with doubting(doubts):
+        with with_doubts(doubts):
             whole = read_sample(own, own.named(column.name), settings.zero_below)
         for group, (indices, failed, own_modes) in members(
             own, settings.group_by, settings.modes_off
@@ -90,7 +85,7 @@ def samples(context: Context) -> Samples:
     title = column_title(first, SAMPLE) if len(columns) == 1 else f"the value [{symbol}]".removesuffix(" []")
     warnings = [
         *mode_warnings(table, settings.group_by, settings.modes_off),
-        *context.input_warnings(SAMPLE, grouping=grouping),
+        *context.input_notes(SAMPLE, grouping=grouping),
         *_column_warnings(table, columns, settings, used),
     ]
     return Samples(

@@ -19,8 +19,8 @@ from cablelife.engine.project.settings import (
 )
 from cablelife.engine.tables.table import column_title
 from cablelife.engine.weibull.columns import SAMPLE, value_columns
-from cablelife.engine.weibull.limits import Bounds, Sides
-from cablelife.engine.weibull.model import ESTIMATOR_NAMES, Estimator
+from cablelife.engine.weibull.model.bounds import Bounds, Sides
+from cablelife.engine.weibull.model.two_parameter import ESTIMATOR_NAMES, Estimator
 
 
 def _values(project: Project) -> list[tuple[str, str]]:

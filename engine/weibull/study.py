@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate, standard_shares
-from cablelife.engine.fitting.rivals import Rival, rival_caution
+from cablelife.engine.fitting.other_law import Rival, rival_caution
+from cablelife.engine.phrases import about_groups, percent
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.wording import about_groups, percent
 from cablelife.engine.weibull import cautions
-from cablelife.engine.weibull.compare import Comparison, Pair, compare, rank_pairs
-from cablelife.engine.weibull.goodness import Goodness, goodness
 from cablelife.engine.weibull.groups import Group, Single, chosen_law, groups, under_the_other_law
-from cablelife.engine.weibull.limits import BOUNDS_NAMES, Asked
-from cablelife.engine.weibull.mixture import Mixture, fit_mixture
-from cablelife.engine.weibull.model import Model, fit_likelihood
+from cablelife.engine.weibull.model.bounds import BOUNDS_NAMES, Asked
+from cablelife.engine.weibull.model.compare import Comparison, Pair, compare, rank_pairs
+from cablelife.engine.weibull.model.goodness import Goodness, goodness
+from cablelife.engine.weibull.model.mixture import Mixture, fit_mixture
+from cablelife.engine.weibull.model.two_parameter import Model, fit_likelihood
 from cablelife.engine.weibull.samples import samples
 from cablelife.engine.weibull.settings import BoundSettings
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QLineEdit, QRadioButton, QWidget
 
+from cablelife.engine.phrases import count
 from cablelife.engine.project.model import Project
-from cablelife.engine.report.wording import count
 from cablelife.engine.tables.joining import joined, with_test
 from cablelife.engine.tables.spec import GROUP, TableSpec
 from cablelife.engine.tables.table import Table

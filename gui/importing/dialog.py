@@ -20,10 +20,10 @@ from PySide6.QtWidgets import (
 )
 
 from cablelife.engine.errors import InputError
+from cablelife.engine.phrases import count
 from cablelife.engine.progress import Progress
+from cablelife.engine.project.input_notes import spelling_notes
 from cablelife.engine.project.model import Project
-from cablelife.engine.report.inputs import name_warnings
-from cablelife.engine.report.wording import count
 from cablelife.engine.tables.options import ALL_SHEETS, Question, ReadOptions, UnsettledError
 from cablelife.engine.tables.reading import DataFile, Draft, best_spec, draft_table
 from cablelife.engine.tables.review import bad_cells
@@ -70,7 +70,14 @@ def _read(
     table = draft.table
     bad = {} if draft.questions else bad_cells(table, spec)
     bad = {place: fault for place, fault in bad.items() if table.row_numbers[place[0]] not in table.left_out}
-    return _Reading(spec, file.sheets, draft, draft.questions, bad, similar=list(name_warnings(table, spec)))
+    return _Reading(
+        spec,
+        file.sheets,
+        draft,
+        draft.questions,
+        bad,
+        similar=[note.on_screen for note in spelling_notes(table, spec)],
+    )
 
 
 class ImportDialog(QDialog):

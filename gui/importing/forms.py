@@ -20,7 +20,7 @@ from cablelife.engine.tables.options import (
 )
 from cablelife.engine.tables.spec import Column, Lack, TableSpec
 from cablelife.engine.tables.table import Cell, cell_problem
-from cablelife.engine.tables.units import UNITS
+from cablelife.engine.units import UNITS
 from cablelife.gui.importing.preview import chooser
 from cablelife.gui.widgets.fold import Fold
 from cablelife.gui.widgets.text import label, tooltip

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QComboBox, QTableView
 from cablelife.engine.tables.headers import contradicts, own_unit
 from cablelife.engine.tables.spec import FAILED, ORIGIN, TableSpec
 from cablelife.engine.tables.table import Table, TableColumn, cell_text
-from cablelife.engine.tables.units import UNITS, alike
+from cablelife.engine.units import UNITS, alike
 from cablelife.gui.widgets.text import tint, tooltip
 
 Index = QModelIndex | QPersistentModelIndex

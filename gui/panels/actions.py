@@ -7,13 +7,13 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QGridLayout, QPushButton, QWidget
 
-from cablelife.engine.catalogue import Task
-from cablelife.engine.changes import data_changes
 from cablelife.engine.errors import InputError
 from cablelife.engine.progress import CancelledError
-from cablelife.engine.project.analysis import Opener, Saver, Section
 from cablelife.engine.project.context import Context
-from cablelife.engine.project.report import printed_tab
+from cablelife.engine.report.assembly import printed_tab
+from cablelife.engine.report.section import Opener, Saver, Section
+from cablelife.engine.tasks.catalogue import Task
+from cablelife.engine.tasks.changes import data_changes
 from cablelife.gui.document import Document
 from cablelife.gui.widgets.asking import show_problem
 from cablelife.gui.widgets.buttons import named_button

@@ -6,14 +6,14 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QPalette, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QStackedWidget, QTabWidget, QWidget
 
-from cablelife.engine.catalogue import Task
 from cablelife.engine.errors import InputError, MissingInputError
-from cablelife.engine.project.analysis import Section
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
-from cablelife.engine.project.plots import Looks, PlotSettings, restyled, with_looks
 from cablelife.engine.report.blocks import Block
 from cablelife.engine.report.links import CableLink, EditLink, Link, PlotLink, RowLink
+from cablelife.engine.report.plot_looks import Looks, PlotSettings, restyled, with_looks
+from cablelife.engine.report.section import Section
+from cablelife.engine.tasks.catalogue import Task
 from cablelife.gui.document import Document
 from cablelife.gui.jobs import Runner, explain
 from cablelife.gui.panels.actions import Outputs, ways_in

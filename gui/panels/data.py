@@ -17,16 +17,17 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from cablelife.engine import catalogue
+from cablelife.engine.notes import screen_text
+from cablelife.engine.phrases import count, listing, sentences
 from cablelife.engine.progress import Progress
-from cablelife.engine.project.analysis import Example
 from cablelife.engine.report.export import export_input
-from cablelife.engine.report.wording import count, listing
 from cablelife.engine.tables.editing import described, dismiss, keep_apart
 from cablelife.engine.tables.options import quoted_list
 from cablelife.engine.tables.review import Review, review
 from cablelife.engine.tables.spec import GROUP, TableSpec
 from cablelife.engine.tables.table import Table, cell_problem
+from cablelife.engine.tasks import catalogue
+from cablelife.engine.tasks.analysis import Example
 from cablelife.gui.document import Document
 from cablelife.gui.jobs import Runner, explain
 from cablelife.gui.widgets.empty import EmptyState
@@ -208,10 +209,10 @@ class DataPanel(QWidget):
             )
             action.setCheckable(True)
             action.setChecked(apart)
-        if doubts := [one for one in table.source.doubts if one.text in table.doubts()]:
+        if doubts := table.doubts():
             dismissing = menu.addMenu("Dismiss a doubt that you have checked")
             for doubt in doubts:
-                offer(dismissing, doubt.text, "Dismiss a doubt", dismiss(table, doubt))
+                offer(dismissing, doubt.fact, "Dismiss a doubt", dismiss(table, doubt))
         menu.addSeparator()
 
     def _export(self) -> None:
@@ -266,7 +267,7 @@ class DataPanel(QWidget):
             f"{count(len(table), 'row')}. Source: {source.name}{edited}. {source.credit}".strip()
         )
         self.simulated.set_text("Simulated data: not measured on any cable." if source.simulated else "")
-        notes = " ".join([*table.doubts(), *source.notes])
+        notes = sentences(screen_text(table.doubts()), *source.notes)
         self.notes.set_text(notes if len(notes) <= _MOST_NOTE_LETTERS else notes[:_MOST_NOTE_LETTERS] + "…")
         self.notes.setToolTip(tooltip("\n".join(source.notes)))
 

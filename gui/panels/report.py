@@ -6,9 +6,9 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
-from cablelife.engine import catalogue
 from cablelife.engine.errors import MissingInputError
-from cablelife.engine.project.report import ReportSettings, build_report
+from cablelife.engine.report.assembly import ReportSettings, build_report
+from cablelife.engine.tasks import catalogue
 from cablelife.gui.document import Document
 from cablelife.gui.jobs import Runner, explain
 from cablelife.gui.panels.frame import input_column, scrolling

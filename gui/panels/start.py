@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from cablelife.engine.catalogue import TASKS, Task
+from cablelife.engine.tasks.catalogue import TASKS, Task
 from cablelife.gui.icons import icon
 from cablelife.gui.panels.frame import scrolling
 from cablelife.gui.widgets.buttons import named_button

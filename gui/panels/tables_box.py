@@ -6,9 +6,10 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QLabel, QMenu, QSizePolicy, QWidget
 
-from cablelife.engine.project.analysis import Example, Section
-from cablelife.engine.report.wording import count
+from cablelife.engine.phrases import count
+from cablelife.engine.report.section import Section
 from cablelife.engine.tables.spec import GROUP, TableSpec
+from cablelife.engine.tasks.analysis import Example
 from cablelife.gui.document import Document
 from cablelife.gui.widgets.buttons import flat_button, named_button
 from cablelife.gui.widgets.sources import Sources

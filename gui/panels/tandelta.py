@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from cablelife.engine.report.wording import count
-from cablelife.engine.tandelta.analysis import OPEN_CALIBRATION
-from cablelife.engine.tandelta.example import after_import
+from cablelife.engine.phrases import count
 from cablelife.engine.tandelta.field.actions import built_in_actions
 from cablelife.engine.tandelta.field.columns import ACTIONS, LIMITS, MEASUREMENTS
 from cablelife.engine.tandelta.field.entry import joined
 from cablelife.engine.tandelta.field.grading import built_in_limits
 from cablelife.engine.tandelta.lab.columns import SERIES
+from cablelife.engine.tasks.tandelta.analysis import OPEN_CALIBRATION
+from cablelife.engine.tasks.tandelta.example import after_import
 from cablelife.gui import importing
 from cablelife.gui.document import Document
 from cablelife.gui.panels.actions import choose_and_open

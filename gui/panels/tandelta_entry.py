@@ -23,14 +23,14 @@ from PySide6.QtWidgets import (
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.assets.register import Cable
 from cablelife.engine.errors import InputError
-from cablelife.engine.report.wording import number
+from cablelife.engine.phrases import number
 from cablelife.engine.tables.names import same_name
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Cell, cell_text
-from cablelife.engine.tables.units import alike
 from cablelife.engine.tandelta.field import columns as col
 from cablelife.engine.tandelta.field.entry import Entry, Row, known_about, single_readings, typed
 from cablelife.engine.tandelta.field.settings import names_in
+from cablelife.engine.units import alike
 from cablelife.gui.document import Document
 from cablelife.gui.widgets.text import Banner, label
 

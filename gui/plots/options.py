@@ -17,8 +17,8 @@ from PySide6.QtWidgets import (
 from cablelife.engine.days import date_of, day_number
 from cablelife.engine.errors import InputError
 from cablelife.engine.fitting.laws import LAWS
-from cablelife.engine.project.plots import Limits, Looks
 from cablelife.engine.report.figure import Axis, Band, Figure
+from cablelife.engine.report.plot_looks import Limits, Looks
 from cablelife.engine.tables.columns.building import typed_value
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import cell_problem

@@ -56,7 +56,7 @@ def _size_px(figure: Figure) -> QSizeF:
 
 def _paint_alone(painter: QPainter, figure: Figure) -> None:
     painter.setFont(sized_font(13, bold=True))
-    painter.drawText(QPointF(LEGEND_INDENT_PX, 20), figure.title)
+    painter.drawText(QPointF(LEGEND_INDENT_PX, 20), figure.full_title)
     paint_figure(painter, figure, QPointF(0, _TITLE_PX), _ALONE_PX)
 
 
@@ -74,7 +74,7 @@ def save_figure(figure: Figure, path: Path) -> None:
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     if path.suffix.lower() == ".pdf":
-        with QPainter(writer := pdf_writer(buffer, _page_size(figure), figure.title)) as painter:
+        with QPainter(writer := pdf_writer(buffer, _page_size(figure), figure.full_title)) as painter:
             _paint_alone(painter, figure)
         del writer
     elif path.suffix.lower() == ".svg":
@@ -83,7 +83,7 @@ def save_figure(figure: Figure, path: Path) -> None:
         drawing.setResolution(DPI)
         drawing.setSize(size.toSize())
         drawing.setViewBox(QRectF(QPointF(), size))
-        drawing.setTitle(figure.title)
+        drawing.setTitle(figure.full_title)
         with QPainter(drawing) as painter:
             painter.fillRect(QRectF(QPointF(), size), Qt.GlobalColor.white)
             _paint_alone(painter, figure)

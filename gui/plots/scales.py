@@ -6,11 +6,10 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 
+from cablelife.engine.days import HOURS_PER_YEAR
 from cablelife.engine.fitting.laws import LAWS
+from cablelife.engine.phrases import duration, number, percent, plain_number, power_of_ten
 from cablelife.engine.report.figure import Axis, Values
-from cablelife.engine.report.on_paper import written_out
-from cablelife.engine.report.wording import duration, number, percent, power_of_ten
-from cablelife.engine.tables.units import HOURS_PER_YEAR
 
 Tick = tuple[float, str]
 """A data value and its label."""
@@ -105,8 +104,9 @@ def covering(axis: Axis, low: float, high: float, size_px: float, char_px: float
 def _placed(axis: Axis, low: float, high: float, most: int) -> list[Tick]:
     candidates = list(_candidates(axis, backward(axis, low), backward(axis, high), most))
     places = forward(axis, [value for value, _ in candidates]).tolist()
-    texts = [written_out(text) if axis.plain else text for _, text in candidates]
-    return [(place, text) for place, text in zip(places, texts, strict=True) if low <= place <= high]
+    return [
+        (place, text) for place, (_, text) in zip(places, candidates, strict=True) if low <= place <= high
+    ]
 
 
 def spaced(axis: Axis, wanted: Iterable[Tick], px_per_unit: float, char_px: float) -> list[Tick]:
@@ -131,42 +131,46 @@ def _candidates(axis: Axis, low: float, high: float, most: int) -> Iterable[Tick
         shares = _PER_CENT if axis.scale == "weibull" else (50, *_PER_CENT[1:])
         return ((value / 100, f"{value:g} %") for value in shares)
     if axis.scale == "log":
-        return _logarithmic(low, high, most)
+        return _logarithmic(low, high, most, axis.plain)
     if axis.scale == "duration":
-        return _durations(low, high, most)
-    return _dates(low, high, most) if axis.scale == "date" else _linear(low, high, most)
+        return _durations(low, high, most, axis.plain)
+    return _dates(low, high, most) if axis.scale == "date" else _linear(low, high, most, axis.plain)
 
 
-def _plain(value: float) -> str:
-    if value and not 1e-4 <= abs(value) < 1e6:
-        mantissa, exponent = f"{value:.6e}".split("e")
-        return f"{float(mantissa):g}×{power_of_ten(int(exponent))}".removeprefix("1×").replace("-", "−")
-    return f"{value:,.10g}".replace("-", "−")
+def _tick_text(value: float, plain: bool) -> str:
+    """Return a tick's label. A very large or small value has a power of ten, unless the axis is `plain`."""
+    if not value or 1e-4 <= abs(value) < 1e6:
+        return f"{value:,.10g}".replace("-", "−")
+    mantissa, exponent = (float(part) for part in f"{value:.6e}".split("e"))
+    if plain:
+        return plain_number(value, len(f"{abs(mantissa):g}".replace(".", "")))
+    power = power_of_ten(int(exponent))
+    return power if mantissa == 1 else f"{mantissa:g}×{power}".replace("-", "−")
 
 
-def _linear(low: float, high: float, most: int) -> list[Tick]:
+def _linear(low: float, high: float, most: int, plain: bool) -> list[Tick]:
     if not high > low:
         return []
     power = 10.0 ** math.floor(math.log10((high - low) / most))
     step = next(power * factor for factor in (1, 2, 5, 10, 20) if (high - low) / (power * factor) <= most)
     values = [index * step for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
     # Calendar years read badly with a thousands separator.
-    return [(v, f"{v:.10g}" if 1000 <= low < high < 10_000 else _plain(v)) for v in values]
+    return [(v, f"{v:.10g}" if 1000 <= low < high < 10_000 else _tick_text(v, plain)) for v in values]
 
 
-def _logarithmic(low: float, high: float, most: int) -> list[Tick]:
+def _logarithmic(low: float, high: float, most: int, plain: bool) -> list[Tick]:
     if high < 4 * low:
-        return _linear(low, high, most)
+        return _linear(low, high, most, plain)
     first, last = math.floor(math.log10(low)), math.ceil(math.log10(high))
     stride = math.ceil((last - first) / (1.5 * most))
     factors = (1, 2, 5, 3, 7, 4) if high < 20 * low else (1, 2, 5, 3) if last - first <= 3 else (1,)
     values = [f * 10.0**power for f in factors for power in range(first, last + 1) if power % stride == 0]
-    return [(value, _plain(value)) for value in values]
+    return [(value, _tick_text(value, plain)) for value in values]
 
 
-def _durations(low_h: float, high_h: float, most: int) -> list[Tick]:
+def _durations(low_h: float, high_h: float, most: int, plain: bool) -> list[Tick]:
     def named(unit_h: float, unit: str, start: float, end: float) -> list[Tick]:
-        span = _logarithmic(low_h / unit_h, high_h / unit_h, most)
+        span = _logarithmic(low_h / unit_h, high_h / unit_h, most, plain)
         return [(value * unit_h, f"{text} {unit}") for value, text in span if start <= value < end]
 
     if high_h < 10_000 and low_h > 0.05:

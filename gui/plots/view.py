@@ -7,6 +7,7 @@ from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QGuiApplication, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
+from cablelife.engine.phrases import sentences
 from cablelife.engine.report.figure import Figure, Points
 from cablelife.engine.report.links import PlotLink
 from cablelife.gui.plots import scales
@@ -48,7 +49,7 @@ class FigureView(Titled):
         super().__init__()
         self.figure = figure
         self.canvas, self._legend = Canvas(), _LegendView(figure)
-        self.canvas.setAccessibleName(figure.title)
+        self.canvas.setAccessibleName(figure.full_title)
         self.canvas.setStatusTip(
             "Drag to move, Ctrl + wheel to zoom, double-click to reset, click a point to find it"
         )
@@ -64,7 +65,7 @@ class FigureView(Titled):
 
     def show_block(self, figure: Figure) -> None:
         self.figure = figure
-        self.set_texts(figure.title, figure.caption)
+        self.set_texts(figure.full_title, sentences(figure.full_caption, figure.advice))
         self.options_button.setVisible(figure.chosen_in is not None)
         self.canvas.setFixedHeight(figure.height_px)
         self.canvas.draw(figure, Style.of(self))
@@ -84,7 +85,7 @@ class FigureView(Titled):
 
     def _save(self) -> None:
         kinds = {".png": "PNG image", ".pdf": "PDF document", ".svg": "SVG drawing"}
-        save_as(self, self.figure.title, kinds, lambda path: save_figure(self.figure, path))
+        save_as(self, self.figure.full_title, kinds, lambda path: save_figure(self.figure, path))
 
     def _nearest(self, scene_point: QPointF) -> tuple[Points, int] | None:
         box = self.canvas.plotItem.vb

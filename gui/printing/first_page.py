@@ -5,7 +5,7 @@ from dataclasses import replace
 from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
-from cablelife.engine.project.report import Report
+from cablelife.engine.report.assembly import Report
 from cablelife.engine.report.blocks import Facts, Warnings
 from cablelife.engine.report.figure import Figure
 from cablelife.gui.letterhead import Letterhead

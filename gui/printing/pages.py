@@ -9,7 +9,7 @@ from PySide6.QtGui import QFontMetricsF, QImage, QPagedPaintDevice, QPageSize, Q
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.files import write_atomically
-from cablelife.engine.project.report import Report
+from cablelife.engine.report.assembly import Report
 from cablelife.gui.letterhead import Letterhead
 from cablelife.gui.plots.paper import DPI, pdf_writer
 from cablelife.gui.plots.style import sized_font

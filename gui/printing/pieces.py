@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QTextLayout, QTextOption
 
+from cablelife.engine.notes import Note
 from cablelife.engine.report.blocks import (
     Answer,
     Block,
@@ -19,8 +20,8 @@ from cablelife.engine.report.blocks import (
     ResultTable,
     Warnings,
 )
+from cablelife.engine.report.cells import result_text, text_columns
 from cablelife.engine.report.figure import Figure
-from cablelife.engine.report.wording import result_text, text_columns
 from cablelife.gui.plots.paper import figure_height_px, paint_figure
 from cablelife.gui.plots.style import sized_font
 from cablelife.gui.widgets.marks import paint_mark
@@ -144,11 +145,11 @@ def pieces_of(block: Block, width_px: int) -> list[Piece]:
             ]
         case Heading(words):
             return [_gap(8), *_kept([*text(words, width_px, 14, True, ACCENT), _gap(4)])]
-        case Answer(words, _, keys):
+        case Answer(on_paper=words, keys=keys):
             # An answer is never parted from its first warning.
             return _kept([*key_row(keys, width_px), *boxed(words, width_px), _gap(10)])
         case Paragraph(words):
-            return [*text(words, width_px), _gap(8)]
+            return [*text(words, width_px), _gap(8)] if words else []
         case Warnings(items, title):
             return list(_warnings(items, title, width_px))
         case Facts(items):
@@ -159,11 +160,14 @@ def pieces_of(block: Block, width_px: int) -> list[Piece]:
     caption = text(_caption(block), width_px, SMALL_PX, colour=GREY)
     if caption:
         body[-1:] = _kept([body[-1], _gap(2)])
-    return [*_kept([_gap(4), *text(block.title, width_px, bold=True), _gap(2)]), *body, *caption, _gap(10)]
+    title = block.full_title if isinstance(block, Figure) else block.title
+    return [*_kept([_gap(4), *text(title, width_px, bold=True), _gap(2)]), *body, *caption, _gap(10)]
 
 
 def _caption(block: Figure | ResultTable) -> str:
-    if isinstance(block, ResultTable) and len(block.rows) > _MOST_ROWS:
+    if isinstance(block, Figure):
+        return block.full_caption
+    if len(block.rows) > _MOST_ROWS:
         return f"The first {_MOST_ROWS:,} of {len(block.rows):,} rows are listed. {block.caption}"
     return block.caption
 
@@ -204,13 +208,13 @@ def total_px(pieces: Sequence[Piece]) -> float:
     return sum(piece.height_px for piece in pieces)
 
 
-def _warnings(items: Sequence[str], title: str, width_px: int) -> Iterator[Piece]:
-    if not items:
+def _warnings(notes: Sequence[Note], title: str, width_px: int) -> Iterator[Piece]:
+    if not notes:
         return
     yield from _kept([*text(title, width_px, bold=True), _gap(2)])
     font, bar = sized_font(11), QRectF(0, 0, 3, 0)
-    for item in items:
-        yield from text_row([Cell(item, 10, width_px - 10, font)], bar, "#e69f00")
+    for note in notes:
+        yield from text_row([Cell(note.on_paper, 10, width_px - 10, font)], bar, "#e69f00")
         yield _gap(3)
     yield _gap(7)
 

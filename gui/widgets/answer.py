@@ -18,7 +18,7 @@ class AnswerView(QWidget):
             row.addWidget(_card(key), 1)
         row.addStretch(max(0, 3 - len(answer.keys)))
         layout.addLayout(row)
-        layout.addWidget(label(answer.text, "lead"))
+        layout.addWidget(label(answer.on_screen, "lead"))
 
 
 def _card(key: Key) -> QWidget:

@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QVBoxLayout, QWidget
 
+from cablelife.engine.phrases import count, sentences
 from cablelife.engine.report.blocks import (
     Answer,
     Block,
@@ -19,15 +20,13 @@ from cablelife.engine.report.blocks import (
     Warnings,
 )
 from cablelife.engine.report.figure import Figure
-from cablelife.engine.report.parts import in_sight
-from cablelife.engine.report.wording import count
+from cablelife.engine.report.parts import chief_notes
 from cablelife.gui.widgets.answer import AnswerView
 from cablelife.gui.widgets.buttons import flat_button
 from cablelife.gui.widgets.fold import Fold
 from cablelife.gui.widgets.result_table import ResultTableView
-from cablelife.gui.widgets.text import Banner, Role, label
+from cablelife.gui.widgets.text import Banner, label
 
-_ROLES: dict[type, Role] = {Heading: "heading", Answer: "answer", Paragraph: "body"}
 _AT_A_TIME_S = 0.015
 
 
@@ -101,8 +100,12 @@ def _widget(block: Block) -> Any:
     match block:
         case Answer(keys=keys) if keys:
             return AnswerView(block)
-        case Heading(text) | Answer(text) | Paragraph(text):
-            return label(text, _ROLES[type(block)])
+        case Answer():
+            return label(block.on_screen, "answer")
+        case Heading(text):
+            return label(text, "heading")
+        case Paragraph(text, advice):
+            return label(sentences(text, advice), "body")
         case Warnings():
             return WarningsView(block)
         case Facts():
@@ -152,9 +155,10 @@ class WarningsView(QWidget):
 
     def show_block(self, warnings: Warnings) -> None:
         self._warnings = warnings
-        first = in_sight(warnings.items)
-        rest = [text for text in warnings.items if text not in first]
-        self.banner.set_text("\n".join(f"• {item}" for item in first + rest * self.more.isChecked()))
+        first = chief_notes(warnings.items)
+        rest = [note for note in warnings.items if note not in first]
+        shown = first + rest if self.more.isChecked() else first
+        self.banner.set_text("\n".join(f"• {note.on_screen}" for note in shown))
         self.more.setVisible(bool(rest))
         self.more.setText(
             "Show fewer" if self.more.isChecked() else f"Show {count(len(rest), 'further note')}"

@@ -6,8 +6,8 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QVBoxLayout, QWidget
 
-from cablelife.engine.project.analysis import Example
 from cablelife.engine.tables.spec import TableSpec
+from cablelife.engine.tasks.analysis import Example
 from cablelife.gui.document import Document
 from cablelife.gui.widgets.sources import Sources
 from cablelife.gui.widgets.text import label

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
 
-from cablelife.engine.report.wording import count
+from cablelife.engine.phrases import count
 from cablelife.engine.tables.searching import Place, Search
 from cablelife.gui.document import Document
 from cablelife.gui.widgets.buttons import named_button

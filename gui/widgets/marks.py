@@ -5,7 +5,7 @@ from functools import cache
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
-from cablelife.engine.report.blocks import Tone
+from cablelife.engine.notes import Tone
 
 TONES = {"neutral": "#808080", "good": "#009e73", "caution": "#e69f00", "bad": "#d5352b"}
 

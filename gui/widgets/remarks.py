@@ -5,7 +5,7 @@ from itertools import islice
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
-from cablelife.engine.report.wording import count
+from cablelife.engine.phrases import count
 from cablelife.engine.tables.editing import described
 from cablelife.engine.tables.review import Review
 from cablelife.engine.tables.spec import Flag, TableSpec

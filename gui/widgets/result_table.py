@@ -8,11 +8,12 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut
 from PySide6.QtWidgets import QAbstractItemView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
+from cablelife.engine.phrases import sentences
 from cablelife.engine.report.blocks import Marked, ResultCell, ResultTable, Shown
+from cablelife.engine.report.cells import result_text, text_columns
 from cablelife.engine.report.export import export_table
 from cablelife.engine.report.links import CableLink, Link, SettingLink
 from cablelife.engine.report.text import clipboard_text
-from cablelife.engine.report.wording import result_text, text_columns
 from cablelife.gui.widgets.files import save_as
 from cablelife.gui.widgets.marks import mark_image
 from cablelife.gui.widgets.text import tooltip
@@ -154,7 +155,7 @@ class ResultTableView(Titled):
         self.action_button.setText(table.action)
         self.action_button.setVisible(bool(table.action))
         self.cable_button.setVisible(bool(len(table.cables)))
-        self.set_texts(table.title, table.caption)
+        self.set_texts(table.title, sentences(table.caption, table.advice))
         view.setAccessibleName(table.title)
         self._fit_columns()
         self._fit_height()

@@ -5,13 +5,13 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from cablelife.engine import catalogue
-from cablelife.engine.changes import data_changes, setting_changes
-from cablelife.engine.project.analysis import Analysis, Example
 from cablelife.engine.report.export import write_template
 from cablelife.engine.tables.editing import blank_table
 from cablelife.engine.tables.spec import TableSpec
 from cablelife.engine.tables.table import Table
+from cablelife.engine.tasks import catalogue
+from cablelife.engine.tasks.analysis import Analysis, Example
+from cablelife.engine.tasks.changes import data_changes, setting_changes
 from cablelife.gui import importing
 from cablelife.gui.document import Document
 from cablelife.gui.widgets.asking import confirm

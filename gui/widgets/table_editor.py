@@ -21,7 +21,7 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.tables import editing
 from cablelife.engine.tables.spec import Kind, TableSpec
 from cablelife.engine.tables.table import Table
-from cablelife.engine.tables.units import alike
+from cablelife.engine.units import alike
 from cablelife.gui.document import Document
 from cablelife.gui.widgets.cell_clipboard import copy_cells, pasted_cells
 from cablelife.gui.widgets.table_model import Index, TableModel

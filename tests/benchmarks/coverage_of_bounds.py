@@ -13,17 +13,17 @@ from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.fitting.laws import LOGNORMAL, WEIBULL
 from cablelife.engine.life import checks
 from cablelife.engine.life.columns import BREAKDOWNS
-from cablelife.engine.life.model import fit_specimens
-from cablelife.engine.life.simulate import Held, Steps, Truth, simulate
+from cablelife.engine.life.model.fit import fit_specimens
+from cablelife.engine.life.model.simulate import Held, Steps, Truth, simulate
+from cablelife.engine.life.model.stress import Service
 from cablelife.engine.life.specimens import read_specimens
-from cablelife.engine.life.stress import Service
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.table import Table
 from cablelife.engine.tandelta import simulate as ageing
 from cablelife.engine.tandelta.lab import study as lab
+from cablelife.engine.weibull.model.sample import Sample
 from cablelife.engine.weibull.result import fit_to
-from cablelife.engine.weibull.sample import Sample
 
 SAMPLES, TESTS, SERIES, CHECKED = 3000, 2000, 800, 500
 KINDS = ("calibrated", "likelihood")

@@ -15,16 +15,16 @@ from timing import print_table, seconds
 sys.path.insert(0, str(Path(__file__).parent.parent))
 
 from cablelife.engine.assets.columns import CABLES, FAULTS
-from cablelife.engine.cables import listing, page
-from cablelife.engine.cables.settings import SearchSettings
 from cablelife.engine.errors import NoEstimateError
-from cablelife.engine.fleet.forecast import Forecast
-from cablelife.engine.fleet.likelihood import THETA
-from cablelife.engine.fleet.model import fit_model
-from cablelife.engine.fleet.simulate import Truth
+from cablelife.engine.fleet.model.fit import fit_model
+from cablelife.engine.fleet.model.forecast import Forecast
+from cablelife.engine.fleet.model.likelihood import THETA
+from cablelife.engine.fleet.model.simulate import Truth
 from cablelife.engine.project.context import Context, Results
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.reading import read_table
+from cablelife.engine.tasks.cables import listing, page
+from cablelife.engine.tasks.cables.settings import SearchSettings
 from support.fleet import plain_fit, simulated, write
 
 FLEETS = 400

@@ -11,7 +11,7 @@ from pathlib import Path
 from PySide6.QtCore import QEventLoop, QSettings, QTimer
 from PySide6.QtWidgets import QApplication, QDialog
 
-from cablelife.engine import catalogue
+from cablelife.engine.tasks import catalogue
 from cablelife.gui import warm_up
 from cablelife.gui.launch import application
 from cablelife.gui.window import Window

@@ -16,15 +16,15 @@ from scipy.sparse import block_diag
 
 from cablelife.engine.inspection import columns as col
 from cablelife.engine.inspection import study
-from cablelife.engine.inspection.analysis import ANALYSIS
 from cablelife.engine.inspection.schedule import cheapest
-from cablelife.engine.inspection.sections import intervals
 from cablelife.engine.inspection.settings import CostSettings, FitSettings, RuleSettings
 from cablelife.engine.inspection.simulate import Truth, simulate_log
 from cablelife.engine.project.context import Context, Results
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.export import export_input
 from cablelife.engine.tables.reading import read_table
+from cablelife.engine.tasks.inspection import intervals
+from cablelife.engine.tasks.inspection.analysis import ANALYSIS
 
 
 def timed(work, *arguments):

@@ -4,13 +4,13 @@ import numpy as np
 import surpyval
 
 from cablelife.engine import life
-from cablelife.engine.life.analysis import ANALYSIS
-from cablelife.engine.life.planner import Plan, evaluate
-from cablelife.engine.life.sections import curve
+from cablelife.engine.life.model.planner import Plan, evaluate
+from cablelife.engine.life.model.simulate import Steps, Truth, simulate
 from cablelife.engine.life.settings import ServiceSettings
-from cablelife.engine.life.simulate import Steps, Truth, simulate
 from cablelife.engine.project.context import Context, Results
 from cablelife.engine.project.model import Project
+from cablelife.engine.tasks.life import curve
+from cablelife.engine.tasks.life.analysis import ANALYSIS
 from timing import print_table, seconds
 
 TRUTH = Truth(7.53, 1.45, 40, 3.0)

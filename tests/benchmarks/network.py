@@ -29,7 +29,7 @@ from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.table import Source
 from cablelife.engine.thermal.ageing import AgeingSettings
-from cablelife.engine.thermal.heating import Heating
+from cablelife.engine.thermal.model.heating import Heating
 
 sys.path.insert(0, str(Path(__file__).parent.parent))
 

@@ -14,17 +14,17 @@ from timing import seconds, shown
 sys.path.insert(0, str(Path(__file__).parent.parent))
 
 from cablelife.engine.assets.columns import CABLES, FAULTS
-from cablelife.engine.fleet.forecast import Forecast
-from cablelife.engine.fleet.model import fit_model, typed_model
-from cablelife.engine.fleet.simulate import Truth, random_cables, with_history
-from cablelife.engine.plan.allocation import allocate
-from cablelife.engine.plan.economics import Stakes
-from cablelife.engine.plan.sections import replacing
+from cablelife.engine.fleet.model.fit import fit_model, typed_model
+from cablelife.engine.fleet.model.forecast import Forecast
+from cablelife.engine.fleet.model.simulate import Truth, random_cables, with_history
+from cablelife.engine.plan.model.allocation import allocate
+from cablelife.engine.plan.model.economics import Stakes
 from cablelife.engine.plan.settings import BudgetSettings, PriceSettings
 from cablelife.engine.plan.study import by_rule
 from cablelife.engine.project.context import Context, Results
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.reading import read_table
+from cablelife.engine.tasks.plan import replacing
 from support.fleet import simulated, write
 from support.plan import linear_programme, stakes_of
 

@@ -13,10 +13,10 @@ import pandas as pd
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.tandelta.field import study as field
-from cablelife.engine.tandelta.field.sections import fleet
 from cablelife.engine.tandelta.field.settings import CalibrationChoice, OpenedCalibration
 from cablelife.engine.tandelta.lab import study as lab
 from cablelife.engine.tandelta.simulate import GROUPS, Group, Story, Truth, ageing_series, field_measurements
+from cablelife.engine.tasks.tandelta.field import fleet
 
 CABLES = 10_000
 RUNS = 100

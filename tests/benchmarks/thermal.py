@@ -10,11 +10,11 @@ from cable_thermal_model.cable.schemas.cable_input_schemas import CableConstruct
 from cable_thermal_model.cable.schemas.circuit_schemas import CircuitInSoilFromCableConstructionalInputSchema
 
 from cablelife.engine.thermal.ageing import AgeingSettings
-from cablelife.engine.thermal.cable import Circuit, Installation
-from cablelife.engine.thermal.heating import Heating
 from cablelife.engine.thermal.library import cable_library, find_type
-from cablelife.engine.thermal.response import response
-from cablelife.engine.thermal.steady import rating
+from cablelife.engine.thermal.model.cable import Circuit, Installation
+from cablelife.engine.thermal.model.heating import Heating
+from cablelife.engine.thermal.model.response import response
+from cablelife.engine.thermal.model.steady import rating
 from cablelife.engine.thermal.tally import Tally
 
 STEPS, STEP_H, CHUNK, CIRCUITS = 35_040, 0.25, 2_920, 171

@@ -8,10 +8,10 @@ import tempfile
 from pathlib import Path
 
 from cablelife import resources
-from cablelife.engine import catalogue
-from cablelife.engine.project.analysis import PAPER_CABLE
 from cablelife.engine.project.file import project_bytes
 from cablelife.engine.project.model import Project
+from cablelife.engine.tasks import catalogue
+from cablelife.engine.tasks.analysis import PAPER_CABLE
 from timing import print_table, seconds
 
 CLI = "import sys; from cablelife.engine.cli.main import main; sys.exit(main())"

@@ -8,7 +8,7 @@ import surpyval
 from scipy.stats import weibull_min
 
 from cablelife.engine import weibull
-from cablelife.engine.weibull.solve import solve_many
+from cablelife.engine.weibull.model.quick_fits import solve_many
 from timing import print_table, seconds
 
 

@@ -5,10 +5,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QApplication, QFileDialog, QInputDialog, QLabel, QMenu
 
-from cablelife.engine import catalogue
-from cablelife.engine.life.analysis import ANALYSIS
 from cablelife.engine.tables.reading import read_table
 from cablelife.engine.tables.table import Source, Table
+from cablelife.engine.tasks import catalogue
+from cablelife.engine.tasks.life.analysis import ANALYSIS
 from cablelife.gui.document import Document
 from cablelife.gui.panels.data import DataPanel
 from cablelife.gui.storage import Storage

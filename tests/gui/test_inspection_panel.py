@@ -2,9 +2,9 @@ import pytest
 from PySide6.QtWidgets import QCheckBox, QComboBox, QPushButton
 
 from cablelife.engine.inspection import columns as col
-from cablelife.engine.inspection.analysis import ANALYSIS
 from cablelife.engine.report.blocks import ResultTable
 from cablelife.engine.report.figure import Figure
+from cablelife.engine.tasks.inspection.analysis import ANALYSIS
 from support.gui import answer, choose_file, click, open_section, pdf_text, settle, type_into
 from support.inspection import example
 

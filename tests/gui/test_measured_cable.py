@@ -1,4 +1,4 @@
-from cablelife.engine.thermal.section import EXAMPLE, SECTION
+from cablelife.engine.tasks.network.measured_cable import EXAMPLE, SECTION
 from support.gui import answer, open_section, settle, type_into
 
 

@@ -6,11 +6,11 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtWidgets import QComboBox, QPushButton
 
 from cablelife.engine.network import columns as col
-from cablelife.engine.network.analysis import ANALYSIS
 from cablelife.engine.network.settings import BudgetSettings, CableSettings, ViewSettings
 from cablelife.engine.network.source import has_network
 from cablelife.engine.report.figure import Points
 from cablelife.engine.tables.reading import read_text
+from cablelife.engine.tasks.network.analysis import ANALYSIS
 from cablelife.gui.plots.view import FigureView
 from cablelife.gui.widgets.result_table import ResultTableView
 from support.gui import PATIENCE_MS, answer, choose_file, click, open_section, pdf_text, settle, type_into

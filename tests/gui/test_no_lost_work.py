@@ -18,7 +18,7 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.life.settings import ServiceSettings
 from cablelife.engine.project.file import open_project, save_project
 from cablelife.engine.project.model import Project
-from cablelife.engine.project.report import ReportSettings
+from cablelife.engine.report.assembly import ReportSettings
 from cablelife.engine.report.export import export_input
 from cablelife.engine.tables.reading import read_table, read_text
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS

@@ -11,9 +11,9 @@ from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtPrintSupport import QPrinter
 from PySide6.QtWidgets import QLabel
 
-from cablelife.engine.project.cover import Cover
-from cablelife.engine.project.report import Report, ReportSettings
+from cablelife.engine.report.assembly import Report, ReportSettings
 from cablelife.engine.report.blocks import Answer, Facts, Paragraph, ResultTable, Shown
+from cablelife.engine.report.cover import Cover
 from cablelife.engine.report.figure import Axis, Band, Bars, Figure, Line, Points, Rule
 from cablelife.gui.launch import main
 from cablelife.gui.plots import scales

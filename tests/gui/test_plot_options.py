@@ -8,8 +8,8 @@ from scipy import stats
 
 from cablelife.engine.project.file import open_project
 from cablelife.engine.project.model import Project
-from cablelife.engine.project.plots import Looks, restyled, with_looks
 from cablelife.engine.report.figure import Axis, Band, Figure, Points
+from cablelife.engine.report.plot_looks import Looks, restyled, with_looks
 from cablelife.engine.tables.table import Table
 from cablelife.engine.weibull.columns import SAMPLE
 from cablelife.gui.launch import main

@@ -6,12 +6,11 @@ import pytest
 from pypdf import PdfReader
 from PySide6.QtGui import QImage
 
-from cablelife.engine import catalogue
 from cablelife.engine.project.model import Project
-from cablelife.engine.project.report import ReportSettings, report_on
+from cablelife.engine.report.assembly import ReportSettings, report_on
 from cablelife.engine.report.blocks import Answer, ResultTable
-from cablelife.engine.report.on_paper import plain, printable
 from cablelife.engine.tables import editing
+from cablelife.engine.tasks import catalogue
 from cablelife.gui.launch import main
 from cablelife.gui.letterhead import Letterhead
 from cablelife.gui.printing.pages import Pages
@@ -137,25 +136,6 @@ def test_quick_bounds_show_first_and_cannot_be_printed(qtbot, window):
     settle(qtbot, page)
     assert "2.8 years to 80,000 years" in shown()
     assert page.outputs.isEnabled()
-
-
-@pytest.mark.parametrize(
-    ("text", "words"),
-    [
-        ("1,040 years (2.9 years to 9.2×10⁷ years)", "over 1,000 years (2.9 years to over 1,000 years)"),
-        ("(2,000 years to 10³⁰ years)", "(over 1,000 years)"),
-        ("“10⁶, 5,000 years” lasts 999 years.", "“10⁶, 5,000 years” lasts 999 years."),
-    ],
-)
-def test_page_one_has_no_life_past_a_thousand_years(text, words):
-    assert plain(text) == words
-
-
-def test_only_instructions_are_dropped():
-    assert (
-        printable("Too few. If the crews cannot do that, set a cap. Plan on less.")
-        == "Too few. Plan on less."
-    )
 
 
 def test_a_crowded_table_breaks_no_number_and_no_word(qapp, tmp_path):

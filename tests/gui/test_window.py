@@ -5,14 +5,14 @@ from PySide6.QtCore import QMimeData, QPointF, Qt
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication, QLabel, QPushButton
 
-from cablelife.engine import catalogue
 from cablelife.engine.assets.columns import CABLES, FAULTS
-from cablelife.engine.changes import data_changes
 from cablelife.engine.life.columns import BREAKDOWNS
+from cablelife.engine.notes import Note
 from cablelife.engine.project.model import Project
-from cablelife.engine.report.blocks import Routine
-from cablelife.engine.report.parts import in_sight
+from cablelife.engine.report.parts import chief_notes
 from cablelife.engine.tables.reading import DataFile, read_text
+from cablelife.engine.tasks import catalogue
+from cablelife.engine.tasks.changes import data_changes
 from cablelife.engine.weibull.columns import SAMPLE
 from cablelife.gui.importing.dialog import ImportDialog
 from cablelife.gui.panels.tables_box import TablesBox
@@ -86,18 +86,14 @@ def test_a_doubt_about_the_file_takes_the_place_of_the_key_figures(qtbot, window
     table = read_text("hours,censor\n10,0\n20,1\n35,0\n41,1\n50,0\n62,0\n", SAMPLE)
     window.document.apply("Load", window.document.project.with_tables(table))
     page = open_section(qtbot, window, "weibull.fit")
-    assert answer(page).startswith(table.doubts()[0])
+    assert answer(page).startswith(table.doubts()[0].on_screen)
     assert page.findChild(AnswerView) is None
 
 
 def test_three_cautions_and_the_label_of_simulated_data_stay_in_sight():
-    label = "The log is simulated."
-    assert in_sight([Routine("usual"), "a", "b", label, "c", "d", "The list is simulated."]) == [
-        "a",
-        "b",
-        "c",
-        label,
-    ]
+    a, b, c, d = (Note.caution(topic, "It is so.") for topic in "abcd")
+    label, usual = Note.simulated("The log"), Note.routine("usual", "It is usual.")
+    assert chief_notes([usual, a, b, label, c, d, Note.simulated("The list")]) == [a, b, c, label]
 
 
 def test_a_form_folds_away_the_tables_that_a_newcomer_does_not_need(qtbot, window):

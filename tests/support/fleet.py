@@ -6,8 +6,8 @@ import numpy as np
 from scipy import optimize, special
 
 from cablelife.engine.days import date_of
-from cablelife.engine.fleet.records import day_of
-from cablelife.engine.fleet.simulate import random_cables, with_history
+from cablelife.engine.fleet.model.records import day_of
+from cablelife.engine.fleet.model.simulate import random_cables, with_history
 
 KITCHENER = Path(__file__).parents[3] / "shared" / "cases" / "fleet"
 

@@ -39,7 +39,7 @@ def open_section(qtbot, window, key):
 
 
 def answer(page):
-    return next((block.text for block in page.result.blocks if isinstance(block, Answer)), None)
+    return next((block.on_screen for block in page.result.blocks if isinstance(block, Answer)), None)
 
 
 def type_into(qtbot, page, name, text):

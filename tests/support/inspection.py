@@ -4,10 +4,10 @@ import numpy as np
 
 from cablelife.engine.inspection import columns as col
 from cablelife.engine.inspection import study
-from cablelife.engine.inspection.analysis import ANALYSIS
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.table import Table
+from cablelife.engine.tasks.inspection.analysis import ANALYSIS
 
 PAPER_DAYS = [
     [180, 12, 180, 120, 30],

@@ -5,11 +5,11 @@ from functools import cache
 import numpy as np
 from scipy import optimize, sparse
 
-from cablelife.engine.fleet.forecast import Forecast
-from cablelife.engine.fleet.model import fit_model, typed_model
-from cablelife.engine.fleet.records import Records
-from cablelife.engine.fleet.simulate import Truth
-from cablelife.engine.plan.economics import Stakes
+from cablelife.engine.fleet.model.fit import fit_model, typed_model
+from cablelife.engine.fleet.model.forecast import Forecast
+from cablelife.engine.fleet.model.records import Records
+from cablelife.engine.fleet.model.simulate import Truth
+from cablelife.engine.plan.model.economics import Stakes
 from support.fleet import simulated
 
 

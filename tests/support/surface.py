@@ -14,10 +14,10 @@ import tempfile
 from pathlib import Path
 
 from cablelife import resources
-from cablelife.engine import catalogue
 from cablelife.engine.cli.main import COMMANDS, main
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.export import export_input
+from cablelife.engine.tasks import catalogue
 from cablelife.gui.launch import _parser
 
 DATA = Path(__file__).parents[1] / "data"

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from cablelife.engine.thermal.cable import Circuit, Installation
-from cablelife.engine.thermal.heating import Heating
 from cablelife.engine.thermal.library import find_type
-from cablelife.engine.thermal.losses import dielectric_w_m, resistances
-from cablelife.engine.thermal.path import line_sources, parts
+from cablelife.engine.thermal.model.cable import Circuit, Installation
+from cablelife.engine.thermal.model.heat_path import line_sources, parts
+from cablelife.engine.thermal.model.heating import Heating
+from cablelife.engine.thermal.model.losses import dielectric_w_m, resistances
 
 DATA = Path(__file__).parent.parent / "data" / "thermal"
 

@@ -2,8 +2,8 @@ from functools import cache
 
 import numpy as np
 
-from cablelife.engine.fleet.model import fit_model
-from cablelife.engine.fleet.simulate import Truth
+from cablelife.engine.fleet.model.fit import fit_model
+from cablelife.engine.fleet.model.simulate import Truth
 from support.fleet import simulated
 from support.plan import worked
 from support.validation import Case

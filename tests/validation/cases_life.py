@@ -4,8 +4,8 @@ from functools import cache
 import numpy as np
 
 from cablelife.engine.estimate import CHARACTERISTIC
-from cablelife.engine.life.published import route
-from cablelife.engine.life.stress import Service
+from cablelife.engine.life.model.published import route
+from cablelife.engine.life.model.stress import Service
 from support.life import models
 from support.validation import Case
 

@@ -1,6 +1,6 @@
 from functools import partial
 
-from cablelife.engine.thermal.steady import rating
+from cablelife.engine.thermal.model.steady import rating
 from support.thermal import HIGH_VOLTAGE, PAPER, circuit, worst_difference_k
 from support.validation import Case
 

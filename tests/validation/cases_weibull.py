@@ -3,10 +3,10 @@ import math
 import numpy as np
 
 from cablelife.engine import weibull
-from cablelife.engine.weibull.compare import rank_pairs
-from cablelife.engine.weibull.goodness import goodness
-from cablelife.engine.weibull.model import fit_likelihood
-from cablelife.engine.weibull.sample import Sample
+from cablelife.engine.weibull.model.compare import rank_pairs
+from cablelife.engine.weibull.model.goodness import goodness
+from cablelife.engine.weibull.model.sample import Sample
+from cablelife.engine.weibull.model.two_parameter import fit_likelihood
 from support import DATA
 from support.validation import Case
 from support.weibull import voltages_kv

@@ -9,8 +9,8 @@ from PySide6.QtGui import QImage
 
 from cablelife import resources
 from cablelife.engine.life.columns import BREAKDOWNS
-from cablelife.engine.project.analysis import PAPER_CABLE
 from cablelife.engine.tables.reading import DataFile
+from cablelife.engine.tasks.analysis import PAPER_CABLE
 from cablelife.gui.importing.dialog import ImportDialog
 from cablelife.gui.launch import application
 from cablelife.gui.window import Window

@@ -18,9 +18,9 @@ from cablelife.engine.tables.options import Question, ReadOptions, Remarks
 from cablelife.engine.tables.profile import names_a_role
 from cablelife.engine.tables.spec import FAILED, GROUP, ROLES, Column, TableSpec
 from cablelife.engine.tables.table import Cell, TableColumn, cell_problem, cell_text
-from cablelife.engine.tables.units import UNITS, alike, convert
 from cablelife.engine.tables.values import FORMULA_STARTS, MISSING, OPEN_ENDS, legend_in, read_flags, shape_of
 from cablelife.engine.tables.words import key_of, phrase_in
+from cablelife.engine.units import UNITS, alike, convert
 
 _ESCAPED = tuple(f"'{start}" for start in FORMULA_STARTS)
 

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 from cablelife.engine.progress import Progress
 from cablelife.engine.tables.columns.building import Builder
-from cablelife.engine.tables.columns.lives import read_lives
 from cablelife.engine.tables.columns.mapping import assign
-from cablelife.engine.tables.columns.marks import read_marks
-from cablelife.engine.tables.columns.work import Work
 from cablelife.engine.tables.headers import own_unit
 from cablelife.engine.tables.layout.records import Layout
 from cablelife.engine.tables.layout.sheets import SHEET
+from cablelife.engine.tables.lives.marks import read_marks
+from cablelife.engine.tables.lives.reading import read_lives
+from cablelife.engine.tables.lives.work import Work
 from cablelife.engine.tables.options import (
     HIDDEN_ROWS,
     Question,
@@ -22,7 +22,7 @@ from cablelife.engine.tables.options import (
 )
 from cablelife.engine.tables.spec import LEFT_OUT, ORIGIN, TableSpec
 from cablelife.engine.tables.table import Table
-from cablelife.engine.tables.units import quantity_of
+from cablelife.engine.units import quantity_of
 
 _HIDDEN = "hidden in the workbook"
 

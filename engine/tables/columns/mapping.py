@@ -21,9 +21,9 @@ from cablelife.engine.tables.layout.records import Layout
 from cablelife.engine.tables.options import Question, ReadOptions, Remarks
 from cablelife.engine.tables.profile import STATUSES, Profile, role_of
 from cablelife.engine.tables.spec import FAILED, ROLES, SURVIVED, Column, Lack, TableSpec
-from cablelife.engine.tables.units import UNITS, quantity_of
 from cablelife.engine.tables.values import speaks_of_survival
 from cablelife.engine.tables.words import key_of, phrase_in
+from cablelife.engine.units import UNITS, quantity_of
 
 _STEADY = 1.25
 

@@ -13,8 +13,8 @@ from cablelife.engine.tables.headers import clock_format
 from cablelife.engine.tables.options import CLOCKS, DECIMALS, Question, ReadOptions, Remarks, quoted
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Cell
-from cablelife.engine.tables.units import UNITS, convert
 from cablelife.engine.tables.values import MISSING, Shape, Stored, shape_of
+from cablelife.engine.units import UNITS, convert
 
 _SMALL = np.arange(100.0).astype(object)
 _LIKE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")

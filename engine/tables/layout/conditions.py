@@ -8,9 +8,9 @@ from itertools import pairwise
 from cablelife.engine.tables.headers import fits, matches, name_and_unit, own_unit, unit_key
 from cablelife.engine.tables.layout.lines import Line
 from cablelife.engine.tables.spec import Column, TableSpec
-from cablelife.engine.tables.units import ELECTRIC, UNITS, quantity_of
 from cablelife.engine.tables.values import MISSING, is_value, shape_of
 from cablelife.engine.tables.words import without
+from cablelife.engine.units import ELECTRIC, UNITS, quantity_of
 
 _AMOUNT = re.compile(
     r"(?<![\d.,])((?:(?<!\w)[-−])?\d+(?:[.,]\d+)?)[ _]?((?:[°º] ?|deg ?)?[^\W\d_]+(?:/[^\W\d_]+)*|℃)"

@@ -7,9 +7,9 @@ from cablelife.engine.tables.headers import name_and_unit
 from cablelife.engine.tables.layout.records import Layout
 from cablelife.engine.tables.options import ReadOptions
 from cablelife.engine.tables.profile import Profile, names_a_role
-from cablelife.engine.tables.units import UNITS
 from cablelife.engine.tables.values import shape_of
 from cablelife.engine.tables.words import listed, phrase_in
+from cablelife.engine.units import UNITS
 
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _TO = "|".join(map(re.escape, ("-", "–", "—", "..", "...", "…", *listed("cell", "to"))))

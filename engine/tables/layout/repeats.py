@@ -7,14 +7,14 @@ from dataclasses import replace
 from cablelife.engine.tables.headers import says
 from cablelife.engine.tables.layout.conditions import Label
 from cablelife.engine.tables.layout.lines import Line
-from cablelife.engine.tables.layout.piling import label_cells
 from cablelife.engine.tables.layout.records import Layout, unique
 from cablelife.engine.tables.layout.stacking import value_header
+from cablelife.engine.tables.layout.wide_to_long import label_cells
 from cablelife.engine.tables.profile import Profile
 from cablelife.engine.tables.spec import GROUP, ORIGIN, TableSpec
-from cablelife.engine.tables.units import ELECTRIC, quantity_of
 from cablelife.engine.tables.values import MISSING, in_unit, is_value
 from cablelife.engine.tables.words import phrase_in, plain_words, without
+from cablelife.engine.units import ELECTRIC, quantity_of
 
 _FEWEST = 3
 

@@ -5,15 +5,15 @@ from dataclasses import dataclass, field, replace
 
 from cablelife.engine.tables.headers import fits, matches, own_unit
 from cablelife.engine.tables.layout.conditions import Label
-from cablelife.engine.tables.layout.piling import Part, blocks_stacked, label_cells, piled
 from cablelife.engine.tables.layout.records import IN_BLOCK, Layout
+from cablelife.engine.tables.layout.wide_to_long import Part, blocks_stacked, label_cells, piled
 from cablelife.engine.tables.options import STACKS, Question, ReadOptions, Remarks, quoted_list
 from cablelife.engine.tables.profile import Profile, is_row_number_header, names_a_role
 from cablelife.engine.tables.spec import FAILED, VALUE, Column, TableSpec
 from cablelife.engine.tables.table import own_title
-from cablelife.engine.tables.units import OUTCOMES, UNITS, quantity_of
 from cablelife.engine.tables.values import in_unit, is_value, read_flags
 from cablelife.engine.tables.words import phrase_in, plain_words, without
+from cablelife.engine.units import OUTCOMES, UNITS, quantity_of
 
 _LIKE_SIZES = 5.0
 """Unnamed columns whose medians lie within this factor may be samples of one quantity. A rule of thumb."""

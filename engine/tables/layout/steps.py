@@ -6,8 +6,8 @@ from dataclasses import replace
 from cablelife.engine.tables.headers import fits, matches, unit_key
 from cablelife.engine.tables.layout.records import IN_BLOCK, Layout, unique
 from cablelife.engine.tables.spec import ORIGIN, Column, TableSpec
-from cablelife.engine.tables.units import UNITS
 from cablelife.engine.tables.values import MISSING, in_unit
+from cablelife.engine.units import UNITS
 
 _NUMBER = r"(?<![A-Za-z\d.,])(\d+(?:[.,]\d+)?)"
 _AT = r"(?:\b(?:at|bei|à|a)\s+|@\s*)?"

@@ -10,8 +10,8 @@ from cablelife.engine.tables.headers import fits, matches, own_unit, unit_key
 from cablelife.engine.tables.layout.lines import SUMMARY, Line, set_aside
 from cablelife.engine.tables.layout.records import Layout, unique
 from cablelife.engine.tables.spec import GROUP, TableSpec
-from cablelife.engine.tables.units import UNITS
 from cablelife.engine.tables.values import is_value, shape_of
+from cablelife.engine.units import UNITS
 
 _MOST_ROWS = 5_000
 _QUANTITY = re.compile(r"\d+(?:[.,]\d+)?[ -]?([^\W\d]+|°\w)")

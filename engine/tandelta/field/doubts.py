@@ -10,7 +10,7 @@ from cablelife.engine.arrays import grouped, largest_of, last_of, median_of
 from cablelife.engine.assets.designations import family
 from cablelife.engine.assets.register import Cable
 from cablelife.engine.days import date_of, day_number
-from cablelife.engine.report.wording import listing
+from cablelife.engine.phrases import listing
 from cablelife.engine.tables.names import name_key
 from cablelife.engine.tandelta.field.grading import GRADED_HZ
 from cablelife.engine.tandelta.field.measurements import Measured

@@ -16,13 +16,13 @@ from cablelife.engine.tables.joining import cells_in, joined
 from cablelife.engine.tables.names import name_key, same_name
 from cablelife.engine.tables.spec import Column, TableSpec
 from cablelife.engine.tables.table import Cell, Table, cell_problem, cell_text
-from cablelife.engine.tables.units import convert
 from cablelife.engine.tandelta.field import columns as col
 from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.measurements import alike
 from cablelife.engine.tandelta.field.settings import ShownCable, names_in
 from cablelife.engine.tandelta.lab import columns as lab_col
 from cablelife.engine.tandelta.lab.settings import ShownSpecimen
+from cablelife.engine.units import convert
 
 Row = Mapping[str, Cell]
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from cablelife import resources
 from cablelife.engine.assets.designations import family
-from cablelife.engine.report.blocks import Marked, Tone
-from cablelife.engine.report.wording import listing
+from cablelife.engine.notes import Tone
+from cablelife.engine.phrases import listing
+from cablelife.engine.report.blocks import Marked
 from cablelife.engine.tables.reading import read_table
 from cablelife.engine.tables.table import Table
 from cablelife.engine.tandelta.field import columns as col

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cablelife.engine.arrays import coded, grouped, largest_of, last_of, mean_of
+from cablelife.engine.arrays import grouped, largest_of, last_of, mean_of
 from cablelife.engine.assets.register import Cable
 from cablelife.engine.days import day_number
 from cablelife.engine.tables.names import NameList
-from cablelife.engine.tables.table import Table, cell_text
+from cablelife.engine.tables.table import Table, cell_text, coded
 from cablelife.engine.tables.words import key_of
 from cablelife.engine.tandelta.field import columns as col
 from cablelife.engine.tandelta.field.phases import in_one_scheme

@@ -8,12 +8,12 @@ import numpy as np
 
 from cablelife.engine.arrays import last_of
 from cablelife.engine.assets.designations import family
-from cablelife.engine.report.wording import listing
-from cablelife.engine.tables.units import HOURS_PER_YEAR
+from cablelife.engine.days import HOURS_PER_YEAR
+from cablelife.engine.phrases import listing
 from cablelife.engine.tandelta.calibration import Calibration
 from cablelife.engine.tandelta.field.measurements import Measured, alike
 from cablelife.engine.tandelta.field.settings import AdviceSettings
-from cablelife.engine.tandelta.prediction import Load, predict
+from cablelife.engine.tandelta.model.prediction import Load, predict
 
 
 class Outlook(NamedTuple):

@@ -10,7 +10,7 @@ from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Confidence, Input, Settings
 from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.spec import Column, TableSpec
-from cablelife.engine.tables.table import cell_text
+from cablelife.engine.tables.table import Source, cell_text
 from cablelife.engine.tandelta.calibration import Celsius, Positive
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS
 
@@ -34,6 +34,7 @@ def _cables(project: Project) -> list[tuple[str, str]]:
 
 class ShownCable(Settings):
     key = "tandelta.cable"
+    listed = False
     cable: Annotated[str, Input("Cable", "The cable whose record and trend are shown.", choices=_cables)] = ""
 
 
@@ -51,6 +52,7 @@ class PhaseSettings(Settings):
 
 class CertificateSettings(Settings):
     key = "tandelta.certificates"
+    listed = False
     campaign: Annotated[
         bool, Input("A whole campaign", "Prints a certificate for the latest test of every cable.")
     ] = False
@@ -84,8 +86,16 @@ class CalibrationChoice(Settings):
 
 class OpenedCalibration(Settings):
     key = "tandelta.opened"
+    listed = False
     content: dict[str, Any] | None = None
     """As in the file, so that the project stands without it."""
+
+    def sources(self) -> dict[str, Source]:
+        """Return the source of the calibration, if a file has been opened."""
+        if self.content is None:
+            return {}
+        name = str(self.content.get("name") or "opened from a file")
+        return {"Calibration": Source(name, simulated=bool(self.content.get("simulated")))}
 
 
 def _typing(project: Project) -> bool:

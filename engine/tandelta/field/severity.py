@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cablelife.engine.arrays import coded, grouped, largest_of
+from cablelife.engine.arrays import grouped, largest_of
 from cablelife.engine.assets.designations import family
 from cablelife.engine.days import DAYS_PER_YEAR
+from cablelife.engine.tables.table import coded
 from cablelife.engine.tandelta.field.grading import GRADED_HZ, Grades
 from cablelife.engine.tandelta.field.measurements import Measured
 

@@ -10,8 +10,8 @@ from cablelife.engine.assets import register as assets
 from cablelife.engine.assets.columns import SYSTEM
 from cablelife.engine.assets.register import Cable
 from cablelife.engine.errors import InputError, MissingInputError
+from cablelife.engine.phrases import listing
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.wording import listing
 from cablelife.engine.tandelta.calibration import Calibration
 from cablelife.engine.tandelta.field import columns as col
 from cablelife.engine.tandelta.field.doubts import Doubt, doubts
@@ -27,9 +27,9 @@ from cablelife.engine.tandelta.field.settings import (
     TrendSettings,
     TypedCalibration,
 )
-from cablelife.engine.tandelta.field.trend import Trends, extrapolate
 from cablelife.engine.tandelta.lab import study as lab
-from cablelife.engine.tandelta.prediction import Load, load_of
+from cablelife.engine.tandelta.model.prediction import Load, load_of
+from cablelife.engine.tandelta.model.trend import Trends, extrapolate
 
 UNLIKE_K = 10.0
 """Tests further apart in temperature than this get a warning. A rule of thumb."""

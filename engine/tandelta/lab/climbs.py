@@ -12,8 +12,8 @@ import numpy as np
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.progress import Progress, silent
-from cablelife.engine.tandelta.curve import Curve
 from cablelife.engine.tandelta.lab.columns import ONSETS
+from cablelife.engine.tandelta.model.curve import Curve
 
 LN_C = np.linspace(np.log(0.1), np.log(8), 2001)
 _ROUGH_LN_C = LN_C[::250]

@@ -10,6 +10,7 @@ from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.tandelta.lab.climbs import Path
 from cablelife.engine.tandelta.lab.columns import SERIES
+from cablelife.engine.weibull.model.bounds import Bounds
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,7 @@ class Critical:
         return self.fit.quantile(self.share, confidence, self.bounds)
 
     @property
-    def bounds(self) -> weibull.limits.Bounds:
+    def bounds(self) -> Bounds:
         return "likelihood" if self.survivors else "pivotal"
 
 

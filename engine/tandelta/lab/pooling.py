@@ -8,16 +8,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cablelife.engine.days import HOURS_PER_YEAR
 from cablelife.engine.errors import InputError, NoEstimateError
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.progress import Progress, silent
-from cablelife.engine.tables.units import HOURS_PER_YEAR
 from cablelife.engine.tandelta.calibration import Calibration, Scatter
-from cablelife.engine.tandelta.curve import Curve
 from cablelife.engine.tandelta.lab.climbs import LN_C, Climb, Path
 from cablelife.engine.tandelta.lab.columns import SERIES
 from cablelife.engine.tandelta.lab.critical import Critical
-from cablelife.engine.tandelta.prediction import predict
+from cablelife.engine.tandelta.model.curve import Curve
+from cablelife.engine.tandelta.model.prediction import predict
 
 FEWEST_FOR_A_RANGE = 3
 _MOST_HELD_OUT = 60

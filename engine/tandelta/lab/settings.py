@@ -148,4 +148,5 @@ def _specimens(project: Project) -> list[tuple[str, str]]:
 
 class ShownSpecimen(Settings):
     key = "tandelta.specimen"
+    listed = False
     specimen: Annotated[str, Input("Specimen", "The one to plot on its own.", choices=_specimens)] = ""

@@ -13,14 +13,14 @@ from cablelife.engine.estimate import Estimate, normal_deviate
 from cablelife.engine.fitting import laws
 from cablelife.engine.fitting.bounds import Parameters, find_bounds
 from cablelife.engine.fitting.calibration import Fitted, Simulated
-from cablelife.engine.fitting.courses import Course, simulate_courses
+from cablelife.engine.fitting.censoring import Watch
 from cablelife.engine.fitting.exposure import FIRST_TERM
 from cablelife.engine.fitting.search import Box, Objective, Peak, by_differences, climb
-from cablelife.engine.fitting.watch import Watch
-from cablelife.engine.tables.units import ZERO_CELSIUS_K
+from cablelife.engine.fitting.simulated_tests import Course, simulate_courses
 from cablelife.engine.tandelta.lab.columns import SERIES
 from cablelife.engine.tandelta.lab.pooling import student
 from cablelife.engine.tandelta.lab.series import History
+from cablelife.engine.units import ZERO_CELSIUS_K
 
 Law = Literal["product", "interaction", "sum"]
 LAW_NAMES: dict[Law, str] = {"product": "Product", "interaction": "Product with interaction", "sum": "Sum"}

@@ -8,8 +8,8 @@ import numpy as np
 
 from cablelife.engine.errors import InputError, NoEstimateError
 from cablelife.engine.estimate import Estimate
+from cablelife.engine.phrases import count, listing, percent
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.wording import count, listing, percent
 from cablelife.engine.tables.names import NameList
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Cell, Table, cell_text
@@ -181,7 +181,7 @@ def _fitted(context: Context) -> Fitted:
         "scatter": made.scatter and dict(made.scatter) | errors,
         "cautions": cautions,
     }
-    warnings = [*context.input_warnings(col.SERIES), *cautions, *notes]
+    warnings = [*context.input_notes(col.SERIES), *cautions, *notes]
     return Fitted(Calibration.of(dict(made) | values), pooled, critical, estimates, factor, warnings)
 
 

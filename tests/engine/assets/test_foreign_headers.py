@@ -2,14 +2,14 @@
 
 import pytest
 
-from cablelife.engine import catalogue
 from cablelife.engine.assets import columns as col
-from cablelife.engine.fleet.sections import forecast
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.editing import set_unit
 from cablelife.engine.tables.reading import DataFile, ReadOptions, best_spec, draft_table, read_text
-from cablelife.engine.utility import load_utility
+from cablelife.engine.tasks import catalogue
+from cablelife.engine.tasks.example_utility import load_utility
+from cablelife.engine.tasks.fleet import forecast
 
 GIS = (
     "FACILITYID,CROSS_SECTION,INSUL_MAT,NOMINAL_VOLT,INSTALL_DT,SHAPE_Length,CUST_COUNT,LONGITUDE\n"
@@ -50,10 +50,10 @@ def test_a_register_is_guessed_and_the_unit_of_length_is_asked_for():
 def test_a_guess_is_a_doubt_until_it_is_answered(answer, header):
     draft = draft_table(file := DataFile.pasted(OUTAGES), col.FAULTS)
     question = next(one for one in draft.questions if one.subject == "Time Off")
-    assert question.doubt in [doubt.text for doubt in draft.settled().source.doubts]
+    assert question.doubt in [doubt.fact for doubt in draft.settled().source.doubts]
     table = draft_table(file, col.FAULTS, ReadOptions().answered(question, answer)).settled()
     assert table.find("date").header == header
-    assert not any("Time Off" in doubt.text for doubt in table.source.doubts)
+    assert not any("Time Off" in doubt.fact for doubt in table.source.doubts)
 
 
 @pytest.mark.parametrize(

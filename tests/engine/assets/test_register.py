@@ -3,12 +3,9 @@
 import pytest
 from scipy import stats
 
-from cablelife.engine import catalogue
 from cablelife.engine.assets import columns as col
 from cablelife.engine.assets.matching import Suggester
 from cablelife.engine.assets.register import read_register
-from cablelife.engine.cables import checks, listing, page
-from cablelife.engine.cables.settings import PageSettings, SearchSettings
 from cablelife.engine.days import date_of
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.file import open_project
@@ -17,7 +14,10 @@ from cablelife.engine.report.text import as_text
 from cablelife.engine.tables.reading import read_table
 from cablelife.engine.tables.table import Table
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS
-from cablelife.engine.utility import load_utility
+from cablelife.engine.tasks import catalogue
+from cablelife.engine.tasks.cables import checks, listing, page
+from cablelife.engine.tasks.cables.settings import PageSettings, SearchSettings
+from cablelife.engine.tasks.example_utility import load_utility
 from support import DATA
 
 SAVED = DATA / "as_saved"

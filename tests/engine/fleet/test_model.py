@@ -8,13 +8,13 @@ from scipy import optimize, stats
 
 from cablelife.engine import fleet
 from cablelife.engine.errors import InputError, NoEstimateError
-from cablelife.engine.fleet.back_test import back_test
-from cablelife.engine.fleet.forecast import Forecast, Total
-from cablelife.engine.fleet.likelihood import THETA, Likelihood, Slots
-from cablelife.engine.fleet.model import fit_model
-from cablelife.engine.fleet.records import GRADES, Changes
-from cablelife.engine.fleet.sections.words import verdict
-from cablelife.engine.fleet.simulate import Truth
+from cablelife.engine.fleet.model.back_test import back_test
+from cablelife.engine.fleet.model.fit import fit_model
+from cablelife.engine.fleet.model.forecast import Forecast, Total
+from cablelife.engine.fleet.model.likelihood import THETA, Likelihood, Slots
+from cablelife.engine.fleet.model.records import GRADES, Changes
+from cablelife.engine.fleet.model.simulate import Truth
+from cablelife.engine.tasks.fleet.words import verdict
 from support.fleet import plain_fit, plain_likelihood, simulated
 
 TESTED = Truth(tests_per_year=0.02, test_after_fault=0.7)

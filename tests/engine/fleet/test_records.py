@@ -4,7 +4,7 @@ import csv
 
 import pytest
 
-from cablelife.engine.fleet.simulate import Truth
+from cablelife.engine.fleet.model.simulate import Truth
 from support import DATA
 from support.commands import values
 from support.fleet import KITCHENER, simulated, write

@@ -10,12 +10,12 @@ from openpyxl import load_workbook
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.inspection import columns as col
-from cablelife.engine.inspection.calendar_file import save_diary
 from cablelife.engine.inspection.diary import diary
 from cablelife.engine.inspection.settings import CostSettings, DiarySettings
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.migration import with_circuits_in_register
 from cablelife.engine.project.model import Project
+from cablelife.engine.tasks.inspection.calendar_file import save_diary
 from support.inspection import example, log_of, table_of
 
 START = DiarySettings(start=date(2027, 1, 4))

@@ -12,15 +12,15 @@ from scipy.optimize import minimize, minimize_scalar
 from cablelife.engine.errors import InputError
 from cablelife.engine.inspection import columns as col
 from cablelife.engine.inspection import study
-from cablelife.engine.inspection.analysis import ANALYSIS
-from cablelife.engine.inspection.delay import failing_share
 from cablelife.engine.inspection.log import read_log
+from cablelife.engine.inspection.model.delay import failing_share
 from cablelife.engine.inspection.settings import CostSettings, DetectionSettings, FitSettings, SourceSettings
 from cablelife.engine.inspection.simulate import Truth, simulate_log
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.blocks import Answer
 from cablelife.engine.tables.reading import read_text
+from cablelife.engine.tasks.inspection.analysis import ANALYSIS
 from support.inspection import fits_of, log_of
 
 SHARES = {"joint": 0.6, "conduit": 0.4}

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.inspection import columns as col
-from cablelife.engine.inspection import knapsack
-from cablelife.engine.inspection.delay import failing_share, failures_without_delay
+from cablelife.engine.inspection.model import knapsack
+from cablelife.engine.inspection.model.delay import failing_share, failures_without_delay
 from cablelife.engine.inspection.schedule import near_best
 from cablelife.engine.inspection.settings import CostSettings, RuleSettings, SpreadSettings
 from cablelife.engine.inspection.spread import interval_range, scenarios, spread

@@ -8,7 +8,7 @@ from scipy.stats import chi2
 
 from cablelife.engine import life
 from cablelife.engine.errors import InputError, NoEstimateError
-from cablelife.engine.life.stress import Service
+from cablelife.engine.life.model.stress import Service
 from support import brute_life
 from support.brute_life import simulated_test
 from support.life import models

@@ -5,10 +5,10 @@ from scipy.stats import ks_2samp, kstest
 from cablelife.engine import life
 from cablelife.engine.errors import InputError, NoEstimateError
 from cablelife.engine.estimate import CHARACTERISTIC
-from cablelife.engine.life.planner import Plan, evaluate, suggest
+from cablelife.engine.life.model.planner import Plan, evaluate, suggest
+from cablelife.engine.life.model.published import fit_dwell, line
+from cablelife.engine.life.model.simulate import Held, Ramp, Steps, Truth, fit_tests, simulate
 from cablelife.engine.life.plans import PLANS, AssumedCable, PlanSettings, comparison
-from cablelife.engine.life.published import fit_dwell, line
-from cablelife.engine.life.simulate import Held, Ramp, Steps, Truth, fit_tests, simulate
 from cablelife.engine.progress import CancelledError
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project

@@ -3,13 +3,11 @@ import pytest
 
 from cablelife.engine.errors import InputError, MissingInputError, NoEstimateError
 from cablelife.engine.life import checks
-from cablelife.engine.life.analysis import ANALYSIS, BREAKDOWNS
 from cablelife.engine.life.equivalents import equivalents
+from cablelife.engine.life.model.stress import Service
 from cablelife.engine.life.schedules import SCHEDULES
-from cablelife.engine.life.sections.curve import all_warnings
 from cablelife.engine.life.settings import FitSettings, ServiceSettings
 from cablelife.engine.life.specimens import read_specimens
-from cablelife.engine.life.stress import Service
 from cablelife.engine.life.study import lives, study
 from cablelife.engine.progress import silent
 from cablelife.engine.project.context import Context
@@ -17,6 +15,8 @@ from cablelife.engine.project.model import Project
 from cablelife.engine.report.blocks import Answer
 from cablelife.engine.tables.reading import read_table, read_text
 from cablelife.engine.tables.table import Table
+from cablelife.engine.tasks.life.analysis import ANALYSIS, BREAKDOWNS
+from cablelife.engine.tasks.life.curve import all_warnings
 from support import DATA
 from support.brute_life import simulated_test
 from support.life import PAPER_CABLE, models

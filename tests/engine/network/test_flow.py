@@ -9,8 +9,9 @@ import pytest
 from scipy import sparse
 
 from cablelife.engine.errors import NoEstimateError
-from cablelife.engine.network import batch, flow, loading, profiles
-from cablelife.engine.network.elimination import Elimination
+from cablelife.engine.network import flow, loading, profiles
+from cablelife.engine.network.model import batch
+from cablelife.engine.network.model.elimination import Elimination
 from cablelife.engine.network.scenarios import Addition, Case
 from support.network import CABLE, as_grid, feeder, profile_table, runpp_a
 

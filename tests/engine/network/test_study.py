@@ -11,17 +11,14 @@ import pytest
 
 from cablelife.engine import thermal
 from cablelife.engine.assets import columns as assets
-from cablelife.engine.changes import data_changes
 from cablelife.engine.errors import InputError, NoEstimateError
 from cablelife.engine.network import columns as col
 from cablelife.engine.network import outlook as outlooks
 from cablelife.engine.network import study as studies
 from cablelife.engine.network import year as years
-from cablelife.engine.network.analysis import ANALYSIS
 from cablelife.engine.network.cables import cables
 from cablelife.engine.network.outlook import all_outlooks, chosen_outlook, replacements
 from cablelife.engine.network.scenarios import Case
-from cablelife.engine.network.sections.ageing import save_lines
 from cablelife.engine.network.settings import (
     BudgetSettings,
     CableSettings,
@@ -32,11 +29,14 @@ from cablelife.engine.network.settings import (
 from cablelife.engine.progress import CancelledError, silent
 from cablelife.engine.project.context import Context, Results
 from cablelife.engine.project.model import Project
-from cablelife.engine.project.report import report_on
+from cablelife.engine.report.assembly import report_on
 from cablelife.engine.report.blocks import Answer
 from cablelife.engine.report.text import as_text
 from cablelife.engine.tables.reading import read_table, read_text
 from cablelife.engine.tables.table import Table
+from cablelife.engine.tasks.changes import data_changes
+from cablelife.engine.tasks.network.ageing import save_lines
+from cablelife.engine.tasks.network.analysis import ANALYSIS
 from cablelife.engine.thermal.ageing import AgeingSettings
 from support.network import CABLE, feeder, profile_table, project_of, runpp_a
 

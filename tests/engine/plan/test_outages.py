@@ -5,7 +5,7 @@ import numpy as np
 import pandapower as pp
 import pytest
 
-from cablelife.engine.outages.graph import OPEN, PLAIN, PROTECTION, SWITCH, Graph, effects
+from cablelife.engine.outages.model.graph import OPEN, PLAIN, PROTECTION, SWITCH, Graph, effects
 from support.fleet import KITCHENER
 from support.network import feeder
 from support.outages import CASES, STATIONS, small_case

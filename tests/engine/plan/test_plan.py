@@ -6,27 +6,27 @@ import numpy as np
 import pytest
 
 from cablelife.engine.assets.columns import CABLES, FAULTS
-from cablelife.engine.cables import page
-from cablelife.engine.cables.analysis import ANALYSIS as CABLES_TASK
-from cablelife.engine.cables.settings import PageSettings
 from cablelife.engine.fleet.settings import TypedSettings
-from cablelife.engine.life import analysis as life
 from cablelife.engine.life import study as life_study
 from cablelife.engine.life.settings import FitSettings, ServiceSettings
+from cablelife.engine.phrases import duration, with_bounds
 from cablelife.engine.plan import study, testing
-from cablelife.engine.plan.allocation import allocate
-from cablelife.engine.plan.analysis import ANALYSIS
+from cablelife.engine.plan.model.allocation import allocate
 from cablelife.engine.plan.musts import with_choice
-from cablelife.engine.plan.sections import evidence, replacing, tests
 from cablelife.engine.plan.settings import BudgetSettings, PriceSettings
 from cablelife.engine.project.context import Context, Results
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.text import as_text
-from cablelife.engine.report.wording import duration, with_bounds
 from cablelife.engine.tables.reading import read_table
 from cablelife.engine.tables.table import Table
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS
 from cablelife.engine.tandelta.field.entry import table_of
+from cablelife.engine.tasks.cables import page
+from cablelife.engine.tasks.cables.analysis import ANALYSIS as CABLES_TASK
+from cablelife.engine.tasks.cables.settings import PageSettings
+from cablelife.engine.tasks.life import analysis as life
+from cablelife.engine.tasks.plan import evidence, replacing, tests
+from cablelife.engine.tasks.plan.analysis import ANALYSIS
 from support import DATA
 from support.plan import linear_programme, stakes_of, worked
 from support.tandelta import steps, typed_in

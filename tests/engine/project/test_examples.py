@@ -5,17 +5,17 @@ from dataclasses import replace
 import pytest
 
 from cablelife.engine.errors import MissingInputError
-from cablelife.engine.inspection import analysis as inspection
 from cablelife.engine.inspection.settings import CostSettings
-from cablelife.engine.life import analysis as life
 from cablelife.engine.life.settings import ServiceSettings
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.reading import read_table
 from cablelife.engine.tables.table import Source
-from cablelife.engine.tandelta import analysis as tandelta
 from cablelife.engine.tandelta.lab import study as lab
 from cablelife.engine.tandelta.simulate import Group, Truth, ageing_series
+from cablelife.engine.tasks.inspection import analysis as inspection
+from cablelife.engine.tasks.life import analysis as life
+from cablelife.engine.tasks.tandelta import analysis as tandelta
 from support import DATA
 from support.inspection import log_of
 

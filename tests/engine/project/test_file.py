@@ -11,7 +11,7 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.files import write_atomically
 from cablelife.engine.project.file import open_project, save_project
 from cablelife.engine.project.model import Project
-from cablelife.engine.tables.table import Doubt, Source, Table, TableColumn
+from cablelife.engine.tables.table import Source, Table, TableColumn, reading_doubt
 from support import DATA
 
 TABLE = Table(
@@ -21,7 +21,9 @@ TABLE = Table(
         TableColumn("note", "text", ("=A1", '<b>"δ"\n', "12")),
     ),
     (7, 3, 9),
-    Source("caf\udce9.csv", "ab" * 32, "Milić", True, True, ("One.", "Two."), (Doubt("Is it?", "note"),)),
+    Source(
+        "caf\udce9.csv", "ab" * 32, "Milić", True, True, ("One.", "Two."), (reading_doubt("Is it?", "note"),)
+    ),
     {3: "flashover"},
     frozenset({"a", "A"}),
 )

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
 from cablelife.engine.errors import InputError
 from cablelife.engine.life.columns import BREAKDOWNS, TIME
-from cablelife.engine.report.inputs import input_warnings
+from cablelife.engine.project.input_notes import notes_on_table
 from cablelife.engine.tables.cells import grid, workbook
 from cablelife.engine.tables.reading import ReadOptions, UnsettledError, read_bytes, read_table, read_text
 from cablelife.engine.tables.spec import FAILED, Column, TableSpec
@@ -132,7 +132,7 @@ def test_slips_are_mended_or_noted():
     table = read_bytes(text.encode() + b"\xe9,3\n-----\n", "a.csv", BREAKDOWNS)
     assert table.find("group").cells == ("Öl ä ü", "öl ä ü", "\ufffd")
     assert all(word in " ".join(table.source.notes) for word in ("stray", "Row 5"))
-    assert "count as one name: “Öl ä ü” and “öl ä ü”" in input_warnings(table, BREAKDOWNS)[0]
+    assert "count as one name: “Öl ä ü” and “öl ä ü”" in notes_on_table(table, BREAKDOWNS)[0]
 
 
 def test_a_row_of_unknown_units_is_no_data():

@@ -7,16 +7,16 @@ import pytest
 from cablelife.engine.errors import InputError
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
-from cablelife.engine.tandelta.analysis import ANALYSIS
 from cablelife.engine.tandelta.calibration import Calibration, open_calibration, save_calibration
-from cablelife.engine.tandelta.curve import Curve
 from cablelife.engine.tandelta.field.entry import table_of, with_onset
 from cablelife.engine.tandelta.lab import study as lab
 from cablelife.engine.tandelta.lab.columns import SERIES
-from cablelife.engine.tandelta.lab.sections.ageing import laws
 from cablelife.engine.tandelta.lab.settings import StressSettings
-from cablelife.engine.tandelta.prediction import predict
+from cablelife.engine.tandelta.model.curve import Curve
+from cablelife.engine.tandelta.model.prediction import predict
 from cablelife.engine.tandelta.simulate import Group, Truth, ageing_series
+from cablelife.engine.tasks.tandelta.analysis import ANALYSIS
+from cablelife.engine.tasks.tandelta.lab.ageing import laws
 from support.tandelta import CURVE
 
 

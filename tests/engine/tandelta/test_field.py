@@ -11,15 +11,15 @@ from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.text import as_text
 from cablelife.engine.tables.editing import leave_out
-from cablelife.engine.tandelta.analysis import ANALYSIS
-from cablelife.engine.tandelta.example import load_example
 from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS
 from cablelife.engine.tandelta.field.entry import Entry, table_of, with_cables
 from cablelife.engine.tandelta.field.ranking import ROUTINE, UNKNOWN, ranked
-from cablelife.engine.tandelta.field.sections import history, record
 from cablelife.engine.tandelta.field.settings import AdviceSettings, LoadSettings, ShownCable, TrendSettings
-from cablelife.engine.tandelta.field.trend import extrapolate
+from cablelife.engine.tandelta.model.trend import extrapolate
+from cablelife.engine.tasks.tandelta.analysis import ANALYSIS
+from cablelife.engine.tasks.tandelta.example import load_example
+from cablelife.engine.tasks.tandelta.field import history, record
 from support.tandelta import context_of, steps, typed_in, yearly
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.thermal.ageing import AgeingSettings, remaining_life
-from cablelife.engine.thermal.cable import CEILING_C
+from cablelife.engine.thermal.model.cable import CEILING_C
 from cablelife.engine.thermal.tally import Tally
 from support.thermal import PAPER, XLPE
 

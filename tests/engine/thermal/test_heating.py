@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from scipy.special import exp1
 
 from cablelife.engine.errors import InputError
-from cablelife.engine.thermal.cable import CEILING_C, Circuit, Installation
-from cablelife.engine.thermal.heating import Heating
 from cablelife.engine.thermal.library import cable_library
-from cablelife.engine.thermal.steady import rating
+from cablelife.engine.thermal.model.cable import CEILING_C, Circuit, Installation
+from cablelife.engine.thermal.model.heating import Heating
+from cablelife.engine.thermal.model.steady import rating
 from support.thermal import HIGH_VOLTAGE, PAPER, XLPE, circuit, finite_volumes, temperatures
 
 THREE = [PAPER, XLPE, HIGH_VOLTAGE]

@@ -9,10 +9,10 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.reading import read_table
 from cablelife.engine.tables.table import Table
-from cablelife.engine.thermal.cable import Circuit
 from cablelife.engine.thermal.guess import guess_type
 from cablelife.engine.thermal.library import CABLE_TYPES, cable_library, doubts, find_type, type_choices
-from cablelife.engine.thermal.steady import rating
+from cablelife.engine.thermal.model.cable import Circuit
+from cablelife.engine.thermal.model.steady import rating
 
 PAPER, XLPE = "PILC-10kV-3x95-Al", "XLPE-20kV-1x150-Al"
 

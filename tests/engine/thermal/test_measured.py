@@ -10,10 +10,10 @@ from cablelife.engine.project.context import Context, Results
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.text import as_text
 from cablelife.engine.tables.reading import read_table
+from cablelife.engine.tasks.network.measured_cable import EXAMPLE, SECTION
 from cablelife.engine.thermal.ageing import AgeingSettings
 from cablelife.engine.thermal.measured import MeasuredCable, history
 from cablelife.engine.thermal.record import CURRENTS
-from cablelife.engine.thermal.section import EXAMPLE, SECTION
 from support.thermal import DATA, PAPER, temperatures
 
 LAID = ["PILC-10kV-3x95-Al", "--ambient", "15", "--depth", "1", "--soil-resistivity", "1"]

@@ -7,13 +7,13 @@ from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.blocks import Answer
 from cablelife.engine.tables.reading import read_text
-from cablelife.engine.weibull.analysis import ANALYSIS
+from cablelife.engine.tasks.weibull.analysis import ANALYSIS
 from cablelife.engine.weibull.columns import SAMPLE
-from cablelife.engine.weibull.compare import compare
-from cablelife.engine.weibull.describe import describe
-from cablelife.engine.weibull.goodness import goodness, rivals
-from cablelife.engine.weibull.model import fit_likelihood
-from cablelife.engine.weibull.sample import Sample
+from cablelife.engine.weibull.model.compare import compare
+from cablelife.engine.weibull.model.descriptive import describe
+from cablelife.engine.weibull.model.goodness import goodness, rivals
+from cablelife.engine.weibull.model.sample import Sample
+from cablelife.engine.weibull.model.two_parameter import fit_likelihood
 from cablelife.engine.weibull.settings import BoundSettings, ModelSettings, SampleSettings
 from cablelife.engine.weibull.study import study
 from support.weibull import voltages_kv

@@ -8,8 +8,8 @@ from scipy import optimize, stats
 
 from cablelife.engine import weibull
 from cablelife.engine.errors import InputError, NoEstimateError
-from cablelife.engine.weibull.ranks import plotting_positions
-from cablelife.engine.weibull.sample import Sample
+from cablelife.engine.weibull.model.ranks import plotting_positions
+from cablelife.engine.weibull.model.sample import Sample
 from support import DATA
 from support.weibull import voltages_kv
 

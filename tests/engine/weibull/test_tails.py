@@ -6,8 +6,8 @@ from scipy import special, stats
 
 from cablelife.engine.fitting.laws import LOGNORMAL
 from cablelife.engine.fitting.tails import chi_square_p, normal_below, normal_survival
-from cablelife.engine.weibull.model import fit_likelihood
-from cablelife.engine.weibull.sample import Sample
+from cablelife.engine.weibull.model.sample import Sample
+from cablelife.engine.weibull.model.two_parameter import fit_likelihood
 
 
 @pytest.mark.parametrize(("reach", "size"), [(29, 999), (29, 9999), (35, 99)])

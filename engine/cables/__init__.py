@@ -1,1 +1,0 @@
-"""The Cables task: all that the project knows of each cable."""

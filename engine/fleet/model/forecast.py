@@ -1,0 +1,215 @@
+"""What fitted models say of the years after the log's end. With joints fitted apart there is one for each part."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from cablelife.engine.estimate import Estimate, normal_deviate
+from cablelife.engine.fleet.model.fit import Model
+from cablelife.engine.fleet.model.likelihood import THETA, batches, log_ratio
+from cablelife.engine.fleet.model.records import REFERENCE_AGE_YEARS, Records, calendar_edges
+
+HORIZON_YEARS = 100.0
+ALL = slice(None)
+Rows = slice | np.ndarray
+
+
+class Course(NamedTuple):
+    """The factors of each cable's rate, in one model."""
+
+    base: np.ndarray
+    """Faults a year at the reference age."""
+    grade: np.ndarray
+    other: np.ndarray
+    weakness: np.ndarray
+    shape: np.ndarray
+    spread: np.ndarray
+    """The variance of its Z over the square of its mean, given its history."""
+    age: np.ndarray
+    """At the log's end; negative for a cable that was laid later."""
+    left: np.ndarray
+    """The years until its removal."""
+
+    @classmethod
+    def of(cls, model: Model) -> "Course":
+        records, slots, values = model.records, model.slots, model.parameters
+        other = sum(
+            (x * values[s] for s, x in zip(slots.factors, records.factors.values(), strict=True)),
+            0 * records.size,
+        )
+        return cls(
+            records.size * np.exp(values[slots.rates])[records.group],
+            np.exp(np.append(0, values[slots.grades]))[records.last_state],
+            np.exp(other),
+            model.weakness,
+            values[slots.shapes][records.group],
+            model.theta / (1 + model.theta * records.counts),
+            records.end - records.laid,
+            np.maximum(records.removed - records.end, 0),
+        )
+
+    def take(self, rows: Rows) -> "Course":
+        return Course(*(one[rows] for one in self))
+
+    @property
+    def level(self) -> np.ndarray:
+        return np.asarray(
+            self.base * self.grade * self.other * self.weakness * REFERENCE_AGE_YEARS / self.shape
+        )
+
+    def worn(self, years: float | np.ndarray) -> np.ndarray:
+        return np.asarray(
+            (np.maximum(self.age + np.minimum(years, self.left), 0) / REFERENCE_AGE_YEARS) ** self.shape
+        )
+
+    def expected(self, years: float | np.ndarray) -> np.ndarray:
+        """Faults from the log's end on. A column of years gives a row for each."""
+        return np.asarray(self.level * (self.worn(years) - self.worn(0)))
+
+    def hazard(self, expected: np.ndarray) -> np.ndarray:
+        """Minus the logarithm of the chance of no fault."""
+        return np.asarray(expected * log_ratio(self.spread * expected))
+
+
+class Total(NamedTuple):
+    """The faults of the whole fleet in a span, with the parts of their variance."""
+
+    mean: float
+    of_frailty: float
+    of_fit: float
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    models: Sequence[Model]
+    confidence: float = 0.95
+
+    @property
+    def records(self) -> Records:
+        return self.models[0].records
+
+    @cached_property
+    def courses(self) -> list[Course]:
+        return [Course.of(model) for model in self.models]
+
+    @cached_property
+    def counts(self) -> np.ndarray:
+        return np.asarray(sum(model.records.counts for model in self.models))
+
+    def expected(self, years: float | np.ndarray, rows: Rows = ALL) -> np.ndarray:
+        return np.asarray(sum(course.take(rows).expected(years) for course in self.courses))
+
+    def probability(
+        self, years: float | np.ndarray, rows: Rows = ALL, scale: float | np.ndarray = 1.0
+    ) -> np.ndarray:
+        """Of at least one fault, with every rate times `scale`."""
+        own = (course.take(rows) for course in self.courses)
+        return np.asarray(-np.expm1(-sum(course.hazard(scale * course.expected(years)) for course in own)))
+
+    def years_until(self, chance: float, rows: Rows = ALL, scale: float | np.ndarray = 1.0) -> np.ndarray:
+        """Infinite beyond the horizon, or beyond the cable's removal."""
+        one, wanted = self.courses[0].take(rows), -math.log1p(-chance)
+        if len(self.models) == 1:
+            spread = np.maximum(one.spread, 1e-12)
+            with np.errstate(divide="ignore"):
+                worn = one.worn(0) + np.expm1(spread * wanted) / spread / (scale * one.level)
+            years = REFERENCE_AGE_YEARS * worn ** (1 / one.shape) - one.age
+        else:
+            years = np.full(len(one.age), 64.0)
+            for step in 32 / 2.0 ** np.arange(26):
+                years += np.where(self.probability(years, rows, scale) < chance, step, -step)
+        return np.where(years <= np.minimum(one.left, HORIZON_YEARS), years, np.inf)
+
+    def uncertainty(
+        self, start: float, end: float, wanted: np.ndarray | None = None
+    ) -> tuple[np.ndarray, Total]:
+        """For a span in years after the log's end: the factor from each cable's expected faults to their bounds,
+        and the total of the wanted cables."""
+        size = len(self.records)
+        means, variances, of_frailty, of_fit = np.zeros(size), np.zeros(size), 0.0, 0.0
+        counted = np.ones(size) if wanted is None else wanted.astype(float)
+        for model, course in zip(self.models, self.courses, strict=True):
+            records, values, theta = model.records, model.parameters, model.theta
+            gradient = np.zeros(len(values))
+            coming = batches(records, model.slots, records.end + start, records.end + end, ahead=True)
+            past = np.zeros((len(coming[0].slots), size))
+            for batch in model.past:
+                past[:, batch.cables] = batch.jacobian(*batch.terms(values)[:2])
+            for batch in coming:
+                at, slots = batch.cables, np.append(THETA, batch.slots)
+                rows, before = (
+                    batch.jacobian(*batch.terms(values)[:2]) * model.weakness[at],
+                    past.take(at, axis=1),
+                )
+                mean, inverse, counts = rows[0], 1 / (1 + theta * before[0]), records.counts[at]
+                by_theta = mean * (counts / (1 + theta * counts) - before[0] * inverse)
+                rows = np.vstack([by_theta, rows - before * (theta * inverse * mean)])
+                means[at] += mean
+                variances[at] += (model.covariance[np.ix_(slots, slots)] @ rows * rows).sum(axis=0)
+                gradient[slots] += rows @ counted[at]
+                of_frailty += (mean**2 * course.spread[at]) @ counted[at]
+            of_fit += gradient @ model.covariance @ gradient
+        error = np.sqrt(np.maximum(variances, 0)) / np.maximum(means, 1e-300)
+        factor = np.exp(np.minimum(normal_deviate(self.confidence) * error, 50))
+        return factor, Total(float(means @ counted), float(of_frailty), float(of_fit))
+
+    @cached_property
+    def by_year(self) -> tuple[list[int], np.ndarray, np.ndarray]:
+        """The log's calendar years, with the faults that were seen and that the fit gives."""
+        records = self.records
+        if records.end <= records.start:
+            return [], np.zeros(0), np.zeros(0)
+        years, edges = calendar_edges(records.start, records.end)
+        seen = sum(np.histogram(model.records.fault_year, edges)[0] for model in self.models)
+        return years, np.asarray(seen), np.asarray(sum(_fitted(model, edges) for model in self.models))
+
+    @cached_property
+    def scatter(self) -> float:
+        """The variance of a year's common factor, such as its weather, beyond what Poisson's law gives."""
+        _, seen, fitted = self.by_year
+        if len(seen) < 4 or self.models[0].search is None:
+            return 0.0
+        # The fit has used up about two degrees of freedom: the level, and the trend.
+        squares = ((seen - fitted) ** 2).sum() * len(seen) / (len(seen) - 2)
+        return float(max(squares - fitted.sum(), 0) / (fitted**2).sum())
+
+    def total(self, total: Total, years: float) -> Estimate:
+        """With its prediction range, from a negative binomial law of that mean and variance."""
+        from scipy.special import betainc, stdtrit
+
+        mean, logged = total.mean, max(self.records.end - self.records.start, 1)
+        if mean <= 0:
+            return Estimate(0, 0, 0)
+        # The scatter is known only from so many years, and it also blurs the fitted level.
+        widened = stdtrit(max(logged - 2, 2), 0.5 + self.confidence / 2) / normal_deviate(self.confidence)
+        of_years = self.scatter * widened**2 * mean**2 * (1 / max(years, 1) + 1 / logged)
+        extra = max(total.of_frailty + total.of_fit + of_years, 1e-7 * mean)
+        deviation = math.sqrt(mean + extra)
+        counts = np.unique(
+            np.linspace(max(mean - 8 * deviation, 0), mean + 30 * deviation + 5, 4000).astype(int)
+        )
+        below = betainc(mean**2 / extra, counts + 1, mean / (mean + extra))
+        ends = np.searchsorted(below[:-1], [0.5 - self.confidence / 2, 0.5 + self.confidence / 2])
+        return Estimate(mean, *counts[ends].astype(float).tolist())
+
+
+def _fitted(model: Model, edges: np.ndarray) -> np.ndarray:
+    found, values, laid = np.zeros(len(edges)), model.parameters, model.records.laid
+    for batch in model.past:
+        own, cables = values[batch.slots], batch.cables[batch.owner]
+        level = (
+            np.exp(own[:-1] @ batch.design)
+            * batch.size
+            * model.weakness[cables]
+            * REFERENCE_AGE_YEARS
+            / own[-1]
+        )
+        low, high = np.exp(own[-1] * batch.ln_ages)
+        dates, dated = np.unique(laid[cables], return_inverse=True)
+        worn = (np.maximum(edges[:, None] - dates, 0) / REFERENCE_AGE_YEARS) ** own[-1]
+        found += np.clip(worn.take(dated, axis=1), low, high) @ level
+    return np.diff(found)

@@ -1,0 +1,62 @@
+"""Fleets with a known truth, simulated month by month. It uses none of the fit's formulas."""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from cablelife.engine.fleet.model.records import Changes, Records
+
+_STEPS_A_YEAR = 12
+
+
+@dataclass(frozen=True)
+class Truth:
+    rates: tuple[float, ...] = (0.06, 0.02)
+    shape: float = 2.5
+    frailty_variance: float = 1.2
+    multipliers: tuple[float, float, float] = (0.6, 1.5, 4.0)
+    tests_per_year: float = 0.0
+    test_after_fault: float = 0.0
+    """The chance that a fault is followed by a test."""
+    yearly_scatter: float = 0.0
+    """The standard deviation of a year's common factor."""
+
+
+def random_cables(size: int, groups: int, start: float, end: float, random: np.random.Generator) -> Records:
+    laid, none = random.uniform(start - 55, end - 2, size), np.zeros(0)
+    group, names = random.integers(groups, size=size), [f"Type {place + 1}" for place in range(groups)]
+    length_km = np.round(random.gamma(2, 0.25, size) + 0.02, 3)
+    return Records(length_km, laid, np.full(size, np.inf), group, names, none.astype(int), none, start, end)
+
+
+def with_history(cables: Records, truth: Truth, random: np.random.Generator) -> Records:
+    """The same cables with faults and tests. Older cables get worse grades."""
+    size, theta = len(cables), truth.frailty_variance
+    level = (
+        cables.size
+        * np.array(truth.rates)[cables.group]
+        * (random.gamma(1 / theta, theta, size) if theta else 1)
+    )
+    state, multiplier = np.zeros(size, int), np.array([1, *truth.multipliers])
+    faults, tests, weather = [], [], 1.0
+    edges = np.linspace(cables.start, cables.end, round((cables.end - cables.start) * _STEPS_A_YEAR) + 1)
+    for step, (now, then) in enumerate(itertools.pairwise(edges)):
+        if truth.yearly_scatter and not step % _STEPS_A_YEAR:
+            weather = random.gamma(truth.yearly_scatter**-2, truth.yearly_scatter**2)
+        first, last = np.maximum(now, cables.laid), np.minimum(then, cables.removed)
+        years, age = np.maximum(last - first, 0), np.maximum((first + last) / 2 - cables.laid, 1e-9)
+        counts = random.poisson(weather * level * multiplier[state] * (age / 40) ** (truth.shape - 1) * years)
+        failed = np.repeat(np.arange(size), counts)
+        faults.append((failed, random.uniform(first[failed], last[failed])))
+        if truth.tests_per_year or truth.test_after_fault:
+            chance = truth.tests_per_year * years + truth.test_after_fault * (counts > 0)
+            tested = np.flatnonzero(random.random(size) < chance)
+            state[tested] = 1 + np.searchsorted(
+                [1.3, 2.3], age[tested] / 40 + random.normal(0, 0.9, len(tested))
+            )
+            tests.append((tested, np.full(len(tested), then), state[tested]))
+    cable, year = map(np.concatenate, zip(*faults, strict=True))
+    changes = Changes(*map(np.concatenate, zip(*tests, strict=True)))
+    own = (cables.size, cables.laid, cables.removed, cables.group)
+    return Records(*own, cables.groups, cable, year, cables.start, cables.end, changes)

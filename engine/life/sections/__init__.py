@@ -1,1 +1,0 @@
-"""The life analysis as report blocks."""

@@ -1,0 +1,230 @@
+"""A report is put together here: a page to sign, then the results, the method and an appendix."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Annotated, Literal, cast
+
+from cablelife.engine import __version__, days
+from cablelife.engine.errors import InputError, MissingInputError
+from cablelife.engine.progress import Progress, part, silent
+from cablelife.engine.project.context import Context, Results
+from cablelife.engine.project.input_notes import LEFT_OUT
+from cablelife.engine.project.model import Project
+from cablelife.engine.project.settings import Input, Settings
+from cablelife.engine.report.blocks import Answer, Block, Facts, Heading, Paragraph, ResultTable, Warnings
+from cablelife.engine.report.cover import (
+    MOST_GROUPS_NAMED,
+    SectionResult,
+    cover_figure,
+    cover_of,
+    leading_results,
+)
+from cablelife.engine.report.document import Cover
+from cablelife.engine.report.figure import Figure
+from cablelife.engine.report.inputs import (
+    Inputs,
+    changed_settings,
+    inputs_in_brief,
+    provenance,
+    rows_left_out,
+)
+from cablelife.engine.report.parts import MOST_CAUTIONS, Parts
+from cablelife.engine.report.plot_looks import restyled
+from cablelife.engine.report.section import Section
+
+CHANGED_SETTINGS = "Settings that differ from the defaults"
+_LONGEST_NOTE = 300
+
+
+class ReportSettings(Settings):
+    """These settings are what the user types for page one, and the choice of sections to print."""
+
+    key = "report"
+    listed = False
+    title: Annotated[str, Input("Title", "Printed at the top of every page.")] = "Cable lifetime report"
+    number: Annotated[str, Input("Report number", "Printed on every page.")] = ""
+    client: Annotated[str, Input("Client", "For whom the report is made.")] = ""
+    test_object: Annotated[
+        str, Input("Test object", "The cable or material: its type, maker and origin.")
+    ] = ""
+    lab: Annotated[
+        str,
+        Input(
+            "Laboratory of this project",
+            "Printed instead of the laboratory's details that are kept on this computer.",
+            shown=lambda project: bool(project.settings(ReportSettings).lab),
+        ),
+    ] = ""
+    operator: Annotated[str, Input("Operator", "Who made the analysis, and signs it.")] = ""
+    approver: Annotated[str, Input("Approver", "Who checks the report, and signs it too.")] = ""
+    notes: Annotated[
+        str, Input("Notes", "Printed on the first page, or on the second if they are long.", multiline=True)
+    ] = ""
+    paper: Annotated[Literal["A4", "Letter"], Input("Paper", "The size of the pages.")] = "A4"
+    sections: dict[str, bool] = {}  # noqa: RUF012 (pydantic copies it)
+    """The user's choices, by section key. A section not named follows its own default."""
+
+    def wants(self, section: Section, project: Project) -> bool:
+        """Return whether a section is to be printed, by the user's choice or else by its default."""
+        if section.key in self.sections:
+            return self.sections[section.key]
+        return section.printed(project) if callable(section.printed) else section.printed
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    """A report is all that is to be printed, before it is laid out on pages."""
+
+    settings: ReportSettings
+    cover: Cover
+    blocks: Sequence[Block]
+    """The report's content from page two on."""
+    footer: str
+    problems: Sequence[str]
+    """Why chosen sections have no result. The report says so too."""
+    further: Sequence[Cover] = ()
+    """More documents of a cover alone, such as certificates. Each is numbered on its own."""
+
+
+def build_report(
+    project: Project, sections: Sequence[Section], progress: Progress = silent, cache: Results | None = None
+) -> Report:
+    """Return the report of those sections that have data and that the user wants."""
+    settings = project.settings(ReportSettings)
+    chosen = [section for section in sections if section.ready(project) and settings.wants(section, project)]
+    if not chosen:
+        raise MissingInputError("There is nothing to report yet.", advice="Load data, or tick a section.")
+    return report_on(project, chosen, progress, cache)
+
+
+def report_on(
+    project: Project, chosen: Sequence[Section], progress: Progress = silent, cache: Results | None = None
+) -> Report:
+    """Return the report of these sections. It raises `InputError` only if none of them has a result."""
+    settings, cache = project.settings(ReportSettings), cache or Results()
+    results, problems = [], []
+    for place, section in enumerate(chosen):
+        stage = part(progress, place / len(chosen), (place + 1) / len(chosen))
+        stage(0, section.title)
+        context = Context(project, stage, cache)
+        try:
+            results.append(_result_of(section, context, project))
+        except InputError as error:
+            problems.append(str(error))
+            refusal = Answer(f"No result. {error.fact}")
+            results.append(SectionResult(section, [refusal], Inputs.read_by(context, section.tables)))
+    if len(problems) == len(chosen):
+        raise InputError(problems[0])
+    short = len(settings.notes) + 60 * settings.notes.count("\n") <= _LONGEST_NOTE
+    fields = [
+        ("Report number", settings.number),
+        ("Date", days.today().isoformat()),
+        ("Client", settings.client),
+        ("Test object", settings.test_object),
+        ("Notes", settings.notes if short else ""),
+    ]
+    cover = cover_of(results, fields)
+    notes: list[Block] = [] if short else [Heading("Notes", 1), Paragraph(settings.notes)]
+    footer = _footer([result.inputs for result in results])
+    return Report(settings, cover, [*notes, *_body(project, results, cover)], footer, problems)
+
+
+def printed_tab(project: Project, section: Section, cache: Results | None = None) -> Report:
+    """Return what one tab prints: its own kind of document, or else a report of its result."""
+    if section.on_paper is None:
+        return report_on(project, [section], cache=cache)
+    context = Context(project, results=cache)
+    document = section.on_paper(context)
+    inputs = Inputs.read_by(context, section.tables)
+    input_facts = inputs_in_brief(inputs, project)
+
+    def completed(cover: Cover) -> Cover:
+        figure = cover.figure and cast(Figure, restyled([cover.figure], section.key, project)[0])
+        return replace(cover, facts=[*cover.facts, *input_facts], figure=figure)
+
+    first, *further = map(completed, document.covers)
+    settings = project.settings(ReportSettings).changed(title=document.title)
+    blocks = restyled(document.blocks, section.key, project)
+    return Report(settings, first, blocks, _footer([inputs]), [], further)
+
+
+def _result_of(section: Section, context: Context, project: Project) -> SectionResult:
+    blocks, basis = restyled(context.shared(section.build), section.key, project), None
+    if section.basis:
+        with suppress(InputError):
+            basis = context.shared(section.basis)
+            basis = replace(basis, blocks=restyled(basis.blocks, section.key, project))
+    return SectionResult(section, blocks, Inputs.read_by(context, section.tables), basis)
+
+
+def _footer(all_inputs: Sequence[Inputs]) -> str:
+    simulated = any(source.simulated for inputs in all_inputs for source in inputs.sources.values())
+    return f"CableLife {__version__} · {days.today()}{' · Contains simulated data' if simulated else ''}"
+
+
+def _body(project: Project, results: Sequence[SectionResult], cover: Cover) -> list[Block]:
+    """Return the report from page two on, without what page one has said."""
+    leading, figure = leading_results(results), cover_figure(results)
+    doubts = [doubt for result in leading if result.answer for doubt in result.answer.doubts]
+    parts = Parts(printed={note.on_paper for note in (*cover.cautions, *doubts)})
+    parts.results += _sizes_and_exclusions(results, parts)
+    parts.method += _changed_settings_table(project, results)
+    for result in results:
+        answers = [] if result in leading or result.answer is None else [result.answer]
+        cautions = [note for note in result.cautions if all(note not in answer.notes for answer in answers)]
+        rest: list[Block] = [
+            block
+            for block in result.blocks
+            if block is not result.answer and block is not figure and not isinstance(block, Warnings)
+        ]
+        rest += (
+            [block for block in result.basis.blocks if not isinstance(block, Figure)] if result.basis else []
+        )
+        parts.add(
+            result.title, [*answers, Warnings(cautions), *rest], 0 if result in leading else MOST_CAUTIONS
+        )
+    for result in results:
+        parts.add_data([Facts(provenance(source)) for source in result.inputs.sources.values()])
+    titled = {
+        "Results": parts.results,
+        "Method": parts.method,
+        "Appendix: data and checksums": parts.appendix,
+    }
+    return [block for title, blocks in titled.items() if blocks for block in (Heading(title, 1), *blocks)]
+
+
+def _changed_settings_table(project: Project, results: Sequence[SectionResult]) -> list[Block]:
+    """Return a table of every changed setting that was read, beside the first section that read it."""
+    readers: dict[type[Settings], tuple[str, Settings]] = {}
+    for result in results:
+        for settings in result.inputs.settings:
+            readers.setdefault(type(settings), (result.title, settings))
+    rows = [
+        (title, *change)
+        for title, settings in readers.values()
+        for change in changed_settings(settings, project)
+    ]
+    return (
+        [ResultTable(CHANGED_SETTINGS, ("First used in", "Setting", "Value", "Default"), rows)]
+        if rows
+        else []
+    )
+
+
+def _sizes_and_exclusions(results: Sequence[SectionResult], parts: Parts) -> Iterator[Block]:
+    """Yield the sample sizes that page one has no room for, and everything that was left out."""
+    sizes = {result.section.tables[0].title: result.basis.sizes for result in results if result.basis}
+    for title, groups in sizes.items():
+        if len(groups) > MOST_GROUPS_NAMED:
+            rows = [(group, *size) for group, size in groups.items()]
+            yield ResultTable(f"Sample sizes: {title}", ("Group", "Specimens", "Failed"), rows)
+    tables = {spec.key: (table, spec) for result in results for spec, table in result.inputs.tables}
+    left_out = [pair for table, spec in tables.values() for pair in rows_left_out(table, spec)]
+    by_settings = parts.new_notes(
+        note for result in results if result.basis for note in result.basis.exclusions
+    )
+    if left_out or by_settings:
+        yield Heading(LEFT_OUT)
+        yield from [Facts(left_out)] if left_out else []
+        yield from (Paragraph(note.on_paper) for note in by_settings)

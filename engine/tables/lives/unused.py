@@ -1,0 +1,249 @@
+"""The columns that are left over. Each one that could change the answer is asked about."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from cablelife.engine.tables.headers import fits, says
+from cablelife.engine.tables.layout.sheets import SHEET
+from cablelife.engine.tables.lives.counts import AS_COUNT
+from cablelife.engine.tables.lives.intervals import EARLIER, EARLIER_IN_WORDS, may_be_earlier
+from cablelife.engine.tables.lives.outcome import is_row_number, may_be_years
+from cablelife.engine.tables.lives.polarity import AS_STATUS, Ties, ties_of
+from cablelife.engine.tables.lives.status import distinct_texts
+from cablelife.engine.tables.lives.work import NOT_USED, Work
+from cablelife.engine.tables.options import quoted_list
+from cablelife.engine.tables.profile import STATUSES, Profile, role_of
+from cablelife.engine.tables.spec import AFTER, COUNT, ENTRY, FAILED, GROUP, MODE, SURVIVED
+from cablelife.engine.tables.table import TableColumn, cell_text
+from cablelife.engine.tables.values import read_flags
+from cablelife.engine.tables.words import phrase_in
+from cablelife.engine.units import ELECTRIC, convert, quantity_of
+
+# These limits are rules of thumb.
+_ROOM_DRIFT_K = 5.0
+_METER_DRIFT = 1.03
+_SMALL_COUNT = 5
+"""A column of counts has some that are no larger."""
+_CLEAR_DEVIATE = 2.58
+"""Groups whose ranks differ this much do so by chance in one table of 200."""
+_AS_GROUP = {GROUP.name: "Groups, to be fitted apart"}
+
+
+def judge_unused(work: Work) -> None:
+    if work.spec.any_columns and not work.samples and (analysed := work.value()):
+        _check_values(work, analysed)
+    for column in work.free():
+        value = work.value()
+        if value is None or column.header == value.header or column.header in (work.options.grouping or ()):
+            continue
+        if is_row_number(column) or len(set(column.cells)) < 2:
+            continue
+        harmless = phrase_in(column.header, "hint", "harmless") or says(
+            column.header, "remarks", "specimen", "row"
+        )
+        judges = (_as_groups,) if harmless else (_as_status, _as_stress, _as_entry, _as_counts, _as_groups)
+        next((judge for judge in judges if judge(work, column, value)), None)
+
+
+def _check_values(work: Work, value: TableColumn) -> None:
+    """The likeliest column may still be no result of a test, where that is in a form that could not be read."""
+    profile, header = Profile.of(value), value.header
+    if not profile.whole or header in work.told:
+        return
+    if may_be_years(value) and phrase_in(header, "hint", "calendar"):
+        doubt = f"Column “{header}” is analysed, but holds calendar years. A life fit needs each unit's age."
+        work.remarks.caution(header, doubt, work.options)
+    elif (
+        not value.unit
+        and role_of(header, "failed", "survived", "count", "inspected")
+        and len(work.free()) > 1
+    ):
+        doubt = (
+            f"Column “{header}” is analysed, since no other holds numbers, but by its header it counts units."
+        )
+        work.remarks.caution(header, doubt, work.options)
+
+
+def _as_status(work: Work, column: TableColumn, value: TableColumn) -> bool:
+    if column.unit or len(set(column.cells)) > 8:
+        return False
+    texts, headed = distinct_texts(column), role_of(column.header, *STATUSES)
+    opposite = headed in ("survived", "survived?")
+    flags = read_flags([*texts, ""], of_failure=True, opposite=opposite)
+    read = [flags[cell_text(cell)] for cell in column.cells]
+    if status := work.table.find(FAILED.name):
+        known = not any(isinstance(flag, str) for flag in read)
+        differs = known and any(
+            flag not in (None, 1.0 if own is None else own)
+            for flag, own in zip(read, status.cells, strict=True)
+        )
+        if status.header or not _is_two_valued(column, texts):
+            if headed and differs:
+                text = f"Column “{column.header}” also looks like a status, and disagrees with the one that is used."
+                work.ask_meaning(column, text, AS_STATUS | NOT_USED, "It is not used.")
+            return bool(headed and known)
+        if known and not differs:
+            return True
+    if not (headed or _is_two_valued(column, texts)) or _names_groups(column, texts):
+        return False
+    plain = not any(isinstance(flag, str) for flag in read)
+    holds = (
+        "yes and no" if plain else quoted_list(texts) + (" and empty cells" if None in column.cells else "")
+    )
+    text = f"Column “{column.header}” holds {holds}, which may say which specimens failed and which survived."
+    choices = (
+        AS_STATUS if plain else {FAILED.name: "The status: failed or survived", MODE.name: "Failure modes"}
+    )
+    choices = choices | (AS_COUNT if set(texts) == {"1", "2"} else {}) | _group_choice(work) | NOT_USED
+    work.ask_meaning(
+        column,
+        text,
+        choices,
+        (plain and not status and not work.saved and _take_by_ties(work, column, read))
+        or "It is not used, so these rows count as failed.",
+    )
+    return True
+
+
+def _is_two_valued(column: TableColumn, texts: Sequence[str]) -> bool:
+    two = len(texts) == 2 or (len(texts) == 1 and None in column.cells)
+    return two and len(column.cells) > 3 and (column.kind == "text" or set(texts) <= {"-1", "0", "1", "2"})
+
+
+def _names_groups(column: TableColumn, texts: Sequence[str]) -> bool:
+    described = phrase_in(column.header, "hint", "population", "sample") or column.header == SHEET
+    return bool(described) or all(phrase_in(text, "hint", "sample") for text in texts)
+
+
+def _take_by_ties(work: Work, column: TableColumn, read: Sequence[object]) -> str:
+    """Where one of its two values marks just the rows that tie at the end of the test, those are survivors."""
+    flags = np.array(read, float)
+    for survivor, meaning in ((0.0, FAILED), (1.0, SURVIVED)):
+        if ties_of(work, flags == survivor, flags == 1 - survivor, column) is Ties.ALL:
+            work.take(column, FAILED, (flags != survivor).astype(float).tolist(), meaning)
+            return "The rows that tie at the last value of the test were taken for survivors."
+    return ""
+
+
+def _as_stress(work: Work, column: TableColumn, value: TableColumn) -> bool:
+    quantity, profile = quantity_of(column.unit), Profile.of(column)
+    if not len(profile.numbers) or not (
+        quantity in (*ELECTRIC, "temperature")
+        or says(column.header, "temperature_c", "voltage_kv", "dwell_min")
+        or phrase_in(column.header, "hint", "stress")
+    ):
+        return False
+    if quantity == "temperature":
+        varies = np.ptp(convert(profile.levels, str(column.unit), "c")) > _ROOM_DRIFT_K
+    else:
+        varies = profile.largest > _METER_DRIFT * profile.smallest
+    if work.spec.any_columns:
+        if (
+            varies
+            and profile.has_few_levels
+            and work.options.grouping is None
+            and _varies_within_groups(work, column)
+        ):
+            text = f"Column “{column.header}” shows {len(profile.levels)} different test conditions."
+            assumed = "They are fitted as one sample. Group by it, or use the life curve."
+            work.ask_meaning(column, text, _group_choice(work) | NOT_USED, assumed)
+        return True
+    present = {quantity_of(one.unit) for one in work.stresses()}
+    role = next((one for one in work.spec.conditions if fits(column.unit, one)), None)
+    if (
+        role
+        and varies
+        and not present & set(("temperature",) if quantity == "temperature" else (*ELECTRIC, "time", "ramp"))
+    ):
+        text = f"Column “{column.header}” may be the {role.label.lower()} of the test."
+        work.ask_meaning(column, text, {role.name: role.label} | NOT_USED, "It is not used.")
+    return True
+
+
+def _varies_within_groups(work: Work, column: TableColumn) -> bool:
+    if not work.table.find(GROUP.name):
+        return len(column.coded[0]) > 1
+    groups = work.cells(GROUP)
+    return len(set(zip(groups, column.cells, strict=True))) > len(set(groups))
+
+
+def _as_entry(work: Work, column: TableColumn, value: TableColumn) -> bool:
+    if work.table.has(ENTRY) or work.table.has(AFTER) or not may_be_earlier(column, value):
+        return False
+    text = f"Column “{column.header}” never exceeds “{value.header}”. It may hold {EARLIER_IN_WORDS}."
+    choices = {name: label for name, label in EARLIER.items() if work.spec.column(name)}
+    if _may_count(work, column):
+        text, choices = f"{_count_doubt(column)} Or it may hold {EARLIER_IN_WORDS}.", AS_COUNT | choices
+    work.ask_meaning(column, text, choices | NOT_USED, "It is not used.")
+    return True
+
+
+def _may_count(work: Work, column: TableColumn) -> bool:
+    profile = Profile.of(column)
+    if column.unit or work.table.has(COUNT) or not profile.whole or profile.smallest > _SMALL_COUNT:
+        return False
+    return profile.largest > 1 and not phrase_in(column.header, "hint", "setting", "sample", "population")
+
+
+def _count_doubt(column: TableColumn) -> str:
+    return f"Column “{column.header}” holds small whole numbers, which may count the units in each row."
+
+
+def _as_counts(work: Work, column: TableColumn, value: TableColumn) -> bool:
+    if not _may_count(work, column):
+        return False
+    text = _count_doubt(column)
+    work.ask_meaning(
+        column, text, AS_COUNT | _group_choice(work) | NOT_USED, "It is not used, so each row counts once."
+    )
+    return True
+
+
+def _group_choice(work: Work) -> dict[str, str]:
+    return {} if work.table.has(GROUP) else _AS_GROUP
+
+
+def _as_groups(work: Work, column: TableColumn, value: TableColumn) -> bool:
+    labels = set(column.cells)
+    if (
+        work.options.grouping is not None
+        or 3 * len(labels) > len(column.cells)
+        or not _varies_within_groups(work, column)
+    ):
+        return False
+    if (column.kind == "number" and column.unit) or says(column.header, "remarks"):
+        return False
+    if phrase_in(column.header, "hint", "population"):
+        why = "may name groups that should be fitted apart"
+    elif _differs_by(work, column, value):
+        why = "divides the specimens into groups that differ by more than chance"
+    else:
+        return False
+    text = f"Column “{column.header}” {why}: {quoted_list(distinct_texts(column), 4)}."
+    choices = _group_choice(work) | {"": "Fit them together, or group by it later"}
+    work.ask_meaning(column, text, choices, "They are fitted as one. Group by it to see each.")
+    return True
+
+
+def _differs_by(work: Work, column: TableColumn, value: TableColumn) -> bool:
+    """Kruskal and Wallis's test, on ranks that are taken within each group and test condition."""
+    values = Profile.of(value).values
+    keys = [
+        one
+        for one in (work.table.find(GROUP.name), *work.stresses())
+        if one and 2 * len(set(one.cells)) <= len(values)
+    ]
+    scores = np.zeros(len(values))
+    for rows in map(np.array, work.table.groups([one.name for one in keys]).values()):
+        rows = rows[~np.isnan(values[rows])]
+        _, place, ties = np.unique(values[rows], return_inverse=True, return_counts=True)
+        scores[rows] = (np.cumsum(ties) - ties / 2)[place] / max(len(rows), 1) - 0.5
+    codes = {cell: code for code, cell in enumerate(set(column.cells))}
+    label = np.array([codes[cell] for cell in column.cells])
+    statistic = (np.bincount(label, scores) ** 2 / np.bincount(label)).sum() / max(scores.var(ddof=1), 1e-12)
+    freedom = len(codes) - 1
+    # Wilson and Hilferty's cube root makes the chi-square statistic nearly normal.
+    spread = 2 / (9 * freedom)
+    return bool((statistic / freedom) ** (1 / 3) > 1 - spread + _CLEAR_DEVIATE * math.sqrt(spread))

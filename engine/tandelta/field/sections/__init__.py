@@ -1,1 +1,0 @@
-"""The tabs about cables in the field."""

@@ -1,1 +1,0 @@
-"""The tabs about an ageing test."""

@@ -1,0 +1,81 @@
+"""What an analysis tells the window and the report about itself."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+
+from cablelife import resources
+from cablelife.engine.project.model import Project
+from cablelife.engine.project.settings import Settings
+from cablelife.engine.report.section import Section
+from cablelife.engine.tables.reading import read_table
+from cablelife.engine.tables.spec import GROUP, TableSpec
+from cablelife.engine.tables.table import Table
+
+PAPER_CABLE = (
+    "pilc_10kv_step_stress.csv",
+    "Measured by Zec, Milić, Lazarević and Dragosavac, Mathematics 14(7), 1164 (2026), Tables 1 and 2.",
+)
+"""The file and credit of the example that two analyses share."""
+
+
+@dataclass(frozen=True)
+class Example:
+    title: str
+    load: Callable[[Project], Project]
+    """Adds the example's tables and settings to a project."""
+
+
+@dataclass(frozen=True)
+class Analysis:
+    sections: tuple[Section, ...]
+    examples: tuple[Example, ...]
+    other_settings: tuple[type[Settings], ...] = ()
+    """Settings that are saved but that no section shows as a form."""
+    add_table: Callable[[Project, Table], Project] = Project.with_tables
+    """Puts an imported table into a project, and clears the settings that belonged to the one before."""
+    grouping: Mapping[str, type[Settings]] = field(default_factory=dict)
+    """By the key of each table that can take further tests, the settings whose `group_by` divides it."""
+    borrowed: tuple[TableSpec, ...] = ()
+    """Tables that it reads, but that another task takes in."""
+
+    def owns(self, key: str) -> bool:
+        return any(spec.key == key for spec in self.tables) and all(spec.key != key for spec in self.borrowed)
+
+    def add_test(self, project: Project, table: Table) -> Project:
+        """Puts in a table that has gained rows. If they are a group, it sees to it that the groups are fitted apart."""
+        if table.key not in self.grouping:
+            return self.add_table(project, table)
+        settings = project.settings(self.grouping[table.key])
+        chosen = dict(settings)["group_by"]
+        if chosen is not None and GROUP.name not in chosen:
+            project = project.with_settings(settings.changed(group_by=(GROUP.name, *chosen)))
+        return project.with_tables(table)
+
+    @property
+    def tables(self) -> tuple[TableSpec, ...]:
+        return tuple({spec.key: spec for section in self.sections for spec in section.tables}.values())
+
+    @property
+    def settings(self) -> tuple[type[Settings], ...]:
+        shown = (kind for section in self.sections for kind in section.settings)
+        return tuple(dict.fromkeys((*shown, *self.other_settings)))
+
+
+def has_table(*specs: TableSpec) -> Callable[[Project], bool]:
+    """A `Section.ready` that any one of these tables satisfies."""
+    return lambda project: any(spec.key in project.tables for spec in specs)
+
+
+def example_table(spec: TableSpec, name: str, credit: str, *, simulated: bool = False) -> Table:
+    """A table from a file under resources/examples."""
+    table = read_table(resources.path("examples", name), spec)
+    return replace(table, source=replace(table.source, credit=credit, simulated=simulated))
+
+
+def forgetting(project: Project, *made_up: Settings) -> Project:
+    """Without an example's settings, so that the user's own data do not inherit them. Changed values stay."""
+    for example in made_up:
+        kind = type(example)
+        kept = {name: value for name, value in project.settings(kind) if value != getattr(example, name)}
+        project = project.with_settings(kind.of(kept))
+    return project

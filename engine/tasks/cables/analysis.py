@@ -1,0 +1,60 @@
+"""The Cables task."""
+
+from cablelife.engine.assets.columns import CABLES, FAULTS, STATIONS
+from cablelife.engine.assets.faults import CauseSettings, SpanSettings
+from cablelife.engine.assets.matching import with_particulars, without_example
+from cablelife.engine.project.model import Project
+from cablelife.engine.report.section import Section
+from cablelife.engine.tables.table import Table
+from cablelife.engine.tandelta.field.columns import MEASUREMENTS
+from cablelife.engine.tasks.analysis import Analysis, has_table
+from cablelife.engine.tasks.cables import checks, listing, page
+from cablelife.engine.tasks.cables.settings import PageSettings, SearchSettings
+from cablelife.engine.tasks.example_utility import UTILITY
+from cablelife.engine.tasks.shared import fault_rates
+
+_NEEDS = "Open your list of cables: a name for each, and whatever else you have, such as type, length and year laid."
+_TABLES = (CABLES, FAULTS, MEASUREMENTS, STATIONS)
+_ANY = has_table(CABLES, FAULTS, MEASUREMENTS)
+
+
+def _after_import(project: Project, table: Table) -> Project:
+    project = without_example(project, table).with_tables(table)
+    tests = project.tables.get(MEASUREMENTS.key)
+    if table.key != CABLES.key or tests is None or tests.source.simulated:
+        return project
+    return with_particulars(project, tests)
+
+
+ANALYSIS = Analysis(
+    sections=(
+        Section(
+            "cables.list",
+            "All cables",
+            listing.build,
+            _NEEDS,
+            _ANY,
+            _TABLES,
+            (SearchSettings,),
+            printed=False,
+        ),
+        Section(
+            "cables.page", "Cable page", page.build, _NEEDS, _ANY, _TABLES, (PageSettings,), printed=False
+        ),
+        Section(
+            "cables.faults",
+            "Faults",
+            fault_rates.build,
+            "Open your fault log: one row for each fault, with its cable and its date.",
+            has_table(FAULTS),
+            (FAULTS, CABLES),
+            (SpanSettings, CauseSettings),
+            printed=lambda project: CABLES.key not in project.tables,
+            report_title="Fault rates and repeat offenders",
+        ),
+        Section("cables.checks", "To check", checks.build, _NEEDS, _ANY, _TABLES, printed=False),
+    ),
+    examples=(UTILITY,),
+    add_table=_after_import,
+    borrowed=(MEASUREMENTS,),
+)

@@ -1,0 +1,81 @@
+"""The Fleet task."""
+
+from cablelife.engine.assets.columns import CABLES, FAULTS
+from cablelife.engine.assets.faults import CauseSettings, SpanSettings
+from cablelife.engine.fleet.settings import HorizonSettings, ModelSettings, TypedSettings
+from cablelife.engine.project.model import Project
+from cablelife.engine.report.section import Section
+from cablelife.engine.tandelta.field.columns import MEASUREMENTS
+from cablelife.engine.tasks.analysis import Analysis, has_table
+from cablelife.engine.tasks.example_utility import UTILITY
+from cablelife.engine.tasks.fleet import forecast, model, proof
+
+_NEEDS = (
+    "Open your list of cables, with each one's length and year of laying, and then your fault log, with each "
+    "fault's cable and date."
+)
+TABLES = (CABLES, FAULTS, MEASUREMENTS)
+_FIT = (SpanSettings, CauseSettings, TypedSettings, ModelSettings)
+_LISTED = has_table(CABLES)
+
+
+def has_forecast(project: Project) -> bool:
+    return _LISTED(project) and (
+        FAULTS.key in project.tables or bool(project.settings(TypedSettings).rate_per_km_year)
+    )
+
+
+ANALYSIS = Analysis(
+    sections=(
+        Section(
+            "fleet.forecast",
+            "Forecast",
+            forecast.build,
+            _NEEDS,
+            _LISTED,
+            TABLES,
+            (HorizonSettings, *_FIT),
+            printed=has_forecast,
+            report_title="Fault forecast",
+            essential=2,
+        ),
+        Section(
+            "fleet.model",
+            "Model",
+            model.build,
+            _NEEDS,
+            _LISTED,
+            TABLES,
+            _FIT,
+            printed=has_forecast,
+            report_title="Fault rates by age, group and grade",
+            essential=2,
+        ),
+        Section(
+            "fleet.back_test",
+            "Back-test",
+            proof.back_test,
+            _NEEDS,
+            _LISTED,
+            TABLES,
+            _FIT,
+            printed=has_forecast,
+            report_title="The forecast, tested on the log's last years",
+            essential=2,
+        ),
+        Section(
+            "fleet.unused",
+            "Rows not used",
+            proof.unused,
+            _NEEDS,
+            _LISTED,
+            (CABLES, FAULTS),
+            (SpanSettings, CauseSettings),
+            printed=False,
+            report_title="Rows that the fault forecast does not use",
+            essential=2,
+        ),
+    ),
+    examples=(UTILITY,),
+    borrowed=TABLES,
+)

@@ -1,0 +1,43 @@
+"""What can be said where the records hold faults, but no inspections."""
+
+from dataclasses import replace
+
+from cablelife.engine.assets.columns import CABLE, FAULTS
+from cablelife.engine.assets.faults import CauseSettings, SpanSettings, read_faults
+from cablelife.engine.assets.register import register
+from cablelife.engine.inspection import columns as col
+from cablelife.engine.inspection import study
+from cablelife.engine.inspection.settings import FitSettings
+from cablelife.engine.project.context import Context
+from cablelife.engine.report.blocks import Block
+from cablelife.engine.tasks.shared import fault_rates
+
+MORE = (
+    "An inspection interval cannot follow from faults alone. It needs the dates of inspections with the defects that "
+    "each found, or known defect rates and delays, and the costs of a failure and of an inspection."
+)
+
+
+def summary(context: Context) -> fault_rates.Summary | None:
+    """None where there are inspections or known rates to go by."""
+    table = context.optional_table(FAULTS)
+    if study.from_log(context):
+        log = context.table(col.LOG)
+        if set(log.checked(col.EVENT)) != {"failure"}:
+            return None
+        named = (
+            replace(one, name=CABLE.name) if one.name == col.CIRCUIT.name else one for one in log.columns
+        )
+        table = replace(log, columns=tuple(named))
+    elif table is None or context.whole_table(col.COHORTS) is not None:
+        return None
+    listed = context.shared(register)
+    faults = read_faults(table, listed, context.settings(CauseSettings).outside)
+    return fault_rates.summarise(
+        faults, listed, context.settings(SpanSettings), context.settings(FitSettings).confidence
+    )
+
+
+def blocks(context: Context) -> list[Block]:
+    found = context.shared(summary)
+    return fault_rates.blocks(found, context.input_notes(col.LOG, FAULTS), MORE) if found else []

@@ -1,0 +1,213 @@
+"""The rates fitted to the log, and how well they describe it."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from cablelife.engine.estimate import Estimate, normal_deviate
+from cablelife.engine.inspection import columns as col
+from cablelife.engine.inspection import study
+from cablelife.engine.inspection.cautions import DAYS, naming
+from cablelife.engine.inspection.fit import CohortFit
+from cablelife.engine.inspection.log import Log, day_text
+from cablelife.engine.inspection.model.delay import DAYS_PER_YEAR
+from cablelife.engine.inspection.settings import DetectionSettings, FitSettings
+from cablelife.engine.phrases import bounds, count, listing, number, p_value, percent
+from cablelife.engine.project.context import Context
+from cablelife.engine.report.blocks import (
+    DATA,
+    METHOD,
+    Answer,
+    Block,
+    Details,
+    Facts,
+    ResultCell,
+    ResultTable,
+    Shown,
+    Warnings,
+)
+from cablelife.engine.report.cells import estimate_cells
+from cablelife.engine.report.figure import Axis, Figure, Line, Rule, Series
+from cablelife.engine.tasks.shared.data_table import data_blocks
+
+
+def build(context: Context) -> list[Block]:
+    log, fits = context.shared(study.records).log, context.shared(study.fits)
+    answer, warnings, *tables = summary(context)
+    return [
+        *(answer, warnings, _profiles(fits, context.settings(FitSettings).confidence), *tables),
+        Details("Failures by the time since an inspection", [_classes(fits)]),
+        Details(METHOD, [_method(context, log)]),
+        Details(DATA, data_blocks(context.whole_table(col.LOG) or context.table(col.LOG), col.LOG, 30)),
+    ]
+
+
+def summary(context: Context) -> list[Block]:
+    log, fits = context.shared(study.records).log, context.shared(study.fits)
+    level = percent(context.settings(FitSettings).confidence, 4)
+    return [
+        Answer(_answer(fits, level)),
+        Warnings(study.fit_warnings(context)),
+        _rates(fits, level),
+        *([_shares(log, fits)] if log.components else []),
+        _checks(fits),
+    ]
+
+
+def _answer(fits: Sequence[CohortFit], level: str) -> str:
+    vague, clear = ([fit for fit in fits if fit.determined == state] for state in (False, True))
+    parts = [
+        f"{DAYS(fit.delay_days.value, 3)}{naming([fit], fits)} ({level} bounds: {bounds(fit.delay_days)})"
+        for fit in clear
+    ]
+    if len(parts) > 2:
+        days = [fit.delay_days.value for fit in clear]
+        parts = [f"{number(min(days))} to {DAYS(max(days), 3)}, by cohort; the table has the bounds"]
+    first = f"The delay is undetermined{naming(vague, fits)}: these records cannot say how often to inspect. "
+    known = f"On average a defect becomes a failure in {listing(parts)}."
+    return (first * bool(vague) + known * bool(clear)).strip()
+
+
+def _cells(estimate: Estimate, meaningful: bool) -> list[ResultCell]:
+    value = estimate_cells(estimate)[0] if meaningful else Shown(None, "undetermined")
+    return [value, Shown(None, bounds(estimate))]
+
+
+def _rates(fits: Sequence[CohortFit], level: str) -> ResultTable:
+    rows: list[list[ResultCell]] = []
+    for fit in fits:
+        yearly = fit.rate_per_circuit_day.scaled(100 * DAYS_PER_YEAR)
+        rows.append(
+            [
+                fit.cohort.name,
+                fit.cohort.circuit_days / DAYS_PER_YEAR,
+                len(fit.cohort.members),
+                *_cells(yearly, yearly.upper is not None),
+                *_cells(fit.delay_days, fit.determined),
+            ]
+        )
+    headers = (
+        "Cohort",
+        "Circuit-years",
+        "Circuits now",
+        "Defect rate",
+        "Its bounds",
+        "Delay [days]",
+        "Its bounds",
+    )
+    caption = (
+        f"Defects a year on 100 circuits, and the mean delay. Two-sided {level} likelihood-ratio bounds."
+    )
+    return ResultTable("Fitted rates", headers, rows, caption)
+
+
+def _shares(log: Log, fits: Sequence[CohortFit]) -> ResultTable:
+    rows: list[list[ResultCell]] = [
+        [
+            fit.cohort.name,
+            *(
+                Shown(100 * share, f"{percent(share, 2)} ({failures:,})", "%")
+                for share, failures in zip(fit.shares.tolist(), fit.failures_by_component, strict=True)
+            ),
+        ]
+        for fit in fits
+    ]
+    caption = "From the failures and finds that name a component. The failures are in brackets."
+    return ResultTable("Each component's share of the defects", ("Cohort", *log.components), rows, caption)
+
+
+def _checks(fits: Sequence[CohortFit]) -> ResultTable:
+    rows: list[list[ResultCell]] = []
+    for fit in fits:
+        if check := fit.check:
+            finds = (
+                [Shown(None, "not recorded"), None]
+                if fit.finds is None
+                else [fit.finds, check.expected_finds]
+            )
+            test = "too few failures"
+            if check.p is not None:
+                test = f"χ² = {number(check.chi_square)}, {check.degrees} d.f., {p_value(check.p)}"
+            rows.append(
+                [
+                    fit.cohort.name,
+                    fit.failures,
+                    float(check.expected.sum()),
+                    *finds,
+                    Shown(check.p, test, "p"),
+                ]
+            )
+    headers = ("Cohort", "Failures", "Expected", "Defects found", "Expected", "Chi-square check")
+    caption = (
+        "The check sorts the failures by the time since an inspection. A small p speaks against the model."
+    )
+    return ResultTable("Observed against expected", headers, rows, caption)
+
+
+def _classes(fits: Sequence[CohortFit]) -> ResultTable:
+    rows: list[list[ResultCell]] = []
+    for fit in fits:
+        if check := fit.check:
+            ends = [*(f"to {day - 1}" for day in check.from_day[1:]), "and more"]
+            rows += [
+                [fit.cohort.name, f"{day} {end}", Shown(float(seen), f"{round(seen, 1):,g}"), float(due)]
+                for day, end, seen, due in zip(
+                    check.from_day, ends, check.observed, check.expected, strict=True
+                )
+            ]
+    return ResultTable("Classes of the chi-square check", ("Cohort", "Days", "Failures", "Expected"), rows)
+
+
+def _profiles(fits: Sequence[CohortFit], confidence: float) -> Figure:
+    series: list[Series] = []
+    for index, fit in enumerate(fits):
+        if fit.profile:
+            (low, high), points = fit.profile.log_span, fit.profile.log_rates
+            margin = 0.4 * (high - low)
+            log_rates = np.linspace(max(low - margin, points[0]), min(high + margin, points[-1]), 200)
+            drop = np.minimum(fit.profile.between(log_rates)[0] - fit.profile.best.log_likelihood, 0)
+            series.append(
+                Line(np.exp(-log_rates), np.exp(drop), fit.cohort.name if len(fits) > 1 else "", index)
+            )
+    series.append(
+        Rule("y", math.exp(-(normal_deviate(confidence) ** 2) / 2), f"{percent(confidence, 4)} bounds")
+    )
+    return Figure(
+        "How well the records fix the delay",
+        Axis("Mean delay from defect to failure [days]", "log"),
+        Axis("Likelihood, relative to the best", limits=(0, 1.05)),
+        series,
+        "Every delay whose curve lies above the line agrees with the records. A narrow peak is a delay well known.",
+        height_px=300,
+    )
+
+
+def _method(context: Context, log: Log) -> Facts:
+    covered = (
+        "only the component that it names, or all if it names none"
+        if log.by_component
+        else "the whole circuit"
+    )
+    size = f"{count(len(log.circuits), 'circuit')}, {day_text(log.day.min())} to {day_text(log.day.max())}"
+    return Facts(
+        [
+            ("Records", f"{size}. Each inspection is taken to cover {covered}."),
+            (
+                "Fit",
+                "Maximum likelihood of the failure dates and of the defects found, both Poisson. The expected "
+                "stock of hidden defects is carried from each inspection to the next, on the actual dates.",
+            ),
+            (
+                "Detection",
+                f"{percent(context.settings(DetectionSettings).detection)}, as given. The bounds take it as exact; "
+                "a lower value would give a longer delay.",
+            ),
+            (
+                "Cohorts",
+                "An event belongs to the circuit's age on that day. A new circuit starts free of defects; one "
+                "older than the log starts in the steady state of its mean interval.",
+            ),
+            ("Undetermined", "A bound on the delay is open, or the two are more than a factor of 20 apart."),
+        ]
+    )

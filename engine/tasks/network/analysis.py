@@ -1,0 +1,157 @@
+"""The Network task. Its calculations load pandapower, which takes seconds, so each is imported when it runs."""
+
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+from cablelife.engine.assets.columns import STATIONS
+from cablelife.engine.assets.matching import without_example as without_utility
+from cablelife.engine.errors import InputError
+from cablelife.engine.network import columns as col
+from cablelife.engine.network.peaks import peaks
+from cablelife.engine.network.plain import NOT_A_NETWORK
+from cablelife.engine.network.settings import (
+    BudgetSettings,
+    CableSettings,
+    GroundSettings,
+    ListSettings,
+    PlanSettings,
+    ProfileSettings,
+    ViewSettings,
+)
+from cablelife.engine.network.source import StoredNetwork, has_network, open_network
+from cablelife.engine.project.context import Context
+from cablelife.engine.project.model import Project
+from cablelife.engine.report.blocks import Block
+from cablelife.engine.report.section import Opener, Saver, Section
+from cablelife.engine.tables.reading import read_table
+from cablelife.engine.tasks.analysis import Analysis, Example
+from cablelife.engine.tasks.example_utility import UTILITY
+from cablelife.engine.tasks.network import measured_cable as measured
+from cablelife.engine.tasks.network.examples import EXAMPLES, without_example
+from cablelife.engine.tasks.network.fleet_columns import beside
+from cablelife.engine.thermal.ageing import AgeingSettings
+
+
+def _ageing(context: Context) -> list[Block]:
+    from cablelife.engine.network.scenarios import Case
+    from cablelife.engine.network.study import study
+    from cablelife.engine.tasks.network import ageing
+
+    blocks = ageing.build(context, *beside(context))
+    # With the year at hand this costs little, and the Cables page can then show it.
+    if context.shared(study).has_year(Case()):
+        context.shared(peaks)
+    return blocks
+
+
+def _line(context: Context) -> list[Block]:
+    from cablelife.engine.tasks.network import line
+
+    return line.build(context)
+
+
+def _compare(context: Context) -> list[Block]:
+    from cablelife.engine.tasks.network import compare
+
+    return compare.build(context)
+
+
+def _save_lines(context: Context, path: Path) -> None:
+    from cablelife.engine.tasks.network import ageing
+
+    ageing.save_lines(context, path)
+
+
+def _save_network(context: Context, path: Path) -> None:
+    from cablelife.engine.tasks.network import ageing
+
+    ageing.save_network(context, path)
+
+
+def _load_utility(project: Project) -> Project:
+    for spec in (col.PROFILES, col.SCADA, col.SCENARIOS, col.ADDITIONS, col.LINES):
+        project = project.without_table(spec.key)
+    fresh = (ViewSettings, ProfileSettings, CableSettings)
+    return UTILITY.load(without_example(project)).with_settings(*(kind() for kind in fresh))
+
+
+def _open(project: Project, path: Path) -> Project:
+    """A spreadsheet that is no network is taken for a list of cables."""
+    project = without_utility(without_example(project))
+    try:
+        opened = open_network(project, path)
+    except InputError as error:
+        if not str(error).endswith(NOT_A_NETWORK):
+            raise
+        try:
+            opened = project.with_tables(read_table(path, col.CABLE_LIST)).with_settings(
+                ListSettings(preferred=True)
+            )
+        except InputError:
+            raise error from None
+    plan = project.settings(PlanSettings)
+    return opened.with_settings(ViewSettings(), plan.changed(first_year=plan.first_year or date.today().year))
+
+
+_STUDY = (CableSettings, ListSettings, GroundSettings, ProfileSettings, PlanSettings, AgeingSettings)
+_AGEING = Section(
+    "network.ageing",
+    "Loading",
+    _ageing,
+    "Open a list of cables with their peak loads, or with their end stations and a table of the stations' loads. "
+    "Logged currents, a pandapower network or SimBench's Node.csv serve too. A year of load is built in.",
+    has_network,
+    col.TABLES,
+    (ViewSettings, *_STUDY),
+    openers=(
+        Opener(
+            "Open network…",
+            {".json": "pandapower network", ".xlsx": "pandapower network", ".csv": "SimBench or a list"},
+            _open,
+        ),
+    ),
+    savers=(
+        Saver(
+            "Save a table of lines to fill in…",
+            "lines",
+            {".xlsx": "Excel workbook", ".csv": "CSV file"},
+            _save_lines,
+        ),
+        Saver("Save as a pandapower network…", "network", {".json": "pandapower network"}, _save_network),
+    ),
+    report_title="Loading and thermal ageing of the cables",
+)
+
+ANALYSIS = Analysis(
+    sections=(
+        _AGEING,
+        replace(
+            _AGEING,
+            key="network.line",
+            title="One cable",
+            build=_line,
+            savers=(),
+            printed=False,
+            report_title="One cable's year",
+        ),
+        replace(
+            _AGEING,
+            key="network.scenarios",
+            title="Scenarios",
+            build=_compare,
+            settings=(BudgetSettings, *_STUDY),
+            savers=(),
+            report_title="Scenarios and replacements",
+        ),
+        measured.SECTION,
+    ),
+    examples=(Example(UTILITY.title, _load_utility), *EXAMPLES, measured.EXAMPLE),
+    other_settings=(StoredNetwork,),
+    add_table=lambda project, table: (
+        without_utility(project, table).with_tables(table)
+        if table.key == col.SCADA.key
+        else project.with_tables(table)
+    ),
+    borrowed=(col.CABLE_LIST, STATIONS),
+)

@@ -1,0 +1,77 @@
+"""The wording of a lower bound as the value to plan on."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from cablelife.engine.estimate import Estimate
+from cablelife.engine.phrases import Style, bounds, for_group, listing, percent
+from cablelife.engine.report.blocks import Key, Lead
+from cablelife.engine.report.cells import estimate_cells
+from cablelife.engine.tables.table import UNGROUPED
+
+_MOST_NAMED = 3
+
+
+def plan_on(
+    estimates: Mapping[str, Estimate], groups: int, style: Style, what: str, confidence: float
+) -> Lead:
+    """`confidence` is that of the lower bound alone. Of many groups, the weakest is named."""
+    names = _weakest_first(estimates)
+    shown = names if len(names) <= _MOST_NAMED else names[:1]
+    cells = {group: estimate_cells(estimates[group], style) for group in shown}
+    bounded = [f"{cells[g][1].text}{for_group(g, groups)}" for g in shown if estimates[g].lower is not None]
+    headline = [f"Plan on {listing(bounded)}."] * bool(bounded)
+    text = [f"That is the lower bound, at {percent(confidence, 4)} confidence, on {what}."] * bool(bounded)
+    if unbounded := [group for group in shown if estimates[group].lower is None]:
+        named = f" for {listing([f'“{group}”' for group in unbounded])}" * (groups > 1)
+        headline.append(f"There is no value to plan on{named}.")
+        text.append(f"This analysis sets no lower bound{named} on {what}.")
+    best = listing([f"{cells[group][0].text}{for_group(group, groups)}" for group in shown])
+    text.append(f"The best estimate is {best}.")
+    if len(shown) < len(names):
+        text.append(f"This is the weakest of {len(names):,} groups; the results list them all.")
+    return Lead(" ".join(headline), " ".join(text))
+
+
+def key_figures(
+    estimates: Mapping[str, Estimate], groups: int, style: Style, what: str, confidence: float
+) -> list[Key]:
+    """A figure for each group, with its bounds. Of many groups, the lowest and the highest."""
+    return [
+        key_figure(what + f" ({group})" * (groups > 1), estimates[group], style, confidence)
+        for group in _ends(sorted(estimates, key=lambda group: estimates[group].value))
+    ]
+
+
+def keys_to_plan_on(
+    estimates: Mapping[str, Estimate], groups: int, style: Style, what: str, confidence: float
+) -> list[Key]:
+    """The lower bounds in large type, as in `plan_on`: a long extrapolation's best estimate would mislead."""
+    keys = []
+    for group in _ends(_weakest_first(estimates)):
+        best, lower, _ = estimate_cells(estimates[group], style)
+        bounded = estimates[group].lower is not None
+        note = f"Lower bound at {percent(confidence, 4)}. " * bounded + f"Best estimate: {best.text}"
+        keys.append(
+            Key(what + f" ({group})" * (groups > 1), lower.text if bounded else "No lower bound", note)
+        )
+    return keys
+
+
+def _weakest_first(estimates: Mapping[str, Estimate]) -> list[str]:
+    return sorted(estimates, key=lambda group: estimates[group].lower or -math.inf)
+
+
+def _ends(ranked: Sequence[str]) -> Sequence[str]:
+    return ranked if len(ranked) <= _MOST_NAMED else (ranked[0], ranked[-1])
+
+
+def key_figure(label: str, estimate: Estimate, style: Style, confidence: float) -> Key:
+    return Key(label, style(estimate.value, 3), f"{percent(confidence, 4)}: {bounds(estimate, style)}")
+
+
+def series_label(group: str, part: str = "") -> str:
+    """A legend's entry for a group's failures, or for another part of it. A lone group needs no name."""
+    if group == UNGROUPED:
+        return part or "failed"
+    return f"{group}, {part}" if part else group

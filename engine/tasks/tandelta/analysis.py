@@ -1,0 +1,175 @@
+"""The Tan δ task."""
+
+from pathlib import Path
+
+from cablelife.engine.assets.columns import CABLES
+from cablelife.engine.errors import MissingInputError
+from cablelife.engine.project.context import Context
+from cablelife.engine.project.model import Project
+from cablelife.engine.report.blocks import Block
+from cablelife.engine.report.section import Opener, Saver, Section
+from cablelife.engine.tandelta.calibration import open_calibration, save_calibration
+from cablelife.engine.tandelta.field import study as field
+from cablelife.engine.tandelta.field.columns import ACTIONS, LIMITS, MEASUREMENTS
+from cablelife.engine.tandelta.field.ranking import shown_state
+from cablelife.engine.tandelta.field.settings import (
+    AdviceSettings,
+    CalibrationChoice,
+    CertificateSettings,
+    LoadSettings,
+    OpenedCalibration,
+    PhaseSettings,
+    ShownCable,
+    TrendSettings,
+    TypedCalibration,
+)
+from cablelife.engine.tandelta.lab import study as lab
+from cablelife.engine.tandelta.lab.columns import ONSETS, SERIES
+from cablelife.engine.tandelta.lab.settings import (
+    CriticalSettings,
+    FitSettings,
+    LabelSettings,
+    ShownSpecimen,
+    StressSettings,
+)
+from cablelife.engine.tasks.analysis import Analysis, Example, has_table
+from cablelife.engine.tasks.example_utility import UTILITY
+from cablelife.engine.tasks.fleet.words import about_cable
+from cablelife.engine.tasks.plan import words as plan_words
+from cablelife.engine.tasks.tandelta.example import after_import, load_example
+from cablelife.engine.tasks.tandelta.field import certificate, fleet, history, record, reference
+from cablelife.engine.tasks.tandelta.lab import ageing, calibrating
+
+_NEEDS_MEASUREMENTS = (
+    "Type a measurement, or open a table of many: cable, date, frequency, phase, voltage step and tan δ."
+)
+_NEEDS_SERIES = (
+    "Open the series of an ageing test: the tan δ of each specimen against time, with its last reading "
+    "before breakdown marked. The series gives the calibration for a remaining life."
+)
+_FILE, _KINDS = "Tan delta calibration", {".json": "Tan δ calibration"}
+
+
+def with_calibration_file(project: Project, path: Path) -> Project:
+    opened = OpenedCalibration(content=open_calibration(path).model_dump(mode="json"))
+    return project.with_settings(opened, CalibrationChoice(source="file"))
+
+
+def _save_fitted(context: Context, path: Path) -> None:
+    save_calibration(context.shared(lab.fitted).calibration, path)
+
+
+def _save_chosen(context: Context, path: Path) -> None:
+    if (chosen := context.shared(field.calibration)) is None:
+        raise MissingInputError("There is no calibration to save. Choose one, or type one in.")
+    save_calibration(chosen, path)
+
+
+def _record(context: Context) -> list[Block]:
+    """With no calibration, the remaining life is the one that the utility's own faults give."""
+    state = shown_state(context)
+    blocks = record.build(context)
+    lives = [] if state.outlook else about_cable(context, state.cable.name)
+    return [
+        *blocks[:2],
+        *lives,
+        *plan_words.about_cable(context, state.cable.name, planned=False),
+        *blocks[2:],
+    ]
+
+
+def _has_reference(project: Project) -> bool:
+    return (
+        has_table(ACTIONS, LIMITS, MEASUREMENTS)(project)
+        or project.settings(CalibrationChoice).source != "none"
+    )
+
+
+OPEN_CALIBRATION = Opener("Open calibration…", _KINDS, with_calibration_file)
+_MEASURED, _AGED = has_table(MEASUREMENTS), has_table(SERIES)
+_FIELD_TABLES = (MEASUREMENTS, CABLES)
+_LIFE = (CalibrationChoice, TypedCalibration, LoadSettings, AdviceSettings)
+
+ANALYSIS = Analysis(
+    sections=(
+        Section(
+            "tandelta.record",
+            "Cable record",
+            _record,
+            _NEEDS_MEASUREMENTS,
+            _MEASURED,
+            _FIELD_TABLES,
+            (ShownCable, *_LIFE),
+            report_title="Tan δ record",
+        ),
+        Section(
+            "tandelta.trend",
+            "Trend",
+            history.build,
+            _NEEDS_MEASUREMENTS,
+            _MEASURED,
+            _FIELD_TABLES,
+            (ShownCable, TrendSettings, PhaseSettings),
+            report_title="Tan δ over the years",
+        ),
+        Section(
+            "tandelta.fleet",
+            "Ranking",
+            fleet.build,
+            _NEEDS_MEASUREMENTS,
+            _MEASURED,
+            _FIELD_TABLES,
+            (*_LIFE, TrendSettings, PhaseSettings),
+            report_title="Cables by urgency, from tan δ",
+        ),
+        Section(
+            "tandelta.certificate",
+            "Certificate",
+            certificate.build,
+            _NEEDS_MEASUREMENTS,
+            _MEASURED,
+            _FIELD_TABLES,
+            (ShownCable, CertificateSettings),
+            printed=False,
+            report_title=certificate.TITLE,
+            on_paper=certificate.on_paper,
+        ),
+        Section(
+            "tandelta.reference",
+            "Limits and actions",
+            reference.build,
+            "Open a table of your own grading limits, or edit the built-in ones.",
+            _has_reference,
+            (LIMITS, ACTIONS),
+            (CalibrationChoice, TypedCalibration),
+            printed=False,
+            savers=(Saver("Save calibration…", _FILE, _KINDS, _save_chosen),),
+            report_title="Tan δ limits, actions and calibration",
+        ),
+        Section(
+            "tandelta.ageing",
+            "Ageing test",
+            ageing.build,
+            _NEEDS_SERIES,
+            _AGED,
+            (SERIES,),
+            (StressSettings, ShownSpecimen),
+            report_title="Stress in the tan δ ageing test",
+        ),
+        Section(
+            "tandelta.calibration",
+            "Calibration",
+            calibrating.build,
+            _NEEDS_SERIES,
+            _AGED,
+            (SERIES, ONSETS),
+            (ShownSpecimen, LabelSettings, FitSettings, CriticalSettings),
+            savers=(Saver("Save calibration…", _FILE, _KINDS, _save_fitted),),
+            report_title="Tan δ calibration",
+        ),
+    ),
+    examples=(Example("Simulated cables and ageing test", load_example), UTILITY),
+    other_settings=(OpenedCalibration,),
+    add_table=after_import,
+    borrowed=(CABLES,),
+)

@@ -1,0 +1,99 @@
+"""Units that a column may carry. A unit's key is also the suffix of a canonical column name."""
+
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from cablelife.engine.days import HOURS_PER_YEAR
+
+ZERO_CELSIUS_K = 273.15
+
+Value = TypeVar("Value", float, np.ndarray)
+
+
+@dataclass(frozen=True)
+class Unit:
+    key: str
+    symbol: str
+    quantity: str
+    factor: float
+    offset: float = 0.0
+
+
+UNITS = {
+    unit.key: unit
+    for unit in (
+        Unit("s", "s", "time", 1 / 3600),
+        Unit("min", "min", "time", 1 / 60),
+        Unit("h", "h", "time", 1),
+        Unit("days", "days", "time", 24),
+        Unit("weeks", "weeks", "time", 168),
+        Unit("months", "months", "time", HOURS_PER_YEAR / 12),
+        Unit("years", "years", "time", HOURS_PER_YEAR),
+        Unit("v", "V", "voltage", 1e-3),
+        Unit("kv", "kV", "voltage", 1),
+        Unit("kv_per_mm", "kV/mm", "field", 1),
+        Unit("mv_per_m", "MV/m", "field", 1),
+        Unit("v_per_um", "V/µm", "field", 1),
+        Unit("v_per_mil", "V/mil", "field", 1 / 25.4),
+        Unit("kv_per_cm", "kV/cm", "field", 0.1),
+        Unit("mv_per_cm", "MV/cm", "field", 100),
+        Unit("v_per_mm", "V/mm", "field", 1e-3),
+        Unit("kv_per_m", "kV/m", "field", 1e-3),
+        Unit("kv_per_inch", "kV/in", "field", 1 / 25.4),
+        Unit("kv_per_mm_min", "kV/mm/min", "field ramp", 1),
+        Unit("kv_per_mm_s", "kV/mm/s", "field ramp", 60),
+        Unit("v_per_s", "V/s", "ramp", 0.06),
+        Unit("kv_per_s", "kV/s", "ramp", 60),
+        Unit("kv_per_min", "kV/min", "ramp", 1),
+        Unit("kv_per_h", "kV/h", "ramp", 1 / 60),
+        Unit("c", "°C", "temperature", 1),
+        Unit("k", "K", "temperature", 1, -ZERO_CELSIUS_K),
+        Unit("f", "°F", "temperature", 5 / 9, -160 / 9),
+        Unit("um", "µm", "length", 1e-6),
+        Unit("mm", "mm", "length", 1e-3),
+        Unit("cm", "cm", "length", 1e-2),
+        Unit("m", "m", "length", 1),
+        Unit("km", "km", "length", 1e3),
+        Unit("ft", "ft", "length", 0.3048),
+        Unit("inch", "in", "length", 0.0254),
+        Unit("mil", "mil", "length", 2.54e-5),
+        Unit("mm2", "mm²", "area", 1),
+        Unit("ohm_per_km", "Ω/km", "resistance", 1),
+        Unit("a", "A", "current", 1),
+        Unit("ka", "kA", "current", 1e3),
+        Unit("hz", "Hz", "frequency", 1),
+        Unit("e3", "10⁻³", "fraction", 1e-3),
+        Unit("pct", "%", "fraction", 1e-2),
+        Unit("plain", "plain", "fraction", 1),
+        Unit("per_day", "1/day", "rate", 1),
+        Unit("per_year", "1/year", "rate", 24 / HOURS_PER_YEAR),
+        Unit("kw", "kW", "power", 1e-3),
+        Unit("mw", "MW", "power", 1),
+    )
+}
+
+
+ELECTRIC = ("voltage", "field")
+"""The two quantities in which an electric stress is given."""
+OUTCOMES = (*ELECTRIC, "time")
+"""The quantities at which a specimen can fail."""
+
+
+def quantity_of(key: str | None) -> str | None:
+    return UNITS[key].quantity if key else None
+
+
+def alike(key: str) -> list[Unit]:
+    """Every unit of the same quantity as `key`."""
+    return [unit for unit in UNITS.values() if unit.quantity == UNITS[key].quantity]
+
+
+def convert(value: Value, source: str, target: str) -> Value:
+    if source == target:
+        return value
+    old, new = UNITS[source], UNITS[target]
+    if old.quantity != new.quantity:
+        raise ValueError(f"{old.symbol} cannot be converted to {new.symbol}.")
+    return (value * old.factor + old.offset - new.offset) / new.factor

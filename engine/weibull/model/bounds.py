@@ -1,0 +1,151 @@
+"""Bounds on the logarithms of a two-parameter model's quantiles and shape."""
+
+import math
+from dataclasses import replace
+from statistics import NormalDist
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from cablelife.engine.errors import InputError
+from cablelife.engine.estimate import Estimate, normal_deviate
+from cablelife.engine.fitting.bounds import METHOD_NAMES, Parameters, Tied
+from cablelife.engine.fitting.laws import LOGNORMAL, WEIBULL
+from cablelife.engine.weibull.model.ranks import regress
+from cablelife.engine.weibull.model.simulation import can_simulate
+from cablelife.engine.weibull.model.two_parameter import Model
+
+Bounds = Literal["calibrated", "likelihood", "fisher", "pivotal"]
+BOUNDS_NAMES: dict[str, str] = {**METHOD_NAMES, "pivotal": "pivotal"}  # type: ignore[dict-item]
+Limits = tuple[np.ndarray, np.ndarray]
+Sides = Literal["two", "lower", "upper"]
+
+
+class Asked(NamedTuple):
+    """The bounds that are wanted."""
+
+    confidence: float
+    bounds: Bounds
+    sides: Sides
+
+    @property
+    def deviate(self) -> float:
+        if self.sides not in ("two", "lower", "upper"):
+            raise InputError(f"Sides are two, lower or upper; not “{self.sides}”.")
+        if self.sides != "two" and not 0.5 < self.confidence < 1:
+            raise InputError("A one-sided confidence must lie between 50 % and 100 %.")
+        return normal_deviate(self.confidence if self.sides == "two" else 2 * self.confidence - 1)
+
+
+def sided(estimates: list[Estimate], sides: Sides) -> list[Estimate]:
+    if sides == "two":
+        return estimates
+    return [replace(one, upper=None) if sides == "lower" else replace(one, lower=None) for one in estimates]
+
+
+def usable(model: Model, wanted: Bounds) -> Bounds:
+    """The kind of bounds that this model can have. Likelihood bounds would not belong to a regression line."""
+    if model.estimator in ("rank_x", "rank_y"):
+        return "pivotal"
+    if wanted == "pivotal":
+        return "pivotal" if _has_pivots(model) else "likelihood"
+    return "calibrated" if _route(model, wanted) == "pivotal" else model.most_likely.fitted.method(wanted)
+
+
+def _has_pivots(model: Model) -> bool:
+    return can_simulate(model.sample) and (model.law is WEIBULL or not model.fixed_shape)
+
+
+def is_pivotal(model: Model) -> bool:
+    """Whether pivotal bounds are exact. They are then the calibrated ones too."""
+    return _has_pivots(model) and model.pattern.exact
+
+
+def _route(model: Model, bounds: Bounds) -> Bounds:
+    return "pivotal" if bounds == "calibrated" and is_pivotal(model) else bounds
+
+
+def quantile_limits(
+    model: Model, heights: np.ndarray, deviate: float, bounds: Bounds, sketch: bool = False
+) -> Limits:
+    bounds = _route(model, bounds)
+    if bounds == "pivotal":
+        return _pivotal_quantiles(model, heights, deviate)
+    model = model.most_likely
+    likelihood, offsets = model.likelihood, heights / math.exp(model.parameters[1])
+    if model.fixed_shape:
+        location = Parameters(np.array([0]), model.parameters[:1])
+        low, high = (limit[0] + offsets for limit in model.fitted.bounds(location, deviate, bounds))
+    else:
+        places = model.parameters[0] + offsets
+        tied = Tied(places, lambda value, sets, which: value - heights[which] / np.exp(sets[:, 1]))
+        low, high = model.fitted.bounds(tied, deviate, bounds, sketch)
+    return likelihood.centre + likelihood.spread * low, likelihood.centre + likelihood.spread * high
+
+
+def _pivotal_quantiles(model: Model, heights: np.ndarray, deviate: float) -> Limits:
+    if _is_normal_sample(model):
+        from scipy.special import nctdtrit
+
+        size, centre = model.sample.size, model.most_likely
+        low, high = nctdtrit(size - 1, heights * math.sqrt(size), np.c_[_tails(deviate)]) / math.sqrt(
+            size - 1
+        )
+    else:
+        centre, shapes, ln_scales = _pivots(model)
+        low, high = np.quantile((heights[:, None] - ln_scales) * shapes, _tails(deviate), axis=1)
+    return centre.ln_quantiles(low), centre.ln_quantiles(high)
+
+
+def _is_normal_sample(model: Model) -> bool:
+    """Whether the pivots have closed forms: the noncentral t and the chi-square distributions."""
+    return model.law is LOGNORMAL and model.sample.complete and model.estimator in ("likelihood", "unbiased")
+
+
+def shape_limits(model: Model, deviate: float, bounds: Bounds) -> Limits:
+    if model.fixed_shape:
+        return np.log([model.shape]), np.log([model.shape])
+    bounds = _route(model, bounds)
+    if bounds == "pivotal":
+        if _is_normal_sample(model):
+            from scipy.special import chdtri
+
+            size, centre = model.sample.size, model.most_likely
+            ratios = np.sqrt(size / chdtri(size - 1, _tails(deviate)))
+        else:
+            centre, shapes, _ = _pivots(model)
+            ratios = np.quantile(shapes, _tails(deviate))
+        low, high = np.log(centre.shape / ratios[::-1, None])
+        return low, high
+    model = model.most_likely
+    low, high = model.fitted.bounds(Parameters(np.array([1]), model.parameters[1:]), deviate, bounds)
+    return low - math.log(model.likelihood.spread), high - math.log(model.likelihood.spread)
+
+
+def standard_errors(model: Model) -> tuple[float | None, float]:
+    """Of the shape and the scale: from the observed information, or by simulation for a regression line."""
+    if model.estimator in ("rank_x", "rank_y"):
+        _, shapes, ln_scales = _pivots(model)
+        return model.shape * float(np.log(shapes).std()), model.scale * float(ln_scales.std()) / model.shape
+    best = model.most_likely
+    unit = model.scale * best.likelihood.spread
+    if model.fixed_shape:
+        return None, unit / math.sqrt(best.peak.information[0, 0])
+    location, ln_slope = np.sqrt(np.diag(np.linalg.inv(best.peak.information))).tolist()
+    return model.shape * ln_slope, unit * location
+
+
+def _tails(deviate: float) -> list[float]:
+    return [NormalDist().cdf(-deviate), NormalDist().cdf(deviate)]
+
+
+def _pivots(model: Model) -> tuple[Model, np.ndarray, np.ndarray]:
+    """The fit that the pivots belong to, and its estimator's shapes and log scales on standard samples."""
+    pattern = model.pattern
+    if model.fixed_shape:
+        ln_scales = np.log(np.exp(pattern.drawn) @ pattern.leaving / len(pattern.leaving))
+        return model, np.ones(len(ln_scales)), ln_scales
+    if model.estimator in ("rank_x", "rank_y"):
+        shapes, ln_scales, _ = regress(pattern.drawn, pattern.heights, model.estimator == "rank_x")
+        return model, shapes, ln_scales
+    return model.most_likely, pattern.refits.shape, pattern.refits.ln_scales[0]

@@ -1,0 +1,126 @@
+"""Do groups differ? Likelihood-ratio tests of their fitted models, and Mann-Whitney's test on their ranks."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cablelife.engine.fitting.search import Box, Surface, maximise
+from cablelife.engine.fitting.tails import chi_square_p
+from cablelife.engine.weibull.model.goodness import Test
+from cablelife.engine.weibull.model.quick_fits import solve_many
+from cablelife.engine.weibull.model.sample import MOST_EXPANDED, Sample, pooled
+from cablelife.engine.weibull.model.simulation import can_simulate, p_value
+from cablelife.engine.weibull.model.two_parameter import Model, fit_likelihood, fit_scale
+
+_MOST_SIMULATED_FAILURES = 400
+_MOST_GROUPS_PAIRED = 8
+
+
+@dataclass(frozen=True)
+class Pair:
+    first: str
+    second: str
+    u: float
+    """The smaller of the two U statistics."""
+    p: float
+    adjusted_p: float
+    """By Holm's method, for the number of pairs tested."""
+    first_lower: float
+    """The share of pairs of specimens in which the first group's fails lower."""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    same_distribution: Test
+    common_shape: Test
+    common_scale: Test
+    """Given a common shape."""
+    simulated: bool
+    """Whether the p-values come from simulation. The chi-square ones are too small for a small sample."""
+    inflation: float
+    """The first statistic's simulated mean over its large-sample mean: Bartlett's factor."""
+
+
+def compare(fits: Sequence[Model], runs: int = 4000) -> Comparison:
+    """Tests whether two or more maximum-likelihood models differ in shape or in scale."""
+    law, shared = fits[0].law, _with_a_common_shape(fits)
+    apart = sum(model.log_likelihood for model in fits)
+    together = fit_likelihood(pooled([model.sample for model in fits]), law).log_likelihood
+    statistics = np.maximum(_statistics(apart, shared, together), 0).tolist()
+    small = sum(model.sample.failures for model in fits) <= _MOST_SIMULATED_FAILURES
+    simulated = small and all(can_simulate(model.sample) for model in fits)
+    freedom, inflation = (len(fits) - 1) * np.array([2, 1, 1]), 1.0
+    if simulated:
+        nulls = _null(fits, runs)
+        p_values = [p_value(null, value) for null, value in zip(nulls, statistics, strict=True)]
+        inflation = float(nulls[0].mean() / freedom[0])
+    else:
+        p_values = list(map(chi_square_p, freedom.tolist(), statistics))
+    same, shape, scale = map(Test, statistics, p_values)
+    return Comparison(same, shape, scale, simulated, inflation)
+
+
+def _with_a_common_shape(fits: Sequence[Model]) -> float:
+    """The greatest log-likelihood. Each group's scale is fitted anew for each shape that is tried."""
+
+    def profile(ln_shape: np.ndarray, sets: np.ndarray) -> Surface:
+        value = slope = bend = 0.0
+        for model in fits:
+            own = fit_scale(model.sample, math.exp(ln_shape[0, 0]), model.law)
+            (top,), (gradient,), (hessian,) = own.likelihood.objective(own.parameters[None], sets)
+            value, slope = value + top, slope + gradient[1]
+            bend += hessian[1, 1] - hessian[0, 1] ** 2 / hessian[0, 0]
+        return Surface(np.array([value]), np.array([[slope]]), np.array([[[bend]]]))
+
+    ln_shapes = np.log([[model.shape] for model in fits])
+    box = Box(ln_shapes.min(axis=0), ln_shapes.max(axis=0), np.ones(1))
+    return float(maximise(profile, ln_shapes.mean(keepdims=True), np.array(True), box)[1].value[0])
+
+
+def _statistics(
+    apart: np.ndarray | float, shared: np.ndarray | float, together: np.ndarray | float
+) -> np.ndarray:
+    return 2 * np.array([apart - together, apart - shared, shared - together])
+
+
+def _null(fits: Sequence[Model], runs: int) -> np.ndarray:
+    groups = [(model.pattern.draw(runs, seed), model.pattern.leaving) for seed, model in enumerate(fits)]
+    joined = (np.hstack([logs for logs, _ in groups]), np.concatenate([leaving for _, leaving in groups]))
+    law = fits[0].law
+    apart = np.sum([solve_many([group], law).log_likelihood for group in groups], axis=0)
+    return _statistics(apart, *(solve_many(one, law).log_likelihood for one in (groups, [joined])))
+
+
+def rank_pairs(samples: Mapping[str, Sample]) -> list[Pair]:
+    """Between complete samples: every pair, or each against the first where there are many."""
+    values = {
+        name: one.ordered().low for name, one in samples.items() if one.complete and one.size <= MOST_EXPANDED
+    }
+    names = list(itertools.combinations(values, 2))
+    if len(values) > _MOST_GROUPS_PAIRED:
+        names = names[: len(values) - 1]
+    tests = [mann_whitney(values[first], values[second]) for first, second in names]
+    order = np.argsort([test.p for test in tests])
+    adjusted = np.empty(len(tests))
+    adjusted[order] = np.minimum(
+        np.maximum.accumulate([tests[i].p * (len(tests) - k) for k, i in enumerate(order)]), 1
+    )
+    pairs = []
+    for (first, second), test, holm in zip(names, tests, adjusted.tolist(), strict=True):
+        combinations = len(values[first]) * len(values[second])
+        u = min(test.statistic, combinations - test.statistic)
+        pairs.append(Pair(first, second, u, test.p, holm, 1 - test.statistic / combinations))
+    return pairs
+
+
+def mann_whitney(first: np.ndarray, second: np.ndarray) -> Test:
+    """Two-sided. Step tests are full of ties, for which the exact table errs on the safe side."""
+    from scipy.stats import mannwhitneyu
+
+    result = mannwhitneyu(
+        first, second, method="exact" if max(len(first), len(second)) <= 25 else "asymptotic"
+    )
+    return Test(float(result.statistic), float(result.pvalue))

@@ -1,0 +1,119 @@
+"""The three-parameter fit: a two-parameter fit above a threshold that lies between zero and the first failure.
+
+The likelihood is infinite where the threshold meets the first failure with a shape below 1, so the estimate
+is the local maximum before that, if there is one.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from cablelife.engine.errors import NoEstimateError
+from cablelife.engine.fitting.laws import WEIBULL, Law
+from cablelife.engine.weibull.model.bounds import Limits, standard_errors
+from cablelife.engine.weibull.model.sample import Sample
+from cablelife.engine.weibull.model.two_parameter import Model, fit_likelihood
+
+_GAPS = np.unique(np.concatenate([np.linspace(0.1, 1, 19), np.geomspace(1e-7, 0.1, 37)]))[::-1]
+"""From the threshold to the first failure, as shares of that failure's value."""
+_SLICES = 21
+
+
+def _profile(sample: Sample, threshold: float, law: Law) -> float:
+    try:
+        return fit_likelihood(sample.shifted(threshold), law).log_likelihood
+    except NoEstimateError:
+        return -math.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Threshold:
+    sample: Sample
+    value: float
+    model: Model
+    """The two-parameter model of the values above the threshold."""
+    valley: float
+    """The threshold beyond which the likelihood climbs to its singularity."""
+
+    @property
+    def irregular(self) -> bool:
+        """Whether the usual theory of likelihood fails."""
+        return self.model.law is WEIBULL and self.model.shape <= 2
+
+    def span(self, deviate: float) -> tuple[float, float]:
+        """The thresholds inside the likelihood-ratio region, up to the valley."""
+        from scipy.optimize import brentq
+
+        def excess(threshold: float) -> float:
+            return (
+                max(_profile(self.sample, threshold, self.model.law) - self.model.log_likelihood, -1e6)
+                + deviate**2 / 2
+            )
+
+        low, high = (
+            end if excess(end) >= 0 else brentq(excess, self.value, end) for end in (0.0, self.valley)
+        )
+        return low, high
+
+    def bounds(self, deviate: float) -> tuple[float, float]:
+        low, high = self.span(deviate)
+        return low, float(self.sample.high.min()) if high == self.valley else high
+
+    def envelope(self, deviate: float, limits: Callable[[Model, float, float], Limits]) -> Limits:
+        """The widest of the limits in slices across the region, each with what is left of the deviate."""
+        low, high = self.span(deviate)
+        first = float(self.sample.high.min())
+        # Slices crowd towards the ends and towards the first failure, where the limits change fastest.
+        shares = (1 - np.cos(np.linspace(0, math.pi, _SLICES))) / 2
+        gaps = (first - low) * ((first - high) / (first - low)) ** shares
+        found = []
+        for threshold in (self.value, *np.maximum(first - gaps, 0)):
+            model = fit_likelihood(self.sample.shifted(threshold), self.model.law)
+            left = deviate**2 - 2 * (self.model.log_likelihood - model.log_likelihood)
+            found.append(limits(model, math.sqrt(max(left, 1e-3)), threshold))
+        lows, highs = np.array(found).transpose(1, 0, 2)
+        return np.minimum(lows[0], -_summit(-lows[1:])), np.maximum(highs[0], _summit(highs[1:]))
+
+    def standard_errors(self) -> tuple[float | None, ...]:
+        """Of the shape, the scale and the threshold. Up to a shape of 2 there are none."""
+        step = 1e-2 * min(self.value, float(self.sample.high.min()) - self.value)
+        below, above = (
+            fit_likelihood(self.sample.shifted(self.value + sign * step), self.model.law) for sign in (-1, 1)
+        )
+        drop = 2 * self.model.log_likelihood - below.log_likelihood - above.log_likelihood
+        if self.irregular or drop <= 0:
+            return None, None, None
+        error = step / math.sqrt(drop)
+        # Each has its error at a known threshold, and a part that it takes over from the threshold.
+        shifts = np.array([above.shape - below.shape, above.scale - below.scale]) * error / (2 * step)
+        return (*np.hypot(np.array(standard_errors(self.model)), shifts).tolist(), error)
+
+
+def _summit(slices: np.ndarray) -> np.ndarray:
+    """The highest value of each column, which a parabola finds between the rows."""
+    at = np.clip(slices.argmax(axis=0), 1, len(slices) - 2)
+    before, middle, after = (np.take_along_axis(slices, at[None] + shift, 0)[0] for shift in (-1, 0, 1))
+    with np.errstate(all="ignore"):
+        top = middle + (after - before) ** 2 / (8 * (2 * middle - before - after))
+    return np.where(np.isfinite(top) & (middle == slices.max(axis=0)), top, slices.max(axis=0))
+
+
+def fit_threshold(sample: Sample, law: Law = WEIBULL) -> Threshold | None:
+    from scipy.optimize import minimize_scalar
+
+    thresholds = sample.high.min() * (1 - _GAPS)
+    profile = np.array([_profile(sample, threshold, law) for threshold in thresholds])
+    middle = profile[1:-1]
+    hills = 1 + np.flatnonzero((middle > profile[:-2] + 1e-9) & (middle > profile[2:] + 1e-9))
+    if not len(hills):
+        return None
+    top = hills[profile[hills].argmax()]
+    low, high = thresholds[top - 1], thresholds[top + 1]
+    options = {"xatol": 1e-9 * (high - low)}
+    best = minimize_scalar(
+        lambda x: -_profile(sample, x, law), bounds=(low, high), method="bounded", options=options
+    )
+    valley = thresholds[top + profile[top:].argmin()]
+    return Threshold(sample, float(best.x), fit_likelihood(sample.shifted(best.x), law), float(valley))

@@ -1,1 +1,0 @@
-"""The Weibull analysis as report blocks."""
