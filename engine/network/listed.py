@@ -19,9 +19,9 @@ from cablelife.engine.network import columns as col
 from cablelife.engine.network.grid import Grid, blank, quietly
 from cablelife.engine.network.scada import logged_columns
 from cablelife.engine.network.settings import ListSettings
+from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, listing
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.blocks import Routine
 from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.table import Table
 
@@ -165,10 +165,11 @@ def _connect(
     if bare := [name for at, name in enumerate(net.bus.name) if name_key(name) not in places]:
         notes.append(f"Not among the stations, and so without load: {_quoted(bare)}.")
     notes.append(
-        Routine(
+        Note.routine(
+            "network_from_register",
             f"The network is built from the register. Assumed: {_X_OHM_PER_KM} Ω/km of reactance, "
             f"{_C_NF_PER_KM:g} nF/km, "
-            f"a power factor of {form.power_factor:g}, and that all stations peak together."
+            f"a power factor of {form.power_factor:g}, and that all stations peak together.",
         )
     )
 

@@ -11,17 +11,21 @@ from cablelife.engine.assets.register import Register, register
 from cablelife.engine.assets.stations import Station, stations
 from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.network.source import is_from_file, network
+from cablelife.engine.notes import Note
 from cablelife.engine.outages.model.graph import OPEN, PLAIN, PROTECTION, SWITCH, Graph, parts
 from cablelife.engine.phrases import count, listing
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.blocks import Routine
 from cablelife.engine.tables.names import name_key
 
 if TYPE_CHECKING:
     from cablelife.engine.network.grid import Grid
 
-_NO_PROTECTION: str = Routine("No protection is given. A breaker is assumed at the head of each feeder.")
-_NO_SWITCHES: str = Routine("No switches are given. One is assumed at each end of every cable.")
+_NO_PROTECTION = Note.routine(
+    "no_protection", "No protection is given. A breaker is assumed at the head of each feeder."
+)
+_NO_SWITCHES = Note.routine(
+    "no_switches", "No switches are given. One is assumed at each end of every cable."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +95,10 @@ def _of_list(listed: Register, places: dict[str, Station]) -> Wiring:
         )
     opened = np.tile(own.numbers(assets.OPEN, 0) == 1, 2)
     notes += [
-        Routine("A normally open cable is taken as open at both ends, so its fault interrupts nobody.")
+        Note.routine(
+            "open_at_both_ends",
+            "A normally open cable is taken as open at both ends, so its fault interrupts nobody.",
+        )
     ] * bool(opened.any())
     loads = np.zeros((len(rows) + len(node), 2))
     for key, one in places.items():
