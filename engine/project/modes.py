@@ -1,4 +1,4 @@
-"""Failure modes: which rows count as failures in each fit. A unit that failed in another mode is a survivor."""
+"""This module says which rows count as failures in each fit. A unit that failed in another mode is a survivor."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from cablelife.engine.errors import NoEstimateError
+from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, listing
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Input, grouped, grouping_names
@@ -22,74 +23,83 @@ MOST_MODES = 8
 
 
 class Members(NamedTuple):
+    """A group's members are its rows of the table, with those marked that count as failures."""
+
     rows: list[int]
     failed: np.ndarray
     """For each of those rows, whether it counts as a failure."""
     modes: dict[str, np.ndarray]
-    """The same for each mode alone, most failures first. Empty where no row names a mode."""
+    """The same for each mode alone, most failures first. It is empty where no row names a mode."""
 
 
-def _modes(table: Table) -> np.ndarray:
-    """Each row's mode; empty for a survivor."""
+def _mode_of_each_row(table: Table) -> np.ndarray:
+    """Return each row's failure mode, which is empty for a survivor."""
     names = np.array([name or UNNAMED for name in table.texts(MODE)], dtype=object)
     return np.where(table.numbers(FAILED, 1) == 1, names, "")
 
 
 def _switched_off(table: Table, off: Collection[str]) -> list[str]:
-    """The failure modes that are switched off, in the table's own spelling."""
-    known = NameList(set(_modes(table)), table.apart) if off and table.has(MODE) else NameList([])
+    """Return the failure modes that are switched off, in the table's own spelling."""
+    known = NameList(set(_mode_of_each_row(table)), table.apart) if off and table.has(MODE) else NameList([])
     return list(dict.fromkeys(filter(None, map(known.find, off))))
 
 
 def unknown_modes(table: Table, off: Collection[str]) -> list[str]:
+    """Return those names in `off` that match no failure's mode in the table."""
     return [name for name in off if not _switched_off(table, [name])]
 
 
 def members(table: Table, group_by: Sequence[str] | None, off: Collection[str]) -> dict[str, Members]:
-    """The groups to fit. Grouping by the mode keeps every unit in each mode's fit."""
+    """Return the rows and failures of each group to fit. Grouping by the mode keeps every unit in each mode's fit."""
     if not table.has(MODE):
         failed = table.numbers(FAILED, 1) == 1
         return {name: Members(rows, failed[rows], {}) for name, rows in grouped(table, group_by).items()}
-    names, modes = grouping_names(table, group_by), _modes(table)
+    names, modes = grouping_names(table, group_by), _mode_of_each_row(table)
     modes[np.isin(modes, _switched_off(table, off))] = ""
-    found: dict[str, Members] = {}
+    groups: dict[str, Members] = {}
     for group, rows in grouped(table, [name for name in names if name != MODE.name]).items():
-        own = modes[rows]
-        masks = {mode: own == mode for mode in dict.fromkeys(own) if mode}
+        row_modes = modes[rows]
+        masks = {mode: row_modes == mode for mode in dict.fromkeys(row_modes) if mode}
         masks = dict(sorted(masks.items(), key=lambda item: -item[1].sum()))
         if MODE.name in names and masks:
             prefix = "" if group == UNGROUPED else f"{group}, "
-            found |= {prefix + mode: Members(rows, mask, {}) for mode, mask in masks.items()}
+            groups |= {prefix + mode: Members(rows, mask, {}) for mode, mask in masks.items()}
         else:
-            found[group] = Members(rows, own != "", {} if set(masks) == {UNNAMED} else masks)
-    return found
+            groups[group] = Members(rows, row_modes != "", {} if set(masks) == {UNNAMED} else masks)
+    return groups
 
 
 def by_mode(table: Table, group_by: Sequence[str] | None) -> bool:
-    """Whether the groups are modes, and so share their specimens."""
+    """Return whether the groups are failure modes, and so share their specimens."""
     return table.has(MODE) and MODE.name in grouping_names(table, group_by)
 
 
-def exclusions(table: Table, off: Collection[str]) -> Iterator[str]:
+def exclusions(table: Table, off: Collection[str]) -> Iterator[Note]:
+    """Yield a caution for each mode that is switched off, with the rows that count as survivors because of it."""
     for mode in _switched_off(table, off):
-        at = np.flatnonzero(_modes(table) == mode)
-        failures, rows = int(table.numbers(COUNT, 1)[at].sum()), [table.row_numbers[index] for index in at]
-        yield (
+        indices = np.flatnonzero(_mode_of_each_row(table) == mode)
+        failures = int(table.numbers(COUNT, 1)[indices].sum())
+        rows = [table.row_numbers[index] for index in indices]
+        yield Note.caution(
+            "mode_off",
             f"The failure mode “{mode}” is switched off, so it is taken not to occur in service. "
-            f"Counted as survivors: {count(failures, 'failure')}, in {row_list(rows, len(rows))}."
+            f"Counted as survivors: {count(failures, 'failure')}, in {row_list(rows, len(rows))}.",
         )
 
 
-def mode_warnings(table: Table, group_by: Sequence[str] | None, off: Collection[str]) -> list[str]:
-    shared = (
+def mode_warnings(table: Table, group_by: Sequence[str] | None, off: Collection[str]) -> list[Note]:
+    """Return the cautions that follow from grouping by the failure mode, and from switching modes off."""
+    alone = Note.caution(
+        "grouped_by_mode",
         "Each mode is fitted with the other modes' failures as survivors, so its life is that if it were the only "
-        "mode. The real life is shorter. Clear the grouping by mode to see the combined life."
+        "mode. The real life is shorter.",
+        "Clear the grouping by mode to see the combined life.",
     )
-    return [*[shared] * by_mode(table, group_by), *exclusions(table, off)]
+    return [*([alone] if by_mode(table, group_by) else []), *exclusions(table, off)]
 
 
 def off_input(spec: TableSpec) -> Input:
-    """The form's field for the modes that are switched off."""
+    """Return the form's field in which the user switches failure modes of this table off."""
 
     def choices(project: Project) -> list[tuple[str, str]]:
         table = project.tables.get(spec.key)
@@ -107,12 +117,15 @@ def off_input(spec: TableSpec) -> Input:
 
 @dataclass(frozen=True, eq=False)
 class Modes(Generic[M]):
+    """This result holds a group's fit for each failure mode, and the parts that compete in its combined life."""
+
     failures: Mapping[str, int]
     fits: Mapping[str, M]
     refused: Mapping[str, str]
+    """For each mode that has no fit, the reason as the commands give it."""
     parts: Sequence[tuple[np.ndarray, M]] = ()
-    """What competes in the combined life: every failure is in one part. Empty where there is no combined life."""
-    warnings: Sequence[str] = ()
+    """The failures and the fit of each part. Every failure is in one part. It is empty if there is no combined life."""
+    warnings: Sequence[Note] = ()
     pooled: Sequence[M] = ()
     """The fit of the modes that make one part together, if there are such."""
 
@@ -120,7 +133,11 @@ class Modes(Generic[M]):
 def fit_modes(
     modes: Mapping[str, np.ndarray], counts: np.ndarray, fit: Callable[[np.ndarray], M], fewest: int
 ) -> Modes[M]:
-    """A mode with fewer than `fewest` failures, or with no estimate, must still count in the combined life."""
+    """Fit each failure mode alone, by calling `fit` with the mask of its failures.
+
+    A mode with fewer than `fewest` failures, or with no estimate, must still count in the combined life, so such
+    modes are pooled.
+    """
     failures = {mode: int(counts @ mask) for mode, mask in modes.items()}
     fits, refused = {}, {}
     for mode, mask in modes.items():
@@ -142,15 +159,16 @@ def fit_modes(
         try:
             if counts @ pooled >= fewest:
                 joint = fit(pooled)
-                note = f"In the combined life, {_named(rest)} count as one mode, for want of failures."
+                fact = f"In the combined life, {_named(rest)} count as one mode, for want of failures."
+                note = Note.caution("modes_pooled", fact)
                 return Modes(failures, fits, refused, [*parts, (pooled, joint)], [note], [joint])
         except NoEstimateError:
             pass
         rest.insert(0, alone.pop())
-    note = (
+    fact = (
         f"The modes {_named(list(modes))} have too few failures to compete, so the answer takes them as one."
     )
-    return Modes(failures, fits, refused, warnings=[note])
+    return Modes(failures, fits, refused, warnings=[Note.caution("modes_as_one", fact)])
 
 
 def _named(modes: Sequence[str]) -> str:

@@ -124,7 +124,7 @@ def method(fitted: Study, settings: ServiceSettings) -> list[Block]:
         ),
         ("Fit", "Maximum likelihood, for each group on its own. Survivors count as right-censored."),
         *[COMPETING] * fitted.competing,
-        bounds_method(f"two-sided {fitted.bounds_text}"),
+        bounds_method(f"two-sided {fitted.bounds_text}", calibrated="calibrated" in fitted.methods),
     ]
     for stress in (model.stress for model in fitted.models.values()):
         if "temperature" in stress.terms:

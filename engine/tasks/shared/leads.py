@@ -1,4 +1,4 @@
-"""The wording of a lower bound as the value to plan on."""
+"""This module words a lower bound as the value to plan on, and makes the key figures that open an answer."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -15,15 +15,20 @@ _MOST_NAMED = 3
 def plan_on(
     estimates: Mapping[str, Estimate], groups: int, style: Style, what: str, confidence: float
 ) -> Lead:
-    """`confidence` is that of the lower bound alone. Of many groups, the weakest is named."""
+    """Return the lead that names each group's lower bound as the value to plan on, or of many groups the weakest's.
+
+    `confidence` is that of the lower bound alone. A lead stands on page one, so `style` must be a plain one.
+    """
     names = _weakest_first(estimates)
     shown = names if len(names) <= _MOST_NAMED else names[:1]
     cells = {group: estimate_cells(estimates[group], style) for group in shown}
     bounded = [f"{cells[g][1].text}{for_group(g, groups)}" for g in shown if estimates[g].lower is not None]
-    headline = [f"Plan on {listing(bounded)}."] * bool(bounded)
-    text = [f"That is the lower bound, at {percent(confidence, 4)} confidence, on {what}."] * bool(bounded)
+    headline, text = [], []
+    if bounded:
+        headline.append(f"Plan on {listing(bounded)}.")
+        text.append(f"That is the lower bound, at {percent(confidence, 4)} confidence, on {what}.")
     if unbounded := [group for group in shown if estimates[group].lower is None]:
-        named = f" for {listing([f'“{group}”' for group in unbounded])}" * (groups > 1)
+        named = f" for {listing([f'“{group}”' for group in unbounded])}" if groups > 1 else ""
         headline.append(f"There is no value to plan on{named}.")
         text.append(f"This analysis sets no lower bound{named} on {what}.")
     best = listing([f"{cells[group][0].text}{for_group(group, groups)}" for group in shown])
@@ -36,9 +41,9 @@ def plan_on(
 def key_figures(
     estimates: Mapping[str, Estimate], groups: int, style: Style, what: str, confidence: float
 ) -> list[Key]:
-    """A figure for each group, with its bounds. Of many groups, the lowest and the highest."""
+    """Return each group's estimate as a key figure with its bounds, or of many groups the lowest and highest."""
     return [
-        key_figure(what + f" ({group})" * (groups > 1), estimates[group], style, confidence)
+        key_figure(_key_label(what, group, groups), estimates[group], style, confidence)
         for group in _ends(sorted(estimates, key=lambda group: estimates[group].value))
     ]
 
@@ -46,16 +51,20 @@ def key_figures(
 def keys_to_plan_on(
     estimates: Mapping[str, Estimate], groups: int, style: Style, what: str, confidence: float
 ) -> list[Key]:
-    """The lower bounds in large type, as in `plan_on`: a long extrapolation's best estimate would mislead."""
+    """Return the groups' lower bounds as key figures, since a long extrapolation's best estimate would mislead."""
     keys = []
     for group in _ends(_weakest_first(estimates)):
         best, lower, _ = estimate_cells(estimates[group], style)
-        bounded = estimates[group].lower is not None
-        note = f"Lower bound at {percent(confidence, 4)}. " * bounded + f"Best estimate: {best.text}"
-        keys.append(
-            Key(what + f" ({group})" * (groups > 1), lower.text if bounded else "No lower bound", note)
-        )
+        label, note = _key_label(what, group, groups), f"Best estimate: {best.text}"
+        if estimates[group].lower is None:
+            keys.append(Key(label, "No lower bound", note))
+        else:
+            keys.append(Key(label, lower.text, f"Lower bound at {percent(confidence, 4)}. {note}"))
     return keys
+
+
+def _key_label(what: str, group: str, group_count: int) -> str:
+    return f"{what} ({group})" if group_count > 1 else what
 
 
 def _weakest_first(estimates: Mapping[str, Estimate]) -> list[str]:
@@ -67,11 +76,12 @@ def _ends(ranked: Sequence[str]) -> Sequence[str]:
 
 
 def key_figure(label: str, estimate: Estimate, style: Style, confidence: float) -> Key:
+    """Return an estimate as a key figure, with its confidence and bounds in the line below."""
     return Key(label, style(estimate.value, 3), f"{percent(confidence, 4)}: {bounds(estimate, style)}")
 
 
 def series_label(group: str, part: str = "") -> str:
-    """A legend's entry for a group's failures, or for another part of it. A lone group needs no name."""
+    """Return a legend's entry for a group's failures, or for another part of it. A lone group needs no name."""
     if group == UNGROUPED:
         return part or "failed"
     return f"{group}, {part}" if part else group

@@ -1,4 +1,4 @@
-"""Statements of method that more than one analysis makes."""
+"""This module holds the statements of method that more than one analysis makes."""
 
 COMPETING = (
     "Failure modes",
@@ -12,8 +12,9 @@ _CALIBRATED = (
 )
 
 
-def bounds_method(bounds_text: str) -> tuple[str, str]:
-    how = _CALIBRATED * ("calibrated" in bounds_text)
+def bounds_method(bounds_text: str, *, calibrated: bool = False) -> tuple[str, str]:
+    """Return the method's entry on the bounds that `bounds_text` names. Calibrated ones are explained."""
+    how = _CALIBRATED if calibrated else ""
     return (
         "Bounds",
         f"{bounds_text.capitalize()}.{how} They cover the scatter of the test, not a wrong model.",

@@ -1,4 +1,4 @@
-"""TODO."""
+"""This module makes the table of what the other law of life, Weibull or lognormal, would have given."""
 
 from collections.abc import Mapping
 
@@ -9,16 +9,17 @@ from cablelife.engine.report.cells import estimate_cells, two_decimals
 
 
 def rival_table(rivals: Mapping[str, Rival], style: Style, unit: str, what: str) -> list[ResultTable]:
+    """Return the table of each group's ln L and B10 under the other law, or no table if no group has them."""
+    if not rivals:
+        return []
     rows: list[list[ResultCell]] = [
-        [group, two_decimals(one.log_likelihood), one.standing, *estimate_cells(one.b10, style, unit)]
-        for group, one in rivals.items()
+        [group, two_decimals(rival.log_likelihood), rival.standing, *estimate_cells(rival.b10, style, unit)]
+        for group, rival in rivals.items()
     ]
     headers = ("Group", "ln L", "It fits", what, "Lower bound", "Upper bound")
     caption = (
         f"The same data under the other law, with likelihood-ratio bounds. A difference in ln L of up to "
         f"{CLEAR_LEAD / 2:g} counts as fitting about as well."
     )
-    return [
-        ResultTable(f"If the distribution were {one.law.name}", headers, rows, caption)
-        for one in [*rivals.values()][:1]
-    ]
+    law = next(iter(rivals.values())).law
+    return [ResultTable(f"If the distribution were {law.name}", headers, rows, caption)]
