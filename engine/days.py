@@ -1,4 +1,4 @@
-"""The program's one calendar. A date is a day number, counted from 1970-01-01, which arrays and plots can hold.
+"""This is the program's one calendar. Arrays and plots hold a date as a day number, counted from 1970-01-01.
 
 A calculation takes today's date from its `Context`, so that its result is worked out anew on the next day.
 """

@@ -1,4 +1,4 @@
-"""The failures that the input causes, with messages for the user."""
+"""These errors are the failures that the input causes. Their messages are written for the user."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager

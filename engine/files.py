@@ -1,4 +1,4 @@
-"""Writing a file so that a failure leaves the old one whole."""
+"""Files are written here so that a failure leaves the old one whole."""
 
 import errno
 import hashlib
@@ -31,7 +31,7 @@ _CAUSES = {
 
 
 def write_atomically(path: Path, data: bytes) -> None:
-    """Afterwards `path` holds either all of `data` or what it held before."""
+    """Write a file so that it afterwards holds either all of `data` or what it held before."""
     try:
         if path.exists() and not path.is_file():
             # A pipe or a device must be written to, never replaced.
@@ -80,7 +80,7 @@ def _put_in_place(draft: Path, target: Path) -> None:
 
 
 def clear_drafts(folder: Path) -> None:
-    """Removes what killed saves left behind. A young draft may be another window's save under way."""
+    """Remove what killed saves left behind. A young draft may be another window's save under way."""
     with suppress(OSError):
         for draft in folder.glob(f".cablelife-{'[0-9a-f]' * 12}.tmp"):
             with suppress(OSError):
@@ -89,7 +89,7 @@ def clear_drafts(folder: Path) -> None:
 
 
 def fingerprint(path: Path) -> str | None:
-    """The SHA-256 of a file: None if there is no file, and empty if it cannot be read.
+    """Return the SHA-256 of a file: None if there is no file, and empty if it cannot be read.
 
     Dates would not do, since shared drives round them and syncing folders reset them.
     """

@@ -70,12 +70,12 @@ class Note(_Base):
 
     @property
     def on_paper(self) -> str:
-        """The note as a report prints it, without the advice."""
+        """Return the note as a report prints it, without the advice."""
         return f"{self.subject}: {self.fact}" if self.subject else self.fact
 
     @property
     def on_screen(self) -> str:
-        """The note as the window and the commands show it, with the advice."""
+        """Return the note as the window and the commands show it, with the advice."""
         return sentences(self.on_paper, self.advice)
 
 

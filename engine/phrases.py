@@ -1,4 +1,4 @@
-"""Numbers, durations and lists as an engineer would write them in a sentence.
+"""These functions write numbers, durations and lists as an engineer would in a sentence.
 
 Page one of a report has no power of ten and no life beyond 1,000 years. Whatever may stand there, which is a
 note's fact, a lead, or an answer that has no lead, is written with `plain_number` and `plain_duration`.

@@ -1,4 +1,4 @@
-"""Units that a column may carry. A unit's key is also the suffix of a canonical column name."""
+"""These are the units that a column may carry. A unit's key is also the suffix of a canonical column name."""
 
 from dataclasses import dataclass
 from typing import TypeVar
@@ -14,6 +14,8 @@ Value = TypeVar("Value", float, np.ndarray)
 
 @dataclass(frozen=True)
 class Unit:
+    """A value in this unit, times `factor` and plus `offset`, is in the base unit of its quantity."""
+
     key: str
     symbol: str
     quantity: str
@@ -82,15 +84,17 @@ OUTCOMES = (*ELECTRIC, "time")
 
 
 def quantity_of(key: str | None) -> str | None:
+    """Return what a unit measures, such as "time", or None for no unit."""
     return UNITS[key].quantity if key else None
 
 
 def alike(key: str) -> list[Unit]:
-    """Every unit of the same quantity as `key`."""
+    """Return every unit of the same quantity as the one with this key."""
     return [unit for unit in UNITS.values() if unit.quantity == UNITS[key].quantity]
 
 
 def convert(value: Value, source: str, target: str) -> Value:
+    """Return a value or an array in the `target` unit. Both units must be of one quantity."""
     if source == target:
         return value
     old, new = UNITS[source], UNITS[target]

@@ -1,4 +1,4 @@
-"""`cablelife FILE --pdf OUT`: the report without a window."""
+"""`cablelife FILE --pdf OUT` writes the report without a window."""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
@@ -18,6 +18,7 @@ _COVER = ("title", "number", "client", "test_object", "lab", "operator", "approv
 
 
 def add_report_flags(parser: ArgumentParser) -> None:
+    """Add the flags for page one of the report, and those of the life analysis that a data file gets."""
     cover = parser.add_argument_group("the report's cover, with --pdf")
     for name in _COVER:
         choices = ("A4", "Letter") if name == "paper" else None
@@ -36,7 +37,7 @@ def add_report_flags(parser: ArgumentParser) -> None:
 
 @without_collector()
 def write_report(arguments: Namespace) -> Sequence[str]:
-    """Returns why any section has no result."""
+    """Write the PDF that the flags ask for, and return the reason for each section that has no result."""
     from cablelife.gui.printing.pages import Pages
 
     if arguments.pdf.resolve() == arguments.file.resolve():
@@ -58,7 +59,7 @@ def write_report(arguments: Namespace) -> Sequence[str]:
 def _certificates(project: Project) -> Report:
     from cablelife.engine.tandelta.field.settings import CertificateSettings
 
-    section = next(one for one in catalogue.sections() if one.key == "tandelta.certificate")
+    section = next(section for section in catalogue.sections() if section.key == "tandelta.certificate")
     return printed_tab(
         project.with_settings(project.settings(CertificateSettings).changed(campaign=True)), section
     )

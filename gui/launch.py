@@ -1,4 +1,4 @@
-"""The entry point of `cablelife`. Qt is imported only once its libraries are known to be there."""
+"""This is the entry point of `cablelife`. Qt is imported only once its libraries are known to be there."""
 
 from __future__ import annotations
 
@@ -14,7 +14,8 @@ from typing import TYPE_CHECKING
 
 from cablelife import resources
 from cablelife.engine import __version__
-from cablelife.engine.cli.main import Parser, write_utf8
+from cablelife.engine.cli.main import write_utf8
+from cablelife.engine.cli.parser import Parser
 from cablelife.engine.errors import InputError
 from cablelife.gui.log import log_path, show_without_console, start_log
 from cablelife.gui.system import missing_libraries
@@ -51,6 +52,7 @@ def _parser(words: Sequence[str]) -> Parser:
 
 
 def application() -> QApplication:
+    """Return the one Qt application, with the program's name, icon and style. It is made if there is none."""
     from PySide6.QtGui import QIcon
     from PySide6.QtWidgets import QApplication
 
@@ -67,24 +69,25 @@ def application() -> QApplication:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Open the window, or write a report or run the self-test as the flags ask, and return the exit status."""
     words = sys.argv[1:] if argv is None else argv
     return main_windowed(words) if sys.stderr is None else _logged(words)
 
 
 def main_windowed(argv: Sequence[str] | None = None) -> int:
-    """For a start with no console: what would have been printed on one is shown in a message box."""
+    """Run as `main` does where there is no console. What would have been printed is shown in a message box."""
     words = sys.argv[1:] if argv is None else argv
-    console, said, opens_window = (
+    console, printed, opens_window = (
         sys.stderr,
         io.StringIO(),
         not any(word.startswith(_NO_WINDOW) for word in words),
     )
-    with redirect_stdout(said), redirect_stderr(said):
+    with redirect_stdout(printed), redirect_stderr(printed):
         try:
             status = _logged(words, boxed=True)
         except SystemExit as end:
             status = int(bool(end.code)) * 2
-    text = said.getvalue().strip()
+    text = printed.getvalue().strip()
     if text and console:
         print(text, file=console)
     # A build runs the self-test with nobody there to close a box.
@@ -101,7 +104,7 @@ def _logged(words: Sequence[str], *, boxed: bool = False) -> int:
         return _start(words, boxed)
     except Exception as error:
         _log.exception("CableLife stopped")
-        where = f" The details are in {log_path()}" * logged
+        where = f" The details are in {log_path()}" if logged else ""
         print(
             f"cablelife: stopped by a fault of its own ({type(error).__name__}: {error}).{where}",
             file=sys.stderr,

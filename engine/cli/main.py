@@ -1,4 +1,4 @@
-"""The entry point of `cablelife-cli`."""
+"""This is the entry point of `cablelife-cli`, which picks the command and prints its result."""
 
 import argparse
 import atexit
@@ -8,9 +8,9 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import NoReturn
 
 from cablelife.engine import __version__
+from cablelife.engine.cli.parser import Parser
 from cablelife.engine.errors import InputError
 from cablelife.engine.progress import without_collector
 
@@ -19,22 +19,17 @@ COMMANDS = {
     "life": "life at service voltage, from a breakdown test",
     "plan-test": "simulate a planned step test, and suggest a better one",
     "tandelta": "grades, calibration and remaining life from tan δ",
-    "fleet": "each cable's fault forecast, and the plan of replacements and tests",
-    "thermal": "one cable's rating, and its temperature and ageing under measured currents",
-    "network": "every cable's temperature and life from a cable list or a network, under a year of load",
-    "outages": "what one fault on each cable costs the customers; SAIFI, SAIDI and the energy not supplied",
-    "inspection": "inspection intervals at the least cost, and the rates behind them",
+    "fleet": "each cable's fault forecast, and the plan of work",
+    "thermal": "one cable's rating, temperature and ageing",
+    "network": "every cable's temperature and life in a year of load",
+    "outages": "what each fault costs the customers; SAIFI and SAIDI",
+    "inspection": "the cheapest inspection intervals, and their rates",
 }
-"""Each has a module here, with `configure(parser)`. Only the one that is called gets imported."""
-
-
-class Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
+"""Each command has a module here, with `configure(parser)`. Only the one that is called gets imported."""
 
 
 def write_utf8() -> None:
-    """Greek letters must survive a redirected stream on Windows, whose default is a code page."""
+    """Make the output UTF-8, so that Greek letters survive a redirected stream on Windows."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
@@ -42,6 +37,7 @@ def write_utf8() -> None:
 
 @without_collector()
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command that the words name. Return 0 with a result, and 2 for input that cannot be used."""
     write_utf8()
     # Python's last search for cycles would take as long as a small fit, and frees nothing that matters.
     atexit.unregister(gc.freeze)

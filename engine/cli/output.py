@@ -1,4 +1,4 @@
-"""What every command shares: its common flags, and the two forms of its result."""
+"""All commands share these flags, and these two forms of a result: readable text and JSON."""
 
 import dataclasses
 import json
@@ -65,22 +65,22 @@ class Output:
 
 @dataclass(frozen=True)
 class Rows:
-    """A long JSON list of flat objects, given by columns: texts as lists, numbers as arrays."""
+    """This is a long JSON list of flat objects, given by columns: texts as lists, numbers as arrays."""
 
     columns: Mapping[str, Any]
 
     def __str__(self) -> str:
-        """One object to a line. `json` would take ten times as long."""
+        """Return the list with one object to a line. `json` would take ten times as long."""
         pattern = "    {" + ", ".join(f'"{key}": %s' for key in self.columns) + "}"
         cells = [
-            map(json.encoder.encode_basestring_ascii, own)
-            if isinstance(own, list)
-            else json.dumps(own.tolist())[1:-1]
+            map(json.encoder.encode_basestring_ascii, values)
+            if isinstance(values, list)
+            else json.dumps(values.tolist())[1:-1]
             .replace("-Infinity", "null")
             .replace("Infinity", "null")
             .replace("NaN", "null")
             .split(", ")
-            for own in self.columns.values()
+            for values in self.columns.values()
         ]
         return "[\n" + ",\n".join(map(pattern.__mod__, zip(*cells, strict=False))) + "\n  ]"
 
@@ -92,28 +92,30 @@ def _json_text(value: Any) -> str:
 
 
 def runs(parser: ArgumentParser, command: Callable[[Namespace], Output]) -> None:
-    """Makes `parser` a command, with `--json`."""
+    """Make a parser run this command, and give it the flag `--json`."""
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.set_defaults(run=command)
 
 
 def add_confidence(parser: ArgumentParser, default: float | None = 0.95) -> None:
+    """Add the flag `--confidence`, which is a two-sided level between 0 and 1."""
     parser.add_argument(
         "--confidence", type=float, default=default, metavar="P", help="two-sided; default 0.95"
     )
 
 
 def given(arguments: Namespace, flags: Mapping[str, str]) -> dict[str, Any]:
-    """The values of the flags that were given, under the names of the settings fields that they stand for."""
+    """Return the values of the flags that were given, under the names of the settings fields that they stand for."""
     return {name: value for name, flag in flags.items() if (value := getattr(arguments, flag)) is not None}
 
 
 def quantile_list(quantiles: Mapping[float, Estimate]) -> list[dict[str, Any]]:
+    """Return quantiles, given by their shares of failures, as the JSON list that all commands use."""
     return [{"p": share, **dataclasses.asdict(estimate)} for share, estimate in quantiles.items()]
 
 
 def plain(value: Any) -> Any:
-    """Strict JSON values: a number that is not finite becomes null."""
+    """Return a value as strict JSON holds it: a dataclass is an object, and a number that is not finite is null."""
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
         return {field.name: plain(getattr(value, field.name)) for field in dataclasses.fields(value)}
     if isinstance(value, Mapping):

@@ -1,1 +1,1 @@
-"""The saved document, and how an analysis reads from it."""
+"""A project is what the user has entered. This package holds it, saves it, and lets a calculation read it."""

@@ -1,4 +1,4 @@
-"""A calculation's view of the project, which records what is read.
+"""A calculation sees the project through a context, which records what is read.
 
 That record says how long a result stays valid, and which inputs a report must name.
 """
@@ -90,7 +90,7 @@ class Context:
 
     @property
     def today(self) -> date:
-        """Today's date. A result that has read it is worked out anew on another day."""
+        """Return today's date. A result that has read it is worked out anew on another day."""
         self._reads.today = self._today
         return self._today
 

@@ -1,4 +1,4 @@
-"""The project file: every table and setting as plain UTF-8 JSON."""
+"""The project file holds every table and setting as plain UTF-8 JSON."""
 
 import json
 import math
@@ -37,11 +37,12 @@ _COLUMN = {"name": str, "kind": str, "unit": (str, _NOTHING), "header": str, "ce
 
 
 def save_project(project: Project, path: Path) -> None:
-    """Raises `InputError` if it fails, and then any old file is still whole."""
+    """Write a project to its file. If that fails it raises `InputError`, and any old file is still whole."""
     write_atomically(path, project_bytes(project))
 
 
 def project_bytes(project: Project) -> bytes:
+    """Return the content of a project's file, in today's format."""
     content = {
         "format": _FORMAT,
         "format_version": FORMAT_VERSION,
@@ -57,7 +58,7 @@ def project_bytes(project: Project) -> bytes:
 
 
 def open_project(path: Path) -> Project:
-    """Checks the file's structure. Settings and cells are judged when an analysis reads them."""
+    """Return the project in a file of any released format. Settings and cells are judged only when they are read."""
     data = _read(path)
     try:
         content = json.loads(data.decode("utf-8-sig"), parse_constant=_refuse_constant)
@@ -94,12 +95,12 @@ def _plain_table(table: Table) -> dict[str, Any]:
 
 
 def _finite(cells: tuple[Cell, ...]) -> tuple[Cell, ...]:
-    """JSON has no infinity. As text it is the same bad cell that it was as a number."""
+    """Return the cells with infinity as text, since JSON has none. It stays the same bad cell."""
     return tuple(str(c) if isinstance(c, float) and not math.isfinite(c) else c for c in cells)
 
 
 def _laid_out(value: Any, indent: str = "") -> str:
-    """JSON with each column's cells on one line: readable, and far quicker than `json.dumps(indent=…)`."""
+    """Return JSON with each column's cells on one line. That reads well, and is far quicker than `indent=`."""
     inner = indent + " "
     if isinstance(value, dict) and value:
         lines = (f"{inner}{_laid_out(str(key))}: {_laid_out(item, inner)}" for key, item in value.items())
@@ -168,7 +169,7 @@ def _project(content: dict[str, Any]) -> Project:
 
 
 def _in_todays_form(table: Any) -> Any:
-    """A table of format 1, with the entries that came later."""
+    """Return a table of format 1 with the entries that format 2 added."""
     if isinstance(table, dict) and isinstance(table.get("source"), dict):
         return {"apart": [], **table, "source": {"doubts": [], **table["source"]}}
     return table

@@ -1,4 +1,4 @@
-"""What every result must say about the tables that it was made from."""
+"""These notes are what every result must say about the tables that it was made from."""
 
 from collections.abc import Collection, Iterator
 

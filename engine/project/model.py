@@ -1,4 +1,4 @@
-"""Everything that the user has entered. Results are never stored: they follow from this."""
+"""A project holds everything that the user has entered. Results are never stored, since they follow from it."""
 
 from __future__ import annotations
 
@@ -15,21 +15,25 @@ S = TypeVar("S", bound="Settings")
 
 @dataclass(frozen=True)
 class Project:
-    """Immutable: an edit makes a new project that shares the unchanged parts, which makes undo cheap."""
+    """A project is a set of tables and settings. An edit makes a new one that shares the rest, so undo is cheap."""
 
     tables: Mapping[str, Table] = field(default_factory=dict)
     stored_settings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """Plain JSON values under each settings class's key."""
 
     def settings(self, kind: type[S]) -> S:
+        """Return the settings of this class, with the default for each field that was never set."""
         return kind.of(self.stored_settings.get(kind.key, {}))
 
     def with_settings(self, *settings: Settings) -> Project:
-        changed = {one.key: one.model_dump(mode="json") for one in settings}
+        """Return the project with these settings in the place of those of the same classes."""
+        changed = {values.key: values.model_dump(mode="json") for values in settings}
         return replace(self, stored_settings={**self.stored_settings, **changed})
 
     def with_tables(self, *tables: Table) -> Project:
+        """Return the project with these tables in the place of those with the same keys."""
         return replace(self, tables={**self.tables, **{table.key: table for table in tables}})
 
     def without_table(self, key: str) -> Project:
+        """Return the project without the table of this key."""
         return replace(self, tables={name: table for name, table in self.tables.items() if name != key})

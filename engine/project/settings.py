@@ -1,4 +1,4 @@
-"""Settings: validated, saved with the project, and described well enough to build their form."""
+"""Settings are validated, saved with the project, and described well enough to build their form."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Input:
-    """Puts a field on the form: `Annotated[float, Field(gt=0), Input("Voltage", "…", unit="kV")]`.
+    """An input puts a field on the form: `Annotated[float, Field(gt=0), Input("Voltage", "…", unit="kV")]`.
 
     The field's type picks the widget: bool, int, float, str, date, a Literal, or a tuple of floats.
     `X | None` may be left empty.
@@ -29,7 +29,7 @@ class Input:
     unit: str = ""
     expert: bool = False
     percent: bool = False
-    """A share that is typed in per cent."""
+    """Whether the field is a share that is typed in per cent."""
     multiline: bool = False
     placeholder: str = ""
     labels: Mapping[Any, str] = field(default_factory=dict)
@@ -39,11 +39,11 @@ class Input:
     implied: Callable[[Project], tuple[Any, ...]] | None = None
     """The choices that None stands for, in a field that takes several."""
     shown: Callable[[Project], bool] | None = None
-    """Hides the field while it has no meaning."""
+    """Whether the field has a meaning in this project. It is hidden while it has none."""
 
 
 class Settings(BaseModel):
-    """Every field has a default. `key` and the field names are part of the project file's format."""
+    """Settings are the values of one form, each with a default. `key` and the field names are saved in projects."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
     key: ClassVar[str]
@@ -57,38 +57,41 @@ class Settings(BaseModel):
 
     @classmethod
     def inputs(cls) -> dict[str, Input]:
+        """Return the description of each field that is on the form, by the name of the field."""
         fields = cls.model_fields.items()
-        return {name: note for name, info in fields for note in info.metadata if isinstance(note, Input)}
+        return {name: entry for name, info in fields for entry in info.metadata if isinstance(entry, Input)}
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:
-        """Validates, and words the first fault for the user."""
+        """Return settings with these values, or raise `InputError` with the first fault in the words of the form."""
         try:
             return cls.model_validate(values)
         except ValidationError as error:
             raise InputError(cls._describe(error.errors()[0])) from None
 
     def changed(self, **values: Any) -> Self:
+        """Return a validated copy with these fields changed."""
         return self.of({**dict(self), **values})
 
     @classmethod
     def _describe(cls, fault: Mapping[str, Any]) -> str:
-        message = str(fault["msg"]).removeprefix("Value error, ")
+        # A validator of ours gives its error whole, and pydantic's own checks give only a message.
+        message = str(fault.get("ctx", {}).get("error", fault["msg"]))
         if not fault["loc"]:
             return message
         name = str(fault["loc"][0])
-        note = cls.inputs().get(name, Input(name, ""))
+        entry = cls.inputs().get(name, Input(name, ""))
         for limit, words in (("gt", "above"), ("ge", "at least"), ("lt", "below"), ("le", "at most")):
             if isinstance(value := fault.get("ctx", {}).get(limit), int | float):
-                amount = f"{100 * value:g} %" if note.percent else f"{value:,.10g} {note.unit}".rstrip()
+                amount = f"{100 * value:g} %" if entry.percent else f"{value:,.10g} {entry.unit}".rstrip()
                 # A flag takes a share, so its user must see what 65 was taken for.
                 taken = (
                     f", not {100 * fault['input']:g} %"
-                    if note.percent and isinstance(fault["input"], float)
+                    if entry.percent and isinstance(fault["input"], float)
                     else ""
                 )
-                return f"{note.label} must be {words} {amount}{taken}."
-        return f"{note.label}: {message[0].lower()}{message[1:].rstrip('.')}."
+                return f"{entry.label} must be {words} {amount}{taken}."
+        return f"{entry.label}: {message[0].lower()}{message[1:].rstrip('.')}."
 
 
 Confidence = Annotated[
@@ -133,22 +136,27 @@ ExtraShares = Annotated[
 
 
 def column_choices(spec: TableSpec, *kinds: str) -> Callable[[Project], list[tuple[str, str]]]:
-    """`Input.choices` that lists a table's columns, of these kinds or of any."""
+    """Return an `Input.choices` that lists a table's columns, of these kinds or of any."""
 
     def choices(project: Project) -> list[tuple[str, str]]:
         table = project.tables.get(spec.key)
         columns = table.columns if table else ()
-        return [(one.name, column_title(one, spec)) for one in columns if not kinds or one.kind in kinds]
+        return [
+            (column.name, column_title(column, spec))
+            for column in columns
+            if not kinds or column.kind in kinds
+        ]
 
     return choices
 
 
 def group_column(spec: TableSpec) -> Callable[[Project], tuple[str, ...]]:
-    """`Input.implied` for grouping: the `group` column, where the table has one."""
+    """Return an `Input.implied` that groups by the `group` column, where the table has one."""
     return lambda project: default_grouping(project.tables.get(spec.key))
 
 
 def default_grouping(table: Table | None) -> tuple[str, ...]:
+    """Return the name of the `group` column if the table has one, and otherwise no name."""
     return (GROUP.name,) if table and table.has(GROUP) else ()
 
 
@@ -156,15 +164,16 @@ MOST_GROUPS = 1000
 
 
 def grouping_names(table: Table, group_by: Sequence[str] | None) -> list[str]:
-    """The names of the columns that a setting groups by."""
+    """Return the names of the columns that a setting groups by."""
     return [table.named(name).name for name in (default_grouping(table) if group_by is None else group_by)]
 
 
 def grouped(table: Table, group_by: Sequence[str] | None) -> dict[str, list[int]]:
-    """The row indices of each group that gets a fit of its own."""
+    """Return the row indices of each group that gets a fit of its own."""
     groups = table.groups(grouping_names(table, group_by))
     if len(groups) > MOST_GROUPS:
         raise InputError(
-            f"These columns make {len(groups):,} groups; the most is {MOST_GROUPS:,}. Group by fewer."
+            f"These columns make {len(groups):,} groups; the most is {MOST_GROUPS:,}.",
+            advice="Group by fewer.",
         )
     return groups

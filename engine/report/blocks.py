@@ -67,22 +67,22 @@ class Answer:
 
     @property
     def doubts(self) -> list[Note]:
-        """The notes that say that the data may have been misread."""
+        """Return the notes that say that the data may have been misread."""
         return [note for note in self.notes if note.kind == "doubt"]
 
     @property
     def cautions(self) -> list[Note]:
-        """The notes that are no doubts."""
+        """Return the notes that are no doubts."""
         return [note for note in self.notes if note.kind != "doubt"]
 
     @property
     def on_paper(self) -> str:
-        """The whole answer as a report prints it, with no advice."""
+        """Return the whole answer as a report prints it, with no advice."""
         return sentences(paper_text(self.doubts), self.text, paper_text(self.cautions))
 
     @property
     def on_screen(self) -> str:
-        """The whole answer as the window and the commands show it, with all advice."""
+        """Return the whole answer as the window and the commands show it, with all advice."""
         return sentences(screen_text(self.doubts), self.text, self.advice, screen_text(self.cautions))
 
 

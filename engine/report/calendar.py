@@ -1,4 +1,4 @@
-"""Dated work as an iCalendar file."""
+"""Dated work is written here as an iCalendar file, which calendar programs import."""
 
 import re
 import uuid
@@ -16,6 +16,8 @@ _EPOCH = datetime(2025, 1, 1, tzinfo=UTC)
 
 
 class Entry(NamedTuple):
+    """An entry is one piece of work that fills a whole day in a calendar."""
+
     day: date
     summary: str
     description: str
@@ -24,6 +26,7 @@ class Entry(NamedTuple):
 
 
 def write_calendar(path: Path, entries: Iterable[Entry]) -> None:
+    """Write entries to an iCalendar file. Importing a later file moves the entries of an earlier one."""
     now = datetime.now(UTC)
     lines = ["BEGIN:VCALENDAR", "VERSION:2.0", f"PRODID:-//CableLife//CableLife {__version__}//EN"]
     for entry in entries:
@@ -49,7 +52,7 @@ def _escaped(text: str) -> str:
 
 
 def _folded(line: str) -> bytes:
-    """Long lines go on after a space, and never part the bytes of one character."""
+    """Return a line cut to the format's width. It goes on after a space, and no character is parted."""
     data, pieces, at = line.encode("utf-8", "replace"), [], 0
     while len(data) - at >= _LINE_BYTES:
         end = at + _LINE_BYTES - 1

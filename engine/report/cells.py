@@ -1,4 +1,4 @@
-"""The cells of result tables: numbers with their texts, and how each cell is shown."""
+"""These functions make the cells of result tables, and say how each cell is shown."""
 
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.phrases import Style, bound_texts, number

@@ -29,24 +29,24 @@ class SectionResult:
 
     @property
     def title(self) -> str:
-        """The section's heading in a report."""
+        """Return the section's heading in a report."""
         return self.section.report_title or self.section.title
 
     @property
     def answer(self) -> Answer | None:
-        """The section's first answer, if it has any."""
+        """Return the section's first answer, if it has any."""
         return next((block for block in self.blocks if isinstance(block, Answer)), None)
 
     @property
     def notes(self) -> list[Note]:
-        """The cautions of the answer, and then the other notes with the routine ones last."""
+        """Return the cautions of the answer, and then the other notes with the routine ones last."""
         listed = (note for block in self.blocks if isinstance(block, Warnings) for note in block.items)
         in_answer = self.answer.cautions if self.answer else []
         return [*in_answer, *sorted(listed, key=lambda note: note.kind == "routine")]
 
     @property
     def cautions(self) -> list[Note]:
-        """The notes, less those that the list of inputs states: simulated tables, and rows left out."""
+        """Return the notes, less those that the list of inputs states: simulated tables, and rows left out."""
         labels = [Note.simulated(source.name) for source in self.inputs.sources.values() if source.simulated]
         return [note for note in self.notes if note.topic != ROWS_LEFT_OUT and note not in labels]
 

@@ -1,4 +1,4 @@
-"""The page that is signed, and the documents other than a report that a tab can print."""
+"""A cover is a page that is signed, and a document is what a tab prints in the place of a report."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""Tables to CSV and xlsx files, in which text stays text."""
+"""Tables are written here to CSV and xlsx files, in which text stays text."""
 
 import csv
 import io
@@ -28,7 +28,7 @@ _MARKS = ContextVar("csv_marks", default=(",", "."))
 
 @contextmanager
 def csv_marks(separator: str, decimal: str) -> Iterator[None]:
-    """Every CSV file that this thread writes meanwhile gets these marks, in the place of comma and point."""
+    """Give every CSV file that this thread writes meanwhile these marks, in the place of comma and point."""
     token = _MARKS.set((separator, decimal))
     try:
         yield
@@ -37,7 +37,7 @@ def csv_marks(separator: str, decimal: str) -> Iterator[None]:
 
 
 def export_table(table: ResultTable, path: Path) -> None:
-    """Numbers go out in full precision, with their unit in the header."""
+    """Write a result table to a file, with its numbers in full precision and their units in the headers."""
     headers: list[str] = []
     columns: list[list[Value]] = []
     for index, header in enumerate(table.headers):
@@ -56,7 +56,7 @@ def export_table(table: ResultTable, path: Path) -> None:
 
 
 def export_input(table: Table, spec: TableSpec, path: Path) -> None:
-    """Writes a table so that it reads back the same, with its units and the rows that are left out."""
+    """Write an input table so that it reads back the same, with its units and the rows that are left out."""
     headers = [_input_header(column, spec) for column in table.columns]
     columns: list[Sequence[Value]] = [column.cells for column in table.columns]
     if table.left_out:
@@ -68,7 +68,7 @@ def export_input(table: Table, spec: TableSpec, path: Path) -> None:
 
 
 def write_template(spec: TableSpec, path: Path) -> None:
-    """A blank table. In a workbook, each header explains itself in a comment."""
+    """Write a blank table for the user to fill in. In a workbook, each header explains itself in a comment."""
     columns = [column for column in spec.columns if column.common or column.required]
     headers = [f"{c.label} [{UNITS[c.unit].symbol}]" if c.unit else c.label for c in columns]
     helps = [c.help + (f" One of: {', '.join(c.choices)}." if c.choices else "") for c in columns]
@@ -100,6 +100,7 @@ def write_columns(
     columns: Sequence[Sequence[Value]],
     helps: Sequence[str] = (),
 ) -> None:
+    """Write columns to a CSV or xlsx file, by its suffix. In a workbook, `helps` are comments on the headers."""
     rows = zip(*columns, strict=True)
     suffix = path.suffix.lower()
     if suffix == ".csv":

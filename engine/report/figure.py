@@ -128,12 +128,12 @@ class Figure:
 
     @property
     def full_title(self) -> str:
-        """The title with its labels, as in "Faults each year (simulated)"."""
+        """Return the title with its labels, as in "Faults each year (simulated)"."""
         return f"{self.title} ({', '.join(self.labels)})" if self.labels else self.title
 
     @property
     def full_caption(self) -> str:
-        """The caption with the sentence on the bands, and without the advice."""
+        """Return the caption with the sentence on the bands, and without the advice."""
         return sentences(self.caption, self.band_caption)
 
 

@@ -1,4 +1,4 @@
-"""The inputs that a report names. They come from the record of what was read, so none can be forgotten."""
+"""A report names its inputs from the record of what was read, so that none can be forgotten."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -36,12 +36,12 @@ class Inputs:
 
     @property
     def files(self) -> dict[str, Source]:
-        """The source of each input that is no table, such as a network, by what it is."""
+        """Return the source of each input that is no table, such as a network, by what it is."""
         return {title: source for settings in self.settings for title, source in settings.sources().items()}
 
     @property
     def sources(self) -> dict[str, Source]:
-        """The source of every file and table, by its title."""
+        """Return the source of every file and table, by its title."""
         return {**self.files, **{spec.title: table.source for spec, table in self.tables}}
 
 

@@ -1,4 +1,4 @@
-"""What a click on a point, a line or a result row does."""
+"""A link says what a click on a point, a line or a result row does."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class RowLink:
-    """Shows a row of an input table, by its row number."""
+    """This link shows a row of an input table, by its row number."""
 
     table: str
     row: int
@@ -21,7 +21,7 @@ class RowLink:
 
 @dataclass(frozen=True)
 class SettingLink:
-    """Changes one setting, such as the cable that is shown in detail."""
+    """This link changes one setting, such as the cable that is shown in detail."""
 
     settings: str
     field: str
@@ -30,14 +30,14 @@ class SettingLink:
 
 @dataclass(frozen=True)
 class CableLink:
-    """Shows a cable's page in the Cables task."""
+    """This link shows a cable's page in the Cables task."""
 
     name: str
 
 
 @dataclass(frozen=True)
 class EditLink:
-    """Makes one undoable edit."""
+    """This link makes one undoable edit, which `text` names in the Edit menu."""
 
     text: str
     edit: Callable[[Project], Project]
@@ -45,7 +45,7 @@ class EditLink:
 
 @dataclass(frozen=True)
 class PlotLink:
-    """Asks for the options of a plot, which is given as it is without them."""
+    """This link asks for the options of a plot, which is given as it is without them."""
 
     key: str
     figure: Figure

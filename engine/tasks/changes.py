@@ -1,4 +1,4 @@
-"""What a step would do to the user's own data, found by comparing the project before and after it."""
+"""Before a step, the project is compared with its outcome to say what would become of the user's own data."""
 
 from collections.abc import Iterator
 
@@ -10,17 +10,17 @@ from cablelife.engine.tasks.analysis import Analysis
 
 
 def data_changes(before: Project, after: Project, *, additions: bool = True) -> dict[str, str]:
-    """A sentence for each table or other input of the user's that is touched, by its key."""
-    found = {}
+    """Return a phrase for each table or other input of the user's that is touched, by its key."""
+    changes = {}
     for key, spec in catalogue.table_specs().items():
         old, new = before.tables.get(key), after.tables.get(key)
         if old is None or new is old or not len(old) or not (_is_own(old.source) or old.left_out):
             continue
         named = f"“{spec.title}” ({old.source.name}, {count(len(old), 'row')})"
         if new is None or not _keeps(old, new):
-            found[key] = f"{'removes' if new is None else 'replaces'} {named}"
+            changes[key] = f"{'removes' if new is None else 'replaces'} {named}"
         elif additions and len(new) > len(old):
-            found[key] = f"adds {count(len(new) - len(old), 'row')} to {named}"
+            changes[key] = f"adds {count(len(new) - len(old), 'row')} to {named}"
     for kind in catalogue.settings_kinds().values():
         if before.stored_settings.get(kind.key) in (None, after.stored_settings.get(kind.key)):
             continue
@@ -30,12 +30,12 @@ def data_changes(before: Project, after: Project, *, additions: bool = True) -> 
                 and _is_own(source)
                 and after.settings(kind).sources().get(title, source) != source
             ):
-                found[title] = f"replaces “{title}” ({source.name})"
-    return found
+                changes[title] = f"replaces “{title}” ({source.name})"
+    return changes
 
 
 def setting_changes(before: Project, after: Project) -> list[str]:
-    """One sentence on the entries that the user made and that would change, or none."""
+    """Return one phrase on the entries that the user made and that would change, or none."""
     labels = [label for task in catalogue.TASKS for label in _changed_entries(task.analysis, before, after)]
     return [f"changes your entries for {listing(list(dict.fromkeys(labels)), 12)}"] if labels else []
 
@@ -45,21 +45,21 @@ def _changed_entries(analysis: Analysis, before: Project, after: Project) -> Ite
     for kind in analysis.settings:
         if before.stored_settings.get(kind.key) in (None, after.stored_settings.get(kind.key)):
             continue
-        old, new, default = (dict(one.settings(kind)) for one in (before, after, Project()))
-        for name, note in kind.inputs().items():
+        old, new, default = (dict(project.settings(kind)) for project in (before, after, Project()))
+        for name, entry in kind.inputs().items():
             if old[name] not in (new[name], default[name]):
                 examples = examples or [example.load(Project()) for example in analysis.examples]
-                if all(old[name] != getattr(one.settings(kind), name) for one in examples):
-                    yield f"“{note.label}”"
+                if all(old[name] != getattr(example.settings(kind), name) for example in examples):
+                    yield f"“{entry.label}”"
 
 
 def _is_own(source: Source) -> bool:
-    """An example's tables have a credit or are simulated."""
+    """Return whether data are the user's own. An example's tables have a credit or are simulated."""
     return source.edited or not (source.credit or source.simulated)
 
 
 def _keeps(old: Table, new: Table) -> bool:
-    """Whether the new table begins with all the values of the old one."""
+    """Return whether the new table begins with all the values of the old one."""
     return (
         len(new) >= len(old)
         and old.left_out.items() <= new.left_out.items()

@@ -1,4 +1,4 @@
-"""TODO."""
+"""The user's own table is shown under a result, and printed in the report's appendix."""
 
 from cablelife.engine.report.blocks import Block, Facts, ResultTable, Shown
 from cablelife.engine.report.inputs import provenance
@@ -8,7 +8,7 @@ from cablelife.engine.tables.table import Cell, Table, TableColumn, cell_text, c
 
 
 def data_blocks(table: Table, spec: TableSpec, most_rows: int = 1000) -> list[Block]:
-    """The provenance and the rows of a whole table. A long one is cut, but never a row that was left out."""
+    """Return the provenance and the rows of a whole table. A long one is cut, but keeps the rows left out."""
     columns = [column for column in table.columns if any(cell is not None for cell in column.cells)]
     indices = [
         i
