@@ -1,4 +1,4 @@
-"""Starts CableLife from a checkout: `python3 main.py [FILE]`. The first start installs what it needs."""
+"""This script starts CableLife from a checkout: `python3 main.py [FILE]`. The first start installs what it needs."""
 
 import os
 import sys

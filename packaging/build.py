@@ -1,4 +1,4 @@
-"""Builds the stand-alone application in dist/CableLife: `python3 packaging/build.py`."""
+"""This script builds the stand-alone application in dist/CableLife: `python3 packaging/build.py`."""
 
 import sys
 

@@ -1,4 +1,4 @@
-"""Sets up as main.py does, then checks: `python3 packaging/check.py [ruff|mypy|imports|tests]...`"""
+"""This script sets up as main.py does, then checks: `python3 packaging/check.py [ruff|mypy|imports|tests]...`"""
 
 import sys
 

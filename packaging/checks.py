@@ -1,4 +1,4 @@
-"""The checks that every change must pass."""
+"""Every change must pass these checks: ruff, mypy, import-linter and the tests."""
 
 import argparse
 import shutil
@@ -13,7 +13,7 @@ _LINT_IMPORTS = "from importlinter.cli import lint_imports_command; lint_imports
 
 
 def _commands(source: Path) -> dict[str, list[tuple[Path, list[str]]]]:
-    """The folder and the arguments to Python of each check."""
+    """Return the folder and the arguments to Python of each check."""
     mypy = ["-m", "mypy", "--config-file", _CONFIG, "--cache-dir", str(ROOT / ".mypy_cache")]
     scripts = ["main.py", *map(str, sorted((ROOT / "packaging").glob("*.py")))]
     return {
@@ -33,6 +33,7 @@ def _lay_out_as_installed(folder: Path) -> None:
 
 
 def main() -> int:
+    """Run the checks that the command line names, or all of them, and return 1 if any fails."""
     with tempfile.TemporaryDirectory() as scratch:
         commands = _commands(Path(scratch))
         parser = argparse.ArgumentParser(description=__doc__)

@@ -1,4 +1,4 @@
-"""The checkout's private Python environment, `.venv`. This runs before anything is installed."""
+"""This module keeps the checkout's private environment, `.venv`. It runs before anything is installed."""
 
 import hashlib
 import json
@@ -36,6 +36,7 @@ _CAUSES = {
 
 
 def launch(arguments: Sequence[str]) -> NoReturn:
+    """Run the program in the private environment, which is set up first if need be, and return its exit status."""
     prepare()
     start = "import sys; from cablelife.gui.launch import main; sys.exit(main())"
     # -P keeps a file in the user's folder, such as numpy.py, from standing in for a library.
@@ -46,7 +47,7 @@ def launch(arguments: Sequence[str]) -> NoReturn:
 
 
 def prepare(*, tests: bool = False) -> None:
-    """Returns at once if the environment is up to date, and exits with a message if it cannot be made so."""
+    """Bring the environment up to date, or exit with a message. It returns at once if there is nothing to do."""
     if _ready(tests):
         return
     try:

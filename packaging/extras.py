@@ -1,4 +1,4 @@
-"""Build steps that run in the build's own environment: `extras.py icon FILE` and `extras.py licences FOLDER`."""
+"""These steps run in the build's own environment: `extras.py icon FILE` and `extras.py licences FOLDER`."""
 
 import re
 import shutil
@@ -13,6 +13,7 @@ _GNU_TEXTS = Path(__file__).parent / "licences"
 
 
 def draw_icon(path: Path) -> None:
+    """Draw the program's icon into an image file of the kind that the suffix names."""
     from PySide6.QtGui import QImage
 
     if not QImage(str(resources.files("cablelife.resources") / "icon.svg")).save(str(path)):
@@ -20,7 +21,7 @@ def draw_icon(path: Path) -> None:
 
 
 def collect_licences(folder: Path) -> None:
-    """Each library's own licence files, and a list of the libraries with their versions."""
+    """Copy each library's own licence files, and a list of the libraries with their versions."""
     folder.mkdir(exist_ok=True)
     lines = []
     for library in sorted(metadata.distributions(), key=lambda library: library.name.lower()):

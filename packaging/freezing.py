@@ -1,4 +1,4 @@
-"""The steps of the stand-alone build."""
+"""These steps make the stand-alone build, which needs no Python on the computer that runs it."""
 
 import os
 import runpy
@@ -42,7 +42,7 @@ def _finish_for_linux() -> None:
 
 
 def installer_command(folder: Path) -> list[str] | None:
-    """What turns a Windows build into an installer beside it; None without NSIS."""
+    """Return the command that turns a Windows build into an installer beside it, or None without NSIS."""
     usual = Path(os.environ.get("PROGRAMFILES(X86)", ""), "NSIS")
     compiler = shutil.which("makensis") or shutil.which("makensis", path=usual)
     version = runpy.run_path(str(ROOT / "engine" / "__init__.py"))["__version__"]
@@ -56,6 +56,7 @@ def installer_command(folder: Path) -> list[str] | None:
 
 
 def main() -> int:
+    """Make the stand-alone build as the flags ask, and return the exit status."""
     _install()
     _run("Drawing the icon.", _PYTHON, _HERE / "extras.py", "icon", _ICON)
     places = ("--distpath", _RESULT.parent, "--workpath", _WORK / "work")

@@ -1,4 +1,4 @@
-"""The entry point of both stand-alone programs. They share one set of libraries, and differ in name."""
+"""This is the entry point of both stand-alone programs. They share one set of libraries, and differ in name."""
 
 import sys
 from importlib import import_module

@@ -1,4 +1,4 @@
-"""Refuses a Python that is too old. Every Python must be able to read this file, so its syntax is old."""
+"""This module refuses a Python that is too old. Every Python must be able to read this file, so its syntax is old."""
 
 import sys
 
@@ -6,6 +6,7 @@ OLDEST = (3, 11)
 
 
 def require():
+    """Exit with a message that names the Python to use, if this one is too old."""
     # type: () -> None
     if sys.version_info[:2] < OLDEST:
         sys.exit(
