@@ -39,7 +39,7 @@ class Advice(NamedTuple):
         return "now" if self.at_once else f"{date_of(self.next_day)}{', overdue' * self.overdue}"
 
     @property
-    def sentence(self) -> str:
+    def sentence(self) -> str:  # TRANSITIONAL: use tasks.tandelta.field.words.advice_sentence
         if self.at_once:
             return f"{self.action}. Test it again after the work."
         why = "" if self.set_by == BY_GRADE else f", a date set by its {self.set_by}"

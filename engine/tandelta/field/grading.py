@@ -125,8 +125,12 @@ class Grades:
     def name(self, entry: int) -> str:
         return VERDICT_NAMES[self.verdict[entry]] + (" (partial)" if self.partial[entry] else "")
 
-    def marked(self, entry: int) -> Marked:
-        return Marked(self.name(entry), VERDICT_TONES[self.verdict[entry]])
+    def tone(self, entry: int) -> Tone:
+        """Return how alarming an entry's grade is."""
+        return VERDICT_TONES[self.verdict[entry]]
+
+    def marked(self, entry: int) -> Marked:  # TRANSITIONAL: use tasks.tandelta.field.words.grade_cell
+        return Marked(self.name(entry), self.tone(entry))
 
     def decided_by(self, entry: int) -> str:
         return listing([FEATURE_NAMES[feature] for feature in self.deciding(entry)])

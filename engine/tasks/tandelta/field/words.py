@@ -9,13 +9,15 @@ from cablelife.engine.days import date_of
 from cablelife.engine.phrases import duration, listing, number
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.input_notes import notes_on_table
-from cablelife.engine.report.blocks import Shown
+from cablelife.engine.report.blocks import Marked, Shown
 from cablelife.engine.tables.names import NameList
 from cablelife.engine.tables.table import cell_text
 from cablelife.engine.tandelta.calibration import Calibration
 from cablelife.engine.tandelta.field import study as field
+from cablelife.engine.tandelta.field.actions import Advice
 from cablelife.engine.tandelta.field.columns import ACTIONS, LIMITS, MEASUREMENTS
 from cablelife.engine.tandelta.field.entry import rows_of
+from cablelife.engine.tandelta.field.grading import Grades
 from cablelife.engine.tandelta.model.trend import Trends
 
 TAN_DELTA = "Tan δ [10⁻³]"
@@ -30,6 +32,16 @@ def e3(value: float) -> str:
 def marked(title: str, simulated: bool) -> str:
     """A plot or a table can be copied on its own, so it carries the label itself."""
     return f"{title} (simulated)" if simulated else title
+
+
+def grade_cell(grades: Grades, entry: int) -> Marked:
+    """Return an entry's grade as a cell with its coloured symbol."""
+    return Marked(grades.name(entry), grades.tone(entry))
+
+
+def advice_sentence(advice: Advice) -> str:
+    """Return what to do about a cable and when to test it again, in full sentences."""
+    return advice.sentence
 
 
 def field_simulated(context: Context) -> bool:
