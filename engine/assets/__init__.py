@@ -1,1 +1,1 @@
-"""The cable register, the fault log and the stations: what every field task reads."""
+"""This package reads the cable register, the fault log and the stations, which every field task uses."""

@@ -1,6 +1,10 @@
-"""What a cable's type designation or rating says about it. German (VDE), British, Dutch and Nordic ones are known."""
+"""This module reads cable type designations, such as "NA2XS2Y 1x185 12/20 kV", and names of insulations.
+
+German (VDE), British, Dutch and Nordic designations are known.
+"""
 
 import re
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
@@ -13,6 +17,15 @@ _INSULATIONS = {
     "EPR": re.compile(r"EPR\b"),
     "PVC": re.compile(r"PVC|\bNA?Y|VMVK"),
 }
+# A VDE code opens with N for copper or NA for aluminium, and goes on with the letters of its insulation.
+_VDE_INSULATION = r"([EH]?K|[2Y]|HX)"
+_CONDUCTORS = {
+    "aluminium": re.compile(rf"\bNA{_VDE_INSULATION}|\bA2X|(?<![A-Z])AL(?![A-Z])|ALUMIN"),
+    "copper": re.compile(rf"\bN{_VDE_INSULATION}|(?<![A-Z])CU(?![A-Z])|COPPER"),
+}
+_CORES_AND_AREA = re.compile(r"(?<!\d)([134]) ?[X×] ?(\d{2,4})(?!\d)")
+_AREA_ALONE = re.compile(r"(?<![\d./])()(\d{2,3}) ?(?=MM|AL\b|CU\b)")
+_UNMISTAKABLE = re.compile(r"\d ?[xX×] ?\d|PILC|PICAS|GPLK|XLPE|\bNA?[2EHKY][A-Z2]{2,}\b")
 _FAMILY_WORDS: dict[Family, tuple[str, ...]] = {
     "pe": ("pe", "xlpe", "trxlpe", "wtrxlpe", "hmwpe", "ldpe", "hdpe", "vpe", "polyethylene"),
     "epr": ("epr", "hepr", "epdm", "filled"),
@@ -21,51 +34,84 @@ _FAMILY_WORDS: dict[Family, tuple[str, ...]] = {
 }
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _RATING = rf"(?<![\d.,/x×])({_NUMBER}) ?/ ?({_NUMBER})(?: ?[(/] ?{_NUMBER}\)?)? ?"
+_STANDARD_KV = (1, 6, 10, 11, 15, 20, 22, 30, 33)
+"""The voltages that are known without their unit. Other pairs, such as 95/150, are cross-sections."""
+
+
+@dataclass(frozen=True)
+class Designation:
+    """A designation holds what the name of a cable type says about it. What it does not say is empty or None."""
+
+    insulation: str
+    """PILC, XLPE, PE, EPR or PVC. Those of a mixed circuit are joined by "/"."""
+    conductor: str | None
+    """The metal: "aluminium" or "copper"."""
+    cores: int | None
+    area_mm2: float | None
+    rated_kv: float | None
+    """The voltage between phases."""
+    unmistakable: bool
+    """Whether the text can only be a type, and not the name of a line or a street, such as "Paper Mill"."""
 
 
 @lru_cache(maxsize=4096)
-def insulation_of(designation: str) -> str:
-    """Empty where it does not say. PE and PVC beside another insulation are taken for the sheath.
+def parse_designation(text: str) -> Designation:
+    """Return what the name of a cable type says. PE and PVC beside another insulation are taken for the sheath.
 
-    >>> [insulation_of(one) for one in ("NAKBA 3x150", "NA2XS2Y 1x185", "XLPE/PVC", "NKBA + N2XSY", "2x95")]
-    ['PILC', 'XLPE', 'XLPE', 'PILC/XLPE', '']
+    >>> parse_designation("NAKBA 3x95 6/10 kV")
+    Designation(insulation='PILC', conductor='aluminium', cores=3, area_mm2=95.0, rated_kv=10.0, unmistakable=True)
+    >>> [parse_designation(text).insulation for text in ("NA2XS2Y 1x185", "XLPE/PVC", "NKBA + N2XSY", "2x95")]
+    ['XLPE', 'XLPE', 'PILC/XLPE', '']
     """
-    code = designation.upper().replace("_", " ")
-    found = [name for name, pattern in _INSULATIONS.items() if pattern.search(code)]
-    return "/".join([name for name in found if name not in ("PE", "PVC")] or found[:1])
+    spaced = text.replace("_", " ")
+    code = spaced.upper()
+    insulations = [name for name, pattern in _INSULATIONS.items() if pattern.search(code)]
+    size = _CORES_AND_AREA.search(code) or _AREA_ALONE.search(code)
+    return Designation(
+        insulation="/".join([name for name in insulations if name not in ("PE", "PVC")] or insulations[:1]),
+        conductor=next((metal for metal, pattern in _CONDUCTORS.items() if pattern.search(code)), None),
+        cores=int(size[1]) if size and size[1] else None,
+        area_mm2=float(size[2]) if size else None,
+        rated_kv=_rated_kv(code),
+        unmistakable=bool(_UNMISTAKABLE.search(spaced)),
+    )
+
+
+def _rated_kv(code: str) -> float | None:
+    if with_unit := re.search(rf"{_RATING}KV|({_NUMBER}) ?KV", code):
+        return _decimal(with_unit[2] or with_unit[3])
+    pairs = ((_decimal(u0), _decimal(u)) for u0, u in re.findall(_RATING, code))
+    # U is about √3 times U₀.
+    return next((u for u0, u in pairs if u in _STANDARD_KV and 1.6 * u0 < u < 1.8 * u0), None)
+
+
+def _decimal(text: str) -> float:
+    return float(text.replace(",", "."))
 
 
 @lru_cache(maxsize=4096)
 def family(insulation: str) -> Family:
-    """
+    """Return the family of an insulation, from its name or from a type's designation.
+
     >>> family("TR-XLPE"), family("Paper (PILC)"), family("PILC + XLPE"), family("PVC"), family("NAKBA")
     ('pe', 'paper', 'mixed', 'unknown', 'paper')
     """
-    words = set(re.findall(r"[^\W\d_]+", f"{insulation} {insulation_of(insulation)}".casefold()))
-    found = [name for name, known in _FAMILY_WORDS.items() if words.intersection(known)]
-    return "mixed" if len(found) > 1 else found[0] if found else "unknown"
+    words = set(
+        re.findall(r"[^\W\d_]+", f"{insulation} {parse_designation(insulation).insulation}".casefold())
+    )
+    families = [name for name, known in _FAMILY_WORDS.items() if words.intersection(known)]
+    return "mixed" if len(families) > 1 else families[0] if families else "unknown"
 
 
 def between_phases(text: str) -> str:
-    """Of a rating U₀/U(Um), its U. Any other text stays as it is.
+    """Return the voltage U of a rating U₀/U(Um), with its unit. Any other text stays as it is.
 
     >>> between_phases("12/20 kV"), between_phases("6,35/11 (12)kV"), between_phases("20/0.4"), between_phases("20")
     ('20 kV', '11 kV', '20/0.4', '20')
     """
-    found = re.fullmatch(_RATING + "(k?V)?", text, re.IGNORECASE) if "/" in text else None
-    if not found:
+    rating = re.fullmatch(_RATING + "(k?V)?", text, re.IGNORECASE) if "/" in text else None
+    if not rating:
         return text
-    to_earth, between = (float(part.replace(",", ".")) for part in found.groups()[:2])
-    unit = found[3] or ("V" if between >= 750 else "kV")
-    return f"{between:g} {unit}" if to_earth <= between <= 2 * to_earth else text
-
-
-@lru_cache(maxsize=4096)
-def rated_kv(designation: str) -> float | None:
-    """The voltage between phases in a type's name.
-
-    >>> rated_kv("NA2XS2Y 1x185 RM/25 12/20 kV"), rated_kv("PILC-10kV-3x150-Al"), rated_kv("NAKBA 3x150")
-    (20.0, 10.0, None)
-    """
-    found = re.search(rf"{_RATING}kV|({_NUMBER}) ?kV", designation, re.IGNORECASE)
-    return float((found[2] or found[3]).replace(",", ".")) if found else None
+    u0, u = _decimal(rating[1]), _decimal(rating[2])
+    unit = rating[3] or ("V" if u >= 750 else "kV")
+    return f"{u:g} {unit}" if u0 <= u <= 2 * u0 else text

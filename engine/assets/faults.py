@@ -1,4 +1,4 @@
-"""The fault log, with each row's cable in the register and the reason for any row that cannot be counted."""
+"""This module reads the fault log: each fault's cable in the register, the rows that count, and the days covered."""
 
 import re
 from collections.abc import Sequence
@@ -8,16 +8,17 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
+from cablelife.engine import days
 from cablelife.engine.arrays import grouped
 from cablelife.engine.assets import columns as col
 from cablelife.engine.assets.cells import texts_of, values_of
 from cablelife.engine.assets.register import Register, register
 from cablelife.engine.days import date_of, day_number, new_year
 from cablelife.engine.errors import InputError
+from cablelife.engine.notes import Note
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Input, Settings
-from cablelife.engine.report.blocks import Routine
 from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Table, coded
@@ -29,7 +30,9 @@ _OUTSIDE = re.compile(
 )
 _VOID = re.compile(r"cancel|void|duplicate|deleted|storn|annul|anulad", re.IGNORECASE)
 _LONGEST_GAP = 5
-"""In mean gaps between faults. Chance gives a longer one less than once in a hundred."""
+"""The longest gap that chance explains, in mean gaps between faults. A longer one comes less than once in a hundred."""
+_SHORTEST_SPAN_DAYS = 365
+_GIVE_THE_DATE = "Give the date if you know it."
 CANCELLED, UNDATED, UNNAMED, REPEATED = (
     "cancelled in the log",
     "no usable date",
@@ -38,15 +41,17 @@ CANCELLED, UNDATED, UNNAMED, REPEATED = (
 )
 
 
-def causes_in(table: Table | None) -> list[str]:
+def _causes_in(table: Table | None) -> list[str]:
     return [cause for cause in dict.fromkeys(texts_of(table, col.CAUSE)) if cause] if table else []
 
 
-def likely_outside(table: Table | None) -> tuple[str, ...]:
-    return tuple(cause for cause in causes_in(table) if _OUTSIDE.search(cause))
+def _likely_outside_causes(table: Table | None) -> tuple[str, ...]:
+    return tuple(cause for cause in _causes_in(table) if _OUTSIDE.search(cause))
 
 
 class CauseSettings(Settings):
+    """These settings name the causes of faults that are outside damage. With None, they are known by their words."""
+
     key = "faults.causes"
     outside: Annotated[
         tuple[str, ...] | None,
@@ -54,15 +59,17 @@ class CauseSettings(Settings):
             "Causes that are outside damage",
             "Digging and the like do not grow with age, and a new cable does not cure them. They are counted apart.",
             choices=lambda project: [
-                (one, one) for one in causes_in(project.tables.get(col.FAULTS.key))[:200]
+                (cause, cause) for cause in _causes_in(project.tables.get(col.FAULTS.key))[:200]
             ],
-            implied=lambda project: likely_outside(project.tables.get(col.FAULTS.key)),
-            shown=lambda project: _has(project, col.CAUSE),
+            implied=lambda project: _likely_outside_causes(project.tables.get(col.FAULTS.key)),
+            shown=lambda project: _log_has(project, col.CAUSE),
         ),
     ] = None
 
 
 class SpanSettings(Settings):
+    """These settings give the dates between which the fault log is complete."""
+
     key = "faults.span"
     start: Annotated[
         date | None,
@@ -83,13 +90,13 @@ class SpanSettings(Settings):
     ] = None
 
 
-def _has(project: Project, column: Column) -> bool:
+def _log_has(project: Project, column: Column) -> bool:
     return col.FAULTS.key in project.tables and project.tables[col.FAULTS.key].has(column)
 
 
 @dataclass(frozen=True, eq=False)
 class FaultLog:
-    """Each array has an entry for every row of the table."""
+    """A fault log gives the table of faults as arrays, each with an entry for every row."""
 
     table: Table
     names: Sequence[str]
@@ -97,20 +104,23 @@ class FaultLog:
     named: np.ndarray
     """The place in `names` of each fault's cable."""
     cable: np.ndarray
-    """The row in the register, or −1."""
+    """The row of each fault's cable in the register, or −1."""
     day: np.ndarray
+    """The day number of each fault, or NaN."""
     outside: np.ndarray
+    """Whether each fault is outside damage, such as digging."""
     outside_causes: Sequence[str]
     dropped: np.ndarray
-    """Why a row is no fault to count; empty where it is one."""
+    """The reason why each row is not counted as a fault. It is empty for a row that counts."""
 
     @property
     def counted(self) -> np.ndarray:
+        """Return whether each row counts as a fault: it has a cable and a date, and is no repeat or cancelled."""
         return np.asarray(self.dropped == "")
 
 
 def read_faults(table: Table | None, listed: Register, outside: Sequence[str] | None = None) -> FaultLog:
-    """With no list of `outside` causes, they are known by their words."""
+    """Return the log that a table of faults makes. With no list of `outside` causes, they are known by their words."""
     table = table or Table.of(col.FAULTS, {col.CABLE.name: []})
     written, named = coded(texts_of(table, col.CABLE))
     places = np.array([listed.place_of(name) for name in written], int)
@@ -120,67 +130,83 @@ def read_faults(table: Table | None, listed: Register, outside: Sequence[str] | 
     ]
     day, _ = values_of(table, col.DATE)
     causes, cause = coded(texts_of(table, col.CAUSE))
-    wanted = set(map(name_key, likely_outside(table) if outside is None else outside))
-    ticked = np.array([name_key(one) in wanted for one in causes], bool)
+    wanted = set(map(name_key, _likely_outside_causes(table) if outside is None else outside))
+    ticked = np.array([name_key(name) in wanted for name in causes], bool)
     statuses, status = coded(texts_of(table, col.STATUS))
     dropped = np.full(len(table), "", object)
     dropped[np.array([not name for name in names], bool)[named]] = UNNAMED
     dropped[np.isnan(day)] = UNDATED
-    dropped[np.array([bool(_VOID.search(one)) for one in statuses], bool)[status]] = CANCELLED
+    dropped[np.array([bool(_VOID.search(word)) for word in statuses], bool)[status]] = CANCELLED
     usable = np.flatnonzero(dropped == "")
     dropped[np.delete(usable, grouped(named[usable], day[usable])[0])] = REPEATED
-    outside_causes = [one for one, on in zip(causes, ticked, strict=True) if on]
+    outside_causes = [name for name, is_outside in zip(causes, ticked, strict=True) if is_outside]
     return FaultLog(table, names, named, places[named], day, ticked[cause], outside_causes, dropped)
 
 
 def fault_log(context: Context) -> FaultLog:
+    """Return the project's fault log, matched to its register. It may be empty."""
     table, outside = context.optional_table(col.FAULTS), context.settings(CauseSettings).outside
     return read_faults(table, context.shared(register), outside)
 
 
 class Span(NamedTuple):
-    """The days that a log covers: from `start` up to the day before `end`."""
+    """A span holds the day numbers that a log covers: from `start` up to the day before `end`."""
 
     start: float
     end: float
-    notes: Sequence[str] = ()
+    notes: Sequence[Note] = ()
 
 
-def log_span(log: FaultLog, settings: SpanSettings) -> Span:
-    """A date that is not given is taken from the faults: a new year, unless the gap to it is too long for chance."""
-    today = day_number(date.today())
-    start, end = (float(day_number(one)) if one else None for one in (settings.start, settings.end))
-    if start is not None and start >= (today if end is None else end):
+def log_span(log: FaultLog, settings: SpanSettings, today: date | None = None) -> Span:
+    """Return the days that a log covers, with a note on each date that was assumed.
+
+    A date that is not given is taken from the faults: a new year, unless the gap to it is too long for chance.
+    """
+    now = day_number(today or days.today())  # TRANSITIONAL: every caller is to pass context.today
+    start, end = (float(day_number(day)) if day else None for day in (settings.start, settings.end))
+    if start is not None and start >= (now if end is None else end):
         raise InputError("The log must start before it ends.")
-    days = np.sort(log.day[log.counted & (log.day < (today + 1 if end is None else end))])
-    if not len(days):
-        end = float(today) if end is None else end
+    fault_days = np.sort(log.day[log.counted & (log.day < (now + 1 if end is None else end))])
+    if not len(fault_days):
+        end = float(now) if end is None else end
         return Span(end if start is None else start, end)
-    notes, recorded = [], days[days >= _first_full_year(days)]
-    patience = _LONGEST_GAP * max(np.ptp(recorded), 365) / len(recorded)
+    notes, recorded = [], fault_days[fault_days >= _start_of_first_full_year(fault_days)]
+    longest_gap_days = _LONGEST_GAP * max(np.ptp(recorded), _SHORTEST_SPAN_DAYS) / len(recorded)
+    first, last = recorded[0], recorded[-1]
     if start is None:
-        january = new_year(date_of(recorded[0]).year)
-        start = float(january if recorded[0] - january < patience else recorded[0])
-        sparse = ", since it holds next to nothing before" * (len(recorded) < len(days))
+        january = new_year(date_of(first).year)
+        start = float(january if first - january < longest_gap_days else first)
+        fact = f"The log is taken to be complete from {date_of(start)}"
         notes.append(
-            (str if sparse else Routine)(
-                f"The log is taken to be complete from {date_of(start)}{sparse}. Give the date if you know it."
+            Note.caution(
+                "sparse_log_start", f"{fact}, since it holds next to nothing before.", _GIVE_THE_DATE
             )
+            if len(recorded) < len(fault_days)
+            else Note.routine("log_start", f"{fact}.", _GIVE_THE_DATE)
         )
     if end is None:
-        january = min(new_year(date_of(days[-1]).year + 1), today + 1)
-        end = float(max(january if january - days[-1] < patience else days[-1] + 1, start + 1))
-        notes.append(Routine(f"The log is taken to end on {date_of(end - 1)}. Give the date if you know it."))
+        january = min(new_year(date_of(last).year + 1), now + 1)
+        end = float(max(january if january - last < longest_gap_days else last + 1, start + 1))
+        notes.append(
+            Note.routine("log_end", f"The log is taken to end on {date_of(end - 1)}.", _GIVE_THE_DATE)
+        )
     return Span(start, end, notes)
 
 
-def _first_full_year(days: np.ndarray) -> int:
-    """Its first day. Logs often begin with a few stray faults from long before the recording did."""
-    first = date_of(days[0]).year
-    counts = np.histogram(days, [new_year(year) for year in range(first, date_of(days[-1]).year + 2)])[0]
+def _start_of_first_full_year(fault_days: np.ndarray) -> int:
+    """Return the day number at which recording began in earnest. Logs often open with a few far older faults."""
+    first = date_of(fault_days[0]).year
+    counts = np.histogram(
+        fault_days, [new_year(year) for year in range(first, date_of(fault_days[-1]).year + 2)]
+    )[0]
     for year in range(len(counts) - 2, 0, -1):
         usual, before = counts[year : year + 5].mean(), counts[:year]
         thin = before.mean() < 0.1 * usual and before[-2:].mean() < 0.2 * usual
-        if thin and usual * year >= 20 and counts[year] >= 0.2 * usual and before.sum() < 0.2 * len(days):
+        if (
+            thin
+            and usual * year >= 20
+            and counts[year] >= 0.2 * usual
+            and before.sum() < 0.2 * len(fault_days)
+        ):
             return new_year(first + year)
     return new_year(first)

@@ -1,4 +1,4 @@
-"""Names that match no cable, and particulars that other tables give about one."""
+"""This module matches other tables' cable names to the register, and joins or compares their particulars."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -17,15 +17,18 @@ from cablelife.engine.tables.joining import filled_in
 from cablelife.engine.tables.names import name_key, same_name
 from cablelife.engine.tables.table import Cell, Source, Table, cell_text
 
-PARTICULARS = (col.INSULATION, col.SYSTEM, col.LENGTH, col.YEAR_LAID, col.LAID, col.CABLE_TYPE)
+_PARTICULARS = (col.INSULATION, col.SYSTEM, col.LENGTH, col.YEAR_LAID, col.LAID, col.CABLE_TYPE)
 _LEAST_LIKENESS, _LEAST_LIKENESS_OF_WORDS = 0.5, 0.8
 _MOST_COMPARED = 300
-_SAME_LENGTH = 0.05
-"""A test set measures a length by an echo, and a map by the route. A rule of thumb."""
+_LENGTH_TOLERANCE = 0.05
+"""Lengths count as the same within this share, a rule of thumb: a test set goes by an echo, and a map by the route."""
 
 
 class Suggester:
-    """Finds the cable that a name may be a slip for. The numbers in the two must agree: K-113 is no slip for K-131."""
+    """A suggester finds the cable that a misspelt name may mean.
+
+    The numbers in the two names must agree: K-113 is no slip for K-131.
+    """
 
     def __init__(self, names: Iterable[str]) -> None:
         self._by_numbers: dict[tuple[str, ...], list[str]] = {}
@@ -33,25 +36,25 @@ class Suggester:
             self._by_numbers.setdefault(_numbers(name), []).append(name)
 
     def likely(self, name: str) -> str | None:
-        """
+        """Return the known name that this one most likely means, or None if none is near or two are equally so.
+
         >>> Suggester(["K-101", "K-110", "Mill Lane"]).likely("k 0101"), Suggester(["Mill Lane"]).likely("Mil Lane")
         ('K-101', 'Mill Lane')
         """
         numbers, letters = _numbers(name), _letters(name)
         alike = self._by_numbers.get(numbers, [])
         if len(alike) > _MOST_COMPARED:
-            alike = [one for one in alike if _letters(one)[:2] == letters[:2]][:_MOST_COMPARED]
+            alike = [other for other in alike if _letters(other)[:2] == letters[:2]][:_MOST_COMPARED]
         scored = sorted(
-            ((SequenceMatcher(None, letters, _letters(one)).ratio(), one) for one in alike), reverse=True
+            ((SequenceMatcher(None, letters, _letters(other)).ratio(), other) for other in alike),
+            reverse=True,
         )
         if not scored or (len(scored) > 1 and scored[0][0] == scored[1][0]):
             return None
         score, best = scored[0]
-        one_holds_other = bool(numbers) and (letters in _letters(best) or _letters(best) in letters)
+        contained = bool(numbers) and (letters in _letters(best) or _letters(best) in letters)
         return (
-            best
-            if one_holds_other or score >= (_LEAST_LIKENESS if numbers else _LEAST_LIKENESS_OF_WORDS)
-            else None
+            best if contained or score >= (_LEAST_LIKENESS if numbers else _LEAST_LIKENESS_OF_WORDS) else None
         )
 
 
@@ -64,23 +67,32 @@ def _letters(name: str) -> str:
 
 
 def renamed(table: Table, column: str, old: str, new: str) -> Table:
-    found = table.named(column)
-    spellings = {cell for cell in set(found.cells) if same_name(cell_text(cell), old, table.apart)}
-    cells = tuple(new if cell in spellings else cell for cell in found.cells)
+    """Return a table with every spelling of the name `old` in a column replaced, and the change on record."""
+    stored = table.named(column)
+    spellings = {cell for cell in set(stored.cells) if same_name(cell_text(cell), old, table.apart)}
+    cells = tuple(new if cell in spellings else cell for cell in stored.cells)
     notes = (*table.source.notes, f"The cable “{old}” was matched to “{new}”.")
-    columns = tuple(replace(one, cells=cells) if one is found else one for one in table.columns)
+    columns = tuple(replace(other, cells=cells) if other is stored else other for other in table.columns)
     return replace(table, columns=columns, source=replace(table.source, edited=True, notes=notes))
 
 
 def with_cable(project: Project, name: str) -> Project:
+    """Return the project with a row for this name in its register."""
     new = Table.of(col.CABLES, {col.CABLE.name: [name]})
     return project.with_tables(filled_in(project.tables.get(col.CABLES.key), new, col.CABLE.name))
 
 
 def with_particulars(project: Project, tests: Table) -> Project:
-    """Fills the register's gaps from a table of tests. A name that may be a slip for a listed cable gets no row."""
+    """Return the project with the register's gaps filled from a table of tests.
+
+    A name that may be a slip for a listed cable gets no row.
+    """
     tests, old = tests.included(), project.tables.get(col.CABLES.key)
-    given = [found for one in PARTICULARS if tests.has(one) and (found := tests.find(one.name))]
+    given = [
+        stored
+        for particular in _PARTICULARS
+        if tests.has(particular) and (stored := tests.find(particular.name))
+    ]
     if not given or not tests.has(col.CABLE):
         return project
     names, listed = texts_of(tests, col.CABLE), read_register(old)
@@ -88,13 +100,15 @@ def with_particulars(project: Project, tests: Table) -> Project:
     cables = list(dict.fromkeys(filter(None, names)))
     columns = [replace(tests.named(col.CABLE.name), cells=tuple(cables))]
     for column in given:
-        latest: dict[str, Cell] = {names[i]: column.cells[i] for i in order if column.cells[i] is not None}
+        latest: dict[str, Cell] = {
+            names[row]: column.cells[row] for row in order if column.cells[row] is not None
+        }
         if column.name == col.INSULATION.name:
             # Filling this gap would quietly overrule what the register's type says.
             latest = {
-                n: cell
-                for n, cell in latest.items()
-                if (at := listed.place_of(n)) < 0 or not listed.insulation[at]
+                name: cell
+                for name, cell in latest.items()
+                if (row := listed.place_of(name)) < 0 or not listed.insulation[row]
             }
         columns.append(replace(column, cells=tuple(map(latest.get, cables))))
     source = Source(
@@ -108,8 +122,11 @@ def with_particulars(project: Project, tests: Table) -> Project:
 
 
 class Conflict(NamedTuple):
+    """A conflict is a particular of one cable on which the register and the tests disagree."""
+
     cable: str
     what: str
+    """The heading of the value, such as "Length [m]"."""
     in_register: str
     in_tests: str
     row: int
@@ -117,41 +134,49 @@ class Conflict(NamedTuple):
 
 
 def conflicts(listed: Register, tests: Table) -> list[Conflict]:
-    """Each value that the tests give and the register contradicts, once."""
+    """Return each value that the tests give and the register contradicts, once."""
     names = texts_of(tests, col.CABLE)
     places = {name: listed.place_of(name) for name in set(names)}
-    at = np.array([places[name] for name in names], int)
-    found: dict[tuple[int, str, str], Conflict] = {}
-    for index, what, own, other in _differences(listed, read_register(tests), at) if len(listed) else ():
-        conflict = Conflict(listed.names[at[index]], what, own, other, tests.row_numbers[index])
-        found.setdefault((at[index], what, other), conflict)
-    return sorted(found.values())
+    rows = np.array([places[name] for name in names], int)
+    distinct: dict[tuple[int, str, str], Conflict] = {}
+    for index, what, in_register, in_tests in (
+        _differences(listed, read_register(tests), rows) if len(listed) else ()
+    ):
+        conflict = Conflict(listed.names[rows[index]], what, in_register, in_tests, tests.row_numbers[index])
+        distinct.setdefault((rows[index], what, in_tests), conflict)
+    return sorted(distinct.values())
 
 
-def _differences(listed: Register, tests: Register, at: np.ndarray) -> Iterator[tuple[int, str, str, str]]:
+def _differences(listed: Register, tests: Register, rows: np.ndarray) -> Iterator[tuple[int, str, str, str]]:
+    """Yield the index of the test, the heading and both values. `rows` has each test's row in the register."""
     numeric = (
-        ("Length [m]", listed.numbers(col.LENGTH), tests.numbers(col.LENGTH), _SAME_LENGTH),
+        ("Length [m]", listed.numbers(col.LENGTH), tests.numbers(col.LENGTH), _LENGTH_TOLERANCE),
         ("System voltage [kV]", listed.numbers(col.SYSTEM), tests.numbers(col.SYSTEM), 1e-6),
         (col.YEAR_LAID.label, listed.year_laid, tests.year_laid, 0),
     )
-    for what, own, other, tolerance in numeric:
-        for index in np.flatnonzero((at >= 0) & (np.abs(other / own[at] - 1) > tolerance)).tolist():
-            yield index, what, f"{own[at[index]]:g}", f"{other[index]:g}"
-    for index, (place, given) in enumerate(zip(at.tolist(), tests.insulation, strict=True)):
+    for what, in_register, in_tests, tolerance in numeric:
+        for index in np.flatnonzero(
+            (rows >= 0) & (np.abs(in_tests / in_register[rows] - 1) > tolerance)
+        ).tolist():
+            yield index, what, f"{in_register[rows[index]]:g}", f"{in_tests[index]:g}"
+    for index, (place, given) in enumerate(zip(rows.tolist(), tests.insulation, strict=True)):
         if place >= 0 and given and (known := listed.insulation[place]) and family(known) != family(given):
             yield index, col.INSULATION.label, known, given
 
 
-def without_example(project: Project, own: Table | None = None) -> Project:
-    """The user's own table must not be joined with the example utility's others. One that was edited stays."""
-    for key, table in project.tables.items() if own is None or not own.source.simulated else ():
+def without_example(project: Project, added: Table | None = None) -> Project:
+    """Return the project without the example utility, so that the user's own data are not joined with it.
+
+    A table that was edited stays. Nothing is removed if the table being `added` is simulated too.
+    """
+    for key, table in project.tables.items() if added is None or not added.source.simulated else ():
         if table.source.credit == col.EXAMPLE_CREDIT and not table.source.edited:
             project = project.without_table(key)
             if key == col.CABLES.key:
                 # Its prices are made up too, and its cables' names mean nothing in another register.
                 kept = {
-                    name: own
-                    for name, own in project.stored_settings.items()
+                    name: values
+                    for name, values in project.stored_settings.items()
                     if not name.startswith(("plan.", "cables."))
                 }
                 project = replace(project, stored_settings=kept).without_table("plan.choices")

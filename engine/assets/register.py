@@ -1,7 +1,7 @@
-"""The project's register of cables. Every analysis that needs a cable's particulars finds it here by name."""
+"""This module reads the project's cable register, in which every analysis finds a cable's particulars by name."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -9,19 +9,23 @@ from typing import NamedTuple
 import numpy as np
 
 from cablelife.engine.assets import columns as col
-from cablelife.engine.assets.cells import Faults, texts_of, values_of
-from cablelife.engine.assets.designations import insulation_of, rated_kv
-from cablelife.engine.phrases import number
+from cablelife.engine.assets.cells import CellProblems, texts_of, values_of
+from cablelife.engine.assets.designations import parse_designation
+from cablelife.engine.days import DAYS_PER_YEAR, date_of, new_year
+from cablelife.engine.notes import Note
+from cablelife.engine.phrases import plain_number
 from cablelife.engine.project.context import Context
 from cablelife.engine.tables.names import NameList
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Table
 
-_USUAL_M = (10, 100_000)
+_USUAL_MEDIAN_M = (10, 100_000)
 """Assumed limits for the median length of a utility's cables."""
 
 
 class Cable(NamedTuple):
+    """A cable holds the particulars of one row of the register. What is not known is empty, or NaN."""
+
     name: str
     insulation: str = ""
     system_kv: float = math.nan
@@ -31,12 +35,16 @@ class Cable(NamedTuple):
 
     @property
     def u0_kv(self) -> float:
+        """Return the voltage from core to earth, in kV."""
         return self.system_kv / math.sqrt(3)
 
 
 @dataclass(frozen=True, eq=False)
 class Register:
-    """Each list and array has an entry for every row of the table. What is not known is empty, or NaN."""
+    """A register gives the table of cables as lists and arrays, each with an entry for every row.
+
+    What is not known is empty, or NaN.
+    """
 
     table: Table
 
@@ -44,27 +52,29 @@ class Register:
         return len(self.table)
 
     def numbers(self, column: Column) -> np.ndarray:
+        """Return a column's numbers in its unit, or its dates as day numbers. An empty or a bad cell is NaN."""
         return self._read(column)[0]
 
-    def faults_in(self, *columns: Column) -> Faults:
+    def _problems_in(self, *columns: Column) -> CellProblems:
         return {index: text for column in reversed(columns) for index, text in self._read(column)[1].items()}
 
-    def _read(self, column: Column) -> tuple[np.ndarray, Faults]:
+    def _read(self, column: Column) -> tuple[np.ndarray, CellProblems]:
         if column.name not in self._columns:
             self._columns[column.name] = values_of(self.table, column)
         return self._columns[column.name]
 
     @cached_property
-    def _columns(self) -> dict[str, tuple[np.ndarray, Faults]]:
+    def _columns(self) -> dict[str, tuple[np.ndarray, CellProblems]]:
         return {}
 
     @cached_property
     def names(self) -> list[str]:
+        """Return each row's cable name, with similar spellings joined."""
         return texts_of(self.table, col.CABLE)
 
     @cached_property
     def places(self) -> dict[str, int]:
-        """The row of each name: the first that is in service, or else the last to be removed."""
+        """Return the row of each name: the first that is in service, or else the last to be removed."""
         order = np.lexsort((-np.arange(len(self)), self._removed_day)).tolist()
         places = dict(zip([self.names[row] for row in order], order, strict=True))
         places.pop("", None)
@@ -76,21 +86,24 @@ class Register:
 
     @cached_property
     def _namesakes(self) -> np.ndarray:
-        """The rows whose name another row stands for."""
+        """Return the rows that share their name with the row that `places` gives for it."""
         others = np.array([bool(name) for name in self.names], bool)
         others[list(self.places.values())] = False
         return np.flatnonzero(others)
 
     @cached_property
     def repeated(self) -> np.ndarray:
-        """Whether a row repeats another. A cable that was removed before its namesake does not."""
-        found, removed = np.zeros(len(self), bool), self._removed_day
+        """Return whether each row repeats another. A cable that was removed before its namesake does not."""
+        repeats, removed = np.zeros(len(self), bool), self._removed_day
         for row in self._namesakes.tolist():
-            found[row] = removed[row] == removed[self.places[self.names[row]]]
-        return found
+            repeats[row] = removed[row] == removed[self.places[self.names[row]]]
+        return repeats
 
     def rows_on(self, places: np.ndarray, days: np.ndarray) -> np.ndarray:
-        """For events of the names at these places, the rows of the cables that bore those names on these days."""
+        """Return the row of the cable that bore each event's name on the event's day.
+
+        `places` are the rows that `place_of` gives for those names. A new cable may take over a removed one's name.
+        """
         earlier: dict[int, list[int]] = {}
         for row in sorted(
             self._namesakes[~self.repeated[self._namesakes]].tolist(), key=self._removed_day.__getitem__
@@ -98,96 +111,118 @@ class Register:
             earlier.setdefault(self.places[self.names[row]], []).append(row)
         rows = places.copy()
         for event in np.flatnonzero(np.isin(places, list(earlier))).tolist():
-            own = (row for row in earlier[places[event]] if days[event] <= self._removed_day[row])
-            rows[event] = next(own, places[event])
+            still_in_service = (
+                row for row in earlier[places[event]] if days[event] <= self._removed_day[row]
+            )
+            rows[event] = next(still_in_service, places[event])
         return rows
 
     @cached_property
-    def problems(self) -> Faults:
-        """What is wrong with each row that has a value that cannot be used."""
+    def problems(self) -> CellProblems:
+        """Return what is wrong with each row that has an unusable value or a repeated name."""
         twice = dict.fromkeys(np.flatnonzero(self.repeated).tolist(), "Its name is in another row too.")
-        return self.faults_in(*(one for one in col.CABLES.columns if one.kind in ("number", "date"))) | twice
+        return (
+            self._problems_in(*(column for column in col.CABLES.columns if column.kind in ("number", "date")))
+            | twice
+        )
 
     @cached_property
-    def _listed(self) -> NameList:
+    def _name_list(self) -> NameList:
         return NameList(self.places, self.table.apart)
 
     def place_of(self, name: str) -> int:
-        """The row of a name in any spelling that counts as the same; −1 if there is none."""
+        """Return the row of a name, in any spelling that counts as the same, or −1 if there is none."""
         return (
-            self.places[name] if name in self.places else self.places.get(self._listed.find(name) or "", -1)
+            self.places[name]
+            if name in self.places
+            else self.places.get(self._name_list.find(name) or "", -1)
         )
 
     @cached_property
     def types(self) -> list[str]:
+        """Return each row's cable type as it is written, such as "NAKBA 3x150"."""
         return texts_of(self.table, col.CABLE_TYPE)
 
     @cached_property
     def insulation(self) -> list[str]:
-        """As the register spells it, or else as the type implies."""
+        """Return each row's insulation as the register spells it, or else as its type implies."""
         given = texts_of(self.table, col.INSULATION)
-        return [own or insulation_of(kind) for own, kind in zip(given, self.types, strict=True)]
-
-    @cached_property
-    def length_km(self) -> np.ndarray:
-        return self.numbers(col.LENGTH) / 1000
-
-    @cached_property
-    def doubts(self) -> list[str]:
-        """A wrong unit of length would scale every rate per km and every price."""
-        known_m = 1000 * self.length_km[~np.isnan(self.length_km)]
-        if not len(known_m) or _USUAL_M[0] <= (median_m := float(np.median(known_m))) <= _USUAL_M[1]:
-            return []
         return [
-            f"Check the unit of the register's lengths: the median cable is {number(median_m)} m long. "
-            "You can change the unit under Data."
+            name or parse_designation(kind).insulation for name, kind in zip(given, self.types, strict=True)
         ]
 
     @cached_property
+    def length_km(self) -> np.ndarray:
+        """Return each row's route length in km."""
+        return self.numbers(col.LENGTH) / 1000
+
+    @cached_property
+    def doubts(self) -> list[Note]:
+        """Return a doubt if the lengths seem to be in a wrong unit, which would scale every rate and price."""
+        known_m = 1000 * self.length_km[~np.isnan(self.length_km)]
+        if (
+            not len(known_m)
+            or _USUAL_MEDIAN_M[0] <= (median_m := float(np.median(known_m))) <= _USUAL_MEDIAN_M[1]
+        ):
+            return []
+        fact = (
+            f"Check the unit of the register's lengths: the median cable is {plain_number(median_m)} m long."
+        )
+        return [Note.doubt("length_unit", fact, "You can change the unit under Data.")]
+
+    @cached_property
     def laid_day(self) -> np.ndarray:
-        """A year alone means its middle."""
+        """Return the day number on which each cable was laid. A year alone means its middle."""
         year, day = self.numbers(col.YEAR_LAID), self.numbers(col.LAID)
-        first = (
-            (np.nan_to_num(year, nan=1970).astype(int) - 1970).astype("datetime64[Y]").astype("datetime64[D]")
-        )
-        return np.where(
-            np.isnan(day), first.astype(float) + 365.25 * np.where(year % 1 == 0, 0.5, year % 1), day
-        )
+        into_year = np.where(year % 1 == 0, 0.5, year % 1)
+        return np.where(np.isnan(day), _map_known(new_year, year) + DAYS_PER_YEAR * into_year, day)
 
     @cached_property
     def year_laid(self) -> np.ndarray:
-        day = self.numbers(col.LAID)
-        years = np.nan_to_num(day).astype("datetime64[D]").astype("datetime64[Y]").astype(float) + 1970
-        return np.where(np.isnan(day), self.numbers(col.YEAR_LAID), years)
+        """Return the year in which each cable was laid. A date laid counts ahead of a year laid."""
+        year = _map_known(lambda day: date_of(day).year, self.numbers(col.LAID))
+        return np.where(np.isnan(year), self.numbers(col.YEAR_LAID), year)
 
     @cached_property
     def rated_kv(self) -> np.ndarray:
-        """The system voltage, or else the rating in the type's name, which may be higher."""
+        """Return each row's system voltage in kV, or else the rating in its type's name, which may be higher."""
         given = self.numbers(col.SYSTEM)
-        return np.where(np.isnan(given), np.array([rated_kv(kind) for kind in self.types], float), given)
+        in_type = np.array([parse_designation(kind).rated_kv for kind in self.types], float)
+        return np.where(np.isnan(given), in_type, given)
 
     def cables(self) -> dict[str, Cable]:
-        """The cables by name, in the table's order."""
+        """Return the cables by name, in the table's order."""
         numbers = (self.numbers(col.SYSTEM), self.numbers(col.LENGTH), self.year_laid)
         rows = list(
-            zip(self.names, self.insulation, *(one.tolist() for one in numbers), self.types, strict=True)
+            zip(
+                self.names, self.insulation, *(values.tolist() for values in numbers), self.types, strict=True
+            )
         )
         return {rows[row][0]: Cable(*rows[row]) for row in sorted(self.places.values())}
 
     def check(self, names: Iterable[str], *columns: Column) -> None:
-        """Raises `InputError` where one of these cables stands twice, or has a bad cell in one of these columns."""
+        """Raise `InputError` if one of these cables stands twice, or has a bad cell in one of these columns."""
         rows = sorted({self.place_of(name) for name in names} - {-1})
         used = {self.names[row] for row in rows}
         for flag in col.repeats(self.table) if self.repeated.any() else ():
             if self.names[index := self.table.row_numbers.index(flag.row)] in used:
                 raise self.table.error(index, flag.message, col.CABLE)
-        for column in (one for one in columns if self.faults_in(one)):
+        for column in filter(self._problems_in, columns):
             self.table.take(rows).checked(column)
 
 
+def _map_known(convert: Callable[[int], int], values: np.ndarray) -> np.ndarray:
+    """Convert the whole part of each value, once for each distinct one. NaN stays NaN."""
+    distinct, places = np.unique(values, return_inverse=True)
+    converted = [math.nan if math.isnan(value) else convert(int(value)) for value in distinct.tolist()]
+    return np.array(converted, float)[places]
+
+
 def read_register(table: Table | None) -> Register:
+    """Return the register that a table of cables makes. Without a table it is empty."""
     return Register(table or Table.of(col.CABLES, {col.CABLE.name: []}))
 
 
 def register(context: Context) -> Register:
+    """Return the project's cable register, without the rows that are left out. It may be empty."""
     return read_register(context.optional_table(col.CABLES))

@@ -1,4 +1,4 @@
-"""The stations at the ends of the cables."""
+"""This module reads the stations at the ends of the cables."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from cablelife.engine.tables.names import name_key
 
 
 class Station(NamedTuple):
-    """A number that is not known is NaN."""
+    """A station has its customers and its load, and may supply the network. An unknown number is NaN."""
 
     name: str
     supply: bool
@@ -18,13 +18,15 @@ class Station(NamedTuple):
 
 
 def stations(context: Context) -> dict[str, Station]:
-    """The project's stations, by the key of each name."""
-    table, found = context.optional_table(col.STATIONS), dict[str, Station]()
+    """Return the project's stations by the `name_key` of each name. A name that stands twice is refused."""
+    table, by_key = context.optional_table(col.STATIONS), dict[str, Station]()
     if table is None:
-        return found
-    numbers = (table.numbers(one).tolist() for one in (col.STATION_CUSTOMERS, col.MEAN_LOAD, col.PEAK_LOAD))
+        return by_key
+    numbers = (
+        table.numbers(column).tolist() for column in (col.STATION_CUSTOMERS, col.MEAN_LOAD, col.PEAK_LOAD)
+    )
     rows = zip(table.texts(col.STATION), (table.numbers(col.SUPPLY, 0) == 1).tolist(), *numbers, strict=True)
     for index, station in enumerate(map(Station._make, rows)):
-        if found.setdefault(name_key(station.name), station) is not station:
+        if by_key.setdefault(name_key(station.name), station) is not station:
             raise table.error(index, f"“{station.name}” is in an earlier row too.", col.STATION)
-    return found
+    return by_key

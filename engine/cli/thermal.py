@@ -1,4 +1,4 @@
-"""`cablelife-cli thermal`."""
+"""The command `thermal` rates a cable type, or follows its temperature and ageing under measured currents."""
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
@@ -8,15 +8,13 @@ from typing import Any
 from cablelife.engine.cli.output import Output, given, runs
 from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
 from cablelife.engine.errors import InputError
-from cablelife.engine.phrases import number
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings
-from cablelife.engine.report.blocks import Answer, Block, Facts, ResultTable, Shown
 from cablelife.engine.tasks.network.measured_cable import method, summary
-from cablelife.engine.tasks.network.thermal_method import circuit_facts
-from cablelife.engine.thermal.ageing import AgeingSettings
-from cablelife.engine.thermal.library import CABLE_TYPES, cable_library, doubts, find_type
+from cablelife.engine.tasks.thermal.ratings import rating_blocks, ratings_table, temperatures_table
+from cablelife.engine.thermal.ageing import AgeingSettings, RemainingLife
+from cablelife.engine.thermal.library import CABLE_TYPES, cable_library, find_type, type_notes
 from cablelife.engine.thermal.measured import (
     MeasuredCable,
     MeasuredInstallation,
@@ -26,7 +24,7 @@ from cablelife.engine.thermal.measured import (
 )
 from cablelife.engine.thermal.model.cable import BONDINGS, INSULATIONS, Circuit
 from cablelife.engine.thermal.model.steady import rating
-from cablelife.engine.thermal.record import CURRENTS, ELAPSED, STAMP
+from cablelife.engine.thermal.record import CURRENTS
 
 _FLAGS: dict[type[Settings], dict[str, str]] = {
     MeasuredCable: {"cable_type": "type", "start": "start"},
@@ -55,10 +53,10 @@ _LAW_FLAGS = {
     "activation_k": "activation",
     "activation_range_k": "activation_range",
 }
-_LISTED_ROWS = 400
 
 
 def configure(parser: ArgumentParser) -> None:
+    """Add the command's arguments to its parser."""
     add = parser.add_argument
     add("type", nargs="?", metavar="TYPE", help="the cable type, such as PILC-10kV-3x95-Al; see --list")
     add("--list", action="store_true", help="list the cable types, with their ratings")
@@ -109,25 +107,27 @@ def _run(arguments: Namespace) -> Output:
     project = Project().with_settings(*(kind.of(given(arguments, flags)) for kind, flags in _FLAGS.items()))
     if arguments.types:
         project = project.with_tables(read_from_arguments(arguments.types, CABLE_TYPES, arguments))
-    output = _answer(project, arguments)
+    output = _output(project, arguments)
     return replace(output, tables=[*output.tables, *project.tables.values()])
 
 
-def _answer(project: Project, arguments: Namespace) -> Output:
+def _output(project: Project, arguments: Namespace) -> Output:
     library = cable_library(project.tables.get(CABLE_TYPES.key))
     laid = project.settings(MeasuredInstallation).installation()
     if arguments.list:
-        return _listing([Circuit(cable, laid) for cable in library.values()])
+        circuits = [Circuit(cable, laid) for cable in library.values()]
+        notes = [note for cable in library.values() for note in type_notes(cable)]
+        return Output({"types": list(map(_rating_json, circuits))}, notes, [ratings_table(circuits)])
     if not arguments.type:
         raise InputError("Name a cable type, such as PILC-10kV-3x95-Al. --list shows them all.")
     circuit = Circuit(find_type(arguments.type, library), laid)
     if not arguments.currents:
-        return _rating_alone(circuit)
+        return Output(_rating_json(circuit), type_notes(circuit.cable), rating_blocks(circuit))
     project = project.with_tables(read_from_arguments(arguments.currents, CURRENTS, arguments))
-    return _measured(project.with_settings(_ageing(project, circuit, arguments)))
+    return _measured_output(Context(project.with_settings(_ageing_settings(project, circuit, arguments))))
 
 
-def _ageing(project: Project, circuit: Circuit, arguments: Namespace) -> AgeingSettings:
+def _ageing_settings(project: Project, circuit: Circuit, arguments: Namespace) -> AgeingSettings:
     insulation, values = circuit.cable.insulation, given(arguments, _LAW_FLAGS)
     settings = project.settings(AgeingSettings).changed(**{f"{insulation}_{k}": v for k, v in values.items()})
     law = settings.law(insulation).name
@@ -139,60 +139,41 @@ def _ageing(project: Project, circuit: Circuit, arguments: Namespace) -> AgeingS
     return settings
 
 
-def _about(circuit: Circuit) -> dict[str, Any]:
-    cable = circuit.cable
+def life_json(life: RemainingLife) -> dict[str, Any]:
+    """Return a thermal life as the keys and values of the JSON output."""
+    ends = {"value": life.end_year, "lower": life.earliest_year, "upper": life.latest_year}
     return {
-        "type": cable.name,
-        "rating_a": rating(circuit).current_a,
-        "limit_c": circuit.limit_c,
-        "source": cable.source,
+        "thermally_limited": life.limited,
+        "beyond_emergency": life.void,
+        "remaining_life_years": dict.fromkeys(ends) if life.void else life.years,
+        "end_year": dict.fromkeys(ends) if life.void else ends,
+        "past_service": life.assumption,
     }
 
 
-def _listing(circuits: list[Circuit]) -> Output:
-    types = [_about(circuit) for circuit in circuits]
-    table = ResultTable(
-        "Cable types", ("Type", "Rating [A]", "Limit [°C]", "Source"), [list(t.values()) for t in types]
-    )
-    return Output({"types": types}, [doubt for one in circuits for doubt in doubts(one.cable)], [table])
+def _rating_json(circuit: Circuit) -> dict[str, Any]:
+    return {
+        "type": circuit.cable.name,
+        "rating_a": rating(circuit).current_a,
+        "limit_c": circuit.limit_c,
+        "source": circuit.cable.source,
+    }
 
 
-def _rating_alone(circuit: Circuit) -> Output:
-    data = _about(circuit)
-    answer = f"{data['type']} carries {number(data['rating_a'])} A at its limit of {circuit.limit_c:g} °C."
-    facts = Facts([*circuit_facts(circuit), ("Source", circuit.cable.source)])
-    return Output(data, doubts(circuit.cable), [Answer(answer), facts])
-
-
-def _measured(project: Project) -> Output:
-    context = Context(project)
-    past, found = context.shared(history), context.shared(verdict)
-    tally, life = found.tally, found.life
+def _measured_output(context: Context) -> Output:
+    past, assessment = context.shared(history), context.shared(verdict)
+    tally, used = assessment.tally, assessment.used_per_year
     data = {
-        **_about(past.circuit),
+        **_rating_json(past.circuit),
         "max_current_a": tally.peak_current_a[0],
         "max_temperature_c": tally.peak_c[0],
         "hours_above_limit": tally.above_limit_h[0],
         "hours_unknown": tally.unknown_h[0],
         "overheated": tally.overheated[0],
-        "life_used_per_year": found.used_per_year.value,
-        "life_used_per_year_range": [found.used_per_year.lower, found.used_per_year.upper],
-        **life.data,
+        "life_used_per_year": used.value,
+        "life_used_per_year_range": [used.lower, used.upper],
+        **life_json(assessment.life),
         "conductor_c": past.conductor_c[past.rows],
     }
-    blocks = [*summary(context), _rows(context), method(context)]
-    return Output(data, found.warnings, blocks, [context.whole_table(CURRENTS)])
-
-
-def _rows(context: Context) -> Block:
-    past, table = context.shared(history), context.table(CURRENTS)
-    dated = past.record.start is not None
-    times = table.texts(STAMP) if dated else [Shown(t, f"{t:g}") for t in table.numbers(ELAPSED)]
-    values = zip(
-        times[:_LISTED_ROWS], past.currents_a[past.rows].tolist(), past.conductor_c[past.rows], strict=False
-    )
-    rows: list[list[Any]] = [[time, current_a, float(conductor_c)] for time, current_a, conductor_c in values]
-    caption = f"{len(rows):,} of {len(table):,} rows; --json gives all." if len(rows) < len(table) else ""
-    return ResultTable(
-        "Temperatures", ("Time" if dated else "Time [h]", "Current [A]", "Conductor [°C]"), rows, caption
-    )
+    blocks = [*summary(context), temperatures_table(context), method(context)]
+    return Output(data, assessment.warnings, blocks, [context.whole_table(CURRENTS)])

@@ -1,4 +1,4 @@
-"""Cable types, ratings, conductor temperatures and thermal ageing. Only the names in `__all__` are public."""
+"""This package gives cable types, ratings, conductor temperatures and thermal ageing. Only `__all__` is public."""
 
 from cablelife.engine.thermal.library import find_type
 from cablelife.engine.thermal.model.cable import Circuit, Installation

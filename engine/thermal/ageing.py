@@ -1,4 +1,4 @@
-"""Thermal ageing: its laws and constants, and the life that is left."""
+"""This module holds the settings of thermal ageing, and works out the thermal life that a cable has left."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -12,10 +12,9 @@ from cablelife.engine.estimate import Estimate
 from cablelife.engine.phrases import number, percent
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Input, Settings
+from cablelife.engine.thermal.model.ageing import AgeingLaw, LawName, years_until_used_up
 from cablelife.engine.thermal.model.cable import INSULATIONS, Insulation
-from cablelife.engine.units import ZERO_CELSIUS_K
 
-LawName = Literal["montsinger", "arrhenius"]
 Halving = Annotated[float, Field(ge=2, le=50)]
 Activation = Annotated[float, Field(ge=1000, le=50_000)]
 Halvings = Annotated[tuple[Halving, ...], Field(max_length=2)]
@@ -24,8 +23,8 @@ Years = Annotated[float, Field(ge=0.01, le=1000)]
 Reference = Annotated[float, Field(ge=20, le=200)]
 
 NOT_LIMITED = "not thermally limited"
-_LAWS = {"montsinger": "Montsinger", "arrhenius": "Arrhenius"}
-_STANDING = {
+LAW_NAMES = {"montsinger": "Montsinger", "arrhenius": "Arrhenius"}
+DEFAULT_ORIGINS = {
     ("paper", "montsinger"): "an assumption: no constant specific to paper cable was found, and 6 K is that "
     "of transformer paper",
     ("paper", "arrhenius"): "an assumption: it equals halving every 8 K (6 to 10 K) at 65 °C",
@@ -34,22 +33,23 @@ _STANDING = {
     ("pvc", "montsinger"): "an assumption: the rule of thumb that life halves every 10 K",
     ("pvc", "arrhenius"): "an assumption: it equals halving every 10 K (8 to 12 K) at 70 °C",
 }
+"""Where the default constant of each insulation and law comes from."""
 
 
 def _uses(insulation: Insulation, law: LawName) -> Callable[[Project], bool]:
     return lambda project: project.settings(AgeingSettings).law(insulation).name == law
 
 
-def _input(insulation: Insulation, what: str, law: LawName = "montsinger") -> Input:
+def _law_input(insulation: Insulation, what: str, law: LawName = "montsinger") -> Input:
     name = "Paper" if insulation == "paper" else INSULATIONS[insulation]
-    standing, shown = f"The default is {_STANDING[insulation, law]}.", _uses(insulation, law)
+    origin, shown = f"The default is {DEFAULT_ORIGINS[insulation, law]}.", _uses(insulation, law)
     constant, meaning = {
         "montsinger": ("halving step", "Life halves with each rise of this size."),
         "arrhenius": ("constant B", "The activation energy over Boltzmann's constant."),
     }[law]
     assumed = "The default is an assumption."
-    notes: dict[str, tuple[str, str, dict[str, Any]]] = {
-        "law": ("law", "How the rate of ageing rises with temperature.", {"labels": _LAWS}),
+    inputs: dict[str, tuple[str, str, dict[str, Any]]] = {
+        "law": ("law", "How the rate of ageing rises with temperature.", {"labels": LAW_NAMES}),
         "life": ("life", f"At the reference temperature, held constantly. {assumed}", {"unit": "years"}),
         "reference": ("reference", f"The temperature at which that life holds. {assumed}", {"unit": "°C"}),
         "emergency": (
@@ -57,33 +57,16 @@ def _input(insulation: Insulation, what: str, law: LawName = "montsinger") -> In
             f"Beyond it the ageing law does not hold, and no life is given. {assumed}",
             {"unit": "°C"},
         ),
-        "constant": (constant, f"{meaning} {standing}", {"unit": "K", "shown": shown}),
+        "constant": (constant, f"{meaning} {origin}", {"unit": "K", "shown": shown}),
         "range": ("range", f"The lowest and highest {constant} to allow for.", {"unit": "K", "shown": shown}),
     }
-    label, text, more = notes[what]
+    label, text, more = inputs[what]
     return Input(f"{name}: {label}", text, expert=True, **more)
 
 
-@dataclass(frozen=True)
-class Law:
-    name: LawName
-    life_years: float
-    reference_c: float
-    constants_k: tuple[float, float, float]
-    """The halving step or B: the chosen value, the lowest and the highest."""
-
-    def stress(self, temperature_c: np.ndarray) -> np.ndarray:
-        """Times one of `slopes`, the logarithm of the rate of ageing relative to the reference."""
-        if self.name == "montsinger":
-            return temperature_c - self.reference_c
-        return 1 / (self.reference_c + ZERO_CELSIUS_K) - 1 / (temperature_c + ZERO_CELSIUS_K)
-
-    @property
-    def slopes(self) -> tuple[float, ...]:
-        return tuple(math.log(2) / k if self.name == "montsinger" else k for k in self.constants_k)
-
-
 class AgeingSettings(Settings):
+    """These settings give each insulation's ageing law and constants, and say how past service counts."""
+
     key = "thermal.ageing"
     heading = "Ageing"
     past_service: Annotated[
@@ -113,35 +96,40 @@ class AgeingSettings(Settings):
             expert=True,
         ),
     ] = 0.25
-    paper_law: Annotated[LawName, _input("paper", "law")] = "montsinger"
-    paper_life_years: Annotated[Years, _input("paper", "life")] = 40
-    paper_reference_c: Annotated[Reference, _input("paper", "reference")] = 65
-    paper_halving_k: Annotated[Halving, _input("paper", "constant")] = 8
-    paper_halving_range_k: Annotated[Halvings, _input("paper", "range")] = (6, 10)
-    paper_activation_k: Annotated[Activation, _input("paper", "constant", "arrhenius")] = 9900
-    paper_activation_range_k: Annotated[Activations, _input("paper", "range", "arrhenius")] = (7900, 13_200)
-    xlpe_law: Annotated[LawName, _input("xlpe", "law")] = "arrhenius"
-    xlpe_life_years: Annotated[Years, _input("xlpe", "life")] = 40
-    xlpe_reference_c: Annotated[Reference, _input("xlpe", "reference")] = 90
-    xlpe_halving_k: Annotated[Halving, _input("xlpe", "constant")] = 7.4
-    xlpe_halving_range_k: Annotated[Halvings, _input("xlpe", "range")] = (6.1, 9.2)
-    xlpe_activation_k: Annotated[Activation, _input("xlpe", "constant", "arrhenius")] = 12_430
-    xlpe_activation_range_k: Annotated[Activations, _input("xlpe", "range", "arrhenius")] = (9900, 14_900)
-    pvc_law: Annotated[LawName, _input("pvc", "law")] = "montsinger"
-    pvc_life_years: Annotated[Years, _input("pvc", "life")] = 40
-    pvc_reference_c: Annotated[Reference, _input("pvc", "reference")] = 70
-    pvc_halving_k: Annotated[Halving, _input("pvc", "constant")] = 10
-    pvc_halving_range_k: Annotated[Halvings, _input("pvc", "range")] = (8, 12)
-    pvc_activation_k: Annotated[Activation, _input("pvc", "constant", "arrhenius")] = 8200
-    pvc_activation_range_k: Annotated[Activations, _input("pvc", "range", "arrhenius")] = (6800, 10_200)
-    paper_emergency_c: Annotated[Reference, _input("paper", "emergency")] = 100
-    xlpe_emergency_c: Annotated[Reference, _input("xlpe", "emergency")] = 130
-    pvc_emergency_c: Annotated[Reference, _input("pvc", "emergency")] = 95
+    paper_law: Annotated[LawName, _law_input("paper", "law")] = "montsinger"
+    paper_life_years: Annotated[Years, _law_input("paper", "life")] = 40
+    paper_reference_c: Annotated[Reference, _law_input("paper", "reference")] = 65
+    paper_halving_k: Annotated[Halving, _law_input("paper", "constant")] = 8
+    paper_halving_range_k: Annotated[Halvings, _law_input("paper", "range")] = (6, 10)
+    paper_activation_k: Annotated[Activation, _law_input("paper", "constant", "arrhenius")] = 9900
+    paper_activation_range_k: Annotated[Activations, _law_input("paper", "range", "arrhenius")] = (
+        7900,
+        13_200,
+    )
+    xlpe_law: Annotated[LawName, _law_input("xlpe", "law")] = "arrhenius"
+    xlpe_life_years: Annotated[Years, _law_input("xlpe", "life")] = 40
+    xlpe_reference_c: Annotated[Reference, _law_input("xlpe", "reference")] = 90
+    xlpe_halving_k: Annotated[Halving, _law_input("xlpe", "constant")] = 7.4
+    xlpe_halving_range_k: Annotated[Halvings, _law_input("xlpe", "range")] = (6.1, 9.2)
+    xlpe_activation_k: Annotated[Activation, _law_input("xlpe", "constant", "arrhenius")] = 12_430
+    xlpe_activation_range_k: Annotated[Activations, _law_input("xlpe", "range", "arrhenius")] = (9900, 14_900)
+    pvc_law: Annotated[LawName, _law_input("pvc", "law")] = "montsinger"
+    pvc_life_years: Annotated[Years, _law_input("pvc", "life")] = 40
+    pvc_reference_c: Annotated[Reference, _law_input("pvc", "reference")] = 70
+    pvc_halving_k: Annotated[Halving, _law_input("pvc", "constant")] = 10
+    pvc_halving_range_k: Annotated[Halvings, _law_input("pvc", "range")] = (8, 12)
+    pvc_activation_k: Annotated[Activation, _law_input("pvc", "constant", "arrhenius")] = 8200
+    pvc_activation_range_k: Annotated[Activations, _law_input("pvc", "range", "arrhenius")] = (6800, 10_200)
+    paper_emergency_c: Annotated[Reference, _law_input("paper", "emergency")] = 100
+    xlpe_emergency_c: Annotated[Reference, _law_input("xlpe", "emergency")] = 130
+    pvc_emergency_c: Annotated[Reference, _law_input("pvc", "emergency")] = 95
 
     def emergency_c(self, insulation: Insulation) -> float:
+        """Return the temperature beyond which an insulation's ageing law does not hold."""
         return float(getattr(self, f"{insulation}_emergency_c"))
 
-    def law(self, insulation: Insulation) -> Law:
+    def law(self, insulation: Insulation) -> AgeingLaw:
+        """Return the ageing law that is chosen for an insulation, with its constants."""
         name = getattr(self, f"{insulation}_law")
         stem = f"{insulation}_{'halving' if name == 'montsinger' else 'activation'}"
         values = (getattr(self, f"{stem}_k"), *getattr(self, f"{stem}_range_k"))
@@ -149,19 +137,21 @@ class AgeingSettings(Settings):
             getattr(self, f"{insulation}_life_years"),
             getattr(self, f"{insulation}_reference_c"),
         )
-        return Law(name, life, reference, (values[0], min(values), max(values)))
+        return AgeingLaw(name, life, reference, (values[0], min(values), max(values)))
 
-    def standing(self, insulation: Insulation) -> str:
+    def standing(self, insulation: Insulation) -> str:  # TRANSITIONAL: tasks.thermal.wording.ageing_method
         """The law and its constants, with where each comes from, in sentences."""
         law = self.law(insulation)
         default = AgeingSettings.of({f"{insulation}_law": law.name}).law(insulation)
         value, low, high = (f"{k:,g}" for k in law.constants_k)
         rule = "life halving every" if law.name == "montsinger" else "B ="
-        constant = _STANDING[insulation, law.name] if law.constants_k == default.constants_k else "as entered"
+        constant = (
+            DEFAULT_ORIGINS[insulation, law.name] if law.constants_k == default.constants_k else "as entered"
+        )
         same_life = (law.life_years, law.reference_c) == (default.life_years, default.reference_c)
         life = "an assumption" if same_life else "as entered"
         return (
-            f"Ageing of {INSULATIONS[insulation]} follows {_LAWS[law.name]}, with {rule} {value} K "
+            f"Ageing of {INSULATIONS[insulation]} follows {LAW_NAMES[law.name]}, with {rule} {value} K "
             f"({low} to {high} K). That constant is {constant}. The life of {law.life_years:g} years at "
             f"{law.reference_c:g} °C is {life}; the range allows it ±{percent(self.life_doubt)}. "
             f"No life is given beyond an assumed emergency temperature of {self.emergency_c(insulation):g} °C."
@@ -170,21 +160,24 @@ class AgeingSettings(Settings):
 
 @dataclass(frozen=True)
 class RemainingLife:
-    """Bounds are the range that the ageing constants imply, not confidence bounds."""
+    """A remaining life is a cable's thermal life, with the range that the constants imply as its bounds.
+
+    They are no confidence bounds.
+    """
 
     years: Estimate
-    """From the start of the first year studied. Beyond the horizon a value is infinite and a bound is None."""
+    """The time from the start of `from_year`. Beyond the horizon a value is infinite and a bound is None."""
     from_year: int
     used_before: float
     """The share of life that past service is taken to have used."""
     assumption: str
-    """About past service, in a sentence."""
+    """The sentence that says how past service was counted."""
     horizon_years: float
     void: bool = False
     """The cable is too hot for the ageing law in the first year. `years` is then 0, and is not to be quoted."""
 
     def too_hot_after(self, years: float) -> "RemainingLife":
-        """A life ends no later than the year in which the cable passes its emergency temperature."""
+        """Return this life cut off after `years`, when the cable passes its emergency temperature."""
         ends = (
             min(math.inf if end is None else end, years)
             for end in (self.years.value, self.years.lower, self.years.upper)
@@ -192,7 +185,7 @@ class RemainingLife:
         return replace(self, years=Estimate(*ends), void=not years)
 
     @property
-    def data(self) -> dict[str, Any]:
+    def data(self) -> dict[str, Any]:  # TRANSITIONAL: cli.thermal.life_json
         """The thermal life as the keys and values of the JSON output."""
         ends = {"value": self.end_year, "lower": self.earliest_year, "upper": self.latest_year}
         return {
@@ -205,22 +198,26 @@ class RemainingLife:
 
     @property
     def limited(self) -> bool:
+        """Return whether the life ends within the horizon."""
         return math.isfinite(self.years.value)
 
     @property
     def end_year(self) -> int | None:
+        """Return the calendar year in which the life ends, or None beyond the horizon."""
         return self._year(self.years.value)
 
     @property
     def earliest_year(self) -> int | None:
+        """Return the calendar year in which the life ends at worst, or None beyond the horizon."""
         return self._year(self.years.lower)
 
     @property
     def latest_year(self) -> int | None:
+        """Return the calendar year in which the life ends at best, or None beyond the horizon."""
         return self._year(self.years.upper)
 
     @property
-    def text(self) -> str:
+    def text(self) -> str:  # TRANSITIONAL: tasks.thermal.wording.life_text
         """Such as "31.0 years (18 to 52)"."""
         beyond = f"over {self.horizon_years:g}"
         low, high = (beyond if y is None else number(y, 2) for y in (self.years.lower, self.years.upper))
@@ -236,11 +233,11 @@ class RemainingLife:
             return "used up within a year"
         return f"{number(self.years.value)} years ({low} to {high})"
 
-    def wording(self, overloaded: bool) -> str:
+    def wording(self, overloaded: bool) -> str:  # TRANSITIONAL: tasks.thermal.wording.life_label
         """A cable that passes its temperature limit is never called "not thermally limited"."""
         return "overloaded" if overloaded and not self.limited else self.text
 
-    def verdict(self, overloaded: bool) -> str:
+    def verdict(self, overloaded: bool) -> str:  # TRANSITIONAL: tasks.thermal.wording.life_verdict
         advice = "It is overloaded: relieve or reinforce it." * overloaded
         if self.void:
             return f"{advice} At such heat the ageing law does not hold, so no life is given.".strip()
@@ -250,7 +247,7 @@ class RemainingLife:
             )
         return advice or f"It is {self.text}."
 
-    def headline(self, overloaded: bool) -> str:
+    def headline(self, overloaded: bool) -> str:  # TRANSITIONAL: tasks.thermal.wording.life_headline
         """The lower end of the range, as the value to plan on. An overload is no ground for a long life."""
         if self.years.lower is None or overloaded or self.void:
             return "Plan to relieve or reinforce this cable." * (overloaded or self.void)
@@ -268,7 +265,7 @@ def remaining_life(
     settings: AgeingSettings,
     year_laid: float | None = None,
 ) -> RemainingLife:
-    """From the share of life used in one or more calendar years, by Miner's sum.
+    """Return the thermal life that is left by Miner's sum, from the share used in one or more calendar years.
 
     Between the years given the rate changes geometrically; after the last it stays as it is.
     """
@@ -288,13 +285,10 @@ def remaining_life(
         ),
         "none": (np.zeros(3), "not at all"),
     }[settings.past_service]
-    ahead = np.arange(math.ceil(settings.horizon_years) + 1)
-    left = []
-    for rate, past_rate in zip(np.maximum(rates, 1e-300).T, past_rates, strict=True):
-        yearly = np.exp(np.interp(years[0] + ahead[:-1], years, np.log(rate)))
-        used = age * past_rate + np.concatenate([[0], np.cumsum(yearly)])
-        end = float(np.interp(1, used, ahead, left=0, right=math.inf))
-        left.append(end if end <= settings.horizon_years else math.inf)
+    left = [
+        years_until_used_up(years, rate, age * past_rate, settings.horizon_years)
+        for rate, past_rate in zip(rates.T, past_rates, strict=True)
+    ]
     lower, upper = (None if math.isinf(end) else end for end in (min(left), max(left)))
     assumption = (
         "The year laid is not known, so past service is not counted."

@@ -1,4 +1,4 @@
-"""The cable types: those built in, and the user's own."""
+"""This module holds the library of cable types: those built in, and the user's own."""
 
 import csv
 import dataclasses
@@ -12,6 +12,7 @@ from typing import Any
 
 from cablelife import resources
 from cablelife.engine.errors import InputError
+from cablelife.engine.notes import Note
 from cablelife.engine.phrases import listing
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.spec import Column, Flag, TableSpec
@@ -31,16 +32,16 @@ _WORDS = {
 }
 
 
-def _layer(name: str, label: str, text: str = "", *, optional: bool = True) -> Column:
+def _thickness_column(name: str, label: str, text: str = "", *, optional: bool = True) -> Column:
     least = 0 if optional else 0.01
     return Column(f"{name}_mm", label, unit="mm", help=text or "Its thickness.", at_least=least, at_most=60)
 
 
-def _word(name: str, label: str, text: str = "") -> Column:
+def _word_column(name: str, label: str, text: str = "") -> Column:
     return Column(name, label, "text", help=f"One of {', '.join(_WORDS[name])}. {text}".strip())
 
 
-def _area(name: str, label: str, text: str, least: float = 0) -> Column:
+def _area_column(name: str, label: str, text: str, least: float = 0) -> Column:
     return Column(f"{name}_mm2", label, unit="mm2", help=text, at_least=least, at_most=3000)
 
 
@@ -52,10 +53,10 @@ BASED_ON = Column(
 )
 SOURCE = Column("source", "Source", "text", help="Where the figures come from, for the report.")
 _FIGURES = (
-    _word("insulation", "Insulation", "With an insulation screen, a cable is three cores in trefoil."),
+    _word_column("insulation", "Insulation", "With an insulation screen, a cable is three cores in trefoil."),
     Column("voltage_kv", "Voltage", unit="kv", help="Between phases.", above=0, at_most=800),
-    _word("conductor", "Conductor metal"),
-    _area("area", "Conductor area", "Of one conductor.", 1),
+    _word_column("conductor", "Conductor metal"),
+    _area_column("area", "Conductor area", "Of one conductor.", 1),
     Column(
         "resistance_ohm_per_km",
         "Resistance",
@@ -74,28 +75,30 @@ _FIGURES = (
         at_least=1,
         at_most=150,
     ),
-    _layer("conductor_screen", "Conductor screen"),
-    _layer(
+    _thickness_column("conductor_screen", "Conductor screen"),
+    _thickness_column(
         "insulation", "Insulation thickness", "In a belted cable, from conductor to sheath.", optional=False
     ),
-    _layer("insulation_screen", "Insulation screen"),
-    _layer("between_cores", "Between conductors", "The insulation between two conductors of a belted cable."),
-    _word("sheath", "Sheath metal"),
-    _layer("sheath", "Sheath thickness", "Of the metal sheath or wire screen; 0 for none."),
-    _area("wires", "Screen wires", "The area of a wire screen; 0 for a closed sheath."),
-    _layer("bedding", "Bedding"),
-    _layer("armour", "Armour thickness", "Of steel tapes, on a belted cable."),
-    _area("armour", "Armour area", "Of the steel."),
-    _word("serving", "Serving material"),
-    _layer("serving", "Serving thickness"),
+    _thickness_column("insulation_screen", "Insulation screen"),
+    _thickness_column(
+        "between_cores", "Between conductors", "The insulation between two conductors of a belted cable."
+    ),
+    _word_column("sheath", "Sheath metal"),
+    _thickness_column("sheath", "Sheath thickness", "Of the metal sheath or wire screen; 0 for none."),
+    _area_column("wires", "Screen wires", "The area of a wire screen; 0 for a closed sheath."),
+    _thickness_column("bedding", "Bedding"),
+    _thickness_column("armour", "Armour thickness", "Of steel tapes, on a belted cable."),
+    _area_column("armour", "Armour area", "Of the steel."),
+    _word_column("serving", "Serving material"),
+    _thickness_column("serving", "Serving thickness"),
 )
 _NEEDED = {field.name for field in dataclasses.fields(CableType) if field.default is dataclasses.MISSING}
 
 
 def _flags(table: Table) -> list[Flag]:
     table = table.included()
-    found = zip(table.row_numbers, _own_types(table), strict=True)
-    return [Flag(row, doubt) for row, cable in found for doubt in doubts(cable)]
+    rows = zip(table.row_numbers, _user_types(table), strict=True)
+    return [Flag(row, note.fact) for row, cable in rows for note in type_notes(cable)]
 
 
 CABLE_TYPES = TableSpec(
@@ -118,65 +121,69 @@ def _built_in() -> Library:
     return MappingProxyType({row["name"]: CableType(**row) for row in rows})
 
 
-def cable_library(own: Table | None = None) -> Library:
-    """Every type by name: the user's own from a `CABLE_TYPES` table, then those built in."""
-    added = {cable.name: cable for cable in _own_types(own.included())} if own else {}
+def cable_library(user_table: Table | None = None) -> Library:
+    """Return every type by name: the user's own from a `CABLE_TYPES` table, then those built in."""
+    added = {cable.name: cable for cable in _user_types(user_table.included())} if user_table else {}
     return {**added, **_built_in(), **added}
 
 
 def find_type(name: str, library: Library | None = None) -> CableType:
-    """Case and spaces do not matter."""
+    """Return the cable type of this name, whatever its case and spaces. A refusal names the nearest ones."""
     library = library or _built_in()
     if name in library:
         return library[name]
-    by_key = {_key(known): cable for known, cable in library.items()}
-    if _key(name) in by_key:
-        return by_key[_key(name)]
-    close = [by_key[key].name for key in difflib.get_close_matches(_key(name), by_key, 3, cutoff=0.0)]
+    by_key = {_type_key(known): cable for known, cable in library.items()}
+    if _type_key(name) in by_key:
+        return by_key[_type_key(name)]
+    close = [by_key[key].name for key in difflib.get_close_matches(_type_key(name), by_key, 3, cutoff=0.0)]
     raise InputError(f"There is no cable type “{name}”. The nearest names are {listing(close)}.")
 
 
 def type_choices(project: Project) -> list[tuple[str, str]]:
-    """`Input.choices` for a cable type. It never fails: a faulty table is reported where it is used."""
-    own = project.tables.get(CABLE_TYPES.key)
-    column = own.included().find(NAME.name) if own else None
+    """Return the `Input.choices` for a cable type. It never fails: a faulty table is reported where it is used."""
+    user_table = project.tables.get(CABLE_TYPES.key)
+    column = user_table.included().find(NAME.name) if user_table else None
     names = [cell.strip() for cell in column.cells if isinstance(cell, str)] if column else []
     return [(name, name) for name in dict.fromkeys([*names, *_built_in()])]
 
 
-def doubts(cable: CableType) -> list[str]:
-    """What looks like a slip in a type's figures."""
-    found = []
+def type_notes(cable: CableType) -> list[Note]:
+    """Return a caution for each figure of a type that looks like a slip."""
+    notes = []
     expected = METALS[cable.conductor].resistivity_ohm_m * 1e9 / cable.area_mm2
     if not 0.95 < cable.resistance_ohm_per_km / expected < 1.25:
-        found.append(
+        fact = (
             f"{cable.name} has {cable.resistance_ohm_per_km:g} Ω/km, but {cable.area_mm2:g} mm² of "
             f"{cable.conductor} has about {1.06 * expected:.2g} Ω/km at 20 °C."
         )
-    if _filling(cable) < (0.25 if cable.belted else 0.6):
-        found.append(
-            f"{cable.name}: a diameter of {cable.conductor_mm:g} mm is large for {cable.area_mm2:g} mm²."
-        )
-    return found
+        notes.append(Note.caution("type_resistance", fact))
+    if _fill_factor(cable) < (0.25 if cable.belted else 0.6):
+        fact = f"{cable.name}: a diameter of {cable.conductor_mm:g} mm is large for {cable.area_mm2:g} mm²."
+        notes.append(Note.caution("type_diameter", fact))
+    return notes
 
 
-def _filling(cable: CableType) -> float:
+def _fill_factor(cable: CableType) -> float:
+    """Return the share of the circle round the conductors that is metal."""
     return cable.cores * cable.area_mm2 / (math.pi / 4 * cable.conductor_mm**2)
 
 
-def _key(name: str) -> str:
+def _type_key(name: str) -> str:
     return "".join(name.casefold().replace("×", "x").split())
 
 
-def _own_types(table: Table) -> list[CableType]:
+def _user_types(table: Table) -> list[CableType]:
     if not len(table):
         return []
-    known, own = dict(_built_in()), list[CableType]()
-    cells = {c: table.texts(c) if c.kind == "text" else table.numbers(c).tolist() for c in _FIGURES}
+    known, added = dict(_built_in()), list[CableType]()
+    cells = {
+        column: table.texts(column) if column.kind == "text" else table.numbers(column).tolist()
+        for column in _FIGURES
+    }
+    taken = {_type_key(name) for name in known if not _LATER_FAMILIES.match(name)}
     rows = zip(table.texts(NAME), table.texts(BASED_ON), table.texts(SOURCE), strict=True)
     for index, (name, base_name, source) in enumerate(rows):
-        taken = (one for one in known.values() if one in own or not _LATER_FAMILIES.match(one.name))
-        if _key(name) in (_key(one.name) for one in taken):
+        if _type_key(name) in taken:
             raise table.error(index, f"there is already a type “{name}”. Choose another name.", NAME)
         values: dict[str, Any] = {}
         source = f"Entered by the user{f' ({source})' if source else ''}."
@@ -190,29 +197,31 @@ def _own_types(table: Table) -> list[CableType]:
                 f"{source} The rest is as in {base.name}: {base.source}",
             )
         for column in _FIGURES:
-            if (value := _value(table, index, column, cells[column][index])) is not None:
+            if (value := _cell_value(table, index, column, cells[column][index])) is not None:
                 values[column.name] = value
             elif column.name in _NEEDED and not base_name:
                 raise table.error(index, "give a value, or a type under “Based on”.", column)
         cable = known[name.strip()] = CableType(**{**values, "name": name.strip(), "source": source})
-        if fault := _fault(cable):
-            raise table.error(index, fault)
-        own.append(cable)
-    return own
+        if problem := _geometry_problem(cable):
+            raise table.error(index, problem)
+        added.append(cable)
+        taken.add(_type_key(name))
+    return added
 
 
-def _value(table: Table, index: int, column: Column, cell: str | float) -> str | float | None:
+def _cell_value(table: Table, index: int, column: Column, cell: str | float) -> str | float | None:
     if not isinstance(cell, str):
         return None if math.isnan(cell) else cell
-    word = _SPELLINGS.get(_key(cell), _key(cell))
+    word = _SPELLINGS.get(_type_key(cell), _type_key(cell))
     if word and word not in _WORDS[column.name]:
         raise table.error(index, f"“{cell}” is not one of {', '.join(_WORDS[column.name])}.", column)
     return word or None
 
 
-def _fault(cable: CableType) -> str | None:
+def _geometry_problem(cable: CableType) -> str | None:
+    """Return why a type's layers cannot be modelled, or None if they can."""
     # A solid conductor's true area is up to a tenth below its nominal one.
-    if _filling(cable) > 1.12:
+    if _fill_factor(cable) > 1.12:
         return (
             f"{cable.cores} × {cable.area_mm2:g} mm² does not fit in a diameter of {cable.conductor_mm:g} mm."
         )

@@ -1,7 +1,8 @@
-"""The temperature and ageing of one cable under measured currents."""
+"""This module studies the temperature and the ageing of one cable under measured currents."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import timedelta
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -10,14 +11,15 @@ from pydantic import Field
 from cablelife.engine.days import HOURS_PER_YEAR
 from cablelife.engine.errors import MissingInputError
 from cablelife.engine.estimate import Estimate
-from cablelife.engine.phrases import duration, number
+from cablelife.engine.notes import Note
+from cablelife.engine.phrases import number, percent, plain_duration
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.settings import Input, Settings
 from cablelife.engine.thermal.ageing import AgeingSettings, RemainingLife, remaining_life
-from cablelife.engine.thermal.library import CABLE_TYPES, cable_library, doubts, find_type, type_choices
-from cablelife.engine.thermal.model.cable import Circuit, Installation
-from cablelife.engine.thermal.model.heating import Heating, substeps
-from cablelife.engine.thermal.model.steady import rating
+from cablelife.engine.thermal.library import CABLE_TYPES, cable_library, find_type, type_choices, type_notes
+from cablelife.engine.thermal.model.cable import CEILING_C, Circuit, Installation
+from cablelife.engine.thermal.model.heating import Heating, substep_counts
+from cablelife.engine.thermal.model.steady import rating, steady_surface_c
 from cablelife.engine.thermal.record import CURRENTS, Record, read_record
 from cablelife.engine.thermal.settings import InstallationSettings
 from cablelife.engine.thermal.tally import Tally
@@ -29,6 +31,8 @@ _DRYING_C = 50
 
 
 class MeasuredCable(Settings):
+    """These settings give the measured cable's type, and whether it was warm when the record began."""
+
     key = "thermal.cable"
     heading = "Cable"
     cable_type: Annotated[
@@ -46,6 +50,8 @@ class MeasuredCable(Settings):
 
 
 class ServiceYears(Settings):
+    """These settings give the year in which the measured cable was laid, and the one from which its life counts."""
+
     key = "thermal.years"
     year_laid: Annotated[Year | None, Input("Year laid", "Without it, past service is not counted.")] = None
     year: Annotated[
@@ -59,18 +65,24 @@ class ServiceYears(Settings):
 
 
 class MeasuredInstallation(InstallationSettings):
+    """These settings say how the measured cable is laid, and at what frequency it runs."""
+
     key = "thermal.cable_installation"
     frequency_hz: Annotated[
         float, Field(ge=10, le=100), Input("Frequency", "The frequency of the network.", "Hz", expert=True)
     ] = 50
 
     def installation(self, **overrides: Any) -> Installation:
+        """Return the form's installation with its frequency, and with any `overrides`."""
         return super().installation(**{"frequency_hz": self.frequency_hz, **overrides})
 
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """Long intervals are cut into steps, so that ageing and plots follow the temperature within them."""
+    """A history holds the current and the conductor's temperature at each step of a record.
+
+    Long intervals are cut into steps, so that ageing and plots follow the temperature within them.
+    """
 
     circuit: Circuit
     record: Record
@@ -82,25 +94,29 @@ class History:
 
     @property
     def times_h(self) -> np.ndarray:
+        """Return the elapsed time at the end of each step."""
         return self.record.start_h + np.cumsum(self.steps_h)
 
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
+    """A verdict holds the measured cable's peaks, its steady rating, its ageing and the notes on them."""
+
     tally: Tally
     rating_a: float
     used_per_year: Estimate
     life: RemainingLife
-    warnings: list[str]
+    warnings: list[Note]
 
 
 def history(context: Context) -> History:
+    """Return the conductor's temperature through the project's measured currents. It reads no ageing settings."""
     record, chosen = read_record(context.table(CURRENTS)), context.settings(MeasuredCable)
     if not chosen.cable_type:
-        raise MissingInputError("Choose the cable type.")
+        raise MissingInputError("The cable type is not given.", advice="Choose one.")
     cable = find_type(chosen.cable_type, cable_library(context.whole_table(CABLE_TYPES)))
     circuit = Circuit(cable, context.settings(MeasuredInstallation).installation())
-    parts = substeps(record.steps_h)
+    parts = substep_counts(record.steps_h)
     steps_h, currents_a = np.repeat(record.steps_h / parts, parts), np.repeat(record.currents_a, parts)
 
     heating = Heating([circuit], record.start_day)
@@ -119,51 +135,77 @@ def history(context: Context) -> History:
 
 
 def verdict(context: Context) -> Verdict:
+    """Return the peaks, the life used per year and the remaining thermal life of the measured cable."""
     past, ageing = context.shared(history), context.settings(AgeingSettings)
     years, cable = context.settings(ServiceYears), past.circuit.cable
     tally = Tally([past.circuit], ageing)
     tally.add(past.currents_a[:, None], past.conductor_c[:, None], past.steps_h)
     (used,) = tally.life_used_per_year()
     start = past.record.start
-    year = years.year or (start + timedelta(hours=tally.total_h) if start else date.today()).year
+    year = years.year or (start + timedelta(hours=tally.total_h) if start else context.today).year
     life = remaining_life({year: used}, cable.insulation, ageing, years.year_laid)
     life = life.too_hot_after(0) if tally.peak_c[0] > ageing.emergency_c(cable.insulation) else life
     rating_a = rating(past.circuit).current_a
-    warnings = tally.warnings(["this cable"]) + _heat_warnings(past, tally, rating_a)
-    if tally.total_h < 0.95 * HOURS_PER_YEAR:
-        cold = context.settings(MeasuredCable).start == "cold"
-        warnings.append(
-            f"The record covers {duration(tally.total_h)}. The life used per year holds only if the whole "
-            f"year is like it{', and is too low because the cable starts cold' if cold else ''}."
+    notes = [
+        *_tally_notes(tally),
+        *_heat_notes(past, tally, rating_a),
+        *_period_notes(context, past, tally.total_h, year),
+        *past.record.notes,
+        *type_notes(cable),
+        *context.input_notes(CURRENTS),
+    ]
+    return Verdict(tally, rating_a, used, life, notes)
+
+
+def _tally_notes(tally: Tally) -> Iterator[Note]:
+    if tally.overheated[0]:
+        yield Note.caution(
+            "overheated",
+            f"The conductor of this cable would pass {CEILING_C:g} °C, which destroys a cable. "
+            "Temperatures are cut off there, and later ones mean little.",
+            "Check the currents, their unit and the cable type.",
         )
-    if years.year_laid and years.year_laid > year:
-        warnings.append(f"The year laid, {years.year_laid}, is after {year}, so past service is not counted.")
-    if past.circuit.installation.ground_swing_k and start is None:
-        warnings.append("The record has no dates, so the seasons count from New Year at 0 h.")
-    warnings += [*past.record.warnings, *doubts(cable), *context.input_notes(CURRENTS)]
-    return Verdict(tally, rating_a, used, life, warnings)
+    if unknown_h := tally.unknown_h[0]:
+        yield Note.caution(
+            "unknown_currents",
+            f"The current of this cable is unknown for {plain_duration(unknown_h)} "
+            f"({percent(unknown_h / tally.total_h, 2)} of the time). The last known current is taken to keep "
+            "the cable warm meanwhile. That time is left out of the peaks and the ageing, which are too "
+            "low if the load was heavy then.",
+        )
 
 
-def _heat_warnings(past: History, tally: Tally, rating_a: float) -> list[str]:
-    circuit, found = past.circuit, []
+def _heat_notes(past: History, tally: Tally, rating_a: float) -> Iterator[Note]:
+    limit = f"its limit of {past.circuit.limit_c:g} °C"
     if not rating_a:
-        found.append(
-            f"The ground alone warms the cable to its limit of {circuit.limit_c:g} °C: it has no rating."
-        )
-    if tally.above_limit_h[0]:
-        found.append(
-            f"The conductor is above its limit of {circuit.limit_c:g} °C for {duration(tally.above_limit_h[0])}."
-        )
+        yield Note.caution("no_rating", f"The ground alone warms the cable to {limit}: it has no rating.")
+    if above_h := tally.above_limit_h[0]:
+        yield Note.caution("above_limit", f"The conductor is above {limit} for {plain_duration(above_h)}.")
     if tally.peak_c[0] > _DRYING_C and not tally.overheated[0]:
-        *inside, t4 = rating(circuit).thermal_resistances_km_w
-        ground_c = circuit.installation.ground_c
         mean_c = np.nansum(past.conductor_c * past.steps_h) / (tally.total_h - tally.unknown_h[0])
-        surface_c = ground_c + (mean_c - ground_c) * t4 / (
-            t4 + inside[0] / circuit.cable.cores + sum(inside[1:])
-        )
-        if surface_c > _DRYING_C and circuit.installation.soil_resistivity_km_w < 2.5:
-            found.append(
+        surface_c = steady_surface_c(past.circuit, mean_c)
+        if surface_c > _DRYING_C and past.circuit.installation.soil_resistivity_km_w < 2.5:
+            yield Note.caution(
+                "soil_drying",
                 f"The cable's surface averages up to about {number(surface_c, 2)} °C. Soil may dry out at such "
-                "temperatures, and the cable then runs hotter than shown: try a resistivity of 2.5 K·m/W too."
+                "temperatures, and the cable then runs hotter than shown.",
+                "Try a resistivity of 2.5 K·m/W too.",
             )
-    return found
+
+
+def _period_notes(context: Context, past: History, total_h: float, year: int) -> Iterator[Note]:
+    if total_h < 0.95 * HOURS_PER_YEAR:
+        cold = context.settings(MeasuredCable).start == "cold"
+        yield Note.caution(
+            "short_record",
+            f"The record covers {plain_duration(total_h)}. The life used per year holds only if the whole "
+            f"year is like it{', and is too low because the cable starts cold' if cold else ''}.",
+        )
+    if (year_laid := context.settings(ServiceYears).year_laid) and year_laid > year:
+        yield Note.caution(
+            "laid_later", f"The year laid, {year_laid}, is after {year}, so past service is not counted."
+        )
+    if past.circuit.installation.ground_swing_k and past.record.start is None:
+        yield Note.caution(
+            "undated_record", "The record has no dates, so the seasons count from New Year at 0 h."
+        )

@@ -1,4 +1,4 @@
-"""A record of measured currents, as intervals in hours."""
+"""This module reads a table of one cable's measured currents as intervals in hours."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from cablelife.engine.phrases import count, duration
+from cablelife.engine.notes import Note
+from cablelife.engine.phrases import count, plain_duration
 from cablelife.engine.tables.clock import read_stamps, without_clock_changes
 from cablelife.engine.tables.spec import Column, Lack, TableSpec
 from cablelife.engine.tables.table import Table
@@ -40,9 +41,9 @@ CURRENT = Column(
 _GAP_STEPS = 4
 
 
-def _lacks(found: Collection[str]) -> list[Lack]:
-    lacks = [] if CURRENT.name in found else [Lack((CURRENT,), "The table has no column of currents.")]
-    if ELAPSED.name not in found and STAMP.name not in found:
+def _lacks(present: Collection[str]) -> list[Lack]:
+    lacks = [] if CURRENT.name in present else [Lack((CURRENT,), "The table has no column of currents.")]
+    if ELAPSED.name not in present and STAMP.name not in present:
         lacks.append(Lack((ELAPSED, STAMP), "The table has no column of times."))
     return lacks
 
@@ -58,29 +59,33 @@ CURRENTS = TableSpec(
 
 @dataclass(frozen=True, eq=False)
 class Record:
+    """A record holds measured currents in the order of time, each with the interval through which it flows."""
+
     steps_h: np.ndarray
     """The interval that ends at each row. The first is 0 where the record starts at that row."""
     currents_a: np.ndarray
     start_h: float
     start: datetime | None
-    """By the first row's own clock, where the rows have dates."""
-    warnings: list[str]
+    """The start by the first row's own clock, or None if the rows have no dates."""
+    notes: list[Note]
     newest_first: bool = False
-    """The table's rows run against time. The arrays here never do."""
+    """Whether the table's rows run against time. The arrays here never do."""
 
     @property
     def start_day(self) -> float:
-        """Since New Year, from which elapsed times are taken to count."""
+        """Return the days from New Year to the start. Elapsed times are taken to count from New Year."""
         if self.start is None:
             return self.start_h / 24
         return (self.start - datetime(self.start.year, 1, 1)).total_seconds() / 86_400
 
 
 def read_record(table: Table) -> Record:
-    found = table.find((STAMP if table.has(STAMP) else ELAPSED).name)
-    times: Any = found.cells if found else ()
+    """Return the record in a `CURRENTS` table, whose rows may be oldest or newest first."""
+    column = table.find((STAMP if table.has(STAMP) else ELAPSED).name)
+    times: Any = column.cells if column else ()
     falls = sum(
-        type(one) is type(other) and one is not None and one > other for one, other in pairwise(times)
+        type(earlier) is type(later) and earlier is not None and earlier > later
+        for earlier, later in pairwise(times)
     )
     if falls > max(1, len(times) / 2):
         return replace(_read_in_order(table.take(range(len(table))[::-1])), newest_first=True)
@@ -99,18 +104,14 @@ def _read_in_order(table: Table) -> Record:
     cells = table.checked(column)
     if None in cells:
         raise table.error(cells.index(None), "it is empty, and every row needs its time.", column)
-    warnings: list[str] = []
     if column is STAMP:
         stamps, seconds = read_stamps(table, STAMP)
-        seconds, warnings = without_clock_changes(stamps, seconds)
-        steps_h, start_h, start = (
-            np.diff(seconds, prepend=seconds[0]) / 3600,
-            0.0,
-            stamps[0].replace(tzinfo=None),
-        )
+        seconds, notes = without_clock_changes(stamps, seconds)
+        start, start_h = stamps[0].replace(tzinfo=None), 0.0
+        steps_h = np.diff(seconds, prepend=seconds[0]) / 3600
     else:
         times_h = table.numbers(ELAPSED)
-        start_h, start = _start_h(times_h, warnings), None
+        start, (start_h, notes) = None, _elapsed_start(times_h)
         steps_h = np.diff(times_h, prepend=start_h)
     if (stuck := np.flatnonzero(steps_h[1:] <= 0)).size:
         message = f"this time is not later than that of row {table.row_numbers[stuck[0]]}. Times must rise."
@@ -121,31 +122,38 @@ def _read_in_order(table: Table) -> Record:
         # That row only marks the start, so an empty cell there hides nothing.
         currents_a[0] = np.nan_to_num(currents_a[0])
     if (currents_a < 0).any():
-        warnings.append("Some currents are negative. Their size heats the cable, whatever their direction.")
-    return Record(steps_h, np.abs(currents_a), start_h, start, warnings + _gaps(steps_h, table))
+        fact = "Some currents are negative. Their size heats the cable, whatever their direction."
+        notes.append(Note.caution("negative_currents", fact))
+    return Record(steps_h, np.abs(currents_a), start_h, start, notes + _gap_notes(steps_h, table))
 
 
-def _start_h(times_h: np.ndarray, warnings: list[str]) -> float:
+def _elapsed_start(times_h: np.ndarray) -> tuple[float, list[Note]]:
+    """Return the elapsed time at which a record starts, with a note if that had to be assumed."""
     first_h = float(times_h[0])
     if first_h <= 0:
-        return first_h
+        return first_h, []
+    first = f"{np.format_float_positional(first_h, 6, fractional=False, trim='-')} h"
     if len(times_h) == 1 or first_h <= 1.5 * (times_h[1] - first_h):
-        warnings.append(f"The first row is at {first_h:g} h. Its current is taken to flow from 0 h.")
-        return 0.0
-    warnings.append(f"The record is taken to start at its first row, at {first_h:g} h.")
-    return first_h
+        start_h, fact = 0.0, f"The first row is at {first}. Its current is taken to flow from 0 h."
+    else:
+        start_h, fact = first_h, f"The record is taken to start at its first row, at {first}."
+    return start_h, [Note.caution("record_start", fact)]
 
 
-def _gaps(steps_h: np.ndarray, table: Table) -> list[str]:
-    """In a record that is otherwise regular, a long interval is probably missing data."""
+def _gap_notes(steps_h: np.ndarray, table: Table) -> list[Note]:
+    """Return a note on long intervals in a record that is otherwise regular, where data are probably missing."""
     usual_h = np.median(steps_h)
     long = np.flatnonzero(steps_h > _GAP_STEPS * usual_h)
     if not long.size or np.isclose(steps_h, usual_h, rtol=0.1).mean() < 0.8:
         return []
     longest = int(np.argmax(steps_h))
+    fact = (
+        f"The record has {count(len(long), 'interval')} far longer than its usual {plain_duration(usual_h)}; "
+        f"the longest, {plain_duration(steps_h[longest])}, ends at row {table.row_numbers[longest]}. That row's "
+        "current is taken to flow throughout."
+    )
     return [
-        f"The record has {count(len(long), 'interval')} far longer than its usual {duration(usual_h)}; "
-        f"the longest, {duration(steps_h[longest])}, ends at row {table.row_numbers[longest]}. That row's "
-        "current is taken to flow throughout. If readings are missing, end the gap with a row that has "
-        "no current."
+        Note.caution(
+            "long_intervals", fact, "If readings are missing, end the gap with a row that has no current."
+        )
     ]

@@ -1,4 +1,4 @@
-"""The form for how cables are laid."""
+"""This module holds the form that says how cables are laid."""
 
 from typing import Annotated, Any
 
@@ -19,7 +19,7 @@ def _input(name: str, label: str, text: str, *, expert: bool = True) -> Input:
 
 
 class InstallationSettings(Settings):
-    """A subclass with its own `key` keeps a separate set of values."""
+    """These settings say how a cable lies in the ground. A subclass with its own `key` keeps its own values."""
 
     key = "thermal.installation"
     heading = "In the ground"
@@ -84,7 +84,7 @@ class InstallationSettings(Settings):
     ] = None
 
     def installation(self, **overrides: Any) -> Installation:
-        """An override that is None leaves the form's value."""
+        """Return the form's installation, with the values of `overrides` that are not None in place of its own."""
         given = {name: value for name, value in overrides.items() if value is not None}
         return Installation(
             **{name: getattr(self, name) for name in InstallationSettings.model_fields} | given

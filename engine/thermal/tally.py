@@ -1,4 +1,4 @@
-"""Running summaries of many circuits, so that no step need be kept."""
+"""This module keeps running summaries of many circuits, so that no step need be kept."""
 
 from collections.abc import Sequence
 
@@ -7,8 +7,7 @@ from numpy.typing import ArrayLike
 
 from cablelife.engine.days import HOURS_PER_YEAR
 from cablelife.engine.estimate import Estimate
-from cablelife.engine.phrases import duration, listing, percent
-from cablelife.engine.thermal.ageing import AgeingSettings
+from cablelife.engine.thermal.model.ageing import AgeingLaws
 from cablelife.engine.thermal.model.cable import CEILING_C, INSULATIONS, Circuit
 from cablelife.engine.thermal.model.heating import step_lengths
 
@@ -16,9 +15,9 @@ _SLAB_VALUES = 40_000
 
 
 class Tally:
-    """Each array has a value for each circuit. Steps with an unknown temperature enter no sum."""
+    """A tally sums each circuit's peaks, hours above its limit and ageing, over the steps of known temperature."""
 
-    def __init__(self, circuits: Sequence[Circuit], settings: AgeingSettings) -> None:
+    def __init__(self, circuits: Sequence[Circuit], laws: AgeingLaws) -> None:
         count = len(circuits)
         self.total_h = 0.0
         self.unknown_h = np.zeros(count)
@@ -27,17 +26,17 @@ class Tally:
         self.peak_c = np.full(count, np.nan)
         self._known_h = np.zeros(count)
         self._limit_c = np.array([circuit.limit_c for circuit in circuits])
-        self._life_doubt = settings.life_doubt
+        self._life_doubt = laws.life_doubt
         self._used_h = np.zeros((3, count))
         kinds = np.array([circuit.cable.insulation for circuit in circuits])
         self._laws = [
-            (settings.law(kind), slice(None) if (kinds == kind).all() else np.flatnonzero(kinds == kind))
+            (laws.law(kind), slice(None) if (kinds == kind).all() else np.flatnonzero(kinds == kind))
             for kind in INSULATIONS
             if kind in kinds.tolist()
         ]
 
     def add(self, currents_a: ArrayLike, temperatures_c: np.ndarray, step_h: ArrayLike) -> None:
-        """Takes what `Heating.advance` was given, and what it returned."""
+        """Count the currents[steps, circuits] that `Heating.advance` was given, and the temperatures it returned."""
         currents, steps_h = np.asarray(currents_a), step_lengths(step_h, len(temperatures_c))
         size = max(_SLAB_VALUES // max(len(self.peak_c), 1), 1)
         for start in range(0, len(steps_h), size):
@@ -66,11 +65,11 @@ class Tally:
 
     @property
     def overheated(self) -> np.ndarray:
-        """Whether the conductor reached `CEILING_C`. Its peak and its life used are then only "at least"."""
+        """Return whether each conductor reached `CEILING_C`. Its peak and its life used are then only "at least"."""
         return np.asarray(self.peak_c >= CEILING_C - 1e-9)
 
     def life_used_per_year(self) -> list[Estimate]:
-        """The share of life that a year like the known steps uses, with the range that the constants imply.
+        """Return the share of life that a year like the known steps uses, with the range that the constants imply.
 
         It is NaN where no step is known. A cable that overheats loses its whole life, however briefly.
         """
@@ -80,24 +79,3 @@ class Tally:
         once = max(HOURS_PER_YEAR / max(self.total_h, 1e-9), 1.0)
         rates = np.where(self.overheated, np.maximum(rates, once), rates)
         return [Estimate(*rate) for rate in rates.T.tolist()]
-
-    def warnings(self, names: Sequence[str]) -> list[str]:
-        """What must be said about overheating and unknown currents. `names` has one for each circuit."""
-        found = []
-        if hot := [names[i] for i in np.flatnonzero(self.overheated).tolist()]:
-            found.append(
-                f"The conductor of {listing(hot)} would pass {CEILING_C:g} °C, which destroys a cable. "
-                "Temperatures are cut off there, and later ones mean little. "
-                "Check the currents, their unit and the cable type."
-            )
-        partly = np.flatnonzero((self.unknown_h > 0) & (self._known_h > 0))
-        if len(partly):
-            most_h = self.unknown_h[partly].max()
-            found.append(
-                f"The current of {listing([names[i] for i in partly.tolist()], 3)} is unknown for "
-                f"{'up to ' if len(partly) > 1 else ''}{duration(most_h)} "
-                f"({percent(most_h / self.total_h, 2)} of the time). The last known current is taken to keep "
-                "the cable warm meanwhile. That time is left out of the peaks and the ageing, which are too "
-                "low if the load was heavy then."
-            )
-        return found

@@ -13,7 +13,7 @@ from cablelife.engine.thermal.ageing import AgeingSettings
 from cablelife.engine.thermal.library import cable_library, find_type
 from cablelife.engine.thermal.model.cable import Circuit, Installation
 from cablelife.engine.thermal.model.heating import Heating
-from cablelife.engine.thermal.model.response import response
+from cablelife.engine.thermal.model.response import lag_response
 from cablelife.engine.thermal.model.steady import rating
 from cablelife.engine.thermal.tally import Tally
 
@@ -38,7 +38,7 @@ def ours_s(circuits, ageing=False):
     """The best of three, with the setting up of every circuit."""
     currents_a, times_s = load(circuits, CHUNK), []
     for _ in range(3):
-        response.cache_clear()
+        lag_response.cache_clear()
         start = time.perf_counter()
         heating, tally = Heating(circuits), Tally(circuits, AgeingSettings())
         for _ in range(STEPS // CHUNK):

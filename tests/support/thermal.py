@@ -7,9 +7,9 @@ import numpy as np
 
 from cablelife.engine.thermal.library import find_type
 from cablelife.engine.thermal.model.cable import Circuit, Installation
-from cablelife.engine.thermal.model.heat_path import line_sources, parts
+from cablelife.engine.thermal.model.heat_path import line_sources, metal_parts
 from cablelife.engine.thermal.model.heating import Heating
-from cablelife.engine.thermal.model.losses import dielectric_w_m, resistances
+from cablelife.engine.thermal.model.losses import dielectric_w_m, loss_resistances
 
 DATA = Path(__file__).parent.parent / "data" / "thermal"
 
@@ -50,7 +50,7 @@ def finite_volumes(one, currents_a, step_h):
             capacities.append(np.pi / 4 * (b**2 - middle**2) * heat_capacity)
             between.append(resistance / count)
 
-    for part in parts(one.cable):
+    for part in metal_parts(one.cable):
         metals.append(len(capacities) - 1)
         capacities[-1] += part.capacity_j_mk
         for layer in (layer for layer in part.layers if layer.resistance_km_w):
@@ -67,7 +67,7 @@ def finite_volumes(one, currents_a, step_h):
     def slopes(_, rises, current_a):
         conductor_c, sheath_c, _ = actual(rises)
         heat = np.zeros(len(rises))
-        made = current_a**2 * np.array(resistances(one, conductor_c, sheath_c))
+        made = current_a**2 * np.array(loss_resistances(one, conductor_c, sheath_c))
         np.add.at(heat, metals, one.cable.cores * (made + dielectric_w_m(one) * np.array([0.5, 0.5, 0])))
         drops = -np.diff(rises)
         drops[surface - 1] -= sum(n * np.interp(at, log_radii, rises[surface:]) for n, at in others)

@@ -1,4 +1,4 @@
-"""What a cable is made of, and how it is laid."""
+"""This module describes what a cable is made of, and how it is laid."""
 
 import math
 from dataclasses import dataclass, field
@@ -21,17 +21,21 @@ CEILING_C = 250.0
 
 @dataclass(frozen=True)
 class Metal:
+    """A metal has its electrical resistivity at 20 °C, the rise of that with temperature, and its heat capacity."""
+
     resistivity_ohm_m: float
     coefficient_per_k: float
     heat_capacity_mj_m3k: float
 
     def warmed(self, temperature_c: float) -> float:
-        """The resistance as a multiple of that at 20 °C."""
+        """Return the resistance at a temperature as a multiple of that at 20 °C."""
         return 1 + self.coefficient_per_k * (temperature_c - 20)
 
 
 @dataclass(frozen=True)
 class Material:
+    """A material of insulation or serving has its thermal resistivity, heat capacity and dielectric constants."""
+
     resistivity_km_w: float
     heat_capacity_mj_m3k: float
     permittivity: float = 1.0
@@ -57,7 +61,7 @@ MATERIALS = {
 
 @dataclass(frozen=True)
 class CableType:
-    """One cable with three loaded sector conductors, or three screened cores in touching trefoil.
+    """A cable type is one cable with three loaded sector conductors, or three screened cores in touching trefoil.
 
     The layers are thicknesses, from the conductor outwards.
     """
@@ -65,11 +69,11 @@ class CableType:
     name: str
     insulation: Insulation
     voltage_kv: float
-    """Between phases."""
+    """The rated voltage between phases."""
     conductor: str
     area_mm2: float
     resistance_ohm_per_km: float
-    """Direct current, at 20 °C."""
+    """The resistance of one conductor to direct current, at 20 °C."""
     conductor_mm: float
     """The diameter; in a belted cable, of the circle round the three conductors."""
     insulation_mm: float
@@ -92,7 +96,7 @@ class CableType:
 
     @property
     def belted(self) -> bool:
-        """Whether the cores lie in one sheath, with no screens of their own."""
+        """Return whether the cores lie in one sheath, with no screens of their own."""
         screened = self.insulation_screen_mm > 0 and not self.between_cores_mm
         return not screened and (
             self.insulation != "xlpe" or (self.voltage_kv <= 1 and self.between_cores_mm > 0)
@@ -100,37 +104,43 @@ class CableType:
 
     @property
     def cores(self) -> int:
+        """Return the number of loaded conductors within one sheath."""
         return 3 if self.belted else 1
 
     @property
     def round_conductor_mm(self) -> float:
-        """The diameter of one conductor, or of a round one with the area of a sector."""
+        """Return the diameter of one conductor, or of a round one with the area of a sector."""
         return math.sqrt(4 * self.area_mm2 / math.pi) if self.belted else self.conductor_mm
 
     @property
     def under_sheath_mm(self) -> float:
+        """Return the diameter under the metal sheath or wire screen."""
         screens_mm = self.conductor_screen_mm + self.insulation_screen_mm
         return self.conductor_mm + 2 * (self.insulation_mm + screens_mm)
 
     @property
     def mean_sheath_mm(self) -> float:
+        """Return the diameter half-way through the metal sheath or wire screen."""
         return self.under_sheath_mm + self.sheath_mm
 
     @property
     def sheath_mm2(self) -> float:
+        """Return the area of metal in the sheath or wire screen."""
         return self.wires_mm2 or math.pi * self.mean_sheath_mm * self.sheath_mm
 
     @property
     def under_armour_mm(self) -> float:
+        """Return the diameter over the bedding, on which any armour lies."""
         return self.under_sheath_mm + 2 * (self.sheath_mm + self.bedding_mm)
 
     @property
     def overall_mm(self) -> float:
+        """Return the outer diameter of one cable."""
         return self.under_armour_mm + 2 * (self.armour_mm + self.serving_mm)
 
     @property
     def width_mm(self) -> float:
-        """The width of the whole circuit."""
+        """Return the width of the whole circuit: one belted cable, or a trefoil."""
         return self.overall_mm * (1 if self.belted else 2)
 
 
@@ -152,7 +162,7 @@ RANGES = {
 
 @dataclass(frozen=True)
 class Installation:
-    """Buried directly in uniform soil. Every default is an assumption."""
+    """An installation says how a circuit is buried, directly in uniform soil. Every default is an assumption."""
 
     depth_m: float = 0.8
     """The depth from the surface to the centre of the circuit."""
@@ -166,14 +176,14 @@ class Installation:
     neighbours: int = 0
     """Other circuits of the same type and load, placed in turn to the left and to the right."""
     spacing_m: float = 0.25
-    """Between the centres of adjacent circuits."""
+    """The distance between the centres of adjacent circuits."""
     bonding: Bonding = "both_ends"
     """How the screens of single-core cables are earthed."""
     frequency_hz: float = 50.0
     voltage_kv: float | None = None
-    """Between phases, for the dielectric loss: the type's own unless given, and 0 for a dead cable."""
+    """The voltage between phases, for the dielectric loss: the type's own unless given, and 0 for a dead cable."""
     limit_c: float | None = None
-    """Replaces the type's temperature limit."""
+    """A temperature limit that replaces the type's."""
 
     def __post_init__(self) -> None:
         for name, (label, least, most, unit) in RANGES.items():
@@ -188,12 +198,13 @@ class Installation:
 
     @property
     def warmest_ground_c(self) -> float:
+        """Return the undisturbed ground's temperature on the warmest day of the year."""
         return self.ground_c + self.ground_swing_k
 
 
 @dataclass(frozen=True)
 class Circuit:
-    """One three-phase system in the ground."""
+    """A circuit is one three-phase system of a cable type, as it is laid in the ground."""
 
     cable: CableType
     installation: Installation = field(default_factory=Installation)
@@ -208,4 +219,5 @@ class Circuit:
 
     @property
     def limit_c(self) -> float:
+        """Return the conductor's temperature limit: the installation's if it has one, or else the type's."""
         return self.installation.limit_c or self.cable.limit_c

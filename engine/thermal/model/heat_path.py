@@ -1,4 +1,7 @@
-"""The path of heat from conductor to ground surface, after IEC 60287-2-1. All is per metre of one cable."""
+"""This module gives the path of heat from conductor to ground surface, after IEC 60287-2-1.
+
+All values are per metre of one cable.
+"""
 
 import math
 from typing import NamedTuple
@@ -7,25 +10,28 @@ from cablelife.engine.thermal.model.cable import MATERIALS, METALS, STEEL_MJ_M3K
 
 
 class Layer(NamedTuple):
+    """A layer is a ring of insulation, bedding or serving between two diameters."""
+
     inner_mm: float
     outer_mm: float
     resistance_km_w: float
     heat_capacity_mj_m3k: float
 
 
-class Part(NamedTuple):
-    """A metal that makes heat, and the layers between it and the next."""
+class MetalPart(NamedTuple):
+    """A metal part makes and stores heat, and holds the layers between it and the next metal outwards."""
 
     capacity_j_mk: float
     layers: tuple[Layer, ...]
 
     @property
     def resistance_km_w(self) -> float:
+        """Return the thermal resistance of its layers in series, in K·m/W."""
         return sum(layer.resistance_km_w for layer in self.layers)
 
 
-def parts(cable: CableType) -> tuple[Part, Part, Part]:
-    """The conductors, the sheath and the armour. Their resistances are T1 over the cores, T2 and T3."""
+def metal_parts(cable: CableType) -> tuple[MetalPart, MetalPart, MetalPart]:
+    """Return the conductors, the sheath and the armour. Their resistances are T1 over the cores, T2 and T3."""
     # Touching cables hide part of each other's surface.
     hidden = 1.0 if cable.belted else 1.6
     bedding = _layer("jute", cable.mean_sheath_mm + cable.sheath_mm, cable.bedding_mm, hidden)
@@ -34,8 +40,8 @@ def parts(cable: CableType) -> tuple[Part, Part, Part]:
     between, outside = ((bedding,), (serving,)) if cable.armour_mm2 else ((), (bedding, serving))
     return (
         _belted_cores(cable) if cable.belted else _single_core(cable),
-        Part(sheath_j_mk, between),
-        Part(cable.armour_mm2 * STEEL_MJ_M3K, outside),
+        MetalPart(sheath_j_mk, between),
+        MetalPart(cable.armour_mm2 * STEEL_MJ_M3K, outside),
     )
 
 
@@ -45,17 +51,17 @@ def _layer(name: str, inner_mm: float, thickness_mm: float, factor: float) -> La
     return Layer(inner_mm, outer_mm, resistance, material.heat_capacity_mj_m3k)
 
 
-def _single_core(cable: CableType) -> Part:
+def _single_core(cable: CableType) -> MetalPart:
     # Spaced wires spread heat round the core less well than a closed sheath.
     factor = (1.07 if cable.voltage_kv <= 35 else 1.16) if cable.wires_mm2 else 1.0
     inner = _layer("semiconductor", cable.conductor_mm, cable.conductor_screen_mm, factor)
     main = _layer(cable.insulation, inner.outer_mm, cable.insulation_mm, factor)
     outer = _layer("semiconductor", main.outer_mm, cable.insulation_screen_mm, factor)
-    return Part(cable.area_mm2 * METALS[cable.conductor].heat_capacity_mj_m3k, (inner, main, outer))
+    return MetalPart(cable.area_mm2 * METALS[cable.conductor].heat_capacity_mj_m3k, (inner, main, outer))
 
 
-def _belted_cores(cable: CableType) -> Part:
-    """One round conductor with the same resistance to the sheath, holding the paper that lies within it."""
+def _belted_cores(cable: CableType) -> MetalPart:
+    """Return the cores as one round conductor with the same resistance to the sheath, and the paper within it."""
     paper, between_mm, outer_mm = MATERIALS[cable.insulation], cable.between_cores_mm, cable.under_sheath_mm
     shape = 1 + 3 * between_mm / (2 * math.pi * (cable.round_conductor_mm + between_mm) - between_mm)
     inner_mm = outer_mm * (cable.conductor_mm / outer_mm) ** shape
@@ -64,11 +70,11 @@ def _belted_cores(cable: CableType) -> Part:
     capacity = (
         metal_mm2 * METALS[cable.conductor].heat_capacity_mj_m3k + paper_mm2 * paper.heat_capacity_mj_m3k
     )
-    return Part(capacity, (_layer(cable.insulation, inner_mm, (outer_mm - inner_mm) / 2, 1.0),))
+    return MetalPart(capacity, (_layer(cable.insulation, inner_mm, (outer_mm - inner_mm) / 2, 1.0),))
 
 
 def line_sources(circuit: Circuit) -> list[tuple[float, float]]:
-    """The strength and the distance in m of every source that warms the cable's surface, its own first.
+    """Return the strength and distance in m of each source that warms the cable's surface, the cable itself first.
 
     Images above the ground have a negative strength, and keep the ground's surface at its own temperature.
     """
@@ -89,6 +95,6 @@ def line_sources(circuit: Circuit) -> list[tuple[float, float]]:
 
 
 def soil_resistance_km_w(circuit: Circuit) -> float:
-    """T4, with the heating by neighbours."""
+    """Return the soil's thermal resistance T4 in K·m/W, with the heating by neighbours."""
     logs = sum(strength * math.log(distance_m) for strength, distance_m in line_sources(circuit))
     return -circuit.installation.soil_resistivity_km_w / (2 * math.pi) * logs

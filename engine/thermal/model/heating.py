@@ -1,4 +1,4 @@
-"""The conductor temperatures of many circuits under changing currents."""
+"""This module follows the conductor temperatures of many circuits under changing currents."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -10,50 +10,48 @@ from numpy.typing import ArrayLike
 from cablelife.engine.days import HOURS_PER_YEAR
 from cablelife.engine.errors import InputError
 from cablelife.engine.thermal.model.cable import CEILING_C, Circuit
-from cablelife.engine.thermal.model.response import TIME_CONSTANTS_H, response
-from cablelife.engine.thermal.model.stepping import BLOCK_STEPS, Stepper
+from cablelife.engine.thermal.model.response import TIME_CONSTANTS_H, lag_response
+from cablelife.engine.thermal.model.stepping import BLOCK_STEPS, BlockStepper
 
-LONGEST_STEP_H = 0.25
-MOST_SUBSTEPS = 24
+_LONGEST_STEP_H = 0.25
+_MOST_SUBSTEPS = 24
 _SLAB_VALUES = 40_000
 """Arrays of this size stay in the processor's cache."""
 _MOST_A2 = 1e14
 
 
 class Heating:
-    """Keeps the heat stored in cables and soil from one chunk of currents to the next.
+    """A heating keeps the heat stored in cables and soil from one chunk of currents to the next.
 
     It starts at the temperature of the ground, `start_day` days after New Year.
     """
 
     def __init__(self, circuits: Sequence[Circuit], start_day: float = 0.0) -> None:
-        responses = [response(circuit) for circuit in circuits]
-        shape = (len(responses), len(TIME_CONSTANTS_H))
-        self._load, self._feedback, dielectric_k = (
-            np.ascontiguousarray(np.reshape([one[index] for one in responses], shape).T)
-            for index in (1, 2, 3)
-        )
-        self._anchor_c = np.array([one.anchor_c for one in responses])
+        responses = [lag_response(circuit) for circuit in circuits]
+        weights = [(r.load_k_per_a2, r.feedback_per_a2, r.dielectric_k) for r in responses]
+        by_kind = np.reshape(weights, (len(responses), 3, len(TIME_CONSTANTS_H))).transpose(1, 2, 0)
+        self._load, self._feedback, dielectric_k = np.ascontiguousarray(by_kind)
+        self._anchor_c = np.array([response.anchor_c for response in responses])
         self._ceiling = CEILING_C - self._anchor_c
-        laid = [circuit.installation for circuit in circuits]
-        swing_k = np.array([one.ground_swing_k for one in laid])
-        warmest = _season(24 * (np.array([one.warmest_day for one in laid]) - 0.5))
+        installations = [circuit.installation for circuit in circuits]
+        swing_k = np.array([laid.ground_swing_k for laid in installations])
+        warmest = _season_terms(24 * (np.array([laid.warmest_day for laid in installations]) - 0.5))
         # The dielectric loss is constant: its full rise counts as ground, and the lags start that far below.
-        mean = np.array([one.ground_c for one in laid]) + dielectric_k.sum(axis=0) - self._anchor_c
+        mean = np.array([laid.ground_c for laid in installations]) + dielectric_k.sum(axis=0) - self._anchor_c
         self._ground = np.vstack([mean, swing_k * warmest[:, 1], swing_k * warmest[:, 2]])
         self._lags = -dielectric_k
         self._time_h = 24.0 * start_day
-        self._last = self._now()
+        self._last = self._above_anchor_k()
         self._held_a2 = np.zeros(len(responses))
-        self._stepper = lru_cache(maxsize=32)(partial(Stepper, self._load, self._feedback))
+        self._stepper = lru_cache(maxsize=32)(partial(BlockStepper, self._load, self._feedback))
 
     @property
     def temperature_c(self) -> np.ndarray:
-        """The present temperature of each conductor."""
+        """Return the present temperature of each conductor in °C."""
         return np.asarray(self._last + self._anchor_c)
 
     def settle(self, currents_a: ArrayLike) -> None:
-        """Puts each circuit in the steady state of a constant current. An unknown current counts as none."""
+        """Put each circuit in the steady state of a constant current. An unknown current counts as none."""
         squared = np.broadcast_to(np.nan_to_num(_squares(currents_a)), self._last.shape)
         margin = 1 - squared * self._feedback.sum(axis=0)
         opened = self._ground[0] + squared * self._load.sum(axis=0)
@@ -62,12 +60,12 @@ class Heating:
         # A current with no steady state below the ceiling leaves the heat of a cable that is at it.
         room = self._ceiling - self._ground[0]
         self._lags *= room / np.maximum(self._lags.sum(axis=0), room)
-        self._held_a2, self._last = squared.copy(), self._now()
+        self._held_a2, self._last = squared.copy(), self._above_anchor_k()
 
     def warm_start(
         self, currents_a: ArrayLike, step_h: ArrayLike, long_run_a: ArrayLike | None = None
     ) -> None:
-        """Gives the soil its past, from the currents[steps, circuits] that led up to now.
+        """Give the soil its past, from the currents[steps, circuits] that led up to now.
 
         For a year that repeats, give its last weeks. Before them the circuits are taken to have carried
         `long_run_a` (best the year's root mean square), or else the root mean square of these currents.
@@ -82,7 +80,7 @@ class Heating:
         self.advance(currents, steps_h)
 
     def advance(self, currents_a: ArrayLike, step_h: ArrayLike) -> np.ndarray:
-        """The conductor temperatures[steps, circuits] in °C at the end of each step.
+        """Return the conductor temperatures[steps, circuits] in °C at the end of each step, and keep the heat.
 
         A current flows throughout its step; `step_h` is one length, or one for each step. Where a current is
         unknown (NaN), so is the temperature, and the last known current keeps the cable warm meanwhile.
@@ -92,7 +90,7 @@ class Heating:
         out = np.empty(currents.shape)
         if out.size:
             for rows, parts in _slabs(steps_h, currents.shape[1]):
-                out[rows] = self._slab(_squares(currents[rows]), float(steps_h[rows.start]), parts)
+                out[rows] = self._advance_slab(_squares(currents[rows]), float(steps_h[rows.start]), parts)
         return out
 
     def _checked(self, currents_a: ArrayLike, step_h: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
@@ -101,11 +99,11 @@ class Heating:
             raise InputError(f"The currents must be an array of steps by {len(self._last)} circuits.")
         return currents, step_lengths(step_h, len(currents))
 
-    def _now(self) -> np.ndarray:
-        ground = (_season(np.array([self._time_h])) @ self._ground)[0]
+    def _above_anchor_k(self) -> np.ndarray:
+        ground = (_season_terms(np.array([self._time_h])) @ self._ground)[0]
         return np.asarray(np.minimum(ground + self._lags.sum(axis=0), self._ceiling))
 
-    def _slab(self, squared: np.ndarray, step_h: float, parts: int) -> np.ndarray:
+    def _advance_slab(self, squared: np.ndarray, step_h: float, parts: int) -> np.ndarray:
         unknown = np.isnan(squared)
         if gaps := unknown.any():
             newest = np.maximum.accumulate(np.where(unknown, 0, np.arange(1, len(squared) + 1)[:, None]))
@@ -114,7 +112,7 @@ class Heating:
         if parts > 1:
             squared, step_h = np.repeat(squared, parts, axis=0), step_h / parts
         times_h = self._time_h + step_h * np.arange(1, len(squared) + 1)
-        out = _season(times_h) @ self._ground
+        out = _season_terms(times_h) @ self._ground
         # A block that overflows is found and run again with a cap.
         with np.errstate(over="ignore", invalid="ignore"):
             for start in range(0, len(out), BLOCK_STEPS):
@@ -132,7 +130,7 @@ class Heating:
 
 
 def step_lengths(step_h: ArrayLike, steps: int) -> np.ndarray:
-    """One checked length for each step."""
+    """Return a length in hours for each step, from one for all or one for each. A negative one is refused."""
     lengths = np.asarray(step_h, dtype=float)
     if lengths.shape not in ((), (steps,)):
         raise InputError(f"Give one step length, or one for each of the {steps:,} steps.")
@@ -141,9 +139,9 @@ def step_lengths(step_h: ArrayLike, steps: int) -> np.ndarray:
     return np.broadcast_to(lengths, (steps,))
 
 
-def substeps(steps_h: np.ndarray) -> np.ndarray:
-    """The number of equal parts that each step is taken in."""
-    return np.ceil(steps_h / LONGEST_STEP_H - 1e-6).clip(1, MOST_SUBSTEPS).astype(int)
+def substep_counts(steps_h: np.ndarray) -> np.ndarray:
+    """Return the number of equal parts that each step is taken in."""
+    return np.ceil(steps_h / _LONGEST_STEP_H - 1e-6).clip(1, _MOST_SUBSTEPS).astype(int)
 
 
 def _squares(currents_a: ArrayLike) -> np.ndarray:
@@ -153,16 +151,17 @@ def _squares(currents_a: ArrayLike) -> np.ndarray:
     return np.minimum(magnitude, _MOST_A2, out=magnitude)
 
 
-def _season(times_h: np.ndarray) -> np.ndarray:
+def _season_terms(times_h: np.ndarray) -> np.ndarray:
+    """Return 1, and the cosine and the sine of the time of year, for each time since New Year."""
     angle = 2 * math.pi / HOURS_PER_YEAR * times_h
     return np.array([np.ones_like(angle), np.cos(angle), np.sin(angle)]).T
 
 
 def _slabs(steps_h: np.ndarray, circuits: int) -> Iterator[tuple[slice, int]]:
-    """Runs of equal steps, cut to size, each with the number of parts that its steps are taken in."""
+    """Yield runs of equal steps, cut to size, each with the number of parts that its steps are taken in."""
     # Differences of times in hours are equal only to rounding.
     changes = np.flatnonzero(np.diff(np.round(steps_h, 9))) + 1
-    all_parts = substeps(steps_h)
+    all_parts = substep_counts(steps_h)
     for first, end in zip([0, *changes], [*changes, len(steps_h)], strict=True):
         parts = int(all_parts[first])
         size = BLOCK_STEPS * max(_SLAB_VALUES // (circuits * parts * BLOCK_STEPS), 1)

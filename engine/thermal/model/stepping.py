@@ -1,4 +1,4 @@
-"""Steps the lags of many circuits through a block of equal steps.
+"""This module steps the lags of many circuits through a block of equal steps.
 
 Resistance follows temperature, so steps must be taken in order. Within a block each takes two array
 operations on the block's own history; the lags are brought up to date once a block, by matrix products.
@@ -16,8 +16,8 @@ _QUANTILES = (np.arange(16)[:, None] + 0.5) / 16
 _LEAST_MARGIN = 0.02
 
 
-class Stepper:
-    """For blocks of `steps` steps of `step_h`. `load` and `feedback` are weights[lags, circuits].
+class BlockStepper:
+    """A stepper solves blocks of `steps` steps of `step_h`. `load` and `feedback` are weights[lags, circuits].
 
     Three inputs drive each step: I² θ at its start, I², and I² θ at its end.
     """
@@ -51,7 +51,11 @@ class Stepper:
     def run(
         self, lags: np.ndarray, last: np.ndarray, squared: np.ndarray, out: np.ndarray, ceiling: np.ndarray
     ) -> None:
-        """`out` holds the ground's temperatures, and receives the conductors'. `lags` is updated."""
+        """Solve one block in place: `out` turns from the ground's temperatures to the conductors'.
+
+        `last` has the temperatures before the block, and `squared` the squared currents[steps, circuits].
+        `lags` is brought up to the end of the block.
+        """
         inputs, gains = self._inputs, self._gains
         unheated = out + self._fade @ lags
         closing = 1 - squared * self._own_feedback
@@ -75,14 +79,14 @@ class Stepper:
         lags += self._feedback * (self._left_feedback @ inputs[:-1])
 
     def _run_capped(self, caps: np.ndarray) -> None:
-        """The same steps with resistance held at the ceiling, so that a runaway stays finite."""
+        """Take the same steps with resistance held at the ceiling, so that a runaway stays finite."""
         for (kernel, history, opened, gain, solved), cap in zip(self._views, caps, strict=True):
             np.einsum("jn,jn->n", kernel, history, out=opened)
             np.multiply(np.minimum(opened, cap), gain, solved)
 
 
 def _late_share(step_h: float) -> np.ndarray:
-    """The weight that each lag gives to the temperature at the end of a step, against that at its start.
+    """Return the weight that each lag gives to the temperature at the end of a step, against that at its start.
 
     After a change of current a conductor does most of its warming early in the step, so a straight line
     between the two would read low.

@@ -1,9 +1,12 @@
 """One set of cables for all field work."""
 
+from datetime import date
+
 import pytest
 from scipy import stats
 
 from cablelife.engine.assets import columns as col
+from cablelife.engine.assets.faults import SpanSettings, log_span, read_faults
 from cablelife.engine.assets.matching import Suggester
 from cablelife.engine.assets.register import read_register
 from cablelife.engine.days import date_of
@@ -49,6 +52,17 @@ def test_ratings_types_and_dates_as_people_write_them(tmp_path):
     ]
     assert str(date_of(register.laid_day[0])) == "1968-07-01"
     assert register.table.named("Soil").cells == ("clay", "sand")
+
+
+def test_a_log_ends_no_later_than_today_and_its_assumed_dates_are_routine():
+    faults = Table.of(col.FAULTS, {"cable": ["A", "B"], "date": ["2030-02-01", "2031-03-01"]})
+    span = log_span(read_faults(faults, read_register(None)), SpanSettings(), date(2031, 6, 30))
+    assert (date_of(span.start), date_of(span.end)) == (date(2030, 1, 1), date(2031, 7, 1))
+    assert [(note.kind, note.topic) for note in span.notes] == [
+        ("routine", "log_start"),
+        ("routine", "log_end"),
+    ]
+    assert span.notes[1].on_paper == "The log is taken to end on 2031-06-30."
 
 
 def test_particulars_of_the_tests_fill_the_register_in_either_order():

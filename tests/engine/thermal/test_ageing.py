@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cablelife.engine.estimate import Estimate
+from cablelife.engine.tasks.thermal.wording import ageing_method, life_text
 from cablelife.engine.thermal.ageing import AgeingSettings, remaining_life
 from cablelife.engine.thermal.model.cable import CEILING_C
 from cablelife.engine.thermal.tally import Tally
@@ -50,8 +51,6 @@ def test_steps_are_weighted_and_unknown_ones_enter_no_sum():
     assert math.isnan(dead.value)
     assert (tally.peak_c[0], tally.peak_current_a[0], tally.above_limit_h[0]) == (73, 146, 1)
     assert tally.unknown_h.tolist() == [4, 8]
-    (warning,) = tally.warnings(["A", "B"])
-    assert "of A is unknown for 4.00 h (50 %" in warning
 
 
 @given(st.integers(0, 10**6), st.integers(0, 50))
@@ -69,8 +68,8 @@ def test_chunks_add_up(seed, cut):
 def test_overheating_uses_the_life_up():
     tally = tallied([XLPE], [[CEILING_C], [20]], [0.01, 8783.99])
     life = remaining_life({2030: tally.life_used_per_year()[0]}, "xlpe", USUAL)
-    assert (life.text, life.end_year) == ("used up within a year", 2030)
-    assert "Line 4 would pass 250 °C" in tally.warnings(["Line 4"])[0]
+    assert (life_text(life), life.end_year) == ("used up within a year", 2030)
+    assert tally.overheated[0]
 
 
 @pytest.mark.parametrize(("past", "years"), [("as_studied", 42.5), ("at_reference", 31.25), ("none", 62.5)])
@@ -94,18 +93,18 @@ def test_a_growing_rate_follows_the_geometric_series():
 
 
 @pytest.mark.parametrize(
-    ("used", "text"),
+    ("used", "text", "in_column"),
     [
-        (Estimate(1e-5, 0, 1e-4), "not thermally limited"),
-        (Estimate(0.004, 0.001, 0.01), "not thermally limited (50 years at worst)"),
-        (Estimate(0.01, 0.001, 0.0125), "50.0 years (30 to over 100)"),
-        (Estimate(0.03, 0.0125, 0.05), "used up (30 years at best)"),
-        (Estimate(0.03, 0.025, 0.05), "used up"),
+        (Estimate(1e-5, 0, 1e-4), "not thermally limited", "over 100"),
+        (Estimate(0.004, 0.001, 0.01), "not thermally limited (50 years at worst)", "over 100 (50 at worst)"),
+        (Estimate(0.01, 0.001, 0.0125), "50.0 years (30 to over 100)", "50.0 (30 to over 100)"),
+        (Estimate(0.03, 0.0125, 0.05), "used up (30 years at best)", "used up (30 at best)"),
+        (Estimate(0.03, 0.025, 0.05), "used up", "used up"),
     ],
 )
-def test_wording_about_the_horizon(used, text):
+def test_wording_about_the_horizon(used, text, in_column):
     life = remaining_life({2020: used}, "paper", USUAL, 1970)
-    assert life.text == text
+    assert (life_text(life), life_text(life, in_column=True)) == (text, in_column)
     assert life.limited == (life.end_year is not None) == ("limited" not in text)
 
 
@@ -115,8 +114,8 @@ def test_an_unknown_rate_gives_no_life():
 
 
 def test_constants_show_their_standing():
-    assert "Mazzanti" in USUAL.standing("xlpe")
-    assert "8 K (6 to 10 K). That constant is an assumption" in USUAL.standing("paper")
-    assert "12 K (6 to 12 K). That constant is as entered" in USUAL.changed(paper_halving_k=12).standing(
-        "paper"
+    assert "Mazzanti" in ageing_method(USUAL, "xlpe")
+    assert "8 K (6 to 10 K). That constant is an assumption" in ageing_method(USUAL, "paper")
+    assert "12 K (6 to 12 K). That constant is as entered" in ageing_method(
+        USUAL.changed(paper_halving_k=12), "paper"
     )

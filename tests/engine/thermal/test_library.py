@@ -10,7 +10,7 @@ from cablelife.engine.project.model import Project
 from cablelife.engine.tables.reading import read_table
 from cablelife.engine.tables.table import Table
 from cablelife.engine.thermal.guess import guess_type
-from cablelife.engine.thermal.library import CABLE_TYPES, cable_library, doubts, find_type, type_choices
+from cablelife.engine.thermal.library import CABLE_TYPES, cable_library, find_type, type_choices, type_notes
 from cablelife.engine.thermal.model.cable import Circuit
 from cablelife.engine.thermal.model.steady import rating
 
@@ -26,7 +26,7 @@ def test_built_in_types_are_plausible_and_sourced():
         cables = list(family)
         ratings_a = [rating(Circuit(cable)).current_a for cable in cables]
         assert ratings_a == sorted(ratings_a)
-        assert all(cable.source and not doubts(cable) for cable in cables)
+        assert all(cable.source and not type_notes(cable) for cable in cables)
 
 
 @pytest.mark.parametrize(
@@ -58,6 +58,7 @@ def test_an_own_type_inherits_what_it_leaves_empty():
     mine = find_type("mine", cable_library(table))
     assert (mine.limit_c, mine.conductor, mine.overall_mm) == (65, "copper", pytest.approx(55))
     assert "Sheet 12" in mine.source and PAPER in mine.source
+    assert [note.topic for note in type_notes(mine)] == ["type_resistance"]
     assert "0.32 Ω/km, but 95 mm² of copper" in CABLE_TYPES.flags(table)[0].message
     assert type_choices(Project().with_tables(table))[0] == ("Mine", "Mine")
 
@@ -109,3 +110,12 @@ def test_a_guess_says_what_it_assumes_and_knows_own_types():
     assert "insulation is XLPE is assumed" in guess_type(20, 0.21).reason
     library = cable_library(own(based_on=PAPER, voltage_kv=20))
     assert guess_type(20, 0.32, "NAKBA", library).cable.name == "Mine"
+
+
+def test_a_given_insulation_counts_ahead_of_the_name():
+    assert guess_type(10, 0.32, "NA2XS2Y 1x95", given_insulation="PILC").cable.name == PAPER
+    assert guess_type(20, 0.21, given_insulation="EPR").doubtful
+
+
+def test_a_tiny_resistance_is_written_out():
+    assert "0.00001 Ω/km" in guess_type(20, 1e-5).reason

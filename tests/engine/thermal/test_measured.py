@@ -1,5 +1,5 @@
 import json
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 import numpy as np
 import pytest
@@ -9,10 +9,10 @@ from cablelife.engine.errors import MissingInputError
 from cablelife.engine.project.context import Context, Results
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.text import as_text
-from cablelife.engine.tables.reading import read_table
+from cablelife.engine.tables.reading import read_table, read_text
 from cablelife.engine.tasks.network.measured_cable import EXAMPLE, SECTION
 from cablelife.engine.thermal.ageing import AgeingSettings
-from cablelife.engine.thermal.measured import MeasuredCable, history
+from cablelife.engine.thermal.measured import MeasuredCable, history, verdict
 from cablelife.engine.thermal.record import CURRENTS
 from support.thermal import DATA, PAPER, temperatures
 
@@ -87,9 +87,30 @@ def test_gaps_and_overheating_are_reported(run):
     found = run("time_h,current_a\n0,0\n1,\n2,100\n50,900")
     assert (found["conductor_c"][1], found["conductor_c"][3]) == (None, 250)
     assert found["overheated"] is True and found["hours_unknown"] == 1
-    assert "250 °C" in found["warnings"][0] and "unknown" in found["warnings"][1]
+    assert "250 °C" in found["warnings"][0] and "unknown for 1.00 h (2 %" in found["warnings"][1]
     rows = "".join(f"{hour},100\n" for hour in (*range(20), 70))
     assert any("ends at row 22" in warning for warning in run(f"time_h,current_a\n{rows}")["warnings"])
+
+
+def assessed(rows, today=None):
+    project = Project().with_tables(read_text(f"time_h,current_a\n{rows}", CURRENTS))
+    return verdict(Context(project.with_settings(MeasuredCable(cable_type=LAID[0])), today=today))
+
+
+@pytest.mark.parametrize(
+    ("rows", "topics"),
+    [
+        ("0,0\n1,\n2,100\n50,900", ["overheated", "unknown_currents", "above_limit", "short_record"]),
+        ("0,0\n8766,260", ["above_limit", "soil_drying"]),
+        ("4383,-10\n8766,10", ["record_start", "negative_currents"]),
+    ],
+)
+def test_the_notes_on_a_record(rows, topics):
+    assert [note.topic for note in assessed(rows).warnings] == topics
+
+
+def test_the_life_under_an_undated_record_counts_from_today():
+    assert assessed("0,0\n1,100", date(2041, 3, 1)).life.from_year == 2041
 
 
 def test_a_warm_cable_at_its_reference_has_the_reference_life(run):
@@ -136,7 +157,7 @@ def test_the_example_is_labelled_and_saves_a_readable_file(tmp_path):
         context.shared(history).conductor_c.max(), abs=0.01
     )
     assert results.current(history, project.with_settings(AgeingSettings(paper_halving_k=7))) is not None
-    with pytest.raises(MissingInputError, match="Choose the cable type"):
+    with pytest.raises(MissingInputError, match="cable type is not given"):
         SECTION.build(Context(project.with_settings(MeasuredCable())))
 
 

@@ -1,0 +1,76 @@
+"""This module words a cable's thermal life, and the ageing law behind it."""
+
+from cablelife.engine.phrases import percent, plain_number, sentences
+from cablelife.engine.thermal.ageing import (
+    DEFAULT_ORIGINS,
+    LAW_NAMES,
+    NOT_LIMITED,
+    AgeingSettings,
+    RemainingLife,
+)
+from cablelife.engine.thermal.model.cable import INSULATIONS, Insulation
+
+
+def life_text(life: RemainingLife, *, in_column: bool = False) -> str:
+    """Return a thermal life with its range, such as "31.0 years (18 to 52)".
+
+    `in_column` gives the short form for a table's column of years, such as "31.0 (18 to 52)" or "over 100".
+    """
+    years, beyond = life.years, f"over {life.horizon_years:g}"
+    unit, unlimited = ("", beyond) if in_column else (" years", NOT_LIMITED)
+    low, high = (beyond if end is None else plain_number(end, 2) for end in (years.lower, years.upper))
+    if life.void:
+        return "too hot to say" if in_column else "not given: too hot for the ageing law"
+    if years.lower is None:
+        return unlimited
+    if not life.limited:
+        return f"{unlimited} ({low}{unit} at worst)"
+    if years.value == 0:
+        return "used up" if years.upper == 0 else f"used up ({high}{unit} at best)"
+    if years.upper is not None and years.upper <= 1:
+        return "used up within a year"
+    return f"{plain_number(years.value)}{unit} ({low} to {high})"
+
+
+def life_label(life: RemainingLife, overloaded: bool) -> str:
+    """Return `life_text`, except that a cable that passes its limit is never called "not thermally limited"."""
+    return "overloaded" if overloaded and not life.limited else life_text(life)
+
+
+def life_verdict(life: RemainingLife, overloaded: bool) -> str:
+    """Return the sentences of an answer that say whether a cable is overloaded, and how long it lasts."""
+    overload = "It is overloaded: relieve or reinforce it." if overloaded else ""
+    if life.void:
+        return sentences(overload, "At such heat the ageing law does not hold, so no life is given.")
+    if life.limited:
+        remaining = "remaining " if life.years.value else ""
+        return sentences(overload, f"Its {remaining}thermal life is {life_text(life)}.")
+    return overload or f"It is {life_text(life)}."
+
+
+def life_headline(life: RemainingLife, overloaded: bool) -> str:
+    """Return what to plan on: the lower end of the range, or relief, since an overload is no ground for a long life."""
+    if overloaded or life.void:
+        return "Plan to relieve or reinforce this cable."
+    if life.years.lower is None:
+        return ""
+    if life.years.lower < 1:
+        return "Plan on a thermal life of under a year."
+    return f"Plan on a thermal life of {plain_number(life.years.lower, 2)} years."
+
+
+def ageing_method(settings: AgeingSettings, insulation: Insulation) -> str:
+    """Return the sentences that give an insulation's ageing law, its constants and where each comes from."""
+    law = settings.law(insulation)
+    default = AgeingSettings.of({f"{insulation}_law": law.name}).law(insulation)
+    value, low, high = (f"{k:,g}" for k in law.constants_k)
+    rule = "life halving every" if law.name == "montsinger" else "B ="
+    origin = DEFAULT_ORIGINS[insulation, law.name] if law.constants_k == default.constants_k else "as entered"
+    same_life = (law.life_years, law.reference_c) == (default.life_years, default.reference_c)
+    return (
+        f"Ageing of {INSULATIONS[insulation]} follows {LAW_NAMES[law.name]}, with {rule} {value} K "
+        f"({low} to {high} K). That constant is {origin}. The life of {law.life_years:g} years at "
+        f"{law.reference_c:g} °C is {'an assumption' if same_life else 'as entered'}; the range allows it "
+        f"±{percent(settings.life_doubt)}. "
+        f"No life is given beyond an assumed emergency temperature of {settings.emergency_c(insulation):g} °C."
+    )
