@@ -1,1 +1,1 @@
-"""What one fault on each cable costs the customers."""
+"""This package works out what one fault on each cable costs the customers."""

@@ -1,4 +1,4 @@
-"""The times and the rate that outage figures take where the tables give none."""
+"""These settings give the times and the rate that outage figures take where the tables give none."""
 
 from typing import Annotated
 
@@ -10,6 +10,8 @@ Hours = Annotated[float, Field(ge=0, le=1e5)]
 
 
 class OutageSettings(Settings):
+    """These settings give the hours that it takes to switch round a fault, and to repair it."""
+
     key = "outages.times"
     switching_h: Annotated[
         Hours,
@@ -32,6 +34,8 @@ class OutageSettings(Settings):
 
 
 class RateSettings(Settings):
+    """This setting gives the fault rate of lines that have no other."""
+
     key = "outages.rate"
     rate_per_km_year: Annotated[
         float,

@@ -1,4 +1,4 @@
-"""From a cable list or a pandapower network to the graph of its switchgear."""
+"""This module turns a cable list or a pandapower network into the graph of its switchgear."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -12,10 +12,12 @@ from cablelife.engine.assets.stations import Station, stations
 from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.network.source import is_from_file, network
 from cablelife.engine.notes import Note
-from cablelife.engine.outages.model.graph import OPEN, PLAIN, PROTECTION, SWITCH, Graph, parts
+from cablelife.engine.outages.model.graph import OPEN, PLAIN, PROTECTION, SWITCH, Graph, connected_parts
 from cablelife.engine.phrases import count, listing
 from cablelife.engine.project.context import Context
 from cablelife.engine.tables.names import name_key
+from cablelife.engine.tables.spec import Column
+from cablelife.engine.tables.table import Table
 
 if TYPE_CHECKING:
     from cablelife.engine.network.grid import Grid
@@ -30,7 +32,7 @@ _NO_SWITCHES = Note.routine(
 
 @dataclass(frozen=True, eq=False)
 class Wiring:
-    """The graph's first nodes are the lines. Each array has a value for each line; NaN where it is not given."""
+    """A wiring is a graph whose first nodes are the lines, with arrays by line that are NaN where nothing is given."""
 
     graph: Graph
     names: list[str]
@@ -40,196 +42,197 @@ class Wiring:
     faults_per_year: np.ndarray
     repair_h: np.ndarray
     node_names: list[str]
-    notes: list[str]
+    notes: list[Note]
 
 
 def wiring(context: Context) -> Wiring:
-    listed, places = context.shared(register), context.shared(stations)
-    return (
-        _of_network(context.shared(network), listed, places)
-        if is_from_file(context)
-        else _of_list(listed, places)
-    )
+    """Return the wiring of the project's network file or, if none is in use, of its register and stations."""
+    listed, stations_by_key = context.shared(register), context.shared(stations)
+    if is_from_file(context):
+        return _network_wiring(context.shared(network), listed, stations_by_key)
+    return _register_wiring(listed, stations_by_key)
 
 
-def _links(ends: np.ndarray) -> np.ndarray:
-    """From each line to its first end, and then from each to its second."""
+def _end_links(ends: np.ndarray) -> np.ndarray:
+    """Return the links from each line to its first end, followed by those to its second end."""
     return np.column_stack([np.tile(np.arange(len(ends)), 2), ends.T.ravel()])
 
 
-def _of_list(listed: Register, places: dict[str, Station]) -> Wiring:
-    ends = list(zip(*(texts_of(listed.table, one) for one in (assets.FROM, assets.TO)), strict=True))
-    rows = sorted(row for row in listed.places.values() if np.isnan(listed.numbers(assets.REMOVED)[row]))
-    loose, rows = (
-        [f"“{listed.names[row]}”" for row in rows if not all(ends[row])],
-        [row for row in rows if all(ends[row])],
+def _register_wiring(listed: Register, stations_by_key: dict[str, Station]) -> Wiring:
+    ends = list(zip(texts_of(listed.table, assets.FROM), texts_of(listed.table, assets.TO), strict=True))
+    in_service = sorted(
+        row for row in listed.places.values() if np.isnan(listed.numbers(assets.REMOVED)[row])
     )
-    if not rows or not places:
+    rows = [row for row in in_service if all(ends[row])]
+    if not rows or not stations_by_key:
         raise MissingInputError(
             "Outage figures need a network, or each cable's two end stations and a table of stations with "
             "their customers."
         )
-    listed.check((listed.names[row] for row in rows), assets.FAULT_RATE, assets.REPAIR)
-    spelt = {name_key(name): name for row in rows for name in ends[row]} | {
-        key: one.name for key, one in places.items()
-    }
-    node = {key: len(rows) + place for place, key in enumerate(spelt)}
-    links = _links(np.array([[node[name_key(name)] for name in ends[row]] for row in rows]))
-    supplies = np.array([node[key] for key, one in places.items() if one.supply], int)
+    names = [listed.names[row] for row in rows]
+    listed.check(names, assets.FAULT_RATE, assets.REPAIR)
+    spellings = {name_key(name): name for row in rows for name in ends[row]}
+    spellings |= {key: station.name for key, station in stations_by_key.items()}
+    nodes = {key: len(rows) + place for place, key in enumerate(spellings)}
+    links = _end_links(np.array([[nodes[name_key(name)] for name in ends[row]] for row in rows]))
+    supplies = np.array([nodes[key] for key, station in stations_by_key.items() if station.supply], int)
     if not len(supplies):
         raise InputError("No station is marked as a supply.", table=assets.STATIONS.key)
-    own = listed.table.take(rows)
-
-    def at_ends(texts: list[str]) -> np.ndarray:
-        return np.array([text in (end, "both") for end in ("from", "to") for text in texts], bool)
-
-    protected, switched = (at_ends(own.texts(one)) for one in (assets.PROTECTION, assets.SWITCH))
-    notes = [f"Left out, for want of an end station: {listing(loose, 5)}."] * bool(loose)
-    if not own.has(assets.PROTECTION):
-        protected = np.isin(links[:, 1], supplies)
-        switched |= not own.has(assets.SWITCH)
-        notes += [_NO_PROTECTION, *[_NO_SWITCHES] * (not own.has(assets.SWITCH))]
-    elif not own.has(assets.SWITCH):
+    notes = []
+    if loose := [f"“{listed.names[row]}”" for row in in_service if not all(ends[row])]:
         notes.append(
-            "The register gives protection but no switches, so only the protection can isolate a fault."
+            Note.caution("no_end_station", f"Left out, for want of an end station: {listing(loose, 5)}.")
         )
-    opened = np.tile(own.numbers(assets.OPEN, 0) == 1, 2)
-    notes += [
-        Note.routine(
-            "open_at_both_ends",
-            "A normally open cable is taken as open at both ends, so its fault interrupts nobody.",
-        )
-    ] * bool(opened.any())
-    loads = np.zeros((len(rows) + len(node), 2))
-    for key, one in places.items():
-        loads[node[key]] = one.customers, one.mean_mw
-    if np.isnan(loads[:, 1]).any() and any(
-        one.peak_mw > 0 and np.isnan(one.mean_mw) for one in places.values()
-    ):
-        notes.append("Stations with no mean load add nothing to the energy that is lost.")
-    graph = Graph(
-        links,
-        np.select([opened, protected, switched], [OPEN, PROTECTION, SWITCH], PLAIN),
-        supplies,
-        np.nan_to_num(loads),
-    )
-    names, numbers = (
-        [listed.names[row] for row in rows],
-        (listed.numbers(one)[rows] for one in (assets.FAULT_RATE, assets.REPAIR)),
-    )
+    devices = _register_devices(listed.table.take(rows), np.isin(links[:, 1], supplies), notes)
+    loads = np.zeros((len(rows) + len(nodes), 2))
+    for key, station in stations_by_key.items():
+        loads[nodes[key]] = station.customers, station.mean_mw
+    if any(station.peak_mw > 0 and np.isnan(station.mean_mw) for station in stations_by_key.values()):
+        fact = "Stations with no mean load add nothing to the energy that is lost."
+        notes.append(Note.caution("no_mean_load", fact))
     return Wiring(
-        graph,
+        Graph(links, devices, supplies, np.nan_to_num(loads)),
         names,
         np.array(rows),
         listed.length_km[rows],
-        next(numbers),
-        next(numbers),
-        [*names, *spelt.values()],
+        listed.numbers(assets.FAULT_RATE)[rows],
+        listed.numbers(assets.REPAIR)[rows],
+        [*names, *spellings.values()],
         notes,
     )
 
 
-def _of_network(grid: "Grid", listed: Register, places: dict[str, Station]) -> Wiring:
-    import pandas as pd
+def _register_devices(cables: Table, at_supply: np.ndarray, notes: list[Note]) -> np.ndarray:
+    """Return the device on each of the cables' end links, and add to `notes` what had to be assumed."""
 
-    net, lines = grid.net, len(grid.net.line)
-    supplies = lines + np.append(
+    def at_ends(column: Column) -> np.ndarray:
+        texts = cables.texts(column)
+        return np.array([text in (end, "both") for end in ("from", "to") for text in texts], bool)
+
+    protected, switched = at_ends(assets.PROTECTION), at_ends(assets.SWITCH)
+    if not cables.has(assets.PROTECTION):
+        protected = at_supply
+        notes.append(_NO_PROTECTION)
+        if not cables.has(assets.SWITCH):
+            switched[:] = True
+            notes.append(_NO_SWITCHES)
+    elif not cables.has(assets.SWITCH):
+        fact = "The register gives protection but no switches, so only the protection can isolate a fault."
+        notes.append(Note.caution("protection_only", fact))
+    opened = np.tile(cables.numbers(assets.OPEN, 0) == 1, 2)
+    if opened.any():
+        fact = "A normally open cable is taken as open at both ends, so its fault interrupts nobody."
+        notes.append(Note.routine("open_at_both_ends", fact))
+    return np.select([opened, protected, switched], [OPEN, PROTECTION, SWITCH], PLAIN)
+
+
+def _network_wiring(grid: "Grid", listed: Register, stations_by_key: dict[str, Station]) -> Wiring:
+    net, lines, notes = grid.net, len(grid.net.line), list[Note]()
+    supply_buses = np.append(
         net.ext_grid.bus[net.ext_grid.in_service], net.gen.bus[net.gen.slack & net.gen.in_service]
-    ).astype(int)
-    links, devices = _links(lines + net.line[["from_bus", "to_bus"]].to_numpy(int)), np.full(2 * lines, PLAIN)
-    kind = np.where(net.switch["type"].astype(str).str.casefold().isin(["cb", "fuse"]), PROTECTION, SWITCH)
-    kind, on_line = np.where(net.switch.closed, kind, OPEN), (net.switch.et == "l").to_numpy()
-    at = net.switch.element.to_numpy(int)[on_line]
-    np.maximum.at(
-        devices,
-        at + lines * (net.switch.bus.to_numpy()[on_line] != net.line.from_bus.to_numpy()[at]),
-        kind[on_line],
     )
-    others, other_devices = _other_links(net, kind)
-    notes = []
-    if not (devices == PROTECTION).any() and not (other_devices == PROTECTION).any():
+    supplies = lines + supply_buses.astype(int)
+    links, devices = _network_links(net, supplies, notes)
+    live = ~np.isin(links, lines + np.flatnonzero(~net.bus.in_service.to_numpy(bool))).any(axis=1)
+    loads = np.vstack([np.zeros((lines, 2)), _bus_loads(grid, stations_by_key, notes)])
+    names, bus_names = (
+        [
+            name or f"{table} {index}"
+            for name, index in zip(grid.names(table), grid.indices[table], strict=True)
+        ]
+        for table in ("line", "bus")
+    )
+    rows = np.array([listed.place_of(name) for name in names], int)
+
+    def register_or_file(column: Column) -> np.ndarray:
+        in_register = np.append(listed.numbers(column), np.nan)[rows]
+        return np.where(np.isnan(in_register), _extra_column(net.line, column.name), in_register)
+
+    return Wiring(
+        Graph(links[live], devices[live], supplies, loads),
+        names,
+        rows,
+        net.line.length_km.to_numpy(float),
+        register_or_file(assets.FAULT_RATE),
+        register_or_file(assets.REPAIR),
+        [*names, *bus_names],
+        notes,
+    )
+
+
+def _network_links(net: Any, supplies: np.ndarray, notes: list[Note]) -> tuple[np.ndarray, np.ndarray]:
+    """Return all links of a network and their devices, and add to `notes` what had to be assumed."""
+    lines = len(net.line)
+    links, devices = (
+        _end_links(lines + net.line[["from_bus", "to_bus"]].to_numpy(int)),
+        np.full(2 * lines, PLAIN),
+    )
+    protects = net.switch["type"].astype(str).str.casefold().isin(["cb", "fuse"])
+    switch_devices = np.where(net.switch.closed, np.where(protects, PROTECTION, SWITCH), OPEN)
+    on_line = (net.switch.et == "l").to_numpy()
+    switched_lines = net.switch.element.to_numpy(int)[on_line]
+    at_second_end = net.switch.bus.to_numpy()[on_line] != net.line.from_bus.to_numpy()[switched_lines]
+    np.maximum.at(devices, switched_lines + lines * at_second_end, switch_devices[on_line])
+    bus_links, bus_devices = _bus_links(net, switch_devices)
+    if not (devices == PROTECTION).any() and not (bus_devices == PROTECTION).any():
         if not (devices == SWITCH).any():
             devices = np.maximum(devices, SWITCH)
             notes.append(_NO_SWITCHES)
-        part = parts(lines + len(net.bus), lines + others[other_devices != OPEN])
-        fed = np.append(
-            supplies,
-            lines + np.concatenate([net.trafo.lv_bus, net.trafo3w.mv_bus, net.trafo3w.lv_bus]).astype(int),
+        part = connected_parts(lines + len(net.bus), lines + bus_links[bus_devices != OPEN])
+        low_sides = lines + np.concatenate([net.trafo.lv_bus, net.trafo3w.mv_bus, net.trafo3w.lv_bus]).astype(
+            int
         )
         # A station's own transformer feeds no feeder of the same voltage.
-        heads = np.isin(part[links[:, 1]], part[supplies]) | np.isin(links[:, 1], fed)
+        heads = np.isin(part[links[:, 1]], part[supplies]) | np.isin(links[:, 1], low_sides)
         devices[heads] = np.maximum(devices[heads], PROTECTION)
         notes.append(_NO_PROTECTION)
     devices[np.tile(~net.line.in_service.to_numpy(bool), 2)] = OPEN
-    links, devices = np.vstack([links, lines + others]), np.append(devices, other_devices)
-    dead = lines + np.flatnonzero(~net.bus.in_service.to_numpy(bool))
-    kept = ~np.isin(links, dead).any(axis=1)
-    names = [
-        name or f"line {index}" for name, index in zip(grid.names("line"), grid.indices["line"], strict=True)
-    ]
-    rows = np.array([listed.place_of(name) for name in names], int)
-
-    def numbers(column: Any) -> np.ndarray:
-        own = pd.to_numeric(
-            net.line.get(column.name, pd.Series(np.nan, net.line.index)), errors="coerce"
-        ).to_numpy(float)
-        given = np.append(listed.numbers(column), np.nan)[rows]
-        return np.where(np.isnan(given), own, given)
-
-    loads = np.vstack([np.zeros((lines, 2)), _bus_loads(grid, places, notes)])
-    buses = [
-        name or f"bus {index}" for name, index in zip(grid.names("bus"), grid.indices["bus"], strict=True)
-    ]
-    graph, own = (
-        Graph(links[kept], devices[kept], supplies, loads),
-        (numbers(assets.FAULT_RATE), numbers(assets.REPAIR)),
-    )
-    return Wiring(graph, names, rows, net.line.length_km.to_numpy(float), *own, [*names, *buses], notes)
+    return np.vstack([links, lines + bus_links]), np.append(devices, bus_devices)
 
 
-def _other_links(net: Any, kind: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Between buses: switches, transformers and impedances. None of them fails here."""
-    between = (net.switch.et == "b").to_numpy()
-    links, devices = [net.switch[["bus", "element"]].to_numpy(int)[between]], [kind[between]]
-    joins = (
+def _bus_links(net: Any, switch_devices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the pairs of buses that a switch, transformer or impedance joins, and their devices. None ever fails."""
+    couplers = (net.switch.et == "b").to_numpy()
+    links, devices = [net.switch[["bus", "element"]].to_numpy(int)[couplers]], [switch_devices[couplers]]
+    for table, letter, *ends in (
         ("trafo", "t", "hv_bus", "lv_bus"),
         ("trafo3w", "t3", "hv_bus", "mv_bus"),
         ("trafo3w", "t3", "hv_bus", "lv_bus"),
         ("impedance", "", "from_bus", "to_bus"),
-    )
-    for table, letter, *ends in joins:
-        own, on = (
-            np.where(net[table].in_service.to_numpy(bool), PLAIN, OPEN),
-            (net.switch.et == letter).to_numpy(),
-        )
-        np.maximum.at(own, net.switch.element.to_numpy(int)[on], kind[on])
+    ):
         links.append(net[table][ends].to_numpy(int))
-        devices.append(own)
+        devices.append(np.where(net[table].in_service.to_numpy(bool), PLAIN, OPEN))
+        switches = (net.switch.et == letter).to_numpy()
+        np.maximum.at(devices[-1], net.switch.element.to_numpy(int)[switches], switch_devices[switches])
     return np.vstack(links), np.concatenate(devices)
 
 
-def _bus_loads(grid: "Grid", places: dict[str, Station], notes: list[str]) -> np.ndarray:
+def _extra_column(table: Any, name: str) -> np.ndarray:
+    """Return a column that the user may have added to a pandapower table, with NaN where it has no number."""
     import pandas as pd
 
+    cells = table.get(name, pd.Series(np.nan, table.index))
+    return np.asarray(pd.to_numeric(cells, errors="coerce").to_numpy(float))
+
+
+def _bus_loads(grid: "Grid", stations_by_key: dict[str, Station], notes: list[Note]) -> np.ndarray:
+    """Return each bus's customers and mean MW. The table of stations goes before the network's loads."""
     load, size = grid.net.load[grid.net.load.in_service], len(grid.net.bus)
-    given = pd.to_numeric(load.get("customers", pd.Series(np.nan, load.index)), errors="coerce")
-    own = np.column_stack(
-        [
-            np.bincount(load.bus.to_numpy(int), one.to_numpy(float), size)
-            for one in (given.fillna(0), load.p_mw * load.scaling)
-        ]
-    ).astype(float)
+    buses, customers = load.bus.to_numpy(int), _extra_column(load, "customers")
+    by_load = (np.nan_to_num(customers), (load.p_mw * load.scaling).to_numpy(float))
+    in_file = np.column_stack([np.bincount(buses, values, size) for values in by_load]).astype(float)
     keys = [name_key(name) for name in grid.names("bus")]
-    listed = np.array([places[key][2:4] if key in places else (np.nan, np.nan) for key in keys])
-    if given.isna().all() and np.isnan(listed[:, 0]).all():
-        own[:, 0] = np.bincount(load.bus.to_numpy(int), minlength=size)
-        notes.append("No numbers of customers are given, so each load counts as one.")
-    if (np.isnan(listed[:, 1]) & (own[:, 1] > 0)).any():
+    bus_stations = map(stations_by_key.get, keys)
+    in_table = np.array([(at.customers, at.mean_mw) if at else (np.nan, np.nan) for at in bus_stations])
+    if np.isnan(customers).all() and np.isnan(in_table[:, 0]).all():
+        in_file[:, 0] = np.bincount(buses, minlength=size)
         notes.append(
-            "A load's power in the network is taken as its mean. If it is the peak, the energy lost is overstated."
+            Note.caution("no_customers", "No numbers of customers are given, so each load counts as one.")
         )
-    if strangers := [f"“{places[key].name}”" for key in places.keys() - set(keys)]:
-        notes.append(
-            f"No bus has the name of {count(len(strangers), 'station')}: {listing(sorted(strangers), 5)}."
-        )
-    return np.where(np.isnan(listed), own, listed).clip(0)
+    if (np.isnan(in_table[:, 1]) & (in_file[:, 1] > 0)).any():
+        fact = "A load's power in the network is taken as its mean. If it is the peak, the energy lost is overstated."
+        notes.append(Note.caution("power_as_mean", fact))
+    if unmatched := sorted(f"“{stations_by_key[key].name}”" for key in stations_by_key.keys() - set(keys)):
+        fact = f"No bus has the name of {count(len(unmatched), 'station')}: {listing(unmatched, 5)}."
+        notes.append(Note.caution("unmatched_stations", fact))
+    return np.where(np.isnan(in_table), in_file, in_table).clip(0)

@@ -10,6 +10,7 @@ CASES = {
 
 
 def small_case(stage):
+    """Return the cable list, as CSV text, with the switchgear of the case at this position in `CASES`."""
     rows = ["cable,from,to,length_km,protection,switch,open,faults_per_year,repair_h"]
     for k, (main_km, lateral_km, station) in enumerate(zip((2, 1, 3, 2), (1, 3, 2, 1), "ABCD", strict=True)):
         devices = f"{'none' if k else 'from'},{'from' if stage > 1 else 'none'}"
@@ -17,4 +18,6 @@ def small_case(stage):
         rows.append(
             f"L{k},N{k + 1},{station},{lateral_km},{'from' if stage else 'none'},none,0,{lateral_km / 5},2"
         )
-    return "\n".join([*rows, *["Tie,N4,S2,1,none,both,1,0,4"] * (stage > 2)])
+    if stage > 2:
+        rows.append("Tie,N4,S2,1,none,both,1,0,4")
+    return "\n".join(rows)

@@ -1,0 +1,1 @@
+"""This package holds the graph search behind the outage figures."""

@@ -5,7 +5,12 @@ import numpy as np
 import pandapower as pp
 import pytest
 
-from cablelife.engine.outages.model.graph import OPEN, PLAIN, PROTECTION, SWITCH, Graph, effects
+from cablelife.engine.assets import columns as assets
+from cablelife.engine.outages import study
+from cablelife.engine.outages.model.graph import OPEN, PLAIN, PROTECTION, SWITCH, Graph, fault_effects
+from cablelife.engine.project.context import Context
+from cablelife.engine.project.model import Project
+from cablelife.engine.tables.reading import read_text
 from support.fleet import KITCHENER
 from support.network import feeder
 from support.outages import CASES, STATIONS, small_case
@@ -48,7 +53,7 @@ def test_any_network_gives_what_a_plain_search_does(seed):
         + [random.choice(25, 2, False) for _ in range(4)]
     )
     devices, loads = random.choice(4, len(links), p=[0.4, 0.3, 0.2, 0.1]), random.random((25, 2))
-    found = effects(Graph(links, devices, np.array([0, 20]), loads))
+    found = fault_effects(Graph(links, devices, np.array([0, 20]), loads))
 
     def graph(*kinds):
         made = nx.empty_graph(25)
@@ -61,11 +66,12 @@ def test_any_network_gives_what_a_plain_search_does(seed):
             node for supply in (0, 20) if supply in made for node in nx.node_connected_component(made, supply)
         }
 
-    for node in fed(graph(PLAIN, SWITCH, PROTECTION)):
-        tripped = nx.node_connected_component(graph(PLAIN, SWITCH), node)
-        off = fed(graph(PLAIN, SWITCH, PROTECTION)) - fed(graph(PLAIN, SWITCH, PROTECTION), tripped)
+    supplied = fed(graph(PLAIN, SWITCH, PROTECTION))
+    unprotected, unswitched = graph(PLAIN, SWITCH), graph(PLAIN)
+    for node in supplied:
+        off = supplied - fed(graph(PLAIN, SWITCH, PROTECTION), nx.node_connected_component(unprotected, node))
         waiting = off - fed(
-            graph(PLAIN, SWITCH, PROTECTION, OPEN), nx.node_connected_component(graph(PLAIN), node)
+            graph(PLAIN, SWITCH, PROTECTION, OPEN), nx.node_connected_component(unswitched, node)
         )
         assert found.interrupted[node] == pytest.approx(loads[list(off)].sum(axis=0))
         assert found.waiting[node] == pytest.approx(loads[list(waiting)].sum(axis=0))
@@ -73,10 +79,17 @@ def test_any_network_gives_what_a_plain_search_does(seed):
 
 def test_unknown_switchgear_a_ring_and_a_lost_station_are_named(outages):
     stations = "station,supply,customers\nS,1,0\nA,0,10\nB,0,20\nC,0,5"
-    found = outages("cable,from,to,length_km\n1,S,A,1\n2,A,B,1\n3,B,S,1", stations=stations)
-    assert [line["customer_hours"] for line in found["lines"]] == [30, 30, 30]
-    for words in ("meshed", "“C”", "head of each feeder", "each end of every cable", "0.018"):
-        assert words in " ".join(found["warnings"])
+    cables = "cable,from,to,length_km\n1,S,A,1\n2,A,B,1\n3,B,S,1"
+    context = Context(
+        Project().with_tables(read_text(cables, assets.CABLES), read_text(stations, assets.STATIONS))
+    )
+    result = context.shared(study.outages)
+    assert result.customer_hours.tolist() == [30, 30, 30]
+    notes = {note.topic: note for note in (*result.warnings, *study.rates(context)[1])}
+    assert notes.keys() >= {"meshed", "no_protection", "no_switches"}
+    assert "“C”" in notes["cut_off"].fact
+    assert "0.018" in notes["assumed_fault_rate"].fact
+    assert {note.on_screen for note in notes.values()} <= set(outages(cables, stations=stations)["warnings"])
 
 
 def test_a_pandapower_network_with_its_breakers_and_open_points(run, tmp_path):
