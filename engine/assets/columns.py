@@ -1,4 +1,4 @@
-"""The three tables that all field work shares."""
+"""This module describes the three tables that all field work shares: cables, faults and stations."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -6,9 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 from cablelife.engine.assets.designations import between_phases
-from cablelife.engine.tables.spec import Column, Flag, TableSpec
+from cablelife.engine.notes import Note
+from cablelife.engine.tables.spec import Clue, Column, Flag, TableSpec
 from cablelife.engine.tables.table import Table
-from cablelife.engine.tables.words import aliases_of
+from cablelife.engine.tables.words import aliases_of, keys_for
 
 _MOST_MONEY = 1e15
 _MID_YEAR = "07-02"
@@ -19,7 +20,7 @@ EXAMPLE_CREDIT = (
 
 
 def _extra(name: str, label: str, help: str, **more: Any) -> Column:
-    """A column that a blank table does without."""
+    """Return a column that a blank table does without."""
     return Column(name, label, help=help, aliases=aliases_of(f"register.{name}"), common=False, **more)
 
 
@@ -90,56 +91,22 @@ REMOVED = _extra(
     year_means=_MID_YEAR,
 )
 JOINTS = _extra("joints", "Joints", "How many it has.", at_least=0)
-FROM = _extra(
-    "from",
-    "From",
-    "The station at one end.",
-    kind="text",
-    names=True,
-)
-TO = _extra(
-    "to",
-    "To",
-    "The station at the other end.",
-    kind="text",
-    names=True,
-)
-PEAK = _extra(
-    "peak_load_a",
-    "Peak load",
-    "The highest current of a year.",
-    unit="a",
-    at_least=0,
-)
-CUSTOMERS = _extra(
-    "customers",
-    "Customers",
-    "How many a fault interrupts.",
-    at_least=0,
-)
+FROM = _extra("from", "From", "The station at one end.", kind="text", names=True)
+TO = _extra("to", "To", "The station at the other end.", kind="text", names=True)
+PEAK = _extra("peak_load_a", "Peak load", "The highest current of a year.", unit="a", at_least=0)
+CUSTOMERS = _extra("customers", "Customers", "How many a fault interrupts.", at_least=0)
 REPLACEMENT_COST = _extra(
-    "replacement_cost",
-    "Replacement cost",
-    "Of this whole cable.",
-    at_least=0,
-    at_most=_MOST_MONEY,
+    "replacement_cost", "Replacement cost", "Of this whole cable.", at_least=0, at_most=_MOST_MONEY
 )
 FAULT_COST = _extra(
-    "fault_cost",
-    "Fault cost",
-    "Of one fault, with its outage.",
-    at_least=0,
-    at_most=_MOST_MONEY,
+    "fault_cost", "Fault cost", "Of one fault, with its outage.", at_least=0, at_most=_MOST_MONEY
 )
 COHORT = _extra("cohort", "Cohort", "Its cohort in the Inspection task, for the dated plan.", kind="text")
 OPEN = _extra(
-    "open",
-    "Normally open",
-    "Yes for a cable that carries no load until it is switched in.",
-    kind="flag",
+    "open", "Normally open", "Yes for a cable that carries no load until it is switched in.", kind="flag"
 )
 ENDS = ("none", "from", "to", "both")
-_NO = (("no", "none"), ("0", "none"), ("-", "none"))
+_NO = tuple((word, "none") for word in sorted(keys_for("cell", "neither end")))
 PROTECTION = _extra(
     "protection",
     "Protection",
@@ -162,39 +129,40 @@ REPAIR = _extra(
 
 
 def repeats(table: Table) -> Sequence[Flag]:
-    """The rows whose name an earlier row has. A removed cable may have passed its name on."""
+    """Return a flag for each row of the register whose cable an earlier row has named."""
+    return [Flag(row, note.on_screen, CABLE.name) for row, note in repeated_names(table).items()]
+
+
+def repeated_names(table: Table) -> dict[int, Note]:
+    """Return a note, by row number, for each name that an earlier row has. A removed cable may pass its name on."""
     names = table.texts(replace(CABLE, required=False))
     if removed := table.find(REMOVED.name):
         names = ["" if gone else name for name, gone in zip(names, removed.cells, strict=True)]
     if len(set(names)) == len(names):
-        return []
+        return {}
     first: dict[str, int] = {}
     written = table.texts(replace(CABLE, names=False, required=False))
     times = Counter(written)
-    hint = " If they are two cables, keep similar names apart."
-    return [
-        Flag(row, f"“{own}” is already in row {first[name]}.{hint * (times[own] == 1)}", CABLE.name)
-        for own, name, row in zip(written, names, table.row_numbers, strict=True)
+    advice = "If they are two cables, keep similar names apart."
+    return {
+        row: Note.caution(
+            "repeated_name",
+            f"“{spelling}” is already in row {first[name]}.",
+            advice if times[spelling] == 1 else "",
+        )
+        for spelling, name, row in zip(written, names, table.row_numbers, strict=True)
         if name and first.setdefault(name, row) != row
-    ]
+    }
 
 
+_REGISTER_SYSTEM = replace(SYSTEM, aliases=aliases_of("register.system_kv", "register.bare_voltage"))
 _PARTICULARS = (
-    *(
-        INSULATION,
-        replace(SYSTEM, aliases=aliases_of("register.system_kv", "register.bare_voltage")),
-        LENGTH,
-        YEAR_LAID,
-    ),
+    *(INSULATION, _REGISTER_SYSTEM, LENGTH, YEAR_LAID),
     *(CABLE_TYPE, LAID, REMOVED, JOINTS, FROM, TO, PEAK, CUSTOMERS, REPLACEMENT_COST, FAULT_COST, COHORT),
     *(OPEN, PROTECTION, SWITCH, FAULT_RATE, REPAIR),
 )
 # Each GIS and outage system has headers of its own: FACILITYID, SHAPE_Length, Outage Start.
-_NAME_CLUE = (
-    r"(cable|kabel|asset|circuit|^line|segment|(?<!cross)section|facility|equipment|device)"
-    r"(id|no|nr|num|number|nummer|name|ref|reference|tag|code)?$"
-)
-_LAYING_CLUE = r"install|instdate|laid|laying|commission|inservice|built|construct|verlege|baujahr|inbetrieb"
+_NAME_CLUE = Clue(CABLE, "cable", unless=("cross section",), ending="identifier")
 CABLES = TableSpec(
     "cables",
     "Cable register",
@@ -202,14 +170,14 @@ CABLES = TableSpec(
     (replace(CABLE, aliases=aliases_of("register.cable", "register.bare_id")), *_PARTICULARS),
     flags=repeats,
     clues=(
-        (CABLE, _NAME_CLUE),
-        (LENGTH, r"length|leng?$|lae?nge$|longueur|longitud$|lengte"),
-        (YEAR_LAID, _LAYING_CLUE),
-        (SYSTEM, r"^(?!.*(test|pruf|drop)).*(volt|spannung|tension)"),
-        (CABLE_TYPE, r"construction$|bauart"),
-        (INSULATION, r"insul|isolier"),
-        (PEAK, r"(peak|max).*(load|demand|current|amps)"),
-        (CUSTOMERS, r"cust|consumers|kunden"),
+        _NAME_CLUE,
+        Clue(LENGTH, "length"),
+        Clue(YEAR_LAID, "laying"),
+        Clue(SYSTEM, "voltage", unless=("test", "other voltage")),
+        Clue(CABLE_TYPE, "cable type"),
+        Clue(INSULATION, "insulation"),
+        Clue(PEAK, "peak load"),
+        Clue(CUSTOMERS, "customers"),
     ),
 )
 
@@ -249,7 +217,7 @@ FAULTS = TableSpec(
     "One row for each fault, with its cable and its date.",
     (CABLE, DATE, COMPONENT, CAUSE, OUTAGE, COST, STATUS),
     dated=True,
-    clues=((CABLE, _NAME_CLUE), (DATE, rf"^(?!.*(test|{_LAYING_CLUE}))"), (CAUSE, r"cause|ursache")),
+    clues=(_NAME_CLUE, Clue(DATE, None, unless=("test", "laying")), Clue(CAUSE, "cause")),
 )
 
 STATION = Column(

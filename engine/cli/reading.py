@@ -1,4 +1,4 @@
-"""The flags that settle how a file is read, and refusals that name them."""
+"""This module defines the flags that settle how a file is read, and names them in refusals and doubts."""
 
 import argparse
 from collections.abc import Sequence
@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from cablelife.engine.errors import InputError
+from cablelife.engine.tables.cell import cell_problem
 from cablelife.engine.tables.columns.building import typed_value
 from cablelife.engine.tables.headers import unit_key
-from cablelife.engine.tables.layout.sheets import SHEET
 from cablelife.engine.tables.options import (
     CLOCKS,
     COUNTS,
@@ -24,9 +24,9 @@ from cablelife.engine.tables.options import (
     ReadOptions,
     UnsettledError,
 )
-from cablelife.engine.tables.reading import DataFile, draft_table
-from cablelife.engine.tables.spec import GROUP, LABELLED_GROUP, Column, Lack, TableSpec
-from cablelife.engine.tables.table import Table, cell_problem
+from cablelife.engine.tables.reading import DataFile, FileError, doubts_in, draft_table
+from cablelife.engine.tables.spec import GROUP, LABELLED_GROUP, SHEET, Column, Lack, TableSpec
+from cablelife.engine.tables.table import Table
 from cablelife.engine.units import UNITS
 
 _SETTINGS = (
@@ -46,7 +46,7 @@ _SETTINGS = (
 
 
 def add_reading_flags(parser: argparse.ArgumentParser, spec: TableSpec, prefix: str = "") -> None:
-    """Call it once for each file of a command. A second file takes a `prefix`, as in `--schedule-sheet`."""
+    """Add the flags for one file of a command. A second file takes a `prefix`, as in `--schedule-sheet`."""
     group = parser.add_argument_group(f"reading the {prefix or 'data'} file")
 
     def add(name: str, text: str, metavar: str | None = None, choices: Sequence[str] | None = None) -> None:
@@ -98,52 +98,48 @@ def read_from_arguments(
     samples: Sequence[str] = (),
     flags_of: TableSpec | None = None,
 ) -> Table:
-    """`supplied` names columns whose content the command has from elsewhere. A command's own flag with
-    a column's name, such as `--schedule`, counts as that too. `samples` is as in `ReadOptions`.
-    `flags_of` is the kind of table that the flags were made for, if another."""
+    """Return the table in a file, read as the flags say. Refusals and doubts name the flags that settle them.
+
+    `supplied` names columns whose content the command has from elsewhere. A command's own flag with a column's
+    name, such as `--schedule`, counts as that too. `samples` is as in `ReadOptions`. `flags_of` is the kind of
+    table that the flags were made for, if another.
+    """
     prefix = getattr(arguments, _dest(flags_of or spec, "prefix"), None)
-    own = [
+    from_flags = [
         column.name
         for column in spec.columns
         if not column.fillable and getattr(arguments, column.name, None)
     ]
     options = replace(
         _options(flags_of or spec, arguments, prefix or ""),
-        supplied=(*supplied, *own),
+        supplied=(*supplied, *from_flags),
         samples=tuple(samples),
     )
     if spec.of_lives and (grouping := getattr(arguments, "group", None)) is not None:
         options = replace(options, grouping=tuple(grouping))
     try:
         draft = draft_table(DataFile.open(Path(path)), spec, options)
-        return _with_flags_named(draft.settled(), draft.questions if prefix is not None else (), prefix or "")
+        table = draft.settled()
     except UnsettledError as error:
         if prefix is None:
-            raise InputError(f"{Path(path).name}: {error} Make that plain in the file.") from None
+            raise InputError(f"{Path(path).name}: {error}", advice="Make that plain in the file.") from None
         parts = [f"{question.text} {_answer(question, prefix)}" for question in error.questions]
         parts += [f"{lack.reason} {_supply(lack, spec, prefix)}" for lack in error.lacks]
         if error.lacks:
             parts.append(f"The file's columns are: {', '.join(error.headers[:30])}.")
         raise InputError(f"{Path(path).name}: {' '.join(parts)}") from None
+    except FileError:
+        raise
     except InputError as error:
-        if Path(path).name in str(error):
-            raise
-        raise InputError(f"{Path(path).name}: {error}") from None
-
-
-def _with_flags_named(table: Table, questions: Sequence[Question], prefix: str) -> Table:
-    """Each doubt ends with the flags that settle it."""
-    hints = {
-        question.doubt: _answer(question, prefix)
-        for question in reversed(questions)
-        if question.topic != "caution"
-    }
-    doubts = tuple(replace(doubt, advice=hints.get(doubt.fact, "")) for doubt in table.source.doubts)
+        raise InputError(f"{Path(path).name}: {error.fact}", advice=error.advice) from None
+    if prefix is None:
+        return table
+    doubts = doubts_in(draft.questions, table, spec, lambda question: _answer(question, prefix))
     return replace(table, source=replace(table.source, doubts=doubts))
 
 
 def grouping_for(table: Table, named: Sequence[str] | None) -> Sequence[str] | None:
-    """The columns of `--group`, and the groups that stood side by side in the file, which must not be pooled by it."""
+    """Return the columns of `--group`, and the file's own groups if they stood side by side and must not be pooled."""
     group = table.find(GROUP.name)
     labelled = named and group and group.header == LABELLED_GROUP
     return (
@@ -190,6 +186,9 @@ def _options(spec: TableSpec, arguments: argparse.Namespace, prefix: str) -> Rea
 
 
 def _answer(question: Question, prefix: str) -> str:
+    """Return the sentence that says which flags answer a question."""
+    if question.topic == "caution":
+        return ""
     flag = _flag(prefix, question.topic)
     if question.topic == "unit":
         return f'Give {flag} "{question.subject}=UNIT", with one of {", ".join(question.choices)}.'
@@ -203,11 +202,14 @@ def _answer(question: Question, prefix: str) -> str:
         return f"Give {' or '.join(ways)}; {unused}" if ways else unused
     if question.topic == "encoding":
         return f"Give {flag} with one of {', '.join(question.choices)}."
-    answers = [f"{a}={question.subject}" if question.topic == "column" else a for a in question.choices]
-    return "Give " + " or ".join(f'{flag} "{a}"' if " " in a else f"{flag} {a}" for a in answers) + "."
+    suffix = f"={question.subject}" if question.topic == "column" else ""
+    answers = [choice + suffix for choice in question.choices]
+    ways = [f'{flag} "{answer}"' if " " in answer else f"{flag} {answer}" for answer in answers]
+    return f"Give {' or '.join(ways)}."
 
 
 def _supply(lack: Lack, spec: TableSpec, prefix: str) -> str:
+    """Return the sentence that says which flags supply what a file lacks."""
     flags = [_flag(prefix, column.name) for column in lack.columns if column in _fillable(spec)]
     named = [f'{_flag(prefix, "column")} "HEADER={column.name}"' for column in lack.columns]
     return f"Give {' or '.join(flags or named)}."

@@ -1,49 +1,45 @@
-"""Dates and timestamps in their usual spellings, to ISO 8601."""
+"""This module turns dates and timestamps in their usual spellings into ISO 8601."""
 
 import re
 from collections.abc import Collection
 from datetime import date, datetime, time, timedelta
 
-from cablelife.engine.tables.options import DATE_ORDERS, Question, Remarks, quoted
+from cablelife.engine.tables.options import DATE_ORDERS, Question, ReadingLog, quoted
+from cablelife.engine.tables.words import any_of, words_for
 
-_MONTH_NAMES = (
-    *("january januar", "february februar", "march märz mrz", "april", "may mai", "june juni", "july juli"),
-    *("august", "september sept", "october oktober", "november", "december dezember"),
-)
-_MONTHS = {
-    spelling: number
-    for number, names in enumerate(_MONTH_NAMES, 1)
-    for name in names.split()
-    for spelling in (name, name[:3])
-}
+_MONTHS = {name.lower(): number for number in range(1, 13) for name in words_for("month", str(number))}
 _STAMP = re.compile(
-    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+)?(?P<day>.+?)"
-    r"(?:(?:,?\s+(?:at\s+)?|t)(?P<h>\d\d?):(?P<m>\d\d)(?::(?P<s>\d\d)(?P<part>[.,]\d+)?)?\s*(?P<half>[ap])?(?:\.?m\.?)?"
+    rf"(?:{any_of('date', 'weekday')}[a-z]*\.?,?\s+)?(?P<day>.+?)"
+    rf"(?:(?:,?\s+(?:{any_of('date', 'before time')}\s+)?|t)"
+    r"(?P<h>\d\d?):(?P<m>\d\d)(?::(?P<s>\d\d)(?P<part>[.,]\d+)?)?\s*(?P<half>[ap])?(?:\.?m\.?)?"
     r"\s*(?P<utc>z|utc|gmt)?\s*(?P<offset>[-+]\d\d(?::?\d\d)?)?)?"
 )
 _NUMERIC_DAY = re.compile(r"(\d{1,4})([-/.])\s?(\d\d?)\2\s?(\d{4}|\d\d?)\.?|(\d{4})年(\d\d?)月(\d\d?)日")
+_ORDINAL = re.compile(rf"(?<=\d){any_of('date', 'ordinal')}\b")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d|$)")
 _SERIAL = re.compile(r"[1-7]\d{4}(?:[.,]\d+)?")
 _CENTURY_TURN = 69
 """Two-digit years from here on are in the 1900s, as in POSIX."""
 
 
-def _fields(text: str) -> tuple[str, str, str] | None:
+def _date_parts(text: str) -> tuple[str, str, str] | None:
+    """Return the three parts of a date in the order in which they are written, or None."""
     if numeric := _NUMERIC_DAY.fullmatch(text):
         return (numeric[1], numeric[3], numeric[4]) if numeric[1] else (numeric[5], numeric[6], numeric[7])
-    words = re.findall(r"\d+|[^\W\d]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))
+    words = re.findall(r"\d+|[^\W\d]+", _ORDINAL.sub("", text))
     if len(words) == 3 and sum(word in _MONTHS for word in words[:2]) == 1 == sum(map(str.isalpha, words)):
         return words[0], words[1], words[2]
     return None
 
 
 def looks_like_date(text: str) -> bool:
+    """Return whether a text has the form of a date, with or without a time of day."""
     stamp = _STAMP.fullmatch(text.lower()) if len(text) < 60 else None
-    return bool(stamp and _fields(stamp["day"]))
+    return bool(stamp and _date_parts(stamp["day"]))
 
 
 def _day(text: str, order: str) -> date | None:
-    fields = _fields(text)
+    fields = _date_parts(text)
     if fields is None:
         return None
     if len(fields[0]) == 4 and fields[0].isdigit():
@@ -59,7 +55,8 @@ def _day(text: str, order: str) -> date | None:
     return date(century + int(year), _MONTHS.get(month) or int(month), int(day))
 
 
-def _written(text: str, order: str) -> datetime | None:
+def _moment_in_order(text: str, order: str) -> datetime | None:
+    """Return the moment that a text spells, with day, month and year in this order unless the text shows another."""
     stamp = _STAMP.fullmatch(" ".join(text.lower().split())) if len(text) < 60 else None
     try:
         day = _day(stamp["day"], order) if stamp else None
@@ -78,6 +75,7 @@ def _written(text: str, order: str) -> datetime | None:
 
 
 def _unmistakable(text: str) -> datetime | None:
+    """Return the moment in a text that is in ISO 8601 already, or None."""
     if _ISO.match(text) or re.fullmatch(r"(19|20)\d{6}(T\d{4}.*)?", text):
         try:
             return datetime.fromisoformat(text)
@@ -87,35 +85,39 @@ def _unmistakable(text: str) -> datetime | None:
 
 
 def _serial(text: str) -> datetime:
+    """Return the moment of a spreadsheet's day number."""
     return datetime(1899, 12, 30) + timedelta(seconds=round(86_400 * float(text.replace(",", "."))))
 
 
 def read_dates(
-    texts: Collection[str], header: str, order: str | None, remarks: Remarks, *, with_time: bool
+    texts: Collection[str], header: str, order: str | None, log: ReadingLog, *, with_time: bool
 ) -> dict[str, float | str | None]:
-    """The ISO text for each distinct text. What is no date stays as it is."""
+    """Return the ISO text for each of a column's distinct texts. What is no date stays as it is.
+
+    `order` is a key of `DATE_ORDERS`. Without it, a question is logged if the texts leave the order open.
+    """
     moments = {text: _unmistakable(text) for text in texts if text}
     rest = [text for text, moment in moments.items() if moment is None]
     if serials := [text for text in rest if _SERIAL.fullmatch(text)]:
         moments |= {text: _serial(text) for text in serials}
-        remarks.notes.append(
+        log.notes.append(
             f"Column “{header}” has numbers for dates. They were read as a spreadsheet's day numbers: "
             f"{serials[0]} is {_serial(serials[0]).date()}."
         )
-    moments |= _in_one_order(rest, header, order, remarks)
+    moments |= _in_one_order(rest, header, order, log)
     if not with_time and any(moment and moment.time() != time() for moment in moments.values()):
-        remarks.notes.append(
-            f"The times of day in column “{header}” were set aside; only the dates are used."
-        )
+        log.notes.append(f"The times of day in column “{header}” were set aside; only the dates are used.")
     cells: dict[str, float | str | None] = {"": None}
     for text, moment in moments.items():
         cells[text] = text if moment is None else (moment if with_time else moment.date()).isoformat()
     return cells
 
 
-def _in_one_order(texts: list[str], header: str, chosen: str | None, remarks: Remarks) -> dict[str, datetime]:
+def _in_one_order(texts: list[str], header: str, chosen: str | None, log: ReadingLog) -> dict[str, datetime]:
+    """Return the moments under the one order of day, month and year that fits all texts, or ask for it."""
+
     def read(order: str) -> dict[str, datetime]:
-        return {text: moment for text in texts if (moment := _written(text, order))}
+        return {text: moment for text in texts if (moment := _moment_in_order(text, order))}
 
     if chosen:
         return read(chosen)
@@ -126,12 +128,14 @@ def _in_one_order(texts: list[str], header: str, chosen: str | None, remarks: Re
     whole = {order: moments for order, moments in readings.items() if len(moments) == len(readable)}
     first = next(iter((whole or readings).values()))
     others = (whole or readings).values()
-    doubtful = next((text for text in texts if any(r.get(text) != first.get(text) for r in others)), None)
+    doubtful = next(
+        (text for text in texts if any(reading.get(text) != first.get(text) for reading in others)), None
+    )
     if doubtful is None:
         return first
     if "dmy" in whole and all(re.match(r"\d\d?\.", text) for text in readable):
-        remarks.notes.append(f"Dates with points in column “{header}” were read day first, as is the custom.")
+        log.notes.append(f"Dates with points in column “{header}” were read day first, as is the custom.")
         return first
     text = f"In column “{header}”, in which order are the day, month and year of {quoted(doubtful)}?"
-    remarks.ask(Question("date_order", text, {order: DATE_ORDERS[order] for order in whole or readings}))
+    log.ask(Question("date_order", text, {order: DATE_ORDERS[order] for order in whole or readings}))
     return {}

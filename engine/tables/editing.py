@@ -1,4 +1,4 @@
-"""Edits of a table. Each returns a new table, or the same one if nothing changes.
+"""This module edits a table. Each edit returns a new table, or the same one if nothing changes.
 
 Rows and columns are given by their positions, from 0.
 """
@@ -8,45 +8,50 @@ from dataclasses import replace
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.notes import Note
+from cablelife.engine.tables.cell import Cell, cell_text
 from cablelife.engine.tables.columns.building import typed_value
-from cablelife.engine.tables.columns.numeric import Numbers
-from cablelife.engine.tables.options import ReadOptions, Remarks
+from cablelife.engine.tables.columns.numeric import NumberSurvey
+from cablelife.engine.tables.options import ReadingLog, ReadOptions
 from cablelife.engine.tables.spec import FAILED, Column, Kind, TableSpec
-from cablelife.engine.tables.table import Cell, Table, TableColumn, cell_text, column_title
+from cablelife.engine.tables.table import Table, TableColumn, column_title
 from cablelife.engine.units import UNITS, alike, convert
 
 
 def blank_table(spec: TableSpec) -> Table:
-    """The usual columns, and one empty row to type into."""
-    return Table.of(spec, {one.name: [None] for one in spec.columns if one.common or one.required})
+    """Return a table with the usual columns, and one empty row to type into."""
+    return Table.of(
+        spec, {column.name: [None] for column in spec.columns if column.common or column.required}
+    )
 
 
 def described(column: TableColumn, spec: TableSpec) -> Column:
-    """What is expected of a column's cells, also where no analysis asks for it."""
+    """Return what is expected of a column's cells, also where no analysis asks for the column."""
     return spec.column(column.name) or Column(
         column.name, column.header or column.name, column.kind, column.unit
     )
 
 
 def shown_text(cell: Cell, kind: Kind) -> str:
-    """A cell as the editor shows it, and as it may be typed."""
+    """Return a cell as the editor shows it, and as it may be typed."""
     if kind == "flag" and cell in (0.0, 1.0):
         return "yes" if cell else "no"
     return cell_text(cell)
 
 
 def is_blank(table: Table, row: int) -> bool:
+    """Return whether every cell of a row is empty."""
     return all(column.cells[row] is None for column in table.columns)
 
 
 def set_cells(table: Table, spec: TableSpec, row: int, column: int, texts: Sequence[Sequence[str]]) -> Table:
-    """Writes rows of text with their top left corner at this cell. The table grows downwards to hold them."""
+    """Write rows of text with their top left corner at this cell. The table grows downwards to hold them."""
     width = max((place + 1 for line in texts for place, text in enumerate(line) if text.strip()), default=0)
     room = len(table.columns) - column
     if width > room:
         raise InputError(
             f"Nothing was pasted: the text has {width} columns, and the table has {room} from "
-            f"“{column_title(table.columns[column], spec)}” on. Start further left, or add columns first."
+            f"“{column_title(table.columns[column], spec)}” on.",
+            advice="Start further left, or add columns first.",
         )
     entries: dict[int, dict[int, str]] = {}
     for index, line in enumerate(texts, start=row):
@@ -56,14 +61,14 @@ def set_cells(table: Table, spec: TableSpec, row: int, column: int, texts: Seque
 
 
 def enter(table: Table, spec: TableSpec, entries: Mapping[int, Mapping[int, str]]) -> Table:
-    """Writes `entries[column][row]`. Text that is not understood, or is ambiguous, stays as a bad cell."""
+    """Write the texts `entries[column][row]`. Text that is not understood, or is ambiguous, stays as a bad cell."""
     survivors: list[int] = []
     for position, texts in entries.items():
         column = table.columns[position]
         rows = list(texts)
-        cells, beyond = _understood([text.strip() for text in texts.values()], column, spec)
+        cells, more_than = _typed_cells([text.strip() for text in texts.values()], column, spec)
         table = _with_cells(table, position, zip(rows, cells, strict=True))
-        survivors += [rows[index] for index in beyond]
+        survivors += [rows[index] for index in more_than]
     if survivors:
         table = add_column(table, FAILED)
         position = [column.name for column in table.columns].index(FAILED.name)
@@ -71,36 +76,40 @@ def enter(table: Table, spec: TableSpec, entries: Mapping[int, Mapping[int, str]
     return table
 
 
-def _understood(texts: list[str], column: TableColumn, spec: TableSpec) -> tuple[list[Cell], list[int]]:
-    """The cells, and the indices of the survivors among them."""
+def _typed_cells(texts: list[str], column: TableColumn, spec: TableSpec) -> tuple[list[Cell], list[int]]:
+    """Return the cells for typed texts, and the indices of the survivors among them."""
     expected = described(column, spec)
     texts = list(map(expected.rewritten, texts)) if expected.rewritten else texts
     if expected.kind != "number":
         meanings = {text: typed_value(text, expected) for text in set(texts)}
         return [meanings[text] for text in texts], []
-    numbers, options, remarks = Numbers(column_title(column, spec), texts), ReadOptions(), Remarks()
-    mark = numbers.typed_mark(expected, remarks)
+    numbers, options, log = NumberSurvey(column_title(column, spec), texts), ReadOptions(), ReadingLog()
+    mark = numbers.typed_mark(expected, log)
     # An import says so when it takes a mark for thousands. Here nothing would, so the cell stays bad.
-    cells, beyond = numbers.cells(None if remarks.notes else mark, column.unit, options, remarks)
+    cells, more_than = numbers.cells(None if log.notes else mark, column.unit, options, log)
     if expected.censorable and spec.column(FAILED.name):
-        return cells, beyond
+        return cells, more_than
     # With nowhere to note a survivor, "48+" must not pass for 48.
-    for index in beyond:
+    for index in more_than:
         cells[index] = texts[index]
     return cells, []
 
 
 def insert_rows(table: Table, before: int, count: int = 1) -> Table:
-    """Empty rows with new numbers. The others keep theirs, so they can still be found in the source file."""
+    """Insert empty rows with new numbers. The others keep theirs, so they can still be found in the source file."""
     if count <= 0:
         return table
     first = max(table.row_numbers, default=0) + 1
     numbers = (*table.row_numbers[:before], *range(first, first + count), *table.row_numbers[before:])
-    columns = [replace(c, cells=c.cells[:before] + (None,) * count + c.cells[before:]) for c in table.columns]
+    columns = [
+        replace(column, cells=column.cells[:before] + (None,) * count + column.cells[before:])
+        for column in table.columns
+    ]
     return _edited(replace(table, row_numbers=numbers), columns)
 
 
 def remove_rows(table: Table, rows: Collection[int]) -> Table:
+    """Remove the rows at these positions. The others keep their numbers."""
     if not rows:
         return table
     gone = set(rows)
@@ -109,6 +118,7 @@ def remove_rows(table: Table, rows: Collection[int]) -> Table:
 
 
 def add_column(table: Table, column: Column) -> Table:
+    """Add an empty column of the spec, unless the table has it already."""
     if table.find(column.name):
         return table
     return _edited(
@@ -117,25 +127,32 @@ def add_column(table: Table, column: Column) -> Table:
 
 
 def add_free_column(table: Table, spec: TableSpec, name: str, kind: Kind = "text") -> Table:
-    """A column of the user's own. A name that the analysis knows gives that column instead."""
+    """Add an empty column of the user's own. A name that the analysis knows gives that column instead."""
     name = " ".join(name.split())
     if not name:
         raise InputError("A column needs a name.")
-    known = (one for one in spec.columns if name.casefold() in (one.name.casefold(), one.label.casefold()))
+    known = (
+        expected
+        for expected in spec.columns
+        if name.casefold() in (expected.name.casefold(), expected.label.casefold())
+    )
     column = next(known, Column(name, name, kind))
-    if any(column.name.casefold() in (one.name.casefold(), one.header.casefold()) for one in table.columns):
+    if any(
+        column.name.casefold() in (other.name.casefold(), other.header.casefold()) for other in table.columns
+    ):
         raise InputError(f"The table already has a column “{name}”.")
     return add_column(table, column)
 
 
 def remove_column(table: Table, position: int) -> Table:
+    """Remove the column at this position. The last one left cannot be removed."""
     if len(table.columns) == 1:
         raise InputError("A table needs at least one column.")
     return _edited(table, [column for place, column in enumerate(table.columns) if place != position])
 
 
 def set_unit(table: Table, position: int, unit: str, *, converting: bool) -> Table:
-    """With `converting` the quantities stay as they are. Without it the numbers do: their unit was wrong."""
+    """Give a column another unit. With `converting` its numbers are converted; without, their unit was wrong."""
     column = table.columns[position]
     old = column.unit
     allowed = [other.key for other in alike(old)] if old else [] if converting else list(UNITS)
@@ -150,7 +167,7 @@ def set_unit(table: Table, position: int, unit: str, *, converting: bool) -> Tab
 
 
 def leave_out(table: Table, rows: Iterable[int], reason: str) -> Table:
-    """The cells stay as they are, so the table does not count as edited. The report prints the reason."""
+    """Leave rows out of the analysis, for a reason that the report prints. The table does not count as edited."""
     reason = " ".join(reason.split())
     if not reason:
         raise InputError("A row can be left out only with a reason, which the report prints.")
@@ -158,6 +175,7 @@ def leave_out(table: Table, rows: Iterable[int], reason: str) -> Table:
 
 
 def put_back(table: Table, rows: Iterable[int]) -> Table:
+    """Take rows that were left out into the analysis again."""
     numbers = {table.row_numbers[row] for row in rows}
     return _with_left_out(table, {row: why for row, why in table.left_out.items() if row not in numbers})
 
@@ -184,13 +202,13 @@ def _edited(table: Table, columns: Iterable[TableColumn]) -> Table:
 
 
 def keep_apart(table: Table, names: Collection[str], *, apart: bool) -> Table:
-    """Lets similar spellings be names of their own, or count as one again. The cells stay as they are."""
+    """Let similar spellings be names of their own, or count as one again. The cells stay as they are."""
     spellings = table.apart.union(names) if apart else table.apart.difference(names)
     return table if spellings == table.apart else replace(table, apart=spellings)
 
 
 def dismiss(table: Table, doubt: Note) -> Table:
-    """The user has checked that the table is right as it stands. The report still notes what was doubted."""
-    doubts = tuple(one for one in table.source.doubts if one != doubt)
+    """Drop a doubt that the user has checked. The report still notes what was doubted."""
+    doubts = tuple(other for other in table.source.doubts if other != doubt)
     notes = (*table.source.notes, f"Checked and accepted: {doubt.fact}")
     return replace(table, source=replace(table.source, doubts=doubts, notes=notes))

@@ -1,4 +1,4 @@
-"""From people's headers to canonical columns and units."""
+"""This module takes people's headers apart into a name and a unit, and matches them to a spec's columns."""
 
 import re
 import unicodedata
@@ -6,109 +6,79 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from cablelife.engine.tables.spec import FAILED, Column, TableSpec
-from cablelife.engine.tables.words import key_of, keys, listed, phrase_in
+from cablelife.engine.tables.words import any_of, key_of, keys_for, phrase_in, words_for
 from cablelife.engine.units import UNITS, quantity_of
 
-_OTHER_SPELLINGS = {
-    "s": "sec secs second seconds",
-    "min": "mins minute minutes",
-    "h": "hr hrs hour hours",
-    "days": "d day",
-    "weeks": "wk wks week",
-    "months": "month",
-    "years": "y yr yrs year",
-    "v": "volt volts",
-    "kv": "kilovolt kilovolts",
-    "kv_per_mm": "kvmm-1 kv·mm-1 kv⋅mm-1 kvmm",
-    "mv_per_m": "mvm-1 mv·m-1 mv⋅m-1",
-    "v_per_um": "v/um v/micron",
-    "v_per_mil": "volts/mil vpm",
-    "kv_per_inch": "kv/inch",
-    "kv_per_mm_min": "kv/mm·min kv/mmmin",
-    "kv_per_mm_s": "kv/mm·s kv/mms kv/mm/sec",
-    "v_per_s": "v/sec",
-    "kv_per_s": "kv/sec",
-    "kv_per_min": "kv/minute",
-    "kv_per_h": "kv/hr kv/hour",
-    "c": "degc oc celsius degreesc degreescelsius",
-    "k": "kelvin",
-    "f": "degf fahrenheit",
-    "um": "micron microns",
-    "m": "metre metres meter meters",
-    "ft": "feet",
-    "inch": "inches",
-    "mil": "mils",
-    "a": "amp amps ampere amperes",
-    "e3": "e-3 1e-3 10e-3 x10-3 x1e-3 ‰ permille",
-    "pct": "percent",
-    "per_day": "/day 1/d /d",
-    "per_year": "/year 1/a 1/yr /yr",
-}
 _CLOCK_FORMATS = {"h:mm": r"\[?h+\]?:m+(?:in)?(?::s+)?", "m:ss": r"m+(?:in)?:s+(?:ec)?"}
 _BRACKETS = re.compile(r"\[h+\]:mm(?::ss)?|[(\[{\uff08\uff3b]([^()\[\]{}\uff09\uff3d]*)[)\]}\uff09\uff3d]")
-LISTED, BY_UNIT = 3, 4
-"""The ranks of a header that is in the table of words, and of one that is a unit alone."""
-_ONLY_IN_BRACKETS = {"std": "h", "std.": "h", "j": "days"}
-"""Short for German hours and French days. Outside brackets they mean other things."""
+LISTED_RANK, UNIT_RANK = 3, 4
+"""The ranks of a match by a word under "header" in words.csv, and of a match by a unit alone."""
+_ONLY_IN_BRACKETS = {
+    word.lower(): unit for unit in UNITS for word in words_for("unit", f"{unit} in brackets")
+}
+"""Abbreviations, such as the German "Std" for hours, that mean other things outside brackets."""
+_PER = re.compile(any_of("unit", "divided by"))
+_LEAD_IN = re.compile(rf"^\s*{any_of('unit', 'before')} ", re.IGNORECASE)
+_JOINED_LEAD_IN = re.compile(f"^{any_of('unit', 'joined before')}")
+_QUALIFIER = re.compile(
+    rf"(?:(?<=v)|(?<=/mm)|(?<=/m)|(?<=/mil)),?{any_of('unit', 'rms', 'after voltage')}(?=$|/)"
+)
+"""The word after the unit in "kV rms", "kVeff/mm" or "kV/mm, peak"."""
 _SYMBOL_LETTERS = 2
 """A header this short is a symbol, which only its unit explains."""
 
 
 def _squeeze(text: str) -> str:
+    """Return a unit's spelling without the case, spaces, brackets and signs in which people differ."""
     text = (
         unicodedata.normalize("NFKC", text.replace("º", "°")).casefold().replace("−", "-").replace("×", "x")
     )
-    return re.sub(r"[\s_^.()\[\]{}]", "", text.replace("*", "x")).replace("per", "/")
+    return _PER.sub("/", re.sub(r"[\s_^.()\[\]{}]", "", text.replace("*", "x")))
 
 
 _SPELLINGS = {
     _squeeze(spelling): unit.key
     for unit in UNITS.values()
-    for spelling in (
-        unit.key,
-        unit.symbol,
-        *_OTHER_SPELLINGS.get(unit.key, "").split(),
-        *listed("unit", unit.key),
-    )
+    for spelling in (unit.key, unit.symbol, *words_for("unit", unit.key))
 }
 
 
 @lru_cache(maxsize=4096)
 def unit_key(text: str) -> str | None:
-    """
+    """Return the key in `UNITS` of the unit that a text spells, or None.
+
     >>> unit_key("kV rms"), unit_key("×10⁻³"), unit_key("in hours"), unit_key("cycles")
     ('kv', 'e3', 'h', None)
     """
-    plain = _squeeze(re.sub(r"^\s*(in|en) ", "", text, flags=re.IGNORECASE))
-    # "kV rms", "kVeff/mm", "kV/mm, peak"
-    unqualified = re.sub(
-        r"(?:(?<=v)|(?<=/mm)|(?<=/m)|(?<=/mil)),?(rms|ac|dc|eff|peak|pk|crête)(?=$|/)", "", plain
-    )
+    plain = _squeeze(_LEAD_IN.sub("", text))
     return (
         _SPELLINGS.get(_squeeze(text))
-        or _SPELLINGS.get(unqualified)
-        or _SPELLINGS.get(plain.removeprefix("in"))
+        or _SPELLINGS.get(_QUALIFIER.sub("", plain))
+        or _SPELLINGS.get(_JOINED_LEAD_IN.sub("", plain))
     )
 
 
 @dataclass(frozen=True)
 class Match:
+    """A match is one column of a spec that a header may stand for, with the unit that the header states."""
+
     column: Column
     unit: str | None
     rank: int
-    """0 for the canonical name, 1 for the label, 2 for an alias, then `LISTED` and `BY_UNIT`."""
+    """0 for the canonical name, 1 for the label, 2 for an alias, then `LISTED_RANK` and `UNIT_RANK`."""
     opposite: bool = False
-    """Yes under this header means no in the column."""
+    """Whether a yes under this header means no in the column, as "Censored" does for "Failed"."""
 
 
 def clock_format(header: str) -> str | None:
+    """Return "h:mm" or "m:ss" if a header states one of these formats for its times, or else None."""
     return next(
         (name for name, form in _CLOCK_FORMATS.items() if re.search(rf"\b{form}\b", header.lower())), None
     )
 
 
 def _readings(header: str) -> list[tuple[str, str | None]]:
-    """Each way to take a header as a name and a unit, the most literal first."""
+    """Return each way to take a header as a name and a unit, the most literal first."""
     header = header[:200].rstrip("*†: ")
     readings: list[tuple[str, str | None]] = [] if header.endswith(("%", "‰")) else [(header, None)]
     bare = _BRACKETS.sub(" ", header).strip()
@@ -124,11 +94,11 @@ def _readings(header: str) -> list[tuple[str, str | None]]:
 
 @lru_cache(maxsize=4096)
 def name_and_unit(header: str) -> tuple[str, str | None]:
-    """A header's name and unit, where no analysis says which unit to expect.
+    """Return a header's name and its unit's key, where no spec says which unit to expect.
 
     >>> name_and_unit("TR-XLPE (kV/mm)"), name_and_unit("Alter [a]"), name_and_unit("Phase A")
     (('TR-XLPE', 'kv_per_mm'), ('Alter', 'years'), ('Phase A', None))
-    >>> name_and_unit("K-101 \uff08A\uff09")
+    >>> name_and_unit("K-101 （A）")
     ('K-101', 'a')
     """
     if len(header) > 1 and (unit := unit_key(header)):
@@ -148,29 +118,39 @@ def name_and_unit(header: str) -> tuple[str, str | None]:
 
 
 def own_unit(header: str) -> str | None:
+    """Return the key of the unit that a header states, or None."""
     return name_and_unit(header)[1]
 
 
 def bare_name(header: str) -> str:
-    """A header without its unit and whatever else stands in brackets."""
+    """Return a header without its unit and whatever else stands in brackets."""
     return _BRACKETS.sub(" ", name_and_unit(header)[0]).strip()
 
 
-def says(header: str, *meanings: str) -> bool:
-    """Whether the table of words lists this header under one of these meanings."""
-    return (key_of(name := bare_name(header)) or name) in keys("header", *meanings)
+def readable_header(header: str, unit: str | None) -> str:
+    """Return a header such as `breakdown_kv` as "Breakdown [kV]". Any other stays as the user wrote it."""
+    if unit and header.endswith(f"_{unit}"):
+        return f"{header.removesuffix(f'_{unit}').replace('_', ' ').capitalize()} [{UNITS[unit].symbol}]"
+    return header
+
+
+def header_means(header: str, *meanings: str) -> bool:
+    """Return whether the table of words lists this whole header, less its unit, under one of these meanings."""
+    return (key_of(name := bare_name(header)) or name) in keys_for("header", *meanings)
 
 
 def stem(column: Column) -> str:
+    """Return a column's canonical name without its unit: "time" for `time_h`."""
     return column.name.removesuffix(f"_{column.unit}")
 
 
 def fits(unit: str | None, column: Column) -> bool:
+    """Return whether there is a unit, and it is of the column's quantity."""
     return bool(unit) and (column.any_unit or quantity_of(unit) == quantity_of(column.unit))
 
 
 def contradicts(header: str, column: Column) -> bool:
-    """Whether a header states a unit of another quantity than the column's.
+    """Return whether a header states a unit of another quantity than the column's.
 
     A single letter is too often something else: the "a" of "Time (a)" is years, not amperes.
     """
@@ -179,30 +159,31 @@ def contradicts(header: str, column: Column) -> bool:
     unit = own_unit(header)
     if unit and len(unit) > 1:
         return not fits(unit, column)
-    return any(inner in listed("unit", "other") for inner in _BRACKETS.findall(header))
+    return any(inner in words_for("unit", "other") for inner in _BRACKETS.findall(header))
 
 
 @lru_cache(maxsize=64)
 def _index(columns: tuple[Column, ...]) -> dict[str, list[Match]]:
+    """Return the columns that each name may stand for, by the name's `key_of`."""
     index: dict[str, list[Match]] = {}
     for column in columns:
         names = [
             *((name, 1, False) for name in (stem(column), column.name, column.label)),
             *((name, 2, False) for name in column.aliases),
-            *((name, LISTED, False) for name in listed("header", column.name)),
+            *((name, LISTED_RANK, False) for name in words_for("header", column.name)),
         ]
         if column.name == FAILED.name:
-            opposites = (*listed("header", "survived"), *listed("header", "survived?"))
-            names += [(name, LISTED, True) for name in opposites]
+            opposites = (*words_for("header", "survived"), *words_for("header", "survived?"))
+            names += [(name, LISTED_RANK, True) for name in opposites]
         for name, rank, opposite in names:
-            found = index.setdefault(key_of(name), [])
-            if all(match.column is not column for match in found):
-                found.append(Match(column, None, rank, opposite))
+            known = index.setdefault(key_of(name), [])
+            if all(match.column is not column for match in known):
+                known.append(Match(column, None, rank, opposite))
     return index
 
 
-def matches(header: str, spec: TableSpec) -> list[Match]:
-    """The columns that a header may stand for."""
+def matches_for(header: str, spec: TableSpec) -> list[Match]:
+    """Return the spec's columns that a header may stand for, by its words and its unit."""
     if not header:
         return []
     for column in spec.columns:
@@ -216,24 +197,31 @@ def matches(header: str, spec: TableSpec) -> list[Match]:
     for name, unit in _readings(header):
         named = index.get(key_of(name), []) if key_of(name) else []
         # "Voltage (kV/mm)" is a field strength, whatever it is called.
-        named = [*named, *(replace(m, column=m.column.as_field) for m in named if unit and m.column.as_field)]
-        if found := [replace(m, unit=unit) for m in named if not unit or fits(unit, m.column)]:
-            return found
+        named = [
+            *named,
+            *(
+                replace(match, column=match.column.as_field)
+                for match in named
+                if unit and match.column.as_field
+            ),
+        ]
+        if fitting := [replace(match, unit=unit) for match in named if not unit or fits(unit, match.column)]:
+            return fitting
         if len(key_of(name)) > _SYMBOL_LETTERS and _BRACKETS.search(header):
             # "Time (a)" is still the time, in a unit that has to be asked for.
-            doubtful += [m for m in named if m.column.unit or m.column.kind != "number"]
+            doubtful += [match for match in named if match.column.unit or match.column.kind != "number"]
     if not doubtful and len(header) > 1 and (unit := unit_key(header)):
         named = index.get(UNITS[unit].quantity, [])
-        return [Match(m.column, unit, BY_UNIT) for m in named if fits(unit, m.column)]
+        return [Match(match.column, unit, UNIT_RANK) for match in named if fits(unit, match.column)]
     return [match for match in doubtful if not contradicts(header, match.column)]
 
 
 def match_as(header: str, column: Column, spec: TableSpec) -> Match:
-    """The reading of a header that the user has assigned to a column."""
+    """Return the match, with its unit, for a header that the user or a guess has assigned to a column."""
     stated = [unit for _, unit in [*_readings(header), ("", unit_key(header))]]
     if column.as_field and any(fits(unit, column.as_field) for unit in stated):
         column = column.as_field
     if column.any_unit:
         return Match(column, own_unit(header), 0)
-    found = next((match for match in matches(header, spec) if match.column == column), None)
-    return found or Match(column, next((unit for unit in stated if fits(unit, column)), None), 0)
+    usual = next((match for match in matches_for(header, spec) if match.column == column), None)
+    return usual or Match(column, next((unit for unit in stated if fits(unit, column)), None), 0)

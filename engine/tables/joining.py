@@ -1,23 +1,24 @@
-"""One table below another: more measurements, or a second test as a new group."""
+"""This module puts one table below another: more measurements, or a second test as a new group."""
 
 from collections.abc import Callable
 from dataclasses import replace
 
 from cablelife.engine.errors import InputError
+from cablelife.engine.tables.cell import Cell, cell_text
 from cablelife.engine.tables.editing import is_blank, remove_rows
 from cablelife.engine.tables.lives.outcome import likely_values
 from cablelife.engine.tables.names import NameList, name_key
 from cablelife.engine.tables.spec import AFTER, ENTRY, GROUP, ORIGIN, TableSpec
-from cablelife.engine.tables.table import Cell, Source, Table, TableColumn, cell_text
+from cablelife.engine.tables.table import Source, Table, TableColumn
 from cablelife.engine.units import UNITS, convert, quantity_of
 
 
 def joined(old: Table | None, new: Table) -> Table:
-    """The new rows below the old, in the old columns' units."""
+    """Return a table with the new rows below the old, in the old columns' units."""
     if old is None or not len(old := remove_rows(old, [i for i in range(len(old)) if is_blank(old, i)])):
         return new
     columns = []
-    for column in {one.name: one for one in (*old.columns, *new.columns, *old.columns)}.values():
+    for column in {column.name: column for column in (*old.columns, *new.columns, *old.columns)}.values():
         above, below = old.find(column.name), new.find(column.name)
         cells = (above.cells if above else (None,) * len(old)) + cells_in(below, column.unit, len(new))
         columns.append(replace(column, cells=cells))
@@ -45,104 +46,109 @@ def joined(old: Table | None, new: Table) -> Table:
 
 
 def cells_in(column: TableColumn | None, unit: str | None, rows: int) -> tuple[Cell, ...]:
-    """A column's cells in another unit; or so many empty ones, where there is no such column."""
+    """Return a column's cells in another unit, or `rows` empty cells where there is no such column."""
     if column is None:
         return (None,) * rows
     if not (old := column.unit) or not unit or old == unit:
         return column.cells
-    return tuple(float(f"{convert(x, old, unit):.14g}") if isinstance(x, float) else x for x in column.cells)
+    return tuple(
+        float(f"{convert(cell, old, unit):.14g}") if isinstance(cell, float) else cell
+        for cell in column.cells
+    )
 
 
 def with_test(
     old: Table, new: Table, spec: TableSpec, names: tuple[str, str], value: str | None = None
 ) -> Table:
-    """Both tests in one table. `names` are the groups for the rows of each that have none.
+    """Return both tests in one table. `names` are the groups for the rows of each that have none.
 
     In a table that may have any columns, `value` names the old one that is analysed, if the user has chosen it.
     """
     if not all(name.strip() for name in names) or name_key(names[0]) == name_key(names[1]):
-        raise InputError("Give each of the two tests a name of its own.")
+        raise InputError("Each of the two tests needs a name of its own.")
     old = _grouped(old, names[0].strip())
     new = _grouped(new, names[1].strip(), {name_key(cell_text(cell)) for cell in old.named(GROUP.name).cells})
     if spec.any_columns:
         new = _aligned(old, new, value)
     old, new = (_with_own_units(table, value if spec.any_columns else "time_h") for table in (old, new))
-    new = replace(new, columns=tuple(_apart_if_unlike(one, old) for one in new.columns))
+    new = replace(new, columns=tuple(_apart_if_unlike(column, old) for column in new.columns))
     whole = joined(old, _with_origins(new))
-    credits = [f"{one.source.name}: {one.source.credit}" for one in (old, new) if one.source.credit]
+    credits = [f"{table.source.name}: {table.source.credit}" for table in (old, new) if table.source.credit]
     # With the user's own test in it, the table is no longer an example that may be replaced unasked.
     return replace(whole, source=replace(whole.source, credit="", notes=(*whole.source.notes, *credits)))
 
 
 def _grouped(table: Table, name: str, taken: frozenset[str] | set[str] = frozenset()) -> Table:
-    """A group that the other test has too is told from it by this test's name."""
+    """Give every row a group. One that the other test has too gets this test's name in front."""
     old = table.find(GROUP.name)
-    own = [cell_text(cell) for cell in old.cells] if old else [""] * len(table)
-    clash = any(name_key(text or name) in taken for text in set(own))
-    if name_key(name) in taken and not all(own):
-        raise InputError(f"There is already a group “{name}”. Give the new test another name.")
+    groups = [cell_text(cell) for cell in old.cells] if old else [""] * len(table)
+    clash = any(name_key(text or name) in taken for text in set(groups))
+    if name_key(name) in taken and not all(groups):
+        raise InputError(f"There is already a group “{name}”.", advice="Give the new test another name.")
     cells = tuple(
         None if is_blank(table, row) else f"{name}, {text}" if text and clash else text or name
-        for row, text in enumerate(own)
+        for row, text in enumerate(groups)
     )
     new = TableColumn(GROUP.name, "text", cells, None, old.header if old else "")
-    return replace(table, columns=(new, *(one for one in table.columns if one is not old)))
+    return replace(table, columns=(new, *(column for column in table.columns if column is not old)))
 
 
 def _aligned(old: Table, new: Table, value: str | None) -> Table:
-    """The new test with its values under the name of the old one's."""
-    own, other = ([one for _, one in likely_values(table)] for table in (old, new))
-    if not own or not other:
+    """Return the new test with its values under the name of the old one's."""
+    old_values, new_values = ([column for _, column in likely_values(table)] for table in (old, new))
+    if not old_values or not new_values:
         return new
-    first = (value and old.find(value)) or own[0]
-    alike = [one for one in other if quantity_of(one.unit) == quantity_of(first.unit)]
-    second = next((one for one in alike if one.name == first.name), None) or next(iter(alike), None)
+    first = (value and old.find(value)) or old_values[0]
+    alike = [column for column in new_values if quantity_of(column.unit) == quantity_of(first.unit)]
+    second = next((column for column in alike if column.name == first.name), None) or next(iter(alike), None)
     if second is None:
         units = [
-            f"in {UNITS[one.unit].symbol}" if one.unit else "without a unit" for one in (first, other[0])
+            f"in {UNITS[column.unit].symbol}" if column.unit else "without a unit"
+            for column in (first, new_values[0])
         ]
         raise InputError(
-            f"The project's values are {units[0]}, and the new ones {units[1]}. One analysis holds one quantity: "
-            "correct a unit, or replace the table."
+            f"The project's values are {units[0]}, and the new ones {units[1]}. One analysis holds one quantity.",
+            advice="Correct a unit, or replace the table.",
         )
     renamed = {first.name: f"{first.name} (2)", second.name: first.name}
     return replace(
-        new, columns=tuple(replace(one, name=renamed.get(one.name, one.name)) for one in new.columns)
+        new,
+        columns=tuple(replace(column, name=renamed.get(column.name, column.name)) for column in new.columns),
     )
 
 
 def _with_own_units(table: Table, value: str | None) -> Table:
-    """Entry ages with no unit are in that of their own test's values, which may not be that of the joined table."""
-    outcome = table.find(value or "") or next((one for _, one in likely_values(table)), None)
+    """Give entry ages with no unit that of their own test's values, which may differ from the joined table's."""
+    outcome = table.find(value or "") or next((column for _, column in likely_values(table)), None)
     unit = outcome.unit if outcome else None
     columns = (
-        replace(one, unit=one.unit or unit) if one.name in (ENTRY.name, AFTER.name) else one
-        for one in table.columns
+        replace(column, unit=column.unit or unit) if column.name in (ENTRY.name, AFTER.name) else column
+        for column in table.columns
     )
     return replace(table, columns=tuple(columns))
 
 
 def _apart_if_unlike(column: TableColumn, old: Table) -> TableColumn:
-    """Two extra columns may share a header and hold different things."""
+    """Rename an extra column that shares its header with an old one, but holds something else."""
     other = old.find(column.name)
     unlike = other and (other.kind != column.kind or quantity_of(other.unit) != quantity_of(column.unit))
     return replace(column, name=f"{column.name} (new test)") if unlike else column
 
 
 def _with_origins(table: Table) -> Table:
-    """Gives each row its place in the file as a column, since the rows are about to get new numbers."""
+    """Give each row its place in the file as a column, since the rows are about to get new numbers."""
     old = table.find(ORIGIN)
     places = old.cells if old else [f"row {number}" for number in table.row_numbers]
     origins = TableColumn(
         ORIGIN, "text", tuple(f"{table.source.name}, {place}" for place in places), None, ORIGIN
     )
-    return replace(table, columns=(*(one for one in table.columns if one is not old), origins))
+    return replace(table, columns=(*(column for column in table.columns if column is not old), origins))
 
 
 def filled_in(
     table: Table | None, other: Table, key: str, adding: Callable[[str], bool] = lambda _: True
 ) -> Table:
-    """The table with its empty cells filled from the other's rows of the same name. No value is overwritten.
+    """Return the table with its empty cells filled from the other's rows of the same name. No value is overwritten.
 
     A name that the table lacks gets a new row if `adding` says so.
     """
@@ -151,16 +157,16 @@ def filled_in(
     listed = NameList(map(cell_text, names.cells), table.apart)
     wanted = [cell_text(cell) for cell in other.named(key).cells]
     places = [listed.places(name) for name in wanted]
-    columns, changed = {one.name: one for one in table.columns}, False
+    columns, changed = {column.name: column for column in table.columns}, False
     for given in other.columns:
         old = columns.get(given.name) or replace(given, cells=(None,) * len(table))
         cells = list(old.cells)
-        for own, cell in zip(places, cells_in(given, old.unit, len(other)), strict=True):
-            if own and cells[own[0]] is None:
-                cells[own[0]] = cell
+        for rows, cell in zip(places, cells_in(given, old.unit, len(other)), strict=True):
+            if rows and cells[rows[0]] is None:
+                cells[rows[0]] = cell
         if tuple(cells) != old.cells:
             columns[given.name], changed = replace(old, cells=tuple(cells)), True
-    new = other.take([i for i, own in enumerate(places) if not own and adding(wanted[i])])
+    new = other.take([i for i, rows in enumerate(places) if not rows and adding(wanted[i])])
     if changed or len(new):
         notes = (*table.source.notes, f"Particulars that it lacked were filled in from {other.source.name}.")
         table = replace(

@@ -1,4 +1,4 @@
-"""The one rule by which names of groups, cables, components and phases are the same name."""
+"""This module holds the one rule by which names of groups, cables, components and phases are the same name."""
 
 import re
 import unicodedata
@@ -9,7 +9,7 @@ _LOOSE_SPACE = re.compile(r"(?<!\d) | (?!\d)")
 
 
 def name_key(name: str) -> str:
-    """What is left of a name when case, spacing, full-width letters and a final full stop make no difference.
+    """Return what is left of a name when case, spacing, full-width letters and a final full stop do not matter.
 
     Other punctuation counts, and so does a space between two digits: 1-12, 1.12 and 1 12 may be three circuits.
 
@@ -20,12 +20,13 @@ def name_key(name: str) -> str:
     return (words[0] if len(words) == 1 else _LOOSE_SPACE.sub("", " ".join(words))) or name.strip()
 
 
-def same_name(one: str, other: str, apart: Collection[str] = ()) -> bool:
-    return one == other or (one not in apart and other not in apart and name_key(one) == name_key(other))
+def same_name(name: str, other: str, apart: Collection[str] = ()) -> bool:
+    """Return whether two spellings are one name. A spelling in `apart` equals only itself."""
+    return name == other or (name not in apart and other not in apart and name_key(name) == name_key(other))
 
 
 def similar_names(names: Iterable[str]) -> list[list[str]]:
-    """Each set of two or more spellings of one name. The commonest spelling comes first, and stands for the set."""
+    """Return each set of two or more spellings of one name. The commonest comes first, and stands for the set."""
     spellings: dict[str, list[str]] = {}
     for name, _ in Counter(names).most_common():
         spellings.setdefault(name_key(name), []).append(name)
@@ -33,13 +34,13 @@ def similar_names(names: Iterable[str]) -> list[list[str]]:
 
 
 def joined_names(similar: Iterable[list[str]], apart: Collection[str]) -> list[list[str]]:
-    """The sets of similar names that count as one, without the spellings that the user keeps apart."""
+    """Return the sets of similar names that count as one, without the spellings that the user keeps apart."""
     sets = ([name for name in alike if name not in apart] for alike in similar)
     return [alike for alike in sets if len(alike) > 1]
 
 
 class NameList:
-    """Finds the name in one table that a name from another table stands for."""
+    """A name list finds the name in one table that a name from another table stands for."""
 
     def __init__(self, names: Iterable[str], apart: Collection[str] = ()) -> None:
         self._names, self._apart = list(names), apart
@@ -49,12 +50,12 @@ class NameList:
                 self._by_key.setdefault(name_key(name), []).append(place)
 
     def places(self, name: str) -> list[int]:
-        """Where the list has this very spelling, or else where it has a similar one."""
+        """Return the indices at which the list has this very spelling, or else a similar one."""
         similar = self._by_key.get(name_key(name), [])
         exact = [place for place in similar if self._names[place] == name]
         return exact or [place for place in similar if same_name(self._names[place], name, self._apart)]
 
     def find(self, name: str) -> str | None:
-        """The list's own spelling of a name; None if it has none, or several that are kept apart."""
+        """Return the list's own spelling of a name, or None if it has none, or several that are kept apart."""
         spellings = {self._names[place] for place in self.places(name)}
         return spellings.pop() if len(spellings) == 1 else None

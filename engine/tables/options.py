@@ -1,4 +1,4 @@
-"""What the user may settle about a file, and the questions that ask for it."""
+"""This module holds what the user may settle about a file, and the questions that ask for it."""
 
 from __future__ import annotations
 
@@ -7,8 +7,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from cablelife.engine.errors import InputError
+from cablelife.engine.notes import Note
+from cablelife.engine.tables.cell import Cell
 from cablelife.engine.tables.spec import Lack
-from cablelife.engine.tables.table import Cell
 
 Topic = Literal[
     "sheet",
@@ -68,7 +69,7 @@ ENCODINGS = {
 
 @dataclass(frozen=True)
 class Question:
-    """A reading that the file leaves open."""
+    """A question asks about a reading that the file leaves open. Its topic says which option the answer sets."""
 
     topic: Topic
     text: str
@@ -76,19 +77,19 @@ class Question:
     """Each answer, with its label."""
     subject: str = ""
     """What is asked about: a header, a cell's text, or under the topic "column" a canonical name."""
-    doubt: str = ""
-    """Where the reading can go on without an answer: what it assumes, in a sentence that goes ahead of the result."""
+    doubt: Note | None = None
+    """What the reading assumes meanwhile. Without a doubt, the reading cannot go on until there is an answer."""
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Whatever is None or absent is worked out from the file."""
+    """These options say how to read a file. Whatever is None or absent is worked out from the file."""
 
     sheet: str | None = None
     """A name, a number or `ALL_SHEETS`."""
     encoding: str | None = None
     delimiter: str | None = None
-    """A key of `DELIMITERS`; likewise for the next eight."""
+    """A key of `DELIMITERS`. Each of the next eight is likewise a key of its table of choices above."""
     decimal: str | None = None
     date_order: str | None = None
     clock: str | None = None
@@ -119,6 +120,7 @@ class ReadOptions:
     """The text to read in place of a cell, by its row number and header."""
 
     def answered(self, question: Question, answer: str) -> ReadOptions:
+        """Return these options with a question settled by `answer`, a key of its choices."""
         if question.topic == "unit":
             return replace(self, units={**self.units, question.subject: answer})
         if question.topic == "column":
@@ -143,45 +145,54 @@ class UnsettledError(InputError):
     def __init__(
         self, questions: Sequence[Question], lacks: Sequence[Lack] = (), headers: Sequence[str] = ()
     ) -> None:
-        super().__init__(" ".join([*(q.text for q in questions), *(lack.reason for lack in lacks)]))
+        super().__init__(
+            " ".join([*(question.text for question in questions), *(lack.reason for lack in lacks)])
+        )
         self.questions, self.lacks, self.headers = questions, lacks, headers
 
 
 @dataclass
-class Remarks:
-    """What a reading gathers on its way."""
+class ReadingLog:
+    """This log gathers the notes and the open questions while a file is read."""
 
     notes: list[str] = field(default_factory=list)
+    """The facts for `Source.notes`."""
     questions: list[Question] = field(default_factory=list)
 
     def ask(self, question: Question) -> None:
-        if all((q.topic, q.subject) != (question.topic, question.subject) for q in self.questions):
+        """Add a question, unless one with the same topic and subject is there already."""
+        if all(
+            (asked.topic, asked.subject) != (question.topic, question.subject) for asked in self.questions
+        ):
             self.questions.append(question)
 
-    def caution(self, subject: str, doubt: str, options: ReadOptions) -> None:
-        """A doubt that no answer can settle. Once the user has seen it, it is a note."""
+    def caution(self, subject: str, doubt: Note, options: ReadOptions) -> None:
+        """Raise a doubt that no answer can settle. Once the user has seen it, it becomes a note."""
         if subject in options.noted:
-            self.notes.append(doubt)
+            self.notes.append(doubt.fact)
         else:
-            self.ask(Question("caution", doubt, {"seen": "Go on"}, subject, doubt))
+            self.ask(Question("caution", doubt.on_screen, {"seen": "Go on"}, subject, doubt))
 
 
 def quoted(text: str, most: int = 60) -> str:
+    """Return a text on one line in quotation marks, cut to `most` characters."""
     text = " ".join(text.split())
     return f"“{text if len(text) <= most else text[: most - 1] + '…'}”"
 
 
 def row_list(numbers: Sequence[int], most: int = 6) -> str:
-    """
+    """Return row numbers for a sentence. Those beyond `most` are only counted.
+
     >>> row_list([3]), row_list([3, 4, 9], most=2)
     ('row 3', 'rows 3, 4 and 1 more')
     """
     more = f" and {len(numbers) - most:,} more" if len(numbers) > most else ""
-    return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:most]))}{more}"
+    return f"{'rows' if len(numbers) > 1 else 'row'} {', '.join(map(str, numbers[:most]))}{more}"
 
 
 def quoted_list(texts: Sequence[str], most: int = 6) -> str:
-    """
+    """Return texts in quotation marks, joined by commas. Those beyond `most` are only counted.
+
     >>> quoted_list(["a", "b", "c"], most=2)
     '“a”, “b” and 1 more'
     """

@@ -1,4 +1,4 @@
-"""What a column's header and values suggest about it, before it has a meaning."""
+"""This module says what a column's header and values suggest about it, before it has a meaning."""
 
 from __future__ import annotations
 
@@ -9,101 +9,121 @@ from functools import cached_property
 
 import numpy as np
 
-from cablelife.engine.tables.headers import bare_name, own_unit, says
+from cablelife.engine.tables.headers import bare_name, header_means, own_unit
 from cablelife.engine.tables.table import TableColumn
 from cablelife.engine.tables.values import MISSING, OPEN_ENDS, shape_of
-from cablelife.engine.tables.words import key_of, keys, without
+from cablelife.engine.tables.words import key_of, keys_for, without_words, words_for
 
 SURVEYED_ROWS = 300
 STATUSES = ("failed", "failed?", "survived", "survived?")
+"""The meanings in words.csv of a status's header. One that ends in "?" counts only if the values agree."""
 _ROLES = (*STATUSES, "count", "count?", "inspected", "at risk", "entry", "mode")
 
 
 def role_of(header: str, *meanings: str) -> str | None:
-    """The first of these meanings that a header has, with or without words such as the "is" of "is_censored".
+    """Return the first of these meanings that a header has, with or without a filler such as the "is" of
+    "is_censored".
 
     >>> role_of("Number of failures", *STATUSES), role_of("censor_flag", *STATUSES), role_of("Oven", *STATUSES)
     ('failed', 'survived?', None)
     """
     name = bare_name(header)
     spaced = "".join(
-        f" {c}" if c.isupper() and b.islower() else c for b, c in zip(f" {name}", name, strict=False)
+        f" {letter}" if letter.isupper() and before.islower() else letter
+        for before, letter in zip(f" {name}", name, strict=False)
     )
-    short = without(spaced, "header", "filler")
+    short = without_words(spaced, "header", "filler")
     forms = [key_of(name), key_of(short)]
     # "No. failed" counts failures, where "no failure" marks survivors.
-    if name.lower().startswith(("no.", "no of")):
-        forms.insert(0, key_of(short.removeprefix("no ")))
+    if name.lower().startswith(words_for("hint", "number of")):
+        forms.insert(0, key_of(short.partition(" ")[2]))
     return next(
-        (meaning for form in forms for meaning in meanings if form and form in keys("header", meaning)), None
+        (meaning for form in forms for meaning in meanings if form and form in keys_for("header", meaning)),
+        None,
     )
 
 
 def names_a_role(header: str) -> bool:
+    """Return whether a header names a status, a count, an entry age or a failure mode, and states no unit."""
     return role_of(header, *_ROLES) is not None and own_unit(header) is None
 
 
 def is_row_number_header(header: str) -> bool:
-    return says(header, "row", "specimen") and own_unit(header) is None
+    """Return whether a header, such as "No." or "Specimen", may stand over the rows' numbers."""
+    return header_means(header, "row", "specimen") and own_unit(header) is None
 
 
 @dataclass(frozen=True, eq=False)
 class Profile:
+    """A profile sums up the numbers in a column, to tell results from settings, counts and row numbers."""
+
     values: np.ndarray
-    """One for each row, and NaN where the cell is no number."""
+    """Each row's number, and NaN where the cell holds none."""
     filled: int
+    """The number of cells that are not empty."""
     unit: str | None = None
 
     @classmethod
     def of_texts(cls, texts: Sequence[str]) -> Profile:
-        """A rough view of the first rows, for which the decimal mark need not be known."""
+        """Return a rough profile of a column's first texts, for which the decimal mark need not be known."""
         cells = ["" if text.casefold() in MISSING | OPEN_ENDS else text for text in texts[:SURVEYED_ROWS]]
-        shapes = [shape_of(text.lstrip("<")) if text else None for text in cells]
-        values = [(one.comma if one.point is None else one.point) if one else math.nan for one in shapes]
-        units = {one.unit for one in shapes if one}
+        parsed_cells = [shape_of(text.lstrip("<")) if text else None for text in cells]
+        values = [
+            (parsed.comma if parsed.point is None else parsed.point) if parsed else math.nan
+            for parsed in parsed_cells
+        ]
+        units = {parsed.unit for parsed in parsed_cells if parsed}
         return cls(np.array(values, float), sum(map(bool, cells)), units.pop() if len(units) == 1 else None)
 
     @classmethod
     def of(cls, column: TableColumn) -> Profile:
+        """Return the profile of a whole column whose values have been read."""
         return cls(column.values, column.filled, column.unit)
 
     @cached_property
     def numbers(self) -> np.ndarray:
+        """Return the values without the cells that hold no number."""
         return np.asarray(self.values[~np.isnan(self.values)])
 
     @cached_property
     def levels(self) -> np.ndarray:
+        """Return the distinct numbers in rising order."""
         ordered = np.sort(self.numbers)
         return np.asarray(ordered[np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]])
 
     @property
     def numeric(self) -> bool:
+        """Return whether most filled cells are numbers."""
         return 2 * len(self.numbers) > self.filled
 
     @property
     def smallest(self) -> float:
+        """Return the smallest number. The column must have one."""
         return float(self.levels[0])
 
     @property
     def largest(self) -> float:
+        """Return the largest number. The column must have one."""
         return float(self.levels[-1])
 
     @property
     def median(self) -> float:
+        """Return the median size of the numbers, without their signs."""
         return float(np.median(np.abs(self.numbers)))
 
     @property
     def whole(self) -> bool:
-        """Whether every filled cell is a whole number from zero."""
+        """Return whether every filled cell is a whole number from zero up."""
         return 0 < len(self.numbers) == self.filled and self.smallest >= 0 and not (self.levels % 1).any()
 
     @property
     def is_yes_or_no(self) -> bool:
+        """Return whether every filled cell is 0 or 1."""
         return self.whole and self.largest <= 1
 
     @property
     def counts_rows(self) -> bool:
-        """Whether it numbers the rows from 0 or 1: in any order, with a few gaps, or anew for each group."""
+        """Return whether the column numbers the rows from 0 or 1: in any order, with a few gaps, or anew by group."""
         if not self.whole or self.unit or self.smallest > 1 or len(self.levels) < 3:
             return False
         if len(self.levels) == len(self.numbers):
@@ -114,9 +134,9 @@ class Profile:
 
     @property
     def has_few_levels(self) -> bool:
-        """Whether its values repeat as the settings of a test do."""
+        """Return whether the values repeat as the settings of a test do: three times each, on average."""
         return 3 * len(self.levels) <= len(self.numbers)
 
     def exceeds(self, other: Profile) -> int:
-        """In how many rows it is larger than the other."""
+        """Return the number of rows in which this column is larger than the other."""
         return int((self.values > other.values).sum())

@@ -1,32 +1,35 @@
-"""The one reader: from a file, or pasted text, to the table that a spec describes."""
+"""This module is the one reader: it turns a file, or pasted text, into the table that a spec describes."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.notes import Note
+from cablelife.engine.phrases import sentences
 from cablelife.engine.progress import Progress, part, silent, without_collector
-from cablelife.engine.tables.cells.file import DataFile
+from cablelife.engine.tables.assembly import assemble_table
+from cablelife.engine.tables.cells.file import DataFile, FileError
 from cablelife.engine.tables.cells.grid import Grid
-from cablelife.engine.tables.columns.making import make_table
 from cablelife.engine.tables.columns.mapping import lacks_of, names_found
-from cablelife.engine.tables.layout.finding import lay_out
-from cablelife.engine.tables.layout.lines import head
+from cablelife.engine.tables.layout.detection import lay_out
+from cablelife.engine.tables.layout.lines import head_lines
 from cablelife.engine.tables.layout.records import Layout
-from cablelife.engine.tables.layout.sheets import of_one_layout, together
-from cablelife.engine.tables.options import ALL_SHEETS, Question, ReadOptions, Remarks, UnsettledError
+from cablelife.engine.tables.layout.sheets import join_sheets, sheets_of_one_layout
+from cablelife.engine.tables.options import ALL_SHEETS, Question, ReadingLog, ReadOptions, UnsettledError
 from cablelife.engine.tables.spec import Lack, TableSpec
-from cablelife.engine.tables.table import Source, Table, reading_doubt
+from cablelife.engine.tables.table import Source, Table
 
 __all__ = [
     "DataFile",
     "Draft",
+    "FileError",
     "ReadOptions",
     "UnsettledError",
     "best_spec",
+    "doubts_in",
     "draft_table",
     "read_bytes",
     "read_table",
@@ -36,7 +39,7 @@ __all__ = [
 
 @dataclass(frozen=True, eq=False)
 class Draft:
-    """A reading as far as the file and the options settle it. Cells in doubt are still text."""
+    """A draft is a reading as far as the file and the options settle it. Cells in doubt are still text."""
 
     table: Table
     questions: Sequence[Question]
@@ -46,83 +49,98 @@ class Draft:
     """By header, what a column was taken for where its name in the table does not say: see `TableSpec.meanings`."""
 
     def settled(self) -> Table:
-        """The table, unless a question must be answered first. The others stand in it as doubts."""
+        """Return the table, or raise `UnsettledError` if it lacks a column or a question has no doubt to go on with."""
         if (pressing := [question for question in self.questions if not question.doubt]) or self.lacks:
-            raise UnsettledError(pressing, self.lacks, [c.header for c in self.table.columns if c.header])
+            raise UnsettledError(
+                pressing, self.lacks, [column.header for column in self.table.columns if column.header]
+            )
         return self.table
 
 
 @without_collector()
 def read_table(path: Path, spec: TableSpec, options: ReadOptions | None = None) -> Table:
-    """Raises `InputError`, and for what options would settle its subclass `UnsettledError`."""
+    """Return the table in a file. It raises `InputError`, or `UnsettledError` for what options would settle."""
     return draft_table(DataFile.open(Path(path)), spec, options).settled()
 
 
 def read_bytes(data: bytes, name: str, spec: TableSpec, options: ReadOptions | None = None) -> Table:
+    """Return the table in the content of a file called `name`, as `read_table` does."""
     return draft_table(DataFile(data, name), spec, options).settled()
 
 
 def read_text(text: str, spec: TableSpec, options: ReadOptions | None = None) -> Table:
+    """Return the table in pasted text, as `read_table` does."""
     return draft_table(DataFile.pasted(text), spec, options).settled()
 
 
 def draft_table(
     file: DataFile, spec: TableSpec, options: ReadOptions | None = None, progress: Progress = silent
 ) -> Draft:
-    options, remarks = options or ReadOptions(), Remarks()
+    """Read a file as far as it can be read, and return the table with its open questions and lacks."""
+    options, log = options or ReadOptions(), ReadingLog()
     grids = _sheets_to_read(file, spec, options, part(progress, 0, 0.5))
     for grid in grids.values():
-        remarks.notes += grid.notes
+        log.notes += grid.notes
         for doubt in grid.doubts:
-            remarks.caution("formats", doubt, options)
+            log.caution("formats", doubt, options)
     layouts = {
-        name: own
+        name: laid_out
         for name, grid in grids.items()
-        if (own := lay_out(grid, spec, options, remarks)).row_numbers
+        if (laid_out := lay_out(grid, spec, options, log)).row_numbers
     }
     if not layouts:
-        raise InputError(f"“{file.name}” has no rows of data.")
+        raise FileError(f"“{file.name}” has no rows of data.")
     sheet, layout = next(iter(layouts.items()))
     if len(layouts) > 1:
-        sheet, layout = ALL_SHEETS, together(layouts, spec, options, remarks)
+        sheet, layout = ALL_SHEETS, join_sheets(layouts, spec, options, log)
     elif len(file.sheets) > 1:
-        remarks.notes.insert(0, f"Of the workbook's {len(file.sheets)} sheets, “{sheet}” was read.")
-    remarks.notes += layout.notes
-    table, meanings = make_table(layout, spec, options, remarks, part(progress, 0.5, 1))
-    notes, edited = tuple(dict.fromkeys(remarks.notes)), bool(options.corrections)
+        log.notes.insert(0, f"Of the workbook's {len(file.sheets)} sheets, “{sheet}” was read.")
+    log.notes += layout.notes
+    table, meanings = assemble_table(layout, spec, options, log, part(progress, 0.5, 1))
+    notes, edited = tuple(dict.fromkeys(log.notes)), bool(options.corrections)
     source = Source(
-        file.name, file.sha256, edited=edited, notes=notes, doubts=doubts_in(remarks.questions, table, spec)
+        file.name, file.sha256, edited=edited, notes=notes, doubts=doubts_in(log.questions, table, spec)
     )
-    found = {column.name for column in table.columns if any(cell is not None for cell in column.cells)}
-    lacks = lacks_of(spec, found | set(options.supplied))
-    return Draft(replace(table, source=source), remarks.questions, lacks, sheet or None, meanings)
+    present = {column.name for column in table.columns if any(cell is not None for cell in column.cells)}
+    lacks = lacks_of(spec, present | set(options.supplied))
+    return Draft(replace(table, source=source), log.questions, lacks, sheet or None, meanings)
 
 
-def doubts_in(questions: Sequence[Question], table: Table, spec: TableSpec) -> tuple[Note, ...]:
-    unused = {one.header: one.name for one in table.columns if not spec.column(one.name)}
-    doubts = (
-        reading_doubt(one.doubt, unused.get(one.subject, "") if one.topic == "meaning" else "")
-        for one in questions
+def doubts_in(
+    questions: Sequence[Question],
+    table: Table,
+    spec: TableSpec,
+    how_to_answer: Callable[[Question], str] = lambda _: "",
+) -> tuple[Note, ...]:
+    """Return each doubt of these questions once. `how_to_answer` adds advice, from the doubt's first question."""
+    unused = {column.header: column.name for column in table.columns if not spec.column(column.name)}
+    askers: dict[Note, Question] = {}
+    for question in questions:
+        if question.doubt:
+            column = unused.get(question.subject, "") if question.topic == "meaning" else ""
+            askers.setdefault(replace(question.doubt, column=column), question)
+    return tuple(
+        replace(doubt, advice=sentences(doubt.advice, how_to_answer(question)))
+        for doubt, question in askers.items()
     )
-    return tuple(dict.fromkeys(doubt for doubt in doubts if doubt.fact))
 
 
 def _preview(grid: Grid, spec: TableSpec) -> Layout:
-    """The layout of the first rows, which is enough to tell one kind of table from another."""
-    lines = head(grid)
+    """Return the layout of the first rows, which is enough to tell one kind of table from another."""
+    lines = head_lines(grid)
     # With no delimiter, uneven rows pass. They are named when the table is read.
     top = replace(grid.top(lines[-1].index + 1 if lines else 0), delimiter=None)
     try:
-        return lay_out(top, spec, ReadOptions(), Remarks())
+        return lay_out(top, spec, ReadOptions(), ReadingLog())
     except InputError:
         return Layout([], [], [])
 
 
 def _best_sheets(grids: Mapping[str, Grid], spec: TableSpec) -> list[str]:
-    """Those that hold values and have the most of what the spec needs."""
+    """Return the names of the sheets that hold values and have the most of what the spec needs."""
     scores = {}
     for name, grid in grids.items():
-        if lines := head(grid):
+        if lines := head_lines(grid):
             known = names_found(_preview(grid, spec), spec)
             scores[name] = (
                 any(line.values for line in lines),
@@ -140,10 +158,10 @@ def _sheets_to_read(
         return grids
     best = _best_sheets(grids, spec)
     if not best:
-        raise InputError(f"“{file.name}” is empty.")
+        raise FileError(f"“{file.name}” is empty.")
     if len(best) > 1 and not options.sheet:
         choices = {name: name for name in best}
-        alike = of_one_layout({name: _preview(grids[name], spec) for name in best}, spec)
+        alike = sheets_of_one_layout({name: _preview(grids[name], spec) for name in best}, spec)
         if spec.dated and len(alike) == len(best):
             return {name: grids[name] for name in best}
         if len(alike) > 1:
@@ -158,7 +176,7 @@ def best_spec(
     options: ReadOptions | None = None,
     progress: Progress = silent,
 ) -> TableSpec:
-    """The kind of table that a file's headers fit best; the first of equals."""
+    """Return the kind of table that a file's headers fit best, or the first of equals."""
     if len(specs) == 1:
         return specs[0]
     opened = file if isinstance(file, DataFile) else DataFile.open(file)
@@ -168,9 +186,9 @@ def best_spec(
         layout = _preview(grid, spec)
         known = names_found(layout, spec)
         lacks = lacks_of(spec, known)
-        beyond_a_form = sum(not any(column.fillable for column in lack.columns) for lack in lacks)
+        unfillable = sum(not any(column.fillable for column in lack.columns) for lack in lacks)
         untold = bool(spec.telling) and not any(column.name in known for column in spec.telling)
-        own = 0 if spec.recognised is None else 3 if spec.recognised(layout.headers) else -1
-        return len(known) + own - 2 * (beyond_a_form + untold) + spec.any_columns / 2, -len(lacks)
+        recognition = 0 if spec.recognised is None else 3 if spec.recognised(layout.headers) else -1
+        return len(known) + recognition - 2 * (unfillable + untold) + spec.any_columns / 2, -len(lacks)
 
     return max(specs, key=lambda spec: max(score(spec, grid) for grid in grids.values()))

@@ -1,30 +1,33 @@
-"""Everything that is wrong or doubtful in a table, where an analysis stops at the first fault."""
+"""This module finds everything that is wrong or doubtful in a table, where an analysis stops at the first fault."""
 
 from dataclasses import dataclass
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.progress import Progress, silent
+from cablelife.engine.tables.cell import cell_problem
 from cablelife.engine.tables.columns.mapping import lacks_of
 from cablelife.engine.tables.spec import Column, Flag, TableSpec
-from cablelife.engine.tables.table import Table, all_usable, cell_problem
+from cablelife.engine.tables.table import RowError, Table, all_usable
 
 
 @dataclass(frozen=True)
 class Review:
+    """A review lists a table's faults, and the flags on rows that are usable but doubtful."""
+
     faults: tuple[Flag, ...] = ()
     """What stops an analysis. Row 0 stands for the table as a whole."""
     flags: tuple[Flag, ...] = ()
 
 
 def review(table: Table, spec: TableSpec, progress: Progress = silent) -> Review:
-    """Rows that are empty or left out are not judged."""
+    """Return all the faults and flags of a table. Rows that are empty or left out are not judged."""
     rows = table.included()
     if not len(rows):
         return Review()
-    found = [column.name for column in spec.columns if rows.has(column)]
+    present = [column.name for column in spec.columns if rows.has(column)]
     bad = sorted(bad_cells(rows, spec).items())
     faults = (
-        *(Flag(0, lack.reason) for lack in lacks_of(spec, found)),
+        *(Flag(0, lack.reason) for lack in lacks_of(spec, present)),
         *(Flag(rows.row_numbers[row], text, rows.columns[column].name) for (row, column), text in bad),
     )
     if spec.flags is None:
@@ -36,23 +39,27 @@ def review(table: Table, spec: TableSpec, progress: Progress = silent) -> Review
         rows = rows.take([row for row in range(len(rows)) if row not in bad_rows])
     try:
         return Review(faults, tuple(spec.flags(rows)) if len(rows) else ())
+    except RowError as error:
+        return Review(faults or (Flag(error.row or 0, error.problem, error.column),))
     except InputError as error:
-        return Review(faults or (Flag(error.row or 0, str(error)),))
+        return Review(faults or (Flag(0, str(error)),))
 
 
 def bad_cells(table: Table, spec: TableSpec) -> dict[tuple[int, int], str]:
-    """What is wrong with each cell that cannot be used, by the indices of its row and column."""
+    """Return what is wrong with each cell that cannot be used, by the indices of its row and column."""
     problems: dict[tuple[int, int], str] = {}
-    for position, found in enumerate(table.columns):
-        column = spec.column(found.name)
-        if column is None and not (spec.any_columns and found.kind == "number"):
+    for position, stored in enumerate(table.columns):
+        column = spec.column(stored.name)
+        if column is None and not (spec.any_columns and stored.kind == "number"):
             continue
-        column = column or Column(found.name, found.name)
-        if all_usable(found, column):
+        column = column or Column(stored.name, stored.name)
+        if all_usable(stored, column):
             continue
-        wrong = {cell: text for cell in set(found.cells) if (text := cell_problem(cell, column, found.unit))}
+        wrong = {
+            cell: text for cell in set(stored.cells) if (text := cell_problem(cell, column, stored.unit))
+        }
         if wrong:
             problems |= {
-                (index, position): wrong[cell] for index, cell in enumerate(found.cells) if cell in wrong
+                (index, position): wrong[cell] for index, cell in enumerate(stored.cells) if cell in wrong
             }
     return problems

@@ -1,4 +1,4 @@
-"""Find and replace in a table, on the cells' texts as the editor shows them."""
+"""This module finds and replaces text in a table's cells, as the editor shows them."""
 
 import re
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ Place = tuple[int, int]
 
 @dataclass(frozen=True)
 class Search:
-    """Case makes no difference. A number must match as a whole, so that replacing 5 leaves 15 and 0.5 alone."""
+    """A search ignores case. A number must match as a whole, so that replacing 5 leaves 15 and 0.5 alone."""
 
     text: str
     whole_cell: bool = False
@@ -23,8 +23,8 @@ class Search:
         return re.compile(rf"\A{re.escape(self.text)}\Z" if whole else re.escape(self.text), re.IGNORECASE)
 
     def places(self, table: Table) -> list[Place]:
-        """Row by row."""
-        found, patterns = [], [self._pattern(whole=self.whole_cell), self._pattern(whole=True)]
+        """Return the row and column index of each matching cell, row by row."""
+        places, patterns = [], [self._pattern(whole=self.whole_cell), self._pattern(whole=True)]
         for position, column in enumerate(table.columns):
             if self.text and self.column in (None, position):
                 hits = {
@@ -32,13 +32,13 @@ class Search:
                     for cell in set(column.cells)
                     if patterns[isinstance(cell, float)].search(shown_text(cell, column.kind))
                 }
-                found += (
+                places += (
                     [(row, position) for row, cell in enumerate(column.cells) if cell in hits] if hits else []
                 )
-        return sorted(found)
+        return sorted(places)
 
     def replaced(self, table: Table, spec: TableSpec, places: list[Place], text: str) -> Table:
-        """The new texts are understood as if they had been typed."""
+        """Return the table with `text` for the match in these cells, which are then read as if they had been typed."""
         entries, pattern = dict[int, dict[int, str]](), self._pattern(whole=False)
         for row, position in places:
             column = table.columns[position]

@@ -1,10 +1,12 @@
-"""What an analysis expects of a table. The reader, the editor and the templates all work from this."""
+"""This module describes what an analysis expects of a table. The reader, the editor and the templates work from it."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
+
+from cablelife.engine.tables.words import has_clue, key_of, keys_for
 
 if TYPE_CHECKING:
     from cablelife.engine.tables.table import Table
@@ -14,8 +16,10 @@ Kind = Literal["number", "text", "flag", "date", "timestamp"]
 
 @dataclass(frozen=True)
 class Column:
+    """A column of a spec says what its cells hold, which values are allowed, and how it is recognised in a file."""
+
     name: str
-    """Canonical, ending in `_<unit>` where there is one: `time_h`."""
+    """The canonical name, which ends in `_<unit>` where there is a unit: `time_h`."""
     label: str
     kind: Kind = "number"
     unit: str | None = None
@@ -38,15 +42,15 @@ class Column:
     if_undated: Column | None = None
     """The column that takes its place where a file only numbers its steps, or gives times of day."""
     rewritten: Callable[[str], str] | None = None
-    """Turns the field's own notation into a plain value, and leaves any other text as it is."""
+    """A function that turns the field's own notation into a plain value, and leaves any other text as it is."""
     from_titles: Callable[[Sequence[str]], str | None] | None = None
-    """Finds the value for all rows in the text above a table that lacks this column."""
+    """A function that finds the value for all rows in the text above a table that lacks this column."""
     fillable: bool = False
     """One value may stand for all rows, from a form or a flag."""
     censorable: bool = False
     """A cell such as ">48" or "48+" gives the value and sets the table's `failed` column to 0."""
     common: bool = True
-    """Part of a blank table and of the template."""
+    """A blank table and the template have this column."""
     merged: bool = False
     """People write its value once, in a cell merged over the rows that share it."""
     suffix: str = ""
@@ -60,12 +64,36 @@ class Column:
 
     @property
     def is_field(self) -> bool:
+        """Return whether the column holds field strengths, or their rate of rise."""
         return bool(self.unit and self.unit.startswith("kv_per_mm"))
 
 
 @dataclass(frozen=True)
+class Clue:
+    """A clue says which words in an unknown header suggest a column, by their meanings under "clue" in words.csv."""
+
+    column: Column
+    meaning: str | None
+    """The words that suggest the column. With None, any header does, and the values alone decide."""
+    unless: tuple[str, ...] = ()
+    """The words that rule a header out."""
+    ending: str = ""
+    """The words that may follow at the header's end, as "ID" does in "Cable ID"."""
+
+    def is_in(self, header: str) -> bool:
+        """Return whether this header suggests the column. Case, accents, spacing and punctuation do not matter."""
+        key = key_of(header)
+        stems = {key, *(key.removesuffix(ending) for ending in keys_for("clue", self.ending))}
+        return any(
+            (self.meaning is None or has_clue(stem, self.meaning, fold=key_of))
+            and not has_clue(stem, *self.unless, fold=key_of)
+            for stem in stems
+        )
+
+
+@dataclass(frozen=True)
 class Flag:
-    """A remark on one row that does not stop the analysis."""
+    """A flag marks one row or cell in the editor. `row` is the row's number, which the message does not repeat."""
 
     row: int
     message: str
@@ -74,7 +102,7 @@ class Flag:
 
 @dataclass(frozen=True)
 class Lack:
-    """Something that a file does not hold. Any one of `columns` supplies it."""
+    """A lack is something that a table needs and a file does not hold. Any one of `columns` supplies it."""
 
     columns: tuple[Column, ...]
     reason: str
@@ -82,15 +110,17 @@ class Lack:
 
 @dataclass(frozen=True)
 class TableSpec:
+    """A spec describes one kind of table: its columns, and the layouts in which people write it."""
+
     key: str
-    """Names the table in the project file, so it never changes."""
+    """The table's name in the project file, so it never changes."""
     title: str
     help: str
     columns: tuple[Column, ...]
     lacks: Callable[[Collection[str]], Sequence[Lack]] | None = None
-    """From the names of the columns found, what else is needed, beyond the required columns."""
+    """A function that takes the names of the columns found, and says what is needed beyond the required ones."""
     flags: Callable[[Table], Sequence[Flag]] | None = None
-    """Remarks on the rows of a table. It may raise `InputError`."""
+    """A function that flags the doubtful rows of a table. It may raise `InputError`."""
     block_column: str | None = None
     """In a wide layout, the column that the label of each block fills."""
     any_columns: bool = False
@@ -104,21 +134,22 @@ class TableSpec:
     telling: tuple[Column, ...] = ()
     """A file with none of these columns is more likely another kind of table."""
     recognised: Callable[[Sequence[str]], bool] | None = None
-    """Tells a file of this kind by its headers, where they are the user's own names."""
-    clues: tuple[tuple[Column, str], ...] = ()
-    """Columns to guess if no header names them, each with a pattern to find in a header's `words.key_of`."""
+    """A function that tells a file of this kind by its headers, where they are the user's own names."""
+    clues: tuple[Clue, ...] = ()
+    """How to guess the columns that no header names."""
 
     @property
     def of_lives(self) -> bool:
-        """Whether each row is a specimen, or several alike, that either failed or survived."""
+        """Return whether each row is a specimen, or several alike, that either failed or survived."""
         return FAILED in self.columns
 
     @property
     def meanings(self) -> tuple[Column, ...]:
-        """What a file's column can be taken for. The last ones are turned into `failed` and `count`."""
+        """Return what a file's column can be taken for. The extra ones of life data become `failed` and `count`."""
         return (*self.columns, *((SURVIVED, INSPECTED) if self.of_lives else ()))
 
     def column(self, name: str) -> Column | None:
+        """Return the column with this canonical name, or None."""
         return next((column for column in self.columns if column.name == name), None)
 
 
@@ -164,10 +195,12 @@ AFTER = Column(
     any_unit=True,
 )
 ROLES = (FAILED, SURVIVED, INSPECTED, COUNT, MODE, ENTRY, AFTER)
-"""The columns of a table of lives that are told by their values as much as by their headers."""
+"""The columns of a table of lives that are recognised by their values as much as by their headers."""
 ORIGIN = "In the file"
 """The header of the column that says where each row came from, once rows no longer have the file's numbers."""
 LABELLED_GROUP = "Group (from its label)"
 """The header of the groups that were columns side by side, or sheets, in the file."""
+SHEET = "Sheet"
+"""The header of the column that names each row's sheet."""
 LEFT_OUT = "Left out"
 """The header of the column that carries the reasons for leaving rows out."""

@@ -1,4 +1,4 @@
-"""Numbers, durations and yes-or-no cells as people write them."""
+"""This module reads numbers, durations and yes-or-no cells as people write them."""
 
 import math
 import re
@@ -11,7 +11,8 @@ from cablelife.engine.tables.dates import looks_like_date
 from cablelife.engine.tables.headers import unit_key
 from cablelife.engine.units import UNITS, convert
 
-MISSING = frozenset(("-", "--", "–", "—", "n/a", "na", "n.a.", "#n/a", "nan", "null", "none", "\\n"))
+MISSING = frozenset(map(str.casefold, words.words_for("cell", "missing")))
+"""What people write in a cell that has no value, in lower case."""
 
 _PARTS = re.compile(
     r"(?P<over>>=?|≥)?\s*(?P<sign>[-+]?)(?P<digits>[.,]?\d(?:[\d.,]|[ '’](?=\d{3}(?!\d)))*)"
@@ -27,17 +28,15 @@ _FORMS = {
 }
 _BARE = {"point": str.maketrans("", "", ", '’"), "comma": str.maketrans(",", ".", ". '’")}
 
-OPEN_ENDS = frozenset(
-    ("inf", "+inf", "-inf", "infinity", "infinite", "∞", "+∞", "-∞", "*", "unendlich", "infini", "infinito")
-)
+_INFINITE = frozenset(map(str.casefold, words.words_for("cell", "infinite")))
+OPEN_ENDS = _INFINITE | {"*"}
 """What people write for the end of an interval that has none."""
-_INFINITE = OPEN_ENDS - {"*"}
 FORMULA_STARTS = ("=", "+", "-", "@")
 """A spreadsheet would run text that begins so, which is why CSV files put an apostrophe before it."""
 
 
-class Stored(str):
-    """A number that a workbook held as a number, so that its point is surely a decimal point.
+class StoredNumber(str):
+    """This text is a number that a workbook held as a number, so its point is surely a decimal point.
 
     A space and a unit follow where the cell shows one.
     """
@@ -45,26 +44,27 @@ class Stored(str):
     __slots__ = ()
 
 
-class Shape(NamedTuple):
-    """A written number, under each decimal mark that it allows."""
+class WrittenNumber(NamedTuple):
+    """A written number has a value under each decimal mark, which is None where its form rules that mark out."""
 
     point: float | None
     comma: float | None
     unit: str | None = None
-    beyond: bool = False
-    """Written ">48" or "48+"."""
+    more_than: bool = False
+    """Whether it is written as a lower limit: ">48" or "48+"."""
     short_clock: bool = False
-    """Such as 5:30. The value is in hours, on the reading that these are hours and minutes."""
+    """Whether it is a time with one colon, such as 5:30. The value takes it for hours and minutes."""
 
 
-def shape_of(text: str) -> Shape | None:
-    """
+def shape_of(text: str) -> WrittenNumber | None:
+    """Return the number or duration in a cell's text, with any unit, or None if it holds neither.
+
     >>> shape_of("1,234")[:2], shape_of("1.234,5 kV")[:3], shape_of(">36:30:00")[1:4]
     ((1234.0, 1.234), (None, 1234.5, 'kv'), (36.5, 'h', True))
     """
-    if isinstance(text, Stored):
+    if isinstance(text, StoredNumber):
         digits, _, symbol = text.partition(" ")
-        return Shape(float(digits), float(digits), unit_key(symbol) if symbol else None)
+        return WrittenNumber(float(digits), float(digits), unit_key(symbol) if symbol else None)
     if len(text) > 60:
         return None
     if not text.isascii():
@@ -88,10 +88,11 @@ def shape_of(text: str) -> Shape | None:
     )
     if (point is None and comma is None) or math.isinf(point or comma or 0):
         return None
-    return Shape(point, comma, unit, bool(parts["over"] or parts["plus"]))
+    return WrittenNumber(point, comma, unit, bool(parts["over"] or parts["plus"]))
 
 
-def _clock(text: str) -> Shape | None:
+def _clock(text: str) -> WrittenNumber | None:
+    """Return a duration such as "36:30:00" in hours, or None."""
     parts = _CLOCK.fullmatch(text)
     if not parts:
         return None
@@ -100,11 +101,11 @@ def _clock(text: str) -> Shape | None:
     total_h = (
         ((int(days or 0) * 24 + int(hours)) * 60 + int(minutes)) * 60 + int(seconds or 0) + last_s
     ) / 3600
-    return Shape(total_h, total_h, "h", bool(over or plus), not seconds and not days)
+    return WrittenNumber(total_h, total_h, "h", bool(over or plus), not seconds and not days)
 
 
-def _sum_of_times(text: str) -> Shape | None:
-    """Such as "1 h 30 min"."""
+def _sum_of_times(text: str) -> WrittenNumber | None:
+    """Return a duration such as "1 h 30 min" in hours, or None."""
     terms = _TERM.findall(text.lower())
     if len(terms) < 2 or _TERM.sub("", text.lower()):
         return None
@@ -114,33 +115,33 @@ def _sum_of_times(text: str) -> Shape | None:
         if unit is None or UNITS[unit].quantity != "time":
             return None
         total_h += convert(float(amount), unit, "h")
-    return Shape(total_h, total_h, "h")
+    return WrittenNumber(total_h, total_h, "h")
 
 
 def is_value(text: str) -> bool:
-    """Whether a cell is a number, a time or a date, and so no header."""
+    """Return whether a cell is a number, a time or a date, and so no header."""
     if text.casefold() in _INFINITE:
         return True
     return any(map(str.isdigit, text[:20])) and (shape_of(text) is not None or looks_like_date(text))
 
 
-def in_unit(text: str, unit: str) -> str:
-    """A bare number with this unit written after it. Any other cell stays as it is.
+def with_unit_symbol(text: str, unit: str) -> str:
+    """Return a bare number with this unit's symbol after it. Any other cell stays as it is.
 
-    >>> in_unit("48+", "min"), in_unit("2 h", "min")
+    >>> with_unit_symbol("48+", "min"), with_unit_symbol("2 h", "min")
     ('48 min+', '2 h')
     """
-    shape = shape_of(text) if text else None
-    if shape is None or shape.unit:
+    parsed = shape_of(text) if text else None
+    if parsed is None or parsed.unit:
         return text
-    written = f"{text.rstrip('+ ')} {UNITS[unit].symbol}{'+' * text.endswith('+')}"
-    return Stored(written) if isinstance(text, Stored) else written
+    written = f"{text.rstrip('+ ')} {UNITS[unit].symbol}{'+' if text.endswith('+') else ''}"
+    return StoredNumber(written) if isinstance(text, StoredNumber) else written
 
 
-def flag_word(text: str) -> str:
-    """A status or a yes-or-no cell, in the form in which the table of words has it.
+def status_key(text: str) -> str:
+    """Return a status or a yes-or-no cell in the form in which `words.keys_for` gives it.
 
-    >>> flag_word("Right-censored."), flag_word("1.0"), flag_word("-1")
+    >>> status_key("Right-censored."), status_key("1.0"), status_key("-1")
     ('rightcensored', '1', '-1')
     """
     if code := re.fullmatch(r"(-?\d+)(?:[.,]0+)?", text):
@@ -151,47 +152,62 @@ def flag_word(text: str) -> str:
 def read_flags(
     texts: Collection[str], *, of_failure: bool, opposite: bool = False
 ) -> dict[str, float | str | None]:
-    """The flag for each distinct text. "Survived" means the same under any header, while "yes" does not."""
-    spelt = {text: flag_word(text) for text in texts}
+    """Return 1, 0 or None (empty) for each text. A text that is not understood stands for itself.
+
+    With `of_failure`, words such as "survived" count too. `opposite` swaps yes and no, but not those words.
+    """
+    spelt = {text: status_key(text) for text in texts}
     used = set(spelt.values())
     meanings: dict[str, float | None] = {"": None}
     if of_failure:
-        meanings |= dict.fromkeys(words.keys("cell", "failed"), 1.0)
-        meanings |= dict.fromkeys(words.keys("cell", "survived", "survived?"), 0.0)
-    yeses, noes = set(words.keys("cell", "yes", "tick")), set(words.keys("cell", "no"))
+        meanings |= dict.fromkeys(words.keys_for("cell", "failed"), 1.0)
+        meanings |= dict.fromkeys(words.keys_for("cell", "survived", "survived?"), 0.0)
+    yeses, noes = set(words.keys_for("cell", "yes", "tick")), set(words.keys_for("cell", "no"))
     # A letter's meaning shows by the letter beside it: F is false beside T, and S is "sí" beside N.
-    noes |= {"f"} if used & {"t", "v", "w"} or not of_failure else set()
-    yeses |= {"v", "w"} if "f" in used else set()
-    yeses |= {"s", "o"} if "n" in used else set()
-    ticks = words.keys("cell", "tick")
+    false, true = words.keys_for("cell", "false letter"), words.keys_for("cell", "true letter")
+    if used & true or not of_failure:
+        noes |= false
+    if used & false:
+        yeses |= true
+    if used & words.keys_for("cell", "no letter"):
+        yeses |= words.keys_for("cell", "yes letter")
+    ticks = words.keys_for("cell", "tick")
     if used & ticks and used <= ticks | {"", "-", "–"}:
         noes |= {"", "-", "–"}
     meanings |= dict.fromkeys(yeses, float(not opposite)) | dict.fromkeys(noes, float(opposite))
     return {text: meanings.get(word, text) for text, word in spelt.items()}
 
 
-def speaks_of_survival(texts: Collection[str]) -> bool:
-    """Whether these distinct cells are a status whatever their header, as "failed" beside "survived" is."""
-    used = {flag_word(text) for text in texts} - {""} if len(texts) <= 50 else set()
-    failed, plain, survived = (
-        words.keys("cell", *one) for one in (["failed"], ["survived"], ["survived", "survived?"])
-    )
+def is_worded_status(texts: Collection[str]) -> bool:
+    """Return whether these distinct cells are a status under any header, as "failed" beside "survived" is."""
+    used = {status_key(text) for text in texts} - {""} if len(texts) <= 50 else set()
+    failed, plain = words.keys_for("cell", "failed"), words.keys_for("cell", "survived")
+    survived = plain | words.keys_for("cell", "survived?")
     # Alone, a letter or an "ok" says too little.
     return bool(used & plain or (used & failed and used & survived)) and used <= failed | survived
 
 
 def legend_in(text: str) -> dict[str, str]:
-    """What a header or a title says that its codes mean.
+    """Return "failed" or "survived" for each code that a header or a title explains.
 
     >>> legend_in("Status (0=failed)"), legend_in("1: zensiert, 2 = Ausfall")
     ({'0': 'failed', '1': 'survived'}, {'1': 'survived', '2': 'failed'})
     """
-    found = {}
-    for code, said in re.findall(r"(?<![\w.])(-?\d|[A-Za-z])\s*[=:]\s*([^\W\d]+(?:[ -][^\W\d]+)*)", text):
-        if words.phrase_in(said, "cell", "survived") or said.lower().startswith(("cens", "surv", "susp")):
-            found[code.lower()] = "survived"
-        elif flag_word(said) in words.keys("cell", "failed") or said.lower().startswith(("fail", "break")):
-            found[code.lower()] = "failed"
-    if len(found) == 1 and (code := next(iter(found))) in "01":
-        found[str(1 - int(code))] = "survived" if found[code] == "failed" else "failed"
-    return found
+    legend = {}
+    for code, label in re.findall(r"(?<![\w.])(-?\d|[A-Za-z])\s*[=:]\s*([^\W\d]+(?:[ -][^\W\d]+)*)", text):
+        if meaning := _legend_meaning(label):
+            legend[code.lower()] = meaning
+    if len(legend) == 1 and (code := next(iter(legend))) in "01":
+        legend[str(1 - int(code))] = "survived" if legend[code] == "failed" else "failed"
+    return legend
+
+
+def _legend_meaning(text: str) -> str | None:
+    # The whole text is tried first, because "not censored" holds a word for a survivor.
+    if status_key(text) in words.keys_for("cell", "failed"):
+        return "failed"
+    if words.phrase_in(text, "cell", "survived") or words.has_clue(
+        text, "legend survived", fold=words.key_of
+    ):
+        return "survived"
+    return "failed" if words.has_clue(text, "legend failed", fold=words.key_of) else None

@@ -1,1 +1,1 @@
-"""The first stage of reading: a file's bytes become cells of text, as a person would see them."""
+"""In this first stage of reading, a file's bytes become cells of text, as a person would see them."""

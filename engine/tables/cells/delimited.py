@@ -1,4 +1,4 @@
-"""Text files: their encoding, their separator and their cells."""
+"""This module finds a text file's encoding and separator, and splits it into cells."""
 
 import codecs
 import csv
@@ -39,10 +39,10 @@ _MARKUP = re.compile(r"\s*(%PDF-|\{\\rtf|<\?xml|<!doctype|<html|<table|[\[{]\s*[
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060\x1a"
 _SPACES = " \t\x0b\x0c\x1c\x1d\x1e\x1f"
 _WORD = re.compile(r'"[^"]*"|\S+(?: [(\[][^)\]]*[)\]])?')
-_NOT_A_TABLE = "The file is not a table. Save the data as CSV, text, xlsx, xls or ods."
 
 
 def text_grid(data: bytes, options: ReadOptions, progress: Progress) -> Grid:
+    """Return the cells of a text file. It raises `UnsettledError` if the encoding or the separator is unclear."""
     grid = Grid()
     text = _decode(data, options.encoding, grid.notes)
     for mark in _INVISIBLE:
@@ -51,7 +51,7 @@ def text_grid(data: bytes, options: ReadOptions, progress: Progress) -> Grid:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if len(_CONTROL.findall(text[:_SAMPLE])) > 2 or _MARKUP.match(text):
-        raise InputError(_NOT_A_TABLE)
+        raise _not_a_table()
     if "\x00" in text:
         line = text.count("\n", 0, text.index("\x00")) + 1
         raise InputError(f"Line {line} holds a zero byte, so the file is damaged or is not text.")
@@ -68,7 +68,8 @@ def text_grid(data: bytes, options: ReadOptions, progress: Progress) -> Grid:
         _fill(grid, text, grid.delimiter, lines, progress)
     except csv.Error:
         raise InputError(
-            f"A cell after row {len(grid)} has no end. Look for a quotation mark that is never closed."
+            f"A cell after row {len(grid)} has no end.",
+            advice="Look for a quotation mark that is never closed.",
         ) from None
     if len(grid) < lines + (not text.endswith("\n")):
         _check_quotes(grid)
@@ -76,27 +77,28 @@ def text_grid(data: bytes, options: ReadOptions, progress: Progress) -> Grid:
 
 
 def _fill(grid: Grid, text: str, delimiter: str, lines: int, progress: Progress) -> None:
+    """Put the text's rows into the grid. A long file without quotation marks gets `Packed` columns."""
     if lines < _MANY_LINES or not delimiter.strip(" ") or '"' in text:
         grid.extend(_rows(_lines(text), delimiter), lines, progress)
         return
     packed: list[list[tuple[str, int]]] = []
     for piece in _pieces(text):
-        own = Grid(delimiter=delimiter)
+        part = Grid(delimiter=delimiter)
         if columns := _even_columns(piece, delimiter):
-            own.columns, own.widths = columns, [len(columns)] * len(columns[0])
+            part.columns, part.widths = columns, [len(columns)] * len(columns[0])
         else:
-            own.extend(_rows(io.StringIO(piece), delimiter), lines, silent)
-        check_size(len(grid) + len(own), max(len(packed), len(own.columns)))
-        packed += [[piece_of([""] * len(grid))] * bool(len(grid)) for _ in own.columns[len(packed) :]]
-        for pieces, cells in zip_longest(packed, own.columns):
-            pieces.append(piece_of(cells or [""] * len(own)))
-        grid.widths += own.widths
+            part.extend(_rows(io.StringIO(piece), delimiter), lines, silent)
+        check_size(len(grid) + len(part), max(len(packed), len(part.columns)))
+        packed += [[piece_of([""] * len(grid))] if len(grid) else [] for _ in part.columns[len(packed) :]]
+        for pieces, cells in zip_longest(packed, part.columns):
+            pieces.append(piece_of(cells or [""] * len(part)))
+        grid.widths += part.widths
         progress(min(1.0, len(grid) / lines), "Reading the rows")
     grid.columns = [cast(list[str], Packed(pieces=pieces)) for pieces in packed]
 
 
 def _even_columns(piece: str, delimiter: str) -> list[list[str]]:
-    """The columns of lines that all have the same number of cells, or else none. It makes no list for each row."""
+    """Return the columns of lines that all have as many cells, or else none. It makes no list for each row."""
     rows = piece.count("\n")
     if not rows or not piece.endswith("\n"):
         return []
@@ -106,12 +108,12 @@ def _even_columns(piece: str, delimiter: str) -> list[list[str]]:
     if stride < 3 or len(cells) != rows * stride + 1 or cells[stride - 1 :: stride].count("\n") != rows:
         return []
     columns = [cells[place:-1:stride] for place in range(stride - 1)]
-    spaced = not piece.isascii() or any(one in piece for one in _SPACES if one != delimiter)
+    spaced = not piece.isascii() or any(space in piece for space in _SPACES if space != delimiter)
     return [list(map(str.strip, column)) for column in columns] if spaced else columns
 
 
 def _lines(text: str) -> Iterator[str]:
-    """In pieces, because `StringIO` takes four bytes for each character."""
+    """Yield the text's lines, piece by piece, because `StringIO` takes four bytes for each character."""
     for piece in _pieces(text):
         yield from io.StringIO(piece)
 
@@ -134,7 +136,7 @@ def _decode(data: bytes, chosen: str | None, notes: list[str]) -> str:
         if encoding:
             raise _ask_encoding(f"The file is not valid {encoding} text.") from None
     if _CONTROL.search(data[:_SAMPLE].decode("latin-1")):
-        raise InputError(_NOT_A_TABLE)
+        raise _not_a_table()
     patched = data.decode("utf-8", "replace")
     lost = patched.count("\ufffd")
     if len(patched) - len(patched.encode("ascii", "ignore")) > 4 * lost:
@@ -153,12 +155,16 @@ def _decode(data: bytes, chosen: str | None, notes: list[str]) -> str:
     return text
 
 
+def _not_a_table() -> InputError:
+    return InputError("The file is not a table.", advice="Save the data as CSV, text, xlsx, xls or ods.")
+
+
 def _ask_encoding(fault: str) -> UnsettledError:
     return UnsettledError([Question("encoding", f"{fault} Which encoding has it?", ENCODINGS)])
 
 
 def _utf16(data: bytes) -> str | None:
-    """Without a mark, UTF-16 shows in the zero half of each digit and separator."""
+    """Return the byte order of UTF-16 that has no mark, or None. It shows in the zero half of each digit."""
     even, odd = data[0:2000:2], data[1:2000:2]
     for name, zeros, others in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
         if zeros.count(0) > len(zeros) / 2 and others.count(0) < len(others) / 20:
@@ -175,7 +181,7 @@ def _rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
 
 
 def _delimiter(text: str) -> str:
-    """The separator that lays bare the most numbers and dates."""
+    """Return the separator that lays bare the most numbers and dates, or "" for a single column."""
     lines = [line[:4000] for line in islice(_lines(text[: 4 * _SAMPLE]), 200) if line.strip()]
     if _is_one_column([line.strip() for line in lines]):
         return ""
@@ -216,7 +222,7 @@ def _is_one_column(lines: list[str]) -> bool:
 
 
 def _check_quotes(grid: Grid) -> None:
-    """A stray quotation mark swallows the rows after it into one cell."""
+    """Refuse a file in which a stray quotation mark swallows the rows after it into one cell."""
     separators = max(1, len(grid.columns) - 1)
     for column in grid.columns:
         for index, cell in enumerate(column):

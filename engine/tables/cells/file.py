@@ -1,4 +1,4 @@
-"""A file or pasted text, and the cells of each of its sheets."""
+"""This module opens a file or pasted text, and gives the cells of each of its sheets."""
 
 from __future__ import annotations
 
@@ -15,13 +15,17 @@ from cablelife.engine.tables.cells.workbook import Workbook, is_workbook
 from cablelife.engine.tables.options import ALL_SHEETS, ReadOptions
 
 
+class FileError(InputError):
+    """A file cannot be read at all, and the message names it already."""
+
+
 class DataFile:
-    """A file's bytes. It keeps its cells, so that reading it another way is quick."""
+    """A data file holds a file's bytes. It keeps its cells, so that reading it another way is quick."""
 
     def __init__(self, data: bytes, name: str) -> None:
         _check_bytes(len(data))
         if not data or data.isspace():
-            raise InputError(f"“{name}” is empty.")
+            raise FileError(f"“{name}” is empty.")
         self.name = name
         self.sha256 = hashlib.sha256(data).hexdigest()
         self._data = data
@@ -32,23 +36,25 @@ class DataFile:
 
     @classmethod
     def open(cls, path: Path) -> DataFile:
+        """Read the file at this path, or raise `InputError` if it is absent, empty, damaged or too large."""
         try:
             if path.is_dir():
-                raise InputError(f"“{path}” is a folder, not a file.")
+                raise FileError(f"“{path}” is a folder, not a file.")
             _check_bytes(path.stat().st_size)
             with path.open("rb") as stream:
                 return cls(stream.read(MOST_BYTES + 1), path.name)
         except FileNotFoundError:
-            raise InputError(f"There is no file “{path}”.") from None
+            raise FileError(f"There is no file “{path}”.") from None
         except OSError as error:
-            raise InputError(f"“{path}” cannot be opened: {error.strerror or error}.") from None
+            raise FileError(f"“{path}” cannot be opened: {error.strerror or error}.") from None
 
     @classmethod
     def pasted(cls, text: str, name: str = "pasted text") -> DataFile:
+        """Return pasted text as if it were a file."""
         return cls(text.encode("utf-8", "replace"), name)
 
     def grids(self, options: ReadOptions, progress: Progress) -> dict[str, Grid]:
-        """The cells of the chosen sheet, or else of every sheet in sight, by name. A text file's name is empty."""
+        """Return the cells of the chosen sheet, or else of each visible one, by name. A text file's name is empty."""
         with self._lock:
             if self._book is None:
                 return {"": self._text_grid(options, progress)}
@@ -61,7 +67,7 @@ class DataFile:
 
     def _text_grid(self, options: ReadOptions, progress: Progress) -> Grid:
         if options.sheet and options.sheet.casefold() != ALL_SHEETS:
-            raise InputError(f"“{self.name}” is a text file, so it has no sheet “{options.sheet}”.")
+            raise FileError(f"“{self.name}” is a text file, so it has no sheet “{options.sheet}”.")
         key = (options.encoding, options.delimiter)
         if key not in self._grids:
             self._grids = {key: text_grid(self._data, options, progress)}

@@ -1,4 +1,4 @@
-"""What a sheet shows beyond its values: the units that number formats add, and what is hidden.
+"""This module reads what a sheet shows beyond its values: the units that number formats add, and what is hidden.
 
 calamine reads the values of every kind of workbook, but nothing of their looks. Those come from one library for
 each kind: openpyxl, xlrd and odfpy.
@@ -25,8 +25,8 @@ _LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]')
 
 
 @dataclass
-class Looks:
-    """Rows and columns are counted from 0."""
+class SheetFormats:
+    """A sheet's formats give the units that cells show, and the hidden rows and columns, all counted from 0."""
 
     suffixes: dict[tuple[int, int], Suffix] = field(default_factory=dict)
     hidden_rows: set[int] = field(default_factory=set)
@@ -34,13 +34,13 @@ class Looks:
     has_valueless_formulas: bool = False
 
 
-ReadLooks = Callable[[str, Progress], Looks]
+ReadFormats = Callable[[str, Progress], SheetFormats]
 """A function that gives the formats of the sheet with this name."""
 
 
 @lru_cache(maxsize=1024)
 def suffix_of(pattern: str) -> Suffix | None:
-    """The unit that a spreadsheet's number format shows. A per-cent sign in quotes does not scale the number.
+    """Return the unit that a spreadsheet's number format shows. A per-cent sign in quotes does not scale the number.
 
     >>> suffix_of("#,##0.0 %;[Red]-0.0 %"), suffix_of('0.0" %"'), suffix_of('0 "min"'), suffix_of("0.00_%")
     (('pct', 100), ('pct', 1), ('min', 1), None)
@@ -61,15 +61,15 @@ def _unit_in(text: str) -> Suffix | None:
     return (unit, 1) if unit else None
 
 
-def looks_reader(data: bytes) -> ReadLooks:
-    """Raises whatever the library raises for a file that it cannot read."""
+def formats_reader(data: bytes) -> ReadFormats:
+    """Return the function that reads this workbook's formats. It raises whatever the file's library raises."""
     if not data.startswith(b"PK"):
         return _xls(data)
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         return _ods(data) if "content.xml" in archive.namelist() else _xlsx(data)
 
 
-def _xlsx(data: bytes) -> ReadLooks:
+def _xlsx(data: bytes) -> ReadFormats:
     from openpyxl import load_workbook
     from openpyxl.cell.read_only import ReadOnlyCell
     from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
@@ -88,8 +88,8 @@ def _xlsx(data: bytes) -> ReadLooks:
                 self.valueless |= cell["data_type"] == "e" or element.find(FORMULA_TAG) is not None
             return cell
 
-    def read(name: str, progress: Progress) -> Looks:
-        sheet, looks, widest = book[name], Looks(), 1
+    def read(name: str, progress: Progress) -> SheetFormats:
+        sheet, formats, widest = book[name], SheetFormats(), 1
         suffix = lru_cache(None)(
             lambda style: suffix_of(ReadOnlyCell(sheet, 1, 1, 0, "n", style).number_format)
         )
@@ -97,10 +97,10 @@ def _xlsx(data: bytes) -> ReadLooks:
             parser = Parser(source, sheet._shared_strings, data_only=True)
             for number, cells in parser.parse():
                 if _is_hidden(parser.row_dimensions.pop(str(number), {}), "ht"):
-                    looks.hidden_rows.add(number - 1)
+                    formats.hidden_rows.add(number - 1)
                 for cell in (filled := [cell for cell in cells if cell["value"] is not None]):
                     if cell["data_type"] == "n" and (shown := suffix(cell["style_id"] or 0)):
-                        looks.suffixes[number - 1, cell["column"] - 1] = shown
+                        formats.suffixes[number - 1, cell["column"] - 1] = shown
                 if filled:
                     # Checked here, because calamine would fill the memory with a far cell's empty neighbours.
                     check_size(number, widest := max(widest, filled[-1]["column"]))
@@ -108,9 +108,11 @@ def _xlsx(data: bytes) -> ReadLooks:
                     progress(min(1, number / (sheet.max_row or MOST_ROWS)), "Reading the cells' formats")
         for span in parser.column_dimensions.values():
             if _is_hidden(span, "width"):
-                looks.hidden_columns.update(range(int(span["min"]) - 1, min(int(span["max"]), MOST_COLUMNS)))
-        looks.has_valueless_formulas = parser.valueless
-        return looks
+                formats.hidden_columns.update(
+                    range(int(span["min"]) - 1, min(int(span["max"]), MOST_COLUMNS))
+                )
+        formats.has_valueless_formulas = parser.valueless
+        return formats
 
     return read
 
@@ -119,56 +121,58 @@ def _is_hidden(attributes: dict[str, str], size: str) -> bool:
     return attributes.get("hidden") in ("1", "true") or float(attributes.get(size, 1)) == 0
 
 
-def _xls(data: bytes) -> ReadLooks:
+def _xls(data: bytes) -> ReadFormats:
     import xlrd
 
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, on_demand=True, logfile=io.StringIO())
 
-    def read(name: str, progress: Progress) -> Looks:
-        sheet, looks = book.sheet_by_name(name), Looks()
+    def read(name: str, progress: Progress) -> SheetFormats:
+        sheet, formats = book.sheet_by_name(name), SheetFormats()
         for row in range(sheet.nrows):
             for column, kind in enumerate(sheet.row_types(row)):
-                looks.has_valueless_formulas |= kind == xlrd.XL_CELL_ERROR
+                formats.has_valueless_formulas |= kind == xlrd.XL_CELL_ERROR
                 if kind == xlrd.XL_CELL_NUMBER:
                     key = book.xf_list[sheet.cell_xf_index(row, column)].format_key
                     if key in book.format_map and (shown := suffix_of(book.format_map[key].format_str or "")):
-                        looks.suffixes[row, column] = shown
-        looks.hidden_rows = {row for row, info in sheet.rowinfo_map.items() if info.hidden}
-        looks.hidden_columns = {column for column, info in sheet.colinfo_map.items() if info.hidden}
-        return looks
+                        formats.suffixes[row, column] = shown
+        formats.hidden_rows = {row for row, info in sheet.rowinfo_map.items() if info.hidden}
+        formats.hidden_columns = {column for column, info in sheet.colinfo_map.items() if info.hidden}
+        return formats
 
     return read
 
 
-def _ods(data: bytes) -> ReadLooks:
+def _ods(data: bytes) -> ReadFormats:
     from odf import number, opendocument, style, table
 
     book = opendocument.load(io.BytesIO(data))
     by_format: dict[str, Suffix | None] = {
-        one.getAttribute("name"): _unit_in(str(one.lastChild or ""))
-        for one in book.getElementsByType(number.NumberStyle)
-    } | {one.getAttribute("name"): PER_CENT for one in book.getElementsByType(number.PercentageStyle)}
+        element.getAttribute("name"): _unit_in(str(element.lastChild or ""))
+        for element in book.getElementsByType(number.NumberStyle)
+    } | {element.getAttribute("name"): PER_CENT for element in book.getElementsByType(number.PercentageStyle)}
     by_style = {
-        one.getAttribute("name"): by_format.get(one.getAttribute("datastylename"))
-        for one in book.getElementsByType(style.Style)
+        element.getAttribute("name"): by_format.get(element.getAttribute("datastylename"))
+        for element in book.getElementsByType(style.Style)
     }
 
-    def read(name: str, progress: Progress) -> Looks:
-        sheet = next(one for one in book.getElementsByType(table.Table) if one.getAttribute("name") == name)
-        looks, defaults = Looks(), dict[int, str | None]()
+    def read(name: str, progress: Progress) -> SheetFormats:
+        sheet = next(
+            element for element in book.getElementsByType(table.Table) if element.getAttribute("name") == name
+        )
+        formats, defaults = SheetFormats(), dict[int, str | None]()
         for columns, column in _spans(sheet.getElementsByType(table.TableColumn), "columns"):
             defaults |= dict.fromkeys(columns, _attribute(column, "default-cell-style-name"))
-            looks.hidden_columns.update(columns if _is_collapsed(column) else ())
+            formats.hidden_columns.update(columns if _is_collapsed(column) else ())
         for rows, row in _spans(sheet.getElementsByType(table.TableRow), "rows"):
             filled = [span for span in _spans(row.childNodes, "columns") if _attribute(span[1], "value-type")]
             if filled:
                 check_size(rows.stop, filled[-1][0].stop)
-                looks.hidden_rows.update(rows if _is_collapsed(row) else ())
+                formats.hidden_rows.update(rows if _is_collapsed(row) else ())
             for column, cell in ((column, cell) for columns, cell in filled for column in columns):
-                own = by_style.get(_attribute(cell, "style-name") or defaults.get(column))
-                if shown := PER_CENT if _attribute(cell, "value-type") == "percentage" else own:
-                    looks.suffixes |= {(index, column): shown for index in rows}
-        return looks
+                styled = by_style.get(_attribute(cell, "style-name") or defaults.get(column))
+                if shown := PER_CENT if _attribute(cell, "value-type") == "percentage" else styled:
+                    formats.suffixes |= {(index, column): shown for index in rows}
+        return formats
 
     return read
 
@@ -182,9 +186,9 @@ def _is_collapsed(element: Any) -> bool:
 
 
 def _spans(elements: Any, of: str) -> Iterator[tuple[range, Any]]:
-    """An OpenDocument row, column or cell may stand for many like it. Gives each with the places that it fills."""
+    """Yield each OpenDocument row, column or cell with the places that it fills, since one may stand for many."""
     start, most = 0, MOST_ROWS if of == "rows" else MOST_COLUMNS
-    for element in (one for one in elements if one.nodeType == one.ELEMENT_NODE):
+    for element in (node for node in elements if node.nodeType == node.ELEMENT_NODE):
         stop = min(start + int(_attribute(element, f"number-{of}-repeated") or 1), most + 1)
         yield range(start, stop), element
         start = stop

@@ -1,4 +1,4 @@
-"""A long column of texts that takes no more memory than the file did."""
+"""This module keeps a long column of texts in no more memory than the file took."""
 
 from bisect import bisect_right
 from collections import UserList
@@ -6,14 +6,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, chain
 from typing import Any
 
-_LONG = 50_000
+_LONG_SLICE = 50_000
 
 
 class Packed(UserList[str]):
-    """Its cells stay joined in pieces, and are split only for a look. Any change unpacks it into a plain list."""
+    """A packed column keeps its cells joined in pieces, and splits one to read it. Any change unpacks it for good."""
 
     def __init__(self, cells: Iterable[str] | None = None, pieces: Iterable[tuple[str, int]] = ()) -> None:
-        """Each piece is its cells joined by line ends, and their number."""
+        """Take either cells or pieces. A piece is its cells joined by line ends, and their number."""
         self._cells = None if cells is None else list(cells)
         self._pieces = list(pieces)
         self._starts = list(accumulate((size for _, size in self._pieces), initial=0))
@@ -22,6 +22,7 @@ class Packed(UserList[str]):
 
     @property
     def data(self) -> list[str]:  # type: ignore[override]
+        """Return the cells as the plain list on which `UserList` works, which unpacks them."""
         if self._cells is None:
             self._cells = list(iter(self))
         return self._cells
@@ -36,14 +37,14 @@ class Packed(UserList[str]):
 
     @property
     def pieces(self) -> list[tuple[str, int]]:
-        """None are left once it is unpacked."""
+        """Return the pieces, of which none are left once the column is unpacked."""
         return self._pieces if self._cells is None else []
 
     def _piece(self, place: int) -> list[str]:
-        if (found := self._open)[0] != place:
+        if (opened := self._open)[0] != place:
             self._splits += 1
-            found = self._open = place, self._pieces[place][0].split("\n")
-        return found[1]
+            opened = self._open = place, self._pieces[place][0].split("\n")
+        return opened[1]
 
     def __getitem__(self, index: Any) -> Any:
         # Jumping about would split the pieces without end.
@@ -54,24 +55,25 @@ class Packed(UserList[str]):
             place = bisect_right(self._starts, wanted) - 1
             return self._piece(place)[wanted - self._starts[place]]
         if wanted.step != 1 or not wanted:
-            return [self[one] for one in wanted]
-        first, last = (bisect_right(self._starts, one) - 1 for one in (wanted.start, wanted[-1]))
+            return [self[row] for row in wanted]
+        first, last = (bisect_right(self._starts, row) - 1 for row in (wanted.start, wanted[-1]))
 
         def part(place: int) -> list[str]:
             return self._piece(place)[
                 max(wanted.start - self._starts[place], 0) : wanted.stop - self._starts[place]
             ]
 
-        if len(wanted) < _LONG or first == last:
+        if len(wanted) < _LONG_SLICE or first == last:
             return list(chain.from_iterable(map(part, range(first, last + 1))))
         return Packed(pieces=[piece_of(part(first)), *self._pieces[first + 1 : last], piece_of(part(last))])
 
 
 def piece_of(cells: list[str]) -> tuple[str, int]:
+    """Return cells as one piece of a `Packed` column."""
     return "\n".join(cells), len(cells)
 
 
 def joined_cells(column: Sequence[str]) -> list[str]:
-    """A column in a few long texts, with a line for each cell, for searching it at once."""
+    """Return a column as a few long texts with a line for each cell, for searching it at once."""
     pieces = column.pieces if isinstance(column, Packed) else []
     return [text for text, _ in pieces] or ["\n".join(column)]

@@ -1,4 +1,4 @@
-"""The sheets of xlsx, xls and ods files."""
+"""This module reads the sheets of xlsx, xls and ods files."""
 
 import io
 import zipfile
@@ -8,18 +8,21 @@ from datetime import date, datetime, time, timedelta
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.progress import CancelledError, Progress, part
-from cablelife.engine.tables.cells.formats import Looks, ReadLooks, looks_reader
+from cablelife.engine.tables.cells.formats import ReadFormats, SheetFormats, formats_reader
 from cablelife.engine.tables.cells.grid import MOST_UNPACKED_BYTES, Grid, check_size
-from cablelife.engine.tables.values import Stored, in_unit
+from cablelife.engine.tables.table import reading_doubt
+from cablelife.engine.tables.values import StoredNumber, with_unit_symbol
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_NO_LOOKS = (
+_NO_FORMATS = reading_doubt(
     "The formats of this workbook's cells could not be read, so a cell that shows 8 % is read as 0.08, and hidden "
-    "rows are used. If it has either, save it as xlsx or CSV and open that."
+    "rows are used.",
+    advice="If it has either, save it as xlsx or CSV and open that.",
 )
 
 
 def is_workbook(data: bytes) -> bool:
+    """Return whether a file starts as a zip archive (xlsx, ods) or as a compound document (xls)."""
     return data.startswith((_ZIP, _COMPOUND))
 
 
@@ -37,11 +40,13 @@ def _refusing_damage() -> Iterator[None]:
 
 
 class Workbook:
+    """A workbook knows the names of its sheets, and reads each one on demand."""
+
     def __init__(self, data: bytes) -> None:
         from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
         self._data = data
-        self._read_looks: ReadLooks | None = None
+        self._read_formats: ReadFormats | None = None
         with _refusing_damage():
             if data.startswith(_ZIP):
                 _check_unpacked_size(data)
@@ -51,12 +56,13 @@ class Workbook:
         self.visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
 
     def grid(self, name: str, progress: Progress) -> Grid:
-        found = self._looks(name, part(progress, 0, 0.7))
-        looks = found or Looks()
-        grid = Grid(hidden_rows=looks.hidden_rows, hidden_columns=looks.hidden_columns)
-        if found is None:
-            grid.doubts.append(_NO_LOOKS)
-        if looks.has_valueless_formulas:
+        """Return a sheet's cells as it shows them, with the units of their formats and merged labels filled in."""
+        readable = self._formats(name, part(progress, 0, 0.7))
+        formats = readable or SheetFormats()
+        grid = Grid(hidden_rows=formats.hidden_rows, hidden_columns=formats.hidden_columns)
+        if readable is None:
+            grid.doubts.append(_NO_FORMATS)
+        if formats.has_valueless_formulas:
             grid.notes.append(
                 "The workbook has formulas with an error or no saved result. They read as empty."
             )
@@ -67,9 +73,11 @@ class Workbook:
             check_size(sheet.end[0] + 1, sheet.end[1] + 1)
             rows = sheet.to_python(skip_empty_area=False)
             grid.extend(([_text(cell) for cell in row] for row in rows), len(rows), part(progress, 0.7, 1))
-            for (row, position), (unit, factor) in looks.suffixes.items():
-                if isinstance(stored := grid.columns[position][row], Stored):
-                    grid.columns[position][row] = in_unit(Stored(f"{float(stored) * factor:.15g}"), unit)
+            for (row, position), (unit, factor) in formats.suffixes.items():
+                if isinstance(stored := grid.columns[position][row], StoredNumber):
+                    grid.columns[position][row] = with_unit_symbol(
+                        StoredNumber(f"{float(stored) * factor:.15g}"), unit
+                    )
             for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
                 # A label merged down a column belongs to each row beside it.
                 if left == right and left < len(grid.columns):
@@ -78,10 +86,10 @@ class Workbook:
                         column[index] = column[top]
         return grid
 
-    def _looks(self, name: str, progress: Progress) -> Looks | None:
+    def _formats(self, name: str, progress: Progress) -> SheetFormats | None:
         try:
-            self._read_looks = self._read_looks or looks_reader(self._data)
-            return self._read_looks(name, progress)
+            self._read_formats = self._read_formats or formats_reader(self._data)
+            return self._read_formats(name, progress)
         except (InputError, CancelledError):
             raise
         # These libraries are stricter than calamine, and raise errors of many kinds.
@@ -99,12 +107,13 @@ def _check_unpacked_size(data: bytes) -> None:
 
 
 def _text(cell: object) -> str:
+    """Return the text for a value from calamine. Dates are in ISO 8601, and durations in h:mm:ss."""
     if isinstance(cell, str):
         return cell.strip()
     if isinstance(cell, bool):
         return str(cell)
     if isinstance(cell, int | float):
-        return Stored(repr(cell).removesuffix(".0"))
+        return StoredNumber(repr(cell).removesuffix(".0"))
     if isinstance(cell, time):
         return cell.isoformat()
     if isinstance(cell, date):
@@ -115,6 +124,6 @@ def _text(cell: object) -> str:
         cell = moment - datetime(1899, 12, 31 if moment < datetime(1900, 3, 1) else 30)
     if isinstance(cell, timedelta):
         minutes, seconds = divmod(round(abs(cell.total_seconds()), 3), 60)
-        sign = "-" * (cell < timedelta())
+        sign = "-" if cell < timedelta() else ""
         return f"{sign}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000")
     return str(cell)

@@ -1,1 +1,1 @@
-"""The last stage of reading: each column gets its meaning, its unit and its values."""
+"""In this third stage of reading, each column gets its meaning, its unit and its values."""

@@ -1,4 +1,4 @@
-"""From columns of text to a table's typed cells."""
+"""This module converts columns of text into a table's numbers, flags, dates and names."""
 
 import re
 import unicodedata
@@ -8,16 +8,17 @@ from itertools import chain
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.progress import Progress
+from cablelife.engine.tables.cell import Cell, cell_problem, cell_text
 from cablelife.engine.tables.cells.grid import CACHED_ROWS
 from cablelife.engine.tables.columns.mapping import column_called
-from cablelife.engine.tables.columns.numeric import Numbers
+from cablelife.engine.tables.columns.numeric import NumberSurvey
 from cablelife.engine.tables.dates import read_dates
 from cablelife.engine.tables.headers import Match, fits, own_unit
-from cablelife.engine.tables.layout.records import Layout, carried_on, unique
-from cablelife.engine.tables.options import Question, ReadOptions, Remarks
+from cablelife.engine.tables.layout.records import Layout, filled_down, unique_names
+from cablelife.engine.tables.options import Question, ReadingLog, ReadOptions
 from cablelife.engine.tables.profile import names_a_role
 from cablelife.engine.tables.spec import FAILED, GROUP, ROLES, Column, TableSpec
-from cablelife.engine.tables.table import Cell, TableColumn, cell_problem, cell_text
+from cablelife.engine.tables.table import TableColumn
 from cablelife.engine.tables.values import FORMULA_STARTS, MISSING, OPEN_ENDS, legend_in, read_flags, shape_of
 from cablelife.engine.tables.words import key_of, phrase_in
 from cablelife.engine.units import UNITS, alike, convert
@@ -25,18 +26,20 @@ from cablelife.engine.units import UNITS, alike, convert
 _ESCAPED = tuple(f"'{start}" for start in FORMULA_STARTS)
 
 
-class Builder:
-    def __init__(self, layout: Layout, spec: TableSpec, options: ReadOptions, remarks: Remarks) -> None:
+class ColumnConverter:
+    """A converter turns one layout's texts into cells. It sees all columns, since they share a decimal mark."""
+
+    def __init__(self, layout: Layout, spec: TableSpec, options: ReadOptions, log: ReadingLog) -> None:
         self._layout, self._spec = layout, spec
-        self._options, self._remarks = options, remarks
+        self._options, self._log = options, log
         self._texts = dict(zip(layout.headers, layout.columns, strict=True))
         self._marks: set[str] = set()
-        self.beyond: dict[str, list[int]] = {}
+        self.more_than: dict[str, list[int]] = {}
         """By header, the indices of the cells that were written as "more than"."""
         self._units: dict[str, str] = {}
 
     def columns(self, chosen: Mapping[str, Match], progress: Progress) -> list[TableColumn]:
-        """Columns that play one of `ROLES` come out under their own headers, for `lives` to take up."""
+        """Return the typed columns. Those that play one of `ROLES` keep their own headers, for `lives` to take up."""
         self._units = self._given_units(chosen)
         roles = [header for header, match in chosen.items() if self._spec.of_lives and match.column in ROLES]
         chosen = {header: match for header, match in chosen.items() if header not in roles}
@@ -46,24 +49,27 @@ class Builder:
         for done, (header, texts) in enumerate(self._texts.items()):
             progress(done / len(self._texts), "Reading the values")
             if chosen[header].column.kind == "number" if header in chosen else _holds_numbers(texts):
-                numbers[header] = Numbers(header, texts)
-        for header, found in numbers.items():
+                numbers[header] = NumberSurvey(header, texts)
+        for header, surveyed in numbers.items():
             # A column such as a version or a section number says nothing about the measurements.
             if header in chosen or self._spec.any_columns:
-                self._marks |= found.marks
+                self._marks |= surveyed.marks
         others = [header for header in self._texts if header not in chosen]
         reserved = [column.name for column in self._spec.columns]
-        names = dict(zip(others, unique([*reserved, *others])[len(reserved) :], strict=True))
+        names = dict(zip(others, unique_names([*reserved, *others])[len(reserved) :], strict=True))
         columns = []
         for header in self._texts:
             progress(1, "Reading the values")
             if header in chosen:
-                columns.append(self._known(header, chosen[header], numbers.get(header)))
+                columns.append(self._spec_column(header, chosen[header], numbers.get(header)))
             else:
-                columns.append(self._other(names[header], header, numbers.get(header), told=header in roles))
+                columns.append(
+                    self._extra_column(names[header], header, numbers.get(header), told=header in roles)
+                )
         return self._filled(columns)
 
     def _given_units(self, chosen: Mapping[str, Match]) -> dict[str, str]:
+        """Return the units that the user gave, by header. An empty one says that the column has none."""
         units = {}
         for name, unit in self._options.units.items():
             column = column_called(name, self._spec)
@@ -87,11 +93,12 @@ class Builder:
             units[header] = unit
         return units
 
-    def _known(self, header: str, match: Match, numbers: Numbers | None) -> TableColumn:
+    def _spec_column(self, header: str, match: Match, numbers: NumberSurvey | None) -> TableColumn:
+        """Convert a column that the spec describes."""
         column, texts = match.column, self._texts[header]
         if numbers:
             unit = self._unit(header, match, numbers)
-            cells = self._numbers(numbers, unit, self._remarks, censorable=column.censorable)
+            cells = self._numbers(numbers, unit, self._log, censorable=column.censorable)
             return TableColumn(column.name, "number", cells, unit, header)
         if column.kind == "text":
             return TableColumn(column.name, "text", _text_cells(texts, column), None, header)
@@ -100,13 +107,14 @@ class Builder:
             opposite = legend_in(header).get("1", "survived" if match.opposite else "failed") == "survived"
             values = read_flags(distinct, of_failure=column.name == FAILED.name, opposite=opposite)
             if opposite:
-                self._remarks.notes.append(f"Column “{header}” was read as the opposite of “{column.label}”.")
+                self._log.notes.append(f"Column “{header}” was read as the opposite of “{column.label}”.")
         else:
             order, with_time = self._options.date_order, column.kind == "timestamp"
-            values = read_dates(distinct, header, order, self._remarks, with_time=with_time)
+            values = read_dates(distinct, header, order, self._log, with_time=with_time)
         return TableColumn(column.name, column.kind, tuple(map(values.__getitem__, texts)), None, header)
 
-    def _unit(self, header: str, match: Match, numbers: Numbers) -> str | None:
+    def _unit(self, header: str, match: Match, numbers: NumberSurvey) -> str | None:
+        """Return a column's unit from the user, its header or its cells, or else ask for it."""
         column = match.column
         if column.any_unit:
             return self._units.get(header, match.unit or _written_unit(numbers)) or None
@@ -122,74 +130,79 @@ class Builder:
             return match.unit or column.unit
         if None not in written:
             return next((unit for unit in written if fits(unit, column)), column.unit)
-        self._remarks.ask(Question("unit", f"In which unit is the column “{header}”?", choices, header))
+        self._log.ask(Question("unit", f"In which unit is the column “{header}”?", choices, header))
         return None
 
     def _numbers(
-        self, numbers: Numbers, unit: str | None, remarks: Remarks, *, censorable: bool
+        self, numbers: NumberSurvey, unit: str | None, log: ReadingLog, *, censorable: bool
     ) -> tuple[Cell, ...]:
-        mark = numbers.mark(self._marks, self._layout.delimiter, self._options, remarks)
-        cells, beyond = numbers.cells(mark, unit, self._options, remarks)
-        if beyond and censorable and self._spec.column(FAILED.name):
-            self.beyond[numbers.header] = beyond
+        mark = numbers.mark(self._marks, self._layout.delimiter, self._options, log)
+        cells, more_than = numbers.cells(mark, unit, self._options, log)
+        if more_than and censorable and self._spec.column(FAILED.name):
+            self.more_than[numbers.header] = more_than
         else:
-            for index in beyond:
+            for index in more_than:
                 cells[index] = numbers.texts[index]
         return tuple(cells)
 
-    def _other(self, name: str, header: str, numbers: Numbers | None, *, told: bool) -> TableColumn:
+    def _extra_column(
+        self, name: str, header: str, numbers: NumberSurvey | None, *, told: bool
+    ) -> TableColumn:
+        """Convert a column that the spec does not describe: to numbers if it holds them, or else to text."""
         if numbers:
             unit = self._units.get(header, own_unit(header) or _written_unit(numbers)) or None
             # A column that nothing uses is not worth a question: in doubt, it stays text.
             strict = self._spec.any_columns or told or (self._spec.of_lives and names_a_role(header))
-            remarks = self._remarks if strict else Remarks()
+            log = self._log if strict else ReadingLog()
             cells = self._numbers(
-                numbers, unit, remarks, censorable=self._spec.any_columns or self._spec.of_lives
+                numbers, unit, log, censorable=self._spec.any_columns or self._spec.of_lives
             )
-            if strict or not remarks.questions:
+            if strict or not log.questions:
                 return TableColumn(name, "number", cells, unit, header)
         return TableColumn(name, "text", _text_cells(self._texts[header]), None, header)
 
     def _tidied(self, header: str, column: Column) -> list[str]:
+        """Return a column's texts with the field's own notations rewritten, and merged cells filled in."""
         texts = self._texts[header]
         if column.suffix:
             ending = re.compile(rf"(?<=\d) ?{column.suffix}$", re.IGNORECASE)
             bare = {text: ending.sub("", text) for text in set(texts) if ending.search(text)}
             texts = [bare.get(text, text) for text in texts]
         if column.rewritten and (
-            changed := {t: new for t in dict.fromkeys(texts) if (new := column.rewritten(t)) != t}
+            changed := {text: new for text in dict.fromkeys(texts) if (new := column.rewritten(text)) != text}
         ):
             first = next(iter(changed))
-            self._remarks.notes.append(f"In column “{header}”, “{first}” was read as {changed[first]}.")
+            self._log.notes.append(f"In column “{header}”, “{first}” was read as {changed[first]}.")
             texts = [changed.get(text, text) for text in texts]
         if column.year_means and (
             years := {text for text in set(texts) if re.fullmatch(r"(18|19|20)\d\d", text)}
         ):
             day = "its 1 January" if column.year_means == "01-01" else "the middle of that year"
-            self._remarks.notes.append(f"In column “{header}”, a year alone was read as {day}.")
+            self._log.notes.append(f"In column “{header}”, a year alone was read as {day}.")
             texts = [f"{text}-{column.year_means}" if text in years else text for text in texts]
         if texts and (column.merged or column.name == GROUP.name):
             return self._filled_down(header, texts, may_repeat=column.merged)
         return texts
 
     def _filled_down(self, header: str, texts: list[str], *, may_repeat: bool) -> list[str]:
-        """Merged cells are saved as a value on the first row of each block."""
+        """Fill the empty cells under each entry, if it seems that merged cells were saved on their first row."""
         names = [text for text in texts if text]
         if not texts[0] or 2 * len(names) > len(texts) or (not may_repeat and len(set(names)) < len(names)):
             return texts
-        self._remarks.notes.append(f"Each entry in column “{header}” was taken for the empty cells under it.")
-        return carried_on(texts)
+        self._log.notes.append(f"Each entry in column “{header}” was taken for the empty cells under it.")
+        return filled_down(texts)
 
     def _filled(self, columns: list[TableColumn]) -> list[TableColumn]:
+        """Return the columns with the values that the user gave for the rows that have none."""
         for name, value in self._options.fills.items():
             column = self._spec.column(name)
             if column is None:
                 raise InputError(f"This kind of table has no column “{name}” to fill.")
             if problem := cell_problem(value, column, column.unit):
                 raise InputError(f"{column.label}: {problem}")
-            old = next((found for found in columns if found.name == name), None)
+            old = next((existing for existing in columns if existing.name == name), None)
             new = self._fill(old, column, value)
-            columns = [new if found is old else found for found in columns] + ([] if old else [new])
+            columns = [new if existing is old else existing for existing in columns] + ([] if old else [new])
         return columns
 
     def _fill(self, old: TableColumn | None, column: Column, value: Cell) -> TableColumn:
@@ -197,12 +210,12 @@ class Builder:
             f"{column.label} {cell_text(value)} {UNITS[column.unit].symbol if column.unit else ''}".rstrip()
         )
         if old is None:
-            self._remarks.notes.append(f"{given} is not from the file: it was given for all rows.")
+            self._log.notes.append(f"{given} is not from the file: it was given for all rows.")
             return TableColumn(
                 column.name, column.kind, (value,) * len(self._layout.row_numbers), column.unit
             )
         empty = old.cells.count(None)
-        self._remarks.notes.append(
+        self._log.notes.append(
             f"{given} was given for the {empty:,} empty cells of column “{old.header}”."
             if empty
             else f"{given} was given but not used, because column “{old.header}” has a value in every row."
@@ -212,8 +225,8 @@ class Builder:
         return replace(old, cells=tuple(value if cell is None else cell for cell in old.cells))
 
 
-def _written_unit(numbers: Numbers) -> str | None:
-    """The unit that every cell of a column carries."""
+def _written_unit(numbers: NumberSurvey) -> str | None:
+    """Return the unit that the cells of a column carry, or None if any is a bare number."""
     return None if None in numbers.units else next(iter(numbers.units), None)
 
 
@@ -226,14 +239,14 @@ def _holds_numbers(texts: Sequence[str]) -> bool:
     ][:400]
     if any(re.fullmatch(r"0\d+|\d{16,}", text) for text in sample):
         return False
-    shapes = [shape for text in sample if (shape := shape_of(text.removeprefix("<")))]
+    parsed_cells = [parsed for text in sample if (parsed := shape_of(text.removeprefix("<")))]
     # "1A" and "2C" are names, not a current and a temperature.
-    quantities = {UNITS[shape.unit].quantity for shape in shapes if shape.unit}
-    return 2 * len(shapes) > len(sample) and len(quantities) < 2
+    quantities = {UNITS[parsed.unit].quantity for parsed in parsed_cells if parsed.unit}
+    return 2 * len(parsed_cells) > len(sample) and len(quantities) < 2
 
 
-def _stay(texts: Sequence[str]) -> bool:
-    """Whether these texts are cells as they are: none is empty, accented, escaped or a stored number."""
+def _need_no_change(texts: Sequence[str]) -> bool:
+    """Return whether these texts are cells as they are: none is empty, accented, escaped or a stored number."""
     joined = "".join(texts)
     return joined.isascii() and "'" not in joined and all(texts) and set(map(type, texts)) <= {str}
 
@@ -245,13 +258,13 @@ def _text_cells(texts: Sequence[str], column: Column | None = None) -> tuple[Cel
             _text_cells(texts[at : at + CACHED_ROWS], column) for at in range(0, len(texts), CACHED_ROWS)
         )
         return tuple(chain.from_iterable(parts))
-    if not known and _stay(texts):
+    if not known and _need_no_change(texts):
         return tuple(texts)
     changes: dict[str, Cell] = {"": None}
     # One accented letter has two spellings in Unicode.
     changes |= {text: unicodedata.normalize("NFC", text) for text in set(texts) if not text.isascii()}
     if known:
-        changes |= {text: known.get(key_of(text), text) for text in set(texts) if text}
+        changes |= {text: known.get(key_of(text) or text, text) for text in set(texts) if text}
     return tuple(
         changes[text] if text in changes else text[1:] if text.startswith(_ESCAPED) else str(text)
         for text in texts
@@ -259,7 +272,7 @@ def _text_cells(texts: Sequence[str], column: Column | None = None) -> tuple[Cel
 
 
 def typed_value(text: str, column: Column, unit: str | None = None) -> Cell:
-    """One value from a form or a flag, in `unit` or else the column's. What is unclear stays text."""
+    """Return one value from a form or a flag as a cell, in `unit` or else the column's. What is unclear stays text."""
     text, unit = text.strip(), unit or column.unit
     text = column.rewritten(text) if column.rewritten else text
     if column.kind == "text" or not text:
@@ -267,7 +280,9 @@ def typed_value(text: str, column: Column, unit: str | None = None) -> Cell:
     if column.kind == "flag":
         return read_flags([text], of_failure=column.name == FAILED.name)[text]
     if column.kind != "number":
-        return read_dates([text], column.label, None, Remarks(), with_time=column.kind == "timestamp")[text]
-    numbers, options, remarks = Numbers(column.label, [text]), ReadOptions(), Remarks()
-    cells, beyond = numbers.cells(numbers.typed_mark(column, remarks), unit, options, remarks)
-    return text if beyond else cells[0]
+        return read_dates([text], column.label, None, ReadingLog(), with_time=column.kind == "timestamp")[
+            text
+        ]
+    numbers, options, log = NumberSurvey(column.label, [text]), ReadOptions(), ReadingLog()
+    cells, more_than = numbers.cells(numbers.typed_mark(column, log), unit, options, log)
+    return text if more_than else cells[0]

@@ -1,4 +1,4 @@
-"""A column of numbers: its decimal mark, its unit and its survivors."""
+"""This module reads a column of numbers: its decimal mark, its unit and its survivors."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -7,40 +7,43 @@ from typing import cast
 
 import numpy as np
 
+from cablelife.engine.tables.cell import Cell
 from cablelife.engine.tables.cells.grid import CACHED_ROWS
 from cablelife.engine.tables.cells.packed import Packed
 from cablelife.engine.tables.headers import clock_format
-from cablelife.engine.tables.options import CLOCKS, DECIMALS, Question, ReadOptions, Remarks, quoted
+from cablelife.engine.tables.options import CLOCKS, DECIMALS, Question, ReadingLog, ReadOptions, quoted
 from cablelife.engine.tables.spec import Column
-from cablelife.engine.tables.table import Cell
-from cablelife.engine.tables.values import MISSING, Shape, Stored, shape_of
+from cablelife.engine.tables.values import MISSING, StoredNumber, WrittenNumber, shape_of
+from cablelife.engine.tables.words import any_of
 from cablelife.engine.units import UNITS, convert
 
-_SMALL = np.arange(100.0).astype(object)
+_SMALL_FLOATS = np.arange(100.0).astype(object)
+"""The floats from 0 to 99, which all cells with these values share."""
 _LIKE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _SMALL_UNITS = ("e3", "pct", "plain", "kv", "kv_per_mm", "mw", "mm", "c")
+"""The units in which values do not run into thousands."""
 
 
 class _PlainNumbers(dict[str, float | None]):
-    """Reads texts that need no more than `float`, and raises `ValueError` for any other."""
+    """This cache reads texts that need no more than `float`, and raises `ValueError` for any other."""
 
     def __init__(self) -> None:
         super().__init__({"": None})
         self.marks: set[str] = set()
 
     def of(self, texts: Sequence[str]) -> Iterable[float | None]:
-        """Texts that repeat are looked up, which is quicker than converting each."""
+        """Return the texts' values. Texts that repeat are looked up, which is quicker than converting each."""
         if 2 * len(set(texts[:40])) > len(texts[:40]) and all(texts):
             return map(float, self._pointed(texts))
         return map(self.__getitem__, texts)
 
     def of_piece(self, text: str, size: int) -> Iterable[float | None]:
-        """Whole numbers of one or two digits, such as a status or a test voltage, need not even be split."""
+        """Return a packed piece's values. Numbers of one or two digits, such as a status, need not even be split."""
         width, rest = divmod(len(text) + 1, size)
         if not rest and width in (2, 3) and text.isascii():
             codes = np.frombuffer(f"{text}\n".encode(), np.uint8).reshape(size, width)
             if ((digits := codes[:, :-1] - np.uint8(ord("0"))) < 10).all():
-                return cast(list[float], _SMALL[digits @ [10, 1][3 - width :]].tolist())
+                return cast(list[float], _SMALL_FLOATS[digits @ [10, 1][3 - width :]].tolist())
         return self.of(text.split("\n"))
 
     def __missing__(self, text: str) -> float:
@@ -56,8 +59,8 @@ class _PlainNumbers(dict[str, float | None]):
 
 
 @dataclass(eq=False)
-class Numbers:
-    """A column's texts, surveyed. They become cells once the whole file has shown its decimal mark."""
+class NumberSurvey:
+    """A survey of a column's texts finds their decimal marks and units. `cells` then converts them."""
 
     header: str
     texts: Sequence[str]
@@ -65,19 +68,19 @@ class Numbers:
     """The decimal marks that some cell proves."""
     doubtful: str | None = None
     """A cell that the two marks read differently."""
-    shapes: dict[str, Shape | None] = field(default_factory=dict)
+    parsed_cells: dict[str, WrittenNumber | None] = field(default_factory=dict)
     plain: list[Cell] | None = None
     """The cells, where the column needs no more than `float`."""
 
     def __post_init__(self) -> None:
         if self._read_plain():
             return
-        self.shapes = {text: shape_of(text) for text in dict.fromkeys(self.texts) if text}
-        for text, shape in self.shapes.items():
-            if shape is None or shape.point == shape.comma:
+        self.parsed_cells = {text: shape_of(text) for text in dict.fromkeys(self.texts) if text}
+        for text, parsed in self.parsed_cells.items():
+            if parsed is None or parsed.point == parsed.comma:
                 continue
-            if shape.point is None or shape.comma is None:
-                self.marks.add("comma" if shape.point is None else "point")
+            if parsed.point is None or parsed.comma is None:
+                self.marks.add("comma" if parsed.point is None else "point")
             else:
                 self.doubtful = self.doubtful or text
 
@@ -94,7 +97,9 @@ class Numbers:
             return False
         if len(marks) > 1:
             return False
-        written = (text for text in self.texts if type(text) is not Stored and ("." in text or "," in text))
+        written = (
+            text for text in self.texts if type(text) is not StoredNumber and ("." in text or "," in text)
+        )
         first = next(written, None) if marks else None
         if first is not None:
             if _LIKE_THOUSANDS.fullmatch(first) and all(map(_LIKE_THOUSANDS.fullmatch, written)):
@@ -106,22 +111,24 @@ class Numbers:
 
     @property
     def units(self) -> list[str | None]:
-        """The units written in the cells, with None for a bare number."""
+        """Return the units written in the cells, with None for a bare number."""
         if self.plain is not None:
             return [None] if any(self.texts) else []
-        return list(dict.fromkeys(shape.unit for shape in self.shapes.values() if shape))
+        return list(dict.fromkeys(parsed.unit for parsed in self.parsed_cells.values() if parsed))
 
     def mark(
-        self, in_file: set[str], delimiter: str | None, options: ReadOptions, remarks: Remarks
+        self, in_file: set[str], delimiter: str | None, options: ReadOptions, log: ReadingLog
     ) -> str | None:
-        """The decimal mark that settles doubtful cells; None while it is an open question."""
+        """Return the decimal mark for doubtful cells, or None after asking. `in_file` holds the marks proven
+        elsewhere.
+        """
         if options.decimal or self.doubtful is None:
             return options.decimal or "point"
         proven = self.marks or in_file
         if len(proven) == 1:
             (mark,) = proven
             if ("," if mark == "point" else ".") in self.doubtful:
-                remarks.notes.append(
+                log.notes.append(
                     f"Other numbers have a decimal {mark}, so {quoted(self.doubtful)} in column "
                     f"“{self.header}” was read as thousands."
                 )
@@ -131,11 +138,11 @@ class Numbers:
         text = (
             f"In column “{self.header}”, has {quoted(self.doubtful)} a decimal mark or a thousands separator?"
         )
-        remarks.ask(Question("decimal", text, DECIMALS))
+        log.ask(Question("decimal", text, DECIMALS))
         return None
 
-    def typed_mark(self, column: Column, remarks: Remarks) -> str | None:
-        """For typed text. 1.234 is a decimal, but 250.000 may be a thousand times that where such sizes occur."""
+    def typed_mark(self, column: Column, log: ReadingLog) -> str | None:
+        """Return the decimal mark of typed text, or None: 1.234 is a decimal, but 250.000 may be thousands."""
         large = column.unit not in _SMALL_UNITS and (column.at_most is None or column.at_most > 1000)
         pointed = [text for text in self.texts if "." in text]
         if (
@@ -146,73 +153,76 @@ class Numbers:
             and self.doubtful
         ):
             return None
-        return self.mark(set(), ",", ReadOptions(), remarks)
+        return self.mark(set(), ",", ReadOptions(), log)
 
     def _is_ordinary(self, delimiter: str | None) -> bool:
+        """Return whether nothing in the file suggests that a point could separate thousands."""
         if delimiter == ",":
-            return not any("," in text for text in self.shapes)
+            return not any("," in text for text in self.parsed_cells)
         # Thousands would come with smaller whole numbers, or from a land of semicolons.
         return delimiter in ("", " ", "  ") and not any(
             text.isdigit() and len(text) == 3 for text in self.texts
         )
 
     def cells(
-        self, mark: str | None, unit: str | None, options: ReadOptions, remarks: Remarks
+        self, mark: str | None, unit: str | None, options: ReadOptions, log: ReadingLog
     ) -> tuple[list[Cell], list[int]]:
-        """The cells in `unit`, and the indices of those written as "more than"."""
+        """Return the cells in `unit`, and the indices of those written as "more than"."""
         if self.plain is not None:
             if self._plain_marks <= ({mark} if self.doubtful or options.decimal else self.marks):
                 return self.plain, []
-            self.shapes = {text: shape_of(text) for text in dict.fromkeys(self.texts) if text}
-        clock = self._clock(unit, options, remarks)
+            self.parsed_cells = {text: shape_of(text) for text in dict.fromkeys(self.texts) if text}
+        clock = self._clock(unit, options, log)
         values: dict[str, Cell] = {"": None}
-        for text, shape in self.shapes.items():
-            value = _value(shape, mark, unit, clock, strict=bool(options.decimal)) if shape else None
+        for text, parsed in self.parsed_cells.items():
+            value = _value(parsed, mark, unit, clock, strict=bool(options.decimal)) if parsed else None
             values[text] = text if value is None else value
-        if missing := [text for text in self.shapes if text.casefold() in MISSING]:
+        if missing := [text for text in self.parsed_cells if text.casefold() in MISSING]:
             values |= dict.fromkeys(missing)
-            remarks.notes.append(
-                f"In column “{self.header}”, {quoted(missing[0])} was read as an empty cell."
-            )
+            log.notes.append(f"In column “{self.header}”, {quoted(missing[0])} was read as an empty cell.")
         if len(self.marks) > 1 and not options.decimal:
-            remarks.notes.append(f"Column “{self.header}” has both decimal points and decimal commas.")
-        beyond = {
-            text for text, shape in self.shapes.items() if shape and shape.beyond and values[text] != text
+            log.notes.append(f"Column “{self.header}” has both decimal points and decimal commas.")
+        more_than = {
+            text
+            for text, parsed in self.parsed_cells.items()
+            if parsed and parsed.more_than and values[text] != text
         }
-        indices = [index for index, text in enumerate(self.texts) if text in beyond] if beyond else []
+        indices = [index for index, text in enumerate(self.texts) if text in more_than] if more_than else []
         return [values[text] for text in self.texts], indices
 
-    def _clock(self, unit: str | None, options: ReadOptions, remarks: Remarks) -> str | None:
-        short = next((text for text, shape in self.shapes.items() if shape and shape.short_clock), None)
+    def _clock(self, unit: str | None, options: ReadOptions, log: ReadingLog) -> str | None:
+        short = next(
+            (text for text, parsed in self.parsed_cells.items() if parsed and parsed.short_clock), None
+        )
         if short is None or unit is None or UNITS[unit].quantity != "time":
             return None
-        in_hours = re.search(r"(?<![a-z])(h|hrs?|hours?)(?![a-z])", self.header.lower())
+        in_hours = re.search(rf"(?<![a-z]){any_of('unit', 'clock hours')}(?![a-z])", self.header.lower())
         clock = options.clock or clock_format(self.header) or ("h:mm" if in_hours else None)
         if clock is None:
             text = f"In column “{self.header}”, is {quoted(short)} hours and minutes, or minutes and seconds?"
-            remarks.ask(Question("clock", text, CLOCKS))
+            log.ask(Question("clock", text, CLOCKS))
         return clock
 
 
 def _value(
-    shape: Shape, mark: str | None, unit: str | None, clock: str | None, *, strict: bool
+    parsed: WrittenNumber, mark: str | None, unit: str | None, clock: str | None, *, strict: bool
 ) -> float | None:
-    value, other = (shape.comma, shape.point) if mark == "comma" else (shape.point, shape.comma)
+    value, other = (parsed.comma, parsed.point) if mark == "comma" else (parsed.point, parsed.comma)
     if mark is None and None not in (value, other) and value != other:
         return None
     if value is None and not strict:
         value = other
-    if value is None or shape.unit is None:
+    if value is None or parsed.unit is None:
         return value
-    if unit is None and shape.unit == "pct":
+    if unit is None and parsed.unit == "pct":
         return float(f"{value / 100:.14g}")
     if (
         unit is None
-        or UNITS[unit].quantity != UNITS[shape.unit].quantity
-        or (shape.short_clock and not clock)
+        or UNITS[unit].quantity != UNITS[parsed.unit].quantity
+        or (parsed.short_clock and not clock)
     ):
         return None
-    if shape.short_clock and clock == "m:ss":
+    if parsed.short_clock and clock == "m:ss":
         value /= 60
     # Rounding takes off the dust of the conversion: 0:05:00 is 5 min exactly.
-    return value if shape.unit == unit else float(f"{convert(value, shape.unit, unit):.14g}")
+    return value if parsed.unit == unit else float(f"{convert(value, parsed.unit, unit):.14g}")

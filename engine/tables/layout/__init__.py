@@ -1,1 +1,1 @@
-"""The second stage of reading: cells become one row for each record, under one row of headers."""
+"""In this second stage of reading, a grid of cells becomes one row for each record, under one row of headers."""

@@ -1,4 +1,4 @@
-"""The rows of a sheet, and which of them holds the headers."""
+"""This module surveys the first rows of a sheet, and finds the one that holds the headers."""
 
 import re
 from collections.abc import Sequence
@@ -7,21 +7,23 @@ from itertools import islice
 from statistics import median_high
 
 from cablelife.engine.tables.cells.grid import Grid
-from cablelife.engine.tables.headers import clock_format, matches, unit_key
+from cablelife.engine.tables.headers import clock_format, matches_for, unit_key
 from cablelife.engine.tables.options import quoted, row_list
 from cablelife.engine.tables.spec import TableSpec
 from cablelife.engine.tables.values import MISSING, is_value
-from cablelife.engine.tables.words import listed
+from cablelife.engine.tables.words import any_of
 
 SUMMARY = re.compile(
-    r"(mean|average|avg|median|(grand |sub)?totals?|sum|st(an)?d?(ard)?[. ]*dev(iation)?|st(an)?d(ard)?|sd|variance"
-    r"|min(imum)?|max(imum)?|count|mittelwert|summe|weibull \w+|"
-    + "|".join(map(re.escape, listed("row", "summary")))
-    + r")( value)?[.:]?( ?[(\[][^()\[\]]*[)\]])?",
+    rf"({any_of('row', 'summary')}|{any_of('row', 'standard')}[. ]*{any_of('row', 'deviation')}"
+    rf"|{any_of('row', 'fitted law')} \w+)( {any_of('row', 'after summary')})?[.:]?( ?[(\[][^()\[\]]*[)\]])?",
     re.IGNORECASE,
 )
-FOOTNOTE = re.compile(r"[*†#]+\s*[^\W\d]|//|(notes?|sources?|remarks?|comments?)\b.*[: ]|[^\d]+:(\s|$)", re.I)
+"""The label of a row that sums up the data, such as "Mean value", "St. dev. (kV)" or "Weibull beta"."""
+FOOTNOTE = re.compile(
+    rf"[*†#]+\s*[^\W\d]|//|{any_of('row', 'footnote')}\b.*[: ]|[^\d]+:(\s|$)", re.IGNORECASE
+)
 RULE = re.compile(r"[-=_:+ ]{3,}|```\w*")
+"""A line that is drawn with dashes or the like, or the fence of a block of code."""
 _STARTS_AS_NUMBER = re.compile(r"[<≤~]?\s*\d")
 """Under a header, such a row is data with a slip in it, and no better header."""
 HEAD_ROWS = 200
@@ -30,46 +32,51 @@ _MOST_QUOTED = 5
 
 @dataclass(frozen=True)
 class Line:
-    """A row that is not blank."""
+    """A line is one row of a grid, with its index and a count of its values."""
 
     index: int
     cells: list[str]
     filled: list[str]
+    """The cells that are not empty."""
     values: int
+    """How many cells hold a number, a time or a date."""
 
     @classmethod
     def of(cls, grid: Grid, index: int) -> "Line":
+        """Return the line at this index of the grid."""
         cells = grid.row(index)
         filled = [cell for cell in cells if cell]
         return cls(index, cells, filled, sum(map(is_value, filled)))
 
-    def known(self, spec: TableSpec) -> int:
-        """How many of the spec's columns the row names."""
+    def count_known(self, spec: TableSpec) -> int:
+        """Return how many of the spec's columns this row names."""
         words = (cell for cell in self.filled[:100] if not is_value(cell))
-        return len({found[0].column.name for cell in words if (found := matches(cell, spec))})
+        return len({candidates[0].column.name for cell in words if (candidates := matches_for(cell, spec))})
 
 
-def head(grid: Grid) -> list[Line]:
+def head_lines(grid: Grid) -> list[Line]:
+    """Return the first rows that are not blank, as many as show what kind of table this is."""
     filled = (index for index in range(len(grid)) if any(column[index] for column in grid.columns))
-    return [Line.of(grid, index) for index in islice(filled, head_rows(grid))]
+    return [Line.of(grid, index) for index in islice(filled, head_size(grid))]
 
 
-def head_rows(grid: Grid) -> int:
-    """How many rows show what kind of table this is."""
+def head_size(grid: Grid) -> int:
+    """Return how many rows to survey, which is fewer for a very wide sheet."""
     return max(10, min(HEAD_ROWS, 20_000 // max(1, len(grid.columns))))
 
 
 def find_header(lines: Sequence[Line], spec: TableSpec) -> Line | None:
+    """Return the row that most likely holds the headers, or None if the table has none."""
     width = median_high([len(line.filled) for line in lines if line.values] or [1])
     best, best_score = None, (0, 0, 0)
     data_rows = 0
     for line in lines:
         full = 2 * len(line.filled) > width
-        known = line.known(spec) if 2 * line.values <= len(line.filled) else 0
+        known = line.count_known(spec) if 2 * line.values <= len(line.filled) else 0
         if line.values and (known < 2 or data_rows):
             data_rows += full and not FOOTNOTE.match(line.filled[0])
             continue
-        if (data_rows > 2 and known < 2) or (best and is_units(line)) or _is_filler(line):
+        if (data_rows > 2 and known < 2) or (best and is_unit_row(line)) or _is_filler(line):
             continue
         if best and not known and _STARTS_AS_NUMBER.match(line.filled[0]):
             continue
@@ -92,7 +99,8 @@ def _is_filler(line: Line) -> bool:
     return all(cell.casefold() in MISSING or RULE.fullmatch(cell) for cell in line.filled)
 
 
-def is_units(line: Line) -> bool:
+def is_unit_row(line: Line) -> bool:
+    """Return whether a row holds mainly units, as the row under the headers may."""
     units = [
         cell for cell in line.filled if unit_key(cell) or clock_format(cell) or cell[0] + cell[-1] in "()[]"
     ]
@@ -100,7 +108,8 @@ def is_units(line: Line) -> bool:
     return bool(units) and not line.values and len(others) <= len(units)
 
 
-def set_aside(lines: Sequence[Line], why: str) -> list[str]:
+def set_aside_notes(lines: Sequence[Line], why: str) -> list[str]:
+    """Return the notes that say that these rows were set aside, and why."""
     notes = [
         f"Row {line.index + 1} was set aside ({why}): {quoted(', '.join(line.filled), 90)}."
         for line in lines[:_MOST_QUOTED]

@@ -1,4 +1,4 @@
-"""Where the table lies among titles, units, summaries and footnotes."""
+"""This module finds a table with one row for each record among titles, units, summaries and footnotes."""
 
 import math
 import re
@@ -9,30 +9,40 @@ from statistics import fmean, median_high
 from cablelife.engine.errors import InputError
 from cablelife.engine.tables.cells.grid import Grid
 from cablelife.engine.tables.cells.packed import joined_cells
-from cablelife.engine.tables.layout.lines import FOOTNOTE, HEAD_ROWS, RULE, SUMMARY, Line, is_units, set_aside
-from cablelife.engine.tables.layout.records import IN_BLOCK, Layout, carried_on, unique
+from cablelife.engine.tables.layout.lines import (
+    FOOTNOTE,
+    HEAD_ROWS,
+    RULE,
+    SUMMARY,
+    Line,
+    is_unit_row,
+    set_aside_notes,
+)
+from cablelife.engine.tables.layout.records import IN_BLOCK, UNNAMED, Layout, filled_down, unique_names
 from cablelife.engine.tables.options import quoted, row_list
 from cablelife.engine.tables.values import MISSING, is_value, shape_of
+from cablelife.engine.tables.words import any_of
 
 _SUMMARY_ROWS = 12
 _MAY_INTERRUPT = re.compile(
-    r"\n(?![^\n#=/(\[]?[0-9])((?:#|--|==|//|(?i:weibull ))[^\n]*|[^\n\d(\[]++(?:[(\[][^\n]*)?)(?=\n)"
+    rf"\n(?![^\n#=/(\[]?[0-9])((?:#|--|==|//|(?i:{any_of('row', 'fitted law')} ))[^\n]*"
+    r"|[^\n\d(\[]++(?:[(\[][^\n]*)?)(?=\n)"
 )
 """Among cells that are joined by line ends: comments, rules, and words with no digit outside brackets."""
 
 
 def _holds_units(line: Line, lines: Sequence[Line]) -> bool:
-    """Units that are not known show by standing over the numbers alone, where the rows have more cells."""
+    """Return whether a row holds units. Unknown ones show by standing over the numbers alone."""
     below = next((other for other in lines if other.index > line.index), None)
-    if is_units(line) or below is None:
-        return is_units(line)
+    if is_unit_row(line) or below is None:
+        return is_unit_row(line)
     over_numbers = all(is_value(under) for cell, under in zip(line.cells, below.cells, strict=True) if cell)
     sparse = len(line.filled) < len(below.filled) and not line.cells[below.cells.index(below.filled[0])]
     return over_numbers and sparse and not line.values
 
 
 def long_layout(grid: Grid, lines: Sequence[Line], header: Line | None, *, in_blocks: bool = False) -> Layout:
-    """One row for each record, under one row of headers. With `in_blocks`, a row of labels may stand over those."""
+    """Return the rows of data under this header. With `in_blocks`, a row of labels may stand over the header."""
     above = [line for line in lines if header and line.index < header.index]
     names = list(header.cells) if header else [""] * len(grid.columns)
     if in_blocks and (labels := _block_labels(above, names)):
@@ -41,14 +51,14 @@ def long_layout(grid: Grid, lines: Sequence[Line], header: Line | None, *, in_bl
             for label, name in zip(labels, names, strict=True)
         ]
         above.pop()
-    notes = set_aside(above, "above the table")
+    notes = set_aside_notes(above, "above the table")
     start = header.index + 1 if header else 0
     following = next((line for line in lines if line.index >= start), None)
     units = following if header and following and _holds_units(following, lines) else None
     if units:
         names = [_with_unit(name, unit) for name, unit in zip(names, units.cells, strict=True)]
         start = units.index + 1
-        if not is_units(units):
+        if not is_unit_row(units):
             notes.append(f"Row {start} was read as a row of units: {quoted(', '.join(units.filled))}.")
     if header is None:
         notes.append("No row of headers was found, so the columns are numbered.")
@@ -62,25 +72,27 @@ def long_layout(grid: Grid, lines: Sequence[Line], header: Line | None, *, in_bl
     used = [index for index, column in enumerate(columns) if names[index] or any(column)]
     # Where any column could be the one to analyse, those in sight come first.
     used.sort(key=grid.hidden_columns.__contains__)
-    headers = unique([" ".join(names[index].split()) or f"Column {index + 1}" for index in used])
-    numbers = range(kept.start + 1, kept.stop + 1) if isinstance(kept, range) else [one + 1 for one in kept]
+    headers = unique_names([" ".join(names[index].split()) or f"{UNNAMED} {index + 1}" for index in used])
+    numbers = (
+        range(kept.start + 1, kept.stop + 1) if isinstance(kept, range) else [index + 1 for index in kept]
+    )
     layout = Layout(headers, [columns[index] for index in used], numbers, notes)
     layout.titles = [cell for line in above for cell in line.filled]
     layout.hidden_rows = {index + 1 for index in grid.hidden_rows if index >= start}
     layout.hidden_headers = [
-        one for one, index in zip(headers, used, strict=True) if index in grid.hidden_columns
+        name for name, index in zip(headers, used, strict=True) if index in grid.hidden_columns
     ]
     return layout
 
 
 def _block_labels(above: Sequence[Line], names: Sequence[str]) -> list[str]:
-    """Where the headers repeat in blocks, each column's label from the row above them."""
+    """Return each column's label from the row above, where the headers repeat in blocks, or else nothing."""
     repeated = (
         [name for name in names if name and names.count(name) > 1] if above and len(names) < 2000 else []
     )
     if not repeated or len(above[-1].filled) < 2:
         return []
-    labels = carried_on(above[-1].cells)
+    labels = filled_down(above[-1].cells)
     pairs = [(label, name) for label, name in zip(labels, names, strict=True) if name]
     if len(set(pairs)) < len(pairs):
         return []
@@ -94,7 +106,7 @@ def _with_unit(name: str, unit: str) -> str:
 
 
 def _body(grid: Grid, start: int, headers: Sequence[Line], notes: list[str]) -> Sequence[int]:
-    """The indices of the rows that hold data."""
+    """Return the indices of the rows that hold data, and add notes on the others."""
     blank: Sequence[int] = () if any(map(_is_full, grid.columns)) else range(start, len(grid))
     for column in grid.columns:
         blank = [index for index in blank if not column[index]]
@@ -104,7 +116,7 @@ def _body(grid: Grid, start: int, headers: Sequence[Line], notes: list[str]) -> 
         return range(0)
     end, footer = _footer(grid, sample, dropped)
     inner = _interruptions(grid, range(start, end), headers, sample)
-    notes += set_aside(inner, "not a row of data") + set_aside(footer, "below the table")
+    notes += set_aside_notes(inner, "not a row of data") + set_aside_notes(footer, "below the table")
     dropped = {index for index in dropped if index < end} | {line.index for line in inner}
     return [index for index in range(start, end) if index not in dropped] if dropped else range(start, end)
 
@@ -114,7 +126,7 @@ def _is_full(column: Sequence[str]) -> bool:
 
 
 def _footer(grid: Grid, sample: Sequence[Line], blank: set[int]) -> tuple[int, list[Line]]:
-    """Where the data end, and the footnotes and summaries after them."""
+    """Return the index at which the data end, and the footnotes and summaries after them."""
     first = sample[0]
     last, footer = _summary_block(grid, sample, blank)
     for index in range(last - 1, first.index, -1):
@@ -142,31 +154,34 @@ def _footer(grid: Grid, sample: Sequence[Line], blank: set[int]) -> tuple[int, l
 
 
 def _summary_block(grid: Grid, sample: Sequence[Line], blank: set[int]) -> tuple[int, list[Line]]:
-    """Under named or numbered rows, a last few that open with a summary are all summaries, whatever they are
-    called. Gives where they start, and the rows from the last backwards."""
+    """Return where a closing block of summaries starts, and its rows from the last backwards.
+
+    Under named or numbered rows, a last few that open with a summary are all summaries, whatever they are called.
+    """
     position = sample[0].cells.index(sample[0].filled[0])
     labels = grid.columns[position]
     filled = (index for index in range(len(grid) - 1, sample[0].index + 1, -1) if index not in blank)
     block: list[Line] = []
-    found: tuple[int, list[Line]] = (len(grid), [])
+    summaries: tuple[int, list[Line]] = (len(grid), [])
     for index in islice(filled, _SUMMARY_ROWS):
         if is_value(labels[index]) or (labels[index] and not is_value(labels[sample[0].index])):
             break
         block.append(line := Line.of(grid, index))
         if SUMMARY.fullmatch(labels[index]) or (not labels[index] and _holds_a_mean(line, sample, position)):
-            found = index, list(block)
-    return found
+            summaries = index, list(block)
+    return summaries
 
 
 def _holds_a_mean(line: Line, sample: Sequence[Line], position: int) -> bool:
+    """Return whether a row without a name holds the mean of the named rows above it."""
     above = [other for other in sample if other.index < line.index]
     if not 2 < len(above) < len(sample) or not all(other.cells[position] for other in above):
         return False
     for column, text in enumerate(line.cells):
-        shapes = [shape_of(cell) for cell in (text, *(other.cells[column] for other in above))]
-        values = [shape.point or shape.comma or 0.0 for shape in shapes if shape]
+        parsed_cells = [shape_of(cell) for cell in (text, *(other.cells[column] for other in above))]
+        values = [parsed.point or parsed.comma or 0.0 for parsed in parsed_cells if parsed]
         if (
-            len(values) == len(shapes)
+            len(values) == len(parsed_cells)
             and values[0] not in values[1:]
             and math.isclose(values[0], fmean(values[1:]), rel_tol=2e-3)
         ):
@@ -175,7 +190,7 @@ def _holds_a_mean(line: Line, sample: Sequence[Line], position: int) -> bool:
 
 
 def _interruptions(grid: Grid, span: range, headers: Sequence[Line], sample: Sequence[Line]) -> list[Line]:
-    """Repeated headers, rules, comments and the summaries of groups."""
+    """Return the rows among the data that are repeated headers, rules, comments or summaries of groups."""
     position = min(line.cells.index(line.filled[0]) for line in sample)
     column = grid.columns[position]
     marked = set()
@@ -202,7 +217,7 @@ def _interruptions(grid: Grid, span: range, headers: Sequence[Line], sample: Seq
 
 
 def _check_widths(grid: Grid, header: Line, kept: Sequence[int], notes: list[str]) -> None:
-    """A separator too many or too few puts values under the wrong header."""
+    """Refuse or note rows with a separator too many or too few, which puts values under the wrong header."""
     if grid.delimiter is None:
         return
     expected = grid.widths[header.index]
@@ -212,13 +227,12 @@ def _check_widths(grid: Grid, header: Line, kept: Sequence[int], notes: list[str
     spaced = grid.delimiter.startswith(" ")
     for index in uneven:
         if spaced or any(column[index] for column in grid.columns[expected:]):
-            cause = (
-                "Spaces do not show which cell is which" if spaced else "Look for a separator inside a value"
-            )
+            cause = " Spaces do not show which cell is which." if spaced else ""
             written = (grid.delimiter or " ").join(grid.row(index)[: grid.widths[index]])
             raise InputError(
                 f"Row {index + 1} has {grid.widths[index]} cells, but the header in row {header.index + 1} "
-                f"has {expected}: {quoted(written)}. {cause}."
+                f"has {expected}: {quoted(written)}.{cause}",
+                advice="" if spaced else "Look for a separator inside a value.",
             )
     named = max(position for position, cell in enumerate(header.cells) if cell) + 1
     if short := [index + 1 for index in uneven if grid.widths[index] < named]:

@@ -1,4 +1,4 @@
-"""What the second stage of reading hands on: columns of text, with one row for each record."""
+"""This module defines what the second stage of reading hands on: columns of text, with one row for each record."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -9,12 +9,16 @@ from cablelife.engine.tables.words import key_of
 
 IN_BLOCK = " › "
 """Joins the label of a block of columns to a header in it."""
+UNNAMED = "Column"
+"""The header, before its number, of a column that the file gives none."""
 
 
 @dataclass(eq=False)
 class Layout:
+    """A layout holds a table's records as columns of text under their headers, with each row's number."""
+
     headers: list[str]
-    """Unique and never empty."""
+    """The headers, which are unique and never empty."""
     columns: list[list[str]]
     row_numbers: Sequence[int]
     notes: list[str] = field(default_factory=list)
@@ -29,17 +33,19 @@ class Layout:
     """For a header of the file, the header of the column that now holds its cells."""
 
     def texts(self, header: str) -> list[str]:
+        """Return the column under exactly this header."""
         return self.columns[self.headers.index(header)]
 
     def header_called(self, name: str) -> str | None:
-        """The header that a user means by this name."""
+        """Return the header that a user means by this name, or None. Case, punctuation and the unit may differ."""
         known = {**self.renamed, **{header: header for header in self.headers}}
         spellings = chain(known.items(), ((bare_name(header), now) for header, now in known.items()))
         similar = (now for header, now in spellings if key_of(name) and key_of(header) == key_of(name))
         return known.get(name) or next(similar, None)
 
 
-def unique(names: Sequence[str]) -> list[str]:
+def unique_names(names: Sequence[str]) -> list[str]:
+    """Return the names with " (2)", " (3)" and so on after those that repeat."""
     seen: dict[str, None] = {}
     repeats: dict[str, int] = {}
     for name in names:
@@ -51,6 +57,6 @@ def unique(names: Sequence[str]) -> list[str]:
     return list(seen)
 
 
-def carried_on(texts: Sequence[str]) -> list[str]:
-    """Each empty cell takes the text before it, as under a merged cell."""
+def filled_down(texts: Sequence[str]) -> list[str]:
+    """Return the texts with each empty one replaced by the text before it, as under a merged cell."""
     return list(accumulate(texts, lambda before, text: text or before, initial=""))[1:]

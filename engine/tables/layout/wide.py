@@ -1,4 +1,4 @@
-"""The wide layout: a row for each quantity and a column for each specimen, in blocks under a label."""
+"""This module reads the wide layout: a row for each quantity and a column for each specimen, in labelled blocks."""
 
 import re
 from collections.abc import Sequence
@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.tables.cells.grid import Grid
-from cablelife.engine.tables.headers import fits, matches, own_unit, unit_key
-from cablelife.engine.tables.layout.lines import SUMMARY, Line, set_aside
-from cablelife.engine.tables.layout.records import Layout, unique
+from cablelife.engine.tables.headers import fits, matches_for, own_unit, unit_key
+from cablelife.engine.tables.layout.lines import SUMMARY, Line, set_aside_notes
+from cablelife.engine.tables.layout.records import Layout, unique_names
 from cablelife.engine.tables.spec import GROUP, TableSpec
 from cablelife.engine.tables.values import is_value, shape_of
 from cablelife.engine.units import UNITS
@@ -28,28 +28,30 @@ def _label(line: Line, position: int) -> str:
 
 
 def _quantity(label: str, spec: TableSpec) -> str:
-    """What a row's label names. Where any column is data, a voltage or a time is known by its unit."""
-    if found := matches(label, spec):
-        return found[0].column.name
+    """Return what a row's label names, or "". Where any column is data, a voltage or a time is known by its unit."""
+    if candidates := matches_for(label, spec):
+        return candidates[0].column.name
     unit = own_unit(label) if spec.any_columns and label.endswith((")", "]")) else None
     return label if unit and UNITS[unit].quantity in ("voltage", "field", "time") else ""
 
 
 def is_wide(grid: Grid, lines: Sequence[Line], header: Line | None, spec: TableSpec) -> bool:
+    """Return whether the first cells of the rows name more of the spec's columns than the row of headers does."""
     rows = [line for line in lines if line.values > 1]
     named = [
         name for line in rows if not is_value(line.filled[0]) and (name := _quantity(line.filled[0], spec))
     ]
-    across = header.known(spec) if header else 0
+    across = header.count_known(spec) if header else 0
     return len(grid) <= _MOST_ROWS and len(set(named)) > across and 5 * len(named) >= 2 * len(rows)
 
 
 def wide_layout(grid: Grid, spec: TableSpec) -> Layout:
+    """Return a record for each column of each block, numbered from 1 in reading order."""
     lines = [line for index in range(len(grid)) if (line := Line.of(grid, index)).filled]
     position = min(line.cells.index(line.filled[0]) for line in lines if line.values > 1)
     blocks, aside = _blocks(lines, position, spec)
     notes = ["The file has a column for each record. They became the rows, numbered from 1 in reading order."]
-    notes += set_aside(sorted(aside, key=lambda line: line.index), "not a row of data")
+    notes += set_aside_notes(sorted(aside, key=lambda line: line.index), "not a row of data")
     records: list[dict[str, str]] = []
     hidden = set()
     spelt: dict[str, str] = {}
@@ -67,14 +69,14 @@ def wide_layout(grid: Grid, spec: TableSpec) -> Layout:
                 specimen = {"Specimen": f"{label} #{name}".lstrip(" #")} if name else {}
                 records.append(specimen | shared | cells)
                 if index in grid.hidden_columns or all(
-                    one.index in grid.hidden_rows for one in block.rows.values()
+                    line.index in grid.hidden_rows for line in block.rows.values()
                 ):
                     hidden.add(len(records))
     if not records:
         raise InputError("The file has labels, but no values beside them.")
     headers = list(dict.fromkeys(header for record in records for header in record))
     columns = [[record.get(header, "") for record in records] for header in headers]
-    return Layout(unique(headers), columns, range(1, len(records) + 1), notes, hidden_rows=hidden)
+    return Layout(unique_names(headers), columns, range(1, len(records) + 1), notes, hidden_rows=hidden)
 
 
 def _key(name: str) -> str:
@@ -82,6 +84,7 @@ def _key(name: str) -> str:
 
 
 def _blocks(lines: Sequence[Line], position: int, spec: TableSpec) -> tuple[list[_Block], list[Line]]:
+    """Return the blocks of rows, and the rows that belong to none. `position` is the column of the labels."""
     blocks, aside = [_Block()], []
     for line in lines:
         label, block = _label(line, position), blocks[-1]
@@ -106,7 +109,7 @@ def _blocks(lines: Sequence[Line], position: int, spec: TableSpec) -> tuple[list
 
 
 def _numbers_specimens(cells: Sequence[str]) -> bool:
-    """Whether a row holds nothing, names or a running count, and so opens a block."""
+    """Return whether a row holds nothing, names or a running count, and so opens a block."""
     counts = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 9]
     if len(counts) > 1:
         return counts == list(range(counts[0], counts[0] + len(counts))) and counts != [0, 1]
@@ -114,20 +117,20 @@ def _numbers_specimens(cells: Sequence[str]) -> bool:
 
 
 def _fills_block(label: str, spec: TableSpec) -> str | None:
-    """The part of a label that is a value of the spec's block column."""
+    """Return the part of a label that is a value of the spec's block column, or None."""
     column = spec.column(spec.block_column or "")
     if column is None or not label:
         return None
     if column.kind != "number" or (
-        (shape := shape_of(label)) and (not shape.unit or fits(shape.unit, column))
+        (parsed := shape_of(label)) and (not parsed.unit or fits(parsed.unit, column))
     ):
         return label
-    found = [part[0] for part in _QUANTITY.finditer(label) if fits(unit_key(part[1]), column)]
-    return found[0].replace("-", " ") if len(found) == 1 else None
+    amounts = [part[0] for part in _QUANTITY.finditer(label) if fits(unit_key(part[1]), column)]
+    return amounts[0].replace("-", " ") if len(amounts) == 1 else None
 
 
 def _label_cells(label: str, spec: TableSpec) -> dict[str, str]:
-    """What a block's label says about each of its records."""
+    """Return what a block's label says about each of its records, by header."""
     column, value = spec.column(spec.block_column or ""), _fills_block(label, spec)
     if column and value:
         return {column.label: value} | ({} if value == label else {"Block": label})

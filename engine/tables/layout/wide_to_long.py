@@ -1,11 +1,11 @@
-"""Puts the columns of several samples under one another."""
+"""This module puts the columns of several samples under one another."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from cablelife.engine.tables.headers import own_unit, says
+from cablelife.engine.tables.headers import header_means, own_unit
 from cablelife.engine.tables.layout.conditions import Label
-from cablelife.engine.tables.layout.records import IN_BLOCK, Layout, unique
+from cablelife.engine.tables.layout.records import IN_BLOCK, Layout, unique_names
 from cablelife.engine.tables.options import quoted_list
 from cablelife.engine.tables.profile import is_row_number_header
 from cablelife.engine.tables.spec import GROUP, LABELLED_GROUP, ORIGIN, TableSpec
@@ -15,7 +15,7 @@ from cablelife.engine.units import OUTCOMES, quantity_of
 
 @dataclass(frozen=True)
 class Part:
-    """The rows that come from one sample's columns."""
+    """A part is one sample: the columns that it comes from, and the cells that all its rows share, by header."""
 
     name: str
     constants: dict[str, str]
@@ -24,28 +24,29 @@ class Part:
 
 
 def label_cells(label: Label, name: str, spec: TableSpec, unit: str | None) -> dict[str, str]:
-    """What a column's header says about each of its specimens, by the header that it gets."""
+    """Return what a column's header says about each of its specimens, by the header that it gets."""
     cells, rest = label.cells(spec, unit)
     group = rest if cells else name
     return {column.label: text for column, text in cells.items()} | ({LABELLED_GROUP: group} if group else {})
 
 
-def blocks_stacked(layout: Layout, spec: TableSpec) -> Layout:
-    """Blocks of the same headers, each under a label."""
+def stack_blocks(layout: Layout, spec: TableSpec) -> Layout:
+    """Stack blocks of the same headers that stand side by side, each under a label."""
     blocks: dict[str, dict[str, str]] = {}
     for header in layout.headers:
         label, _, name = header.rpartition(IN_BLOCK)
         if label:
             blocks.setdefault(label, {})[name] = header
     units = [own_unit(name) for block in blocks.values() for name in block]
-    unit = next((one for one in units if quantity_of(one) in OUTCOMES), None)
+    unit = next((stated for stated in units if quantity_of(stated) in OUTCOMES), None)
     parts = [
         Part(label, label_cells(Label.of(label), label, spec, unit), block) for label, block in blocks.items()
     ]
-    return piled(layout, parts)
+    return stack_parts(layout, parts)
 
 
-def piled(layout: Layout, parts: Sequence[Part]) -> Layout:
+def stack_parts(layout: Layout, parts: Sequence[Part]) -> Layout:
+    """Return the parts' rows under one another. Columns that belong to no part are repeated for each."""
     taken = {source: header for part in parts for header, source in part.sources.items()}
     constants = list(dict.fromkeys(header for part in parts for header in part.constants))
     values = list(dict.fromkeys(taken.values()))
@@ -53,19 +54,19 @@ def piled(layout: Layout, parts: Sequence[Part]) -> Layout:
     columns: list[list[str]] = [[] for _ in (*constants, *shared, *values)]
     places: list[tuple[Part, int]] = []
     for part in parts:
-        own = {header: layout.texts(source) for header, source in part.sources.items()}
+        part_texts = {header: layout.texts(source) for header, source in part.sources.items()}
         # A row number runs on beside a sample that has ended.
-        telling = [texts for header, texts in own.items() if not is_row_number_header(header)] or [
-            *own.values()
+        telling = [texts for header, texts in part_texts.items() if not is_row_number_header(header)] or [
+            *part_texts.values()
         ]
         rows = [i for i, cells in enumerate(zip(*telling, strict=True)) if any(map(_is_filled, cells))]
-        sources = [*map(layout.texts, shared), *(own.get(header) for header in values)]
+        sources = [*map(layout.texts, shared), *(part_texts.get(header) for header in values)]
         for column, header in zip(columns, constants, strict=False):
             column += [part.constants.get(header, "")] * len(rows)
         for column, texts in zip(columns[len(constants) :], sources, strict=True):
             column += [texts[row] if texts else "" for row in rows]
         places += [(part, layout.row_numbers[row]) for row in rows]
-    headers = unique([*constants, *shared, *values])
+    headers = unique_names([*constants, *shared, *values])
     if len(parts) == 1:
         return replace(
             layout, headers=headers, columns=columns, row_numbers=[n for _, n in places], renamed=taken
@@ -89,14 +90,18 @@ def piled(layout: Layout, parts: Sequence[Part]) -> Layout:
 def _join_groups(
     headers: list[str], columns: list[list[str]], constants: Sequence[str], shared: Sequence[str]
 ) -> None:
-    """Where the file has groups of its own, each of them in each sample becomes a group."""
-    own = next(
-        (i for i, header in enumerate(shared) if says(header, GROUP.name) or header.lower() == GROUP.name),
+    """Make a group of each of the file's own groups in each sample."""
+    position = next(
+        (
+            i
+            for i, header in enumerate(shared)
+            if header_means(header, GROUP.name) or header.lower() == GROUP.name
+        ),
         None,
     )
-    if own is not None and LABELLED_GROUP in constants:
-        del headers[len(constants) + own]
-        groups, samples = columns.pop(len(constants) + own), columns[constants.index(LABELLED_GROUP)]
+    if position is not None and LABELLED_GROUP in constants:
+        del headers[len(constants) + position]
+        groups, samples = columns.pop(len(constants) + position), columns[constants.index(LABELLED_GROUP)]
         samples[:] = [
             f"{group}, {sample}" if group else sample for group, sample in zip(groups, samples, strict=True)
         ]

@@ -1,4 +1,4 @@
-"""Rows that stand for several units: a count, or the numbers that were inspected, failed and survived."""
+"""This module reads rows that stand for several units: a count, or the numbers inspected, failed and survived."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from cablelife.engine.errors import InputError
-from cablelife.engine.tables.headers import says
+from cablelife.engine.tables.cell import Cell
+from cablelife.engine.tables.headers import header_means
+from cablelife.engine.tables.lives.assignment import NOT_USED, RoleAssignment
 from cablelife.engine.tables.lives.outcome import is_row_number
-from cablelife.engine.tables.lives.work import NOT_USED, Work
 from cablelife.engine.tables.options import COUNTS, Question, row_list
 from cablelife.engine.tables.profile import Profile, role_of
 from cablelife.engine.tables.spec import AFTER, COUNT, FAILED, GROUP, INSPECTED, ORIGIN, SURVIVED, Column
-from cablelife.engine.tables.table import Cell, TableColumn
+from cablelife.engine.tables.table import TableColumn, reading_doubt
 from cablelife.engine.tables.words import phrase_in
 
 AS_COUNT = {COUNT.name: "How many units each row stands for"}
@@ -27,7 +28,7 @@ _HOW = {
 
 
 class _Units(NamedTuple):
-    """Units that share a row of the file and a fate."""
+    """These units share a row of the file and a fate. `failed` is 1 or 0, and `number` counts them."""
 
     row: int
     failed: float
@@ -35,84 +36,100 @@ class _Units(NamedTuple):
     after: Cell = None
 
 
-def _counting(work: Work, role: Column, *meanings: str) -> TableColumn | None:
-    named = (one for one in work.free() if not one.unit and role_of(one.header, *meanings))
-    found = work.told_to_be(role) or next((one for one in named if not is_row_number(one)), None)
-    return found if found and found.kind == "number" and Profile.of(found).whole else None
-
-
-def find_tallies(work: Work) -> None:
-    """Splits each row that counts failures and survivors into one row for each."""
-    failed = _counting(work, FAILED, "failed", "failed?")
-    inspected = _counting(work, INSPECTED, "inspected", "at risk") or _counting(
-        work, INSPECTED, "count", "count?"
+def _count_column(roles: RoleAssignment, role: Column, *meanings: str) -> TableColumn | None:
+    """Return the column of whole numbers that the user or its header gives this role, or None."""
+    named = (
+        column for column in roles.free_columns() if not column.unit and role_of(column.header, *meanings)
     )
-    survived = _counting(work, SURVIVED, "survived")
-    if failed is None or not _counts_failures(work, failed, inspected, survived):
+    counts = roles.column_given_as(role) or next(
+        (column for column in named if not is_row_number(column)), None
+    )
+    return counts if counts and counts.kind == "number" and Profile.of(counts).whole else None
+
+
+def split_failure_counts(roles: RoleAssignment) -> None:
+    """Split each row that counts failures and survivors into one row for each."""
+    failed = _count_column(roles, FAILED, "failed", "failed?")
+    inspected = _count_column(roles, INSPECTED, "inspected", "at risk") or _count_column(
+        roles, INSPECTED, "count", "count?"
+    )
+    survived = _count_column(roles, SURVIVED, "survived")
+    if failed is None or not _counts_failures(roles, failed, inspected, survived):
         return
     failures = np.nan_to_num(Profile.of(failed).values)
-    work.take(failed, FAILED)
+    roles.give_role(failed, FAILED)
     other = survived or inspected
     if other is None:
-        work.note(f"Column “{failed.header}” was taken to count the failures in each row.")
-        outlasted = set(work.outlasted)
-        after = work.cells(AFTER)
+        roles.note(f"Column “{failed.header}” was taken to count the failures in each row.")
+        outlasted = set(roles.outlasted)
+        after = roles.cells(AFTER)
         _split(
-            work, [_Units(i, float(i not in outlasted), n, after[i]) for i, n in enumerate(failures.tolist())]
+            roles,
+            [_Units(i, float(i not in outlasted), n, after[i]) for i, n in enumerate(failures.tolist())],
         )
         return
-    work.take(other, COUNT, meaning=SURVIVED if survived else INSPECTED)
+    roles.give_role(other, COUNT, meaning=SURVIVED if survived else INSPECTED)
     rest = np.nan_to_num(Profile.of(other).values) - (0 if survived else failures)
     if survived and inspected:
-        work.meanings[inspected.header] = ""
-    value = work.value()
+        roles.meanings[inspected.header] = ""
+    value = roles.value_column()
     if value is None or not Profile.of(value).filled == len(Profile.of(value).numbers) == len(value.cells):
         raise InputError(
             f"Beside the counts in “{failed.header}”, every row needs a time or a voltage as a number."
         )
-    series = _series(work, value)
-    how = _how_counted(work, failed, other, [(failures[rows], rest[rows]) for rows in series])
+    series = _series(roles, value)
+    how = _how_counted(roles, failed, other, [(failures[rows], rest[rows]) for rows in series])
     if (rest < 0).any():
         message = f"more units failed than were inspected, by column “{other.header}”."
-        raise work.table.error(int(np.argmax(rest < 0)), message, FAILED)
+        raise roles.table.error(int(np.argmax(rest < 0)), message, FAILED)
     units = [
-        one
+        part
         for rows in series
-        for one in _units(work, how, rows, failures, rest, value, counted=bool(survived))
+        for part in _units(roles, how, rows, failures, rest, value, counted=bool(survived))
     ]
-    _split(work, sorted(units, key=lambda one: (one.row, -one.failed)))
+    _split(roles, sorted(units, key=lambda part: (part.row, -part.failed)))
 
 
 def _counts_failures(
-    work: Work, failed: TableColumn, inspected: TableColumn | None, survived: TableColumn | None
+    roles: RoleAssignment, failed: TableColumn, inspected: TableColumn | None, survived: TableColumn | None
 ) -> bool:
-    """As against a status in codes, or a flag beside a count of units."""
-    own = Profile.of(failed)
-    if inspected and (inspected.header in work.told or role_of(inspected.header, "inspected", "at risk")):
-        return own.largest > 1 or Profile.of(inspected).largest > 1
-    if own.largest <= 1:
+    """Return whether a column counts failures, and is not a status in codes or a flag beside a count of units."""
+    profile = Profile.of(failed)
+    if inspected and (
+        inspected.header in roles.given_meanings or role_of(inspected.header, "inspected", "at risk")
+    ):
+        return profile.largest > 1 or Profile.of(inspected).largest > 1
+    if profile.largest <= 1:
         return bool(survived and Profile.of(survived).largest > 1)
     # A status of 0, 1 and 2 holds codes, where "failures" of 0, 1 and 2 are counts.
     plural = phrase_in(failed.header, "hint", "counted")
-    beside_counts = own.largest > 2 or survived is not None or inspected is not None
+    beside_counts = profile.largest > 2 or survived is not None or inspected is not None
     counts = plural or (
-        beside_counts and (failed.header in work.told or not phrase_in(failed.header, "hint", "coded"))
+        beside_counts
+        and (failed.header in roles.given_meanings or not phrase_in(failed.header, "hint", "coded"))
     )
-    return bool(counts) and work.value(besides=failed) is not None
+    return bool(counts) and roles.value_column(besides=failed) is not None
 
 
-def _series(work: Work, value: TableColumn) -> list[list[int]]:
-    """The rows that may follow one set of units, in order of their values."""
-    keys = [one.name for one in (*filter(None, [work.table.find(GROUP.name)]), *work.stresses())]
-    keys += [one.name for one in work.free() if one.header in (work.options.grouping or ())]
+def _series(roles: RoleAssignment, value: TableColumn) -> list[list[int]]:
+    """Return the indices of the rows that may follow one set of units, for each set, in order of their values."""
+    keys = [
+        column.name for column in (*filter(None, [roles.table.find(GROUP.name)]), *roles.stress_columns())
+    ]
+    keys += [
+        column.name for column in roles.free_columns() if column.header in (roles.options.grouping or ())
+    ]
     order = Profile.of(value).values
-    return [sorted(rows, key=order.__getitem__) for rows in work.table.groups(keys).values()]
+    return [sorted(rows, key=order.__getitem__) for rows in roles.table.groups(keys).values()]
 
 
 def _how_counted(
-    work: Work, failed: TableColumn, other: TableColumn, series: Sequence[tuple[np.ndarray, np.ndarray]]
+    roles: RoleAssignment,
+    failed: TableColumn,
+    other: TableColumn,
+    series: Sequence[tuple[np.ndarray, np.ndarray]],
 ) -> str:
-    """A key of `COUNTS`. The counts themselves show whether they can follow the same units."""
+    """Return a key of `COUNTS`. The counts themselves show whether they can follow the same units."""
     totals = [failures + rest for failures, rest in series]
     several = any(len(failures) > 1 for failures, _ in series)
     dwindles = several and all(
@@ -123,29 +140,31 @@ def _how_counted(
     )
     constant = several and all(len(set(total)) == 1 for total in totals)
     adds_up = constant and all((np.diff(failures) >= 0).all() for failures, _ in series)
-    if work.options.counts:
-        how, sure = work.options.counts, True
+    if roles.options.counts:
+        how, sure = roles.options.counts, True
     elif carried or role_of(other.header, "at risk"):
         how, sure = "repeated", True
     elif phrase_in(failed.header, "hint", "cumulative"):
         how, sure = "cumulative", True
-    elif work.table.find(AFTER.name):
+    elif roles.table.find(AFTER.name):
         how, sure = "exact", True
     elif phrase_in(other.header, "hint", "withdrawn"):
         how, sure = "exact", False
     else:
-        how, sure = "once", not (dwindles or adds_up) and work.meanings[other.header] == INSPECTED.name
+        how, sure = "once", not (dwindles or adds_up) and roles.meanings[other.header] == INSPECTED.name
     text = f"The columns “{failed.header}” and “{other.header}” count units."
     if sure:
-        work.note(text if work.table.find(AFTER.name) else f"{text} {_HOW[how]}")
+        roles.note(text if roles.table.find(AFTER.name) else f"{text} {_HOW[how]}")
     else:
-        doubt = f"{text} {_HOW[how]} The file does not show whether that is how they were counted."
-        work.remarks.ask(Question("counts", f"{text} How were the failures found?", COUNTS, doubt=doubt))
+        doubt = reading_doubt(
+            f"{text} {_HOW[how]} The file does not show whether that is how they were counted."
+        )
+        roles.log.ask(Question("counts", f"{text} How were the failures found?", COUNTS, doubt=doubt))
     return how
 
 
 def _units(
-    work: Work,
+    roles: RoleAssignment,
     how: str,
     rows: Sequence[int],
     failures: np.ndarray,
@@ -154,7 +173,10 @@ def _units(
     *,
     counted: bool,
 ) -> list[_Units]:
-    """With `counted`, the file gives the survivors; otherwise they are what is left of those inspected."""
+    """Return the failures and the survivors that each row of one series adds.
+
+    With `counted`, the file gives the survivors; otherwise they are what is left of those inspected.
+    """
     new, leaving = failures[rows], rest[rows]
     if how == "cumulative":
         new = np.diff(new, prepend=0)
@@ -164,77 +186,88 @@ def _units(
     if how in ("repeated", "cumulative") and not withdrawals:
         leaving = leaving - running
     if (wrong := (new < 0) | (leaving < 0)).any():
-        raise work.table.error(
+        raise roles.table.error(
             rows[int(wrong.argmax())], "these counts cannot follow the same units over time.", FAILED
         )
-    given, before = work.cells(AFTER), [0.0, *(value.cells[row] for row in rows)]
+    given, before = roles.cells(AFTER), [0.0, *(value.cells[row] for row in rows)]
     after: dict[str, Sequence[Cell]] = {"once": [0.0] * len(rows), "exact": [given[row] for row in rows]}
     return [
-        one
+        part
         for row, sound, failed, left in zip(
             rows, after.get(how, before), new.tolist(), leaving.tolist(), strict=False
         )
-        for one in (_Units(row, 1.0, failed, sound), _Units(row, 0.0, left))
+        for part in (_Units(row, 1.0, failed, sound), _Units(row, 0.0, left))
     ]
 
 
-def _split(work: Work, units: Sequence[_Units]) -> None:
-    """A row's first part keeps its number. The second gets a new one."""
-    table, units = work.table, [one for one in units if one.number]
+def _split(roles: RoleAssignment, units: Sequence[_Units]) -> None:
+    """Give each part a row. The first part of a row keeps its number, and the second gets a new one."""
+    table, units = roles.table, [part for part in units if part.number]
     origins = table.find(ORIGIN)
     fresh, seen, numbers = max(table.row_numbers), set(), []
-    for one in units:
-        numbers.append((fresh := fresh + 1) if one.row in seen else table.row_numbers[one.row])
-        seen.add(one.row)
+    for part in units:
+        numbers.append((fresh := fresh + 1) if part.row in seen else table.row_numbers[part.row])
+        seen.add(part.row)
     reasons = {
-        new: table.left_out.get(table.row_numbers[one.row]) for new, one in zip(numbers, units, strict=True)
+        new: table.left_out.get(table.row_numbers[part.row]) for new, part in zip(numbers, units, strict=True)
     }
     left_out = {number: reason for number, reason in reasons.items() if reason is not None}
-    work.table = replace(
-        table.take([one.row for one in units]), row_numbers=tuple(numbers), left_out=left_out
+    roles.table = replace(
+        table.take([part.row for part in units]), row_numbers=tuple(numbers), left_out=left_out
     )
-    work.put(FAILED, [one.failed for one in units])
-    work.put(COUNT, [one.number for one in units])
-    if any(one.after is not None for one in units):
-        work.put(AFTER, [one.after for one in units])
+    roles.put(FAILED, [part.failed for part in units])
+    roles.put(COUNT, [part.number for part in units])
+    if any(part.after is not None for part in units):
+        roles.put(AFTER, [part.after for part in units])
     if origins is None and len(seen) < len(units):
-        work.put(Column(ORIGIN, ORIGIN, "text"), [f"row {table.row_numbers[one.row]}" for one in units])
-    work.outlasted = ()
+        roles.put(Column(ORIGIN, ORIGIN, "text"), [f"row {table.row_numbers[part.row]}" for part in units])
+    roles.outlasted = ()
 
 
-def find_count(work: Work) -> None:
-    if work.table.find(COUNT.name):
+def find_count(roles: RoleAssignment) -> None:
+    """Find the column that says how many units each row stands for, and set aside the rows that count none."""
+    if roles.table.find(COUNT.name):
         return
-    grouping = work.options.grouping or ()
-    named = [one for one in work.free() if not one.unit and one.header not in grouping]
-    found = work.told_to_be(COUNT) or next(
-        (one for one in named if says(one.header, "count") and work.value(one)), None
+    grouping = roles.options.grouping or ()
+    named = [column for column in roles.free_columns() if not column.unit and column.header not in grouping]
+    counts = roles.column_given_as(COUNT) or next(
+        (column for column in named if header_means(column.header, "count") and roles.value_column(column)),
+        None,
     )
-    found = found or next((one for one in named if says(one.header, "count?") and _tallies(work, one)), None)
-    if found is None:
+    counts = counts or next(
+        (
+            column
+            for column in named
+            if header_means(column.header, "count?") and _looks_like_counts(roles, column)
+        ),
+        None,
+    )
+    if counts is None:
         return
-    work.take(found, COUNT)
-    if none := [index for index, cell in enumerate(found.cells) if cell == 0]:
-        work.note(
-            f"Set aside, because column “{found.header}” counts no unit there: {row_list(work.rows(none))}."
+    roles.give_role(counts, COUNT)
+    if none := [index for index, cell in enumerate(counts.cells) if cell == 0]:
+        roles.note(
+            f"Set aside, because column “{counts.header}” counts no unit there: {row_list(roles.rows(none))}."
         )
-        work.table = work.table.take([index for index, cell in enumerate(found.cells) if cell != 0])
+        roles.table = roles.table.take([index for index, cell in enumerate(counts.cells) if cell != 0])
 
 
-def _tallies(work: Work, column: TableColumn) -> bool:
-    """Whether the values bear out a header such as "n", which may also stand over cycles or specimen numbers."""
-    own, value = Profile.of(column), work.value(besides=column)
-    if value is None or not own.whole or own.counts_rows or set(own.levels) <= _MAINS_HZ:
+def _looks_like_counts(roles: RoleAssignment, column: TableColumn) -> bool:
+    """Return whether the values bear out a header such as "n", which may also stand over cycles or specimens."""
+    profile, value = Profile.of(column), roles.value_column(besides=column)
+    if value is None or not profile.whole or profile.counts_rows or set(profile.levels) <= _MAINS_HZ:
         return False
-    rising = len(own.numbers) > 4 and (np.diff(own.numbers) > 0).all()
+    rising = len(profile.numbers) > 4 and (np.diff(profile.numbers) > 0).all()
     # A table of counts lists each outcome once.
-    others = [one.cells for one in work.table.columns if one is not column and not is_row_number(one)]
+    others = [
+        other.cells for other in roles.table.columns if other is not column and not is_row_number(other)
+    ]
     listed_once = 10 * len(set(zip(*others, strict=True))) >= 8 * len(column.cells)
-    if own.smallest > 100 and Profile.of(value).has_few_levels:
+    if profile.smallest > 100 and Profile.of(value).has_few_levels:
         return False
-    if rising or not listed_once or own.smallest > 100:
+    if rising or not listed_once or profile.smallest > 100:
         text = f"Column “{column.header}” may count the units in each row."
-        work.ask_meaning(column, text, AS_COUNT | NOT_USED, "It is not used, so each row counts once.")
+        roles.ask_meaning(column, text, AS_COUNT | NOT_USED, "It is not used, so each row counts once.")
         return False
-    work.note(f"Column “{column.header}” was taken to count the units in each row.")
+    roles.note(f"Column “{column.header}” was taken to count the units in each row.")
     return True

@@ -1,12 +1,13 @@
-"""Failures that are known only to lie between two values, and units that came under watch late."""
+"""This module finds failures that are known only to lie between two values, and units whose records begin late."""
 
-from cablelife.engine.tables.headers import fits, says
+from cablelife.engine.tables.cell import Cell
+from cablelife.engine.tables.headers import fits, header_means
+from cablelife.engine.tables.lives.assignment import NOT_USED, RoleAssignment
 from cablelife.engine.tables.lives.outcome import is_row_number, names_an_end
-from cablelife.engine.tables.lives.work import NOT_USED, Work
 from cablelife.engine.tables.options import Question, row_list
 from cablelife.engine.tables.profile import STATUSES, Profile, role_of
 from cablelife.engine.tables.spec import AFTER, ENTRY
-from cablelife.engine.tables.table import Cell, TableColumn
+from cablelife.engine.tables.table import TableColumn
 from cablelife.engine.tables.values import OPEN_ENDS
 from cablelife.engine.tables.words import phrase_in
 from cablelife.engine.units import alike, convert, quantity_of
@@ -18,22 +19,24 @@ EARLIER = {
 EARLIER_IN_WORDS = "the ages at which the records begin, or when each unit was last seen sound"
 
 
-def _pair(work: Work, low: str, high: str) -> tuple[TableColumn, TableColumn] | None:
-    """Two columns that are named as the ends of a range, and keep that order in nearly every row."""
-    wanted = [one for one in work.table.columns if one.header in work.samples]
-    outcome = None if work.spec.any_columns else work.value()
-    numeric = [one for one in (*work.free(), *wanted, *filter(None, [outcome])) if one.kind == "number"]
-    highs = [
-        one
-        for one in numeric
-        if names_an_end(one, high) and one in (wanted or numeric) and outcome in (None, one)
+def _range_columns(roles: RoleAssignment, low: str, high: str) -> tuple[TableColumn, TableColumn] | None:
+    """Return two columns that are named as the ends of a range, and keep that order in nearly every row."""
+    wanted = [column for column in roles.table.columns if column.header in roles.samples]
+    outcome = None if roles.spec.any_columns else roles.value_column()
+    numeric = [
+        column
+        for column in (*roles.free_columns(), *wanted, *filter(None, [outcome]))
+        if column.kind == "number"
     ]
-    for lower in (one for one in numeric if names_an_end(one, low) and one not in wanted):
+    highs = [
+        column
+        for column in numeric
+        if names_an_end(column, high) and column in (wanted or numeric) and outcome in (None, column)
+    ]
+    for lower in (column for column in numeric if names_an_end(column, low) and column not in wanted):
         for upper in highs:
-            timed = work.spec.any_columns or {quantity_of(lower.unit), quantity_of(upper.unit)} <= {
-                None,
-                "time",
-            }
+            quantities = {quantity_of(lower.unit), quantity_of(upper.unit)}
+            timed = roles.spec.any_columns or quantities <= {None, "time"}
             larger = _larger_rows(lower, upper) if timed and upper is not lower else None
             if larger is not None and 5 * len(larger) <= len(lower.cells):
                 return lower, upper
@@ -43,11 +46,13 @@ def _pair(work: Work, low: str, high: str) -> tuple[TableColumn, TableColumn] | 
 def _in_unit_of(column: TableColumn, other: TableColumn) -> list[Cell]:
     if not (column.unit and other.unit) or column.unit == other.unit:
         return list(column.cells)
-    return [convert(one, column.unit, other.unit) if isinstance(one, float) else one for one in column.cells]
+    return [
+        convert(cell, column.unit, other.unit) if isinstance(cell, float) else cell for cell in column.cells
+    ]
 
 
 def _larger_rows(column: TableColumn, other: TableColumn) -> list[int] | None:
-    """The rows in which a column exceeds the other; None if they are different quantities."""
+    """Return the rows in which a column exceeds the other, or None if they are different quantities."""
     if column.unit and other.unit and quantity_of(column.unit) != quantity_of(other.unit):
         return None
     pairs = enumerate(zip(_in_unit_of(column, other), other.cells, strict=True))
@@ -60,82 +65,87 @@ def _is_open(cell: Cell) -> bool:
     return cell is None or (isinstance(cell, str) and cell.casefold() in OPEN_ENDS)
 
 
-def find_interval(work: Work) -> None:
-    """Takes the two ends of an interval for `after` and the value."""
-    if AFTER not in work.spec.columns:
+def find_interval(roles: RoleAssignment) -> None:
+    """Find the two ends of an interval, and take them for `after` and the value."""
+    if AFTER not in roles.spec.columns:
         return
-    lower = work.told_to_be(AFTER) or next((one for one in work.free() if says(one.header, AFTER.name)), None)
+    lower = roles.column_given_as(AFTER) or next(
+        (column for column in roles.free_columns() if header_means(column.header, AFTER.name)), None
+    )
     if lower is not None:
-        upper = work.value(besides=lower) or next(
-            (one for one in work.free() if names_an_end(one, "upper", "end")), None
+        upper = roles.value_column(besides=lower) or next(
+            (column for column in roles.free_columns() if names_an_end(column, "upper", "end")), None
         )
-        if upper is None or (lower.header not in work.told and not _agrees(work, lower, upper)):
+        if upper is None or (
+            lower.header not in roles.given_meanings and not _can_be_earlier(roles, lower, upper)
+        ):
             return
-    elif pair := _pair(work, "lower", "upper") or _start_and_end(work):
+    elif pair := _range_columns(roles, "lower", "upper") or _start_and_end(roles):
         lower, upper = pair
     else:
         return
-    if not work.spec.any_columns and not work.spec.column(upper.name):
-        upper = _as_outcome(work, upper)
-    _read_ends(work, lower, upper)
+    if not roles.spec.any_columns and not roles.spec.column(upper.name):
+        upper = _as_outcome(roles, upper)
+    _read_ends(roles, lower, upper)
 
 
-def _start_and_end(work: Work) -> tuple[TableColumn, TableColumn] | None:
-    """Beside a status, these are the usual names for when a unit came under watch and when it left."""
-    pair = _pair(work, "start", "end")
+def _start_and_end(roles: RoleAssignment) -> tuple[TableColumn, TableColumn] | None:
+    """Return "start" and "end" as an interval's ends. Beside a status, they are taken for the entry and the value."""
+    pair = _range_columns(roles, "start", "end")
     if pair is None or any(map(_is_open, pair[1].cells)):
         return pair
-    watched = any(role_of(one.header, *STATUSES) for one in work.free()) and ENTRY in work.spec.columns
+    watched = (
+        any(role_of(column.header, *STATUSES) for column in roles.free_columns())
+        and ENTRY in roles.spec.columns
+    )
     text = f"Column “{pair[0].header}” may hold {EARLIER_IN_WORDS}."
-    choices = {name: label for name, label in EARLIER.items() if work.spec.column(name)}
-    work.ask_meaning(
+    choices = {name: label for name, label in EARLIER.items() if roles.spec.column(name)}
+    roles.ask_meaning(
         pair[0], text, choices | NOT_USED, f"It was taken for the {'first' if watched else 'second'}."
     )
     if watched:
-        work.take(pair[0], ENTRY)
-        work.samples = [pair[1].header]
+        roles.give_role(pair[0], ENTRY)
+        roles.samples = [pair[1].header]
     return None if watched else pair
 
 
-def _as_outcome(work: Work, upper: TableColumn) -> TableColumn:
-    """In a table whose columns are fixed, the upper end is the time."""
-    time = next(one for one in work.spec.columns if one.censorable and fits("h", one))
+def _as_outcome(roles: RoleAssignment, upper: TableColumn) -> TableColumn:
+    """Take the upper end for the time, in a table whose columns are fixed."""
+    time = next(column for column in roles.spec.columns if column.censorable and fits("h", column))
     if upper.unit is None:
         choices = {unit.key: unit.symbol for unit in alike("h")}
-        work.remarks.ask(
+        roles.log.ask(
             Question("unit", f"In which unit is the column “{upper.header}”?", choices, upper.header)
         )
-    work.take(upper, time)
-    return work.table.named(time.name)
+    roles.give_role(upper, time)
+    return roles.table.named(time.name)
 
 
-def _read_ends(work: Work, lower: TableColumn, upper: TableColumn) -> None:
+def _read_ends(roles: RoleAssignment, lower: TableColumn, upper: TableColumn) -> None:
     lows, values = _in_unit_of(lower, upper), list(upper.cells)
     # Under "last sound", an empty cell is a failure at a known value. As a lower end it is a failure before the upper.
     ranged = names_an_end(lower, "lower", "start")
-    after = [
-        0.0
-        if _is_open(low) and (ranged or low is not None) and not _is_open(value)
-        else None
-        if _is_open(low)
-        else own
-        for own, low, value in zip(lower.cells, lows, values, strict=True)
-    ]
+    after = list(lower.cells)
+    for index, low in enumerate(lows):
+        if _is_open(low):
+            after[index] = 0.0 if (ranged or low is not None) and not _is_open(values[index]) else None
     survivors = [i for i, low in enumerate(lows) if not _is_open(low) and _is_open(values[i])]
     for index in survivors:
         values[index], after[index] = lows[index], None
-    work.take(lower, AFTER, after)
-    work.set_cells(upper, values)
-    work.outlasted = survivors
-    work.samples = [upper.header]
+    roles.give_role(lower, AFTER, after)
+    roles.set_cells(upper, values)
+    roles.outlasted = survivors
+    roles.samples = [upper.header]
     ends = f"Each failure was taken to lie between its “{lower.header}” and its “{upper.header}”."
-    work.note(
-        f"{ends} An open upper end marks a survivor: {row_list(work.rows(survivors))}." if survivors else ends
+    roles.note(
+        f"{ends} An open upper end marks a survivor: {row_list(roles.rows(survivors))}."
+        if survivors
+        else ends
     )
 
 
-def _agrees(work: Work, earlier: TableColumn, value: TableColumn) -> bool:
-    """Whether a column can hold values from before the unit's last. Asks where it cannot."""
+def _can_be_earlier(roles: RoleAssignment, earlier: TableColumn, value: TableColumn) -> bool:
+    """Return whether a column can hold values from before the unit's last, and ask where it cannot."""
     if earlier.kind != "number" or is_row_number(earlier):
         return False
     larger = _larger_rows(earlier, value)
@@ -143,38 +153,46 @@ def _agrees(work: Work, earlier: TableColumn, value: TableColumn) -> bool:
         return larger is not None
     text = (
         f"By its header, column “{earlier.header}” holds values from before “{value.header}”, "
-        f"but it is the larger in {row_list(work.rows(larger))}."
+        f"but it is the larger in {row_list(roles.rows(larger))}."
     )
-    work.ask_meaning(
-        earlier, text, {name: EARLIER[name] for name in EARLIER if work.spec.column(name)} | NOT_USED
+    roles.ask_meaning(
+        earlier, text, {name: EARLIER[name] for name in EARLIER if roles.spec.column(name)} | NOT_USED
     )
     return False
 
 
-def find_entry(work: Work) -> None:
-    if ENTRY not in work.spec.columns or work.table.find(ENTRY.name):
+def find_entry(roles: RoleAssignment) -> None:
+    """Find the column of the ages at which the units' records begin."""
+    if ENTRY not in roles.spec.columns or roles.table.find(ENTRY.name):
         return
-    if told := work.told_to_be(ENTRY):
-        work.take(told, ENTRY)
+    if told := roles.column_given_as(ENTRY):
+        roles.give_role(told, ENTRY)
         return
-    for column in work.free():
+    for column in roles.free_columns():
         if (
-            says(column.header, ENTRY.name)
-            and (value := work.value(besides=column))
-            and _agrees(work, column, value)
+            header_means(column.header, ENTRY.name)
+            and (value := roles.value_column(besides=column))
+            and _can_be_earlier(roles, column, value)
         ):
-            work.take(column, ENTRY)
+            roles.give_role(column, ENTRY)
             return
 
 
 def may_be_earlier(column: TableColumn, value: TableColumn) -> bool:
-    """Whether a column could hold entry ages: it never exceeds the times, and is of their size."""
+    """Return whether a column could hold entry ages: it never exceeds the times, and is of their size."""
     if column.kind != "number" or {quantity_of(column.unit), quantity_of(value.unit)} - {None, "time"}:
         return False
-    if says(column.header, ENTRY.name):
+    if header_means(column.header, ENTRY.name):
         return True
-    own, times = Profile.of(column), Profile.of(value)
-    if len(own.levels) < 2 or not len(times.numbers) or own.smallest < 0 or _larger_rows(column, value):
+    profile, times = Profile.of(column), Profile.of(value)
+    if (
+        len(profile.levels) < 2
+        or not len(times.numbers)
+        or profile.smallest < 0
+        or _larger_rows(column, value)
+    ):
         return False
-    size = convert(own.largest, column.unit, value.unit) if column.unit and value.unit else own.largest
+    size = (
+        convert(profile.largest, column.unit, value.unit) if column.unit and value.unit else profile.largest
+    )
     return size >= times.median / 5 and not phrase_in(column.header, "hint", "harmless")

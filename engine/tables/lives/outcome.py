@@ -1,28 +1,27 @@
-"""Which column of a table holds the values at which its specimens failed."""
+"""This module finds the column that holds the values at which a table's specimens failed."""
 
-from cablelife.engine.tables.headers import bare_name, says
+from cablelife.engine.tables.headers import bare_name, header_means
 from cablelife.engine.tables.profile import Profile, is_row_number_header
 from cablelife.engine.tables.spec import AFTER, ENTRY, ROLES, VALUE
 from cablelife.engine.tables.table import Table, TableColumn
-from cablelife.engine.tables.words import phrase_in, without
+from cablelife.engine.tables.words import keys_for, phrase_in, without_words
 from cablelife.engine.units import OUTCOMES, quantity_of
 
 NAMED, MEASURED, UNKNOWN, SETTING = 3, 4, 5, 6
 """How little a column looks like the result of a test. The ranks before these are those of `_USUAL`."""
 _USUAL = (VALUE.name, "breakdown_kv", "time_h")
 _ROLE_NAMES = {column.name for column in ROLES}
-_BOUND_WORDS = {"bound", "limit", "interval", "int", "of", "grenze", "borne", "limite", "inspection"}
 
 
 def names_an_end(column: TableColumn, *ends: str) -> bool:
-    """Whether a header says no more than that it is this end of a range: "Time from", "lower bound", "t1"."""
+    """Return whether a header says no more than that it is this end of a range: "Time from", "lower bound", "t1"."""
     name = bare_name(column.header)
-    rest = without(without(name, "hint", *ends), "hint", "measured", "outcome").split()
-    return bool(phrase_in(name, "hint", *ends)) and set(rest) <= _BOUND_WORDS
+    rest = without_words(without_words(name, "hint", *ends), "hint", "measured", "outcome").split()
+    return bool(phrase_in(name, "hint", *ends)) and set(rest) <= keys_for("hint", "bound")
 
 
 def is_row_number(column: TableColumn) -> bool:
-    """A header alone, such as "No", is not enough, since it may stand over counts."""
+    """Return whether a column only numbers the rows. A header such as "No" is not enough: it may stand over counts."""
     header = column.header or column.name
     if column.kind != "number" or column.unit or column.name in _USUAL:
         return False
@@ -33,27 +32,29 @@ def is_row_number(column: TableColumn) -> bool:
 
 
 def may_be_years(column: TableColumn) -> bool:
-    """Whether the cells could all be calendar years."""
+    """Return whether the cells could all be calendar years."""
     profile = Profile.of(column)
     return profile.whole and profile.smallest >= 1850 and profile.largest <= 2200
 
 
 def likely_values(table: Table) -> list[tuple[int, TableColumn]]:
-    """The columns that could be analysed, each with its rank, and the likeliest first."""
+    """Return the columns that could be analysed, each with its rank. The likeliest has the lowest, and comes first."""
     numeric = [
-        one
-        for one in table.columns
-        if one.kind == "number" and one.name not in _ROLE_NAMES and any(one.cells)
+        column
+        for column in table.columns
+        if column.kind == "number" and column.name not in _ROLE_NAMES and any(column.cells)
     ]
-    found = [one for one in numeric if not is_row_number(one)]
+    candidates = [column for column in numeric if not is_row_number(column)]
     # One, two, three and so on may be all that was measured, unless the header says otherwise.
-    found = found or [
-        one for one in numeric if len(numeric) == 1 and not is_row_number_header(one.header or one.name)
+    candidates = candidates or [
+        column
+        for column in numeric
+        if len(numeric) == 1 and not is_row_number_header(column.header or column.name)
     ]
-    ranked = [(_rank(one, alone=len(found) == 1), one) for one in found]
+    ranked = [(_rank(column, alone=len(candidates) == 1), column) for column in candidates]
     if table.find(AFTER.name) or table.find(ENTRY.name):
         # Beside a range's start, the value is its end.
-        ranked = [(0 if names_an_end(one, "upper", "end") else rank, one) for rank, one in ranked]
+        ranked = [(0 if names_an_end(column, "upper", "end") else rank, column) for rank, column in ranked]
     # Of equals, a time goes before an age, which may only describe the specimen.
     return sorted(ranked, key=lambda pair: (pair[0], bool(phrase_in(pair[1].header, "hint", "age"))))
 
@@ -70,12 +71,12 @@ def _rank(column: TableColumn, *, alone: bool) -> int:
     setting = phrase_in(name, "hint", "setting", "harmless") or _is_set_by_the_test(column)
     if not measurable or setting or (may_be_years(column) and not phrase_in(name, "hint", "measured")):
         return SETTING
-    timed = says(name, "time_h", "breakdown_kv", "breakdown_kv_per_mm")
+    timed = header_means(name, "time_h", "breakdown_kv", "breakdown_kv_per_mm")
     return MEASURED if quantity or timed or phrase_in(name, "hint", "measured") else UNKNOWN
 
 
 def _is_set_by_the_test(column: TableColumn) -> bool:
-    """Times repeat because of inspections and time limits. Other values that repeat much were set, not measured."""
+    """Return whether values repeat so much that they were set. Times also repeat at inspections and limits."""
     profile = Profile.of(column)
-    timed = quantity_of(column.unit) == "time" or says(column.header, "time_h")
+    timed = quantity_of(column.unit) == "time" or header_means(column.header, "time_h")
     return profile.is_yes_or_no or (profile.has_few_levels and (not timed or len(profile.levels) == 1))

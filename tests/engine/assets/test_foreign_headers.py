@@ -50,7 +50,7 @@ def test_a_register_is_guessed_and_the_unit_of_length_is_asked_for():
 def test_a_guess_is_a_doubt_until_it_is_answered(answer, header):
     draft = draft_table(file := DataFile.pasted(OUTAGES), col.FAULTS)
     question = next(one for one in draft.questions if one.subject == "Time Off")
-    assert question.doubt in [doubt.fact for doubt in draft.settled().source.doubts]
+    assert question.doubt in draft.settled().source.doubts
     table = draft_table(file, col.FAULTS, ReadOptions().answered(question, answer)).settled()
     assert table.find("date").header == header
     assert not any("Time Off" in doubt.fact for doubt in table.source.doubts)
@@ -88,14 +88,26 @@ def test_the_cable_is_not_mistaken_for_its_feeder(spec):
     assert read_text(f"Feeder,Asset ID,Date\n{rows}", spec).find("cable").header == "Asset ID"
 
 
+@pytest.fixture(scope="module")
+def project():
+    return load_utility(Project())
+
+
 @pytest.mark.parametrize(("unit", "doubted"), [("mm", True), ("m", False), ("ft", False), ("km", True)])
-def test_lengths_in_the_wrong_unit_are_doubted_ahead_of_the_forecast(unit, doubted):
-    project = load_utility(Project())
+def test_lengths_in_the_wrong_unit_are_doubted_ahead_of_the_forecast(project, unit, doubted):
     table = project.tables[col.CABLES.key]
     position = table.columns.index(table.find(col.LENGTH.name))
     answer = forecast.answer(Context(project.with_tables(set_unit(table, position, unit, converting=False))))
     assert answer.text.startswith("Check the unit of the register's lengths") == doubted
     assert bool(answer.keys) != doubted
+
+
+def test_a_dash_means_that_neither_end_has_a_switch():
+    assert read_text("cable,switch\nK1,-\nK2,both\nK3,no\n", col.CABLES).texts(col.SWITCH) == [
+        "none",
+        "both",
+        "none",
+    ]
 
 
 @pytest.mark.parametrize("name", ["Kabelnummer", "Line ref"])

@@ -30,7 +30,7 @@ def test_names_that_format_1_kept_apart_stay_apart(from_format_1):
 
 def test_a_status_that_format_1_set_aside_becomes_a_doubt(from_format_1):
     table = from_format_1(value=[5, 9, 12, 12, 7], event=[1, 1, 0, 0, 1]).tables[SAMPLE.key]
-    assert "“event”" in table.doubts()[0]
+    assert [(doubt.kind, doubt.column) for doubt in table.doubts()] == [("doubt", "event")]
     assert table.find("failed") is None
 
 
@@ -38,7 +38,7 @@ def test_format_2_opens_for_ever():
     table = open_project(DATA / "format_2.cablelife").tables[SAMPLE.key]
     assert list(table.groups(["group"])) == ["a", "A"]
     assert list(table.left_out.values()) == ["hidden in the workbook"]
-    assert table.doubts() == ["Column “z” may be a status."]
+    assert [doubt.fact for doubt in table.doubts()] == ["Column “z” may be a status."]
 
 
 def test_an_old_project_keeps_its_bounds_and_a_new_one_is_calibrated(from_format_1):

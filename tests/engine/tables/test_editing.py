@@ -113,6 +113,14 @@ def test_the_review_finds_every_bad_cell_and_still_flags_the_other_rows():
     assert found.flags == (Flag(3, "long"),)
 
 
+def test_a_fault_that_an_analysis_finds_in_a_row_does_not_repeat_its_place():
+    def refuse(table):
+        raise table.error(1, "it is too short.", TIME, advice="Correct it.")
+
+    faults = review(THREE, replace(SPEC, flags=refuse)).faults
+    assert faults == (Flag(2, "it is too short. Correct it.", "time_h"),)
+
+
 def test_a_point_before_round_thousands_is_not_guessed():
     cost = Column("cost", "Cost")
     assert [typed_value(text, cost) for text in ("250.000", "2.500", "2.505", "2.5")] == [

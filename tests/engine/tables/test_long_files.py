@@ -60,7 +60,7 @@ def test_both_routes_agree(monkeypatch, seed):
             if own.splitlines()[at:]
         ),
     )
-    monkeypatch.setattr(packed, "_LONG", 50)
+    monkeypatch.setattr(packed, "_LONG_SLICE", 50)
     assert reading(text) == plain
 
 

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.inspection.columns import LOG
+from cablelife.engine.notes import paper_text
 from cablelife.engine.project.input_notes import notes_on_table
 from cablelife.engine.tables.joining import with_test
 from cablelife.engine.tables.names import name_key
@@ -39,7 +40,8 @@ def test_case_spacing_width_and_a_full_stop_make_no_difference(name):
 )
 def test_names_are_joined_and_the_user_is_told(spec, text, columns):
     joined, apart = (read_text(text, spec, ReadOptions(similar_names=how)) for how in (None, "apart"))
-    told = " ".join(notes_on_table(joined, spec))
+    told = paper_text(notes := notes_on_table(joined, spec))
+    assert {note.topic for note in notes} == {"spellings_joined"}
     for name in columns:
         assert len(set(joined.texts(spec.column(name)))) == 1
         assert len(set(apart.texts(spec.column(name)))) == 2

@@ -116,6 +116,21 @@ def test_profiles_keep_zones_and_their_own_headers():
     assert cells("Date;Time;load\n31.03.2024;24:00;1\n", "time", PROFILE) == ("2024-04-01T00:00:00",)
 
 
+@pytest.mark.parametrize("legend", ["1=not censored", "0=censored, 1=not censored", "1=nicht zensiert"])
+def test_a_legend_that_denies_censoring_means_a_failure(legend):
+    assert cells(f"time_h;Status ({legend})\n5;1\n7;0\n9;1\n", "failed") == (1, 0, 1)
+
+
+def test_a_doubt_keeps_its_advice_out_of_its_fact(tmp_path):
+    rows = "".join(f"{maker},{40 + row}\n" for row, maker in enumerate("ABABAB"))
+    (path := tmp_path / "a.csv").write_text(f"Supplier,BDV (kV)\n{rows}")
+    add_reading_flags(parser := argparse.ArgumentParser(), SAMPLE)
+    (doubt,) = read_from_arguments(path, SAMPLE, parser.parse_args([])).doubts()
+    assert (doubt.kind, doubt.column) == ("doubt", "Supplier")
+    assert doubt.fact.endswith("They are fitted as one.")
+    assert doubt.advice.startswith('Group by it to see each. Give --column "Supplier=group"')
+
+
 def test_a_sample_in_any_column_has_survivors():
     assert cells("Cycles\n94\n96+\n", "failed", SAMPLE) == (1, 0)
 
@@ -132,7 +147,7 @@ def test_slips_are_mended_or_noted():
     table = read_bytes(text.encode() + b"\xe9,3\n-----\n", "a.csv", BREAKDOWNS)
     assert table.find("group").cells == ("Öl ä ü", "öl ä ü", "\ufffd")
     assert all(word in " ".join(table.source.notes) for word in ("stray", "Row 5"))
-    assert "count as one name: “Öl ä ü” and “öl ä ü”" in notes_on_table(table, BREAKDOWNS)[0]
+    assert "count as one name: “Öl ä ü” and “öl ä ü”" in notes_on_table(table, BREAKDOWNS)[0].fact
 
 
 def test_a_row_of_unknown_units_is_no_data():

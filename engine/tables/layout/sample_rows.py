@@ -1,58 +1,58 @@
-"""A row for each condition or material, with its specimens side by side."""
+"""This module reads the layout with a row for each condition or material, and its specimens side by side."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from cablelife.engine.tables.headers import says
+from cablelife.engine.tables.headers import header_means
 from cablelife.engine.tables.layout.conditions import Label
 from cablelife.engine.tables.layout.lines import Line
-from cablelife.engine.tables.layout.records import Layout, unique
-from cablelife.engine.tables.layout.stacking import value_header
+from cablelife.engine.tables.layout.records import Layout, unique_names
+from cablelife.engine.tables.layout.sample_columns import value_header
 from cablelife.engine.tables.layout.wide_to_long import label_cells
 from cablelife.engine.tables.profile import Profile
 from cablelife.engine.tables.spec import GROUP, ORIGIN, TableSpec
-from cablelife.engine.tables.values import MISSING, in_unit, is_value
-from cablelife.engine.tables.words import phrase_in, plain_words, without
+from cablelife.engine.tables.values import MISSING, is_value, with_unit_symbol
+from cablelife.engine.tables.words import phrase_in, plain_words, without_words
 from cablelife.engine.units import ELECTRIC, quantity_of
 
-_FEWEST = 3
+_FEWEST_SPECIMENS = 3
 
 
 def numbered_header(lines: Sequence[Line]) -> Line | None:
-    """A word and then 1, 2, 3 and so on. It looks like a row of data, but numbers the specimens."""
-    line = next((one for one in lines if one.values), None)
-    if line is None or len(line.filled) <= _FEWEST or is_value(line.filled[0]):
+    """Return a row of a word and then 1, 2, 3, or None. It looks like a row of data, but numbers the specimens."""
+    line = next((other for other in lines if other.values), None)
+    if line is None or len(line.filled) <= _FEWEST_SPECIMENS or is_value(line.filled[0]):
         return None
-    opens = not any(len(one.filled) > 1 for one in lines if one.index < line.index)
+    opens = not any(len(other.filled) > 1 for other in lines if other.index < line.index)
     return line if opens and line.filled[1:] == [str(n) for n in range(1, len(line.filled))] else None
 
 
 def _stem(header: str) -> str | None:
-    """What stands before the number of a specimen, as in "t1 (h)" or "Sample 2"; None for any other header."""
+    """Return what stands before a specimen's number, as in "t1 (h)" or "Sample 2", or None for any other header."""
     label = Label.of(header)
-    found = None if label.conditions else re.fullmatch(r"(\D*?) ?\d+", plain_words(label.text))
+    match = None if label.conditions else re.fullmatch(r"(\D*?) ?\d+", plain_words(label.text))
     rest = (
-        without(without(found[1], "hint", "measured", "outcome", "repeat"), "header", "specimen")
-        if found
+        without_words(without_words(match[1], "hint", "measured", "outcome", "repeat"), "header", "specimen")
+        if match
         else "?"
     )
-    return found[1] if found and not rest else None
+    return match[1] if match and not rest else None
 
 
 def _names_rows(header: str, labels: Sequence[Label]) -> bool:
-    """Whether each of these cells is a condition or a material, and not the name of one specimen."""
-    if len({one.text for one in labels}) < len(labels) or not all(one.text for one in labels):
+    """Return whether each of these cells is a condition or a material, and not the name of one specimen."""
+    if len({label.text for label in labels}) < len(labels) or not all(label.text for label in labels):
         return False
-    if says(header, "specimen", "row"):
+    if header_means(header, "specimen", "row"):
         return False
-    described = all(one.conditions or phrase_in(one.text, "hint", "sample") for one in labels)
-    grouped = phrase_in(header, "hint", "population", "sample") or says(header, GROUP.name)
+    described = all(label.conditions or phrase_in(label.text, "hint", "sample") for label in labels)
+    grouped = phrase_in(header, "hint", "population", "sample") or header_means(header, GROUP.name)
     return described or bool(grouped)
 
 
 def _below_titles(layout: Layout) -> Layout:
-    """With no row of headers to mark where the table starts, its titles were taken for its first rows."""
+    """Move the titles out of the first rows, where they end up if no row of headers marks the table's start."""
     start = next((i for i, cells in enumerate(zip(*layout.columns[1:], strict=True)) if any(cells)), 0)
     return replace(
         layout,
@@ -63,21 +63,22 @@ def _below_titles(layout: Layout) -> Layout:
 
 
 def rows_as_samples(layout: Layout, spec: TableSpec) -> Layout | None:
-    """One row for each specimen; None where the layout is of another kind."""
+    """Return a layout with one row for each specimen, or None if the rows are not samples."""
     first, *repeats = layout.headers
-    if len(repeats) < _FEWEST or _stem(repeats[0]) is None or len(set(map(_stem, repeats))) > 1:
+    if len(repeats) < _FEWEST_SPECIMENS or _stem(repeats[0]) is None or len(set(map(_stem, repeats))) > 1:
         return None
     layout = _below_titles(layout)
     profiles = [Profile.of_texts(layout.texts(header)) for header in repeats]
-    units = {Label.of(header).unit or one.unit for header, one in zip(repeats, profiles, strict=True)}
+    units = {Label.of(header).unit or profile.unit for header, profile in zip(repeats, profiles, strict=True)}
     stated = Label.of(first).unit
     is_condition = quantity_of(stated) in (*ELECTRIC, "temperature", "time")
     labels = [
-        Label.of(in_unit(text, stated) if stated and is_condition else text) for text in layout.columns[0]
+        Label.of(with_unit_symbol(text, stated) if stated and is_condition else text)
+        for text in layout.columns[0]
     ]
     if (
         len(units) > 1
-        or not all(one.numeric or not one.filled for one in profiles)
+        or not all(profile.numeric or not profile.filled for profile in profiles)
         or not _names_rows(first, labels)
     ):
         return None
@@ -90,11 +91,11 @@ def rows_as_samples(layout: Layout, spec: TableSpec) -> Layout | None:
         for header in repeats
         if (text := layout.texts(header)[row]) and text.casefold() not in MISSING
     ]
-    headers = list(dict.fromkeys(header for own in constants for header in own))
+    headers = list(dict.fromkeys(header for cells in constants for header in cells))
     value = value_header(spec, labels, "", unit)
     return replace(
         layout,
-        headers=unique([*headers, value, ORIGIN]),
+        headers=unique_names([*headers, value, ORIGIN]),
         columns=[
             *([constants[row].get(header, "") for row, _ in places] for header in headers),
             [layout.texts(header)[row] for row, header in places],

@@ -1,4 +1,4 @@
-"""Intervals that are written in one cell each, such as "168-336" or "(168, 336]"."""
+"""This module splits intervals that are written in one cell each, such as "168-336" or "(168, 336]"."""
 
 import re
 from dataclasses import replace
@@ -8,11 +8,11 @@ from cablelife.engine.tables.layout.records import Layout
 from cablelife.engine.tables.options import ReadOptions
 from cablelife.engine.tables.profile import Profile, names_a_role
 from cablelife.engine.tables.values import shape_of
-from cablelife.engine.tables.words import listed, phrase_in
+from cablelife.engine.tables.words import any_of, phrase_in
 from cablelife.engine.units import UNITS
 
 _NUMBER = r"\d+(?:[.,]\d+)?"
-_TO = "|".join(map(re.escape, ("-", "–", "—", "..", "...", "…", *listed("cell", "to"))))
+_TO = rf"[-–—…]|\.\.\.?|{any_of('cell', 'to')}"
 _FORMS = tuple(
     re.compile(form, re.IGNORECASE)
     for form in (
@@ -26,17 +26,17 @@ _FORMS = tuple(
 
 
 def _ends(text: str) -> tuple[str, str]:
-    """Any other cell is given for both ends, so a number is an exact value and a slip stays a cell to correct."""
-    found = next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
-    return (found["low"], found["high"]) if found else (text, text)
+    """Return an interval's two ends. Any other cell is given for both: an exact value, or a slip to correct."""
+    match = next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
+    return (match["low"], match["high"]) if match else (text, text)
 
 
 def _holds_intervals(header: str, texts: list[str]) -> bool:
-    """As against names such as "1-12", which stand under other headers."""
+    """Return whether a column holds intervals, and not names such as "1-12", which stand under other headers."""
     if not (name_and_unit(header)[1] or phrase_in(header, "hint", "measured", "outcome", "interval")):
         return False
-    shapes = [[shape_of(end) for end in ends] for ends in map(_ends, texts[:300]) if ends[0] != ends[1]]
-    sizes = [[one.point or one.comma or 0.0 for one in pair if one] for pair in shapes]
+    parsed_cells = [[shape_of(end) for end in ends] for ends in map(_ends, texts[:300]) if ends[0] != ends[1]]
+    sizes = [[end.point or end.comma or 0.0 for end in pair if end] for pair in parsed_cells]
     closed = [pair for pair in sizes if len(pair) == 2]
     return len(closed) > 1 and all(low < high for low, high in closed)
 
@@ -49,20 +49,20 @@ def _may_be_the_result(header: str, texts: list[str]) -> bool:
 
 
 def with_ranges_split(layout: Layout, options: ReadOptions) -> Layout:
-    """A lower and an upper column for the intervals, unless they only class the results of another column."""
+    """Split a column of intervals into a lower and an upper one, unless they only class another column's results."""
     columns = dict(zip(layout.headers, layout.columns, strict=True))
     told = set(map(layout.header_called, (*options.columns, *(options.grouping or ()))))
-    header = next((one for one in columns if one not in told and _holds_intervals(one, columns[one])), None)
-    if header is None or any(_may_be_the_result(one, columns[one]) for one in columns if one != header):
+    header = next(
+        (name for name in columns if name not in told and _holds_intervals(name, columns[name])), None
+    )
+    if header is None or any(_may_be_the_result(name, columns[name]) for name in columns if name != header):
         return layout
     unit = name_and_unit(header)[1]
-    lower, upper = (f"{end} [{UNITS[unit].symbol}]" if unit else end for end in ("Time from", "Time to"))
-    if unit and UNITS[unit].quantity != "time":
-        lower, upper = (one.replace("Time", "Value") for one in (lower, upper))
-    place, ends = (
-        layout.headers.index(header),
-        [list(one) for one in zip(*map(_ends, columns[header]), strict=True)],
-    )
+    quantity = "Value" if unit and UNITS[unit].quantity != "time" else "Time"
+    symbol = f" [{UNITS[unit].symbol}]" if unit else ""
+    lower, upper = f"{quantity} from{symbol}", f"{quantity} to{symbol}"
+    place = layout.headers.index(header)
+    ends = [list(texts) for texts in zip(*map(_ends, columns[header]), strict=True)]
     return replace(
         layout,
         headers=[*layout.headers[:place], lower, upper, *layout.headers[place + 1 :]],

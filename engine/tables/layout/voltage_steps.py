@@ -1,48 +1,50 @@
-"""Readings that stand side by side, one for each voltage step, as rows of their own."""
+"""This module gives readings that stand side by side, one for each voltage step, rows of their own."""
 
 import re
 from dataclasses import replace
 
-from cablelife.engine.tables.headers import fits, matches, unit_key
-from cablelife.engine.tables.layout.records import IN_BLOCK, Layout, unique
+from cablelife.engine.tables.headers import fits, matches_for, unit_key
+from cablelife.engine.tables.layout.records import IN_BLOCK, Layout, unique_names
 from cablelife.engine.tables.spec import ORIGIN, Column, TableSpec
-from cablelife.engine.tables.values import MISSING, in_unit
+from cablelife.engine.tables.values import MISSING, with_unit_symbol
+from cablelife.engine.tables.words import any_of
 from cablelife.engine.units import UNITS
 
 _NUMBER = r"(?<![A-Za-z\d.,])(\d+(?:[.,]\d+)?)"
-_AT = r"(?:\b(?:at|bei|à|a)\s+|@\s*)?"
+_AT = rf"(?:\b{any_of('hint', 'at step')}\s+|@\s*)?"
 _MULTIPLE = re.compile(
     rf"{_AT}(?:{_NUMBER}[ _]?[x×*·]?[ _]?|(?<![A-Za-z]))U_?[0o₀](?![A-Za-z\d])", re.IGNORECASE
 )
-_KILOVOLTS = re.compile(rf"{_AT}{_NUMBER}[ _]?kV(?:\s?rms)?(?![A-Za-z/])", re.IGNORECASE)
+_KILOVOLTS = re.compile(rf"{_AT}{_NUMBER}[ _]?kV(?:\s?{any_of('unit', 'rms')})?(?![A-Za-z/])", re.IGNORECASE)
 Step = tuple[Column, str]
+"""A voltage step: the column for multiples of U₀ or the one for kV, and the step's number as text."""
 
 
-def _parsed(header: str, spec: TableSpec) -> tuple[Step, str, Column, str | None] | None:
-    """The step that a header names, the rest of the header, and the column and unit that the rest stands for."""
+def _step_in_header(header: str, spec: TableSpec) -> tuple[Step, str, Column, str | None] | None:
+    """Return a header's step, the rest of the header, and the column and unit that the rest stands for; or None."""
     multiple, kilovolts, reading = spec.steps
-    found = _MULTIPLE.search(header) or _KILOVOLTS.search(header)
-    if not found or any(one.column in (multiple, kilovolts) for one in matches(header, spec)):
+    written = _MULTIPLE.search(header) or _KILOVOLTS.search(header)
+    if not written or any(match.column in (multiple, kilovolts) for match in matches_for(header, spec)):
         return None
     step = (
-        multiple if found.re is _MULTIPLE else kilovolts,
-        f"{float((found[1] or '1').replace(',', '.')):g}",
+        multiple if written.re is _MULTIPLE else kilovolts,
+        f"{float((written[1] or '1').replace(',', '.')):g}",
     )
-    rest = header.replace(found[0], " ", 1).replace(IN_BLOCK, " ")
+    rest = header.replace(written[0], " ", 1).replace(IN_BLOCK, " ")
     # "TD 1.5 U0 (17 kV)" names its step twice.
     rest = " ".join(re.sub(r"[(\[][\s,;]*[)\]]", " ", _KILOVOLTS.sub(" ", rest)).split()).strip("_-–/,: ")
     if not rest or fits(unit_key(rest), reading):
         rest = f"{reading.label} [{rest.strip('()[]')}]" if rest else reading.label
-    named = (one for one in matches(rest, spec) if fits(one.column.unit, reading))
-    return next(((step, rest, one.column, one.unit) for one in named), None)
+    named = (match for match in matches_for(rest, spec) if fits(match.column.unit, reading))
+    return next(((step, rest, match.column, match.unit) for match in named), None)
 
 
 def with_steps_in_rows(layout: Layout, spec: TableSpec) -> Layout:
-    """The same layout where its headers name no steps."""
-    parsed = {header: found for header in layout.headers if (found := _parsed(header, spec))}
+    """Return a row for each record and step, or the same layout if its headers name no steps."""
+    parsed = {header: parts for header in layout.headers if (parts := _step_in_header(header, spec))}
     steps = list(dict.fromkeys(step for step, *_ in parsed.values()))
     others = [header for header in layout.headers if header not in parsed]
-    named = {one.column for header in others for one in matches(header, spec)[:1]}
+    named = {match.column for header in others for match in matches_for(header, spec)[:1]}
     if not steps or len({column for column, _ in steps}) > 1 or steps[0][0] in named:
         return layout
     cells: dict[Column, dict[Step, list[str]]] = {}
@@ -53,17 +55,19 @@ def with_steps_in_rows(layout: Layout, spec: TableSpec) -> Layout:
             others.append(header)
         else:
             texts = layout.texts(header)
-            cells[column][step] = [in_unit(text, unit) for text in texts] if unit and unit != usual else texts
-    _join_strays(layout, others, cells, first, steps, spec)
-    places = _places(cells, steps, len(layout.row_numbers))
+            cells[column][step] = (
+                [with_unit_symbol(text, unit) for text in texts] if unit and unit != usual else texts
+            )
+    _join_stepless_columns(layout, others, cells, first, steps, spec)
+    places = _new_rows(cells, steps, len(layout.row_numbers))
     kind, empty = steps[0][0], [""] * len(layout.row_numbers)
     return replace(
         layout,
-        headers=unique([*others, kind.name, *(rest for rest, _ in first.values()), ORIGIN]),
+        headers=unique_names([*others, kind.name, *(rest for rest, _ in first.values()), ORIGIN]),
         columns=[
             *([texts[row] for row, _ in places] for texts in map(layout.texts, others)),
             [step[1] for _, step in places],
-            *([own.get(step, empty)[row] for row, step in places] for own in cells.values()),
+            *([by_step.get(step, empty)[row] for row, step in places] for by_step in cells.values()),
             [f"row {layout.row_numbers[row]}" for row, _ in places],
         ],
         row_numbers=range(1, len(places) + 1),
@@ -80,7 +84,7 @@ def with_steps_in_rows(layout: Layout, spec: TableSpec) -> Layout:
     )
 
 
-def _join_strays(
+def _join_stepless_columns(
     layout: Layout,
     others: list[str],
     cells: dict[Column, dict[Step, list[str]]],
@@ -88,27 +92,29 @@ def _join_strays(
     steps: list[Step],
     spec: TableSpec,
 ) -> None:
-    """A deviation with no step in its header is that at U₀, and must not be repeated for the other steps."""
+    """Take a deviation with no step in its header for that at U₀, so that it is not repeated for other steps."""
     usual = (spec.steps[0], "1")
     for header in list(others) if usual in steps else ():
-        for one in matches(header, spec)[:1]:
+        for match in matches_for(header, spec)[:1]:
             if (
-                fits(one.column.unit, spec.steps[2])
-                and one.column not in cells
-                and one.column != spec.steps[2]
+                fits(match.column.unit, spec.steps[2])
+                and match.column not in cells
+                and match.column != spec.steps[2]
             ):
-                cells[one.column], first[one.column] = {usual: layout.texts(header)}, (header, one.unit)
+                cells[match.column], first[match.column] = {usual: layout.texts(header)}, (header, match.unit)
                 others.remove(header)
                 layout.notes.append(f"Column “{header}” names no step, and was taken to be at U₀.")
 
 
-def _places(
+def _new_rows(
     cells: dict[Column, dict[Step, list[str]]], steps: list[Step], rows: int
 ) -> list[tuple[int, Step]]:
-    """A row with no reading stays as one row, since it may record a repair."""
+    """Return the old row and the step of each new row. A row with no reading stays, as it may record a repair."""
     places = []
     for row in range(rows):
-        texts = {step: [own[step][row] for own in cells.values() if step in own] for step in steps}
+        texts = {
+            step: [by_step[step][row] for by_step in cells.values() if step in by_step] for step in steps
+        }
         read = [
             step for step in steps if any(text and text.casefold() not in MISSING for text in texts[step])
         ]
@@ -117,14 +123,16 @@ def _places(
 
 
 def with_values_from_titles(layout: Layout, spec: TableSpec, given: set[str]) -> Layout:
-    """Adds a column for what only the text above the table says."""
+    """Add a column for each value that only the text above the table gives. `given` names columns to skip."""
     for column in spec.columns:
         value = (
             column.from_titles
             and column.name not in given
             and column.from_titles([*layout.titles, *layout.headers])
         )
-        if value and all(one.column != column for header in layout.headers for one in matches(header, spec)):
+        if value and all(
+            match.column != column for header in layout.headers for match in matches_for(header, spec)
+        ):
             layout.headers.append(column.name)
             layout.columns.append([value] * len(layout.row_numbers))
             shown = f"{value} {UNITS[column.unit].symbol}" if column.unit else value

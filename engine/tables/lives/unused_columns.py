@@ -1,22 +1,22 @@
-"""The columns that are left over. Each one that could change the answer is asked about."""
+"""This module judges the columns that are left over, and asks about each one that could change the answer."""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from cablelife.engine.tables.headers import fits, says
-from cablelife.engine.tables.layout.sheets import SHEET
+from cablelife.engine.tables.cell import cell_text
+from cablelife.engine.tables.headers import fits, header_means
+from cablelife.engine.tables.lives.assignment import NOT_USED, RoleAssignment
 from cablelife.engine.tables.lives.counts import AS_COUNT
 from cablelife.engine.tables.lives.intervals import EARLIER, EARLIER_IN_WORDS, may_be_earlier
 from cablelife.engine.tables.lives.outcome import is_row_number, may_be_years
-from cablelife.engine.tables.lives.polarity import AS_STATUS, Ties, ties_of
 from cablelife.engine.tables.lives.status import distinct_texts
-from cablelife.engine.tables.lives.work import NOT_USED, Work
+from cablelife.engine.tables.lives.status_coding import AS_STATUS, Ties, ties_of
 from cablelife.engine.tables.options import quoted_list
 from cablelife.engine.tables.profile import STATUSES, Profile, role_of
-from cablelife.engine.tables.spec import AFTER, COUNT, ENTRY, FAILED, GROUP, MODE, SURVIVED
-from cablelife.engine.tables.table import TableColumn, cell_text
+from cablelife.engine.tables.spec import AFTER, COUNT, ENTRY, FAILED, GROUP, MODE, SHEET, SURVIVED
+from cablelife.engine.tables.table import TableColumn
 from cablelife.engine.tables.values import read_flags
 from cablelife.engine.tables.words import phrase_in
 from cablelife.engine.units import ELECTRIC, convert, quantity_of
@@ -24,6 +24,7 @@ from cablelife.engine.units import ELECTRIC, convert, quantity_of
 # These limits are rules of thumb.
 _ROOM_DRIFT_K = 5.0
 _METER_DRIFT = 1.03
+"""Temperatures within so many kelvin, or other readings within this factor, are one test condition."""
 _SMALL_COUNT = 5
 """A column of counts has some that are no larger."""
 _CLEAR_DEVIATE = 2.58
@@ -31,58 +32,65 @@ _CLEAR_DEVIATE = 2.58
 _AS_GROUP = {GROUP.name: "Groups, to be fitted apart"}
 
 
-def judge_unused(work: Work) -> None:
-    if work.spec.any_columns and not work.samples and (analysed := work.value()):
-        _check_values(work, analysed)
-    for column in work.free():
-        value = work.value()
-        if value is None or column.header == value.header or column.header in (work.options.grouping or ()):
+def judge_unused(roles: RoleAssignment) -> None:
+    """Raise a doubt for each unused column that may be a status, a stress, entry ages, counts or groups."""
+    if roles.spec.any_columns and not roles.samples and (analysed := roles.value_column()):
+        _check_values(roles, analysed)
+    for column in roles.free_columns():
+        value = roles.value_column()
+        if value is None or column.header == value.header or column.header in (roles.options.grouping or ()):
             continue
         if is_row_number(column) or len(set(column.cells)) < 2:
             continue
-        harmless = phrase_in(column.header, "hint", "harmless") or says(
+        harmless = phrase_in(column.header, "hint", "harmless") or header_means(
             column.header, "remarks", "specimen", "row"
         )
-        judges = (_as_groups,) if harmless else (_as_status, _as_stress, _as_entry, _as_counts, _as_groups)
-        next((judge for judge in judges if judge(work, column, value)), None)
+        judges = (
+            (_judge_as_groups,)
+            if harmless
+            else (_judge_as_status, _judge_as_stress, _judge_as_entry, _judge_as_counts, _judge_as_groups)
+        )
+        for judge in judges:
+            if judge(roles, column, value):
+                break
 
 
-def _check_values(work: Work, value: TableColumn) -> None:
-    """The likeliest column may still be no result of a test, where that is in a form that could not be read."""
+def _check_values(roles: RoleAssignment, value: TableColumn) -> None:
+    """Doubt the analysed column if it seems no result of a test, whose true results could not be read."""
     profile, header = Profile.of(value), value.header
-    if not profile.whole or header in work.told:
+    if not profile.whole or header in roles.given_meanings:
         return
     if may_be_years(value) and phrase_in(header, "hint", "calendar"):
         doubt = f"Column “{header}” is analysed, but holds calendar years. A life fit needs each unit's age."
-        work.remarks.caution(header, doubt, work.options)
+        roles.caution(header, doubt)
     elif (
         not value.unit
         and role_of(header, "failed", "survived", "count", "inspected")
-        and len(work.free()) > 1
+        and len(roles.free_columns()) > 1
     ):
         doubt = (
             f"Column “{header}” is analysed, since no other holds numbers, but by its header it counts units."
         )
-        work.remarks.caution(header, doubt, work.options)
+        roles.caution(header, doubt)
 
 
-def _as_status(work: Work, column: TableColumn, value: TableColumn) -> bool:
+def _judge_as_status(roles: RoleAssignment, column: TableColumn, value: TableColumn) -> bool:
     if column.unit or len(set(column.cells)) > 8:
         return False
     texts, headed = distinct_texts(column), role_of(column.header, *STATUSES)
     opposite = headed in ("survived", "survived?")
     flags = read_flags([*texts, ""], of_failure=True, opposite=opposite)
     read = [flags[cell_text(cell)] for cell in column.cells]
-    if status := work.table.find(FAILED.name):
+    if status := roles.table.find(FAILED.name):
         known = not any(isinstance(flag, str) for flag in read)
         differs = known and any(
-            flag not in (None, 1.0 if own is None else own)
-            for flag, own in zip(read, status.cells, strict=True)
+            flag not in (None, 1.0 if used is None else used)
+            for flag, used in zip(read, status.cells, strict=True)
         )
         if status.header or not _is_two_valued(column, texts):
             if headed and differs:
                 text = f"Column “{column.header}” also looks like a status, and disagrees with the one that is used."
-                work.ask_meaning(column, text, AS_STATUS | NOT_USED, "It is not used.")
+                roles.ask_meaning(column, text, AS_STATUS | NOT_USED, "It is not used.")
             return bool(headed and known)
         if known and not differs:
             return True
@@ -96,12 +104,12 @@ def _as_status(work: Work, column: TableColumn, value: TableColumn) -> bool:
     choices = (
         AS_STATUS if plain else {FAILED.name: "The status: failed or survived", MODE.name: "Failure modes"}
     )
-    choices = choices | (AS_COUNT if set(texts) == {"1", "2"} else {}) | _group_choice(work) | NOT_USED
-    work.ask_meaning(
+    choices = choices | (AS_COUNT if set(texts) == {"1", "2"} else {}) | _group_choice(roles) | NOT_USED
+    roles.ask_meaning(
         column,
         text,
         choices,
-        (plain and not status and not work.saved and _take_by_ties(work, column, read))
+        (plain and not status and not roles.saved and _take_by_ties(roles, column, read))
         or "It is not used, so these rows count as failed.",
     )
     return True
@@ -117,21 +125,21 @@ def _names_groups(column: TableColumn, texts: Sequence[str]) -> bool:
     return bool(described) or all(phrase_in(text, "hint", "sample") for text in texts)
 
 
-def _take_by_ties(work: Work, column: TableColumn, read: Sequence[object]) -> str:
-    """Where one of its two values marks just the rows that tie at the end of the test, those are survivors."""
+def _take_by_ties(roles: RoleAssignment, column: TableColumn, read: Sequence[object]) -> str:
+    """Take the rows of one value for survivors if just they tie at the test's end. Return what was assumed, or ""."""
     flags = np.array(read, float)
     for survivor, meaning in ((0.0, FAILED), (1.0, SURVIVED)):
-        if ties_of(work, flags == survivor, flags == 1 - survivor, column) is Ties.ALL:
-            work.take(column, FAILED, (flags != survivor).astype(float).tolist(), meaning)
+        if ties_of(roles, flags == survivor, flags == 1 - survivor, column) is Ties.ALL:
+            roles.give_role(column, FAILED, (flags != survivor).astype(float).tolist(), meaning)
             return "The rows that tie at the last value of the test were taken for survivors."
     return ""
 
 
-def _as_stress(work: Work, column: TableColumn, value: TableColumn) -> bool:
+def _judge_as_stress(roles: RoleAssignment, column: TableColumn, value: TableColumn) -> bool:
     quantity, profile = quantity_of(column.unit), Profile.of(column)
     if not len(profile.numbers) or not (
         quantity in (*ELECTRIC, "temperature")
-        or says(column.header, "temperature_c", "voltage_kv", "dwell_min")
+        or header_means(column.header, "temperature_c", "voltage_kv", "dwell_min")
         or phrase_in(column.header, "hint", "stress")
     ):
         return False
@@ -139,50 +147,50 @@ def _as_stress(work: Work, column: TableColumn, value: TableColumn) -> bool:
         varies = np.ptp(convert(profile.levels, str(column.unit), "c")) > _ROOM_DRIFT_K
     else:
         varies = profile.largest > _METER_DRIFT * profile.smallest
-    if work.spec.any_columns:
+    if roles.spec.any_columns:
         if (
             varies
             and profile.has_few_levels
-            and work.options.grouping is None
-            and _varies_within_groups(work, column)
+            and roles.options.grouping is None
+            and _varies_within_groups(roles, column)
         ):
             text = f"Column “{column.header}” shows {len(profile.levels)} different test conditions."
-            assumed = "They are fitted as one sample. Group by it, or use the life curve."
-            work.ask_meaning(column, text, _group_choice(work) | NOT_USED, assumed)
+            assumed, advice = "They are fitted as one sample.", "Group by it, or use the life curve."
+            roles.ask_meaning(column, text, _group_choice(roles) | NOT_USED, assumed, advice)
         return True
-    present = {quantity_of(one.unit) for one in work.stresses()}
-    role = next((one for one in work.spec.conditions if fits(column.unit, one)), None)
+    present = {quantity_of(stress.unit) for stress in roles.stress_columns()}
+    role = next((condition for condition in roles.spec.conditions if fits(column.unit, condition)), None)
     if (
         role
         and varies
         and not present & set(("temperature",) if quantity == "temperature" else (*ELECTRIC, "time", "ramp"))
     ):
         text = f"Column “{column.header}” may be the {role.label.lower()} of the test."
-        work.ask_meaning(column, text, {role.name: role.label} | NOT_USED, "It is not used.")
+        roles.ask_meaning(column, text, {role.name: role.label} | NOT_USED, "It is not used.")
     return True
 
 
-def _varies_within_groups(work: Work, column: TableColumn) -> bool:
-    if not work.table.find(GROUP.name):
+def _varies_within_groups(roles: RoleAssignment, column: TableColumn) -> bool:
+    if not roles.table.find(GROUP.name):
         return len(column.coded[0]) > 1
-    groups = work.cells(GROUP)
+    groups = roles.cells(GROUP)
     return len(set(zip(groups, column.cells, strict=True))) > len(set(groups))
 
 
-def _as_entry(work: Work, column: TableColumn, value: TableColumn) -> bool:
-    if work.table.has(ENTRY) or work.table.has(AFTER) or not may_be_earlier(column, value):
+def _judge_as_entry(roles: RoleAssignment, column: TableColumn, value: TableColumn) -> bool:
+    if roles.table.has(ENTRY) or roles.table.has(AFTER) or not may_be_earlier(column, value):
         return False
     text = f"Column “{column.header}” never exceeds “{value.header}”. It may hold {EARLIER_IN_WORDS}."
-    choices = {name: label for name, label in EARLIER.items() if work.spec.column(name)}
-    if _may_count(work, column):
+    choices = {name: label for name, label in EARLIER.items() if roles.spec.column(name)}
+    if _may_count(roles, column):
         text, choices = f"{_count_doubt(column)} Or it may hold {EARLIER_IN_WORDS}.", AS_COUNT | choices
-    work.ask_meaning(column, text, choices | NOT_USED, "It is not used.")
+    roles.ask_meaning(column, text, choices | NOT_USED, "It is not used.")
     return True
 
 
-def _may_count(work: Work, column: TableColumn) -> bool:
+def _may_count(roles: RoleAssignment, column: TableColumn) -> bool:
     profile = Profile.of(column)
-    if column.unit or work.table.has(COUNT) or not profile.whole or profile.smallest > _SMALL_COUNT:
+    if column.unit or roles.table.has(COUNT) or not profile.whole or profile.smallest > _SMALL_COUNT:
         return False
     return profile.largest > 1 and not phrase_in(column.header, "hint", "setting", "sample", "population")
 
@@ -191,52 +199,54 @@ def _count_doubt(column: TableColumn) -> str:
     return f"Column “{column.header}” holds small whole numbers, which may count the units in each row."
 
 
-def _as_counts(work: Work, column: TableColumn, value: TableColumn) -> bool:
-    if not _may_count(work, column):
+def _judge_as_counts(roles: RoleAssignment, column: TableColumn, value: TableColumn) -> bool:
+    if not _may_count(roles, column):
         return False
     text = _count_doubt(column)
-    work.ask_meaning(
-        column, text, AS_COUNT | _group_choice(work) | NOT_USED, "It is not used, so each row counts once."
+    roles.ask_meaning(
+        column, text, AS_COUNT | _group_choice(roles) | NOT_USED, "It is not used, so each row counts once."
     )
     return True
 
 
-def _group_choice(work: Work) -> dict[str, str]:
-    return {} if work.table.has(GROUP) else _AS_GROUP
+def _group_choice(roles: RoleAssignment) -> dict[str, str]:
+    return {} if roles.table.has(GROUP) else _AS_GROUP
 
 
-def _as_groups(work: Work, column: TableColumn, value: TableColumn) -> bool:
+def _judge_as_groups(roles: RoleAssignment, column: TableColumn, value: TableColumn) -> bool:
     labels = set(column.cells)
     if (
-        work.options.grouping is not None
+        roles.options.grouping is not None
         or 3 * len(labels) > len(column.cells)
-        or not _varies_within_groups(work, column)
+        or not _varies_within_groups(roles, column)
     ):
         return False
-    if (column.kind == "number" and column.unit) or says(column.header, "remarks"):
+    if (column.kind == "number" and column.unit) or header_means(column.header, "remarks"):
         return False
     if phrase_in(column.header, "hint", "population"):
         why = "may name groups that should be fitted apart"
-    elif _differs_by(work, column, value):
+    elif _differs_by(roles, column, value):
         why = "divides the specimens into groups that differ by more than chance"
     else:
         return False
     text = f"Column “{column.header}” {why}: {quoted_list(distinct_texts(column), 4)}."
-    choices = _group_choice(work) | {"": "Fit them together, or group by it later"}
-    work.ask_meaning(column, text, choices, "They are fitted as one. Group by it to see each.")
+    choices = _group_choice(roles) | {"": "Fit them together, or group by it later"}
+    roles.ask_meaning(column, text, choices, "They are fitted as one.", "Group by it to see each.")
     return True
 
 
-def _differs_by(work: Work, column: TableColumn, value: TableColumn) -> bool:
-    """Kruskal and Wallis's test, on ranks that are taken within each group and test condition."""
+def _differs_by(roles: RoleAssignment, column: TableColumn, value: TableColumn) -> bool:
+    """Return whether a column's groups differ, by Kruskal and Wallis's test on ranks within each group and
+    condition.
+    """
     values = Profile.of(value).values
     keys = [
-        one
-        for one in (work.table.find(GROUP.name), *work.stresses())
-        if one and 2 * len(set(one.cells)) <= len(values)
+        key
+        for key in (roles.table.find(GROUP.name), *roles.stress_columns())
+        if key and 2 * len(set(key.cells)) <= len(values)
     ]
     scores = np.zeros(len(values))
-    for rows in map(np.array, work.table.groups([one.name for one in keys]).values()):
+    for rows in map(np.array, roles.table.groups([key.name for key in keys]).values()):
         rows = rows[~np.isnan(values[rows])]
         _, place, ties = np.unique(values[rows], return_inverse=True, return_counts=True)
         scores[rows] = (np.cumsum(ties) - ties / 2)[place] / max(len(rows), 1) - 0.5

@@ -1,4 +1,4 @@
-"""Finds how one sheet is laid out, and gives its records."""
+"""This module detects how one sheet is laid out, and calls the modules that turn that layout into records."""
 
 import re
 from dataclasses import replace
@@ -7,21 +7,22 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.tables.cells.grid import Grid
 from cablelife.engine.tables.dates import looks_like_date
 from cablelife.engine.tables.layout.conditions import condition_header
-from cablelife.engine.tables.layout.lines import Line, find_header, head
+from cablelife.engine.tables.layout.interval_cells import with_ranges_split
+from cablelife.engine.tables.layout.lines import Line, find_header, head_lines
 from cablelife.engine.tables.layout.long import long_layout
-from cablelife.engine.tables.layout.ranges import with_ranges_split
 from cablelife.engine.tables.layout.records import Layout
-from cablelife.engine.tables.layout.repeats import numbered_header, rows_as_samples
-from cablelife.engine.tables.layout.stacking import stacked
-from cablelife.engine.tables.layout.steps import with_steps_in_rows, with_values_from_titles
+from cablelife.engine.tables.layout.sample_columns import stack_samples
+from cablelife.engine.tables.layout.sample_rows import numbered_header, rows_as_samples
+from cablelife.engine.tables.layout.voltage_steps import with_steps_in_rows, with_values_from_titles
 from cablelife.engine.tables.layout.wide import is_wide, wide_layout
-from cablelife.engine.tables.options import ReadOptions, Remarks
+from cablelife.engine.tables.options import ReadingLog, ReadOptions
 from cablelife.engine.tables.spec import TableSpec
-from cablelife.engine.tables.words import key_of
+from cablelife.engine.tables.words import key_of, keys_for
 
 
-def lay_out(grid: Grid, spec: TableSpec, options: ReadOptions, remarks: Remarks) -> Layout:
-    lines = head(grid)
+def lay_out(grid: Grid, spec: TableSpec, options: ReadOptions, log: ReadingLog) -> Layout:
+    """Return a sheet's records, one in each row, whichever of the known layouts it has."""
+    lines = head_lines(grid)
     if not lines:
         return Layout([], [], [])
     row = options.header_row
@@ -43,16 +44,19 @@ def lay_out(grid: Grid, spec: TableSpec, options: ReadOptions, remarks: Remarks)
     if not (spec.of_lives and layout.row_numbers):
         return layout
     by_rows = rows_as_samples(layout, spec) if in_blocks and options.stack is None else None
-    return by_rows or stacked(with_ranges_split(layout, options), spec, options, remarks)
+    return by_rows or stack_samples(with_ranges_split(layout, options), spec, options, log)
 
 
 def _join_date_and_time(layout: Layout, spec: TableSpec) -> None:
-    """Loggers write the two halves of a timestamp in two columns."""
+    """Join the two halves of a timestamp, which loggers write in two columns."""
     stamp = next((column for column in spec.columns if column.kind == "timestamp"), None)
-    keys = [key_of(header) for header in layout.headers]
-    if stamp is None or "date" not in keys or "time" not in keys:
+    header_keys = [key_of(header) for header in layout.headers]
+    day, clock = (
+        next((place for place, key in enumerate(header_keys) if key in keys_for("header", half)), None)
+        for half in ("date half", "time half")
+    )
+    if stamp is None or day is None or clock is None:
         return
-    day, clock = keys.index("date"), keys.index("time")
     if looks_like_date(layout.columns[day][0]) and re.match(r"\d\d?:\d\d", layout.columns[clock][0]):
         pairs = zip(layout.columns[day], layout.columns[clock], strict=True)
         layout.notes.append(f"Columns “{layout.headers[day]}” and “{layout.headers[clock]}” were joined.")

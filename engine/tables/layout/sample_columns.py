@@ -1,18 +1,18 @@
-"""A column for each condition or material, stacked into one row for each specimen."""
+"""This module reads the layout with a column for each condition or material, and stacks those columns."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from cablelife.engine.tables.headers import fits, matches, own_unit
+from cablelife.engine.tables.headers import fits, matches_for, own_unit, readable_header
 from cablelife.engine.tables.layout.conditions import Label
-from cablelife.engine.tables.layout.records import IN_BLOCK, Layout
-from cablelife.engine.tables.layout.wide_to_long import Part, blocks_stacked, label_cells, piled
-from cablelife.engine.tables.options import STACKS, Question, ReadOptions, Remarks, quoted_list
+from cablelife.engine.tables.layout.records import IN_BLOCK, UNNAMED, Layout
+from cablelife.engine.tables.layout.wide_to_long import Part, label_cells, stack_blocks, stack_parts
+from cablelife.engine.tables.options import STACKS, Question, ReadingLog, ReadOptions, quoted_list
 from cablelife.engine.tables.profile import Profile, is_row_number_header, names_a_role
 from cablelife.engine.tables.spec import FAILED, VALUE, Column, TableSpec
-from cablelife.engine.tables.table import own_title
-from cablelife.engine.tables.values import in_unit, is_value, read_flags
-from cablelife.engine.tables.words import phrase_in, plain_words, without
+from cablelife.engine.tables.table import reading_doubt
+from cablelife.engine.tables.values import is_value, read_flags, with_unit_symbol
+from cablelife.engine.tables.words import phrase_in, plain_words, without_words, words_for
 from cablelife.engine.units import OUTCOMES, UNITS, quantity_of
 
 _LIKE_SIZES = 5.0
@@ -28,12 +28,12 @@ class _Sample:
     """The headers of its own further columns, such as its status, by the header that they get."""
 
 
-def stacked(layout: Layout, spec: TableSpec, options: ReadOptions, remarks: Remarks) -> Layout:
-    """The same layout where its columns are not samples side by side."""
-    if options.stack == "no" or any(options.columns.get(one) == VALUE.name for one in options.columns):
+def stack_samples(layout: Layout, spec: TableSpec, options: ReadOptions, log: ReadingLog) -> Layout:
+    """Return one row for each specimen if the columns are samples side by side, or else the same layout."""
+    if options.stack == "no" or VALUE.name in options.columns.values():
         return layout
     if any(IN_BLOCK in header for header in layout.headers):
-        return blocks_stacked(layout, spec)
+        return stack_blocks(layout, spec)
     samples = _candidates(layout, spec, options)
     if options.samples:
         return _chosen_stacked(layout, spec, options, samples)
@@ -41,46 +41,48 @@ def stacked(layout: Layout, spec: TableSpec, options: ReadOptions, remarks: Rema
     if len(samples) < 2 or (options.stack is None and ends):
         return layout
     if options.stack is None and not _are_samples(samples, layout):
-        sizes = [one.profile.median for one in samples]
+        sizes = [sample.profile.median for sample in samples]
         if (
             spec.any_columns
             and max(sizes) <= _LIKE_SIZES * min(sizes)
             and not any(map(_names_a_quantity, samples))
         ):
-            headers = quoted_list([one.header for one in samples])
+            headers = quoted_list([sample.header for sample in samples])
             doubt = f"The columns {headers} may be samples side by side, but only one of them is analysed."
-            remarks.ask(Question("stack", f"What do the columns {headers} hold?", STACKS, doubt=doubt))
+            log.ask(
+                Question("stack", f"What do the columns {headers} hold?", STACKS, doubt=reading_doubt(doubt))
+            )
         return layout
     _pair_with_statuses(samples, layout)
     return _stack(layout, spec, options, samples, _group_names(samples))
 
 
 def _candidates(layout: Layout, spec: TableSpec, options: ReadOptions) -> list[_Sample]:
-    """The largest set of columns that hold numbers of one quantity, and have no other meaning."""
+    """Return the largest set of columns that hold numbers of one quantity, and have no other meaning."""
     told = {layout.header_called(name) for name in (*options.columns, *(options.grouping or ()))}
     by_quantity: dict[str | None, list[_Sample]] = {}
     for header, texts in zip(layout.headers, layout.columns, strict=True):
         if header in told or header in layout.hidden_headers or is_row_number_header(header):
             continue
         label, profile = Label.of(header), Profile.of_texts(texts)
-        if not label.conditions and (matches(header, spec) or names_a_role(header)):
-            if any(match.column.censorable for match in matches(header, spec)):
+        if not label.conditions and (matches_for(header, spec) or names_a_role(header)):
+            if any(match.column.censorable for match in matches_for(header, spec)):
                 return []
             continue
         if profile.numeric and not profile.counts_rows and (label.unit or not profile.is_yes_or_no):
             label = replace(label, unit=label.unit or profile.unit)
             by_quantity.setdefault(quantity_of(label.unit), []).append(_Sample(header, label, profile))
-    sets = [found for quantity, found in by_quantity.items() if quantity in (None, *OUTCOMES)]
+    sets = [alike for quantity, alike in by_quantity.items() if quantity in (None, *OUTCOMES)]
     if len(by_quantity) == 1 and spec.any_columns:
         sets = list(by_quantity.values())
-    samples = max(sets, key=lambda found: (len(found), bool(found[0].label.unit)), default=[])
+    samples = max(sets, key=lambda alike: (len(alike), bool(alike[0].label.unit)), default=[])
     # Beside a column that is plainly the result, the others are further readings on the same specimen.
-    others = (one for found in by_quantity.values() if found is not samples for one in found)
-    return [] if any(phrase_in(one.label.text, "hint", "outcome") for one in others) else samples
+    others = (sample for alike in by_quantity.values() if alike is not samples for sample in alike)
+    return [] if any(phrase_in(sample.label.text, "hint", "outcome") for sample in others) else samples
 
 
 def _names_a_quantity(sample: _Sample) -> bool:
-    """Whether a header says what was measured, as "Start voltage" does, and not on what."""
+    """Return whether a header says what was measured, as "Start voltage" does, and not on what."""
     return not sample.label.conditions and (
         not sample.label.text
         or bool(phrase_in(sample.label.text, "hint", "outcome", "measured", "setting", "harmless"))
@@ -88,30 +90,36 @@ def _names_a_quantity(sample: _Sample) -> bool:
 
 
 def _are_samples(samples: Sequence[_Sample], layout: Layout) -> bool:
-    if all(one.label.conditions for one in samples):
+    """Return whether the headers show these columns to be samples, and not several readings of each specimen."""
+    if all(sample.label.conditions for sample in samples):
         return True
-    own = [
-        replace(one, label=replace(one.label, text=name))
-        for one, name in zip(samples, _group_names(samples), strict=True)
+    as_groups = [
+        replace(sample, label=replace(sample.label, text=name))
+        for sample, name in zip(samples, _group_names(samples), strict=True)
     ]
-    if any(_names_a_quantity(one) and not phrase_in(one.label.text, "hint", "sample") for one in own):
+    if any(
+        _names_a_quantity(sample) and not phrase_in(sample.label.text, "hint", "sample")
+        for sample in as_groups
+    ):
         return False
-    if all(phrase_in(one.label.text, "hint", "sample") for one in samples):
+    if all(phrase_in(sample.label.text, "hint", "sample") for sample in samples):
         return True
     statuses = sum(_is_status(header, layout) for header in layout.headers)
     if 0 < statuses < len(samples) or (len(samples) == 2 and _may_be_an_interval(*samples)):
         return False
     if samples[0].label.unit or _title(layout, samples)[1]:
         return True
-    stems = {plain_words(one.label.text).rstrip("0123456789 ") for one in samples}
-    lettered = all(len(one.label.text) == 1 and one.label.text.isupper() for one in samples)
-    in_order = lettered and [ord(one.label.text) - 65 for one in samples] == list(range(len(samples)))
-    materials = sum(bool(phrase_in(one.label.text, "hint", "sample")) for one in samples)
-    return (len(stems) == 1 and stems != {"column"}) or in_order or materials > 1
+    stems = {plain_words(sample.label.text).rstrip("0123456789 ") for sample in samples}
+    lettered = all(len(sample.label.text) == 1 and sample.label.text.isupper() for sample in samples)
+    in_order = lettered and [ord(sample.label.text) - ord("A") for sample in samples] == list(
+        range(len(samples))
+    )
+    materials = sum(bool(phrase_in(sample.label.text, "hint", "sample")) for sample in samples)
+    return (len(stems) == 1 and stems != {plain_words(UNNAMED)}) or in_order or materials > 1
 
 
 def _are_ends(first: _Sample, second: _Sample) -> bool:
-    """Whether two columns are named as the ends of a range, and keep that order in nearly every row."""
+    """Return whether two columns are named as the ends of a range, and keep that order in nearly every row."""
     named = phrase_in(first.label.text, "hint", "lower", "start") and phrase_in(
         second.label.text, "hint", "upper", "end"
     )
@@ -119,7 +127,7 @@ def _are_ends(first: _Sample, second: _Sample) -> bool:
 
 
 def _may_be_an_interval(first: _Sample, second: _Sample) -> bool:
-    """Two samples would overlap at random. The two ends of an interval keep their order in every row."""
+    """Return whether two columns keep their order in every row, where two samples would overlap at random."""
     low, high = sorted((first.profile, second.profile), key=lambda profile: profile.median)
     timed = quantity_of(first.label.unit) in (None, "time")
     return timed and len(low.numbers) > 5 and not low.exceeds(high) and low.largest > high.smallest
@@ -134,9 +142,9 @@ def _is_status(header: str, layout: Layout) -> bool:
 
 
 def _pair_with_statuses(samples: Sequence[_Sample], layout: Layout) -> None:
-    """A status that stands to the right of every sample belongs to that sample alone."""
+    """Give each sample the column to its right, if every sample has a status there."""
     following = dict(zip(layout.headers, layout.headers[1:], strict=False))
-    statuses = [following.get(one.header, "") for one in samples]
+    statuses = [following.get(sample.header, "") for sample in samples]
     if all(header and _is_status(header, layout) for header in statuses):
         name = phrase_in(statuses[0], "header", "survived", "survived?", "failed", "failed?") or FAILED.label
         for sample, header in zip(samples, statuses, strict=True):
@@ -144,21 +152,21 @@ def _pair_with_statuses(samples: Sequence[_Sample], layout: Layout) -> None:
 
 
 def _group_names(samples: Sequence[_Sample]) -> list[str]:
-    """The headers without the words for the quantity that they all share."""
-    split = [one.label.text.replace("_", " ").split() for one in samples]
+    """Return the headers without the words for the quantity that they all share."""
+    split = [sample.label.text.replace("_", " ").split() for sample in samples]
     shared = set.intersection(*map(set, split)) if len(split) > 1 else set()
     dropped = {
         word
         for word in shared
-        if not without(word, "hint", "outcome", "measured") or word in ("to", "at", "of")
+        if not without_words(word, "hint", "outcome", "measured") or word in words_for("hint", "linking")
     }
     names = [" ".join(word for word in words if word not in dropped).strip(" ,:-–") for words in split]
-    return names if all(names) and len(set(names)) == len(names) else [one.header for one in samples]
+    return names if all(names) and len(set(names)) == len(names) else [sample.header for sample in samples]
 
 
 def _title(layout: Layout, samples: Sequence[_Sample]) -> tuple[str, str | None]:
-    """The name and the unit that a title gives to the values."""
-    conditions = {quantity_of(unit) for one in samples for _, unit in one.label.conditions}
+    """Return the name and the unit that a title gives to the values."""
+    conditions = {quantity_of(unit) for sample in samples for _, unit in sample.label.conditions}
     corner = [] if layout.headers[0] == samples[0].header else layout.headers[:1]
     if corner and not (Profile.of_texts(layout.columns[0]).counts_rows or not any(layout.columns[0])):
         corner = []
@@ -173,13 +181,13 @@ def _title(layout: Layout, samples: Sequence[_Sample]) -> tuple[str, str | None]
 def _chosen_stacked(
     layout: Layout, spec: TableSpec, options: ReadOptions, others: Sequence[_Sample]
 ) -> Layout:
-    """The samples that the user has named, as groups under their whole headers, and without their neighbours."""
+    """Stack the samples that the user has named, as groups under their whole headers, and drop the other samples."""
     if len(others) < 2:
         return layout
     headers = list(
         dict.fromkeys(layout.header_called(name) if name else others[0].header for name in options.samples)
     )
-    by_header = {one.header: one for one in others}
+    by_header = {sample.header: sample for sample in others}
     if not all(header in by_header for header in headers):
         return layout
     samples = [by_header[str(header)] for header in headers]
@@ -188,11 +196,20 @@ def _chosen_stacked(
         return layout
     _pair_with_statuses(others, layout)
     unwanted = [
-        h for one in others if side_by_side and one not in samples for h in (one.header, *one.beside.values())
+        header
+        for sample in others
+        if side_by_side and sample not in samples
+        for header in (sample.header, *sample.beside.values())
     ]
     kept = [header for header in layout.headers if header not in unwanted]
     layout = replace(layout, headers=kept, columns=[layout.texts(header) for header in kept])
-    return _stack(layout, spec, options, samples, [own_title(one.header, one.label.unit) for one in samples])
+    return _stack(
+        layout,
+        spec,
+        options,
+        samples,
+        [readable_header(sample.header, sample.label.unit) for sample in samples],
+    )
 
 
 def _stack(
@@ -200,32 +217,32 @@ def _stack(
 ) -> Layout:
     given = {layout.header_called(header): unit for header, unit in options.units.items()}
     title, title_unit = _title(layout, samples)
-    units = [given.get(one.header) or one.label.unit or title_unit for one in samples]
+    units = [given.get(sample.header) or sample.label.unit or title_unit for sample in samples]
     unit = next(filter(None, units), None)
     header = (
         samples[0].header
         if len(samples) == 1
-        else value_header(spec, [one.label for one in samples], title, unit)
+        else value_header(spec, [sample.label for sample in samples], title, unit)
     )
     if len(samples) == 1 and unit and not own_unit(header):
         header += f" [{UNITS[unit].symbol}]"
-    same_rest = len({one.label.rest for one in samples}) == 1
+    same_rest = len({sample.label.rest for sample in samples}) == 1
     parts = []
-    for sample, name, own in zip(samples, names, units, strict=True):
-        if own and own != unit:
+    for sample, name, sample_unit in zip(samples, names, units, strict=True):
+        if sample_unit and sample_unit != unit:
             texts = layout.texts(sample.header)
-            texts[:] = [in_unit(text, own) for text in texts]
+            texts[:] = [with_unit_symbol(text, sample_unit) for text in texts]
         label = replace(sample.label, rest="" if same_rest else Label.of(name).rest)
         constants = label_cells(label, name, spec, unit) if len(samples) > 1 else {}
         parts.append(Part(sample.header, constants, {header: sample.header, **sample.beside}))
-    return piled(layout, parts)
+    return stack_parts(layout, parts)
 
 
 def value_header(spec: TableSpec, labels: Sequence[Label], title: str, unit: str | None) -> str:
-    """The header for the values of samples with these labels, once they are in one column."""
+    """Return the header for the values of samples with these labels, once they are in one column."""
     outcomes = [column for column in spec.columns if column.censorable]
-    paced = any(quantity_of(one) in ("time", "ramp") for label in labels for _, one in label.conditions)
+    paced = any(quantity_of(stated) in ("time", "ramp") for label in labels for _, stated in label.conditions)
     wanted = unit or ("kv" if paced else "h")
-    column: Column = next((one for one in outcomes if fits(wanted, one)), outcomes[0])
-    name = title if column is VALUE and title and not matches(title, spec) else column.label
+    column: Column = next((outcome for outcome in outcomes if fits(wanted, outcome)), outcomes[0])
+    name = title if column is VALUE and title and not matches_for(title, spec) else column.label
     return f"{name} [{UNITS[unit].symbol}]" if unit else name

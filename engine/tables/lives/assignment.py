@@ -1,0 +1,145 @@
+"""This module holds a table of lives while its columns are being given their roles."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from cablelife.engine.tables.cell import Cell
+from cablelife.engine.tables.lives.outcome import likely_values
+from cablelife.engine.tables.options import Question, ReadingLog, ReadOptions
+from cablelife.engine.tables.spec import ORIGIN, VALUE, Column, TableSpec
+from cablelife.engine.tables.table import Table, TableColumn, reading_doubt
+from cablelife.engine.units import ELECTRIC, quantity_of
+
+NOT_USED = {"": "It has no bearing on the answer"}
+
+
+@dataclass(eq=False)
+class RoleAssignment:
+    """A role assignment is the state that the steps of `lives` share: the table so far, and what each column means."""
+
+    table: Table
+    spec: TableSpec
+    options: ReadOptions
+    log: ReadingLog
+    given_meanings: Mapping[str, str] = field(default_factory=dict)
+    """By header, the meaning that the user gave. Empty for a column that is to stay unused."""
+    samples: Sequence[str] = ()
+    """The headers of the columns that the user wants analysed."""
+    titles: Sequence[str] = ()
+    """The cells above the table, which may hold a legend of its codes."""
+    saved: bool = False
+    """The table is from a saved project, so its columns are judged but stay as they are."""
+    meanings: dict[str, str] = field(default_factory=dict)
+    """By header, the meaning that a column was given here."""
+    outlasted: Sequence[int] = ()
+    """The indices of the rows whose interval has no upper end."""
+
+    def free_columns(self) -> list[TableColumn]:
+        """Return the columns with cells whose meaning is still open."""
+        settled = {*self.given_meanings, *self.samples, *self.meanings, ORIGIN}
+        return [
+            column
+            for column in self.table.columns
+            if not self.spec.column(column.name) and column.header not in settled and column.filled
+        ]
+
+    def column_given_as(self, role: Column) -> TableColumn | None:
+        """Return the column that the user gave this role, unless it has been taken already."""
+        wanted = [
+            header
+            for header, name in self.given_meanings.items()
+            if name == role.name and header not in self.meanings
+        ]
+        return next((column for column in self.table.columns if column.header in wanted), None)
+
+    def value_column(self, besides: TableColumn | None = None) -> TableColumn | None:
+        """Return the column that says when, or at what voltage, each specimen's test ended, ignoring `besides`."""
+        columns = [column for column in self.table.columns if column is not besides]
+        if not self.spec.any_columns:
+            outcomes = filter(
+                None, (self.table.find(column.name) for column in self.spec.columns if column.censorable)
+            )
+            return min(outcomes, key=lambda column: quantity_of(column.unit) in ELECTRIC, default=None)
+        if named := [column for column in columns if column.header in self.samples]:
+            return named[0]
+        roles = [header for header, name in self.given_meanings.items() if name != VALUE.name]
+        ranked = likely_values(
+            replace(self.table, columns=tuple(column for column in columns if column.header not in roles))
+        )
+        return ranked[0][1] if ranked else None
+
+    def stress_columns(self) -> list[TableColumn]:
+        """Return the columns that say under what conditions each specimen was tested."""
+        known = (self.table.find(column.name) for column in self.spec.conditions)
+        value = self.value_column()
+        measured = (
+            column
+            for column in self.free_columns()
+            if column is not value and quantity_of(column.unit) in (*ELECTRIC, "temperature")
+        )
+        return list(measured if self.spec.any_columns else filter(None, known))
+
+    def give_role(
+        self,
+        column: TableColumn,
+        role: Column,
+        cells: Sequence[Cell] | None = None,
+        meaning: Column | None = None,
+    ) -> None:
+        """Make a column of the file the one for this role, with new cells if given. `meaning` is what it meant
+        there.
+        """
+        unit = column.unit if role.unit or role.any_unit else None
+        new = TableColumn(
+            role.name, role.kind, column.cells if cells is None else tuple(cells), unit, column.header
+        )
+        new.share_arrays(column)
+        self._swap(column, new)
+        self.meanings[column.header] = (meaning or role).name
+
+    def put(self, role: Column, cells: Sequence[Cell]) -> None:
+        """Set the cells of a role's column, and add the column if the file had none."""
+        if old := self.table.find(role.name):
+            self.set_cells(old, cells)
+        else:
+            self.table = replace(
+                self.table, columns=(*self.table.columns, TableColumn(role.name, role.kind, tuple(cells)))
+            )
+
+    def set_cells(self, column: TableColumn, cells: Sequence[Cell]) -> None:
+        """Replace the cells of one of the table's columns."""
+        self._swap(column, replace(column, cells=tuple(cells)))
+
+    def _swap(self, old: TableColumn, new: TableColumn) -> None:
+        columns = tuple(new if column is old else column for column in self.table.columns)
+        self.table = replace(self.table, columns=columns)
+
+    def cells(self, role: Column, default: Cell = None) -> list[Cell]:
+        """Return a copy of the cells of a role's column, or `default` for each row if there is none."""
+        column = self.table.find(role.name)
+        return list(column.cells) if column else [default] * len(self.table)
+
+    def rows(self, indices: Sequence[int]) -> list[int]:
+        """Return the row numbers at these indices."""
+        return [self.table.row_numbers[index] for index in indices]
+
+    def leave_out(self, index: int, reason: str) -> None:
+        """Leave the row at this index out of the analysis."""
+        self.table = replace(
+            self.table, left_out={**self.table.left_out, self.table.row_numbers[index]: reason}
+        )
+
+    def note(self, text: str) -> None:
+        """Add a fact to the notes on how the file was read."""
+        self.log.notes.append(text)
+
+    def caution(self, subject: str, fact: str) -> None:
+        """Raise a doubt about this subject that no answer can settle."""
+        self.log.caution(subject, reading_doubt(fact), self.options)
+
+    def ask_meaning(
+        self, column: TableColumn, text: str, choices: Mapping[str, str], assumed: str = "", advice: str = ""
+    ) -> None:
+        """Ask what a column means. If something is `assumed` meanwhile, the reading goes on with that as a doubt."""
+        doubt = reading_doubt(f"{text} {assumed}", advice=advice) if assumed else None
+        self.log.ask(Question("meaning", f"{text} Which is right?", choices, column.header, doubt))

@@ -1,0 +1,67 @@
+"""This module finds survivors that are marked on their values, or by an empty status."""
+
+from collections.abc import Mapping, Sequence
+
+from cablelife.engine.tables.lives.assignment import RoleAssignment
+from cablelife.engine.tables.options import EMPTY_STATUSES, Question, row_list
+from cablelife.engine.tables.spec import FAILED, MODE
+from cablelife.engine.tables.table import TableColumn
+from cablelife.engine.tables.words import phrase_in
+from cablelife.engine.units import OUTCOMES, quantity_of
+
+
+def read_survivor_marks(
+    roles: RoleAssignment, more_than: Mapping[str, Sequence[int]], texts: Mapping[str, Sequence[str]]
+) -> None:
+    """Turn ">48" into a row that did not fail. Marks in a column that is no result of the test stay bad cells.
+
+    `more_than` holds the indices of such cells by header, and `texts` the file's cells.
+    """
+    value, stated = roles.value_column(), roles.table.find(FAILED.name)
+    for header, indices in more_than.items():
+        column = next(candidate for candidate in roles.table.columns if candidate.header == header)
+        failed, cells = roles.cells(FAILED, 1.0), list(column.cells)
+        counts = roles.spec.column(column.name) or (value and _ends_the_test(column, value, roles))
+        # One status serves a whole row, so a mark that contradicts the row stays as a bad cell.
+        marked = [i for i in indices if counts and not (stated and stated.cells[i] not in (None, 0.0))]
+        for index in set(indices) - set(marked):
+            cells[index] = texts[header][index]
+        for index in marked:
+            failed[index] = 0.0
+        roles.set_cells(column, cells)
+        if marked:
+            roles.put(FAILED, failed)
+            roles.note(f"“More than” in column “{header}” marks a survivor: {row_list(roles.rows(marked))}.")
+    if roles.outlasted:
+        failed = roles.cells(FAILED, 1.0)
+        for index in roles.outlasted:
+            failed[index] = 0.0
+        roles.put(FAILED, failed)
+
+
+def _ends_the_test(column: TableColumn, value: TableColumn, roles: RoleAssignment) -> bool:
+    """Return whether a mark in this column makes a survivor.
+
+    A specimen that outlasted its time also withstood its voltage. A sample beside it, or a reading, did not.
+    """
+    if column.header == value.header:
+        return True
+    other_outcome = quantity_of(column.unit) in set(OUTCOMES) - {quantity_of(value.unit)}
+    return roles.spec.any_columns and other_outcome and not phrase_in(column.header, "hint", "setting")
+
+
+def settle_empty_status(roles: RoleAssignment, status: TableColumn | None) -> None:
+    """Count an empty status as a failure, but ask where failures alone are marked: it may as well be the opposite."""
+    if status is None or ((flags := roles.table.find(FAILED.name)) and flags.filled == len(flags.cells)):
+        return
+    failed = roles.cells(FAILED, 1.0)
+    empty = [index for index, cell in enumerate(failed) if cell is None]
+    if not empty or len(empty) == len(failed):
+        return
+    meaning = roles.options.empty_status or (None if set(status.cells) == {1.0, None} else "failed")
+    place = f"Column “{status.header or roles.table.named(MODE.name).header}” is empty in {row_list(roles.rows(empty))}"
+    if meaning is None:
+        roles.log.ask(Question("empty_status", f"{place}. What does that mean?", EMPTY_STATUSES))
+        return
+    roles.note(f"{place}, which counts as {meaning}.")
+    roles.put(FAILED, [0.0 if cell is None and meaning == "survived" else cell for cell in failed])
