@@ -47,7 +47,10 @@ def assemble_table(
     samples = [header for header in map(layout.header_called, options.samples) if header]
     roles = RoleAssignment(table, spec, options, log, told, samples, layout.titles)
     texts = dict(zip(layout.headers, layout.columns, strict=True))
-    (assign_roles if spec.of_lives else read_survivor_marks)(roles, converter.more_than, texts)
+    if spec.of_lives:
+        assign_roles(roles, converter.more_than, texts)
+    else:
+        read_survivor_marks(roles, converter.more_than, texts)
     _note_columns(roles, layout)
     table = roles.table
     if options.similar_names == "apart":
@@ -76,7 +79,7 @@ def _note_columns(roles: RoleAssignment, layout: Layout) -> None:
     for column in known:
         if quantity_of(own_unit(column.header)) == "field" and quantity_of(column.unit) == "voltage":
             doubt = f"Column “{column.header}” holds field strengths, but was read as voltages, as told."
-            if any(quantity_of(column.unit) == "length" for column in known):
+            if any(quantity_of(other.unit) == "length" for other in known):
                 roles.caution(column.header, f"{doubt} They are then divided by the thickness again.")
             else:
                 roles.note(doubt)

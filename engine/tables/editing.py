@@ -71,7 +71,7 @@ def enter(table: Table, spec: TableSpec, entries: Mapping[int, Mapping[int, str]
         survivors += [rows[index] for index in more_than]
     if survivors:
         table = add_column(table, FAILED)
-        position = [column.name for column in table.columns].index(FAILED.name)
+        position = [other.name for other in table.columns].index(FAILED.name)
         table = _with_cells(table, position, ((row, 0.0) for row in survivors))
     return table
 

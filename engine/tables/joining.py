@@ -17,8 +17,10 @@ def joined(old: Table | None, new: Table) -> Table:
     """Return a table with the new rows below the old, in the old columns' units."""
     if old is None or not len(old := remove_rows(old, [i for i in range(len(old)) if is_blank(old, i)])):
         return new
+    # The old columns come twice: first for their order, and last to stand for a name that both tables have.
+    by_name = {column.name: column for column in (*old.columns, *new.columns, *old.columns)}
     columns = []
-    for column in {column.name: column for column in (*old.columns, *new.columns, *old.columns)}.values():
+    for column in by_name.values():
         above, below = old.find(column.name), new.find(column.name)
         cells = (above.cells if above else (None,) * len(old)) + cells_in(below, column.unit, len(new))
         columns.append(replace(column, cells=cells))

@@ -21,8 +21,7 @@ _ROLES = (*STATUSES, "count", "count?", "inspected", "at risk", "entry", "mode")
 
 
 def role_of(header: str, *meanings: str) -> str | None:
-    """Return the first of these meanings that a header has, with or without a filler such as the "is" of
-    "is_censored".
+    """Return the first of these meanings that a header has, even with a filler such as the "is" of "is_censored".
 
     >>> role_of("Number of failures", *STATUSES), role_of("censor_flag", *STATUSES), role_of("Oven", *STATUSES)
     ('failed', 'survived?', None)

@@ -119,9 +119,7 @@ class NumberSurvey:
     def mark(
         self, in_file: set[str], delimiter: str | None, options: ReadOptions, log: ReadingLog
     ) -> str | None:
-        """Return the decimal mark for doubtful cells, or None after asking. `in_file` holds the marks proven
-        elsewhere.
-        """
+        """Return the decimal mark for doubtful cells, or None after asking. Other columns prove the marks `in_file`."""
         if options.decimal or self.doubtful is None:
             return options.decimal or "point"
         proven = self.marks or in_file

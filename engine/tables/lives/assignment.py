@@ -62,9 +62,9 @@ class RoleAssignment:
             return min(outcomes, key=lambda column: quantity_of(column.unit) in ELECTRIC, default=None)
         if named := [column for column in columns if column.header in self.samples]:
             return named[0]
-        roles = [header for header, name in self.given_meanings.items() if name != VALUE.name]
+        taken = [header for header, name in self.given_meanings.items() if name != VALUE.name]
         ranked = likely_values(
-            replace(self.table, columns=tuple(column for column in columns if column.header not in roles))
+            replace(self.table, columns=tuple(column for column in columns if column.header not in taken))
         )
         return ranked[0][1] if ranked else None
 
@@ -86,9 +86,7 @@ class RoleAssignment:
         cells: Sequence[Cell] | None = None,
         meaning: Column | None = None,
     ) -> None:
-        """Make a column of the file the one for this role, with new cells if given. `meaning` is what it meant
-        there.
-        """
+        """Give a column of the file this role, and new cells if any. `meaning` is what it meant in the file."""
         unit = column.unit if role.unit or role.any_unit else None
         new = TableColumn(
             role.name, role.kind, column.cells if cells is None else tuple(cells), unit, column.header

@@ -56,9 +56,7 @@ def _candidates(roles: RoleAssignment) -> list[TableColumn]:
 
 
 def _censoring_sides(texts: Sequence[str], *, headed: bool) -> dict[str, str]:
-    """Return the meaning of each text that names a side of censoring. A bare "left" needs a header: it may be a
-    place.
-    """
+    """Return the meaning of each word for a side of censoring. A bare "left" may be a place, so it needs a header."""
     meanings = dict.fromkeys(keys_for("cell", "failed before"), "failed-before")
     meanings |= dict.fromkeys(keys_for("cell", "interval censored"), "interval")
     if headed:

@@ -236,9 +236,7 @@ def _judge_as_groups(roles: RoleAssignment, column: TableColumn, value: TableCol
 
 
 def _differs_by(roles: RoleAssignment, column: TableColumn, value: TableColumn) -> bool:
-    """Return whether a column's groups differ, by Kruskal and Wallis's test on ranks within each group and
-    condition.
-    """
+    """Return whether a column's groups differ, by Kruskal and Wallis's test on ranks within each test condition."""
     values = Profile.of(value).values
     keys = [
         key

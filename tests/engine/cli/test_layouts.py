@@ -25,25 +25,25 @@ def rows(lines, separator=","):
         "Voltage (kV),t1 (h),t2 (h),t3 (h),t4 (h)" + rows((level, *own) for level, own in TIMES.items()),
     ],
 )
-def test_a_column_or_a_row_for_each_voltage(run, text):
-    assert run("life", text)["fits"] == run("life", long())["fits"]
+def test_a_column_or_a_row_for_each_voltage(analyse, text):
+    assert analyse("life", text)["fits"] == analyse("life", long())["fits"]
 
 
-def test_times_with_no_unit_are_asked_about(run):
-    assert "--unit" in run("life", "28 kV,36 kV,42 kV" + rows(zip(*TIMES.values(), strict=True)))
+def test_times_with_no_unit_are_asked_about(analyse):
+    assert "--unit" in analyse("life", "28 kV,36 kV,42 kV" + rows(zip(*TIMES.values(), strict=True)))
 
 
 @pytest.mark.parametrize(("unit", "per_kv_mm"), [("kV/mm", 1), ("MV/m", 1), ("V/mil", 25.4)])
-def test_a_field_as_the_stress(run, unit, per_kv_mm):
+def test_a_field_as_the_stress(analyse, unit, per_kv_mm):
     text = long(f"Stress ({unit}),Time (h)", lambda level: level * per_kv_mm)
-    (fit,), (plain,) = run("life", text, "--at-field", "6")["fits"], run("life", long())["fits"]
+    (fit,), (plain,) = analyse("life", text, "--at-field", "6")["fits"], analyse("life", long())["fits"]
     assert [b_life(fit), *values(fit, "exponent")] == pytest.approx(
         [b_life(plain), *values(plain, "exponent")]
     )
 
 
-def test_a_service_voltage_is_not_taken_for_a_field(run):
-    assert "thickness" in run("life", long("E [kV/mm],Time (h)"), "--at", "6")
+def test_a_service_voltage_is_not_taken_for_a_field(analyse):
+    assert "thickness" in analyse("life", long("E [kV/mm],Time (h)"), "--at", "6")
 
 
 @pytest.mark.parametrize(
@@ -54,18 +54,18 @@ def test_a_service_voltage_is_not_taken_for_a_field(run):
         "Neu,46,51,55,58,49\nGealtert,40,38,44,>47,",
     ],
 )
-def test_materials_side_by_side(run, text):
-    found = [(fit["group"], fit["units"], fit["failures"]) for fit in run("weibull", text)["fits"]]
+def test_materials_side_by_side(analyse, text):
+    found = [(fit["group"], fit["units"], fit["failures"]) for fit in analyse("weibull", text)["fits"]]
     assert found == [("Neu", 5, 5), ("Gealtert", 4, 3)]
 
 
-def test_the_released_flags_for_samples_side_by_side_still_work(run):
+def test_the_released_flags_for_samples_side_by_side_still_work(analyse):
     text = "New (kV),Aged (kV)\n61,41\n64,44\n70,50\n67,47\n"
-    (aged,) = run("weibull", text, "--value", "Aged (kV)")["fits"]
-    assert aged["scale"] == run("weibull", text)["fits"][1]["scale"]
+    (aged,) = analyse("weibull", text, "--value", "Aged (kV)")["fits"]
+    assert aged["scale"] == analyse("weibull", text)["fits"][1]["scale"]
 
 
-def test_120_lots_are_fitted(run):
+def test_120_lots_are_fitted(analyse):
     strengths = 50 * np.random.default_rng(1).weibull(10, (120, 5))
     text = "Lot,BDV (kV)" + rows((f"L{i}", f"{one:.2f}") for i, lot in enumerate(strengths) for one in lot)
-    assert len(run("weibull", text, "--group", "Lot", "--bounds", "fisher")["fits"]) == 120
+    assert len(analyse("weibull", text, "--group", "Lot")["fits"]) == 120

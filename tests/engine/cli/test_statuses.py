@@ -50,8 +50,8 @@ def table(header, failed, survived, times=STOPPED):
     ],
     ids=" ".join,
 )
-def test_every_spelling_gives_the_same_fit(run, spelling):
-    (fit,) = run("weibull", table(*spelling))["fits"]
+def test_every_spelling_gives_the_same_fit(analyse, spelling):
+    (fit,) = analyse("weibull", table(*spelling))["fits"]
     failures = [time for time in STOPPED if time < 1000]
     assert values(fit, "shape", "scale") == scipy_fit(uncensored=failures, right=[1000] * 4)
 
@@ -67,17 +67,19 @@ def test_every_spelling_gives_the_same_fit(run, spelling):
     ],
     ids=" ".join,
 )
-def test_an_unclear_two_valued_column_is_named_first(run, spelling):
-    result = run("weibull", table(*spelling, SCATTERED))
+def test_an_unclear_two_valued_column_is_named_first(analyse, spelling):
+    result = analyse("weibull", table(*spelling, SCATTERED))
     name = spelling[0].split(";")[1]
     assert f"“{name}”" in result["warnings"][0]
     assert result["doubts"][0] == result["warnings"][0]
 
 
-def test_codes_are_asked_about(run):
+def test_codes_are_asked_about(analyse):
     text = table("time;status", "2", "1")
-    assert '--means "2=MEANING"' in run("weibull", text)
-    assert run("weibull", text, "--means", "2=failed", "--means", "1=survived")["fits"][0]["failures"] == 8
+    assert '--means "2=MEANING"' in analyse("weibull", text)
+    assert (
+        analyse("weibull", text, "--means", "2=failed", "--means", "1=survived")["fits"][0]["failures"] == 8
+    )
 
 
 def test_a_doubt_stands_in_the_headline(capsys, tmp_path):
@@ -87,8 +89,8 @@ def test_a_doubt_stands_in_the_headline(capsys, tmp_path):
 
 
 @pytest.mark.parametrize(("meaning", "failures"), [("failed", 8), ("survived", 4), ("", 12)])
-def test_the_users_word_wins(run, meaning, failures):
-    result = run("weibull", table("time;z", "1", "0", SCATTERED), "--column", f"z={meaning}")
+def test_the_users_word_wins(analyse, meaning, failures):
+    result = analyse("weibull", table("time;z", "1", "0", SCATTERED), "--column", f"z={meaning}")
     assert (result["fits"][0]["failures"], result["doubts"]) == (failures, [])
 
 
@@ -103,32 +105,34 @@ def test_the_users_word_wins(run, meaning, failures):
         ("von;bis;Anzahl", "{};{};{}", "840;∞;9"),
     ],
 )
-def test_intervals(run, header, row, last):
+def test_intervals(analyse, header, row, last):
     text = "\n".join([header, *(row.format(*ends, number) for ends, number in COUNTS.items()), last])
     ends = np.repeat(list(COUNTS), list(COUNTS.values()), axis=0)
-    assert values(run("weibull", text)["fits"][0], "shape", "scale") == scipy_fit(
+    assert values(analyse("weibull", text)["fits"][0], "shape", "scale") == scipy_fit(
         interval=ends, right=[840] * 9
     )
 
 
-def test_the_end_of_a_watch_is_the_value_among_other_numbers(run):
+def test_the_end_of_a_watch_is_the_value_among_other_numbers(analyse):
     rows = (f"{20 + 3.1 * i},{i % 3 * 10},{time},{int(FAILED[i])}" for i, time in enumerate(SCATTERED))
-    result = run("weibull", "\n".join(["years,start,stop,event", *rows]))
+    result = analyse("weibull", "\n".join(["years,start,stop,event", *rows]))
     assert result["fits"][0]["scale"]["value"] > 500
     assert "“start”" in result["warnings"][0]
 
 
-def test_calendar_years_are_not_quietly_taken_for_lives(run):
+def test_calendar_years_are_not_quietly_taken_for_lives(analyse):
     text = "id,Year failed\n1,2001\n2,2011\n3,2004\n4,1999\n"
-    assert "calendar years" in run("weibull", text)["warnings"][0]
+    assert "calendar years" in analyse("weibull", text)["warnings"][0]
 
 
-def test_a_row_number_is_never_the_value(run):
-    assert "no column of numbers" in run("weibull", "No.,Result\n1,failed\n2,failed\n3,survived\n4,failed\n")
+def test_a_row_number_is_never_the_value(analyse):
+    assert "no column of numbers" in analyse(
+        "weibull", "No.,Result\n1,failed\n2,failed\n3,survived\n4,failed\n"
+    )
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_harmless_columns_in_any_place_change_nothing(run, seed):
+def test_harmless_columns_in_any_place_change_nothing(analyse, seed):
     random = np.random.default_rng(seed)
     size = int(random.integers(6, 40))
     needed = {
@@ -146,7 +150,7 @@ def test_harmless_columns_in_any_place_change_nothing(run, seed):
     def fitted(columns):
         names = random.permutation(list(columns))
         rows = (",".join(str(columns[name][i]) for name in names) for i in range(size))
-        return run("weibull", "\n".join([",".join(names), *rows]))["fits"]
+        return analyse("weibull", "\n".join([",".join(names), *rows]))["fits"]
 
     assert fitted(needed | harmless) == fitted(needed)
 
@@ -159,8 +163,8 @@ def test_harmless_columns_in_any_place_change_nothing(run, seed):
         "lower, upper\n840, inf\n200, 500\n100, 300\n900, inf\n600, 900",
     ],
 )
-def test_an_open_end_is_data_wherever_it_stands(run, text):
-    (fit,) = run("weibull", text)["fits"]
+def test_an_open_end_is_data_wherever_it_stands(analyse, text):
+    (fit,) = analyse("weibull", text)["fits"]
     assert (fit["units"], fit["failures"]) == (5, 3)
 
 

@@ -1,6 +1,7 @@
 """The table of words, and the code that looks words up in it."""
 
 import ast
+import re
 from pathlib import Path
 
 import pytest
@@ -15,7 +16,10 @@ PLACE_ARGUMENT = {"words_for": 0, "keys_for": 0, "any_of": 0, "phrase_in": 1, "w
 def looked_up():
     """Yield the place and meaning of every look-up that spells them out."""
     for path in ENGINE.rglob("*.py"):
-        for call in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        source = path.read_text(encoding="utf-8")
+        for call in (
+            ast.walk(ast.parse(source)) if re.search(r"import .*\bwords\b|\.words import", source) else ()
+        ):
             if isinstance(call, ast.Call):
                 name = getattr(call.func, "id", None) or getattr(call.func, "attr", None)
                 texts = [
