@@ -1,9 +1,18 @@
-"""Likelihood-ratio and Fisher bounds on parameters and on quantities that follow from them."""
+"""This module is the one home of profile-likelihood bounds, also called likelihood-ratio bounds.
+
+A bound lies where the log-likelihood, maximised over everything else, has dropped by deviate²/2 from its peak. The
+deviate is the z of the confidence: see `estimate.normal_deviate`.
+
+- `find_bounds` follows the likelihood's ridge, for many parameters or derived quantities at once.
+- `parameter_bounds` does so for one parameter.
+- `outermost_bounds` serves a profile that the caller can work out itself, and that may have several humps.
+- `poisson_sum_bound` serves a sum of Poisson rates, whose profile has a closed form.
+"""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Literal, Protocol
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 
@@ -26,16 +35,29 @@ _STEP = 1e-4
 _TOLERANCE = 1e-9
 
 
+class _Pace(NamedTuple):
+    first_step: float
+    """As a share of the distance to the Fisher bound."""
+    closeness: float
+    """How near the root of twice the drop must come to the deviate."""
+    fit_tolerance: float
+
+
+_FINE, _ROUGH = _Pace(0.5, 1e-5, _TOLERANCE), _Pace(1.0, 5e-3, 1e-4)
+
+
 class Quantities(Protocol):
-    """Several quantities, each of which can be held at a value while the rest is fitted."""
+    """These are the quantities to be bounded. Each can be held at a value while the rest is fitted."""
 
     @property
-    def values(self) -> np.ndarray: ...
+    def values(self) -> np.ndarray:
+        """Return each quantity's estimate."""
 
-    def gradients(self, parameters: np.ndarray) -> np.ndarray: ...
+    def gradients(self, parameters: np.ndarray) -> np.ndarray:
+        """Return a row for each quantity, with its derivatives by the parameters."""
 
     def excess(self, sets: np.ndarray, which: np.ndarray) -> np.ndarray:
-        """Positive where a parameter set gives its quantity a higher value than `values`."""
+        """Return a number that is positive where a set puts its quantity, `which`, above the estimate."""
 
     def held(
         self,
@@ -45,18 +67,23 @@ class Quantities(Protocol):
         which: np.ndarray,
         box: Box,
         tolerance: float,
-    ) -> Held: ...
+    ) -> Held:
+        """Return the best fit from each row of `start`, with the quantity `which` held at its value."""
 
 
 @dataclass(frozen=True, eq=False)
 class Parameters:
+    """These quantities are parameters themselves: those at `indices`, whose estimates are `values`."""
+
     indices: np.ndarray
     values: np.ndarray
 
     def gradients(self, parameters: np.ndarray) -> np.ndarray:
+        """Return a unit row for each of the parameters."""
         return np.asarray(np.eye(len(parameters))[self.indices])
 
     def excess(self, sets: np.ndarray, which: np.ndarray) -> np.ndarray:
+        """Return how far each set puts its parameter, `which`, above the estimate."""
         return np.asarray(sets[np.arange(len(sets)), self.indices[which]] - self.values[which])
 
     def held(
@@ -68,6 +95,7 @@ class Parameters:
         box: Box,
         tolerance: float = _TOLERANCE,
     ) -> Held:
+        """Return the best fit from each row of `start`, with the parameter `which` held at its value."""
         free = np.arange(start.shape[1]) != self.indices[which, None]
         best, surface, converged = maximise(
             objective, np.where(free, start, values[:, None]), free, box, tolerance
@@ -77,16 +105,16 @@ class Parameters:
 
 @dataclass(frozen=True, eq=False)
 class Tied:
-    """Quantities whose value, with the other parameters, fixes the first parameter."""
+    """These are derived quantities, such as quantiles. Each, with the other parameters, fixes the first parameter."""
 
     values: np.ndarray
     tie: Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]
-    """Gives the first parameter from the quantities' values, parameter sets, and the quantities' indices."""
+    """It gives the first parameter from the quantities' values, parameter sets, and the quantities' indices."""
     derived: Callable[[np.ndarray, np.ndarray, np.ndarray], Surface] | None = None
-    """The same with its derivatives, where there is a quicker way to them than differences."""
+    """It gives the same with its derivatives, where there is a quicker way to them than differences."""
 
     def _first(self, parameters: np.ndarray, values: np.ndarray, which: np.ndarray) -> Surface:
-        """The first parameter, and its derivatives by the others, from central differences in one call."""
+        """Return the first parameter and its derivatives by the others, from central differences in one call."""
         if self.derived:
             return self.derived(values, parameters, which)
         size = parameters.shape[1]
@@ -95,12 +123,13 @@ class Tied:
         shifts = np.concatenate([steps[:, None] + sign * steps for sign in (1, -1)]).reshape(-1, size)
         shifts = np.concatenate([shifts, -shifts])
         moved = (parameters[:, None] + shifts).reshape(-1, size)
-        found = self.tie(np.repeat(values, len(shifts)), moved, np.repeat(which, len(shifts)))
-        both, mixed, both_back, mixed_back = found.reshape(-1, 4, size, size).transpose(1, 0, 2, 3)
+        firsts = self.tie(np.repeat(values, len(shifts)), moved, np.repeat(which, len(shifts)))
+        both, mixed, both_back, mixed_back = firsts.reshape(-1, 4, size, size).transpose(1, 0, 2, 3)
         gradient = (both[:, 0] - both_back[:, 0]) / (2 * _STEP)
         return Surface(both[:, 0, 0], gradient, (both + both_back - mixed - mixed_back) / (4 * _STEP**2))
 
     def gradients(self, parameters: np.ndarray) -> np.ndarray:
+        """Return a row for each quantity, with its derivatives by the parameters."""
         which = np.arange(len(self.values))
         sets = np.tile(parameters, (len(which), 1))
         below, above = (self.tie(self.values + step, sets, which) for step in (-_STEP, _STEP))
@@ -109,6 +138,7 @@ class Tied:
         return np.asarray(gradient / ((above - below) / (2 * _STEP))[:, None])
 
     def excess(self, sets: np.ndarray, which: np.ndarray) -> np.ndarray:
+        """Return a number that is positive where a set puts its quantity, `which`, above the estimate."""
         first, above = (self.tie(self.values[which] + step, sets, which) for step in (0, _STEP))
         return np.asarray((sets[:, 0] - first) * (above - first))
 
@@ -121,6 +151,8 @@ class Tied:
         box: Box,
         tolerance: float = _TOLERANCE,
     ) -> Held:
+        """Return the best fit from each row of `start`, with the quantity `which` held at its value."""
+
         def tied(parameters: np.ndarray, sets: np.ndarray) -> Surface:
             first = self._first(parameters, values[sets], which[sets])
             surface = objective(np.column_stack([first.value, parameters[:, 1:]]), sets)
@@ -142,8 +174,14 @@ def find_bounds(
     quantities: Quantities,
     deviate: float | np.ndarray,
     method: Method,
+    *,
+    rough: bool = False,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Lower and upper bounds; infinite where open. An array of deviates has a row for each side."""
+    """Return the quantities' lower and upper bounds, which are infinite where they are open.
+
+    An array of deviates has a row for each side. `rough` bounds are good to about a thousandth of their distance
+    from the estimate, and take fewer evaluations of a costly likelihood.
+    """
     gradients = quantities.gradients(peak.parameters)
     directions = np.linalg.solve(peak.information, gradients.T).T
     errors = np.sqrt((directions * gradients).sum(axis=1))
@@ -152,24 +190,92 @@ def find_bounds(
     count = len(errors)
     which, side = np.tile(np.arange(count), 2), np.repeat([-1.0, 1.0], count)
     deviates = np.broadcast_to(deviate, (2, count)).ravel()
-    walk = _Walk(
-        peak, box, deviates, errors[which], side[:, None] * (directions / errors[:, None] ** 2)[which]
-    )
+    heading = side[:, None] * (directions / errors[:, None] ** 2)[which]
+    pace = _ROUGH if rough else _FINE
+    walk = _Walk(peak, box, deviates, errors[which], heading, pace)
     with np.errstate(all="ignore"):
         for _ in range(_MOST_ROUNDS):
-            at = np.flatnonzero(np.isnan(walk.found))
+            at = np.flatnonzero(np.isnan(walk.distances))
             if not len(at):
                 break
             distance, start = walk.propose(at)
             values = quantities.values[which[at]] + side[at] * distance
-            walk.learn(at, distance, *quantities.held(objective, start, values, which[at], box, _TOLERANCE))
+            walk.learn(
+                at, distance, *quantities.held(objective, start, values, which[at], box, pace.fit_tolerance)
+            )
     # A search that never settles gives an open bound, and never a guess.
-    bounds = quantities.values[which] + side * np.nan_to_num(walk.found, nan=np.inf, posinf=np.inf)
+    bounds = quantities.values[which] + side * np.nan_to_num(walk.distances, nan=np.inf, posinf=np.inf)
     return bounds[:count], bounds[count:]
 
 
+def parameter_bounds(
+    objective: Objective, peak: Peak, box: Box, index: int, deviate: float, *, rough: bool = False
+) -> tuple[float | None, float | None]:
+    """Return one parameter's lower and upper bound, or None for a bound beyond that parameter's limit.
+
+    The other parameters may rest on their limits, as a variance of 0 does, without making the bound open.
+    """
+    box = replace(box, open_ended=np.arange(len(peak.parameters)) == index)
+    wanted = Parameters(np.array([index]), peak.parameters[[index]])
+    ends = find_bounds(objective, peak, box, wanted, deviate, "likelihood", rough=rough)
+    lower, upper = (float(end[0]) if np.isfinite(end[0]) else None for end in ends)
+    return lower, upper
+
+
+def outermost_bounds(
+    profile: Callable[[float], float],
+    estimate: float,
+    scan: np.ndarray,
+    deviate: float,
+    tolerance: float = 1e-6,
+) -> tuple[float | None, float | None]:
+    """Return the lowest and the highest value that a profile log-likelihood allows, to within `tolerance`.
+
+    `scan` holds rising values between which no hump can hide. A bound beyond its ends is open, and None.
+    The profile is asked for some values twice, so cache a costly one.
+
+    >>> lower, upper = outermost_bounds(lambda x: -x * x / 2, 0.0, np.array([-5.0, 1.0]), 1.96)
+    >>> round(lower, 4), upper
+    (-1.96, None)
+    """
+    from scipy.optimize import brentq
+
+    top = profile(estimate)
+
+    def excess(value: float) -> float:
+        return float(_root_of_drop(top, profile(float(value)))) - deviate
+
+    def crossing(inwards: np.ndarray) -> float | None:
+        first = next(place for place, value in enumerate(inwards) if excess(value) <= 0)
+        return float(brentq(excess, inwards[first - 1], inwards[first], xtol=tolerance)) if first else None
+
+    below, above = scan[scan < estimate], scan[scan > estimate][::-1]
+    return crossing(np.append(below, estimate)), crossing(np.append(above, estimate))
+
+
+def poisson_sum_bound(events: np.ndarray, exposure: np.ndarray, drop: np.ndarray, side: int) -> np.ndarray:
+    """Return each row's lowest (`side` −1) or highest (1) sum of Poisson rates within this drop of the peak.
+
+    The rates that are most likely for their sum are events / (exposure + shift), with one shift for all.
+    """
+    exposure = np.where(events > 1e-6, exposure, exposure.max())
+    least = exposure.min(axis=1, keepdims=True)
+    near, far = np.zeros_like(least), np.full_like(least, -30.0 * side)
+    for _ in range(45):
+        middle = (near + far) / 2
+        ratio = exposure / (exposure - least + least * np.exp(middle))
+        inside = (events * (ratio - 1 - np.log(ratio))).sum(axis=1, keepdims=True) < drop[:, None]
+        near, far = np.where(inside, middle, near), np.where(inside, far, middle)
+    return np.asarray((events * ratio / exposure).sum(axis=1))
+
+
+def _root_of_drop(top: float, log_likelihood: np.ndarray | float) -> np.ndarray:
+    """Return the root of twice the drop from the peak. It is nearly linear, so secant steps find a bound quickly."""
+    return np.asarray(np.sqrt(2 * np.maximum(top - log_likelihood, 0)))
+
+
 def from_logs(values: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> list[Estimate]:
-    """Estimates of quantities that were bounded as logarithms."""
+    """Return the estimates of quantities whose values and bounds are given as logarithms."""
 
     def bound(log: float) -> float | None:
         return math.exp(log) if abs(log) < _FARTHEST else None
@@ -181,34 +287,42 @@ def from_logs(values: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> list[
 
 
 class _Walk:
-    """Follows the ridge of the likelihood away from the peak until it has dropped by the limit.
+    """A walk follows the ridge of the likelihood away from the peak, once for each bound that is wanted.
 
-    The root of twice the drop is nearly linear in the distance walked, so secant steps find it quickly.
     Each fit starts from the farthest point known to be inside the region, carried along the ridge.
     """
 
     def __init__(
-        self, peak: Peak, box: Box, deviates: np.ndarray, errors: np.ndarray, heading: np.ndarray
+        self,
+        peak: Peak,
+        box: Box,
+        deviates: np.ndarray,
+        errors: np.ndarray,
+        heading: np.ndarray,
+        pace: _Pace,
     ) -> None:
         count = len(errors)
-        self._peak, self._box, self._deviates = peak, box, deviates
+        self._peak, self._box, self._deviates, self._closeness = peak, box, deviates, pace.closeness
         self._inside, self._outside = np.zeros(count), np.full(count, np.inf)
         self._parameters, self._heading = np.tile(peak.parameters, (count, 1)), heading
         self._last, self._last_root = np.zeros(count), np.zeros(count)
-        self._next = np.minimum(0.5 * deviates * errors, _FARTHEST / 20)
-        self.found = np.full(count, np.nan)
+        self._next = np.minimum(pace.first_step * deviates * errors, _FARTHEST / 20)
+        self.distances = np.full(count, np.nan)
+        """Each bound's distance from its estimate. It is NaN while the walk goes on."""
 
     def propose(self, at: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the distance to try next for each of these bounds, and the parameters to start from."""
         stride = self._next[at] - self._inside[at]
         # The heading is a straight line, and the ridge is not: far ahead it is a poor guide.
-        pace = np.abs(self._heading[at] / self._box.stride).max(axis=1)
-        stride = np.minimum(stride, 1 / pace)
+        speed = np.abs(self._heading[at] / self._box.stride).max(axis=1)
+        stride = np.minimum(stride, 1 / speed)
         return self._inside[at] + stride, self._parameters[at] + stride[:, None] * self._heading[at]
 
     def learn(
         self, at: np.ndarray, distance: np.ndarray, best: np.ndarray, value: np.ndarray, converged: np.ndarray
     ) -> None:
-        root = np.sqrt(2 * np.maximum(self._peak.log_likelihood - value, 0))
+        """Narrow the brackets of these bounds by the fits at the distances that were proposed."""
+        root = _root_of_drop(self._peak.log_likelihood, value)
         deviate = self._deviates[at]
         inside = root < deviate
         # A fit that failed proves nothing about being outside, so try again from nearer.
@@ -226,9 +340,9 @@ class _Walk:
         self._next[at] = np.where(known, np.where(trusted, secant, fallback), low + stride / 4)
         self._last[at[known]], self._last_root[at[known]] = distance[known], root[known]
 
-        settled = converged & (np.abs(root - deviate) < 1e-5)
+        settled = converged & (np.abs(root - deviate) < self._closeness)
         # A profile that jumps was lost by the inner fit, so forget that side of the bracket and walk on.
         jumped = at[~settled & (high - low < 1e-4 * high) & (np.abs(root - deviate) > 0.01)]
         self._next[jumped], self._outside[jumped] = 1.01 * self._outside[jumped], np.inf
-        self.found[at[settled]] = np.where(trusted, secant, distance)[settled]
-        self.found[at[(inside | settled) & (self._box.touched(best) | (distance > _FARTHEST))]] = np.inf
+        self.distances[at[settled]] = np.where(trusted, secant, distance)[settled]
+        self.distances[at[(inside | settled) & (self._box.touched(best) | (distance > _FARTHEST))]] = np.inf

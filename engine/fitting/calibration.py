@@ -1,4 +1,4 @@
-"""Calibrated bounds: likelihood-ratio bounds whose limits come from a seeded simulation of the same test.
+"""This module calibrates likelihood-ratio bounds by a seeded simulation of the same test.
 
 The signed root of the likelihood ratio is standard normal only in a large sample. So tests like the real one are
 drawn from the fitted model, and each side's limit is the quantile that the signed root really has in them. Where
@@ -18,6 +18,7 @@ import numpy as np
 
 from cablelife.engine.fitting.bounds import Method, Quantities, find_bounds
 from cablelife.engine.fitting.search import Box, Objective, Peak, Surface, maximise
+from cablelife.engine.notes import Note
 
 MOST_FAILURES = 250
 """Beyond this, plain likelihood-ratio bounds are already within the aim of the calibration."""
@@ -33,30 +34,33 @@ _CLOSE_ENOUGH = 0.01
 
 
 class Simulated(NamedTuple):
+    """This is the likelihood of `runs` simulated tests like the real one."""
+
     objective: Objective
-    """Takes the number of the simulated test as a parameter set's position."""
+    """It takes the number of the simulated test as a parameter set's position."""
     runs: int
 
 
 def runs_for(numbers_per_run: int) -> int | None:
-    """How many tests to simulate; None if even the fewest would take too long."""
+    """Return how many tests to simulate, or None if even the fewest would take too long."""
     if numbers_per_run * _FEWEST_RUNS > _MOST_NUMBERS:
         return None
     return int(np.clip(_NUMBERS // numbers_per_run, _FEWEST_RUNS, _MOST_RUNS))
 
 
-def uncalibrated(failures: int) -> list[str]:
-    """What to say where calibrated bounds were wanted, and likelihood-ratio ones are given."""
+def uncalibrated(failures: int) -> list[Note]:
+    """Return the caution that wanted bounds are not calibrated, unless so many failed that it does not matter."""
     if failures > MOST_FAILURES:
         return []
-    return [
+    fact = (
         "The test is too large to simulate, so the bounds are not calibrated. "
         "They are likelihood-ratio bounds, which are too hopeful where there are few failures."
-    ]
+    )
+    return [Note.caution("uncalibrated", fact)]
 
 
 def standard_hazards(runs: int, specimens: int, seed: int) -> np.ndarray:
-    """The cumulative hazards at which specimens fail. Each specimen's cover their range evenly, for less noise."""
+    """Return the cumulative hazards at which specimens fail, a row for each run, stratified for less noise."""
     random = np.random.default_rng(seed)
     strata = random.permuted(np.tile(np.arange(runs), (specimens, 1)), axis=1).T
     return np.asarray(-np.log((strata + random.uniform(1e-6, 1 - 1e-6, strata.shape)) / runs))
@@ -64,7 +68,7 @@ def standard_hazards(runs: int, specimens: int, seed: int) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    """A likelihood with its peak, and the way to simulate its test from a seed."""
+    """This is a likelihood with its peak, and the way to simulate its test from a seed. It gives bounds."""
 
     objective: Objective
     peak: Peak
@@ -73,15 +77,20 @@ class Fitted:
 
     @cached_property
     def can_calibrate(self) -> bool:
+        """Return whether the test can be simulated. The first call runs the simulation."""
         return _trials(self) is not None
 
     def method(self, wanted: Method) -> Method:
+        """Return the kind of bounds that are given when this kind is wanted."""
         return "likelihood" if wanted == "calibrated" and not self.can_calibrate else wanted
 
     def bounds(
         self, quantities: Quantities, deviate: float, method: Method, sketch: bool = False
     ) -> tuple[np.ndarray, np.ndarray]:
-        """With `sketch`, the quantities lie along a curve to be drawn, and only a few of them are calibrated."""
+        """Return the quantities' lower and upper bounds, which are infinite where they are open.
+
+        With `sketch`, the quantities lie along a curve to be drawn, and only a few of them are calibrated.
+        """
         trials = _trials(self) if method == "calibrated" else None
         deviates: float | np.ndarray = deviate
         if trials:
@@ -92,15 +101,18 @@ class Fitted:
                 roots = pool.map(
                     partial(trials.signed_roots, quantities, _SKETCH_RUNS if sketch else None), some.tolist()
                 )
-                found = np.array([_limits(own, deviate) for own in roots])
-            deviates = np.array([np.interp(every, some, side) for side in found.T])
+                limits = np.array([_limits(sample, deviate) for sample in roots])
+            deviates = np.array([np.interp(every, some, side) for side in limits.T])
         return find_bounds(self.objective, self.peak, self.box, quantities, deviates, method)
 
 
 @dataclass(frozen=True, eq=False)
 class _Trials:
-    """A test with no finite estimate counts too, by the best that its likelihood reaches. Leaving out those in which
-    hardly anything failed would make a lower bound far too hopeful."""
+    """These are the simulated tests, each with its best parameters and its highest log-likelihood.
+
+    A test with no finite estimate counts too, by the best that its likelihood reaches. Leaving out those in which
+    hardly anything failed would make a lower bound far too hopeful.
+    """
 
     objective: Objective
     box: Box
@@ -109,7 +121,7 @@ class _Trials:
     top: np.ndarray
 
     def signed_roots(self, quantities: Quantities, most_runs: int | None, index: int) -> np.ndarray:
-        """Positive where a test overestimates the quantity."""
+        """Return each test's signed root of the likelihood ratio, positive where it overestimates the quantity."""
         best, top = self.best[:most_runs], self.top[:most_runs]
         which = np.full(len(top), index)
         start = np.tile(self.truth, (len(which), 1))
@@ -127,13 +139,13 @@ def _trials(fitted: Fitted) -> _Trials | None:
     simulated, truth = fitted.simulate(0), fitted.peak.parameters
     if simulated is None:
         return None
-    objective = _knowing(simulated.objective, truth, simulated.runs)
+    objective = _cached_at_truth(simulated.objective, truth, simulated.runs)
     best, top, _ = maximise(objective, np.tile(truth, (simulated.runs, 1)), np.array(True), fitted.box, 1e-3)
     return _Trials(objective, fitted.box, truth, best, top.value)
 
 
-def _knowing(objective: Objective, truth: np.ndarray, runs: int) -> Objective:
-    """Every search starts from the truth, so the surface there is worked out once."""
+def _cached_at_truth(objective: Objective, truth: np.ndarray, runs: int) -> Objective:
+    """Return the objective with its surface at the truth worked out once, since every search starts there."""
     with np.errstate(all="ignore"):
         known = objective(np.tile(truth, (runs, 1)), np.arange(runs))
 
@@ -146,7 +158,7 @@ def _knowing(objective: Objective, truth: np.ndarray, runs: int) -> Objective:
 
 
 def _limits(roots: np.ndarray, deviate: float) -> np.ndarray:
-    """How far the root must go for the lower bound, and for the upper."""
+    """Return how far the signed root must go for the lower bound, and for the upper."""
     if len(roots) < _SKETCH_RUNS // 2:
         return np.full(2, deviate)
     tail = max(NormalDist().cdf(-deviate), _FEWEST_IN_TAIL / len(roots))

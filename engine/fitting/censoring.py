@@ -1,4 +1,4 @@
-"""How a test watched its specimens, inferred from its results: when it would have stopped, and when it looked."""
+"""This module infers from a test's results when it would have stopped, and when it inspected its specimens."""
 
 from dataclasses import dataclass
 
@@ -9,40 +9,49 @@ _GOLDEN = (5**0.5 - 1) / 2
 
 @dataclass(frozen=True, eq=False)
 class Watch:
+    """A censoring scheme holds each specimen's time limit and the inspection times.
+
+    They are inferred from the results, so that simulated tests are censored like the real one.
+    """
+
     limit: np.ndarray
     """For each specimen, the value at which it would have left the test unbroken; infinite for none."""
-    looks: np.ndarray
+    inspections: np.ndarray
     """The values at which specimens were inspected, from zero to infinity."""
-    blind: np.ndarray
-    """For each gap between two looks, whether a failure there is known only to lie in the gap."""
+    interval_only: np.ndarray
+    """For each gap between two inspections, whether a failure there is known only to lie in the gap."""
 
     @classmethod
     def of(cls, low: np.ndarray, high: np.ndarray, counts: np.ndarray, entry: np.ndarray) -> "Watch":
-        """A failure lies above `low` and up to `high`, or exactly at both. A survivor's `high` is infinite."""
+        """Return the scheme that these results suggest. A row stands for `counts` specimens, seen from `entry` on.
+
+        A failure lies above `low` and up to `high`, or exactly at both. A survivor's `high` is infinite.
+        """
         failed, exact = np.isfinite(high), low == high
-        found = failed & ~exact
+        in_interval = failed & ~exact
         ends = np.where(failed, high, low)
-        if not exact.any() and (low[found] <= entry[found]).all():
+        if not exact.any() and (low[in_interval] <= entry[in_interval]).all():
             # Each specimen was inspected once.
             return cls(ends, np.array([0, np.inf]), np.array([True]))
-        looks = np.unique([0, np.inf, *low[found], *high[found]])
-        covered = np.bincount(looks.searchsorted(low[found]), minlength=len(looks))
-        covered -= np.bincount(looks.searchsorted(high[found]), minlength=len(looks))
-        timed = np.bincount(looks.searchsorted(low[exact]) - 1, minlength=len(looks) - 1) > 0
-        blind = ((np.cumsum(covered)[:-1] > 0) & ~timed) | ~exact.any()
-        return cls(_limits(ends, failed, counts, entry), looks, blind)
+        inspections = np.unique([0, np.inf, *low[in_interval], *high[in_interval]])
+        covered = np.bincount(inspections.searchsorted(low[in_interval]), minlength=len(inspections))
+        covered -= np.bincount(inspections.searchsorted(high[in_interval]), minlength=len(inspections))
+        timed = np.bincount(inspections.searchsorted(low[exact]) - 1, minlength=len(inspections) - 1) > 0
+        interval_only = ((np.cumsum(covered)[:-1] > 0) & ~timed) | ~exact.any()
+        return cls(_limits(ends, failed, counts, entry), inspections, interval_only)
 
     def seen(self, life: np.ndarray, limit: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The `low` and `high` that would be recorded of specimens with these lives and limits."""
-        gap = np.clip(self.looks.searchsorted(life) - 1, 0, len(self.blind) - 1)
-        low = np.where(self.blind[gap], self.looks[gap], life)
-        high = np.where(self.blind[gap], np.minimum(self.looks[gap + 1], limit), life)
+        """Return the `low` and `high` that would be recorded of specimens with these lives and limits."""
+        gap = np.clip(self.inspections.searchsorted(life) - 1, 0, len(self.interval_only) - 1)
+        low = np.where(self.interval_only[gap], self.inspections[gap], life)
+        high = np.where(self.interval_only[gap], np.minimum(self.inspections[gap + 1], limit), life)
         return np.where(life > limit, limit, low), np.where(life > limit, np.inf, high)
 
 
 def _limits(ends: np.ndarray, failed: np.ndarray, counts: np.ndarray, entry: np.ndarray) -> np.ndarray:
-    """A survivor's limit is known. A failure gets a later one, from the Kaplan-Meier curve of the survivors' ends.
+    """Return the value at which each specimen would have left the test unbroken.
 
+    A survivor's limit is known. A failure gets a later one, from the Kaplan-Meier curve of the survivors' ends.
     With one time limit for all, that is the time limit.
     """
     stops, stop = np.unique(ends[~failed], return_inverse=True)

@@ -1,4 +1,4 @@
-"""What follows from one or more failure modes that compete: each has a fit of its own, and the first to strike wins.
+"""This module joins competing failure modes: each has a fit of its own, and the first to strike ends the life.
 
 The parameter sets of the modes, (ln scale, ln shape, θ…), stand side by side. Every ln scale but the first is
 counted from the first, so that the first parameter alone makes all lives longer or shorter.
@@ -20,7 +20,7 @@ _STEP = 1e-4
 
 
 class Case(NamedTuple):
-    """After a time at a stress, a cumulative hazard has been run up."""
+    """A case states that a cumulative hazard has been run up after a time at the stress `terms`."""
 
     terms: np.ndarray
     ln_time: np.ndarray | float
@@ -30,48 +30,51 @@ class Case(NamedTuple):
 
 
 Cases = Callable[[np.ndarray, np.ndarray], Case]
-"""Gives the case that each quantity stands for at a value, from the values and the quantities' indices."""
+"""This gives the case that each quantity stands for at a value, from the values and the quantities' indices."""
 
 
 @dataclass(frozen=True, eq=False)
 class Risks:
+    """This is the joint fit of one or more competing failure modes, from which lives and their bounds follow."""
+
     law: Law
     modes: int
     fitted: Fitted = field(repr=False)
 
     @classmethod
     def of(cls, law: Law, modes: Sequence[Fitted]) -> "Risks":
+        """Return the joint fit of modes that were fitted one by one to the same specimens."""
         return cls(law, len(modes), modes[0] if len(modes) == 1 else _joined(modes))
 
     def each(self, sets: np.ndarray) -> np.ndarray:
-        """The parameter sets with an axis for the modes, and each mode's own ln scale."""
-        own = sets.reshape(len(sets), self.modes, -1).copy()
-        own[:, 1:, LN_SCALE] += own[:, :1, LN_SCALE]
-        return own
+        """Return the parameter sets with an axis for the modes, and with each mode's own ln scale."""
+        by_mode = sets.reshape(len(sets), self.modes, -1).copy()
+        by_mode[:, 1:, LN_SCALE] += by_mode[:, :1, LN_SCALE]
+        return by_mode
 
     def ln_hazard(self, sets: np.ndarray, case: Case) -> np.ndarray:
-        """What the sets give for the case's time and stress, of all modes together."""
+        """Return the logarithm of all modes' cumulative hazard at the case's time and stress, for each set."""
         return np.asarray(np.logaddexp.reduce(_ln_hazards(self.law, *self.standardised(sets, case)), axis=-1))
 
     def standardised(self, sets: np.ndarray, case: Case) -> tuple[np.ndarray, np.ndarray | None]:
-        """Each mode's z at the end of the case, and how far z has come since the time that was served."""
-        own, ln_time = self.each(sets), np.reshape(case.ln_time, (-1, 1))
-        shape, gap = np.exp(own[..., LN_SHAPE]), None
+        """Return each mode's z at the end of the case, and how far z has come since the time that was served."""
+        by_mode, ln_time = self.each(sets), np.reshape(case.ln_time, (-1, 1))
+        shape, gap = np.exp(by_mode[..., LN_SHAPE]), None
         if case.ln_served is not None:
             gap = shape * np.logaddexp(0, ln_time - case.ln_served)
             ln_time = np.logaddexp(ln_time, case.ln_served)
-        ln_rate = (own[..., FIRST_TERM:] * case.terms[..., None, :]).sum(axis=-1)
-        return shape * (ln_time + ln_rate - own[..., LN_SCALE]), gap
+        ln_rate = (by_mode[..., FIRST_TERM:] * case.terms[..., None, :]).sum(axis=-1)
+        return shape * (ln_time + ln_rate - by_mode[..., LN_SCALE]), gap
 
     def lives(self, terms: np.ndarray, ln_hazard: np.ndarray, ln_served: float | None = None) -> Tied:
-        """The logarithms of the times in which these hazards are run up, with a row of terms for each."""
-        own = self.each(self.fitted.peak.parameters[None])[0]
-        alone = self.law.z_at(ln_hazard)[:, None] / np.exp(own[:, LN_SHAPE])
-        alone = alone + own[:, LN_SCALE] - terms @ own[:, FIRST_TERM:].T
+        """Return the logarithms of the times in which these hazards are run up, with a row of terms for each."""
+        by_mode = self.each(self.fitted.peak.parameters[None])[0]
+        alone = self.law.z_at(ln_hazard)[:, None] / np.exp(by_mode[:, LN_SHAPE])
+        alone = alone + by_mode[:, LN_SCALE] - terms @ by_mode[:, FIRST_TERM:].T
         return self.solved(lambda value, i: Case(terms[i], value, ln_hazard[i], ln_served), alone.min(axis=1))
 
     def solved(self, cases: Cases, start: np.ndarray) -> Tied:
-        """The quantities at whose values the fit bears these cases out. A higher value must mean more hazard."""
+        """Return the quantities at whose values the fit meets these cases. A higher value must mean more hazard."""
         which = np.arange(len(start))
         sets = np.tile(self.fitted.peak.parameters, (len(start), 1))
 
@@ -82,6 +85,7 @@ class Risks:
         return self.tied(cases, root(excess, start))
 
     def tied(self, cases: Cases, values: np.ndarray) -> Tied:
+        """Return the quantities that these cases stand for, ready to be bounded, given their estimates."""
         return Tied(
             values,
             lambda value, sets, which: self._first(sets, cases(value, which)),
@@ -89,7 +93,7 @@ class Risks:
         )
 
     def _first(self, sets: np.ndarray, case: Case) -> np.ndarray:
-        """The first parameter that bears the case out."""
+        """Return the first parameter at which each set meets the case."""
         z, gap = self.standardised(sets, case)
         shape = np.exp(self.each(sets)[..., LN_SHAPE])
         shift = ((z - self.law.z_at(np.reshape(case.ln_hazard, (-1, 1)))) / shape).max(axis=1)
@@ -101,7 +105,7 @@ class Risks:
         return np.asarray(sets[:, 0] + (shift if self.modes == 1 and gap is None else root(lack, shift)))
 
     def _derived(self, sets: np.ndarray, case: Case) -> Surface:
-        """The same, with its derivatives by the other parameters, which follow from the hazard staying as it is."""
+        """Return the first parameter with its derivatives by the others, along which the hazard stays as it is."""
         sets = np.column_stack([self._first(sets, case), sets[:, 1:]])
         gradient, hessian = self._hazard_derivatives(sets, case)
         slopes = -gradient / gradient[:, :1]
@@ -113,7 +117,7 @@ class Risks:
         )
 
     def _hazard_derivatives(self, sets: np.ndarray, case: Case) -> tuple[np.ndarray, np.ndarray]:
-        """Of the total hazard over the case's. A mode enters by its ln life and its ln shape alone."""
+        """Return the derivatives of the total hazard over the case's. A mode enters by ln life and ln shape alone."""
         z, gap = self.standardised(sets, case)
         steps = _STEP * np.array([-1.0, 0, 1])
         later, steeper = steps.reshape(3, 1, 1, 1), np.exp(steps).reshape(3, 1, 1)
@@ -131,14 +135,16 @@ class Risks:
             moves[:, 0, first + FIRST_TERM : first + size] = -case.terms
             moves[:, 0] *= np.exp(sets[:, first + LN_SHAPE, None])
             moves[:, 1, first + LN_SHAPE] = 1
-            own = (share * np.array([by_life, by_shape, life_life, mixed, mixed, shape_shape]))[..., mode].T
-            gradient += own[:, :1] * moves[:, 0] + own[:, 1:2] * moves[:, 1]
-            hessian += moves.transpose(0, 2, 1) @ own[:, 2:].reshape(-1, 2, 2) @ moves
+            partials = (share * np.array([by_life, by_shape, life_life, mixed, mixed, shape_shape]))[
+                ..., mode
+            ].T
+            gradient += partials[:, :1] * moves[:, 0] + partials[:, 1:2] * moves[:, 1]
+            hessian += moves.transpose(0, 2, 1) @ partials[:, 2:].reshape(-1, 2, 2) @ moves
         return gradient, hessian
 
 
 def _ln_hazards(law: Law, z: np.ndarray, gap: np.ndarray | None) -> np.ndarray:
-    """The logarithm of the hazard that is run up from z − gap to z."""
+    """Return the logarithm of the hazard that is run up from z − gap to z."""
     whole = law.ln_hazard(z)
     if gap is None:
         return whole
@@ -150,16 +156,16 @@ def _ln_hazards(law: Law, z: np.ndarray, gap: np.ndarray | None) -> np.ndarray:
 
 
 def _joined(modes: Sequence[Fitted]) -> Fitted:
-    """The likelihood is a product over the modes, each with the other modes' failures as survivors."""
+    """Return the product of the modes' likelihoods, in each of which the other modes' failures are survivors."""
     size = len(modes[0].peak.parameters)
-    own = np.eye(size * len(modes))
-    own[::size, 0] = 1
+    to_modes = np.eye(size * len(modes))
+    to_modes[::size, 0] = 1
 
     def joint(objectives: Sequence[Objective]) -> Objective:
         def evaluate(parameters: np.ndarray, sets: np.ndarray) -> Surface:
             value, gradient = np.zeros(len(sets)), np.zeros_like(parameters)
-            hessian = np.zeros((*parameters.shape, len(own)))
-            for objective, rows in zip(objectives, np.split(own, len(modes)), strict=True):
+            hessian = np.zeros((*parameters.shape, len(to_modes)))
+            for objective, rows in zip(objectives, np.split(to_modes, len(modes)), strict=True):
                 part = objective(parameters @ rows.T, sets)
                 value += part.value
                 gradient += part.gradient @ rows
@@ -169,12 +175,12 @@ def _joined(modes: Sequence[Fitted]) -> Fitted:
         return evaluate
 
     def simulate(seed: int) -> Simulated | None:
-        parts = [one for place, mode in enumerate(modes) if (one := mode.simulate(seed + place))]
+        parts = [tests for place, mode in enumerate(modes) if (tests := mode.simulate(seed + place))]
         if len(parts) < len(modes):
             return None
-        return Simulated(joint([one.objective for one in parts]), min(one.runs for one in parts))
+        return Simulated(joint([tests.objective for tests in parts]), min(tests.runs for tests in parts))
 
     objective = joint([mode.objective for mode in modes])
-    parameters = np.linalg.solve(own, np.concatenate([mode.peak.parameters for mode in modes]))
+    parameters = np.linalg.solve(to_modes, np.concatenate([mode.peak.parameters for mode in modes]))
     box = Box(*np.hstack([(mode.box.low, mode.box.high, mode.box.stride) for mode in modes]))
     return Fitted(objective, peak_at(objective, parameters), box, simulate)

@@ -1,4 +1,4 @@
-"""The cumulative exposure likelihood and its derivatives, for many parameter sets at once.
+"""This module gives the cumulative exposure likelihood and its derivatives, for many parameter sets at once.
 
 A parameter set is a row (ln η₀, ln β, θ…). Exposure accrues at the rate exp(θ·x), where x holds the
 stress terms about a reference stress inside the data. With E the exposure, z = β (ln E − ln η₀) follows
@@ -18,7 +18,7 @@ _TINY = 1e-300
 
 
 class Moments(NamedTuple):
-    """ln E, and its first and second derivatives by θ. The axes are set, then terms, then specimen."""
+    """These are ln E and its first and second derivatives by θ. The axes are set, then terms, then specimen."""
 
     ln_exposure: np.ndarray
     mean: np.ndarray
@@ -26,7 +26,7 @@ class Moments(NamedTuple):
 
     @classmethod
     def of(cls, sums: np.ndarray, ln_unit: np.ndarray, terms: int) -> "Moments":
-        """From the sums of the exposure weighted by each of `powers`, in a unit that keeps them finite."""
+        """Return the moments from sums of exposure weighted by `powers`, in a unit that keeps them finite."""
         total = np.maximum(sums[:, :1], _TINY)
         mean = sums[:, 1 : 1 + terms] / total
         second = (sums[:, 1 + terms :] / total).reshape(len(sums), terms, terms, -1)
@@ -35,38 +35,44 @@ class Moments(NamedTuple):
 
 
 def powers(levels: np.ndarray) -> np.ndarray:
-    """Rows of ones, of each term, and of each product of two terms; a column for each stress level."""
+    """Return rows of ones, of each term and of each product of two, with a column for each stress level."""
     squares = (levels.T[:, None] * levels.T).reshape(-1, len(levels))
     return np.vstack([np.ones(len(levels)), levels.T, squares])
 
 
 class Exposed(Protocol):
-    """What the specimens went through: in one test, or in a simulated test for each parameter set."""
+    """This is the stress that the specimens went through: in one test, or in a simulated test for each parameter set."""
 
     @property
     def levels(self) -> np.ndarray:
-        """The stress terms of each distinct stress level."""
+        """Return the stress terms of each distinct stress level."""
 
     @property
     def begun(self) -> np.ndarray:
-        """Whether each specimen has had any exposure."""
+        """Return whether each specimen has had any exposure."""
 
-    def moments(self, theta: np.ndarray) -> Moments: ...
+    def moments(self, theta: np.ndarray) -> Moments:
+        """Return each specimen's ln E, with its derivatives, for each row of θ."""
 
-    def of_tests(self, tests: np.ndarray) -> Self: ...
+    def of_tests(self, tests: np.ndarray) -> Self:
+        """Return the exposure in the simulated tests with these numbers."""
 
 
 @dataclass(frozen=True, eq=False)
 class Exposure:
+    """An exposure holds the hours that each specimen of a real test spent at each stress level."""
+
     levels: np.ndarray
     hours: Any
     """Specimens by levels, dense or sparse."""
 
     @property
     def begun(self) -> np.ndarray:
+        """Return whether each specimen has had any exposure."""
         return np.asarray(self.hours.sum(axis=1)).ravel() > 0
 
     def moments(self, theta: np.ndarray) -> Moments:
+        """Return each specimen's ln E, with its derivatives, for each row of θ."""
         ln_rate = theta @ self.levels.T
         shift = ln_rate.max(axis=1, keepdims=True)
         weighted = np.exp(ln_rate - shift)[:, None] * powers(self.levels)
@@ -74,12 +80,13 @@ class Exposure:
         return Moments.of(sums.reshape(*weighted.shape[:2], -1), shift, self.levels.shape[1])
 
     def of_tests(self, tests: np.ndarray) -> Self:
+        """Return this exposure itself, since every parameter set is for the one real test."""
         return self
 
 
 @dataclass(frozen=True, eq=False)
 class Likelihood:
-    """Of one test. Or of many, and then `exact`, `final_terms` and `inside` have a row for each."""
+    """This is the likelihood of one test, or of many. Then `exact`, `final_terms` and `inside` have a row each."""
 
     exposure: Exposed
     exact: np.ndarray
@@ -87,19 +94,21 @@ class Likelihood:
     final_terms: np.ndarray
     """The sum of the stress terms at the moment of those breakdowns."""
     stepped: np.ndarray
-    """Indices of the breakdowns known only by their step, for which `exposure` reaches the step's end…"""
+    """Indices of the breakdowns known only by their step, for which `exposure` reaches the step's end."""
     sound: Exposed | None = None
-    """…and this its start."""
+    """The exposure of those specimens up to the step's start, when they were last known to be sound."""
     law: Law = WEIBULL
     inside: np.ndarray | None = None
-    """Of many tests: which of the `stepped` specimens did break down so."""
+    """In each of many tests, which of the `stepped` specimens broke down within a step."""
 
     @property
     def size(self) -> int:
+        """Return the number of parameters in a set."""
         return FIRST_TERM + self.exposure.levels.shape[1]
 
     @property
     def objective(self) -> Objective:
+        """Return this likelihood in the form that the search and the bounds take."""
         return chunked(self._of_sets, self.size * (self.exact.shape[-1] + len(self.exposure.levels)))
 
     def _of_sets(self, parameters: np.ndarray, sets: np.ndarray) -> Surface:
@@ -115,7 +124,7 @@ class Likelihood:
         )(parameters)
 
     def start(self, theta: np.ndarray) -> np.ndarray:
-        """Parameter sets with these θ, the shape from the scatter, and the Weibull scale that is best for it."""
+        """Return starting sets with these θ, the shape from the scatter, and the best Weibull scale for it."""
         ln_exposure = self.exposure.moments(theta).ln_exposure
         failures = self.exact.sum(axis=-1) + len(self.stepped)
         shape = np.clip(1.28 / (ln_exposure.std(axis=1) + _TINY), 0.02, 100)
@@ -133,9 +142,13 @@ class Likelihood:
             before = self.sound.moments(parameters[:, FIRST_TERM:])
             z0, dz0 = _standardised(parameters, before)
             # A breakdown in the first step has no exposure before it.
-            found = self.law.between(z0, z[:, at], self.sound.begun)
-            by_low, by_high, by_low_twice = (np.where(inside, part, 0) for part in found[1:4])
-            for whole, part in ((terms, found.value), (slope, by_high), (curvature, found.by_high_twice)):
+            interval = self.law.between(z0, z[:, at], self.sound.begun)
+            by_low, by_high, by_low_twice = (np.where(inside, part, 0) for part in interval[1:4])
+            for whole, part in (
+                (terms, interval.value),
+                (slope, by_high),
+                (curvature, interval.by_high_twice),
+            ):
                 whole[:, at] = np.where(inside, part, whole[:, at])
             _add(surface, parameters, before, dz0, by_low, by_low_twice)
             cross = (dz0 * (-by_low * by_high)[:, None]) @ dz[..., at].transpose(0, 2, 1)
@@ -145,7 +158,7 @@ class Likelihood:
         return surface
 
     def _density_factor(self, parameters: np.ndarray, moments: Moments) -> Surface:
-        """ln dz/dt = ln β + θ·x − ln E, summed over the breakdowns at known times."""
+        """Return ln dz/dt = ln β + θ·x − ln E, summed over the breakdowns at known times."""
         count, exact = self.exact.sum(axis=-1), np.broadcast_to(self.exact, moments.ln_exposure.shape)
         value = count * parameters[:, LN_SHAPE] - np.einsum("sn,sn->s", exact, moments.ln_exposure)
         value += (parameters[:, FIRST_TERM:] * self.final_terms).sum(axis=1)
@@ -158,7 +171,7 @@ class Likelihood:
 
 
 def _standardised(parameters: np.ndarray, moments: Moments) -> tuple[np.ndarray, np.ndarray]:
-    """z, and its gradient along the middle axis."""
+    """Return z, and its gradient along the middle axis."""
     shape = np.exp(parameters[:, LN_SHAPE, None])
     z = shape * (moments.ln_exposure - parameters[:, LN_SCALE, None])
     dz = np.empty((*parameters.shape, z.shape[1]))
@@ -174,7 +187,7 @@ def _add(
     slope: np.ndarray,
     curvature: np.ndarray,
 ) -> None:
-    """Adds, by the chain rule, the derivatives of terms whose derivatives by z are `slope` and `curvature`."""
+    """Add, by the chain rule, the derivatives of terms whose derivatives by z are `slope` and `curvature`."""
     gradient = np.einsum("sin,sn->si", dz, slope)
     surface.gradient[...] += gradient
     hessian = (dz * curvature[:, None]) @ dz.transpose(0, 2, 1)

@@ -1,4 +1,4 @@
-"""The two laws of life, Weibull and lognormal, as distributions of z = shape × (ln life − ln scale).
+"""This module gives the Weibull and the lognormal law as distributions of z = shape × (ln life − ln scale).
 
 For the lognormal, `shape` is 1/σ and `scale` is the median. SciPy is imported only where that law needs it.
 """
@@ -23,7 +23,7 @@ _FAR_TAIL = -30.0
 
 
 class Between(NamedTuple):
-    """ln(S(low) − S(high)), with its derivatives by each end. The mixed one is −by_low × by_high."""
+    """This is ln(S(low) − S(high)) with its derivatives by each end. The mixed one is −by_low × by_high."""
 
     value: np.ndarray
     by_low: np.ndarray
@@ -33,6 +33,8 @@ class Between(NamedTuple):
 
 
 class Law(ABC):
+    """A law is a distribution of lives or breakdown values, in the standard form that every fit uses."""
+
     key: Distribution
     name: str
     """The law's name as it stands inside a sentence."""
@@ -45,37 +47,37 @@ class Law(ABC):
 
     @abstractmethod
     def density(self, z: np.ndarray) -> Derived:
-        """The logarithm of the density."""
+        """Return the logarithm of the density at z, with its two derivatives."""
 
     @abstractmethod
     def survival(self, z: np.ndarray) -> Derived:
-        """The logarithm of the share that survives."""
+        """Return the logarithm of the share that survives z, with its two derivatives."""
 
     @abstractmethod
     def ln_hazard(self, z: np.ndarray) -> np.ndarray:
-        """The logarithm of the cumulative hazard."""
+        """Return the logarithm of the cumulative hazard at z."""
 
     @abstractmethod
     def z_at(self, ln_hazard: np.ndarray) -> np.ndarray:
-        """The inverse of `ln_hazard`."""
+        """Return the z at which the cumulative hazard has this logarithm."""
 
     @abstractmethod
     def reported(self, shape: float) -> float:
-        """The scatter as users know it, β or σ, from the shape. It also gives the shape from that."""
+        """Return the scatter as users know it, β or σ, from the shape; or the shape from that scatter."""
 
     def reported_bounds(self, shape: Estimate) -> Estimate:
+        """Return the estimate of the scatter as users know it, β or σ, from that of the shape."""
         return shape
 
     def ending(self, z: np.ndarray, failed: np.ndarray) -> Derived:
-        """The density where `failed` is 1, and the survival elsewhere."""
-        found, survived = self.density(z), np.broadcast_to(failed == 0, z.shape)
-        found = tuple(np.array(np.broadcast_to(part, z.shape)) for part in found)  # type: ignore[assignment]
-        for whole, part in zip(found, self.survival(z[survived]), strict=True):
-            whole[survived] = part
-        return found
+        """Return each specimen's term of the log-likelihood: `density` where `failed` is 1, else `survival`."""
+        survived = np.broadcast_to(failed == 0, z.shape)
+        value, slope, curvature = (np.array(np.broadcast_to(part, z.shape)) for part in self.density(z))
+        value[survived], slope[survived], curvature[survived] = self.survival(z[survived])
+        return value, slope, curvature
 
     def between(self, z_low: np.ndarray, z_high: np.ndarray, has_low: np.ndarray) -> Between:
-        """Where `has_low` is false, the interval is open below."""
+        """Return the log-probability of failing in each interval. Where `has_low` is false, it is open below."""
         ln_low = np.where(has_low, self.survival(z_low)[0], 0)
         ln_kept = np.minimum(self.survival(z_high)[0] - ln_low, 0)
         value = ln_low + np.log(np.maximum(-np.expm1(ln_kept), 1e-300))
@@ -84,18 +86,21 @@ class Law(ABC):
         return Between(value, low, high, low * (bend0 - low), high * (bend1 - high))
 
     def heights(self, shares: ArrayLike, length_ratio: float = 1.0) -> np.ndarray:
-        """A specimen's z when these shares have failed, of chains of `length_ratio` specimens."""
+        """Return one specimen's z when these shares have failed, of cables `length_ratio` specimens long."""
         return self.z_at(np.log(-np.log1p(-np.asarray(shares, dtype=float))) - math.log(length_ratio))
 
     def shares(self, z: ArrayLike) -> np.ndarray:
+        """Return the share, from 0 to 1, that has failed at each z."""
         return np.asarray(-np.expm1(self.survival(np.asarray(z, dtype=float))[0]))
 
     @property
     def title(self) -> str:
+        """Return the law's name as it opens a sentence."""
         return self.name.capitalize()
 
     @property
     def other(self) -> "Law":
+        """Return the law that this one is compared with."""
         return LOGNORMAL if self is WEIBULL else WEIBULL
 
 

@@ -1,4 +1,4 @@
-"""Maximising many small likelihoods at once, inside a box. A parameter set is a row."""
+"""This module maximises many small likelihoods at once, inside a box. A parameter set is a row of an array."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ _STEP = 2.5e-4
 
 
 class Surface(NamedTuple):
-    """The log-likelihood of each parameter set, with its derivatives."""
+    """A surface holds the log-likelihood of each parameter set, with its first and second derivatives."""
 
     value: np.ndarray
     gradient: np.ndarray
@@ -21,31 +21,38 @@ class Surface(NamedTuple):
 
 
 Objective = Callable[[np.ndarray, np.ndarray], Surface]
-"""Takes parameter sets and their positions in the batch."""
+"""An objective takes parameter sets, and their positions in the batch, which tell simulated tests apart."""
 
 
 @dataclass(frozen=True, eq=False)
 class Box:
-    """The limits of a search. A result on one of them is open-ended, and no estimate."""
+    """A box holds the limits of a search. A parameter whose two limits are equal is fixed."""
 
     low: np.ndarray
     high: np.ndarray
     stride: np.ndarray
     """The longest step in each parameter over which the likelihood can be taken as smooth."""
+    open_ended: np.ndarray | bool = True
+    """Whether each parameter has run away when it rests on a limit, so that the result is no estimate."""
 
     def touched(self, parameters: np.ndarray) -> np.ndarray:
-        return np.asarray(((parameters <= self.low) | (parameters >= self.high)).any(axis=-1))
+        """Return whether each parameter set has run away to a limit."""
+        return np.asarray(
+            (((parameters <= self.low) | (parameters >= self.high)) & self.open_ended).any(axis=-1)
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Peak:
+    """A peak is a maximum of the likelihood, with the observed information (minus the Hessian) there."""
+
     parameters: np.ndarray
     log_likelihood: float
     information: np.ndarray
 
 
 def chunked(objective: Objective, numbers_per_set: int) -> Objective:
-    """Bounds the memory that one evaluation takes."""
+    """Return the same objective, evaluated a few sets at a time so that its memory stays bounded."""
     step = max(1, _CHUNK_NUMBERS // numbers_per_set)
 
     def evaluate(parameters: np.ndarray, sets: np.ndarray) -> Surface:
@@ -58,13 +65,13 @@ def chunked(objective: Objective, numbers_per_set: int) -> Objective:
 
 
 def peak_at(objective: Objective, parameters: np.ndarray) -> Peak:
-    """The value and the curvature at a maximum that is already known."""
+    """Return the peak at parameters that are already known to be the maximum."""
     top = objective(parameters[None], np.zeros(1, int))
     return Peak(parameters, float(top.value[0]), -top.hessian[0])
 
 
 def climb(objective: Objective, start: np.ndarray, box: Box) -> Peak | None:
-    """The maximum above one starting point, or None if there is none inside the box."""
+    """Return the maximum above one starting point, or None if there is none inside the box."""
     best, top, converged = maximise(objective, start[None], np.array(True), box)
     if box.touched(best[0]) or not converged[0] or np.linalg.eigvalsh(-top.hessian[0])[0] <= 0:
         return None
@@ -74,8 +81,9 @@ def climb(objective: Objective, start: np.ndarray, box: Box) -> Peak | None:
 def maximise(
     objective: Objective, start: np.ndarray, free: np.ndarray, box: Box, tolerance: float = 1e-11
 ) -> tuple[np.ndarray, Surface, np.ndarray]:
-    """Newton's method with step halving on the `free` parameters. Also says which sets converged.
+    """Return the best parameters from each row of `start`, the surface there, and which rows converged.
 
+    This is Newton's method with step halving on the `free` parameters.
     The values include the gain that the next step promised, so that a loose `tolerance` still gives good ones.
     """
     parameters = np.clip(start, box.low, box.high)
@@ -117,7 +125,7 @@ def _usable(surface: Surface) -> np.ndarray:
 def _newton_step(
     gradient: np.ndarray, hessian: np.ndarray, free: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """An uphill step even where the surface is not concave, and twice the gain that it promises."""
+    """Return an uphill step even where the surface is not concave, and twice the gain that it promises."""
     scale = free / np.sqrt(np.abs(np.diagonal(hessian, axis1=1, axis2=2)) + 1e-12)
     matrix, uphill = -hessian * scale[:, :, None] * scale[:, None, :], gradient * scale
     step, odd = np.empty_like(uphill), np.ones(len(uphill), bool)
@@ -130,7 +138,7 @@ def _newton_step(
 
 
 def _eliminated(matrix: np.ndarray, vector: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Solves many small systems far faster than LAPACK does, and says which are not clearly positive definite."""
+    """Solve many small systems far faster than LAPACK does, and say which are not clearly positive definite."""
     rows = np.concatenate([matrix, vector[:, :, None]], axis=2).transpose(1, 2, 0).copy()
     odd = np.zeros(len(vector), bool)
     for place in range(len(rows)):
@@ -142,13 +150,16 @@ def _eliminated(matrix: np.ndarray, vector: np.ndarray) -> tuple[np.ndarray, np.
 
 
 def by_differences(log_likelihood: Callable[[np.ndarray], np.ndarray], size: int, numbers: int) -> Objective:
-    """The objective of a function of parameter sets that has no derivatives of its own. It sums `numbers` terms."""
+    """Return the objective, by central differences, of a function that gives each row's log-likelihood.
+
+    A row has `size` parameters, each of a size near 1. The function sums `numbers` terms for each row.
+    """
     steps = _STEP * np.eye(size)
-    shifts = np.stack([one * steps[:, None] + other * steps for one in (1, -1) for other in (1, -1)])
+    shifts = np.stack([first * steps[:, None] + second * steps for first in (1, -1) for second in (1, -1)])
 
     def objective(sets: np.ndarray, _: np.ndarray) -> Surface:
-        found = log_likelihood((sets[:, None] + shifts.reshape(-1, size)).reshape(-1, size))
-        up, across, back, down = found.reshape(-1, 4, size, size).transpose(1, 0, 2, 3)
+        values = log_likelihood((sets[:, None] + shifts.reshape(-1, size)).reshape(-1, size))
+        up, across, back, down = values.reshape(-1, 4, size, size).transpose(1, 0, 2, 3)
         gradient = np.diagonal(up - down, axis1=1, axis2=2) / (4 * _STEP)
         return Surface(log_likelihood(sets), gradient, (up + down - across - back) / (2 * _STEP) ** 2)
 
@@ -156,7 +167,7 @@ def by_differences(log_likelihood: Callable[[np.ndarray], np.ndarray], size: int
 
 
 def root(rising: Callable[[np.ndarray], np.ndarray], start: np.ndarray) -> np.ndarray:
-    """Where each of many rising functions is zero: Newton's method, kept inside what is known of the root."""
+    """Return where each of many rising functions is zero, by Newton's method within a narrowing bracket."""
     x, reach = start, 4.0
     low, high = np.full(len(x), -np.inf), np.full(len(x), np.inf)
     with np.errstate(all="ignore"):

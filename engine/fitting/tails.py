@@ -1,4 +1,7 @@
-"""Tails of the normal and chi-square distributions. Small jobs do without SciPy, whose import outlasts a whole fit."""
+"""This module gives the tails of the normal and the chi-square distribution.
+
+Small jobs do without SciPy, whose import outlasts a whole fit.
+"""
 
 import math
 from collections.abc import Callable
@@ -16,7 +19,7 @@ def _each(function: Callable[[float], float], values: np.ndarray) -> np.ndarray:
 
 
 def normal_survival(z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The logarithm of the share above z, and the hazard rate at z."""
+    """Return the logarithm of the standard normal share above z, and the hazard rate at z."""
     z = np.asarray(z, float)
     if not (np.abs(z) < _ORDINARY_Z).all():
         from scipy.special import erfcx, log_ndtr
@@ -33,7 +36,7 @@ def normal_survival(z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def normal_below(ln_share: np.ndarray) -> np.ndarray:
-    """The z below which lies the share with this logarithm."""
+    """Return the z below which lies the standard normal share with this logarithm."""
     ln_share = np.asarray(ln_share, float)
     if ln_share.size > _MOST_WITHOUT_SCIPY or not ((ln_share > -700) & (ln_share < -1e-300)).all():
         from scipy.special import ndtri_exp
@@ -46,7 +49,7 @@ def normal_below(ln_share: np.ndarray) -> np.ndarray:
 
 
 def chi_square_p(freedom: int, statistic: float) -> float:
-    """The chance of a larger statistic. For whole degrees of freedom it is a finite sum."""
+    """Return the chance of a larger chi-square statistic. For whole degrees of freedom it is a finite sum."""
     if not statistic > 0:
         return 1.0
     half, odd = statistic / 2, freedom % 2

@@ -1,4 +1,4 @@
-"""The model on trial: fitted without the log's last years, and held against what then came."""
+"""This module tests the model: it fits it without the log's last years, and compares it with their faults."""
 
 import math
 from dataclasses import dataclass
@@ -16,10 +16,14 @@ RULES = {"model": "The model", "oldest_first": "Oldest first", "most_faults": "M
 
 @dataclass(frozen=True, eq=False)
 class BackTest:
+    """A back-test compares a forecast and a ranking, made some years before the log's end, with what followed."""
+
     cut: float
+    """The calendar year, such as 2015.5, up to which the model was fitted."""
     years: int
     forecast: Estimate
     came: int
+    """The faults that were logged after the cut, on the cables that were in service then."""
     curves: dict[str, tuple[np.ndarray, np.ndarray]]
     """For each rule, the share of the length from the worst on, and the share of the faults on it."""
     lead_error: float
@@ -27,50 +31,57 @@ class BackTest:
 
     @property
     def shares(self) -> dict[str, float]:
+        """Return, for each rule, the share of the faults that fell on the fifth of the length it ranked worst."""
         return {rule: float(np.interp(WORST_SHARE, *curve)) for rule, curve in self.curves.items()}
 
     @property
     def lead(self) -> float:
+        """Return the model's share of the faults, less that of the better simple rule."""
         model, *others = self.shares.values()
         return model - max(others)
 
     @property
     def in_range(self) -> bool:
+        """Return whether the number of faults that followed lies within the forecast's range."""
         return (self.forecast.lower or 0) <= self.came <= (self.forecast.upper or 0)
 
 
 def back_test(whole: Forecast, length_km: np.ndarray, *, shape_each: bool = False) -> BackTest:
-    """Raises `NoEstimateError` where the log is too short or too thin for one."""
+    """Return the back-test of a forecast, or raise `NoEstimateError` where the log is too short or too thin."""
     records = whole.records
     years = min(MOST_YEARS, int((records.end - records.start + 0.01) / 3))
     if not years:
         raise NoEstimateError("The log covers less than three years.")
     cut = records.end - years
     wanted = (records.laid < cut) & (records.removed > cut)
-    later = [one.records.fault_cable[one.records.fault_year >= cut] for one in whole.models]
+    later = [model.records.fault_cable[model.records.fault_year >= cut] for model in whole.models]
     came = np.bincount(np.concatenate(later), minlength=len(records))[wanted]
     if came.sum() < FEWEST_FAULTS:
         raise NoEstimateError(f"The log's last years hold fewer than {FEWEST_FAULTS} faults to compare with.")
-    models = [fit_model(one.records.until(cut), shape_each=shape_each) for one in whole.models]
+    models = [fit_model(model.records.until(cut), shape_each=shape_each) for model in whole.models]
     then = Forecast(models, whole.confidence)
     # A ranking made then could not know which cables would be removed.
-    expected = sum(one._replace(left=np.full(len(records), np.inf)).expected(years) for one in then.courses)
+    expected = sum(part._replace(left=np.full(len(records), np.inf)).expected(years) for part in then.courses)
     scores = {
         "model": expected / length_km,
         "oldest_first": -records.laid,
         "most_faults": then.counts / length_km,
     }
     ranked = {rule: _ranked(score[wanted], length_km[wanted], came) for rule, score in scores.items()}
-    rival = max(list(RULES)[1:], key=lambda rule: float(ranked[rule][1] @ came))
+    rival = max(list(scores)[1:], key=lambda rule: float(ranked[rule][1] @ came))
     error = math.sqrt((((ranked["model"][1] - ranked[rival][1]) * came) ** 2).sum()) / came.sum()
     total = then.total(then.uncertainty(0, years, wanted)[1], years)
-    return BackTest(cut, years, total, int(came.sum()), {rule: one[0] for rule, one in ranked.items()}, error)
+    curves = {rule: curve for rule, (curve, _) in ranked.items()}
+    return BackTest(cut, years, total, int(came.sum()), curves, error)
 
 
 def _ranked(
     score: np.ndarray, length_km: np.ndarray, faults: np.ndarray
 ) -> tuple[tuple[np.ndarray, np.ndarray], np.ndarray]:
-    """The curve, and how much of each cable lies within the worst share. Tied cables count in proportion."""
+    """Return the curve, and how much of each cable lies within the worst share. Tied cables count in proportion."""
     _, place = np.unique(-score, return_inverse=True)
-    x, y = (np.append(0, np.cumsum(np.bincount(place, one))) / one.sum() for one in (length_km, faults))
+    x, y = (
+        np.append(0, np.cumsum(np.bincount(place, amounts))) / amounts.sum()
+        for amounts in (length_km, faults)
+    )
     return (x, y), np.clip((WORST_SHARE - x[:-1]) / np.maximum(np.diff(x), 1e-300), 0, 1)[place]

@@ -1,15 +1,16 @@
-"""The fault model: fitted to records, or typed in."""
+"""This module fits the fault model to a fleet's records, or makes it from values that were typed in."""
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate, normal_deviate
-from cablelife.engine.fitting.search import Box, Objective, Surface, maximise
+from cablelife.engine.fitting.bounds import parameter_bounds
+from cablelife.engine.fitting.search import Box, Objective, Peak, Surface, maximise
 from cablelife.engine.fleet.model.likelihood import THETA, Batch, Likelihood, Slots, batches, integrals
 from cablelife.engine.fleet.model.records import Records
 
@@ -18,22 +19,30 @@ FEWEST_FAULTS, FEWEST_FOR_SHAPE = 5, 20
 _SHAPES, _MOST_THETA, _FARTHEST = (0.2, 10.0), 50.0, 30.0
 _NEARLY_NORMAL = 0.1
 """With a smaller standard error of its logarithm, a parameter's likelihood-ratio and Fisher bounds agree."""
+_ERROR_ON_A_LIMIT = 0.1
+"""A parameter on its limit, such as θ = 0, has no standard error. This one sets the first step to its bound."""
+_FEWER = "Take fewer factors or groups."
 
 
 @dataclass(frozen=True, eq=False)
 class Search:
+    """A search keeps what the bounds of a fit need: the objective, with its pooling, and the peak that was found."""
+
     objective: Objective
-    free: np.ndarray
+    peak: Peak
     box: Box
-    top: float
+    """A parameter that was not fitted is fixed between equal limits."""
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
+    """A model holds the parameters of the fault rate, their covariance, and the records that they describe."""
+
     records: Records
     slots: Slots
     parameters: np.ndarray
     past: list[Batch]
+    """The cables' spells within the time of the log."""
     covariance: np.ndarray
     log_likelihood: float = math.nan
     pooled: frozenset[int] = frozenset()
@@ -44,22 +53,25 @@ class Model:
 
     @property
     def theta(self) -> float:
+        """Return the frailty variance, which says how much cables of one kind and age differ."""
         return float(self.parameters[THETA])
 
     @cached_property
     def past_integrals(self) -> np.ndarray:
+        """Return each cable's expected faults over the time of the log, at a frailty of 1."""
         return integrals(self.past, self.parameters, len(self.records))
 
     @cached_property
     def weakness(self) -> np.ndarray:
-        """Each cable's Z, as its own faults so far tell it."""
+        """Return each cable's expected frailty Z, given its own faults so far. The fleet's mean is 1."""
         return np.asarray((1 + self.theta * self.records.counts) / (1 + self.theta * self.past_integrals))
 
     def is_fitted(self, slot: int) -> bool:
-        return self.search is not None and bool(self.search.free[slot])
+        """Return whether the parameter in this slot was fitted, and not typed or fixed."""
+        return self.search is not None and bool(self.search.box.low[slot] < self.search.box.high[slot])
 
     def estimate(self, slot: int, confidence: float) -> Estimate:
-        """θ and β as they are; a rate, a grade or a factor as what it multiplies by."""
+        """Return a parameter with its bounds: θ and β as they are, and any other as what it multiplies by."""
         if (slot, confidence) not in self._known:
             plain = slot == THETA or slot in self.slots.shapes
             ends = self._bounds(slot, plain, normal_deviate(confidence))
@@ -70,7 +82,7 @@ class Model:
         return self._known[slot, confidence]
 
     def _bounds(self, slot: int, plain: bool, deviate: float) -> tuple[float | None, float | None]:
-        if self.search is None or not self.search.free[slot]:
+        if self.search is None or not self.is_fitted(slot):
             return None, None
         value, error = float(self.parameters[slot]), math.sqrt(self.covariance[slot, slot])
         if 0 < error < _NEARLY_NORMAL * (value if plain else 1) and slot not in self.pooled:
@@ -79,39 +91,16 @@ class Model:
                 for z in (-deviate, deviate)
             )
             return lower, upper
-        lower_end, upper_end = (self._profile_bound(self.search, slot, side, deviate) for side in (-1, 1))
+        lower_end, upper_end = parameter_bounds(
+            self.search.objective, self.search.peak, self.search.box, slot, deviate, rough=True
+        )
         return 0.0 if slot == THETA and lower_end is None else lower_end, upper_end
-
-    def _profile_bound(self, search: Search, slot: int, side: int, deviate: float) -> float | None:
-        """`fitting.bounds` takes a parameter on its limit for an open bound, but here θ = 0 is a sound value."""
-        value, variance = self.parameters[slot], self.covariance[slot, slot]
-        reach = abs((search.box.high if side > 0 else search.box.low)[slot] - value)
-        free, start = search.free & (np.arange(self.slots.size) != slot), self.parameters.copy()
-        inside, outside = (0.0, 0.0), (math.inf, math.inf)
-        distance = min(deviate * (math.sqrt(variance) or 0.1), 3.0, reach)
-        if variance:
-            start += side * distance * self.covariance[slot] / variance
-        for _ in range(40):
-            start[slot] = value + side * distance
-            best, surface, _ = maximise(search.objective, start[None], free, search.box, 1e-4)
-            root, start = math.sqrt(2 * max(search.top - surface.value[0], 0)), best[0]
-            if abs(root - deviate) < 0.005:
-                return float(value + side * distance * deviate / root)
-            if root < deviate and distance >= reach:
-                return None
-            inside, outside = ((distance, root), outside) if root < deviate else (inside, (distance, root))
-            if math.isinf(outside[0]):
-                distance = min(distance * min(1.02 * deviate / max(root, 1e-9), 3), reach)
-            else:
-                distance = inside[0] + (outside[0] - inside[0]) * (deviate - inside[1]) / (
-                    outside[1] - inside[1]
-                )
-        return float(value + side * outside[0]) if math.isfinite(outside[0]) else None
 
 
 def typed_model(
     records: Records, rate: float, shape: float, theta: float, multipliers: Sequence[float]
 ) -> Model:
+    """Return the model with these values for every group. `rate` is in faults per km and year at age 40."""
     slots = Slots.of(np.zeros(len(records.groups), int), len(records.factors))
     parameters = np.zeros(slots.size)
     parameters[THETA], parameters[slots.shapes] = theta, shape
@@ -121,14 +110,18 @@ def typed_model(
 
 
 def fit_model(records: Records, *, shape_each: bool = False) -> Model:
+    """Return the maximum-likelihood model, or raise `NoEstimateError` where the records give none.
+
+    With `shape_each`, every group that has enough faults gets a shape of its own.
+    """
     if len(records.fault_cable) < FEWEST_FAULTS:
         raise NoEstimateError(
             f"A fit needs {FEWEST_FAULTS} faults, and {len(records.fault_cable)} can be used."
         )
     faults = np.bincount(records.group, records.counts, len(records.groups))
-    own = shape_each & (faults >= FEWEST_FOR_SHAPE)
+    has_shape = shape_each & (faults >= FEWEST_FOR_SHAPE)
     # Thin groups share the shape of the one with most faults.
-    shapes = np.unique(np.where(own, np.arange(len(own)), faults.argmax()), return_inverse=True)[1]
+    shapes = np.unique(np.where(has_shape, np.arange(len(faults)), faults.argmax()), return_inverse=True)[1]
     slots = Slots.of(shapes, len(records.factors))
     likelihood, box = Likelihood(records, slots), _box(slots)
     free = np.ones(slots.size, bool)
@@ -137,24 +130,31 @@ def fit_model(records: Records, *, shape_each: bool = False) -> Model:
         [s for s in (*slots.rates, *slots.grades) if free[s] and likelihood.score[s] < FEWEST_FAULTS], int
     )
     for _ in range(2):
-        parameters, search, information = _climb(records, slots, likelihood, thin, free, box)
+        objective, peak = _climb(records, slots, likelihood, thin, free, box)
+        parameters, information = peak.parameters, peak.information
         runaway = (parameters <= box.low) | (parameters >= box.high)
         if not runaway[slots.shapes].any():
             break
         # Such records cannot tell any ageing.
         free[slots.shapes[runaway[slots.shapes]]] = False
     inner = np.flatnonzero(free & ~runaway)
-    covariance, own_information = np.zeros_like(information), information[np.ix_(inner, inner)]
-    scale = 1 / np.sqrt(np.abs(np.diag(own_information)))
+    covariance, inner_information = np.zeros_like(information), information[np.ix_(inner, inner)]
+    # A factor that is 0 for every cable has no information at all.
+    scale = 1 / np.sqrt(np.maximum(np.abs(np.diag(inner_information)), 1e-300))
     if (
         runaway[slots.factors].any()
-        or not np.linalg.eigvalsh(own_information * scale * scale[:, None])[0] > 1e-8
+        or not np.linalg.eigvalsh(inner_information * scale * scale[:, None])[0] > 1e-8
     ):
         raise NoEstimateError(
-            "These records cannot tell the groups, the age and the factors apart. Take fewer factors or groups."
+            "These records cannot tell the groups, the age and the factors apart.", advice=_FEWER
         )
-    covariance[np.ix_(inner, inner)] = np.linalg.inv(own_information)
-    top = float(likelihood(parameters).value) if len(thin) else search.top
+    covariance[np.ix_(inner, inner)] = np.linalg.inv(inner_information)
+    top = float(likelihood(parameters).value) if len(thin) else peak.log_likelihood
+    # The way to a bound starts along the covariance, which leaves out the parameters on a limit.
+    guide = np.eye(slots.size) / _ERROR_ON_A_LIMIT**2
+    guide[np.ix_(inner, inner)] = inner_information
+    fixed = replace(box, low=np.where(free, box.low, parameters), high=np.where(free, box.high, parameters))
+    search = Search(objective, replace(peak, information=guide), fixed)
     return Model(
         records, slots, parameters, likelihood.batches, covariance, top, frozenset(thin.tolist()), search
     )
@@ -173,14 +173,19 @@ def _box(slots: Slots) -> Box:
 
 def _climb(
     records: Records, slots: Slots, likelihood: Likelihood, thin: np.ndarray, free: np.ndarray, box: Box
-) -> tuple[np.ndarray, Search, np.ndarray]:
-    """A thin slot gains one fault's worth of evidence for its target. The targets follow from a first fit."""
+) -> tuple[Objective, Peak]:
+    """Return the objective with its pooling, and its peak.
+
+    A thin slot gains one fault's worth of evidence for its target. The targets follow from a first fit.
+    """
     parameters = np.zeros(slots.size)
     parameters[THETA], parameters[slots.shapes] = 1, np.where(free[slots.shapes], 1.8, 1)
 
     def exposures() -> np.ndarray:
-        own = integrals(likelihood.batches, parameters, len(records))
-        return np.asarray(np.bincount(records.group, own, len(slots.rates)) / np.exp(parameters[slots.rates]))
+        by_cable = integrals(likelihood.batches, parameters, len(records))
+        return np.asarray(
+            np.bincount(records.group, by_cable, len(slots.rates)) / np.exp(parameters[slots.rates])
+        )
 
     faults, exposure = likelihood.score[slots.rates], exposures()
     parameters[slots.rates] = np.log((faults + 1) / (exposure + exposure.sum() / faults.sum()))
@@ -192,16 +197,18 @@ def _climb(
         best, surface, converged = maximise(objective, parameters[None], free, box, 1e-7)
         parameters = best[0]
     if not converged[0]:
-        raise NoEstimateError("The fit did not settle on these records. Take fewer factors or groups.")
-    return parameters, Search(objective, free, box, float(surface.value[0])), -surface.hessian[0]
+        raise NoEstimateError("The fit did not settle on these records.", advice=_FEWER)
+    return objective, Peak(parameters, float(surface.value[0]), -surface.hessian[0])
 
 
 def _pooling(likelihood: Callable[[np.ndarray], Surface], thin: np.ndarray, targets: np.ndarray) -> Objective:
-    def objective(sets: np.ndarray, _: np.ndarray) -> Surface:
-        value, gradient, hessian = likelihood(sets[0])
-        gap = sets[0, thin] - targets
+    """Return the log-likelihood plus a term that draws each thin slot towards its target."""
+
+    def pooled(parameters: np.ndarray) -> Surface:
+        value, gradient, hessian = likelihood(parameters)
+        gap = parameters[thin] - targets
         gradient[thin] += 1 - np.exp(gap)
         hessian[thin, thin] -= np.exp(gap)
-        return Surface(np.array([value + (gap - np.expm1(gap)).sum()]), gradient[None], hessian[None])
+        return Surface(value + (gap - np.expm1(gap)).sum(), gradient, hessian)
 
-    return objective
+    return lambda sets, _: Surface(*map(np.array, zip(*map(pooled, sets), strict=True)))

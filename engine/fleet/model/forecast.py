@@ -1,4 +1,4 @@
-"""What fitted models say of the years after the log's end. With joints fitted apart there is one for each part."""
+"""This module forecasts faults in the years after the log's end, for each cable and for the whole fleet."""
 
 import math
 from collections.abc import Sequence
@@ -18,24 +18,27 @@ ALL = slice(None)
 Rows = slice | np.ndarray
 
 
-class Course(NamedTuple):
-    """The factors of each cable's rate, in one model."""
+class RateFactors(NamedTuple):
+    """These are the factors of each cable's fault rate in one model, with a value for each cable."""
 
     base: np.ndarray
     """Faults a year at the reference age."""
     grade: np.ndarray
+    """The multiplier for its last test's grade."""
     other: np.ndarray
+    """The product of the multipliers for the user's further factors."""
     weakness: np.ndarray
     shape: np.ndarray
     spread: np.ndarray
     """The variance of its Z over the square of its mean, given its history."""
     age: np.ndarray
-    """At the log's end; negative for a cable that was laid later."""
+    """In years at the log's end; negative for a cable that was laid later."""
     left: np.ndarray
     """The years until its removal."""
 
     @classmethod
-    def of(cls, model: Model) -> "Course":
+    def of(cls, model: Model) -> "RateFactors":
+        """Return the factors that a model gives to its cables at the log's end."""
         records, slots, values = model.records, model.slots, model.parameters
         other = sum(
             (x * values[s] for s, x in zip(slots.factors, records.factors.values(), strict=True)),
@@ -52,31 +55,34 @@ class Course(NamedTuple):
             np.maximum(records.removed - records.end, 0),
         )
 
-    def take(self, rows: Rows) -> "Course":
-        return Course(*(one[rows] for one in self))
+    def take(self, rows: Rows) -> "RateFactors":
+        """Return the factors of these cables alone."""
+        return RateFactors(*(values[rows] for values in self))
 
     @property
     def level(self) -> np.ndarray:
+        """Return the faults that each cable would have, at these factors, from new to the reference age."""
         return np.asarray(
             self.base * self.grade * self.other * self.weakness * REFERENCE_AGE_YEARS / self.shape
         )
 
-    def worn(self, years: float | np.ndarray) -> np.ndarray:
+    def wear(self, years: float | np.ndarray) -> np.ndarray:
+        """Return (age / reference age)^β so many years after the log's end, or at the cable's removal."""
         return np.asarray(
             (np.maximum(self.age + np.minimum(years, self.left), 0) / REFERENCE_AGE_YEARS) ** self.shape
         )
 
     def expected(self, years: float | np.ndarray) -> np.ndarray:
-        """Faults from the log's end on. A column of years gives a row for each."""
-        return np.asarray(self.level * (self.worn(years) - self.worn(0)))
+        """Return each cable's expected faults within `years`. A column of years gives a row for each."""
+        return np.asarray(self.level * (self.wear(years) - self.wear(0)))
 
     def hazard(self, expected: np.ndarray) -> np.ndarray:
-        """Minus the logarithm of the chance of no fault."""
+        """Return minus the logarithm of the chance of no fault, where so many faults are expected."""
         return np.asarray(expected * log_ratio(self.spread * expected))
 
 
-class Total(NamedTuple):
-    """The faults of the whole fleet in a span, with the parts of their variance."""
+class FaultTotal(NamedTuple):
+    """This is a fleet's expected faults in a span, with the variance that frailty and the fit's errors add."""
 
     mean: float
     of_frailty: float
@@ -85,54 +91,65 @@ class Total(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
+    """A forecast adds up the models of a fleet: one, or one for each part where joints are fitted apart.
+
+    All its years count from the log's end.
+    """
+
     models: Sequence[Model]
     confidence: float = 0.95
 
     @property
     def records(self) -> Records:
+        """Return the first model's records, whose cables and dates all the models share."""
         return self.models[0].records
 
     @cached_property
-    def courses(self) -> list[Course]:
-        return [Course.of(model) for model in self.models]
+    def courses(self) -> list[RateFactors]:
+        """Return the factors of each cable's rate, in each of the models."""
+        return [RateFactors.of(model) for model in self.models]
 
     @cached_property
     def counts(self) -> np.ndarray:
+        """Return each cable's number of faults in the log, of all parts together."""
         return np.asarray(sum(model.records.counts for model in self.models))
 
     def expected(self, years: float | np.ndarray, rows: Rows = ALL) -> np.ndarray:
-        return np.asarray(sum(course.take(rows).expected(years) for course in self.courses))
+        """Return each cable's expected number of faults within `years`."""
+        return np.asarray(sum(factors.take(rows).expected(years) for factors in self.courses))
 
     def probability(
         self, years: float | np.ndarray, rows: Rows = ALL, scale: float | np.ndarray = 1.0
     ) -> np.ndarray:
-        """Of at least one fault, with every rate times `scale`."""
-        own = (course.take(rows) for course in self.courses)
-        return np.asarray(-np.expm1(-sum(course.hazard(scale * course.expected(years)) for course in own)))
+        """Return each cable's probability of at least one fault within `years`, with every rate times `scale`."""
+        parts = (factors.take(rows) for factors in self.courses)
+        return np.asarray(-np.expm1(-sum(part.hazard(scale * part.expected(years)) for part in parts)))
 
     def years_until(self, chance: float, rows: Rows = ALL, scale: float | np.ndarray = 1.0) -> np.ndarray:
-        """Infinite beyond the horizon, or beyond the cable's removal."""
-        one, wanted = self.courses[0].take(rows), -math.log1p(-chance)
+        """Return the years until each cable has this chance of a fault; infinite beyond 100 years or its removal."""
+        factors, wanted = self.courses[0].take(rows), -math.log1p(-chance)
         if len(self.models) == 1:
-            spread = np.maximum(one.spread, 1e-12)
+            spread = np.maximum(factors.spread, 1e-12)
             with np.errstate(divide="ignore"):
-                worn = one.worn(0) + np.expm1(spread * wanted) / spread / (scale * one.level)
-            years = REFERENCE_AGE_YEARS * worn ** (1 / one.shape) - one.age
+                wear = factors.wear(0) + np.expm1(spread * wanted) / spread / (scale * factors.level)
+            years = REFERENCE_AGE_YEARS * wear ** (1 / factors.shape) - factors.age
         else:
-            years = np.full(len(one.age), 64.0)
+            years = np.full(len(factors.age), 64.0)
             for step in 32 / 2.0 ** np.arange(26):
                 years += np.where(self.probability(years, rows, scale) < chance, step, -step)
-        return np.where(years <= np.minimum(one.left, HORIZON_YEARS), years, np.inf)
+        return np.where(years <= np.minimum(factors.left, HORIZON_YEARS), years, np.inf)
 
     def uncertainty(
         self, start: float, end: float, wanted: np.ndarray | None = None
-    ) -> tuple[np.ndarray, Total]:
-        """For a span in years after the log's end: the factor from each cable's expected faults to their bounds,
-        and the total of the wanted cables."""
+    ) -> tuple[np.ndarray, FaultTotal]:
+        """Return the factor from each cable's expected faults to their bounds, and the wanted cables' total.
+
+        Both are for the years from `start` to `end`, by the delta method.
+        """
         size = len(self.records)
         means, variances, of_frailty, of_fit = np.zeros(size), np.zeros(size), 0.0, 0.0
         counted = np.ones(size) if wanted is None else wanted.astype(float)
-        for model, course in zip(self.models, self.courses, strict=True):
+        for model, factors in zip(self.models, self.courses, strict=True):
             records, values, theta = model.records, model.parameters, model.theta
             gradient = np.zeros(len(values))
             coming = batches(records, model.slots, records.end + start, records.end + end, ahead=True)
@@ -151,25 +168,25 @@ class Forecast:
                 means[at] += mean
                 variances[at] += (model.covariance[np.ix_(slots, slots)] @ rows * rows).sum(axis=0)
                 gradient[slots] += rows @ counted[at]
-                of_frailty += (mean**2 * course.spread[at]) @ counted[at]
+                of_frailty += (mean**2 * factors.spread[at]) @ counted[at]
             of_fit += gradient @ model.covariance @ gradient
         error = np.sqrt(np.maximum(variances, 0)) / np.maximum(means, 1e-300)
         factor = np.exp(np.minimum(normal_deviate(self.confidence) * error, 50))
-        return factor, Total(float(means @ counted), float(of_frailty), float(of_fit))
+        return factor, FaultTotal(float(means @ counted), float(of_frailty), float(of_fit))
 
     @cached_property
     def by_year(self) -> tuple[list[int], np.ndarray, np.ndarray]:
-        """The log's calendar years, with the faults that were seen and that the fit gives."""
+        """Return the log's calendar years, with the faults that were seen and that the fit gives."""
         records = self.records
         if records.end <= records.start:
             return [], np.zeros(0), np.zeros(0)
         years, edges = calendar_edges(records.start, records.end)
         seen = sum(np.histogram(model.records.fault_year, edges)[0] for model in self.models)
-        return years, np.asarray(seen), np.asarray(sum(_fitted(model, edges) for model in self.models))
+        return years, np.asarray(seen), np.asarray(sum(_fitted_faults(model, edges) for model in self.models))
 
     @cached_property
     def scatter(self) -> float:
-        """The variance of a year's common factor, such as its weather, beyond what Poisson's law gives."""
+        """Return the variance of a year's common factor, such as its weather, beyond what Poisson's law gives."""
         _, seen, fitted = self.by_year
         if len(seen) < 4 or self.models[0].search is None:
             return 0.0
@@ -177,8 +194,8 @@ class Forecast:
         squares = ((seen - fitted) ** 2).sum() * len(seen) / (len(seen) - 2)
         return float(max(squares - fitted.sum(), 0) / (fitted**2).sum())
 
-    def total(self, total: Total, years: float) -> Estimate:
-        """With its prediction range, from a negative binomial law of that mean and variance."""
+    def total(self, total: FaultTotal, years: float) -> Estimate:
+        """Return the faults in a span of `years`, with their prediction range from a negative binomial law."""
         from scipy.special import betainc, stdtrit
 
         mean, logged = total.mean, max(self.records.end - self.records.start, 1)
@@ -197,19 +214,20 @@ class Forecast:
         return Estimate(mean, *counts[ends].astype(float).tolist())
 
 
-def _fitted(model: Model, edges: np.ndarray) -> np.ndarray:
-    found, values, laid = np.zeros(len(edges)), model.parameters, model.records.laid
+def _fitted_faults(model: Model, edges: np.ndarray) -> np.ndarray:
+    """Return the faults that the model gives to the whole fleet between each two of these times."""
+    cumulative, values, laid = np.zeros(len(edges)), model.parameters, model.records.laid
     for batch in model.past:
-        own, cables = values[batch.slots], batch.cables[batch.owner]
+        used, cables = values[batch.slots], batch.cables[batch.owner]
         level = (
-            np.exp(own[:-1] @ batch.design)
+            np.exp(used[:-1] @ batch.design)
             * batch.size
             * model.weakness[cables]
             * REFERENCE_AGE_YEARS
-            / own[-1]
+            / used[-1]
         )
-        low, high = np.exp(own[-1] * batch.ln_ages)
+        low, high = np.exp(used[-1] * batch.ln_ages)
         dates, dated = np.unique(laid[cables], return_inverse=True)
-        worn = (np.maximum(edges[:, None] - dates, 0) / REFERENCE_AGE_YEARS) ** own[-1]
-        found += np.clip(worn.take(dated, axis=1), low, high) @ level
-    return np.diff(found)
+        wear = (np.maximum(edges[:, None] - dates, 0) / REFERENCE_AGE_YEARS) ** used[-1]
+        cumulative += np.clip(wear.take(dated, axis=1), low, high) @ level
+    return np.diff(cumulative)

@@ -1,6 +1,6 @@
-"""The likelihood of faults at the rate Z · size · c · (age/40)^(β−1) · h · exp(γx), with its derivatives.
+"""This module gives the likelihood of faults at the rate Z · size · c · (age/40)^(β−1) · h · exp(γx).
 
-Z is each cable's own weakness, gamma distributed with the variance θ. A parameter set holds θ, ln c of each group,
+Z is each cable's own frailty, gamma distributed with the variance θ. A parameter set holds θ, ln c of each group,
 each β, ln h of the three grades, and each γ.
 """
 
@@ -20,7 +20,7 @@ _BATCH = 8192
 
 @dataclass(frozen=True, eq=False)
 class Slots:
-    """Where each parameter stands in a set."""
+    """Slots are the indices at which each kind of parameter stands in a parameter set."""
 
     rates: np.ndarray
     shapes: np.ndarray
@@ -31,6 +31,7 @@ class Slots:
 
     @classmethod
     def of(cls, shape_of_group: np.ndarray, factors: int) -> "Slots":
+        """Return the slots for groups that use the shapes with these numbers, and for so many further factors."""
         groups = len(shape_of_group)
         first = 2 + groups + int(shape_of_group.max())
         last = first + len(GRADES)
@@ -44,25 +45,26 @@ class Slots:
 
 
 class Batch(NamedTuple):
-    """Some cables of one group, with their spells within a span of time."""
+    """A batch holds some cables of one group, with their spells within a span of time."""
 
     cables: np.ndarray
     slots: np.ndarray
-    """Those of the rows of `design`, and then that of β."""
+    """The slot for each row of `design`, and then that of β."""
     design: np.ndarray
     size: np.ndarray
     ln_ages: np.ndarray
-    """At the start and the end of each spell, over the reference age."""
+    """The logarithm of the age over the reference age, at the start and at the end of each spell."""
     firsts: np.ndarray | None
     """Each cable's first spell; None where each has just one."""
     owner: np.ndarray
+    """The place of each spell's cable in `cables`."""
 
     def terms(self, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Each spell's integral of the rate without Z, and its first two derivatives by β."""
-        own = parameters[self.slots]
-        shape = own[-1]
+        """Return each spell's integral of the rate without Z, and its first two derivatives by β."""
+        used = parameters[self.slots]
+        shape = used[-1]
         level = (
-            np.exp(own[0] if len(own) == 2 else own[:-1] @ self.design)
+            np.exp(used[0] if len(used) == 2 else used[:-1] @ self.design)
             * REFERENCE_AGE_YEARS
             / shape
             * self.size
@@ -75,13 +77,13 @@ class Batch(NamedTuple):
         return value, slope, level * (powers[1] - powers[0]) - 2 / shape * slope
 
     def jacobian(self, value: np.ndarray, slope: np.ndarray) -> np.ndarray:
-        """Each cable's integral, derived by `slots`. The first row is the integral itself."""
+        """Return the derivatives of each cable's integral by `slots`. The first row is the integral itself."""
         rows = np.vstack([self.design * value, slope])
         return rows if self.firsts is None else np.asarray(np.add.reduceat(rows, self.firsts, axis=1))
 
 
 def batches(records: Records, slots: Slots, start: float, end: float, *, ahead: bool = False) -> list[Batch]:
-    """`ahead` holds every cable in its last known state."""
+    """Return the spells between two calendar years, in batches. `ahead` keeps each cable in its last known state."""
     cable, begins, ends, state = records.spells
     if ahead:
         cable, state, begins, ends = (
@@ -97,14 +99,14 @@ def batches(records: Records, slots: Slots, start: float, end: float, *, ahead: 
     graded = np.unique(records.changes.state[records.changes.state > 0])
     rows = [
         np.ones(len(cable)),
-        *(state == one for one in graded),
+        *(state == grade for grade in graded),
         *(x[cable] for x in records.factors.values()),
     ]
     design, shared = np.array(rows, float), [*slots.grades[graded - 1], *slots.factors]
-    found = []
+    result = []
     for group, spells in _in_batches(records.group[cable], cable):
         opens = np.diff(cable[spells], prepend=-1) != 0
-        found.append(
+        result.append(
             Batch(
                 cable[spells[opens]],
                 np.array([slots.rates[group], *shared, slots.shapes[group]]),
@@ -115,7 +117,7 @@ def batches(records: Records, slots: Slots, start: float, end: float, *, ahead: 
                 np.cumsum(opens) - 1,
             )
         )
-    return found
+    return result
 
 
 def _in_batches(group: np.ndarray, cable: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
@@ -125,21 +127,24 @@ def _in_batches(group: np.ndarray, cable: np.ndarray) -> Iterator[tuple[int, np.
         yield from ((int(group[part[0]]), part) for part in np.split(spells, cuts) if len(part))
 
 
-def integrals(found: list[Batch], parameters: np.ndarray, cables: int) -> np.ndarray:
+def integrals(spells: list[Batch], parameters: np.ndarray, cables: int) -> np.ndarray:
+    """Return each cable's expected faults over its spells, at a frailty of 1."""
     result = np.zeros(cables)
-    for batch in found:
+    for batch in spells:
         value = batch.terms(parameters)[0]
         result[batch.cables] = value if batch.firsts is None else np.add.reduceat(value, batch.firsts)
     return result
 
 
 def log_ratio(u: np.ndarray) -> np.ndarray:
-    """ln(1 + u) / u, which is 1 at 0."""
+    """Return ln(1 + u) / u, which is 1 at 0."""
     safe = np.maximum(u, 1e-300)
     return np.asarray(np.log1p(safe) / safe)
 
 
 class Likelihood:
+    """Called with a parameter set, this gives the log-likelihood and its derivatives, with Z averaged out."""
+
     def __init__(self, records: Records, slots: Slots) -> None:
         self.batches = batches(records, slots, records.start, records.end)
         self._counts = [records.counts[batch.cables].astype(float) for batch in self.batches]
@@ -165,27 +170,27 @@ class Likelihood:
             total = jacobian[0]
             u = theta * total
             inverse, (g, g1, g2) = 1 / (1 + u), _log_ratio_derived(u)
-            weakness, squared, shrunk = (1 + theta * counts) * inverse, total * total, total * inverse
+            frailty, squared, shrunk = (1 + theta * counts) * inverse, total * total, total * inverse
             value -= (total + counts * u) @ g
             gradient[THETA] -= squared @ g1 + counts @ shrunk
             hessian[THETA, THETA] += counts @ (shrunk * shrunk) - (squared * total) @ g2
-            gradient[batch.slots] -= jacobian @ weakness
+            gradient[batch.slots] -= jacobian @ frailty
             across = jacobian @ ((total - counts) * inverse * inverse)
             hessian[THETA, batch.slots] += across
             hessian[batch.slots, THETA] += across
-            own = (jacobian * (theta * weakness * inverse)) @ jacobian.T
-            weight = weakness if batch.firsts is None else weakness[batch.owner]
+            block = (jacobian * (theta * frailty * inverse)) @ jacobian.T
+            weight = frailty if batch.firsts is None else frailty[batch.owner]
             with_shape = batch.design @ (weight * slope)
-            own[:-1, :-1] -= (batch.design * (weight * terms)) @ batch.design.T
-            own[-1, :-1] -= with_shape
-            own[:-1, -1] -= with_shape
-            own[-1, -1] -= weight @ bend
-            hessian[batch.slots[:, None], batch.slots] += own
+            block[:-1, :-1] -= (batch.design * (weight * terms)) @ batch.design.T
+            block[-1, :-1] -= with_shape
+            block[:-1, -1] -= with_shape
+            block[-1, -1] -= weight @ bend
+            hessian[batch.slots[:, None], batch.slots] += block
         return Surface(np.asarray(value), gradient, hessian)
 
 
 def _log_ratio_derived(u: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Near 0 the derivatives' closed forms cancel to noise, and their series take over."""
+    """Return `log_ratio` and two derivatives. Near 0 their closed forms cancel to noise, and series take over."""
     g, inverse, small, over = log_ratio(u), 1 / (1 + u), u < 1e-4, 1 / np.maximum(u, 1e-4)
     first = (inverse - g) * over
     second = -(inverse * inverse + 2 * first) * over

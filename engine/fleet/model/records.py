@@ -1,4 +1,4 @@
-"""A fleet's records as arrays. Times are calendar years of 365.25 days, such as 2006.5."""
+"""This module holds a fleet's records as arrays. Times are calendar years of even length, such as 2006.5."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -13,24 +13,27 @@ REFERENCE_AGE_YEARS = 40.0
 GRADES = ("no_action", "further_study", "action_required")
 """The states 1 to 3. State 0 is untested."""
 T = TypeVar("T", float, np.ndarray)
+_YEAR_OF_DAY_ZERO = date_of(0).year
 
 
 def year_of(day: T) -> T:
-    return 1970 + day / DAYS_PER_YEAR
+    """Return a day number as a calendar year with a fraction."""
+    return _YEAR_OF_DAY_ZERO + day / DAYS_PER_YEAR
 
 
 def day_of(year: float) -> int:
-    return round((year - 1970) * DAYS_PER_YEAR)
+    """Return the day number that is nearest to a calendar year with a fraction."""
+    return round((year - _YEAR_OF_DAY_ZERO) * DAYS_PER_YEAR)
 
 
 def calendar_edges(start: float, end: float) -> tuple[list[int], np.ndarray]:
-    """The calendar years that a span touches, and the times at which its parts begin and end."""
+    """Return the calendar years that a span touches, and the times at which its parts begin and end."""
     years = list(range(date_of(day_of(start)).year, date_of(day_of(end) - 1).year + 1))
     return years, np.array([start, *(year_of(float(new_year(year))) for year in years[1:]), end])
 
 
 class Changes(NamedTuple):
-    """From `year` on, `cable` is in `state`."""
+    """These are the changes of grade that tests gave: from `year` on, `cable` is in `state`."""
 
     cable: np.ndarray = np.zeros(0, int)
     year: np.ndarray = np.zeros(0)
@@ -38,7 +41,7 @@ class Changes(NamedTuple):
 
 
 class Spells(NamedTuple):
-    """Each cable's time, cut where its state changes; in order of cable and time."""
+    """Spells are each cable's time, cut where its state changes, in order of cable and time."""
 
     cable: np.ndarray
     start: np.ndarray
@@ -48,7 +51,10 @@ class Spells(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Records:
-    """Every fault lies within the time for which the log watched its cable."""
+    """These are a fleet's cables, their tests, and the faults that were logged from `start` to `end`.
+
+    Every fault lies within the time for which the log watched its cable.
+    """
 
     size: np.ndarray
     """What each cable's rate is in proportion to: its kilometres, or its joints. This and the next three have a
@@ -70,16 +76,19 @@ class Records:
 
     @cached_property
     def counts(self) -> np.ndarray:
+        """Return each cable's number of faults."""
         return np.bincount(self.fault_cable, minlength=len(self))
 
     @cached_property
     def watched_years(self) -> np.ndarray:
+        """Return the years for which each cable was in service within the time of the log."""
         return np.asarray(
             np.maximum(np.minimum(self.end, self.removed) - np.maximum(self.start, self.laid), 0)
         )
 
     @cached_property
     def spells(self) -> Spells:
+        """Return each cable's time, cut at every change of its state."""
         size, changes = len(self), self.changes
         cable, start = (
             np.append(np.arange(size), changes.cable),
@@ -93,6 +102,7 @@ class Records:
 
     @cached_property
     def fault_state(self) -> np.ndarray:
+        """Return the state that each fault's cable was in at the time."""
         spells = self.spells
         if len(spells.cable) == len(self):
             return np.zeros(len(self.fault_cable), int)
@@ -104,14 +114,15 @@ class Records:
 
     @cached_property
     def last_state(self) -> np.ndarray:
+        """Return the state that each cable's latest test gave it, or 0 if it has none."""
         changes = self.changes
         last = last_of(changes.cable, len(self), np.ones(len(changes.cable), bool), changes.year)
         return np.asarray(np.append(changes.state, 0)[last])
 
     def until(self, end: float) -> "Records":
-        """The records as they stood at an earlier time."""
+        """Return the records as they stood at an earlier time."""
         seen, known = self.fault_year < end, self.changes.year <= end
-        changes = Changes(*(one[known] for one in self.changes))
+        changes = Changes(*(values[known] for values in self.changes))
         return replace(
             self,
             end=end,

@@ -1,7 +1,7 @@
-"""Fleets with a known truth, simulated month by month. It uses none of the fit's formulas."""
+"""This module simulates fleets with a known truth, month by month. It uses none of the fit's formulas."""
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,8 @@ _STEPS_A_YEAR = 12
 
 @dataclass(frozen=True)
 class Truth:
+    """A truth holds the parameters that a fleet is simulated from. Rates are per km and year at age 40."""
+
     rates: tuple[float, ...] = (0.06, 0.02)
     shape: float = 2.5
     frailty_variance: float = 1.2
@@ -24,6 +26,7 @@ class Truth:
 
 
 def random_cables(size: int, groups: int, start: float, end: float, random: np.random.Generator) -> Records:
+    """Return the records of so many cables of random age, length and group, with no faults or tests yet."""
     laid, none = random.uniform(start - 55, end - 2, size), np.zeros(0)
     group, names = random.integers(groups, size=size), [f"Type {place + 1}" for place in range(groups)]
     length_km = np.round(random.gamma(2, 0.25, size) + 0.02, 3)
@@ -31,7 +34,7 @@ def random_cables(size: int, groups: int, start: float, end: float, random: np.r
 
 
 def with_history(cables: Records, truth: Truth, random: np.random.Generator) -> Records:
-    """The same cables with faults and tests. Older cables get worse grades."""
+    """Return the same cables with simulated faults and tests. Older cables get worse grades."""
     size, theta = len(cables), truth.frailty_variance
     level = (
         cables.size
@@ -58,5 +61,4 @@ def with_history(cables: Records, truth: Truth, random: np.random.Generator) -> 
             tests.append((tested, np.full(len(tested), then), state[tested]))
     cable, year = map(np.concatenate, zip(*faults, strict=True))
     changes = Changes(*map(np.concatenate, zip(*tests, strict=True)))
-    own = (cables.size, cables.laid, cables.removed, cables.group)
-    return Records(*own, cables.groups, cable, year, cables.start, cables.end, changes)
+    return replace(cables, fault_cable=cable, fault_year=year, changes=changes, factors={})

@@ -10,7 +10,7 @@ from cablelife.engine import fleet
 from cablelife.engine.errors import InputError, NoEstimateError
 from cablelife.engine.fleet.model.back_test import back_test
 from cablelife.engine.fleet.model.fit import fit_model
-from cablelife.engine.fleet.model.forecast import Forecast, Total
+from cablelife.engine.fleet.model.forecast import FaultTotal, Forecast
 from cablelife.engine.fleet.model.likelihood import THETA, Likelihood, Slots
 from cablelife.engine.fleet.model.records import GRADES, Changes
 from cablelife.engine.fleet.model.simulate import Truth
@@ -88,6 +88,8 @@ def test_a_group_with_no_fault_is_pooled_and_never_forecast_as_zero():
     assert 0 < fit.rates()["Type 2"].value < fit.rates()["Type 1"].value / 50
     assert (fit.forecast().expected_faults > 0).all()
     assert any("pooled" in text and "Type 2" in text for text in fit.warnings())
+    model = fit_model(records)
+    assert model.pooled == {model.slots.rates[1]}
 
 
 def test_a_thin_worst_grade_leans_on_the_one_before_it():
@@ -121,7 +123,7 @@ def test_a_cables_bounds_follow_from_the_covariance():
 
 def test_the_range_of_a_total_is_a_negative_binomial_one():
     ahead = Forecast([replace(fit_model(simulated(Truth(), 200, 11)), search=None)])
-    found = ahead.total(Total(40, 15, 5), 5)
+    found = ahead.total(FaultTotal(40, 15, 5), 5)
     assert (found.lower, found.upper) == stats.nbinom(80, 2 / 3).interval(0.95)
 
 
@@ -150,3 +152,5 @@ def test_what_cannot_be_fitted_is_named():
     records = simulated(Truth(), 500, 13)
     with pytest.raises(NoEstimateError, match=r"apart|settle"):
         public(records, factors={"the group again": records.group})
+    with pytest.raises(NoEstimateError, match="apart"):
+        fit_model(replace(records, factors={"never present": np.zeros(500)}))
