@@ -1,6 +1,7 @@
-"""`cablelife-cli inspection plan` and `cablelife-cli inspection fit`."""
+"""This module holds the commands `cablelife-cli inspection plan` and `cablelife-cli inspection fit`."""
 
 from argparse import ArgumentParser, Namespace
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -13,19 +14,20 @@ from cablelife.engine.inspection import columns as col
 from cablelife.engine.inspection import settings as choose
 from cablelife.engine.inspection import study
 from cablelife.engine.inspection.diary import diary
-from cablelife.engine.inspection.fit import CohortFit
-from cablelife.engine.inspection.fleet import Outcome
-from cablelife.engine.inspection.schedule import near_best
+from cablelife.engine.inspection.model.costs import Outcome
+from cablelife.engine.inspection.model.fit import CohortFit
 from cablelife.engine.inspection.spread import interval_range, scenarios, spread
+from cablelife.engine.notes import Note
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.migration import with_circuits_in_register
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings
-from cablelife.engine.report.blocks import Heading, Paragraph, Warnings
 from cablelife.engine.tables.table import Table, cell_text
-from cablelife.engine.tasks.inspection import faults_alone, intervals, rates, uncertainty
+from cablelife.engine.tasks.inspection import faults_alone, rates, uncertainty
 from cablelife.engine.tasks.inspection.calendar_file import save_diary
+from cablelife.engine.tasks.inspection.command import plan_blocks
 
+_INSPECTION_WORDS = ("inspect", "patrol", "survey")
 _OUTAGE_PARTS = {"power_kw": "power_kw", "outage_h": "outage_hours", "price_per_kwh": "price"}
 _VISIT_PARTS = {"workers": "workers", "wage_per_h": "wage"}
 _AMOUNTS = {
@@ -58,6 +60,7 @@ _PLAN_FLAGS: dict[type[Settings], dict[str, str]] = {
 
 
 def configure(parser: ArgumentParser) -> None:
+    """Add the commands `plan` and `fit`, with their flags, to the parser."""
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     _configure_plan(
         commands.add_parser("plan", help="the cheapest intervals, from known rates or from a log")
@@ -136,50 +139,41 @@ def _with_flags(
     return project.with_settings(*(kind.of(given(arguments, names)) for kind, names in flags.items()))
 
 
-def _assumed(arguments: Namespace) -> list[str]:
-    return ["No --detection was given, so 0.65 is assumed."] if arguments.detection is None else []
+def _detection_notes(arguments: Namespace) -> list[Note]:
+    note = Note.caution("detection_assumed", "No --detection was given, so 0.65 is assumed.")
+    return [note] if arguments.detection is None else []
 
 
 def _log_or_faults(arguments: Namespace) -> Table:
-    """A log with no column of events holds faults alone."""
+    """Return the file as a log, or as faults alone if it has no column of events and no word of inspections."""
     try:
         return read_from_arguments(arguments.file, col.LOG, arguments)
-    except InputError as refusal:
-        try:
-            table = read_from_arguments(arguments.file, FAULTS, arguments, flags_of=col.LOG)
-        except InputError:
-            raise refusal from None
-        words = {
-            cell_text(cell).casefold()
-            for one in table.columns
-            if one.kind == "text"
-            for cell in set(one.cells)
-        }
-        if any(word.startswith(("inspect", "patrol", "survey")) for word in words) or "“Event”" not in str(
-            refusal
-        ):
-            raise
-        return table
+    except InputError:
+        with suppress(InputError):
+            required = [column.name for column in col.LOG.columns if column.required]
+            as_far_as_it_goes = read_from_arguments(arguments.file, col.LOG, arguments, supplied=required)
+            faults = read_from_arguments(arguments.file, FAULTS, arguments, flags_of=col.LOG)
+            cells = {cell for column in faults.columns if column.kind == "text" for cell in column.cells}
+            inspected = any(cell_text(cell).casefold().startswith(_INSPECTION_WORDS) for cell in cells)
+            if not inspected and not as_far_as_it_goes.has(col.EVENT):
+                return faults
+        raise
 
 
 def _fit(arguments: Namespace) -> Output:
     project = Project().with_tables(_log_or_faults(arguments))
     context = Context(_with_flags(project, arguments, _FIT_FLAGS))
     if alone := context.shared(faults_alone.summary):
-        warnings = [faults_alone.MORE, *alone.warnings, *context.input_notes(col.LOG, FAULTS)]
-        found = {"confidence": arguments.confidence, "fits": [], **alone.data}
-        return Output(found, warnings, faults_alone.blocks(context), project.tables.values())
+        notes = [faults_alone.NO_INTERVAL, *alone.warnings, *context.input_notes(col.LOG, FAULTS)]
+        data = {"confidence": arguments.confidence, "fits": [], **alone.data}
+        return Output(data, notes, faults_alone.blocks(context), project.tables.values())
     data = {
         "confidence": arguments.confidence,
         "detection": context.settings(choose.DetectionSettings).detection,
         "fits": _fit_list(context),
     }
-    return Output(
-        data,
-        [*study.fit_warnings(context), *_assumed(arguments)],
-        rates.summary(context),
-        project.tables.values(),
-    )
+    notes = [*study.fit_notes(context), *_detection_notes(arguments)]
+    return Output(data, notes, rates.summary(context), project.tables.values())
 
 
 def _fit_list(context: Context) -> list[dict[str, Any]]:
@@ -269,7 +263,7 @@ def _plan(arguments: Namespace) -> Output:
             "component": fleet.rates.components[cell[1]],
             "interval_days": _days(best.interval_days[cell]),
             "current_interval_days": _days(plan.current.interval_days[cell]),
-            "near_best_days": near_best(fleet, cell),
+            "near_best_days": fleet.near_best_days(cell),
             "failures_per_year": best.failures[cell],
             "cost_per_year": best.cost[cell],
             "saving_per_year": plan.current.cost[cell] - best.cost[cell],
@@ -284,20 +278,22 @@ def _plan(arguments: Namespace) -> Output:
         **({"typed": _totals(plan.typed)} if plan.typed else {}),
         **({"fits": _fit_list(context)} if arguments.from_log else {}),
     }
-    blocks, warnings = intervals.summary(context), [*plan.warnings, *_assumed(arguments)]
+    notes = [*plan.notes, *_detection_notes(arguments)]
     if arguments.uncertainty:
-        found, added = context.shared(spread), uncertainty.build(context)
-        blocks += [Heading("Uncertainty"), *added]
-        warnings += [item for block in added if isinstance(block, Warnings) for item in block.items]
+        ranges, cases = context.shared(spread), context.shared(scenarios)
+        notes += uncertainty.notes(context)
+        shortest, longest = interval_range(cases)
         for cell, row in schedule.items():
-            row["interval_range_days"] = [
-                _days(days[cell]) for days in interval_range(context.shared(scenarios))
-            ]
-        cases = [{"name": one.name, "saving_per_year": one.saving} for one in context.shared(scenarios)]
-        data["uncertainty"] = {"saving_per_year": found.saving, "failures_per_year": found.failures}
-        data["uncertainty"]["scenarios"] = cases
+            row["interval_range_days"] = [_days(shortest[cell]), _days(longest[cell])]
+        data["uncertainty"] = {
+            "saving_per_year": ranges.saving,
+            "failures_per_year": ranges.failures,
+            "scenarios": [
+                {"name": uncertainty.scenario_name(case), "saving_per_year": case.saving} for case in cases
+            ],
+        }
     if arguments.calendar:
         save_diary(context, arguments.calendar)
-        blocks.append(Paragraph(f"The dated plan is in {arguments.calendar}."))
-        warnings += context.shared(diary).warnings
-    return Output(data, warnings, blocks, project.tables.values())
+        notes += context.shared(diary).notes
+    blocks = plan_blocks(context, arguments.uncertainty, arguments.calendar)
+    return Output(data, notes, blocks, project.tables.values())

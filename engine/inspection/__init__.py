@@ -1,1 +1,1 @@
-"""Inspection intervals from the delay-time model: its fit, the cheapest schedule and a dated plan."""
+"""This package finds inspection intervals from the delay-time model: its fit, the cheapest schedule and the dates."""

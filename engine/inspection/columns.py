@@ -1,4 +1,4 @@
-"""The tables of the Inspection task."""
+"""This module describes the tables of the Inspection task and their columns."""
 
 import re
 
@@ -19,7 +19,7 @@ MOST_MONEY = 1e15
 
 
 def plain_name(name: str) -> str:
-    """The key of a component's name. It may also be a header, such as "cable_body", so punctuation is ignored too."""
+    """Return the key of a component's name, which ignores punctuation, since it may be a header like "cable_body"."""
     return name_key(re.sub(r"[\W_]+", " ", name))
 
 
@@ -132,6 +132,7 @@ DELAY_RATE = Column(
 
 
 def failure_column(name: str) -> Column:
+    """Return the cohort table's column of failures for the component of this name."""
     meaning = "Recorded failures of this component. Any other component gets a column with its own name."
     return Column(name, name.capitalize(), help=meaning, at_least=0, at_most=1e9)
 

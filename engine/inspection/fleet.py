@@ -1,93 +1,30 @@
-"""The circuits with their rates, costs and limits, and what any schedule would cost them."""
+"""This module reads the tables of components and of the user's schedule, and makes such tables to start from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from cablelife.engine.inspection import columns as col
-from cablelife.engine.inspection.model.delay import DAYS_PER_YEAR, failures_per_year
-from cablelife.engine.inspection.rates import Rates
+from cablelife.engine.inspection.model.costs import Fleet, Rates
 from cablelife.engine.inspection.settings import CostSettings
 from cablelife.engine.tables.names import NameList
 from cablelife.engine.tables.table import Cell, Source, Table
 
 USUAL = "The usual components"
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """Yearly figures, for each cohort and component or for each interval of one of them."""
-
-    interval_days: np.ndarray
-    failures: np.ndarray
-    failure_cost: np.ndarray
-    """Outage, repair and replacement."""
-    outage_cost: np.ndarray
-    inspections: np.ndarray
-    inspection_cost: np.ndarray
-    crew_hours: np.ndarray
-    """NaN if the time of an inspection is not known."""
-
-    @property
-    def cost(self) -> np.ndarray:
-        return np.asarray(self.failure_cost + self.inspection_cost)
-
-    @property
-    def total(self) -> float:
-        return float(self.cost.sum())
-
-
-@dataclass(frozen=True, eq=False)
-class Fleet:
-    rates: Rates
-    outage_cost: float
-    cost_per_failure: np.ndarray
-    """This and the rest have a value for each component."""
-    cost_per_inspection: np.ndarray
-    hours_per_inspection: np.ndarray
-    current_days: np.ndarray
-    limit_days: np.ndarray
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        return len(self.rates.cohorts), len(self.rates.components)
-
-    def cells(self) -> list[tuple[int, int]]:
-        return [(i, j) for i in range(self.shape[0]) for j in range(self.shape[1])]
-
-    def cell_name(self, cell: tuple[int, int]) -> str:
-        return f"{self.rates.components[cell[1]]}, {self.rates.cohorts[cell[0]]}"
-
-    def outcome(self, interval_days: np.ndarray, cell: tuple[int, int] | None = None) -> Outcome:
-        """Of a schedule, or of many intervals for one cell."""
-        i, j = cell or np.indices(self.shape)
-        rates, days = self.rates, interval_days + np.zeros(np.shape(i))
-        failures = failures_per_year(
-            days, rates.defects_per_day[i, j], rates.delay_rate_per_day[i], rates.detection
-        )
-        visits = rates.circuits[i] * DAYS_PER_YEAR / days
-        return Outcome(
-            days,
-            failures,
-            failures * self.cost_per_failure[j],
-            failures * self.outage_cost,
-            visits,
-            visits * self.cost_per_inspection[j],
-            visits * self.hours_per_inspection[j],
-        )
+"""The source of a table from `usual_components`. Saved projects are recognised by it, so it never changes."""
 
 
 def fleet_of(rates: Rates, components: Table, costs: CostSettings) -> Fleet:
+    """Return the fleet with these rates, priced by the component table and the general costs."""
     outage, repair, inspection = costs.amounts()
     hours = components.numbers(col.OWN_HOURS, costs.inspection_h or np.nan)
     general = inspection * hours / costs.inspection_h if costs.inspection_entry == "parts" else inspection
-    own = components.numbers(col.OWN_COST)
+    specific = components.numbers(col.OWN_COST)
     return Fleet(
         rates,
         outage,
         outage + repair + components.numbers(col.REPLACEMENT),
-        np.where(np.isnan(own), general, own),
+        np.where(np.isnan(specific), general, specific),
         hours,
         components.numbers(col.CURRENT),
         # A limit in another unit may come back a hair short of its whole day.
@@ -96,7 +33,7 @@ def fleet_of(rates: Rates, components: Table, costs: CostSettings) -> Fleet:
 
 
 def usual_components(names: Sequence[str] = (), logged_days: Sequence[float | None] = ()) -> Table:
-    """A table to start from. Replacement costs are 0, because no amount is right in every currency."""
+    """Return a component table to start from. Replacement costs are 0, since no amount suits every currency."""
     names = names or tuple(col.USUAL_COMPONENTS)
     usual = [col.USUAL_COMPONENTS.get(col.plain_name(name), col.USUAL_COMPONENTS["body"]) for name in names]
     logged = logged_days or [None] * len(names)
@@ -113,7 +50,7 @@ def usual_components(names: Sequence[str] = (), logged_days: Sequence[float | No
 
 
 def typed_schedule(fleet: Fleet, table: Table) -> np.ndarray:
-    """A row that names more overrides one that names less."""
+    """Return the user's interval in days for each cell. A row that names more overrides one that names less."""
     days, schedule = table.numbers(col.INTERVAL), np.tile(fleet.current_days, (fleet.shape[0], 1))
     axes = ((col.ANY_COHORT, fleet.rates.cohorts), (col.ANY_COMPONENT, fleet.rates.components))
     places: list[list[int | None]] = [[] for _ in days]
@@ -131,7 +68,7 @@ def typed_schedule(fleet: Fleet, table: Table) -> np.ndarray:
 
 
 def schedule_table(fleet: Fleet | None = None, interval_days: np.ndarray | None = None) -> Table:
-    """A schedule for the user to edit; without one, a single empty row."""
+    """Return a schedule as a table for the user to edit; without one, a single empty row."""
     rows: list[tuple[Cell, Cell, Cell]] = [(None, None, None)]
     if fleet and interval_days is not None:
         rows = [

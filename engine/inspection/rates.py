@@ -1,14 +1,15 @@
-"""The rates that a schedule is worked out from, whether fitted to a log or typed in."""
+"""This module makes the rates for a schedule, from a table of cohorts or from the fits to a log."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.inspection import columns as col
-from cablelife.engine.inspection.fit import CohortFit
-from cablelife.engine.inspection.log import Log
+from cablelife.engine.inspection.model.costs import Rates
+from cablelife.engine.inspection.model.fit import CohortFit, with_circuits_now
+from cablelife.engine.inspection.model.records import Log
+from cablelife.engine.notes import Note
 from cablelife.engine.phrases import listing
 from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.spec import Column
@@ -18,22 +19,8 @@ WHOLE_CIRCUIT = "circuit"
 """The one component of a log that names none."""
 
 
-@dataclass(frozen=True, eq=False)
-class Rates:
-    """Arrays have a row for each cohort, and a column for each component where they have columns."""
-
-    cohorts: tuple[str, ...]
-    components: tuple[str, ...]
-    circuits: np.ndarray
-    defects_per_day: np.ndarray
-    delay_rate_per_day: np.ndarray
-    detection: float
-    failures: np.ndarray
-    """The number of failures on record."""
-    warnings: tuple[str, ...] = ()
-
-
 def unique_names(table: Table, column: Column) -> tuple[str, ...]:
+    """Return the names in a column, and refuse one that is listed twice."""
     names, seen = [name.strip() for name in table.texts(column)], set()
     for index, name in enumerate(names):
         if (key := name if name in table.apart else name_key(name)) in seen:
@@ -43,69 +30,69 @@ def unique_names(table: Table, column: Column) -> tuple[str, ...]:
 
 
 def _count_columns(table: Table) -> dict[str, TableColumn]:
-    """The columns that may hold a component's failures."""
+    """Return the columns that may hold a component's failures."""
     fixed = {column.name for column in col.COHORTS.columns if column.required}
-    filled = (one for one in table.columns if any(cell is not None for cell in one.cells))
-    return {col.plain_name(one.name): one for one in filled if one.name not in fixed}
+    filled = (column for column in table.columns if any(cell is not None for cell in column.cells))
+    return {col.plain_name(column.name): column for column in filled if column.name not in fixed}
 
 
 def table_components(table: Table) -> tuple[str, ...]:
-    return tuple(one.name for one in _count_columns(table).values() if one.kind == "number")
+    """Return the components that a cohort table has columns of failures for."""
+    return tuple(column.name for column in _count_columns(table).values() if column.kind == "number")
 
 
 def table_rates(table: Table, components: Sequence[str], detection: float) -> Rates:
+    """Return the rates of a cohort table, shared among the components as their failures are."""
     cohorts, circuits = unique_names(table, col.COHORT), table.numbers(col.CIRCUITS)
     if (broken := circuits % 1 > 0).any():
         raise table.error(int(broken.argmax()), "the number of circuits must be whole.", col.CIRCUITS)
-    failures, warnings = _failure_counts(table, components)
+    failures, unused = _failure_counts(table, components)
     if not failures.any() and len(components) > 1:
         raise InputError(
             "The cohort table has no failures, so no component's share is known.", table=table.key
         )
-    shares, notes = _shares(cohorts, failures)
+    shares, borrowed = _shares(cohorts, failures)
     defects = table.numbers(col.DEFECT_RATE)[:, None] * shares
     delay = table.numbers(col.DELAY_RATE)
     return Rates(
-        cohorts, tuple(components), circuits, defects, delay, detection, failures, (*warnings, *notes)
+        cohorts, tuple(components), circuits, defects, delay, detection, failures, (*unused, *borrowed)
     )
 
 
-def _failure_counts(table: Table, components: Sequence[str]) -> tuple[np.ndarray, list[str]]:
+def _failure_counts(table: Table, components: Sequence[str]) -> tuple[np.ndarray, list[Note]]:
     spare, counts = _count_columns(table), []
     for name in components:
         wanted = col.plain_name(name)
-        by_header = (one for one in table.columns if wanted in map(col.plain_name, (one.name, one.header)))
-        found = spare.get(wanted) or next(by_header, None)
-        if found is None:
-            message = f"The cohort table has no column of failures for “{name}”. Add one, with 0 for none."
-            raise InputError(message, table=table.key)
-        spare.pop(col.plain_name(found.name), None)
-        counts.append(table.numbers(col.failure_column(found.name), 0))
-    unused = [one for one in spare.values() if one.kind == "number" and any(one.cells)]
-    if usual := [one.name for one in unused if one.name in col.USUAL_COMPONENTS]:
+        by_header = (
+            column for column in table.columns if wanted in map(col.plain_name, (column.name, column.header))
+        )
+        match = spare.get(wanted) or next(by_header, None)
+        if match is None:
+            message = f"The cohort table has no column of failures for “{name}”."
+            raise InputError(message, advice="Add one, with 0 for none.", table=table.key)
+        spare.pop(col.plain_name(match.name), None)
+        counts.append(table.numbers(col.failure_column(match.name), 0))
+    unused = [column for column in spare.values() if column.kind == "number" and any(column.cells)]
+    if usual := [column.name for column in unused if column.name in col.USUAL_COMPONENTS]:
         message = f"The cohort table has failures of “{usual[0]}”, which the component table does not list."
         raise InputError(message, table=col.COMPONENTS.key)
-    names = listing([f"“{one.header or one.name}”" for one in unused])
-    note = f"Not counted as failures, since the component table has no such name: the cohort table's {names}."
-    return np.column_stack(counts), [note] if unused else []
+    names = listing([f"“{column.header or column.name}”" for column in unused])
+    fact = f"Not counted as failures, since the component table has no such name: the cohort table's {names}."
+    return np.column_stack(counts), [Note.caution("uncounted_columns", fact)] if unused else []
 
 
-def _shares(cohorts: Sequence[str], weights: np.ndarray) -> tuple[np.ndarray, list[str]]:
-    """A cohort that says nothing of its components takes the mean shares of the others."""
+def _shares(cohorts: Sequence[str], weights: np.ndarray) -> tuple[np.ndarray, list[Note]]:
+    """Return each cohort's shares by component. One that says nothing of them takes those of the others."""
     empty = np.asarray(~weights.any(axis=1))
     filled = np.where(empty[:, None], weights.sum(axis=0) if weights.any() else 1.0, weights)
     names = listing([name for name, lacking in zip(cohorts, empty, strict=True) if lacking])
-    note = f"No component has a failure on record in {names}, so the shares of the other cohorts are used."
-    return filled / filled.sum(axis=1, keepdims=True), [note] if empty.any() and weights.any() else []
-
-
-def planned(fits: Sequence[CohortFit]) -> list[CohortFit]:
-    """The cohorts that have circuits today."""
-    return [fit for fit in fits if len(fit.cohort.members)]
+    fact = f"No component has a failure on record in {names}, so the shares of the other cohorts are used."
+    notes = [Note.caution("borrowed_shares", fact)] if empty.any() and weights.any() else []
+    return filled / filled.sum(axis=1, keepdims=True), notes
 
 
 def placement(log: Log, components: Sequence[str]) -> np.ndarray:
-    """A matrix that carries values from the log's components to these."""
+    """Return a matrix that carries values from the log's components to these, and refuse one that is missing."""
     wanted = [col.plain_name(name) for name in components]
     for name in log.components:
         if col.plain_name(name) not in wanted:
@@ -127,8 +114,11 @@ def log_rates(
     detection: float,
     delays_days: Sequence[float | None],
 ) -> Rates:
-    """`delays_days` holds, for each planned cohort, a delay to use in place of the fitted one, or None."""
-    place, today = placement(log, components), planned(fits)
+    """Return the rates that the fits to a log give for the circuits in service.
+
+    `delays_days` holds, for each cohort with such circuits, a delay to use in place of the fitted one, or None.
+    """
+    place, today = placement(log, components), with_circuits_now(fits)
     cohorts = tuple(fit.cohort.name for fit in today)
     circuits = np.array([len(fit.cohort.members) for fit in today], float)
     per_circuit, delay_rate, weights = [], [], []

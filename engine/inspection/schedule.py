@@ -1,4 +1,4 @@
-"""The cheapest interval for each cohort and component."""
+"""This module finds the cheapest interval for each cohort and component, within the user's rules."""
 
 import math
 from dataclasses import dataclass
@@ -6,25 +6,30 @@ from dataclasses import dataclass
 import numpy as np
 
 from cablelife.engine.errors import InputError, MissingInputError
-from cablelife.engine.inspection.fleet import Fleet, Outcome
 from cablelife.engine.inspection.model import knapsack
+from cablelife.engine.inspection.model.costs import Fleet, Outcome
 from cablelife.engine.inspection.settings import RuleSettings
 from cablelife.engine.progress import Progress, silent
-
-NEAR = 0.01
 
 
 @dataclass(frozen=True, eq=False)
 class Best:
+    """This is the cheapest schedule within the rules, beside the one that a cap on the work ruled out."""
+
     outcome: Outcome
     uncapped: Outcome
     """The cheapest schedule with no cap. It is the same object where the cap does not bind."""
     slack: float
     """The most that a better schedule under the cap could still save. 0: none exists."""
 
+    @property
+    def capped(self) -> bool:
+        """Return whether the cap binds."""
+        return self.outcome is not self.uncapped
+
 
 def _options(fleet: Fleet, rules: RuleSettings, component: int) -> np.ndarray:
-    """Longest first, so that a tie goes to the least work."""
+    """Return a component's allowed intervals, longest first, so that a tie goes to the least work."""
     limit = fleet.limit_days[component]
     if not rules.practical:
         return np.arange(limit, 0, -1)
@@ -38,6 +43,7 @@ def _options(fleet: Fleet, rules: RuleSettings, component: int) -> np.ndarray:
 
 
 def cheapest(fleet: Fleet, rules: RuleSettings, progress: Progress = silent) -> Best:
+    """Return the schedule with the least yearly cost that keeps the limits and any cap."""
     curves = [fleet.outcome(_options(fleet, rules, cell[1]), cell) for cell in fleet.cells()]
 
     def schedule(choices: list[int]) -> Outcome:
@@ -51,7 +57,10 @@ def cheapest(fleet: Fleet, rules: RuleSettings, progress: Progress = silent) -> 
     if rules.cap_on == "none":
         return Best(free, free, 0)
     if rules.cap is None:
-        raise MissingInputError("Give the cap: the most that inspections may take in a year.")
+        raise MissingInputError(
+            "The limit on inspection work has no amount.",
+            advice="Give the cap: the most that inspections may take in a year.",
+        )
     if np.isnan(use(free)).any():
         raise MissingInputError("A cap on crew hours needs the inspection time.")
     if use(free).sum() <= rules.cap:
@@ -60,16 +69,10 @@ def cheapest(fleet: Fleet, rules: RuleSettings, progress: Progress = silent) -> 
         what = "crew hours" if rules.cap_on == "hours" else "for inspections"
         raise InputError(
             f"No schedule meets the cap of {rules.cap:,.10g}: even the longest intervals allowed need "
-            f"{math.ceil(least):,} {what} a year. Raise the cap or the limits."
+            f"{math.ceil(least):,} {what} a year.",
+            advice="Raise the cap or the limits.",
         )
     choices, slack = knapsack.choose(
         [*map(use, curves)], [curve.cost for curve in curves], rules.cap, progress
     )
     return Best(schedule(choices), free, slack)
-
-
-def near_best(fleet: Fleet, cell: tuple[int, int]) -> tuple[int, int]:
-    """The unbroken run of whole days, around the cheapest within the limit, that costs at most 1 % more."""
-    cost = fleet.outcome(np.arange(1, fleet.limit_days[cell[1]] + 1), cell).cost
-    best, dear = cost.argmin(), np.flatnonzero(cost > (1 + NEAR) * cost.min())
-    return int(dear[dear < best].max(initial=-1)) + 2, int(dear[dear > best].min(initial=len(cost)))

@@ -1,4 +1,4 @@
-"""What the user chooses about inspections."""
+"""This module holds what the user chooses about inspections."""
 
 import math
 from collections.abc import Callable
@@ -21,11 +21,12 @@ _SCOPES = {"auto": "As the log suggests", "circuit": "The whole circuit", "compo
 
 
 def _stored(key: str, name: str, *values: Any) -> Callable[[Project], bool]:
-    """Shows a field while another has one of these values. None stands for its default."""
+    """Return a test of whether a field has one of these values. None stands for its default."""
     return lambda project: project.stored_settings.get(key, {}).get(name) in values
 
 
 def uses_log(project: Project) -> bool:
+    """Return whether a project takes its rates from a log, so that the form shows the log's fields."""
     wanted = _stored("inspection.source", "source", None, "log")(project)
     return col.LOG.key in project.tables and (wanted or col.COHORTS.key not in project.tables)
 
@@ -35,6 +36,8 @@ def _has_both(project: Project) -> bool:
 
 
 class SourceSettings(Settings):
+    """These settings say where the rates come from, and what delay to take where it is undetermined."""
+
     key = "inspection.source"
     source: Annotated[
         Literal["log", "cohorts"],
@@ -59,6 +62,8 @@ class SourceSettings(Settings):
 
 
 class DetectionSettings(Settings):
+    """This setting is the chance that an inspection finds a defect."""
+
     key = "inspection.detection"
     detection: Annotated[
         float,
@@ -73,6 +78,8 @@ class DetectionSettings(Settings):
 
 
 class FitSettings(Settings):
+    """These settings say how a log is read, split into cohorts and bounded."""
+
     key = "inspection.fit"
     pool: Annotated[
         bool,
@@ -112,6 +119,8 @@ _VISIT_PARTS = _stored("inspection.costs", "inspection_entry", "parts")
 
 
 class CostSettings(Settings):
+    """These settings are the costs of an outage, a repair and an inspection, each whole or from its parts."""
+
     key = "inspection.costs"
     heading = "Costs"
     currency: Annotated[
@@ -153,7 +162,7 @@ class CostSettings(Settings):
     ] = None
 
     def amounts(self) -> tuple[float, float, float]:
-        """The cost of one outage, one repair and one inspection."""
+        """Return the cost of one outage, one repair and one inspection, or raise `MissingInputError`."""
         outage = (
             ("power_kw", "outage_h", "price_per_kwh") if self.outage_entry == "parts" else ("outage_cost",)
         )
@@ -165,7 +174,7 @@ class CostSettings(Settings):
         if lacking := [name for name in (*outage, "repair_cost", *visit) if getattr(self, name) is None]:
             labels = ", ".join(self.inputs()[name].label for name in lacking)
             raise MissingInputError(
-                f"The costs are needed to weigh inspections against failures. Give: {labels}."
+                "The costs are needed to weigh inspections against failures.", advice=f"Give: {labels}."
             )
         return self._product(outage), self._product(("repair_cost",)), self._product(visit)
 
@@ -180,6 +189,8 @@ def _whole_days(days: float) -> float:
 
 
 class RuleSettings(Settings):
+    """These settings narrow the choice of schedules: a cap on the work, and a list of intervals."""
+
     key = "inspection.rules"
     heading = "Rules"
     cap_on: Annotated[
@@ -214,6 +225,8 @@ class RuleSettings(Settings):
 
 
 class ShownSettings(Settings):
+    """This setting remembers the row of the schedule that the user clicked on."""
+
     key = "inspection.shown"
     listed = False
     cell: str = ""
@@ -221,6 +234,8 @@ class ShownSettings(Settings):
 
 
 class SpreadSettings(Settings):
+    """These settings say how uncertain the detection probability and typed delays are."""
+
     key = "inspection.spread"
     detection_margin: Annotated[
         float,
@@ -243,6 +258,8 @@ class SpreadSettings(Settings):
 
 
 class DiarySettings(Settings):
+    """These settings say when the dated plan starts, which schedule it follows, and what is listed."""
+
     key = "inspection.diary"
     start: Annotated[
         Annotated[date, Field(ge=date(1900, 1, 1), le=date(2900, 1, 1))] | None,

@@ -16,9 +16,10 @@ from scipy.sparse import block_diag
 
 from cablelife.engine.inspection import columns as col
 from cablelife.engine.inspection import study
+from cablelife.engine.inspection.model.simulate import Truth
 from cablelife.engine.inspection.schedule import cheapest
 from cablelife.engine.inspection.settings import CostSettings, FitSettings, RuleSettings
-from cablelife.engine.inspection.simulate import Truth, simulate_log
+from cablelife.engine.inspection.simulate import simulate_log
 from cablelife.engine.project.context import Context, Results
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.export import export_input
@@ -52,7 +53,7 @@ def integer_programme(fleet, hours):
 
 
 def plans():
-    project, log = (example.load(Project()) for example in ANALYSIS.examples)
+    project, log = (example.load(Project()) for example in ANALYSIS.examples[:2])
     capped = project.with_settings(RuleSettings(cap_on="hours", cap=125_000))
     print("| The Intervals tab after a keystroke | ms |\n|---|---|")
     for name, one in (("25 intervals", project), ("25 intervals under a cap", capped), ("From a log", log)):

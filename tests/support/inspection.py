@@ -1,5 +1,7 @@
 """Inspection projects for tests, and a simulation of single defects that shares no code with the model."""
 
+from functools import cache
+
 import numpy as np
 
 from cablelife.engine.inspection import columns as col
@@ -25,6 +27,7 @@ OPTIMAL_DAYS = [
 ]
 
 
+@cache
 def example():
     return ANALYSIS.examples[0].load(Project())
 
@@ -35,6 +38,10 @@ def plan_of(project):
 
 def fits_of(table, *settings):
     return Context(Project().with_tables(table).with_settings(*settings)).shared(study.fits)
+
+
+def by_topic(notes):
+    return {note.topic: note for note in notes}
 
 
 def table_of(spec, rows):

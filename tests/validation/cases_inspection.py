@@ -3,7 +3,8 @@ from functools import cache
 import numpy as np
 
 from cablelife.engine.inspection.model.delay import failing_share
-from cablelife.engine.inspection.simulate import Truth, simulate_log
+from cablelife.engine.inspection.model.simulate import Truth
+from cablelife.engine.inspection.simulate import simulate_log
 from support.inspection import PAPER_DAYS, example, fits_of, plan_of, simulated_failing_share
 from support.validation import Case
 

@@ -1,4 +1,4 @@
-"""Observed against expected failures, by the time since the last inspection."""
+"""This module checks a fit: it compares the observed failures with the expected ones."""
 
 from dataclasses import dataclass
 
@@ -12,12 +12,15 @@ _MOST_CLASSES = 6
 
 @dataclass(frozen=True, eq=False)
 class Check:
+    """A check holds the observed and the expected failures, in classes of the time since an inspection."""
+
     from_day: np.ndarray
     """The first day after an inspection that each class holds."""
     observed: np.ndarray
     expected: np.ndarray
     expected_finds: float
     expected_by_kind: np.ndarray
+    """The expected failures on each kind of track."""
     chi_square: float
     degrees: int
     p: float | None
@@ -25,6 +28,7 @@ class Check:
 
 
 def check(likelihood: Likelihood, delay_rate: float, rates: np.ndarray) -> Check:
+    """Return the chi-square check of a fit with this delay rate and these defect rates, all per day."""
     from scipy.special import chdtrc
 
     line = likelihood.line
@@ -48,7 +52,7 @@ def check(likelihood: Likelihood, delay_rate: float, rates: np.ndarray) -> Check
 def _classes(
     likelihood: Likelihood, delay_rate: float, rates: np.ndarray, after: np.ndarray, total: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Classes of about equal expectation, and that expectation."""
+    """Return the first days of classes of about equal expectation, and that expectation."""
     line = likelihood.line
     at = np.flatnonzero(line.watched)
     rate, stock, since = rates[line.kind[at]], after[at], line.since[at]

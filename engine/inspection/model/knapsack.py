@@ -1,6 +1,6 @@
-"""One choice from each of several lists, at the least total cost within a cap on their total use.
+"""This module makes one choice from each of several lists, at the least total cost within a cap on their total use.
 
-Dynamic programming over the lists, which keeps only partial choices that no other beats in both use and
+It is dynamic programming over the lists, which keeps only partial choices that no other beats in both use and
 cost, and whose linear relaxation could still beat the best complete choice known.
 """
 
@@ -15,7 +15,7 @@ _MOST_TRIALS = 1_000_000
 
 
 def _hull(use: np.ndarray, cost: np.ndarray) -> np.ndarray:
-    """The steps (more use, less cost) along the lower convex hull of options in order of use."""
+    """Return the steps (more use, less cost) along the lower convex hull of options in order of use."""
     points: list[tuple[float, float]] = []
     for x, y in zip(use.tolist(), cost.tolist(), strict=True):
         while len(points) > 1:
@@ -28,13 +28,13 @@ def _hull(use: np.ndarray, cost: np.ndarray) -> np.ndarray:
 
 
 def _unbeaten(use: np.ndarray, cost: np.ndarray) -> np.ndarray:
-    """The indices, in order of use, of the options that cost less than any that uses no more."""
+    """Return the indices, in order of use, of the options that cost less than any that uses no more."""
     order = np.lexsort((cost, use))
     return np.asarray(order[cost[order] < np.minimum.accumulate(np.append(np.inf, cost[order]))[:-1]])
 
 
 def _relaxations(uses: list[np.ndarray], costs: list[np.ndarray]) -> list[np.ndarray]:
-    """After each list, a floor under the cost of those that follow, as a curve over the use left to them."""
+    """Return, after each list, a floor under the cost of those that follow, as a curve over the use left to them."""
     corner, steps, curves = np.zeros((1, 2)), np.zeros((0, 2)), []
     for use, cost in zip(uses[::-1], costs[::-1], strict=True):
         curves.append(np.cumsum(np.concatenate([corner, steps]), axis=0).T.copy())
@@ -46,9 +46,9 @@ def _relaxations(uses: list[np.ndarray], costs: list[np.ndarray]) -> list[np.nda
 def choose(
     uses: Sequence[np.ndarray], costs: Sequence[np.ndarray], cap: float, progress: Progress = silent
 ) -> tuple[list[int], float]:
-    """The choices, and the most by which their cost may exceed the least: 0 unless the search was cut short.
+    """Return the index chosen in each list, and the most by which their cost may exceed the least.
 
-    The cap must allow the least use of every list.
+    That slack is 0 unless the search was cut short. The cap must allow the least use of every list.
     """
     kept = [_unbeaten(use, cost) for use, cost in zip(uses, costs, strict=True)]
     use_of, cost_of = ([values[at] for values, at in zip(v, kept, strict=True)] for v in (uses, costs))

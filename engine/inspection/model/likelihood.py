@@ -1,4 +1,4 @@
-"""The likelihood of a cohort's failures and finds.
+"""This module gives the likelihood of a cohort's failures and finds.
 
 Both are Poisson, with means proportional to the defect rate. So everything is worked out for a unit rate,
 the best rates for a given delay follow directly, and the search has one dimension.
@@ -16,7 +16,7 @@ _MOST_ROUNDS = 500
 
 @dataclass(frozen=True, eq=False)
 class Slice:
-    """The best fit at one delay rate. Arrays have a value for each kind of track."""
+    """A slice is the best fit at one delay rate. Arrays have a value for each kind of track."""
 
     log_likelihood: float
     events: np.ndarray
@@ -25,15 +25,18 @@ class Slice:
 
     @property
     def rates(self) -> np.ndarray:
+        """Return the defects a day on one circuit."""
         return np.asarray(self.events / self.exposure_days)
 
 
 def failures_within(days: np.ndarray | float, stock: np.ndarray, delay_rate: float) -> np.ndarray:
-    """Expected failures in a stretch without inspection that begins with this stock, at a unit rate."""
+    """Return the expected failures in a stretch without inspection that begins with this stock, at a unit rate."""
     return np.asarray(days + (1 / delay_rate - stock) * np.expm1(-delay_rate * days))
 
 
 class Likelihood:
+    """This is the likelihood of a cohort's timeline, at a given detection probability."""
+
     def __init__(self, line: Timeline, detection: float) -> None:
         self.line, self.detection = line, detection
         lengths, self._length = np.unique(line.length, return_inverse=True)
@@ -48,7 +51,7 @@ class Likelihood:
         self._guess = np.ones(line.kinds)
 
     def stocks(self, delay_rate: float) -> tuple[np.ndarray, np.ndarray]:
-        """The expected hidden defects just after each knot, and just before the next."""
+        """Return the expected hidden defects just after each knot, and just before the next."""
         from scipy.linalg.blas import dtbsv
 
         line = self.line
@@ -67,12 +70,12 @@ class Likelihood:
         return after, after * decay + gained
 
     def expected(self, after: np.ndarray, before: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Failures and recorded finds on each kind of track, at a unit rate."""
+        """Return the expected failures and recorded finds on each kind of track, at a unit rate."""
         stored = np.add.reduceat((before - after) * self.line.watched, self._kind_starts)
         return self._watched_days - stored, np.add.reduceat(self._seen * before, self._kind_starts)
 
     def weights(self, delay_rate: float, after: np.ndarray, before: np.ndarray) -> np.ndarray:
-        """The mean of each event's count on each of its tracks, at a unit rate."""
+        """Return the mean of each event's count on each of its tracks, at a unit rate."""
         line = self.line
         weights = self.detection * before[line.knot - 1]
         knot, offset = line.knot[line.is_failure], line.offset[line.is_failure]
@@ -86,6 +89,7 @@ class Likelihood:
         return np.asarray(np.maximum(weights, 1e-300))
 
     def at(self, delay_rate: float) -> Slice:
+        """Return the best fit at this delay rate per day."""
         line, stocks = self.line, self.stocks(delay_rate)
         exposure = np.add(*self.expected(*stocks))
         weights = self.weights(delay_rate, *stocks)
@@ -94,7 +98,7 @@ class Likelihood:
         return Slice(float(line.counts @ np.log(means) - events.sum()), events, exposure)
 
     def _events(self, weights: np.ndarray, exposure: np.ndarray) -> np.ndarray:
-        """The events of each kind. Those that name no component are shared out by expectation-maximisation."""
+        """Return the events of each kind. Those with no component are shared out by expectation-maximisation."""
         line, shared = self.line, self._shared
         counts = line.counts[line.event]
         named = np.bincount(self._event_kind[~shared], counts[~shared], line.kinds).astype(float)

@@ -1,4 +1,4 @@
-"""A cohort's part of the log, laid out so that the stock of hidden defects follows in one pass.
+"""This module lays out a cohort's part of the log so that the stock of hidden defects follows in one pass.
 
 A *track* is what one inspection covers: a whole circuit, or one component of it. Its time is cut at
 *knots*: where its history begins, each inspection, and where it enters and leaves the cohort. Time is in
@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cablelife.engine.inspection.cohorts import Cohort
-from cablelife.engine.inspection.log import UNNAMED, Log
+from cablelife.engine.inspection.model.cohorts import Cohort
+from cablelife.engine.inspection.model.records import UNNAMED, Log
 
 _TRACK = 1 << 25
-_ZERO = 1 << 23
+_ZERO = 1 << 24
 """A key is track × _TRACK + _ZERO + tick: it sorts by track and then by time, for any calendar date."""
 _REMEMBERED = 8
 """Inspections before a circuit enters a cohort that are followed one by one. Before them, steady state."""
@@ -21,7 +21,7 @@ _REMEMBERED = 8
 
 @dataclass(frozen=True, eq=False)
 class Visits:
-    """Every inspection of every track, in order. Track = kind × circuits + circuit."""
+    """These are all inspections of every track, in order. Track = kind × circuits + circuit."""
 
     kinds: int
     keys: np.ndarray
@@ -35,6 +35,8 @@ class Visits:
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
+    """A timeline holds a cohort's knots, track after track, and the failures and finds between them."""
+
     kinds: int
     kind: np.ndarray
     """This and the next seven have a value for each knot, or for the stretch that follows it."""
@@ -70,8 +72,8 @@ def _tick(key: np.ndarray) -> np.ndarray:
     return key % _TRACK - _ZERO
 
 
-def _spread(log: Log, rows: np.ndarray, kinds: int) -> tuple[np.ndarray, np.ndarray]:
-    """Positions in `rows`, and keys at noon. A row that names no component goes to every kind of track."""
+def _on_tracks(log: Log, rows: np.ndarray, kinds: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return positions in `rows`, and keys at noon. A row that names no component goes to every kind of track."""
     kind = log.component[rows] if log.by_component else np.zeros(len(rows), np.int64)
     named, unnamed = np.flatnonzero(kind != UNNAMED), np.flatnonzero(kind == UNNAMED)
     position = np.concatenate([named, np.repeat(unnamed, kinds)])
@@ -82,11 +84,12 @@ def _spread(log: Log, rows: np.ndarray, kinds: int) -> tuple[np.ndarray, np.ndar
 
 
 def visits_of(log: Log) -> Visits:
+    """Return the log's inspections by track. Those of one track on one day count as one."""
     kinds = len(log.components) if log.by_component else 1
     rows = np.flatnonzero(~log.failed)
-    position, keys = _spread(log, rows, kinds)
+    position, keys = _on_tracks(log, rows, kinds)
     keys, visit = np.unique(keys, return_inverse=True)
-    counted = np.bincount(visit, ~np.isnan(log.found[rows[position]])) > 0
+    counted = np.bincount(visit, ~np.isnan(log.finds[rows[position]])) > 0
     first = np.searchsorted(keys, np.arange(kinds * len(log.circuits) + 1) * _TRACK)
     number = np.diff(first)
     span = keys[first[1:] - 1] - keys[np.minimum(first[:-1], len(keys) - 1)]
@@ -98,14 +101,14 @@ def visits_of(log: Log) -> Visits:
 def _origins(
     log: Log, visits: Visits, tracks: np.ndarray, entry: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The tick at which each track's history is taken up, and the interval in days that held before it."""
+    """Return the tick at which each track's history is taken up, and the interval in days that held before it."""
     circuit, gap, first = tracks % len(log.circuits), visits.gap_ticks[tracks], visits.first[tracks]
     last = len(visits.keys) - 1
     before_log = 2 * log.start[circuit] - 1
     assumed = np.minimum(before_log, _tick(visits.keys[np.minimum(first, last)]) - gap // 2 * 2)
     born = 2 * log.commissioned[circuit]
     # With no inspection to forget the past by, the stock has been growing since the circuit was new.
-    new = (born > 0) & ((born >= assumed) | (gap == 0))
+    new = log.dated[circuit] & ((born >= assumed) | (gap == 0))
     origin = np.where(new, born, np.where(gap > 0, assumed, before_log))
     recent = np.searchsorted(visits.keys, _key(tracks, entry)) - _REMEMBERED
     cut = recent >= first
@@ -114,7 +117,7 @@ def _origins(
 
 
 def timeline(log: Log, visits: Visits, cohort: Cohort, earlier_ratio: float) -> Timeline:
-    """`earlier_ratio` is the defect rate of the cohort before, over this one's."""
+    """Return a cohort's timeline. `earlier_ratio` is the defect rate of the cohort before, over this one's."""
     circuits = len(log.circuits)
     tracks = np.flatnonzero(np.tile(cohort.end > cohort.start, visits.kinds))
     circuit = tracks % circuits
@@ -134,8 +137,8 @@ def timeline(log: Log, visits: Visits, cohort: Cohort, earlier_ratio: float) -> 
     restart = inspected.copy()
     restart[origins] = True
 
-    rows = np.flatnonzero(cohort.holds(log) & (log.failed | (log.found > 0)))
-    event, noon = _spread(log, rows, visits.kinds)
+    rows = np.flatnonzero(cohort.holds(log) & (log.failed | (log.finds > 0)))
+    event, noon = _on_tracks(log, rows, visits.kinds)
     knot = np.searchsorted(keys, noon, "right") - 1
     return Timeline(
         kinds=visits.kinds,
@@ -148,7 +151,7 @@ def timeline(log: Log, visits: Visits, cohort: Cohort, earlier_ratio: float) -> 
         since=keys - np.maximum.accumulate(keys * restart),
         origins=origins,
         origin_gap_days=origin_gap_days,
-        counts=np.where(log.failed[rows], 1.0, log.found[rows]),
+        counts=np.where(log.failed[rows], 1.0, log.finds[rows]),
         event=event,
         is_failure=log.failed[rows[event]],
         knot=knot,

@@ -1,0 +1,1 @@
+"""This package holds the Inspection task: its tabs, their wording, and its examples."""

@@ -1,9 +1,10 @@
-"""The Inspection task."""
+"""This module lists the Inspection task's tabs and examples."""
 
 from cablelife.engine.assets.columns import CABLES, FAULTS
 from cablelife.engine.inspection import columns as col
 from cablelife.engine.inspection import settings as choose
-from cablelife.engine.inspection.simulate import Truth, simulate_log
+from cablelife.engine.inspection.model.simulate import Truth
+from cablelife.engine.inspection.simulate import simulate_log
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings
@@ -76,14 +77,14 @@ def _log_settings() -> tuple[Settings, ...]:
 
 
 def _after_import(project: Project, table: Table) -> Project:
-    """The user's own records must not be priced with an example's costs and components."""
+    """Return the project with this table, less any example's costs and components, which would price it."""
     if table.key in (col.LOG.key, col.COHORTS.key):
         tables = (project.tables.get(spec.key) for spec in (col.LOG, col.COHORTS, col.COMPONENTS))
-        for old in (one for one in tables if one and (one.source.simulated or one.source.credit == _CREDIT)):
+        for old in (old for old in tables if old and (old.source.simulated or old.source.credit)):
             project = project if old.source.edited else project.without_table(old.key)
             if old.key != col.COMPONENTS.key:
-                own = _log_settings() if old.has(col.COMMISSIONED) else _medium_voltage_settings()
-                made_up = own if old.source.simulated else (choose.CostSettings.of(_COSTS),)
+                of_log = _log_settings() if old.has(col.COMMISSIONED) else _medium_voltage_settings()
+                made_up = of_log if old.source.simulated else (choose.CostSettings.of(_COSTS),)
                 project = forgetting(project, *made_up)
     return project.with_tables(table)
 

@@ -1,4 +1,4 @@
-"""The dated plan as a table and as a file: CSV, xlsx or iCalendar."""
+"""This module gives the dated plan as a table, and writes it as CSV, xlsx or iCalendar."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -18,7 +18,8 @@ MOST_EVENTS = 5000
 """A calendar with more entries is of no use to anyone, so each then holds a day's visits to a component."""
 
 
-def visit_table(plan: Diary, visits: np.ndarray, caption: str = "") -> ResultTable:
+def visit_table(plan: Diary, visits: np.ndarray) -> ResultTable:
+    """Return these visits of the dated plan as a table, with a row for each."""
     rates = plan.fleet.rates
     days = [(day.isoformat(), "{}-W{:02}".format(*day.isocalendar()[:2])) for day in plan.dates]
     intervals = [[int(d) if d % 1 == 0 else d for d in row] for row in plan.outcome.interval_days.tolist()]
@@ -28,10 +29,11 @@ def visit_table(plan: Diary, visits: np.ndarray, caption: str = "") -> ResultTab
         for day, circuit, i, j in zip(*columns, strict=True)
     ]
     headers = ("Date", "Week", "Circuit", "Cohort", "Component", "Interval [days]")
-    return ResultTable("Inspections by date", headers, rows, caption, cables=[str(row[2]) for row in rows])
+    return ResultTable("Inspections by date", headers, rows, cables=[str(row[2]) for row in rows])
 
 
 def save_diary(context: Context, path: Path) -> None:
+    """Write the dated plan to a file, in the format that its suffix names."""
     suffix = path.suffix.lower()
     if suffix not in KINDS:
         raise InputError(f"“{path.name}” cannot be written: the name must end in .csv, .xlsx or .ics.")
@@ -43,11 +45,12 @@ def save_diary(context: Context, path: Path) -> None:
 
 
 def _entries(plan: Diary, visits: np.ndarray) -> Iterator[Entry]:
+    """Yield the calendar's entries. Each is known by its place in its series, so that it survives a change of date."""
     entries: dict[tuple[int, int, int], list[str]] = defaultdict(list)
     apart = len(visits) <= MOST_EVENTS
     columns = (values[visits].tolist() for values in (plan.day, plan.circuit, plan.component))
     for day, circuit, component in zip(*columns, strict=True):
-        entries[day, component, circuit * apart].append(plan.circuits[circuit])
+        entries[day, component, circuit if apart else 0].append(plan.circuits[circuit])
     dates, earlier = plan.dates, Counter[tuple[int, int]]()
     for (day, component, circuit), names in entries.items():
         earlier[component, circuit] += 1

@@ -1,9 +1,10 @@
-"""The dated plan for the coming year."""
+"""This module builds the tab with the dated plan for the coming year."""
 
-from datetime import date
+from dataclasses import replace
 
 import numpy as np
 
+from cablelife.engine.days import day_number
 from cablelife.engine.inspection import study
 from cablelife.engine.inspection.diary import chosen_visits, diary
 from cablelife.engine.phrases import count
@@ -22,6 +23,7 @@ _METHOD = (
 
 
 def build(context: Context) -> list[Block]:
+    """Return the tab's blocks: the work in each week, and the first visits by date."""
     plan, visits = context.shared(diary), chosen_visits(context)
     weekly, hours = plan.weekly(), plan.fleet.hours_per_inspection[plan.component]
     answer = (
@@ -30,18 +32,19 @@ def build(context: Context) -> list[Block]:
     )
     if not np.isnan(hours).any():
         answer += f", which takes up to {plan.weekly(hours).max():,.0f} crew hours"
-    middles = (plan.start - date(1970, 1, 1)).days + 3 + 7 * np.arange(len(weekly))
+    middles = day_number(plan.start) + 3 + 7 * np.arange(len(weekly))
     bars = [Bars(middles, weekly, width=5.5)]
-    caption = (
-        f"The first {_MOST_LISTED} of {len(visits):,} are listed. Choose “Save the plan” to get them all."
-    )
+    table = visit_table(plan, visits[:_MOST_LISTED])
+    if len(visits) > _MOST_LISTED:
+        caption = f"The first {_MOST_LISTED} of {len(visits):,} are listed."
+        table = replace(table, caption=caption, advice="Choose “Save the plan” to get them all.")
     return [
         Answer(
             answer + ".",
             keys=[Key("Inspections", f"{len(plan.day):,}"), Key("In the busiest week", f"{weekly.max():,}")],
         ),
-        Warnings([*context.shared(study.plan).warnings, *plan.warnings]),
+        Warnings([*context.shared(study.plan).notes, *plan.notes]),
         Figure("The work in each week", Axis("Week", "date"), Axis("Inspections"), bars, height_px=240),
-        visit_table(plan, visits[:_MOST_LISTED], caption * (len(visits) > _MOST_LISTED)),
+        table,
         Details(METHOD, [Paragraph(_METHOD)]),
     ]

@@ -1,4 +1,4 @@
-"""What can be said where the records hold faults, but no inspections."""
+"""This module says what follows where the records hold faults, but no inspections."""
 
 from dataclasses import replace
 
@@ -8,25 +8,28 @@ from cablelife.engine.assets.register import register
 from cablelife.engine.inspection import columns as col
 from cablelife.engine.inspection import study
 from cablelife.engine.inspection.settings import FitSettings
+from cablelife.engine.notes import Note
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Block
 from cablelife.engine.tasks.shared import fault_rates
 
-MORE = (
+NO_INTERVAL = Note.caution(
+    "faults_alone",
     "An inspection interval cannot follow from faults alone. It needs the dates of inspections with the defects that "
-    "each found, or known defect rates and delays, and the costs of a failure and of an inspection."
+    "each found, or known defect rates and delays, and the costs of a failure and of an inspection.",
 )
 
 
 def summary(context: Context) -> fault_rates.Summary | None:
-    """None where there are inspections or known rates to go by."""
+    """Return the rates of the faults, or None where there are inspections or known rates to go by."""
     table = context.optional_table(FAULTS)
     if study.from_log(context):
         log = context.table(col.LOG)
         if set(log.checked(col.EVENT)) != {"failure"}:
             return None
         named = (
-            replace(one, name=CABLE.name) if one.name == col.CIRCUIT.name else one for one in log.columns
+            replace(column, name=CABLE.name) if column.name == col.CIRCUIT.name else column
+            for column in log.columns
         )
         table = replace(log, columns=tuple(named))
     elif table is None or context.whole_table(col.COHORTS) is not None:
@@ -39,5 +42,6 @@ def summary(context: Context) -> fault_rates.Summary | None:
 
 
 def blocks(context: Context) -> list[Block]:
-    found = context.shared(summary)
-    return fault_rates.blocks(found, context.input_notes(col.LOG, FAULTS), MORE) if found else []
+    """Return the blocks on the rates of the faults, or none where there is more than faults to go by."""
+    rates = context.shared(summary)
+    return fault_rates.blocks(rates, context.input_notes(col.LOG, FAULTS), NO_INTERVAL.fact) if rates else []

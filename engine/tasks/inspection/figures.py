@@ -1,9 +1,8 @@
-"""The plots of a schedule."""
+"""This module makes the plots of a schedule."""
 
 import numpy as np
 
 from cablelife.engine.inspection.model.delay import failures_without_delay
-from cablelife.engine.inspection.schedule import near_best
 from cablelife.engine.inspection.study import Plan
 from cablelife.engine.report.figure import Axis, Band, Bars, Figure, Line, Points, Rule, Series
 from cablelife.engine.tasks.shared.money import Money
@@ -12,18 +11,19 @@ _INTERVAL = "Interval between inspections [days]"
 _CLASSES = {"Up to a week": 7, "8 to 14 days": 14, "15 to 31 days": 31, "32 to 92 days": 92, "Longer": np.inf}
 
 
-def _span(plan: Plan, component: int) -> float:
+def _axis_end_days(plan: Plan, component: int) -> float:
     return 1.15 * float(max(plan.fleet.limit_days[component], plan.fleet.current_days[component], 5))
 
 
 def cost_curve(plan: Plan, cell: tuple[int, int], money: Money) -> Figure:
+    """Return the plot of one cell's yearly cost against its interval, with each schedule marked."""
     fleet, best, current = plan.fleet, plan.best.outcome, plan.current
-    end = _span(plan, cell[1])
+    end = _axis_end_days(plan, cell[1])
     curve = fleet.outcome(np.geomspace(1, end, 240), cell)
     # Daily inspections cost so much that they would flatten all the rest.
     top = 1.3 * max(current.cost[cell], best.cost[cell], curve.cost[-1]) or 1.0
     label, size = money.axis("Cost a year", [top])
-    low, high = near_best(fleet, cell)
+    low, high = fleet.near_best_days(cell)
     series: list[Series] = [
         Band([0, top / size], [low, low], [high, high], "Within 1 % of the least", "good", along="y"),
         Line(curve.interval_days, curve.cost / size, "Total", 0, width=2.4),
@@ -48,8 +48,9 @@ def cost_curve(plan: Plan, cell: tuple[int, int], money: Money) -> Figure:
 
 
 def failure_curve(plan: Plan, cell: tuple[int, int]) -> Figure:
+    """Return the plot of one cell's failures a year against its interval, with and without the delay."""
     fleet, rates = plan.fleet, plan.fleet.rates
-    days = np.geomspace(1, _span(plan, cell[1]), 240)
+    days = np.geomspace(1, _axis_end_days(plan, cell[1]), 240)
     without = failures_without_delay(days, rates.defects_per_day[cell], rates.detection)
     best = plan.best.outcome
     return Figure(
@@ -68,6 +69,7 @@ def failure_curve(plan: Plan, cell: tuple[int, int]) -> Figure:
 
 
 def before_and_after(plan: Plan) -> Figure:
+    """Return the bars of each cohort's failures a year under each schedule."""
     outcomes = [("Current", plan.current), ("Cheapest", plan.best.outcome)]
     outcomes += [("Yours", plan.typed)] if plan.typed else []
     width, places = 0.8 / len(outcomes), np.arange(plan.fleet.shape[0])
@@ -79,7 +81,8 @@ def before_and_after(plan: Plan) -> Figure:
     return Figure("Failures before and after", cohorts, Axis("Failures a year"), bars, height_px=280)
 
 
-def grid(plan: Plan) -> Figure:
+def interval_map(plan: Plan) -> Figure:
+    """Return the chart of cohorts by components, whose marks grow with the frequency of inspection."""
     fleet, days = plan.fleet, plan.best.outcome.interval_days
     (rows, columns), classes = fleet.shape, np.searchsorted(list(_CLASSES.values()), days)
     series = []

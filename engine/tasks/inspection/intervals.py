@@ -1,15 +1,14 @@
-"""The main result: the cheapest schedule beside the current one."""
+"""This module builds the main tab: the cheapest schedule beside the current one."""
 
 import numpy as np
 
 from cablelife.engine.inspection import columns as col
 from cablelife.engine.inspection import study
-from cablelife.engine.inspection.fleet import Outcome
-from cablelife.engine.inspection.schedule import near_best
+from cablelife.engine.inspection.model.costs import Outcome
 from cablelife.engine.inspection.settings import CostSettings, FitSettings, RuleSettings, ShownSettings
 from cablelife.engine.inspection.spread import delay_scenarios, spread
 from cablelife.engine.inspection.study import Plan
-from cablelife.engine.phrases import bounds, listing, number, percent
+from cablelife.engine.phrases import bounds, listing, number, percent, plain_number
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import (
     DATA,
@@ -28,17 +27,14 @@ from cablelife.engine.report.blocks import (
 )
 from cablelife.engine.report.links import SettingLink
 from cablelife.engine.tasks.inspection import figures
-from cablelife.engine.tasks.inspection.money import days_cell, days_range
+from cablelife.engine.tasks.inspection.amounts import days_cell, days_range, money_of
 from cablelife.engine.tasks.shared.data_table import data_blocks
 from cablelife.engine.tasks.shared.leads import key_figure
 from cablelife.engine.tasks.shared.money import Money
 
 
-def money_of(context: Context) -> Money:
-    return Money(context.settings(CostSettings).currency.strip())
-
-
 def build(context: Context) -> list[Block]:
+    """Return the tab's blocks: those of `summary`, with the plots, the method and the data."""
     plan, money = context.shared(study.plan), money_of(context)
     cells, wanted = plan.fleet.cells(), context.settings(ShownSettings).cell
     gains = (plan.current.cost - plan.best.outcome.cost).ravel()
@@ -50,7 +46,15 @@ def build(context: Context) -> list[Block]:
         block for spec in specs if (table := context.whole_table(spec)) for block in data_blocks(table, spec)
     ]
     return [
-        *(answer, warnings, grid, totals, figures.before_and_after(plan), figures.grid(plan), details),
+        *(
+            answer,
+            warnings,
+            grid,
+            totals,
+            figures.before_and_after(plan),
+            figures.interval_map(plan),
+            details,
+        ),
         figures.cost_curve(plan, shown, money),
         figures.failure_curve(plan, shown),
         costs,
@@ -60,14 +64,12 @@ def build(context: Context) -> list[Block]:
 
 
 def summary(context: Context, selected: int | None = None) -> list[Block]:
+    """Return the answer, the notes and the four tables. `selected` is the row whose curves are drawn."""
     plan, money = context.shared(study.plan), money_of(context)
+    text = _answer(context, plan, money)
     return [
-        Answer(
-            text := _answer(context, plan, money),
-            Lead(_headline(context, plan, money), text),
-            _keys(context, plan, money),
-        ),
-        Warnings(plan.warnings),
+        Answer(text, Lead(_headline(context, plan, money), text), _keys(context, plan, money)),
+        Warnings(plan.notes),
         _grid(plan),
         _totals(plan, money),
         _details(plan, selected),
@@ -83,21 +85,14 @@ def _keys(context: Context, plan: Plan, money: Money) -> list[Key]:
         Key("Cost a year", money(best.total), f"now {money(current.total)}"),
         Key("Failures a year", number(best.failures.sum()), f"now {number(current.failures.sum())}"),
     ]
-    if (best.interval_days != current.interval_days).any():
-        keys.insert(
-            0,
-            key_figure(
-                "Saving a year",
-                context.shared(spread).saving,
-                money,
-                context.settings(FitSettings).confidence,
-            ),
-        )
-    return keys
+    if not plan.changes_intervals:
+        return keys
+    confidence = context.settings(FitSettings).confidence
+    return [key_figure("Saving a year", context.shared(spread).saving, money, confidence), *keys]
 
 
 def _headline(context: Context, plan: Plan, money: Money) -> str:
-    if plan.undetermined or (plan.best.outcome.interval_days == plan.current.interval_days).all():
+    if plan.undetermined or not plan.changes_intervals:
         return ""
     least = context.shared(spread).saving.lower
     return f"Plan on a saving of {money(least)} a year." if least and least > 0 else "Plan on no saving."
@@ -105,13 +100,13 @@ def _headline(context: Context, plan: Plan, money: Money) -> str:
 
 def _answer(context: Context, plan: Plan, money: Money) -> str:
     best, current = plan.best.outcome, plan.current
-    capped = best is not plan.best.uncapped
+    capped = plan.best.capped
     text = (
         f"The cheapest schedule{' within the cap' if capped else ''} costs {money(best.total)} a year, "
-        f"{_against(best, current, money)}. Failures go from {number(current.failures.sum())} to "
-        f"{number(best.failures.sum())} a year."
+        f"{_against(best, current, money)}. Failures go from {plain_number(current.failures.sum())} to "
+        f"{plain_number(best.failures.sum())} a year."
     )
-    if not plan.undetermined and (best.interval_days != current.interval_days).any():
+    if not plan.undetermined and plan.changes_intervals:
         level = percent(context.settings(FitSettings).confidence, 4)
         text += f" The {level} range of the saving is {bounds(context.shared(spread).saving, money)}."
     if capped:
@@ -120,7 +115,7 @@ def _answer(context: Context, plan: Plan, money: Money) -> str:
         text += f" Your schedule costs {money(plan.typed.total)}, {_against(plan.typed, current, money)}."
     if not plan.undetermined:
         return text
-    savings = [current.total - best.total, *(one.saving for one in context.shared(delay_scenarios))]
+    savings = [current.total - best.total, *(case.saving for case in context.shared(delay_scenarios))]
     return (
         f"The delay is undetermined, so this schedule is provisional: over the delays that the records allow, "
         f"its saving runs from {money(min(savings), 2)} to {money(max(savings), 2)} a year. {text}"
@@ -128,6 +123,7 @@ def _answer(context: Context, plan: Plan, money: Money) -> str:
 
 
 def _against(outcome: Outcome, current: Outcome, money: Money) -> str:
+    """Return how a schedule's cost compares with the current one, as in "5 EUR (2 %) less than now"."""
     saving = current.total - outcome.total
     if abs(saving) <= 1e-9 * current.total:
         return "the same as now"
@@ -147,23 +143,23 @@ def _grid(plan: Plan) -> ResultTable:
 
 def _totals(plan: Plan, money: Money) -> ResultTable:
     named = {"Current": plan.current, "Cheapest": plan.best.outcome}
-    if plan.best.outcome is not plan.best.uncapped:
+    if plan.best.capped:
         named["Without the cap"] = plan.best.uncapped
     if plan.typed:
         named["Yours"] = plan.typed
     outcomes = named.values()
     work = {
-        "Inspections": [one.inspections for one in outcomes],
-        "Crew hours": [one.crew_hours for one in outcomes],
+        "Inspections": [outcome.inspections for outcome in outcomes],
+        "Crew hours": [outcome.crew_hours for outcome in outcomes],
     }
     amounts = {
-        "Outage cost": [one.outage_cost for one in outcomes],
-        "Repair and replacement": [one.failure_cost - one.outage_cost for one in outcomes],
-        "Inspection cost": [one.inspection_cost for one in outcomes],
-        "Total cost": [one.cost for one in outcomes],
-        "Saving": [plan.current.cost - one.cost for one in outcomes],
+        "Outage cost": [outcome.outage_cost for outcome in outcomes],
+        "Repair and replacement": [outcome.failure_cost - outcome.outage_cost for outcome in outcomes],
+        "Inspection cost": [outcome.inspection_cost for outcome in outcomes],
+        "Total cost": [outcome.cost for outcome in outcomes],
+        "Saving": [plan.current.cost - outcome.cost for outcome in outcomes],
     }
-    rows: list[list[ResultCell]] = [["Failures", *(float(one.failures.sum()) for one in outcomes)]]
+    rows: list[list[ResultCell]] = [["Failures", *(float(outcome.failures.sum()) for outcome in outcomes)]]
     rows += [
         [name, *(Shown(float(part.sum()), f"{part.sum():,.0f}") for part in parts)]
         for name, parts in work.items()
@@ -175,13 +171,13 @@ def _totals(plan: Plan, money: Money) -> ResultTable:
 
 
 def _details(plan: Plan, selected: int | None) -> ResultTable:
-    fleet, outcomes = plan.fleet, [one for one in (plan.current, plan.best.outcome, plan.typed) if one]
+    fleet, outcomes = plan.fleet, list(filter(None, (plan.current, plan.best.outcome, plan.typed)))
     rows: list[list[ResultCell]] = [
         [
             fleet.cell_name(cell),
-            *(days_cell(one.interval_days[cell]) for one in outcomes),
-            Shown(None, days_range(*near_best(fleet, cell)), "days"),
-            *(float(one.failures[cell]) for one in outcomes),
+            *(days_cell(outcome.interval_days[cell]) for outcome in outcomes),
+            Shown(None, days_range(*fleet.near_best_days(cell)), "days"),
+            *(float(outcome.failures[cell]) for outcome in outcomes),
         ]
         for cell in fleet.cells()
     ]
@@ -189,10 +185,13 @@ def _details(plan: Plan, selected: int | None) -> ResultTable:
     headers = ("Component, cohort", *days[: len(outcomes)], "Within 1 %", *failures[: len(outcomes)])
     caption = (
         "Intervals in days, and failures a year. “Within 1 %” is the range of intervals that cost at most 1 % more "
-        "than the row's least, with no cap. On screen, a click on a row draws its curves."
+        "than the row's least, with no cap."
     )
     links = [SettingLink(ShownSettings.key, "cell", fleet.cell_name(cell)) for cell in fleet.cells()]
-    return ResultTable("Intervals and failures in detail", headers, rows, caption, links, selected)
+    advice = "On screen, a click on a row draws its curves."
+    return ResultTable(
+        "Intervals and failures in detail", headers, rows, caption, links, selected, advice=advice
+    )
 
 
 def _costs(plan: Plan, money: Money) -> ResultTable:
@@ -225,7 +224,7 @@ def _method(context: Context, plan: Plan, money: Money) -> list[Block]:
             f" ({costs.workers:g} workers × {costs.inspection_h:g} h × {costs.wage_per_h:g} per hour)"
         )
     days = (
-        listing([f"{one:g}" for one in rules.practical_days], 50) + " days"
+        listing([f"{days:g}" for days in rules.practical_days], 50) + " days"
         if rules.practical
         else "every whole day"
     )

@@ -1,19 +1,20 @@
-"""The rates fitted to the log, and how well they describe it."""
+"""This module builds the tab on the rates that were fitted to the log, and on how well they describe it."""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
+from cablelife.engine.days import date_of
 from cablelife.engine.estimate import Estimate, normal_deviate
 from cablelife.engine.inspection import columns as col
 from cablelife.engine.inspection import study
-from cablelife.engine.inspection.cautions import DAYS, naming
-from cablelife.engine.inspection.fit import CohortFit
-from cablelife.engine.inspection.log import Log, day_text
-from cablelife.engine.inspection.model.delay import DAYS_PER_YEAR
+from cablelife.engine.inspection.cautions import DAYS, for_cohorts
+from cablelife.engine.inspection.model.delay import PLAN_YEAR_DAYS
+from cablelife.engine.inspection.model.fit import CohortFit
+from cablelife.engine.inspection.model.records import Log
 from cablelife.engine.inspection.settings import DetectionSettings, FitSettings
-from cablelife.engine.phrases import bounds, count, listing, number, p_value, percent
+from cablelife.engine.phrases import bounds, count, listing, number, p_value, percent, sentences
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import (
     DATA,
@@ -33,6 +34,7 @@ from cablelife.engine.tasks.shared.data_table import data_blocks
 
 
 def build(context: Context) -> list[Block]:
+    """Return the tab's blocks: those of `summary`, with the plot of the likelihood, the method and the data."""
     log, fits = context.shared(study.records).log, context.shared(study.fits)
     answer, warnings, *tables = summary(context)
     return [
@@ -44,11 +46,12 @@ def build(context: Context) -> list[Block]:
 
 
 def summary(context: Context) -> list[Block]:
+    """Return the answer, the notes, and the tables of rates, shares and checks."""
     log, fits = context.shared(study.records).log, context.shared(study.fits)
     level = percent(context.settings(FitSettings).confidence, 4)
     return [
         Answer(_answer(fits, level)),
-        Warnings(study.fit_warnings(context)),
+        Warnings(study.fit_notes(context)),
         _rates(fits, level),
         *([_shares(log, fits)] if log.components else []),
         _checks(fits),
@@ -58,15 +61,17 @@ def summary(context: Context) -> list[Block]:
 def _answer(fits: Sequence[CohortFit], level: str) -> str:
     vague, clear = ([fit for fit in fits if fit.determined == state] for state in (False, True))
     parts = [
-        f"{DAYS(fit.delay_days.value, 3)}{naming([fit], fits)} ({level} bounds: {bounds(fit.delay_days)})"
+        f"{DAYS(fit.delay_days.value, 3)}{for_cohorts([fit], fits)} ({level} bounds: {bounds(fit.delay_days)})"
         for fit in clear
     ]
     if len(parts) > 2:
         days = [fit.delay_days.value for fit in clear]
         parts = [f"{number(min(days))} to {DAYS(max(days), 3)}, by cohort; the table has the bounds"]
-    first = f"The delay is undetermined{naming(vague, fits)}: these records cannot say how often to inspect. "
+    first = (
+        f"The delay is undetermined{for_cohorts(vague, fits)}: these records cannot say how often to inspect."
+    )
     known = f"On average a defect becomes a failure in {listing(parts)}."
-    return (first * bool(vague) + known * bool(clear)).strip()
+    return sentences(first if vague else "", known if clear else "")
 
 
 def _cells(estimate: Estimate, meaningful: bool) -> list[ResultCell]:
@@ -77,11 +82,11 @@ def _cells(estimate: Estimate, meaningful: bool) -> list[ResultCell]:
 def _rates(fits: Sequence[CohortFit], level: str) -> ResultTable:
     rows: list[list[ResultCell]] = []
     for fit in fits:
-        yearly = fit.rate_per_circuit_day.scaled(100 * DAYS_PER_YEAR)
+        yearly = fit.rate_per_circuit_day.scaled(100 * PLAN_YEAR_DAYS)
         rows.append(
             [
                 fit.cohort.name,
-                fit.cohort.circuit_days / DAYS_PER_YEAR,
+                fit.cohort.circuit_days / PLAN_YEAR_DAYS,
                 len(fit.cohort.members),
                 *_cells(yearly, yearly.upper is not None),
                 *_cells(fit.delay_days, fit.determined),
@@ -189,7 +194,7 @@ def _method(context: Context, log: Log) -> Facts:
         if log.by_component
         else "the whole circuit"
     )
-    size = f"{count(len(log.circuits), 'circuit')}, {day_text(log.day.min())} to {day_text(log.day.max())}"
+    size = f"{count(len(log.circuits), 'circuit')}, {date_of(log.day.min())} to {date_of(log.day.max())}"
     return Facts(
         [
             ("Records", f"{size}. Each inspection is taken to cover {covered}."),

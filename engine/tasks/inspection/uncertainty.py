@@ -1,12 +1,23 @@
-"""How far the schedule and its saving can be trusted."""
+"""This module builds the tab that says how far the schedule and its saving can be trusted."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
+from cablelife.engine.inspection import columns as col
 from cablelife.engine.inspection import study
 from cablelife.engine.inspection.settings import FitSettings, SpreadSettings
-from cablelife.engine.inspection.spread import Scenario, Spread, interval_range, scenarios, spread
+from cablelife.engine.inspection.spread import (
+    Scenario,
+    ScenarioKind,
+    Spread,
+    interval_range,
+    scenarios,
+    spread,
+)
 from cablelife.engine.inspection.study import Plan
-from cablelife.engine.phrases import bounds, listing, number, percent
+from cablelife.engine.notes import Note
+from cablelife.engine.phrases import bounds, capitalised, listing, number, percent, plain_number
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import (
     METHOD,
@@ -19,70 +30,91 @@ from cablelife.engine.report.blocks import (
     Warnings,
 )
 from cablelife.engine.report.figure import Axis, Bars, Figure, Rule
-from cablelife.engine.tasks.inspection.intervals import money_of
-from cablelife.engine.tasks.inspection.money import days_range
+from cablelife.engine.tasks.inspection.amounts import days_range, money_of
 from cablelife.engine.tasks.shared.leads import key_figure
 from cablelife.engine.tasks.shared.money import Money
 
+_SCENARIOS: dict[ScenarioKind, str] = {
+    "estimated": "as estimated",
+    "short_delays": "short delays",
+    "long_delays": "long delays",
+    "few_defects": "few defects",
+    "many_defects": "many defects",
+    "detection": "detection {}",
+}
+
 
 def build(context: Context) -> list[Block]:
-    plan, found, money = context.shared(study.plan), context.shared(spread), money_of(context)
-    level = percent(context.settings(FitSettings).confidence, 4)
-    saving = found.saving.value
+    """Return the tab's blocks: the range of the saving, its histogram, and the scenarios."""
+    plan, ranges, money = context.shared(study.plan), context.shared(spread), money_of(context)
+    confidence = context.settings(FitSettings).confidence
+    level, saving = percent(confidence, 4), ranges.saving.value
     gain = (
         f"saves {money(saving)} a year ("
         if saving >= 0
         else f"costs {money(-saving)} a year more than now (saving's "
     )
     answer = (
-        f"The cheapest schedule {gain}{level} range: "
-        f"{bounds(found.saving, money)}), with {number(found.failures.value)} expected failures "
-        f"({bounds(found.failures)})."
+        f"The cheapest schedule {gain}{level} range: {bounds(ranges.saving, money)}), with "
+        f"{plain_number(ranges.failures.value)} expected failures ({bounds(ranges.failures, plain_number)})."
     )
-    confidence = context.settings(FitSettings).confidence
     keys = [
-        key_figure("Saving a year", found.saving, money, confidence),
-        key_figure("Failures a year", found.failures, number, confidence),
+        key_figure("Saving a year", ranges.saving, money, confidence),
+        key_figure("Failures a year", ranges.failures, number, confidence),
     ]
     if plan.undetermined:
-        answer = f"The delay is undetermined, so even this range is rough. {answer}"
+        answer, keys = f"The delay is undetermined, so even this range is rough. {answer}", []
     return [
-        Answer(answer, keys=[] if plan.undetermined else keys),
-        Warnings([*plan.undetermined, *_warnings(context, found)]),
-        _histogram(found, money),
+        Answer(answer, keys=keys),
+        Warnings(list(notes(context))),
+        _histogram(ranges, money),
         _scenarios(context.shared(scenarios), money),
         _ranges(plan, context.shared(scenarios)),
-        Details(METHOD, [_method(context, found, level)]),
+        Details(METHOD, [_method(context, ranges, level)]),
     ]
 
 
-def _warnings(context: Context, found: Spread) -> list[str]:
-    warnings = []
-    losing = [one.name.lower() for one in context.shared(scenarios) if one.saving < -1e-9 * one.current_cost]
-    if losing or (found.savings < 0).mean() > 0.025:
-        cases = f", and with {listing(losing)}" if losing and "as estimated" not in losing else ""
-        share = percent(float((found.savings < 0).mean()), 2)
-        warnings.append(f"The schedule costs more than the current one in {share} of the draws{cases}.")
+def scenario_name(scenario: Scenario) -> str:
+    """Return a scenario's name for a table, such as "Short delays" or "Detection 50 %"."""
+    return capitalised(_in_words(scenario))
+
+
+def _in_words(scenario: Scenario) -> str:
+    return _SCENARIOS[scenario.kind].format(percent(scenario.detection))
+
+
+def notes(context: Context) -> Iterator[Note]:
+    """Yield the notes on the range: what it rests on, and in which cases the schedule loses money."""
+    if undetermined := context.shared(study.plan).undetermined:
+        yield undetermined
+    losing = [case for case in context.shared(scenarios) if case.saving < -1e-9 * case.current_cost]
+    share = float((context.shared(spread).savings < 0).mean())
+    if losing or share > 0.025:
+        named = losing and all(case.kind != "estimated" for case in losing)
+        cases = f", and with {listing([*map(_in_words, losing)])}" if named else ""
+        fact = f"The schedule costs more than the current one in {percent(share, 2)} of the draws{cases}."
+        yield Note.caution("may_cost_more", fact)
     if study.from_log(context):
-        return warnings + [text for text in study.fit_warnings(context) if "simulated" in text]
-    factor = context.settings(SpreadSettings).delay_factor
-    return [
-        *warnings,
-        f"The cohort table does not say how well its delays are known. A factor of {factor:g} either way is "
-        "assumed; delays estimated from failures alone can be much further off.",
-    ]
+        yield from (note for note in context.input_notes(col.LOG) if note.kind == "simulated")
+    else:
+        yield Note.caution(
+            "delay_factor_assumed",
+            "The cohort table does not say how well its delays are known. A factor of "
+            f"{context.settings(SpreadSettings).delay_factor:g} either way is assumed; delays estimated from "
+            "failures alone can be much further off.",
+        )
 
 
-def _histogram(found: Spread, money: Money) -> Figure:
-    label, size = money.axis("Saving a year", found.savings)
-    savings = found.savings / size
+def _histogram(ranges: Spread, money: Money) -> Figure:
+    label, size = money.axis("Saving a year", ranges.savings)
+    savings = ranges.savings / size
     counts, edges = np.histogram(savings, 40, tuple(np.quantile(savings, (0.002, 0.998))))
     bars = Bars((edges[:-1] + edges[1:]) / 2, 100 * counts / len(savings), width=0.9 * (edges[1] - edges[0]))
     return Figure(
         "The saving of the cheapest schedule, if the truth differs",
         Axis(label),
         Axis("Share of the draws [%]"),
-        [bars, Rule("x", found.saving.value / size, "as estimated")],
+        [bars, Rule("x", ranges.saving.value / size, "as estimated")],
         "The saving is a mean over many years. A single year also varies by chance.",
         height_px=280,
     )
@@ -91,13 +123,13 @@ def _histogram(found: Spread, money: Money) -> Figure:
 def _scenarios(cases: list[Scenario], money: Money) -> ResultTable:
     rows: list[list[ResultCell]] = [
         [
-            one.name,
-            money.cell(one.current_cost),
-            money.cell(one.saving),
-            money.cell(one.current_cost - one.best.total),
-            money.cell(one.recommended_cost - one.best.total),
+            scenario_name(case),
+            money.cell(case.current_cost),
+            money.cell(case.saving),
+            money.cell(case.current_cost - case.best.total),
+            money.cell(case.recommended_cost - case.best.total),
         ]
-        for one in cases
+        for case in cases
     ]
     headers = ("If the truth is", "Current cost", "Saving", "Best possible", "Lost by not knowing")
     caption = f"{money.note} “Best possible” is the saving of a schedule made for that truth."
@@ -109,7 +141,10 @@ def _ranges(plan: Plan, cases: list[Scenario]) -> ResultTable:
     rows = [
         [
             name,
-            *(f"{days:.4g}" + f" ({days_range(a, b)})" * (a < b) for days, a, b in zip(*row, strict=True)),
+            *(
+                f"{days:.4g} ({days_range(a, b)})" if a < b else f"{days:.4g}"
+                for days, a, b in zip(*row, strict=True)
+            ),
         ]
         for name, *row in zip(rates.cohorts, best.tolist(), low.tolist(), high.tolist(), strict=True)
     ]
@@ -117,7 +152,7 @@ def _ranges(plan: Plan, cases: list[Scenario]) -> ResultTable:
     return ResultTable("How the intervals move, in days", ("Cohort", *rates.components), rows, caption)
 
 
-def _method(context: Context, found: Spread, level: str) -> Facts:
+def _method(context: Context, ranges: Spread, level: str) -> Facts:
     if study.from_log(context):
         delay = (
             f"At every cohort's {level} bounds, or at 0.25 and 10,000 days where they are open; drawn in "
@@ -133,7 +168,7 @@ def _method(context: Context, found: Spread, level: str) -> Facts:
         f"At the {level} Poisson bounds of each cohort's count of events. The draws also vary the components' "
         "shares, so that one without failures has some risk."
     )
-    draws = f"{len(found.savings):,}, from a fixed seed. The range holds the middle {level}. Costs are taken as exact."
+    draws = f"{len(ranges.savings):,}, from a fixed seed. The range holds the middle {level}. Costs are taken as exact."
     return Facts(
         [
             ("Delays", delay),

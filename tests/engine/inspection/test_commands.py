@@ -5,7 +5,8 @@ import pytest
 from cablelife import resources
 from cablelife.engine.cli.main import main
 from cablelife.engine.inspection import columns as col
-from cablelife.engine.inspection.simulate import Truth, simulate_log
+from cablelife.engine.inspection.model.simulate import Truth
+from cablelife.engine.inspection.simulate import simulate_log
 from cablelife.engine.report.export import export_input
 from support.inspection import OPTIMAL_DAYS
 
@@ -34,10 +35,11 @@ def run(capsys):
     return run
 
 
-@pytest.fixture
-def log(tmp_path):
-    export_input(simulate_log(Truth(100, 4, [1], 34), 1), col.LOG, tmp_path / "log.csv")
-    return tmp_path / "log.csv"
+@pytest.fixture(scope="module")
+def log(tmp_path_factory):
+    path = tmp_path_factory.mktemp("inspection") / "log.csv"
+    export_input(simulate_log(Truth(100, 4, [1], 34), 1), col.LOG, path)
+    return path
 
 
 def test_plan(run):
@@ -91,6 +93,15 @@ def test_fit_and_a_plan_from_the_log(run, log):
     result = run("plan", log, COMPONENTS, "--from-log", *COSTS, "--uncertainty")
     assert result["fits"] == [fit]
     assert result["current"]["failures_per_year"] == pytest.approx(fit["failures"] / 4, rel=0.03)
+
+
+def test_a_file_with_no_column_of_events_holds_faults_alone_unless_it_speaks_of_inspections(run, tmp_path):
+    path, rows = tmp_path / "faults.csv", "cable,date,cause\nA,2020-01-05,water\nB,2021-03-04,water\n"
+    path.write_text(rows)
+    result = run("fit", path)
+    assert (result["fits"], result["fault_rates"][0]["faults"]) == ([], 2)
+    path.write_text(rows + "A,2021-06-01,inspected\n")
+    assert "needs a column “Event”" in run("fit", path, status=2)
 
 
 def test_refusals(run, log, tmp_path):

@@ -16,7 +16,7 @@ from cablelife.engine.project.context import Context
 from cablelife.engine.project.migration import with_circuits_in_register
 from cablelife.engine.project.model import Project
 from cablelife.engine.tasks.inspection.calendar_file import save_diary
-from support.inspection import example, log_of, table_of
+from support.inspection import by_topic, example, log_of, table_of
 
 START = DiarySettings(start=date(2027, 1, 4))
 COSTS = CostSettings(outage_cost=1, repair_cost=1, inspection_cost=1)
@@ -102,7 +102,13 @@ def test_a_first_visit_beyond_the_limit_is_pointed_out():
     )
     parts = table_of(col.COMPONENTS, [("circuit", 0, 100, 120)])
     project = Project().with_tables(log, parts).with_settings(COSTS, START.changed(follow="current"))
-    assert "passes a limit for 1 circuit (B)" in " ".join(Context(project).shared(diary).warnings)
+    assert "1 circuit (B)" in by_topic(Context(project).shared(diary).notes)["late_first_visit"].fact
+
+
+def test_the_plan_starts_on_the_monday_after_the_contexts_date():
+    assert Context(one_cell(1, 30, 30, start=None), today=date(2031, 1, 1)).shared(diary).start == date(
+        2031, 1, 6
+    )
 
 
 def test_a_visit_that_moves_keeps_its_identity(tmp_path):

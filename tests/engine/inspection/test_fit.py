@@ -1,5 +1,4 @@
 import math
-import re
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -9,19 +8,21 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import minimize, minimize_scalar
 
+from cablelife.engine.days import new_year
 from cablelife.engine.errors import InputError
 from cablelife.engine.inspection import columns as col
 from cablelife.engine.inspection import study
 from cablelife.engine.inspection.log import read_log
 from cablelife.engine.inspection.model.delay import failing_share
+from cablelife.engine.inspection.model.simulate import Truth
 from cablelife.engine.inspection.settings import CostSettings, DetectionSettings, FitSettings, SourceSettings
-from cablelife.engine.inspection.simulate import Truth, simulate_log
+from cablelife.engine.inspection.simulate import simulate_log
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.blocks import Answer
 from cablelife.engine.tables.reading import read_text
 from cablelife.engine.tasks.inspection.analysis import ANALYSIS
-from support.inspection import fits_of, log_of
+from support.inspection import by_topic, fits_of, log_of
 
 SHARES = {"joint": 0.6, "conduit": 0.4}
 APART = {"joint": 120, "conduit": 20}
@@ -35,10 +36,6 @@ def rows_of(table):
 
 def holds(estimate, truth):
     return (estimate.lower or 0) <= truth <= (estimate.upper or math.inf)
-
-
-def built(project, index):
-    return ANALYSIS.sections[index].build(Context(project))
 
 
 def day_by_day(rows, rate, delay_rate):
@@ -127,12 +124,12 @@ def test_an_undetermined_delay_is_said_first():
     project = (
         Project().with_tables(simulate_log(Truth(100, 2, [0.1], 34), 1, finds=False)).with_settings(COSTS)
     )
-    for index in range(3):
-        answer, warnings, *_ = built(project, index)
+    context = Context(project)
+    for section in ANALYSIS.sections[:3]:
+        answer, warnings, *_ = section.build(context)
         assert answer.text.startswith("The delay is undetermined")
-        assert (
-            "undetermined" in warnings.items[0] and "defects found at every inspection" in warnings.items[0]
-        )
+        assert warnings.items[0].topic == "delay_undetermined"
+        assert "defects found at every inspection" in warnings.items[0].fact
     rates = Context(project.with_settings(SourceSettings(assumed_delay_days=34))).shared(study.rates)
     assert rates.delay_rate_per_day == pytest.approx([1 / 34])
     failing = rates.defects_per_day.sum() * 730 * failing_share(120, 1 / 34, 0.65)
@@ -142,8 +139,8 @@ def test_an_undetermined_delay_is_said_first():
 def test_failures_that_ignore_the_model_fail_the_check():
     rows = rows_of(simulate_log(Truth(300, 3, [1], 34), 6))
     caused = [(*row[:2], "failure", "joint") for row in rows[::20] if row[2] == "inspection"]
-    warnings = study.fit_warnings(Context(Project().with_tables(log_of(*rows, *caused))))
-    assert "do not follow the inspections" in warnings[0]
+    notes = study.fit_notes(Context(Project().with_tables(log_of(*rows, *caused))))
+    assert notes[0].topic == "poor_fit"
 
 
 def test_the_order_of_rows_changes_nothing():
@@ -156,7 +153,7 @@ def test_the_order_of_rows_changes_nothing():
         table.take(range(len(table))[::-1]),
         log_of(*sorted(rows_of(table), key=lambda row: row[2])),
     ):
-        assert not any("out of order" in text for text in read_log(tidy).warnings)
+        assert "out_of_order" not in by_topic(read_log(tidy).notes)
 
 
 GOOD = [("A", "2020-01-10", "inspection", None, 1, "2019-06-01"), ("A", "2020-05-10", "inspection", None, 0)]
@@ -178,22 +175,29 @@ def test_bad_rows_are_named(row, message):
         read_log(log_of(*GOOD, row))
 
 
+FAILURE = ("A", "2020-06-01", "failure")
+
+
 @pytest.mark.parametrize(
-    ("rows", "message"),
+    ("rows", "topic", "place"),
     [
-        ([("A", "2020-03-01", "failure")], "out of order at row 3"),
-        ([("a.", "2020-06-01", "failure"), ("AA", "2020-06-01", "failure")], r"never inspects, at row 4\."),
-        ([("A", "2020-06-01", "failure")] * 2, "repeats .* at row 4"),
-        ([("A", "2020-06-01", "inspection")], "read as not recorded"),
-        ([("A", "2020-06-01", "failure"), ("A", "2202-06-01", "failure")], "Check the date in row 4"),
-        ([("A", "2020-06-01", "inspection", None, 2)] * 2, "defects are added up"),
-        ([("A", "2020-06-01", "failure", "joint"), ("A", "2020-06-02", "failure")], r"1 failure \(row 4\)"),
-        ([("A", "2021-06-01", "failure")], "failures but no inspection after 2020-05-10"),
-        ([("B", "2021-06-01", "failure")], r"stop long before the log does \(A\)"),
+        ([("A", "2020-03-01", "failure")], "out_of_order", "at row 3"),
+        ([("a.", *FAILURE[1:]), ("AA", *FAILURE[1:])], "circuit_never_inspected", "at row 4."),
+        ([FAILURE] * 2, "repeated_failure", "at row 4"),
+        ([("A", "2020-06-01", "inspection")], "finds_unrecorded", "1 inspection"),
+        ([FAILURE, ("A", "2202-06-01", "failure")], "empty_stretch", "in row 4"),
+        ([("A", "2020-06-01", "inspection", None, 2)] * 2, "repeated_finds", "at row 4"),
+        (
+            [(*FAILURE, "joint"), ("A", "2020-06-02", "failure")],
+            "failure_without_component",
+            "1 failure (row 4)",
+        ),
+        ([("A", "2021-06-01", "failure")], "no_inspection_after", "2020-05-10"),
+        ([("B", "2021-06-01", "failure")], "records_stop_early", "(A)"),
     ],
 )
-def test_doubtful_rows_are_named(rows, message):
-    assert re.search(message, " ".join(read_log(log_of(*GOOD, *rows)).warnings))
+def test_doubtful_rows_are_named(rows, topic, place):
+    assert place in by_topic(read_log(log_of(*GOOD, *rows)).notes)[topic].on_screen
 
 
 def test_a_log_that_writes_only_its_finds():
@@ -231,25 +235,35 @@ def test_any_small_log_gives_a_result_or_a_message(rows, dated, detection):
     born = {"A": "2020-01-01", "B": "2017-03-01"} if dated else {}
     table = log_of(*((name, day.isoformat(), *rest, born.get(name)) for name, day, *rest in rows))
     project = Project().with_tables(table).with_settings(COSTS, DetectionSettings(detection=detection))
+    context = Context(project)
     try:
-        fits = Context(project).shared(study.fits)
+        fits = context.shared(study.fits)
     except InputError as error:
         assert error.table == col.LOG.key
         return
     assert sum(fit.failures for fit in fits) == sum(row[2] == "failure" for row in rows)
     assert all(holds(fit.rate_per_circuit_day, fit.rate_per_circuit_day.value) for fit in fits)
-    context = Context(project)
     for section in ANALYSIS.sections:
         answer = section.build(context)[0]
         assert isinstance(answer, Answer) and "–" not in answer.text
+
+
+def test_dates_before_1970_give_the_same_fit():
+    rows = rows_of(simulate_log(Truth(60, 3, [1], 34, commissioned_years=(-2, 1)), 1))
+    # 48 years earlier the leap days fall alike, and the log spans the calendar's day 0.
+    earlier = [
+        (r[0], f"{int(r[1][:4]) - 48}{r[1][4:]}", *r[2:5], f"{int(r[5][:4]) - 48}{r[5][4:]}") for r in rows
+    ]
+    now, then = ([fit.delay_days for fit in fits_of(log_of(*log))] for log in (rows, earlier))
+    assert then == now and len(now) > 1
 
 
 def test_failure_records_that_begin_late_are_noticed():
     rows = rows_of(whole := simulate_log(Truth(100, 4, [1], 34), seed=1))
     middle = sorted(row[1] for row in rows)[len(rows) // 2]
     cut = log_of(*(row for row in rows if row[2] == "inspection" or row[1] > middle))
-    assert "no failure before" in " ".join(read_log(cut).warnings)
-    assert "no failure before" not in " ".join(read_log(whole).warnings)
+    assert "no_failure_before" in by_topic(read_log(cut).notes)
+    assert "no_failure_before" not in by_topic(read_log(whole).notes)
 
 
 def test_a_retired_circuit_counts_in_the_fit_but_not_in_the_plan():
@@ -266,4 +280,4 @@ def test_a_retired_circuit_counts_in_the_fit_but_not_in_the_plan():
 def test_a_log_in_a_utilitys_own_words():
     text = "Feeder,Date,Type,Installed\nA,2020-01-10,Patrol,1998\nA,2020-02-10,FAULT,1998"
     log = read_log(read_text(text, col.LOG))
-    assert (log.failed.tolist(), log.commissioned.tolist()) == ([False, True], [date(1998, 1, 1).toordinal()])
+    assert (log.failed.tolist(), log.commissioned.tolist()) == ([False, True], [new_year(1998)])

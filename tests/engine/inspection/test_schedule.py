@@ -11,13 +11,20 @@ from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.inspection import columns as col
 from cablelife.engine.inspection.model import knapsack
 from cablelife.engine.inspection.model.delay import failing_share, failures_without_delay
-from cablelife.engine.inspection.schedule import near_best
 from cablelife.engine.inspection.settings import CostSettings, RuleSettings, SpreadSettings
 from cablelife.engine.inspection.spread import interval_range, scenarios, spread
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.table import Table
-from support.inspection import OPTIMAL_DAYS, PAPER_DAYS, example, plan_of, simulated_failing_share, table_of
+from support.inspection import (
+    OPTIMAL_DAYS,
+    PAPER_DAYS,
+    by_topic,
+    example,
+    plan_of,
+    simulated_failing_share,
+    table_of,
+)
 
 COSTS = CostSettings(outage_cost=90_000, repair_cost=5000, inspection_cost=100, inspection_h=2)
 PARTS = [("Link box", 1000, 10, 14, 60, 1), ("joint", 9000, 10, 12, None, 3)]
@@ -60,7 +67,9 @@ def test_without_the_delay_one_yearly_inspection_leaves_what_it_misses():
 def test_the_example():
     plan = plan_of(example())
     assert plan.best.outcome.interval_days.tolist() == OPTIMAL_DAYS
-    assert "joint (age 3 to 4)" in plan.warnings[0] and "not zero risk" in plan.warnings[0]
+    unseen, more_work = plan.notes
+    assert unseen.topic == "no_failures" and "joint (age 3 to 4)" in unseen.fact
+    assert more_work.topic == "more_inspections" and "cap" in more_work.advice and "cap" not in more_work.fact
 
 
 def test_costs_whole_or_from_their_parts():
@@ -78,7 +87,7 @@ def test_a_typed_schedule():
     assert plan_of(example().with_tables(table_of(col.TYPED, rows))).typed.total == pytest.approx(83_713_947)
     plan = plan_of(small().with_tables(table_of(col.TYPED, [("new", "JOINT", 30), (None, "joint", 5)])))
     assert plan.typed.interval_days.tolist() == [[10, 5], [10, 30]]
-    assert "Your schedule is beyond the longest interval allowed for: joint (new)." in plan.warnings
+    assert by_topic(plan.notes)["typed_beyond_limit"].fact.endswith("for: joint (new).")
 
 
 @pytest.mark.parametrize("kind", ["hours", "budget"])
@@ -121,7 +130,7 @@ def test_practical_intervals():
 def test_the_range_within_one_per_cent():
     fleet = plan_of(example()).fleet
     for cell in fleet.cells():
-        low, high = near_best(fleet, cell)
+        low, high = fleet.near_best_days(cell)
         cost = fleet.outcome(np.arange(1.0, fleet.limit_days[cell[1]] + 1), cell).cost
         near = [False, *(cost <= 1.01 * cost.min()), False]
         assert all(near[low : high + 1]) and not near[low - 1] and not near[high + 1]
@@ -161,7 +170,7 @@ def test_a_cohort_without_failures_borrows_the_shares():
 def test_without_a_component_table_the_columns_name_the_components():
     plan = plan_of(small().without_table(col.COMPONENTS.key))
     assert plan.fleet.rates.components == ("Link box", "joint")
-    assert "no replacement cost is counted" in plan.warnings[0]
+    assert plan.notes[0].topic == "no_component_table"
 
 
 def test_scenarios_are_plans_for_other_truths():
@@ -169,7 +178,7 @@ def test_scenarios_are_plans_for_other_truths():
     cases, fleet = context.shared(scenarios), plan_of(example()).fleet
     short = replace(fleet, rates=replace(fleet.rates, delay_rate_per_day=2 * fleet.rates.delay_rate_per_day))
     saving = short.outcome(fleet.current_days).total - short.outcome(np.array(OPTIMAL_DAYS)).total
-    assert (cases[1].name, cases[1].saving) == ("Short delays", pytest.approx(saving))
+    assert (cases[1].kind, cases[1].saving) == ("short_delays", pytest.approx(saving))
     assert all(one.best.total <= one.recommended_cost for one in cases)
     low, high = interval_range(cases)
     assert (low <= OPTIMAL_DAYS).all() and (high >= OPTIMAL_DAYS).all() and (low < high).any()

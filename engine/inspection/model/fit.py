@@ -1,4 +1,4 @@
-"""The defect rate and the delay of each cohort, by maximum likelihood."""
+"""This module fits the defect rate and the delay of each cohort, by maximum likelihood."""
 
 import math
 from collections.abc import Sequence
@@ -7,14 +7,12 @@ from functools import partial
 
 import numpy as np
 
-from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate, normal_deviate
-from cablelife.engine.inspection.cohorts import Cohort
-from cablelife.engine.inspection.columns import LOG
-from cablelife.engine.inspection.log import UNNAMED, Log
+from cablelife.engine.inspection.model.cohorts import Cohort
 from cablelife.engine.inspection.model.goodness import Check, check
 from cablelife.engine.inspection.model.likelihood import Likelihood
-from cablelife.engine.inspection.model.profile import Profile, defect_rate, profile
+from cablelife.engine.inspection.model.profile import Profile, defect_rate, fit_delay
+from cablelife.engine.inspection.model.records import UNNAMED, Log
 from cablelife.engine.inspection.model.timeline import Visits, timeline, visits_of
 from cablelife.engine.progress import Progress, silent
 
@@ -26,6 +24,8 @@ _WIDEST_RATIO = 20
 
 @dataclass(frozen=True, eq=False)
 class CohortFit:
+    """This is one cohort's fitted defect rate and delay, with the counts that they rest on."""
+
     cohort: Cohort
     rate_per_circuit_day: Estimate
     delay_rate_per_day: Estimate
@@ -35,6 +35,7 @@ class CohortFit:
     failures: int
     failures_by_component: np.ndarray
     named_events: int
+    """The failures and finds that name a component."""
     finds: int | None
     """None if they were not recorded."""
     profile: Profile | None
@@ -42,18 +43,42 @@ class CohortFit:
 
     @property
     def defect_rate_per_day(self) -> Estimate:
-        """Defects a day, on all the cohort's circuits together."""
+        """Return the defects a day, on all the cohort's circuits together."""
         return self.rate_per_circuit_day.scaled(self.cohort.mean_circuits)
 
     @property
     def delay_days(self) -> Estimate:
+        """Return the mean time from a defect to its failure."""
         rate = self.delay_rate_per_day
         return Estimate(1 / rate.value, *(1 / bound if bound else None for bound in (rate.upper, rate.lower)))
 
     @property
     def determined(self) -> bool:
+        """Return whether the delay's bounds are closed, and near enough to say how often to inspect."""
         lower, upper = self.delay_rate_per_day.lower, self.delay_rate_per_day.upper
         return lower is not None and upper is not None and upper < _WIDEST_RATIO * lower
+
+    @property
+    def events(self) -> int:
+        """Return the number of failures and recorded finds."""
+        return self.failures + (self.finds or 0)
+
+    def components_differ(self, by_component: bool) -> bool:
+        """Return whether the components clearly do not fail in proportion to their defects (chi-square, 1 %)."""
+        from scipy.special import chdtrc
+
+        if not self.check or not self.finds or not (observed := self.failures_by_component).any():
+            return False
+        weights = self.check.expected_by_kind if by_component else self.shares
+        expected = observed.sum() * weights / weights.sum()
+        large = expected >= 5
+        statistic = ((observed - expected)[large] ** 2 / expected[large]).sum()
+        return bool(large.sum() > 1 and chdtrc(large.sum() - 1, statistic) < 0.01)
+
+
+def with_circuits_now(fits: Sequence[CohortFit]) -> list[CohortFit]:
+    """Return the fits of the cohorts that have circuits when the log ends. Only those need a schedule."""
+    return [fit for fit in fits if len(fit.cohort.members)]
 
 
 def fit_log(
@@ -63,15 +88,12 @@ def fit_log(
     confidence: float = 0.95,
     progress: Progress = silent,
 ) -> list[CohortFit]:
-    events = np.where(log.failed, 1, np.nan_to_num(log.found))
-    if not events.any():
-        raise NoEstimateError(
-            "The log has no failures and no defects found, so nothing to fit.", table=LOG.key
-        )
+    """Return each cohort's fit, for inspections that find a defect with the probability `detection`."""
+    events = np.where(log.failed, 1, np.nan_to_num(log.finds))
     visits, deviate = visits_of(log), normal_deviate(confidence)
     fits: list[CohortFit] = []
     # Where finds are recorded for some years only, just the failures compare one age with the next.
-    compared = log.failed if np.isnan(log.found[~log.failed]).any() else events
+    compared = log.failed if np.isnan(log.finds[~log.failed]).any() else events
     crude = [(compared[cohort.holds(log)].sum() + 1) / cohort.circuit_days for cohort in cohorts]
     for index, cohort in enumerate(cohorts):
         report = partial(progress, index / len(cohorts), f"Fitting {cohort.name}")
@@ -87,7 +109,7 @@ def fit_log(
 
 
 def _consistent_ratio(earlier: CohortFit, fit: CohortFit, ratio: float, bare_rate: float) -> float:
-    """The ratio of the earlier cohort's defect rate to this one's, at which the fit gives that ratio back.
+    """Return the ratio of the earlier cohort's defect rate to this one's, at which the fit gives that ratio back.
 
     Counts of events understate it, as defects that arose at one age show at the next. One over the fitted
     rate is linear in the ratio, and `bare_rate` is the rate at a ratio of 0.
@@ -109,9 +131,9 @@ def _fit(
     rows, size = cohort.holds(log), len(log.components)
     named = rows & (log.component != UNNAMED)
     failures = np.bincount(log.component[named & log.failed], minlength=size)
-    events = failures + np.bincount(log.component[named], np.nan_to_num(log.found[named]), size)
-    recorded = ~np.isnan(log.found[rows])
-    finds = int(np.nansum(log.found[rows])) if recorded.any() else None
+    events = failures + np.bincount(log.component[named], np.nan_to_num(log.finds[named]), size)
+    recorded = ~np.isnan(log.finds[rows])
+    finds = int(np.nansum(log.finds[rows])) if recorded.any() else None
     counts = (int(log.failed[rows].sum()), failures, int(events.sum()), finds)
     likelihood = Likelihood(timeline(log, visits, cohort, earlier_ratio), detection)
     if not len(likelihood.line.counts):
@@ -120,7 +142,7 @@ def _fit(
         return CohortFit(
             cohort, Estimate(0, 0, upper), Estimate(math.nan, None, None), events, *counts, None, None
         )
-    fitted = profile(likelihood, deviate, report)
+    fitted = fit_delay(likelihood, deviate, report)
     weights = fitted.best.rates if log.by_component else events
     return CohortFit(
         cohort,

@@ -1,4 +1,4 @@
-"""Cohorts of service age. A circuit passes from one to the next as it gets older."""
+"""This module sorts circuits into cohorts of service age. A circuit passes from one to the next as it gets older."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from cablelife.engine.inspection.log import Log
+from cablelife.engine.days import DAYS_PER_YEAR
+from cablelife.engine.inspection.model.records import Log
 
 POOLED = "all"
-_YEAR_DAYS = 365.25
 _MOST_BANDS = 8
 _WIDTHS_YEARS = (1, 2, 5, 10, 20, 50)
 _SLIVER = 0.15
@@ -17,6 +17,8 @@ _SLIVER = 0.15
 
 @dataclass(frozen=True, eq=False)
 class Cohort:
+    """A cohort is a band of service age, with the days that each circuit spent in it."""
+
     name: str
     start: np.ndarray
     end: np.ndarray
@@ -26,11 +28,12 @@ class Cohort:
 
     @property
     def circuit_days(self) -> int:
+        """Return the days that all circuits together spent in this cohort."""
         return int((self.end - self.start).sum())
 
     @property
     def mean_circuits(self) -> float:
-        """The mean number of circuits, over the days on which it has any."""
+        """Return the mean number of circuits, over the days on which it has any."""
         first, last = self.start.min(), self.end.max()
         entering, leaving = (
             np.bincount(days - first, minlength=last - first + 1) for days in (self.start, self.end)
@@ -38,18 +41,19 @@ class Cohort:
         return self.circuit_days / int(np.count_nonzero(np.cumsum(entering - leaving)))
 
     def holds(self, log: Log) -> np.ndarray:
-        """Which rows of the log fall in it."""
+        """Return whether each row of the log falls in this cohort."""
         return np.asarray((log.day >= self.start[log.circuit]) & (log.day < self.end[log.circuit]))
 
 
 def age_cohorts(log: Log, limits_years: Sequence[float] = (), *, pool: bool = False) -> list[Cohort]:
-    dated = log.commissioned > 0
+    """Return the cohorts between these ages, or between automatic ones. `pool` makes one cohort of all."""
+    dated = log.dated
     if pool or not dated.any():
         return [Cohort(POOLED, log.start, log.end, np.flatnonzero(log.in_service))]
     edges = [0, *sorted(set(limits_years)), np.inf] if limits_years else _even_edges(log)
     bands = [(low, high) for low, high in pairwise(edges) if _circuit_days(log, low, high)]
     age_now = log.end.max() - 1 - log.commissioned
-    band_now = np.searchsorted([round(low * _YEAR_DAYS) for low, _ in bands[1:]], age_now, "right")
+    band_now = np.searchsorted([round(low * DAYS_PER_YEAR) for low, _ in bands[1:]], age_now, "right")
     cohorts = [
         Cohort(
             f"age {low:g} to {high:g}" if high < np.inf else f"age {low:g} and over",
@@ -71,11 +75,12 @@ def age_cohorts(log: Log, limits_years: Sequence[float] = (), *, pool: bool = Fa
 
 
 def _stay(log: Log, low_years: float, high_years: float) -> tuple[np.ndarray, np.ndarray]:
+    """Return the day on which each circuit enters this band of age within the log, and the day it leaves."""
     start, end = (
-        np.clip(log.commissioned + np.round(years * _YEAR_DAYS), log.start, log.end).astype(np.int64)
+        np.clip(log.commissioned + np.round(years * DAYS_PER_YEAR), log.start, log.end).astype(np.int64)
         for years in (low_years, high_years)
     )
-    return start, np.where(log.commissioned > 0, end, start)
+    return start, np.where(log.dated, end, start)
 
 
 def _circuit_days(log: Log, low_years: float, high_years: float) -> int:
@@ -84,10 +89,10 @@ def _circuit_days(log: Log, low_years: float, high_years: float) -> int:
 
 
 def _even_edges(log: Log) -> list[float]:
-    """Years, as in the published method, or wider bands where years would make too many cohorts."""
-    dated = log.commissioned > 0
-    youngest = (log.start - log.commissioned)[dated].min() / _YEAR_DAYS
-    oldest = (log.end - log.commissioned)[dated].max() / _YEAR_DAYS
+    """Return edges a year apart, as in the published method, or wider bands where years would make too many cohorts."""
+    dated = log.dated
+    youngest = (log.start - log.commissioned)[dated].min() / DAYS_PER_YEAR
+    oldest = (log.end - log.commissioned)[dated].max() / DAYS_PER_YEAR
     span = oldest - youngest
     width = next((years for years in _WIDTHS_YEARS if span <= _MOST_BANDS * years), 500)
     edges = [float(width * step) for step in range(int(youngest // width), int(oldest // width) + 2)]
