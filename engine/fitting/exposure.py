@@ -41,7 +41,7 @@ def powers(levels: np.ndarray) -> np.ndarray:
 
 
 class Exposed(Protocol):
-    """This is the stress that the specimens went through: in one test, or in a simulated test for each parameter set."""
+    """This is the stress that specimens went through: in one test, or in a simulated test for each parameter set."""
 
     @property
     def levels(self) -> np.ndarray:

@@ -49,19 +49,22 @@ def fit_function(
     """
     guess = np.array(start, float, ndmin=1)
 
-    def in_units(units: np.ndarray) -> tuple[Objective, Box]:
+    def in_units(units: np.ndarray, stride: float) -> tuple[Objective, Box]:
         def of_sets(sets: np.ndarray) -> np.ndarray:
             return np.array([log_likelihood(row) for row in sets * units], float)
 
-        return by_differences(of_sets, len(units), 1), Box(low / units, high / units, np.ones(len(units)))
+        return by_differences(of_sets, len(units), 1), Box(
+            low / units, high / units, np.full(len(units), stride)
+        )
 
     units = np.where(guess == 0, 1, np.abs(guess))
-    for _ in range(2):
-        objective, box = in_units(units)
+    # Short steps keep a poor start from leaping onto a plateau. Free ones then reach a peak that is far away.
+    for longest_step in (1, math.inf):
+        objective, box = in_units(units, longest_step)
         best, top, _ = maximise(objective, (guess / units)[None], np.array(True), box)
         guess, curvature = best[0] * units, -np.diag(top.hessian[0])
         units = units * _ERRORS_PER_UNIT / np.sqrt(np.where(curvature > 0, curvature, _ERRORS_PER_UNIT**2))
-    objective, box = in_units(units)
+    objective, box = in_units(units, math.inf)
     peak = climb(objective, guess / units, box)
     if peak is None:
         raise NoEstimateError("The likelihood has no maximum within the limits of the parameters.")

@@ -49,6 +49,12 @@ class Likelihood:
         self._event_kind = line.kind[line.knot]
         self._shared = np.bincount(line.event)[line.event] > 1
         self._guess = np.ones(line.kinds)
+        self._missed = np.where(np.isinf(line.origin_gap_days), 1, 1 - detection)
+        # A failure's day has a morning and an afternoon, which an inspection at noon puts after different knots.
+        knot, offset = line.knot[line.is_failure], line.offset[line.is_failure]
+        morning = np.where(offset == 0, knot - 1, knot)
+        ticks = np.array([np.where(offset == 0, line.length[morning], offset) - 1, offset])
+        self._half_days = np.array([morning, knot]), TICK_DAYS * ticks
 
     def stocks(self, delay_rate: float) -> tuple[np.ndarray, np.ndarray]:
         """Return the expected hidden defects just after each knot, and just before the next."""
@@ -58,8 +64,7 @@ class Likelihood:
         decay = np.exp(-delay_rate * self._days)[self._length]
         gained = (-np.expm1(-delay_rate * self._days) / delay_rate)[self._length] * line.inflow
         ripe = -np.expm1(-delay_rate * line.origin_gap_days)
-        missed = np.where(np.isinf(line.origin_gap_days), 1, 1 - self.detection)
-        known = np.roll(self._kept * gained, 1)
+        missed, known = self._missed, np.append(0, (self._kept * gained)[:-1])
         known[line.origins] = (
             line.inflow[line.origins] * missed * ripe / delay_rate / (1 - missed + missed * ripe)
         )
@@ -78,14 +83,10 @@ class Likelihood:
         """Return the mean of each event's count on each of its tracks, at a unit rate."""
         line = self.line
         weights = self.detection * before[line.knot - 1]
-        knot, offset = line.knot[line.is_failure], line.offset[line.is_failure]
-        morning = np.where(offset == 0, knot - 1, knot)
-        halves = ((morning, np.where(offset == 0, line.length[morning], offset) - 1), (knot, offset))
-        weights[line.is_failure] = sum(
-            failures_within(TICK_DAYS * (ticks + 1), after[at], delay_rate)
-            - failures_within(TICK_DAYS * ticks, after[at], delay_rate)
-            for at, ticks in halves
-        )
+        at, from_days = self._half_days
+        stock = after[at]
+        in_halves = failures_within(from_days + TICK_DAYS, stock, delay_rate)
+        weights[line.is_failure] = (in_halves - failures_within(from_days, stock, delay_rate)).sum(axis=0)
         return np.asarray(np.maximum(weights, 1e-300))
 
     def at(self, delay_rate: float) -> Slice:
