@@ -1,1 +1,1 @@
-"""The Qt window. It gathers input and shows blocks; it holds no formula."""
+"""This package is the Qt window. It gathers input and shows blocks, and holds no formula."""

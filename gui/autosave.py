@@ -1,4 +1,7 @@
-"""Copies of unsaved work. A lock beside each tells a running window's copy from one that a crash left."""
+"""This module keeps recovery copies of unsaved work.
+
+A lock beside each copy tells that of a running window from one that a crash left.
+"""
 
 import logging
 import os
@@ -21,13 +24,15 @@ _log = logging.getLogger(__name__)
 
 
 class Origin(NamedTuple):
-    """The project file that some work belongs to, and its fingerprint when the work was opened or last saved."""
+    """An origin is the project file of some work, and its fingerprint when the work was opened or last saved."""
 
     path: Path | None = None
     fingerprint: str | None = None
 
 
 class Autosave:
+    """An autosave is one recovery copy on disk, with its lock and the note of its origin."""
+
     def __init__(self, path: Path | None = None) -> None:
         self.path = path or user_folder() / "autosave" / f"{uuid.uuid4().hex}.cablelife"
         self._origin_path = self.path.with_suffix(".origin")
@@ -39,7 +44,7 @@ class Autosave:
 
     @classmethod
     def abandoned(cls) -> Iterator["Autosave"]:
-        """The copies that no running window holds, newest first. Each is locked until it is released."""
+        """Yield the copies that no running window holds, newest first. Each is locked until it is released."""
         folder = user_folder() / "autosave"
         clear_drafts(folder)
         # A crash can also leave a lock or an origin with no copy.
@@ -53,17 +58,22 @@ class Autosave:
                     copy.discard()
 
     def _take(self) -> bool:
-        """A power cut can leave a lock empty, and a restart can give its process number to another program.
-        The system removes a lock only if no running window holds it open."""
+        """Take the copy's lock, and return whether that succeeded.
+
+        A power cut can leave a lock empty, and a restart can give its process number to another program. The system
+        removes a lock only if no running window holds it open.
+        """
         return self._lock.tryLock(0) or (self._lock.removeStaleLockFile() and self._lock.tryLock(0))
 
     def written_at(self) -> datetime:
+        """Return when the copy was last written, or the earliest possible time if it is missing."""
         try:
             return datetime.fromtimestamp(self.path.stat().st_mtime)
         except OSError:
             return datetime.min
 
     def origin(self) -> Origin:
+        """Return the project file that the copy belongs to. The origin is empty if that is not known."""
         try:
             name, _, fingerprint = os.fsdecode(self._origin_path.read_bytes()).partition("\0")
         except (OSError, ValueError):
@@ -71,7 +81,7 @@ class Autosave:
         return Origin(Path(name) if name else None, fingerprint or None)
 
     def write(self, project: Project, origin: Origin) -> None:
-        """Writes in the background, so that a large project does not interrupt typing."""
+        """Write the copy in the background, so that a large project does not interrupt typing."""
         if self._writing:
             self._writing.cancel()
         with suppress(OSError):
@@ -82,14 +92,15 @@ class Autosave:
 
     @property
     def failed(self) -> bool:
-        """Whether the last write has ended, and badly."""
+        """Return whether the last write has ended in failure."""
         return self._writing is not None and self._writing.done() and not self._writing.result()
 
     def wait(self) -> bool:
-        """Whether the last write succeeded, once it has ended."""
+        """Wait for the last write to end, and return whether it succeeded."""
         return self._writing is not None and self._writing.result()
 
     def discard(self) -> None:
+        """Delete the copy and release its lock."""
         if self._writing or self._lock.isLocked():
             # The one writer works in order, so no write under way can bring the copy back.
             self._writer.submit(self._remove).result()
@@ -97,13 +108,14 @@ class Autosave:
         self.release()
 
     def set_aside(self) -> Path:
-        """Keeps a copy that cannot be opened, under a name that is not offered again."""
+        """Rename a copy that cannot be opened, so that it is kept but not offered again, and return its path."""
         with suppress(OSError):
             self.path = self.path.replace(self.path.with_suffix(".unreadable"))
         self.release()
         return self.path
 
     def release(self) -> None:
+        """Unlock the copy, so that the next start can offer it."""
         self._lock.unlock()
 
     def _write(self, project: Project, origin: Origin) -> bool:

@@ -1,4 +1,4 @@
-"""An unexpected exception is logged and shown in plain words, and the work stays open."""
+"""This module logs an unexpected exception and shows it in plain words, while the work stays open."""
 
 import logging
 import sys
@@ -17,7 +17,7 @@ _log = logging.getLogger("cablelife")
 
 
 def install(window: QWidget) -> None:
-    """Takes over Python's handling of uncaught exceptions, in every thread."""
+    """Take over Python's handling of uncaught exceptions, in every thread."""
     reporter = _Reporter(window, logged=start_log())
 
     def caught(kind: type[BaseException], error: BaseException | None, trace: TracebackType | None) -> None:
@@ -63,11 +63,11 @@ class _Reporter(QObject):
         # A fault that comes back at each repaint must not bar the way to Save, so the message is modal
         # only over an open dialog, where it could not be answered otherwise.
         self._box.setModal(QApplication.activeModalWidget() is not None)
-        self._box.setText(str(error) if isinstance(error, InputError) else self._words(copied))
+        self._box.setText(str(error) if isinstance(error, InputError) else self._message(copied))
         self._box.setDetailedText(f"{type(error).__name__}: {error}")
         self._box.show()
 
-    def _words(self, copied: bool) -> str:
+    def _message(self, copied: bool) -> str:
         return (
             "CableLife met a fault of its own and could not finish the last step.\n\n"
             f"Your work is still open{', and a copy is kept for recovery' if copied else ''}. "

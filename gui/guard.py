@@ -1,4 +1,4 @@
-"""The one place that says whether it is safe to write something. Every save, export and print asks here first."""
+"""This module says whether it is safe to write something. Every save, export and print asks here first."""
 
 from datetime import datetime
 from itertools import count
@@ -13,20 +13,22 @@ from cablelife.gui.widgets.asking import Button, ask
 
 
 class Guard(QObject):
+    """A guard asks the user before a write would leave out a refused entry or replace someone else's work."""
+
     def __init__(self, document: Document, window: QWidget) -> None:
         super().__init__(window)
         self._document, self._window = document, window
 
     def finish_typing(self) -> None:
-        """A cell that is being typed reaches the project only when it loses the focus."""
-        typing = self._window.focusWidget()
-        if typing is not None and typing.hasFocus():
-            typing.clearFocus()
+        """Commit the cell that is being typed, which reaches the project only when it loses the focus."""
+        focused = self._window.focusWidget()
+        if focused is not None and focused.hasFocus():
+            focused.clearFocus()
             # A cell's editor has closed by now, so its table takes the focus back.
-            (typing if typing.isVisible() else typing.parentWidget() or typing).setFocus()
+            (focused if focused.isVisible() else focused.parentWidget() or focused).setFocus()
 
-    def entries_settled(self) -> bool:
-        """Whether the project holds what the forms show. The user may give up a refused entry to make it so."""
+    def settle_entries(self) -> bool:
+        """Return whether the project holds what the forms show. The user may give up a refused entry to make it so."""
         self.finish_typing()
         if not self._document.refusals:
             return True
@@ -37,16 +39,16 @@ class Guard(QObject):
         self._document.drop_refusals()
         return True
 
-    def place_for_project(self, path: Path, known: str | None) -> Path | None:
-        """Where the project may go in the place of a file that last had the fingerprint `known`; None to cancel."""
-        if not has_changed(path, known):
+    def choose_save_path(self, path: Path, last_fingerprint: str | None) -> Path | None:
+        """Return where to save in the place of `path`, or None to cancel. It asks if that file has changed."""
+        if not has_changed(path, last_fingerprint):
             return path
-        beside = _unused_name(path)
+        other_path = _unused_name(path)
         answer = ask(
             self._window,
-            f"“{path.name}” has changed since this work was opened from it{saved_when(path)}. "
+            f"“{path.name}” has changed since this work was opened from it{save_time_text(path)}. "
             "Another window or another person may have saved it.\n\n"
-            f"“Keep both” leaves that file as it is, and saves your work as “{beside.name}”. "
+            f"“Keep both” leaves that file as it is, and saves your work as “{other_path.name}”. "
             "“Replace” wipes out what was saved there.",
             {Button.Save: "Keep both", Button.Discard: "Replace", Button.Cancel: "Cancel"},
         )
@@ -54,21 +56,25 @@ class Guard(QObject):
 
 
 def may_write(widget: QObject | None) -> bool:
-    """Asks the guard of the window that this widget belongs to."""
+    """Return whether the guard of this widget's window allows a write. It may ask the user."""
     while widget is not None:
         if guard := next((child for child in widget.children() if isinstance(child, Guard)), None):
-            return guard.entries_settled()
+            return guard.settle_entries()
         widget = widget.parent()
     return True
 
 
-def has_changed(path: Path, known: str | None) -> bool:
-    """A file that is gone has nothing to lose. One that cannot be read may have."""
-    found = fingerprint(path)
-    return found is not None and (not found or found != known)
+def has_changed(path: Path, last_fingerprint: str | None) -> bool:
+    """Return whether a file has changed since it had this fingerprint.
+
+    A file that is gone has nothing to lose, and counts as unchanged. One that cannot be read counts as changed.
+    """
+    current = fingerprint(path)
+    return current is not None and (not current or current != last_fingerprint)
 
 
-def saved_when(path: Path) -> str:
+def save_time_text(path: Path) -> str:
+    """Return a remark in brackets on when a file was saved, after a space, or nothing if that is not known."""
     try:
         return f" (it was saved on {datetime.fromtimestamp(path.stat().st_mtime):%Y-%m-%d at %H:%M})"
     except OSError:

@@ -1,4 +1,4 @@
-"""The Lucide icons, in the colour of the theme's text."""
+"""This module draws the Lucide icons in the colour of the theme's text."""
 
 from functools import cache
 from importlib.resources import files
@@ -19,8 +19,8 @@ def _archive() -> ZipFile:
 
 
 def icon(name: str, widget: QWidget) -> QIcon:
-    """To be asked for again when the widget's palette changes."""
-    made, drawing = QIcon(), _archive().read(f"{name}.svg")
+    """Return the icon of this name in a widget's colours. Ask for it again when the widget's palette changes."""
+    themed, drawing = QIcon(), _archive().read(f"{name}.svg")
     for mode, role in (
         (QIcon.Mode.Normal, QPalette.ColorRole.Text),
         (QIcon.Mode.Selected, QPalette.ColorRole.HighlightedText),
@@ -32,5 +32,5 @@ def icon(name: str, widget: QWidget) -> QIcon:
             picture.fill(Qt.GlobalColor.transparent)
             with QPainter(picture) as painter:
                 renderer.render(painter)
-            made.addPixmap(picture, mode)
-    return made
+            themed.addPixmap(picture, mode)
+    return themed

@@ -1,4 +1,4 @@
-"""Work off the GUI thread. Only the newest job of a runner is ever heard from."""
+"""This module runs work off the GUI thread. Only the newest job of a runner is ever heard from."""
 
 import gc
 import logging
@@ -16,7 +16,7 @@ _log = logging.getLogger(__name__)
 
 
 class _Job(threading.Thread):
-    """Touches no Qt object, so it can safely outlive the window that started it."""
+    """A job touches no Qt object, so it can safely outlive the window that started it."""
 
     def __init__(self, work: Callable[[Progress], object]) -> None:
         super().__init__(daemon=True)
@@ -44,9 +44,11 @@ class _Job(threading.Thread):
         time.sleep(0)
 
 
-def collect_garbage_here() -> None:
-    """Python collects in whichever thread happens to allocate, and a widget destroyed in a job's thread
-    crashes Qt. So collection moves to a timer of the GUI thread."""
+def collect_garbage_on_this_thread() -> None:
+    """Move Python's garbage collection to a timer of the calling thread, which must be the GUI thread.
+
+    Python collects in whichever thread happens to allocate, and a widget destroyed in a job's thread crashes Qt.
+    """
     if not gc.isenabled():
         return
     gc.disable()
@@ -62,6 +64,8 @@ def collect_garbage_here() -> None:
 
 
 class Runner(QObject):
+    """A runner does one job at a time on a thread, and reports on it by signals on the GUI thread."""
+
     finished = Signal(object)
     failed = Signal(object)
     progressed = Signal(float, str)
@@ -69,17 +73,18 @@ class Runner(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        collect_garbage_here()
+        collect_garbage_on_this_thread()
         self._job: _Job | None = None
         self._timer = QTimer(self, interval=_POLL_MS)
         self._timer.timeout.connect(self._poll)
 
     @property
     def busy(self) -> bool:
+        """Return whether a job has been started whose result is still awaited."""
         return self._job is not None
 
     def start(self, work: Callable[[Progress], object]) -> None:
-        """Runs `work`, and drops the job before it."""
+        """Run `work` on a new thread, and drop the job before it."""
         if self._job:
             self._job.cancelled = True
         self._job = _Job(work)
@@ -88,6 +93,7 @@ class Runner(QObject):
         self.busy_changed.emit(True)
 
     def cancel(self) -> None:
+        """Drop the current job. It stops when it next reports progress."""
         if self._job:
             self._job.cancelled = True
             self._release()
@@ -111,8 +117,8 @@ class Runner(QObject):
             self.failed.emit(job.error)
 
 
-def explain(error: Exception) -> str:
-    """An error in the user's terms."""
+def error_text(error: Exception) -> str:
+    """Return an error's message for the user. A fault of the program is named as such."""
     if isinstance(error, InputError):
         return str(error)
     return (

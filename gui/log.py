@@ -1,4 +1,4 @@
-"""The log, and the last way to reach a user who has no console. Both work before Qt does."""
+"""This module starts the log, and can reach a user who has no console. Both work before Qt does."""
 
 import ctypes
 import faulthandler
@@ -18,11 +18,12 @@ _log = logging.getLogger("cablelife")
 
 
 def log_path() -> Path:
+    """Return the path of this user's log file."""
     return user_folder() / "cablelife.log"
 
 
 def start_log() -> bool:
-    """Whether there is a log. A second call changes nothing."""
+    """Start logging to the log file, and return whether it can be written. A second call changes nothing."""
     path = log_path()
     if any(getattr(handler, "baseFilename", None) == os.path.abspath(path) for handler in _log.handlers):  # noqa: PTH100
         return True
@@ -46,7 +47,7 @@ def start_log() -> bool:
 
 
 def show_without_console(text: str) -> None:
-    """Windows has a message box of its own, which works even where Qt cannot start."""
+    """Show a text in a message box, if there is a display. Windows's own box works even where Qt cannot start."""
     if sys.platform == "win32":
         ctypes.windll.user32.MessageBoxW(None, text, "CableLife", _WARNING_IN_FRONT)
     elif not missing_libraries(headless=False) and not os.environ.get("QT_QPA_PLATFORM", "").startswith(

@@ -1,4 +1,4 @@
-"""The manual and the About box. Both work with no network."""
+"""This module shows the manual and the About box. Both work with no network."""
 
 import platform
 
@@ -31,13 +31,15 @@ from cablelife.gui.widgets.text import is_dark
 
 
 class Manual(QDialog):
+    """This dialog shows the manual's pages, with links and a search."""
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("CableLife manual")
         fit_screen(self, 900, 660)
         self.browser = QTextBrowser()
         self.browser.document().setDocumentMargin(18)
-        self.browser.sourceChanged.connect(self._dress)
+        self.browser.sourceChanged.connect(self._restyle_page)
         self.search = QLineEdit(placeholderText="Find on this page")
         self.search.returnPressed.connect(self._find)
         QShortcut(QKeySequence.StandardKey.Find, self, self.search.setFocus)
@@ -52,13 +54,14 @@ class Manual(QDialog):
         layout.addWidget(self.browser)
 
     def show_page(self, name: str) -> None:
+        """Bring the manual to the front, at the page of this name."""
         self.browser.setSource(QUrl.fromLocalFile(str(resources.manual_page(name))))
         self.show()
         self.raise_()
         self.browser.setFocus()
 
-    def _dress(self) -> None:
-        """Qt's Markdown takes no style sheet: its links ignore a dark theme, and its code does not wrap."""
+    def _restyle_page(self) -> None:
+        """Colour the links, wrap the code, fit the pictures and pad the tables. Qt's Markdown takes no style sheet."""
         document = self.browser.document()
         link = QTextCharFormat()
         link.setForeground(QColor("#56b4e9" if is_dark(self) else "#0060a0"))
@@ -68,11 +71,11 @@ class Manual(QDialog):
             if (form := block.blockFormat()).nonBreakableLines():
                 form.setNonBreakableLines(False)
                 QTextCursor(block).setBlockFormat(form)
-            for span in [one for one in block.textFormats() if one.format.isAnchor()]:
+            for span in [span for span in block.textFormats() if span.format.isAnchor()]:
                 cursor.setPosition(block.position() + span.start)
                 cursor.setPosition(cursor.position() + span.length, QTextCursor.MoveMode.KeepAnchor)
                 cursor.mergeCharFormat(link)
-            for span in [one for one in block.textFormats() if one.format.isImageFormat()]:
+            for span in [span for span in block.textFormats() if span.format.isImageFormat()]:
                 picture = span.format.toImageFormat()
                 if picture.name().startswith("scaled:"):
                     continue
@@ -103,6 +106,7 @@ class Manual(QDialog):
 
 
 def show_about(parent: QWidget) -> None:
+    """Show the program's version, and the licence under which Qt is used."""
     QMessageBox.about(
         parent,
         "About CableLife",

@@ -1,12 +1,11 @@
-"""`cablelife --self-test`: every panel on its example, a saved project, and a report of everything."""
+"""`cablelife --self-test` runs every panel on its example, saves and reopens the project, and prints a report."""
 
-import os
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from PySide6.QtCore import QEventLoop, QSettings, QTimer
+from PySide6.QtCore import QEventLoop, QTimer
 
 from cablelife import resources
 from cablelife.engine.project.file import open_project, save_project
@@ -14,15 +13,14 @@ from cablelife.engine.report.assembly import ReportSettings
 from cablelife.engine.tasks import catalogue
 from cablelife.gui.panels.analysis import SectionPage
 from cablelife.gui.panels.report import ReportPanel
+from cablelife.gui.storage import keep_user_files_in
 from cablelife.gui.window import Window
 
 
 def self_test(say: Callable[[str], None]) -> int:
+    """Run the self-test in a scratch folder, pass each step's outcome to `say`, and return the exit status."""
     scratch = Path(tempfile.mkdtemp(prefix="cablelife-self-test-"))
-    # The user's own settings, autosaves and log stay as they are.
-    os.environ["CABLELIFE_STATE_DIR"] = str(scratch)
-    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
-    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(scratch))
+    keep_user_files_in(scratch)
     failures: list[str] = []
     # Qt hands an exception in a slot to this hook, and carries on.
     hook, sys.excepthook = sys.excepthook, lambda kind, error, _: failures.append(f"{kind.__name__}: {error}")
@@ -51,7 +49,7 @@ def _settle(page: SectionPage | ReportPanel) -> None:
 
 
 def _steps(scratch: Path) -> Iterator[tuple[str, str]]:
-    """Each step's name, and its fault if it has one."""
+    """Yield each step's name with its fault, which is empty if the step passed."""
     window = Window()
     window.show()
     document = window.document

@@ -1,4 +1,4 @@
-"""What the window needs of the machine. Nothing here imports Qt, which aborts when something is missing."""
+"""This module finds what the window needs of the machine. It imports no Qt, which aborts when something is missing."""
 
 import ctypes
 import os
@@ -41,7 +41,7 @@ _WITHOUT_WINDOW = "“cablelife FILE --pdf OUT” and “cablelife-cli” need n
 
 
 def user_folder() -> Path:
-    """Where this user's autosaves and log are kept. It may not exist yet."""
+    """Return the folder of this user's recovery copies and log. It may not exist yet."""
     if chosen := os.environ.get("CABLELIFE_STATE_DIR"):
         return Path(chosen)
     if sys.platform == "win32":
@@ -52,7 +52,7 @@ def user_folder() -> Path:
 
 
 def missing_libraries(headless: bool) -> str | None:
-    """What to install or change before Qt can start on Linux; None if all is there."""
+    """Return what to install or change before Qt can start on Linux, or None if all is there."""
     if sys.platform != "linux":
         return None
     platform = "offscreen" if headless else _qt_platform()
@@ -60,7 +60,7 @@ def missing_libraries(headless: bool) -> str | None:
     missing = {name: packages for name, packages in needed.items() if not _loads(name)}
     if not _has_font():
         missing["a font"] = _FONT
-    problems = [_advice(missing)] if missing else []
+    problems = [_install_commands(missing)] if missing else []
     if platform == "xcb" and not os.environ.get("DISPLAY"):
         problems.append(f"There is no display for the window: DISPLAY is not set. {_WITHOUT_WINDOW}")
     return "\n".join(problems) or None
@@ -71,7 +71,7 @@ def _qt_platform() -> str:
     return chosen or ("wayland" if os.environ.get("WAYLAND_DISPLAY") else "xcb")
 
 
-def _advice(missing: dict[str, tuple[str, str]]) -> str:
+def _install_commands(missing: dict[str, tuple[str, str]]) -> str:
     def words(names: Iterable[str]) -> str:
         return " ".join(dict.fromkeys(names))
 
@@ -101,7 +101,7 @@ def _has_font() -> bool:
 
 
 def _fontconfig_has_font() -> bool:
-    """Slower, but it knows of fonts in unusual places."""
+    """Ask fontconfig for a font. That is slower than looking, but it knows of fonts in unusual places."""
     try:
         fontconfig = ctypes.CDLL("libfontconfig.so.1")
     except OSError:

@@ -1,4 +1,4 @@
-"""The list of panels on the left of the window, with the lab's tasks apart from the field's."""
+"""This module lists the panels on the left of the window, with the lab's tasks apart from the field's."""
 
 from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QPalette
@@ -18,6 +18,8 @@ TITLES = {key: title for key, (_, title, _, _) in _PANELS.items()}
 
 
 class TaskList(QListWidget):
+    """This list offers every panel, under the heading of its group."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setFrameShape(QFrame.Shape.NoFrame)
@@ -42,9 +44,11 @@ class TaskList(QListWidget):
 
     @property
     def key(self) -> str:
+        """Return the key of the chosen panel."""
         return next(key for key, item in self._items.items() if item is self.currentItem())
 
     def choose(self, key: str) -> None:
+        """Choose the panel with this key, as a click on it would."""
         self.setCurrentItem(self._items[key])
 
     def changeEvent(self, event: QEvent) -> None:
@@ -53,7 +57,7 @@ class TaskList(QListWidget):
         super().changeEvent(event)
 
     def _draw_icons(self) -> None:
-        for heading in (one for one in map(self.item, range(self.count())) if not one.flags()):
+        for heading in (item for item in map(self.item, range(self.count())) if not item.flags()):
             heading.setForeground(self.palette().brush(QPalette.ColorGroup.Active, QPalette.ColorRole.Text))
         for key, item in self._items.items():
             item.setIcon(icon(_PANELS[key][2], self))

@@ -1,4 +1,4 @@
-"""Loads the panels' libraries behind the start page, so that no first click freezes the window."""
+"""This module loads the panels' libraries behind the start page, so that no first click freezes the window."""
 
 import gc
 import sys
@@ -8,7 +8,7 @@ from importlib import import_module
 from PySide6.QtWidgets import QWidget
 
 from cablelife.engine.tasks import catalogue
-from cablelife.gui.jobs import collect_garbage_here
+from cablelife.gui.jobs import collect_garbage_on_this_thread
 from cablelife.gui.widgets.waiting import wait_for
 
 _MODULES = ("panels.analysis", "panels.data", "panels.report", "panels.tandelta", "plots.view")
@@ -27,14 +27,15 @@ _thread = threading.Thread(target=_load, daemon=True)
 
 
 def start() -> None:
+    """Start loading the panels' modules on a thread. A second call changes nothing."""
     # The window asks for the interpreter many times in one repaint, and waits this long each time.
     sys.setswitchinterval(0.0005)
-    collect_garbage_here()
+    collect_garbage_on_this_thread()
     if _thread.ident is None:
         _thread.start()
 
 
 def finish(parent: QWidget) -> None:
-    """To be called before the window imports any of them itself."""
+    """Wait until the loading has ended. The window must call this before it imports any of those modules itself."""
     if _thread.is_alive():
         wait_for(parent, "Loading…", _thread.join)

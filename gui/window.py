@@ -1,4 +1,4 @@
-"""The main window: the task list, the panels and the menus. A panel is imported when it is first shown."""
+"""The main window holds the task list, the panels and the menus. A panel is imported when it is first shown."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
 from cablelife.engine.errors import InputError
 from cablelife.engine.tasks import catalogue
 from cablelife.gui import warm_up
-from cablelife.gui.document import Document
+from cablelife.gui.document import SELECTING, Document
 from cablelife.gui.icons import icon
 from cablelife.gui.jobs import Runner
 from cablelife.gui.manual import Manual, show_about
@@ -33,17 +33,19 @@ from cablelife.gui.widgets.sizing import fit_screen
 if TYPE_CHECKING:
     from cablelife.engine.tables.spec import TableSpec
     from cablelife.engine.tables.table import Table
-    from cablelife.gui.widgets.sources import Sources
+    from cablelife.gui.widgets.sources import TableSources
 
 PROJECT_SUFFIX = ".cablelife"
 _TASKS = {task.key: task for task in catalogue.TASKS}
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 _OPEN_FILTER = f"Projects and data (*{PROJECT_SUFFIX} *{' *'.join(_TABLE_SUFFIXES)} *.json);;All files (*)"
-_PAGES = {"start": "index", "data": "import"}
+_MANUAL_PAGES = {"start": "index", "data": "import"}
 Key = QKeySequence.StandardKey
 
 
 class Window(QMainWindow):
+    """The main window shows one project, and leads each opened or pasted table to its task."""
+
     def __init__(self) -> None:
         super().__init__()
         self.document = Document(self)
@@ -66,7 +68,7 @@ class Window(QMainWindow):
         self.tasks.currentRowChanged.connect(self._show_chosen)
         self.document.row_wanted.connect(lambda key, row: self.show_panel("data").show_row(key, row))
         self.document.cable_wanted.connect(self.show_cable)
-        self.document.remark.connect(self.statusBar().showMessage)
+        self.document.status_message.connect(self.statusBar().showMessage)
         self.storage.changed.connect(self._storage_changed)
         self.show_panel("start")
         self._storage_changed()
@@ -76,9 +78,11 @@ class Window(QMainWindow):
 
     @property
     def current_key(self) -> str:
+        """Return the key of the panel in sight."""
         return self.tasks.key
 
     def show_panel(self, key: str) -> Any:
+        """Bring the panel with this key into sight, and return it."""
         self.tasks.choose(key)
         return self.panel(key)
 
@@ -88,6 +92,7 @@ class Window(QMainWindow):
         self._stack.setCurrentWidget(self.panel(self.current_key))
 
     def panel(self, key: str) -> Any:
+        """Return the panel with this key, which is built on first use."""
         if key != "start":
             warm_up.finish(self)
         if key not in self._panels:
@@ -116,35 +121,36 @@ class Window(QMainWindow):
         return AnalysisPanel(self.document, _TASKS[key])
 
     def begin(self, file: Path | None = None, voltage_kv: float | None = None) -> None:
-        """Offers what a crash left, and then follows the command line."""
+        """Offer what a crash left, and then open the file and set the service voltage of the command line."""
         if file or voltage_kv is not None:
             warm_up.finish(self)
         recovered = self.storage.offer_recovery()
         if recovered:
-            self._show_what_is_ready()
+            self._show_first_ready_task()
         if file and not (recovered and self.storage.holds(file)):
             self.open_path(file)
         if voltage_kv is not None:
             self.set_service_voltage(voltage_kv)
 
-    def _show_what_is_ready(self) -> None:
+    def _show_first_ready_task(self) -> None:
         ready = (
             key for key, task in _TASKS.items() if task.analysis.sections[0].ready(self.document.project)
         )
         self.show_panel(next(ready, "data"))
 
-    def _sources(self) -> "Sources":
+    def _sources(self) -> "TableSources":
         warm_up.finish(self)
-        from cablelife.gui.widgets.sources import Sources
+        from cablelife.gui.widgets.sources import TableSources
 
-        return Sources(self, self.document)
+        return TableSources(self, self.document)
 
     def load_example(self, key: str) -> None:
+        """Load a task's main example, and show the task."""
         self._sources().load_example(_TASKS[key].analysis.examples[0])
         self.show_panel(key)
 
     def save_template(self, key: str) -> None:
-        """Offers a choice where the task needs several tables."""
+        """Save a blank table for a task. A menu offers the choice where the task needs several tables."""
         sources, section, menu = self._sources(), _TASKS[key].analysis.sections[0], QMenu(self)
         if section.essential == 1:
             sources.save_template(section.tables[0])
@@ -161,7 +167,7 @@ class Window(QMainWindow):
         from cablelife.engine.tasks.cables.settings import PageSettings
 
         project = self.document.project.with_settings(PageSettings(cable=name))
-        self.document.apply("Select", project, typing=True)
+        self.document.apply("Select", project, run=SELECTING)
         self.show_panel("cables").show_section("cables.page")
 
     def set_service_voltage(self, voltage_kv: float) -> None:
@@ -184,21 +190,21 @@ class Window(QMainWindow):
             self.open_path(Path(chosen))
 
     def open_path(self, path: Path) -> None:
-        """Opens a project, or adds a table to the open one, and shows what it is for."""
+        """Open a project, or add a table to the open one, and show the task that it is for."""
         sources = self._sources()
         if path.suffix.lower() == PROJECT_SUFFIX:
             if self.storage.open(path):
-                self._show_what_is_ready()
+                self._show_first_ready_task()
             return
-        if path.suffix.lower() not in _TABLE_SUFFIXES and self._open_other(path):
+        if path.suffix.lower() not in _TABLE_SUFFIXES and self._open_with_opener(path):
             return
-        self._place_table(partial(sources.open_file, path=path))
+        self._import_table(partial(sources.open_file, path=path))
 
     def paste(self, text: str | None = None) -> None:
-        """Adds the cells of this text, or of the clipboard, and shows what they are for."""
-        self._place_table(partial(self._sources().paste, text=text))
+        """Add the cells of this text, or of the clipboard, and show the task that they are for."""
+        self._import_table(partial(self._sources().paste, text=text))
 
-    def _place_table(self, read: "Callable[[list[TableSpec]], Table | None]") -> None:
+    def _import_table(self, read: "Callable[[list[TableSpec]], Table | None]") -> None:
         # The analysis in sight comes first, and the main job next: it wins where a file fits several.
         keys = [key for key in (self.current_key, "life", *_TASKS) if key in _TASKS]
         owners: dict[str, str] = {}
@@ -215,7 +221,8 @@ class Window(QMainWindow):
         else:
             self.show_panel(owners[table.key]).show_table(table.key)
 
-    def _open_other(self, path: Path) -> bool:
+    def _open_with_opener(self, path: Path) -> bool:
+        """Open a file that is no table with the first opener for its suffix, and return whether there is one."""
         from cablelife.gui.panels.actions import open_with
 
         for key, task in _TASKS.items():
@@ -261,7 +268,7 @@ class Window(QMainWindow):
         helping = add(
             assistance,
             "Help on this &panel",
-            lambda: self.manual.show_page(_PAGES.get(self.current_key, self.current_key)),
+            lambda: self.manual.show_page(_MANUAL_PAGES.get(self.current_key, self.current_key)),
             "F1",
         )
         add(assistance, "&Manual", lambda: self.manual.show_page("index"))
@@ -300,12 +307,12 @@ class Window(QMainWindow):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         # Not a shortcut, since a field or a table that takes the paste itself must come first.
         if event.matches(Key.Paste):
-            self._take_soon(QApplication.clipboard().mimeData())
+            self._import_soon(QApplication.clipboard().mimeData())
         else:
             super().keyPressEvent(event)
 
-    def _take_soon(self, data: QMimeData | None) -> None:
-        """Files, or else cells as text."""
+    def _import_soon(self, data: QMimeData | None) -> None:
+        """Open the files that were pasted or dropped, or else paste the text as cells."""
         if paths := [Path(url.toLocalFile()) for url in (data.urls() if data else ()) if url.isLocalFile()]:
             self._open_soon(paths)
         else:
@@ -321,7 +328,7 @@ class Window(QMainWindow):
             self._recent_menu.addAction(path.name.replace("&", "&&"), partial(self._open_soon, [path]))
 
     def _open_soon(self, paths: Sequence[Path]) -> None:
-        """After the menu or the file manager that asked has been let go, since opening shows dialogs."""
+        """Open files once the menu or the file manager that asked has been let go, since opening shows dialogs."""
 
         def open_all() -> None:
             for path in paths:
@@ -338,7 +345,7 @@ class Window(QMainWindow):
             event.accept()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self._take_soon(event.mimeData())
+        self._import_soon(event.mimeData())
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self.storage.may_close():

@@ -1,4 +1,4 @@
-"""Bringing a table in from a file or the clipboard, by way of a preview."""
+"""This package brings a table in from a file or the clipboard, by way of a preview."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -27,7 +27,7 @@ def import_file(
     *,
     adding: bool = False,
 ) -> Imported | None:
-    """None if the user gives up. The table's `key` says which of `specs` it is."""
+    """Preview a file, and return its table, or None if the user gives up. Its `key` says which of `specs` it is."""
     return _preview(
         ImportDialog(parent, path.name, lambda: DataFile.open(path), specs, project, adding=adding)
     )
@@ -36,6 +36,7 @@ def import_file(
 def import_clipboard(
     parent: QWidget, specs: Sequence[TableSpec], project: Project | None = None, dropped: str | None = None
 ) -> Imported | None:
+    """Preview the `dropped` text, or else the clipboard's, and return its table, or None if the user gives up."""
     text = QApplication.clipboard().text() if dropped is None else dropped
     if not text.strip():
         show_problem(parent, "There is nothing to paste. Copy the cells, with their headers, and try again.")
@@ -44,6 +45,7 @@ def import_clipboard(
 
 
 def choose_path(parent: QWidget) -> Path | None:
+    """Ask for a table's file, and return its path, or None if the user cancels."""
     folder = str(QSettings().value(_FOLDER_KEY, str(Path.home())))
     chosen, _ = QFileDialog.getOpenFileName(parent, "Open a table", folder, _FILTERS)
     if not chosen:

@@ -1,4 +1,4 @@
-"""Whether an imported test replaces the project's table, or joins it: as a new group, or as more dated rows."""
+"""An imported test replaces the project's table, or joins it as a new group or as more dated rows."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,12 +16,16 @@ from cablelife.engine.weibull.settings import SampleSettings
 
 @dataclass(frozen=True)
 class Imported:
+    """This is the table that an import puts into the project."""
+
     table: Table
     added: bool = False
     """The table holds the project's earlier rows too."""
 
 
 class Destination(QWidget):
+    """This row of the import dialog asks whether the new table replaces the project's or is added to it."""
+
     changed = Signal()
 
     def __init__(self, project: Project, name: str, *, adding: bool) -> None:
@@ -35,26 +39,26 @@ class Destination(QWidget):
         self.new_name, self.old_name = QLineEdit(Path(name).stem), QLineEdit()
         self.new_name.setAccessibleName("Group of the new test")
         self.old_name.setAccessibleName("Group of the earlier test")
-        self._beside = QLabel("and call the earlier test")
+        self._old_name_label = QLabel("and call the earlier test")
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
         row.addWidget(self.replace)
         row.addSpacing(18)
-        for widget in (self.add, self.new_name, self._beside, self.old_name):
+        for widget in (self.add, self.new_name, self._old_name_label, self.old_name):
             row.addWidget(widget)
         row.addStretch()
         (self.add if adding else self.replace).setChecked(True)
         self.add.toggled.connect(self.changed)
         for edit in (self.new_name, self.old_name):
-            edit.textEdited.connect(self._named)
+            edit.textEdited.connect(self._name_typed)
         self.hide()
 
-    def _named(self) -> None:
+    def _name_typed(self) -> None:
         self.add.setChecked(True)
         self.changed.emit()
 
     def offer(self, spec: TableSpec | None) -> None:
-        """Shows itself where the project already has a test of this kind."""
+        """Show the choice if the project already has a table of this kind that can be added to, and else hide it."""
         old = self._project.tables.get(spec.key) if spec and (GROUP in spec.columns or spec.dated) else None
         old = old if old and len(old.included()) else None
         if old and old is not self._old:
@@ -62,7 +66,7 @@ class Destination(QWidget):
             stem = Path(old.source.name).stem
             self.old_name.setText("first test" if stem == self.new_name.text() else stem)
             group, dated = old.included().find(GROUP.name), bool(spec and spec.dated)
-            for widget in (self._beside, self.old_name):
+            for widget in (self._old_name_label, self.old_name):
                 widget.setVisible(not dated and (group is None or None in group.cells))
             self.new_name.setVisible(not dated)
             self.add.setText("Add to them" if dated else "Add as the group")
@@ -74,7 +78,7 @@ class Destination(QWidget):
         self.setVisible(old is not None)
 
     def imported(self, table: Table, spec: TableSpec) -> Imported:
-        """Raises `InputError` where the two tests cannot be joined."""
+        """Return the table, joined to the project's if that is chosen. Raise `InputError` if the two do not suit."""
         if self._old is None or not self.add.isChecked():
             return Imported(table)
         if spec.dated:

@@ -1,4 +1,4 @@
-"""The dialog that shows how a file was read, and asks for what it leaves open."""
+"""The import dialog shows how a file was read, and asks for what it leaves open."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -20,6 +20,7 @@ from PySide6.QtWidgets import (
 )
 
 from cablelife.engine.errors import InputError
+from cablelife.engine.notes import Note, screen_text
 from cablelife.engine.phrases import count
 from cablelife.engine.progress import Progress
 from cablelife.engine.project.input_notes import spelling_notes
@@ -30,9 +31,9 @@ from cablelife.engine.tables.review import bad_cells
 from cablelife.engine.tables.spec import TableSpec
 from cablelife.engine.tables.table import Table
 from cablelife.gui.importing.destination import Destination, Imported
-from cablelife.gui.importing.forms import FillForm, FormatForm, QuestionForm, bare_form
-from cablelife.gui.importing.preview import Preview, chooser
-from cablelife.gui.jobs import Runner, explain
+from cablelife.gui.importing.forms import FillForm, FormatForm, QuestionForm, marginless_form
+from cablelife.gui.importing.preview import Preview, choice_box
+from cablelife.gui.jobs import Runner, error_text
 from cablelife.gui.widgets.fold import Fold
 from cablelife.gui.widgets.sizing import fit_screen
 from cablelife.gui.widgets.text import Banner, label, tooltip
@@ -42,14 +43,16 @@ _TYPING_PAUSE_MS = 200
 
 @dataclass(frozen=True)
 class _Reading:
+    """A reading is the outcome of one attempt to read the file: a draft, open questions or an error."""
+
     spec: TableSpec | None
     sheets: Sequence[str] = ()
     draft: Draft | None = None
     questions: Sequence[Question] = ()
     bad: Mapping[tuple[int, int], str] = field(default_factory=dict)
     error: str = ""
-    similar: Sequence[str] = ()
-    """What is said about similar spellings of a name."""
+    similar: Sequence[Note] = ()
+    """The notes on similar spellings of a name."""
 
 
 def _read(
@@ -76,11 +79,13 @@ def _read(
         draft,
         draft.questions,
         bad,
-        similar=[note.on_screen for note in spelling_notes(table, spec)],
+        similar=list(spelling_notes(table, spec)),
     )
 
 
 class ImportDialog(QDialog):
+    """This dialog reads a file anew, off the GUI thread, whenever the user changes how it is to be read."""
+
     def __init__(
         self,
         parent: QWidget | None,
@@ -91,7 +96,7 @@ class ImportDialog(QDialog):
         *,
         adding: bool = False,
     ) -> None:
-        """With a `project`, a second test can be added to the table that it has; with `adding` that is chosen."""
+        """Start reading. With a `project`, a second test can be added to its table; `adding` chooses that."""
         super().__init__(parent)
         self.setWindowTitle(f"Import {name}")
         fit_screen(self, 1120, 620)
@@ -106,7 +111,7 @@ class ImportDialog(QDialog):
         self._build()
         self._pause.timeout.connect(self._reread)
         self.runner.finished.connect(self._show)
-        self.runner.failed.connect(lambda error: self._show(_Reading(self._spec, error=explain(error))))
+        self.runner.failed.connect(lambda error: self._show(_Reading(self._spec, error=error_text(error))))
         self.runner.progressed.connect(lambda done, _: self._progress.setValue(round(100 * done)))
         self.runner.busy_changed.connect(self._progress.setVisible)
         self.finished.connect(self._stop)
@@ -115,19 +120,22 @@ class ImportDialog(QDialog):
 
     @property
     def table(self) -> Table | None:
+        """Return the table as it is read now, or None if there is none yet."""
         return self._reading.draft.table if self._reading.draft else None
 
     def imported(self) -> Imported | None:
-        """Raises `InputError` where the table is to be added to one that it does not suit."""
+        """Return what is to go into the project. Raise `InputError` if it cannot join the table there."""
         table, spec = self.table, self._reading.spec
         return self.destination.imported(table, spec) if table is not None and spec else None
 
     @property
     def answers(self) -> list[QComboBox]:
+        """Return the box in which each question about the file is answered."""
         return self.questions.boxes
 
     @property
     def busy(self) -> bool:
+        """Return whether a reading is under way or about to start."""
         return self.runner.busy or self._pause.isActive()
 
     def _build(self) -> None:
@@ -141,7 +149,7 @@ class ImportDialog(QDialog):
         )
         self.later = QCheckBox("Import now, and add what is lacking later")
         self.later.hide()
-        self.later.toggled.connect(self._judge)
+        self.later.toggled.connect(self._update_status)
         self._progress = QProgressBar(textVisible=False)
         self._progress.setMaximumWidth(200)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
@@ -150,7 +158,7 @@ class ImportDialog(QDialog):
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         middle, bottom, layout = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
-        middle.addWidget(self._side())
+        middle.addWidget(self._side_forms())
         middle.addWidget(self.preview, 1)
         bottom.addWidget(self.later)
         bottom.addWidget(self._progress)
@@ -162,14 +170,14 @@ class ImportDialog(QDialog):
         layout.addWidget(self.status)
         layout.addLayout(middle, 1)
         layout.addWidget(self.destination)
-        self.destination.changed.connect(self._judge)
+        self.destination.changed.connect(self._update_status)
         layout.addLayout(bottom)
         self.import_button.setDefault(True)
 
-    def _side(self) -> QScrollArea:
-        self.kind = chooser({spec.key: spec.title for spec in self._specs}, None, self._choose_kind)
-        self.sheet = chooser({}, None, lambda name: self._change(sheet=name))
-        self._top = bare_form()
+    def _side_forms(self) -> QScrollArea:
+        self.kind = choice_box({spec.key: spec.title for spec in self._specs}, None, self._choose_kind)
+        self.sheet = choice_box({}, None, lambda name: self._change(sheet=name))
+        self._top = marginless_form()
         for title, box in (("Kind of table", self.kind), ("Sheet", self.sheet)):
             box.setMinimumWidth(120)
             self._top.addRow(title, box)
@@ -206,9 +214,9 @@ class ImportDialog(QDialog):
         return area
 
     def accept(self) -> None:
-        """Enter straight after typing waits for the reading that holds the typed value."""
+        """Import the table. Enter straight after typing waits for the reading that holds the typed value."""
         self._accept_when_read = self.busy
-        if not self.busy and self._ready():
+        if not self.busy and self._can_import():
             super().accept()
 
     def _stop(self) -> None:
@@ -224,7 +232,7 @@ class ImportDialog(QDialog):
         self._reread()
 
     def _choose_kind(self, key: str) -> None:
-        self._use(next(spec for spec in self._specs if spec.key == key))
+        self._use_spec(next(spec for spec in self._specs if spec.key == key))
         self.questions.forget()
         self._change(columns={}, units={}, corrections={})
 
@@ -245,7 +253,7 @@ class ImportDialog(QDialog):
         self._options = self._options.answered(question, answer)
         self._reread()
 
-    def _use(self, spec: TableSpec) -> None:
+    def _use_spec(self, spec: TableSpec) -> None:
         self._spec = spec
         self.kind.setCurrentIndex(self.kind.findData(spec.key))
         old, self.fills = self.fills, FillForm(spec)
@@ -253,9 +261,9 @@ class ImportDialog(QDialog):
         self.fills.show()
         old.hide()
         old.deleteLater()
-        self.fills.changed.connect(self._typed)
+        self.fills.changed.connect(self._fill_typed)
 
-    def _typed(self) -> None:
+    def _fill_typed(self) -> None:
         self._pause.start()
         self.import_button.setEnabled(True)
 
@@ -267,7 +275,7 @@ class ImportDialog(QDialog):
     def _show(self, reading: _Reading) -> None:
         self._reading, draft = reading, reading.draft
         if reading.spec and reading.spec is not self._spec:
-            self._use(reading.spec)
+            self._use_spec(reading.spec)
         self.sheet.clear()
         for name in reading.sheets:
             self.sheet.addItem(name, name)
@@ -278,29 +286,32 @@ class ImportDialog(QDialog):
         self.format.show_options(self._options)
         self.questions.ask([question for question in reading.questions if question.topic != "sheet"])
         self.notes.setText("\n\n".join(draft.table.source.notes) if draft else "")
-        self.similar.setText(" ".join(reading.similar))
+        self.similar.setText(screen_text(reading.similar))
         self.similar.setVisible(bool(reading.similar))
         self.apart.setVisible(bool(reading.similar))
         self.destination.offer(reading.spec)
         if draft and reading.spec:
-            self.fills.need(draft.lacks)
+            self.fills.show_needed(draft.lacks)
             self.preview.show_table(draft.table, reading.spec, reading.bad, draft.meanings)
         else:
             self.preview.clear()
         self.later.setVisible(bool(draft and draft.lacks))
-        self._judge()
+        self._update_status()
         if self._accept_when_read:
             self.accept()
 
-    def _ready(self) -> bool:
+    def _can_import(self) -> bool:
         draft = self._reading.draft
         complete = draft is not None and (not draft.lacks or self.later.isChecked())
         return (
-            complete and not self._reading.questions and not self.fills.values()[1] and not self._unjoinable()
+            complete
+            and not self._reading.questions
+            and not self.fills.values()[1]
+            and not self._joining_problem()
         )
 
-    def _unjoinable(self) -> str:
-        """Why the table cannot be added to the project's, if that is wanted."""
+    def _joining_problem(self) -> str:
+        """Return why the table cannot be added to the project's, if that is wanted and impossible."""
         try:
             if not self._reading.questions:
                 self.imported()
@@ -308,10 +319,11 @@ class ImportDialog(QDialog):
             return str(error)
         return ""
 
-    def _judge(self) -> None:
+    def _update_status(self) -> None:
+        """Say what still stands in the way of the import, and enable its button if nothing does."""
         reading, draft = self._reading, self._reading.draft
-        self.import_button.setEnabled(self._ready())
-        if problem := reading.error or " ".join(self.fills.values()[1]) or self._unjoinable():
+        self.import_button.setEnabled(self._can_import())
+        if problem := reading.error or " ".join(self.fills.values()[1]) or self._joining_problem():
             self.status.set_text(problem, "error")
         elif reading.questions or draft is None:
             texts = [question.text for question in reading.questions]

@@ -1,4 +1,4 @@
-"""The forms beside the preview: what the file lacks, and how it is written."""
+"""The forms beside the preview ask for what the file lacks, and for how it is written."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -21,7 +21,7 @@ from cablelife.engine.tables.options import (
 from cablelife.engine.tables.spec import Column, Lack, TableSpec
 from cablelife.engine.tables.table import Cell, cell_problem
 from cablelife.engine.units import UNITS
-from cablelife.gui.importing.preview import chooser
+from cablelife.gui.importing.preview import choice_box
 from cablelife.gui.widgets.fold import Fold
 from cablelife.gui.widgets.text import label, tooltip
 
@@ -35,35 +35,38 @@ _SETTINGS = {
 }
 
 
-def bare_form(parent: QWidget | None = None) -> QFormLayout:
+def marginless_form(parent: QWidget | None = None) -> QFormLayout:
+    """Return an empty form layout with no margins."""
     form = QFormLayout(parent)
     form.setContentsMargins(0, 0, 0, 0)
     return form
 
 
 class QuestionForm(QWidget):
-    """What the file leaves open. An answered question stays in view, so that its answer can be changed."""
+    """This form asks what the file leaves open. An answered question stays in view, so that it can be changed."""
 
     answered = Signal(object, str)
 
     def __init__(self) -> None:
         super().__init__()
-        self._form = bare_form(self)
+        self._form = marginless_form(self)
         self._given: dict[tuple[str, str], str] = {}
         self._asked: dict[tuple[str, str], Question] = {}
         self.boxes: list[QComboBox] = []
 
     def ask(self, questions: Sequence[Question]) -> None:
-        fresh = {(one.topic, one.subject): one for one in questions}
-        self._asked = {
-            key: one for key, one in self._asked.items() if key in self._given or key in fresh
-        } | fresh
+        """Show these open questions, beside those that have been answered."""
+        unanswered = {(question.topic, question.subject): question for question in questions}
+        kept = {key: old for key, old in self._asked.items() if key in self._given or key in unanswered}
+        self._asked = kept | unanswered
         while self._form.rowCount():
             self._form.removeRow(0)
         self.boxes = []
         for key, question in self._asked.items():
-            box = chooser(
-                question.choices, None if key in fresh else self._given[key], partial(self._answer, question)
+            box = choice_box(
+                question.choices,
+                None if key in unanswered else self._given[key],
+                partial(self._answer, question),
             )
             box.setAccessibleName(question.text)
             box.setMinimumWidth(120)
@@ -72,7 +75,7 @@ class QuestionForm(QWidget):
             self._form.addRow(box)
 
     def forget(self, subject: str | None = None) -> None:
-        """Drops the answers about one header, or all of them, once something else has overruled them."""
+        """Drop the answers about one header, or all of them, once something else has overruled them."""
         self._given = {key: answer for key, answer in self._given.items() if subject not in (None, key[1])}
 
     def _answer(self, question: Question, answer: str) -> None:
@@ -81,7 +84,7 @@ class QuestionForm(QWidget):
 
 
 class FillForm(QWidget):
-    """One value for all rows. The fields that the file needs stand in view, and the rest fold away."""
+    """This form takes one value for all rows. The fields that the file needs stand in view, and the rest fold away."""
 
     changed = Signal()
 
@@ -90,8 +93,8 @@ class FillForm(QWidget):
         self._columns = [column for column in spec.columns if column.fillable]
         self._heading = label("Not in the file: give one value for all rows", "heading")
         self._heading.hide()
-        self._needed, rest = bare_form(), QWidget()
-        self._optional = bare_form(rest)
+        self._needed, rest = marginless_form(), QWidget()
+        self._optional = marginless_form(rest)
         self._fold = Fold("Other values for all rows", rest)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -106,8 +109,8 @@ class FillForm(QWidget):
             field.textEdited.connect(self.changed)
             self._optional.addRow(_title(column), field)
 
-    def need(self, lacks: Sequence[Lack]) -> None:
-        """A field that was once needed stays where it is, so that it never moves from under the cursor."""
+    def show_needed(self, lacks: Sequence[Lack]) -> None:
+        """Bring the fields for what the file lacks into view. They stay there, so none moves from under the cursor."""
         first = self._heading.isHidden()
         for lack in lacks:
             columns = [column for column in lack.columns if column.fillable]
@@ -128,7 +131,7 @@ class FillForm(QWidget):
                     first = False
 
     def values(self) -> tuple[dict[str, Cell], list[str]]:
-        """The usable values, and what is wrong with the others."""
+        """Return the usable values by column name, and what is wrong with the others."""
         values: dict[str, Cell] = {}
         problems = []
         for column in self._columns:
@@ -146,15 +149,17 @@ def _title(column: Column) -> str:
 
 
 class FormatForm(QWidget):
+    """This form lets the user overrule the encoding, the separator, the header row and the like."""
+
     changed = Signal(str, object)
     """A field of `ReadOptions`, and its value."""
 
     def __init__(self) -> None:
         super().__init__()
-        form = bare_form(self)
+        form = marginless_form(self)
         self.boxes: dict[str, QComboBox] = {}
         for name, (title, choices) in _SETTINGS.items():
-            box = self.boxes[name] = chooser({"": "Automatic", **choices}, "", partial(self._change, name))
+            box = self.boxes[name] = choice_box({"": "Automatic", **choices}, "", partial(self._change, name))
             box.setMinimumWidth(120)
             form.addRow(title, box)
         self.header_row = QSpinBox(minimum=-1, maximum=9999, value=-1)
@@ -169,5 +174,6 @@ class FormatForm(QWidget):
         self.changed.emit(name, value or None)
 
     def show_options(self, options: ReadOptions) -> None:
+        """Show these options in the boxes."""
         for name, box in self.boxes.items():
             box.setCurrentIndex(box.findData(getattr(options, name) or ""))

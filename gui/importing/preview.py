@@ -1,26 +1,24 @@
-"""The cells as they were read, under a choice of column and unit."""
+"""The preview shows the cells as they were read, under a choice of each column's meaning and unit."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import QAbstractTableModel, Qt, Signal
 from PySide6.QtWidgets import QComboBox, QTableView
 
 from cablelife.engine.tables.headers import contradicts, own_unit
 from cablelife.engine.tables.spec import FAILED, ORIGIN, TableSpec
 from cablelife.engine.tables.table import Table, TableColumn, cell_text
 from cablelife.engine.units import UNITS, alike
+from cablelife.gui.widgets.indices import ROOT, Index, Role
 from cablelife.gui.widgets.text import tint, tooltip
-
-Index = QModelIndex | QPersistentModelIndex
-Role = Qt.ItemDataRole
 
 CHOICE_ROWS = ("Taken for", "Unit")
 _MOST_CHOOSERS = 100
-_ROOT = QModelIndex()
 
 
-def chooser(choices: Mapping[str, str], current: str | None, chosen: Callable[[str], None]) -> QComboBox:
+def choice_box(choices: Mapping[str, str], current: str | None, chosen: Callable[[str], None]) -> QComboBox:
+    """Return a box of `choices`, which map values to texts. It calls `chosen` with the value that the user picks."""
     box = QComboBox(placeholderText="Choose…")
     for value, text in choices.items():
         box.addItem(text, value)
@@ -36,10 +34,10 @@ class _Model(QAbstractTableModel):
         super().__init__(view)
         self._view, self._table, self._spec, self._bad = view, table, spec, bad
 
-    def rowCount(self, parent: Index = _ROOT) -> int:
+    def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self._table) + len(CHOICE_ROWS)
 
-    def columnCount(self, parent: Index = _ROOT) -> int:
+    def columnCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self._table.columns)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
@@ -76,7 +74,7 @@ class _Model(QAbstractTableModel):
         return tooltip(problem) if problem and role == Role.ToolTipRole else None
 
     def _caption(self, column: TableColumn, row: int) -> str:
-        """The text that stands over a column that has no chooser."""
+        """Return the text that stands over a column which has no box to choose in."""
         known = self._spec.column(column.name)
         if self._view.indexWidget(self.index(row, self._table.columns.index(column))):
             return ""
@@ -97,6 +95,8 @@ class _Model(QAbstractTableModel):
 
 
 class Preview(QTableView):
+    """This view shows a draft table, in which the user assigns columns and units and corrects bad cells."""
+
     column_chosen = Signal(str, str)
     """A header, and its canonical name or ""."""
     unit_chosen = Signal(str, str)
@@ -112,6 +112,7 @@ class Preview(QTableView):
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 10)
 
     def clear(self) -> None:
+        """Show no table at all."""
         old = self.model()
         self.setModel(None)
         if old:
@@ -120,14 +121,14 @@ class Preview(QTableView):
     def show_table(
         self, table: Table, spec: TableSpec, bad: Mapping[tuple[int, int], str], meanings: Mapping[str, str]
     ) -> None:
-        """`meanings` is that of a `Draft`."""
+        """Show a table with its `bad` cells marked, by row and column index. `meanings` is that of its `Draft`."""
         across = self.horizontalScrollBar().value()
         self.clear()
         model = _Model(self, table, spec, bad)
         self.setModel(model)
         for position, column in enumerate(table.columns[:_MOST_CHOOSERS]):
             if column.header and column.name != ORIGIN:
-                for row, box in enumerate(self._choosers(column, spec, meanings.get(column.header))):
+                for row, box in enumerate(self._choice_boxes(column, spec, meanings.get(column.header))):
                     box.setAccessibleName(f"{CHOICE_ROWS[row]}: {column.header}")
                     self.setIndexWidget(model.index(row, position), box)
             known = spec.column(column.name)
@@ -145,16 +146,16 @@ class Preview(QTableView):
             row, position = min(bad)
             self.scrollTo(model.index(row + len(CHOICE_ROWS), position))
 
-    def _choosers(self, column: TableColumn, spec: TableSpec, meaning: str | None) -> list[QComboBox]:
+    def _choice_boxes(self, column: TableColumn, spec: TableSpec, meaning: str | None) -> list[QComboBox]:
         known, header = spec.column(column.name), column.header
         current = meaning or (known.name if known else "")
         # A header's unit is never offered as another kind.
         names = {"": "Own column" if spec.any_columns else "Extra column"} | {
-            one.name: one.label
-            for one in spec.meanings
-            if one.name == current or not contradicts(header, one)
+            offered.name: offered.label
+            for offered in spec.meanings
+            if offered.name == current or not contradicts(header, offered)
         }
-        boxes = [chooser(names, current, lambda name: self.column_chosen.emit(header, name))]
+        boxes = [choice_box(names, current, lambda name: self.column_chosen.emit(header, name))]
         boxes[0].view().setMinimumWidth(boxes[0].sizeHint().width())
         if known and known.unit:
             units = {unit.key: unit.symbol for unit in alike(known.unit)}
@@ -165,4 +166,7 @@ class Preview(QTableView):
             }
         else:
             return boxes
-        return [*boxes, chooser(units, column.unit or "", lambda unit: self.unit_chosen.emit(header, unit))]
+        return [
+            *boxes,
+            choice_box(units, column.unit or "", lambda unit: self.unit_chosen.emit(header, unit)),
+        ]

@@ -1,1 +1,1 @@
-"""One panel for each entry of the task list."""
+"""This package has one panel for each entry of the task list."""

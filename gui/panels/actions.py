@@ -1,4 +1,4 @@
-"""A section's buttons that read and write files."""
+"""This module makes a section's buttons that read and write files."""
 
 from functools import partial
 from importlib import import_module
@@ -18,15 +18,15 @@ from cablelife.gui.document import Document
 from cablelife.gui.widgets.asking import show_problem
 from cablelife.gui.widgets.buttons import named_button
 from cablelife.gui.widgets.files import save_as
-from cablelife.gui.widgets.sources import agrees
+from cablelife.gui.widgets.sources import confirm_changes
 from cablelife.gui.widgets.waiting import wait_for
 
 
-def ways_in(document: Document, task: Task, section: Section) -> list[QWidget]:
-    """A button for each opener, and whatever `ways_in` of a module named after the task adds."""
+def input_buttons(document: Document, task: Task, section: Section) -> list[QWidget]:
+    """Return a button for each opener, after those from `input_buttons` of the module named after the task, if any."""
     widgets: list[QWidget] = []
     if find_spec(module := f"{__package__}.{task.key}"):
-        widgets += import_module(module).ways_in(document, section.key)
+        widgets += import_module(module).input_buttons(document, section.key)
     for opener in section.openers:
         button = QPushButton(opener.label)
         button.clicked.connect(
@@ -37,16 +37,16 @@ def ways_in(document: Document, task: Task, section: Section) -> list[QWidget]:
 
 
 def choose_and_open(parent: QWidget, document: Document, opener: Opener) -> None:
+    """Ask for a file of the opener's kinds, and read it into the project."""
     patterns = " ".join(f"*{suffix}" for suffix in opener.kinds)
     names = ", ".join(dict.fromkeys(opener.kinds.values()))
-    chosen, _ = QFileDialog.getOpenFileName(
-        parent, opener.label.rstrip("…"), "", f"{names} ({patterns});;All files (*)"
-    )
+    chosen, _ = QFileDialog.getOpenFileName(parent, "Open", "", f"{names} ({patterns});;All files (*)")
     if chosen:
         open_with(parent, document, opener, Path(chosen))
 
 
 def open_with(parent: QWidget, document: Document, opener: Opener, path: Path) -> None:
+    """Read a file into the project with this opener, after asking if that would change the user's data."""
     project = document.project
     try:
         opened = wait_for(parent, "Reading the file…", lambda: opener.load(project, path), can_cancel=True)
@@ -55,12 +55,12 @@ def open_with(parent: QWidget, document: Document, opener: Opener, path: Path) -
     except InputError as error:
         show_problem(parent, str(error))
     else:
-        if agrees(parent, f"Opening {path.name}", list(data_changes(project, opened).values())):
+        if confirm_changes(parent, f"Opening {path.name}", list(data_changes(project, opened).values())):
             document.apply(f"Open {path.name}", opened)
 
 
-class Outputs(QWidget):
-    """Enabled only while the section's result is current."""
+class OutputButtons(QWidget):
+    """These buttons print and save a section's result. They are enabled only while that result is current."""
 
     def __init__(self, document: Document, section: Section) -> None:
         super().__init__(enabled=False)

@@ -1,4 +1,4 @@
-"""The panel of any analysis: a tab for each section, with its inputs beside its result."""
+"""The panel of any analysis has a tab for each section, with its inputs beside its result."""
 
 from collections.abc import Sequence
 
@@ -14,9 +14,9 @@ from cablelife.engine.report.links import CableLink, EditLink, Link, PlotLink, R
 from cablelife.engine.report.plot_looks import Looks, PlotSettings, restyled, with_looks
 from cablelife.engine.report.section import Section
 from cablelife.engine.tasks.catalogue import Task
-from cablelife.gui.document import Document
-from cablelife.gui.jobs import Runner, explain
-from cablelife.gui.panels.actions import Outputs, ways_in
+from cablelife.gui.document import SELECTING, Document
+from cablelife.gui.jobs import Runner, error_text
+from cablelife.gui.panels.actions import OutputButtons, input_buttons
 from cablelife.gui.panels.frame import input_column, scrolling
 from cablelife.gui.panels.tables_box import TablesBox
 from cablelife.gui.widgets.blocks import BlockList
@@ -29,21 +29,21 @@ _TYPING_MS = 80
 
 
 class SectionPage(QStackedWidget):
-    """Never leaves a result in sight that belongs to other input."""
+    """This page shows one section's inputs and result. It never leaves a result in sight that is for other input."""
 
     def __init__(self, document: Document, task: Task, section: Section) -> None:
         super().__init__()
         analysis = task.analysis
         self._document, self._analysis, self.section = document, analysis, section
-        self._fault: RowLink | None = None
+        self._faulty_row: RowLink | None = None
         self._running_for = document.project
-        self._drafted = False
+        self._draft_in_sight = False
         """Whether the result in sight is the draft of the one that is being worked out."""
         self._styled: tuple[Sequence[Block], object, Sequence[Block]] = (), None, ()
         self.empty = EmptyState(document)
         self.empty.offer(section.needs, section.tables, analysis.examples)
         self.form = SettingsForm(document, section.settings)
-        self.outputs = Outputs(document, section)
+        self.outputs = OutputButtons(document, section)
         self.runner = Runner(self)
         self.busy, self.message, self.result = BusyBar(self.runner), Banner("note"), BlockList(self._restyled)
         self.run_button, self.row_button = QPushButton("Run"), QPushButton("Show in the table")
@@ -53,10 +53,10 @@ class SectionPage(QStackedWidget):
         self._delay.timeout.connect(self._refresh)
         self.runner.finished.connect(self._finish)
         self.runner.failed.connect(self._fail)
-        self.busy.lasting.connect(lambda: None if self._drafted else self.result.show_blocks(()))
-        self.busy.cancelled.connect(lambda: self._say("Cancelled.", can_run=True))
+        self.busy.lasting.connect(lambda: None if self._draft_in_sight else self.result.show_blocks(()))
+        self.busy.cancelled.connect(lambda: self._show_message_alone("Cancelled.", can_run=True))
         self.run_button.clicked.connect(self.run)
-        self.row_button.clicked.connect(lambda: self._fault and self._follow(self._fault))
+        self.row_button.clicked.connect(lambda: self._faulty_row and self._follow(self._faulty_row))
         self.result.linked.connect(self._follow)
         self.form.validity_changed.connect(self._input_changed)
         document.changed.connect(self._input_changed)
@@ -76,54 +76,56 @@ class SectionPage(QStackedWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         tables = TablesBox(self._document, self.section, self._analysis.examples)
-        self.empty.add_ways(ways_in(self._document, task, self.section))
-        ways = ways_in(self._document, task, self.section)
-        layout.addWidget(input_column(*ways, tables, self.form, self.outputs))
+        self.empty.add_input_buttons(input_buttons(self._document, task, self.section))
+        buttons = input_buttons(self._document, task, self.section)
+        layout.addWidget(input_column(*buttons, tables, self.form, self.outputs))
         layout.addWidget(answer, 1)
         self.addWidget(self.empty)
         self.addWidget(working)
 
     @property
     def settled(self) -> bool:
+        """Return whether the page has nothing left to work out or to draw."""
         return not self._delay.isActive() and not self.runner.busy and self.result.complete
 
     def showEvent(self, event: QShowEvent) -> None:
         if not self.runner.busy:
-            self.result.show_blocks(self._current() or ())
+            self.result.show_blocks(self._final_blocks() or ())
             self._refresh()
 
     def run(self) -> None:
+        """Start working out the result now, with a quick draft first."""
         self._delay.stop()
-        self._notify("")
+        self._show_message("")
         self._start(draft=True)
 
     def _start(self, *, draft: bool) -> None:
         project, results, build = self._document.project, self._document.results, self.section.build
-        self._running_for, self._drafted = project, not draft
+        self._running_for, self._draft_in_sight = project, not draft
         self.runner.start(lambda progress: Context(project, progress, results, draft=draft).shared(build))
 
     def _finish(self, blocks: Sequence[Block]) -> None:
-        """A result with quick bounds is shown at once, but only the calibrated one can be printed."""
-        if self._drafted or self._current() is not None or self._concerned():
+        """Show a finished result. A draft is shown at once, but only the final result can be printed."""
+        if self._draft_in_sight or self._final_blocks() is not None or self._input_changed_since_start():
             self._refresh()
         else:
             self.result.show_blocks(blocks)
-            self._notify("This is a quick result. The final one follows in a moment.")
+            self._show_message("This is a quick result. The final one follows in a moment.")
             self._start(draft=False)
 
-    def _current(self) -> Sequence[Block] | None:
+    def _final_blocks(self) -> Sequence[Block] | None:
         return self._document.results.current(self.section.build, self._document.project)
 
     def _input_changed(self) -> None:
-        if self.runner.busy and self.form.valid and not self._concerned():
+        if self.runner.busy and self.form.valid and not self._input_changed_since_start():
             return
         self.runner.cancel()
         self.outputs.setEnabled(False)
         if self.isVisible():
             self._delay.start()
 
-    def _concerned(self) -> bool:
-        """Whether a change touches this analysis. Work elsewhere must not cancel a long run."""
+    def _input_changed_since_start(self) -> bool:
+        """Return whether this analysis's input has changed since the run began. Work elsewhere must not cancel it."""
         old, new = self._running_for, self._document.project
         return any(old.tables.get(s.key) is not new.tables.get(s.key) for s in self._analysis.tables) or any(
             old.stored_settings.get(kind.key) != new.stored_settings.get(kind.key)
@@ -135,33 +137,33 @@ class SectionPage(QStackedWidget):
         working = section.ready(project) or not section.needs
         self.setCurrentIndex(int(working))
         if not working:
-            self._say("")
+            self._show_message_alone("")
         elif not self.form.valid:
-            self._say("Correct the entry marked on the left.")
-        elif (blocks := self._current()) is not None:
+            self._show_message_alone("Correct the entry marked on the left.")
+        elif (blocks := self._final_blocks()) is not None:
             self._show(blocks)
         elif section.slow and self._document.results.current(section.slow, project) is None:
-            self._say("Check the inputs on the left, then press Run.", can_run=True)
+            self._show_message_alone("Check the inputs on the left, then press Run.", can_run=True)
         else:
             self.run()
 
     def _show(self, blocks: Sequence[Block]) -> None:
-        self._notify("")
+        self._show_message("")
         self.result.show_blocks(blocks)
         self.outputs.setEnabled(True)
 
     def _fail(self, error: Exception) -> None:
-        self._say("")
-        self.message.set_text(explain(error), "note" if isinstance(error, MissingInputError) else "error")
+        self._show_message_alone("")
+        self.message.set_text(error_text(error), "note" if isinstance(error, MissingInputError) else "error")
         if isinstance(error, InputError) and error.table:
-            self._fault = RowLink(error.table, error.row or 0)
+            self._faulty_row = RowLink(error.table, error.row or 0)
             self.row_button.show()
 
-    def _say(self, text: str, *, can_run: bool = False) -> None:
+    def _show_message_alone(self, text: str, *, can_run: bool = False) -> None:
         self.result.show_blocks(())
-        self._notify(text, can_run=can_run)
+        self._show_message(text, can_run=can_run)
 
-    def _notify(self, text: str, *, can_run: bool = False) -> None:
+    def _show_message(self, text: str, *, can_run: bool = False) -> None:
         self.message.set_text(text, "note")
         self.run_button.setVisible(can_run)
         self.row_button.hide()
@@ -183,7 +185,7 @@ class SectionPage(QStackedWidget):
             return
         kind = next(kind for kind in self._analysis.settings if kind.key == link.settings)
         settings = project.settings(kind).changed(**{link.field: link.value})
-        self._document.apply("Select", project.with_settings(settings), typing=True)
+        self._document.apply("Select", project.with_settings(settings), run=SELECTING)
 
     def _choose_looks(self, link: PlotLink) -> None:
         from cablelife.gui.plots.options import PlotOptions
@@ -196,7 +198,7 @@ class SectionPage(QStackedWidget):
         dialog.deleteLater()
 
     def _restyled(self, blocks: Sequence[Block]) -> Sequence[Block]:
-        """The same result with the same looks gives the same blocks, so that nothing is drawn twice."""
+        """Return the blocks with the user's looks. The same input gives the same blocks, so none is drawn twice."""
         looks = self._document.project.stored_settings.get(PlotSettings.key)
         if self._styled[0] is not blocks or self._styled[1] != looks:
             self._styled = blocks, looks, restyled(blocks, self.section.key, self._document.project)
@@ -204,6 +206,8 @@ class SectionPage(QStackedWidget):
 
 
 class AnalysisPanel(QTabWidget):
+    """This panel has a tab for each section of a task."""
+
     def __init__(self, document: Document, task: Task) -> None:
         super().__init__(documentMode=True, tabBarAutoHide=True)
         self._document, self._task, self._analysis = document, task, task.analysis
@@ -218,7 +222,7 @@ class AnalysisPanel(QTabWidget):
         self.page(0)
 
     def _show_example(self, before: Project) -> None:
-        """An example may be for another tab than the one in sight."""
+        """Go to the tab that an example has filled, unless the one in sight is such a tab."""
         after = self._document.project
         filled = [
             section
@@ -230,7 +234,7 @@ class AnalysisPanel(QTabWidget):
             self.show_section(filled[0].key)
 
     def page(self, index: int) -> SectionPage:
-        """Built on first use."""
+        """Return the page of the tab at this index, which is built on first use."""
         if index not in self._pages:
             page = self._pages[index] = SectionPage(
                 self._document, self._task, self._analysis.sections[index]
@@ -240,13 +244,17 @@ class AnalysisPanel(QTabWidget):
 
     @property
     def current_page(self) -> SectionPage:
+        """Return the page of the tab in sight."""
         return self.page(self.currentIndex())
 
     def show_section(self, key: str) -> SectionPage:
+        """Go to the tab of the section with this key, and return its page."""
         self.setCurrentIndex([section.key for section in self._analysis.sections].index(key))
         return self.current_page
 
     def show_table(self, key: str) -> None:
-        """Goes to a section that reads this table, unless the one in sight does."""
+        """Go to a section that reads the table with this key, unless the one in sight does."""
         sections = (self.current_page.section, *self._analysis.sections)
-        self.show_section(next(one.key for one in sections if any(spec.key == key for spec in one.tables)))
+        self.show_section(
+            next(section.key for section in sections for spec in section.tables if spec.key == key)
+        )

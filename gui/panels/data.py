@@ -1,4 +1,4 @@
-"""The Data panel: every table of the project, to look at and to edit."""
+"""The Data panel shows every table of the project, to look at and to edit."""
 
 import time
 from functools import partial
@@ -29,12 +29,12 @@ from cablelife.engine.tables.table import Table, cell_problem
 from cablelife.engine.tasks import catalogue
 from cablelife.engine.tasks.analysis import Example
 from cablelife.gui.document import Document
-from cablelife.gui.jobs import Runner, explain
+from cablelife.gui.jobs import Runner, error_text
 from cablelife.gui.widgets.empty import EmptyState
-from cablelife.gui.widgets.files import save_as
+from cablelife.gui.widgets.files import TABLE_KINDS, save_as
 from cablelife.gui.widgets.find_bar import FindBar
-from cablelife.gui.widgets.remarks import Remarks
-from cablelife.gui.widgets.sources import Sources
+from cablelife.gui.widgets.remarks import RemarkList
+from cablelife.gui.widgets.sources import TableSources
 from cablelife.gui.widgets.table_editor import TableEditor
 from cablelife.gui.widgets.text import Banner, label, tooltip
 
@@ -47,9 +47,11 @@ _TYPING_HINT = "Type into the cells, or paste. Tab moves right, and Enter on the
 
 
 class DataPanel(QWidget):
+    """This panel lists the tables, and shows the chosen one in an editor with the remarks on it."""
+
     def __init__(self, document: Document) -> None:
         super().__init__()
-        self._document, self._sources = document, Sources(self, document)
+        self._document, self._sources = document, TableSources(self, document)
         self._specs: dict[str, TableSpec] = {}
         self._examples: dict[str, tuple[Example, ...]] = {}
         self._items: dict[str, QTreeWidgetItem] = {}
@@ -60,7 +62,7 @@ class DataPanel(QWidget):
         self._key = next(iter(self._specs))
         self.empty = EmptyState(document)
         self.editor = TableEditor(document)
-        self.remarks, self.find_bar = Remarks(), FindBar(document, self.editor)
+        self.remarks, self.find_bar = RemarkList(), FindBar(document, self.editor)
         self.title, self.source = label("", "heading"), label("", "muted")
         self.simulated, self.notes, self.refusal = Banner("warning"), Banner("note"), Banner("error")
         self._table_page = self._make_table_page()
@@ -85,10 +87,11 @@ class DataPanel(QWidget):
 
     @property
     def spec(self) -> TableSpec:
+        """Return the description of the chosen table."""
         return self._specs[self._key]
 
     def show_row(self, table_key: str, row_number: int) -> None:
-        """Shows a table, at the row with this number; 0 for no row in particular."""
+        """Show a table at the row with this number, or at no row in particular for 0."""
         if table_key in self._items:
             self.chooser.setCurrentItem(self._items[table_key])
             self._go_to(row_number, "")
@@ -177,14 +180,14 @@ class DataPanel(QWidget):
         for example in self._examples[spec.key]:
             menu.addAction(f"Example: {example.title}", partial(sources.load_example, example))
         menu.addSeparator()
-        self._offer_judgements(menu)
+        self._add_review_choices(menu)
         menu.addAction("Export…", self._export)
         menu.addAction("Save template…", lambda: sources.save_template(spec))
         menu.addSeparator()
         menu.addAction("Remove table", self._remove)
 
-    def _offer_judgements(self, menu: QMenu) -> None:
-        """The choices about similar names and about doubts, where the table has any."""
+    def _add_review_choices(self, menu: QMenu) -> None:
+        """Add the choices about similar names and about doubts to a menu, where the table has any."""
         table = self.editor.table
 
         def offer(where: QMenu, text: str, name: str, changed: Table) -> QAction:
@@ -193,16 +196,16 @@ class DataPanel(QWidget):
                 short, lambda: self._document.apply(name, self._document.project.with_tables(changed))
             )
 
-        texts = (
-            one
-            for one in table.columns
-            if one.kind == "text" and (not (known := self.spec.column(one.name)) or known.names)
+        name_columns = (
+            column
+            for column in table.columns
+            if column.kind == "text" and (not (known := self.spec.column(column.name)) or known.names)
         )
-        sets = [names for column in texts for names in column.similar_names]
-        sets += [[name] for name in sorted(table.apart.difference(*sets))]
+        spelling_sets = [names for column in name_columns for names in column.similar_names]
+        spelling_sets += [[name] for name in sorted(table.apart.difference(*spelling_sets))]
         similar = menu.addMenu("Keep similar names apart")
-        similar.setEnabled(bool(sets))
-        for names in sets[:_MOST_CHOICES]:
+        similar.setEnabled(bool(spelling_sets))
+        for names in spelling_sets[:_MOST_CHOICES]:
             apart = not table.apart.isdisjoint(names)
             action = offer(
                 similar, quoted_list(names), "Change similar names", keep_apart(table, names, apart=not apart)
@@ -216,8 +219,7 @@ class DataPanel(QWidget):
         menu.addSeparator()
 
     def _export(self) -> None:
-        kinds = {".xlsx": "Excel workbook", ".csv": "CSV file"}
-        save_as(self, self.spec.title, kinds, partial(export_input, self.editor.table, self.spec))
+        save_as(self, self.spec.title, TABLE_KINDS, partial(export_input, self.editor.table, self.spec))
 
     def _remove(self) -> None:
         self._document.apply("Remove table", self._document.project.without_table(self._key))
@@ -271,17 +273,17 @@ class DataPanel(QWidget):
         self.notes.set_text(notes if len(notes) <= _MOST_NOTE_LETTERS else notes[:_MOST_NOTE_LETTERS] + "…")
         self.notes.setToolTip(tooltip("\n".join(source.notes)))
 
-    def _reviewed(self, found: Review) -> None:
+    def _reviewed(self, findings: Review) -> None:
         table = self.editor.table
-        self.editor.cells.mark(found)
+        self.editor.cells.mark(findings)
         if any(cell is not None for column in table.columns for cell in column.cells):
-            self.remarks.show_review(found, table, self.spec)
+            self.remarks.show_review(findings, table, self.spec)
         else:
             self.remarks.show_text(_TYPING_HINT)
 
     def _review_failed(self, error: Exception) -> None:
         self.editor.cells.mark(Review())
-        self.remarks.show_text(explain(error))
+        self.remarks.show_text(error_text(error))
 
     def _go_to(self, row_number: int, column_name: str) -> None:
         table = self._shown
@@ -291,9 +293,9 @@ class DataPanel(QWidget):
             row, names = table.row_numbers.index(row_number), [column.name for column in table.columns]
             spec = self._specs[table.key]
             bad = (
-                one.name
-                for one in table.columns
-                if cell_problem(one.cells[row], described(one, spec), one.unit)
+                column.name
+                for column in table.columns
+                if cell_problem(column.cells[row], described(column, spec), column.unit)
             )
             column_name = column_name or next(bad, "")
             self.editor.go_to(row, names.index(column_name) if column_name in names else 0)
@@ -304,7 +306,10 @@ class DataPanel(QWidget):
 
 
 def _review_at_a_pause(table: Table, spec: TableSpec, progress: Progress) -> Review:
-    """A long table's check cannot be stopped half way, so checks would pile up behind quick typing."""
+    """Review a table, and a long one only after a pause.
+
+    Its review cannot be stopped half way, so reviews would pile up behind quick typing.
+    """
     if len(table) > _LONG_TABLE_ROWS:
         time.sleep(_PAUSE_S)
     progress(0, "Checking the cells")

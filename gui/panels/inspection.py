@@ -1,4 +1,4 @@
-"""Buttons that start the component table and the user's own schedule from what is already known."""
+"""These buttons start the component table and the user's own schedule from what is already known."""
 
 from collections.abc import Callable
 
@@ -12,7 +12,8 @@ from cablelife.engine.tables.table import Table
 from cablelife.gui.document import Document
 
 
-def ways_in(document: Document, section_key: str) -> list[QWidget]:
+def input_buttons(document: Document, section_key: str) -> list[QWidget]:
+    """Return the buttons that the Inspection task adds to the inputs of this section."""
     if section_key != "inspection.intervals":
         return []
 
@@ -24,13 +25,13 @@ def ways_in(document: Document, section_key: str) -> list[QWidget]:
         return schedule_table(plan.fleet, plan.best.outcome.interval_days) if plan else schedule_table()
 
     return [
-        _Starter(document, "Fill in the components…", col.COMPONENTS, components),
-        _Starter(document, "Type a schedule to compare…", col.TYPED, schedule),
+        _StartTableButton(document, "Fill in the components…", col.COMPONENTS, components),
+        _StartTableButton(document, "Type a schedule to compare…", col.TYPED, schedule),
     ]
 
 
-class _Starter(QWidget):
-    """Offers its table while there are rates and the table is not there yet."""
+class _StartTableButton(QWidget):
+    """This button starts its table. It shows while there are rates and the table is not there yet."""
 
     def __init__(self, document: Document, label: str, spec: TableSpec, make: Callable[[], Table]) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""The fields in which a laboratory types its own details."""
+"""A laboratory types its own details into these fields."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -13,6 +13,8 @@ from cablelife.gui.widgets.text import label
 
 
 class LetterheadBox(QWidget):
+    """This box edits the letterhead that is kept on this computer, and saves each change at once."""
+
     changed = Signal()
 
     def __init__(self) -> None:

@@ -1,4 +1,4 @@
-"""The Report panel: the cover's fields, the choice of sections, the preview, Print and Save as PDF."""
+"""The Report panel has the cover's fields, the choice of sections, the preview, Print and Save as PDF."""
 
 from collections.abc import Callable
 
@@ -10,7 +10,7 @@ from cablelife.engine.errors import MissingInputError
 from cablelife.engine.report.assembly import ReportSettings, build_report
 from cablelife.engine.tasks import catalogue
 from cablelife.gui.document import Document
-from cablelife.gui.jobs import Runner, explain
+from cablelife.gui.jobs import Runner, error_text
 from cablelife.gui.panels.frame import input_column, scrolling
 from cablelife.gui.panels.letterhead_box import LetterheadBox
 from cablelife.gui.printing.output import print_pages, save_pages
@@ -24,6 +24,8 @@ _TYPING_MS = 250
 
 
 class ReportPanel(QWidget):
+    """This panel builds the report anew whenever the project changes while it is in sight."""
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
@@ -54,15 +56,18 @@ class ReportPanel(QWidget):
         self.runner.failed.connect(self._fail)
         self.busy.lasting.connect(lambda: self.preview.show_pages(None))
         self.busy.cancelled.connect(
-            lambda: self._say("Cancelled. Untick the slow section, or change any field to retry.")
+            lambda: self._show_message_alone(
+                "Cancelled. Untick the slow section, or change any field to retry."
+            )
         )
         self.print_button.clicked.connect(lambda: self._output(print_pages))
         self.pdf_button.clicked.connect(lambda: self._output(save_pages))
-        self.letterhead.changed.connect(self._outdated)
-        document.changed.connect(self._outdated)
+        self.letterhead.changed.connect(self._schedule_rebuild)
+        document.changed.connect(self._schedule_rebuild)
 
     @property
     def settled(self) -> bool:
+        """Return whether the panel has nothing left to work out."""
         return not self._delay.isActive() and not self.runner.busy
 
     def _section_list(self) -> QWidget:
@@ -81,7 +86,7 @@ class ReportPanel(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         self.preview.show_pages(None)
-        self._outdated()
+        self._schedule_rebuild()
         self._build()
 
     def _choose(self, key: str, ticked: bool) -> None:
@@ -90,7 +95,7 @@ class ReportPanel(QWidget):
         chosen = settings.changed(sections={**settings.sections, key: ticked})
         self._document.apply("Choose report sections", project.with_settings(chosen))
 
-    def _outdated(self) -> None:
+    def _schedule_rebuild(self) -> None:
         self.runner.cancel()
         self._allow_output(False)
         if not self.isVisible():
@@ -108,7 +113,9 @@ class ReportPanel(QWidget):
     def _build(self) -> None:
         self._delay.stop()
         if refusals := self._document.refusals.values():
-            self._say("\n".join(["Correct this entry in its panel first, or undo it.", *refusals]))
+            self._show_message_alone(
+                "\n".join(["Correct this entry in its panel first, or undo it.", *refusals])
+            )
             return
         project, results, sections = self._document.project, self._document.results, catalogue.sections()
         self.runner.start(lambda progress: Pages(build_report(project, sections, progress, results)))
@@ -121,10 +128,10 @@ class ReportPanel(QWidget):
         self._allow_output(True)
 
     def _fail(self, error: Exception) -> None:
-        self._say("")
-        self.message.set_text(explain(error), "note" if isinstance(error, MissingInputError) else "error")
+        self._show_message_alone("")
+        self.message.set_text(error_text(error), "note" if isinstance(error, MissingInputError) else "error")
 
-    def _say(self, text: str) -> None:
+    def _show_message_alone(self, text: str) -> None:
         self.preview.show_pages(None)
         self.message.set_text(text, "note")
 

@@ -1,4 +1,4 @@
-"""The start page: recent projects, and each job with the file that it needs."""
+"""The start page shows the recent projects, and each job with the file that it needs."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -27,7 +27,7 @@ _COLUMNS = 3
 
 
 class StartPanel(QWidget):
-    """The first three signals give the key of a task."""
+    """This panel has a card for each task. Its first three signals give the key of a task."""
 
     file_wanted = Signal(str)
     example_wanted = Signal(str)
@@ -75,12 +75,12 @@ class StartPanel(QWidget):
         head, buttons = QHBoxLayout(), QHBoxLayout()
         head.addWidget(self._pictures.setdefault(task.icon, QLabel()))
         head.addWidget(label(task.title, "heading"), 1)
-        for text, signal in (
-            ("Open file…", self.file_wanted),
-            ("Load example", self.example_wanted),
-            ("Template…", self.template_wanted),
+        for name, ellipsis, signal in (
+            ("Open file", "…", self.file_wanted),
+            ("Load example", "", self.example_wanted),
+            ("Template", "…", self.template_wanted),
         ):
-            button = named_button(text, f"{text.rstrip('…')}: {task.title}")
+            button = named_button(name + ellipsis, f"{name}: {task.title}")
             button.clicked.connect(lambda _=False, signal=signal: signal.emit(task.key))
             buttons.addWidget(button)
         buttons.addStretch()
@@ -102,6 +102,7 @@ class StartPanel(QWidget):
             picture.setPixmap(icon(name, self).pixmap(26))
 
     def show_recent(self, paths: Sequence[Path]) -> None:
+        """List these project files, or say that there are none yet."""
         self._paths = paths
         self.recent.clear()
         for path in paths:

@@ -1,4 +1,4 @@
-"""The tables that a section reads, each with the ways to fill it."""
+"""This module lists the tables that a section reads, each with the ways to fill it."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -12,16 +12,20 @@ from cablelife.engine.tables.spec import GROUP, TableSpec
 from cablelife.engine.tasks.analysis import Example
 from cablelife.gui.document import Document
 from cablelife.gui.widgets.buttons import flat_button, named_button
-from cablelife.gui.widgets.sources import Sources
+from cablelife.gui.widgets.sources import TableSources
 from cablelife.gui.widgets.text import label, tooltip
 
 
 class TablesBox(QWidget):
-    """Shows the essential tables and those that are filled. A button unfolds the rest."""
+    """This box shows the essential tables and those that are filled. A button unfolds the rest."""
 
     def __init__(self, document: Document, section: Section, examples: Sequence[Example]) -> None:
         super().__init__()
-        self._document, self._sources, self._essential = document, Sources(self, document), section.essential
+        self._document, self._sources, self._essential = (
+            document,
+            TableSources(self, document),
+            section.essential,
+        )
         self._rows: dict[str, tuple[QWidget, QLabel]] = {}
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 4)

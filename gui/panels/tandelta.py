@@ -1,12 +1,14 @@
-"""The Tan δ task's own buttons."""
+"""This module makes the Tan δ task's own buttons."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from cablelife.engine.phrases import count
+from cablelife.engine.tables.table import Table
 from cablelife.engine.tandelta.field.actions import built_in_actions
-from cablelife.engine.tandelta.field.columns import ACTIONS, LIMITS, MEASUREMENTS
+from cablelife.engine.tandelta.field.columns import MEASUREMENTS
 from cablelife.engine.tandelta.field.entry import joined
 from cablelife.engine.tandelta.field.grading import built_in_limits
 from cablelife.engine.tandelta.lab.columns import SERIES
@@ -22,12 +24,14 @@ from cablelife.gui.widgets.text import tooltip
 Action = Callable[[QWidget, Document], object]
 
 
-def ways_in(document: Document, section_key: str) -> list[QWidget]:
-    def button(text: str, help: str, action: Action, needs: str = "") -> QPushButton:
-        made = _Button(text, document, needs)
-        made.setToolTip(tooltip(help))
-        made.clicked.connect(lambda: action(made, document))
-        return made
+def input_buttons(document: Document, section_key: str) -> list[QWidget]:
+    """Return the buttons that the Tan δ task adds to the inputs of this section."""
+
+    def button(text: str, help: str, action: Action, table_key: str = "") -> QPushButton:
+        push_button = _TableButton(text, document, table_key)
+        push_button.setToolTip(tooltip(help))
+        push_button.clicked.connect(lambda: action(push_button, document))
+        return push_button
 
     if section_key == "tandelta.calibration":
         help = "Set by hand where a specimen's climb starts."
@@ -38,13 +42,16 @@ def ways_in(document: Document, section_key: str) -> list[QWidget]:
         OPEN_CALIBRATION.label, "Use a calibration that a colleague has saved.", _open_calibration
     )
     if section_key == "tandelta.reference":
-        return [
-            button("Edit the limits", "Copies the built-in limits into the project.", _edit_limits),
-            button(
+        copies = (
+            ("Edit the limits", "Copies the built-in limits into the project.", built_in_limits),
+            (
                 "Edit the actions",
                 "Copies the built-in actions and intervals into the project.",
-                _edit_actions,
+                built_in_actions,
             ),
+        )
+        return [
+            *(button(name, help, partial(_edit_copy, name, make)) for name, help, make in copies),
             calibration,
         ]
     new = button("New measurement…", "Type a test with the keyboard alone (Ctrl+M).", _new_measurement)
@@ -55,18 +62,18 @@ def ways_in(document: Document, section_key: str) -> list[QWidget]:
     return [new, more] if section_key == "tandelta.trend" else [new, more, calibration]
 
 
-class _Button(QPushButton):
-    """Hidden while the table that it needs is missing."""
+class _TableButton(QPushButton):
+    """This button is hidden while the table that it needs is missing."""
 
-    def __init__(self, text: str, document: Document, needs: str) -> None:
+    def __init__(self, text: str, document: Document, table_key: str) -> None:
         super().__init__(text)
         self.setObjectName(text)
-        self._document, self._needs = document, needs
+        self._document, self._table_key = document, table_key
         document.changed.connect(self._refresh)
         self._refresh()
 
     def _refresh(self) -> None:
-        wanted = not self._needs or self._needs in self._document.project.tables
+        wanted = not self._table_key or self._table_key in self._document.project.tables
         # Showing a widget that has no parent yet would open it as a window.
         if self.parentWidget() or not wanted:
             self.setVisible(wanted)
@@ -93,16 +100,12 @@ def _add_from_file(parent: QWidget, document: Document) -> None:
         document.apply(
             f"Add {table.source.name}", after_import(project, joined(project.tables.get(table.key), table))
         )
-        document.remark.emit(f"Added {count(len(table), 'row')} from {table.source.name}.")
+        document.status_message.emit(f"Added {count(len(table), 'row')} from {table.source.name}.")
 
 
-def _edit_limits(parent: QWidget, document: Document) -> None:
-    if LIMITS.key not in document.project.tables:
-        document.apply("Edit the limits", document.project.with_tables(built_in_limits()))
-    document.row_wanted.emit(LIMITS.key, 0)
-
-
-def _edit_actions(parent: QWidget, document: Document) -> None:
-    if ACTIONS.key not in document.project.tables:
-        document.apply("Edit the actions", document.project.with_tables(built_in_actions()))
-    document.row_wanted.emit(ACTIONS.key, 0)
+def _edit_copy(name: str, built_in: Callable[[], Table], parent: QWidget, document: Document) -> None:
+    """Show a built-in table in the editor, after copying it into the project if it is not there yet."""
+    table = built_in()
+    if table.key not in document.project.tables:
+        document.apply(name, document.project.with_tables(table))
+    document.row_wanted.emit(table.key, 0)

@@ -1,8 +1,7 @@
-"""Typing one tan δ test, with the keyboard alone: Enter always goes to the next thing that is needed."""
+"""One tan δ test is typed here, with the keyboard alone: Enter always goes to the next thing that is needed."""
 
 import math
 from contextlib import suppress
-from datetime import date
 from itertools import pairwise
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer
@@ -20,6 +19,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from cablelife.engine import days
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.assets.register import Cable
 from cablelife.engine.errors import InputError
@@ -52,14 +52,16 @@ class _FieldError(InputError):
 
 
 class EntryDialog(QDialog):
+    """This dialog takes one test of one cable, grades it as it is typed, and adds it to the project."""
+
     def __init__(self, parent: QWidget, document: Document) -> None:
         super().__init__(parent)
         self.setWindowTitle("New tan δ measurement")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._document = document
-        self._filled: dict[QLineEdit, str] = {}
+        self._prefilled: dict[QLineEdit, str] = {}
         self._queried: list[str] = []
-        self._leaving = False
+        self._warned_of_loss = False
         self._delay = QTimer(self, singleShot=True, interval=_TYPING_MS)
         self.fields: dict[Column, QLineEdit] = {}
         self.unit, self.repaired = QComboBox(), QCheckBox("&Repaired since the test before")
@@ -88,10 +90,10 @@ class EntryDialog(QDialog):
             self.fields[column].setCompleter(completer)
             if popup := completer.popup():
                 popup.installEventFilter(self)
-        self.fields[col.DATE].setText(date.today().isoformat())
+        self.fields[col.DATE].setText(days.today().isoformat())
         self.fields[col.FREQUENCY].setText("0.1")
-        self._filled[self.fields[col.FREQUENCY]] = "0.1"
-        self.fields[assets.CABLE].editingFinished.connect(self._recall)
+        self._prefilled[self.fields[col.FREQUENCY]] = "0.1"
+        self.fields[assets.CABLE].editingFinished.connect(self._fill_in_known)
         self.unit.currentIndexChanged.connect(self._changed)
         self._delay.timeout.connect(self._preview)
         buttons.accepted.connect(self._save)
@@ -190,11 +192,14 @@ class EntryDialog(QDialog):
             return
         later = self._order[self._order.index(here) + 1 :] if here in self._order else [self.cells[0][0][0]]
         # What the register knows, and a deviation that has no use, are passed over. Tab still reaches them.
-        passed = {self.fields[column] for column in _PARTICULARS if self._filled.get(self.fields[column])}
-        passed |= {
-            spread for row in self.cells for mean, spread in row if len(single_readings(mean.text())) != 1
+        skipped = {self.fields[column] for column in _PARTICULARS if self._prefilled.get(self.fields[column])}
+        skipped |= {
+            deviation_edit
+            for row in self.cells
+            for mean, deviation_edit in row
+            if len(single_readings(mean.text())) != 1
         }
-        self._focus(next(widget for widget in later if widget not in passed))
+        self._focus(next(widget for widget in later if widget not in skipped))
 
     def _focus(self, widget: QWidget) -> None:
         widget.setFocus()
@@ -202,33 +207,34 @@ class EntryDialog(QDialog):
             widget.selectAll()
 
     def reject(self) -> None:
-        if self._leaving or not any(mean.text() for row in self.cells for mean, _ in row):
+        """Close without saving. If readings have been typed, the first Esc only warns."""
+        if self._warned_of_loss or not any(mean.text() for row in self.cells for mean, _ in row):
             super().reject()
         else:
-            self._leaving = True
+            self._warned_of_loss = True
             self.message.set_text("The readings are not saved. Press Esc again to discard them.", "warning")
 
-    def _recall(self) -> None:
-        """Fills in what the project knows about the cable, but never over what was typed."""
+    def _fill_in_known(self) -> None:
+        """Fill in what the project knows about the cable, but never over what was typed."""
         edit = self.fields[assets.CABLE]
         name = " ".join(edit.text().split())
         if name not in self._names:
-            edit.setText(name := next((one for one in self._names if same_name(one, name)), name))
+            edit.setText(name := next((listed for listed in self._names if same_name(listed, name)), name))
         known, phases = known_about(self._document.project, name)
         wanted = {self.fields[column]: cell_text(known.get(column.name)) for column in _PARTICULARS}
         wanted[self.fields[col.FREQUENCY]] = cell_text(known.get(col.FREQUENCY.name, 0.1))
-        for edit, usual, own in zip(
+        for edit, usual, phase_name in zip(
             self.phases, col.ACROSS, phases if len(phases) == 3 else col.ACROSS, strict=True
         ):
-            self._filled.setdefault(edit, usual)
-            wanted[edit] = own
+            self._prefilled.setdefault(edit, usual)
+            wanted[edit] = phase_name
         for edit, text in wanted.items():
-            if edit.text() == self._filled.get(edit, ""):
+            if edit.text() == self._prefilled.get(edit, ""):
                 edit.setText(text)
-                self._filled[edit] = text
+                self._prefilled[edit] = text
 
     def _changed(self) -> None:
-        self._leaving, self._queried = False, []
+        self._warned_of_loss, self._queried = False, []
         self._delay.start()
         self.message.set_text("")
         self.save_button.setText("Save")
@@ -249,15 +255,15 @@ class EntryDialog(QDialog):
         readings: list[Row] = []
         seen = set()
         for phase, row in zip(self.phases, self.cells, strict=True):
-            for voltage, (mean, spread) in zip(self.steps, row, strict=True):
+            for voltage, (mean, deviation_edit) in zip(self.steps, row, strict=True):
                 values = [
                     self._value(mean, col.TAN_DELTA, word, needed=True)
                     for word in single_readings(mean.text())
                 ]
-                deviation = self._value(spread, col.DEVIATION)
+                deviation = self._value(deviation_edit, col.DEVIATION)
                 if deviation is not None and len(values) != 1:
                     raise _FieldError(
-                        spread, "it goes with one mean. Single readings give their own deviation."
+                        deviation_edit, "it goes with one mean. Single readings give their own deviation."
                     )
                 if not values:
                     continue
@@ -299,7 +305,7 @@ class EntryDialog(QDialog):
             self.verdicts.setText("")
 
     def _save(self) -> None:
-        self._recall()
+        self._fill_in_known()
         project = self._document.project
         try:
             entry = self._entry()

@@ -1,4 +1,4 @@
-"""Setting by hand where a specimen's region III starts."""
+"""The user sets by hand here where a specimen's region III starts."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
@@ -15,6 +15,8 @@ from cablelife.gui.widgets.text import Banner, label
 
 
 class OnsetDialog(QDialog):
+    """This dialog sets a specimen's start of region III in hours, or leaves it to the fit."""
+
     def __init__(self, parent: QWidget, document: Document) -> None:
         super().__init__(parent)
         self.setWindowTitle("Start of region III")
@@ -43,19 +45,19 @@ class OnsetDialog(QDialog):
 
     def _show_current(self, name: str) -> None:
         fitted = self._document.results.current(lab.fitted, self._document.project)
-        now = (
-            [one.onset_h(fitted.pooled.at) for one in fitted.pooled.climbs if one.path.name == name]
+        onsets_h = (
+            [climb.onset_h(fitted.pooled.at) for climb in fitted.pooled.climbs if climb.path.name == name]
             if fitted
             else []
         )
-        self.onset.setText(f"{now[0]:.5g}" if now else "")
+        self.onset.setText(f"{onsets_h[0]:.5g}" if onsets_h else "")
         self.onset.selectAll()
 
     def _save(self) -> None:
         try:
             onset_h = typed(self.onset.text(), col.ONSET)
-            read = self._document.results.current(lab.readings, self._document.project)
-            for path in read.paths if read else ():
+            readings = self._document.results.current(lab.readings, self._document.project)
+            for path in readings.paths if readings else ():
                 if path.name == self.specimen.currentText() and isinstance(onset_h, float):
                     check_onset(path, onset_h)
         except InputError as error:

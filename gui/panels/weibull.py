@@ -1,4 +1,4 @@
-"""The Weibull panel's own way in: the table that the life curve already has."""
+"""The Weibull panel has a button of its own, which copies the table that the life curve already has."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QPushButton, QWidget
 from cablelife.engine.life.columns import BREAKDOWNS
 from cablelife.engine.weibull.columns import SAMPLE
 from cablelife.gui.document import Document
-from cablelife.gui.widgets.sources import Sources
+from cablelife.gui.widgets.sources import TableSources
 from cablelife.gui.widgets.text import tooltip
 
 
@@ -26,10 +26,11 @@ class _CopyButton(QPushButton):
         self.setEnabled(BREAKDOWNS.key in self._document.project.tables)
 
     def _copy(self) -> None:
-        Sources(self, self._document).add(
+        TableSources(self, self._document).add(
             replace(self._document.project.tables[BREAKDOWNS.key], key=SAMPLE.key)
         )
 
 
-def ways_in(document: Document, section_key: str) -> list[QWidget]:
+def input_buttons(document: Document, section_key: str) -> list[QWidget]:
+    """Return the buttons that the Weibull task adds to the inputs of every section."""
     return [_CopyButton(document)]

@@ -1,1 +1,1 @@
-"""Figures drawn with pyqtgraph, for the screen and for paper."""
+"""This package draws figures with pyqtgraph, for the screen and for paper."""

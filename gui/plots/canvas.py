@@ -1,4 +1,4 @@
-"""A figure's description turned into pyqtgraph items."""
+"""This module turns a figure's description into pyqtgraph items."""
 
 import html
 import textwrap
@@ -22,7 +22,7 @@ _LONG_SERIES = 1500
 
 
 class _AxisItem(pg.AxisItem):
-    """Takes its ticks from `scales`, since pyqtgraph's own log labels overlap."""
+    """This axis takes its ticks from `scales`, since pyqtgraph's own log labels overlap."""
 
     def __init__(self, side: str) -> None:
         self._axis, self._char_px, self._labels = Axis(""), 0.0, dict[float, str]()
@@ -42,7 +42,11 @@ class _AxisItem(pg.AxisItem):
         self.setTextPen(style.ink)
         self.setTickFont(style.font)
         self.setGrid(60)
-        lines = [axis.label] if self.orientation == "bottom" else _broken(axis.label, metrics, height_px - 50)
+        lines = (
+            [axis.label]
+            if self.orientation == "bottom"
+            else _label_lines(axis.label, metrics, height_px - 50)
+        )
         self.setLabel(f"<center>{'<br>'.join(map(html.escape, lines))}</center>", color=style.ink.name())
         self.label.setFont(style.font)
         if self.orientation == "bottom":
@@ -65,7 +69,7 @@ class _AxisItem(pg.AxisItem):
             high - low
         )
         self._labels = dict(
-            scales.spaced(self._axis, self._covering, size_px / (high - low), self._char_px)
+            scales.ticks_with_room(self._axis, self._covering, size_px / (high - low), self._char_px)
             if at_home
             else scales.ticks(self._axis, low, high, size_px, self._char_px)
         )
@@ -81,8 +85,8 @@ class _AxisItem(pg.AxisItem):
             self.drawPicture(painter, *specs)
 
 
-def _broken(label: str, metrics: QFontMetricsF, room_px: float) -> list[str]:
-    """In as many lines as it takes to stand beside a low plot."""
+def _label_lines(label: str, metrics: QFontMetricsF, room_px: float) -> list[str]:
+    """Return an axis's label in as many lines as it takes to stand beside a low plot."""
     letters = int(len(label) * room_px / max(metrics.horizontalAdvance(label), 1))
     return textwrap.wrap(label, max(letters, 10))[:3] or [""]
 
@@ -94,6 +98,8 @@ def _room_for_last_label(axis: Axis, style: Style, span: Span) -> float:
 
 
 class Canvas(pg.PlotWidget):
+    """A canvas is the plot area with its axes. `home` holds the spans of x and y that it opens with."""
+
     def __init__(self) -> None:
         super().__init__(axisItems={side: _AxisItem(side) for side in ("left", "bottom")}, enableMenu=False)
         self.setFrameShape(QFrame.Shape.NoFrame)
@@ -108,12 +114,16 @@ class Canvas(pg.PlotWidget):
         self.home: tuple[Span, Span] = ((0, 1), (0, 1))
 
     def draw(self, figure: Figure, style: Style) -> None:
+        """Draw this figure in the place of the one before."""
         plot = self.plotItem
         plot.clear()
         self.setBackground(style.ground)
-        (across, x_ticks), (up, y_ticks) = _own_span(figure, "x"), _own_span(figure, "y")
-        self.home = _chosen(figure.x, *across), _chosen(figure.y, *up)
-        x_ticks, y_ticks = x_ticks * (self.home[0] == across), y_ticks * (self.home[1] == up)
+        (x_span, x_ticks), (y_span, y_ticks) = _data_span(figure, "x"), _data_span(figure, "y")
+        self.home = _with_chosen_limits(figure.x, *x_span), _with_chosen_limits(figure.y, *y_span)
+        x_ticks, y_ticks = (
+            x_ticks if self.home[0] == x_span else [],
+            y_ticks if self.home[1] == y_span else [],
+        )
         plot.getAxis("bottom").describe(figure.x, style, self.home[0], x_ticks, figure.height_px)
         plot.getAxis("left").describe(figure.y, style, self.home[1], y_ticks, figure.height_px)
         plot.layout.setContentsMargins(2, 10, _room_for_last_label(figure.x, style, self.home[0]), 2)
@@ -138,6 +148,7 @@ class Canvas(pg.PlotWidget):
         self._box.setPos(*((room.width() - 6, room.height() - 6) if self._box_is_low else (8, 4)))
 
     def go_home(self) -> None:
+        """Undo any zooming and dragging."""
         self.plotItem.vb.setRange(xRange=self.home[0], yRange=self.home[1], padding=0)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
@@ -149,18 +160,14 @@ class Canvas(pg.PlotWidget):
 
 
 def _lower_right_is_emptier(figure: Figure, home: tuple[Span, Span]) -> bool:
-    """Than the upper left. Those are the two corners that a rising line leaves free."""
-    points = [one for one in figure.series if isinstance(one, Points)]
-    x, y = (
-        (
-            np.concatenate(
-                [[], *(scales.forward(getattr(figure, side), getattr(one, side)) for one in points)]
-            )
-            - low
-        )
-        / (high - low)
-        for side, (low, high) in zip("xy", home, strict=True)
-    )
+    """Return whether the lower right has fewer points than the upper left. A rising line leaves those two free."""
+    points = [series for series in figure.series if isinstance(series, Points)]
+
+    def shares_of_span(side: str, low: float, high: float) -> np.ndarray:
+        values = np.concatenate([[], *(getattr(series, side) for series in points)])
+        return (scales.to_plot(getattr(figure, side), values) - low) / (high - low)
+
+    x, y = shares_of_span("x", *home[0]), shares_of_span("y", *home[1])
     return bool(((x > 0.6) & (y < 0.35)).sum() < ((x < 0.4) & (y > 0.65)).sum())
 
 
@@ -177,33 +184,35 @@ def _extent(series: Series, side: str) -> Any:
     return []
 
 
-def _chosen(axis: Axis, low: float, high: float) -> Span:
-    """The plot's own span, with the user's limits put in."""
-    first, last = scales.forward(axis, np.array(axis.chosen_limits, float)).tolist()
+def _with_chosen_limits(axis: Axis, low: float, high: float) -> Span:
+    """Return the span from `low` to `high` with the user's limits put in, in plot coordinates."""
+    first, last = scales.to_plot(axis, np.array(axis.chosen_limits, float)).tolist()
     width, first_set, last_set = high - low, np.isfinite(first), np.isfinite(last)
     low, high = first if first_set else low, last if last_set else high
     # One limit alone may lie beyond all the data.
     return (low, high) if low < high else (low, low + width) if first_set else (high - width, high)
 
 
-def _own_span(figure: Figure, side: str) -> tuple[Span, list[scales.Tick]]:
-    """The span that shows all the data, and the ticks that reach across them."""
+def _data_span(figure: Figure, side: str) -> tuple[Span, list[scales.Tick]]:
+    """Return the span that shows all the data, and the ticks that reach across them."""
     axis: Axis = getattr(figure, side)
     if axis.limits:
-        low, high = scales.forward(axis, axis.limits).tolist()
+        low, high = scales.to_plot(axis, axis.limits).tolist()
         if np.isfinite(high - low) and high > low:
             ticks = (
-                scales.covering(axis, low, high, figure.height_px - 60, 0)
+                scales.covering_ticks(axis, low, high, figure.height_px - 60, 0)
                 if side == "y" and axis.scale == "linear"
                 else []
             )
             return (ticks[0][0], ticks[1][0]) if ticks else (low, high), ticks
-    places = np.concatenate([[], *(scales.forward(axis, _extent(series, side)) for series in figure.series)])
+    places = np.concatenate([[], *(scales.to_plot(axis, _extent(series, side)) for series in figure.series)])
     places = places[np.isfinite(places)]
     if not len(places):
         return (0, 1), []
     low, high = float(places.min()), float(places.max())
-    if ticks := scales.covering(axis, low, high, *((640, 7) if side == "x" else (figure.height_px - 60, 0))):
+    if ticks := scales.covering_ticks(
+        axis, low, high, *((640, 7) if side == "x" else (figure.height_px - 60, 0))
+    ):
         low, high = ticks[0][0], ticks[1][0]
     margin = 0.025 * (high - low) or 0.5
     on_floor = side == "y" and low == 0 and any(isinstance(series, Bars) for series in figure.series)
@@ -216,13 +225,13 @@ def _item(series: Series, figure: Figure, style: Style, home: tuple[Span, Span])
         return _band(series, figure, style, home)
     if isinstance(series, Rule):
         return _rule(series, figure, style)
-    x = scales.forward(figure.x, series.x)
+    x = scales.to_plot(figure.x, series.x)
     if isinstance(series, Bars):
         brush = style.colour(series.colour, fill_alpha(series))
         return pg.BarGraphItem(
             x=x, height=np.asarray(series.height), width=series.width, brush=brush, pen=pg.mkPen(None)
         )
-    y = scales.forward(figure.y, series.y)
+    y = scales.to_plot(figure.y, series.y)
     short = len(x) < _LONG_SERIES
     if isinstance(series, Line):
         pen = style.pen(colour, series.width if short else 1, series.dash)
@@ -242,8 +251,8 @@ def _band(band: Band, figure: Figure, style: Style, home: tuple[Span, Span]) -> 
     along_x = band.along == "x"
     along, across = (figure.x, figure.y) if along_x else (figure.y, figure.x)
     low, high = home[1] if along_x else home[0]
-    at = scales.forward(along, np.concatenate([band.at, band.at[::-1]]))
-    edge = scales.forward(across, np.concatenate([band.low, band.high[::-1]]))
+    at = scales.to_plot(along, np.concatenate([band.at, band.at[::-1]]))
+    edge = scales.to_plot(across, np.concatenate([band.low, band.high[::-1]]))
     edge = np.clip(edge, low - 30 * (high - low), high + 30 * (high - low))
     corners = zip(at, edge, strict=True) if along_x else zip(edge, at, strict=True)
     item = QGraphicsPolygonItem(QPolygonF([QPointF(x, y) for x, y in corners if np.isfinite(x + y)]))
@@ -254,7 +263,7 @@ def _band(band: Band, figure: Figure, style: Style, home: tuple[Span, Span]) -> 
 
 def _rule(rule: Rule, figure: Figure, style: Style) -> Any:
     upright = rule.axis == "x"
-    place = scales.forward(figure.x if upright else figure.y, [rule.value])[0]
+    place = scales.to_plot(figure.x if upright else figure.y, [rule.value])[0]
     pen = style.pen(style.ink if rule.colour == "neutral" else style.colour(rule.colour), 1.4, "dot")
     line = pg.InfiniteLine(place, angle=90 if upright else 0, pen=pen)
     if rule.label:

@@ -1,4 +1,4 @@
-"""A legend under the plot, where it hides no data, wrapped to the width that there is."""
+"""The legend stands under the plot, where it hides no data."""
 
 from pyqtgraph.graphicsItems.ScatterPlotItem import drawSymbol
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -12,11 +12,15 @@ _MOST_ENTRIES = 30
 
 
 class Legend:
+    """A legend lays out a figure's labelled series in as many rows as its width needs."""
+
     def __init__(self, figure: Figure, style: Style, width_px: float) -> None:
         self._style = style
         self._row_px = style.text_px + 7
         metrics = QFontMetricsF(style.font)
-        entries = {one.label: one for one in figure.series if one.label and not isinstance(one, Rule)}
+        entries = {
+            series.label: series for series in figure.series if series.label and not isinstance(series, Rule)
+        }
         self._placed: list[tuple[QPointF, str, Series]] = []
         x, y = 0.0, 0.0
         for label, series in list(entries.items())[:_MOST_ENTRIES]:
@@ -29,6 +33,7 @@ class Legend:
         self.height_px = int(y + self._row_px) if entries else 0
 
     def paint(self, painter: QPainter, corner: QPointF) -> None:
+        """Paint the legend with its top left corner at this point."""
         for place, text, series in self._placed:
             painter.save()
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -65,4 +70,5 @@ class Legend:
 
 
 def fill_alpha(series: Series) -> int:
+    """Return the opacity of a band or of bars, from 0 to 255."""
     return 34 if isinstance(series, Band) else 220

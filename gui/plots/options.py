@@ -1,4 +1,4 @@
-"""The dialog for a plot's title, labels, limits, bands and box."""
+"""The user chooses a plot's title, labels, limits, bands and box here."""
 
 from dataclasses import replace
 from datetime import date
@@ -28,19 +28,19 @@ Buttons = QDialogButtonBox.StandardButton
 _HINTS = {"duration": "h, or as “40 years”", "date": "YYYY-MM-DD", "weibull": "%", "lognormal": "%"}
 
 
-def _line(name: str, text: str, placeholder: str) -> QLineEdit:
+def _named_edit(name: str, text: str, placeholder: str) -> QLineEdit:
     edit = QLineEdit(text, placeholderText=placeholder)
     edit.setObjectName(name)
     edit.setAccessibleName(name)
     return edit
 
 
-class _Range(QHBoxLayout):
+class _LimitFields(QHBoxLayout):
     def __init__(self, name: str, axis: Axis, limits: Limits) -> None:
         super().__init__()
         self._name, self._axis = name, axis
         self._edits = [
-            _line(f"{name} {end}", self._text(limit), "automatic")
+            _named_edit(f"{name} {end}", self._text(limit), "automatic")
             for end, limit in zip(("from", "to"), limits, strict=True)
         ]
         for widget in (self._edits[0], QLabel("to"), self._edits[1], QLabel(_HINTS.get(axis.scale, ""))):
@@ -81,31 +81,33 @@ class _Range(QHBoxLayout):
 
 
 class PlotOptions(QDialog):
-    """`figure` is the plot without the user's changes. After OK, `looks` holds the new ones."""
+    """This dialog edits the looks of `figure`, the plot without the user's changes. After OK, `looks` holds them."""
 
     def __init__(self, parent: QWidget, figure: Figure, looks: Looks) -> None:
         super().__init__(parent)
         self.setWindowTitle("Plot options")
         self.setMinimumWidth(520)
         self.looks, self.problem, form = looks, Banner("error"), QFormLayout(self)
-        self._texts = {"title": _line("Title", looks.title, figure.title)}
-        self._ranges: dict[str, _Range] = {}
+        self._texts = {"title": _named_edit("Title", looks.title, figure.title)}
+        self._ranges: dict[str, _LimitFields] = {}
         form.addRow("Title", self._texts["title"])
         for side, name, axis in (("x", "Horizontal axis", figure.x), ("y", "Vertical axis", figure.y)):
             if axis.scale != "hidden":
-                label = self._texts[f"{side}_label"] = _line(
+                label = self._texts[f"{side}_label"] = _named_edit(
                     name, getattr(looks, f"{side}_label"), axis.label
                 )
                 form.addRow(name, label)
             if axis.scale != "hidden" and not axis.categories:
-                limits = self._ranges[f"{side}_limits"] = _Range(name, axis, getattr(looks, f"{side}_limits"))
+                limits = self._ranges[f"{side}_limits"] = _LimitFields(
+                    name, axis, getattr(looks, f"{side}_limits")
+                )
                 form.addRow("    From", limits)
         self.bands, self.box = (
             QCheckBox("Show the bands of the bounds"),
             QCheckBox("Show the box with β, η and n"),
         )
         for tick, on, offered in (
-            (self.bands, looks.bands, any(isinstance(one, Band) for one in figure.series)),
+            (self.bands, looks.bands, any(isinstance(series, Band) for series in figure.series)),
             (self.box, looks.box, bool(figure.box)),
         ):
             tick.setChecked(on)
@@ -120,8 +122,9 @@ class PlotOptions(QDialog):
         form.addRow(buttons)
 
     def accept(self) -> None:
+        """Close with the new looks, or stay open and name the limit that cannot be used."""
         try:
-            limits = {name: one.limits() for name, one in self._ranges.items()}
+            limits = {name: fields.limits() for name, fields in self._ranges.items()}
         except InputError as error:
             self.problem.set_text(str(error))
             return

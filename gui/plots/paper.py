@@ -1,4 +1,4 @@
-"""A figure drawn as vectors on any painter: a page, a PDF of its own, or an image."""
+"""This module draws a figure as vectors on any painter: a page, a PDF of its own, or an image."""
 
 from pathlib import Path
 
@@ -21,10 +21,12 @@ _IMAGE_SCALE = 3
 
 
 def figure_height_px(figure: Figure, width_px: float) -> int:
+    """Return the height of a printed figure with its legend."""
     return figure.height_px + Legend(figure, Style.paper(), width_px - LEGEND_INDENT_PX).height_px
 
 
 def paint_figure(painter: QPainter, figure: Figure, corner: QPointF, width_px: int) -> None:
+    """Paint a figure and its legend in the colours for paper, with the top left at `corner`."""
     scale = painter.transform().m11()
     style = Style.paper(scale)
     canvas = Canvas()
@@ -61,6 +63,7 @@ def _paint_alone(painter: QPainter, figure: Figure) -> None:
 
 
 def figure_image(figure: Figure) -> QImage:
+    """Return a figure with its title as an image, fine enough to print."""
     image = QImage((_size_px(figure) * _IMAGE_SCALE).toSize(), QImage.Format.Format_RGB32)
     image.fill(Qt.GlobalColor.white)
     with QPainter(image) as painter:
@@ -70,7 +73,7 @@ def figure_image(figure: Figure) -> QImage:
 
 
 def save_figure(figure: Figure, path: Path) -> None:
-    """Saves a figure as PNG, PDF or SVG, by the path's suffix."""
+    """Save a figure as PNG, PDF or SVG, by the path's suffix."""
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     if path.suffix.lower() == ".pdf":
@@ -97,6 +100,7 @@ def _page_size(figure: Figure) -> QPageSize:
 
 
 def pdf_writer(buffer: QBuffer, size: QPageSize, title: str) -> QPdfWriter:
+    """Return a writer of a PDF into `buffer`, with no margins and in units of 1/96 inch."""
     writer = QPdfWriter(buffer)
     writer.setResolution(DPI)
     writer.setPageSize(size)

@@ -1,4 +1,4 @@
-"""Colours and marks. Series differ in symbol as well as colour, so a grey printer keeps them apart."""
+"""Plots take their colours and symbols from here. Series differ in both, so a grey printer keeps them apart."""
 
 from dataclasses import dataclass
 
@@ -19,7 +19,7 @@ _DASHES = {"solid": Qt.PenStyle.SolidLine, "dash": Qt.PenStyle.DashLine, "dot": 
 
 
 def sized_font(size_px: float, *, bold: bool = False) -> QFont:
-    """Pixel-sized and unhinted, so that text takes the same room on any device at any scale."""
+    """Return an unhinted font of this size in pixels, whose text takes the same room on any device at any scale."""
     font = QFont(QApplication.font())
     font.setPixelSize(round(size_px))
     font.setBold(bold)
@@ -31,6 +31,8 @@ def sized_font(size_px: float, *, bold: bool = False) -> QFont:
 
 @dataclass(frozen=True)
 class Style:
+    """A style holds the colours and sizes with which a plot is drawn, on paper or in a theme."""
+
     ink: QColor
     ground: QColor
     dark: bool = False
@@ -40,10 +42,12 @@ class Style:
 
     @classmethod
     def paper(cls, pen_scale: float = 1.0) -> "Style":
+        """Return the style for paper, black on white."""
         return cls(QColor("black"), QColor("white"), pen_scale=pen_scale)
 
     @classmethod
     def of(cls, widget: QWidget) -> "Style":
+        """Return the style that suits a widget's theme, font and screen."""
         ink, ground = (
             widget.palette().color(role) for role in (QPalette.ColorRole.Text, QPalette.ColorRole.Base)
         )
@@ -53,30 +57,34 @@ class Style:
 
     @property
     def font(self) -> QFont:
+        """Return the font of ticks, labels and legend."""
         return sized_font(self.text_px)
 
     def colour(self, colour: Colour, alpha: int = 255) -> QColor:
+        """Return the colour for a series' index, tone or place on the sequential scale."""
         if isinstance(colour, str):
-            found = QColor(TONES[colour])
+            chosen = QColor(TONES[colour])
         elif isinstance(colour, float):
             # The end of the map that would vanish into the background is left off.
             share = min(1.0, max(0.0, colour))
-            found = pg.colormap.get("plasma").mapToQColor(
+            chosen = pg.colormap.get("plasma").mapToQColor(
                 0.25 + 0.75 * share if self.dark else 0.85 * (1 - share)
             )
         else:
             palette = _ON_DARK if self.dark else _ON_LIGHT
-            found = QColor(palette[colour % len(palette)])
-        found.setAlpha(alpha)
-        return found
+            chosen = QColor(palette[colour % len(palette)])
+        chosen.setAlpha(alpha)
+        return chosen
 
     def pen(self, colour: QColor, width_px: float = 1.0, dash: Dash = "solid") -> QPen:
+        """Return a pen whose width does not change with the plot's zoom."""
         pen = QPen(colour, width_px * self.pen_scale, _DASHES[dash], Qt.PenCapStyle.FlatCap)
         pen.setCosmetic(True)
         return pen
 
 
 def symbol(colour: Colour) -> str:
+    """Return pyqtgraph's name of the point symbol that goes with a colour."""
     if isinstance(colour, str):
         return {"caution": "t1", "bad": "s"}.get(colour, "o")
     return "o" if isinstance(colour, float) else _SYMBOLS[colour % len(_SYMBOLS)]

@@ -1,4 +1,4 @@
-"""A figure on screen, with its legend, hover read-out, copy and save."""
+"""This module shows a figure on screen."""
 
 from typing import Any
 
@@ -16,7 +16,7 @@ from cablelife.gui.plots.legend import Legend
 from cablelife.gui.plots.paper import LEGEND_INDENT_PX, figure_image, save_figure
 from cablelife.gui.plots.style import Style
 from cablelife.gui.widgets.files import save_as
-from cablelife.gui.widgets.titled import Titled
+from cablelife.gui.widgets.titled import TitledFrame
 
 _REACH_PX = 9
 
@@ -42,7 +42,9 @@ class _LegendView(QWidget):
             self._legend().paint(painter, QPointF(LEGEND_INDENT_PX, 0))
 
 
-class FigureView(Titled):
+class FigureView(TitledFrame):
+    """This view shows a figure with its legend and hover read-out, and buttons to change, copy and save it."""
+
     linked = Signal(object)
 
     def __init__(self, figure: Figure) -> None:
@@ -64,6 +66,7 @@ class FigureView(Titled):
         self.show_block(figure)
 
     def show_block(self, figure: Figure) -> None:
+        """Show this figure in the place of the one before."""
         self.figure = figure
         self.set_texts(figure.full_title, sentences(figure.full_caption, figure.advice))
         self.options_button.setVisible(figure.chosen_in is not None)
@@ -93,8 +96,8 @@ class FigureView(Titled):
         nearest, reach_px = None, float(_REACH_PX)
         for series in self.figure.series:
             if isinstance(series, Points) and len(series.x):
-                dx_px = (scales.forward(self.figure.x, series.x) - here.x()) / per_x
-                dy_px = (scales.forward(self.figure.y, series.y) - here.y()) / per_y
+                dx_px = (scales.to_plot(self.figure.x, series.x) - here.x()) / per_x
+                dy_px = (scales.to_plot(self.figure.y, series.y) - here.y()) / per_y
                 distance_px = np.nan_to_num(np.hypot(dx_px, dy_px), nan=np.inf)
                 if distance_px.min() < reach_px:
                     nearest, reach_px = (series, int(distance_px.argmin())), distance_px.min()
@@ -106,11 +109,11 @@ class FigureView(Titled):
         if nearest := self._nearest(scene_point):
             series, index = nearest
             x, y = (
-                scales.forward(self.figure.x, [series.x[index]])[0],
-                scales.forward(self.figure.y, [series.y[index]])[0],
+                scales.to_plot(self.figure.x, [series.x[index]])[0],
+                scales.to_plot(self.figure.y, [series.y[index]])[0],
             )
             name, linked = series.names[index] if series.names else series.label, bool(series.links)
-        parts = (name, scales.read_out(self.figure.x, x), scales.read_out(self.figure.y, y))
+        parts = (name, scales.hover_text(self.figure.x, x), scales.hover_text(self.figure.y, y))
         self.aside.setText(" · ".join(filter(None, parts)))
         self.canvas.viewport().setCursor(
             Qt.CursorShape.PointingHandCursor if linked else Qt.CursorShape.CrossCursor

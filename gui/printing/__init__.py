@@ -1,1 +1,1 @@
-"""Blocks laid out on pages."""
+"""This package lays blocks out on pages. It never prints a block's or a note's advice."""

@@ -1,4 +1,4 @@
-"""Page one: the letterhead, the cover's text and figure, and the signatures at its foot."""
+"""Page one has the letterhead, the cover's text and figure, and the signatures at its foot."""
 
 from dataclasses import replace
 
@@ -19,10 +19,11 @@ from cablelife.gui.printing.pieces import (
     Cell,
     Piece,
     boxed,
+    kept_together,
     key_row,
     pieces_of,
     rule,
-    text,
+    text_lines,
     text_row,
     total_px,
 )
@@ -34,37 +35,39 @@ _FIGURE_PX = range(400, 150, -20)
 def first_page(
     report: Report, letterhead: Letterhead, width_px: int, room_px: float
 ) -> tuple[list[Piece], bool]:
-    """With whether the figure found room. Only a cover that is too long even without it runs over."""
+    """Return the pieces of page one, and whether its figure found room.
+
+    Only a cover that is too long even without the figure runs over.
+    """
     cover = report.cover
     head = [
         *_letterhead(letterhead, width_px),
-        *text(report.settings.title, width_px, 22, True, ACCENT),
+        *text_lines(report.settings.title, width_px, 22, True, ACCENT),
         Piece(6),
         *pieces_of(Facts(cover.facts), width_px),
     ]
     several = len(cover.leads) > 1
     for title, lead in cover.leads.items():
-        head += text(title * several, width_px, SMALL_PX, colour=GREY)
+        head += text_lines(title if several else "", width_px, SMALL_PX, colour=GREY)
         head += [*boxed(lead.text, width_px, lead.headline, 11 if several else 13), Piece(6)]
         head += key_row(() if several else lead.keys, width_px)
     head += pieces_of(cover.table, width_px) if cover.table else []
     cautions = [
         *pieces_of(Warnings(cover.cautions), width_px),
-        *text(cover.more, width_px, SMALL_PX, colour=GREY),
+        *text_lines(cover.more, width_px, SMALL_PX, colour=GREY),
     ]
     signatures = [
         *_signature("Prepared by", report.settings.operator, width_px),
         *_signature("Approved by", report.settings.approver, width_px),
     ]
     spare_px = room_px - total_px([*head, *cautions, *signatures])
-    figure = _fitting(cover.figure, width_px, spare_px) if cover.figure else []
-    signatures = [replace(piece, keep=True) for piece in signatures[:-1]] + signatures[-1:]
-    return [*head, *figure, *cautions, Piece(max(0, spare_px - total_px(figure) - 1)), *signatures], bool(
-        figure
-    )
+    figure = _tallest_that_fits(cover.figure, width_px, spare_px) if cover.figure else []
+    filler = Piece(max(0, spare_px - total_px(figure) - 1))
+    return [*head, *figure, *cautions, filler, *kept_together(signatures[:-1]), signatures[-1]], bool(figure)
 
 
-def _fitting(figure: Figure, width_px: int, room_px: float) -> list[Piece]:
+def _tallest_that_fits(figure: Figure, width_px: int, room_px: float) -> list[Piece]:
+    """Return the pieces of a figure at the greatest height that fits, or none if even the least does not."""
     sizes = (pieces_of(replace(figure, height_px=height_px), width_px) for height_px in _FIGURE_PX)
     return next((pieces for pieces in sizes if total_px(pieces) < room_px), [])
 
@@ -78,7 +81,10 @@ def _letterhead(letterhead: Letterhead, width_px: int) -> list[Piece]:
     )
     words_px = int(width_px - size.width() - 12)
     address = " · ".join(filter(None, map(str.strip, letterhead.address.splitlines())))
-    lines = [*text(letterhead.name, words_px, 15, True), *text(address, words_px, SMALL_PX, colour=GREY)]
+    lines = [
+        *text_lines(letterhead.name, words_px, 15, True),
+        *text_lines(address, words_px, SMALL_PX, colour=GREY),
+    ]
     if not lines and logo.isNull():
         return []
 

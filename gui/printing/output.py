@@ -1,4 +1,4 @@
-"""The dialogs that send pages to a printer or a PDF."""
+"""These dialogs send pages to a printer or to a PDF."""
 
 from PySide6.QtCore import QMarginsF
 from PySide6.QtPrintSupport import QPrintDialog, QPrinter
@@ -12,10 +12,12 @@ from cablelife.gui.widgets.files import save_as
 
 
 def save_pages(parent: QWidget, pages: Pages) -> None:
+    """Ask for a file name, and save the pages as a PDF."""
     save_as(parent, pages.report.settings.title or "Report", {".pdf": "PDF document"}, pages.save_pdf)
 
 
 def print_pages(parent: QWidget, pages: Pages) -> None:
+    """Ask for a printer and a range of pages, and print them."""
     if not may_write(parent):
         return
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)

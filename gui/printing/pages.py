@@ -1,4 +1,4 @@
-"""A report laid out on pages, and painted on a PDF, a printer or a preview."""
+"""This module lays a report out on pages, and paints them on a PDF, a printer or a preview."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -21,7 +21,7 @@ from cablelife.gui.printing.pieces import (
     Piece,
     pieces_of,
     rule,
-    text,
+    text_lines,
     text_row,
     total_px,
 )
@@ -30,8 +30,10 @@ _SIDE_PX, _TOP_PX, _BOTTOM_PX = 68, 72, 72
 
 
 class Pages:
+    """These are a report's pages, laid out and ready to paint. Laying out needs no GUI thread, but painting does."""
+
     def __init__(self, report: Report, letterhead: Letterhead | None = None) -> None:
-        """The letterhead is this computer's, unless one is given or the project names another laboratory."""
+        """Lay out a report. The letterhead is this computer's, unless one is given or the project names another lab."""
         self.report = report
         self.page_size = QPageSize(getattr(QPageSize.PageSizeId, report.settings.paper))
         self.size_px = self.page_size.sizePixels(DPI)
@@ -55,7 +57,7 @@ class Pages:
         return len(self._pages)
 
     def paint(self, painter: QPainter, page: int) -> None:
-        """Draws one page, in units of 1/96 inch."""
+        """Paint the page with this index, in units of 1/96 inch."""
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         width_px, font = self._width_px, sized_font(SMALL_PX)
         running = " · ".join(filter(None, (self.report.settings.number, self.report.settings.title)))
@@ -64,11 +66,14 @@ class Pages:
         number = Cell(f"Page {place} of {last}", 0, width_px, font, GREY, right=True)
         foot = [rule(width_px), *text_row([Cell(self.report.footer, 0, width_px, font, GREY), number])]
         if place > 1:
-            _stack(painter, [*text(title, width_px, SMALL_PX, colour=GREY), rule(width_px)], _TOP_PX - 30)
+            _stack(
+                painter, [*text_lines(title, width_px, SMALL_PX, colour=GREY), rule(width_px)], _TOP_PX - 30
+            )
         _stack(painter, self._pages[page], _TOP_PX)
         _stack(painter, foot, self.size_px.height() - _BOTTOM_PX + 12)
 
     def image(self, page: int, scale: float) -> QImage:
+        """Return the page with this index as an image, with `scale` pixels to 1/96 inch."""
         image = QImage(self.size_px * scale, QImage.Format.Format_RGB32)
         image.fill(Qt.GlobalColor.white)
         with QPainter(image) as painter:
@@ -77,10 +82,12 @@ class Pages:
         return image
 
     def print_on(self, device: QPagedPaintDevice, pages: Sequence[int] | None = None) -> None:
-        """A printer keeps its own resolution and may hold other paper, so the page is scaled to fit."""
+        """Print the pages with these indices, or all. They are scaled to the device's own resolution and paper."""
         painter = QPainter()
         if not painter.begin(device):
-            raise InputError("The printer could not be started. Check that it is connected, or save a PDF.")
+            raise InputError(
+                "The printer could not be started.", advice="Check that it is connected, or save a PDF."
+            )
         scale = min(device.width() / self.size_px.width(), device.height() / self.size_px.height())
         try:
             painter.scale(scale, scale)
@@ -92,6 +99,7 @@ class Pages:
             painter.end()
 
     def save_pdf(self, path: Path) -> None:
+        """Write all the pages to a PDF file."""
         buffer = QBuffer()
         buffer.open(QBuffer.OpenModeFlag.WriteOnly)
         self.print_on(pdf_writer(buffer, self.page_size, self.report.settings.title))
@@ -111,7 +119,7 @@ def _paginate(pieces: Sequence[Piece], room_px: float) -> list[list[Piece]]:
     runs: list[list[Piece]] = [[]]
     for piece in pieces:
         runs[-1].append(piece)
-        if not piece.keep:
+        if not piece.keep_with_next:
             runs.append([])
     pages: list[list[Piece]] = [[]]
     used_px = 0.0
@@ -119,7 +127,7 @@ def _paginate(pieces: Sequence[Piece], room_px: float) -> list[list[Piece]]:
         # What cannot stay together on any page is split after all.
         for part in [[piece] for piece in run] if total_px(run) > 0.85 * room_px else [run]:
             if used_px + total_px(part) > room_px:
-                if all(piece.gap for piece in part):
+                if all(piece.is_gap for piece in part):
                     continue
                 pages.append(list(part[0].header))
                 used_px = total_px(pages[-1])

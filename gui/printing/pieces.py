@@ -1,4 +1,4 @@
-"""Blocks cut into horizontal strips that a page break may fall between."""
+"""This module cuts blocks into horizontal strips, between which a page may break."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -36,20 +36,21 @@ _MOST_ROWS = 1200
 
 @dataclass(frozen=True)
 class Piece:
-    """`paint` draws with the strip's top left corner at the origin."""
+    """A piece is one strip of a page. `paint` draws it with its top left corner at the origin."""
 
     height_px: float
     paint: Callable[[QPainter], None] = lambda painter: None
-    keep: bool = False
-    """Stays on the page of the next piece."""
+    keep_with_next: bool = False
     header: Sequence["Piece"] = ()
-    """Repeated above this piece if it opens a page."""
-    gap: bool = False
-    """Dropped at the top of a page."""
+    """These pieces are repeated above this one if it opens a page."""
+    is_gap: bool = False
+    """A gap is dropped at the top of a page."""
 
 
 @dataclass(frozen=True)
 class Cell:
+    """A cell is a text with its place and font in a row of texts."""
+
     text: str
     x_px: float
     width_px: float
@@ -59,6 +60,7 @@ class Cell:
 
 
 def wrap(text: str, font: QFont, width_px: float) -> list[str]:
+    """Return a text's lines at this width. A number is never parted from its unit."""
     metrics, lines = QFontMetricsF(font), []
     for paragraph in text.expandtabs(4).splitlines() or [""]:
         if metrics.horizontalAdvance(paragraph) <= width_px:
@@ -80,12 +82,12 @@ def wrap(text: str, font: QFont, width_px: float) -> list[str]:
 
 
 def _indented(words: str) -> str:
-    """Leaves room for its symbol."""
+    """Return a text with room in front for its symbol, if it has key."""
     return f"\u2003{words}" if isinstance(words, Marked) else words
 
 
 def text_row(cells: Sequence[Cell], fill: QRectF | None = None, colour: str = INK) -> list[Piece]:
-    """Texts side by side, a piece for each line, on a strip of `colour` as wide as `fill`."""
+    """Return texts side by side, with a piece for each line, on a strip of `colour` as wide as `fill`."""
     columns = [wrap(_indented(cell.text), cell.font, cell.width_px) for cell in cells]
     size_px = max(cell.font.pixelSize() for cell in cells)
     height_px, count = round(_LEADING * size_px), max(map(len, columns))
@@ -111,10 +113,12 @@ def text_row(cells: Sequence[Cell], fill: QRectF | None = None, colour: str = IN
 
     # A short text stays whole, and a long one leaves no line alone on a page.
     kept = range(count - 1) if count <= 5 else (0, count - 2)
-    return [Piece(height_px, painter_of(line), keep=line in kept) for line in range(count)]
+    return [Piece(height_px, painter_of(line), keep_with_next=line in kept) for line in range(count)]
 
 
 def rule(width_px: float, colour: str = RULE, height_px: float = 3) -> Piece:
+    """Return a piece with a thin horizontal line."""
+
     def paint(painter: QPainter) -> None:
         painter.setPen(QPen(QColor(colour), 0.7, c=Qt.PenCapStyle.FlatCap))
         painter.drawLine(QPointF(0, height_px / 2), QPointF(width_px, height_px / 2))
@@ -122,34 +126,39 @@ def rule(width_px: float, colour: str = RULE, height_px: float = 3) -> Piece:
     return Piece(height_px, paint)
 
 
-def _kept(pieces: Sequence[Piece]) -> list[Piece]:
-    return [replace(piece, keep=True) for piece in pieces]
+def kept_together(pieces: Sequence[Piece]) -> list[Piece]:
+    """Return these pieces so that they stay on one page, with the piece that follows them."""
+    return [replace(piece, keep_with_next=True) for piece in pieces]
 
 
 def _gap(height_px: float) -> Piece:
-    return Piece(height_px, gap=True)
+    return Piece(height_px, is_gap=True)
 
 
-def text(
+def text_lines(
     words: str, width_px: int, size_px: int = BODY_PX, bold: bool = False, colour: str = INK
 ) -> list[Piece]:
+    """Return a piece for each line of a text, and none for an empty text."""
     return text_row([Cell(words, 0, width_px, sized_font(size_px, bold=bold), colour)]) if words else []
 
 
 def pieces_of(block: Block, width_px: int) -> list[Piece]:
+    """Return the pieces of any block, without its advice."""
     match block:
         case Heading(words, 1):
             return [
                 _gap(16),
-                *_kept([*text(words, width_px, 18, True, ACCENT), rule(width_px, ACCENT), _gap(6)]),
+                *kept_together(
+                    [*text_lines(words, width_px, 18, True, ACCENT), rule(width_px, ACCENT), _gap(6)]
+                ),
             ]
         case Heading(words):
-            return [_gap(8), *_kept([*text(words, width_px, 14, True, ACCENT), _gap(4)])]
+            return [_gap(8), *kept_together([*text_lines(words, width_px, 14, True, ACCENT), _gap(4)])]
         case Answer(on_paper=words, keys=keys):
             # An answer is never parted from its first warning.
-            return _kept([*key_row(keys, width_px), *boxed(words, width_px), _gap(10)])
+            return kept_together([*key_row(keys, width_px), *boxed(words, width_px), _gap(10)])
         case Paragraph(words):
-            return [*text(words, width_px), _gap(8)] if words else []
+            return [*text_lines(words, width_px), _gap(8)] if words else []
         case Warnings(items, title):
             return list(_warnings(items, title, width_px))
         case Facts(items):
@@ -157,11 +166,16 @@ def pieces_of(block: Block, width_px: int) -> list[Piece]:
         case Details(title, blocks):
             return [piece for part in (Heading(title), *blocks) for piece in pieces_of(part, width_px)]
     body = _figure(block, width_px) if isinstance(block, Figure) else _table(block, width_px)
-    caption = text(_caption(block), width_px, SMALL_PX, colour=GREY)
+    caption = text_lines(_caption(block), width_px, SMALL_PX, colour=GREY)
     if caption:
-        body[-1:] = _kept([body[-1], _gap(2)])
+        body[-1:] = kept_together([body[-1], _gap(2)])
     title = block.full_title if isinstance(block, Figure) else block.title
-    return [*_kept([_gap(4), *text(title, width_px, bold=True), _gap(2)]), *body, *caption, _gap(10)]
+    return [
+        *kept_together([_gap(4), *text_lines(title, width_px, bold=True), _gap(2)]),
+        *body,
+        *caption,
+        _gap(10),
+    ]
 
 
 def _caption(block: Figure | ResultTable) -> str:
@@ -173,45 +187,50 @@ def _caption(block: Figure | ResultTable) -> str:
 
 
 def boxed(words: str, width_px: int, headline: str = "", size_px: int = 14) -> list[Piece]:
+    """Return the pieces of a text on a tinted box, under its headline if it has key."""
     fill, colour = QRectF(0, 0, width_px, 0), "#e9f1f7"
     pad = Piece(7, lambda painter: painter.fillRect(QRectF(0, 0, width_px, 7.3), QColor(colour)))
     styled = ((headline, sized_font(size_px + 5, bold=True)), (words, sized_font(size_px)))
     lines = [
-        p for own, font in styled if own for p in text_row([Cell(own, 10, width_px - 20, font)], fill, colour)
+        piece
+        for part, font in styled
+        if part
+        for piece in text_row([Cell(part, 10, width_px - 20, font)], fill, colour)
     ]
-    return [*_kept([pad, *lines]), pad]
+    return [*kept_together([pad, *lines]), pad]
 
 
 def key_row(keys: Sequence[Key], width_px: int) -> list[Piece]:
-    """The key figures side by side: a label, the value in large type, and a note."""
+    """Return the pieces of key figures side by side, each with its label, its value in large type, and its note."""
     if not keys:
         return []
     each_px = width_px / max(len(keys), 3)
 
     def row(texts: Sequence[str], font: QFont, colour: str) -> list[Piece]:
         return text_row(
-            [Cell(own, place * each_px, each_px - 10, font, colour) for place, own in enumerate(texts)]
+            [Cell(words, place * each_px, each_px - 10, font, colour) for place, words in enumerate(texts)]
         )
 
-    values = [Marked(one.value, one.tone) if one.tone else one.value for one in keys]
-    return _kept(
+    values = [Marked(key.value, key.tone) if key.tone else key.value for key in keys]
+    return kept_together(
         [
-            *row([one.label for one in keys], sized_font(SMALL_PX), GREY),
+            *row([key.label for key in keys], sized_font(SMALL_PX), GREY),
             *row(values, sized_font(15, bold=True), INK),
-            *row([one.note for one in keys], sized_font(SMALL_PX), GREY),
+            *row([key.note for key in keys], sized_font(SMALL_PX), GREY),
             Piece(6),
         ]
     )
 
 
 def total_px(pieces: Sequence[Piece]) -> float:
+    """Return the height of these pieces together."""
     return sum(piece.height_px for piece in pieces)
 
 
 def _warnings(notes: Sequence[Note], title: str, width_px: int) -> Iterator[Piece]:
     if not notes:
         return
-    yield from _kept([*text(title, width_px, bold=True), _gap(2)])
+    yield from kept_together([*text_lines(title, width_px, bold=True), _gap(2)])
     font, bar = sized_font(11), QRectF(0, 0, 3, 0)
     for note in notes:
         yield from text_row([Cell(note.on_paper, 10, width_px - 10, font)], bar, "#e69f00")
@@ -254,18 +273,21 @@ def _table(table: ResultTable, width_px: int) -> list[Piece]:
             x_px += column_px
         return text_row(cells, QRectF(0, 0, width_px, 0) if shaded else None, "#f1f1f1")
 
-    header = _kept([rule(width_px, INK), *strip(table.headers, bold, False), rule(width_px, INK)])
+    header = kept_together([rule(width_px, INK), *strip(table.headers, bold, False), rule(width_px, INK)])
     body = []
     for place, row in enumerate(rows):
         together = len(rows) <= 12 or place < 2 or place >= len(rows) - 2
-        body += [replace(p, header=header, keep=p.keep or together) for p in strip(row, font, place % 2 == 1)]
+        body += [
+            replace(p, header=header, keep_with_next=p.keep_with_next or together)
+            for p in strip(row, font, place % 2 == 1)
+        ]
     return [*header, *body, rule(width_px)]
 
 
 def _column_widths(
     headers: Sequence[str], rows: Sequence[Sequence[str]], font: QFont, bold: QFont, width_px: int
 ) -> tuple[list[float], bool]:
-    """Widths that fill the page, and whether they do so without breaking a short cell."""
+    """Return column widths that fill the page, and whether they do so without breaking a short cell."""
     plain, heavy = QFontMetricsF(font).horizontalAdvance, QFontMetricsF(bold).horizontalAdvance
     narrowest, least, ideal = [], [], []
     for place, header in enumerate(headers):

@@ -1,4 +1,4 @@
-"""The pages on screen. Only those in sight are drawn."""
+"""This module shows a report's pages on screen."""
 
 from PySide6.QtCore import QRect, QSize
 from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QResizeEvent
@@ -12,6 +12,8 @@ _KEPT_IMAGES = 6
 
 
 class Preview(QWidget):
+    """This widget shows pages one below another, and draws only those in sight."""
+
     def __init__(self) -> None:
         super().__init__()
         self.pages: Pages | None = None
@@ -19,6 +21,7 @@ class Preview(QWidget):
         self.setAccessibleName("Report preview")
 
     def show_pages(self, pages: Pages | None) -> None:
+        """Show these pages, or nothing for None."""
         self.pages = pages
         self._images.clear()
         self.setFixedHeight(len(pages) * (self._page_px().height() + _GAP_PX) if pages else 0)

@@ -1,1 +1,1 @@
-"""Widgets that several panels share."""
+"""This package holds the widgets that several panels share."""

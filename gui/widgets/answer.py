@@ -1,4 +1,4 @@
-"""An answer with its key figures above it."""
+"""This module shows an answer that has key figures."""
 
 from PySide6.QtGui import QPalette, QPixmap
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QSizePolicy, QVBoxLayout, QWidget
@@ -9,6 +9,8 @@ from cablelife.gui.widgets.text import label
 
 
 class AnswerView(QWidget):
+    """This view shows a card for each key figure, above the answer's text."""
+
     def __init__(self, answer: Answer) -> None:
         super().__init__()
         layout, row = QVBoxLayout(self), QHBoxLayout()

@@ -1,4 +1,4 @@
-"""Message boxes. Their text is always plain, since it may hold the user's own."""
+"""This module shows message boxes. Their text is always plain, since it may hold the user's own."""
 
 from collections.abc import Mapping
 
@@ -9,10 +9,12 @@ Button = QMessageBox.StandardButton
 
 
 def show_problem(parent: QWidget | None, text: str) -> None:
+    """Show a problem in a message box, and wait for OK."""
     ask(parent, text, {Button.Ok: "OK"}, QMessageBox.Icon.Warning)
 
 
 def confirm(parent: QWidget, question: str) -> bool:
+    """Ask a question, and return whether the answer is Yes. Enter and Esc both cancel."""
     return ask(parent, question, {Button.Cancel: "Cancel", Button.Yes: "Yes"}) == Button.Yes
 
 
@@ -22,7 +24,7 @@ def ask(
     answers: Mapping[Button, str],
     icon: QMessageBox.Icon = QMessageBox.Icon.Question,
 ) -> Button:
-    """The button that was pressed. Enter presses the first, and Esc cancels."""
+    """Ask a question, and return the button that was pressed. Enter presses the first, and Esc cancels."""
     box = QMessageBox(icon, "CableLife", "", parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setText(question)

@@ -1,4 +1,4 @@
-"""Report blocks as widgets."""
+"""This module shows a result's blocks as widgets."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -31,7 +31,7 @@ _AT_A_TIME_S = 0.015
 
 
 class BlockList(QWidget):
-    """Keeps a widget whose place holds the same kind of block, so sorting and folds outlive a rerun."""
+    """This list shows blocks. It reuses a widget for the same kind of block, so sorting and folds outlive a rerun."""
 
     linked = Signal(object)
 
@@ -44,14 +44,16 @@ class BlockList(QWidget):
         self._layout.addStretch()
         self._shown: list[tuple[Block, Any]] = []
         self.blocks: Sequence[Block] = ()
-        self._rest = QTimer(self, singleShot=True, interval=1)
-        self._rest.timeout.connect(self._build)
+        self._resume = QTimer(self, singleShot=True, interval=1)
+        self._resume.timeout.connect(self._build)
 
     @property
     def complete(self) -> bool:
-        return not self._rest.isActive()
+        """Return whether no widget is still waiting to be built."""
+        return not self._resume.isActive()
 
     def show_blocks(self, blocks: Sequence[Block]) -> None:
+        """Show these blocks in the place of those before. A hidden list builds their widgets when it is shown."""
         self.blocks = blocks
         if self.isVisible() or not blocks:
             self._build()
@@ -60,23 +62,23 @@ class BlockList(QWidget):
         self._build()
 
     def _build(self) -> None:
-        self._rest.stop()
+        self._resume.stop()
         spare, self._shown, until_s = self._shown, [], time.monotonic() + _AT_A_TIME_S
         wanted = [b for b in self._restyled(self.blocks) if not isinstance(b, Warnings) or b.items]
         for place, block in enumerate(wanted):
-            found = next((pair for pair in spare if _reusable(pair[0], block)), None)
-            if found is None:
+            reused = next((pair for pair in spare if _reusable(pair[0], block)), None)
+            if reused is None:
                 if place and time.monotonic() > until_s:
                     # The window answers between the parts of a long result.
-                    self._rest.start()
+                    self._resume.start()
                     break
                 widget = _widget(block)
                 if hasattr(widget, "linked"):
                     widget.linked.connect(self.linked)
             else:
-                spare = [pair for pair in spare if pair is not found]
-                widget = found[1]
-                if found[0] != block:
+                spare = [pair for pair in spare if pair is not reused]
+                widget = reused[1]
+                if reused[0] != block:
                     widget.show_block(block)
             if self._layout.indexOf(widget) != place:
                 self._layout.removeWidget(widget)
@@ -139,7 +141,7 @@ def _facts(facts: Facts) -> QWidget:
 
 
 class WarningsView(QWidget):
-    """The gravest few, and a button for the rest, so that the plot stays in sight on a small screen."""
+    """This view shows the gravest notes and a button for the rest, so the plot stays in sight on a small screen."""
 
     def __init__(self, warnings: Warnings) -> None:
         super().__init__()
@@ -154,6 +156,7 @@ class WarningsView(QWidget):
         self.show_block(warnings)
 
     def show_block(self, warnings: Warnings) -> None:
+        """Show these notes in the place of those before."""
         self._warnings = warnings
         first = chief_notes(warnings.items)
         rest = [note for note in warnings.items if note not in first]

@@ -1,4 +1,4 @@
-"""Progress and Cancel for a runner."""
+"""This module shows a runner's progress, with a Cancel button."""
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QProgressBar, QPushButton, QWidget
@@ -9,7 +9,7 @@ _PATIENCE_MS = 500
 
 
 class BusyBar(QWidget):
-    """Stays hidden for quick work, which would only make it flicker."""
+    """This bar shows only once a job has lasted a while, since quick work would make it flicker."""
 
     cancelled = Signal()
     lasting = Signal()

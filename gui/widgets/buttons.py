@@ -1,9 +1,10 @@
-"""Buttons made in one line."""
+"""These functions make a button in one line."""
 
 from PySide6.QtWidgets import QPushButton, QToolButton
 
 
 def flat_button(text: str = "", *, checkable: bool = False) -> QToolButton:
+    """Return a button that has a frame only under the pointer."""
     button = QToolButton(autoRaise=True)
     button.setText(text)
     button.setCheckable(checkable)
@@ -11,7 +12,7 @@ def flat_button(text: str = "", *, checkable: bool = False) -> QToolButton:
 
 
 def named_button(text: str, name: str) -> QPushButton:
-    """`name` tells buttons with the same text apart, for screen readers and tests."""
+    """Return a button whose `name` tells it from others with the same text, for screen readers and tests."""
     button = QPushButton(text)
     button.setObjectName(name)
     button.setAccessibleName(name)

@@ -1,4 +1,4 @@
-"""A block of cells on the clipboard, in the form that spreadsheets use."""
+"""This module moves a block of cells to and from the clipboard, in the form that spreadsheets use."""
 
 import csv
 import io
@@ -10,12 +10,14 @@ from cablelife.engine.tables.values import FORMULA_STARTS
 
 
 def copy_cells(rows: Sequence[Sequence[str]]) -> None:
+    """Put rows of texts on the clipboard, with tabs between the cells."""
     text = io.StringIO()
     csv.writer(text, "excel-tab", lineterminator="\n").writerows([map(_inert, row) for row in rows])
     QGuiApplication.clipboard().setText(text.getvalue())
 
 
 def pasted_cells() -> list[list[str]]:
+    """Return the clipboard's text as rows of cells."""
     text = QGuiApplication.clipboard().text()
     try:
         rows = list(csv.reader(io.StringIO(text, newline=""), "excel-tab", strict=True))
@@ -26,7 +28,7 @@ def pasted_cells() -> list[list[str]]:
 
 
 def _inert(text: str) -> str:
-    """A spreadsheet would run text such as "=A1". Pasting it back here takes the apostrophe off."""
+    """Put an apostrophe before text such as "=A1", which a spreadsheet would run. Pasting it here takes that off."""
     try:
         float(text)
     except ValueError:

@@ -1,4 +1,4 @@
-"""The widget for each type of setting."""
+"""This module has the widget for each type of setting."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -18,45 +18,53 @@ Commit = Callable[[], None]
 
 
 class Editor:
+    """An editor is the widget for one setting, with the ways to read and to show its value."""
+
     widget: QWidget
 
     def value(self) -> Any:
-        """Raises `InputError` for text that is not of the field's type."""
+        """Return the value that is entered. Raise `InputError` for text that is not of the setting's type."""
         raise NotImplementedError
 
     def show(self, value: Any, project: Project) -> None:
+        """Show a value without committing it. The project gives the choices, where there are any."""
         raise NotImplementedError
 
 
-def editor_for(annotation: Any, note: Input, commit: Commit) -> Editor:
-    parts = list(_parts(annotation))
-    if note.choices:
-        return _Several(note, commit) if tuple in parts else _Choice(note, note.choices, commit)
-    if Literal in parts:
-        options = [(part, note.labels.get(part, str(part))) for part in parts if isinstance(part, str | int)]
-        return _Choice(note, lambda _: options, commit)
-    if bool in parts:
-        return _Tick(note, commit)
-    return _Lines(commit) if note.multiline else _Typed(note, parts, commit)
+def editor_for(annotation: Any, spec: Input, commit: Commit) -> Editor:
+    """Return the editor for a setting of this type. It calls `commit` whenever the user changes it."""
+    types = list(_types_in(annotation))
+    if spec.choices:
+        return (
+            _MultipleChoiceEditor(spec, commit)
+            if tuple in types
+            else _ChoiceEditor(spec, spec.choices, commit)
+        )
+    if Literal in types:
+        options = [(part, spec.labels.get(part, str(part))) for part in types if isinstance(part, str | int)]
+        return _ChoiceEditor(spec, lambda _: options, commit)
+    if bool in types:
+        return _TickEditor(spec, commit)
+    return _MultilineEditor(commit) if spec.multiline else _TextEditor(spec, types, commit)
 
 
-def typed_text(value: Any, note: Input) -> str:
-    values, factor = (
-        value if isinstance(value, tuple) else () if value is None else (value,),
-        100 if note.percent else 1,
-    )
-    return "  ".join(f"{one * factor:.12g}" if isinstance(one, float) else str(one) for one in values)
+def typed_text(value: Any, spec: Input) -> str:
+    """Return a setting's value as a user would type it, with a share in per cent if the form asks for that."""
+    items = value if isinstance(value, tuple) else () if value is None else (value,)
+    factor = 100 if spec.percent else 1
+    return "  ".join(f"{item * factor:.12g}" if isinstance(item, float) else str(item) for item in items)
 
 
-def _parts(annotation: Any) -> Iterator[Any]:
+def _types_in(annotation: Any) -> Iterator[Any]:
+    """Yield every type and literal that an annotation is made of."""
     yield get_origin(annotation) or annotation
     for argument in get_args(annotation):
-        yield from _parts(argument)
+        yield from _types_in(argument)
 
 
-class _Tick(Editor):
-    def __init__(self, note: Input, commit: Commit) -> None:
-        self.widget = self._box = QCheckBox(note.label)
+class _TickEditor(Editor):
+    def __init__(self, spec: Input, commit: Commit) -> None:
+        self.widget = self._box = QCheckBox(spec.label)
         self._box.clicked.connect(commit)
 
     def value(self) -> bool:
@@ -66,7 +74,7 @@ class _Tick(Editor):
         self._box.setChecked(value)
 
 
-class _Lines(Editor):
+class _MultilineEditor(Editor):
     def __init__(self, commit: Commit) -> None:
         self.widget = self._edit = QPlainTextEdit(tabChangesFocus=True)
         self._edit.setFixedHeight(5 * self._edit.fontMetrics().height())
@@ -92,28 +100,28 @@ class _LineEdit(QLineEdit):
         return super().event(event)
 
 
-class _Typed(Editor):
-    def __init__(self, note: Input, parts: Sequence[Any], commit: Commit) -> None:
-        self._note, self._parts, self._factor = note, parts, 100 if note.percent else 1
+class _TextEditor(Editor):
+    def __init__(self, spec: Input, types: Sequence[Any], commit: Commit) -> None:
+        self._spec, self._types, self._factor = spec, types, 100 if spec.percent else 1
         self.widget = self._edit = _LineEdit(
-            placeholderText=note.placeholder or ("YYYY-MM-DD" if date in parts else "")
+            placeholderText=spec.placeholder or ("YYYY-MM-DD" if date in types else "")
         )
         self._edit.textEdited.connect(commit)
 
     def value(self) -> Any:
         text = self._edit.text()
-        if str in self._parts:
-            return text or (None if type(None) in self._parts else "")
-        if tuple in self._parts:
-            return tuple(self._one(word) for word in re.split(r"[\s;]+|,\s", text.strip(" ,")) if word)
+        if str in self._types:
+            return text or (None if type(None) in self._types else "")
+        if tuple in self._types:
+            return tuple(self._parse(word) for word in re.split(r"[\s;]+|,\s", text.strip(" ,")) if word)
         if text.strip():
-            return self._one(text.strip())
-        if type(None) in self._parts:
+            return self._parse(text.strip())
+        if type(None) in self._types:
             return None
         raise InputError("A value is needed.")
 
-    def _one(self, word: str) -> float | date:
-        if date in self._parts:
+    def _parse(self, word: str) -> float | date:
+        if date in self._types:
             try:
                 return date.fromisoformat(word)
             except ValueError:
@@ -127,7 +135,9 @@ class _Typed(Editor):
             and shape.point != shape.comma
             and ("," in word or word.endswith("0"))
         ):
-            raise InputError("That could mean thousands or decimals. Write it like 1500, or like 1.5.")
+            raise InputError(
+                "That could mean thousands or decimals.", advice="Write it like 1500, or like 1.5."
+            )
         number = (shape.comma if shape.point is None else shape.point) or 0.0
         return float(f"{number / self._factor:.14g}")
 
@@ -138,7 +148,7 @@ class _Typed(Editor):
                 return
         except InputError:
             pass
-        self._edit.setText(typed_text(value, self._note))
+        self._edit.setText(typed_text(value, self._spec))
         self._edit.setCursorPosition(0)
 
 
@@ -148,11 +158,11 @@ class _Combo(QComboBox):
         event.ignore()
 
 
-class _Choice(Editor):
+class _ChoiceEditor(Editor):
     def __init__(
-        self, note: Input, options: Callable[[Project], Sequence[tuple[Any, str]]], commit: Commit
+        self, spec: Input, options: Callable[[Project], Sequence[tuple[Any, str]]], commit: Commit
     ) -> None:
-        self._options_of, self._placeholder = options, note.placeholder
+        self._options_of, self._placeholder = options, spec.placeholder
         self._options: list[tuple[Any, str]] = []
         self.widget = self._box = _Combo(minimumContentsLength=6)
         self._box.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -175,9 +185,9 @@ class _Choice(Editor):
             self._box.setCurrentIndex([option for option, _ in options].index(value))
 
 
-class _Several(Editor):
-    def __init__(self, note: Input, commit: Commit) -> None:
-        self._note, self._commit = note, commit
+class _MultipleChoiceEditor(Editor):
+    def __init__(self, spec: Input, commit: Commit) -> None:
+        self._spec, self._commit = spec, commit
         self._options: list[tuple[Any, str]] = []
         self._chosen: tuple[Any, ...] = ()
         self.widget = self._button = QPushButton()
@@ -190,13 +200,13 @@ class _Several(Editor):
         return self._chosen
 
     def show(self, value: tuple[Any, ...] | None, project: Project) -> None:
-        assert self._note.choices is not None
+        assert self._spec.choices is not None
         self._chosen = (
-            value if value is not None else self._note.implied(project) if self._note.implied else ()
+            value if value is not None else self._spec.implied(project) if self._spec.implied else ()
         )
-        names = dict(self._note.choices(project))
-        self._options = list(({one: f"{one} (missing)" for one in self._chosen} | names).items())
-        text = ", ".join(dict(self._options)[one] for one in self._chosen) or self._note.placeholder or "None"
+        names = dict(self._spec.choices(project))
+        self._options = list(({key: f"{key} (missing)" for key in self._chosen} | names).items())
+        text = ", ".join(dict(self._options)[key] for key in self._chosen) or self._spec.placeholder or "None"
         self._button.setText(
             self._button.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, 190).replace("&", "&&")
         )
@@ -210,6 +220,6 @@ class _Several(Editor):
             action.triggered.connect(lambda _=False, option=option: self._toggle(option))
 
     def _toggle(self, option: Any) -> None:
-        kept = tuple(one for one in self._chosen if one != option)
+        kept = tuple(key for key in self._chosen if key != option)
         self._chosen = kept if option in self._chosen else (*kept, option)
         self._commit()

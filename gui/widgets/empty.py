@@ -1,4 +1,4 @@
-"""What a panel shows before it has data."""
+"""This module makes the page that a panel shows before it has data."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -9,14 +9,16 @@ from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QVBoxLayout, QWid
 from cablelife.engine.tables.spec import TableSpec
 from cablelife.engine.tasks.analysis import Example
 from cablelife.gui.document import Document
-from cablelife.gui.widgets.sources import Sources
+from cablelife.gui.widgets.sources import TableSources
 from cablelife.gui.widgets.text import label
 
 
 class EmptyState(QWidget):
+    """This page says what a panel needs, and offers the ways to bring it."""
+
     def __init__(self, document: Document, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self._sources = sources = Sources(self, document)
+        self._sources = sources = TableSources(self, document)
         self._specs: Sequence[TableSpec] = []
         self._examples: Sequence[Example] = []
         self.message = label("", "answer")
@@ -34,9 +36,9 @@ class EmptyState(QWidget):
         self._example_menu = QMenu(self)
         self._table_buttons = (self.open_button, self.paste_button, self.type_button, self.template_button)
 
-        self._ways, buttons = QHBoxLayout(), QHBoxLayout()
-        self._ways.addStretch()
-        self._ways.addStretch()
+        self._task_buttons, buttons = QHBoxLayout(), QHBoxLayout()
+        self._task_buttons.addStretch()
+        self._task_buttons.addStretch()
         buttons.addStretch()
         for button in self._table_buttons:
             buttons.addWidget(button)
@@ -47,16 +49,17 @@ class EmptyState(QWidget):
         layout.setSpacing(18)
         layout.addStretch(2)
         layout.addWidget(self.message)
-        layout.addLayout(self._ways)
+        layout.addLayout(self._task_buttons)
         layout.addLayout(buttons)
         layout.addStretch(3)
 
-    def add_ways(self, widgets: Sequence[QWidget]) -> None:
-        """Puts an analysis's own ways in above the usual ones."""
+    def add_input_buttons(self, widgets: Sequence[QWidget]) -> None:
+        """Put a task's own buttons above the usual ones."""
         for place, widget in enumerate(widgets, start=1):
-            self._ways.insertWidget(place, widget)
+            self._task_buttons.insertWidget(place, widget)
 
     def offer(self, text: str, specs: Sequence[TableSpec], examples: Sequence[Example]) -> None:
+        """Show a text, with the buttons that bring in these tables and examples."""
         self._specs, self._examples = specs, examples
         self.message.setText(text)
         for button in self._table_buttons:

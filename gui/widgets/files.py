@@ -1,4 +1,4 @@
-"""Asking where to save something, and saying so when that fails."""
+"""This module asks where to save something, and says so when that fails."""
 
 import mimetypes
 import re
@@ -15,22 +15,24 @@ from cablelife.gui.guard import may_write
 from cablelife.gui.widgets.asking import confirm, show_problem
 from cablelife.gui.widgets.waiting import wait_for
 
+TABLE_KINDS = {".xlsx": "Excel workbook", ".csv": "CSV file"}
 _FOLDER_KEY = "export_folder"
 
 
 def save_as(
     parent: QWidget, name: str, kinds: Mapping[str, str], write: Callable[[Path], None], *, slow: bool = False
 ) -> Path | None:
-    """`kinds` names each suffix that `write` understands; the first is the default.
+    """Ask for a file name and write the file. Return its path, or None if nothing was written.
 
-    A `slow` writer runs on a thread, and so must not draw.
+    `kinds` names each suffix that `write` understands; the first is the default. A `slow` writer runs on a thread,
+    and so must not draw.
     """
     from cablelife.engine.report.export import csv_marks
 
     path = choose_target(parent, name, kinds) if may_write(parent) else None
     if path is None:
         return None
-    marks = local_marks()
+    marks = _local_csv_marks()
 
     def write_for_this_computer() -> None:
         with csv_marks(*marks):
@@ -50,7 +52,7 @@ def save_as(
 def choose_target(
     parent: QWidget, name: str, kinds: Mapping[str, str], folder: Path | None = None
 ) -> Path | None:
-    """The dialog starts in `folder`, or else where the last file went."""
+    """Return the path that the user chooses to save to, or None. It starts in `folder`, or where the last file went."""
     filters = {f"{title} (*{suffix})": suffix for suffix, title in kinds.items()}
     default = next(iter(kinds))
     folder = folder or Path(str(QSettings().value(_FOLDER_KEY, str(Path.home()))))
@@ -72,8 +74,8 @@ def choose_target(
     return path
 
 
-def local_marks() -> tuple[str, str]:
-    """The list separator and the decimal mark that a spreadsheet on this computer expects."""
+def _local_csv_marks() -> tuple[str, str]:
+    """Return the list separator and the decimal mark that a spreadsheet on this computer expects."""
     decimal = "," if QLocale().decimalPoint() == "," else "."
     separator = _windows_list_separator()
     if separator == decimal or separator not in (",", ";", "|", "\t"):

@@ -1,4 +1,4 @@
-"""Find and replace, above the table editor."""
+"""This module finds and replaces text in the table editor."""
 
 from bisect import bisect_right
 from functools import partial
@@ -17,6 +17,8 @@ from cablelife.gui.widgets.waiting import wait_for
 
 
 class FindBar(QWidget):
+    """This bar stands above the table editor while the user finds and replaces."""
+
     def __init__(self, document: Document, editor: TableEditor) -> None:
         super().__init__(visible=False)
         self._document, self._editor = document, editor
@@ -50,6 +52,7 @@ class FindBar(QWidget):
         self.new.returnPressed.connect(self._replace)
 
     def open(self) -> None:
+        """Show the bar, ready for the text to find."""
         self.show()
         self.wanted.setFocus()
         self.wanted.selectAll()

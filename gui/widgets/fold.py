@@ -1,4 +1,4 @@
-"""A part of a panel that folds away."""
+"""This module lets a part of a panel fold away."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QVBoxLayout, QWidget
@@ -7,6 +7,8 @@ from cablelife.gui.widgets.buttons import flat_button
 
 
 class Fold(QWidget):
+    """A fold is a title that shows or hides its body when it is clicked. It starts folded."""
+
     def __init__(self, title: str, body: QWidget) -> None:
         super().__init__()
         self.body = body

@@ -1,4 +1,4 @@
-"""The symbol of a grade or an urgency. Its shape says the same as its colour, for a grey printer."""
+"""This module draws the symbol of a grade or an urgency. Its shape says the same as its colour, for a grey printer."""
 
 from functools import cache
 
@@ -11,6 +11,7 @@ TONES = {"neutral": "#808080", "good": "#009e73", "caution": "#e69f00", "bad": "
 
 
 def paint_mark(painter: QPainter, tone: Tone, box: QRectF) -> None:
+    """Paint the symbol of a tone so that it fills the box."""
     colour = QColor(TONES[tone])
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -27,6 +28,7 @@ def paint_mark(painter: QPainter, tone: Tone, box: QRectF) -> None:
 
 @cache
 def mark_image(tone: Tone, size_px: int = 14) -> QImage:
+    """Return the symbol of a tone as a square image."""
     image = QImage(2 * size_px, 2 * size_px, QImage.Format.Format_ARGB32_Premultiplied)
     image.fill(Qt.GlobalColor.transparent)
     with QPainter(image) as painter:

@@ -1,4 +1,4 @@
-"""The list of a table's bad cells, flagged rows and rows left out. Choosing one goes to its place."""
+"""This module lists a table's bad cells, flagged rows and rows left out."""
 
 from itertools import islice
 
@@ -11,19 +11,21 @@ from cablelife.engine.tables.review import Review
 from cablelife.engine.tables.spec import Flag, TableSpec
 from cablelife.engine.tables.table import Table
 from cablelife.gui.widgets.table_model import SIGNS
-from cablelife.gui.widgets.text import Kind, label, tint, tooltip
+from cablelife.gui.widgets.text import Severity, label, tint, tooltip
 
 _MOST_OF_A_KIND = 200
 _LINES_IN_SIGHT = 5
 
 
-class Remarks(QWidget):
+class RemarkList(QWidget):
+    """This list shows the remarks on a table under a summary. Choosing one asks to go to its place."""
+
     chosen = Signal(int, str)
     """A row number and a column's name, which may be empty."""
 
     def __init__(self) -> None:
         super().__init__()
-        self._listed: list[tuple[Kind, Flag]] = []
+        self._listed: list[tuple[Severity, Flag]] = []
         self.summary = label("")
         self.list = QListWidget()
         self.list.setWordWrap(True)
@@ -39,21 +41,23 @@ class Remarks(QWidget):
         layout.addWidget(self.list)
 
     def show_text(self, text: str) -> None:
+        """Show a text in the place of the summary, and no list."""
         self.summary.setText(text)
         self._listed = []
         self.list.clear()
         self.list.hide()
 
     def show_review(self, review: Review, table: Table, spec: TableSpec) -> None:
+        """List a review's faults and flags, and the table's rows that are left out."""
         left_out = (Flag(row, f"left out: {reason}") for row, reason in table.left_out.items())
         self._listed = [("error", fault) for fault in review.faults[:_MOST_OF_A_KIND]]
         self._listed += [("warning", flag) for flag in review.flags[:_MOST_OF_A_KIND]]
         self._listed += [("note", flag) for flag in islice(left_out, _MOST_OF_A_KIND)]
         self.summary.setText(_summary(review, table))
         self.list.clear()
-        for kind, flag in self._listed:
-            text = _placed(flag, table, spec)
-            QListWidgetItem(f"{SIGNS[kind]}  {text}", self.list).setToolTip(tooltip(text))
+        for severity, flag in self._listed:
+            text = _text_with_place(flag, table, spec)
+            QListWidgetItem(f"{SIGNS[severity]}  {text}", self.list).setToolTip(tooltip(text))
         self._tint()
         self.list.setVisible(bool(self._listed))
 
@@ -63,8 +67,8 @@ class Remarks(QWidget):
         super().changeEvent(event)
 
     def _tint(self) -> None:
-        for place, (kind, _) in enumerate(self._listed):
-            self.list.item(place).setBackground(tint(self, kind))
+        for place, (severity, _) in enumerate(self._listed):
+            self.list.item(place).setBackground(tint(self, severity))
 
     def _choose(self, item: QListWidgetItem) -> None:
         _, flag = self._listed[self.list.row(item)]
@@ -83,8 +87,8 @@ def _summary(review: Review, table: Table) -> str:
     return ", ".join(parts) + "." + (f" The first {_MOST_OF_A_KIND} of each are listed." if cut else "")
 
 
-def _placed(flag: Flag, table: Table, spec: TableSpec) -> str:
-    if not flag.row or flag.message.startswith(f"Row {flag.row}"):
+def _text_with_place(flag: Flag, table: Table, spec: TableSpec) -> str:
+    if not flag.row:
         return flag.message
     column = table.find(flag.column or "")
     return f"Row {flag.row}{f', {described(column, spec).label}' if column else ''}: {flag.message}"

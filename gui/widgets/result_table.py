@@ -1,10 +1,10 @@
-"""A result table on screen: sortable, copyable, and light at any length."""
+"""This module shows a result table on screen, which stays light at any length."""
 
 import math
 from collections.abc import Iterable
 from functools import lru_cache
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, Signal
 from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut
 from PySide6.QtWidgets import QAbstractItemView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
@@ -14,12 +14,12 @@ from cablelife.engine.report.cells import result_text, text_columns
 from cablelife.engine.report.export import export_table
 from cablelife.engine.report.links import CableLink, Link, SettingLink
 from cablelife.engine.report.text import clipboard_text
-from cablelife.gui.widgets.files import save_as
+from cablelife.gui.widgets.files import TABLE_KINDS, save_as
+from cablelife.gui.widgets.indices import Index, Role
 from cablelife.gui.widgets.marks import mark_image
 from cablelife.gui.widgets.text import tooltip
-from cablelife.gui.widgets.titled import Titled
+from cablelife.gui.widgets.titled import TitledFrame
 
-Index = QModelIndex | QPersistentModelIndex
 _VISIBLE_ROWS = 14
 _WIDEST_COLUMN_PX = 420
 _ROOM_PX = 780
@@ -35,7 +35,7 @@ class _Model(QAbstractTableModel):
 
     def load(self, table: ResultTable) -> None:
         self.beginResetModel()
-        self.table, self.order, self._left = table, list(range(len(table.rows))), text_columns(table)
+        self.table, self.order, self._left_aligned = table, list(range(len(table.rows))), text_columns(table)
         self.headers, self._row = list(table.headers), lru_cache(200)(table.rows.__getitem__)
         self.endResetModel()
 
@@ -45,45 +45,45 @@ class _Model(QAbstractTableModel):
     def columnCount(self, parent: Index | None = None) -> int:
         return len(self.table.headers)
 
-    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> object:
-        if role == Qt.ItemDataRole.TextAlignmentRole:
+    def data(self, index: Index, role: int = Role.DisplayRole) -> object:
+        if role == Role.TextAlignmentRole:
             return self._alignment(index.column())
         if role not in (
-            Qt.ItemDataRole.DisplayRole,
-            Qt.ItemDataRole.ToolTipRole,
-            Qt.ItemDataRole.DecorationRole,
+            Role.DisplayRole,
+            Role.ToolTipRole,
+            Role.DecorationRole,
         ):
             return None
         cell = self._row(self.order[index.row()])[index.column()]
-        if role == Qt.ItemDataRole.DecorationRole:
+        if role == Role.DecorationRole:
             return mark_image(cell.tone) if isinstance(cell, Marked) else None
         text = result_text(cell)
-        if role == Qt.ItemDataRole.DisplayRole:
+        if role == Role.DisplayRole:
             return text
         return tooltip(text) if len(text) > _LONG_TEXT else None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> object:
-        if orientation != Qt.Orientation.Horizontal or section >= len(self._left):
+        if orientation != Qt.Orientation.Horizontal or section >= len(self._left_aligned):
             return None
-        if role == Qt.ItemDataRole.TextAlignmentRole:
+        if role == Role.TextAlignmentRole:
             return self._alignment(section)
-        lines = (_padded(line, self._left[section]) for line in self.headers[section].split("\n"))
-        return "\n".join(lines) if role == Qt.ItemDataRole.DisplayRole else None
+        lines = (_padded(line, self._left_aligned[section]) for line in self.headers[section].split("\n"))
+        return "\n".join(lines) if role == Role.DisplayRole else None
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         self.beginResetModel()
         self.order = list(range(len(self.table.rows)))
         if 0 <= column < self.columnCount():
             descending = order == Qt.SortOrder.DescendingOrder
-            self.order.sort(key=lambda row: _rank(self.table.rows[row][column]), reverse=descending)
+            self.order.sort(key=lambda row: _sort_key(self.table.rows[row][column]), reverse=descending)
         self.endResetModel()
 
     def _alignment(self, column: int) -> Qt.AlignmentFlag:
-        side = Qt.AlignmentFlag.AlignLeft if self._left[column] else Qt.AlignmentFlag.AlignRight
+        side = Qt.AlignmentFlag.AlignLeft if self._left_aligned[column] else Qt.AlignmentFlag.AlignRight
         return side | Qt.AlignmentFlag.AlignVCenter
 
 
-def _rank(cell: ResultCell) -> tuple[float, str]:
+def _sort_key(cell: ResultCell) -> tuple[float, str]:
     value = cell.value if isinstance(cell, Shown) else cell
     if isinstance(value, int | float) and not math.isnan(value):
         return value, ""
@@ -99,17 +99,19 @@ def _in_two_lines(text: str) -> str:
 
 
 def _padded(text: str, left: bool) -> str:
-    """Keeps a column of words clear of the numbers before it."""
+    """Return a text with the spaces that keep a column of words clear of the numbers before it."""
     return f"  {text}" if left else f"{text} "
 
 
-class _Padded(QStyledItemDelegate):
+class _PaddingDelegate(QStyledItemDelegate):
     def initStyleOption(self, option: QStyleOptionViewItem, index: Index) -> None:
         super().initStyleOption(option, index)
         option.text = _padded(option.text, bool(option.displayAlignment & Qt.AlignmentFlag.AlignLeft))
 
 
-class ResultTableView(Titled):
+class ResultTableView(TitledFrame):
+    """This view shows a result table that can be sorted, copied and exported, and whose rows follow their links."""
+
     linked = Signal(object)
 
     def __init__(self, table: ResultTable) -> None:
@@ -118,7 +120,7 @@ class ResultTableView(Titled):
         self.view = view = QTableView(showGrid=False, wordWrap=False)
         view.setAlternatingRowColors(True)
         view.setModel(self.model)
-        view.setItemDelegate(_Padded(view))
+        view.setItemDelegate(_PaddingDelegate(view))
         view.setTabKeyNavigation(False)
         view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         view.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
@@ -147,6 +149,7 @@ class ResultTableView(Titled):
         self.show_block(table)
 
     def show_block(self, table: ResultTable) -> None:
+        """Show this table in the place of the one before, with the same sorting and, if it can, the same row chosen."""
         view, header = self.view, self.view.horizontalHeader()
         row, scrolled = view.currentIndex().row(), view.verticalScrollBar().value()
         same_rows = self.model.table.links == table.links
@@ -170,13 +173,13 @@ class ResultTableView(Titled):
         self._copy(self.model.order[row] for row in rows)
 
     def _fit_columns(self) -> None:
-        """Headers take two lines where one would push columns out of sight."""
+        """Fit the columns to their cells. Headers take two lines where one would push columns out of sight."""
         view, header = self.view, self.view.horizontalHeader()
         header.setStretchLastSection(False)
         cells_px = self._cell_widths_px()
 
         def widths_px() -> list[int]:
-            return [max(own_px, header.sectionSizeHint(column)) for column, own_px in enumerate(cells_px)]
+            return [max(cell_px, header.sectionSizeHint(column)) for column, cell_px in enumerate(cells_px)]
 
         if sum(widths_px()) > _ROOM_PX:
             self.model.headers = [_in_two_lines(text) for text in self.model.headers]
@@ -187,14 +190,17 @@ class ResultTableView(Titled):
         header.setStretchLastSection(view.columnWidth(header.count() - 1) == _WIDEST_COLUMN_PX)
 
     def _cell_widths_px(self) -> list[int]:
-        """Qt's own measuring calls the model several times for each cell, so it gets each column's widest."""
+        """Return the width of each column's widest cell.
+
+        Qt's own measuring calls the model several times for each cell, so it is given only the widest.
+        """
         view, model, metrics = self.view, self.model, self.view.fontMetrics()
         rows = [model.table.rows[row] for row in model.order[:_MEASURED_ROWS]]
         widths_px = []
         for column in range(model.columnCount()):
             cells = [row[column] for row in rows]
             texts_px = [
-                metrics.horizontalAdvance(result_text(cell)) + _MARK_PX * isinstance(cell, Marked)
+                metrics.horizontalAdvance(result_text(cell)) + (_MARK_PX if isinstance(cell, Marked) else 0)
                 for cell in cells
             ]
             widest = texts_px.index(max(texts_px)) if cells else -1
@@ -234,5 +240,5 @@ class ResultTableView(Titled):
         QGuiApplication.clipboard().setText(clipboard_text(chosen))
 
     def _export(self) -> None:
-        table, kinds = self.model.table, {".xlsx": "Excel workbook", ".csv": "CSV file"}
-        save_as(self, table.title, kinds, lambda path: export_table(table, path), slow=True)
+        table = self.model.table
+        save_as(self, table.title, TABLE_KINDS, lambda path: export_table(table, path), slow=True)

@@ -1,4 +1,4 @@
-"""A table to type into, with the keys of a spreadsheet. Every change is one undoable step."""
+"""This module lets the user type into a table, with the keys of a spreadsheet."""
 
 from collections.abc import Callable
 from functools import partial
@@ -24,7 +24,8 @@ from cablelife.engine.tables.table import Table
 from cablelife.engine.units import alike
 from cablelife.gui.document import Document
 from cablelife.gui.widgets.cell_clipboard import copy_cells, pasted_cells
-from cablelife.gui.widgets.table_model import Index, TableModel
+from cablelife.gui.widgets.indices import Index
+from cablelife.gui.widgets.table_model import TableModel
 from cablelife.gui.widgets.text import tooltip
 
 _ONWARD_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Tab)
@@ -32,8 +33,10 @@ Key = QKeySequence.StandardKey
 
 
 class TableEditor(QTableView):
+    """This editor shows one of the project's tables. Every change is one undoable step."""
+
     refused = Signal(str)
-    """Why an edit was not made."""
+    """This says why an edit was refused."""
     whole_table_pasted = Signal()
     """Text with headers was pasted into a blank table: that is a job for the importer."""
 
@@ -62,13 +65,13 @@ class TableEditor(QTableView):
 
     def _add_actions(self) -> None:
         def action(text: str, keys: Key | str, run: Callable[[], object]) -> QAction:
-            made = QAction(text, self)
-            made.setShortcut(QKeySequence(keys))
-            made.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-            made.setToolTip(f"{made.iconText()} ({made.shortcut().toString()})")
-            made.triggered.connect(lambda: run())
-            self.addAction(made)
-            return made
+            command = QAction(text, self)
+            command.setShortcut(QKeySequence(keys))
+            command.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+            command.setToolTip(f"{command.iconText()} ({command.shortcut().toString()})")
+            command.triggered.connect(lambda: run())
+            self.addAction(command)
+            return command
 
         self.cut_action = action("Cut", Key.Cut, self._cut)
         self.copy_action = action("Copy", Key.Copy, self._copy)
@@ -83,15 +86,17 @@ class TableEditor(QTableView):
 
     @property
     def table(self) -> Table:
+        """Return the table that is shown."""
         return self.cells.table
 
     def show_table(self, table: Table, spec: TableSpec) -> None:
+        """Show a table. The current cell keeps its place if the table has the same key as the one before."""
         before, place = self.table, self.currentIndex()
         row, column = (place.row(), place.column()) if before.key == table.key else (0, 0)
         self.cells.show(table, spec)
         if not self.currentIndex().isValid():
             self.go_to(min(row, len(table) - 1), min(column, len(table.columns) - 1))
-        if _layout(before) != _layout(table):
+        if _column_layout(before) != _column_layout(table):
             self.resizeColumnsToContents()
             em = self.fontInfo().pixelSize()
             for position in range(len(table.columns)):
@@ -99,14 +104,15 @@ class TableEditor(QTableView):
         self.put_back_action.setEnabled(bool(table.left_out))
 
     def go_to(self, row: int, column: int) -> None:
+        """Select the cell with these indices, and make it the current one."""
         index = self.cells.index(max(row, 0), max(column, 0))
         self.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.ClearAndSelect)
 
     def selected_rows(self) -> list[int]:
-        return sorted({row for rows, _ in self._blocks() for row in rows})
+        return sorted({row for rows, _ in self._selected_blocks() for row in rows})
 
-    def _blocks(self) -> list[tuple[range, range]]:
-        """The selection as rectangles, which stay few when a whole long column is selected."""
+    def _selected_blocks(self) -> list[tuple[range, range]]:
+        """Return the selection as rectangles of rows and columns, which stay few when a long column is selected."""
         selection = self.selectionModel().selection()
         spans = (selection.at(number) for number in range(selection.count()))
         return [(range(s.top(), s.bottom() + 1), range(s.left(), s.right() + 1)) for s in spans]
@@ -138,7 +144,7 @@ class TableEditor(QTableView):
             super().keyPressEvent(event)
 
     def move_on(self, event: QKeyEvent) -> None:
-        """Tab goes right. Enter goes down, to where the Tabs began. Past the end there is a new row."""
+        """Go right on Tab. Go down on Enter, to the column where the Tabs began. Add a row past the end."""
         row, column = self.currentIndex().row(), self.currentIndex().column()
         if event.key() == Qt.Key.Key_Tab:
             if self._entry_column is None:
@@ -158,7 +164,7 @@ class TableEditor(QTableView):
         self._entry_column = None
 
     def _copy(self) -> None:
-        blocks = self._blocks()
+        blocks = self._selected_blocks()
         columns = sorted({column for _, columns in blocks for column in columns})
 
         def text(row: int, column: int) -> str:
@@ -173,7 +179,7 @@ class TableEditor(QTableView):
         self._fill("Cut", "")
 
     def _paste(self) -> None:
-        texts, blocks = pasted_cells(), self._blocks()
+        texts, blocks = pasted_cells(), self._selected_blocks()
         if not texts:
             self.refused.emit("The clipboard holds no text to paste.")
         elif _has_headers(texts) and not len(self.table.included()) and not self.table.left_out:
@@ -188,7 +194,7 @@ class TableEditor(QTableView):
 
     def _fill(self, name: str, text: str) -> None:
         entries: dict[int, dict[int, str]] = {}
-        for rows, columns in self._blocks():
+        for rows, columns in self._selected_blocks():
             for column in columns:
                 entries.setdefault(column, {}).update(dict.fromkeys(rows, text))
         self._apply(name, lambda: editing.enter(self.table, self.cells.spec, entries))
@@ -223,7 +229,7 @@ class TableEditor(QTableView):
         self._apply("Put rows back", lambda: editing.put_back(self.table, self.selected_rows()))
 
     def fill_column_menu(self, menu: QMenu, position: int | None = None) -> None:
-        """What can be done with the column at `position`, or with the current one."""
+        """Fill a menu with what can be done with the column at `position`, or with the current one."""
         menu.clear()
         table, spec = self.table, self.cells.spec
         position = self.currentIndex().column() if position is None else position
@@ -274,7 +280,7 @@ class TableEditor(QTableView):
 
     def _row_header_menu(self, point: QPoint) -> None:
         row = self.verticalHeader().logicalIndexAt(point)
-        if not any(row in rows for rows, _ in self._blocks()):
+        if not any(row in rows for rows, _ in self._selected_blocks()):
             self.selectRow(row)
         menu = QMenu(self)
         menu.addActions(self.actions())
@@ -320,7 +326,7 @@ def _has_headers(texts: list[list[str]]) -> bool:
     return len(texts[0]) > 1 and not numbers(texts[0]) and any(map(numbers, texts[1:20]))
 
 
-def _layout(table: Table) -> object:
+def _column_layout(table: Table) -> object:
     return table.key, table.source.sha256, [(column.name, column.unit) for column in table.columns]
 
 

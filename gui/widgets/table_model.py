@@ -1,29 +1,30 @@
-"""One of the project's tables, as Qt's views see it."""
+"""This module presents one of the project's tables to Qt's views."""
 
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import QAbstractTableModel, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QPalette
 from PySide6.QtWidgets import QWidget
 
+from cablelife.engine.phrases import capitalised
 from cablelife.engine.tables.editing import described, is_blank, shown_text
 from cablelife.engine.tables.review import Review
 from cablelife.engine.tables.spec import Column, Flag, TableSpec
 from cablelife.engine.tables.table import Table, cell_problem, column_title
-from cablelife.gui.widgets.text import Kind, tint, tooltip
+from cablelife.gui.widgets.indices import ROOT, Index, Role
+from cablelife.gui.widgets.text import Severity, tint, tooltip
 
-Index = QModelIndex | QPersistentModelIndex
-Role = Qt.ItemDataRole
-_ROOT = QModelIndex()
 # Looked up once: views ask for these thousands of times, and Qt's enumerations are slow to combine.
 _EDITABLE = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 # Signs as well as colours, for those who cannot tell the colours apart.
-SIGNS: dict[Kind, str] = {"error": "×", "warning": "!", "note": "–"}
+SIGNS: dict[Severity, str] = {"error": "×", "warning": "!", "note": "–"}
 
 
 class TableModel(QAbstractTableModel):
+    """This model gives a table's cells with their marks and tooltips, and passes on what is typed."""
+
     typed = Signal(int, int, str)
     """A row, a column and their new text. The model itself never changes the table."""
 
@@ -32,7 +33,7 @@ class TableModel(QAbstractTableModel):
         self.table, self.spec = Table("", (), ()), TableSpec("", "", "", ())
         self._view = view
         self._expected: list[Column] = []
-        self._remarks: dict[int, list[tuple[Kind, Flag]]] = {}
+        self._remarks: dict[int, list[tuple[Severity, Flag]]] = {}
         self._roles = {
             Role.DisplayRole: self.text,
             Role.EditRole: self.text,
@@ -44,7 +45,7 @@ class TableModel(QAbstractTableModel):
         }
 
     def show(self, table: Table, spec: TableSpec) -> None:
-        """While the columns stay the same, views keep their place and their selection."""
+        """Present this table. While the columns stay the same, views keep their place and their selection."""
         old, new = len(self.table), len(table)
         if spec is not self.spec or [c.name for c in table.columns] != [c.name for c in self.table.columns]:
             self.beginResetModel()
@@ -53,9 +54,9 @@ class TableModel(QAbstractTableModel):
             self.endResetModel()
             return
         if new > old:
-            self.beginInsertRows(_ROOT, old, new - 1)
+            self.beginInsertRows(ROOT, old, new - 1)
         elif new < old:
-            self.beginRemoveRows(_ROOT, new, old - 1)
+            self.beginRemoveRows(ROOT, new, old - 1)
         self.table = table
         self._expected = [described(column, spec) for column in table.columns]
         if new > old:
@@ -66,6 +67,7 @@ class TableModel(QAbstractTableModel):
         self._repaint()
 
     def mark(self, review: Review) -> None:
+        """Mark the cells and rows that a review has found fault with or flagged."""
         self._remarks = {}
         for fault in review.faults:
             self._remarks.setdefault(fault.row, []).append(("error", fault))
@@ -78,16 +80,18 @@ class TableModel(QAbstractTableModel):
             self.dataChanged.emit(self.index(0, 0), self.index(last - 1, len(self.table.columns) - 1))
             self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, last - 1)
 
-    def rowCount(self, parent: Index = _ROOT) -> int:
+    def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.table)
 
-    def columnCount(self, parent: Index = _ROOT) -> int:
+    def columnCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.table.columns)
 
     def flags(self, index: Index) -> Qt.ItemFlag:
+        """Tell Qt that every cell can be selected and edited."""
         return _EDITABLE
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        """Return a cell's text, colour, font or tooltip, as Qt's `role` asks."""
         answer = self._roles.get(role)  # type: ignore[call-overload]
         return answer(index.row(), index.column()) if answer and index.isValid() else None
 
@@ -111,38 +115,42 @@ class TableModel(QAbstractTableModel):
         return tooltip("\n".join(filter(None, (self._expected[section].help, in_file))))
 
     def expected(self, column: int) -> Column:
+        """Return the description of what the column at this index should hold."""
         return self._expected[column]
 
     def text(self, row: int, column: int) -> str:
-        found = self.table.columns[column]
-        return shown_text(found.cells[row], found.kind)
+        """Return the text of the cell with these indices, as it is shown."""
+        table_column = self.table.columns[column]
+        return shown_text(table_column.cells[row], table_column.kind)
 
     def _row_header(self, row: int, role: int) -> str:
-        remarks = self._on_row(row)
+        remarks = self._remarks_on_row(row)
         if role == Role.ToolTipRole:
             return tooltip("\n".join(flag.message for _, flag in remarks))
         number = str(self.table.row_numbers[row])
         return f"{number} {SIGNS[remarks[0][0]]}" if remarks else number
 
-    def _on_row(self, row: int) -> list[tuple[Kind, Flag]]:
+    def _remarks_on_row(self, row: int) -> list[tuple[Severity, Flag]]:
         number = self.table.row_numbers[row]
         if number in self.table.left_out:
             return [("note", Flag(number, f"Left out: {self.table.left_out[number]}"))]
         return self._remarks.get(number, [])
 
-    def _on_cell(self, row: int, column: int) -> list[tuple[Kind, str]]:
-        found = self.table.columns[column]
+    def _remarks_on_cell(self, row: int, column: int) -> list[tuple[Severity, str]]:
+        table_column = self.table.columns[column]
         # Judged here as well as in the review, so that a slip shows the moment that it is typed.
-        used = self.spec.any_columns or self.spec.column(found.name)
-        problem = cell_problem(found.cells[row], self._expected[column], found.unit) if used else None
+        used = self.spec.any_columns or self.spec.column(table_column.name)
+        problem = (
+            cell_problem(table_column.cells[row], self._expected[column], table_column.unit) if used else None
+        )
         if problem and not self._is_left_out(row) and not is_blank(self.table, row):
-            return [("error", problem[0].upper() + problem[1:])]
+            return [("error", capitalised(problem))]
         # A remark about a column that the table lacks marks the whole row.
         return [
-            (kind, flag.message)
-            for kind, flag in self._on_row(row)
+            (severity, flag.message)
+            for severity, flag in self._remarks_on_row(row)
             if not (flag.column and self.table.find(flag.column))
-            or (flag.column == found.name and kind != "error")
+            or (flag.column == table_column.name and severity != "error")
         ]
 
     def _is_left_out(self, row: int) -> bool:
@@ -152,7 +160,7 @@ class TableModel(QAbstractTableModel):
         return _RIGHT if self.table.columns[column].kind == "number" else _LEFT
 
     def _background(self, row: int, column: int) -> QColor | None:
-        remarks = self._on_cell(row, column)
+        remarks = self._remarks_on_cell(row, column)
         return tint(self._view, remarks[0][0]) if remarks and not self._is_left_out(row) else None
 
     def _foreground(self, row: int, column: int) -> QColor | None:
@@ -170,4 +178,4 @@ class TableModel(QAbstractTableModel):
         return font
 
     def _tip(self, row: int, column: int) -> str:
-        return tooltip("\n".join(message for _, message in self._on_cell(row, column)))
+        return tooltip("\n".join(message for _, message in self._remarks_on_cell(row, column)))

@@ -1,4 +1,4 @@
-"""Labels that never read text as markup, and that follow the light or dark theme."""
+"""These labels never read text as markup, and they follow the light or dark theme."""
 
 import html
 from typing import Literal
@@ -8,9 +8,9 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import QGraphicsOpacityEffect, QLabel, QWidget
 
 Role = Literal["body", "muted", "lead", "answer", "heading", "figure"]
-Kind = Literal["warning", "error", "note"]
+Severity = Literal["warning", "error", "note"]
 
-_ACCENTS: dict[Kind, str] = {"warning": "#e69f00", "error": "#d5352b", "note": "#2f86c9"}
+_ACCENTS: dict[Severity, str] = {"warning": "#e69f00", "error": "#d5352b", "note": "#2f86c9"}
 _SIZES: dict[Role, float] = {
     "body": 1,
     "muted": 1,
@@ -22,6 +22,7 @@ _SIZES: dict[Role, float] = {
 
 
 def label(text: str, role: Role = "body") -> QLabel:
+    """Return a label of plain text that wraps, in the size and weight of its role."""
     widget = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
     widget.setText(text)
     widget.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -36,17 +37,18 @@ def label(text: str, role: Role = "body") -> QLabel:
 
 
 def tooltip(text: str) -> str:
-    """Qt guesses whether a tooltip is markup, so say that it is, and escape it. This also wraps it."""
+    """Return a plain text as escaped markup, since Qt would guess whether it is markup. This also wraps it."""
     return "<p>" + html.escape(text).replace("\n", "<br>") + "</p>" if text else ""
 
 
 def is_dark(widget: QWidget) -> bool:
+    """Return whether a widget is shown in a dark theme."""
     return widget.palette().color(QPalette.ColorRole.Window).lightness() < 128
 
 
-def tint(widget: QWidget, kind: Kind) -> QColor:
-    """A background on which the theme's own text colour stays readable."""
-    base, accent = widget.palette().color(QPalette.ColorRole.Base), QColor(_ACCENTS[kind])
+def tint(widget: QWidget, severity: Severity) -> QColor:
+    """Return a background for a message of this severity, on which the theme's text colour stays readable."""
+    base, accent = widget.palette().color(QPalette.ColorRole.Base), QColor(_ACCENTS[severity])
     share = 0.24 if is_dark(widget) else 0.15
 
     def mixed(under: int, over: int) -> int:
@@ -60,23 +62,24 @@ def tint(widget: QWidget, kind: Kind) -> QColor:
 
 
 class Banner(QLabel):
-    """A tinted message, hidden while it is empty."""
+    """A banner is a tinted message, which is hidden while it is empty."""
 
-    def __init__(self, kind: Kind = "warning", parent: QWidget | None = None) -> None:
+    def __init__(self, severity: Severity = "warning", parent: QWidget | None = None) -> None:
         super().__init__(parent, textFormat=Qt.TextFormat.PlainText, wordWrap=True)
-        self._kind: Kind = kind
+        self._severity: Severity = severity
         self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.setContentsMargins(12, 6, 8, 6)
         self.hide()
 
-    def set_text(self, text: str, kind: Kind | None = None) -> None:
-        self._kind = kind or self._kind
+    def set_text(self, text: str, severity: Severity | None = None) -> None:
+        """Show a text, or hide the banner if it is empty. The severity stays as it is unless one is given."""
+        self._severity = severity or self._severity
         self.setText(text)
         self.setVisible(bool(text))
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), tint(self, self._kind))
-            painter.fillRect(QRectF(0, 0, 4, self.height()), QColor(_ACCENTS[self._kind]))
+            painter.fillRect(self.rect(), tint(self, self._severity))
+            painter.fillRect(QRectF(0, 0, 4, self.height()), QColor(_ACCENTS[self._severity]))
         super().paintEvent(event)

@@ -1,4 +1,4 @@
-"""The frame of a plot or a result table: a title with buttons, the body, and a caption."""
+"""This module frames a plot or a result table."""
 
 from collections.abc import Callable
 
@@ -9,7 +9,9 @@ from cablelife.gui.widgets.buttons import flat_button
 from cablelife.gui.widgets.text import label
 
 
-class Titled(QWidget):
+class TitledFrame(QWidget):
+    """This frame has a title with buttons, a body and a caption."""
+
     def __init__(self) -> None:
         super().__init__()
         self.title, self.aside, self.caption = label("", "heading"), label("", "muted"), label("", "muted")
@@ -25,16 +27,19 @@ class Titled(QWidget):
         self._layout.addLayout(self._head)
 
     def add_button(self, text: str, action: Callable[[], object]) -> QToolButton:
+        """Add a button beside the title, and return it."""
         button = flat_button(text)
         button.clicked.connect(lambda: action())
         self._head.addWidget(button)
         return button
 
     def set_body(self, *widgets: QWidget) -> None:
+        """Put these widgets between the title and the caption."""
         for widget in (*widgets, self.caption):
             self._layout.addWidget(widget)
 
     def set_texts(self, title: str, caption: str) -> None:
+        """Set the title and the caption. An empty caption takes no room."""
         self.title.setText(title)
         self.caption.setText(caption)
         self.caption.setVisible(bool(caption))

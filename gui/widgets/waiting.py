@@ -1,4 +1,4 @@
-"""Reading or writing a file without freezing the window."""
+"""This module reads or writes a file without freezing the window."""
 
 from collections.abc import Callable
 from typing import TypeVar
@@ -14,7 +14,7 @@ _PATIENCE_MS = 300
 
 
 def wait_for(parent: QWidget, doing: str, work: Callable[[], R], *, can_cancel: bool = False) -> R:
-    """Does `work` on a thread and gives its result or raises its error. The project cannot change meanwhile."""
+    """Do `work` on a thread, and return its result or raise its error. The project cannot change meanwhile."""
     loop = QEventLoop()
     runner = Runner(loop)
     results: list[R] = []

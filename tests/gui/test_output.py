@@ -60,7 +60,7 @@ def pages_of(*blocks):
 )
 def test_ticks_are_inside_the_view_and_never_overlap(scale, low, high):
     axis = Axis("", scale)
-    low, high = scales.forward(axis, [low, high])
+    low, high = scales.to_plot(axis, [low, high])
     ticks = scales.ticks(axis, low, high, 600, 7)
     assert len(ticks) >= 3
     assert low <= ticks[0][0] < ticks[-1][0] <= high

@@ -93,7 +93,7 @@ def test_the_ticks_span_the_data(qtbot, scale):
             else 10 ** random.uniform(-1, 5) * np.array([1, 1 + 10 ** random.uniform(-1, 4)])
         )
         canvas.draw(Figure("", axis, axis, [Points(ends, ends)]), Style.paper())
-        low, high = scales.forward(axis, ends)
+        low, high = scales.to_plot(axis, ends)
         for size_px, side in ((700, "bottom"), (300, "left")):
             places = canvas.plotItem.getAxis(side).tickValues(*canvas.home[side == "left"], size_px)[0][1]
             slack = 1e-9 * (high - low)

@@ -146,4 +146,4 @@ def test_a_crowded_table_breaks_no_number_and_no_word(qapp, tmp_path):
 
 def test_a_heading_stays_with_the_table_below_it(qapp):
     pieces = pieces_of(ResultTable("Title", ["a"], [[1]]), 600)
-    assert all(piece.keep for piece in pieces[:4])
+    assert all(piece.keep_with_next for piece in pieces[:4])
