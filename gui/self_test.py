@@ -9,6 +9,7 @@ from PySide6.QtCore import QEventLoop, QTimer
 
 from cablelife import resources
 from cablelife.engine.project.file import open_project, save_project
+from cablelife.engine.project.model import Project
 from cablelife.engine.report.assembly import ReportSettings
 from cablelife.engine.tasks import catalogue
 from cablelife.gui.panels.analysis import SectionPage
@@ -48,15 +49,27 @@ def _settle(page: SectionPage | ReportPanel) -> None:
             return
 
 
+def _with_examples(project: Project, task: catalogue.Task) -> Project:
+    """Return the project with each of a task's examples loaded. The main one is loaded last, and so stays."""
+    loaded = project
+    for example in reversed(task.analysis.examples):
+        loaded = example.load(loaded)
+    # Several tasks bring the same tables. Keeping the earlier ones keeps the results that were made from them.
+    unchanged = (
+        table
+        for key, table in project.tables.items()
+        if key in loaded.tables and loaded.tables[key].columns is table.columns
+    )
+    return loaded.with_tables(*unchanged)
+
+
 def _steps(scratch: Path) -> Iterator[tuple[str, str]]:
     """Yield each step's name with its fault, which is empty if the step passed."""
     window = Window()
     window.show()
     document = window.document
     for task in catalogue.TASKS:
-        # The first example is the main one, so it is loaded last and stays.
-        for example in reversed(task.analysis.examples):
-            document.apply("Load example", example.load(document.project))
+        document.apply("Load example", _with_examples(document.project, task))
         for section in (section for section in task.analysis.sections if section.ready(document.project)):
             page = window.show_panel(task.key).show_section(section.key)
             page.run()

@@ -1,6 +1,5 @@
 """The longest time for which the window does not answer, during each thing that a user does."""
 
-import os
 import random
 import tempfile
 import time
@@ -8,12 +7,13 @@ from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
-from PySide6.QtCore import QEventLoop, QSettings, QTimer
+from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication, QDialog
 
 from cablelife.engine.tasks import catalogue
 from cablelife.gui import warm_up
 from cablelife.gui.launch import application
+from cablelife.gui.storage import keep_user_files_in
 from cablelife.gui.window import Window
 from timing import shown
 
@@ -43,9 +43,7 @@ def accept_import():
 
 
 def main(folder):
-    os.environ["CABLELIFE_STATE_DIR"] = str(folder)
-    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
-    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(folder))
+    keep_user_files_in(folder)
     application()
     window, draw, rows = Window(), random.Random(1), folder / "simulated.csv"
     rows.write_text(

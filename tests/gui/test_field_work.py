@@ -1,17 +1,34 @@
 """A field engineer's three spreadsheets, unchanged, in the window."""
 
 import pytest
-from pypdf import PdfReader
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox
 
 from cablelife.gui.widgets.result_table import ResultTableView
 from support import DATA
-from support.gui import answer, choose_file, click, confirm_next_dialog, open_section, settle, type_into
+from support.gui import (
+    answer,
+    choose_file,
+    click,
+    confirm_next_dialog,
+    open_section,
+    pdf_pages,
+    settle,
+    type_into,
+)
+
+
+@pytest.fixture(scope="module")
+def imported():
+    """The project of the three files, once the first test has imported them."""
+    return []
 
 
 @pytest.fixture
-def field(qtbot, window):
+def field(qtbot, window, imported):
+    if imported:
+        window.document.reset(imported[0])
+        return window
     for name, task in (
         ("cable_list", "cables"),
         ("fault_log", "cables"),
@@ -21,11 +38,12 @@ def field(qtbot, window):
         confirm_next_dialog(qtbot, window)
         window.open_path(DATA / "as_saved" / f"{name}.xlsx")
         assert window.current_key == task
+    imported.append(window.document.project)
     return window
 
 
 def tables(page):
-    return [one for one in page.findChildren(ResultTableView) if one.isVisible()]
+    return [view for view in page.findChildren(ResultTableView) if view.isVisible()]
 
 
 def test_a_ranked_fleet_leads_to_each_cables_page(qtbot, field):
@@ -48,7 +66,7 @@ def test_a_campaigns_certificates_are_one_page_each(qtbot, field, monkeypatch, t
     page.findChild(QCheckBox, "tandelta.certificates.campaign").click()
     choose_file(monkeypatch, path := tmp_path / "certificates.pdf")
     click(qtbot, settle(qtbot, page).outputs.pdf_button)
-    pages = [" ".join(one.extract_text().split()) for one in PdfReader(path).pages]
+    pages = pdf_pages(path)
     assert len(pages) == 30
     for number, text in enumerate(pages, start=101):
         for words in (

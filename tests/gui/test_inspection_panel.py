@@ -5,7 +5,7 @@ from cablelife.engine.inspection import columns as col
 from cablelife.engine.report.blocks import ResultTable
 from cablelife.engine.report.figure import Figure
 from cablelife.engine.tasks.inspection.analysis import ANALYSIS
-from support.gui import answer, choose_file, click, open_section, pdf_text, settle, type_into
+from support.gui import answer, body_text, choose_file, click, open_section, settle, type_into
 from support.inspection import example
 
 
@@ -52,12 +52,9 @@ def test_the_dated_plan_is_saved(qtbot, window, page, monkeypatch, tmp_path):
     )
 
 
-def test_the_report_of_a_log(qtbot, window, monkeypatch, tmp_path):
+def test_the_report_of_a_log(qtbot, window):
     window.document.apply("Example", ANALYSIS.examples[1].load(window.document.project))
     assert answer(open_section(qtbot, window, "inspection.rates")).startswith("On average a defect")
-    choose_file(monkeypatch, tmp_path / "report.pdf")
-    click(qtbot, settle(qtbot, window.show_panel("report")).pdf_button)
-    qtbot.waitUntil((tmp_path / "report.pdf").exists)
-    text = pdf_text(tmp_path / "report.pdf")
+    text = body_text(settle(qtbot, window.show_panel("report")).preview.pages.report)
     for words in ("Cheapest intervals", "Observed against expected", "How the intervals move", "simulated"):
         assert words in text

@@ -4,23 +4,27 @@ import pytest
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
+from cablelife.engine.report.assembly import build_report
+from cablelife.engine.tasks import catalogue
 from cablelife.gui.importing.dialog import ImportDialog
+from cablelife.gui.printing.pages import Pages
 from support import DATA
-from support.gui import choose_file, click, open_section, pdf_text, settle, type_into
+from support.gui import click, open_section, type_into, typeset_text
 
+pytestmark = pytest.mark.usefixtures("quick_bounds")
 SAVED = DATA / "as_saved"
 AT_12_KV = {"life.service.voltage_kv": "12"}
 
 
 def open_file(qtbot, window, name, answers=(), before_import=lambda dialog: None):
     """Gives the questions that the import asked, which get the `answers` in turn."""
-    asked, left, timer = [], list(answers), QTimer(window, interval=30)
+    asked, left, timer = [], list(answers), QTimer(window, interval=10)
 
     def act():
         dialog = QApplication.activeModalWidget()
         if not isinstance(dialog, ImportDialog) or dialog.busy:
             return
-        if box := next((one for one in dialog.answers if one.currentData() is None), None):
+        if box := next((box for box in dialog.answers if box.currentData() is None), None):
             asked.append(dialog.status.text())
             if left and (place := box.findData(left.pop(0))) >= 0:
                 box.setCurrentIndex(place)
@@ -39,13 +43,6 @@ def open_file(qtbot, window, name, answers=(), before_import=lambda dialog: None
     window.open_path(SAVED / name)
     assert len(asked) == len(answers), asked
     return asked
-
-
-def printed(qtbot, window, monkeypatch, path):
-    panel = settle(qtbot, window.show_panel("report"))
-    choose_file(monkeypatch, path)
-    click(qtbot, panel.pdf_button)
-    return pdf_text(path)
 
 
 @pytest.mark.parametrize(
@@ -70,15 +67,14 @@ def printed(qtbot, window, monkeypatch, path):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_from_open_to_the_report(
-    qtbot, window, monkeypatch, tmp_path, name, answers, task, entries, expected
-):
+def test_from_open_to_the_report(qtbot, window, name, answers, task, entries, expected):
     open_file(qtbot, window, name, answers)
     assert window.current_key == task
     page = open_section(qtbot, window, {"life": "life.curve", "weibull": "weibull.fit"}[task])
     for field, text in entries.items():
         type_into(qtbot, page, field, text)
-    text = printed(qtbot, window, monkeypatch, tmp_path / "report.pdf")
+    report = build_report(window.document.project, catalogue.sections(), cache=window.document.results)
+    text = typeset_text(lambda: Pages(report))
     assert [words for words in expected if words not in text] == []
 
 

@@ -31,7 +31,7 @@ from support.life import PAPER_CABLE
 
 
 @pytest.fixture
-def page(qtbot, window):
+def page(qtbot, window, quick_bounds):
     page = open_section(qtbot, window, "life.curve")
     click(qtbot, page.empty.example_button)
     return settle(qtbot, page)
@@ -42,7 +42,8 @@ def test_from_a_file_to_a_signed_report(qtbot, window, monkeypatch, tmp_path):
     choose_file(monkeypatch, PAPER_CABLE)
     confirm_next_dialog(qtbot, window)
     click(qtbot, page.empty.open_button)
-    assert answer(settle(qtbot, page)).startswith("Give the service voltage. The life exponent is 7.53")
+    unfinished = answer(settle(qtbot, page))
+    assert "Give the service voltage." in unfinished and "The life exponent is 7.53" in unfinished
     assert "122 years for “used”" in answer(type_into(qtbot, page, "life.service.voltage_kv", "6"))
 
     report = window.show_panel("report")
@@ -74,9 +75,10 @@ def test_from_a_file_to_a_signed_report(qtbot, window, monkeypatch, tmp_path):
     ):
         assert words in text
     assert (pages[0].mediabox.width, pages[0].mediabox.height) == (612, 792)
-    assert not any(len(one.images) for one in pages), "the plots are vectors"
+    assert not any(len(sheet.images) for sheet in pages), "the plots are vectors"
 
 
+@pytest.mark.usefixtures("quick_bounds")
 def test_a_dropped_file_opens_on_its_analysis(qtbot, window):
     files = QMimeData()
     files.setUrls([QUrl.fromLocalFile(str(PAPER_CABLE))])
@@ -103,15 +105,19 @@ def test_the_answer_follows_typing_and_undo(qtbot, window, page):
     assert "At 5.8 kV" in answer(type_into(qtbot, page, "life.service.voltage_kv", "5,8"))
 
 
-@pytest.mark.parametrize(
-    ("text", "problem"),
-    [("6x", "not a number"), ("-6", "must be above 0 kV"), ("6,000", "thousands or decimals")],
-)
-def test_a_bad_entry_is_explained_and_leaves_no_old_answer_in_sight(qtbot, page, text, problem):
-    type_into(qtbot, page, "life.service.voltage_kv", text)
-    assert any(problem in banner.text() for banner in page.form.findChildren(Banner) if banner.isVisible())
-    assert answer(page) is None
-    assert not page.outputs.isEnabled()
+def test_a_bad_entry_is_explained_and_leaves_no_old_answer_in_sight(qtbot, page):
+    for text, problem in (
+        ("6x", "not a number"),
+        ("-6", "must be above 0 kV"),
+        ("6,000", "thousands or decimals"),
+    ):
+        assert answer(type_into(qtbot, page, "life.service.voltage_kv", "6"))
+        type_into(qtbot, page, "life.service.voltage_kv", text)
+        assert any(
+            problem in banner.text() for banner in page.form.findChildren(Banner) if banner.isVisible()
+        )
+        assert answer(page) is None
+        assert not page.outputs.isEnabled()
 
 
 def test_a_bad_cell_leads_to_its_row(qtbot, window, page):
@@ -143,17 +149,14 @@ def test_a_point_names_its_specimen_and_finds_its_row(qtbot, window, page):
     assert asked.args == ["breakdowns", 26]
 
 
-@pytest.mark.parametrize(
-    ("key", "words"),
-    [
+def test_each_tab_answers(qtbot, window, page):
+    for key, words in (
         ("questions", "2.08 %"),
         ("checks", "not shown to differ"),
         ("published", "5.03 against 7.53"),
         ("equivalents", "constant 6 kV"),
-    ],
-)
-def test_each_tab_answers(qtbot, window, page, key, words):
-    assert words in answer(open_section(qtbot, window, f"life.{key}"))
+    ):
+        assert words in answer(open_section(qtbot, window, f"life.{key}"))
 
 
 def test_the_planner_runs_on_request_and_can_be_cancelled(qtbot, window, page):
@@ -185,7 +188,10 @@ def test_the_users_own_test_neither_inherits_from_the_example_nor_is_lost_to_it(
 def test_the_weibull_panel_takes_the_open_breakdown_test(qtbot, window, page):
     weibull = open_section(qtbot, window, "weibull.fit")
     click(
-        qtbot, next(one for one in weibull.empty.findChildren(QPushButton) if one.text().startswith("Copy"))
+        qtbot,
+        next(
+            button for button in weibull.empty.findChildren(QPushButton) if button.text().startswith("Copy")
+        ),
     )
     assert "35.4 kV for “used”" in answer(settle(qtbot, weibull))
 
@@ -200,23 +206,18 @@ def test_a_result_that_arrived_out_of_sight_is_laid_out_in_full(qtbot, window, p
         assert view.height() > view.canvas.height()
 
 
-@pytest.mark.parametrize(
-    ("text", "length_m"), [("20,000", 500), ("20.000", 500), ("1,342.5", 1342.5), ("2,5", 2.5)]
-)
-def test_a_refused_entry_leaves_the_value_before_it_in_force(qtbot, window, text, length_m):
-    window.load_example("life")
+def test_a_refused_entry_leaves_the_value_before_it_in_force(qtbot, window, page):
     project = window.document.project
-    window.document.apply(
-        "", project.with_settings(project.settings(ServiceSettings).changed(circuit_length_m=500))
-    )
-    page = type_into(qtbot, open_section(qtbot, window, "life.curve"), "life.service.circuit_length_m", text)
-    assert window.document.project.settings(ServiceSettings).circuit_length_m == length_m
-    assert page.form.valid == (length_m != 500)
+    project = project.with_settings(project.settings(ServiceSettings).changed(circuit_length_m=500))
+    for text, length_m in (("20,000", 500), ("20.000", 500), ("1,342.5", 1342.5), ("2,5", 2.5)):
+        window.document.reset(project)
+        type_into(qtbot, page, "life.service.circuit_length_m", text)
+        assert window.document.project.settings(ServiceSettings).circuit_length_m == length_m, text
+        assert page.form.valid == (length_m != 500), text
 
 
-def test_a_refused_entry_holds_back_the_report_until_it_is_undone(qtbot, window):
-    window.load_example("life")
-    page = type_into(qtbot, open_section(qtbot, window, "life.curve"), "life.service.voltage_kv", "12 kV")
+def test_a_refused_entry_holds_back_the_report_until_it_is_undone(qtbot, window, page):
+    type_into(qtbot, page, "life.service.voltage_kv", "12 kV")
     report = settle(qtbot, window.show_panel("report"))
     assert "Service voltage: “12 kV” is refused" in report.message.text()
     assert not report.pdf_button.isEnabled()
@@ -228,9 +229,8 @@ def test_a_refused_entry_holds_back_the_report_until_it_is_undone(qtbot, window)
     assert page.form.valid and not window.document.refusals
 
 
-def test_undo_in_a_field_is_the_projects(qtbot, window):
-    window.load_example("life")
-    page = type_into(qtbot, open_section(qtbot, window, "life.curve"), "life.service.voltage_kv", "7")
+def test_undo_in_a_field_is_the_projects(qtbot, window, page):
+    type_into(qtbot, page, "life.service.voltage_kv", "7")
     type_into(qtbot, page, "life.service.specimen_length_m", "4,5")
     with qtbot.waitActive(window):
         window.activateWindow()

@@ -33,7 +33,7 @@ def test_from_a_file_to_a_report_that_names_it(qtbot, window, monkeypatch, tmp_p
     window.document.apply("Example", ANALYSIS.examples[2].load(window.document.project))
     page = window.show_panel("network").show_section("network.ageing")
     choose_file(monkeypatch, path)
-    next(one for one in page.findChildren(QPushButton) if one.text() == "Open network…").click()
+    next(button for button in page.findChildren(QPushButton) if button.text() == "Open network…").click()
     qtbot.waitUntil(lambda: col.SCENARIOS.key not in window.document.project.tables, timeout=PATIENCE_MS)
     assert "<b>High</b> St has the least headroom" in answer(settle(qtbot, page))
     assert window.document.project.settings(BudgetSettings).cost_per_km is None
@@ -51,7 +51,9 @@ def test_the_map_and_the_list_choose_the_cable(qtbot, window, page):
         settle(qtbot, page)
         table = page.findChild(ResultTableView).view
         ring = next(
-            one for one in page.findChild(FigureView).figure.series if isinstance(one, Points) and one.hollow
+            series
+            for series in page.findChild(FigureView).figure.series
+            if isinstance(series, Points) and series.hollow
         )
         return table.selectionModel().selectedRows()[0].data(), ring.label
 
@@ -64,9 +66,12 @@ def test_the_map_and_the_list_choose_the_cable(qtbot, window, page):
     assert chosen() == ("L4", "L4")
 
     plot = page.findChild(FigureView)
-    points = (one for one in plot.figure.series if isinstance(one, Points))
+    points = (series for series in plot.figure.series if isinstance(series, Points))
     x, y = next(
-        (one.x[i], one.y[i]) for one in points for i, link in enumerate(one.links) if link.value == "L2"
+        (series.x[i], series.y[i])
+        for series in points
+        for i, link in enumerate(series.links)
+        if link.value == "L2"
     )
     place = plot.canvas.mapFromScene(plot.canvas.plotItem.vb.mapViewToScene(QPointF(x, y)))
     qtbot.mouseClick(plot.canvas.viewport(), Qt.MouseButton.LeftButton, pos=place)
@@ -74,7 +79,7 @@ def test_the_map_and_the_list_choose_the_cable(qtbot, window, page):
 
     cable = open_section(qtbot, window, "network.line")
     assert answer(cable).startswith("L2 peaks at")
-    assert "Duration curve" in [one.figure.title for one in cable.findChildren(FigureView)]
+    assert "Duration curve" in [view.figure.title for view in cable.findChildren(FigureView)]
 
 
 def test_scenarios_side_by_side(qtbot, window, page):

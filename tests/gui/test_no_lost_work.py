@@ -45,7 +45,7 @@ def path(tmp_path):
 
 
 @pytest.fixture
-def start(qtbot, person):
+def start(qtbot, person, quick_bounds):
     """Starts the program, as a double click on a file does."""
     windows = []
 
@@ -206,7 +206,7 @@ def test_a_replace_that_is_refused_for_a_moment_is_tried_again(monkeypatch, tmp_
     else:
         with pytest.raises(InputError, match="another program has the file open"):
             files.write_atomically(target, b"new")
-    assert [one.read_bytes() for one in tmp_path.iterdir()] == [b"new" if refusals < 99 else b"old"]
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"new" if refusals < 99 else b"old"]
 
 
 def test_save_as_starts_in_the_projects_folder(start, person, path):
@@ -220,7 +220,7 @@ def test_a_plot_gets_the_kind_of_file_that_its_name_says(qtbot, start, person, t
     for name in ("plot.svg", "plot.jpg", "plot 1.2"):
         person.file = tmp_path / name
         click(qtbot, view.save_button)
-    assert sorted(one.name for one in tmp_path.iterdir()) == ["plot 1.2.png", "plot.svg"]
+    assert sorted(file.name for file in tmp_path.iterdir()) == ["plot 1.2.png", "plot.svg"]
     assert "63.2 %" in "".join(ElementTree.parse(tmp_path / "plot.svg").getroot().itertext())
     assert "must end in .png or .pdf or .svg" in person.read[0]
 
@@ -256,9 +256,9 @@ class Office:
         self.pressed, place = [], self.random.randrange(2)
         actions = (self.edit, self.save, self.refuse, self.reopen, self.crash, self.quit)
         self.random.choices(actions, (6, 5, 1, 1, 1, 1))[0](self.windows[place], place)
-        in_files = {mark for one in self.path.parent.glob("*.cablelife") for mark in notes(one).split()}
+        in_files = {mark for file in self.path.parent.glob("*.cablelife") for mark in notes(file).split()}
         assert self.saved <= in_files or "Replace" in self.pressed
-        anywhere = in_files | {mark for one in copies() for mark in notes(one).split()}
+        anywhere = in_files | {mark for copy in copies() for mark in notes(copy).split()}
         assert self.crashed <= anywhere or "Discard" in self.pressed
         self.saved, self.crashed = in_files, (self.crashed & anywhere) - in_files
 

@@ -21,7 +21,7 @@ from cablelife.gui.plots.view import FigureView
 from cablelife.gui.printing.pages import Pages
 from cablelife.gui.widgets.blocks import BlockList
 from cablelife.gui.widgets.result_table import ResultTableView
-from support.gui import choose_file, click, pdf_text
+from support.gui import choose_file, click, pdf_pages, pdf_text
 from support.life import PAPER_CABLE
 
 FIGURE = Figure(
@@ -74,8 +74,8 @@ def test_a_plot_is_saved_as_png_and_pdf_with_its_text_as_text(qtbot, monkeypatch
         choose_file(monkeypatch, tmp_path / name)
         click(qtbot, view.save_button)
     assert QImage(str(tmp_path / "plot.png")).width() > 2000
-    for words in ("<i>Title</i>", "<b>x</b>", "<u>line</u>", "{rule}"):
-        assert words in pdf_text(tmp_path / "plot.pdf")
+    text = pdf_text(tmp_path / "plot.pdf")
+    assert all(words in text for words in ("<i>Title</i>", "<b>x</b>", "<u>line</u>", "{rule}"))
 
 
 def test_a_table_sorts_by_value_and_leaves_as_text_and_numbers(qtbot, monkeypatch, tmp_path):
@@ -108,14 +108,14 @@ def test_long_content_runs_over_pages_whole_with_its_header_repeated(qapp, tmp_p
 
 def test_a_printer_at_its_own_resolution_gets_the_same_page(qapp, tmp_path):
     def places(path):
-        found = []
+        texts = []
 
         def note(text, user, line, font, size):
             if text.strip():
-                found.append((text.strip(), user[0] * line[4] + user[4], abs(user[0] * line[0] * size)))
+                texts.append((text.strip(), user[0] * line[4] + user[4], abs(user[0] * line[0] * size)))
 
         PdfReader(path).pages[0].extract_text(visitor_text=note)
-        return found
+        return texts
 
     pages = pages_of(Answer("Answer"), FIGURE)
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)
@@ -129,8 +129,9 @@ def test_a_printer_at_its_own_resolution_gets_the_same_page(qapp, tmp_path):
         assert printed == (saved[0], pytest.approx(saved[1], abs=1.5), pytest.approx(saved[2], rel=0.02))
 
 
+@pytest.mark.usefixtures("quick_bounds")
 def test_the_pdf_command_writes_a_report_or_one_message(qapp, tmp_path, capsys):
     assert main([str(PAPER_CABLE), "--at", "6", "--pdf", str(tmp_path / "out.pdf"), "--lab", "HV lab"]) == 0
-    assert "HV lab" in pdf_text(tmp_path / "out.pdf")
+    assert "HV lab" in pdf_pages(tmp_path / "out.pdf", 1)[0]
     assert main([str(PAPER_CABLE), "--at", "6", "--pdf", str(tmp_path / "no" / "out.pdf")]) == 2
     assert capsys.readouterr().err.count("\n") == 1

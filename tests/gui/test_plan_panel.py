@@ -2,24 +2,33 @@
 
 import openpyxl
 import pytest
-from pypdf import PdfReader
 from PySide6.QtWidgets import QPushButton
 
+from cablelife.engine.project.context import Results
+from cablelife.engine.project.model import Project
+from cablelife.engine.tasks.plan.analysis import ANALYSIS
 from cablelife.gui.widgets.result_table import ResultTableView
-from support.gui import answer, choose_file, click, pdf_text, settle, type_into
+from support.gui import answer, choose_file, click, pdf_pages, settle, type_into
+
+
+@pytest.fixture(scope="module")
+def example():
+    """The example with one cache, so that the year of its loads is worked out once."""
+    return ANALYSIS.examples[0].load(Project()), Results()
 
 
 @pytest.fixture
-def page(qtbot, window):
-    window.load_example("plan")
-    return settle(qtbot, window.panel("plan").current_page)
+def page(qtbot, window, example):
+    project, window.document.results = example
+    window.document.apply("Load example", project)
+    return settle(qtbot, window.show_panel("plan").current_page)
 
 
 def table(page, title):
     return next(
-        one
-        for one in page.findChildren(ResultTableView)
-        if one.isVisible() and one.title.text().startswith(title)
+        view
+        for view in page.findChildren(ResultTableView)
+        if view.isVisible() and view.title.text().startswith(title)
     )
 
 
@@ -42,8 +51,9 @@ def test_a_smaller_budget_leaves_work_that_can_be_pinned_and_a_cable_can_be_excl
 def test_two_pages_for_the_board_and_the_list_as_a_workbook(qtbot, page, monkeypatch, tmp_path):
     choose_file(monkeypatch, pdf := tmp_path / "board.pdf")
     click(qtbot, page.outputs.pdf_button)
-    assert len(PdfReader(pdf).pages) == 2
-    assert all(words in pdf_text(pdf) for words in ("made up", "simulated", "Signature", planned(page)[0]))
+    pages = pdf_pages(pdf)
+    assert len(pages) == 2
+    assert all(words in " ".join(pages) for words in ("made up", "simulated", "Signature", planned(page)[0]))
     choose_file(monkeypatch, book := tmp_path / "list.xlsx")
     click(qtbot, page.findChild(QPushButton, "Save the list…"))
     cells = {cell for row in openpyxl.load_workbook(book).active.values for cell in row}

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QApplication, QLineEdit
+from PySide6.QtWidgets import QApplication, QLineEdit, QWidget
 from scipy import stats
 
 from cablelife.engine.project.file import open_project
@@ -23,6 +23,7 @@ from support.gui import choose_file, click, open_section, pdf_text, settle
 VALUES = [31.0, 35, 38, 41, 42, 45, 47, 52]
 
 
+@pytest.mark.usefixtures("quick_bounds")
 def test_changes_are_shown_saved_printed_and_undone(qtbot, window, monkeypatch, tmp_path):
     window.document.apply("Load", Project().with_tables(Table.of(SAMPLE, {"value": VALUES})))
     page = open_section(qtbot, window, "weibull.fit")
@@ -44,7 +45,9 @@ def test_changes_are_shown_saved_printed_and_undone(qtbot, window, monkeypatch, 
     QTimer.singleShot(100, fill_in)
     click(qtbot, page.findChild(FigureView).options_button)
     view = settle(qtbot, page).findChild(FigureView)
-    assert view.title.text() == "Batch 7" and not any(isinstance(one, Band) for one in view.figure.series)
+    assert view.title.text() == "Batch 7" and not any(
+        isinstance(series, Band) for series in view.figure.series
+    )
     assert (view.canvas.home[0][0], view.canvas.home[1][1]) == pytest.approx((1, np.log(-np.log(0.001))))
     choose_file(monkeypatch, path := tmp_path / "plots.cablelife")
     assert window.storage.save()
@@ -60,8 +63,9 @@ def test_changes_are_shown_saved_printed_and_undone(qtbot, window, monkeypatch, 
     ("low", "high", "words"),
     [("0", "", "above 0"), ("9", "2", "below the second"), ("x", "", "not a number")],
 )
-def test_a_bad_limit_is_named(qtbot, window, low, high, words):
-    dialog = PlotOptions(window, Figure("", Axis("Time", "duration"), Axis("y"), []), Looks())
+def test_a_bad_limit_is_named(qtbot, low, high, words):
+    qtbot.addWidget(parent := QWidget())
+    dialog = PlotOptions(parent, Figure("", Axis("Time", "duration"), Axis("y"), []), Looks())
     dialog.findChild(QLineEdit, "Horizontal axis from").setText(low)
     dialog.findChild(QLineEdit, "Horizontal axis to").setText(high)
     dialog.accept()
@@ -70,12 +74,12 @@ def test_a_bad_limit_is_named(qtbot, window, low, high, words):
 
 def test_no_title_hides_that_data_are_simulated_and_limits_lapse_with_the_unit():
     def figure(unit):
-        return Figure("Faults (simulated)", Axis(unit), Axis("y"), [])
+        return Figure("Faults", Axis(unit), Axis("y"), [], labels=["simulated"])
 
     key, _ = restyled([figure("kV")], "tab", Project())[0].chosen_in
     project = with_looks(Project(), key, Looks(title="Mine", x_limits=(1, 2)))
-    own, other = restyled([figure("kV"), figure("V")], "tab", project)
-    assert (own.title, own.x.chosen_limits, other.x.chosen_limits) == (
+    same, other = restyled([figure("kV"), figure("V")], "tab", project)
+    assert (same.full_title, same.x.chosen_limits, other.x.chosen_limits) == (
         "Mine (simulated)",
         (1, 2),
         (None, None),

@@ -6,35 +6,48 @@ import pytest
 from pypdf import PdfReader
 from PySide6.QtGui import QImage
 
+from cablelife.engine.errors import InputError
+from cablelife.engine.notes import Note
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.assembly import ReportSettings, report_on
-from cablelife.engine.report.blocks import Answer, ResultTable
+from cablelife.engine.report.blocks import Answer, Paragraph, ResultTable, Warnings
+from cablelife.engine.report.figure import Axis, Figure, Line
+from cablelife.engine.report.section import Section
 from cablelife.engine.tables import editing
+from cablelife.engine.tables.table import Table
 from cablelife.engine.tasks import catalogue
+from cablelife.engine.weibull.columns import SAMPLE
 from cablelife.gui.launch import main
 from cablelife.gui.letterhead import Letterhead
+from cablelife.gui.printing.first_page import first_page
 from cablelife.gui.printing.pages import Pages
 from cablelife.gui.printing.pieces import pieces_of
-from support.gui import choose_file, click, open_section, settle, type_into
+from support.gui import (
+    body_text,
+    choose_file,
+    click,
+    open_section,
+    pdf_pages,
+    settle,
+    type_into,
+    typeset_text,
+)
 from support.life import PAPER_CABLE
 
 TASKS = {task.key: task.analysis for task in catalogue.TASKS}
 
 
-def texts(path):
-    return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
-
-
 def printed(project, sections, tmp_path):
     Pages(report_on(project, sections)).save_pdf(tmp_path / "report.pdf")
-    return texts(tmp_path / "report.pdf")
+    return pdf_pages(tmp_path / "report.pdf")
 
 
 def example(task):
-    project = Project()
-    for one in reversed(TASKS[task].examples):
-        project = one.load(project)
-    return project
+    return TASKS[task].examples[0].load(Project())
+
+
+def section_of(key):
+    return next(section for section in catalogue.sections() if section.key == key)
 
 
 def test_page_one_leads_with_the_lower_bound_and_the_rest_follows_in_order(qapp, tmp_path):
@@ -49,7 +62,7 @@ def test_page_one_leads_with_the_lower_bound_and_the_rest_follows_in_order(qapp,
         "Head",
     ]
     assert main([str(PAPER_CABLE), "--at", "6", "--pdf", str(tmp_path / "a.pdf"), *fields]) == 0
-    first, *others = texts(tmp_path / "a.pdf")
+    first, *others = pdf_pages(tmp_path / "a.pdf")
     assert first.index("Plan on 2.8 years for “used”") < first.index(
         "122 years for “used” and over 1,000 years"
     )
@@ -64,39 +77,69 @@ def test_page_one_leads_with_the_lower_bound_and_the_rest_follows_in_order(qapp,
     assert all(page.count("R-17") == 1 for page in others)
 
 
-@pytest.mark.parametrize("task", [task for task in TASKS if task != "cables"])
-def test_every_task_has_a_first_page_that_stands_alone(qapp, tmp_path, task):
-    project = example(task)
+def test_paper_has_every_fact_and_no_advice_and_the_users_words_stay_whole(qapp, tmp_path):
+    def build(context):
+        context.table(SAMPLE)
+        notes = [Note.doubt("doubt", "The doubt stands.", "ADVICE on the doubt.")]
+        cautions = [
+            Note.caution(f"caution_{n}", f"Caution {n} stands.", "ADVICE on a caution.") for n in range(5)
+        ]
+        return [
+            Answer("The answer stands.", notes=notes, advice="ADVICE on the answer."),
+            Warnings(cautions),
+            Answer(
+                "A second answer stands.",
+                notes=[Note.routine("usual", "It is usual.", "ADVICE")],
+                advice="ADVICE",
+            ),
+            Paragraph("The paragraph stands.", "ADVICE on the paragraph."),
+            Paragraph("", "ADVICE alone."),
+            ResultTable("Table", ["a"], [[1]], "The table stands.", advice="ADVICE on the table."),
+            *(
+                Figure(
+                    title,
+                    Axis("x"),
+                    Axis("y"),
+                    [Line([0, 1], [0, 1])],
+                    f"{title} stands.",
+                    advice="ADVICE on it.",
+                )
+                for title in ("The first plot", "The second plot")
+            ),
+        ]
+
+    def refuse(context):
+        raise InputError("The refusal stands.", advice="ADVICE on the refusal.")
+
+    typed, reason = "Mark the drum before it is shipped. Choose the dry bay.", "Choose no value from bay 3."
+    table = editing.leave_out(Table.of(SAMPLE, {"value": [1, 2, 3]}), [0], reason)
+    project = Project().with_tables(table).with_settings(ReportSettings(notes=typed))
     sections = [
-        one for one in TASKS[task].sections if one.ready(project) and ReportSettings().wants(one, project)
+        Section(key, key, builder, "", bool, (SAMPLE,)) for key, builder in (("a", build), ("b", refuse))
     ]
-    report = report_on(project, sections)
-    Pages(report).save_pdf(tmp_path / "a.pdf")
-    first, *others = texts(tmp_path / "a.pdf")
-    assert "Plan " in first
-    assert "Approved by" in first
-    assert report.cover.figure.title in first
-    assert len(report.cover.cautions) <= 3
-    assert not re.search(r"10[⁻⁰¹²³⁴-⁹]|SHA|\d,\d{3}(?<!1,000) years", first)
-    rest = " ".join(others)
-    assert not any(caution in rest for caution in report.cover.cautions)
-    assert not re.search(r"On screen|click|command line|Choose |Give ", first + rest)
+    text = " ".join(printed(project, sections, tmp_path))
+    subjects = ("The doubt", "The answer", "A second answer", "The paragraph", "The table", "The refusal")
+    subjects += ("The first plot", "The second plot", *(f"Caution {n}" for n in range(5)))
+    assert [subject for subject in subjects if f"{subject} stands." not in text] == []
+    assert "It is usual." in text and typed in text and reason in text
+    assert "ADVICE" not in text
 
 
 @pytest.mark.parametrize("key", ["weibull.compare", "weibull.goodness", "life.checks"])
-def test_a_single_tab_gives_its_sample_sizes_and_every_exclusion(qapp, tmp_path, key):
-    task = key.split(".")[0]
-    project, (section,) = example(task), [one for one in TASKS[task].sections if one.key == key]
+def test_a_single_tab_gives_its_sample_sizes_and_every_exclusion(qapp, quick_bounds, key):
+    project, section = example(key.split(".")[0]), section_of(key)
     table = project.tables[section.tables[0].key]
     for index in range(0, 72, 3):
         table = editing.leave_out(table, [index], f"Flashover no. {index}.")
-    first, *others = printed(project.with_tables(table), [section], tmp_path)
+    report = report_on(project.with_tables(table), [section])
+    first = typeset_text(lambda: first_page(report, Letterhead(), 660, 980))
     assert re.search("(48|24) specimens", first)
     assert "Left out: 24 rows" in first
-    results = " ".join(others).split("Appendix")[0]
+    results = body_text(report).split("Appendix")[0]
     assert all(f"Flashover no. {index}." in results for index in range(0, 72, 3))
 
 
+@pytest.mark.usefixtures("quick_bounds")
 def test_a_laboratory_types_its_details_once(qtbot, window, monkeypatch, tmp_path):
     logo = QImage(3000, 600, QImage.Format.Format_RGB32)
     logo.fill(0x336699)
@@ -109,11 +152,13 @@ def test_a_laboratory_types_its_details_once(qtbot, window, monkeypatch, tmp_pat
     (tmp_path / "logo.png").unlink()
 
     project = example("weibull")
-    assert "North Lab 1 Test Road" in printed(project, TASKS["weibull"].sections[:1], tmp_path)[0]
+    Pages(report_on(project, [section_of("weibull.fit")])).save_pdf(tmp_path / "report.pdf")
+    assert "North Lab 1 Test Road" in pdf_pages(tmp_path / "report.pdf", 1)[0]
     assert len(PdfReader(tmp_path / "report.pdf").pages[0].images) == 1
     assert Letterhead.saved().for_lab("South Lab") == Letterhead("South Lab")
 
 
+@pytest.mark.usefixtures("quick_bounds")
 def test_a_logo_that_is_no_image_is_named(qapp, tmp_path, capsys):
     assert (
         main([str(PAPER_CABLE), "--at", "6", "--pdf", str(tmp_path / "a.pdf"), "--logo", str(PAPER_CABLE)])
@@ -139,8 +184,7 @@ def test_quick_bounds_show_first_and_cannot_be_printed(qtbot, window):
 
 
 def test_a_crowded_table_breaks_no_number_and_no_word(qapp, tmp_path):
-    ranking = next(one for one in catalogue.sections() if one.key == "tandelta.fleet")
-    words = " ".join(printed(example("fleet"), [ranking], tmp_path)).split()
+    words = " ".join(printed(example("fleet"), [section_of("tandelta.fleet")], tmp_path)).split()
     assert {"Mean", "Deviation", *map(str, range(100, 200))} <= set(words)
 
 

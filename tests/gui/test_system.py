@@ -96,6 +96,7 @@ def test_a_fault_before_the_window_is_logged_and_shown(boxes, monkeypatch):
     assert "ZeroDivisionError" in log_path().read_text(encoding="utf-8")
 
 
+@pytest.mark.usefixtures("quick_bounds")
 def test_a_report_that_succeeds_shows_no_box(boxes, tmp_path):
     assert launch.main_windowed([str(PAPER_CABLE), "--at", "6", "--pdf", str(tmp_path / "a.pdf")]) == 0
     assert not boxes

@@ -10,7 +10,7 @@ from cablelife.engine.tandelta.field import columns as col
 from cablelife.engine.tandelta.lab import columns as lab_col
 from cablelife.gui.panels.tandelta_entry import EntryDialog
 from cablelife.gui.panels.tandelta_onset import OnsetDialog
-from support.gui import answer, choose_file, click, confirm_next_dialog, open_section, pdf_text, settle
+from support.gui import answer, choose_file, click, confirm_next_dialog, open_section, pdf_pages, settle
 
 NEW_CABLE = "North|XLPE|20|850|1991|2024-05-14||18||"
 CTRL = Qt.KeyboardModifier.ControlModifier
@@ -18,13 +18,18 @@ CTRL = Qt.KeyboardModifier.ControlModifier
 
 def press(qtbot, page, text):
     click(
-        qtbot, next(one for one in page.findChildren(QPushButton) if one.text() == text and one.isVisible())
+        qtbot,
+        next(
+            widget
+            for widget in page.findChildren(QPushButton)
+            if widget.text() == text and widget.isVisible()
+        ),
     )
 
 
 def opened(qtbot, page, text="New measurement…", kind=EntryDialog):
     press(qtbot, page, text)
-    return next(one for one in page.window().findChildren(kind) if one.isVisible())
+    return next(widget for widget in page.window().findChildren(kind) if widget.isVisible())
 
 
 def keys(qtbot, dialog, text):
@@ -85,7 +90,7 @@ def test_a_bad_cell_is_named_and_nothing_is_lost(qtbot, window, page):
     qtbot.keyClick(dialog, Qt.Key.Key_Escape)
     assert dialog.isVisible()
     qtbot.keyClick(dialog, Qt.Key.Key_Escape)
-    assert not any(one.isVisible() for one in window.findChildren(QDialog))
+    assert not any(widget.isVisible() for widget in window.findChildren(QDialog))
     assert not window.document.project.tables
 
 
@@ -100,6 +105,7 @@ def test_a_file_is_added_to_what_was_typed(qtbot, window, page, monkeypatch):
     assert answer(settle(qtbot, fleet)).startswith("2 tested cables: 1 with action required")
 
 
+@pytest.mark.usefixtures("quick_bounds")
 def test_a_calibration_is_adjusted_saved_opened_and_printed(qtbot, window, page, monkeypatch, tmp_path):
     click(qtbot, page.empty.example_button)
     lab = open_section(qtbot, window, "tandelta.calibration")
@@ -117,8 +123,9 @@ def test_a_calibration_is_adjusted_saved_opened_and_printed(qtbot, window, page,
     choose_file(monkeypatch, path := tmp_path / "record.pdf")
     click(qtbot, page.outputs.pdf_button)
     qtbot.waitUntil(path.exists)
-    assert "from the latest test" in pdf_text(path).split("Page 1 of")[0]
-    assert "The calibration is simulated" in pdf_text(path)
+    pages = pdf_pages(path)
+    assert "from the latest test" in pages[0]
+    assert "The calibration is simulated" in " ".join(pages)
 
 
 def test_enter_goes_on_from_an_open_list_of_suggestions(qtbot, window, page):

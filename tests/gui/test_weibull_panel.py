@@ -1,9 +1,12 @@
+import pytest
 from PySide6.QtWidgets import QComboBox, QMenu, QPushButton
 
 from cablelife.engine.project.file import open_project, save_project
 from cablelife.engine.tables.editing import blank_table, set_cells
 from cablelife.engine.weibull.columns import SAMPLE
-from support.gui import answer, choose_file, click, open_section, pdf_text, settle, type_into
+from support.gui import answer, choose_file, click, notes_of, open_section, pdf_pages, settle, type_into
+
+pytestmark = pytest.mark.usefixtures("quick_bounds")
 
 
 def example(qtbot, window):
@@ -34,7 +37,7 @@ def test_a_fixed_shape_asks_for_its_value(qtbot, window):
     page.findChild(QComboBox, "weibull.model.form").setCurrentText("Fixed shape")
     assert settle(qtbot, page).message.text() == "Give the shape to assume."
     type_into(qtbot, page, "weibull.model.shape", "10")
-    assert any("assumed to be 10" in item for item in page.result.blocks[1].items)
+    assert any("assumed to be 10" in note.fact for note in notes_of(page))
 
 
 def test_the_other_tabs_give_verdicts_and_print(qtbot, window, monkeypatch, tmp_path):
@@ -43,7 +46,7 @@ def test_the_other_tabs_give_verdicts_and_print(qtbot, window, monkeypatch, tmp_
     page = open_section(qtbot, window, "weibull.compare")
     choose_file(monkeypatch, tmp_path / "tab.pdf")
     click(qtbot, page.outputs.pdf_button)
-    assert "The groups differ (p < 0.001)" in pdf_text(tmp_path / "tab.pdf")
+    assert "The groups differ (p < 0.001)" in pdf_pages(tmp_path / "tab.pdf", 1)[0]
 
 
 def test_typed_values_take_a_unit_that_is_saved_and_shown(qtbot, window, tmp_path):
@@ -52,7 +55,9 @@ def test_typed_values_take_a_unit_that_is_saved_and_shown(qtbot, window, tmp_pat
     data = window.show_panel("data")
     data.show_row(SAMPLE.key, 0)
     data.editor.fill_column_menu(data.column_menu, 2)
-    units = next(one for one in data.column_menu.findChildren(QMenu) if one.title() == "Its numbers are in")
+    units = next(
+        menu for menu in data.column_menu.findChildren(QMenu) if menu.title() == "Its numbers are in"
+    )
     next(action for action in units.actions() if action.text() == "kV").trigger()
     save_project(window.document.project, path := tmp_path / "typed.cablelife")
     window.document.reset(open_project(path))

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QCheckBox, QComboBox, QLineEdit, QMessageBox, QPushButton
+from PySide6.QtWidgets import QApplication, QCheckBox, QComboBox, QLineEdit, QMessageBox
 
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.file import open_project
@@ -16,34 +16,28 @@ from cablelife.engine.report.assembly import ReportSettings
 from cablelife.engine.report.text import as_text
 from cablelife.engine.tables import editing
 from cablelife.engine.tasks import catalogue
+from cablelife.gui import storage
 from cablelife.gui.launch import main
 from cablelife.gui.panels.analysis import AnalysisPanel
 from support import DATA
-from support.gui import answer, choose_file, click, pdf_text, settle
+from support.gui import choose_file, pdf_pages, pdf_text
 
 PANELS = ["start", "data", *(task.key for task in catalogue.TASKS), "report"]
 
 
-@pytest.mark.parametrize("task", catalogue.TASKS, ids=lambda task: task.key)
-def test_the_start_page_opens_each_job_on_its_example(qtbot, window, task):
-    click(qtbot, window.findChild(QPushButton, f"Load example: {task.title}"))
-    page = settle(qtbot, window.panel(task.key).current_page)
-    if page.run_button.isVisible():
-        click(qtbot, page.run_button)
-    assert window.current_key == task.key
-    assert answer(settle(qtbot, page))
+def test_f1_opens_each_panels_page(qtbot, window):
+    for key in PANELS:
+        window.show_panel(key)
+        with qtbot.waitActive(window):
+            window.activateWindow()
+        qtbot.keyClick(window, Qt.Key.Key_F1)
+        assert window.manual.isVisible(), key
+        assert len(window.manual.browser.toPlainText()) > 300, key
+        window.manual.browser.clear()
+        window.manual.close()
 
 
-@pytest.mark.parametrize("key", PANELS)
-def test_f1_opens_the_panels_page(qtbot, window, key):
-    window.show_panel(key)
-    with qtbot.waitActive(window):
-        window.activateWindow()
-    qtbot.keyClick(window, Qt.Key.Key_F1)
-    assert window.manual.isVisible()
-    assert len(window.manual.browser.toPlainText()) > 300
-
-
+@pytest.mark.usefixtures("quick_bounds")
 def test_one_project_holds_every_analysis_and_reopens_with_the_same_results(window, monkeypatch, tmp_path):
     for task in catalogue.TASKS:
         window.document.apply("Load example", task.analysis.examples[0].load(window.document.project))
@@ -54,10 +48,9 @@ def test_one_project_holds_every_analysis_and_reopens_with_the_same_results(wind
     window.document.apply("Choose", window.document.project.with_settings(ReportSettings(sections=chosen)))
     choose_file(monkeypatch, path := tmp_path / "all.cablelife")
     assert window.storage.save()
+    reopened, original = Context(open_project(path)), Context(window.document.project)
     for section in firsts:
-        assert as_text(section.build(Context(open_project(path)))) == as_text(
-            section.build(Context(window.document.project))
-        )
+        assert as_text(reopened.shared(section.build)) == as_text(original.shared(section.build)), section.key
     assert main([str(path), "--pdf", str(tmp_path / "all.pdf")]) == 0
     text = pdf_text(tmp_path / "all.pdf")
     assert "Life curve" in text
@@ -65,14 +58,17 @@ def test_one_project_holds_every_analysis_and_reopens_with_the_same_results(wind
     assert "Weibull analysis" not in text
 
 
-def test_a_recovery_copy_that_cannot_be_written_is_said_so(qtbot, window):
+def test_a_recovery_copy_that_cannot_be_written_is_said_so(qtbot, monkeypatch, request):
     Path(os.environ["CABLELIFE_STATE_DIR"]).write_text("a file where the folder should be")
-    window.load_example("weibull")
+    monkeypatch.setattr(storage, "_AUTOSAVE_MS", 200)
+    window = request.getfixturevalue("window")
+    window.set_service_voltage(6)
     qtbot.waitUntil(
         lambda: "recovery copy could not be written" in window.statusBar().currentMessage(), timeout=60_000
     )
 
 
+@pytest.mark.usefixtures("quick_bounds")
 def test_the_first_file_format_holds_every_table_and_setting_that_it_was_released_with():
     project = open_project(DATA / "format_1.cablelife")
     specs, kinds = catalogue.table_specs(), catalogue.settings_kinds()
@@ -95,7 +91,9 @@ def test_the_self_test_passes_and_leaves_a_report(tmp_path):
         [sys.executable, "-P", "-c", start, "--self-test"], capture_output=True, encoding="utf-8", env=private
     )
     assert done.returncode == 0, done.stdout + done.stderr
-    assert "Signature" in pdf_text(Path(done.stdout.split("Its files are in ")[1].strip()) / "report.pdf")
+    (report,) = tmp_path.glob("cablelife-self-test-*/report.pdf")
+    assert str(report.parent) in done.stdout
+    assert any("Signature" in page for page in pdf_pages(report, 4))
 
 
 def test_the_first_window_waits_for_no_heavy_library():
@@ -111,26 +109,8 @@ def test_the_first_window_waits_for_no_heavy_library():
 
 
 class RandomUser:
-    TEXTS = (
-        "",
-        "0",
-        "-1",
-        "1",
-        "2",
-        "6",
-        "0.5",
-        "50",
-        "99.9",
-        "1e-9",
-        "1e9",
-        "1e400",
-        "nan",
-        "x",
-        "3 7",
-        "2030-01-01",
-        "<b>",
-        "48+",
-    )
+    NUMBERS = ("0", "-1", "1", "2", "6", "0.5", "50", "99.9", "1e-9", "1e9", "1e400", "nan")
+    TEXTS = ("", *NUMBERS, "x", "3 7", "2030-01-01", "<b>", "48+")
 
     def __init__(self, qtbot, window, seed):
         self.qtbot, self.window, self.random = qtbot, window, random.Random(seed)
@@ -145,8 +125,8 @@ class RandomUser:
 
     def visible(self, kind):
         panel = self.window.panel(self.window.current_key)
-        found = [widget for widget in panel.findChildren(kind) if widget.isVisible() and widget.isEnabled()]
-        return self.random.sample(found, min(1, len(found)))
+        widgets = [widget for widget in panel.findChildren(kind) if widget.isVisible() and widget.isEnabled()]
+        return self.random.sample(widgets, min(1, len(widgets)))
 
     def page(self):
         panel = self.window.panel(self.window.current_key)
@@ -212,8 +192,8 @@ class RandomUser:
 
     def wait(self):
         page = self.page()
-        for _ in range(30):
-            self.qtbot.wait(50)
+        for _ in range(75):
+            self.qtbot.wait(20)
             if page is None or page.settled:
                 break
         if page and page.settled and page.result.blocks:

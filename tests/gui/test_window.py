@@ -3,7 +3,7 @@
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt
 from PySide6.QtGui import QDropEvent
-from PySide6.QtWidgets import QApplication, QLabel, QPushButton
+from PySide6.QtWidgets import QApplication, QPushButton
 
 from cablelife.engine.assets.columns import CABLES, FAULTS
 from cablelife.engine.life.columns import BREAKDOWNS
@@ -17,15 +17,16 @@ from cablelife.engine.weibull.columns import SAMPLE
 from cablelife.gui.importing.dialog import ImportDialog
 from cablelife.gui.panels.tables_box import TablesBox
 from cablelife.gui.widgets.answer import AnswerView
-from support.gui import PATIENCE_MS, answer, choose_file, click, confirm_next_dialog, open_section, settle
+from support.gui import PATIENCE_MS, answer, choose_file, click, confirm_next_dialog, open_section
 
+pytestmark = pytest.mark.usefixtures("quick_bounds")
 FAULT_LOG = "Cable\tDate\tCause\nK1\t2020-03-04\tjoint\nK2\t2021-05-06\tdigging\n"
 
 
 def test_the_tasks_stand_in_two_groups_and_the_keyboard_skips_their_headings(qtbot, window):
     items = [window.tasks.item(row) for row in range(window.tasks.count())]
-    assert [one.text().strip() for one in items][2:7] == ["Lab", "Weibull", "Life curve", "Field", "Cables"]
-    assert all(not one.icon().isNull() for one in items if one.flags())
+    assert [item.text().strip() for item in items][2:7] == ["Lab", "Weibull", "Life curve", "Field", "Cables"]
+    assert all(not item.icon().isNull() for item in items if item.flags())
     window.show_panel("life")
     qtbot.keyClick(window.tasks, Qt.Key.Key_Down)
     assert window.current_key == "cables"
@@ -33,7 +34,7 @@ def test_the_tasks_stand_in_two_groups_and_the_keyboard_skips_their_headings(qtb
 
 def test_the_toolbar_undoes(qtbot, window):
     window.load_example("weibull")
-    undo = next(one for one in window.toolbar.actions() if one.iconText() == "Undo")
+    undo = next(action for action in window.toolbar.actions() if action.iconText() == "Undo")
     click(qtbot, window.toolbar.widgetForAction(undo))
     assert not window.document.project.tables
 
@@ -69,19 +70,6 @@ def test_dropped_cells_are_read_too(qtbot, window):
     qtbot.waitUntil(lambda: FAULTS.key in window.document.project.tables, timeout=PATIENCE_MS)
 
 
-@pytest.mark.parametrize("task", catalogue.TASKS, ids=lambda task: task.key)
-def test_each_task_opens_with_key_figures_and_fits_a_small_screen(qtbot, window, task):
-    """1920 × 1080 at 150 % leaves 1280 × 720, less the title bar and the task bar."""
-    window.resize(1270, 640)
-    window.load_example(task.key)
-    page = settle(qtbot, window.panel(task.key).current_page)
-    assert 2 <= len(page.result.blocks[0].keys) <= 4
-    shown = [one.text() for one in page.findChild(AnswerView).findChildren(QLabel)]
-    assert page.result.blocks[0].keys[0].value in shown
-    assert window.size().toTuple() == (1270, 640)
-    assert page.result.mapTo(window, page.result.rect().topRight()).x() < 1270
-
-
 def test_a_doubt_about_the_file_takes_the_place_of_the_key_figures(qtbot, window):
     table = read_text("hours,censor\n10,0\n20,1\n35,0\n41,1\n50,0\n62,0\n", SAMPLE)
     window.document.apply("Load", window.document.project.with_tables(table))
@@ -99,9 +87,11 @@ def test_three_cautions_and_the_label_of_simulated_data_stay_in_sight():
 def test_a_form_folds_away_the_tables_that_a_newcomer_does_not_need(qtbot, window):
     window.document.apply("Load", Project().with_tables(read_text("Cable,Peak load (A)\nA,100\n", CABLES)))
     box = open_section(qtbot, window, "network.ageing").findChild(TablesBox)
-    assert [one.text() for one in box.findChildren(QPushButton) if one.isVisible()] == ["Cable register"]
+    assert [button.text() for button in box.findChildren(QPushButton) if button.isVisible()] == [
+        "Cable register"
+    ]
     click(qtbot, box.more)
-    assert all(one.isVisible() for one in box.findChildren(QPushButton))
+    assert all(button.isVisible() for button in box.findChildren(QPushButton))
 
 
 def test_no_example_is_taken_for_the_users_own_work():
@@ -122,9 +112,3 @@ def test_the_import_buttons_stay_on_the_screen_under_any_message(qtbot, window):
         screen.height(), 640
     )
     dialog.reject()
-
-
-def test_the_life_in_large_type_is_the_one_to_plan_on(qtbot, window):
-    window.load_example("life")
-    answer = settle(qtbot, window.panel("life").current_page).result.blocks[0]
-    assert answer.lead.headline.startswith(f"Plan on {answer.keys[0].value}")

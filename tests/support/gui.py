@@ -1,13 +1,15 @@
-"""Driving the window as a user does. As a plugin, it gives every test the `window` fixture."""
+"""Driving the window as a user does. As a plugin, it gives every test the fixtures `window` and `quick_bounds`."""
 
-import gc
+from unittest.mock import patch
 
 import pytest
 from pypdf import PdfReader
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QWidget
 
-from cablelife.engine.report.blocks import Answer
+from cablelife.engine.project.context import Context
+from cablelife.engine.report.blocks import Answer, Warnings
+from cablelife.gui.printing import pieces
 from cablelife.gui.window import Window
 
 PATIENCE_MS = 120_000
@@ -25,7 +27,14 @@ def window(qtbot):
     shown.close()
     shown.deleteLater()
     qtbot.wait(1)
-    gc.collect()
+
+
+@pytest.fixture
+def quick_bounds(monkeypatch):
+    """Gives likelihood-ratio bounds for calibrated ones, which take seconds, where the bounds are not the point."""
+    monkeypatch.setattr(
+        Context, "bounds", lambda _, wanted: "likelihood" if wanted == "calibrated" else wanted
+    )
 
 
 def settle(qtbot, page):
@@ -40,6 +49,10 @@ def open_section(qtbot, window, key):
 
 def answer(page):
     return next((block.on_screen for block in page.result.blocks if isinstance(block, Answer)), None)
+
+
+def notes_of(page):
+    return [note for block in page.result.blocks if isinstance(block, Warnings) for note in block.items]
 
 
 def type_into(qtbot, page, name, text):
@@ -63,7 +76,7 @@ def choose_file(monkeypatch, path):
 
 def confirm_next_dialog(qtbot, parent):
     """Presses Enter in the next modal dialog, until it takes it."""
-    timer = QTimer(parent, interval=50)
+    timer = QTimer(parent, interval=20)
 
     def press():
         if isinstance(dialog := QApplication.activeModalWidget(), QDialog):
@@ -74,5 +87,23 @@ def confirm_next_dialog(qtbot, parent):
     timer.start()
 
 
+def pdf_pages(path, most=None):
+    """Return the text of each page, or of the first few, with single spaces between the words."""
+    return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages[:most]]
+
+
 def pdf_text(path):
-    return " ".join(" ".join(page.extract_text() for page in PdfReader(path).pages).split())
+    return " ".join(pdf_pages(path))
+
+
+def typeset_text(lay_out):
+    """Return every text outside the plots that `lay_out` sets for print. Reading a PDF back takes far longer."""
+    texts, wrap = [], pieces.wrap
+    with patch.object(pieces, "wrap", lambda text, *room: texts.append(text) or wrap(text, *room)):
+        lay_out()
+    return " ".join(" ".join(texts).split())
+
+
+def body_text(report):
+    """Return the text of a report from page two on."""
+    return typeset_text(lambda: [pieces.pieces_of(block, 660) for block in report.blocks])

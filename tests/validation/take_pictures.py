@@ -1,10 +1,9 @@
 """Takes the manual's pictures from the real window: `QT_QPA_PLATFORM=offscreen python take_pictures.py`."""
 
-import os
 import tempfile
 from pathlib import Path
 
-from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
+from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtGui import QImage
 
 from cablelife import resources
@@ -13,6 +12,7 @@ from cablelife.engine.tables.reading import DataFile
 from cablelife.engine.tasks.analysis import PAPER_CABLE
 from cablelife.gui.importing.dialog import ImportDialog
 from cablelife.gui.launch import application
+from cablelife.gui.storage import keep_user_files_in
 from cablelife.gui.window import Window
 
 DOCS = Path(__file__).parent.parent.parent / "docs"
@@ -33,9 +33,7 @@ def take(name, widget, page=None):
 
 
 with tempfile.TemporaryDirectory() as folder:
-    os.environ["CABLELIFE_STATE_DIR"] = folder
-    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
-    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
+    keep_user_files_in(Path(folder))
     application()
     window = Window()
     window.resize(1280, 760)
