@@ -127,7 +127,7 @@ class _TextEditor(Editor):
             except ValueError:
                 raise InputError("Write the date as year-month-day, such as 2025-04-03.") from None
         shape = shape_of(word.rstrip(".,") or word)
-        if shape is None or shape.unit or shape.beyond:
+        if shape is None or shape.unit or shape.more_than:
             raise InputError(f"“{word}” is not a number.")
         # 1.234 is plainly a decimal, but nobody types the last zero of 20.000 unless it is a thousand.
         if (
