@@ -1,17 +1,18 @@
-"""`cablelife-cli fleet fit` and `cablelife-cli fleet plan`."""
+"""This module is the command `cablelife-cli fleet fit`, whose files and flags `fleet plan` takes too."""
 
 from argparse import ArgumentParser, Namespace
-from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from cablelife.engine import field_tests
 from cablelife.engine.assets.columns import CABLES, FAULTS
 from cablelife.engine.assets.faults import CauseSettings, SpanSettings
+from cablelife.engine.assets.field_test import InputTable
 from cablelife.engine.cli.output import Output, Rows, add_confidence, given, runs
-from cablelife.engine.cli.plan import add_plan_flags
+from cablelife.engine.cli.plan import add_plan_flags, readable_doubts
 from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
 from cablelife.engine.days import date_of
 from cablelife.engine.errors import InputError
@@ -23,32 +24,30 @@ from cablelife.engine.fleet.model.records import GRADES, day_of
 from cablelife.engine.fleet.settings import HorizonSettings, ModelSettings, TypedSettings
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
-from cablelife.engine.tandelta.field.columns import LIMITS, MEASUREMENTS
 from cablelife.engine.tasks.fleet import forecast, words
-from cablelife.engine.tasks.fleet.model import outside_rate, tables
 
-_MOST_LISTED = 20
 _TYPED = {"rate_per_km_year": "rate", "shape": "shape", "frailty_variance": "frailty"}
 
 
 def configure(parser: ArgumentParser) -> None:
+    """Add the commands `fit` and `plan`, with their flags."""
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     fit = commands.add_parser("fit", help="fault rates, and each cable's forecast")
-    add_fit_flags(fit)
+    _add_fit_flags(fit)
     runs(fit, _fit)
     plan = commands.add_parser("plan", help="which cables to replace or test, in which year, within a budget")
-    add_fit_flags(plan)
-    add_plan_flags(plan, project_from)
+    _add_fit_flags(plan)
+    add_plan_flags(plan, _project_from)
 
 
-def add_fit_flags(parser: ArgumentParser) -> None:
+def _add_fit_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("register", type=Path, metavar="REGISTER", help="the cables, with length and date of laying")
     add("faults", type=Path, nargs="?", metavar="FAULTS", help="the fault log; or give --rate")
     add("--from", dest="start", type=date.fromisoformat, metavar="DATE", help="the log's first day")
     add("--to", dest="end", type=date.fromisoformat, metavar="DATE", help="the day after the log's last")
-    add("--tests", type=Path, metavar="FILE", help="tan δ measurements")
-    add("--limits", type=Path, metavar="FILE", help="your own grading limits for them")
+    for table in _test_tables():
+        add(f"--{table.flag}", dest=table.flag, type=Path, metavar="FILE", help=table.help)
     add(
         "--group",
         nargs="*",
@@ -80,19 +79,24 @@ def add_fit_flags(parser: ArgumentParser) -> None:
     add("--frailty", type=float, metavar="X", help="its variance, with --rate; default 0")
     add("--multipliers", type=float, nargs=3, metavar="X", help="of the three grades, with --rate; default 1")
     add_confidence(parser)
-    for spec, prefix in ((CABLES, ""), (FAULTS, "faults"), (MEASUREMENTS, "tests"), (LIMITS, "limits")):
-        add_reading_flags(parser, spec, prefix)
+    add_reading_flags(parser, CABLES)
+    add_reading_flags(parser, FAULTS, "faults")
+    for table in _test_tables():
+        add_reading_flags(parser, table.spec, table.flag)
 
 
-def project_from(arguments: Namespace) -> Project:
+def _test_tables() -> list[InputTable]:
+    return [table for kind in field_tests.KINDS for table in kind.tables]
+
+
+def _project_from(arguments: Namespace) -> Project:
     typed = given(arguments, _TYPED) | dict(zip(GRADES, arguments.multipliers or (), strict=False))
     if arguments.rate is None and (typed or not arguments.faults):
         raise InputError("Give a fault log to fit, or give --rate with the other values that you assume.")
     files = (
         (arguments.register, CABLES),
         (arguments.faults, FAULTS),
-        (arguments.tests, MEASUREMENTS),
-        (arguments.limits, LIMITS),
+        *((getattr(arguments, table.flag), table.spec) for table in _test_tables()),
     )
     model = {"group_by": "group", "factors": "factor"} | {
         name: name for name in ("shape_each", "parts", "confidence")
@@ -110,52 +114,53 @@ def project_from(arguments: Namespace) -> Project:
 
 
 def _fit(arguments: Namespace) -> Output:
-    project = project_from(arguments).with_settings(HorizonSettings.of(given(arguments, {"years": "years"})))
+    project = _project_from(arguments).with_settings(HorizonSettings.of(given(arguments, {"years": "years"})))
     context = Context(project)
-    found, ahead, proof = (
-        context.shared(study.fleet),
-        context.shared(study.outlook),
-        context.shared(study.proof),
-    )
-    models, books = found.forecast.models, found.ledger
+    fleet, outlook = context.shared(study.fleet), context.shared(study.outlook)
+    models, ledger, back_test = fleet.forecast.models, fleet.ledger, context.shared(study.back_tested)
     parts = [
-        {"component": name, "rate_per": unit, **_model(found, model)}
-        for (name, unit), model in zip(found.parts.items(), models, strict=True)
+        {"component": part.name, "rate_per": part.rate_per, **_model(fleet, model)}
+        for part, model in zip(fleet.parts, models, strict=True)
     ]
-    dug, dug_rate = outside_rate(found)
+    outside_faults, outside_rate = fleet.outside_damage()
     data = {
-        **_model(found, models[0]),
+        **_model(fleet, models[0]),
         "log_likelihood": sum(model.log_likelihood for model in models),
         "components": parts if len(parts) > 1 else [],
-        "assumed": found.assumed,
+        "assumed": fleet.assumed,
         "confidence": arguments.confidence,
-        "from": date_of(books.span.start),
-        "to": date_of(books.span.end),
-        "years": ahead.years,
-        "faults": found.forecast.counts.sum(),
-        "total_faults": ahead.total,
-        "outside": {"faults": dug, "causes": books.log.outside_causes, "rate_per_km_year": dug_rate},
-        "dropped": [{"table": key, "reason": reason, "count": n} for key, reason, n in books.dropped],
-        "back_test": None if isinstance(proof, str) else _back_test(proof),
-        "cables": _cables(found, ahead),
+        "from": date_of(ledger.span.start),
+        "to": date_of(ledger.span.end),
+        "years": outlook.years,
+        "faults": fleet.forecast.counts.sum(),
+        "total_faults": outlook.total,
+        "outside": {
+            "faults": outside_faults,
+            "causes": ledger.log.outside_causes,
+            "rate_per_km_year": outside_rate,
+        },
+        "dropped": [{"table": key, "reason": reason, "count": n} for key, reason, n in ledger.dropped],
+        "back_test": _back_test(back_test) if isinstance(back_test, BackTest) else None,
+        "cables": _cables(fleet, outlook),
     }
-    warnings = [*words.doubts(found), *words.warnings(context)]
-    if isinstance(proof, str) or proof.lead < 2 * proof.lead_error or not proof.in_range:
-        warnings.append(words.verdict(proof))
-    if arguments.json:
-        return Output(data, warnings, [], project.tables.values())
-    listed = forecast.cable_list(found, ahead)
-    worst = replace(
-        listed, rows=listed.rows[:_MOST_LISTED], caption=f"{listed.caption} --json lists every cable."
+    notes, back_test_cautions = (
+        [*words.doubts(fleet), *words.cautions(context)],
+        words.back_test_cautions(context),
     )
-    return Output(data, warnings, [forecast.answer(context), *tables(found), worst], project.tables.values())
+    if arguments.json:
+        return Output(data, [*notes, *back_test_cautions], [], project.tables.values())
+    # The answer of a fitted model gives the back-test's verdict itself.
+    notes += back_test_cautions if fleet.assumed else []
+    return Output(
+        data, notes, forecast.summary(context), project.tables.values(), readable_doubts(project, fleet)
+    )
 
 
-def _model(found: study.Fleet, model: Model) -> dict[str, Any]:
+def _model(fleet: study.Fleet, model: Model) -> dict[str, Any]:
     records, slots = model.records, model.slots
 
     def estimate(slot: int) -> Any:
-        return model.estimate(slot, found.forecast.confidence)
+        return model.estimate(slot, fleet.forecast.confidence)
 
     faults = np.bincount(records.group, records.counts, len(records.groups)).astype(int)
     after = np.bincount(records.fault_state, minlength=4)[1:]
@@ -175,37 +180,37 @@ def _model(found: study.Fleet, model: Model) -> dict[str, Any]:
         "grades": [
             {"grade": name, "multiplier": estimate(slot), "faults": n, "pooled": slot in model.pooled}
             for name, slot, n in zip(GRADES, slots.grades, after, strict=True)
-            if model.is_fitted(slot) or found.assumed
+            if model.is_fitted(slot) or fleet.assumed
         ],
         "factors": [
-            {"factor": name, "multiplier": estimate(slot), "for": found.factors.against[name]}
+            {"factor": name, "multiplier": estimate(slot), "for": fleet.factors.baselines[name]}
             for name, slot in zip(records.factors, slots.factors, strict=True)
         ],
     }
 
 
-def _back_test(proof: BackTest) -> dict[str, Any]:
+def _back_test(back_test: BackTest) -> dict[str, Any]:
     return {
-        "from": date_of(day_of(proof.cut)),
-        "years": proof.years,
-        "forecast": proof.forecast,
-        "came": proof.came,
-        "share_on_worst_fifth": proof.shares,
-        "better": proof.lead > 2 * proof.lead_error,
+        "from": date_of(day_of(back_test.cut)),
+        "years": back_test.years,
+        "forecast": back_test.forecast,
+        "came": back_test.came,
+        "share_on_worst_fifth": back_test.shares,
+        "better": back_test.lead > 2 * back_test.lead_error,
     }
 
 
-def _cables(found: study.Fleet, ahead: study.Outlook) -> Rows:
-    at = found.in_service
-    factor = np.nan if found.assumed else ahead.factor[at]
+def _cables(fleet: study.Fleet, outlook: study.Outlook) -> Rows:
+    at = fleet.in_service
+    factor = np.nan if fleet.assumed else outlook.bound_factor[at]
     return Rows(
         {
-            "cable": [found.names[place] for place in at.tolist()],
-            "expected_faults": ahead.expected[at],
-            "fault_probability": ahead.probability[at],
-            "expected_lower": (ahead.expected[at] / factor).round(6),
-            "expected_upper": (ahead.expected[at] * factor).round(6),
-            "years_to_10_pct": found.forecast.years_until(0.1, at).round(3),
-            "years_to_50_pct": found.forecast.years_until(0.5, at).round(3),
+            "cable": [fleet.names[place] for place in at.tolist()],
+            "expected_faults": outlook.expected[at],
+            "fault_probability": outlook.probability[at],
+            "expected_lower": (outlook.expected[at] / factor).round(6),
+            "expected_upper": (outlook.expected[at] * factor).round(6),
+            "years_to_10_pct": fleet.forecast.years_until(0.1, at).round(3),
+            "years_to_50_pct": fleet.forecast.years_until(0.5, at).round(3),
         }
     )

@@ -1,4 +1,4 @@
-"""`cablelife-cli fleet plan`."""
+"""This module is the command `cablelife-cli fleet plan`."""
 
 import os
 import sys
@@ -10,11 +10,14 @@ from typing import Any
 
 import numpy as np
 
+from cablelife.engine import field_tests
 from cablelife.engine.cli.outages import add_outage_flags, with_outage_flags
 from cablelife.engine.cli.output import Output, Rows, given, runs
 from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
 from cablelife.engine.days import date_of
+from cablelife.engine.fleet.study import Fleet
 from cablelife.engine.network.source import open_network
+from cablelife.engine.notes import Note
 from cablelife.engine.plan import study
 from cablelife.engine.plan.model.economics import NEVER
 from cablelife.engine.plan.settings import (
@@ -24,12 +27,11 @@ from cablelife.engine.plan.settings import (
     PriceSettings,
     TestingSettings,
 )
-from cablelife.engine.plan.testing import testing
+from cablelife.engine.plan.testing import planned_tests
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
-from cablelife.engine.report.blocks import Block, Facts
 from cablelife.engine.tasks.fleet.words import doubts
-from cablelife.engine.tasks.plan import figures, replacing, tests, words
+from cablelife.engine.tasks.plan import replacing, testing, words
 
 _AMOUNTS = {
     "--cost-per-km": "of replacing, for cables with no replacement_cost",
@@ -38,13 +40,13 @@ _AMOUNTS = {
     "--per-mwh": "what lost energy adds to that",
     "--discount": "a year; default 0.04",
     "--cost-doubt": "the factor by which a fault's cost may be off; default 2",
-    "--test-cost": "of one tan δ test; with it, tests are planned too",
+    "--test-cost": f"of one {field_tests.any_name()} test; with it, tests are planned too",
     "--test-budget": "for tests in the first year",
 }
 
 
 def add_plan_flags(parser: ArgumentParser, project_from: Callable[[Namespace], Project]) -> None:
-    """`project_from` reads the files and flags of the fit."""
+    """Add the plan's flags to a parser that has those of the fit, which `project_from` reads."""
     add = parser.add_argument
     add("--budget", type=float, required=True, metavar="X", help="for each year")
     add(
@@ -92,7 +94,7 @@ def _with_flags(project: Project, arguments: Namespace) -> Project:
 
 @contextmanager
 def _solver_kept_quiet() -> Iterator[None]:
-    """HiGHS sometimes prints a line of its own, past Python, which would spoil the JSON."""
+    """Discard what HiGHS sometimes prints past Python, since that would spoil the JSON."""
     sys.stdout.flush()
     with Path(os.devnull).open("wb") as nowhere:
         kept = os.dup(1)
@@ -107,64 +109,73 @@ def _solver_kept_quiet() -> Iterator[None]:
 @_solver_kept_quiet()
 def _run(project: Project, arguments: Namespace) -> Output:
     context = Context(project)
-    made, money, stays = (
+    plan, notes, blocks = context.shared(study.plan), replacing.cautions(context), replacing.summary(context)
+    priced, actions = plan.priced, _replacements(context)
+    if arguments.test_cost or arguments.test_budget or arguments.calendar:
+        actions += _tests(context)
+        notes += context.shared(planned_tests).notes
+        blocks += testing.build(context)
+    first = context.shared(study.break_even)
+    life = np.where(priced.worth.life_years < NEVER, priced.worth.life_years, np.nan)
+    data = {
+        "answer": replacing.answer(context).on_screen,
+        "actions": actions,
+        "benefit": plan.benefit,
+        "benefit_bound": plan.bound,
+        "exact": plan.allocation.exact,
+        "oldest_first_benefit": study.oldest_first_benefit(context),
+        "displaced": [priced.names[place] for place in context.shared(study.displaced)[0]],
+        "unfunded": [priced.names[place] for place in plan.unfunded.tolist()],
+        "break_even": first and {"cable": priced.names[first[0]], "fault_cost": first[1]},
+        "cables": Rows(
+            {"cable": priced.names, "economic_life_years": life, "fault_cost": priced.economics.fault_cost}
+        ),
+    }
+    for path, save in ((arguments.save, replacing.save_list), (arguments.calendar, testing.save)):
+        if path:
+            save(context, path)
+    opening = None if arguments.json else readable_doubts(project, priced.fleet)
+    return Output(data, [*doubts(priced.fleet), *notes], blocks, project.tables.values(), opening)
+
+
+def readable_doubts(project: Project, fleet: Fleet) -> list[Note]:
+    """Return the doubts that open a readable result. The JSON's `doubts` are only those about reading the files."""
+    return [*(doubt for table in project.tables.values() for doubt in table.doubts()), *doubts(fleet)]
+
+
+def _replacements(context: Context) -> list[dict[str, Any]]:
+    plan, money, stays = (
         context.shared(study.plan),
         words.money_of(context),
         context.shared(study.firmness).stays,
     )
-    own, answer = made.priced, replacing.answer(context)
-    actions: list[dict[str, Any]] = [
+    priced = plan.priced
+    return [
         {
-            "cable": own.names[place],
+            "cable": priced.names[place],
             "action": "replace",
-            "year": own.first_year + made.year[place],
-            "cost": own.stakes.price[place],
-            "benefit": own.worth.benefit[place, made.year[place]],
-            "reason": f"{words.reason(made, place, money)}.",
-            "fixed": place in made.reasons,
+            "year": priced.first_year + plan.year[place],
+            "cost": priced.economics.price[place],
+            "benefit": priced.worth.benefit[place, plan.year[place]],
+            "reason": f"{words.reason(plan, place, money)}.",
+            "fixed": place in plan.fixed,
             "stays": stays[place],
         }
-        for place in made.order
+        for place in plan.replaced
     ]
-    warnings = [*doubts(own.fleet), *replacing.warnings(context)]
-    blocks: list[Block] = [
-        answer,
-        *([replacing.actions(context)] if actions else []),
-        figures.by_year(context),
-        Facts(replacing.facts(context)),
+
+
+def _tests(context: Context) -> list[dict[str, Any]]:
+    tests, year = context.shared(planned_tests), context.shared(study.plan).priced.first_year
+    return [
+        {
+            "cable": test.cable,
+            "action": "test",
+            "year": year,
+            "date": date_of(day),
+            "cost": context.settings(TestingSettings).cost,
+            "benefit": test.value,
+            "reason": f"{testing.reason(test, tests.start_day)}.",
+        }
+        for day, test in tests.funded
     ]
-    if arguments.test_cost or arguments.test_budget or arguments.calendar:
-        planned = context.shared(testing)
-        actions += [
-            {
-                "cable": one.cable,
-                "action": "test",
-                "year": own.first_year,
-                "date": date_of(one.day),
-                "cost": arguments.test_cost,
-                "benefit": one.value,
-                "reason": f"{one.reason}.",
-            }
-            for one in planned.funded
-        ]
-        warnings, blocks = [*warnings, *planned.warnings], [*blocks, *tests.build(context)]
-    first = None if (own.worth.benefit > 0).any() else study.break_even(own)
-    life = np.where(own.worth.life_years < NEVER, own.worth.life_years, np.nan)
-    data = {
-        "answer": answer.text,
-        "actions": actions,
-        "benefit": made.benefit,
-        "benefit_bound": made.bound,
-        "exact": made.chosen.exact,
-        "oldest_first_benefit": study.benefit_of(own, context.shared(study.oldest_first)),
-        "displaced": [own.names[place] for place in context.shared(study.displaced)[0]],
-        "unfunded": [own.names[place] for place in made.unfunded.tolist()],
-        "break_even": first and {"cable": own.names[first[0]], "fault_cost": first[1]},
-        "cables": Rows(
-            {"cable": own.names, "economic_life_years": life, "fault_cost": own.stakes.fault_cost}
-        ),
-    }
-    for path, save in ((arguments.save, replacing.save_list), (arguments.calendar, tests.save)):
-        if path:
-            save(context, path)
-    return Output(data, warnings, blocks, project.tables.values())

@@ -1,4 +1,4 @@
-"""Each cable's faults, forecast from a utility's own records. Only the names in `__all__` are public."""
+"""This package forecasts each cable's faults from a utility's records. Only the names in `__all__` are public."""
 
 from cablelife.engine.fleet.result import FleetFit, FleetForecast, fit
 

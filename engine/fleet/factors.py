@@ -1,4 +1,4 @@
-"""The register's columns as groups, and as factors on the fault rate."""
+"""This module turns the register's columns into groups of cables, and into factors on the fault rate."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -10,95 +10,106 @@ from cablelife.engine.assets.register import Register
 from cablelife.engine.errors import InputError
 from cablelife.engine.fleet.model.fit import FEWEST_FAULTS
 from cablelife.engine.fleet.settings import JOINTS_PER_KM, LOADING, TEMPERATURE
-from cablelife.engine.phrases import count, listing, number
+from cablelife.engine.network.peaks import peaks
+from cablelife.engine.notes import Note
+from cablelife.engine.phrases import count, listing, plain_number
 from cablelife.engine.project.context import Context
 from cablelife.engine.tables.table import Cell, cell_text, coded, column_title
 
-BLANK = "(not given)"
+_BLANK = "(not given)"
 _MOST_GROUPS, _MOST_LEVELS = 200, 20
 
 
-def _texts(listed: Register, name: str) -> list[str]:
-    if name == assets.INSULATION.name or (column := listed.table.named(name)).name == assets.INSULATION.name:
-        column = replace(listed.table.columns[0], kind="text", cells=tuple(listed.insulation))
-    names, codes = coded(column.cells)
-    if len(names) <= 10 * _MOST_GROUPS:
-        names = [cell_text(one) for one in listed.table.in_one_spelling(replace(column, cells=tuple(names)))]
-    return [names[code] or BLANK for code in codes.tolist()]
+def _levels(register: Register, name: str) -> list[str]:
+    """Return each row's text in the named column, with similar spellings joined."""
+    if (
+        name == assets.INSULATION.name
+        or (column := register.table.named(name)).name == assets.INSULATION.name
+    ):
+        column = replace(register.table.columns[0], kind="text", cells=tuple(register.insulation))
+    levels, codes = coded(column.cells)
+    if len(levels) <= 10 * _MOST_GROUPS:
+        levels = list(map(cell_text, register.table.in_one_spelling(replace(column, cells=tuple(levels)))))
+    return [levels[code] or _BLANK for code in codes.tolist()]
 
 
 def groups_of(
-    listed: Register, columns: Sequence[str] | None, rows: np.ndarray
+    register: Register, columns: Sequence[str] | None, rows: np.ndarray
 ) -> tuple[list[str], np.ndarray]:
-    texts = [_texts(listed, name) for name in ((assets.INSULATION.name,) if columns is None else columns)]
+    """Return the names of the groups that these columns make, and each row's group. None groups by insulation."""
+    texts = [_levels(register, name) for name in ((assets.INSULATION.name,) if columns is None else columns)]
     labels = (
         texts[0]
         if len(texts) == 1
-        else list(map(", ".join, zip(*texts, strict=True))) or [BLANK] * len(listed)
+        else list(map(", ".join, zip(*texts, strict=True))) or [_BLANK] * len(register)
     )
     names, codes = coded([labels[row] for row in rows.tolist()])
     if len(names) > _MOST_GROUPS:
         raise InputError(
-            f"These columns make {len(names):,} groups; the most is {_MOST_GROUPS}. Group by fewer."
+            f"These columns make {len(names):,} groups; the most is {_MOST_GROUPS}.", advice="Group by fewer."
         )
-    return ["all"] if names == [BLANK] else names, codes
+    return ["all"] if names == [_BLANK] else names, codes
 
 
 @dataclass
 class Factors:
+    """These are the factors on the fault rate, by their titles, each with a value for every cable."""
+
     values: dict[str, np.ndarray] = field(default_factory=dict)
     """A number is centred, and counts in round steps of about its standard deviation."""
-    against: dict[str, str] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    baselines: dict[str, str] = field(default_factory=dict)
+    """What each multiplier is measured against, such as "for each 2 above the mean of 5.1"."""
+    notes: list[Note] = field(default_factory=list)
 
-    def add_number(self, title: str, values: np.ndarray) -> None:
+    def _add_number(self, title: str, values: np.ndarray) -> None:
         known = values[~np.isnan(values)]
         if not len(known) or not np.ptp(known):
-            self.warnings.append(f"The factor “{title}” is the same for every cable, and is left out.")
+            fact = f"The factor “{title}” is the same for every cable, and is left out."
+            self.notes.append(Note.caution("factor_constant", fact))
             return
         if lacking := len(values) - len(known):
-            self.warnings.append(
-                f"“{title}” is not known for {count(lacking, 'cable')}, which take its mean."
-            )
+            fact = f"“{title}” is not known for {count(lacking, 'cable')}, which take its mean."
+            self.notes.append(Note.caution("factor_not_known", fact))
         step = float(f"{known.std():.0e}")
         self.values[title] = np.nan_to_num(values - known.mean()) / step
-        self.against[title] = f"for each {step:g} above the mean of {number(known.mean())}"
+        self.baselines[title] = f"for each {step:g} above the mean of {plain_number(known.mean())}"
 
-    def add_levels(self, title: str, texts: Sequence[Cell], counts: np.ndarray) -> None:
+    def _add_levels(self, title: str, texts: Sequence[Cell], fault_counts: np.ndarray) -> None:
+        """Add a factor for each level that has enough faults, against the level with most."""
         names, codes = coded(texts)
-        faults = np.bincount(codes, counts)
-        usual, *others = (level for level in np.argsort(-faults, kind="stable").tolist())
-        own = [level for level in others if faults[level] >= FEWEST_FAULTS][:_MOST_LEVELS]
-        if thin := [f"“{names[level]}”" for level in others if level not in own]:
-            self.warnings.append(
-                f"In “{title}”, too few faults to tell {listing(thin, 4)} from “{names[usual]}”."
-            )
-        for level in own:
+        faults = np.bincount(codes, fault_counts)
+        usual, *others = np.argsort(-faults, kind="stable").tolist()
+        fitted = [level for level in others if faults[level] >= FEWEST_FAULTS][:_MOST_LEVELS]
+        if thin := [f"“{names[level]}”" for level in others if level not in fitted]:
+            fact = f"In “{title}”, too few faults to tell {listing(thin, 4)} from “{names[usual]}”."
+            self.notes.append(Note.caution("factor_levels_thin", fact))
+        for level in fitted:
             self.values[f"{title}: {names[level]}"] = (codes == level).astype(float)
-            self.against[f"{title}: {names[level]}"] = f"against “{names[usual]}”"
+            self.baselines[f"{title}: {names[level]}"] = f"against “{names[usual]}”"
 
 
 def factors_of(
-    context: Context, listed: Register, names: Sequence[str], rows: np.ndarray, counts: np.ndarray
+    context: Context, register: Register, names: Sequence[str], rows: np.ndarray, fault_counts: np.ndarray
 ) -> Factors:
-    found = Factors()
+    """Return the named factors for these rows of the register, whose faults so far are `fault_counts`."""
+    factors = Factors()
     for name in names:
         if name == JOINTS_PER_KM:
-            found.add_number("Joints per km", listed.numbers(assets.JOINTS)[rows] / listed.length_km[rows])
+            factors._add_number(
+                "Joints per km", register.numbers(assets.JOINTS)[rows] / register.length_km[rows]
+            )
         elif name in (LOADING, TEMPERATURE):
-            from cablelife.engine.network.peaks import peaks
-
-            known, place = context.shared(peaks), int(name == TEMPERATURE)
-            values = [
-                known[own][:2][place] if (own := listed.names[row]) in known else np.nan
-                for row in rows.tolist()
-            ]
-            found.add_number(("Peak loading [%]", "Peak temperature [°C]")[place], np.array(values))
-        elif name != assets.INSULATION.name and (column := listed.table.named(name)).kind == "number":
+            at_peak = {
+                cable: peak.loading_pct if name == LOADING else peak.temperature_c
+                for cable, peak in context.shared(peaks).items()
+            }
+            values = np.array([at_peak.get(register.names[row], np.nan) for row in rows.tolist()])
+            factors._add_number("Peak loading [%]" if name == LOADING else "Peak temperature [°C]", values)
+        elif name != assets.INSULATION.name and (column := register.table.named(name)).kind == "number":
             cells = np.array([np.nan if isinstance(cell, str) else cell for cell in column.cells], float)
-            found.add_number(column_title(column, assets.CABLES), cells[rows])
+            factors._add_number(column_title(column, assets.CABLES), cells[rows])
         else:
-            texts, own_column = _texts(listed, name), listed.table.find(name)
-            title = column_title(own_column, assets.CABLES) if own_column else name
-            found.add_levels(title, [texts[row] for row in rows.tolist()], counts)
-    return found
+            texts, text_column = _levels(register, name), register.table.find(name)
+            title = column_title(text_column, assets.CABLES) if text_column else name
+            factors._add_levels(title, [texts[row] for row in rows.tolist()], fault_counts)
+    return factors

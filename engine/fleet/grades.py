@@ -1,31 +1,58 @@
-"""Each cable's tan δ state over time."""
+"""This module follows each cable's grade over time. Of several kinds of field test, the worst grade counts."""
+
+from collections.abc import Iterable
 
 import numpy as np
 
-from cablelife.engine.assets.register import Register
-from cablelife.engine.tandelta.field.grading import Grades
+from cablelife.engine.assets.faults import SpanSettings
+from cablelife.engine.assets.field_test import FieldTest
+from cablelife.engine.fleet.ledger import Ledger
+from cablelife.engine.fleet.model.records import Changes, year_of
+from cablelife.engine.notes import Note
+from cablelife.engine.phrases import count
+from cablelife.engine.project.context import Context
+
+_LAYING_TOLERANCE_DAYS = 183
+"""A year of laying stands for its middle, so a test may be half a year earlier."""
 
 
-def state_changes(grades: Grades, listed: Register) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The register's row (or −1), the first day and the state, of each change.
+def grade_changes(context: Context, kind: FieldTest, ledger: Ledger) -> tuple[Changes, list[Note]]:
+    """Return the grades by one kind of test, each from the day after it, and notes on the tests that are not used."""
+    results, register = context.shared(kind.history), ledger.register
+    days = np.array([result.day for result in results], int)
+    rows = register.rows_on(np.array([register.place_of(result.cable) for result in results], int), days)
+    cables, from_day = ledger.cable_of_row[rows], days + 1.0
+    too_early = (rows >= 0) & (from_day < register.laid_day[rows] - _LAYING_TOLERANCE_DAYS)
+    unused = {
+        "are of cables that are not in the register, or cannot be used": cables < 0,
+        "are from before the cable was laid": too_early,
+        "came after the log's end": (from_day > ledger.span.end) & bool(context.settings(SpanSettings).end),
+    }
+    notes = [
+        Note.caution(
+            "tests_not_used", f"Not used: {count(int(applies.sum()), f'{kind.name} test')} that {why}."
+        )
+        for why, applies in unused.items()
+        if applies.any()
+    ]
+    if not results:
+        fact = f"No {kind.name} test has a grade, so the tests do not enter the forecast."
+        notes.append(Note.caution("no_graded_test", fact))
+    used = ~np.any(list(unused.values()), axis=0)
+    grades = np.array([result.grade for result in results], int)
+    return Changes(cables[used], year_of(from_day[used]), grades[used]), notes
 
-    The worst phase decides, from the day after its test. A repair makes the cable untested again."""
-    read = grades.measured
-    entries = np.flatnonzero(grades.verdict > 0)
-    tests: dict[tuple[int, int], dict[int, int]] = {}
-    rows = zip(
-        *(one[entries].tolist() for one in (read.cable, read.day, read.phase, grades.verdict)), strict=True
+
+def worst_grades(changes_by_kind: Iterable[Changes]) -> Changes:
+    """Return one history, in which each cable always has the worst of its latest grades by each kind of test."""
+    events = sorted(
+        (cable, year, kind, grade)
+        for kind, changes in enumerate(changes_by_kind)
+        for cable, year, grade in zip(*(column.tolist() for column in changes), strict=True)
     )
-    for cable, day, phase, verdict in rows:
-        tests.setdefault((cable, day), {})[phase] = verdict
-    repairs = {(cable, day) for cable, days in read.repairs.items() for day in days}
-    phases: dict[int, dict[int, int]] = {}
-    changes = []
-    for cable, day in sorted(tests.keys() | repairs):
-        now = tests.get((cable, day), {})
-        # A test of one phase leaves the others' grades standing.
-        phases[cable] = now if (cable, day) in repairs or len(now) >= 3 else phases.get(cable, {}) | now
-        changes.append((cable, day, max(phases[cable].values(), default=0)))
-    cables, days, states = np.array(changes, int).reshape(-1, 3).T
-    places = np.array([listed.place_of(name) for name in read.cable_names])
-    return listed.rows_on(places[cables], days), days + 1.0, states
+    latest: dict[int, dict[int, int]] = {}
+    worst = {}
+    for cable, year, kind, grade in events:
+        latest.setdefault(cable, {})[kind] = grade
+        worst[cable, year] = max(latest[cable].values())
+    return Changes(*map(np.array, zip(*((*when, grade) for when, grade in worst.items()), strict=True)))

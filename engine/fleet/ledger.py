@@ -1,8 +1,9 @@
-"""From the register, the log and the tests to records, with the reason for every row that is not used."""
+"""This module decides which rows of the register and of the fault log are used, and gives each other row's reason."""
 
 from collections import Counter
 from dataclasses import dataclass
-from datetime import date
+from enum import StrEnum
+from functools import cached_property
 
 import numpy as np
 
@@ -14,26 +15,64 @@ from cablelife.engine.errors import MissingInputError
 from cablelife.engine.phrases import listing
 from cablelife.engine.project.context import Context
 
-OUTSIDE = "outside damage, which is fitted apart"
-UNKNOWN, BEFORE_LAYING = "its cable is not in the register", "before its cable was laid"
+
+class UnusedFault(StrEnum):
+    """These are the reasons for which the fit leaves out a fault that the log counts."""
+
+    TOO_EARLY = "before the log's start"
+    TOO_LATE = "after the log's end"
+    UNKNOWN_CABLE = "its cable is not in the register"
+    BEFORE_LAYING = "before its cable was laid"
+    UNUSABLE_CABLE = "its cable cannot be used"
+    AFTER_REMOVAL = "after its cable was removed"
+    OUTSIDE_DAMAGE = "outside damage, which is fitted apart"
 
 
 @dataclass(frozen=True, eq=False)
 class Ledger:
-    listed: Register
+    """A ledger accounts for every row of the register and of the fault log: it is used, or it has a reason."""
+
+    register: Register
     log: FaultLog
     span: Span
     cable_reasons: np.ndarray
-    """For each row of the register, why it is not used; empty where it is. The next is the same for the log."""
+    """For each row of the register, why it is not used; empty where it is."""
     fault_reasons: np.ndarray
+    """For each row of the log, why it is not used; empty where it is."""
     fault_rows: np.ndarray
     """Each fault's row in the register, or −1."""
 
-    @property
+    @cached_property
+    def used_rows(self) -> np.ndarray:
+        """Return the register's row of each cable that the fit uses."""
+        return np.flatnonzero(self.cable_reasons == "")
+
+    @cached_property
+    def used_faults(self) -> np.ndarray:
+        """Return the log's row of each fault that the fit uses."""
+        return np.flatnonzero(self.fault_reasons == "")
+
+    @cached_property
+    def cable_of_row(self) -> np.ndarray:
+        """Return each row's index among the cables that are used. An unused row, and the row −1, give −1."""
+        cables = np.full(len(self.register) + 1, -1)
+        cables[self.used_rows] = np.arange(len(self.used_rows))
+        return cables
+
+    def count_unused(self, *reasons: UnusedFault) -> int:
+        """Return the number of faults that are left out for any of these reasons."""
+        return sum(int((self.fault_reasons == reason).sum()) for reason in reasons)
+
+    @cached_property
     def dropped(self) -> list[tuple[str, str, int]]:
-        """The table's key, the reason and the number of rows."""
+        """Return the table's key, the reason and the number of rows, for each reason that applies."""
         tables = ((assets.CABLES.key, self.cable_reasons), (assets.FAULTS.key, self.fault_reasons))
-        return [(key, why, n) for key, own in tables for why, n in Counter(own.tolist()).most_common() if why]
+        return [
+            (key, why, n)
+            for key, reasons in tables
+            for why, n in Counter(reasons.tolist()).most_common()
+            if why
+        ]
 
 
 def _first_reasons(size: int, checks: dict[str, np.ndarray]) -> np.ndarray:
@@ -44,43 +83,46 @@ def _first_reasons(size: int, checks: dict[str, np.ndarray]) -> np.ndarray:
 
 
 def ledger(context: Context) -> Ledger:
+    """Return the account of the project's rows, and refuse a register in which no row can be used."""
     context.table(assets.CABLES)
-    listed, log, settings = (
+    cables, log, settings = (
         context.shared(register),
         context.shared(fault_log),
         context.settings(SpanSettings),
     )
-    span = log_span(log, settings)
-    laid, removed = listed.laid_day, listed.numbers(assets.REMOVED)
-    cables = _first_reasons(
-        len(listed),
+    span = log_span(log, settings, context.today)
+    laid, removed = cables.laid_day, cables.numbers(assets.REMOVED)
+    cable_reasons = _first_reasons(
+        len(cables),
         {
-            "no name": np.array([not name for name in listed.names], bool),
-            "its name is in an earlier row": listed.repeated,
-            "no usable length": np.isnan(listed.length_km),
+            "no name": np.array([not name for name in cables.names], bool),
+            "its name is in an earlier row": cables.repeated,
+            "no usable length": np.isnan(cables.length_km),
             "no usable date of laying": np.isnan(laid),
             "removed before it was laid": removed < laid,
             "laid after the log's end": laid
-            >= (span.end if settings.end else day_number(date.today()) + 366),
+            >= (span.end if settings.end else day_number(context.today) + 366),
             "removed before the log began": removed <= span.start,
         },
     )
-    if (cables != "").all():
-        why = listing([f"{reason} ({n:,})" for reason, n in Counter(cables.tolist()).most_common()])
-        message = f"A forecast needs each cable's length and year of laying. No row of the register can be used: {why}."
-        hint = " If your file has these under other headers, open it again and choose them under “Taken for”."
-        raise MissingInputError(message + hint, table=assets.CABLES.key)
-    rows, day = listed.rows_on(log.cable, log.day), log.day
-    faults = _first_reasons(
+    if (cable_reasons != "").all():
+        why = listing([f"{reason} ({n:,})" for reason, n in Counter(cable_reasons.tolist()).most_common()])
+        raise MissingInputError(
+            f"A forecast needs each cable's length and year of laying. No row of the register can be used: {why}.",
+            advice="If your file has these under other headers, open it again and choose them under “Taken for”.",
+            table=assets.CABLES.key,
+        )
+    rows, day = cables.rows_on(log.cable, log.day), log.day
+    fault_reasons = _first_reasons(
         len(rows),
         {
-            "before the log's start": day < span.start,
-            "after the log's end": day >= span.end,
-            UNKNOWN: rows < 0,
-            BEFORE_LAYING: day <= laid[rows],
-            "its cable cannot be used": (cables != "")[rows],
-            "after its cable was removed": day > removed[rows],
-            OUTSIDE: log.outside,
+            UnusedFault.TOO_EARLY: day < span.start,
+            UnusedFault.TOO_LATE: day >= span.end,
+            UnusedFault.UNKNOWN_CABLE: rows < 0,
+            UnusedFault.BEFORE_LAYING: day <= laid[rows],
+            UnusedFault.UNUSABLE_CABLE: (cable_reasons != "")[rows],
+            UnusedFault.AFTER_REMOVAL: day > removed[rows],
+            UnusedFault.OUTSIDE_DAMAGE: log.outside,
         },
     )
-    return Ledger(listed, log, span, cables, np.where(log.counted, faults, log.dropped), rows)
+    return Ledger(cables, log, span, cable_reasons, np.where(log.counted, fault_reasons, log.dropped), rows)

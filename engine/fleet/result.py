@@ -1,4 +1,4 @@
-"""The fit as a Python program sees it."""
+"""This module offers the fit of fault rates to Python programs, with arrays in place of tables."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -18,8 +18,10 @@ from cablelife.engine.tables.table import coded
 
 @dataclass(frozen=True, eq=False)
 class FleetForecast:
-    """`expected_faults` and `fault_probability` (of at least one) have a value for each cable.
-    The bounds of `total_faults` are a prediction range."""
+    """A forecast gives each cable's `expected_faults` and its `fault_probability`, of at least one fault.
+
+    The bounds of `total_faults` are a prediction range.
+    """
 
     expected_faults: np.ndarray
     fault_probability: np.ndarray
@@ -28,7 +30,7 @@ class FleetForecast:
 
 @dataclass(frozen=True, eq=False)
 class FleetFit:
-    """`shape`, `frailty_variance` and `log_likelihood` are floats. Bounds are worked out on demand."""
+    """A fit holds its `shape`, `frailty_variance` and `log_likelihood` as floats, and works out bounds on demand."""
 
     shape: float
     frailty_variance: float
@@ -36,17 +38,20 @@ class FleetFit:
     _model: Model
 
     def parameters(self, confidence: float = 0.95) -> dict[str, Estimate]:
-        """`shape` and `frailty_variance`."""
+        """Return `shape` and `frailty_variance` with their bounds."""
         slots = {"shape": self._model.slots.shapes[0], "frailty_variance": THETA}
         return {name: self._model.estimate(slot, confidence) for name, slot in slots.items()}
 
     def rates(self, confidence: float = 0.95) -> dict[str, Estimate]:
-        """By group: faults per km and year, at 40 years of age."""
+        """Return each group's faults per km and year, at 40 years of age."""
         pairs = zip(self._model.records.groups, self._model.slots.rates, strict=True)
         return {name: self._model.estimate(slot, confidence) for name, slot in pairs}
 
     def multipliers(self, confidence: float = 0.95) -> dict[str, Estimate]:
-        """Of each grade that occurs, against an untested cable; and of each factor, for one unit more."""
+        """Return what each grade that occurs, and one unit more of each factor, multiplies the rate by.
+
+        A grade is measured against an untested cable.
+        """
         model = self._model
         pairs = zip(
             (*GRADES, *model.records.factors), (*model.slots.grades, *model.slots.factors), strict=True
@@ -54,16 +59,16 @@ class FleetFit:
         return {name: model.estimate(slot, confidence) for name, slot in pairs if model.is_fitted(slot)}
 
     def forecast(self, years: float = 5, confidence: float = 0.95) -> FleetForecast:
-        """The faults to expect in so many years after the log's end."""
+        """Return the faults to expect in so many years after the log's end."""
         if not 0 < years <= 100:
             raise InputError("A forecast must be for more than 0 and at most 100 years.")
-        ahead = Forecast([self._model], confidence)
-        total = ahead.total(ahead.uncertainty(0, years)[1], years)
-        return FleetForecast(ahead.expected(years), ahead.probability(years), total)
+        forecast = Forecast([self._model], confidence)
+        total = forecast.total(forecast.uncertainty(0, years)[1], years)
+        return FleetForecast(forecast.expected(years), forecast.probability(years), total)
 
     def warnings(self, confidence: float = 0.95) -> list[str]:
-        """What the records were too thin to tell."""
-        return model_cautions(self._model, confidence)
+        """Return sentences that say what the records were too thin to tell."""
+        return [note.on_screen for note in model_cautions(self._model, confidence, "tan δ")]
 
 
 def fit(
@@ -79,7 +84,7 @@ def fit(
     tests: Sequence[tuple[int, float, str | None]] = (),
     factors: Mapping[str, ArrayLike] | None = None,
 ) -> FleetFit:
-    """Fits the fault rate by age, group, each cable's own history and its tan δ grade.
+    """Fit the fault rate by age, group, each cable's own history and its tan δ grade.
 
     Times are decimal years, and the log runs from `start_year` to `end_year`. `fault_cable` is each fault's index
     among the cables. `removed_year` is NaN for a cable in service. Each of `tests` is a cable's index, the time from
@@ -90,7 +95,7 @@ def fit(
     laid, year = _numbers("laid_year", laid_year, len(size)), _numbers("fault_year", fault_year)
     removed = np.full(len(size), np.inf) if removed_year is None else np.asarray(removed_year, float)
     removed = np.where(np.isnan(removed), np.inf, removed)
-    names, codes = coded(["all"] * len(size) if group is None else [str(one) for one in group])
+    names, codes = coded(["all"] * len(size) if group is None else list(map(str, group)))
     if len(codes) != len(size) or removed.shape != size.shape or not (size > 0).all():
         raise InputError(
             "Every cable needs a length above zero, and one value in `group` and `removed_year`."
@@ -103,11 +108,11 @@ def fit(
         )
     if wrong := {grade for _, _, grade in tests} - {None, *GRADES}:
         raise InputError(f"A grade must be one of {', '.join(GRADES)}, or None; not “{wrong.pop()}”.")
-    known = [one for one in tests if not one[1] > end_year]
+    known = [(tested, when, grade) for tested, when, grade in tests if not when > end_year]
     changes = Changes(
-        _indices("tests", _numbers("tests", [one[0] for one in known]), len(size)),
-        _numbers("tests", [one[1] for one in known]),
-        np.array([(None, *GRADES).index(one[2]) for one in known], int),
+        _indices("tests", _numbers("tests", [tested for tested, _, _ in known]), len(size)),
+        _numbers("tests", [when for _, when, _ in known]),
+        np.array([(None, *GRADES).index(grade) for _, _, grade in known], int),
     )
     given = {name: _numbers(name, values, len(size)) for name, values in (factors or {}).items()}
     centred = {name: values - values.mean() for name, values in given.items()}

@@ -1,4 +1,4 @@
-"""What the user chooses about the fault forecast."""
+"""These settings are what the user chooses about the fault forecast."""
 
 from typing import Annotated, Any
 
@@ -18,28 +18,32 @@ def _has_log(project: Project) -> bool:
     return assets.FAULTS.key in project.tables
 
 
-def _typing(project: Project) -> bool:
+def _rates_are_typed(project: Project) -> bool:
     return not _has_log(project) or project.settings(TypedSettings).used
 
 
-def _fitting(project: Project) -> bool:
-    return not _typing(project)
+def _rates_are_fitted(project: Project) -> bool:
+    return not _rates_are_typed(project)
 
 
-def _columns(project: Project) -> list[tuple[str, str]]:
-    found = column_choices(assets.CABLES, "text", "number", "flag")(project)
-    own = {assets.INSULATION.name: assets.INSULATION.label} | dict(found)
-    return [(name, label) for name, label in own.items() if all(name != one.name for one in _NO_FACTORS)]
+def _group_choices(project: Project) -> list[tuple[str, str]]:
+    columns = column_choices(assets.CABLES, "text", "number", "flag")(project)
+    labels = {assets.INSULATION.name: assets.INSULATION.label} | dict(columns)
+    return [(name, label) for name, label in labels.items() if all(name != no.name for no in _NO_FACTORS)]
 
 
-def _factors(project: Project) -> list[tuple[str, str]]:
-    own = _columns(project)
-    more = [JOINTS_PER_KM] * (assets.JOINTS.name in dict(own))
-    more += [LOADING, TEMPERATURE] * (has_network(project) or assets.PEAK.name in dict(own))
-    return [*own, *((name, name.capitalize() + ", from Network" * (name != JOINTS_PER_KM)) for name in more)]
+def _factor_choices(project: Project) -> list[tuple[str, str]]:
+    labels = dict(_group_choices(project))
+    if assets.JOINTS.name in labels:
+        labels[JOINTS_PER_KM] = "Joints per km"
+    if has_network(project) or assets.PEAK.name in labels:
+        labels |= {LOADING: "Peak loading, from Network", TEMPERATURE: "Peak temperature, from Network"}
+    return list(labels.items())
 
 
 class HorizonSettings(Settings):
+    """These settings say how far ahead the forecast looks."""
+
     key = "fleet.horizon"
     years: Annotated[
         int, Field(ge=1, le=50), Input("Forecast for", "Counted from the log's end.", "years")
@@ -47,13 +51,15 @@ class HorizonSettings(Settings):
 
 
 class ModelSettings(Settings):
+    """These settings choose the groups, factors and parts that the fit tells apart."""
+
     key = "fleet.model"
     group_by: Annotated[
         tuple[str, ...] | None,
         Input(
             "Groups",
             "Each group of cables gets a fault rate of its own.",
-            choices=_columns,
+            choices=_group_choices,
             implied=lambda _: (assets.INSULATION.name,),
             expert=True,
         ),
@@ -63,14 +69,19 @@ class ModelSettings(Settings):
         Input(
             "Factors to try",
             "Each multiplies the rate. The Model tab says whether your records support it.",
-            choices=_factors,
+            choices=_factor_choices,
             expert=True,
-            shown=_fitting,
+            shown=_rates_are_fitted,
         ),
     ] = ()
     shape_each: Annotated[
         bool,
-        Input("Each group ages at its own pace", "Needs 20 faults in a group.", expert=True, shown=_fitting),
+        Input(
+            "Each group ages at its own pace",
+            "Needs 20 faults in a group.",
+            expert=True,
+            shown=_rates_are_fitted,
+        ),
     ] = False
     parts: Annotated[
         bool,
@@ -78,17 +89,19 @@ class ModelSettings(Settings):
             "Fit joints and terminations apart",
             "By the log's column Component. The forecast is the sum of the parts.",
             expert=True,
-            shown=_fitting,
+            shown=_rates_are_fitted,
         ),
     ] = False
     confidence: Confidence = 0.95
 
 
 def _typed(label: str, help: str, unit: str = "", **more: Any) -> Input:
-    return Input(label, help, unit, shown=_typing, **more)
+    return Input(label, help, unit, shown=_rates_are_typed, **more)
 
 
 class TypedSettings(Settings):
+    """These settings are assumed parameters, which take the place of a fit."""
+
     key = "fleet.typed"
     used: Annotated[
         bool, Input("Type the rates, with no fit", "For a log with too few faults to fit.", shown=_has_log)

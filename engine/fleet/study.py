@@ -1,28 +1,30 @@
-"""From a project to the fit, the forecast and the back-test. Each step is kept until its own input changes."""
+"""This study leads from a project to the fit, the forecast and the back-test, in steps that are cached apart."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal, NamedTuple
 
 import numpy as np
 
+from cablelife.engine import field_tests
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.assets.cells import texts_of
-from cablelife.engine.assets.faults import SpanSettings
 from cablelife.engine.errors import InputError, MissingInputError, NoEstimateError
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.fleet.factors import Factors, factors_of, groups_of
-from cablelife.engine.fleet.ledger import Ledger, ledger
+from cablelife.engine.fleet.grades import grade_changes, worst_grades
+from cablelife.engine.fleet.ledger import Ledger, UnusedFault, ledger
 from cablelife.engine.fleet.model.back_test import BackTest, back_test
-from cablelife.engine.fleet.model.fit import fit_model, typed_model
+from cablelife.engine.fleet.model.fit import Model, fit_model, typed_model
 from cablelife.engine.fleet.model.forecast import Forecast
 from cablelife.engine.fleet.model.records import Changes, Records, year_of
+from cablelife.engine.fleet.observed_rates import poisson_rate
 from cablelife.engine.fleet.settings import HorizonSettings, ModelSettings, TypedSettings
-from cablelife.engine.phrases import count
+from cablelife.engine.notes import Note
+from cablelife.engine.phrases import count, sentences
 from cablelife.engine.project.context import Context
 from cablelife.engine.tables.table import coded
-from cablelife.engine.tandelta.field.columns import MEASUREMENTS
 
 _PARTS = {
     "Joints": re.compile(r"joint|splice|(?<!end)muffe|\bmof|jonction|empalme", re.IGNORECASE),
@@ -33,166 +35,195 @@ _PARTS = {
 _FEWEST_FOR_PART = 10
 
 
+class Part(NamedTuple):
+    """A part is the cable itself, or a kind of accessory, with a fault rate of its own."""
+
+    name: str
+    rate_per: Literal["km", "joint", "cable"]
+
+
+_CABLE = Part("Cable", "km")
+
+
 @dataclass(frozen=True, eq=False)
 class Fleet:
+    """A fleet is the usable cables of the register with their forecast. Its arrays have a value for each of them."""
+
     ledger: Ledger
-    rows: np.ndarray
-    """Each cable's row in the register."""
     forecast: Forecast
-    parts: dict[str, str]
-    """The name of each of the forecast's models, with what its rate is for."""
+    parts: list[Part]
+    """The part that each of the forecast's models is for."""
     factors: Factors
-    warnings: list[str]
+    grades_by_test: dict[str, Changes]
+    """The grades over time, by the name of each kind of field test. The forecast goes by the worst."""
+    notes: list[Note]
 
     @property
     def assumed(self) -> bool:
+        """Return whether the parameters were typed in, and not fitted."""
         return self.forecast.models[0].search is None
+
+    @property
+    def rows(self) -> np.ndarray:
+        """Return each cable's row in the register."""
+        return self.ledger.used_rows
 
     @cached_property
     def length_km(self) -> np.ndarray:
-        return np.asarray(self.ledger.listed.length_km[self.rows])
+        """Return each cable's length in km."""
+        return np.asarray(self.ledger.register.length_km[self.rows])
 
     @cached_property
     def names(self) -> list[str]:
-        names = self.ledger.listed.names
+        """Return each cable's name, as the register spells it."""
+        names = self.ledger.register.names
         return [names[row] for row in self.rows.tolist()]
 
     @cached_property
     def in_service(self) -> np.ndarray:
+        """Return the indices of the cables that are in service at the log's end."""
         return np.flatnonzero(self.forecast.records.removed > self.forecast.records.end)
 
     def place_of(self, name: str) -> int | None:
-        """The place in the forecast of a cable that is in service."""
-        found = self.in_service[self.rows[self.in_service] == self.ledger.listed.place_of(name)]
-        return int(found[0]) if len(found) else None
+        """Return the index of the named cable, or None unless it is in service and has a forecast."""
+        place = int(self.ledger.cable_of_row[self.ledger.register.place_of(name)])
+        return place if place in self.in_service else None
+
+    def deciding_test(self, place: int) -> str:
+        """Return the name of the kind of field test that gave a graded cable its present grade."""
+        return max(self._latest_grades, key=lambda name: self._latest_grades[name][place])
+
+    @cached_property
+    def _latest_grades(self) -> dict[str, np.ndarray]:
+        records = self.forecast.records
+        return {
+            name: replace(records, changes=grades).last_state for name, grades in self.grades_by_test.items()
+        }
+
+    def outside_damage(self) -> tuple[int, Estimate | None]:
+        """Return the number of faults by outside damage and, if there are any, their rate per km and year."""
+        faults = self.ledger.count_unused(UnusedFault.OUTSIDE_DAMAGE)
+        km_years = float(self.length_km @ self.forecast.records.watched_years)
+        return faults, poisson_rate(faults, km_years, self.forecast.confidence) if faults else None
 
 
 def fleet(context: Context) -> Fleet:
-    books, settings = context.shared(ledger), context.settings(ModelSettings)
-    listed, rows = books.listed, np.flatnonzero(books.cable_reasons == "")
-    place = np.full(len(listed) + 1, -1)
-    place[rows] = np.arange(len(rows))
-    used, warnings = np.flatnonzero(books.fault_reasons == ""), list[str]()
-    groups, group = groups_of(listed, settings.group_by, rows)
+    """Return the project's fleet, with a model that is fitted to its fault log or else made of typed values."""
+    account, settings = context.shared(ledger), context.settings(ModelSettings)
+    register, rows = account.register, account.used_rows
+    groups, group = groups_of(register, settings.group_by, rows)
+    grades, notes = {}, []
+    for kind in field_tests.with_results(context):
+        grades[kind.name], unused_tests = grade_changes(context, kind, account)
+        notes += unused_tests
     records = Records(
-        listed.length_km[rows],
-        year_of(listed.laid_day[rows]),
-        year_of(np.nan_to_num(listed.numbers(assets.REMOVED)[rows], nan=np.inf)),
+        register.length_km[rows],
+        year_of(register.laid_day[rows]),
+        year_of(np.nan_to_num(register.numbers(assets.REMOVED)[rows], nan=np.inf)),
         group,
         groups,
-        place[books.fault_rows[used]],
-        year_of(books.log.day[used]),
-        year_of(books.span.start),
-        year_of(books.span.end),
-        _changes(context, books, place, warnings),
+        account.cable_of_row[account.fault_rows[account.used_faults]],
+        year_of(account.log.day[account.used_faults]),
+        year_of(account.span.start),
+        year_of(account.span.end),
+        worst_grades(grades.values()),
     )
     typed = context.settings(TypedSettings)
     if typed.used or context.whole_table(assets.FAULTS) is None:
-        if typed.rate_per_km_year is None:
-            raise MissingInputError(
-                "Open a fault log. Without one, type the fault rate that you want to assume."
-            )
-        multipliers = typed.no_action, typed.further_study, typed.action_required
-        model = typed_model(records, typed.rate_per_km_year, typed.shape, typed.frailty_variance, multipliers)
-        return Fleet(
-            books, rows, Forecast([model], settings.confidence), {"Cable": "km"}, Factors(), warnings
-        )
-    factors = factors_of(context, listed, settings.factors, rows, records.counts)
+        forecast = Forecast([_assumed_model(records, typed)], settings.confidence)
+        return Fleet(account, forecast, [_CABLE], Factors(), grades, notes)
+    factors = factors_of(context, register, settings.factors, rows, records.counts)
     records = replace(records, factors=factors.values)
-    parts = (
-        list(_parts(books, records, rows, used, warnings)) if settings.parts else [("Cable", "km", records)]
-    )
+    parts, thin_parts = _records_by_part(account, records) if settings.parts else ({_CABLE: records}, [])
     context.progress(0.3, "Fitting")
+    models = [_fitted_model(of_part, account, settings) for of_part in parts.values()]
+    notes += [*thin_parts, *factors.notes]
+    return Fleet(account, Forecast(models, settings.confidence), list(parts), factors, grades, notes)
+
+
+def _assumed_model(records: Records, typed: TypedSettings) -> Model:
+    if typed.rate_per_km_year is None:
+        raise MissingInputError(
+            "No fault rate is known.",
+            advice="Open a fault log. Without one, type the fault rate that you want to assume.",
+        )
+    multipliers = typed.no_action, typed.further_study, typed.action_required
+    return typed_model(records, typed.rate_per_km_year, typed.shape, typed.frailty_variance, multipliers)
+
+
+def _fitted_model(records: Records, account: Ledger, settings: ModelSettings) -> Model:
+    """Fit the records. A refusal also lists the faults that were not used, since they may be its cause."""
     try:
-        models = [fit_model(own, shape_each=settings.shape_each) for *_, own in parts]
+        return fit_model(records, shape_each=settings.shape_each)
     except NoEstimateError as error:
-        why = "; ".join(f"{n:,} {reason}" for key, reason, n in books.dropped if key == assets.FAULTS.key)
-        unused = f" Faults that are not used: {why}." if why else ""
-        raise NoEstimateError(f"{error}{unused} Typed values can take the place of a fit.") from None
-    named = {name: unit for name, unit, _ in parts}
-    return Fleet(
-        books, rows, Forecast(models, settings.confidence), named, factors, [*warnings, *factors.warnings]
-    )
+        why = "; ".join(f"{n:,} {reason}" for key, reason, n in account.dropped if key == assets.FAULTS.key)
+        raise NoEstimateError(
+            sentences(error.fact, why and f"Faults that are not used: {why}."),
+            advice=sentences(error.advice, "Typed values can take the place of a fit."),
+        ) from None
 
 
-def _changes(context: Context, books: Ledger, place: np.ndarray, warnings: list[str]) -> Changes:
-    if context.optional_table(MEASUREMENTS) is None:
-        return Changes()
-    from cablelife.engine.fleet.grades import state_changes
-    from cablelife.engine.tandelta.field.study import grades
+def _records_by_part(account: Ledger, records: Records) -> tuple[dict[Part, Records], list[Note]]:
+    """Return the records divided by the log's components, and notes on those with too few faults to stand apart."""
 
-    rows, day, state = state_changes(context.shared(grades), books.listed)
-    reasons = {
-        "are of cables that are not in the register, or cannot be used": place[rows] < 0,
-        "are from before the cable was laid": (rows >= 0) & (day < books.listed.laid_day[rows] - 183),
-        "came after the log's end": (day > books.span.end) & bool(context.settings(SpanSettings).end),
-    }
-    warnings += [
-        f"Not used: {count(int(own.sum()), 'tan δ test')} that {why}."
-        for why, own in reasons.items()
-        if own.any()
-    ]
-    if not len(rows):
-        warnings.append("No tan δ test has a grade, so the tests do not enter the forecast.")
-    kept = ~np.any(list(reasons.values()), axis=0)
-    return Changes(place[rows[kept]], year_of(day[kept]), state[kept])
-
-
-def _parts(
-    books: Ledger, records: Records, rows: np.ndarray, used: np.ndarray, warnings: list[str]
-) -> Iterator[tuple[str, str, Records]]:
     def only(faults: np.ndarray, size: np.ndarray) -> Records:
         return replace(
             records, size=size, fault_cable=records.fault_cable[faults], fault_year=records.fault_year[faults]
         )
 
-    names, codes = coded(texts_of(books.log.table, assets.COMPONENT))
-    joints, rest, found = books.listed.numbers(assets.JOINTS)[rows], np.ones(len(used), bool), []
-    for part, words in _PARTS.items():
-        own = rest & np.array([bool(words.search(name)) for name in names], bool)[codes[used]]
-        if own.sum() < _FEWEST_FOR_PART:
-            warnings.append(
-                f"{part} have {count(int(own.sum()), 'fault')}: too few to fit apart from the cable."
-            )
+    components, codes = coded(texts_of(account.log.table, assets.COMPONENT))
+    joints = account.register.numbers(assets.JOINTS)[account.used_rows]
+    rest, accessories, notes = np.ones(len(account.used_faults), bool), {}, []
+    for name, words in _PARTS.items():
+        faults = (
+            rest
+            & np.array([bool(words.search(text)) for text in components], bool)[codes[account.used_faults]]
+        )
+        if faults.sum() < _FEWEST_FOR_PART:
+            fact = f"{name} have {count(int(faults.sum()), 'fault')}: too few to fit apart from the cable."
+            notes.append(Note.caution("part_not_fitted", fact))
             continue
-        rest &= ~own
-        if part == "Terminations":
-            found.append((part, "cable", only(own, np.ones(len(rows)))))
-        elif np.isfinite(joints).all() and joints[records.fault_cable[own]].all():
-            found.append((part, "joint", only(own, joints)))
+        rest &= ~faults
+        if name == "Terminations":
+            accessories[Part(name, "cable")] = only(faults, np.ones(len(records)))
+        elif np.isfinite(joints).all() and joints[records.fault_cable[faults]].all():
+            accessories[Part(name, "joint")] = only(faults, joints)
         else:
-            found.append((part, "km", only(own, records.size)))
-    yield "Cable", "km", only(rest, records.size)
-    yield from found
+            accessories[Part(name, "km")] = only(faults, records.size)
+    return {_CABLE: only(rest, records.size), **accessories}, notes
 
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
-    """Each array has a value for every cable of the fleet."""
+    """An outlook is the forecast for the chosen number of years. Each array has a value for every cable."""
 
     years: int
     expected: np.ndarray
     probability: np.ndarray
-    factor: np.ndarray
+    """The probability of at least one fault."""
+    bound_factor: np.ndarray
     """A cable's bounds are its rate times and over this factor."""
     total: Estimate
 
 
 def outlook(context: Context) -> Outlook:
-    ahead, years = context.shared(fleet).forecast, context.settings(HorizonSettings).years
-    factor, total = ahead.uncertainty(0, years)
-    return Outlook(years, ahead.expected(years), ahead.probability(years), factor, ahead.total(total, years))
+    """Return each cable's faults, and the fleet's, over the chosen number of years from the log's end."""
+    forecast, years = context.shared(fleet).forecast, context.settings(HorizonSettings).years
+    factor, total = forecast.uncertainty(0, years)
+    return Outlook(
+        years, forecast.expected(years), forecast.probability(years), factor, forecast.total(total, years)
+    )
 
 
-def proof(context: Context) -> BackTest | str:
-    """Or why there is none."""
-    found = context.shared(fleet)
-    if found.assumed:
-        return "The values are typed, and not fitted."
+def back_tested(context: Context) -> BackTest | Note:
+    """Return how the model did on the log's last years, or a note that says why it could not be tried."""
+    fitted = context.shared(fleet)
+    if fitted.assumed:
+        return Note.caution("no_back_test", "The values are typed, and not fitted.")
     context.progress(0.6, "Testing the forecast on the last years")
     try:
         return back_test(
-            found.forecast, found.length_km, shape_each=context.settings(ModelSettings).shape_each
+            fitted.forecast, fitted.length_km, shape_each=context.settings(ModelSettings).shape_each
         )
     except InputError as error:
-        return str(error)
+        return error.as_note("no_back_test")

@@ -1,1 +1,1 @@
-"""Which cables to replace or test, in which year, within a budget."""
+"""This package plans which cables to replace or test, in which year, within a budget."""

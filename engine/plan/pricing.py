@@ -1,104 +1,129 @@
-"""Each cable's two prices, and what replacing it is worth. None of this depends on the budget."""
+"""This module prices each cable's replacement and its faults. None of this depends on the budget."""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from cablelife.engine.assets import columns as assets
+from cablelife.engine.assets.register import Register
 from cablelife.engine.days import date_of
 from cablelife.engine.errors import InputError, MissingInputError
-from cablelife.engine.fleet import study as fleet
+from cablelife.engine.fleet import study as fleet_study
+from cablelife.engine.fleet.study import Fleet
+from cablelife.engine.notes import Note
 from cablelife.engine.outages.settings import OutageSettings
 from cablelife.engine.outages.study import Outages, outages
 from cablelife.engine.phrases import count, listing
-from cablelife.engine.plan.model.economics import Stakes, Worth
+from cablelife.engine.plan.model.economics import Economics, ReplacementWorth
 from cablelife.engine.plan.settings import PriceSettings
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.blocks import Routine
 from cablelife.engine.tables.names import NameList
 
 
 @dataclass(frozen=True, eq=False)
-class Priced:
-    """Each array has a value for each cable in service."""
+class PricedFleet:
+    """These are the cables in service, with what replacing each is worth. A "place" is an index among them."""
 
-    fleet: fleet.Fleet
-    stakes: Stakes
-    worth: Worth
+    fleet: Fleet
+    economics: Economics
+    worth: ReplacementWorth
     saidi_h: np.ndarray | None
-    """What one fault adds, where there is a network to tell."""
-    warnings: list[str]
+    """What one fault of each cable adds, where there is a network to tell."""
+    notes: list[Note]
 
     @property
     def years(self) -> int:
+        """Return the number of years in the plan."""
         return int(self.worth.benefit.shape[1])
 
     @property
     def first_year(self) -> int:
+        """Return the calendar year in which the fault log ends and the plan starts."""
         return date_of(self.fleet.ledger.span.end).year
+
+    @property
+    def last_year(self) -> int:
+        """Return the last calendar year of the plan."""
+        return self.first_year + self.years - 1
 
     @cached_property
     def names(self) -> list[str]:
-        return [self.fleet.names[row] for row in self.stakes.rows.tolist()]
+        """Return each cable's name, as the register spells it."""
+        return [self.fleet.names[row] for row in self.economics.rows.tolist()]
+
+    @property
+    def length_km(self) -> np.ndarray:
+        """Return each cable's length in km."""
+        return np.asarray(self.fleet.length_km[self.economics.rows])
 
     @cached_property
-    def _places(self) -> np.ndarray:
-        places = np.full(len(self.fleet.ledger.listed) + 1, -1)
-        places[self.fleet.rows[self.stakes.rows]] = np.arange(len(self.stakes.rows))
+    def _place_of_row(self) -> np.ndarray:
+        places = np.full(len(self.fleet.ledger.register) + 1, -1)
+        places[self.fleet.rows[self.economics.rows]] = np.arange(len(self.economics.rows))
         return places
 
     def place_of(self, name: str) -> int:
-        """−1 for a cable that has no forecast."""
-        return int(self._places[self.fleet.ledger.listed.place_of(name)])
+        """Return the place of the named cable, or −1 if it has no forecast."""
+        return int(self._place_of_row[self.fleet.ledger.register.place_of(name)])
 
 
 def network_outages(context: Context) -> Outages | None:
+    """Return what a fault on each line interrupts, or None if the project has no network."""
     try:
         return context.shared(outages)
     except MissingInputError:
         return None
 
 
-def priced(context: Context) -> Priced:
-    found, settings = context.shared(fleet.fleet), context.settings(PriceSettings)
-    listed, records = found.ledger.listed, found.forecast.records
-    places = np.flatnonzero(np.isinf(records.removed))
-    rows, warnings = found.rows[places], list[str]()
-    if not len(places):
+def priced_fleet(context: Context) -> PricedFleet:
+    """Return the cables in service with their prices. The register's own prices come before the settings'."""
+    fleet, settings = context.shared(fleet_study.fleet), context.settings(PriceSettings)
+    register, in_service = fleet.ledger.register, np.flatnonzero(np.isinf(fleet.forecast.records.removed))
+    if not len(in_service):
         raise MissingInputError(
             "Every cable in the register has a date of removal, so there is nothing to plan."
         )
-    listed.check(
-        (listed.names[row] for row in rows.tolist()),
-        assets.REPLACEMENT_COST,
-        assets.FAULT_COST,
-        assets.CUSTOMERS,
-    )
-    own_price, own_cost = (listed.numbers(one)[rows] for one in (assets.REPLACEMENT_COST, assets.FAULT_COST))
+    rows, columns = fleet.rows[in_service], (assets.REPLACEMENT_COST, assets.FAULT_COST)
+    register.check((register.names[row] for row in rows.tolist()), *columns, assets.CUSTOMERS)
+    listed_price, listed_fault_cost = (register.numbers(column)[rows] for column in columns)
     needs = {
-        "what replacing costs per km": settings.cost_per_km is None and not (own_price > 0).all(),
-        "what a fault costs": settings.fault_cost is None and np.isnan(own_cost).any(),
+        "what replacing costs per km": settings.cost_per_km is None and not (listed_price > 0).all(),
+        "what a fault costs": settings.fault_cost is None and np.isnan(listed_fault_cost).any(),
     }
-    if any(needs.values()):
-        raise MissingInputError(f"Give {listing([text for text, lacking in needs.items() if lacking])}.")
-    hours, energy, saidi_h = _outage(context, found, rows, warnings)
-    cost = (settings.fault_cost or 0) + settings.per_customer_hour * hours + settings.per_mwh * energy
-    price = np.where(own_price > 0, own_price, (settings.cost_per_km or 0) * found.length_km[places])
-    group = _new_group(found, settings.replace_with.strip(), warnings)
-    stakes = Stakes(
-        found.forecast, places, price, np.where(np.isnan(own_cost), cost, own_cost), group, settings.discount
+    if lacking := [what for what, is_lacking in needs.items() if is_lacking]:
+        raise MissingInputError("The plan lacks its prices.", advice=f"Give {listing(lacking)}.")
+    outage = _outage_of_one_fault(context, register, rows)
+    fault_cost = (
+        (settings.fault_cost or 0)
+        + settings.per_customer_hour * outage.customer_hours
+        + settings.per_mwh * outage.energy_mwh
+    )
+    group, notes = _group_of_new_cables(fleet, settings.replace_with.strip(), outage.notes)
+    economics = Economics(
+        fleet.forecast,
+        in_service,
+        np.where(listed_price > 0, listed_price, (settings.cost_per_km or 0) * fleet.length_km[in_service]),
+        np.where(np.isnan(listed_fault_cost), fault_cost, listed_fault_cost),
+        group,
+        settings.discount,
     )
     context.progress(0.5, "Working out when each cable is worth replacing")
-    return Priced(found, stakes, stakes.worth(settings.years), saidi_h, warnings)
+    return PricedFleet(fleet, economics, economics.worth(settings.years), outage.saidi_h, notes)
 
 
-def _outage(
-    context: Context, found: fleet.Fleet, rows: np.ndarray, warnings: list[str]
-) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
-    """The customer hours, the MWh and the SAIDI of one fault."""
-    listed, settings, saidi_h = found.ledger.listed, context.settings(PriceSettings), None
-    own, charged = np.full((2, len(listed) + 1), np.nan), settings.per_customer_hour or settings.per_mwh
+class _Outage(NamedTuple):
+    customer_hours: np.ndarray
+    energy_mwh: np.ndarray
+    saidi_h: np.ndarray | None
+    notes: list[Note]
+
+
+def _outage_of_one_fault(context: Context, register: Register, rows: np.ndarray) -> _Outage:
+    """Return what one fault interrupts in each of these rows, by the network or else by the register's customers."""
+    settings, saidi_h, notes = context.settings(PriceSettings), None, list[Note]()
+    by_row, charged = np.full((2, len(register) + 1), np.nan), settings.per_customer_hour or settings.per_mwh
     try:
         network = context.shared(network_outages)
     except InputError:
@@ -106,47 +131,44 @@ def _outage(
             raise
         network = None
     if network:
-        own[:, network.wiring.rows] = network.customer_hours, network.energy_mwh
-        warnings += network.warnings if charged else []
-        saidi_h = np.nan_to_num(own[0, rows]) / network.all_customers if network.all_customers else None
-    hours, energy = own[:, rows]
-    switching_h = context.settings(OutageSettings).switching_h
-    by_register = np.isnan(hours) & ~np.isnan(listed.numbers(assets.CUSTOMERS)[rows])
-    hours[by_register] = switching_h * listed.numbers(assets.CUSTOMERS)[rows][by_register]
+        by_row[:, network.wiring.rows] = network.customer_hours, network.energy_mwh
+        notes += network.warnings if charged else []
+        saidi_h = np.nan_to_num(by_row[0, rows]) / network.all_customers if network.all_customers else None
+    hours, energy_mwh = by_row[:, rows]
+    switching_h, customers = (
+        context.settings(OutageSettings).switching_h,
+        register.numbers(assets.CUSTOMERS)[rows],
+    )
+    by_register = np.isnan(hours) & ~np.isnan(customers)
+    hours[by_register] = switching_h * customers[by_register]
     if settings.per_customer_hour and by_register.any():
-        warnings.append(
-            f"For {count(int(by_register.sum()), 'cable')}, the register's customers are taken to be off "
-            f"for {switching_h:g} h."
-        )
+        cables = count(int(by_register.sum()), "cable")
+        fact = f"For {cables}, the register's customers are taken to be off for {switching_h:g} h."
+        notes.append(Note.caution("customers_from_register", fact))
     for price, values, what in (
         (settings.per_customer_hour, hours, "customers"),
-        (settings.per_mwh, energy, "lost energy"),
+        (settings.per_mwh, energy_mwh, "lost energy"),
     ):
         if price and (lacking := int(np.isnan(values).sum())):
-            warnings.append(
-                f"The cost of a fault leaves out the {what} for {count(lacking, 'cable')}, where that is not known."
-            )
-    return np.nan_to_num(hours), np.nan_to_num(energy), saidi_h
+            fact = f"The cost of a fault leaves out the {what} for {count(lacking, 'cable')}, where that is not known."
+            notes.append(Note.caution("outage_not_known", fact))
+    return _Outage(np.nan_to_num(hours), np.nan_to_num(energy_mwh), saidi_h, notes)
 
 
-def _new_group(found: fleet.Fleet, name: str, warnings: list[str]) -> int:
-    records, model = found.forecast.records, found.forecast.models[0]
-    if name and (places := NameList(records.groups).places(name)):
-        group = places[0]
-    elif name and not found.assumed:
-        raise InputError(
-            f"New cables cannot be “{name}”: the groups are {listing([f'“{one}”' for one in records.groups], 12)}."
-        )
+def _group_of_new_cables(fleet: Fleet, name: str, other_notes: list[Note]) -> tuple[int, list[Note]]:
+    """Return the named group, or else the commonest of recent years, with its notes ranked among the others."""
+    records, model, notes = fleet.forecast.records, fleet.forecast.models[0], list(other_notes)
+    if name and (matches := NameList(records.groups).places(name)):
+        group = matches[0]
+    elif name and not fleet.assumed:
+        groups = listing([f"“{known}”" for known in records.groups], 12)
+        raise InputError(f"New cables cannot be “{name}”: the groups are {groups}.")
     else:
         recent = records.laid >= np.quantile(records.laid, 0.9)
-        group = int(np.bincount(records.group[recent], found.length_km[recent]).argmax())
-        warnings.append(
-            Routine(
-                f"New cables are taken to fail like the group “{records.groups[group]}”, the commonest of recent years."
-            )
-        )
+        group = int(np.bincount(records.group[recent], fleet.length_km[recent]).argmax())
+        fact = f"New cables are taken to fail like the group “{records.groups[group]}”, the commonest of recent years."
+        notes.append(Note.routine("new_group_assumed", fact))
     if model.slots.rates[group] in model.pooled:
-        warnings.insert(
-            0, f"The fault rate of new cables rests on the few faults of “{records.groups[group]}”."
-        )
-    return group
+        fact = f"The fault rate of new cables rests on the few faults of “{records.groups[group]}”."
+        notes.insert(0, Note.caution("new_group_pooled", fact))
+    return group, notes

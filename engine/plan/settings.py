@@ -1,9 +1,10 @@
-"""The prices, the budget and the user's own choices. The program has no price of its own."""
+"""These settings hold the prices, the budget and the user's choices. The program has no price of its own."""
 
 from typing import Annotated
 
 from pydantic import Field
 
+from cablelife.engine import field_tests
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.project.settings import Input, Settings
 from cablelife.engine.tables.spec import Column, TableSpec
@@ -36,6 +37,8 @@ CHOICES = TableSpec(
 
 
 class BudgetSettings(Settings):
+    """These settings give each year's money, and say whether required replacements come first."""
+
     key = "plan.budget"
     budget: Annotated[
         Amount | None, Input("Yearly budget", "The money for replacing cables in each year.")
@@ -61,6 +64,8 @@ class BudgetSettings(Settings):
 
 
 class PriceSettings(Settings):
+    """These settings give all that decides what replacing a cable is worth, whatever the budget."""
+
     key = "plan.prices"
     years: Annotated[
         int, Field(ge=1, le=30), Input("Plan for", "Counted from the fault log's end.", "years")
@@ -105,6 +110,8 @@ class PriceSettings(Settings):
 
 
 class FirmnessSettings(Settings):
+    """These settings say how far the cost of a fault is varied, to see how firm the plan is."""
+
     key = "plan.firmness"
     cost_doubt: Annotated[
         float,
@@ -119,10 +126,13 @@ class FirmnessSettings(Settings):
 
 
 class TestingSettings(Settings):
+    """These settings give the money for field tests, and the price of one."""
+
     key = "plan.testing"
     budget: Annotated[Amount | None, Input("Budget for tests", "In the plan's first year.")] = None
     cost: Annotated[
-        Annotated[float, Field(gt=0, le=1e15)] | None, Input("Cost of a test", "One tan δ test of one cable.")
+        Annotated[float, Field(gt=0, le=1e15)] | None,
+        Input("Cost of a test", f"One {field_tests.any_name()} test of one cable."),
     ] = None
 
 
@@ -131,4 +141,4 @@ EXAMPLE_SETTINGS = (
     PriceSettings(cost_per_km=140_000, fault_cost=12_000, per_customer_hour=20, currency="EUR"),
     TestingSettings(budget=180_000, cost=900),
 )
-"""Made up."""
+"""The example's budgets and prices, which are made up."""

@@ -1,224 +1,212 @@
-"""The plan under the budget, its rivals, and how firm it is."""
+"""This study makes the plan under the budget, sets it beside its rivals, and tells how firm it is."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from cablelife.engine.errors import MissingInputError
-from cablelife.engine.fleet.model.fit import Model
-from cablelife.engine.fleet.model.forecast import Forecast
-from cablelife.engine.fleet.model.likelihood import THETA
+from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, listing
-from cablelife.engine.plan.model.allocation import Allocation, allocate
-from cablelife.engine.plan.musts import Must, choices, musts
-from cablelife.engine.plan.pricing import Priced, priced
+from cablelife.engine.plan.choices import user_choices
+from cablelife.engine.plan.model.allocation import Allocation, allocate, allocate_by_score, total_benefit
+from cablelife.engine.plan.model.firmness import Firmness, simulate_firmness
+from cablelife.engine.plan.pricing import PricedFleet, priced_fleet
+from cablelife.engine.plan.required import Requirement, requirements
 from cablelife.engine.plan.settings import BudgetSettings, FirmnessSettings
 from cablelife.engine.project.context import Context
 
-CASES, _MOST_CANDIDATES = 40, 3000
 BUDGET_SHARES = (0, 0.25, 0.5, 0.75, 1, 1.5, 2, 3)
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    priced: Priced
+    """A plan says which cables are replaced in which year. Years count from 0, and −1 is none."""
+
+    priced: PricedFleet
     budgets: np.ndarray
-    fixed: np.ndarray
-    """The year of each cable that is pinned or a must; else −1."""
+    fixed_year: np.ndarray
+    """The year of each cable that is pinned, or required and funded."""
     free: np.ndarray
-    """Whether the sums decide about a cable."""
-    chosen: Allocation
-    """The years that the search found for the cables that are neither pinned nor musts."""
-    reasons: dict[int, str]
-    """Why each pinned cable and each must is in the plan."""
-    unfunded_musts: list[Must]
-    warnings: list[str]
+    """Whether a cable's benefit decides about it, since it is neither fixed nor excluded."""
+    allocation: Allocation
+    """The years that the search found for the free cables."""
+    required: dict[int, Requirement]
+    """The required replacements, funded or not, that the user has neither pinned nor excluded."""
+    notes: list[Note]
 
     @cached_property
     def year(self) -> np.ndarray:
-        return np.maximum(self.fixed, self.chosen.year)
+        """Return the year in which each cable is replaced."""
+        return np.maximum(self.fixed_year, self.allocation.year)
 
     @cached_property
-    def order(self) -> list[int]:
-        """The cables to replace: by year, the fixed ones first, and then by benefit."""
+    def fixed(self) -> set[int]:
+        """Return the places of the cables that are in the plan whatever they save."""
+        return set(np.flatnonzero(self.fixed_year >= 0).tolist())
+
+    @cached_property
+    def replaced(self) -> list[int]:
+        """Return the places of the cables to replace: by year, the fixed ones first, and then by benefit."""
         at = np.flatnonzero(self.year >= 0)
-        order: list[int] = at[
-            np.lexsort((-self.priced.worth.benefit[at, self.year[at]], self.fixed[at] < 0, self.year[at]))
-        ].tolist()
-        return order
+        keys = -self.priced.worth.benefit[at, self.year[at]], self.fixed_year[at] < 0, self.year[at]
+        places: list[int] = at[np.lexsort(keys)].tolist()
+        return places
 
     @property
     def benefit(self) -> float:
-        return benefit_of(self.priced, self.year)
+        """Return what the plan saves against postponing all of it until after its last year."""
+        return total_benefit(self.priced.worth.benefit, self.year)
 
     @property
     def bound(self) -> float:
-        return self.benefit + self.chosen.bound - self.chosen.benefit
+        """Return a benefit that no plan with the same fixed cables can pass."""
+        return self.benefit + self.allocation.bound - self.allocation.benefit
 
     @cached_property
     def unfunded(self) -> np.ndarray:
-        """Cables that would pay, the best for the money first."""
+        """Return the places of the cables that would pay but are not in the plan, the best for the money first."""
         best = self.priced.worth.benefit.max(axis=1)
         at = np.flatnonzero(self.free & (self.year < 0) & (best > 0))
-        return at[np.argsort(-best[at] / self.priced.stakes.price[at], kind="stable")]
-
-    def spent(self, year: np.ndarray) -> np.ndarray:
-        return np.bincount(year[year >= 0], self.priced.stakes.price[year >= 0], len(self.budgets)).astype(
-            float
-        )
+        return at[np.argsort(-best[at] / self.priced.economics.price[at], kind="stable")]
 
     @property
-    def room(self) -> np.ndarray:
-        return np.asarray((self.budgets - self.spent(self.fixed)).clip(0))
+    def unfunded_required(self) -> list[int]:
+        """Return the places of the required replacements for which no year has room."""
+        return [place for place in self.required if place not in self.fixed]
 
-
-def benefit_of(own: Priced, year: np.ndarray) -> float:
-    return float(own.worth.benefit[np.flatnonzero(year >= 0), year[year >= 0]].sum())
+    def spending(self, year: np.ndarray) -> np.ndarray:
+        """Return each year's cost of replacing, if every cable is replaced in its `year`."""
+        prices = self.priced.economics.price[year >= 0]
+        return np.bincount(year[year >= 0], prices, len(self.budgets)).astype(float)
 
 
 def plan(context: Context) -> Plan:
-    own, settings = context.shared(priced), context.settings(BudgetSettings)
+    """Return the plan for the user's budgets. The last budget that is given holds for the later years."""
+    priced, settings = context.shared(priced_fleet), context.settings(BudgetSettings)
     if settings.budget is None:
-        raise MissingInputError("Give the budget for a year.")
+        raise MissingInputError("The plan lacks its budget.", advice="Give the budget for a year.")
     given = [settings.budget, *settings.later_budgets]
-    return _planned(context, np.array([given[min(year, len(given) - 1)] for year in range(own.years)]))
+    return _plan_for(context, np.array([given[min(year, len(given) - 1)] for year in range(priced.years)]))
 
 
-def _planned(context: Context, budgets: np.ndarray, *, quick: bool = False) -> Plan:
-    own, (pinned, excluded) = context.shared(priced), context.shared(choices)
-    price, benefit = own.stakes.price, own.worth.benefit
-    fixed, free, room = np.full(len(price), -1), np.ones(len(price), bool), budgets.astype(float)
-    reasons, unfunded, late = dict.fromkeys(pinned, "Pinned by you"), [], []
+def _plan_for(context: Context, budgets: np.ndarray, *, quick: bool = False) -> Plan:
+    """Fund the pinned cables, then the required ones, and then those that save most."""
+    priced, (pinned, excluded) = context.shared(priced_fleet), context.shared(user_choices)
+    price, benefit = priced.economics.price, priced.worth.benefit
+    fixed_year, room = np.full(len(price), -1), budgets.astype(float)
     for place, year in pinned.items():
-        fixed[place] = year
+        fixed_year[place] = year
         room[year] -= price[place]
-    warnings = [
-        f"The pinned cables alone cost more than the budget of {own.first_year + year}."
-        for year in np.flatnonzero(room < 0)
+    notes = [
+        Note.caution("pins_over_budget", f"The pinned cables alone cost more than the budget of {year}.")
+        for year in priced.first_year + np.flatnonzero(room < 0)
     ]
-    wanted, notes = context.shared(musts) if context.settings(BudgetSettings).musts else ([], [])
-    for must in (one for one in wanted if one.place not in pinned and one.place not in excluded):
-        years = np.flatnonzero(room >= price[must.place])
-        if not len(years):
-            unfunded.append(must)
-            continue
-        in_time = years[years <= must.by_year]
-        fixed[must.place] = year = (
-            in_time[benefit[must.place, in_time].argmax()] if len(in_time) else years[0]
-        )
-        room[year] -= price[must.place]
-        reasons[must.place] = f"A must. {must.reason}"
-        late += [must] * (not len(in_time))
-    for some, fate in ((unfunded, "finds no room in any year"), (late, "comes late, for want of money")):
-        if some:
-            names = listing([f"“{own.names[one.place]}”" for one in some], 3)
-            warnings.append(f"Work that is a must {fate}: {count(len(some), 'cable')} ({names}).")
-    free[[*excluded, *np.flatnonzero(fixed >= 0)]] = False
-    chosen = allocate(benefit * free[:, None], price, room.clip(0), quick=quick)
-    return Plan(own, budgets, fixed, free, chosen, reasons, unfunded, [*warnings, *notes])
+    required, on_required = (
+        context.shared(requirements) if context.settings(BudgetSettings).musts else ({}, [])
+    )
+    required = {
+        place: why for place, why in required.items() if place not in pinned and place not in excluded
+    }
+    for place, requirement in required.items():
+        if len(years := np.flatnonzero(room >= price[place])):
+            in_time = years[years <= requirement.by_year]
+            fixed_year[place] = in_time[benefit[place, in_time].argmax()] if len(in_time) else years[0]
+            room[fixed_year[place]] -= price[place]
+    unfunded = [place for place in required if fixed_year[place] < 0]
+    late = [place for place, requirement in required.items() if fixed_year[place] > requirement.by_year]
+    for topic, places, fate in (
+        ("required_unfunded", unfunded, "finds no room in any year"),
+        ("required_late", late, "comes late, for want of money"),
+    ):
+        if places:
+            names = listing([f"“{priced.names[place]}”" for place in places], 3)
+            notes.append(
+                Note.caution(topic, f"Work that is a must {fate}: {count(len(places), 'cable')} ({names}).")
+            )
+    free = fixed_year < 0
+    free[list(excluded)] = False
+    allocation = allocate(benefit * free[:, None], price, room.clip(0), quick=quick)
+    return Plan(priced, budgets, fixed_year, free, allocation, required, [*notes, *on_required])
 
 
-def by_rule(price: np.ndarray, score: np.ndarray, budgets: np.ndarray) -> np.ndarray:
-    """Each cable's year if every budget is spent on the highest scores that it can pay for."""
-    year = np.full(len(score), -1)
-    waiting = np.argsort(-score, kind="stable")
-    for now, room in enumerate(budgets.tolist()):
-        while len(able := waiting[price[waiting] <= room]):
-            taken = able[: np.searchsorted(np.cumsum(price[able]), room, "right")]
-            year[taken], room = now, room - price[taken].sum()
-            waiting = waiting[year[waiting] < 0]
-    return year
+def break_even(context: Context) -> tuple[int, float] | None:
+    """Return, if no replacement pays, the first cable that would and the cost of its fault at which it does."""
+    priced = context.shared(priced_fleet)
+    return None if (priced.worth.benefit > 0).any() else priced.economics.break_even(priced.years)
 
 
 def oldest_first(context: Context) -> np.ndarray:
-    made = context.shared(plan)
-    own = made.priced
-    return by_rule(own.stakes.price, -own.stakes.forecast.records.laid[own.stakes.rows], made.budgets)
+    """Return each cable's year if the same budgets are spent on the oldest cables."""
+    current = context.shared(plan)
+    economics = current.priced.economics
+    return allocate_by_score(
+        economics.price, -economics.forecast.records.laid[economics.rows], current.budgets
+    )
+
+
+def oldest_first_benefit(context: Context) -> float:
+    """Return the benefit of spending the same budgets on the oldest cables. It is often negative."""
+    return total_benefit(context.shared(priced_fleet).worth.benefit, context.shared(oldest_first))
 
 
 def displaced(context: Context) -> tuple[list[int], float]:
-    """The cables that the pins and the musts push out of the plan, and the benefit that they cost."""
-    made = context.shared(plan)
-    if not made.reasons:
+    """Return the cables that the fixed ones push out of the plan, and the benefit that is lost by that."""
+    current = context.shared(plan)
+    if not current.fixed:
         return [], 0.0
-    own = made.priced
-    left_alone = allocate(
-        own.worth.benefit * (made.free | (made.fixed >= 0))[:, None], own.stakes.price, made.budgets
-    )
-    return np.flatnonzero((left_alone.year >= 0) & (made.year < 0)).tolist(), max(
-        left_alone.benefit - made.benefit, 0
-    )
+    priced, allowed = current.priced, current.free | (current.fixed_year >= 0)
+    unfixed = allocate(priced.worth.benefit * allowed[:, None], priced.economics.price, current.budgets)
+    pushed_out = np.flatnonzero((unfixed.year >= 0) & (current.year < 0)).tolist()
+    return pushed_out, max(unfixed.benefit - current.benefit, 0)
 
 
-def against_budget(context: Context) -> list[float]:
-    """The benefit at each of `BUDGET_SHARES`."""
-    made = context.shared(plan)
+def benefits_by_budget(context: Context) -> list[float]:
+    """Return the plan's benefit at each of `BUDGET_SHARES` of its budgets."""
+    current = context.shared(plan)
     return [
-        made.benefit if share == 1 else _planned(context, share * made.budgets, quick=True).benefit
+        current.benefit if share == 1 else _plan_for(context, share * current.budgets, quick=True).benefit
         for share in BUDGET_SHARES
     ]
 
 
-def break_even(own: Priced) -> tuple[int, float] | None:
-    """The first cable that would pay as faults cost more, and the cost of its fault at which it does."""
-    stakes = replace(own.stakes, fault_cost=np.where(own.stakes.fault_cost.any(), own.stakes.fault_cost, 1))
-    saved = stakes.faults(own.years)[-1] - stakes.new_faults(1)[0]
-    near = np.argsort(-saved * stakes.fault_cost / stakes.price, kind="stable")[:300]
-    some = stakes.take(near)
-
-    def best(factor: float) -> np.ndarray:
-        return np.asarray(
-            replace(some, fault_cost=factor * some.fault_cost).worth(own.years).benefit.max(axis=1)
-            / some.price
-        )
-
-    low, high = 1.0, 2.0
-    while best(high).max() <= 0:
-        low, high = high, 2 * high
-        if high > 1e9:
-            return None
-    for _ in range(20):
-        low, high = ((low + high) / 2, high) if best((low + high) / 2).max() <= 0 else (low, (low + high) / 2)
-    place = int(near[best(high).argmax()])
-    return place, high * float(stakes.fault_cost[place])
-
-
-@dataclass(frozen=True, eq=False)
-class Firmness:
-    stays: np.ndarray
-    """For each cable, the share of the cases in which it is in the plan."""
-    benefits: np.ndarray
-    """The benefit of the plan as it stands, in each simulated case."""
-
-
 def firmness(context: Context) -> Firmness:
-    """The plan is made again for parameters drawn from the fit's uncertainty, and for other costs of a fault."""
-    made, random = context.shared(plan), np.random.default_rng(0)
-    own, doubt = made.priced, context.settings(FirmnessSettings).cost_doubt
-    promise = own.stakes.faults(own.years)[-1] * own.stakes.fault_cost / own.stakes.price
-    rivals = np.argsort(-promise * made.free, kind="stable")[
-        : min(4 * len(made.order) + 200, len(made.order) + _MOST_CANDIDATES)
-    ]
-    near = np.union1d(rivals, made.order).astype(int)
-    some, year, stays, benefits = own.stakes.take(near), made.year[near], np.zeros(len(promise)), []
-    from scipy.special import ndtri
-
-    for case, factor in enumerate(doubt ** (ndtri((np.arange(CASES) + 0.5) / CASES) / 1.96)):
-        context.progress(case / CASES, "Seeing how firm the plan is")
-        drawn = Forecast([_drawn(model, random) for model in some.forecast.models])
-        benefit = replace(some, forecast=drawn, fault_cost=factor * some.fault_cost).worth(own.years).benefit
-        stays[near] += allocate(benefit * made.free[near, None], some.price, made.room, quick=True).year >= 0
-        benefits.append(benefit[np.flatnonzero(year >= 0), year[year >= 0]].sum())
-    return Firmness(np.where(made.fixed >= 0, 1, stays / CASES), np.array(benefits))
-
-
-def _drawn(model: Model, random: np.random.Generator) -> Model:
-    values = random.multivariate_normal(
-        model.parameters, model.covariance, method="eigh", check_valid="ignore"
+    """Return how the plan fares as the fit and the cost of a fault vary."""
+    current, cost_doubt = context.shared(plan), context.settings(FirmnessSettings).cost_doubt
+    room = (current.budgets - current.spending(current.fixed_year)).clip(0)
+    return simulate_firmness(
+        current.priced.economics, current.year, current.free, room, cost_doubt, context.progress
     )
-    values[THETA], values[model.slots.shapes] = (
-        max(values[THETA], 0),
-        values[model.slots.shapes].clip(0.2, 10),
-    )
-    return replace(model, parameters=values)
+
+
+class Outcome(NamedTuple):
+    """An outcome is what one way of spending brings, with a value for each year. Costs are not discounted."""
+
+    faults: np.ndarray
+    saidi_min: np.ndarray
+    fault_cost: np.ndarray
+    replacing_cost: np.ndarray
+
+
+def outcomes(context: Context) -> list[Outcome]:
+    """Return the outcomes of the plan, of doing nothing and of "oldest first", without outside damage."""
+    current, if_kept = context.shared(plan), context.shared(_faults_if_kept)
+    priced, size = current.priced, len(current.year)
+    saidi_h = np.zeros(size) if priced.saidi_h is None else priced.saidi_h
+    per_fault = np.array([np.ones(size), 60 * saidi_h, priced.economics.fault_cost])
+    of_doing_nothing = per_fault @ if_kept.T
+
+    def outcome(year: np.ndarray) -> Outcome:
+        at = np.flatnonzero(year >= 0)
+        change = priced.economics.take(at).faults_if_replaced(year[at], priced.years) - if_kept[:, at]
+        faults, saidi_min, fault_cost = of_doing_nothing + per_fault[:, at] @ change.T
+        return Outcome(faults, saidi_min, fault_cost, current.spending(year))
+
+    return [outcome(year) for year in (current.year, np.full(size, -1), context.shared(oldest_first))]
+
+
+def _faults_if_kept(context: Context) -> np.ndarray:
+    """Return each year's faults of each cable. They are cached apart, since no budget changes them."""
+    priced = context.shared(priced_fleet)
+    return priced.economics.faults_if_kept(priced.years)

@@ -1,4 +1,4 @@
-"""The analyses, in the order of the task list. Each is imported on first use, so the window opens at once."""
+"""This catalogue lists the tasks in the window's order. Each is imported on first use, so the window opens at once."""
 
 from __future__ import annotations
 
@@ -7,16 +7,22 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from cablelife.engine.project.context import Context
     from cablelife.engine.project.settings import Settings
     from cablelife.engine.report.section import Section
     from cablelife.engine.tables.spec import TableSpec
     from cablelife.engine.tasks.analysis import Analysis
+    from cablelife.engine.tasks.cables.findings import PagePart
 
 
 @dataclass(frozen=True)
 class Task:
+    """A task is one entry of the task list. It says what the user can ask, without loading the analysis."""
+
     key: str
-    """The name of the engine package, and of the page in the manual."""
+    """The name of its package under `tasks`, and of the page in the manual."""
     title: str
     question: str
     group: str = "Field"
@@ -27,6 +33,7 @@ class Task:
 
     @property
     def analysis(self) -> Analysis:
+        """Return the task's tabs and examples, which are imported when they are first wanted."""
         analysis: Analysis = import_module(f"cablelife.engine.tasks.{self.key}.analysis").ANALYSIS
         return analysis
 
@@ -98,16 +105,28 @@ TASKS = (
     ),
 )
 
+_PAGE_PARTS = {"tan δ": "tandelta.field_test"}
+"""By the name of a kind of field test, the module under `tasks` whose `page_part` words it on a cable's page."""
+
+
+def page_part_of(test_name: str) -> Callable[[Context, str], PagePart] | None:
+    """Return the function that words a kind of field test on a cable's page, or None if the general wording serves."""
+    module = _PAGE_PARTS.get(test_name)
+    return import_module(f"cablelife.engine.tasks.{module}").page_part if module else None
+
 
 def sections() -> list[Section]:
+    """Return the sections of all tasks, in the order of the task list and of a report."""
     return [section for task in TASKS for section in task.analysis.sections]
 
 
 def table_specs() -> dict[str, TableSpec]:
+    """Return every kind of table that a project can hold, by its key."""
     return {spec.key: spec for task in TASKS for spec in task.analysis.tables if task.analysis.owns(spec.key)}
 
 
 def settings_kinds() -> dict[str, type[Settings]]:
+    """Return every class of settings that a project can hold, by its key."""
     from cablelife.engine.report.assembly import ReportSettings
     from cablelife.engine.report.plot_looks import PlotSettings
 

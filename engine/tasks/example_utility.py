@@ -1,14 +1,13 @@
-"""One simulated utility for every field task: its cables, stations, faults and tests. Every number is made up."""
+"""This module simulates one utility for all field tasks, with stations, faults and tests. Every number is made up."""
 
 from dataclasses import replace
-from datetime import date
 from functools import cache
 
 import numpy as np
 
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.assets.faults import CauseSettings, SpanSettings
-from cablelife.engine.days import date_of
+from cablelife.engine.days import date_of, today
 from cablelife.engine.fleet.model.records import Records, day_of
 from cablelife.engine.fleet.model.simulate import Truth, with_history
 from cablelife.engine.fleet.settings import ModelSettings, TypedSettings
@@ -20,7 +19,7 @@ from cablelife.engine.tandelta.field.columns import MEASUREMENTS
 from cablelife.engine.tandelta.field.settings import CalibrationChoice, ShownCable
 from cablelife.engine.tasks.analysis import Example
 
-TRUTH = Truth(
+_TRUTH = Truth(
     (0.045, 0.03), 2.6, 0.9, (0.5, 1.5, 4.0), tests_per_year=0.035, test_after_fault=0.4, yearly_scatter=0.1
 )
 _SUPPLIES, _FEEDERS, _SECTIONS, _LOG_YEARS, _SYSTEM_KV = ("North", "South"), 14, 14, 20, 10.0
@@ -29,18 +28,14 @@ _LEVELS_E3 = {"PILC": ((14, 0.05), (40, 0.2), (95, 0.6)), "XLPE": ((1.2, 0.02), 
 Row = dict[str, Cell]
 
 
-def _table(spec: TableSpec, rows: list[Row]) -> Table:
-    source = Source(
-        f"The example utility's {'table of ' * spec.title.endswith('s')}{spec.title.lower()}",
-        credit=assets.EXAMPLE_CREDIT,
-        simulated=True,
-    )
-    names = [one.name for one in spec.columns if any(one.name in row for row in rows)]
+def _table(spec: TableSpec, what: str, rows: list[Row]) -> Table:
+    source = Source(f"The example utility's {what}", credit=assets.EXAMPLE_CREDIT, simulated=True)
+    names = [column.name for column in spec.columns if any(column.name in row for row in rows)]
     return Table.of(spec, {name: [row.get(name) for row in rows] for name in names}, source)
 
 
 def _network(year: int, random: np.random.Generator) -> tuple[list[Row], list[Row]]:
-    """Radial feeders from two supplies. Each is tied to its neighbour by a cable that is normally open."""
+    """Return the cables and stations of radial feeders from two supplies, tied in pairs by a normally open cable."""
     cables: list[Row] = []
     stations: list[Row] = [{"station": name, "supply": 1} for name in _SUPPLIES]
 
@@ -68,13 +63,13 @@ def _network(year: int, random: np.random.Generator) -> tuple[list[Row], list[Ro
                 [supply, *(f"{code}.{k:02}" for k in range(1, _SECTIONS + 1))],
                 np.round(550 * peak_mw),
             )
-            for k, own_mw in enumerate(peak_mw.tolist()):
+            for k, station_mw in enumerate(peak_mw.tolist()):
                 peak_a = 1000 * peak_mw[k:].sum() / (3**0.5 * _SYSTEM_KV * 0.95)
                 cables.append(
                     lay(f"{code}-{k + 1:02}", (names[k], names[k + 1]), built, peak_a, customers.sum())
                 )
-                stations.append({"station": names[k + 1], "customers": customers[k], "peak_mw": own_mw})
-                stations[-1]["mean_mw"] = round(0.45 * own_mw, 3)
+                stations.append({"station": names[k + 1], "customers": customers[k], "peak_mw": station_mw})
+                stations[-1]["mean_mw"] = round(0.45 * station_mw, 3)
             if feeder % 2 == 0:
                 other = f"{supply[0]}{feeder - 1:02}.{_SECTIONS}"
                 cables.append(lay(f"{code}-tie", (names[-1], other), built, 0, 0) | {"open": 1})
@@ -127,25 +122,30 @@ def _tests(cables: list[Row], history: Records, random: np.random.Generator) -> 
 
 
 @cache
-def _tables(end: date) -> tuple[Table, ...]:
+def _tables(year: int) -> tuple[Table, ...]:
     random = np.random.default_rng(3)
-    cables, stations = _network(end.year, random)
-    length_m, laid = (np.array([one[name] for one in cables], float) for name in ("length_m", "year_laid"))
-    group, none = np.array([one["insulation"] == "XLPE" for one in cables], int), np.zeros(0)
-    own = (length_m / 1000, laid + 0.5, np.full(len(laid), np.inf), group)
-    bare = Records(*own, list(_LEVELS_E3), none.astype(int), none, end.year - _LOG_YEARS, end.year)
-    history = with_history(bare, TRUTH, random)
+    cables, stations = _network(year, random)
+    length_m, laid = (
+        np.array([cable[name] for cable in cables], float) for name in ("length_m", "year_laid")
+    )
+    group, none = np.array([cable["insulation"] == "XLPE" for cable in cables], int), np.zeros(0)
+    by_cable = (length_m / 1000, laid + 0.5, np.full(len(laid), np.inf), group)
+    bare = Records(*by_cable, list(_LEVELS_E3), none.astype(int), none, year - _LOG_YEARS, year)
+    history = with_history(bare, _TRUTH, random)
     return (
-        _table(assets.CABLES, cables),
-        _table(assets.STATIONS, stations),
-        _table(assets.FAULTS, _faults(cables, history, random)),
-        _table(MEASUREMENTS, _tests(cables, history, random)),
+        _table(assets.CABLES, "cable register", cables),
+        _table(assets.STATIONS, "table of stations", stations),
+        _table(assets.FAULTS, "fault log", _faults(cables, history, random)),
+        _table(MEASUREMENTS, "table of measurements", _tests(cables, history, random)),
     )
 
 
 def load_utility(project: Project) -> Project:
-    """The log ends at the last new year, so the records are the same whenever they are loaded, but for their dates."""
-    tables = map(replace, _tables(date(date.today().year, 1, 1)))
+    """Return the project with the example utility's tables, and with the settings that belong to them reset.
+
+    The log ends at the last new year, so the records are the same whenever they are loaded, but for their dates.
+    """
+    tables = map(replace, _tables(today().year))
     fresh = (SpanSettings, CauseSettings, ModelSettings, TypedSettings, ShownCable, CalibrationChoice)
     return project.with_tables(*tables).with_settings(
         ListSettings(preferred=True), *(kind() for kind in fresh)

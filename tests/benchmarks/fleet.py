@@ -1,4 +1,4 @@
-"""The fault forecast beside a plain SciPy fit of the same likelihood. With --coverage: how often its bounds hold."""
+"""This times the forecast beside a plain SciPy fit of its likelihood. --coverage tells how often its bounds hold."""
 
 import os
 import subprocess
@@ -31,7 +31,7 @@ FLEETS = 400
 
 
 def command(paths):
-    """Its seconds and its peak memory in MB."""
+    """Return the command's seconds and its peak memory in MB."""
     words = [str(Path(sys.executable).with_name("cablelife-cli")), "fleet", "fit", *paths, "--json"]
     start, child = time.perf_counter(), subprocess.Popen(words, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(child.pid, 0)
@@ -54,9 +54,14 @@ def speed(size, folder):
             None,
             None,
         )
-        found = project.with_settings(SearchSettings(text="c123"))
-        yield "A search in it", seconds(lambda: listing.build(Context(found, results=results))), None, None
-        yield "A cable's page", seconds(lambda: page.build(Context(found, results=results))), None, None
+        searching = project.with_settings(SearchSettings(text="c123"))
+        yield (
+            "A search in it",
+            seconds(lambda: listing.build(Context(searching, results=results))),
+            None,
+            None,
+        )
+        yield "A cable's page", seconds(lambda: page.build(Context(searching, results=results))), None, None
 
 
 def coverage():
@@ -70,15 +75,18 @@ def coverage():
             except NoEstimateError:
                 continue
             slots = model.slots.rates[0], model.slots.shapes[0], THETA, model.slots.grades[2]
-            found = [model.estimate(slot, 0.95) for slot in slots]
+            estimates = [model.estimate(slot, 0.95) for slot in slots]
             # The total is tried on a fleet with no tests, since a forecast takes every grade to stay.
             plain = simulated(replace(truth, tests_per_year=0, test_after_fault=0), size, seed, end=2025.0)
             ahead, wanted = Forecast([fit_model(plain.until(2020.0))]), plain.laid < 2020
-            found.append(ahead.total(ahead.uncertainty(0, 5, wanted)[1], 5))
+            estimates.append(ahead.total(ahead.uncertainty(0, 5, wanted)[1], 5))
             came = (wanted[plain.fault_cable] & (plain.fault_year >= 2020)).sum()
-            pairs = zip(found, (0.06, 2.5, 1.2, 4.0, came), strict=True)
+            pairs = zip(estimates, (0.06, 2.5, 1.2, 4.0, came), strict=True)
             held.append(
-                [(one.lower or 0) <= x <= (np.inf if one.upper is None else one.upper) for one, x in pairs]
+                [
+                    (bounds.lower or 0) <= x <= (np.inf if bounds.upper is None else bounds.upper)
+                    for bounds, x in pairs
+                ]
             )
             faults.append(len(model.records.fault_cable))
         shares = " | ".join(f"{100 * share:.0f} %" for share in np.mean(held, axis=0))

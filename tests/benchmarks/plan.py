@@ -1,9 +1,10 @@
-"""The plan beside HiGHS' integer search. With --savings: what it saves over simple rules, by a known truth."""
+"""This times the plan beside HiGHS' integer search. --savings gives its gain over simple rules, by a known truth."""
 
 import sys
 import tempfile
 import time
 from dataclasses import replace
+from functools import partial
 from itertools import count
 from pathlib import Path
 
@@ -17,29 +18,26 @@ from cablelife.engine.assets.columns import CABLES, FAULTS
 from cablelife.engine.fleet.model.fit import fit_model, typed_model
 from cablelife.engine.fleet.model.forecast import Forecast
 from cablelife.engine.fleet.model.simulate import Truth, random_cables, with_history
-from cablelife.engine.plan.model.allocation import allocate
-from cablelife.engine.plan.model.economics import Stakes
+from cablelife.engine.plan.model.allocation import allocate, allocate_by_score, total_benefit
+from cablelife.engine.plan.model.economics import Economics
 from cablelife.engine.plan.settings import BudgetSettings, PriceSettings
-from cablelife.engine.plan.study import by_rule
 from cablelife.engine.project.context import Context, Results
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.reading import read_table
 from cablelife.engine.tasks.plan import replacing
 from support.fleet import simulated, write
-from support.plan import linear_programme, stakes_of
+from support.plan import linear_programme, simulated_economics
 
 
 def beside_highs():
     print("| Budget a year | CableLife | Of the bound | HiGHS | Of the bound |\n|---|---|---|---|---|")
-    stakes = stakes_of(6000, 100_000)
-    benefit = stakes.worth(10).benefit
+    economics = simulated_economics(6000, 100_000)
+    benefit = economics.worth(10).benefit
     for budget in (5e5, 2e6, 1e7):
-        problem = benefit, stakes.price, np.full(10, budget)
+        problem = benefit, economics.price, np.full(10, budget)
         bound, start = linear_programme(*problem), time.perf_counter()
         peer, peer_s = linear_programme(*problem, seconds=20), time.perf_counter() - start
-        ours = (
-            f"{shown(seconds(lambda own=problem: allocate(*own)))} | {allocate(*problem).benefit / bound:.2%}"
-        )
+        ours = f"{shown(seconds(partial(allocate, *problem)))} | {allocate(*problem).benefit / bound:.2%}"
         print(f"| {budget:,.0f} | {ours} | {shown(peer_s)} | {peer / bound:.2%} |", flush=True)
 
 
@@ -63,7 +61,7 @@ def a_new_budget(folder):
 
 def savings(fleets=100, size=2000):
     """Each plan is priced with every cable's true weakness, which no rule can see."""
-    found = []
+    millions = []
     for seed in range(fleets):
         random, truth = np.random.default_rng(seed), Truth()
         cables, weakness = random_cables(size, 2, 2000, 2020, random), random.gamma(1 / 1.2, 1.2, size)
@@ -72,23 +70,25 @@ def savings(fleets=100, size=2000):
         )
         records = replace(records, size=cables.size)
         costs = random.lognormal(np.log(50_000), 0.5, size)
-        seen = Stakes(Forecast([fit_model(records)]), np.arange(size), 150_000 * records.size, costs, 1, 0.04)
+        seen = Economics(
+            Forecast([fit_model(records)]), np.arange(size), 150_000 * records.size, costs, 1, 0.04
+        )
         model = typed_model(replace(records, factors={"weakness": np.log(weakness)}), 0.06, 2.5, 0, (1, 1, 1))
         model.parameters[[model.slots.rates[1], *model.slots.factors]] = np.log(0.02), 1
         real, budgets = replace(seen, forecast=Forecast([model])).worth(5).benefit, np.full(5, 1e6)
         years = [
             allocate(seen.worth(5).benefit, seen.price, budgets).year,
-            by_rule(seen.price, -records.laid, budgets),
-            by_rule(seen.price, records.counts / records.size, budgets),
+            allocate_by_score(seen.price, -records.laid, budgets),
+            allocate_by_score(seen.price, records.counts / records.size, budgets),
             allocate(real, seen.price, budgets).year,
         ]
-        found.append([real[np.flatnonzero(year >= 0), year[year >= 0]].sum() / 1e6 for year in years])
-    for name, own in zip(
+        millions.append([total_benefit(real, year) / 1e6 for year in years])
+    for name, saved in zip(
         ("The plan", "Oldest first", "Most faults per km first", "Knowing the truth"),
-        np.array(found).T,
+        np.array(millions).T,
         strict=True,
     ):
-        print(f"| {name} | {own.mean():.2f} ± {own.std() / fleets**0.5:.2f} |")
+        print(f"| {name} | {saved.mean():.2f} ± {saved.std() / fleets**0.5:.2f} |")
 
 
 if "--savings" in sys.argv:

@@ -1,4 +1,4 @@
-"""Simulated fleets as files, and the likelihood written out plainly, apart from the program's own."""
+"""This module writes simulated fleets as files, and the likelihood plainly, apart from the program's own."""
 
 from pathlib import Path
 
@@ -18,7 +18,7 @@ def simulated(truth, size, seed, start=2000.0, end=2020.0):
 
 
 def write(records, folder):
-    """The paths of the register and the log."""
+    """Write the register and the log into a folder, and return their paths."""
     cables = (
         f"C{i},{records.groups[group]},{1000 * km:.0f},{date_of(day_of(laid))}"
         for i, (group, km, laid) in enumerate(zip(records.group, records.size, records.laid, strict=True))
@@ -33,7 +33,7 @@ def write(records, folder):
 
 
 def plain_likelihood(records):
-    """Of ln c for each group, ln β and ln θ, with no tests."""
+    """Return the log-likelihood as a function of ln c for each group, ln β and ln θ, with no tests."""
     first = (np.maximum(records.start, records.laid) - records.laid) / 40
     last = (np.minimum(records.end, records.removed) - records.laid) / 40
     at, n = records.fault_cable, records.counts
@@ -52,8 +52,8 @@ def plain_likelihood(records):
 
 
 def plain_fit(records):
-    """The parameters as they are, and the log-likelihood."""
+    """Return the rates, the shape and the frailty variance, and the log-likelihood."""
     log_likelihood, size = plain_likelihood(records), len(records.fault_cable)
     start = [*[np.log(0.03)] * len(records.groups), 0, 0]
-    found = optimize.minimize(lambda x: -log_likelihood(x) / size, start, method="BFGS")
-    return np.exp(found.x), -found.fun * size
+    best = optimize.minimize(lambda x: -log_likelihood(x) / size, start, method="BFGS")
+    return np.exp(best.x), -best.fun * size

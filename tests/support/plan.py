@@ -1,4 +1,4 @@
-"""Replacement problems, and SciPy's solutions of them."""
+"""This module sets replacement problems, and solves them with SciPy."""
 
 from functools import cache
 
@@ -9,30 +9,30 @@ from cablelife.engine.fleet.model.fit import fit_model, typed_model
 from cablelife.engine.fleet.model.forecast import Forecast
 from cablelife.engine.fleet.model.records import Records
 from cablelife.engine.fleet.model.simulate import Truth
-from cablelife.engine.plan.model.economics import Stakes
+from cablelife.engine.plan.model.economics import Economics
 from support.fleet import simulated
 
 
 def worked(fault_cost):
-    """0.8 km, laid in 1966, with two faults from 2006 to 2026."""
+    """Return the economics of one cable of 0.8 km, laid in 1966, with two faults from 2006 to 2026."""
     cable = np.array([0.8]), np.array([1966.0]), np.array([np.inf]), np.array([0])
     records = Records(*cable, ["old", "new"], np.array([0, 0]), np.array([2010.0, 2020.0]), 2006, 2026)
     model = typed_model(records, 0.06, 2.5, 1.2, (1, 1, 1))
     model.parameters[model.slots.rates[1]] = np.log(0.02)
-    return Stakes(
+    return Economics(
         Forecast([model]), np.array([0]), np.array([120_000.0]), np.array([float(fault_cost)]), 1, 0.04
     )
 
 
 @cache
-def stakes_of(size, fault_cost, seed=1):
+def simulated_economics(size, fault_cost, seed=1):
     records = simulated(Truth(), size, seed)
     costs = np.full(size, float(fault_cost))
-    return Stakes(Forecast([fit_model(records)]), np.arange(size), 150_000 * records.size, costs, 1, 0.04)
+    return Economics(Forecast([fit_model(records)]), np.arange(size), 150_000 * records.size, costs, 1, 0.04)
 
 
 def linear_programme(benefit, price, budgets, seconds=None):
-    """The bound; or, given some seconds, the best whole plan that HiGHS finds in them."""
+    """Return the bound or, given some seconds, the best whole plan that HiGHS finds in them."""
     cables, years = np.nonzero(benefit > 0)
     at = np.arange(len(cables))
     rows = [

@@ -1,4 +1,4 @@
-"""At most one year for each cable, for the most benefit within each year's budget.
+"""This module gives each cable at most one year, for the most benefit within each year's budget.
 
 Each year's money gets a shadow price. Any such prices bound the best plan from above, and the best prices give the
 bound of the linear relaxation. They then guide a knapsack for each year.
@@ -15,17 +15,24 @@ _SLACK = 1 + 1e-12
 
 
 class Allocation(NamedTuple):
+    """An allocation says in which year each cable is replaced, and how near that is to the best possible."""
+
     year: np.ndarray
-    """−1 for a cable that is not replaced."""
+    """Counted from 0; −1 for a cable that is not replaced."""
     benefit: float
     bound: float
+    """No allocation has a greater benefit than this."""
     exact: bool
+    """Whether no allocation is better than this one."""
 
 
 def allocate(
     benefit: np.ndarray, price: np.ndarray, budgets: np.ndarray, *, quick: bool = False
 ) -> Allocation:
-    """`benefit` has a row for each cable and a column for each year. `quick` does without the last per cent."""
+    """Return the best allocation that is found. `benefit` has a row for each cable and a column for each year.
+
+    `quick` does without the last per cent.
+    """
     year, paying = np.full(len(price), -1), np.flatnonzero(benefit.max(axis=1, initial=0) > 0)
     gain, cost = benefit[paying].clip(0), np.maximum(price[paying], 1e-9)
     if not len(paying):
@@ -35,21 +42,34 @@ def allocate(
     bound = float(cost @ (ratio - shadow).max(axis=1).clip(0) + shadow @ budgets)
     chosen = _year_by_year(gain, cost, budgets, shadow, 12 if quick else _CORE)
     for _ in range(0 if quick else _ROUNDS):
-        if _total(gain, chosen) > 0.9995 * bound or not _improve(gain, cost, budgets, chosen):
+        if total_benefit(gain, chosen) > 0.9995 * bound or not _improve(gain, cost, budgets, chosen):
             break
-    exact = _total(gain, chosen) >= bound * (1 - 1e-9)
+    exact = total_benefit(gain, chosen) >= bound * (1 - 1e-9)
     if not (quick or exact):
-        chosen, exact = _searched(gain, cost, budgets, shadow, chosen, bound)
+        chosen, exact = _integer_search(gain, cost, budgets, shadow, chosen, bound)
     year[paying] = chosen
-    return Allocation(year, _total(gain, chosen), max(bound, _total(gain, chosen)), exact)
+    return Allocation(year, total_benefit(gain, chosen), max(bound, total_benefit(gain, chosen)), exact)
 
 
-def _total(gain: np.ndarray, year: np.ndarray) -> float:
-    return float(gain[np.flatnonzero(year >= 0), year[year >= 0]].sum())
+def allocate_by_score(price: np.ndarray, score: np.ndarray, budgets: np.ndarray) -> np.ndarray:
+    """Return each cable's year, or −1, if every budget is spent on the highest scores that it can pay for."""
+    year = np.full(len(score), -1)
+    waiting = np.argsort(-score, kind="stable")
+    for now, room in enumerate(budgets.tolist()):
+        while len(affordable := waiting[price[waiting] <= room]):
+            taken = affordable[: np.searchsorted(np.cumsum(price[affordable]), room, "right")]
+            year[taken], room = now, room - price[taken].sum()
+            waiting = waiting[year[waiting] < 0]
+    return year
+
+
+def total_benefit(benefit: np.ndarray, year: np.ndarray) -> float:
+    """Return the sum of each cable's benefit in its year. A cable whose year is −1 adds nothing."""
+    return float(benefit[np.flatnonzero(year >= 0), year[year >= 0]].sum())
 
 
 def _shadow_prices(ratio: np.ndarray, cost: np.ndarray, budgets: np.ndarray, precision: float) -> np.ndarray:
-    """Newton's method on the dual, whose corners are rounded off less and less."""
+    """Return each year's price of money, by Newton's method on a dual whose corners are rounded off less and less."""
     order = np.argsort(-ratio.max(axis=1))
     # The ratio at which all the money would be gone sets the scale.
     reach = int(np.searchsorted(np.cumsum(cost[order]), budgets.sum()))
@@ -75,6 +95,8 @@ def _descend(
     softness: float,
     steps: int = 25,
 ) -> np.ndarray:
+    """Return the shadow prices after some Newton steps on the dual, which is smoothed by `softness`."""
+
     def dual(prices: np.ndarray) -> tuple[float, np.ndarray]:
         net = (ratio - prices[:, None]) / softness
         top = net.max(axis=0, initial=0)
@@ -93,20 +115,23 @@ def _descend(
             break
         step *= min(1, 30 * softness / np.abs(step).max())
         for _ in range(8):
-            lower, own = dual(trial := np.maximum(shadow + step, 0))
+            lower, trial_shares = dual(trial := np.maximum(shadow + step, 0))
             if lower < value:
                 break
             step /= 4
         else:
             break
-        shadow, value, shares = trial, lower, own
+        shadow, value, shares = trial, lower, trial_shares
     return shadow
 
 
 def _year_by_year(
     gain: np.ndarray, cost: np.ndarray, budgets: np.ndarray, shadow: np.ndarray, core: int
 ) -> np.ndarray:
-    """Taking a cable now is worth its benefit, less what it would still bring in a later year at that year's price."""
+    """Return each cable's year, packing one year after the other.
+
+    Taking a cable now is worth its benefit, less what it would still bring in a later year at that year's price.
+    """
     year, net = np.full(len(cost), -1), (gain - cost[:, None] * shadow).clip(0)
     later = np.maximum.accumulate(np.column_stack([net[:, 1:], np.zeros(len(cost))])[:, ::-1], axis=1)[
         :, ::-1
@@ -117,8 +142,8 @@ def _year_by_year(
 
 
 def _improve(gain: np.ndarray, cost: np.ndarray, budgets: np.ndarray, year: np.ndarray) -> bool:
-    """Packs each year again, free to take cables from the others. Says whether that gained anything."""
-    before = _total(gain, year)
+    """Pack each year again in place, free to take cables from the others, and return whether that gained anything."""
+    before = total_benefit(gain, year)
     for now, budget in enumerate(budgets.tolist()):
         elsewhere = (year >= 0) & (year != now)
         value = gain[:, now] - np.where(elsewhere, gain[np.arange(len(year)), year], 0)
@@ -126,11 +151,11 @@ def _improve(gain: np.ndarray, cost: np.ndarray, budgets: np.ndarray, year: np.n
         if value[chosen].sum() > value[year == now].sum():
             year[year == now] = -1
             year[chosen] = now
-    return _total(gain, year) > before * (1 + 1e-9)
+    return total_benefit(gain, year) > before * (1 + 1e-9)
 
 
 def _knapsack(value: np.ndarray, cost: np.ndarray, budget: float, core: int) -> np.ndarray:
-    """The clear cases go by their ratio. The closest calls are packed by dynamic programming."""
+    """Return the items to take. The clear cases go by their ratio, and the `core` closest by dynamic programming."""
     items = np.flatnonzero((value > 0) & (cost <= budget * _SLACK))
     items = items[np.argsort(-value[items] / cost[items], kind="stable")]
     last = int(np.searchsorted(np.cumsum(cost[items]), budget * _SLACK, "right"))
@@ -156,7 +181,7 @@ def _knapsack(value: np.ndarray, cost: np.ndarray, budget: float, core: int) -> 
     return np.append(sure, items[close][taken[-1] >> np.arange(close.sum()) & 1 == 1])
 
 
-def _searched(
+def _integer_search(
     gain: np.ndarray,
     cost: np.ndarray,
     budgets: np.ndarray,
@@ -164,9 +189,12 @@ def _searched(
     year: np.ndarray,
     bound: float,
 ) -> tuple[np.ndarray, bool]:
-    """HiGHS' integer search, where few enough choices could be part of a better plan than this one."""
-    net, found = gain - cost[:, None] * shadow, _total(gain, year)
-    hopeful = net.max(axis=1).clip(0)[:, None] - net <= bound - found + 1e-9 * bound
+    """Return the better of `year` and HiGHS' solution, and whether it is the best possible.
+
+    The search is made only where few enough choices could be part of a better plan.
+    """
+    net, so_far = gain - cost[:, None] * shadow, total_benefit(gain, year)
+    hopeful = net.max(axis=1).clip(0)[:, None] - net <= bound - so_far + 1e-9 * bound
     cables, years = np.nonzero(hopeful & (gain > 0) & (cost[:, None] <= budgets * _SLACK))
     if not 0 < len(cables) <= _MOST_FOR_EXACT:
         return year, not len(cables)
@@ -192,4 +220,6 @@ def _searched(
     best, taken = np.full(len(cost), -1), result.x > 0.5
     best[cables[taken]] = years[taken]
     within = (np.bincount(years[taken], cost[cables[taken]], len(budgets)) <= budgets * _SLACK).all()
-    return best if within and _total(gain, best) > found else year, bool(within and result.status == 0)
+    return best if within and total_benefit(gain, best) > so_far else year, bool(
+        within and result.status == 0
+    )

@@ -1,4 +1,4 @@
-"""When replacing a cable pays. Money falls at the start of a year, and is discounted to the first."""
+"""This module works out when replacing a cable pays. Money falls at a year's start, and is discounted to the first."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -14,8 +14,8 @@ _YEARS = np.arange(NEVER + 1.0)[:, None]
 _BATCH = 2048
 
 
-class Worth(NamedTuple):
-    """Each cable's economic life, and the benefit of replacing it in each year."""
+class ReplacementWorth(NamedTuple):
+    """This holds each cable's economic life, and the benefit of replacing it in each year."""
 
     life_years: np.ndarray
     """The year in which replacing costs least; `NEVER` for not within the horizon."""
@@ -24,27 +24,31 @@ class Worth(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Stakes:
-    """Each array has a value for each of `rows`, which are places in the forecast."""
+class Economics:
+    """These are the forecast and the prices of some cables. Each array has a value for each of `rows`."""
 
     forecast: Forecast
     rows: np.ndarray
+    """The cables' indices in the forecast."""
     price: np.ndarray
+    """What replacing costs."""
     fault_cost: np.ndarray
     new_group: int
+    """The group whose fault rate a new cable has."""
     discount: float
 
-    def take(self, places: np.ndarray | slice) -> "Stakes":
+    def take(self, places: np.ndarray | slice) -> "Economics":
+        """Return the economics of only these cables."""
         return replace(
             self, rows=self.rows[places], price=self.price[places], fault_cost=self.fault_cost[places]
         )
 
-    def faults(self, years: int) -> np.ndarray:
-        """A row for each year, if the cable stays."""
+    def faults_if_kept(self, years: int) -> np.ndarray:
+        """Return each cable's expected faults if it is not replaced, with a row for each year."""
         return np.diff(self.forecast.expected(_YEARS[: years + 1], self.rows), axis=0)
 
-    def new_faults(self, years: int) -> np.ndarray:
-        """A row for each year of a new cable's age. It is untested, and of average weakness."""
+    def faults_if_new(self, years: int) -> np.ndarray:
+        """Return each successor's faults, with a row for each year of age. It is untested, and of average weakness."""
         total = np.zeros((years, len(self.rows)))
         for model in self.forecast.models:
             rate, shape = (
@@ -54,43 +58,69 @@ class Stakes:
             total += np.exp(rate) * REFERENCE_AGE_YEARS / shape * worn * model.records.size[self.rows]
         return total
 
-    def costs(self) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
-        """In batches, with a row for each year of replacing: the faults until then, and the new cables for ever."""
+    def faults_if_replaced(self, year: np.ndarray, years: int) -> np.ndarray:
+        """Return a row of faults for each year, if each cable is replaced at the start of its `year`; −1 is never."""
+        faults, replaced = self.faults_if_kept(years), np.flatnonzero(year >= 0)
+        age = np.arange(years)[:, None] - year[replaced]
+        new = np.take_along_axis(self.take(replaced).faults_if_new(years), age.clip(0), axis=0)
+        faults[:, replaced] = np.where(age >= 0, new, faults[:, replaced])
+        return faults
+
+    def present_costs(self) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
+        """Yield batches of cables, with the cost of their faults until replacing, and of new cables for ever after.
+
+        Both costs have a row for each year of replacing.
+        """
         v = (1 + self.discount) ** -_YEARS
         for first in range(0, len(self.rows), _BATCH):
-            own = self.take(batch := slice(first, first + _BATCH))
-            cycle = own.price + own.fault_cost * np.cumsum(v[:-1] * own.new_faults(NEVER), axis=0)
-            until = np.zeros((NEVER + 1, len(own.rows)))
-            np.cumsum(v[:-1] * own.faults(NEVER), axis=0, out=until[1:])
-            yield batch, until * own.fault_cost, v * (cycle / (1 - v[1:])).min(axis=0)
+            cables = self.take(batch := slice(first, first + _BATCH))
+            cycle = cables.price + cables.fault_cost * np.cumsum(v[:-1] * cables.faults_if_new(NEVER), axis=0)
+            until = np.zeros((NEVER + 1, len(cables.rows)))
+            np.cumsum(v[:-1] * cables.faults_if_kept(NEVER), axis=0, out=until[1:])
+            yield batch, until * cables.fault_cost, v * (cycle / (1 - v[1:])).min(axis=0)
 
-    def worth(self, years: int) -> Worth:
-        found = Worth(np.zeros(len(self.rows), int), np.zeros((len(self.rows), years)))
-        for batch, until, after in self.costs():
+    def worth(self, years: int) -> ReplacementWorth:
+        """Return what replacing each cable is worth, in a plan of so many years."""
+        life_years, benefit = np.zeros(len(self.rows), int), np.zeros((len(self.rows), years))
+        for batch, until, after in self.present_costs():
             total = until + after
-            found.life_years[batch], found.benefit[batch] = (
-                total.argmin(axis=0),
-                (total[years:].min(axis=0) - total[:years]).T,
-            )
-        return found
+            life_years[batch] = total.argmin(axis=0)
+            benefit[batch] = (total[years:].min(axis=0) - total[:years]).T
+        return ReplacementWorth(life_years, benefit)
+
+    def break_even(self, years: int) -> tuple[int, float] | None:
+        """Return the first cable that would pay as faults cost more, and the cost of its fault at which it does."""
+        cables = replace(self, fault_cost=np.where(self.fault_cost.any(), self.fault_cost, 1))
+        saved = cables.faults_if_kept(years)[-1] - cables.faults_if_new(1)[0]
+        nearest = np.argsort(-saved * cables.fault_cost / cables.price, kind="stable")[:300]
+        candidates = cables.take(nearest)
+
+        def benefit_ratios(factor: float) -> np.ndarray:
+            dearer = replace(candidates, fault_cost=factor * candidates.fault_cost)
+            return np.asarray(dearer.worth(years).benefit.max(axis=1) / candidates.price)
+
+        low, high = 1.0, 2.0
+        while benefit_ratios(high).max() <= 0:
+            low, high = high, 2 * high
+            if high > 1e9:
+                return None
+        for _ in range(20):
+            middle = (low + high) / 2
+            low, high = (middle, high) if benefit_ratios(middle).max() <= 0 else (low, middle)
+        place = int(nearest[benefit_ratios(high).argmax()])
+        return place, high * float(cables.fault_cost[place])
 
     def value_of_test(self, chances: np.ndarray, multipliers: np.ndarray) -> np.ndarray:
-        """Before its price. `chances` has a row for each cable and a column for each grade.
+        """Return what knowing each cable's grade saves on average, before the test's price.
 
-        The multipliers are scaled to a mean of 1, since a test neither adds nor removes faults."""
-        scales, found = multipliers / (chances @ multipliers)[:, None], np.zeros(len(self.rows))
-        for batch, until, after in self.costs():
-            known = sum(
+        `chances` has a row for each cable and a column for each grade. The grades' multipliers are scaled to a mean
+        of 1, since a test neither adds nor removes faults.
+        """
+        scales, values = multipliers / (chances @ multipliers)[:, None], np.zeros(len(self.rows))
+        for batch, until, after in self.present_costs():
+            if_known = sum(
                 p * (scale * until + after).min(axis=0)
                 for p, scale in zip(chances[batch].T, scales[batch].T, strict=True)
             )
-            found[batch] = np.maximum((until + after).min(axis=0) - known, 0)
-        return found
-
-    def yearly_faults(self, year: np.ndarray, years: int) -> np.ndarray:
-        """A row for each year, where each cable is replaced at the start of its `year`; −1 for not at all."""
-        faults, replaced = self.faults(years), np.flatnonzero(year >= 0)
-        age = np.arange(years)[:, None] - year[replaced]
-        new = np.take_along_axis(self.take(replaced).new_faults(years), age.clip(0), axis=0)
-        faults[:, replaced] = np.where(age >= 0, new, faults[:, replaced])
-        return faults
+            values[batch] = np.maximum((until + after).min(axis=0) - if_known, 0)
+        return values

@@ -1,0 +1,1 @@
+"""This package holds the tabs of the Cables task, and their wording."""

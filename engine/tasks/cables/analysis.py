@@ -1,12 +1,12 @@
-"""The Cables task."""
+"""This module lists the tabs of the Cables task."""
 
+from cablelife.engine import field_tests
 from cablelife.engine.assets.columns import CABLES, FAULTS, STATIONS
 from cablelife.engine.assets.faults import CauseSettings, SpanSettings
 from cablelife.engine.assets.matching import with_particulars, without_example
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.section import Section
 from cablelife.engine.tables.table import Table
-from cablelife.engine.tandelta.field.columns import MEASUREMENTS
 from cablelife.engine.tasks.analysis import Analysis, has_table
 from cablelife.engine.tasks.cables import checks, listing, page
 from cablelife.engine.tasks.cables.settings import PageSettings, SearchSettings
@@ -14,16 +14,18 @@ from cablelife.engine.tasks.example_utility import UTILITY
 from cablelife.engine.tasks.shared import fault_rates
 
 _NEEDS = "Open your list of cables: a name for each, and whatever else you have, such as type, length and year laid."
-_TABLES = (CABLES, FAULTS, MEASUREMENTS, STATIONS)
-_ANY = has_table(CABLES, FAULTS, MEASUREMENTS)
+_TESTS = field_tests.result_tables()
+_TABLES = (CABLES, FAULTS, *_TESTS, STATIONS)
+_ANY = has_table(CABLES, FAULTS, *_TESTS)
 
 
 def _after_import(project: Project, table: Table) -> Project:
+    """Return the project with this table. A new register takes what it lacks from the user's own tests."""
     project = without_example(project, table).with_tables(table)
-    tests = project.tables.get(MEASUREMENTS.key)
-    if table.key != CABLES.key or tests is None or tests.source.simulated:
-        return project
-    return with_particulars(project, tests)
+    for spec in _TESTS if table.key == CABLES.key else ():
+        if (tests := project.tables.get(spec.key)) is not None and not tests.source.simulated:
+            project = with_particulars(project, tests)
+    return project
 
 
 ANALYSIS = Analysis(
@@ -56,5 +58,5 @@ ANALYSIS = Analysis(
     ),
     examples=(UTILITY,),
     add_table=_after_import,
-    borrowed=(MEASUREMENTS,),
+    borrowed=_TESTS,
 )

@@ -1,7 +1,8 @@
-"""Names that match no cable, contradictions between tables, and values that cannot be used."""
+"""This tab lists names that match no cable, contradictions between tables, and values that cannot be used."""
 
 from functools import partial
 
+from cablelife.engine import field_tests
 from cablelife.engine.assets import columns as col
 from cablelife.engine.assets.matching import (
     Conflict,
@@ -17,69 +18,100 @@ from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.blocks import Answer, Block, Lazy, ResultTable
 from cablelife.engine.report.links import EditLink, RowLink
-from cablelife.engine.tandelta.field.columns import MEASUREMENTS
-from cablelife.engine.tasks.cables.known import Stranger, strangers
-
-
-def differing(context: Context) -> list[Conflict]:
-    tests = context.optional_table(MEASUREMENTS)
-    return conflicts(context.shared(register), tests) if tests else []
-
-
-def _matched(project: Project, stranger: Stranger, meant: str) -> Project:
-    table = renamed(project.tables[stranger.spec.key], stranger.column.name, stranger.name, meant)
-    project = project.with_tables(table)
-    return with_particulars(project, table) if stranger.spec is MEASUREMENTS else project
+from cablelife.engine.tasks.cables.names import UnlistedName, unlisted_names
 
 
 def build(context: Context) -> list[Block]:
-    listed, unknown, differ = context.shared(register), context.shared(strangers), context.shared(differing)
-    suggester = Suggester(listed.places if unknown else ())
-    likely = [(one, suggester.likely(one.name)) for one in unknown]
-    matched, alone = (
-        [(one, meant) for one, meant in likely if meant],
-        [one for one, meant in likely if not meant],
+    """Return the tab's blocks: the count of each kind of open point, and a table for each that has any."""
+    points = open_points(context)
+    tables = [*_name_tables(context), _contradiction_table(context), _unusable_table(context)]
+    answer = (
+        f"To check: {listing(points)}." if points else "Every name matches a cable, and the tables agree."
     )
-    problems = sorted(listed.problems.items())
-    tables = [
+    return [Answer(answer), *(table for table in tables if len(table.rows))]
+
+
+def open_points(context: Context, *, names: bool = True) -> list[str]:
+    """Return a phrase with the count of each kind of thing to check. `names` includes those that match no cable."""
+    kinds = (
+        (len(context.shared(unlisted_names)) if names else 0, "name", " with no cable in the register"),
+        (len(context.shared(differing)), "contradiction", ""),
+        (len(context.shared(register).problems), "row", " with an unusable value"),
+    )
+    return [count(amount, noun) + rest for amount, noun, rest in kinds if amount]
+
+
+def differing(context: Context) -> list[Conflict]:
+    """Return each particular of a cable that a field test gives and the register contradicts."""
+    return [conflict for _, conflict in context.shared(_conflicts_with_tables)]
+
+
+def _conflicts_with_tables(context: Context) -> list[tuple[str, Conflict]]:
+    return [
+        (kind.results.key, conflict)
+        for kind in field_tests.with_results(context)
+        for conflict in conflicts(context.shared(register), context.table(kind.results))
+    ]
+
+
+def _with_match(project: Project, unlisted: UnlistedName, meant: str) -> Project:
+    table = renamed(project.tables[unlisted.spec.key], unlisted.column.name, unlisted.name, meant)
+    project = project.with_tables(table)
+    return with_particulars(project, table) if unlisted.spec in field_tests.result_tables() else project
+
+
+def _name_tables(context: Context) -> list[ResultTable]:
+    unlisted = context.shared(unlisted_names)
+    suggester = Suggester(context.shared(register).places if unlisted else ())
+    likely = [(entry, suggester.likely(entry.name)) for entry in unlisted]
+    matched = [(entry, meant) for entry, meant in likely if meant]
+    unmatched = [entry for entry, meant in likely if not meant]
+    return [
         ResultTable(
             "Names with a likely match",
             ("Name", "In the table", "Rows", "Likely cable"),
-            [(one.name, one.spec.title, one.rows, meant) for one, meant in matched],
-            "Accepting a match rewrites the name in that table. Undo takes it back.",
-            [
-                EditLink(f"Match “{one.name}”", partial(_matched, stranger=one, meant=meant))
-                for one, meant in matched
+            [(entry.name, entry.spec.title, entry.rows, meant) for entry, meant in matched],
+            links=[
+                EditLink(f"Match “{entry.name}”", partial(_with_match, unlisted=entry, meant=meant))
+                for entry, meant in matched
             ],
             action="Accept the match",
+            advice="Accepting a match rewrites the name in that table. Undo takes it back.",
         ),
         ResultTable(
             "Names with no match",
             ("Name", "In the table", "Rows"),
-            [(one.name, one.spec.title, one.rows) for one in alone],
+            [(entry.name, entry.spec.title, entry.rows) for entry in unmatched],
             "These may be removed cables. With their lengths and dates in the register, their faults would count.",
-            [EditLink(f"Add “{one.name}”", partial(with_cable, name=one.name)) for one in alone],
+            [EditLink(f"Add “{entry.name}”", partial(with_cable, name=entry.name)) for entry in unmatched],
             action="Add to the register",
         ),
-        ResultTable(
-            "Contradictions between the register and the tests",
-            ("Cable", "What", "Register", "Tests"),
-            [one[:4] for one in differ],
-            "A grade uses the test's insulation. Everything else uses the register.",
-            [RowLink(MEASUREMENTS.key, one.row) for one in differ],
-            cables=[one.cable for one in differ],
-            action="Show the test's row",
-        ),
-        ResultTable(
-            "Rows of the register with a value that cannot be used",
-            ("Row", "Cable", "Fault"),
-            Lazy(problems, lambda one: (listed.table.row_numbers[one[0]], listed.names[one[0]], one[1])),
-            links=Lazy(problems, lambda one: RowLink(col.CABLES.key, listed.table.row_numbers[one[0]])),
-            action="Show the row",
-        ),
     ]
-    found = [f"{count(len(unknown), 'name')} with no cable in the register"] * bool(unknown)
-    found += [count(len(differ), "contradiction")] * bool(differ)
-    found += [f"{count(len(problems), 'row')} with an unusable value"] * bool(problems)
-    answer = f"To check: {listing(found)}." if found else "Every name matches a cable, and the tables agree."
-    return [Answer(answer), *(table for table in tables if len(table.rows))]
+
+
+def _contradiction_table(context: Context) -> ResultTable:
+    in_tables = context.shared(_conflicts_with_tables)
+    return ResultTable(
+        "Contradictions between the register and the tests",
+        ("Cable", "What", "Register", "Tests"),
+        [
+            (conflict.cable, conflict.what, conflict.in_register, conflict.in_tests)
+            for _, conflict in in_tables
+        ],
+        "A grade uses the test's insulation. Everything else uses the register.",
+        [RowLink(table, conflict.row) for table, conflict in in_tables],
+        cables=[conflict.cable for _, conflict in in_tables],
+        action="Show the test's row",
+    )
+
+
+def _unusable_table(context: Context) -> ResultTable:
+    cables = context.shared(register)
+    rows, numbers = sorted(cables.problems), cables.table.row_numbers
+    return ResultTable(
+        "Rows of the register with a value that cannot be used",
+        ("Row", "Cable", "Fault"),
+        Lazy(rows, lambda row: (numbers[row], cables.names[row], cables.problems[row])),
+        links=Lazy(rows, lambda row: RowLink(col.CABLES.key, numbers[row])),
+        action="Show the row",
+    )

@@ -1,106 +1,134 @@
-"""One searchable table of all cables."""
+"""This tab is one searchable table of all cables."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
+from cablelife.engine import field_tests
 from cablelife.engine.assets import columns as col
 from cablelife.engine.assets.cells import texts_of
 from cablelife.engine.assets.register import register
 from cablelife.engine.errors import InputError
-from cablelife.engine.fleet import study as fleet
-from cablelife.engine.phrases import count, number, percent
+from cablelife.engine.fleet import study as fleet_study
+from cablelife.engine.notes import Note
+from cablelife.engine.phrases import capitalised, count, percent, plain_number
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Answer, Block, Key, Lazy, ResultCell, ResultTable, Shown, Warnings
 from cablelife.engine.tables.table import cell_text
-from cablelife.engine.tandelta.field import study as field
-from cablelife.engine.tasks.cables.checks import differing
-from cablelife.engine.tasks.cables.known import known, strangers, test_states
+from cablelife.engine.tasks.cables.checks import open_points
+from cablelife.engine.tasks.cables.findings import grade_cell, next_test_text, readable_findings
+from cablelife.engine.tasks.cables.names import all_cables
 from cablelife.engine.tasks.cables.settings import SearchSettings
 
 
-def _columns(context: Context) -> dict[str, Sequence[ResultCell]]:
-    listed, every = context.shared(register), context.shared(known)
-    more, (states, _) = len(every.names) - len(listed), context.shared(test_states)
-    found: dict[str, Sequence[ResultCell]] = {"Cable": every.names}
-    texts = {"Insulation": listed.insulation, "Type": listed.types}
-    texts |= {one.label: texts_of(listed.table, one) for one in (col.FROM, col.TO)}
-    found |= {label: [*own, *[""] * more] for label, own in texts.items() if any(own)}
-    for label, values in (("Length [m]", listed.numbers(col.LENGTH)), ("Laid", listed.year_laid)):
-        if not np.isnan(values).all():
-            found[label] = Lazy([*values.tolist(), *[math.nan] * more], _whole)
-    if listed.table.has(col.REMOVED):
-        found["Removed"] = [*texts_of(listed.table, col.REMOVED), *[""] * more]
-    if context.optional_table(col.FAULTS):
-        found["Faults"] = every.faults.tolist()
-    with suppress(InputError):
-        fitted, ahead = context.shared(fleet.fleet), context.shared(fleet.outlook)
-        chance = np.full(len(every.names), np.nan)
-        chance[fitted.rows[fitted.in_service]] = ahead.probability[fitted.in_service]
-        label = f"{'Assumed chance' if fitted.assumed else 'Chance'} in {count(ahead.years, 'year')}"
-        found[label] = Lazy(
-            chance.tolist(), lambda p: None if math.isnan(p) else Shown(100 * p, percent(p, 2), "%")
-        )
-    if states:
-        grades, own = context.shared(field.grades), [states.get(name) for name in every.names]
-        found["Tan δ grade"] = [grades.marked(one.entry) if one and one.advice else "" for one in own]
-        found["Next test"] = [one.advice.when if one and one.advice else "" for one in own]
-    # What the register only describes comes last, where a narrow window cuts it off first.
-    return dict(sorted(found.items(), key=lambda pair: pair[0] in ("Type", col.FROM.label, col.TO.label)))
-
-
-def _whole(value: float) -> Shown | None:
-    return None if math.isnan(value) else Shown(value, f"{value:.0f}")
-
-
-def _searched(context: Context) -> list[str]:
-    """Each cable's words, the user's own columns among them."""
-    listed, shown = context.shared(register), context.shared(_columns)
-    size = len(shown["Cable"])
-    columns = [[*map(cell_text, one.cells), *[""] * (size - len(listed))] for one in listed.table.columns]
-    columns += [
-        list(map(str, shown[one]))
-        for one in ("Cable", "Insulation", "Tan δ grade", "Next test")
-        if one in shown
-    ]
-    return [" ".join(cells).casefold() for cells in zip(*columns, strict=True)]
+class _Column(NamedTuple):
+    header: str
+    cells: Sequence[ResultCell]
+    searched: bool = False
+    """Whether the search reads it, besides all the register's own columns."""
 
 
 def build(context: Context) -> list[Block]:
-    listed, every, shown = context.shared(register), context.shared(known), context.shared(_columns)
-    states, warnings = context.shared(test_states)
-    rows: Sequence[int] = range(len(every.names))
-    parts = [count(len(rows), "cable")]
-    parts += [f"{number(km)} km"] if (km := float(np.nansum(listed.length_km))) else []
-    parts += [count(int(every.faults.sum()), "fault")] * ("Faults" in shown)
-    parts += [f"{len(states):,} with a tan δ test"] * bool(states)
-    answer = f"{', '.join(parts)}."
-    keys = [Key("Cables", f"{len(rows):,}"), *[Key("Length", f"{number(km)} km")] * bool(km)]
-    keys += [Key("Faults", f"{int(every.faults.sum()):,}")] * ("Faults" in shown)
-    keys += [Key("With a tan δ test", f"{len(states):,}")] * bool(states)
+    """Return the tab's blocks: the totals, and the cables that have every word of the search."""
+    cables, names, columns = (
+        context.shared(register),
+        context.shared(all_cables).names,
+        context.shared(_columns),
+    )
+    rows: Sequence[int] = range(len(names))
+    totals = list(_totals(context))
+    answer = f"{', '.join(phrase for phrase, _ in totals)}."
     if text := context.settings(SearchSettings).text.strip():
-        searched = context.shared(_searched)
+        searched = context.shared(_search_texts)
         for word in text.casefold().split():
             rows = [row for row in rows if word in searched[row]]
         answer += f" The search for “{text}” finds {len(rows):,}."
-    open_points = [count(len(context.shared(strangers)), "name") + " with no cable in the register"] * (
-        0 < len(listed) < len(every.names)
-    )
-    open_points += [count(n, "contradiction")] if (n := len(context.shared(differing))) else []
-    open_points += [count(n, "row") + " with an unusable value"] if (n := len(listed.problems)) else []
-    warnings = [*[f"See the tab “To check”: {'; '.join(open_points)}."] * bool(open_points), *warnings]
-    columns = list(shown.values())
-    table = ResultTable(
-        "All cables" + " (simulated)" * listed.table.source.simulated,
-        list(shown),
-        Lazy(rows, lambda row: [column[row] for column in columns]),
-        "A double click opens a cable's page. A click on a header sorts.",
-        cables=Lazy(rows, every.names.__getitem__),
-    )
+    notes = list(cables.doubts)
+    if points := open_points(context, names=len(cables) > 0):
+        notes.append(Note.caution("to_check", f"To check: {'; '.join(points)}.", "See the tab “To check”."))
     return [
-        Answer(answer, keys=keys),
-        Warnings([*listed.doubts, *warnings, *context.input_notes(col.CABLES)]),
-        table,
+        Answer(answer, keys=[key for _, key in totals]),
+        Warnings([*notes, *context.shared(readable_findings)[1], *context.input_notes(col.CABLES)]),
+        ResultTable(
+            "All cables (simulated)" if cables.table.source.simulated else "All cables",
+            [column.header for column in columns],
+            Lazy(rows, lambda row: [column.cells[row] for column in columns]),
+            cables=Lazy(rows, names.__getitem__),
+            advice="A double click opens a cable's page. A click on a header sorts.",
+        ),
     ]
+
+
+def _totals(context: Context) -> Iterator[tuple[str, Key]]:
+    """Yield each total that is known, as a phrase of the answer and as a key figure."""
+    names, fault_counts = context.shared(all_cables)
+    yield count(len(names), "cable"), Key("Cables", f"{len(names):,}")
+    if km := float(np.nansum(context.shared(register).length_km)):
+        yield f"{plain_number(km)} km", Key("Length", f"{plain_number(km)} km")
+    if context.optional_table(col.FAULTS):
+        yield count(int(fault_counts.sum()), "fault"), Key("Faults", f"{int(fault_counts.sum()):,}")
+    if tested := {name for _, findings in context.shared(readable_findings)[0] for name in findings}:
+        test = f"a {field_tests.any_name()} test"
+        yield f"{len(tested):,} with {test}", Key(f"With {test}", f"{len(tested):,}")
+
+
+def _columns(context: Context) -> list[_Column]:
+    cables, (names, fault_counts) = context.shared(register), context.shared(all_cables)
+    unlisted = len(names) - len(cables)
+
+    def if_given(header: str, texts: list[str], *, searched: bool = False) -> list[_Column]:
+        return [_Column(header, [*texts, *[""] * unlisted], searched)] if any(texts) else []
+
+    columns = [_Column("Cable", names, True), *if_given("Insulation", cables.insulation, searched=True)]
+    for header, values in (("Length [m]", cables.numbers(col.LENGTH)), ("Laid", cables.year_laid)):
+        if not np.isnan(values).all():
+            columns.append(_Column(header, Lazy([*values.tolist(), *[math.nan] * unlisted], _whole_number)))
+    columns += if_given("Removed", texts_of(cables.table, col.REMOVED))
+    if context.optional_table(col.FAULTS):
+        columns.append(_Column("Faults", fault_counts.tolist()))
+    with suppress(InputError):
+        columns.append(_chance_column(context, len(names)))
+    columns += _test_columns(context, names)
+    # What the register only describes comes last, where a narrow window cuts it off first.
+    columns += if_given("Type", cables.types)
+    for end in (col.FROM, col.TO):
+        columns += if_given(end.label, texts_of(cables.table, end))
+    return columns
+
+
+def _whole_number(value: float) -> Shown | None:
+    return None if math.isnan(value) else Shown(value, f"{value:.0f}")
+
+
+def _chance_column(context: Context, size: int) -> _Column:
+    fleet, outlook = context.shared(fleet_study.fleet), context.shared(fleet_study.outlook)
+    chances = np.full(size, np.nan)
+    chances[fleet.rows[fleet.in_service]] = outlook.probability[fleet.in_service]
+    return _Column(
+        f"{'Assumed chance' if fleet.assumed else 'Chance'} in {count(outlook.years, 'year')}",
+        Lazy(chances.tolist(), lambda p: None if math.isnan(p) else Shown(100 * p, percent(p, 2), "%")),
+    )
+
+
+def _test_columns(context: Context, names: list[str]) -> Iterator[_Column]:
+    """Yield a column of grades for each kind of field test, and one for the first test of any kind that is due."""
+    by_kind, today = context.shared(readable_findings)[0], context.today
+    columns = [[findings.get(name) for name in names] for _, findings in by_kind]
+    for (kind, _), column in zip(by_kind, columns, strict=True):
+        cells = [grade_cell(finding) if finding else "" for finding in column]
+        yield _Column(f"{capitalised(kind.name)} grade", cells, True)
+    if columns:
+        due = [next_test_text(list(filter(None, of_cable)), today) for of_cable in zip(*columns, strict=True)]
+        yield _Column("Next test", due, True)
+
+
+def _search_texts(context: Context) -> list[str]:
+    """Return each cable's words in lower case, with those in the user's own columns."""
+    cables = context.shared(register)
+    unlisted = len(context.shared(all_cables).names) - len(cables)
+    texts = [[*map(cell_text, column.cells), *[""] * unlisted] for column in cables.table.columns]
+    texts += [list(map(str, column.cells)) for column in context.shared(_columns) if column.searched]
+    return [" ".join(cells).casefold() for cells in zip(*texts, strict=True)]

@@ -1,4 +1,4 @@
-"""Which cables are shown."""
+"""These settings choose which cables are shown."""
 
 from typing import Annotated
 
@@ -6,6 +6,8 @@ from cablelife.engine.project.settings import Input, Settings
 
 
 class SearchSettings(Settings):
+    """These settings hold the words that narrow the list of cables."""
+
     key = "cables.search"
     text: Annotated[
         str,
@@ -18,6 +20,8 @@ class SearchSettings(Settings):
 
 
 class PageSettings(Settings):
+    """These settings name the cable whose page is shown."""
+
     key = "cables.page"
     listed = False
     cable: Annotated[

@@ -1,25 +1,26 @@
-"""The Fleet task."""
+"""This module lists the tabs of the Fleet task."""
 
+from cablelife.engine import field_tests
 from cablelife.engine.assets.columns import CABLES, FAULTS
 from cablelife.engine.assets.faults import CauseSettings, SpanSettings
 from cablelife.engine.fleet.settings import HorizonSettings, ModelSettings, TypedSettings
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.section import Section
-from cablelife.engine.tandelta.field.columns import MEASUREMENTS
 from cablelife.engine.tasks.analysis import Analysis, has_table
 from cablelife.engine.tasks.example_utility import UTILITY
-from cablelife.engine.tasks.fleet import forecast, model, proof
+from cablelife.engine.tasks.fleet import back_test, forecast, model, unused_rows
 
 _NEEDS = (
     "Open your list of cables, with each one's length and year of laying, and then your fault log, with each "
     "fault's cable and date."
 )
-TABLES = (CABLES, FAULTS, MEASUREMENTS)
+TABLES = (CABLES, FAULTS, *field_tests.result_tables())
 _FIT = (SpanSettings, CauseSettings, TypedSettings, ModelSettings)
 _LISTED = has_table(CABLES)
 
 
 def has_forecast(project: Project) -> bool:
+    """Return whether a project has cables, and either a fault log or a typed fault rate."""
     return _LISTED(project) and (
         FAULTS.key in project.tables or bool(project.settings(TypedSettings).rate_per_km_year)
     )
@@ -54,7 +55,7 @@ ANALYSIS = Analysis(
         Section(
             "fleet.back_test",
             "Back-test",
-            proof.back_test,
+            back_test.build,
             _NEEDS,
             _LISTED,
             TABLES,
@@ -66,7 +67,7 @@ ANALYSIS = Analysis(
         Section(
             "fleet.unused",
             "Rows not used",
-            proof.unused,
+            unused_rows.build,
             _NEEDS,
             _LISTED,
             (CABLES, FAULTS),

@@ -1,84 +1,84 @@
-"""Which cables will fail next, and how many faults the fleet will have."""
+"""This tab says which cables will fail next, and how many faults the fleet will have."""
 
 import numpy as np
 
 from cablelife.engine.days import date_of
 from cablelife.engine.fleet import study
 from cablelife.engine.fleet.model.records import REFERENCE_AGE_YEARS, day_of
-from cablelife.engine.phrases import count, listing, number, percent
+from cablelife.engine.fleet.study import Fleet, Outlook
+from cablelife.engine.phrases import count, listing, number, percent, plain_number, sentences
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import (
-    METHOD,
     Answer,
     Block,
-    Details,
     Key,
     Lazy,
     Lead,
-    Paragraph,
     ResultCell,
     ResultTable,
     Shown,
     Warnings,
 )
 from cablelife.engine.report.figure import Axis, Band, Bars, Figure, Line, Series
-from cablelife.engine.tasks.fleet import words
+from cablelife.engine.tasks.fleet import model, words
 
-_MOST_YEARS_DRAWN = 10
-
-
-def answer(context: Context) -> Answer:
-    found, ahead = context.shared(study.fleet), context.shared(study.outlook)
-    total, span = ahead.total, f"the {count(ahead.years, 'year')} from {date_of(found.ledger.span.end)}"
-    ranked, doubts, level = _ranked(found, ahead), words.doubts(found), percent(found.forecast.confidence, 4)
-    worst = [f"“{found.names[i]}” ({percent(ahead.probability[i], 2)})" for i in ranked[:3]]
-    texts = [
-        *doubts,
-        f"Expect {number(total.value)} faults in {span} ({level} range: "
-        f"{total.lower:,.0f} to {total.upper:,.0f}) on {count(len(found.in_service), 'cable')}, without "
-        "outside damage.",
-        f"Most likely to fail: {listing(worst)}." * bool(worst),
-        words.verdict(context.shared(study.proof)) * (not found.assumed),
-    ]
-    text = " ".join(filter(None, texts))
-    keys = [
-        Key(
-            words.marked(f"Faults in {count(ahead.years, 'year')}", found),
-            number(total.value),
-            f"{level}: {total.lower:,.0f} to {total.upper:,.0f}",
-        )
-    ]
-    keys += [
-        Key("Most likely to fail", found.names[i], f"a chance of {percent(ahead.probability[i], 2)}")
-        for i in ranked[:1]
-    ]
-    return Answer(
-        text,
-        Lead(f"Plan on up to {total.upper:,.0f} faults in {count(ahead.years, 'year')}.", text),
-        [] if doubts else keys,
-    )
+_MOST_YEARS_DRAWN, _MOST_IN_TERMINAL = 10, 20
 
 
 def build(context: Context) -> list[Block]:
-    found, ahead = context.shared(study.fleet), context.shared(study.outlook)
+    """Return the tab's blocks: the answer, the faults by year and the list of all cables."""
+    fleet, outlook = context.shared(study.fleet), context.shared(study.outlook)
     return [
         answer(context),
-        Warnings(words.warnings(context)),
-        _by_year(found, ahead.years),
-        cable_list(found, ahead),
-        Details(METHOD, [Paragraph(text) for text in words.METHOD]),
+        Warnings(words.cautions(context)),
+        _by_year(fleet, outlook.years),
+        _cable_table(fleet, outlook),
+        words.method(),
     ]
 
 
-def _ranked(found: study.Fleet, ahead: study.Outlook) -> list[int]:
-    order: list[int] = found.in_service[
-        np.argsort(-ahead.probability[found.in_service], kind="stable")
-    ].tolist()
-    return order
+def summary(context: Context) -> list[Block]:
+    """Return what `fleet fit` prints: the answer, the model, and the cables that are most likely to fail."""
+    fleet, outlook = context.shared(study.fleet), context.shared(study.outlook)
+    worst = _cable_table(fleet, outlook, _MOST_IN_TERMINAL, "--json lists every cable.")
+    return [answer(context), *model.parameter_blocks(fleet), worst]
 
 
-def _by_year(found: study.Fleet, years: int) -> Figure:
-    forecast = found.forecast
+def answer(context: Context) -> Answer:
+    """Return the fleet's faults to expect, the three cables most at risk, and the back-test's verdict."""
+    fleet, outlook = context.shared(study.fleet), context.shared(study.outlook)
+    total, years, level = outlook.total, count(outlook.years, "year"), percent(fleet.forecast.confidence, 4)
+    worst = [
+        (fleet.names[at], percent(outlook.probability[at], 2)) for at in _worst_first(fleet, outlook)[:3]
+    ]
+    span, back_test = (
+        f"{total.lower:,.0f} to {total.upper:,.0f}",
+        None if fleet.assumed else words.back_test_note(context),
+    )
+    text = sentences(
+        f"Expect {plain_number(total.value)} faults in the {years} from {date_of(fleet.ledger.span.end)} "
+        f"({level} range: {span}) on {count(len(fleet.in_service), 'cable')}, without outside damage.",
+        f"Most likely to fail: {listing([f'“{name}” ({chance})' for name, chance in worst])}."
+        if worst
+        else "",
+        back_test.fact if back_test else "",
+    )
+    keys = [
+        Key(words.labelled(f"Faults in {years}", fleet), number(total.value), f"{level}: {span}"),
+        *(Key("Most likely to fail", name, f"a chance of {chance}") for name, chance in worst[:1]),
+    ]
+    lead = Lead(f"Plan on up to {total.upper:,.0f} faults in {years}.", text)
+    return Answer(text, lead, keys, words.doubts(fleet), back_test.advice if back_test else "")
+
+
+def _worst_first(fleet: Fleet, outlook: Outlook) -> list[int]:
+    order = np.argsort(-outlook.probability[fleet.in_service], kind="stable")
+    places: list[int] = fleet.in_service[order].tolist()
+    return places
+
+
+def _by_year(fleet: Fleet, years: int) -> Figure:
+    forecast = fleet.forecast
     past, seen, fitted = forecast.by_year
     series: list[Series] = (
         [Bars(past, seen, "Seen", "neutral"), Line(past, fitted, "Fitted", 0)] if past else []
@@ -87,59 +87,57 @@ def _by_year(found: study.Fleet, years: int) -> Figure:
     totals = [forecast.total(forecast.uncertainty(start, start + 1)[1], 1) for start in starts]
     # A year's point stands at its middle, as a bar does; each forecast is drawn across its year.
     x = (forecast.records.end - 0.5 + np.array([starts, starts + 1]).T).ravel()
-    mean, low, high = np.repeat([(one.value, one.lower, one.upper) for one in totals], 2, axis=0).T
+    mean, low, high = np.repeat([(total.value, total.lower, total.upper) for total in totals], 2, axis=0).T
     series += [
         Band(x, low, high, f"{percent(forecast.confidence, 4)} range", 1),
         Line(x, mean, "Forecast", 1),
     ]
-    edges = [date_of(day_of(one)) for one in (forecast.records.start, forecast.records.end)]
+    edges = [date_of(day_of(year)) for year in (forecast.records.start, forecast.records.end)]
     partial = past and any((day.month, day.day) != (1, 1) for day in edges)
     return Figure(
-        words.marked("Faults by year", found),
+        "Faults by year",
         Axis("Year", plain=True),
         Axis("Faults a year", limits=(0, 1.1 * max(high.max(), seen.max(initial=1)))),
         series,
         "The log covers only a part of its first or its last year." if partial else "",
         height_px=240,
+        labels=words.labels_of(fleet),
     )
 
 
-def cable_list(found: study.Fleet, ahead: study.Outlook) -> ResultTable:
-    forecast, order = found.forecast, _ranked(found, ahead)
+def _cable_table(fleet: Fleet, outlook: Outlook, most: int | None = None, advice: str = "") -> ResultTable:
+    forecast, order = fleet.forecast, _worst_first(fleet, outlook)[:most]
     records, course = forecast.records, forecast.courses[0]
-    soon, half = (forecast.years_until(chance) for chance in (0.1, 0.5))
+    years_until = [forecast.years_until(chance) for chance in (0.1, 0.5)]
     ageing = (np.maximum(course.age, 0.5) / REFERENCE_AGE_YEARS) ** (course.shape - 1)
 
     def row(at: int) -> list[ResultCell]:
         mean, factor, chance = (
-            float(ahead.expected[at]),
-            float(ahead.factor[at]),
-            float(ahead.probability[at]),
+            float(outlook.expected[at]),
+            outlook.bound_factor[at],
+            float(outlook.probability[at]),
         )
-        span = "" if found.assumed else f" ({number(mean / factor, 2)} to {number(mean * factor, 2)})"
+        span = "" if fleet.assumed else f" ({number(mean / factor, 2)} to {number(mean * factor, 2)})"
+        multipliers = (ageing[at], course.weakness[at], course.grade[at])
         return [
-            found.names[at],
+            fleet.names[at],
             records.groups[records.group[at]],
-            float(found.length_km[at]),
+            float(fleet.length_km[at]),
             int(forecast.counts[at]),
             Shown(100 * chance, percent(chance, 2), "%"),
             Shown(mean, number(mean, 2) + span),
-            *(Shown(float(one[at]), words.years_text(one[at]), "years") for one in (soon, half)),
-            *(
-                Shown(float(one[at]), f"× {number(one[at], 2)}")
-                for one in (ageing, course.weakness, course.grade)
-            ),
+            *(Shown(float(years[at]), words.years_text(years[at]), "years") for years in years_until),
+            *(Shown(float(multiplier), f"× {number(multiplier, 2)}") for multiplier in multipliers),
         ]
 
     headers = ("Cable", "Group", "Length [km]", "Faults so far", "Chance of a fault", "Expected faults")
-    caption = (
-        f"For {count(ahead.years, 'year')}. The last three columns multiply the rate of a 40-year-old, untested "
-        f"cable of that group and length{', for the cable without its accessories' * (len(found.parts) > 1)}."
-    )
+    of_part = ", for the cable without its accessories" if len(fleet.parts) > 1 else ""
     return ResultTable(
-        words.marked("Cables, the most likely to fail first", found),
+        words.labelled("Cables, the most likely to fail first", fleet),
         (*headers, "Years to 10 %", "Years to 50 %", "Age", "History", "Grade"),
         Lazy(order, row),
-        caption,
-        cables=Lazy(order, found.names.__getitem__),
+        f"For {count(outlook.years, 'year')}. The last three columns multiply the rate of a 40-year-old, untested "
+        f"cable of that group and length{of_part}.",
+        cables=Lazy(order, fleet.names.__getitem__),
+        advice=advice,
     )

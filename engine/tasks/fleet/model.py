@@ -1,128 +1,106 @@
-"""The fitted rates and multipliers, and how well they follow the records."""
+"""This tab shows the fitted rates and multipliers, and how well they follow the records."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
+from cablelife.engine.assets.field_test import Grade
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.fleet import study
 from cablelife.engine.fleet.cautions import includes_one
-from cablelife.engine.fleet.ledger import OUTSIDE
 from cablelife.engine.fleet.model.fit import Model
 from cablelife.engine.fleet.model.likelihood import THETA
-from cablelife.engine.fleet.model.records import GRADES, REFERENCE_AGE_YEARS
-from cablelife.engine.phrases import count, listing, number, percent, with_bounds
+from cablelife.engine.fleet.observed_rates import faults_by_age
+from cablelife.engine.fleet.study import Fleet
+from cablelife.engine.phrases import count, listing, number, percent, plain_number, sentences, with_bounds
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.blocks import (
-    METHOD,
-    Answer,
-    Block,
-    Details,
-    Facts,
-    Paragraph,
-    ResultCell,
-    ResultTable,
-    Warnings,
-)
+from cablelife.engine.report.blocks import Answer, Block, Facts, ResultCell, ResultTable, Warnings
 from cablelife.engine.report.cells import estimate_cells
 from cablelife.engine.report.figure import Axis, Bars, Figure, Line, Points, Series
 from cablelife.engine.tasks.fleet import words
-from cablelife.engine.tasks.shared.fault_rates import poisson_rate
 
-_BAND_YEARS, _MOST_GROUPS_DRAWN = 10, 5
+_BAND_YEARS, _MOST_GROUPS_DRAWN, _FEWEST_FAULTS_DRAWN = 10, 5, 3
 
 
 def build(context: Context) -> list[Block]:
-    found = context.shared(study.fleet)
-    figures = [] if found.assumed else [_against_age(found)]
+    """Return the tab's blocks: the effects of age and grade, the parameters, and the cable by year of laying."""
+    fleet = context.shared(study.fleet)
     return [
-        Answer(" ".join([*words.doubts(found), *_sentences(found)])),
-        Warnings(words.warnings(context)),
-        *figures,
-        *tables(found),
-        _by_laying(found),
-        Details(METHOD, [Paragraph(text) for text in words.METHOD]),
+        Answer("" if fleet.assumed else sentences(*_findings(fleet)), notes=words.doubts(fleet)),
+        Warnings(words.cautions(context)),
+        *([] if fleet.assumed else [_against_age(fleet)]),
+        *parameter_blocks(fleet),
+        _by_year_laid(fleet),
+        words.method(),
     ]
 
 
-def _sentences(found: study.Fleet) -> list[str]:
-    model, confidence = found.forecast.models[0], found.forecast.confidence
-    if found.assumed:
-        return []
+def _findings(fleet: Fleet) -> Iterator[str]:
+    model, confidence = fleet.forecast.models[0], fleet.forecast.confidence
+    yield f"Fitted to {count(int(fleet.forecast.counts.sum()), 'fault')} on {count(len(fleet.rows), 'cable')}."
     slot = model.slots.shapes[np.bincount(model.records.group, model.records.counts).argmax()]
-    shape, texts = model.estimate(slot, confidence), list[str]()
     if model.is_fitted(slot):
+        shape = model.estimate(slot, confidence)
         ratio = Estimate(
             2 ** (shape.value - 1), *(end and 2 ** (end - 1) for end in (shape.lower, shape.upper))
         )
-        texts.append(f"At 40 years a cable has {with_bounds(ratio)} times the fault rate that it had at 20.")
-    worst = model.slots.grades[2]
+        yield f"At 40 years a cable has {with_bounds(ratio, plain_number)} times the fault rate that it had at 20."
+    worst = model.slots.grades[-1]
     if model.is_fitted(worst) and worst not in model.pooled:
-        times = with_bounds(model.estimate(worst, confidence))
-        texts.append(f"After “action required”, it has {times} times the faults of an untested cable.")
-    return [
-        f"Fitted to {count(int(found.forecast.counts.sum()), 'fault')} on {count(len(found.rows), 'cable')}.",
-        *texts,
-    ]
+        times = with_bounds(model.estimate(worst, confidence), plain_number)
+        yield f"After “action required”, it has {times} times the faults of an untested cable."
 
 
-def outside_rate(found: study.Fleet) -> tuple[int, Estimate | None]:
-    faults = int((found.ledger.fault_reasons == OUTSIDE).sum())
-    km_years = float(found.length_km @ found.forecast.records.watched_years)
-    return faults, poisson_rate(faults, km_years, found.forecast.confidence) if faults else None
-
-
-def tables(found: study.Fleet) -> list[Block]:
-    confidence, rows = found.forecast.confidence, list[list[ResultCell]]()
-    for (part, unit), model in zip(found.parts.items(), found.forecast.models, strict=True):
-        prefix = f"{part}: " * (len(found.parts) > 1)
-        for name, slot, faults in _parameters(found, model, unit):
+def parameter_blocks(fleet: Fleet) -> list[Block]:
+    """Return the table of every part's parameters, and the facts on outside damage and on the fit."""
+    confidence, rows, facts = fleet.forecast.confidence, list[list[ResultCell]](), []
+    for part, model in zip(fleet.parts, fleet.forecast.models, strict=True):
+        prefix = f"{part.name}: " if len(fleet.parts) > 1 else ""
+        for name, slot, faults in _parameters(fleet, model, part.rate_per):
             estimate = model.estimate(slot, confidence)
             cells = estimate_cells(estimate) if model.is_fitted(slot) else (estimate.value, None, None)
             rows.append([prefix + name, *cells, faults, _standing(model, slot, estimate)])
+    outside_faults, rate = fleet.outside_damage()
+    if rate:
+        causes = listing([f"“{cause}”" for cause in fleet.ledger.log.outside_causes])
+        facts.append(
+            (
+                "Outside damage",
+                f"{with_bounds(rate)} per km and year, at any age: {outside_faults:,} by {causes}",
+            )
+        )
+    if not fleet.assumed:
+        log_likelihood = sum(model.log_likelihood for model in fleet.forecast.models)
+        facts += [
+            ("Scatter between years", f"{percent(math.sqrt(fleet.forecast.scatter), 2)} beyond chance"),
+            ("Log-likelihood", f"{'−' if log_likelihood < 0 else ''}{abs(log_likelihood):,.2f}"),
+        ]
     caption = (
         f"{percent(confidence, 4)} bounds. A shape of 1 is no ageing. A frailty variance of 0 means "
         "that cables of the same kind and age do not differ."
     )
     headers = ("Quantity", "Value", "Lower", "Upper", "Faults", "Standing")
-    faults, rate = outside_rate(found)
-    causes = listing([f"“{one}”" for one in found.ledger.log.outside_causes])
-    facts = (
-        [("Outside damage", f"{with_bounds(rate)} per km and year, at any age: {faults:,} by {causes}")]
-        if rate
-        else []
-    )
-    if not found.assumed:
-        facts += [
-            ("Scatter between years", f"{percent(math.sqrt(found.forecast.scatter), 2)} beyond chance"),
-            (
-                "Log-likelihood",
-                f"{sum(one.log_likelihood for one in found.forecast.models):,.2f}".replace("-", "−"),
-            ),
-        ]
-    return [ResultTable(words.marked("The model", found), headers, rows, caption), Facts(facts)]
+    return [ResultTable(words.labelled("The model", fleet), headers, rows, caption), Facts(facts)]
 
 
-def _parameters(found: study.Fleet, model: Model, unit: str) -> list[tuple[str, int, int | None]]:
+def _parameters(fleet: Fleet, model: Model, rate_per: str) -> Iterator[tuple[str, int, int | None]]:
+    """Yield each parameter's name and slot and, where that has a meaning, the faults on which it rests."""
     records, slots = model.records, model.slots
-    faults = np.bincount(records.group, records.counts, len(records.groups)).astype(int).tolist()
-    rows: list[tuple[str, int, int | None]] = [
-        (f"{name}: faults per {unit} and year at 40", slot, own)
-        for name, slot, own in zip(records.groups, slots.rates, faults, strict=True)
-    ]
+    by_group = np.bincount(records.group, records.counts, len(records.groups)).astype(int).tolist()
+    for name, slot, faults in zip(records.groups, slots.rates, by_group, strict=True):
+        yield f"{name}: faults per {rate_per} and year at 40", slot, faults
     shapes = dict.fromkeys(slots.shapes.tolist())
     for slot in shapes:
-        names = [name for name, own in zip(records.groups, slots.shapes, strict=True) if own == slot]
-        rows.append((f"Shape{f' of {listing(names, 3)}' * (len(shapes) > 1)}", slot, None))
-    rows.append(("Frailty variance", THETA, None))
-    after = np.bincount(records.fault_state, minlength=4)[1:].tolist()
-    rows += [
-        (f"Multiplier after “{key.replace('_', ' ')}”", slot, own)
-        for key, slot, own in zip(GRADES, slots.grades, after, strict=True)
-        if model.is_fitted(slot) or found.assumed
-    ]
-    pairs = zip(records.factors, slots.factors, strict=True)
-    return [*rows, *((f"{name}, {found.factors.against[name]}", slot, None) for name, slot in pairs)]
+        groups = [name for name, shape in zip(records.groups, slots.shapes, strict=True) if shape == slot]
+        yield f"Shape of {listing(groups, 3)}" if len(shapes) > 1 else "Shape", slot, None
+    yield "Frailty variance", THETA, None
+    by_grade = np.bincount(records.fault_state, minlength=len(Grade)).tolist()
+    for grade, slot in enumerate(slots.grades, Grade.NO_ACTION):
+        if model.is_fitted(slot) or fleet.assumed:
+            yield f"Multiplier after “{Grade(grade).words}”", slot, by_grade[grade]
+    for name, slot in zip(records.factors, slots.factors, strict=True):
+        yield f"{name}, {fleet.factors.baselines[name]}", slot, None
 
 
 def _standing(model: Model, slot: int, estimate: Estimate) -> str:
@@ -133,48 +111,36 @@ def _standing(model: Model, slot: int, estimate: Estimate) -> str:
     return "May be 1" if slot != THETA and slot not in model.slots.rates and includes_one(estimate) else ""
 
 
-def _against_age(found: study.Fleet) -> Figure:
-    records = found.forecast.records
-    first = np.maximum(records.start, records.laid) - records.laid
-    edges = np.arange(0, (first + records.watched_years).max() + _BAND_YEARS, _BAND_YEARS)
-    faults = np.bincount(records.group, found.forecast.counts, len(records.groups))
-    series: list[Series] = []
+def _against_age(fleet: Fleet) -> Figure:
+    records, series = fleet.forecast.records, list[Series]()
+    faults = np.bincount(records.group, fleet.forecast.counts, len(records.groups))
     for colour, group in enumerate(np.argsort(-faults, kind="stable")[:_MOST_GROUPS_DRAWN].tolist()):
-        own = records.group == group
-        reached = np.clip(edges[:, None], first[own], (first + records.watched_years)[own])
-        km_years, seen, fitted = (
-            np.diff(reached @ found.length_km[own]),
-            np.zeros(len(edges) - 1),
-            0 * edges[1:],
-        )
-        for model in found.forecast.models:
-            cable = model.records.fault_cable
-            seen += np.histogram((model.records.fault_year - records.laid[cable])[own[cable]], edges)[0]
-            # Each cable's own grades and factors enter through its mean level while it was watched.
-            worn = (reached / REFERENCE_AGE_YEARS) ** model.parameters[model.slots.shapes[group]]
-            fitted += np.diff(worn @ (model.past_integrals[own] / np.maximum(worn[-1] - worn[0], 1e-300)))
-        shown = (km_years > 0.01 * km_years.sum()) & (faults[group] >= 3)
-        ages = (edges[1:] - _BAND_YEARS / 2)[shown]
-        names = [
-            f"{count(int(n), 'fault')} in {number(km)} km-years"
-            for n, km in zip(seen[shown], km_years[shown], strict=True)
-        ]
-        if shown.any():
-            series.append(Line(ages, fitted[shown] / km_years[shown], colour=colour))
-            series.append(
-                Points(ages, seen[shown] / km_years[shown], records.groups[group], colour, names=names)
-            )
+        ages, km_years, seen, fitted = faults_by_age(fleet.forecast, fleet.length_km, group, _BAND_YEARS)
+        if len(ages) and faults[group] >= _FEWEST_FAULTS_DRAWN:
+            names = [
+                f"{count(int(n), 'fault')} in {number(km)} km-years"
+                for n, km in zip(seen, km_years, strict=True)
+            ]
+            series += [
+                Line(ages, fitted / km_years, colour=colour),
+                Points(ages, seen / km_years, records.groups[group], colour, names=names),
+            ]
     caption = (
         f"Points are observed, in bands of {_BAND_YEARS} years; lines are fitted. The groups with "
         "most faults are drawn."
     )
-    title = words.marked("Fault rate against age", found)
-    return Figure(title, Axis("Age [years]"), Axis("Faults per km and year"), series, caption, 260)
+    x, y = Axis("Age [years]"), Axis("Faults per km and year")
+    return Figure("Fault rate against age", x, y, series, caption, 260, labels=words.labels_of(fleet))
 
 
-def _by_laying(found: study.Fleet) -> Figure:
-    at = found.in_service
-    years, place = np.unique(np.floor(found.ledger.listed.year_laid[found.rows[at]]), return_inverse=True)
-    bars = Bars(years, np.bincount(place, found.length_km[at]))
-    title = words.marked("Cable in service, by year of laying", found)
-    return Figure(title, Axis("Year laid", plain=True), Axis("Length [km]"), [bars], height_px=200)
+def _by_year_laid(fleet: Fleet) -> Figure:
+    at = fleet.in_service
+    years, place = np.unique(np.floor(fleet.ledger.register.year_laid[fleet.rows[at]]), return_inverse=True)
+    x, y, bars = (
+        Axis("Year laid", plain=True),
+        Axis("Length [km]"),
+        Bars(years, np.bincount(place, fleet.length_km[at])),
+    )
+    return Figure(
+        "Cable in service, by year of laying", x, y, [bars], height_px=200, labels=words.labels_of(fleet)
+    )

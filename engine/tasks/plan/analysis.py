@@ -1,6 +1,6 @@
-"""The Plan task."""
+"""This module lists the tabs of the Plan task."""
 
-from cablelife.engine.assets.columns import CABLES, FAULTS, STATIONS
+from cablelife.engine.assets.columns import CABLES, STATIONS
 from cablelife.engine.life.columns import BREAKDOWNS
 from cablelife.engine.network.settings import has_file
 from cablelife.engine.outages.settings import OutageSettings, RateSettings
@@ -15,14 +15,13 @@ from cablelife.engine.plan.settings import (
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.calendar import KINDS
 from cablelife.engine.report.section import Saver, Section
-from cablelife.engine.tandelta.field.columns import MEASUREMENTS
 from cablelife.engine.tasks.analysis import Analysis, Example, has_table
 from cablelife.engine.tasks.example_utility import UTILITY
-from cablelife.engine.tasks.fleet.analysis import has_forecast
-from cablelife.engine.tasks.plan import evidence, replacing, tests
+from cablelife.engine.tasks.fleet.analysis import TABLES, has_forecast
+from cablelife.engine.tasks.plan import lab_lives, outage_costs, replacing, testing
 
 _NEEDS = "Open your list of cables and your fault log. Then give your budget and your prices."
-_READ = (CABLES, FAULTS, MEASUREMENTS, STATIONS)
+_READ = (*TABLES, STATIONS)
 _SHEETS = {".xlsx": "Excel workbook", ".csv": "CSV file"}
 
 
@@ -53,19 +52,19 @@ ANALYSIS = Analysis(
         Section(
             "plan.tests",
             "Test",
-            tests.build,
+            testing.build,
             _NEEDS,
             has_table(CABLES),
-            _READ[:3],
+            TABLES,
             (TestingSettings,),
             printed=lambda project: _has_plan(project) and project.settings(TestingSettings).cost is not None,
-            savers=(Saver("Save the list or a calendar…", "tan delta tests", KINDS, tests.save),),
+            savers=(Saver("Save the list or a calendar…", "tan delta tests", KINDS, testing.save),),
             report_title="Cables to test next",
         ),
         Section(
             "plan.outages",
             "What a fault costs",
-            evidence.outage_costs,
+            outage_costs.build,
             "Open a list of cables with their end stations, and a table of stations. Or open a network in "
             "the Network task.",
             lambda project: STATIONS.key in project.tables or has_file(project),
@@ -76,7 +75,7 @@ ANALYSIS = Analysis(
         Section(
             "plan.lab",
             "Lab evidence",
-            evidence.lab_lives,
+            lab_lives.build,
             "This needs a list of cables, and a breakdown test in the Life curve task.",
             lambda project: CABLES.key in project.tables and BREAKDOWNS.key in project.tables,
             (CABLES, BREAKDOWNS),

@@ -1,156 +1,123 @@
-"""The plan beside doing nothing and beside "oldest first"; against the budget; and on the map."""
+"""This module shows the plan beside doing nothing and "oldest first", against the budget, and on the map."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from cablelife.engine.assets.columns import FROM
 from cablelife.engine.errors import InputError
 from cablelife.engine.network.source import network
-from cablelife.engine.phrases import number
+from cablelife.engine.phrases import number, sentences
 from cablelife.engine.plan import study
-from cablelife.engine.plan.pricing import network_outages
+from cablelife.engine.plan.pricing import network_outages, priced_fleet
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import ResultCell, ResultTable
 from cablelife.engine.report.figure import Axis, Figure, Line, Points, Rule, Series
 from cablelife.engine.report.links import CableLink
-from cablelife.engine.tasks.fleet.words import marked
+from cablelife.engine.tasks.fleet.words import labelled, labels_of
 from cablelife.engine.tasks.plan import words
 
 _WAYS = ("This plan", "Doing nothing", "Oldest first")
-_MOST_MAPPED, _YEARS_APART = 5000, 4
+_MOST_MAPPED, _MOST_YEAR_SHADES = 5000, 5
 
 
-def _outcomes(context: Context) -> np.ndarray:
-    """For each way and year: the faults, the SAIDI in minutes, the cost of faults, and the cost of replacing."""
-    made = context.shared(study.plan)
-    own, found = made.priced, []
-    weights = np.array(
-        [
-            np.ones(len(made.year)),
-            60 * (0 * made.year if own.saidi_h is None else own.saidi_h),
-            own.stakes.fault_cost,
-        ]
-    )
-    nothing = weights @ context.shared(_untouched).T
-    for year in (made.year, np.full(len(made.year), -1), context.shared(study.oldest_first)):
-        at = np.flatnonzero(year >= 0)
-        change = own.stakes.take(at).yearly_faults(year[at], own.years) - context.shared(_untouched)[:, at]
-        found.append([*(nothing + weights[:, at] @ change.T), made.spent(year)])
-    return np.array(found)
-
-
-def _untouched(context: Context) -> np.ndarray:
-    own = context.shared(study.priced)
-    return own.stakes.faults(own.years)
-
-
-def faults(context: Context) -> Figure:
-    own, found = context.shared(study.plan).priced, context.shared(_outcomes)
-    years, series = own.first_year + np.arange(own.years), list[Series]()
-    for colour, (way, numbers) in enumerate(zip(_WAYS, found, strict=True)):
+def faults_by_year(context: Context) -> Figure:
+    """Return the plot of each year's expected faults under the plan and its two rivals."""
+    priced, outcomes = context.shared(priced_fleet), context.shared(study.outcomes)
+    years, series = priced.first_year + np.arange(priced.years), list[Series]()
+    for colour, (way, outcome) in enumerate(zip(_WAYS, outcomes, strict=True)):
         series += [
-            Line(years, numbers[0], "", colour, "dash" if colour else "solid"),
-            Points(years, numbers[0], way, colour),
+            Line(years, outcome.faults, "", colour, "dash" if colour else "solid"),
+            Points(years, outcome.faults, way, colour),
         ]
     x = Axis("Year", limits=(years[0] - 0.5, years[-1] + 0.5), plain=True)
-    y = Axis("Expected faults a year", limits=(0, 1.15 * found[:, 0].max()))
-    return Figure(
-        marked("Faults by year", own.fleet),
-        x,
-        y,
-        series,
-        "“Oldest first” spends the same budget on the oldest cables.",
-        220,
+    y = Axis("Expected faults a year", limits=(0, 1.15 * max(outcome.faults.max() for outcome in outcomes)))
+    caption = "“Oldest first” spends the same budget on the oldest cables."
+    return Figure("Faults by year", x, y, series, caption, 220, labels=labels_of(priced.fleet))
+
+
+def yearly_table(context: Context, most_rows: int = 30) -> ResultTable:
+    """Return the faults, SAIDI and costs of the plan and its rivals. Years are averaged to fit in `most_rows`."""
+    priced, money, outcomes = (
+        context.shared(priced_fleet),
+        words.money_of(context),
+        context.shared(study.outcomes),
     )
-
-
-def by_year(context: Context, most_rows: int = 30) -> ResultTable:
-    made, money, found = context.shared(study.plan), words.money_of(context), context.shared(_outcomes)
-    own, rows = made.priced, list[list[ResultCell]]()
-    for years in np.array_split(np.arange(own.years), min(own.years, most_rows)):
-        first, last = own.first_year + years[0], own.first_year + years[-1]
-        mean = found[:, :, years].mean(axis=2)
+    rows, has_saidi = list[list[ResultCell]](), priced.saidi_h is not None
+    for years in np.array_split(np.arange(priced.years), min(priced.years, most_rows)):
+        faults, saidi_min, fault_cost, replacing_cost = np.array(outcomes)[:, :, years].mean(axis=2).T
         rows.append(
             [
-                str(first) if first == last else f"{first} to {last}",
-                money.cell(mean[0, 3]),
-                " / ".join(map(number, mean[:, 0])),
-                *([] if own.saidi_h is None else [" / ".join(map(number, mean[:, 1]))]),
-                " / ".join(money.cell(one).text for one in mean[:, 2] + mean[:, 3]),
+                words.years_span(priced.first_year + years[0], priced.first_year + years[-1]),
+                money.cell(replacing_cost[0]),
+                " / ".join(map(number, faults)),
+                *([" / ".join(map(number, saidi_min))] if has_saidi else []),
+                " / ".join(money.cell(cost).text for cost in fault_cost + replacing_cost),
             ]
         )
     headers = [
         "Year",
         "Replacing",
         "Faults",
-        *["SAIDI [min]"] * (own.saidi_h is not None),
+        *(["SAIDI [min]"] if has_saidi else []),
         "Faults and replacing cost",
     ]
     caption = (
         f"Each cell is this plan / doing nothing / oldest first, without outside damage. {money.note} "
         "They are not discounted."
     )
-    return ResultTable(marked("Year by year", own.fleet), headers, rows, caption)
+    return ResultTable(labelled("Year by year", priced.fleet), headers, rows, caption)
 
 
 def against_budget(context: Context) -> Figure:
-    made, money = context.shared(study.plan), words.money_of(context)
-    budgets, benefits = (
-        np.array(study.BUDGET_SHARES) * made.budgets.mean(),
-        np.array(context.shared(study.against_budget)),
-    )
-    (x_label, x_unit), (y_label, y_unit) = (
-        money.axis("Budget a year", budgets),
-        money.axis("Benefit", benefits),
-    )
+    """Return the plot of the plan's benefit at smaller and larger budgets."""
+    plan, money = context.shared(study.plan), words.money_of(context)
+    budgets = np.array(study.BUDGET_SHARES) * plan.budgets.mean()
+    benefits = np.array(context.shared(study.benefits_by_budget))
+    x_label, x_unit = money.axis("Budget a year", budgets)
+    y_label, y_unit = money.axis("Benefit", benefits)
     x, y = budgets / x_unit, benefits / y_unit
-    series: list[Series] = [Line(x, y), Points(x, y), Rule("x", made.budgets.mean() / x_unit, "Your budget")]
-    caption = (
-        "Where the line is level, more money buys nothing that pays."
-        + " Musts are funded first, and can lower it." * bool(made.reasons)
+    series: list[Series] = [Line(x, y), Points(x, y), Rule("x", plan.budgets.mean() / x_unit, "Your budget")]
+    caption = sentences(
+        "Where the line is level, more money buys nothing that pays.",
+        "Musts are funded first, and can lower it." if plan.fixed else "",
     )
-    return Figure(
-        marked("Benefit against budget", made.priced.fleet),
-        Axis(x_label),
-        Axis(y_label),
-        series,
-        caption,
-        220,
-    )
+    labels = labels_of(plan.priced.fleet)
+    return Figure("Benefit against budget", Axis(x_label), Axis(y_label), series, caption, 220, labels=labels)
 
 
 def on_the_map(context: Context) -> list[Figure]:
-    made = context.shared(study.plan)
-    own = made.priced
+    """Return the map of the plan, or no figure if the cables have no ends or are too many to draw."""
+    plan = context.shared(study.plan)
+    priced = plan.priced
     try:
-        if len(made.year) > _MOST_MAPPED or not (
-            own.fleet.ledger.listed.table.has(FROM) or context.shared(network_outages)
+        if len(plan.year) > _MOST_MAPPED or not (
+            priced.fleet.ledger.register.table.has(FROM) or context.shared(network_outages)
         ):
             return []
+        # These load SciPy's sparse solvers, which the commands do without.
         from cablelife.engine.network.layout import layout
         from cablelife.engine.tasks.network.drawing import Drawn, Shade, network_map
 
         grid, drawing = context.shared(network), context.shared(layout)
     except InputError:
         return []
-    spans = np.array_split(np.arange(own.years), min(own.years, _YEARS_APART + 1))
-    labels = [
-        f"{own.first_year + one[0]}" + f" to {own.first_year + one[-1]}" * (len(one) > 1) for one in spans
-    ]
+    spans = np.array_split(priced.first_year + np.arange(priced.years), min(priced.years, _MOST_YEAR_SHADES))
     shades = [Shade("stays", "neutral", 1), Shade("not funded", "caution", 2.5, "dash")]
     shades += [
-        Shade(label, 1 - 0.8 * place / max(len(spans) - 1, 1), 5 - 0.5 * place)
-        for place, label in enumerate(labels)
+        Shade(words.years_span(span[0], span[-1]), 1 - 0.8 * place / max(len(spans) - 1, 1), 5 - 0.5 * place)
+        for place, span in enumerate(spans)
     ]
-    shade_of = np.append(np.repeat(2 + np.arange(len(spans)), [len(one) for one in spans]), 0)[made.year]
-    shade_of[made.unfunded] = 1
+    shade_of = np.append(np.repeat(2 + np.arange(len(spans)), list(map(len, spans))), 0)[plan.year]
+    shade_of[plan.unfunded] = 1
     drawn = [
         Drawn(row, int(shade_of[place]), f"{name}: {shades[shade_of[place]].label}", CableLink(name))
         for row, name in enumerate(grid.names("line"))
-        if (place := own.place_of(name)) >= 0
+        if (place := priced.place_of(name)) >= 0
     ]
-    caption = "Thick lines are replaced, the darkest first."
-    return (
-        [network_map(marked("The plan on the map", own.fleet), caption, drawing, shades, drawn)]
-        if drawn and grid.drawn
-        else []
+    if not (drawn and grid.drawn):
+        return []
+    figure = network_map(
+        "The plan on the map", "Thick lines are replaced, the darkest first.", drawing, shades, drawn
     )
+    return [replace(figure, labels=labels_of(priced.fleet))]

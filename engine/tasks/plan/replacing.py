@@ -1,16 +1,17 @@
-"""The plan: what to replace in which year, and what that buys."""
+"""This tab gives the plan: what to replace in which year, and what that buys."""
 
+from collections.abc import Iterator
 from dataclasses import replace
-from datetime import date
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from cablelife.engine.fleet import study as fleet
-from cablelife.engine.phrases import count, listing, number, percent
+from cablelife.engine.notes import Note
+from cablelife.engine.phrases import count, listing, percent, plain_number, sentences
 from cablelife.engine.plan import study
-from cablelife.engine.plan.musts import with_choice
+from cablelife.engine.plan.choices import with_choice
+from cablelife.engine.plan.model.firmness import CASES
 from cablelife.engine.plan.settings import CHOICES, FirmnessSettings, PriceSettings
 from cablelife.engine.plan.study import Plan
 from cablelife.engine.project.context import Context
@@ -43,252 +44,224 @@ TITLE = "Cable replacement plan"
 _ON_PAGE_TWO = 10
 
 
-def answer(context: Context) -> Answer:
-    made, money = context.shared(study.plan), words.money_of(context)
-    own, order = made.priced, made.order
-    span = f"{own.first_year} to {own.first_year + own.years - 1}" if own.years > 1 else str(own.first_year)
-    texts = fleet_words.doubts(own.fleet)
-    if order:
-        km, cost = own.fleet.length_km[own.stakes.rows[order]].sum(), own.stakes.price[order].sum()
-        headline = f"Plan to replace {count(len(order), 'cable')} for {money(cost)}."
-        effect = (
-            f"saves {money(made.benefit)} against"
-            if made.benefit >= 0
-            else f"costs {money(-made.benefit)} more than"
-        )
-        texts.append(
-            f"Replace {count(len(order), 'cable')} ({number(km)} km) for {money(cost)} in {span}, "
-            f"{int((made.year == 0).sum()):,} of them in the first year. That {effect} postponing all of it "
-            "until after the plan."
-        )
-        texts += [f"Pinned or a must: {len(made.reasons):,}."] * bool(made.reasons)
-    else:
-        headline = "Plan on no replacement."
-    if len(made.unfunded):
-        needed = money(own.stakes.price[made.unfunded].sum())
-        texts.append(
-            f"{count(len(made.unfunded), 'more cable' if order else 'cable')} would pay, but the budget "
-            f"lacks the {needed} for that."
-        )
-    elif not (own.worth.benefit > 0).any():
-        texts.append(f"No replacement pays for itself in {span}.")
-        if first := study.break_even(own):
-            now = money(own.stakes.fault_cost[first[0]])
-            texts.append(
-                f"The first to pay would be “{own.names[first[0]]}”, if its fault cost {money(first[1])} "
-                f"instead of {now}."
-            )
-    elif not order:
-        texts.append("Every cable that would pay is excluded.")
-    return Answer(
-        text := " ".join(texts),
-        Lead(headline, text),
-        [] if fleet_words.doubts(own.fleet) else _keys(made, money),
-    )
-
-
-def _keys(made: Plan, money: Money) -> list[Key]:
-    keys = [
-        Key(
-            "Cables to replace",
-            f"{len(made.order):,}",
-            f"{int((made.year == 0).sum()):,} in {made.priced.first_year}",
-        )
-    ]
-    if made.order:
-        keys += [
-            Key("Cost", money(made.spent(made.year).sum()), f"of a budget of {money(made.budgets.sum())}"),
-            Key("Expected benefit", money(made.benefit), "after the cost"),
-        ]
-    return keys + [
-        Key("Worthwhile, but not funded", count(len(made.unfunded), "cable"), tone="caution")
-    ] * bool(len(made.unfunded))
-
-
-def warnings(context: Context) -> list[str]:
-    made, proof = context.shared(study.plan), context.shared(fleet.proof)
-    own, found = made.priced, list(made.warnings)
-    if not own.fleet.assumed and (
-        isinstance(proof, str) or proof.lead < 2 * proof.lead_error or not proof.in_range
-    ):
-        found.append(fleet_words.verdict(proof))
-    if own.first_year < date.today().year:
-        found.append(
-            f"The plan starts where the fault log ends, in {own.first_year}. Add the newer faults to the log."
-        )
-    return [
-        *found,
-        *words.made_up(context),
-        *fleet_words.warnings(context),
-        *own.warnings,
-        *context.input_notes(CHOICES),
-    ]
-
-
 def build(context: Context) -> list[Block]:
-    made, draft = context.shared(study.plan), context.is_draft()
-    slow: list[Block] = [] if draft else [Facts(facts(context)), figures.against_budget(context)]
+    """Return the tab's blocks. A draft leaves out those that need the plan to be made many times, and the map."""
+    plan, draft = context.shared(study.plan), context.is_draft()
+    slow: list[Block] = [] if draft else [Facts(_facts(context)), figures.against_budget(context)]
     return [
         answer(context),
-        Warnings(warnings(context)),
-        *([actions(context, draft=draft)] if made.order else []),
-        figures.faults(context),
-        figures.by_year(context),
+        Warnings(cautions(context)),
+        *([_replacements(context, draft=draft)] if plan.replaced else []),
+        figures.faults_by_year(context),
+        figures.yearly_table(context),
         *slow,
-        *([_unfunded(context)] if len(made.unfunded) or made.unfunded_musts else []),
+        *([_unfunded(context)] if len(plan.unfunded) or plan.unfunded_required else []),
         *([] if draft else figures.on_the_map(context)),
         Details(METHOD, [Paragraph(text) for text in words.METHOD]),
     ]
 
 
-def actions(context: Context, *, draft: bool = False) -> ResultTable:
-    made, money = context.shared(study.plan), words.money_of(context)
-    own, stays = made.priced, None if draft else context.shared(study.firmness).stays
+def summary(context: Context) -> list[Block]:
+    """Return what `fleet plan` prints: the answer, the replacements, each year's outcome and the facts."""
+    replacements = [_replacements(context)] if context.shared(study.plan).replaced else []
+    return [answer(context), *replacements, figures.yearly_table(context), Facts(_facts(context))]
+
+
+def answer(context: Context) -> Answer:
+    """Return how many cables to replace at what cost and benefit, or else why none is."""
+    plan, money = context.shared(study.plan), words.money_of(context)
+    headline = (
+        f"Plan to replace {count(len(plan.replaced), 'cable')} for {money(plan.spending(plan.year).sum())}."
+        if plan.replaced
+        else "Plan on no replacement."
+    )
+    text = sentences(*_findings(context, plan, money))
+    return Answer(text, Lead(headline, text), _keys(plan, money), fleet_words.doubts(plan.priced.fleet))
+
+
+def _findings(context: Context, plan: Plan, money: Money) -> Iterator[str]:
+    priced, replaced, economics = plan.priced, plan.replaced, plan.priced.economics
+    span = words.years_span(priced.first_year, priced.last_year)
+    if replaced:
+        effect = (
+            f"saves {money(plan.benefit)} against"
+            if plan.benefit >= 0
+            else f"costs {money(-plan.benefit)} more than"
+        )
+        yield (
+            f"Replace {count(len(replaced), 'cable')} ({plain_number(priced.length_km[replaced].sum())} km) for "
+            f"{money(plan.spending(plan.year).sum())} in {span}, {int((plan.year == 0).sum()):,} of them in the first "
+            f"year. That {effect} postponing all of it until after the plan."
+        )
+    if plan.fixed:
+        yield f"Pinned or a must: {len(plan.fixed):,}."
+    if len(plan.unfunded):
+        cables = count(len(plan.unfunded), "more cable" if replaced else "cable")
+        yield f"{cables} would pay, but the budget lacks the {money(economics.price[plan.unfunded].sum())} for that."
+    elif not (priced.worth.benefit > 0).any():
+        yield f"No replacement pays for itself in {span}."
+        if first := context.shared(study.break_even):
+            place, fault_cost = first
+            yield (
+                f"The first to pay would be “{priced.names[place]}”, if its fault cost {money(fault_cost)} "
+                f"instead of {money(economics.fault_cost[place])}."
+            )
+    elif not replaced:
+        yield "Every cable that would pay is excluded."
+
+
+def _keys(plan: Plan, money: Money) -> list[Key]:
+    in_first_year = f"{int((plan.year == 0).sum()):,} in {plan.priced.first_year}"
+    keys = [Key("Cables to replace", f"{len(plan.replaced):,}", in_first_year)]
+    if plan.replaced:
+        keys += [
+            Key("Cost", money(plan.spending(plan.year).sum()), f"of a budget of {money(plan.budgets.sum())}"),
+            Key("Expected benefit", money(plan.benefit), "after the cost"),
+        ]
+    if len(plan.unfunded):
+        keys.append(Key("Worthwhile, but not funded", count(len(plan.unfunded), "cable"), tone="caution"))
+    return keys
+
+
+def cautions(context: Context) -> list[Note]:
+    """Return the plan's notes other than its doubts: its own first, and then those of the forecast and the prices."""
+    plan = context.shared(study.plan)
+    priced = plan.priced
+    notes = [*plan.notes, *([] if priced.fleet.assumed else fleet_words.back_test_cautions(context))]
+    if priced.first_year < context.today.year:
+        fact = f"The plan starts where the fault log ends, in {priced.first_year}."
+        notes.append(Note.caution("starts_in_the_past", fact, "Add the newer faults to the log."))
+    return [
+        *notes,
+        *words.example_price_notes(context),
+        *fleet_words.cautions(context),
+        *priced.notes,
+        *context.input_notes(CHOICES),
+    ]
+
+
+def _replacements(context: Context, *, draft: bool = False) -> ResultTable:
+    plan, money = context.shared(study.plan), words.money_of(context)
+    priced, stays = plan.priced, None if draft else context.shared(study.firmness).stays
 
     def row(place: int) -> list[ResultCell]:
-        year = int(made.year[place])
+        year = int(plan.year[place])
         return [
-            Shown(own.first_year + year, str(own.first_year + year)),
-            own.names[place],
-            money.cell(own.stakes.price[place]),
-            money.cell(own.worth.benefit[place, year]),
+            Shown(priced.first_year + year, str(priced.first_year + year)),
+            priced.names[place],
+            money.cell(priced.economics.price[place]),
+            money.cell(priced.worth.benefit[place, year]),
             None
-            if stays is None or place in made.reasons
+            if stays is None or place in plan.fixed
             else Shown(100 * stays[place], f"{100 * stays[place]:.0f} %", "%"),
-            words.reason(made, place, money),
+            words.reason(plan, place, money),
         ]
 
     def exclusion(place: int) -> EditLink:
-        return EditLink(
-            f"Exclude “{own.names[place]}”", partial(with_choice, name=own.names[place], year=None)
-        )
+        name = priced.names[place]
+        return EditLink(f"Exclude “{name}”", partial(with_choice, name=name, year=None))
 
-    doubt = context.settings(FirmnessSettings).cost_doubt
     return ResultTable(
-        fleet_words.marked("Cables to replace", own.fleet),
+        fleet_words.labelled("Cables to replace", priced.fleet),
         ("Year", "Cable", "Cost", "Benefit", "Stays", "Why"),
-        Lazy(made.order, row),
-        f"The benefit is what remains after the cost. “Stays” is the share of {study.CASES} cases in which "
-        "the cable is "
-        "still in the "
-        f"plan, as the fit varies and a fault costs up to {doubt:g} times more or less.",
-        Lazy(made.order, exclusion),
-        cables=Lazy(made.order, own.names.__getitem__),
+        Lazy(plan.replaced, row),
+        f"The benefit is what remains after the cost. “Stays” is the share of {CASES} cases in which the cable is "
+        "still in the plan, as the fit varies and a fault costs up to "
+        f"{context.settings(FirmnessSettings).cost_doubt:g} times more or less.",
+        Lazy(plan.replaced, exclusion),
+        cables=Lazy(plan.replaced, priced.names.__getitem__),
         action="Exclude",
     )
 
 
-def gap_text(made: Plan) -> str:
-    if made.chosen.exact:
-        which = " with these pins and musts" * bool(made.reasons)
+def _how_near_the_best(plan: Plan) -> str:
+    if plan.allocation.exact:
+        which = " with these pins and musts" if plan.fixed else ""
         return f"By this forecast and these prices, no plan{which} is better."
-    return (
-        f"No plan can be more than {percent(1 - made.chosen.benefit / made.chosen.bound, 2)} better, "
-        "apart from the pins and musts."
-    )
+    gap = percent(1 - plan.allocation.benefit / plan.allocation.bound, 2)
+    return f"No plan can be more than {gap} better, apart from the pins and musts."
 
 
-def facts(context: Context) -> list[tuple[str, str]]:
-    made, money, prices = context.shared(study.plan), words.money_of(context), context.settings(PriceSettings)
-    own, (pushed, lost) = made.priced, context.shared(study.displaced)
-    found = [("Best possible?", gap_text(made))]
-    if made.order:
+def _facts(context: Context) -> list[tuple[str, str]]:
+    plan, money = context.shared(study.plan), words.money_of(context)
+    priced, facts = plan.priced, {"Best possible?": _how_near_the_best(plan)}
+    if plan.replaced:
         low, high = np.quantile(context.shared(study.firmness).benefits, [0.025, 0.975])
-        found.append(
-            ("Benefit", f"{money(made.benefit)} (95 % of cases: {money(low, 2)} to {money(high, 2)})")
-        )
-    found.append(
-        (
-            "Oldest first",
-            "With the same budget, its benefit would be "
-            f"{money(study.benefit_of(own, context.shared(study.oldest_first)))}.",
-        )
+        facts["Benefit"] = f"{money(plan.benefit)} (95 % of cases: {money(low, 2)} to {money(high, 2)})"
+    facts["Oldest first"] = (
+        f"With the same budget, its benefit would be {money(study.oldest_first_benefit(context))}."
     )
-    if made.reasons:
-        names = f", and push out {listing([f'“{own.names[place]}”' for place in pushed], 6)}" * bool(pushed)
-        found.append(("Pins and musts", f"They cost {money(lost)} of benefit{names}."))
-    typical = money(float(np.median(own.stakes.fault_cost)), 2)
-    per_km = money(own.stakes.price.sum() / own.fleet.length_km[own.stakes.rows].sum())
-    return [
-        *found,
-        (
-            "Prices",
-            f"Replacing {per_km} per km; a typical fault {typical}; discounted at {percent(prices.discount)} a year.",
-        ),
-    ]
+    if plan.fixed:
+        pushed_out, lost = context.shared(study.displaced)
+        names = listing([f"“{priced.names[place]}”" for place in pushed_out], 6)
+        facts["Pins and musts"] = f"They cost {money(lost)} of benefit{names and f', and push out {names}'}."
+    facts["Prices"] = (
+        f"Replacing {money(priced.economics.price.sum() / priced.length_km.sum())} per km; a typical fault "
+        f"{money(float(np.median(priced.economics.fault_cost)), 2)}; discounted at "
+        f"{percent(context.settings(PriceSettings).discount)} a year."
+    )
+    return list(facts.items())
 
 
 def _unfunded(context: Context) -> ResultTable:
-    made, money = context.shared(study.plan), words.money_of(context)
-    own, musts = made.priced, {one.place: f"A must. {one.reason}" for one in made.unfunded_musts}
-    order = [*musts, *(place for place in made.unfunded.tolist() if place not in musts)]
+    plan, money = context.shared(study.plan), words.money_of(context)
+    priced, order = plan.priced, list(dict.fromkeys([*plan.unfunded_required, *plan.unfunded.tolist()]))
 
     def best_year(place: int) -> int:
-        return own.first_year + int(own.worth.benefit[place].argmax()) * (place not in musts)
+        return priced.first_year + (
+            0 if place in plan.required else int(priced.worth.benefit[place].argmax())
+        )
 
     def row(place: int) -> list[ResultCell]:
-        numbers = map(money.cell, (own.stakes.price[place], own.worth.benefit[place].max()))
         return [
-            own.names[place],
+            priced.names[place],
             Shown(best_year(place), str(best_year(place))),
-            *numbers,
-            musts.get(place) or words.reason(made, place, money),
+            money.cell(priced.economics.price[place]),
+            money.cell(priced.worth.benefit[place].max()),
+            words.reason(plan, place, money),
         ]
 
     def pin(place: int) -> EditLink:
-        return EditLink(
-            f"Pin “{own.names[place]}”", partial(with_choice, name=own.names[place], year=best_year(place))
-        )
+        name = priced.names[place]
+        return EditLink(f"Pin “{name}”", partial(with_choice, name=name, year=best_year(place)))
 
     return ResultTable(
-        fleet_words.marked("Worthwhile, but not funded", own.fleet),
+        fleet_words.labelled("Worthwhile, but not funded", priced.fleet),
         ("Cable", "Best year", "Cost", "Benefit", "Why"),
         Lazy(order, row),
         "The best for the money comes first.",
         Lazy(order, pin),
-        cables=Lazy(order, own.names.__getitem__),
+        cables=Lazy(order, priced.names.__getitem__),
         action="Pin to its best year",
     )
 
 
 def save_list(context: Context, path: Path) -> None:
-    export_table(actions(context), path)
+    """Write all the replacements to a workbook or a CSV file."""
+    export_table(_replacements(context), path)
 
 
 def for_the_board(context: Context) -> Document:
-    """Two pages."""
-    made, settings, lead = (
-        context.shared(study.plan),
-        context.settings(ReportSettings),
-        lead_of(answer(context)),
-    )
-    notes = Warnings([*words.made_up(context), *warnings(context)]).items  # TRANSITIONAL
-    cautions = [note for note in dict.fromkeys(notes) if note.kind != "simulated"]
-    named = [
-        ("Report number", settings.number),
-        ("Client", settings.client),
-        *facts(context),
-    ]
-    more = f"The program lists {count(len(cautions) - MOST_CAUTIONS, 'further caution')}." * (
-        len(cautions) > MOST_CAUTIONS
-    )
+    """Return the plan as a document of two pages: the signed answer, and then the years and the first cables."""
+    settings, table = context.settings(ReportSettings), _replacements(context)
+    # The list of inputs on the cover says which of them are simulated.
+    notes = dict.fromkeys([*words.example_price_notes(context), *cautions(context)])
+    printed = [note for note in notes if note.kind != "simulated"]
+    further = len(printed) - MOST_CAUTIONS
+    facts = [("Report number", settings.number), ("Client", settings.client), *_facts(context)]
     cover = Cover(
-        [pair for pair in named if pair[1]],
-        {TITLE: lead},
-        figures.faults(context),
-        cautions[:MOST_CAUTIONS],
-        more,
+        [(label, text) for label, text in facts if text],
+        {TITLE: lead_of(answer(context))},
+        figures.faults_by_year(context),
+        printed[:MOST_CAUTIONS],
+        f"The program lists {count(further, 'further caution')}." if further > 0 else "",
     )
-    listed = actions(context)
-    shown = f"The first {_ON_PAGE_TWO} of {len(made.order):,}; the spreadsheet has all. " * (
-        len(made.order) > _ON_PAGE_TWO
-    )
-    first = replace(
-        listed, rows=listed.rows[:_ON_PAGE_TWO], caption=shown + listed.caption, links=(), cables=()
-    )
+    cut = f"The first {_ON_PAGE_TWO} of {len(table.rows):,}; the spreadsheet has all."
+    caption = sentences(cut if len(table.rows) > _ON_PAGE_TWO else "", table.caption)
+    first = replace(table, rows=table.rows[:_ON_PAGE_TWO], caption=caption, links=(), cables=())
     blocks: list[Block] = [
-        figures.by_year(context, most_rows=5),
-        *([first] if made.order else []),
+        figures.yearly_table(context, most_rows=5),
+        *([first] if first.rows else []),
         replace(figures.against_budget(context), height_px=210),
     ]
     title = TITLE if settings.title == ReportSettings().title else settings.title

@@ -1,84 +1,103 @@
-"""Sentences that the Plan tabs, the Cables page and the tan δ record share."""
+"""This module words the plan's reasons and method, and what it says of one cable."""
 
 from contextlib import suppress
 
+from cablelife.engine.assets.field_test import Deadline, Grade
+from cablelife.engine.days import date_of
 from cablelife.engine.errors import InputError
-from cablelife.engine.fleet.model.records import GRADES
-from cablelife.engine.phrases import count, number
+from cablelife.engine.notes import Note, paper_text
+from cablelife.engine.phrases import count, number, sentences
+from cablelife.engine.plan import study
 from cablelife.engine.plan.model.economics import NEVER
-from cablelife.engine.plan.pricing import Priced, priced
+from cablelife.engine.plan.pricing import PricedFleet, priced_fleet
+from cablelife.engine.plan.required import Requirement
 from cablelife.engine.plan.settings import EXAMPLE_SETTINGS, PriceSettings
-from cablelife.engine.plan.study import Plan, plan
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Block, Facts
-from cablelife.engine.tasks.fleet import words as fleet_words
+from cablelife.engine.tasks.fleet.words import labelled
 from cablelife.engine.tasks.shared.money import Money
 
 METHOD = (
     "Replacing a cable in a given year costs its faults until then, and from then on a new cable and all its "
     "successors, with their faults. All is discounted. The year in which that sum is least is its economic "
     "remaining life.",
-    "The benefit of replacing it in a year of the plan is what that saves against the best year after the "
-    "plan. The plan "
-    "has the greatest sum of benefits that was found within each year's budget. Money that is left is not "
-    "carried over. "
-    "The linear relaxation gives a bound that no plan can pass.",
+    "The benefit of replacing it in a year of the plan is what that saves against the best year after the plan. The "
+    "plan has the greatest sum of benefits that was found within each year's budget. Money that is left is not "
+    "carried over. The linear relaxation gives a bound that no plan can pass.",
     "Outside damage is left out, since a new cable does not cure it. Each cable is priced alone, with no saving for "
     "laying neighbours together. A new cable is taken to carry the load of an overloaded one at the same price.",
 )
 
 
 def money_of(context: Context) -> Money:
+    """Return the writer of amounts in the plan's currency."""
     return Money(context.settings(PriceSettings).currency.strip())
 
 
-def made_up(context: Context) -> list[str]:
-    own, example = context.settings(PriceSettings), EXAMPLE_SETTINGS[1]
+def example_price_notes(context: Context) -> list[Note]:
+    """Return a caution if a simulated register is still priced with any of the example's prices."""
+    prices, example = context.settings(PriceSettings), EXAMPLE_SETTINGS[1]
     names = ("cost_per_km", "fault_cost", "per_customer_hour")
-    simulated = context.shared(priced).fleet.ledger.listed.table.source.simulated
-    same = simulated and any(getattr(own, name) == getattr(example, name) for name in names)
-    return ["The example's prices and budgets are made up."] * same
+    simulated = context.shared(priced_fleet).fleet.ledger.register.table.source.simulated
+    if simulated and any(getattr(prices, name) == getattr(example, name) for name in names):
+        return [Note.caution("example_prices", "The example's prices and budgets are made up.")]
+    return []
 
 
-def life_text(own: Priced, place: int) -> str:
-    years = int(own.worth.life_years[place])
+def years_span(first: int, last: int) -> str:
+    """Return a span of calendar years, or the one year that it has."""
+    return f"{first} to {last}" if last > first else str(first)
+
+
+def reason(plan: study.Plan, place: int, money: Money) -> str:
+    """Return why a cable is to be replaced, with no full stop: a pin, a requirement, or its state and its faults."""
+    if place in plan.required:
+        return f"A must. {_cause(plan.required[place])}"
+    if place in plan.fixed:
+        return "Pinned by you"
+    fleet, economics = plan.priced.fleet, plan.priced.economics.take(slice(place, place + 1))
+    records, cable = fleet.forecast.records, int(economics.rows[0])
+    parts = [f"{records.end - records.laid[cable]:.0f} years old"]
+    if faults := int(fleet.forecast.counts[cable]):
+        parts.append(f"{count(faults, 'fault')} so far")
+    if (grade := Grade(records.last_state[cable])) > Grade.NO_ACTION:
+        parts.append(f"{fleet.deciding_test(cable)} says {grade.words}")
+    rate = float(economics.faults_if_kept(1)[0, 0])
+    return f"{', '.join(parts)}: {number(rate, 2)} faults a year, at {money(economics.fault_cost[0], 2)} each"
+
+
+def _cause(required: Requirement) -> str:
+    cause = required.cause
+    if not isinstance(cause, Deadline):
+        return f"Overloaded, at {cause.loading_pct:.0f} % and {cause.temperature_c:.0f} °C"
+    if cause.set_by == "calibrated life":
+        return f"Its calibrated {required.test_name} life runs out in {date_of(cause.day).year}"
+    return f"Its {required.test_name} test requires replacing it by {date_of(cause.day)}"
+
+
+def _economic_life(priced: PricedFleet, place: int) -> str:
+    years = int(priced.worth.life_years[place])
     if years >= NEVER:
-        return f"over {NEVER} years"
-    return (
-        f"{count(years, 'year')}: best replaced in {own.first_year + years}"
-        if years
-        else "none: replacing pays now"
-    )
+        return f"Over {NEVER} years."
+    if not years:
+        return "None: replacing pays now."
+    return f"{count(years, 'year')}: best replaced in {priced.first_year + years}."
 
 
-def reason(made: Plan, place: int, money: Money) -> str:
-    if place in made.reasons:
-        return made.reasons[place]
-    own = made.priced
-    forecast, row = own.stakes.forecast, int(own.stakes.rows[place])
-    records = forecast.records
-    parts = [f"{records.end - records.laid[row]:.0f} years old"]
-    parts += [count(int(forecast.counts[row]), "fault") + " so far"] * bool(forecast.counts[row])
-    parts += [f"tan δ says {GRADES[records.last_state[row] - 1].replace('_', ' ')}"] * bool(
-        records.last_state[row] > 1
-    )
-    rate = float(own.stakes.take(slice(place, place + 1)).faults(1)[0, 0])
-    return f"{', '.join(parts)}: {number(rate, 2)} faults a year, at {money(own.stakes.fault_cost[place], 2)} each"
+def _planned_action(context: Context, place: int) -> str:
+    plan = context.shared(study.plan)
+    if (year := int(plan.year[place])) >= 0:
+        return f"Replace in {plan.priced.first_year + year}. {reason(plan, place, money_of(context))}."
+    return "None: it would pay, but is not funded." if place in plan.unfunded else "None."
 
 
 def about_cable(context: Context, name: str, *, planned: bool = True) -> list[Block]:
-    """Nothing where the project has no prices."""
+    """Return a cable's economic life and, if `planned`, its action in the plan. Without prices there are no blocks."""
     facts = []
     with suppress(InputError):
-        own = context.shared(priced)
-        if (place := own.place_of(name)) >= 0:
-            label = fleet_words.marked("Economic remaining life", own.fleet)
-            facts.append((label, " ".join([f"{life_text(own, place).capitalize()}.", *made_up(context)])))
-            if planned:
-                made = context.shared(plan)
-                year, why = int(made.year[place]), reason(made, place, money_of(context))
-                none = "None: it would pay, but is not funded." if place in made.unfunded else "None."
-                facts.append(
-                    ("Planned action", f"Replace in {own.first_year + year}. {why}." if year >= 0 else none)
-                )
+        priced = context.shared(priced_fleet)
+        if (place := priced.place_of(name)) >= 0:
+            life = sentences(_economic_life(priced, place), paper_text(example_price_notes(context)))
+            facts.append((labelled("Economic remaining life", priced.fleet), life))
+            facts += [("Planned action", _planned_action(context, place))] if planned else []
     return [Facts(facts)] if facts else []

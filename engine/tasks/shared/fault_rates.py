@@ -1,6 +1,8 @@
-"""What a log of faults tells by itself: how often they come, and on which cables."""
+"""This tab says what a log of faults tells by itself: how often they come, and on which cables."""
 
 from collections import Counter
+from collections.abc import Sequence
+from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +14,9 @@ from cablelife.engine.assets.register import Register, register
 from cablelife.engine.days import DAYS_PER_YEAR, date_of
 from cablelife.engine.errors import MissingInputError
 from cablelife.engine.estimate import Estimate
-from cablelife.engine.phrases import count, listing, number, percent, with_bounds
+from cablelife.engine.fleet.observed_rates import poisson_rate
+from cablelife.engine.notes import Note, paper_text
+from cablelife.engine.phrases import count, listing, number, percent, plain_number, sentences, with_bounds
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Answer, Block, Key, ResultCell, ResultTable, Warnings
 from cablelife.engine.report.cells import estimate_cells
@@ -22,15 +26,9 @@ from cablelife.engine.tasks.shared.leads import key_figure
 _MOST_KINDS = 15
 
 
-def poisson_rate(events: int, exposure: float, confidence: float = 0.95) -> Estimate:
-    """The rate of events that come at random, with Garwood's exact bounds."""
-    from scipy.special import gammaincinv
+class RepeatOffender(NamedTuple):
+    """This is a cable with several faults, of which `outside` were by outside damage."""
 
-    lower = float(gammaincinv(events, 0.5 - confidence / 2)) if events else 0.0
-    return Estimate(events, lower, float(gammaincinv(events + 1, 0.5 + confidence / 2))).scaled(1 / exposure)
-
-
-class Repeater(NamedTuple):
     cable: str
     faults: int
     outside: int
@@ -38,46 +36,61 @@ class Repeater(NamedTuple):
 
 
 class Summary(NamedTuple):
+    """A summary counts the faults of a log by their kind, and by their cable."""
+
     log: FaultLog
     span: Span
     used: np.ndarray
+    """The log's rows that are counted."""
     counts: dict[str, int]
-    """Of all faults first, and then of each cause and component."""
+    """The number of all faults first, and then that of each cause and component."""
     km_years: float
     """NaN unless the register gives the length of nearly every cable."""
-    repeaters: list[Repeater]
-    warnings: list[str]
+    repeat_offenders: list[RepeatOffender]
+    warnings: list[Note]
     confidence: float
 
-    @property
-    def per_year(self) -> dict[str, Estimate]:
-        years = (self.span.end - self.span.start) / DAYS_PER_YEAR
-        return {name: poisson_rate(n, years, self.confidence) for name, n in self.counts.items()}
+    def per_year(self, faults: int) -> Estimate:
+        """Return so many faults as a rate for one year of the log, with exact bounds."""
+        return poisson_rate(faults, (self.span.end - self.span.start) / DAYS_PER_YEAR, self.confidence)
 
     @property
     def data(self) -> dict[str, Any]:
+        """Return the rates and the repeat offenders, under their JSON keys."""
         rates = [
             {
                 "kind": name,
                 "faults": n,
-                "per_year": self.per_year[name],
+                "per_year": self.per_year(n),
                 "per_km_year": poisson_rate(n, self.km_years, self.confidence) if self.km_years > 0 else None,
             }
             for name, n in self.counts.items()
         ]
-        repeat = [
-            {"cable": one.cable, "faults": one.faults, "outside": one.outside} for one in self.repeaters
+        repeated = [
+            {"cable": cable, "faults": faults, "outside": outside}
+            for cable, faults, outside, _ in self.repeat_offenders
         ]
-        return {"fault_rates": rates, "repeat_offenders": repeat}
+        return {"fault_rates": rates, "repeat_offenders": repeated}
 
 
-def summarise(log: FaultLog, listed: Register, settings: SpanSettings, confidence: float = 0.95) -> Summary:
-    span = log_span(log, settings)
+def summarise(
+    log: FaultLog,
+    cables: Register,
+    settings: SpanSettings,
+    confidence: float = 0.95,
+    *,
+    today: date | None = None,
+) -> Summary:
+    """Return the counts of the faults within the log's dates, and refuse a log that has none."""
+    span = log_span(log, settings, today)
     used = np.flatnonzero(log.counted & (log.day >= span.start) & (log.day < span.end))
     reasons = Counter(why or "outside the log's dates" for why in np.delete(log.dropped, used).tolist())
-    skipped = [f"Not counted: {'; '.join(f'{why} ({n:,})' for why, n in reasons.items())}."] * bool(reasons)
+    skipped = "; ".join(f"{why} ({n:,})" for why, n in reasons.items())
+    notes = [Note.caution("faults_not_counted", f"Not counted: {skipped}.")] if skipped else []
     if not len(used):
-        raise MissingInputError(" ".join(["The log has no fault to count.", *skipped]), table=log.table.key)
+        raise MissingInputError(
+            sentences("The log has no fault to count.", paper_text(notes)), table=log.table.key
+        )
     counts, outside = {"All faults": len(used)}, log.outside[used]
     if outside.any():
         counts |= {"Outside damage": int(outside.sum()), "All other faults": int((~outside).sum())}
@@ -85,78 +98,84 @@ def summarise(log: FaultLog, listed: Register, settings: SpanSettings, confidenc
         texts = texts_of(log.table, column)
         kinds = Counter(texts[row] for row in used.tolist() if texts[row]).most_common(_MOST_KINDS)
         counts |= {f"{column.label}: {name}": n for name, n in kinds}
-    named, last = log.named[used], np.zeros(len(log.names)) - np.inf
-    np.maximum.at(last, named, log.day[used])
-    faults, dug = np.bincount(named), np.bincount(named, outside).astype(int)
-    repeaters = [
-        Repeater(log.names[i], int(faults[i]), int(dug[i]), last[i])
+    days_watched = np.fmin(span.end, cables.numbers(col.REMOVED)) - np.fmax(span.start, cables.laid_day)
+    whole = len(cables) and np.isnan(cables.length_km).mean() < 0.05 and (log.cable[used] < 0).mean() < 0.05
+    km_years = float(np.nansum(cables.length_km * days_watched.clip(0))) / DAYS_PER_YEAR if whole else np.nan
+    return Summary(
+        log, span, used, counts, km_years, _repeat_offenders(log, used), [*notes, *span.notes], confidence
+    )
+
+
+def _repeat_offenders(log: FaultLog, used: np.ndarray) -> list[RepeatOffender]:
+    named, last_day = log.named[used], np.full(len(log.names), -np.inf)
+    np.maximum.at(last_day, named, log.day[used])
+    faults, outside = np.bincount(named), np.bincount(named, log.outside[used])
+    offenders = [
+        RepeatOffender(log.names[i], int(faults[i]), int(outside[i]), last_day[i])
         for i in np.flatnonzero(faults > 1).tolist()
     ]
-    repeaters.sort(key=lambda one: (-one.faults, one.outside, one.cable))
-    watched = np.fmin(span.end, listed.numbers(col.REMOVED)) - np.fmax(span.start, listed.laid_day)
-    whole = len(listed) and np.isnan(listed.length_km).mean() < 0.05 and (log.cable[used] < 0).mean() < 0.05
-    km_years = float(np.nansum(listed.length_km * watched.clip(0))) / DAYS_PER_YEAR if whole else np.nan
-    return Summary(log, span, used, counts, km_years, repeaters, [*skipped, *span.notes], confidence)
+    return sorted(offenders, key=lambda offender: (-offender.faults, offender.outside, offender.cable))
 
 
 def build(context: Context) -> list[Block]:
+    """Return the tab's blocks for the project's fault log."""
     context.table(col.FAULTS)
-    found = summarise(context.shared(fault_log), context.shared(register), context.settings(SpanSettings))
-    return blocks(found, context.input_notes(col.FAULTS))
+    log, cables = context.shared(fault_log), context.shared(register)
+    summary = summarise(log, cables, context.settings(SpanSettings), today=context.today)
+    return blocks(summary, context.input_notes(col.FAULTS))
 
 
-def blocks(found: Summary, warnings: list[str], more: str = "") -> list[Block]:
-    span, rates, mark = found.span, found.per_year, " (simulated)" * found.log.table.source.simulated
-    dug, worst = (
-        found.counts.get("Outside damage"),
-        [f"“{one.cable}” ({one.faults})" for one in found.repeaters],
+def blocks(summary: Summary, notes: Sequence[Note], more: str = "") -> list[Block]:
+    """Return a summary as blocks. `notes` follow its own, and the sentences `more` end its answer."""
+    simulated, offenders = summary.log.table.source.simulated, summary.repeat_offenders
+    label = " (simulated)" if simulated else ""
+    years, faults = np.unique(
+        [date_of(day).year for day in summary.log.day[summary.used].tolist()], return_counts=True
     )
-    texts = [
-        f"{count(len(found.used), 'fault')} from {date_of(span.start)} to {date_of(span.end - 1)}: "
-        f"{with_bounds(rates['All faults'])} a year{f', with {dug:,} by outside damage' if dug else ''}.",
+    offender_table = ResultTable(
+        f"Cables with several faults{label}",
+        ("Cable", "Faults", "By outside damage", "Last fault"),
+        [(cable, n, outside, str(date_of(day))) for cable, n, outside, day in offenders],
+        "A long cable has more faults by its length alone.",
+        cables=[offender.cable for offender in offenders],
+        advice="The Fleet task allows for that, and for age.",
+    )
+    x, y, bars = Axis("Year", plain=True), Axis("Faults"), Bars(years, faults)
+    return [
+        _answer(summary, more),
+        Warnings([*summary.warnings, *notes]),
+        _rate_table(summary, f"Fault rates{label}"),
+        *([offender_table] if offenders else []),
+        Figure("Faults by year", x, y, [bars], height_px=200, labels=["simulated"] if simulated else []),
+    ]
+
+
+def _answer(summary: Summary, more: str) -> Answer:
+    rate, outside = summary.per_year(len(summary.used)), int(summary.log.outside[summary.used].sum())
+    worst = [f"“{offender.cable}” ({offender.faults})" for offender in summary.repeat_offenders]
+    text = sentences(
+        f"{count(len(summary.used), 'fault')} from {date_of(summary.span.start)} to {date_of(summary.span.end - 1)}: "
+        f"{with_bounds(rate, plain_number)} a year{f', with {outside:,} by outside damage' if outside else ''}.",
         f"Cables with more than one: {listing(worst, 3)}." if worst else "No cable has more than one.",
         more,
+    )
+    keys = [
+        key_figure("Faults a year", rate, number, summary.confidence),
+        Key("Cables with several faults", f"{len(worst):,}"),
     ]
-    per_km = found.km_years > 0
+    return Answer(text, keys=keys)
+
+
+def _rate_table(summary: Summary, title: str) -> ResultTable:
+    headers = ["Kind", "Faults", "A year", "Lower", "Upper"]
     rows: list[list[ResultCell]] = [
-        [
-            name,
-            n,
-            *estimate_cells(rates[name]),
-            *([with_bounds(poisson_rate(n, found.km_years / 100, found.confidence))] if per_km else []),
-        ]
-        for name, n in found.counts.items()
+        [name, n, *estimate_cells(summary.per_year(n))] for name, n in summary.counts.items()
     ]
-    caption = f"Exact {percent(found.confidence, 4)} bounds for faults that come at random." + (
-        "" if per_km else " A rate per km needs a register with the lengths of all cables, sound ones too."
-    )
-    years, faults = np.unique(
-        [date_of(day).year for day in found.log.day[found.used].tolist()], return_counts=True
-    )
-    repeaters = ResultTable(
-        f"Cables with several faults{mark}",
-        ("Cable", "Faults", "By outside damage", "Last fault"),
-        [(one.cable, one.faults, one.outside, str(date_of(one.last_day))) for one in found.repeaters],
-        "A long cable has more faults by its length alone. The Fleet task allows for that, and for age.",
-        cables=[one.cable for one in found.repeaters],
-    )
-    headers = ["Kind", "Faults", "A year", "Lower", "Upper", *["Per 100 km and year"] * per_km]
-    return [
-        Answer(
-            " ".join(filter(None, texts)),
-            keys=[
-                key_figure("Faults a year", rates["All faults"], number, found.confidence),
-                Key("Cables with several faults", f"{len(found.repeaters):,}"),
-            ],
-        ),
-        Warnings([*found.warnings, *warnings]),
-        ResultTable(f"Fault rates{mark}", headers, rows, caption),
-        *([repeaters] if worst else []),
-        Figure(
-            f"Faults by year{mark}",
-            Axis("Year", plain=True),
-            Axis("Faults"),
-            [Bars(years, faults)],
-            height_px=200,
-        ),
-    ]
+    caption = f"Exact {percent(summary.confidence, 4)} bounds for faults that come at random."
+    if summary.km_years > 0:
+        headers.append("Per 100 km and year")
+        for row, n in zip(rows, summary.counts.values(), strict=True):
+            row.append(with_bounds(poisson_rate(n, summary.km_years / 100, summary.confidence)))
+    else:
+        caption += " A rate per km needs a register with the lengths of all cables, sound ones too."
+    return ResultTable(title, headers, rows, caption)

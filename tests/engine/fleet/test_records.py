@@ -1,4 +1,4 @@
-"""From a utility's own files to a forecast."""
+"""These tests lead from a utility's own files to a forecast."""
 
 import csv
 
@@ -28,15 +28,15 @@ def fit(run, tmp_path):
 
 
 def test_the_worked_cable(fit):
-    found = fit(
+    result = fit(
         "cable,length_km,laid\nA,0.8,1966-01-01", "cable,date\nA,2010-03-01\nA,2020-06-01", *SPAN, *TYPED
     )
-    (cable,) = found["cables"]
+    (cable,) = result["cables"]
     assert (cable["expected_faults"], cable["fault_probability"]) == pytest.approx(
         (0.608881, 0.423938), abs=1e-6
     )
-    assert found["assumed"]
-    assert "assumed" in found["warnings"][0]
+    assert result["assumed"]
+    assert "assumed" in result["warnings"][0]
 
 
 def test_with_no_log_the_values_must_be_typed(run):
@@ -59,10 +59,10 @@ def test_with_no_log_the_values_must_be_typed(run):
 )
 def test_the_state_is_the_worst_phases_from_the_day_after_its_test(fit, tests, multiplier):
     flags = *SPAN, "--rate", "0.1", "--multipliers", "0.5", "2", "4"
-    found = fit(
+    result = fit(
         "cable,insulation,length_km,laid\nA,XLPE,1,1966", "cable,date\nA,2010-03-01", *flags, tests=tests
     )
-    assert found["cables"][0]["expected_faults"] == pytest.approx(0.5 * multiplier)
+    assert result["cables"][0]["expected_faults"] == pytest.approx(0.5 * multiplier)
 
 
 def test_every_row_that_is_dropped_is_counted_with_its_reason(fit):
@@ -75,23 +75,23 @@ def test_every_row_that_is_dropped_is_counted_with_its_reason(fit):
         "A,2022-01-01,,Cancelled\nA,1990-01-01,,\nA,2026-01-01,,\nX,2010-01-01,,\nB,2010-01-01,,\nD,2010-01-01,,\n"
         "F,2012-01-01,,\n,2012-01-01,,"
     )
-    found = fit(register, faults, *SPAN, *TYPED)
+    result = fit(register, faults, *SPAN, *TYPED)
     dropped = {
-        table: [one["count"] for one in found["dropped"] if one["table"] == table]
+        table: [entry["count"] for entry in result["dropped"] if entry["table"] == table]
         for table in ("cables", "faults")
     }
     assert dropped == {"cables": [1] * 4, "faults": [1] * 11}
-    assert (found["faults"], found["outside"]["faults"]) == (2, 1)
-    assert [one["cable"] for one in found["cables"]] == ["A", "D"]
-    assert "too low" in " ".join(found["warnings"])
+    assert (result["faults"], result["outside"]["faults"]) == (2, 1)
+    assert [entry["cable"] for entry in result["cables"]] == ["A", "D"]
+    assert "too low" in " ".join(result["warnings"])
 
 
 def test_a_log_that_begins_with_strays_is_taken_from_its_first_full_year(run, tmp_path):
     register, log = write(simulated(Truth(), 1500, 1), tmp_path)
     log.write_text(log.read_text() + "\nC1,1971-03-01\nC2,1988-03-01\nC3,2205-03-01")
-    found = run("fleet fit", register, log)
-    assert (found["from"], found["to"]) == ("2000-01-01", "2020-01-01")
-    assert found["shape"]["lower"] < 2.5 < found["shape"]["upper"]
+    result = run("fleet fit", register, log)
+    assert (result["from"], result["to"]) == ("2000-01-01", "2020-01-01")
+    assert result["shape"]["lower"] < 2.5 < result["shape"]["upper"]
 
 
 def test_parts_fitted_apart_add_up_to_about_the_whole(run, tmp_path):
@@ -100,42 +100,45 @@ def test_parts_fitted_apart_add_up_to_about_the_whole(run, tmp_path):
     head, *rows = log.read_text().splitlines()
     parts = ("Muffe", "Cable", "Joint", "Termination")
     log.write_text("\n".join([f"{head},component", *(f"{row},{parts[i % 4]}" for i, row in enumerate(rows))]))
-    found = run("fleet fit", register, log, "--parts", "--shape-each", "--factor", "length_m")
-    assert [one["component"] for one in found["components"]] == ["Cable", "Joints", "Terminations"]
-    assert found["total_faults"]["value"] == pytest.approx(whole["total_faults"]["value"], rel=0.05)
-    assert found["factors"][0]["multiplier"]["lower"] < 1 < found["factors"][0]["multiplier"]["upper"]
+    result = run("fleet fit", register, log, "--parts", "--shape-each", "--factor", "length_m")
+    assert [entry["component"] for entry in result["components"]] == ["Cable", "Joints", "Terminations"]
+    assert result["total_faults"]["value"] == pytest.approx(whole["total_faults"]["value"], rel=0.05)
+    assert result["factors"][0]["multiplier"]["lower"] < 1 < result["factors"][0]["multiplier"]["upper"]
 
 
 def test_a_utilitys_spreadsheets_give_a_forecast_and_say_how_thin_it_is(run):
-    found = run(
+    result = run(
         "fleet fit",
         SAVED / "cable_list.xlsx",
         SAVED / "fault_log.xlsx",
         "--tests",
         SAVED / "tan_delta_campaigns.xlsx",
     )
-    assert (found["faults"], found["outside"]["faults"], len(found["cables"]), found["back_test"]) == (
+    assert (result["faults"], result["outside"]["faults"], len(result["cables"]), result["back_test"]) == (
         15,
         9,
         30,
         None,
     )
-    assert [one["group"] for one in found["rates"]] == ["XLPE", "PILC"]
-    assert "too thin to tell" in " ".join(found["warnings"])
+    assert [entry["group"] for entry in result["rates"]] == ["XLPE", "PILC"]
+    assert "too thin to tell" in " ".join(result["warnings"])
 
 
 @needs_kitchener
 def test_the_kitchener_files_load_as_they_are(run):
-    found = run(
+    result = run(
         "fleet fit",
         KITCHENER / "kitchener_register.csv",
         KITCHENER / "kitchener_faults.csv",
         "--group",
         "material",
     )
-    assert len(found["rates"]) == 12
-    assert found["faults"] + sum(one["count"] for one in found["dropped"] if one["table"] == "faults") == 2766
-    assert found["back_test"]["share_on_worst_fifth"]["model"] == pytest.approx(0.7, abs=0.04)
+    assert len(result["rates"]) == 12
+    assert (
+        result["faults"] + sum(entry["count"] for entry in result["dropped"] if entry["table"] == "faults")
+        == 2766
+    )
+    assert result["back_test"]["share_on_worst_fifth"]["model"] == pytest.approx(0.7, abs=0.04)
 
 
 @needs_kitchener
@@ -152,7 +155,7 @@ def test_the_reference_fits(run, year, breaks, expected, top, ahead):
         register = "\n".join(
             ",".join(row) for row in csv.reader(file) if row[3] in ("material", "CI", "DI", "PVC")
         )
-    found = run(
+    result = run(
         "fleet fit",
         register,
         KITCHENER / "kitchener_faults.csv",
@@ -161,12 +164,12 @@ def test_the_reference_fits(run, year, breaks, expected, top, ahead):
         "--to",
         f"{year}-01-01",
     )
-    rates = {one["group"]: one["rate_per_km_year"]["value"] for one in found["rates"]}
-    assert found["faults"] == breaks
+    rates = {entry["group"]: entry["rate_per_km_year"]["value"] for entry in result["rates"]}
+    assert result["faults"] == breaks
     assert (
         rates["CI"],
         rates["DI"],
         rates["PVC"],
-        *values(found, "shape", "frailty_variance"),
+        *values(result, "shape", "frailty_variance"),
     ) == pytest.approx(expected, rel=3e-4)
-    assert (found["log_likelihood"], found["total_faults"]["value"]) == pytest.approx((top, ahead), abs=0.1)
+    assert (result["log_likelihood"], result["total_faults"]["value"]) == pytest.approx((top, ahead), abs=0.1)

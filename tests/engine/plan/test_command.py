@@ -1,4 +1,4 @@
-"""`cablelife-cli fleet plan` on a utility's own files."""
+"""This test runs `cablelife-cli fleet plan` on a utility's own files."""
 
 import json
 import os

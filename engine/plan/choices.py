@@ -1,0 +1,61 @@
+"""This module reads and edits the user's own choices: cables that are pinned to a year, or kept out of the plan."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cablelife.engine.assets import columns as assets
+from cablelife.engine.assets.cells import texts_of
+from cablelife.engine.plan.pricing import priced_fleet
+from cablelife.engine.plan.settings import CHOICES, EXCLUDED, YEAR
+from cablelife.engine.project.context import Context
+from cablelife.engine.project.model import Project
+from cablelife.engine.tables.editing import remove_rows
+from cablelife.engine.tables.joining import joined
+from cablelife.engine.tables.names import same_name
+from cablelife.engine.tables.table import Table
+
+
+class Choices(NamedTuple):
+    """The choices name cables by their places in the priced fleet."""
+
+    pinned: dict[int, int]
+    """Each pinned cable's year, counted from the plan's first."""
+    excluded: set[int]
+
+
+def user_choices(context: Context) -> Choices:
+    """Return the pinned and the excluded cables, and refuse a row that the plan cannot follow."""
+    choices, table, priced = Choices({}, set()), context.optional_table(CHOICES), context.shared(priced_fleet)
+    if table is None:
+        return choices
+    rows = zip(
+        table.texts(assets.CABLE),
+        table.numbers(YEAR).tolist(),
+        table.numbers(EXCLUDED, 0).tolist(),
+        strict=True,
+    )
+    for index, (name, year, excluded) in enumerate(rows):
+        if (place := priced.place_of(name)) < 0:
+            raise table.error(index, f"“{name}” is no cable with a fault forecast.", assets.CABLE)
+        if place in choices.pinned or place in choices.excluded:
+            raise table.error(index, f"“{name}” is in an earlier row too.", assets.CABLE)
+        if excluded and np.isnan(year):
+            choices.excluded.add(place)
+        elif not excluded and year - priced.first_year in range(priced.years):
+            choices.pinned[place] = int(year) - priced.first_year
+        else:
+            span = f"{priced.first_year} to {priced.last_year}"
+            raise table.error(index, f"the cable must either be excluded, or have a year from {span}.", YEAR)
+    return choices
+
+
+def with_choice(project: Project, name: str, year: int | None) -> Project:
+    """Return the project with a cable pinned to a calendar year, or excluded if the year is None."""
+    new = Table.of(
+        CHOICES, {assets.CABLE.name: [name], YEAR.name: [year], EXCLUDED.name: [float(year is None)]}
+    )
+    if old := project.tables.get(CHOICES.key):
+        names = enumerate(texts_of(old, assets.CABLE))
+        old = remove_rows(old, [index for index, other in names if same_name(other, name, old.apart)])
+    return project.with_tables(joined(old, new))

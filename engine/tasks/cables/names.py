@@ -1,0 +1,57 @@
+"""This module gathers every cable that any table names, whether the register has it or not."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from cablelife.engine import field_tests
+from cablelife.engine.assets import columns as col
+from cablelife.engine.assets.cells import texts_of
+from cablelife.engine.assets.faults import fault_log
+from cablelife.engine.assets.register import register
+from cablelife.engine.inspection.columns import CIRCUIT, LOG
+from cablelife.engine.project.context import Context
+from cablelife.engine.tables.names import name_key
+from cablelife.engine.tables.spec import Column, TableSpec
+
+
+class UnlistedName(NamedTuple):
+    """This is a name that the register lacks, with the table and the column in which it stands."""
+
+    name: str
+    spec: TableSpec
+    column: Column
+    rows: int
+
+
+def unlisted_names(context: Context) -> list[UnlistedName]:
+    """Return the names in the fault log, the field tests and the inspection log that the register lacks."""
+    cables = context.shared(register)
+    naming = [*((spec, col.CABLE) for spec in (col.FAULTS, *field_tests.result_tables())), (LOG, CIRCUIT)]
+    return [
+        UnlistedName(name, spec, column, rows)
+        for spec, column in naming
+        if (table := context.optional_table(spec))
+        for name, rows in Counter(texts_of(table, column)).items()
+        if name and cables.place_of(name) < 0
+    ]
+
+
+class AllCables(NamedTuple):
+    """These are the register's rows, and after them the names that it lacks."""
+
+    names: list[str]
+    fault_counts: np.ndarray
+
+
+def all_cables(context: Context) -> AllCables:
+    """Return every cable that is named anywhere, with the number of its faults in the log."""
+    cables, log = context.shared(register), context.shared(fault_log)
+    others = {name_key(other.name): other.name for other in reversed(context.shared(unlisted_names))}
+    places = {key: len(cables) + place for place, key in enumerate(sorted(others))}
+    rows = cables.rows_on(log.cable, log.day)
+    for index in np.flatnonzero((rows < 0) & log.counted).tolist():
+        rows[index] = places[name_key(log.names[log.named[index]])]
+    names = [*cables.names, *(others[key] for key in places)]
+    return AllCables(names, np.bincount(rows[log.counted], minlength=len(names)))

@@ -1,0 +1,56 @@
+"""This module words what tan δ adds to a cable's page: its findings, its key figures and its dated tests."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cablelife.engine.arrays import grouped, last_of
+from cablelife.engine.phrases import sentences
+from cablelife.engine.project.context import Context
+from cablelife.engine.report.links import RowLink
+from cablelife.engine.tandelta.field import study
+from cablelife.engine.tandelta.field.columns import MEASUREMENTS
+from cablelife.engine.tandelta.field.grading import Grades
+from cablelife.engine.tandelta.field.ranking import tested
+from cablelife.engine.tasks.cables.findings import PagePart
+from cablelife.engine.tasks.cables.history import Event, Lane
+from cablelife.engine.tasks.tandelta.field import record, words
+
+
+def page_part(context: Context, cable: str) -> PagePart:
+    """Return what the tan δ tests of a measured cable add to its page."""
+    state = next(state for state in context.shared(tested) if state.cable.name == cable)
+    events = list(_events(context.shared(study.grades), state.place))
+    if state.advice is None:
+        return PagePart("", [], events)
+    advice = words.advice_sentence(state.advice)
+    return PagePart(
+        sentences(record.findings(context, state)[0], advice), record.key_findings(context, state), events
+    )
+
+
+def _events(grades: Grades, place: int) -> Iterator[Event]:
+    """Yield a measured cable's repairs, and the worst phase of each of its tests."""
+    measured, mean_e3 = grades.measured, grades.measured.features_e3[2]
+    for day in measured.repairs.get(place, []):
+        yield Event(day, Lane.SERVICE, "Repaired", "", "neutral", RowLink(MEASUREMENTS.key, 0))
+    entries = np.flatnonzero(measured.cable == place)
+    first, test = grouped(measured.test[entries])
+    worst = last_of(test, len(first), np.ones(len(entries), bool), grades.verdict[entries], mean_e3[entries])
+    for entry in entries[worst].tolist():
+        mean = (
+            ""
+            if np.isnan(mean_e3[entry])
+            else f"; mean {mean_e3[entry]:.4g}×10⁻³ on {measured.phase_of(entry)}"
+        )
+        link = RowLink(
+            MEASUREMENTS.key, int(measured.steps.row[np.searchsorted(measured.steps.owner, entry)])
+        )
+        yield Event(
+            measured.day[entry],
+            Lane.TESTS,
+            "Tan δ test",
+            grades.summary(entry) + mean,
+            grades.tone(entry),
+            link,
+        )
