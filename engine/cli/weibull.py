@@ -1,4 +1,4 @@
-"""`cablelife-cli weibull`."""
+"""The command `weibull` fits a column of a file, tests the fit, and compares its groups."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -10,18 +10,19 @@ from cablelife.engine.cli.reading import add_reading_flags, grouping_for, read_f
 from cablelife.engine.errors import InputError
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
-from cablelife.engine.report.blocks import Warnings
 from cablelife.engine.tables.spec import GROUP, LABELLED_GROUP
 from cablelife.engine.tasks.weibull import comparing, fit, goodness
-from cablelife.engine.weibull import study
+from cablelife.engine.weibull import checks
 from cablelife.engine.weibull.columns import SAMPLE
 from cablelife.engine.weibull.model.bounds import BOUNDS_NAMES, Bounds
 from cablelife.engine.weibull.model.two_parameter import ESTIMATOR_NAMES
 from cablelife.engine.weibull.samples import samples
 from cablelife.engine.weibull.settings import BoundSettings, LawSettings, ModelSettings, SampleSettings
+from cablelife.engine.weibull.study import BoundedFit, GroupResult, study
 
 
 def configure(parser: ArgumentParser) -> None:
+    """Add the command's arguments to its parser."""
     add = parser.add_argument
     add("file", type=Path, metavar="FILE")
     add("--value", metavar="COL", help="the column to analyse")
@@ -58,15 +59,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def _project(arguments: Namespace) -> Project:
-    form = (
-        "three"
-        if arguments.threshold
-        else "fixed"
-        if arguments.shape is not None
-        else "mixture"
-        if arguments.mixture
-        else "two"
-    )
+    flags = {"three": arguments.threshold, "fixed": arguments.shape is not None, "mixture": arguments.mixture}
+    form = next((form for form, is_given in flags.items() if is_given), "two")
     if form != "two" and arguments.estimator != "likelihood":
         raise InputError(
             "--shape, --threshold and --mixture are fitted by plain maximum likelihood; leave out --estimator."
@@ -96,70 +90,74 @@ def _project(arguments: Namespace) -> Project:
     return Project().with_settings(*settings).with_tables(table)
 
 
-def _fit(one: study.Bounded, bounds: Bounds) -> dict[str, Any]:
-    sample = one.single.model.sample
+def _fit_json(bounded: BoundedFit, bounds: Bounds) -> dict[str, Any]:
+    single = bounded.single
     return {
-        "units": sample.size,
-        "failures": sample.failures,
+        "units": single.model.sample.size,
+        "failures": single.model.sample.failures,
         "shape": None,
-        **one.parameters,
-        "log_likelihood": one.single.log_likelihood,
-        "bounds": one.single.method(bounds),
-        "quantiles": quantile_list(one.quantiles),
-        "standard_errors": one.single.standard_errors(),
+        **bounded.parameters,
+        "log_likelihood": single.log_likelihood,
+        "bounds": single.method(bounds),
+        "quantiles": quantile_list(bounded.quantiles),
+        "standard_errors": single.standard_errors(),
     }
 
 
-def _group(one: study.Answered, bounds: Bounds) -> dict[str, Any]:
-    data = _fit(one.whole, bounds) | mode_data(one.group.modes, lambda mode, _: _fit(one.modes[mode], bounds))
-    if better := one.group.better:
-        data["mixture" if one.mixture else "combined"] = {
-            **one.mixture,
-            "log_likelihood": better.log_likelihood,
-            "bounds": better.method(bounds),
-            "quantiles": quantile_list(one.quantiles),
+def _group_json(result: GroupResult, bounds: Bounds) -> dict[str, Any]:
+    data = _fit_json(result.whole, bounds)
+    data |= mode_data(result.fit.modes, lambda mode, _: _fit_json(result.modes[mode], bounds))
+    if composite := result.fit.composite:
+        data["mixture" if result.mixture else "combined"] = {
+            **result.mixture,
+            "log_likelihood": composite.log_likelihood,
+            "bounds": composite.method(bounds),
+            "quantiles": quantile_list(result.quantiles),
         }
     return data
 
 
+def _comparison_json(context: Context) -> dict[str, Any] | None:
+    compared, rank_tests = context.shared(checks.comparison)
+    if compared is None:
+        return None
+    return {
+        "verdict": comparing.verdict(
+            context.shared(checks.plain_fits), compared, context.shared(samples).style
+        ),
+        "same_distribution": compared.same_distribution,
+        "common_shape": compared.common_shape,
+        "common_scale": compared.common_scale,
+        "mann_whitney": rank_tests,
+    }
+
+
 def _run(arguments: Namespace) -> Output:
     context = Context(_project(arguments))
-    data, fitted = context.shared(samples), context.shared(study.study)
+    data, fitted = context.shared(samples), context.shared(study)
     fits = [
         {
             "group": group,
-            **_group(one, arguments.bounds),
+            **_group_json(result, arguments.bounds),
             "other_distribution": fitted.rivals[group].as_data() if group in fitted.rivals else None,
-            "goodness": context.shared(study.tests_of_fit).get(group),
-            "distributions": context.shared(goodness.ranked_rivals).get(group, []),
-            "description": context.shared(fit.descriptions)[group],
+            "goodness": context.shared(checks.tests_of_fit).get(group),
+            "distributions": context.shared(checks.ranked_distributions).get(group, []),
+            "description": context.shared(checks.descriptions)[group],
         }
-        for group, one in fitted.groups.items()
+        for group, result in fitted.groups.items()
     ]
-    compared, pairs = context.shared(study.comparison)
-    blocks = fit.summary(context) + (goodness.build(context) if context.shared(study.plain_fits) else [])
-    summary = None
-    if compared:
-        blocks += (added := comparing.build(context))
-        tests = {
-            name: getattr(compared, name) for name in ("same_distribution", "common_shape", "common_scale")
-        }
-        summary = {
-            "verdict": comparing.verdict(data, context.shared(study.plain_fits), compared),
-            **tests,
-            "mann_whitney": pairs,
-        }
-    result = {
+    content = {
         "confidence": arguments.confidence,
         "sides": arguments.sides,
         "distribution": arguments.distribution or "weibull",
         "fits": fits,
-        "not_fitted": [{"group": group, "reason": reason} for group, reason in fitted.refused.items()],
-        "comparison": summary,
+        "not_fitted": [{"group": group, "reason": note.on_screen} for group, note in fitted.refused.items()],
+        "comparison": _comparison_json(context),
     }
-    warnings = [
-        *fitted.beside_answer,
-        *fitted.warnings,
-        *(w for b in (added if compared else []) if isinstance(b, Warnings) for w in b.items),
+    blocks = [
+        *fit.summary(context),
+        *(goodness.build(context) if context.shared(checks.plain_fits) else []),
+        *(comparing.build(context) if content["comparison"] else []),
     ]
-    return Output(result, warnings, blocks, [data.table], data.doubts)
+    notes = [*fitted.rival_notes, *fitted.warnings, *checks.comparison_notes(context)]
+    return Output(content, notes, blocks, [data.table], data.doubts)

@@ -1,4 +1,4 @@
-"""One sample of breakdown voltages, times or ages. Only the names in `__all__` are public."""
+"""This package fits one sample of breakdown voltages, times or ages. Only the names in `__all__` are public."""
 
 from cablelife.engine.weibull.result import WeibullFit, fit
 

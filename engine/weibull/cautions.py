@@ -1,87 +1,104 @@
-"""What an expert would say before anyone relies on the fit of one sample."""
+"""This module words what an expert would say before anyone relies on the fit of one sample."""
 
 from collections.abc import Iterator, Mapping
 
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.fitting.calibration import uncalibrated
 from cablelife.engine.fitting.laws import Law
-from cablelife.engine.phrases import Style, listing, number, p_value, percent, with_bounds
-from cablelife.engine.weibull.groups import Group
-from cablelife.engine.weibull.model.bounds import Asked, Bounds
-from cablelife.engine.weibull.model.goodness import SIGNIFICANCE, Goodness
+from cablelife.engine.notes import Note
+from cablelife.engine.phrases import Style, listing, p_value, percent, plain_number, with_bounds
+from cablelife.engine.weibull.groups import GroupFit
+from cablelife.engine.weibull.model.bounds import Bounds, BoundsRequest
+from cablelife.engine.weibull.model.goodness import Goodness
 from cablelife.engine.weibull.model.mixture import Mixture
 from cablelife.engine.weibull.model.sample import Sample
-from cablelife.engine.weibull.model.two_parameter import Model
-from cablelife.engine.weibull.result import few_failures
+from cablelife.engine.weibull.model.two_parameter import TwoParameterFit
+from cablelife.engine.weibull.result import few_failures_notes, fit_notes
 
 _CLEAR_GAIN = 5.0
-"""In ln L, for three more parameters: a lead of 4 in AIC. A rule of thumb."""
-_OFFER = "Choose the model “Mixture of two” (--mixture on the command line)."
+"""The gain in ln L that three more parameters must bring: a lead of 4 in AIC, as a rule of thumb."""
+_TRY_A_MIXTURE = "Choose the model “Mixture of two” (--mixture on the command line)."
 
 
-def misfits(found: Goodness | None, law: Law, mixture: bool = False) -> Iterator[str]:
-    """`mixture` says that one can be fitted."""
-    if found is None:
-        return
-    if found.anderson_darling.p < SIGNIFICANCE:
-        yield (
-            f"The data do not follow a {law.name} line (Anderson-Darling {number(found.anderson_darling.statistic)}, "
-            f"{p_value(found.anderson_darling.p)}), so low quantiles and their bounds are in doubt."
+def misfit_notes(tests: Goodness | None, law: Law, mixture_fits: bool = False) -> Iterator[Note]:
+    """Yield a caution for each test of fit that fails. Where a mixture can be fitted, it is suggested."""
+    if tests and tests.rejected:
+        darling = tests.anderson_darling
+        yield Note.caution(
+            "misfit",
+            f"The data do not follow a {law.name} line (Anderson-Darling {plain_number(darling.statistic)}, "
+            f"{p_value(darling.p)}), so low quantiles and their bounds are in doubt.",
         )
-    if found.low_tail_p is not None and found.low_tail_p < SIGNIFICANCE:
-        yield (
-            f"The lowest failures fall short of the line ({p_value(found.low_tail_p)}). That can be the sign of "
-            "a weak sub-population, which would fail sooner than the fit says. Examine those specimens."
-            + f" {_OFFER}"
-            * mixture
+    if tests and tests.weak_tail:
+        yield Note.caution(
+            "weak_tail",
+            f"The lowest failures fall short of the line ({p_value(tests.low_tail_p or 0)}). That can be the sign of "
+            "a weak sub-population, which would fail sooner than the fit says. Examine those specimens.",
+            _TRY_A_MIXTURE if mixture_fits else "",
         )
 
 
-def of_mixture(mixture: Mixture | None, single: Model | None, style: Style) -> Iterator[str]:
+def mixture_notes(mixture: Mixture | None, single: TwoParameterFit | None, style: Style) -> Iterator[Note]:
+    """Yield a caution if a mixture fits clearly better than one population. `style` must be a plain one."""
     if mixture and single and mixture.log_likelihood > single.log_likelihood + _CLEAR_GAIN:
-        (b10,) = mixture.quantiles([0.1], Asked(0.95, "likelihood", "two"))
-        yield (
+        (b10,) = mixture.quantiles([0.1], BoundsRequest(0.95, "likelihood", "two"))
+        yield Note.caution(
+            "mixture_fits_better",
             f"A mixture with a weak sub-population of about {percent(mixture.weak_share, 2)} fits clearly better. "
-            f"By it, 10 % fail by {with_bounds(b10, style)}, with 95 % bounds. {_OFFER}"
+            f"By it, 10 % fail by {with_bounds(b10, style)}, with 95 % bounds.",
+            _TRY_A_MIXTURE,
         )
 
 
-def of_bounds(group: Group, bounds: Bounds) -> Iterator[str]:
-    failures = group.whole.model.sample.failures
-    if isinstance(group.better, Mixture):
-        yield (
+def bounds_notes(group: GroupFit, wanted: Bounds) -> Iterator[Note]:
+    """Yield the cautions on the bounds of the distribution that a group's answer comes from."""
+    if isinstance(group.composite, Mixture):
+        yield Note.caution(
+            "mixture_bounds",
             "A mixture's bounds are likelihood-ratio ones, and are not calibrated. They are too hopeful where a "
-            "population has few failures."
+            "population has few failures.",
         )
-    elif group.better:
-        method = group.better.method(bounds)
-        yield from uncalibrated(failures) if method == "likelihood" != bounds else ()
-        yield from few_failures(
-            min(part.model.sample.failures for _, part in group.modes.parts), method, "in one mode"
-        )
+    elif group.composite:
+        method = group.composite.method(wanted)
+        if method == "likelihood" != wanted:
+            yield from uncalibrated(group.whole.model.sample.failures)
+        fewest = min(part.model.sample.failures for _, part in group.modes.parts)
+        yield from few_failures_notes(fewest, method, in_mode=True)
     else:
-        yield from group.whole.fit.warnings(bounds)
+        yield from fit_notes(group.whole, wanted)
 
 
-def of_reach(answers: Mapping[str, tuple[Sample, Mapping[float, Estimate]]], groups: int) -> Iterator[str]:
-    """The quantiles that lie outside what was observed, said once for all groups."""
-    places = {
-        "below the first failure": lambda sample, share, value: (
-            value < sample.high.min() and share * sample.size < 1
-        ),
-        "beyond the largest value observed": lambda sample, _, value: value > sample.values.max(),
-    }
-    for place, outside in places.items():
-        shares: dict[tuple[float, ...], list[str]] = {}
-        for group, (sample, quantiles) in answers.items():
-            if own := tuple(share for share, one in quantiles.items() if outside(sample, share, one.value)):
-                shares.setdefault(own, []).append(f"“{group}”")
-        parts = [
-            listing([percent(share) for share in own]) + f" for {listing(names, 3)}" * (len(names) < groups)
-            for own, names in sorted(shares.items(), key=lambda item: -len(item[0]))
-        ]
-        if parts:
-            yield (
-                f"Some quantiles are extrapolated {place}: {'; '.join(parts[:3])}{'; and more' * (len(parts) > 3)}. "
-                "They hold only if the same distribution holds there."
+def extrapolation_notes(
+    quantiles_by_group: Mapping[str, Mapping[float, Estimate]], samples: Mapping[str, Sample]
+) -> Iterator[Note]:
+    """Yield the cautions on quantiles that lie below or beyond what was observed, each once for all groups."""
+    below, beyond = {}, {}
+    for group, quantiles in quantiles_by_group.items():
+        sample = samples[group]
+        first, largest = sample.high.min(), sample.values.max()
+        below[group] = tuple(p for p, q in quantiles.items() if q.value < first and p * sample.size < 1)
+        beyond[group] = tuple(p for p, q in quantiles.items() if q.value > largest)
+    for topic, place, shares in (
+        ("extrapolated_below", "below the first failure", below),
+        ("extrapolated_beyond", "beyond the largest value observed", beyond),
+    ):
+        if any(shares.values()):
+            yield Note.caution(
+                topic,
+                f"Some quantiles are extrapolated {place}: {_shares_text(shares, len(samples))}. "
+                "They hold only if the same distribution holds there.",
             )
+
+
+def _shares_text(shares_by_group: Mapping[str, tuple[float, ...]], group_count: int) -> str:
+    """Return the three longest sets of shares, each with its groups unless it is that of all."""
+    groups_by_shares: dict[tuple[float, ...], list[str]] = {}
+    for group, shares in shares_by_group.items():
+        if shares:
+            groups_by_shares.setdefault(shares, []).append(f"“{group}”")
+    parts = [
+        listing(list(map(percent, shares)))
+        + (f" for {listing(names, 3)}" if len(names) < group_count else "")
+        for shares, names in sorted(groups_by_shares.items(), key=lambda item: -len(item[0]))
+    ]
+    return "; ".join(parts if len(parts) <= 3 else [*parts[:3], "and more"])

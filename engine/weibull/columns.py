@@ -1,4 +1,4 @@
-"""From any column of a table to a sample."""
+"""This module describes the table of a Weibull analysis, and reads any of its columns as a sample."""
 
 import math
 import re
@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from cablelife.engine.errors import InputError, MissingInputError
+from cablelife.engine.phrases import sentences
 from cablelife.engine.tables.lives.outcome import is_row_number, likely_values
 from cablelife.engine.tables.spec import (
     AFTER,
@@ -38,50 +39,58 @@ _BELOW = re.compile(r"<\s*(\d+(?:\.\d+)?)")
 
 
 def value_columns(table: Table) -> list[TableColumn]:
-    """Those that could be analysed, the likeliest first."""
+    """Return the columns that could be analysed, the likeliest first."""
     return [column for _, column in likely_values(table)]
 
 
 def value_column(table: Table, name: str | None) -> TableColumn:
+    """Return the column of this name, or without a name the likeliest one to analyse."""
     if name is not None:
         return table.named(name)
-    found = value_columns(table)
-    if not found:
+    candidates = value_columns(table)
+    if not candidates:
         raise MissingInputError(
             "The table has no column of numbers to analyse, other than row numbers."
             if any(map(is_row_number, table.columns))
             else "The table has no column of numbers to analyse.",
             table=table.key,
         )
-    return found[0]
+    return candidates[0]
 
 
 def is_negative_polarity(column: TableColumn) -> bool:
+    """Return whether a column holds voltages or fields that are all negative, whose magnitudes then count."""
     voltage = column.unit is not None and UNITS[column.unit].quantity in ELECTRIC
     return voltage and all(cell < 0 for cell in column.cells if isinstance(cell, float))
 
 
 def unused_columns(table: Table, used: Collection[str]) -> list[TableColumn]:
+    """Return the columns with values that have no role, are not among the `used`, and are no row numbers."""
     return [
-        c
-        for c in table.columns
-        if c.name not in _ROLES and c.name not in used and any(c.cells) and not is_row_number(c)
+        column
+        for column in table.columns
+        if column.name not in _ROLES
+        and column.name not in used
+        and any(column.cells)
+        and not is_row_number(column)
     ]
 
 
 def read_sample(table: Table, column: TableColumn, zero_below: float | None) -> Sample:
-    """In the column's own unit. A cell such as "<1" failed at some value below 1."""
+    """Return a column as a sample in its own unit. A cell such as "<1" failed at some value below 1."""
     texts = np.flatnonzero(np.isnan(column.values)).tolist()
     below = {i: float(mark[1]) for i in texts if (mark := _BELOW.fullmatch(cell_text(column.cells[i])))}
-    own = (
+    numeric = (
         replace(column, cells=tuple(below.get(i, cell) for i, cell in enumerate(column.cells)))
         if below
         else column
     )
     if is_negative_polarity(column):
-        own = replace(own, cells=tuple(-cell if isinstance(cell, float) else cell for cell in own.cells))
+        numeric = replace(
+            numeric, cells=tuple(-cell if isinstance(cell, float) else cell for cell in numeric.cells)
+        )
     wanted = Column(column.name, column.header or column.name, unit=column.unit, required=True, at_least=0)
-    values = replace(table, columns=(own,)).numbers(wanted)
+    values = replace(table, columns=(numeric,)).numbers(wanted)
     failed = table.numbers(FAILED, 1)
     entry, after = (_in_unit_of(column, table, role) for role in (ENTRY, AFTER))
     after[list(below)] = 0
@@ -92,8 +101,8 @@ def read_sample(table: Table, column: TableColumn, zero_below: float | None) -> 
         return Sample.of(values, failed, table.numbers(COUNT, 1), np.nan_to_num(entry), after)
     except EntryError as error:
         zero = values[error.index] == 0 and failed[error.index]
-        hint = " Give that value as “A zero means below” (--zero-below on the command line)." if zero else ""
-        raise table.error(error.index, error.fault + hint, wanted) from None
+        hint = "Give that value as “A zero means below” (--zero-below on the command line)." if zero else ""
+        raise table.error(error.index, error.problem, wanted, advice=sentences(error.advice, hint)) from None
 
 
 def _in_unit_of(values: TableColumn, table: Table, role: Column) -> np.ndarray:

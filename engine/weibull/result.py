@@ -1,33 +1,18 @@
-"""The public face of a Weibull fit."""
+"""This module is the public face of a Weibull fit, and words the notes on one fit and its bounds."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from cablelife.engine.errors import InputError
-from cablelife.engine.estimate import Estimate, checked_shares
-from cablelife.engine.fitting.bounds import from_logs
+from cablelife.engine.estimate import Estimate
 from cablelife.engine.fitting.calibration import FEWEST_FAILURES, uncalibrated
 from cablelife.engine.fitting.laws import WEIBULL, Law
-from cablelife.engine.weibull.model.bounds import (
-    BOUNDS_NAMES,
-    Asked,
-    Bounds,
-    Limits,
-    Sides,
-    is_pivotal,
-    quantile_limits,
-    shape_limits,
-    sided,
-    standard_errors,
-    usable,
-)
+from cablelife.engine.notes import Note
+from cablelife.engine.weibull.model.bounds import BOUNDS_NAMES, Bounds, BoundsRequest, Sides, has_exact_pivots
 from cablelife.engine.weibull.model.sample import Sample
-from cablelife.engine.weibull.model.threshold import Threshold, fit_threshold
-from cablelife.engine.weibull.model.two_parameter import Estimator, Model, fit_sample
+from cablelife.engine.weibull.model.single import SingleFit, fit_single
+from cablelife.engine.weibull.model.two_parameter import Estimator
 
 _FEW_FAILURES = {"likelihood": 20, "fisher": 100, "pivotal": 0, "calibrated": FEWEST_FAILURES}
 """Below these, the lower bound on B10 is too high markedly more often than it claims."""
@@ -35,20 +20,18 @@ _FEW_FAILURES = {"likelihood": 20, "fisher": 100, "pivotal": 0, "calibrated": FE
 
 @dataclass(frozen=True, eq=False)
 class WeibullFit:
-    """F(x) = 1 − exp(−((x − threshold) / scale)^shape). Bounds are worked out on demand."""
+    """A Weibull fit gives F(x) = 1 − exp(−((x − threshold) / scale)^shape). Bounds are worked out on demand."""
 
     shape: float
     scale: float
     threshold: float
     log_likelihood: float
-    _model: Model = field(repr=False)
-    _three: Threshold | None = field(default=None, repr=False)
-    _notes: tuple[str, ...] = field(default=(), repr=False)
+    _fit: SingleFit = field(repr=False)
 
     def quantile(
         self, p: float, confidence: float = 0.95, bounds: Bounds = "likelihood", sides: Sides = "two"
     ) -> Estimate:
-        """The value by which the share `p` has failed."""
+        """Return the value by which the share `p` has failed, with its bounds."""
         return self.quantiles([p], confidence, bounds, sides)[0]
 
     def quantiles(
@@ -58,86 +41,26 @@ class WeibullFit:
         bounds: Bounds = "likelihood",
         sides: Sides = "two",
     ) -> list[Estimate]:
-        return self._quantiles(shares, Asked(confidence, bounds, sides))
-
-    def _quantiles(self, shares: Sequence[float], asked: Asked, sketch: bool = False) -> list[Estimate]:
-        heights = self._model.law.heights(checked_shares(shares))
-        deviate, method, sides = asked.deviate, self.method(asked.bounds), asked.sides
-        logs = self._model.ln_quantiles(heights)
-        if self._three is None:
-            return sided(
-                from_logs(logs, *quantile_limits(self._model, heights, deviate, method, sketch)), sides
-            )
-
-        def limits(model: Model, left: float, threshold: float) -> Limits:
-            low, high = quantile_limits(model, heights, left, method)
-            return _plus(low, threshold), _plus(high, threshold)
-
-        return sided(from_logs(_plus(logs, self.threshold), *self._three.envelope(deviate, limits)), sides)
+        """Return the value by which each of these shares has failed, with its bounds."""
+        return self._fit.quantiles(shares, BoundsRequest(confidence, bounds, sides))
 
     def parameters(
         self, confidence: float = 0.95, bounds: Bounds = "likelihood", sides: Sides = "two"
     ) -> dict[str, Estimate]:
-        """`shape` and `scale`, and `threshold` where one was fitted."""
-        deviate, method = Asked(confidence, bounds, sides).deviate, self.method(bounds)
-
-        def limits(model: Model, left: float, threshold: float = 0) -> Limits:
-            both = shape_limits(model, left, method), quantile_limits(model, np.zeros(1), left, method)
-            low, high = np.concatenate(both, axis=1)
-            return low, high
-
-        found = limits(self._model, deviate) if self._three is None else self._three.envelope(deviate, limits)
-        estimates = from_logs(np.log([self.shape, self.scale]), *found)
-        if self._three:
-            estimates.append(Estimate(self.threshold, *self._three.bounds(deviate)))
-        return dict(zip(("shape", "scale", "threshold"), sided(estimates, sides), strict=False))
+        """Return `shape` and `scale` with their bounds, and `threshold` where one was fitted."""
+        return self._fit.parameters(BoundsRequest(confidence, bounds, sides))
 
     def standard_errors(self) -> dict[str, float | None]:
-        """Under the names of `parameters`. None for a fixed shape, and where the usual theory gives none."""
-        errors = self._three.standard_errors() if self._three else standard_errors(self._model)
-        return dict(zip(("shape", "scale", "threshold"), errors, strict=False))
+        """Return the error of each of `parameters`: None for a fixed shape, and where the usual theory gives none."""
+        return self._fit.standard_errors()
 
     def method(self, bounds: Bounds = "likelihood") -> Bounds:
-        """The kind of bounds that is given when these are asked for."""
-        if bounds not in BOUNDS_NAMES:
-            raise InputError(f"Bounds are one of {', '.join(BOUNDS_NAMES)}; not “{bounds}”.")
-        return "likelihood" if self._three else usable(self._model, bounds)
+        """Return the kind of bounds that is given when these are asked for."""
+        return self._fit.method(bounds)
 
     def warnings(self, bounds: Bounds = "likelihood") -> list[str]:
-        """What to know about the fit and about bounds of this kind."""
-        return [*self._notes, *self._cautions(bounds)]
-
-    def _cautions(self, bounds: Bounds) -> Iterator[str]:
-        model, method = self._model, self.method(bounds)
-        failures = model.sample.failures
-        if method != bounds and method == "likelihood":
-            yield from self._why_not(bounds)
-        if method == "pivotal" and not model.pattern.exact:
-            yield "The pivotal bounds are approximate: they are exact only if survivors left the test at a failure."
-        if not (method == "calibrated" and is_pivotal(model)):
-            advice = " Calibrated bounds allow for that." * (bounds != "calibrated" and not self._three)
-            yield from (text + advice for text in few_failures(failures, method))
-        if model.fixed_shape:
-            assumed = f"The {model.law.scatter} is assumed to be {model.law.reported(self.shape):g}."
-            yield f"{assumed} The bounds hold only if that is right."
-        if self._three and self._three.irregular:
-            yield "With a threshold and a shape of 2 or less, the usual theory fails and the bounds are only a guide."
-
-    def _why_not(self, bounds: Bounds) -> Iterator[str]:
-        if self._three or bounds == "pivotal":
-            need = (
-                "two parameters" if self._three else "2 to 2,000 failures at known values, and no late entry"
-            )
-            yield f"The bounds are likelihood-ratio ones, since {BOUNDS_NAMES[bounds]} bounds need {need}."
-        else:
-            yield from uncalibrated(self._model.sample.failures)
-
-
-def few_failures(failures: int, method: Bounds, where: str = "") -> Iterator[str]:
-    if failures < _FEW_FAILURES[method]:
-        fault = "may be" if method == "calibrated" else "are"
-        few = f"With only {failures} failed {where}".strip()
-        yield f"{few}, {BOUNDS_NAMES[method]} bounds on low quantiles {fault} too hopeful."
+        """Return what to know about the fit and about bounds of this kind, in sentences."""
+        return [note.on_screen for note in fit_notes(self._fit, bounds)]
 
 
 def fit(
@@ -151,7 +74,7 @@ def fit(
     threshold: bool = False,
     estimator: Estimator = "likelihood",
 ) -> WeibullFit:
-    """Fits a Weibull distribution. Raises `InputError` for unusable input, or where there is no finite estimate.
+    """Fit a Weibull distribution. Unusable input, or data with no finite estimate, raise `InputError`.
 
     `failed` is false for a survivor. `after` is the value at which a failed unit was last seen sound: 0 for left
     censoring, NaN for a failure at a known value. `entry` is the value from which a unit was watched.
@@ -166,22 +89,56 @@ def fit(
 def fit_to(
     sample: Sample, shape: float | None, threshold: bool, estimator: Estimator, law: Law = WEIBULL
 ) -> WeibullFit:
-    if threshold and (shape is not None or estimator != "likelihood"):
-        raise InputError("Three parameters are fitted by plain maximum likelihood, with a free shape.")
-    model = fit_sample(sample, estimator, shape, law)
-    three = fit_threshold(sample, law) if threshold else None
-    if three:
-        return WeibullFit(
-            three.model.shape, three.model.scale, three.value, three.model.log_likelihood, three.model, three
+    """Return the public form of a sample's fit under either law."""
+    single = fit_single(sample, shape, threshold, estimator, law)
+    return WeibullFit(single.model.shape, single.model.scale, single.threshold, single.log_likelihood, single)
+
+
+def fit_notes(single: SingleFit, wanted: Bounds) -> Iterator[Note]:
+    """Yield the cautions on a fit, and on its bounds when this kind is wanted."""
+    model, with_threshold, method = single.model, single.threshold_fit, single.method(wanted)
+    if single.threshold_wanted and not with_threshold:
+        yield Note.caution(
+            "no_threshold",
+            "The three-parameter likelihood has no interior maximum for a threshold between zero and the first "
+            "failure, so the two-parameter fit is shown.",
         )
-    note = (
-        "The three-parameter likelihood has no interior maximum for a threshold between zero and the first "
-        "failure, so the two-parameter fit is shown."
-    )
-    return WeibullFit(
-        model.shape, model.scale, 0.0, model.log_likelihood, model, None, (note,) if threshold else ()
-    )
+    if method == "likelihood" != wanted:
+        yield from _replaced_bounds_notes(single, wanted)
+    if method == "pivotal" and not model.pattern.exact:
+        yield Note.caution(
+            "pivots_approximate",
+            "The pivotal bounds are approximate: they are exact only if survivors left the test at a failure.",
+        )
+    if not (method == "calibrated" and has_exact_pivots(model)):
+        advice = "" if wanted == "calibrated" or with_threshold else "Calibrated bounds allow for that."
+        yield from few_failures_notes(model.sample.failures, method, advice=advice)
+    if model.fixed_shape:
+        assumed = f"The {model.law.scatter} is assumed to be {model.law.reported(model.shape):g}."
+        yield Note.caution("fixed_shape", f"{assumed} The bounds hold only if that is right.")
+    if with_threshold and with_threshold.irregular:
+        yield Note.caution(
+            "irregular_threshold",
+            "With a threshold and a shape of 2 or less, the usual theory fails and the bounds are only a guide.",
+        )
 
 
-def _plus(logs: np.ndarray, threshold: float) -> np.ndarray:
-    return np.logaddexp(logs, math.log(threshold)) if threshold else logs
+def _replaced_bounds_notes(single: SingleFit, wanted: Bounds) -> list[Note]:
+    if not single.threshold_fit and wanted != "pivotal":
+        return uncalibrated(single.model.sample.failures)
+    need = (
+        "two parameters" if single.threshold_fit else "2 to 2,000 failures at known values, and no late entry"
+    )
+    fact = f"The bounds are likelihood-ratio ones, since {BOUNDS_NAMES[wanted]} bounds need {need}."
+    return [Note.caution("bounds_replaced", fact)]
+
+
+def few_failures_notes(
+    failures: int, method: Bounds, *, in_mode: bool = False, advice: str = ""
+) -> Iterator[Note]:
+    """Yield a caution if so few have failed, in all or in one mode, that bounds of this kind are too hopeful."""
+    if failures < _FEW_FAILURES[method]:
+        few = f"With only {failures} failed{' in one mode' if in_mode else ''}"
+        verb = "may be" if method == "calibrated" else "are"
+        fact = f"{few}, {BOUNDS_NAMES[method]} bounds on low quantiles {verb} too hopeful."
+        yield Note.caution("few_failures_in_mode" if in_mode else "few_failures", fact, advice)

@@ -1,20 +1,30 @@
-"""A project's table as a sample for each group."""
+"""This module reads a project's table as a sample for each group."""
 
+import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from cablelife.engine.days import HOURS_PER_YEAR
 from cablelife.engine.errors import InputError, with_doubts
-from cablelife.engine.phrases import Style, count, listing, with_unit
+from cablelife.engine.notes import Note
+from cablelife.engine.phrases import (
+    LONGEST_PLAIN_YEARS,
+    Style,
+    count,
+    listing,
+    plain_duration,
+    plain_number,
+    with_unit,
+)
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.modes import by_mode, members, mode_warnings
 from cablelife.engine.project.settings import grouping_names
 from cablelife.engine.tables.lives.outcome import likely_values
 from cablelife.engine.tables.spec import FAILED
-from cablelife.engine.tables.table import Table, TableColumn, column_title
-from cablelife.engine.tasks.shared.leads import series_label
-from cablelife.engine.units import UNITS
+from cablelife.engine.tables.table import UNGROUPED, Table, TableColumn, column_title
+from cablelife.engine.units import UNITS, convert
 from cablelife.engine.weibull.columns import (
     SAMPLE,
     is_negative_polarity,
@@ -29,31 +39,44 @@ from cablelife.engine.weibull.settings import SampleSettings
 
 @dataclass(frozen=True, eq=False)
 class Samples:
+    """These are the samples of a project's table, one for each group, with the notes on how they were read."""
+
     table: Table
-    title: str
-    symbol: str
+    title: str | None
+    """The heading of the column that is analysed, or None for several columns side by side."""
+    unit: str | None
     rows: Mapping[str, list[int]]
+    """The indices in `table` of each group's entries."""
     groups: Mapping[str, Sample]
     modes: Mapping[str, Mapping[str, np.ndarray]]
     """By group and failure mode, which entries failed so."""
     by_mode: bool
-    """The groups are failure modes, and so share their specimens."""
-    warnings: Sequence[str]
-    doubts: Sequence[str]
+    """Whether the groups are failure modes, and so share their specimens."""
+    warnings: Sequence[Note]
+    doubts: Sequence[Note]
     """Signs that the table does not mean what it was taken for. They go into the answer itself."""
 
-    def after_doubts(self, answer: str) -> str:
-        return " ".join([*self.doubts, answer])
+    @property
+    def symbol(self) -> str:
+        """Return the symbol of the values' unit, which is empty if they have none."""
+        return UNITS[self.unit].symbol if self.unit else ""
 
     @property
     def style(self) -> Style:
+        """Return the style that writes a value with its unit."""
         return with_unit(self.symbol)
 
-    def about(self, group: str, sentence: str) -> str:
-        return f"Group “{group}”: {sentence}" if len(self.groups) > 1 else sentence
+    def plain_style(self, value: float, digits: int) -> str:
+        """Return a value with its unit for page one of a report: with no power of ten, and no life over 1,000 years."""
+        if self.unit and UNITS[self.unit].quantity == "time":
+            hours = convert(value, self.unit, "h")
+            if LONGEST_PLAIN_YEARS * HOURS_PER_YEAR < hours < math.inf:
+                return plain_duration(hours)
+        return with_unit(self.symbol, plain_number)(value, digits)
 
 
 def samples(context: Context) -> Samples:
+    """Return a sample for each group of the project's table, and for each column that stands beside the first."""
     table, settings = context.table(SAMPLE), context.settings(SampleSettings)
     first = value_column(table, settings.value)
     columns = list(dict.fromkeys([first, *map(table.named, settings.beside)]))
@@ -61,7 +84,7 @@ def samples(context: Context) -> Samples:
         raise InputError("Samples side by side must be in one unit.", table=SAMPLE.key)
     grouping = grouping_names(table, settings.group_by)
     used = [*grouping, *(column.name for column in columns)]
-    doubts = [*table.doubts(used), *(_rival_values(table, used) if settings.value is None else ())]
+    doubts = [*table.doubts(used), *(_rival_column_doubts(table, used) if settings.value is None else ())]
     rows: dict[str, list[int]] = {}
     groups: dict[str, Sample] = {}
     modes = {}
@@ -69,58 +92,61 @@ def samples(context: Context) -> Samples:
         # Samples side by side may differ in length.
         ragged = len(columns) > 1 and column.filled < len(table)
         present = [i for i, cell in enumerate(column.cells) if cell is not None] if ragged else []
-        own = table.take(present) if ragged else table
+        filled = table.take(present) if ragged else table
         with with_doubts(doubts):
-            whole = read_sample(own, own.named(column.name), settings.zero_below)
-        for group, (indices, failed, own_modes) in members(
-            own, settings.group_by, settings.modes_off
-        ).items():
-            name = group if len(columns) == 1 else series_label(group, column_title(column, SAMPLE))
-            rows[name], groups[name] = (
-                [present[index] for index in indices] if ragged else indices,
-                whole.take(indices).failing(failed),
-            )
-            modes[name] = own_modes
-    symbol = UNITS[first.unit].symbol if first.unit else ""
-    title = column_title(first, SAMPLE) if len(columns) == 1 else f"the value [{symbol}]".removesuffix(" []")
-    warnings = [
+            whole = read_sample(filled, filled.named(column.name), settings.zero_below)
+        for group, (indices, failed, masks) in members(filled, settings.group_by, settings.modes_off).items():
+            name = group
+            if len(columns) > 1:
+                name = ("" if group == UNGROUPED else f"{group}, ") + column_title(column, SAMPLE)
+            rows[name] = [present[index] for index in indices] if ragged else indices
+            groups[name], modes[name] = whole.take(indices).with_failures(failed), masks
+    title = column_title(first, SAMPLE) if len(columns) == 1 else None
+    notes = [
         *mode_warnings(table, settings.group_by, settings.modes_off),
         *context.input_notes(SAMPLE, grouping=grouping),
-        *_column_warnings(table, columns, settings, used),
+        *_column_notes(table, columns, settings, used),
     ]
     return Samples(
-        table, title, symbol, rows, groups, modes, by_mode(table, settings.group_by), warnings, doubts
+        table, title, first.unit, rows, groups, modes, by_mode(table, settings.group_by), notes, doubts
     )
 
 
-def _rival_values(table: Table, used: Collection[str]) -> Iterator[str]:
-    """Where the headers and values do not show which column holds the results."""
+def _rival_column_doubts(table: Table, used: Collection[str]) -> Iterator[Note]:
+    """Yield a doubt where the headers and values do not show which column holds the results."""
     (best, first), *others = likely_values(table)
-    doubted = {doubt.column for doubt in table.source.doubts}
-    said = " ".join(table.doubts())
-    rivals = [
-        one.called
-        for rank, one in others
-        if rank == best and one.name not in {*used, *doubted} and one.called not in said
-    ]
-    if rivals:
-        yield (
-            f"Column {first.called} is analysed, but {listing(rivals, 3)} may hold the results instead. "
-            "Choose the column (--value on the command line)."
+    accounted_for = {*used, *(doubt.column for doubt in table.source.doubts)}
+    if rivals := [
+        column.called for rank, column in others if rank == best and column.name not in accounted_for
+    ]:
+        yield Note.doubt(
+            "rival_columns",
+            f"Column {first.called} is analysed, but {listing(rivals, 3)} may hold the results instead.",
+            "Choose the column (--value on the command line).",
         )
 
 
-def _column_warnings(
+def _column_notes(
     table: Table, columns: Sequence[TableColumn], settings: SampleSettings, used: Collection[str]
-) -> Iterator[str]:
+) -> Iterator[Note]:
     if settings.value is None and len(value_columns(table)) > len(columns):
-        yield f"The table has several columns of numbers, and “{column_title(columns[0], SAMPLE)}” is analysed."
+        fact = (
+            f"The table has several columns of numbers, and “{column_title(columns[0], SAMPLE)}” is analysed."
+        )
+        yield Note.caution("several_columns", fact)
     if settings.zero_below and (zeros := sum(column.cells.count(0.0) for column in columns)):
-        yield f"A failure at zero counts as somewhere below {settings.zero_below:g}: {count(zeros, 'row')}."
+        fact = f"A failure at zero counts as somewhere below {settings.zero_below:g}: {count(zeros, 'row')}."
+        yield Note.caution("zeros_censored", fact)
     if any(map(is_negative_polarity, columns)):
-        yield "The voltages are all negative, so their magnitudes are analysed."
+        yield Note.caution(
+            "negative_polarity", "The voltages are all negative, so their magnitudes are analysed."
+        )
     if len(columns) > 1 and not table.numbers(FAILED, 1).all():
-        yield "A row marked as a survivor is one in every sample. If that is wrong, give the samples a row each."
+        yield Note.caution(
+            "shared_survivors",
+            "A row marked as a survivor is one in every sample.",
+            "If that is wrong, give the samples a row each.",
+        )
     # A column with a unit is a measurement, and so neither a status nor a count.
-    if others := [f"“{one.header or one.name}”" for one in unused_columns(table, used) if not one.unit]:
-        yield f"Not used: {listing(others)}."
+    if unused := [column.called for column in unused_columns(table, used) if not column.unit]:
+        yield Note.caution("unused_columns", f"Not used: {listing(unused)}.")

@@ -1,4 +1,4 @@
-"""What the user chooses about a Weibull analysis."""
+"""This module holds what the user chooses about a Weibull analysis."""
 
 from typing import Annotated, Literal
 
@@ -23,22 +23,25 @@ from cablelife.engine.weibull.model.bounds import Bounds, Sides
 from cablelife.engine.weibull.model.two_parameter import ESTIMATOR_NAMES, Estimator
 
 
-def _values(project: Project) -> list[tuple[str, str]]:
+def _value_choices(project: Project) -> list[tuple[str, str]]:
     table = project.tables.get(SAMPLE.key)
-    return [(one.name, column_title(one, SAMPLE)) for one in value_columns(table)] if table else []
+    return [(column.name, column_title(column, SAMPLE)) for column in value_columns(table)] if table else []
 
 
 class SampleSettings(Settings):
+    """These settings say which columns are analysed, how they are grouped, and what counts as a failure."""
+
     key = "weibull.sample"
     value: Annotated[
-        str | None, Input("Column", "The numbers to analyse.", placeholder="Automatic", choices=_values)
+        str | None,
+        Input("Column", "The numbers to analyse.", placeholder="Automatic", choices=_value_choices),
     ] = None
     beside: Annotated[
         tuple[str, ...],
         Input(
             "Other samples beside it",
             "For samples side by side that were not stacked on import. Each becomes a group.",
-            choices=_values,
+            choices=_value_choices,
             expert=True,
         ),
     ] = ()
@@ -63,11 +66,15 @@ class SampleSettings(Settings):
 
 
 class LawSettings(Settings):
+    """These settings choose the distribution: Weibull or lognormal."""
+
     key = "weibull.law"
     distribution: LifeLaw = "weibull"
 
 
 class ModelSettings(Settings):
+    """These settings choose the form of the fit, and its estimator."""
+
     key = "weibull.model"
     form: Annotated[
         Literal["two", "three", "fixed", "mixture"],
@@ -105,6 +112,8 @@ class ModelSettings(Settings):
 
 
 class BoundSettings(Settings):
+    """These settings choose the kind, confidence and sides of the bounds, and any further quantiles."""
+
     key = "weibull.bounds"
     bounds: Annotated[
         Bounds,

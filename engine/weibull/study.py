@@ -1,145 +1,136 @@
-"""Each group's answer, with its bounds and its checks."""
+"""This module works out each group's quantiles and parameters with their bounds, and gathers the notes on them."""
 
-import contextlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
-from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate, standard_shares
 from cablelife.engine.fitting.other_law import Rival, rival_caution
-from cablelife.engine.phrases import about_groups, percent
+from cablelife.engine.notes import Note, merge_group_notes
 from cablelife.engine.project.context import Context
-from cablelife.engine.weibull import cautions
-from cablelife.engine.weibull.groups import Group, Single, chosen_law, groups, under_the_other_law
-from cablelife.engine.weibull.model.bounds import BOUNDS_NAMES, Asked
-from cablelife.engine.weibull.model.compare import Comparison, Pair, compare, rank_pairs
-from cablelife.engine.weibull.model.goodness import Goodness, goodness
-from cablelife.engine.weibull.model.mixture import Mixture, fit_mixture
-from cablelife.engine.weibull.model.two_parameter import Model, fit_likelihood
+from cablelife.engine.weibull.cautions import bounds_notes, extrapolation_notes, misfit_notes, mixture_notes
+from cablelife.engine.weibull.checks import plain_fits, tests_of_fit, weak_populations
+from cablelife.engine.weibull.groups import GroupFit, chosen_law, fits_under_other_law, group_fits
+from cablelife.engine.weibull.model.bounds import Bounds, BoundsRequest
+from cablelife.engine.weibull.model.mixture import Mixture
+from cablelife.engine.weibull.model.single import SingleFit
 from cablelife.engine.weibull.samples import samples
 from cablelife.engine.weibull.settings import BoundSettings
 
-_MOST_MIXTURES_TRIED = 5
+Form = Literal["single", "competing", "mixture"]
 
 
 @dataclass(frozen=True, eq=False)
-class Bounded:
-    single: Single
+class BoundedFit:
+    """A bounded fit is a single fit with its parameters and quantiles worked out."""
+
+    single: SingleFit
     parameters: Mapping[str, Estimate]
     quantiles: Mapping[float, Estimate]
 
 
 @dataclass(frozen=True, eq=False)
-class Answered:
-    group: Group
-    whole: Bounded
-    modes: Mapping[str, Bounded]
-    pooled: Sequence[Bounded]
+class GroupResult:
+    """A group's result holds each of its fits with bounds."""
+
+    fit: GroupFit
+    whole: BoundedFit
+    modes: Mapping[str, BoundedFit]
+    pooled: Sequence[BoundedFit]
+    """The fit of the modes that count as one for want of failures, if there are such."""
     mixture: Mapping[str, Estimate]
-    """Its parameters; empty where the answer is from no mixture."""
+    """The mixture's parameters. It is empty where the answer is from no mixture."""
     quantiles: Mapping[float, Estimate]
     """The quantiles that the answer gives, by the share failed."""
 
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    groups: Mapping[str, Answered]
-    refused: Mapping[str, str]
-    asked: Asked
-    bounds_text: str
+    """A study holds the result of each group that has a fit, and the notes on them all."""
+
+    groups: Mapping[str, GroupResult]
+    refused: Mapping[str, Note]
+    request: BoundsRequest
     rivals: Mapping[str, Rival]
-    beside_answer: Sequence[str]
+    """Each group's fit under the law that was not chosen."""
+    rival_notes: Sequence[Note]
     """The caution that the other law would change the answer, if it would."""
-    warnings: Sequence[str]
+    warnings: Sequence[Note]
+
+    @property
+    def b10(self) -> dict[str, Estimate]:
+        """Return the value by which 10 % fail in each group."""
+        return {name: result.quantiles[0.1] for name, result in self.groups.items()}
+
+    @property
+    def form(self) -> Form:
+        """Return whether any group's answer comes from a mixture or from competing modes."""
+        if any(result.mixture for result in self.groups.values()):
+            return "mixture"
+        return "competing" if any(result.fit.composite for result in self.groups.values()) else "single"
+
+    @property
+    def methods(self) -> list[Bounds]:
+        """Return the kinds of bounds that the groups' answers have, each once."""
+        wanted = self.request.bounds
+        return list(dict.fromkeys(result.fit.distribution.method(wanted) for result in self.groups.values()))
 
 
-def plain_fits(context: Context) -> dict[str, Model]:
-    """The two-parameter maximum-likelihood fits, on which the tests of fit and the comparisons rest."""
-    found, law = {}, chosen_law(context)
-    for group, sample in context.shared(samples).groups.items():
-        with contextlib.suppress(NoEstimateError):
-            found[group] = fit_likelihood(sample, law)
-    return found
+def study(context: Context) -> Study:
+    """Return every group's result with bounds, weighed against the other law and checked for its fit."""
+    data, (fitted, refused) = context.shared(samples), context.shared(group_fits)
+    settings, law = context.settings(BoundSettings), chosen_law(context)
+    request = BoundsRequest(settings.confidence, context.bounds(settings.bounds), settings.sides)
+    uncalibrated = request._replace(bounds="fisher" if request.bounds == "fisher" else "likelihood")
+    results, rivals, notes = {}, {}, {name: [note] for name, note in refused.items()}
+    others = context.shared(fits_under_other_law)
+    # Called ahead of the loop, so that its own progress does not interrupt the loop's.
+    context.shared(tests_of_fit)
+    for place, (name, group) in enumerate(fitted.items()):
+        context.progress(place / len(fitted), f"Bounds for {name}")
+        result = results[name] = _with_bounds(group, standard_shares(settings.shares), request)
+        if name in others:
+            other, chosen_ln_l = others[name]
+            (b10,) = other.quantiles([0.1], uncalibrated)
+            lead, ratio = 2 * (other.log_likelihood - chosen_ln_l), b10.value / result.quantiles[0.1].value
+            rivals[name] = Rival(law.other, other.log_likelihood, lead, b10, ratio)
+        notes[name] = list(_group_notes(context, name, group, request.bounds))
+    warnings = [
+        *merge_group_notes(notes, len(data.groups)),
+        *extrapolation_notes({name: result.quantiles for name, result in results.items()}, data.groups),
+        *data.warnings,
+    ]
+    rival_notes = rival_caution(rivals, len(data.groups), data.plain_style, "10 % value")
+    return Study(results, refused, request, rivals, rival_notes, warnings)
 
 
-def tests_of_fit(context: Context) -> dict[str, Goodness | None]:
-    found, models = {}, context.shared(plain_fits)
-    for place, (group, model) in enumerate(models.items()):
-        context.progress(place / len(models), f"Testing the fit of {group}")
-        found[group] = goodness(model)
-    return found
+def _with_bounds(group: GroupFit, shares: Sequence[float], request: BoundsRequest) -> GroupResult:
+    def bounded(single: SingleFit) -> BoundedFit:
+        quantiles = dict(zip(shares, single.quantiles(shares, request), strict=True))
+        return BoundedFit(single, single.parameters(request), quantiles)
 
-
-def weak_populations(context: Context) -> dict[str, Mixture]:
-    """The mixtures of the first few groups that fail a test of fit."""
-    found, tested = {}, context.shared(tests_of_fit)
-    suspects = [group for group, one in tested.items() if any(cautions.misfits(one, chosen_law(context)))]
-    for group in suspects[:_MOST_MIXTURES_TRIED]:
-        context.progress(0.5, f"Looking for a weak population in {group}")
-        with contextlib.suppress(NoEstimateError):
-            found[group] = fit_mixture(context.shared(plain_fits)[group])
-    return found
-
-
-def comparison(context: Context) -> tuple[Comparison | None, list[Pair]]:
-    """None between failure modes, since those share their specimens."""
-    models, data = list(context.shared(plain_fits).values()), context.shared(samples)
-    return (None, []) if data.by_mode or len(models) < 2 else (compare(models), rank_pairs(data.groups))
-
-
-def _answered(group: Group, shares: Sequence[float], asked: Asked) -> Answered:
-    def bounded(single: Single) -> Bounded:
-        quantiles = dict(zip(shares, single.quantiles(shares, asked), strict=True))
-        return Bounded(single, single.parameters(asked), quantiles)
-
-    whole, better = bounded(group.whole), group.better
-    return Answered(
+    whole, composite = bounded(group.whole), group.composite
+    return GroupResult(
         group,
         whole,
         {mode: bounded(single) for mode, single in group.modes.fits.items()},
         [bounded(single) for single in group.modes.pooled],
-        better.parameters(asked) if isinstance(better, Mixture) else {},
-        dict(zip(shares, better.quantiles(shares, asked), strict=True)) if better else whole.quantiles,
+        composite.parameters(request) if isinstance(composite, Mixture) else {},
+        dict(zip(shares, composite.quantiles(shares, request), strict=True))
+        if composite
+        else whole.quantiles,
     )
 
 
-def study(context: Context) -> Study:
-    data, (found, refused) = context.shared(samples), context.shared(groups)
-    settings, law = context.settings(BoundSettings), chosen_law(context)
-    asked = Asked(settings.confidence, context.bounds(settings.bounds), settings.sides)
-    answers, rivals, remarks = {}, {}, {group: [reason] for group, reason in refused.items()}
-    others, tested = context.shared(under_the_other_law), context.shared(tests_of_fit)
-    for place, (name, group) in enumerate(found.items()):
-        context.progress(place / len(found), f"Bounds for {name}")
-        answer = answers[name] = _answered(group, standard_shares(settings.shares), asked)
-        if name in others:
-            other, own = others[name]
-            (b10,) = other.quantiles(
-                [0.1], asked._replace(bounds="fisher" if asked.bounds == "fisher" else "likelihood")
-            )
-            ratio = b10.value / answer.quantiles[0.1].value
-            rivals[name] = Rival(
-                law.other, other.log_likelihood, 2 * (other.log_likelihood - own), b10, ratio
-            )
-        remarks[name] = list(group.notes)
-        if not (group.better or group.whole.fit.threshold):
-            weak = context.shared(weak_populations).get(name)
-            remarks[name] += cautions.of_mixture(weak, context.shared(plain_fits).get(name), data.style)
-            remarks[name] += cautions.misfits(tested.get(name), law, weak is not None)
-        remarks[name] += cautions.of_bounds(group, asked.bounds)
-    reach = cautions.of_reach(
-        {name: (data.groups[name], one.quantiles) for name, one in answers.items()}, len(data.groups)
-    )
-    methods = " or ".join(
-        dict.fromkeys(BOUNDS_NAMES[one.curve.method(asked.bounds)] for one in found.values())
-    )
-    sides = "two-sided" if settings.sides == "two" else f"one-sided ({settings.sides})"
-    return Study(
-        answers,
-        refused,
-        asked,
-        f"{sides} {percent(settings.confidence, 4)} {methods} bounds",
-        rivals,
-        rival_caution(rivals, len(data.groups), data.style, "10 % value"),
-        [*about_groups(remarks, len(data.groups)), *reach, *data.warnings],
-    )
+def _group_notes(context: Context, name: str, group: GroupFit, wanted: Bounds) -> Iterator[Note]:
+    yield from group.notes
+    # The tests of fit are those of one population with two parameters.
+    if not (group.composite or group.whole.threshold):
+        mixture = context.shared(weak_populations).get(name)
+        yield from mixture_notes(
+            mixture, context.shared(plain_fits).get(name), context.shared(samples).plain_style
+        )
+        yield from misfit_notes(
+            context.shared(tests_of_fit).get(name), chosen_law(context), mixture is not None
+        )
+    yield from bounds_notes(group, wanted)

@@ -1,4 +1,4 @@
-"""The Weibull task."""
+"""This module declares the Weibull task: its tabs, its example, and what an import does to its settings."""
 
 from dataclasses import replace
 
@@ -26,7 +26,7 @@ def _load_paper_cable(project: Project) -> Project:
 
 
 def _after_import(before: Project, table: Table) -> Project:
-    """Choices of columns that the new table lacks are forgotten."""
+    """Return the project with the table, and without the choices of columns if the table lacks any of them."""
     chosen = before.settings(SampleSettings)
     named = [*filter(None, [chosen.value]), *chosen.beside, *(chosen.group_by or ())]
     project = before.with_tables(table)
@@ -34,7 +34,7 @@ def _after_import(before: Project, table: Table) -> Project:
 
 
 def _came_side_by_side(project: Project) -> bool:
-    """Samples that stood in a column each were put there to be compared."""
+    """Return whether the samples stood in a column each, which shows that they were meant to be compared."""
     table = project.tables.get(SAMPLE.key)
     group = table.find(GROUP.name) if table else None
     return group is not None and group.header == LABELLED_GROUP and len(set(group.cells)) > 1

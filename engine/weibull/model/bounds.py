@@ -1,4 +1,4 @@
-"""Bounds on the logarithms of a two-parameter model's quantiles and shape."""
+"""This module bounds the logarithms of a two-parameter fit's quantiles and shape."""
 
 import math
 from dataclasses import replace
@@ -13,7 +13,7 @@ from cablelife.engine.fitting.bounds import METHOD_NAMES, Parameters, Tied
 from cablelife.engine.fitting.laws import LOGNORMAL, WEIBULL
 from cablelife.engine.weibull.model.ranks import regress
 from cablelife.engine.weibull.model.simulation import can_simulate
-from cablelife.engine.weibull.model.two_parameter import Model
+from cablelife.engine.weibull.model.two_parameter import TwoParameterFit
 
 Bounds = Literal["calibrated", "likelihood", "fisher", "pivotal"]
 BOUNDS_NAMES: dict[str, str] = {**METHOD_NAMES, "pivotal": "pivotal"}  # type: ignore[dict-item]
@@ -21,8 +21,8 @@ Limits = tuple[np.ndarray, np.ndarray]
 Sides = Literal["two", "lower", "upper"]
 
 
-class Asked(NamedTuple):
-    """The bounds that are wanted."""
+class BoundsRequest(NamedTuple):
+    """A request says which bounds are wanted: their confidence, their kind and their sides."""
 
     confidence: float
     bounds: Bounds
@@ -30,6 +30,7 @@ class Asked(NamedTuple):
 
     @property
     def deviate(self) -> float:
+        """Return the standard normal deviate of each bound, and refuse sides or a confidence that make no sense."""
         if self.sides not in ("two", "lower", "upper"):
             raise InputError(f"Sides are two, lower or upper; not “{self.sides}”.")
         if self.sides != "two" and not 0.5 < self.confidence < 1:
@@ -37,38 +38,47 @@ class Asked(NamedTuple):
         return normal_deviate(self.confidence if self.sides == "two" else 2 * self.confidence - 1)
 
 
-def sided(estimates: list[Estimate], sides: Sides) -> list[Estimate]:
+def keep_sides(estimates: list[Estimate], sides: Sides) -> list[Estimate]:
+    """Return the estimates with only the bounds on the wanted sides."""
     if sides == "two":
         return estimates
-    return [replace(one, upper=None) if sides == "lower" else replace(one, lower=None) for one in estimates]
+    return [
+        replace(estimate, upper=None) if sides == "lower" else replace(estimate, lower=None)
+        for estimate in estimates
+    ]
 
 
-def usable(model: Model, wanted: Bounds) -> Bounds:
-    """The kind of bounds that this model can have. Likelihood bounds would not belong to a regression line."""
+def available_bounds(model: TwoParameterFit, wanted: Bounds) -> Bounds:
+    """Return the kind of bounds that this fit can have. Likelihood bounds would not belong to a regression line."""
     if model.estimator in ("rank_x", "rank_y"):
         return "pivotal"
     if wanted == "pivotal":
         return "pivotal" if _has_pivots(model) else "likelihood"
-    return "calibrated" if _route(model, wanted) == "pivotal" else model.most_likely.fitted.method(wanted)
+    return (
+        "calibrated"
+        if _pivotal_if_exact(model, wanted) == "pivotal"
+        else model.most_likely.fitted.method(wanted)
+    )
 
 
-def _has_pivots(model: Model) -> bool:
+def _has_pivots(model: TwoParameterFit) -> bool:
     return can_simulate(model.sample) and (model.law is WEIBULL or not model.fixed_shape)
 
 
-def is_pivotal(model: Model) -> bool:
-    """Whether pivotal bounds are exact. They are then the calibrated ones too."""
+def has_exact_pivots(model: TwoParameterFit) -> bool:
+    """Return whether pivotal bounds are exact. They are then the calibrated ones too."""
     return _has_pivots(model) and model.pattern.exact
 
 
-def _route(model: Model, bounds: Bounds) -> Bounds:
-    return "pivotal" if bounds == "calibrated" and is_pivotal(model) else bounds
+def _pivotal_if_exact(model: TwoParameterFit, bounds: Bounds) -> Bounds:
+    return "pivotal" if bounds == "calibrated" and has_exact_pivots(model) else bounds
 
 
 def quantile_limits(
-    model: Model, heights: np.ndarray, deviate: float, bounds: Bounds, sketch: bool = False
+    model: TwoParameterFit, heights: np.ndarray, deviate: float, bounds: Bounds, sketch: bool = False
 ) -> Limits:
-    bounds = _route(model, bounds)
+    """Return the lower and upper bounds on the logarithms of the quantiles at these heights on the paper."""
+    bounds = _pivotal_if_exact(model, bounds)
     if bounds == "pivotal":
         return _pivotal_quantiles(model, heights, deviate)
     model = model.most_likely
@@ -83,38 +93,39 @@ def quantile_limits(
     return likelihood.centre + likelihood.spread * low, likelihood.centre + likelihood.spread * high
 
 
-def _pivotal_quantiles(model: Model, heights: np.ndarray, deviate: float) -> Limits:
+def _pivotal_quantiles(model: TwoParameterFit, heights: np.ndarray, deviate: float) -> Limits:
     if _is_normal_sample(model):
         from scipy.special import nctdtrit
 
         size, centre = model.sample.size, model.most_likely
-        low, high = nctdtrit(size - 1, heights * math.sqrt(size), np.c_[_tails(deviate)]) / math.sqrt(
+        low, high = nctdtrit(size - 1, heights * math.sqrt(size), np.c_[_tail_shares(deviate)]) / math.sqrt(
             size - 1
         )
     else:
         centre, shapes, ln_scales = _pivots(model)
-        low, high = np.quantile((heights[:, None] - ln_scales) * shapes, _tails(deviate), axis=1)
+        low, high = np.quantile((heights[:, None] - ln_scales) * shapes, _tail_shares(deviate), axis=1)
     return centre.ln_quantiles(low), centre.ln_quantiles(high)
 
 
-def _is_normal_sample(model: Model) -> bool:
-    """Whether the pivots have closed forms: the noncentral t and the chi-square distributions."""
+def _is_normal_sample(model: TwoParameterFit) -> bool:
+    """Return whether the pivots have closed forms: the noncentral t and the chi-square distributions."""
     return model.law is LOGNORMAL and model.sample.complete and model.estimator in ("likelihood", "unbiased")
 
 
-def shape_limits(model: Model, deviate: float, bounds: Bounds) -> Limits:
+def shape_limits(model: TwoParameterFit, deviate: float, bounds: Bounds) -> Limits:
+    """Return the lower and upper bound on the logarithm of the shape, each as an array of one."""
     if model.fixed_shape:
         return np.log([model.shape]), np.log([model.shape])
-    bounds = _route(model, bounds)
+    bounds = _pivotal_if_exact(model, bounds)
     if bounds == "pivotal":
         if _is_normal_sample(model):
             from scipy.special import chdtri
 
             size, centre = model.sample.size, model.most_likely
-            ratios = np.sqrt(size / chdtri(size - 1, _tails(deviate)))
+            ratios = np.sqrt(size / chdtri(size - 1, _tail_shares(deviate)))
         else:
             centre, shapes, _ = _pivots(model)
-            ratios = np.quantile(shapes, _tails(deviate))
+            ratios = np.quantile(shapes, _tail_shares(deviate))
         low, high = np.log(centre.shape / ratios[::-1, None])
         return low, high
     model = model.most_likely
@@ -122,8 +133,8 @@ def shape_limits(model: Model, deviate: float, bounds: Bounds) -> Limits:
     return low - math.log(model.likelihood.spread), high - math.log(model.likelihood.spread)
 
 
-def standard_errors(model: Model) -> tuple[float | None, float]:
-    """Of the shape and the scale: from the observed information, or by simulation for a regression line."""
+def standard_errors(model: TwoParameterFit) -> tuple[float | None, float]:
+    """Return the errors of shape and scale: from the observed information, or by simulation for a regression line."""
     if model.estimator in ("rank_x", "rank_y"):
         _, shapes, ln_scales = _pivots(model)
         return model.shape * float(np.log(shapes).std()), model.scale * float(ln_scales.std()) / model.shape
@@ -135,12 +146,12 @@ def standard_errors(model: Model) -> tuple[float | None, float]:
     return model.shape * ln_slope, unit * location
 
 
-def _tails(deviate: float) -> list[float]:
+def _tail_shares(deviate: float) -> list[float]:
     return [NormalDist().cdf(-deviate), NormalDist().cdf(deviate)]
 
 
-def _pivots(model: Model) -> tuple[Model, np.ndarray, np.ndarray]:
-    """The fit that the pivots belong to, and its estimator's shapes and log scales on standard samples."""
+def _pivots(model: TwoParameterFit) -> tuple[TwoParameterFit, np.ndarray, np.ndarray]:
+    """Return the fit that the pivots belong to, and its estimator's shapes and log scales on standard samples."""
     pattern = model.pattern
     if model.fixed_shape:
         ln_scales = np.log(np.exp(pattern.drawn) @ pattern.leaving / len(pattern.leaving))

@@ -1,10 +1,10 @@
-"""Simulated samples that are watched as the real one was: with its time limits, inspections and late entries."""
+"""This module simulates samples that are censored like the real one: by its limits, inspections and late entries."""
 
 import numpy as np
 
 from cablelife.engine.fitting.calibration import MOST_FAILURES, Simulated, runs_for, standard_hazards
 from cablelife.engine.fitting.censoring import Watch
-from cablelife.engine.weibull.model.likelihood import Counted, Likelihood, Records
+from cablelife.engine.weibull.model.likelihood import Counted, Likelihood, StandardisedData
 from cablelife.engine.weibull.model.sample import Sample
 
 _CLASSES = 8
@@ -12,7 +12,10 @@ _MOST_DRAWN = 60
 
 
 def simulate_sample(sample: Sample, likelihood: Likelihood, truth: np.ndarray, seed: int) -> Simulated | None:
-    """`truth` is a parameter set of `likelihood`. None for a sample so large that it needs no calibration."""
+    """Return the likelihood of simulated samples at `truth`, which is a parameter set of `likelihood`.
+
+    It is None for a sample so large that it needs no calibration.
+    """
     if sample.failures > MOST_FAILURES:
         return None
     law, slope = likelihood.law, np.exp(truth[1])
@@ -31,11 +34,11 @@ def simulate_sample(sample: Sample, likelihood: Likelihood, truth: np.ndarray, s
     runs = runs_for(sample.failures + len(counts)) or 0
     with np.errstate(all="ignore"):
         before = hazard(entry)
-        of_class, extra, fails = _failures(counts, hazard(limit) - before, runs, seed)
+        of_class, extra, fails = _draw_failures(counts, hazard(limit) - before, runs, seed)
         z = law.z_at(np.log(before[of_class] + extra))
         life = np.exp(likelihood.centre + likelihood.spread * (truth[0] + z / slope))
         low, high = watch.seen(np.minimum(life, limit[of_class]), limit[of_class])
-        exact, found = fails & (low == high), fails & (low < high) & np.isfinite(high)
+        exact, in_interval = fails & (low == high), fails & (low < high) & np.isfinite(high)
         # A failure after the last inspection is never seen.
         unseen = fails & np.isinf(high)
         sound = np.maximum(low, entry[of_class])
@@ -47,24 +50,24 @@ def simulate_sample(sample: Sample, likelihood: Likelihood, truth: np.ndarray, s
             (sound, unseen & (sound > 0)),
         )
         parts = [_counted(standardised(values), weights, truth[0]) for values, weights in survivors]
-        records = Records(
+        records = StandardisedData(
             law,
             _counted(standardised(low), exact, truth[0]),
-            Counted(*(np.hstack(one) for one in zip(*parts, strict=True))),
-            _counted(standardised(high), found, truth[0]),
-            _counted(standardised(sound), found, -np.inf).values,
+            Counted(*(np.hstack(arrays) for arrays in zip(*parts, strict=True))),
+            _counted(standardised(high), in_interval, truth[0]),
+            _counted(standardised(sound), in_interval, -np.inf).values,
         )
     return Simulated(records.objective, runs)
 
 
 def _counted(values: np.ndarray, counts: np.ndarray, harmless: float) -> Counted:
-    """Without the columns that no simulated sample uses."""
+    """Return the values with their counts, without the columns that no simulated sample uses."""
     used = (counts != 0).any(axis=0)
     return Counted(np.where(counts != 0, values, harmless)[:, used], counts[:, used].astype(float))
 
 
 def _classes(entry: np.ndarray, limit: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, ...]:
-    """The distinct pairs of entry and limit, with their counts. Where there are many, similar ones are averaged."""
+    """Return the distinct pairs of entry and limit, with their counts. Of many, similar ones are averaged."""
     pairs, place = np.unique(np.column_stack([entry, limit]), axis=0, return_inverse=True)
     if len(pairs) > _CLASSES**2:
         steps = _CLASSES if entry.any() else _CLASSES**2
@@ -74,8 +77,8 @@ def _classes(entry: np.ndarray, limit: np.ndarray, counts: np.ndarray) -> tuple[
     return *(np.bincount(place.ravel(), counts * values) / totals for values in (entry, limit)), totals
 
 
-def _failures(counts: np.ndarray, hazards: np.ndarray, runs: int, seed: int) -> tuple[np.ndarray, ...]:
-    """By run and place: a unit's class, the hazard that it ran up from its entry, and whether it failed in time."""
+def _draw_failures(counts: np.ndarray, hazards: np.ndarray, runs: int, seed: int) -> tuple[np.ndarray, ...]:
+    """Return by run and place a unit's class, the hazard run up since its entry, and whether it failed in time."""
     if counts.sum() <= _MOST_DRAWN:
         of_class = np.tile(np.repeat(np.arange(len(counts)), counts.astype(int)), (runs, 1))
         extra = standard_hazards(runs, of_class.shape[1], seed)

@@ -1,4 +1,4 @@
-"""Do groups differ? Likelihood-ratio tests of their fitted models, and Mann-Whitney's test on their ranks."""
+"""This module tests whether groups differ: by the likelihood ratio of their fits, and by their ranks."""
 
 import itertools
 import math
@@ -11,42 +11,46 @@ from cablelife.engine.fitting.search import Box, Surface, maximise
 from cablelife.engine.fitting.tails import chi_square_p
 from cablelife.engine.weibull.model.goodness import Test
 from cablelife.engine.weibull.model.quick_fits import solve_many
-from cablelife.engine.weibull.model.sample import MOST_EXPANDED, Sample, pooled
+from cablelife.engine.weibull.model.sample import MOST_RANKED_UNITS, Sample, pooled
 from cablelife.engine.weibull.model.simulation import can_simulate, p_value
-from cablelife.engine.weibull.model.two_parameter import Model, fit_likelihood, fit_scale
+from cablelife.engine.weibull.model.two_parameter import TwoParameterFit, fit_likelihood, fit_scale
 
 _MOST_SIMULATED_FAILURES = 400
 _MOST_GROUPS_PAIRED = 8
 
 
 @dataclass(frozen=True)
-class Pair:
+class RankTest:
+    """A rank test is Mann-Whitney's test between two named groups."""
+
     first: str
     second: str
     u: float
     """The smaller of the two U statistics."""
     p: float
     adjusted_p: float
-    """By Holm's method, for the number of pairs tested."""
+    """The p-value adjusted by Holm's method for the number of pairs tested."""
     first_lower: float
     """The share of pairs of specimens in which the first group's fails lower."""
 
 
 @dataclass(frozen=True)
 class Comparison:
+    """A comparison holds the likelihood-ratio tests of whether groups share their distribution, shape or scale."""
+
     same_distribution: Test
     common_shape: Test
     common_scale: Test
-    """Given a common shape."""
+    """The test of a common scale, given a common shape."""
     simulated: bool
     """Whether the p-values come from simulation. The chi-square ones are too small for a small sample."""
     inflation: float
     """The first statistic's simulated mean over its large-sample mean: Bartlett's factor."""
 
 
-def compare(fits: Sequence[Model], runs: int = 4000) -> Comparison:
-    """Tests whether two or more maximum-likelihood models differ in shape or in scale."""
-    law, shared = fits[0].law, _with_a_common_shape(fits)
+def compare(fits: Sequence[TwoParameterFit], runs: int = 4000) -> Comparison:
+    """Test whether two or more maximum-likelihood fits differ in shape or in scale."""
+    law, shared = fits[0].law, _common_shape_log_likelihood(fits)
     apart = sum(model.log_likelihood for model in fits)
     together = fit_likelihood(pooled([model.sample for model in fits]), law).log_likelihood
     statistics = np.maximum(_statistics(apart, shared, together), 0).tolist()
@@ -54,7 +58,7 @@ def compare(fits: Sequence[Model], runs: int = 4000) -> Comparison:
     simulated = small and all(can_simulate(model.sample) for model in fits)
     freedom, inflation = (len(fits) - 1) * np.array([2, 1, 1]), 1.0
     if simulated:
-        nulls = _null(fits, runs)
+        nulls = _simulated_statistics(fits, runs)
         p_values = [p_value(null, value) for null, value in zip(nulls, statistics, strict=True)]
         inflation = float(nulls[0].mean() / freedom[0])
     else:
@@ -63,14 +67,14 @@ def compare(fits: Sequence[Model], runs: int = 4000) -> Comparison:
     return Comparison(same, shape, scale, simulated, inflation)
 
 
-def _with_a_common_shape(fits: Sequence[Model]) -> float:
-    """The greatest log-likelihood. Each group's scale is fitted anew for each shape that is tried."""
+def _common_shape_log_likelihood(fits: Sequence[TwoParameterFit]) -> float:
+    """Return the greatest log-likelihood under one shape. Each group's scale is fitted anew for each shape tried."""
 
     def profile(ln_shape: np.ndarray, sets: np.ndarray) -> Surface:
         value = slope = bend = 0.0
         for model in fits:
-            own = fit_scale(model.sample, math.exp(ln_shape[0, 0]), model.law)
-            (top,), (gradient,), (hessian,) = own.likelihood.objective(own.parameters[None], sets)
+            held = fit_scale(model.sample, math.exp(ln_shape[0, 0]), model.law)
+            (top,), (gradient,), (hessian,) = held.likelihood.objective(held.parameters[None], sets)
             value, slope = value + top, slope + gradient[1]
             bend += hessian[1, 1] - hessian[0, 1] ** 2 / hessian[0, 0]
         return Surface(np.array([value]), np.array([[slope]]), np.array([[[bend]]]))
@@ -86,23 +90,25 @@ def _statistics(
     return 2 * np.array([apart - together, apart - shared, shared - together])
 
 
-def _null(fits: Sequence[Model], runs: int) -> np.ndarray:
+def _simulated_statistics(fits: Sequence[TwoParameterFit], runs: int) -> np.ndarray:
     groups = [(model.pattern.draw(runs, seed), model.pattern.leaving) for seed, model in enumerate(fits)]
     joined = (np.hstack([logs for logs, _ in groups]), np.concatenate([leaving for _, leaving in groups]))
     law = fits[0].law
     apart = np.sum([solve_many([group], law).log_likelihood for group in groups], axis=0)
-    return _statistics(apart, *(solve_many(one, law).log_likelihood for one in (groups, [joined])))
+    return _statistics(apart, *(solve_many(data, law).log_likelihood for data in (groups, [joined])))
 
 
-def rank_pairs(samples: Mapping[str, Sample]) -> list[Pair]:
-    """Between complete samples: every pair, or each against the first where there are many."""
+def rank_pairs(samples: Mapping[str, Sample]) -> list[RankTest]:
+    """Return the rank tests between complete samples: of every pair, or of each with the first if there are many."""
     values = {
-        name: one.ordered().low for name, one in samples.items() if one.complete and one.size <= MOST_EXPANDED
+        name: sample.ordered().low
+        for name, sample in samples.items()
+        if sample.complete and sample.size <= MOST_RANKED_UNITS
     }
     names = list(itertools.combinations(values, 2))
     if len(values) > _MOST_GROUPS_PAIRED:
         names = names[: len(values) - 1]
-    tests = [mann_whitney(values[first], values[second]) for first, second in names]
+    tests = [_mann_whitney(values[first], values[second]) for first, second in names]
     order = np.argsort([test.p for test in tests])
     adjusted = np.empty(len(tests))
     adjusted[order] = np.minimum(
@@ -112,12 +118,12 @@ def rank_pairs(samples: Mapping[str, Sample]) -> list[Pair]:
     for (first, second), test, holm in zip(names, tests, adjusted.tolist(), strict=True):
         combinations = len(values[first]) * len(values[second])
         u = min(test.statistic, combinations - test.statistic)
-        pairs.append(Pair(first, second, u, test.p, holm, 1 - test.statistic / combinations))
+        pairs.append(RankTest(first, second, u, test.p, holm, 1 - test.statistic / combinations))
     return pairs
 
 
-def mann_whitney(first: np.ndarray, second: np.ndarray) -> Test:
-    """Two-sided. Step tests are full of ties, for which the exact table errs on the safe side."""
+def _mann_whitney(first: np.ndarray, second: np.ndarray) -> Test:
+    """Return the two-sided test. Step tests are full of ties, for which the exact table errs on the safe side."""
     from scipy.stats import mannwhitneyu
 
     result = mannwhitneyu(

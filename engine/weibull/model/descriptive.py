@@ -1,4 +1,4 @@
-"""Descriptive statistics of the failures at known values."""
+"""This module gives the descriptive statistics of the failures at known values."""
 
 import math
 from dataclasses import dataclass
@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from cablelife.engine.estimate import Estimate
-from cablelife.engine.weibull.model.sample import MOST_EXPANDED, Sample
+from cablelife.engine.weibull.model.sample import MOST_RANKED_UNITS, Sample
 
 
 @dataclass(frozen=True)
 class Description:
+    """A description holds the statistics of a sample that assume no distribution."""
+
     count: int
     mean: Estimate
     """The sample's mean, with Student's interval."""
@@ -21,15 +23,16 @@ class Description:
     upper_quartile: float
     maximum: float
     skewness: float | None
-    """Adjusted for the sample's size, as spreadsheets give it."""
+    """It is adjusted for the sample's size, as spreadsheets give it."""
 
 
 def describe(sample: Sample, confidence: float) -> Description | None:
+    """Return the statistics of the failures at known values, or None if there are fewer than two or too many."""
     from scipy.special import stdtrit
 
     exact = sample.take(sample.exact)
     count = exact.size
-    if not 2 <= count <= MOST_EXPANDED:
+    if not 2 <= count <= MOST_RANKED_UNITS:
         return None
     values = exact.ordered().low
     mean, deviation = float(values.mean()), float(values.std(ddof=1))

@@ -1,37 +1,45 @@
-"""Does a sample follow its fitted two-parameter law, and does another fit better?"""
+"""This module tests whether a sample follows its fitted two-parameter law, and whether another fits better."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
-from cablelife.engine.fitting.laws import LOGNORMAL, WEIBULL
+from cablelife.engine.fitting.laws import LOGNORMAL, WEIBULL, Law
 from cablelife.engine.fitting.tails import chi_square_p
 from cablelife.engine.weibull.model.likelihood import Likelihood
 from cablelife.engine.weibull.model.ranks import regress
-from cablelife.engine.weibull.model.sample import MOST_EXPANDED, Sample
-from cablelife.engine.weibull.model.simulation import RUNS, Pattern, can_simulate, p_value
-from cablelife.engine.weibull.model.two_parameter import Model
+from cablelife.engine.weibull.model.sample import MOST_RANKED_UNITS, Sample
+from cablelife.engine.weibull.model.simulation import RUNS, CensoringPattern, can_simulate, p_value
+from cablelife.engine.weibull.model.two_parameter import TwoParameterFit
 
 SIGNIFICANCE = 0.05
 _EXPECTED_PER_CLASS = 5
 _THINNED = 500
-_RIVALS = {
+DistributionName = Literal["Weibull", "Lognormal", "Normal", "Smallest extreme value"]
+_DISTRIBUTIONS: dict[DistributionName, tuple[Law, bool]] = {
     "Weibull": (WEIBULL, True),
     "Lognormal": (LOGNORMAL, True),
     "Normal": (LOGNORMAL, False),
     "Smallest extreme value": (WEIBULL, False),
 }
+"""Each distribution's law, and whether that is the law of the logarithms."""
 
 
 @dataclass(frozen=True)
 class Test:
+    """A test holds the observed statistic of a significance test, and its p-value."""
+
     statistic: float
     p: float
 
 
 @dataclass(frozen=True)
 class Goodness:
+    """The goodness of a fit holds its tests, and the correlation of its probability plot."""
+
     anderson_darling: Test
     kolmogorov_smirnov: Test
     chi_square: Test | None
@@ -43,21 +51,36 @@ class Goodness:
     low_tail_p: float | None = None
     """The chance that a true sample of the law has its lowest quarter this far below the line."""
 
+    @property
+    def rejected(self) -> bool:
+        """Return whether the Anderson-Darling test rejects the law."""
+        return self.anderson_darling.p < SIGNIFICANCE
+
+    @property
+    def weak_tail(self) -> bool:
+        """Return whether the lowest failures fall significantly short of the line."""
+        return self.low_tail_p is not None and self.low_tail_p < SIGNIFICANCE
+
 
 @dataclass(frozen=True)
-class Rival:
-    name: str
+class RankedDistribution:
+    """A ranked distribution is the maximum-likelihood fit of one of the four that are compared."""
+
+    name: DistributionName
     location: float
     scale: float
-    """Like the location, of the logarithms for the Weibull and the lognormal."""
+    """Like the location, it is that of the logarithms for the Weibull and the lognormal."""
     log_likelihood: float
     aicc: float | None
 
 
-def goodness(model: Model, runs: int = RUNS) -> Goodness | None:
-    """For a maximum-likelihood model. None unless there are three failures, all at known values, and no late entry."""
+def goodness(model: TwoParameterFit, runs: int = RUNS) -> Goodness | None:
+    """Return the tests of a maximum-likelihood fit, with p-values from at most `runs` simulated samples.
+
+    It is None unless there are three failures, all at known values, and no late entry.
+    """
     sample = model.sample
-    if not sample.plain or sample.failures < 3 or sample.size > MOST_EXPANDED:
+    if not sample.right_censored or sample.failures < 3 or sample.size > MOST_RANKED_UNITS:
         return None
     pattern = replace(model.pattern, most_runs=runs)
     z = model.shape * (pattern.logs - math.log(model.scale))
@@ -65,8 +88,8 @@ def goodness(model: Model, runs: int = RUNS) -> Goodness | None:
     # Both statistics have a limiting distribution, which a few hundred failures have as good as reached.
     null = pattern if whole else _thinned(pattern)
     simulated = null.refits.shape[:, None] * (null.drawn - null.refits.ln_scales[0][:, None])
-    darling, smirnov = (float(value) for value in distances(z, pattern))
-    null_darling, null_smirnov = distances(simulated, null)
+    darling, smirnov = (float(value) for value in _distances(z, pattern))
+    null_darling, null_smirnov = _distances(simulated, null)
     null_smirnov *= math.sqrt(null.at_risk[0] / pattern.at_risk[0])
     tests = Test(darling, p_value(null_darling, darling)), Test(smirnov, p_value(null_smirnov, smirnov))
     if not whole or np.ptp(z) == 0:
@@ -78,8 +101,8 @@ def goodness(model: Model, runs: int = RUNS) -> Goodness | None:
     )
 
 
-def distances(z: np.ndarray, pattern: Pattern) -> tuple[np.ndarray, np.ndarray]:
-    """Anderson-Darling's A² and Kolmogorov-Smirnov's D, for rows of ordered standardised failures.
+def _distances(z: np.ndarray, pattern: CensoringPattern) -> tuple[np.ndarray, np.ndarray]:
+    """Return Anderson-Darling's A² and Kolmogorov-Smirnov's D, for rows of ordered standardised failures.
 
     With survivors they compare with the Kaplan-Meier curve, as far as the last failure.
     """
@@ -96,10 +119,10 @@ def distances(z: np.ndarray, pattern: Pattern) -> tuple[np.ndarray, np.ndarray]:
     return pattern.at_risk[0] * (area + end), smirnov
 
 
-def _thinned(pattern: Pattern) -> Pattern:
+def _thinned(pattern: CensoringPattern) -> CensoringPattern:
     starts = np.linspace(0, len(pattern.leaving), _THINNED, endpoint=False).astype(int)
     leaving = np.add.reduceat(pattern.leaving, starts) / np.diff(np.append(starts, len(pattern.leaving)))
-    return Pattern(pattern.logs[starts], leaving, pattern.heights[starts], False, pattern.law)
+    return CensoringPattern(pattern.logs[starts], leaving, pattern.heights[starts], False, pattern.law)
 
 
 def _low_tail_p(z: np.ndarray, simulated: np.ndarray) -> float:
@@ -110,8 +133,8 @@ def _low_tail_p(z: np.ndarray, simulated: np.ndarray) -> float:
     )
 
 
-def _chi_square(z: np.ndarray, model: Model) -> Test | None:
-    """In equally likely classes, for a complete sample that fills at least four of them."""
+def _chi_square(z: np.ndarray, model: TwoParameterFit) -> Test | None:
+    """Return the test in equally likely classes, for a complete sample that fills at least four of them."""
     classes = min(len(z) // _EXPECTED_PER_CLASS, math.ceil(2 * len(z) ** 0.4))
     if not model.sample.complete or classes < 4:
         return None
@@ -121,18 +144,24 @@ def _chi_square(z: np.ndarray, model: Model) -> Test | None:
     return Test(statistic, chi_square_p(classes - 3, statistic))
 
 
-def rivals(sample: Sample) -> list[Rival]:
-    """Best first. AICc counts every unit, and needs four."""
-    found = []
-    for name, (law, logarithmic) in _RIVALS.items():
+def rank_distributions(sample: Sample) -> list[RankedDistribution]:
+    """Return the distributions that can be fitted, best first. AICc counts every unit, and needs four."""
+    fits = []
+    for name, (law, logarithmic) in _DISTRIBUTIONS.items():
         likelihood = Likelihood(sample, law, logarithmic)
         if peak := likelihood.peak():
             location, ln_slope = peak.parameters.tolist()
             aicc = 4 - 2 * peak.log_likelihood + 12 / (sample.size - 3) if sample.size > 3 else None
             centre, spread = likelihood.centre, likelihood.spread
-            found.append(
-                Rival(
+            fits.append(
+                RankedDistribution(
                     name, centre + spread * location, spread / math.exp(ln_slope), peak.log_likelihood, aicc
                 )
             )
-    return sorted(found, key=lambda rival: -rival.log_likelihood)
+    return sorted(fits, key=lambda fit: -fit.log_likelihood)
+
+
+def lead_over(ranked: Sequence[RankedDistribution], law: Law) -> float:
+    """Return how far the best distribution is ahead of this law in AIC, or 0 if the law has no fit."""
+    chosen = next((fit for fit in ranked if _DISTRIBUTIONS[fit.name] == (law, True)), None)
+    return 2 * (ranked[0].log_likelihood - chosen.log_likelihood) if chosen else 0

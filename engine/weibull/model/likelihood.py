@@ -1,4 +1,4 @@
-"""The likelihood of a location-scale family under any censoring and late entry.
+"""This module gives the likelihood of a location-scale family under any censoring and late entry.
 
 The Weibull is the smallest-extreme-value family on logarithms. Values are standardised first, so that one
 search box serves any unit. A parameter set is (location, ln slope), with z = slope × (y − location).
@@ -15,23 +15,25 @@ from cablelife.engine.fitting.search import Box, Objective, Peak, Surface, chunk
 from cablelife.engine.weibull.model.sample import Sample
 
 BOX = Box(np.array([-np.inf, -9.0]), np.array([np.inf, 14.0]), np.array([np.inf, 0.7]))
-_BLOCK, _ROUGH = 8000, 20_000
+_BLOCK, _ROUGH_SIZE = 8000, 20_000
 
 
 class Counted(NamedTuple):
+    """These are standardised values, each with the number of units that it stands for."""
+
     values: np.ndarray
     counts: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
-class Records:
-    """Standardised values: of one sample, or with a row for each of many simulated ones."""
+class StandardisedData:
+    """These data are the standardised values of one sample, or have a row for each of many simulated ones."""
 
     law: Law
     exact: Counted
     survived: Counted
-    """Late entry divides by the chance of having survived so far: a survivor with a negative count."""
-    found: Counted
+    """The survivors. Late entry divides by the chance of having survived so far: a survivor with a negative count."""
+    in_interval: Counted
     """The upper ends of the failures that lie in an interval."""
     sound: np.ndarray
     """The lower ends of those intervals; minus infinity for none."""
@@ -39,15 +41,16 @@ class Records:
 
     @property
     def objective(self) -> Objective:
-        parts = (self.exact, self.survived, self.found)
+        """Return the log-likelihood with its gradient and curvature, as a function of parameter sets."""
+        parts = (self.exact, self.survived, self.in_interval)
         return chunked(self._surface, 2 * sum(part.values.shape[-1] for part in parts))
 
     def _surface(self, parameters: np.ndarray, sets: np.ndarray) -> Surface:
-        def own(values: np.ndarray) -> np.ndarray:
+        def of_sets(values: np.ndarray) -> np.ndarray:
             return values[sets] if values.ndim == 2 else values
 
         def z_of(values: np.ndarray) -> np.ndarray:
-            return np.asarray(slope[:, None] * (own(values) - parameters[:, :1]))
+            return np.asarray(slope[:, None] * (of_sets(values) - parameters[:, :1]))
 
         def summed(terms: tuple[np.ndarray, ...], counts: np.ndarray) -> np.ndarray:
             return np.array([np.vecdot(term, counts) for term in terms])
@@ -58,11 +61,14 @@ class Records:
             for block in (np.s_[..., at : at + _BLOCK] for at in range(0, part.values.shape[-1], _BLOCK)):
                 value, first, second = function(z := z_of(part.values[block]))
                 terms = value, first, first * z, second, (second_z := second * z), second_z * z
-                sums += summed(terms, own(part.counts[block]))
+                sums += summed(terms, of_sets(part.counts[block]))
         if self.sound.size:
-            sums += summed(self._between(z_of(self.sound), z_of(self.found.values)), own(self.found.counts))
+            sums += summed(
+                self._between(z_of(self.sound), z_of(self.in_interval.values)),
+                of_sets(self.in_interval.counts),
+            )
         value, first, first_z, second, second_z, second_zz = sums
-        failures = own(self.exact.counts).sum(axis=-1)
+        failures = of_sets(self.exact.counts).sum(axis=-1)
         cross = -slope * (first + second_z)
         return Surface(
             value + failures * parameters[:, 1] + self.constant,
@@ -71,7 +77,7 @@ class Records:
         )
 
     def _between(self, z0: np.ndarray, z1: np.ndarray) -> tuple[np.ndarray, ...]:
-        """The same six terms for ln(S(low) − S(high))."""
+        """Return the same six terms for ln(S(low) − S(high))."""
         has_low = np.isfinite(z0)
         z0 = np.where(has_low, z0, 0)
         value, d0, d1, c0, c1 = self.law.between(z0, z1, has_low)
@@ -84,44 +90,48 @@ class Records:
 
 
 class Likelihood:
+    """A likelihood is that of one sample under one law. Unless `standardised`, its parameters are (ln scale, ln
+    shape).
+    """
+
     def __init__(
         self, sample: Sample, law: Law = WEIBULL, logarithmic: bool = True, standardised: bool = True
     ) -> None:
-        """If not `standardised`, a parameter set is (ln scale, ln shape)."""
         self.law = law
         exact, late, counts = (np.flatnonzero(sample.exact), np.flatnonzero(sample.entry > 0), sample.counts)
-        survived, found = (
+        survived, in_interval = (
             np.flatnonzero(~sample.failed & (sample.low > 0)),
             np.flatnonzero(sample.failed & ~sample.exact),
         )
         parts = [
             sample.low[exact],
             sample.low[survived],
-            sample.low[found],
-            sample.high[found],
+            sample.low[in_interval],
+            sample.high[in_interval],
             sample.entry[late],
         ]
         with np.errstate(divide="ignore"):
-            parts = [np.log(one) for one in parts] if logarithmic else parts
+            parts = [np.log(values) for values in parts] if logarithmic else parts
         # Zero means "not seen sound", also for a family that reaches below zero.
-        parts[2] = np.where(sample.low[found] > 0, parts[2], -np.inf)
+        parts[2] = np.where(sample.low[in_interval] > 0, parts[2], -np.inf)
         jacobian = float(counts[exact] @ parts[0]) if logarithmic else 0.0
         self.centre, self.spread = 0.0, 1.0
         if standardised:
             known = np.concatenate([parts[0], parts[0], parts[1], parts[2][np.isfinite(parts[2])], parts[3]])
             self.centre, self.spread = float(known.mean()), float(np.ptp(known) / 2) or 1.0
         at, outlasted, sound, before, entry = ((values - self.centre) / self.spread for values in parts)
-        self.records = Records(
+        self.data = StandardisedData(
             law,
             failures := Counted(at, counts[exact]),
             Counted(np.append(outlasted, entry), np.append(counts[survived], -counts[late])),
-            Counted(before, counts[found]),
+            Counted(before, counts[in_interval]),
             sound,
             -jacobian - float(failures.counts.sum()) * math.log(self.spread),
         )
-        self.objective = self.records.objective
+        self.objective = self.data.objective
 
     def peak(self, start: np.ndarray | None = None) -> Peak | None:
+        """Return the maximum of the likelihood, or None if it has no finite one."""
         peak = climb(self.objective, self._rough_peak() if start is None else start, BOX)
         if peak is None:
             return None
@@ -129,22 +139,26 @@ class Likelihood:
         return peak if np.linalg.inv(peak.information)[1, 1] < 1e5 else None
 
     def _rough_peak(self) -> np.ndarray:
-        """Where to start. For a huge sample, the peak of a part of it saves most of the steps."""
-        own = self.records
-        stride = sum(len(part.values) for part in (own.exact, own.survived, own.found)) // _ROUGH
+        """Return where to start. For a huge sample, the peak of a part of it saves most of the steps."""
+        data = self.data
+        stride = (
+            sum(len(part.values) for part in (data.exact, data.survived, data.in_interval)) // _ROUGH_SIZE
+        )
         if stride < 3:
             return np.zeros(2)
-        exact, survived, found = (
+        exact, survived, in_interval = (
             Counted(part.values[::stride], part.counts[::stride])
-            for part in (own.exact, own.survived, own.found)
+            for part in (data.exact, data.survived, data.in_interval)
         )
         peak = climb(
-            Records(own.law, exact, survived, found, own.sound[::stride]).objective, np.zeros(2), BOX
+            StandardisedData(data.law, exact, survived, in_interval, data.sound[::stride]).objective,
+            np.zeros(2),
+            BOX,
         )
         return np.zeros(2) if peak is None else peak.parameters
 
     def at_slope(self, ln_slope: float) -> Peak | None:
-        """The maximum over the location alone."""
+        """Return the maximum over the location alone, or None if the data do not fix it."""
         start = np.array([[1.0, ln_slope]])
         best, top, converged = maximise(self.objective, start, np.array([True, False]), BOX)
         information = -top.hessian[0, :1, :1]

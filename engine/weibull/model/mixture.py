@@ -1,4 +1,4 @@
-"""A mixture of two populations: a weak share of the units, and the rest.
+"""This module fits a mixture of two populations: a weak share of the units, and the rest.
 
 A parameter set is (the weak population's ln scale, its ln shape, the logarithm of the other's scale over that, the
 other's ln shape, the weak share as log odds).
@@ -15,11 +15,11 @@ from cablelife.engine.estimate import Estimate, checked_shares
 from cablelife.engine.fitting.bounds import Parameters, Tied, find_bounds, from_logs
 from cablelife.engine.fitting.laws import Law
 from cablelife.engine.fitting.search import Box, Objective, Peak, by_differences, maximise, peak_at, root
-from cablelife.engine.weibull.model.bounds import Asked, Bounds, sided
+from cablelife.engine.weibull.model.bounds import Bounds, BoundsRequest, keep_sides
 from cablelife.engine.weibull.model.sample import Sample
-from cablelife.engine.weibull.model.two_parameter import Model
+from cablelife.engine.weibull.model.two_parameter import TwoParameterFit
 
-FEWEST_FAILURES = 10
+_FEWEST_FAILURES = 10
 _FEWEST_EACH = 2.5
 """A population of one or two failures can be fitted as closely as one likes, which means nothing."""
 _MOST_ROWS = 5000
@@ -28,6 +28,8 @@ _STARTS = (0.08, 0.15, 0.25, 0.4, 0.55, 0.7, 0.85)
 
 @dataclass(frozen=True, eq=False)
 class Mixture:
+    """A mixture is the fit of two populations of one law, each with its own shape and scale."""
+
     law: Law
     objective: Objective = field(repr=False)
     peak: Peak
@@ -35,21 +37,28 @@ class Mixture:
 
     @property
     def log_likelihood(self) -> float:
+        """Return the log-likelihood at the fitted parameters."""
         return self.peak.log_likelihood
 
     @property
     def weak_share(self) -> float:
+        """Return the share of the units that belong to the population with the lower scale."""
         return 1 / (1 + math.exp(-self.peak.parameters[4]))
 
     def method(self, wanted: Bounds) -> Bounds:
+        """Return the kind of bounds that are given, which are likelihood-ratio ones whatever is wanted."""
         return "likelihood"
 
     def failed_by(self, value: float) -> float:
+        """Return the share of both populations together that has failed by a value."""
         return float(
             -np.expm1(_ln_survival(self.law, self.peak.parameters[None], np.log([max(value, 1e-300)]))[0, 0])
         )
 
-    def quantiles(self, shares: Sequence[float], asked: Asked, sketch: bool = False) -> list[Estimate]:
+    def quantiles(
+        self, shares: Sequence[float], request: BoundsRequest, sketch: bool = False
+    ) -> list[Estimate]:
+        """Return the values by which these shares have failed, with likelihood-ratio bounds."""
         ln_hazards = np.log(-np.log1p(-checked_shares(shares)))
 
         def above_first(sets: np.ndarray, which: np.ndarray) -> np.ndarray:
@@ -62,35 +71,36 @@ class Mixture:
         every = np.arange(len(ln_hazards))
         logs = self.peak.parameters[0] + above_first(np.tile(self.peak.parameters, (len(every), 1)), every)
         tied = Tied(logs, lambda value, sets, which: value - above_first(sets, which))
-        return sided(self._bounded(tied, asked), asked.sides)
+        return keep_sides(self._bounded(tied, request), request.sides)
 
-    def parameters(self, asked: Asked) -> dict[str, Estimate]:
+    def parameters(self, request: BoundsRequest) -> dict[str, Estimate]:
+        """Return the weak share and each population's scatter and scale, by keys such as "weak_scale"."""
         best, scatter = self.peak.parameters, self.law.scatter
         scale, shape, main_shape, odds = self._bounded(
-            Parameters(np.array([0, 1, 3, 4]), best[[0, 1, 3, 4]]), asked
+            Parameters(np.array([0, 1, 3, 4]), best[[0, 1, 3, 4]]), request
         )
         (main_scale,) = self._bounded(
-            Tied(best[:1] + best[2], lambda value, sets, _: value - sets[:, 2]), asked
+            Tied(best[:1] + best[2], lambda value, sets, _: value - sets[:, 2]), request
         )
         share = Estimate(
             odds.value / (1 + odds.value), *(end and end / (1 + end) for end in (odds.lower, odds.upper))
         )
-        found = {
+        estimates = {
             "weak_share": share,
             f"weak_{scatter}": self.law.reported_bounds(shape),
             "weak_scale": scale,
             f"main_{scatter}": self.law.reported_bounds(main_shape),
             "main_scale": main_scale,
         }
-        return dict(zip(found, sided(list(found.values()), asked.sides), strict=True))
+        return dict(zip(estimates, keep_sides(list(estimates.values()), request.sides), strict=True))
 
-    def _bounded(self, logs: Parameters | Tied, asked: Asked) -> list[Estimate]:
-        limits = find_bounds(self.objective, self.peak, self.box, logs, asked.deviate, "likelihood")
+    def _bounded(self, logs: Parameters | Tied, request: BoundsRequest) -> list[Estimate]:
+        limits = find_bounds(self.objective, self.peak, self.box, logs, request.deviate, "likelihood")
         return from_logs(logs.values, *limits)
 
 
 def _populations(sets: np.ndarray, logs: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """By population, set and value: z, ln shape and the logarithm of the population's share."""
+    """Return z, ln shape and the logarithm of the population's share, each by population, set and value."""
     scale, shape, gap, main_shape, odds = sets.T[:, :, None]
     ln_shapes = np.array([shape, main_shape])
     return (
@@ -111,7 +121,12 @@ def _ln_survival(law: Law, sets: np.ndarray, logs: np.ndarray) -> np.ndarray:
 def _objective(sample: Sample, law: Law) -> Objective:
     with np.errstate(divide="ignore"):
         low, high, entry = np.log(np.maximum([sample.low, sample.high, sample.entry], 1e-300))
-    exact, found, late, counts = sample.exact, sample.failed & ~sample.exact, sample.entry > 0, sample.counts
+    exact, in_interval, late, counts = (
+        sample.exact,
+        sample.failed & ~sample.exact,
+        sample.entry > 0,
+        sample.counts,
+    )
 
     def log_likelihood(sets: np.ndarray) -> np.ndarray:
         z, ln_shapes, ln_shares = _populations(sets, low[exact])
@@ -120,18 +135,18 @@ def _objective(sample: Sample, law: Law) -> Objective:
             _ln_survival(law, sets, low[~exact]) @ counts[~exact]
             - _ln_survival(law, sets, entry[late]) @ counts[late]
         )
-        kept = _ln_survival(law, sets, high[found]) - _ln_survival(law, sets, low[found])
-        return np.asarray(total + np.log(np.maximum(-np.expm1(kept), 1e-300)) @ counts[found])
+        kept = _ln_survival(law, sets, high[in_interval]) - _ln_survival(law, sets, low[in_interval])
+        return np.asarray(total + np.log(np.maximum(-np.expm1(kept), 1e-300)) @ counts[in_interval])
 
     return by_differences(log_likelihood, 5, 2 * len(low))
 
 
-def fit_mixture(single: Model) -> Mixture:
-    """The best local maximum at which each population has a few failures. The likelihood has no global one."""
+def fit_mixture(single: TwoParameterFit) -> Mixture:
+    """Return the best local maximum at which each population has a few failures. There is no global one."""
     sample, law = single.sample.merged(), single.law
-    if not sample.failures >= FEWEST_FAILURES or len(sample.low) > _MOST_ROWS:
+    if not sample.failures >= _FEWEST_FAILURES or len(sample.low) > _MOST_ROWS:
         raise NoEstimateError(
-            f"A mixture needs {FEWEST_FAILURES} failures or more, and at most {_MOST_ROWS:,} distinct rows."
+            f"A mixture needs {_FEWEST_FAILURES} failures or more, and at most {_MOST_ROWS:,} distinct rows."
         )
     steepest = math.log(single.shape) + 4
     box = Box(
@@ -157,8 +172,8 @@ def fit_mixture(single: Model) -> Mixture:
     )
 
 
-def _start(sample: Sample, single: Model, share: float) -> list[float]:
-    """With this share of the failures, the lowest, taken for the weak population."""
+def _start(sample: Sample, single: TwoParameterFit, share: float) -> list[float]:
+    """Return a parameter set that takes this share of the failures, the lowest, for the weak population."""
     order = np.argsort(sample.high)[: sample.failed.sum()]
     logs, counts = np.log(sample.high[order]), sample.counts[order]
     cut = int(np.clip(np.searchsorted(np.cumsum(counts), share * sample.failures), 2, max(2, len(logs) - 2)))
@@ -175,7 +190,7 @@ def _weak_first(parameters: np.ndarray) -> np.ndarray:
 
 
 def _least_failures(sample: Sample, law: Law, peak: Peak) -> float:
-    """How many of the failures belong to the population that has fewer."""
+    """Return how many of the failures belong to the population that has fewer."""
     z, ln_shapes, ln_shares = _populations(peak.parameters[None], np.log(sample.high[sample.failed]))
     weights = (ln_shares + ln_shapes + law.density(z)[0])[:, 0]
     return float((np.exp(weights - np.logaddexp(*weights)) @ sample.counts[sample.failed]).min())

@@ -1,4 +1,4 @@
-"""Quick fits of exact and right-censored data.
+"""This module fits exact and right-censored data quickly.
 
 The Weibull scale has a closed form. What is left is one monotone equation in the shape.
 Logarithms are taken about the largest value, so nothing overflows even at a shape of thousands.
@@ -16,13 +16,18 @@ _MOST_STEPS = 100
 
 
 class Solution(NamedTuple):
+    """A solution holds the most likely shape and scale of one sample."""
+
     shape: float
     ln_scale: float
     log_likelihood: float
 
 
-def solve_one(values: np.ndarray, failed: np.ndarray, counts: np.ndarray) -> Solution:
-    """Needs a failure below the largest value. It uses plain floats, as array overhead is most of a small fit."""
+def solve_weibull(values: np.ndarray, failed: np.ndarray, counts: np.ndarray) -> Solution:
+    """Return the Weibull fit of a sample that has a failure below its largest value.
+
+    It uses plain floats, as array overhead is most of a small fit.
+    """
     top = float(values.max())
     logs = np.log(values / top)
     weights = counts * failed
@@ -47,14 +52,16 @@ def solve_one(values: np.ndarray, failed: np.ndarray, counts: np.ndarray) -> Sol
 
 
 class Solutions(NamedTuple):
+    """These solutions hold the most likely shape of each of many data sets, and the scale of each of its groups."""
+
     shape: np.ndarray
     ln_scales: list[np.ndarray]
     log_likelihood: np.ndarray
-    """Of the logarithms, so without the −Σ ln t that is the same in every model."""
+    """It is that of the logarithms, so without the −Σ ln t that is the same in every model."""
 
 
 def solve_many(groups: Sequence[tuple[np.ndarray, np.ndarray]], law: Law = WEIBULL) -> Solutions:
-    """Many data sets at once, each made of groups that share a shape.
+    """Return the fits of many data sets at once, each made of groups that share a shape.
 
     A group is the logarithms of its failures, with a row for each data set, and for each failure the
     number of units that left the test there: itself and the survivors removed with it.
@@ -87,12 +94,17 @@ def solve_many(groups: Sequence[tuple[np.ndarray, np.ndarray]], law: Law = WEIBU
 
 
 def _solve_many_lognormal(groups: Sequence[tuple[np.ndarray, np.ndarray]]) -> Solutions:
-    """Newton's method on 1/σ and each group's μ/σ, in which the likelihood is concave."""
+    """Use Newton's method on 1/σ and each group's μ/σ, in which the likelihood is concave."""
     failures = sum(len(leaving) for _, leaving in groups)
     shape = np.sqrt(failures / sum(logs.var(axis=1) * logs.shape[1] for logs, _ in groups))
     offsets = [shape * logs.mean(axis=1) for logs, _ in groups]
     for _ in range(_MOST_STEPS):
-        total, score, bend, own = failures * np.log(shape), failures / shape, -failures / shape**2, []
+        total, score, bend, offset_steps = (
+            failures * np.log(shape),
+            failures / shape,
+            -failures / shape**2,
+            [],
+        )
         for (logs, leaving), offset in zip(groups, offsets, strict=True):
             z, left = shape[:, None] * logs - offset[:, None], leaving > 1
             value, first, second = terms = LOGNORMAL.density(z)
@@ -102,10 +114,10 @@ def _solve_many_lognormal(groups: Sequence[tuple[np.ndarray, np.ndarray]]) -> So
             total += value.sum(axis=1)
             score += np.vecdot(first, logs) - link * pull / stiffness
             bend += np.vecdot(second * logs, logs) - link**2 / stiffness
-            own.append((pull / stiffness, link / stiffness))
+            offset_steps.append((pull / stiffness, link / stiffness))
         step = np.maximum(-score / bend, -shape / 2)
-        moves = [alone + along * step for alone, along in own]
-        if max(np.abs(one).max() for one in (step / shape, *moves)) < 1e-6:
+        moves = [alone + along * step for alone, along in offset_steps]
+        if max(np.abs(change).max() for change in (step / shape, *moves)) < 1e-6:
             break
         shape, offsets = shape + step, [old + move for old, move in zip(offsets, moves, strict=True)]
     return Solutions(shape, [offset / shape for offset in offsets], total)

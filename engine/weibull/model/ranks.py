@@ -1,4 +1,4 @@
-"""Where failures go on probability paper, and the straight line through them."""
+"""This module places failures on probability paper, and draws the straight line through them."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ _TURNBULL_ROUNDS = 400
 
 
 def plotting_positions(sample: Sample) -> np.ndarray:
-    """The share failed at each entry, in the order given.
+    """Return the share failed at each entry, in the order given.
 
     These are Bernard's median ranks with Johnson's adjustment for survivors, or Turnbull's estimate where
     there are intervals. A survivor gets the position of the failure before it, or NaN if there is none.
@@ -60,7 +60,7 @@ def _turnbull(sample: Sample) -> np.ndarray:
 
 
 def regress(logs: np.ndarray, heights: np.ndarray, on_x: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The shape, the logarithm of the scale and the correlation, for each row of ordered failures.
+    """Return the shape, the logarithm of the scale and the correlation, for each row of ordered failures.
 
     On X takes the scatter to lie in the values, and on Y in the ranks.
     """

@@ -1,4 +1,4 @@
-"""One sample, with any mix of censoring."""
+"""This module holds one sample, with any mix of censoring and late entry."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,21 +8,25 @@ from numpy.typing import ArrayLike
 
 from cablelife.engine.errors import InputError
 
-MOST_EXPANDED = 2_000_000
+MOST_RANKED_UNITS = 2_000_000
+_ZERO_ADVICE = "If it failed below the smallest value that can be read, treat it as left-censored there."
 
 
 class EntryError(InputError):
-    """A fault in one entry of a sample. A caller that has a table can name the row by `index`."""
+    """One entry of a sample cannot be used. A caller that has a table can name the row by `index`."""
 
-    def __init__(self, index: int, fault: str) -> None:
-        super().__init__(f"Value {index + 1}: {fault}")
-        self.index, self.fault = index, fault
+    def __init__(self, index: int, problem: str, advice: str = "") -> None:
+        super().__init__(f"Value {index + 1}: {problem}", advice=advice)
+        self.index, self.problem = index, problem
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Each failure lies above `low` and at or below `high`, or exactly at both where they are equal.
-    A survivor's `high` is infinite. `entry` is the value from which the unit was watched."""
+    """A sample holds, for each entry, the interval in which its `counts` units failed.
+
+    A failure lies above `low` and at or below `high`, or exactly at both where they are equal. A survivor's `high` is
+    infinite. `entry` is the value from which the unit was watched.
+    """
 
     low: np.ndarray
     high: np.ndarray
@@ -38,6 +42,7 @@ class Sample:
         entry: ArrayLike | None = None,
         after: ArrayLike | None = None,
     ) -> "Sample":
+        """Return the checked sample for arguments like those of `weibull.fit`. A bad entry raises `EntryError`."""
         low = high = _numbers(values, "values")
         if not len(low):
             raise InputError("There are no values to fit.")
@@ -49,7 +54,7 @@ class Sample:
             flags = _numbers(failed, "failed", len(low))
             _require((flags == 0) | (flags == 1), flags, "failed is {:g}, and must be 1 or 0.")
             high = np.where(flags == 1, low, np.inf)
-        _require(high > 0, high, ZERO_FAULT)
+        _require(high > 0, high, "a failure at {:g} cannot be fitted.", _ZERO_ADVICE)
         weights, watched = np.ones(len(low)), np.zeros(len(low))
         if after is not None:
             earlier = _numbers(after, "after", len(low))
@@ -61,7 +66,8 @@ class Sample:
             low = np.where(np.isnan(earlier) | np.isinf(high), low, earlier)
         if counts is not None:
             weights = _numbers(counts, "counts", len(low))
-            _require((weights >= 1) & (weights <= 1e9) & (weights == np.round(weights)), weights, COUNT_FAULT)
+            whole = (weights >= 1) & (weights <= 1e9) & (weights == np.round(weights))
+            _require(whole, weights, "the count is {:g}, and must be a whole number from 1.")
         if entry is not None:
             watched = _numbers(entry, "entry", len(low))
             # A unit found failed at its first inspection was sound when it entered.
@@ -72,59 +78,67 @@ class Sample:
 
     @cached_property
     def failed(self) -> np.ndarray:
+        """Return whether each entry is a failure."""
         return np.asarray(self.high < np.inf)
 
     @cached_property
     def exact(self) -> np.ndarray:
+        """Return whether each entry failed at a known value, and not just within an interval."""
         return np.asarray(self.low == self.high)
 
     @property
     def values(self) -> np.ndarray:
+        """Return the value by which each entry had failed, or up to which it survived."""
         return np.where(self.failed, self.high, self.low)
 
     @property
     def size(self) -> int:
+        """Return the number of units, which is the sum of the counts."""
         return int(self.counts.sum())
 
     @property
     def failures(self) -> int:
+        """Return the number of units that failed."""
         return int(self.counts @ self.failed)
 
     @cached_property
-    def plain(self) -> bool:
-        """Exact failures and survivors only, all watched from zero."""
+    def right_censored(self) -> bool:
+        """Return whether it has only exact failures and survivors, all watched from zero."""
         return bool((self.exact == self.failed).all() and not self.entry.any())
 
     @property
     def complete(self) -> bool:
-        return self.plain and bool(self.failed.all())
+        """Return whether every unit was watched from zero and failed at a known value."""
+        return self.right_censored and bool(self.failed.all())
 
     def take(self, chosen: np.ndarray | list[int]) -> "Sample":
+        """Return the sample of the entries that a mask or a list of indices chooses."""
         chosen = np.asarray(chosen, None if len(chosen) else int)
         return Sample(self.low[chosen], self.high[chosen], self.counts[chosen], self.entry[chosen])
 
-    def failing(self, chosen: np.ndarray) -> "Sample":
-        """The other failures become survivors. One inside an interval leaves the test in the middle of it."""
+    def with_failures(self, chosen: np.ndarray) -> "Sample":
+        """Return the sample with all but the chosen failures as survivors. One in an interval survives to its middle."""
         spared = self.failed & ~chosen
         low = np.where(spared, (self.low + self.high) / 2, self.low)
         return replace(self, low=low, high=np.where(spared, np.inf, self.high))
 
     def merged(self) -> "Sample":
-        """The same sample, with equal entries counted as one."""
+        """Return the same sample, with equal entries counted as one."""
         rows, place = np.unique(
             np.column_stack([self.low, self.high, self.entry]), axis=0, return_inverse=True
         )
         return Sample(rows[:, 0], rows[:, 1], np.bincount(place.ravel(), self.counts), rows[:, 2])
 
     def shifted(self, threshold: float) -> "Sample":
+        """Return the sample of the values less a threshold."""
         low, entry = (np.maximum(values - threshold, 0) for values in (self.low, self.entry))
         return Sample(low, self.high - threshold, self.counts, entry)
 
     def ordered(self) -> "Sample":
-        """One entry for each unit, smallest first, and a failure ahead of a survivor with its value."""
-        if self.size > MOST_EXPANDED:
+        """Return one entry for each unit, smallest first, and a failure ahead of a survivor with its value."""
+        if self.size > MOST_RANKED_UNITS:
             raise InputError(
-                f"This needs every unit ranked, which is done for up to {MOST_EXPANDED:,} units."
+                f"This needs every unit ranked, which is done for up to {MOST_RANKED_UNITS:,} units."
             )
         # The bits of positive floats sort as their values do, and leave the last place free for the status.
         order = np.argsort(np.abs(self.values).view(np.uint64) << np.uint64(1) | ~self.failed)
@@ -132,15 +146,9 @@ class Sample:
         return replace(each, counts=np.ones(len(each.low)))
 
 
-ZERO_FAULT = (
-    "a failure at {:g} cannot be fitted. If it failed below the smallest value that can be read, "
-    "treat it as left-censored there."
-)
-COUNT_FAULT = "the count is {:g}, and must be a whole number from 1."
-
-
 def pooled(samples: list[Sample]) -> Sample:
-    parts = zip(*((one.low, one.high, one.counts, one.entry) for one in samples), strict=True)
+    """Return the entries of several samples as one sample."""
+    parts = zip(*((sample.low, sample.high, sample.counts, sample.entry) for sample in samples), strict=True)
     return Sample(*(np.concatenate(part) for part in parts))
 
 
@@ -154,7 +162,7 @@ def _numbers(given: ArrayLike, name: str, length: int | None = None) -> np.ndarr
     return values
 
 
-def _require(good: np.ndarray, values: np.ndarray, fault: str) -> None:
+def _require(good: np.ndarray, values: np.ndarray, problem: str, advice: str = "") -> None:
     if not good.all():
         index = int(good.argmin())
-        raise EntryError(index, fault.format(values[index]))
+        raise EntryError(index, problem.format(values[index]), advice)

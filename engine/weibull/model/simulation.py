@@ -1,4 +1,4 @@
-"""Samples like the observed one, drawn from the standard form of its law.
+"""This module draws samples like the observed one from the standard form of its law.
 
 The estimators move with the data's scale and power, so β̂/β and β̂ ln(η̂/η) have distributions that
 depend only on the pattern of failures and survivors. One seeded simulation then gives exact bounds and
@@ -13,7 +13,7 @@ import numpy as np
 from cablelife.engine.fitting.laws import WEIBULL, Law
 from cablelife.engine.weibull.model.quick_fits import Solutions, solve_many
 from cablelife.engine.weibull.model.ranks import plotting_positions
-from cablelife.engine.weibull.model.sample import MOST_EXPANDED, Sample
+from cablelife.engine.weibull.model.sample import MOST_RANKED_UNITS, Sample
 
 MOST_FAILURES = 2000
 RUNS = 20_000
@@ -21,7 +21,9 @@ _FEWEST_RUNS, _NUMBERS = 2000, 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Pattern:
+class CensoringPattern:
+    """A censoring pattern holds the order of a sample's failures and survivors, and simulates samples like it."""
+
     logs: np.ndarray
     """The logarithms of the observed failures, in order."""
     leaving: np.ndarray
@@ -34,8 +36,8 @@ class Pattern:
     most_runs: int = RUNS
 
     @classmethod
-    def of(cls, sample: Sample, law: Law = WEIBULL) -> "Pattern":
-        """The order of failures and survivors in a plain sample that has a failure."""
+    def of(cls, sample: Sample, law: Law = WEIBULL) -> "CensoringPattern":
+        """Return the pattern of a right-censored sample that has a failure."""
         units = sample.ordered()
         at = np.flatnonzero(units.failed)
         leaving = np.diff(np.append(at, len(units.low)))
@@ -45,27 +47,31 @@ class Pattern:
 
     @cached_property
     def at_risk(self) -> np.ndarray:
+        """Return the number of units still on test just before each failure."""
         return np.cumsum(self.leaving[::-1])[::-1]
 
     @property
     def runs(self) -> int:
+        """Return the number of samples to simulate, which is smaller where there are many failures."""
         return int(np.clip(_NUMBERS // len(self.leaving), _FEWEST_RUNS, self.most_runs))
 
     def draw(self, runs: int, seed: int = 0) -> np.ndarray:
-        """The standardised logarithms of the ordered failures, with a row for each run."""
+        """Return the standardised logarithms of the ordered failures, with a row for each run."""
         return _draw(self.leaving, self.law, runs, seed)
 
     @property
     def drawn(self) -> np.ndarray:
+        """Return the seeded simulation that all samples of this pattern share, in the form of `draw`."""
         return _simulated(tuple(self.leaving), self.law, self.runs)[0]
 
     @property
     def refits(self) -> Solutions:
+        """Return the maximum-likelihood fit of each sample in `drawn`."""
         return _simulated(tuple(self.leaving), self.law, self.runs)[1]
 
 
 def _draw(leaving: np.ndarray, law: Law, runs: int, seed: int) -> np.ndarray:
-    """Gaps between exponential order statistics are exponential."""
+    """Draw ordered samples directly, since the gaps between exponential order statistics are exponential."""
     gaps = np.random.default_rng(seed).standard_exponential((runs, len(leaving)))
     return law.z_at(np.log(np.cumsum(gaps / np.cumsum(leaving[::-1])[::-1], axis=1)))
 
@@ -78,9 +84,12 @@ def _simulated(leaving: tuple[float, ...], law: Law, runs: int) -> tuple[np.ndar
 
 
 def can_simulate(sample: Sample) -> bool:
-    return sample.plain and 2 <= sample.failures <= MOST_FAILURES and sample.size <= MOST_EXPANDED
+    """Return whether a sample is right-censored, has two failures, and is small enough to simulate."""
+    return (
+        sample.right_censored and 2 <= sample.failures <= MOST_FAILURES and sample.size <= MOST_RANKED_UNITS
+    )
 
 
 def p_value(simulated: np.ndarray, observed: float) -> float:
-    """The chance of a statistic this large. The observed one counts among the runs, so it is never zero."""
+    """Return the chance of a statistic this large. The observed one counts among the runs, so it is never zero."""
     return float((1 + np.count_nonzero(simulated >= observed)) / (1 + len(simulated)))

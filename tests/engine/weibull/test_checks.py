@@ -2,19 +2,21 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from cablelife.engine.errors import InputError
+from cablelife.engine.errors import InputError, NoEstimateError
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.blocks import Answer
+from cablelife.engine.report.cover import lead_of
 from cablelife.engine.tables.reading import read_text
+from cablelife.engine.tasks.weibull import fit
 from cablelife.engine.tasks.weibull.analysis import ANALYSIS
 from cablelife.engine.weibull.columns import SAMPLE
 from cablelife.engine.weibull.model.compare import compare
 from cablelife.engine.weibull.model.descriptive import describe
-from cablelife.engine.weibull.model.goodness import goodness, rivals
+from cablelife.engine.weibull.model.goodness import goodness, rank_distributions
 from cablelife.engine.weibull.model.sample import Sample
 from cablelife.engine.weibull.model.two_parameter import fit_likelihood
-from cablelife.engine.weibull.settings import BoundSettings, ModelSettings, SampleSettings
+from cablelife.engine.weibull.settings import BoundSettings, LawSettings, ModelSettings, SampleSettings
 from cablelife.engine.weibull.study import study
 from support.weibull import voltages_kv
 
@@ -57,12 +59,12 @@ def test_a_wrong_distribution_is_rejected_and_the_right_rival_wins(size):
     found = goodness(wrong)
     assert max(found.anderson_darling.p, found.kolmogorov_smirnov.p, found.chi_square.p) < 0.05
     assert min(right.anderson_darling.p, right.kolmogorov_smirnov.p, right.chi_square.p) > 0.05
-    assert rivals(wrong.sample)[0].name == "Lognormal"
+    assert rank_distributions(wrong.sample)[0].name == "Lognormal"
 
 
 def test_rivals_match_scipys_censored_fits():
     failed = USED < 46
-    found = {rival.name: rival for rival in rivals(Sample.of(USED, failed))}
+    found = {rival.name: rival for rival in rank_distributions(Sample.of(USED, failed))}
     for name, law, values in (
         ("Normal", stats.norm, USED),
         ("Lognormal", stats.norm, np.log(USED)),
@@ -123,6 +125,45 @@ def test_a_zero_is_named_and_can_be_left_censored():
         assert context.shared(study).groups["all"].whole.parameters["shape"].value == pytest.approx(
             0.895042, rel=1e-6
         )
+
+
+def test_a_refusal_keeps_its_advice_out_of_its_fact():
+    with pytest.raises(NoEstimateError) as refusal:
+        context_of("group,hours\na,30\na,30\nb,40\nb,40").shared(study)
+    assert refusal.value.advice == "Test more specimens, or fix the shape."
+    assert "Group “b”: No finite estimate" in refusal.value.fact and "fix" not in refusal.value.fact
+
+
+def test_a_weak_population_is_a_caution_and_the_mixture_is_advice():
+    random = np.random.default_rng(1)
+    values = np.concatenate([20 * random.weibull(6, 15), 60 * random.weibull(15, 45)])
+    context = context_of("\n".join(["kv", *map(str, values)]), BoundSettings(bounds="likelihood"))
+    notes = {note.topic: note for note in context.shared(study).warnings}
+    assert {"mixture_fits_better", "misfit"} <= set(notes)
+    assert "--mixture" in notes["mixture_fits_better"].advice
+    assert not any("--mixture" in note.fact for note in notes.values())
+
+
+@pytest.mark.parametrize(("header", "best"), [("cycles", "00,000"), ("Time [h]", "over 1,000 years")])
+def test_page_one_has_no_power_of_ten_and_no_life_beyond_a_thousand_years(header, best):
+    text = "\n".join([header, *(f"{millions}000000" for millions in (34, 41, 47, 52, 58))])
+    answer = fit.summary(context_of(text, BoundSettings(bounds="fisher")))[0]
+    assert "×10" in answer.text
+    assert best in lead_of(answer).text
+
+
+def test_a_one_sided_bound_on_sigma_is_on_the_side_that_was_asked_for():
+    def sigma(**bounds):
+        settings = LawSettings(distribution="lognormal"), BoundSettings(**bounds)
+        return (
+            context_of("hours\n23\n19\n37\n52", *settings)
+            .shared(study)
+            .groups["all"]
+            .whole.parameters["sigma"]
+        )
+
+    lower = sigma(sides="lower", confidence=0.95)
+    assert (lower.lower, lower.upper) == (pytest.approx(sigma(confidence=0.9).lower), None)
 
 
 @pytest.mark.parametrize("section", ANALYSIS.sections, ids=lambda section: section.key)
