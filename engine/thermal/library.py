@@ -184,14 +184,16 @@ def _user_types(table: Table) -> list[CableType]:
     rows = zip(table.texts(NAME), table.texts(BASED_ON), table.texts(SOURCE), strict=True)
     for index, (name, base_name, source) in enumerate(rows):
         if _type_key(name) in taken:
-            raise table.error(index, f"there is already a type “{name}”. Choose another name.", NAME)
+            raise table.error(
+                index, f"there is already a type “{name}”.", NAME, advice="Choose another name."
+            )
         values: dict[str, Any] = {}
         source = f"Entered by the user{f' ({source})' if source else ''}."
         if base_name:
             try:
                 base = find_type(base_name, known)
             except InputError as error:
-                raise table.error(index, str(error), BASED_ON) from None
+                raise table.error(index, error.fact, BASED_ON) from None
             values, source = (
                 dataclasses.asdict(base),
                 f"{source} The rest is as in {base.name}: {base.source}",
@@ -200,7 +202,7 @@ def _user_types(table: Table) -> list[CableType]:
             if (value := _cell_value(table, index, column, cells[column][index])) is not None:
                 values[column.name] = value
             elif column.name in _NEEDED and not base_name:
-                raise table.error(index, "give a value, or a type under “Based on”.", column)
+                raise table.error(index, "it needs a value, or a type under “Based on”.", column)
         cable = known[name.strip()] = CableType(**{**values, "name": name.strip(), "source": source})
         if problem := _geometry_problem(cable):
             raise table.error(index, problem)

@@ -99,7 +99,10 @@ def _read_in_order(table: Table) -> Record:
     column = STAMP if table.has(STAMP) else ELAPSED
     if column is STAMP and str(table.named(STAMP.name).cells[0]).replace(".", "").isdigit():
         raise table.error(
-            0, "this is not a date. For elapsed times, put the unit in the header: “Time [h]”.", STAMP
+            0,
+            "this is not a date.",
+            STAMP,
+            advice="For elapsed times, put the unit in the header: “Time [h]”.",
         )
     cells = table.checked(column)
     if None in cells:

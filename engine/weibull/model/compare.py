@@ -4,15 +4,17 @@ import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
+from cablelife.engine.fitting.laws import Law
 from cablelife.engine.fitting.search import Box, Surface, maximise
 from cablelife.engine.fitting.tails import chi_square_p
 from cablelife.engine.weibull.model.goodness import Test
 from cablelife.engine.weibull.model.quick_fits import solve_many
 from cablelife.engine.weibull.model.sample import MOST_RANKED_UNITS, Sample, pooled
-from cablelife.engine.weibull.model.simulation import can_simulate, p_value
+from cablelife.engine.weibull.model.simulation import can_simulate, draw_samples, p_value
 from cablelife.engine.weibull.model.two_parameter import TwoParameterFit, fit_likelihood, fit_scale
 
 _MOST_SIMULATED_FAILURES = 400
@@ -58,7 +60,7 @@ def compare(fits: Sequence[TwoParameterFit], runs: int = 4000) -> Comparison:
     simulated = small and all(can_simulate(model.sample) for model in fits)
     freedom, inflation = (len(fits) - 1) * np.array([2, 1, 1]), 1.0
     if simulated:
-        nulls = _simulated_statistics(fits, runs)
+        nulls = _simulated_statistics(tuple(tuple(model.pattern.leaving) for model in fits), law, runs)
         p_values = [p_value(null, value) for null, value in zip(nulls, statistics, strict=True)]
         inflation = float(nulls[0].mean() / freedom[0])
     else:
@@ -90,10 +92,14 @@ def _statistics(
     return 2 * np.array([apart - together, apart - shared, shared - together])
 
 
-def _simulated_statistics(fits: Sequence[TwoParameterFit], runs: int) -> np.ndarray:
-    groups = [(model.pattern.draw(runs, seed), model.pattern.leaving) for seed, model in enumerate(fits)]
+@lru_cache(maxsize=12)
+def _simulated_statistics(patterns: tuple[tuple[float, ...], ...], law: Law, runs: int) -> np.ndarray:
+    """Return the three statistics of like groups. They depend only on each group's `CensoringPattern.leaving`."""
+    groups = [
+        (draw_samples(leaving, law, runs, seed), leaving)
+        for seed, leaving in enumerate(map(np.array, patterns))
+    ]
     joined = (np.hstack([logs for logs, _ in groups]), np.concatenate([leaving for _, leaving in groups]))
-    law = fits[0].law
     apart = np.sum([solve_many([group], law).log_likelihood for group in groups], axis=0)
     return _statistics(apart, *(solve_many(data, law).log_likelihood for data in (groups, [joined])))
 

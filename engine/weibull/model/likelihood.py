@@ -90,9 +90,7 @@ class StandardisedData:
 
 
 class Likelihood:
-    """A likelihood is that of one sample under one law. Unless `standardised`, its parameters are (ln scale, ln
-    shape).
-    """
+    """A likelihood is that of one sample under one law. Unless `standardised`, it takes (ln scale, ln shape)."""
 
     def __init__(
         self, sample: Sample, law: Law = WEIBULL, logarithmic: bool = True, standardised: bool = True

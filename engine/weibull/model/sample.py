@@ -117,7 +117,7 @@ class Sample:
         return Sample(self.low[chosen], self.high[chosen], self.counts[chosen], self.entry[chosen])
 
     def with_failures(self, chosen: np.ndarray) -> "Sample":
-        """Return the sample with all but the chosen failures as survivors. One in an interval survives to its middle."""
+        """Return the sample with its other failures as survivors. One in an interval survives to its middle."""
         spared = self.failed & ~chosen
         low = np.where(spared, (self.low + self.high) / 2, self.low)
         return replace(self, low=low, high=np.where(spared, np.inf, self.high))

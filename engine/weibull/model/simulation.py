@@ -55,13 +55,9 @@ class CensoringPattern:
         """Return the number of samples to simulate, which is smaller where there are many failures."""
         return int(np.clip(_NUMBERS // len(self.leaving), _FEWEST_RUNS, self.most_runs))
 
-    def draw(self, runs: int, seed: int = 0) -> np.ndarray:
-        """Return the standardised logarithms of the ordered failures, with a row for each run."""
-        return _draw(self.leaving, self.law, runs, seed)
-
     @property
     def drawn(self) -> np.ndarray:
-        """Return the seeded simulation that all samples of this pattern share, in the form of `draw`."""
+        """Return the seeded result of `draw_samples` that all samples of this pattern share."""
         return _simulated(tuple(self.leaving), self.law, self.runs)[0]
 
     @property
@@ -70,8 +66,11 @@ class CensoringPattern:
         return _simulated(tuple(self.leaving), self.law, self.runs)[1]
 
 
-def _draw(leaving: np.ndarray, law: Law, runs: int, seed: int) -> np.ndarray:
-    """Draw ordered samples directly, since the gaps between exponential order statistics are exponential."""
+def draw_samples(leaving: np.ndarray, law: Law, runs: int, seed: int) -> np.ndarray:
+    """Return the standardised logarithms of the ordered failures, with a row for each run.
+
+    They are drawn in order, since the gaps between exponential order statistics are exponential.
+    """
     gaps = np.random.default_rng(seed).standard_exponential((runs, len(leaving)))
     return law.z_at(np.log(np.cumsum(gaps / np.cumsum(leaving[::-1])[::-1], axis=1)))
 
@@ -79,7 +78,7 @@ def _draw(leaving: np.ndarray, law: Law, runs: int, seed: int) -> np.ndarray:
 # Groups of one size share a simulation, and a thousand groups do not each keep one.
 @lru_cache(maxsize=12)
 def _simulated(leaving: tuple[float, ...], law: Law, runs: int) -> tuple[np.ndarray, Solutions]:
-    drawn = _draw(np.array(leaving), law, runs, 0)
+    drawn = draw_samples(np.array(leaving), law, runs, 0)
     return drawn, solve_many([(drawn, np.array(leaving))], law)
 
 

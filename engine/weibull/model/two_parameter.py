@@ -68,7 +68,7 @@ class TwoParameterFit:
 
     @cached_property
     def fitted(self) -> Fitted:
-        """Return what gives a maximum-likelihood fit's bounds. With a fixed shape, the location is its one parameter."""
+        """Return what bounds a maximum-likelihood fit. With a fixed shape, the location is its one parameter."""
         whole = self._fitted(self.likelihood, self.peak)
         if not self.fixed_shape:
             return whole

@@ -68,7 +68,7 @@ def test_an_own_type_inherits_what_it_leaves_empty():
     [
         ({"name": PAPER, "based_on": PAPER}, "already a type"),
         ({"based_on": "PILC-10kV-3x96-Al"}, f"nearest names are {PAPER}"),
-        ({"insulation": "xlpe"}, "Voltage.*give a value"),
+        ({"insulation": "xlpe"}, "Voltage.*needs a value"),
         ({"based_on": XLPE, "insulation": "rubber"}, "not one of paper, xlpe"),
         ({"based_on": XLPE, "area_mm2": 400}, "does not fit"),
         ({"based_on": XLPE, "armour_mm": 2, "armour_mm2": 100}, "not modelled"),
