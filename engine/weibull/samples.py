@@ -114,6 +114,9 @@ def samples(context: Context) -> Samples:
 
 def _rival_column_doubts(table: Table, used: Collection[str]) -> Iterator[Note]:
     """Yield a doubt where the headers and values do not show which column holds the results."""
+    if any(doubt.topic == "side_by_side" for doubt in table.doubts()):
+        # That doubt already says that only one of several like columns is analysed.
+        return
     (best, first), *others = likely_values(table)
     accounted_for = {*used, *(doubt.column for doubt in table.source.doubts)}
     if rivals := [

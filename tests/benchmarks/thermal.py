@@ -31,7 +31,7 @@ def load(circuits, steps):
 def unlike_circuits(count):
     cables = list(cable_library().values())
     laid = (Installation(0.6 + i / count, ground_swing_k=5, neighbours=i % 3) for i in range(count))
-    return [Circuit(cables[i % len(cables)], one) for i, one in enumerate(laid)]
+    return [Circuit(cables[i % len(cables)], installation) for i, installation in enumerate(laid)]
 
 
 def ours_s(circuits, ageing=False):

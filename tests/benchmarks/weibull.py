@@ -50,7 +50,7 @@ def main():
                 "2,000 refits of 12 values",
                 seconds(refits, 51),
                 peer,
-                seconds(lambda: [by_predictr(one) for one in samples], 3),
+                seconds(lambda: [by_predictr(sample) for sample in samples], 3),
             ),
             (
                 "100,000 censored values",

@@ -13,12 +13,12 @@ def bonded_a(bonding):
     return rating(circuit("XLPE-132kV-1x630-Cu", depth_m=1.0, bonding=bonding)).current_a
 
 
-def term(one, index):
-    return rating(one).thermal_resistances_km_w[index]
+def term(buried, index):
+    return rating(buried).thermal_resistances_km_w[index]
 
 
-def sheath_factor(one):
-    ohm_m = rating(one).resistances_ohm_m
+def sheath_factor(buried):
+    ohm_m = rating(buried).resistances_ohm_m
     return ohm_m.sheath / ohm_m.conductor
 
 
@@ -32,8 +32,8 @@ CASES = [
         )
     ),
     *(
-        Case(f"{name}: T{index + 1}, K·m/W", source, value, partial(term, one, index), rel=1e-4)
-        for name, source, one, values in (
+        Case(f"{name}: T{index + 1}, K·m/W", source, value, partial(term, buried, index), rel=1e-4)
+        for name, source, buried, values in (
             ("132 kV XLPE", CASE_0, HIGH_VOLTAGE, {0: 0.419871, 2: 0.0867194, 3: 1.594693}),
             ("10 kV paper", CASE_10, PAPER, {0: 0.804569, 1: 0.133463, 2: 0.0886808}),
         )

@@ -1,6 +1,7 @@
 """One set of cables for all field work."""
 
 from datetime import date
+from functools import cache
 
 import pytest
 from scipy import stats
@@ -31,11 +32,16 @@ FILES = {
 }
 
 
+@cache
+def saved_table(spec):
+    return read_table(SAVED / FILES[spec], spec)
+
+
 def opened(*specs, project=None):
     project = project or Project()
     for spec in specs:
         owner = next(task.analysis for task in catalogue.TASKS if task.analysis.owns(spec.key))
-        project = owner.add_table(project, read_table(SAVED / FILES[spec], spec))
+        project = owner.add_table(project, saved_table(spec))
     return project
 
 
@@ -46,7 +52,7 @@ def test_ratings_types_and_dates_as_people_write_them(tmp_path):
         encoding="utf-8",
     )
     register = read_register(read_table(path, col.CABLES))
-    assert [one[1:5] for one in register.cables().values()] == [
+    assert [entry[1:5] for entry in register.cables().values()] == [
         ("PILC", 10, 1250, 1968),
         ("XLPE", 20, 400, 2001),
     ]
@@ -68,7 +74,7 @@ def test_a_log_ends_no_later_than_today_and_its_assumed_dates_are_routine():
 def test_particulars_of_the_tests_fill_the_register_in_either_order():
     alone = read_register(opened(MEASUREMENTS).tables["cables"]).cables()
     assert len(alone) == 30
-    assert all(one.length_m > 0 and one.year_laid > 1900 for one in alone.values())
+    assert all(entry.length_m > 0 and entry.year_laid > 1900 for entry in alone.values())
     for specs in ((col.CABLES, MEASUREMENTS), (MEASUREMENTS, col.CABLES)):
         project = opened(*specs)
         assert read_register(project.tables["cables"]).cables()["K-101"][1:6:2] == (
@@ -76,7 +82,7 @@ def test_particulars_of_the_tests_fill_the_register_in_either_order():
             458,
             "NA2XS2Y 1x185",
         )
-        assert ("K-129", "Insulation", "PILC") in [one[:3] for one in checks.differing(Context(project))]
+        assert ("K-129", "Insulation", "PILC") in [entry[:3] for entry in checks.differing(Context(project))]
 
 
 def test_a_slip_is_matched_in_one_step_and_another_number_is_no_slip():
@@ -106,7 +112,7 @@ def test_the_search_and_the_page():
 def test_the_users_own_table_is_never_mixed_with_the_example_utility():
     for spec in FILES:
         assert not any(
-            one.source.simulated for one in opened(spec, project=load_utility(Project())).tables.values()
+            entry.source.simulated for entry in opened(spec, project=load_utility(Project())).tables.values()
         )
 
 
@@ -117,17 +123,17 @@ def test_circuit_names_of_a_released_project_join_the_register():
 
 
 def test_a_log_of_faults_alone(run):
-    found = run("inspection fit", SAVED / "fault_log.xlsx")
-    every, dug, _ = found["fault_rates"][:3]
+    result = run("inspection fit", SAVED / "fault_log.xlsx")
+    every, dug, _ = result["fault_rates"][:3]
     assert (every["faults"], dug["faults"]) == (24, 9)
     assert every["per_year"]["upper"] == pytest.approx(stats.chi2.ppf(0.975, 50) / 2 / 11, rel=1e-3)
-    assert [(one["cable"], one["faults"]) for one in found["repeat_offenders"][:2]] == [
+    assert [(entry["cable"], entry["faults"]) for entry in result["repeat_offenders"][:2]] == [
         ("K-102", 3),
         ("K-118", 3),
     ]
-    assert "It needs the dates of inspections" in found["warnings"][0]
-    found = run("inspection fit", "circuit,date,event\nA,2020-01-05,failure\nA,2021-11-05,failure")
-    assert found["repeat_offenders"] == [{"cable": "A", "faults": 2, "outside": 0}]
+    assert "It needs the dates of inspections" in result["warnings"][0]
+    result = run("inspection fit", "circuit,date,event\nA,2020-01-05,failure\nA,2021-11-05,failure")
+    assert result["repeat_offenders"] == [{"cable": "A", "faults": 2, "outside": 0}]
     assert "Event" in run(
         "inspection fit", "circuit,date,what\nA,2020-01-05,inspection\nA,2021-11-05,failure"
     )

@@ -60,9 +60,9 @@ def test_chunks_add_up(seed, cut):
     whole, pieces = tallied(circuits, values), tallied(circuits, values[:cut])
     pieces.add(2 * values[cut:], values[cut:], 1)
     assert pieces.above_limit_h.tolist() == (values > [50, 90, 50]).sum(axis=0).tolist()
-    for one, other in zip(whole.life_used_per_year(), pieces.life_used_per_year(), strict=True):
-        assert one.lower <= one.value <= one.upper
-        assert vars(one) == pytest.approx(vars(other))
+    for at_once, in_pieces in zip(whole.life_used_per_year(), pieces.life_used_per_year(), strict=True):
+        assert at_once.lower <= at_once.value <= at_once.upper
+        assert vars(at_once) == pytest.approx(vars(in_pieces))
 
 
 def test_overheating_uses_the_life_up():

@@ -15,36 +15,39 @@ from cablelife.engine.thermal.model.steady import rating
 from support.thermal import HIGH_VOLTAGE, PAPER, XLPE, circuit, finite_volumes, temperatures
 
 THREE = [PAPER, XLPE, HIGH_VOLTAGE]
-RATINGS_A = np.array([rating(one).current_a for one in THREE])
+RATINGS_A = np.array([rating(buried).current_a for buried in THREE])
 
 
-@pytest.mark.parametrize("one", THREE, ids=lambda one: one.cable.name)
+@pytest.mark.parametrize("buried", THREE, ids=lambda buried: buried.cable.name)
 @pytest.mark.parametrize(
     ("loads", "step_h"), [((1, 1, 2, 2, 0, 1.5), 0.25), ((1, 0, 1.3), 6), ((3, 3, 0), 1 / 60)]
 )
-def test_agrees_with_finite_volumes(one, loads, step_h):
-    currents_a = rating(one).current_a * np.array(loads)
-    assert temperatures(one, currents_a, step_h) == pytest.approx(
-        finite_volumes(one, currents_a, step_h), abs=0.4
+def test_agrees_with_finite_volumes(buried, loads, step_h):
+    currents_a = rating(buried).current_a * np.array(loads)
+    assert temperatures(buried, currents_a, step_h) == pytest.approx(
+        finite_volumes(buried, currents_a, step_h), abs=0.4
     )
 
 
 def test_late_heating_follows_line_sources_with_their_images():
     laid = {"depth_m": 1.2, "soil_resistivity_km_w": 1.5, "neighbours": 2, "spacing_m": 0.4, "voltage_kv": 0}
-    one, current_a = circuit("PILC-10kV-3x95-Al", **laid), 5.0
+    buried, current_a = circuit("PILC-10kV-3x95-Al", **laid), 5.0
     times_h = np.array([100, 300, 1000, 3000, 10_000, 100_000])
     reach = 4 * times_h * 3600 / (1.5 * 2e6)
     sources = ((1, 0.0275), (-1, 2.4), (2, 0.4), (-2, math.hypot(0.4, 2.4)))
     soil = 1.5 / (4 * math.pi) * sum(n * exp1(distance**2 / reach) for n, distance in sources)
     expected_k = 3 * current_a**2 * 0.32e-3 * (0.8046 / 3 + 0.1335 + 0.0887 + soil)
-    rise_k = temperatures(one, np.full(6, current_a), np.diff(times_h, prepend=0)) - 20
+    rise_k = temperatures(buried, np.full(6, current_a), np.diff(times_h, prepend=0)) - 20
     assert rise_k == pytest.approx(expected_k, rel=0.012)
 
 
 def test_every_type_ends_at_its_limit_under_its_rating():
     laid = Installation(1.1, 1.7, ground_c=12, neighbours=3)
     circuits = [Circuit(cable, laid) for cable in cable_library().values()]
-    ratings_a, limits_c = [rating(one).current_a for one in circuits], [one.limit_c for one in circuits]
+    ratings_a, limits_c = (
+        [rating(buried).current_a for buried in circuits],
+        [buried.limit_c for buried in circuits],
+    )
     assert Heating(circuits).advance([ratings_a], 1e7)[0] == pytest.approx(limits_c, abs=0.02)
     settled = Heating(circuits)
     settled.settle(ratings_a)
@@ -60,7 +63,9 @@ def test_chunks_and_company_change_nothing(seed, cuts):
     steps_h = np.repeat(rng.choice([0, 0.01, 0.25, 1, 30], 3), 30)
     heating = Heating(THREE)
     pieces = [heating.advance(currents_a[a:b], steps_h[a:b]) for a, b in pairwise([0, *sorted(cuts), 90])]
-    alone = np.column_stack([temperatures(one, currents_a[:, i], steps_h) for i, one in enumerate(THREE)])
+    alone = np.column_stack(
+        [temperatures(buried, currents_a[:, i], steps_h) for i, buried in enumerate(THREE)]
+    )
     assert np.vstack(pieces) == pytest.approx(alone, abs=1e-6, nan_ok=True)
 
 
@@ -72,23 +77,23 @@ def test_splitting_a_step_changes_little(step_h):
 
 
 def test_an_idle_cable_follows_the_seasons():
-    one = circuit("PILC-10kV-3x95-Al", ground_c=10, ground_swing_k=6, warmest_day=200, voltage_kv=0)
-    year_c = temperatures(one, np.zeros(365), 24, start_day=100.5)
+    buried = circuit("PILC-10kV-3x95-Al", ground_c=10, ground_swing_k=6, warmest_day=200, voltage_kv=0)
+    year_c = temperatures(buried, np.zeros(365), 24, start_day=100.5)
     assert (year_c.max(), year_c.min()) == pytest.approx((16, 4), abs=0.01)
     assert year_c.argmax() + 102 == 200
-    assert rating(one).ground_c == 16
+    assert rating(buried).ground_c == 16
 
 
 def test_a_warm_start_is_close_to_the_tenth_year():
-    one = circuit("XLPE-20kV-1x150-Al", ground_c=11, ground_swing_k=5, neighbours=1)
+    buried = circuit("XLPE-20kV-1x150-Al", ground_c=11, ground_swing_k=5, neighbours=1)
     year_a = (220 + 50 * np.cos(2 * np.pi * np.arange(365) / 365.25))[:, None]
-    step_h, slow, quick = 8766 / 365, Heating([one]), Heating([one])
+    step_h, slow, quick = 8766 / 365, Heating([buried]), Heating([buried])
     slow.advance(np.tile(year_a[2::5], (8, 1)), 5 * step_h)
     slow.advance(year_a, step_h)
     quick.warm_start(year_a[-28:], step_h, long_run_a=np.sqrt(np.mean(year_a**2)))
     expected_c = slow.advance(year_a[:60], step_h)
     assert quick.advance(year_a[:60], step_h) == pytest.approx(expected_c, abs=0.6)
-    assert expected_c[0, 0] - temperatures(one, year_a[:1], step_h)[0] > 15
+    assert expected_c[0, 0] - temperatures(buried, year_a[:1], step_h)[0] > 15
 
 
 def test_a_warm_start_uses_the_known_currents():
@@ -106,10 +111,10 @@ def test_an_unknown_current_gives_no_temperature_and_is_not_zero():
 @pytest.mark.parametrize("current_a", [700, 5e3, 1e200, np.inf])
 @pytest.mark.parametrize("step_h", [0.25, 24, 8760])
 def test_a_runaway_stops_at_the_ceiling(current_a, step_h):
-    found = Heating([PAPER, PAPER]).advance([[current_a, 100]] * 40 + [[0, 100]] * 40, step_h)
-    assert found[39, 0] == CEILING_C
-    assert ((found > 14.9) & (found <= CEILING_C)).all()
-    assert found[:, 1] == pytest.approx(temperatures(PAPER, [100] * 80, step_h))
+    conductor_c = Heating([PAPER, PAPER]).advance([[current_a, 100]] * 40 + [[0, 100]] * 40, step_h)
+    assert conductor_c[39, 0] == CEILING_C
+    assert ((conductor_c > 14.9) & (conductor_c <= CEILING_C)).all()
+    assert conductor_c[:, 1] == pytest.approx(temperatures(PAPER, [100] * 80, step_h))
 
 
 def test_settling_at_a_runaway_current_stops_at_the_ceiling():

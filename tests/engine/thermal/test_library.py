@@ -17,7 +17,7 @@ from cablelife.engine.thermal.model.steady import rating
 PAPER, XLPE = "PILC-10kV-3x95-Al", "XLPE-20kV-1x150-Al"
 
 
-def own(**cells):
+def user_type(**cells):
     return Table.of(CABLE_TYPES, {name: [cell] for name, cell in {"name": "Mine", **cells}.items()})
 
 
@@ -54,7 +54,7 @@ def test_a_header_may_repeat_its_unit(tmp_path):
 
 
 def test_an_own_type_inherits_what_it_leaves_empty():
-    table = own(based_on=PAPER.lower(), limit_c=65, conductor="Cu", source="Sheet 12")
+    table = user_type(based_on=PAPER.lower(), limit_c=65, conductor="Cu", source="Sheet 12")
     mine = find_type("mine", cable_library(table))
     assert (mine.limit_c, mine.conductor, mine.overall_mm) == (65, "copper", pytest.approx(55))
     assert "Sheet 12" in mine.source and PAPER in mine.source
@@ -79,7 +79,7 @@ def test_an_own_type_inherits_what_it_leaves_empty():
 )
 def test_a_faulty_type_is_refused_with_its_row(cells, words):
     with pytest.raises(InputError, match=f"Row 1.*{words}"):
-        cable_library(own(**cells))
+        cable_library(user_type(**cells))
 
 
 @pytest.mark.parametrize(
@@ -108,7 +108,7 @@ def test_guesses(kv, ohm_per_km, name, expected, doubtful):
 
 def test_a_guess_says_what_it_assumes_and_knows_own_types():
     assert "insulation is XLPE is assumed" in guess_type(20, 0.21).reason
-    library = cable_library(own(based_on=PAPER, voltage_kv=20))
+    library = cable_library(user_type(based_on=PAPER, voltage_kv=20))
     assert guess_type(20, 0.32, "NAKBA", library).cable.name == "Mine"
 
 

@@ -33,10 +33,10 @@ def run(tmp_path, capsys):
 
 def test_the_reference_case(run):
     file = DATA / "heating_pilc_3x95_step.csv"
-    found = run(file.read_text())
-    assert found["conductor_c"] == pytest.approx(np.loadtxt(file, delimiter=",", skiprows=1)[:, 2], abs=1.5)
-    assert found["conductor_c"][0] == pytest.approx(15)
-    assert found["rating_a"] == pytest.approx(165.742, rel=0.01)
+    result = run(file.read_text())
+    assert result["conductor_c"] == pytest.approx(np.loadtxt(file, delimiter=",", skiprows=1)[:, 2], abs=1.5)
+    assert result["conductor_c"][0] == pytest.approx(15)
+    assert result["rating_a"] == pytest.approx(165.742, rel=0.01)
 
 
 @pytest.mark.parametrize(
@@ -84,10 +84,10 @@ def test_refusals(run, text, flags, words):
 
 
 def test_gaps_and_overheating_are_reported(run):
-    found = run("time_h,current_a\n0,0\n1,\n2,100\n50,900")
-    assert (found["conductor_c"][1], found["conductor_c"][3]) == (None, 250)
-    assert found["overheated"] is True and found["hours_unknown"] == 1
-    assert "250 °C" in found["warnings"][0] and "unknown for 1.00 h (2 %" in found["warnings"][1]
+    result = run("time_h,current_a\n0,0\n1,\n2,100\n50,900")
+    assert (result["conductor_c"][1], result["conductor_c"][3]) == (None, 250)
+    assert result["overheated"] is True and result["hours_unknown"] == 1
+    assert "250 °C" in result["warnings"][0] and "unknown for 1.00 h (2 %" in result["warnings"][1]
     rows = "".join(f"{hour},100\n" for hour in (*range(20), 70))
     assert any("ends at row 22" in warning for warning in run(f"time_h,current_a\n{rows}")["warnings"])
 
@@ -126,9 +126,9 @@ def test_a_warm_cable_at_its_reference_has_the_reference_life(run):
         "--year-laid",
         "2020",
     ]
-    found = run(f"time_h,current_a\n0,0\n8766,{run(None)['rating_a']}", *flags)
-    assert found["remaining_life_years"] == pytest.approx({"value": 20.5, "lower": 12.875, "upper": 28.125})
-    assert found["end_year"]["value"] == 2050
+    result = run(f"time_h,current_a\n0,0\n8766,{run(None)['rating_a']}", *flags)
+    assert result["remaining_life_years"] == pytest.approx({"value": 20.5, "lower": 12.875, "upper": 28.125})
+    assert result["end_year"]["value"] == 2050
 
 
 def test_dates_place_the_record_in_its_season(run):

@@ -56,15 +56,15 @@ def test_the_censored_anderson_darling_statistic_is_its_integral():
 def test_a_wrong_distribution_is_rejected_and_the_right_rival_wins(size):
     random = np.random.default_rng(1)
     wrong, right = fitted(random.lognormal(0, 1, size)), goodness(fitted(random.weibull(2, size)))
-    found = goodness(wrong)
-    assert max(found.anderson_darling.p, found.kolmogorov_smirnov.p, found.chi_square.p) < 0.05
+    result = goodness(wrong)
+    assert max(result.anderson_darling.p, result.kolmogorov_smirnov.p, result.chi_square.p) < 0.05
     assert min(right.anderson_darling.p, right.kolmogorov_smirnov.p, right.chi_square.p) > 0.05
     assert rank_distributions(wrong.sample)[0].name == "Lognormal"
 
 
 def test_rivals_match_scipys_censored_fits():
     failed = USED < 46
-    found = {rival.name: rival for rival in rank_distributions(Sample.of(USED, failed))}
+    result = {rival.name: rival for rival in rank_distributions(Sample.of(USED, failed))}
     for name, law, values in (
         ("Normal", stats.norm, USED),
         ("Lognormal", stats.norm, np.log(USED)),
@@ -73,8 +73,8 @@ def test_rivals_match_scipys_censored_fits():
         expected = law.fit(
             stats.CensoredData.right_censored(values, ~failed), loc=values.mean(), scale=values.std()
         )
-        assert (found[name].location, found[name].scale) == pytest.approx(expected, rel=2e-3)
-    assert found["Weibull"].aicc == pytest.approx(-2 * fitted(USED, failed).log_likelihood + 4 + 12 / 9)
+        assert (result[name].location, result[name].scale) == pytest.approx(expected, rel=2e-3)
+    assert result["Weibull"].aicc == pytest.approx(-2 * fitted(USED, failed).log_likelihood + 4 + 12 / 9)
 
 
 def test_a_weak_sub_population_is_noticed():
@@ -86,11 +86,11 @@ def test_a_weak_sub_population_is_noticed():
 
 
 def test_descriptive_statistics_match_scipy():
-    found = describe(Sample.of(USED), 0.9)
-    assert (found.mean.lower, found.mean.upper) == pytest.approx(
+    result = describe(Sample.of(USED), 0.9)
+    assert (result.mean.lower, result.mean.upper) == pytest.approx(
         stats.ttest_1samp(USED, 0).confidence_interval(0.9)
     )
-    assert (found.skewness, found.median) == pytest.approx((stats.skew(USED, bias=False), np.median(USED)))
+    assert (result.skewness, result.median) == pytest.approx((stats.skew(USED, bias=False), np.median(USED)))
 
 
 def test_comparison_tells_scale_from_shape():
@@ -106,8 +106,8 @@ def test_comparison_tells_scale_from_shape():
 
 def test_comparing_small_like_groups_raises_few_false_alarms():
     random = np.random.default_rng(4)
-    found = [compare([fitted(random.weibull(3, 4)) for _ in range(2)]).same_distribution for _ in range(120)]
-    assert np.mean([test.p < 0.1 for test in found]) == pytest.approx(0.1, abs=0.06)
+    result = [compare([fitted(random.weibull(3, 4)) for _ in range(2)]).same_distribution for _ in range(120)]
+    assert np.mean([test.p < 0.1 for test in result]) == pytest.approx(0.1, abs=0.06)
 
 
 def context_of(text, *settings):
