@@ -61,7 +61,8 @@ class Factors:
     """What each multiplier is measured against, such as "for each 2 above the mean of 5.1"."""
     notes: list[Note] = field(default_factory=list)
 
-    def _add_number(self, title: str, values: np.ndarray) -> None:
+    def add_number(self, title: str, values: np.ndarray) -> None:
+        """Add one factor for a number, unless it is the same for every cable."""
         known = values[~np.isnan(values)]
         if not len(known) or not np.ptp(known):
             fact = f"The factor “{title}” is the same for every cable, and is left out."
@@ -74,7 +75,7 @@ class Factors:
         self.values[title] = np.nan_to_num(values - known.mean()) / step
         self.baselines[title] = f"for each {step:g} above the mean of {plain_number(known.mean())}"
 
-    def _add_levels(self, title: str, texts: Sequence[Cell], fault_counts: np.ndarray) -> None:
+    def add_levels(self, title: str, texts: Sequence[Cell], fault_counts: np.ndarray) -> None:
         """Add a factor for each level that has enough faults, against the level with most."""
         names, codes = coded(texts)
         faults = np.bincount(codes, fault_counts)
@@ -95,7 +96,7 @@ def factors_of(
     factors = Factors()
     for name in names:
         if name == JOINTS_PER_KM:
-            factors._add_number(
+            factors.add_number(
                 "Joints per km", register.numbers(assets.JOINTS)[rows] / register.length_km[rows]
             )
         elif name in (LOADING, TEMPERATURE):
@@ -104,12 +105,12 @@ def factors_of(
                 for cable, peak in context.shared(peaks).items()
             }
             values = np.array([at_peak.get(register.names[row], np.nan) for row in rows.tolist()])
-            factors._add_number("Peak loading [%]" if name == LOADING else "Peak temperature [°C]", values)
+            factors.add_number("Peak loading [%]" if name == LOADING else "Peak temperature [°C]", values)
         elif name != assets.INSULATION.name and (column := register.table.named(name)).kind == "number":
             cells = np.array([np.nan if isinstance(cell, str) else cell for cell in column.cells], float)
-            factors._add_number(column_title(column, assets.CABLES), cells[rows])
+            factors.add_number(column_title(column, assets.CABLES), cells[rows])
         else:
             texts, text_column = _levels(register, name), register.table.find(name)
             title = column_title(text_column, assets.CABLES) if text_column else name
-            factors._add_levels(title, [texts[row] for row in rows.tolist()], fault_counts)
+            factors.add_levels(title, [texts[row] for row in rows.tolist()], fault_counts)
     return factors

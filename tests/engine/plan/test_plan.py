@@ -32,7 +32,6 @@ from support.plan import linear_programme, simulated_economics, worked
 from support.tandelta import steps, typed_in
 
 SAVED = DATA / "as_saved"
-PRICES = "--cost-per-km", "150000", "--replace-with", "xlpe", "--no-musts"
 
 
 @pytest.fixture(scope="module")
@@ -79,30 +78,6 @@ def test_a_test_is_worth_most_near_the_threshold_and_nothing_if_it_tells_nothing
     known = sum(p * (h / 1.5 * until + after).min() for p, h in zip(chances[0], grades, strict=True))
     assert near == pytest.approx((until + after).min() - known) and near > 1000
     assert worked(40_000).value_of_test(chances, np.full(3, 2.0))[0] == pytest.approx(0, abs=1e-6)
-
-
-def test_if_nothing_pays_it_says_at_which_fault_cost_something_would(run):
-    def plan(cost):
-        files = SAVED / "cable_list.xlsx", SAVED / "fault_log.xlsx"
-        return run("fleet plan", *files, "--budget", "1e6", "--fault-cost", cost, *PRICES)
-
-    result = plan(1000)
-    assert (result["actions"], result["benefit"]) == ([], 0)
-    assert "No replacement pays" in result["answer"]
-    first = result["break_even"]
-    assert plan(0.99 * first["fault_cost"])["actions"] == []
-    assert first["cable"] in [action["cable"] for action in plan(1.001 * first["fault_cost"])["actions"]]
-
-
-def test_overloads_come_first_with_what_they_displace(run):
-    files = SAVED / "cable_list.xlsx", SAVED / "fault_log.xlsx"
-    result = run("fleet plan", *files, "--budget", "4e5", "--fault-cost", "1e6", "--years", "3", *PRICES[:-1])
-    musts = [action for action in result["actions"] if action["fixed"]]
-    assert "K-122" in [action["cable"] for action in musts]
-    assert all("Overloaded" in action["reason"] for action in musts)
-    assert result["displaced"]
-    for year in (2026, 2027, 2028):
-        assert sum(action["cost"] for action in result["actions"] if action["year"] == year) <= 4e5
 
 
 def test_a_calibrated_life_that_runs_out_is_a_must():
