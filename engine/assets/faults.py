@@ -8,7 +8,6 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from cablelife.engine import days
 from cablelife.engine.arrays import grouped
 from cablelife.engine.assets import columns as col
 from cablelife.engine.assets.cells import texts_of, values_of
@@ -157,12 +156,12 @@ class Span(NamedTuple):
     notes: Sequence[Note] = ()
 
 
-def log_span(log: FaultLog, settings: SpanSettings, today: date | None = None) -> Span:
+def log_span(log: FaultLog, settings: SpanSettings, today: date) -> Span:
     """Return the days that a log covers, with a note on each date that was assumed.
 
     A date that is not given is taken from the faults: a new year, unless the gap to it is too long for chance.
     """
-    now = day_number(today or days.today())  # TRANSITIONAL: every caller is to pass context.today
+    now = day_number(today)
     start, end = (float(day_number(day)) if day else None for day in (settings.start, settings.end))
     if start is not None and start >= (now if end is None else end):
         raise InputError("The log must start before it ends.")
