@@ -1,4 +1,4 @@
-"""`cablelife-cli tandelta`: assess, calibrate and life."""
+"""The command `tandelta` grades field tests, fits a calibration, and gives the life for one reading."""
 
 import math
 from argparse import ArgumentParser, Namespace
@@ -15,44 +15,48 @@ from cablelife.engine.cli.output import Output, add_confidence, given, runs
 from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
 from cablelife.engine.days import date_of
 from cablelife.engine.errors import InputError
-from cablelife.engine.phrases import duration, listing, percent
+from cablelife.engine.phrases import listing
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
-from cablelife.engine.report.blocks import Answer, Facts
 from cablelife.engine.tables.joining import joined
 from cablelife.engine.tables.spec import TableSpec
-from cablelife.engine.tandelta.calibration import open_calibration, save_calibration
+from cablelife.engine.tandelta.calibration_file import open_calibration, save_calibration
 from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.columns import ACTIONS, LIMITS, MEASUREMENTS
-from cablelife.engine.tandelta.field.doubts import placed
-from cablelife.engine.tandelta.field.grading import FEATURE_KEYS, VERDICT_KEYS
-from cablelife.engine.tandelta.field.ranking import URGENCY_KEYS, State, ranked
+from cablelife.engine.tandelta.field.fleet_limits import groups_large_enough, with_fleet_limits
+from cablelife.engine.tandelta.field.grading import FEATURE_KEYS, VERDICT_KEYS, Grades
+from cablelife.engine.tandelta.field.ranking import URGENCY_KEYS, State, all_cables
 from cablelife.engine.tandelta.field.settings import (
     AdviceSettings,
     LoadSettings,
     PhaseSettings,
     TrendSettings,
 )
-from cablelife.engine.tandelta.field.severity import FEWEST_FOR_LIMITS
+from cablelife.engine.tandelta.field.single_reading import life_of_reading
 from cablelife.engine.tandelta.lab import study as lab
 from cablelife.engine.tandelta.lab.columns import ONSETS, SERIES
 from cablelife.engine.tandelta.lab.settings import (
+    LAW_NAMES,
     CriticalSettings,
     FitSettings,
     LabelSettings,
     StressSettings,
 )
-from cablelife.engine.tandelta.lab.stress import LAW_NAMES
-from cablelife.engine.tandelta.model.curve import remaining_life
-from cablelife.engine.tandelta.model.prediction import Load, predict
+from cablelife.engine.tandelta.model.grades import FEWEST_FOR_LIMITS
 from cablelife.engine.tasks.tandelta.analysis import with_calibration_file
-from cablelife.engine.tasks.tandelta.field import fleet, record, reference, words
+from cablelife.engine.tasks.tandelta.commands import (
+    assessment_blocks,
+    assessment_notes,
+    cable_action,
+    life_blocks,
+)
 from cablelife.engine.tasks.tandelta.lab import calibrating
 
-_CURVE = {"a_h": "a", "b_e3": "b", "c": "c", "critical_e3": "critical"}
+_CURVE_FLAGS = {"a_h": "a", "b_e3": "b", "c": "c", "critical_e3": "critical"}
 
 
 def configure(parser: ArgumentParser) -> None:
+    """Add the commands `assess`, `calibrate` and `life` with their flags."""
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, purpose, flags, run in (
         ("assess", "grade field measurements, and rank the cables", _assess_flags, _assess),
@@ -70,9 +74,14 @@ def configure(parser: ArgumentParser) -> None:
         runs(command, run)
 
 
-def _numbers(parser: ArgumentParser, *flags: tuple[str, str, str]) -> None:
+def _add_numbers(parser: ArgumentParser, *flags: tuple[str, str, str]) -> None:
     for flag, metavar, text in flags:
         parser.add_argument(flag, type=float, metavar=metavar, help=text)
+
+
+def _given(arguments: Namespace, *same_name: str, **flags: str) -> dict[str, Any]:
+    """Return the given flags by their fields. A keyword names the flag of a field that is called otherwise."""
+    return given(arguments, {name: name for name in same_name} | flags)
 
 
 def _assess_flags(parser: ArgumentParser) -> None:
@@ -89,7 +98,7 @@ def _assess_flags(parser: ArgumentParser) -> None:
     add("--phases-apart", action="store_true", help="do not take A, R and L1 for the same phase")
     add("--calibration", type=Path, metavar="FILE", help="a saved calibration, for the remaining life")
     add("--apply-anyway", action="store_true", help="use it under other conditions too, with a warning")
-    _numbers(
+    _add_numbers(
         parser,
         ("--load-factor", "X", "life under the planned load over life under the average load"),
         ("--shortest-days", "DAYS", "advise replacing if the next measurement is due sooner; default 90"),
@@ -115,91 +124,77 @@ def _assess(arguments: Namespace) -> Output:
     tests = reduce(joined, (read_from_arguments(path, MEASUREMENTS, arguments) for path in arguments.file))
     files = [tests, *project.tables.values()]
     project = with_particulars(project.with_tables(tests), tests)
-    advice = {name: name for name in ("shortest_days", "apply_anyway", "confidence")} | {
-        "replace_e3": "replace_above"
-    }
+    advice = _given(arguments, "shortest_days", "apply_anyway", "confidence", replace_e3="replace_above")
     project = project.with_settings(
-        AdviceSettings.of(given(arguments, advice)),
+        AdviceSettings.of(advice),
         LoadSettings.of({"load_factor": arguments.load_factor}),
         TrendSettings.of({"limit_e3": arguments.trend_limit}),
         PhaseSettings(apart=arguments.phases_apart),
     )
     if arguments.fleet_limits:
-        if not (kinds := reference.large_kinds(Context(project))):
+        if not (groups := groups_large_enough(Context(project))):
             raise InputError(
                 f"--fleet-limits needs {FEWEST_FOR_LIMITS} circuits of one kind with a test at 0.1 Hz."
             )
-        project = reduce(reference.with_fleet_limits, kinds, project)
+        project = reduce(with_fleet_limits, groups, project)
     context = Context(
         with_calibration_file(project, arguments.calibration) if arguments.calibration else project
     )
     grades = context.shared(field.grades)
-    read = grades.measured
-    entries = np.lexsort((read.phase, read.test)).tolist()
-    phases = [
-        {
-            "cable": read.cable_names[read.cable[entry]],
-            "date": date_of(read.day[entry]),
-            "phase": read.phase_names[read.phase[entry]],
-            "frequency_hz": read.frequency_hz[entry],
-            **{f"{key}_e3": read.features_e3[place, entry] for place, key in enumerate(FEATURE_KEYS)},
-            "verdict": VERDICT_KEYS[grades.verdict[entry]],
-            "partial": grades.partial[entry],
-            "decided_by": [FEATURE_KEYS[feature] for feature in grades.deciding(entry)],
-            "reason": grades.reason(entry) or None,
-        }
-        for entry in entries
-    ]
-    warnings = [placed(read, doubt, name=True) for doubt in context.shared(field.doubted)]
-    reasons: dict[str, dict[str, None]] = {}
-    for one in (one for one in phases if one["reason"]):
-        text = f"{'Only a partial verdict' if one['partial'] else 'Not graded'}, because {one['reason']}"
-        reasons.setdefault(text, {})[f"“{one['cable']}”"] = None
-    warnings += [f"{text}: {listing(list(names))}." for text, names in reasons.items()]
-    warnings += [f"Limits for {one}" for one in dict.fromkeys(map(grades.limits, entries)) if one]
-    warnings += fleet.warnings(context, doubts=False)
-    data = {"phases": phases, "cables": [_cable(context, state) for state in context.shared(ranked)]}
-    blocks = (
-        []
-        if arguments.json
-        else [*fleet.build(context), record.grade_table(grades, entries, "Phases", named=True)]
-    )
-    assumed = (
-        [] if arguments.actions else ["The actions and test intervals by grade are built-in assumptions."]
-    )
-    return Output(data, [*warnings, *assumed], blocks, files)
-
-
-def _cable(context: Context, state: State) -> dict[str, Any]:
-    read, trending = context.shared(field.measured), context.shared(field.trending)
-    found: dict[str, Any] = {
-        "cable": state.cable.name,
-        "urgency": URGENCY_KEYS[state.urgency],
-        "action": state.advice.sentence if state.advice else "Test it: it has no test of its present state.",
-        "next_test": date_of(state.advice.next_day) if state.advice else None,
-        "severity": state.severity,
-        "rank": state.standing._asdict() if state.standing else None,
-        "life": None,
-        "trend": None,
+    entries = np.lexsort((grades.measured.phase, grades.measured.test)).tolist()
+    data = {
+        "phases": [_phase_json(grades, entry) for entry in entries],
+        "cables": [_cable_json(context, state) for state in context.shared(all_cables)],
     }
+    blocks = [] if arguments.json else assessment_blocks(context, entries)
+    return Output(data, assessment_notes(context, entries), blocks, files)
+
+
+def _phase_json(grades: Grades, entry: int) -> dict[str, Any]:
+    measured = grades.measured
+    return {
+        "cable": measured.cable_name(entry),
+        "date": measured.test_date(entry),
+        "phase": measured.phase_name(entry),
+        "frequency_hz": measured.frequency_hz[entry],
+        **{f"{key}_e3": measured.features_e3[feature, entry] for feature, key in enumerate(FEATURE_KEYS)},
+        "verdict": VERDICT_KEYS[grades.verdict[entry]],
+        "partial": grades.partial[entry],
+        "decided_by": [FEATURE_KEYS[feature] for feature in grades.deciding_features(entry)],
+        "reason": grades.reason(entry) or None,
+    }
+
+
+def _cable_json(context: Context, state: State) -> dict[str, Any]:
+    measured, trends = context.shared(field.measured), context.shared(field.cable_trends)
+    life = trend = None
     if outlook := state.outlook:
-        found["life"] = {
-            "date": date_of(read.day[outlook.entry]),
-            "phase": read.phase_names[read.phase[outlook.entry]],
+        life = {
+            "date": measured.test_date(outlook.entry),
+            "phase": measured.phase_name(outlook.entry),
             "region": outlook.region,
             "remaining_h": {"value": outlook.likely_h, "lower": outlook.early_h, "upper": outlook.late_h},
             "replace": bool(outlook.replace),
             "next_measurement": None if outlook.replace else date_of(outlook.due_day),
         }
     if (series := state.series) is not None:
-        trends = trending.trends
-        days = {"value": trends.likely[series], "lower": trends.early[series], "upper": trends.late[series]}
-        found["trend"] = {
-            "phase": read.phase_names[read.phase[trending.latest[series]]],
-            "limit_e3": trending.limit_e3[series],
+        fits = trends.fits
+        days = {"value": fits.likely[series], "lower": fits.early[series], "upper": fits.late[series]}
+        trend = {
+            "phase": measured.phase_name(trends.last_entry[series]),
+            "limit_e3": trends.limit_e3[series],
             "limit_date": {key: date_of(day) if math.isfinite(day) else None for key, day in days.items()},
         }
-    return found
+    return {
+        "cable": state.cable.name,
+        "urgency": URGENCY_KEYS[state.urgency],
+        "action": cable_action(state),
+        "next_test": date_of(state.advice.next_day) if state.advice else None,
+        "severity": state.severity,
+        "rank": state.rank._asdict() if state.rank else None,
+        "life": life,
+        "trend": trend,
+    }
 
 
 def _calibrate_flags(parser: ArgumentParser) -> None:
@@ -217,7 +212,7 @@ def _calibrate_flags(parser: ArgumentParser) -> None:
         default="likelihood",
         help="on n and B; default likelihood",
     )
-    _numbers(
+    _add_numbers(
         parser,
         ("--frequency", "HZ", "at which tan δ was read"),
         ("--read-at", "U0", "the voltage of the readings, as a multiple of U₀"),
@@ -234,52 +229,36 @@ def _calibrate_flags(parser: ArgumentParser) -> None:
 
 
 def _calibrate(arguments: Namespace) -> Output:
-    fit = FitSettings.of(given(arguments, {"band_edges_c": "band_edges", "voltage_u0": "read_at"}))
+    readings = FitSettings.of(_given(arguments, band_edges_c="band_edges", voltage_u0="read_at"))
     project = _project(arguments, (arguments.file, SERIES), (arguments.onsets, ONSETS)).with_settings(
-        StressSettings.of(given(arguments, {name: name for name in StressSettings.model_fields})),
-        fit if arguments.band_at is None else fit.for_band_at(arguments.band_at),
+        StressSettings.of(_given(arguments, *StressSettings.model_fields)),
+        readings if arguments.band_at is None else readings.for_band_at(arguments.band_at),
         CriticalSettings.of(
-            given(
-                arguments,
-                {
-                    "share": "critical_share",
-                    "critical_e3": "critical",
-                    "confidence": "confidence",
-                    "bounds": "bounds",
-                },
-            )
+            _given(arguments, "confidence", "bounds", share="critical_share", critical_e3="critical")
         ),
-        LabelSettings.of(
-            given(
-                arguments,
-                {"frequency_hz": "frequency", "insulation": "insulation", "ageing_factor": "ageing_factor"},
-            )
-        ),
+        LabelSettings.of(_given(arguments, "insulation", "ageing_factor", frequency_hz="frequency")),
     )
     context = Context(project)
-    fitted, stress, trials = (
+    fit, stress, trials = (
         context.shared(lab.fitted),
         context.shared(lab.stress),
-        context.shared(lab.trials),
+        context.shared(lab.back_test_trials),
     )
     if arguments.save:
         if arguments.save.exists() and arguments.save.samefile(arguments.file):
-            raise InputError("--save names the ageing series itself. Give the calibration another name.")
-        save_calibration(fitted.calibration, arguments.save)
+            raise InputError(
+                "--save names the ageing series itself.", advice="Give the calibration another name."
+            )
+        save_calibration(fit.calibration, arguments.save)
     data = {
         **dict.fromkeys(("ageing_factor", "exponent", "activation_k")),
-        **fitted.estimates,
+        **fit.estimates,
         "reference_kv": stress.reference_kv,
         "reference_c": stress.reference_c,
-        "onsets": [
-            {"specimen": one.path.name, "onset_h": one.onset_h(fitted.pooled.at)}
-            for one in fitted.pooled.climbs
-        ],
-        "back_test": {"predictions": len(trials), "covered": sum(one.covered for one in trials)},
+        "onsets": [{"specimen": name, "onset_h": onset_h} for name, onset_h in fit.pooled.onsets_h.items()],
+        "back_test": {"predictions": len(trials), "covered": sum(trial.covered for trial in trials)},
     }
-    return Output(
-        data, calibrating.all_warnings(context), calibrating.summary(context), project.tables.values()
-    )
+    return Output(data, lab.fit_notes(context), calibrating.summary(context), project.tables.values())
 
 
 def _life_flags(parser: ArgumentParser) -> None:
@@ -287,7 +266,7 @@ def _life_flags(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--calibration", type=Path, metavar="FILE", help="in place of --a, --b, --c and --critical"
     )
-    _numbers(
+    _add_numbers(
         parser,
         ("--a", "H", "a of t = a (1/b − 1/x)^c, in hours"),
         ("--b", "E3", "the level of region II, in 10⁻³"),
@@ -299,49 +278,16 @@ def _life_flags(parser: ArgumentParser) -> None:
 
 
 def _life(arguments: Namespace) -> Output:
-    curve, chosen = (
-        given(arguments, _CURVE),
-        arguments.calibration and open_calibration(arguments.calibration),
-    )
-    if chosen and curve:
+    curve = _given(arguments, **_CURVE_FLAGS)
+    calibration = arguments.calibration and open_calibration(arguments.calibration)
+    if calibration and curve:
         raise InputError("Give either --calibration or --a, --b, --c and --critical.")
-    if not chosen and (lacking := [f"--{flag}" for name, flag in _CURVE.items() if name not in curve]):
+    if not calibration and (
+        lacking := [f"--{flag}" for name, flag in _CURVE_FLAGS.items() if name not in curve]
+    ):
         raise InputError(f"Give {listing(lacking)}, or --calibration.")
-    factors = given(arguments, {"ageing_factor": "ageing_factor", "load_factor": "load_factor"})
-    if chosen:
-        curve = {name: getattr(chosen, name) for name in _CURVE}
-        factors = ({"ageing_factor": chosen.ageing_factor} if chosen.ageing_factor else {}) | factors
-    life = remaining_life(arguments.measured, **curve, **factors)
-    region = "III" if arguments.measured > curve["b_e3"] else "II"
-    warnings = (
-        field.calibration_warnings(chosen)
-        if chosen
-        else ["These values state no scatter, so the life has no range."]
-    )
-    if region == "II":
-        warnings.append(
-            "The reading is at or below b, so it counts as the start of region III: the worst case."
-        )
-    if life.lab_h == 0:
-        warnings.append("The reading is at or above the critical tan δ: the advice is to replace the cable.")
-    if "ageing_factor" not in factors:
-        warnings.append(
-            "There is no ageing factor, so these are hours of the ageing test, and not of service."
-        )
-    answer, span = (
-        f"In region {region}, the most probable remaining life is {duration(life.corrected_h)}",
-        None,
-    )
-    if chosen and (conditions := ", ".join(filter(None, chosen.conditions.values()))):
-        warnings.append(f"The calibration holds only for readings made like its own: {conditions}.")
-    if chosen and chosen.scatter:
-        used = chosen.model_copy(update={"ageing_factor": factors.get("ageing_factor", 1.0)})
-        lives = predict(used, arguments.measured, arguments.confidence, Load(factors.get("load_factor", 1.0)))
-        span = {"lower": lives.early[0], "upper": lives.late[0]}
-        answer += f" ({percent(arguments.confidence, 4)} range: {words.life_range(*span.values())})"
-    names = ("In the ageing test", "In service at average load", "In service at the planned load")
-    facts = [(name, f"{hours:,.1f} h") for name, hours in zip(names, asdict(life).values(), strict=True)]
-    facts = facts if "ageing_factor" in factors else facts[:1]
-    return Output(
-        {**asdict(life), "region": region, "range_h": span}, warnings, [Answer(f"{answer}."), Facts(facts)]
-    )
+    constants = curve | _given(arguments, "ageing_factor", "load_factor")
+    result = life_of_reading(arguments.measured, constants, calibration, arguments.confidence)
+    range_h = result.range_h and dict(zip(("lower", "upper"), result.range_h, strict=True))
+    data = {**asdict(result.life), "region": result.region, "range_h": range_h}
+    return Output(data, result.notes, life_blocks(result, arguments.confidence))

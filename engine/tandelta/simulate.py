@@ -1,4 +1,4 @@
-"""Ageing series and field measurements with a known truth. Every number here is made up."""
+"""This module simulates ageing series and field measurements with a known truth. Every number is made up."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,6 +17,8 @@ from cablelife.engine.units import ZERO_CELSIUS_K
 
 @dataclass(frozen=True)
 class Truth:
+    """The truth holds the constants of a simulated ageing test. Its deviations are of natural logarithms."""
+
     curve: Curve = Curve(30_000, 5, 1.5)  # noqa: RUF009 (it is frozen)
     span_deviation: float = 0.12
     level_deviation: float = 0.04
@@ -33,6 +35,8 @@ class Truth:
 
 
 class Group(NamedTuple):
+    """A group is a number of specimens with one ageing stress and one age in service."""
+
     name: str
     size: int
     voltage_kv: float = 18
@@ -59,21 +63,24 @@ def ageing_series(
     studies: bool = False,
     boost: float = 1.1,
 ) -> Table:
-    """With `studies`, some readings are repeated over a range of voltages and temperatures.
-    For a while the voltage is `boost` times its own, and now and then the test stands still."""
+    """Return the table of a simulated ageing test, in which every specimen is aged to breakdown.
+
+    With `studies`, some readings are repeated over a range of voltages and temperatures. For a while the voltage is
+    `boost` times its own, and now and then the test stands still.
+    """
     random = np.random.default_rng(seed)
     rows = [
         (f"{group.name} {number + 1}", *row)
         for group in groups
         for number in range(group.size)
-        for row in _specimen(truth, group, random, studies, boost)
+        for row in _specimen_rows(truth, group, random, studies, boost)
     ]
     names = (column.name for column in SERIES.columns if column not in (READ_FREQUENCY, SPECIMEN_INSULATION))
     source = Source("The example's ageing series", simulated=True)
     return Table.of(SERIES, dict(zip(names, zip(*rows, strict=True), strict=True)), source)
 
 
-def _specimen(
+def _specimen_rows(
     truth: Truth, group: Group, random: np.random.Generator, studies: bool, boost: float
 ) -> list[tuple[float, ...]]:
     span, level, onset = np.exp(
@@ -89,9 +96,8 @@ def _specimen(
         voltage_kv = round(group.voltage_kv * boost, 1) if 1500 <= clock_h < 2500 else group.voltage_kv
         heat = 1 / (truth.reference_c + ZERO_CELSIUS_K) - 1 / (group.temperature_c + ZERO_CELSIUS_K)
         rate = (voltage_kv / truth.reference_kv) ** truth.exponent * np.exp(truth.activation_k * heat)
-        paused_h = 48.0 * (random.random() < 0.08)
+        paused_h = 48.0 if random.random() < 0.08 and rows else 0.0
         step_h = min(round(120 / rate), (end_h - aged_h) / rate) if rows else 0.0
-        paused_h *= bool(rows)
         clock_h, aged_h = clock_h + step_h + paused_h, min(end_h, aged_h + step_h * rate + 1e-9)
         settling = 0 if group.service_years else 0.25 * np.exp(-(((aged_h - 300) / 250) ** 2))
         true_e3 = float(curve.reading_e3(aged_h - onset_h)) * (1 + settling)
@@ -108,7 +114,7 @@ def _specimen(
 
 
 class Story(NamedTuple):
-    """A cable's tan δ at U₀ in its yearly tests, the last of them the latest."""
+    """A story gives a cable's tan δ at U₀ in its yearly tests, from the first to the latest."""
 
     name: str
     insulation: str
@@ -117,23 +123,26 @@ class Story(NamedTuple):
     tip_up: float = 0.1
     """The rise of tan δ with voltage, as a share of the mean."""
     odd_phase: float = 1.0
+    """The tan δ of phase L2 over that of L1."""
     repaired_at: int | None = None
+    """The place of the first test after a repair."""
 
 
 def field_measurements(stories: Sequence[Story], last: date, seed: int = 0) -> Table:
+    """Return simulated tests of three phases at three voltages. The latest lie in the 40 days up to `last`."""
     random = np.random.default_rng(seed)
     rows: list[tuple[Cell, ...]] = []
     for story in stories:
         for place, mean_e3 in enumerate(story.means_e3):
             day = last - timedelta(days=365 * (len(story.means_e3) - 1 - place) + int(random.integers(40)))
             test = story.name, story.insulation, day.isoformat(), story.frequency_hz
-            about = float(random.integers(16, 23)), float(place == story.repaired_at)
+            remarks = float(random.integers(16, 23)), float(place == story.repaired_at)
             for phase, factor in (("L1", 1.0), ("L2", story.odd_phase), ("L3", 0.96)):
                 level_e3 = mean_e3 * factor * float(np.exp(random.normal(0, 0.02)))
                 for u0 in (0.5, 1.0, 1.5):
                     reading_e3 = level_e3 * (1 + story.tip_up * (u0 - 1))
                     deviation_e3 = 0.01 + 0.02 * story.tip_up * reading_e3
-                    rows.append((*test, *about, phase, u0, round(reading_e3, 2), round(deviation_e3, 2)))
+                    rows.append((*test, *remarks, phase, u0, round(reading_e3, 2), round(deviation_e3, 2)))
     names = (
         "cable insulation date frequency_hz temperature_c repaired phase voltage_u0 tan_delta_e3 std_dev_e3"
     )

@@ -1,4 +1,4 @@
-"""Grades, predicts and ranks a simulated fleet, beside the same grading written with pandas.
+"""This benchmark grades, predicts and ranks a simulated fleet, beside the same grading written with pandas.
 
 `--coverage` measures instead how often the calibration's bounds and ranges hold the truth.
 """
@@ -32,7 +32,7 @@ def timed(work):
 
 
 def with_pandas(table):
-    """The grade of each phase by the limits for PE, as a script would do it."""
+    """Return the grade of each phase by the limits for PE, as a script would do it."""
     frame = pd.DataFrame({column.name: column.cells for column in table.columns})
     wide = frame.pivot_table(["tan_delta_e3", "std_dev_e3"], ["cable", "date", "phase"], "voltage_u0")
     mean = wide["tan_delta_e3"]
@@ -77,13 +77,13 @@ def coverage():
         for seed in range(RUNS):
             table = ageing_series(truth, groups, seed, boost=1.1 if groups is GROUPS else 1)
             context = Context(Project().with_tables(table))
-            for name, one in context.shared(lab.fitted).estimates.items():
-                held[name].append((one.lower or 0) <= true[name] <= (one.upper or np.inf))
-            trials += context.shared(lab.trials)
+            for name, estimate in context.shared(lab.fitted).estimates.items():
+                held[name].append((estimate.lower or 0) <= true[name] <= (estimate.upper or np.inf))
+            trials += context.shared(lab.back_test_trials)
         shares = [
             *held.values(),
-            [one.covered for one in trials],
-            [one.true_h < one.early_h for one in trials],
+            [trial.covered for trial in trials],
+            [trial.true_h < trial.early_h for trial in trials],
         ]
         cells = (f"{100 * np.mean(share):.1f} %" if share else "" for share in shares)
         print(f"| {sum(group.size for group in groups)} | {' | '.join(cells)} |")

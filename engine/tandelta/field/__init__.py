@@ -1,1 +1,1 @@
-"""Tan δ in the field: readings, grades, trends and advice."""
+"""These modules turn field measurements of tan δ into grades, trends, remaining lives and advice."""

@@ -1,90 +1,86 @@
-"""What to do about a tested cable, and when to test it next."""
+"""This module decides what to do about a tested cable, and when to test it next."""
 
 import math
-from collections.abc import Mapping
-from datetime import date
 from functools import cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from cablelife import resources
-from cablelife.engine.days import date_of, years_after
+from cablelife.engine.days import years_after
 from cablelife.engine.tables.reading import read_table
 from cablelife.engine.tables.table import Table
 from cablelife.engine.tandelta.field import columns as col
-from cablelife.engine.tandelta.field.grading import NOT_GRADED, VERDICT_KEYS
-from cablelife.engine.tandelta.field.outlook import Outlook
+from cablelife.engine.tandelta.field.grading import VERDICT_KEYS
+from cablelife.engine.tandelta.field.outlook import Outlook, ReplaceReason
 
-BY_GRADE, BY_TREND, BY_LIFE = "grade", "trend", "calibrated life"
+DateBasis = Literal["grade", "trend", "calibrated life"]
+COMPLETE_THE_TEST = "Complete the test: some of its phases or steps are missing or unusable"
+_REPLACE, _KEEP = "Plan to replace the cable", "Keep in service"
 
 
-class Rule(NamedTuple):
+class ActionRule(NamedTuple):
+    """A rule says in the user's words what to do at one grade, and after how many years to test again."""
+
     action: str
     retest_years: float
+    """The years from the day of the test. Zero means that the cable needs work now."""
     standing: str
 
 
 class Advice(NamedTuple):
+    """Advice says what to do about one cable, and on which day its next test is due."""
+
     action: str
+    """The action of the cable's rule, unless a calibrated life or an incomplete test overrules that."""
+    rule: ActionRule
     next_day: float
     at_once: bool
-    """The cable needs work now, so its next test follows that work."""
-    set_by: str
-
-    @property
-    def overdue(self) -> bool:
-        return not self.at_once and date_of(self.next_day) < date.today()
-
-    @property
-    def when(self) -> str:
-        return "now" if self.at_once else f"{date_of(self.next_day)}{', overdue' * self.overdue}"
-
-    @property
-    def sentence(self) -> str:  # TRANSITIONAL: use tasks.tandelta.field.words.advice_sentence
-        if self.at_once:
-            return f"{self.action}. Test it again after the work."
-        why = "" if self.set_by == BY_GRADE else f", a date set by its {self.set_by}"
-        due = "now: the test was due by" if self.overdue else "by"
-        return f"{self.action}. Test it again {due} {date_of(self.next_day)}{why}."
+    """Whether the cable needs work now, so that its next test follows that work."""
+    set_by: DateBasis
+    overdue: bool = False
+    replace_reason: ReplaceReason | None = None
 
 
 @cache
 def built_in_actions() -> Table:
+    """Return the table of actions by grade that comes with the program."""
     return read_table(resources.path("tandelta", "actions.csv"), col.ACTIONS)
 
 
-def rules(own: Table | None) -> dict[int, Rule]:
-    """By grade. One that the user's table lacks keeps the built-in rule."""
-    found: dict[int, Rule] = {}
-    for table in filter(None, (built_in_actions(), own)):
+def action_rules(users_table: Table | None) -> dict[int, ActionRule]:
+    """Return the rule for each grade. A grade that the user's table lacks keeps the built-in rule."""
+    by_grade: dict[int, ActionRule] = {}
+    for table in filter(None, (built_in_actions(), users_table)):
         grades = table.texts(col.ACTION_GRADE)
-        rows = zip(
-            table.texts(col.ACTION),
-            table.numbers(col.RETEST).tolist(),
-            table.texts(col.ACTION_STANDING),
-            strict=True,
-        )
-        for index, (grade, (action, years, standing)) in enumerate(zip(grades, rows, strict=True)):
+        texts = table.texts(col.ACTION), table.texts(col.ACTION_STANDING)
+        rows = zip(grades, *texts, table.numbers(col.RETEST).tolist(), strict=True)
+        for index, (grade, action, standing, years) in enumerate(rows):
             if grade in grades[:index]:
                 raise table.error(index, f"“{grade}” has an action in an earlier row.", col.ACTION_GRADE)
-            found[VERDICT_KEYS.index(grade)] = Rule(action.rstrip(". "), years, standing or "Your own rule")
-    return found
+            by_grade[VERDICT_KEYS.index(grade)] = ActionRule(
+                action.rstrip(". "), years, standing or "Your own rule"
+            )
+    return by_grade
 
 
 def advise(
-    by_grade: Mapping[int, Rule], verdict: int, tested: float, outlook: Outlook | None, trend_day: float
+    rule: ActionRule, graded: bool, test_day: float, outlook: Outlook | None, trend_day: float, today: int
 ) -> Advice:
-    """The earliest date counts. `trend_day` is infinite where no trend rises clearly."""
-    rule = by_grade[verdict]
+    """Return the advice with the earliest of the dates from the grade's rule, the calibrated life and the trend.
+
+    All days are day numbers. `trend_day` is infinite where no trend rises clearly.
+    """
     if outlook and outlook.replace:
-        return Advice(f"Plan to replace the cable: {outlook.replace}", tested, True, BY_LIFE)
+        return Advice(_REPLACE, rule, test_day, True, "calibrated life", replace_reason=outlook.replace)
     # A calibrated life judges a cable that no limits do.
-    judged = outlook is not None and verdict == NOT_GRADED
-    if not rule.retest_years and not judged:
-        return Advice(rule.action, tested, True, BY_GRADE)
-    days = {
-        BY_GRADE: math.inf if judged else years_after(tested, rule.retest_years),
-        BY_LIFE: outlook.due_day if outlook else math.inf,
-        BY_TREND: math.inf if judged else trend_day,
+    by_life_alone = outlook is not None and not graded
+    if not rule.retest_years and not by_life_alone:
+        return Advice(rule.action, rule, test_day, True, "grade")
+    days: dict[DateBasis, float] = {
+        "grade": math.inf if by_life_alone else years_after(test_day, rule.retest_years),
+        "calibrated life": outlook.due_day if outlook else math.inf,
+        "trend": math.inf if by_life_alone else trend_day,
     }
     first = min(days, key=days.__getitem__)
-    return Advice("Keep in service" if judged else rule.action, days[first], False, first)
+    return Advice(
+        _KEEP if by_life_alone else rule.action, rule, days[first], False, first, days[first] < today
+    )

@@ -1,4 +1,4 @@
-"""The tables of field measurements, and of the rules that they are judged by."""
+"""These are the tables of field measurements, and of the limits and actions that they are judged by."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -10,9 +10,9 @@ from cablelife.engine.tables.words import aliases_of
 
 
 def _frequency_in(titles: Sequence[str]) -> str | None:
-    """A very-low-frequency test is at 0.1 Hz unless it says otherwise."""
+    """Return the one frequency that a sheet's titles name. A VLF test is at 0.1 Hz unless it says otherwise."""
     text = " ".join(titles)
-    named = {one.replace(",", ".") for one in re.findall(r"(\d+(?:[.,]\d+)?) ?Hz", text, re.IGNORECASE)}
+    named = {hz.replace(",", ".") for hz in re.findall(r"(\d+(?:[.,]\d+)?) ?Hz", text, re.IGNORECASE)}
     if named:
         return named.pop() if len(named) == 1 else None
     return "0.1" if re.search(r"\bVLF\b", text, re.IGNORECASE) else None
@@ -108,8 +108,8 @@ REPAIRED = Column(
 NOTES = Column("notes", "Notes", "text", help="Printed on the record.", aliases=aliases_of("tandelta.notes"))
 
 
-def _across(column: Column, phase: str, names: tuple[str, ...], bare: bool) -> Column:
-    """A column for one phase, in a table that has the phases side by side."""
+def _column_for_phase(column: Column, phase: str, names: tuple[str, ...], bare: bool) -> Column:
+    """Return a column for one phase. With `bare`, the phase's name alone is header enough."""
     words = (column.label, *column.aliases)
     pairs = [f"{a} {b}" for word in words for name in names for a, b in ((word, name), (name, word))]
     return replace(
@@ -131,18 +131,22 @@ _PHASE_NAMES = {
     for place, names in enumerate((("A", "R", "red"), ("B", "Y", "yellow"), ("C", "B", "blue")), start=1)
 }
 ACROSS = {
-    phase: (_across(TAN_DELTA, phase, names, True), _across(DEVIATION, phase, names, False))
+    phase: (
+        _column_for_phase(TAN_DELTA, phase, names, True),
+        _column_for_phase(DEVIATION, phase, names, False),
+    )
     for phase, names in _PHASE_NAMES.items()
 }
+"""The columns of the mean and of the deviation for each phase, where the phases stand side by side."""
 
 
-def _measurement_lacks(found: Collection[str]) -> list[Lack]:
+def _measurement_lacks(names: Collection[str]) -> list[Lack]:
     needs = [
         Lack((TAN_DELTA, *(mean for mean, _ in ACROSS.values())), "A measurement needs its tan δ."),
         Lack((STEP, STEP_KV), "A measurement needs its test voltage."),
         Lack((FREQUENCY,), "A measurement needs its frequency."),
     ]
-    return [need for need in needs if not any(column.name in found for column in need.columns)]
+    return [need for need in needs if not any(column.name in names for column in need.columns)]
 
 
 _PARTICULARS = (
@@ -180,7 +184,7 @@ MEASUREMENTS = TableSpec(
 )
 
 
-def _limit(name: str, label: str, help: str) -> Column:
+def _limit_column(name: str, label: str, help: str) -> Column:
     return Column(f"{name}_e3", label, unit="e3", help=help + " Empty for no such limit.")
 
 
@@ -192,14 +196,14 @@ LIMIT_INSULATION = replace(
     fillable=False,
 )
 LIMIT_COLUMNS = (
-    _limit("stability_study", "Deviation: study", _STUDY),
-    _limit("stability_action", "Deviation: action", _ACTION),
-    _limit("tip_up_study", "Tip-up: study", _STUDY),
-    _limit("tip_up_action", "Tip-up: action", _ACTION),
-    _limit("mean_study", "Mean: study", _STUDY),
-    _limit("mean_action", "Mean: action", _ACTION),
-    _limit("tip_down_study", "Tip-down: study", "No action for a tip-up above this negative value."),
-    _limit(
+    _limit_column("stability_study", "Deviation: study", _STUDY),
+    _limit_column("stability_action", "Deviation: action", _ACTION),
+    _limit_column("tip_up_study", "Tip-up: study", _STUDY),
+    _limit_column("tip_up_action", "Tip-up: action", _ACTION),
+    _limit_column("mean_study", "Mean: study", _STUDY),
+    _limit_column("mean_action", "Mean: action", _ACTION),
+    _limit_column("tip_down_study", "Tip-down: study", "No action for a tip-up above this negative value."),
+    _limit_column(
         "tip_down_action", "Tip-down: action", "Action is required for a tip-up below this negative value."
     ),
 )
@@ -219,7 +223,7 @@ ACTION_GRADE = Column(
     "text",
     help="The grade of the cable's worst phase.",
     choices=_GRADES,
-    synonyms=tuple((one.replace("_", " "), one) for one in _GRADES),
+    synonyms=tuple((key.replace("_", " "), key) for key in _GRADES),
     required=True,
 )
 ACTION = Column("action", "Action", "text", help="What to do, in your own words.", required=True)

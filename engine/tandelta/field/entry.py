@@ -1,4 +1,4 @@
-"""Adding to a project's measurements and register without disturbing what is there."""
+"""This module adds what the user types to a project's tables, without disturbing what is there."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -18,7 +18,8 @@ from cablelife.engine.tables.spec import Column, TableSpec
 from cablelife.engine.tables.table import Cell, Table, cell_problem, cell_text
 from cablelife.engine.tandelta.field import columns as col
 from cablelife.engine.tandelta.field import study as field
-from cablelife.engine.tandelta.field.measurements import alike
+from cablelife.engine.tandelta.field.checks import TYPING_SLIPS
+from cablelife.engine.tandelta.field.measurements import same_frequency
 from cablelife.engine.tandelta.field.settings import ShownCable, names_in
 from cablelife.engine.tandelta.lab import columns as lab_col
 from cablelife.engine.tandelta.lab.settings import ShownSpecimen
@@ -28,21 +29,22 @@ Row = Mapping[str, Cell]
 
 
 def table_of(spec: TableSpec, rows: Sequence[Row]) -> Table:
+    """Return a table of rows that are given by column name. It has the common columns, and any other that is named."""
     named = {name for row in rows for name in row}
     columns = [column for column in spec.columns if column.common or column.name in named]
     return Table.of(spec, {column.name: [row.get(column.name) for row in rows] for column in columns})
 
 
 def rows_of(table: Table | None, name: str, column: Column = col.CABLE) -> list[int]:
-    """The indices of the rows that have this name, in any spelling that counts as the same."""
-    if table is None or (found := table.find(column.name)) is None:
+    """Return the indices of the rows that have this name, in any spelling that counts as the same."""
+    if table is None or (names := table.find(column.name)) is None:
         return []
-    alike = {cell for cell in set(found.cells) if same_name(cell_text(cell), name, table.apart)}
-    return [index for index, cell in enumerate(found.cells) if cell in alike]
+    alike = {cell for cell in set(names.cells) if same_name(cell_text(cell), name, table.apart)}
+    return [index for index, cell in enumerate(names.cells) if cell in alike]
 
 
 def with_cables(project: Project, cables: Sequence[Row]) -> Project:
-    """Adds cables to the register. One that is there takes the values that are given, and keeps the rest."""
+    """Return the project with these cables in its register. One that is there keeps the values that are not given."""
     table = project.tables.get(assets.CABLES.key)
     for cable in cables:
         places, new = rows_of(table, str(cable[assets.CABLE.name])), table_of(assets.CABLES, [cable])
@@ -62,12 +64,13 @@ def with_cables(project: Project, cables: Sequence[Row]) -> Project:
 
 
 def typed(text: str, column: Column, unit: str | None = None) -> Cell:
-    """A value from a form, in the column's own unit. Raises `InputError` with the fault alone."""
+    """Return a value from a form in the column's own unit, or raise `InputError` with the fault and not its place."""
     unit = unit or column.unit
     value = typed_value(text, column, unit)
     if problem := cell_problem(value, column, unit):
-        unclear = column.kind == "number" and re.fullmatch(r"\d+,\d{3}", text.strip())
-        raise InputError("that comma could mark thousands or decimals. Use a point." if unclear else problem)
+        if column.kind == "number" and re.fullmatch(r"\d+,\d{3}", text.strip()):
+            raise InputError("that comma could mark thousands or decimals.", advice="Use a point.")
+        raise InputError(problem)
     return (
         float(f"{convert(value, unit, column.unit):.14g}")
         if isinstance(value, float) and unit and column.unit
@@ -77,19 +80,20 @@ def typed(text: str, column: Column, unit: str | None = None) -> Cell:
 
 @dataclass(frozen=True)
 class Entry:
-    """One test of one cable, as it was typed."""
+    """This is one test of one cable, as it was typed into the form."""
 
     cable: Row
     test: Row
-    """What its readings share."""
+    """The cells that its readings share, such as the date and the frequency."""
     readings: Sequence[Row]
 
     @property
     def name(self) -> str:
+        """Return the name of the cable that was tested."""
         return str(self.cable[assets.CABLE.name])
 
-    def earlier_rows(self, project: Project) -> list[int]:
-        """The indices of rows in use that hold the same phases of the same test."""
+    def _earlier_rows(self, project: Project) -> list[int]:
+        """Return the indices of the rows in use that hold the same phases of the same test."""
         table = project.tables.get(col.MEASUREMENTS.key)
         places = [
             i for i in rows_of(table, self.name) if table and table.row_numbers[i] not in table.left_out
@@ -99,33 +103,32 @@ class Entry:
         cells = {column.name: column.cells for column in table.take(places).columns}
         phases = {name_key(cell_text(reading[col.PHASE.name])) for reading in self.readings} | {""}
         wanted_hz = float(self.test[col.FREQUENCY.name] or 0)
-        keys = (cells.get(one.name, (None,) * len(places)) for one in (col.DATE, col.PHASE, col.FREQUENCY))
+        keys = (
+            cells.get(column.name, (None,) * len(places)) for column in (col.DATE, col.PHASE, col.FREQUENCY)
+        )
         return [
             place
             for place, day, phase, hz in zip(places, *keys, strict=True)
             if day == self.test[col.DATE.name]
             and name_key(cell_text(phase)) in phases
             and isinstance(hz, float)
-            and alike(hz, wanted_hz)
+            and same_frequency(hz, wanted_hz)
         ]
 
     def _other_phases(self, table: Table, indices: list[int]) -> Table | None:
-        """Rows with the phases side by side, without the phases that are typed anew."""
+        """Return those rows that have the phases side by side, without the phases that are typed anew."""
         retyped = {reading[col.PHASE.name] for reading in self.readings}
-        gone = {one.name for phase, pair in col.ACROSS.items() if phase in retyped for one in pair}
-        kept = [
-            found
-            for mean, _ in col.ACROSS.values()
-            if mean.name not in gone and (found := table.find(mean.name))
-        ]
+        gone = {column.name for phase, pair in col.ACROSS.items() if phase in retyped for column in pair}
+        means = (table.find(mean.name) for mean, _ in col.ACROSS.values() if mean.name not in gone)
+        kept = list(filter(None, means))
         rows = table.take([i for i in indices if any(column.cells[i] is not None for column in kept)])
         columns = tuple(column for column in rows.columns if column.name not in gone)
         return Table(table.key, columns, rows.row_numbers) if len(rows) else None
 
     def added_to(self, project: Project) -> Project:
-        """An earlier entry of the same test stays in the table, but is left out."""
+        """Return the project with this test, and its cable shown. Earlier rows of the test are left out."""
         old = project.tables.get(col.MEASUREMENTS.key)
-        if old is not None and (earlier := self.earlier_rows(project)):
+        if old is not None and (earlier := self._earlier_rows(project)):
             others = self._other_phases(old, earlier)
             old = leave_out(old, earlier, "Replaced by a later entry")
             old = joined(old, others) if others else old
@@ -139,45 +142,48 @@ class Entry:
         return project.with_settings(ShownCable(cable=self.name))
 
     def review(self, project: Project) -> tuple[list[str], list[str]]:
-        """Each phase's grade in words, and what to query before saving. Only this cable's rows are read."""
-        own = Project({key: table for key, table in project.tables.items() if key == col.LIMITS.key})
-        for spec in (assets.CABLES, col.MEASUREMENTS):
-            if table := project.tables.get(spec.key):
-                own = own.with_tables(table.take(rows_of(table, self.name)))
+        """Return the form's lines on each phase's grade, and those on what to query before saving.
+
+        Only this cable's rows are read, so that it is quick enough to run while the user types.
+        """
         if not self.readings:
             return [], []
+        excerpt = Project({key: table for key, table in project.tables.items() if key == col.LIMITS.key})
+        for spec in (assets.CABLES, col.MEASUREMENTS):
+            if table := project.tables.get(spec.key):
+                excerpt = excerpt.with_tables(table.take(rows_of(table, self.name)))
         try:
-            verdicts, queries = self._review(Context(self.added_to(own)))
+            verdicts, queries = self._review_in(excerpt)
         except InputError:
             # A fault in the older rows must not stop a new measurement from being saved.
-            verdicts, queries = self._review(Context(self.added_to(Project())))
+            verdicts, queries = self._review_in(Project())
             verdicts.append("The project's tables have a fault, so this is by the built-in limits.")
-        table = own.tables.get(col.MEASUREMENTS.key)
+        table = excerpt.tables.get(col.MEASUREMENTS.key)
         if table is not None and table.source.simulated:
             queries.append(
                 "The project's measurements are the simulated example, so this one is labelled so too."
             )
-        if self.earlier_rows(own):
+        if self._earlier_rows(excerpt):
             queries.append(
                 "This cable already has a test on this date at this frequency. Saving replaces it."
             )
         return verdicts, queries
 
-    def _review(self, context: Context) -> tuple[list[str], list[str]]:
-        grades, day = (
-            context.shared(field.grades),
-            day_number(date.fromisoformat(str(self.test[col.DATE.name]))),
-        )
-        read = grades.measured
-        mine = (read.day == day) & alike(read.frequency_hz, float(self.test[col.FREQUENCY.name] or 0))
+    def _review_in(self, project: Project) -> tuple[list[str], list[str]]:
+        context, day = Context(self.added_to(project)), date.fromisoformat(str(self.test[col.DATE.name]))
+        grades, hz = context.shared(field.grades), float(self.test[col.FREQUENCY.name] or 0)
+        measured = grades.measured
+        in_test = (measured.day == day_number(day)) & same_frequency(measured.frequency_hz, hz)
         verdicts = [
-            f"{read.phase_names[read.phase[i]]}: {grades.summary(i)}" for i in range(len(read)) if mine[i]
+            f"{measured.phase_name(i)}: {grades.summary(i)}" for i in range(len(measured)) if in_test[i]
         ]
-        return verdicts, [one.text for one in context.shared(field.doubted) if one.typing and mine[one.entry]]
+        notes = (flag.note for flag in context.shared(field.flagged_entries) if in_test[flag.entry])
+        return verdicts, [note.on_screen for note in notes if note.topic in TYPING_SLIPS]
 
 
 def single_readings(text: str) -> list[str]:
-    """
+    """Return the readings that were typed into one field, whether their decimals follow a comma or a point.
+
     >>> single_readings("1,2 1,3; 1.4, 1.5")
     ['1,2', '1,3', '1.4', '1.5']
     """
@@ -185,7 +191,7 @@ def single_readings(text: str) -> list[str]:
 
 
 def known_about(project: Project, name: str) -> tuple[dict[str, Cell], list[str]]:
-    """A cable's particulars and the frequency of its last row; and the names of its phases."""
+    """Return a cable's particulars with the frequency of its last row, and the names of its phases."""
     known: dict[str, Cell] = {}
     phases: list[str] = []
     for spec, columns in (
@@ -193,16 +199,16 @@ def known_about(project: Project, name: str) -> tuple[dict[str, Cell], list[str]
         (assets.CABLES, assets.CABLES.columns),
     ):
         if table := project.tables.get(spec.key):
-            own = table.take(rows_of(table, name))
+            rows = table.take(rows_of(table, name))
             for column in columns:
-                if cells := [x for x in cells_in(own.find(column.name), column.unit, 0) if x is not None]:
+                if cells := [x for x in cells_in(rows.find(column.name), column.unit, 0) if x is not None]:
                     known[column.name] = cells[-1]
-            phases = phases or names_in(Project({spec.key: own}), col.PHASE, col.MEASUREMENTS)
+            phases = phases or names_in(Project({spec.key: rows}), col.PHASE, col.MEASUREMENTS)
     return known, phases
 
 
 def with_onset(project: Project, specimen: str, onset_h: Cell) -> Project:
-    """None leaves the specimen's start of region III to the fit. The specimen becomes the one that is shown."""
+    """Return the project with this specimen shown, and its start of region III set. None leaves that to the fit."""
     table = project.tables.get(lab_col.ONSETS.key)
     table = table and remove_rows(table, rows_of(table, specimen, lab_col.SPECIMEN))
     if onset_h is not None:

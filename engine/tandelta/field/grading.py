@@ -1,7 +1,7 @@
-"""Grades of tests at 0.1 Hz, from limits that the user can edit."""
+"""This module grades tests at 0.1 Hz, by limits that the user can edit."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -10,14 +10,13 @@ from cablelife import resources
 from cablelife.engine.assets.designations import family
 from cablelife.engine.notes import Tone
 from cablelife.engine.phrases import listing
-from cablelife.engine.report.blocks import Marked
 from cablelife.engine.tables.reading import read_table
 from cablelife.engine.tables.table import Table
 from cablelife.engine.tandelta.field import columns as col
 from cablelife.engine.tandelta.field.measurements import Measured
+from cablelife.engine.tandelta.model.grades import MEAN, NO_ACTION, WORSE_SIGN, grade_features
 
 GRADED_HZ = 0.1
-NOT_GRADED, NO_ACTION, FURTHER_STUDY, ACTION_REQUIRED = range(4)
 VERDICT_KEYS = ("not_graded", "no_action", "further_study", "action_required")
 VERDICT_NAMES = ("Not graded", "No action", "Further study", "Action required")
 VERDICT_TONES: tuple[Tone, ...] = ("neutral", "good", "caution", "bad")
@@ -28,57 +27,43 @@ _FAMILY_NAMES = ("pe", "epr", "paper", "pilc", "mixed")
 
 @dataclass(frozen=True, eq=False)
 class LimitSet:
+    """A limit set holds the limits for one insulation, with their source and how well they were checked."""
+
     name: str
     values_e3: np.ndarray
     """The study and the action limit of the deviation, tip-up, mean and tip-down, a row for each."""
     source: str
     standing: str
 
-    def __str__(self) -> str:
-        return f"{self.name}: {self.source.rstrip('.')}. {self.standing.rstrip('.')}."
-
-    @property
-    def pairs(self) -> list[str]:
-        """Each feature's limits, as study / action."""
-        return [
-            ""
-            if np.isnan(pair).all()
-            else " / ".join("none" if np.isnan(x) else f"{x:g}" for x in pair).replace("-", "−")
-            for pair in self.values_e3
-        ]
-
-    @property
-    def figures(self) -> str:
-        named = zip((*FEATURE_NAMES, "tip-down"), self.pairs, strict=True)
-        return f"Study / action: {', '.join(f'{name} {pair}' for name, pair in named if pair)}."
-
 
 @cache
 def built_in_limits() -> Table:
+    """Return the table of limits that comes with the program."""
     return read_table(resources.path("tandelta", "limits.csv"), col.LIMITS)
 
 
-def limit_sets(own: Table | None) -> dict[str, LimitSet]:
-    """By family, or by the name of one insulation in lower case."""
+def limit_sets(users_table: Table | None) -> dict[str, LimitSet]:
+    """Return the built-in limits, overlaid with the user's, by `limits_key`."""
     built_in = _read_limits(built_in_limits())
     sets = dict(built_in)
-    for key, one in (_read_limits(own) if own else {}).items():
+    for key, limits in (_read_limits(users_table) if users_table else {}).items():
         # Changed numbers must not borrow the source and standing of the ones that they replace.
-        changed = [
+        unlike = [
             old
             for old in built_in.values()
-            if not np.array_equal(one.values_e3, old.values_e3, equal_nan=True)
+            if not np.array_equal(limits.values_e3, old.values_e3, equal_nan=True)
         ]
-        alone = len(changed) == len(built_in) or built_in.get(key) in changed
-        source = (
-            "Edited in this project" if alone and one.source in {x.source for x in changed} else one.source
-        )
-        standing = "Not checked" if alone and one.standing in {x.standing for x in changed} else one.standing
-        sets[key] = LimitSet(one.name, one.values_e3, source, standing)
+        edited = len(unlike) == len(built_in) or built_in.get(key) in unlike
+        if edited and limits.source in {old.source for old in unlike}:
+            limits = replace(limits, source="Edited in this project")
+        if edited and limits.standing in {old.standing for old in unlike}:
+            limits = replace(limits, standing="Not checked")
+        sets[key] = limits
     return sets
 
 
 def limits_key(name: str) -> str:
+    """Return the key of the limits with this name: a whole family, or one insulation in lower case."""
     return family(name) if name.casefold() in _FAMILY_NAMES else name.casefold()
 
 
@@ -87,7 +72,7 @@ def _read_limits(table: Table) -> dict[str, LimitSet]:
     texts = (table.texts(column) for column in (col.LIMIT_INSULATION, col.LIMIT_SOURCE, col.LIMIT_STANDING))
     sets: dict[str, LimitSet] = {}
     for index, (name, source, standing) in enumerate(zip(*texts, strict=True)):
-        for feature in np.flatnonzero(np.diff(values[index]).ravel() * [1, 1, 1, -1] < 0):
+        for feature in np.flatnonzero(np.diff(values[index]).ravel() * WORSE_SIGN < 0):
             message = "the action limit must lie beyond the limit for further study."
             raise table.error(index, message, col.LIMIT_COLUMNS[2 * feature + 1])
         key = limits_key(name)
@@ -101,50 +86,51 @@ def _read_limits(table: Table) -> dict[str, LimitSet]:
 
 @dataclass(frozen=True, eq=False)
 class Grades:
+    """These are the measurements with the grade of each entry. The arrays are those of `model.grades.Verdicts`."""
+
     measured: Measured
     sets: list[LimitSet | None]
     """The set of limits for each insulation among the measurements."""
+    action_e3: np.ndarray
+    """The limit of the mean that requires action. It is NaN where no limits apply."""
     by_feature: np.ndarray
     verdict: np.ndarray
     partial: np.ndarray
-    action_e3: np.ndarray
-    """The limit of the mean that requires action; NaN where no limits apply."""
     excess: np.ndarray
-    """The worst feature over the limit that it has passed, or else over the first one that it would."""
 
     def limits(self, entry: int) -> LimitSet | None:
+        """Return the limits that apply to an entry, or None if its frequency or insulation has none."""
         graded = self.measured.frequency_hz[entry] == GRADED_HZ
         return self.sets[self.measured.insulation[entry]] if graded else None
 
-    def deciding(self, entry: int) -> list[int]:
-        verdict = self.verdict[entry]
-        return [
-            i for i, grade in enumerate(self.by_feature[:, entry].tolist()) if verdict and grade == verdict
-        ]
+    def deciding_features(self, entry: int) -> list[int]:
+        """Return the features whose own grade is the entry's. An entry that is not graded has none."""
+        verdict, by_feature = self.verdict[entry], self.by_feature[:, entry].tolist()
+        return [feature for feature, grade in enumerate(by_feature) if verdict and grade == verdict]
 
     def name(self, entry: int) -> str:
+        """Return the name of an entry's grade, as in "Further study (partial)"."""
         return VERDICT_NAMES[self.verdict[entry]] + (" (partial)" if self.partial[entry] else "")
 
     def tone(self, entry: int) -> Tone:
         """Return how alarming an entry's grade is."""
         return VERDICT_TONES[self.verdict[entry]]
 
-    def marked(self, entry: int) -> Marked:  # TRANSITIONAL: use tasks.tandelta.field.words.grade_cell
-        return Marked(self.name(entry), self.tone(entry))
-
     def decided_by(self, entry: int) -> str:
-        return listing([FEATURE_NAMES[feature] for feature in self.deciding(entry)])
+        """Return the names of the features that call for study or action, or nothing if none does."""
+        features = self.deciding_features(entry) if self.verdict[entry] > NO_ACTION else []
+        return listing([FEATURE_NAMES[feature] for feature in features])
 
     def summary(self, entry: int) -> str:
-        decided = f", by {self.decided_by(entry)}" if self.verdict[entry] > NO_ACTION else ""
-        return self.name(entry) + decided + (f"; {reason}" if (reason := self.reason(entry)) else "")
+        """Return an entry's grade in one line, with the features that decided it and what the test lacks."""
+        features, reason = self.decided_by(entry), self.reason(entry)
+        return self.name(entry) + (f", by {features}" if features else "") + (f"; {reason}" if reason else "")
 
     def reason(self, entry: int) -> str:
-        """Why an entry is not graded, or only in part."""
-        measured = self.measured
+        """Return a clause on why an entry is not graded or only in part, or nothing if it is graded in full."""
         if self.verdict[entry] and not self.partial[entry]:
             return ""
-        insulation = measured.insulation_names[measured.insulation[entry]]
+        measured, insulation = self.measured, self.measured.insulation_name(entry)
         if measured.frequency_hz[entry] != GRADED_HZ:
             return f"the limits are for 0.1 Hz, and this test was at {measured.frequency_hz[entry]:g} Hz"
         if not insulation:
@@ -153,36 +139,18 @@ class Grades:
             return "no limits apply to mixed insulation, where one part can mask the other"
         if self.limits(entry) is None:
             return f"there are no limits for the insulation “{insulation}”"
-        if measured.features_e3[2, entry] < 0 and not self.verdict[entry]:
+        if measured.mean_e3[entry] < 0 and not self.verdict[entry]:
             return "its reading is negative, so it must be measured again"
-        deviation, tip_up, mean = np.isnan(measured.features_e3[:, entry])
-        lacks = ["the step at U₀"] if mean else ["the deviation at U₀"] if deviation else []
-        lacks += ["the step at 0.5 U₀ or 1.5 U₀"] if tip_up else []
+        no_deviation, no_tip_up, no_mean = np.isnan(measured.features_e3[:, entry])
+        lacks = ["the step at U₀"] if no_mean else ["the deviation at U₀"] if no_deviation else []
+        lacks += ["the step at 0.5 U₀ or 1.5 U₀"] if no_tip_up else []
         return f"it lacks {' and '.join(lacks)}" if lacks else "its limit set is empty"
 
 
-def grade(measured: Measured, sets: Mapping[str, LimitSet]) -> Grades:
-    """The worst feature decides. A value on a limit is further study."""
+def grade_measurements(measured: Measured, sets: Mapping[str, LimitSet]) -> Grades:
+    """Return the grade of every entry. Limits for an insulation's own name go before those for its family."""
     chosen = [sets.get(name.casefold()) or sets.get(family(name)) for name in measured.insulation_names]
-    limits = np.array([one.values_e3 if one else np.full((4, 2), np.nan) for one in chosen])[
-        measured.insulation
-    ]
-    limits[measured.frequency_hz != GRADED_HZ] = np.nan
-    study, action = (limits * np.array([1, 1, 1, -1])[:, None]).T
-    values = np.vstack([measured.features_e3, -measured.features_e3[1]])
-    limited = ~(np.isnan(study) & np.isnan(action))
-    levels = np.select(
-        [np.isnan(values) | ~limited, values > action, values >= np.fmin(study, action)],
-        [NOT_GRADED, ACTION_REQUIRED, FURTHER_STUDY],
-        NO_ACTION,
-    )
-    levels[1] = np.maximum(levels[1], levels[3])
-    # A negative reading is a fault of the measurement, so it cannot clear a cable.
-    levels[:, (measured.features_e3[2] < 0) & (levels.max(axis=0) == NO_ACTION)] = NOT_GRADED
-    verdict = levels.max(axis=0)
-    partial = (verdict > NOT_GRADED) & (np.isnan(values) & limited).any(axis=0)
-    passed = np.where(verdict == ACTION_REQUIRED, action, np.fmin(study, action))
-    excess = np.fmax.reduce(1 + (values - passed) / np.maximum(np.abs(passed), 1e-6))
-    return Grades(
-        measured, chosen, levels[:3], verdict, partial, action[2], np.where(verdict, excess, np.nan)
-    )
+    by_insulation = np.array([limits.values_e3 if limits else np.full((4, 2), np.nan) for limits in chosen])
+    limits_e3 = by_insulation[measured.insulation]
+    limits_e3[measured.frequency_hz != GRADED_HZ] = np.nan
+    return Grades(measured, chosen, limits_e3[:, MEAN, 1], *grade_features(measured.features_e3, limits_e3))

@@ -1,4 +1,4 @@
-"""A/B/C, R/Y/B and L1/L2/L3 as the same three phases."""
+"""This module takes A/B/C, R/Y/B, L1/L2/L3 and the like for the same three phases."""
 
 import re
 from typing import NamedTuple
@@ -21,6 +21,8 @@ _SCHEMES = (
 
 
 class Phases(NamedTuple):
+    """These are the phases of the readings, after each cable's have been given one spelling."""
+
     names: list[str]
     code: np.ndarray
     """The place in `names` of each reading's phase."""
@@ -28,16 +30,20 @@ class Phases(NamedTuple):
     """Each spelling that was changed, with the one that took its place."""
 
 
-def _places(name: str) -> list[int]:
-    """In each scheme; −1 where the scheme has no such name."""
+def _places_in_schemes(name: str) -> list[int]:
+    """Return the place of a phase's name in each scheme, and −1 where the scheme has no such name."""
     bare = re.sub(r"phase|core|\bph|[\W_]", "", name_key(name))
-    return [next((i for i, one in enumerate(own) if one.casefold() == bare), -1) for own in _SCHEMES]
+    return [
+        next((i for i, usual in enumerate(scheme) if usual.casefold() == bare), -1) for scheme in _SCHEMES
+    ]
 
 
 def in_one_scheme(names: list[str], code: np.ndarray, cable: np.ndarray, day: np.ndarray) -> Phases:
-    """Each cable's phases as its latest test spells them. A test that uses two names for one phase means two
-    things by them, so that cable's names stay."""
-    places = np.array([_places(name) for name in names]).reshape(-1, len(_SCHEMES))
+    """Return each cable's phases as its latest test spells them.
+
+    A test that uses two names for one phase means two things by them, so that cable's names stay.
+    """
+    places = np.array([_places_in_schemes(name) for name in names]).reshape(-1, len(_SCHEMES))
     if not len(code):
         return Phases(names, code, [])
     _, test = grouped(cable, day)
@@ -54,8 +60,8 @@ def in_one_scheme(names: list[str], code: np.ndarray, cable: np.ndarray, day: np
     free = (place >= 0) & (np.bincount(cable, twice, size) == 0)[cable]
     _, core = grouped(cable, place)
     spelt = last_of(core, core.max() + 1, free & (scheme == scheme[latest]), day)[core]
-    names = list(dict.fromkeys([*names, *(name for own in _SCHEMES for name in own)]))
-    usual = np.array([[names.index(name) for name in own] for own in _SCHEMES])
+    names = list(dict.fromkeys([*names, *(name for spellings in _SCHEMES for name in spellings)]))
+    usual = np.array([[names.index(name) for name in spellings] for spellings in _SCHEMES])
     new = np.where(free, np.where(spelt >= 0, code[spelt], usual[scheme[latest], place]), code)
     changes = sorted(set(zip(code[new != code].tolist(), new[new != code].tolist(), strict=True)))
     return Phases(names, new, [(names[old], names[now]) for old, now in changes])

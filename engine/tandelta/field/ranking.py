@@ -1,7 +1,6 @@
-"""Every cable's state and advice, the most severe first."""
+"""This module gives every cable its state and its advice, and puts the most urgent cable first."""
 
 import math
-from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -13,119 +12,127 @@ from cablelife.engine.errors import MissingInputError
 from cablelife.engine.project.context import Context
 from cablelife.engine.tables.names import NameList
 from cablelife.engine.tandelta.field import study as field
-from cablelife.engine.tandelta.field.actions import Advice, advise, rules
+from cablelife.engine.tandelta.field.actions import COMPLETE_THE_TEST, Advice, action_rules, advise
 from cablelife.engine.tandelta.field.columns import ACTIONS
-from cablelife.engine.tandelta.field.grading import (
-    ACTION_REQUIRED,
-    FURTHER_STUDY,
-    GRADED_HZ,
-    NO_ACTION,
-    NOT_GRADED,
-)
+from cablelife.engine.tandelta.field.grading import GRADED_HZ
+from cablelife.engine.tandelta.field.measurements import Measured
 from cablelife.engine.tandelta.field.outlook import Outlook
 from cablelife.engine.tandelta.field.settings import AdviceSettings, ShownCable
-from cablelife.engine.tandelta.field.severity import Kind, Standing, kinds, severity, standings
+from cablelife.engine.tandelta.field.severity import (
+    PeerGroup,
+    Rank,
+    peer_groups,
+    ranks_among_peers,
+    severities,
+)
+from cablelife.engine.tandelta.model.grades import ACTION_REQUIRED, FURTHER_STUDY, NO_ACTION, NOT_GRADED
 
 URGENCY_KEYS = ("replace", "action_required", "due", "further_study", "not_assessed", "routine")
-REPLACE, ACTION, DUE, STUDY, UNKNOWN, ROUTINE = range(len(URGENCY_KEYS))
-_COMPLETE = "Complete the test: some of its phases or steps are missing or unusable"
+REPLACE, ACTION, DUE, STUDY, NOT_ASSESSED, ROUTINE = range(len(URGENCY_KEYS))
+_DUE_WITHIN_DAYS = 365
 
 
 class State(NamedTuple):
+    """A state holds all that the tan δ tests say about one cable."""
+
     cable: Cable
     place: int = -1
-    """Among the measured cables; −1 for one that is only in the register."""
+    """The cable's place among the measured ones. It is −1 for one that is only in the register."""
     entry: int = -1
-    """The worst phase of its latest test, at 0.1 Hz if it has one; −1 with no test since the last repair."""
+    """The worst phase of its latest test, at 0.1 Hz if it has one. It is −1 with no test since the last repair."""
     outlook: Outlook | None = None
     series: int | None = None
     """The trend that may reach its limit first."""
-    urgency: int = UNKNOWN
+    urgency: int = NOT_ASSESSED
     advice: Advice | None = None
     severity: float = math.nan
-    standing: Standing | None = None
+    rank: Rank | None = None
+
+    def latest_entries(self, measured: Measured) -> list[int]:
+        """Return the phases of the tests behind the grade and the life, and of any newer test."""
+        of_cable = measured.cable == self.place
+        newest = int(np.where(of_cable, measured.day, -np.inf).argmax())
+        leading = [self.entry, *([self.outlook.entry] if self.outlook else []), newest]
+        frequencies = dict.fromkeys(measured.frequency_hz[leading].tolist())
+        tests = (measured.latest(of_cable & (measured.frequency_hz == hz)) for hz in frequencies)
+        return [entry for test in tests for entry in test.tolist()]
 
 
-class Latest(NamedTuple):
-    """Each array has a value for every measured cable."""
+class LatestGrades(NamedTuple):
+    """These arrays hold the outcome of the latest test, with a value for every measured cable."""
 
     entry: np.ndarray
+    """The phase that decides the grade, or −1 with no test since the last repair."""
     verdict: np.ndarray
-    """Not graded where the test is too incomplete to clear the cable."""
+    """The cable's grade. It is "not graded" where the test is too incomplete to clear the cable."""
     severity: np.ndarray
-    kinds: list[Kind]
+    peer_groups: list[PeerGroup]
 
 
-def latest(context: Context) -> Latest:
+def latest(context: Context) -> LatestGrades:
+    """Return each cable's grade by the worst phase of its latest test, at 0.1 Hz if it has such a test."""
     grades = context.shared(field.grades)
-    read, severe = grades.measured, severity(grades)
-    size, graded = len(read.cable_names), read.frequency_hz == GRADED_HZ
-    has_graded = np.bincount(read.cable, graded & read.current, size) > 0
-    wanted = np.zeros(len(read), bool)
-    wanted[read.latest(graded | ~has_graded[read.cable])] = True
+    measured, severity = grades.measured, severities(grades)
+    size, graded = len(measured.cable_names), measured.frequency_hz == GRADED_HZ
+    has_graded = np.bincount(measured.cable, graded & measured.current, size) > 0
+    wanted = np.zeros(len(measured), bool)
+    wanted[measured.latest(graded | ~has_graded[measured.cable])] = True
     # A phase that passes does not speak for one that could not be judged.
     unsure = (grades.verdict < FURTHER_STUDY) & (grades.partial | (grades.verdict < NO_ACTION))
-    keys = np.where(unsure, NO_ACTION + 0.5, grades.verdict), *np.nan_to_num([severe, read.features_e3[2]])
-    worst = last_of(read.cable, size, wanted, *keys)
+    keys = np.where(unsure, NO_ACTION + 0.5, grades.verdict), *np.nan_to_num([severity, measured.mean_e3])
+    worst = last_of(measured.cable, size, wanted, *keys)
     verdict = np.append(np.where(unsure, NOT_GRADED, grades.verdict), NOT_GRADED)[worst]
-    verdict[[cable for cable in read.unmeasured if verdict[cable] == NO_ACTION]] = NOT_GRADED
-    return Latest(
-        worst, verdict, np.append(severe, np.nan)[worst], kinds(read, np.flatnonzero(wanted), worst)
-    )
+    verdict[[cable for cable in measured.unmeasured if verdict[cable] == NO_ACTION]] = NOT_GRADED
+    groups = peer_groups(measured, np.flatnonzero(wanted), worst)
+    return LatestGrades(worst, verdict, np.append(severity, np.nan)[worst], groups)
 
 
 def tested(context: Context) -> list[State]:
-    grades, now = context.shared(field.grades), context.shared(latest)
-    trending, lives = context.shared(field.trending), context.shared(field.applied).outlooks.by_cable
-    read, register, among = grades.measured, context.shared(field.register), standings(now.kinds)
-    by_grade, shortest_days = (
-        rules(context.optional_table(ACTIONS)),
-        context.settings(AdviceSettings).shortest_days,
-    )
-    soon, keyed = day_number(date.today()) + 365, []
-    rows = zip(read.cable_names, now.entry.tolist(), now.verdict.tolist(), now.severity.tolist(), strict=True)
-    for place, (name, entry, verdict, severe) in enumerate(rows):
-        cable, outlook, series = (
-            register.get(name) or Cable(name),
-            lives.get(place),
-            trending.first_due.get(place),
-        )
+    """Return the state of every cable in the measurements, the most urgent first."""
+    grades, newest = context.shared(field.grades), context.shared(latest)
+    trends, outlooks = context.shared(field.cable_trends), context.shared(field.applied).outlooks.by_cable
+    measured, register = grades.measured, context.shared(field.registered_cables)
+    ranks, rules = ranks_among_peers(newest.peer_groups), action_rules(context.optional_table(ACTIONS))
+    shortest_days, today = context.settings(AdviceSettings).shortest_days, day_number(context.today)
+    columns, keyed = (newest.entry.tolist(), newest.verdict.tolist(), newest.severity.tolist()), []
+    for place, (name, entry, verdict, severity) in enumerate(
+        zip(measured.cable_names, *columns, strict=True)
+    ):
+        cable, outlook = register.get(name) or Cable(name), outlooks.get(place)
+        series = trends.first_due.get(place)
         # A rise that may be mere scatter makes no cable urgent.
-        rising = series is not None and trending.trends.rising[series]
-        trend_day = float(trending.trends.early[series]) if rising else math.inf
+        rising = series is not None and trends.fits.rising[series]
+        trend_day = float(trends.fits.early[series]) if rising else math.inf
         due_day, advice = outlook.due_day if outlook else trend_day, None
         if entry >= 0:
-            cable, day = (
-                cable._replace(insulation=read.insulation_names[read.insulation[entry]]),
-                int(read.day[entry]),
-            )
-            advice = advise(by_grade, verdict, day, outlook, max(trend_day, day + shortest_days))
-            if verdict == NOT_GRADED and grades.limits(entry) and not advice.at_once:
-                advice = advice._replace(action=_COMPLETE)
-        urgency = min(
-            _urgency(verdict, outlook, due_day <= soon), UNKNOWN if place in read.unmeasured else ROUTINE
-        )
-        state = State(cable, place, entry, outlook, series, urgency, advice, severe, among.get(place))
-        keyed.append((_order(state, verdict, due_day), name, state))
-    return [row[-1] for row in sorted(keyed)]
+            cable, day = cable._replace(insulation=measured.insulation_name(entry)), int(measured.day[entry])
+            graded, trend_day = verdict != NOT_GRADED, max(trend_day, day + shortest_days)
+            advice = advise(rules[verdict], graded, day, outlook, trend_day, today)
+            if not graded and grades.limits(entry) and not advice.at_once:
+                advice = advice._replace(action=COMPLETE_THE_TEST)
+        urgency = _urgency(verdict, outlook, due_day <= today + _DUE_WITHIN_DAYS)
+        urgency = min(urgency, NOT_ASSESSED) if place in measured.unmeasured else urgency
+        state = State(cable, place, entry, outlook, series, urgency, advice, severity, ranks.get(place))
+        keyed.append((_sort_key(state, verdict, due_day), name, state))
+    return [state for *_, state in sorted(keyed)]
 
 
-def ranked(context: Context) -> list[State]:
-    """The tested cables, and then those that are only in the register."""
-    register, names = context.shared(field.register), context.shared(field.measured).cable_names
+def all_cables(context: Context) -> list[State]:
+    """Return the tested cables, the most urgent first, and then those that are only in the register."""
+    register, names = context.shared(field.registered_cables), context.shared(field.measured).cable_names
     return [
         *context.shared(tested),
         *(State(register[name]) for name in sorted(register.keys() - set(names))),
     ]
 
 
-def _order(state: State, verdict: int, due_day: float) -> tuple[float, ...]:
-    """A trend alone never lifts a graded cable above a worse grade."""
+def _sort_key(state: State, verdict: int, due_day: float) -> tuple[float, ...]:
+    # A trend alone never lifts a graded cable above a worse grade.
     tier = state.urgency
     if tier == DUE and verdict != NOT_GRADED and not state.outlook:
         tier = _urgency(verdict, None, False)
     if verdict == NOT_GRADED or tier in (REPLACE, DUE):
-        return tier, 1, due_day, -state.standing.percentile if state.standing else 0
+        return tier, 1, due_day, -state.rank.percentile if state.rank else 0
     return tier, 0, -state.severity, due_day
 
 
@@ -138,13 +145,15 @@ def _urgency(verdict: int, outlook: Outlook | None, due: bool) -> int:
         return DUE
     if verdict == FURTHER_STUDY:
         return STUDY
-    return ROUTINE if outlook or verdict == NO_ACTION else UNKNOWN
+    return ROUTINE if outlook or verdict == NO_ACTION else NOT_ASSESSED
 
 
 def shown_state(context: Context) -> State:
-    states, name = context.shared(ranked), context.settings(ShownCable).cable
+    """Return the state of the cable that the user has chosen, in any spelling, or else of the most urgent one."""
+    states, name = context.shared(all_cables), context.settings(ShownCable).cable
     exact = next((state for state in states if not name or state.cable.name == name), None)
     meant = None if exact else NameList(state.cable.name for state in states).find(name)
-    if found := exact or next((state for state in states if state.cable.name == meant), None):
-        return found
-    raise MissingInputError(f"There is no cable “{name}” among the rows that are analysed. Choose another.")
+    if shown := exact or next((state for state in states if state.cable.name == meant), None):
+        return shown
+    fact = f"There is no cable “{name}” among the rows that are analysed."
+    raise MissingInputError(fact, advice="Choose another.")

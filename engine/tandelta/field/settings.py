@@ -1,4 +1,4 @@
-"""What the user chooses about field measurements, and about the calibration that is applied to them."""
+"""These settings say how field measurements are judged, and which calibration is applied to them."""
 
 from datetime import date
 from typing import Annotated, Any, Literal
@@ -11,34 +11,40 @@ from cablelife.engine.project.settings import Confidence, Input, Settings
 from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.spec import Column, TableSpec
 from cablelife.engine.tables.table import Source, cell_text
-from cablelife.engine.tandelta.calibration import Celsius, Positive
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS
+from cablelife.engine.tandelta.model.calibration import Activation, Celsius, Positive
 
 E3 = "10⁻³"
-Activation = Annotated[float, Field(gt=0, le=1e5)]
 
 
 def names_in(project: Project, column: Column, *specs: TableSpec) -> list[str]:
-    """The distinct values of a column. A table with faults still gives what it has."""
-    found = (project.tables[spec.key].find(column.name) for spec in specs if spec.key in project.tables)
-    cells = [cell for one in found if one for cell in dict.fromkeys(one.cells)]
-    apart = {name for spec in specs if spec.key in project.tables for name in project.tables[spec.key].apart}
+    """Return the distinct names in a column of these tables, in order. A faulty table still gives what it has."""
+    tables = [project.tables[spec.key] for spec in specs if spec.key in project.tables]
+    columns = filter(None, (table.find(column.name) for table in tables))
+    cells = [cell for table_column in columns for cell in dict.fromkeys(table_column.cells)]
+    apart = {name for table in tables for name in table.apart}
     # The last table's spelling stands for a name, as the register's does in the results.
     names = {name if name in apart else name_key(name): name for name in filter(None, map(cell_text, cells))}
     return sorted(names.values(), key=str.casefold)
 
 
-def _cables(project: Project) -> list[tuple[str, str]]:
+def _cable_choices(project: Project) -> list[tuple[str, str]]:
     return [("", "The most urgent"), *((name, name) for name in names_in(project, CABLE, MEASUREMENTS))]
 
 
 class ShownCable(Settings):
+    """This setting names the cable whose record, trend and certificate are shown."""
+
     key = "tandelta.cable"
     listed = False
-    cable: Annotated[str, Input("Cable", "The cable whose record and trend are shown.", choices=_cables)] = ""
+    cable: Annotated[
+        str, Input("Cable", "The cable whose record and trend are shown.", choices=_cable_choices)
+    ] = ""
 
 
 class PhaseSettings(Settings):
+    """This setting says whether the different schemes of phase names mean the same three phases."""
+
     key = "tandelta.phases"
     apart: Annotated[
         bool,
@@ -51,6 +57,8 @@ class PhaseSettings(Settings):
 
 
 class CertificateSettings(Settings):
+    """These settings choose between the shown cable's certificate and those of a whole campaign."""
+
     key = "tandelta.certificates"
     listed = False
     campaign: Annotated[
@@ -67,6 +75,8 @@ class CertificateSettings(Settings):
 
 
 class CalibrationChoice(Settings):
+    """This setting says where the calibration for remaining lives comes from."""
+
     key = "tandelta.use"
     heading = "Remaining life"
     source: Annotated[
@@ -85,10 +95,12 @@ class CalibrationChoice(Settings):
 
 
 class OpenedCalibration(Settings):
+    """This setting holds the calibration that was opened from a file."""
+
     key = "tandelta.opened"
     listed = False
     content: dict[str, Any] | None = None
-    """As in the file, so that the project stands without it."""
+    """The file's content is kept here, so that the project stands without the file."""
 
     def sources(self) -> dict[str, Source]:
         """Return the source of the calibration, if a file has been opened."""
@@ -98,78 +110,91 @@ class OpenedCalibration(Settings):
         return {"Calibration": Source(name, simulated=bool(self.content.get("simulated")))}
 
 
-def _typing(project: Project) -> bool:
+def _is_typed(project: Project) -> bool:
     return project.settings(CalibrationChoice).source == "typed"
 
 
-def _calibrated(project: Project) -> bool:
+def _has_calibration(project: Project) -> bool:
     return project.settings(CalibrationChoice).source != "none"
 
 
-def _typed(label: str, help: str, unit: str = "", **more: Any) -> Input:
-    return Input(label, help, unit, shown=_typing, **more)
+def _typed_input(label: str, help: str, unit: str = "", **more: Any) -> Input:
+    return Input(label, help, unit, shown=_is_typed, **more)
 
 
 class TypedCalibration(Settings):
+    """These settings are a calibration that the user types in."""
+
     key = "tandelta.typed"
     a_h: Annotated[
         Annotated[float, Field(gt=0, le=1e30)] | None,
-        _typed("a", "In t = a (1/b − 1/x)^c, with tan δ in 10⁻³.", "h"),
+        _typed_input("a", "In t = a (1/b − 1/x)^c, with tan δ in 10⁻³.", "h"),
     ] = None
-    b_e3: Annotated[Positive | None, _typed("b", "The level of tan δ in region II.", E3)] = None
-    c: Annotated[Positive | None, _typed("c", "The exponent of the curve.")] = None
-    critical_e3: Annotated[Positive | None, _typed("Critical tan δ", "Where breakdown is expected.", E3)] = (
-        None
-    )
+    b_e3: Annotated[Positive | None, _typed_input("b", "The level of tan δ in region II.", E3)] = None
+    c: Annotated[Positive | None, _typed_input("c", "The exponent of the curve.")] = None
+    critical_e3: Annotated[
+        Positive | None, _typed_input("Critical tan δ", "Where breakdown is expected.", E3)
+    ] = None
     ageing_factor: Annotated[
-        Positive | None, _typed("Ageing factor", "Hours in service for each hour of the ageing test.")
+        Positive | None, _typed_input("Ageing factor", "Hours in service for each hour of the ageing test.")
     ] = None
     scatter: Annotated[
         Annotated[float, Field(gt=0, le=5)] | None,
-        _typed(
+        _typed_input(
             "Scatter of life",
             "The standard deviation of the logarithm of life between cables. Without it there is no range.",
             percent=True,
         ),
     ] = None
     activation_k: Annotated[
-        Activation | None, _typed("Arrhenius constant", "B, which the load scenarios need.", "K")
+        Activation | None, _typed_input("Arrhenius constant", "B, which the load scenarios need.", "K")
     ] = None
-    frequency_hz: Annotated[Positive | None, _typed("For frequency", "At which tan δ was read.", "Hz")] = None
-    voltage_u0: Annotated[Positive | None, _typed("For test voltage", "At which tan δ was read.", "U₀")] = (
+    frequency_hz: Annotated[
+        Positive | None, _typed_input("For frequency", "At which tan δ was read.", "Hz")
+    ] = None
+    voltage_u0: Annotated[
+        Positive | None, _typed_input("For test voltage", "At which tan δ was read.", "U₀")
+    ] = None
+    lowest_c: Annotated[
+        Celsius | None, _typed_input("For temperatures from", "At which tan δ was read.", "°C")
+    ] = None
+    highest_c: Annotated[Celsius | None, _typed_input("up to", "The top of that temperature band.", "°C")] = (
         None
     )
-    lowest_c: Annotated[Celsius | None, _typed("For temperatures from", "At which tan δ was read.", "°C")] = (
-        None
-    )
-    highest_c: Annotated[Celsius | None, _typed("up to", "The top of that temperature band.", "°C")] = None
-    insulation: Annotated[str, _typed("For insulation", "Of the specimens, such as PILC or XLPE.")] = ""
+    insulation: Annotated[str, _typed_input("For insulation", "Of the specimens, such as PILC or XLPE.")] = ""
 
 
-def _load(label: str, help: str, unit: str = "", **more: Any) -> Input:
-    return Input(label, help, unit, shown=_calibrated, **more)
+def _life_input(label: str, help: str, unit: str = "", **more: Any) -> Input:
+    return Input(label, help, unit, shown=_has_calibration, **more)
 
 
 Current = Annotated[float, Field(ge=0, le=3)]
 
 
 class LoadSettings(Settings):
+    """These settings give the loads for which a remaining life is worked out, relative to the average so far."""
+
     key = "tandelta.load"
     planned: Annotated[
-        Current, _load("Planned load", "The current from now on, against the average so far.", percent=True)
+        Current,
+        _life_input("Planned load", "The current from now on, against the average so far.", percent=True),
     ] = 1.0
     scenarios: Annotated[
         tuple[Current, ...],
         Field(max_length=8),
-        _load("Other loads", "More currents to compare, separated by spaces.", percent=True, expert=True),
+        _life_input(
+            "Other loads", "More currents to compare, separated by spaces.", percent=True, expert=True
+        ),
     ] = (0.8, 1.2)
     conductor_c: Annotated[
         Annotated[float, Field(ge=-40, le=150)],
-        _load("Conductor at average load", "The default is an assumption: give your own.", "°C", expert=True),
+        _life_input(
+            "Conductor at average load", "The default is an assumption: give your own.", "°C", expert=True
+        ),
     ] = 40
     ground_c: Annotated[
         Annotated[float, Field(ge=-40, le=60)],
-        _load(
+        _life_input(
             "Ground",
             "The conductor's temperature with no load. The default is an assumption.",
             "°C",
@@ -178,7 +203,7 @@ class LoadSettings(Settings):
     ] = 15
     load_factor: Annotated[
         Positive | None,
-        _load(
+        _life_input(
             "Load factor",
             "Life under the planned load over life under the average load. It replaces the calculated one.",
             placeholder="calculate",
@@ -188,6 +213,8 @@ class LoadSettings(Settings):
 
 
 class AdviceSettings(Settings):
+    """These settings turn a trend or a remaining life into a date for the next test, or the advice to replace."""
+
     key = "tandelta.advice"
     shortest_days: Annotated[
         Annotated[float, Field(ge=0, le=10_000)],
@@ -201,15 +228,17 @@ class AdviceSettings(Settings):
     ] = 90
     longest_years: Annotated[
         Annotated[float, Field(gt=0, le=100)] | None,
-        _load("Longest interval", "Measure at least this often, whatever the life.", "years", expert=True),
+        _life_input(
+            "Longest interval", "Measure at least this often, whatever the life.", "years", expert=True
+        ),
     ] = None
     replace_e3: Annotated[
         Positive | None,
-        _load("Replace above", "A tan δ beyond which the advice is to replace.", E3, expert=True),
+        _life_input("Replace above", "A tan δ beyond which the advice is to replace.", E3, expert=True),
     ] = None
     apply_anyway: Annotated[
         bool,
-        _load(
+        _life_input(
             "Apply to other conditions too",
             "Uses the calibration for another frequency, voltage, temperature or insulation. "
             "Every such result carries a warning.",
@@ -220,6 +249,8 @@ class AdviceSettings(Settings):
 
 
 class TrendSettings(Settings):
+    """These settings give the frequency that a trend follows, and the limit that it is followed to."""
+
     key = "tandelta.trend"
     heading = "Trend"
     limit_e3: Annotated[

@@ -1,4 +1,7 @@
-"""What follows from a project's field measurements, in steps that are each kept until their input changes."""
+"""These steps lead from a project's field measurements to grades, remaining lives and trends.
+
+Each takes a `Context`, and is kept until its input changes if it is called through `Context.shared`.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -9,15 +12,15 @@ from cablelife.engine.arrays import grouped, largest_of, last_of
 from cablelife.engine.assets import register as assets
 from cablelife.engine.assets.columns import SYSTEM
 from cablelife.engine.assets.register import Cable
+from cablelife.engine.days import day_number
 from cablelife.engine.errors import InputError, MissingInputError
-from cablelife.engine.phrases import listing
+from cablelife.engine.notes import Note
 from cablelife.engine.project.context import Context
-from cablelife.engine.tandelta.calibration import Calibration
 from cablelife.engine.tandelta.field import columns as col
-from cablelife.engine.tandelta.field.doubts import Doubt, doubts
-from cablelife.engine.tandelta.field.grading import Grades, grade, limit_sets
-from cablelife.engine.tandelta.field.measurements import Measured, alike, read_measurements
-from cablelife.engine.tandelta.field.outlook import Outlooks, outlooks
+from cablelife.engine.tandelta.field.checks import FlaggedEntry, check_measurements
+from cablelife.engine.tandelta.field.grading import Grades, grade_measurements, limit_sets
+from cablelife.engine.tandelta.field.measurements import Measured, read_measurements, same_frequency
+from cablelife.engine.tandelta.field.outlook import Outlooks, apply_calibration, calibration_notes
 from cablelife.engine.tandelta.field.settings import (
     AdviceSettings,
     CalibrationChoice,
@@ -28,36 +31,39 @@ from cablelife.engine.tandelta.field.settings import (
     TypedCalibration,
 )
 from cablelife.engine.tandelta.lab import study as lab
-from cablelife.engine.tandelta.model.prediction import Load, load_of
-from cablelife.engine.tandelta.model.trend import Trends, extrapolate
-
-UNLIKE_K = 10.0
-"""Tests further apart in temperature than this get a warning. A rule of thumb."""
+from cablelife.engine.tandelta.model.calibration import Calibration
+from cablelife.engine.tandelta.model.prediction import Load, load_for_current
+from cablelife.engine.tandelta.model.trend import Trends, extrapolate_trends
 
 
-def register(context: Context) -> dict[str, Cable]:
+def registered_cables(context: Context) -> dict[str, Cable]:
+    """Return the cables of the register by name."""
     return context.shared(assets.register).cables()
 
 
 def measured(context: Context) -> Measured:
-    apart = context.settings(PhaseSettings).apart
-    found = read_measurements(context.table(col.MEASUREMENTS), context.shared(register), phases_apart=apart)
-    context.shared(assets.register).check(found.cable_names, SYSTEM)
-    if not len(found):
+    """Return the project's tests, or raise `InputError` if they cannot be read or hold no tan δ."""
+    apart, table = context.settings(PhaseSettings).apart, context.table(col.MEASUREMENTS)
+    tests = read_measurements(table, context.shared(registered_cables), phases_apart=apart)
+    context.shared(assets.register).check(tests.cable_names, SYSTEM)
+    if not len(tests):
         raise MissingInputError("The measurements have no tan δ yet.", table=col.MEASUREMENTS.key)
-    return found
+    return tests
 
 
 def grades(context: Context) -> Grades:
-    return grade(context.shared(measured), limit_sets(context.optional_table(col.LIMITS)))
+    """Return the grade of every phase of every test, by the project's limits."""
+    return grade_measurements(context.shared(measured), limit_sets(context.optional_table(col.LIMITS)))
 
 
-def doubted(context: Context) -> list[Doubt]:
-    return doubts(context.shared(measured), context.shared(register))
+def flagged_entries(context: Context) -> list[FlaggedEntry]:
+    """Return the readings and tests that deserve a second look."""
+    tests, register = context.shared(measured), context.shared(registered_cables)
+    return check_measurements(tests, register, day_number(context.today))
 
 
-def calibration(context: Context) -> Calibration | None:
-    """The one that the user has chosen."""
+def chosen_calibration(context: Context) -> Calibration | None:
+    """Return the calibration that the user has chosen, if any. One that is unusable raises `InputError`."""
     source = context.settings(CalibrationChoice).source
     if source == "series":
         return lab.fitted_calibration(context)
@@ -67,106 +73,103 @@ def calibration(context: Context) -> Calibration | None:
         return Calibration.of(content)
     if source == "none":
         return None
-    typed = context.settings(TypedCalibration)
-    labels = TypedCalibration.inputs()
+    typed, inputs = context.settings(TypedCalibration), TypedCalibration.inputs()
     if lacking := [
-        labels[name].label for name in ("a_h", "b_e3", "c", "critical_e3") if not getattr(typed, name)
+        inputs[name].label for name in ("a_h", "b_e3", "c", "critical_e3") if not getattr(typed, name)
     ]:
         raise MissingInputError(f"The typed calibration still needs: {', '.join(lacking)}.")
     scatter = {"span_deviation": typed.scatter} if typed.scatter else None
     return Calibration.of(dict(typed) | {"name": "Typed in", "scatter": scatter})
 
 
-def loads(chosen: Calibration, settings: LoadSettings) -> dict[float, Load | None]:
-    """By the current relative to the average, in order."""
+def loads_by_current(calibration: Calibration, settings: LoadSettings) -> dict[float, Load | None]:
+    """Return the average, the planned and the other loads, in order of their current relative to the average.
+
+    A load is None if it needs an Arrhenius constant that the calibration lacks.
+    """
     if settings.conductor_c < settings.ground_c:
         raise InputError("The conductor at average load cannot be cooler than the ground.")
-    found = {
-        current: load_of(chosen, current, settings.conductor_c, settings.ground_c)
+    loads = {
+        current: load_for_current(calibration, current, settings.conductor_c, settings.ground_c)
         for current in sorted({1.0, settings.planned, *settings.scenarios})
     }
-    return found | ({settings.planned: Load(settings.load_factor)} if settings.load_factor else {})
+    return loads | ({settings.planned: Load(settings.load_factor)} if settings.load_factor else {})
 
 
 @dataclass(frozen=True, eq=False)
-class Applied:
+class AppliedCalibration:
+    """This is the calibration in use, with the remaining lives that it gives and the notes on it."""
+
     calibration: Calibration | None
     outlooks: Outlooks
-    warnings: Sequence[str]
+    notes: Sequence[Note]
 
 
-def applied(context: Context) -> Applied:
-    """A calibration that cannot be used gives a warning, and never hides the grades."""
-    nothing, readings = Outlooks({}, {}, {}), context.shared(measured)
+def applied(context: Context) -> AppliedCalibration:
+    """Return the remaining lives. A calibration that cannot be used gives a note, and never hides the grades."""
+    tests = context.shared(measured)
     try:
-        chosen = context.shared(calibration)
-        if chosen is None:
-            return Applied(None, nothing, [])
-        if chosen.ageing_factor is None:
+        calibration = context.shared(chosen_calibration)
+        if calibration is None:
+            return AppliedCalibration(None, Outlooks(), [])
+        if calibration.ageing_factor is None:
             raise InputError(
                 "The calibration has no ageing factor to turn laboratory time into time in service."
             )
         settings = context.settings(LoadSettings)
-        if (load := loads(chosen, settings)[settings.planned]) is None:
+        if (load := loads_by_current(calibration, settings)[settings.planned]) is None:
             raise InputError(
                 "The planned load needs a calibration with an Arrhenius constant, or a load factor."
             )
     except InputError as error:
-        return Applied(None, nothing, [f"No remaining life is given. {error}"])
-    found = outlooks(readings, chosen, load, context.settings(AdviceSettings))
-    return Applied(chosen, found, calibration_warnings(chosen))
-
-
-def calibration_warnings(chosen: Calibration) -> list[str]:
-    warnings = ["The calibration is simulated: its lives say nothing about a real cable."] * chosen.simulated
-    if chosen.scatter is None:
-        warnings.append(
-            "The calibration states no scatter, so the life has no range and the true one may be far shorter."
-        )
-    if unstated := [name for name, text in chosen.conditions.items() if not text]:
-        warnings.append(
-            f"The calibration does not state its {listing(unstated)}. Check that it suits the cable."
-        )
-    return [*warnings, *(f"Calibration: {text}" for text in chosen.cautions)]
+        note = Note.caution("no_life", f"No remaining life is given. {error.fact}", error.advice)
+        return AppliedCalibration(None, Outlooks(), [note])
+    outlooks = apply_calibration(tests, calibration, load, context.settings(AdviceSettings))
+    return AppliedCalibration(calibration, outlooks, calibration_notes(calibration))
 
 
 @dataclass(frozen=True, eq=False)
-class Trending:
-    """A series is one phase of one cable at one frequency, since the last repair."""
+class CableTrends:
+    """These are the trends of all series. A series is one phase of one cable at one frequency, since its repair."""
 
     frequency_hz: np.ndarray
     """The test frequency that each cable's trend follows."""
     entries: np.ndarray
+    """The entries that belong to any series."""
     series: np.ndarray
-    """For each of those entries, the index of the trend that it belongs to."""
-    latest: np.ndarray
+    """For each of those entries, the index of its series."""
+    last_entry: np.ndarray
     """The last entry of each series."""
     limit_e3: np.ndarray
-    trends: Trends
+    fits: Trends
+    """Their times are day numbers."""
     first_due: Mapping[int, int]
     """For each cable with a trend, the series that may reach its limit first."""
     temperature_span_k: np.ndarray
+    """How far apart in temperature each cable's tests are."""
 
 
-def trending(context: Context) -> Trending:
-    read, settings = context.shared(measured), context.settings(TrendSettings)
-    size, mean_e3 = len(read.cable_names), read.features_e3[2]
-    usable = read.current & (mean_e3 > 0)
-    _, kind = grouped(read.cable, read.frequency_hz)
-    usual = last_of(read.cable, size, np.ones(len(read), bool), np.bincount(kind, usable)[kind], read.day)
-    frequency_hz = np.full(size, settings.frequency_hz) if settings.frequency_hz else read.frequency_hz[usual]
-    entries = np.flatnonzero(usable & alike(read.frequency_hz, frequency_hz[read.cable]))
-    _, series = grouped(read.cable[entries], read.phase[entries], read.frequency_hz[entries])
-    latest = entries[np.diff(series, append=-1) != 0]
-    limit_e3 = context.shared(grades).action_e3[latest]
-    limit_e3 = np.full(len(latest), settings.limit_e3) if settings.limit_e3 else limit_e3
+def cable_trends(context: Context) -> CableTrends:
+    """Return when the mean at U₀ of each phase reaches the user's limit, or else its limit for action."""
+    tests, settings = context.shared(measured), context.settings(TrendSettings)
+    size, cable = len(tests.cable_names), tests.cable
+    usable = tests.current & (tests.mean_e3 > 0)
+    _, by_frequency = grouped(cable, tests.frequency_hz)
+    usable_counts = np.bincount(by_frequency, usable)[by_frequency]
+    usual = last_of(cable, size, np.ones(len(tests), bool), usable_counts, tests.day)
+    frequency_hz = (
+        np.full(size, settings.frequency_hz) if settings.frequency_hz else tests.frequency_hz[usual]
+    )
+    entries = np.flatnonzero(usable & same_frequency(tests.frequency_hz, frequency_hz[cable]))
+    _, series = grouped(cable[entries], tests.phase[entries], tests.frequency_hz[entries])
+    last = entries[np.diff(series, append=-1) != 0]
+    limit_e3 = context.shared(grades).action_e3[last]
+    limit_e3 = np.full(len(last), settings.limit_e3) if settings.limit_e3 else limit_e3
     confidence = context.settings(AdviceSettings).confidence
-    trends = extrapolate(series, read.day[entries].astype(float), mean_e3[entries], limit_e3, confidence)
-    first = last_of(
-        read.cable[latest], size, ~np.isnan(trends.likely), trends.reached, -trends.early, -trends.likely
+    fits = extrapolate_trends(
+        series, tests.day[entries].astype(float), tests.mean_e3[entries], limit_e3, confidence
     )
-    span_k = sum(
-        largest_of(read.cable[entries], sign * read.temperature_c[entries], size) for sign in (1, -1)
-    )
-    first_due = {cable: place for cable, place in enumerate(first.tolist()) if place >= 0}
-    return Trending(frequency_hz, entries, series, latest, limit_e3, trends, first_due, np.asarray(span_k))
+    first = last_of(cable[last], size, ~np.isnan(fits.likely), fits.reached, -fits.early, -fits.likely)
+    first_due = {place: index for place, index in enumerate(first.tolist()) if index >= 0}
+    span_k = sum(largest_of(cable[entries], sign * tests.temperature_c[entries], size) for sign in (1, -1))
+    return CableTrends(frequency_hz, entries, series, last, limit_e3, fits, first_due, np.asarray(span_k))

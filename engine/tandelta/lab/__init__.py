@@ -1,1 +1,1 @@
-"""Tan δ in the laboratory: ageing series and the calibration made from them."""
+"""These modules turn the series of a laboratory ageing test into a calibration."""

@@ -1,4 +1,4 @@
-"""The tables of an ageing test."""
+"""These are the tables of an ageing test: its series, and the starts of region III that are set by hand."""
 
 from dataclasses import replace
 
@@ -107,7 +107,7 @@ SERIES = TableSpec(
         READ_FREQUENCY,
         SPECIMEN_INSULATION,
     ),
-    lacks=lambda found: [] if READING.name in found else [Lack((READING,), "A series needs its tan δ.")],
+    lacks=lambda names: [] if READING.name in names else [Lack((READING,), "A series needs its tan δ.")],
     block_column=SPECIMEN.name,
 )
 

@@ -1,61 +1,46 @@
-"""A table of ageing readings as the histories of its specimens."""
-
-from dataclasses import dataclass
+"""This module reads a table of ageing readings as the histories of its specimens."""
 
 import numpy as np
 
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Table
 from cablelife.engine.tandelta.lab import columns as col
-
-
-@dataclass(frozen=True, eq=False)
-class History:
-    """One specimen's rows in order of time. A row's stress acts in the interval that ends at that row."""
-
-    name: str
-    rows: np.ndarray
-    clock_h: np.ndarray
-    aged_h: np.ndarray
-    """The length of each interval without its interruptions."""
-    voltage_kv: np.ndarray
-    temperature_c: np.ndarray
-    reading_e3: np.ndarray
-    reading_u0: np.ndarray
-    reading_c: np.ndarray
-    failed: bool
-    service_years: float
+from cablelife.engine.tandelta.model.stress import History
 
 
 def read_series(table: Table) -> list[History]:
+    """Return the history of each specimen, or raise `InputError` for the first row that cannot be right."""
     members: dict[str, list[int]] = {}
     for index, name in enumerate(table.texts(col.SPECIMEN)):
         members.setdefault(name, []).append(index)
     values = {column: table.numbers(column) for column in col.SERIES.columns if column.kind != "text"}
-    values[col.PAUSED], values[col.BROKE] = (np.nan_to_num(values[one]) for one in (col.PAUSED, col.BROKE))
+    values[col.PAUSED], values[col.BROKE] = (
+        np.nan_to_num(values[column]) for column in (col.PAUSED, col.BROKE)
+    )
     return [_history(table, name, np.array(indices), values) for name, indices in members.items()]
 
 
 def _history(table: Table, name: str, indices: np.ndarray, values: dict[Column, np.ndarray]) -> History:
     indices = indices[np.argsort(values[col.TIME][indices], kind="stable")]
-    own = {column: numbers[indices] for column, numbers in values.items()}
-    clock_h = own[col.TIME]
-    aged_h = np.diff(clock_h, prepend=0) - own[col.PAUSED]
+    cells = {column: numbers[indices] for column, numbers in values.items()}
+    clock_h = cells[col.TIME]
+    aged_h = np.diff(clock_h, prepend=0) - cells[col.PAUSED]
     for place in np.flatnonzero(aged_h < -1e-6):
         raise table.error(
             indices[place], "the pause is longer than the time since the row before.", col.PAUSED
         )
     # A file may mark every row of a specimen that broke down, but no row can be sound after a breakdown.
-    broke = own[col.BROKE] == 1
+    broke = cells[col.BROKE] == 1
     if broke.any() and not broke[clock_h == clock_h[-1]].any():
-        message = f"“{name}” broke down here, but has later rows. Mark only its last reading."
-        raise table.error(int(indices[broke][-1]), message, col.BROKE)
+        fact = f"“{name}” broke down here, but has later rows."
+        raise table.error(int(indices[broke][-1]), fact, col.BROKE, advice="Mark only its last reading.")
     voltage_kv, temperature_c = (
-        _carried(table, indices, own[one], one) for one in (col.AGEING_VOLTAGE, col.AGEING_TEMPERATURE)
+        _carried_forward(table, indices, cells[column], column)
+        for column in (col.AGEING_VOLTAGE, col.AGEING_TEMPERATURE)
     )
     if (voltage_kv > 0).any():
         aged_h[voltage_kv == 0] = 0
-    ages = own[col.SERVICE]
+    ages = cells[col.SERVICE]
     known = ages[~np.isnan(ages)]
     if len(known) and np.ptp(known):
         other = int(indices[~np.isnan(ages) & (ages != known[0])][0])
@@ -67,16 +52,16 @@ def _history(table: Table, name: str, indices: np.ndarray, values: dict[Column, 
         np.maximum(aged_h, 0),
         voltage_kv,
         temperature_c,
-        own[col.READING],
-        own[col.READ_AT],
-        np.where(np.isnan(own[col.READ_TEMPERATURE]), temperature_c, own[col.READ_TEMPERATURE]),
+        cells[col.READING],
+        cells[col.READ_AT],
+        np.where(np.isnan(cells[col.READ_TEMPERATURE]), temperature_c, cells[col.READ_TEMPERATURE]),
         bool(broke.any()),
         float(known[0]) if len(known) else np.nan,
     )
 
 
-def _carried(table: Table, indices: np.ndarray, values: np.ndarray, column: Column) -> np.ndarray:
-    """An empty cell repeats the stress before it."""
+def _carried_forward(table: Table, indices: np.ndarray, values: np.ndarray, column: Column) -> np.ndarray:
+    """Return the stresses with each empty cell filled from the one before it."""
     known = ~np.isnan(values)
     if not known.any():
         if table.has(column):

@@ -1,4 +1,4 @@
-"""What the user chooses about an ageing series and the calibration that is made from it."""
+"""These settings say how an ageing series is summarised, fitted and labelled as a calibration."""
 
 import math
 from itertools import pairwise
@@ -8,13 +8,17 @@ from pydantic import Field
 
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import BOUNDS_LABELS, CALIBRATED_HELP, Confidence, Input, Settings
-from cablelife.engine.tandelta.calibration import Celsius, Positive
-from cablelife.engine.tandelta.field.settings import E3, Activation, names_in
+from cablelife.engine.tandelta.field.settings import E3, names_in
 from cablelife.engine.tandelta.lab import columns as col
-from cablelife.engine.tandelta.lab.stress import LAW_NAMES
+from cablelife.engine.tandelta.model.calibration import Activation, Celsius, Positive
+from cablelife.engine.tandelta.model.stress import GivenStress, Law
+
+LAW_NAMES: dict[Law, str] = {"product": "Product", "interaction": "Product with interaction", "sum": "Sum"}
 
 
 class StressSettings(Settings):
+    """These settings give the reference stress, and the laws that refer other stresses to it."""
+
     key = "tandelta.stress"
     heading = "Summarised ageing time"
     reference_kv: Annotated[
@@ -36,7 +40,7 @@ class StressSettings(Settings):
         ),
     ] = None
     law: Annotated[
-        Literal["product", "interaction", "sum"],
+        Law,
         Input("Combine stresses as", "How electrical and thermal ageing act together.", labels=LAW_NAMES),
     ] = "product"
     exponent: Annotated[
@@ -47,9 +51,14 @@ class StressSettings(Settings):
         Activation | None, Input("Arrhenius constant", "B, if known from elsewhere.", "K", placeholder="fit")
     ] = None
 
+    @property
+    def given(self) -> GivenStress:
+        """Return the values that are set, and so are not fitted."""
+        return GivenStress(self.reference_kv, self.reference_c, self.exponent, self.activation_k)
 
-def bands(edges_c: tuple[float, ...]) -> dict[str, tuple[float, float]]:
-    """Each temperature band by its name. An edge belongs to the band above it."""
+
+def temperature_bands(edges_c: tuple[float, ...]) -> dict[str, tuple[float, float]]:
+    """Return the edges of each temperature band in °C, by its name. An edge belongs to the band above it."""
     edges = sorted(set(edges_c))
     if not edges:
         return {"All": (-math.inf, math.inf)}
@@ -61,11 +70,13 @@ def bands(edges_c: tuple[float, ...]) -> dict[str, tuple[float, float]]:
 
 
 def _band_choices(project: Project) -> list[tuple[str, str]]:
-    names = bands(project.settings(FitSettings).band_edges_c)
+    names = temperature_bands(project.settings(FitSettings).band_edges_c)
     return [("", "The one with most readings"), *((name, name) for name in names)]
 
 
 class FitSettings(Settings):
+    """These settings choose the readings to fit, by their temperature and voltage."""
+
     key = "tandelta.fit"
     heading = "Readings to fit"
     band_edges_c: Annotated[
@@ -95,11 +106,18 @@ class FitSettings(Settings):
     ] = None
 
     def for_band_at(self, celsius: float) -> "FitSettings":
-        holding = (name for name, (low, high) in bands(self.band_edges_c).items() if low <= celsius < high)
+        """Return these settings with the band chosen that holds this temperature."""
+        holding = (
+            name
+            for name, (low, high) in temperature_bands(self.band_edges_c).items()
+            if low <= celsius < high
+        )
         return self.changed(band=next(holding, ""))
 
 
 class CriticalSettings(Settings):
+    """These settings define the critical tan δ, and the bounds on the fitted constants."""
+
     key = "tandelta.critical"
     share: Annotated[
         float,
@@ -126,6 +144,8 @@ class CriticalSettings(Settings):
 
 
 class LabelSettings(Settings):
+    """These settings say what a calibration is for, where the series does not."""
+
     key = "tandelta.label"
     heading = "The calibration is for"
     frequency_hz: Annotated[Positive | None, Input("Frequency", "At which tan δ was read.", "Hz")] = None
@@ -142,11 +162,13 @@ class LabelSettings(Settings):
     ] = None
 
 
-def _specimens(project: Project) -> list[tuple[str, str]]:
+def _specimen_choices(project: Project) -> list[tuple[str, str]]:
     return [("", "All"), *((name, name) for name in names_in(project, col.SPECIMEN, col.SERIES))]
 
 
 class ShownSpecimen(Settings):
+    """This setting names the specimen that is plotted on its own."""
+
     key = "tandelta.specimen"
     listed = False
-    specimen: Annotated[str, Input("Specimen", "The one to plot on its own.", choices=_specimens)] = ""
+    specimen: Annotated[str, Input("Specimen", "The one to plot on its own.", choices=_specimen_choices)] = ""

@@ -1,4 +1,4 @@
-"""Remaining life with its range, for any number of readings at once."""
+"""This module predicts the remaining life with its range, for any number of readings at once."""
 
 import math
 from typing import NamedTuple
@@ -7,14 +7,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cablelife.engine.estimate import normal_deviate
-from cablelife.engine.tandelta.calibration import Calibration, Scatter
-from cablelife.engine.tandelta.model.curve import climbed
+from cablelife.engine.tandelta.model.calibration import Calibration, Scatter
+from cablelife.engine.tandelta.model.curve import climbed_share
 from cablelife.engine.units import ZERO_CELSIUS_K
 
 _DRAWS, _FEWEST_ALIVE, _GRID = 8000, 40, 120
 
 
 class Load(NamedTuple):
+    """A load is a steady current, given by its effect on life and by the temperature of the conductor."""
+
     factor: float = 1.0
     """Life under this load over life under the average load."""
     error: float = 0.0
@@ -23,15 +25,23 @@ class Load(NamedTuple):
 
 
 class Lives(NamedTuple):
-    """In hours. A bound is NaN if the calibration has no scatter, and infinite where it is open."""
+    """These are the most probable remaining lives and the ends of their ranges, in hours.
+
+    An end is NaN if the calibration has no scatter, and infinite where it is open.
+    """
 
     likely: np.ndarray
     early: np.ndarray
     late: np.ndarray
 
 
-def load_of(calibration: Calibration, current: float, average_c: float, ground_c: float) -> Load | None:
-    """For a current relative to the average: the conductor's rise goes with its square. None without B."""
+def load_for_current(
+    calibration: Calibration, current: float, average_c: float, ground_c: float
+) -> Load | None:
+    """Return the load at a current relative to the average, or None if that needs B and the calibration has none.
+
+    The conductor's rise above the ground goes with the square of the current.
+    """
     conductor_c = ground_c + (average_c - ground_c) * current**2
     if current == 1:
         return Load(conductor_c=conductor_c)
@@ -42,10 +52,10 @@ def load_of(calibration: Calibration, current: float, average_c: float, ground_c
     return Load(math.exp(calibration.activation_k * change), abs(change) * error_k, conductor_c)
 
 
-def predict(
+def predict_lives(
     calibration: Calibration, readings_e3: ArrayLike, confidence: float, load: Load | None = None
 ) -> Lives:
-    """In service under `load`; with none, in the laboratory at the reference stress."""
+    """Return the remaining lives in service under `load`, or with no load at the ageing test's reference stress."""
     normal_deviate(confidence)
     readings = np.atleast_1d(np.asarray(readings_e3, dtype=float))
     factor = load.factor * (calibration.ageing_factor or math.nan) if load else 1.0
@@ -56,38 +66,48 @@ def predict(
     grid = np.geomspace(calibration.b_e3 / 2, 3 * calibration.critical_e3, _GRID)
     above = np.clip(np.searchsorted(grid, readings), 1, _GRID - 1)
     grid = grid[np.union1d(above - 1, above)]
-    ends = _ends(calibration, calibration.scatter, grid, (1 - confidence) / 2, load)
+    ends = _range_ends(calibration, calibration.scatter, grid, (1 - confidence) / 2, load)
     early, late = (np.interp(readings, grid, end) for end in ends)
     late[np.isnan(late) | (readings <= calibration.b_e3)] = np.inf
     return Lives(likely * factor, np.minimum(early, likely) * factor, np.maximum(late, likely) * factor)
 
 
-def _ends(
+def _range_ends(
     calibration: Calibration, scatter: Scatter, grid: np.ndarray, tail: float, load: Load | None
 ) -> np.ndarray:
-    """Draws cables that the calibration allows, and keeps at each reading those that are still whole."""
+    """Return the early and the late end of the life at each reading of the grid, in hours.
+
+    It draws cables that the calibration allows, and keeps at each reading those that are still whole.
+    """
     random = np.random.default_rng(0)
     z = random.standard_normal((8, _DRAWS))
-    unsure = _unsure(random, scatter.specimens)
-    new = unsure * math.sqrt(1 + 1 / (scatter.specimens or math.inf))
-    ln_c = np.clip(scatter.c_error * unsure * z[0], -3, 3)
-    ln_span = scatter.span_deviation * new * z[1] + scatter.span_by_c * ln_c + scatter.time_error * z[2]
+    ratio = _deviation_ratios(random, scatter.specimens)
+    next_cable = ratio * math.sqrt(1 + 1 / (scatter.specimens or math.inf))
+    ln_c = np.clip(scatter.c_error * ratio * z[0], -3, 3)
+    ln_span = (
+        scatter.span_deviation * next_cable * z[1] + scatter.span_by_c * ln_c + scatter.time_error * z[2]
+    )
     ln_b = scatter.correlation * z[1] + math.sqrt(1 - scatter.correlation**2) * z[3]
-    b_e3, c = calibration.b_e3 * _exp(scatter.level_deviation * new * ln_b), calibration.c * np.exp(ln_c)
+    b_e3, c = (
+        calibration.b_e3 * _safe_exp(scatter.level_deviation * next_cable * ln_b),
+        calibration.c * np.exp(ln_c),
+    )
     critical_e3 = np.full(_DRAWS, calibration.critical_e3)
     if scatter.critical_shape and scatter.critical_scale_e3:
         count = scatter.breakdowns
         extreme = np.log(random.standard_exponential(_DRAWS)) + z[4] / math.sqrt(count)
-        width = _unsure(random, count) * math.sqrt(count / (count - 1)) / scatter.critical_shape
-        critical_e3 = scatter.critical_scale_e3 * _exp(extreme * width)
-    span_h = calibration.curve.span_h * _exp(ln_span)
+        width = _deviation_ratios(random, count) * math.sqrt(count / (count - 1)) / scatter.critical_shape
+        critical_e3 = scatter.critical_scale_e3 * _safe_exp(extreme * width)
+    span_h = calibration.curve.span_h * _safe_exp(ln_span)
     if load:
-        span_h *= _exp(load.error * z[5]) / np.maximum(1 + scatter.ageing_factor_error * unsure * z[6], 1e-3)
-    end, noise = climbed(critical_e3, b_e3, c), _exp(scatter.reading_deviation * z[7])
+        span_h *= _safe_exp(load.error * z[5]) / np.maximum(
+            1 + scatter.ageing_factor_error * ratio * z[6], 1e-3
+        )
+    end, noise = climbed_share(critical_e3, b_e3, c), _safe_exp(scatter.reading_deviation * z[7])
     ends = np.zeros((2, len(grid)))
     for place, reading in enumerate(grid):
         true_e3 = reading * noise
-        left_h = (span_h * (end - climbed(true_e3, b_e3, c)))[true_e3 < critical_e3]
+        left_h = (span_h * (end - climbed_share(true_e3, b_e3, c)))[true_e3 < critical_e3]
         if len(left_h) >= _FEWEST_ALIVE:
             ends[:, place] = np.quantile(left_h, [tail, 1 - tail])
         # A cable that may still be in region II can stay there for any length of time.
@@ -96,10 +116,10 @@ def _ends(
     return ends
 
 
-def _unsure(random: np.random.Generator, count: int | None) -> np.ndarray:
-    """The true deviation over one estimated from `count` values. It turns a normal draw into Student's."""
+def _deviation_ratios(random: np.random.Generator, count: int | None) -> np.ndarray:
+    """Draw the true deviation over one estimated from `count` values. That turns a normal draw into Student's."""
     return np.ones(_DRAWS) if count is None else np.sqrt((count - 1) / random.chisquare(count - 1, _DRAWS))
 
 
-def _exp(logs: np.ndarray) -> np.ndarray:
+def _safe_exp(logs: np.ndarray) -> np.ndarray:
     return np.asarray(np.exp(np.clip(logs, -50, 50)))

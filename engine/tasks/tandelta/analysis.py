@@ -1,4 +1,4 @@
-"""The Tan δ task."""
+"""This module lists the Tan δ task's tabs, with the tables, settings and examples of each."""
 
 from pathlib import Path
 
@@ -8,7 +8,7 @@ from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.blocks import Block
 from cablelife.engine.report.section import Opener, Saver, Section
-from cablelife.engine.tandelta.calibration import open_calibration, save_calibration
+from cablelife.engine.tandelta.calibration_file import open_calibration, save_calibration
 from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.columns import ACTIONS, LIMITS, MEASUREMENTS
 from cablelife.engine.tandelta.field.ranking import shown_state
@@ -51,6 +51,7 @@ _FILE, _KINDS = "Tan delta calibration", {".json": "Tan δ calibration"}
 
 
 def with_calibration_file(project: Project, path: Path) -> Project:
+    """Return the project with the calibration of this file stored in it, and chosen for use."""
     opened = OpenedCalibration(content=open_calibration(path).model_dump(mode="json"))
     return project.with_settings(opened, CalibrationChoice(source="file"))
 
@@ -60,22 +61,17 @@ def _save_fitted(context: Context, path: Path) -> None:
 
 
 def _save_chosen(context: Context, path: Path) -> None:
-    if (chosen := context.shared(field.calibration)) is None:
-        raise MissingInputError("There is no calibration to save. Choose one, or type one in.")
+    if (chosen := context.shared(field.chosen_calibration)) is None:
+        raise MissingInputError("There is no calibration to save.", advice="Choose one, or type one in.")
     save_calibration(chosen, path)
 
 
 def _record(context: Context) -> list[Block]:
-    """With no calibration, the remaining life is the one that the utility's own faults give."""
+    """Return the cable's record. With no calibration, its life is the one that the utility's own faults give."""
     state = shown_state(context)
-    blocks = record.build(context)
-    lives = [] if state.outlook else about_cable(context, state.cable.name)
-    return [
-        *blocks[:2],
-        *lives,
-        *plan_words.about_cable(context, state.cable.name, planned=False),
-        *blocks[2:],
-    ]
+    from_faults = [] if state.outlook else about_cable(context, state.cable.name)
+    from_prices = plan_words.about_cable(context, state.cable.name, planned=False)
+    return record.build(context, [*from_faults, *from_prices])
 
 
 def _has_reference(project: Project) -> bool:

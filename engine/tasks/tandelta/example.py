@@ -1,8 +1,9 @@
-"""A simulated ageing test and a simulated fleet. No real tan δ ageing series is public."""
+"""The example is a simulated ageing test and a simulated fleet, since no real tan δ ageing series is public."""
 
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import timedelta
 
+from cablelife.engine import days
 from cablelife.engine.assets.columns import CABLES, EXAMPLE_CREDIT
 from cablelife.engine.assets.matching import with_particulars, without_example
 from cablelife.engine.project.model import Project
@@ -31,8 +32,7 @@ _FLEET = (
     (Story("Simulated School", "EPR", 0.1, (17, 18)), 20, 420, 2003),
     (Story("Simulated Bridge", "PILC + XLPE", 0.1, (22, 24)), 10, 1720, 1972),
 )
-
-
+"""Each cable's tests, its system voltage in kV, its length in m and the year it was laid."""
 _LAB_SETTINGS = (
     FitSettings(band_edges_c=(30, 60)),
     LabelSettings(name="Simulated example", insulation="PILC", frequency_hz=50),
@@ -40,7 +40,7 @@ _LAB_SETTINGS = (
 
 
 def after_import(project: Project, table: Table) -> Project:
-    """A new table must not inherit the example's labels and bands, or choices among the old one's rows."""
+    """Return the project with a new table, which inherits neither the example's labels nor choices among old rows."""
     old = project.tables.get(table.key)
     if old and table.key == SERIES.key:
         project = project.with_settings(ShownSpecimen())
@@ -54,7 +54,7 @@ def after_import(project: Project, table: Table) -> Project:
 
 
 def load_example(project: Project) -> Project:
-    """The register keeps the cables that it has."""
+    """Return the project with the example's tables and settings. The register keeps the cables that it has."""
     cables: list[Row] = [
         {
             "cable": story.name,
@@ -66,12 +66,12 @@ def load_example(project: Project) -> Project:
         for story, kv, length_m, year in _FLEET
     ]
     # The last tests are recent, so that the example's due dates never all lie in the past.
-    measurements = field_measurements([story for story, *_ in _FLEET], date.today() - timedelta(days=10))
-    own_register = CABLES.key in (project := without_example(project)).tables
+    measurements = field_measurements([story for story, *_ in _FLEET], days.today() - timedelta(days=10))
+    has_register = CABLES.key in (project := without_example(project)).tables
     project = with_cables(project, cables).with_tables(
         measurements, ageing_series(Truth(), seed=1, studies=True)
     )
-    if not own_register:
+    if not has_register:
         source = Source("The example's cable register", credit=EXAMPLE_CREDIT, simulated=True)
         project = project.with_tables(replace(project.tables[CABLES.key], source=source))
     return project.without_table(ONSETS.key).with_settings(

@@ -8,13 +8,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from cablelife.engine.days import date_of
+from cablelife.engine.days import DAYS_PER_YEAR, date_of
 from cablelife.engine.tandelta.field import study as field
+from cablelife.engine.tandelta.field.actions import COMPLETE_THE_TEST
 from cablelife.engine.tandelta.field.columns import ACTIONS
 from cablelife.engine.tandelta.field.entry import table_of
-from cablelife.engine.tandelta.field.ranking import ranked
+from cablelife.engine.tandelta.field.ranking import all_cables
 from cablelife.engine.tandelta.field.settings import PhaseSettings
-from cablelife.engine.tandelta.field.severity import fleet_limit
+from cablelife.engine.tandelta.model.grades import quantile_with_bounds
 from support import DATA
 from support.tandelta import context_of, steps, typed_in, yearly
 
@@ -22,22 +23,22 @@ SAVED = DATA / "as_saved"
 
 
 def order(rows):
-    return [state.cable.name for state in context_of(rows).shared(ranked)]
+    return [state.cable.name for state in context_of(rows).shared(all_cables)]
 
 
 def test_three_campaigns_in_one_workbook(run):
-    found = run("tandelta assess", SAVED / "tan_delta_campaigns.xlsx")
-    cables = {one["cable"]: one for one in found["cables"]}
-    assert (len(found["phases"]), len(cables), {one["frequency_hz"] for one in found["phases"]}) == (
+    result = run("tandelta assess", SAVED / "tan_delta_campaigns.xlsx")
+    cables = {cable["cable"]: cable for cable in result["cables"]}
+    assert (len(result["phases"]), len(cables), {phase["frequency_hz"] for phase in result["phases"]}) == (
         270,
         30,
         {0.1},
     )
-    assert all(one["action"] and one["next_test"] and one["rank"] for one in cables.values())
-    assert sum(one["trend"] is not None for one in cables.values()) == 28
+    assert all(cable["action"] and cable["next_test"] and cable["rank"] for cable in cables.values())
+    assert sum(cable["trend"] is not None for cable in cables.values()) == 28
     assert list(cables).index("K-125") < list(cables).index("K-123")
     assert cables["K-129"]["rank"] == {"kind": "Mixed", "place": 2, "among": 2, "percentile": 0.25}
-    means = [one["mean_e3"] for one in found["phases"] if one["cable"] == "K-125"]
+    means = [phase["mean_e3"] for phase in result["phases"] if phase["cable"] == "K-125"]
     assert max(means) < 2 * min(means)
 
 
@@ -61,8 +62,8 @@ def test_steps_side_by_side(run, headers):
 def test_several_files_in_different_units(run, tmp_path):
     head = "cable,insulation,date,frequency_hz,voltage_u0"
     (other := tmp_path / "b.csv").write_text(f"{head},tan_delta_pct\nA,XLPE,2024-05-01,0.1,1,0.3")
-    found = run("tandelta assess", f"{head},tan_delta_e3\nA,XLPE,2020-05-01,0.1,1,2", other)
-    assert [one["mean_e3"] for one in found["phases"]] == [2, 3]
+    result = run("tandelta assess", f"{head},tan_delta_e3\nA,XLPE,2020-05-01,0.1,1,2", other)
+    assert [phase["mean_e3"] for phase in result["phases"]] == [2, 3]
 
 
 def test_a_trend_survives_a_change_of_spelling_unless_the_user_says_otherwise():
@@ -72,10 +73,10 @@ def test_a_trend_survives_a_change_of_spelling_unless_the_user_says_otherwise():
         for level, name in zip((1, 2, 3), names, strict=True)
         for row in steps(level * 1.1**year, phase=name, date=f"202{year}-01-01")
     ]
-    trends = context_of(rows).shared(field.trending).trends
+    trends = context_of(rows).shared(field.cable_trends).fits
     assert trends.readings.tolist() == [3, 3, 3]
-    assert np.exp(365.25 * trends.rate) == pytest.approx(1.1, abs=0.001)
-    assert context_of(rows, PhaseSettings(apart=True)).shared(field.trending).trends.readings.max() == 2
+    assert np.exp(DAYS_PER_YEAR * trends.rate) == pytest.approx(1.1, abs=0.001)
+    assert context_of(rows, PhaseSettings(apart=True)).shared(field.cable_trends).fits.readings.max() == 2
 
 
 def test_two_names_for_one_phase_in_one_test_are_two_things():
@@ -86,23 +87,31 @@ def test_two_names_for_one_phase_in_one_test_are_two_things():
     ("mean", "due", "now"), [(1, "2029-05-14", False), (10, "2025-05-14", False), (60, "2024-05-14", True)]
 )
 def test_each_grade_has_its_date(mean, due, now):
-    advice = context_of(steps(mean)).shared(ranked)[0].advice
+    advice = context_of(steps(mean)).shared(all_cables)[0].advice
     assert (str(date_of(advice.next_day)), advice.at_once) == (due, now)
+
+
+def test_a_test_is_overdue_from_the_day_after_its_date():
+    days = (date(2025, 5, 14), date(2025, 5, 15))
+    assert [context_of(steps(10), today=day).shared(all_cables)[0].advice.overdue for day in days] == [
+        False,
+        True,
+    ]
 
 
 def test_the_users_own_rule_and_what_brings_it_forward():
     rule = [table_of(ACTIONS, [{"grade": "further_study", "action": "Watch it.", "retest_years": 8}])]
-    level = context_of(yearly(6, 6, 6), tables=rule).shared(ranked)[0].advice
+    level = context_of(yearly(6, 6, 6), tables=rule).shared(all_cables)[0].advice
     assert (level.action, date_of(level.next_day)) == ("Watch it", date(2030, 1, 1))
-    rising = context_of(yearly(6, 9, 14), tables=rule).shared(ranked)[0].advice
+    rising = context_of(yearly(6, 9, 14), tables=rule).shared(all_cables)[0].advice
     assert (rising.set_by, date_of(rising.next_day).year) == ("trend", 2023)
-    state = context_of(yearly(10), *typed_in(), tables=rule).shared(ranked)[0]
+    state = context_of(yearly(10), *typed_in(), tables=rule).shared(all_cables)[0]
     assert (state.advice.set_by, state.advice.next_day) == ("calibrated life", state.outlook.due_day)
 
 
 def test_an_incomplete_test_does_not_earn_five_years():
-    advice = context_of(steps()[1:2]).shared(ranked)[0].advice
-    assert (advice.action[:17], date_of(advice.next_day).year) == ("Complete the test", 2025)
+    advice = context_of(steps()[1:2]).shared(all_cables)[0].advice
+    assert (advice.action, date_of(advice.next_day).year) == (COMPLETE_THE_TEST, 2025)
 
 
 @settings(derandomize=True, deadline=None, max_examples=60)
@@ -126,8 +135,9 @@ def test_limits_from_the_users_own_fleet(run):
     rows = [f"M{k},PILC/XLPE,2024-05-01,0.1,1,{k + 0.5}" for k in range(1, 101)]
     assert "needs 50 circuits" in run("tandelta assess", head + "\n".join(rows[:49]), "--fleet-limits")
     verdicts = [
-        one["verdict"] for one in run("tandelta assess", head + "\n".join(rows), "--fleet-limits")["phases"]
+        phase["verdict"]
+        for phase in run("tandelta assess", head + "\n".join(rows), "--fleet-limits")["phases"]
     ]
-    assert [verdicts.count(one) for one in ("no_action", "further_study", "action_required")] == [80, 15, 5]
-    _, lower, upper = fleet_limit(np.arange(1.0, 101), 0.8)
+    assert [verdicts.count(key) for key in ("no_action", "further_study", "action_required")] == [80, 15, 5]
+    _, lower, upper = quantile_with_bounds(np.arange(1.0, 101), 0.8)
     assert (lower, upper) == tuple(stats.quantile_test(np.arange(1.0, 101), p=0.8).confidence_interval())

@@ -4,19 +4,21 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from cablelife.engine.days import HOURS_PER_YEAR
 from cablelife.engine.errors import InputError
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
-from cablelife.engine.tandelta.calibration import Calibration, open_calibration, save_calibration
+from cablelife.engine.tandelta.calibration_file import open_calibration, save_calibration
 from cablelife.engine.tandelta.field.entry import table_of, with_onset
+from cablelife.engine.tandelta.field.outlook import calibration_notes
 from cablelife.engine.tandelta.lab import study as lab
 from cablelife.engine.tandelta.lab.columns import SERIES
-from cablelife.engine.tandelta.lab.settings import StressSettings
+from cablelife.engine.tandelta.lab.settings import CriticalSettings, StressSettings
+from cablelife.engine.tandelta.model.calibration import Calibration
 from cablelife.engine.tandelta.model.curve import Curve
-from cablelife.engine.tandelta.model.prediction import predict
+from cablelife.engine.tandelta.model.prediction import predict_lives
 from cablelife.engine.tandelta.simulate import Group, Truth, ageing_series
 from cablelife.engine.tasks.tandelta.analysis import ANALYSIS
-from cablelife.engine.tasks.tandelta.lab.ageing import laws
 from support.tandelta import CURVE
 
 
@@ -25,7 +27,7 @@ def context_of(table, *settings):
 
 
 def exact(name="S", onset_h=1000, c=1.5, first_e3=5, **more):
-    """A series with no noise, written from the equation itself."""
+    """Return a series with no noise, written from the equation itself."""
     rows = [(time_h, 5) for time_h in np.arange(0, onset_h, 100)]
     rows += [(onset_h + 30_000 * (1 / 5 - 1 / x) ** c, x) for x in np.geomspace(first_e3, 40, 20)]
     return [
@@ -35,7 +37,8 @@ def exact(name="S", onset_h=1000, c=1.5, first_e3=5, **more):
 
 @pytest.fixture(scope="module")
 def simulated():
-    return context_of(ageing_series(Truth(), seed=4))
+    # Calibrated bounds take a simulation, and no test here looks at the bounds on n and B.
+    return context_of(ageing_series(Truth(), seed=4), CriticalSettings(bounds="likelihood"))
 
 
 @pytest.mark.parametrize(("onset_h", "c"), [(1000, 1.5), (0, 1.5), (3050, 0.6), (500, 3)])
@@ -43,7 +46,7 @@ def test_an_exact_series_gives_its_parameters_back(onset_h, c):
     context = context_of(table_of(SERIES, exact(onset_h=onset_h, c=c)))
     fitted = context.shared(lab.fitted)
     assert {name: fitted.estimates[name].value for name in CURVE} == pytest.approx(CURVE | {"c": c}, rel=0.01)
-    assert fitted.pooled.climbs[0].onset_h(fitted.pooled.at) == pytest.approx(onset_h, abs=30)
+    assert fitted.pooled.onsets_h["S"] == pytest.approx(onset_h, abs=30)
     assert all(section.build(context)[0].text for section in ANALYSIS.sections[4:])
 
 
@@ -52,20 +55,23 @@ def test_a_noisy_test_gives_its_parameters_back(simulated):
     assert {name: x.value for name, x in simulated.shared(lab.fitted).estimates.items()} == pytest.approx(
         true, rel=0.08
     )
-    assert min(simulated.shared(laws).values(), key=lambda one: one.peak.log_likelihood).law == "sum"
+    assert (
+        min(simulated.shared(lab.stress_by_law).values(), key=lambda fit: fit.peak.log_likelihood).law
+        == "sum"
+    )
 
 
 def test_the_leave_one_out_range_holds_about_as_often_as_it_says():
     tables = (ageing_series(Truth(), [Group("S", 10)], seed, boost=1) for seed in range(8))
-    trials = [one for table in tables for one in context_of(table).shared(lab.trials)]
+    trials = [trial for table in tables for trial in context_of(table).shared(lab.back_test_trials)]
     assert len(trials) > 250
-    assert 0.9 < np.mean([one.covered for one in trials]) < 0.995
+    assert 0.9 < np.mean([trial.covered for trial in trials]) < 0.995
 
 
 def test_scatter_between_specimens_widens_the_range():
     def width(deviation):
         table = ageing_series(replace(Truth(), span_deviation=deviation), [Group("S", 12)], boost=1)
-        life = predict(context_of(table).shared(lab.fitted).calibration, 8, 0.95)
+        life = predict_lives(lab.fitted_calibration(context_of(table)), 8, 0.95)
         return np.log(life.late / life.early)[0]
 
     assert width(0.4) > 2 * width(0.05)
@@ -82,8 +88,10 @@ def test_summarised_time_by_hand():
     assert context.shared(lab.stress).summarised_h(context.shared(lab.histories)[0]) == pytest.approx(
         [100, 100, 420, 420 + hot]
     )
-    with pytest.raises(InputError, match="Give the exponent"):
+    with pytest.raises(InputError, match="do not determine") as refusal:
         context_of(table).shared(lab.stress)
+    assert "Give the exponent" in refusal.value.advice
+    assert refusal.value.table == SERIES.key
 
 
 def test_specimens_aged_by_heat_alone_are_not_taken_as_interrupted():
@@ -91,15 +99,15 @@ def test_specimens_aged_by_heat_alone_are_not_taken_as_interrupted():
     volts = table.find("voltage_kv")
     cold = replace(volts, cells=tuple(0.0 if kv == 12 else kv for kv in volts.cells))
     context = context_of(
-        replace(table, columns=tuple(cold if one is volts else one for one in table.columns))
+        replace(table, columns=tuple(cold if column is volts else column for column in table.columns))
     )
     assert context.shared(lab.stress).terms["no_voltage"] == pytest.approx(4 * np.log(12 / 18), abs=0.25)
 
 
 def test_the_ageing_factor_of_two_ages_is_the_published_ratio():
     rows = exact("C2", 3000, service_years=20) + exact("C3", 1000, service_years=45)
-    made = context_of(table_of(SERIES, rows)).shared(lab.fitted).calibration
-    assert made.ageing_factor == pytest.approx(25 * 8766 / 2000, rel=0.005)
+    calibration = context_of(table_of(SERIES, rows)).shared(lab.fitted).calibration
+    assert calibration.ageing_factor == pytest.approx(25 * HOURS_PER_YEAR / 2000, rel=0.005)
 
 
 def test_a_specimen_that_starts_in_region_three_borrows_the_level():
@@ -112,7 +120,7 @@ def test_a_specimen_that_starts_in_region_three_borrows_the_level():
 def test_the_start_of_region_three_can_be_set():
     project = Project().with_tables(table_of(SERIES, exact()))
     pooled = Context(with_onset(project, "S", 800.0)).shared(lab.fitted).pooled
-    assert pooled.climbs[0].onset_h(pooled.at) == pytest.approx(800)
+    assert pooled.onsets_h["S"] == pytest.approx(800)
     with pytest.raises(InputError, match="fewer than three readings"):
         Context(with_onset(project, "S", 9e9)).shared(lab.fitted)
 
@@ -136,16 +144,16 @@ def test_the_curve_inverts_and_life_falls_as_tan_delta_rises(simulated):
     for a_h, b_e3, c in np.random.default_rng(0).lognormal([10, 1, 0], 0.5, (50, 3)):
         readings, curve = b_e3 * np.geomspace(1.01, 30, 20), Curve(a_h, b_e3, c)
         assert curve.reading_e3(curve.time_h(readings)) == pytest.approx(readings)
-    lives = predict(simulated.shared(lab.fitted).calibration, np.geomspace(1, 300, 200), 0.95)
+    lives = predict_lives(simulated.shared(lab.fitted).calibration, np.geomspace(1, 300, 200), 0.95)
     assert (np.diff(lives.likely) <= 0).all()
     assert ((lives.early <= lives.likely) & (lives.likely <= lives.late)).all()
 
 
 def test_the_file_keeps_everything_and_refuses_damage(simulated, tmp_path):
-    made, path = simulated.shared(lab.fitted).calibration, tmp_path / "c.json"
-    save_calibration(made, path)
-    assert open_calibration(path) == made
-    assert made.simulated
+    calibration, path = simulated.shared(lab.fitted).calibration, tmp_path / "c.json"
+    save_calibration(calibration, path)
+    assert open_calibration(path) == calibration
+    assert calibration.simulated
     content = json.loads(path.read_text("utf-8"))
     for change, message in (
         ({"b_e3": 99}, "above b"),
@@ -161,15 +169,19 @@ def test_the_file_keeps_everything_and_refuses_damage(simulated, tmp_path):
 def test_an_over_range_value_is_named_first():
     rows = exact()
     rows[-1]["tan_delta_e3"] = 999
-    assert (
-        "leaps more than 5 times in row 30"
-        in context_of(table_of(SERIES, rows)).shared(lab.fitted).warnings[0]
-    )
+    fit = context_of(table_of(SERIES, rows)).shared(lab.fitted)
+    leap = fit.notes[0]
+    assert (leap.topic, bool(leap.advice)) == ("leap", True)
+    assert "more than 5 times in row 30" in leap.fact
+    # The calibration carries the fact alone, and it is a note again wherever that is used.
+    assert fit.calibration.cautions[0] == leap.fact
+    in_use = [note for note in calibration_notes(fit.calibration) if note.topic == "weak_calibration"]
+    assert in_use[0].on_screen == f"Calibration: {leap.fact}"
 
 
 def test_the_series_labels_its_calibration_and_must_be_of_one_kind():
     rows = exact(frequency_hz=50, insulation="PILC")
-    made = context_of(table_of(SERIES, rows)).shared(lab.fitted).calibration
-    assert (made.frequency_hz, made.insulation) == (50, "PILC")
+    calibration = context_of(table_of(SERIES, rows)).shared(lab.fitted).calibration
+    assert (calibration.frequency_hz, calibration.insulation) == (50, "PILC")
     with pytest.raises(InputError, match=r"Row 31.*“0.1” differs from “50”"):
         context_of(table_of(SERIES, rows + exact("T", frequency_hz=0.1))).shared(lab.fitted)

@@ -24,7 +24,7 @@ def run(capsys):
 @pytest.mark.parametrize("name", ["long.csv", "across.csv"])
 def test_assess(run, name):
     keys = ("cable", "date", "phase", "mean_e3", "tip_up_e3", "stability_e3", "verdict")
-    assert [tuple(one[key] for key in keys) for one in run("assess", DATA / name)["phases"]] == [
+    assert [tuple(phase[key] for key in keys) for phase in run("assess", DATA / name)["phases"]] == [
         ("North", "2024-05-14", "L1", 1.2, 0.3, 0.02, "no_action"),
         ("North", "2024-05-14", "L2", 2.1, 6.2, 0.05, "further_study"),
         ("North", "2024-05-14", "L3", 1.5, 0.7, 0.6, "action_required"),
@@ -40,8 +40,8 @@ def test_a_tan_delta_without_a_unit_is_not_guessed(tmp_path, capsys):
 
 
 def test_life(run):
-    found = run(*f"{LIFE} 10 --ageing-factor 20 --load-factor 0.5".split())
-    assert [found[key] for key in ("lab_h", "field_h", "corrected_h")] == pytest.approx(
+    result = run(*f"{LIFE} 10 --ageing-factor 20 --load-factor 0.5".split())
+    assert [result[key] for key in ("lab_h", "field_h", "corrected_h")] == pytest.approx(
         [1247.549, 24950.98, 12475.49]
     )
     assert run(*f"{LIFE} 45".split())["lab_h"] == 0
@@ -57,12 +57,12 @@ def test_life_refuses_nonsense(words, capsys):
 
 def test_a_saved_calibration_serves_the_other_commands(run, tmp_path):
     columns = ageing_series(Truth(), [Group("S", 8)], boost=1).columns[:7]
-    rows = [[one.name for one in columns], *zip(*(one.cells for one in columns), strict=True)]
+    rows = [[column.name for column in columns], *zip(*(column.cells for column in columns), strict=True)]
     series, saved = tmp_path / "series.csv", tmp_path / "calibration.json"
     series.write_text("\n".join(",".join(map(str, row)) for row in rows))
-    found = run("calibrate", series, "--save", saved, "--ageing-factor", 50, "--frequency", 50)
+    result = run("calibrate", series, "--save", saved, "--ageing-factor", 50, "--frequency", 50)
     for key, true in (("a_h", 30_000), ("b_e3", 5), ("c", 1.5), ("critical_e3", 40)):
-        assert found[key]["lower"] < found[key]["value"] == pytest.approx(true, rel=0.15)
+        assert result[key]["lower"] < result[key]["value"] == pytest.approx(true, rel=0.15)
     life = run("life", "--calibration", saved, "--measured", 10)
     assert life["range_h"]["lower"] < life["field_h"] == pytest.approx(50 * life["lab_h"])
     assess = ("assess", DATA / "long.csv", "--calibration", saved)

@@ -10,6 +10,7 @@ from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.columns import LIMITS, MEASUREMENTS
 from cablelife.engine.tandelta.field.entry import table_of
 from cablelife.engine.tandelta.field.grading import built_in_limits, limit_sets
+from cablelife.engine.tasks.tandelta.field.words import limits_source
 from support.tandelta import context_of, steps, yearly
 
 PE = {"deviation": (0.1, 0.5), "tip_up": (5, 80), "mean": (4, 50)}
@@ -27,21 +28,22 @@ def graded(rows, tables=()):
     return context_of(rows, tables=tables).shared(field.grades)
 
 
-def doubts(rows):
-    return " ".join(one.text for one in context_of(rows).shared(field.doubted))
+def flags(rows):
+    """Return the last note on each topic that these rows are flagged for."""
+    return {flag.note.topic: flag.note for flag in context_of(rows).shared(field.flagged_entries)}
 
 
 @pytest.mark.parametrize(("insulation", "feature", "study", "action"), [*EDGES, ("PILC", "tip_up", -35, -50)])
 def test_every_boundary(insulation, feature, study, action):
     values = (study * 0.9999, study, action, action * 1.0001)
-    found = [graded(steps(insulation=insulation, **{feature: value})) for value in values]
-    assert [one.name(0) for one in found] == [
+    grades = [graded(steps(insulation=insulation, **{feature: value})) for value in values]
+    assert [grade.name(0) for grade in grades] == [
         "No action",
         "Further study",
         "Further study",
         "Action required",
     ]
-    assert found[-1].decided_by(0) == feature.replace("_", "-")
+    assert grades[-1].decided_by(0) == feature.replace("_", "-")
 
 
 def test_tip_up_keeps_its_sign_and_survives_rounding():
@@ -71,9 +73,9 @@ def test_a_missing_step_gives_a_partial_verdict():
     ],
 )
 def test_what_is_not_graded_says_why(change, reason):
-    found = graded(steps(500, **change))
-    assert found.name(0) == "Not graded"
-    assert reason in found.reason(0)
+    grades = graded(steps(500, **change))
+    assert grades.name(0) == "Not graded"
+    assert reason in grades.reason(0)
 
 
 def test_single_readings_give_their_mean_and_deviation():
@@ -85,7 +87,7 @@ def test_single_readings_give_their_mean_and_deviation():
 def test_a_repeated_test_is_not_averaged_away():
     rows = steps(1) + steps(60)
     assert graded(rows).name(0) == "Action required"
-    assert "more than once" in doubts(rows)
+    assert "repeated_step" in flags(rows)
 
 
 def test_the_register_supplies_insulation_and_u0():
@@ -102,20 +104,22 @@ def test_the_register_supplies_insulation_and_u0():
 def test_edited_limits_apply_and_lose_the_built_in_standing():
     edited = set_cells(built_in_limits(), LIMITS, 0, 5, [["0.5"]])
     assert graded(steps(1), [edited]).name(0) == "Further study"
-    assert str(limit_sets(edited)["pe"]) == "PE: Edited in this project. Not checked."
+    assert limits_source(limit_sets(edited)["pe"]) == "Limits for PE: Edited in this project. Not checked."
     assert limit_sets(edited)["epr"].standing == "Check them against your copy"
     with pytest.raises(InputError, match="must lie beyond"):
         limit_sets(set_cells(edited, LIMITS, 0, 5, [["99"]]))
 
 
 def test_odd_readings_are_pointed_out():
-    assert not doubts(steps(1) + steps(1.2, phase="L2") + steps(0.9, phase="L3"))
-    assert "L3 at 1 U₀ is unlike" in doubts(steps(1) + steps(1.2, phase="L2") + steps(4, phase="L3"))
-    assert "entered more than once" in doubts(steps(cable="North") + steps(cable="north"))
-    assert "negative" in doubts(steps(-0.3))
-    assert "ten times off" in doubts(yearly(1.2, 12))
-    assert "implausibly low" in doubts(steps(0.0012))
-    assert "future" in doubts(steps(date="2999-01-01"))
+    unlike = flags(steps(1) + steps(1.2, phase="L2") + steps(4, phase="L3"))["unlike_phase"]
+    assert not flags(steps(1) + steps(1.2, phase="L2") + steps(0.9, phase="L3"))
+    assert "L3 at 1 U₀ is unlike the other phases: 4 ‰ against 1.2 ‰" in unlike.fact
+    assert "repeated_step" in flags(steps(cable="North") + steps(cable="north"))
+    assert "negative_reading" in flags(steps(-0.3))
+    assert "ten_times_off" in flags(yearly(1.2, 12))
+    assert "0.000012 ‰, which is implausibly low" in flags(steps(0.000012))["implausible_reading"].fact
+    assert "implausible_reading" in flags(steps(0.0012))
+    assert "future_date" in flags(steps(date="2999-01-01"))
 
 
 def test_a_negative_mean_clears_nothing():
@@ -126,11 +130,11 @@ def test_a_negative_mean_clears_nothing():
 
 def test_rows_that_may_not_belong_together_are_pointed_out():
     unnamed = [steps(value, deviation=None, phase=None)[1] for value in (1.0, 1.1, 1.2)]
-    assert "3 rows, which are averaged" in doubts(unnamed)
+    assert "has 3 rows" in flags(unnamed)["averaged_rows"].fact
     renamed = [row for name in ("L1", "L2", "L3", "A") for row in steps(phase=name)]
-    assert "spell them alike" in doubts(renamed)
-    assert "made after the repair" in doubts([*steps(), {"cable": "A", "date": "2024-05-14", "repaired": 1}])
-    assert not doubts(steps(repaired=1))
+    assert "many_phase_names" in flags(renamed)
+    assert "repair_day" in flags([*steps(), {"cable": "A", "date": "2024-05-14", "repaired": 1}])
+    assert not flags(steps(repaired=1))
 
 
 def from_text(headers, *rows):
@@ -168,8 +172,10 @@ def test_steps_that_cannot_be_trusted_are_refused():
 
 @pytest.mark.parametrize("names", ["ABC", "RYB", ("Red", "Yellow", "Blue")])
 def test_phases_side_by_side_keep_their_order(names):
-    read = from_text("U/U0," + ",".join(f"{name} [1e-3]" for name in names), "1,1.1,2.2,3.3")
-    assert {read.phase_names[p]: x for p, x in zip(read.phase, read.features_e3[2], strict=True)} == {
+    measured = from_text("U/U0," + ",".join(f"{name} [1e-3]" for name in names), "1,1.1,2.2,3.3")
+    assert {
+        measured.phase_names[p]: x for p, x in zip(measured.phase, measured.features_e3[2], strict=True)
+    } == {
         "L1": 1.1,
         "L2": 2.2,
         "L3": 3.3,

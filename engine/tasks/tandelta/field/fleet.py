@@ -1,12 +1,11 @@
-"""All tested cables, the most severe first."""
+"""This tab ranks all tested cables, the most urgent first."""
 
 import math
 from collections import Counter
-from collections.abc import Mapping
 
 from cablelife.engine.days import HOURS_PER_YEAR
 from cablelife.engine.notes import Tone
-from cablelife.engine.phrases import count, listing, number, percent
+from cablelife.engine.phrases import count, listing, number, percent, sentences
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import (
     METHOD,
@@ -24,97 +23,72 @@ from cablelife.engine.report.blocks import (
 )
 from cablelife.engine.report.links import SettingLink
 from cablelife.engine.tandelta.field import study as field
-from cablelife.engine.tandelta.field.doubts import Doubt, placed
-from cablelife.engine.tandelta.field.grading import ACTION_REQUIRED
+from cablelife.engine.tandelta.field.cautions import fleet_cautions, recent_flags
+from cablelife.engine.tandelta.field.grading import VERDICT_KEYS
 from cablelife.engine.tandelta.field.outlook import Outlook
-from cablelife.engine.tandelta.field.ranking import REPLACE, ROUTINE, UNKNOWN, State, latest, ranked, tested
+from cablelife.engine.tandelta.field.ranking import (
+    NOT_ASSESSED,
+    REPLACE,
+    ROUTINE,
+    State,
+    all_cables,
+    latest,
+    tested,
+)
 from cablelife.engine.tandelta.field.settings import AdviceSettings, LoadSettings, ShownCable
 from cablelife.engine.tandelta.field.severity import yearly_rise
-from cablelife.engine.tasks.tandelta.field import reference, words
+from cablelife.engine.tandelta.model.grades import ACTION_REQUIRED, NOT_GRADED
+from cablelife.engine.tasks.tandelta.field import methods, readings, reference, words
 
-_TOLD = (
-    "with no grade",
-    "with no action",
-    "for further study",
-    "with action required",
-    "with a calibrated life",
-)
-_ORDER = (
-    "Cables to replace come first, then those whose grade requires action, those whose calibrated life or ungraded "
-    "trend is due within a year, those for further study, those with no grade, and the rest. Within a grade the "
-    "higher severity goes first. Severity is the worst feature over the limit that it has passed, times the "
-    "yearly rise of the mean since the test before, which counts up to twofold. With no action it is measured "
-    "against the limit for further study."
-)
-_RANK = (
-    "The rank compares the latest tests of your own cables with the same kind of insulation and frequency. "
-    "A cable's highest percentile in the deviation, the tip-up and the mean decides. This is a rank, not a grade: "
-    "the worst of a sound fleet may be sound."
-)
-_MOST_DOUBTS = 3
+_OUTCOMES: dict[str, tuple[str, Tone | None]] = {
+    "replace": ("to replace", "bad"),
+    "action_required": ("with action required", "bad"),
+    "further_study": ("for further study", "caution"),
+    "no_action": ("with no action", "good"),
+    "not_graded": ("with no grade", None),
+    "life_only": ("with a calibrated life", None),
+}
+"""The answer counts the cables by these outcomes, in this order. Those with a tone are key figures too."""
 
 
 def build(context: Context) -> list[Block]:
-    states, applied = context.shared(tested), context.shared(field.applied)
-    verdicts, untested = context.shared(latest).verdict, len(context.shared(ranked)) - len(states)
-    tally = Counter(
-        "to replace" if one.urgency == REPLACE else _TOLD[verdicts[one.place] or bool(one.outlook) * -1]
-        for one in states
-    )
-    told = [f"{tally[text]:,} {text}" for text in ("to replace", *_TOLD[3::-1], _TOLD[-1]) if tally[text]]
-    answer = [f"{count(len(states), 'tested cable')}: {listing(told)}."]
-    if states[0].urgency not in (ROUTINE, UNKNOWN):
-        answer.append(f"The most urgent is “{states[0].cable.name}”.")
-    if overdue := sum(one.advice.overdue for one in states if one.advice):
-        answer.append(f"The next test is overdue for {count(overdue, 'cable')}.")
-    if untested:
-        answer.append(f"The register has {count(untested, 'more cable')} with no test.")
-    tones: dict[str, Tone] = {"to replace": "bad", _TOLD[3]: "bad", _TOLD[2]: "caution", _TOLD[1]: "good"}
-    keys = [
-        Key(f"Cables {text}", f"{tally[text]:,}", tone=tone) for text, tone in tones.items() if tally[text]
-    ]
-    methods = [_ORDER, _RANK, words.GRADE_METHOD, words.TREND_METHOD]
-    if applied.calibration:
-        methods += [words.LIFE_METHOD, f"Calibration: {words.calibration_line(applied.calibration)}."]
+    """Return the count of cables by outcome, the ranked list, and the rules that its actions come from."""
+    states, calibration = context.shared(tested), context.shared(field.applied).calibration
+    texts = [methods.ORDER_METHOD, methods.RANK_METHOD, methods.GRADE_METHOD, methods.TREND_METHOD]
+    if calibration:
+        texts += [methods.LIFE_METHOD, f"Calibration: {words.calibration_line(calibration)}."]
     return [
-        Answer(" ".join(answer), keys=keys),
-        Warnings(warnings(context)),
-        _list(context, states),
+        _answer(context, states),
+        Warnings(fleet_cautions(context)),
+        _ranked_list(context, states),
         reference.rules_table(context),
-        Details(METHOD, [Paragraph(text) for text in methods]),
+        Details(METHOD, [Paragraph(text) for text in texts]),
     ]
 
 
-def warnings(context: Context, *, doubts: bool = True) -> list[str]:
-    read, applied, trending = (
-        context.shared(field.measured),
-        context.shared(field.applied),
-        context.shared(field.trending),
+def _outcome(state: State, verdict: int) -> str:
+    if state.urgency == REPLACE:
+        return "replace"
+    return "life_only" if state.outlook and verdict == NOT_GRADED else VERDICT_KEYS[verdict]
+
+
+def _answer(context: Context, states: list[State]) -> Answer:
+    verdicts, untested = context.shared(latest).verdict, len(context.shared(all_cables)) - len(states)
+    tally = Counter(_outcome(state, verdicts[state.place]) for state in states)
+    counts = [(f"{tally[key]:,}", phrase, tone) for key, (phrase, tone) in _OUTCOMES.items() if tally[key]]
+    overdue, first = sum(state.advice.overdue for state in states if state.advice), states[0]
+    text = sentences(
+        f"{count(len(states), 'tested cable')}: {listing([f'{amount} {phrase}' for amount, phrase, _ in counts])}.",
+        "" if first.urgency in (ROUTINE, NOT_ASSESSED) else f"The most urgent is “{first.cable.name}”.",
+        f"The next test is overdue for {count(overdue, 'cable')}." if overdue else "",
+        f"The register has {count(untested, 'more cable')} with no test." if untested else "",
     )
-    recent = _recent_doubts(context) if doubts else []
-    found = [*applied.warnings, *(placed(read, one, name=True) for one in recent[:_MOST_DOUBTS])]
-    if len(recent) > _MOST_DOUBTS:
-        found.append(
-            f"{count(len(recent) - _MOST_DOUBTS, 'more reading')} to check. The list marks their cables with a star."
-        )
-
-    def about(texts: Mapping[int, str], summary: str) -> list[str]:
-        names = [f"“{read.cable_names[cable]}”" for cable in texts]
-        if len(texts) > 2:
-            return [f"{summary} {count(len(texts), 'cable')}: {listing(names, 3)}. Their records say why."]
-        return [f"{name}: {text}" for name, text in zip(names, texts.values(), strict=True)]
-
-    found += about(applied.outlooks.cautions, "The calibration is applied, but may not suit")
-    found += about(applied.outlooks.refused, "The calibration is not applied to")
-    unlike = {
-        cable: "Its trend mixes tests at unlike temperatures."
-        for cable in trending.first_due
-        if trending.temperature_span_k[cable] > field.UNLIKE_K
-    }
-    return [*found, *about(unlike, "Unlike temperatures weaken the trend of"), *words.field_warnings(context)]
+    return Answer(
+        text, keys=[Key(f"Cables {phrase}", amount, tone=tone) for amount, phrase, tone in counts if tone]
+    )
 
 
-def _life(outlook: Outlook) -> Shown:
+def _life_cell(outlook: Outlook) -> Shown:
     likely, early, late = (
         hours / HOURS_PER_YEAR for hours in (outlook.likely_h, outlook.early_h, outlook.late_h)
     )
@@ -124,79 +98,63 @@ def _life(outlook: Outlook) -> Shown:
     return Shown(likely, number(likely, 2) + ("" if math.isnan(early) or not likely else span))
 
 
-def _recent_doubts(context: Context) -> list[Doubt]:
-    read = context.shared(field.measured)
-    entries = set(read.latest(read.current).tolist())
-    return [one for one in context.shared(field.doubted) if one.entry in entries]
-
-
-def _list(context: Context, states: list[State]) -> ResultTable:
+def _ranked_list(context: Context, states: list[State]) -> ResultTable:
     grades, applied = context.shared(field.grades), context.shared(field.applied)
-    read, rise, lives = grades.measured, yearly_rise(grades.measured), bool(applied.outlooks.by_cable)
+    measured, rise, has_lives = grades.measured, yearly_rise(grades.measured), bool(applied.outlooks.by_cable)
     starred = {
-        int(read.cable[one.entry]) for one in _recent_doubts(context)
+        int(measured.cable[flag.entry]) for flag in recent_flags(context)
     } | applied.outlooks.cautions.keys()
+    headers = ["No.", "Cable", "Grade", "Next test", "Action", *readings.FEATURE_HEADERS]
+    headers += ["Rise a year", "Severity", "Rank in its kind", *(["Life [years]"] if has_lives else [])]
 
     def row(index: int) -> list[ResultCell]:
-        cable, place, entry, outlook, _, _, advice, severe, standing = states[index]
-        head: list[ResultCell] = [index + 1, cable.name + " *" * (place in starred)]
-        if advice is None:
-            return [*head, Marked("Repaired since", "neutral"), *[None] * (8 + lives)]
-        limits, growth = grades.limits(entry), float(rise[entry] - 1)
-        edges = limits.values_e3.ravel().tolist() if limits else []
+        state = states[index]
+        cells: list[ResultCell] = [index + 1, state.cable.name + (" *" if state.place in starred else "")]
+        if state.advice is None:
+            cells.append(Marked("Repaired since", "neutral"))
+            return cells + [None] * (len(headers) - len(cells))
+        entry, rank, severity, action = (
+            state.entry,
+            state.rank,
+            state.severity,
+            words.action_text(state.advice),
+        )
+        rise_pct = 100 * float(rise[entry] - 1)
+        limit = "action" if grades.verdict[entry] == ACTION_REQUIRED else "study"
         return [
-            *head,
-            grades.marked(entry) if limits or not standing else Marked("Rank only", "neutral"),
-            advice.when,
-            Marked(advice.action, "bad") if states[index].urgency == REPLACE else advice.action,
-            *(words.reading_cell(value, edges) for value in read.features_e3[::-1, entry].tolist()),
-            None
-            if math.isnan(growth)
-            else Shown(100 * growth, f"{growth:+.0%}".replace("%", " %").replace("-", "−"), "%"),
-            None
-            if math.isnan(severe)
-            else Shown(
-                severe,
-                f"{number(severe, 2)} × {'action' if grades.verdict[entry] == ACTION_REQUIRED else 'study'}",
-            ),
-            standing
-            and Shown(
-                100 * standing.percentile, f"{standing.place:,} of {standing.among:,} {standing.kind}", "%"
-            ),
-            *([outlook and _life(outlook)] if lives else []),
+            *cells,
+            words.grade_cell(grades, entry)
+            if grades.limits(entry) or not rank
+            else Marked("Rank only", "neutral"),
+            words.next_test_text(state.advice),
+            Marked(action, "bad") if state.urgency == REPLACE else action,
+            *readings.feature_cells(grades, entry),
+            None if math.isnan(rise_pct) else Shown(rise_pct, f"{rise_pct:+.0f} %".replace("-", "−"), "%"),
+            None if math.isnan(severity) else Shown(severity, f"{number(severity, 2)} × {limit}"),
+            rank and Shown(100 * rank.percentile, f"{rank.place:,} of {rank.among:,} {rank.kind}", "%"),
+            *([state.outlook and _life_cell(state.outlook)] if has_lives else []),
         ]
 
-    headers = [
-        "No.",
-        "Cable",
-        "Grade",
-        "Next test",
-        "Action",
-        "Mean",
-        "Tip-up",
-        "Deviation",
-        "Rise a year",
-        "Severity",
-        "Rank in its kind",
-    ]
-    notes = [
+    caption = [
         "The worst phase of the latest test, in 10⁻³. Severity is a multiple of the limit that it names. "
         "Rank 1 is the worst of its kind; that is not a grade.",
-        *(["* Its record has a warning about the latest test."] if starred else []),
+        "* Its record has a warning about the latest test." if starred else "",
     ]
-    if lives:
+    if has_lives:
         load, confidence = context.settings(LoadSettings).planned, context.settings(AdviceSettings).confidence
-        notes.append(
+        caption.append(
             f"Life counts from the test, at {percent(load)} load; any range is at {percent(confidence, 4)}."
         )
     used = dict.fromkeys(grades.limits(state.entry) for state in states if state.entry >= 0)
-    simulated = words.field_simulated(context) or bool(applied.calibration and applied.calibration.simulated)
+    simulated = words.tests_are_simulated(context) or bool(
+        applied.calibration and applied.calibration.simulated
+    )
     names = [state.cable.name for state in states]
     return ResultTable(
-        words.marked("Cables by urgency", simulated),
-        [*headers, *["Life [years]"] * lives],
+        words.table_title("Cables by urgency", simulated),
+        headers,
         Lazy(range(len(states)), row),
-        " ".join([*notes, *(f"Limits for {one}" for one in used if one)]),
+        sentences(*caption, *(words.limits_source(limits) for limits in used if limits)),
         [SettingLink(ShownCable.key, "cable", name) for name in names],
         cables=names,
     )

@@ -1,11 +1,12 @@
-"""One cable's tan δ over the years, and when its trend reaches a limit."""
+"""This tab shows one cable's tan δ over the years, and when its trend reaches a limit."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from cablelife.engine.days import date_of
-from cablelife.engine.phrases import count, listing, percent
+from cablelife.engine.days import DAYS_PER_YEAR, date_of
+from cablelife.engine.phrases import percent
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import (
     DATA,
@@ -13,6 +14,7 @@ from cablelife.engine.report.blocks import (
     Answer,
     Block,
     Details,
+    Lead,
     Paragraph,
     ResultCell,
     ResultTable,
@@ -22,154 +24,169 @@ from cablelife.engine.report.blocks import (
 from cablelife.engine.report.figure import Axis, Band, Figure, Line, Points, Rule, Series
 from cablelife.engine.report.links import RowLink
 from cablelife.engine.tandelta.field import study as field
+from cablelife.engine.tandelta.field.cautions import reading_cautions, table_notes, trend_cautions
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS
-from cablelife.engine.tandelta.field.doubts import placed
 from cablelife.engine.tandelta.field.entry import rows_of
-from cablelife.engine.tandelta.field.measurements import Measured, alike
+from cablelife.engine.tandelta.field.measurements import same_frequency
 from cablelife.engine.tandelta.field.ranking import State, shown_state
 from cablelife.engine.tandelta.field.settings import AdviceSettings
-from cablelife.engine.tandelta.model.trend import FEWEST_DATES
+from cablelife.engine.tandelta.model.trend import FEWEST_DATES, Trends
 from cablelife.engine.tasks.shared.data_table import data_blocks
 from cablelife.engine.tasks.tandelta.field import words
+from cablelife.engine.tasks.tandelta.field.methods import GRADE_METHOD, LIFE_METHOD, TREND_METHOD
 
+_HORIZON_YEARS = 50
+"""A trend is not followed further than this beyond its last reading."""
 _DRAWN_DAYS = 15 * 365
+_MOST_FLAGS = 6
 
 
 def build(context: Context) -> list[Block]:
-    state, read, trending = (
+    """Return the trend of each phase of the shown cable, with all the cable's rows."""
+    state, measured, trends = (
         shown_state(context),
         context.shared(field.measured),
-        context.shared(field.trending),
+        context.shared(field.cable_trends),
     )
-    if state.place not in read.cable:
-        return [Answer(f"“{state.cable.name}” has not been measured.")]
-    own = np.flatnonzero(read.cable[trending.latest] == state.place).tolist()
-    doubts = [one for one in context.shared(field.doubted) if read.cable[one.entry] == state.place]
-    warnings = [*cautions(context, state), *(placed(read, one, name=False) for one in doubts[-6:])]
-    simulated, table = words.field_simulated(context), context.whole_table(MEASUREMENTS)
-    blocks: list[Block] = [
-        Answer(f"{state.cable.name}: {sentence(context, state)}"),
-        Warnings([*warnings, *words.field_warnings(context, state.cable.name)]),
-        _over_the_years(read, trending, state, own, simulated),
+    name, table = state.cable.name, context.whole_table(MEASUREMENTS)
+    if state.place not in measured.cable:
+        return [Answer(f"“{name}” has not been measured.")]
+    all_series = np.flatnonzero(measured.cable[trends.last_entry] == state.place).tolist()
+    flags = reading_cautions(context, set(np.flatnonzero(measured.cable == state.place).tolist()))
+    methods = [TREND_METHOD, GRADE_METHOD, *([LIFE_METHOD] if state.outlook else [])]
+    return [
+        _answer(context, state, all_series),
+        Warnings([*trend_cautions(context, state), *flags[-_MOST_FLAGS:], *table_notes(context, name)]),
+        _years_figure(context, state, all_series),
+        *([] if state.series is None else [_dates_table(context, all_series)]),
+        Details(METHOD, [Paragraph(text) for text in methods]),
+        *([Details(DATA, data_blocks(table.take(rows_of(table, name)), MEASUREMENTS))] if table else []),
     ]
+
+
+def _answer(context: Context, state: State, all_series: list[int]) -> Answer:
+    name, trends = state.cable.name, context.shared(field.cable_trends)
     if state.series is not None:
-        blocks.append(_table(read, trending, own, context.settings(AdviceSettings).confidence, simulated))
-    methods = [words.TREND_METHOD, words.GRADE_METHOD, *([words.LIFE_METHOD] if state.outlook else [])]
-    blocks.append(Details(METHOD, [Paragraph(text) for text in methods]))
-    if table:
-        blocks.append(Details(DATA, data_blocks(table.take(rows_of(table, state.cable.name)), MEASUREMENTS)))
-    return blocks
+        text, plain_text = (
+            f"{name}: {trend_sentence(context, state.series, plain)}" for plain in (False, True)
+        )
+        return Answer(text, Lead("", plain_text))
+    hz, dates = trends.frequency_hz[state.place], int(trends.fits.readings[all_series].max(initial=0))
+    if dates >= FEWEST_DATES:
+        advice = "Give a limit to see when the trend reaches it."
+        return Answer(f"{name}: No grading limit applies here at {hz:g} Hz.", advice=advice)
+    since = " since the repair" if state.place in context.shared(field.measured).repairs else ""
+    return Answer(
+        f"{name}: A trend needs three dates with a reading at U₀ and {hz:g} Hz{since}; it has {dates}."
+    )
 
 
-def sentence(context: Context, state: State) -> str:
-    read, trending = context.shared(field.measured), context.shared(field.trending)
-    trends, series, hz = trending.trends, state.series, trending.frequency_hz[state.place]
-    if series is None:
-        dates = int(trends.readings[read.cable[trending.latest] == state.place].max(initial=0))
-        if dates >= FEWEST_DATES:
-            return (
-                f"No grading limit applies here at {hz:g} Hz. Give a limit to see when the trend reaches it."
-            )
-        since = " since the repair" if state.place in read.repairs else ""
-        return f"A trend needs three dates with a reading at U₀ and {hz:g} Hz{since}; it has {dates}."
-    phase, limit = read.phase_of(trending.latest[series]), f"the limit of {trending.limit_e3[series]:g}×10⁻³"
-    last, early, late = trends.last[series], trends.early[series], trends.late[series]
-    if trends.reached[series]:
+def trend_sentence(context: Context, series: int, plain: bool = False) -> str:
+    """Return when a series reaches its limit, in full sentences. With `plain`, tan δ is in ‰."""
+    trends = context.shared(field.cable_trends)
+    phase, fits = context.shared(field.measured).phase_of(trends.last_entry[series]), trends.fits
+    limit = f"the limit of {words.limit_text(trends.limit_e3[series], plain)}"
+    last, early, late = fits.last[series], fits.early[series], fits.late[series]
+    if fits.reached[series]:
         return f"The mean of {phase} had already reached {limit} on {date_of(last)}."
     if math.isinf(early):
         return f"The mean is not rising, so its trend does not reach {limit}."
-    if early > last + 365.25 * words.HORIZON_YEARS:
-        return f"On its trend, the mean does not reach {limit} within {words.HORIZON_YEARS} years."
-    when = f"between {words.month(early, last)} and {words.month(late, last)}"
-    if late > last + 365.25 * words.HORIZON_YEARS:
-        when = f"in {words.month(early, last)} at the earliest, and perhaps never"
+    if _is_beyond_horizon(early, last):
+        return f"On its trend, the mean does not reach {limit} within {_HORIZON_YEARS} years."
+    when = f"between {_month(early, last)} and {_month(late, last)}"
+    if _is_beyond_horizon(late, last):
+        when = f"in {_month(early, last)} at the earliest, and perhaps never"
     return f"On its trend, the mean of {phase} reaches {limit} {when}. That is not a date of failure."
 
 
-def cautions(context: Context, state: State) -> list[str]:
-    read, trending = context.shared(field.measured), context.shared(field.trending)
-    own, hz = read.cable == state.place, trending.frequency_hz[state.place]
-    used = trending.entries[own[trending.entries]]
-    warnings = []
-    if (span_k := trending.temperature_span_k[state.place]) > field.UNLIKE_K:
-        warnings.append(
-            f"The tests are up to {span_k:.3g} K apart in temperature, which alone can change tan δ."
-        )
-    if unknown := len(set(read.day[used][np.isnan(read.temperature_c[used])])):
-        warnings.append(
-            f"The temperature of {count(unknown, 'test')} is not recorded, so they may not be alike."
-        )
-    if others := [f"{one:g} Hz" for one in np.unique(read.frequency_hz[own & ~alike(read.frequency_hz, hz)])]:
-        warnings.append(f"The trend is at {hz:g} Hz. It leaves out the tests at {listing(others)}.")
-    if state.place in read.repairs:
-        warnings.append(
-            f"The trend starts again at the repair recorded on {date_of(read.last_repair[state.place])}."
-        )
-    if state.series is not None and np.ptp(read.day[used]) < 365:
-        warnings.append("The tests span less than a year, which is short for a trend.")
-    return warnings
+def _is_beyond_horizon(day: float, last_day: float) -> bool:
+    return day > last_day + DAYS_PER_YEAR * _HORIZON_YEARS
 
 
-def _over_the_years(
-    read: Measured, trending: field.Trending, state: State, own: list[int], simulated: bool
-) -> Figure:
-    hz, trends, mean_e3 = trending.frequency_hz[state.place], trending.trends, read.features_e3[2]
-    shown = (read.cable == state.place) & alike(read.frequency_hz, hz) & ~np.isnan(mean_e3)
-    rows = read.steps.row[read.step_near(1)]
-    series: list[Series] = []
-    for colour, phase in enumerate(np.unique(read.phase[shown]).tolist()):
-        for current in (True, False):
-            if len(at := np.flatnonzero(shown & (read.phase == phase) & (read.current == current))):
-                links = [RowLink(MEASUREMENTS.key, row) for row in rows[at].tolist()]
-                label = read.phase_names[phase] if current or not read.current[shown].any() else ""
-                series.append(Points(read.day[at], mean_e3[at], label, colour, not current, links=links))
-        for one in (
-            i for i in own if read.phase[trending.latest[i]] == phase and trends.readings[i] >= FEWEST_DATES
-        ):
-            ahead = trends.likely[one] if math.isfinite(trends.likely[one]) else trends.last[one]
-            days = np.linspace(
-                read.day[trending.entries[trending.series == one][0]],
-                min(ahead, trends.last[one] + _DRAWN_DAYS),
-                60,
-            )
-            fitted = np.exp(trends.ln_level[one] + trends.rate[one] * (days - trends.centre[one]))
-            series.append(Line(days, fitted, colour=colour, dash="dash"))
-    series += [Rule("x", day, "Repair") for day in read.repairs.get(state.place, [])]
-    caption = "Hollow points are from before the last repair." if (shown & ~read.current).any() else ""
-    span_e3 = None
+def _month(day: float, last_day: float) -> str:
+    """Return a day's year and month, since a trend is too rough for the day of the month."""
+    if _is_beyond_horizon(day, last_day):
+        return f"after {date_of(last_day).year + _HORIZON_YEARS - 1}" if math.isfinite(day) else "never"
+    return date_of(day).isoformat()[:7]
+
+
+def _range_text(fits: Trends, series: int) -> str:
+    last, early, late = fits.last[series], fits.early[series], fits.late[series]
+    if fits.reached[series]:
+        return "already reached"
+    if math.isinf(early):
+        return "no rise"
+    if _is_beyond_horizon(early, last):
+        return _month(early, last)
+    return _month(early, last) + (" at the earliest" if math.isinf(late) else f" to {_month(late, last)}")
+
+
+def _years_figure(context: Context, state: State, all_series: list[int]) -> Figure:
+    measured, trends = context.shared(field.measured), context.shared(field.cable_trends)
+    hz, fits, mean_e3, current = (
+        trends.frequency_hz[state.place],
+        trends.fits,
+        measured.mean_e3,
+        measured.current,
+    )
+    shown = (measured.cable == state.place) & same_frequency(measured.frequency_hz, hz) & ~np.isnan(mean_e3)
+    rows = measured.steps.row[measured.step_near(1)]
+    drawn: list[Series] = []
+    for colour, phase in enumerate(np.unique(measured.phase[shown]).tolist()):
+        for since_repair in (True, False):
+            if len(entries := np.flatnonzero(shown & (measured.phase == phase) & (current == since_repair))):
+                links = [RowLink(MEASUREMENTS.key, row) for row in rows[entries].tolist()]
+                label = measured.phase_names[phase] if since_repair or not current[shown].any() else ""
+                x, y = measured.day[entries], mean_e3[entries]
+                drawn.append(Points(x, y, label, colour, not since_repair, links=links))
+        for series in all_series:
+            if measured.phase[trends.last_entry[series]] == phase and fits.readings[series] >= FEWEST_DATES:
+                last, likely = fits.last[series], fits.likely[series]
+                end = min(likely, last + _DRAWN_DAYS) if math.isfinite(likely) else last
+                days = np.linspace(measured.day[trends.entries[trends.series == series][0]], end, 60)
+                drawn.append(Line(days, fits.fitted_readings(series, days), colour=colour, dash="dash"))
+    drawn += [Rule("x", day, "Repair") for day in measured.repairs.get(state.place, [])]
+    axis = words.TAN_DELTA_AXIS
     if (first := state.series) is not None:
-        limit_e3, end = trending.limit_e3[first], trends.last[first] + 10 * _DRAWN_DAYS
-        span_e3 = min(0.0, mean_e3[shown].min()), 1.12 * max(limit_e3, mean_e3[shown].max())
-        series.append(Rule("y", limit_e3, "Limit", "bad"))
-        if trends.early[first] < end and not trends.reached[first]:
-            early, late = ([min(day, end)] * 2 for day in (trends.early[first], trends.late[first]))
-            series.insert(0, Band([0, limit_e3], early, late, "Range for the limit", "caution", "y"))
-    title = words.marked(f"Mean at U₀ and {hz:g} Hz against the years", simulated)
-    return Figure(title, Axis("Date", "date"), Axis(words.TAN_DELTA, limits=span_e3), series, caption)
-
-
-def _table(
-    read: Measured, trending: field.Trending, own: list[int], confidence: float, simulated: bool
-) -> ResultTable:
-    trends = trending.trends
-    rows: list[list[ResultCell]] = []
-    for one in (i for i in own if not np.isnan(trends.likely[i])):
-        growth = math.expm1(min(365.25 * trends.rate[one], 50))
-        likely = (
-            ""
-            if trends.reached[one] or math.isinf(trends.likely[one])
-            else words.month(trends.likely[one], trends.last[one])
+        limit_e3, end = trends.limit_e3[first], fits.last[first] + 10 * _DRAWN_DAYS
+        axis = replace(
+            axis, limits=(min(0.0, mean_e3[shown].min()), 1.12 * max(limit_e3, mean_e3[shown].max()))
         )
+        drawn.append(Rule("y", limit_e3, "Limit", "bad"))
+        if fits.early[first] < end and not fits.reached[first]:
+            early, late = ([min(day, end)] * 2 for day in (fits.early[first], fits.late[first]))
+            drawn.insert(0, Band([0, limit_e3], early, late, "Range for the limit", "caution", "y"))
+    return Figure(
+        f"Mean at U₀ and {hz:g} Hz against the years",
+        Axis("Date", "date"),
+        axis,
+        drawn,
+        "Hollow points are from before the last repair." if (shown & ~current).any() else "",
+        labels=words.figure_labels(words.tests_are_simulated(context)),
+    )
+
+
+def _dates_table(context: Context, all_series: list[int]) -> ResultTable:
+    measured, trends = context.shared(field.measured), context.shared(field.cable_trends)
+    fits, level = trends.fits, percent(context.settings(AdviceSettings).confidence, 4)
+    rows: list[list[ResultCell]] = []
+    for series in all_series:
+        if np.isnan(likely := fits.likely[series]):
+            continue
+        growth = math.expm1(min(DAYS_PER_YEAR * fits.rate[series], 50))
         rows.append(
             [
-                read.phase_names[read.phase[trending.latest[one]]],
-                int(trends.readings[one]),
-                words.reading_cell(read.features_e3[2, trending.latest[one]]),
+                measured.phase_name(trends.last_entry[series]),
+                int(fits.readings[series]),
+                words.reading_cell(measured.mean_e3[trends.last_entry[series]]),
                 Shown(100 * growth, percent(growth, 2), "%"),
-                likely,
-                words.trend_range(trends, one),
+                "" if fits.reached[series] or math.isinf(likely) else _month(likely, fits.last[series]),
+                _range_text(fits, series),
             ]
         )
-    headers = ("Phase", "Tests", "Latest [10⁻³]", "Rise a year", "Likely", "Range")
-    caption = f"Year and month. The range holds the {percent(confidence, 4)} prediction band. It is no date of failure."
-    return ResultTable(words.marked("Reaching the limit", simulated), headers, rows, caption)
+    return ResultTable(
+        words.table_title("Reaching the limit", words.tests_are_simulated(context)),
+        ("Phase", "Tests", "Latest [10⁻³]", "Rise a year", "Likely", "Range"),
+        rows,
+        f"Year and month. The range holds the {level} prediction band. It is no date of failure.",
+    )

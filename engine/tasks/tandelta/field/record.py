@@ -1,12 +1,10 @@
-"""One cable: its latest test, its grade, and what to do next."""
+"""A cable's record shows its latest test, its grade or its remaining life, and what to do next."""
 
 import math
-from datetime import date
-
-import numpy as np
+from collections.abc import Sequence
 
 from cablelife.engine.days import date_of
-from cablelife.engine.phrases import listing, number, percent
+from cablelife.engine.phrases import capitalised, listing, number, percent, sentences
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import (
     Answer,
@@ -19,287 +17,179 @@ from cablelife.engine.report.blocks import (
     Shown,
     Warnings,
 )
-from cablelife.engine.report.figure import Axis, Figure, Line, Points, Series
-from cablelife.engine.report.links import RowLink
-from cablelife.engine.tandelta.calibration import Calibration
-from cablelife.engine.tandelta.field import columns as col
 from cablelife.engine.tandelta.field import study as field
-from cablelife.engine.tandelta.field.actions import BY_GRADE, rules
-from cablelife.engine.tandelta.field.doubts import placed
-from cablelife.engine.tandelta.field.entry import rows_of
-from cablelife.engine.tandelta.field.grading import NO_ACTION, Grades
-from cablelife.engine.tandelta.field.measurements import Measured
+from cablelife.engine.tandelta.field.actions import Advice
+from cablelife.engine.tandelta.field.cautions import cable_cautions, reading_cautions, table_notes
+from cablelife.engine.tandelta.field.grading import Grades
 from cablelife.engine.tandelta.field.outlook import Outlook
-from cablelife.engine.tandelta.field.ranking import State, latest, shown_state
+from cablelife.engine.tandelta.field.ranking import State, shown_state
 from cablelife.engine.tandelta.field.settings import AdviceSettings, LoadSettings
-from cablelife.engine.tandelta.field.severity import Standing
-from cablelife.engine.tandelta.model.prediction import predict
-from cablelife.engine.tasks.tandelta.field import history, words
+from cablelife.engine.tandelta.field.severity import Rank
+from cablelife.engine.tandelta.model.calibration import Calibration
+from cablelife.engine.tandelta.model.grades import NO_ACTION
+from cablelife.engine.tandelta.model.prediction import predict_lives
+from cablelife.engine.tasks.tandelta.field import history, readings, words
 
 
-def build(context: Context) -> list[Block]:
+def build(context: Context, other_lives: Sequence[Block] = ()) -> list[Block]:
+    """Return the record of the shown cable. `other_lives` is what other tasks say of it, and follows the answer."""
     state, grades, applied = shown_state(context), context.shared(field.grades), context.shared(field.applied)
-    read, name = grades.measured, state.cable.name
-    facts = [("Cable", words.particulars(state.cable))]
-    if state.place in read.repairs:
-        facts.append(("Repaired", ", ".join(str(date_of(day)) for day in read.repairs[state.place])))
-    if state.entry < 0:
-        since = " since its repair" if state.place in read.repairs else ""
-        return [Answer(f"“{name}” has not been measured{since}."), Facts(facts)]
-    entries = _latest_tests(read, state)
-    simulated, outlook = words.field_simulated(context), state.outlook
-    answer, lives = findings(context, state), list[Block]()
-    advice = state.advice.sentence if state.advice else ""
-    headline = _headline(outlook) if outlook else ""
-    if outlook and applied.calibration:
-        lives.append(_scenarios(context, applied.calibration, outlook))
+    measured, name = grades.measured, state.cable.name
+    facts, repairs = [("Cable", words.cable_particulars(state.cable))], measured.repairs.get(state.place)
+    if repairs:
+        facts.append(("Repaired", ", ".join(str(date_of(day)) for day in repairs)))
+    if state.advice is None:
+        since = " since its repair" if repairs else ""
+        return [Answer(f"“{name}” has not been measured{since}."), Facts(facts), *other_lives]
+    entries, simulated, lives = state.latest_entries(measured), words.tests_are_simulated(context), []
+    if state.outlook and applied.calibration:
+        lives.append(_lives_by_load(context, applied.calibration, state.outlook))
         facts.append(("Calibration", words.calibration_line(applied.calibration)))
-    facts.append(("Next test", basis_of_date(context, state)))
-    if state.standing and grades.verdict[state.entry]:
-        facts.append(("Among similar cables", _rank_sentence(state.standing)))
-    facts += notes(context, name, {str(date_of(read.day[entry])) for entry in entries})
-    text = f"{name}: {' '.join(answer)}"
+    facts.append(("Next test", next_test_basis(state.advice)))
+    if state.rank and grades.verdict[state.entry]:
+        facts.append(("Among similar cables", _rank_sentence(state.rank)))
+    if remarks := readings.testers_remarks(context, measured, entries):
+        facts.append(("Notes", remarks))
+    text = sentences(f"{name}:", *findings(context, state), words.advice_sentence(state.advice))
     return [
-        Answer(
-            f"{text} {advice}",
-            Lead(headline, f"{text} {advice}") if headline else Lead(advice, text),
-            key_findings(context, state),
-        ),
-        Warnings([*cautions(context, state, entries), *words.field_warnings(context, name)]),
-        against_voltage(read, entries, simulated),
-        grade_table(grades, entries, words.marked("Latest test", simulated)),
+        Answer(text, _lead(context, state, state.advice), key_findings(context, state)),
+        Warnings([*cable_cautions(context, state, entries), *table_notes(context, name)]),
+        *other_lives,
+        readings.voltage_figure(measured, entries, simulated),
+        readings.grade_table(grades, entries, words.table_title("Latest test", simulated)),
         *lives,
         Facts(facts),
     ]
 
 
+def _lead(context: Context, state: State, advice: Advice) -> Lead:
+    """Return the answer for page one. Its headline is the life to plan on, or else the advice."""
+    text = sentences(f"{state.cable.name}:", *findings(context, state, plain=True))
+    action, outlook = words.advice_sentence(advice, plain=True), state.outlook
+    if outlook and outlook.replace:
+        return Lead("Plan to replace this cable.", sentences(text, action))
+    if outlook and not math.isnan(outlook.early_h):
+        life = words.life_text(outlook.early_h, plain=True)
+        return Lead(f"Plan on {life} from the latest test.", sentences(text, action))
+    return Lead(action, text)
+
+
 def key_findings(context: Context, state: State) -> list[Key]:
-    """The grade, the calibrated life and the next test. None while a reading of that test is in doubt."""
-    grades, outlook, keys = context.shared(field.grades), state.outlook, []
-    entries = _latest_tests(grades.measured, state) if state.entry >= 0 else []
-    if not entries or any(one.entry in entries for one in context.shared(field.doubted)):
+    """Return the grade, the calibrated life and the next test, or nothing while a reading of the test is flagged."""
+    grades, outlook, advice, keys = context.shared(field.grades), state.outlook, state.advice, []
+    if advice is None or reading_cautions(context, state.latest_entries(grades.measured)):
         return []
     if grades.verdict[state.entry]:
-        grade = grades.marked(state.entry)
-        keys.append(
-            Key(
-                "Tan δ grade",
-                str(grade),
-                f"tested on {date_of(grades.measured.day[state.entry])}",
-                grade.tone,
-            )
-        )
+        tested_on = f"tested on {grades.measured.test_date(state.entry)}"
+        keys.append(Key("Tan δ grade", grades.name(state.entry), tested_on, grades.tone(state.entry)))
     if outlook and outlook.replace:
         keys.append(Key("Calibrated life", "Used up", "replace the cable", "bad"))
     elif outlook:
-        keys.append(
-            Key(
-                "Calibrated life left",
-                words.life_text(outlook.likely_h),
-                words.life_range(outlook.early_h, outlook.late_h),
-            )
-        )
-    if advice := state.advice:
-        keys.append(
-            Key("Next test", advice.when, "overdue" * advice.overdue, "caution" if advice.overdue else None)
-        )
-    return keys
+        span = "" if math.isnan(outlook.early_h) else words.life_range(outlook.early_h, outlook.late_h)
+        keys.append(Key("Calibrated life left", words.life_text(outlook.likely_h), span))
+    next_test = Key("Next test", words.next_test_text(advice))
+    return [*keys, next_test._replace(note="overdue", tone="caution") if advice.overdue else next_test]
 
 
-def findings(context: Context, state: State) -> list[str]:
-    """The sentences on the grade or the rank, and on the life or the trend."""
+def findings(context: Context, state: State, *, plain: bool = False) -> list[str]:
+    """Return the sentences on a tested cable's grade or rank, and on its life or trend.
+
+    With `plain` they suit a page that is signed: tan δ is in ‰, and no life is beyond 1,000 years.
+    """
     grades, outlook = context.shared(field.grades), state.outlook
-    read, graded = grades.measured, grades.verdict[state.entry]
-    found = [_grade_sentence(grades, state)] if graded or not outlook else []
-    if state.standing and not graded and not outlook:
-        found.append(_rank_sentence(state.standing))
-    if before := [
-        f"{read.phase_of(i)} (before it: {grades.name(i)})" for i in read.unmeasured.get(state.place, [])
-    ]:
-        found.append(f"Still to be measured after the repair: {listing(before)}.")
+    measured, graded = grades.measured, grades.verdict[state.entry]
+    texts = [_grade_sentence(grades, state.entry)] if graded or not outlook else []
+    if state.rank and not graded and not outlook:
+        texts.append(_rank_sentence(state.rank))
+    if untested := measured.unmeasured.get(state.place):
+        phases = [f"{measured.phase_of(entry)} (before it: {grades.name(entry)})" for entry in untested]
+        texts.append(f"Still to be measured after the repair: {listing(phases)}.")
     if outlook:
-        found.append(_life_sentence(read, outlook, context.settings(AdviceSettings).confidence))
+        texts.append(_life_sentence(context, outlook, plain))
     elif state.series is not None:
-        found.append(history.sentence(context, state))
-    return found
+        texts.append(history.trend_sentence(context, state.series, plain))
+    return texts
 
 
-def cautions(context: Context, state: State, entries: list[int]) -> list[str]:
-    read, applied = context.shared(field.measured), context.shared(field.applied)
-    found = [placed(read, one, name=False) for one in context.shared(field.doubted) if one.entry in entries]
-    found += [
-        own[state.place]
-        for own in (applied.outlooks.refused, applied.outlooks.cautions)
-        if state.place in own
-    ]
-    if not state.outlook and state.series is not None:
-        found += history.cautions(context, state)
-    return [*found, *(applied.warnings if state.outlook or applied.calibration is None else ())]
+def next_test_basis(advice: Advice) -> str:
+    """Return the date of the next test, with the rule, trend or life that set it."""
+    when, years = words.next_test_text(advice), advice.rule.retest_years
+    if advice.set_by != "grade":
+        return f"{when}: the early end of its {advice.set_by}, but no sooner than the shortest interval."
+    interval = f"{years:g} {'year' if years == 1 else 'years'}" if years else "at once"
+    return f"{when}, by the rule for its grade ({interval}). {advice.rule.standing.rstrip('.')}."
 
 
-def basis_of_date(context: Context, state: State) -> str:
-    if state.advice is None:
-        return ""
-    when, by = state.advice.when, state.advice.set_by
-    if by != BY_GRADE:
-        return f"{when}: the early end of its {by}, but no sooner than the shortest interval."
-    rule = rules(context.optional_table(col.ACTIONS))[context.shared(latest).verdict[state.place]]
-    interval = (
-        f"{rule.retest_years:g} year{'s' * (rule.retest_years != 1)}" if rule.retest_years else "at once"
-    )
-    return f"{when}, by the rule for its grade ({interval}). {rule.standing.rstrip('.')}."
-
-
-def _rank_sentence(standing: Standing) -> str:
-    if standing.among == 1:
+def _rank_sentence(rank: Rank) -> str:
+    if rank.among == 1:
         return (
-            f"It is the only tested cable of its kind ({standing.kind}), so it stands first of one. This "
+            f"It is the only tested cable of its kind ({rank.kind}), so it stands first of one. This "
             "is a rank, not a grade."
         )
     return (
-        f"Counted from the worst, it is number {standing.place:,} of the {standing.among:,} tested cables of its kind "
-        f"({standing.kind}), at percentile {100 * standing.percentile:.0f}. This is a rank, and no grade."
+        f"Counted from the worst, it is number {rank.place:,} of the {rank.among:,} tested cables of its kind "
+        f"({rank.kind}), at percentile {100 * rank.percentile:.0f}. This is a rank, and no grade."
     )
 
 
-def _latest_tests(read: Measured, state: State) -> list[int]:
-    """The tests behind the grade and the life, and any newer one."""
-    own = read.cable == state.place
-    leading = [
-        state.entry,
-        *([state.outlook.entry] if state.outlook else []),
-        int(np.where(own, read.day, -np.inf).argmax()),
-    ]
-    frequencies = dict.fromkeys(read.frequency_hz[leading].tolist())
-    return [entry for hz in frequencies for entry in read.latest(own & (read.frequency_hz == hz)).tolist()]
-
-
-def _grade_sentence(grades: Grades, state: State) -> str:
-    read, entry = grades.measured, state.entry
-    reason = grades.reason(entry)
+def _grade_sentence(grades: Grades, entry: int) -> str:
+    phase, reason = grades.measured.phase_of(entry), grades.reason(entry)
     if not grades.verdict[entry]:
-        return f"{read.phase_of(entry).capitalize()[0]}{read.phase_of(entry)[1:]} is not graded, because {reason}."
+        return f"{capitalised(phase)} is not graded, because {reason}."
     if grades.verdict[entry] > NO_ACTION:
-        return f"{grades.name(entry)}, decided by the {grades.decided_by(entry)} of {read.phase_of(entry)}."
+        return f"{grades.name(entry)}, decided by the {grades.decided_by(entry)} of {phase}."
     if reason:
-        return f"{grades.name(entry)}: the test of {read.phase_of(entry)} is incomplete, as {reason}."
+        return f"{grades.name(entry)}: the test of {phase} is incomplete, as {reason}."
     return "No action: every phase that was measured is within the limits."
 
 
-def _headline(outlook: Outlook) -> str:
-    if outlook.replace:
-        return "Plan to replace this cable."
-    return (
-        ""
-        if math.isnan(outlook.early_h)
-        else f"Plan on {words.life_text(outlook.early_h)} from the latest test."
-    )
-
-
-def _life_sentence(read: Measured, outlook: Outlook, confidence: float) -> str:
-    where = (
-        f"With {words.e3(outlook.reading_e3)}, {read.phase_of(outlook.entry)} is in region {outlook.region}."
-    )
+def _life_sentence(context: Context, outlook: Outlook, plain: bool) -> str:
+    measured, reading = context.shared(field.measured), words.tan_delta_text(outlook.reading_e3, plain)
+    where = f"With {reading}, {measured.phase_of(outlook.entry)} is in region {outlook.region}."
     if outlook.likely_h == 0:
         return where
-    span = words.life_range(outlook.early_h, outlook.late_h)
-    span = "" if math.isnan(outlook.early_h) else f" ({percent(confidence, 4)} range: {span})"
-    worst = ", if its climb starts now," if outlook.region == "II" else ""
-    tested = read.day[outlook.entry]
-    life = f"Its most probable remaining life{worst} is {words.life_text(outlook.likely_h)}{span}"
-    life += f" from the test on {date_of(tested)}."
-    if date_of(tested + outlook.likely_h / 24) < date.today():
-        life += " That time has run out."
-    return f"{where} {life}"
-
-
-def grade_table(grades: Grades, entries: list[int], title: str, *, named: bool = False) -> ResultTable:
-    read = grades.measured
-    rows: list[list[ResultCell]] = []
-    for entry in entries:
-        limits, celsius = grades.limits(entry), read.temperature_c[entry]
-        edges = limits.values_e3.ravel().tolist() if limits else []
-        rows.append(
-            [
-                *([read.cable_names[read.cable[entry]]] if named else []),
-                f"{date_of(read.day[entry])}, {read.frequency_hz[entry]:g} Hz"
-                + ("" if np.isnan(celsius) else f", {celsius:.3g} °C"),
-                read.phase_names[read.phase[entry]],
-                *(words.reading_cell(value, edges) for value in read.features_e3[::-1, entry].tolist()),
-                grades.marked(entry),
-                grades.decided_by(entry) if grades.verdict[entry] > NO_ACTION else "",
-            ]
-        )
-    reasons = dict.fromkeys(
-        f"{'Partial' if grades.partial[entry] else 'Not graded'}: {reason}."
-        for entry in entries
-        if (reason := grades.reason(entry))
-    )
-    sets = dict.fromkeys(filter(None, map(grades.limits, entries)))
-    caption = " ".join(["Values in 10⁻³.", *reasons, *(f"Limits for {one} {one.figures}" for one in sets)])
-    headers = [
-        *(["Cable"] if named else []),
-        "Test",
-        "Phase",
-        "Mean",
-        "Tip-up",
-        "Deviation",
-        "Grade",
-        "Decided by",
-    ]
-    first_rows = read.steps.row[np.searchsorted(read.steps.owner, entries)].tolist()
-    return ResultTable(
-        title, headers, rows, caption, [RowLink(col.MEASUREMENTS.key, row) for row in first_rows]
+    life, test_day = words.life_text(outlook.likely_h, plain), measured.day[outlook.entry]
+    if not math.isnan(outlook.early_h):
+        level = percent(context.settings(AdviceSettings).confidence, 4)
+        life += f" ({level} range: {words.life_range(outlook.early_h, outlook.late_h, plain)})"
+    worst_case = ", if its climb starts now," if outlook.region == "II" else ""
+    return sentences(
+        where,
+        f"Its most probable remaining life{worst_case} is {life} from the test on {date_of(test_day)}.",
+        "That time has run out." if date_of(test_day + outlook.likely_h / 24) < context.today else "",
     )
 
 
-def against_voltage(read: Measured, entries: list[int], simulated: bool) -> Figure:
-    series: list[Series] = []
-    steps, several = read.steps, len(set(read.frequency_hz[entries])) > 1
-    for colour, entry in enumerate(entries):
-        own = steps.owner == entry
-        label = read.phase_names[read.phase[entry]] + (
-            f" at {read.frequency_hz[entry]:g} Hz" if several else ""
-        )
-        links = [RowLink(col.MEASUREMENTS.key, row) for row in steps.row[own].tolist()]
-        series.append(Line(steps.voltage_u0[own], steps.mean_e3[own], colour=colour))
-        series.append(Points(steps.voltage_u0[own], steps.mean_e3[own], label, colour, links=links))
-    title = words.marked("Tan δ against voltage", simulated)
-    return Figure(title, Axis("Test voltage / U₀"), Axis(words.TAN_DELTA), series, height_px=190)
-
-
-def _scenarios(context: Context, chosen: Calibration, outlook: Outlook) -> ResultTable:
+def _lives_by_load(context: Context, calibration: Calibration, outlook: Outlook) -> ResultTable:
     settings, confidence = context.settings(LoadSettings), context.settings(AdviceSettings).confidence
-    loads = field.loads(chosen, settings)
+    loads = field.loads_by_current(calibration, settings)
     rows: list[list[ResultCell]] = []
     for current, load in loads.items():
         if load:
-            life = predict(chosen, outlook.reading_e3, confidence, load)
-            name = Shown(
-                100 * current, percent(current) + (" (planned)" if current == settings.planned else ""), "%"
+            lives_h = [
+                float(end[0]) for end in predict_lives(calibration, outlook.reading_e3, confidence, load)
+            ]
+            celsius, planned = load.conductor_c, " (planned)" if current == settings.planned else ""
+            rows.append(
+                [
+                    Shown(100 * current, percent(current) + planned, "%"),
+                    None if math.isnan(celsius) else Shown(celsius, f"{celsius:.0f} °C", "°C"),
+                    load.factor,
+                    *(
+                        None if math.isnan(hours) else Shown(hours, words.life_text(hours), "h")
+                        for hours in lives_h
+                    ),
+                ]
             )
-            celsius = (
-                None
-                if math.isnan(load.conductor_c)
-                else Shown(load.conductor_c, f"{load.conductor_c:.0f} °C", "°C")
-            )
-            rows.append([name, celsius, load.factor, *(words.life_cell(part[0]) for part in life)])
-    ranged = f" {percent(confidence, 4)} range, with the scatter between cables." if chosen.scatter else ""
     if None in loads.values():
         basis = "Other loads need a calibration with an Arrhenius constant."
     else:
-        basis = f"Loads assume ground at {settings.ground_c:g} °C and B = {number(chosen.activation_k or math.nan)} K."
-    caption = f"From the day of the test.{ranged} {basis if len(loads) > 1 else ''}".rstrip()
-    headers = ("Current", "Conductor", "Load factor", "Most probable", "Early end", "Late end")
-    return ResultTable(words.marked("Remaining life", chosen.simulated), headers, rows, caption)
-
-
-def notes(context: Context, cable: str, days: set[str]) -> list[tuple[str, str]]:
-    table = context.table(col.MEASUREMENTS)
-    own = table.take(rows_of(table, cable))
-    notes = dict.fromkeys(
-        note
-        for day, note in zip(own.texts(col.DATE), own.texts(col.NOTES), strict=True)
-        if note and day in days
+        activation = number(calibration.activation_k or math.nan)
+        basis = f"Loads assume ground at {settings.ground_c:g} °C and B = {activation} K."
+    caption = sentences(
+        "From the day of the test.",
+        f"{percent(confidence, 4)} range, with the scatter between cables." if calibration.scatter else "",
+        basis if len(loads) > 1 else "",
     )
-    return [("Notes", "; ".join(notes))] if notes else []
+    headers = ("Current", "Conductor", "Load factor", "Most probable", "Early end", "Late end")
+    return ResultTable(words.table_title("Remaining life", calibration.simulated), headers, rows, caption)

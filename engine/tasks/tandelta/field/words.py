@@ -1,37 +1,49 @@
-"""Phrases and cells that several tabs share."""
+"""These are the phrases and cells that several tan δ tabs share.
+
+With `plain`, a function writes for a page that is signed: tan δ in ‰, and no life beyond 1,000 years.
+"""
 
 import math
-from collections.abc import Iterable
+from typing import Literal
 
-from cablelife.engine.assets.columns import CABLE, CABLES
 from cablelife.engine.assets.register import Cable
-from cablelife.engine.days import date_of
-from cablelife.engine.phrases import duration, listing, number
+from cablelife.engine.days import HOURS_PER_YEAR, date_of
+from cablelife.engine.phrases import LONGEST_PLAIN_YEARS, duration, number, plain_duration, plain_number
 from cablelife.engine.project.context import Context
-from cablelife.engine.project.input_notes import notes_on_table
 from cablelife.engine.report.blocks import Marked, Shown
-from cablelife.engine.tables.names import NameList
-from cablelife.engine.tables.table import cell_text
-from cablelife.engine.tandelta.calibration import Calibration
-from cablelife.engine.tandelta.field import study as field
+from cablelife.engine.report.figure import Axis
 from cablelife.engine.tandelta.field.actions import Advice
-from cablelife.engine.tandelta.field.columns import ACTIONS, LIMITS, MEASUREMENTS
-from cablelife.engine.tandelta.field.entry import rows_of
-from cablelife.engine.tandelta.field.grading import Grades
-from cablelife.engine.tandelta.model.trend import Trends
+from cablelife.engine.tandelta.field.columns import MEASUREMENTS
+from cablelife.engine.tandelta.field.grading import Grades, LimitSet
+from cablelife.engine.tandelta.model.calibration import Calibration
 
-TAN_DELTA = "Tan δ [10⁻³]"
-HORIZON_YEARS = 50
-"""A trend is not followed further than this beyond its last reading."""
+TAN_DELTA_AXIS = Axis("Tan δ [10⁻³]", plain_label="Tan δ [‰]")
 
 
-def e3(value: float) -> str:
-    return f"{number(value)}×10⁻³"
+def tan_delta_text(value_e3: float, plain: bool = False) -> str:
+    """Return a tan δ with three digits, as "9.07×10⁻³" or plainly as "9.07 ‰"."""
+    return f"{plain_number(value_e3)} ‰" if plain else f"{number(value_e3)}×10⁻³"
 
 
-def marked(title: str, simulated: bool) -> str:
-    """A plot or a table can be copied on its own, so it carries the label itself."""
+def limit_text(limit_e3: float, plain: bool = False) -> str:
+    """Return a limit for tan δ with the digits that it was given with."""
+    return f"{limit_e3:g}{' ‰' if plain else '×10⁻³'}"
+
+
+def table_title(title: str, simulated: bool) -> str:
+    """Return a table's title, labelled if its data are simulated, since a table can be copied on its own."""
     return f"{title} (simulated)" if simulated else title
+
+
+def figure_labels(simulated: bool) -> list[Literal["simulated"]]:
+    """Return the labels that follow a figure's title."""
+    return ["simulated"] if simulated else []
+
+
+def tests_are_simulated(context: Context) -> bool:
+    """Return whether the project's field measurements are simulated."""
+    table = context.whole_table(MEASUREMENTS)
+    return table is not None and table.source.simulated
 
 
 def grade_cell(grades: Grades, entry: int) -> Marked:
@@ -39,98 +51,73 @@ def grade_cell(grades: Grades, entry: int) -> Marked:
     return Marked(grades.name(entry), grades.tone(entry))
 
 
-def advice_sentence(advice: Advice) -> str:
+def reading_cell(value_e3: float, limits: LimitSet | None = None) -> Shown | None:
+    """Return a reading with four digits, or with six near a limit: 3.9996 must not read as the limit 4."""
+    if math.isnan(value_e3):
+        return None
+    rounded = float(f"{value_e3:.4g}")
+    shown = value_e3 if limits and rounded in limits.values_e3 else rounded
+    return Shown(float(value_e3), f"{shown:g}".replace("-", "−"))
+
+
+def limit_pairs(limits: LimitSet) -> list[str]:
+    """Return the limits of each feature as "study / action", or nothing for a feature that has neither."""
+    return [
+        " / ".join("none" if math.isnan(limit) else f"{limit:g}".replace("-", "−") for limit in pair)
+        if not all(map(math.isnan, pair))
+        else ""
+        for pair in limits.values_e3
+    ]
+
+
+def limits_source(limits: LimitSet) -> str:
+    """Return the sentences on where a set of limits comes from, and how well it was checked."""
+    return f"Limits for {limits.name}: {limits.source.rstrip('.')}. {limits.standing.rstrip('.')}."
+
+
+def action_text(advice: Advice, plain: bool = False) -> str:
+    """Return what to do about a cable, with the reason if that is to replace it."""
+    if (reason := advice.replace_reason) is None:
+        return advice.action
+    clauses = {
+        "critical": "tan δ has reached the critical value",
+        "above_set_limit": f"tan δ has passed the set {limit_text(reason.threshold, plain)}",
+        "due_too_soon": f"the next measurement would be due in under {reason.threshold:g} days",
+    }
+    return f"{advice.action}: {clauses[reason.cause]}"
+
+
+def advice_sentence(advice: Advice, plain: bool = False) -> str:
     """Return what to do about a cable and when to test it again, in full sentences."""
-    return advice.sentence
+    why = "" if advice.set_by == "grade" else f", a date set by its {advice.set_by}"
+    due = f"{'now: the test was due by' if advice.overdue else 'by'} {date_of(advice.next_day)}{why}"
+    return f"{action_text(advice, plain)}. Test it again {'after the work' if advice.at_once else due}."
 
 
-def field_simulated(context: Context) -> bool:
-    table = context.whole_table(MEASUREMENTS)
-    return table is not None and table.source.simulated
+def next_test_text(advice: Advice) -> str:
+    """Return the date of the next test and whether it is overdue, or "now" if the cable needs work first."""
+    return "now" if advice.at_once else f"{date_of(advice.next_day)}{', overdue' if advice.overdue else ''}"
 
 
-def field_warnings(context: Context, cable: str = "") -> list[str]:
-    """About all rows, or only those of one cable."""
-    warnings = []
-    for spec in (MEASUREMENTS, CABLES):
-        if table := context.whole_table(spec):
-            warnings += notes_on_table(table.take(rows_of(table, cable)) if cable else table, spec)
-    measurements = context.whole_table(MEASUREMENTS)
-    if measurements and (written := measurements.find(CABLE.name)):
-        listed = NameList(context.shared(field.register), measurements.apart)
-        pairs = ((name, listed.find(name)) for name in dict.fromkeys(map(cell_text, written.cells)))
-        if joined := [
-            f"“{name}” as “{own}”" for name, own in pairs if own not in (None, name) and cable in ("", own)
-        ]:
-            warnings.append(
-                f"These cables were found in the register under a similar spelling: {listing(joined)}."
-            )
-    if not cable and (
-        phases := [f"“{old}” as “{new}”" for old, new in context.shared(field.measured).joined_phases]
-    ):
-        warnings.append(f"Phases are followed across their spellings: {listing(phases, 6)}.")
-    return [*warnings, *context.input_notes(LIMITS, ACTIONS)]
+def life_text(hours: float, plain: bool = False) -> str:
+    """Return a remaining life in its natural unit. A short one is given to the day, and no finer."""
+    if hours < 24:
+        return "under a day" if hours else "none"
+    if 48 <= hours < 1000:
+        return f"{hours / 24:.0f} days"
+    return plain_duration(hours) if plain else duration(hours)
 
 
-def exact(value: float) -> Shown | None:
-    """A measured value with the digits that decide its grade: 3.996 must not read as the limit 4.00."""
-    return None if math.isnan(value) else Shown(float(value), f"{value:.6g}".replace("-", "−"))
+def life_range(early_h: float, late_h: float, plain: bool = False) -> str:
+    """Return the range of a remaining life, as in "6.60 years to 13.0 years" or "at least 6.60 years"."""
+    early = life_text(early_h, plain)
+    if plain and early_h > LONGEST_PLAIN_YEARS * HOURS_PER_YEAR:
+        return early
+    return f"at least {early}" if math.isinf(late_h) else f"{early} to {life_text(late_h, plain)}"
 
 
-def reading_cell(value: float, limits: Iterable[float] = ()) -> Shown | None:
-    rounded = float(f"{value:.4g}")
-    return (
-        exact(value)
-        if math.isnan(value) or rounded in limits
-        else Shown(float(value), f"{rounded:g}".replace("-", "−"))
-    )
-
-
-def life_text(hours: float) -> str:
-    return (
-        "none"
-        if hours == 0
-        else "under a day"
-        if hours < 24
-        else f"{hours / 24:.0f} days"
-        if 48 <= hours < 1000
-        else duration(hours)
-    )
-
-
-def life_cell(hours: float) -> Shown | None:
-    return None if math.isnan(hours) else Shown(float(hours), life_text(hours), "h")
-
-
-def life_range(early_h: float, late_h: float) -> str:
-    if math.isinf(late_h):
-        return f"at least {life_text(early_h)}"
-    return f"{life_text(early_h)} to {life_text(late_h)}"
-
-
-def month(day: float, last_day: float) -> str:
-    """A trend is too rough for the day of the month."""
-    if day > last_day + 365.25 * HORIZON_YEARS:
-        return f"after {date_of(last_day).year + HORIZON_YEARS - 1}" if math.isfinite(day) else "never"
-    return date_of(day).isoformat()[:7]
-
-
-def trend_range(trends: Trends, series: int) -> str:
-    last, early, late = trends.last[series], trends.early[series], trends.late[series]
-    if late == last:
-        return "already reached"
-    if math.isinf(early):
-        return "no rise"
-    if early > last + 365.25 * HORIZON_YEARS:
-        return month(early, last)
-    return (
-        f"{month(early, last)} at the earliest"
-        if math.isinf(late)
-        else f"{month(early, last)} to {month(late, last)}"
-    )
-
-
-def particulars(cable: Cable) -> str:
+def cable_particulars(cable: Cable) -> str:
+    """Return a cable's insulation, voltage, length and year in one line, as far as they are known."""
     parts = (
         (cable.system_kv, f"{cable.system_kv:g} kV system, U₀ = {number(cable.u0_kv)} kV"),
         (cable.length_m, f"{cable.length_m:,g} m"),
@@ -140,31 +127,11 @@ def particulars(cable: Cable) -> str:
     return "; ".join(filter(None, known)) or "Not in the register"
 
 
-def calibration_line(chosen: Calibration) -> str:
-    conditions = ", ".join(filter(None, chosen.conditions.values()))
-    factor = f", ageing factor {number(chosen.ageing_factor)}" if chosen.ageing_factor else ""
+def calibration_line(calibration: Calibration) -> str:
+    """Return a calibration's name, conditions and constants in one line."""
+    conditions = f" ({calibration.stated_conditions})" if calibration.stated_conditions else ""
+    factor = f", ageing factor {number(calibration.ageing_factor)}" if calibration.ageing_factor else ""
     return (
-        f"{chosen.name}{f' ({conditions})' if conditions else ''}: a = {number(chosen.a_h)} h, "
-        f"b = {e3(chosen.b_e3)}, c = {number(chosen.c)}, critical {e3(chosen.critical_e3)}{factor}"
+        f"{calibration.name}{conditions}: a = {number(calibration.a_h)} h, b = {tan_delta_text(calibration.b_e3)}, "
+        f"c = {number(calibration.c)}, critical {tan_delta_text(calibration.critical_e3)}{factor}"
     )
-
-
-LIFE_METHOD = (
-    "The time into region III is t(x) = a (1/b − 1/x)^c, our reading of a published equation. The life is "
-    "t(critical) − t(measured), times the ageing factor and the load factor, and counts from the day of the "
-    "measurement. A reading at or below b is taken as the start of region III, the worst case. The range comes "
-    "from simulated cables that differ as the specimens did, under the uncertainty of the fit. It does not cover "
-    "a cable that ages in another way than the specimens. The next measurement is due at its early end."
-)
-TREND_METHOD = (
-    "The mean at U₀ of each phase is followed at one frequency, from the last repair on. Growth at a constant "
-    "rate gives the likely date. The range spans that line's prediction band and the dates from a steeper "
-    "course (a line through 1/tan δ, of all tests or the last two) and a gentler one (a line through tan δ). "
-    "Ageing tends to speed up, so plan on the early end. These dates are when tan δ reaches "
-    "the limit. They do not predict a failure."
-)
-GRADE_METHOD = (
-    "Tests at 0.1 Hz are graded by the deviation at U₀, the tip-up from 0.5 U₀ to 1.5 U₀ with its sign, and the "
-    "mean at U₀. The worst decides, and a value on a limit is further study. Grades rank a cable within a "
-    "population; they give no time to failure."
-)

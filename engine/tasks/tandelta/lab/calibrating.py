@@ -1,14 +1,13 @@
-"""The calibration from an ageing series: the curve, the critical tan δ, the factors and the back-test."""
+"""This tab shows the calibration from an ageing series: its curve, critical tan δ, factors and back-test."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from cablelife.engine.days import HOURS_PER_YEAR
-from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate
-from cablelife.engine.phrases import count, number, percent
+from cablelife.engine.phrases import count, number, percent, plain_number
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import (
     METHOD,
@@ -16,6 +15,7 @@ from cablelife.engine.report.blocks import (
     Block,
     Details,
     Facts,
+    Lead,
     Paragraph,
     ResultCell,
     ResultTable,
@@ -27,12 +27,14 @@ from cablelife.engine.report.links import RowLink, SettingLink
 from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.settings import LoadSettings
 from cablelife.engine.tandelta.lab import study as lab
-from cablelife.engine.tandelta.lab.climbs import Path
+from cablelife.engine.tandelta.lab.climbs import DegradationPath
 from cablelife.engine.tandelta.lab.columns import SERIES
-from cablelife.engine.tandelta.lab.critical import fit_critical
-from cablelife.engine.tandelta.lab.pooling import AgeingFactor, Trial
 from cablelife.engine.tandelta.lab.settings import CriticalSettings, ShownSpecimen
+from cablelife.engine.tandelta.model.ageing_factor import AgeingFactor
+from cablelife.engine.tandelta.model.back_test import Trial
+from cablelife.engine.tandelta.model.calibration import Calibration
 from cablelife.engine.tasks.tandelta.field import words
+from cablelife.engine.tasks.tandelta.field.methods import LIFE_METHOD
 from cablelife.engine.tasks.tandelta.lab.ageing import reference_text
 
 _NAMES = {
@@ -56,86 +58,74 @@ _MOST_POINTS = 4000
 
 
 def build(context: Context) -> list[Block]:
-    fitted, chosen = context.shared(lab.fitted), context.settings(ShownSpecimen).specimen
-    made, paths = fitted.calibration, context.shared(lab.readings).paths
-    path = next((one for one in paths if one.name == chosen), None)
-    answer, warnings, parameters, *rest = summary(context)
+    """Return the calibration with the plot of its curve, each specimen's climb, and the ageing and load factors."""
+    fit, chosen = context.shared(lab.fitted), context.settings(ShownSpecimen).specimen
+    paths = context.shared(lab.readings).paths
+    shown = next((path for path in paths if path.name == chosen), None)
     blocks: list[Block | None] = [
-        answer,
-        warnings,
-        _one_specimen(fitted, path) if path else _all_specimens(fitted),
-        parameters,
-        *rest,
-        _onsets(fitted, paths, path),
-        _service_ages(fitted.factor, made.simulated) if fitted.factor else None,
-        _load_factors(context, fitted),
-        Details(METHOD, [Paragraph(_METHOD), Paragraph(words.LIFE_METHOD)]),
+        *summary(context, [_specimen_figure(fit, shown) if shown else _pooled_figure(fit)]),
+        _climbs_table(fit, paths, shown),
+        _service_age_figure(fit.factor, fit.calibration.simulated) if fit.factor else None,
+        _load_factors_table(context, fit),
+        Details(METHOD, [Paragraph(_METHOD), Paragraph(LIFE_METHOD)]),
     ]
     return list(filter(None, blocks))
 
 
-def summary(context: Context) -> list[Block]:
-    fitted, confidence = context.shared(lab.fitted), context.settings(CriticalSettings).confidence
-    made, level = fitted.calibration, percent(confidence, 4)
-    climb_h = float(made.curve.time_h(made.critical_e3))
-    service = f", or {words.life_text(climb_h * made.ageing_factor)} in service" if made.ageing_factor else ""
-    answer = (
-        f"In region III, tan δ climbs from {words.e3(made.b_e3)} to the critical {words.e3(made.critical_e3)} "
-        f"in {number(climb_h)} h at {reference_text(context.shared(lab.stress))}{service}."
+def summary(context: Context, figures: Sequence[Figure] = ()) -> list[Block]:
+    """Return the answer and its notes, then any figures, and then the fitted constants and the back-test."""
+    fit, level = context.shared(lab.fitted), percent(context.settings(CriticalSettings).confidence, 4)
+    calibration, specimens = fit.calibration, count(len(fit.pooled.climbs), "specimen")
+    constants = ResultTable(
+        words.table_title("Calibration", calibration.simulated),
+        ("Quantity", "Estimate", "Lower bound", "Upper bound"),
+        [[name, *_cells(fit.estimates[key])] for key, name in _NAMES.items() if key in fit.estimates],
+        f"t = a (1/b − 1/tan δ)^c, from {specimens}. Two-sided {level} bounds.",
     )
-    rows: list[list[ResultCell]] = [
-        [name, *_cells(fitted.estimates[key])] for key, name in _NAMES.items() if key in fitted.estimates
-    ]
-    caption = f"t = a (1/b − 1/tan δ)^c, from {count(len(fitted.pooled.climbs), 'specimen')}. Two-sided {level} bounds."
-    facts = [
-        ("Holds for", ", ".join(filter(None, made.conditions.values())) or "Conditions that are not stated")
-    ]
-    if made.scatter:
-        between, within = (
-            percent(x, 2) for x in (made.scatter.span_deviation, made.scatter.reading_deviation)
-        )
+    facts = [("Holds for", calibration.stated_conditions or "Conditions that are not stated")]
+    if scatter := calibration.scatter:
+        between, within = percent(scatter.span_deviation, 2), percent(scatter.reading_deviation, 2)
         facts.append(
             ("Scatter", f"{between} in the time of the climb between specimens, and {within} in a reading")
         )
-    if trials := context.shared(lab.trials):
-        facts.append(("Back-test", _back_test(trials, level)))
+    if trials := context.shared(lab.back_test_trials):
+        facts.append(("Back-test", _back_test_text(trials, level)))
     return [
-        Answer(answer),
-        Warnings(all_warnings(context)),
-        ResultTable(
-            words.marked("Calibration", made.simulated),
-            ("Quantity", "Estimate", "Lower bound", "Upper bound"),
-            rows,
-            caption,
-        ),
+        Answer(_answer_text(context, plain=False), Lead("", _answer_text(context, plain=True))),
+        Warnings(lab.fit_notes(context)),
+        *figures,
+        constants,
         Facts(facts),
-        _bands(context, made.simulated),
+        _bands_table(context, calibration.simulated),
     ]
 
 
-def all_warnings(context: Context) -> list[str]:
-    warnings, trials = list(context.shared(lab.fitted).warnings), context.shared(lab.trials)
-    confidence, held = context.settings(CriticalSettings).confidence, sum(one.covered for one in trials)
-    # Predictions for one specimen go wrong together, so chance is judged by the number of specimens.
-    chance = 2 * math.sqrt(confidence * (1 - confidence) / max(1, len({one.specimen for one in trials})))
-    if trials and held / len(trials) < confidence - chance:
-        warnings.append(
-            f"The range held in only {held} of {len(trials)} back-tests. It is too narrow for these specimens."
-        )
-    return warnings
+def _answer_text(context: Context, *, plain: bool) -> str:
+    calibration, reference = (
+        context.shared(lab.fitted).calibration,
+        reference_text(context.shared(lab.stress)),
+    )
+    level, critical = (
+        words.tan_delta_text(value, plain) for value in (calibration.b_e3, calibration.critical_e3)
+    )
+    climb_h, factor = calibration.climb_h, calibration.ageing_factor
+    hours = plain_number(climb_h) if plain else number(climb_h)
+    service = f", or {words.life_text(climb_h * factor, plain)} in service" if factor else ""
+    return f"In region III, tan δ climbs from {level} to the critical {critical} in {hours} h at {reference}{service}."
 
 
 def _cells(estimate: Estimate) -> Sequence[ResultCell]:
-    return (
-        [estimate.value, "not known", "not known"]
-        if estimate.lower is None and estimate.upper is None
-        else estimate_cells(estimate)
+    if estimate.lower is None and estimate.upper is None:
+        return [estimate.value, "not known", "not known"]
+    return estimate_cells(estimate)
+
+
+def _back_test_text(trials: Sequence[Trial], level: str) -> str:
+    held, sooner = (
+        sum(trial.covered for trial in trials),
+        sum(trial.true_h < trial.early_h for trial in trials),
     )
-
-
-def _back_test(trials: Sequence[Trial], level: str) -> str:
-    held, sooner = sum(one.covered for one in trials), sum(one.true_h < one.early_h for one in trials)
-    ratio = float(np.median([one.likely_h / max(one.true_h, 1e-9) for one in trials]))
+    ratio = float(np.median([trial.likely_h / max(trial.true_h, 1e-9) for trial in trials]))
     return (
         f"With each specimen predicted from the others, the {level} range held in {held} of {len(trials)} cases "
         f"({percent(held / len(trials), 2)}); {sooner} broke down before its early end. The most probable life "
@@ -143,109 +133,81 @@ def _back_test(trials: Sequence[Trial], level: str) -> str:
     )
 
 
-def _bands(context: Context, simulated: bool) -> ResultTable:
-    read, settings = context.shared(lab.readings), context.settings(CriticalSettings)
+def _bands_table(context: Context, simulated: bool) -> ResultTable:
+    banded, settings = context.shared(lab.readings), context.settings(CriticalSettings)
     rows: list[list[ResultCell]] = []
-    for band, paths in read.by_band.items():
+    for band, critical in context.shared(lab.critical_by_band).items():
+        paths, in_use = banded.by_band[band], band == banded.band and len(banded.by_band) > 1
         broken = sum(path.failed for path in paths)
-        row: list[ResultCell] = [
-            band + (" (in use)" if band == read.band and len(read.by_band) > 1 else ""),
-            broken,
-            len(paths) - broken,
-        ]
-        try:
-            critical = fit_critical(paths, settings.share)
-            row += [
-                critical.fit.shape if critical.fit else None,
-                *_cells(critical.estimate(settings.confidence)),
-            ]
-        except NoEstimateError:
-            row += [None] * 4
-        rows.append(row)
+        shape = critical.fit.shape if critical and critical.fit else None
+        cells = _cells(critical.estimate(settings.confidence)) if critical else [None] * 3
+        rows.append([f"{band} (in use)" if in_use else band, broken, len(paths) - broken, shape, *cells])
     caption = (
         f"The {percent(settings.share)} quantile of a Weibull fit to the last readings, in 10⁻³. A specimen that "
         "aged on after its last reading in a band is censored. Bounds are pivotal, or likelihood-ratio with censoring."
     )
     headers = ("Temperature", "Broke down", "Censored", "Shape", "Critical", "Lower bound", "Upper bound")
-    return ResultTable(words.marked("Critical tan δ by temperature band", simulated), headers, rows, caption)
-
-
-def _all_specimens(fitted: lab.Fitted) -> Figure:
-    made, pooled = fitted.calibration, fitted.pooled
-    paths = [one.path for one in pooled.climbs]
-    since_h = [one.path.time_h - one.onset_h(pooled.at) for one in pooled.climbs]
-    x, y = np.concatenate(since_h), np.concatenate([path.reading_e3 for path in paths])
-    kept = np.flatnonzero(x > -0.5 * x.max())
-    kept = kept[:: math.ceil(len(kept) / _MOST_POINTS)]
-    ends = np.array(
-        [
-            (time_h[-1], path.reading_e3[-1])
-            for time_h, path in zip(since_h, paths, strict=True)
-            if path.failed
-        ]
-    ).reshape(-1, 2)
-    readings_e3 = np.geomspace(made.b_e3, max(y.max(), made.critical_e3), 150)
-    series: list[Series] = [
-        Points(x[kept], y[kept], "Readings", 0, size=3.5),
-        Points(ends[:, 0], ends[:, 1], "Last before breakdown", 1),
-        Line(
-            [x[kept].min(), *made.curve.time_h(readings_e3)],
-            [made.b_e3, *readings_e3],
-            "Fitted curve",
-            "neutral",
-            width=2.4,
-        ),
-        Rule("y", made.critical_e3, "Critical", "bad"),
-    ]
-    axis = Axis("Summarised ageing time from the start of region III [h]")
-    return Figure(
-        words.marked("The curve over the data", made.simulated), axis, Axis(words.TAN_DELTA, "log"), series
+    return ResultTable(
+        words.table_title("Critical tan δ by temperature band", simulated), headers, rows, caption
     )
 
 
-def _one_specimen(fitted: lab.Fitted, path: Path) -> Figure:
-    at, made = fitted.pooled.at, fitted.calibration
-    climb = next((one for one in fitted.pooled.climbs if one.path is path), None)
-    skip, links = climb.settling if climb else 0, [RowLink(SERIES.key, row) for row in path.rows.tolist()]
+def _climb_figure(title: str, time_label: str, series: list[Series], calibration: Calibration) -> Figure:
+    series = [*series, Rule("y", calibration.critical_e3, "Critical", "bad")]
+    axes = Axis(time_label), replace(words.TAN_DELTA_AXIS, scale="log")
+    return Figure(title, *axes, series, labels=words.figure_labels(calibration.simulated))
+
+
+def _pooled_figure(fit: lab.CalibrationFit) -> Figure:
+    calibration, onsets_h = fit.calibration, fit.pooled.onsets_h
+    paths = [climb.path for climb in fit.pooled.climbs]
+    x = np.concatenate([path.time_h - onsets_h[path.name] for path in paths])
+    y = np.concatenate([path.reading_e3 for path in paths])
+    kept = np.flatnonzero(x > -0.5 * x.max())
+    kept = kept[:: math.ceil(len(kept) / _MOST_POINTS)]
+    last = (np.cumsum([len(path.time_h) for path in paths]) - 1)[[path.failed for path in paths]]
+    curve_e3 = np.geomspace(calibration.b_e3, max(y.max(), calibration.critical_e3), 150)
+    curve_h = [x[kept].min(), *calibration.curve.time_h(curve_e3)]
     series: list[Series] = [
-        Points(path.time_h[skip:], path.reading_e3[skip:], "Readings", size=5, links=links[skip:])
+        Points(x[kept], y[kept], "Readings", 0, size=3.5),
+        Points(x[last], y[last], "Last before breakdown", 1),
+        Line(curve_h, [calibration.b_e3, *curve_e3], "Fitted curve", "neutral", width=2.4),
     ]
+    time_label = "Summarised ageing time from the start of region III [h]"
+    return _climb_figure("The curve over the data", time_label, series, calibration)
+
+
+def _specimen_figure(fit: lab.CalibrationFit, path: DegradationPath) -> Figure:
+    climb = next((climb for climb in fit.pooled.climbs if climb.path is path), None)
+    skip, links = climb.settling if climb else 0, [RowLink(SERIES.key, row) for row in path.rows.tolist()]
+    x, y = path.time_h, path.reading_e3
+    series: list[Series] = [Points(x[skip:], y[skip:], "Readings", size=5, links=links[skip:])]
     if skip:
-        series.append(
-            Points(
-                path.time_h[:skip],
-                path.reading_e3[:skip],
-                "Region I, not fitted",
-                0,
-                True,
-                5,
-                links=links[:skip],
-            )
-        )
+        series.append(Points(x[:skip], y[:skip], "Region I, not fitted", 0, True, 5, links=links[:skip]))
     if climb:
-        time_h = np.linspace(path.time_h[skip], path.time_h[-1], 400)
+        time_h, onset_h = np.linspace(x[skip], x[-1], 400), climb.onset_h(fit.pooled.at)
         series.append(
-            Line(time_h, climb.curve(at).reading_e3(time_h - climb.onset_h(at)), "Its own curve", 1)
+            Line(time_h, climb.curve(fit.pooled.at).reading_e3(time_h - onset_h), "Its own curve", 1)
         )
-        series.append(Rule("x", climb.onset_h(at), "Region III"))
-    series.append(Rule("y", made.critical_e3, "Critical", "bad"))
-    title = words.marked(f"Specimen {path.name}", made.simulated)
-    return Figure(title, Axis("Summarised ageing time [h]"), Axis(words.TAN_DELTA, "log"), series)
+        series.append(Rule("x", onset_h, "Region III"))
+    return _climb_figure(f"Specimen {path.name}", "Summarised ageing time [h]", series, fit.calibration)
 
 
-def _onsets(fitted: lab.Fitted, paths: Sequence[Path], shown: Path | None) -> ResultTable:
-    at, climbs = fitted.pooled.at, {one.path.name: one for one in fitted.pooled.climbs}
+def _climbs_table(
+    fit: lab.CalibrationFit, paths: Sequence[DegradationPath], shown: DegradationPath | None
+) -> ResultTable:
+    climbs = {climb.path.name: climb for climb in fit.pooled.climbs}
     rows: list[list[ResultCell]] = []
     for path in paths:
         cells: list[ResultCell] = [None, "No climb", None, None]
-        if one := climbs.get(path.name):
-            how = "Found" if path.set_onset_h is None else "Set by hand"
-            cells = [round(one.onset_h(at), 6), how, one.curve(at).a_h, one.curve(at).b_e3]
+        if climb := climbs.get(path.name):
+            curve, how = climb.curve(fit.pooled.at), "Found" if path.set_onset_h is None else "Set by hand"
+            cells = [round(climb.onset_h(fit.pooled.at), 6), how, curve.a_h, curve.b_e3]
         rows.append(
             [path.name, *cells, float(path.reading_e3[-1]), "Broke down" if path.failed else "Survived"]
         )
     return ResultTable(
-        words.marked("Each specimen's climb", fitted.calibration.simulated),
+        words.table_title("Each specimen's climb", fit.calibration.simulated),
         ("Specimen", "Region III from [h]", "Start", "a [h]", "b [10⁻³]", "Last [10⁻³]", "End"),
         rows,
         "In summarised ageing time.",
@@ -254,47 +216,37 @@ def _onsets(fitted: lab.Fitted, paths: Sequence[Path], shown: Path | None) -> Re
     )
 
 
-def _service_ages(factor: AgeingFactor, simulated: bool) -> Figure:
+def _service_age_figure(factor: AgeingFactor, simulated: bool) -> Figure:
     years = np.array([factor.service_years.min(), factor.service_years.max()])
-    line_h = (
-        factor.reached_h.mean()
-        - (years - factor.service_years.mean()) * HOURS_PER_YEAR / factor.estimate.value
-    )
     series: list[Series] = [
         Points(factor.service_years, factor.reached_h, "Specimens", names=factor.names),
-        Line(years, line_h, f"Ageing factor {number(factor.estimate.value)}", 1),
+        Line(years, factor.line_h(years), f"Ageing factor {number(factor.estimate.value)}", 1),
     ]
-    title = words.marked(f"Test time to {words.e3(factor.level_e3)} against years of service", simulated)
-    return Figure(
-        title, Axis("Service before the test [years]"), Axis("Summarised time [h]"), series, height_px=260
-    )
+    title = f"Test time to {words.tan_delta_text(factor.level_e3)} against years of service"
+    axes = Axis("Service before the test [years]"), Axis("Summarised time [h]")
+    return Figure(title, *axes, series, height_px=260, labels=words.figure_labels(simulated))
 
 
-def _load_factors(context: Context, fitted: lab.Fitted) -> ResultTable | None:
-    made, settings = fitted.calibration, context.settings(LoadSettings)
-    if made.activation_k is None or settings.conductor_c < settings.ground_c:
+def _load_factors_table(context: Context, fit: lab.CalibrationFit) -> ResultTable | None:
+    calibration, settings = fit.calibration, context.settings(LoadSettings)
+    if calibration.activation_k is None or settings.conductor_c < settings.ground_c:
         return None
+    activation = fit.estimates.get("activation_k")
+    bounds_k = [bound for bound in (activation.lower, activation.upper) if bound] if activation else []
     rows: list[list[ResultCell]] = []
-    bounds = fitted.estimates.get("activation_k")
-    for current, load in field.loads(made, settings.changed(load_factor=None)).items():
+    for current, load in field.loads_by_current(calibration, settings.changed(load_factor=None)).items():
         if load and current != 1:
-            ends = (
-                [load.factor ** (k / made.activation_k) for k in (bounds.lower, bounds.upper) if k]
-                if bounds
-                else []
-            )
+            ends = sorted(load.factor ** (bound / calibration.activation_k) for bound in bounds_k)
             rows.append(
-                [
-                    percent(current),
-                    load.conductor_c,
-                    load.factor,
-                    *(sorted(ends) if len(ends) == 2 else [None, None]),
-                ]
+                [percent(current), load.conductor_c, load.factor, *(ends if len(ends) == 2 else [None, None])]
             )
-    caption = (
+    if not rows:
+        return None
+    return ResultTable(
+        words.table_title("Load factor", calibration.simulated),
+        ("Current", "Conductor [°C]", "Load factor", "Lower bound", "Upper bound"),
+        rows,
         f"Life at this current over life at the average, from B. It assumes a conductor at {settings.conductor_c:g} °C "
-        f"under average load, ground at {settings.ground_c:g} °C, and a rise with the square of the current. "
-        "The cable record has these settings."
+        f"under average load, ground at {settings.ground_c:g} °C, and a rise with the square of the current.",
+        advice="The cable record has these settings.",
     )
-    headers = ("Current", "Conductor [°C]", "Load factor", "Lower bound", "Upper bound")
-    return ResultTable(words.marked("Load factor", made.simulated), headers, rows, caption) if rows else None

@@ -1,4 +1,4 @@
-"""How voltage and temperature speed up ageing, and the summarised ageing time that follows."""
+"""This module fits how voltage and temperature speed up ageing, and sums each specimen's ageing time from that."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -17,13 +17,11 @@ from cablelife.engine.fitting.censoring import Watch
 from cablelife.engine.fitting.exposure import FIRST_TERM
 from cablelife.engine.fitting.search import Box, Objective, Peak, by_differences, climb
 from cablelife.engine.fitting.simulated_tests import Course, simulate_courses
-from cablelife.engine.tandelta.lab.columns import SERIES
-from cablelife.engine.tandelta.lab.pooling import student
-from cablelife.engine.tandelta.lab.series import History
+from cablelife.engine.tandelta.model.student import student_deviate
 from cablelife.engine.units import ZERO_CELSIUS_K
 
 Law = Literal["product", "interaction", "sum"]
-LAW_NAMES: dict[Law, str] = {"product": "Product", "interaction": "Product with interaction", "sum": "Sum"}
+"""A law says how electrical and thermal ageing act together."""
 Terms = Mapping[str, float | np.ndarray]
 
 STEADY_VOLTAGE, STEADY_K = 1.05, 3.0
@@ -45,13 +43,34 @@ _SEARCH = {
 
 
 @dataclass(frozen=True, eq=False)
-class Stress:
+class History:
+    """A history holds one specimen's rows in order of time. A row's stress acts in the interval that it ends."""
+
+    name: str
+    rows: np.ndarray
+    clock_h: np.ndarray
+    aged_h: np.ndarray
+    """The length of each interval without its interruptions."""
+    voltage_kv: np.ndarray
+    temperature_c: np.ndarray
+    reading_e3: np.ndarray
+    reading_u0: np.ndarray
+    reading_c: np.ndarray
+    failed: bool
+    service_years: float
+
+
+@dataclass(frozen=True, eq=False)
+class StressModel:
+    """A stress model gives the rate of ageing at any voltage and temperature, relative to a reference stress."""
+
     law: Law
     reference_kv: float
     reference_c: float
     """Either reference is NaN where the series does not record that stress."""
     terms: Mapping[str, float]
     free: tuple[str, ...] = ()
+    """The names of the terms that were fitted, in the order of the peak's parameters."""
     peak: Peak | None = None
     objective: Objective | None = field(default=None, repr=False)
     breakdowns: int = 0
@@ -63,11 +82,16 @@ class Stress:
 
     @property
     def _widening(self) -> float:
-        """Maximum likelihood understates the scatter of a few specimens, as it does in a regression."""
+        """Return the factor on errors. Maximum likelihood understates the scatter of a few specimens."""
         return math.sqrt(self.breakdowns / self._freedom)
 
+    @property
+    def aic(self) -> float | None:
+        """Return Akaike's information criterion, of which less is better, or None if nothing was fitted."""
+        return None if self.peak is None else 2 * len(self.free) - 2 * self.peak.log_likelihood
+
     def ln_rate(self, voltage_kv: np.ndarray, temperature_c: np.ndarray, terms: Terms) -> np.ndarray:
-        """Relative to the reference stress."""
+        """Return the logarithm of the rate of ageing, relative to the reference stress."""
         live = voltage_kv != 0
         u = np.nan_to_num(np.log(np.where(live, voltage_kv, np.nan) / self.reference_kv))
         v = np.nan_to_num(
@@ -82,17 +106,18 @@ class Stress:
         return np.asarray(electrical + thermal - terms.get("interaction", 0.0) * u * v)
 
     def summarised_h(self, history: History, terms: Terms | None = None) -> np.ndarray:
+        """Return at each row of a history the time at the reference stress that would age a specimen as much."""
         rates = np.exp(self.ln_rate(history.voltage_kv, history.temperature_c, terms or self.terms))
         return np.cumsum(history.aged_h * rates)
 
     def estimates(self, confidence: float, calibrated: bool = False) -> dict[str, Estimate]:
-        """`exponent` and `activation_k`, where they were fitted."""
+        """Return `exponent` and `activation_k` with their bounds, as far as they were fitted."""
         names = [name for name in ("exponent", "activation") if name in self.free]
         if not names or self.peak is None or self.objective is None:
             return {}
         indices = np.array([self.free.index(name) for name in names])
         values = self.peak.parameters[indices]
-        deviate = float(student(self._freedom, confidence)) * self._widening
+        deviate = float(student_deviate(self._freedom, confidence)) * self._widening
         if calibrated and (robust := self.lognormal):
             if robust.can_calibrate:
                 deviate = normal_deviate(confidence)
@@ -103,17 +128,17 @@ class Stress:
         else:
             wanted = Parameters(indices, values)
             limits = find_bounds(self.objective, self.peak, _box(self.free), wanted, deviate, "likelihood")
-        found: dict[str, Estimate] = {
+        estimates: dict[str, Estimate] = {
             name: Estimate(self.terms[name], *(float(x) if math.isfinite(x) else None for x in pair))
             for name, *pair in zip(names, *limits, strict=True)
         }
-        if "activation" in found:
-            found["activation_k"] = found.pop("activation").scaled(1000)
-        return found
+        if "activation" in estimates:
+            estimates["activation_k"] = estimates.pop("activation").scaled(1000)
+        return estimates
 
     @cached_property
     def lognormal(self) -> Fitted | None:
-        """The same fit with lognormal lives, on which calibrated bounds rest.
+        """Return the same fit with lognormal lives, on which calibrated bounds rest.
 
         That is least squares on ln life, whose bounds hold nearly whatever the lives' distribution. Those of the
         Weibull fit are too narrow unless the lives are Weibull.
@@ -127,17 +152,17 @@ class Stress:
         return Fitted(objective, peak, _box(self.free), partial(_simulate, self, peak.parameters))
 
     def error_of(self, gradient: Mapping[str, float]) -> float:
-        """The standard error of a quantity with these derivatives by the fitted terms."""
+        """Return the standard error of a quantity with these derivatives by the fitted terms."""
         if self.peak is None:
             return 0.0
         slopes = np.array([gradient.get(name, 0.0) for name in self.free])
         return self._widening * math.sqrt(slopes @ np.linalg.solve(self.peak.information, slopes))
 
     def time_error(self, histories: Sequence[History]) -> float:
-        """The standard error that the fitted terms give to the mean logarithm of these specimens' times."""
+        """Return the standard error that the fitted terms give to the mean logarithm of these specimens' times."""
 
         def mean_log(terms: Terms) -> float:
-            return float(np.mean([np.log(self.summarised_h(one, terms)[-1]) for one in histories]))
+            return float(np.mean([np.log(self.summarised_h(history, terms)[-1]) for history in histories]))
 
         centre = mean_log(self.terms)
         moved = {name: mean_log({**self.terms, name: self.terms[name] + _STEP}) for name in self.free}
@@ -145,8 +170,8 @@ class Stress:
 
 
 @dataclass(frozen=True)
-class Given:
-    """What the user has set, and so is not fitted."""
+class GivenStress:
+    """These are the values that the user has set, and that are therefore not fitted."""
 
     reference_kv: float | None = None
     reference_c: float | None = None
@@ -154,20 +179,22 @@ class Given:
     activation_k: float | None = None
 
 
-def varying(histories: Sequence[History]) -> tuple[bool, bool]:
-    """Whether the voltage, and the temperature, differ enough to show their effect."""
+def varying_stresses(histories: Sequence[History]) -> tuple[bool, bool]:
+    """Return whether the voltage, and whether the temperature, differs enough to show its effect."""
     voltage_kv, temperature_c, _ = _intervals(histories)
     live_kv = voltage_kv[voltage_kv > 0]
     electrical = len(live_kv) > 0 and live_kv.max() > STEADY_VOLTAGE * live_kv.min()
     return bool(electrical), bool(np.ptp(temperature_c) > STEADY_K)
 
 
-def fit_stress(histories: Sequence[History], given: Given, law: Law = "product") -> Stress:
-    """Maximum likelihood on the times to breakdown: Weibull in summarised ageing time, survivors censored."""
+def fit_stress(histories: Sequence[History], given: GivenStress, law: Law = "product") -> StressModel:
+    """Fit the times to breakdown by maximum likelihood, as Weibull in summarised time with survivors censored."""
     voltage_kv, temperature_c, hours = _intervals(histories)
-    electrical, thermal = varying(histories)
+    electrical, thermal = varying_stresses(histories)
     live = voltage_kv > 0
-    usual = _usual(*(part[live] if live.any() else part for part in (voltage_kv, temperature_c, hours)))
+    usual = _longest_held(
+        *(part[live] if live.any() else part for part in (voltage_kv, temperature_c, hours))
+    )
     reference_c = usual[1] if given.reference_c is None or math.isnan(usual[1]) else given.reference_c
     reference_kv = (given.reference_kv or usual[0]) if live.any() else math.nan
     fixed = {"exponent": given.exponent, "activation": given.activation_k and given.activation_k / 1000}
@@ -178,29 +205,40 @@ def fit_stress(histories: Sequence[History], given: Given, law: Law = "product")
     law = law if electrical and thermal else "product"
     free += {"product": [], "interaction": ["interaction"], "sum": ["balance"]}[law]
     free += ["no_voltage"] if law != "sum" and live.any() and (voltage_kv == 0).any() else []
-    stress = Stress(law, reference_kv, reference_c, terms)
-    return _fitted(stress, [one for one in histories if one.aged_h.any()], free) if free else stress
+    stress = StressModel(law, reference_kv, reference_c, terms)
+    return (
+        _fit_terms(stress, [history for history in histories if history.aged_h.any()], free)
+        if free
+        else stress
+    )
 
 
 def _check_reference(known: set[str], voltage_ratio: float, offset_k: float) -> None:
     if "exponent" not in known and abs(math.log(voltage_ratio)) > math.log(STEADY_VOLTAGE):
-        raise NoEstimateError("The series has one voltage. To refer it to another, give the exponent.")
+        raise NoEstimateError(
+            "The series has one voltage, which is not the reference voltage.",
+            advice="To refer it to another, give the exponent.",
+        )
     if "activation" not in known and abs(offset_k) > STEADY_K:
         raise NoEstimateError(
-            "The series has one temperature. To refer it to another, give the Arrhenius constant."
+            "The series has one temperature, which is not the reference temperature.",
+            advice="To refer it to another, give the Arrhenius constant.",
         )
 
 
 def _intervals(histories: Sequence[History]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    parts = np.concatenate([[one.voltage_kv, one.temperature_c, one.aged_h] for one in histories], axis=1)
+    """Return the voltage in kV, the temperature in °C and the hours of every interval in which a specimen aged."""
+    parts = np.concatenate(
+        [[history.voltage_kv, history.temperature_c, history.aged_h] for history in histories], axis=1
+    )
     voltage_kv, temperature_c, hours = parts[:, parts[2] > 0]
     if not len(hours):
-        raise NoEstimateError("No specimen has any ageing time.", table=SERIES.key)
+        raise NoEstimateError("No specimen has any ageing time.")
     return voltage_kv, temperature_c, hours
 
 
-def _conditions(voltage_kv: np.ndarray, temperature_c: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The first interval at each distinct stress, and the stress of each interval."""
+def _distinct_stresses(voltage_kv: np.ndarray, temperature_c: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the first interval at each distinct stress, and which of those stresses each interval has."""
     kv, celsius = np.nan_to_num(voltage_kv), np.nan_to_num(temperature_c)
     keys = kv + 1j * celsius
     if len(np.unique(keys)) > _MOST_CONDITIONS:
@@ -210,8 +248,10 @@ def _conditions(voltage_kv: np.ndarray, temperature_c: np.ndarray) -> tuple[np.n
     return first, which
 
 
-def _usual(voltage_kv: np.ndarray, temperature_c: np.ndarray, hours: np.ndarray) -> tuple[float, float]:
-    first, which = _conditions(voltage_kv, temperature_c)
+def _longest_held(
+    voltage_kv: np.ndarray, temperature_c: np.ndarray, hours: np.ndarray
+) -> tuple[float, float]:
+    first, which = _distinct_stresses(voltage_kv, temperature_c)
     longest = first[np.bincount(which, hours).argmax()]
     return float(voltage_kv[longest]), float(temperature_c[longest])
 
@@ -220,25 +260,25 @@ def _box(names: Sequence[str]) -> Box:
     return Box(*np.array([_SEARCH[name][1:] for name in names]).T)
 
 
-def _ages(histories: Sequence[History]) -> np.ndarray:
-    """Specimens from service fail sooner, which must not be put down to their stress."""
-    return np.asarray(np.nan_to_num([one.service_years for one in histories]) / 30)
+def _scaled_ages(histories: Sequence[History]) -> np.ndarray:
+    """Return the service ages in units of 30 years. Old specimens fail sooner, which is not their stress's doing."""
+    return np.asarray(np.nan_to_num([history.service_years for history in histories]) / 30)
 
 
-def _centre(histories: Sequence[History]) -> float:
-    return math.log(sum(one.aged_h.sum() for one in histories) / len(histories))
+def _ln_mean_duration(histories: Sequence[History]) -> float:
+    return math.log(sum(history.aged_h.sum() for history in histories) / len(histories))
 
 
 def _objective(
-    stress: Stress, histories: Sequence[History], names: Sequence[str], life: laws.Law
+    stress: StressModel, histories: Sequence[History], names: Sequence[str], life: laws.Law
 ) -> Objective:
     voltage_kv, temperature_c, hours = _intervals(histories)
-    first, which = _conditions(voltage_kv, temperature_c)
-    counts = [np.count_nonzero(one.aged_h) for one in histories]
+    first, which = _distinct_stresses(voltage_kv, temperature_c)
+    counts = [np.count_nonzero(history.aged_h) for history in histories]
     held_h = np.zeros((len(first), len(histories)))
     np.add.at(held_h, (which, np.repeat(np.arange(len(histories)), counts)), hours)
-    last, failed = which[np.cumsum(counts) - 1], np.array([one.failed for one in histories])
-    age, centre = _ages(histories), _centre(histories)
+    last, failed = which[np.cumsum(counts) - 1], np.array([history.failed for history in histories])
+    age, centre = _scaled_ages(histories), _ln_mean_duration(histories)
 
     def log_likelihood(sets: np.ndarray) -> np.ndarray:
         terms: Terms = {**stress.terms, **{name: sets[:, i, None] for i, name in enumerate(names)}}
@@ -252,13 +292,13 @@ def _objective(
     return by_differences(log_likelihood, len(names), len(first) + len(histories))
 
 
-def _fitted(stress: Stress, histories: Sequence[History], free: list[str]) -> Stress:
-    failed = np.array([one.failed for one in histories])
+def _fit_terms(stress: StressModel, histories: Sequence[History], free: list[str]) -> StressModel:
+    failed = np.array([history.failed for history in histories])
     names = [
         "scale",
         "shape",
         *free,
-        *("age", "age_squared")[: max(0, len(set(_ages(histories)[failed])) - 1)],
+        *("age", "age_squared")[: max(0, len(set(_scaled_ages(histories)[failed])) - 1)],
     ]
     objective = _objective(stress, histories, names, laws.WEIBULL)
     start = np.array([_SEARCH[name][0] for name in names])
@@ -266,23 +306,23 @@ def _fitted(stress: Stress, histories: Sequence[History], free: list[str]) -> St
     if peak is None or np.linalg.eigvalsh(peak.information)[0] < 1e-5:
         raise NoEstimateError(
             f"The stress changes within the series, but its {failed.sum()} breakdowns do not determine the "
-            "effect of that. Give the exponent and the Arrhenius constant, or add specimens at other stresses.",
-            table=SERIES.key,
+            "effect of that.",
+            advice="Give the exponent and the Arrhenius constant, or add specimens at other stresses.",
         )
     terms = {**stress.terms, **dict(zip(names, peak.parameters.tolist(), strict=True))}
-    found = replace(stress, terms=terms, free=tuple(names), peak=peak, objective=objective)
-    return replace(found, breakdowns=int(failed.sum()), histories=histories)
+    stress = replace(stress, terms=terms, free=tuple(names), peak=peak, objective=objective)
+    return replace(stress, breakdowns=int(failed.sum()), histories=histories)
 
 
-def _simulate(stress: Stress, truth: np.ndarray, seed: int) -> Simulated | None:
-    """Series like this one. ln rate is taken as linear in the fitted terms, as it is in all laws but the sum."""
+def _simulate(stress: StressModel, truth: np.ndarray, seed: int) -> Simulated | None:
+    """Simulate series like this one. The ln rate is taken as linear in the terms, as in all laws but the sum."""
     histories, names = stress.histories, stress.free[FIRST_TERM:]
     fitted, centre = (
         {**stress.terms, **dict(zip(stress.free, truth.tolist(), strict=True))},
-        _centre(histories),
+        _ln_mean_duration(histories),
     )
 
-    def course(history: History, age: float) -> Course:
+    def course_of(history: History, age: float) -> Course:
         voltage_kv, temperature_c, hours = _intervals([history])
 
         def ln_rate(terms: Terms) -> np.ndarray:
@@ -297,7 +337,10 @@ def _simulate(stress: Stress, truth: np.ndarray, seed: int) -> Simulated | None:
         changes = np.flatnonzero(np.abs(np.diff(rates, prepend=np.inf)) > 1e-9)
         return whole.merged(changes, truth[FIRST_TERM:]).coarse(truth[FIRST_TERM:], _MOST_SPANS)
 
-    courses = list(map(course, histories, _ages(histories)))
-    ends_h, failed = np.array([one.end_h[-1] for one in courses]), np.array([one.failed for one in histories])
+    courses = list(map(course_of, histories, _scaled_ages(histories)))
+    ends_h, failed = (
+        np.array([course.end_h[-1] for course in courses]),
+        np.array([history.failed for history in histories]),
+    )
     watch = Watch.of(ends_h, np.where(failed, ends_h, np.inf), np.ones(len(failed)), np.zeros(len(failed)))
     return simulate_courses(courses, [(list(range(len(courses))), watch)], truth, laws.LOGNORMAL, seed)

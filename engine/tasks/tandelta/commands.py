@@ -1,0 +1,70 @@
+"""These functions word the results of the commands `tandelta assess` and `tandelta life`."""
+
+from collections.abc import Sequence
+
+from cablelife.engine.notes import Note
+from cablelife.engine.phrases import duration, listing, percent
+from cablelife.engine.project.context import Context
+from cablelife.engine.report.blocks import Answer, Block, Facts
+from cablelife.engine.tandelta.field import study as field
+from cablelife.engine.tandelta.field.cautions import fleet_cautions
+from cablelife.engine.tandelta.field.columns import ACTIONS
+from cablelife.engine.tandelta.field.ranking import State
+from cablelife.engine.tandelta.field.single_reading import ReadingLife
+from cablelife.engine.tasks.tandelta.field import fleet, readings, words
+
+
+def assessment_blocks(context: Context, entries: list[int]) -> list[Block]:
+    """Return the ranked list of cables, and then the grades of these entries."""
+    phases = readings.grade_table(context.shared(field.grades), entries, "Phases", with_cable=True)
+    return [*fleet.build(context), phases]
+
+
+def assessment_notes(context: Context, entries: Sequence[int]) -> list[Note]:
+    """Return every flagged reading, why any of these entries is not graded in full, and what the grades rest on."""
+    grades = context.shared(field.grades)
+    cables_by_gap: dict[tuple[bool, str], dict[str, None]] = {}
+    for entry in entries:
+        if reason := grades.reason(entry):
+            name = f"“{grades.measured.cable_name(entry)}”"
+            cables_by_gap.setdefault((bool(grades.partial[entry]), reason), {})[name] = None
+    notes = [flag.located(grades.measured, with_cable=True) for flag in context.shared(field.flagged_entries)]
+    for (partial, reason), names in cables_by_gap.items():
+        topic, opening = (
+            ("partial_grade", "Only a partial verdict") if partial else ("not_graded", "Not graded")
+        )
+        notes.append(Note.caution(topic, f"{opening}, because {reason}: {listing(list(names))}."))
+    used = dict.fromkeys(map(grades.limits, entries))
+    notes += [Note.routine("limits_source", words.limits_source(limits)) for limits in used if limits]
+    notes += fleet_cautions(context, with_flags=False)
+    if context.whole_table(ACTIONS) is None:
+        fact = "The actions and test intervals by grade are built-in assumptions."
+        notes.append(Note.routine("built_in_actions", fact))
+    return notes
+
+
+def cable_action(state: State) -> str:
+    """Return what to do about any cable, even one that has no test."""
+    return (
+        words.advice_sentence(state.advice)
+        if state.advice
+        else "Test it: it has no test of its present state."
+    )
+
+
+def life_blocks(result: ReadingLife, confidence: float) -> list[Block]:
+    """Return the remaining life for one reading in a sentence, and in hours of the test and of service."""
+    life = result.life
+    span = f" ({percent(confidence, 4)} range: {words.life_range(*result.range_h)})" if result.range_h else ""
+    hours = {"In the ageing test": life.lab_h}
+    if result.in_service:
+        hours |= {
+            "In service at average load": life.field_h,
+            "In service at the planned load": life.corrected_h,
+        }
+    return [
+        Answer(
+            f"In region {result.region}, the most probable remaining life is {duration(life.corrected_h)}{span}."
+        ),
+        Facts([(label, f"{value:,.1f} h") for label, value in hours.items()]),
+    ]

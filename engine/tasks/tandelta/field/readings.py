@@ -1,0 +1,89 @@
+"""These blocks show the readings of a test, on a cable's record and on its certificate."""
+
+import numpy as np
+
+from cablelife.engine.phrases import sentences
+from cablelife.engine.project.context import Context
+from cablelife.engine.report.blocks import ResultCell, ResultTable
+from cablelife.engine.report.figure import Axis, Figure, Line, Points, Series
+from cablelife.engine.report.links import RowLink
+from cablelife.engine.tandelta.field.columns import DATE, MEASUREMENTS, NOTES
+from cablelife.engine.tandelta.field.entry import rows_of
+from cablelife.engine.tandelta.field.grading import FEATURE_NAMES, Grades, LimitSet
+from cablelife.engine.tandelta.field.measurements import Measured
+from cablelife.engine.tasks.tandelta.field import words
+
+FEATURE_HEADERS = ("Mean", "Tip-up", "Deviation")
+
+
+def feature_cells(grades: Grades, entry: int) -> list[ResultCell]:
+    """Return an entry's features in the order of `FEATURE_HEADERS`."""
+    limits = grades.limits(entry)
+    return [words.reading_cell(value, limits) for value in grades.measured.features_e3[::-1, entry].tolist()]
+
+
+def grading_caption(grades: Grades, entries: list[int], plain: bool = False) -> str:
+    """Return the unit of these entries' readings, why any is not graded in full, and the limits that were used."""
+    reasons = dict.fromkeys(
+        f"{'Partial' if grades.partial[entry] else 'Not graded'}: {reason}."
+        for entry in entries
+        if (reason := grades.reason(entry))
+    )
+    used = dict.fromkeys(filter(None, map(grades.limits, entries)))
+    return sentences(f"Values in {'‰' if plain else '10⁻³'}.", *reasons, *map(_limits_in_full, used))
+
+
+def _limits_in_full(limits: LimitSet) -> str:
+    named = zip((*FEATURE_NAMES, "tip-down"), words.limit_pairs(limits), strict=True)
+    values = ", ".join(f"{name} {pair}" for name, pair in named if pair)
+    return f"{words.limits_source(limits)} Study / action: {values}."
+
+
+def grade_table(grades: Grades, entries: list[int], title: str, *, with_cable: bool = False) -> ResultTable:
+    """Return the features and the grade of these entries. Each row leads to its first row of measurements."""
+    measured = grades.measured
+    rows: list[list[ResultCell]] = []
+    for entry in entries:
+        celsius = measured.temperature_c[entry]
+        test = f"{measured.test_date(entry)}, {measured.frequency_hz[entry]:g} Hz"
+        rows.append(
+            [
+                *([measured.cable_name(entry)] if with_cable else []),
+                test if np.isnan(celsius) else f"{test}, {celsius:.3g} °C",
+                measured.phase_name(entry),
+                *feature_cells(grades, entry),
+                words.grade_cell(grades, entry),
+                grades.decided_by(entry),
+            ]
+        )
+    headers = [*(["Cable"] if with_cable else []), "Test", "Phase", *FEATURE_HEADERS, "Grade", "Decided by"]
+    first_rows = measured.steps.row[np.searchsorted(measured.steps.owner, entries)].tolist()
+    links = [RowLink(MEASUREMENTS.key, row) for row in first_rows]
+    return ResultTable(title, headers, rows, grading_caption(grades, entries), links)
+
+
+def voltage_figure(measured: Measured, entries: list[int], simulated: bool) -> Figure:
+    """Return the plot of tan δ against the test voltage, with a line for each of these entries."""
+    series: list[Series] = []
+    steps, several_frequencies = measured.steps, len(set(measured.frequency_hz[entries])) > 1
+    for colour, entry in enumerate(entries):
+        of_entry = steps.owner == entry
+        frequency = f" at {measured.frequency_hz[entry]:g} Hz" if several_frequencies else ""
+        links = [RowLink(MEASUREMENTS.key, row) for row in steps.row[of_entry].tolist()]
+        x, y = steps.voltage_u0[of_entry], steps.mean_e3[of_entry]
+        series += [
+            Line(x, y, colour=colour),
+            Points(x, y, measured.phase_name(entry) + frequency, colour, links=links),
+        ]
+    axes = Axis("Test voltage / U₀"), words.TAN_DELTA_AXIS
+    return Figure(
+        "Tan δ against voltage", *axes, series, height_px=190, labels=words.figure_labels(simulated)
+    )
+
+
+def testers_remarks(context: Context, measured: Measured, entries: list[int]) -> str:
+    """Return what the column "Notes" says in one cable's rows from the days of these entries."""
+    table, days = context.table(MEASUREMENTS), {str(measured.test_date(entry)) for entry in entries}
+    rows = table.take(rows_of(table, measured.cable_name(entries[0])))
+    remarks = zip(rows.texts(DATE), rows.texts(NOTES), strict=True)
+    return "; ".join(dict.fromkeys(remark for day, remark in remarks if remark and day in days))
