@@ -21,12 +21,13 @@ def page_part(context: Context, cable: str) -> PagePart:
     """Return what the tan δ tests of a measured cable add to its page."""
     state = next(state for state in context.shared(tested) if state.cable.name == cable)
     events = list(_events(context.shared(study.grades), state.place))
-    if state.advice is None:
+    if (advice := state.advice) is None:
         return PagePart("", [], events)
-    advice = words.advice_sentence(state.advice)
-    return PagePart(
-        sentences(record.findings(context, state)[0], advice), record.key_findings(context, state), events
+    text, plain_text = (
+        sentences(record.findings(context, state, plain=plain)[0], words.advice_sentence(advice, plain))
+        for plain in (False, True)
     )
+    return PagePart(text, record.key_findings(context, state), events, plain_text)
 
 
 def _events(grades: Grades, place: int) -> Iterator[Event]:

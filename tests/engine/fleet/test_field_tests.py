@@ -25,7 +25,7 @@ from cablelife.engine.tasks import catalogue
 from cablelife.engine.tasks.cables import listing, page
 from cablelife.engine.tasks.cables.settings import PageSettings
 from cablelife.engine.tasks.plan import words
-from support.tandelta import steps
+from support.tandelta import context_of, steps, typed_in
 
 LEVEL = Column("level_pc", "Level")
 DISCHARGES = TableSpec("discharge.results", "Partial discharges", "Made up.", (CABLE, DATE, LEVEL))
@@ -168,3 +168,9 @@ def test_a_forecast_names_no_table_that_had_no_bearing(project):
 
     assert named(project) == {spec.title for spec in (CABLES, FAULTS, MEASUREMENTS, LIMITS)}
     assert named(project.without_table(MEASUREMENTS.key)) == {CABLES.title, FAULTS.title}
+
+
+def test_page_one_gives_a_cables_tan_delta_with_no_power_of_ten():
+    answer = page.build(context_of(steps(20, frequency_hz=50), *typed_in()))[0]
+    assert "20.0×10⁻³" in answer.text
+    assert "20.0 ‰" in answer.lead.text and "×10" not in answer.lead.text
