@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cablelife.engine import days
 from cablelife.engine.assets import columns as col
 from cablelife.engine.assets.cells import texts_of
 from cablelife.engine.assets.faults import FaultLog, Span, SpanSettings, fault_log, log_span
@@ -82,7 +83,7 @@ def summarise(
     today: date | None = None,
 ) -> Summary:
     """Return the counts of the faults within the log's dates, and refuse a log that has none."""
-    span = log_span(log, settings, today)
+    span = log_span(log, settings, today or days.today())  # TRANSITIONAL: every caller is to pass today
     used = np.flatnonzero(log.counted & (log.day >= span.start) & (log.day < span.end))
     reasons = Counter(why or "outside the log's dates" for why in np.delete(log.dropped, used).tolist())
     skipped = "; ".join(f"{why} ({n:,})" for why, n in reasons.items())
