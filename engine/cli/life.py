@@ -1,7 +1,6 @@
-"""`cablelife-cli life`. Its flags also shape the report of `cablelife FILE --pdf`."""
+"""The command `cablelife-cli life` fits a life curve. Its flags also shape the report of `cablelife FILE --pdf`."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,26 +8,32 @@ from cablelife.engine.cli.models import add_model_flags, check_modes, mode_data
 from cablelife.engine.cli.output import Output, add_confidence, given, quantile_list, runs
 from cablelife.engine.cli.reading import add_reading_flags, grouping_for, read_from_arguments
 from cablelife.engine.errors import MissingInputError
-from cablelife.engine.estimate import Estimate, standard_shares
+from cablelife.engine.estimate import standard_shares
 from cablelife.engine.fitting.bounds import METHOD_NAMES
-from cablelife.engine.life import checks
+from cablelife.engine.life.checks import (
+    group_differences,
+    influential_specimens,
+    model_checks,
+    notes_on_lives,
+)
 from cablelife.engine.life.columns import BREAKDOWNS
-from cablelife.engine.life.equivalents import EquivalentSettings, restated
-from cablelife.engine.life.model.fit import Model
-from cablelife.engine.life.questions import QuestionSettings, answered
+from cablelife.engine.life.equivalents import EquivalentSettings, restated_tests
+from cablelife.engine.life.model.fit import LifeModel
+from cablelife.engine.life.model.stress import EV_PER_K
+from cablelife.engine.life.published import published_routes
+from cablelife.engine.life.questions import QuestionSettings, answered_questions
 from cablelife.engine.life.result import named_coefficients
 from cablelife.engine.life.schedules import SCHEDULES
 from cablelife.engine.life.settings import CurveSettings, FitSettings, ServiceSettings
-from cablelife.engine.life.study import lives, lives_by_mode, study
+from cablelife.engine.life.study import Quantiles, lives, lives_by_mode, study
+from cablelife.engine.phrases import sentences
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings
 from cablelife.engine.report.assembly import ReportSettings
-from cablelife.engine.report.blocks import Heading, Warnings
-from cablelife.engine.tasks.life import checks as check_section
-from cablelife.engine.tasks.life import curve, published
-from cablelife.engine.tasks.life.analysis import ANALYSIS
-from cablelife.engine.tasks.life.constants import EV_PER_K
+from cablelife.engine.report.blocks import Warnings
+from cablelife.engine.tasks.life import curve
+from cablelife.engine.tasks.life.analysis import titled_blocks
 
 _FLAGS: dict[type[Settings], dict[str, str]] = {
     ServiceSettings: {
@@ -59,6 +64,7 @@ _PARTS = ("questions", "checks", "published", "equivalents")
 
 
 def configure(parser: ArgumentParser) -> None:
+    """Add the command's file, its service voltage and its other flags."""
     parser.add_argument("file", type=Path, metavar="FILE", help="the table of the breakdown test")
     parser.add_argument(
         "--at", type=float, metavar="KV", help="the service voltage, of the same kind as the test's"
@@ -68,6 +74,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def add_life_flags(parser: ArgumentParser) -> None:
+    """Add the flags that the command shares with `cablelife FILE --pdf`."""
     add = parser.add_argument
     add("--at-field", type=float, metavar="KV_PER_MM", help="the mean field in service, in place of --at")
     add("--at-temperature", type=float, metavar="C", help="the service temperature")
@@ -104,12 +111,14 @@ def add_life_flags(parser: ArgumentParser) -> None:
 
 
 def project_from(arguments: Namespace) -> Project:
+    """Return a project that holds the breakdown table named in the arguments, with their settings."""
     table = read_from_arguments(arguments.file, BREAKDOWNS, arguments)
     flags = Namespace(**vars(arguments) | {"group": grouping_for(table, arguments.group)})
     return with_flags(Project().with_tables(table), flags)
 
 
 def with_flags(project: Project, arguments: Namespace) -> Project:
+    """Return a project with the schedule, the settings and the report sections that the flags ask for."""
     if arguments.schedule:
         project = project.with_tables(read_from_arguments(arguments.schedule, SCHEDULES, arguments))
     for kind, flags in _FLAGS.items():
@@ -124,15 +133,18 @@ def with_flags(project: Project, arguments: Namespace) -> Project:
     if arguments.mode_off and BREAKDOWNS.key in project.tables:
         check_modes(project.tables[BREAKDOWNS.key], arguments.mode_off)
     report = project.settings(ReportSettings)
-    shown = {f"life.{part}": True for part in _parts(arguments)}
+    shown = {f"life.{part}": True for part in _wanted_parts(arguments)}
     return project.with_settings(report.changed(sections={**report.sections, **shown}))
 
 
-def _parts(arguments: Namespace) -> list[str]:
-    implied: dict[str, type[Settings]] = {"questions": QuestionSettings, "equivalents": EquivalentSettings}
-    return [
-        p for p in _PARTS if p in arguments.show or (p in implied and given(arguments, _FLAGS[implied[p]]))
-    ]
+def _wanted_parts(arguments: Namespace) -> list[str]:
+    """Return the further tabs that are named by `--show`, or implied by one of their own flags."""
+    settings_of: dict[str, type[Settings]] = {
+        "questions": QuestionSettings,
+        "equivalents": EquivalentSettings,
+    }
+    implied = [part for part, kind in settings_of.items() if given(arguments, _FLAGS[kind])]
+    return [part for part in _PARTS if part in (*arguments.show, *implied)]
 
 
 def _run(arguments: Namespace) -> Output:
@@ -143,70 +155,74 @@ def _run(arguments: Namespace) -> Output:
         context.shared(lives)
     except MissingInputError as lack:
         flags = "--at, --at-field, --at-temperature, --at-thickness and --specimen-length"
-        raise MissingInputError(f"{lack} The flags for the service conditions are {flags}.") from None
-    fits = {name: _group(name, context) for name in fitted.groups}
+        advice = sentences(lack.advice, f"The flags for the service conditions are {flags}.")
+        raise MissingInputError(lack.fact, advice=advice) from None
+    fits = {name: _group_data(name, context) for name in fitted.groups}
     data: dict[str, Any] = {
         "confidence": fitted.settings.confidence,
         "bounds": fitted.settings.bounds,
         "distribution": fitted.law.key,
         "fits": list(fits.values()),
-        "not_fitted": [{"group": group, "reason": reason} for group, reason in fitted.refused.items()],
+        "not_fitted": [{"group": group, "reason": note.on_screen} for group, note in fitted.refused.items()],
     }
-    blocks, warnings = curve.summary(context), curve.all_warnings(context)
-    for part in _parts(arguments):
-        section = next(section for section in ANALYSIS.sections if section.key == f"life.{part}")
-        added = section.build(context)
-        blocks += [Heading(section.title), *added]
-        warnings += [item for block in added if isinstance(block, Warnings) for item in block.items]
+    blocks, warnings = curve.summary(context), notes_on_lives(context)
+    for part in _wanted_parts(arguments):
+        added = titled_blocks(f"life.{part}", context)
+        blocks += added
+        warnings += [note for block in added if isinstance(block, Warnings) for note in block.items]
         for group, value in _part_data(part, context).items():
             fits[group][part] = value
-    if "checks" in _parts(arguments):
-        data["differences"] = context.shared(check_section.group_differences)
+        if part == "checks":
+            data["differences"] = context.shared(group_differences)
     return Output(data, warnings, blocks, project.tables.values(), fitted.doubts)
 
 
-def _fit(model: Model, quantiles_h: Mapping[float, Estimate]) -> dict[str, Any]:
+def _fit_data(model: LifeModel, quantiles_h: Quantiles) -> dict[str, Any]:
     named = named_coefficients(model)
     if "activation_k" in named:
         named["activation_ev"] = named["activation_k"].scaled(EV_PER_K)
-    by_field = bool(model.stress.thicknesses_mm)
     return {
         "specimens": len(model.specimens),
         "failures": model.failures,
         **({"exponent": None, "shape": None} | named),
         "scale_h": model.scale_h,
-        "reference_kv_per_mm" if by_field else "reference_kv": model.stress.reference,
+        "reference_kv_per_mm"
+        if model.stress.thicknesses_mm
+        else "reference_kv": model.stress.reference_level,
         "reference_c": model.stress.reference_c,
         "log_likelihood": model.log_likelihood,
         "quantiles": quantile_list(quantiles_h),
     }
 
 
-def _group(name: str, context: Context) -> dict[str, Any]:
-    group, found = context.shared(study).groups[name], context.shared(lives)
-    answer, by_mode = found.quantiles_h.get(name, {}), context.shared(lives_by_mode).get(name, {})
-    data = {"group": name, **_fit(group.model, by_mode.get(None, {}) if group.combined else answer)}
-    data |= mode_data(group.modes, lambda mode, model: _fit(model, by_mode.get(mode, {})))
+def _group_data(name: str, context: Context) -> dict[str, Any]:
+    group, in_service = context.shared(study).groups[name], context.shared(lives)
+    quantiles_h, modes = in_service.quantiles_h.get(name, {}), context.shared(lives_by_mode)[name]
+    data = {"group": name, **_fit_data(group.model, modes.as_one_mode if group.combined else quantiles_h)}
+    data |= mode_data(group.modes, lambda mode, model: _fit_data(model, modes.by_mode[mode]))
     if group.combined:
         data["combined"] = {
             "log_likelihood": group.combined.log_likelihood,
-            "quantiles": quantile_list(answer),
+            "quantiles": quantile_list(quantiles_h),
         }
-    return data | {"other_distribution": found.rivals[name].as_data() if name in found.rivals else None}
+    rival = in_service.rivals.get(name)
+    return data | {"other_distribution": rival.as_data() if rival else None}
 
 
 def _part_data(part: str, context: Context) -> dict[str, Any]:
+    """Return, for each group, the JSON value that one of the further tabs adds to its fit."""
     if part == "questions":
-        return dict(context.shared(answered).groups)
+        return dict(context.shared(answered_questions).groups)
     if part == "checks":
         return {
             group: {
-                **vars(context.shared(checks.checks)[group]),
+                **vars(context.shared(model_checks)[group]),
                 "influential": [
-                    {"specimen": one.specimen.name, "b10_ratio": one.b10_ratio} for one in influences
+                    {"specimen": influence.specimen.name, "b10_ratio": influence.b10_ratio}
+                    for influence in influences
                 ],
             }
-            for group, influences in context.shared(check_section.influential).items()
+            for group, influences in context.shared(influential_specimens).items()
         }
     if part == "published":
         return {
@@ -216,9 +232,9 @@ def _part_data(part: str, context: Context) -> dict[str, Any]:
                     {"dwell": dwell, "ratio": route.shape_ratio(dwell)} for dwell in route.dwells
                 ],
             }
-            for group, route in context.shared(published.routes)[0].items()
+            for group, route in context.shared(published_routes).results.items()
         }
     return {
-        group: [{**vars(one), "specimen": one.specimen.name} for one in equivalents]
-        for group, equivalents in context.shared(restated)[0].items()
+        group: [{**vars(test), "specimen": test.specimen.name} for test in equivalents]
+        for group, equivalents in context.shared(restated_tests).groups.items()
     }

@@ -1,4 +1,4 @@
-"""The tables of a breakdown test."""
+"""This module defines the columns of a breakdown test's table, and which of them each kind of test needs."""
 
 from collections.abc import Collection
 from typing import Any
@@ -7,19 +7,19 @@ from cablelife.engine.tables.spec import AFTER, COUNT, FAILED, GROUP, MODE, SPEC
 from cablelife.engine.tables.words import aliases_of
 
 
-def _field(name: str, label: str, voltage: str, **rules: Any) -> Column:
-    """The column that stands in for a voltage's, where a file gives field strengths."""
+def _field_column(name: str, label: str, voltage: str, **rules: Any) -> Column:
+    """Return the column that stands in for a voltage's, where a file gives field strengths."""
     unit = "kv_per_mm_min" if name == "ramp" else "kv_per_mm"
     return Column(
         f"{name}_{unit}", label, unit=unit, help=f"In place of the {voltage}.", common=False, **rules
     )
 
 
-FIELD = _field("field", "Field strength", "constant voltage", above=0, fillable=True)
-START_FIELD = _field("start", "Start field", "start voltage", at_least=0, fillable=True)
-STEP_FIELD = _field("step", "Field step", "step height", at_least=0, fillable=True)
-RAMP_FIELD = _field("ramp", "Field ramp", "ramp rate", above=0, fillable=True)
-BREAKDOWN_FIELD = _field("breakdown", "Breakdown field", "breakdown voltage", above=0, censorable=True)
+FIELD = _field_column("field", "Field strength", "constant voltage", above=0, fillable=True)
+START_FIELD = _field_column("start", "Start field", "start voltage", at_least=0, fillable=True)
+STEP_FIELD = _field_column("step", "Field step", "step height", at_least=0, fillable=True)
+RAMP_FIELD = _field_column("ramp", "Field ramp", "ramp rate", above=0, fillable=True)
+BREAKDOWN_FIELD = _field_column("breakdown", "Breakdown field", "breakdown voltage", above=0, censorable=True)
 START = Column(
     "start_kv",
     "Start voltage",
@@ -139,27 +139,28 @@ SCHEDULE_NAME = Column(
 )
 
 
-def _in_fields(lack: Lack) -> Lack:
-    return Lack(
-        tuple(one.as_field or one for one in lack.columns), lack.reason.replace("voltage", "field strength")
-    )
+def _lacks(names: Collection[str]) -> list[Lack]:
+    """Return what a file with columns of these names must still supply."""
 
-
-def _lacks(found: Collection[str]) -> list[Lack]:
     def has(*columns: Column) -> bool:
-        return any(one and one.name in found for column in columns for one in (column, column.as_field))
+        return any(
+            variant and variant.name in names for column in columns for variant in (column, column.as_field)
+        )
 
     lacks = []
     if not has(TIME, BREAKDOWN) and not (has(VOLTAGE) and has(DWELL, RAMP)):
         lacks.append(Lack((TIME, BREAKDOWN), "Each specimen needs its time or its breakdown voltage."))
     if has(STEP_RATIO, STEP, STEP_RISE, DWELL) or (has(BREAKDOWN) and not has(RAMP, VOLTAGE, SCHEDULE_NAME)):
+        by_field = has(BREAKDOWN_FIELD, START_FIELD, STEP_FIELD) and BREAKDOWN.name not in names
         needs = (
-            Lack((START,), "A step test needs the voltage of its first step."),
-            Lack((STEP_RATIO, STEP, STEP_RISE), "A step test needs the ratio or the height of its steps."),
-            Lack((DWELL,), "A step test needs the time that each step is held."),
+            ((START,), f"the {'field strength' if by_field else 'voltage'} of its first step"),
+            ((STEP_RATIO, STEP, STEP_RISE), "the ratio or the height of its steps"),
+            ((DWELL,), "the time that each step is held"),
         )
-        by_field = has(BREAKDOWN_FIELD, START_FIELD, STEP_FIELD) and BREAKDOWN.name not in found
-        lacks += [_in_fields(need) if by_field else need for need in needs if not has(*need.columns)]
+        for columns, what in needs:
+            if not has(*columns):
+                offered = tuple(column.as_field or column for column in columns) if by_field else columns
+                lacks.append(Lack(offered, f"A step test needs {what}."))
     return lacks
 
 

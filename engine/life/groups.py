@@ -1,4 +1,4 @@
-"""The fits of each group of a project's breakdown table, before any bounds are worked out."""
+"""This module fits each group of a project's breakdown table, before any bounds are worked out."""
 
 import contextlib
 from collections.abc import Mapping, Sequence
@@ -10,15 +10,17 @@ import numpy as np
 from cablelife.engine.errors import NoEstimateError, with_doubts
 from cablelife.engine.fitting.bounds import Method
 from cablelife.engine.fitting.calibration import FEWEST_FAILURES
-from cablelife.engine.fitting.competing_modes import Risks
-from cablelife.engine.fitting.laws import LAWS, Law
-from cablelife.engine.life import cautions
+from cablelife.engine.fitting.laws import LAWS
+from cablelife.engine.life.cautions import reading_doubts
 from cablelife.engine.life.columns import BREAKDOWNS
-from cablelife.engine.life.model.fit import Model, fit_specimens
+from cablelife.engine.life.model.fit import LifeModel, competing_modes, fit_specimens
 from cablelife.engine.life.model.predictor import Predictor
+from cablelife.engine.life.model.refusals import NoCurveError
+from cablelife.engine.life.model.specimen import Specimen
 from cablelife.engine.life.schedules import SCHEDULES
 from cablelife.engine.life.settings import FitSettings
-from cablelife.engine.life.specimens import Specimen, read_counts, read_specimens
+from cablelife.engine.life.specimens import naming_empty_cells, read_counts, read_specimens
+from cablelife.engine.notes import Note
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.modes import Members, Modes, fit_modes, members
 from cablelife.engine.project.settings import grouping_names
@@ -27,100 +29,94 @@ P = TypeVar("P", bound=Predictor)
 
 
 @dataclass(frozen=True, eq=False)
-class Group:
-    model: Model
+class GroupFit:
+    """This result holds the fits of one group: of all its failures together, and of each failure mode."""
+
+    model: LifeModel
     """The fit of all failures together, whatever their mode."""
-    modes: Modes[Model]
+    modes: Modes[LifeModel]
     combined: Predictor | None
+    """The life curve of the competing modes, where there are several with enough failures."""
 
     @property
     def predictor(self) -> Predictor:
-        """What the answers come from."""
+        """Return the life curve that the answers come from: that of the competing modes, if there is one."""
         return self.combined or self.model
 
-    def bounded(self, confidence: float, method: Method) -> "Group":
-        def asked(fit: P) -> P:
+    def bounded(self, confidence: float, method: Method) -> "GroupFit":
+        """Return the same fits, set to give bounds of this confidence and kind."""
+
+        def set_bounds(fit: P) -> P:
             return replace(fit, confidence=confidence, method=method)
 
-        fits = {mode: asked(model) for mode, model in self.modes.fits.items()}
-        modes = replace(self.modes, fits=fits, pooled=[asked(model) for model in self.modes.pooled])
-        return Group(asked(self.model), modes, self.combined and asked(self.combined))
+        fits = {mode: set_bounds(model) for mode, model in self.modes.fits.items()}
+        modes = replace(self.modes, fits=fits, pooled=[set_bounds(model) for model in self.modes.pooled])
+        return GroupFit(set_bounds(self.model), modes, self.combined and set_bounds(self.combined))
 
 
 @dataclass(frozen=True, eq=False)
-class Groups:
+class GroupFits:
+    """This result holds a breakdown table's specimens, and for each group its fit or the reason that it has none."""
+
     specimens: Sequence[Specimen]
-    fitted: Mapping[str, Group]
-    refused: Mapping[str, str]
-    doubts: Sequence[str]
+    fitted: Mapping[str, GroupFit]
+    refused: Mapping[str, Note]
+    doubts: Sequence[Note]
     sizes: Mapping[str, tuple[int, int]]
-    """Each group's specimens, and the failures among them."""
+    """For each group, fitted or not, its specimens and the failures among them."""
 
 
-def groups(context: Context) -> Groups:
+def group_fits(context: Context) -> GroupFits:
+    """Read the project's breakdown table and fit each group. A group with no estimate does not stop the others."""
     table, settings = context.table(BREAKDOWNS), context.settings(FitSettings)
     schedule_table = context.optional_table(SCHEDULES)
     doubts = table.doubts(grouping_names(table, settings.group_by))
     doubts += schedule_table.doubts() if schedule_table else ()
     with with_doubts(doubts):
         specimens = read_specimens(table, schedule_table, context.progress)
-        found, counts = members(table, settings.group_by, settings.modes_off), np.array(read_counts(table))
-    doubts += cautions.of_reading(specimens)
-    if peaks := [one.header for one in table.columns if one.is_peak]:
-        doubts.append(
-            f"Column “{peaks[0]}” holds peak values. Every other voltage, the service voltage too, must then be "
-            "a peak value: √2 times the r.m.s. one. Otherwise the life comes out far too long."
-        )
-    fitted, refused = {}, {}
-    for place, (group, own) in enumerate(found.items()):
-        context.progress(place / len(found), f"Fitting {group}")
+        groups, counts = members(table, settings.group_by, settings.modes_off), read_counts(table)
+    doubts += reading_doubts(table, specimens)
+    broke_down = np.array([specimen.failed for specimen in specimens])
+    fitted, refused, sizes = {}, {}, {}
+    for place, (name, group) in enumerate(groups.items()):
+        context.progress(place / len(groups), f"Fitting {name}")
+        rows = group.rows
+        sizes[name] = int(counts[rows].sum()), int(counts[rows] @ (group.failed & broke_down[rows]))
         try:
-            fitted[group] = _group([specimens[index] for index in own.rows], own, counts[own.rows], settings)
-        except NoEstimateError as error:
-            refused[group] = str(error)
-    broken = np.array([one.failed for one in specimens])
-    sizes = {
-        group: (int(counts[own.rows].sum()), int(counts[own.rows] @ (own.failed & broken[own.rows])))
-        for group, own in found.items()
-    }
-    return Groups(specimens, fitted, refused, doubts, sizes)
+            with naming_empty_cells():
+                fitted[name] = _fit_group([specimens[row] for row in rows], group, counts[rows], settings)
+        except NoCurveError as error:
+            refused[name] = error.as_note(f"no_fit_{error.cause}")
+    return GroupFits(specimens, fitted, refused, doubts, sizes)
 
 
-def _group(rows: Sequence[Specimen], own: Members, counts: np.ndarray, settings: FitSettings) -> Group:
-    def counted(failed: np.ndarray) -> list[Specimen]:
-        each = (
-            one if fails or not one.failed else one.as_survivor()
-            for one, fails in zip(rows, failed, strict=True)
-        )
-        return [one for one, count in zip(each, counts, strict=True) for _ in range(count)]
+def _fit_group(
+    rows: Sequence[Specimen], group: Members, counts: np.ndarray, settings: FitSettings
+) -> GroupFit:
+    def specimens_with(failures: np.ndarray) -> list[Specimen]:
+        """Return each row's specimen as often as its count, and as a survivor unless it is among `failures`."""
+        specimens = []
+        for specimen, is_failure, count in zip(rows, failures, counts.tolist(), strict=True):
+            specimens += [specimen.as_survivor() if specimen.failed and not is_failure else specimen] * count
+        return specimens
+
+    def fit_mode(failures: np.ndarray) -> LifeModel:
+        return fit_specimens(specimens_with(failures), law=law, stress=model.stress)
 
     law = LAWS[settings.distribution]
-    model = fit_specimens(counted(own.failed), interaction=settings.interaction, law=law)
-    modes = fit_modes(
-        own.modes,
-        counts,
-        lambda failed: fit_specimens(counted(failed), law=law, stress=model.stress),
-        FEWEST_FAILURES,
-    )
-    return Group(model, modes, _competing([part for _, part in modes.parts], law) if modes.parts else None)
+    model = fit_specimens(specimens_with(group.failed), interaction=settings.interaction, law=law)
+    modes = fit_modes(group.modes, counts, fit_mode, FEWEST_FAILURES)
+    return GroupFit(model, modes, competing_modes([fit for _, fit in modes.parts]) if modes.parts else None)
 
 
-def _competing(models: Sequence[Model], law: Law) -> Predictor:
-    first = models[0]
-    return Predictor(
-        first.stress, Risks.of(law, [one.risks.fitted for one in models]), first.confidence, first.method
-    )
-
-
-def under_the_other_law(context: Context) -> dict[str, Predictor]:
-    """Of each group that has an estimate under it, with the same failure modes."""
-    found, fitted = {}, context.shared(groups).fitted
+def fits_under_other_law(context: Context) -> dict[str, Predictor]:
+    """Fit the law that was not chosen, with the same failure modes, to each group that has an estimate under it."""
+    predictors, fitted = {}, context.shared(group_fits).fitted
     for place, (name, group) in enumerate(fitted.items()):
         law = group.model.law.other
         context.progress(place / len(fitted), f"Trying the {law.name} distribution on {name}")
+        models = [fit for _, fit in group.modes.parts] or [group.model]
         with contextlib.suppress(NoEstimateError):
-            parts = [part for _, part in group.modes.parts] or [group.model]
-            found[name] = _competing(
-                [fit_specimens(one.specimens, law=law, stress=one.stress) for one in parts], law
-            )
-    return found
+            refits = [fit_specimens(model.specimens, law=law, stress=model.stress) for model in models]
+            predictors[name] = competing_modes(refits)
+    return predictors

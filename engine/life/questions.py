@@ -1,8 +1,8 @@
-"""The questions that follow a life curve, each answered with bounds."""
+"""This module answers the questions that follow from a life curve, each with its bounds."""
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Annotated
 
 from pydantic import Field
@@ -14,11 +14,14 @@ from cablelife.engine.life.model.predictor import Predictor
 from cablelife.engine.life.model.stress import Service
 from cablelife.engine.life.settings import Positive, ServiceSettings
 from cablelife.engine.life.study import study
+from cablelife.engine.notes import Note, merge_group_notes
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.settings import Input, Settings
 
 
 class QuestionSettings(Settings):
+    """These settings hold the questions. One that is left empty is not answered."""
+
     key = "life.questions"
     heading = "Questions"
     within_years: Annotated[
@@ -47,64 +50,63 @@ class QuestionSettings(Settings):
 
 @dataclass(frozen=True)
 class Answers:
-    """None where the question was not asked, or the test cannot answer it."""
+    """These are one group's answers. Each is None where it was not asked for, or the test cannot give it."""
 
     failure_probability: Estimate | None = None
     highest_kv: Estimate | None = None
     highest_kv_per_mm: Estimate | None = None
     life_left_h: Estimate | None = None
     withstand_life_used: Estimate | None = None
+    """The length of the withstand test over the life at its voltage."""
     withstand_failure_probability: Estimate | None = None
 
 
 @dataclass(frozen=True, eq=False)
-class Answered:
+class AnsweredQuestions:
+    """This result holds each group's answers, and the reasons for those that are missing."""
+
     groups: Mapping[str, Answers]
-    warnings: Sequence[str]
+    warnings: Sequence[Note]
 
 
-def answer(model: Predictor, service: Service, asked: QuestionSettings, notes: list[str]) -> Answers:
-    found = Answers()
-    if asked.within_years:
-        found = replace(
-            found,
-            failure_probability=model.failure_probabilities(service, asked.within_years * HOURS_PER_YEAR)[0],
-        )
-    if asked.served_years:
-        found = replace(
-            found, life_left_h=model.life_left_h(service, asked.share, asked.served_years * HOURS_PER_YEAR)[0]
-        )
-    try:
-        if asked.required_years:
-            life_h = asked.required_years * HOURS_PER_YEAR
-            if service.field_kv_per_mm:
-                field = model.highest_kv(model.stress.per_mm(service), asked.share, life_h)
-                found = replace(found, highest_kv_per_mm=field)
-            else:
-                found = replace(found, highest_kv=model.highest_kv(service, asked.share, life_h))
-        if asked.withstand_kv:
-            test, held_h = (
-                replace(service, voltage_kv=asked.withstand_kv, field_kv_per_mm=None),
-                asked.withstand_min / 60,
-            )
-            used = _time_over(held_h, model.life_h(test, asked.share)[0])
-            risk = model.failure_probabilities(test, held_h)[0]
-            found = replace(found, withstand_life_used=used, withstand_failure_probability=risk)
-    except NoEstimateError as error:
-        notes.append(str(error))
-    return found
-
-
-def _time_over(time_h: float, life_h: Estimate) -> Estimate:
-    upper = time_h / life_h.lower if life_h.lower else None
-    return Estimate(time_h / life_h.value, time_h / (life_h.upper or math.inf), upper)
-
-
-def answered(context: Context) -> Answered:
+def answered_questions(context: Context) -> AnsweredQuestions:
+    """Return the answers to the project's questions, at its conditions in service."""
     fitted, asked = context.shared(study), context.settings(QuestionSettings)
     service = context.settings(ServiceSettings).service()
-    notes: list[str] = []
-    return Answered(
-        dict(fitted.predictions(lambda one: answer(one, service, asked, notes), notes, context.progress)),
-        notes,
+    answered = fitted.per_group(
+        fitted.predictors, lambda fit: _answers(fit, service, asked), context.progress
     )
+    unanswered = {group: notes for group, (_, notes) in answered.results.items()}
+    return AnsweredQuestions(
+        {group: answers for group, (answers, _) in answered.results.items()},
+        [*answered.refusals, *merge_group_notes(unanswered, fitted.group_count)],
+    )
+
+
+def _answers(curve: Predictor, service: Service, asked: QuestionSettings) -> tuple[Answers, list[Note]]:
+    """Return one group's answers, with a note if its test cannot answer those about other voltages."""
+    risk = life_left_h = highest_kv = highest_kv_per_mm = life_used = withstand_risk = None
+    notes = []
+    if asked.within_years:
+        (risk,) = curve.failure_probabilities(service, asked.within_years * HOURS_PER_YEAR)
+    if asked.served_years:
+        (life_left_h,) = curve.life_left_h(service, asked.share, asked.served_years * HOURS_PER_YEAR)
+    try:
+        if asked.required_years:
+            required_h = asked.required_years * HOURS_PER_YEAR
+            if service.field_kv_per_mm:
+                highest_kv_per_mm = curve.highest_kv(curve.stress.as_field(service), asked.share, required_h)
+            else:
+                highest_kv = curve.highest_kv(service, asked.share, required_h)
+        if asked.withstand_kv:
+            withstand, held_h = service.at_voltage(asked.withstand_kv), asked.withstand_min / 60
+            life_used = _share_of_life(held_h, curve.life_h(withstand, asked.share)[0])
+            (withstand_risk,) = curve.failure_probabilities(withstand, held_h)
+    except NoEstimateError as error:
+        notes.append(error.as_note("unanswered"))
+    return Answers(risk, highest_kv, highest_kv_per_mm, life_left_h, life_used, withstand_risk), notes
+
+
+def _share_of_life(time_h: float, life_h: Estimate) -> Estimate:
+    upper = time_h / life_h.lower if life_h.lower else None
+    return Estimate(time_h / life_h.value, time_h / (life_h.upper or math.inf), upper)

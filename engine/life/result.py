@@ -1,4 +1,4 @@
-"""The public face of a life fit."""
+"""This module is the life fit's Python interface: `fit` takes arrays, and returns a `LifeFit`."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -9,15 +9,14 @@ from numpy.typing import ArrayLike
 from cablelife.engine.errors import InputError
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.fitting.bounds import Method
-from cablelife.engine.fitting.exposure import FIRST_TERM
 from cablelife.engine.life import cautions
 from cablelife.engine.life.columns import BREAKDOWNS
-from cablelife.engine.life.model.fit import Model, fit_specimens
+from cablelife.engine.life.model.fit import LifeModel, fit_specimens
 from cablelife.engine.life.model.stress import ACTIVATION_UNIT_K, Service
-from cablelife.engine.life.specimens import read_specimens
+from cablelife.engine.life.specimens import naming_empty_cells, read_specimens
 from cablelife.engine.tables.table import UNGROUPED, Table
 
-_NAMES = {
+_PUBLIC_NAMES = {
     "voltage": "exponent",
     "temperature": "activation_k",
     "interaction": "interaction_k",
@@ -26,22 +25,29 @@ _NAMES = {
 }
 
 
-def named_coefficients(model: Model) -> dict[str, Estimate]:
-    return {name: model.coefficients[term] for term, name in _NAMES.items() if term in model.coefficients}
+def named_coefficients(model: LifeModel) -> dict[str, Estimate]:
+    """Return a fit's coefficients with their bounds, under the names that Python and JSON results use."""
+    return {
+        name: model.coefficients[term] for term, name in _PUBLIC_NAMES.items() if term in model.coefficients
+    }
 
 
 @dataclass(frozen=True, eq=False)
 class LifeFit:
-    """A coefficient is None where the test does not vary its stress. Bounds are worked out on demand."""
+    """A life fit holds the fitted coefficients, and works out lives and bounds on demand.
+
+    A coefficient is None where the test does not vary its stress.
+    """
 
     exponent: float | None
     activation_k: float | None
     shape: float
     log_likelihood: float
     """The maximised log-likelihood, with times in hours."""
-    _model: Model = field(repr=False)
+    _model: LifeModel = field(repr=False)
 
     def parameters(self, confidence: float = 0.95, bounds: Method = "likelihood") -> dict[str, Estimate]:
+        """Return `shape`, and whichever of `exponent` and `activation_k` the test fixes, each with its bounds."""
         return named_coefficients(replace(self._model, confidence=confidence, method=bounds))
 
     def quantile(
@@ -54,22 +60,22 @@ class LifeFit:
         confidence: float = 0.95,
         bounds: Method = "likelihood",
     ) -> Estimate:
-        """The hours by which the share `p` has failed, of cables `length_ratio` times as long as a specimen."""
+        """Return the hours by which the share `p` has failed, of cables `length_ratio` times as long as a specimen."""
         model = replace(self._model, confidence=confidence, method=bounds)
         return model.life_h(Service(voltage_kv, temperature_c, None, length_ratio), p)[0]
 
     def warnings(self, voltage_kv: float | None = None, *, temperature_c: float | None = None) -> list[str]:
-        """What to know about the fit, and about a life at these conditions if they are given."""
-        found = [*cautions.of_fit(self._model), *cautions.of_rows(self._model.specimens)]
+        """Return what to know about the fit, and about a life at these conditions if they are given."""
+        notes = [*cautions.fit_cautions(self._model), *cautions.placement_cautions(self._model.specimens)]
         if voltage_kv is not None or temperature_c is not None:
             service = Service(voltage_kv, temperature_c)
             (b10_h,) = self._model.life_h(service, 0.1)
-            found += [
-                *cautions.of_bounds({UNGROUPED: b10_h}, 1),
-                *cautions.of_reach([self._model], service, [b10_h]),
-                *cautions.of_conditions(self._model, service),
+            notes += [
+                *cautions.bounds_cautions({UNGROUPED: b10_h}, 1),
+                *cautions.extrapolation_cautions([self._model], service, [b10_h]),
+                *cautions.unused_condition_cautions(self._model, service),
             ]
-        return found
+        return [note.on_screen for note in notes]
 
 
 def fit(
@@ -85,7 +91,7 @@ def fit(
     ramp_kv_per_min: ArrayLike | None = None,
     breakdown_kv: ArrayLike | None = None,
 ) -> LifeFit:
-    """Fits one group of specimens. Raises `InputError` for unusable input, or where there is no finite estimate.
+    """Fit one group of specimens, or raise `InputError` for unusable input or where there is no finite estimate.
 
     Each argument is the table column of that name: a value for each specimen, NaN for an empty cell, or one
     value for all.
@@ -103,7 +109,8 @@ def fit(
         name: [None if math.isnan(value) else value for value in values.ravel().tolist()]
         for name, values in zip(given, columns, strict=True)
     }
-    model = fit_specimens(read_specimens(Table.of(BREAKDOWNS, cells)))
-    terms = dict(zip(model.stress.terms, model.peak.parameters[FIRST_TERM:].tolist(), strict=True))
+    with naming_empty_cells():
+        model = fit_specimens(read_specimens(Table.of(BREAKDOWNS, cells)))
+    terms = dict(zip(model.stress.terms, model.theta.tolist(), strict=True))
     activation_k = terms["temperature"] * ACTIVATION_UNIT_K if "temperature" in terms else None
-    return LifeFit(terms.get("voltage"), activation_k, model.beta, model.peak.log_likelihood, model)
+    return LifeFit(terms.get("voltage"), activation_k, model.beta, model.log_likelihood, model)

@@ -1,4 +1,4 @@
-"""A breakdown table's rows in kilovolts and hours, whether the file gave voltages or field strengths."""
+"""This module reads a breakdown table's rows in kilovolts and hours, from voltages or from field strengths."""
 
 import math
 from dataclasses import replace
@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cablelife.engine.life import columns as col
-from cablelife.engine.tables.spec import AFTER, FAILED
+from cablelife.engine.tables.spec import AFTER, FAILED, Column
 from cablelife.engine.tables.table import Table
 from cablelife.engine.units import quantity_of
 
@@ -17,7 +17,7 @@ _ROUNDING = 1.03
 
 
 class Row(NamedTuple):
-    """An empty cell is NaN."""
+    """A row holds the numbers of one line of the table, with NaN for an empty cell."""
 
     start_kv: float
     step_kv: float
@@ -26,34 +26,51 @@ class Row(NamedTuple):
     breakdown_kv: float
     thickness_mm: float
     by_field: bool
-    """The file gave field strengths. With no thickness, the voltages here are those over one millimetre."""
+    """Whether the file gave field strengths. With no thickness, the voltages here are those over one millimetre."""
     step_ratio: float
     dwell_min: float
     temperature_c: float
     time_h: float
     after_h: float
+    """When a specimen that was found failed had last been seen sound."""
     failed: float
     schedule: str
 
     @property
-    def wall_mm(self) -> float:
-        """What a field strength is multiplied by to give the voltage."""
-        return self.thickness_mm if given(self.thickness_mm) else 1.0
+    def field_to_kv(self) -> float:
+        """Return the thickness by which a field strength is multiplied to give the voltage, or 1 mm."""
+        return self.thickness_mm if any_given(self.thickness_mm) else 1.0
 
-    def as_written(self, voltage_kv: float, digits: int = 6) -> str:
-        """A voltage in the quantity that the file uses."""
+    def stress_text(self, voltage_kv: float, digits: int = 6) -> str:
+        """Return a voltage with its unit, as a field strength if the file gives those."""
         return (
-            f"{voltage_kv / self.wall_mm:.{digits}g} kV/mm"
+            f"{voltage_kv / self.field_to_kv:.{digits}g} kV/mm"
             if self.by_field
             else f"{voltage_kv:.{digits}g} kV"
         )
 
+    @property
+    def has_own_stress(self) -> bool:
+        """Return whether the row gives its steps, ramp or voltage itself, and so follows no schedule."""
+        steps = (self.start_kv, self.step_ratio, self.step_kv, self.dwell_min)
+        return not self.schedule and any_given(*steps, self.ramp_kv_per_min, self.voltage_kv)
 
-def given(*values: float) -> bool:
+
+class UnusableRowError(Exception):
+    """A row cannot be used. The reader that knows which row it is makes an `InputError` of this."""
+
+    def __init__(self, fact: str, column: Column | None = None, advice: str = "") -> None:
+        super().__init__(fact)
+        self.fact, self.column, self.advice = fact, column, advice
+
+
+def any_given(*values: float) -> bool:
+    """Return whether any of these cells is filled."""
     return not all(map(math.isnan, values))
 
 
 def read_rows(table: Table) -> list[Row]:
+    """Return a breakdown table's rows, with field strengths turned into voltages and rises into step ratios."""
     stresses_kv, thickness_mm, by_field = _stresses(table)
     ratio = table.numbers(col.STEP_RATIO)
     ratio = np.where(np.isnan(ratio), 1 + table.numbers(col.STEP_RISE) / 100, ratio)
@@ -64,25 +81,27 @@ def read_rows(table: Table) -> list[Row]:
         by_field,
         ratio,
         *others,
-        _after_h(table),
+        _last_sound_h(table),
         table.numbers(FAILED, 1),
     ]
     return [
         Row(*cells)
-        for cells in zip(*(one.tolist() for one in columns), table.texts(col.SCHEDULE_NAME), strict=True)
+        for cells in zip(
+            *(values.tolist() for values in columns), table.texts(col.SCHEDULE_NAME), strict=True
+        )
     ]
 
 
 def _stresses(table: Table) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The voltages of `_STRESSES`, each row's thickness, and whether its stress was given as a field."""
+    """Return the voltages of `_STRESSES`, each row's thickness, and whether its stress was given as a field."""
     voltages_kv, thickness_mm = (
-        np.array([table.numbers(one) for one in _STRESSES]),
+        np.array([table.numbers(column) for column in _STRESSES]),
         table.numbers(col.THICKNESS),
     )
-    if not any(table.find(one.name) for one in col.FIELDS):
+    if not any(table.find(column.name) for column in col.FIELDS):
         return voltages_kv, thickness_mm, np.zeros(len(table), bool)
-    fields = np.array([table.numbers(one.as_field or one) for one in _STRESSES])
-    thickness_mm = np.where(np.isnan(thickness_mm), _implied_mm(voltages_kv, fields), thickness_mm)
+    fields = np.array([table.numbers(column.as_field or column) for column in _STRESSES])
+    thickness_mm = np.where(np.isnan(thickness_mm), _implied_thickness_mm(voltages_kv, fields), thickness_mm)
     needed = np.isnan(voltages_kv) & ~np.isnan(fields)
     for index in np.flatnonzero(
         needed.any(axis=0) & ~np.isnan(voltages_kv).all(axis=0) & np.isnan(thickness_mm)
@@ -97,8 +116,8 @@ def _stresses(table: Table) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     )
 
 
-def _implied_mm(voltages_kv: np.ndarray, fields: np.ndarray) -> np.ndarray:
-    """The thickness of each row that gives one stress both ways. Their rounding must not pass for a difference."""
+def _implied_thickness_mm(voltages_kv: np.ndarray, fields: np.ndarray) -> np.ndarray:
+    """Return the thickness of each row that gives a stress both ways. Rounding must not pass for a difference."""
     both = (voltages_kv > 0) & (fields > 0)
     implied_mm = np.fmax.reduce(np.where(both, voltages_kv, np.nan) / np.where(both, fields, 1), axis=0)
     known_mm = implied_mm[~np.isnan(implied_mm)]
@@ -107,19 +126,22 @@ def _implied_mm(voltages_kv: np.ndarray, fields: np.ndarray) -> np.ndarray:
     return np.asarray(implied_mm)
 
 
-def unlike_mean_field(table: Table) -> list[int]:
-    """The numbers of the rows whose field strength is not their voltage over their thickness."""
-    if not any(table.find(one.name) for one in col.FIELDS):
+def rows_unlike_mean_field(table: Table) -> list[int]:
+    """Return the numbers of the rows whose field strength is not their voltage over their thickness."""
+    if not any(table.find(column.name) for column in col.FIELDS):
         return []
     ratios = np.array(
-        [table.numbers(one) / np.maximum(table.numbers(one.as_field or one), 1e-9) for one in _STRESSES[3:]]
+        [
+            table.numbers(column) / np.maximum(table.numbers(column.as_field or column), 1e-9)
+            for column in _STRESSES[3:]
+        ]
     )
     off = np.abs(np.log(ratios / table.numbers(col.THICKNESS))) > 2 * math.log(_ROUNDING)
     return [table.row_numbers[index] for index in np.flatnonzero(off.any(axis=0))]
 
 
-def _after_h(table: Table) -> np.ndarray:
-    """A column with no unit of its own is in that of the times."""
+def _last_sound_h(table: Table) -> np.ndarray:
+    """Return when each specimen was last seen sound. A column with no unit is in that of the times."""
     after, time = table.find(AFTER.name), table.find(col.TIME.name)
     if after is None:
         return np.full(len(table), math.nan)

@@ -1,4 +1,4 @@
-"""Schedules given step by step in a table of their own."""
+"""This module reads the optional table that lists a test's steps one by one."""
 
 from dataclasses import replace
 
@@ -62,12 +62,12 @@ SCHEDULES = TableSpec(
 
 
 def read_schedules(table: Table) -> dict[str, Schedule]:
-    """By name. The only schedule of a table without names is under the empty name."""
+    """Return a table's schedules by name. The only schedule of a table without names has the empty name."""
     start_h, end_h = table.numbers(FROM), table.numbers(UNTIL)
     per_mm = table.has(LEVEL_FIELD) and not table.has(LEVEL)
     level, end_level, stray = (LEVEL_FIELD, END_FIELD, END_LEVEL) if per_mm else (LEVEL, END_LEVEL, END_FIELD)
     if table.has(stray) and not table.has(end_level):
-        raise table.error(0, "give both ends of a ramp as voltages, or both as field strengths.", stray)
+        raise table.error(0, "both ends of a ramp must be voltages, or both field strengths.", stray)
     start_kv, end_kv = table.numbers(level), table.numbers(end_level)
     temperature_c = table.numbers(TEMPERATURE)
     if not table.has(level) and not table.has(TEMPERATURE):
@@ -79,14 +79,14 @@ def read_schedules(table: Table) -> dict[str, Schedule]:
             )
     end_kv = np.where(np.isnan(end_kv), start_kv, end_kv)
     names = table.texts(SCHEDULE_NAME)
-    members: dict[str, list[int]] = {}
+    rows_by_name: dict[str, list[int]] = {}
     for index in np.argsort(start_h, kind="stable"):
-        members.setdefault(names[index], []).append(int(index))
-    for rows in members.values():
+        rows_by_name.setdefault(names[index], []).append(int(index))
+    for rows in rows_by_name.values():
         _check_consecutive(table, rows, start_h, end_h)
     return {
         name: Schedule(end_h[rows], start_kv[rows], end_kv[rows], temperature_c[rows], per_mm)
-        for name, rows in members.items()
+        for name, rows in rows_by_name.items()
     }
 
 
@@ -99,7 +99,8 @@ def _check_consecutive(table: Table, rows: list[int], start_h: np.ndarray, end_h
             raise table.error(
                 index,
                 f"this step of the schedule starts at {start_h[index]:g} h, but the steps before it reach "
-                f"{reached_h:g} h. Steps follow on from time zero; give a pause as a step at 0 kV.",
+                f"{reached_h:g} h. Steps follow on from time zero.",
                 FROM,
+                advice="Give a pause as a step at 0 kV.",
             )
         reached_h = end_h[index]

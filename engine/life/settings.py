@@ -1,4 +1,4 @@
-"""What the user chooses about a life curve."""
+"""These settings hold the conditions in service, and the user's choices about the fit and its plots."""
 
 from collections.abc import Callable
 from typing import Annotated
@@ -8,6 +8,7 @@ from pydantic import Field
 from cablelife.engine.errors import MissingInputError
 from cablelife.engine.fitting.bounds import Method
 from cablelife.engine.life import columns as col
+from cablelife.engine.life.digits import in_digits
 from cablelife.engine.life.model.stress import Service
 from cablelife.engine.life.schedules import SCHEDULES
 from cablelife.engine.project.model import Project
@@ -28,17 +29,20 @@ from cablelife.engine.tables.spec import Column
 Positive = Annotated[float, Field(gt=0, le=1e9)]
 
 
-def _recorded(*columns: Column) -> Callable[[Project], bool]:
+def _if_recorded(*columns: Column) -> Callable[[Project], bool]:
+    """Return a test of whether the project's breakdown table or its schedules have any of these columns."""
     keys = (col.BREAKDOWNS.key, SCHEDULES.key)
     return lambda project: any(
         project.tables[key].has(column) for key in keys if key in project.tables for column in columns
     )
 
 
-_BY_FIELD = _recorded(col.THICKNESS, *col.FIELDS)
+_BY_FIELD = _if_recorded(col.THICKNESS, *col.FIELDS)
 
 
 class ServiceSettings(Settings):
+    """These settings are the stress and the length for which a life is wanted."""
+
     key = "life.service"
     heading = "In service"
     voltage_kv: Annotated[
@@ -62,7 +66,10 @@ class ServiceSettings(Settings):
     temperature_c: Annotated[
         Annotated[float, Field(gt=-273.15, le=2000)] | None,
         Input(
-            "Temperature", "The insulation's temperature in service.", "°C", shown=_recorded(col.TEMPERATURE)
+            "Temperature",
+            "The insulation's temperature in service.",
+            "°C",
+            shown=_if_recorded(col.TEMPERATURE),
         ),
     ] = None
     thickness_mm: Annotated[
@@ -84,35 +91,43 @@ class ServiceSettings(Settings):
     ] = None
 
     def service(self) -> Service:
+        """Return these conditions as the model takes them, or raise `MissingInputError` if they conflict."""
         if self.voltage_kv and self.field_kv_per_mm:
             raise MissingInputError(
-                "Give either the service voltage or the service field strength, not both."
+                "The stress in service is given twice.",
+                advice="Give either the service voltage or the service field strength, not both.",
             )
         ratio = 1.0
         if self.circuit_length_m:
             if not self.specimen_length_m:
-                raise MissingInputError("Give the specimen length too, to scale the life to a circuit.")
+                raise MissingInputError(
+                    "The length of a specimen is not known.",
+                    advice="Give the specimen length too, to scale the life to a circuit.",
+                )
             ratio = self.circuit_length_m / self.specimen_length_m
         return Service(self.voltage_kv, self.temperature_c, self.thickness_mm, ratio, self.field_kv_per_mm)
 
     @property
-    def subject(self) -> str:
-        """What the shares of failures are shares of."""
-        return f"{self.circuit_length_m:,g} m circuits" if self.circuit_length_m else "specimens"
+    def population(self) -> str:
+        """Return what the shares of failures are shares of: "specimens", or such as "1,000 m circuits"."""
+        return f"{in_digits(self.circuit_length_m, ',')} m circuits" if self.circuit_length_m else "specimens"
 
     @property
     def conditions(self) -> str:
-        stress = f"{self.voltage_kv:g} kV" if self.voltage_kv else ""
+        """Return the stress in words, such as "6 kV and 90 °C"."""
+        stress = f"{in_digits(self.voltage_kv)} kV" if self.voltage_kv else ""
         if self.field_kv_per_mm:
-            stress = f"{self.field_kv_per_mm:g} kV/mm"
+            stress = f"{in_digits(self.field_kv_per_mm)} kV/mm"
         elif self.voltage_kv and self.thickness_mm:
-            stress += f" over {self.thickness_mm:g} mm ({self.voltage_kv / self.thickness_mm:.3g} kV/mm)"
-        return " and ".join(
-            filter(None, [stress, "" if self.temperature_c is None else f"{self.temperature_c:g} °C"])
-        )
+            field = float(f"{self.voltage_kv / self.thickness_mm:.3g}")
+            stress += f" over {in_digits(self.thickness_mm)} mm ({in_digits(field)} kV/mm)"
+        temperature = "" if self.temperature_c is None else f"{self.temperature_c:g} °C"
+        return " and ".join(filter(None, [stress, temperature]))
 
 
 class FitSettings(Settings):
+    """These settings choose the distribution, the groups, the failure modes and the kind of bounds."""
+
     key = "life.fit"
     distribution: LifeLaw = "weibull"
     modes_off: Annotated[tuple[str, ...], off_input(col.BREAKDOWNS)] = ()
@@ -144,12 +159,14 @@ class FitSettings(Settings):
             "Interaction term",
             "Lets the life exponent change with temperature.",
             expert=True,
-            shown=_recorded(col.TEMPERATURE),
+            shown=_if_recorded(col.TEMPERATURE),
         ),
     ] = False
 
 
 class CurveSettings(Settings):
+    """These settings choose further quantiles, and the voltage of the probability plot."""
+
     key = "life.curve"
     shares: ExtraShares = ()
     reduce_to_kv: Annotated[

@@ -1,215 +1,252 @@
-"""One fit for each group of a project's breakdown table, and its lives in service."""
+"""This module gives each group's fit its bounds and cautions, and works out the lives in service."""
 
 import contextlib
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeVar
+from typing import Generic, Self, TypeVar
 
-from cablelife.engine.errors import InputError, NoEstimateError
+from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate, standard_shares
-from cablelife.engine.fitting.bounds import METHOD_NAMES, Method
+from cablelife.engine.fitting.bounds import Method
 from cablelife.engine.fitting.laws import LAWS, Law
 from cablelife.engine.fitting.other_law import Rival, rival_caution
 from cablelife.engine.life import cautions
 from cablelife.engine.life.columns import BREAKDOWNS
-from cablelife.engine.life.groups import Group, P, groups, under_the_other_law
-from cablelife.engine.life.model.fit import Model
+from cablelife.engine.life.groups import GroupFit, P, fits_under_other_law, group_fits
+from cablelife.engine.life.model.fit import LifeModel
 from cablelife.engine.life.model.predictor import Predictor
-from cablelife.engine.life.rows import unlike_mean_field
 from cablelife.engine.life.schedules import SCHEDULES
 from cablelife.engine.life.settings import CurveSettings, FitSettings, ServiceSettings
-from cablelife.engine.phrases import about_groups, duration, for_group, percent
+from cablelife.engine.notes import Note, merge_group_notes, paper_text
+from cablelife.engine.phrases import plain_duration, sentences
 from cablelife.engine.progress import Progress, silent
 from cablelife.engine.project.context import Context
-from cablelife.engine.project.model import Project
 from cablelife.engine.project.modes import mode_warnings
-from cablelife.engine.project.settings import grouped, grouping_names
-from cablelife.engine.tables.options import row_list
+from cablelife.engine.project.settings import grouping_names
 
 R = TypeVar("R")
+Quantiles = Mapping[float, Estimate]
+"""For each share of failures, the hours by which it has failed."""
+
+
+def refusal_from(notes: Sequence[Note], table: str | None = None) -> NoEstimateError:
+    """Return the error for a result that no group has, with these notes as its reasons."""
+    advice = sentences(*dict.fromkeys(note.advice for note in notes))
+    return NoEstimateError(paper_text(notes), advice=advice, table=table)
+
+
+@dataclass(frozen=True, eq=False)
+class PerGroup(Generic[R]):
+    """This holds a calculation's result for each group that has one, and a note on each group that has none."""
+
+    results: Mapping[str, R]
+    refusals: Sequence[Note]
+
+    def require_any(self) -> Self:
+        """Return these results, or raise the first group's refusal if there are none."""
+        if not self.results:
+            raise refusal_from(self.refusals[:1])
+        return self
 
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    groups: Mapping[str, Group]
-    refused: Mapping[str, str]
+    """A study holds each group's fit, set to the chosen bounds, with the notes that hold for any service."""
+
+    groups: Mapping[str, GroupFit]
+    refused: Mapping[str, Note]
     """Why each other group has no fit."""
-    doubts: Sequence[str]
+    doubts: Sequence[Note]
     """Signs that the table does not mean what it was taken for. They go into the answer itself."""
-    warnings: Sequence[str]
-    row_warnings: Sequence[str]
+    warnings: Sequence[Note]
+    row_warnings: Sequence[Note]
+    """The notes on the input and its single rows, which rank behind all others."""
     settings: FitSettings
-    draft: bool = False
-    """The final result follows, and brings the model checks and the other distribution."""
+    draft: bool
+    """Whether a final result follows, which brings the model checks and the other distribution."""
 
     @cached_property
-    def models(self) -> dict[str, Model]:
-        """Each group's fit of all failures together, whatever their mode."""
+    def models(self) -> dict[str, LifeModel]:
+        """Return each group's fit of all failures together, whatever their mode."""
         return {name: group.model for name, group in self.groups.items()}
+
+    @cached_property
+    def predictors(self) -> dict[str, Predictor]:
+        """Return each group's life curve, which is that of the competing failure modes where it has them."""
+        return {name: group.predictor for name, group in self.groups.items()}
 
     @property
     def law(self) -> Law:
+        """Return the chosen distribution of life, Weibull or lognormal."""
         return LAWS[self.settings.distribution]
 
     @property
-    def count(self) -> int:
+    def group_count(self) -> int:
+        """Return the number of groups, with those that have no fit."""
         return len(self.groups) + len(self.refused)
 
     @property
-    def competing(self) -> bool:
+    def has_competing_modes(self) -> bool:
+        """Return whether any group's answers come from competing failure modes."""
         return any(group.combined for group in self.groups.values())
 
     @cached_property
-    def methods(self) -> list[Method]:
-        return list(dict.fromkeys(group.predictor.method_used for group in self.groups.values()))
+    def methods_used(self) -> list[Method]:
+        """Return the kinds of bounds that the groups have. They differ if only some could be calibrated."""
+        return list(dict.fromkeys(predictor.method_used for predictor in self.predictors.values()))
 
-    @property
-    def bounds_text(self) -> str:
-        methods = " or ".join(METHOD_NAMES[method] for method in self.methods)
-        return f"{percent(self.settings.confidence, 4)} {methods} bounds"
+    def about_group(self, group: str, note: Note) -> Note:
+        """Return a note with its group's name in front, where there is more than one group."""
+        return note.about(f"Group “{group}”") if self.group_count > 1 else note
 
-    def about(self, group: str, sentence: str) -> str:
-        """Names the group where there is more than one."""
-        return f"Group “{group}”: {sentence}" if self.naming(group) else sentence
-
-    def about_each(self, sentences: Mapping[str, Iterable[str]]) -> list[str]:
-        return about_groups(sentences, self.count)
-
-    def naming(self, group: str) -> str:
-        return for_group(group, self.count)
-
-    def each(self, work: Callable[[Model], R], notes: list[str]) -> Iterator[tuple[str, R]]:
-        """The answer of every group that has one. The others' reasons go to `notes`."""
-        return self._each(self.models, work, notes, silent)
-
-    def predictions(
-        self, work: Callable[[Predictor], R], notes: list[str], progress: Progress = silent
-    ) -> Iterator[tuple[str, R]]:
-        """The same, from the competing failure modes where a group has them."""
-        return self._each(
-            {name: group.predictor for name, group in self.groups.items()}, work, notes, progress
-        )
-
-    def _each(
-        self, fits: Mapping[str, P], work: Callable[[P], R], notes: list[str], progress: Progress
-    ) -> Iterator[tuple[str, R]]:
+    def per_group(
+        self, fits: Mapping[str, P], calculate: Callable[[P], R], progress: Progress = silent
+    ) -> PerGroup[R]:
+        """Run a calculation on each of `models` or `predictors`. A group with no estimate does not stop the rest."""
+        results, refusals = {}, []
         for place, (group, fit) in enumerate(fits.items()):
             progress(place / len(fits), f"Bounds for {group}")
             try:
-                yield group, work(fit)
+                results[group] = calculate(fit)
             except NoEstimateError as error:
-                notes.append(self.about(group, str(error)))
-
-
-@dataclass(frozen=True, eq=False)
-class Lives:
-    quantiles_h: Mapping[str, Mapping[float, Estimate]]
-    rivals: Mapping[str, Rival]
-    beside_answer: Sequence[str]
-    """The caution that the other law would change the answer, if it would."""
-    warnings: Sequence[str]
+                refusals.append(self.about_group(group, error.as_note("no_answer")))
+        return PerGroup(results, refusals)
 
 
 def study(context: Context) -> Study:
-    table, settings, found = context.table(BREAKDOWNS), context.settings(FitSettings), context.shared(groups)
-    method = context.bounds(settings.bounds)
-    bounded = {name: group.bounded(settings.confidence, method) for name, group in found.fitted.items()}
-    warnings: list[str] = []
-    notes = cautions.of_rows(found.specimens)
-    result = Study(bounded, found.refused, found.doubts, warnings, notes, settings, method != settings.bounds)
-    warnings += result.about_each({group: [reason] for group, reason in found.refused.items()})
-    if not bounded:
-        raise NoEstimateError(" ".join([*found.doubts, *warnings[:3]]), table=BREAKDOWNS.key)
-    warnings += mode_warnings(table, settings.group_by, settings.modes_off)
-    remarks = {}
-    for place, (name, group) in enumerate(bounded.items()):
-        context.progress(place / len(bounded), f"Bounds for {name}")
-        remarks[name] = [*cautions.of_fit(group.model), *cautions.of_modes(group.model, group.modes)]
-    warnings += result.about_each(remarks)
-    if rows := unlike_mean_field(table):
-        warnings.append(
-            f"The field strength is not the voltage over the thickness in {row_list(rows)}. "
-            "The voltage and the thickness are used, so a service field strength must be a mean field too."
-        )
-    warnings += cautions.of_method(settings.bounds)
-    notes[:0] = context.input_notes(BREAKDOWNS, SCHEDULES, grouping=grouping_names(table, settings.group_by))
+    """Return the project's fits with their bounds and notes, or raise `NoEstimateError` if no group has a fit."""
+    table, settings, fits = (
+        context.table(BREAKDOWNS),
+        context.settings(FitSettings),
+        context.shared(group_fits),
+    )
+    method, group_count = context.bounds(settings.bounds), len(fits.sizes)
+    refusals = merge_group_notes({name: [note] for name, note in fits.refused.items()}, group_count)
+    if not fits.fitted:
+        raise refusal_from([*fits.doubts, *refusals[:3]], BREAKDOWNS.key)
+    groups = {name: group.bounded(settings.confidence, method) for name, group in fits.fitted.items()}
+    by_group = {}
+    for place, (name, group) in enumerate(groups.items()):
+        context.progress(place / len(groups), f"Bounds for {name}")
+        by_group[name] = [
+            *cautions.fit_cautions(group.model),
+            *cautions.mode_cautions(group.model, group.modes),
+        ]
+    warnings = [
+        *refusals,
+        *mode_warnings(table, settings.group_by, settings.modes_off),
+        *merge_group_notes(by_group, group_count),
+        *cautions.field_cautions(table),
+    ]
+    if settings.bounds == "fisher":
+        warnings.append(cautions.FISHER_BOUNDS)
     if context.optional_table(SCHEDULES) and not any(
-        one.regime.startswith("schedule") for one in found.specimens
+        specimen.programme.schedule for specimen in fits.specimens
     ):
-        warnings.append("The schedule table is not used, since every specimen has voltages of its own.")
-    return result
+        warnings.append(cautions.UNUSED_SCHEDULES)
+    row_warnings = [
+        *context.input_notes(BREAKDOWNS, SCHEDULES, grouping=grouping_names(table, settings.group_by)),
+        *cautions.placement_cautions(fits.specimens),
+    ]
+    return Study(
+        groups, fits.refused, fits.doubts, warnings, row_warnings, settings, method != settings.bounds
+    )
 
 
-def in_service(context: Context) -> ServiceSettings:
-    """The conditions that an answer may name: not those that the test says nothing about."""
+def service_as_used(context: Context) -> ServiceSettings:
+    """Return the conditions that an answer may name, without those that the test says nothing about."""
     settings, models = context.settings(ServiceSettings), context.shared(study).models.values()
-    if all(math.isnan(model.stress.reference) for model in models):
+    stresses = [model.stress for model in models]
+    if all(math.isnan(stress.reference_level) for stress in stresses):
         settings = settings.changed(voltage_kv=None, field_kv_per_mm=None)
-    usual_mm = {model.stress.usual_mm for model in models}
-    if (
-        settings.thickness_mm is None
-        and len(usual_mm) == 1
-        and any(model.specimens[0].by_field for model in models)
-    ):
-        settings = settings.changed(thickness_mm=usual_mm.pop())
-    if all(
-        "temperature" not in model.stress.terms and model.stress.reference_c != settings.temperature_c
-        for model in models
-    ):
+    thicknesses_mm = {stress.common_thickness_mm for stress in stresses}
+    by_field = any(model.specimens[0].by_field for model in models)
+    if settings.thickness_mm is None and len(thicknesses_mm) == 1 and by_field:
+        settings = settings.changed(thickness_mm=thicknesses_mm.pop())
+    if not any("temperature" in s.terms or s.reference_c == settings.temperature_c for s in stresses):
         settings = settings.changed(temperature_c=None)
     return settings
 
 
-def quantiles_of(predictor: Predictor, context: Context) -> dict[float, Estimate]:
+@dataclass(frozen=True, eq=False)
+class Lives:
+    """This result holds each group's lives in service, and what the other distribution would have given."""
+
+    quantiles_h: Mapping[str, Quantiles]
+    rivals: Mapping[str, Rival]
+    beside_answer: Sequence[Note]
+    """The caution that the other distribution would change the answer, if it would."""
+    warnings: Sequence[Note]
+
+
+def lives(context: Context) -> Lives:
+    """Return the lives at the project's conditions in service, or raise `MissingInputError` if one is lacking."""
+    fitted, service = context.shared(study), context.settings(ServiceSettings).service()
+    quantiles = fitted.per_group(
+        fitted.predictors, lambda predictor: _quantiles_h(predictor, context), context.progress
+    ).require_any()
+    b10_h = {group: quantiles_h[0.1] for group, quantiles_h in quantiles.results.items()}
+    models = {group: fitted.models[group] for group in b10_h}
+    unused = {group: cautions.unused_condition_cautions(model, service) for group, model in models.items()}
+    warnings = [
+        *quantiles.refusals,
+        *merge_group_notes(unused, fitted.group_count),
+        *cautions.extrapolation_cautions(list(models.values()), service, list(b10_h.values())),
+        cautions.length_caution(service),
+        *cautions.bounds_cautions(b10_h, fitted.group_count),
+        *cautions.horizon_cautions(list(b10_h.values())),
+    ]
+    rivals = {} if fitted.draft else _rivals(context, b10_h)
+    other_law = rival_caution(rivals, fitted.group_count, plain_duration, "10 % life")
+    return Lives(quantiles.results, rivals, other_law, warnings)
+
+
+def _quantiles_h(predictor: Predictor, context: Context) -> Quantiles:
     shares = standard_shares(context.settings(CurveSettings).shares)
     return dict(
         zip(shares, predictor.life_h(context.settings(ServiceSettings).service(), shares), strict=True)
     )
 
 
-def lives(context: Context) -> Lives:
+def _rivals(context: Context, b10_h: Mapping[str, Estimate]) -> dict[str, Rival]:
+    """Return the other distribution's 10 % life, for each group that has one under both distributions."""
     fitted, service = context.shared(study), context.settings(ServiceSettings).service()
-    warnings: list[str] = []
-    quantiles_h = dict(fitted.predictions(lambda one: quantiles_of(one, context), warnings, context.progress))
-    if not quantiles_h:
-        raise NoEstimateError(warnings[0])
-    b10_h = {group: quantiles[0.1] for group, quantiles in quantiles_h.items()}
-    models = {group: fitted.models[group] for group in b10_h}
-    warnings += fitted.about_each(
-        {group: cautions.of_conditions(model, service) for group, model in models.items()}
-    )
-    warnings += cautions.of_reach(list(models.values()), service, list(b10_h.values()))
-    warnings += cautions.of_length(service)
-    warnings += cautions.of_bounds(b10_h, fitted.count)
-    warnings += cautions.of_horizon(list(b10_h.values()))
     rivals = {}
-    for group, other in () if fitted.draft else context.shared(under_the_other_law).items():
-        with contextlib.suppress(NoEstimateError, KeyError):
-            (life_h,) = replace(other, confidence=fitted.settings.confidence).life_h(service, 0.1)
-            lead = 2 * (other.log_likelihood - fitted.groups[group].predictor.log_likelihood)
-            rivals[group] = Rival(
-                other.law, other.log_likelihood, lead, life_h, life_h.value / b10_h[group].value
-            )
-    return Lives(quantiles_h, rivals, rival_caution(rivals, fitted.count, duration, "10 % life"), warnings)
-
-
-def lives_by_mode(context: Context) -> dict[str, dict[str | None, dict[float, Estimate]]]:
-    """By group and mode. Under None are all failures taken as one mode, where the answer is the combined life."""
-    found: dict[str, dict[str | None, dict[float, Estimate]]] = {}
-    for name, group in context.shared(study).groups.items():
-        fits: dict[str | None, Model] = {**group.modes.fits}  # type: ignore[dict-item]
-        for mode, model in (fits | ({None: group.model} if group.combined else {})).items():
-            context.progress(0.5, f"Bounds for {mode or name}")
+    for group, other in context.shared(fits_under_other_law).items():
+        if group in b10_h:
             with contextlib.suppress(NoEstimateError):
-                found.setdefault(name, {})[mode] = quantiles_of(model, context)
-    return found
+                (life_h,) = replace(other, confidence=fitted.settings.confidence).life_h(service, 0.1)
+                aic_lead = 2 * (other.log_likelihood - fitted.predictors[group].log_likelihood)
+                ratio = life_h.value / b10_h[group].value
+                rivals[group] = Rival(other.law, other.log_likelihood, aic_lead, life_h, ratio)
+    return rivals
 
 
-def group_choices(project: Project) -> list[tuple[str, str]]:
-    try:
-        groups = grouped(Context(project).table(BREAKDOWNS), project.settings(FitSettings).group_by)
-    except InputError:
-        return []
-    return [(group, group) for group in groups]
+@dataclass(frozen=True, eq=False)
+class ModeLives:
+    """This result holds one group's lives for each failure mode alone. They are empty where there is no estimate."""
+
+    by_mode: Mapping[str, Quantiles]
+    as_one_mode: Quantiles
+    """The lives with all failures taken as one mode. It is filled only where the answer is the combined life."""
+
+
+def lives_by_mode(context: Context) -> dict[str, ModeLives]:
+    """Return each group's lives in service for each of its failure modes."""
+
+    def quantiles_h(name: str, model: LifeModel) -> Quantiles:
+        context.progress(0.5, f"Bounds for {name}")
+        try:
+            return _quantiles_h(model, context)
+        except NoEstimateError:
+            return {}
+
+    return {
+        name: ModeLives(
+            {mode: quantiles_h(mode, model) for mode, model in group.modes.fits.items()},
+            quantiles_h(name, group.model) if group.combined else {},
+        )
+        for name, group in context.shared(study).groups.items()
+    }

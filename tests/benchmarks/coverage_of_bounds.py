@@ -11,10 +11,10 @@ import numpy as np
 from cablelife.engine import life
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.fitting.laws import LOGNORMAL, WEIBULL
-from cablelife.engine.life import checks
 from cablelife.engine.life.columns import BREAKDOWNS
+from cablelife.engine.life.model.checks import check_model, compare_groups
 from cablelife.engine.life.model.fit import fit_specimens
-from cablelife.engine.life.model.simulate import Held, Steps, Truth, simulate
+from cablelife.engine.life.model.simulate import ConstantVoltage, Steps, TrueCable, simulate_tests
 from cablelife.engine.life.model.stress import Service
 from cablelife.engine.life.specimens import read_specimens
 from cablelife.engine.project.context import Context
@@ -27,17 +27,17 @@ from cablelife.engine.weibull.result import fit_to
 
 SAMPLES, TESTS, SERIES, CHECKED = 3000, 2000, 800, 500
 KINDS = ("calibrated", "likelihood")
-CABLE, STEPS = Truth(7.53, 1.45, 40, 3.0), Steps(30, 1000, 1.03)
+CABLE, STEPS = TrueCable(7.53, 1.45, 40, 3.0), Steps(30, 1000, 1.03)
 
 
-def print_row(design, found, truths):
-    """`found` has, for each test with an estimate, the estimates that belong to `truths`."""
+def print_row(design, results, truths):
+    """`results` has, for each test with an estimate, the estimates that belong to `truths`."""
     cells = []
-    for estimates, truth in zip(zip(*found, strict=True), truths, strict=True):
-        below = np.mean([truth < (one.lower or -math.inf) for one in estimates])
-        above = np.mean([truth > (one.upper or math.inf) for one in estimates])
+    for estimates, truth in zip(zip(*results, strict=True), truths, strict=True):
+        below = np.mean([truth < (estimate.lower or -math.inf) for estimate in estimates])
+        above = np.mean([truth > (estimate.upper or math.inf) for estimate in estimates])
         cells.append(f"{100 * below:.1f} / {100 * above:.1f}")
-    print(f"| {design} | {len(found):,} | {' | '.join(cells)} |", flush=True)
+    print(f"| {design} | {len(results):,} | {' | '.join(cells)} |", flush=True)
 
 
 def sample():
@@ -50,7 +50,7 @@ def sample():
     )
     for law, size, share in designs:
         limit = math.exp(law.heights(share)) if share < 1 else math.inf
-        found = []
+        results = []
         for values in np.exp(law.heights(np.random.default_rng(size).random((SAMPLES, size)))):
             try:
                 fit = fit_to(
@@ -59,9 +59,9 @@ def sample():
             except NoEstimateError:
                 continue
             b10 = [fit.quantile(0.1, bounds=kind) for kind in KINDS]
-            found.append([*b10, *(fit.parameters(bounds=kind)["shape"] for kind in KINDS)])
+            results.append([*b10, *(fit.parameters(bounds=kind)["shape"] for kind in KINDS)])
         stop = f"stopped when {100 * share:.0f} % are due" if share < 1 else "all fail"
-        print_row(f"{law.title}, {size}, {stop}", found, [math.exp(law.heights(0.1))] * 2 + [1] * 2)
+        print_row(f"{law.title}, {size}, {stop}", results, [math.exp(law.heights(0.1))] * 2 + [1] * 2)
 
 
 def life_curve():
@@ -72,63 +72,62 @@ def life_curve():
     designs = (
         ("Steps, 3 × 12", CABLE, STEPS, np.repeat([5.0, 15, 30], 12), stepped),
         ("Steps, 2 × 5", CABLE, STEPS, np.repeat([1.0, 60], 5), stepped),
-        ("Constant, 3 × 4, with a time limit", CABLE, Held(10), np.repeat([33.0, 42, 55], 4), {}),
+        ("Constant, 3 × 4, with a time limit", CABLE, ConstantVoltage(10), np.repeat([33.0, 42, 55], 4), {}),
         (
             "Lognormal, constant, 3 × 3",
-            Truth(7.53, 1, 40, 3.0, LOGNORMAL),
-            Held(),
+            TrueCable(7.53, 1, 40, 3.0, LOGNORMAL),
+            ConstantVoltage(),
             np.repeat([33.0, 42, 55], 3),
             {},
         ),
     )
-    for name, truth, regime, settings, shared in designs:
-        tests, found = simulate(truth, regime, settings.tolist(), TESTS, seed=1), []
+    for name, truth, procedure, settings, shared in designs:
+        tests, results = simulate_tests(truth, procedure, settings.tolist(), TESTS, seed=1), []
         for time_h, failed in zip(tests.time_h, tests.failed, strict=True):
             columns = {key: [float(value)] * len(settings) for key, value in shared.items()}
             columns |= {
-                regime.key: settings.tolist(),
+                procedure.setting_column: settings.tolist(),
                 "time_h": time_h.tolist(),
                 "failed": (1.0 * failed).tolist(),
             }
             specimens = read_specimens(Table.of(BREAKDOWNS, columns))
             try:
                 models = [fit_specimens(specimens, 0.95, kind, law=truth.law) for kind in KINDS]
-                b10 = [one.life_h(Service(6), 0.1)[0] for one in models]
-                found.append([*b10, *(one.coefficients["voltage"] for one in models)])
+                b10 = [model.life_h(Service(6), 0.1)[0] for model in models]
+                results.append([*b10, *(model.coefficients["voltage"] for model in models)])
             except NoEstimateError:
                 continue
-        print_row(name, found, [math.exp(truth.ln_b10_h(truth.parameters, 6))] * 2 + [truth.exponent] * 2)
+        print_row(name, results, [math.exp(truth.ln_b10_h(truth.parameters, 6))] * 2 + [truth.exponent] * 2)
 
 
 def tandelta():
     print("| Design | Series | n, calibrated | n, likelihood ratio | B, calibrated | B, likelihood ratio |")
-    truth, found = ageing.Truth(), []
+    truth, results = ageing.Truth(), []
     for seed in range(SERIES):
         law = Context(Project().with_tables(ageing.ageing_series(truth, seed=seed))).shared(lab.stress)
         both = [law.estimates(0.95, kind == "calibrated") for kind in KINDS]
-        found.append([one[name] for name in ("exponent", "activation_k") for one in both])
-    print_row("25 at four stresses", found, [truth.exponent] * 2 + [truth.activation_k] * 2)
+        results.append([estimates[name] for name in ("exponent", "activation_k") for estimates in both])
+    print_row("25 at four stresses", results, [truth.exponent] * 2 + [truth.activation_k] * 2)
 
 
 def false_alarms():
     dwell_min = np.repeat([5, 15, 30], 12).tolist()
-    times_h = simulate(CABLE, STEPS, dwell_min, TESTS, seed=1).time_h[: 2 * CHECKED]
+    times_h = simulate_tests(CABLE, STEPS, dwell_min, TESTS, seed=1).time_h[: 2 * CHECKED]
     models = [
         life.fit(time_h, start_kv=30, step_ratio=1.03, dwell_min=dwell_min)._model for time_h in times_h
     ]
-    found = [checks.check(model) for model in models[:CHECKED]]
+    checks = [check_model(model) for model in models[:CHECKED]]
     pairs = [
-        checks.differences({"a": a, "b": b})[0]
-        for a, b in zip(models[:CHECKED], models[CHECKED:], strict=False)
+        compare_groups({"a": a, "b": b})[0] for a, b in zip(models[:CHECKED], models[CHECKED:], strict=False)
     ]
     print("\n| Test at the 5 % level | False alarms |\n|---|---|")
     for results, name in (
-        (found, "residuals"),
-        (found, "regimes"),
+        (checks, "residuals"),
+        (checks, "regimes"),
         (pairs, "same_model"),
         (pairs, "same_exponent"),
     ):
-        print(f"| {name} | {100 * np.mean([getattr(one, name).p < 0.05 for one in results]):.1f} % |")
+        print(f"| {name} | {100 * np.mean([getattr(result, name).p < 0.05 for result in results]):.1f} % |")
 
 
 if __name__ == "__main__":

@@ -4,8 +4,8 @@ import numpy as np
 import surpyval
 
 from cablelife.engine import life
-from cablelife.engine.life.model.planner import Plan, evaluate
-from cablelife.engine.life.model.simulate import Steps, Truth, simulate
+from cablelife.engine.life.model.planner import Plan, evaluate_plan
+from cablelife.engine.life.model.simulate import Steps, TrueCable, simulate_tests
 from cablelife.engine.life.settings import ServiceSettings
 from cablelife.engine.project.context import Context, Results
 from cablelife.engine.project.model import Project
@@ -13,15 +13,15 @@ from cablelife.engine.tasks.life import curve
 from cablelife.engine.tasks.life.analysis import ANALYSIS
 from timing import print_table, seconds
 
-TRUTH = Truth(7.53, 1.45, 40, 3.0)
+TRUTH = TrueCable(7.53, 1.45, 40, 3.0)
 PLAN = Plan("The paper's", Steps(30, 150, 1.03), ((5, 12), (15, 12), (30, 12)))
 PEER = f"SurPyval {surpyval.__version__} `WeibullAFT.fit_tvc`"
 PEER_FITS = 30
 
 
 def intervals(tests, test):
+    """Return one row for each step of each specimen, as SurPyval takes them."""
     dwells_h = np.array(PLAN.settings) / 60
-    """One row for each step of each specimen, as SurPyval takes them."""
     rows = [
         (
             specimen,
@@ -40,7 +40,7 @@ def intervals(tests, test):
 
 
 def main():
-    tests = simulate(TRUTH, PLAN.regime, PLAN.settings, PEER_FITS)
+    tests = simulate_tests(TRUTH, PLAN.procedure, PLAN.settings, PEER_FITS)
     prepared = [intervals(tests, test) for test in range(PEER_FITS)]
 
     def ours():
@@ -86,7 +86,7 @@ def main():
             ("The tab after typing another service voltage, with quick bounds", seconds(retyped), None, None),
             (
                 "1,000 simulated tests of 36 specimens",
-                seconds(lambda: evaluate(PLAN, TRUTH, 6), 3),
+                seconds(lambda: evaluate_plan(PLAN, TRUTH, 6), 3),
                 f"The same, scaled up from {PEER_FITS} fits",
                 loop_s,
             ),

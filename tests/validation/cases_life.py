@@ -3,8 +3,9 @@ from functools import cache
 
 import numpy as np
 
+from cablelife.engine.days import HOURS_PER_YEAR
 from cablelife.engine.estimate import CHARACTERISTIC
-from cablelife.engine.life.model.published import route
+from cablelife.engine.life.model.published import fit_published_route
 from cablelife.engine.life.model.stress import Service
 from support.life import models
 from support.validation import Case
@@ -15,12 +16,12 @@ ALTA = "ReliaSoft ALTA's worked illustration"
 
 
 def years(group, share, length_ratio=1.0):
-    return models()[group].life_h(Service(6, length_ratio=length_ratio), share)[0].scaled(1 / 8766)
+    return models()[group].life_h(Service(6, length_ratio=length_ratio), share)[0].scaled(1 / HOURS_PER_YEAR)
 
 
 @cache
 def published(group):
-    return route(models()[group].specimens, 0.95)
+    return fit_published_route(models()[group].specimens, 0.95)
 
 
 def paper_cable(g, exponent, exponent_bounds, shape, ln_l, b10, b10_bounds, b63, b10_km, by_route):
@@ -125,7 +126,7 @@ CASES = [
         "Paper cable, used, lognormal: B10 at 6 kV, years",
         SEPARATE,
         841.82,
-        lambda: lognormal().life_h(Service(6), 0.1)[0].value / 8766,
+        lambda: lognormal().life_h(Service(6), 0.1)[0].value / HOURS_PER_YEAR,
         rel=1e-4,
     ),
     Case(

@@ -1,11 +1,10 @@
-"""The stress that a specimen saw, as spans of constant stress."""
+"""This module describes stress over time: the schedule that a test follows, and the history that a specimen saw."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-MOST_STEPS = 10_000
 _BOUNDARY = 1e-9
 """A time this close to a step's end, as a share of the time, is on it."""
 
@@ -17,7 +16,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """Up to one moment. A stress that the test does not record is NaN."""
+    """A history is the stress up to one moment, as spans of constant stress. What is not recorded is NaN."""
 
     duration_h: np.ndarray
     voltage_kv: np.ndarray
@@ -28,49 +27,55 @@ class History:
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """Consecutive steps from time zero. A step ramps linearly if it ends at another voltage."""
+    """A schedule is a run of consecutive steps from time zero. A step that ends at another voltage is a ramp."""
 
     end_h: np.ndarray
     voltage_kv: np.ndarray
     end_kv: np.ndarray
     temperature_c: np.ndarray
     per_mm: bool = False
-    """Its levels are field strengths: the voltages over one millimetre."""
+    """Whether its levels are field strengths, which are the voltages over one millimetre."""
 
     @classmethod
-    def stepped(cls, voltage_kv: np.ndarray, dwell_h: float, temperature_c: float = math.nan) -> "Schedule":
+    def staircase(cls, voltage_kv: np.ndarray, dwell_h: float, temperature_c: float = math.nan) -> "Schedule":
+        """Return a schedule that holds each of these voltages for `dwell_h`."""
         end_h = dwell_h * np.arange(1, len(voltage_kv) + 1)
         return cls(end_h, voltage_kv, voltage_kv, np.full(len(end_h), temperature_c))
 
     @classmethod
-    def single(cls, time_h: float, start_kv: float, end_kv: float, temperature_c: float) -> "Schedule":
+    def one_step(cls, time_h: float, start_kv: float, end_kv: float, temperature_c: float) -> "Schedule":
+        """Return a schedule of a single linear ramp, or of a constant voltage if its two ends are equal."""
         return cls(np.array([time_h]), np.array([start_kv]), np.array([end_kv]), np.array([temperature_c]))
 
     def start_h(self, step: int) -> float:
+        """Return the time at which a step begins."""
         return float(self.end_h[step - 1]) if step else 0.0
 
     def steps_at(self, time_h: float) -> list[int]:
-        """The step that holds this time; both neighbours on a boundary; none beyond the end."""
+        """Return the step that holds this time. On a boundary that is both neighbours, and beyond the end none."""
         step = int(self.end_h.searchsorted(time_h * (1 - _BOUNDARY)))
         if step == len(self.end_h):
             return []
         on_boundary = self.end_h[step] <= time_h * (1 + _BOUNDARY) and step + 1 < len(self.end_h)
         return [step, step + 1] if on_boundary else [step]
 
-    def ramps(self, step: int) -> bool:
+    def is_ramp(self, step: int) -> bool:
+        """Return whether the voltage changes during a step."""
         return bool(abs(self.end_kv[step] - self.voltage_kv[step]) > 0)
 
-    def kv_at(self, step: int, time_h: float) -> float:
+    def _voltage_kv_at(self, step: int, time_h: float) -> float:
         start_h, start_kv = self.start_h(step), self.voltage_kv[step]
         share = (time_h - start_h) / (self.end_h[step] - start_h)
         return float(start_kv + (self.end_kv[step] - start_kv) * share)
 
-    def until(self, step: int, time_h: float) -> History:
+    def history_until(self, time_h: float, step: int | None = None) -> History:
+        """Return the stress up to a time. On a boundary it ends in `step`, or else in the step just completed."""
+        step = self.steps_at(time_h)[0] if step is None else step
         end_h = np.minimum(self.end_h[: step + 1], time_h)
         duration_h = end_h.copy()
         duration_h[1:] -= end_h[:-1]
         voltage_kv, temperature_c = self.voltage_kv[: step + 1], self.temperature_c[: step + 1]
-        final_kv = self.kv_at(step, time_h)
+        final_kv = self._voltage_kv_at(step, time_h)
         ramping = np.abs(self.end_kv[: step + 1] - voltage_kv) > 0
         if ramping.any():
             spans = [(duration_h[~ramping], voltage_kv[~ramping], temperature_c[~ramping])]
@@ -87,7 +92,7 @@ class Schedule:
 
 
 def _ramp_nodes(start_kv: float, end_kv: float) -> tuple[np.ndarray, np.ndarray]:
-    """The share of a ramp's time that each node stands for, and its voltage."""
+    """Return the share of a ramp's time that each node stands for, and the node's voltage."""
     low_kv, top_kv = sorted((start_kv, end_kv))
     depth = math.log(top_kv / low_kv) if low_kv > 0 else math.inf
     edges = np.unique(np.minimum(_PANEL_DEPTHS, depth))

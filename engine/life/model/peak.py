@@ -1,4 +1,4 @@
-"""Finding the maximum of the life model's likelihood."""
+"""This module finds the maximum of the life model's likelihood."""
 
 import numpy as np
 
@@ -13,6 +13,7 @@ _SCAN = np.array([-100, -30, -10, -3, -1, 0, 0.5, 1, 2, 3, 4.5, 6.5, 9, 13, 18, 
 
 
 def search_box(size: int, lowest_first_term: float = -LARGEST_TERM) -> Box:
+    """Return the limits and the longest strides of a search over `size` parameters: ln η₀, ln β and θ."""
     low, high, stride = np.full(size, -LARGEST_TERM), np.full(size, LARGEST_TERM), np.full(size, 25.0)
     low[LN_SCALE], high[LN_SCALE], stride[LN_SCALE] = -np.inf, np.inf, np.inf
     low[LN_SHAPE], high[LN_SHAPE], stride[LN_SHAPE] = *np.log(_SHAPE_LIMITS), 0.7
@@ -21,7 +22,7 @@ def search_box(size: int, lowest_first_term: float = -LARGEST_TERM) -> Box:
 
 
 def find_peak(likelihood: Likelihood, box: Box) -> Peak | None:
-    """The maximum, or None if the likelihood is highest at the edge of the box.
+    """Return the maximum, or None if the likelihood is highest at the edge of the box.
 
     For fixed θ the likelihood has a single maximum, so a scan along the first term finds the right hill.
     """

@@ -1,4 +1,4 @@
-"""The questions that a fitted life curve answers, whether it has one failure mode or several that compete."""
+"""This module predicts lives and risks from a fitted life curve, which has one failure mode or several."""
 
 import math
 from dataclasses import dataclass, field
@@ -12,16 +12,20 @@ from cablelife.engine.fitting.bounds import METHOD_NAMES, Method, Quantities, Ti
 from cablelife.engine.fitting.competing_modes import Case, Risks
 from cablelife.engine.fitting.exposure import FIRST_TERM
 from cablelife.engine.fitting.laws import WEIBULL, Law
-from cablelife.engine.life.model.stress import Service, Stress
+from cablelife.engine.life.model.stress import Service, StressTerms
 
 LARGEST_LOG = 700.0
 
 
 @dataclass(frozen=True, eq=False)
 class Predictor:
-    """Methods work out many estimates at once. `sketch` says that they are a curve to be drawn."""
+    """A predictor gives lives and risks with bounds, at its `confidence` and by its `method`.
 
-    stress: Stress
+    Its methods work out many estimates at once. `sketch` says that they are a curve to be drawn, so that only a
+    few of them need be calibrated.
+    """
+
+    stress: StressTerms
     risks: Risks = field(repr=False)
     confidence: float
     method: Method
@@ -35,39 +39,45 @@ class Predictor:
 
     @property
     def law(self) -> Law:
+        """Return the distribution of life at constant stress, Weibull or lognormal."""
         return self.risks.law
 
     @property
     def log_likelihood(self) -> float:
+        """Return the maximised log-likelihood, with times in hours."""
         return self.risks.fitted.peak.log_likelihood
 
     @property
     def method_used(self) -> Method:
+        """Return the kind of bounds that is given. It is not `method` where the test is too large to calibrate."""
         return self.risks.fitted.method(self.method)
 
     def life_h(self, service: Service, shares: ArrayLike, sketch: bool = False) -> list[Estimate]:
-        """The time by which these shares have failed."""
-        return self.life_at_h(self.stress.at(service), shares, service.length_ratio, sketch)
+        """Return the times by which these shares have failed in service."""
+        return self.life_at_h(self.stress.terms_in(service), shares, service.length_ratio, sketch)
 
     def life_at_h(
         self, terms: np.ndarray, shares: ArrayLike, length_ratio: float, sketch: bool = False
     ) -> list[Estimate]:
-        """The same for one share at several stresses, or several shares at one."""
+        """Return the lives at given values of the stress terms: one share at several stresses, or several at one."""
         ln_hazard, _ = np.broadcast_arrays(_ln_hazard(shares, length_ratio), terms[..., 0])
         terms = np.broadcast_to(terms, (len(ln_hazard), terms.shape[-1]))
         return self._estimates(self.risks.lives(terms, ln_hazard), sketch)
 
     def life_left_h(self, service: Service, shares: ArrayLike, served_h: float) -> list[Estimate]:
-        """Of the cables that survive `served_h` in service, the further time by which these shares fail."""
+        """Return the further times by which these shares fail, of the cables that survive `served_h` in service."""
         ln_hazard = _ln_hazard(shares, service.length_ratio)
-        terms = np.tile(self.stress.at(service), (len(ln_hazard), 1))
+        terms = np.tile(self.stress.terms_in(service), (len(ln_hazard), 1))
         return self._estimates(self.risks.lives(terms, ln_hazard, math.log(served_h) if served_h else None))
 
     def failure_probabilities(
         self, service: Service, times_h: ArrayLike, sketch: bool = False
     ) -> list[Estimate]:
-        """The share that has failed by each time. Where the data set no bound, it is 0 or 1."""
-        ln_time, terms = np.log(np.atleast_1d(np.asarray(times_h, dtype=float))), self.stress.at(service)
+        """Return the share that has failed by each time. Where the data set no bound, that bound is 0 or 1."""
+        ln_time, terms = (
+            np.log(np.atleast_1d(np.asarray(times_h, dtype=float))),
+            self.stress.terms_in(service),
+        )
         sets = np.tile(self.risks.fitted.peak.parameters, (len(ln_time), 1))
         z = self.law.z_at(self.risks.ln_hazard(sets, Case(terms, ln_time, 0.0)))
         tied = self.risks.tied(lambda value, i: Case(terms, ln_time[i], self.law.ln_hazard(value)), z)
@@ -75,16 +85,18 @@ class Predictor:
         return [Estimate(*row) for row in WEIBULL.shares(ln_hazard + math.log(service.length_ratio)).tolist()]
 
     def highest_kv(self, service: Service, share: float, life_h: float) -> Estimate:
-        """The voltage at which `share` has failed after `life_h`."""
+        """Return the voltage at which `share` has failed after `life_h`."""
         if "voltage" not in self.stress.terms:
             raise NoEstimateError("The test's voltage does not vary, so it gives no voltage for a life.")
         ln_hazard, ln_life = _ln_hazard(share, service.length_ratio), math.log(life_h)
-        at_1_kv = self.stress.at(service, 1.0)
-        per_log = self.stress.at(service, math.e) - at_1_kv
-        if (self.risks.each(self.risks.fitted.peak.parameters[None])[0, :, FIRST_TERM:] @ per_log <= 0).any():
+        at_1_kv = self.stress.terms_in(service, 1.0)
+        per_ln_kv = self.stress.terms_in(service, math.e) - at_1_kv
+        if (
+            self.risks.each(self.risks.fitted.peak.parameters[None])[0, :, FIRST_TERM:] @ per_ln_kv <= 0
+        ).any():
             raise NoEstimateError("At this temperature the fitted life does not fall as the voltage rises.")
         tied = self.risks.solved(
-            lambda ln_kv, i: Case(at_1_kv + ln_kv[:, None] * per_log, ln_life, ln_hazard[i]), np.zeros(1)
+            lambda ln_kv, i: Case(at_1_kv + ln_kv[:, None] * per_ln_kv, ln_life, ln_hazard[i]), np.zeros(1)
         )
         return self._estimates(tied)[0]
 
@@ -100,5 +112,5 @@ class Predictor:
 
 
 def _ln_hazard(shares: ArrayLike, length_ratio: float) -> np.ndarray:
-    """A specimen's cumulative hazard when this share of the circuits has failed, as a logarithm."""
+    """Return the logarithm of a specimen's cumulative hazard when these shares of the circuits have failed."""
     return WEIBULL.heights(checked_shares(shares), length_ratio)

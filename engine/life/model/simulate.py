@@ -1,4 +1,4 @@
-"""Simulated tests with steps, a ramp or constant voltages, many at once, and their fits."""
+"""This module simulates planned tests with steps, a ramp or constant voltages, and fits many of them at once."""
 
 import math
 from collections.abc import Sequence
@@ -12,8 +12,10 @@ from cablelife.engine.fitting.exposure import FIRST_TERM, LN_SCALE, LN_SHAPE, Li
 from cablelife.engine.fitting.laws import WEIBULL, Law
 from cablelife.engine.fitting.search import maximise
 from cablelife.engine.fitting.simulated_tests import Course, likelihood_of, lives_h
+from cablelife.engine.life.model.fit import LifeModel
 from cablelife.engine.life.model.peak import search_box
-from cablelife.engine.phrases import number
+from cablelife.engine.life.model.stress import Service
+from cablelife.engine.phrases import plain_number
 from cablelife.engine.progress import Progress, silent
 
 _MOST_STEPS = 400
@@ -24,8 +26,8 @@ _CERTAIN_HAZARD = 40.0
 
 
 @dataclass(frozen=True)
-class Truth:
-    """A cable whose life at `reference_kv` has the scale `scale_h`. For the lognormal, `shape` is 1/σ."""
+class TrueCable:
+    """This is the cable to simulate. Its life at `reference_kv` has the scale `scale_h`; a lognormal `shape` is 1/σ."""
 
     exponent: float
     shape: float
@@ -33,46 +35,51 @@ class Truth:
     scale_h: float
     law: Law = WEIBULL
 
+    @classmethod
+    def from_fit(cls, model: LifeModel, service: Service) -> "TrueCable":
+        """Return the cable that a fit describes, at the temperature and thickness of `service`."""
+        reference_kv = model.stress.reference_level * model.stress.thickness_mm_in(service)
+        terms = model.stress.terms_in(service, np.array([reference_kv, math.e * reference_kv]))
+        ln_scale_h, ln_raised_h = model.ln_scale_h(terms).tolist()
+        return cls(ln_scale_h - ln_raised_h, model.beta, reference_kv, math.exp(ln_scale_h), model.law)
+
     @property
     def parameters(self) -> np.ndarray:
+        """Return ln η₀, ln β and the exponent, in the order of a fit."""
         return np.array([math.log(self.scale_h), math.log(self.shape), self.exponent])
 
     @property
     def longest_h(self) -> float:
-        """The life at the reference voltage that no specimen exceeds."""
+        """Return the life at the reference voltage that no specimen exceeds."""
         return self.scale_h * math.exp(min(self.law.z_at(np.log(_CERTAIN_HAZARD)) / self.shape, 300))
 
     def ln_b10_h(self, parameters: np.ndarray, voltage_kv: float) -> np.ndarray:
+        """Return the logarithm of the 10 % life at a voltage, for parameters at this cable's reference voltage."""
         ln_scale = parameters[..., LN_SCALE] - parameters[..., FIRST_TERM] * math.log(
             voltage_kv / self.reference_kv
         )
         return np.asarray(ln_scale + self.law.heights(0.1) / np.exp(parameters[..., LN_SHAPE]))
 
-    def course(self, levels_kv: np.ndarray, each_h: float) -> Course:
-        hours = np.full(len(levels_kv), each_h)
+    def stress_profile(self, levels_kv: np.ndarray, step_h: float) -> Course:
+        """Return the stress of a test that holds each of these voltages for `step_h`."""
+        hours = np.full(len(levels_kv), step_h)
         return Course(np.cumsum(hours), np.log(levels_kv / self.reference_kv)[:, None], hours)
 
 
 @dataclass(frozen=True)
 class Steps:
-    """Its setting is the dwell time. The test stops after the last step that the source can reach."""
+    """This procedure's setting is the dwell time. It stops after the last step that the source can reach."""
 
     start_kv: float
     highest_kv: float
     ratio: float = 1.0
     height_kv: float = 0.0
-    unit: ClassVar[str] = "min"
-    settings: ClassVar[str] = "dwell times"
-    key: ClassVar[str] = "dwell_min"
+    setting_column: ClassVar[str] = "dwell_min"
+    setting_unit: ClassVar[str] = "min"
+    settings_name: ClassVar[str] = "dwell times"
 
-    @property
-    def words(self) -> str:
-        return f"steps from {self.start_kv:g} kV, " + (
-            f"+{self.height_kv:g} kV" if self.height_kv else f"×{self.ratio:g}"
-        )
-
-    def course(self, truth: Truth, dwell_min: float) -> tuple[Course, float]:
-        """The voltage course of one specimen, and the time at which its test stops."""
+    def profile_and_limit(self, truth: TrueCable, dwell_min: float) -> tuple[Course, float]:
+        """Return one specimen's stress over time, and the time in hours at which its test stops."""
         _check_start(self.start_kv, self.highest_kv)
         steps = np.arange(_MOST_STEPS)
         levels_kv = self.start_kv * self.ratio**steps + self.height_kv * steps
@@ -81,61 +88,55 @@ class Steps:
         reached = int(np.searchsorted(used_h, truth.longest_h)) + 1
         if reached > len(levels_kv) == _MOST_STEPS:
             raise InputError(
-                f"After {_MOST_STEPS} steps the test is only at {number(levels_kv[-1])} kV. Take larger steps."
+                f"After {_MOST_STEPS} steps the test is only at {plain_number(levels_kv[-1])} kV.",
+                advice="Take larger steps.",
             )
-        course = truth.course(levels_kv[:reached], dwell_min / 60)
-        return course, float(course.end_h[-1])
+        profile = truth.stress_profile(levels_kv[:reached], dwell_min / 60)
+        return profile, float(profile.end_h[-1])
 
 
 @dataclass(frozen=True)
 class Ramp:
-    """Its setting is the rate of rise. The test stops at the source's highest voltage."""
+    """This procedure's setting is the rate of rise. It stops at the source's highest voltage."""
 
     start_kv: float = 0.0
     highest_kv: float = math.inf
-    unit: ClassVar[str] = "kV/min"
-    settings: ClassVar[str] = "ramp rates"
-    key: ClassVar[str] = "ramp_kv_per_min"
+    setting_column: ClassVar[str] = "ramp_kv_per_min"
+    setting_unit: ClassVar[str] = "kV/min"
+    settings_name: ClassVar[str] = "ramp rates"
 
-    @property
-    def words(self) -> str:
-        return f"a ramp from {self.start_kv:g} kV"
-
-    def course(self, truth: Truth, rate_kv_per_min: float) -> tuple[Course, float]:
+    def profile_and_limit(self, truth: TrueCable, rate_kv_per_min: float) -> tuple[Course, float]:
+        """Return one specimen's stress over time, and the time in hours at which its test stops."""
         _check_start(self.start_kv * (1 + 1e-6), self.highest_kv)
         power, rate_kv_per_h = truth.exponent + 1, 60 * rate_kv_per_min
         needed = truth.longest_h * power * rate_kv_per_h / truth.reference_kv
         top_kv = truth.reference_kv * (needed + (self.start_kv / truth.reference_kv) ** power) ** (1 / power)
         rise_kv = max(min(top_kv, self.highest_kv) - self.start_kv, 1e-9) / _RAMP_SPANS
-        course = truth.course(
+        profile = truth.stress_profile(
             self.start_kv + rise_kv * (np.arange(_RAMP_SPANS) + 0.5), rise_kv / rate_kv_per_h
         )
-        return course, float(course.end_h[-1])
+        return profile, float(profile.end_h[-1])
 
 
 @dataclass(frozen=True)
-class Held:
-    """Its setting is the constant voltage. The test stops at the time limit."""
+class ConstantVoltage:
+    """This procedure's setting is the voltage. It stops at the time limit."""
 
     limit_h: float = math.inf
     highest_kv: float = math.inf
-    unit: ClassVar[str] = "kV"
-    settings: ClassVar[str] = "voltages"
-    key: ClassVar[str] = "voltage_kv"
+    setting_column: ClassVar[str] = "voltage_kv"
+    setting_unit: ClassVar[str] = "kV"
+    settings_name: ClassVar[str] = "voltages"
 
-    @property
-    def words(self) -> str:
-        return "constant voltage, " + (
-            f"up to {self.limit_h:,g} h" if self.limit_h < math.inf else "to breakdown"
-        )
-
-    def course(self, truth: Truth, voltage_kv: float) -> tuple[Course, float]:
+    def profile_and_limit(self, truth: TrueCable, voltage_kv: float) -> tuple[Course, float]:
+        """Return one specimen's stress over time, and the time in hours at which its test stops."""
         if voltage_kv > self.highest_kv:
             raise InputError(f"{voltage_kv:g} kV is above the source's highest voltage.")
-        return truth.course(np.array([voltage_kv]), 1.0), self.limit_h
+        return truth.stress_profile(np.array([voltage_kv]), 1.0), self.limit_h
 
 
-Regime = Steps | Ramp | Held
+Procedure = Steps | Ramp | ConstantVoltage
+"""A procedure says how the voltage is applied, apart from the one setting that differs between specimens."""
 
 
 def _check_start(start_kv: float, highest_kv: float) -> None:
@@ -144,32 +145,35 @@ def _check_start(start_kv: float, highest_kv: float) -> None:
 
 
 @dataclass(frozen=True, eq=False)
-class Tests:
-    """The first axis is the test, and the second the specimen."""
+class SimulatedTests:
+    """These are many runs of one planned test. In the arrays, a row is a test and a column is a specimen."""
 
-    courses: Sequence[Course]
+    profiles: Sequence[Course]
     time_h: np.ndarray
     failed: np.ndarray
 
     def likelihood(self, law: Law, tests: slice = slice(None)) -> Likelihood:
+        """Return the likelihood of each of these tests, so that they can be fitted together."""
         time_h = self.time_h[tests]
-        return likelihood_of(self.courses, time_h, np.where(self.failed[tests], time_h, np.inf), law)
+        return likelihood_of(self.profiles, time_h, np.where(self.failed[tests], time_h, np.inf), law)
 
 
-def simulate(truth: Truth, regime: Regime, settings: Sequence[float], tests: int, seed: int = 0) -> Tests:
-    """`settings` has an entry for each specimen."""
-    planned = {setting: regime.course(truth, setting) for setting in dict.fromkeys(settings)}
-    courses, limits_h = zip(*(planned[setting] for setting in settings), strict=True)
+def simulate_tests(
+    truth: TrueCable, procedure: Procedure, settings: Sequence[float], tests: int, seed: int = 0
+) -> SimulatedTests:
+    """Simulate so many tests of a cable. `settings` has the setting of each specimen."""
+    planned = {setting: procedure.profile_and_limit(truth, setting) for setting in dict.fromkeys(settings)}
+    profiles, limits_h = zip(*(planned[setting] for setting in settings), strict=True)
     hazards = np.random.default_rng(seed).standard_exponential((tests, len(settings)))
-    life_h = lives_h(courses, hazards, truth.parameters, truth.law)
-    return Tests(courses, np.minimum(life_h, limits_h), life_h < limits_h)
+    life_h = lives_h(profiles, hazards, truth.parameters, truth.law)
+    return SimulatedTests(profiles, np.minimum(life_h, limits_h), life_h < limits_h)
 
 
-def fit_tests(tests: Tests, truth: Truth, progress: Progress = silent) -> np.ndarray:
-    """The parameters of each test's fit; NaN where a user would be told that there is no estimate."""
+def fit_tests(tests: SimulatedTests, truth: TrueCable, progress: Progress = silent) -> np.ndarray:
+    """Return the parameters of each test's fit, with NaN where a user would be told that there is no estimate."""
     count, box = len(tests.time_h), search_box(3)
     fits = np.full((count, 3), np.nan)
-    size = max(1, _CHUNK_CELLS // len(tests.courses))
+    size = max(1, _CHUNK_CELLS // len(tests.profiles))
     for first in range(0, count, size):
         progress(first / count, "Fitting simulated tests")
         chunk = slice(first, first + size)
@@ -178,6 +182,6 @@ def fit_tests(tests: Tests, truth: Truth, progress: Progress = silent) -> np.nda
         best, top, converged = maximise(likelihood.objective, start, np.array(True), box, 1e-8)
         # A fit that ends on a plateau has next to no curvature left in the exponent.
         curved = np.linalg.eigvalsh(-np.nan_to_num(top.hessian))[:, 0] > 1e-7
-        found = converged & curved & ~box.touched(best) & (best[:, FIRST_TERM] > 0)
-        fits[chunk] = np.where((found & (tests.failed[chunk].sum(axis=1) >= 2))[:, None], best, np.nan)
+        usable = converged & curved & ~box.touched(best) & (best[:, FIRST_TERM] > 0)
+        fits[chunk] = np.where((usable & (tests.failed[chunk].sum(axis=1) >= 2))[:, None], best, np.nan)
     return fits

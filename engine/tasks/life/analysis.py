@@ -1,16 +1,19 @@
-"""The Life curve task."""
+"""This module puts the Life curve task together: its tabs, its example, and what an import resets."""
 
 from dataclasses import replace
 
 from cablelife.engine.life import columns
 from cablelife.engine.life.equivalents import EquivalentSettings
-from cablelife.engine.life.plans import PLANS, AssumedCable, PlanSettings, comparison
+from cablelife.engine.life.plan_settings import PLANS, AssumedCable, PlanSettings
+from cablelife.engine.life.plans import compare_plans
 from cablelife.engine.life.questions import QuestionSettings
 from cablelife.engine.life.schedules import SCHEDULES
 from cablelife.engine.life.settings import CurveSettings, FitSettings, ServiceSettings
 from cablelife.engine.life.specimens import row_flags
+from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings
+from cablelife.engine.report.blocks import Block, Heading
 from cablelife.engine.report.section import Build, Section
 from cablelife.engine.tables.table import Table
 from cablelife.engine.tasks.analysis import (
@@ -38,7 +41,7 @@ def _load_paper_cable(project: Project) -> Project:
 
 
 def _after_import(before: Project, table: Table) -> Project:
-    """A new test must not inherit the example's voltage and length, or a grouping by columns that it lacks."""
+    """Add a table. A new test must not inherit the example's service, or a grouping by columns that it lacks."""
     project, old = before.with_tables(table), before.tables.get(BREAKDOWNS.key)
     if table.key != BREAKDOWNS.key or old is None:
         return project
@@ -57,7 +60,7 @@ def _after_import(before: Project, table: Table) -> Project:
     )
 
 
-def _on_the_fit(
+def _section_on_fit(
     key: str, title: str, build: Build, *settings: type[Settings], printed: bool = False
 ) -> Section:
     shown: tuple[type[Settings], ...] = (ServiceSettings, *settings, FitSettings)
@@ -76,11 +79,11 @@ def _on_the_fit(
 
 ANALYSIS = Analysis(
     sections=(
-        _on_the_fit("life.curve", "Life curve", curve.build, CurveSettings, printed=True),
-        _on_the_fit("life.questions", "Risk and limits", questions.build, QuestionSettings),
-        _on_the_fit("life.checks", "Model check", checks.build),
-        _on_the_fit("life.published", "Published route", published.build),
-        _on_the_fit("life.equivalents", "Equivalent times", equivalents.build, EquivalentSettings),
+        _section_on_fit("life.curve", "Life curve", curve.build, CurveSettings, printed=True),
+        _section_on_fit("life.questions", "Risk and limits", questions.build, QuestionSettings),
+        _section_on_fit("life.checks", "Model check", checks.build),
+        _section_on_fit("life.published", "Published route", published.build),
+        _section_on_fit("life.equivalents", "Equivalent times", equivalents.build, EquivalentSettings),
         Section(
             "life.plan",
             "Test planner",
@@ -89,7 +92,7 @@ ANALYSIS = Analysis(
             lambda project: PlanSettings.key in project.stored_settings,
             (PLANS,),
             (AssumedCable, PlanSettings),
-            slow=comparison,
+            slow=compare_plans,
             printed=False,
         ),
     ),
@@ -97,3 +100,9 @@ ANALYSIS = Analysis(
     add_table=_after_import,
     grouping={BREAKDOWNS.key: FitSettings},
 )
+
+
+def titled_blocks(key: str, context: Context) -> list[Block]:
+    """Return the blocks of the tab with this key under its title, for a command that prints several tabs."""
+    (section,) = (section for section in ANALYSIS.sections if section.key == key)
+    return [Heading(section.title), *section.build(context)]

@@ -1,4 +1,4 @@
-"""The evidence for and against the fitted model."""
+"""This module makes the tab that gives the evidence for and against the fitted model."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -6,80 +6,54 @@ import numpy as np
 
 from cablelife.engine.errors import MissingInputError
 from cablelife.engine.fitting.laws import Law
-from cablelife.engine.life import checks
+from cablelife.engine.life.checks import (
+    group_differences,
+    influential_specimens,
+    limits_of_checks,
+    model_checks,
+    rejections,
+)
 from cablelife.engine.life.columns import BREAKDOWNS
+from cablelife.engine.life.model.checks import GroupDifference, ModelCheck, residuals
 from cablelife.engine.life.model.stress import ACTIVATION_UNIT_K
-from cablelife.engine.life.settings import ServiceSettings
-from cablelife.engine.life.study import Study, in_service, study
-from cablelife.engine.phrases import listing, number, p_value
+from cablelife.engine.life.study import Study, service_as_used, study
+from cablelife.engine.phrases import listing, number, p_value, sentences
 from cablelife.engine.project.context import Context
-from cablelife.engine.project.modes import by_mode
 from cablelife.engine.report.blocks import Answer, Block, Paragraph, ResultCell, ResultTable, Shown, Warnings
 from cablelife.engine.report.cells import p_cell
 from cablelife.engine.report.figure import Axis, Figure, Line, Series, first_drawn, undrawn
 from cablelife.engine.report.links import RowLink
-from cablelife.engine.tasks.life.figures import probability_points
+from cablelife.engine.tasks.life.probability_plots import probability_points
 from cablelife.engine.weibull.model.goodness import SIGNIFICANCE, Test
-
-_LISTED = 5
-
-
-def group_differences(context: Context) -> list[checks.Difference]:
-    """None between failure modes, since those share their specimens."""
-    fitted = context.shared(study)
-    return (
-        []
-        if by_mode(context.table(BREAKDOWNS), fitted.settings.group_by)
-        else checks.differences(fitted.models)
-    )
-
-
-def influential(context: Context) -> dict[str, list[checks.Influence]]:
-    service = context.settings(ServiceSettings).service()
-    found = context.shared(study).each(
-        lambda model: checks.influences(
-            model, model.stress.at(service), service.length_ratio, context.progress
-        ),
-        [],
-    )
-    return {group: influences[:_LISTED] for group, influences in found}
 
 
 def build(context: Context) -> list[Block]:
-    fitted, found, differences = (
-        context.shared(study),
-        context.shared(checks.checks),
-        context.shared(group_differences),
-    )
-    faults = fitted.about_each(
-        {group: checks.faults(one, SIGNIFICANCE, fitted.law) for group, one in found.items()}
-    )
-    if not any(one.residuals or one.regimes for one in found.values()):
-        verdict = "There are too few breakdowns to check the model."
-    else:
-        verdict = (
-            " ".join(faults) or "No check rejects the model, within the range of stresses that was tested."
-        )
-    warnings = [
-        "A model that fits the test can still be wrong at service voltage: no test here can show that."
-    ]
-    if fitted.competing:
-        warnings.insert(0, "These checks take all failure modes as one. The life curve fits them apart.")
-    if any(one.sound for model in fitted.models.values() for one in model.specimens):
-        warnings.append("Breakdowns known only by their step are placed mid-step, so these checks are rough.")
+    """Return the verdict on the model, its residual plot, its tests and its most influential specimens."""
+    fitted, checks = context.shared(study), context.shared(model_checks)
+    differences = context.shared(group_differences)
+    verdict = sentences(_model_verdict(fitted, checks), *_difference_verdicts(differences))
     blocks: list[Block] = [
-        Answer(" ".join([*fitted.doubts, verdict, *_difference_verdict(differences)])),
-        Warnings(warnings),
+        Answer(verdict, notes=fitted.doubts),
+        Warnings(list(limits_of_checks(fitted))),
+        _residual_plot(fitted),
+        _test_table(checks, differences, fitted.law),
     ]
-    blocks += [_figure(fitted), _tests(found, differences, fitted.law)]
     try:
-        blocks.append(_influence_table(fitted, context.shared(influential), in_service(context)))
+        return [*blocks, _influence_table(context)]
     except MissingInputError as lack:
-        blocks.append(Paragraph(f"{lack} The specimens that move the answer most are then listed here."))
-    return blocks
+        advice = f"{lack} The specimens that move the answer most are then listed here."
+        return [*blocks, Paragraph("", advice)]
 
 
-def _difference_verdict(differences: Sequence[checks.Difference]) -> Iterator[str]:
+def _model_verdict(fitted: Study, checks: Mapping[str, ModelCheck]) -> str:
+    if not any(check.residuals or check.regimes for check in checks.values()):
+        return "There are too few breakdowns to check the model."
+    # Beside the life curve a rejection is a caution, but in this tab it is the answer itself.
+    findings = sentences(*(note.on_paper for note in rejections(fitted, checks, SIGNIFICANCE)))
+    return findings or "No check rejects the model, within the range of stresses that was tested."
+
+
+def _difference_verdicts(differences: Sequence[GroupDifference]) -> Iterator[str]:
     for overall in differences[:1]:
         if model := overall.same_model:
             finding = "differ" if model.p < SIGNIFICANCE else "cannot be told apart"
@@ -89,52 +63,35 @@ def _difference_verdict(differences: Sequence[checks.Difference]) -> Iterator[st
             yield f"Their life exponents {finding} ({p_value(exponent.p)})."
 
 
-def _figure(fitted: Study) -> Figure:
+def _residual_plot(fitted: Study) -> Figure:
     series: list[Series] = []
     for colour, (group, model) in enumerate(first_drawn(fitted.models).items()):
-        series += probability_points(model, checks.residuals(model), group, colour)
+        series += probability_points(model.specimens, residuals(model), group, colour)
     lowest = 0.3 / max(len(model.specimens) for model in fitted.models.values())
     hazard = np.array([lowest, -np.log(lowest)])
-    series.append(Line(hazard, -np.expm1(-hazard), "The model", "neutral"))
-    axes = (
-        Axis("Residual: cumulative hazard at the end of the test", "log"),
-        Axis("Specimens failed", "weibull"),
-    )
     return Figure(
         "Residual probability plot",
-        *axes,
-        series,
+        Axis("Residual: cumulative hazard at the end of the test", "log"),
+        Axis("Specimens failed", "weibull"),
+        [*series, Line(hazard, -np.expm1(-hazard), "The model", "neutral")],
         f"If the model is right, the points follow the line.{undrawn(fitted.models)}",
         320,
     )
 
 
-def _tests(
-    found: Mapping[str, checks.Check], differences: Sequence[checks.Difference], law: Law
+def _test_table(
+    checks: Mapping[str, ModelCheck], differences: Sequence[GroupDifference], law: Law
 ) -> ResultTable:
-    tests: list[tuple[str, str, Test | None]] = []
-    for group, one in found.items():
-        tests.append((group, f"The residuals are {law.name} (Anderson-Darling)", one.residuals))
-        tests.append((group, "Dwell times or levels share one model", one.regimes))
-        if one.interaction:
-            tests.append((group, "The exponent is the same at every temperature", one.interaction))
+    rows = []
+    for group, check in checks.items():
+        rows.append(_test_row(group, f"The residuals are {law.name} (Anderson-Darling)", check.residuals))
+        rows.append(_test_row(group, "Dwell times or levels share one model", check.regimes))
+        if check.interaction:
+            rows.append(_test_row(group, "The exponent is the same at every temperature", check.interaction))
     for difference in differences:
-        tests.append((listing(difference.groups, 3), "The groups share one model", difference.same_model))
-        tests.append(
-            (listing(difference.groups, 3), "The groups share one exponent", difference.same_exponent)
-        )
-    rows: list[list[ResultCell]] = [
-        [
-            group,
-            claim,
-            test.statistic,
-            p_cell(test.p),
-            "rejected" if test.p < SIGNIFICANCE else "not rejected",
-        ]
-        if test
-        else [group, claim, None, None, "cannot be tested"]
-        for group, claim, test in tests
-    ]
+        groups = listing(difference.groups, 3)
+        rows.append(_test_row(groups, "The groups share one model", difference.same_model))
+        rows.append(_test_row(groups, "The groups share one exponent", difference.same_exponent))
     caption = (
         "At the 5 % level; all but the first kind are likelihood-ratio tests. The p-values are approximate. "
         "“Not rejected” is no proof: a small test misses much."
@@ -142,27 +99,40 @@ def _tests(
     return ResultTable("Tests", ("Group", "Claim", "Statistic", "p", "Finding"), rows, caption)
 
 
-def _influence_table(
-    fitted: Study, found: Mapping[str, Sequence[checks.Influence]], settings: ServiceSettings
-) -> ResultTable:
+def _test_row(group: str, claim: str, test: Test | None) -> list[ResultCell]:
+    if test is None:
+        return [group, claim, None, None, "cannot be tested"]
+    return [
+        group,
+        claim,
+        test.statistic,
+        p_cell(test.p),
+        "rejected" if test.p < SIGNIFICANCE else "not rejected",
+    ]
+
+
+def _influence_table(context: Context) -> ResultTable:
     rows: list[list[ResultCell]] = []
     links = []
-    for group, influences in found.items():
-        model = fitted.models[group]
+    for group, influences in context.shared(influential_specimens).items():
+        model = context.shared(study).models[group]
         term = model.stress.terms[0]
-        name, unit = ("r", 1.0) if term == "voltage" else ("B", ACTIVATION_UNIT_K)
-        for one in influences:
-            links.append(RowLink(BREAKDOWNS.key, one.specimen.row))
-            if one.first_term is None or one.b10_ratio is None:
-                rows.append([group, one.specimen.name, "no estimate", "no estimate"])
-                continue
-            change = (
-                f"{name} from {number(model.coefficients[term].value)} to {number(one.first_term * unit)}"
+        symbol, unit = ("r", 1.0) if term == "voltage" else ("B", ACTIVATION_UNIT_K)
+        for influence in influences:
+            name, coefficient, ratio = (
+                influence.specimen.name,
+                influence.first_coefficient,
+                influence.b10_ratio,
             )
-            rows.append(
-                [group, one.specimen.name, change, Shown(one.b10_ratio, f"× {number(one.b10_ratio)}")]
-            )
-    headers = ("Group", "Specimen", "Without it", f"10 % life at {settings.conditions}")
+            links.append(RowLink(BREAKDOWNS.key, influence.specimen.row))
+            if coefficient is None or ratio is None:
+                rows.append([group, name, "no estimate", "no estimate"])
+            else:
+                change = (
+                    f"{symbol} from {number(model.coefficients[term].value)} to {number(coefficient * unit)}"
+                )
+                rows.append([group, name, change, Shown(ratio, f"× {number(ratio)}")])
+    headers = ("Group", "Specimen", "Without it", f"10 % life at {service_as_used(context).conditions}")
     caption = (
         "A specimen is worth a second look in the lab book, but its influence alone is no reason to drop it."
     )

@@ -1,13 +1,24 @@
-"""Planned tests side by side."""
+"""This module makes the test planner's tab, which sets simulated plans side by side."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
+from cablelife.engine.life.digits import in_digits
 from cablelife.engine.life.model.planner import Outcome, Plan
-from cablelife.engine.life.plans import Comparison, comparison
-from cablelife.engine.phrases import bounds, duration, listing, number, percent, with_bounds
+from cablelife.engine.life.model.simulate import Procedure, Ramp, Steps
+from cablelife.engine.life.plans import PlanComparison, compare_plans
+from cablelife.engine.phrases import (
+    Style,
+    bounds,
+    duration,
+    listing,
+    number,
+    percent,
+    plain_number,
+    with_bounds,
+)
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import (
     METHOD,
@@ -15,131 +26,90 @@ from cablelife.engine.report.blocks import (
     Block,
     Details,
     Facts,
+    Lead,
     ResultCell,
     ResultTable,
     Shown,
     Warnings,
 )
-from cablelife.engine.report.figure import Axis, Figure, Line, Rule, Series
+from cablelife.engine.report.figure import Axis, Dash, Figure, Line, Rule, Series
+
+_DASHES: tuple[Dash, ...] = ("solid", "dash", "dot")
 
 
 def build(context: Context) -> list[Block]:
-    compared = context.shared(comparison)
-    outcomes, truth = every_outcome(compared), compared.truth
-    assumed = (
-        f"{truth.law.title}, with exponent {number(truth.exponent)}, {truth.law.scatter} "
-        f"{number(truth.law.reported(truth.shape))}, and a {percent(truth.law.scale_share)} life of "
-        f"{duration(truth.scale_h)} at {number(truth.reference_kv)} kV."
-    )
-    method = [
-        ("Assumed cable", assumed),
-        (
-            "Simulation",
-            "Each plan is run many times from a fixed seed, and each run is fitted like a real test.",
-        ),
-        (
-            "Suggestion",
-            f"Splits over two or three {outcomes[0].plan.regime.settings}, with at least three specimens at each "
-            "and no more than yours in all, are ranked by the large-sample variance of B10. "
-            "The best four are simulated.",
-        ),
-    ]
-    answer = Answer(_answer(compared))
+    """Return the verdict on the user's plan and the best one, their table, their scatter and the method."""
+    compared = context.shared(compare_plans)
     return [
-        answer,
-        Warnings(warnings(compared)),
-        _table(outcomes),
-        _figure(compared),
-        Details(METHOD, [Facts(method)]),
+        Answer(_verdict(compared, number), Lead("", _verdict(compared, plain_number))),
+        Warnings(compared.warnings),
+        _plan_table(compared.all_outcomes),
+        _scatter_figure(compared),
+        Details(METHOD, [_method(compared)]),
     ]
 
 
-def every_outcome(compared: Comparison) -> list[Outcome]:
-    return [*compared.outcomes, *filter(None, [compared.suggested])]
-
-
-def _split(plan: Plan) -> str:
-    return listing([f"{count} at {setting:g} {plan.regime.unit}" for setting, count in plan.specimens])
-
-
-def _answer(compared: Comparison) -> str:
-    """Every figure in it stands in the table too."""
+def _verdict(compared: PlanComparison, style: Style) -> str:
+    """Return what the user's plan and the best one take and give. Every figure in it stands in the table too."""
 
     def result(outcome: Outcome) -> str:
-        hours = f"takes {number(outcome.bench_h.value)} bench hours"
+        hours = f"takes {style(outcome.bench_h.value, 3)} bench hours"
         if outcome.b10_ratio is None or math.isinf(outcome.b10_factor):
             return f"{hours}, and gives no estimate in {percent(outcome.unfitted, 2)} of tests"
-        return f"{hours}, and its B10 comes out at {bounds(outcome.b10_ratio)} times the true one"
+        return f"{hours}, and its B10 comes out at {bounds(outcome.b10_ratio, style)} times the true one"
 
-    yours, budget = compared.outcomes[0], f"{number(compared.budget_h)} h"
-    text = f"In nine simulated tests of ten, at {compared.service_kv:g} kV: your plan {result(yours)}."
-    affordable = [one for one in compared.outcomes if one.bench_h.value <= compared.budget_h]
-    best = min(
-        [*affordable, *filter(None, [compared.suggested])], key=lambda one: one.b10_factor, default=None
+    yours, best, budget = compared.outcomes[0], compared.best, f"{style(compared.budget_h, 3)} h"
+    text = (
+        f"In nine simulated tests of ten, at {in_digits(compared.service_kv)} kV: your plan {result(yours)}."
     )
-    if best is None or math.isinf(best.b10_factor):
+    if best is None:
         return text
     if best is yours:
         return f"{text} No better plan was found for {budget}."
-    named = f"“{best.plan.name}”, with {_split(best.plan)}"
+    named = f"“{best.plan.name}”, with {_split_text(best.plan)}"
     return f"{text} The best plan found for {budget} is {named}. It {result(best)}."
 
 
-def warnings(compared: Comparison) -> list[str]:
-    return [
-        "These figures are simulated, and hold only as far as the assumed cable is right.",
-        *compared.warnings,
-        *_plan_warnings(compared),
-    ]
+def _split_text(plan: Plan) -> str:
+    unit = plan.procedure.setting_unit
+    return listing([f"{count} at {in_digits(setting)} {unit}" for setting, count in plan.specimens])
 
 
-def _plan_warnings(compared: Comparison) -> Iterator[str]:
-    for outcome in every_outcome(compared):
-        name = f"Plan “{outcome.plan.name}”"
-        if outcome.unfitted > 0.01:
-            yield f"{name} gives no estimate in {percent(outcome.unfitted, 2)} of tests; its ranges leave those out."
-        if outcome.surviving > 0.25:
-            yield f"{name}: {percent(outcome.surviving, 2)} of specimens survive the test."
-    if compared.suggested and len(compared.suggested.plan.specimens) == 2:
-        settings = compared.suggested.plan.regime.settings
-        yield f"Two {settings} give the best precision, but a third would let you check the power law."
+def _procedure_text(procedure: Procedure) -> str:
+    if isinstance(procedure, Steps):
+        rise = f"+{procedure.height_kv:g} kV" if procedure.height_kv else f"×{procedure.ratio:g}"
+        return f"steps from {procedure.start_kv:g} kV, {rise}"
+    if isinstance(procedure, Ramp):
+        return f"a ramp from {procedure.start_kv:g} kV"
+    until = f"up to {procedure.limit_h:,g} h" if procedure.limit_h < math.inf else "to breakdown"
+    return f"constant voltage, {until}"
 
 
-def _table(outcomes: Sequence[Outcome]) -> ResultTable:
-    def describe(outcome: Outcome) -> list[ResultCell]:
-        exponent, ratio = outcome.exponent, outcome.b10_ratio
-        return [
-            _split(outcome.plan),
-            outcome.plan.regime.words,
-            Shown(outcome.bench_h.value, with_bounds(outcome.bench_h)),
-            Shown(100 * outcome.surviving, percent(outcome.surviving, 2)),
-            Shown(100 * outcome.unfitted, percent(outcome.unfitted, 2)),
-            with_bounds(exponent) if exponent else "no estimate",
-            bounds(ratio) if ratio else "no estimate",
-            Shown(outcome.b10_factor, number(outcome.b10_factor, 2)),
-        ]
-
-    names = (
-        *(
-            "Specimens",
-            "Voltage",
-            "Bench hours",
-            "Survive the test [%]",
-            "Tests with no estimate [%]",
-        ),
-        *("Fitted exponent", "Fitted B10 over the true one", "That range as a factor either way"),
-    )
-    rows = list(zip(names, *map(describe, outcomes), strict=True))
+def _plan_table(outcomes: Sequence[Outcome]) -> ResultTable:
+    columns = [_plan_column(outcome) for outcome in outcomes]
+    rows = [(name, *(column[name] for column in columns)) for name in columns[0]]
     caption = (
         "Ranges hold nine simulated tests in ten. The factor is counted from the middle of the range, and the least "
         "is the most precise. Bench hours are for one specimen at a time."
     )
-    return ResultTable(
-        "Plans side by side (simulated)", ["Plan", *(one.plan.name for one in outcomes)], rows, caption
-    )
+    headers = ["Plan", *(outcome.plan.name for outcome in outcomes)]
+    return ResultTable("Plans side by side (simulated)", headers, rows, caption)
 
 
-def _figure(compared: Comparison) -> Figure:
+def _plan_column(outcome: Outcome) -> dict[str, ResultCell]:
+    return {
+        "Specimens": _split_text(outcome.plan),
+        "Voltage": _procedure_text(outcome.plan.procedure),
+        "Bench hours": Shown(outcome.bench_h.value, with_bounds(outcome.bench_h)),
+        "Survive the test [%]": Shown(100 * outcome.surviving, percent(outcome.surviving, 2)),
+        "Tests with no estimate [%]": Shown(100 * outcome.unfitted, percent(outcome.unfitted, 2)),
+        "Fitted exponent": with_bounds(outcome.exponent) if outcome.exponent else "no estimate",
+        "Fitted B10 over the true one": bounds(outcome.b10_ratio) if outcome.b10_ratio else "no estimate",
+        "That range as a factor either way": Shown(outcome.b10_factor, number(outcome.b10_factor, 2)),
+    }
+
+
+def _scatter_figure(compared: PlanComparison) -> Figure:
     shares = np.linspace(0.01, 0.99, 99)
     series: list[Series] = [
         Line(
@@ -147,17 +117,33 @@ def _figure(compared: Comparison) -> Figure:
             100 * shares,
             outcome.plan.name,
             colour,
-            ("solid", "dash", "dot")[colour % 3],
+            _DASHES[colour % 3],
         )
-        for colour, outcome in enumerate(every_outcome(compared))
+        for colour, outcome in enumerate(compared.all_outcomes)
         if len(outcome.exponents)
     ]
-    series.append(Rule("x", compared.truth.exponent, "Assumed"))
-    axes = Axis("Fitted life exponent"), Axis("Tests that gave less [%]", limits=(0, 100))
     return Figure(
-        "Scatter of the exponent (simulated)",
-        *axes,
-        series,
+        "Scatter of the exponent",
+        Axis("Fitted life exponent"),
+        Axis("Tests that gave less [%]", limits=(0, 100)),
+        [*series, Rule("x", compared.truth.exponent, "Assumed")],
         "The steeper the curve, the more precise the plan.",
         280,
+        labels=("simulated",),
     )
+
+
+def _method(compared: PlanComparison) -> Facts:
+    truth = compared.truth
+    cable = (
+        f"{truth.law.title}, with exponent {number(truth.exponent)}, {truth.law.scatter} "
+        f"{number(truth.law.reported(truth.shape))}, and a {percent(truth.law.scale_share)} life of "
+        f"{duration(truth.scale_h)} at {number(truth.reference_kv)} kV."
+    )
+    simulation = "Each plan is run many times from a fixed seed, and each run is fitted like a real test."
+    suggestion = (
+        f"Splits over two or three {compared.outcomes[0].plan.procedure.settings_name}, with at least three "
+        "specimens at each and no more than yours in all, are ranked by the large-sample variance of B10. "
+        "The best four are simulated."
+    )
+    return Facts([("Assumed cable", cable), ("Simulation", simulation), ("Suggestion", suggestion)])

@@ -43,10 +43,10 @@ def test_calibrated_bounds_on_a_lognormal_quantile_are_the_noncentral_t_limits(r
     logs = np.random.default_rng(3).normal(4, 0.5, 6)
     flags = "--distribution", "lognormal", "--bounds", "calibrated"
     (fit,) = run("weibull", table(hours=np.exp(logs)), *flags)["fits"]
-    b10 = next(one for one in fit["quantiles"] if one["p"] == 0.1)
+    b10 = next(quantile for quantile in fit["quantiles"] if quantile["p"] == 0.1)
     factors = stats.nct.ppf([0.975, 0.025], 5, -stats.norm.ppf(0.1) * math.sqrt(6)) / math.sqrt(6)
-    found = (logs.mean() - np.log([b10["lower"], b10["upper"]])) / logs.std(ddof=1)
-    assert found == pytest.approx(factors, rel=0.05)
+    our_factors = (logs.mean() - np.log([b10["lower"], b10["upper"]])) / logs.std(ddof=1)
+    assert our_factors == pytest.approx(factors, rel=0.05)
 
 
 def test_the_other_law_is_named_only_where_it_fits_and_moves_the_answer(run):
@@ -61,7 +61,7 @@ def test_the_other_law_is_named_only_where_it_fits_and_moves_the_answer(run):
 
 def test_modes_are_fitted_with_the_others_as_survivors_and_then_compete(run):
     (fit,) = run("weibull", MODES)["fits"]
-    modes = {one["mode"]: values(one, "shape", "scale") for one in fit["modes"]}
+    modes = {mode["mode"]: values(mode, "shape", "scale") for mode in fit["modes"]}
     assert modes["Void"] == pytest.approx([0.764987, 1774.50], rel=1e-5)
     assert modes["Erosion"] == pytest.approx([4.49958, 408.986], rel=1e-5)
     b10 = optimize.brentq(

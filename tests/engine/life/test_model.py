@@ -8,6 +8,7 @@ from scipy.stats import chi2
 
 from cablelife.engine import life
 from cablelife.engine.errors import InputError, NoEstimateError
+from cablelife.engine.life.cautions import fit_cautions, placement_cautions
 from cablelife.engine.life.model.stress import Service
 from support import brute_life
 from support.brute_life import simulated_test
@@ -116,35 +117,41 @@ def test_breakdowns_known_only_by_their_step_have_the_interval_likelihood():
         by_hand(*best * (1 + shift)) < fit.log_likelihood
         for shift in np.vstack([np.eye(3), -np.eye(3)]) / 1e3
     )
-    assert "anywhere in the recorded step" in " ".join(fit.warnings())
+    (note,) = placement_cautions(fit._model.specimens)
+    assert note.topic == "failed_within_step" and note.on_screen in fit.warnings()
 
 
 @pytest.mark.parametrize(
-    ("arguments", "reason"),
+    ("arguments", "cause"),
     [
-        ({"time_h": [1, 2, 3], "voltage_kv": 30}, "same constant stress"),
-        ({"time_h": [1, 2, 3], "voltage_kv": [30, 40, 50], "failed": [0, 0, 1]}, "1 breakdown among 3"),
+        ({"time_h": [1, 2, 3], "voltage_kv": 30}, "one_stress"),
+        ({"time_h": [1, 2, 3], "voltage_kv": [30, 40, 50], "failed": [0, 0, 1]}, "one_breakdown"),
         (
             {"time_h": [9, 9, 1, 2, 3], "voltage_kv": [30, 30, 40, 40, 40], "failed": [0, 0, 1, 1, 1]},
-            "one test regime",
+            "one_regime",
         ),
-        ({"time_h": [9, 1], "voltage_kv": [30, 40]}, "too few for 3 parameters"),
-        ({"time_h": [9, 9, 9, 1, 1, 1], "voltage_kv": [30] * 3 + [40] * 3}, "may be tied"),
-        ({"time_h": [1, 2, 3, 7, 8, 9], "voltage_kv": [30] * 3 + [40] * 3}, "does not fall"),
-        ({"breakdown_kv": [40, 44, 47, 52, 55], "ramp_kv_per_min": 2}, "one test regime"),
+        ({"time_h": [9, 1], "voltage_kv": [30, 40]}, "few_breakdowns"),
+        ({"time_h": [9, 9, 9, 1, 1, 1], "voltage_kv": [30] * 3 + [40] * 3}, "no_peak"),
+        ({"time_h": [1, 2, 3, 7, 8, 9], "voltage_kv": [30] * 3 + [40] * 3}, "life_rises"),
+        ({"breakdown_kv": [40, 44, 47, 52, 55], "ramp_kv_per_min": 2}, "one_regime"),
     ],
 )
-def test_no_finite_estimate_is_a_message(arguments, reason):
-    with pytest.raises(NoEstimateError, match=reason):
+def test_no_finite_estimate_is_refused_with_its_cause(arguments, cause):
+    with pytest.raises(NoEstimateError) as refusal:
         life.fit(**arguments)
+    assert refusal.value.cause == cause
+
+
+def test_a_stress_that_only_some_specimens_have_is_refused_with_its_cell():
+    with pytest.raises(InputError, match="Row 2, column “Temperature”: it is empty"):
+        life.fit([9, 7, 1, 2], voltage_kv=[30, 30, 40, 40], temperature_c=[20, math.nan, 20, 20])
 
 
 def test_one_dwell_time_is_said_to_leave_the_exponent_open():
     fit = life.fit(**simulated_test(0, dwells_min=(15,)))
-    warnings = " ".join(fit.warnings(6))
-    assert "barely be told apart" in warnings
-    assert "do not determine the life exponent" in warnings
-    assert "Too few failures" in warnings
+    notes = list(fit_cautions(fit._model))
+    assert {note.topic for note in notes} == {"one_regime", "wide_voltage_coefficient", "few_failures"}
+    assert fit.warnings(6)[:3] == [note.on_screen for note in notes]
 
 
 @pytest.mark.parametrize(
@@ -179,4 +186,4 @@ def test_life_left_follows_the_conditional_distribution():
 def test_times_that_only_count_whole_steps_are_pointed_out():
     test = simulated_test(0)
     test["time_h"] = np.ceil(test["time_h"] * 60 / test["dwell_min"]) * test["dwell_min"] / 60
-    assert "exactly between two steps" in life.fit(**test).warnings()[0]
+    assert next(fit_cautions(life.fit(**test)._model)).topic == "times_on_boundaries"

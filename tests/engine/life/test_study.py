@@ -2,57 +2,43 @@ import numpy as np
 import pytest
 
 from cablelife.engine.errors import InputError, MissingInputError, NoEstimateError
-from cablelife.engine.life import checks
-from cablelife.engine.life.equivalents import equivalents
+from cablelife.engine.life.checks import notes_on_lives
+from cablelife.engine.life.columns import BREAKDOWNS
+from cablelife.engine.life.model.checks import check_model, compare_groups, specimen_influences
+from cablelife.engine.life.model.equivalents import equivalent_tests
+from cablelife.engine.life.model.fit import fit_specimens
 from cablelife.engine.life.model.stress import Service
 from cablelife.engine.life.schedules import SCHEDULES
 from cablelife.engine.life.settings import FitSettings, ServiceSettings
 from cablelife.engine.life.specimens import read_specimens
 from cablelife.engine.life.study import lives, study
-from cablelife.engine.progress import silent
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
-from cablelife.engine.report.blocks import Answer
 from cablelife.engine.tables.reading import read_table, read_text
 from cablelife.engine.tables.table import Table
-from cablelife.engine.tasks.life.analysis import ANALYSIS, BREAKDOWNS
-from cablelife.engine.tasks.life.curve import all_warnings
-from support import DATA
 from support.brute_life import simulated_test
-from support.life import PAPER_CABLE, models
+from support.life import PAPER_CABLE, models, table_of, two_stresses
 
 STEPS = "start_kv,step_ratio,dwell_min,breakdown_kv,time_h\n"
 
 
-def table_of(columns):
-    return Table.of(BREAKDOWNS, dict(zip(columns, np.broadcast_arrays(*columns.values()), strict=True)))
-
-
 def context_of(*tables, **service):
-    return Context(Project().with_tables(*tables).with_settings(ServiceSettings(**service)))
+    settings = ServiceSettings(**service), FitSettings(bounds="likelihood")
+    return Context(Project().with_tables(*tables).with_settings(*settings))
 
 
 def model_of(columns):
-    return context_of(table_of(columns)).shared(study).models["all"]
+    return fit_specimens(read_specimens(table_of(columns)))
 
 
-def test_the_three_rows_that_disagree_are_flagged_and_named():
-    table = read_table(PAPER_CABLE, BREAKDOWNS)
-    assert [flag.row for flag in BREAKDOWNS.flags(table)] == [8, 30, 61]
-    warnings = " ".join(all_warnings(context_of(table, voltage_kv=6)))
-    for words in (
-        "used-5-7, used-30-5 and new-15-12",
-        "span 4.5 decades",
-        "5.2 times the service voltage",
-        "one test specimen",
-    ):
-        assert words in warnings
+def topics(notes):
+    return [note.topic for note in notes]
 
 
 @pytest.mark.parametrize(("recorded", "final_kv"), [("30.9", 30.9), ("31.83", 31.827), ("", 30.9)])
 def test_a_time_on_a_boundary_belongs_to_the_step_that_the_voltage_names(recorded, final_kv):
     (specimen,) = read_specimens(read_text(f"{STEPS}30,1.03,15,{recorded},0.5", BREAKDOWNS))
-    assert (specimen.history.final_kv, specimen.remark) == (pytest.approx(final_kv), "")
+    assert (specimen.history.final_kv, specimen.voltage_disagrees) == (pytest.approx(final_kv), False)
 
 
 @pytest.mark.parametrize(
@@ -101,16 +87,6 @@ def test_schedules_by_name_equal_the_same_steps_given_by_ratio():
     assert fitted.peak.log_likelihood == pytest.approx(model_of(test).peak.log_likelihood)
 
 
-def two_stresses(interaction_k):
-    voltage_kv, temperature_c = (
-        np.repeat(grid.ravel(), 150) for grid in np.meshgrid([20.0, 30, 45], [40.0, 70, 100])
-    )
-    heat, stress = 1 / 343.15 - 1 / (temperature_c + 273.15), np.log(voltage_kv / 30)
-    scale_h = 100 * np.exp(-8 * stress - 9000 * heat - interaction_k * stress * heat)
-    time_h = scale_h * np.random.default_rng(8).weibull(2, len(scale_h))
-    return table_of({"voltage_kv": voltage_kv, "temperature_c": temperature_c, "time_h": time_h})
-
-
 @pytest.mark.parametrize("interaction_k", [0, -3000])
 def test_voltage_temperature_and_their_interaction_are_recovered(interaction_k):
     project = (
@@ -121,7 +97,7 @@ def test_voltage_temperature_and_their_interaction_are_recovered(interaction_k):
     model = Context(project).shared(study).models["all"]
     for term, truth in {"voltage": 8, "temperature": 9000, "interaction": interaction_k, "shape": 2}.items():
         assert model.coefficients[term].lower < truth < model.coefficients[term].upper
-    assert (checks.check(model).interaction.p < 0.01) == bool(interaction_k)
+    assert (check_model(model).interaction.p < 0.01) == bool(interaction_k)
     with pytest.raises(MissingInputError, match="service temperature"):
         model.life_h(Service(10), 0.1)
 
@@ -149,29 +125,29 @@ def test_a_group_with_no_estimate_does_not_hide_the_others():
     table = read_text(PAPER_CABLE.read_text() + "x,odd,30,1.03,5,40.32,0.9,1\n", BREAKDOWNS)
     fitted = context_of(table).shared(study)
     assert (list(fitted.models), list(fitted.refused)) == (["used", "new"], ["odd"])
-    assert "Group “odd”: No finite estimate" in fitted.warnings[0]
+    assert (fitted.warnings[0].subject, fitted.warnings[0].topic) == ("Group “odd”", "no_fit_one_breakdown")
 
 
 def test_a_ramp_is_restated_by_equations_19_to_21():
     breakdown_kv = np.array([38.0, 41, 45, 47, 55, 60, 64, 70])
     model = model_of({"breakdown_kv": breakdown_kv, "ramp_kv_per_min": np.repeat([0.5, 10], 4)})
     power, time_h = model.coefficients["voltage"].value + 1, 38 / 0.5 / 60
-    first = equivalents(model, Service(38), time_h, 0.25)[0]
+    first = equivalent_tests(model, Service(38), time_h, 0.25)[0]
     assert first.time_h.value == pytest.approx(time_h / power, rel=1e-6)
     assert first.voltage_kv.value == pytest.approx(38 / power ** (1 / (power - 1)), rel=1e-6)
     assert first.harmless_kv == pytest.approx(38 * 0.25 ** (1 / power))
 
 
 def test_the_checks_pass_a_true_model_about_as_often_as_they_claim():
-    found = [checks.check(model_of(simulated_test(seed, per_dwell=8))) for seed in range(40)]
-    assert sum(one.residuals.p < 0.1 for one in found) <= 9
-    assert sum(one.regimes.p < 0.1 for one in found) <= 9
+    checks = [check_model(model_of(simulated_test(seed, per_dwell=8))) for seed in range(40)]
+    assert sum(check.residuals.p < 0.1 for check in checks) <= 9
+    assert sum(check.regimes.p < 0.1 for check in checks) <= 9
 
 
 def test_a_dwell_group_that_breaks_the_power_law_is_put_before_the_answer():
     test = simulated_test(10, per_dwell=20)
     test["time_h"][20:40] *= 0.5
-    assert "do not share one model" in " ".join(all_warnings(context_of(table_of(test), voltage_kv=6))[:2])
+    assert "regimes_differ" in topics(notes_on_lives(context_of(table_of(test), voltage_kv=6))[:2])
 
 
 def test_unlike_exponents_are_told_apart_and_like_ones_are_not():
@@ -180,29 +156,17 @@ def test_unlike_exponents_are_told_apart_and_like_ones_are_not():
             "a": model_of(simulated_test(11, 60, (1, 60))),
             "b": model_of(simulated_test(12, 60, (1, 60), exponent)),
         }
-        return checks.differences(pair)[0].same_exponent.p
+        return compare_groups(pair)[0].same_exponent.p
 
     assert p(12) < 0.001 < 0.05 < p(7.5)
 
 
 def test_the_most_influential_specimen_moves_the_life_as_a_refit_without_it_does():
     model, table = models()["used"], read_table(PAPER_CABLE, BREAKDOWNS)
-    first = checks.influences(model, model.stress.at(Service(6)), 1, silent)[0]
+    first = specimen_influences(model, Service(6))[0]
     without = table.take([index for index in range(36) if table.row_numbers[index] != first.specimen.row])
     refit = context_of(without, voltage_kv=6).shared(lives).quantiles_h["used"][0.1]
     assert first.b10_ratio == pytest.approx(refit.value / model.life_h(Service(6), 0.1)[0].value, rel=1e-4)
-
-
-@pytest.mark.parametrize("section", ANALYSIS.sections[:5], ids=lambda section: section.key)
-@pytest.mark.parametrize("name", ["insulating_fluid.csv", "class_b_motorettes.csv", "two stresses"])
-def test_every_section_answers_or_explains_for_every_kind_of_test(section, name):
-    table = two_stresses(0) if name == "two stresses" else read_table(DATA / name, BREAKDOWNS)
-    context = context_of(table, voltage_kv=None if "motor" in name else 20, temperature_c=130)
-    if section.key == "life.published" or (section.key == "life.equivalents" and "motor" in name):
-        with pytest.raises(NoEstimateError):
-            section.build(context)
-    else:
-        assert isinstance(section.build(context)[0], Answer)
 
 
 def test_a_canonical_header_may_have_a_row_of_units_under_it():
@@ -215,12 +179,14 @@ def test_peak_voltages_are_not_silently_taken_for_rms():
         f"{kv},{hours}" for kv, hours in ((40, 9), (40, 14), (40, 21), (50, 1.5), (50, 2), (50, 4))
     )
     table = read_text(f"Voltage [kV peak],Time [h]\n{rows}", BREAKDOWNS)
-    assert "holds peak values" in Context(Project().with_tables(table)).shared(study).doubts[0]
+    assert topics(context_of(table).shared(study).doubts) == ["peak_values"]
 
 
-def test_no_life_is_stated_at_a_voltage_that_the_table_lacks():
-    project = Project().with_tables(read_table(DATA / "class_b_motorettes.csv", BREAKDOWNS))
-    context = Context(project.with_settings(ServiceSettings(voltage_kv=400, temperature_c=130)))
-    answer, warnings, *_ = ANALYSIS.sections[0].build(context)
-    assert answer.text.startswith("At 130 °C, ")
-    assert "records no voltage" in " ".join(warnings.items)
+def test_constant_voltages_that_look_like_a_step_test_are_doubted_but_schedule_names_are_not():
+    voltages_kv, time_h = range(30, 38), [9, 12, 5, 6, 2, 3, 1, 1.5]
+    held = table_of({"voltage_kv": list(voltages_kv), "time_h": time_h})
+    assert topics(context_of(held).shared(study).doubts) == ["many_constant_voltages"]
+    named = Table.of(BREAKDOWNS, {"time_h": time_h, "schedule": [f"{kv} kV" for kv in voltages_kv]})
+    steps = "".join(f"\n{kv} kV,0,20,{kv}" for kv in voltages_kv)
+    schedules = read_text(f"schedule,start_h,end_h,voltage_kv{steps}", SCHEDULES)
+    assert not context_of(named, schedules).shared(study).doubts

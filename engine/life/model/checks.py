@@ -1,0 +1,182 @@
+"""This module tests whether a life model fits and whether groups differ, and finds the influential specimens."""
+
+import contextlib
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cablelife.engine.errors import InputError, NoEstimateError
+from cablelife.engine.fitting.bounds import Parameters
+from cablelife.engine.fitting.exposure import FIRST_TERM, LN_SCALE, LN_SHAPE
+from cablelife.engine.fitting.search import climb
+from cablelife.engine.fitting.tails import chi_square_p
+from cablelife.engine.life.model.fit import LifeModel, fit_specimens
+from cablelife.engine.life.model.specimen import Specimen
+from cablelife.engine.life.model.stress import Service
+from cablelife.engine.progress import Progress, silent
+from cablelife.engine.weibull.model.compare import compare
+from cablelife.engine.weibull.model.goodness import Test, goodness
+from cablelife.engine.weibull.model.sample import Sample
+from cablelife.engine.weibull.model.two_parameter import fit_likelihood
+
+_RUNS = 2000
+"""These are enough for p-values that are approximate anyway, and few enough to run with every fit."""
+_MOST_REFITS = 200
+_MOST_REGIMES = 50
+_MOST_GROUPS_PAIRED = 5
+
+
+@dataclass(frozen=True)
+class ModelCheck:
+    """A model check holds the tests of one fit. A test that the data do not allow is None."""
+
+    residuals: Test | None
+    """The Anderson-Darling test of the exposures, as one sample of the law."""
+    regimes: Test | None
+    """The likelihood-ratio test against a shape and a scale for each dwell time or stress level."""
+    interaction: Test | None
+    """The likelihood-ratio test of the model with an interaction term against that without."""
+
+
+@dataclass(frozen=True)
+class GroupDifference:
+    """This result holds the likelihood-ratio tests of whether some groups share their exponent or whole model."""
+
+    groups: tuple[str, ...]
+    same_exponent: Test | None
+    same_model: Test | None
+
+
+@dataclass(frozen=True)
+class Influence:
+    """An influence is what the fit gives without one specimen. Its numbers are None if there is then no fit."""
+
+    specimen: Specimen
+    first_coefficient: float | None
+    b10_ratio: float | None
+    """The 10 % life without the specimen, over that with it."""
+
+
+def residuals(model: LifeModel) -> np.ndarray:
+    """Return each specimen's cumulative hazard at its end, which is standard exponential if the model is right."""
+    return np.exp(np.maximum(model.law.ln_hazard(_standardised_ln_exposures(model)), -690))
+
+
+def _standardised_ln_exposures(model: LifeModel) -> np.ndarray:
+    reference = np.zeros(len(model.stress.terms))
+    ln_exposure = np.log(np.maximum(model.equivalent_h(reference), 1e-300))
+    return np.asarray(np.clip(model.beta * (ln_exposure - model.ln_scale_h(reference)), -690, 690))
+
+
+def check_model(model: LifeModel) -> ModelCheck:
+    """Test a fit's residuals, the agreement of its regimes, and its need for an interaction term."""
+    failed = [specimen.failed for specimen in model.specimens]
+    exposures = Sample.of(np.exp(_standardised_ln_exposures(model)), failed)
+    residual_test = None
+    with contextlib.suppress(NoEstimateError):
+        goodness_of_fit = goodness(fit_likelihood(exposures, model.law), _RUNS)
+        residual_test = goodness_of_fit.anderson_darling if goodness_of_fit else None
+    return ModelCheck(residual_test, _regime_test(model, exposures), _interaction_test(model))
+
+
+def _interaction_test(model: LifeModel) -> Test | None:
+    if len(model.stress.terms) < 2:
+        return None
+    try:
+        other = fit_specimens(model.specimens, interaction=len(model.stress.terms) == 2, law=model.law)
+    except NoEstimateError:
+        return None
+    statistic = 2 * abs(other.log_likelihood - model.log_likelihood)
+    return Test(statistic, chi_square_p(1, statistic))
+
+
+def _regime_test(model: LifeModel, exposures: Sample) -> Test | None:
+    regimes = np.array([specimen.regime for specimen in model.specimens])
+    samples = [exposures.take(regimes == regime) for regime in np.unique(regimes)[:_MOST_REGIMES]]
+    fits = []
+    for sample in samples:
+        with contextlib.suppress(NoEstimateError):
+            fits += [fit_likelihood(sample, model.law)] if sample.failures >= 3 else []
+    if len(fits) < 2:
+        return None
+    # The stress terms were fitted to the differences between the regimes' scales, and use up that freedom.
+    spent = min(len(model.stress.terms), len(fits) - 1) if len(fits) == len(samples) else 0
+    compared = compare(fits, _RUNS)
+    statistic = compared.same_distribution.statistic
+    return Test(statistic, chi_square_p(2 * len(fits) - 2 - spent, statistic / compared.inflation))
+
+
+def compare_groups(models: Mapping[str, LifeModel]) -> list[GroupDifference]:
+    """Test for a difference among all the groups, and then between each pair where there are few."""
+    sets = [tuple(models)] if len(models) > 1 else []
+    if 2 < len(models) <= _MOST_GROUPS_PAIRED:
+        sets += itertools.combinations(models, 2)
+    return [_difference(names, [models[name] for name in names]) for names in sets]
+
+
+def _difference(groups: tuple[str, ...], models: Sequence[LifeModel]) -> GroupDifference:
+    apart, terms = sum(model.log_likelihood for model in models), models[0].stress.terms
+
+    def test(joint: float, freedom: int) -> Test:
+        statistic = max(2 * (apart - joint), 0)
+        return Test(statistic, chi_square_p(freedom, statistic))
+
+    if any(model.stress.terms != terms for model in models):
+        return GroupDifference(groups, None, None)
+    same_exponent = same_model = None
+    if terms[0] == "voltage" and "interaction" not in terms:
+        same_exponent = test(_log_likelihood_with_one_exponent(models), len(models) - 1)
+    with contextlib.suppress(InputError):
+        specimens = [specimen for model in models for specimen in model.specimens]
+        pooled = fit_specimens(specimens, interaction="interaction" in terms, law=models[0].law)
+        freedom = sum(model.likelihood.size for model in models) - pooled.likelihood.size
+        same_model = test(pooled.log_likelihood, freedom)
+    return GroupDifference(groups, same_exponent, same_model)
+
+
+def _log_likelihood_with_one_exponent(models: Sequence[LifeModel]) -> float:
+    from scipy.optimize import minimize_scalar
+
+    def profile(model: LifeModel, exponent: float) -> float:
+        theta = model.theta[None].copy()
+        theta[0, 0] = exponent
+        fixed, start = Parameters(np.array([FIRST_TERM]), theta[0, :1]), model.likelihood.start(theta)
+        return float(
+            fixed.held(model.likelihood.objective, start, fixed.values, np.zeros(1, int), model.box)[1][0]
+        )
+
+    def loss(exponent: float) -> float:
+        return -sum(profile(model, exponent) for model in models)
+
+    exponents = [model.theta[0] for model in models]
+    span = (min(exponents) - 1e-6, max(exponents) + 1e-6)
+    return -float(minimize_scalar(loss, bounds=span, method="bounded").fun)
+
+
+def specimen_influences(model: LifeModel, service: Service, progress: Progress = silent) -> list[Influence]:
+    """Refit without each specimen, and return the changes to the life in service, strongest first.
+
+    In a large test, only the specimens with the most extreme residuals are tried.
+    """
+    terms, z = model.stress.terms_in(service), float(model.law.heights(0.1, service.length_ratio))
+
+    def ln_b10(parameters: np.ndarray) -> float:
+        ln_scale = parameters[LN_SCALE] - terms @ parameters[FIRST_TERM:]
+        return float(ln_scale + z / math.exp(parameters[LN_SHAPE]))
+
+    order = np.argsort(residuals(model)).tolist()
+    tried = order if len(order) <= _MOST_REFITS else order[:10] + order[-10:]
+    influences = []
+    for place, index in enumerate(tried):
+        progress(place / len(tried), "Refitting without each specimen")
+        others = [*model.specimens[:index], *model.specimens[index + 1 :]]
+        peak = climb(model.stress.likelihood(others, model.law).objective, model.peak.parameters, model.box)
+        if peak is None:
+            influences.append(Influence(model.specimens[index], None, None))
+        else:
+            ratio = math.exp(np.clip(ln_b10(peak.parameters) - ln_b10(model.peak.parameters), -700, 700))
+            influences.append(Influence(model.specimens[index], float(peak.parameters[FIRST_TERM]), ratio))
+    return sorted(influences, key=lambda i: -abs(math.log(i.b10_ratio)) if i.b10_ratio else -math.inf)

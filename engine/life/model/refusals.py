@@ -1,0 +1,24 @@
+"""These errors say why specimens cannot be fitted. Each carries its cause as data."""
+
+from typing import Literal
+
+from cablelife.engine.errors import InputError, NoEstimateError
+
+Quantity = Literal["thickness", "voltage", "temperature"]
+Cause = Literal["one_breakdown", "one_stress", "one_regime", "few_breakdowns", "no_peak", "life_rises"]
+
+
+class NoCurveError(NoEstimateError):
+    """The specimens fix no life curve. `cause` is the same for all groups that are refused for one reason."""
+
+    def __init__(self, cause: Cause, fact: str, advice: str = "") -> None:
+        super().__init__(fact, advice=advice)
+        self.cause = cause
+
+
+class UnrecordedStressError(InputError):
+    """A quantity is recorded for only some specimens of a fit. `row` is that of the first without it."""
+
+    def __init__(self, quantity: Quantity, row: int) -> None:
+        super().__init__(f"The {quantity} is recorded for only some of the specimens.", row=row)
+        self.quantity = quantity
