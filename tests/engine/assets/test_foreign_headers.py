@@ -98,7 +98,9 @@ def test_lengths_in_the_wrong_unit_are_doubted_ahead_of_the_forecast(project, un
     table = project.tables[col.CABLES.key]
     position = table.columns.index(table.find(col.LENGTH.name))
     answer = forecast.answer(Context(project.with_tables(set_unit(table, position, unit, converting=False))))
-    assert answer.text.startswith("Check the unit of the register's lengths") == doubted
+    assert [note.topic for note in answer.notes if note.kind == "doubt"] == (
+        ["length_unit"] if doubted else []
+    )
     assert bool(answer.keys) != doubted
 
 
