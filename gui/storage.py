@@ -186,10 +186,8 @@ class Storage(QObject):
             return self._guard.settle_entries()
         question, no = f"Save the changes to “{_display_name(self.path)}”?", "Don’t save"
         if self._recovered:
-            question, no = (
-                f"Save the recovered work on “{_display_name(self.path)}”? If not, the next start offers it again.",
-                "Not now",
-            )
+            question = f"Save the recovered work on “{_display_name(self.path)}”? If not, the next start offers it again."
+            no = "Not now"
         answer = ask(
             self._window, question, {Button.Save: "Save", Button.Discard: no, Button.Cancel: "Cancel"}
         )

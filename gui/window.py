@@ -252,10 +252,8 @@ class Window(QMainWindow):
         file.addSeparator()
         add(file, "&Quit", self.close, "Ctrl+Q")
         edit = self.menuBar().addMenu("&Edit")
-        undo, redo = (
-            self.document.undo_stack.createUndoAction(self),
-            self.document.undo_stack.createRedoAction(self),
-        )
+        undo = self.document.undo_stack.createUndoAction(self)
+        redo = self.document.undo_stack.createRedoAction(self)
         undo.setShortcuts(Key.Undo)
         redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
         edit.addActions([undo, redo])

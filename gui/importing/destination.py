@@ -32,10 +32,8 @@ class Destination(QWidget):
         super().__init__()
         self._project, self._name = project, name
         self._old: Table | None = None
-        self.replace, self.add = (
-            QRadioButton(),
-            QRadioButton("Add as the group"),
-        )
+        self.replace = QRadioButton()
+        self.add = QRadioButton("Add as the group")
         self.new_name, self.old_name = QLineEdit(Path(name).stem), QLineEdit()
         self.new_name.setAccessibleName("Group of the new test")
         self.old_name.setAccessibleName("Group of the earlier test")
@@ -83,8 +81,6 @@ class Destination(QWidget):
             return Imported(table)
         if spec.dated:
             return Imported(joined(self._old, table), added=True)
-        names, value = (
-            (self.old_name.text(), self.new_name.text()),
-            self._project.settings(SampleSettings).value,
-        )
+        names = (self.old_name.text(), self.new_name.text())
+        value = self._project.settings(SampleSettings).value
         return Imported(with_test(self._old, table, spec, names, value), added=True)

@@ -152,7 +152,7 @@ class FormatForm(QWidget):
     """This form lets the user overrule the encoding, the separator, the header row and the like."""
 
     changed = Signal(str, object)
-    """A field of `ReadOptions`, and its value."""
+    """This gives the name of a field of `ReadOptions`, and its new value."""
 
     def __init__(self) -> None:
         super().__init__()

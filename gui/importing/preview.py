@@ -98,10 +98,10 @@ class Preview(QTableView):
     """This view shows a draft table, in which the user assigns columns and units and corrects bad cells."""
 
     column_chosen = Signal(str, str)
-    """A header, and its canonical name or ""."""
+    """This gives a header, and the name of the column that it is taken for, or nothing."""
     unit_chosen = Signal(str, str)
     corrected = Signal(int, str, str)
-    """A row number, a header and the new text."""
+    """This gives a corrected cell's row number, header and new text."""
 
     def __init__(self) -> None:
         super().__init__()

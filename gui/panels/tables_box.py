@@ -21,11 +21,9 @@ class TablesBox(QWidget):
 
     def __init__(self, document: Document, section: Section, examples: Sequence[Example]) -> None:
         super().__init__()
-        self._document, self._sources, self._essential = (
-            document,
-            TableSources(self, document),
-            section.essential,
-        )
+        self._document = document
+        self._sources = TableSources(self, document)
+        self._essential = section.essential
         self._rows: dict[str, tuple[QWidget, QLabel]] = {}
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 4)

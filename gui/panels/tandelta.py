@@ -33,6 +33,10 @@ def input_buttons(document: Document, section_key: str) -> list[QWidget]:
         push_button.clicked.connect(lambda: action(push_button, document))
         return push_button
 
+    def copier(subject: str, built_in: Callable[[], Table], also: str = "") -> QPushButton:
+        name, help = f"Edit the {subject}", f"Copies the built-in {subject}{also} into the project."
+        return button(name, help, partial(_edit_copy, name, built_in))
+
     if section_key == "tandelta.calibration":
         help = "Set by hand where a specimen's climb starts."
         return [button("Adjust region III…", help, _adjust_onset, SERIES.key)]
@@ -42,16 +46,9 @@ def input_buttons(document: Document, section_key: str) -> list[QWidget]:
         OPEN_CALIBRATION.label, "Use a calibration that a colleague has saved.", _open_calibration
     )
     if section_key == "tandelta.reference":
-        copies = (
-            ("Edit the limits", "Copies the built-in limits into the project.", built_in_limits),
-            (
-                "Edit the actions",
-                "Copies the built-in actions and intervals into the project.",
-                built_in_actions,
-            ),
-        )
         return [
-            *(button(name, help, partial(_edit_copy, name, make)) for name, help, make in copies),
+            copier("limits", built_in_limits),
+            copier("actions", built_in_actions, " and intervals"),
             calibration,
         ]
     new = button("New measurement…", "Type a test with the keyboard alone (Ctrl+M).", _new_measurement)

@@ -120,10 +120,8 @@ class Canvas(pg.PlotWidget):
         self.setBackground(style.ground)
         (x_span, x_ticks), (y_span, y_ticks) = _data_span(figure, "x"), _data_span(figure, "y")
         self.home = _with_chosen_limits(figure.x, *x_span), _with_chosen_limits(figure.y, *y_span)
-        x_ticks, y_ticks = (
-            x_ticks if self.home[0] == x_span else [],
-            y_ticks if self.home[1] == y_span else [],
-        )
+        x_ticks = x_ticks if self.home[0] == x_span else []
+        y_ticks = y_ticks if self.home[1] == y_span else []
         plot.getAxis("bottom").describe(figure.x, style, self.home[0], x_ticks, figure.height_px)
         plot.getAxis("left").describe(figure.y, style, self.home[1], y_ticks, figure.height_px)
         plot.layout.setContentsMargins(2, 10, _room_for_last_label(figure.x, style, self.home[0]), 2)

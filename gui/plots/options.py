@@ -102,10 +102,8 @@ class PlotOptions(QDialog):
                     name, axis, getattr(looks, f"{side}_limits")
                 )
                 form.addRow("    From", limits)
-        self.bands, self.box = (
-            QCheckBox("Show the bands of the bounds"),
-            QCheckBox("Show the box with β, η and n"),
-        )
+        self.bands = QCheckBox("Show the bands of the bounds")
+        self.box = QCheckBox("Show the box with β, η and n")
         for tick, on, offered in (
             (self.bands, looks.bands, any(isinstance(series, Band) for series in figure.series)),
             (self.box, looks.box, bool(figure.box)),

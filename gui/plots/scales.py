@@ -75,10 +75,8 @@ def covering_ticks(axis: Axis, low: float, high: float, size_px: float, char_px:
     for reach in (0.2, 0.5, 2, 10, 100):
         extra = reach * (high - low)
         placed = _ticks_in_view(axis, low - extra, high + extra, round(most * (1 + 2 * min(reach, 0.5))))
-        below, above = (
-            [tick for tick in placed if tick[0] <= low + slack],
-            [tick for tick in placed if tick[0] >= high - slack],
-        )
+        below = [tick for tick in placed if tick[0] <= low + slack]
+        above = [tick for tick in placed if tick[0] >= high - slack]
         if below and above:
             return [
                 max(below),

@@ -108,10 +108,8 @@ class FigureView(TitledFrame):
         x, y, name, linked = here.x(), here.y(), "", False
         if nearest := self._nearest(scene_point):
             series, index = nearest
-            x, y = (
-                scales.to_plot(self.figure.x, [series.x[index]])[0],
-                scales.to_plot(self.figure.y, [series.y[index]])[0],
-            )
+            x = scales.to_plot(self.figure.x, [series.x[index]])[0]
+            y = scales.to_plot(self.figure.y, [series.y[index]])[0]
             name, linked = series.names[index] if series.names else series.label, bool(series.links)
         parts = (name, scales.hover_text(self.figure.x, x), scales.hover_text(self.figure.y, y))
         self.aside.setText(" · ".join(filter(None, parts)))

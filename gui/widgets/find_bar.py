@@ -23,11 +23,9 @@ class FindBar(QWidget):
         super().__init__(visible=False)
         self._document, self._editor = document, editor
         self.wanted, self.new = QLineEdit(placeholderText="Find"), QLineEdit(placeholderText="Replace with")
-        self.whole, self.in_column, self.status = (
-            QCheckBox("Whole cells"),
-            QCheckBox("This column only"),
-            label("", "muted"),
-        )
+        self.whole = QCheckBox("Whole cells")
+        self.in_column = QCheckBox("This column only")
+        self.status = label("", "muted")
         self.status.setAlignment(Qt.AlignmentFlag.AlignVCenter)
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)

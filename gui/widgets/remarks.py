@@ -21,7 +21,7 @@ class RemarkList(QWidget):
     """This list shows the remarks on a table under a summary. Choosing one asks to go to its place."""
 
     chosen = Signal(int, str)
-    """A row number and a column's name, which may be empty."""
+    """This gives the chosen remark's row number and column name, which may be empty."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -26,7 +26,7 @@ class TableModel(QAbstractTableModel):
     """This model gives a table's cells with their marks and tooltips, and passes on what is typed."""
 
     typed = Signal(int, int, str)
-    """A row, a column and their new text. The model itself never changes the table."""
+    """This gives a cell's row and column index and its new text. The model itself never changes the table."""
 
     def __init__(self, view: QWidget) -> None:
         super().__init__(view)

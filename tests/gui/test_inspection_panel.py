@@ -5,7 +5,8 @@ from cablelife.engine.inspection import columns as col
 from cablelife.engine.report.blocks import ResultTable
 from cablelife.engine.report.figure import Figure
 from cablelife.engine.tasks.inspection.analysis import ANALYSIS
-from support.gui import answer, body_text, choose_file, click, open_section, settle, type_into
+from cablelife.gui.printing.pages import Pages
+from support.gui import answer, choose_file, click, open_section, settle, type_into, typeset_text
 from support.inspection import example
 
 
@@ -55,6 +56,7 @@ def test_the_dated_plan_is_saved(qtbot, window, page, monkeypatch, tmp_path):
 def test_the_report_of_a_log(qtbot, window):
     window.document.apply("Example", ANALYSIS.examples[1].load(window.document.project))
     assert answer(open_section(qtbot, window, "inspection.rates")).startswith("On average a defect")
-    text = body_text(settle(qtbot, window.show_panel("report")).preview.pages.report)
+    report = settle(qtbot, window.show_panel("report")).preview.pages.report
+    text = typeset_text(lambda: Pages(report))
     for words in ("Cheapest intervals", "Observed against expected", "How the intervals move", "simulated"):
         assert words in text

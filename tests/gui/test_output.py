@@ -1,6 +1,7 @@
 """Plots, result tables and pages, whatever analysis they come from."""
 
 import itertools
+from datetime import date
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtPrintSupport import QPrinter
 from PySide6.QtWidgets import QLabel
 
+from cablelife.engine.days import day_number, new_year
 from cablelife.engine.report.assembly import Report, ReportSettings
 from cablelife.engine.report.blocks import Answer, Facts, Paragraph, ResultTable, Shown
 from cablelife.engine.report.cover import Cover
@@ -66,6 +68,13 @@ def test_ticks_are_inside_the_view_and_never_overlap(scale, low, high):
     assert low <= ticks[0][0] < ticks[-1][0] <= high
     for (left, first), (right, second) in itertools.pairwise(ticks):
         assert (right - left) * 600 / (high - low) > 3.5 * (len(first) + len(second))
+
+
+def test_a_date_axis_names_the_days_and_hours_of_the_calendar():
+    axis, day = Axis("", "date"), day_number(date(2024, 2, 29))
+    assert (day + 0.5, "29 Feb 12:00") in scales.ticks(axis, day, day + 1, 600, 7)
+    assert (new_year(2025), "2025") in scales.ticks(axis, day, day + 2000, 600, 7)
+    assert scales.hover_text(axis, day + 0.9) == "2024-02-29"
 
 
 def test_a_plot_is_saved_as_png_and_pdf_with_its_text_as_text(qtbot, monkeypatch, tmp_path):

@@ -139,3 +139,10 @@ def test_enter_goes_on_from_an_open_list_of_suggestions(qtbot, window, page):
         qtbot.keyClick(popup, Qt.Key.Key_Return)
     assert dialog.fields[INSULATION].text() == "XL"
     dialog.close()
+
+
+def test_the_built_in_limits_and_actions_are_copied_to_be_edited(qtbot, window):
+    for text, spec in (("Edit the limits", col.LIMITS), ("Edit the actions", col.ACTIONS)):
+        press(qtbot, open_section(qtbot, window, "tandelta.reference"), text)
+        assert window.current_key == "data"
+        assert window.panel("data").editor.table is window.document.project.tables[spec.key]

@@ -14,6 +14,7 @@ from cablelife.engine.tables.reading import DataFile, read_text
 from cablelife.engine.tasks import catalogue
 from cablelife.engine.tasks.changes import data_changes
 from cablelife.engine.weibull.columns import SAMPLE
+from cablelife.gui.document import Document, EditRun
 from cablelife.gui.importing.dialog import ImportDialog
 from cablelife.gui.panels.tables_box import TablesBox
 from cablelife.gui.widgets.answer import AnswerView
@@ -112,3 +113,12 @@ def test_the_import_buttons_stay_on_the_screen_under_any_message(qtbot, window):
         screen.height(), 640
     )
     dialog.reject()
+
+
+def test_edits_are_one_step_only_within_one_run_and_without_a_long_pause(qapp):
+    document, run, paused = Document(), EditRun(), EditRun(longest_pause_s=-1)
+    steps = []
+    for value, edit_run in enumerate((run, run, EditRun(), None, None, paused, paused)):
+        document.apply("Edit", Project(stored_settings={"mine": {"value": value}}), run=edit_run)
+        steps.append(document.undo_stack.count())
+    assert steps == [1, 1, 2, 3, 4, 5, 6]
