@@ -184,9 +184,10 @@ class Storage(QObject):
         self._guard.finish_typing()
         if not self.modified:
             return self._guard.settle_entries()
-        question, no = f"Save the changes to “{_display_name(self.path)}”?", "Don’t save"
+        name = _display_name(self.path)
+        question, no = f"Save the changes to “{name}”?", "Don’t save"
         if self._recovered:
-            question = f"Save the recovered work on “{_display_name(self.path)}”? If not, the next start offers it again."
+            question = f"Save the recovered work on “{name}”? If not, the next start offers it again."
             no = "Not now"
         answer = ask(
             self._window, question, {Button.Save: "Save", Button.Discard: no, Button.Cancel: "Cancel"}

@@ -75,7 +75,7 @@ def test_a_known_cable_is_recalled_and_a_tenfold_value_is_queried(qtbot, window,
     qtbot.keyClick(dialog.unit, Qt.Key.Key_Down)
     keys(qtbot, dialog, "||1.3")
     qtbot.keyClick(dialog.focusWidget(), Qt.Key.Key_Return, CTRL)
-    assert "13×10⁻³, against 1.2×10⁻³" in dialog.message.text()
+    assert "13 ‰, against 1.2 ‰" in dialog.message.text()
     qtbot.keyClick(dialog.focusWidget(), Qt.Key.Key_Return, CTRL)
     table = window.document.project.tables[col.MEASUREMENTS.key]
     assert (table.texts(col.CABLE), table.numbers(col.TAN_DELTA).tolist()) == (["North"] * 2, [1.2, 13])
