@@ -1,4 +1,4 @@
-"""`cablelife-cli network`."""
+"""The command `cablelife-cli network` gives every cable's loading, temperature and thermal life."""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.cli.output import Output, given, runs
 from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
+from cablelife.engine.cli.thermal import life_json
 from cablelife.engine.errors import InputError
 from cablelife.engine.network import columns as col
-from cablelife.engine.network.embedded import DRIVEN
-from cablelife.engine.network.plain import NOT_A_NETWORK
+from cablelife.engine.network.embedded import PROFILED_TABLES
+from cablelife.engine.network.pandapower_file import NotANetworkError
 from cablelife.engine.network.scada import logged_columns
 from cablelife.engine.network.settings import (
     LOAD_SHAPES,
@@ -29,13 +30,13 @@ from cablelife.engine.phrases import listing
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings
-from cablelife.engine.report.blocks import Answer, Block
 from cablelife.engine.thermal.ageing import AgeingSettings
 from cablelife.engine.thermal.library import CABLE_TYPES
 
 if TYPE_CHECKING:
     from cablelife.engine.network.headroom import Margin
-    from cablelife.engine.network.outlook import Outlook, Replacements
+    from cablelife.engine.network.outlook import Outlook
+    from cablelife.engine.network.replacements import Replacements
     from cablelife.engine.network.study import Study
 
 _FILES = {
@@ -79,6 +80,7 @@ _FLAGS: dict[type[Settings], dict[str, str]] = {
 
 
 def configure(parser: ArgumentParser) -> None:
+    """Add the command's arguments to its parser."""
     parser.usage = "%(prog)s NET [--profiles FILE] [--cable-type TYPE] [--cables FILE] [more options]"
     add = parser.add_argument
     add(
@@ -124,13 +126,13 @@ def configure(parser: ArgumentParser) -> None:
     for kind in (CableSettings, ListSettings, GroundSettings, PlanSettings, BudgetSettings, AgeingSettings):
         for name, flag in _FLAGS[kind].items():
             if name not in ("cable_type", "shared_trench"):
-                note, default = kind.inputs()[name], kind.model_fields[name].default
-                usual = "" if default is None else f" [{f'{default:g} {note.unit}'.strip()}]"
+                field, default = kind.inputs()[name], kind.model_fields[name].default
+                usual = "" if default is None else f" [{f'{default:g} {field.unit}'.strip()}]"
                 add(
                     f"--{flag.replace('_', '-')}",
                     type=float,
                     metavar="X",
-                    help=f"{note.label}. {note.help}{usual}",
+                    help=f"{field.label}. {field.help}{usual}",
                 )
     for name, (spec, _) in _FILES.items():
         add_reading_flags(parser, spec, "" if name == "profiles" else name)
@@ -150,14 +152,14 @@ def _project(arguments: Namespace) -> Project:
 
 
 def with_network(project: Project, name: str, arguments: Namespace) -> Project:
-    """`name` is a built-in network, a network's file, a cable list or logged currents."""
+    """Return the project with what `name` stands for: a built-in network, a network file, a list or logged currents."""
     path = Path(name)
     if name in BUILT_IN and not path.exists():
         return project.with_settings(StoredNetwork(built_in=name))  # type: ignore[arg-type]
     try:
         return open_network(project, path)
-    except InputError as error:
-        if not str(error).endswith(NOT_A_NETWORK) or path.suffix.lower() == ".json":
+    except NotANetworkError:
+        if path.suffix.lower() == ".json":
             raise
     try:
         return project.with_tables(read_from_arguments(path, assets.CABLES, arguments))
@@ -166,11 +168,13 @@ def with_network(project: Project, name: str, arguments: Namespace) -> Project:
             logged = read_from_arguments(path, col.SCADA, arguments)
             # Profiles look like logged currents, but name kinds of elements where those name cables.
             if not any(
-                name.split(".")[0].casefold() in (*DRIVEN, *col.KINDS) for name in logged_columns(logged)
+                name.split(".")[0].casefold() in (*PROFILED_TABLES, *col.KINDS)
+                for name in logged_columns(logged)
             ):
                 return project.with_tables(logged)
         raise InputError(
-            f"It is no pandapower network, and as a cable list it cannot be read. {error}"
+            f"It is no pandapower network, and as a cable list it cannot be read. {error.fact}",
+            advice=error.advice,
         ) from None
 
 
@@ -186,47 +190,43 @@ def _ageing_value(word: str) -> tuple[str, str | list[str]]:
 def _run(arguments: Namespace) -> Output:
     project = _project(arguments)
     try:
-        return _studied(project, arguments)
+        return _output(project, arguments)
     except InputError as error:
         table = project.tables.get(error.table or "")
         raise InputError(f"{table.source.name}: {error}" if table else str(error)) from None
 
 
-def _studied(project: Project, arguments: Namespace) -> Output:
+def _output(project: Project, arguments: Namespace) -> Output:
     # Imported here so that --help, and a refusal of the tables, need not wait for pandapower.
-    from cablelife.engine.network.outlook import all_outlooks, replacements
+    from cablelife.engine.network.outlook import all_outlooks
+    from cablelife.engine.network.replacements import replacements
     from cablelife.engine.network.study import scenarios
-    from cablelife.engine.tasks.network import ageing, common, compare
+    from cablelife.engine.tasks.network import compare, saving
+    from cablelife.engine.tasks.network.command import command_blocks
+    from cablelife.engine.tasks.network.view import chosen_view
 
     context = Context(project)
     names = [scenario.name for scenario in context.shared(scenarios)]
     if arguments.scenario and arguments.scenario not in names:
         raise InputError(f"There is no scenario “{arguments.scenario}”. The scenarios are {listing(names)}.")
-    shown, outlooks = common.view(context), context.shared(all_outlooks)[0]
+    view, outlooks = chosen_view(context), context.shared(all_outlooks)[0]
     plans = [replacements(outlook, project.settings(BudgetSettings)) for outlook in outlooks]
     data = {
-        "scenario": shown.outlook.scenario.name,
-        "year": shown.calendar_year,
-        **_lines(shown.study, shown.outlook, shown.margins),
-        "scenarios": [_scenario(outlook, plan) for outlook, plan in zip(outlooks, plans, strict=True)],
+        "scenario": view.outlook.scenario.name,
+        "year": view.calendar_year,
+        **_lines_json(view.study, view.outlook, view.margins),
+        "scenarios": [_scenario_json(outlook, plan) for outlook, plan in zip(outlooks, plans, strict=True)],
     }
-    blocks: list[Block] = [
-        Answer(ageing.answer(shown)),
-        ageing.cable_list(shown, project.settings(PlanSettings)),
-        compare.overview(outlooks, plans),
-    ]
-    if any(plan.km[0].any() for plan in plans):
-        blocks.append(compare.due_table(outlooks, plans))
     if arguments.save:
-        ageing.save_network(context, arguments.save)
+        saving.save_network(context, arguments.save)
     tables = project.tables.values()
-    doubts = [*shown.study.doubts, *(text for table in tables for text in table.doubts())]
-    return Output(data, compare.warnings(context), [*blocks, *common.sources(context)], tables, doubts)
+    doubts = [*view.study.doubts, *(doubt for table in tables for doubt in table.doubts())]
+    blocks = command_blocks(context, view, outlooks, plans)
+    return Output(data, compare.scenario_notes(context), blocks, tables, doubts)
 
 
-def _lines(studied: "Study", outlook: "Outlook", margins: Sequence["Margin"]) -> dict[str, Any]:
+def _lines_json(studied: "Study", outlook: "Outlook", margins: Sequence["Margin"]) -> dict[str, Any]:
     year, names = outlook.years[outlook.first_year], studied.grid.names("line")
-
     overheated = year.tally.overheated
 
     def flow(row: int) -> dict[str, Any]:
@@ -245,7 +245,7 @@ def _lines(studied: "Study", outlook: "Outlook", margins: Sequence["Margin"]) ->
             "life_used_per_year_range": [used.lower, used.upper],
             "hours_above_limit": year.tally.above_limit_h[place],
             "overheated": overheated[place],
-            **life.data,
+            **life_json(life),
             "cable_type": cable.circuit.cable.name,
             "type_guessed": cable.guess is not None,
             "rating_a": cable.our_rating_a,
@@ -254,7 +254,7 @@ def _lines(studied: "Study", outlook: "Outlook", margins: Sequence["Margin"]) ->
             "overloaded": margins[place].overloaded,
             "headroom_pct": 100 * margins[place].headroom,
             "headroom_runs_out": margins[place].runs_out,
-            "advice": margins[place].advice,
+            "advice": margins[place].recommendation.on_screen,
             "length_km": cable.length_km,
             "parallel": cable.parallel,
         }
@@ -272,7 +272,7 @@ def _lines(studied: "Study", outlook: "Outlook", margins: Sequence["Margin"]) ->
     }
 
 
-def _scenario(outlook: "Outlook", plan: "Replacements") -> dict[str, Any]:
+def _scenario_json(outlook: "Outlook", plan: "Replacements") -> dict[str, Any]:
     by_year = zip(plan.years, plan.km[0], plan.cost[0], strict=True)
     return {
         "name": outlook.scenario.name,

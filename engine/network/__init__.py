@@ -1,1 +1,1 @@
-"""A year of load on a network: every cable's current, temperature and life."""
+"""This package follows a year of load on a network to every cable's current, temperature and life."""

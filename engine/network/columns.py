@@ -1,4 +1,4 @@
-"""The tables of a network study."""
+"""This module defines the tables of a network study, and their columns."""
 
 import re
 from collections.abc import Collection
@@ -28,10 +28,10 @@ TIME = Column(
 )
 
 
-def _lacks_times(found: Collection[str]) -> list[Lack]:
+def _lacks_times(present: Collection[str]) -> list[Lack]:
     return (
         []
-        if TIME.name in found or STEP.name in found
+        if TIME.name in present or STEP.name in present
         else [Lack((TIME, STEP), "The table needs each row's time.")]
     )
 
@@ -44,7 +44,7 @@ SCADA = TableSpec(
     lacks=_lacks_times,
     any_columns=True,
     recognised=lambda headers: (
-        sum(bool(re.search(r"[(\[_]k?A[)\]]?$", one, re.IGNORECASE)) for one in headers) > 1
+        sum(bool(re.search(r"[(\[_]k?A[)\]]?$", header, re.IGNORECASE)) for header in headers) > 1
     ),
 )
 PROFILES = TableSpec(
@@ -104,14 +104,14 @@ GROWTHS = tuple(
     )
     for kind, label in zip(KINDS, _KIND_LABELS, strict=True)
 )
-_LIST = "Indices or names, separated by semicolons."
+_LIST_HELP = "Indices or names, separated by semicolons."
 OPEN = Column(
-    "open_switches", "Open switches", "text", help=_LIST, aliases=aliases_of("network.open_switches")
+    "open_switches", "Open switches", "text", help=_LIST_HELP, aliases=aliases_of("network.open_switches")
 )
 CLOSE = Column(
-    "close_switches", "Close switches", "text", help=_LIST, aliases=aliases_of("network.close_switches")
+    "close_switches", "Close switches", "text", help=_LIST_HELP, aliases=aliases_of("network.close_switches")
 )
-LINES_OUT = Column("lines_out", "Lines out", "text", help=_LIST, aliases=aliases_of("network.lines_out"))
+LINES_OUT = Column("lines_out", "Lines out", "text", help=_LIST_HELP, aliases=aliases_of("network.lines_out"))
 SCENARIOS = TableSpec(
     "network.scenarios",
     "Scenarios",
@@ -158,7 +158,7 @@ ADDITIONS = TableSpec(
 )
 
 
-def _laid(name: str, label: str, unit: str | None, *, common: bool = True) -> Column:
+def _installation_column(name: str, label: str, unit: str | None, *, common: bool = True) -> Column:
     meaning, least, most, symbol = RANGES[name]
     text = meaning + (f", in {symbol}" if symbol and not unit else "") + ". The form's value when empty."
     return Column(
@@ -191,17 +191,13 @@ INSULATION = replace(
     assets.INSULATION, help="Paper or XLPE, to guide the guess of a type.", fillable=False, common=False
 )
 INSTALLATION = (
-    _laid("depth_m", "Depth", "m"),
-    _laid(
-        "soil_resistivity_km_w",
-        "Soil resistivity",
-        None,
-    ),
-    _laid("ground_c", "Ground temperature", "c"),
-    _laid("ground_swing_k", "Seasonal swing", "k"),
-    _laid("neighbours", "Neighbouring circuits", None),
-    _laid("spacing_m", "Spacing", "m", common=False),
-    _laid("limit_c", "Temperature limit", "c", common=False),
+    _installation_column("depth_m", "Depth", "m"),
+    _installation_column("soil_resistivity_km_w", "Soil resistivity", None),
+    _installation_column("ground_c", "Ground temperature", "c"),
+    _installation_column("ground_swing_k", "Seasonal swing", "k"),
+    _installation_column("neighbours", "Neighbouring circuits", None),
+    _installation_column("spacing_m", "Spacing", "m", common=False),
+    _installation_column("limit_c", "Temperature limit", "c", common=False),
 )
 COST = Column(
     "cost_per_km",
@@ -212,8 +208,8 @@ COST = Column(
 )
 
 
-def _lacks_a_line(found: Collection[str]) -> list[Lack]:
-    named = LINE_NAME.name in found or LINE_INDEX.name in found
+def _lacks_a_line(present: Collection[str]) -> list[Lack]:
+    named = LINE_NAME.name in present or LINE_INDEX.name in present
     return [] if named else [Lack((LINE_NAME, LINE_INDEX), "The table needs each line's name or index.")]
 
 
@@ -225,10 +221,10 @@ LINES = TableSpec(
     lacks=_lacks_a_line,
 )
 
-_WANTED = (assets.FROM.name, assets.TO.name, assets.PEAK.name, assets.OPEN.name)
+_IN_TEMPLATE = (assets.FROM.name, assets.TO.name, assets.PEAK.name, assets.OPEN.name)
 CABLE_LIST = replace(
     assets.CABLES,
-    columns=tuple(replace(one, common=one.common or one.name in _WANTED) for one in assets.CABLES.columns),
+    columns=tuple(replace(c, common=c.common or c.name in _IN_TEMPLATE) for c in assets.CABLES.columns),
 )
 """The register, with a template that has what this task needs."""
 TABLES = (CABLE_LIST, assets.STATIONS, SCADA, PROFILES, SCENARIOS, ADDITIONS, LINES, CABLE_TYPES)

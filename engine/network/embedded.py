@@ -1,56 +1,51 @@
-"""The profiles and tap controllers that a network file holds, as plain numbers. Nothing that it names is run."""
+"""This module reads a network file's profiles and tap controllers as plain numbers. Nothing that it names is run."""
 
 import json
 import math
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-DRIVEN = ("load", "sgen", "storage", "gen")
+PROFILED_TABLES = ("load", "sgen", "storage", "gen")
 QUANTITIES = ("p_mw", "q_mvar", "scaling", "p_factor", "q_factor")
 TAP_NUMBERS = {"DiscreteTapControl": ("vm_lower_pu", "vm_upper_pu"), "ContinuousTapControl": ("vm_set_pu",)}
-_SIMBENCH = {
+_SIMBENCH_SOURCES = {
     "load": ("load",),
     "storage": ("storage",),
     **dict.fromkeys(("sgen", "gen"), ("renewables", "powerplants")),
 }
-_FAULTS = (ValueError, TypeError, KeyError, IndexError, AttributeError, OverflowError)
+_MALFORMED = (ValueError, TypeError, KeyError, IndexError, AttributeError, OverflowError)
 Columns = Mapping[str, list[Any]]
 
 
 @dataclass
 class Embedded:
+    """This holds a network file's profiles and tap controllers. The fields' names are keys in the project file."""
+
     series: list[list[float | None]] = field(default_factory=list)
     follows: list[tuple[str, int, str, int]] = field(default_factory=list)
     """A table, an element's index, one of `QUANTITIES`, and its place in `series`."""
     times: list[str] = field(default_factory=list)
-    """The first two, as they were written; none where the steps are only numbered."""
+    """The first two times, as they were written. There are none where the steps are only numbered."""
     taps: list[dict[str, Any]] = field(default_factory=list)
     unused: list[str] = field(default_factory=list)
     """The kind of each controller in service that is not followed."""
 
     @classmethod
-    def of(cls, saved: Mapping[str, Any]) -> "Embedded":
-        """From a project file, which may have been edited."""
-        found = cls([_numbers(one) for one in saved.get("series", ())])
-        found.follows = [(str(t), int(i), str(q), int(s)) for t, i, q, s in saved.get("follows", ())]
-        found.times, found.unused = ([str(one) for one in saved.get(key, ())] for key in ("times", "unused"))
-        found.taps = [_tap(one["kind"], one) for one in saved.get("taps", ())]
-        if any(
-            t not in DRIVEN or q not in QUANTITIES or not 0 <= s < len(found.series)
-            for t, _, q, s in found.follows
-        ):
-            raise ValueError("a profile belongs to nothing")
-        return found
-
-    @property
-    def unused_text(self) -> str:
-        return ", ".join(f"{n} × {kind}" for kind, n in Counter(self.unused).items())
+    def from_saved(cls, saved: Mapping[str, Any]) -> "Embedded":
+        """Return what a project file holds, with every value checked, since the file may have been edited."""
+        series = [_numbers(cells) for cells in saved.get("series", ())]
+        follows = [(str(t), int(i), str(q), int(s)) for t, i, q, s in saved.get("follows", ())]
+        for table, _, quantity, place in follows:
+            if table not in PROFILED_TABLES or quantity not in QUANTITIES or not 0 <= place < len(series):
+                raise ValueError("a profile belongs to nothing")
+        times, unused = (list(map(str, saved.get(key, ()))) for key in ("times", "unused"))
+        taps = [_tap_controller(tap["kind"], tap) for tap in saved.get("taps", ())]
+        return cls(series, follows, times, taps, unused)
 
 
-def _bare(value: Any) -> Any:
-    """Without pandapower's wrappers round numbers, arrays and objects."""
+def _unwrapped(value: Any) -> Any:
+    """Return a value without pandapower's wrappers round numbers, arrays and objects."""
     while isinstance(value, dict) and "_object" in value:
         value = value["_object"]
         if isinstance(value, str) and value[:1] in "{[":
@@ -58,35 +53,36 @@ def _bare(value: Any) -> Any:
     return value
 
 
-def _listed(value: Any) -> list[Any]:
-    value = _bare(value)
-    return [_bare(one) for one in value] if isinstance(value, list) else [value]
+def _as_list(value: Any) -> list[Any]:
+    value = _unwrapped(value)
+    return [_unwrapped(item) for item in value] if isinstance(value, list) else [value]
 
 
 def _numbers(cells: Any, factor: float = 1.0) -> list[float | None]:
     numbers = (math.nan if cell is None else factor * float(cell) for cell in cells)
-    return [one if math.isfinite(one) else None for one in numbers]
+    return [number if math.isfinite(number) else None for number in numbers]
 
 
 def _columns(frame: Any) -> tuple[list[Any], dict[str, list[Any]]]:
-    content = _bare(frame)
+    content = _unwrapped(frame)
     return content["index"], dict(
         zip(map(str, content["columns"]), map(list, zip(*content["data"], strict=True)), strict=False)
     )
 
 
-def _tap(kind: str, own: Mapping[str, Any]) -> dict[str, Any]:
-    element = own.get("element") or own.get("trafotable") or "trafo"
-    if element not in ("trafo", "trafo3w") or own["side"] not in ("hv", "mv", "lv"):
+def _tap_controller(kind: str, controller: Mapping[str, Any]) -> dict[str, Any]:
+    element = controller.get("element") or controller.get("trafotable") or "trafo"
+    if element not in ("trafo", "trafo3w") or controller["side"] not in ("hv", "mv", "lv"):
         raise ValueError("an unknown transformer")
-    numbers = {name: float(_bare(own[name])) for name in (*TAP_NUMBERS[kind], "tol")}
-    indices = [int(one) for one in _listed(own.get("element_index", own.get("tid")))]
+    numbers = {name: float(_unwrapped(controller[name])) for name in (*TAP_NUMBERS[kind], "tol")}
+    indices = list(map(int, _as_list(controller.get("element_index", controller.get("tid")))))
     if not all(map(math.isfinite, numbers.values())):
         raise ValueError("no set point")
-    return {"kind": kind, "element": element, "element_index": indices, "side": own["side"], **numbers}
+    return {"kind": kind, "element": element, "element_index": indices, "side": controller["side"], **numbers}
 
 
-def add_controllers(found: Embedded, table: Columns) -> None:
+def add_controllers(embedded: Embedded, table: Columns) -> None:
+    """Add the tap controllers and the profiles in pandapower's table of controllers, and list the others as unused."""
     objects = table.get("object") or table.get("controller") or []
     for wrapped, in_service in zip(objects, table.get("in_service") or [True] * len(objects), strict=False):
         kind = str(wrapped.get("_class"))[:60] if isinstance(wrapped, dict) else "controller"
@@ -94,63 +90,73 @@ def add_controllers(found: Embedded, table: Columns) -> None:
             if not in_service:
                 continue
             if kind in TAP_NUMBERS:
-                found.taps.append(_tap(kind, _bare(wrapped)))
+                embedded.taps.append(_tap_controller(kind, _unwrapped(wrapped)))
             elif kind == "ConstControl":
-                _add_constant(found, _bare(wrapped))
+                _add_const_control(embedded, _unwrapped(wrapped))
             else:
-                found.unused.append(kind)
-        except _FAULTS:
-            found.unused.append(kind)
+                embedded.unused.append(kind)
+        except _MALFORMED:
+            embedded.unused.append(kind)
 
 
-def _add_constant(found: Embedded, own: Mapping[str, Any]) -> None:
-    if own["data_source"] is None:
+def _add_const_control(embedded: Embedded, controller: Mapping[str, Any]) -> None:
+    if controller["data_source"] is None:
         return
     if (
-        own["element"] not in DRIVEN
-        or own["variable"] not in QUANTITIES[:3]
-        or own["data_source"]["_class"] != "DFData"
+        controller["element"] not in PROFILED_TABLES
+        or controller["variable"] not in QUANTITIES[:3]
+        or controller["data_source"]["_class"] != "DFData"
     ):
         raise ValueError("not a profile of power")
-    steps, columns = _columns(_bare(own["data_source"])["df"])
-    indices, names = [int(one) for one in _listed(own["element_index"])], _listed(own["profile_name"])
-    series = [_numbers(columns[str(name)], float(_bare(own.get("scale_factor", 1)))) for name in names]
-    places = range(len(found.series), len(found.series) + len(series))
+    steps, columns = _columns(_unwrapped(controller["data_source"])["df"])
+    indices, names = (
+        list(map(int, _as_list(controller["element_index"]))),
+        _as_list(controller["profile_name"]),
+    )
+    series = [
+        _numbers(columns[str(name)], float(_unwrapped(controller.get("scale_factor", 1)))) for name in names
+    ]
+    places = range(len(embedded.series), len(embedded.series) + len(series))
     pairs = list(zip(indices, list(places) * (len(indices) if len(series) == 1 else 1), strict=True))
-    found.series += series
-    found.follows += [(own["element"], index, own["variable"], place) for index, place in pairs]
+    embedded.series += series
+    embedded.follows += [
+        (controller["element"], index, controller["variable"], place) for index, place in pairs
+    ]
     # pandas writes dates as text, or as milliseconds since 1970.
     if len(steps) > 1 and (isinstance(steps[0], str) or steps[0] > 1e10):
-        found.times = [str(one) for one in steps[:2]]
+        embedded.times = list(map(str, steps[:2]))
 
 
-def profile_tables(profiles: Any) -> dict[str, Columns]:
-    """SimBench's `net.profiles`."""
+def simbench_profile_tables(profiles: Any) -> dict[str, Columns]:
+    """Return the columns of each table in SimBench's `net.profiles`, or nothing if they are absent or malformed."""
     try:
-        return {str(name): _columns(frame)[1] for name, frame in _bare(profiles).items()}
-    except _FAULTS:
+        return {str(name): _columns(frame)[1] for name, frame in _unwrapped(profiles).items()}
+    except _MALFORMED:
         return {}
 
 
-def add_simbench(
-    found: Embedded, profiles: Mapping[str, Columns], named: Iterator[tuple[str, int, str]]
+def add_simbench_profiles(
+    embedded: Embedded, profiles: Mapping[str, Columns], named: Iterator[tuple[str, int, str]]
 ) -> None:
-    """`named` gives each element's table, index and profile. A profile multiplies the element's own power."""
-    taken, places = {(table, index) for table, index, _, _ in found.follows}, dict[tuple[str, str], int]()
-    for table, index, name in (one for one in named if one[:2] not in taken):
+    """Add the SimBench profile that each element names, as a factor on its power, unless it has a controller.
+
+    `named` gives each element's table, index and profile.
+    """
+    taken, places = {(table, index) for table, index, _, _ in embedded.follows}, dict[tuple[str, str], int]()
+    for table, index, name in (element for element in named if element[:2] not in taken):
         wanted = (
             {"p_factor": f"{name}_pload", "q_factor": f"{name}_qload"}
             if table == "load"
             else {"p_factor": name}
         )
         for quantity, column in wanted.items():
-            for source in (one for one in _SIMBENCH[table] if column in profiles.get(one, ())):
+            for source in (key for key in _SIMBENCH_SOURCES[table] if column in profiles.get(key, ())):
                 if (source, column) not in places:
                     try:
-                        found.series.append(_numbers(profiles[source][column]))
-                    except _FAULTS:
+                        embedded.series.append(_numbers(profiles[source][column]))
+                    except _MALFORMED:
                         continue
-                    places[source, column] = len(found.series) - 1
-                    found.times = found.times or [str(one) for one in profiles[source].get("time", ())[:2]]
-                found.follows.append((table, index, quantity, places[source, column]))
+                    places[source, column] = len(embedded.series) - 1
+                    embedded.times = embedded.times or list(map(str, profiles[source].get("time", ())[:2]))
+                embedded.follows.append((table, index, quantity, places[source, column]))
                 break

@@ -1,10 +1,8 @@
-"""From plain tables to a checked pandapower network."""
+"""This module builds a checked pandapower network from plain tables."""
 
 import copy
-import logging
-import warnings
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
@@ -15,7 +13,9 @@ import pandas as pd
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.network.embedded import Embedded
-from cablelife.engine.network.plain import Frame, PlainNetwork
+from cablelife.engine.network.model.quiet import quietly
+from cablelife.engine.network.pandapower_file import PlainNetwork, PlainTable
+from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, listing
 from cablelife.engine.tables.names import NameList
 
@@ -41,75 +41,75 @@ _FLAGS = {"true": True, "false": False, "1": True, "0": False, "1.0": True, "0.0
 
 @dataclass(frozen=True, eq=False)
 class Grid:
+    """A grid is a checked pandapower network, with what else its file or its cable list said."""
+
     net: Any
-    """Every table is numbered from 0, since pandapower sizes arrays by the largest index. Never changed."""
+    """It is never changed. Every table is numbered from 0, since pandapower sizes arrays by the largest index."""
     indices: Mapping[str, Sequence[int]]
     """The file's own index of each row of each table."""
     shapes: Mapping[str, Mapping[str, list[list[float]]]]
-    notes: Sequence[str]
-    doubts: Sequence[str] = ()
+    """For `bus` and `line`: the points on the map of each index that has any."""
+    notes: Sequence[Note]
+    doubts: Sequence[Note] = ()
     """Why the currents may be off. They stand in the answer."""
     embedded: Embedded = field(default_factory=Embedded)
     from_list: bool = False
+    """Whether it was built from the cable register, and not read from a file."""
     peaks_a: np.ndarray | None = None
     """Each line's own peak current, where there is no power flow to give it."""
     drawn: bool = True
     """Whether the lines' ends are known."""
 
     def names(self, table: str) -> list[str]:
-        """Empty for an element without one."""
+        """Return the name in each row of a table, which is empty for an element without one."""
         return [text_of(name) for name in self.net[table]["name"]]
 
-    def find(self, table: str, text: str) -> list[int]:
-        """The row with this index or, failing that, the rows with this name."""
+    def rows_matching(self, table: str, text: str) -> list[int]:
+        """Return the row that has this index in the file or, failing that, the rows with this name."""
         wanted = text.strip()
         numbered = [row for row, index in enumerate(self.indices[table]) if str(index) == wanted]
         return numbered or NameList(self.names(table)).places(wanted)
 
-    def one(self, table: str, text: str) -> int:
-        """The message of its `InputError` continues a sentence that names the place."""
-        rows = self.find(table, text)
+    def row_of(self, table: str, text: str) -> int:
+        """Return the one row with this index or name. A refusal continues a sentence that names the place."""
+        rows = self.rows_matching(table, text)
         if not rows:
             raise InputError(f"the network has no {table} with the index or name “{text}”.")
         if len(rows) > 1:
             indices = listing([str(self.indices[table][row]) for row in rows])
-            raise InputError(f"“{text}” is the name of {table} {indices}. Give the index instead.")
+            raise InputError(f"“{text}” is the name of {table} {indices}.", advice="Give the index instead.")
         return rows[0]
 
 
 def text_of(cell: Any) -> str:
+    """Return a cell of a pandapower table as text: empty if it is missing, and with no ".0" on a whole number."""
     if pd.isna(cell):
         return ""
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip()
 
 
-@contextmanager
-def quietly() -> Iterator[None]:
-    """pandapower's advice is for programmers, and its overflows on a diverging step are expected."""
-    logging.getLogger("pandapower").setLevel(logging.CRITICAL)
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")
-        yield
-
-
-def build(plain: PlainNetwork) -> Grid:
-    """The message of its `InputError` completes the sentence “The file cannot be used:”."""
+def build_grid(plain: PlainNetwork) -> Grid:
+    """Return a plain network in today's format, checked. A refusal completes “The file cannot be used:”."""
     with quietly():
-        empty = blank()
+        empty = empty_network()
         net, notes = _converted(plain, empty)
         for name in plain.tables:
             if name in empty:
                 net[name] = _typed(name, net[name], empty[name])
-        _add_curves(net)
+        _add_reactive_curves(net)
         _check(net)
         indices = _renumber(net)
     net.user_pf_options = dict(plain.options)
-    notes = [*plain.notes, *notes, *_ignored_taps(net, indices)]
+    notes = [
+        *(Note.caution("not_read", fact) for fact in plain.notes),
+        *notes,
+        *_ignored_tap_notes(net, indices),
+    ]
     return Grid(net, indices, plain.shapes, notes, list(_doubts(net, plain.embedded)), plain.embedded)
 
 
-def _add_curves(net: Any) -> None:
-    """pandapower works on objects, which are made anew from the file's table of numbers."""
+def _add_reactive_curves(net: Any) -> None:
+    """Make anew, from the file's table of numbers, the objects that pandapower needs for reactive-power curves."""
     from pandapower.control.util.auxiliary import create_q_capability_characteristics_object
 
     if len(net.get("q_capability_curve_table", ())):
@@ -119,38 +119,41 @@ def _add_curves(net: Any) -> None:
             raise InputError(f"its reactive-power curves cannot be read ({error!r}).") from error
 
 
-def _doubts(net: Any, embedded: Embedded) -> Iterator[str]:
+def _doubts(net: Any, embedded: Embedded) -> Iterator[Note]:
     tables = (net[name][net[name].in_service] for name in ("asymmetric_load", "asymmetric_sgen"))
-    if uneven := sum(int((one[["p_a_mw", "p_b_mw", "p_c_mw"]].nunique(axis=1) > 1).sum()) for one in tables):
-        yield (
+    if uneven := sum(
+        int((table[["p_a_mw", "p_b_mw", "p_c_mw"]].nunique(axis=1) > 1).sum()) for table in tables
+    ):
+        yield Note.doubt(
+            "unbalanced",
             f"The currents may be far too low: the network has {count(uneven, 'unbalanced load')}, and is calculated "
-            "as balanced. One phase can carry much more."
+            "as balanced. One phase can carry much more.",
         )
     if embedded.unused:
-        yield (
-            "The currents may be off, since these parts of the network file are not followed: "
-            f"{embedded.unused_text}."
-        )
+        parts = ", ".join(f"{amount} × {kind}" for kind, amount in Counter(embedded.unused).items())
+        fact = f"The currents may be off, since these parts of the network file are not followed: {parts}."
+        yield Note.doubt("parts_not_followed", fact)
 
 
 @cache
-def blank() -> Any:
-    """Making one takes as long as a month of power flow. It is never changed."""
+def empty_network() -> Any:
+    """Return a shared empty network, never to be changed. Making one takes as long as a month of power flow."""
     return pp.create_empty_network(add_stdtypes=False)
 
 
-def _converted(plain: PlainNetwork, blank: Any) -> tuple[Any, list[str]]:
-    net = copy.deepcopy(blank)
+def _converted(plain: PlainNetwork, empty: Any) -> tuple[Any, list[Note]]:
+    """Return the network in the installed pandapower's format, with a note if a newer version saved it."""
+    net = copy.deepcopy(empty)
     given = {name: value for name, value in plain.parameters.items() if value is not None}
     in_kw = any("p_kw" in frame.columns for frame in plain.tables.values())
     # A workbook may have lost its parameters; the columns still tell the units.
-    modern = "tap_changer_type" in plain.tables.get("trafo", Frame([], {})).columns
+    modern = "tap_changer_type" in plain.tables.get("trafo", PlainTable([], {})).columns
     version = str(given.pop("version", "1.6" if in_kw else "3.0.0" if modern else "2.0.0"))
     net.update({"format_version": version, **given, "version": version})
     net.format_version = str(net.format_version)
     if version.startswith(("0.", "1.")) or version == "1":
         for name in ("sgen", "gen"):
-            net[name] = blank[name].rename(
+            net[name] = empty[name].rename(
                 columns=lambda c: c.replace("_mw", "_kw").replace("_mvar", "_kvar")
             )
     for name, frame in plain.tables.items():
@@ -158,7 +161,7 @@ def _converted(plain: PlainNetwork, blank: Any) -> tuple[Any, list[str]]:
             raise InputError(f"its table “{name}” uses an index twice.")
         columns = {c: [np.nan if v is None else v for v in cells] for c, cells in frame.columns.items()}
         net[name] = pd.DataFrame(columns, index=frame.index)
-        _keep_flags_apart(net[name], blank.get(name))
+        _settle_flags(net[name], empty.get(name))
         if name in ("bus", "line", "bus_dc", "line_dc"):
             net[name]["geo"] = None
     try:
@@ -169,19 +172,19 @@ def _converted(plain: PlainNetwork, blank: Any) -> tuple[Any, list[str]]:
         raise InputError(f"pandapower cannot bring it up from version {version} ({error!r}).") from error
     if not (net.f_hz > 0 and net.sn_mva > 0):
         raise InputError("its frequency and its base power must be above 0.")
-    newer = net.format_version != blank.format_version and _release(version) > _release(blank.version)
-    note = f"The network was saved by pandapower {version} and is read as {blank.version} would read it."
-    return net, [note] if newer else []
+    newer = net.format_version != empty.format_version and _release(version) > _release(empty.version)
+    fact = f"The network was saved by pandapower {version} and is read as {empty.version} would read it."
+    return net, [Note.caution("newer_version", fact)] if newer else []
 
 
 def _release(version: str) -> list[int]:
     return [int(part) for part in version.split(".")[:2] if part.isdigit()]
 
 
-def _keep_flags_apart(table: Any, blank: Any) -> None:
-    """Settles yes and no before pandapower's conversion, to which any text and any empty cell is a yes."""
-    for column in () if blank is None else table.columns.intersection(blank.columns):
-        if pd.api.types.is_bool_dtype(blank[column]) and table[column].dtype != bool:
+def _settle_flags(table: Any, empty: Any) -> None:
+    """Settle yes and no before pandapower's conversion, to which any text and any empty cell is a yes."""
+    for column in () if empty is None else table.columns.intersection(empty.columns):
+        if pd.api.types.is_bool_dtype(empty[column]) and table[column].dtype != bool:
             flags = table[column].astype(str).str.lower().map(_FLAGS)
             if (bad := flags.isna() & (table[column].notna() | (column == "closed"))).any():
                 index = table.index[bad][0]
@@ -189,11 +192,12 @@ def _keep_flags_apart(table: Any, blank: Any) -> None:
             table[column] = flags.fillna(column == "in_service").astype(bool)
 
 
-def _typed(name: str, table: Any, blank: Any) -> Any:
+def _typed(name: str, table: Any, empty: Any) -> Any:
+    """Return a table with all the columns of pandapower's empty one, each in its proper type."""
     for column in _NEEDED.get(name, ()):
         if column not in table and column not in _DEFAULTS:
             raise InputError(f"its table “{name}” has no column “{column}”.")
-    for column, dtype in blank.dtypes.items():
+    for column, dtype in empty.dtypes.items():
         is_flag = pd.api.types.is_bool_dtype(dtype)
         if column not in table:
             table[column] = _DEFAULTS.get(column, False if is_flag else np.nan)
@@ -219,18 +223,19 @@ def _check(net: Any) -> None:
 
 
 def _renumber(net: Any) -> dict[str, list[int]]:
+    """Number every table's rows from 0, mend the references to them, and return the indices that they had."""
     tables = [name for name, table in net.items() if isinstance(table, pd.DataFrame) and "name" in table]
     for name in tables:
         for column in net[name].columns.intersection(
             ["bus", "from_bus", "to_bus", "hv_bus", "mv_bus", "lv_bus"]
         ):
-            net[name][column] = _rows(net, "bus", net[name][column], name)
+            net[name][column] = _referenced_rows(net, "bus", net[name][column], name)
     if (bad := ~net.switch.et.isin(list(_SWITCHED))).any():
         raise InputError(f"switch {net.switch.index[bad][0]} does not say what kind of element it switches.")
     rows = np.zeros(len(net.switch), dtype=np.int64)
     for letter, name in _SWITCHED.items():
         chosen = (net.switch.et == letter).to_numpy()
-        rows[chosen] = _rows(net, name, net.switch.element[chosen], "switch")
+        rows[chosen] = _referenced_rows(net, name, net.switch.element[chosen], "switch")
     net.switch["element"] = rows
     indices = {name: net[name].index.tolist() for name in tables}
     for name in tables:
@@ -239,7 +244,7 @@ def _renumber(net: Any) -> dict[str, list[int]]:
     return indices
 
 
-def _rows(net: Any, table: str, references: Any, owner: str) -> np.ndarray:
+def _referenced_rows(net: Any, table: str, references: Any, owner: str) -> np.ndarray:
     rows: np.ndarray = net[table].index.get_indexer(references).astype(np.int64)
     if (rows < 0).any():
         first = int(np.argmin(rows))
@@ -248,13 +253,14 @@ def _rows(net: Any, table: str, references: Any, owner: str) -> np.ndarray:
     return rows
 
 
-def _ignored_taps(net: Any, indices: Mapping[str, Sequence[int]]) -> Iterator[str]:
+def _ignored_tap_notes(net: Any, indices: Mapping[str, Sequence[int]]) -> Iterator[Note]:
     for name in ("trafo", "trafo3w"):
         table = net[name]
         moved = (table.tap_pos - table.tap_neutral).fillna(0) != 0
         rows = np.flatnonzero(moved & table.tap_changer_type.isna() & table.in_service).tolist()
         if rows:
-            yield (
+            yield Note.caution(
+                "ignored_taps",
                 f"The tap position of {count(len(rows), 'transformer')} has no effect, since pandapower "
-                f"needs a “tap_changer_type” for that: {name} {listing([str(indices[name][r]) for r in rows])}."
+                f"needs a “tap_changer_type” for that: {name} {listing([str(indices[name][r]) for r in rows])}.",
             )

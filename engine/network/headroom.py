@@ -1,111 +1,99 @@
-"""How near each cable is to its rating and its temperature limit, and what to do about it."""
+"""This module finds how near each cable is to its rating and its temperature limit, and what it needs."""
 
 import math
 from collections.abc import Sequence
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
 from cablelife.engine.network.cables import Cable
+from cablelife.engine.network.model.projection import first_overloaded_year, thermal_loading
 from cablelife.engine.network.outlook import Outlook
 from cablelife.engine.network.year import Year
-from cablelife.engine.notes import Tone
-from cablelife.engine.phrases import number
-from cablelife.engine.thermal.model.cable import METALS
+from cablelife.engine.notes import Note
+from cablelife.engine.phrases import plain_number
 
-SOON_YEARS = 10
-RELIEVE_NOW, RELIEVE, RENEW, REINFORCE, NOTHING = range(5)
-_SHORT = ("Relieve at once", "Relieve or reinforce", "Plan its renewal", "Plan to reinforce", "None")
-_TONES: tuple[Tone, ...] = ("bad", "bad", "caution", "caution", "good")
+_SOON_YEARS = 10
+
+
+class Action(IntEnum):
+    """An action is what a cable needs because of its load. The most urgent has the lowest value."""
+
+    RELIEVE_NOW, RELIEVE, RENEW, REINFORCE, NOTHING = range(5)
 
 
 class Margin(NamedTuple):
+    """A margin says how heavily one cable is loaded in one year, and how long it can go on."""
+
     loading: float
     """The peak current over the rating in force."""
     headroom: float
-    """The share by which the load can grow; negative for what it must shed."""
+    """The share by which the load can grow up to the rating or the temperature limit; negative for what must go."""
     runs_out: int | None
-    """None beyond the horizon."""
-    need: int
-    advice: str
+    """The year in which the headroom is used up, or None beyond the horizon."""
+    action: Action
+    recommendation: Note
+    """The action with its reason."""
 
     @property
     def overloaded(self) -> bool:
-        return self.need <= RELIEVE
-
-    @property
-    def short(self) -> tuple[str, Tone]:
-        return _SHORT[self.need], _TONES[self.need]
+        """Return whether the cable passes its rating or its temperature limit."""
+        return self.action <= Action.RELIEVE
 
 
-def _use(cables: Sequence[Cable], year: Year) -> tuple[np.ndarray, np.ndarray]:
-    """The loading; and the same against the rating or the temperature limit, whichever is nearer.
+def cable_margins(outlook: Outlook, shown_year: int, assumed_growth: float) -> list[Margin]:
+    """Return each cable's margin in a year. The load grows by `assumed_growth` a year if the scenario's does not."""
+    years, margins = list(outlook.years), []
+    loadings = {year: _loadings(outlook.cables, result) for year, result in outlook.years.items()}
+    for place in range(len(outlook.cables)):
+        loading, nearest = loadings[shown_year][:, place].tolist()
+        by_year = [float(loadings[year][1, place]) for year in years]
+        runs_out = first_overloaded_year(years, by_year, assumed_growth, outlook.horizon_years)
+        action, fact = _action(outlook, shown_year, place, loading, runs_out)
+        headroom = 1 / nearest - 1 if nearest else math.inf
+        margins.append(Margin(loading, headroom, runs_out, action, Note.routine("load_action", fact)))
+    return margins
 
-    The conductor's rise goes with its losses, so with the square of the current and with its resistance."""
-    loading = np.array([year.peak_current_a[one.row] / max(one.rating_a, 1e-9) for one in cables])
-    thermal = []
-    for cable, peak_c in zip(cables, year.tally.peak_c.tolist(), strict=True):
-        circuit, metal = cable.circuit, METALS[cable.circuit.cable.conductor]
-        ground_c = circuit.installation.ground_c
-        # The ground's own swing is no part of the rise, however the load runs.
-        ground_c += circuit.installation.ground_swing_k * (
-            peak_c < ground_c + 2 * circuit.installation.ground_swing_k
+
+def _loadings(cables: Sequence[Cable], year: Year) -> np.ndarray:
+    """Return a row of loadings against the rating, and one against it or the temperature limit, whichever is nearer."""
+    by_rating = np.array([year.peak_current_a[cable.row] / max(cable.rating_a, 1e-9) for cable in cables])
+    peaks_c = year.tally.peak_c.tolist()
+    by_heat = [thermal_loading(cable.circuit, peak_c) for cable, peak_c in zip(cables, peaks_c, strict=True)]
+    return np.array([by_rating, np.where(by_rating > 0, np.maximum(by_rating, by_heat), 0)])
+
+
+def _action(
+    outlook: Outlook, year: int, place: int, loading: float, runs_out: int | None
+) -> tuple[Action, str]:
+    tally, life, emergency_c = outlook.years[year].tally, outlook.lives[place], outlook.emergency_c[place]
+    if tally.peak_c[place] > emergency_c:
+        return Action.RELIEVE_NOW, f"Relieve it at once, or reinforce it: it passes {emergency_c:g} °C."
+    if hours := float(tally.above_limit_h[place]):
+        limit_c = outlook.cables[place].circuit.limit_c
+        return (
+            Action.RELIEVE,
+            f"Relieve or reinforce it: it is above its {limit_c:g} °C for {plain_number(hours)} h.",
         )
-        rise = max(peak_c - ground_c, 0) / max(circuit.limit_c - ground_c, 1e-9)
-        thermal.append(math.sqrt(rise * metal.warmed(circuit.limit_c) / metal.warmed(peak_c)))
-    return loading, np.where(loading > 0, np.maximum(loading, thermal), 0)
+    if loading > 1:
+        reason = f"it peaks at {100 * loading:.0f} % of its rating, though within its temperature limit"
+        return Action.RELIEVE, f"Relieve or reinforce it: {reason}."
+    if runs_out is not None and runs_out - outlook.first_year <= _SOON_YEARS:
+        return Action.REINFORCE, f"Plan to reinforce it: its headroom runs out in {runs_out}."
+    if life.limited:
+        return Action.RENEW, f"Plan its renewal: its thermal life ends in {life.end_year}."
+    return Action.NOTHING, "No action for load."
 
 
-def margins(outlook: Outlook, shown_year: int, growth: float) -> list[Margin]:
-    """`growth` is the yearly growth that is assumed where the scenario has none of its own."""
-    years, uses = (
-        list(outlook.years),
-        {year: _use(outlook.cables, own) for year, own in outlook.years.items()},
-    )
-    every = np.arange(years[0], years[-1] + 1)
-    found, tally = [], outlook.years[shown_year].tally
-    for place, (cable, life) in enumerate(zip(outlook.cables, outlook.lives, strict=True)):
-        loading, use = (float(one[place]) for one in uses[shown_year])
-        over = every[np.interp(every, years, [uses[year][1][place] for year in years]) > 1]
-        runs_out = int(over[0]) if len(over) else None
-        if runs_out is None and len(years) == 1 and growth > 0 and use > 0:
-            ahead = math.floor(-math.log(use) / math.log1p(growth)) + 1
-            runs_out = years[0] + ahead if ahead <= life.horizon_years else None
-        peak_c, hours = float(tally.peak_c[place]), float(tally.above_limit_h[place])
-        if peak_c > outlook.emergency_c[place]:
-            need, advice = (
-                RELIEVE_NOW,
-                f"Relieve it at once, or reinforce it: it passes {outlook.emergency_c[place]:g} °C.",
-            )
-        elif hours:
-            need = RELIEVE
-            advice = f"Relieve or reinforce it: it is above its {cable.circuit.limit_c:g} °C for {number(hours)} h."
-        elif loading > 1:
-            need = RELIEVE
-            advice = (
-                f"Relieve or reinforce it: it peaks at {100 * loading:.0f} % of its rating, though "
-                "within its temperature limit."
-            )
-        elif runs_out is not None and runs_out - years[0] <= SOON_YEARS:
-            need, advice = REINFORCE, f"Plan to reinforce it: its headroom runs out in {runs_out}."
-        elif life.limited:
-            need, advice = RENEW, f"Plan its renewal: its thermal life ends in {life.end_year}."
-        else:
-            need, advice = NOTHING, "No action for load."
-        found.append(Margin(loading, 1 / use - 1 if use else math.inf, runs_out, need, advice))
-    return found
+def order_by_urgency(margins: Sequence[Margin], outlook: Outlook) -> list[int]:
+    """Return the cables' positions: first the overloads by their size, and then whatever falls due soonest."""
 
-
-def ranking(found: Sequence[Margin], outlook: Outlook) -> list[int]:
-    """What needs action first: overloads by their size, then whatever falls due soonest."""
-
-    def key(place: int) -> tuple[float, ...]:
-        margin, life = found[place], outlook.lives[place]
+    def urgency(place: int) -> tuple[float, ...]:
+        margin, life = margins[place], outlook.lives[place]
         if margin.overloaded:
-            return margin.need, margin.headroom
-        due = (
-            min(margin.runs_out or math.inf, life.end_year or math.inf) if margin.need < NOTHING else math.inf
-        )
-        return RENEW, due, margin.headroom
+            return margin.action, margin.headroom
+        due = min(margin.runs_out or math.inf, life.end_year or math.inf)
+        return Action.RENEW, due if margin.action < Action.NOTHING else math.inf, margin.headroom
 
-    return sorted(range(len(found)), key=key)
+    return sorted(range(len(margins)), key=urgency)

@@ -1,37 +1,45 @@
-"""What the other tasks take from Network. It loads pandapower only when it runs."""
+"""This module gives other tasks each cable's peak load. It loads pandapower only when it runs."""
 
 from typing import NamedTuple
 
 from cablelife.engine.assets.register import register
 from cablelife.engine.project.context import Context
+from cablelife.engine.thermal.ageing import RemainingLife
 
 
 class Peak(NamedTuple):
-    """Of a cable in the first year, in the network as it is."""
+    """A peak load is a cable's highest loading and temperature in the first year, in the network as it is."""
 
     loading_pct: float
     temperature_c: float
     overloaded: bool
     advice: str
-    thermal_life: str
+    """What the cable needs and why. It is engineering advice, which a report may print."""
+    life: RemainingLife
+
+    @property
+    def thermal_life(self) -> str:  # TRANSITIONAL: tasks.thermal.wording.life_label
+        """Return the thermal life in words."""
+        return self.life.wording(self.overloaded)
 
 
 def peaks(context: Context) -> dict[str, Peak]:
-    """By the register's name for each cable. Of several lines with one name, the most loaded counts."""
-    from cablelife.engine.network.headroom import margins
-    from cablelife.engine.network.outlook import look_ahead
+    """Return the peak loads by the register's name for each cable. Of lines with one name, the most loaded counts."""
+    from cablelife.engine.network.headroom import cable_margins
+    from cablelife.engine.network.outlook import scenario_outlook
     from cablelife.engine.network.scenarios import Scenario
     from cablelife.engine.network.settings import PlanSettings
-    from cablelife.engine.network.study import study
 
-    plan, listed, found = context.settings(PlanSettings), context.shared(register), {}
-    outlook = look_ahead(context.shared(study), Scenario(), plan, context.progress)
-    own = margins(outlook, outlook.first_year, plan.assumed_growth)
-    for place in sorted(range(len(own)), key=lambda place: own[place].loading):
-        margin, name = own[place], outlook.cables[place].label
-        name = listed.names[row] if (row := listed.place_of(name)) >= 0 else name
-        peak_c, life = outlook.years[outlook.first_year].tally.peak_c[place], outlook.lives[place]
-        found[name] = Peak(
-            100 * margin.loading, peak_c, margin.overloaded, margin.advice, life.wording(margin.overloaded)
+    listed, by_name = context.shared(register), {}
+    outlook = scenario_outlook(context, Scenario(), context.progress)
+    margins = cable_margins(outlook, outlook.first_year, context.settings(PlanSettings).assumed_growth)
+    for place in sorted(range(len(margins)), key=lambda place: margins[place].loading):
+        margin, label = margins[place], outlook.cables[place].label
+        by_name[listed.names[row] if (row := listed.place_of(label)) >= 0 else label] = Peak(
+            100 * margin.loading,
+            outlook.years[outlook.first_year].tally.peak_c[place],
+            margin.overloaded,
+            margin.recommendation.fact,
+            outlook.lives[place],
         )
-    return found
+    return by_name

@@ -1,4 +1,4 @@
-"""An export of logged currents, with a column for each cable."""
+"""This module finds the cables in an export of logged currents, which has a column for each."""
 
 import re
 import unicodedata
@@ -11,8 +11,8 @@ _QUANTITY = re.compile(r"^(I|current|strom)[ _.:-]+|[ _.:-]+(I|current|strom)$",
 
 
 def logged_columns(table: Table) -> dict[str, tuple[TableColumn, float]]:
-    """By the cable's name in its header: the column, and what turns it into amperes."""
-    found = {}
+    """Return each column of currents, with the factor that turns it into amperes, by the cable's name in its header."""
+    by_cable = {}
     for column in table.columns:
         header = unicodedata.normalize("NFKC", column.header or column.name).strip()
         unit = _UNIT.search(header)
@@ -20,5 +20,8 @@ def logged_columns(table: Table) -> dict[str, tuple[TableColumn, float]]:
         unit = None if unit and unit[0].casefold() == " a" else unit
         name = header[: unit.start()] if unit else header
         if not SCADA.column(column.name) and column.kind == "number" and not name.endswith((")", "]")):
-            found[_QUANTITY.sub("", name) or name] = column, 1000.0 if unit and (unit[1] or unit[2]) else 1.0
-    return found
+            by_cable[_QUANTITY.sub("", name) or name] = (
+                column,
+                1000.0 if unit and (unit[1] or unit[2]) else 1.0,
+            )
+    return by_cable

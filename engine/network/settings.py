@@ -1,4 +1,4 @@
-"""What the user chooses about a network study. Choices that need no new calculation have classes of their own."""
+"""These settings describe a network study. Choices that need no new calculation have classes of their own."""
 
 from typing import Annotated, Literal
 
@@ -14,9 +14,8 @@ from cablelife.engine.thermal.settings import InstallationSettings
 
 LOAD_SHAPES = {"rural": "Rural", "semiurb": "Semi-urban", "urban": "Urban", "comm": "Commercial"}
 Year = Annotated[int, Field(ge=1880, le=2200)]
-
-
 ALL_PAPER = "paper"
+"""The choice of cable type that takes every line for a paper cable."""
 
 
 def _built_in_profiles(project: Project) -> bool:
@@ -24,18 +23,15 @@ def _built_in_profiles(project: Project) -> bool:
 
 
 def has_file(project: Project) -> bool:
+    """Return whether the project holds a network file or a built-in network, whether or not it is in use."""
     stored = project.stored_settings.get("network.source", {})
     return bool(stored.get("built_in") or stored.get("content"))
 
 
-def uses_file(project: Project) -> bool:
-    return has_file(project) and not (
+def _uses_list(project: Project) -> bool:
+    return not has_file(project) or (
         project.settings(ListSettings).preferred and CABLES.key in project.tables
     )
-
-
-def _uses_list(project: Project) -> bool:
-    return not uses_file(project)
 
 
 def _has_scenarios(project: Project) -> bool:
@@ -50,6 +46,8 @@ def _scenario_choices(project: Project) -> list[tuple[str, str]]:
 
 
 class ViewSettings(Settings):
+    """These settings choose the scenario, the year, the cable and the colouring that are shown."""
+
     key = "network.view"
     scenario: Annotated[
         str, Input("Scenario", "The scenario to show.", choices=_scenario_choices, shown=_has_scenarios)
@@ -88,6 +86,8 @@ class ViewSettings(Settings):
 
 
 class ListSettings(Settings):
+    """These settings fill in what a cable register lacks to be a network."""
+
     key = "network.list"
     preferred: Annotated[
         bool,
@@ -121,6 +121,8 @@ class ListSettings(Settings):
 
 
 class ProfileSettings(Settings):
+    """These settings choose the series of load and generation, and say how to read them."""
+
     key = "network.profiles"
     heading = "Profiles"
     load: Annotated[
@@ -171,6 +173,8 @@ class ProfileSettings(Settings):
 
 
 class CableSettings(Settings):
+    """These settings give the type and the year of every cable that no table describes."""
+
     key = "network.cables"
     heading = "Cables"
     cable_type: Annotated[
@@ -200,10 +204,14 @@ class CableSettings(Settings):
 
 
 class GroundSettings(InstallationSettings):
+    """These settings say how the cables are laid, unless a line has values of its own."""
+
     key = "network.ground"
 
 
 class PlanSettings(Settings):
+    """These settings give the first year of the outlook, and how its load grows."""
+
     key = "network.plan"
     heading = "Planning"
     first_year: Annotated[
@@ -234,6 +242,8 @@ class PlanSettings(Settings):
 
 
 class BudgetSettings(Settings):
+    """These settings give the years and the prices over which replacements are added up."""
+
     key = "network.budget"
     heading = "Replacement"
     years: Annotated[

@@ -1,4 +1,4 @@
-"""SimBench's folder of CSV files, as the tables that pandapower would hold."""
+"""This module reads SimBench's folder of CSV files into the tables that pandapower would hold."""
 
 import csv
 import math
@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from cablelife.engine.errors import InputError
-from cablelife.engine.network.plain import Frame, PlainNetwork, sifted
+from cablelife.engine.network.pandapower_file import PlainNetwork, PlainTable, sift_entries
 
 NODES = "Node.csv"
 _PROFILES = {
@@ -16,12 +16,13 @@ _PROFILES = {
     "powerplants": "PowerPlantProfile",
     "storage": "StorageProfile",
 }
-_OTHERS = ("Transformer3W", "Shunt")
+_UNREAD_TABLES = ("Transformer3W", "Shunt")
 Row = dict[str, Any]
 
 
-def files_of(folder: Path) -> list[Path]:
-    return sorted(folder.glob("*.csv"))
+def folder_files(folder: Path) -> list[Path]:
+    """Return the CSV files that a SimBench folder's checksum covers, in order. Any other folder has none."""
+    return sorted(folder.glob("*.csv")) if (folder / NODES).is_file() else []
 
 
 def _rows(folder: Path, name: str) -> list[Row]:
@@ -34,14 +35,14 @@ def _rows(folder: Path, name: str) -> list[Row]:
         ]
 
 
-def _frame(rows: list[Row]) -> Frame:
-    return Frame(
+def _frame(rows: list[Row]) -> PlainTable:
+    return PlainTable(
         list(range(len(rows))), {key: [row[key] for row in rows] for key in (rows[0] if rows else ())}
     )
 
 
 def read_folder(folder: Path) -> PlainNetwork:
-    """The message of its `InputError` completes the sentence “The file cannot be used:”."""
+    """Return the network in a SimBench folder. A refusal completes the sentence “The file cannot be used:”."""
     if not (folder / NODES).is_file():
         raise InputError(f"it is a folder with no {NODES}, so it is not in SimBench's format.")
     try:
@@ -51,8 +52,8 @@ def read_folder(folder: Path) -> PlainNetwork:
         profiles = {key: _frame(_rows(folder, name)).columns for key, name in _PROFILES.items()}
     except (KeyError, TypeError, ValueError, csv.Error) as error:
         raise InputError(f"its SimBench tables lack a value, or have a bad one: {error}.") from None
-    plain = sifted({**entries, "version": "3.0.0", "f_hz": 50.0}, profiles)
-    if left := [name for name in _OTHERS if _rows(folder, name)]:
+    plain = sift_entries({**entries, "version": "3.0.0", "f_hz": 50.0}, profiles)
+    if left := [name for name in _UNREAD_TABLES if _rows(folder, name)]:
         plain.embedded.unused += [f"SimBench table {name}" for name in left]
     return plain
 
@@ -95,7 +96,7 @@ def _tables(read: Callable[[str], list[Row]]) -> Iterator[tuple[str, list[Row]]]
             **powers,
         }
 
-    def held(row: Row) -> Row:
+    def set_voltage(row: Row) -> Row:
         return {"vm_pu": float(nodes[bus[row["node"]]]["vmSetp"])}
 
     plants = [
@@ -108,7 +109,10 @@ def _tables(read: Callable[[str], list[Row]]) -> Iterator[tuple[str, list[Row]]]
     yield "load", [element(row, "Load") for row in read("Load")]
     yield "storage", [element(row, "Stor") for row in read("Storage")]
     yield "sgen", [element(row, suffix) for row, suffix in plants if row["calc_type"] == "pq"]
-    yield "gen", [element(row, suffix) | held(row) for row, suffix in plants if row["calc_type"] == "pvm"]
+    yield (
+        "gen",
+        [element(row, suffix) | set_voltage(row) for row, suffix in plants if row["calc_type"] == "pvm"],
+    )
     yield (
         "ext_grid",
         [
@@ -116,7 +120,7 @@ def _tables(read: Callable[[str], list[Row]]) -> Iterator[tuple[str, list[Row]]]
                 "name": row["id"],
                 "bus": bus[row["node"]],
                 "va_degree": float(nodes[bus[row["node"]]]["vaSetp"] or 0),
-                **held(row),
+                **set_voltage(row),
             }
             for row, _ in plants
             if row["calc_type"] == "vavm"
@@ -153,7 +157,7 @@ def _transformer(row: Row, kind: Row, bus: dict[str, int]) -> Row:
         "name": row["id"],
         "hv_bus": bus[row["nodeHV"]],
         "lv_bus": bus[row["nodeLV"]],
-        **{name: float(kind[own] or 0) for name, own in names.items()},
+        **{name: float(kind[key] or 0) for name, key in names.items()},
         "vkr_percent": float(kind["pCu"]) / (10 * float(kind["sR"])),
         "tap_side": str(kind["tapside"] or "hv").lower(),
         "tap_pos": float(row["tappos"] or 0),

@@ -1,4 +1,4 @@
-"""The network that a project holds: a built-in one, or the plain tables of the user's file."""
+"""This module gives a project's network: a built-in one, the user's file, or one made from the cable register."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
@@ -31,6 +31,8 @@ BUILT_IN = {
 
 
 class StoredNetwork(Settings):
+    """These settings hold the project's network file, or name a built-in network. No form shows them."""
+
     key = "network.source"
     listed = False
     built_in: Literal["oberrhein", "cigre_mv"] | None = None
@@ -41,6 +43,7 @@ class StoredNetwork(Settings):
 
     @property
     def source(self) -> Source:
+        """Return the name of the network, with its checksum or its credit."""
         return BUILT_IN[self.built_in] if self.built_in else Source(self.name, self.sha256)
 
     def sources(self) -> dict[str, Source]:
@@ -49,7 +52,7 @@ class StoredNetwork(Settings):
 
 
 def has_network(project: Project) -> bool:
-    """Or a cable list with the loads to make one of."""
+    """Return whether the project has a network file, logged currents, or a cable list with loads."""
     cables, stations = (project.tables.get(spec.key) for spec in (assets.CABLES, assets.STATIONS))
     listed = cables is not None and (
         cables.has(assets.PEAK) or (stations is not None and cables.has(assets.FROM))
@@ -58,30 +61,33 @@ def has_network(project: Project) -> bool:
 
 
 def open_network(project: Project, path: Path) -> Project:
-    """From a pandapower file, or from SimBench's folder or its table of nodes."""
+    """Return the project with the network in a pandapower file, or in SimBench's folder or its table of nodes.
+
+    A file that may be a table of another kind raises `NotANetworkError`.
+    """
     import hashlib
 
     from cablelife.engine.network import simbench
-    from cablelife.engine.network.grid import build
-    from cablelife.engine.network.plain import parse
+    from cablelife.engine.network.grid import build_grid
+    from cablelife.engine.network.pandapower_file import NotANetworkError, parse_network
 
     path = path.parent if path.name == simbench.NODES else path
+    refusal = f"“{path.name}” cannot be used as a network:"
     try:
         if not (path.is_file() or path.is_dir()):
             raise InputError("it is not a file." if path.exists() else "there is no such file.")
-        files = (
-            simbench.files_of(path)
-            if path.is_dir() and (path / simbench.NODES).is_file()
-            else [path] * path.is_file()
-        )
-        if sum(one.stat().st_size for one in files) > _MOST_BYTES:
+        files = [path] if path.is_file() else simbench.folder_files(path)
+        if sum(file.stat().st_size for file in files) > _MOST_BYTES:
             raise InputError(f"it is larger than {_MOST_BYTES // 10**6} MB.")
-        data = b"".join(one.read_bytes() for one in files)
-        plain = simbench.read_folder(path) if path.is_dir() else parse(data, path.suffix)
-        build(plain)
-    except (InputError, OSError) as error:
-        cause = f"{error.strerror}." if isinstance(error, OSError) else error
-        raise InputError(f"“{path.name}” cannot be used as a network: {cause}") from None
+        data = b"".join(file.read_bytes() for file in files)
+        plain = simbench.read_folder(path) if path.is_dir() else parse_network(data, path.suffix)
+        build_grid(plain)
+    except NotANetworkError as error:
+        raise NotANetworkError(f"{refusal} {error.fact}") from None
+    except InputError as error:
+        raise InputError(f"{refusal} {error.fact}", advice=error.advice) from None
+    except OSError as error:
+        raise InputError(f"{refusal} {error.strerror}.") from None
     stored = StoredNetwork(
         name=path.resolve().name, sha256=hashlib.sha256(data).hexdigest(), content=plain.as_text()
     )
@@ -96,38 +102,43 @@ def is_from_file(context: Context) -> bool:
 
 
 def network(context: Context) -> "Grid":
+    """Return the project's network, from its file or its cable list. This loads pandapower."""
     if is_from_file(context):
-        return context.shared(_from_file)
+        return context.shared(_stored_grid)
     if not (context.optional_table(assets.CABLES) or context.optional_table(SCADA)):
-        raise MissingInputError("Open a cable list or a network, or load an example.")
+        raise MissingInputError(
+            "There is no network yet.", advice="Open a cable list or a network, or load an example."
+        )
     context.progress(0, "Building the network")
-    from cablelife.engine.network.listed import from_register
+    from cablelife.engine.network.register_network import network_from_register
 
-    return from_register(context)
+    return network_from_register(context)
 
 
-def _from_file(context: Context) -> "Grid":
+def _stored_grid(context: Context) -> "Grid":
     stored = context.settings(StoredNetwork)
     context.progress(0, "Loading the network")
-    from cablelife.engine.network.grid import build
-    from cablelife.engine.network.plain import PlainNetwork
+    from cablelife.engine.network.grid import build_grid
+    from cablelife.engine.network.pandapower_file import PlainNetwork
 
     if stored.built_in:
         return _oberrhein() if stored.built_in == "oberrhein" else _cigre()
     plain = PlainNetwork.from_text(stored.content)
     try:
-        return build(plain)
+        return build_grid(plain)
     except InputError as error:
-        raise InputError(f"The project's network cannot be used: {error}") from None
+        raise InputError(f"The project's network cannot be used: {error.fact}", advice=error.advice) from None
 
 
 def _oberrhein() -> "Grid":
     import pandapower
 
-    from cablelife.engine.network.grid import build
-    from cablelife.engine.network.plain import parse
+    from cablelife.engine.network.grid import build_grid
+    from cablelife.engine.network.pandapower_file import parse_network
 
-    grid = build(parse((Path(pandapower.__file__).parent / "networks" / "mv_oberrhein.json").read_bytes()))
+    grid = build_grid(
+        parse_network((Path(pandapower.__file__).parent / "networks" / "mv_oberrhein.json").read_bytes())
+    )
     net = grid.net
     # pandapower's high-load case, but with the PV of its generation case, since the profiles decide when it runs.
     net.load["q_mvar"] = net.load.p_mw * (1 / 0.98**2 - 1) ** 0.5
@@ -140,9 +151,10 @@ def _cigre() -> "Grid":
     from pandapower import to_json
     from pandapower.networks.cigre_networks import create_cigre_network_mv
 
-    from cablelife.engine.network.grid import build, quietly
-    from cablelife.engine.network.plain import parse
+    from cablelife.engine.network.grid import build_grid
+    from cablelife.engine.network.model.quiet import quietly
+    from cablelife.engine.network.pandapower_file import parse_network
 
     with quietly():
         text = to_json(create_cigre_network_mv(with_der="pv_wind"))
-    return build(parse(text.encode()))
+    return build_grid(parse_network(text.encode()))

@@ -1,21 +1,23 @@
-"""A project's network, profiles and cables, with the years that have been calculated from them."""
+"""This module gathers a project's network, profiles and cables, and keeps the years calculated from them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from cablelife.engine.network import columns as col
-from cablelife.engine.network import profiles as reading
 from cablelife.engine.network.cables import Cable, Cables, cables
-from cablelife.engine.network.flow import MOST_CONTROLLED_STEPS
+from cablelife.engine.network.embedded_profiles import embedded_profiles
 from cablelife.engine.network.grid import Grid
-from cablelife.engine.network.listed import with_resistances
-from cablelife.engine.network.loading import load
-from cablelife.engine.network.own_profiles import from_file, with_logged
-from cablelife.engine.network.profiles import Profiles
+from cablelife.engine.network.loading import load_network
+from cablelife.engine.network.logged_profiles import with_logged_currents
+from cablelife.engine.network.model.power_flow import MOST_CONTROLLED_STEPS
+from cablelife.engine.network.profiles import SIMBENCH, Profiles, built_in_profiles
+from cablelife.engine.network.register_network import with_resistances
 from cablelife.engine.network.scenarios import Case, Scenario, read_scenarios
 from cablelife.engine.network.settings import LOAD_SHAPES, ProfileSettings, ViewSettings
 from cablelife.engine.network.source import StoredNetwork, is_from_file, network
+from cablelife.engine.network.table_profiles import table_profiles
 from cablelife.engine.network.year import Year, run_year
+from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count
 from cablelife.engine.progress import Progress
 from cablelife.engine.project.context import Context
@@ -23,99 +25,125 @@ from cablelife.engine.tables.table import Source
 from cablelife.engine.thermal.ageing import AgeingSettings
 
 _MOST_YEARS_KEPT = 300
+_FIXED_TAPS = Note.doubt(
+    "fixed_taps",
+    "The currents may be off by a few per cent: the tap controllers are set once, for the typical load.",
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """It does not depend on the scenarios, so editing one leaves the others' years calculated."""
+    """A study calculates years and keeps them. It knows no scenario, so editing one keeps the others' years."""
 
     grid: Grid
     profiles: Profiles
     cables: Cables
     ageing: AgeingSettings
     unmarked_kind: str
+    """What a static generator is, when neither its type nor its name says so."""
     source: Source = field(default_factory=lambda: Source(""))
     _years: dict[Case, Year] = field(default_factory=dict)
-    _as_resistance: dict[Case, Year] = field(default_factory=dict)
+    _resized_years: dict[Case, Year] = field(default_factory=dict)
 
     @property
-    def doubts(self) -> list[str]:
-        fixed = self.grid.embedded.taps and len(self.profiles.days) > MOST_CONTROLLED_STEPS
-        text = "The currents may be off by a few per cent: the tap controllers are set once, for the typical load."
-        return [*self.grid.doubts, *[text] * bool(fixed)]
-
-    def if_sized_by_resistance(self, case: Case, progress: Progress) -> Year:
-        """The year of the cables whose given type does not match their resistance, each as the size that does."""
-        if case not in self._as_resistance:
-            others = [
-                replace(one, circuit=one.by_resistance) for one in self.cables.items if one.by_resistance
-            ]
-            self._as_resistance[case] = self._run(case, others, progress, keep_steps=False)
-        return self._as_resistance[case]
+    def doubts(self) -> list[Note]:
+        """Return the reasons why the currents may be off, which open every answer."""
+        fixed_taps = self.grid.embedded.taps and len(self.profiles.days) > MOST_CONTROLLED_STEPS
+        return [*self.grid.doubts, _FIXED_TAPS] if fixed_taps else list(self.grid.doubts)
 
     def has_year(self, case: Case) -> bool:
+        """Return whether the year of this case has been calculated already."""
         return case in self._years
 
-    def year(self, case: Case, progress: Progress) -> Year:
+    def year(self, case: Case, progress: Progress, title: str = "") -> Year:
+        """Return the year of all cables in this case. `title` names it in the progress messages."""
         year = self._years.get(case)
         if year is None:
             if len(self._years) >= _MOST_YEARS_KEPT:
                 self._years.clear()
-            year = self._years[case] = self._run(case, self.cables.items, progress, keep_steps=False)
+            year = self._years[case] = self._run(case, self.cables.items, progress, title)
         return year
 
-    def steps_of(self, cable: Cable, case: Case, progress: Progress) -> Year:
-        """Solving the year again takes about a second; keeping every step of every line could take gigabytes."""
+    def year_sized_by_resistance(self, case: Case, progress: Progress) -> Year:
+        """Return the year of the cables whose given type does not match their resistance, as the size that does."""
+        if case not in self._resized_years:
+            resized = [
+                replace(cable, circuit=cable.by_resistance)
+                for cable in self.cables.items
+                if cable.by_resistance
+            ]
+            self._resized_years[case] = self._run(case, resized, progress)
+        return self._resized_years[case]
+
+    def year_with_steps(self, cable: Cable, case: Case, progress: Progress) -> Year:
+        """Return one cable's year with its current and temperature at every step.
+
+        Solving the year again takes about a second; keeping every step of every line could take gigabytes.
+        """
         return self._run(case, [cable], progress, keep_steps=True)
 
-    def _run(self, case: Case, chosen: Sequence[Cable], progress: Progress, *, keep_steps: bool) -> Year:
-        loading = load(self.grid, self.profiles, case, self.unmarked_kind)
-        return run_year(loading, self.profiles, chosen, self.ageing, progress, keep_steps=keep_steps)
+    def _run(
+        self,
+        case: Case,
+        chosen: Sequence[Cable],
+        progress: Progress,
+        title: str = "",
+        *,
+        keep_steps: bool = False,
+    ) -> Year:
+        loaded = load_network(self.grid, self.profiles, case, self.unmarked_kind)
+        return run_year(
+            loaded, self.profiles, chosen, self.ageing, progress, title=title, keep_steps=keep_steps
+        )
 
 
-def _source(context: Context) -> Source:
+def _network_source(context: Context) -> Source:
     if is_from_file(context):
         return context.settings(StoredNetwork).source
     return (context.optional_table(col.CABLE_LIST) or context.table(col.SCADA)).source
 
 
-def profiles(context: Context) -> Profiles:
+def _chosen_profiles(context: Context) -> Profiles:
+    """Return the user's table of profiles, or the network file's, or the built-in year, with any logged currents."""
     chosen, grid = context.settings(ProfileSettings), context.shared(network)
     if table := context.optional_table(col.PROFILES):
-        found = reading.from_table(table, grid, chosen.step_min)
+        profiles = table_profiles(table, grid, chosen.step_min)
     elif grid.embedded.follows and chosen.from_file:
-        found = from_file(grid, _source(context), chosen.step_min)
+        profiles = embedded_profiles(grid, _network_source(context), chosen.step_min)
     else:
-        found = reading.built_in(chosen.load, chosen.pv, chosen.wind)
-    notes = []
-    if grid.from_list and found.source is reading.SIMBENCH:
-        notes.append(
-            f"Peak loads are spread over the year by SimBench's {LOAD_SHAPES[chosen.load].lower()} load shape."
-        )
+        profiles = built_in_profiles(chosen.load, chosen.pv, chosen.wind)
+    notes, uses_load_shape = [], grid.from_list and profiles.source is SIMBENCH
     if logged := context.optional_table(col.SCADA):
-        found = with_logged(found, logged, grid, chosen.step_min)
-        lines = sum(table == "line" for table, _, _ in found.targets)
-        notes = [
-            f"Logged currents are used for {count(lines, 'cable')}.",
-            *notes * (lines < len(grid.net.line)),
-        ]
-    return replace(found, notes=[*notes, *found.notes])
+        profiles = with_logged_currents(profiles, logged, grid, chosen.step_min)
+        lines = sum(target.table == "line" for target in profiles.targets)
+        notes.append(
+            Note.caution("logged_currents", f"Logged currents are used for {count(lines, 'cable')}.")
+        )
+        uses_load_shape = uses_load_shape and lines < len(grid.net.line)
+    if uses_load_shape:
+        fact = f"Peak loads are spread over the year by SimBench's {LOAD_SHAPES[chosen.load].lower()} load shape."
+        notes.append(Note.caution("load_shape", fact))
+    return replace(profiles, notes=[*notes, *profiles.notes])
 
 
 def study(context: Context) -> Study:
-    grid, own = context.shared(network), context.shared(cables)
+    """Return the study of the project's network, in which no year has been calculated yet."""
+    grid, typed_cables = context.shared(network), context.shared(cables)
     if grid.from_list:
-        grid = with_resistances(grid, {one.row: one.circuit.cable.resistance_ohm_per_km for one in own.items})
-    settings = context.settings(AgeingSettings), context.settings(ProfileSettings).unmarked
-    return Study(grid, context.shared(profiles), own, *settings, _source(context))
+        ohm_per_km = {cable.row: cable.circuit.cable.resistance_ohm_per_km for cable in typed_cables.items}
+        grid = with_resistances(grid, ohm_per_km)
+    ageing, unmarked_kind = context.settings(AgeingSettings), context.settings(ProfileSettings).unmarked
+    profiles = context.shared(_chosen_profiles)
+    return Study(grid, profiles, typed_cables, ageing, unmarked_kind, _network_source(context))
 
 
 def scenarios(context: Context) -> list[Scenario]:
-    tables = (context.optional_table(spec) for spec in (col.SCENARIOS, col.ADDITIONS))
-    return read_scenarios(next(tables), next(tables), context.shared(network))
+    """Return the project's scenarios. Without a table of them, the only one is the network as it is."""
+    table, additions = context.optional_table(col.SCENARIOS), context.optional_table(col.ADDITIONS)
+    return read_scenarios(table, additions, context.shared(network))
 
 
 def chosen_scenario(context: Context) -> Scenario:
-    """The first, if the one that was chosen is gone. Every result names its scenario."""
-    found, name = context.shared(scenarios), context.settings(ViewSettings).scenario
-    return next((one for one in found if one.name == name), found[0])
+    """Return the scenario to show, or the first if the chosen one is gone. Every result names its scenario."""
+    listed, name = context.shared(scenarios), context.settings(ViewSettings).scenario
+    return next((scenario for scenario in listed if scenario.name == name), listed[0])

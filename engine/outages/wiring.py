@@ -47,10 +47,10 @@ class Wiring:
 
 def wiring(context: Context) -> Wiring:
     """Return the wiring of the project's network file or, if none is in use, of its register and stations."""
-    listed, stations_by_key = context.shared(register), context.shared(stations)
+    listed, known_stations = context.shared(register), context.shared(stations)
     if is_from_file(context):
-        return _network_wiring(context.shared(network), listed, stations_by_key)
-    return _register_wiring(listed, stations_by_key)
+        return _network_wiring(context.shared(network), listed, known_stations)
+    return _register_wiring(listed, known_stations)
 
 
 def _end_links(ends: np.ndarray) -> np.ndarray:
@@ -58,13 +58,13 @@ def _end_links(ends: np.ndarray) -> np.ndarray:
     return np.column_stack([np.tile(np.arange(len(ends)), 2), ends.T.ravel()])
 
 
-def _register_wiring(listed: Register, stations_by_key: dict[str, Station]) -> Wiring:
+def _register_wiring(listed: Register, known_stations: dict[str, Station]) -> Wiring:
     ends = list(zip(texts_of(listed.table, assets.FROM), texts_of(listed.table, assets.TO), strict=True))
     in_service = sorted(
         row for row in listed.places.values() if np.isnan(listed.numbers(assets.REMOVED)[row])
     )
     rows = [row for row in in_service if all(ends[row])]
-    if not rows or not stations_by_key:
+    if not rows or not known_stations:
         raise MissingInputError(
             "Outage figures need a network, or each cable's two end stations and a table of stations with "
             "their customers."
@@ -72,10 +72,10 @@ def _register_wiring(listed: Register, stations_by_key: dict[str, Station]) -> W
     names = [listed.names[row] for row in rows]
     listed.check(names, assets.FAULT_RATE, assets.REPAIR)
     spellings = {name_key(name): name for row in rows for name in ends[row]}
-    spellings |= {key: station.name for key, station in stations_by_key.items()}
+    spellings |= {key: station.name for key, station in known_stations.items()}
     nodes = {key: len(rows) + place for place, key in enumerate(spellings)}
     links = _end_links(np.array([[nodes[name_key(name)] for name in ends[row]] for row in rows]))
-    supplies = np.array([nodes[key] for key, station in stations_by_key.items() if station.supply], int)
+    supplies = np.array([nodes[key] for key, station in known_stations.items() if station.supply], int)
     if not len(supplies):
         raise InputError("No station is marked as a supply.", table=assets.STATIONS.key)
     notes = []
@@ -85,9 +85,9 @@ def _register_wiring(listed: Register, stations_by_key: dict[str, Station]) -> W
         )
     devices = _register_devices(listed.table.take(rows), np.isin(links[:, 1], supplies), notes)
     loads = np.zeros((len(rows) + len(nodes), 2))
-    for key, station in stations_by_key.items():
+    for key, station in known_stations.items():
         loads[nodes[key]] = station.customers, station.mean_mw
-    if any(station.peak_mw > 0 and np.isnan(station.mean_mw) for station in stations_by_key.values()):
+    if any(station.peak_mw > 0 and np.isnan(station.mean_mw) for station in known_stations.values()):
         fact = "Stations with no mean load add nothing to the energy that is lost."
         notes.append(Note.caution("no_mean_load", fact))
     return Wiring(
@@ -126,7 +126,7 @@ def _register_devices(cables: Table, at_supply: np.ndarray, notes: list[Note]) -
     return np.select([opened, protected, switched], [OPEN, PROTECTION, SWITCH], PLAIN)
 
 
-def _network_wiring(grid: "Grid", listed: Register, stations_by_key: dict[str, Station]) -> Wiring:
+def _network_wiring(grid: "Grid", listed: Register, known_stations: dict[str, Station]) -> Wiring:
     net, lines, notes = grid.net, len(grid.net.line), list[Note]()
     supply_buses = np.append(
         net.ext_grid.bus[net.ext_grid.in_service], net.gen.bus[net.gen.slack & net.gen.in_service]
@@ -134,7 +134,7 @@ def _network_wiring(grid: "Grid", listed: Register, stations_by_key: dict[str, S
     supplies = lines + supply_buses.astype(int)
     links, devices = _network_links(net, supplies, notes)
     live = ~np.isin(links, lines + np.flatnonzero(~net.bus.in_service.to_numpy(bool))).any(axis=1)
-    loads = np.vstack([np.zeros((lines, 2)), _bus_loads(grid, stations_by_key, notes)])
+    loads = np.vstack([np.zeros((lines, 2)), _bus_loads(grid, known_stations, notes)])
     names, bus_names = (
         [
             name or f"{table} {index}"
@@ -215,14 +215,14 @@ def _extra_column(table: Any, name: str) -> np.ndarray:
     return np.asarray(pd.to_numeric(cells, errors="coerce").to_numpy(float))
 
 
-def _bus_loads(grid: "Grid", stations_by_key: dict[str, Station], notes: list[Note]) -> np.ndarray:
+def _bus_loads(grid: "Grid", known_stations: dict[str, Station], notes: list[Note]) -> np.ndarray:
     """Return each bus's customers and mean MW. The table of stations goes before the network's loads."""
     load, size = grid.net.load[grid.net.load.in_service], len(grid.net.bus)
     buses, customers = load.bus.to_numpy(int), _extra_column(load, "customers")
     by_load = (np.nan_to_num(customers), (load.p_mw * load.scaling).to_numpy(float))
     in_file = np.column_stack([np.bincount(buses, values, size) for values in by_load]).astype(float)
     keys = [name_key(name) for name in grid.names("bus")]
-    bus_stations = map(stations_by_key.get, keys)
+    bus_stations = map(known_stations.get, keys)
     in_table = np.array([(at.customers, at.mean_mw) if at else (np.nan, np.nan) for at in bus_stations])
     if np.isnan(customers).all() and np.isnan(in_table[:, 0]).all():
         in_file[:, 0] = np.bincount(buses, minlength=size)
@@ -232,7 +232,7 @@ def _bus_loads(grid: "Grid", stations_by_key: dict[str, Station], notes: list[No
     if (np.isnan(in_table[:, 1]) & (in_file[:, 1] > 0)).any():
         fact = "A load's power in the network is taken as its mean. If it is the peak, the energy lost is overstated."
         notes.append(Note.caution("power_as_mean", fact))
-    if unmatched := sorted(f"“{stations_by_key[key].name}”" for key in stations_by_key.keys() - set(keys)):
+    if unmatched := sorted(f"“{known_stations[key].name}”" for key in known_stations.keys() - set(keys)):
         fact = f"No bus has the name of {count(len(unmatched), 'station')}: {listing(unmatched, 5)}."
         notes.append(Note.caution("unmatched_stations", fact))
     return np.where(np.isnan(in_table), in_file, in_table).clip(0)

@@ -16,12 +16,14 @@ import numpy as np
 import pandapower as pp
 import pandas as pd
 
-from cablelife.engine.network import flow, grid, loading, profiles
 from cablelife.engine.network.cables import cables
+from cablelife.engine.network.embedded_profiles import embedded_profiles
+from cablelife.engine.network.loading import load_network
+from cablelife.engine.network.model.power_flow import with_flow
+from cablelife.engine.network.model.quiet import quietly
 from cablelife.engine.network.outlook import look_ahead
-from cablelife.engine.network.own_profiles import from_file
+from cablelife.engine.network.profiles import built_in_profiles
 from cablelife.engine.network.scenarios import Case, Scenario
-from cablelife.engine.network.settings import PlanSettings
 from cablelife.engine.network.source import StoredNetwork, network, open_network
 from cablelife.engine.network.study import Study
 from cablelife.engine.progress import silent
@@ -40,40 +42,40 @@ OBERRHEIN = Project().with_settings(StoredNetwork(built_in="oberrhein"))
 
 
 def year():
-    whole = profiles.built_in("semiurb", "PV3", "WP4")
+    whole = built_in_profiles("semiurb", "PV3", "WP4")
     return replace(whole, values=whole.values[:STEPS], days=whole.days[:STEPS], rows=whole.rows[:STEPS])
 
 
 def best_of(times, work):
-    found = []
+    seconds = []
     for _ in range(times):
         start = time.perf_counter()
         result = work()
-        found.append(time.perf_counter() - start)
-    return min(found), result
+        seconds.append(time.perf_counter() - start)
+    return min(seconds), result
 
 
 def chain(project, own_year=False):
     """From the stored network to every cable's remaining life."""
     context = Context(project)
-    found = context.shared(network)
-    steps = from_file(found, Source("SimBench")) if own_year else year()
-    study = Study(found, steps, context.shared(cables), AgeingSettings(), "pv")
-    return look_ahead(study, Scenario(), PlanSettings(), silent)
+    grid = context.shared(network)
+    steps = embedded_profiles(grid, Source("SimBench")) if own_year else year()
+    study = Study(grid, steps, context.shared(cables), AgeingSettings(), "pv")
+    return look_ahead(study, Scenario(), 2030, 0, silent)
 
 
 def our_flow(loaded):
-    def work(one):
+    def work(flow):
         return np.vstack(
-            [one.currents_a(np.arange(first, first + CHUNK)) for first in range(0, STEPS, CHUNK)]
+            [flow.currents_a(np.arange(first, first + CHUNK)) for first in range(0, STEPS, CHUNK)]
         )
 
-    return flow.with_flow(loaded.net, loaded.drive, work)[0]
+    return with_flow(loaded.net, loaded.power, work)[0]
 
 
 def powers(loaded, table, column, steps):
-    drive = loaded.drive
-    return drive.series[:steps, drive.follows[table, column]] * drive.amplitudes[table, column]
+    power = loaded.power
+    return power.series[:steps, power.follows[table, column]] * power.amplitudes[table, column]
 
 
 def pandapower_run(loaded, steps):
@@ -89,7 +91,7 @@ def pandapower_run(loaded, steps):
         source = DFData(pd.DataFrame(powers(loaded, table, column, steps)))
         ConstControl(net, table, column, net[table].index, net[table].index, source, recycle=True)
     writer = OutputWriter(net, range(steps), output_path=None, log_variables=[("res_line", "i_ka")])
-    with grid.quietly():
+    with quietly():
         seconds, _ = best_of(1, lambda: run_timeseries(net, range(steps), verbose=False, numba=True))
     return seconds, 1000 * np.asarray(writer.output["res_line.i_ka"])
 
@@ -169,7 +171,7 @@ def grid_model_run(loaded):
     runs = [
         best_of(2, lambda method=method: run(method)) for method in ("iterative_current", "newton_raphson")
     ]
-    return min(runs, key=lambda one: one[0])
+    return min(runs, key=lambda timed: timed[0])
 
 
 def temperatures_s(currents_a):
@@ -188,11 +190,11 @@ def tenfold(net):
     big, buses, lines = copy.deepcopy(net), len(net.bus), len(net.line)
     for name in ("bus", "line", "switch", "trafo", "load", "sgen"):
         copies = [net[name].copy() for _ in range(10)]
-        for number, one in enumerate(copies):
-            for column in one.columns.intersection(["bus", "from_bus", "to_bus", "hv_bus", "lv_bus"]):
-                one[column] += number * buses
+        for number, table in enumerate(copies):
+            for column in table.columns.intersection(["bus", "from_bus", "to_bus", "hv_bus", "lv_bus"]):
+                table[column] += number * buses
             if name == "switch":
-                one["element"] += number * lines
+                table["element"] += number * lines
         big[name] = pd.concat(copies, ignore_index=True)
     for feed in net.ext_grid.bus:
         for number in range(1, 10):
@@ -207,7 +209,7 @@ def alone(path):
     project = open_network(Project(), Path(path))
     seconds, outlook = best_of(1 if path.endswith("big.json") else 3, lambda: chain(project))
     assert outlook.complete
-    assert "solved together" in outlook.years[outlook.first_year].flow_text
+    assert outlook.years[outlook.first_year].flow.checked_to_a < 0.01
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     print(json.dumps([seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)]))
 
@@ -226,9 +228,9 @@ def simbench_row():
         (path := Path(folder) / "net.json").write_bytes(simbench_text())
         project = open_network(Project(), path)
     ours_s, _ = best_of(3, lambda: chain(project, own_year=True))
-    found = network(Context(project))
-    loaded = loading.load(found, from_file(found, Source("SimBench")), Case())
-    peer_s = pandapower_run(loaded, PANDAPOWER_STEPS)[0] * len(loaded.drive.series) / PANDAPOWER_STEPS
+    grid = network(Context(project))
+    loaded = load_network(grid, embedded_profiles(grid, Source("SimBench")), Case())
+    peer_s = pandapower_run(loaded, PANDAPOWER_STEPS)[0] * len(loaded.power.series) / PANDAPOWER_STEPS
     return "SimBench 1-MV-rural--2-sw, its own year", ours_s, "pandapower run_timeseries", peer_s
 
 
@@ -238,7 +240,7 @@ def main():
     (chain_s, chain_mb), (big_s, big_mb) = map(
         in_own_process, (oberrhein.net, tenfold(oberrhein.net)), ("net", "big")
     )
-    loaded = loading.load(oberrhein, year(), Case())
+    loaded = load_network(oberrhein, year(), Case())
     flow_s, currents_a = best_of(3, lambda: our_flow(loaded))
     pandapower_run(loaded, 4)
     seconds, pandapower_a = pandapower_run(loaded, PANDAPOWER_STEPS)

@@ -4,12 +4,12 @@ from functools import cache
 import numpy as np
 import pandapower as pp
 
-from cablelife.engine.network.flow import with_flow
-from cablelife.engine.network.grid import build
-from cablelife.engine.network.loading import load
-from cablelife.engine.network.own_profiles import from_file
-from cablelife.engine.network.plain import parse
-from cablelife.engine.network.profiles import built_in
+from cablelife.engine.network.embedded_profiles import embedded_profiles
+from cablelife.engine.network.grid import build_grid
+from cablelife.engine.network.loading import load_network
+from cablelife.engine.network.model.power_flow import with_flow
+from cablelife.engine.network.pandapower_file import parse_network
+from cablelife.engine.network.profiles import built_in_profiles
 from cablelife.engine.network.scenarios import Case as NetworkCase
 from cablelife.engine.network.source import StoredNetwork, network
 from cablelife.engine.project.context import Context
@@ -24,13 +24,13 @@ PEER = "pandapower's runpp"
 @cache
 def largest_difference_a(name):
     grid = network(Context(Project().with_settings(StoredNetwork(built_in=name))))
-    profiles = built_in("semiurb", "PV3", "WP4")
-    loaded = load(grid, profiles, NetworkCase())
+    profiles = built_in_profiles("semiurb", "PV3", "WP4")
+    loaded = load_network(grid, profiles, NetworkCase())
     steps = np.array(
         [*profiles.values[:, :3].argmax(axis=0), *np.random.default_rng(1).integers(35_136, size=7)]
     )
-    ours_a, flow = with_flow(loaded.net, loaded.drive, lambda flow: flow.currents_a(steps))
-    assert not flow.step_by_step_because
+    ours_a, flow = with_flow(loaded.net, loaded.power, lambda flow: flow.currents_a(steps))
+    assert not flow.obstacle
     theirs_a = []
     for demand, sun, wind, _ in profiles.values[steps]:
         net = copy.deepcopy(grid.net)
@@ -44,11 +44,11 @@ def largest_difference_a(name):
 def simbench():
     """Our currents over the grid's own year, and runpp's where each of ten lines peaks."""
     text = simbench_text()
-    grid = build(parse(text))
-    loaded = load(grid, from_file(grid, Source("SimBench")), NetworkCase())
+    grid = build_grid(parse_network(text))
+    loaded = load_network(grid, embedded_profiles(grid, Source("SimBench")), NetworkCase())
     blocks = np.array_split(np.arange(35_136), 16)
     ours_a, _ = with_flow(
-        loaded.net, loaded.drive, lambda flow: np.vstack([flow.currents_a(one) for one in blocks])
+        loaded.net, loaded.power, lambda flow: np.vstack([flow.currents_a(block) for block in blocks])
     )
     steps, theirs_a, net = ours_a.argmax(axis=0)[4::10], [], pp.from_json_string(text.decode(), convert=True)
     rated = {name: net[name].copy() for name in ("load", "sgen", "storage")}

@@ -1,4 +1,4 @@
-"""Many steps of a power flow at once, by the fixed point V = V₀ + Y⁻¹ conj(S / V)."""
+"""This module solves many steps of a power flow at once, by the fixed point V = V₀ + Y⁻¹ conj(S / V)."""
 
 import numpy as np
 from scipy import sparse
@@ -17,6 +17,8 @@ _BLOCK_VALUES = 24_000
 
 
 class BatchSolver:
+    """A batch solver factors a network's equations once. It works fastest on `block_steps` steps at a time."""
+
     def __init__(self, matrices: Matrices) -> None:
         admittance, voltage, slack = matrices.admittance, matrices.voltage, matrices.slack
         free = np.setdiff1d(np.arange(len(voltage)), slack)
@@ -44,9 +46,9 @@ class BatchSolver:
         self.block_steps = max(48, _BLOCK_VALUES // max(1, len(free)))
 
     def currents_a(self, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """From a row of levels for each step to a column of live lines for each, NaN where it did not settle.
+        """Return the live lines' currents in a column for each row of `levels`, NaN where that step did not settle.
 
-        Also gives the steps that ran out of iterations, as opposed to those that diverged.
+        The second array lists the steps that ran out of iterations, as opposed to those that diverged.
         """
         levels = np.vstack([levels.T, np.ones(len(levels))])
         with np.errstate(all="ignore"):
@@ -76,7 +78,9 @@ class BatchSolver:
                 if not going.any():
                     return result, steps[going]
                 steps = steps[going]
-                voltage, power, reactive = (one.compress(going, axis=1) for one in (voltage, power, reactive))
+                voltage, power, reactive = (
+                    part.compress(going, axis=1) for part in (voltage, power, reactive)
+                )
                 generated = None if generated is None else generated.compress(going, axis=1)
                 settled, going = settled[going], going[going]
         result[:, steps[settled]] = voltage[:, settled]
@@ -85,7 +89,7 @@ class BatchSolver:
     def _iterate(
         self, voltage: np.ndarray, power: np.ndarray, generated: np.ndarray | None, reactive: np.ndarray
     ) -> np.ndarray:
-        """The next voltages. It corrects `reactive`, the power that holds the regulated buses."""
+        """Return the next voltages, and correct `reactive`, the power that holds the regulated buses."""
         if self._shares is not None and generated is not None:
             size = abs(voltage)
             linear, square = size - 1, size * size - 1

@@ -1,4 +1,4 @@
-"""Solving one sparse system for thousands of right-hand sides.
+"""This module solves one sparse system for thousands of right-hand sides.
 
 A general sparse solver works through the right-hand sides one by one. Here buses that are not neighbours are
 eliminated together, so a solve is a dozen products of a sparse matrix with a block of time steps, and its cost
@@ -19,12 +19,12 @@ _LEAST_PIVOT = 0.05
 
 
 class Elimination:
-    """`solve` takes and gives rows in the order `order`."""
+    """An elimination holds the factors of a matrix. Its `solve` takes and gives rows in the order `order`."""
 
     def __init__(self, matrix: Any) -> None:
         rest, left = sparse.csr_array(matrix), np.arange(matrix.shape[0])
         stages = []
-        while len(left) > _SMALL and (chosen := _independent(rest)).sum() > 0.05 * len(left):
+        while len(left) > _SMALL and (chosen := _independent_buses(rest)).sum() > 0.05 * len(left):
             out, kept = np.flatnonzero(chosen), np.flatnonzero(~chosen)
             inverse = 1 / rest.diagonal()[out]
             down = rest[kept][:, out] @ sparse.diags_array(inverse)
@@ -50,7 +50,7 @@ class Elimination:
             self._core = splu(rest.tocsc()).solve
 
     def solve(self, block: np.ndarray) -> np.ndarray:
-        """Overwrites `block`, which has a column for each right-hand side, with the solution."""
+        """Overwrite `block`, which has a column for each right-hand side, with the solution, and return it."""
         for start, end, _, down, _ in self._stages:
             block[end:] -= down @ block[start:end]
         block[self._core_from :] = self._core(block[self._core_from :])
@@ -61,8 +61,8 @@ class Elimination:
         return block
 
 
-def _independent(matrix: Any) -> np.ndarray:
-    """Buses with few neighbours and a safe pivot, no two of them adjacent."""
+def _independent_buses(matrix: Any) -> np.ndarray:
+    """Return a mask of buses that have few neighbours and a safe pivot, and no two of which are adjacent."""
     size = abs(matrix)
     links = sparse.csr_array(size + size.T)
     neighbours = np.diff(links.indptr) - 1

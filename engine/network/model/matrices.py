@@ -1,4 +1,4 @@
-"""The equations of a solved network, as pandapower set them up. No other module reads its private data."""
+"""This module takes the equations out of a network that pandapower has solved. No other reads its private data."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -7,15 +7,12 @@ import numpy as np
 from pandapower.pypower import idx_bus
 from scipy import sparse
 
-from cablelife.engine.network.model.scaled_profiles import Drive
-
-_DEVICES = ("svc", "tcsc", "ssc", "vsc", "vsc_stacked", "vsc_bipolar", "line_dc")
-_OPTIONS = ("enforce_q_lims", "enforce_p_lims", "distributed_slack")
+from cablelife.engine.network.model.scaled_profiles import ScaledProfiles
 
 
 @dataclass(frozen=True, eq=False)
 class Matrices:
-    """Per unit, by the buses of the power flow: joined buses are one, and dead ones are gone."""
+    """These are a network's equations, per unit, by the power flow's buses: joined ones are one, and dead ones gone."""
 
     admittance: Any
     voltage: np.ndarray
@@ -23,33 +20,26 @@ class Matrices:
     regulated: np.ndarray
     """The buses whose voltage a generator holds."""
     fixed_power: np.ndarray
-    """Injected whatever the profiles do."""
+    """The power that is injected whatever the profiles do."""
     power_per_series: Any
-    """Injected for each unit of each series."""
+    """The power that is injected for each unit of each series."""
     generator_power: np.ndarray
     generator_power_per_series: Any
-    """Like the two before, for the part that never depends on the voltage."""
+    """These two are like the two before, for the part that never depends on the voltage."""
     load_shares: np.ndarray | None
     """The constant-current and constant-impedance shares of P, then of Q, if any load has them."""
     live_lines: np.ndarray
     end_currents_a: tuple[Any, Any]
-    """From voltages to the current at each end of each live line, over all its parallel systems."""
+    """The matrices that turn voltages into the current at each end of each live line, over all its parallel systems."""
 
 
-def obstacle(net: Any) -> str:
-    """What makes a network's equations change from step to step, if anything does."""
-    found = [f"a device of the kind “{name}”" for name in _DEVICES if net[name].in_service.any()]
-    found += [f"the option “{name}”" for name in _OPTIONS if net.user_pf_options.get(name)]
-    return f"the network has {found[0]}" if found else ""
-
-
-def of_solved(net: Any, drive: Drive, levels: np.ndarray) -> Matrices:
-    """`net` has just been through `runpp` with these levels of the series."""
+def matrices_of_solved(net: Any, power: ScaledProfiles, levels: np.ndarray) -> Matrices:
+    """Return the equations of a network that has just been through `runpp` with these levels of the series."""
     case = net._ppc["internal"]
     bus, base_mva = case["bus"], case["baseMVA"]
     demand = (bus[:, idx_bus.PD] + 1j * bus[:, idx_bus.QD]) / base_mva
     loads, generators = (
-        _per_series(net, drive, tables, len(bus)) / base_mva
+        _power_per_series(net, power, tables, len(bus)) / base_mva
         for tables in (("load", "storage", "sgen"), ("gen",))
     )
     shares = bus[:, [idx_bus.CID_P, idx_bus.CZD_P, idx_bus.CID_Q, idx_bus.CZD_Q]].T
@@ -76,16 +66,16 @@ def of_solved(net: Any, drive: Drive, levels: np.ndarray) -> Matrices:
     )
 
 
-def _per_series(net: Any, drive: Drive, tables: tuple[str, ...], buses: int) -> Any:
-    total = sparse.csr_array((buses, drive.series.shape[1]), dtype=complex)
-    for (table, column), follows in drive.follows.items():
+def _power_per_series(net: Any, power: ScaledProfiles, tables: tuple[str, ...], buses: int) -> Any:
+    total = sparse.csr_array((buses, power.series.shape[1]), dtype=complex)
+    for (table, column), follows in power.follows.items():
         if table in tables and len(follows):
             at = net._pd2ppc_lookups["bus"][net[table].bus.to_numpy()]
             # pandapower adds generators of its own for a DC line, after the file's.
             active = net._is_elements[table][: len(at)] & (at >= 0) & (at < buses)
             direction = (1 if table.endswith("gen") else -1) * (1 if column == "p_mw" else 1j)
-            power = direction * drive.amplitudes[table, column] * net[table].scaling.to_numpy()
+            injected = direction * power.amplitudes[table, column] * net[table].scaling.to_numpy()
             total = total + sparse.csr_array(
-                (power[active], (at[active], follows[active])), shape=total.shape
+                (injected[active], (at[active], follows[active])), shape=total.shape
             )
     return total

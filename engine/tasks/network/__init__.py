@@ -1,0 +1,1 @@
+"""This package holds the Network task: its tabs, their wording and its examples."""

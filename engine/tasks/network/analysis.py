@@ -1,15 +1,15 @@
-"""The Network task. Its calculations load pandapower, which takes seconds, so each is imported when it runs."""
+"""This module defines the Network task. Its tabs load pandapower, which takes seconds, only when they run."""
 
 from dataclasses import replace
-from datetime import date
 from pathlib import Path
 
+from cablelife.engine import days
 from cablelife.engine.assets.columns import STATIONS
 from cablelife.engine.assets.matching import without_example as without_utility
 from cablelife.engine.errors import InputError
 from cablelife.engine.network import columns as col
+from cablelife.engine.network.pandapower_file import NotANetworkError
 from cablelife.engine.network.peaks import peaks
-from cablelife.engine.network.plain import NOT_A_NETWORK
 from cablelife.engine.network.settings import (
     BudgetSettings,
     CableSettings,
@@ -29,7 +29,6 @@ from cablelife.engine.tasks.analysis import Analysis, Example
 from cablelife.engine.tasks.example_utility import UTILITY
 from cablelife.engine.tasks.network import measured_cable as measured
 from cablelife.engine.tasks.network.examples import EXAMPLES, without_example
-from cablelife.engine.tasks.network.fleet_columns import beside
 from cablelife.engine.thermal.ageing import AgeingSettings
 
 
@@ -38,7 +37,7 @@ def _ageing(context: Context) -> list[Block]:
     from cablelife.engine.network.study import study
     from cablelife.engine.tasks.network import ageing
 
-    blocks = ageing.build(context, *beside(context))
+    blocks = ageing.build(context)
     # With the year at hand this costs little, and the Cables page can then show it.
     if context.shared(study).has_year(Case()):
         context.shared(peaks)
@@ -58,15 +57,15 @@ def _compare(context: Context) -> list[Block]:
 
 
 def _save_lines(context: Context, path: Path) -> None:
-    from cablelife.engine.tasks.network import ageing
+    from cablelife.engine.tasks.network import saving
 
-    ageing.save_lines(context, path)
+    saving.save_lines(context, path)
 
 
 def _save_network(context: Context, path: Path) -> None:
-    from cablelife.engine.tasks.network import ageing
+    from cablelife.engine.tasks.network import saving
 
-    ageing.save_network(context, path)
+    saving.save_network(context, path)
 
 
 def _load_utility(project: Project) -> Project:
@@ -77,13 +76,11 @@ def _load_utility(project: Project) -> Project:
 
 
 def _open(project: Project, path: Path) -> Project:
-    """A spreadsheet that is no network is taken for a list of cables."""
+    """Return the project with this network file. A spreadsheet that is no network is taken for a list of cables."""
     project = without_utility(without_example(project))
     try:
         opened = open_network(project, path)
-    except InputError as error:
-        if not str(error).endswith(NOT_A_NETWORK):
-            raise
+    except NotANetworkError as error:
         try:
             opened = project.with_tables(read_table(path, col.CABLE_LIST)).with_settings(
                 ListSettings(preferred=True)
@@ -91,7 +88,7 @@ def _open(project: Project, path: Path) -> Project:
         except InputError:
             raise error from None
     plan = project.settings(PlanSettings)
-    return opened.with_settings(ViewSettings(), plan.changed(first_year=plan.first_year or date.today().year))
+    return opened.with_settings(ViewSettings(), plan.changed(first_year=plan.first_year or days.today().year))
 
 
 _STUDY = (CableSettings, ListSettings, GroundSettings, ProfileSettings, PlanSettings, AgeingSettings)

@@ -1,9 +1,9 @@
-"""The built-in networks, with scenarios made up to show what the panel does."""
+"""These examples are the built-in networks, with scenarios made up to show what the panel does."""
 
 from collections.abc import Mapping, Sequence
-from datetime import date
 from typing import Literal
 
+from cablelife.engine import days
 from cablelife.engine.assets.matching import without_example as without_utility
 from cablelife.engine.network import columns as col
 from cablelife.engine.network.settings import (
@@ -48,12 +48,12 @@ def _load(
         ViewSettings(),
         ProfileSettings(),
         *_MADE_UP_SETTINGS,
-        PlanSettings(first_year=date.today().year),
+        PlanSettings(first_year=days.today().year),
     )
 
 
 def without_example(project: Project) -> Project:
-    """An example's made-up plan must not carry over to the user's own network. What the user changed stays."""
+    """Return the project without an example's made-up plan, which suits no other network. The user's changes stay."""
     if not project.settings(StoredNetwork).built_in:
         return project
     for spec in (col.SCENARIOS, col.ADDITIONS):

@@ -1,10 +1,11 @@
-"""The tab and report section for one cable with measured currents, and its example."""
+"""This module makes the tab and report section for one cable with measured currents, and its example."""
 
 from datetime import datetime, timedelta
 from pathlib import Path
 
 import numpy as np
 
+from cablelife.engine.network.clock import day_of
 from cablelife.engine.phrases import duration, number, percent
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
@@ -14,8 +15,10 @@ from cablelife.engine.report.figure import Axis, Figure, Line, Rule, Series
 from cablelife.engine.report.section import Saver, Section
 from cablelife.engine.tables.table import Source, Table
 from cablelife.engine.tasks.analysis import Example, has_table
+from cablelife.engine.tasks.network.cells import temperature_cell
 from cablelife.engine.tasks.network.thermal_method import circuit_facts, method_facts
 from cablelife.engine.tasks.shared.data_table import data_blocks
+from cablelife.engine.tasks.thermal.wording import life_headline, life_label, life_verdict
 from cablelife.engine.thermal.ageing import AgeingSettings, RemainingLife
 from cablelife.engine.thermal.library import CABLE_TYPES
 from cablelife.engine.thermal.measured import (
@@ -27,15 +30,14 @@ from cablelife.engine.thermal.measured import (
     history,
     verdict,
 )
-from cablelife.engine.thermal.model.cable import CEILING_C
 from cablelife.engine.thermal.record import CURRENT, CURRENTS, ELAPSED, STAMP
 
 _LISTED_ROWS = 24
 _CURVE_POINTS = 500
 
 
-def build(context: Context) -> list[Block]:
-    past, found = context.shared(history), context.shared(verdict)
+def _build(context: Context) -> list[Block]:
+    past, assessed = context.shared(history), context.shared(verdict)
     answer, warnings, results = summary(context)
     data = [
         block
@@ -43,24 +45,25 @@ def build(context: Context) -> list[Block]:
         if (table := context.whole_table(spec))
         for block in data_blocks(table, spec, _LISTED_ROWS)
     ]
-    temperature, *other_figures = _figures(past, found)
+    temperature, *other_figures = _figures(past, assessed)
     return [answer, warnings, temperature, results, *other_figures, method(context), Details(DATA, data)]
 
 
 def summary(context: Context) -> list[Block]:
-    past, found = context.shared(history), context.shared(verdict)
-    tally, used, life, limit_c = found.tally, found.used_per_year, found.life, past.circuit.limit_c
-    peak = f"over {CEILING_C:g} °C" if tally.overheated[0] else f"{number(tally.peak_c[0])} °C"
+    """Return the measured cable's answer, its notes and the facts of its result, in that order."""
+    past, assessed = context.shared(history), context.shared(verdict)
+    tally, used, life, limit_c = assessed.tally, assessed.used_per_year, assessed.life, past.circuit.limit_c
+    peak = temperature_cell(tally.peak_c[0]).text
     overloaded = bool(tally.above_limit_h[0])
-    outlook = life.verdict(overloaded)
+    outlook = life_verdict(life, overloaded)
     shares = f"{percent(used.value)} ({percent(used.lower or 0, 2)} to {percent(used.upper or 0, 2)})"
     facts = [
-        ("Steady rating", f"{number(found.rating_a)} A at {limit_c:g} °C"),
+        ("Steady rating", f"{number(assessed.rating_a)} A at {limit_c:g} °C"),
         ("Peak current", f"{number(tally.peak_current_a[0])} A"),
         ("Peak temperature", peak),
         ("Above the limit", duration(tally.above_limit_h[0]) if tally.above_limit_h[0] else "never"),
         ("Life used per year", "all of it" if tally.overheated[0] else shares),
-        ("Thermal life", life.wording(overloaded) + f", from {life.from_year}" * (not life.void)),
+        ("Thermal life", life_label(life, overloaded) + ("" if life.void else f", from {life.from_year}")),
         ("End year", _end_year(life)),
         ("Past service", life.assumption),
         (
@@ -74,20 +77,21 @@ def summary(context: Context) -> list[Block]:
         Key(
             "Peak current",
             f"{number(tally.peak_current_a[0])} A",
-            f"the rating is {number(found.rating_a)} A",
+            f"the rating is {number(assessed.rating_a)} A",
         ),
     ]
     answer = (
         f"The conductor of {past.circuit.cable.name} peaks at {peak}; its limit is {limit_c:g} °C. {outlook}"
     )
     return [
-        Answer(answer, Lead(life.headline(overloaded), answer), keys),
-        Warnings(found.warnings),
+        Answer(answer, Lead(life_headline(life, overloaded), answer), keys),
+        Warnings(assessed.warnings),
         Facts(facts),
     ]
 
 
 def method(context: Context) -> Details:
+    """Return the folded block that says how the measured cable is laid, and how its life was worked out."""
     circuit = context.shared(history).circuit
     start = {
         "warm": "Warm: as after a long time at the record's root-mean-square current, then its last weeks.",
@@ -106,10 +110,10 @@ def _end_year(life: RemainingLife) -> str:
     return f"{life.end_year or beyond} ({life.earliest_year} to {life.latest_year or beyond})"
 
 
-def _figures(past: History, found: Verdict) -> list[Figure]:
+def _figures(past: History, assessed: Verdict) -> list[Figure]:
     times_h, start = past.times_h, past.record.start
     if start:
-        x, axis = (start - datetime(1970, 1, 1)) / timedelta(days=1) + times_h / 24, Axis("Date", "date")
+        x, axis = day_of(start) + times_h / 24, Axis("Date", "date")
     else:
         x, axis = (
             (times_h / 24, Axis("Time [days]")) if np.ptp(times_h) > 240 else (times_h, Axis("Time [h]"))
@@ -117,7 +121,7 @@ def _figures(past: History, found: Verdict) -> list[Figure]:
     degrees, limit = Axis("Conductor temperature [°C]"), Rule("y", past.circuit.limit_c, "Limit", "bad")
     current: list[Series] = [
         Line(x, past.currents_a, colour=1, width=1),
-        Rule("y", found.rating_a, "Steady rating"),
+        Rule("y", assessed.rating_a, "Steady rating"),
     ]
     # Unknown temperatures sort last, and are cut off.
     order = np.argsort(-past.conductor_c)[: np.count_nonzero(~np.isnan(past.conductor_c))]
@@ -138,7 +142,9 @@ def _save(context: Context, path: Path) -> None:
     column = STAMP if past.record.start else ELAPSED
     times = table.texts(STAMP) if past.record.start else table.numbers(ELAPSED).tolist()
     measured = (past.currents_a[past.rows], past.conductor_c[past.rows].round(2))
-    columns = [[None if np.isnan(value) else float(f"{value:.10g}") for value in one] for one in measured]
+    columns = [
+        [None if np.isnan(value) else float(f"{value:.10g}") for value in values] for values in measured
+    ]
     write_columns(path, "Temperatures", [column.name, "current_a", "conductor_c"], [times, *columns])
 
 
@@ -166,7 +172,7 @@ def _load_example(project: Project) -> Project:
 SECTION = Section(
     "network.cable",
     "Measured cable",
-    build,
+    _build,
     "Open a table of one cable's measured currents, with the time of each reading. No network is needed.",
     has_table(CURRENTS),
     (CURRENTS, CABLE_TYPES),

@@ -1,15 +1,16 @@
-"""The thermal method and a circuit's figures, in words for a report."""
+"""This module words the thermal method and a circuit's figures for a report."""
 
 from collections.abc import Iterable
 
 from cablelife.engine.phrases import count, number
+from cablelife.engine.tasks.thermal.wording import ageing_method
 from cablelife.engine.thermal.ageing import AgeingSettings
 from cablelife.engine.thermal.model.cable import BONDINGS, INSULATIONS, CableType, Circuit
 from cablelife.engine.thermal.model.steady import rating
 
 
 def method_facts(cables: Iterable[CableType], settings: AgeingSettings) -> list[tuple[str, str]]:
-    """For a `Facts` block: the method, the standing of the ageing constants and the source of each type."""
+    """Return pairs for a `Facts` block: the method, the origin of the ageing constants and the source of each type."""
     used = dict.fromkeys(cables)
     kinds = [kind for kind in INSULATIONS if any(cable.insulation == kind for cable in used)]
     return [
@@ -23,7 +24,7 @@ def method_facts(cables: Iterable[CableType], settings: AgeingSettings) -> list[
             "Heat flows through the cable's layers into uniform soil, and resistance follows temperature. "
             "Drying of the soil, ducts, joints and crossings are not modelled, and each can make a hot spot.",
         ),
-        *((f"Ageing of {INSULATIONS[kind]}", settings.standing(kind)) for kind in kinds),
+        *((f"Ageing of {INSULATIONS[kind]}", ageing_method(settings, kind)) for kind in kinds),
         (
             "Life",
             "Miner's sum at the conductor's temperature. A range is what the ageing constants imply, not a "
@@ -34,7 +35,7 @@ def method_facts(cables: Iterable[CableType], settings: AgeingSettings) -> list[
 
 
 def circuit_facts(circuit: Circuit) -> list[tuple[str, str]]:
-    """How a circuit is laid, and the terms of its rating."""
+    """Return pairs for a `Facts` block that say how a circuit is laid, and give the terms of its rating."""
     cable, laid, rated = circuit.cable, circuit.installation, rating(circuit)
     layout = "One cable with three loaded cores" if cable.belted else "Three single cores in touching trefoil"
     others = f", beside {count(int(laid.neighbours), 'like circuit')} {laid.spacing_m:g} m apart"

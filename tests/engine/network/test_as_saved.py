@@ -9,7 +9,7 @@ from pandapower.timeseries import DFData
 
 from cablelife.engine.cli.main import main
 from support import DATA
-from support.network import CABLE, feeder, runpp_a
+from support.network import CABLE, empty_net, feeder, runpp_a
 
 SAVED = DATA / "as_saved"
 FLAT = "time,load\n2024-01-01 00:00,1\n2024-01-01 06:00,1\n"
@@ -25,23 +25,23 @@ def study(run, tmp_path):
     def study(net, *flags, profiles=FLAT):
         pp.to_json(net, str(path := tmp_path / "net.json"))
         if profiles:
-            (own := tmp_path / "profiles.csv").write_text(profiles)
-            flags = ("--profiles", own, *flags)
+            (table := tmp_path / "profiles.csv").write_text(profiles)
+            flags = ("--profiles", table, *flags)
         return run("network", path, *flags)
 
     return study
 
 
-def peaks(found):
-    return [line["max_current_a"] for line in found["lines"]]
+def peaks(result):
+    return [line["max_current_a"] for line in result["lines"]]
 
 
-def said(found):
-    return " ".join([*found["warnings"], *found.get("doubts", ())])
+def all_notes(result):
+    return " ".join([*result["warnings"], *result.get("doubts", ())])
 
 
 def one_line(kv, amperes, ohm_per_km=0.206, max_i_ka=0.23, **cells):
-    net = pp.create_empty_network()
+    net = empty_net()
     pp.create_buses(net, 2, kv)
     pp.create_ext_grid(net, 0)
     pp.create_line_from_parameters(net, 0, 1, 0.02, ohm_per_km, 0.1, 0, max_i_ka)
@@ -55,9 +55,9 @@ def test_the_profiles_of_a_time_series_are_used_and_not_its_last_step(study):
     net = feeder()
     ConstControl(net, "load", "p_mw", [4], ["mill"], DFData(pd.DataFrame({"mill": [1.0, 7.0, 0.5]})))
     net.sgen.in_service, net.load.loc[4, "p_mw"] = False, 0.5
-    found = study(net, profiles=None)
+    result = study(net, profiles=None)
     net.load.loc[4, "p_mw"] = 7
-    assert (found["steps"], peaks(found)) == (3, pytest.approx(runpp_a(net), abs=0.01))
+    assert (result["steps"], peaks(result)) == (3, pytest.approx(runpp_a(net), abs=0.01))
 
 
 def test_loading_is_against_the_files_own_rating(study):
@@ -85,7 +85,7 @@ def test_a_type_is_known_by_any_of_its_names(study, kv, cells, expected):
 def test_all_paper_is_sized_by_resistance_and_a_type_that_does_not_fit_is_said_so(study):
     net = one_line(10, 280, 0.313)
     assert study(net, "--cable-type", "paper")["lines"][0]["cable_type"] == "PILC-10kV-3x95-Al"
-    assert "152 °C" in said(study(net, "--cable-type", "PILC-10kV-3x150-Al"))
+    assert "152 °C" in all_notes(study(net, "--cable-type", "PILC-10kV-3x150-Al"))
 
 
 def test_no_life_is_quoted_beyond_the_emergency_temperature(study):
@@ -103,9 +103,9 @@ def test_headroom_runs_out_when_growth_reaches_the_rating(study):
 def test_a_street_is_no_wind_farm(study):
     net, year = feeder(), "time,pv,wind\n2024-01-01 00:00,0,1\n2024-01-01 06:00,0,1\n"
     net.sgen[["name", "type"]] = "Windmühlenweg 3", None
-    found = study(net, profiles=year)
+    result = study(net, profiles=year)
     net.sgen.in_service = False
-    assert peaks(found) == pytest.approx(runpp_a(net), abs=0.01)
+    assert peaks(result) == pytest.approx(runpp_a(net), abs=0.01)
 
 
 def with_dc_line(net):
@@ -129,15 +129,15 @@ def test_what_runpp_solves_is_solved_alike(study, change):
 
 def test_a_tap_controller_acts(study):
     DiscreteTapControl(net := feeder(), 0, 1.05, 1.07)
-    found, fixed_a = study(net), runpp_a(net)
+    result, fixed_a = study(net), runpp_a(net)
     pp.runpp(net, run_control=True, numba=False)
-    assert peaks(found) == pytest.approx(1000 * net.res_line.i_ka, abs=0.01)
-    assert fixed_a[0] > peaks(found)[0] + 3
+    assert peaks(result) == pytest.approx(1000 * net.res_line.i_ka, abs=0.01)
+    assert fixed_a[0] > peaks(result)[0] + 3
 
 
 def test_unbalanced_loads_are_said_so(study):
     pp.create_asymmetric_load(net := feeder(), 3, p_b_mw=1)
-    assert "phase" in said(study(net))
+    assert "phase" in all_notes(study(net))
 
 
 @pytest.mark.parametrize(
@@ -153,22 +153,22 @@ def test_unbalanced_loads_are_said_so(study):
 def test_profiles_in_the_forms_that_people_keep(study, profiles):
     net = feeder()
     net.load.loc[1, "p_mw"] = 4 if "scaling" in profiles else 1
-    found = study(net, profiles=profiles)
+    result = study(net, profiles=profiles)
     net.load.loc[1, "p_mw"] = 4
-    assert peaks(found)[0] == pytest.approx(runpp_a(net)[0], abs=0.01)
+    assert peaks(result)[0] == pytest.approx(runpp_a(net)[0], abs=0.01)
 
 
 def test_a_list_of_peaks_needs_no_topology(run):
-    found = run("network", "Cable,Type,Peak load (A)\nA,NAKBA 3x150,250\nB,NA2XS2Y 1x150,100\n")
-    assert peaks(found) == pytest.approx([250, 100])
-    assert [line["overloaded"] for line in found["lines"]] == [True, False]
-    assert "semi-urban" in said(found).lower()
+    result = run("network", "Cable,Type,Peak load (A)\nA,NAKBA 3x150,250\nB,NA2XS2Y 1x150,100\n")
+    assert peaks(result) == pytest.approx([250, 100])
+    assert [line["overloaded"] for line in result["lines"]] == [True, False]
+    assert "semi-urban" in all_notes(result).lower()
 
 
 def test_logged_currents_are_matched_to_the_list(run):
     logged = pd.read_csv(SAVED / "feeder_currents.csv")
-    found = run("network", SAVED / "cable_list.xlsx", "--currents", SAVED / "feeder_currents.csv")
-    by_name = {line["name"]: line["max_current_a"] for line in found["lines"]}
+    result = run("network", SAVED / "cable_list.xlsx", "--currents", SAVED / "feeder_currents.csv")
+    by_name = {line["name"]: line["max_current_a"] for line in result["lines"]}
     for header in logged.columns[1:]:
         assert by_name[header.removesuffix(" (A)")] == pytest.approx(logged[header].max())
     assert peaks(run("network", SAVED / "feeder_currents.csv")) == pytest.approx(logged.max()[1:].tolist())
@@ -192,9 +192,11 @@ def test_there_is_no_plain_all_clear_for_a_cable_of_unknown_size(tmp_path, capsy
 
 def test_a_list_and_its_stations_become_a_network_that_pandapower_solves(run, tmp_path):
     (stations := tmp_path / "stations.csv").write_text(STATIONS)
-    found = run("network", LIST, "--stations", stations, "--power-factor", 1, "--save", tmp_path / "out.json")
-    assert peaks(found) == pytest.approx(np.array([3000, 1000]) / (10 * 3**0.5), rel=0.01)
-    assert peaks(found) == pytest.approx(runpp_a(pp.from_json(str(tmp_path / "out.json"))), abs=0.01)
+    result = run(
+        "network", LIST, "--stations", stations, "--power-factor", 1, "--save", tmp_path / "out.json"
+    )
+    assert peaks(result) == pytest.approx(np.array([3000, 1000]) / (10 * 3**0.5), rel=0.01)
+    assert peaks(result) == pytest.approx(runpp_a(pp.from_json(str(tmp_path / "out.json"))), abs=0.01)
 
 
 @pytest.mark.parametrize(
@@ -206,7 +208,7 @@ def test_a_list_and_its_stations_become_a_network_that_pandapower_solves(run, tm
 )
 def test_loops_and_islands_are_named(run, tmp_path, row, words):
     (stations := tmp_path / "stations.csv").write_text(STATIONS)
-    assert words in said(run("network", LIST + row, "--stations", stations))
+    assert words in all_notes(run("network", LIST + row, "--stations", stations))
 
 
 def test_simbenchs_folder(run, tmp_path):
@@ -220,5 +222,5 @@ def test_simbenchs_folder(run, tmp_path):
     }
     for name, text in tables.items():
         (tmp_path / f"{name}.csv").write_text(text)
-    found = run("network", tmp_path)
-    assert (found["step_h"], peaks(found)) == (0.25, pytest.approx([2500 / (20 * 3**0.5)], abs=0.01))
+    result = run("network", tmp_path)
+    assert (result["step_h"], peaks(result)) == (0.25, pytest.approx([2500 / (20 * 3**0.5)], abs=0.01))

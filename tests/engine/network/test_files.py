@@ -16,14 +16,16 @@ from pandapower.control import ConstControl
 from pandapower.io_utils import to_dict_of_dfs
 
 from cablelife.engine.errors import InputError
-from cablelife.engine.network import grid, plain
+from cablelife.engine.network.grid import build_grid
 from cablelife.engine.network.layout import lay_out
+from cablelife.engine.network.model.quiet import quietly
+from cablelife.engine.network.pandapower_file import NotANetworkError, parse_network
 from cablelife.engine.network.source import StoredNetwork, network, open_network
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.file import open_project, save_project
 from cablelife.engine.project.model import Project
 from support import DATA
-from support.network import CABLE, as_grid, feeder, runpp_a
+from support.network import CABLE, as_grid, empty_net, feeder, feeder_json, runpp_a
 
 
 def opened(tmp_path, content, name="net.json"):
@@ -34,7 +36,7 @@ def opened(tmp_path, content, name="net.json"):
 
 def edited(table, change):
     """The feeder's JSON, with one table changed as plain data."""
-    content = json.loads(pp.to_json(feeder()))
+    content = json.loads(feeder_json())
     frame = json.loads(content["_object"][table]["_object"])
     change(frame)
     content["_object"][table]["_object"] = json.dumps(frame)
@@ -68,16 +70,17 @@ def test_the_excel_form(tmp_path):
     with pd.ExcelWriter(tmp_path / "made.xlsx", engine="openpyxl") as writer:
         for name, table in to_dict_of_dfs(net, include_empty_tables=False).items():
             table.to_excel(writer, sheet_name=name)
-    found = opened(tmp_path, (tmp_path / "made.xlsx").read_bytes(), "net.xlsx")
-    assert runpp_a(found.net) == pytest.approx(runpp_a(net), abs=1e-6)
-    assert found.shapes["bus"]["3"] == [[3, 9]]
-    assert found.names("line")[-1] == "17"
-    assert "controller" in " ".join([*found.doubts, *found.notes])
+    grid = opened(tmp_path, (tmp_path / "made.xlsx").read_bytes(), "net.xlsx")
+    assert runpp_a(grid.net) == pytest.approx(runpp_a(net), abs=1e-6)
+    assert grid.shapes["bus"]["3"] == [[3, 9]]
+    assert grid.names("line")[-1] == "17"
+    assert [doubt.topic for doubt in grid.doubts] == ["parts_not_followed"]
+    assert "controller" in grid.doubts[0].fact
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_encodings(tmp_path, encoding):
-    text = pp.to_json(feeder()).replace("L0", "Süd")
+    text = feeder_json().replace("L0", "Süd")
     assert opened(tmp_path, text.encode(encoding)).names("line")[0] == "Süd"
 
 
@@ -88,11 +91,11 @@ def test_nothing_that_the_file_names_is_imported_or_opened(tmp_path, monkeypatch
     content = json.loads(with_cell("line", "name", thing))
     content["_object"]["extra"] = thing
     content["_object"]["user_pf_options"] = {"run_control": True}
-    found = opened(tmp_path, json.dumps(content))
+    grid = opened(tmp_path, json.dumps(content))
     assert "named_in_a_file" not in sys.modules
-    assert found.names("line")[0] == ""
-    assert "“extra”" in found.notes[0]
-    assert "run_control" in found.notes[1]
+    assert grid.names("line")[0] == ""
+    assert "“extra”" in grid.notes[0].fact
+    assert "run_control" in grid.notes[1].fact
 
     (tmp_path / "loads.json").write_text(content["_object"]["load"]["_object"])
     content["_object"]["load"]["_object"] = str(tmp_path / "loads.json")
@@ -108,9 +111,9 @@ def test_nothing_that_the_file_names_is_imported_or_opened(tmp_path, monkeypatch
         (lambda: "time,load\n1,2", "neither a pandapower network"),
         (lambda: "[" * 100_000, "neither a pandapower network"),
         (lambda: '{"a": 1}', "neither a pandapower network"),
-        (lambda: pp.to_json(feeder())[:5000], "cut short"),
+        (lambda: feeder_json()[:5000], "cut short"),
         (lambda: b"PK\x03\x04 and no more", "damaged"),
-        (lambda: pp.to_json(pp.create_empty_network()), "no buses"),
+        (lambda: pp.to_json(empty_net()), "no buses"),
         (lambda: with_cell("line", "to_bus", 99), "line 0 is connected to bus 99"),
         (lambda: with_cell("line", "length_km", 0), "“length_km” of line 0 must be above 0"),
         (lambda: with_cell("line", "in_service", "maybe"), "neither true nor false"),
@@ -120,8 +123,9 @@ def test_nothing_that_the_file_names_is_imported_or_opened(tmp_path, monkeypatch
     ],
 )
 def test_refusals_name_the_cause(tmp_path, content, message):
-    with pytest.raises(InputError, match=f"“net.json” cannot be used as a network: .*{message}"):
+    with pytest.raises(InputError, match=f"“net.json” cannot be used as a network: .*{message}") as refusal:
         opened(tmp_path, content())
+    assert isinstance(refusal.value, NotANetworkError) == (message == "neither a pandapower network")
 
 
 @given(
@@ -132,21 +136,21 @@ def test_refusals_name_the_cause(tmp_path, content, message):
 def test_any_odd_cell_gives_a_network_or_a_refusal(table, place, value):
     text = edited(table, lambda frame: frame["data"][0].__setitem__(place % len(frame["columns"]), value))
     try:
-        assert len(grid.build(plain.parse(text.encode())).net.line) == 5
+        assert len(build_grid(parse_network(text.encode())).net.line) == 5
     except InputError as error:
         assert str(error).endswith(".")
 
 
 def test_a_huge_index_costs_nothing(tmp_path):
-    found = opened(tmp_path, edited("line", lambda frame: frame["index"].__setitem__(0, 10**15)))
-    assert found.indices["line"][0] == 10**15
-    assert runpp_a(found.net) == pytest.approx(runpp_a(feeder()))
+    grid = opened(tmp_path, edited("line", lambda frame: frame["index"].__setitem__(0, 10**15)))
+    assert grid.indices["line"][0] == 10**15
+    assert runpp_a(grid.net) == pytest.approx(runpp_a(feeder()))
 
 
 def test_a_tap_that_pandapower_ignores_is_reported():
     net = feeder()
     net.trafo["tap_pos"], net.trafo["tap_changer_type"] = 3.0, None
-    assert "tap_changer_type" in as_grid(net).notes[0]
+    assert [note.topic for note in as_grid(net).notes] == ["ignored_taps"]
 
 
 def test_a_project_opens_without_the_network_file(tmp_path):
@@ -167,7 +171,7 @@ def test_oberrhein_is_pandapowers_own_with_its_pv_switched_on():
     from pandapower.networks import mv_oberrhein
 
     ours = network(Context(Project().with_settings(StoredNetwork(built_in="oberrhein"))))
-    with grid.quietly():
+    with quietly():
         theirs = mv_oberrhein()
     theirs.sgen["scaling"] = 0.8
     assert runpp_a(ours.net) == pytest.approx(runpp_a(theirs), abs=1e-6)
@@ -180,7 +184,7 @@ def test_a_network_without_coordinates_gets_a_layout():
     layout = lay_out(as_grid(net))
     assert len(np.unique(layout.buses, axis=0)) == 9
     assert np.isfinite(layout.middles).all()
-    assert "computed" in layout.note
+    assert layout.coordinates == "none"
 
 
 def test_a_bus_without_coordinates_goes_between_its_neighbours():

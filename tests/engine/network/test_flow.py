@@ -1,7 +1,5 @@
 """The batch power flow against pandapower's runpp, one network feature at a time."""
 
-import copy
-
 import numpy as np
 import pandapower as pp
 import pandapower.networks
@@ -9,11 +7,13 @@ import pytest
 from scipy import sparse
 
 from cablelife.engine.errors import NoEstimateError
-from cablelife.engine.network import flow, loading, profiles
+from cablelife.engine.network.loading import load_network
 from cablelife.engine.network.model import batch
 from cablelife.engine.network.model.elimination import Elimination
+from cablelife.engine.network.model.power_flow import Obstacle, PowerFlow, with_flow
 from cablelife.engine.network.scenarios import Addition, Case
-from support.network import CABLE, as_grid, feeder, profile_table, runpp_a
+from cablelife.engine.network.table_profiles import table_profiles
+from support.network import CABLE, as_grid, feeder, feeder_grid, profile_table, runpp_a
 
 FACTORS = {"load": [0.2, 1.3, 0.7], "sgen": [1.0, 0.0, 0.4], "storage": [-1, 1, 0.3], "gen": [1, 0.2, 0.6]}
 
@@ -130,22 +130,26 @@ FEATURES = {
 
 
 def solved(net, columns=FACTORS, case=None):
-    grid = as_grid(net)
-    found = profiles.from_table(profile_table(columns), grid)
-    loaded = loading.load(grid, found, case or Case())
-    return flow.with_flow(loaded.net, loaded.drive, lambda one: one.currents_a(np.arange(len(found.days))))
+    """Return the currents and the flow's summary, for a network or, with None, for the unchanged feeder."""
+    grid = feeder_grid() if net is None else as_grid(net)
+    profiles = table_profiles(profile_table(columns), grid)
+    loaded = load_network(grid, profiles, case or Case())
+    return with_flow(loaded.net, loaded.power, lambda flow: flow.currents_a(np.arange(len(profiles.days))))
 
 
 def reference_a(net, step, columns=FACTORS):
-    net = copy.deepcopy(net)
+    scalings = {table: net[table]["scaling"].copy() for table in columns}
     for table, factors in columns.items():
-        net[table]["scaling"] *= factors[step]
-    return runpp_a(net)
+        net[table]["scaling"] = scalings[table] * factors[step]
+    currents_a = runpp_a(net)
+    for table, scaling in scalings.items():
+        net[table]["scaling"] = scaling
+    return currents_a
 
 
 def assert_agrees(net, currents_a, columns=FACTORS):
-    for step, found_a in enumerate(currents_a):
-        assert found_a == pytest.approx(reference_a(net, step, columns), abs=0.002)
+    for step, step_a in enumerate(currents_a):
+        assert step_a == pytest.approx(reference_a(net, step, columns), abs=0.002)
 
 
 @pytest.mark.parametrize("feature", FEATURES)
@@ -153,7 +157,7 @@ def test_the_batch_agrees_with_runpp(feature):
     net = feeder()
     FEATURES[feature](net)
     currents_a, used = solved(net)
-    assert (used.step_by_step_because, used.rescued_steps) == ("", set())
+    assert (used.obstacle, used.rescued_steps) == (None, set())
     assert currents_a.max() > 50
     assert_agrees(net, currents_a)
 
@@ -162,29 +166,30 @@ def test_the_batch_agrees_with_runpp(feature):
 def test_meshed_transmission_networks(name):
     net, columns = getattr(pandapower.networks, name)(), {"load": [0.9, 1.0, 1.05]}
     currents_a, used = solved(net, columns)
-    assert not used.step_by_step_because
+    assert not used.obstacle
     for step, found_a in enumerate(currents_a):
         assert found_a == pytest.approx(reference_a(net, step, columns), abs=0.01)
 
 
+def compensator(net):
+    setting("trafo", 0, shift_degree=0.0)(net)
+    pp.create_svc(net, 6, 1, -100, 1.0, 145, controllable=False)
+
+
+def reactive_limits(net):
+    pp.create_gen(net, 6, 1, vm_pu=1.02, min_q_mvar=-0.2, max_q_mvar=0.2)
+    pp.set_user_pf_options(net, enforce_q_lims=True)
+
+
 @pytest.mark.parametrize(
-    "change",
-    [
-        lambda net: (
-            setting("trafo", 0, shift_degree=0.0)(net),
-            pp.create_svc(net, 6, 1, -100, 1.0, 145, controllable=False),
-        ),
-        lambda net: (
-            pp.create_gen(net, 6, 1, vm_pu=1.02, min_q_mvar=-0.2, max_q_mvar=0.2),
-            pp.set_user_pf_options(net, enforce_q_lims=True),
-        ),
-    ],
+    ("change", "obstacle"),
+    [(compensator, Obstacle("device", "svc")), (reactive_limits, Obstacle("option", "enforce_q_lims"))],
 )
-def test_networks_beyond_the_batch_go_to_runpp(change):
+def test_networks_beyond_the_batch_go_to_runpp(change, obstacle):
     net = feeder()
     change(net)
     currents_a, used = solved(net)
-    assert "the network has" in used.step_by_step_because
+    assert used.obstacle == obstacle
     assert_agrees(net, currents_a)
 
 
@@ -193,21 +198,21 @@ def test_a_wrong_batch_is_caught_and_replaced(monkeypatch):
     monkeypatch.setattr(
         batch.BatchSolver, "currents_a", lambda *given: (right(*given)[0] + 0.02, right(*given)[1])
     )
-    currents_a, used = solved(feeder())
-    assert "failed its check" in used.step_by_step_because
+    currents_a, used = solved(None)
+    assert used.obstacle == Obstacle("failed_check")
     assert_agrees(feeder(), currents_a)
 
 
 def test_steps_that_the_batch_leaves_are_solved_by_runpp(monkeypatch):
     monkeypatch.setattr(batch, "_TOLERANCE_PU", 0)
-    currents_a, used = solved(feeder())
+    currents_a, used = solved(None)
     assert used.rescued_steps >= {0, 1}
     assert_agrees(feeder(), currents_a)
 
 
 @pytest.mark.parametrize("loads", [[500, 1, 0.5], [1, 500, 0.5], [500, 1e9, 0.5]])
 def test_a_diverging_step_is_nan_and_spoils_no_other(loads):
-    currents_a, _ = solved(feeder(), {"load": loads})
+    currents_a, _ = solved(None, {"load": loads})
     assert np.isnan(currents_a).all(axis=1).tolist() == [load > 100 for load in loads]
     assert currents_a[2] == pytest.approx(reference_a(feeder(), 2, {"load": loads}), abs=0.002)
 
@@ -225,9 +230,11 @@ def test_which_lines_are_energised():
     both_ends = pp.create_line(net, 2, 4, 1, CABLE)
     pp.create_switches(net, [2, 4], [both_ends] * 2, "l", closed=False)
     net.line.loc[2, "in_service"] = False
-    currents_a, used = solved(net)
-    assert used.energised.tolist() == [True, True, False, False, False, True, False]
-    assert not currents_a[:, ~used.energised].any()
+    grid = as_grid(net)
+    loaded = load_network(grid, table_profiles(profile_table(FACTORS), grid), Case())
+    flow = PowerFlow(loaded.net, loaded.power)
+    assert flow.energised.tolist() == [True, True, False, False, False, True, False]
+    assert not flow.currents_a(np.arange(3))[:, ~flow.energised].any()
 
 
 def test_a_case_switches_scales_and_adds():
@@ -270,8 +277,8 @@ def test_elimination_solves_random_networks(buses, meshes):
 
 def test_near_collapse_the_same_steps_are_solved_as_by_runpp():
     columns = {"load": np.linspace(14, 6, 70)}
-    currents_a, used = solved(feeder(), columns)
-    assert not used.step_by_step_because
+    currents_a, used = solved(None, columns)
+    assert not used.obstacle
     first = int(np.argmin(np.isnan(currents_a[:, 0])))
     assert first > 0
     assert not np.isnan(currents_a[first:]).any()
