@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from cablelife.engine.estimate import Estimate
-from cablelife.engine.phrases import number, percent
+from cablelife.engine.phrases import number
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Input, Settings
 from cablelife.engine.thermal.model.ageing import AgeingLaw, LawName, years_until_used_up
@@ -139,24 +139,6 @@ class AgeingSettings(Settings):
         )
         return AgeingLaw(name, life, reference, (values[0], min(values), max(values)))
 
-    def standing(self, insulation: Insulation) -> str:  # TRANSITIONAL: tasks.thermal.wording.ageing_method
-        """The law and its constants, with where each comes from, in sentences."""
-        law = self.law(insulation)
-        default = AgeingSettings.of({f"{insulation}_law": law.name}).law(insulation)
-        value, low, high = (f"{k:,g}" for k in law.constants_k)
-        rule = "life halving every" if law.name == "montsinger" else "B ="
-        constant = (
-            DEFAULT_ORIGINS[insulation, law.name] if law.constants_k == default.constants_k else "as entered"
-        )
-        same_life = (law.life_years, law.reference_c) == (default.life_years, default.reference_c)
-        life = "an assumption" if same_life else "as entered"
-        return (
-            f"Ageing of {INSULATIONS[insulation]} follows {LAW_NAMES[law.name]}, with {rule} {value} K "
-            f"({low} to {high} K). That constant is {constant}. The life of {law.life_years:g} years at "
-            f"{law.reference_c:g} °C is {life}; the range allows it ±{percent(self.life_doubt)}. "
-            f"No life is given beyond an assumed emergency temperature of {self.emergency_c(insulation):g} °C."
-        )
-
 
 @dataclass(frozen=True)
 class RemainingLife:
@@ -185,18 +167,6 @@ class RemainingLife:
         return replace(self, years=Estimate(*ends), void=not years)
 
     @property
-    def data(self) -> dict[str, Any]:  # TRANSITIONAL: cli.thermal.life_json
-        """The thermal life as the keys and values of the JSON output."""
-        ends = {"value": self.end_year, "lower": self.earliest_year, "upper": self.latest_year}
-        return {
-            "thermally_limited": self.limited,
-            "beyond_emergency": self.void,
-            "remaining_life_years": dict.fromkeys(ends) if self.void else self.years,
-            "end_year": dict.fromkeys(ends) if self.void else ends,
-            "past_service": self.assumption,
-        }
-
-    @property
     def limited(self) -> bool:
         """Return whether the life ends within the horizon."""
         return math.isfinite(self.years.value)
@@ -216,9 +186,10 @@ class RemainingLife:
         """Return the calendar year in which the life ends at best, or None beyond the horizon."""
         return self._year(self.years.upper)
 
-    @property
-    def text(self) -> str:  # TRANSITIONAL: tasks.thermal.wording.life_text
-        """Such as "31.0 years (18 to 52)"."""
+    def wording(self, overloaded: bool) -> str:  # TRANSITIONAL: use tasks.thermal.wording.life_label
+        """Return the life in a few words. A cable that passes its limit is never called "not thermally limited"."""
+        if overloaded and not self.limited:
+            return "overloaded"
         beyond = f"over {self.horizon_years:g}"
         low, high = (beyond if y is None else number(y, 2) for y in (self.years.lower, self.years.upper))
         if self.void:
@@ -232,28 +203,6 @@ class RemainingLife:
         if self.years.upper is not None and self.years.upper <= 1:
             return "used up within a year"
         return f"{number(self.years.value)} years ({low} to {high})"
-
-    def wording(self, overloaded: bool) -> str:  # TRANSITIONAL: tasks.thermal.wording.life_label
-        """A cable that passes its temperature limit is never called "not thermally limited"."""
-        return "overloaded" if overloaded and not self.limited else self.text
-
-    def verdict(self, overloaded: bool) -> str:  # TRANSITIONAL: tasks.thermal.wording.life_verdict
-        advice = "It is overloaded: relieve or reinforce it." * overloaded
-        if self.void:
-            return f"{advice} At such heat the ageing law does not hold, so no life is given.".strip()
-        if self.limited:
-            return (
-                f"{advice} Its {'remaining ' if self.years.value else ''}thermal life is {self.text}.".strip()
-            )
-        return advice or f"It is {self.text}."
-
-    def headline(self, overloaded: bool) -> str:  # TRANSITIONAL: tasks.thermal.wording.life_headline
-        """The lower end of the range, as the value to plan on. An overload is no ground for a long life."""
-        if self.years.lower is None or overloaded or self.void:
-            return "Plan to relieve or reinforce this cable." * (overloaded or self.void)
-        if self.years.lower < 1:
-            return "Plan on a thermal life of under a year."
-        return f"Plan on a thermal life of {number(self.years.lower, 2)} years."
 
     def _year(self, years: float | None) -> int | None:
         return None if years is None or math.isinf(years) else self.from_year + max(math.ceil(years) - 1, 0)
