@@ -1,7 +1,6 @@
 """This module gives the customers, hours and energy that one fault on each line costs, and the network's indices."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -84,10 +83,3 @@ def rates(context: Context, forecast: np.ndarray | None = None) -> tuple[np.ndar
         fact = f"For {count(lacking, 'line')} a rate of {usual_per_km:g} faults per km and year is assumed."
         notes.append(Note.caution("assumed_fault_rate", fact))
     return np.where(np.isnan(per_year), usual_per_km * np.nan_to_num(wired.length_km), per_year), notes
-
-
-def blocks(result: Outages, per_year: np.ndarray, notes: list[Note], mark: str = "") -> Any:  # TRANSITIONAL
-    """Return the blocks that `tasks.outages.outage_blocks` makes."""
-    from cablelife.engine.tasks.outages import outage_blocks
-
-    return outage_blocks(result, per_year, notes, simulated=bool(mark))
