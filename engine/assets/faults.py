@@ -1,6 +1,5 @@
 """This module reads the fault log: each fault's cable in the register, the rows that count, and the days covered."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -21,13 +20,8 @@ from cablelife.engine.project.settings import Input, Settings
 from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Table, coded
+from cablelife.engine.tables.words import has_clue
 
-_OUTSIDE = re.compile(
-    r"\bdig|excavat|(third|3rd).?party|extern|outside|mechanical damage|contractor|road ?works|theft|vandal"
-    r"|bagger|fremd|tiefbau|erdarbeit|graaf|\btiers\b|terrassement|terceros",
-    re.IGNORECASE,
-)
-_VOID = re.compile(r"cancel|void|duplicate|deleted|storn|annul|anulad", re.IGNORECASE)
 _LONGEST_GAP = 5
 """The longest gap that chance explains, in mean gaps between faults. A longer one comes less than once in a hundred."""
 _SHORTEST_SPAN_DAYS = 365
@@ -45,7 +39,7 @@ def _causes_in(table: Table | None) -> list[str]:
 
 
 def _likely_outside_causes(table: Table | None) -> tuple[str, ...]:
-    return tuple(cause for cause in _causes_in(table) if _OUTSIDE.search(cause))
+    return tuple(cause for cause in _causes_in(table) if has_clue(cause, "outside cause"))
 
 
 class CauseSettings(Settings):
@@ -135,7 +129,7 @@ def read_faults(table: Table | None, listed: Register, outside: Sequence[str] | 
     dropped = np.full(len(table), "", object)
     dropped[np.array([not name for name in names], bool)[named]] = UNNAMED
     dropped[np.isnan(day)] = UNDATED
-    dropped[np.array([bool(_VOID.search(word)) for word in statuses], bool)[status]] = CANCELLED
+    dropped[np.array([has_clue(word, "cancelled") for word in statuses], bool)[status]] = CANCELLED
     usable = np.flatnonzero(dropped == "")
     dropped[np.delete(usable, grouped(named[usable], day[usable])[0])] = REPEATED
     outside_causes = [name for name, is_outside in zip(causes, ticked, strict=True) if is_outside]

@@ -204,9 +204,9 @@ class Register:
         """Raise `InputError` if one of these cables stands twice, or has a bad cell in one of these columns."""
         rows = sorted({self.place_of(name) for name in names} - {-1})
         used = {self.names[row] for row in rows}
-        for flag in col.repeats(self.table) if self.repeated.any() else ():
-            if self.names[index := self.table.row_numbers.index(flag.row)] in used:
-                raise self.table.error(index, flag.message, col.CABLE)
+        for row, note in col.repeated_names(self.table).items() if self.repeated.any() else ():
+            if self.names[index := self.table.row_numbers.index(row)] in used:
+                raise self.table.error(index, note.fact, col.CABLE, advice=note.advice)
         for column in filter(self._problems_in, columns):
             self.table.take(rows).checked(column)
 

@@ -23,11 +23,11 @@ from cablelife.engine.project.migration import with_circuits_in_register
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings
 from cablelife.engine.tables.table import Table, cell_text
+from cablelife.engine.tables.words import has_clue, key_of
 from cablelife.engine.tasks.inspection import faults_alone, rates, uncertainty
 from cablelife.engine.tasks.inspection.calendar_file import save_diary
 from cablelife.engine.tasks.inspection.command import plan_blocks
 
-_INSPECTION_WORDS = ("inspect", "patrol", "survey")
 _OUTAGE_PARTS = {"power_kw": "power_kw", "outage_h": "outage_hours", "price_per_kwh": "price"}
 _VISIT_PARTS = {"workers": "workers", "wage_per_h": "wage"}
 _AMOUNTS = {
@@ -154,7 +154,7 @@ def _log_or_faults(arguments: Namespace) -> Table:
             as_far_as_it_goes = read_from_arguments(arguments.file, col.LOG, arguments, supplied=required)
             faults = read_from_arguments(arguments.file, FAULTS, arguments, flags_of=col.LOG)
             cells = {cell for column in faults.columns if column.kind == "text" for cell in column.cells}
-            inspected = any(cell_text(cell).casefold().startswith(_INSPECTION_WORDS) for cell in cells)
+            inspected = any(has_clue(cell_text(cell), "inspection event", fold=key_of) for cell in cells)
             if not inspected and not as_far_as_it_goes.has(col.EVENT):
                 return faults
         raise

@@ -1,6 +1,5 @@
 """This study leads from a project to the fit, the forecast and the back-test, in steps that are cached apart."""
 
-import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -25,13 +24,10 @@ from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, sentences
 from cablelife.engine.project.context import Context
 from cablelife.engine.tables.table import coded
+from cablelife.engine.tables.words import has_clue
 
-_PARTS = {
-    "Joints": re.compile(r"joint|splice|(?<!end)muffe|\bmof|jonction|empalme", re.IGNORECASE),
-    "Terminations": re.compile(
-        r"terminat|sealing|endverschl|endmuffe|eindsluit|extrémité|terminal", re.IGNORECASE
-    ),
-}
+_PARTS = {"Joints": ("joint", "no joint"), "Terminations": ("termination",)}
+"""For each part, the meaning in words.csv of the words that name it, and then of any that rule it out."""
 _FEWEST_FOR_PART = 10
 
 
@@ -174,10 +170,12 @@ def _records_by_part(account: Ledger, records: Records) -> tuple[dict[Part, Reco
     components, codes = coded(texts_of(account.log.table, assets.COMPONENT))
     joints = account.register.numbers(assets.JOINTS)[account.used_rows]
     rest, accessories, notes = np.ones(len(account.used_faults), bool), {}, []
-    for name, words in _PARTS.items():
+    for name, (meaning, *unless) in _PARTS.items():
         faults = (
             rest
-            & np.array([bool(words.search(text)) for text in components], bool)[codes[account.used_faults]]
+            & np.array(
+                [has_clue(text, meaning) and not has_clue(text, *unless) for text in components], bool
+            )[codes[account.used_faults]]
         )
         if faults.sum() < _FEWEST_FOR_PART:
             fact = f"{name} have {count(int(faults.sum()), 'fault')}: too few to fit apart from the cable."

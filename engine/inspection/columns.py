@@ -4,7 +4,7 @@ import re
 
 from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.spec import Column, TableSpec
-from cablelife.engine.tables.words import aliases_of
+from cablelife.engine.tables.words import aliases_of, keys_for
 
 USUAL_COMPONENTS = {
     "body": (120, 180),
@@ -55,9 +55,10 @@ EVENT = Column(
     help="“inspection” or “failure”.",
     aliases=aliases_of("inspection.event"),
     choices=("inspection", "failure"),
-    synonyms=(
-        *((word, "inspection") for word in ("inspected", "patrol", "survey")),
-        *((word, "failure") for word in ("failed", "fault", "breakdown")),
+    synonyms=tuple(
+        (word, event)
+        for event in ("inspection", "failure")
+        for word in sorted(keys_for("cell", f"{event} event"))
     ),
     required=True,
 )

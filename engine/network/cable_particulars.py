@@ -15,6 +15,7 @@ from cablelife.engine.phrases import listing
 from cablelife.engine.project.context import Context
 from cablelife.engine.tables.names import NameList
 from cablelife.engine.tables.table import Table, cell_text
+from cablelife.engine.tables.words import words_for
 from cablelife.engine.thermal.library import Library, find_type
 from cablelife.engine.thermal.model.cable import CableType
 
@@ -39,7 +40,7 @@ class Particulars:
 
 def is_overhead(kind: Any) -> bool:
     """Return whether a line's type is one of the words for an overhead line."""
-    return text_of(kind).casefold() in (col.OVERHEAD, "ol", "ohl", "oh", "overhead line", "freileitung")
+    return text_of(kind).casefold() in (col.OVERHEAD, *map(str.casefold, words_for("cell", "overhead line")))
 
 
 def line_particulars(context: Context, grid: Grid, library: Library) -> tuple[list[Particulars], list[Note]]:

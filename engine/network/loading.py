@@ -20,12 +20,8 @@ from cablelife.engine.network.profiles import Profiles, Target
 from cablelife.engine.network.scenarios import Case
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, listing, plain_number
+from cablelife.engine.tables.words import has_clue
 
-_WORDS = {
-    "pv": r"pv|solar(park|farm|anlage|plant)?s?|photovolt\w*",
-    "wind": r"wind(park|farm|turbine|power|kraft\w*|rad|energie\w*)?s?|wp|wt|wka|wea",
-    "other": r"chp|bhkw|hydro(power)?|bio(gas|mass|masse)?\w{0,6}|diesel|gas|fuel|battery|motor",
-}
 _NOUNS = {"load": "load", "sgen": "static generator", "storage": "storage unit", "gen": "generator"}
 _KIND_NAMES = {"pv": "PV", "wind": "wind", "other": "neither PV nor wind"}
 _CONSTANT_TABLES = ("motor", "ward", "xward", "asymmetric_load", "asymmetric_sgen")
@@ -117,7 +113,8 @@ def _add_tap_controllers(net: Any, grid: Grid) -> None:
 def _generator_kind(cell: Any) -> str:
     """Return "pv", "wind" or "other" by the words of a generator's type or name, or "" if they say nothing."""
     words = re.findall(r"[^\W\d_]+", text_of(cell).casefold())
-    return next((kind for kind, form in _WORDS.items() if any(re.fullmatch(form, w) for w in words)), "")
+    kinds = (kind for kind in ("pv", "wind", "other") if has_clue(" ".join(words), f"{kind} generator"))
+    return next(kinds, "")
 
 
 def _series_followed(

@@ -5,9 +5,11 @@ import unicodedata
 
 from cablelife.engine.network.columns import SCADA
 from cablelife.engine.tables.table import Table, TableColumn
+from cablelife.engine.tables.words import any_of
 
 _UNIT = re.compile(r"\s*[(\[]\s*(k?)A(?:mps?)?\s*[)\]]$|[_ ](k?)A$", re.IGNORECASE)
-_QUANTITY = re.compile(r"^(I|current|strom)[ _.:-]+|[ _.:-]+(I|current|strom)$", re.IGNORECASE)
+_CURRENT = any_of("hint", "current")
+_QUANTITY = re.compile(rf"^{_CURRENT}[ _.:-]+|[ _.:-]+{_CURRENT}$", re.IGNORECASE)
 
 
 def logged_columns(table: Table) -> dict[str, tuple[TableColumn, float]]:

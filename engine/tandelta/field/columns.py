@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.tables.spec import Column, Lack, TableSpec
-from cablelife.engine.tables.words import aliases_of
+from cablelife.engine.tables.words import aliases_of, has_clue
 
 
 def _frequency_in(titles: Sequence[str]) -> str | None:
@@ -15,7 +15,7 @@ def _frequency_in(titles: Sequence[str]) -> str | None:
     named = {hz.replace(",", ".") for hz in re.findall(r"(\d+(?:[.,]\d+)?) ?Hz", text, re.IGNORECASE)}
     if named:
         return named.pop() if len(named) == 1 else None
-    return "0.1" if re.search(r"\bVLF\b", text, re.IGNORECASE) else None
+    return "0.1" if has_clue(text, "very low frequency") else None
 
 
 CABLE = replace(assets.CABLE, fillable=True, merged=True)
@@ -126,9 +126,13 @@ def _column_for_phase(column: Column, phase: str, names: tuple[str, ...], bare: 
 _PHASE_NAMES = {
     f"L{place}": (
         f"phase {place}",
-        *(f"{word}{name}" for name in (f"L{place}", *names) for word in ("", "phase ")),
+        *(
+            f"{word}{name}"
+            for name in (f"L{place}", *aliases_of(f"tandelta.phase_l{place}"))
+            for word in ("", "phase ")
+        ),
     )
-    for place, names in enumerate((("A", "R", "red"), ("B", "Y", "yellow"), ("C", "B", "blue")), start=1)
+    for place in (1, 2, 3)
 }
 ACROSS = {
     phase: (

@@ -13,7 +13,7 @@ from cablelife.engine.assets.register import Cable
 from cablelife.engine.days import date_of, day_number
 from cablelife.engine.tables.names import NameList
 from cablelife.engine.tables.table import Table, cell_text, coded
-from cablelife.engine.tables.words import key_of
+from cablelife.engine.tables.words import has_clue, key_of
 from cablelife.engine.tandelta.field import columns as col
 from cablelife.engine.tandelta.field.phases import in_one_scheme
 from cablelife.engine.tandelta.model.grades import MEAN
@@ -219,7 +219,7 @@ def _readings(table: Table) -> tuple[list[str], np.ndarray, np.ndarray, np.ndarr
 def _numbers_its_steps(table: Table, given: np.ndarray) -> bool:
     """Return whether a column called "Step" holds 1, 2, 3 in the place of multiples of U₀."""
     column, values = table.find(col.STEP.name), set(given[~np.isnan(given)].tolist())
-    bare = column is not None and key_of(column.header).endswith("step")
+    bare = column is not None and has_clue(column.header, "step number", fold=key_of)
     return bare and len(values) > 1 and values == set(range(1, len(values) + 1))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from cablelife.engine.arrays import grouped, largest_of, last_of
 from cablelife.engine.tables.names import name_key
+from cablelife.engine.tables.words import any_of
 
 _SCHEMES = (
     ("L1", "L2", "L3"),
@@ -32,7 +33,9 @@ class Phases(NamedTuple):
 
 def _places_in_schemes(name: str) -> list[int]:
     """Return the place of a phase's name in each scheme, and −1 where the scheme has no such name."""
-    bare = re.sub(r"phase|core|\bph|[\W_]", "", name_key(name))
+    bare = re.sub(
+        rf"{any_of('cell', 'beside phase')}|\b{any_of('cell', 'before phase')}|[\W_]", "", name_key(name)
+    )
     return [
         next((i for i, usual in enumerate(scheme) if usual.casefold() == bare), -1) for scheme in _SCHEMES
     ]
