@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from cablelife.engine.phrases import listing, sentences
 
@@ -12,17 +12,9 @@ Tone = Literal["good", "caution", "bad", "neutral"]
 
 _MOST_WORDINGS = 3
 
-if TYPE_CHECKING:  # TRANSITIONAL
-    _Base = object
-else:
-
-    class _Base(str):
-        def __new__(cls, kind, topic="", fact="", advice="", subject="", column=""):
-            return super().__new__(cls, sentences(f"{subject}:" if subject else "", fact, advice))
-
 
 @dataclass(frozen=True)
-class Note(_Base):
+class Note:
     """A note is one remark on a result. Code decides by its kind and topic, and never by its words.
 
     >>> note = Note.caution("one_specimen", "These are lives of one specimen.", "Enter the circuit's length.")

@@ -67,6 +67,15 @@ def plain_number(value: float, digits: int = 3) -> str:
     return f"{rounded:,f}".replace("-", "−")
 
 
+def in_digits(value: float, separator: str = "") -> str:
+    """Return a value that the user entered, with up to six significant digits, no trailing zeros and no exponent.
+
+    >>> in_digits(5.8), in_digits(2e-5), in_digits(1.5e6, ",")
+    ('5.8', '0.00002', '1,500,000')
+    """
+    return f"{Decimal(f'{value:g}'):{separator}f}"
+
+
 def duration(hours: float, digits: int = 3, style: Style = number) -> str:
     """Return a time in seconds, minutes, hours, days or years, whichever is natural.
 
@@ -174,10 +183,3 @@ def with_bounds(estimate: Estimate, style: Style = number) -> str:
 def for_group(group: str, group_count: int) -> str:
     """Return the words that name a value's group, or nothing where there is only one group."""
     return f" for “{group}”" if group_count > 1 else ""
-
-
-def about_groups(notes, groups):  # type: ignore  # TRANSITIONAL: use notes.merge_group_notes
-    from cablelife.engine.notes import Note, merge_group_notes
-
-    own = {g: [n if isinstance(n, Note) else Note.caution(n[:25], n) for n in ns] for g, ns in notes.items()}
-    return merge_group_notes(own, groups)

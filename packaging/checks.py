@@ -20,7 +20,7 @@ def _commands(source: Path) -> dict[str, list[tuple[Path, list[str]]]]:
         "ruff": [(ROOT, ["-m", "ruff", "check", "."]), (ROOT, ["-m", "ruff", "format", "--check", "."])],
         "mypy": [(source, [*mypy, "-p", "cablelife"]), (ROOT, [*mypy, *scripts])],
         "imports": [(source, ["-c", _LINT_IMPORTS, _CONFIG, "--no-cache", "--no-logo"])],
-        "tests": [(ROOT, ["-P", "-m", "pytest", "-q", "-n", "auto"])],
+        "tests": [(ROOT, ["-P", "-m", "pytest", "-q", "-n", "auto", "--dist", "worksteal"])],
     }
 
 

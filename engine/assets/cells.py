@@ -9,6 +9,7 @@ from datetime import date
 import numpy as np
 
 from cablelife.engine.days import day_number
+from cablelife.engine.tables.cell import cell_note
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Cell, Table, cell_problem, cell_text
 from cablelife.engine.units import convert
@@ -47,6 +48,5 @@ def values_of(table: Table, column: Column) -> tuple[np.ndarray, CellProblems]:
         above = -np.inf if column.above is None else column.above
         values[~((values >= low) & (values <= high) & (values > above) & np.isfinite(values))] = np.nan
     bad = (index for index in np.flatnonzero(np.isnan(values)).tolist() if cells[index] is not None)
-    return values, {
-        index: f"{column.label}: {cell_problem(cells[index], optional, stored.unit)}" for index in bad
-    }
+    notes = ((index, cell_note(cells[index], optional, stored.unit)) for index in bad)
+    return values, {index: f"{column.label}: {note.fact}" for index, note in notes if note}

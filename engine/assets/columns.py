@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from cablelife.engine.assets.designations import between_phases
+from cablelife.engine.assets.designations import voltage_between_phases
 from cablelife.engine.notes import Note
 from cablelife.engine.tables.spec import Clue, Column, Flag, TableSpec
 from cablelife.engine.tables.table import Table
@@ -49,7 +49,7 @@ SYSTEM = Column(
     aliases=aliases_of("register.system_kv"),
     above=0,
     fillable=True,
-    rewritten=between_phases,
+    rewritten=voltage_between_phases,
 )
 LENGTH = Column(
     "length_m",
@@ -128,7 +128,7 @@ REPAIR = _extra(
 )
 
 
-def repeats(table: Table) -> Sequence[Flag]:
+def flag_repeated_names(table: Table) -> Sequence[Flag]:
     """Return a flag for each row of the register whose cable an earlier row has named."""
     return [Flag(row, note.on_screen, CABLE.name) for row, note in repeated_names(table).items()]
 
@@ -168,7 +168,7 @@ CABLES = TableSpec(
     "Cable register",
     "One row for each cable, with any columns of your own. Every field task reads it.",
     (replace(CABLE, aliases=aliases_of("register.cable", "register.bare_id")), *_PARTICULARS),
-    flags=repeats,
+    flags=flag_repeated_names,
     clues=(
         _NAME_CLUE,
         Clue(LENGTH, "length"),

@@ -90,10 +90,10 @@ def _decimal(text: str) -> float:
 
 
 @lru_cache(maxsize=4096)
-def family(insulation: str) -> Family:
+def insulation_family(insulation: str) -> Family:
     """Return the family of an insulation, from its name or from a type's designation.
 
-    >>> family("TR-XLPE"), family("Paper (PILC)"), family("PILC + XLPE"), family("PVC"), family("NAKBA")
+    >>> tuple(map(insulation_family, ["TR-XLPE", "Paper (PILC)", "PILC + XLPE", "PVC", "NAKBA"]))
     ('pe', 'paper', 'mixed', 'unknown', 'paper')
     """
     words = set(
@@ -103,10 +103,10 @@ def family(insulation: str) -> Family:
     return "mixed" if len(families) > 1 else families[0] if families else "unknown"
 
 
-def between_phases(text: str) -> str:
+def voltage_between_phases(text: str) -> str:
     """Return the voltage U of a rating U₀/U(Um), with its unit. Any other text stays as it is.
 
-    >>> between_phases("12/20 kV"), between_phases("6,35/11 (12)kV"), between_phases("20/0.4"), between_phases("20")
+    >>> tuple(map(voltage_between_phases, ["12/20 kV", "6,35/11 (12)kV", "20/0.4", "20"]))
     ('20 kV', '11 kV', '20/0.4', '20')
     """
     rating = re.fullmatch(_RATING + "(k?V)?", text, re.IGNORECASE) if "/" in text else None

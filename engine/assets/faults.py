@@ -10,7 +10,7 @@ import numpy as np
 from cablelife.engine.arrays import grouped
 from cablelife.engine.assets import columns as col
 from cablelife.engine.assets.cells import texts_of, values_of
-from cablelife.engine.assets.register import Register, register
+from cablelife.engine.assets.register import Register, cable_register
 from cablelife.engine.days import date_of, day_number, new_year
 from cablelife.engine.errors import InputError
 from cablelife.engine.notes import Note
@@ -19,7 +19,7 @@ from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Input, Settings
 from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.spec import Column
-from cablelife.engine.tables.table import Table, coded
+from cablelife.engine.tables.table import Table, coded_texts
 from cablelife.engine.tables.words import has_clue
 
 _LONGEST_GAP = 5
@@ -94,38 +94,38 @@ class FaultLog:
     table: Table
     names: Sequence[str]
     """The cables that the log names, as the register spells them where it has them."""
-    named: np.ndarray
+    name_index: np.ndarray
     """The place in `names` of each fault's cable."""
-    cable: np.ndarray
+    register_row: np.ndarray
     """The row of each fault's cable in the register, or −1."""
     day: np.ndarray
     """The day number of each fault, or NaN."""
     outside: np.ndarray
     """Whether each fault is outside damage, such as digging."""
     outside_causes: Sequence[str]
-    dropped: np.ndarray
+    drop_reasons: np.ndarray
     """The reason why each row is not counted as a fault. It is empty for a row that counts."""
 
     @property
     def counted(self) -> np.ndarray:
         """Return whether each row counts as a fault: it has a cable and a date, and is no repeat or cancelled."""
-        return np.asarray(self.dropped == "")
+        return np.asarray(self.drop_reasons == "")
 
 
 def read_faults(table: Table | None, listed: Register, outside: Sequence[str] | None = None) -> FaultLog:
     """Return the log that a table of faults makes. With no list of `outside` causes, they are known by their words."""
     table = table or Table.of(col.FAULTS, {col.CABLE.name: []})
-    written, named = coded(texts_of(table, col.CABLE))
-    places = np.array([listed.place_of(name) for name in written], int)
+    written, named = coded_texts(texts_of(table, col.CABLE))
+    places = np.array([listed.row_of(name) for name in written], int)
     names = [
         name if place < 0 else listed.names[place]
         for name, place in zip(written, places.tolist(), strict=True)
     ]
     day, _ = values_of(table, col.DATE)
-    causes, cause = coded(texts_of(table, col.CAUSE))
+    causes, cause = coded_texts(texts_of(table, col.CAUSE))
     wanted = set(map(name_key, _likely_outside_causes(table) if outside is None else outside))
     ticked = np.array([name_key(name) in wanted for name in causes], bool)
-    statuses, status = coded(texts_of(table, col.STATUS))
+    statuses, status = coded_texts(texts_of(table, col.STATUS))
     dropped = np.full(len(table), "", object)
     dropped[np.array([not name for name in names], bool)[named]] = UNNAMED
     dropped[np.isnan(day)] = UNDATED
@@ -139,10 +139,10 @@ def read_faults(table: Table | None, listed: Register, outside: Sequence[str] | 
 def fault_log(context: Context) -> FaultLog:
     """Return the project's fault log, matched to its register. It may be empty."""
     table, outside = context.optional_table(col.FAULTS), context.settings(CauseSettings).outside
-    return read_faults(table, context.shared(register), outside)
+    return read_faults(table, context.shared(cable_register), outside)
 
 
-class Span(NamedTuple):
+class LogSpan(NamedTuple):
     """A span holds the day numbers that a log covers: from `start` up to the day before `end`."""
 
     start: float
@@ -150,7 +150,7 @@ class Span(NamedTuple):
     notes: Sequence[Note] = ()
 
 
-def log_span(log: FaultLog, settings: SpanSettings, today: date) -> Span:
+def log_span(log: FaultLog, settings: SpanSettings, today: date) -> LogSpan:
     """Return the days that a log covers, with a note on each date that was assumed.
 
     A date that is not given is taken from the faults: a new year, unless the gap to it is too long for chance.
@@ -162,7 +162,7 @@ def log_span(log: FaultLog, settings: SpanSettings, today: date) -> Span:
     fault_days = np.sort(log.day[log.counted & (log.day < (now + 1 if end is None else end))])
     if not len(fault_days):
         end = float(now) if end is None else end
-        return Span(end if start is None else start, end)
+        return LogSpan(end if start is None else start, end)
     notes, recorded = [], fault_days[fault_days >= _start_of_first_full_year(fault_days)]
     longest_gap_days = _LONGEST_GAP * max(np.ptp(recorded), _SHORTEST_SPAN_DAYS) / len(recorded)
     first, last = recorded[0], recorded[-1]
@@ -183,7 +183,7 @@ def log_span(log: FaultLog, settings: SpanSettings, today: date) -> Span:
         notes.append(
             Note.routine("log_end", f"The log is taken to end on {date_of(end - 1)}.", _GIVE_THE_DATE)
         )
-    return Span(start, end, notes)
+    return LogSpan(start, end, notes)
 
 
 def _start_of_first_full_year(fault_days: np.ndarray) -> int:

@@ -10,10 +10,10 @@ import numpy as np
 
 from cablelife.engine.assets import columns as col
 from cablelife.engine.assets.cells import texts_of, values_of
-from cablelife.engine.assets.designations import family
+from cablelife.engine.assets.designations import insulation_family
 from cablelife.engine.assets.register import Register, read_register
 from cablelife.engine.project.model import Project
-from cablelife.engine.tables.joining import filled_in
+from cablelife.engine.tables.joining import fill_empty_cells
 from cablelife.engine.tables.names import name_key, same_name
 from cablelife.engine.tables.table import Cell, Source, Table, cell_text
 
@@ -24,7 +24,7 @@ _LENGTH_TOLERANCE = 0.05
 """Lengths count as the same within this share, a rule of thumb: a test set goes by an echo, and a map by the route."""
 
 
-class Suggester:
+class NameSuggester:
     """A suggester finds the cable that a misspelt name may mean.
 
     The numbers in the two names must agree: K-113 is no slip for K-131.
@@ -35,10 +35,11 @@ class Suggester:
         for name in names:
             self._by_numbers.setdefault(_numbers(name), []).append(name)
 
-    def likely(self, name: str) -> str | None:
+    def likely_match(self, name: str) -> str | None:
         """Return the known name that this one most likely means, or None if none is near or two are equally so.
 
-        >>> Suggester(["K-101", "K-110", "Mill Lane"]).likely("k 0101"), Suggester(["Mill Lane"]).likely("Mil Lane")
+        >>> names = NameSuggester(["K-101", "K-110", "Mill Lane"])
+        >>> names.likely_match("k 0101"), names.likely_match("Mil Lane")
         ('K-101', 'Mill Lane')
         """
         numbers, letters = _numbers(name), _letters(name)
@@ -66,7 +67,7 @@ def _letters(name: str) -> str:
     return re.sub(r"[\W\d_]", "", name_key(name))
 
 
-def renamed(table: Table, column: str, old: str, new: str) -> Table:
+def with_cable_renamed(table: Table, column: str, old: str, new: str) -> Table:
     """Return a table with every spelling of the name `old` in a column replaced, and the change on record."""
     stored = table.named(column)
     spellings = {cell for cell in set(stored.cells) if same_name(cell_text(cell), old, table.apart)}
@@ -79,7 +80,7 @@ def renamed(table: Table, column: str, old: str, new: str) -> Table:
 def with_cable(project: Project, name: str) -> Project:
     """Return the project with a row for this name in its register."""
     new = Table.of(col.CABLES, {col.CABLE.name: [name]})
-    return project.with_tables(filled_in(project.tables.get(col.CABLES.key), new, col.CABLE.name))
+    return project.with_tables(fill_empty_cells(project.tables.get(col.CABLES.key), new, col.CABLE.name))
 
 
 def with_particulars(project: Project, tests: Table) -> Project:
@@ -108,16 +109,16 @@ def with_particulars(project: Project, tests: Table) -> Project:
             latest = {
                 name: cell
                 for name, cell in latest.items()
-                if (row := listed.place_of(name)) < 0 or not listed.insulation[row]
+                if (row := listed.row_of(name)) < 0 or not listed.insulation[row]
             }
         columns.append(replace(column, cells=tuple(map(latest.get, cables))))
     source = Source(
         tests.source.name, simulated=tests.source.simulated, notes=("Made from the tests' particulars.",)
     )
     new = Table(col.CABLES.key, tuple(columns), tuple(range(1, len(cables) + 1)), source, apart=tests.apart)
-    suggester = Suggester(listed.places)
+    suggester = NameSuggester(listed.rows_by_name)
     return project.with_tables(
-        filled_in(old, new, col.CABLE.name, lambda name: suggester.likely(name) is None)
+        fill_empty_cells(old, new, col.CABLE.name, lambda name: suggester.likely_match(name) is None)
     )
 
 
@@ -136,7 +137,7 @@ class Conflict(NamedTuple):
 def conflicts(listed: Register, tests: Table) -> list[Conflict]:
     """Return each value that the tests give and the register contradicts, once."""
     names = texts_of(tests, col.CABLE)
-    places = {name: listed.place_of(name) for name in set(names)}
+    places = {name: listed.row_of(name) for name in set(names)}
     rows = np.array([places[name] for name in names], int)
     distinct: dict[tuple[int, str, str], Conflict] = {}
     for index, what, in_register, in_tests in (
@@ -160,7 +161,12 @@ def _differences(listed: Register, tests: Register, rows: np.ndarray) -> Iterato
         ).tolist():
             yield index, what, f"{in_register[rows[index]]:g}", f"{in_tests[index]:g}"
     for index, (place, given) in enumerate(zip(rows.tolist(), tests.insulation, strict=True)):
-        if place >= 0 and given and (known := listed.insulation[place]) and family(known) != family(given):
+        if (
+            place >= 0
+            and given
+            and (known := listed.insulation[place])
+            and insulation_family(known) != insulation_family(given)
+        ):
             yield index, col.INSULATION.label, known, given
 
 

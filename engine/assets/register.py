@@ -73,7 +73,7 @@ class Register:
         return texts_of(self.table, col.CABLE)
 
     @cached_property
-    def places(self) -> dict[str, int]:
+    def rows_by_name(self) -> dict[str, int]:
         """Return the row of each name: the first that is in service, or else the last to be removed."""
         order = np.lexsort((-np.arange(len(self)), self._removed_day)).tolist()
         places = dict(zip([self.names[row] for row in order], order, strict=True))
@@ -88,7 +88,7 @@ class Register:
     def _namesakes(self) -> np.ndarray:
         """Return the rows that share their name with the row that `places` gives for it."""
         others = np.array([bool(name) for name in self.names], bool)
-        others[list(self.places.values())] = False
+        others[list(self.rows_by_name.values())] = False
         return np.flatnonzero(others)
 
     @cached_property
@@ -96,10 +96,10 @@ class Register:
         """Return whether each row repeats another. A cable that was removed before its namesake does not."""
         repeats, removed = np.zeros(len(self), bool), self._removed_day
         for row in self._namesakes.tolist():
-            repeats[row] = removed[row] == removed[self.places[self.names[row]]]
+            repeats[row] = removed[row] == removed[self.rows_by_name[self.names[row]]]
         return repeats
 
-    def rows_on(self, places: np.ndarray, days: np.ndarray) -> np.ndarray:
+    def rows_at_events(self, places: np.ndarray, days: np.ndarray) -> np.ndarray:
         """Return the row of the cable that bore each event's name on the event's day.
 
         `places` are the rows that `place_of` gives for those names. A new cable may take over a removed one's name.
@@ -108,7 +108,7 @@ class Register:
         for row in sorted(
             self._namesakes[~self.repeated[self._namesakes]].tolist(), key=self._removed_day.__getitem__
         ):
-            earlier.setdefault(self.places[self.names[row]], []).append(row)
+            earlier.setdefault(self.rows_by_name[self.names[row]], []).append(row)
         rows = places.copy()
         for event in np.flatnonzero(np.isin(places, list(earlier))).tolist():
             still_in_service = (
@@ -128,14 +128,14 @@ class Register:
 
     @cached_property
     def _name_list(self) -> NameList:
-        return NameList(self.places, self.table.apart)
+        return NameList(self.rows_by_name, self.table.apart)
 
-    def place_of(self, name: str) -> int:
+    def row_of(self, name: str) -> int:
         """Return the row of a name, in any spelling that counts as the same, or −1 if there is none."""
         return (
-            self.places[name]
-            if name in self.places
-            else self.places.get(self._name_list.find(name) or "", -1)
+            self.rows_by_name[name]
+            if name in self.rows_by_name
+            else self.rows_by_name.get(self._name_list.find(name) or "", -1)
         )
 
     @cached_property
@@ -198,11 +198,11 @@ class Register:
                 self.names, self.insulation, *(values.tolist() for values in numbers), self.types, strict=True
             )
         )
-        return {rows[row][0]: Cable(*rows[row]) for row in sorted(self.places.values())}
+        return {rows[row][0]: Cable(*rows[row]) for row in sorted(self.rows_by_name.values())}
 
-    def check(self, names: Iterable[str], *columns: Column) -> None:
+    def check_usable(self, names: Iterable[str], *columns: Column) -> None:
         """Raise `InputError` if one of these cables stands twice, or has a bad cell in one of these columns."""
-        rows = sorted({self.place_of(name) for name in names} - {-1})
+        rows = sorted({self.row_of(name) for name in names} - {-1})
         used = {self.names[row] for row in rows}
         for row, note in col.repeated_names(self.table).items() if self.repeated.any() else ():
             if self.names[index := self.table.row_numbers.index(row)] in used:
@@ -223,6 +223,6 @@ def read_register(table: Table | None) -> Register:
     return Register(table or Table.of(col.CABLES, {col.CABLE.name: []}))
 
 
-def register(context: Context) -> Register:
+def cable_register(context: Context) -> Register:
     """Return the project's cable register, without the rows that are left out. It may be empty."""
     return read_register(context.optional_table(col.CABLES))

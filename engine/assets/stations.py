@@ -17,7 +17,7 @@ class Station(NamedTuple):
     peak_mw: float
 
 
-def stations(context: Context) -> dict[str, Station]:
+def stations_by_key(context: Context) -> dict[str, Station]:
     """Return the project's stations by the `name_key` of each name. A name that stands twice is refused."""
     table, by_key = context.optional_table(col.STATIONS), dict[str, Station]()
     if table is None:

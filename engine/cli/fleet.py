@@ -194,7 +194,7 @@ def _back_test(back_test: BackTest) -> dict[str, Any]:
         "from": date_of(day_of(back_test.cut)),
         "years": back_test.years,
         "forecast": back_test.forecast,
-        "came": back_test.came,
+        "came": back_test.later_faults,
         "share_on_worst_fifth": back_test.shares,
         "better": back_test.lead > 2 * back_test.lead_error,
     }

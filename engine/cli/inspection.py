@@ -165,7 +165,7 @@ def _fit(arguments: Namespace) -> Output:
     context = Context(_with_flags(project, arguments, _FIT_FLAGS))
     if alone := context.shared(faults_alone.summary):
         notes = [faults_alone.NO_INTERVAL, *alone.warnings, *context.input_notes(col.LOG, FAULTS)]
-        data = {"confidence": arguments.confidence, "fits": [], **alone.data}
+        data = {"confidence": arguments.confidence, "fits": [], **alone.as_json}
         return Output(data, notes, faults_alone.blocks(context), project.tables.values())
     data = {
         "confidence": arguments.confidence,

@@ -49,7 +49,7 @@ def with_outage_flags(project: Project, arguments: Namespace) -> Project:
 def _run(arguments: Namespace) -> Output:
     project = with_outage_flags(with_network(Project(), arguments.file, arguments), arguments)
     context = Context(project.with_settings(RateSettings.of(given(arguments, {"rate_per_km_year": "rate"}))))
-    outages, (per_year, notes) = context.shared(study.outages), study.rates(context)
+    outages, (per_year, notes) = context.shared(study.outages), study.line_fault_rates(context)
     if arguments.switching_h is None:
         notes.append(Note.caution("assumed_switching_time", "No --switching-h was given, so 1 h is assumed."))
     lines = {"name": outages.wiring.names, "faults_per_year": per_year}

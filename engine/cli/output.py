@@ -56,10 +56,7 @@ class Output:
             [doubt for table in tables for doubt in table.doubts()] if self.doubts is None else self.doubts
         )
         on_import = [Note.routine("import", text) for table in tables for text in table.source.notes]
-        doubts = Warnings(doubts).items  # TRANSITIONAL
-        notes = {
-            note.on_screen: note for note in Warnings([*doubts, *self.warnings, *on_import]).items
-        }  # TRANSITIONAL
+        notes = {note.on_screen: note for note in (*doubts, *self.warnings, *on_import)}
         return list(doubts), list(notes.values())
 
 

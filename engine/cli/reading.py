@@ -7,7 +7,7 @@ from pathlib import Path
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.tables.cell import cell_problem
-from cablelife.engine.tables.columns.building import typed_value
+from cablelife.engine.tables.columns.conversion import typed_value
 from cablelife.engine.tables.headers import unit_key
 from cablelife.engine.tables.options import (
     CLOCKS,

@@ -18,14 +18,14 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.phrases import listing
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
-from cablelife.engine.tables.joining import joined
+from cablelife.engine.tables.joining import append_table
 from cablelife.engine.tables.spec import TableSpec
 from cablelife.engine.tandelta.calibration_file import open_calibration, save_calibration
 from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.columns import ACTIONS, LIMITS, MEASUREMENTS
 from cablelife.engine.tandelta.field.fleet_limits import groups_large_enough, with_fleet_limits
 from cablelife.engine.tandelta.field.grading import FEATURE_KEYS, VERDICT_KEYS, Grades
-from cablelife.engine.tandelta.field.ranking import URGENCY_KEYS, State, all_cables
+from cablelife.engine.tandelta.field.ranking import URGENCY_KEYS, CableState, all_cables
 from cablelife.engine.tandelta.field.settings import (
     AdviceSettings,
     LoadSettings,
@@ -121,7 +121,9 @@ def _assess(arguments: Namespace) -> Output:
     project = _project(
         arguments, (arguments.cables, CABLES), (arguments.limits, LIMITS), (arguments.actions, ACTIONS)
     )
-    tests = reduce(joined, (read_from_arguments(path, MEASUREMENTS, arguments) for path in arguments.file))
+    tests = reduce(
+        append_table, (read_from_arguments(path, MEASUREMENTS, arguments) for path in arguments.file)
+    )
     files = [tests, *project.tables.values()]
     project = with_particulars(project.with_tables(tests), tests)
     advice = _given(arguments, "shortest_days", "apply_anyway", "confidence", replace_e3="replace_above")
@@ -165,7 +167,7 @@ def _phase_json(grades: Grades, entry: int) -> dict[str, Any]:
     }
 
 
-def _cable_json(context: Context, state: State) -> dict[str, Any]:
+def _cable_json(context: Context, state: CableState) -> dict[str, Any]:
     measured, trends = context.shared(field.measured), context.shared(field.cable_trends)
     life = trend = None
     if outlook := state.outlook:
@@ -240,8 +242,8 @@ def _calibrate(arguments: Namespace) -> Output:
     )
     context = Context(project)
     fit, stress, trials = (
-        context.shared(lab.fitted),
-        context.shared(lab.stress),
+        context.shared(lab.calibration_fit),
+        context.shared(lab.stress_model),
         context.shared(lab.back_test_trials),
     )
     if arguments.save:

@@ -11,7 +11,7 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings
-from cablelife.engine.tasks.network.measured_cable import method, summary
+from cablelife.engine.tasks.network.measured_cable import method_details, summary_blocks
 from cablelife.engine.tasks.thermal.ratings import rating_blocks, ratings_table, temperatures_table
 from cablelife.engine.thermal.ageing import AgeingSettings, RemainingLife
 from cablelife.engine.thermal.library import CABLE_TYPES, cable_library, find_type, type_notes
@@ -19,8 +19,8 @@ from cablelife.engine.thermal.measured import (
     MeasuredCable,
     MeasuredInstallation,
     ServiceYears,
-    history,
-    verdict,
+    temperature_history,
+    thermal_assessment,
 )
 from cablelife.engine.thermal.model.cable import BONDINGS, INSULATIONS, Circuit
 from cablelife.engine.thermal.model.steady import rating
@@ -144,9 +144,9 @@ def life_json(life: RemainingLife) -> dict[str, Any]:
     ends = {"value": life.end_year, "lower": life.earliest_year, "upper": life.latest_year}
     return {
         "thermally_limited": life.limited,
-        "beyond_emergency": life.void,
-        "remaining_life_years": dict.fromkeys(ends) if life.void else life.years,
-        "end_year": dict.fromkeys(ends) if life.void else ends,
+        "beyond_emergency": life.beyond_emergency,
+        "remaining_life_years": dict.fromkeys(ends) if life.beyond_emergency else life.years,
+        "end_year": dict.fromkeys(ends) if life.beyond_emergency else ends,
         "past_service": life.assumption,
     }
 
@@ -161,7 +161,7 @@ def _rating_json(circuit: Circuit) -> dict[str, Any]:
 
 
 def _measured_output(context: Context) -> Output:
-    past, assessment = context.shared(history), context.shared(verdict)
+    past, assessment = context.shared(temperature_history), context.shared(thermal_assessment)
     tally, used = assessment.tally, assessment.used_per_year
     data = {
         **_rating_json(past.circuit),
@@ -175,5 +175,5 @@ def _measured_output(context: Context) -> Output:
         **life_json(assessment.life),
         "conductor_c": past.conductor_c[past.rows],
     }
-    blocks = [*summary(context), temperatures_table(context), method(context)]
+    blocks = [*summary_blocks(context), temperatures_table(context), method_details(context)]
     return Output(data, assessment.warnings, blocks, [context.whole_table(CURRENTS)])

@@ -104,7 +104,7 @@ class Parameters:
 
 
 @dataclass(frozen=True, eq=False)
-class Tied:
+class TiedQuantities:
     """These are derived quantities, such as quantiles. Each, with the other parameters, fixes the first parameter."""
 
     values: np.ndarray
@@ -274,7 +274,7 @@ def _root_of_drop(top: float, log_likelihood: np.ndarray | float) -> np.ndarray:
     return np.asarray(np.sqrt(2 * np.maximum(top - log_likelihood, 0)))
 
 
-def from_logs(values: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> list[Estimate]:
+def estimates_from_logs(values: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> list[Estimate]:
     """Return the estimates of quantities whose values and bounds are given as logarithms."""
 
     def bound(log: float) -> float | None:

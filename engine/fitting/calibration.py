@@ -33,7 +33,7 @@ _CLOSE_ENOUGH = 0.01
 """Twice the gain in ln L that may be left to a forecast, in place of a further step."""
 
 
-class Simulated(NamedTuple):
+class SimulatedTests(NamedTuple):
     """This is the likelihood of `runs` simulated tests like the real one."""
 
     objective: Objective
@@ -48,7 +48,7 @@ def runs_for(numbers_per_run: int) -> int | None:
     return int(np.clip(_NUMBERS // numbers_per_run, _FEWEST_RUNS, _MOST_RUNS))
 
 
-def uncalibrated(failures: int) -> list[Note]:
+def uncalibrated_notes(failures: int) -> list[Note]:
     """Return the caution that wanted bounds are not calibrated, unless so many failed that it does not matter."""
     if failures > MOST_FAILURES:
         return []
@@ -67,13 +67,13 @@ def standard_hazards(runs: int, specimens: int, seed: int) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False)
-class Fitted:
+class FittedLikelihood:
     """This is a likelihood with its peak, and the way to simulate its test from a seed. It gives bounds."""
 
     objective: Objective
     peak: Peak
     box: Box
-    simulate: Callable[[int], Simulated | None]
+    simulate: Callable[[int], SimulatedTests | None]
 
     @cached_property
     def can_calibrate(self) -> bool:
@@ -135,7 +135,7 @@ class _Trials:
 
 # Kept for a few fits only, since a thousand groups' simulations would fill the memory.
 @lru_cache(maxsize=16)
-def _trials(fitted: Fitted) -> _Trials | None:
+def _trials(fitted: FittedLikelihood) -> _Trials | None:
     simulated, truth = fitted.simulate(0), fitted.peak.parameters
     if simulated is None:
         return None

@@ -8,7 +8,7 @@ _GOLDEN = (5**0.5 - 1) / 2
 
 
 @dataclass(frozen=True, eq=False)
-class Watch:
+class CensoringScheme:
     """A censoring scheme holds each specimen's time limit and the inspection times.
 
     They are inferred from the results, so that simulated tests are censored like the real one.
@@ -22,7 +22,9 @@ class Watch:
     """For each gap between two inspections, whether a failure there is known only to lie in the gap."""
 
     @classmethod
-    def of(cls, low: np.ndarray, high: np.ndarray, counts: np.ndarray, entry: np.ndarray) -> "Watch":
+    def of(
+        cls, low: np.ndarray, high: np.ndarray, counts: np.ndarray, entry: np.ndarray
+    ) -> "CensoringScheme":
         """Return the scheme that these results suggest. A row stands for `counts` specimens, seen from `entry` on.
 
         A failure lies above `low` and up to `high`, or exactly at both. A survivor's `high` is infinite.
@@ -40,7 +42,7 @@ class Watch:
         interval_only = ((np.cumsum(covered)[:-1] > 0) & ~timed) | ~exact.any()
         return cls(_limits(ends, failed, counts, entry), inspections, interval_only)
 
-    def seen(self, life: np.ndarray, limit: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def censor(self, life: np.ndarray, limit: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the `low` and `high` that would be recorded of specimens with these lives and limits."""
         gap = np.clip(self.inspections.searchsorted(life) - 1, 0, len(self.interval_only) - 1)
         low = np.where(self.interval_only[gap], self.inspections[gap], life)

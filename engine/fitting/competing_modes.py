@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cablelife.engine.fitting.bounds import Tied
-from cablelife.engine.fitting.calibration import Fitted, Simulated
+from cablelife.engine.fitting.bounds import TiedQuantities
+from cablelife.engine.fitting.calibration import FittedLikelihood, SimulatedTests
 from cablelife.engine.fitting.exposure import FIRST_TERM, LN_SCALE, LN_SHAPE
 from cablelife.engine.fitting.laws import Law
-from cablelife.engine.fitting.search import Box, Objective, Surface, peak_at, root
+from cablelife.engine.fitting.search import Box, Objective, Surface, find_roots, peak_at
 
 _STEP = 1e-4
 
@@ -34,15 +34,15 @@ Cases = Callable[[np.ndarray, np.ndarray], Case]
 
 
 @dataclass(frozen=True, eq=False)
-class Risks:
+class CompetingRisks:
     """This is the joint fit of one or more competing failure modes, from which lives and their bounds follow."""
 
     law: Law
     modes: int
-    fitted: Fitted = field(repr=False)
+    fitted: FittedLikelihood = field(repr=False)
 
     @classmethod
-    def of(cls, law: Law, modes: Sequence[Fitted]) -> "Risks":
+    def of(cls, law: Law, modes: Sequence[FittedLikelihood]) -> "CompetingRisks":
         """Return the joint fit of modes that were fitted one by one to the same specimens."""
         return cls(law, len(modes), modes[0] if len(modes) == 1 else _joined(modes))
 
@@ -66,14 +66,16 @@ class Risks:
         ln_rate = (by_mode[..., FIRST_TERM:] * case.terms[..., None, :]).sum(axis=-1)
         return shape * (ln_time + ln_rate - by_mode[..., LN_SCALE]), gap
 
-    def lives(self, terms: np.ndarray, ln_hazard: np.ndarray, ln_served: float | None = None) -> Tied:
+    def lives(
+        self, terms: np.ndarray, ln_hazard: np.ndarray, ln_served: float | None = None
+    ) -> TiedQuantities:
         """Return the logarithms of the times in which these hazards are run up, with a row of terms for each."""
         by_mode = self.each(self.fitted.peak.parameters[None])[0]
         alone = self.law.z_at(ln_hazard)[:, None] / np.exp(by_mode[:, LN_SHAPE])
         alone = alone + by_mode[:, LN_SCALE] - terms @ by_mode[:, FIRST_TERM:].T
         return self.solved(lambda value, i: Case(terms[i], value, ln_hazard[i], ln_served), alone.min(axis=1))
 
-    def solved(self, cases: Cases, start: np.ndarray) -> Tied:
+    def solved(self, cases: Cases, start: np.ndarray) -> TiedQuantities:
         """Return the quantities at whose values the fit meets these cases. A higher value must mean more hazard."""
         which = np.arange(len(start))
         sets = np.tile(self.fitted.peak.parameters, (len(start), 1))
@@ -82,11 +84,11 @@ class Risks:
             case = cases(values, which)
             return np.asarray(self.ln_hazard(sets, case) - case.ln_hazard)
 
-        return self.tied(cases, root(excess, start))
+        return self.tied(cases, find_roots(excess, start))
 
-    def tied(self, cases: Cases, values: np.ndarray) -> Tied:
+    def tied(self, cases: Cases, values: np.ndarray) -> TiedQuantities:
         """Return the quantities that these cases stand for, ready to be bounded, given their estimates."""
-        return Tied(
+        return TiedQuantities(
             values,
             lambda value, sets, which: self._first(sets, cases(value, which)),
             lambda value, sets, which: self._derived(sets, cases(value, which)),
@@ -102,7 +104,9 @@ class Risks:
             hazards = _ln_hazards(self.law, z - shape * shift[:, None], gap)
             return np.asarray(case.ln_hazard - np.logaddexp.reduce(hazards, axis=1))
 
-        return np.asarray(sets[:, 0] + (shift if self.modes == 1 and gap is None else root(lack, shift)))
+        return np.asarray(
+            sets[:, 0] + (shift if self.modes == 1 and gap is None else find_roots(lack, shift))
+        )
 
     def _derived(self, sets: np.ndarray, case: Case) -> Surface:
         """Return the first parameter with its derivatives by the others, along which the hazard stays as it is."""
@@ -155,7 +159,7 @@ def _ln_hazards(law: Law, z: np.ndarray, gap: np.ndarray | None) -> np.ndarray:
         return np.asarray(whole + np.log(-np.expm1(-growth)))
 
 
-def _joined(modes: Sequence[Fitted]) -> Fitted:
+def _joined(modes: Sequence[FittedLikelihood]) -> FittedLikelihood:
     """Return the product of the modes' likelihoods, in each of which the other modes' failures are survivors."""
     size = len(modes[0].peak.parameters)
     to_modes = np.eye(size * len(modes))
@@ -174,13 +178,13 @@ def _joined(modes: Sequence[Fitted]) -> Fitted:
 
         return evaluate
 
-    def simulate(seed: int) -> Simulated | None:
+    def simulate(seed: int) -> SimulatedTests | None:
         parts = [tests for place, mode in enumerate(modes) if (tests := mode.simulate(seed + place))]
         if len(parts) < len(modes):
             return None
-        return Simulated(joint([tests.objective for tests in parts]), min(tests.runs for tests in parts))
+        return SimulatedTests(joint([tests.objective for tests in parts]), min(tests.runs for tests in parts))
 
     objective = joint([mode.objective for mode in modes])
     parameters = np.linalg.solve(to_modes, np.concatenate([mode.peak.parameters for mode in modes]))
     box = Box(*np.hstack([(mode.box.low, mode.box.high, mode.box.stride) for mode in modes]))
-    return Fitted(objective, peak_at(objective, parameters), box, simulate)
+    return FittedLikelihood(objective, peak_at(objective, parameters), box, simulate)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate, normal_deviate
 from cablelife.engine.fitting.bounds import parameter_bounds
-from cablelife.engine.fitting.search import Box, Objective, Peak, by_differences, climb, maximise
+from cablelife.engine.fitting.search import Box, Objective, Peak, climb, maximise, objective_by_differences
 
 _ERRORS_PER_UNIT = 10
 """The search counts each parameter in units of so many standard errors, so that its size does not matter."""
@@ -53,7 +53,7 @@ def fit_function(
         def of_sets(sets: np.ndarray) -> np.ndarray:
             return np.array([log_likelihood(row) for row in sets * units], float)
 
-        return by_differences(of_sets, len(units), 1), Box(
+        return objective_by_differences(of_sets, len(units), 1), Box(
             low / units, high / units, np.full(len(units), stride)
         )
 

@@ -149,7 +149,9 @@ def _eliminated(matrix: np.ndarray, vector: np.ndarray) -> tuple[np.ndarray, np.
     return rows[:, -1].T.copy(), odd
 
 
-def by_differences(log_likelihood: Callable[[np.ndarray], np.ndarray], size: int, numbers: int) -> Objective:
+def objective_by_differences(
+    log_likelihood: Callable[[np.ndarray], np.ndarray], size: int, numbers: int
+) -> Objective:
     """Return the objective, by central differences, of a function that gives each row's log-likelihood.
 
     A row has `size` parameters, each of a size near 1. The function sums `numbers` terms for each row.
@@ -166,7 +168,7 @@ def by_differences(log_likelihood: Callable[[np.ndarray], np.ndarray], size: int
     return chunked(objective, 4 * size**2 * numbers)
 
 
-def root(rising: Callable[[np.ndarray], np.ndarray], start: np.ndarray) -> np.ndarray:
+def find_roots(rising: Callable[[np.ndarray], np.ndarray], start: np.ndarray) -> np.ndarray:
     """Return where each of many rising functions is zero, by Newton's method within a narrowing bracket."""
     x, reach = start, 4.0
     low, high = np.full(len(x), -np.inf), np.full(len(x), np.inf)

@@ -7,8 +7,8 @@ from typing import Self
 
 import numpy as np
 
-from cablelife.engine.fitting.calibration import Simulated, runs_for, standard_hazards
-from cablelife.engine.fitting.censoring import Watch
+from cablelife.engine.fitting.calibration import SimulatedTests, runs_for, standard_hazards
+from cablelife.engine.fitting.censoring import CensoringScheme
 from cablelife.engine.fitting.exposure import FIRST_TERM, LN_SCALE, LN_SHAPE, Likelihood, Moments, powers
 from cablelife.engine.fitting.laws import Law
 
@@ -16,7 +16,7 @@ _MOST_STEPS = 200
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class StressProfile:
     """A stress profile is a run of steps of constant stress from time zero. The last lasts as long as is needed."""
 
     end_h: np.ndarray
@@ -37,18 +37,18 @@ class Course:
         """Return the number of steps that have passed at each time, with a fraction."""
         return _along(time_h, np.append(0, self.end_h), np.arange(len(self.end_h) + 1.0))
 
-    def coarse(self, theta: np.ndarray, most: int = _MOST_STEPS) -> "Course":
+    def coarsen(self, theta: np.ndarray, most: int = _MOST_STEPS) -> "StressProfile":
         """Return this profile with at most `most` steps, so that a simulation is quick."""
         if len(self.end_h) <= most:
             return self
-        return self.merged(np.linspace(0, len(self.end_h), most, endpoint=False).astype(int), theta)
+        return self.merge_steps(np.linspace(0, len(self.end_h), most, endpoint=False).astype(int), theta)
 
-    def merged(self, starts: np.ndarray, theta: np.ndarray) -> "Course":
+    def merge_steps(self, starts: np.ndarray, theta: np.ndarray) -> "StressProfile":
         """Merge the steps between these indices, keeping the cumulative exposure at this θ."""
         damage = self.weight_h * np.exp(self.terms @ theta)
         total = np.add.reduceat(damage, starts)
         terms = np.add.reduceat(damage[:, None] * self.terms, starts) / np.maximum(total, 1e-300)[:, None]
-        return Course(self.end_h[np.append(starts[1:], 0) - 1], terms, total * np.exp(-terms @ theta))
+        return StressProfile(self.end_h[np.append(starts[1:], 0) - 1], terms, total * np.exp(-terms @ theta))
 
 
 def _along(x: np.ndarray, xs: np.ndarray, ys: np.ndarray) -> np.ndarray:
@@ -72,10 +72,10 @@ class _Tracks:
     ln_pace_h: np.ndarray
 
     @classmethod
-    def of(cls, profiles: Sequence[Course]) -> "_Tracks":
+    def of(cls, profiles: Sequence[StressProfile]) -> "_Tracks":
         tracks: list[np.ndarray] = []
         alike: dict[bytes, list[int]] = {}
-        placed: dict[Course, tuple[int, float]] = {}
+        placed: dict[StressProfile, tuple[int, float]] = {}
         for profile in sorted(dict.fromkeys(profiles), key=lambda profile: -len(profile.end_h)):
             pace_h = profile.weight_h[(profile.weight_h > 0).argmax()]
             relative = np.column_stack([profile.weight_h / pace_h, profile.terms - profile.terms[0]])
@@ -149,7 +149,9 @@ class _Reached:
         return moments
 
 
-def lives_h(profiles: Sequence[Course], hazards: np.ndarray, truth: np.ndarray, law: Law) -> np.ndarray:
+def lives_h(
+    profiles: Sequence[StressProfile], hazards: np.ndarray, truth: np.ndarray, law: Law
+) -> np.ndarray:
     """Return the times at which specimens on these profiles reach these cumulative hazards, a row for each test."""
     exposure_h = np.exp(
         np.minimum(truth[LN_SCALE] + law.z_at(np.log(hazards)) / np.exp(truth[LN_SHAPE]), 300)
@@ -160,14 +162,16 @@ def lives_h(profiles: Sequence[Course], hazards: np.ndarray, truth: np.ndarray, 
     return times_h
 
 
-def _members(profiles: Sequence[Course]) -> dict[Course, list[int]]:
-    members: dict[Course, list[int]] = {}
+def _members(profiles: Sequence[StressProfile]) -> dict[StressProfile, list[int]]:
+    members: dict[StressProfile, list[int]] = {}
     for index, profile in enumerate(profiles):
         members.setdefault(profile, []).append(index)
     return members
 
 
-def likelihood_of(profiles: Sequence[Course], low_h: np.ndarray, high_h: np.ndarray, law: Law) -> Likelihood:
+def likelihood_of(
+    profiles: Sequence[StressProfile], low_h: np.ndarray, high_h: np.ndarray, law: Law
+) -> Likelihood:
     """Return the likelihood of many tests, whose times have a row for each test and a column for each specimen.
 
     A breakdown lies between the two times, and a survivor's `high_h` is infinite.
@@ -188,13 +192,13 @@ def likelihood_of(profiles: Sequence[Course], low_h: np.ndarray, high_h: np.ndar
     )
 
 
-def simulate_courses(
-    profiles: Sequence[Course],
-    schemes: Sequence[tuple[list[int], Watch]],
+def simulate_profiles(
+    profiles: Sequence[StressProfile],
+    schemes: Sequence[tuple[list[int], CensoringScheme]],
     truth: np.ndarray,
     law: Law,
     seed: int,
-) -> Simulated | None:
+) -> SimulatedTests | None:
     """Return tests drawn from the parameters `truth`, or None where the test is too large to simulate.
 
     Each specimen has its stress profile, and each censoring scheme comes with the specimens that it holds for.
@@ -206,5 +210,5 @@ def simulate_courses(
     low_h = lives_h(profiles, standard_hazards(runs, len(profiles), seed), truth, law)
     high_h = low_h.copy()
     for members, scheme in schemes:
-        low_h[:, members], high_h[:, members] = scheme.seen(low_h[:, members], scheme.limit)
-    return Simulated(likelihood_of(profiles, low_h, high_h, law).objective, runs)
+        low_h[:, members], high_h[:, members] = scheme.censor(low_h[:, members], scheme.limit)
+    return SimulatedTests(likelihood_of(profiles, low_h, high_h, law).objective, runs)

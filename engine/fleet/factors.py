@@ -10,11 +10,11 @@ from cablelife.engine.assets.register import Register
 from cablelife.engine.errors import InputError
 from cablelife.engine.fleet.model.fit import FEWEST_FAULTS
 from cablelife.engine.fleet.settings import JOINTS_PER_KM, LOADING, TEMPERATURE
-from cablelife.engine.network.peaks import peaks
+from cablelife.engine.network.peaks import peak_loads_by_cable
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, listing, plain_number
 from cablelife.engine.project.context import Context
-from cablelife.engine.tables.table import Cell, cell_text, coded, column_title
+from cablelife.engine.tables.table import Cell, cell_text, coded_texts, column_title
 
 _BLANK = "(not given)"
 _MOST_GROUPS, _MOST_LEVELS = 200, 20
@@ -27,7 +27,7 @@ def _levels(register: Register, name: str) -> list[str]:
         or (column := register.table.named(name)).name == assets.INSULATION.name
     ):
         column = replace(register.table.columns[0], kind="text", cells=tuple(register.insulation))
-    levels, codes = coded(column.cells)
+    levels, codes = coded_texts(column.cells)
     if len(levels) <= 10 * _MOST_GROUPS:
         levels = list(map(cell_text, register.table.in_one_spelling(replace(column, cells=tuple(levels)))))
     return [levels[code] or _BLANK for code in codes.tolist()]
@@ -43,7 +43,7 @@ def groups_of(
         if len(texts) == 1
         else list(map(", ".join, zip(*texts, strict=True))) or [_BLANK] * len(register)
     )
-    names, codes = coded([labels[row] for row in rows.tolist()])
+    names, codes = coded_texts([labels[row] for row in rows.tolist()])
     if len(names) > _MOST_GROUPS:
         raise InputError(
             f"These columns make {len(names):,} groups; the most is {_MOST_GROUPS}.", advice="Group by fewer."
@@ -77,7 +77,7 @@ class Factors:
 
     def add_levels(self, title: str, texts: Sequence[Cell], fault_counts: np.ndarray) -> None:
         """Add a factor for each level that has enough faults, against the level with most."""
-        names, codes = coded(texts)
+        names, codes = coded_texts(texts)
         faults = np.bincount(codes, fault_counts)
         usual, *others = np.argsort(-faults, kind="stable").tolist()
         fitted = [level for level in others if faults[level] >= FEWEST_FAULTS][:_MOST_LEVELS]
@@ -102,7 +102,7 @@ def factors_of(
         elif name in (LOADING, TEMPERATURE):
             at_peak = {
                 cable: peak.loading_pct if name == LOADING else peak.temperature_c
-                for cable, peak in context.shared(peaks).items()
+                for cable, peak in context.shared(peak_loads_by_cable).items()
             }
             values = np.array([at_peak.get(register.names[row], np.nan) for row in rows.tolist()])
             factors.add_number("Peak loading [%]" if name == LOADING else "Peak temperature [°C]", values)

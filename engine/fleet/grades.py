@@ -20,7 +20,7 @@ def grade_changes(context: Context, kind: FieldTest, ledger: Ledger) -> tuple[Ch
     """Return the grades by one kind of test, each from the day after it, and notes on the tests that are not used."""
     results, register = context.shared(kind.history), ledger.register
     days = np.array([result.day for result in results], int)
-    rows = register.rows_on(np.array([register.place_of(result.cable) for result in results], int), days)
+    rows = register.rows_at_events(np.array([register.row_of(result.cable) for result in results], int), days)
     cables, from_day = ledger.cable_of_row[rows], days + 1.0
     too_early = (rows >= 0) & (from_day < register.laid_day[rows] - _LAYING_TOLERANCE_DAYS)
     unused = {

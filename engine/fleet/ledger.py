@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from cablelife.engine.assets import columns as assets
-from cablelife.engine.assets.faults import FaultLog, Span, SpanSettings, fault_log, log_span
-from cablelife.engine.assets.register import Register, register
+from cablelife.engine.assets.faults import FaultLog, LogSpan, SpanSettings, fault_log, log_span
+from cablelife.engine.assets.register import Register, cable_register
 from cablelife.engine.days import day_number
 from cablelife.engine.errors import MissingInputError
 from cablelife.engine.phrases import listing
@@ -34,7 +34,7 @@ class Ledger:
 
     register: Register
     log: FaultLog
-    span: Span
+    span: LogSpan
     cable_reasons: np.ndarray
     """For each row of the register, why it is not used; empty where it is."""
     fault_reasons: np.ndarray
@@ -86,7 +86,7 @@ def ledger(context: Context) -> Ledger:
     """Return the account of the project's rows, and refuse a register in which no row can be used."""
     context.table(assets.CABLES)
     cables, log, settings = (
-        context.shared(register),
+        context.shared(cable_register),
         context.shared(fault_log),
         context.settings(SpanSettings),
     )
@@ -112,7 +112,7 @@ def ledger(context: Context) -> Ledger:
             advice="If your file has these under other headers, open it again and choose them under “Taken for”.",
             table=assets.CABLES.key,
         )
-    rows, day = cables.rows_on(log.cable, log.day), log.day
+    rows, day = cables.rows_at_events(log.register_row, log.day), log.day
     fault_reasons = _first_reasons(
         len(rows),
         {
@@ -125,4 +125,6 @@ def ledger(context: Context) -> Ledger:
             UnusedFault.OUTSIDE_DAMAGE: log.outside,
         },
     )
-    return Ledger(cables, log, span, cable_reasons, np.where(log.counted, fault_reasons, log.dropped), rows)
+    return Ledger(
+        cables, log, span, cable_reasons, np.where(log.counted, fault_reasons, log.drop_reasons), rows
+    )

@@ -13,7 +13,7 @@ from cablelife.engine.fleet.model.fit import Model, fit_model
 from cablelife.engine.fleet.model.forecast import Forecast
 from cablelife.engine.fleet.model.likelihood import THETA
 from cablelife.engine.fleet.model.records import GRADES, Changes, Records
-from cablelife.engine.tables.table import coded
+from cablelife.engine.tables.table import coded_texts
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +95,7 @@ def fit(
     laid, year = _numbers("laid_year", laid_year, len(size)), _numbers("fault_year", fault_year)
     removed = np.full(len(size), np.inf) if removed_year is None else np.asarray(removed_year, float)
     removed = np.where(np.isnan(removed), np.inf, removed)
-    names, codes = coded(["all"] * len(size) if group is None else list(map(str, group)))
+    names, codes = coded_texts(["all"] * len(size) if group is None else list(map(str, group)))
     if len(codes) != len(size) or removed.shape != size.shape or not (size > 0).all():
         raise InputError(
             "Every cable needs a length above zero, and one value in `group` and `removed_year`."

@@ -17,13 +17,13 @@ from cablelife.engine.fleet.ledger import Ledger, UnusedFault, ledger
 from cablelife.engine.fleet.model.back_test import BackTest, back_test
 from cablelife.engine.fleet.model.fit import Model, fit_model, typed_model
 from cablelife.engine.fleet.model.forecast import Forecast
+from cablelife.engine.fleet.model.observed_rates import poisson_rate
 from cablelife.engine.fleet.model.records import Changes, Records, year_of
-from cablelife.engine.fleet.observed_rates import poisson_rate
 from cablelife.engine.fleet.settings import HorizonSettings, ModelSettings, TypedSettings
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, sentences
 from cablelife.engine.project.context import Context
-from cablelife.engine.tables.table import coded
+from cablelife.engine.tables.table import coded_texts
 from cablelife.engine.tables.words import has_clue
 
 _PARTS = {"Joints": ("joint", "no joint"), "Terminations": ("termination",)}
@@ -82,7 +82,7 @@ class Fleet:
 
     def place_of(self, name: str) -> int | None:
         """Return the index of the named cable, or None unless it is in service and has a forecast."""
-        place = int(self.ledger.cable_of_row[self.ledger.register.place_of(name)])
+        place = int(self.ledger.cable_of_row[self.ledger.register.row_of(name)])
         return place if place in self.in_service else None
 
     def deciding_test(self, place: int) -> str:
@@ -167,7 +167,7 @@ def _records_by_part(account: Ledger, records: Records) -> tuple[dict[Part, Reco
             records, size=size, fault_cable=records.fault_cable[faults], fault_year=records.fault_year[faults]
         )
 
-    components, codes = coded(texts_of(account.log.table, assets.COMPONENT))
+    components, codes = coded_texts(texts_of(account.log.table, assets.COMPONENT))
     joints = account.register.numbers(assets.JOINTS)[account.used_rows]
     rest, accessories, notes = np.ones(len(account.used_faults), bool), {}, []
     for name, (meaning, *unless) in _PARTS.items():

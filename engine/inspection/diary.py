@@ -7,7 +7,7 @@ import numpy as np
 
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.assets.cells import texts_of
-from cablelife.engine.assets.register import register
+from cablelife.engine.assets.register import cable_register
 from cablelife.engine.days import date_of, day_number
 from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.inspection import columns as col
@@ -130,9 +130,9 @@ def _named_circuits(context: Context, fleet: Fleet) -> tuple[list[str], list[Not
     """Return the names of one cohort's circuits after another's, from the register, and a note if any is lacking."""
     named: dict[str, list[str]] = {cohort: [] for cohort in fleet.rates.cohorts}
     listed = NameList(named)
-    cables = context.shared(register)
+    cables = context.shared(cable_register)
     cohorts, table = texts_of(cables.table, assets.COHORT), cables.table
-    cables.check(name for name, cohort in zip(cables.names, cohorts, strict=True) if cohort)
+    cables.check_usable(name for name, cohort in zip(cables.names, cohorts, strict=True) if cohort)
     for row, (name, cohort) in enumerate(zip(cables.names, cohorts, strict=True)):
         if name and cohort:
             if (listed_as := listed.find(cohort.strip())) is None:

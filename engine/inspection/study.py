@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from cablelife.engine.errors import InputError, NoEstimateError
 from cablelife.engine.inspection import cautions
 from cablelife.engine.inspection import columns as col
-from cablelife.engine.inspection.fleet import USUAL, fleet_of, typed_schedule, usual_components
+from cablelife.engine.inspection.components import USUAL, fleet_of, typed_schedule, usual_components
 from cablelife.engine.inspection.log import read_log
 from cablelife.engine.inspection.model.cohorts import Cohort, age_cohorts
 from cablelife.engine.inspection.model.costs import Fleet, Outcome, Rates

@@ -7,7 +7,7 @@ import numpy as np
 
 from cablelife.engine.days import HOURS_PER_YEAR
 from cablelife.engine.estimate import Estimate
-from cablelife.engine.fitting.calibration import FEWEST_FAILURES, uncalibrated
+from cablelife.engine.fitting.calibration import FEWEST_FAILURES, uncalibrated_notes
 from cablelife.engine.life.model.fit import LifeModel
 from cablelife.engine.life.model.specimen import Specimen
 from cablelife.engine.life.model.stress import Service
@@ -115,7 +115,7 @@ def fit_cautions(model: LifeModel) -> Iterator[Note]:
             f"With so few, {risk}.",
         )
     if model.method_used != model.method:
-        yield from uncalibrated(model.failures)
+        yield from uncalibrated_notes(model.failures)
     if len({specimen.regime for specimen in model.specimens}) == 1:
         yield Note.caution(
             "one_regime",

@@ -96,7 +96,7 @@ def notes_on_lives(context: Context) -> list[Note]:
     """Return every note on the lives in service but the doubts. Those against the model itself come first."""
     fitted, in_service = context.shared(study), context.shared(lives)
     return [
-        *in_service.beside_answer,
+        *in_service.other_law_cautions,
         *([] if fitted.draft else context.shared(misfit_cautions)),
         *fitted.warnings,
         *in_service.warnings,

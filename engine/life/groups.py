@@ -43,7 +43,7 @@ class GroupFit:
         """Return the life curve that the answers come from: that of the competing modes, if there is one."""
         return self.combined or self.model
 
-    def bounded(self, confidence: float, method: Method) -> "GroupFit":
+    def with_bounds(self, confidence: float, method: Method) -> "GroupFit":
         """Return the same fits, set to give bounds of this confidence and kind."""
 
         def set_bounds(fit: P) -> P:

@@ -8,9 +8,9 @@ from pydantic import Field
 from cablelife.engine.errors import MissingInputError
 from cablelife.engine.fitting.bounds import Method
 from cablelife.engine.life import columns as col
-from cablelife.engine.life.digits import in_digits
 from cablelife.engine.life.model.stress import Service
 from cablelife.engine.life.schedules import SCHEDULES
+from cablelife.engine.phrases import in_digits
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.modes import off_input
 from cablelife.engine.project.settings import (

@@ -126,7 +126,7 @@ def study(context: Context) -> Study:
     refusals = merge_group_notes({name: [note] for name, note in fits.refused.items()}, group_count)
     if not fits.fitted:
         raise refusal_from([*fits.doubts, *refusals[:3]], BREAKDOWNS.key)
-    groups = {name: group.bounded(settings.confidence, method) for name, group in fits.fitted.items()}
+    groups = {name: group.with_bounds(settings.confidence, method) for name, group in fits.fitted.items()}
     by_group = {}
     for place, (name, group) in enumerate(groups.items()):
         context.progress(place / len(groups), f"Bounds for {name}")
@@ -176,7 +176,7 @@ class Lives:
 
     quantiles_h: Mapping[str, Quantiles]
     rivals: Mapping[str, Rival]
-    beside_answer: Sequence[Note]
+    other_law_cautions: Sequence[Note]
     """The caution that the other distribution would change the answer, if it would."""
     warnings: Sequence[Note]
 

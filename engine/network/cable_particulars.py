@@ -60,7 +60,7 @@ def _fill_from_register(
     lines_by_name, unmatched = NameList(names), []
     unknown_types: dict[str, None] = {}
     register = read_register(table)
-    register.check(names, assets.YEAR_LAID)
+    register.check_usable(names, assets.YEAR_LAID)
     for entry in register.cables().values():
         lines = lines_by_name.places(entry.name)
         unmatched += [] if lines else [f"“{entry.name}”"]

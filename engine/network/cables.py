@@ -31,7 +31,7 @@ _RATING_TOLERANCE = 0.2
 
 
 @dataclass(frozen=True, eq=False)
-class Cable:
+class NetworkCable:
     """A cable is a buried line of the network, with the circuit that its temperature is worked out for."""
 
     row: int
@@ -46,20 +46,20 @@ class Cable:
     parallel: int
     year_laid: float | None
     cost_per_km: float | None
-    own_rating_a: float | None = None
+    file_rating_a: float | None = None
     """The rating in the network's file, which is `max_i_ka` times `df`."""
-    by_resistance: Circuit | None = None
+    circuit_by_resistance: Circuit | None = None
     """The circuit of the size that the line's resistance points to, where the given type has another."""
 
     @cached_property
-    def our_rating_a(self) -> float:
+    def calculated_rating_a(self) -> float:
         """Return the steady rating of one system, as worked out from its type and the ground."""
         return _rating_a(self.circuit)
 
     @property
     def rating_a(self) -> float:
         """Return the rating in force: the file's if it has one, or else the calculated one."""
-        return self.own_rating_a or self.our_rating_a
+        return self.file_rating_a or self.calculated_rating_a
 
     @property
     def label(self) -> str:
@@ -73,15 +73,15 @@ class Cable:
 
 
 @dataclass(frozen=True, eq=False)
-class Cables:
+class NetworkCables:
     """These are a network's buried lines, with the rows of the overhead ones and the notes on both."""
 
-    items: Sequence[Cable]
+    items: Sequence[NetworkCable]
     overhead_rows: Sequence[int]
     notes: Sequence[Note]
 
 
-def cables(context: Context) -> Cables:
+def network_cables(context: Context) -> NetworkCables:
     """Return every buried line of the project's network, with its cable type and its installation."""
     grid, form = context.shared(network), context.settings(CableSettings)
     ground, library = context.settings(GroundSettings), cable_library(context.whole_table(CABLE_TYPES))
@@ -125,14 +125,16 @@ def cables(context: Context) -> Cables:
             raise InputError(f"{name or f'Line {index}'}: {error.fact}", advice=error.advice) from None
         resized = None if guess else _sized_by_resistance(circuit, line.r_ohm_per_km, library)
         route = line.length_km, line.parallel, year_laid, cost
-        items.append(Cable(row, index, name, circuit, guess, *route, _file_rating_a(line), resized))
+        items.append(NetworkCable(row, index, name, circuit, guess, *route, _file_rating_a(line), resized))
     if not items:
         raise InputError(
             "The network has only overhead lines, so there is no cable to study.",
             advice="Choose a cable type to take them as buried.",
         )
     mismatches = [*_type_notes(items, given), *_file_notes(items, given, net)]
-    return Cables(items, overhead, [*mismatches, *notes, *_assumption_notes(items, overhead, form, net)])
+    return NetworkCables(
+        items, overhead, [*mismatches, *notes, *_assumption_notes(items, overhead, form, net)]
+    )
 
 
 @lru_cache(maxsize=4096)
@@ -167,11 +169,11 @@ def _sized_by_resistance(circuit: Circuit, ohm_per_km: float, library: Library) 
     )
 
 
-def _counted(chosen: Sequence[Cable]) -> str:
+def _counted(chosen: Sequence[NetworkCable]) -> str:
     return f"{count(len(chosen), 'cable')} ({listing([cable.label for cable in chosen], 3)})"
 
 
-def _type_notes(items: Sequence[Cable], given: Sequence[Particulars]) -> Iterator[Note]:
+def _type_notes(items: Sequence[NetworkCable], given: Sequence[Particulars]) -> Iterator[Note]:
     """Yield the notes on types that are guessed, or that contradict a line's voltage or insulation."""
     guesses = {cable: cable.guess for cable in items if cable.guess}
     if doubtful := [cable for cable, guess in guesses.items() if guess.doubtful]:
@@ -201,16 +203,17 @@ def _type_notes(items: Sequence[Cable], given: Sequence[Particulars]) -> Iterato
         yield Note.caution("type_insulation", fact)
 
 
-def _file_notes(items: Sequence[Cable], given: Sequence[Particulars], net: Any) -> Iterator[Note]:
+def _file_notes(items: Sequence[NetworkCable], given: Sequence[Particulars], net: Any) -> Iterator[Note]:
     """Yield the notes on lines whose rating or capacitance in the file is unlike that of their cable."""
-    rated = (cable for cable in items if cable.own_rating_a)
+    rated = (cable for cable in items if cable.file_rating_a)
     if apart := [
-        cable for cable in rated if abs(cable.our_rating_a / cable.rating_a - 1) > _RATING_TOLERANCE
+        cable for cable in rated if abs(cable.calculated_rating_a / cable.rating_a - 1) > _RATING_TOLERANCE
     ]:
         yield Note.caution(
             "ratings_differ",
             f"The file's rating and ours differ by more than {100 * _RATING_TOLERANCE:.0f} % for {_counted(apart)}: "
-            f"{apart[0].rating_a:.0f} A against {apart[0].our_rating_a:.0f} A for the first. Loading uses the file's. "
+            f"{apart[0].rating_a:.0f} A against {apart[0].calculated_rating_a:.0f} A for the first. "
+            "Loading uses the file's. "
             "Temperatures follow our cable type and ground, so check those.",
         )
     marked_as_cable = net.line["type"].map(text_of).str.casefold() == "cs"
@@ -224,7 +227,7 @@ def _file_notes(items: Sequence[Cable], given: Sequence[Particulars], net: Any) 
 
 
 def _assumption_notes(
-    items: Sequence[Cable], overhead: Sequence[int], form: CableSettings, net: Any
+    items: Sequence[NetworkCable], overhead: Sequence[int], form: CableSettings, net: Any
 ) -> Iterator[Note]:
     if unknown := sum(cable.year_laid is None for cable in items):
         fact = (

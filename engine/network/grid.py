@@ -57,7 +57,7 @@ class Grid:
     """Whether it was built from the cable register, and not read from a file."""
     peaks_a: np.ndarray | None = None
     """Each line's own peak current, where there is no power flow to give it."""
-    drawn: bool = True
+    has_line_ends: bool = True
     """Whether the lines' ends are known."""
 
     def names(self, table: str) -> list[str]:

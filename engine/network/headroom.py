@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cablelife.engine.network.cables import Cable
+from cablelife.engine.network.cables import NetworkCable
 from cablelife.engine.network.model.projection import first_overloaded_year, thermal_loading
 from cablelife.engine.network.outlook import Outlook
 from cablelife.engine.network.year import Year
@@ -56,7 +56,7 @@ def cable_margins(outlook: Outlook, shown_year: int, assumed_growth: float) -> l
     return margins
 
 
-def _loadings(cables: Sequence[Cable], year: Year) -> np.ndarray:
+def _loadings(cables: Sequence[NetworkCable], year: Year) -> np.ndarray:
     """Return a row of loadings against the rating, and one against it or the temperature limit, whichever is nearer."""
     by_rating = np.array([year.peak_current_a[cable.row] / max(cable.rating_a, 1e-9) for cable in cables])
     peaks_c = year.tally.peak_c.tolist()

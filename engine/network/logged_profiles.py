@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cablelife.engine.assets.matching import Suggester
+from cablelife.engine.assets.matching import NameSuggester
 from cablelife.engine.days import date_of, new_year
 from cablelife.engine.errors import InputError
 from cablelife.engine.network.clock import read_clock
@@ -38,10 +38,10 @@ def with_logged_currents(base: Profiles, table: Table, grid: Grid, step_min: flo
 
 
 def _logged_profiles(table: Table, grid: Grid, step_min: float | None) -> Profiles:
-    lines, suggester = NameList(grid.names("line")), Suggester(grid.names("line"))
+    lines, suggester = NameList(grid.names("line")), NameSuggester(grid.names("line"))
     series, targets, unmatched, suspect_values = list[np.ndarray](), dict[Target, int](), [], []
     for name, (column, to_amperes) in logged_columns(table).items():
-        rows = lines.places(name) or lines.places(meant := suggester.likely(name) or "")
+        rows = lines.places(name) or lines.places(meant := suggester.likely_match(name) or "")
         if not rows or column.cells.count(None) == len(table):
             unmatched.append(f"“{column.header or name}”")
             continue

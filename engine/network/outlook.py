@@ -8,7 +8,7 @@ import numpy as np
 
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate
-from cablelife.engine.network.cables import Cable
+from cablelife.engine.network.cables import NetworkCable
 from cablelife.engine.network.model.projection import life_used_every_year, years_until_hotter
 from cablelife.engine.network.scenarios import Case, Scenario
 from cablelife.engine.network.settings import PlanSettings
@@ -30,7 +30,7 @@ class Outlook:
     """An outlook holds one scenario's calculated years, and for each of `cables` the life that follows from them."""
 
     scenario: Scenario
-    cables: Sequence[Cable]
+    cables: Sequence[NetworkCable]
     years: Mapping[int, Year]
     """The calendar years that were calculated, in order."""
     lives: Sequence[RemainingLife]
@@ -132,7 +132,7 @@ def _notes_of_years(years: Mapping[int, Year]) -> list[Note]:
 
 
 def _remaining_life(
-    cable: Cable, rates: dict[int, Estimate], past_rate: Estimate | None, ageing: AgeingSettings
+    cable: NetworkCable, rates: dict[int, Estimate], past_rate: Estimate | None, ageing: AgeingSettings
 ) -> RemainingLife:
     insulation, first_year = cable.circuit.cable.insulation, min(rates)
     if past_rate is None or cable.year_laid is None or cable.year_laid > first_year - 1:

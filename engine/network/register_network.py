@@ -13,8 +13,8 @@ import pandapower as pp
 
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.assets.cells import texts_of
-from cablelife.engine.assets.register import Register, read_register, register
-from cablelife.engine.assets.stations import Station, stations
+from cablelife.engine.assets.register import Register, cable_register, read_register
+from cablelife.engine.assets.stations import Station, stations_by_key
 from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.network import columns as col
 from cablelife.engine.network.grid import Grid, empty_network
@@ -37,23 +37,23 @@ def _quoted(names: Sequence[str]) -> str:
 
 def network_from_register(context: Context) -> Grid:
     """Return a line for each usable cable of the register or, if it is empty, of the logged currents."""
-    listed, form = context.shared(register), context.settings(ListSettings)
+    listed, form = context.shared(cable_register), context.settings(ListSettings)
     scada = context.optional_table(col.SCADA)
     logged = list(logged_columns(scada)) if scada else []
     if not len(listed):
         listed = read_register(Table.of(assets.CABLES, {assets.CABLE.name: logged}))
     in_service = sorted(
-        row for row in listed.places.values() if math.isnan(listed.numbers(assets.REMOVED)[row])
+        row for row in listed.rows_by_name.values() if math.isnan(listed.numbers(assets.REMOVED)[row])
     )
-    listed.check((listed.names[row] for row in in_service), assets.PEAK, assets.SYSTEM, assets.LENGTH)
+    listed.check_usable((listed.names[row] for row in in_service), assets.PEAK, assets.SYSTEM, assets.LENGTH)
     ends = list(zip(texts_of(listed.table, assets.FROM), texts_of(listed.table, assets.TO), strict=True))
-    known_stations = context.shared(stations)
+    known_stations = context.shared(stations_by_key)
     has_loads = any(station.peak_mw > 0 or station.mean_mw > 0 for station in known_stations.values())
     if has_flow := has_loads and any(map(all, ends)):
         needed = "both end stations and a length"
         rows = [row for row in in_service if all(ends[row]) and listed.length_km[row] > 0]
     else:
-        needed, measured = "a peak load or logged currents", {listed.place_of(name) for name in logged}
+        needed, measured = "a peak load or logged currents", {listed.row_of(name) for name in logged}
         rows = [row for row in in_service if row in measured or listed.numbers(assets.PEAK)[row] >= 0]
     if not rows:
         raise MissingInputError(f"No cable in the register has {needed}.", table=assets.CABLES.key)
@@ -86,7 +86,7 @@ def network_from_register(context: Context) -> Grid:
         doubts,
         from_list=True,
         peaks_a=None if has_flow else np.nan_to_num(listed.numbers(assets.PEAK)[rows]),
-        drawn=all(all(ends[row]) for row in rows),
+        has_line_ends=all(all(ends[row]) for row in rows),
     )
 
 

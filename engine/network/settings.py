@@ -22,14 +22,14 @@ def _built_in_profiles(project: Project) -> bool:
     return not project.tables.get(PROFILES.key)
 
 
-def has_file(project: Project) -> bool:
+def has_network_file(project: Project) -> bool:
     """Return whether the project holds a network file or a built-in network, whether or not it is in use."""
     stored = project.stored_settings.get("network.source", {})
     return bool(stored.get("built_in") or stored.get("content"))
 
 
 def _uses_list(project: Project) -> bool:
-    return not has_file(project) or (
+    return not has_network_file(project) or (
         project.settings(ListSettings).preferred and CABLES.key in project.tables
     )
 
@@ -94,7 +94,7 @@ class ListSettings(Settings):
         Input(
             "Use the register instead of the network file",
             "Builds the network from the cable register and the stations.",
-            shown=lambda project: has_file(project) and CABLES.key in project.tables,
+            shown=lambda project: has_network_file(project) and CABLES.key in project.tables,
             expert=True,
         ),
     ] = False
@@ -157,7 +157,7 @@ class ProfileSettings(Settings):
             "Use the network file's own profiles",
             "Where it has any. Otherwise the built-in year is used.",
             expert=True,
-            shown=has_file,
+            shown=has_network_file,
         ),
     ] = True
     step_min: Annotated[

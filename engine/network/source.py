@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Literal
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.network.columns import SCADA
-from cablelife.engine.network.settings import ListSettings, has_file
+from cablelife.engine.network.settings import ListSettings, has_network_file
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings
@@ -57,7 +57,7 @@ def has_network(project: Project) -> bool:
     listed = cables is not None and (
         cables.has(assets.PEAK) or (stations is not None and cables.has(assets.FROM))
     )
-    return has_file(project) or listed or SCADA.key in project.tables
+    return has_network_file(project) or listed or SCADA.key in project.tables
 
 
 def open_network(project: Project, path: Path) -> Project:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from cablelife.engine.network import columns as col
-from cablelife.engine.network.cables import Cable, Cables, cables
+from cablelife.engine.network.cables import NetworkCable, NetworkCables, network_cables
 from cablelife.engine.network.embedded_profiles import embedded_profiles
 from cablelife.engine.network.grid import Grid
 from cablelife.engine.network.loading import load_network
@@ -37,7 +37,7 @@ class Study:
 
     grid: Grid
     profiles: Profiles
-    cables: Cables
+    cables: NetworkCables
     ageing: AgeingSettings
     unmarked_kind: str
     """What a static generator is, when neither its type nor its name says so."""
@@ -68,14 +68,14 @@ class Study:
         """Return the year of the cables whose given type does not match their resistance, as the size that does."""
         if case not in self._resized_years:
             resized = [
-                replace(cable, circuit=cable.by_resistance)
+                replace(cable, circuit=cable.circuit_by_resistance)
                 for cable in self.cables.items
-                if cable.by_resistance
+                if cable.circuit_by_resistance
             ]
             self._resized_years[case] = self._run(case, resized, progress)
         return self._resized_years[case]
 
-    def year_with_steps(self, cable: Cable, case: Case, progress: Progress) -> Year:
+    def year_with_steps(self, cable: NetworkCable, case: Case, progress: Progress) -> Year:
         """Return one cable's year with its current and temperature at every step.
 
         Solving the year again takes about a second; keeping every step of every line could take gigabytes.
@@ -85,7 +85,7 @@ class Study:
     def _run(
         self,
         case: Case,
-        chosen: Sequence[Cable],
+        chosen: Sequence[NetworkCable],
         progress: Progress,
         title: str = "",
         *,
@@ -128,7 +128,7 @@ def _chosen_profiles(context: Context) -> Profiles:
 
 def study(context: Context) -> Study:
     """Return the study of the project's network, in which no year has been calculated yet."""
-    grid, typed_cables = context.shared(network), context.shared(cables)
+    grid, typed_cables = context.shared(network), context.shared(network_cables)
     if grid.from_list:
         ohm_per_km = {cable.row: cable.circuit.cable.resistance_ohm_per_km for cable in typed_cables.items}
         grid = with_resistances(grid, ohm_per_km)

@@ -7,7 +7,7 @@ import numpy as np
 
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate
-from cablelife.engine.network.cables import Cable
+from cablelife.engine.network.cables import NetworkCable
 from cablelife.engine.network.clock import time_text
 from cablelife.engine.network.loading import LoadedNetwork
 from cablelife.engine.network.model.heating_run import heated_chunks
@@ -18,7 +18,7 @@ from cablelife.engine.phrases import count, listing, percent, plain_number
 from cablelife.engine.progress import Progress
 from cablelife.engine.thermal.ageing import AgeingSettings
 from cablelife.engine.thermal.model.cable import CEILING_C, Circuit
-from cablelife.engine.thermal.tally import Tally
+from cablelife.engine.thermal.model.tally import Tally
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ class Year:
 def run_year(
     loaded: LoadedNetwork,
     profiles: Profiles,
-    cables: Sequence[Cable],
+    cables: Sequence[NetworkCable],
     ageing: AgeingSettings,
     progress: Progress,
     *,
@@ -99,7 +99,9 @@ def _dead(circuit: Circuit) -> Circuit:
     return replace(circuit, installation=replace(circuit.installation, voltage_kv=0))
 
 
-def _notes(year: Year, flow: FlowSummary, profiles: Profiles, cables: Sequence[Cable]) -> Iterator[Note]:
+def _notes(
+    year: Year, flow: FlowSummary, profiles: Profiles, cables: Sequence[NetworkCable]
+) -> Iterator[Note]:
     if len(year.unsolved):
         share = percent(len(year.unsolved) / len(profiles.days), 2)
         yield Note.caution(

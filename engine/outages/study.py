@@ -64,7 +64,7 @@ def _topology_notes(wired: Wiring, effects: FaultEffects) -> list[Note]:
     return notes
 
 
-def rates(context: Context, forecast: np.ndarray | None = None) -> tuple[np.ndarray, list[Note]]:
+def line_fault_rates(context: Context, forecast: np.ndarray | None = None) -> tuple[np.ndarray, list[Note]]:
     """Return each line's faults a year, and notes on where they come from.
 
     A line's own rate goes first, then that in `forecast`, which is by the register's row, then the assumed one.

@@ -7,8 +7,8 @@ import numpy as np
 
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.assets.cells import texts_of
-from cablelife.engine.assets.register import Register, register
-from cablelife.engine.assets.stations import Station, stations
+from cablelife.engine.assets.register import Register, cable_register
+from cablelife.engine.assets.stations import Station, stations_by_key
 from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.network.source import is_from_file, network
 from cablelife.engine.notes import Note
@@ -47,7 +47,7 @@ class Wiring:
 
 def wiring(context: Context) -> Wiring:
     """Return the wiring of the project's network file or, if none is in use, of its register and stations."""
-    listed, known_stations = context.shared(register), context.shared(stations)
+    listed, known_stations = context.shared(cable_register), context.shared(stations_by_key)
     if is_from_file(context):
         return _network_wiring(context.shared(network), listed, known_stations)
     return _register_wiring(listed, known_stations)
@@ -61,7 +61,7 @@ def _end_links(ends: np.ndarray) -> np.ndarray:
 def _register_wiring(listed: Register, known_stations: dict[str, Station]) -> Wiring:
     ends = list(zip(texts_of(listed.table, assets.FROM), texts_of(listed.table, assets.TO), strict=True))
     in_service = sorted(
-        row for row in listed.places.values() if np.isnan(listed.numbers(assets.REMOVED)[row])
+        row for row in listed.rows_by_name.values() if np.isnan(listed.numbers(assets.REMOVED)[row])
     )
     rows = [row for row in in_service if all(ends[row])]
     if not rows or not known_stations:
@@ -70,7 +70,7 @@ def _register_wiring(listed: Register, known_stations: dict[str, Station]) -> Wi
             "their customers."
         )
     names = [listed.names[row] for row in rows]
-    listed.check(names, assets.FAULT_RATE, assets.REPAIR)
+    listed.check_usable(names, assets.FAULT_RATE, assets.REPAIR)
     spellings = {name_key(name): name for row in rows for name in ends[row]}
     spellings |= {key: station.name for key, station in known_stations.items()}
     nodes = {key: len(rows) + place for place, key in enumerate(spellings)}
@@ -142,7 +142,7 @@ def _network_wiring(grid: "Grid", listed: Register, known_stations: dict[str, St
         ]
         for table in ("line", "bus")
     )
-    rows = np.array([listed.place_of(name) for name in names], int)
+    rows = np.array([listed.row_of(name) for name in names], int)
 
     def register_or_file(column: Column) -> np.ndarray:
         in_register = np.append(listed.numbers(column), np.nan)[rows]

@@ -11,7 +11,7 @@ from cablelife.engine.plan.settings import CHOICES, EXCLUDED, YEAR
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.editing import remove_rows
-from cablelife.engine.tables.joining import joined
+from cablelife.engine.tables.joining import append_table
 from cablelife.engine.tables.names import same_name
 from cablelife.engine.tables.table import Table
 
@@ -58,4 +58,4 @@ def with_choice(project: Project, name: str, year: int | None) -> Project:
     if old := project.tables.get(CHOICES.key):
         names = enumerate(texts_of(old, assets.CABLE))
         old = remove_rows(old, [index for index, other in names if same_name(other, name, old.apart)])
-    return project.with_tables(joined(old, new))
+    return project.with_tables(append_table(old, new))

@@ -66,7 +66,7 @@ class PricedFleet:
 
     def place_of(self, name: str) -> int:
         """Return the place of the named cable, or −1 if it has no forecast."""
-        return int(self._place_of_row[self.fleet.ledger.register.place_of(name)])
+        return int(self._place_of_row[self.fleet.ledger.register.row_of(name)])
 
 
 def network_outages(context: Context) -> Outages | None:
@@ -86,7 +86,7 @@ def priced_fleet(context: Context) -> PricedFleet:
             "Every cable in the register has a date of removal, so there is nothing to plan."
         )
     rows, columns = fleet.rows[in_service], (assets.REPLACEMENT_COST, assets.FAULT_COST)
-    register.check((register.names[row] for row in rows.tolist()), *columns, assets.CUSTOMERS)
+    register.check_usable((register.names[row] for row in rows.tolist()), *columns, assets.CUSTOMERS)
     listed_price, listed_fault_cost = (register.numbers(column)[rows] for column in columns)
     needs = {
         "what replacing costs per km": settings.cost_per_km is None and not (listed_price > 0).all(),

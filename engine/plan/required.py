@@ -5,10 +5,10 @@ from typing import NamedTuple
 from cablelife.engine import field_tests
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.assets.field_test import Deadline
-from cablelife.engine.assets.register import register
+from cablelife.engine.assets.register import cable_register
 from cablelife.engine.days import date_of
 from cablelife.engine.errors import InputError, MissingInputError
-from cablelife.engine.network.peaks import Peak, peaks
+from cablelife.engine.network.peaks import PeakLoad, peak_loads_by_cable
 from cablelife.engine.network.source import is_from_file
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import listing
@@ -25,7 +25,7 @@ class Requirement(NamedTuple):
     cable: str
     by_year: int
     """The last year in which the work is in time, counted from the plan's first."""
-    cause: Peak | Deadline
+    cause: PeakLoad | Deadline
     test_name: str = ""
     """The kind of field test that set the deadline."""
 
@@ -61,19 +61,21 @@ def _urgency(required: Requirement) -> tuple[int, int, float]:
     return (required.by_year, 0, cause.day) if isinstance(cause, Deadline) else (0, 1, -cause.loading_pct)
 
 
-def _peak_loads(context: Context) -> tuple[dict[str, Peak], list[Note]]:
+def _peak_loads(context: Context) -> tuple[dict[str, PeakLoad], list[Note]]:
     """Return each cable's peak from Network, or a note on why there is none although the project has loads."""
-    cables = context.shared(register)
+    cables = context.shared(cable_register)
     has_loads = cables.table.has(assets.PEAK) or (
         cables.table.has(assets.FROM) and context.optional_table(assets.STATIONS)
     )
-    if (known := context.if_known(peaks)) is not None or not (has_loads or is_from_file(context)):
+    if (known := context.if_known(peak_loads_by_cable)) is not None or not (
+        has_loads or is_from_file(context)
+    ):
         return known or {}, []
     if len(cables) > _MOST_UNASKED:
         fact = "Overloads are not counted, since Network has not been run on this large fleet."
         return {}, [Note.caution("overloads_not_counted", fact)]
     try:
-        return context.shared(peaks), []
+        return context.shared(peak_loads_by_cable), []
     except MissingInputError:
         return {}, []
     except InputError as error:

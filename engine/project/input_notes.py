@@ -51,5 +51,5 @@ def spelling_notes(table: Table, spec: TableSpec, grouping: Collection[str] = ()
                 shown = "; ".join(listing([f"“{name}”" for name in names], most) for names in sets[:most])
                 more = f"; and {len(sets) - most:,} more such sets" if len(sets) > most else ""
                 yield Note.caution(
-                    topic, f"In column {column.called}, these spellings {fate}: {shown}{more}."
+                    topic, f"In column {column.quoted_header}, these spellings {fate}: {shown}{more}."
                 )

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from cablelife.engine.project.model import Project
-from cablelife.engine.tables.joining import filled_in, joined
+from cablelife.engine.tables.joining import append_table, fill_empty_cells
 from cablelife.engine.tables.lives.assignment import RoleAssignment
 from cablelife.engine.tables.lives.unused_columns import judge_unused
 from cablelife.engine.tables.names import similar_names
@@ -73,8 +73,8 @@ def with_circuits_in_register(project: Project) -> Project:
     names, register = replace(names, key="cables", columns=columns), project.tables.get("cables")
     if register is not None and names.find("cable"):
         out = [index for index, row in enumerate(names.row_numbers) if row in names.left_out]
-        register = filled_in(register, names.included(), "cable")
-        register = joined(register, names.take(out)) if out else register
+        register = fill_empty_cells(register, names.included(), "cable")
+        register = append_table(register, names.take(out)) if out else register
     return project.without_table(_CIRCUITS).with_tables(names if register is None else register)
 
 

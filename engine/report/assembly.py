@@ -19,6 +19,7 @@ from cablelife.engine.report.cover import (
     cover_figure,
     cover_of,
     leading_results,
+    plain_figure,
 )
 from cablelife.engine.report.document import Cover
 from cablelife.engine.report.figure import Figure
@@ -140,7 +141,9 @@ def printed_tab(project: Project, section: Section, cache: Results | None = None
     input_facts = inputs_in_brief(inputs, project)
 
     def completed(cover: Cover) -> Cover:
-        figure = cover.figure and cast(Figure, restyled([cover.figure], section.key, project)[0])
+        figure = cover.figure and plain_figure(
+            cast(Figure, restyled([cover.figure], section.key, project)[0])
+        )
         return replace(cover, facts=[*cover.facts, *input_facts], figure=figure)
 
     first, *further = map(completed, document.covers)

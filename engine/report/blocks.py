@@ -94,10 +94,6 @@ class Paragraph:
     advice: str = ""
 
 
-def Routine(text: str) -> Any:  # TRANSITIONAL: use Note.routine
-    return Note.routine(text[:25], text)
-
-
 @dataclass(frozen=True)
 class Warnings:
     """This block lists a result's notes, the gravest first. Nothing is drawn when there are none."""
@@ -105,10 +101,6 @@ class Warnings:
     items: Sequence[Note]
     title: str = "Cautions"
     """The heading above the notes on paper."""
-
-    def __post_init__(self) -> None:  # TRANSITIONAL
-        notes = [n if isinstance(n, Note) else Note.caution(str(n)[:25], n) for n in self.items]
-        object.__setattr__(self, "items", notes)
 
 
 @dataclass(frozen=True)

@@ -76,7 +76,7 @@ def cover_of(results: Sequence[SectionResult], fields: Sequence[tuple[str, str]]
     return Cover(
         [*(pair for pair in fields if pair[1]), *dict.fromkeys(_input_facts(results))],
         {result.title: lead_of(result.answer) for result in leading if result.answer},
-        figure and replace(figure, x=_plain_axis(figure.x), y=_plain_axis(figure.y)),
+        figure and plain_figure(figure),
         chief,
         f"The following pages give {count(others, 'further caution')}." if others else "",
     )
@@ -95,6 +95,11 @@ def _cautions_in_turn(results: Sequence[SectionResult]) -> list[Note]:
     ranks = zip_longest(*(result.cautions for result in results))
     notes = (note for rank in ranks for note in rank if note and note not in doubts)
     return list({note.on_paper: note for note in notes}.values())
+
+
+def plain_figure(figure: Figure) -> Figure:
+    """Return a figure as a signed page shows it, with no power of ten on its axes."""
+    return replace(figure, x=_plain_axis(figure.x), y=_plain_axis(figure.y))
 
 
 def _plain_axis(axis: Axis) -> Axis:

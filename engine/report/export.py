@@ -13,7 +13,7 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.files import write_atomically
 from cablelife.engine.phrases import number
 from cablelife.engine.report.blocks import ResultCell, ResultTable, Shown
-from cablelife.engine.tables.headers import fits, own_unit, stem
+from cablelife.engine.tables.headers import name_without_unit, stated_unit, unit_fits
 from cablelife.engine.tables.spec import LEFT_OUT, TableSpec
 from cablelife.engine.tables.table import Table, TableColumn
 from cablelife.engine.tables.values import FORMULA_STARTS
@@ -84,11 +84,11 @@ def _value(cell: ResultCell) -> Value:
 def _input_header(column: TableColumn, spec: TableSpec) -> str:
     known = spec.column(column.name)
     if known is None:
-        stated = column.unit is None or own_unit(column.name) == column.unit
+        stated = column.unit is None or stated_unit(column.name) == column.unit
         return column.name if stated else f"{column.name} [{UNITS[str(column.unit)].symbol}]"
     return (
-        f"{stem(known)}_{column.unit}"
-        if column.unit != known.unit and fits(column.unit, known)
+        f"{name_without_unit(known)}_{column.unit}"
+        if column.unit != known.unit and unit_fits(column.unit, known)
         else known.name
     )
 

@@ -11,6 +11,8 @@ from cablelife.engine.project.settings import Input, Settings
 from cablelife.engine.tables.spec import ORIGIN, SPECIMEN, TableSpec
 from cablelife.engine.tables.table import Source, Table, cell_text
 
+_PLAIN_UNITS = {"10⁻³": "‰"}
+
 
 class ChangedSetting(NamedTuple):
     """This is a setting that differs from its default, in the words of its form."""
@@ -69,7 +71,9 @@ def _setting_text(value: Any, entry: Input, labels: Mapping[Any, str]) -> str:
     if value is None or value == "":
         return "not given"
     if isinstance(value, int | float):
-        amount, unit = (100 * value, "%") if entry.percent else (value, entry.unit)
+        amount, unit = (
+            (100 * value, "%") if entry.percent else (value, _PLAIN_UNITS.get(entry.unit, entry.unit))
+        )
         # A year reads badly with a thousands separator.
         digits = f"{amount:,.10g}" if abs(amount) >= 10_000 else f"{amount:.10g}"
         return f"{digits.replace('-', '−', 1) if amount < 0 else digits} {unit}".rstrip()

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from cablelife.engine.progress import Progress
-from cablelife.engine.tables.columns.building import ColumnConverter
+from cablelife.engine.tables.columns.conversion import ColumnConverter
 from cablelife.engine.tables.columns.mapping import assign_columns
-from cablelife.engine.tables.headers import own_unit
+from cablelife.engine.tables.headers import stated_unit
 from cablelife.engine.tables.layout.records import Layout
 from cablelife.engine.tables.lives.assignment import RoleAssignment
 from cablelife.engine.tables.lives.roles import assign_roles
@@ -77,7 +77,7 @@ def _note_columns(roles: RoleAssignment, layout: Layout) -> None:
     if hidden := [column.header for column in known if column.header in layout.hidden_headers]:
         roles.note(f"Hidden in the workbook, but read: {quoted_list(hidden)}.")
     for column in known:
-        if quantity_of(own_unit(column.header)) == "field" and quantity_of(column.unit) == "voltage":
+        if quantity_of(stated_unit(column.header)) == "field" and quantity_of(column.unit) == "voltage":
             doubt = f"Column “{column.header}” holds field strengths, but was read as voltages, as told."
             if any(quantity_of(other.unit) == "length" for other in known):
                 roles.caution(column.header, f"{doubt} They are then divided by the thickness again.")

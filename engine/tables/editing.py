@@ -9,7 +9,7 @@ from dataclasses import replace
 from cablelife.engine.errors import InputError
 from cablelife.engine.notes import Note
 from cablelife.engine.tables.cell import Cell, cell_text
-from cablelife.engine.tables.columns.building import typed_value
+from cablelife.engine.tables.columns.conversion import typed_value
 from cablelife.engine.tables.columns.numeric import NumberSurvey
 from cablelife.engine.tables.options import ReadingLog, ReadOptions
 from cablelife.engine.tables.spec import FAILED, Column, Kind, TableSpec
@@ -24,7 +24,7 @@ def blank_table(spec: TableSpec) -> Table:
     )
 
 
-def described(column: TableColumn, spec: TableSpec) -> Column:
+def expected_column(column: TableColumn, spec: TableSpec) -> Column:
     """Return what is expected of a column's cells, also where no analysis asks for the column."""
     return spec.column(column.name) or Column(
         column.name, column.header or column.name, column.kind, column.unit
@@ -57,10 +57,10 @@ def set_cells(table: Table, spec: TableSpec, row: int, column: int, texts: Seque
     for index, line in enumerate(texts, start=row):
         for position, text in enumerate(line[:room], start=column):
             entries.setdefault(position, {})[index] = text
-    return enter(insert_rows(table, len(table), row + len(texts) - len(table)), spec, entries)
+    return enter_texts(insert_rows(table, len(table), row + len(texts) - len(table)), spec, entries)
 
 
-def enter(table: Table, spec: TableSpec, entries: Mapping[int, Mapping[int, str]]) -> Table:
+def enter_texts(table: Table, spec: TableSpec, entries: Mapping[int, Mapping[int, str]]) -> Table:
     """Write the texts `entries[column][row]`. Text that is not understood, or is ambiguous, stays as a bad cell."""
     survivors: list[int] = []
     for position, texts in entries.items():
@@ -78,7 +78,7 @@ def enter(table: Table, spec: TableSpec, entries: Mapping[int, Mapping[int, str]
 
 def _typed_cells(texts: list[str], column: TableColumn, spec: TableSpec) -> tuple[list[Cell], list[int]]:
     """Return the cells for typed texts, and the indices of the survivors among them."""
-    expected = described(column, spec)
+    expected = expected_column(column, spec)
     texts = list(map(expected.rewritten, texts)) if expected.rewritten else texts
     if expected.kind != "number":
         meanings = {text: typed_value(text, expected) for text in set(texts)}
@@ -207,8 +207,8 @@ def keep_apart(table: Table, names: Collection[str], *, apart: bool) -> Table:
     return table if spellings == table.apart else replace(table, apart=spellings)
 
 
-def dismiss(table: Table, doubt: Note) -> Table:
+def dismiss_doubt(table: Table, doubt: Note) -> Table:
     """Drop a doubt that the user has checked. The report still notes what was doubted."""
-    doubts = tuple(other for other in table.source.doubts if other != doubt)
+    doubts = tuple(other for other in table.source.doubts if other.fact != doubt.fact)
     notes = (*table.source.notes, f"Checked and accepted: {doubt.fact}")
     return replace(table, source=replace(table.source, doubts=doubts, notes=notes))

@@ -117,7 +117,7 @@ def name_and_unit(header: str) -> tuple[str, str | None]:
     return header, None
 
 
-def own_unit(header: str) -> str | None:
+def stated_unit(header: str) -> str | None:
     """Return the key of the unit that a header states, or None."""
     return name_and_unit(header)[1]
 
@@ -139,26 +139,26 @@ def header_means(header: str, *meanings: str) -> bool:
     return (key_of(name := bare_name(header)) or name) in keys_for("header", *meanings)
 
 
-def stem(column: Column) -> str:
+def name_without_unit(column: Column) -> str:
     """Return a column's canonical name without its unit: "time" for `time_h`."""
     return column.name.removesuffix(f"_{column.unit}")
 
 
-def fits(unit: str | None, column: Column) -> bool:
+def unit_fits(unit: str | None, column: Column) -> bool:
     """Return whether there is a unit, and it is of the column's quantity."""
     return bool(unit) and (column.any_unit or quantity_of(unit) == quantity_of(column.unit))
 
 
-def contradicts(header: str, column: Column) -> bool:
+def unit_contradicts(header: str, column: Column) -> bool:
     """Return whether a header states a unit of another quantity than the column's.
 
     A single letter is too often something else: the "a" of "Time (a)" is years, not amperes.
     """
     if column.unit is None:
         return False
-    unit = own_unit(header)
+    unit = stated_unit(header)
     if unit and len(unit) > 1:
-        return not fits(unit, column)
+        return not unit_fits(unit, column)
     return any(inner in words_for("unit", "other") for inner in _BRACKETS.findall(header))
 
 
@@ -168,7 +168,7 @@ def _index(columns: tuple[Column, ...]) -> dict[str, list[Match]]:
     index: dict[str, list[Match]] = {}
     for column in columns:
         names = [
-            *((name, 1, False) for name in (stem(column), column.name, column.label)),
+            *((name, 1, False) for name in (name_without_unit(column), column.name, column.label)),
             *((name, 2, False) for name in column.aliases),
             *((name, LISTED_RANK, False) for name in words_for("header", column.name)),
         ]
@@ -187,10 +187,10 @@ def matches_for(header: str, spec: TableSpec) -> list[Match]:
     if not header:
         return []
     for column in spec.columns:
-        suffix = header.casefold().removeprefix(f"{stem(column)}_")
+        suffix = header.casefold().removeprefix(f"{name_without_unit(column)}_")
         if key_of(header) == key_of(column.name) and not _BRACKETS.search(header):
             return [Match(column, column.unit, 0)]
-        if suffix != header.casefold() and suffix in UNITS and fits(suffix, column):
+        if suffix != header.casefold() and suffix in UNITS and unit_fits(suffix, column):
             return [Match(column, suffix, 0)]
     index = _index(spec.columns)
     doubtful = []
@@ -205,23 +205,25 @@ def matches_for(header: str, spec: TableSpec) -> list[Match]:
                 if unit and match.column.as_field
             ),
         ]
-        if fitting := [replace(match, unit=unit) for match in named if not unit or fits(unit, match.column)]:
+        if fitting := [
+            replace(match, unit=unit) for match in named if not unit or unit_fits(unit, match.column)
+        ]:
             return fitting
         if len(key_of(name)) > _SYMBOL_LETTERS and _BRACKETS.search(header):
             # "Time (a)" is still the time, in a unit that has to be asked for.
             doubtful += [match for match in named if match.column.unit or match.column.kind != "number"]
     if not doubtful and len(header) > 1 and (unit := unit_key(header)):
         named = index.get(UNITS[unit].quantity, [])
-        return [Match(match.column, unit, UNIT_RANK) for match in named if fits(unit, match.column)]
-    return [match for match in doubtful if not contradicts(header, match.column)]
+        return [Match(match.column, unit, UNIT_RANK) for match in named if unit_fits(unit, match.column)]
+    return [match for match in doubtful if not unit_contradicts(header, match.column)]
 
 
 def match_as(header: str, column: Column, spec: TableSpec) -> Match:
     """Return the match, with its unit, for a header that the user or a guess has assigned to a column."""
     stated = [unit for _, unit in [*_readings(header), ("", unit_key(header))]]
-    if column.as_field and any(fits(unit, column.as_field) for unit in stated):
+    if column.as_field and any(unit_fits(unit, column.as_field) for unit in stated):
         column = column.as_field
     if column.any_unit:
-        return Match(column, own_unit(header), 0)
+        return Match(column, stated_unit(header), 0)
     usual = next((match for match in matches_for(header, spec) if match.column == column), None)
-    return usual or Match(column, next((unit for unit in stated if fits(unit, column)), None), 0)
+    return usual or Match(column, next((unit for unit in stated if unit_fits(unit, column)), None), 0)

@@ -9,11 +9,11 @@ from cablelife.engine.tables.editing import is_blank, remove_rows
 from cablelife.engine.tables.lives.outcome import likely_values
 from cablelife.engine.tables.names import NameList, name_key
 from cablelife.engine.tables.spec import AFTER, ENTRY, GROUP, ORIGIN, TableSpec
-from cablelife.engine.tables.table import Source, Table, TableColumn
+from cablelife.engine.tables.table import NAME_JOINER, Source, Table, TableColumn
 from cablelife.engine.units import UNITS, convert, quantity_of
 
 
-def joined(old: Table | None, new: Table) -> Table:
+def append_table(old: Table | None, new: Table) -> Table:
     """Return a table with the new rows below the old, in the old columns' units."""
     if old is None or not len(old := remove_rows(old, [i for i in range(len(old)) if is_blank(old, i)])):
         return new
@@ -22,7 +22,7 @@ def joined(old: Table | None, new: Table) -> Table:
     columns = []
     for column in by_name.values():
         above, below = old.find(column.name), new.find(column.name)
-        cells = (above.cells if above else (None,) * len(old)) + cells_in(below, column.unit, len(new))
+        cells = (above.cells if above else (None,) * len(old)) + cells_in_unit(below, column.unit, len(new))
         columns.append(replace(column, cells=cells))
     numbers = {row: max(old.row_numbers) + place for place, row in enumerate(new.row_numbers, start=1)}
     added = (
@@ -30,7 +30,7 @@ def joined(old: Table | None, new: Table) -> Table:
     )
     source = replace(
         old.source,
-        name=f"{old.source.name} + {new.source.name}" if new.source.sha256 else old.source.name,
+        name=old.source.name + NAME_JOINER + new.source.name if new.source.sha256 else old.source.name,
         edited=True,
         simulated=old.source.simulated or new.source.simulated,
         notes=(*old.source.notes, *([added] if new.source.sha256 else []), *new.source.notes),
@@ -47,7 +47,7 @@ def joined(old: Table | None, new: Table) -> Table:
     )
 
 
-def cells_in(column: TableColumn | None, unit: str | None, rows: int) -> tuple[Cell, ...]:
+def cells_in_unit(column: TableColumn | None, unit: str | None, rows: int) -> tuple[Cell, ...]:
     """Return a column's cells in another unit, or `rows` empty cells where there is no such column."""
     if column is None:
         return (None,) * rows
@@ -59,7 +59,7 @@ def cells_in(column: TableColumn | None, unit: str | None, rows: int) -> tuple[C
     )
 
 
-def with_test(
+def append_test(
     old: Table, new: Table, spec: TableSpec, names: tuple[str, str], value: str | None = None
 ) -> Table:
     """Return both tests in one table. `names` are the groups for the rows of each that have none.
@@ -74,7 +74,7 @@ def with_test(
         new = _aligned(old, new, value)
     old, new = (_with_own_units(table, value if spec.any_columns else "time_h") for table in (old, new))
     new = replace(new, columns=tuple(_apart_if_unlike(column, old) for column in new.columns))
-    whole = joined(old, _with_origins(new))
+    whole = append_table(old, _with_origins(new))
     credits = [f"{table.source.name}: {table.source.credit}" for table in (old, new) if table.source.credit]
     # With the user's own test in it, the table is no longer an example that may be replaced unasked.
     return replace(whole, source=replace(whole.source, credit="", notes=(*whole.source.notes, *credits)))
@@ -147,7 +147,7 @@ def _with_origins(table: Table) -> Table:
     return replace(table, columns=(*(column for column in table.columns if column is not old), origins))
 
 
-def filled_in(
+def fill_empty_cells(
     table: Table | None, other: Table, key: str, adding: Callable[[str], bool] = lambda _: True
 ) -> Table:
     """Return the table with its empty cells filled from the other's rows of the same name. No value is overwritten.
@@ -163,7 +163,7 @@ def filled_in(
     for given in other.columns:
         old = columns.get(given.name) or replace(given, cells=(None,) * len(table))
         cells = list(old.cells)
-        for rows, cell in zip(places, cells_in(given, old.unit, len(other)), strict=True):
+        for rows, cell in zip(places, cells_in_unit(given, old.unit, len(other)), strict=True):
             if rows and cells[rows[0]] is None:
                 cells[rows[0]] = cell
         if tuple(cells) != old.cells:
@@ -174,4 +174,4 @@ def filled_in(
         table = replace(
             table, columns=tuple(columns.values()), source=replace(table.source, edited=True, notes=notes)
         )
-    return joined(table, replace(new, source=Source(""))) if len(new) else table
+    return append_table(table, replace(new, source=Source(""))) if len(new) else table

@@ -79,6 +79,8 @@ class Question:
     """What is asked about: a header, a cell's text, or under the topic "column" a canonical name."""
     doubt: Note | None = None
     """What the reading assumes meanwhile. Without a doubt, the reading cannot go on until there is an answer."""
+    unused_headers: Sequence[str] = ()
+    """The columns that the doubt is about, where there are several. It lapses when all of them are used."""
 
 
 @dataclass(frozen=True)

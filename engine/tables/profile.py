@@ -9,9 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
-from cablelife.engine.tables.headers import bare_name, header_means, own_unit
+from cablelife.engine.tables.headers import bare_name, header_means, stated_unit
 from cablelife.engine.tables.table import TableColumn
-from cablelife.engine.tables.values import MISSING, OPEN_ENDS, shape_of
+from cablelife.engine.tables.values import MISSING, OPEN_ENDS, parse_number
 from cablelife.engine.tables.words import key_of, keys_for, without_words, words_for
 
 SURVEYED_ROWS = 300
@@ -44,12 +44,12 @@ def role_of(header: str, *meanings: str) -> str | None:
 
 def names_a_role(header: str) -> bool:
     """Return whether a header names a status, a count, an entry age or a failure mode, and states no unit."""
-    return role_of(header, *_ROLES) is not None and own_unit(header) is None
+    return role_of(header, *_ROLES) is not None and stated_unit(header) is None
 
 
 def is_row_number_header(header: str) -> bool:
     """Return whether a header, such as "No." or "Specimen", may stand over the rows' numbers."""
-    return header_means(header, "row", "specimen") and own_unit(header) is None
+    return header_means(header, "row", "specimen") and stated_unit(header) is None
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +66,7 @@ class Profile:
     def of_texts(cls, texts: Sequence[str]) -> Profile:
         """Return a rough profile of a column's first texts, for which the decimal mark need not be known."""
         cells = ["" if text.casefold() in MISSING | OPEN_ENDS else text for text in texts[:SURVEYED_ROWS]]
-        parsed_cells = [shape_of(text.lstrip("<")) if text else None for text in cells]
+        parsed_cells = [parse_number(text.lstrip("<")) if text else None for text in cells]
         values = [
             (parsed.comma if parsed.point is None else parsed.point) if parsed else math.nan
             for parsed in parsed_cells

@@ -117,8 +117,9 @@ def doubts_in(
     askers: dict[Note, Question] = {}
     for question in questions:
         if question.doubt:
-            column = unused.get(question.subject, "") if question.topic == "meaning" else ""
-            askers.setdefault(replace(question.doubt, column=column), question)
+            headers = [question.subject] if question.topic == "meaning" else question.unused_headers
+            for column in [unused[header] for header in headers if header in unused] or [""]:
+                askers.setdefault(replace(question.doubt, column=column), question)
     return tuple(
         replace(doubt, advice=sentences(doubt.advice, how_to_answer(question)))
         for doubt, question in askers.items()

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from cablelife.engine.tables.editing import enter, shown_text
+from cablelife.engine.tables.editing import enter_texts, shown_text
 from cablelife.engine.tables.spec import TableSpec
 from cablelife.engine.tables.table import Table
 
@@ -45,4 +45,4 @@ class Search:
             entries.setdefault(position, {})[row] = pattern.sub(
                 lambda _: text, shown_text(column.cells[row], column.kind)
             )
-        return enter(table, spec, entries)
+        return enter_texts(table, spec, entries)

@@ -22,6 +22,8 @@ from cablelife.engine.units import ELECTRIC, UNITS, convert, quantity_of
 
 _SAMPLED_CELLS = 200
 UNGROUPED = "all"
+NAME_JOINER = " + "
+"""It stands between the names of the files in the source of a table that several files have filled."""
 _QUANTITY_NAMES = {"time": "Time", "voltage": "Voltage", "field": "Field strength"}
 
 
@@ -54,6 +56,11 @@ class Source:
     doubts: tuple[Note, ...] = ()
     """Why the file may have been misread. A project file keeps the facts, and not the advice."""
 
+    @property
+    def file_names(self) -> list[str]:
+        """Return the name of each file whose rows the table holds."""
+        return self.name.split(NAME_JOINER)
+
 
 @dataclass(frozen=True, eq=False)
 class TableColumn:
@@ -74,7 +81,7 @@ class TableColumn:
         return quantity_of(self.unit) in ELECTRIC and has_clue(self.header, "peak voltage")
 
     @property
-    def called(self) -> str:
+    def quoted_header(self) -> str:
         """Return the column's header, or else its name, in quotation marks."""
         return f"“{self.header or self.name}”"
 
@@ -171,13 +178,12 @@ class Table:
 
     def doubts(self, used: Collection[str] = ()) -> list[Note]:
         """Return the doubts that still stand, where an analysis uses the columns with these names."""
-        return list(
-            dict.fromkeys(
-                doubt
-                for doubt in self.source.doubts
-                if not doubt.column or (self.find(doubt.column) and doubt.column not in used)
-            )
-        )
+        standing = {
+            doubt.fact: doubt
+            for doubt in self.source.doubts
+            if not doubt.column or (self.find(doubt.column) and doubt.column not in used)
+        }
+        return list(standing.values())
 
     def take(self, indices: Sequence[int]) -> Table:
         """Return a table of the rows at these indices, which keep their row numbers."""
@@ -319,7 +325,7 @@ def column_title(column: TableColumn, spec: TableSpec) -> str:
     return f"{label} [{UNITS[column.unit].symbol}]" if column.unit else label
 
 
-def coded(cells: Sequence[Cell]) -> tuple[list[str], np.ndarray]:
+def coded_texts(cells: Sequence[Cell]) -> tuple[list[str], np.ndarray]:
     """Return the cells' distinct texts in order of first appearance, and the index of each cell among them."""
     texts: dict[str, int] = {}
     places = {cell: texts.setdefault(cell_text(cell), len(texts)) for cell in dict.fromkeys(cells)}

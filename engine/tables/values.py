@@ -56,10 +56,10 @@ class WrittenNumber(NamedTuple):
     """Whether it is a time with one colon, such as 5:30. The value takes it for hours and minutes."""
 
 
-def shape_of(text: str) -> WrittenNumber | None:
+def parse_number(text: str) -> WrittenNumber | None:
     """Return the number or duration in a cell's text, with any unit, or None if it holds neither.
 
-    >>> shape_of("1,234")[:2], shape_of("1.234,5 kV")[:3], shape_of(">36:30:00")[1:4]
+    >>> parse_number("1,234")[:2], parse_number("1.234,5 kV")[:3], parse_number(">36:30:00")[1:4]
     ((1234.0, 1.234), (None, 1234.5, 'kv'), (36.5, 'h', True))
     """
     if isinstance(text, StoredNumber):
@@ -122,7 +122,7 @@ def is_value(text: str) -> bool:
     """Return whether a cell is a number, a time or a date, and so no header."""
     if text.casefold() in _INFINITE:
         return True
-    return any(map(str.isdigit, text[:20])) and (shape_of(text) is not None or looks_like_date(text))
+    return any(map(str.isdigit, text[:20])) and (parse_number(text) is not None or looks_like_date(text))
 
 
 def with_unit_symbol(text: str, unit: str) -> str:
@@ -131,7 +131,7 @@ def with_unit_symbol(text: str, unit: str) -> str:
     >>> with_unit_symbol("48+", "min"), with_unit_symbol("2 h", "min")
     ('48 min+', '2 h')
     """
-    parsed = shape_of(text) if text else None
+    parsed = parse_number(text) if text else None
     if parsed is None or parsed.unit:
         return text
     written = f"{text.rstrip('+ ')} {UNITS[unit].symbol}{'+' if text.endswith('+') else ''}"

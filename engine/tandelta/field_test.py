@@ -6,7 +6,7 @@ from cablelife.engine.assets.field_test import Deadline, FieldTest, Finding, Gra
 from cablelife.engine.project.context import Context
 from cablelife.engine.tandelta.field import study
 from cablelife.engine.tandelta.field.columns import LIMITS, MEASUREMENTS
-from cablelife.engine.tandelta.field.ranking import tested
+from cablelife.engine.tandelta.field.ranking import tested_cables
 
 _PHASES = 3
 
@@ -43,7 +43,7 @@ def _findings(context: Context) -> dict[str, Finding | None]:
         )
         if state.advice
         else None
-        for state in context.shared(tested)
+        for state in context.shared(tested_cables)
     }
 
 
@@ -56,7 +56,7 @@ def _deadlines(context: Context) -> list[Deadline]:
             measured.day[life.entry] + (0 if life.replace else life.likely_h / 24),
             "calibrated life",
         )
-        for cable, life in context.shared(study.applied).outlooks.by_cable.items()
+        for cable, life in context.shared(study.applied_calibration).outlooks.by_cable.items()
     ]
 
 

@@ -9,7 +9,6 @@ import numpy as np
 from pydantic import Field
 
 from cablelife.engine.estimate import Estimate
-from cablelife.engine.phrases import number
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Input, Settings
 from cablelife.engine.thermal.model.ageing import AgeingLaw, LawName, years_until_used_up
@@ -155,7 +154,7 @@ class RemainingLife:
     assumption: str
     """The sentence that says how past service was counted."""
     horizon_years: float
-    void: bool = False
+    beyond_emergency: bool = False
     """The cable is too hot for the ageing law in the first year. `years` is then 0, and is not to be quoted."""
 
     def too_hot_after(self, years: float) -> "RemainingLife":
@@ -164,7 +163,7 @@ class RemainingLife:
             min(math.inf if end is None else end, years)
             for end in (self.years.value, self.years.lower, self.years.upper)
         )
-        return replace(self, years=Estimate(*ends), void=not years)
+        return replace(self, years=Estimate(*ends), beyond_emergency=not years)
 
     @property
     def limited(self) -> bool:
@@ -185,24 +184,6 @@ class RemainingLife:
     def latest_year(self) -> int | None:
         """Return the calendar year in which the life ends at best, or None beyond the horizon."""
         return self._year(self.years.upper)
-
-    def wording(self, overloaded: bool) -> str:  # TRANSITIONAL: use tasks.thermal.wording.life_label
-        """Return the life in a few words. A cable that passes its limit is never called "not thermally limited"."""
-        if overloaded and not self.limited:
-            return "overloaded"
-        beyond = f"over {self.horizon_years:g}"
-        low, high = (beyond if y is None else number(y, 2) for y in (self.years.lower, self.years.upper))
-        if self.void:
-            return "not given: too hot for the ageing law"
-        if self.years.lower is None:
-            return NOT_LIMITED
-        if not self.limited:
-            return f"{NOT_LIMITED} ({low} years at worst)"
-        if self.years.value == 0:
-            return "used up" if self.years.upper == 0 else f"used up ({high} years at best)"
-        if self.years.upper is not None and self.years.upper <= 1:
-            return "used up within a year"
-        return f"{number(self.years.value)} years ({low} to {high})"
 
     def _year(self, years: float | None) -> int | None:
         return None if years is None or math.isinf(years) else self.from_year + max(math.ceil(years) - 1, 0)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cablelife.engine.assets.designations import Designation, family, parse_designation
+from cablelife.engine.assets.designations import Designation, insulation_family, parse_designation
 from cablelife.engine.phrases import sentences
 from cablelife.engine.thermal.library import Library, cable_library
 from cablelife.engine.thermal.model.cable import INSULATIONS, CableType, Insulation
@@ -26,7 +26,7 @@ class Guess:
 def library_insulation(insulation: str) -> Insulation | None:
     """Return the library's word for an insulation, if it has one. In a mixed circuit the paper sets the limit."""
     kinds: dict[str, Insulation] = {"paper": "paper", "mixed": "paper", "pe": "xlpe"}
-    return kinds.get(family(insulation)) or (
+    return kinds.get(insulation_family(insulation)) or (
         "pvc" if parse_designation(insulation).insulation == "PVC" else None
     )
 

@@ -20,9 +20,9 @@ from cablelife.engine.thermal.library import CABLE_TYPES, cable_library, find_ty
 from cablelife.engine.thermal.model.cable import CEILING_C, Circuit, Installation
 from cablelife.engine.thermal.model.heating import Heating, substep_counts
 from cablelife.engine.thermal.model.steady import rating, steady_surface_c
+from cablelife.engine.thermal.model.tally import Tally
 from cablelife.engine.thermal.record import CURRENTS, Record, read_record
 from cablelife.engine.thermal.settings import InstallationSettings
-from cablelife.engine.thermal.tally import Tally
 
 Year = Annotated[int, Field(ge=1880, le=2200)]
 _LEAD_IN_H = 4 * 168
@@ -78,7 +78,7 @@ class MeasuredInstallation(InstallationSettings):
 
 
 @dataclass(frozen=True, eq=False)
-class History:
+class TemperatureHistory:
     """A history holds the current and the conductor's temperature at each step of a record.
 
     Long intervals are cut into steps, so that ageing and plots follow the temperature within them.
@@ -99,7 +99,7 @@ class History:
 
 
 @dataclass(frozen=True, eq=False)
-class Verdict:
+class ThermalAssessment:
     """A verdict holds the measured cable's peaks, its steady rating, its ageing and the notes on them."""
 
     tally: Tally
@@ -109,7 +109,7 @@ class Verdict:
     warnings: list[Note]
 
 
-def history(context: Context) -> History:
+def temperature_history(context: Context) -> TemperatureHistory:
     """Return the conductor's temperature through the project's measured currents. It reads no ageing settings."""
     record, chosen = read_record(context.table(CURRENTS)), context.settings(MeasuredCable)
     if not chosen.cable_type:
@@ -131,12 +131,12 @@ def history(context: Context) -> History:
         chunk = slice(first, first + _CHUNK_STEPS)
         chunks.append(heating.advance(currents_a[chunk, None], steps_h[chunk])[:, 0])
     rows = (np.cumsum(parts) - 1)[:: -1 if record.newest_first else 1]
-    return History(circuit, record, steps_h, currents_a, np.concatenate(chunks), rows)
+    return TemperatureHistory(circuit, record, steps_h, currents_a, np.concatenate(chunks), rows)
 
 
-def verdict(context: Context) -> Verdict:
+def thermal_assessment(context: Context) -> ThermalAssessment:
     """Return the peaks, the life used per year and the remaining thermal life of the measured cable."""
-    past, ageing = context.shared(history), context.settings(AgeingSettings)
+    past, ageing = context.shared(temperature_history), context.settings(AgeingSettings)
     years, cable = context.settings(ServiceYears), past.circuit.cable
     tally = Tally([past.circuit], ageing)
     tally.add(past.currents_a[:, None], past.conductor_c[:, None], past.steps_h)
@@ -154,7 +154,7 @@ def verdict(context: Context) -> Verdict:
         *type_notes(cable),
         *context.input_notes(CURRENTS),
     ]
-    return Verdict(tally, rating_a, used, life, notes)
+    return ThermalAssessment(tally, rating_a, used, life, notes)
 
 
 def _tally_notes(tally: Tally) -> Iterator[Note]:
@@ -175,7 +175,7 @@ def _tally_notes(tally: Tally) -> Iterator[Note]:
         )
 
 
-def _heat_notes(past: History, tally: Tally, rating_a: float) -> Iterator[Note]:
+def _heat_notes(past: TemperatureHistory, tally: Tally, rating_a: float) -> Iterator[Note]:
     limit = f"its limit of {past.circuit.limit_c:g} °C"
     if not rating_a:
         yield Note.caution("no_rating", f"The ground alone warms the cable to {limit}: it has no rating.")
@@ -193,7 +193,7 @@ def _heat_notes(past: History, tally: Tally, rating_a: float) -> Iterator[Note]:
             )
 
 
-def _period_notes(context: Context, past: History, total_h: float, year: int) -> Iterator[Note]:
+def _period_notes(context: Context, past: TemperatureHistory, total_h: float, year: int) -> Iterator[Note]:
     if total_h < 0.95 * HOURS_PER_YEAR:
         cold = context.settings(MeasuredCable).start == "cold"
         yield Note.caution(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from cablelife.engine.estimate import Estimate
-from cablelife.engine.fitting.calibration import uncalibrated
+from cablelife.engine.fitting.calibration import uncalibrated_notes
 from cablelife.engine.fitting.laws import Law
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import Style, listing, p_value, percent, plain_number, with_bounds
@@ -61,7 +61,7 @@ def bounds_notes(group: GroupFit, wanted: Bounds) -> Iterator[Note]:
     elif group.composite:
         method = group.composite.method(wanted)
         if method == "likelihood" != wanted:
-            yield from uncalibrated(group.whole.model.sample.failures)
+            yield from uncalibrated_notes(group.whole.model.sample.failures)
         fewest = min(part.model.sample.failures for _, part in group.modes.parts)
         yield from few_failures_notes(fewest, method, in_mode=True)
     else:

@@ -11,9 +11,14 @@ from cablelife.engine.phrases import listing
 from cablelife.engine.project.context import Context
 from cablelife.engine.weibull.cautions import misfit_notes
 from cablelife.engine.weibull.groups import chosen_law
-from cablelife.engine.weibull.model.compare import Comparison, RankTest, compare, rank_pairs
+from cablelife.engine.weibull.model.compare import Comparison, RankTest, compare_fits, rank_pairs
 from cablelife.engine.weibull.model.descriptive import Description, describe
-from cablelife.engine.weibull.model.goodness import Goodness, RankedDistribution, goodness, rank_distributions
+from cablelife.engine.weibull.model.goodness import (
+    Goodness,
+    RankedDistribution,
+    goodness_of_fit,
+    rank_distributions,
+)
 from cablelife.engine.weibull.model.mixture import Mixture, fit_mixture
 from cablelife.engine.weibull.model.two_parameter import TwoParameterFit, fit_likelihood
 from cablelife.engine.weibull.samples import samples
@@ -36,7 +41,7 @@ def tests_of_fit(context: Context) -> dict[str, Goodness | None]:
     tests, fits = {}, context.shared(plain_fits)
     for place, (group, fit) in enumerate(fits.items()):
         context.progress(place / len(fits), f"Testing the fit of {group}")
-        tests[group] = goodness(fit)
+        tests[group] = goodness_of_fit(fit)
     return tests
 
 
@@ -87,7 +92,7 @@ def descriptions(context: Context) -> dict[str, Description | None]:
 def comparison(context: Context) -> tuple[Comparison | None, list[RankTest]]:
     """Return the tests between groups. There are none for one group, or for failure modes, which share specimens."""
     fits, data = list(context.shared(plain_fits).values()), context.shared(samples)
-    return (None, []) if data.by_mode or len(fits) < 2 else (compare(fits), rank_pairs(data.groups))
+    return (None, []) if data.by_mode or len(fits) < 2 else (compare_fits(fits), rank_pairs(data.groups))
 
 
 def comparison_notes(context: Context) -> Iterator[Note]:

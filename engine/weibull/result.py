@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from numpy.typing import ArrayLike
 
 from cablelife.engine.estimate import Estimate
-from cablelife.engine.fitting.calibration import FEWEST_FAILURES, uncalibrated
+from cablelife.engine.fitting.calibration import FEWEST_FAILURES, uncalibrated_notes
 from cablelife.engine.fitting.laws import WEIBULL, Law
 from cablelife.engine.notes import Note
 from cablelife.engine.weibull.model.bounds import BOUNDS_NAMES, Bounds, BoundsRequest, Sides, has_exact_pivots
@@ -125,7 +125,7 @@ def fit_notes(single: SingleFit, wanted: Bounds) -> Iterator[Note]:
 
 def _replaced_bounds_notes(single: SingleFit, wanted: Bounds) -> list[Note]:
     if not single.threshold_fit and wanted != "pivotal":
-        return uncalibrated(single.model.sample.failures)
+        return uncalibrated_notes(single.model.sample.failures)
     need = (
         "two parameters" if single.threshold_fit else "2 to 2,000 failures at known values, and no late entry"
     )

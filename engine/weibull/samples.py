@@ -114,17 +114,14 @@ def samples(context: Context) -> Samples:
 
 def _rival_column_doubts(table: Table, used: Collection[str]) -> Iterator[Note]:
     """Yield a doubt where the headers and values do not show which column holds the results."""
-    if any(doubt.topic == "side_by_side" for doubt in table.doubts()):
-        # That doubt already says that only one of several like columns is analysed.
-        return
     (best, first), *others = likely_values(table)
     accounted_for = {*used, *(doubt.column for doubt in table.source.doubts)}
     if rivals := [
-        column.called for rank, column in others if rank == best and column.name not in accounted_for
+        column.quoted_header for rank, column in others if rank == best and column.name not in accounted_for
     ]:
         yield Note.doubt(
             "rival_columns",
-            f"Column {first.called} is analysed, but {listing(rivals, 3)} may hold the results instead.",
+            f"Column {first.quoted_header} is analysed, but {listing(rivals, 3)} may hold the results instead.",
             "Choose the column (--value on the command line).",
         )
 
@@ -151,5 +148,5 @@ def _column_notes(
             "If that is wrong, give the samples a row each.",
         )
     # A column with a unit is a measurement, and so neither a status nor a count.
-    if unused := [column.called for column in unused_columns(table, used) if not column.unit]:
+    if unused := [column.quoted_header for column in unused_columns(table, used) if not column.unit]:
         yield Note.caution("unused_columns", f"Not used: {listing(unused)}.")

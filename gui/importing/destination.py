@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QHBoxLayout, QLabel, QLineEdit, QRadioButton, QWid
 
 from cablelife.engine.phrases import count
 from cablelife.engine.project.model import Project
-from cablelife.engine.tables.joining import joined, with_test
+from cablelife.engine.tables.joining import append_table, append_test
 from cablelife.engine.tables.spec import GROUP, TableSpec
 from cablelife.engine.tables.table import Table
 from cablelife.engine.weibull.settings import SampleSettings
@@ -69,7 +69,7 @@ class Destination(QWidget):
             self.new_name.setVisible(not dated)
             self.add.setText("Add to them" if dated else "Add as the group")
             # Another campaign or another year's faults adds up. The same file again is a correction.
-            if dated and not old.source.simulated and self._name not in old.source.name:
+            if dated and not old.source.simulated and self._name not in old.source.file_names:
                 with QSignalBlocker(self.add):
                     self.add.setChecked(True)
         self._old = old
@@ -80,7 +80,7 @@ class Destination(QWidget):
         if self._old is None or not self.add.isChecked():
             return Imported(table)
         if spec.dated:
-            return Imported(joined(self._old, table), added=True)
+            return Imported(append_table(self._old, table), added=True)
         names = (self.old_name.text(), self.new_name.text())
         value = self._project.settings(SampleSettings).value
-        return Imported(with_test(self._old, table, spec, names, value), added=True)
+        return Imported(append_test(self._old, table, spec, names, value), added=True)

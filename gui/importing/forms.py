@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QSpinBox, QVBoxLayout, QWidget
 
-from cablelife.engine.tables.columns.building import typed_value
+from cablelife.engine.tables.columns.conversion import typed_value
 from cablelife.engine.tables.options import (
     CLOCKS,
     DATE_ORDERS,

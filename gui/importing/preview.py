@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, Qt, Signal
 from PySide6.QtWidgets import QComboBox, QTableView
 
-from cablelife.engine.tables.headers import contradicts, own_unit
+from cablelife.engine.tables.headers import stated_unit, unit_contradicts
 from cablelife.engine.tables.spec import FAILED, ORIGIN, TableSpec
 from cablelife.engine.tables.table import Table, TableColumn, cell_text
 from cablelife.engine.units import UNITS, alike
@@ -153,14 +153,14 @@ class Preview(QTableView):
         names = {"": "Own column" if spec.any_columns else "Extra column"} | {
             offered.name: offered.label
             for offered in spec.meanings
-            if offered.name == current or not contradicts(header, offered)
+            if offered.name == current or not unit_contradicts(header, offered)
         }
         boxes = [choice_box(names, current, lambda name: self.column_chosen.emit(header, name))]
         boxes[0].view().setMinimumWidth(boxes[0].sizeHint().width())
         if known and known.unit:
             units = {unit.key: unit.symbol for unit in alike(known.unit)}
         elif (not known or known.any_unit) and column.kind == "number":
-            stated = own_unit(header)
+            stated = stated_unit(header)
             units = {"": "none"} | {
                 unit.key: unit.symbol for unit in (alike(stated) if stated else UNITS.values())
             }

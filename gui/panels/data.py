@@ -21,7 +21,7 @@ from cablelife.engine.notes import screen_text
 from cablelife.engine.phrases import count, listing, sentences
 from cablelife.engine.progress import Progress
 from cablelife.engine.report.export import export_input
-from cablelife.engine.tables.editing import described, dismiss, keep_apart
+from cablelife.engine.tables.editing import dismiss_doubt, expected_column, keep_apart
 from cablelife.engine.tables.options import quoted_list
 from cablelife.engine.tables.review import Review, review
 from cablelife.engine.tables.spec import GROUP, TableSpec
@@ -215,7 +215,7 @@ class DataPanel(QWidget):
         if doubts := table.doubts():
             dismissing = menu.addMenu("Dismiss a doubt that you have checked")
             for doubt in doubts:
-                offer(dismissing, doubt.fact, "Dismiss a doubt", dismiss(table, doubt))
+                offer(dismissing, doubt.fact, "Dismiss a doubt", dismiss_doubt(table, doubt))
         menu.addSeparator()
 
     def _export(self) -> None:
@@ -295,7 +295,7 @@ class DataPanel(QWidget):
             bad = (
                 column.name
                 for column in table.columns
-                if cell_problem(column.cells[row], described(column, spec), column.unit)
+                if cell_problem(column.cells[row], expected_column(column, spec), column.unit)
             )
             column_name = column_name or next(bad, "")
             self.editor.go_to(row, names.index(column_name) if column_name in names else 0)

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
 
 from cablelife.engine.inspection import columns as col
 from cablelife.engine.inspection import study
-from cablelife.engine.inspection.fleet import schedule_table, usual_components
+from cablelife.engine.inspection.components import schedule_table, usual_components
 from cablelife.engine.tables.spec import TableSpec
 from cablelife.engine.tables.table import Table
 from cablelife.gui.document import Document

@@ -6,10 +6,10 @@ from functools import partial
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from cablelife.engine.phrases import count
+from cablelife.engine.tables.joining import append_table
 from cablelife.engine.tables.table import Table
 from cablelife.engine.tandelta.field.actions import built_in_actions
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS
-from cablelife.engine.tandelta.field.entry import joined
 from cablelife.engine.tandelta.field.grading import built_in_limits
 from cablelife.engine.tandelta.lab.columns import SERIES
 from cablelife.engine.tasks.tandelta.analysis import OPEN_CALIBRATION
@@ -95,7 +95,8 @@ def _add_from_file(parent: QWidget, document: Document) -> None:
         table = imported.table
         project = document.project
         document.apply(
-            f"Add {table.source.name}", after_import(project, joined(project.tables.get(table.key), table))
+            f"Add {table.source.name}",
+            after_import(project, append_table(project.tables.get(table.key), table)),
         )
         document.status_message.emit(f"Added {count(len(table), 'row')} from {table.source.name}.")
 

@@ -28,7 +28,13 @@ from cablelife.engine.tables.names import same_name
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Cell, cell_text
 from cablelife.engine.tandelta.field import columns as col
-from cablelife.engine.tandelta.field.entry import Entry, Row, known_about, single_readings, typed
+from cablelife.engine.tandelta.field.entry import (
+    Row,
+    TypedTest,
+    known_particulars,
+    parse_typed_value,
+    split_readings,
+)
 from cablelife.engine.tandelta.field.settings import names_in
 from cablelife.engine.units import alike
 from cablelife.gui.document import Document
@@ -68,14 +74,14 @@ class EntryDialog(QDialog):
         self.u0, self.verdicts, self.message = label(""), label(""), Banner()
         self.steps = [self._edit(f"Voltage of step {place + 1}", text) for place, text in enumerate(_STEPS)]
         self.phases = [
-            self._edit(f"Name of phase {place + 1}", name) for place, name in enumerate(col.ACROSS)
+            self._edit(f"Name of phase {place + 1}", name) for place, name in enumerate(col.SIDE_BY_SIDE)
         ]
         self.cells = [
             [
                 (self._edit(f"{name}, step {step}, mean"), self._edit(f"{name}, step {step}, deviation"))
                 for step in "123"
             ]
-            for name in col.ACROSS
+            for name in col.SIDE_BY_SIDE
         ]
         self._step_units = [QLabel("U₀") for _ in _STEPS]
         buttons = QDialogButtonBox(
@@ -197,7 +203,7 @@ class EntryDialog(QDialog):
             deviation_edit
             for row in self.cells
             for mean, deviation_edit in row
-            if len(single_readings(mean.text())) != 1
+            if len(split_readings(mean.text())) != 1
         }
         self._focus(next(widget for widget in later if widget not in skipped))
 
@@ -220,11 +226,11 @@ class EntryDialog(QDialog):
         name = " ".join(edit.text().split())
         if name not in self._names:
             edit.setText(name := next((listed for listed in self._names if same_name(listed, name)), name))
-        known, phases = known_about(self._document.project, name)
+        known, phases = known_particulars(self._document.project, name)
         wanted = {self.fields[column]: cell_text(known.get(column.name)) for column in _PARTICULARS}
         wanted[self.fields[col.FREQUENCY]] = cell_text(known.get(col.FREQUENCY.name, 0.1))
         for edit, usual, phase_name in zip(
-            self.phases, col.ACROSS, phases if len(phases) == 3 else col.ACROSS, strict=True
+            self.phases, col.SIDE_BY_SIDE, phases if len(phases) == 3 else col.SIDE_BY_SIDE, strict=True
         ):
             self._prefilled.setdefault(edit, usual)
             wanted[edit] = phase_name
@@ -244,7 +250,7 @@ class EntryDialog(QDialog):
     ) -> Cell:
         try:
             unit = self.unit.currentData() if column.unit == "e3" else None
-            value = typed(edit.text() if text is None else text, column, unit)
+            value = parse_typed_value(edit.text() if text is None else text, column, unit)
         except InputError as error:
             raise _FieldError(edit, str(error)) from None
         if needed and value is None:
@@ -258,7 +264,7 @@ class EntryDialog(QDialog):
             for voltage, (mean, deviation_edit) in zip(self.steps, row, strict=True):
                 values = [
                     self._value(mean, col.TAN_DELTA, word, needed=True)
-                    for word in single_readings(mean.text())
+                    for word in split_readings(mean.text())
                 ]
                 deviation = self._value(deviation_edit, col.DEVIATION)
                 if deviation is not None and len(values) != 1:
@@ -278,13 +284,13 @@ class EntryDialog(QDialog):
                 readings += [dict(zip(names, (*place, value, deviation), strict=True)) for value in values]
         return readings
 
-    def _entry(self) -> Entry:
+    def _entry(self) -> TypedTest:
         values = {
             column.name: self._value(edit, column, needed=column is col.FREQUENCY)
             for column, edit in self.fields.items()
         }
         cable = {column.name: values.pop(column.name) for column in (assets.CABLE, *_PARTICULARS)}
-        return Entry(
+        return TypedTest(
             cable, values | {col.REPAIRED.name: 1.0 if self.repaired.isChecked() else None}, self._readings()
         )
 

@@ -4,12 +4,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
 from cablelife.engine.errors import InputError
-from cablelife.engine.tandelta.field.entry import typed, with_onset
+from cablelife.engine.tandelta.field.entry import parse_typed_value, with_onset
 from cablelife.engine.tandelta.field.settings import names_in
 from cablelife.engine.tandelta.lab import columns as col
 from cablelife.engine.tandelta.lab import study as lab
-from cablelife.engine.tandelta.lab.climbs import check_onset
 from cablelife.engine.tandelta.lab.settings import ShownSpecimen
+from cablelife.engine.tandelta.model.climbs import check_onset
 from cablelife.gui.document import Document
 from cablelife.gui.widgets.text import Banner, label
 
@@ -44,9 +44,13 @@ class OnsetDialog(QDialog):
         self.onset.setFocus()
 
     def _show_current(self, name: str) -> None:
-        fitted = self._document.results.current(lab.fitted, self._document.project)
+        fitted = self._document.results.current(lab.calibration_fit, self._document.project)
         onsets_h = (
-            [climb.onset_h(fitted.pooled.at) for climb in fitted.pooled.climbs if climb.path.name == name]
+            [
+                climb.onset_h(fitted.pooled.c_index)
+                for climb in fitted.pooled.climbs
+                if climb.path.name == name
+            ]
             if fitted
             else []
         )
@@ -55,8 +59,8 @@ class OnsetDialog(QDialog):
 
     def _save(self) -> None:
         try:
-            onset_h = typed(self.onset.text(), col.ONSET)
-            readings = self._document.results.current(lab.readings, self._document.project)
+            onset_h = parse_typed_value(self.onset.text(), col.ONSET)
+            readings = self._document.results.current(lab.banded_readings, self._document.project)
             for path in readings.paths if readings else ():
                 if path.name == self.specimen.currentText() and isinstance(onset_h, float):
                     check_onset(path, onset_h)

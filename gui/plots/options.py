@@ -19,7 +19,7 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.fitting.laws import LAWS
 from cablelife.engine.report.figure import Axis, Band, Figure
 from cablelife.engine.report.plot_looks import Limits, Looks
-from cablelife.engine.tables.columns.building import typed_value
+from cablelife.engine.tables.columns.conversion import typed_value
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import cell_problem
 from cablelife.gui.widgets.text import Banner

@@ -42,7 +42,8 @@ class Pages:
         letterhead = letterhead or Letterhead.saved().for_lab(report.settings.lab)
         first, has_figure = first_page(report, letterhead, width_px, room_px)
         blocks = list(report.blocks)
-        if report.cover.figure and not has_figure:
+        # A certificate keeps to its one page, and there the table holds all that the figure would show.
+        if report.cover.figure and blocks and not has_figure:
             blocks.insert(1, report.cover.figure)
         body = [piece for block in blocks for piece in pieces_of(block, width_px)]
         documents = [[*_paginate(first, room_px), *(_paginate(body, room_px) if body else ())]]

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QMenu, QPlainText
 from cablelife.engine.errors import InputError
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Input
-from cablelife.engine.tables.values import shape_of
+from cablelife.engine.tables.values import parse_number
 
 Commit = Callable[[], None]
 
@@ -126,7 +126,7 @@ class _TextEditor(Editor):
                 return date.fromisoformat(word)
             except ValueError:
                 raise InputError("Write the date as year-month-day, such as 2025-04-03.") from None
-        shape = shape_of(word.rstrip(".,") or word)
+        shape = parse_number(word.rstrip(".,") or word)
         if shape is None or shape.unit or shape.more_than:
             raise InputError(f"“{word}” is not a number.")
         # 1.234 is plainly a decimal, but nobody types the last zero of 20.000 unless it is a thousand.

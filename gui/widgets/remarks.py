@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
 from cablelife.engine.phrases import count
-from cablelife.engine.tables.editing import described
+from cablelife.engine.tables.editing import expected_column
 from cablelife.engine.tables.review import Review
 from cablelife.engine.tables.spec import Flag, TableSpec
 from cablelife.engine.tables.table import Table
@@ -91,4 +91,4 @@ def _text_with_place(flag: Flag, table: Table, spec: TableSpec) -> str:
     if not flag.row:
         return flag.message
     column = table.find(flag.column or "")
-    return f"Row {flag.row}{f', {described(column, spec).label}' if column else ''}: {flag.message}"
+    return f"Row {flag.row}{f', {expected_column(column, spec).label}' if column else ''}: {flag.message}"

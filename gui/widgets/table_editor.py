@@ -197,7 +197,7 @@ class TableEditor(QTableView):
         for rows, columns in self._selected_blocks():
             for column in columns:
                 entries.setdefault(column, {}).update(dict.fromkeys(rows, text))
-        self._apply(name, lambda: editing.enter(self.table, self.cells.spec, entries))
+        self._apply(name, lambda: editing.enter_texts(self.table, self.cells.spec, entries))
 
     def _add_row(self) -> None:
         self._apply("Add row", lambda: editing.insert_rows(self.table, len(self.table)))

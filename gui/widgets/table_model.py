@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QFont, QPalette
 from PySide6.QtWidgets import QWidget
 
 from cablelife.engine.phrases import capitalised
-from cablelife.engine.tables.editing import described, is_blank, shown_text
+from cablelife.engine.tables.editing import expected_column, is_blank, shown_text
 from cablelife.engine.tables.review import Review
 from cablelife.engine.tables.spec import Column, Flag, TableSpec
 from cablelife.engine.tables.table import Table, cell_problem, column_title
@@ -50,7 +50,7 @@ class TableModel(QAbstractTableModel):
         if spec is not self.spec or [c.name for c in table.columns] != [c.name for c in self.table.columns]:
             self.beginResetModel()
             self.table, self.spec, self._remarks = table, spec, {}
-            self._expected = [described(column, spec) for column in table.columns]
+            self._expected = [expected_column(column, spec) for column in table.columns]
             self.endResetModel()
             return
         if new > old:
@@ -58,7 +58,7 @@ class TableModel(QAbstractTableModel):
         elif new < old:
             self.beginRemoveRows(ROOT, new, old - 1)
         self.table = table
-        self._expected = [described(column, spec) for column in table.columns]
+        self._expected = [expected_column(column, spec) for column in table.columns]
         if new > old:
             self.endInsertRows()
         elif new < old:

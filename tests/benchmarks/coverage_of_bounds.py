@@ -104,7 +104,7 @@ def tandelta():
     print("| Design | Series | n, calibrated | n, likelihood ratio | B, calibrated | B, likelihood ratio |")
     truth, results = ageing.Truth(), []
     for seed in range(SERIES):
-        law = Context(Project().with_tables(ageing.ageing_series(truth, seed=seed))).shared(lab.stress)
+        law = Context(Project().with_tables(ageing.ageing_series(truth, seed=seed))).shared(lab.stress_model)
         both = [law.estimates(0.95, kind == "calibrated") for kind in KINDS]
         results.append([estimates[name] for name in ("exponent", "activation_k") for estimates in both])
     print_row("25 at four stresses", results, [truth.exponent] * 2 + [truth.activation_k] * 2)

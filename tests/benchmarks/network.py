@@ -16,7 +16,7 @@ import numpy as np
 import pandapower as pp
 import pandas as pd
 
-from cablelife.engine.network.cables import cables
+from cablelife.engine.network.cables import network_cables
 from cablelife.engine.network.embedded_profiles import embedded_profiles
 from cablelife.engine.network.loading import load_network
 from cablelife.engine.network.model.power_flow import with_flow
@@ -60,7 +60,7 @@ def chain(project, own_year=False):
     context = Context(project)
     grid = context.shared(network)
     steps = embedded_profiles(grid, Source("SimBench")) if own_year else year()
-    study = Study(grid, steps, context.shared(cables), AgeingSettings(), "pv")
+    study = Study(grid, steps, context.shared(network_cables), AgeingSettings(), "pv")
     return look_ahead(study, Scenario(), 2030, 0, silent)
 
 
@@ -178,7 +178,7 @@ def temperatures_s(currents_a):
     """For one circuit: ours among Oberrhein's, and cable-thermal-model's."""
     import thermal as beside
 
-    listed = cables(Context(OBERRHEIN)).items
+    listed = network_cables(Context(OBERRHEIN)).items
     currents_a = currents_a[:, [cable.row for cable in listed]].copy()
     ours_s, _ = best_of(3, lambda: Heating([cable.circuit for cable in listed]).advance(currents_a, 0.25))
     beside.peer(currents_a[:10, 0])

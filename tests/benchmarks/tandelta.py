@@ -48,7 +48,7 @@ def with_pandas(table):
 
 def speed():
     series = Project().with_tables(ageing_series(Truth()))
-    fit_s, fitted = timed(lambda: Context(series).shared(lab.fitted))
+    fit_s, fitted = timed(lambda: Context(series).shared(lab.calibration_fit))
     content = fitted.calibration.model_dump(mode="json") | {"frequency_hz": 0.1, "insulation": "XLPE"}
     calibrated = Project().with_settings(OpenedCalibration(content=content), CalibrationChoice(source="file"))
     levels = np.random.default_rng(0).lognormal(1.7, 0.8, CABLES)
@@ -77,7 +77,7 @@ def coverage():
         for seed in range(RUNS):
             table = ageing_series(truth, groups, seed, boost=1.1 if groups is GROUPS else 1)
             context = Context(Project().with_tables(table))
-            for name, estimate in context.shared(lab.fitted).estimates.items():
+            for name, estimate in context.shared(lab.calibration_fit).estimates.items():
                 held[name].append((estimate.lower or 0) <= true[name] <= (estimate.upper or np.inf))
             trials += context.shared(lab.back_test_trials)
         shares = [

@@ -15,7 +15,7 @@ from cablelife.engine.thermal.model.cable import Circuit, Installation
 from cablelife.engine.thermal.model.heating import Heating
 from cablelife.engine.thermal.model.response import lag_response
 from cablelife.engine.thermal.model.steady import rating
-from cablelife.engine.thermal.tally import Tally
+from cablelife.engine.thermal.model.tally import Tally
 
 STEPS, STEP_H, CHUNK, CIRCUITS = 35_040, 0.25, 2_920, 171
 PEER_STEPS = 2_920

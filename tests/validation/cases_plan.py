@@ -14,7 +14,7 @@ SEPARATE = "A separate calculation"
 def saidi_h(stage):
     tables = read_text(outages.small_case(stage), CABLES), read_text(outages.STATIONS, STATIONS)
     context = Context(Project().with_tables(*tables).with_settings(OutageSettings(switching_h=0.5)))
-    return context.shared(study.outages).indices(study.rates(context)[0])["saidi_h"]
+    return context.shared(study.outages).indices(study.line_fault_rates(context)[0])["saidi_h"]
 
 
 CASES = [

@@ -4,7 +4,7 @@ import numpy as np
 
 from cablelife.engine import weibull
 from cablelife.engine.weibull.model.compare import rank_pairs
-from cablelife.engine.weibull.model.goodness import goodness
+from cablelife.engine.weibull.model.goodness import goodness_of_fit
 from cablelife.engine.weibull.model.sample import Sample
 from cablelife.engine.weibull.model.two_parameter import fit_likelihood
 from support import DATA
@@ -24,7 +24,7 @@ def both(name, source, shape, scale, rel, *arguments, **options):
 
 
 def tested(group, dwell_min):
-    return goodness(fit_likelihood(Sample.of(voltages_kv(group, dwell_min))))
+    return goodness_of_fit(fit_likelihood(Sample.of(voltages_kv(group, dwell_min))))
 
 
 def dwell_group(group, dwell_min, complete, darling, table_3, censored=0):

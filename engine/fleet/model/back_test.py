@@ -11,7 +11,6 @@ from cablelife.engine.fleet.model.fit import fit_model
 from cablelife.engine.fleet.model.forecast import Forecast
 
 WORST_SHARE, MOST_YEARS, FEWEST_FAULTS = 0.2, 5, 10
-RULES = {"model": "The model", "oldest_first": "Oldest first", "most_faults": "Most faults so far"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +21,7 @@ class BackTest:
     """The calendar year, such as 2015.5, up to which the model was fitted."""
     years: int
     forecast: Estimate
-    came: int
+    later_faults: int
     """The faults that were logged after the cut, on the cables that were in service then."""
     curves: dict[str, tuple[np.ndarray, np.ndarray]]
     """For each rule, the share of the length from the worst on, and the share of the faults on it."""
@@ -43,7 +42,7 @@ class BackTest:
     @property
     def in_range(self) -> bool:
         """Return whether the number of faults that followed lies within the forecast's range."""
-        return (self.forecast.lower or 0) <= self.came <= (self.forecast.upper or 0)
+        return (self.forecast.lower or 0) <= self.later_faults <= (self.forecast.upper or 0)
 
 
 def back_test(whole: Forecast, length_km: np.ndarray, *, shape_each: bool = False) -> BackTest:
@@ -61,7 +60,9 @@ def back_test(whole: Forecast, length_km: np.ndarray, *, shape_each: bool = Fals
     models = [fit_model(model.records.until(cut), shape_each=shape_each) for model in whole.models]
     then = Forecast(models, whole.confidence)
     # A ranking made then could not know which cables would be removed.
-    expected = sum(part._replace(left=np.full(len(records), np.inf)).expected(years) for part in then.courses)
+    expected = sum(
+        part._replace(left=np.full(len(records), np.inf)).expected(years) for part in then.rate_factors
+    )
     scores = {
         "model": expected / length_km,
         "oldest_first": -records.laid,

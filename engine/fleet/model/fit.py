@@ -62,7 +62,7 @@ class Model:
         return integrals(self.past, self.parameters, len(self.records))
 
     @cached_property
-    def weakness(self) -> np.ndarray:
+    def frailty(self) -> np.ndarray:
         """Return each cable's expected frailty Z, given its own faults so far. The fleet's mean is 1."""
         return np.asarray((1 + self.theta * self.records.counts) / (1 + self.theta * self.past_integrals))
 

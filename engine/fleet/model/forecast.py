@@ -27,7 +27,7 @@ class RateFactors(NamedTuple):
     """The multiplier for its last test's grade."""
     other: np.ndarray
     """The product of the multipliers for the user's further factors."""
-    weakness: np.ndarray
+    frailty: np.ndarray
     shape: np.ndarray
     spread: np.ndarray
     """The variance of its Z over the square of its mean, given its history."""
@@ -48,7 +48,7 @@ class RateFactors(NamedTuple):
             records.size * np.exp(values[slots.rates])[records.group],
             np.exp(np.append(0, values[slots.grades]))[records.last_state],
             np.exp(other),
-            model.weakness,
+            model.frailty,
             values[slots.shapes][records.group],
             model.theta / (1 + model.theta * records.counts),
             records.end - records.laid,
@@ -63,7 +63,7 @@ class RateFactors(NamedTuple):
     def level(self) -> np.ndarray:
         """Return the faults that each cable would have, at these factors, from new to the reference age."""
         return np.asarray(
-            self.base * self.grade * self.other * self.weakness * REFERENCE_AGE_YEARS / self.shape
+            self.base * self.grade * self.other * self.frailty * REFERENCE_AGE_YEARS / self.shape
         )
 
     def wear(self, years: float | np.ndarray) -> np.ndarray:
@@ -105,7 +105,7 @@ class Forecast:
         return self.models[0].records
 
     @cached_property
-    def courses(self) -> list[RateFactors]:
+    def rate_factors(self) -> list[RateFactors]:
         """Return the factors of each cable's rate, in each of the models."""
         return [RateFactors.of(model) for model in self.models]
 
@@ -116,18 +116,18 @@ class Forecast:
 
     def expected(self, years: float | np.ndarray, rows: Rows = ALL) -> np.ndarray:
         """Return each cable's expected number of faults within `years`."""
-        return np.asarray(sum(factors.take(rows).expected(years) for factors in self.courses))
+        return np.asarray(sum(factors.take(rows).expected(years) for factors in self.rate_factors))
 
     def probability(
         self, years: float | np.ndarray, rows: Rows = ALL, scale: float | np.ndarray = 1.0
     ) -> np.ndarray:
         """Return each cable's probability of at least one fault within `years`, with every rate times `scale`."""
-        parts = (factors.take(rows) for factors in self.courses)
+        parts = (factors.take(rows) for factors in self.rate_factors)
         return np.asarray(-np.expm1(-sum(part.hazard(scale * part.expected(years)) for part in parts)))
 
     def years_until(self, chance: float, rows: Rows = ALL, scale: float | np.ndarray = 1.0) -> np.ndarray:
         """Return the years until each cable has this chance of a fault; infinite beyond 100 years or its removal."""
-        factors, wanted = self.courses[0].take(rows), -math.log1p(-chance)
+        factors, wanted = self.rate_factors[0].take(rows), -math.log1p(-chance)
         if len(self.models) == 1:
             spread = np.maximum(factors.spread, 1e-12)
             with np.errstate(divide="ignore"):
@@ -149,7 +149,7 @@ class Forecast:
         size = len(self.records)
         means, variances, of_frailty, of_fit = np.zeros(size), np.zeros(size), 0.0, 0.0
         counted = np.ones(size) if wanted is None else wanted.astype(float)
-        for model, factors in zip(self.models, self.courses, strict=True):
+        for model, factors in zip(self.models, self.rate_factors, strict=True):
             records, values, theta = model.records, model.parameters, model.theta
             gradient = np.zeros(len(values))
             coming = batches(records, model.slots, records.end + start, records.end + end, ahead=True)
@@ -159,7 +159,7 @@ class Forecast:
             for batch in coming:
                 at, slots = batch.cables, np.append(THETA, batch.slots)
                 rows, before = (
-                    batch.jacobian(*batch.terms(values)[:2]) * model.weakness[at],
+                    batch.jacobian(*batch.terms(values)[:2]) * model.frailty[at],
                     past.take(at, axis=1),
                 )
                 mean, inverse, counts = rows[0], 1 / (1 + theta * before[0]), records.counts[at]
@@ -222,7 +222,7 @@ def _fitted_faults(model: Model, edges: np.ndarray) -> np.ndarray:
         level = (
             np.exp(used[:-1] @ batch.design)
             * batch.size
-            * model.weakness[cables]
+            * model.frailty[cables]
             * REFERENCE_AGE_YEARS
             / used[-1]
         )

@@ -17,8 +17,8 @@ from cablelife.engine.life.model.fit import LifeModel, fit_specimens
 from cablelife.engine.life.model.specimen import Specimen
 from cablelife.engine.life.model.stress import Service
 from cablelife.engine.progress import Progress, silent
-from cablelife.engine.weibull.model.compare import compare
-from cablelife.engine.weibull.model.goodness import Test, goodness
+from cablelife.engine.weibull.model.compare import compare_fits
+from cablelife.engine.weibull.model.goodness import SignificanceTest, goodness_of_fit
 from cablelife.engine.weibull.model.sample import Sample
 from cablelife.engine.weibull.model.two_parameter import fit_likelihood
 
@@ -33,11 +33,11 @@ _MOST_GROUPS_PAIRED = 5
 class ModelCheck:
     """A model check holds the tests of one fit. A test that the data do not allow is None."""
 
-    residuals: Test | None
+    residuals: SignificanceTest | None
     """The Anderson-Darling test of the exposures, as one sample of the law."""
-    regimes: Test | None
+    regimes: SignificanceTest | None
     """The likelihood-ratio test against a shape and a scale for each dwell time or stress level."""
-    interaction: Test | None
+    interaction: SignificanceTest | None
     """The likelihood-ratio test of the model with an interaction term against that without."""
 
 
@@ -46,8 +46,8 @@ class GroupDifference:
     """This result holds the likelihood-ratio tests of whether some groups share their exponent or whole model."""
 
     groups: tuple[str, ...]
-    same_exponent: Test | None
-    same_model: Test | None
+    same_exponent: SignificanceTest | None
+    same_model: SignificanceTest | None
 
 
 @dataclass(frozen=True)
@@ -77,12 +77,12 @@ def check_model(model: LifeModel) -> ModelCheck:
     exposures = Sample.of(np.exp(_standardised_ln_exposures(model)), failed)
     residual_test = None
     with contextlib.suppress(NoEstimateError):
-        goodness_of_fit = goodness(fit_likelihood(exposures, model.law), _RUNS)
-        residual_test = goodness_of_fit.anderson_darling if goodness_of_fit else None
+        goodness = goodness_of_fit(fit_likelihood(exposures, model.law), _RUNS)
+        residual_test = goodness.anderson_darling if goodness else None
     return ModelCheck(residual_test, _regime_test(model, exposures), _interaction_test(model))
 
 
-def _interaction_test(model: LifeModel) -> Test | None:
+def _interaction_test(model: LifeModel) -> SignificanceTest | None:
     if len(model.stress.terms) < 2:
         return None
     try:
@@ -90,10 +90,10 @@ def _interaction_test(model: LifeModel) -> Test | None:
     except NoEstimateError:
         return None
     statistic = 2 * abs(other.log_likelihood - model.log_likelihood)
-    return Test(statistic, chi_square_p(1, statistic))
+    return SignificanceTest(statistic, chi_square_p(1, statistic))
 
 
-def _regime_test(model: LifeModel, exposures: Sample) -> Test | None:
+def _regime_test(model: LifeModel, exposures: Sample) -> SignificanceTest | None:
     regimes = np.array([specimen.regime for specimen in model.specimens])
     samples = [exposures.take(regimes == regime) for regime in np.unique(regimes)[:_MOST_REGIMES]]
     fits = []
@@ -104,9 +104,11 @@ def _regime_test(model: LifeModel, exposures: Sample) -> Test | None:
         return None
     # The stress terms were fitted to the differences between the regimes' scales, and use up that freedom.
     spent = min(len(model.stress.terms), len(fits) - 1) if len(fits) == len(samples) else 0
-    compared = compare(fits, _RUNS)
+    compared = compare_fits(fits, _RUNS)
     statistic = compared.same_distribution.statistic
-    return Test(statistic, chi_square_p(2 * len(fits) - 2 - spent, statistic / compared.inflation))
+    return SignificanceTest(
+        statistic, chi_square_p(2 * len(fits) - 2 - spent, statistic / compared.inflation)
+    )
 
 
 def compare_groups(models: Mapping[str, LifeModel]) -> list[GroupDifference]:
@@ -120,9 +122,9 @@ def compare_groups(models: Mapping[str, LifeModel]) -> list[GroupDifference]:
 def _difference(groups: tuple[str, ...], models: Sequence[LifeModel]) -> GroupDifference:
     apart, terms = sum(model.log_likelihood for model in models), models[0].stress.terms
 
-    def test(joint: float, freedom: int) -> Test:
+    def test(joint: float, freedom: int) -> SignificanceTest:
         statistic = max(2 * (apart - joint), 0)
-        return Test(statistic, chi_square_p(freedom, statistic))
+        return SignificanceTest(statistic, chi_square_p(freedom, statistic))
 
     if any(model.stress.terms != terms for model in models):
         return GroupDifference(groups, None, None)

@@ -6,7 +6,7 @@ import numpy as np
 
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate
-from cablelife.engine.fitting.bounds import from_logs
+from cablelife.engine.fitting.bounds import estimates_from_logs
 from cablelife.engine.life.model.fit import LifeModel
 from cablelife.engine.life.model.specimen import Specimen
 from cablelife.engine.life.model.stress import Service
@@ -48,7 +48,7 @@ def equivalent_tests(
 
     def with_ranges(logs: np.ndarray) -> list[Estimate]:
         margin, logs = 0 if bounded else np.inf, np.clip(logs, -690, 690)
-        return from_logs(logs[0], logs.min(axis=0) - margin, logs.max(axis=0) + margin)
+        return estimates_from_logs(logs[0], logs.min(axis=0) - margin, logs.max(axis=0) + margin)
 
     life_used = np.exp(ln_times[0] - model.ln_scale_h(terms)).tolist()
     to_kv = model.stress.thickness_mm_in(service) if model.stress.thickness_unknown else 1

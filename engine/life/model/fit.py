@@ -8,9 +8,9 @@ from functools import cached_property, partial
 import numpy as np
 
 from cablelife.engine.estimate import Estimate
-from cablelife.engine.fitting.bounds import Method, Parameters, from_logs
-from cablelife.engine.fitting.calibration import Fitted
-from cablelife.engine.fitting.competing_modes import Risks
+from cablelife.engine.fitting.bounds import Method, Parameters, estimates_from_logs
+from cablelife.engine.fitting.calibration import FittedLikelihood
+from cablelife.engine.fitting.competing_modes import CompetingRisks
 from cablelife.engine.fitting.exposure import FIRST_TERM, LN_SCALE, LN_SHAPE, Likelihood
 from cablelife.engine.fitting.laws import WEIBULL, Law
 from cablelife.engine.fitting.search import Box, Peak
@@ -64,7 +64,7 @@ class LifeModel(Predictor):
         indices = np.arange(LN_SHAPE, self.likelihood.size)
         values = self.peak.parameters[indices]
         lower, upper = self._bounds(Parameters(indices, values))
-        (beta,) = from_logs(values[:1], lower[:1], upper[:1])
+        (beta,) = estimates_from_logs(values[:1], lower[:1], upper[:1])
         estimates = {self.law.scatter: self.law.reported_bounds(beta)}
         for place, term in enumerate(self.stress.terms, start=1):
             bounds = (float(end) if math.isfinite(end) else None for end in (lower[place], upper[place]))
@@ -80,7 +80,7 @@ class LifeModel(Predictor):
     def scale_h(self) -> Estimate:
         """Return η₀, the life at the reference stress: to 63.2 % failures under Weibull, and 50 % under lognormal."""
         ln_scale = Parameters(np.array([LN_SCALE]), self.peak.parameters[:1])
-        return from_logs(ln_scale.values, *self._bounds(ln_scale))[0]
+        return estimates_from_logs(ln_scale.values, *self._bounds(ln_scale))[0]
 
     def equivalent_h(self, terms: np.ndarray, theta: np.ndarray | None = None) -> np.ndarray:
         """Return each specimen's exposure as a time at this constant stress, under the fitted or another `theta`.
@@ -129,14 +129,14 @@ def fit_specimens(
             "Otherwise add specimens at a clearly different pace or voltage.",
         )
     simulate = partial(simulate_design, specimens, stress, peak.parameters, law)
-    risks = Risks.of(law, [Fitted(likelihood.objective, peak, box, simulate)])
+    risks = CompetingRisks.of(law, [FittedLikelihood(likelihood.objective, peak, box, simulate)])
     return LifeModel(stress, risks, confidence, method, specimens, likelihood)
 
 
 def competing_modes(models: Sequence[LifeModel]) -> Predictor:
     """Return the life curve of a cable that may fail in any of these modes, which share their law and stress."""
     first = models[0]
-    risks = Risks.of(first.law, [model.risks.fitted for model in models])
+    risks = CompetingRisks.of(first.law, [model.risks.fitted for model in models])
     return Predictor(first.stress, risks, first.confidence, first.method)
 
 

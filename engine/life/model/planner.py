@@ -9,7 +9,6 @@ import numpy as np
 
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate
-from cablelife.engine.life.digits import in_digits
 from cablelife.engine.life.model.simulate import (
     Procedure,
     SimulatedTests,
@@ -17,6 +16,7 @@ from cablelife.engine.life.model.simulate import (
     fit_tests,
     simulate_tests,
 )
+from cablelife.engine.phrases import in_digits
 from cablelife.engine.progress import Progress, part, silent
 
 DWELLS_MIN = (1, 2, 5, 10, 15, 20, 30, 45, 60, 90, 120, 180, 240, 360, 480, 720, 1440)

@@ -8,8 +8,14 @@ from numpy.typing import ArrayLike
 
 from cablelife.engine.errors import InputError, NoEstimateError
 from cablelife.engine.estimate import Estimate, checked_shares, normal_deviate
-from cablelife.engine.fitting.bounds import METHOD_NAMES, Method, Quantities, Tied, from_logs
-from cablelife.engine.fitting.competing_modes import Case, Risks
+from cablelife.engine.fitting.bounds import (
+    METHOD_NAMES,
+    Method,
+    Quantities,
+    TiedQuantities,
+    estimates_from_logs,
+)
+from cablelife.engine.fitting.competing_modes import Case, CompetingRisks
 from cablelife.engine.fitting.exposure import FIRST_TERM
 from cablelife.engine.fitting.laws import WEIBULL, Law
 from cablelife.engine.life.model.stress import Service, StressTerms
@@ -26,7 +32,7 @@ class Predictor:
     """
 
     stress: StressTerms
-    risks: Risks = field(repr=False)
+    risks: CompetingRisks = field(repr=False)
     confidence: float
     method: Method
 
@@ -103,12 +109,12 @@ class Predictor:
     def _bounds(self, quantities: Quantities, sketch: bool = False) -> tuple[np.ndarray, np.ndarray]:
         return self.risks.fitted.bounds(quantities, normal_deviate(self.confidence), self.method, sketch)
 
-    def _estimates(self, logs: Tied, sketch: bool = False) -> list[Estimate]:
+    def _estimates(self, logs: TiedQuantities, sketch: bool = False) -> list[Estimate]:
         if not (np.abs(logs.values) < LARGEST_LOG).all():
             raise NoEstimateError(
                 "These conditions are so far from the test that the answer is not a finite number."
             )
-        return from_logs(logs.values, *self._bounds(logs, sketch))
+        return estimates_from_logs(logs.values, *self._bounds(logs, sketch))
 
 
 def _ln_hazard(shares: ArrayLike, length_ratio: float) -> np.ndarray:

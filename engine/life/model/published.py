@@ -13,7 +13,7 @@ import numpy as np
 
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate
-from cablelife.engine.fitting.bounds import from_logs
+from cablelife.engine.fitting.bounds import estimates_from_logs
 from cablelife.engine.fitting.laws import WEIBULL
 from cablelife.engine.life.model.specimen import Specimen
 from cablelife.engine.weibull import WeibullFit, fit
@@ -64,7 +64,7 @@ class PublishedRoute:
         if abs(logs[0]) > 700:
             return None
         low, high = self._bounds(logs[1:])
-        return from_logs(logs[:1], np.array([low]), np.array([high]))[0]
+        return estimates_from_logs(logs[:1], np.array([low]), np.array([high]))[0]
 
     def shape_ratio(self, dwell: str) -> Estimate:
         """Return a dwell group's voltage shape over its time shape.

@@ -11,7 +11,7 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.fitting.exposure import FIRST_TERM, LN_SCALE, LN_SHAPE, Likelihood
 from cablelife.engine.fitting.laws import WEIBULL, Law
 from cablelife.engine.fitting.search import maximise
-from cablelife.engine.fitting.simulated_tests import Course, likelihood_of, lives_h
+from cablelife.engine.fitting.simulated_tests import StressProfile, likelihood_of, lives_h
 from cablelife.engine.life.model.fit import LifeModel
 from cablelife.engine.life.model.peak import search_box
 from cablelife.engine.life.model.stress import Service
@@ -60,10 +60,10 @@ class TrueCable:
         )
         return np.asarray(ln_scale + self.law.heights(0.1) / np.exp(parameters[..., LN_SHAPE]))
 
-    def stress_profile(self, levels_kv: np.ndarray, step_h: float) -> Course:
+    def stress_profile(self, levels_kv: np.ndarray, step_h: float) -> StressProfile:
         """Return the stress of a test that holds each of these voltages for `step_h`."""
         hours = np.full(len(levels_kv), step_h)
-        return Course(np.cumsum(hours), np.log(levels_kv / self.reference_kv)[:, None], hours)
+        return StressProfile(np.cumsum(hours), np.log(levels_kv / self.reference_kv)[:, None], hours)
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ class Steps:
     setting_unit: ClassVar[str] = "min"
     settings_name: ClassVar[str] = "dwell times"
 
-    def profile_and_limit(self, truth: TrueCable, dwell_min: float) -> tuple[Course, float]:
+    def profile_and_limit(self, truth: TrueCable, dwell_min: float) -> tuple[StressProfile, float]:
         """Return one specimen's stress over time, and the time in hours at which its test stops."""
         _check_start(self.start_kv, self.highest_kv)
         steps = np.arange(_MOST_STEPS)
@@ -105,7 +105,7 @@ class Ramp:
     setting_unit: ClassVar[str] = "kV/min"
     settings_name: ClassVar[str] = "ramp rates"
 
-    def profile_and_limit(self, truth: TrueCable, rate_kv_per_min: float) -> tuple[Course, float]:
+    def profile_and_limit(self, truth: TrueCable, rate_kv_per_min: float) -> tuple[StressProfile, float]:
         """Return one specimen's stress over time, and the time in hours at which its test stops."""
         _check_start(self.start_kv * (1 + 1e-6), self.highest_kv)
         power, rate_kv_per_h = truth.exponent + 1, 60 * rate_kv_per_min
@@ -128,7 +128,7 @@ class ConstantVoltage:
     setting_unit: ClassVar[str] = "kV"
     settings_name: ClassVar[str] = "voltages"
 
-    def profile_and_limit(self, truth: TrueCable, voltage_kv: float) -> tuple[Course, float]:
+    def profile_and_limit(self, truth: TrueCable, voltage_kv: float) -> tuple[StressProfile, float]:
         """Return one specimen's stress over time, and the time in hours at which its test stops."""
         if voltage_kv > self.highest_kv:
             raise InputError(f"{voltage_kv:g} kV is above the source's highest voltage.")
@@ -148,7 +148,7 @@ def _check_start(start_kv: float, highest_kv: float) -> None:
 class SimulatedTests:
     """These are many runs of one planned test. In the arrays, a row is a test and a column is a specimen."""
 
-    profiles: Sequence[Course]
+    profiles: Sequence[StressProfile]
     time_h: np.ndarray
     failed: np.ndarray
 

@@ -20,7 +20,7 @@ def thermal_loading(circuit: Circuit, peak_c: float) -> float:
     # The ground's own swing is no part of the rise, however the load runs.
     ground_c += swing_k if peak_c < ground_c + 2 * swing_k else 0
     rise = max(peak_c - ground_c, 0) / max(circuit.limit_c - ground_c, 1e-9)
-    return math.sqrt(rise * metal.warmed(circuit.limit_c) / metal.warmed(peak_c))
+    return math.sqrt(rise * metal.resistance_factor(circuit.limit_c) / metal.resistance_factor(peak_c))
 
 
 def first_overloaded_year(

@@ -23,7 +23,7 @@ from cablelife.engine.tables.options import (
     UnsettledError,
     quoted,
 )
-from cablelife.engine.tables.values import is_value, shape_of
+from cablelife.engine.tables.values import is_value, parse_number
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -210,7 +210,7 @@ def _is_one_column(lines: list[str]) -> bool:
     ):
         return False
     if first == 0:
-        if all(line.count(",") == 1 and shape_of(line) for line in lines):
+        if all(line.count(",") == 1 and parse_number(line) for line in lines):
             text = f"Is {quoted(lines[0])} one number, or two columns?"
             raise UnsettledError(
                 [Question("delimiter", text, {"none": "One number", "comma": "Two columns"})]

@@ -4,12 +4,12 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 
 from cablelife.engine.tables.dates import looks_like_date
-from cablelife.engine.tables.headers import Match, bare_name, contradicts, match_as
+from cablelife.engine.tables.headers import Match, bare_name, match_as, unit_contradicts
 from cablelife.engine.tables.options import Question, ReadingLog
 from cablelife.engine.tables.profile import SURVEYED_ROWS
 from cablelife.engine.tables.spec import Column, TableSpec
 from cablelife.engine.tables.table import reading_doubt
-from cablelife.engine.tables.values import MISSING, shape_of
+from cablelife.engine.tables.values import MISSING, parse_number
 
 _SUITING_SHARE = 0.8
 _YEAR = re.compile(r"(18|19|20)\d\d")
@@ -28,7 +28,7 @@ def guess_columns(
             in_name = clue.is_in(bare_name(header))
             if header in guessed or not (in_name or clue.is_in(header)):
                 continue
-            if not contradicts(header, column) and (meant := _by_values(column, texts[header])):
+            if not unit_contradicts(header, column) and (meant := _by_values(column, texts[header])):
                 # The last word of NOMINAL_VOLT is its name, and not its unit.
                 guessed[header] = match_as(header, meant, spec) if in_name else Match(meant, None, 0)
                 text = f"Column “{header}” was taken for “{meant.label}”, which is a guess."
@@ -49,7 +49,7 @@ def _by_values(column: Column, texts: Sequence[str]) -> Column | None:
         if dates + years < needed:
             return None
         return column.if_dates if dates and column.if_dates else column
-    numbers = sum(shape_of(text) is not None for text in map(column.rewritten or str, cells))
+    numbers = sum(parse_number(text) is not None for text in map(column.rewritten or str, cells))
     suits = numbers >= needed if column.kind == "number" else column.required or numbers < needed
     return column if suits else None
 

@@ -10,12 +10,12 @@ from cablelife.engine.tables.dates import looks_like_date
 from cablelife.engine.tables.headers import (
     LISTED_RANK,
     Match,
-    contradicts,
-    fits,
     match_as,
     matches_for,
-    own_unit,
-    stem,
+    name_without_unit,
+    stated_unit,
+    unit_contradicts,
+    unit_fits,
 )
 from cablelife.engine.tables.layout.records import Layout
 from cablelife.engine.tables.options import Question, ReadingLog, ReadOptions
@@ -42,7 +42,9 @@ def lacks_of(spec: TableSpec, present: Collection[str]) -> list[Lack]:
 def column_called(name: str, spec: TableSpec) -> Column | None:
     """Return the spec's column that a user means by this name or label, or None."""
     spellings = [(column, column.name) for column in spec.meanings]
-    spellings += [(column, text) for column in spec.meanings for text in (stem(column), column.label)]
+    spellings += [
+        (column, text) for column in spec.meanings for text in (name_without_unit(column), column.label)
+    ]
     spellings += [(SURVIVED, word) for word in aliases_of("lives.survived") if spec.of_lives]
     return next((column for column, text in spellings if key_of(text) == key_of(name)), None)
 
@@ -115,8 +117,8 @@ def _implied_time_column(
     unknown = (
         other for other in texts if other not in known and not phrase_in(other, "hint", "setting", "harmless")
     )
-    timed = spec.of_lives and any(quantity_of(own_unit(other)) == "time" for other in unknown)
-    times = [column.name for column in spec.columns if column.censorable and fits("h", column)]
+    timed = spec.of_lives and any(quantity_of(stated_unit(other)) == "time" for other in unknown)
+    times = [column.name for column in spec.columns if column.censorable and unit_fits("h", column)]
     return times if timed and Profile.of_texts(texts[header]).has_few_levels else []
 
 
@@ -177,7 +179,11 @@ def _in_given_unit(header: str, match: Match, layout: Layout, spec: TableSpec, o
     )
     unit = next(given, None) or match.unit or Profile.of_texts(layout.texts(header)).unit
     return next(
-        (replace(match, column=column, unit=unit) for column in pair if unit in UNITS and fits(unit, column)),
+        (
+            replace(match, column=column, unit=unit)
+            for column in pair
+            if unit in UNITS and unit_fits(unit, column)
+        ),
         match,
     )
 
@@ -203,7 +209,7 @@ def _user_assignments(
         match = match_as(header, column, spec)
         if any(other.column == match.column for other in chosen.values()):
             raise InputError(f"Two columns were given for “{column.label}”.")
-        if contradicts(header, match.column) and header not in map(layout.header_called, options.units):
+        if unit_contradicts(header, match.column) and header not in map(layout.header_called, options.units):
             raise InputError(
                 f"Column “{header}” cannot be “{column.label}”: its header gives a unit of another kind."
             )

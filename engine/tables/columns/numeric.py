@@ -13,7 +13,7 @@ from cablelife.engine.tables.cells.packed import Packed
 from cablelife.engine.tables.headers import clock_format
 from cablelife.engine.tables.options import CLOCKS, DECIMALS, Question, ReadingLog, ReadOptions, quoted
 from cablelife.engine.tables.spec import Column
-from cablelife.engine.tables.values import MISSING, StoredNumber, WrittenNumber, shape_of
+from cablelife.engine.tables.values import MISSING, StoredNumber, WrittenNumber, parse_number
 from cablelife.engine.tables.words import any_of
 from cablelife.engine.units import UNITS, convert
 
@@ -75,7 +75,7 @@ class NumberSurvey:
     def __post_init__(self) -> None:
         if self._read_plain():
             return
-        self.parsed_cells = {text: shape_of(text) for text in dict.fromkeys(self.texts) if text}
+        self.parsed_cells = {text: parse_number(text) for text in dict.fromkeys(self.texts) if text}
         for text, parsed in self.parsed_cells.items():
             if parsed is None or parsed.point == parsed.comma:
                 continue
@@ -169,7 +169,7 @@ class NumberSurvey:
         if self.plain is not None:
             if self._plain_marks <= ({mark} if self.doubtful or options.decimal else self.marks):
                 return self.plain, []
-            self.parsed_cells = {text: shape_of(text) for text in dict.fromkeys(self.texts) if text}
+            self.parsed_cells = {text: parse_number(text) for text in dict.fromkeys(self.texts) if text}
         clock = self._clock(unit, options, log)
         values: dict[str, Cell] = {"": None}
         for text, parsed in self.parsed_cells.items():

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from cablelife.engine.tables.headers import fits, matches_for, name_and_unit, own_unit, unit_key
+from cablelife.engine.tables.headers import matches_for, name_and_unit, stated_unit, unit_fits, unit_key
 from cablelife.engine.tables.layout.lines import Line
 from cablelife.engine.tables.spec import Column, TableSpec
-from cablelife.engine.tables.values import MISSING, is_value, shape_of
+from cablelife.engine.tables.values import MISSING, is_value, parse_number
 from cablelife.engine.tables.words import without_words
 from cablelife.engine.units import ELECTRIC, UNITS, quantity_of
 
@@ -61,7 +61,7 @@ class Label:
                 (
                     condition
                     for condition in spec.conditions
-                    if fits(unit, condition) and condition not in cells
+                    if unit_fits(unit, condition) and condition not in cells
                 ),
                 None,
             )
@@ -95,14 +95,16 @@ def condition_header(lines: Sequence[Line], spec: TableSpec) -> Line | None:
         if not line.values:
             continue
         line = _with_stated_unit(line, lines[place + 1 :], spec)
-        units = {i: parsed.unit for i, cell in enumerate(line.cells) if cell and (parsed := shape_of(cell))}
+        units = {
+            i: parsed.unit for i, cell in enumerate(line.cells) if cell and (parsed := parse_number(cell))
+        }
         if len(line.filled) == 1 or (len(units) < 2 and len(line.filled) < len(below.filled)):
             continue
         kinds = set(map(quantity_of, units.values()))
         if len({line.cells[i] for i in units}) < 2 or len(kinds) > 1 or not kinds <= set(_QUANTITIES):
             return None
         under = [
-            parsed for other in lines[place + 1 :] for i in units if (parsed := shape_of(other.cells[i]))
+            parsed for other in lines[place + 1 :] for i in units if (parsed := parse_number(other.cells[i]))
         ]
         names = [cell for cell in below.filled if not unit_key(cell) and cell.casefold() not in MISSING]
         has_own_headers = not below.values and len(set(names)) < len(names)
@@ -114,10 +116,10 @@ def condition_header(lines: Sequence[Line], spec: TableSpec) -> Line | None:
 def _with_stated_unit(line: Line, below: Sequence[Line], spec: TableSpec) -> Line:
     """Give a row such as "Voltage [kV], 28, 36, 42", over several rows of results, its first cell's unit."""
     position = line.cells.index(line.filled[0])
-    unit = None if is_value(line.filled[0]) else own_unit(line.filled[0])
+    unit = None if is_value(line.filled[0]) else stated_unit(line.filled[0])
     labels = [other.cells[position] for other in below if other.values and other.cells[position]]
     quantities = sum(
-        not is_value(label) and bool(own_unit(label) or matches_for(label, spec)) for label in labels
+        not is_value(label) and bool(stated_unit(label) or matches_for(label, spec)) for label in labels
     )
     if unit is None or quantity_of(unit) not in _STRESSES or len(below) < 3 or quantities > 1:
         return line

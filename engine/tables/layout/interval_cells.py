@@ -7,7 +7,7 @@ from cablelife.engine.tables.headers import name_and_unit
 from cablelife.engine.tables.layout.records import Layout
 from cablelife.engine.tables.options import ReadOptions
 from cablelife.engine.tables.profile import Profile, names_a_role
-from cablelife.engine.tables.values import shape_of
+from cablelife.engine.tables.values import parse_number
 from cablelife.engine.tables.words import any_of, phrase_in
 from cablelife.engine.units import UNITS
 
@@ -35,7 +35,9 @@ def _holds_intervals(header: str, texts: list[str]) -> bool:
     """Return whether a column holds intervals, and not names such as "1-12", which stand under other headers."""
     if not (name_and_unit(header)[1] or phrase_in(header, "hint", "measured", "outcome", "interval")):
         return False
-    parsed_cells = [[shape_of(end) for end in ends] for ends in map(_ends, texts[:300]) if ends[0] != ends[1]]
+    parsed_cells = [
+        [parse_number(end) for end in ends] for ends in map(_ends, texts[:300]) if ends[0] != ends[1]
+    ]
     sizes = [[end.point or end.comma or 0.0 for end in pair if end] for pair in parsed_cells]
     closed = [pair for pair in sizes if len(pair) == 2]
     return len(closed) > 1 and all(low < high for low, high in closed)

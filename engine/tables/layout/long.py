@@ -20,7 +20,7 @@ from cablelife.engine.tables.layout.lines import (
 )
 from cablelife.engine.tables.layout.records import IN_BLOCK, UNNAMED, Layout, filled_down, unique_names
 from cablelife.engine.tables.options import quoted, row_list
-from cablelife.engine.tables.values import MISSING, is_value, shape_of
+from cablelife.engine.tables.values import MISSING, is_value, parse_number
 from cablelife.engine.tables.words import any_of
 
 _SUMMARY_ROWS = 12
@@ -178,7 +178,7 @@ def _holds_a_mean(line: Line, sample: Sequence[Line], position: int) -> bool:
     if not 2 < len(above) < len(sample) or not all(other.cells[position] for other in above):
         return False
     for column, text in enumerate(line.cells):
-        parsed_cells = [shape_of(cell) for cell in (text, *(other.cells[column] for other in above))]
+        parsed_cells = [parse_number(cell) for cell in (text, *(other.cells[column] for other in above))]
         values = [parsed.point or parsed.comma or 0.0 for parsed in parsed_cells if parsed]
         if (
             len(values) == len(parsed_cells)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from cablelife.engine.tables.headers import fits, matches_for, own_unit, readable_header
+from cablelife.engine.tables.headers import matches_for, readable_header, stated_unit, unit_fits
 from cablelife.engine.tables.layout.conditions import Label
 from cablelife.engine.tables.layout.records import IN_BLOCK, UNNAMED, Layout
 from cablelife.engine.tables.layout.wide_to_long import Part, label_cells, stack_blocks, stack_parts
@@ -47,11 +47,12 @@ def stack_samples(layout: Layout, spec: TableSpec, options: ReadOptions, log: Re
             and max(sizes) <= _LIKE_SIZES * min(sizes)
             and not any(map(_names_a_quantity, samples))
         ):
-            headers = quoted_list([sample.header for sample in samples])
-            doubt = f"The columns {headers} may be samples side by side, but only one of them is analysed."
-            log.ask(
-                Question("stack", f"What do the columns {headers} hold?", STACKS, doubt=reading_doubt(doubt))
+            headers = tuple(sample.header for sample in samples)
+            quoted = quoted_list(headers)
+            doubt = reading_doubt(
+                f"The columns {quoted} may be samples side by side, but only one of them is analysed."
             )
+            log.ask(Question("stack", f"What do the columns {quoted} hold?", STACKS, "", doubt, headers))
         return layout
     _pair_with_statuses(samples, layout)
     return _stack(layout, spec, options, samples, _group_names(samples))
@@ -224,7 +225,7 @@ def _stack(
         if len(samples) == 1
         else value_header(spec, [sample.label for sample in samples], title, unit)
     )
-    if len(samples) == 1 and unit and not own_unit(header):
+    if len(samples) == 1 and unit and not stated_unit(header):
         header += f" [{UNITS[unit].symbol}]"
     same_rest = len({sample.label.rest for sample in samples}) == 1
     parts = []
@@ -243,6 +244,6 @@ def value_header(spec: TableSpec, labels: Sequence[Label], title: str, unit: str
     outcomes = [column for column in spec.columns if column.censorable]
     paced = any(quantity_of(stated) in ("time", "ramp") for label in labels for _, stated in label.conditions)
     wanted = unit or ("kv" if paced else "h")
-    column: Column = next((outcome for outcome in outcomes if fits(wanted, outcome)), outcomes[0])
+    column: Column = next((outcome for outcome in outcomes if unit_fits(wanted, outcome)), outcomes[0])
     name = title if column is VALUE and title and not matches_for(title, spec) else column.label
     return f"{name} [{UNITS[unit].symbol}]" if unit else name

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
-from cablelife.engine.tables.headers import fits, matches_for, name_and_unit
+from cablelife.engine.tables.headers import matches_for, name_and_unit, unit_fits
 from cablelife.engine.tables.layout.conditions import Label
 from cablelife.engine.tables.layout.records import Layout, unique_names
 from cablelife.engine.tables.options import ReadingLog, ReadOptions, quoted_list
@@ -112,7 +112,7 @@ def _from_names(sheets: list[str], headers: list[str], spec: TableSpec) -> list[
         (column.label, [cells[name][column] for name in sheets])
         for column in spec.conditions
         if all(column in filled for filled in cells.values())
-        and not any(fits(column.unit, other) for other in present if other in spec.conditions)
+        and not any(unit_fits(column.unit, other) for other in present if other in spec.conditions)
     ]
     described = all(label.conditions or phrase_in(label.text, "hint", "sample") for label in labels.values())
     are_groups = described and not any(cells.values()) and GROUP in spec.columns and GROUP not in present

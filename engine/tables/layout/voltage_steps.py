@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from cablelife.engine.tables.headers import fits, matches_for, unit_key
+from cablelife.engine.tables.headers import matches_for, unit_fits, unit_key
 from cablelife.engine.tables.layout.records import IN_BLOCK, Layout, unique_names
 from cablelife.engine.tables.spec import ORIGIN, Column, TableSpec
 from cablelife.engine.tables.values import MISSING, with_unit_symbol
@@ -33,9 +33,9 @@ def _step_in_header(header: str, spec: TableSpec) -> tuple[Step, str, Column, st
     rest = header.replace(written[0], " ", 1).replace(IN_BLOCK, " ")
     # "TD 1.5 U0 (17 kV)" names its step twice.
     rest = " ".join(re.sub(r"[(\[][\s,;]*[)\]]", " ", _KILOVOLTS.sub(" ", rest)).split()).strip("_-–/,: ")
-    if not rest or fits(unit_key(rest), reading):
+    if not rest or unit_fits(unit_key(rest), reading):
         rest = f"{reading.label} [{rest.strip('()[]')}]" if rest else reading.label
-    named = (match for match in matches_for(rest, spec) if fits(match.column.unit, reading))
+    named = (match for match in matches_for(rest, spec) if unit_fits(match.column.unit, reading))
     return next(((step, rest, match.column, match.unit) for match in named), None)
 
 
@@ -97,7 +97,7 @@ def _join_stepless_columns(
     for header in list(others) if usual in steps else ():
         for match in matches_for(header, spec)[:1]:
             if (
-                fits(match.column.unit, spec.steps[2])
+                unit_fits(match.column.unit, spec.steps[2])
                 and match.column not in cells
                 and match.column != spec.steps[2]
             ):

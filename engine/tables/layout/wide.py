@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.tables.cells.grid import Grid
-from cablelife.engine.tables.headers import fits, matches_for, own_unit, unit_key
+from cablelife.engine.tables.headers import matches_for, stated_unit, unit_fits, unit_key
 from cablelife.engine.tables.layout.lines import SUMMARY, Line, set_aside_notes
 from cablelife.engine.tables.layout.records import Layout, unique_names
 from cablelife.engine.tables.spec import GROUP, TableSpec
-from cablelife.engine.tables.values import is_value, shape_of
+from cablelife.engine.tables.values import is_value, parse_number
 from cablelife.engine.units import UNITS
 
 _MOST_ROWS = 5_000
@@ -31,7 +31,7 @@ def _quantity(label: str, spec: TableSpec) -> str:
     """Return what a row's label names, or "". Where any column is data, a voltage or a time is known by its unit."""
     if candidates := matches_for(label, spec):
         return candidates[0].column.name
-    unit = own_unit(label) if spec.any_columns and label.endswith((")", "]")) else None
+    unit = stated_unit(label) if spec.any_columns and label.endswith((")", "]")) else None
     return label if unit and UNITS[unit].quantity in ("voltage", "field", "time") else ""
 
 
@@ -122,10 +122,10 @@ def _fills_block(label: str, spec: TableSpec) -> str | None:
     if column is None or not label:
         return None
     if column.kind != "number" or (
-        (parsed := shape_of(label)) and (not parsed.unit or fits(parsed.unit, column))
+        (parsed := parse_number(label)) and (not parsed.unit or unit_fits(parsed.unit, column))
     ):
         return label
-    amounts = [part[0] for part in _QUANTITY.finditer(label) if fits(unit_key(part[1]), column)]
+    amounts = [part[0] for part in _QUANTITY.finditer(label) if unit_fits(unit_key(part[1]), column)]
     return amounts[0].replace("-", " ") if len(amounts) == 1 else None
 
 

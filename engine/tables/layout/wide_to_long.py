@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from cablelife.engine.tables.headers import header_means, own_unit
+from cablelife.engine.tables.headers import header_means, stated_unit
 from cablelife.engine.tables.layout.conditions import Label
 from cablelife.engine.tables.layout.records import IN_BLOCK, Layout, unique_names
 from cablelife.engine.tables.options import quoted_list
@@ -37,7 +37,7 @@ def stack_blocks(layout: Layout, spec: TableSpec) -> Layout:
         label, _, name = header.rpartition(IN_BLOCK)
         if label:
             blocks.setdefault(label, {})[name] = header
-    units = [own_unit(name) for block in blocks.values() for name in block]
+    units = [stated_unit(name) for block in blocks.values() for name in block]
     unit = next((stated for stated in units if quantity_of(stated) in OUTCOMES), None)
     parts = [
         Part(label, label_cells(Label.of(label), label, spec, unit), block) for label, block in blocks.items()

@@ -1,7 +1,7 @@
 """This module finds failures that are known only to lie between two values, and units whose records begin late."""
 
 from cablelife.engine.tables.cell import Cell
-from cablelife.engine.tables.headers import fits, header_means
+from cablelife.engine.tables.headers import header_means, unit_fits
 from cablelife.engine.tables.lives.assignment import NOT_USED, RoleAssignment
 from cablelife.engine.tables.lives.outcome import is_row_number, names_an_end
 from cablelife.engine.tables.options import Question, row_list
@@ -111,7 +111,7 @@ def _start_and_end(roles: RoleAssignment) -> tuple[TableColumn, TableColumn] | N
 
 def _as_outcome(roles: RoleAssignment, upper: TableColumn) -> TableColumn:
     """Take the upper end for the time, in a table whose columns are fixed."""
-    time = next(column for column in roles.spec.columns if column.censorable and fits("h", column))
+    time = next(column for column in roles.spec.columns if column.censorable and unit_fits("h", column))
     if upper.unit is None:
         choices = {unit.key: unit.symbol for unit in alike("h")}
         roles.log.ask(

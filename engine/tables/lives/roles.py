@@ -6,7 +6,7 @@ raised that carries a doubt; and where they contradict the header, one that must
 
 from collections.abc import Mapping, Sequence
 
-from cablelife.engine.tables.headers import fits
+from cablelife.engine.tables.headers import unit_fits
 from cablelife.engine.tables.lives.assignment import NOT_USED, RoleAssignment
 from cablelife.engine.tables.lives.counts import find_count, split_failure_counts
 from cablelife.engine.tables.lives.intervals import find_entry, find_interval
@@ -59,7 +59,7 @@ def _find_by_unit(roles: RoleAssignment) -> None:
         ]
         wanted += [(column, list(roles.spec.conditions)) for column in varied if len(varied) == 1]
     for column, candidates in wanted:
-        if role := next((candidate for candidate in candidates if fits(column.unit, candidate)), None):
+        if role := next((candidate for candidate in candidates if unit_fits(column.unit, candidate)), None):
             text = f"By its unit alone, column “{column.header}” may be the {role.label.lower()}."
             roles.ask_meaning(column, text, {role.name: role.label} | NOT_USED, "It was taken for that.")
             roles.give_role(column, role)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cablelife.engine.tables.cell import cell_text
-from cablelife.engine.tables.headers import fits, header_means
+from cablelife.engine.tables.headers import header_means, unit_fits
 from cablelife.engine.tables.lives.assignment import NOT_USED, RoleAssignment
 from cablelife.engine.tables.lives.counts import AS_COUNT
 from cablelife.engine.tables.lives.intervals import EARLIER, EARLIER_IN_WORDS, may_be_earlier
@@ -159,7 +159,7 @@ def _judge_as_stress(roles: RoleAssignment, column: TableColumn, value: TableCol
             roles.ask_meaning(column, text, _group_choice(roles) | NOT_USED, assumed, advice)
         return True
     present = {quantity_of(stress.unit) for stress in roles.stress_columns()}
-    role = next((condition for condition in roles.spec.conditions if fits(column.unit, condition)), None)
+    role = next((condition for condition in roles.spec.conditions if unit_fits(column.unit, condition)), None)
     if (
         role
         and varies

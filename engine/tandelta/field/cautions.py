@@ -15,9 +15,9 @@ from cablelife.engine.tables.table import cell_text
 from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.checks import FlaggedEntry
 from cablelife.engine.tandelta.field.columns import ACTIONS, LIMITS, MEASUREMENTS
-from cablelife.engine.tandelta.field.entry import rows_of
+from cablelife.engine.tandelta.field.entry import rows_named
 from cablelife.engine.tandelta.field.measurements import same_frequency
-from cablelife.engine.tandelta.field.ranking import State
+from cablelife.engine.tandelta.field.ranking import CableState
 
 _UNLIKE_K = 10.0
 """Tests further apart in temperature than this get a caution. It is a rule of thumb."""
@@ -30,7 +30,7 @@ def table_notes(context: Context, cable: str = "") -> list[Note]:
     notes = []
     for spec in (MEASUREMENTS, CABLES):
         if table := context.whole_table(spec):
-            notes += notes_on_table(table.take(rows_of(table, cable)) if cable else table, spec)
+            notes += notes_on_table(table.take(rows_named(table, cable)) if cable else table, spec)
     measurements = context.whole_table(MEASUREMENTS)
     if measurements and (written := measurements.find(CABLE.name)):
         register = NameList(context.shared(field.registered_cables), measurements.apart)
@@ -53,7 +53,7 @@ def reading_cautions(context: Context, entries: Collection[int]) -> list[Note]:
     return [flag.located(measured, with_cable=False) for flag in flags if flag.entry in entries]
 
 
-def trend_cautions(context: Context, state: State) -> Iterator[Note]:
+def trend_cautions(context: Context, state: CableState) -> Iterator[Note]:
     """Yield the notes on what weakens one cable's trend, and on the tests that it leaves out."""
     measured, trends = context.shared(field.measured), context.shared(field.cable_trends)
     of_cable, hz = measured.cable == state.place, trends.frequency_hz[state.place]
@@ -78,9 +78,9 @@ def trend_cautions(context: Context, state: State) -> Iterator[Note]:
         yield Note.caution("short_trend", "The tests span less than a year, which is short for a trend.")
 
 
-def cable_cautions(context: Context, state: State, entries: Collection[int]) -> list[Note]:
+def cable_cautions(context: Context, state: CableState, entries: Collection[int]) -> list[Note]:
     """Return the notes on these entries of one cable, and on its remaining life or else its trend."""
-    applied, notes = context.shared(field.applied), reading_cautions(context, entries)
+    applied, notes = context.shared(field.applied_calibration), reading_cautions(context, entries)
     notes += filter(
         None, (applied.outlooks.refused.get(state.place), applied.outlooks.cautions.get(state.place))
     )
@@ -98,7 +98,7 @@ def recent_flags(context: Context) -> list[FlaggedEntry]:
 
 def fleet_cautions(context: Context, *, with_flags: bool = True) -> list[Note]:
     """Return the notes on the ranked list. Where more than two cables share a topic, one note names them."""
-    measured, applied = context.shared(field.measured), context.shared(field.applied)
+    measured, applied = context.shared(field.measured), context.shared(field.applied_calibration)
     trends, flags = context.shared(field.cable_trends), recent_flags(context) if with_flags else []
     notes = [*applied.notes, *(flag.located(measured, with_cable=True) for flag in flags[:_MOST_FLAGS_NAMED])]
     if (more := len(flags) - _MOST_FLAGS_NAMED) > 0:

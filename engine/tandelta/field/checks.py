@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cablelife.engine.arrays import grouped, largest_of, last_of, median_of
-from cablelife.engine.assets.designations import family
+from cablelife.engine.assets.designations import insulation_family
 from cablelife.engine.assets.register import Cable
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import capitalised, listing
@@ -46,11 +46,13 @@ def check_measurements(measured: Measured, register: Mapping[str, Cable], today:
     """Return what is odd about the tests, with at most one note from each check of a phase's readings."""
     steps, flagged = measured.steps, []
     for check in (_negative, _off_scale, _unlike_other_phases, _repeated, _averaged):
-        last_by_entry = {int(steps.owner[step]): (step, note) for step, note in check(measured)}
+        last_by_entry = {int(steps.entry[step]): (step, note) for step, note in check(measured)}
         for entry, (step, note) in last_by_entry.items():
-            fact = f"{capitalised(measured.phase_of(entry))} at {steps.voltage_u0[step]:g} U₀ {note.fact}"
+            fact = (
+                f"{capitalised(measured.phase_in_words(entry))} at {steps.voltage_u0[step]:g} U₀ {note.fact}"
+            )
             flagged.append(FlaggedEntry(entry, int(steps.row[step]), replace(note, fact=fact)))
-    first_rows = -largest_of(steps.owner, -steps.row, len(measured))
+    first_rows = -largest_of(steps.entry, -steps.row, len(measured))
     of_tests = (*_odd_particulars(measured, register, today), *_weak_histories(measured))
     return flagged + [FlaggedEntry(entry, int(first_rows[entry]), note) for entry, note in of_tests]
 
@@ -72,7 +74,7 @@ def _negative(measured: Measured) -> _Flags:
 
 def _off_scale(measured: Measured) -> _Flags:
     steps = measured.steps
-    entry, mean = steps.owner, np.where(steps.mean_e3 > 0, steps.mean_e3, np.nan)
+    entry, mean = steps.entry, np.where(steps.mean_e3 > 0, steps.mean_e3, np.nan)
     _, series = grouped(
         *(key[entry] for key in (measured.cable, measured.frequency_hz, measured.phase)), steps.voltage_u0
     )
@@ -92,7 +94,9 @@ def _off_scale(measured: Measured) -> _Flags:
         for step in np.flatnonzero(np.abs(np.log(mean / reference)) >= np.log(_TENFOLD)).tolist():
             values = f"{_per_mille(mean[step])}, against {_per_mille(reference[step])} for {name}"
             yield step, Note.caution("ten_times_off", f"reads {values}. Is it ten times off?", _CHECK_UNIT)
-    floors = [_LOWEST_E3.get(family(name), _LOWEST_OF_ANY_E3) for name in measured.insulation_names]
+    floors = [
+        _LOWEST_E3.get(insulation_family(name), _LOWEST_OF_ANY_E3) for name in measured.insulation_names
+    ]
     low = (steps.mean_e3 >= 0) & (steps.mean_e3 < np.array(floors)[measured.insulation[entry]])
     for step in np.flatnonzero(low | (mean > _HIGHEST_E3)).tolist():
         size = "low for this insulation" if low[step] else "high"
@@ -105,7 +109,7 @@ def _unlike_other_phases(measured: Measured) -> _Flags:
     at_u0 = at_u0[at_u0 >= 0]
     at_u0 = at_u0[measured.steps.mean_e3[at_u0] > 0]
     mean = measured.steps.mean_e3[at_u0]
-    _, test = grouped(measured.test[measured.steps.owner[at_u0]])
+    _, test = grouped(measured.test[measured.steps.entry[at_u0]])
     middle = median_of(test, mean)[test]
     odd = (np.abs(np.log(mean / middle)) >= np.log(_UNLIKE)) & (np.abs(mean - middle) >= _UNLIKE_E3)
     for place in np.flatnonzero(odd).tolist():
@@ -122,7 +126,7 @@ def _repeated(measured: Measured) -> _Flags:
 
 def _averaged(measured: Measured) -> _Flags:
     steps, advice = measured.steps, "If they are different phases or tests, name them so."
-    unnamed = np.array([not name for name in measured.phase_names])[measured.phase[steps.owner]]
+    unnamed = np.array([not name for name in measured.phase_names])[measured.phase[steps.entry]]
     apart = steps.mean_e3 > _SCATTERED * np.abs(steps.lowest_e3)
     for step in np.flatnonzero((steps.averaged > 0) & (apart | (unnamed & (steps.averaged <= 3)))).tolist():
         fact = f"has {steps.averaged[step]} rows, which are averaged as single readings."
@@ -143,7 +147,7 @@ def _odd_particulars(measured: Measured, register: Mapping[str, Cable], today: i
             fact = f"The name is kept apart from the similar “{min(others)}”."
             yield entry, Note.caution("similar_cable", fact, "If they are one cable, spell them alike.")
     registered = [register[name].insulation if name in register else "" for name in measured.cable_names]
-    families = {name: family(name) for name in {*registered, *measured.insulation_names}}
+    families = {name: insulation_family(name) for name in {*registered, *measured.insulation_names}}
     for entry in first[measured.current[first]].tolist():
         in_test, listed = measured.insulation_name(entry), registered[measured.cable[entry]]
         if listed and families[in_test] != families[listed]:
@@ -163,7 +167,7 @@ def _weak_histories(measured: Measured) -> _Flags:
         fact = f"The newest test is not at 0.1 Hz, so the grade is still that of {graded_on}."
         yield int(newest[cable]), Note.caution("old_grade", fact)
     for cable, entries in measured.unmeasured.items():
-        fact = f"There is no test of {listing([measured.phase_of(entry) for entry in entries])} since the repair."
+        fact = f"There is no test of {listing([measured.phase_in_words(entry) for entry in entries])} since the repair."
         yield int(newest[cable]), Note.caution("untested_since_repair", fact)
     cores, _ = grouped(measured.cable, measured.phase)
     starts = np.searchsorted(measured.cable[cores], np.arange(size + 1))

@@ -134,7 +134,7 @@ _PHASE_NAMES = {
     )
     for place in (1, 2, 3)
 }
-ACROSS = {
+SIDE_BY_SIDE = {
     phase: (
         _column_for_phase(TAN_DELTA, phase, names, True),
         _column_for_phase(DEVIATION, phase, names, False),
@@ -146,7 +146,7 @@ ACROSS = {
 
 def _measurement_lacks(names: Collection[str]) -> list[Lack]:
     needs = [
-        Lack((TAN_DELTA, *(mean for mean, _ in ACROSS.values())), "A measurement needs its tan δ."),
+        Lack((TAN_DELTA, *(mean for mean, _ in SIDE_BY_SIDE.values())), "A measurement needs its tan δ."),
         Lack((STEP, STEP_KV), "A measurement needs its test voltage."),
         Lack((FREQUENCY,), "A measurement needs its frequency."),
     ]
@@ -178,7 +178,7 @@ MEASUREMENTS = TableSpec(
         TEMPERATURE,
         REPAIRED,
         NOTES,
-        *(column for pair in ACROSS.values() for column in pair),
+        *(column for pair in SIDE_BY_SIDE.values() for column in pair),
         *(replace(column, common=False, fillable=False) for column in _PARTICULARS),
     ),
     lacks=_measurement_lacks,

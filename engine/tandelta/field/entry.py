@@ -10,9 +10,9 @@ from cablelife.engine.days import day_number
 from cablelife.engine.errors import InputError
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
-from cablelife.engine.tables.columns.building import typed_value
+from cablelife.engine.tables.columns.conversion import typed_value
 from cablelife.engine.tables.editing import leave_out, remove_rows
-from cablelife.engine.tables.joining import cells_in, joined
+from cablelife.engine.tables.joining import append_table, cells_in_unit
 from cablelife.engine.tables.names import name_key, same_name
 from cablelife.engine.tables.spec import Column, TableSpec
 from cablelife.engine.tables.table import Cell, Table, cell_problem, cell_text
@@ -35,7 +35,7 @@ def table_of(spec: TableSpec, rows: Sequence[Row]) -> Table:
     return Table.of(spec, {column.name: [row.get(column.name) for row in rows] for column in columns})
 
 
-def rows_of(table: Table | None, name: str, column: Column = col.CABLE) -> list[int]:
+def rows_named(table: Table | None, name: str, column: Column = col.CABLE) -> list[int]:
     """Return the indices of the rows that have this name, in any spelling that counts as the same."""
     if table is None or (names := table.find(column.name)) is None:
         return []
@@ -47,14 +47,14 @@ def with_cables(project: Project, cables: Sequence[Row]) -> Project:
     """Return the project with these cables in its register. One that is there keeps the values that are not given."""
     table = project.tables.get(assets.CABLES.key)
     for cable in cables:
-        places, new = rows_of(table, str(cable[assets.CABLE.name])), table_of(assets.CABLES, [cable])
+        places, new = rows_named(table, str(cable[assets.CABLE.name])), table_of(assets.CABLES, [cable])
         if table is None or not places:
-            table = joined(table, new)
+            table = append_table(table, new)
             continue
         columns = {column.name: column for column in table.columns}
         for given in (column for column in new.columns[1:] if column.cells[0] is not None):
             old = columns.get(given.name) or replace(given, cells=(None,) * len(table))
-            cells = old.cells[: places[0]] + cells_in(given, old.unit, 1) + old.cells[places[0] + 1 :]
+            cells = old.cells[: places[0]] + cells_in_unit(given, old.unit, 1) + old.cells[places[0] + 1 :]
             if cells != old.cells:
                 columns[given.name] = replace(old, cells=cells)
                 table = replace(
@@ -63,7 +63,7 @@ def with_cables(project: Project, cables: Sequence[Row]) -> Project:
     return project.with_tables(table) if table else project
 
 
-def typed(text: str, column: Column, unit: str | None = None) -> Cell:
+def parse_typed_value(text: str, column: Column, unit: str | None = None) -> Cell:
     """Return a value from a form in the column's own unit, or raise `InputError` with the fault and not its place."""
     unit = unit or column.unit
     value = typed_value(text, column, unit)
@@ -79,7 +79,7 @@ def typed(text: str, column: Column, unit: str | None = None) -> Cell:
 
 
 @dataclass(frozen=True)
-class Entry:
+class TypedTest:
     """This is one test of one cable, as it was typed into the form."""
 
     cable: Row
@@ -96,7 +96,7 @@ class Entry:
         """Return the indices of the rows in use that hold the same phases of the same test."""
         table = project.tables.get(col.MEASUREMENTS.key)
         places = [
-            i for i in rows_of(table, self.name) if table and table.row_numbers[i] not in table.left_out
+            i for i in rows_named(table, self.name) if table and table.row_numbers[i] not in table.left_out
         ]
         if table is None or not places or not self.readings:
             return []
@@ -118,8 +118,10 @@ class Entry:
     def _other_phases(self, table: Table, indices: list[int]) -> Table | None:
         """Return those rows that have the phases side by side, without the phases that are typed anew."""
         retyped = {reading[col.PHASE.name] for reading in self.readings}
-        gone = {column.name for phase, pair in col.ACROSS.items() if phase in retyped for column in pair}
-        means = (table.find(mean.name) for mean, _ in col.ACROSS.values() if mean.name not in gone)
+        gone = {
+            column.name for phase, pair in col.SIDE_BY_SIDE.items() if phase in retyped for column in pair
+        }
+        means = (table.find(mean.name) for mean, _ in col.SIDE_BY_SIDE.values() if mean.name not in gone)
         kept = list(filter(None, means))
         rows = table.take([i for i in indices if any(column.cells[i] is not None for column in kept)])
         columns = tuple(column for column in rows.columns if column.name not in gone)
@@ -131,14 +133,14 @@ class Entry:
         if old is not None and (earlier := self._earlier_rows(project)):
             others = self._other_phases(old, earlier)
             old = leave_out(old, earlier, "Replaced by a later entry")
-            old = joined(old, others) if others else old
+            old = append_table(old, others) if others else old
         shared = {
             col.CABLE.name: self.name,
             col.INSULATION.name: self.cable.get(col.INSULATION.name),
             **self.test,
         }
         new = table_of(col.MEASUREMENTS, [{**shared, **reading} for reading in self.readings or [{}]])
-        project = with_cables(project, [self.cable]).with_tables(joined(old, new))
+        project = with_cables(project, [self.cable]).with_tables(append_table(old, new))
         return project.with_settings(ShownCable(cable=self.name))
 
     def review(self, project: Project) -> tuple[list[str], list[str]]:
@@ -151,7 +153,7 @@ class Entry:
         excerpt = Project({key: table for key, table in project.tables.items() if key == col.LIMITS.key})
         for spec in (assets.CABLES, col.MEASUREMENTS):
             if table := project.tables.get(spec.key):
-                excerpt = excerpt.with_tables(table.take(rows_of(table, self.name)))
+                excerpt = excerpt.with_tables(table.take(rows_named(table, self.name)))
         try:
             verdicts, queries = self._review_in(excerpt)
         except InputError:
@@ -181,16 +183,16 @@ class Entry:
         return verdicts, [note.on_screen for note in notes if note.topic in TYPING_SLIPS]
 
 
-def single_readings(text: str) -> list[str]:
+def split_readings(text: str) -> list[str]:
     """Return the readings that were typed into one field, whether their decimals follow a comma or a point.
 
-    >>> single_readings("1,2 1,3; 1.4, 1.5")
+    >>> split_readings("1,2 1,3; 1.4, 1.5")
     ['1,2', '1,3', '1.4', '1.5']
     """
     return [word for word in re.split(r"[\s;]+|,\s", text.strip()) if word]
 
 
-def known_about(project: Project, name: str) -> tuple[dict[str, Cell], list[str]]:
+def known_particulars(project: Project, name: str) -> tuple[dict[str, Cell], list[str]]:
     """Return a cable's particulars with the frequency of its last row, and the names of its phases."""
     known: dict[str, Cell] = {}
     phases: list[str] = []
@@ -199,9 +201,11 @@ def known_about(project: Project, name: str) -> tuple[dict[str, Cell], list[str]
         (assets.CABLES, assets.CABLES.columns),
     ):
         if table := project.tables.get(spec.key):
-            rows = table.take(rows_of(table, name))
+            rows = table.take(rows_named(table, name))
             for column in columns:
-                if cells := [x for x in cells_in(rows.find(column.name), column.unit, 0) if x is not None]:
+                if cells := [
+                    x for x in cells_in_unit(rows.find(column.name), column.unit, 0) if x is not None
+                ]:
                     known[column.name] = cells[-1]
             phases = phases or names_in(Project({spec.key: rows}), col.PHASE, col.MEASUREMENTS)
     return known, phases
@@ -210,9 +214,9 @@ def known_about(project: Project, name: str) -> tuple[dict[str, Cell], list[str]
 def with_onset(project: Project, specimen: str, onset_h: Cell) -> Project:
     """Return the project with this specimen shown, and its start of region III set. None leaves that to the fit."""
     table = project.tables.get(lab_col.ONSETS.key)
-    table = table and remove_rows(table, rows_of(table, specimen, lab_col.SPECIMEN))
+    table = table and remove_rows(table, rows_named(table, specimen, lab_col.SPECIMEN))
     if onset_h is not None:
-        table = joined(
+        table = append_table(
             table, table_of(lab_col.ONSETS, [{lab_col.SPECIMEN.name: specimen, lab_col.ONSET.name: onset_h}])
         )
     project = project.with_tables(table) if table else project.without_table(lab_col.ONSETS.key)

@@ -4,12 +4,12 @@ from cablelife.engine.assets.cells import texts_of
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.editing import remove_rows
-from cablelife.engine.tables.joining import joined
+from cablelife.engine.tables.joining import append_table
 from cablelife.engine.tables.table import Cell
 from cablelife.engine.tandelta.field.columns import LIMIT_COLUMNS, LIMIT_INSULATION, LIMITS, MEASUREMENTS
 from cablelife.engine.tandelta.field.entry import table_of
 from cablelife.engine.tandelta.field.grading import GRADED_HZ, limits_key
-from cablelife.engine.tandelta.field.ranking import latest
+from cablelife.engine.tandelta.field.ranking import latest_grades
 from cablelife.engine.tandelta.field.severity import PeerGroup
 from cablelife.engine.tandelta.model.grades import FEWEST_FOR_LIMITS, quantile_with_bounds
 
@@ -19,7 +19,7 @@ LIMIT_SHARES = (0.80, 0.95)
 
 def groups_large_enough(context: Context) -> list[PeerGroup]:
     """Return the kinds of cable with enough tests at 0.1 Hz to give limits of their own."""
-    groups = context.shared(latest).peer_groups if context.optional_table(MEASUREMENTS) else []
+    groups = context.shared(latest_grades).peer_groups if context.optional_table(MEASUREMENTS) else []
     return [
         group
         for group in groups
@@ -43,4 +43,4 @@ def with_fleet_limits(project: Project, group: PeerGroup) -> Project:
     old = project.tables.get(LIMITS.key)
     names = texts_of(old, LIMIT_INSULATION) if old else []
     same = [index for index, name in enumerate(names) if limits_key(name) == limits_key(group.name)]
-    return project.with_tables(joined(old and remove_rows(old, same), table_of(LIMITS, [row])))
+    return project.with_tables(append_table(old and remove_rows(old, same), table_of(LIMITS, [row])))

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from cablelife import resources
-from cablelife.engine.assets.designations import family
+from cablelife.engine.assets.designations import insulation_family
 from cablelife.engine.notes import Tone
 from cablelife.engine.phrases import listing
 from cablelife.engine.tables.reading import read_table
@@ -64,7 +64,7 @@ def limit_sets(users_table: Table | None) -> dict[str, LimitSet]:
 
 def limits_key(name: str) -> str:
     """Return the key of the limits with this name: a whole family, or one insulation in lower case."""
-    return family(name) if name.casefold() in _FAMILY_NAMES else name.casefold()
+    return insulation_family(name) if name.casefold() in _FAMILY_NAMES else name.casefold()
 
 
 def _read_limits(table: Table) -> dict[str, LimitSet]:
@@ -135,7 +135,7 @@ class Grades:
             return f"the limits are for 0.1 Hz, and this test was at {measured.frequency_hz[entry]:g} Hz"
         if not insulation:
             return "the insulation is not given"
-        if family(insulation) == "mixed" and self.limits(entry) is None:
+        if insulation_family(insulation) == "mixed" and self.limits(entry) is None:
             return "no limits apply to mixed insulation, where one part can mask the other"
         if self.limits(entry) is None:
             return f"there are no limits for the insulation “{insulation}”"
@@ -149,7 +149,9 @@ class Grades:
 
 def grade_measurements(measured: Measured, sets: Mapping[str, LimitSet]) -> Grades:
     """Return the grade of every entry. Limits for an insulation's own name go before those for its family."""
-    chosen = [sets.get(name.casefold()) or sets.get(family(name)) for name in measured.insulation_names]
+    chosen = [
+        sets.get(name.casefold()) or sets.get(insulation_family(name)) for name in measured.insulation_names
+    ]
     by_insulation = np.array([limits.values_e3 if limits else np.full((4, 2), np.nan) for limits in chosen])
     limits_e3 = by_insulation[measured.insulation]
     limits_e3[measured.frequency_hz != GRADED_HZ] = np.nan

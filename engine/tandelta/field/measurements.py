@@ -12,7 +12,7 @@ from cablelife.engine.arrays import grouped, largest_of, last_of, mean_of
 from cablelife.engine.assets.register import Cable
 from cablelife.engine.days import date_of, day_number
 from cablelife.engine.tables.names import NameList
-from cablelife.engine.tables.table import Table, cell_text, coded
+from cablelife.engine.tables.table import Table, cell_text, coded_texts
 from cablelife.engine.tables.words import has_clue, key_of
 from cablelife.engine.tandelta.field import columns as col
 from cablelife.engine.tandelta.field.phases import in_one_scheme
@@ -33,7 +33,7 @@ def same_frequency(values: np.ndarray | float, wanted: np.ndarray | float) -> np
 class Steps(NamedTuple):
     """These arrays hold one value for each voltage step of each measured phase, in order."""
 
-    owner: np.ndarray
+    entry: np.ndarray
     """The entry of `Measured` that the step belongs to."""
     voltage_u0: np.ndarray
     mean_e3: np.ndarray
@@ -103,7 +103,7 @@ class Measured:
     def step_near(self, voltage_u0: float, tolerance: float = STEP_TOLERANCE) -> np.ndarray:
         """Return the index of each entry's step at this voltage, or −1 if it has none."""
         apart = np.abs(self.steps.voltage_u0 / voltage_u0 - 1)
-        return last_of(self.steps.owner, len(self), apart <= tolerance + 1e-9, -apart)
+        return last_of(self.steps.entry, len(self), apart <= tolerance + 1e-9, -apart)
 
     def mean_at(self, voltage_u0: float, tolerance: float = STEP_TOLERANCE) -> np.ndarray:
         """Return each entry's mean tan δ at this voltage in 10⁻³, or NaN if it has no such step."""
@@ -146,7 +146,7 @@ class Measured:
         """Return the date on which an entry was measured."""
         return date_of(self.day[entry])
 
-    def phase_of(self, entry: int) -> str:
+    def phase_in_words(self, entry: int) -> str:
         """Return what a sentence calls an entry: "phase L1", or "the cable" if the phase has no name."""
         name = self.phase_name(entry)
         return f"phase {name}" if name else "the cable"
@@ -159,8 +159,8 @@ def read_measurements(table: Table, register: Mapping[str, Cable], *, phases_apa
     """
     listed, written = NameList(register, table.apart), table.checked(col.CABLE)
     as_listed = {name: listed.find(cell_text(name)) or name for name in set(written)}
-    cable_names, cable = coded([as_listed[name] for name in written])
-    dates, dated = coded(table.checked(col.DATE))
+    cable_names, cable = coded_texts([as_listed[name] for name in written])
+    dates, dated = coded_texts(table.checked(col.DATE))
     day = np.array([day_number(date.fromisoformat(text)) for text in dates], int)[dated]
     repaired = table.numbers(col.REPAIRED, 0) == 1
     repairs: dict[int, list[int]] = {}
@@ -200,9 +200,9 @@ def _readings(table: Table) -> tuple[list[str], np.ndarray, np.ndarray, np.ndarr
     """Return the phases' names, and then each reading's row index, phase, tan δ and deviation."""
     written = table.checked(col.PHASE)
     usual = NameList(map(cell_text, set(written)), table.apart)
-    names, phase = coded([*written, *(usual.find(name) or name for name in col.ACROSS)])
+    names, phase = coded_texts([*written, *(usual.find(name) or name for name in col.SIDE_BY_SIDE)])
     phase_codes = [phase[: len(table)], *(np.full(len(table), code) for code in phase[len(table) :])]
-    pairs = [(col.TAN_DELTA, col.DEVIATION), *col.ACROSS.values()]
+    pairs = [(col.TAN_DELTA, col.DEVIATION), *col.SIDE_BY_SIDE.values()]
     parts = []
     for codes, (mean, spread) in zip(phase_codes, pairs, strict=True):
         if mean is not col.TAN_DELTA and not table.has(mean):
@@ -252,7 +252,7 @@ def _insulations(
     table: Table, cable: np.ndarray, day: np.ndarray, known: list[Cable]
 ) -> tuple[list[str], np.ndarray]:
     """Return each row's insulation: its test's, or else the register's, or else the last in the cable's rows."""
-    names, codes = coded(
+    names, codes = coded_texts(
         ["", *(particulars.insulation for particulars in known), *table.checked(col.INSULATION)]
     )
     listed, of_row = codes[1 : len(known) + 1], codes[len(known) + 1 :]

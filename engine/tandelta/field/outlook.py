@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from cablelife.engine.arrays import last_of
-from cablelife.engine.assets.designations import family
+from cablelife.engine.assets.designations import insulation_family
 from cablelife.engine.days import HOURS_PER_YEAR
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import listing
@@ -107,7 +107,7 @@ def apply_calibration(
         if cable not in outlooks.by_cable:
             outlooks.refused[cable] = Note.caution("not_applied", f"The calibration is not applied: {why}.")
         elif not usable[place]:
-            fact = f"The remaining life leaves out {measured.phase_of(entry)}: {why}."
+            fact = f"The remaining life leaves out {measured.phase_in_words(entry)}: {why}."
             outlooks.cautions[cable] = Note.caution("phase_left_out", fact)
         elif unlike[place]:
             fact = f"The calibration is applied at your request, although {why}."
@@ -158,10 +158,10 @@ def _is_outside_band(temperature_c: np.ndarray, calibration: Calibration) -> np.
 
 def _is_other_insulation(insulation: str, calibration: Calibration) -> bool:
     if not insulation or not calibration.insulation:
-        return family(insulation) == "mixed"
-    if family(insulation) == "unknown":
+        return insulation_family(insulation) == "mixed"
+    if insulation_family(insulation) == "unknown":
         return insulation.casefold() != calibration.insulation.casefold()
-    return family(insulation) != family(calibration.insulation)
+    return insulation_family(insulation) != insulation_family(calibration.insulation)
 
 
 def _difference_clauses(measured: Measured, entry: int, calibration: Calibration) -> dict[Condition, str]:

@@ -32,7 +32,7 @@ REPLACE, ACTION, DUE, STUDY, NOT_ASSESSED, ROUTINE = range(len(URGENCY_KEYS))
 _DUE_WITHIN_DAYS = 365
 
 
-class State(NamedTuple):
+class CableState(NamedTuple):
     """A state holds all that the tan δ tests say about one cable."""
 
     cable: Cable
@@ -69,7 +69,7 @@ class LatestGrades(NamedTuple):
     peer_groups: list[PeerGroup]
 
 
-def latest(context: Context) -> LatestGrades:
+def latest_grades(context: Context) -> LatestGrades:
     """Return each cable's grade by the worst phase of its latest test, at 0.1 Hz if it has such a test."""
     grades = context.shared(field.grades)
     measured, severity = grades.measured, severities(grades)
@@ -87,10 +87,13 @@ def latest(context: Context) -> LatestGrades:
     return LatestGrades(worst, verdict, np.append(severity, np.nan)[worst], groups)
 
 
-def tested(context: Context) -> list[State]:
+def tested_cables(context: Context) -> list[CableState]:
     """Return the state of every cable in the measurements, the most urgent first."""
-    grades, newest = context.shared(field.grades), context.shared(latest)
-    trends, outlooks = context.shared(field.cable_trends), context.shared(field.applied).outlooks.by_cable
+    grades, newest = context.shared(field.grades), context.shared(latest_grades)
+    trends, outlooks = (
+        context.shared(field.cable_trends),
+        context.shared(field.applied_calibration).outlooks.by_cable,
+    )
     measured, register = grades.measured, context.shared(field.registered_cables)
     ranks, rules = ranks_among_peers(newest.peer_groups), action_rules(context.optional_table(ACTIONS))
     shortest_days, today = context.settings(AdviceSettings).shortest_days, day_number(context.today)
@@ -112,21 +115,21 @@ def tested(context: Context) -> list[State]:
                 advice = advice._replace(action=COMPLETE_THE_TEST)
         urgency = _urgency(verdict, outlook, due_day <= today + _DUE_WITHIN_DAYS)
         urgency = min(urgency, NOT_ASSESSED) if place in measured.unmeasured else urgency
-        state = State(cable, place, entry, outlook, series, urgency, advice, severity, ranks.get(place))
+        state = CableState(cable, place, entry, outlook, series, urgency, advice, severity, ranks.get(place))
         keyed.append((_sort_key(state, verdict, due_day), name, state))
     return [state for *_, state in sorted(keyed)]
 
 
-def all_cables(context: Context) -> list[State]:
+def all_cables(context: Context) -> list[CableState]:
     """Return the tested cables, the most urgent first, and then those that are only in the register."""
     register, names = context.shared(field.registered_cables), context.shared(field.measured).cable_names
     return [
-        *context.shared(tested),
-        *(State(register[name]) for name in sorted(register.keys() - set(names))),
+        *context.shared(tested_cables),
+        *(CableState(register[name]) for name in sorted(register.keys() - set(names))),
     ]
 
 
-def _sort_key(state: State, verdict: int, due_day: float) -> tuple[float, ...]:
+def _sort_key(state: CableState, verdict: int, due_day: float) -> tuple[float, ...]:
     # A trend alone never lifts a graded cable above a worse grade.
     tier = state.urgency
     if tier == DUE and verdict != NOT_GRADED and not state.outlook:
@@ -148,7 +151,7 @@ def _urgency(verdict: int, outlook: Outlook | None, due: bool) -> int:
     return ROUTINE if outlook or verdict == NO_ACTION else NOT_ASSESSED
 
 
-def shown_state(context: Context) -> State:
+def shown_state(context: Context) -> CableState:
     """Return the state of the cable that the user has chosen, in any spelling, or else of the most urgent one."""
     states, name = context.shared(all_cables), context.settings(ShownCable).cable
     exact = next((state for state in states if not name or state.cable.name == name), None)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cablelife.engine.arrays import grouped, largest_of
-from cablelife.engine.assets.designations import family
+from cablelife.engine.assets.designations import insulation_family
 from cablelife.engine.days import DAYS_PER_YEAR
-from cablelife.engine.tables.table import coded
+from cablelife.engine.tables.table import coded_texts
 from cablelife.engine.tandelta.field.grading import GRADED_HZ, Grades
 from cablelife.engine.tandelta.field.measurements import Measured
 from cablelife.engine.tandelta.model.grades import MEAN, rank_features
@@ -57,8 +57,11 @@ class PeerGroup(NamedTuple):
 
 def peer_groups(measured: Measured, entries: np.ndarray, worst: np.ndarray) -> list[PeerGroup]:
     """Return the cables by kind. `entries` are every phase's latest, and `worst` each cable's deciding one or −1."""
-    names, code = coded(
-        [_FAMILY_NAMES.get(family(name), name or "Unknown insulation") for name in measured.insulation_names]
+    names, code = coded_texts(
+        [
+            _FAMILY_NAMES.get(insulation_family(name), name or "Unknown insulation")
+            for name in measured.insulation_names
+        ]
     )
     entries = entries[measured.frequency_hz[entries] == measured.frequency_hz[worst[measured.cable[entries]]]]
     features = np.array(

@@ -38,14 +38,14 @@ from cablelife.engine.tandelta.model.trend import Trends, extrapolate_trends
 
 def registered_cables(context: Context) -> dict[str, Cable]:
     """Return the cables of the register by name."""
-    return context.shared(assets.register).cables()
+    return context.shared(assets.cable_register).cables()
 
 
 def measured(context: Context) -> Measured:
     """Return the project's tests, or raise `InputError` if they cannot be read or hold no tan δ."""
     apart, table = context.settings(PhaseSettings).apart, context.table(col.MEASUREMENTS)
     tests = read_measurements(table, context.shared(registered_cables), phases_apart=apart)
-    context.shared(assets.register).check(tests.cable_names, SYSTEM)
+    context.shared(assets.cable_register).check_usable(tests.cable_names, SYSTEM)
     if not len(tests):
         raise MissingInputError("The measurements have no tan δ yet.", table=col.MEASUREMENTS.key)
     return tests
@@ -105,7 +105,7 @@ class AppliedCalibration:
     notes: Sequence[Note]
 
 
-def applied(context: Context) -> AppliedCalibration:
+def applied_calibration(context: Context) -> AppliedCalibration:
     """Return the remaining lives. A calibration that cannot be used gives a note, and never hides the grades."""
     tests = context.shared(measured)
     try:

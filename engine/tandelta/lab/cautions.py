@@ -7,7 +7,7 @@ import numpy as np
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, listing, percent, plain_number
-from cablelife.engine.tandelta.lab.climbs import LN_C, DegradationPath
+from cablelife.engine.tandelta.model.climbs import LN_C, DegradationPath
 from cablelife.engine.tandelta.model.critical import CriticalValue
 from cablelife.engine.tandelta.model.pooling import PooledFit
 
@@ -68,7 +68,7 @@ def calibration_cautions(
     if critical.fit is None:
         fact = "The critical tan δ has no scatter, so ranges leave out that cables fail at different levels."
         yield Note.caution("fixed_critical", fact)
-    if pooled.at in (0, len(LN_C) - 1):
+    if pooled.c_index in (0, len(LN_C) - 1):
         fact = "The exponent c is at the end of its search, 0.1 to 8: the curve does not suit these series."
         yield Note.caution("c_at_limit", fact)
     if len(temperatures_c) and np.ptp(temperatures_c) > _WIDE_BAND_K:
@@ -93,7 +93,7 @@ def fit_cautions(paths: Sequence[DegradationPath], pooled: PooledFit) -> Iterato
     strays = [
         str(row)
         for climb in pooled.climbs
-        for row in climb.path.rows[climb.settling :][~(abs(climb.residuals(pooled.at)) < farthest)]
+        for row in climb.path.rows[climb.settling :][~(abs(climb.residuals(pooled.c_index)) < farthest)]
     ]
     if strays and not list(leap_cautions(paths)):
         fact = f"Some readings lie far from their specimen's curve, in row {listing(strays)}."

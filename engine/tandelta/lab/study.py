@@ -21,7 +21,6 @@ from cablelife.engine.tables.table import Cell, Table, cell_text
 from cablelife.engine.tandelta.field.measurements import STEP_TOLERANCE
 from cablelife.engine.tandelta.lab import cautions
 from cablelife.engine.tandelta.lab import columns as col
-from cablelife.engine.tandelta.lab.climbs import Climb, DegradationPath, find_climbs
 from cablelife.engine.tandelta.lab.series import read_series
 from cablelife.engine.tandelta.lab.settings import (
     LAW_NAMES,
@@ -34,6 +33,7 @@ from cablelife.engine.tandelta.lab.settings import (
 from cablelife.engine.tandelta.model.ageing_factor import AgeingFactor, fit_ageing_factor
 from cablelife.engine.tandelta.model.back_test import Trial, back_test, covers_too_rarely
 from cablelife.engine.tandelta.model.calibration import LARGEST_DEVIATION, Calibration
+from cablelife.engine.tandelta.model.climbs import Climb, DegradationPath, find_climbs
 from cablelife.engine.tandelta.model.critical import CriticalValue, fit_critical
 from cablelife.engine.tandelta.model.pooling import PooledFit, pool_climbs
 from cablelife.engine.tandelta.model.stress import History, Law, StressModel, fit_stress, varying_stresses
@@ -57,7 +57,7 @@ def histories(context: Context) -> list[History]:
     return read_series(context.table(col.SERIES))
 
 
-def stress(context: Context) -> StressModel:
+def stress_model(context: Context) -> StressModel:
     """Return how voltage and temperature speed up ageing, by the chosen law."""
     settings, series = context.settings(StressSettings), context.shared(histories)
     with _blaming(col.SERIES):
@@ -85,7 +85,7 @@ def aic_above_best(context: Context) -> dict[Law, float]:
 
 def has_calibrated_bounds(context: Context) -> bool:
     """Return whether calibrated bounds on n and B are both wanted and possible."""
-    model = context.shared(stress)
+    model = context.shared(stress_model)
     wanted = model.peak and context.bounds(context.settings(CriticalSettings).bounds) == "calibrated"
     return bool(wanted and model.lognormal)
 
@@ -93,7 +93,7 @@ def has_calibrated_bounds(context: Context) -> bool:
 def stress_estimates(context: Context) -> dict[str, Estimate]:
     """Return `exponent` and `activation_k` with the chosen kind of bounds, as far as they were fitted."""
     confidence = context.settings(CriticalSettings).confidence
-    return context.shared(stress).estimates(confidence, has_calibrated_bounds(context))
+    return context.shared(stress_model).estimates(confidence, has_calibrated_bounds(context))
 
 
 def _bounds_notes(context: Context) -> list[Note]:
@@ -105,7 +105,7 @@ def stress_notes(context: Context) -> list[Note]:
     """Return the notes on the series and its stress constants, and on a law that fits better than the chosen one."""
     estimates, excess = context.shared(stress_estimates), aic_above_best(context)
     notes = [*context.input_notes(col.SERIES), *cautions.stress_cautions(estimates), *_bounds_notes(context)]
-    if excess.get(context.shared(stress).law, 0) > CLEARLY_BETTER_AIC:
+    if excess.get(context.shared(stress_model).law, 0) > CLEARLY_BETTER_AIC:
         best = LAW_NAMES[min(excess, key=excess.__getitem__)]
         fact = f"“{best}” fits the breakdowns clearly better than the chosen way of combining."
         notes.append(Note.caution("better_law", fact))
@@ -129,9 +129,13 @@ class BandedReadings:
         return self.by_band[self.band]
 
 
-def readings(context: Context) -> BandedReadings:
+def banded_readings(context: Context) -> BandedReadings:
     """Return the readings at the chosen voltage against summarised ageing time, split by temperature band."""
-    series, settings, model = context.shared(histories), context.settings(FitSettings), context.shared(stress)
+    series, settings, model = (
+        context.shared(histories),
+        context.settings(FitSettings),
+        context.shared(stress_model),
+    )
     voltages, counts = np.unique(
         np.concatenate([history.reading_u0 for history in series]), return_counts=True
     )
@@ -182,14 +186,14 @@ def _set_onsets_h(context: Context, specimens: set[str]) -> dict[str, float]:
 
 
 def _climbs(context: Context) -> list[Climb]:
-    paths = context.shared(readings).paths
+    paths = context.shared(banded_readings).paths
     with _blaming(col.ONSETS):
         return find_climbs(paths, context.progress)
 
 
 def critical_by_band(context: Context) -> dict[str, CriticalValue | None]:
     """Return the fitted critical tan δ of each temperature band, or None where the band gives none."""
-    by_band, share = context.shared(readings).by_band, context.settings(CriticalSettings).share
+    by_band, share = context.shared(banded_readings).by_band, context.settings(CriticalSettings).share
     fits: dict[str, CriticalValue | None] = dict.fromkeys(by_band)
     for band, paths in by_band.items():
         with suppress(NoEstimateError):
@@ -209,7 +213,7 @@ class CalibrationFit:
     notes: Sequence[Note]
 
 
-def fitted(context: Context) -> CalibrationFit:
+def calibration_fit(context: Context) -> CalibrationFit:
     """Return the calibration with the chosen bounds on n and B. They take time, and no field result needs them."""
     fit = context.shared(_fitted_quickly)
     estimates = {**fit.estimates, **context.shared(stress_estimates)}
@@ -226,7 +230,7 @@ def fitted_calibration(context: Context) -> Calibration:
 
 
 def _fitted_quickly(context: Context) -> CalibrationFit:
-    banded, model = context.shared(readings), context.shared(stress)
+    banded, model = context.shared(banded_readings), context.shared(stress_model)
     settings, given_factor = context.settings(CriticalSettings), context.settings(LabelSettings).ageing_factor
     labels, label_notes = _labels(context, banded)
     with _blaming(col.SERIES):
@@ -313,14 +317,14 @@ def _sole_value(table: Table, column: Column) -> Cell:
 
 def back_test_trials(context: Context) -> list[Trial]:
     """Return the predictions for each specimen that broke down, from a calibration on the others."""
-    settings, paths = context.settings(CriticalSettings), context.shared(readings).paths
+    settings, paths = context.settings(CriticalSettings), context.shared(banded_readings).paths
     critical_of = partial(fit_critical, share=settings.share, given_e3=settings.critical_e3)
     return back_test(paths, context.shared(_climbs), critical_of, settings.confidence, context.progress)
 
 
 def fit_notes(context: Context) -> list[Note]:
     """Return all the notes on the fitted calibration, with one on the back-test if its range held too rarely."""
-    notes, trials = list(context.shared(fitted).notes), context.shared(back_test_trials)
+    notes, trials = list(context.shared(calibration_fit).notes), context.shared(back_test_trials)
     if covers_too_rarely(trials, context.settings(CriticalSettings).confidence):
         held = sum(trial.covered for trial in trials)
         fact = f"The range held in only {held} of {len(trials)} back-tests. It is too narrow for these specimens."

@@ -42,7 +42,7 @@ def fit_ageing_factor(pooled: PooledFit, critical_e3: float, confidence: float) 
     if len(set(years)) < 2:
         raise NoEstimateError("It needs specimens of two or more service ages that reached region III.")
     reached_h = np.array(
-        [climb.onset_h(pooled.at) + climb.curve(pooled.at).time_h(level_e3) for climb in aged]
+        [climb.onset_h(pooled.c_index) + climb.curve(pooled.c_index).time_h(level_e3) for climb in aged]
     )
     apart_h = (years - years.mean()) * HOURS_PER_YEAR
     slope = float(-(apart_h @ reached_h) / (apart_h @ apart_h))

@@ -8,7 +8,7 @@ import numpy as np
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.progress import Progress, silent
-from cablelife.engine.tandelta.lab.climbs import Climb, DegradationPath
+from cablelife.engine.tandelta.model.climbs import Climb, DegradationPath
 from cablelife.engine.tandelta.model.critical import CriticalValue
 from cablelife.engine.tandelta.model.pooling import pool_climbs
 from cablelife.engine.tandelta.model.prediction import predict_lives

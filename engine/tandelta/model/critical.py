@@ -8,7 +8,7 @@ import numpy as np
 from cablelife.engine import weibull
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate
-from cablelife.engine.tandelta.lab.climbs import DegradationPath
+from cablelife.engine.tandelta.model.climbs import DegradationPath
 
 
 @dataclass(frozen=True, eq=False)

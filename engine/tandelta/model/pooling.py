@@ -9,8 +9,8 @@ import numpy as np
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.phrases import plain_number
-from cablelife.engine.tandelta.lab.climbs import LN_C, Climb
 from cablelife.engine.tandelta.model.calibration import LARGEST_DEVIATION, Calibration, Scatter
+from cablelife.engine.tandelta.model.climbs import LN_C, Climb
 from cablelife.engine.tandelta.model.critical import CriticalValue
 from cablelife.engine.tandelta.model.curve import Curve
 from cablelife.engine.tandelta.model.student import student_deviate
@@ -23,7 +23,7 @@ class PooledFit:
     """A pooled fit is the one curve of all specimens that climbed, with the errors of its constants."""
 
     climbs: Sequence[Climb]
-    at: int
+    c_index: int
     """The place of the shared c in the grid."""
     logs: np.ndarray
     """The logarithms of a, b and c."""
@@ -38,12 +38,12 @@ class PooledFit:
     @property
     def onsets_h(self) -> dict[str, float]:
         """Return the start of region III of each specimen with a climb, by name and in summarised ageing time."""
-        return {climb.path.name: climb.onset_h(self.at) for climb in self.climbs}
+        return {climb.path.name: climb.onset_h(self.c_index) for climb in self.climbs}
 
     @property
     def reading_deviation(self) -> float:
         """Return the relative standard deviation of a reading about its specimen's curve."""
-        squares = max(0.0, sum(climb.profile.squares[self.at] for climb in self.climbs))
+        squares = max(0.0, sum(climb.profile.squares[self.c_index] for climb in self.climbs))
         return math.sqrt(squares / max(1, sum(climb.freedom for climb in self.climbs)))
 
     def estimates(self, confidence: float, time_error: float = 0) -> list[Estimate]:
@@ -65,9 +65,9 @@ class PooledFit:
         if len(self.climbs) < _FEWEST_FOR_A_RANGE:
             return None
         _, ln_b, ln_span, _ = np.array([climb.profile for climb in self.climbs]).swapaxes(0, 1)
-        covariance = np.cov(ln_span[:, self.at], ln_b[:, self.at])
+        covariance = np.cov(ln_span[:, self.c_index], ln_b[:, self.c_index])
         span, level = np.sqrt(np.diag(covariance)).tolist()
-        near = slice(max(0, self.at - 40), self.at + 41)
+        near = slice(max(0, self.c_index - 40), self.c_index + 41)
         fit = critical.fit if critical.breakdowns > 1 else None
         return Scatter(
             specimens=len(self.climbs),

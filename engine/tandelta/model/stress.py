@@ -12,11 +12,11 @@ from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate, normal_deviate
 from cablelife.engine.fitting import laws
 from cablelife.engine.fitting.bounds import Parameters, find_bounds
-from cablelife.engine.fitting.calibration import Fitted, Simulated
-from cablelife.engine.fitting.censoring import Watch
+from cablelife.engine.fitting.calibration import FittedLikelihood, SimulatedTests
+from cablelife.engine.fitting.censoring import CensoringScheme
 from cablelife.engine.fitting.exposure import FIRST_TERM
-from cablelife.engine.fitting.search import Box, Objective, Peak, by_differences, climb
-from cablelife.engine.fitting.simulated_tests import Course, simulate_courses
+from cablelife.engine.fitting.search import Box, Objective, Peak, climb, objective_by_differences
+from cablelife.engine.fitting.simulated_tests import StressProfile, simulate_profiles
 from cablelife.engine.tandelta.model.student import student_deviate
 from cablelife.engine.units import ZERO_CELSIUS_K
 
@@ -137,7 +137,7 @@ class StressModel:
         return estimates
 
     @cached_property
-    def lognormal(self) -> Fitted | None:
+    def lognormal(self) -> FittedLikelihood | None:
         """Return the same fit with lognormal lives, on which calibrated bounds rest.
 
         That is least squares on ln life, whose bounds hold nearly whatever the lives' distribution. Those of the
@@ -149,7 +149,7 @@ class StressModel:
         peak = climb(objective, self.peak.parameters, _box(self.free))
         if peak is None:
             return None
-        return Fitted(objective, peak, _box(self.free), partial(_simulate, self, peak.parameters))
+        return FittedLikelihood(objective, peak, _box(self.free), partial(_simulate, self, peak.parameters))
 
     def error_of(self, gradient: Mapping[str, float]) -> float:
         """Return the standard error of a quantity with these derivatives by the fitted terms."""
@@ -289,7 +289,7 @@ def _objective(
         slopes = terms["shape"] - ln_times + ln_rates[:, last]
         return np.asarray(slopes[:, failed].sum(axis=1) + life.ending(z, failed)[0].sum(axis=1))
 
-    return by_differences(log_likelihood, len(names), len(first) + len(histories))
+    return objective_by_differences(log_likelihood, len(names), len(first) + len(histories))
 
 
 def _fit_terms(stress: StressModel, histories: Sequence[History], free: list[str]) -> StressModel:
@@ -314,7 +314,7 @@ def _fit_terms(stress: StressModel, histories: Sequence[History], free: list[str
     return replace(stress, breakdowns=int(failed.sum()), histories=histories)
 
 
-def _simulate(stress: StressModel, truth: np.ndarray, seed: int) -> Simulated | None:
+def _simulate(stress: StressModel, truth: np.ndarray, seed: int) -> SimulatedTests | None:
     """Simulate series like this one. The ln rate is taken as linear in the terms, as in all laws but the sum."""
     histories, names = stress.histories, stress.free[FIRST_TERM:]
     fitted, centre = (
@@ -322,7 +322,7 @@ def _simulate(stress: StressModel, truth: np.ndarray, seed: int) -> Simulated | 
         _ln_mean_duration(histories),
     )
 
-    def course_of(history: History, age: float) -> Course:
+    def course_of(history: History, age: float) -> StressProfile:
         voltage_kv, temperature_c, hours = _intervals([history])
 
         def ln_rate(terms: Terms) -> np.ndarray:
@@ -333,14 +333,16 @@ def _simulate(stress: StressModel, truth: np.ndarray, seed: int) -> Simulated | 
         slopes = np.column_stack(
             [(ln_rate({**fitted, name: fitted[name] + _STEP}) - rates) / _STEP for name in names]
         )
-        whole = Course(np.cumsum(hours), slopes, hours * np.exp(rates - slopes @ truth[FIRST_TERM:]))
+        whole = StressProfile(np.cumsum(hours), slopes, hours * np.exp(rates - slopes @ truth[FIRST_TERM:]))
         changes = np.flatnonzero(np.abs(np.diff(rates, prepend=np.inf)) > 1e-9)
-        return whole.merged(changes, truth[FIRST_TERM:]).coarse(truth[FIRST_TERM:], _MOST_SPANS)
+        return whole.merge_steps(changes, truth[FIRST_TERM:]).coarsen(truth[FIRST_TERM:], _MOST_SPANS)
 
     courses = list(map(course_of, histories, _scaled_ages(histories)))
     ends_h, failed = (
         np.array([course.end_h[-1] for course in courses]),
         np.array([history.failed for history in histories]),
     )
-    watch = Watch.of(ends_h, np.where(failed, ends_h, np.inf), np.ones(len(failed)), np.zeros(len(failed)))
-    return simulate_courses(courses, [(list(range(len(courses))), watch)], truth, laws.LOGNORMAL, seed)
+    watch = CensoringScheme.of(
+        ends_h, np.where(failed, ends_h, np.inf), np.ones(len(failed)), np.zeros(len(failed))
+    )
+    return simulate_profiles(courses, [(list(range(len(courses))), watch)], truth, laws.LOGNORMAL, seed)

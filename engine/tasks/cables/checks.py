@@ -6,13 +6,13 @@ from cablelife.engine import field_tests
 from cablelife.engine.assets import columns as col
 from cablelife.engine.assets.matching import (
     Conflict,
-    Suggester,
+    NameSuggester,
     conflicts,
-    renamed,
     with_cable,
+    with_cable_renamed,
     with_particulars,
 )
-from cablelife.engine.assets.register import register
+from cablelife.engine.assets.register import cable_register
 from cablelife.engine.phrases import count, listing
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
@@ -35,13 +35,13 @@ def open_points(context: Context, *, names: bool = True) -> list[str]:
     """Return a phrase with the count of each kind of thing to check. `names` includes those that match no cable."""
     kinds = (
         (len(context.shared(unlisted_names)) if names else 0, "name", " with no cable in the register"),
-        (len(context.shared(differing)), "contradiction", ""),
-        (len(context.shared(register).problems), "row", " with an unusable value"),
+        (len(context.shared(contradictions)), "contradiction", ""),
+        (len(context.shared(cable_register).problems), "row", " with an unusable value"),
     )
     return [count(amount, noun) + rest for amount, noun, rest in kinds if amount]
 
 
-def differing(context: Context) -> list[Conflict]:
+def contradictions(context: Context) -> list[Conflict]:
     """Return each particular of a cable that a field test gives and the register contradicts."""
     return [conflict for _, conflict in context.shared(_conflicts_with_tables)]
 
@@ -50,20 +50,20 @@ def _conflicts_with_tables(context: Context) -> list[tuple[str, Conflict]]:
     return [
         (kind.results.key, conflict)
         for kind in field_tests.with_results(context)
-        for conflict in conflicts(context.shared(register), context.table(kind.results))
+        for conflict in conflicts(context.shared(cable_register), context.table(kind.results))
     ]
 
 
 def _with_match(project: Project, unlisted: UnlistedName, meant: str) -> Project:
-    table = renamed(project.tables[unlisted.spec.key], unlisted.column.name, unlisted.name, meant)
+    table = with_cable_renamed(project.tables[unlisted.spec.key], unlisted.column.name, unlisted.name, meant)
     project = project.with_tables(table)
     return with_particulars(project, table) if unlisted.spec in field_tests.result_tables() else project
 
 
 def _name_tables(context: Context) -> list[ResultTable]:
     unlisted = context.shared(unlisted_names)
-    suggester = Suggester(context.shared(register).places if unlisted else ())
-    likely = [(entry, suggester.likely(entry.name)) for entry in unlisted]
+    suggester = NameSuggester(context.shared(cable_register).rows_by_name if unlisted else ())
+    likely = [(entry, suggester.likely_match(entry.name)) for entry in unlisted]
     matched = [(entry, meant) for entry, meant in likely if meant]
     unmatched = [entry for entry, meant in likely if not meant]
     return [
@@ -106,7 +106,7 @@ def _contradiction_table(context: Context) -> ResultTable:
 
 
 def _unusable_table(context: Context) -> ResultTable:
-    cables = context.shared(register)
+    cables = context.shared(cable_register)
     rows, numbers = sorted(cables.problems), cables.table.row_numbers
     return ResultTable(
         "Rows of the register with a value that cannot be used",

@@ -58,11 +58,11 @@ def fault_events(context: Context, name: str) -> tuple[list[Event], int]:
     """Return a cable's dated rows of the fault log, and how many of them count as faults."""
     log = context.shared(fault_log)
     codes = [code for code, other in enumerate(log.names) if same_name(other, name, log.table.apart)]
-    indices = np.flatnonzero(np.isin(log.named, codes) & ~np.isnan(log.day)).tolist()
+    indices = np.flatnonzero(np.isin(log.name_index, codes) & ~np.isnan(log.day)).tolist()
     rows, events = log.table.take(indices), []
     details = zip(texts_of(rows, col.COMPONENT), texts_of(rows, col.CAUSE), strict=True)
     for index, number, parts in zip(indices, rows.row_numbers, details, strict=True):
-        dropped, outside = log.dropped[index], log.outside[index]
+        dropped, outside = log.drop_reasons[index], log.outside[index]
         detail = ", ".join(filter(None, (*parts, dropped and f"not counted: {dropped}")))
         tone: Tone = "neutral" if dropped else "caution" if outside else "bad"
         what = "Outside damage" if outside else "Fault"

@@ -10,7 +10,7 @@ import numpy as np
 from cablelife.engine import field_tests
 from cablelife.engine.assets import columns as col
 from cablelife.engine.assets.cells import texts_of
-from cablelife.engine.assets.register import register
+from cablelife.engine.assets.register import cable_register
 from cablelife.engine.errors import InputError
 from cablelife.engine.fleet import study as fleet_study
 from cablelife.engine.notes import Note
@@ -34,7 +34,7 @@ class _Column(NamedTuple):
 def build(context: Context) -> list[Block]:
     """Return the tab's blocks: the totals, and the cables that have every word of the search."""
     cables, names, columns = (
-        context.shared(register),
+        context.shared(cable_register),
         context.shared(all_cables).names,
         context.shared(_columns),
     )
@@ -66,7 +66,7 @@ def _totals(context: Context) -> Iterator[tuple[str, Key]]:
     """Yield each total that is known, as a phrase of the answer and as a key figure."""
     names, fault_counts = context.shared(all_cables)
     yield count(len(names), "cable"), Key("Cables", f"{len(names):,}")
-    if km := float(np.nansum(context.shared(register).length_km)):
+    if km := float(np.nansum(context.shared(cable_register).length_km)):
         yield f"{plain_number(km)} km", Key("Length", f"{plain_number(km)} km")
     if context.optional_table(col.FAULTS):
         yield count(int(fault_counts.sum()), "fault"), Key("Faults", f"{int(fault_counts.sum()):,}")
@@ -76,7 +76,7 @@ def _totals(context: Context) -> Iterator[tuple[str, Key]]:
 
 
 def _columns(context: Context) -> list[_Column]:
-    cables, (names, fault_counts) = context.shared(register), context.shared(all_cables)
+    cables, (names, fault_counts) = context.shared(cable_register), context.shared(all_cables)
     unlisted = len(names) - len(cables)
 
     def if_given(header: str, texts: list[str], *, searched: bool = False) -> list[_Column]:
@@ -127,7 +127,7 @@ def _test_columns(context: Context, names: list[str]) -> Iterator[_Column]:
 
 def _search_texts(context: Context) -> list[str]:
     """Return each cable's words in lower case, with those in the user's own columns."""
-    cables = context.shared(register)
+    cables = context.shared(cable_register)
     unlisted = len(context.shared(all_cables).names) - len(cables)
     texts = [[*map(cell_text, column.cells), *[""] * unlisted] for column in cables.table.columns]
     texts += [list(map(str, column.cells)) for column in context.shared(_columns) if column.searched]

@@ -9,7 +9,7 @@ from cablelife.engine import field_tests
 from cablelife.engine.assets import columns as col
 from cablelife.engine.assets.cells import texts_of
 from cablelife.engine.assets.faults import fault_log
-from cablelife.engine.assets.register import register
+from cablelife.engine.assets.register import cable_register
 from cablelife.engine.inspection.columns import CIRCUIT, LOG
 from cablelife.engine.project.context import Context
 from cablelife.engine.tables.names import name_key
@@ -27,14 +27,14 @@ class UnlistedName(NamedTuple):
 
 def unlisted_names(context: Context) -> list[UnlistedName]:
     """Return the names in the fault log, the field tests and the inspection log that the register lacks."""
-    cables = context.shared(register)
+    cables = context.shared(cable_register)
     naming = [*((spec, col.CABLE) for spec in (col.FAULTS, *field_tests.result_tables())), (LOG, CIRCUIT)]
     return [
         UnlistedName(name, spec, column, rows)
         for spec, column in naming
         if (table := context.optional_table(spec))
         for name, rows in Counter(texts_of(table, column)).items()
-        if name and cables.place_of(name) < 0
+        if name and cables.row_of(name) < 0
     ]
 
 
@@ -47,11 +47,11 @@ class AllCables(NamedTuple):
 
 def all_cables(context: Context) -> AllCables:
     """Return every cable that is named anywhere, with the number of its faults in the log."""
-    cables, log = context.shared(register), context.shared(fault_log)
+    cables, log = context.shared(cable_register), context.shared(fault_log)
     others = {name_key(other.name): other.name for other in reversed(context.shared(unlisted_names))}
     places = {key: len(cables) + place for place, key in enumerate(sorted(others))}
-    rows = cables.rows_on(log.cable, log.day)
+    rows = cables.rows_at_events(log.register_row, log.day)
     for index in np.flatnonzero((rows < 0) & log.counted).tolist():
-        rows[index] = places[name_key(log.names[log.named[index]])]
+        rows[index] = places[name_key(log.names[log.name_index[index]])]
     names = [*cables.names, *(others[key] for key in places)]
     return AllCables(names, np.bincount(rows[log.counted], minlength=len(names)))

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from cablelife.engine import field_tests
 from cablelife.engine.assets import columns as col
 from cablelife.engine.assets.field_test import FieldTest
-from cablelife.engine.assets.matching import Suggester
-from cablelife.engine.assets.register import Register, register
-from cablelife.engine.assets.stations import stations
+from cablelife.engine.assets.matching import NameSuggester
+from cablelife.engine.assets.register import Register, cable_register
+from cablelife.engine.assets.stations import stations_by_key
 from cablelife.engine.days import day_number
 from cablelife.engine.errors import MissingInputError
-from cablelife.engine.network.peaks import peaks
+from cablelife.engine.network.peaks import peak_loads_by_cable
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, sentences
 from cablelife.engine.project.context import Context
@@ -21,19 +21,20 @@ from cablelife.engine.tables.names import NameList, name_key
 from cablelife.engine.tables.table import column_title
 from cablelife.engine.tasks import catalogue
 from cablelife.engine.tasks.cables import history
-from cablelife.engine.tasks.cables.checks import differing
+from cablelife.engine.tasks.cables.checks import contradictions
 from cablelife.engine.tasks.cables.findings import PagePart, general_page_part, readable_findings
 from cablelife.engine.tasks.cables.names import all_cables
 from cablelife.engine.tasks.cables.settings import PageSettings
 from cablelife.engine.tasks.fleet import words as fleet_words
 from cablelife.engine.tasks.plan import lab_lives
 from cablelife.engine.tasks.plan import words as plan_words
+from cablelife.engine.tasks.thermal.wording import life_label
 
 
 def build(context: Context) -> list[Block]:
     """Return the page of the chosen cable. Of its kinds of field test, that with the worst grade comes first."""
-    cables, name = context.shared(register), _chosen_name(context)
-    row, simulated = cables.place_of(name), cables.table.source.simulated
+    cables, name = context.shared(cable_register), _chosen_name(context)
+    row, simulated = cables.row_of(name), cables.table.source.simulated
     by_kind, unreadable = context.shared(readable_findings)
     tests = [(kind, findings[name]) for kind, findings in by_kind if name in findings]
     tests.sort(key=lambda test: -test[1].grade if test[1] else 0)
@@ -63,15 +64,15 @@ def build(context: Context) -> list[Block]:
 
 
 def _chosen_name(context: Context) -> str:
-    cables, names = context.shared(register), context.shared(all_cables).names
+    cables, names = context.shared(cable_register), context.shared(all_cables).names
     wanted = context.settings(PageSettings).cable.strip()
     if not wanted and any(names):
         return next(filter(None, names))
-    if (row := cables.place_of(wanted)) >= 0:
+    if (row := cables.row_of(wanted)) >= 0:
         return cables.names[row]
     if unlisted := NameList(names[len(cables) :]).find(wanted):
         return unlisted
-    meant = Suggester(filter(None, names)).likely(wanted)
+    meant = NameSuggester(filter(None, names)).likely_match(wanted)
     advice = f"Do you mean “{meant}”?" if meant else "Add it to the register to keep its particulars."
     raise MissingInputError(f"No table names a cable “{wanted}”.", advice=advice)
 
@@ -97,21 +98,21 @@ def _answer(name: str, faults: int | None, parts: Sequence[PagePart]) -> Answer:
 def _register_notes(context: Context, name: str, row: int) -> Iterator[Note]:
     if row < 0:
         yield Note.caution("not_in_register", "It is not in the register.")
-    if problem := context.shared(register).problems.get(row):
+    if problem := context.shared(cable_register).problems.get(row):
         yield Note.caution("unusable_value", problem)
-    for conflict in context.shared(differing):
+    for conflict in context.shared(contradictions):
         if conflict.cable == name:
             fact = f"{conflict.what}: the register has {conflict.in_register}, but a test has {conflict.in_tests}."
             yield Note.caution("contradiction", fact)
 
 
 def _from_network(context: Context, name: str) -> list[tuple[str, str]]:
-    if (peak := (context.if_known(peaks) or {}).get(name)) is None:
+    if (peak := (context.if_known(peak_loads_by_cable) or {}).get(name)) is None:
         return []
     load = (
         f"{peak.loading_pct:.0f} % of its rating and {peak.temperature_c:.0f} °C at the peak. {peak.advice}"
     )
-    return [("Load", load), ("Thermal life", peak.thermal_life)]
+    return [("Load", load), ("Thermal life", life_label(peak.life, peak.overloaded))]
 
 
 def _particulars(context: Context, cables: Register, row: int) -> Iterator[tuple[str, str]]:
@@ -127,7 +128,7 @@ def _particulars(context: Context, cables: Register, row: int) -> Iterator[tuple
 
 
 def _station_text(context: Context, name: str) -> str:
-    station = context.shared(stations).get(name_key(name))
+    station = context.shared(stations_by_key).get(name_key(name))
     if station and station.supply:
         return f"{name} (a supply)"
     return (

@@ -5,7 +5,7 @@ import numpy as np
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.days import date_of
 from cablelife.engine.fleet import study
-from cablelife.engine.fleet.model.back_test import RULES, WORST_SHARE, BackTest
+from cablelife.engine.fleet.model.back_test import WORST_SHARE, BackTest
 from cablelife.engine.fleet.model.records import day_of
 from cablelife.engine.phrases import count, number, percent
 from cablelife.engine.project.context import Context
@@ -18,6 +18,8 @@ _METHOD = (
     "later fault and no later test. Cables are ranked by expected faults per km, by age, and by faults per km so far; "
     "tied cables count in proportion. A lead of less than two standard errors is called chance."
 )
+
+_RULE_NAMES = {"model": "The model", "oldest_first": "Oldest first", "most_faults": "Most faults so far"}
 
 
 def build(context: Context) -> list[Block]:
@@ -32,7 +34,7 @@ def build(context: Context) -> list[Block]:
         Rule("x", 100 * WORST_SHARE),
     ]
     series += [
-        Line(100 * x, 100 * np.interp(x, *curve), RULES[rule], colour, "dash" if colour else "solid")
+        Line(100 * x, 100 * np.interp(x, *curve), _RULE_NAMES[rule], colour, "dash" if colour else "solid")
         for colour, (rule, curve) in enumerate(result.curves.items())
     ]
     span = f"{percent(fleet.forecast.confidence, 4)} range: {total.lower:,.0f} to {total.upper:,.0f}"
@@ -43,7 +45,7 @@ def build(context: Context) -> list[Block]:
             [
                 ("Fitted up to", str(date_of(day_of(result.cut)))),
                 ("Forecast", f"{number(total.value)} faults in {count(result.years, 'year')} ({span})"),
-                ("Came", f"{count(result.came, 'fault')}, on the cables that were in service then"),
+                ("Came", f"{count(result.later_faults, 'fault')}, on the cables that were in service then"),
             ]
         ),
         Figure(

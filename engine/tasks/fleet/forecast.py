@@ -107,7 +107,7 @@ def _by_year(fleet: Fleet, years: int) -> Figure:
 
 def _cable_table(fleet: Fleet, outlook: Outlook, most: int | None = None, advice: str = "") -> ResultTable:
     forecast, order = fleet.forecast, _worst_first(fleet, outlook)[:most]
-    records, course = forecast.records, forecast.courses[0]
+    records, course = forecast.records, forecast.rate_factors[0]
     years_until = [forecast.years_until(chance) for chance in (0.1, 0.5)]
     ageing = (np.maximum(course.age, 0.5) / REFERENCE_AGE_YEARS) ** (course.shape - 1)
 
@@ -118,7 +118,7 @@ def _cable_table(fleet: Fleet, outlook: Outlook, most: int | None = None, advice
             float(outlook.probability[at]),
         )
         span = "" if fleet.assumed else f" ({number(mean / factor, 2)} to {number(mean * factor, 2)})"
-        multipliers = (ageing[at], course.weakness[at], course.grade[at])
+        multipliers = (ageing[at], course.frailty[at], course.grade[at])
         return [
             fleet.names[at],
             records.groups[records.group[at]],

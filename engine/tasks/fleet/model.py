@@ -11,7 +11,7 @@ from cablelife.engine.fleet import study
 from cablelife.engine.fleet.cautions import includes_one
 from cablelife.engine.fleet.model.fit import Model
 from cablelife.engine.fleet.model.likelihood import THETA
-from cablelife.engine.fleet.observed_rates import faults_by_age
+from cablelife.engine.fleet.model.observed_rates import faults_by_age
 from cablelife.engine.fleet.study import Fleet
 from cablelife.engine.phrases import count, listing, number, percent, plain_number, sentences, with_bounds
 from cablelife.engine.project.context import Context

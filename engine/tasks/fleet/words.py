@@ -57,7 +57,7 @@ def years_text(years: float) -> str:
     return f"over {HORIZON_YEARS:.0f}" if math.isinf(years) else number(years, 2)
 
 
-def verdict(back_test: BackTest) -> str:
+def back_test_verdict(back_test: BackTest) -> str:
     """Return how the model did on the log's last years, against two simple rules."""
     model, oldest, most = (percent(round(share, 2)) for share in back_test.shares.values())
     text = (
@@ -70,7 +70,7 @@ def verdict(back_test: BackTest) -> str:
         text += " Any lead may be chance, so the model is not shown to do better than those rules."
     if not back_test.in_range:
         forecast = plain_number(back_test.forecast.value)
-        text += f" It forecast {forecast} faults, and {back_test.came:,} came: outside its range."
+        text += f" It forecast {forecast} faults, and {back_test.later_faults:,} came: outside its range."
     return text
 
 
@@ -81,7 +81,7 @@ def back_test_note(context: Context) -> Note:
         fact = f"The forecast could not be tested on your records. {result.fact}"
         return Note.caution(result.topic, fact, result.advice)
     passed = result.in_range and result.lead >= 2 * result.lead_error
-    return Note("routine" if passed else "caution", "back_test", verdict(result))
+    return Note("routine" if passed else "caution", "back_test", back_test_verdict(result))
 
 
 def back_test_cautions(context: Context) -> list[Note]:
@@ -133,12 +133,12 @@ def cautions(context: Context) -> list[Note]:
 def _rate_as_product(fleet: Fleet, place: int) -> list[tuple[str, str]]:
     """Return a cable's rate at the log's end as the product of its factors, for each part."""
     facts = []
-    for part, course in zip(fleet.parts, fleet.forecast.courses, strict=True):
+    for part, course in zip(fleet.parts, fleet.forecast.rate_factors, strict=True):
         age = max(float(course.age[place]), 0.5)
         factors = {
             f"for its size and group at {REFERENCE_AGE_YEARS:.0f} years": course.base[place],
             f"for its age of {age:.0f} years": (age / REFERENCE_AGE_YEARS) ** (course.shape[place] - 1),
-            "for its history": course.weakness[place],
+            "for its history": course.frailty[place],
             "for its grade": course.grade[place],
             **({"for the other factors": course.other[place]} if fleet.factors.values else {}),
         }
@@ -155,7 +155,7 @@ def about_cable(context: Context, name: str) -> list[Block]:
     except InputError:
         return []
     if (place := fleet.place_of(name)) is None:
-        row = fleet.ledger.register.place_of(name)
+        row = fleet.ledger.register.row_of(name)
         reason = fleet.ledger.cable_reasons[row] if row >= 0 else "it is not in the register"
         return [
             Paragraph(f"Fleet gives no fault forecast for this cable: {reason or 'it has been removed'}.")

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from cablelife.engine.assets.columns import CABLE, FAULTS
 from cablelife.engine.assets.faults import CauseSettings, SpanSettings, read_faults
-from cablelife.engine.assets.register import register
+from cablelife.engine.assets.register import cable_register
 from cablelife.engine.inspection import columns as col
 from cablelife.engine.inspection import study
 from cablelife.engine.inspection.settings import FitSettings
@@ -20,7 +20,7 @@ NO_INTERVAL = Note.caution(
 )
 
 
-def summary(context: Context) -> fault_rates.Summary | None:
+def summary(context: Context) -> fault_rates.FaultCounts | None:
     """Return the rates of the faults, or None where there are inspections or known rates to go by."""
     table = context.optional_table(FAULTS)
     if study.from_log(context):
@@ -34,14 +34,22 @@ def summary(context: Context) -> fault_rates.Summary | None:
         table = replace(log, columns=tuple(named))
     elif table is None or context.whole_table(col.COHORTS) is not None:
         return None
-    listed = context.shared(register)
+    listed = context.shared(cable_register)
     faults = read_faults(table, listed, context.settings(CauseSettings).outside)
-    return fault_rates.summarise(
-        faults, listed, context.settings(SpanSettings), context.settings(FitSettings).confidence
+    return fault_rates.count_faults(
+        faults,
+        listed,
+        context.settings(SpanSettings),
+        context.today,
+        context.settings(FitSettings).confidence,
     )
 
 
 def blocks(context: Context) -> list[Block]:
     """Return the blocks on the rates of the faults, or none where there is more than faults to go by."""
     rates = context.shared(summary)
-    return fault_rates.blocks(rates, context.input_notes(col.LOG, FAULTS), NO_INTERVAL.fact) if rates else []
+    return (
+        fault_rates.fault_count_blocks(rates, context.input_notes(col.LOG, FAULTS), NO_INTERVAL.fact)
+        if rates
+        else []
+    )

@@ -166,7 +166,9 @@ def _totals(plan: Plan, money: Money) -> ResultTable:
         if not np.isnan(parts).any()
     ]
     rows += [[name, *(money.cell(part.sum()) for part in parts)] for name, parts in amounts.items()]
-    caption = f"{money.note} These are expected values; the section on uncertainty gives their range."
+    caption = (
+        f"{money.yearly_caption} These are expected values; the section on uncertainty gives their range."
+    )
     return ResultTable("A year under each schedule", ("A year", *named), rows, caption)
 
 
@@ -209,7 +211,8 @@ def _costs(plan: Plan, money: Money) -> ResultTable:
         for cell in plan.fleet.cells()
     ]
     caption = (
-        f"{money.note} Outages, repairs with their material, and inspections are for the cheapest schedule."
+        f"{money.yearly_caption} Outages, repairs with their material, and inspections are for the "
+        "cheapest schedule."
     )
     return ResultTable("Costs in detail", ("Component, cohort", *amounts), rows, caption)
 

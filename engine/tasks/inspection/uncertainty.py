@@ -132,7 +132,7 @@ def _scenarios(cases: list[Scenario], money: Money) -> ResultTable:
         for case in cases
     ]
     headers = ("If the truth is", "Current cost", "Saving", "Best possible", "Lost by not knowing")
-    caption = f"{money.note} “Best possible” is the saving of a schedule made for that truth."
+    caption = f"{money.yearly_caption} “Best possible” is the saving of a schedule made for that truth."
     return ResultTable("One thing changed at a time", headers, rows, caption)
 
 

@@ -24,7 +24,7 @@ from cablelife.engine.report.cells import p_cell
 from cablelife.engine.report.figure import Axis, Figure, Line, Series, first_drawn, undrawn
 from cablelife.engine.report.links import RowLink
 from cablelife.engine.tasks.life.probability_plots import probability_points
-from cablelife.engine.weibull.model.goodness import SIGNIFICANCE, Test
+from cablelife.engine.weibull.model.goodness import SIGNIFICANCE, SignificanceTest
 
 
 def build(context: Context) -> list[Block]:
@@ -99,7 +99,7 @@ def _test_table(
     return ResultTable("Tests", ("Group", "Claim", "Statistic", "p", "Finding"), rows, caption)
 
 
-def _test_row(group: str, claim: str, test: Test | None) -> list[ResultCell]:
+def _test_row(group: str, claim: str, test: SignificanceTest | None) -> list[ResultCell]:
     if test is None:
         return [group, claim, None, None, "cannot be tested"]
     return [

@@ -79,7 +79,7 @@ def summary(context: Context) -> list[Block]:
     fitted, in_service, settings = context.shared(study), context.shared(lives), service_as_used(context)
     return [
         _answer(fitted, in_service, settings),
-        Warnings([note for note in notes_on_lives(context) if note not in in_service.beside_answer]),
+        Warnings([note for note in notes_on_lives(context) if note not in in_service.other_law_cautions]),
         _quantile_table(fitted, in_service, settings),
         *mode_tables(context),
         parameter_table(fitted),
@@ -137,7 +137,7 @@ def _answer(fitted: Study, in_service: Lives, settings: ServiceSettings) -> Answ
         _life_sentence(fitted, b10_h, settings),
         plan_on(b10_h, group_count, plain_duration, what, one_sided),
         keys,
-        [*fitted.doubts, *in_service.beside_answer],
+        [*fitted.doubts, *in_service.other_law_cautions],
     )
 
 

@@ -1,10 +1,9 @@
 """This module makes the tab that restates each specimen's test as one at constant voltage."""
 
 from cablelife.engine.life.columns import BREAKDOWNS
-from cablelife.engine.life.digits import in_digits
 from cablelife.engine.life.equivalents import EquivalentSettings, restated_tests
 from cablelife.engine.life.study import study
-from cablelife.engine.phrases import duration, percent
+from cablelife.engine.phrases import duration, in_digits, percent
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Answer, Block, ResultCell, ResultTable, Shown, Warnings
 from cablelife.engine.report.cells import estimate_cells

@@ -8,14 +8,13 @@ import numpy as np
 from cablelife.engine.days import HOURS_PER_YEAR
 from cablelife.engine.errors import InputError
 from cablelife.engine.life.columns import BREAKDOWNS
-from cablelife.engine.life.digits import in_digits
 from cablelife.engine.life.model.fit import LifeModel
 from cablelife.engine.life.model.predictor import Predictor
 from cablelife.engine.life.model.specimen import Specimen
 from cablelife.engine.life.model.stress import Service
 from cablelife.engine.life.settings import ServiceSettings
 from cablelife.engine.life.study import Study
-from cablelife.engine.phrases import percent
+from cablelife.engine.phrases import in_digits, percent
 from cablelife.engine.progress import Progress
 from cablelife.engine.report.figure import (
     Axis,

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cablelife.engine.life.digits import in_digits
 from cablelife.engine.life.model.planner import Outcome, Plan
 from cablelife.engine.life.model.simulate import Procedure, Ramp, Steps
 from cablelife.engine.life.plans import PlanComparison, compare_plans
@@ -13,6 +12,7 @@ from cablelife.engine.phrases import (
     Style,
     bounds,
     duration,
+    in_digits,
     listing,
     number,
     percent,

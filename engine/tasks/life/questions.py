@@ -7,11 +7,10 @@ import numpy as np
 from cablelife.engine.days import HOURS_PER_YEAR
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.life.checks import notes_on_lives
-from cablelife.engine.life.digits import in_digits
 from cablelife.engine.life.questions import AnsweredQuestions, Answers, QuestionSettings, answered_questions
 from cablelife.engine.life.settings import ServiceSettings
 from cablelife.engine.life.study import Study, service_as_used, study
-from cablelife.engine.phrases import bounds, duration, for_group, listing, percent, with_unit
+from cablelife.engine.phrases import bounds, duration, for_group, in_digits, listing, percent, with_unit
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Answer, Block, Lead, ResultCell, ResultTable, Shown, Warnings
 from cablelife.engine.report.cells import estimate_cells

@@ -25,7 +25,7 @@ from cablelife.engine.report.blocks import (
 )
 from cablelife.engine.report.figure import Axis, Bars, Figure, Rule
 from cablelife.engine.tasks.network import cells
-from cablelife.engine.tasks.network.drawing import Drawn, Shade, graded_shades, network_map
+from cablelife.engine.tasks.network.drawing import MapCable, Shade, graded_shades, network_map
 from cablelife.engine.tasks.network.fleet_columns import FaultsAndGrades, faults_and_grades_by_cable
 from cablelife.engine.tasks.network.method import data_details, method_details
 from cablelife.engine.tasks.network.view import View, cable_links, chosen_view, reservations
@@ -59,7 +59,7 @@ def build(context: Context) -> list[Block]:
     return [
         Answer(text, Lead(_headline(view), text), _keys(view), view.study.doubts),
         Warnings(view.notes),
-        _map(context, view, other_tasks) if view.study.grid.drawn else _loading_bars(view),
+        _map(context, view, other_tasks) if view.study.grid.has_line_ends else _loading_bars(view),
         cable_table(context, view, other_tasks.faults, other_tasks.faults_header),
         method_details(context, [view.outlook]),
         data_details(context),
@@ -121,7 +121,9 @@ def answer_text(view: View) -> str:
             f"No cable is overloaded in {view.calendar_year}. {outlook.cables[least].label} has the least headroom"
             f"{until}: it peaks at {peak(least)}."
         )
-    if limited := [place for place, life in enumerate(outlook.lives) if life.limited and not life.void]:
+    if limited := [
+        place for place, life in enumerate(outlook.lives) if life.limited and not life.beyond_emergency
+    ]:
         soonest = min(limited, key=lambda place: outlook.lives[place].years.value)
         km = cells.km_text(sum(outlook.cables[i].length_km * outlook.cables[i].parallel for i in limited))
         texts.append(
@@ -209,7 +211,7 @@ def _map(context: Context, view: View, other_tasks: FaultsAndGrades) -> Figure:
         classes[~year.energised[[cable.row for cable in cables]]] = -1
     shades.append(Shade("no value" if colouring in borrowed else "not energised", "neutral", 1, "dot"))
     rows = zip(cables, (classes % len(shades)).tolist(), texts, cable_links(cables), strict=True)
-    drawn = [Drawn(cable.row, shade, f"{cable.label}: {text}", link) for cable, shade, text, link in rows]
+    drawn = [MapCable(cable.row, shade, f"{cable.label}: {text}", link) for cable, shade, text, link in rows]
     caption = f"{view.study.source.name}. Thick lines mark the cables with the highest values."
     chosen = drawn[view.selected]._replace(name=cables[view.selected].label)
     figure = network_map(f"{title}: {view.title}", caption, context.shared(layout), shades, drawn, chosen)

@@ -9,7 +9,7 @@ from cablelife.engine.assets.matching import without_example as without_utility
 from cablelife.engine.errors import InputError
 from cablelife.engine.network import columns as col
 from cablelife.engine.network.pandapower_file import NotANetworkError
-from cablelife.engine.network.peaks import peaks
+from cablelife.engine.network.peaks import peak_loads_by_cable
 from cablelife.engine.network.settings import (
     BudgetSettings,
     CableSettings,
@@ -40,7 +40,7 @@ def _ageing(context: Context) -> list[Block]:
     blocks = ageing.build(context)
     # With the year at hand this costs little, and the Cables page can then show it.
     if context.shared(study).has_year(Case()):
-        context.shared(peaks)
+        context.shared(peak_loads_by_cable)
     return blocks
 
 

@@ -17,7 +17,7 @@ def temperature_cell(peak_c: float) -> Shown:
 
 def end_year_cell(life: RemainingLife) -> Shown:
     """Return the year in which a thermal life ends, with the range that the ageing constants imply."""
-    if life.void:
+    if life.beyond_emergency:
         return Shown(life.from_year, "too hot now")
     text = str(life.end_year or f"after {life.from_year + int(life.horizon_years)}")
     if life.earliest_year != life.latest_year:
@@ -30,7 +30,9 @@ def life_cell(life: RemainingLife, *, overloaded: bool) -> Shown:
     if overloaded and not life.limited:
         return Shown(None, "overloaded")
     return Shown(
-        life.years.value if life.limited and not life.void else None, life_text(life, in_column=True), "years"
+        life.years.value if life.limited and not life.beyond_emergency else None,
+        life_text(life, in_column=True),
+        "years",
     )
 
 

@@ -26,7 +26,7 @@ class Shade(NamedTuple):
     dash: Dash = "solid"
 
 
-class Drawn(NamedTuple):
+class MapCable(NamedTuple):
     """This is one cable on the map, with its name for the hover read-out and what a click on it does."""
 
     row: int
@@ -53,8 +53,8 @@ def network_map(
     caption: str,
     layout: Layout,
     shades: Sequence[Shade],
-    cables: Sequence[Drawn],
-    chosen: Drawn | None = None,
+    cables: Sequence[MapCable],
+    chosen: MapCable | None = None,
 ) -> Figure:
     """Return a map of the cables in their shades, with a ring on `chosen`. Other lines are drawn thin and dashed."""
     middles, series = layout.middles, list[Series]()

@@ -10,7 +10,7 @@ from cablelife.engine.phrases import count
 from cablelife.engine.project.context import Context
 from cablelife.engine.tables.names import NameList
 from cablelife.engine.tandelta.field import study as field
-from cablelife.engine.tandelta.field.ranking import latest
+from cablelife.engine.tandelta.field.ranking import latest_grades
 
 
 class _ByName(Mapping[str, float]):
@@ -48,6 +48,6 @@ def faults_and_grades_by_cable(context: Context) -> FaultsAndGrades:
         header = f"{'Assumed faults' if fleet.assumed else 'Faults'} in {count(ahead.years, 'year')}"
         result = FaultsAndGrades(faults, header)
     with suppress(InputError):
-        names, verdicts = context.shared(field.measured).cable_names, context.shared(latest).verdict
+        names, verdicts = context.shared(field.measured).cable_names, context.shared(latest_grades).verdict
         result = result._replace(grades=_ByName(dict(zip(names, verdicts.tolist(), strict=True))))
     return result

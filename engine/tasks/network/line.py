@@ -81,12 +81,15 @@ def _facts(view: View) -> list[tuple[str, str]]:
         ("Type", f"{cable.type_text}. {cable.guess.reason if cable.guess else ''}".strip()),
         (
             "Peak current",
-            f"{number(tally.peak_current_a[place])} A; our steady rating is {number(cable.our_rating_a)} A"
-            + (f", and the file's is {number(cable.rating_a)} A" if cable.own_rating_a else ""),
+            f"{number(tally.peak_current_a[place])} A; our steady rating is {number(cable.calculated_rating_a)} A"
+            + (f", and the file's is {number(cable.rating_a)} A" if cable.file_rating_a else ""),
         ),
         ("Headroom", f"{headroom_cell(margin).text}. {margin.recommendation.fact}"),
         ("Above the limit", f"{number(tally.above_limit_h[place])} h"),
-        ("Thermal life used a year", "not given" if life.void else "all" if used.value >= 1 else share),
+        (
+            "Thermal life used a year",
+            "not given" if life.beyond_emergency else "all" if used.value >= 1 else share,
+        ),
         ("End year", f"{cells.end_year_cell(life).text}. {cells.RANGE_CAPTION}"),
         ("Past service", life.assumption),
     ]

@@ -22,13 +22,13 @@ from cablelife.engine.tasks.thermal.wording import life_headline, life_label, li
 from cablelife.engine.thermal.ageing import AgeingSettings, RemainingLife
 from cablelife.engine.thermal.library import CABLE_TYPES
 from cablelife.engine.thermal.measured import (
-    History,
     MeasuredCable,
     MeasuredInstallation,
     ServiceYears,
-    Verdict,
-    history,
-    verdict,
+    TemperatureHistory,
+    ThermalAssessment,
+    temperature_history,
+    thermal_assessment,
 )
 from cablelife.engine.thermal.record import CURRENT, CURRENTS, ELAPSED, STAMP
 
@@ -37,8 +37,8 @@ _CURVE_POINTS = 500
 
 
 def _build(context: Context) -> list[Block]:
-    past, assessed = context.shared(history), context.shared(verdict)
-    answer, warnings, results = summary(context)
+    past, assessed = context.shared(temperature_history), context.shared(thermal_assessment)
+    answer, warnings, results = summary_blocks(context)
     data = [
         block
         for spec in (CURRENTS, CABLE_TYPES)
@@ -46,12 +46,20 @@ def _build(context: Context) -> list[Block]:
         for block in data_blocks(table, spec, _LISTED_ROWS)
     ]
     temperature, *other_figures = _figures(past, assessed)
-    return [answer, warnings, temperature, results, *other_figures, method(context), Details(DATA, data)]
+    return [
+        answer,
+        warnings,
+        temperature,
+        results,
+        *other_figures,
+        method_details(context),
+        Details(DATA, data),
+    ]
 
 
-def summary(context: Context) -> list[Block]:
+def summary_blocks(context: Context) -> list[Block]:
     """Return the measured cable's answer, its notes and the facts of its result, in that order."""
-    past, assessed = context.shared(history), context.shared(verdict)
+    past, assessed = context.shared(temperature_history), context.shared(thermal_assessment)
     tally, used, life, limit_c = assessed.tally, assessed.used_per_year, assessed.life, past.circuit.limit_c
     peak = temperature_cell(tally.peak_c[0]).text
     overloaded = bool(tally.above_limit_h[0])
@@ -63,7 +71,10 @@ def summary(context: Context) -> list[Block]:
         ("Peak temperature", peak),
         ("Above the limit", duration(tally.above_limit_h[0]) if tally.above_limit_h[0] else "never"),
         ("Life used per year", "all of it" if tally.overheated[0] else shares),
-        ("Thermal life", life_label(life, overloaded) + ("" if life.void else f", from {life.from_year}")),
+        (
+            "Thermal life",
+            life_label(life, overloaded) + ("" if life.beyond_emergency else f", from {life.from_year}"),
+        ),
         ("End year", _end_year(life)),
         ("Past service", life.assumption),
         (
@@ -90,9 +101,9 @@ def summary(context: Context) -> list[Block]:
     ]
 
 
-def method(context: Context) -> Details:
+def method_details(context: Context) -> Details:
     """Return the folded block that says how the measured cable is laid, and how its life was worked out."""
-    circuit = context.shared(history).circuit
+    circuit = context.shared(temperature_history).circuit
     start = {
         "warm": "Warm: as after a long time at the record's root-mean-square current, then its last weeks.",
         "cold": "At the temperature of the ground.",
@@ -102,7 +113,7 @@ def method(context: Context) -> Details:
 
 
 def _end_year(life: RemainingLife) -> str:
-    if life.void:
+    if life.beyond_emergency:
         return "not given"
     beyond = f"after {life.from_year + int(life.horizon_years)}"
     if life.earliest_year == life.latest_year:
@@ -110,7 +121,7 @@ def _end_year(life: RemainingLife) -> str:
     return f"{life.end_year or beyond} ({life.earliest_year} to {life.latest_year or beyond})"
 
 
-def _figures(past: History, assessed: Verdict) -> list[Figure]:
+def _figures(past: TemperatureHistory, assessed: ThermalAssessment) -> list[Figure]:
     times_h, start = past.times_h, past.record.start
     if start:
         x, axis = day_of(start) + times_h / 24, Axis("Date", "date")
@@ -138,7 +149,7 @@ def _figures(past: History, assessed: Verdict) -> list[Figure]:
 
 
 def _save(context: Context, path: Path) -> None:
-    past, table = context.shared(history), context.table(CURRENTS)
+    past, table = context.shared(temperature_history), context.table(CURRENTS)
     column = STAMP if past.record.start else ELAPSED
     times = table.texts(STAMP) if past.record.start else table.numbers(ELAPSED).tolist()
     measured = (past.currents_a[past.rows], past.conductor_c[past.rows].round(2))

@@ -8,7 +8,7 @@ import pandapower as pp
 from cablelife.engine.errors import InputError
 from cablelife.engine.files import write_atomically
 from cablelife.engine.network import columns as col
-from cablelife.engine.network.cables import cables
+from cablelife.engine.network.cables import network_cables
 from cablelife.engine.network.study import study
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.export import export_input
@@ -17,7 +17,7 @@ from cablelife.engine.tables.table import Cell, Table
 
 def save_lines(context: Context, path: Path) -> None:
     """Write the table of single lines with a row for every cable, for the user to fill in."""
-    listed = context.shared(cables).items
+    listed = context.shared(network_cables).items
     empty: list[Cell] = [None] * len(listed)
     values = {column.name: empty for column in col.LINES.columns if column.common}
     values[col.LINE_NAME.name] = [cable.name or None for cable in listed]

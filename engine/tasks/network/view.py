@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cablelife.engine.network import columns as col
-from cablelife.engine.network.cables import Cable
+from cablelife.engine.network.cables import NetworkCable
 from cablelife.engine.network.headroom import Margin, cable_margins, order_by_urgency
 from cablelife.engine.network.outlook import Outlook, chosen_outlook
 from cablelife.engine.network.settings import PlanSettings, ViewSettings
@@ -62,11 +62,11 @@ def chosen_view(context: Context) -> View:
 def resistance_notes(context: Context, outlook: Outlook, year: int) -> list[Note]:
     """Return a note if given types do not match their lines' resistance, with how hot the matching size would run."""
     studied = context.shared(study)
-    if not (odd := [cable for cable in outlook.cables if cable.by_resistance]):
+    if not (odd := [cable for cable in outlook.cables if cable.circuit_by_resistance]):
         return []
     peaks_c = studied.year_sized_by_resistance(outlook.case_in(year), context.progress).tally.peak_c
     worst = odd[int(peaks_c.argmax())]
-    area_mm2 = (worst.by_resistance or worst.circuit).cable.area_mm2
+    area_mm2 = (worst.circuit_by_resistance or worst.circuit).cable.area_mm2
     fact = (
         f"The type given for {count(len(odd), 'cable')} does not match the line's resistance. That of {worst.label}, "
         f"{studied.grid.net.line.r_ohm_per_km.iat[worst.row]:.3g} Ω/km, fits {area_mm2:g} mm², which would reach "
@@ -104,11 +104,11 @@ def reservations(outlooks: Sequence[Outlook], *, heat: bool = True) -> str:
     return sentences(*texts)
 
 
-def cable_links(cables: Sequence[Cable]) -> list[SettingLink]:
+def cable_links(cables: Sequence[NetworkCable]) -> list[SettingLink]:
     """Return links that select each cable: by name, which the form then shows, where that can mean nothing else."""
     uses = Counter(name_key(cable.name) for cable in cables)
 
-    def key(cable: Cable) -> str:
+    def key(cable: NetworkCable) -> str:
         unique = cable.name and uses[name_key(cable.name)] == 1 and not cable.name.lstrip("-").isdigit()
         return cable.name if unique else str(cable.index)
 

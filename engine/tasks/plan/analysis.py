@@ -2,7 +2,7 @@
 
 from cablelife.engine.assets.columns import CABLES, STATIONS
 from cablelife.engine.life.columns import BREAKDOWNS
-from cablelife.engine.network.settings import has_file
+from cablelife.engine.network.settings import has_network_file
 from cablelife.engine.outages.settings import OutageSettings, RateSettings
 from cablelife.engine.plan.settings import (
     CHOICES,
@@ -67,7 +67,7 @@ ANALYSIS = Analysis(
             outage_costs.build,
             "Open a list of cables with their end stations, and a table of stations. Or open a network in "
             "the Network task.",
-            lambda project: STATIONS.key in project.tables or has_file(project),
+            lambda project: STATIONS.key in project.tables or has_network_file(project),
             (CABLES, STATIONS),
             (OutageSettings, RateSettings),
             printed=False,

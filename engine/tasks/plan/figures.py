@@ -63,7 +63,7 @@ def yearly_table(context: Context, most_rows: int = 30) -> ResultTable:
         "Faults and replacing cost",
     ]
     caption = (
-        f"Each cell is this plan / doing nothing / oldest first, without outside damage. {money.note} "
+        f"Each cell is this plan / doing nothing / oldest first, without outside damage. {money.yearly_caption} "
         "They are not discounted."
     )
     return ResultTable(labelled("Year by year", priced.fleet), headers, rows, caption)
@@ -97,7 +97,7 @@ def on_the_map(context: Context) -> list[Figure]:
             return []
         # These load SciPy's sparse solvers, which the commands do without.
         from cablelife.engine.network.layout import layout
-        from cablelife.engine.tasks.network.drawing import Drawn, Shade, network_map
+        from cablelife.engine.tasks.network.drawing import MapCable, Shade, network_map
 
         grid, drawing = context.shared(network), context.shared(layout)
     except InputError:
@@ -111,11 +111,11 @@ def on_the_map(context: Context) -> list[Figure]:
     shade_of = np.append(np.repeat(2 + np.arange(len(spans)), list(map(len, spans))), 0)[plan.year]
     shade_of[plan.unfunded] = 1
     drawn = [
-        Drawn(row, int(shade_of[place]), f"{name}: {shades[shade_of[place]].label}", CableLink(name))
+        MapCable(row, int(shade_of[place]), f"{name}: {shades[shade_of[place]].label}", CableLink(name))
         for row, name in enumerate(grid.names("line"))
         if (place := priced.place_of(name)) >= 0
     ]
-    if not (drawn and grid.drawn):
+    if not (drawn and grid.has_line_ends):
         return []
     figure = network_map(
         "The plan on the map", "Thick lines are replaced, the darkest first.", drawing, shades, drawn

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from cablelife.engine.assets.register import register
+from cablelife.engine.assets.register import cable_register
 from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.life import study as life
 from cablelife.engine.life.columns import BREAKDOWNS
@@ -23,7 +23,11 @@ _NO_RATE = (
 
 def build(context: Context) -> list[Block]:
     """Return the tab's blocks, for the longest of the cables whose type the lab has tested."""
-    cables, lab, groups = context.shared(register), context.shared(life.study), context.shared(_lab_groups)
+    cables, lab, groups = (
+        context.shared(cable_register),
+        context.shared(life.study),
+        context.shared(_lab_groups),
+    )
     rows = [row for row, group in enumerate(groups) if group and cables.length_km[row] > 0]
     if not rows:
         names = listing([f"“{name}”" for name in lab.groups])
@@ -38,15 +42,15 @@ def build(context: Context) -> list[Block]:
     )
     return [
         Answer(text, notes=lab.doubts, advice="Every cable's page has its own." if cut else ""),
-        Warnings([*lives.beside_answer, *lives.warnings, *lab.warnings]),
+        Warnings([*lives.other_law_cautions, *lives.warnings, *lab.warnings]),
         replace(table, cables=[cables.names[row] for row in shown]),
     ]
 
 
 def about_cable(context: Context, name: str) -> list[Block]:
     """Return the table of one cable's lab lives, or no block if the lab has nothing on its type."""
-    cables = context.shared(register)
-    row = cables.place_of(name)
+    cables = context.shared(cable_register)
+    row = cables.row_of(name)
     with suppress(InputError):
         tested = row >= 0 and context.optional_table(BREAKDOWNS) and context.shared(_lab_groups)[row]
         if tested and cables.length_km[row] > 0:
@@ -56,7 +60,7 @@ def about_cable(context: Context, name: str) -> list[Block]:
 
 def _lab_groups(context: Context) -> list[str | None]:
     """Return each row's lab group, which its column "Lab group", its type or its insulation names."""
-    cables, groups = context.shared(register), NameList(context.shared(life.study).groups)
+    cables, groups = context.shared(cable_register), NameList(context.shared(life.study).groups)
     named = [""] * len(cables)
     with suppress(InputError):
         named = list(map(cell_text, cables.table.named("lab group").cells))
@@ -66,7 +70,11 @@ def _lab_groups(context: Context) -> list[str | None]:
 
 
 def _table(context: Context, rows: list[int]) -> ResultTable:
-    cables, lab, groups = context.shared(register), context.shared(life.study), context.shared(_lab_groups)
+    cables, lab, groups = (
+        context.shared(cable_register),
+        context.shared(life.study),
+        context.shared(_lab_groups),
+    )
     settings = context.settings(ServiceSettings)
     if not settings.specimen_length_m or not (settings.voltage_kv or settings.field_kv_per_mm):
         raise MissingInputError(
@@ -78,7 +86,7 @@ def _table(context: Context, rows: list[int]) -> ResultTable:
     def cells(row: int) -> list[ResultCell]:
         group, length_m = groups[row] or "", 1000 * float(cables.length_km[row])
         # A calibration for every cable would take minutes.
-        predictor = lab.groups[group].bounded(lab.settings.confidence, "likelihood").predictor
+        predictor = lab.groups[group].with_bounds(lab.settings.confidence, "likelihood").predictor
         lives: list[ResultCell] = ["no estimate"] * len(_SHARES)
         with suppress(InputError):
             scaled = replace(service, length_ratio=_CORES * length_m / specimen_m)

@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from cablelife.engine.assets.columns import CABLES, STATIONS
-from cablelife.engine.assets.register import register
+from cablelife.engine.assets.register import cable_register
 from cablelife.engine.errors import InputError
 from cablelife.engine.fleet import study as fleet_study
 from cablelife.engine.outages import study
@@ -23,8 +23,8 @@ def build(context: Context) -> list[Block]:
         forecast[fleet.rows] = (
             fleet.forecast.expected(1) + (outside.value if outside else 0) * fleet.length_km
         )
-    per_year, notes = study.rates(context, forecast)
-    simulated = context.shared(register).table.source.simulated
+    per_year, notes = study.line_fault_rates(context, forecast)
+    simulated = context.shared(cable_register).table.source.simulated
     return outage_blocks(
         outages, per_year, [*notes, *context.input_notes(CABLES, STATIONS)], simulated=simulated
     )

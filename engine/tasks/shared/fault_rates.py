@@ -7,15 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cablelife.engine import days
 from cablelife.engine.assets import columns as col
 from cablelife.engine.assets.cells import texts_of
-from cablelife.engine.assets.faults import FaultLog, Span, SpanSettings, fault_log, log_span
-from cablelife.engine.assets.register import Register, register
+from cablelife.engine.assets.faults import FaultLog, LogSpan, SpanSettings, fault_log, log_span
+from cablelife.engine.assets.register import Register, cable_register
 from cablelife.engine.days import DAYS_PER_YEAR, date_of
 from cablelife.engine.errors import MissingInputError
 from cablelife.engine.estimate import Estimate
-from cablelife.engine.fleet.observed_rates import poisson_rate
+from cablelife.engine.fleet.model.observed_rates import poisson_rate
 from cablelife.engine.notes import Note, paper_text
 from cablelife.engine.phrases import count, listing, number, percent, plain_number, sentences, with_bounds
 from cablelife.engine.project.context import Context
@@ -36,11 +35,11 @@ class RepeatOffender(NamedTuple):
     last_day: float
 
 
-class Summary(NamedTuple):
+class FaultCounts(NamedTuple):
     """A summary counts the faults of a log by their kind, and by their cable."""
 
     log: FaultLog
-    span: Span
+    span: LogSpan
     used: np.ndarray
     """The log's rows that are counted."""
     counts: dict[str, int]
@@ -56,7 +55,7 @@ class Summary(NamedTuple):
         return poisson_rate(faults, (self.span.end - self.span.start) / DAYS_PER_YEAR, self.confidence)
 
     @property
-    def data(self) -> dict[str, Any]:
+    def as_json(self) -> dict[str, Any]:
         """Return the rates and the repeat offenders, under their JSON keys."""
         rates = [
             {
@@ -74,18 +73,13 @@ class Summary(NamedTuple):
         return {"fault_rates": rates, "repeat_offenders": repeated}
 
 
-def summarise(
-    log: FaultLog,
-    cables: Register,
-    settings: SpanSettings,
-    confidence: float = 0.95,
-    *,
-    today: date | None = None,
-) -> Summary:
+def count_faults(
+    log: FaultLog, cables: Register, settings: SpanSettings, today: date, confidence: float = 0.95
+) -> FaultCounts:
     """Return the counts of the faults within the log's dates, and refuse a log that has none."""
-    span = log_span(log, settings, today or days.today())  # TRANSITIONAL: every caller is to pass today
+    span = log_span(log, settings, today)
     used = np.flatnonzero(log.counted & (log.day >= span.start) & (log.day < span.end))
-    reasons = Counter(why or "outside the log's dates" for why in np.delete(log.dropped, used).tolist())
+    reasons = Counter(why or "outside the log's dates" for why in np.delete(log.drop_reasons, used).tolist())
     skipped = "; ".join(f"{why} ({n:,})" for why, n in reasons.items())
     notes = [Note.caution("faults_not_counted", f"Not counted: {skipped}.")] if skipped else []
     if not len(used):
@@ -100,15 +94,19 @@ def summarise(
         kinds = Counter(texts[row] for row in used.tolist() if texts[row]).most_common(_MOST_KINDS)
         counts |= {f"{column.label}: {name}": n for name, n in kinds}
     days_watched = np.fmin(span.end, cables.numbers(col.REMOVED)) - np.fmax(span.start, cables.laid_day)
-    whole = len(cables) and np.isnan(cables.length_km).mean() < 0.05 and (log.cable[used] < 0).mean() < 0.05
+    whole = (
+        len(cables)
+        and np.isnan(cables.length_km).mean() < 0.05
+        and (log.register_row[used] < 0).mean() < 0.05
+    )
     km_years = float(np.nansum(cables.length_km * days_watched.clip(0))) / DAYS_PER_YEAR if whole else np.nan
-    return Summary(
+    return FaultCounts(
         log, span, used, counts, km_years, _repeat_offenders(log, used), [*notes, *span.notes], confidence
     )
 
 
 def _repeat_offenders(log: FaultLog, used: np.ndarray) -> list[RepeatOffender]:
-    named, last_day = log.named[used], np.full(len(log.names), -np.inf)
+    named, last_day = log.name_index[used], np.full(len(log.names), -np.inf)
     np.maximum.at(last_day, named, log.day[used])
     faults, outside = np.bincount(named), np.bincount(named, log.outside[used])
     offenders = [
@@ -121,12 +119,12 @@ def _repeat_offenders(log: FaultLog, used: np.ndarray) -> list[RepeatOffender]:
 def build(context: Context) -> list[Block]:
     """Return the tab's blocks for the project's fault log."""
     context.table(col.FAULTS)
-    log, cables = context.shared(fault_log), context.shared(register)
-    summary = summarise(log, cables, context.settings(SpanSettings), today=context.today)
-    return blocks(summary, context.input_notes(col.FAULTS))
+    log, cables = context.shared(fault_log), context.shared(cable_register)
+    summary = count_faults(log, cables, context.settings(SpanSettings), context.today)
+    return fault_count_blocks(summary, context.input_notes(col.FAULTS))
 
 
-def blocks(summary: Summary, notes: Sequence[Note], more: str = "") -> list[Block]:
+def fault_count_blocks(summary: FaultCounts, notes: Sequence[Note], more: str = "") -> list[Block]:
     """Return a summary as blocks. `notes` follow its own, and the sentences `more` end its answer."""
     simulated, offenders = summary.log.table.source.simulated, summary.repeat_offenders
     label = " (simulated)" if simulated else ""
@@ -151,7 +149,7 @@ def blocks(summary: Summary, notes: Sequence[Note], more: str = "") -> list[Bloc
     ]
 
 
-def _answer(summary: Summary, more: str) -> Answer:
+def _answer(summary: FaultCounts, more: str) -> Answer:
     rate, outside = summary.per_year(len(summary.used)), int(summary.log.outside[summary.used].sum())
     worst = [f"“{offender.cable}” ({offender.faults})" for offender in summary.repeat_offenders]
     text = sentences(
@@ -167,7 +165,7 @@ def _answer(summary: Summary, more: str) -> Answer:
     return Answer(text, keys=keys)
 
 
-def _rate_table(summary: Summary, title: str) -> ResultTable:
+def _rate_table(summary: FaultCounts, title: str) -> ResultTable:
     headers = ["Kind", "Faults", "A year", "Lower", "Upper"]
     rows: list[list[ResultCell]] = [
         [name, n, *estimate_cells(summary.per_year(n))] for name, n in summary.counts.items()

@@ -36,6 +36,6 @@ class Money:
         return f"{label} [{unit}]" if unit else label, size
 
     @property
-    def note(self) -> str:
+    def yearly_caption(self) -> str:
         """Return the sentence of a caption that says that amounts are yearly, and in which currency."""
         return f"Yearly amounts{f', in {self.currency}' if self.currency else ''}."

@@ -57,7 +57,7 @@ def with_calibration_file(project: Project, path: Path) -> Project:
 
 
 def _save_fitted(context: Context, path: Path) -> None:
-    save_calibration(context.shared(lab.fitted).calibration, path)
+    save_calibration(context.shared(lab.calibration_fit).calibration, path)
 
 
 def _save_chosen(context: Context, path: Path) -> None:

@@ -9,7 +9,7 @@ from cablelife.engine.report.blocks import Answer, Block, Facts
 from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.cautions import fleet_cautions
 from cablelife.engine.tandelta.field.columns import ACTIONS
-from cablelife.engine.tandelta.field.ranking import State
+from cablelife.engine.tandelta.field.ranking import CableState
 from cablelife.engine.tandelta.field.single_reading import ReadingLife
 from cablelife.engine.tasks.tandelta.field import fleet, readings, words
 
@@ -43,7 +43,7 @@ def assessment_notes(context: Context, entries: Sequence[int]) -> list[Note]:
     return notes
 
 
-def cable_action(state: State) -> str:
+def cable_action(state: CableState) -> str:
     """Return what to do about any cable, even one that has no test."""
     return (
         words.advice_sentence(state.advice)

@@ -11,7 +11,7 @@ from cablelife.engine.report.links import RowLink
 from cablelife.engine.tandelta.field import study
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS
 from cablelife.engine.tandelta.field.grading import Grades
-from cablelife.engine.tandelta.field.ranking import tested
+from cablelife.engine.tandelta.field.ranking import tested_cables
 from cablelife.engine.tasks.cables.findings import PagePart
 from cablelife.engine.tasks.cables.history import Event, Lane
 from cablelife.engine.tasks.tandelta.field import record, words
@@ -19,7 +19,7 @@ from cablelife.engine.tasks.tandelta.field import record, words
 
 def page_part(context: Context, cable: str) -> PagePart:
     """Return what the tan δ tests of a measured cable add to its page."""
-    state = next(state for state in context.shared(tested) if state.cable.name == cable)
+    state = next(state for state in context.shared(tested_cables) if state.cable.name == cable)
     events = list(_events(context.shared(study.grades), state.place))
     if (advice := state.advice) is None:
         return PagePart("", [], events)
@@ -42,10 +42,10 @@ def _events(grades: Grades, place: int) -> Iterator[Event]:
         mean = (
             ""
             if np.isnan(mean_e3[entry])
-            else f"; mean {mean_e3[entry]:.4g}×10⁻³ on {measured.phase_of(entry)}"
+            else f"; mean {mean_e3[entry]:.4g}×10⁻³ on {measured.phase_in_words(entry)}"
         )
         link = RowLink(
-            MEASUREMENTS.key, int(measured.steps.row[np.searchsorted(measured.steps.owner, entry)])
+            MEASUREMENTS.key, int(measured.steps.row[np.searchsorted(measured.steps.entry, entry)])
         )
         yield Event(
             measured.day[entry],

@@ -6,7 +6,7 @@ from cablelife.engine.phrases import number
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Answer, Block, Facts, ResultCell, ResultTable, Shown
 from cablelife.engine.tasks.network.thermal_method import circuit_facts
-from cablelife.engine.thermal.measured import history
+from cablelife.engine.thermal.measured import temperature_history
 from cablelife.engine.thermal.model.cable import Circuit
 from cablelife.engine.thermal.model.steady import rating
 from cablelife.engine.thermal.record import CURRENTS, ELAPSED, STAMP
@@ -34,7 +34,7 @@ def rating_blocks(circuit: Circuit) -> list[Block]:
 
 def temperatures_table(context: Context) -> ResultTable:
     """Return the first rows of the measured currents, each with the conductor's temperature at its end."""
-    past, table = context.shared(history), context.table(CURRENTS)
+    past, table = context.shared(temperature_history), context.table(CURRENTS)
     dated, steps = past.record.start is not None, past.rows[:_LISTED_ROWS]
     times: Sequence[ResultCell] = (
         table.texts(STAMP) if dated else [Shown(hours, f"{hours:g}") for hours in table.numbers(ELAPSED)]

@@ -19,7 +19,7 @@ def life_text(life: RemainingLife, *, in_column: bool = False) -> str:
     years, beyond = life.years, f"over {life.horizon_years:g}"
     unit, unlimited = ("", beyond) if in_column else (" years", NOT_LIMITED)
     low, high = (beyond if end is None else plain_number(end, 2) for end in (years.lower, years.upper))
-    if life.void:
+    if life.beyond_emergency:
         return "too hot to say" if in_column else "not given: too hot for the ageing law"
     if years.lower is None:
         return unlimited
@@ -40,7 +40,7 @@ def life_label(life: RemainingLife, overloaded: bool) -> str:
 def life_verdict(life: RemainingLife, overloaded: bool) -> str:
     """Return the sentences of an answer that say whether a cable is overloaded, and how long it lasts."""
     overload = "It is overloaded: relieve or reinforce it." if overloaded else ""
-    if life.void:
+    if life.beyond_emergency:
         return sentences(overload, "At such heat the ageing law does not hold, so no life is given.")
     if life.limited:
         remaining = "remaining " if life.years.value else ""
@@ -50,7 +50,7 @@ def life_verdict(life: RemainingLife, overloaded: bool) -> str:
 
 def life_headline(life: RemainingLife, overloaded: bool) -> str:
     """Return what to plan on: the lower end of the range, or relief, since an overload is no ground for a long life."""
-    if overloaded or life.void:
+    if overloaded or life.beyond_emergency:
         return "Plan to relieve or reinforce this cable."
     if life.years.lower is None:
         return ""

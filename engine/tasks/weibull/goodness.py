@@ -15,7 +15,7 @@ from cablelife.engine.weibull.model.goodness import (
     DistributionName,
     Goodness,
     RankedDistribution,
-    Test,
+    SignificanceTest,
     lead_over,
 )
 from cablelife.engine.weibull.samples import samples
@@ -66,7 +66,7 @@ def _answer(
 
 
 def _tests_table(tested: Mapping[str, Goodness | None], law: Law) -> ResultTable:
-    def cells(test: Test | None) -> tuple[ResultCell, ResultCell]:
+    def cells(test: SignificanceTest | None) -> tuple[ResultCell, ResultCell]:
         return (test.statistic, p_cell(test.p)) if test else (None, None)
 
     rows: list[list[ResultCell]] = [

@@ -27,7 +27,7 @@ class Metal:
     coefficient_per_k: float
     heat_capacity_mj_m3k: float
 
-    def warmed(self, temperature_c: float) -> float:
+    def resistance_factor(self, temperature_c: float) -> float:
         """Return the resistance at a temperature as a multiple of that at 20 °C."""
         return 1 + self.coefficient_per_k * (temperature_c - 20)
 

@@ -46,7 +46,7 @@ def _axes_apart_mm(cable: CableType) -> float:
 
 def _conductor_ohm_m(cable: CableType, hz: float, temperature_c: float) -> float:
     """Return the conductor's resistance to alternating current, with skin and proximity effects."""
-    direct = cable.resistance_ohm_per_km / 1000 * METALS[cable.conductor].warmed(temperature_c)
+    direct = cable.resistance_ohm_per_km / 1000 * METALS[cable.conductor].resistance_factor(temperature_c)
     x_squared = 8 * math.pi * hz / direct * 1e-7
     crowding = _crowding(x_squared * (0.8 if cable.belted else 1.0))
     closeness = (cable.round_conductor_mm / _axes_apart_mm(cable)) ** 2
@@ -71,7 +71,7 @@ def _skin_factor(x_squared: float) -> float:
 
 def _sheath_resistivity_ohm_m(cable: CableType, temperature_c: float) -> float:
     metal = METALS[cable.sheath]
-    return metal.resistivity_ohm_m * metal.warmed(temperature_c)
+    return metal.resistivity_ohm_m * metal.resistance_factor(temperature_c)
 
 
 def _trefoil_sheath_ohm_m(circuit: Circuit, temperature_c: float) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.estimate import Estimate, normal_deviate
-from cablelife.engine.fitting.bounds import METHOD_NAMES, Parameters, Tied
+from cablelife.engine.fitting.bounds import METHOD_NAMES, Parameters, TiedQuantities
 from cablelife.engine.fitting.laws import LOGNORMAL, WEIBULL
 from cablelife.engine.weibull.model.ranks import regress
 from cablelife.engine.weibull.model.simulation import can_simulate
@@ -88,7 +88,7 @@ def quantile_limits(
         low, high = (limit[0] + offsets for limit in model.fitted.bounds(location, deviate, bounds))
     else:
         places = model.parameters[0] + offsets
-        tied = Tied(places, lambda value, sets, which: value - heights[which] / np.exp(sets[:, 1]))
+        tied = TiedQuantities(places, lambda value, sets, which: value - heights[which] / np.exp(sets[:, 1]))
         low, high = model.fitted.bounds(tied, deviate, bounds, sketch)
     return likelihood.centre + likelihood.spread * low, likelihood.centre + likelihood.spread * high
 

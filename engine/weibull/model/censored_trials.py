@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cablelife.engine.fitting.calibration import MOST_FAILURES, Simulated, runs_for, standard_hazards
-from cablelife.engine.fitting.censoring import Watch
+from cablelife.engine.fitting.calibration import MOST_FAILURES, SimulatedTests, runs_for, standard_hazards
+from cablelife.engine.fitting.censoring import CensoringScheme
 from cablelife.engine.weibull.model.likelihood import Counted, Likelihood, StandardisedData
 from cablelife.engine.weibull.model.sample import Sample
 
@@ -11,7 +11,9 @@ _CLASSES = 8
 _MOST_DRAWN = 60
 
 
-def simulate_sample(sample: Sample, likelihood: Likelihood, truth: np.ndarray, seed: int) -> Simulated | None:
+def simulate_sample(
+    sample: Sample, likelihood: Likelihood, truth: np.ndarray, seed: int
+) -> SimulatedTests | None:
     """Return the likelihood of simulated samples at `truth`, which is a parameter set of `likelihood`.
 
     It is None for a sample so large that it needs no calibration.
@@ -29,7 +31,7 @@ def simulate_sample(sample: Sample, likelihood: Likelihood, truth: np.ndarray, s
     rows = np.repeat(np.arange(len(sample.low)), np.where(sample.failed, sample.counts, 1).astype(int))
     each = sample.take(rows)
     counts = np.where(each.failed, 1.0, each.counts)
-    watch = Watch.of(each.low, each.high, counts, each.entry)
+    watch = CensoringScheme.of(each.low, each.high, counts, each.entry)
     entry, limit, counts = _classes(each.entry, watch.limit, counts)
     runs = runs_for(sample.failures + len(counts)) or 0
     with np.errstate(all="ignore"):
@@ -37,7 +39,7 @@ def simulate_sample(sample: Sample, likelihood: Likelihood, truth: np.ndarray, s
         of_class, extra, fails = _draw_failures(counts, hazard(limit) - before, runs, seed)
         z = law.z_at(np.log(before[of_class] + extra))
         life = np.exp(likelihood.centre + likelihood.spread * (truth[0] + z / slope))
-        low, high = watch.seen(np.minimum(life, limit[of_class]), limit[of_class])
+        low, high = watch.censor(np.minimum(life, limit[of_class]), limit[of_class])
         exact, in_interval = fails & (low == high), fails & (low < high) & np.isfinite(high)
         # A failure after the last inspection is never seen.
         unseen = fails & np.isinf(high)
@@ -57,7 +59,7 @@ def simulate_sample(sample: Sample, likelihood: Likelihood, truth: np.ndarray, s
             _counted(standardised(high), in_interval, truth[0]),
             _counted(standardised(sound), in_interval, -np.inf).values,
         )
-    return Simulated(records.objective, runs)
+    return SimulatedTests(records.objective, runs)
 
 
 def _counted(values: np.ndarray, counts: np.ndarray, harmless: float) -> Counted:

@@ -11,7 +11,7 @@ import numpy as np
 from cablelife.engine.fitting.laws import Law
 from cablelife.engine.fitting.search import Box, Surface, maximise
 from cablelife.engine.fitting.tails import chi_square_p
-from cablelife.engine.weibull.model.goodness import Test
+from cablelife.engine.weibull.model.goodness import SignificanceTest
 from cablelife.engine.weibull.model.quick_fits import solve_many
 from cablelife.engine.weibull.model.sample import MOST_RANKED_UNITS, Sample, pooled
 from cablelife.engine.weibull.model.simulation import can_simulate, draw_samples, p_value
@@ -40,9 +40,9 @@ class RankTest:
 class Comparison:
     """A comparison holds the likelihood-ratio tests of whether groups share their distribution, shape or scale."""
 
-    same_distribution: Test
-    common_shape: Test
-    common_scale: Test
+    same_distribution: SignificanceTest
+    common_shape: SignificanceTest
+    common_scale: SignificanceTest
     """The test of a common scale, given a common shape."""
     simulated: bool
     """Whether the p-values come from simulation. The chi-square ones are too small for a small sample."""
@@ -50,7 +50,7 @@ class Comparison:
     """The first statistic's simulated mean over its large-sample mean: Bartlett's factor."""
 
 
-def compare(fits: Sequence[TwoParameterFit], runs: int = 4000) -> Comparison:
+def compare_fits(fits: Sequence[TwoParameterFit], runs: int = 4000) -> Comparison:
     """Test whether two or more maximum-likelihood fits differ in shape or in scale."""
     law, shared = fits[0].law, _common_shape_log_likelihood(fits)
     apart = sum(model.log_likelihood for model in fits)
@@ -65,7 +65,7 @@ def compare(fits: Sequence[TwoParameterFit], runs: int = 4000) -> Comparison:
         inflation = float(nulls[0].mean() / freedom[0])
     else:
         p_values = list(map(chi_square_p, freedom.tolist(), statistics))
-    same, shape, scale = map(Test, statistics, p_values)
+    same, shape, scale = map(SignificanceTest, statistics, p_values)
     return Comparison(same, shape, scale, simulated, inflation)
 
 
@@ -128,11 +128,11 @@ def rank_pairs(samples: Mapping[str, Sample]) -> list[RankTest]:
     return pairs
 
 
-def _mann_whitney(first: np.ndarray, second: np.ndarray) -> Test:
+def _mann_whitney(first: np.ndarray, second: np.ndarray) -> SignificanceTest:
     """Return the two-sided test. Step tests are full of ties, for which the exact table errs on the safe side."""
     from scipy.stats import mannwhitneyu
 
     result = mannwhitneyu(
         first, second, method="exact" if max(len(first), len(second)) <= 25 else "asymptotic"
     )
-    return Test(float(result.statistic), float(result.pvalue))
+    return SignificanceTest(float(result.statistic), float(result.pvalue))

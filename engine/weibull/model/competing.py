@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cablelife.engine.estimate import Estimate, checked_shares
-from cablelife.engine.fitting.bounds import Method, from_logs
-from cablelife.engine.fitting.competing_modes import Case, Risks
+from cablelife.engine.fitting.bounds import Method, estimates_from_logs
+from cablelife.engine.fitting.competing_modes import Case, CompetingRisks
 from cablelife.engine.fitting.laws import WEIBULL
 from cablelife.engine.weibull.model.bounds import Bounds, BoundsRequest, keep_sides
 from cablelife.engine.weibull.model.two_parameter import TwoParameterFit
@@ -17,12 +17,12 @@ from cablelife.engine.weibull.model.two_parameter import TwoParameterFit
 class CompetingModes:
     """Competing modes make one distribution, in which a unit fails by whichever mode comes first."""
 
-    risks: Risks
+    risks: CompetingRisks
 
     @classmethod
     def of(cls, modes: Sequence[TwoParameterFit]) -> "CompetingModes":
         """Return the combination of these modes' maximum-likelihood fits."""
-        return cls(Risks.of(modes[0].law, [mode.as_mode() for mode in modes]))
+        return cls(CompetingRisks.of(modes[0].law, [mode.as_mode() for mode in modes]))
 
     @property
     def log_likelihood(self) -> float:
@@ -44,4 +44,4 @@ class CompetingModes:
         """Return the values by which these shares have failed, with bounds. A `sketch` calibrates only a few."""
         logs = self.risks.lives(np.empty((len(shares), 0)), WEIBULL.heights(checked_shares(shares)))
         limits = self.risks.fitted.bounds(logs, request.deviate, self.method(request.bounds), sketch)
-        return keep_sides(from_logs(logs.values, *limits), request.sides)
+        return keep_sides(estimates_from_logs(logs.values, *limits), request.sides)

@@ -29,7 +29,7 @@ _DISTRIBUTIONS: dict[DistributionName, tuple[Law, bool]] = {
 
 
 @dataclass(frozen=True)
-class Test:
+class SignificanceTest:
     """A test holds the observed statistic of a significance test, and its p-value."""
 
     statistic: float
@@ -40,9 +40,9 @@ class Test:
 class Goodness:
     """The goodness of a fit holds its tests, and the correlation of its probability plot."""
 
-    anderson_darling: Test
-    kolmogorov_smirnov: Test
-    chi_square: Test | None
+    anderson_darling: SignificanceTest
+    kolmogorov_smirnov: SignificanceTest
+    chi_square: SignificanceTest | None
     exact: bool
     """Whether the simulation behind the p-values has the sample's own size and censoring."""
     correlation: float | None = None
@@ -74,7 +74,7 @@ class RankedDistribution:
     aicc: float | None
 
 
-def goodness(model: TwoParameterFit, runs: int = RUNS) -> Goodness | None:
+def goodness_of_fit(model: TwoParameterFit, runs: int = RUNS) -> Goodness | None:
     """Return the tests of a maximum-likelihood fit, with p-values from at most `runs` simulated samples.
 
     It is None unless there are three failures, all at known values, and no late entry.
@@ -91,7 +91,10 @@ def goodness(model: TwoParameterFit, runs: int = RUNS) -> Goodness | None:
     darling, smirnov = (float(value) for value in _distances(z, pattern))
     null_darling, null_smirnov = _distances(simulated, null)
     null_smirnov *= math.sqrt(null.at_risk[0] / pattern.at_risk[0])
-    tests = Test(darling, p_value(null_darling, darling)), Test(smirnov, p_value(null_smirnov, smirnov))
+    tests = (
+        SignificanceTest(darling, p_value(null_darling, darling)),
+        SignificanceTest(smirnov, p_value(null_smirnov, smirnov)),
+    )
     if not whole or np.ptp(z) == 0:
         return Goodness(*tests, _chi_square(z, model), False)
     correlation = float(regress(pattern.logs, pattern.heights, True)[2])
@@ -133,7 +136,7 @@ def _low_tail_p(z: np.ndarray, simulated: np.ndarray) -> float:
     )
 
 
-def _chi_square(z: np.ndarray, model: TwoParameterFit) -> Test | None:
+def _chi_square(z: np.ndarray, model: TwoParameterFit) -> SignificanceTest | None:
     """Return the test in equally likely classes, for a complete sample that fills at least four of them."""
     classes = min(len(z) // _EXPECTED_PER_CLASS, math.ceil(2 * len(z) ** 0.4))
     if not model.sample.complete or classes < 4:
@@ -141,7 +144,7 @@ def _chi_square(z: np.ndarray, model: TwoParameterFit) -> Test | None:
 
     observed = np.histogram(model.law.shares(z), classes, (0, 1))[0]
     statistic = float(((observed - len(z) / classes) ** 2).sum() * classes / len(z))
-    return Test(statistic, chi_square_p(classes - 3, statistic))
+    return SignificanceTest(statistic, chi_square_p(classes - 3, statistic))
 
 
 def rank_distributions(sample: Sample) -> list[RankedDistribution]:

@@ -12,9 +12,17 @@ import numpy as np
 
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate, checked_shares
-from cablelife.engine.fitting.bounds import Parameters, Tied, find_bounds, from_logs
+from cablelife.engine.fitting.bounds import Parameters, TiedQuantities, estimates_from_logs, find_bounds
 from cablelife.engine.fitting.laws import Law
-from cablelife.engine.fitting.search import Box, Objective, Peak, by_differences, maximise, peak_at, root
+from cablelife.engine.fitting.search import (
+    Box,
+    Objective,
+    Peak,
+    find_roots,
+    maximise,
+    objective_by_differences,
+    peak_at,
+)
 from cablelife.engine.weibull.model.bounds import Bounds, BoundsRequest, keep_sides
 from cablelife.engine.weibull.model.sample import Sample
 from cablelife.engine.weibull.model.two_parameter import TwoParameterFit
@@ -66,11 +74,11 @@ class Mixture:
                 hazard = -_ln_survival(self.law, sets, (sets[:, 0] + offset)[:, None])[:, 0]
                 return np.asarray(np.log(hazard) - ln_hazards[which])
 
-            return root(excess, np.zeros(len(sets)))
+            return find_roots(excess, np.zeros(len(sets)))
 
         every = np.arange(len(ln_hazards))
         logs = self.peak.parameters[0] + above_first(np.tile(self.peak.parameters, (len(every), 1)), every)
-        tied = Tied(logs, lambda value, sets, which: value - above_first(sets, which))
+        tied = TiedQuantities(logs, lambda value, sets, which: value - above_first(sets, which))
         return keep_sides(self._bounded(tied, request), request.sides)
 
     def parameters(self, request: BoundsRequest) -> dict[str, Estimate]:
@@ -80,7 +88,7 @@ class Mixture:
             Parameters(np.array([0, 1, 3, 4]), best[[0, 1, 3, 4]]), request
         )
         (main_scale,) = self._bounded(
-            Tied(best[:1] + best[2], lambda value, sets, _: value - sets[:, 2]), request
+            TiedQuantities(best[:1] + best[2], lambda value, sets, _: value - sets[:, 2]), request
         )
         share = Estimate(
             odds.value / (1 + odds.value), *(end and end / (1 + end) for end in (odds.lower, odds.upper))
@@ -94,9 +102,9 @@ class Mixture:
         }
         return dict(zip(estimates, keep_sides(list(estimates.values()), request.sides), strict=True))
 
-    def _bounded(self, logs: Parameters | Tied, request: BoundsRequest) -> list[Estimate]:
+    def _bounded(self, logs: Parameters | TiedQuantities, request: BoundsRequest) -> list[Estimate]:
         limits = find_bounds(self.objective, self.peak, self.box, logs, request.deviate, "likelihood")
-        return from_logs(logs.values, *limits)
+        return estimates_from_logs(logs.values, *limits)
 
 
 def _populations(sets: np.ndarray, logs: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -138,7 +146,7 @@ def _objective(sample: Sample, law: Law) -> Objective:
         kept = _ln_survival(law, sets, high[in_interval]) - _ln_survival(law, sets, low[in_interval])
         return np.asarray(total + np.log(np.maximum(-np.expm1(kept), 1e-300)) @ counts[in_interval])
 
-    return by_differences(log_likelihood, 5, 2 * len(low))
+    return objective_by_differences(log_likelihood, 5, 2 * len(low))
 
 
 def fit_mixture(single: TwoParameterFit) -> Mixture:

@@ -8,7 +8,7 @@ import numpy as np
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.estimate import Estimate, checked_shares
-from cablelife.engine.fitting.bounds import from_logs
+from cablelife.engine.fitting.bounds import estimates_from_logs
 from cablelife.engine.fitting.laws import Law
 from cablelife.engine.weibull.model.bounds import (
     BOUNDS_NAMES,
@@ -68,7 +68,7 @@ class SingleFit:
             return _ln_plus(low, threshold), _ln_plus(high, threshold)
 
         logs = _ln_plus(self.model.ln_quantiles(heights), self.threshold)
-        return keep_sides(from_logs(logs, *self._widest(deviate, limits)), request.sides)
+        return keep_sides(estimates_from_logs(logs, *self._widest(deviate, limits)), request.sides)
 
     def parameters(self, request: BoundsRequest) -> dict[str, Estimate]:
         """Return `shape`, or `sigma` for the lognormal, then `scale`, and `threshold` where one was fitted."""
@@ -79,7 +79,9 @@ class SingleFit:
             low, high = np.concatenate(both, axis=1)
             return low, high
 
-        shape, scale = from_logs(np.log([self.model.shape, self.model.scale]), *self._widest(deviate, limits))
+        shape, scale = estimates_from_logs(
+            np.log([self.model.shape, self.model.scale]), *self._widest(deviate, limits)
+        )
         estimates = [law.reported_bounds(shape), scale]
         if self.threshold_fit:
             estimates.append(Estimate(self.threshold, *self.threshold_fit.bounds(deviate)))

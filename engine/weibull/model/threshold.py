@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cablelife.engine.errors import NoEstimateError
+from cablelife.engine.fitting.bounds import outermost_bounds
 from cablelife.engine.fitting.laws import WEIBULL, Law
 from cablelife.engine.weibull.model.bounds import Limits, standard_errors
 from cablelife.engine.weibull.model.sample import Sample
@@ -46,18 +47,13 @@ class ThresholdFit:
 
     def span(self, deviate: float) -> tuple[float, float]:
         """Return the lowest and highest threshold inside the likelihood-ratio region, up to the valley."""
-        from scipy.optimize import brentq
 
-        def excess(threshold: float) -> float:
-            return (
-                max(_profile(self.sample, threshold, self.model.law) - self.model.log_likelihood, -1e6)
-                + deviate**2 / 2
-            )
+        def profile(threshold: float) -> float:
+            # The search needs finite values, even where the fit fails.
+            return max(_profile(self.sample, threshold, self.model.law), -1e12)
 
-        low, high = (
-            end if excess(end) >= 0 else brentq(excess, self.value, end) for end in (0.0, self.valley)
-        )
-        return low, high
+        low, high = outermost_bounds(profile, self.value, np.array([0, self.valley]), deviate, 2e-12)
+        return low or 0.0, self.valley if high is None else high
 
     def bounds(self, deviate: float) -> tuple[float, float]:
         """Return the threshold's bounds. Where the region reaches the valley, the upper one is the first failure."""

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from cablelife.engine.errors import InputError, NoEstimateError
-from cablelife.engine.fitting.calibration import Fitted, Simulated
+from cablelife.engine.fitting.calibration import FittedLikelihood, SimulatedTests
 from cablelife.engine.fitting.laws import WEIBULL, Law
 from cablelife.engine.fitting.search import Box, Objective, Peak, Surface, peak_at
 from cablelife.engine.weibull.model.censored_trials import simulate_sample
@@ -67,7 +67,7 @@ class TwoParameterFit:
         return self if self.estimator == "likelihood" else fit_likelihood(self.sample, self.law)
 
     @cached_property
-    def fitted(self) -> Fitted:
+    def fitted(self) -> FittedLikelihood:
         """Return what bounds a maximum-likelihood fit. With a fixed shape, the location is its one parameter."""
         whole = self._fitted(self.likelihood, self.peak)
         if not self.fixed_shape:
@@ -80,23 +80,23 @@ class TwoParameterFit:
 
             return evaluate
 
-        def simulate(seed: int) -> Simulated | None:
+        def simulate(seed: int) -> SimulatedTests | None:
             simulated = whole.simulate(seed)
-            return simulated and Simulated(location_only(simulated.objective), simulated.runs)
+            return simulated and SimulatedTests(location_only(simulated.objective), simulated.runs)
 
         peak = Peak(self.parameters[:1], self.peak.log_likelihood, self.peak.information[:1, :1])
-        return Fitted(
+        return FittedLikelihood(
             location_only(whole.objective), peak, Box(BOX.low[:1], BOX.high[:1], BOX.stride[:1]), simulate
         )
 
-    def as_mode(self) -> Fitted:
+    def as_mode(self) -> FittedLikelihood:
         """Return the fit in the parameters (ln scale, ln shape), which it can share with other failure modes."""
         likelihood = Likelihood(self.sample, self.law, standardised=False)
         return self._fitted(likelihood, peak_at(likelihood.objective, np.log([self.scale, self.shape])))
 
-    def _fitted(self, likelihood: Likelihood, peak: Peak) -> Fitted:
+    def _fitted(self, likelihood: Likelihood, peak: Peak) -> FittedLikelihood:
         simulate = partial(simulate_sample, self.sample, likelihood, peak.parameters)
-        return Fitted(likelihood.objective, peak, BOX, simulate)
+        return FittedLikelihood(likelihood.objective, peak, BOX, simulate)
 
     def ln_quantiles(self, heights: np.ndarray) -> np.ndarray:
         """Return the logarithms of the fitted line's values at these heights on the probability paper."""

@@ -8,7 +8,7 @@ from scipy import stats
 
 from cablelife.engine.assets import columns as col
 from cablelife.engine.assets.faults import SpanSettings, log_span, read_faults
-from cablelife.engine.assets.matching import Suggester
+from cablelife.engine.assets.matching import NameSuggester
 from cablelife.engine.assets.register import read_register
 from cablelife.engine.days import date_of
 from cablelife.engine.project.context import Context
@@ -82,7 +82,9 @@ def test_particulars_of_the_tests_fill_the_register_in_either_order():
             458,
             "NA2XS2Y 1x185",
         )
-        assert ("K-129", "Insulation", "PILC") in [entry[:3] for entry in checks.differing(Context(project))]
+        assert ("K-129", "Insulation", "PILC") in [
+            entry[:3] for entry in checks.contradictions(Context(project))
+        ]
 
 
 def test_a_slip_is_matched_in_one_step_and_another_number_is_no_slip():
@@ -92,7 +94,7 @@ def test_a_slip_is_matched_in_one_step_and_another_number_is_no_slip():
     assert (list(likely.rows), alone.rows[0][0]) == ([("K 101", "Fault log", 1, "K-101")], "K-131")
     project = alone.links[0].edit(likely.links[0].edit(project))
     assert checks.build(Context(project))[0].text.startswith("Every name matches")
-    assert Suggester(["North 1", "Forth 1"]).likely("orth 1") is None
+    assert NameSuggester(["North 1", "Forth 1"]).likely("orth 1") is None
 
 
 def test_the_search_and_the_page():

@@ -6,7 +6,7 @@ import pytest
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.fitting.bounds import outermost_bounds, parameter_bounds
 from cablelife.engine.fitting.plain_fit import fit_function
-from cablelife.engine.fitting.search import Box, by_differences, peak_at
+from cablelife.engine.fitting.search import Box, objective_by_differences, peak_at
 
 Z = 1.959964
 
@@ -45,7 +45,9 @@ def test_a_likelihood_without_a_maximum_is_refused():
 
 @pytest.mark.parametrize("rough", [False, True])
 def test_only_a_parameters_own_limit_opens_its_bound(rough):
-    objective = by_differences(lambda sets: -(sets[:, 0] ** 2 + (sets[:, 1] - sets[:, 0]) ** 2) / 2, 2, 1)
+    objective = objective_by_differences(
+        lambda sets: -(sets[:, 0] ** 2 + (sets[:, 1] - sets[:, 0]) ** 2) / 2, 2, 1
+    )
     box = Box(np.array([-9, -0.5]), np.array([9.0, 9]), np.ones(2))
     search = objective, peak_at(objective, np.zeros(2)), box
     # Below −0.5 the second parameter rests on its limit, and x² + (x + 0.5)² = z².

@@ -14,7 +14,7 @@ from cablelife.engine.fleet.model.forecast import FaultTotal, Forecast
 from cablelife.engine.fleet.model.likelihood import THETA, Likelihood, Slots
 from cablelife.engine.fleet.model.records import GRADES, Changes
 from cablelife.engine.fleet.model.simulate import Truth
-from cablelife.engine.tasks.fleet.words import verdict
+from cablelife.engine.tasks.fleet.words import back_test_verdict
 from support.fleet import plain_fit, plain_likelihood, simulated
 
 TESTED = Truth(tests_per_year=0.02, test_after_fault=0.7)
@@ -137,8 +137,8 @@ def test_the_back_test_sees_nothing_of_its_last_years():
     )
     assert one.forecast == other.forecast
     assert one.lead > 2 * one.lead_error
-    assert "no better" not in verdict(one)
-    assert "did no better" in verdict(other)
+    assert "no better" not in back_test_verdict(one)
+    assert "did no better" in back_test_verdict(other)
 
 
 def test_what_cannot_be_fitted_is_named():

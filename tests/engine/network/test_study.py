@@ -17,7 +17,7 @@ from cablelife.engine.errors import InputError, NoEstimateError
 from cablelife.engine.network import columns as col
 from cablelife.engine.network import outlook as outlooks
 from cablelife.engine.network import study as studies
-from cablelife.engine.network.cables import cables
+from cablelife.engine.network.cables import network_cables
 from cablelife.engine.network.model import heating_run
 from cablelife.engine.network.outlook import all_outlooks, chosen_outlook
 from cablelife.engine.network.replacements import replacements
@@ -148,7 +148,7 @@ def test_each_property_comes_from_the_most_particular_place():
         assets.CABLES,
     )
     lines = read_text("index,name,type,Depth [cm],soil\n,L0,XLPE-20kV-1x240-Al,120,\n1,,,,2.5", col.LINES)
-    result = cables(Context(project_of(net, listed, lines, CableSettings(year_laid=2000))))
+    result = network_cables(Context(project_of(net, listed, lines, CableSettings(year_laid=2000))))
     assert [one.type_text for one in result.items] == [
         "XLPE-20kV-1x240-Al",
         "XLPE-20kV-1x95-Cu",
@@ -198,7 +198,7 @@ def test_the_saved_table_of_lines_reads_back(tmp_path, suffix):
     save_lines(context_of(), tmp_path / f"lines{suffix}")
     table = read_table(tmp_path / f"lines{suffix}", col.LINES)
     assert {column.name for column in table.columns} == {one.name for one in col.LINES.columns if one.common}
-    assert len(cables(context_of(table)).items) == 5
+    assert len(network_cables(context_of(table)).items) == 5
 
 
 def test_a_switching_state_moves_the_load_and_names_what_is_cut_off():
@@ -336,7 +336,7 @@ def test_what_the_network_and_the_register_hold_in_their_own_words():
     net = feeder()
     net.line.loc[4, "type"] = "OHL"
     listed = Table.of(assets.CABLES, {"cable": ["L0"], "cable_type": ["NAKBA 3x95"]})
-    result = Context(project_of(net, listed)).shared(cables)
+    result = Context(project_of(net, listed)).shared(network_cables)
     assert result.overhead_rows == [4]
     assert result.items[0].guess.doubtful
     assert "no type “NAKBA 3x95”" in screen_text(result.notes)

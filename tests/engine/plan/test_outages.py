@@ -85,7 +85,7 @@ def test_unknown_switchgear_a_ring_and_a_lost_station_are_named(outages):
     )
     result = context.shared(study.outages)
     assert result.customer_hours.tolist() == [30, 30, 30]
-    notes = {note.topic: note for note in (*result.warnings, *study.rates(context)[1])}
+    notes = {note.topic: note for note in (*result.warnings, *study.line_fault_rates(context)[1])}
     assert notes.keys() >= {"meshed", "no_protection", "no_switches"}
     assert "“C”" in notes["cut_off"].fact
     assert "0.018" in notes["assumed_fault_rate"].fact

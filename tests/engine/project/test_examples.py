@@ -39,5 +39,5 @@ def test_a_log_is_not_priced_with_the_examples_costs(example):
 def test_a_calibration_does_not_take_the_examples_labels():
     own = replace(ageing_series(Truth(), [Group("S", 4)], 1, boost=1), source=Source("own.csv"))
     project = tandelta.ANALYSIS.add_table(tandelta.ANALYSIS.examples[0].load(Project()), own)
-    made = Context(project).shared(lab.fitted).calibration
+    made = Context(project).shared(lab.calibration_fit).calibration
     assert (made.name, made.insulation, made.frequency_hz, made.simulated) == ("own.csv", "", None, False)

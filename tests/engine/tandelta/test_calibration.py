@@ -44,7 +44,7 @@ def simulated():
 @pytest.mark.parametrize(("onset_h", "c"), [(1000, 1.5), (0, 1.5), (3050, 0.6), (500, 3)])
 def test_an_exact_series_gives_its_parameters_back(onset_h, c):
     context = context_of(table_of(SERIES, exact(onset_h=onset_h, c=c)))
-    fitted = context.shared(lab.fitted)
+    fitted = context.shared(lab.calibration_fit)
     assert {name: fitted.estimates[name].value for name in CURVE} == pytest.approx(CURVE | {"c": c}, rel=0.01)
     assert fitted.pooled.onsets_h["S"] == pytest.approx(onset_h, abs=30)
     assert all(section.build(context)[0].text for section in ANALYSIS.sections[4:])
@@ -52,9 +52,9 @@ def test_an_exact_series_gives_its_parameters_back(onset_h, c):
 
 def test_a_noisy_test_gives_its_parameters_back(simulated):
     true = CURVE | {"critical_e3": 39.86, "ageing_factor": 60, "exponent": 4, "activation_k": 7000}
-    assert {name: x.value for name, x in simulated.shared(lab.fitted).estimates.items()} == pytest.approx(
-        true, rel=0.08
-    )
+    assert {
+        name: x.value for name, x in simulated.shared(lab.calibration_fit).estimates.items()
+    } == pytest.approx(true, rel=0.08)
     assert (
         min(simulated.shared(lab.stress_by_law).values(), key=lambda fit: fit.peak.log_likelihood).law
         == "sum"
@@ -85,11 +85,11 @@ def test_summarised_time_by_hand():
     )
     context = context_of(table, StressSettings(exponent=3, activation_k=9000))
     hot = 10 * np.exp(9000 * (1 / 333.15 - 1 / 353.15))
-    assert context.shared(lab.stress).summarised_h(context.shared(lab.histories)[0]) == pytest.approx(
+    assert context.shared(lab.stress_model).summarised_h(context.shared(lab.histories)[0]) == pytest.approx(
         [100, 100, 420, 420 + hot]
     )
     with pytest.raises(InputError, match="do not determine") as refusal:
-        context_of(table).shared(lab.stress)
+        context_of(table).shared(lab.stress_model)
     assert "Give the exponent" in refusal.value.advice
     assert refusal.value.table == SERIES.key
 
@@ -101,28 +101,30 @@ def test_specimens_aged_by_heat_alone_are_not_taken_as_interrupted():
     context = context_of(
         replace(table, columns=tuple(cold if column is volts else column for column in table.columns))
     )
-    assert context.shared(lab.stress).terms["no_voltage"] == pytest.approx(4 * np.log(12 / 18), abs=0.25)
+    assert context.shared(lab.stress_model).terms["no_voltage"] == pytest.approx(
+        4 * np.log(12 / 18), abs=0.25
+    )
 
 
 def test_the_ageing_factor_of_two_ages_is_the_published_ratio():
     rows = exact("C2", 3000, service_years=20) + exact("C3", 1000, service_years=45)
-    calibration = context_of(table_of(SERIES, rows)).shared(lab.fitted).calibration
+    calibration = context_of(table_of(SERIES, rows)).shared(lab.calibration_fit).calibration
     assert calibration.ageing_factor == pytest.approx(25 * HOURS_PER_YEAR / 2000, rel=0.005)
 
 
 def test_a_specimen_that_starts_in_region_three_borrows_the_level():
     rows = exact("A") + exact("B", 1500) + exact("Old", -900, first_e3=10)
-    assert context_of(table_of(SERIES, rows)).shared(lab.fitted).calibration.b_e3 == pytest.approx(
+    assert context_of(table_of(SERIES, rows)).shared(lab.calibration_fit).calibration.b_e3 == pytest.approx(
         5, rel=0.01
     )
 
 
 def test_the_start_of_region_three_can_be_set():
     project = Project().with_tables(table_of(SERIES, exact()))
-    pooled = Context(with_onset(project, "S", 800.0)).shared(lab.fitted).pooled
+    pooled = Context(with_onset(project, "S", 800.0)).shared(lab.calibration_fit).pooled
     assert pooled.onsets_h["S"] == pytest.approx(800)
     with pytest.raises(InputError, match="fewer than three readings"):
-        Context(with_onset(project, "S", 9e9)).shared(lab.fitted)
+        Context(with_onset(project, "S", 9e9)).shared(lab.calibration_fit)
 
 
 @pytest.mark.parametrize(
@@ -137,20 +139,20 @@ def test_the_start_of_region_three_can_be_set():
 )
 def test_an_unusable_series_says_why(rows, message):
     with pytest.raises(InputError, match=message):
-        context_of(table_of(SERIES, rows)).shared(lab.fitted)
+        context_of(table_of(SERIES, rows)).shared(lab.calibration_fit)
 
 
 def test_the_curve_inverts_and_life_falls_as_tan_delta_rises(simulated):
     for a_h, b_e3, c in np.random.default_rng(0).lognormal([10, 1, 0], 0.5, (50, 3)):
         readings, curve = b_e3 * np.geomspace(1.01, 30, 20), Curve(a_h, b_e3, c)
         assert curve.reading_e3(curve.time_h(readings)) == pytest.approx(readings)
-    lives = predict_lives(simulated.shared(lab.fitted).calibration, np.geomspace(1, 300, 200), 0.95)
+    lives = predict_lives(simulated.shared(lab.calibration_fit).calibration, np.geomspace(1, 300, 200), 0.95)
     assert (np.diff(lives.likely) <= 0).all()
     assert ((lives.early <= lives.likely) & (lives.likely <= lives.late)).all()
 
 
 def test_the_file_keeps_everything_and_refuses_damage(simulated, tmp_path):
-    calibration, path = simulated.shared(lab.fitted).calibration, tmp_path / "c.json"
+    calibration, path = simulated.shared(lab.calibration_fit).calibration, tmp_path / "c.json"
     save_calibration(calibration, path)
     assert open_calibration(path) == calibration
     assert calibration.simulated
@@ -169,7 +171,7 @@ def test_the_file_keeps_everything_and_refuses_damage(simulated, tmp_path):
 def test_an_over_range_value_is_named_first():
     rows = exact()
     rows[-1]["tan_delta_e3"] = 999
-    fit = context_of(table_of(SERIES, rows)).shared(lab.fitted)
+    fit = context_of(table_of(SERIES, rows)).shared(lab.calibration_fit)
     leap = fit.notes[0]
     assert (leap.topic, bool(leap.advice)) == ("leap", True)
     assert "more than 5 times in row 30" in leap.fact
@@ -181,7 +183,7 @@ def test_an_over_range_value_is_named_first():
 
 def test_the_series_labels_its_calibration_and_must_be_of_one_kind():
     rows = exact(frequency_hz=50, insulation="PILC")
-    calibration = context_of(table_of(SERIES, rows)).shared(lab.fitted).calibration
+    calibration = context_of(table_of(SERIES, rows)).shared(lab.calibration_fit).calibration
     assert (calibration.frequency_hz, calibration.insulation) == (50, "PILC")
     with pytest.raises(InputError, match=r"Row 31.*“0.1” differs from “50”"):
-        context_of(table_of(SERIES, rows + exact("T", frequency_hz=0.1))).shared(lab.fitted)
+        context_of(table_of(SERIES, rows + exact("T", frequency_hz=0.1))).shared(lab.calibration_fit)

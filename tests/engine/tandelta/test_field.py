@@ -13,7 +13,7 @@ from cablelife.engine.project.model import Project
 from cablelife.engine.tables.editing import leave_out
 from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS
-from cablelife.engine.tandelta.field.entry import Entry, table_of, with_cables
+from cablelife.engine.tandelta.field.entry import TypedTest, table_of, with_cables
 from cablelife.engine.tandelta.field.ranking import NOT_ASSESSED, ROUTINE, all_cables
 from cablelife.engine.tandelta.field.settings import AdviceSettings, LoadSettings, ShownCable, TrendSettings
 from cablelife.engine.tandelta.model.trend import extrapolate_trends
@@ -182,6 +182,6 @@ def test_a_record_lists_only_its_own_rows_that_are_left_out():
 def test_retyping_one_phase_keeps_those_beside_it():
     test = {"date": "2024-05-14", "frequency_hz": 0.1}
     across = {"cable": "A", **test, "voltage_u0": 1, "tan_delta_l1_e3": 11, "tan_delta_l2_e3": 60}
-    entry = Entry({"cable": "A"}, test, [{"phase": "L1", "voltage_u0": 1.0, "tan_delta_e3": 1.1}])
+    entry = TypedTest({"cable": "A"}, test, [{"phase": "L1", "voltage_u0": 1.0, "tan_delta_e3": 1.1}])
     project = entry.added_to(Project().with_tables(table_of(MEASUREMENTS, [across])))
     assert sorted(Context(project).shared(field.measured).mean_e3) == [1.1, 60]

@@ -9,7 +9,7 @@ from cablelife.engine.estimate import Estimate
 from cablelife.engine.tasks.thermal.wording import ageing_method, life_text
 from cablelife.engine.thermal.ageing import AgeingSettings, remaining_life
 from cablelife.engine.thermal.model.cable import CEILING_C
-from cablelife.engine.thermal.tally import Tally
+from cablelife.engine.thermal.model.tally import Tally
 from support.thermal import PAPER, XLPE
 
 USUAL = AgeingSettings()

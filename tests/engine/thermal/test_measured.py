@@ -12,7 +12,7 @@ from cablelife.engine.report.text import as_text
 from cablelife.engine.tables.reading import read_table, read_text
 from cablelife.engine.tasks.network.measured_cable import EXAMPLE, SECTION
 from cablelife.engine.thermal.ageing import AgeingSettings
-from cablelife.engine.thermal.measured import MeasuredCable, history, verdict
+from cablelife.engine.thermal.measured import MeasuredCable, temperature_history, thermal_assessment
 from cablelife.engine.thermal.record import CURRENTS
 from support.thermal import DATA, PAPER, temperatures
 
@@ -94,7 +94,7 @@ def test_gaps_and_overheating_are_reported(run):
 
 def assessed(rows, today=None):
     project = Project().with_tables(read_text(f"time_h,current_a\n{rows}", CURRENTS))
-    return verdict(Context(project.with_settings(MeasuredCable(cable_type=LAID[0])), today=today))
+    return thermal_assessment(Context(project.with_settings(MeasuredCable(cable_type=LAID[0])), today=today))
 
 
 @pytest.mark.parametrize(
@@ -154,9 +154,12 @@ def test_the_example_is_labelled_and_saves_a_readable_file(tmp_path):
     saved = read_table(tmp_path / "out.csv", CURRENTS)
     assert len(saved) == 8760
     assert max(saved.find("conductor_c").cells) == pytest.approx(
-        context.shared(history).conductor_c.max(), abs=0.01
+        context.shared(temperature_history).conductor_c.max(), abs=0.01
     )
-    assert results.current(history, project.with_settings(AgeingSettings(paper_halving_k=7))) is not None
+    assert (
+        results.current(temperature_history, project.with_settings(AgeingSettings(paper_halving_k=7)))
+        is not None
+    )
     with pytest.raises(MissingInputError, match="cable type is not given"):
         SECTION.build(Context(project.with_settings(MeasuredCable())))
 

@@ -11,9 +11,9 @@ from cablelife.engine.tables.reading import read_text
 from cablelife.engine.tasks.weibull import fit
 from cablelife.engine.tasks.weibull.analysis import ANALYSIS
 from cablelife.engine.weibull.columns import SAMPLE
-from cablelife.engine.weibull.model.compare import compare
+from cablelife.engine.weibull.model.compare import compare_fits
 from cablelife.engine.weibull.model.descriptive import describe
-from cablelife.engine.weibull.model.goodness import goodness, rank_distributions
+from cablelife.engine.weibull.model.goodness import goodness_of_fit, rank_distributions
 from cablelife.engine.weibull.model.sample import Sample
 from cablelife.engine.weibull.model.two_parameter import fit_likelihood
 from cablelife.engine.weibull.settings import BoundSettings, LawSettings, ModelSettings, SampleSettings
@@ -33,7 +33,7 @@ def test_p_values_agree_with_scipys_parametric_bootstrap(statistic, name):
     theirs = stats.goodness_of_fit(
         stats.gumbel_l, np.log(USED), statistic=statistic, n_mc_samples=1500, rng=0
     )
-    ours = getattr(goodness(fitted(USED)), name)
+    ours = getattr(goodness_of_fit(fitted(USED)), name)
     assert (ours.statistic, ours.p) == (
         pytest.approx(theirs.statistic, rel=1e-4),
         pytest.approx(theirs.pvalue, abs=0.03),
@@ -49,14 +49,14 @@ def test_the_censored_anderson_darling_statistic_is_its_integral():
     area = integrate.quad(
         lambda x: (curve.evaluate(x) - x) ** 2 / (x * (1 - x)), 0, u[failed][-1], points=u[:-2]
     )[0]
-    assert goodness(model).anderson_darling.statistic == pytest.approx(12 * area, rel=1e-5)
+    assert goodness_of_fit(model).anderson_darling.statistic == pytest.approx(12 * area, rel=1e-5)
 
 
 @pytest.mark.parametrize("size", [200, 5000])
 def test_a_wrong_distribution_is_rejected_and_the_right_rival_wins(size):
     random = np.random.default_rng(1)
-    wrong, right = fitted(random.lognormal(0, 1, size)), goodness(fitted(random.weibull(2, size)))
-    result = goodness(wrong)
+    wrong, right = fitted(random.lognormal(0, 1, size)), goodness_of_fit(fitted(random.weibull(2, size)))
+    result = goodness_of_fit(wrong)
     assert max(result.anderson_darling.p, result.kolmogorov_smirnov.p, result.chi_square.p) < 0.05
     assert min(right.anderson_darling.p, right.kolmogorov_smirnov.p, right.chi_square.p) > 0.05
     assert rank_distributions(wrong.sample)[0].name == "Lognormal"
@@ -79,7 +79,7 @@ def test_rivals_match_scipys_censored_fits():
 
 def test_a_weak_sub_population_is_noticed():
     values = 50 * np.random.default_rng(2).weibull(12, 20)
-    sound, mixed = goodness(fitted(values)), goodness(fitted(np.append(values, [14, 17, 20])))
+    sound, mixed = goodness_of_fit(fitted(values)), goodness_of_fit(fitted(np.append(values, [14, 17, 20])))
     assert mixed.low_tail_p < 0.01 < 0.05 < sound.low_tail_p
     assert mixed.correlation < mixed.critical_correlation
     assert sound.correlation > sound.critical_correlation
@@ -97,8 +97,8 @@ def test_comparison_tells_scale_from_shape():
     random = np.random.default_rng(3)
     base = fitted(random.weibull(4, 40))
     scaled, wider = (
-        compare([base, fitted(1.5 * random.weibull(4, 40))]),
-        compare([base, fitted(random.weibull(1.5, 40))]),
+        compare_fits([base, fitted(1.5 * random.weibull(4, 40))]),
+        compare_fits([base, fitted(random.weibull(1.5, 40))]),
     )
     assert scaled.common_scale.p < 0.001 < 0.05 < scaled.common_shape.p
     assert wider.common_shape.p < 0.001
@@ -106,7 +106,9 @@ def test_comparison_tells_scale_from_shape():
 
 def test_comparing_small_like_groups_raises_few_false_alarms():
     random = np.random.default_rng(4)
-    result = [compare([fitted(random.weibull(3, 4)) for _ in range(2)]).same_distribution for _ in range(120)]
+    result = [
+        compare_fits([fitted(random.weibull(3, 4)) for _ in range(2)]).same_distribution for _ in range(120)
+    ]
     assert np.mean([test.p < 0.1 for test in result]) == pytest.approx(0.1, abs=0.06)
 
 

@@ -29,7 +29,7 @@ from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.cautions import cable_cautions
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS
 from cablelife.engine.tandelta.field.grading import Grades
-from cablelife.engine.tandelta.field.ranking import State, shown_state, tested
+from cablelife.engine.tandelta.field.ranking import CableState, shown_state, tested_cables
 from cablelife.engine.tandelta.field.settings import CertificateSettings
 from cablelife.engine.tandelta.model.grades import MEAN
 from cablelife.engine.tasks.tandelta.field import readings, record, words
@@ -68,10 +68,10 @@ def on_paper(context: Context) -> Document:
     return Document(TITLE, covers)
 
 
-def _cables_to_certify(context: Context) -> list[State]:
+def _cables_to_certify(context: Context) -> list[CableState]:
     settings, measured = context.settings(CertificateSettings), context.shared(field.measured)
     first_day = day_number(settings.since) if settings.campaign and settings.since else -math.inf
-    states = context.shared(tested) if settings.campaign else [shown_state(context)]
+    states = context.shared(tested_cables) if settings.campaign else [shown_state(context)]
     states = [state for state in states if state.entry >= 0 and measured.day[state.entry] >= first_day]
     if not states:
         raise MissingInputError(
@@ -83,7 +83,7 @@ def _cables_to_certify(context: Context) -> list[State]:
     return sorted(states, key=lambda state: state.cable.name)
 
 
-def _certificate(context: Context, state: State, *, on_paper: bool) -> Cover:
+def _certificate(context: Context, state: CableState, *, on_paper: bool) -> Cover:
     grades, settings = context.shared(field.grades), context.settings(ReportSettings)
     measured, name, source = grades.measured, state.cable.name, context.table(MEASUREMENTS).source
     hz, celsius = measured.frequency_hz[state.entry], measured.temperature_c[state.entry]
@@ -120,12 +120,12 @@ def _shortened(remarks: str) -> str:
 
 def _steps_table(grades: Grades, entries: list[int], simulated: bool, plain: bool) -> ResultTable:
     steps = grades.measured.steps
-    voltages = np.unique(steps.voltage_u0[np.isin(steps.owner, entries)]).tolist()
+    voltages = np.unique(steps.voltage_u0[np.isin(steps.entry, entries)]).tolist()
     # The steps that grade come first where there are too many for the page.
     voltages = sorted(sorted(voltages, key=lambda u0: abs(2 * u0 - round(2 * u0)))[:_MOST_STEPS])
     rows: list[list[ResultCell]] = []
     for entry in entries:
-        of_entry = steps.owner == entry
+        of_entry = steps.entry == entry
         means = dict(zip(steps.voltage_u0[of_entry].tolist(), steps.mean_e3[of_entry].tolist(), strict=True))
         by_step = (words.reading_cell(means.get(u0, math.nan), grades.limits(entry)) for u0 in voltages)
         _, tip_up, deviation = readings.feature_cells(grades, entry)
@@ -145,7 +145,7 @@ def _figure_with_limits(grades: Grades, entries: list[int], simulated: bool) -> 
     study, action = limits.values_e3[MEAN].tolist()
     rules = [Rule("y", study, "Further study", "caution"), Rule("y", action, "Action required", "bad")]
     rules = [rule for rule in rules if rule.value > 0]
-    values = np.append(steps.mean_e3[np.isin(steps.owner, entries)], [rule.value for rule in rules])
+    values = np.append(steps.mean_e3[np.isin(steps.entry, entries)], [rule.value for rule in rules])
     axis = replace(figure.y, scale="log", limits=(values.min() / 1.5, values.max() * 1.8), plain=True)
     return replace(
         figure,

@@ -30,10 +30,10 @@ from cablelife.engine.tandelta.field.ranking import (
     NOT_ASSESSED,
     REPLACE,
     ROUTINE,
-    State,
+    CableState,
     all_cables,
-    latest,
-    tested,
+    latest_grades,
+    tested_cables,
 )
 from cablelife.engine.tandelta.field.settings import AdviceSettings, LoadSettings, ShownCable
 from cablelife.engine.tandelta.field.severity import yearly_rise
@@ -53,7 +53,7 @@ _OUTCOMES: dict[str, tuple[str, Tone | None]] = {
 
 def build(context: Context) -> list[Block]:
     """Return the count of cables by outcome, the ranked list, and the rules that its actions come from."""
-    states, calibration = context.shared(tested), context.shared(field.applied).calibration
+    states, calibration = context.shared(tested_cables), context.shared(field.applied_calibration).calibration
     texts = [methods.ORDER_METHOD, methods.RANK_METHOD, methods.GRADE_METHOD, methods.TREND_METHOD]
     if calibration:
         texts += [methods.LIFE_METHOD, f"Calibration: {words.calibration_line(calibration)}."]
@@ -66,14 +66,14 @@ def build(context: Context) -> list[Block]:
     ]
 
 
-def _outcome(state: State, verdict: int) -> str:
+def _outcome(state: CableState, verdict: int) -> str:
     if state.urgency == REPLACE:
         return "replace"
     return "life_only" if state.outlook and verdict == NOT_GRADED else VERDICT_KEYS[verdict]
 
 
-def _answer(context: Context, states: list[State]) -> Answer:
-    verdicts, untested = context.shared(latest).verdict, len(context.shared(all_cables)) - len(states)
+def _answer(context: Context, states: list[CableState]) -> Answer:
+    verdicts, untested = context.shared(latest_grades).verdict, len(context.shared(all_cables)) - len(states)
     tally = Counter(_outcome(state, verdicts[state.place]) for state in states)
     counts = [(f"{tally[key]:,}", phrase, tone) for key, (phrase, tone) in _OUTCOMES.items() if tally[key]]
     overdue, first = sum(state.advice.overdue for state in states if state.advice), states[0]
@@ -98,8 +98,8 @@ def _life_cell(outlook: Outlook) -> Shown:
     return Shown(likely, number(likely, 2) + ("" if math.isnan(early) or not likely else span))
 
 
-def _ranked_list(context: Context, states: list[State]) -> ResultTable:
-    grades, applied = context.shared(field.grades), context.shared(field.applied)
+def _ranked_list(context: Context, states: list[CableState]) -> ResultTable:
+    grades, applied = context.shared(field.grades), context.shared(field.applied_calibration)
     measured, rise, has_lives = grades.measured, yearly_rise(grades.measured), bool(applied.outlooks.by_cable)
     starred = {
         int(measured.cable[flag.entry]) for flag in recent_flags(context)

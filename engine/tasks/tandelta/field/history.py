@@ -26,9 +26,9 @@ from cablelife.engine.report.links import RowLink
 from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.cautions import reading_cautions, table_notes, trend_cautions
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS
-from cablelife.engine.tandelta.field.entry import rows_of
+from cablelife.engine.tandelta.field.entry import rows_named
 from cablelife.engine.tandelta.field.measurements import same_frequency
-from cablelife.engine.tandelta.field.ranking import State, shown_state
+from cablelife.engine.tandelta.field.ranking import CableState, shown_state
 from cablelife.engine.tandelta.field.settings import AdviceSettings
 from cablelife.engine.tandelta.model.trend import FEWEST_DATES, Trends
 from cablelife.engine.tasks.shared.data_table import data_blocks
@@ -60,11 +60,11 @@ def build(context: Context) -> list[Block]:
         _years_figure(context, state, all_series),
         *([] if state.series is None else [_dates_table(context, all_series)]),
         Details(METHOD, [Paragraph(text) for text in methods]),
-        *([Details(DATA, data_blocks(table.take(rows_of(table, name)), MEASUREMENTS))] if table else []),
+        *([Details(DATA, data_blocks(table.take(rows_named(table, name)), MEASUREMENTS))] if table else []),
     ]
 
 
-def _answer(context: Context, state: State, all_series: list[int]) -> Answer:
+def _answer(context: Context, state: CableState, all_series: list[int]) -> Answer:
     name, trends = state.cable.name, context.shared(field.cable_trends)
     if state.series is not None:
         text, plain_text = (
@@ -84,7 +84,7 @@ def _answer(context: Context, state: State, all_series: list[int]) -> Answer:
 def trend_sentence(context: Context, series: int, plain: bool = False) -> str:
     """Return when a series reaches its limit, in full sentences. With `plain`, tan δ is in ‰."""
     trends = context.shared(field.cable_trends)
-    phase, fits = context.shared(field.measured).phase_of(trends.last_entry[series]), trends.fits
+    phase, fits = context.shared(field.measured).phase_in_words(trends.last_entry[series]), trends.fits
     limit = f"the limit of {words.limit_text(trends.limit_e3[series], plain)}"
     last, early, late = fits.last[series], fits.early[series], fits.late[series]
     if fits.reached[series]:
@@ -121,7 +121,7 @@ def _range_text(fits: Trends, series: int) -> str:
     return _month(early, last) + (" at the earliest" if math.isinf(late) else f" to {_month(late, last)}")
 
 
-def _years_figure(context: Context, state: State, all_series: list[int]) -> Figure:
+def _years_figure(context: Context, state: CableState, all_series: list[int]) -> Figure:
     measured, trends = context.shared(field.measured), context.shared(field.cable_trends)
     hz, fits, mean_e3, current = (
         trends.frequency_hz[state.place],

@@ -8,7 +8,7 @@ from cablelife.engine.report.blocks import ResultCell, ResultTable
 from cablelife.engine.report.figure import Axis, Figure, Line, Points, Series
 from cablelife.engine.report.links import RowLink
 from cablelife.engine.tandelta.field.columns import DATE, MEASUREMENTS, NOTES
-from cablelife.engine.tandelta.field.entry import rows_of
+from cablelife.engine.tandelta.field.entry import rows_named
 from cablelife.engine.tandelta.field.grading import FEATURE_NAMES, Grades, LimitSet
 from cablelife.engine.tandelta.field.measurements import Measured
 from cablelife.engine.tasks.tandelta.field import words
@@ -57,7 +57,7 @@ def grade_table(grades: Grades, entries: list[int], title: str, *, with_cable: b
             ]
         )
     headers = [*(["Cable"] if with_cable else []), "Test", "Phase", *FEATURE_HEADERS, "Grade", "Decided by"]
-    first_rows = measured.steps.row[np.searchsorted(measured.steps.owner, entries)].tolist()
+    first_rows = measured.steps.row[np.searchsorted(measured.steps.entry, entries)].tolist()
     links = [RowLink(MEASUREMENTS.key, row) for row in first_rows]
     return ResultTable(title, headers, rows, grading_caption(grades, entries), links)
 
@@ -67,7 +67,7 @@ def voltage_figure(measured: Measured, entries: list[int], simulated: bool) -> F
     series: list[Series] = []
     steps, several_frequencies = measured.steps, len(set(measured.frequency_hz[entries])) > 1
     for colour, entry in enumerate(entries):
-        of_entry = steps.owner == entry
+        of_entry = steps.entry == entry
         frequency = f" at {measured.frequency_hz[entry]:g} Hz" if several_frequencies else ""
         links = [RowLink(MEASUREMENTS.key, row) for row in steps.row[of_entry].tolist()]
         x, y = steps.voltage_u0[of_entry], steps.mean_e3[of_entry]
@@ -84,6 +84,6 @@ def voltage_figure(measured: Measured, entries: list[int], simulated: bool) -> F
 def testers_remarks(context: Context, measured: Measured, entries: list[int]) -> str:
     """Return what the column "Notes" says in one cable's rows from the days of these entries."""
     table, days = context.table(MEASUREMENTS), {str(measured.test_date(entry)) for entry in entries}
-    rows = table.take(rows_of(table, measured.cable_name(entries[0])))
+    rows = table.take(rows_named(table, measured.cable_name(entries[0])))
     remarks = zip(rows.texts(DATE), rows.texts(NOTES), strict=True)
     return "; ".join(dict.fromkeys(remark for day, remark in remarks if remark and day in days))

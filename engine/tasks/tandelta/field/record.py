@@ -22,7 +22,7 @@ from cablelife.engine.tandelta.field.actions import Advice
 from cablelife.engine.tandelta.field.cautions import cable_cautions, reading_cautions, table_notes
 from cablelife.engine.tandelta.field.grading import Grades
 from cablelife.engine.tandelta.field.outlook import Outlook
-from cablelife.engine.tandelta.field.ranking import State, shown_state
+from cablelife.engine.tandelta.field.ranking import CableState, shown_state
 from cablelife.engine.tandelta.field.settings import AdviceSettings, LoadSettings
 from cablelife.engine.tandelta.field.severity import Rank
 from cablelife.engine.tandelta.model.calibration import Calibration
@@ -33,7 +33,11 @@ from cablelife.engine.tasks.tandelta.field import history, readings, words
 
 def build(context: Context, other_lives: Sequence[Block] = ()) -> list[Block]:
     """Return the record of the shown cable. `other_lives` is what other tasks say of it, and follows the answer."""
-    state, grades, applied = shown_state(context), context.shared(field.grades), context.shared(field.applied)
+    state, grades, applied = (
+        shown_state(context),
+        context.shared(field.grades),
+        context.shared(field.applied_calibration),
+    )
     measured, name = grades.measured, state.cable.name
     facts, repairs = [("Cable", words.cable_particulars(state.cable))], measured.repairs.get(state.place)
     if repairs:
@@ -62,7 +66,7 @@ def build(context: Context, other_lives: Sequence[Block] = ()) -> list[Block]:
     ]
 
 
-def _lead(context: Context, state: State, advice: Advice) -> Lead:
+def _lead(context: Context, state: CableState, advice: Advice) -> Lead:
     """Return the answer for page one. Its headline is the life to plan on, or else the advice."""
     text = sentences(f"{state.cable.name}:", *findings(context, state, plain=True))
     action, outlook = words.advice_sentence(advice, plain=True), state.outlook
@@ -74,7 +78,7 @@ def _lead(context: Context, state: State, advice: Advice) -> Lead:
     return Lead(action, text)
 
 
-def key_findings(context: Context, state: State) -> list[Key]:
+def key_findings(context: Context, state: CableState) -> list[Key]:
     """Return the grade, the calibrated life and the next test, or nothing while a reading of the test is flagged."""
     grades, outlook, advice, keys = context.shared(field.grades), state.outlook, state.advice, []
     if advice is None or reading_cautions(context, state.latest_entries(grades.measured)):
@@ -91,7 +95,7 @@ def key_findings(context: Context, state: State) -> list[Key]:
     return [*keys, next_test._replace(note="overdue", tone="caution") if advice.overdue else next_test]
 
 
-def findings(context: Context, state: State, *, plain: bool = False) -> list[str]:
+def findings(context: Context, state: CableState, *, plain: bool = False) -> list[str]:
     """Return the sentences on a tested cable's grade or rank, and on its life or trend.
 
     With `plain` they suit a page that is signed: tan δ is in ‰, and no life is beyond 1,000 years.
@@ -102,7 +106,7 @@ def findings(context: Context, state: State, *, plain: bool = False) -> list[str
     if state.rank and not graded and not outlook:
         texts.append(_rank_sentence(state.rank))
     if untested := measured.unmeasured.get(state.place):
-        phases = [f"{measured.phase_of(entry)} (before it: {grades.name(entry)})" for entry in untested]
+        phases = [f"{measured.phase_in_words(entry)} (before it: {grades.name(entry)})" for entry in untested]
         texts.append(f"Still to be measured after the repair: {listing(phases)}.")
     if outlook:
         texts.append(_life_sentence(context, outlook, plain))
@@ -133,7 +137,7 @@ def _rank_sentence(rank: Rank) -> str:
 
 
 def _grade_sentence(grades: Grades, entry: int) -> str:
-    phase, reason = grades.measured.phase_of(entry), grades.reason(entry)
+    phase, reason = grades.measured.phase_in_words(entry), grades.reason(entry)
     if not grades.verdict[entry]:
         return f"{capitalised(phase)} is not graded, because {reason}."
     if grades.verdict[entry] > NO_ACTION:
@@ -145,7 +149,7 @@ def _grade_sentence(grades: Grades, entry: int) -> str:
 
 def _life_sentence(context: Context, outlook: Outlook, plain: bool) -> str:
     measured, reading = context.shared(field.measured), words.tan_delta_text(outlook.reading_e3, plain)
-    where = f"With {reading}, {measured.phase_of(outlook.entry)} is in region {outlook.region}."
+    where = f"With {reading}, {measured.phase_in_words(outlook.entry)} is in region {outlook.region}."
     if outlook.likely_h == 0:
         return where
     life, test_day = words.life_text(outlook.likely_h, plain), measured.day[outlook.entry]

@@ -68,7 +68,11 @@ def reference_text(stress: StressModel) -> str:
 
 def build(context: Context) -> list[Block]:
     """Return the stress constants, the comparison of the laws, and each specimen's ageing time."""
-    series, stress, table = context.shared(lab.histories), context.shared(lab.stress), context.table(SERIES)
+    series, stress, table = (
+        context.shared(lab.histories),
+        context.shared(lab.stress_model),
+        context.table(SERIES),
+    )
     simulated, chosen = table.source.simulated, context.settings(ShownSpecimen).specimen
     shown, groups = (
         [history for history in series if history.name == chosen] or series,
@@ -89,7 +93,7 @@ def build(context: Context) -> list[Block]:
 
 def _answer_text(context: Context, style: Style) -> str:
     series, estimates = context.shared(lab.histories), context.shared(lab.stress_estimates)
-    reference = reference_text(context.shared(lab.stress))
+    reference = reference_text(context.shared(lab.stress_model))
     opening = f"The ageing of {count(len(series), 'specimen')} is summarised at {reference}."
     if not any(varying_stresses(series)):
         return f"{opening} The stress is constant, so the series says nothing about its effect."
@@ -141,7 +145,7 @@ def _summarised_time_figure(
 
 
 def _laws_table(context: Context, simulated: bool) -> ResultTable | None:
-    excess, chosen = lab.aic_above_best(context), context.shared(lab.stress).law
+    excess, chosen = lab.aic_above_best(context), context.shared(lab.stress_model).law
     if not excess:
         return None
     rows: list[list[ResultCell]] = []

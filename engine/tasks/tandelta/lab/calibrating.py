@@ -27,12 +27,12 @@ from cablelife.engine.report.links import RowLink, SettingLink
 from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.settings import LoadSettings
 from cablelife.engine.tandelta.lab import study as lab
-from cablelife.engine.tandelta.lab.climbs import DegradationPath
 from cablelife.engine.tandelta.lab.columns import SERIES
 from cablelife.engine.tandelta.lab.settings import CriticalSettings, ShownSpecimen
 from cablelife.engine.tandelta.model.ageing_factor import AgeingFactor
 from cablelife.engine.tandelta.model.back_test import Trial
 from cablelife.engine.tandelta.model.calibration import Calibration
+from cablelife.engine.tandelta.model.climbs import DegradationPath
 from cablelife.engine.tasks.tandelta.field import words
 from cablelife.engine.tasks.tandelta.field.methods import LIFE_METHOD
 from cablelife.engine.tasks.tandelta.lab.ageing import reference_text
@@ -59,8 +59,8 @@ _MOST_POINTS = 4000
 
 def build(context: Context) -> list[Block]:
     """Return the calibration with the plot of its curve, each specimen's climb, and the ageing and load factors."""
-    fit, chosen = context.shared(lab.fitted), context.settings(ShownSpecimen).specimen
-    paths = context.shared(lab.readings).paths
+    fit, chosen = context.shared(lab.calibration_fit), context.settings(ShownSpecimen).specimen
+    paths = context.shared(lab.banded_readings).paths
     shown = next((path for path in paths if path.name == chosen), None)
     blocks: list[Block | None] = [
         *summary(context, [_specimen_figure(fit, shown) if shown else _pooled_figure(fit)]),
@@ -74,7 +74,10 @@ def build(context: Context) -> list[Block]:
 
 def summary(context: Context, figures: Sequence[Figure] = ()) -> list[Block]:
     """Return the answer and its notes, then any figures, and then the fitted constants and the back-test."""
-    fit, level = context.shared(lab.fitted), percent(context.settings(CriticalSettings).confidence, 4)
+    fit, level = (
+        context.shared(lab.calibration_fit),
+        percent(context.settings(CriticalSettings).confidence, 4),
+    )
     calibration, specimens = fit.calibration, count(len(fit.pooled.climbs), "specimen")
     constants = ResultTable(
         words.table_title("Calibration", calibration.simulated),
@@ -102,8 +105,8 @@ def summary(context: Context, figures: Sequence[Figure] = ()) -> list[Block]:
 
 def _answer_text(context: Context, *, plain: bool) -> str:
     calibration, reference = (
-        context.shared(lab.fitted).calibration,
-        reference_text(context.shared(lab.stress)),
+        context.shared(lab.calibration_fit).calibration,
+        reference_text(context.shared(lab.stress_model)),
     )
     level, critical = (
         words.tan_delta_text(value, plain) for value in (calibration.b_e3, calibration.critical_e3)
@@ -134,7 +137,7 @@ def _back_test_text(trials: Sequence[Trial], level: str) -> str:
 
 
 def _bands_table(context: Context, simulated: bool) -> ResultTable:
-    banded, settings = context.shared(lab.readings), context.settings(CriticalSettings)
+    banded, settings = context.shared(lab.banded_readings), context.settings(CriticalSettings)
     rows: list[list[ResultCell]] = []
     for band, critical in context.shared(lab.critical_by_band).items():
         paths, in_use = banded.by_band[band], band == banded.band and len(banded.by_band) > 1
@@ -185,9 +188,9 @@ def _specimen_figure(fit: lab.CalibrationFit, path: DegradationPath) -> Figure:
     if skip:
         series.append(Points(x[:skip], y[:skip], "Region I, not fitted", 0, True, 5, links=links[:skip]))
     if climb:
-        time_h, onset_h = np.linspace(x[skip], x[-1], 400), climb.onset_h(fit.pooled.at)
+        time_h, onset_h = np.linspace(x[skip], x[-1], 400), climb.onset_h(fit.pooled.c_index)
         series.append(
-            Line(time_h, climb.curve(fit.pooled.at).reading_e3(time_h - onset_h), "Its own curve", 1)
+            Line(time_h, climb.curve(fit.pooled.c_index).reading_e3(time_h - onset_h), "Its own curve", 1)
         )
         series.append(Rule("x", onset_h, "Region III"))
     return _climb_figure(f"Specimen {path.name}", "Summarised ageing time [h]", series, fit.calibration)
@@ -201,8 +204,11 @@ def _climbs_table(
     for path in paths:
         cells: list[ResultCell] = [None, "No climb", None, None]
         if climb := climbs.get(path.name):
-            curve, how = climb.curve(fit.pooled.at), "Found" if path.set_onset_h is None else "Set by hand"
-            cells = [round(climb.onset_h(fit.pooled.at), 6), how, curve.a_h, curve.b_e3]
+            curve, how = (
+                climb.curve(fit.pooled.c_index),
+                "Found" if path.set_onset_h is None else "Set by hand",
+            )
+            cells = [round(climb.onset_h(fit.pooled.c_index), 6), how, curve.a_h, curve.b_e3]
         rows.append(
             [path.name, *cells, float(path.reading_e3[-1]), "Broke down" if path.failed else "Survived"]
         )

@@ -13,13 +13,20 @@ from cablelife.engine.tables.cells.grid import CACHED_ROWS
 from cablelife.engine.tables.columns.mapping import column_called
 from cablelife.engine.tables.columns.numeric import NumberSurvey
 from cablelife.engine.tables.dates import read_dates
-from cablelife.engine.tables.headers import Match, fits, own_unit
+from cablelife.engine.tables.headers import Match, stated_unit, unit_fits
 from cablelife.engine.tables.layout.records import Layout, filled_down, unique_names
 from cablelife.engine.tables.options import Question, ReadingLog, ReadOptions
 from cablelife.engine.tables.profile import names_a_role
 from cablelife.engine.tables.spec import FAILED, GROUP, ROLES, Column, TableSpec
 from cablelife.engine.tables.table import TableColumn
-from cablelife.engine.tables.values import FORMULA_STARTS, MISSING, OPEN_ENDS, legend_in, read_flags, shape_of
+from cablelife.engine.tables.values import (
+    FORMULA_STARTS,
+    MISSING,
+    OPEN_ENDS,
+    legend_in,
+    parse_number,
+    read_flags,
+)
 from cablelife.engine.tables.words import key_of, phrase_in
 from cablelife.engine.units import UNITS, alike, convert
 
@@ -86,7 +93,7 @@ class ColumnConverter:
             if not unit and (header not in chosen or chosen[header].column.any_unit):
                 units[header] = ""
                 continue
-            if unit not in UNITS or (header in chosen and not fits(unit, chosen[header].column)):
+            if unit not in UNITS or (header in chosen and not unit_fits(unit, chosen[header].column)):
                 raise InputError(
                     f"Column “{header}” cannot be in “{UNITS[unit].symbol if unit in UNITS else unit}”."
                 )
@@ -129,7 +136,7 @@ class ColumnConverter:
         if match.unit or (not written or len(choices) == 1):
             return match.unit or column.unit
         if None not in written:
-            return next((unit for unit in written if fits(unit, column)), column.unit)
+            return next((unit for unit in written if unit_fits(unit, column)), column.unit)
         self._log.ask(Question("unit", f"In which unit is the column “{header}”?", choices, header))
         return None
 
@@ -150,7 +157,7 @@ class ColumnConverter:
     ) -> TableColumn:
         """Convert a column that the spec does not describe: to numbers if it holds them, or else to text."""
         if numbers:
-            unit = self._units.get(header, own_unit(header) or _written_unit(numbers)) or None
+            unit = self._units.get(header, stated_unit(header) or _written_unit(numbers)) or None
             # A column that nothing uses is not worth a question: in doubt, it stays text.
             strict = self._spec.any_columns or told or (self._spec.of_lives and names_a_role(header))
             log = self._log if strict else ReadingLog()
@@ -239,7 +246,7 @@ def _holds_numbers(texts: Sequence[str]) -> bool:
     ][:400]
     if any(re.fullmatch(r"0\d+|\d{16,}", text) for text in sample):
         return False
-    parsed_cells = [parsed for text in sample if (parsed := shape_of(text.removeprefix("<")))]
+    parsed_cells = [parsed for text in sample if (parsed := parse_number(text.removeprefix("<")))]
     # "1A" and "2C" are names, not a current and a temperature.
     quantities = {UNITS[parsed.unit].quantity for parsed in parsed_cells if parsed.unit}
     return 2 * len(parsed_cells) > len(sample) and len(quantities) < 2
