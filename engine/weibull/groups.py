@@ -61,7 +61,7 @@ def group_fits(context: Context) -> GroupFits:
     """Return the chosen model's fit for each group. If no group has one, raise `NoEstimateError`."""
     data, settings, law = context.shared(samples), context.settings(ModelSettings), chosen_law(context)
     if settings.form == "fixed" and settings.shape is None:
-        raise MissingInputError("", advice=f"Give the {law.scatter} to assume.")
+        raise MissingInputError(f"The {law.scatter} to assume is not given.", advice="Give it.")
     fitted, refused = {}, {}
     for place, (name, sample) in enumerate(data.groups.items()):
         context.progress(place / len(data.groups), f"Fitting {name}")

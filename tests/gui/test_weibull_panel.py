@@ -35,7 +35,7 @@ def test_the_column_and_the_grouping_can_be_changed(qtbot, window):
 def test_a_fixed_shape_asks_for_its_value(qtbot, window):
     page = example(qtbot, window)
     page.findChild(QComboBox, "weibull.model.form").setCurrentText("Fixed shape")
-    assert settle(qtbot, page).message.text() == "Give the shape to assume."
+    assert settle(qtbot, page).message.text() == "The shape to assume is not given. Give it."
     type_into(qtbot, page, "weibull.model.shape", "10")
     assert any("assumed to be 10" in note.fact for note in notes_of(page))
 

@@ -94,7 +94,7 @@ def test_a_slip_is_matched_in_one_step_and_another_number_is_no_slip():
     assert (list(likely.rows), alone.rows[0][0]) == ([("K 101", "Fault log", 1, "K-101")], "K-131")
     project = alone.links[0].edit(likely.links[0].edit(project))
     assert checks.build(Context(project))[0].text.startswith("Every name matches")
-    assert NameSuggester(["North 1", "Forth 1"]).likely("orth 1") is None
+    assert NameSuggester(["North 1", "Forth 1"]).likely_match("orth 1") is None
 
 
 def test_the_search_and_the_page():
