@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Annotated, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.notes import Note
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
-from cablelife.engine.project.settings import Input, Settings
+from cablelife.engine.project.settings import Settings, setting
 from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Table, coded_texts
@@ -46,41 +46,35 @@ class CauseSettings(Settings):
     """These settings name the causes of faults that are outside damage. With None, they are known by their words."""
 
     key = "faults.causes"
-    outside: Annotated[
-        tuple[str, ...] | None,
-        Input(
-            "Causes that are outside damage",
-            "Digging and the like do not grow with age, and a new cable does not cure them. They are counted apart.",
-            choices=lambda project: [
-                (cause, cause) for cause in _causes_in(project.tables.get(col.FAULTS.key))[:200]
-            ],
-            implied=lambda project: _likely_outside_causes(project.tables.get(col.FAULTS.key)),
-            shown=lambda project: _log_has(project, col.CAUSE),
-        ),
-    ] = None
+    outside: tuple[str, ...] | None = setting(
+        None,
+        "Causes that are outside damage",
+        "Digging and the like do not grow with age, and a new cable does not cure them. They are counted apart.",
+        choices=lambda project: [
+            (cause, cause) for cause in _causes_in(project.tables.get(col.FAULTS.key))[:200]
+        ],
+        implied=lambda project: _likely_outside_causes(project.tables.get(col.FAULTS.key)),
+        shown=lambda project: _log_has(project, col.CAUSE),
+    )
 
 
 class SpanSettings(Settings):
     """These settings give the dates between which the fault log is complete."""
 
     key = "faults.span"
-    start: Annotated[
-        date | None,
-        Input(
-            "Log is complete from",
-            "The first day from which every fault was recorded. If empty, it is taken from the dates of the faults.",
-            shown=lambda project: col.FAULTS.key in project.tables,
-        ),
-    ] = None
-    end: Annotated[
-        date | None,
-        Input(
-            "Log ends before",
-            "The first day that the log does not cover. A forecast starts here. If empty, it is taken from "
-            "the dates of the faults.",
-            shown=lambda project: col.FAULTS.key in project.tables,
-        ),
-    ] = None
+    start: date | None = setting(
+        None,
+        "Log is complete from",
+        "The first day from which every fault was recorded. If empty, it is taken from the dates of the faults.",
+        shown=lambda project: col.FAULTS.key in project.tables,
+    )
+    end: date | None = setting(
+        None,
+        "Log ends before",
+        "The first day that the log does not cover. A forecast starts here. If empty, it is taken from "
+        "the dates of the faults.",
+        shown=lambda project: col.FAULTS.key in project.tables,
+    )
 
 
 def _log_has(project: Project, column: Column) -> bool:

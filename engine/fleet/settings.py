@@ -7,7 +7,7 @@ from pydantic import Field
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.network.source import has_network
 from cablelife.engine.project.model import Project
-from cablelife.engine.project.settings import Confidence, Input, Settings, column_choices
+from cablelife.engine.project.settings import Confidence, Input, Settings, column_choices, setting
 
 JOINTS_PER_KM, LOADING, TEMPERATURE = "joints per km", "peak loading", "peak temperature"
 _NO_FACTORS = (assets.CABLE, assets.LAID, assets.YEAR_LAID, assets.REMOVED, assets.FROM, assets.TO)
@@ -45,53 +45,43 @@ class HorizonSettings(Settings):
     """These settings say how far ahead the forecast looks."""
 
     key = "fleet.horizon"
-    years: Annotated[
-        int, Field(ge=1, le=50), Input("Forecast for", "Counted from the log's end.", "years")
-    ] = 5
+    years: int = setting(5, "Forecast for", "Counted from the log's end.", "years", ge=1, le=50)
 
 
 class ModelSettings(Settings):
     """These settings choose the groups, factors and parts that the fit tells apart."""
 
     key = "fleet.model"
-    group_by: Annotated[
-        tuple[str, ...] | None,
-        Input(
-            "Groups",
-            "Each group of cables gets a fault rate of its own.",
-            choices=_group_choices,
-            implied=lambda _: (assets.INSULATION.name,),
-            expert=True,
-        ),
-    ] = None
-    factors: Annotated[
-        tuple[str, ...],
-        Input(
-            "Factors to try",
-            "Each multiplies the rate. The Model tab says whether your records support it.",
-            choices=_factor_choices,
-            expert=True,
-            shown=_rates_are_fitted,
-        ),
-    ] = ()
-    shape_each: Annotated[
-        bool,
-        Input(
-            "Each group ages at its own pace",
-            "Needs 20 faults in a group.",
-            expert=True,
-            shown=_rates_are_fitted,
-        ),
-    ] = False
-    parts: Annotated[
-        bool,
-        Input(
-            "Fit joints and terminations apart",
-            "By the log's column Component. The forecast is the sum of the parts.",
-            expert=True,
-            shown=_rates_are_fitted,
-        ),
-    ] = False
+    group_by: tuple[str, ...] | None = setting(
+        None,
+        "Groups",
+        "Each group of cables gets a fault rate of its own.",
+        choices=_group_choices,
+        implied=lambda _: (assets.INSULATION.name,),
+        expert=True,
+    )
+    factors: tuple[str, ...] = setting(
+        (),
+        "Factors to try",
+        "Each multiplies the rate. The Model tab says whether your records support it.",
+        choices=_factor_choices,
+        expert=True,
+        shown=_rates_are_fitted,
+    )
+    shape_each: bool = setting(
+        False,
+        "Each group ages at its own pace",
+        "Needs 20 faults in a group.",
+        expert=True,
+        shown=_rates_are_fitted,
+    )
+    parts: bool = setting(
+        False,
+        "Fit joints and terminations apart",
+        "By the log's column Component. The forecast is the sum of the parts.",
+        expert=True,
+        shown=_rates_are_fitted,
+    )
     confidence: Confidence = 0.95
 
 
@@ -103,9 +93,9 @@ class TypedSettings(Settings):
     """These settings are assumed parameters, which take the place of a fit."""
 
     key = "fleet.typed"
-    used: Annotated[
-        bool, Input("Type the rates, with no fit", "For a log with too few faults to fit.", shown=_has_log)
-    ] = False
+    used: bool = setting(
+        False, "Type the rates, with no fit", "For a log with too few faults to fit.", shown=_has_log
+    )
     rate_per_km_year: Annotated[
         Annotated[float, Field(gt=0, le=100)] | None,
         _typed(

@@ -11,7 +11,7 @@ from cablelife.engine.errors import MissingInputError
 from cablelife.engine.inspection import columns as col
 from cablelife.engine.inspection.log import Scope
 from cablelife.engine.project.model import Project
-from cablelife.engine.project.settings import Confidence, Input, Settings
+from cablelife.engine.project.settings import Confidence, Settings, setting
 
 Amount = Annotated[float, Field(ge=0, le=col.MOST_MONEY)]
 Positive = Annotated[float, Field(gt=0, le=col.MOST_MONEY)]
@@ -39,76 +39,69 @@ class SourceSettings(Settings):
     """These settings say where the rates come from, and what delay to take where it is undetermined."""
 
     key = "inspection.source"
-    source: Annotated[
-        Literal["log", "cohorts"],
-        Input(
-            "Rates from",
-            "The project holds both a log and a table of known rates.",
-            labels={"log": "The log", "cohorts": "The cohort table"},
-            shown=_has_both,
-        ),
-    ] = "log"
-    assumed_delay_days: Annotated[
-        Annotated[float, Field(ge=0.25, le=10_000)] | None,
-        Input(
-            "Assumed delay",
-            "The mean time from a defect to its failure, for the cohorts whose records do not determine it.",
-            "days",
-            placeholder="best fit",
-            expert=True,
-            shown=uses_log,
-        ),
-    ] = None
+    source: Literal["log", "cohorts"] = setting(
+        "log",
+        "Rates from",
+        "The project holds both a log and a table of known rates.",
+        labels={"log": "The log", "cohorts": "The cohort table"},
+        shown=_has_both,
+    )
+    assumed_delay_days: float | None = setting(
+        None,
+        "Assumed delay",
+        "The mean time from a defect to its failure, for the cohorts whose records do not determine it.",
+        "days",
+        placeholder="best fit",
+        ge=0.25,
+        le=10_000,
+        expert=True,
+        shown=uses_log,
+    )
 
 
 class DetectionSettings(Settings):
     """This setting is the chance that an inspection finds a defect."""
 
     key = "inspection.detection"
-    detection: Annotated[
-        float,
-        Field(ge=0.001, le=1),
-        Input(
-            "Detection",
-            "The chance that an inspection finds a defect which is there. 65 % is the assumption of the "
-            "published study, not a measurement.",
-            percent=True,
-        ),
-    ] = 0.65
+    detection: float = setting(
+        0.65,
+        "Detection",
+        "The chance that an inspection finds a defect which is there. 65 % is the assumption of the "
+        "published study, not a measurement.",
+        percent=True,
+        ge=0.001,
+        le=1,
+    )
 
 
 class FitSettings(Settings):
     """These settings say how a log is read, split into cohorts and bounded."""
 
     key = "inspection.fit"
-    pool: Annotated[
-        bool,
-        Input(
-            "One fit for all cohorts", "One fit for all ages, which needs far fewer records.", shown=uses_log
-        ),
-    ] = False
-    age_limits_years: Annotated[
-        tuple[Annotated[float, Field(ge=0.1, le=200)], ...],
-        Field(max_length=40),
-        Input(
-            "Cohorts split at",
-            "The ages that part the cohorts, separated by spaces. Leave one out to pool its neighbours.",
-            "years",
-            placeholder="automatic",
-            expert=True,
-            shown=uses_log,
-        ),
-    ] = ()
-    scope: Annotated[
-        Scope,
-        Input(
-            "An inspection covers",
-            "A component on an inspection's row may say what was inspected, or only where a defect was found.",
-            labels=_SCOPES,
-            expert=True,
-            shown=uses_log,
-        ),
-    ] = "auto"
+    pool: bool = setting(
+        False,
+        "One fit for all cohorts",
+        "One fit for all ages, which needs far fewer records.",
+        shown=uses_log,
+    )
+    age_limits_years: tuple[Annotated[float, Field(ge=0.1, le=200)], ...] = setting(
+        (),
+        "Cohorts split at",
+        "The ages that part the cohorts, separated by spaces. Leave one out to pool its neighbours.",
+        "years",
+        placeholder="automatic",
+        max_length=40,
+        expert=True,
+        shown=uses_log,
+    )
+    scope: Scope = setting(
+        "auto",
+        "An inspection covers",
+        "A component on an inspection's row may say what was inspected, or only where a defect was found.",
+        labels=_SCOPES,
+        expert=True,
+        shown=uses_log,
+    )
     confidence: Confidence = 0.95
 
 
@@ -123,43 +116,38 @@ class CostSettings(Settings):
 
     key = "inspection.costs"
     heading = "Costs"
-    currency: Annotated[
-        str, Field(max_length=12), Input("Currency", "A label for every amount.", placeholder="EUR, USD…")
-    ] = ""
-    outage_entry: Annotated[
-        Entry, Input("Outage", "Its parts are power × hours × price.", labels=_ENTRIES)
-    ] = "whole"
-    outage_cost: Annotated[
-        Amount | None, Input("Outage cost", "The supply lost in one failure.", shown=_OUTAGE_WHOLE)
-    ] = None
-    power_kw: Annotated[
-        Amount | None,
-        Input("Power lost", "The mean load that a failure cuts off.", "kW", shown=_OUTAGE_PARTS),
-    ] = None
-    outage_h: Annotated[
-        Amount | None, Input("Outage time", "Until the supply is back.", "h", shown=_OUTAGE_PARTS)
-    ] = None
-    price_per_kwh: Annotated[
-        Amount | None, Input("Price per kWh", "The value of energy not supplied.", shown=_OUTAGE_PARTS)
-    ] = None
-    repair_cost: Annotated[
-        Amount | None, Input("Repair cost", "The work of one repair. The material is in the component table.")
-    ] = None
-    inspection_entry: Annotated[
-        Entry, Input("Inspection", "Its parts are workers × hours × wage.", labels=_ENTRIES)
-    ] = "whole"
-    inspection_cost: Annotated[
-        Amount | None,
-        Input("Inspection cost", "One inspection of one component of one circuit.", shown=_VISIT_WHOLE),
-    ] = None
-    workers: Annotated[Amount | None, Input("Workers", "The size of a crew.", shown=_VISIT_PARTS)] = None
-    wage_per_h: Annotated[
-        Amount | None, Input("Hourly wage", "The cost of one worker for one hour.", shown=_VISIT_PARTS)
-    ] = None
-    inspection_h: Annotated[
-        Positive | None,
-        Input("Inspection time", "A crew's time for one component of one circuit. It gives crew hours.", "h"),
-    ] = None
+    currency: str = setting(
+        "", "Currency", "A label for every amount.", placeholder="EUR, USD…", max_length=12
+    )
+    outage_entry: Entry = setting("whole", "Outage", "Its parts are power × hours × price.", labels=_ENTRIES)
+    outage_cost: Amount | None = setting(
+        None, "Outage cost", "The supply lost in one failure.", shown=_OUTAGE_WHOLE
+    )
+    power_kw: Amount | None = setting(
+        None, "Power lost", "The mean load that a failure cuts off.", "kW", shown=_OUTAGE_PARTS
+    )
+    outage_h: Amount | None = setting(
+        None, "Outage time", "Until the supply is back.", "h", shown=_OUTAGE_PARTS
+    )
+    price_per_kwh: Amount | None = setting(
+        None, "Price per kWh", "The value of energy not supplied.", shown=_OUTAGE_PARTS
+    )
+    repair_cost: Amount | None = setting(
+        None, "Repair cost", "The work of one repair. The material is in the component table."
+    )
+    inspection_entry: Entry = setting(
+        "whole", "Inspection", "Its parts are workers × hours × wage.", labels=_ENTRIES
+    )
+    inspection_cost: Amount | None = setting(
+        None, "Inspection cost", "One inspection of one component of one circuit.", shown=_VISIT_WHOLE
+    )
+    workers: Amount | None = setting(None, "Workers", "The size of a crew.", shown=_VISIT_PARTS)
+    wage_per_h: Amount | None = setting(
+        None, "Hourly wage", "The cost of one worker for one hour.", shown=_VISIT_PARTS
+    )
+    inspection_h: Positive | None = setting(
+        None, "Inspection time", "A crew's time for one component of one circuit. It gives crew hours.", "h"
+    )
 
     def amounts(self) -> tuple[float, float, float]:
         """Return the cost of one outage, one repair and one inspection, or raise `MissingInputError`."""
@@ -193,35 +181,32 @@ class RuleSettings(Settings):
 
     key = "inspection.rules"
     heading = "Rules"
-    cap_on: Annotated[
-        Literal["none", "hours", "budget"],
-        Input(
-            "Limit on inspection work",
-            "The cheapest schedule that stays within so much inspection work a year.",
-            labels={"none": "None", "hours": "Crew hours", "budget": "Inspection budget"},
-        ),
-    ] = "none"
-    cap: Annotated[
-        Positive | None,
-        Input(
-            "At most, a year",
-            "Crew hours, or money spent on inspections.",
-            shown=_stored("inspection.rules", "cap_on", "hours", "budget"),
-        ),
-    ] = None
-    practical: Annotated[
-        bool, Input("Practical intervals only", "Weekly, fortnightly, monthly, quarterly, or your own list.")
-    ] = False
-    practical_days: Annotated[
-        tuple[Annotated[float, Field(ge=1, le=col.LONGEST_DAYS), AfterValidator(_whole_days)], ...],
-        Field(min_length=1, max_length=50),
-        Input(
-            "Intervals",
-            "The intervals to choose from, separated by spaces.",
-            "days",
-            shown=_stored("inspection.rules", "practical", True),
-        ),
-    ] = (7, 14, 30, 90, 180, 365)
+    cap_on: Literal["none", "hours", "budget"] = setting(
+        "none",
+        "Limit on inspection work",
+        "The cheapest schedule that stays within so much inspection work a year.",
+        labels={"none": "None", "hours": "Crew hours", "budget": "Inspection budget"},
+    )
+    cap: Positive | None = setting(
+        None,
+        "At most, a year",
+        "Crew hours, or money spent on inspections.",
+        shown=_stored("inspection.rules", "cap_on", "hours", "budget"),
+    )
+    practical: bool = setting(
+        False, "Practical intervals only", "Weekly, fortnightly, monthly, quarterly, or your own list."
+    )
+    practical_days: tuple[
+        Annotated[float, Field(ge=1, le=col.LONGEST_DAYS), AfterValidator(_whole_days)], ...
+    ] = setting(
+        (7, 14, 30, 90, 180, 365),
+        "Intervals",
+        "The intervals to choose from, separated by spaces.",
+        "days",
+        shown=_stored("inspection.rules", "practical", True),
+        min_length=1,
+        max_length=50,
+    )
 
 
 class ShownSettings(Settings):
@@ -237,45 +222,47 @@ class SpreadSettings(Settings):
     """These settings say how uncertain the detection probability and typed delays are."""
 
     key = "inspection.spread"
-    detection_margin: Annotated[
-        float,
-        Field(ge=0, le=0.5),
-        Input(
-            "Doubt in the detection",
-            "How far the true detection probability may lie from yours, in points. 15 is an assumption.",
-            percent=True,
-        ),
-    ] = 0.15
-    delay_factor: Annotated[
-        float,
-        Field(ge=1, le=100),
-        Input(
-            "Delay, within a factor of",
-            "The cohort table does not say how well its delays are known. 2 is an assumption.",
-            shown=lambda project: not uses_log(project),
-        ),
-    ] = 2
+    detection_margin: float = setting(
+        0.15,
+        "Doubt in the detection",
+        "How far the true detection probability may lie from yours, in points. 15 is an assumption.",
+        percent=True,
+        ge=0,
+        le=0.5,
+    )
+    delay_factor: float = setting(
+        2,
+        "Delay, within a factor of",
+        "The cohort table does not say how well its delays are known. 2 is an assumption.",
+        shown=lambda project: not uses_log(project),
+        ge=1,
+        le=100,
+    )
 
 
 class DiarySettings(Settings):
     """These settings say when the dated plan starts, which schedule it follows, and what is listed."""
 
     key = "inspection.diary"
-    start: Annotated[
-        Annotated[date, Field(ge=date(1900, 1, 1), le=date(2900, 1, 1))] | None,
-        Input("First day", "The plan covers 365 days from this one.", placeholder="next Monday"),
-    ] = None
-    follow: Annotated[
-        Literal["optimal", "typed", "current"],
-        Input(
-            "Schedule",
-            "The intervals that the plan follows.",
-            labels={"optimal": "The cheapest", "typed": "Your schedule", "current": "The current one"},
-        ),
-    ] = "optimal"
-    weekends: Annotated[bool, Input("Work at weekends", "Otherwise Monday to Friday only.")] = False
-    circuit: Annotated[
-        str,
-        Field(max_length=200),
-        Input("Only circuit", "Lists and saves the visits of this circuit alone.", placeholder="all"),
-    ] = ""
+    start: date | None = setting(
+        None,
+        "First day",
+        "The plan covers 365 days from this one.",
+        placeholder="next Monday",
+        ge=date(1900, 1, 1),
+        le=date(2900, 1, 1),
+    )
+    follow: Literal["optimal", "typed", "current"] = setting(
+        "optimal",
+        "Schedule",
+        "The intervals that the plan follows.",
+        labels={"optimal": "The cheapest", "typed": "Your schedule", "current": "The current one"},
+    )
+    weekends: bool = setting(False, "Work at weekends", "Otherwise Monday to Friday only.")
+    circuit: str = setting(
+        "",
+        "Only circuit",
+        "Lists and saves the visits of this circuit alone.",
+        placeholder="all",
+        max_length=200,
+    )

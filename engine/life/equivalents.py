@@ -2,16 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated
-
-from pydantic import Field
 
 from cablelife.engine.life.model.equivalents import Equivalent, equivalent_tests
 from cablelife.engine.life.settings import Positive, ServiceSettings
 from cablelife.engine.life.study import study
 from cablelife.engine.notes import Note
 from cablelife.engine.project.context import Context
-from cablelife.engine.project.settings import Input, Settings
+from cablelife.engine.project.settings import Settings, setting
 
 _ONE_EXPONENT = Note.caution(
     "one_exponent",
@@ -24,24 +21,18 @@ class EquivalentSettings(Settings):
 
     key = "life.equivalents"
     heading = "Restate each test"
-    voltage_kv: Annotated[
-        Positive | None,
-        Input(
-            "At a voltage of", "The constant voltage for the equivalent time.", "kV", placeholder="service"
-        ),
-    ] = None
-    time_h: Annotated[
-        Positive, Input("For a time of", "The time for the equivalent constant voltage.", "h")
-    ] = 1
-    damage_share: Annotated[
-        float,
-        Field(gt=0, lt=1),
-        Input(
-            "Harmless share",
-            "Gives the voltage below which only this share of the damage was done.",
-            percent=True,
-        ),
-    ] = 0.1
+    voltage_kv: Positive | None = setting(
+        None, "At a voltage of", "The constant voltage for the equivalent time.", "kV", placeholder="service"
+    )
+    time_h: Positive = setting(1, "For a time of", "The time for the equivalent constant voltage.", "h")
+    damage_share: float = setting(
+        0.1,
+        "Harmless share",
+        "Gives the voltage below which only this share of the damage was done.",
+        percent=True,
+        gt=0,
+        lt=1,
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from cablelife.engine.life import columns as col
 from cablelife.engine.life.settings import FitSettings, Positive
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
-from cablelife.engine.project.settings import Input, Settings, grouped
+from cablelife.engine.project.settings import Settings, grouped, setting
 from cablelife.engine.tables.spec import Column, TableSpec
 from cablelife.engine.tables.words import aliases_of
 
@@ -72,40 +72,37 @@ class AssumedCable(Settings):
 
     key = "life.assumed"
     heading = "Assumed cable"
-    source: Annotated[
-        Literal["typed", "fit"],
-        Input(
-            "Assume the cable from",
-            "The simulation needs a guess at the cable. An earlier test is the best one.",
-            labels={"typed": "Rough values", "fit": "The current fit"},
-        ),
-    ] = "typed"
-    group: Annotated[
-        str | None,
-        Input(
-            "Group",
-            "The group whose fit is used.",
-            placeholder="The first",
-            choices=_group_choices,
-            shown=lambda project: not _is_typed_in(project),
-        ),
-    ] = None
-    exponent: Annotated[
-        Annotated[float, Field(ge=1, le=50)] | None,
-        Input("Life exponent", "A rough value of r.", shown=_is_typed_in),
-    ] = None
-    shape: Annotated[
-        Annotated[float, Field(ge=0.2, le=20)] | None,
-        Input("Shape", "A rough Weibull shape of the times, not of the voltages.", shown=_is_typed_in),
-    ] = None
-    life_h: Annotated[
-        Positive | None,
-        Input("Typical life", "The time to 63.2 % failures at the voltage below.", "h", shown=_is_typed_in),
-    ] = None
-    life_at_kv: Annotated[
-        Positive | None,
-        Input("at a voltage of", "Any voltage at which a life is roughly known.", "kV", shown=_is_typed_in),
-    ] = None
+    source: Literal["typed", "fit"] = setting(
+        "typed",
+        "Assume the cable from",
+        "The simulation needs a guess at the cable. An earlier test is the best one.",
+        labels={"typed": "Rough values", "fit": "The current fit"},
+    )
+    group: str | None = setting(
+        None,
+        "Group",
+        "The group whose fit is used.",
+        placeholder="The first",
+        choices=_group_choices,
+        shown=lambda project: not _is_typed_in(project),
+    )
+    exponent: float | None = setting(
+        None, "Life exponent", "A rough value of r.", shown=_is_typed_in, ge=1, le=50
+    )
+    shape: float | None = setting(
+        None,
+        "Shape",
+        "A rough Weibull shape of the times, not of the voltages.",
+        shown=_is_typed_in,
+        ge=0.2,
+        le=20,
+    )
+    life_h: Positive | None = setting(
+        None, "Typical life", "The time to 63.2 % failures at the voltage below.", "h", shown=_is_typed_in
+    )
+    life_at_kv: Positive | None = setting(
+        None, "at a voltage of", "Any voltage at which a life is roughly known.", "kV", shown=_is_typed_in
+    )
 
 
 class PlanSettings(Settings):
@@ -113,114 +110,92 @@ class PlanSettings(Settings):
 
     key = "life.plan"
     heading = "Planned test"
-    kind: Annotated[
-        Kind,
-        Input(
-            "Kind of test",
-            "How the voltage is applied.",
-            labels={"steps": "Steps", "constant": "Constant voltages", "ramp": "Ramps"},
-        ),
-    ] = "steps"
-    service_kv: Annotated[
-        Positive | None,
-        Input(
-            "Service voltage",
-            "Where B10 is wanted. If empty, that of the life curve is used.",
-            "kV",
-            placeholder="as curve",
-        ),
-    ] = None
-    start_kv: Annotated[
-        Positive | None, Input("Start voltage", col.START.help, "kV", shown=_if_kind("steps", "ramp"))
-    ] = None
-    step_ratio: Annotated[
-        Annotated[float, Field(gt=1, le=3)] | None,
-        Input("Step ratio", col.STEP_RATIO.help, shown=_if_kind("steps")),
-    ] = 1.03
-    step_kv: Annotated[
-        Positive | None,
-        Input(
-            "Step height",
-            "For equal steps. It takes the place of the ratio.",
-            "kV",
-            expert=True,
-            shown=_if_kind("steps"),
-        ),
-    ] = None
-    highest_kv: Annotated[
-        Positive | None,
-        Input(
-            "Highest voltage",
-            "The source's limit. Specimens that reach it survive.",
-            "kV",
-            placeholder="no limit",
-        ),
-    ] = None
-    dwells_min: Annotated[
-        tuple[Positive, ...],
-        Field(min_length=1, max_length=10),
-        Input(
-            "Dwell times",
-            "Separated by spaces. The specimens are split evenly over them.",
-            "min",
-            shown=_if_kind("steps"),
-        ),
-    ] = (5, 15, 30)
-    voltages_kv: Annotated[
-        UpToTen,
-        Input(
-            "Test voltages",
-            "Separated by spaces. The specimens are split evenly over them.",
-            "kV",
-            shown=_if_kind("constant"),
-        ),
-    ] = ()
-    limit_h: Annotated[
-        Positive | None,
-        Input(
-            "Time limit",
-            "Specimens that reach it survive.",
-            "h",
-            placeholder="no limit",
-            shown=_if_kind("constant"),
-        ),
-    ] = None
-    rates_kv_per_min: Annotated[
-        UpToTen,
-        Input(
-            "Ramp rates",
-            "Separated by spaces. The specimens are split evenly over them.",
-            "kV/min",
-            shown=_if_kind("ramp"),
-        ),
-    ] = ()
-    specimens: Annotated[
-        int, Field(ge=4, le=MOST_SPECIMENS), Input("Specimens", "The number of specimens in the whole test.")
-    ] = 36
-    budget_h: Annotated[
-        Positive | None,
-        Input(
-            "Budget",
-            "Bench hours for the suggested plan. If empty, it gets as many as your own plan.",
-            "h",
-            placeholder="the same",
-        ),
-    ] = None
-    setup_h: Annotated[
-        float,
-        Field(ge=0, le=1000),
-        Input("Set-up time", "Bench time to mount each specimen.", "h", expert=True),
-    ] = 0
-    shortest_min: Annotated[
-        Positive,
-        Input(
-            "Shortest dwell",
-            "The suggestion goes no lower. An assumption: very short steps may break down by another mechanism.",
-            "min",
-            expert=True,
-            shown=_if_kind("steps"),
-        ),
-    ] = 1
-    tests: Annotated[
-        int, Field(ge=100, le=20_000), Input("Simulated tests", "More give steadier figures.", expert=True)
-    ] = 1000
+    kind: Kind = setting(
+        "steps",
+        "Kind of test",
+        "How the voltage is applied.",
+        labels={"steps": "Steps", "constant": "Constant voltages", "ramp": "Ramps"},
+    )
+    service_kv: Positive | None = setting(
+        None,
+        "Service voltage",
+        "Where B10 is wanted. If empty, that of the life curve is used.",
+        "kV",
+        placeholder="as curve",
+    )
+    start_kv: Positive | None = setting(
+        None, "Start voltage", col.START.help, "kV", shown=_if_kind("steps", "ramp")
+    )
+    step_ratio: float | None = setting(
+        1.03, "Step ratio", col.STEP_RATIO.help, shown=_if_kind("steps"), gt=1, le=3
+    )
+    step_kv: Positive | None = setting(
+        None,
+        "Step height",
+        "For equal steps. It takes the place of the ratio.",
+        "kV",
+        expert=True,
+        shown=_if_kind("steps"),
+    )
+    highest_kv: Positive | None = setting(
+        None,
+        "Highest voltage",
+        "The source's limit. Specimens that reach it survive.",
+        "kV",
+        placeholder="no limit",
+    )
+    dwells_min: tuple[Positive, ...] = setting(
+        (5, 15, 30),
+        "Dwell times",
+        "Separated by spaces. The specimens are split evenly over them.",
+        "min",
+        shown=_if_kind("steps"),
+        min_length=1,
+        max_length=10,
+    )
+    voltages_kv: UpToTen = setting(
+        (),
+        "Test voltages",
+        "Separated by spaces. The specimens are split evenly over them.",
+        "kV",
+        shown=_if_kind("constant"),
+    )
+    limit_h: Positive | None = setting(
+        None,
+        "Time limit",
+        "Specimens that reach it survive.",
+        "h",
+        placeholder="no limit",
+        shown=_if_kind("constant"),
+    )
+    rates_kv_per_min: UpToTen = setting(
+        (),
+        "Ramp rates",
+        "Separated by spaces. The specimens are split evenly over them.",
+        "kV/min",
+        shown=_if_kind("ramp"),
+    )
+    specimens: int = setting(
+        36, "Specimens", "The number of specimens in the whole test.", ge=4, le=MOST_SPECIMENS
+    )
+    budget_h: Positive | None = setting(
+        None,
+        "Budget",
+        "Bench hours for the suggested plan. If empty, it gets as many as your own plan.",
+        "h",
+        placeholder="the same",
+    )
+    setup_h: float = setting(
+        0, "Set-up time", "Bench time to mount each specimen.", "h", expert=True, ge=0, le=1000
+    )
+    shortest_min: Positive = setting(
+        1,
+        "Shortest dwell",
+        "The suggestion goes no lower. An assumption: very short steps may break down by another mechanism.",
+        "min",
+        expert=True,
+        shown=_if_kind("steps"),
+    )
+    tests: int = setting(
+        1000, "Simulated tests", "More give steadier figures.", expert=True, ge=100, le=20_000
+    )

@@ -3,9 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated
-
-from pydantic import Field
 
 from cablelife.engine.days import HOURS_PER_YEAR
 from cablelife.engine.errors import NoEstimateError
@@ -16,7 +13,7 @@ from cablelife.engine.life.settings import Positive, ServiceSettings
 from cablelife.engine.life.study import study
 from cablelife.engine.notes import Note, merge_group_notes
 from cablelife.engine.project.context import Context
-from cablelife.engine.project.settings import Input, Settings
+from cablelife.engine.project.settings import Settings, setting
 
 
 class QuestionSettings(Settings):
@@ -24,28 +21,30 @@ class QuestionSettings(Settings):
 
     key = "life.questions"
     heading = "Questions"
-    within_years: Annotated[
-        Positive | None, Input("Failure within", "The period for the probability of failure.", "years")
-    ] = 40
-    required_years: Annotated[
-        Positive | None, Input("Required life", "Gives the highest voltage that allows this life.", "years")
-    ] = 40
-    served_years: Annotated[
-        Positive | None,
-        Input("Further service", "Gives the life left to cables that survive this long from now.", "years"),
-    ] = 10
-    withstand_kv: Annotated[
-        Positive | None,
-        Input(
-            "Withstand test", "A test voltage of the same kind and frequency as in the breakdown test.", "kV"
-        ),
-    ] = None
-    withstand_min: Annotated[Positive, Input("held for", "How long the withstand test lasts.", "min")] = 60
-    share: Annotated[
-        float,
-        Field(gt=0, lt=1),
-        Input("Life ends at", "The share of failures that these answers call the end of life.", percent=True),
-    ] = 0.1
+    within_years: Positive | None = setting(
+        40, "Failure within", "The period for the probability of failure.", "years"
+    )
+    required_years: Positive | None = setting(
+        40, "Required life", "Gives the highest voltage that allows this life.", "years"
+    )
+    served_years: Positive | None = setting(
+        10, "Further service", "Gives the life left to cables that survive this long from now.", "years"
+    )
+    withstand_kv: Positive | None = setting(
+        None,
+        "Withstand test",
+        "A test voltage of the same kind and frequency as in the breakdown test.",
+        "kV",
+    )
+    withstand_min: Positive = setting(60, "held for", "How long the withstand test lasts.", "min")
+    share: float = setting(
+        0.1,
+        "Life ends at",
+        "The share of failures that these answers call the end of life.",
+        percent=True,
+        gt=0,
+        lt=1,
+    )
 
 
 @dataclass(frozen=True)

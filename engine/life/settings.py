@@ -18,11 +18,11 @@ from cablelife.engine.project.settings import (
     CALIBRATED_HELP,
     Confidence,
     ExtraShares,
-    Input,
     LifeLaw,
     Settings,
     column_choices,
     group_column,
+    setting,
 )
 from cablelife.engine.tables.spec import Column
 
@@ -45,50 +45,43 @@ class ServiceSettings(Settings):
 
     key = "life.service"
     heading = "In service"
-    voltage_kv: Annotated[
-        Positive | None,
-        Input(
-            "Service voltage",
-            "Of the same kind as the test voltage. For a core-to-earth test give U₀: "
-            "5.8 or 6 kV for a 10 kV system.",
-            "kV",
-        ),
-    ] = None
-    field_kv_per_mm: Annotated[
-        Positive | None,
-        Input(
-            "or field strength",
-            "The mean field in service, of the same kind as the test's. Give this or the voltage.",
-            "kV/mm",
-            shown=_BY_FIELD,
-        ),
-    ] = None
-    temperature_c: Annotated[
-        Annotated[float, Field(gt=-273.15, le=2000)] | None,
-        Input(
-            "Temperature",
-            "The insulation's temperature in service.",
-            "°C",
-            shown=_if_recorded(col.TEMPERATURE),
-        ),
-    ] = None
-    thickness_mm: Annotated[
-        Positive | None,
-        Input("Thickness", "The insulation's thickness in service.", "mm", shown=_BY_FIELD),
-    ] = None
-    specimen_length_m: Annotated[
-        Positive | None, Input("Specimen length", "The stressed length of one test specimen.", "m")
-    ] = None
-    circuit_length_m: Annotated[
-        Positive | None,
-        Input(
-            "Circuit length",
-            "A long cable fails at its weakest spot, so it lives less long than a specimen. If one core was "
-            "tested, count every core: 3000 m for 1 km of three-core cable. If empty, the life is that of "
-            "one specimen.",
-            "m",
-        ),
-    ] = None
+    voltage_kv: Positive | None = setting(
+        None,
+        "Service voltage",
+        "Of the same kind as the test voltage. For a core-to-earth test give U₀: "
+        "5.8 or 6 kV for a 10 kV system.",
+        "kV",
+    )
+    field_kv_per_mm: Positive | None = setting(
+        None,
+        "or field strength",
+        "The mean field in service, of the same kind as the test's. Give this or the voltage.",
+        "kV/mm",
+        shown=_BY_FIELD,
+    )
+    temperature_c: float | None = setting(
+        None,
+        "Temperature",
+        "The insulation's temperature in service.",
+        "°C",
+        shown=_if_recorded(col.TEMPERATURE),
+        gt=-273.15,
+        le=2000,
+    )
+    thickness_mm: Positive | None = setting(
+        None, "Thickness", "The insulation's thickness in service.", "mm", shown=_BY_FIELD
+    )
+    specimen_length_m: Positive | None = setting(
+        None, "Specimen length", "The stressed length of one test specimen.", "m"
+    )
+    circuit_length_m: Positive | None = setting(
+        None,
+        "Circuit length",
+        "A long cable fails at its weakest spot, so it lives less long than a specimen. If one core was "
+        "tested, count every core: 3000 m for 1 km of three-core cable. If empty, the life is that of "
+        "one specimen.",
+        "m",
+    )
 
     def service(self) -> Service:
         """Return these conditions as the model takes them, or raise `MissingInputError` if they conflict."""
@@ -131,37 +124,31 @@ class FitSettings(Settings):
     key = "life.fit"
     distribution: LifeLaw = "weibull"
     modes_off: Annotated[tuple[str, ...], off_input(col.BREAKDOWNS)] = ()
-    group_by: Annotated[
-        tuple[str, ...] | None,
-        Input(
-            "Group by",
-            "Each combination of these columns gets a fit of its own. Never split by dwell time or test "
-            "voltage: their differences are what gives the exponent.",
-            implied=group_column(col.BREAKDOWNS),
-            choices=column_choices(col.BREAKDOWNS),
-            expert=True,
-        ),
-    ] = None
+    group_by: tuple[str, ...] | None = setting(
+        None,
+        "Group by",
+        "Each combination of these columns gets a fit of its own. Never split by dwell time or test "
+        "voltage: their differences are what gives the exponent.",
+        implied=group_column(col.BREAKDOWNS),
+        choices=column_choices(col.BREAKDOWNS),
+        expert=True,
+    )
     confidence: Confidence = 0.95
-    bounds: Annotated[
-        Method,
-        Input(
-            "Bounds",
-            f"{CALIBRATED_HELP} Fisher bounds are an approximation that can be far off "
-            "for a long extrapolation; use them to compare with other programs.",
-            labels=BOUNDS_LABELS,
-            expert=True,
-        ),
-    ] = "calibrated"
-    interaction: Annotated[
-        bool,
-        Input(
-            "Interaction term",
-            "Lets the life exponent change with temperature.",
-            expert=True,
-            shown=_if_recorded(col.TEMPERATURE),
-        ),
-    ] = False
+    bounds: Method = setting(
+        "calibrated",
+        "Bounds",
+        f"{CALIBRATED_HELP} Fisher bounds are an approximation that can be far off "
+        "for a long extrapolation; use them to compare with other programs.",
+        labels=BOUNDS_LABELS,
+        expert=True,
+    )
+    interaction: bool = setting(
+        False,
+        "Interaction term",
+        "Lets the life exponent change with temperature.",
+        expert=True,
+        shown=_if_recorded(col.TEMPERATURE),
+    )
 
 
 class CurveSettings(Settings):
@@ -169,13 +156,11 @@ class CurveSettings(Settings):
 
     key = "life.curve"
     shares: ExtraShares = ()
-    reduce_to_kv: Annotated[
-        Positive | None,
-        Input(
-            "Reduce times to",
-            "The one voltage at which the probability plot shows every specimen.",
-            "kV",
-            placeholder="typical",
-            expert=True,
-        ),
-    ] = None
+    reduce_to_kv: Positive | None = setting(
+        None,
+        "Reduce times to",
+        "The one voltage at which the probability plot shows every specimen.",
+        "kV",
+        placeholder="typical",
+        expert=True,
+    )

@@ -7,7 +7,7 @@ from pydantic import Field
 from cablelife.engine.assets.columns import CABLES
 from cablelife.engine.network.columns import PROFILES, SCENARIO, SCENARIOS
 from cablelife.engine.project.model import Project
-from cablelife.engine.project.settings import Input, Settings
+from cablelife.engine.project.settings import Settings, setting
 from cablelife.engine.tables.table import cell_text
 from cablelife.engine.thermal.library import type_choices
 from cablelife.engine.thermal.settings import InstallationSettings
@@ -49,75 +49,66 @@ class ViewSettings(Settings):
     """These settings choose the scenario, the year, the cable and the colouring that are shown."""
 
     key = "network.view"
-    scenario: Annotated[
-        str, Input("Scenario", "The scenario to show.", choices=_scenario_choices, shown=_has_scenarios)
-    ] = ""
-    year: Annotated[
-        Literal["first", "last"],
-        Input(
-            "Year shown",
-            "For currents, temperatures and the map, where the scenario grows. The remaining life counts all years.",
-            labels={"first": "First year", "last": "End of load growth"},
-            shown=_has_scenarios,
-        ),
-    ] = "last"
-    line: Annotated[
-        str,
-        Input(
-            "Cable",
-            "The index or name of a line. A click on the map or the list chooses one too.",
-            placeholder="the most urgent",
-        ),
-    ] = ""
-    colour: Annotated[
-        Literal["loading", "temperature", "ageing", "faults", "grade"],
-        Input(
-            "Colour the map by",
-            "Faults come from Fleet, and grades from Tan δ.",
-            labels={
-                "loading": "Loading",
-                "temperature": "Temperature",
-                "ageing": "Thermal ageing",
-                "faults": "Expected faults",
-                "grade": "Tan δ grade",
-            },
-        ),
-    ] = "loading"
+    scenario: str = setting(
+        "", "Scenario", "The scenario to show.", choices=_scenario_choices, shown=_has_scenarios
+    )
+    year: Literal["first", "last"] = setting(
+        "last",
+        "Year shown",
+        "For currents, temperatures and the map, where the scenario grows. The remaining life counts all years.",
+        labels={"first": "First year", "last": "End of load growth"},
+        shown=_has_scenarios,
+    )
+    line: str = setting(
+        "",
+        "Cable",
+        "The index or name of a line. A click on the map or the list chooses one too.",
+        placeholder="the most urgent",
+    )
+    colour: Literal["loading", "temperature", "ageing", "faults", "grade"] = setting(
+        "loading",
+        "Colour the map by",
+        "Faults come from Fleet, and grades from Tan δ.",
+        labels={
+            "loading": "Loading",
+            "temperature": "Temperature",
+            "ageing": "Thermal ageing",
+            "faults": "Expected faults",
+            "grade": "Tan δ grade",
+        },
+    )
 
 
 class ListSettings(Settings):
     """These settings fill in what a cable register lacks to be a network."""
 
     key = "network.list"
-    preferred: Annotated[
-        bool,
-        Input(
-            "Use the register instead of the network file",
-            "Builds the network from the cable register and the stations.",
-            shown=lambda project: has_network_file(project) and CABLES.key in project.tables,
-            expert=True,
-        ),
-    ] = False
-    system_kv: Annotated[
-        Annotated[float, Field(gt=0, le=800)] | None,
-        Input(
-            "System voltage",
-            "For cables that have none in the register.",
-            "kV",
-            placeholder="by type",
-            shown=_uses_list,
-        ),
-    ] = None
-    power_factor: Annotated[
-        float,
-        Field(ge=0.5, le=1),
-        Input(
-            "Power factor",
-            "Of the stations' loads. The default is an assumption.",
-            expert=True,
-            shown=_uses_list,
-        ),
-    ] = 0.95
+    preferred: bool = setting(
+        False,
+        "Use the register instead of the network file",
+        "Builds the network from the cable register and the stations.",
+        shown=lambda project: has_network_file(project) and CABLES.key in project.tables,
+        expert=True,
+    )
+    system_kv: float | None = setting(
+        None,
+        "System voltage",
+        "For cables that have none in the register.",
+        "kV",
+        placeholder="by type",
+        gt=0,
+        le=800,
+        shown=_uses_list,
+    )
+    power_factor: float = setting(
+        0.95,
+        "Power factor",
+        "Of the stations' loads. The default is an assumption.",
+        expert=True,
+        ge=0.5,
+        le=1,
+        shown=_uses_list,
+    )
 
 
 class ProfileSettings(Settings):
@@ -125,51 +116,43 @@ class ProfileSettings(Settings):
 
     key = "network.profiles"
     heading = "Profiles"
-    load: Annotated[
-        Literal["rural", "semiurb", "urban", "comm"],
-        Input(
-            "Load",
-            "A year from SimBench, scaled so that each load peaks at its power in the network.",
-            labels=LOAD_SHAPES,
-            shown=_built_in_profiles,
-        ),
-    ] = "semiurb"
-    pv: Annotated[
-        Literal["PV3", "PV5"],
-        Input("PV", "One of SimBench's PV plants.", expert=True, shown=_built_in_profiles),
-    ] = "PV3"
-    wind: Annotated[
-        Literal["WP4", "WP7"],
-        Input("Wind", "One of SimBench's wind plants.", expert=True, shown=_built_in_profiles),
-    ] = "WP4"
-    unmarked: Annotated[
-        Literal["pv", "wind", "other"],
-        Input(
-            "Unmarked generators",
-            "What a static generator is, when neither its type nor its name says so.",
-            labels={"pv": "PV", "wind": "Wind", "other": "Neither"},
-            expert=True,
-        ),
-    ] = "pv"
-    from_file: Annotated[
-        bool,
-        Input(
-            "Use the network file's own profiles",
-            "Where it has any. Otherwise the built-in year is used.",
-            expert=True,
-            shown=has_network_file,
-        ),
-    ] = True
-    step_min: Annotated[
-        Annotated[float, Field(ge=0.1, le=1440)] | None,
-        Input(
-            "Length of a step",
-            "For profiles whose steps are only numbered.",
-            "min",
-            placeholder="guess",
-            expert=True,
-        ),
-    ] = None
+    load: Literal["rural", "semiurb", "urban", "comm"] = setting(
+        "semiurb",
+        "Load",
+        "A year from SimBench, scaled so that each load peaks at its power in the network.",
+        labels=LOAD_SHAPES,
+        shown=_built_in_profiles,
+    )
+    pv: Literal["PV3", "PV5"] = setting(
+        "PV3", "PV", "One of SimBench's PV plants.", expert=True, shown=_built_in_profiles
+    )
+    wind: Literal["WP4", "WP7"] = setting(
+        "WP4", "Wind", "One of SimBench's wind plants.", expert=True, shown=_built_in_profiles
+    )
+    unmarked: Literal["pv", "wind", "other"] = setting(
+        "pv",
+        "Unmarked generators",
+        "What a static generator is, when neither its type nor its name says so.",
+        labels={"pv": "PV", "wind": "Wind", "other": "Neither"},
+        expert=True,
+    )
+    from_file: bool = setting(
+        True,
+        "Use the network file's own profiles",
+        "Where it has any. Otherwise the built-in year is used.",
+        expert=True,
+        shown=has_network_file,
+    )
+    step_min: float | None = setting(
+        None,
+        "Length of a step",
+        "For profiles whose steps are only numbered.",
+        "min",
+        placeholder="guess",
+        ge=0.1,
+        le=1440,
+        expert=True,
+    )
 
 
 class CableSettings(Settings):
@@ -177,30 +160,25 @@ class CableSettings(Settings):
 
     key = "network.cables"
     heading = "Cables"
-    cable_type: Annotated[
-        str,
-        Input(
-            "Cable type",
-            "For every cable that has none in the table of single lines or in the cable register.",
-            choices=lambda project: [
-                ("", "Guess for each line"),
-                (ALL_PAPER, "All paper, sized by resistance"),
-                *type_choices(project),
-            ],
-        ),
-    ] = ""
-    year_laid: Annotated[
-        Year | None,
-        Input("Year laid", "For every cable that has none of its own.", placeholder="unknown"),
-    ] = None
-    shared_trench: Annotated[
-        bool,
-        Input(
-            "Parallel systems share a trench",
-            "The parallel systems of a line count as each other's neighbouring circuits.",
-            expert=True,
-        ),
-    ] = True
+    cable_type: str = setting(
+        "",
+        "Cable type",
+        "For every cable that has none in the table of single lines or in the cable register.",
+        choices=lambda project: [
+            ("", "Guess for each line"),
+            (ALL_PAPER, "All paper, sized by resistance"),
+            *type_choices(project),
+        ],
+    )
+    year_laid: Year | None = setting(
+        None, "Year laid", "For every cable that has none of its own.", placeholder="unknown"
+    )
+    shared_trench: bool = setting(
+        True,
+        "Parallel systems share a trench",
+        "The parallel systems of a line count as each other's neighbouring circuits.",
+        expert=True,
+    )
 
 
 class GroundSettings(InstallationSettings):
@@ -214,31 +192,30 @@ class PlanSettings(Settings):
 
     key = "network.plan"
     heading = "Planning"
-    first_year: Annotated[
-        Year | None,
-        Input(
-            "First year",
-            "The year from which remaining life is counted.",
-            placeholder="this year",
-            expert=True,
-        ),
-    ] = None
-    growth_years: Annotated[
-        int,
-        Field(ge=0, le=60),
-        Input(
-            "Growth lasts", "After this time load and generation stay level.", "years", shown=_has_scenarios
-        ),
-    ] = 20
-    assumed_growth: Annotated[
-        float,
-        Field(ge=0, le=0.5),
-        Input(
-            "Load growth",
-            "Each year, to say when headroom runs out where the scenario has no growth. The default is an assumption.",
-            percent=True,
-        ),
-    ] = 0.015
+    first_year: Year | None = setting(
+        None,
+        "First year",
+        "The year from which remaining life is counted.",
+        placeholder="this year",
+        expert=True,
+    )
+    growth_years: int = setting(
+        20,
+        "Growth lasts",
+        "After this time load and generation stay level.",
+        "years",
+        shown=_has_scenarios,
+        ge=0,
+        le=60,
+    )
+    assumed_growth: float = setting(
+        0.015,
+        "Load growth",
+        "Each year, to say when headroom runs out where the scenario has no growth. The default is an assumption.",
+        percent=True,
+        ge=0,
+        le=0.5,
+    )
 
 
 class BudgetSettings(Settings):
@@ -246,19 +223,15 @@ class BudgetSettings(Settings):
 
     key = "network.budget"
     heading = "Replacement"
-    years: Annotated[
-        int, Field(ge=1, le=200), Input("Plan for", "How far ahead to list replacements.", "years")
-    ] = 40
-    cost_per_km: Annotated[
-        Annotated[float, Field(ge=0, le=1e15)] | None,
-        Input(
-            "Cost per km",
-            "Of replacing one system, in any currency, at today's prices.",
-            placeholder="unknown",
-        ),
-    ] = None
-    discount: Annotated[
-        float,
-        Field(ge=0, le=0.5),
-        Input("Discount rate", "Without inflation. The default is an assumption.", percent=True),
-    ] = 0.04
+    years: int = setting(40, "Plan for", "How far ahead to list replacements.", "years", ge=1, le=200)
+    cost_per_km: float | None = setting(
+        None,
+        "Cost per km",
+        "Of replacing one system, in any currency, at today's prices.",
+        placeholder="unknown",
+        ge=0,
+        le=1e15,
+    )
+    discount: float = setting(
+        0.04, "Discount rate", "Without inflation. The default is an assumption.", percent=True, ge=0, le=0.5
+    )

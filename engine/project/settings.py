@@ -15,10 +15,12 @@ from cablelife.engine.tables.table import Source, Table, column_title
 if TYPE_CHECKING:
     from cablelife.engine.project.model import Project
 
+_LIMITS = ("gt", "ge", "lt", "le", "min_length", "max_length")
+
 
 @dataclass(frozen=True, eq=False)
 class Input:
-    """An input puts a field on the form: `Annotated[float, Field(gt=0), Input("Voltage", "…", unit="kV")]`.
+    """An input describes a field on a form. `setting` makes one, and a shared type may carry one in `Annotated`.
 
     The field's type picks the widget: bool, int, float, str, date, a Literal, or a tuple of floats.
     `X | None` may be left empty.
@@ -40,6 +42,17 @@ class Input:
     """The choices that None stands for, in a field that takes several."""
     shown: Callable[[Project], bool] | None = None
     """Whether the field has a meaning in this project. It is hidden while it has none."""
+
+
+def setting(default: Any, label: str, help: str, unit: str = "", **options: Any) -> Any:
+    """Return a field that is on the form: `depth_m: float = setting(0.8, "Depth", "To its centre.", "m", gt=0)`.
+
+    The options are those of `Input`, and pydantic's limits `gt`, `ge`, `lt`, `le`, `min_length` and `max_length`.
+    """
+    limits = {name: options.pop(name) for name in _LIMITS if name in options}
+    info = Field(default, **limits)
+    info.metadata.append(Input(label, help, unit, **options))
+    return info
 
 
 class Settings(BaseModel):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Annotated, Literal, cast
+from typing import Literal, cast
 
 from cablelife.engine import __version__, days
 from cablelife.engine.errors import InputError, MissingInputError
@@ -11,7 +11,7 @@ from cablelife.engine.progress import Progress, part, silent
 from cablelife.engine.project.context import Context, Results
 from cablelife.engine.project.input_notes import LEFT_OUT
 from cablelife.engine.project.model import Project
-from cablelife.engine.project.settings import Input, Settings
+from cablelife.engine.project.settings import Settings, setting
 from cablelife.engine.report.blocks import Answer, Block, Facts, Heading, Paragraph, ResultTable, Warnings
 from cablelife.engine.report.cover import (
     MOST_GROUPS_NAMED,
@@ -43,26 +43,22 @@ class ReportSettings(Settings):
 
     key = "report"
     listed = False
-    title: Annotated[str, Input("Title", "Printed at the top of every page.")] = "Cable lifetime report"
-    number: Annotated[str, Input("Report number", "Printed on every page.")] = ""
-    client: Annotated[str, Input("Client", "For whom the report is made.")] = ""
-    test_object: Annotated[
-        str, Input("Test object", "The cable or material: its type, maker and origin.")
-    ] = ""
-    lab: Annotated[
-        str,
-        Input(
-            "Laboratory of this project",
-            "Printed instead of the laboratory's details that are kept on this computer.",
-            shown=lambda project: bool(project.settings(ReportSettings).lab),
-        ),
-    ] = ""
-    operator: Annotated[str, Input("Operator", "Who made the analysis, and signs it.")] = ""
-    approver: Annotated[str, Input("Approver", "Who checks the report, and signs it too.")] = ""
-    notes: Annotated[
-        str, Input("Notes", "Printed on the first page, or on the second if they are long.", multiline=True)
-    ] = ""
-    paper: Annotated[Literal["A4", "Letter"], Input("Paper", "The size of the pages.")] = "A4"
+    title: str = setting("Cable lifetime report", "Title", "Printed at the top of every page.")
+    number: str = setting("", "Report number", "Printed on every page.")
+    client: str = setting("", "Client", "For whom the report is made.")
+    test_object: str = setting("", "Test object", "The cable or material: its type, maker and origin.")
+    lab: str = setting(
+        "",
+        "Laboratory of this project",
+        "Printed instead of the laboratory's details that are kept on this computer.",
+        shown=lambda project: bool(project.settings(ReportSettings).lab),
+    )
+    operator: str = setting("", "Operator", "Who made the analysis, and signs it.")
+    approver: str = setting("", "Approver", "Who checks the report, and signs it too.")
+    notes: str = setting(
+        "", "Notes", "Printed on the first page, or on the second if they are long.", multiline=True
+    )
+    paper: Literal["A4", "Letter"] = setting("A4", "Paper", "The size of the pages.")
     sections: dict[str, bool] = {}  # noqa: RUF012 (pydantic copies it)
     """The user's choices, by section key. A section not named follows its own default."""
 

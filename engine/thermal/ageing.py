@@ -10,7 +10,7 @@ from pydantic import Field
 
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.project.model import Project
-from cablelife.engine.project.settings import Input, Settings
+from cablelife.engine.project.settings import Input, Settings, setting
 from cablelife.engine.thermal.model.ageing import AgeingLaw, LawName, years_until_used_up
 from cablelife.engine.thermal.model.cable import INSULATIONS, Insulation
 
@@ -68,33 +68,34 @@ class AgeingSettings(Settings):
 
     key = "thermal.ageing"
     heading = "Ageing"
-    past_service: Annotated[
-        Literal["as_studied", "at_reference", "none"],
-        Input(
-            "Past service",
-            "How fast a cable is taken to have aged between the year it was laid and the study.",
-            labels={
-                "as_studied": "As in the study",
-                "at_reference": "At reference temperature",
-                "none": "Not counted",
-            },
-        ),
-    ] = "as_studied"
-    horizon_years: Annotated[
-        float,
-        Field(ge=1, le=1000),
-        Input("Horizon", f"A cable that lasts longer than this is “{NOT_LIMITED}”.", "years", expert=True),
-    ] = 100
-    life_doubt: Annotated[
-        float,
-        Field(ge=0, le=0.9),
-        Input(
-            "Uncertainty of the life",
-            "How far the life at the reference temperature may be off, either way. The default is an assumption.",
-            percent=True,
-            expert=True,
-        ),
-    ] = 0.25
+    past_service: Literal["as_studied", "at_reference", "none"] = setting(
+        "as_studied",
+        "Past service",
+        "How fast a cable is taken to have aged between the year it was laid and the study.",
+        labels={
+            "as_studied": "As in the study",
+            "at_reference": "At reference temperature",
+            "none": "Not counted",
+        },
+    )
+    horizon_years: float = setting(
+        100,
+        "Horizon",
+        f"A cable that lasts longer than this is “{NOT_LIMITED}”.",
+        "years",
+        expert=True,
+        ge=1,
+        le=1000,
+    )
+    life_doubt: float = setting(
+        0.25,
+        "Uncertainty of the life",
+        "How far the life at the reference temperature may be off, either way. The default is an assumption.",
+        percent=True,
+        ge=0,
+        le=0.9,
+        expert=True,
+    )
     paper_law: Annotated[LawName, _law_input("paper", "law")] = "montsinger"
     paper_life_years: Annotated[Years, _law_input("paper", "life")] = 40
     paper_reference_c: Annotated[Reference, _law_input("paper", "reference")] = 65

@@ -14,7 +14,7 @@ from cablelife.engine.estimate import Estimate
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import number, percent, plain_duration
 from cablelife.engine.project.context import Context
-from cablelife.engine.project.settings import Input, Settings
+from cablelife.engine.project.settings import Settings, setting
 from cablelife.engine.thermal.ageing import AgeingSettings, RemainingLife, remaining_life
 from cablelife.engine.thermal.library import CABLE_TYPES, cable_library, find_type, type_choices, type_notes
 from cablelife.engine.thermal.model.cable import CEILING_C, Circuit, Installation
@@ -35,42 +35,37 @@ class MeasuredCable(Settings):
 
     key = "thermal.cable"
     heading = "Cable"
-    cable_type: Annotated[
-        str | None,
-        Input("Cable type", "Built in, or from the table of your own types.", choices=type_choices),
-    ] = None
-    start: Annotated[
-        Literal["warm", "cold"],
-        Input(
-            "Before the record",
-            "Soil keeps its heat for weeks, so a cable that was in service does not start cold.",
-            labels={"warm": "Loaded as in the record", "cold": "Switched off"},
-        ),
-    ] = "warm"
+    cable_type: str | None = setting(
+        None, "Cable type", "Built in, or from the table of your own types.", choices=type_choices
+    )
+    start: Literal["warm", "cold"] = setting(
+        "warm",
+        "Before the record",
+        "Soil keeps its heat for weeks, so a cable that was in service does not start cold.",
+        labels={"warm": "Loaded as in the record", "cold": "Switched off"},
+    )
 
 
 class ServiceYears(Settings):
     """These settings give the year in which the measured cable was laid, and the one from which its life counts."""
 
     key = "thermal.years"
-    year_laid: Annotated[Year | None, Input("Year laid", "Without it, past service is not counted.")] = None
-    year: Annotated[
-        Year | None,
-        Input(
-            "Life counts from",
-            "When empty: the year in which the record ends or, if it has no dates, this year.",
-            expert=True,
-        ),
-    ] = None
+    year_laid: Year | None = setting(None, "Year laid", "Without it, past service is not counted.")
+    year: Year | None = setting(
+        None,
+        "Life counts from",
+        "When empty: the year in which the record ends or, if it has no dates, this year.",
+        expert=True,
+    )
 
 
 class MeasuredInstallation(InstallationSettings):
     """These settings say how the measured cable is laid, and at what frequency it runs."""
 
     key = "thermal.cable_installation"
-    frequency_hz: Annotated[
-        float, Field(ge=10, le=100), Input("Frequency", "The frequency of the network.", "Hz", expert=True)
-    ] = 50
+    frequency_hz: float = setting(
+        50, "Frequency", "The frequency of the network.", "Hz", expert=True, ge=10, le=100
+    )
 
     def installation(self, **overrides: Any) -> Installation:
         """Return the form's installation with its frequency, and with any `overrides`."""

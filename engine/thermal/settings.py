@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from cablelife.engine.project.settings import Input, Settings
+from cablelife.engine.project.settings import Input, Settings, setting
 from cablelife.engine.thermal.model.cable import BONDINGS, RANGES, Bonding, Installation
 
 _USUAL = Installation()
@@ -68,20 +68,21 @@ class InstallationSettings(Settings):
         _within("spacing_m"),
         _input("spacing_m", "Spacing", "Between the centres of adjacent circuits."),
     ] = _USUAL.spacing_m
-    bonding: Annotated[
-        Bonding,
-        Input("Bonding", "How the screens of single-core cables are earthed.", labels=BONDINGS, expert=True),
-    ] = _USUAL.bonding
-    limit_c: Annotated[
-        Annotated[float, _within("limit_c")] | None,
-        Input(
-            "Temperature limit",
-            "Replaces the cable type's own. For 10 kV paper cable, sources give 50, 60 or 70 °C.",
-            "°C",
-            placeholder="the type's own",
-            expert=True,
-        ),
-    ] = None
+    bonding: Bonding = setting(
+        _USUAL.bonding,
+        "Bonding",
+        "How the screens of single-core cables are earthed.",
+        labels=BONDINGS,
+        expert=True,
+    )
+    limit_c: Annotated[float, _within("limit_c")] | None = setting(
+        None,
+        "Temperature limit",
+        "Replaces the cable type's own. For 10 kV paper cable, sources give 50, 60 or 70 °C.",
+        "°C",
+        placeholder="the type's own",
+        expert=True,
+    )
 
     def installation(self, **overrides: Any) -> Installation:
         """Return the form's installation, with the values of `overrides` that are not None in place of its own."""

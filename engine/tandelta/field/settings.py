@@ -7,7 +7,7 @@ from pydantic import Field
 
 from cablelife.engine.assets.columns import CABLE
 from cablelife.engine.project.model import Project
-from cablelife.engine.project.settings import Confidence, Input, Settings
+from cablelife.engine.project.settings import Confidence, Input, Settings, setting
 from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.spec import Column, TableSpec
 from cablelife.engine.tables.table import Source, cell_text
@@ -37,23 +37,19 @@ class ShownCable(Settings):
 
     key = "tandelta.cable"
     listed = False
-    cable: Annotated[
-        str, Input("Cable", "The cable whose record and trend are shown.", choices=_cable_choices)
-    ] = ""
+    cable: str = setting("", "Cable", "The cable whose record and trend are shown.", choices=_cable_choices)
 
 
 class PhaseSettings(Settings):
     """This setting says whether the different schemes of phase names mean the same three phases."""
 
     key = "tandelta.phases"
-    apart: Annotated[
-        bool,
-        Input(
-            "Keep phase names apart",
-            "Otherwise A, B, C and R, Y, B and L1, L2, L3 are the same three phases, in that order.",
-            expert=True,
-        ),
-    ] = False
+    apart: bool = setting(
+        False,
+        "Keep phase names apart",
+        "Otherwise A, B, C and R, Y, B and L1, L2, L3 are the same three phases, in that order.",
+        expert=True,
+    )
 
 
 class CertificateSettings(Settings):
@@ -61,17 +57,15 @@ class CertificateSettings(Settings):
 
     key = "tandelta.certificates"
     listed = False
-    campaign: Annotated[
-        bool, Input("A whole campaign", "Prints a certificate for the latest test of every cable.")
-    ] = False
-    since: Annotated[
-        date | None,
-        Input(
-            "Tested since",
-            "The campaign's first day. If empty, every tested cable is included.",
-            shown=lambda project: project.settings(CertificateSettings).campaign,
-        ),
-    ] = None
+    campaign: bool = setting(
+        False, "A whole campaign", "Prints a certificate for the latest test of every cable."
+    )
+    since: date | None = setting(
+        None,
+        "Tested since",
+        "The campaign's first day. If empty, every tested cable is included.",
+        shown=lambda project: project.settings(CertificateSettings).campaign,
+    )
 
 
 class CalibrationChoice(Settings):
@@ -79,19 +73,17 @@ class CalibrationChoice(Settings):
 
     key = "tandelta.use"
     heading = "Remaining life"
-    source: Annotated[
-        Literal["none", "file", "series", "typed"],
-        Input(
-            "Calibration",
-            "A remaining life needs a calibration from an ageing test. The program has none of its own.",
-            labels={
-                "none": "None",
-                "file": "The opened file",
-                "series": "From this project's ageing series",
-                "typed": "Typed in",
-            },
-        ),
-    ] = "none"
+    source: Literal["none", "file", "series", "typed"] = setting(
+        "none",
+        "Calibration",
+        "A remaining life needs a calibration from an ageing test. The program has none of its own.",
+        labels={
+            "none": "None",
+            "file": "The opened file",
+            "series": "From this project's ageing series",
+            "typed": "Typed in",
+        },
+    )
 
 
 class OpenedCalibration(Settings):
@@ -216,16 +208,14 @@ class AdviceSettings(Settings):
     """These settings turn a trend or a remaining life into a date for the next test, or the advice to replace."""
 
     key = "tandelta.advice"
-    shortest_days: Annotated[
-        Annotated[float, Field(ge=0, le=10_000)],
-        Input(
-            "Shortest interval",
-            "A trend brings the next test no nearer than this. If a calibrated life would, the advice is to "
-            "replace. The default is an assumption.",
-            "days",
-            expert=True,
-        ),
-    ] = 90
+    shortest_days: Annotated[float, Field(ge=0, le=10_000)] = setting(
+        90,
+        "Shortest interval",
+        "A trend brings the next test no nearer than this. If a calibrated life would, the advice is to "
+        "replace. The default is an assumption.",
+        "days",
+        expert=True,
+    )
     longest_years: Annotated[
         Annotated[float, Field(gt=0, le=100)] | None,
         _life_input(
@@ -253,23 +243,19 @@ class TrendSettings(Settings):
 
     key = "tandelta.trend"
     heading = "Trend"
-    limit_e3: Annotated[
-        Positive | None,
-        Input(
-            "Limit for the mean",
-            "The trend gives the dates for reaching this tan δ at U₀. If empty, the limit for "
-            "“action required” is used, which exists only at 0.1 Hz.",
-            E3,
-            placeholder="action",
-        ),
-    ] = None
-    frequency_hz: Annotated[
-        Positive | None,
-        Input(
-            "Frequency",
-            "A trend follows tests at one frequency. If empty, the one of most tests is used.",
-            "Hz",
-            placeholder="usual",
-            expert=True,
-        ),
-    ] = None
+    limit_e3: Positive | None = setting(
+        None,
+        "Limit for the mean",
+        "The trend gives the dates for reaching this tan δ at U₀. If empty, the limit for "
+        "“action required” is used, which exists only at 0.1 Hz.",
+        E3,
+        placeholder="action",
+    )
+    frequency_hz: Positive | None = setting(
+        None,
+        "Frequency",
+        "A trend follows tests at one frequency. If empty, the one of most tests is used.",
+        "Hz",
+        placeholder="usual",
+        expert=True,
+    )

@@ -2,12 +2,16 @@
 
 import math
 from itertools import pairwise
-from typing import Annotated, Literal
-
-from pydantic import Field
+from typing import Literal
 
 from cablelife.engine.project.model import Project
-from cablelife.engine.project.settings import BOUNDS_LABELS, CALIBRATED_HELP, Confidence, Input, Settings
+from cablelife.engine.project.settings import (
+    BOUNDS_LABELS,
+    CALIBRATED_HELP,
+    Confidence,
+    Settings,
+    setting,
+)
 from cablelife.engine.tandelta.field.settings import E3, names_in
 from cablelife.engine.tandelta.lab import columns as col
 from cablelife.engine.tandelta.model.calibration import Activation, Celsius, Positive
@@ -21,35 +25,34 @@ class StressSettings(Settings):
 
     key = "tandelta.stress"
     heading = "Summarised ageing time"
-    reference_kv: Annotated[
-        Positive | None,
-        Input(
-            "Reference voltage",
-            "If empty, the stress that was held longest is used.",
-            "kV",
-            placeholder="usual",
-        ),
-    ] = None
-    reference_c: Annotated[
-        Celsius | None,
-        Input(
-            "Reference temperature",
-            "If empty, the stress that was held longest is used.",
-            "°C",
-            placeholder="usual",
-        ),
-    ] = None
-    law: Annotated[
-        Law,
-        Input("Combine stresses as", "How electrical and thermal ageing act together.", labels=LAW_NAMES),
-    ] = "product"
-    exponent: Annotated[
-        Annotated[float, Field(ge=0, le=60)] | None,
-        Input("Exponent", "n of the inverse power law, if known from elsewhere.", placeholder="fit"),
-    ] = None
-    activation_k: Annotated[
-        Activation | None, Input("Arrhenius constant", "B, if known from elsewhere.", "K", placeholder="fit")
-    ] = None
+    reference_kv: Positive | None = setting(
+        None,
+        "Reference voltage",
+        "If empty, the stress that was held longest is used.",
+        "kV",
+        placeholder="usual",
+    )
+    reference_c: Celsius | None = setting(
+        None,
+        "Reference temperature",
+        "If empty, the stress that was held longest is used.",
+        "°C",
+        placeholder="usual",
+    )
+    law: Law = setting(
+        "product", "Combine stresses as", "How electrical and thermal ageing act together.", labels=LAW_NAMES
+    )
+    exponent: float | None = setting(
+        None,
+        "Exponent",
+        "n of the inverse power law, if known from elsewhere.",
+        placeholder="fit",
+        ge=0,
+        le=60,
+    )
+    activation_k: Activation | None = setting(
+        None, "Arrhenius constant", "B, if known from elsewhere.", "K", placeholder="fit"
+    )
 
     @property
     def given(self) -> GivenStress:
@@ -79,31 +82,24 @@ class FitSettings(Settings):
 
     key = "tandelta.fit"
     heading = "Readings to fit"
-    band_edges_c: Annotated[
-        tuple[Celsius, ...],
-        Field(max_length=12),
-        Input(
-            "Temperature bands split at",
-            "Temperatures of the readings, separated by spaces. Each band gets its own critical tan δ.",
-            "°C",
-            placeholder="30  60",
-        ),
-    ] = ()
-    band: Annotated[
-        str,
-        Input(
-            "Band to calibrate",
-            "The curve is fitted to the readings in this band, and holds for it alone.",
-            choices=_band_choices,
-            shown=lambda project: bool(project.settings(FitSettings).band_edges_c),
-        ),
-    ] = ""
-    voltage_u0: Annotated[
-        Positive | None,
-        Input(
-            "Read at", "The voltage of the readings to fit. If empty, the most frequent one is used.", "U₀"
-        ),
-    ] = None
+    band_edges_c: tuple[Celsius, ...] = setting(
+        (),
+        "Temperature bands split at",
+        "Temperatures of the readings, separated by spaces. Each band gets its own critical tan δ.",
+        "°C",
+        placeholder="30  60",
+        max_length=12,
+    )
+    band: str = setting(
+        "",
+        "Band to calibrate",
+        "The curve is fitted to the readings in this band, and holds for it alone.",
+        choices=_band_choices,
+        shown=lambda project: bool(project.settings(FitSettings).band_edges_c),
+    )
+    voltage_u0: Positive | None = setting(
+        None, "Read at", "The voltage of the readings to fit. If empty, the most frequent one is used.", "U₀"
+    )
 
     def for_band_at(self, celsius: float) -> "FitSettings":
         """Return these settings with the band chosen that holds this temperature."""
@@ -119,28 +115,28 @@ class CriticalSettings(Settings):
     """These settings define the critical tan δ, and the bounds on the fitted constants."""
 
     key = "tandelta.critical"
-    share: Annotated[
-        float,
-        Field(ge=0.001, le=0.99),
-        Input(
-            "Critical quantile",
-            "The share of specimens that have broken down by the critical tan δ. The median gives the most "
-            "probable life; a lower share gives a cautious one.",
-            percent=True,
-            expert=True,
-        ),
-    ] = 0.5
-    critical_e3: Annotated[
-        Positive | None,
-        Input(
-            "Critical tan δ", "Replaces the fitted value and its scatter.", E3, placeholder="fit", expert=True
-        ),
-    ] = None
+    share: float = setting(
+        0.5,
+        "Critical quantile",
+        "The share of specimens that have broken down by the critical tan δ. The median gives the most "
+        "probable life; a lower share gives a cautious one.",
+        percent=True,
+        ge=0.001,
+        le=0.99,
+        expert=True,
+    )
+    critical_e3: Positive | None = setting(
+        None,
+        "Critical tan δ",
+        "Replaces the fitted value and its scatter.",
+        E3,
+        placeholder="fit",
+        expert=True,
+    )
     confidence: Confidence = 0.95
-    bounds: Annotated[
-        Literal["calibrated", "likelihood"],
-        Input("Bounds on n and B", CALIBRATED_HELP, labels=BOUNDS_LABELS, expert=True),
-    ] = "calibrated"
+    bounds: Literal["calibrated", "likelihood"] = setting(
+        "calibrated", "Bounds on n and B", CALIBRATED_HELP, labels=BOUNDS_LABELS, expert=True
+    )
 
 
 class LabelSettings(Settings):
@@ -148,18 +144,16 @@ class LabelSettings(Settings):
 
     key = "tandelta.label"
     heading = "The calibration is for"
-    frequency_hz: Annotated[Positive | None, Input("Frequency", "At which tan δ was read.", "Hz")] = None
-    insulation: Annotated[str, Input("Insulation", "Of the specimens, such as PILC or XLPE.")] = ""
-    name: Annotated[str, Input("Name", "Shown wherever the calibration is used.", expert=True)] = ""
-    ageing_factor: Annotated[
-        Positive | None,
-        Input(
-            "Ageing factor",
-            "Hours in service for each hour at the reference stress, if known from elsewhere.",
-            placeholder="fit",
-            expert=True,
-        ),
-    ] = None
+    frequency_hz: Positive | None = setting(None, "Frequency", "At which tan δ was read.", "Hz")
+    insulation: str = setting("", "Insulation", "Of the specimens, such as PILC or XLPE.")
+    name: str = setting("", "Name", "Shown wherever the calibration is used.", expert=True)
+    ageing_factor: Positive | None = setting(
+        None,
+        "Ageing factor",
+        "Hours in service for each hour at the reference stress, if known from elsewhere.",
+        placeholder="fit",
+        expert=True,
+    )
 
 
 def _specimen_choices(project: Project) -> list[tuple[str, str]]:
@@ -171,4 +165,4 @@ class ShownSpecimen(Settings):
 
     key = "tandelta.specimen"
     listed = False
-    specimen: Annotated[str, Input("Specimen", "The one to plot on its own.", choices=_specimen_choices)] = ""
+    specimen: str = setting("", "Specimen", "The one to plot on its own.", choices=_specimen_choices)

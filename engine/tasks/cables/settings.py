@@ -1,22 +1,18 @@
 """These settings choose which cables are shown."""
 
-from typing import Annotated
-
-from cablelife.engine.project.settings import Input, Settings
+from cablelife.engine.project.settings import Settings, setting
 
 
 class SearchSettings(Settings):
     """These settings hold the words that narrow the list of cables."""
 
     key = "cables.search"
-    text: Annotated[
-        str,
-        Input(
-            "Search",
-            "Shows the cables that have all these words, in any column.",
-            placeholder="name, type, station…",
-        ),
-    ] = ""
+    text: str = setting(
+        "",
+        "Search",
+        "Shows the cables that have all these words, in any column.",
+        placeholder="name, type, station…",
+    )
 
 
 class PageSettings(Settings):
@@ -24,11 +20,9 @@ class PageSettings(Settings):
 
     key = "cables.page"
     listed = False
-    cable: Annotated[
-        str,
-        Input(
-            "Cable",
-            "Its name. A double click on a cable in any list leads here too.",
-            placeholder="the first",
-        ),
-    ] = ""
+    cable: str = setting(
+        "",
+        "Cable",
+        "Its name. A double click on a cable in any list leads here too.",
+        placeholder="the first",
+    )
