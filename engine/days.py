@@ -4,6 +4,12 @@ A calculation takes today's date from its `Context`, so that its result is worke
 """
 
 from datetime import date, timedelta
+from typing import TYPE_CHECKING, TypeVar
+
+if TYPE_CHECKING:
+    import numpy as np
+
+Days = TypeVar("Days", float, "np.ndarray")
 
 DAYS_PER_YEAR = 365.25
 HOURS_PER_YEAR = 24 * DAYS_PER_YEAR
@@ -40,3 +46,24 @@ def years_after(day: float, years: float) -> float:
     start, whole = date_of(day), int(years)
     same = date(start.year + whole, start.month, min(start.day, 28) if start.month == 2 else start.day)
     return day_number(same) + (years - whole) * DAYS_PER_YEAR
+
+
+def decimal_year(day: Days) -> Days:
+    """Return a day number, or an array of them, as a year with a fraction, such as 2006.5. All years are as long."""
+    return _EPOCH.year + day / DAYS_PER_YEAR
+
+
+def date_at(year: float) -> date:
+    """Return the date whose start is nearest to a `decimal_year`."""
+    return date_of(round((year - _EPOCH.year) * DAYS_PER_YEAR))
+
+
+def working_day(day: int, later: int = 0) -> int:
+    """Return the day number that is `later` working days after a day. A weekend counts as the Friday before it.
+
+    >>> [str(date_of(working_day(day_number(date(2025, 5, 4)), later))) for later in (0, 1, 6)]
+    ['2025-05-02', '2025-05-05', '2025-05-12']
+    """
+    weekday = (day + _EPOCH.weekday()) % 7
+    weeks, days = divmod(min(weekday, 4) + later, 5)
+    return day - weekday + 7 * weeks + days

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from cablelife.engine.assets.designations import voltage_between_phases
@@ -11,7 +12,7 @@ from cablelife.engine.tables.spec import Clue, Column, Flag, TableSpec
 from cablelife.engine.tables.table import Table
 from cablelife.engine.tables.words import aliases_of, keys_for
 
-_MOST_MONEY = 1e15
+_NEITHER_END = tuple((word, "none") for word in sorted(keys_for("cell", "neither end")))
 _MID_YEAR = "07-02"
 EXAMPLE_CREDIT = (
     "A made-up utility. Its faults follow the model that Fleet fits, so its forecast looks "
@@ -19,46 +20,37 @@ EXAMPLE_CREDIT = (
 )
 
 
-def _extra(name: str, label: str, help: str, **more: Any) -> Column:
-    """Return a column that a blank table does without."""
-    return Column(name, label, help=help, aliases=aliases_of(f"register.{name}"), common=False, **more)
+def _column(name: str, label: str, help: str, **more: Any) -> Column:
+    """Return a column whose other headers the table of words lists under its name."""
+    return Column(name, label, help=help, aliases=aliases_of(f"register.{name}"), **more)
 
 
-CABLE = Column(
+_extra = partial(_column, common=False)
+"""It makes a column that a blank table does without."""
+_amount = partial(_extra, at_least=0, at_most=1e15)
+_end = partial(_extra, kind="text", choices=("none", "from", "to", "both"), synonyms=_NEITHER_END)
+
+CABLE = _column(
     "cable",
     "Cable",
-    "text",
-    help="The name by which faults, tests and network lines refer to the cable.",
-    aliases=aliases_of("register.cable"),
+    "The name by which faults, tests and network lines refer to the cable.",
+    kind="text",
     required=True,
     names=True,
 )
-INSULATION = Column(
-    "insulation",
-    "Insulation",
-    "text",
-    help="XLPE, PE, TRXLPE, EPR, PILC (paper) or mixed.",
-    aliases=aliases_of("register.insulation"),
-    fillable=True,
+INSULATION = _column(
+    "insulation", "Insulation", "XLPE, PE, TRXLPE, EPR, PILC (paper) or mixed.", kind="text", fillable=True
 )
-SYSTEM = Column(
+SYSTEM = _column(
     "system_kv",
     "System voltage",
+    "Between phases. U₀, from core to earth, is this divided by √3. A rating such as 12/20 kV is read as 20 kV.",
     unit="kv",
-    help="Between phases. U₀, from core to earth, is this divided by √3. A rating such as 12/20 kV is read as 20 kV.",
-    aliases=aliases_of("register.system_kv"),
     above=0,
     fillable=True,
     rewritten=voltage_between_phases,
 )
-LENGTH = Column(
-    "length_m",
-    "Length",
-    unit="m",
-    help="The route length.",
-    aliases=aliases_of("register.length_m"),
-    above=0,
-)
+LENGTH = _column("length_m", "Length", "The route length.", unit="m", above=0)
 LAID = _extra(
     "laid",
     "Date laid",
@@ -75,12 +67,11 @@ YEAR_LAID = Column(
     at_most=2200,
     if_dates=LAID,
 )
-CABLE_TYPE = Column(
+CABLE_TYPE = _column(
     "cable_type",
     "Cable type",
-    "text",
-    help="A designation such as NAKBA 3x150, or a name in the library of types. It gives the insulation too.",
-    aliases=aliases_of("register.cable_type"),
+    "A designation such as NAKBA 3x150, or a name in the library of types. It gives the insulation too.",
+    kind="text",
     fillable=True,
 )
 REMOVED = _extra(
@@ -95,27 +86,14 @@ FROM = _extra("from", "From", "The station at one end.", kind="text", names=True
 TO = _extra("to", "To", "The station at the other end.", kind="text", names=True)
 PEAK = _extra("peak_load_a", "Peak load", "The highest current of a year.", unit="a", at_least=0)
 CUSTOMERS = _extra("customers", "Customers", "How many a fault interrupts.", at_least=0)
-REPLACEMENT_COST = _extra(
-    "replacement_cost", "Replacement cost", "Of this whole cable.", at_least=0, at_most=_MOST_MONEY
-)
-FAULT_COST = _extra(
-    "fault_cost", "Fault cost", "Of one fault, with its outage.", at_least=0, at_most=_MOST_MONEY
-)
+REPLACEMENT_COST = _amount("replacement_cost", "Replacement cost", "Of this whole cable.")
+FAULT_COST = _amount("fault_cost", "Fault cost", "Of one fault, with its outage.")
 COHORT = _extra("cohort", "Cohort", "Its cohort in the Inspection task, for the dated plan.", kind="text")
 OPEN = _extra(
     "open", "Normally open", "Yes for a cable that carries no load until it is switched in.", kind="flag"
 )
-ENDS = ("none", "from", "to", "both")
-_NO = tuple((word, "none") for word in sorted(keys_for("cell", "neither end")))
-PROTECTION = _extra(
-    "protection",
-    "Protection",
-    "The end that has a breaker or a fuse.",
-    kind="text",
-    choices=ENDS,
-    synonyms=_NO,
-)
-SWITCH = _extra("switch", "Switch", "The end that has a switch.", kind="text", choices=ENDS, synonyms=_NO)
+PROTECTION = _end("protection", "Protection", "The end that has a breaker or a fuse.")
+SWITCH = _end("switch", "Switch", "The end that has a switch.")
 FAULT_RATE = _extra(
     "faults_per_year",
     "Faults a year",
@@ -128,7 +106,7 @@ REPAIR = _extra(
 )
 
 
-def flag_repeated_names(table: Table) -> Sequence[Flag]:
+def _flag_repeated_names(table: Table) -> Sequence[Flag]:
     """Return a flag for each row of the register whose cable an earlier row has named."""
     return [Flag(row, note.on_screen, CABLE.name) for row, note in repeated_names(table).items()]
 
@@ -168,7 +146,7 @@ CABLES = TableSpec(
     "Cable register",
     "One row for each cable, with any columns of your own. Every field task reads it.",
     (replace(CABLE, aliases=aliases_of("register.cable", "register.bare_id")), *_PARTICULARS),
-    flags=flag_repeated_names,
+    flags=_flag_repeated_names,
     clues=(
         _NAME_CLUE,
         Clue(LENGTH, "length"),
@@ -181,33 +159,17 @@ CABLES = TableSpec(
     ),
 )
 
-DATE = Column(
-    "date",
-    "Date",
-    "date",
-    help="The day of the fault.",
-    aliases=aliases_of("register.date"),
-    required=True,
-    year_means=_MID_YEAR,
-)
-COMPONENT = Column(
+DATE = _column("date", "Date", "The day of the fault.", kind="date", required=True, year_means=_MID_YEAR)
+COMPONENT = _column(
     "component",
     "Component",
-    "text",
-    help="What failed: the cable itself, a joint or a termination.",
-    aliases=aliases_of("register.component"),
+    "What failed: the cable itself, a joint or a termination.",
+    kind="text",
     names=True,
 )
-CAUSE = Column(
-    "cause",
-    "Cause",
-    "text",
-    help="In your own words, such as ageing or digging.",
-    aliases=aliases_of("register.cause"),
-    names=True,
-)
+CAUSE = _column("cause", "Cause", "In your own words, such as ageing or digging.", kind="text", names=True)
 OUTAGE = _extra("outage_h", "Outage", "How long customers were off.", unit="h", at_least=0)
-COST = _extra("repair_cost", "Repair cost", "Of this fault.", at_least=0, at_most=_MOST_MONEY)
+COST = _amount("repair_cost", "Repair cost", "Of this fault.")
 STATUS = _extra(
     "status", "Status", "A row whose status is cancelled or duplicate is not counted.", kind="text"
 )
@@ -220,25 +182,18 @@ FAULTS = TableSpec(
     clues=(_NAME_CLUE, Clue(DATE, None, unless=("test", "laying")), Clue(CAUSE, "cause")),
 )
 
-STATION = Column(
+STATION = _column(
     "station",
     "Station",
-    "text",
-    help="Its name, as in the register's columns From and To.",
-    aliases=aliases_of("register.station"),
+    "Its name, as in the register's columns From and To.",
+    kind="text",
     required=True,
     names=True,
 )
-SUPPLY = Column(
-    "supply", "Supply", "flag", help="Yes where the network is fed.", aliases=aliases_of("register.supply")
-)
+SUPPLY = _column("supply", "Supply", "Yes where the network is fed.", kind="flag")
 STATION_CUSTOMERS = replace(CUSTOMERS, help="How many it serves.", common=True)
-MEAN_LOAD = Column(
-    "mean_mw", "Mean load", unit="mw", help="Over a year.", aliases=aliases_of("register.mean_mw"), at_least=0
-)
-PEAK_LOAD = Column(
-    "peak_mw", "Peak load", unit="mw", help="The highest of a year.", aliases=aliases_of("register.peak_mw")
-)
+MEAN_LOAD = _column("mean_mw", "Mean load", "Over a year.", unit="mw", at_least=0)
+PEAK_LOAD = _column("peak_mw", "Peak load", "The highest of a year.", unit="mw")
 STATIONS = TableSpec(
     "stations",
     "Stations",

@@ -18,7 +18,6 @@ from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings, setting
 from cablelife.engine.tables.names import name_key
-from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Table, coded_texts
 from cablelife.engine.tables.words import has_clue
 
@@ -26,12 +25,11 @@ _LONGEST_GAP = 5
 """The longest gap that chance explains, in mean gaps between faults. A longer one comes less than once in a hundred."""
 _SHORTEST_SPAN_DAYS = 365
 _GIVE_THE_DATE = "Give the date if you know it."
-CANCELLED, UNDATED, UNNAMED, REPEATED = (
-    "cancelled in the log",
-    "no usable date",
-    "no cable named",
-    "a repeat on the same cable and day",
-)
+
+
+def has_log(project: Project) -> bool:
+    """Return whether a project has a fault log."""
+    return col.FAULTS.key in project.tables
 
 
 def _causes_in(table: Table | None) -> list[str]:
@@ -54,7 +52,7 @@ class CauseSettings(Settings):
             (cause, cause) for cause in _causes_in(project.tables.get(col.FAULTS.key))[:200]
         ],
         implied=lambda project: _likely_outside_causes(project.tables.get(col.FAULTS.key)),
-        shown=lambda project: _log_has(project, col.CAUSE),
+        shown=lambda project: has_log(project) and project.tables[col.FAULTS.key].has(col.CAUSE),
     )
 
 
@@ -66,19 +64,15 @@ class SpanSettings(Settings):
         None,
         "Log is complete from",
         "The first day from which every fault was recorded. If empty, it is taken from the dates of the faults.",
-        shown=lambda project: col.FAULTS.key in project.tables,
+        shown=has_log,
     )
     end: date | None = setting(
         None,
         "Log ends before",
         "The first day that the log does not cover. A forecast starts here. If empty, it is taken from "
         "the dates of the faults.",
-        shown=lambda project: col.FAULTS.key in project.tables,
+        shown=has_log,
     )
-
-
-def _log_has(project: Project, column: Column) -> bool:
-    return col.FAULTS.key in project.tables and project.tables[col.FAULTS.key].has(column)
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,24 +104,23 @@ def read_faults(table: Table | None, listed: Register, outside: Sequence[str] | 
     """Return the log that a table of faults makes. With no list of `outside` causes, they are known by their words."""
     table = table or Table.of(col.FAULTS, {col.CABLE.name: []})
     written, named = coded_texts(texts_of(table, col.CABLE))
-    places = np.array([listed.row_of(name) for name in written], int)
-    names = [
-        name if place < 0 else listed.names[place]
-        for name, place in zip(written, places.tolist(), strict=True)
-    ]
+    rows = listed.rows_of(written)
+    names = [name if row < 0 else listed.names[row] for name, row in zip(written, rows.tolist(), strict=True)]
     day, _ = values_of(table, col.DATE)
     causes, cause = coded_texts(texts_of(table, col.CAUSE))
     wanted = set(map(name_key, _likely_outside_causes(table) if outside is None else outside))
     ticked = np.array([name_key(name) in wanted for name in causes], bool)
     statuses, status = coded_texts(texts_of(table, col.STATUS))
     dropped = np.full(len(table), "", object)
-    dropped[np.array([not name for name in names], bool)[named]] = UNNAMED
-    dropped[np.isnan(day)] = UNDATED
-    dropped[np.array([has_clue(word, "cancelled") for word in statuses], bool)[status]] = CANCELLED
+    dropped[np.array([not name for name in names], bool)[named]] = "no cable named"
+    dropped[np.isnan(day)] = "no usable date"
+    dropped[np.array([has_clue(word, "cancelled") for word in statuses], bool)[status]] = (
+        "cancelled in the log"
+    )
     usable = np.flatnonzero(dropped == "")
-    dropped[np.delete(usable, grouped(named[usable], day[usable])[0])] = REPEATED
+    dropped[np.delete(usable, grouped(named[usable], day[usable])[0])] = "a repeat on the same cable and day"
     outside_causes = [name for name, is_outside in zip(causes, ticked, strict=True) if is_outside]
-    return FaultLog(table, names, named, places[named], day, ticked[cause], outside_causes, dropped)
+    return FaultLog(table, names, named, rows[named], day, ticked[cause], outside_causes, dropped)
 
 
 def fault_log(context: Context) -> FaultLog:
@@ -164,13 +157,11 @@ def log_span(log: FaultLog, settings: SpanSettings, today: date) -> LogSpan:
         january = new_year(date_of(first).year)
         start = float(january if first - january < longest_gap_days else first)
         fact = f"The log is taken to be complete from {date_of(start)}"
-        notes.append(
-            Note.caution(
-                "sparse_log_start", f"{fact}, since it holds next to nothing before.", _GIVE_THE_DATE
-            )
-            if len(recorded) < len(fault_days)
-            else Note.routine("log_start", f"{fact}.", _GIVE_THE_DATE)
-        )
+        if len(recorded) < len(fault_days):
+            fact += ", since it holds next to nothing before."
+            notes.append(Note.caution("sparse_log_start", fact, _GIVE_THE_DATE))
+        else:
+            notes.append(Note.routine("log_start", f"{fact}.", _GIVE_THE_DATE))
     if end is None:
         january = min(new_year(date_of(last).year + 1), now + 1)
         end = float(max(january if january - last < longest_gap_days else last + 1, start + 1))
@@ -180,20 +171,13 @@ def log_span(log: FaultLog, settings: SpanSettings, today: date) -> LogSpan:
     return LogSpan(start, end, notes)
 
 
-def _start_of_first_full_year(fault_days: np.ndarray) -> int:
+def _start_of_first_full_year(days: np.ndarray) -> int:
     """Return the day number at which recording began in earnest. Logs often open with a few far older faults."""
-    first = date_of(fault_days[0]).year
-    counts = np.histogram(
-        fault_days, [new_year(year) for year in range(first, date_of(fault_days[-1]).year + 2)]
-    )[0]
+    new_years = [new_year(year) for year in range(date_of(days[0]).year, date_of(days[-1]).year + 2)]
+    counts = np.histogram(days, new_years)[0]
     for year in range(len(counts) - 2, 0, -1):
         usual, before = counts[year : year + 5].mean(), counts[:year]
         thin = before.mean() < 0.1 * usual and before[-2:].mean() < 0.2 * usual
-        if (
-            thin
-            and usual * year >= 20
-            and counts[year] >= 0.2 * usual
-            and before.sum() < 0.2 * len(fault_days)
-        ):
-            return new_year(first + year)
-    return new_year(first)
+        if thin and usual * year >= 20 and counts[year] >= 0.2 * usual and before.sum() < 0.2 * len(days):
+            return new_years[year]
+    return new_years[0]

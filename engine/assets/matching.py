@@ -15,7 +15,7 @@ from cablelife.engine.assets.register import Register, read_register
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.joining import fill_empty_cells
 from cablelife.engine.tables.names import name_key, same_name
-from cablelife.engine.tables.table import Cell, Source, Table, cell_text
+from cablelife.engine.tables.table import Source, Table, cell_text
 
 _PARTICULARS = (col.INSULATION, col.SYSTEM, col.LENGTH, col.YEAR_LAID, col.LAID, col.CABLE_TYPE)
 _LEAST_LIKENESS, _LEAST_LIKENESS_OF_WORDS = 0.5, 0.8
@@ -46,17 +46,13 @@ class NameSuggester:
         alike = self._by_numbers.get(numbers, [])
         if len(alike) > _MOST_COMPARED:
             alike = [other for other in alike if _letters(other)[:2] == letters[:2]][:_MOST_COMPARED]
-        scored = sorted(
-            ((SequenceMatcher(None, letters, _letters(other)).ratio(), other) for other in alike),
-            reverse=True,
-        )
-        if not scored or (len(scored) > 1 and scored[0][0] == scored[1][0]):
+        scored = sorted((SequenceMatcher(None, letters, _letters(other)).ratio(), other) for other in alike)
+        if not scored or (len(scored) > 1 and scored[-1][0] == scored[-2][0]):
             return None
-        score, best = scored[0]
+        score, best = scored[-1]
         contained = bool(numbers) and (letters in _letters(best) or _letters(best) in letters)
-        return (
-            best if contained or score >= (_LEAST_LIKENESS if numbers else _LEAST_LIKENESS_OF_WORDS) else None
-        )
+        least = _LEAST_LIKENESS if numbers else _LEAST_LIKENESS_OF_WORDS
+        return best if contained or score >= least else None
 
 
 def _numbers(name: str) -> tuple[str, ...]:
@@ -89,11 +85,7 @@ def with_particulars(project: Project, tests: Table) -> Project:
     A name that may be a slip for a listed cable gets no row.
     """
     tests, old = tests.included(), project.tables.get(col.CABLES.key)
-    given = [
-        stored
-        for particular in _PARTICULARS
-        if tests.has(particular) and (stored := tests.find(particular.name))
-    ]
+    given = [tests.named(particular.name) for particular in _PARTICULARS if tests.has(particular)]
     if not given or not tests.has(col.CABLE):
         return project
     names, listed = texts_of(tests, col.CABLE), read_register(old)
@@ -101,15 +93,12 @@ def with_particulars(project: Project, tests: Table) -> Project:
     cables = list(dict.fromkeys(filter(None, names)))
     columns = [replace(tests.named(col.CABLE.name), cells=tuple(cables))]
     for column in given:
-        latest: dict[str, Cell] = {
-            names[row]: column.cells[row] for row in order if column.cells[row] is not None
-        }
+        latest = {names[row]: column.cells[row] for row in order if column.cells[row] is not None}
         if column.name == col.INSULATION.name:
             # Filling this gap would quietly overrule what the register's type says.
+            rows = {name: listed.row_of(name) for name in latest}
             latest = {
-                name: cell
-                for name, cell in latest.items()
-                if (row := listed.row_of(name)) < 0 or not listed.insulation[row]
+                name: latest[name] for name, row in rows.items() if row < 0 or not listed.insulation[row]
             }
         columns.append(replace(column, cells=tuple(map(latest.get, cables))))
     source = Source(
@@ -132,19 +121,18 @@ class Conflict(NamedTuple):
     in_tests: str
     row: int
     """The row in the table of tests."""
+    table: str
+    """That table's key."""
 
 
 def conflicts(listed: Register, tests: Table) -> list[Conflict]:
     """Return each value that the tests give and the register contradicts, once."""
-    names = texts_of(tests, col.CABLE)
-    places = {name: listed.row_of(name) for name in set(names)}
-    rows = np.array([places[name] for name in names], int)
-    distinct: dict[tuple[int, str, str], Conflict] = {}
-    for index, what, in_register, in_tests in (
-        _differences(listed, read_register(tests), rows) if len(listed) else ()
-    ):
-        conflict = Conflict(listed.names[rows[index]], what, in_register, in_tests, tests.row_numbers[index])
-        distinct.setdefault((rows[index], what, in_tests), conflict)
+    rows, distinct = listed.rows_of(texts_of(tests, col.CABLE)), dict[tuple[int, str, str], Conflict]()
+    for index, what, known, given in _differences(listed, read_register(tests), rows) if len(listed) else ():
+        conflict = Conflict(
+            listed.names[rows[index]], what, known, given, tests.row_numbers[index], tests.key
+        )
+        distinct.setdefault((rows[index], what, given), conflict)
     return sorted(distinct.values())
 
 
@@ -156,17 +144,12 @@ def _differences(listed: Register, tests: Register, rows: np.ndarray) -> Iterato
         (col.YEAR_LAID.label, listed.year_laid, tests.year_laid, 0),
     )
     for what, in_register, in_tests, tolerance in numeric:
-        for index in np.flatnonzero(
-            (rows >= 0) & (np.abs(in_tests / in_register[rows] - 1) > tolerance)
-        ).tolist():
+        differs = (rows >= 0) & (np.abs(in_tests / in_register[rows] - 1) > tolerance)
+        for index in np.flatnonzero(differs).tolist():
             yield index, what, f"{in_register[rows[index]]:g}", f"{in_tests[index]:g}"
     for index, (place, given) in enumerate(zip(rows.tolist(), tests.insulation, strict=True)):
-        if (
-            place >= 0
-            and given
-            and (known := listed.insulation[place])
-            and insulation_family(known) != insulation_family(given)
-        ):
+        known = listed.insulation[place] if place >= 0 else ""
+        if known and given and insulation_family(known) != insulation_family(given):
             yield index, col.INSULATION.label, known, given
 
 
@@ -180,10 +163,7 @@ def without_example(project: Project, added: Table | None = None) -> Project:
             project = project.without_table(key)
             if key == col.CABLES.key:
                 # Its prices are made up too, and its cables' names mean nothing in another register.
-                kept = {
-                    name: values
-                    for name, values in project.stored_settings.items()
-                    if not name.startswith(("plan.", "cables."))
-                }
+                stored = project.stored_settings
+                kept = {name: stored[name] for name in stored if not name.startswith(("plan.", "cables."))}
                 project = replace(project, stored_settings=kept).without_table("plan.choices")
     return project

@@ -1,8 +1,8 @@
 """This module reads the project's cable register, in which every analysis finds a cable's particulars by name."""
 
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -47,6 +47,8 @@ class Register:
     """
 
     table: Table
+    _columns: dict[str, tuple[np.ndarray, CellProblems]] = field(default_factory=dict, repr=False)
+    """The columns that have been read so far."""
 
     def __len__(self) -> int:
         return len(self.table)
@@ -55,17 +57,10 @@ class Register:
         """Return a column's numbers in its unit, or its dates as day numbers. An empty or a bad cell is NaN."""
         return self._read(column)[0]
 
-    def _problems_in(self, *columns: Column) -> CellProblems:
-        return {index: text for column in reversed(columns) for index, text in self._read(column)[1].items()}
-
     def _read(self, column: Column) -> tuple[np.ndarray, CellProblems]:
         if column.name not in self._columns:
             self._columns[column.name] = values_of(self.table, column)
         return self._columns[column.name]
-
-    @cached_property
-    def _columns(self) -> dict[str, tuple[np.ndarray, CellProblems]]:
-        return {}
 
     @cached_property
     def names(self) -> list[str]:
@@ -86,7 +81,7 @@ class Register:
 
     @cached_property
     def _namesakes(self) -> np.ndarray:
-        """Return the rows that share their name with the row that `places` gives for it."""
+        """Return the rows that share their name with the row that `rows_by_name` gives for it."""
         others = np.array([bool(name) for name in self.names], bool)
         others[list(self.rows_by_name.values())] = False
         return np.flatnonzero(others)
@@ -102,18 +97,15 @@ class Register:
     def rows_at_events(self, places: np.ndarray, days: np.ndarray) -> np.ndarray:
         """Return the row of the cable that bore each event's name on the event's day.
 
-        `places` are the rows that `place_of` gives for those names. A new cable may take over a removed one's name.
+        `places` are the rows that `row_of` gives for those names. A new cable may take over a removed one's name.
         """
         earlier: dict[int, list[int]] = {}
-        for row in sorted(
-            self._namesakes[~self.repeated[self._namesakes]].tolist(), key=self._removed_day.__getitem__
-        ):
+        removed, predecessors = self._removed_day, self._namesakes[~self.repeated[self._namesakes]]
+        for row in sorted(predecessors.tolist(), key=removed.__getitem__):
             earlier.setdefault(self.rows_by_name[self.names[row]], []).append(row)
         rows = places.copy()
         for event in np.flatnonzero(np.isin(places, list(earlier))).tolist():
-            still_in_service = (
-                row for row in earlier[places[event]] if days[event] <= self._removed_day[row]
-            )
+            still_in_service = (row for row in earlier[places[event]] if days[event] <= removed[row])
             rows[event] = next(still_in_service, places[event])
         return rows
 
@@ -121,10 +113,9 @@ class Register:
     def problems(self) -> CellProblems:
         """Return what is wrong with each row that has an unusable value or a repeated name."""
         twice = dict.fromkeys(np.flatnonzero(self.repeated).tolist(), "Its name is in another row too.")
-        return (
-            self._problems_in(*(column for column in col.CABLES.columns if column.kind in ("number", "date")))
-            | twice
-        )
+        # Of several bad cells in a row, the first is named.
+        columns = (column for column in reversed(col.CABLES.columns) if column.kind in ("number", "date"))
+        return {row: text for column in columns for row, text in self._read(column)[1].items()} | twice
 
     @cached_property
     def _name_list(self) -> NameList:
@@ -132,11 +123,13 @@ class Register:
 
     def row_of(self, name: str) -> int:
         """Return the row of a name, in any spelling that counts as the same, or −1 if there is none."""
-        return (
-            self.rows_by_name[name]
-            if name in self.rows_by_name
-            else self.rows_by_name.get(self._name_list.find(name) or "", -1)
-        )
+        listed_name = name if name in self.rows_by_name else self._name_list.find(name)
+        return self.rows_by_name.get(listed_name or "", -1)
+
+    def rows_of(self, names: Sequence[str]) -> np.ndarray:
+        """Return the `row_of` each of these names."""
+        rows = {name: self.row_of(name) for name in set(names)}
+        return np.array([rows[name] for name in names], int)
 
     @cached_property
     def types(self) -> list[str]:
@@ -146,10 +139,8 @@ class Register:
     @cached_property
     def insulation(self) -> list[str]:
         """Return each row's insulation as the register spells it, or else as its type implies."""
-        given = texts_of(self.table, col.INSULATION)
-        return [
-            name or parse_designation(kind).insulation for name, kind in zip(given, self.types, strict=True)
-        ]
+        given = zip(texts_of(self.table, col.INSULATION), self.types, strict=True)
+        return [name or parse_designation(kind).insulation for name, kind in given]
 
     @cached_property
     def length_km(self) -> np.ndarray:
@@ -159,15 +150,10 @@ class Register:
     @cached_property
     def doubts(self) -> list[Note]:
         """Return a doubt if the lengths seem to be in a wrong unit, which would scale every rate and price."""
-        known_m = 1000 * self.length_km[~np.isnan(self.length_km)]
-        if (
-            not len(known_m)
-            or _USUAL_MEDIAN_M[0] <= (median_m := float(np.median(known_m))) <= _USUAL_MEDIAN_M[1]
-        ):
+        known_m, (low, high) = 1000 * self.length_km[~np.isnan(self.length_km)], _USUAL_MEDIAN_M
+        if not len(known_m) or low <= (median := float(np.median(known_m))) <= high:
             return []
-        fact = (
-            f"Check the unit of the register's lengths: the median cable is {plain_number(median_m)} m long."
-        )
+        fact = f"Check the unit of the register's lengths: the median cable is {plain_number(median)} m long."
         return [Note.doubt("length_unit", fact, "You can change the unit under Data.")]
 
     @cached_property
@@ -192,12 +178,8 @@ class Register:
 
     def cables(self) -> dict[str, Cable]:
         """Return the cables by name, in the table's order."""
-        numbers = (self.numbers(col.SYSTEM), self.numbers(col.LENGTH), self.year_laid)
-        rows = list(
-            zip(
-                self.names, self.insulation, *(values.tolist() for values in numbers), self.types, strict=True
-            )
-        )
+        numbers = np.array([self.numbers(col.SYSTEM), self.numbers(col.LENGTH), self.year_laid]).tolist()
+        rows = list(zip(self.names, self.insulation, *numbers, self.types, strict=True))
         return {rows[row][0]: Cable(*rows[row]) for row in sorted(self.rows_by_name.values())}
 
     def check_usable(self, names: Iterable[str], *columns: Column) -> None:
@@ -207,7 +189,7 @@ class Register:
         for row, note in col.repeated_names(self.table).items() if self.repeated.any() else ():
             if self.names[index := self.table.row_numbers.index(row)] in used:
                 raise self.table.error(index, note.fact, col.CABLE, advice=note.advice)
-        for column in filter(self._problems_in, columns):
+        for column in (column for column in columns if self._read(column)[1]):
             self.table.take(rows).checked(column)
 
 

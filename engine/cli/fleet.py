@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,23 +11,28 @@ import numpy as np
 from cablelife.engine import field_tests
 from cablelife.engine.assets.columns import CABLES, FAULTS
 from cablelife.engine.assets.faults import CauseSettings, SpanSettings
-from cablelife.engine.assets.field_test import InputTable
 from cablelife.engine.cli.output import Output, Rows, add_confidence, given, runs
-from cablelife.engine.cli.plan import add_plan_flags, readable_doubts
+from cablelife.engine.cli.plan import add_plan_flags, readable_doubts, settings_from
 from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
-from cablelife.engine.days import date_of
+from cablelife.engine.days import date_at, date_of
 from cablelife.engine.errors import InputError
 from cablelife.engine.fleet import study
 from cablelife.engine.fleet.model.back_test import BackTest
 from cablelife.engine.fleet.model.fit import Model
 from cablelife.engine.fleet.model.likelihood import THETA
-from cablelife.engine.fleet.model.records import GRADES, day_of
+from cablelife.engine.fleet.model.records import GRADES
 from cablelife.engine.fleet.settings import HorizonSettings, ModelSettings, TypedSettings
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.tasks.fleet import forecast, words
 
-_TYPED = {"rate_per_km_year": "rate", "shape": "shape", "frailty_variance": "frailty"}
+_TYPED = {
+    "rate_per_km_year": ("--rate", "assume so many faults per km and year at 40 years, and fit nothing"),
+    "shape": ("--shape", "with --rate; default 1"),
+    "frailty_variance": ("--frailty", "its variance, with --rate; default 0"),
+}
+"""The flag and its help for each of these typed settings."""
+_TEST_TABLES = [table for kind in field_tests.KINDS for table in kind.tables]
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -46,75 +52,45 @@ def _add_fit_flags(parser: ArgumentParser) -> None:
     add("faults", type=Path, nargs="?", metavar="FAULTS", help="the fault log; or give --rate")
     add("--from", dest="start", type=date.fromisoformat, metavar="DATE", help="the log's first day")
     add("--to", dest="end", type=date.fromisoformat, metavar="DATE", help="the day after the log's last")
-    for table in _test_tables():
+    for table in _TEST_TABLES:
         add(f"--{table.flag}", dest=table.flag, type=Path, metavar="FILE", help=table.help)
-    add(
-        "--group",
-        nargs="*",
-        metavar="COL",
-        help="the register's columns that make a group; default insulation",
-    )
+    group_help = "the register's columns that make a group; default insulation"
+    add("--group", dest="group_by", nargs="*", metavar="COL", help=group_help)
     add("--years", type=int, metavar="N", help="how far ahead; default 5")
-    add(
-        "--outside",
-        nargs="*",
-        metavar="CAUSE",
-        help="the causes that are outside damage; default by their words",
-    )
-    add(
-        "--factor",
-        nargs="+",
-        metavar="COL",
-        help="columns to try as factors; also 'joints per km', 'peak loading'",
-    )
+    outside_help = "the causes that are outside damage; default by their words"
+    add("--outside", nargs="*", metavar="CAUSE", help=outside_help)
+    factor_help = "columns to try as factors; also 'joints per km', 'peak loading'"
+    add("--factor", dest="factors", nargs="+", metavar="COL", help=factor_help)
     add("--shape-each", action="store_true", help="a shape for each group")
     add("--parts", action="store_true", help="fit joints and terminations apart")
-    add(
-        "--rate",
-        type=float,
-        metavar="X",
-        help="assume so many faults per km and year at 40 years, and fit nothing",
-    )
-    add("--shape", type=float, metavar="X", help="with --rate; default 1")
-    add("--frailty", type=float, metavar="X", help="its variance, with --rate; default 0")
+    for name, (flag, text) in _TYPED.items():
+        add(flag, dest=name, type=float, metavar="X", help=text)
     add("--multipliers", type=float, nargs=3, metavar="X", help="of the three grades, with --rate; default 1")
     add_confidence(parser)
     add_reading_flags(parser, CABLES)
     add_reading_flags(parser, FAULTS, "faults")
-    for table in _test_tables():
+    for table in _TEST_TABLES:
         add_reading_flags(parser, table.spec, table.flag)
 
 
-def _test_tables() -> list[InputTable]:
-    return [table for kind in field_tests.KINDS for table in kind.tables]
-
-
 def _project_from(arguments: Namespace) -> Project:
-    typed = given(arguments, _TYPED) | dict(zip(GRADES, arguments.multipliers or (), strict=False))
-    if arguments.rate is None and (typed or not arguments.faults):
+    typed = given(arguments, {name: name for name in _TYPED})
+    typed |= zip(GRADES, arguments.multipliers or (), strict=False)
+    if arguments.rate_per_km_year is None and (typed or not arguments.faults):
         raise InputError("Give a fault log to fit, or give --rate with the other values that you assume.")
     files = (
         (arguments.register, CABLES),
         (arguments.faults, FAULTS),
-        *((getattr(arguments, table.flag), table.spec) for table in _test_tables()),
+        *((getattr(arguments, table.flag), table.spec) for table in _TEST_TABLES),
     )
-    model = {"group_by": "group", "factors": "factor"} | {
-        name: name for name in ("shape_each", "parts", "confidence")
-    }
-    return (
-        Project()
-        .with_tables(*(read_from_arguments(path, spec, arguments) for path, spec in files if path))
-        .with_settings(
-            SpanSettings.of(given(arguments, {"start": "start", "end": "end"})),
-            CauseSettings.of({"outside": arguments.outside}),
-            ModelSettings.of(given(arguments, model)),
-            TypedSettings.of({**typed, "used": bool(typed)}),
-        )
-    )
+    tables = [read_from_arguments(path, spec, arguments) for path, spec in files if path]
+    settings = settings_from(arguments, SpanSettings, CauseSettings, ModelSettings)
+    settings.append(TypedSettings.of({**typed, "used": bool(typed)}))
+    return Project().with_tables(*tables).with_settings(*settings)
 
 
 def _fit(arguments: Namespace) -> Output:
-    project = _project_from(arguments).with_settings(HorizonSettings.of(given(arguments, {"years": "years"})))
+    project = _project_from(arguments).with_settings(*settings_from(arguments, HorizonSettings))
     context = Context(project)
     fleet, outlook = context.shared(study.fleet), context.shared(study.outlook)
     models, ledger, back_test = fleet.forecast.models, fleet.ledger, context.shared(study.back_tested)
@@ -143,29 +119,21 @@ def _fit(arguments: Namespace) -> Output:
         "back_test": _back_test(back_test) if isinstance(back_test, BackTest) else None,
         "cables": _cables(fleet, outlook),
     }
-    notes, back_test_cautions = (
-        [*words.doubts(fleet), *words.cautions(context)],
-        words.back_test_cautions(context),
-    )
+    notes = [*words.doubts(fleet), *words.cautions(context)]
+    # The readable answer of a fitted model gives the back-test's verdict itself.
+    notes += words.back_test_cautions(context) if arguments.json or fleet.assumed else []
     if arguments.json:
-        return Output(data, [*notes, *back_test_cautions], [], project.tables.values())
-    # The answer of a fitted model gives the back-test's verdict itself.
-    notes += back_test_cautions if fleet.assumed else []
-    return Output(
-        data, notes, forecast.summary(context), project.tables.values(), readable_doubts(project, fleet)
-    )
+        return Output(data, notes, [], project.tables.values())
+    blocks = forecast.summary(context)
+    return Output(data, notes, blocks, project.tables.values(), readable_doubts(project, fleet))
 
 
 def _model(fleet: study.Fleet, model: Model) -> dict[str, Any]:
     records, slots = model.records, model.slots
-
-    def estimate(slot: int) -> Any:
-        return model.estimate(slot, fleet.forecast.confidence)
-
-    faults = np.bincount(records.group, records.counts, len(records.groups)).astype(int)
-    after = np.bincount(records.fault_state, minlength=4)[1:]
+    estimate = partial(model.estimate, confidence=fleet.forecast.confidence)
+    groups = zip(records.groups, slots.rates, slots.shapes, records.faults_by_group, strict=True)
     return {
-        "shape": estimate(slots.shapes[faults.argmax()]),
+        "shape": estimate(model.main_shape_slot),
         "frailty_variance": estimate(THETA),
         "rates": [
             {
@@ -175,11 +143,11 @@ def _model(fleet: study.Fleet, model: Model) -> dict[str, Any]:
                 "faults": n,
                 "pooled": slot in model.pooled,
             }
-            for name, slot, shape, n in zip(records.groups, slots.rates, slots.shapes, faults, strict=True)
+            for name, slot, shape, n in groups
         ],
         "grades": [
             {"grade": name, "multiplier": estimate(slot), "faults": n, "pooled": slot in model.pooled}
-            for name, slot, n in zip(GRADES, slots.grades, after, strict=True)
+            for name, slot, n in zip(GRADES, slots.grades, records.faults_by_grade, strict=True)
             if model.is_fitted(slot) or fleet.assumed
         ],
         "factors": [
@@ -191,7 +159,7 @@ def _model(fleet: study.Fleet, model: Model) -> dict[str, Any]:
 
 def _back_test(back_test: BackTest) -> dict[str, Any]:
     return {
-        "from": date_of(day_of(back_test.cut)),
+        "from": date_at(back_test.cut),
         "years": back_test.years,
         "forecast": back_test.forecast,
         "came": back_test.later_faults,

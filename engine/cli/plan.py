@@ -30,6 +30,7 @@ from cablelife.engine.plan.settings import (
 from cablelife.engine.plan.testing import planned_tests
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
+from cablelife.engine.project.settings import Settings
 from cablelife.engine.tasks.fleet.words import doubts
 from cablelife.engine.tasks.plan import replacing, testing, words
 
@@ -49,20 +50,12 @@ def add_plan_flags(parser: ArgumentParser, project_from: Callable[[Namespace], P
     """Add the plan's flags to a parser that has those of the fit, which `project_from` reads."""
     add = parser.add_argument
     add("--budget", type=float, required=True, metavar="X", help="for each year")
-    add(
-        "--later-budgets",
-        type=float,
-        nargs="+",
-        metavar="X",
-        help="from the second year on, where they differ",
-    )
+    later_help = "from the second year on, where they differ"
+    add("--later-budgets", type=float, nargs="+", metavar="X", help=later_help)
     for flag, text in _AMOUNTS.items():
         add(flag, type=float, metavar="X", help=text)
-    add(
-        "--replace-with",
-        metavar="GROUP",
-        help="the group whose fault rate a new cable has; default the youngest",
-    )
+    group_help = "the group whose fault rate a new cable has; default the youngest"
+    add("--replace-with", metavar="GROUP", help=group_help)
     add("--currency", metavar="NAME", help="a label for the amounts")
     add("--choices", type=Path, metavar="FILE", help="cable, replace_in, excluded")
     add("--network", metavar="FILE", help="a pandapower network whose lines have the register's names")
@@ -75,12 +68,14 @@ def add_plan_flags(parser: ArgumentParser, project_from: Callable[[Namespace], P
     runs(parser, lambda arguments: _run(_with_flags(project_from(arguments), arguments), arguments))
 
 
+def settings_from(arguments: Namespace, *kinds: type[Settings]) -> list[Settings]:
+    """Return settings of each class, from the arguments that have the names of their fields."""
+    return [kind.of(given(arguments, {name: name for name in kind.model_fields})) for kind in kinds]
+
+
 def _with_flags(project: Project, arguments: Namespace) -> Project:
     project = with_outage_flags(project, arguments).with_settings(
-        *(
-            kind.of(given(arguments, {name: name for name in kind.model_fields}))
-            for kind in (BudgetSettings, PriceSettings, FirmnessSettings)
-        ),
+        *settings_from(arguments, BudgetSettings, PriceSettings, FirmnessSettings),
         TestingSettings.of({"budget": arguments.test_budget, "cost": arguments.test_cost}),
     )
     if arguments.choices:
@@ -144,12 +139,8 @@ def readable_doubts(project: Project, fleet: Fleet) -> list[Note]:
 
 
 def _replacements(context: Context) -> list[dict[str, Any]]:
-    plan, money, stays = (
-        context.shared(study.plan),
-        words.money_of(context),
-        context.shared(study.firmness).stays,
-    )
-    priced = plan.priced
+    plan, money = context.shared(study.plan), words.money_of(context)
+    priced, stays = plan.priced, context.shared(study.firmness).stays
     return [
         {
             "cable": priced.names[place],

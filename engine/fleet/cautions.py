@@ -16,20 +16,12 @@ def includes_one(estimate: Estimate) -> bool:
     return (estimate.lower or 0) <= 1 <= (estimate.upper or 1)
 
 
-def model_cautions(model: Model, confidence: float, test_name: str) -> list[Note]:
-    """Return the cautions on a fitted model, whose grades come from the named test. A typed model has none."""
+def model_cautions(model: Model, confidence: float, test_name: str) -> Iterator[Note]:
+    """Yield the cautions on a fitted model, whose grades come from the named test. A typed model has none."""
     if model.search is None:
-        return []
-    faults = len(model.records.fault_cable)
-    few = Note.caution("few_faults", f"The fit rests on only {faults} faults, so every figure is rough.")
-    return [
-        *([few] if faults < _FEW_FAULTS else []),
-        *_on_ageing(model, confidence),
-        *_on_rates_and_multipliers(model, confidence, test_name),
-    ]
-
-
-def _on_ageing(model: Model, confidence: float) -> Iterator[Note]:
+        return
+    if (faults := len(model.records.fault_cable)) < _FEW_FAULTS:
+        yield Note.caution("few_faults", f"The fit rests on only {faults} faults, so every figure is rough.")
     shapes = sorted(set(model.slots.shapes.tolist()))
     if not all(map(model.is_fitted, shapes)):
         yield Note.caution(
@@ -46,6 +38,7 @@ def _on_ageing(model: Model, confidence: float) -> Iterator[Note]:
             "rate_falls_with_age",
             "The fault rate falls with age here. Early faults, or missing removed cables, may be the cause.",
         )
+    yield from _on_rates_and_multipliers(model, confidence, test_name)
 
 
 def _on_rates_and_multipliers(model: Model, confidence: float, test_name: str) -> Iterator[Note]:
@@ -66,13 +59,8 @@ def _on_rates_and_multipliers(model: Model, confidence: float, test_name: str) -
             f"{FEWEST_FAULTS} faults followed. Such a grade is pooled with the nearest state, so do not let this "
             "forecast overrule it.",
         )
-    if unclear := [
-        name
-        for slot, name in (grades | factors).items()
-        if model.is_fitted(slot)
-        and slot not in model.pooled
-        and includes_one(model.estimate(slot, confidence))
-    ]:
+    alone = {slot: name for slot, name in (grades | factors).items() if model.stands_alone(slot)}
+    if unclear := [name for slot, name in alone.items() if includes_one(model.estimate(slot, confidence))]:
         yield Note.caution(
             "multiplier_unclear",
             f"The records do not show whether {listing(unclear)} changes the rate: its multiplier could be 1.",

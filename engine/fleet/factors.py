@@ -22,10 +22,8 @@ _MOST_GROUPS, _MOST_LEVELS = 200, 20
 
 def _levels(register: Register, name: str) -> list[str]:
     """Return each row's text in the named column, with similar spellings joined."""
-    if (
-        name == assets.INSULATION.name
-        or (column := register.table.named(name)).name == assets.INSULATION.name
-    ):
+    insulation = assets.INSULATION.name
+    if name == insulation or (column := register.table.named(name)).name == insulation:
         column = replace(register.table.columns[0], kind="text", cells=tuple(register.insulation))
     levels, codes = coded_texts(column.cells)
     if len(levels) <= 10 * _MOST_GROUPS:
@@ -38,11 +36,7 @@ def groups_of(
 ) -> tuple[list[str], np.ndarray]:
     """Return the names of the groups that these columns make, and each row's group. None groups by insulation."""
     texts = [_levels(register, name) for name in ((assets.INSULATION.name,) if columns is None else columns)]
-    labels = (
-        texts[0]
-        if len(texts) == 1
-        else list(map(", ".join, zip(*texts, strict=True))) or [_BLANK] * len(register)
-    )
+    labels = list(map(", ".join, zip(*texts, strict=True))) or [_BLANK] * len(register)
     names, codes = coded_texts([labels[row] for row in rows.tolist()])
     if len(names) > _MOST_GROUPS:
         raise InputError(
@@ -96,9 +90,8 @@ def factors_of(
     factors = Factors()
     for name in names:
         if name == JOINTS_PER_KM:
-            factors.add_number(
-                "Joints per km", register.numbers(assets.JOINTS)[rows] / register.length_km[rows]
-            )
+            joints = register.numbers(assets.JOINTS)[rows]
+            factors.add_number("Joints per km", joints / register.length_km[rows])
         elif name in (LOADING, TEMPERATURE):
             at_peak = {
                 cable: peak.loading_pct if name == LOADING else peak.temperature_c

@@ -6,8 +6,9 @@ import numpy as np
 
 from cablelife.engine.assets.faults import SpanSettings
 from cablelife.engine.assets.field_test import FieldTest
+from cablelife.engine.days import decimal_year
 from cablelife.engine.fleet.ledger import Ledger
-from cablelife.engine.fleet.model.records import Changes, year_of
+from cablelife.engine.fleet.model.records import Changes
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count
 from cablelife.engine.project.context import Context
@@ -20,7 +21,7 @@ def grade_changes(context: Context, kind: FieldTest, ledger: Ledger) -> tuple[Ch
     """Return the grades by one kind of test, each from the day after it, and notes on the tests that are not used."""
     results, register = context.shared(kind.history), ledger.register
     days = np.array([result.day for result in results], int)
-    rows = register.rows_at_events(np.array([register.row_of(result.cable) for result in results], int), days)
+    rows = register.rows_at_events(register.rows_of([result.cable for result in results]), days)
     cables, from_day = ledger.cable_of_row[rows], days + 1.0
     too_early = (rows >= 0) & (from_day < register.laid_day[rows] - _LAYING_TOLERANCE_DAYS)
     unused = {
@@ -28,19 +29,15 @@ def grade_changes(context: Context, kind: FieldTest, ledger: Ledger) -> tuple[Ch
         "are from before the cable was laid": too_early,
         "came after the log's end": (from_day > ledger.span.end) & bool(context.settings(SpanSettings).end),
     }
-    notes = [
-        Note.caution(
-            "tests_not_used", f"Not used: {count(int(applies.sum()), f'{kind.name} test')} that {why}."
-        )
-        for why, applies in unused.items()
-        if applies.any()
-    ]
+    test = f"{kind.name} test"
+    counts = {why: count(int(applies.sum()), test) for why, applies in unused.items() if applies.any()}
+    notes = [Note.caution("tests_not_used", f"Not used: {n} that {why}.") for why, n in counts.items()]
     if not results:
-        fact = f"No {kind.name} test has a grade, so the tests do not enter the forecast."
+        fact = f"No {test} has a grade, so the tests do not enter the forecast."
         notes.append(Note.caution("no_graded_test", fact))
     used = ~np.any(list(unused.values()), axis=0)
     grades = np.array([result.grade for result in results], int)
-    return Changes(cables[used], year_of(from_day[used]), grades[used]), notes
+    return Changes(cables[used], decimal_year(from_day[used]), grades[used]), notes
 
 
 def worst_grades(changes_by_kind: Iterable[Changes]) -> Changes:

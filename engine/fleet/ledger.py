@@ -66,13 +66,13 @@ class Ledger:
     @cached_property
     def dropped(self) -> list[tuple[str, str, int]]:
         """Return the table's key, the reason and the number of rows, for each reason that applies."""
-        tables = ((assets.CABLES.key, self.cable_reasons), (assets.FAULTS.key, self.fault_reasons))
-        return [
-            (key, why, n)
-            for key, reasons in tables
-            for why, n in Counter(reasons.tolist()).most_common()
-            if why
-        ]
+        tables = {assets.CABLES.key: self.cable_reasons, assets.FAULTS.key: self.fault_reasons}
+        return [(key, why, n) for key, reasons in tables.items() for why, n in _tally(reasons)]
+
+
+def _tally(reasons: np.ndarray) -> list[tuple[str, int]]:
+    """Return each reason that applies with its number of rows, the commonest first."""
+    return Counter(filter(None, reasons.tolist())).most_common()
 
 
 def _first_reasons(size: int, checks: dict[str, np.ndarray]) -> np.ndarray:
@@ -85,46 +85,36 @@ def _first_reasons(size: int, checks: dict[str, np.ndarray]) -> np.ndarray:
 def ledger(context: Context) -> Ledger:
     """Return the account of the project's rows, and refuse a register in which no row can be used."""
     context.table(assets.CABLES)
-    cables, log, settings = (
-        context.shared(cable_register),
-        context.shared(fault_log),
-        context.settings(SpanSettings),
-    )
+    cables, log = context.shared(cable_register), context.shared(fault_log)
+    settings = context.settings(SpanSettings)
     span = log_span(log, settings, context.today)
     laid, removed = cables.laid_day, cables.numbers(assets.REMOVED)
-    cable_reasons = _first_reasons(
-        len(cables),
-        {
-            "no name": np.array([not name for name in cables.names], bool),
-            "its name is in an earlier row": cables.repeated,
-            "no usable length": np.isnan(cables.length_km),
-            "no usable date of laying": np.isnan(laid),
-            "removed before it was laid": removed < laid,
-            "laid after the log's end": laid
-            >= (span.end if settings.end else day_number(context.today) + 366),
-            "removed before the log began": removed <= span.start,
-        },
-    )
+    cable_checks = {
+        "no name": np.array([not name for name in cables.names], bool),
+        "its name is in an earlier row": cables.repeated,
+        "no usable length": np.isnan(cables.length_km),
+        "no usable date of laying": np.isnan(laid),
+        "removed before it was laid": removed < laid,
+        "laid after the log's end": laid >= (span.end if settings.end else day_number(context.today) + 366),
+        "removed before the log began": removed <= span.start,
+    }
+    cable_reasons = _first_reasons(len(cables), cable_checks)
     if (cable_reasons != "").all():
-        why = listing([f"{reason} ({n:,})" for reason, n in Counter(cable_reasons.tolist()).most_common()])
+        why = listing([f"{reason} ({n:,})" for reason, n in _tally(cable_reasons)])
         raise MissingInputError(
             f"A forecast needs each cable's length and year of laying. No row of the register can be used: {why}.",
             advice="If your file has these under other headers, open it again and choose them under “Taken for”.",
             table=assets.CABLES.key,
         )
     rows, day = cables.rows_at_events(log.register_row, log.day), log.day
-    fault_reasons = _first_reasons(
-        len(rows),
-        {
-            UnusedFault.TOO_EARLY: day < span.start,
-            UnusedFault.TOO_LATE: day >= span.end,
-            UnusedFault.UNKNOWN_CABLE: rows < 0,
-            UnusedFault.BEFORE_LAYING: day <= laid[rows],
-            UnusedFault.UNUSABLE_CABLE: (cable_reasons != "")[rows],
-            UnusedFault.AFTER_REMOVAL: day > removed[rows],
-            UnusedFault.OUTSIDE_DAMAGE: log.outside,
-        },
-    )
-    return Ledger(
-        cables, log, span, cable_reasons, np.where(log.counted, fault_reasons, log.drop_reasons), rows
-    )
+    fault_checks: dict[str, np.ndarray] = {
+        UnusedFault.TOO_EARLY: day < span.start,
+        UnusedFault.TOO_LATE: day >= span.end,
+        UnusedFault.UNKNOWN_CABLE: rows < 0,
+        UnusedFault.BEFORE_LAYING: day <= laid[rows],
+        UnusedFault.UNUSABLE_CABLE: (cable_reasons != "")[rows],
+        UnusedFault.AFTER_REMOVAL: day > removed[rows],
+        UnusedFault.OUTSIDE_DAMAGE: log.outside,
+    }
+    fault_reasons = np.where(log.counted, _first_reasons(len(rows), fault_checks), log.drop_reasons)
+    return Ledger(cables, log, span, cable_reasons, fault_reasons, rows)

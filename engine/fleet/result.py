@@ -52,10 +52,8 @@ class FleetFit:
 
         A grade is measured against an untested cable.
         """
-        model = self._model
-        pairs = zip(
-            (*GRADES, *model.records.factors), (*model.slots.grades, *model.slots.factors), strict=True
-        )
+        model, slots = self._model, self._model.slots
+        pairs = zip((*GRADES, *model.records.factors), (*slots.grades, *slots.factors), strict=True)
         return {name: model.estimate(slot, confidence) for name, slot in pairs if model.is_fitted(slot)}
 
     def forecast(self, years: float = 5, confidence: float = 0.95) -> FleetForecast:
@@ -63,7 +61,7 @@ class FleetFit:
         if not 0 < years <= 100:
             raise InputError("A forecast must be for more than 0 and at most 100 years.")
         forecast = Forecast([self._model], confidence)
-        total = forecast.total(forecast.uncertainty(0, years)[1], years)
+        total = forecast.uncertainty(0, years)[1]
         return FleetForecast(forecast.expected(years), forecast.probability(years), total)
 
     def warnings(self, confidence: float = 0.95) -> list[str]:

@@ -1,29 +1,24 @@
 """These settings are what the user chooses about the fault forecast."""
 
-from typing import Annotated, Any
-
-from pydantic import Field
+from functools import partial
+from typing import Any
 
 from cablelife.engine.assets import columns as assets
+from cablelife.engine.assets.faults import has_log
 from cablelife.engine.network.source import has_network
 from cablelife.engine.project.model import Project
-from cablelife.engine.project.settings import Confidence, Input, Settings, column_choices, setting
+from cablelife.engine.project.settings import Confidence, Settings, column_choices, setting
 
 JOINTS_PER_KM, LOADING, TEMPERATURE = "joints per km", "peak loading", "peak temperature"
 _NO_FACTORS = (assets.CABLE, assets.LAID, assets.YEAR_LAID, assets.REMOVED, assets.FROM, assets.TO)
-Multiplier = Annotated[float, Field(ge=0.001, le=1000)]
-
-
-def _has_log(project: Project) -> bool:
-    return assets.FAULTS.key in project.tables
 
 
 def _rates_are_typed(project: Project) -> bool:
-    return not _has_log(project) or project.settings(TypedSettings).used
+    return not has_log(project) or project.settings(TypedSettings).used
 
 
-def _rates_are_fitted(project: Project) -> bool:
-    return not _rates_are_typed(project)
+_of_fit = partial(setting, expert=True, shown=lambda project: not _rates_are_typed(project))
+_typed = partial(setting, shown=_rates_are_typed)
 
 
 def _group_choices(project: Project) -> list[tuple[str, str]]:
@@ -60,33 +55,23 @@ class ModelSettings(Settings):
         implied=lambda _: (assets.INSULATION.name,),
         expert=True,
     )
-    factors: tuple[str, ...] = setting(
+    factors: tuple[str, ...] = _of_fit(
         (),
         "Factors to try",
         "Each multiplies the rate. The Model tab says whether your records support it.",
         choices=_factor_choices,
-        expert=True,
-        shown=_rates_are_fitted,
     )
-    shape_each: bool = setting(
-        False,
-        "Each group ages at its own pace",
-        "Needs 20 faults in a group.",
-        expert=True,
-        shown=_rates_are_fitted,
-    )
-    parts: bool = setting(
+    shape_each: bool = _of_fit(False, "Each group ages at its own pace", "Needs 20 faults in a group.")
+    parts: bool = _of_fit(
         False,
         "Fit joints and terminations apart",
         "By the log's column Component. The forecast is the sum of the parts.",
-        expert=True,
-        shown=_rates_are_fitted,
     )
     confidence: Confidence = 0.95
 
 
-def _typed(label: str, help: str, unit: str = "", **more: Any) -> Input:
-    return Input(label, help, unit, shown=_rates_are_typed, **more)
+def _multiplier(grade: str) -> Any:
+    return _typed(1.0, f"After “{grade}”", "The rate over an untested cable's.", "times", ge=0.001, le=1000)
 
 
 class TypedSettings(Settings):
@@ -94,33 +79,26 @@ class TypedSettings(Settings):
 
     key = "fleet.typed"
     used: bool = setting(
-        False, "Type the rates, with no fit", "For a log with too few faults to fit.", shown=_has_log
+        False, "Type the rates, with no fit", "For a log with too few faults to fit.", shown=has_log
     )
-    rate_per_km_year: Annotated[
-        Annotated[float, Field(gt=0, le=100)] | None,
-        _typed(
-            "Faults at 40 years",
-            "Without outside damage. For scale: EPRI's median over 19 utilities is 0.018 per conductor-km and year.",
-            "per km and year",
-        ),
-    ] = None
-    shape: Annotated[
-        float, Field(ge=0.2, le=10), _typed("Shape", "1 is no ageing. At 2 the rate grows in step with age.")
-    ] = 1.0
-    frailty_variance: Annotated[
-        float,
-        Field(ge=0, le=50),
-        _typed(
-            "Frailty variance",
-            "How much cables of the same kind and age differ. At 0, a cable's past faults say nothing of its future.",
-        ),
-    ] = 0.0
-    no_action: Annotated[
-        Multiplier, _typed("After “no action”", "The rate over an untested cable's.", "times")
-    ] = 1.0
-    further_study: Annotated[
-        Multiplier, _typed("After “further study”", "The rate over an untested cable's.", "times")
-    ] = 1.0
-    action_required: Annotated[
-        Multiplier, _typed("After “action required”", "The rate over an untested cable's.", "times")
-    ] = 1.0
+    rate_per_km_year: float | None = _typed(
+        None,
+        "Faults at 40 years",
+        "Without outside damage. For scale: EPRI's median over 19 utilities is 0.018 per conductor-km and year.",
+        "per km and year",
+        gt=0,
+        le=100,
+    )
+    shape: float = _typed(
+        1.0, "Shape", "1 is no ageing. At 2 the rate grows in step with age.", ge=0.2, le=10
+    )
+    frailty_variance: float = _typed(
+        0.0,
+        "Frailty variance",
+        "How much cables of the same kind and age differ. At 0, a cable's past faults say nothing of its future.",
+        ge=0,
+        le=50,
+    )
+    no_action: float = _multiplier("no action")
+    further_study: float = _multiplier("further study")
+    action_required: float = _multiplier("action required")

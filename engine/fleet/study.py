@@ -9,6 +9,7 @@ import numpy as np
 from cablelife.engine import field_tests
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.assets.cells import texts_of
+from cablelife.engine.days import decimal_year
 from cablelife.engine.errors import InputError, MissingInputError, NoEstimateError
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.fleet.factors import Factors, factors_of, groups_of
@@ -18,7 +19,7 @@ from cablelife.engine.fleet.model.back_test import BackTest, back_test
 from cablelife.engine.fleet.model.fit import Model, fit_model, typed_model
 from cablelife.engine.fleet.model.forecast import Forecast
 from cablelife.engine.fleet.model.observed_rates import poisson_rate
-from cablelife.engine.fleet.model.records import Changes, Records, year_of
+from cablelife.engine.fleet.model.records import Changes, Records
 from cablelife.engine.fleet.settings import HorizonSettings, ModelSettings, TypedSettings
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, sentences
@@ -26,8 +27,6 @@ from cablelife.engine.project.context import Context
 from cablelife.engine.tables.table import coded_texts
 from cablelife.engine.tables.words import has_clue
 
-_PARTS = {"Joints": ("joint", "no joint"), "Terminations": ("termination",)}
-"""For each part, the meaning in words.csv of the words that name it, and then of any that rule it out."""
 _FEWEST_FOR_PART = 10
 
 
@@ -39,6 +38,11 @@ class Part(NamedTuple):
 
 
 _CABLE = Part("Cable", "km")
+_ACCESSORIES = {
+    Part("Joints", "joint"): ("joint", "no joint"),
+    Part("Terminations", "cable"): ("termination",),
+}
+"""For each part, the meaning in words.csv of the words that name it, and then of any that rule it out."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,10 +95,8 @@ class Fleet:
 
     @cached_property
     def _latest_grades(self) -> dict[str, np.ndarray]:
-        records = self.forecast.records
-        return {
-            name: replace(records, changes=grades).last_state for name, grades in self.grades_by_test.items()
-        }
+        records, by_test = self.forecast.records, self.grades_by_test
+        return {name: replace(records, changes=grades).last_state for name, grades in by_test.items()}
 
     def outside_damage(self) -> tuple[int, Estimate | None]:
         """Return the number of faults by outside damage and, if there are any, their rate per km and year."""
@@ -114,14 +116,14 @@ def fleet(context: Context) -> Fleet:
         notes += unused_tests
     records = Records(
         register.length_km[rows],
-        year_of(register.laid_day[rows]),
-        year_of(np.nan_to_num(register.numbers(assets.REMOVED)[rows], nan=np.inf)),
+        decimal_year(register.laid_day[rows]),
+        decimal_year(np.nan_to_num(register.numbers(assets.REMOVED)[rows], nan=np.inf)),
         group,
         groups,
         account.cable_of_row[account.fault_rows[account.used_faults]],
-        year_of(account.log.day[account.used_faults]),
-        year_of(account.span.start),
-        year_of(account.span.end),
+        decimal_year(account.log.day[account.used_faults]),
+        decimal_year(account.span.start),
+        decimal_year(account.span.end),
         worst_grades(grades.values()),
     )
     typed = context.settings(TypedSettings)
@@ -161,34 +163,27 @@ def _fitted_model(records: Records, account: Ledger, settings: ModelSettings) ->
 
 def _records_by_part(account: Ledger, records: Records) -> tuple[dict[Part, Records], list[Note]]:
     """Return the records divided by the log's components, and notes on those with too few faults to stand apart."""
-
-    def only(faults: np.ndarray, size: np.ndarray) -> Records:
-        return replace(
-            records, size=size, fault_cable=records.fault_cable[faults], fault_year=records.fault_year[faults]
-        )
-
     components, codes = coded_texts(texts_of(account.log.table, assets.COMPONENT))
     joints = account.register.numbers(assets.JOINTS)[account.used_rows]
     rest, accessories, notes = np.ones(len(account.used_faults), bool), {}, []
-    for name, (meaning, *unless) in _PARTS.items():
-        faults = (
-            rest
-            & np.array(
-                [has_clue(text, meaning) and not has_clue(text, *unless) for text in components], bool
-            )[codes[account.used_faults]]
+    for part, (meaning, *unless) in _ACCESSORIES.items():
+        named = np.array(
+            [has_clue(text, meaning) and not has_clue(text, *unless) for text in components], bool
         )
+        faults = rest & named[codes[account.used_faults]]
         if faults.sum() < _FEWEST_FOR_PART:
-            fact = f"{name} have {count(int(faults.sum()), 'fault')}: too few to fit apart from the cable."
+            fact = (
+                f"{part.name} have {count(int(faults.sum()), 'fault')}: too few to fit apart from the cable."
+            )
             notes.append(Note.caution("part_not_fitted", fact))
             continue
         rest &= ~faults
-        if name == "Terminations":
-            accessories[Part(name, "cable")] = only(faults, np.ones(len(records)))
-        elif np.isfinite(joints).all() and joints[records.fault_cable[faults]].all():
-            accessories[Part(name, "joint")] = only(faults, joints)
+        size = joints if part.rate_per == "joint" else np.ones(len(records))
+        if np.isfinite(size).all() and size[records.fault_cable[faults]].all():
+            accessories[part] = records.only(faults, size=size)
         else:
-            accessories[Part(name, "km")] = only(faults, records.size)
-    return {_CABLE: only(rest, records.size), **accessories}, notes
+            accessories[part._replace(rate_per="km")] = records.only(faults)
+    return {_CABLE: records.only(rest), **accessories}, notes
 
 
 @dataclass(frozen=True, eq=False)
@@ -208,9 +203,7 @@ def outlook(context: Context) -> Outlook:
     """Return each cable's faults, and the fleet's, over the chosen number of years from the log's end."""
     forecast, years = context.shared(fleet).forecast, context.settings(HorizonSettings).years
     factor, total = forecast.uncertainty(0, years)
-    return Outlook(
-        years, forecast.expected(years), forecast.probability(years), factor, forecast.total(total, years)
-    )
+    return Outlook(years, forecast.expected(years), forecast.probability(years), factor, total)
 
 
 def back_tested(context: Context) -> BackTest | Note:

@@ -29,13 +29,8 @@ def user_choices(context: Context) -> Choices:
     choices, table, priced = Choices({}, set()), context.optional_table(CHOICES), context.shared(priced_fleet)
     if table is None:
         return choices
-    rows = zip(
-        table.texts(assets.CABLE),
-        table.numbers(YEAR).tolist(),
-        table.numbers(EXCLUDED, 0).tolist(),
-        strict=True,
-    )
-    for index, (name, year, excluded) in enumerate(rows):
+    names, years, flags = table.texts(assets.CABLE), table.numbers(YEAR), table.numbers(EXCLUDED, 0)
+    for index, (name, year, excluded) in enumerate(zip(names, years.tolist(), flags, strict=True)):
         if (place := priced.place_of(name)) < 0:
             raise table.error(index, f"“{name}” is no cable with a fault forecast.", assets.CABLE)
         if place in choices.pinned or place in choices.excluded:

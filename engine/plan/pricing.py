@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -94,13 +93,8 @@ def priced_fleet(context: Context) -> PricedFleet:
     }
     if lacking := [what for what, is_lacking in needs.items() if is_lacking]:
         raise MissingInputError("The plan lacks its prices.", advice=f"Give {listing(lacking)}.")
-    outage = _outage_of_one_fault(context, register, rows)
-    fault_cost = (
-        (settings.fault_cost or 0)
-        + settings.per_customer_hour * outage.customer_hours
-        + settings.per_mwh * outage.energy_mwh
-    )
-    group, notes = _group_of_new_cables(fleet, settings.replace_with.strip(), outage.notes)
+    fault_cost, saidi_h, on_outages = _cost_of_one_fault(context, register, rows)
+    group, notes = _group_of_new_cables(fleet, settings.replace_with.strip(), on_outages)
     economics = Economics(
         fleet.forecast,
         in_service,
@@ -110,18 +104,16 @@ def priced_fleet(context: Context) -> PricedFleet:
         settings.discount,
     )
     context.progress(0.5, "Working out when each cable is worth replacing")
-    return PricedFleet(fleet, economics, economics.worth(settings.years), outage.saidi_h, notes)
+    return PricedFleet(fleet, economics, economics.worth(settings.years), saidi_h, notes)
 
 
-class _Outage(NamedTuple):
-    customer_hours: np.ndarray
-    energy_mwh: np.ndarray
-    saidi_h: np.ndarray | None
-    notes: list[Note]
+def _cost_of_one_fault(
+    context: Context, register: Register, rows: np.ndarray
+) -> tuple[np.ndarray, np.ndarray | None, list[Note]]:
+    """Return what one fault costs in each of these rows, the hours of SAIDI that it adds, and the notes on both.
 
-
-def _outage_of_one_fault(context: Context, register: Register, rows: np.ndarray) -> _Outage:
-    """Return what one fault interrupts in each of these rows, by the network or else by the register's customers."""
+    The network says what a fault interrupts, or else the register's customers do.
+    """
     settings, saidi_h, notes = context.settings(PriceSettings), None, list[Note]()
     by_row, charged = np.full((2, len(register) + 1), np.nan), settings.per_customer_hour or settings.per_mwh
     try:
@@ -135,24 +127,24 @@ def _outage_of_one_fault(context: Context, register: Register, rows: np.ndarray)
         notes += network.warnings if charged else []
         saidi_h = np.nan_to_num(by_row[0, rows]) / network.all_customers if network.all_customers else None
     hours, energy_mwh = by_row[:, rows]
-    switching_h, customers = (
-        context.settings(OutageSettings).switching_h,
-        register.numbers(assets.CUSTOMERS)[rows],
-    )
+    switching_h = context.settings(OutageSettings).switching_h
+    customers = register.numbers(assets.CUSTOMERS)[rows]
     by_register = np.isnan(hours) & ~np.isnan(customers)
     hours[by_register] = switching_h * customers[by_register]
     if settings.per_customer_hour and by_register.any():
         cables = count(int(by_register.sum()), "cable")
         fact = f"For {cables}, the register's customers are taken to be off for {switching_h:g} h."
         notes.append(Note.caution("customers_from_register", fact))
+    cost = np.full(len(rows), settings.fault_cost or 0.0)
     for price, values, what in (
         (settings.per_customer_hour, hours, "customers"),
         (settings.per_mwh, energy_mwh, "lost energy"),
     ):
+        cost = cost + price * np.nan_to_num(values)
         if price and (lacking := int(np.isnan(values).sum())):
             fact = f"The cost of a fault leaves out the {what} for {count(lacking, 'cable')}, where that is not known."
             notes.append(Note.caution("outage_not_known", fact))
-    return _Outage(np.nan_to_num(hours), np.nan_to_num(energy_mwh), saidi_h, notes)
+    return cost, saidi_h, notes
 
 
 def _group_of_new_cables(fleet: Fleet, name: str, other_notes: list[Note]) -> tuple[int, list[Note]]:

@@ -35,13 +35,10 @@ def requirements(context: Context) -> tuple[dict[int, Requirement], list[Note]]:
     priced = context.shared(priced_fleet)
     loads, notes = _peak_loads(context)
     candidates = [Requirement(name, 0, peak) for name, peak in loads.items() if peak.overloaded]
-    candidates += [
-        Requirement(
-            deadline.cable, max(date_of(deadline.day).year - priced.first_year, 0), deadline, kind.name
-        )
-        for kind in field_tests.with_results(context)
-        for deadline in context.shared(kind.deadlines)
-    ]
+    for kind in field_tests.with_results(context):
+        for deadline in context.shared(kind.deadlines):
+            by_year = max(date_of(deadline.day).year - priced.first_year, 0)
+            candidates.append(Requirement(deadline.cable, by_year, deadline, kind.name))
     by_place: dict[int, Requirement] = {}
     unplanned = []
     for required in sorted((each for each in candidates if each.by_year < priced.years), key=_urgency):
@@ -67,9 +64,8 @@ def _peak_loads(context: Context) -> tuple[dict[str, PeakLoad], list[Note]]:
     has_loads = cables.table.has(assets.PEAK) or (
         cables.table.has(assets.FROM) and context.optional_table(assets.STATIONS)
     )
-    if (known := context.if_known(peak_loads_by_cable)) is not None or not (
-        has_loads or is_from_file(context)
-    ):
+    known = context.if_known(peak_loads_by_cable)
+    if known is not None or not (has_loads or is_from_file(context)):
         return known or {}, []
     if len(cables) > _MOST_UNASKED:
         fact = "Overloads are not counted, since Network has not been run on this large fleet."

@@ -76,6 +76,11 @@ class Plan:
         """Return the places of the required replacements for which no year has room."""
         return [place for place in self.required if place not in self.fixed]
 
+    @property
+    def cost(self) -> float:
+        """Return what all the plan's replacements cost, undiscounted."""
+        return float(self.spending(self.year).sum())
+
     def spending(self, year: np.ndarray) -> np.ndarray:
         """Return each year's cost of replacing, if every cable is replaced in its `year`."""
         prices = self.priced.economics.price[year >= 0]
@@ -103,12 +108,8 @@ def _plan_for(context: Context, budgets: np.ndarray, *, quick: bool = False) -> 
         Note.caution("pins_over_budget", f"The pinned cables alone cost more than the budget of {year}.")
         for year in priced.first_year + np.flatnonzero(room < 0)
     ]
-    required, on_required = (
-        context.shared(requirements) if context.settings(BudgetSettings).musts else ({}, [])
-    )
-    required = {
-        place: why for place, why in required.items() if place not in pinned and place not in excluded
-    }
+    musts, on_required = context.shared(requirements) if context.settings(BudgetSettings).musts else ({}, [])
+    required = {place: why for place, why in musts.items() if place not in pinned and place not in excluded}
     for place, requirement in required.items():
         if len(years := np.flatnonzero(room >= price[place])):
             in_time = years[years <= requirement.by_year]
@@ -122,9 +123,8 @@ def _plan_for(context: Context, budgets: np.ndarray, *, quick: bool = False) -> 
     ):
         if places:
             names = listing([f"“{priced.names[place]}”" for place in places], 3)
-            notes.append(
-                Note.caution(topic, f"Work that is a must {fate}: {count(len(places), 'cable')} ({names}).")
-            )
+            fact = f"Work that is a must {fate}: {count(len(places), 'cable')} ({names})."
+            notes.append(Note.caution(topic, fact))
     free = fixed_year < 0
     free[list(excluded)] = False
     allocation = allocate(benefit * free[:, None], price, room.clip(0), quick=quick)
@@ -139,11 +139,8 @@ def break_even(context: Context) -> tuple[int, float] | None:
 
 def oldest_first(context: Context) -> np.ndarray:
     """Return each cable's year if the same budgets are spent on the oldest cables."""
-    current = context.shared(plan)
-    economics = current.priced.economics
-    return allocate_by_score(
-        economics.price, -economics.forecast.records.laid[economics.rows], current.budgets
-    )
+    economics, budgets = context.shared(priced_fleet).economics, context.shared(plan).budgets
+    return allocate_by_score(economics.price, -economics.forecast.records.laid[economics.rows], budgets)
 
 
 def oldest_first_benefit(context: Context) -> float:

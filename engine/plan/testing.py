@@ -56,11 +56,8 @@ def _findings(context: Context) -> list[tuple[str, str, Finding]]:
 
 def planned_tests(context: Context) -> TestingPlan:
     """Return the tests of the year that starts today, or at the fault log's end if that is later."""
-    replacing, settings, values = (
-        context.shared(plan),
-        context.settings(TestingSettings),
-        context.shared(_values),
-    )
+    replacing, settings = context.shared(plan), context.settings(TestingSettings)
+    values = context.shared(_values)
     priced, price = replacing.priced, settings.cost or 0.0
     start = max(day_number(context.today), int(priced.fleet.ledger.span.end))
     wanted, notes, tested = [], [], set()
@@ -74,10 +71,9 @@ def planned_tests(context: Context) -> TestingPlan:
         fact = f"What a test is worth can be told once {FEWEST_GRADED} cables have a grade. Only retests are listed."
         notes.append(Note.caution("few_graded", fact))
     elif settings.cost is None:
+        fact = "Only retests are listed, since a test has no price."
         advice = "Give the cost of a test, to see which untested cables are worth one."
-        notes.append(
-            Note.caution("no_test_cost", "Only retests are listed, since a test has no price.", advice)
-        )
+        notes.append(Note.caution("no_test_cost", fact, advice))
     else:
         wanted += [
             PlannedTest(

@@ -1,14 +1,16 @@
 """This module simulates one utility for all field tasks, with stations, faults and tests. Every number is made up."""
 
 from dataclasses import replace
+from datetime import timedelta
 from functools import cache
+from itertools import repeat
 
 import numpy as np
 
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.assets.faults import CauseSettings, SpanSettings
-from cablelife.engine.days import date_of, today
-from cablelife.engine.fleet.model.records import Records, day_of
+from cablelife.engine.days import date_at, today
+from cablelife.engine.fleet.model.records import Records
 from cablelife.engine.fleet.model.simulate import Truth, with_history
 from cablelife.engine.fleet.settings import ModelSettings, TypedSettings
 from cablelife.engine.network.settings import ListSettings
@@ -40,34 +42,26 @@ def _network(year: int, random: np.random.Generator) -> tuple[list[Row], list[Ro
     stations: list[Row] = [{"station": name, "supply": 1} for name in _SUPPLIES]
 
     def lay(name: str, ends: tuple[str, str], built: int, peak_a: float, customers: float) -> Row:
-        laid = (
-            built + int(random.integers(6))
-            if random.random() < 0.8
-            else int(random.integers(built, year - 1))
-        )
+        original = random.random() < 0.8
+        laid = int(built + random.integers(6) if original else random.integers(built, year - 1))
         paper, length_m = laid < year - 42, round(80 + random.gamma(2, 210))
         area = 240 if peak_a > 150 else 150 if peak_a > 70 else 95
-        row: Row = {"cable": name, "insulation": "PILC" if paper else "XLPE", "system_kv": _SYSTEM_KV}
-        row |= {
-            "cable_type": f"PILC-10kV-3x{area}-Al" if paper else f"XLPE-10kV-1x{area}-Al",
-            "length_m": length_m,
-        }
-        row |= {"year_laid": laid, "joints": 1 + length_m // 300, "from": ends[0], "to": ends[1]}
-        return row | {"peak_load_a": round(peak_a), "customers": customers}
+        joints = 1 + length_m // 300
+        cable_type = f"PILC-10kV-3x{area}-Al" if paper else f"XLPE-10kV-1x{area}-Al"
+        row: Row = {"cable": name, "insulation": "PILC" if paper else "XLPE", "cable_type": cable_type}
+        row |= {"system_kv": _SYSTEM_KV, "length_m": length_m, "year_laid": laid, "joints": joints}
+        return row | {"from": ends[0], "to": ends[1], "peak_load_a": round(peak_a), "customers": customers}
 
     for supply in _SUPPLIES:
         for feeder in range(1, _FEEDERS + 1):
             code, built = f"{supply[0]}{feeder:02}", year - int(random.integers(22, 68))
             peak_mw = np.round(random.uniform(0.5, 1.5, _SECTIONS) * random.uniform(0.13, 0.3), 3)
-            names, customers = (
-                [supply, *(f"{code}.{k:02}" for k in range(1, _SECTIONS + 1))],
-                np.round(550 * peak_mw),
-            )
+            names = [supply, *(f"{code}.{k:02}" for k in range(1, _SECTIONS + 1))]
+            customers = np.round(550 * peak_mw)
             for k, station_mw in enumerate(peak_mw.tolist()):
                 peak_a = 1000 * peak_mw[k:].sum() / (3**0.5 * _SYSTEM_KV * 0.95)
-                cables.append(
-                    lay(f"{code}-{k + 1:02}", (names[k], names[k + 1]), built, peak_a, customers.sum())
-                )
+                ends = names[k], names[k + 1]
+                cables.append(lay(f"{code}-{k + 1:02}", ends, built, peak_a, customers.sum()))
                 stations.append({"station": names[k + 1], "customers": customers[k], "peak_mw": station_mw})
                 stations[-1]["mean_mw"] = round(0.45 * station_mw, 3)
             if feeder % 2 == 0:
@@ -79,22 +73,13 @@ def _network(year: int, random: np.random.Generator) -> tuple[list[Row], list[Ro
 def _faults(cables: list[Row], history: Records, random: np.random.Generator) -> list[Row]:
     dug = np.repeat(np.arange(len(history)), random.poisson(0.008 * history.size * history.watched_years))
     dug_year = history.end - random.random(len(dug)) * history.watched_years[dug]
-    parts = random.choice(
-        ["Cable", "Joint", "Termination"], len(history.fault_cable), p=[0.45, 0.45, 0.1]
-    ).tolist()
+    parts = random.choice(["Cable", "Joint", "Termination"], len(history.fault_cable), p=[0.45, 0.45, 0.1])
     events = [
-        *zip(
-            history.fault_year, history.fault_cable, parts, ["Insulation failure"] * len(parts), strict=True
-        ),
-        *((year, cable, "Cable", "Digging") for year, cable in zip(dug_year, dug, strict=True)),
+        *zip(history.fault_year, history.fault_cable, parts.tolist(), repeat("Insulation failure")),
+        *zip(dug_year, dug, repeat("Cable"), repeat("Digging")),
     ]
     return [
-        {
-            "cable": cables[cable]["cable"],
-            "date": str(date_of(day_of(year))),
-            "component": part,
-            "cause": cause,
-        }
+        {"cable": cables[cable]["cable"], "date": str(date_at(year)), "component": part, "cause": cause}
         for year, cable, part, cause in sorted(events)
     ]
 
@@ -102,21 +87,16 @@ def _faults(cables: list[Row], history: Records, random: np.random.Generator) ->
 def _tests(cables: list[Row], history: Records, random: np.random.Generator) -> list[Row]:
     rows: list[Row] = []
     for cable, year, state in zip(*history.changes, strict=True):
-        test: Row = {
-            "cable": cables[cable]["cable"],
-            "date": str(date_of(day_of(year) - 1)),
-            "frequency_hz": 0.1,
-        }
+        day = date_at(year) - timedelta(days=1)
+        test: Row = {"cable": cables[cable]["cable"], "date": str(day), "frequency_hz": 0.1}
         test["temperature_c"] = float(random.integers(10, 18))
         mean_e3, deviation_e3 = _LEVELS_E3[str(cables[cable]["insulation"])][state - 1]
         mean_e3 *= random.uniform(0.7, 1.3)
         for phase in ("L1", "L2", "L3"):
             level, spread = np.array([mean_e3, deviation_e3]) * random.uniform(0.88, 1.12, 2)
             for u0 in (0.5, 1.0, 1.5):
-                reading = {
-                    "tan_delta_e3": round(level * (1 + 0.1 * state * (u0 - 1)), 2),
-                    "std_dev_e3": round(spread, 2),
-                }
+                mean = round(level * (1 + 0.1 * state * (u0 - 1)), 2)
+                reading = {"tan_delta_e3": mean, "std_dev_e3": round(spread, 2)}
                 rows.append({**test, "phase": phase, "voltage_u0": u0, **reading})
     return rows
 

@@ -79,7 +79,7 @@ def coverage():
             # The total is tried on a fleet with no tests, since a forecast takes every grade to stay.
             plain = simulated(replace(truth, tests_per_year=0, test_after_fault=0), size, seed, end=2025.0)
             ahead, wanted = Forecast([fit_model(plain.until(2020.0))]), plain.laid < 2020
-            estimates.append(ahead.total(ahead.uncertainty(0, 5, wanted)[1], 5))
+            estimates.append(ahead.uncertainty(0, 5, wanted)[1])
             came = (wanted[plain.fault_cable] & (plain.fault_year >= 2020)).sum()
             pairs = zip(estimates, (0.06, 2.5, 1.2, 4.0, came), strict=True)
             held.append(

@@ -17,7 +17,7 @@ sys.path.insert(0, str(Path(__file__).parent.parent))
 from cablelife.engine.assets.columns import CABLES, FAULTS
 from cablelife.engine.fleet.model.fit import fit_model, typed_model
 from cablelife.engine.fleet.model.forecast import Forecast
-from cablelife.engine.fleet.model.simulate import Truth, random_cables, with_history
+from cablelife.engine.fleet.model.simulate import Truth, with_history
 from cablelife.engine.plan.model.allocation import allocate, allocate_by_score, total_benefit
 from cablelife.engine.plan.model.economics import Economics
 from cablelife.engine.plan.settings import BudgetSettings, PriceSettings
@@ -25,7 +25,7 @@ from cablelife.engine.project.context import Context, Results
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.reading import read_table
 from cablelife.engine.tasks.plan import replacing
-from support.fleet import simulated, write
+from support.fleet import random_cables, simulated, write
 from support.plan import linear_programme, simulated_economics
 
 

@@ -5,11 +5,19 @@ from pathlib import Path
 import numpy as np
 from scipy import optimize, special
 
-from cablelife.engine.days import date_of
-from cablelife.engine.fleet.model.records import day_of
-from cablelife.engine.fleet.model.simulate import random_cables, with_history
+from cablelife.engine.days import date_at
+from cablelife.engine.fleet.model.records import Records
+from cablelife.engine.fleet.model.simulate import with_history
 
 KITCHENER = Path(__file__).parents[3] / "shared" / "cases" / "fleet"
+
+
+def random_cables(size, groups, start, end, random):
+    """Return the records of so many cables of random age, length and group, with no faults or tests yet."""
+    laid, none = random.uniform(start - 55, end - 2, size), np.zeros(0)
+    group, names = random.integers(groups, size=size), [f"Type {place + 1}" for place in range(groups)]
+    length_km = np.round(random.gamma(2, 0.25, size) + 0.02, 3)
+    return Records(length_km, laid, np.full(size, np.inf), group, names, none.astype(int), none, start, end)
 
 
 def simulated(truth, size, seed, start=2000.0, end=2020.0):
@@ -20,12 +28,11 @@ def simulated(truth, size, seed, start=2000.0, end=2020.0):
 def write(records, folder):
     """Write the register and the log into a folder, and return their paths."""
     cables = (
-        f"C{i},{records.groups[group]},{1000 * km:.0f},{date_of(day_of(laid))}"
+        f"C{i},{records.groups[group]},{1000 * km:.0f},{date_at(laid)}"
         for i, (group, km, laid) in enumerate(zip(records.group, records.size, records.laid, strict=True))
     )
     faults = (
-        f"C{i},{date_of(day_of(year))}"
-        for i, year in zip(records.fault_cable, records.fault_year, strict=True)
+        f"C{i},{date_at(year)}" for i, year in zip(records.fault_cable, records.fault_year, strict=True)
     )
     (register := folder / "register.csv").write_text("\n".join(["cable,insulation,length_m,laid", *cables]))
     (log := folder / "faults.csv").write_text("\n".join(["cable,date", *faults]))

@@ -53,27 +53,26 @@ def back_test(whole: Forecast, length_km: np.ndarray, *, shape_each: bool = Fals
         raise NoEstimateError("The log covers less than three years.")
     cut = records.end - years
     wanted = (records.laid < cut) & (records.removed > cut)
-    later = [model.records.fault_cable[model.records.fault_year >= cut] for model in whole.models]
-    came = np.bincount(np.concatenate(later), minlength=len(records))[wanted]
-    if came.sum() < FEWEST_FAULTS:
+    failed = [model.records.fault_cable[model.records.fault_year >= cut] for model in whole.models]
+    later = np.bincount(np.concatenate(failed), minlength=len(records))[wanted]
+    if later.sum() < FEWEST_FAULTS:
         raise NoEstimateError(f"The log's last years hold fewer than {FEWEST_FAULTS} faults to compare with.")
     models = [fit_model(model.records.until(cut), shape_each=shape_each) for model in whole.models]
     then = Forecast(models, whole.confidence)
     # A ranking made then could not know which cables would be removed.
-    expected = sum(
-        part._replace(left=np.full(len(records), np.inf)).expected(years) for part in then.rate_factors
-    )
+    staying = np.full(len(records), np.inf)
+    expected = sum(part._replace(left=staying).expected(years) for part in then.rate_factors)
     scores = {
         "model": expected / length_km,
         "oldest_first": -records.laid,
         "most_faults": then.counts / length_km,
     }
-    ranked = {rule: _ranked(score[wanted], length_km[wanted], came) for rule, score in scores.items()}
-    rival = max(list(scores)[1:], key=lambda rule: float(ranked[rule][1] @ came))
-    error = math.sqrt((((ranked["model"][1] - ranked[rival][1]) * came) ** 2).sum()) / came.sum()
-    total = then.total(then.uncertainty(0, years, wanted)[1], years)
+    ranked = {rule: _ranked(score[wanted], length_km[wanted], later) for rule, score in scores.items()}
+    rival = max(list(scores)[1:], key=lambda rule: float(ranked[rule][1] @ later))
+    error = math.sqrt((((ranked["model"][1] - ranked[rival][1]) * later) ** 2).sum()) / later.sum()
+    total = then.uncertainty(0, years, wanted)[1]
     curves = {rule: curve for rule, (curve, _) in ranked.items()}
-    return BackTest(cut, years, total, int(came.sum()), curves, error)
+    return BackTest(cut, years, total, int(later.sum()), curves, error)
 
 
 def _ranked(
@@ -81,8 +80,5 @@ def _ranked(
 ) -> tuple[tuple[np.ndarray, np.ndarray], np.ndarray]:
     """Return the curve, and how much of each cable lies within the worst share. Tied cables count in proportion."""
     _, place = np.unique(-score, return_inverse=True)
-    x, y = (
-        np.append(0, np.cumsum(np.bincount(place, amounts))) / amounts.sum()
-        for amounts in (length_km, faults)
-    )
+    x, y = (np.append(0, np.cumsum(np.bincount(place, each))) / each.sum() for each in (length_km, faults))
     return (x, y), np.clip((WORST_SHARE - x[:-1]) / np.maximum(np.diff(x), 1e-300), 0, 1)[place]

@@ -56,6 +56,11 @@ class Model:
         """Return the frailty variance, which says how much cables of one kind and age differ."""
         return float(self.parameters[THETA])
 
+    @property
+    def main_shape_slot(self) -> int:
+        """Return the slot of the shape of the group with most faults."""
+        return int(self.slots.shapes[self.records.faults_by_group.argmax()])
+
     @cached_property
     def past_integrals(self) -> np.ndarray:
         """Return each cable's expected faults over the time of the log, at a frailty of 1."""
@@ -69,6 +74,10 @@ class Model:
     def is_fitted(self, slot: int) -> bool:
         """Return whether the parameter in this slot was fitted, and not typed or fixed."""
         return self.search is not None and bool(self.search.box.low[slot] < self.search.box.high[slot])
+
+    def stands_alone(self, slot: int) -> bool:
+        """Return whether the parameter in this slot was fitted, and had enough faults not to be pooled."""
+        return self.is_fitted(slot) and slot not in self.pooled
 
     def estimate(self, slot: int, confidence: float) -> Estimate:
         """Return a parameter with its bounds: θ and β as they are, and any other as what it multiplies by."""
@@ -86,15 +95,12 @@ class Model:
             return None, None
         value, error = float(self.parameters[slot]), math.sqrt(self.covariance[slot, slot])
         if 0 < error < _NEARLY_NORMAL * (value if plain else 1) and slot not in self.pooled:
-            lower, upper = (
-                value * math.exp(z * error / value) if plain else value + z * error
-                for z in (-deviate, deviate)
-            )
-            return lower, upper
-        lower_end, upper_end = parameter_bounds(
-            self.search.objective, self.search.peak, self.search.box, slot, deviate, rough=True
-        )
-        return 0.0 if slot == THETA and lower_end is None else lower_end, upper_end
+            if plain:
+                return value * math.exp(-deviate * error / value), value * math.exp(deviate * error / value)
+            return value - deviate * error, value + deviate * error
+        search = self.search
+        lower, upper = parameter_bounds(search.objective, search.peak, search.box, slot, deviate, rough=True)
+        return 0.0 if slot == THETA and lower is None else lower, upper
 
 
 def typed_model(
@@ -114,11 +120,9 @@ def fit_model(records: Records, *, shape_each: bool = False) -> Model:
 
     With `shape_each`, every group that has enough faults gets a shape of its own.
     """
-    if len(records.fault_cable) < FEWEST_FAULTS:
-        raise NoEstimateError(
-            f"A fit needs {FEWEST_FAULTS} faults, and {len(records.fault_cable)} can be used."
-        )
-    faults = np.bincount(records.group, records.counts, len(records.groups))
+    if (usable := len(records.fault_cable)) < FEWEST_FAULTS:
+        raise NoEstimateError(f"A fit needs {FEWEST_FAULTS} faults, and {usable} can be used.")
+    faults = records.faults_by_group
     has_shape = shape_each & (faults >= FEWEST_FOR_SHAPE)
     # Thin groups share the shape of the one with most faults.
     shapes = np.unique(np.where(has_shape, np.arange(len(faults)), faults.argmax()), return_inverse=True)[1]
@@ -126,9 +130,8 @@ def fit_model(records: Records, *, shape_each: bool = False) -> Model:
     likelihood, box = Likelihood(records, slots), _box(slots)
     free = np.ones(slots.size, bool)
     free[slots.grades] = np.isin([1, 2, 3], records.changes.state)
-    thin = np.array(
-        [s for s in (*slots.rates, *slots.grades) if free[s] and likelihood.score[s] < FEWEST_FAULTS], int
-    )
+    counted = np.append(slots.rates, slots.grades)
+    thin = counted[free[counted] & (likelihood.score[counted] < FEWEST_FAULTS)]
     for _ in range(2):
         objective, peak = _climb(records, slots, likelihood, thin, free, box)
         parameters, information = peak.parameters, peak.information
@@ -141,10 +144,8 @@ def fit_model(records: Records, *, shape_each: bool = False) -> Model:
     covariance, inner_information = np.zeros_like(information), information[np.ix_(inner, inner)]
     # A factor that is 0 for every cable has no information at all.
     scale = 1 / np.sqrt(np.maximum(np.abs(np.diag(inner_information)), 1e-300))
-    if (
-        runaway[slots.factors].any()
-        or not np.linalg.eigvalsh(inner_information * scale * scale[:, None])[0] > 1e-8
-    ):
+    scaled = inner_information * scale * scale[:, None]
+    if runaway[slots.factors].any() or not np.linalg.eigvalsh(scaled)[0] > 1e-8:
         raise NoEstimateError(
             "These records cannot tell the groups, the age and the factors apart.", advice=_FEWER
         )
@@ -161,11 +162,7 @@ def fit_model(records: Records, *, shape_each: bool = False) -> Model:
 
 
 def _box(slots: Slots) -> Box:
-    low, high, stride = (
-        np.full(slots.size, -_FARTHEST),
-        np.full(slots.size, _FARTHEST),
-        np.full(slots.size, 2.0),
-    )
+    low, high, stride = (np.full(slots.size, value) for value in (-_FARTHEST, _FARTHEST, 2.0))
     low[THETA], high[THETA] = 0, _MOST_THETA
     low[slots.shapes], high[slots.shapes], stride[slots.shapes] = *_SHAPES, 1.0
     return Box(low, high, stride)

@@ -3,15 +3,17 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from cablelife.engine.days import date_at, decimal_year, new_year
 from cablelife.engine.estimate import Estimate, normal_deviate
 from cablelife.engine.fleet.model.fit import Model
 from cablelife.engine.fleet.model.likelihood import THETA, batches, log_ratio
-from cablelife.engine.fleet.model.records import REFERENCE_AGE_YEARS, Records, calendar_edges
+from cablelife.engine.fleet.model.records import REFERENCE_AGE_YEARS, Records
 
 HORIZON_YEARS = 100.0
 ALL = slice(None)
@@ -40,14 +42,11 @@ class RateFactors(NamedTuple):
     def of(cls, model: Model) -> "RateFactors":
         """Return the factors that a model gives to its cables at the log's end."""
         records, slots, values = model.records, model.slots, model.parameters
-        other = sum(
-            (x * values[s] for s, x in zip(slots.factors, records.factors.values(), strict=True)),
-            0 * records.size,
-        )
+        terms = (x * values[slot] for slot, x in zip(slots.factors, records.factors.values(), strict=True))
         return cls(
             records.size * np.exp(values[slots.rates])[records.group],
             np.exp(np.append(0, values[slots.grades]))[records.last_state],
-            np.exp(other),
+            np.exp(sum(terms, np.zeros(len(records)))),
             model.frailty,
             values[slots.shapes][records.group],
             model.theta / (1 + model.theta * records.counts),
@@ -66,11 +65,15 @@ class RateFactors(NamedTuple):
             self.base * self.grade * self.other * self.frailty * REFERENCE_AGE_YEARS / self.shape
         )
 
+    @property
+    def ageing(self) -> np.ndarray:
+        """Return what each cable's age at the log's end multiplies its rate by. The least age is half a year."""
+        return np.asarray((np.maximum(self.age, 0.5) / REFERENCE_AGE_YEARS) ** (self.shape - 1))
+
     def wear(self, years: float | np.ndarray) -> np.ndarray:
         """Return (age / reference age)^β so many years after the log's end, or at the cable's removal."""
-        return np.asarray(
-            (np.maximum(self.age + np.minimum(years, self.left), 0) / REFERENCE_AGE_YEARS) ** self.shape
-        )
+        age = np.maximum(self.age + np.minimum(years, self.left), 0)
+        return np.asarray((age / REFERENCE_AGE_YEARS) ** self.shape)
 
     def expected(self, years: float | np.ndarray) -> np.ndarray:
         """Return each cable's expected faults within `years`. A column of years gives a row for each."""
@@ -79,14 +82,6 @@ class RateFactors(NamedTuple):
     def hazard(self, expected: np.ndarray) -> np.ndarray:
         """Return minus the logarithm of the chance of no fault, where so many faults are expected."""
         return np.asarray(expected * log_ratio(self.spread * expected))
-
-
-class FaultTotal(NamedTuple):
-    """This is a fleet's expected faults in a span, with the variance that frailty and the fit's errors add."""
-
-    mean: float
-    of_frailty: float
-    of_fit: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,7 +136,7 @@ class Forecast:
 
     def uncertainty(
         self, start: float, end: float, wanted: np.ndarray | None = None
-    ) -> tuple[np.ndarray, FaultTotal]:
+    ) -> tuple[np.ndarray, Estimate]:
         """Return the factor from each cable's expected faults to their bounds, and the wanted cables' total.
 
         Both are for the years from `start` to `end`, by the delta method.
@@ -158,10 +153,8 @@ class Forecast:
                 past[:, batch.cables] = batch.jacobian(*batch.terms(values)[:2])
             for batch in coming:
                 at, slots = batch.cables, np.append(THETA, batch.slots)
-                rows, before = (
-                    batch.jacobian(*batch.terms(values)[:2]) * model.frailty[at],
-                    past.take(at, axis=1),
-                )
+                rows = batch.jacobian(*batch.terms(values)[:2]) * model.frailty[at]
+                before = past.take(at, axis=1)
                 mean, inverse, counts = rows[0], 1 / (1 + theta * before[0]), records.counts[at]
                 by_theta = mean * (counts / (1 + theta * counts) - before[0] * inverse)
                 rows = np.vstack([by_theta, rows - before * (theta * inverse * mean)])
@@ -172,7 +165,7 @@ class Forecast:
             of_fit += gradient @ model.covariance @ gradient
         error = np.sqrt(np.maximum(variances, 0)) / np.maximum(means, 1e-300)
         factor = np.exp(np.minimum(normal_deviate(self.confidence) * error, 50))
-        return factor, FaultTotal(float(means @ counted), float(of_frailty), float(of_fit))
+        return factor, self.total(float(means @ counted), float(of_frailty + of_fit), end - start)
 
     @cached_property
     def by_year(self) -> tuple[list[int], np.ndarray, np.ndarray]:
@@ -180,7 +173,8 @@ class Forecast:
         records = self.records
         if records.end <= records.start:
             return [], np.zeros(0), np.zeros(0)
-        years, edges = calendar_edges(records.start, records.end)
+        years = list(range(date_at(records.start).year, (date_at(records.end) - timedelta(days=1)).year + 1))
+        edges = np.array([records.start, *(decimal_year(new_year(year)) for year in years[1:]), records.end])
         seen = sum(np.histogram(model.records.fault_year, edges)[0] for model in self.models)
         return years, np.asarray(seen), np.asarray(sum(_fitted_faults(model, edges) for model in self.models))
 
@@ -194,17 +188,20 @@ class Forecast:
         squares = ((seen - fitted) ** 2).sum() * len(seen) / (len(seen) - 2)
         return float(max(squares - fitted.sum(), 0) / (fitted**2).sum())
 
-    def total(self, total: FaultTotal, years: float) -> Estimate:
-        """Return the faults in a span of `years`, with their prediction range from a negative binomial law."""
+    def total(self, mean: float, variance: float, years: float) -> Estimate:
+        """Return the faults in a span of `years`, with their prediction range from a negative binomial law.
+
+        `variance` is what frailty and the fit's errors add to that of Poisson's law.
+        """
         from scipy.special import betainc, stdtrit
 
-        mean, logged = total.mean, max(self.records.end - self.records.start, 1)
+        logged = max(self.records.end - self.records.start, 1)
         if mean <= 0:
             return Estimate(0, 0, 0)
         # The scatter is known only from so many years, and it also blurs the fitted level.
         widened = stdtrit(max(logged - 2, 2), 0.5 + self.confidence / 2) / normal_deviate(self.confidence)
         of_years = self.scatter * widened**2 * mean**2 * (1 / max(years, 1) + 1 / logged)
-        extra = max(total.of_frailty + total.of_fit + of_years, 1e-7 * mean)
+        extra = max(variance + of_years, 1e-7 * mean)
         deviation = math.sqrt(mean + extra)
         counts = np.unique(
             np.linspace(max(mean - 8 * deviation, 0), mean + 30 * deviation + 5, 4000).astype(int)
@@ -219,15 +216,9 @@ def _fitted_faults(model: Model, edges: np.ndarray) -> np.ndarray:
     cumulative, values, laid = np.zeros(len(edges)), model.parameters, model.records.laid
     for batch in model.past:
         used, cables = values[batch.slots], batch.cables[batch.owner]
-        level = (
-            np.exp(used[:-1] @ batch.design)
-            * batch.size
-            * model.frailty[cables]
-            * REFERENCE_AGE_YEARS
-            / used[-1]
-        )
+        rate = np.exp(used[:-1] @ batch.design) * batch.size * model.frailty[cables]
         low, high = np.exp(used[-1] * batch.ln_ages)
         dates, dated = np.unique(laid[cables], return_inverse=True)
         wear = (np.maximum(edges[:, None] - dates, 0) / REFERENCE_AGE_YEARS) ** used[-1]
-        cumulative += np.clip(wear.take(dated, axis=1), low, high) @ level
+        cumulative += np.clip(wear.take(dated, axis=1), low, high) @ (rate * REFERENCE_AGE_YEARS / used[-1])
     return np.diff(cumulative)

@@ -33,15 +33,10 @@ class Slots:
     def of(cls, shape_of_group: np.ndarray, factors: int) -> "Slots":
         """Return the slots for groups that use the shapes with these numbers, and for so many further factors."""
         groups = len(shape_of_group)
-        first = 2 + groups + int(shape_of_group.max())
-        last = first + len(GRADES)
-        return cls(
-            1 + np.arange(groups),
-            1 + groups + shape_of_group,
-            np.arange(first, last),
-            last + np.arange(factors),
-            last + factors,
-        )
+        grades = 2 + groups + shape_of_group.max() + np.arange(len(GRADES))
+        last = int(grades[-1]) + 1
+        rates, shapes = 1 + np.arange(groups), 1 + groups + shape_of_group
+        return cls(rates, shapes, grades, last + np.arange(factors), last + factors)
 
 
 class Batch(NamedTuple):
@@ -63,12 +58,8 @@ class Batch(NamedTuple):
         """Return each spell's integral of the rate without Z, and its first two derivatives by β."""
         used = parameters[self.slots]
         shape = used[-1]
-        level = (
-            np.exp(used[0] if len(used) == 2 else used[:-1] @ self.design)
-            * REFERENCE_AGE_YEARS
-            / shape
-            * self.size
-        )
+        rate = np.exp(used[0] if len(used) == 2 else used[:-1] @ self.design)
+        level = rate * REFERENCE_AGE_YEARS / shape * self.size
         powers = np.exp(shape * self.ln_ages)
         value = level * (powers[1] - powers[0])
         powers *= self.ln_ages
@@ -86,23 +77,16 @@ def batches(records: Records, slots: Slots, start: float, end: float, *, ahead: 
     """Return the spells between two calendar years, in batches. `ahead` keeps each cable in its last known state."""
     cable, begins, ends, state = records.spells
     if ahead:
-        cable, state, begins, ends = (
-            np.arange(len(records)),
-            records.last_state,
-            np.array(start),
-            np.array(end),
-        )
+        cable, state = np.arange(len(records)), records.last_state
+        begins, ends = np.array(start), np.array(end)
     laid = records.laid[cable]
     begins = np.maximum(np.maximum(begins, start), laid)
     ends = np.maximum(np.minimum(np.minimum(ends, end), records.removed[cable]), begins)
     ln_ages = np.log(np.maximum((np.array([begins, ends]) - laid) / REFERENCE_AGE_YEARS, 1e-300))
     graded = np.unique(records.changes.state[records.changes.state > 0])
-    rows = [
-        np.ones(len(cable)),
-        *(state == grade for grade in graded),
-        *(x[cable] for x in records.factors.values()),
-    ]
-    design, shared = np.array(rows, float), [*slots.grades[graded - 1], *slots.factors]
+    factors = (x[cable] for x in records.factors.values())
+    design = np.array([np.ones(len(cable)), *(state == grade for grade in graded), *factors], float)
+    shared = [*slots.grades[graded - 1], *slots.factors]
     result = []
     for group, spells in _in_batches(records.group[cable], cable):
         opens = np.diff(cable[spells], prepend=-1) != 0
@@ -152,8 +136,8 @@ class Likelihood:
         ln_age = np.log((records.fault_year - records.laid[cable]) / REFERENCE_AGE_YEARS)
         self.score = np.bincount(slots.shapes[group], ln_age, slots.size).astype(float)
         """The faults' own terms are linear in the parameters. For a rate or a grade this is its number of faults."""
-        self.score[slots.rates] = np.bincount(group, minlength=len(slots.rates))
-        self.score[slots.grades] = np.bincount(records.fault_state, minlength=4)[1:]
+        self.score[slots.rates] = records.faults_by_group
+        self.score[slots.grades] = records.faults_by_grade
         self.score[slots.factors] = [x[cable].sum() for x in records.factors.values()]
         self._constant = np.log(records.size[cable]).sum() - ln_age.sum()
         self._with_more = np.cumsum(np.bincount(records.counts)[::-1])[::-1][1:]

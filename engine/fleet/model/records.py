@@ -1,35 +1,16 @@
-"""This module holds a fleet's records as arrays. Times are calendar years of even length, such as 2006.5."""
+"""This module holds a fleet's records as arrays. Times are years as `days.decimal_year` gives them."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cablelife.engine.arrays import last_of
-from cablelife.engine.days import DAYS_PER_YEAR, date_of, new_year
 
 REFERENCE_AGE_YEARS = 40.0
 GRADES = ("no_action", "further_study", "action_required")
 """The states 1 to 3. State 0 is untested."""
-T = TypeVar("T", float, np.ndarray)
-_YEAR_OF_DAY_ZERO = date_of(0).year
-
-
-def year_of(day: T) -> T:
-    """Return a day number as a calendar year with a fraction."""
-    return _YEAR_OF_DAY_ZERO + day / DAYS_PER_YEAR
-
-
-def day_of(year: float) -> int:
-    """Return the day number that is nearest to a calendar year with a fraction."""
-    return round((year - _YEAR_OF_DAY_ZERO) * DAYS_PER_YEAR)
-
-
-def calendar_edges(start: float, end: float) -> tuple[list[int], np.ndarray]:
-    """Return the calendar years that a span touches, and the times at which its parts begin and end."""
-    years = list(range(date_of(day_of(start)).year, date_of(day_of(end) - 1).year + 1))
-    return years, np.array([start, *(year_of(float(new_year(year))) for year in years[1:]), end])
 
 
 class Changes(NamedTuple):
@@ -79,38 +60,37 @@ class Records:
         """Return each cable's number of faults."""
         return np.bincount(self.fault_cable, minlength=len(self))
 
+    @property
+    def faults_by_group(self) -> np.ndarray:
+        """Return each group's number of faults."""
+        return np.bincount(self.group[self.fault_cable], minlength=len(self.groups))
+
     @cached_property
     def watched_years(self) -> np.ndarray:
         """Return the years for which each cable was in service within the time of the log."""
-        return np.asarray(
-            np.maximum(np.minimum(self.end, self.removed) - np.maximum(self.start, self.laid), 0)
-        )
+        return np.asarray(np.minimum(self.end, self.removed) - np.maximum(self.start, self.laid)).clip(0)
 
     @cached_property
     def spells(self) -> Spells:
         """Return each cable's time, cut at every change of its state."""
         size, changes = len(self), self.changes
-        cable, start = (
-            np.append(np.arange(size), changes.cable),
-            np.append(np.full(size, -np.inf), changes.year),
-        )
+        cable = np.append(np.arange(size), changes.cable)
+        start = np.append(np.full(size, -np.inf), changes.year)
         order = np.lexsort((start, cable)) if len(changes.cable) else slice(None)
         cable, start, state = cable[order], start[order], np.append(np.zeros(size, int), changes.state)[order]
-        return Spells(
-            cable, start, np.where(np.diff(cable, append=-1) == 0, np.roll(start, -1), np.inf), state
-        )
+        end = np.where(np.diff(cable, append=-1) == 0, np.roll(start, -1), np.inf)
+        return Spells(cable, start, end, state)
 
     @cached_property
-    def fault_state(self) -> np.ndarray:
-        """Return the state that each fault's cable was in at the time."""
+    def faults_by_grade(self) -> np.ndarray:
+        """Return the number of faults that came while a cable was in each of the `GRADES`."""
         spells = self.spells
         if len(spells.cable) == len(self):
-            return np.zeros(len(self.fault_cable), int)
+            return np.zeros(len(GRADES), int)
         # Complex numbers sort by their real part first.
         starts = spells.cable + 1j * np.maximum(spells.start, -1e6)
-        return np.asarray(
-            spells.state[np.searchsorted(starts, self.fault_cable + 1j * self.fault_year, "right") - 1]
-        )
+        spell = np.searchsorted(starts, self.fault_cable + 1j * self.fault_year, "right") - 1
+        return np.bincount(spells.state[spell], minlength=1 + len(GRADES))[1:]
 
     @cached_property
     def last_state(self) -> np.ndarray:
@@ -119,14 +99,11 @@ class Records:
         last = last_of(changes.cable, len(self), np.ones(len(changes.cable), bool), changes.year)
         return np.asarray(np.append(changes.state, 0)[last])
 
+    def only(self, mask: np.ndarray, **fields: Any) -> "Records":
+        """Return the records with only the faults that a mask picks, and with any other fields replaced."""
+        return replace(self, fault_cable=self.fault_cable[mask], fault_year=self.fault_year[mask], **fields)
+
     def until(self, end: float) -> "Records":
         """Return the records as they stood at an earlier time."""
-        seen, known = self.fault_year < end, self.changes.year <= end
-        changes = Changes(*(values[known] for values in self.changes))
-        return replace(
-            self,
-            end=end,
-            fault_cable=self.fault_cable[seen],
-            fault_year=self.fault_year[seen],
-            changes=changes,
-        )
+        changes = Changes(*(values[self.changes.year <= end] for values in self.changes))
+        return self.only(self.fault_year < end, end=end, changes=changes)

@@ -25,22 +25,11 @@ class Truth:
     """The standard deviation of a year's common factor."""
 
 
-def random_cables(size: int, groups: int, start: float, end: float, random: np.random.Generator) -> Records:
-    """Return the records of so many cables of random age, length and group, with no faults or tests yet."""
-    laid, none = random.uniform(start - 55, end - 2, size), np.zeros(0)
-    group, names = random.integers(groups, size=size), [f"Type {place + 1}" for place in range(groups)]
-    length_km = np.round(random.gamma(2, 0.25, size) + 0.02, 3)
-    return Records(length_km, laid, np.full(size, np.inf), group, names, none.astype(int), none, start, end)
-
-
 def with_history(cables: Records, truth: Truth, random: np.random.Generator) -> Records:
     """Return the same cables with simulated faults and tests. Older cables get worse grades."""
     size, theta = len(cables), truth.frailty_variance
-    level = (
-        cables.size
-        * np.array(truth.rates)[cables.group]
-        * (random.gamma(1 / theta, theta, size) if theta else 1)
-    )
+    frailty = random.gamma(1 / theta, theta, size) if theta else 1
+    level = cables.size * np.array(truth.rates)[cables.group] * frailty
     state, multiplier = np.zeros(size, int), np.array([1, *truth.multipliers])
     faults, tests, weather = [], [], 1.0
     edges = np.linspace(cables.start, cables.end, round((cables.end - cables.start) * _STEPS_A_YEAR) + 1)
@@ -55,9 +44,8 @@ def with_history(cables: Records, truth: Truth, random: np.random.Generator) -> 
         if truth.tests_per_year or truth.test_after_fault:
             chance = truth.tests_per_year * years + truth.test_after_fault * (counts > 0)
             tested = np.flatnonzero(random.random(size) < chance)
-            state[tested] = 1 + np.searchsorted(
-                [1.3, 2.3], age[tested] / 40 + random.normal(0, 0.9, len(tested))
-            )
+            wear = age[tested] / 40 + random.normal(0, 0.9, len(tested))
+            state[tested] = 1 + np.searchsorted([1.3, 2.3], wear)
             tests.append((tested, np.full(len(tested), then), state[tested]))
     cable, year = map(np.concatenate, zip(*faults, strict=True))
     changes = Changes(*map(np.concatenate, zip(*tests, strict=True)))

@@ -78,7 +78,7 @@ def _shadow_prices(ratio: np.ndarray, cost: np.ndarray, budgets: np.ndarray, pre
     sample = order[:: max(len(order) // _SAMPLE, 1)]
     shadow, weights = np.zeros(len(budgets)), cost[sample] * cost[order].sum() / cost[sample].sum()
     for softness in scale * np.geomspace(0.3, precision, 7):
-        shadow = _descend(ratio[sample].T.copy(), weights, budgets, shadow, softness)
+        shadow = _descend(ratio[sample].T.copy(), weights, budgets, shadow, softness, 25)
     near = np.flatnonzero((ratio - shadow).max(axis=1) > -0.1 * scale)
     # With no money, the prices rise until no cable is near to paying.
     if len(sample) < len(ratio) and len(near):
@@ -88,12 +88,7 @@ def _shadow_prices(ratio: np.ndarray, cost: np.ndarray, budgets: np.ndarray, pre
 
 
 def _descend(
-    ratio: np.ndarray,
-    cost: np.ndarray,
-    budgets: np.ndarray,
-    shadow: np.ndarray,
-    softness: float,
-    steps: int = 25,
+    ratio: np.ndarray, cost: np.ndarray, budgets: np.ndarray, shadow: np.ndarray, softness: float, steps: int
 ) -> np.ndarray:
     """Return the shadow prices after some Newton steps on the dual, which is smoothed by `softness`."""
 
@@ -133,9 +128,8 @@ def _year_by_year(
     Taking a cable now is worth its benefit, less what it would still bring in a later year at that year's price.
     """
     year, net = np.full(len(cost), -1), (gain - cost[:, None] * shadow).clip(0)
-    later = np.maximum.accumulate(np.column_stack([net[:, 1:], np.zeros(len(cost))])[:, ::-1], axis=1)[
-        :, ::-1
-    ]
+    following = np.column_stack([net[:, 1:], np.zeros(len(cost))])
+    later = np.maximum.accumulate(following[:, ::-1], axis=1)[:, ::-1]
     for now, budget in enumerate(budgets.tolist()):
         year[_knapsack(np.where(year < 0, gain[:, now] - later[:, now], 0), cost, budget, core)] = now
     return year
@@ -169,10 +163,8 @@ def _knapsack(value: np.ndarray, cost: np.ndarray, budget: float, core: int) -> 
     spent, worth, taken = np.zeros(1), np.zeros(1), np.zeros(1, np.int64)
     for bit, item in enumerate(items[close].tolist()):
         fits = int(np.searchsorted(spent, room - cost[item], "right"))
-        spent, worth = (
-            np.append(spent, spent[:fits] + cost[item]),
-            np.append(worth, worth[:fits] + value[item]),
-        )
+        spent = np.append(spent, spent[:fits] + cost[item])
+        worth = np.append(worth, worth[:fits] + value[item])
         order = np.argsort(spent, kind="stable")
         order = order[worth[order] > np.append(-1, np.maximum.accumulate(worth[order])[:-1])]
         if len(order) > _STATES:
@@ -200,10 +192,8 @@ def _integer_search(
         return year, not len(cables)
     from scipy import optimize
 
-    once, money = (
-        cables == np.unique(cables)[:, None],
-        (years == np.arange(len(budgets))[:, None]) * cost[cables],
-    )
+    once = cables == np.unique(cables)[:, None]
+    money = (years == np.arange(len(budgets))[:, None]) * cost[cables]
     limits = optimize.LinearConstraint(
         np.vstack([once, money / cost.max()]), ub=np.append(np.ones(len(once)), budgets / cost.max())
     )
@@ -219,7 +209,6 @@ def _integer_search(
         return year, False
     best, taken = np.full(len(cost), -1), result.x > 0.5
     best[cables[taken]] = years[taken]
-    within = (np.bincount(years[taken], cost[cables[taken]], len(budgets)) <= budgets * _SLACK).all()
-    return best if within and total_benefit(gain, best) > so_far else year, bool(
-        within and result.status == 0
-    )
+    if (np.bincount(years[taken], cost[cables[taken]], len(budgets)) > budgets * _SLACK).any():
+        return year, False
+    return best if total_benefit(gain, best) > so_far else year, bool(result.status == 0)

@@ -51,20 +51,17 @@ class Economics:
         """Return each successor's faults, with a row for each year of age. It is untested, and of average weakness."""
         total = np.zeros((years, len(self.rows)))
         for model in self.forecast.models:
-            rate, shape = (
-                model.parameters[slots[self.new_group]] for slots in (model.slots.rates, model.slots.shapes)
-            )
+            rate = model.parameters[model.slots.rates[self.new_group]]
+            shape = model.parameters[model.slots.shapes[self.new_group]]
             worn = np.diff((_YEARS[: years + 1] / REFERENCE_AGE_YEARS) ** shape, axis=0)
             total += np.exp(rate) * REFERENCE_AGE_YEARS / shape * worn * model.records.size[self.rows]
         return total
 
     def faults_if_replaced(self, year: np.ndarray, years: int) -> np.ndarray:
-        """Return a row of faults for each year, if each cable is replaced at the start of its `year`; −1 is never."""
-        faults, replaced = self.faults_if_kept(years), np.flatnonzero(year >= 0)
-        age = np.arange(years)[:, None] - year[replaced]
-        new = np.take_along_axis(self.take(replaced).faults_if_new(years), age.clip(0), axis=0)
-        faults[:, replaced] = np.where(age >= 0, new, faults[:, replaced])
-        return faults
+        """Return a row of faults for each year, if each cable is replaced at the start of its `year`."""
+        age = np.arange(years)[:, None] - year
+        new = np.take_along_axis(self.faults_if_new(years), age.clip(0), axis=0)
+        return np.where(age >= 0, new, self.faults_if_kept(years))
 
     def present_costs(self) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
         """Yield batches of cables, with the cost of their faults until replacing, and of new cables for ever after.

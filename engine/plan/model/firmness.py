@@ -40,19 +40,14 @@ def simulate_firmness(
 
     random, planned, years = np.random.default_rng(0), np.flatnonzero(year >= 0), len(room)
     promise = economics.faults_if_kept(years)[-1] * economics.fault_cost / economics.price
-    rivals = np.argsort(-promise * free, kind="stable")[
-        : min(4 * len(planned) + 200, len(planned) + _MOST_RIVALS)
-    ]
-    near = np.union1d(rivals, planned)
+    rival_count = min(4 * len(planned) + 200, len(planned) + _MOST_RIVALS)
+    near = np.union1d(np.argsort(-promise * free, kind="stable")[:rival_count], planned)
     candidates, chosen, benefits = economics.take(near), np.zeros(len(year)), []
     for case, factor in enumerate(cost_doubt ** (ndtri((np.arange(CASES) + 0.5) / CASES) / 1.96)):
         progress(case / CASES, "Seeing how firm the plan is")
         drawn = Forecast([_drawn_model(model, random) for model in economics.forecast.models])
-        benefit = (
-            replace(candidates, forecast=drawn, fault_cost=factor * candidates.fault_cost)
-            .worth(years)
-            .benefit
-        )
+        varied = replace(candidates, forecast=drawn, fault_cost=factor * candidates.fault_cost)
+        benefit = varied.worth(years).benefit
         chosen[near] += allocate(benefit * free[near, None], candidates.price, room, quick=True).year >= 0
         benefits.append(total_benefit(benefit, year[near]))
     return Firmness(np.where((year >= 0) & ~free, 1, chosen / CASES), np.array(benefits))

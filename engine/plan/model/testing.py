@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cablelife.engine.arrays import grouped
+from cablelife.engine.days import working_day
 from cablelife.engine.fleet.model.forecast import Forecast
 from cablelife.engine.plan.model.economics import Economics
 
@@ -19,12 +20,8 @@ def grade_chances(forecast: Forecast) -> np.ndarray:
     """
     records = forecast.records
     seen, chances = np.eye(4)[records.last_state][:, 1:], np.full((len(records), 3), 1 / 3)
-    keys = (
-        np.zeros(len(records)),
-        records.group,
-        (records.end - records.laid) // _AGE_BAND_YEARS,
-        np.minimum(forecast.counts, 2),
-    )
+    age_band = (records.end - records.laid) // _AGE_BAND_YEARS
+    keys = np.zeros(len(records)), records.group, age_band, np.minimum(forecast.counts, 2)
     for depth in range(1, len(keys) + 1):
         _, kind = grouped(*keys[:depth])
         counts = np.column_stack([np.bincount(kind, of_grade) for of_grade in seen.T])[kind]
@@ -50,10 +47,8 @@ def working_days_for(due_days: Sequence[int], start_day: int) -> list[int]:
 
     No test that is still in time is made late.
     """
-    due = np.array(due_days, int)
-    turn = np.argsort(np.argsort(np.maximum(due, start_day), kind="stable"))
-    first = np.busday_offset(np.datetime64(start_day, "D"), 1, "backward")
-    spread = np.busday_offset(first, (turn * min(_WORKING_DAYS / max(len(due), 1), 2)).astype(int))
-    latest = np.busday_offset(due.astype("datetime64[D]"), 0, "backward")
-    days: list[int] = np.where(latest >= first, np.minimum(spread, latest), spread).astype(int).tolist()
-    return days
+    turns = np.argsort(np.argsort(np.maximum(due_days, start_day), kind="stable")).tolist()
+    first, pace = working_day(start_day, 1), min(_WORKING_DAYS / max(len(turns), 1), 2)
+    spread = (working_day(first, int(turn * pace)) for turn in turns)
+    pairs = zip(spread, map(working_day, due_days), strict=True)
+    return [min(day, latest) if latest >= first else day for day, latest in pairs]

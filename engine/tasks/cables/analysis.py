@@ -1,5 +1,7 @@
 """This module lists the tabs of the Cables task."""
 
+from functools import partial
+
 from cablelife.engine import field_tests
 from cablelife.engine.assets.columns import CABLES, FAULTS, STATIONS
 from cablelife.engine.assets.faults import CauseSettings, SpanSettings
@@ -16,7 +18,9 @@ from cablelife.engine.tasks.shared import fault_rates
 _NEEDS = "Open your list of cables: a name for each, and whatever else you have, such as type, length and year laid."
 _TESTS = field_tests.result_tables()
 _TABLES = (CABLES, FAULTS, *_TESTS, STATIONS)
-_ANY = has_table(CABLES, FAULTS, *_TESTS)
+_section = partial(
+    Section, needs=_NEEDS, ready=has_table(CABLES, FAULTS, *_TESTS), tables=_TABLES, printed=False
+)
 
 
 def _after_import(project: Project, table: Table) -> Project:
@@ -30,19 +34,8 @@ def _after_import(project: Project, table: Table) -> Project:
 
 ANALYSIS = Analysis(
     sections=(
-        Section(
-            "cables.list",
-            "All cables",
-            listing.build,
-            _NEEDS,
-            _ANY,
-            _TABLES,
-            (SearchSettings,),
-            printed=False,
-        ),
-        Section(
-            "cables.page", "Cable page", page.build, _NEEDS, _ANY, _TABLES, (PageSettings,), printed=False
-        ),
+        _section("cables.list", "All cables", listing.build, settings=(SearchSettings,)),
+        _section("cables.page", "Cable page", page.build, settings=(PageSettings,)),
         Section(
             "cables.faults",
             "Faults",
@@ -54,7 +47,7 @@ ANALYSIS = Analysis(
             printed=lambda project: CABLES.key not in project.tables,
             report_title="Fault rates and repeat offenders",
         ),
-        Section("cables.checks", "To check", checks.build, _NEEDS, _ANY, _TABLES, printed=False),
+        _section("cables.checks", "To check", checks.build),
     ),
     examples=(UTILITY,),
     add_table=_after_import,

@@ -4,14 +4,7 @@ from functools import partial
 
 from cablelife.engine import field_tests
 from cablelife.engine.assets import columns as col
-from cablelife.engine.assets.matching import (
-    Conflict,
-    NameSuggester,
-    conflicts,
-    with_cable,
-    with_cable_renamed,
-    with_particulars,
-)
+from cablelife.engine.assets import matching
 from cablelife.engine.assets.register import cable_register
 from cablelife.engine.phrases import count, listing
 from cablelife.engine.project.context import Context
@@ -25,10 +18,8 @@ def build(context: Context) -> list[Block]:
     """Return the tab's blocks: the count of each kind of open point, and a table for each that has any."""
     points = open_points(context)
     tables = [*_name_tables(context), _contradiction_table(context), _unusable_table(context)]
-    answer = (
-        f"To check: {listing(points)}." if points else "Every name matches a cable, and the tables agree."
-    )
-    return [Answer(answer), *(table for table in tables if len(table.rows))]
+    text = f"To check: {listing(points)}." if points else "Every name matches a cable, and the tables agree."
+    return [Answer(text), *(table for table in tables if len(table.rows))]
 
 
 def open_points(context: Context, *, names: bool = True) -> list[str]:
@@ -41,28 +32,25 @@ def open_points(context: Context, *, names: bool = True) -> list[str]:
     return [count(amount, noun) + rest for amount, noun, rest in kinds if amount]
 
 
-def contradictions(context: Context) -> list[Conflict]:
+def contradictions(context: Context) -> list[matching.Conflict]:
     """Return each particular of a cable that a field test gives and the register contradicts."""
-    return [conflict for _, conflict in context.shared(_conflicts_with_tables)]
-
-
-def _conflicts_with_tables(context: Context) -> list[tuple[str, Conflict]]:
     return [
-        (kind.results.key, conflict)
+        conflict
         for kind in field_tests.with_results(context)
-        for conflict in conflicts(context.shared(cable_register), context.table(kind.results))
+        for conflict in matching.conflicts(context.shared(cable_register), context.table(kind.results))
     ]
 
 
 def _with_match(project: Project, unlisted: UnlistedName, meant: str) -> Project:
-    table = with_cable_renamed(project.tables[unlisted.spec.key], unlisted.column.name, unlisted.name, meant)
+    name, spec, column, _ = unlisted
+    table = matching.with_cable_renamed(project.tables[spec.key], column.name, name, meant)
     project = project.with_tables(table)
-    return with_particulars(project, table) if unlisted.spec in field_tests.result_tables() else project
+    return matching.with_particulars(project, table) if spec in field_tests.result_tables() else project
 
 
 def _name_tables(context: Context) -> list[ResultTable]:
     unlisted = context.shared(unlisted_names)
-    suggester = NameSuggester(context.shared(cable_register).rows_by_name if unlisted else ())
+    suggester = matching.NameSuggester(context.shared(cable_register).rows_by_name if unlisted else ())
     likely = [(entry, suggester.likely_match(entry.name)) for entry in unlisted]
     matched = [(entry, meant) for entry, meant in likely if meant]
     unmatched = [entry for entry, meant in likely if not meant]
@@ -83,24 +71,24 @@ def _name_tables(context: Context) -> list[ResultTable]:
             ("Name", "In the table", "Rows"),
             [(entry.name, entry.spec.title, entry.rows) for entry in unmatched],
             "These may be removed cables. With their lengths and dates in the register, their faults would count.",
-            [EditLink(f"Add “{entry.name}”", partial(with_cable, name=entry.name)) for entry in unmatched],
+            [
+                EditLink(f"Add “{entry.name}”", partial(matching.with_cable, name=entry.name))
+                for entry in unmatched
+            ],
             action="Add to the register",
         ),
     ]
 
 
 def _contradiction_table(context: Context) -> ResultTable:
-    in_tables = context.shared(_conflicts_with_tables)
+    conflicts = context.shared(contradictions)
     return ResultTable(
         "Contradictions between the register and the tests",
         ("Cable", "What", "Register", "Tests"),
-        [
-            (conflict.cable, conflict.what, conflict.in_register, conflict.in_tests)
-            for _, conflict in in_tables
-        ],
+        [(conflict.cable, conflict.what, conflict.in_register, conflict.in_tests) for conflict in conflicts],
         "A grade uses the test's insulation. Everything else uses the register.",
-        [RowLink(table, conflict.row) for table, conflict in in_tables],
-        cables=[conflict.cable for _, conflict in in_tables],
+        [RowLink(conflict.table, conflict.row) for conflict in conflicts],
+        cables=[conflict.cable for conflict in conflicts],
         action="Show the test's row",
     )
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from datetime import date
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from cablelife.engine.assets.cells import texts_of, values_of
 from cablelife.engine.assets.faults import fault_log
 from cablelife.engine.assets.field_test import Grade
 from cablelife.engine.assets.register import Register
-from cablelife.engine.days import date_of
+from cablelife.engine.days import date_of, day_number
 from cablelife.engine.inspection import columns as inspection
 from cablelife.engine.notes import Tone
 from cablelife.engine.project.context import Context
@@ -87,20 +88,19 @@ def inspection_events(context: Context, name: str) -> Iterator[Event]:
             yield Event(day, lane, event.capitalize(), detail, tone, RowLink(table.key, number))
 
 
-def time_line(events: Sequence[Event], today: int, next_tests: Sequence[float], *, simulated: bool) -> Figure:
-    """Return the plot of a cable's events, with today and its next tests. All dates are day numbers."""
-    series: list[Series] = [Rule("x", today, "Today")]
+def time_line(
+    events: Sequence[Event], today: date, next_tests: Sequence[float], *, simulated: bool
+) -> Figure:
+    """Return the plot of a cable's events, with today and the day numbers of its next tests."""
+    series: list[Series] = [Rule("x", day_number(today), "Today")]
     for tone in (grade.tone for grade in Grade):
         if alike := [event for event in events if event.tone == tone]:
             x, y = [event.day for event in alike], [event.lane for event in alike]
-            names, links = (
-                [f"{event.what}. {event.detail}" for event in alike],
-                [event.link for event in alike],
-            )
-            series.append(Points(x, y, "", tone, False, 10, names, links))
+            names = [f"{event.what}. {event.detail}" for event in alike]
+            series.append(Points(x, y, "", tone, False, 10, names, [event.link for event in alike]))
     if next_tests:
         series.append(Points(next_tests, [Lane.TESTS] * len(next_tests), "Next test", "neutral", True, 10))
-    days = [today, *next_tests, *(event.day for event in events)]
+    days = [day_number(today), *next_tests, *(event.day for event in events)]
     margin = 0.05 * (max(days) - min(days)) + 60
     return Figure(
         "Time line",

@@ -33,11 +33,8 @@ class _Column(NamedTuple):
 
 def build(context: Context) -> list[Block]:
     """Return the tab's blocks: the totals, and the cables that have every word of the search."""
-    cables, names, columns = (
-        context.shared(cable_register),
-        context.shared(all_cables).names,
-        context.shared(_columns),
-    )
+    cables, names = context.shared(cable_register), context.shared(all_cables).names
+    columns = context.shared(_columns)
     rows: Sequence[int] = range(len(names))
     totals = list(_totals(context))
     answer = f"{', '.join(phrase for phrase, _ in totals)}."

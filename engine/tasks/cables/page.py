@@ -9,7 +9,6 @@ from cablelife.engine.assets.field_test import FieldTest
 from cablelife.engine.assets.matching import NameSuggester
 from cablelife.engine.assets.register import Register, cable_register
 from cablelife.engine.assets.stations import stations_by_key
-from cablelife.engine.days import day_number
 from cablelife.engine.errors import MissingInputError
 from cablelife.engine.network.peaks import peak_loads_by_cable
 from cablelife.engine.notes import Note
@@ -43,18 +42,12 @@ def build(context: Context) -> list[Block]:
     events = [*history.service_events(cables, row), *faults, *history.inspection_events(context, name)]
     events += [event for part in parts for event in part.events]
     events.sort(key=lambda event: (event.day, event.lane, event.what, event.detail))
-    next_tests = [
-        finding.next_test_day for _, finding in tests if finding and finding.next_test_day is not None
-    ]
+    next_tests = [day for _, finding in tests if finding and (day := finding.next_test_day) is not None]
     labels = [note for note in context.input_notes(col.CABLES, col.FAULTS) if note.kind == "simulated"]
     return [
         _answer(name, fault_count if context.optional_table(col.FAULTS) else None, parts),
         Warnings([*_register_notes(context, name, row), *unreadable, *labels]),
-        *(
-            [history.time_line(events, day_number(context.today), next_tests, simulated=simulated)]
-            if events
-            else []
-        ),
+        *([history.time_line(events, context.today, next_tests, simulated=simulated)] if events else []),
         *fleet_words.about_cable(context, name),
         *plan_words.about_cable(context, name),
         Facts([*_from_network(context, name), *_particulars(context, cables, row)]),
@@ -131,8 +124,6 @@ def _station_text(context: Context, name: str) -> str:
     station = context.shared(stations_by_key).get(name_key(name))
     if station and station.supply:
         return f"{name} (a supply)"
-    return (
-        name
-        if not station or math.isnan(station.customers)
-        else f"{name} ({station.customers:,.0f} customers)"
-    )
+    if station and not math.isnan(station.customers):
+        return f"{name} ({station.customers:,.0f} customers)"
+    return name

@@ -1,5 +1,7 @@
 """This module lists the tabs of the Fleet task."""
 
+from functools import partial
+
 from cablelife.engine import field_tests
 from cablelife.engine.assets.columns import CABLES, FAULTS
 from cablelife.engine.assets.faults import CauseSettings, SpanSettings
@@ -26,55 +28,33 @@ def has_forecast(project: Project) -> bool:
     )
 
 
+_section = partial(
+    Section, needs=_NEEDS, ready=_LISTED, tables=TABLES, settings=_FIT, printed=has_forecast, essential=2
+)
 ANALYSIS = Analysis(
     sections=(
-        Section(
+        _section(
             "fleet.forecast",
             "Forecast",
             forecast.build,
-            _NEEDS,
-            _LISTED,
-            TABLES,
-            (HorizonSettings, *_FIT),
-            printed=has_forecast,
+            settings=(HorizonSettings, *_FIT),
             report_title="Fault forecast",
-            essential=2,
         ),
-        Section(
-            "fleet.model",
-            "Model",
-            model.build,
-            _NEEDS,
-            _LISTED,
-            TABLES,
-            _FIT,
-            printed=has_forecast,
-            report_title="Fault rates by age, group and grade",
-            essential=2,
-        ),
-        Section(
+        _section("fleet.model", "Model", model.build, report_title="Fault rates by age, group and grade"),
+        _section(
             "fleet.back_test",
             "Back-test",
             back_test.build,
-            _NEEDS,
-            _LISTED,
-            TABLES,
-            _FIT,
-            printed=has_forecast,
             report_title="The forecast, tested on the log's last years",
-            essential=2,
         ),
-        Section(
+        _section(
             "fleet.unused",
             "Rows not used",
             unused_rows.build,
-            _NEEDS,
-            _LISTED,
-            (CABLES, FAULTS),
-            (SpanSettings, CauseSettings),
+            tables=(CABLES, FAULTS),
+            settings=(SpanSettings, CauseSettings),
             printed=False,
             report_title="Rows that the fault forecast does not use",
-            essential=2,
         ),
     ),
     examples=(UTILITY,),

@@ -3,13 +3,12 @@
 import numpy as np
 
 from cablelife.engine.assets import columns as assets
-from cablelife.engine.days import date_of
+from cablelife.engine.days import date_at
 from cablelife.engine.fleet import study
 from cablelife.engine.fleet.model.back_test import WORST_SHARE, BackTest
-from cablelife.engine.fleet.model.records import day_of
 from cablelife.engine.phrases import count, number, percent
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.blocks import METHOD, Answer, Block, Details, Facts, Paragraph, Warnings
+from cablelife.engine.report.blocks import Answer, Block, Facts, Warnings
 from cablelife.engine.report.figure import Axis, Figure, Line, Rule, Series
 from cablelife.engine.tasks.fleet import words
 
@@ -38,16 +37,15 @@ def build(context: Context) -> list[Block]:
         for colour, (rule, curve) in enumerate(result.curves.items())
     ]
     span = f"{percent(fleet.forecast.confidence, 4)} range: {total.lower:,.0f} to {total.upper:,.0f}"
+    facts = [
+        ("Fitted up to", str(date_at(result.cut))),
+        ("Forecast", f"{number(total.value)} faults in {count(result.years, 'year')} ({span})"),
+        ("Came", f"{count(result.later_faults, 'fault')}, on the cables that were in service then"),
+    ]
     return [
         Answer(verdict.fact, notes=words.doubts(fleet)),
         Warnings(context.input_notes(assets.CABLES, assets.FAULTS)),
-        Facts(
-            [
-                ("Fitted up to", str(date_of(day_of(result.cut)))),
-                ("Forecast", f"{number(total.value)} faults in {count(result.years, 'year')} ({span})"),
-                ("Came", f"{count(result.later_faults, 'fault')}, on the cables that were in service then"),
-            ]
-        ),
+        Facts(facts),
         Figure(
             "Where the later faults came",
             Axis("Share of the length, the worst-ranked first [%]", limits=(0, 100)),
@@ -56,5 +54,5 @@ def build(context: Context) -> list[Block]:
             height_px=300,
             labels=words.labels_of(fleet),
         ),
-        Details(METHOD, [Paragraph(_METHOD)]),
+        words.method_block(_METHOD),
     ]

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from cablelife.engine.days import date_of
+from cablelife.engine.days import date_at, date_of
 from cablelife.engine.fleet import study
-from cablelife.engine.fleet.model.records import REFERENCE_AGE_YEARS, day_of
 from cablelife.engine.fleet.study import Fleet, Outlook
 from cablelife.engine.phrases import count, listing, number, percent, plain_number, sentences
 from cablelife.engine.project.context import Context
@@ -33,7 +32,7 @@ def build(context: Context) -> list[Block]:
         Warnings(words.cautions(context)),
         _by_year(fleet, outlook.years),
         _cable_table(fleet, outlook),
-        words.method(),
+        words.method_block(*words.FORECAST_METHOD),
     ]
 
 
@@ -48,19 +47,14 @@ def answer(context: Context) -> Answer:
     """Return the fleet's faults to expect, the three cables most at risk, and the back-test's verdict."""
     fleet, outlook = context.shared(study.fleet), context.shared(study.outlook)
     total, years, level = outlook.total, count(outlook.years, "year"), percent(fleet.forecast.confidence, 4)
-    worst = [
-        (fleet.names[at], percent(outlook.probability[at], 2)) for at in _worst_first(fleet, outlook)[:3]
-    ]
-    span, back_test = (
-        f"{total.lower:,.0f} to {total.upper:,.0f}",
-        None if fleet.assumed else words.back_test_note(context),
-    )
+    worst = [(fleet.names[at], percent(outlook.probability[at], 2)) for at in _worst(fleet, outlook, 3)]
+    named = listing([f"“{name}” ({chance})" for name, chance in worst])
+    span = f"{total.lower:,.0f} to {total.upper:,.0f}"
+    back_test = None if fleet.assumed else words.back_test_note(context)
     text = sentences(
         f"Expect {plain_number(total.value)} faults in the {years} from {date_of(fleet.ledger.span.end)} "
         f"({level} range: {span}) on {count(len(fleet.in_service), 'cable')}, without outside damage.",
-        f"Most likely to fail: {listing([f'“{name}” ({chance})' for name, chance in worst])}."
-        if worst
-        else "",
+        f"Most likely to fail: {named}." if worst else "",
         back_test.fact if back_test else "",
     )
     keys = [
@@ -71,10 +65,10 @@ def answer(context: Context) -> Answer:
     return Answer(text, lead, keys, words.doubts(fleet), back_test.advice if back_test else "")
 
 
-def _worst_first(fleet: Fleet, outlook: Outlook) -> list[int]:
+def _worst(fleet: Fleet, outlook: Outlook, most: int | None) -> list[int]:
+    """Return the indices of the `most` cables that are likeliest to fail, or of all, the likeliest first."""
     order = np.argsort(-outlook.probability[fleet.in_service], kind="stable")
-    places: list[int] = fleet.in_service[order].tolist()
-    return places
+    return list(fleet.in_service[order[:most]].tolist())
 
 
 def _by_year(fleet: Fleet, years: int) -> Figure:
@@ -84,7 +78,7 @@ def _by_year(fleet: Fleet, years: int) -> Figure:
         [Bars(past, seen, "Seen", "neutral"), Line(past, fitted, "Fitted", 0)] if past else []
     )
     starts = np.unique(np.linspace(0, years - 1, _MOST_YEARS_DRAWN).round())
-    totals = [forecast.total(forecast.uncertainty(start, start + 1)[1], 1) for start in starts]
+    totals = [forecast.uncertainty(start, start + 1)[1] for start in starts]
     # A year's point stands at its middle, as a bar does; each forecast is drawn across its year.
     x = (forecast.records.end - 0.5 + np.array([starts, starts + 1]).T).ravel()
     mean, low, high = np.repeat([(total.value, total.lower, total.upper) for total in totals], 2, axis=0).T
@@ -92,7 +86,7 @@ def _by_year(fleet: Fleet, years: int) -> Figure:
         Band(x, low, high, f"{percent(forecast.confidence, 4)} range", 1),
         Line(x, mean, "Forecast", 1),
     ]
-    edges = [date_of(day_of(year)) for year in (forecast.records.start, forecast.records.end)]
+    edges = [date_at(year) for year in (forecast.records.start, forecast.records.end)]
     partial = past and any((day.month, day.day) != (1, 1) for day in edges)
     return Figure(
         "Faults by year",
@@ -106,19 +100,15 @@ def _by_year(fleet: Fleet, years: int) -> Figure:
 
 
 def _cable_table(fleet: Fleet, outlook: Outlook, most: int | None = None, advice: str = "") -> ResultTable:
-    forecast, order = fleet.forecast, _worst_first(fleet, outlook)[:most]
-    records, course = forecast.records, forecast.rate_factors[0]
+    forecast, order = fleet.forecast, _worst(fleet, outlook, most)
+    records, rate = forecast.records, forecast.rate_factors[0]
     years_until = [forecast.years_until(chance) for chance in (0.1, 0.5)]
-    ageing = (np.maximum(course.age, 0.5) / REFERENCE_AGE_YEARS) ** (course.shape - 1)
+    multipliers = rate.ageing, rate.frailty, rate.grade
 
     def row(at: int) -> list[ResultCell]:
-        mean, factor, chance = (
-            float(outlook.expected[at]),
-            outlook.bound_factor[at],
-            float(outlook.probability[at]),
-        )
+        mean, chance = float(outlook.expected[at]), float(outlook.probability[at])
+        factor = outlook.bound_factor[at]
         span = "" if fleet.assumed else f" ({number(mean / factor, 2)} to {number(mean * factor, 2)})"
-        multipliers = (ageing[at], course.frailty[at], course.grade[at])
         return [
             fleet.names[at],
             records.groups[records.group[at]],
@@ -127,7 +117,7 @@ def _cable_table(fleet: Fleet, outlook: Outlook, most: int | None = None, advice
             Shown(100 * chance, percent(chance, 2), "%"),
             Shown(mean, number(mean, 2) + span),
             *(Shown(float(years[at]), words.years_text(years[at]), "years") for years in years_until),
-            *(Shown(float(multiplier), f"× {number(multiplier, 2)}") for multiplier in multipliers),
+            *(Shown(float(times[at]), f"× {number(times[at], 2)}") for times in multipliers),
         ]
 
     headers = ("Cable", "Group", "Length [km]", "Faults so far", "Chance of a fault", "Expected faults")

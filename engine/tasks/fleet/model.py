@@ -32,22 +32,21 @@ def build(context: Context) -> list[Block]:
         *([] if fleet.assumed else [_against_age(fleet)]),
         *parameter_blocks(fleet),
         _by_year_laid(fleet),
-        words.method(),
+        words.method_block(*words.FORECAST_METHOD),
     ]
 
 
 def _findings(fleet: Fleet) -> Iterator[str]:
     model, confidence = fleet.forecast.models[0], fleet.forecast.confidence
     yield f"Fitted to {count(int(fleet.forecast.counts.sum()), 'fault')} on {count(len(fleet.rows), 'cable')}."
-    slot = model.slots.shapes[np.bincount(model.records.group, model.records.counts).argmax()]
-    if model.is_fitted(slot):
-        shape = model.estimate(slot, confidence)
+    if model.is_fitted(model.main_shape_slot):
+        shape = model.estimate(model.main_shape_slot, confidence)
         ratio = Estimate(
             2 ** (shape.value - 1), *(end and 2 ** (end - 1) for end in (shape.lower, shape.upper))
         )
         yield f"At 40 years a cable has {with_bounds(ratio, plain_number)} times the fault rate that it had at 20."
     worst = model.slots.grades[-1]
-    if model.is_fitted(worst) and worst not in model.pooled:
+    if model.stands_alone(worst):
         times = with_bounds(model.estimate(worst, confidence), plain_number)
         yield f"After “action required”, it has {times} times the faults of an untested cable."
 
@@ -64,12 +63,8 @@ def parameter_blocks(fleet: Fleet) -> list[Block]:
     outside_faults, rate = fleet.outside_damage()
     if rate:
         causes = listing([f"“{cause}”" for cause in fleet.ledger.log.outside_causes])
-        facts.append(
-            (
-                "Outside damage",
-                f"{with_bounds(rate)} per km and year, at any age: {outside_faults:,} by {causes}",
-            )
-        )
+        text = f"{with_bounds(rate)} per km and year, at any age: {outside_faults:,} by {causes}"
+        facts.append(("Outside damage", text))
     if not fleet.assumed:
         log_likelihood = sum(model.log_likelihood for model in fleet.forecast.models)
         facts += [
@@ -87,18 +82,16 @@ def parameter_blocks(fleet: Fleet) -> list[Block]:
 def _parameters(fleet: Fleet, model: Model, rate_per: str) -> Iterator[tuple[str, int, int | None]]:
     """Yield each parameter's name and slot and, where that has a meaning, the faults on which it rests."""
     records, slots = model.records, model.slots
-    by_group = np.bincount(records.group, records.counts, len(records.groups)).astype(int).tolist()
-    for name, slot, faults in zip(records.groups, slots.rates, by_group, strict=True):
+    for name, slot, faults in zip(records.groups, slots.rates, records.faults_by_group.tolist(), strict=True):
         yield f"{name}: faults per {rate_per} and year at 40", slot, faults
     shapes = dict.fromkeys(slots.shapes.tolist())
     for slot in shapes:
         groups = [name for name, shape in zip(records.groups, slots.shapes, strict=True) if shape == slot]
         yield f"Shape of {listing(groups, 3)}" if len(shapes) > 1 else "Shape", slot, None
     yield "Frailty variance", THETA, None
-    by_grade = np.bincount(records.fault_state, minlength=len(Grade)).tolist()
-    for grade, slot in enumerate(slots.grades, Grade.NO_ACTION):
+    for grade, slot, faults in zip(list(Grade)[1:], slots.grades, records.faults_by_grade, strict=True):
         if model.is_fitted(slot) or fleet.assumed:
-            yield f"Multiplier after “{Grade(grade).words}”", slot, by_grade[grade]
+            yield f"Multiplier after “{grade.words}”", slot, int(faults)
     for name, slot in zip(records.factors, slots.factors, strict=True):
         yield f"{name}, {fleet.factors.baselines[name]}", slot, None
 
@@ -136,11 +129,6 @@ def _against_age(fleet: Fleet) -> Figure:
 def _by_year_laid(fleet: Fleet) -> Figure:
     at = fleet.in_service
     years, place = np.unique(np.floor(fleet.ledger.register.year_laid[fleet.rows[at]]), return_inverse=True)
-    x, y, bars = (
-        Axis("Year laid", plain=True),
-        Axis("Length [km]"),
-        Bars(years, np.bincount(place, fleet.length_km[at])),
-    )
-    return Figure(
-        "Cable in service, by year of laying", x, y, [bars], height_px=200, labels=words.labels_of(fleet)
-    )
+    x, y = Axis("Year laid", plain=True), Axis("Length [km]")
+    bars, labels = Bars(years, np.bincount(place, fleet.length_km[at])), words.labels_of(fleet)
+    return Figure("Cable in service, by year of laying", x, y, [bars], height_px=200, labels=labels)

@@ -40,11 +40,8 @@ def _rows_of(table: Table, reasons: np.ndarray, *wanted: Column) -> ResultTable:
     shown = [column for column in table.columns if column.name in labels]
 
     def row(index: int) -> list[ResultCell]:
-        return [
-            table.row_numbers[index],
-            *(cell_text(column.cells[index]) for column in shown),
-            reasons[index],
-        ]
+        cells = (cell_text(column.cells[index]) for column in shown)
+        return [table.row_numbers[index], *cells, reasons[index]]
 
     return ResultTable(
         f"{_TITLES[table.key]}: rows that are not used",

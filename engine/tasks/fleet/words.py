@@ -1,6 +1,7 @@
 """This module words the fault forecast's doubts, cautions and method, and what it says of one cable."""
 
 import math
+from itertools import islice
 from typing import Literal
 
 import numpy as np
@@ -21,22 +22,23 @@ from cablelife.engine.phrases import count, number, percent, plain_number
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import METHOD, Block, Details, Facts, Heading, Paragraph, Warnings
 
+FORECAST_METHOD = (
+    "A cable is repaired and goes on, so its faults are counted. Its rate is its length, times its group's rate "
+    f"at 40 years, times (age/40)^(shape − 1), times a multiplier for its {field_tests.any_name()} grade from "
+    "the day after the test, times its own weakness. The weakness is gamma distributed, and is learnt from the "
+    "cable's faults so far. The fit is by maximum likelihood, over the time in which the log watched each "
+    "cable. Outside damage is not part of it.",
+    "Bounds on parameters are likelihood-ratio bounds, or Fisher bounds where there are so many faults that the "
+    "two agree. A cable's bounds cover the uncertainty of the fit. The range on a total also covers chance, the "
+    "cables' unknown weakness, and the scatter between years. None covers a wrong model, or a change in how "
+    "faults are logged.",
+    "A multiplier shows an association in this fleet. It does not prove a cause. Every cable is taken to "
+    "keep its latest grade.",
+)
 
-def method() -> Details:
-    """Return the folded block that says how the forecast is made, and what its bounds cover."""
-    texts = (
-        "A cable is repaired and goes on, so its faults are counted. Its rate is its length, times its group's rate "
-        f"at 40 years, times (age/40)^(shape − 1), times a multiplier for its {field_tests.any_name()} grade from "
-        "the day after the test, times its own weakness. The weakness is gamma distributed, and is learnt from the "
-        "cable's faults so far. The fit is by maximum likelihood, over the time in which the log watched each "
-        "cable. Outside damage is not part of it.",
-        "Bounds on parameters are likelihood-ratio bounds, or Fisher bounds where there are so many faults that the "
-        "two agree. A cable's bounds cover the uncertainty of the fit. The range on a total also covers chance, the "
-        "cables' unknown weakness, and the scatter between years. None covers a wrong model, or a change in how "
-        "faults are logged.",
-        "A multiplier shows an association in this fleet. It does not prove a cause. Every cable is taken to "
-        "keep its latest grade.",
-    )
+
+def method_block(*texts: str) -> Details:
+    """Return the folded block on a tab's method, with a paragraph for each text."""
     return Details(METHOD, [Paragraph(text) for text in texts])
 
 
@@ -93,12 +95,12 @@ def doubts(fleet: Fleet) -> list[Note]:
     """Return the notes that open every answer that rests on this fleet's forecast."""
     ledger, notes = fleet.ledger, list(fleet.ledger.register.doubts)
     lost = ledger.count_unused(UnusedFault.UNKNOWN_CABLE, UnusedFault.UNUSABLE_CABLE)
+    if fleet.assumed:
+        fact = "Every figure is assumed: it follows from typed values, and from no fit to your records."
+        notes.append(Note.doubt("assumed_rates", fact))
     if lost > 0.25 * (lost + len(ledger.used_faults)):
         fact = f"The rates may be far too low: the cables of {count(lost, 'fault')} are unknown or cannot be used."
         notes.append(Note.doubt("faults_unmatched", fact))
-    elif fleet.assumed:
-        fact = "Every figure is assumed: it follows from typed values, and from no fit to your records."
-        notes.append(Note.doubt("assumed_rates", fact))
     return notes
 
 
@@ -109,12 +111,9 @@ def cautions(context: Context) -> list[Note]:
     for part, model in zip(fleet.parts, forecast.models, strict=True):
         on_model = model_cautions(model, forecast.confidence, field_tests.any_name())
         notes += [note.about(part.name) for note in on_model] if len(fleet.parts) > 1 else on_model
+    dropped = [(key, why, n) for key, why, n in ledger.dropped if why != UnusedFault.OUTSIDE_DAMAGE]
     for spec in (assets.FAULTS, assets.CABLES):
-        if reasons := [
-            f"{why} ({n:,})"
-            for key, why, n in ledger.dropped
-            if key == spec.key and why != UnusedFault.OUTSIDE_DAMAGE
-        ]:
+        if reasons := [f"{why} ({n:,})" for key, why, n in dropped if key == spec.key]:
             fact = f"Rows of the {spec.title.lower()} that are not used: {'; '.join(reasons)}."
             notes.append(Note.caution("rows_not_used", fact))
     if not fleet.assumed and np.isinf(forecast.records.removed).all():
@@ -133,14 +132,13 @@ def cautions(context: Context) -> list[Note]:
 def _rate_as_product(fleet: Fleet, place: int) -> list[tuple[str, str]]:
     """Return a cable's rate at the log's end as the product of its factors, for each part."""
     facts = []
-    for part, course in zip(fleet.parts, fleet.forecast.rate_factors, strict=True):
-        age = max(float(course.age[place]), 0.5)
+    for part, rate in zip(fleet.parts, fleet.forecast.rate_factors, strict=True):
         factors = {
-            f"for its size and group at {REFERENCE_AGE_YEARS:.0f} years": course.base[place],
-            f"for its age of {age:.0f} years": (age / REFERENCE_AGE_YEARS) ** (course.shape[place] - 1),
-            "for its history": course.frailty[place],
-            "for its grade": course.grade[place],
-            **({"for the other factors": course.other[place]} if fleet.factors.values else {}),
+            f"for its size and group at {REFERENCE_AGE_YEARS:.0f} years": rate.base[place],
+            f"for its age of {max(rate.age[place], 0.5):.0f} years": rate.ageing[place],
+            "for its history": rate.frailty[place],
+            "for its grade": rate.grade[place],
+            **({"for the other factors": rate.other[place]} if fleet.factors.values else {}),
         }
         product = " × ".join(f"{number(value)} {name}" for name, value in factors.items())
         label = f"Why: {part.name.lower()}" if len(fleet.parts) > 1 else "Why"
@@ -182,6 +180,6 @@ def about_cable(context: Context, name: str) -> list[Block]:
             f"years, and 50 % after {half} years. This counts from {date_of(fleet.ledger.span.end)}, and "
             f"rests on {basis}."
         ),
-        Warnings([*doubts(fleet), *on_model[:2]]),
+        Warnings([*doubts(fleet), *islice(on_model, 2)]),
         Facts([("Expected faults", expected), *_rate_as_product(fleet, place)]),
     ]

@@ -38,35 +38,24 @@ def faults_by_year(context: Context) -> Figure:
 
 def yearly_table(context: Context, most_rows: int = 30) -> ResultTable:
     """Return the faults, SAIDI and costs of the plan and its rivals. Years are averaged to fit in `most_rows`."""
-    priced, money, outcomes = (
-        context.shared(priced_fleet),
-        words.money_of(context),
-        context.shared(study.outcomes),
-    )
-    rows, has_saidi = list[list[ResultCell]](), priced.saidi_h is not None
+    priced, money = context.shared(priced_fleet), words.money_of(context)
+    outcomes, rows = np.array(context.shared(study.outcomes)), []
     for years in np.array_split(np.arange(priced.years), min(priced.years, most_rows)):
-        faults, saidi_min, fault_cost, replacing_cost = np.array(outcomes)[:, :, years].mean(axis=2).T
-        rows.append(
-            [
-                words.years_span(priced.first_year + years[0], priced.first_year + years[-1]),
-                money.cell(replacing_cost[0]),
-                " / ".join(map(number, faults)),
-                *([" / ".join(map(number, saidi_min))] if has_saidi else []),
-                " / ".join(money.cell(cost).text for cost in fault_cost + replacing_cost),
-            ]
-        )
-    headers = [
-        "Year",
-        "Replacing",
-        "Faults",
-        *(["SAIDI [min]"] if has_saidi else []),
-        "Faults and replacing cost",
-    ]
+        faults, saidi_min, fault_cost, replacing_cost = outcomes[:, :, years].mean(axis=2).T
+        costs = (money.cell(cost).text for cost in fault_cost + replacing_cost)
+        row: dict[str, ResultCell] = {
+            "Year": words.years_span(priced.first_year + years[0], priced.first_year + years[-1]),
+            "Replacing": money.cell(replacing_cost[0]),
+            "Faults": " / ".join(map(number, faults)),
+            **({} if priced.saidi_h is None else {"SAIDI [min]": " / ".join(map(number, saidi_min))}),
+            "Faults and replacing cost": " / ".join(costs),
+        }
+        rows.append(list(row.values()))
     caption = (
         f"Each cell is this plan / doing nothing / oldest first, without outside damage. {money.yearly_caption} "
         "They are not discounted."
     )
-    return ResultTable(labelled("Year by year", priced.fleet), headers, rows, caption)
+    return ResultTable(labelled("Year by year", priced.fleet), list(row), rows, caption)
 
 
 def against_budget(context: Context) -> Figure:
@@ -91,9 +80,8 @@ def on_the_map(context: Context) -> list[Figure]:
     plan = context.shared(study.plan)
     priced = plan.priced
     try:
-        if len(plan.year) > _MOST_MAPPED or not (
-            priced.fleet.ledger.register.table.has(FROM) or context.shared(network_outages)
-        ):
+        has_ends = priced.fleet.ledger.register.table.has(FROM)
+        if len(plan.year) > _MOST_MAPPED or not (has_ends or context.shared(network_outages)):
             return []
         # These load SciPy's sparse solvers, which the commands do without.
         from cablelife.engine.network.layout import layout
@@ -117,7 +105,6 @@ def on_the_map(context: Context) -> list[Figure]:
     ]
     if not (drawn and grid.has_line_ends):
         return []
-    figure = network_map(
-        "The plan on the map", "Thick lines are replaced, the darkest first.", drawing, shades, drawn
-    )
+    caption = "Thick lines are replaced, the darkest first."
+    figure = network_map("The plan on the map", caption, drawing, shades, drawn)
     return [replace(figure, labels=labels_of(priced.fleet))]

@@ -3,6 +3,8 @@
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
 from cablelife.engine.assets.register import cable_register
 from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.life import study as life
@@ -23,12 +25,8 @@ _NO_RATE = (
 
 def build(context: Context) -> list[Block]:
     """Return the tab's blocks, for the longest of the cables whose type the lab has tested."""
-    cables, lab, groups = (
-        context.shared(cable_register),
-        context.shared(life.study),
-        context.shared(_lab_groups),
-    )
-    rows = [row for row, group in enumerate(groups) if group and cables.length_km[row] > 0]
+    cables, lab = context.shared(cable_register), context.shared(life.study)
+    rows = list(context.shared(_lab_groups))
     if not rows:
         names = listing([f"“{name}”" for name in lab.groups])
         text = f"No cable's type or insulation is the name of a lab group: {names}."
@@ -49,33 +47,28 @@ def build(context: Context) -> list[Block]:
 
 def about_cable(context: Context, name: str) -> list[Block]:
     """Return the table of one cable's lab lives, or no block if the lab has nothing on its type."""
-    cables = context.shared(cable_register)
-    row = cables.row_of(name)
+    row = context.shared(cable_register).row_of(name)
     with suppress(InputError):
-        tested = row >= 0 and context.optional_table(BREAKDOWNS) and context.shared(_lab_groups)[row]
-        if tested and cables.length_km[row] > 0:
+        if row >= 0 and context.optional_table(BREAKDOWNS) and row in context.shared(_lab_groups):
             return [_table(context, [row])]
     return []
 
 
-def _lab_groups(context: Context) -> list[str | None]:
-    """Return each row's lab group, which its column "Lab group", its type or its insulation names."""
+def _lab_groups(context: Context) -> dict[int, str]:
+    """Return the lab group of each row that has a length and names one by "Lab group", its type or its insulation."""
     cables, groups = context.shared(cable_register), NameList(context.shared(life.study).groups)
     named = [""] * len(cables)
     with suppress(InputError):
         named = list(map(cell_text, cables.table.named("lab group").cells))
     candidates = list(zip(named, cables.types, cables.insulation, strict=True))
     group_of = {names: next(filter(None, map(groups.find, names)), None) for names in set(candidates)}
-    return [group_of[names] for names in candidates]
+    with_length = np.flatnonzero(cables.length_km > 0).tolist()
+    return {row: group for row in with_length if (group := group_of[candidates[row]])}
 
 
 def _table(context: Context, rows: list[int]) -> ResultTable:
-    cables, lab, groups = (
-        context.shared(cable_register),
-        context.shared(life.study),
-        context.shared(_lab_groups),
-    )
-    settings = context.settings(ServiceSettings)
+    cables, lab = context.shared(cable_register), context.shared(life.study)
+    groups, settings = context.shared(_lab_groups), context.settings(ServiceSettings)
     if not settings.specimen_length_m or not (settings.voltage_kv or settings.field_kv_per_mm):
         raise MissingInputError(
             "The lab's lives cannot be scaled to a cable in service.",
@@ -84,7 +77,7 @@ def _table(context: Context, rows: list[int]) -> ResultTable:
     service, specimen_m = settings.service(), settings.specimen_length_m
 
     def cells(row: int) -> list[ResultCell]:
-        group, length_m = groups[row] or "", 1000 * float(cables.length_km[row])
+        group, length_m = groups[row], 1000 * float(cables.length_km[row])
         # A calibration for every cable would take minutes.
         predictor = lab.groups[group].with_bounds(lab.settings.confidence, "likelihood").predictor
         lives: list[ResultCell] = ["no estimate"] * len(_SHARES)

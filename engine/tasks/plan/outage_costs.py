@@ -20,9 +20,8 @@ def build(context: Context) -> list[Block]:
     with suppress(InputError):
         fleet = context.shared(fleet_study.fleet)
         outside, forecast = fleet.outside_damage()[1], np.full(len(fleet.ledger.register), np.nan)
-        forecast[fleet.rows] = (
-            fleet.forecast.expected(1) + (outside.value if outside else 0) * fleet.length_km
-        )
+        outside_per_km = outside.value if outside else 0
+        forecast[fleet.rows] = fleet.forecast.expected(1) + outside_per_km * fleet.length_km
     per_year, notes = study.line_fault_rates(context, forecast)
     simulated = context.shared(cable_register).table.source.simulated
     return outage_blocks(

@@ -17,15 +17,12 @@ from cablelife.engine.plan.study import Plan
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.assembly import ReportSettings
 from cablelife.engine.report.blocks import (
-    METHOD,
     Answer,
     Block,
-    Details,
     Facts,
     Key,
     Lazy,
     Lead,
-    Paragraph,
     ResultCell,
     ResultTable,
     Shown,
@@ -57,7 +54,7 @@ def build(context: Context) -> list[Block]:
         *slow,
         *([_unfunded(context)] if len(plan.unfunded) or plan.unfunded_required else []),
         *([] if draft else figures.on_the_map(context)),
-        Details(METHOD, [Paragraph(text) for text in words.METHOD]),
+        fleet_words.method_block(*words.METHOD),
     ]
 
 
@@ -70,11 +67,8 @@ def summary(context: Context) -> list[Block]:
 def answer(context: Context) -> Answer:
     """Return how many cables to replace at what cost and benefit, or else why none is."""
     plan, money = context.shared(study.plan), words.money_of(context)
-    headline = (
-        f"Plan to replace {count(len(plan.replaced), 'cable')} for {money(plan.spending(plan.year).sum())}."
-        if plan.replaced
-        else "Plan on no replacement."
-    )
+    work = f"to replace {count(len(plan.replaced), 'cable')} for {money(plan.cost)}"
+    headline = f"Plan {work}." if plan.replaced else "Plan on no replacement."
     text = sentences(*_findings(context, plan, money))
     return Answer(text, Lead(headline, text), _keys(plan, money), fleet_words.doubts(plan.priced.fleet))
 
@@ -83,14 +77,11 @@ def _findings(context: Context, plan: Plan, money: Money) -> Iterator[str]:
     priced, replaced, economics = plan.priced, plan.replaced, plan.priced.economics
     span = words.years_span(priced.first_year, priced.last_year)
     if replaced:
-        effect = (
-            f"saves {money(plan.benefit)} against"
-            if plan.benefit >= 0
-            else f"costs {money(-plan.benefit)} more than"
-        )
+        amount = money(abs(plan.benefit))
+        effect = f"saves {amount} against" if plan.benefit >= 0 else f"costs {amount} more than"
         yield (
             f"Replace {count(len(replaced), 'cable')} ({plain_number(priced.length_km[replaced].sum())} km) for "
-            f"{money(plan.spending(plan.year).sum())} in {span}, {int((plan.year == 0).sum()):,} of them in the first "
+            f"{money(plan.cost)} in {span}, {int((plan.year == 0).sum()):,} of them in the first "
             f"year. That {effect} postponing all of it until after the plan."
         )
     if plan.fixed:
@@ -115,7 +106,7 @@ def _keys(plan: Plan, money: Money) -> list[Key]:
     keys = [Key("Cables to replace", f"{len(plan.replaced):,}", in_first_year)]
     if plan.replaced:
         keys += [
-            Key("Cost", money(plan.spending(plan.year).sum()), f"of a budget of {money(plan.budgets.sum())}"),
+            Key("Cost", money(plan.cost), f"of a budget of {money(plan.budgets.sum())}"),
             Key("Expected benefit", money(plan.benefit), "after the cost"),
         ]
     if len(plan.unfunded):
@@ -131,13 +122,13 @@ def cautions(context: Context) -> list[Note]:
     if priced.first_year < context.today.year:
         fact = f"The plan starts where the fault log ends, in {priced.first_year}."
         notes.append(Note.caution("starts_in_the_past", fact, "Add the newer faults to the log."))
-    return [
-        *notes,
-        *words.example_price_notes(context),
-        *fleet_words.cautions(context),
-        *priced.notes,
-        *context.input_notes(CHOICES),
-    ]
+    notes += [*words.example_price_notes(context), *fleet_words.cautions(context)]
+    return [*notes, *priced.notes, *context.input_notes(CHOICES)]
+
+
+def _choice_link(name: str, year: int | None) -> EditLink:
+    """Return the link that pins a cable to a calendar year, or excludes it if the year is None."""
+    return EditLink(f"{'Pin' if year else 'Exclude'} “{name}”", partial(with_choice, name=name, year=year))
 
 
 def _replacements(context: Context, *, draft: bool = False) -> ResultTable:
@@ -145,21 +136,15 @@ def _replacements(context: Context, *, draft: bool = False) -> ResultTable:
     priced, stays = plan.priced, None if draft else context.shared(study.firmness).stays
 
     def row(place: int) -> list[ResultCell]:
-        year = int(plan.year[place])
+        year, share = int(plan.year[place]), None if stays is None or place in plan.fixed else stays[place]
         return [
             Shown(priced.first_year + year, str(priced.first_year + year)),
             priced.names[place],
             money.cell(priced.economics.price[place]),
             money.cell(priced.worth.benefit[place, year]),
-            None
-            if stays is None or place in plan.fixed
-            else Shown(100 * stays[place], f"{100 * stays[place]:.0f} %", "%"),
+            None if share is None else Shown(100 * share, f"{100 * share:.0f} %", "%"),
             words.reason(plan, place, money),
         ]
-
-    def exclusion(place: int) -> EditLink:
-        name = priced.names[place]
-        return EditLink(f"Exclude “{name}”", partial(with_choice, name=name, year=None))
 
     return ResultTable(
         fleet_words.labelled("Cables to replace", priced.fleet),
@@ -168,7 +153,7 @@ def _replacements(context: Context, *, draft: bool = False) -> ResultTable:
         f"The benefit is what remains after the cost. “Stays” is the share of {CASES} cases in which the cable is "
         "still in the plan, as the fit varies and a fault costs up to "
         f"{context.settings(FirmnessSettings).cost_doubt:g} times more or less.",
-        Lazy(plan.replaced, exclusion),
+        Lazy(plan.replaced, lambda place: _choice_link(priced.names[place], None)),
         cables=Lazy(plan.replaced, priced.names.__getitem__),
         action="Exclude",
     )
@@ -188,9 +173,8 @@ def _facts(context: Context) -> list[tuple[str, str]]:
     if plan.replaced:
         low, high = np.quantile(context.shared(study.firmness).benefits, [0.025, 0.975])
         facts["Benefit"] = f"{money(plan.benefit)} (95 % of cases: {money(low, 2)} to {money(high, 2)})"
-    facts["Oldest first"] = (
-        f"With the same budget, its benefit would be {money(study.oldest_first_benefit(context))}."
-    )
+    of_oldest = money(study.oldest_first_benefit(context))
+    facts["Oldest first"] = f"With the same budget, its benefit would be {of_oldest}."
     if plan.fixed:
         pushed_out, lost = context.shared(study.displaced)
         names = listing([f"“{priced.names[place]}”" for place in pushed_out], 6)
@@ -208,9 +192,7 @@ def _unfunded(context: Context) -> ResultTable:
     priced, order = plan.priced, list(dict.fromkeys([*plan.unfunded_required, *plan.unfunded.tolist()]))
 
     def best_year(place: int) -> int:
-        return priced.first_year + (
-            0 if place in plan.required else int(priced.worth.benefit[place].argmax())
-        )
+        return priced.first_year + int(0 if place in plan.required else priced.worth.benefit[place].argmax())
 
     def row(place: int) -> list[ResultCell]:
         return [
@@ -221,16 +203,12 @@ def _unfunded(context: Context) -> ResultTable:
             words.reason(plan, place, money),
         ]
 
-    def pin(place: int) -> EditLink:
-        name = priced.names[place]
-        return EditLink(f"Pin “{name}”", partial(with_choice, name=name, year=best_year(place)))
-
     return ResultTable(
         fleet_words.labelled("Worthwhile, but not funded", priced.fleet),
         ("Cable", "Best year", "Cost", "Benefit", "Why"),
         Lazy(order, row),
         "The best for the money comes first.",
-        Lazy(order, pin),
+        Lazy(order, lambda place: _choice_link(priced.names[place], best_year(place))),
         cables=Lazy(order, priced.names.__getitem__),
         action="Pin to its best year",
     )

@@ -10,17 +10,7 @@ from cablelife.engine.plan.pricing import priced_fleet
 from cablelife.engine.plan.settings import TestingSettings
 from cablelife.engine.plan.testing import PlannedTest, planned_tests
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.blocks import (
-    METHOD,
-    Answer,
-    Block,
-    Details,
-    Key,
-    Paragraph,
-    ResultCell,
-    ResultTable,
-    Warnings,
-)
+from cablelife.engine.report.blocks import Answer, Block, Key, ResultCell, ResultTable, Warnings
 from cablelife.engine.report.calendar import Entry, write_calendar
 from cablelife.engine.report.export import export_table
 from cablelife.engine.tasks.fleet import words as fleet_words
@@ -41,7 +31,7 @@ def build(context: Context) -> list[Block]:
         _answer(context),
         Warnings([*tests.notes, *words.example_price_notes(context), *fleet_words.cautions(context)]),
         *([_table(context)] if tests.funded else []),
-        Details(METHOD, [Paragraph(_METHOD)]),
+        fleet_words.method_block(_METHOD),
     ]
 
 
@@ -64,32 +54,23 @@ def _answer(context: Context) -> Answer:
             f"Test {count(funded, 'cable')} within a year{cost and f', for {cost}'}: {retests:,} retests that are "
             f"due, and {funded - retests:,} where the result could change the plan."
         )
+    elif tests.unfunded:
+        text = "No test is funded."
     else:
-        text = (
-            "No test is funded."
-            if tests.unfunded
-            else "No test is due, and none is known to be worth its price."
-        )
+        text = "No test is due, and none is known to be worth its price."
     if tests.unfunded:
         text += f" The budget leaves out {tests.unfunded:,} more."
-    keys = [
-        Key("Cables to test", f"{funded:,}", f"{retests:,} of them retests"),
-        *([Key("Cost", cost)] if cost else []),
-    ]
+    keys = [Key("Cables to test", f"{funded:,}", f"{retests:,} of them retests")]
+    keys += [Key("Cost", cost)] if cost else []
     return Answer(text, keys=keys, notes=fleet_words.doubts(context.shared(priced_fleet).fleet))
 
 
 def _table(context: Context) -> ResultTable:
     money, tests = words.money_of(context), context.shared(planned_tests)
-    rows: list[list[ResultCell]] = [
-        [
-            str(date_of(day)),
-            test.cable,
-            None if math.isnan(test.value) else money.cell(test.value),
-            reason(test, tests.start_day),
-        ]
-        for day, test in tests.funded
-    ]
+    rows = list[list[ResultCell]]()
+    for day, test in tests.funded:
+        worth = None if math.isnan(test.value) else money.cell(test.value)
+        rows.append([str(date_of(day)), test.cable, worth, reason(test, tests.start_day)])
     return ResultTable(
         fleet_words.labelled("Cables to test", context.shared(priced_fleet).fleet),
         ("Date", "Cable", "Worth", "Why"),

@@ -36,7 +36,7 @@ class RepeatOffender(NamedTuple):
 
 
 class FaultCounts(NamedTuple):
-    """A summary counts the faults of a log by their kind, and by their cable."""
+    """These are the numbers of a log's faults, by their kind and by their cable."""
 
     log: FaultLog
     span: LogSpan
@@ -94,11 +94,7 @@ def count_faults(
         kinds = Counter(texts[row] for row in used.tolist() if texts[row]).most_common(_MOST_KINDS)
         counts |= {f"{column.label}: {name}": n for name, n in kinds}
     days_watched = np.fmin(span.end, cables.numbers(col.REMOVED)) - np.fmax(span.start, cables.laid_day)
-    whole = (
-        len(cables)
-        and np.isnan(cables.length_km).mean() < 0.05
-        and (log.register_row[used] < 0).mean() < 0.05
-    )
+    whole = len(cables) and max(np.isnan(cables.length_km).mean(), (log.register_row[used] < 0).mean()) < 0.05
     km_years = float(np.nansum(cables.length_km * days_watched.clip(0))) / DAYS_PER_YEAR if whole else np.nan
     return FaultCounts(
         log, span, used, counts, km_years, _repeat_offenders(log, used), [*notes, *span.notes], confidence
@@ -128,9 +124,8 @@ def fault_count_blocks(summary: FaultCounts, notes: Sequence[Note], more: str = 
     """Return a summary as blocks. `notes` follow its own, and the sentences `more` end its answer."""
     simulated, offenders = summary.log.table.source.simulated, summary.repeat_offenders
     label = " (simulated)" if simulated else ""
-    years, faults = np.unique(
-        [date_of(day).year for day in summary.log.day[summary.used].tolist()], return_counts=True
-    )
+    days = summary.log.day[summary.used].tolist()
+    years, faults = np.unique([date_of(day).year for day in days], return_counts=True)
     offender_table = ResultTable(
         f"Cables with several faults{label}",
         ("Cable", "Faults", "By outside damage", "Last fault"),

@@ -10,7 +10,7 @@ from cablelife.engine import fleet
 from cablelife.engine.errors import InputError, NoEstimateError
 from cablelife.engine.fleet.model.back_test import back_test
 from cablelife.engine.fleet.model.fit import fit_model
-from cablelife.engine.fleet.model.forecast import FaultTotal, Forecast
+from cablelife.engine.fleet.model.forecast import Forecast
 from cablelife.engine.fleet.model.likelihood import THETA, Likelihood, Slots
 from cablelife.engine.fleet.model.records import GRADES, Changes
 from cablelife.engine.fleet.model.simulate import Truth
@@ -123,7 +123,7 @@ def test_a_cables_bounds_follow_from_the_covariance():
 
 def test_the_range_of_a_total_is_a_negative_binomial_one():
     ahead = Forecast([replace(fit_model(simulated(Truth(), 200, 11)), search=None)])
-    found = ahead.total(FaultTotal(40, 15, 5), 5)
+    found = ahead.total(40, 20, 5)
     assert (found.lower, found.upper) == stats.nbinom(80, 2 / 3).interval(0.95)
 
 

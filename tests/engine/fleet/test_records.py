@@ -173,3 +173,9 @@ def test_the_reference_fits(run, year, breaks, expected, top, ahead):
         *values(result, "shape", "frailty_variance"),
     ) == pytest.approx(expected, rel=3e-4)
     assert (result["log_likelihood"], result["total_faults"]["value"]) == pytest.approx((top, ahead), abs=0.1)
+
+
+def test_typed_rates_are_called_assumed_however_many_faults_have_no_cable(fit):
+    result = fit("cable,length_km,laid\nA,0.8,1966-01-01", "cable,date\nB,2010-03-01", *SPAN, *TYPED)
+    assert "Every figure is assumed" in result["warnings"][0]
+    assert "far too low" in result["warnings"][1]
