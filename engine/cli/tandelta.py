@@ -43,13 +43,9 @@ from cablelife.engine.tandelta.lab.settings import (
     StressSettings,
 )
 from cablelife.engine.tandelta.model.grades import FEWEST_FOR_LIMITS
+from cablelife.engine.tasks.tandelta import commands
 from cablelife.engine.tasks.tandelta.analysis import with_calibration_file
-from cablelife.engine.tasks.tandelta.commands import (
-    assessment_blocks,
-    assessment_notes,
-    cable_action,
-    life_blocks,
-)
+from cablelife.engine.tasks.tandelta.field import words
 from cablelife.engine.tasks.tandelta.lab import calibrating
 
 _CURVE_FLAGS = {"a_h": "a", "b_e3": "b", "c": "c", "critical_e3": "critical"}
@@ -57,7 +53,7 @@ _CURVE_FLAGS = {"a_h": "a", "b_e3": "b", "c": "c", "critical_e3": "critical"}
 
 def configure(parser: ArgumentParser) -> None:
     """Add the commands `assess`, `calibrate` and `life` with their flags."""
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, purpose, flags, run in (
         ("assess", "grade field measurements, and rank the cables", _assess_flags, _assess),
         (
@@ -68,7 +64,7 @@ def configure(parser: ArgumentParser) -> None:
         ),
         ("life", "the remaining life for one reading", _life_flags, _life),
     ):
-        command = commands.add_parser(name, help=purpose, description=purpose)
+        command = subparsers.add_parser(name, help=purpose, description=purpose)
         flags(command)
         add_confidence(command)
         runs(command, run)
@@ -139,17 +135,17 @@ def _assess(arguments: Namespace) -> Output:
                 f"--fleet-limits needs {FEWEST_FOR_LIMITS} circuits of one kind with a test at 0.1 Hz."
             )
         project = reduce(with_fleet_limits, groups, project)
-    context = Context(
-        with_calibration_file(project, arguments.calibration) if arguments.calibration else project
-    )
+    if arguments.calibration:
+        project = with_calibration_file(project, arguments.calibration)
+    context = Context(project)
     grades = context.shared(field.grades)
     entries = np.lexsort((grades.measured.phase, grades.measured.test)).tolist()
     data = {
         "phases": [_phase_json(grades, entry) for entry in entries],
         "cables": [_cable_json(context, state) for state in context.shared(all_cables)],
     }
-    blocks = [] if arguments.json else assessment_blocks(context, entries)
-    return Output(data, assessment_notes(context, entries), blocks, files)
+    blocks = [] if arguments.json else commands.assessment_blocks(context, entries)
+    return Output(data, commands.assessment_notes(context, entries), blocks, files)
 
 
 def _phase_json(grades: Grades, entry: int) -> dict[str, Any]:
@@ -163,7 +159,7 @@ def _phase_json(grades: Grades, entry: int) -> dict[str, Any]:
         "verdict": VERDICT_KEYS[grades.verdict[entry]],
         "partial": grades.partial[entry],
         "decided_by": [FEATURE_KEYS[feature] for feature in grades.deciding_features(entry)],
-        "reason": grades.reason(entry) or None,
+        "reason": words.grade_gap(grades, entry) or None,
     }
 
 
@@ -190,7 +186,7 @@ def _cable_json(context: Context, state: CableState) -> dict[str, Any]:
     return {
         "cable": state.cable.name,
         "urgency": URGENCY_KEYS[state.urgency],
-        "action": cable_action(state),
+        "action": commands.cable_action(state),
         "next_test": date_of(state.advice.next_day) if state.advice else None,
         "severity": state.severity,
         "rank": state.rank._asdict() if state.rank else None,
@@ -241,16 +237,12 @@ def _calibrate(arguments: Namespace) -> Output:
         LabelSettings.of(_given(arguments, "insulation", "ageing_factor", frequency_hz="frequency")),
     )
     context = Context(project)
-    fit, stress, trials = (
-        context.shared(lab.calibration_fit),
-        context.shared(lab.stress_model),
-        context.shared(lab.back_test_trials),
-    )
+    fit, stress = context.shared(lab.calibration_fit), context.shared(lab.stress_model)
+    trials = context.shared(lab.back_test_trials)
     if arguments.save:
         if arguments.save.exists() and arguments.save.samefile(arguments.file):
-            raise InputError(
-                "--save names the ageing series itself.", advice="Give the calibration another name."
-            )
+            fact = "--save names the ageing series itself."
+            raise InputError(fact, advice="Give the calibration another name.")
         save_calibration(fit.calibration, arguments.save)
     data = {
         **dict.fromkeys(("ageing_factor", "exponent", "activation_k")),
@@ -284,12 +276,11 @@ def _life(arguments: Namespace) -> Output:
     calibration = arguments.calibration and open_calibration(arguments.calibration)
     if calibration and curve:
         raise InputError("Give either --calibration or --a, --b, --c and --critical.")
-    if not calibration and (
-        lacking := [f"--{flag}" for name, flag in _CURVE_FLAGS.items() if name not in curve]
-    ):
+    lacking = [f"--{flag}" for name, flag in _CURVE_FLAGS.items() if name not in curve]
+    if lacking and not calibration:
         raise InputError(f"Give {listing(lacking)}, or --calibration.")
     constants = curve | _given(arguments, "ageing_factor", "load_factor")
     result = life_of_reading(arguments.measured, constants, calibration, arguments.confidence)
     range_h = result.range_h and dict(zip(("lower", "upper"), result.range_h, strict=True))
     data = {**asdict(result.life), "region": result.region, "range_h": range_h}
-    return Output(data, result.notes, life_blocks(result, arguments.confidence))
+    return Output(data, result.notes, commands.life_blocks(result, arguments.confidence))

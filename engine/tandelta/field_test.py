@@ -56,7 +56,7 @@ def _deadlines(context: Context) -> list[Deadline]:
             measured.day[life.entry] + (0 if life.replace else life.likely_h / 24),
             "calibrated life",
         )
-        for cable, life in context.shared(study.applied_calibration).outlooks.by_cable.items()
+        for cable, life in context.shared(study.applied_calibration).outlooks.items()
     ]
 
 

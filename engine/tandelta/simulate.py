@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cablelife.engine.days import HOURS_PER_YEAR
+from cablelife.engine.tables.spec import Column, TableSpec
 from cablelife.engine.tables.table import Cell, Source, Table
-from cablelife.engine.tandelta.field.columns import MEASUREMENTS
+from cablelife.engine.tandelta.field.columns import MEASUREMENTS, NOTES
 from cablelife.engine.tandelta.lab.columns import READ_FREQUENCY, SERIES, SPECIMEN_INSULATION
 from cablelife.engine.tandelta.model.curve import Curve
 from cablelife.engine.units import ZERO_CELSIUS_K
@@ -75,9 +76,13 @@ def ageing_series(
         for number in range(group.size)
         for row in _specimen_rows(truth, group, random, studies, boost)
     ]
-    names = (column.name for column in SERIES.columns if column not in (READ_FREQUENCY, SPECIMEN_INSULATION))
-    source = Source("The example's ageing series", simulated=True)
-    return Table.of(SERIES, dict(zip(names, zip(*rows, strict=True), strict=True)), source)
+    columns = [column for column in SERIES.columns if column not in (READ_FREQUENCY, SPECIMEN_INSULATION)]
+    return _simulated_table(SERIES, columns, rows, "The example's ageing series")
+
+
+def _simulated_table(spec: TableSpec, columns: list[Column], rows: Sequence[tuple], name: str) -> Table:
+    cells = dict(zip((column.name for column in columns), zip(*rows, strict=True), strict=True))
+    return Table.of(spec, cells, Source(name, simulated=True))
 
 
 def _specimen_rows(
@@ -135,17 +140,14 @@ def field_measurements(stories: Sequence[Story], last: date, seed: int = 0) -> T
     for story in stories:
         for place, mean_e3 in enumerate(story.means_e3):
             day = last - timedelta(days=365 * (len(story.means_e3) - 1 - place) + int(random.integers(40)))
-            test = story.name, story.insulation, day.isoformat(), story.frequency_hz
+            test = story.name, story.insulation, day.isoformat()
             remarks = float(random.integers(16, 23)), float(place == story.repaired_at)
             for phase, factor in (("L1", 1.0), ("L2", story.odd_phase), ("L3", 0.96)):
                 level_e3 = mean_e3 * factor * float(np.exp(random.normal(0, 0.02)))
                 for u0 in (0.5, 1.0, 1.5):
                     reading_e3 = level_e3 * (1 + story.tip_up * (u0 - 1))
                     deviation_e3 = 0.01 + 0.02 * story.tip_up * reading_e3
-                    rows.append((*test, *remarks, phase, u0, round(reading_e3, 2), round(deviation_e3, 2)))
-    names = (
-        "cable insulation date frequency_hz temperature_c repaired phase voltage_u0 tan_delta_e3 std_dev_e3"
-    )
-    values = dict(zip(names.split(), zip(*rows, strict=True), strict=True))
-    ordered = {column.name: values[column.name] for column in MEASUREMENTS.columns if column.name in values}
-    return Table.of(MEASUREMENTS, ordered, Source("The example's set of measurements", simulated=True))
+                    values_e3 = round(reading_e3, 2), round(deviation_e3, 2)
+                    rows.append((*test, phase, story.frequency_hz, u0, *values_e3, *remarks))
+    columns = [column for column in MEASUREMENTS.columns if column.common and column is not NOTES]
+    return _simulated_table(MEASUREMENTS, columns, rows, "The example's set of measurements")

@@ -39,7 +39,7 @@ def input_buttons(document: Document, section_key: str) -> list[QWidget]:
 
     if section_key == "tandelta.calibration":
         help = "Set by hand where a specimen's climb starts."
-        return [button("Adjust region III…", help, _adjust_onset, SERIES.key)]
+        return [button("Adjust region III…", help, partial(_open_dialog, OnsetDialog), SERIES.key)]
     if section_key in ("tandelta.ageing", "tandelta.certificate"):
         return []
     calibration = button(
@@ -51,7 +51,8 @@ def input_buttons(document: Document, section_key: str) -> list[QWidget]:
             copier("actions", built_in_actions, " and intervals"),
             calibration,
         ]
-    new = button("New measurement…", "Type a test with the keyboard alone (Ctrl+M).", _new_measurement)
+    help = "Type a test with the keyboard alone (Ctrl+M)."
+    new = button("New measurement…", help, partial(_open_dialog, EntryDialog))
     new.setShortcut("Ctrl+M")
     more = button(
         "Add from file…", "Adds a file's measurements to those here.", _add_from_file, MEASUREMENTS.key
@@ -76,12 +77,8 @@ class _TableButton(QPushButton):
             self.setVisible(wanted)
 
 
-def _new_measurement(parent: QWidget, document: Document) -> None:
-    EntryDialog(parent.window(), document).open()
-
-
-def _adjust_onset(parent: QWidget, document: Document) -> None:
-    OnsetDialog(parent.window(), document).open()
+def _open_dialog(kind: type[EntryDialog | OnsetDialog], parent: QWidget, document: Document) -> None:
+    kind(parent.window(), document).open()
 
 
 def _open_calibration(parent: QWidget, document: Document) -> None:
@@ -92,12 +89,9 @@ def _open_calibration(parent: QWidget, document: Document) -> None:
 def _add_from_file(parent: QWidget, document: Document) -> None:
     path = importing.choose_path(parent)
     if path and (imported := importing.import_file(parent, path, [MEASUREMENTS])):
-        table = imported.table
-        project = document.project
-        document.apply(
-            f"Add {table.source.name}",
-            after_import(project, append_table(project.tables.get(table.key), table)),
-        )
+        table, project = imported.table, document.project
+        joined = append_table(project.tables.get(table.key), table)
+        document.apply(f"Add {table.source.name}", after_import(project, joined))
         document.status_message.emit(f"Added {count(len(table), 'row')} from {table.source.name}.")
 
 

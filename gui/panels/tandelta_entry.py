@@ -2,7 +2,7 @@
 
 import math
 from contextlib import suppress
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QKeyEvent
@@ -36,6 +36,7 @@ from cablelife.engine.tandelta.field.entry import (
     split_readings,
 )
 from cablelife.engine.tandelta.field.settings import names_in
+from cablelife.engine.tasks.tandelta.field.review import review
 from cablelife.engine.units import alike
 from cablelife.gui.document import Document
 from cablelife.gui.widgets.text import Banner, label
@@ -65,7 +66,6 @@ class EntryDialog(QDialog):
         self.setWindowTitle("New tan δ measurement")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._document = document
-        self._prefilled: dict[QLineEdit, str] = {}
         self._queried: list[str] = []
         self._warned_of_loss = False
         self._delay = QTimer(self, singleShot=True, interval=_TYPING_MS)
@@ -98,7 +98,7 @@ class EntryDialog(QDialog):
                 popup.installEventFilter(self)
         self.fields[col.DATE].setText(days.today().isoformat())
         self.fields[col.FREQUENCY].setText("0.1")
-        self._prefilled[self.fields[col.FREQUENCY]] = "0.1"
+        self._prefilled = {edit: edit.text() for edit in (self.fields[col.FREQUENCY], *self.phases)}
         self.fields[assets.CABLE].editingFinished.connect(self._fill_in_known)
         self.unit.currentIndexChanged.connect(self._changed)
         self._delay.timeout.connect(self._preview)
@@ -148,8 +148,7 @@ class EntryDialog(QDialog):
         *before, notes = self.fields.values()
         cells = (edit for row in self.cells for pair in row for edit in pair)
         self._order: list[QWidget] = [*before, self.unit, *cells, notes, self.repaired]
-        chain = [*self._order, *buttons.buttons(), *self.steps, *self.phases]
-        for first, second in pairwise(chain):
+        for first, second in pairwise([*self._order, *buttons.buttons(), *self.steps, *self.phases]):
             self.setTabOrder(first, second)
 
     def _grid(self) -> QGridLayout:
@@ -163,12 +162,8 @@ class EntryDialog(QDialog):
             grid.setColumnMinimumWidth(3 * step + 1, 8)
             grid.setColumnStretch(3 * step + 2, 3)
             grid.setColumnStretch(3 * step + 3, 2)
-            rows = [
-                (voltage, unit),
-                (QLabel("Mean or readings"), QLabel("Deviation")),
-                *(row[step] for row in self.cells),
-            ]
-            for row, pair in enumerate(rows):
+            headings = QLabel("Mean or readings"), QLabel("Deviation")
+            for row, pair in enumerate([(voltage, unit), headings, *(cells[step] for cells in self.cells)]):
                 for offset, widget in enumerate(pair):
                     grid.addWidget(widget, row, 3 * step + 2 + offset)
         for row, phase in enumerate(self.phases, start=2):
@@ -199,12 +194,8 @@ class EntryDialog(QDialog):
         later = self._order[self._order.index(here) + 1 :] if here in self._order else [self.cells[0][0][0]]
         # What the register knows, and a deviation that has no use, are passed over. Tab still reaches them.
         skipped = {self.fields[column] for column in _PARTICULARS if self._prefilled.get(self.fields[column])}
-        skipped |= {
-            deviation_edit
-            for row in self.cells
-            for mean, deviation_edit in row
-            if len(split_readings(mean.text())) != 1
-        }
+        pairs = chain.from_iterable(self.cells)
+        skipped |= {deviation for mean, deviation in pairs if len(split_readings(mean.text())) != 1}
         self._focus(next(widget for widget in later if widget not in skipped))
 
     def _focus(self, widget: QWidget) -> None:
@@ -229,11 +220,7 @@ class EntryDialog(QDialog):
         known, phases = known_particulars(self._document.project, name)
         wanted = {self.fields[column]: cell_text(known.get(column.name)) for column in _PARTICULARS}
         wanted[self.fields[col.FREQUENCY]] = cell_text(known.get(col.FREQUENCY.name, 0.1))
-        for edit, usual, phase_name in zip(
-            self.phases, col.SIDE_BY_SIDE, phases if len(phases) == 3 else col.SIDE_BY_SIDE, strict=True
-        ):
-            self._prefilled.setdefault(edit, usual)
-            wanted[edit] = phase_name
+        wanted.update(zip(self.phases, phases if len(phases) == 3 else col.SIDE_BY_SIDE, strict=True))
         for edit, text in wanted.items():
             if edit.text() == self._prefilled.get(edit, ""):
                 edit.setText(text)
@@ -262,15 +249,12 @@ class EntryDialog(QDialog):
         seen = set()
         for phase, row in zip(self.phases, self.cells, strict=True):
             for voltage, (mean, deviation_edit) in zip(self.steps, row, strict=True):
-                values = [
-                    self._value(mean, col.TAN_DELTA, word, needed=True)
-                    for word in split_readings(mean.text())
-                ]
+                typed = split_readings(mean.text())
+                values = [self._value(mean, col.TAN_DELTA, word, needed=True) for word in typed]
                 deviation = self._value(deviation_edit, col.DEVIATION)
                 if deviation is not None and len(values) != 1:
-                    raise _FieldError(
-                        deviation_edit, "it goes with one mean. Single readings give their own deviation."
-                    )
+                    problem = "it goes with one mean. Single readings give their own deviation."
+                    raise _FieldError(deviation_edit, problem)
                 if not values:
                     continue
                 place = (
@@ -306,7 +290,7 @@ class EntryDialog(QDialog):
                 step_kv = u0_kv * float(self._value(voltage, col.STEP) or math.nan)
                 unit.setText("U₀" if math.isnan(step_kv) else f"U₀ = {number(step_kv)} kV")
         try:
-            self.verdicts.setText("\n".join(self._entry().review(self._document.project)[0]))
+            self.verdicts.setText("\n".join(review(self._entry(), self._document.project)[0]))
         except InputError:
             self.verdicts.setText("")
 
@@ -317,7 +301,7 @@ class EntryDialog(QDialog):
             entry = self._entry()
             if not entry.readings and not self.repaired.isChecked():
                 raise _FieldError(self.cells[0][0][0], "type at least one reading, or tick the repair.")
-            queries = entry.review(project)[1]
+            queries = review(entry, project)[1]
         except InputError as error:
             self.message.set_text(str(error), "error")
             self._focus(error.edit if isinstance(error, _FieldError) else self.fields[assets.CABLE])

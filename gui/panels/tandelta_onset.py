@@ -31,11 +31,8 @@ class OnsetDialog(QDialog):
         form = QFormLayout(self)
         form.addRow("&Specimen", self.specimen)
         form.addRow("Starts &at [h]", self.onset)
-        for row in (
-            label("In summarised ageing time. Empty leaves it to the fit.", "muted"),
-            self.problem,
-            buttons,
-        ):
+        hint = label("In summarised ageing time. Empty leaves it to the fit.", "muted")
+        for row in (hint, self.problem, buttons):
             form.addRow(row)
         buttons.accepted.connect(self._save)
         buttons.rejected.connect(self.reject)
@@ -45,16 +42,8 @@ class OnsetDialog(QDialog):
 
     def _show_current(self, name: str) -> None:
         fitted = self._document.results.current(lab.calibration_fit, self._document.project)
-        onsets_h = (
-            [
-                climb.onset_h(fitted.pooled.c_index)
-                for climb in fitted.pooled.climbs
-                if climb.path.name == name
-            ]
-            if fitted
-            else []
-        )
-        self.onset.setText(f"{onsets_h[0]:.5g}" if onsets_h else "")
+        onsets_h = fitted.pooled.onsets_h if fitted else {}
+        self.onset.setText(f"{onsets_h[name]:.5g}" if name in onsets_h else "")
         self.onset.selectAll()
 
     def _save(self) -> None:

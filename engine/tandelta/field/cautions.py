@@ -36,9 +36,9 @@ def table_notes(context: Context, cable: str = "") -> list[Note]:
         register = NameList(context.shared(field.registered_cables), measurements.apart)
         pairs = ((name, register.find(name)) for name in dict.fromkeys(map(cell_text, written.cells)))
         respelt = [
-            (name, listed) for name, listed in pairs if listed not in (None, name) and cable in ("", listed)
+            f"“{old}” as “{new}”" for old, new in pairs if new not in (None, old) and cable in ("", new)
         ]
-        if names := listing([f"“{name}” as “{listed}”" for name, listed in respelt]):
+        if names := listing(respelt):
             fact = f"These cables were found in the register under a similar spelling: {names}."
             notes.append(Note.caution("cables_respelt", fact))
     if not cable and (phases := context.shared(field.measured).joined_phases):
@@ -66,13 +66,10 @@ def trend_cautions(context: Context, state: CableState) -> Iterator[Note]:
         yield Note.caution("temperature_unrecorded", fact)
     others_hz = np.unique(measured.frequency_hz[of_cable & ~same_frequency(measured.frequency_hz, hz)])
     if others := listing([f"{other_hz:g} Hz" for other_hz in others_hz]):
-        yield Note.caution(
-            "other_frequencies", f"The trend is at {hz:g} Hz. It leaves out the tests at {others}."
-        )
-    if state.place in measured.repairs:
-        fact = (
-            f"The trend starts again at the repair recorded on {date_of(measured.last_repair[state.place])}."
-        )
+        fact = f"The trend is at {hz:g} Hz. It leaves out the tests at {others}."
+        yield Note.caution("other_frequencies", fact)
+    if repairs := measured.repairs.get(state.place):
+        fact = f"The trend starts again at the repair recorded on {date_of(repairs[-1])}."
         yield Note.caution("trend_restarted", fact)
     if state.series is not None and np.ptp(measured.day[used]) < _SHORTEST_TREND_DAYS:
         yield Note.caution("short_trend", "The tests span less than a year, which is short for a trend.")
@@ -81,9 +78,7 @@ def trend_cautions(context: Context, state: CableState) -> Iterator[Note]:
 def cable_cautions(context: Context, state: CableState, entries: Collection[int]) -> list[Note]:
     """Return the notes on these entries of one cable, and on its remaining life or else its trend."""
     applied, notes = context.shared(field.applied_calibration), reading_cautions(context, entries)
-    notes += filter(
-        None, (applied.outlooks.refused.get(state.place), applied.outlooks.cautions.get(state.place))
-    )
+    notes += filter(None, (applied.refused.get(state.place), applied.cautions.get(state.place)))
     if not state.outlook and state.series is not None:
         notes += trend_cautions(context, state)
     return [*notes, *(applied.notes if state.outlook or applied.calibration is None else ())]
@@ -116,8 +111,8 @@ def fleet_cautions(context: Context, *, with_flags: bool = True) -> list[Note]:
     unlike = {cable: mixed for cable in trends.first_due if trends.temperature_span_k[cable] > _UNLIKE_K}
     return [
         *notes,
-        *named(applied.outlooks.cautions, "may_not_suit", "The calibration is applied, but may not suit"),
-        *named(applied.outlooks.refused, "not_applied", "The calibration is not applied to"),
+        *named(applied.cautions, "may_not_suit", "The calibration is applied, but may not suit"),
+        *named(applied.refused, "not_applied", "The calibration is not applied to"),
         *named(unlike, mixed.topic, "Unlike temperatures weaken the trend of"),
         *table_notes(context),
     ]

@@ -10,7 +10,7 @@ from cablelife.engine.arrays import grouped, largest_of, last_of, median_of
 from cablelife.engine.assets.designations import insulation_family
 from cablelife.engine.assets.register import Cable
 from cablelife.engine.notes import Note
-from cablelife.engine.phrases import capitalised, listing
+from cablelife.engine.phrases import capitalised, in_digits, listing
 from cablelife.engine.tables.names import name_key
 from cablelife.engine.tandelta.field.grading import GRADED_HZ
 from cablelife.engine.tandelta.field.measurements import Measured
@@ -48,10 +48,10 @@ def check_measurements(measured: Measured, register: Mapping[str, Cable], today:
     for check in (_negative, _off_scale, _unlike_other_phases, _repeated, _averaged):
         last_by_entry = {int(steps.entry[step]): (step, note) for step, note in check(measured)}
         for entry, (step, note) in last_by_entry.items():
-            fact = (
-                f"{capitalised(measured.phase_in_words(entry))} at {steps.voltage_u0[step]:g} U₀ {note.fact}"
+            place = f"{capitalised(measured.phase_in_words(entry))} at {steps.voltage_u0[step]:g} U₀"
+            flagged.append(
+                FlaggedEntry(entry, int(steps.row[step]), replace(note, fact=f"{place} {note.fact}"))
             )
-            flagged.append(FlaggedEntry(entry, int(steps.row[step]), replace(note, fact=fact)))
     first_rows = -largest_of(steps.entry, -steps.row, len(measured))
     of_tests = (*_odd_particulars(measured, register, today), *_weak_histories(measured))
     return flagged + [FlaggedEntry(entry, int(first_rows[entry]), note) for entry, note in of_tests]
@@ -59,7 +59,7 @@ def check_measurements(measured: Measured, register: Mapping[str, Cable], today:
 
 def _per_mille(reading_e3: float) -> str:
     """Return a reading with all the digits that were typed, and with no power of ten."""
-    return f"{np.format_float_positional(reading_e3, 6, fractional=False, trim='-')} ‰"
+    return f"{in_digits(reading_e3)} ‰"
 
 
 def _negative(measured: Measured) -> _Flags:

@@ -3,9 +3,11 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 from cablelife.engine.assets import columns as assets
-from cablelife.engine.tables.spec import Column, Lack, TableSpec
+from cablelife.engine.tables.spec import Column, Kind, Lack, TableSpec
 from cablelife.engine.tables.words import aliases_of, has_clue
 
 
@@ -18,129 +20,104 @@ def _frequency_in(titles: Sequence[str]) -> str | None:
     return "0.1" if has_clue(text, "very low frequency") else None
 
 
+def column_with_aliases(prefix: str, name: str, label: str, kind: Kind = "number", **options: Any) -> Column:
+    """Return a column that is recognised by the headers listed under "prefix.name" in the table of words."""
+    return Column(name, label, kind, aliases=aliases_of(f"{prefix}.{name}"), **options)
+
+
+_column = partial(column_with_aliases, "tandelta")
 CABLE = replace(assets.CABLE, fillable=True, merged=True)
 INSULATION = replace(assets.INSULATION, help=assets.INSULATION.help + " If empty, the register's is used.")
-DATE = Column(
-    "date",
-    "Date",
-    "date",
-    help="The day of the measurement.",
-    aliases=aliases_of("tandelta.date"),
-    merged=True,
-    required=True,
-    fillable=True,
+DATE = _column(
+    "date", "Date", "date", help="The day of the measurement.", merged=True, required=True, fillable=True
 )
-PHASE = Column(
-    "phase",
-    "Phase",
-    "text",
-    help="Such as L1, L2 and L3.",
-    aliases=aliases_of("tandelta.phase"),
-    names=True,
-    merged=True,
-    fillable=True,
+PHASE = _column(
+    "phase", "Phase", "text", help="Such as L1, L2 and L3.", names=True, merged=True, fillable=True
 )
-FREQUENCY = Column(
+FREQUENCY = _column(
     "frequency_hz",
     "Frequency",
     unit="hz",
     help="Of the test voltage. Only tests at 0.1 Hz are graded.",
-    aliases=aliases_of("tandelta.frequency_hz"),
     merged=True,
     above=0,
     fillable=True,
     from_titles=_frequency_in,
 )
-STEP = Column(
+STEP = _column(
     "voltage_u0",
     "Voltage / U₀",
     help="The test voltage as a multiple of U₀: 0.5, 1 and 1.5.",
-    aliases=aliases_of("tandelta.voltage_u0"),
     above=0,
     at_most=5,
     suffix=r"[x×*·]? ?U[0o₀]",
     fillable=True,
 )
-STEP_KV = Column(
+STEP_KV = _column(
     "voltage_kv",
     "Test voltage",
     unit="kv",
     help="Core to earth, r.m.s. It stands in for the multiple of U₀ if the register has the system voltage.",
-    aliases=aliases_of("tandelta.voltage_kv"),
     above=0,
     common=False,
 )
-TAN_DELTA = Column(
+TAN_DELTA = _column(
     "tan_delta_e3",
     "Tan δ",
     unit="e3",
     help="The mean at this step. Or give the single readings, each in a row of its own.",
-    aliases=aliases_of("tandelta.tan_delta_e3"),
     at_least=-1e6,
     at_most=1e6,
 )
-DEVIATION = Column(
+DEVIATION = _column(
     "std_dev_e3",
     "Deviation",
     unit="e3",
     help="The standard deviation of the readings at this step.",
-    aliases=aliases_of("tandelta.std_dev_e3"),
     at_least=0,
     at_most=1e6,
 )
-TEMPERATURE = Column(
+TEMPERATURE = _column(
     "temperature_c",
     "Temperature",
     unit="c",
     help="Of the cable during the measurement.",
-    aliases=aliases_of("tandelta.temperature_c"),
     at_least=-80,
     at_most=400,
 )
-REPAIRED = Column(
+REPAIRED = _column(
     "repaired",
     "Repaired",
     "flag",
     help="Yes if the cable was repaired on this date or since the test before. Its trend starts again here. "
     "A row with no reading records the repair alone.",
-    aliases=aliases_of("tandelta.repaired"),
 )
-NOTES = Column("notes", "Notes", "text", help="Printed on the record.", aliases=aliases_of("tandelta.notes"))
+NOTES = _column("notes", "Notes", "text", help="Printed on the record.")
 
 
-def _column_for_phase(column: Column, phase: str, names: tuple[str, ...], bare: bool) -> Column:
-    """Return a column for one phase. With `bare`, the phase's name alone is header enough."""
-    words = (column.label, *column.aliases)
-    pairs = [f"{a} {b}" for word in words for name in names for a, b in ((word, name), (name, word))]
-    return replace(
-        column,
-        name=column.name.replace("_e3", f"_{phase.lower()}_e3"),
-        label=f"{column.label} {phase}",
-        help=f"Of phase {phase}, where the phases stand side by side.",
-        aliases=(*pairs, *(names if bare else ())),
-        common=False,
-    )
+def _columns_for_phase(phase: str) -> list[Column]:
+    """Return the columns of one phase's mean and deviation. For the mean, the phase's name alone is header enough."""
+    # "B" is the second of A, B, C and the third of R, Y, B. The headers beside it settle which.
+    spellings = (phase, *aliases_of(f"tandelta.phase_{phase.lower()}"))
+    names = (f"phase {phase[1]}", *(f"{word}{name}" for name in spellings for word in ("", "phase ")))
+    columns = []
+    for column, bare in ((TAN_DELTA, names), (DEVIATION, ())):
+        words = (column.label, *column.aliases)
+        pairs = [f"{a} {b}" for word in words for name in names for a, b in ((word, name), (name, word))]
+        columns.append(
+            replace(
+                column,
+                name=column.name.replace("_e3", f"_{phase.lower()}_e3"),
+                label=f"{column.label} {phase}",
+                help=f"Of phase {phase}, where the phases stand side by side.",
+                aliases=(*pairs, *bare),
+                common=False,
+            )
+        )
+    return columns
 
 
-# "B" is the second of A, B, C and the third of R, Y, B. The headers beside it settle which.
-_PHASE_NAMES = {
-    f"L{place}": (
-        f"phase {place}",
-        *(
-            f"{word}{name}"
-            for name in (f"L{place}", *aliases_of(f"tandelta.phase_l{place}"))
-            for word in ("", "phase ")
-        ),
-    )
-    for place in (1, 2, 3)
-}
-SIDE_BY_SIDE = {
-    phase: (
-        _column_for_phase(TAN_DELTA, phase, names, True),
-        _column_for_phase(DEVIATION, phase, names, False),
-    )
-    for phase, names in _PHASE_NAMES.items()
-}
+SIDE_BY_SIDE = {phase: _columns_for_phase(phase) for phase in ("L1", "L2", "L3")}
 """The columns of the mean and of the deviation for each phase, where the phases stand side by side."""
 
 
@@ -188,28 +165,22 @@ MEASUREMENTS = TableSpec(
 )
 
 
-def _limit_column(name: str, label: str, help: str) -> Column:
-    return Column(f"{name}_e3", label, unit="e3", help=help + " Empty for no such limit.")
-
-
-_STUDY, _ACTION = "No action below this.", "Action is required above this."
 LIMIT_INSULATION = replace(
     assets.INSULATION,
     help="PE, EPR, paper or mixed for a whole family. Any other name, such as TRXLPE, serves cables of just that name.",
     required=True,
     fillable=False,
 )
-LIMIT_COLUMNS = (
-    _limit_column("stability_study", "Deviation: study", _STUDY),
-    _limit_column("stability_action", "Deviation: action", _ACTION),
-    _limit_column("tip_up_study", "Tip-up: study", _STUDY),
-    _limit_column("tip_up_action", "Tip-up: action", _ACTION),
-    _limit_column("mean_study", "Mean: study", _STUDY),
-    _limit_column("mean_action", "Mean: action", _ACTION),
-    _limit_column("tip_down_study", "Tip-down: study", "No action for a tip-up above this negative value."),
-    _limit_column(
-        "tip_down_action", "Tip-down: action", "Action is required for a tip-up below this negative value."
-    ),
+_RISING = ("No action below this.", "Action is required above this.")
+_FALLING = (
+    "No action for a tip-up above this negative value.",
+    "Action is required for a tip-up below this negative value.",
+)
+_LIMITED = {"stability": "Deviation", "tip_up": "Tip-up", "mean": "Mean", "tip_down": "Tip-down"}
+LIMIT_COLUMNS = tuple(
+    Column(f"{key}_{level}_e3", f"{label}: {level}", unit="e3", help=f"{help} Empty for no such limit.")
+    for key, label in _LIMITED.items()
+    for level, help in zip(("study", "action"), _FALLING if key == "tip_down" else _RISING, strict=True)
 )
 LIMIT_SOURCE = Column("source", "Source", "text", help="Where the limits come from.")
 LIMIT_STANDING = Column("standing", "Standing", "text", help="How well they have been checked.")
@@ -231,12 +202,11 @@ ACTION_GRADE = Column(
     required=True,
 )
 ACTION = Column("action", "Action", "text", help="What to do, in your own words.", required=True)
-RETEST = Column(
+RETEST = _column(
     "retest_years",
     "Next test after",
     unit="years",
     help="From the day of the test. 0 means that the cable needs work now.",
-    aliases=aliases_of("tandelta.retest_years"),
     at_least=0,
     at_most=100,
     required=True,

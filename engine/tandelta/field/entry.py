@@ -3,12 +3,9 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
 
 from cablelife.engine.assets import columns as assets
-from cablelife.engine.days import day_number
 from cablelife.engine.errors import InputError
-from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.columns.conversion import typed_value
 from cablelife.engine.tables.editing import leave_out, remove_rows
@@ -17,8 +14,6 @@ from cablelife.engine.tables.names import name_key, same_name
 from cablelife.engine.tables.spec import Column, TableSpec
 from cablelife.engine.tables.table import Cell, Table, cell_problem, cell_text
 from cablelife.engine.tandelta.field import columns as col
-from cablelife.engine.tandelta.field import study as field
-from cablelife.engine.tandelta.field.checks import TYPING_SLIPS
 from cablelife.engine.tandelta.field.measurements import same_frequency
 from cablelife.engine.tandelta.field.settings import ShownCable, names_in
 from cablelife.engine.tandelta.lab import columns as lab_col
@@ -57,9 +52,8 @@ def with_cables(project: Project, cables: Sequence[Row]) -> Project:
             cells = old.cells[: places[0]] + cells_in_unit(given, old.unit, 1) + old.cells[places[0] + 1 :]
             if cells != old.cells:
                 columns[given.name] = replace(old, cells=cells)
-                table = replace(
-                    table, columns=tuple(columns.values()), source=replace(table.source, edited=True)
-                )
+                source = replace(table.source, edited=True)
+                table = replace(table, columns=tuple(columns.values()), source=source)
     return project.with_tables(table) if table else project
 
 
@@ -71,11 +65,9 @@ def parse_typed_value(text: str, column: Column, unit: str | None = None) -> Cel
         if column.kind == "number" and re.fullmatch(r"\d+,\d{3}", text.strip()):
             raise InputError("that comma could mark thousands or decimals.", advice="Use a point.")
         raise InputError(problem)
-    return (
-        float(f"{convert(value, unit, column.unit):.14g}")
-        if isinstance(value, float) and unit and column.unit
-        else value
-    )
+    if isinstance(value, float) and unit and column.unit:
+        return float(f"{convert(value, unit, column.unit):.14g}")
+    return value
 
 
 @dataclass(frozen=True)
@@ -92,17 +84,18 @@ class TypedTest:
         """Return the name of the cable that was tested."""
         return str(self.cable[assets.CABLE.name])
 
-    def _earlier_rows(self, project: Project) -> list[int]:
+    @property
+    def frequency_hz(self) -> float:
+        """Return the frequency of the test voltage."""
+        return float(self.test[col.FREQUENCY.name] or 0)
+
+    def earlier_rows(self, table: Table) -> list[int]:
         """Return the indices of the rows in use that hold the same phases of the same test."""
-        table = project.tables.get(col.MEASUREMENTS.key)
-        places = [
-            i for i in rows_named(table, self.name) if table and table.row_numbers[i] not in table.left_out
-        ]
-        if table is None or not places or not self.readings:
+        places = [i for i in rows_named(table, self.name) if table.row_numbers[i] not in table.left_out]
+        if not places or not self.readings:
             return []
         cells = {column.name: column.cells for column in table.take(places).columns}
         phases = {name_key(cell_text(reading[col.PHASE.name])) for reading in self.readings} | {""}
-        wanted_hz = float(self.test[col.FREQUENCY.name] or 0)
         keys = (
             cells.get(column.name, (None,) * len(places)) for column in (col.DATE, col.PHASE, col.FREQUENCY)
         )
@@ -112,7 +105,7 @@ class TypedTest:
             if day == self.test[col.DATE.name]
             and name_key(cell_text(phase)) in phases
             and isinstance(hz, float)
-            and same_frequency(hz, wanted_hz)
+            and same_frequency(hz, self.frequency_hz)
         ]
 
     def _other_phases(self, table: Table, indices: list[int]) -> Table | None:
@@ -130,57 +123,14 @@ class TypedTest:
     def added_to(self, project: Project) -> Project:
         """Return the project with this test, and its cable shown. Earlier rows of the test are left out."""
         old = project.tables.get(col.MEASUREMENTS.key)
-        if old is not None and (earlier := self._earlier_rows(project)):
+        if old is not None and (earlier := self.earlier_rows(old)):
             others = self._other_phases(old, earlier)
             old = leave_out(old, earlier, "Replaced by a later entry")
             old = append_table(old, others) if others else old
-        shared = {
-            col.CABLE.name: self.name,
-            col.INSULATION.name: self.cable.get(col.INSULATION.name),
-            **self.test,
-        }
-        new = table_of(col.MEASUREMENTS, [{**shared, **reading} for reading in self.readings or [{}]])
+        shared = {column.name: self.cable.get(column.name) for column in (col.CABLE, col.INSULATION)}
+        new = table_of(col.MEASUREMENTS, [{**shared, **self.test, **row} for row in self.readings or [{}]])
         project = with_cables(project, [self.cable]).with_tables(append_table(old, new))
         return project.with_settings(ShownCable(cable=self.name))
-
-    def review(self, project: Project) -> tuple[list[str], list[str]]:
-        """Return the form's lines on each phase's grade, and those on what to query before saving.
-
-        Only this cable's rows are read, so that it is quick enough to run while the user types.
-        """
-        if not self.readings:
-            return [], []
-        excerpt = Project({key: table for key, table in project.tables.items() if key == col.LIMITS.key})
-        for spec in (assets.CABLES, col.MEASUREMENTS):
-            if table := project.tables.get(spec.key):
-                excerpt = excerpt.with_tables(table.take(rows_named(table, self.name)))
-        try:
-            verdicts, queries = self._review_in(excerpt)
-        except InputError:
-            # A fault in the older rows must not stop a new measurement from being saved.
-            verdicts, queries = self._review_in(Project())
-            verdicts.append("The project's tables have a fault, so this is by the built-in limits.")
-        table = excerpt.tables.get(col.MEASUREMENTS.key)
-        if table is not None and table.source.simulated:
-            queries.append(
-                "The project's measurements are the simulated example, so this one is labelled so too."
-            )
-        if self._earlier_rows(excerpt):
-            queries.append(
-                "This cable already has a test on this date at this frequency. Saving replaces it."
-            )
-        return verdicts, queries
-
-    def _review_in(self, project: Project) -> tuple[list[str], list[str]]:
-        context, day = Context(self.added_to(project)), date.fromisoformat(str(self.test[col.DATE.name]))
-        grades, hz = context.shared(field.grades), float(self.test[col.FREQUENCY.name] or 0)
-        measured = grades.measured
-        in_test = (measured.day == day_number(day)) & same_frequency(measured.frequency_hz, hz)
-        verdicts = [
-            f"{measured.phase_name(i)}: {grades.summary(i)}" for i in range(len(measured)) if in_test[i]
-        ]
-        notes = (flag.note for flag in context.shared(field.flagged_entries) if in_test[flag.entry])
-        return verdicts, [note.on_screen for note in notes if note.topic in TYPING_SLIPS]
 
 
 def split_readings(text: str) -> list[str]:
@@ -196,17 +146,14 @@ def known_particulars(project: Project, name: str) -> tuple[dict[str, Cell], lis
     """Return a cable's particulars with the frequency of its last row, and the names of its phases."""
     known: dict[str, Cell] = {}
     phases: list[str] = []
-    for spec, columns in (
-        (col.MEASUREMENTS, (col.INSULATION, col.FREQUENCY)),
-        (assets.CABLES, assets.CABLES.columns),
-    ):
+    of_tests = (col.INSULATION, col.FREQUENCY)
+    for spec, columns in ((col.MEASUREMENTS, of_tests), (assets.CABLES, assets.CABLES.columns)):
         if table := project.tables.get(spec.key):
             rows = table.take(rows_named(table, name))
             for column in columns:
-                if cells := [
-                    x for x in cells_in_unit(rows.find(column.name), column.unit, 0) if x is not None
-                ]:
-                    known[column.name] = cells[-1]
+                cells = cells_in_unit(rows.find(column.name), column.unit, 0)
+                if given := [cell for cell in cells if cell is not None]:
+                    known[column.name] = given[-1]
             phases = phases or names_in(Project({spec.key: rows}), col.PHASE, col.MEASUREMENTS)
     return known, phases
 
@@ -216,8 +163,7 @@ def with_onset(project: Project, specimen: str, onset_h: Cell) -> Project:
     table = project.tables.get(lab_col.ONSETS.key)
     table = table and remove_rows(table, rows_named(table, specimen, lab_col.SPECIMEN))
     if onset_h is not None:
-        table = append_table(
-            table, table_of(lab_col.ONSETS, [{lab_col.SPECIMEN.name: specimen, lab_col.ONSET.name: onset_h}])
-        )
+        row = {lab_col.SPECIMEN.name: specimen, lab_col.ONSET.name: onset_h}
+        table = append_table(table, table_of(lab_col.ONSETS, [row]))
     project = project.with_tables(table) if table else project.without_table(lab_col.ONSETS.key)
     return project.with_settings(ShownSpecimen(specimen=specimen))

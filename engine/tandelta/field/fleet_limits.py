@@ -20,11 +20,8 @@ LIMIT_SHARES = (0.80, 0.95)
 def groups_large_enough(context: Context) -> list[PeerGroup]:
     """Return the kinds of cable with enough tests at 0.1 Hz to give limits of their own."""
     groups = context.shared(latest_grades).peer_groups if context.optional_table(MEASUREMENTS) else []
-    return [
-        group
-        for group in groups
-        if group.frequency_hz == GRADED_HZ and len(group.cables) >= FEWEST_FOR_LIMITS
-    ]
+    graded = (group for group in groups if group.frequency_hz == GRADED_HZ)
+    return [group for group in graded if len(group.cables) >= FEWEST_FOR_LIMITS]
 
 
 def with_fleet_limits(project: Project, group: PeerGroup) -> Project:

@@ -1,6 +1,6 @@
 """This module grades tests at 0.1 Hz, by limits that the user can edit."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -8,20 +8,15 @@ import numpy as np
 
 from cablelife import resources
 from cablelife.engine.assets.designations import insulation_family
-from cablelife.engine.notes import Tone
-from cablelife.engine.phrases import listing
 from cablelife.engine.tables.reading import read_table
 from cablelife.engine.tables.table import Table
 from cablelife.engine.tandelta.field import columns as col
 from cablelife.engine.tandelta.field.measurements import Measured
-from cablelife.engine.tandelta.model.grades import MEAN, NO_ACTION, WORSE_SIGN, grade_features
+from cablelife.engine.tandelta.model.grades import MEAN, WORSE_SIGN, Verdicts, grade_features
 
 GRADED_HZ = 0.1
 VERDICT_KEYS = ("not_graded", "no_action", "further_study", "action_required")
-VERDICT_NAMES = ("Not graded", "No action", "Further study", "Action required")
-VERDICT_TONES: tuple[Tone, ...] = ("neutral", "good", "caution", "bad")
 FEATURE_KEYS = ("stability", "tip_up", "mean")
-FEATURE_NAMES = ("deviation", "tip-up", "mean")
 _FAMILY_NAMES = ("pe", "epr", "paper", "pilc", "mixed")
 
 
@@ -48,10 +43,9 @@ def limit_sets(users_table: Table | None) -> dict[str, LimitSet]:
     sets = dict(built_in)
     for key, limits in (_read_limits(users_table) if users_table else {}).items():
         # Changed numbers must not borrow the source and standing of the ones that they replace.
+        values_e3 = limits.values_e3
         unlike = [
-            old
-            for old in built_in.values()
-            if not np.array_equal(limits.values_e3, old.values_e3, equal_nan=True)
+            old for old in built_in.values() if not np.array_equal(values_e3, old.values_e3, equal_nan=True)
         ]
         edited = len(unlike) == len(built_in) or built_in.get(key) in unlike
         if edited and limits.source in {old.source for old in unlike}:
@@ -85,18 +79,14 @@ def _read_limits(table: Table) -> dict[str, LimitSet]:
 
 
 @dataclass(frozen=True, eq=False)
-class Grades:
-    """These are the measurements with the grade of each entry. The arrays are those of `model.grades.Verdicts`."""
+class Grades(Verdicts):
+    """These are the measurements with the grade of each entry."""
 
     measured: Measured
     sets: list[LimitSet | None]
     """The set of limits for each insulation among the measurements."""
     action_e3: np.ndarray
     """The limit of the mean that requires action. It is NaN where no limits apply."""
-    by_feature: np.ndarray
-    verdict: np.ndarray
-    partial: np.ndarray
-    excess: np.ndarray
 
     def limits(self, entry: int) -> LimitSet | None:
         """Return the limits that apply to an entry, or None if its frequency or insulation has none."""
@@ -108,43 +98,9 @@ class Grades:
         verdict, by_feature = self.verdict[entry], self.by_feature[:, entry].tolist()
         return [feature for feature, grade in enumerate(by_feature) if verdict and grade == verdict]
 
-    def name(self, entry: int) -> str:
-        """Return the name of an entry's grade, as in "Further study (partial)"."""
-        return VERDICT_NAMES[self.verdict[entry]] + (" (partial)" if self.partial[entry] else "")
-
-    def tone(self, entry: int) -> Tone:
-        """Return how alarming an entry's grade is."""
-        return VERDICT_TONES[self.verdict[entry]]
-
-    def decided_by(self, entry: int) -> str:
-        """Return the names of the features that call for study or action, or nothing if none does."""
-        features = self.deciding_features(entry) if self.verdict[entry] > NO_ACTION else []
-        return listing([FEATURE_NAMES[feature] for feature in features])
-
-    def summary(self, entry: int) -> str:
-        """Return an entry's grade in one line, with the features that decided it and what the test lacks."""
-        features, reason = self.decided_by(entry), self.reason(entry)
-        return self.name(entry) + (f", by {features}" if features else "") + (f"; {reason}" if reason else "")
-
-    def reason(self, entry: int) -> str:
-        """Return a clause on why an entry is not graded or only in part, or nothing if it is graded in full."""
-        if self.verdict[entry] and not self.partial[entry]:
-            return ""
-        measured, insulation = self.measured, self.measured.insulation_name(entry)
-        if measured.frequency_hz[entry] != GRADED_HZ:
-            return f"the limits are for 0.1 Hz, and this test was at {measured.frequency_hz[entry]:g} Hz"
-        if not insulation:
-            return "the insulation is not given"
-        if insulation_family(insulation) == "mixed" and self.limits(entry) is None:
-            return "no limits apply to mixed insulation, where one part can mask the other"
-        if self.limits(entry) is None:
-            return f"there are no limits for the insulation “{insulation}”"
-        if measured.mean_e3[entry] < 0 and not self.verdict[entry]:
-            return "its reading is negative, so it must be measured again"
-        no_deviation, no_tip_up, no_mean = np.isnan(measured.features_e3[:, entry])
-        lacks = ["the step at U₀"] if no_mean else ["the deviation at U₀"] if no_deviation else []
-        lacks += ["the step at 0.5 U₀ or 1.5 U₀"] if no_tip_up else []
-        return f"it lacks {' and '.join(lacks)}" if lacks else "its limit set is empty"
+    def limits_used(self, entries: Iterable[int]) -> list[LimitSet]:
+        """Return each set of limits that applies to any of these entries, once."""
+        return list(dict.fromkeys(filter(None, map(self.limits, entries))))
 
 
 def grade_measurements(measured: Measured, sets: Mapping[str, LimitSet]) -> Grades:
@@ -155,4 +111,5 @@ def grade_measurements(measured: Measured, sets: Mapping[str, LimitSet]) -> Grad
     by_insulation = np.array([limits.values_e3 if limits else np.full((4, 2), np.nan) for limits in chosen])
     limits_e3 = by_insulation[measured.insulation]
     limits_e3[measured.frequency_hz != GRADED_HZ] = np.nan
-    return Grades(measured, chosen, limits_e3[:, MEAN, 1], *grade_features(measured.features_e3, limits_e3))
+    verdicts = grade_features(measured.features_e3, limits_e3)
+    return Grades(**vars(verdicts), measured=measured, sets=chosen, action_e3=limits_e3[:, MEAN, 1])

@@ -1,6 +1,6 @@
 """This module reads a table of field readings as tests, phases and voltage steps."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -20,7 +20,6 @@ from cablelife.engine.tandelta.model.grades import MEAN
 
 STEP_TOLERANCE = 0.1
 """A test set is run at round kilovolts, so a voltage within this share of a step counts as that step."""
-_NO_REPAIR = -1_000_000
 _DECIMALS = 9
 """Rounding keeps a value that was typed on a limit on that limit, through a change of unit or a difference."""
 
@@ -69,25 +68,20 @@ class Measured:
     steps: Steps
     repairs: Mapping[int, list[int]]
     """The days of each repaired cable's repairs, in order."""
-    repairs_alone: frozenset[tuple[int, int]]
+    repairs_alone: Set[tuple[int, int]]
     """The cable and day of each repair that no reading is marked as following."""
-    joined_phases: Sequence[tuple[str, str]] = ()
+    joined_phases: Sequence[tuple[str, str]]
     """Each spelling of a phase that was taken for another."""
 
     def __len__(self) -> int:
         return len(self.cable)
 
     @cached_property
-    def last_repair(self) -> np.ndarray:
-        """Return the day of each cable's last repair, or a day before any test if it had none."""
-        days = np.full(len(self.cable_names), _NO_REPAIR)
-        days[list(self.repairs)] = [repairs[-1] for repairs in self.repairs.values()]
-        return days
-
-    @cached_property
     def current(self) -> np.ndarray:
         """Return whether each entry was measured since its cable's last repair."""
-        return np.asarray(self.day >= self.last_repair[self.cable])
+        last_repair = np.full(len(self.cable_names), -np.inf)
+        last_repair[list(self.repairs)] = [days[-1] for days in self.repairs.values()]
+        return np.asarray(self.day >= last_repair[self.cable])
 
     @cached_property
     def unmeasured(self) -> dict[int, list[int]]:
@@ -130,6 +124,15 @@ class Measured:
         renewed = np.bincount(self.cable[last], self.day[last] == newest)[self.cable[last]] >= 3
         return np.asarray(last[(self.day[last] == newest) | ~renewed])
 
+    def latest_preferring(self, preferred: np.ndarray) -> np.ndarray:
+        """Return the latest entries among the preferred ones, and among all for a cable that has none of those."""
+        has_preferred = np.bincount(self.cable, preferred & self.current) > 0
+        return self.latest(preferred | ~has_preferred[self.cable])
+
+    def first_row(self, entry: int) -> int:
+        """Return the number of the first row of an entry's lowest voltage step, in the user's table."""
+        return int(self.steps.row[np.searchsorted(self.steps.entry, entry)])
+
     def cable_name(self, entry: int) -> str:
         """Return the name of an entry's cable, as the register spells it."""
         return self.cable_names[int(self.cable[entry])]
@@ -164,15 +167,14 @@ def read_measurements(table: Table, register: Mapping[str, Cable], *, phases_apa
     day = np.array([day_number(date.fromisoformat(text)) for text in dates], int)[dated]
     repaired = table.numbers(col.REPAIRED, 0) == 1
     repairs: dict[int, list[int]] = {}
-    for place, repair_day in sorted(set(zip(cable[repaired].tolist(), day[repaired].tolist(), strict=True))):
+    repair_days = set(zip(cable[repaired].tolist(), day[repaired].tolist(), strict=True))
+    for place, repair_day in sorted(repair_days):
         repairs.setdefault(place, []).append(repair_day)
 
     phase_names, index, phase, reading, deviation = _readings(table)
-    phase_names, phase, joined = (
-        (phase_names, phase, [])
-        if phases_apart
-        else in_one_scheme(phase_names, phase, cable[index], day[index])
-    )
+    joined: list[tuple[str, str]] = []
+    if len(index) and not phases_apart:
+        phase_names, phase, joined = in_one_scheme(phase_names, phase, cable[index], day[index])
     known = [register.get(name) or Cable(name) for name in cable_names]
     voltage_u0 = _voltages_u0(table, index, np.array([particulars.u0_kv for particulars in known])[cable])
     frequency_hz = table.numbers(col.FREQUENCY)[index]
@@ -189,11 +191,8 @@ def read_measurements(table: Table, register: Mapping[str, Cable], *, phases_apa
     at = index[first]
     per_entry = cable[at], phase[first], insulation[at], day[at], frequency_hz[first], temperature_c, test
     marked = index[repaired[index]]
-    alone = {(place, repair_day) for place, days in repairs.items() for repair_day in days}
-    alone -= set(zip(cable[marked].tolist(), day[marked].tolist(), strict=True))
-    return Measured(
-        cable_names, phase_names, insulation_names, *per_entry, steps, repairs, frozenset(alone), joined
-    )
+    alone = repair_days - set(zip(cable[marked].tolist(), day[marked].tolist(), strict=True))
+    return Measured(cable_names, phase_names, insulation_names, *per_entry, steps, repairs, alone, joined)
 
 
 def _readings(table: Table) -> tuple[list[str], np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
@@ -252,9 +251,7 @@ def _insulations(
     table: Table, cable: np.ndarray, day: np.ndarray, known: list[Cable]
 ) -> tuple[list[str], np.ndarray]:
     """Return each row's insulation: its test's, or else the register's, or else the last in the cable's rows."""
-    names, codes = coded_texts(
-        ["", *(particulars.insulation for particulars in known), *table.checked(col.INSULATION)]
-    )
+    names, codes = coded_texts(["", *(listed.insulation for listed in known), *table.checked(col.INSULATION)])
     listed, of_row = codes[1 : len(known) + 1], codes[len(known) + 1 :]
     tests, test = grouped(cable, day)
     padded = np.append(of_row, 0)

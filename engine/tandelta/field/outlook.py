@@ -41,10 +41,13 @@ class Outlook(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Outlooks:
-    """These are the remaining lives and the notes on them, each by the cable's place among the measured ones."""
+class AppliedCalibration:
+    """This is the calibration in use, with what it says of each cable by the cable's place among the measured ones."""
 
-    by_cable: dict[int, Outlook] = field(default_factory=dict)
+    calibration: Calibration | None
+    notes: list[Note]
+    """The notes on the calibration itself, or the one on why it cannot be used."""
+    outlooks: dict[int, Outlook] = field(default_factory=dict)
     refused: dict[int, Note] = field(default_factory=dict)
     """Why each other measured cable has no outlook."""
     cautions: dict[int, Note] = field(default_factory=dict)
@@ -71,26 +74,23 @@ def calibration_notes(calibration: Calibration) -> list[Note]:
 
 def apply_calibration(
     measured: Measured, calibration: Calibration, load: Load, settings: AdviceSettings
-) -> Outlooks:
+) -> AppliedCalibration:
     """Return each cable's remaining life under `load`, or the reason why the calibration does not suit it."""
-    size = len(measured.cable_names)
     wanted_hz, voltage_u0 = calibration.frequency_hz, calibration.voltage_u0 or 1.0
     suits = same_frequency(measured.frequency_hz, wanted_hz) if wanted_hz else measured.current
-    has_suited = np.bincount(measured.cable, suits & measured.current, size) > 0
-    entries = measured.latest(suits | ~has_suited[measured.cable])
+    entries = measured.latest_preferring(suits)
     reading_e3 = measured.mean_at(voltage_u0, math.inf)[entries]
-    other_insulation = np.array(
-        [_is_other_insulation(name, calibration) for name in measured.insulation_names]
-    )
+    other_insulation = [_is_other_insulation(name, calibration) for name in measured.insulation_names]
     differs: dict[Condition, np.ndarray] = {
         "frequency": ~suits[entries],
         "test voltage": measured.step_near(voltage_u0)[entries] < 0,
         "temperature band": _is_outside_band(measured.temperature_c[entries], calibration),
-        "insulation": other_insulation[measured.insulation[entries]],
+        "insulation": np.array(other_insulation)[measured.insulation[entries]],
     }
     unlike = np.any(list(differs.values()), axis=0)
     usable = (reading_e3 > 0) & (~unlike | settings.apply_anyway)
-    outlooks = Outlooks(_first_due(measured, entries, reading_e3, usable, calibration, load, settings))
+    outlooks = _first_due(measured, entries[usable], reading_e3[usable], calibration, load, settings)
+    applied = AppliedCalibration(calibration, calibration_notes(calibration), outlooks)
 
     unrecorded = {
         "temperature": np.isnan(measured.temperature_c[entries]) & bool(calibration.band),
@@ -104,49 +104,44 @@ def apply_calibration(
         if unlike[place] and reading_e3[place] > 0:
             clauses = _difference_clauses(measured, entry, calibration)
             why = "; ".join(clauses[condition] for condition, flags in differs.items() if flags[place])
-        if cable not in outlooks.by_cable:
-            outlooks.refused[cable] = Note.caution("not_applied", f"The calibration is not applied: {why}.")
+        if cable not in applied.outlooks:
+            applied.refused[cable] = Note.caution("not_applied", f"The calibration is not applied: {why}.")
         elif not usable[place]:
             fact = f"The remaining life leaves out {measured.phase_in_words(entry)}: {why}."
-            outlooks.cautions[cable] = Note.caution("phase_left_out", fact)
+            applied.cautions[cable] = Note.caution("phase_left_out", fact)
         elif unlike[place]:
             fact = f"The calibration is applied at your request, although {why}."
-            outlooks.cautions[cable] = Note.caution("applied_anyway", fact)
+            applied.cautions[cable] = Note.caution("applied_anyway", fact)
         else:
             lacking = listing([name for name, flags in unrecorded.items() if flags[place]])
             fact = f"The test does not record its {lacking}, so the calibration may not suit it."
-            outlooks.cautions[cable] = Note.caution("conditions_unrecorded", fact)
-    return outlooks
+            applied.cautions[cable] = Note.caution("conditions_unrecorded", fact)
+    return applied
 
 
 def _first_due(
     measured: Measured,
     entries: np.ndarray,
     reading_e3: np.ndarray,
-    usable: np.ndarray,
     calibration: Calibration,
     load: Load,
     settings: AdviceSettings,
 ) -> dict[int, Outlook]:
-    """Return the outlook of each cable that has a usable one among these entries."""
-    lives = predict_lives(calibration, np.maximum(reading_e3, 0), settings.confidence, load)
-    planned_h, longest_h = (
-        np.fmin(lives.early, lives.likely),
-        (settings.longest_years or np.inf) * HOURS_PER_YEAR,
-    )
+    """Return the outlook of each cable among these entries, whose readings are above zero."""
+    lives = predict_lives(calibration, reading_e3, settings.confidence, load)
+    planned_h = np.fmin(lives.early, lives.likely)
+    longest_h = (settings.longest_years or np.inf) * HOURS_PER_YEAR
     due_day = measured.day[entries] + np.minimum(planned_h, longest_h) / 24
     # A phase past the limit for replacing governs, whichever is due first.
     passed, too_soon = reading_e3 > (settings.replace_e3 or np.inf), planned_h < 24 * settings.shortest_days
     size = len(measured.cable_names)
-    first = last_of(measured.cable[entries], size, usable, passed, too_soon, -due_day, reading_e3)
+    first = last_of(measured.cable[entries], size, reading_e3 > 0, passed, too_soon, -due_day, reading_e3)
     rows, by_cable = np.array([reading_e3, *lives, due_day]).T.tolist(), {}
     for cable, place in zip(np.flatnonzero(first >= 0).tolist(), first[first >= 0].tolist(), strict=True):
         reading, likely_h, early_h, late_h, due = rows[place]
-        region = region_of(reading, calibration.b_e3)
+        entry, region = int(entries[place]), region_of(reading, calibration.b_e3)
         reason = _replace_reason(reading, likely_h, early_h, calibration, settings)
-        by_cable[cable] = Outlook(
-            int(entries[place]), reading, region, likely_h, early_h, late_h, due, reason
-        )
+        by_cable[cable] = Outlook(entry, reading, region, likely_h, early_h, late_h, due, reason)
     return by_cable
 
 

@@ -1,7 +1,6 @@
 """This module takes A/B/C, R/Y/B, L1/L2/L3 and the like for the same three phases."""
 
 import re
-from typing import NamedTuple
 
 import numpy as np
 
@@ -21,16 +20,6 @@ _SCHEMES = (
 )
 
 
-class Phases(NamedTuple):
-    """These are the phases of the readings, after each cable's have been given one spelling."""
-
-    names: list[str]
-    code: np.ndarray
-    """The place in `names` of each reading's phase."""
-    joined: list[tuple[str, str]]
-    """Each spelling that was changed, with the one that took its place."""
-
-
 def _places_in_schemes(name: str) -> list[int]:
     """Return the place of a phase's name in each scheme, and −1 where the scheme has no such name."""
     bare = re.sub(
@@ -41,14 +30,15 @@ def _places_in_schemes(name: str) -> list[int]:
     ]
 
 
-def in_one_scheme(names: list[str], code: np.ndarray, cable: np.ndarray, day: np.ndarray) -> Phases:
-    """Return each cable's phases as its latest test spells them.
+def in_one_scheme(
+    names: list[str], code: np.ndarray, cable: np.ndarray, day: np.ndarray
+) -> tuple[list[str], np.ndarray, list[tuple[str, str]]]:
+    """Return the names and each reading's place in them, with a cable's phases as its latest test spells them.
 
+    The third value lists each spelling that was changed, with the one that took its place.
     A test that uses two names for one phase means two things by them, so that cable's names stay.
     """
     places = np.array([_places_in_schemes(name) for name in names]).reshape(-1, len(_SCHEMES))
-    if not len(code):
-        return Phases(names, code, [])
     _, test = grouped(cable, day)
     # "B" and "R" belong to two schemes each. The test's other names decide, and then the cable's.
     votes = [
@@ -67,4 +57,4 @@ def in_one_scheme(names: list[str], code: np.ndarray, cable: np.ndarray, day: np
     usual = np.array([[names.index(name) for name in spellings] for spellings in _SCHEMES])
     new = np.where(free, np.where(spelt >= 0, code[spelt], usual[scheme[latest], place]), code)
     changes = sorted(set(zip(code[new != code].tolist(), new[new != code].tolist(), strict=True)))
-    return Phases(names, new, [(names[old], names[now]) for old, now in changes])
+    return names, new, [(names[old], names[now]) for old, now in changes]

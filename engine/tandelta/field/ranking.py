@@ -18,13 +18,7 @@ from cablelife.engine.tandelta.field.grading import GRADED_HZ
 from cablelife.engine.tandelta.field.measurements import Measured
 from cablelife.engine.tandelta.field.outlook import Outlook
 from cablelife.engine.tandelta.field.settings import AdviceSettings, ShownCable
-from cablelife.engine.tandelta.field.severity import (
-    PeerGroup,
-    Rank,
-    peer_groups,
-    ranks_among_peers,
-    severities,
-)
+from cablelife.engine.tandelta.field.severity import PeerGroup, Rank, peer_groups, peer_ranks, severities
 from cablelife.engine.tandelta.model.grades import ACTION_REQUIRED, FURTHER_STUDY, NO_ACTION, NOT_GRADED
 
 URGENCY_KEYS = ("replace", "action_required", "due", "further_study", "not_assessed", "routine")
@@ -73,14 +67,12 @@ def latest_grades(context: Context) -> LatestGrades:
     """Return each cable's grade by the worst phase of its latest test, at 0.1 Hz if it has such a test."""
     grades = context.shared(field.grades)
     measured, severity = grades.measured, severities(grades)
-    size, graded = len(measured.cable_names), measured.frequency_hz == GRADED_HZ
-    has_graded = np.bincount(measured.cable, graded & measured.current, size) > 0
     wanted = np.zeros(len(measured), bool)
-    wanted[measured.latest(graded | ~has_graded[measured.cable])] = True
+    wanted[measured.latest_preferring(measured.frequency_hz == GRADED_HZ)] = True
     # A phase that passes does not speak for one that could not be judged.
     unsure = (grades.verdict < FURTHER_STUDY) & (grades.partial | (grades.verdict < NO_ACTION))
     keys = np.where(unsure, NO_ACTION + 0.5, grades.verdict), *np.nan_to_num([severity, measured.mean_e3])
-    worst = last_of(measured.cable, size, wanted, *keys)
+    worst = last_of(measured.cable, len(measured.cable_names), wanted, *keys)
     verdict = np.append(np.where(unsure, NOT_GRADED, grades.verdict), NOT_GRADED)[worst]
     verdict[[cable for cable in measured.unmeasured if verdict[cable] == NO_ACTION]] = NOT_GRADED
     groups = peer_groups(measured, np.flatnonzero(wanted), worst)
@@ -90,19 +82,14 @@ def latest_grades(context: Context) -> LatestGrades:
 def tested_cables(context: Context) -> list[CableState]:
     """Return the state of every cable in the measurements, the most urgent first."""
     grades, newest = context.shared(field.grades), context.shared(latest_grades)
-    trends, outlooks = (
-        context.shared(field.cable_trends),
-        context.shared(field.applied_calibration).outlooks.by_cable,
-    )
+    trends, outlooks = context.shared(field.cable_trends), context.shared(field.applied_calibration).outlooks
     measured, register = grades.measured, context.shared(field.registered_cables)
-    ranks, rules = ranks_among_peers(newest.peer_groups), action_rules(context.optional_table(ACTIONS))
+    ranks, rules = peer_ranks(newest.peer_groups), action_rules(context.optional_table(ACTIONS))
     shortest_days, today = context.settings(AdviceSettings).shortest_days, day_number(context.today)
     columns, keyed = (newest.entry.tolist(), newest.verdict.tolist(), newest.severity.tolist()), []
-    for place, (name, entry, verdict, severity) in enumerate(
-        zip(measured.cable_names, *columns, strict=True)
-    ):
+    for place, (entry, verdict, severity) in enumerate(zip(*columns, strict=True)):
+        name, series = measured.cable_names[place], trends.first_due.get(place)
         cable, outlook = register.get(name) or Cable(name), outlooks.get(place)
-        series = trends.first_due.get(place)
         # A rise that may be mere scatter makes no cable urgent.
         rising = series is not None and trends.fits.rising[series]
         trend_day = float(trends.fits.early[series]) if rising else math.inf
@@ -123,10 +110,8 @@ def tested_cables(context: Context) -> list[CableState]:
 def all_cables(context: Context) -> list[CableState]:
     """Return the tested cables, the most urgent first, and then those that are only in the register."""
     register, names = context.shared(field.registered_cables), context.shared(field.measured).cable_names
-    return [
-        *context.shared(tested_cables),
-        *(CableState(register[name]) for name in sorted(register.keys() - set(names))),
-    ]
+    untested = [CableState(register[name]) for name in sorted(register.keys() - set(names))]
+    return context.shared(tested_cables) + untested
 
 
 def _sort_key(state: CableState, verdict: int, due_day: float) -> tuple[float, ...]:

@@ -1,13 +1,14 @@
 """These settings say how field measurements are judged, and which calibration is applied to them."""
 
 from datetime import date
+from functools import partial
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
 from cablelife.engine.assets.columns import CABLE
 from cablelife.engine.project.model import Project
-from cablelife.engine.project.settings import Confidence, Input, Settings, setting
+from cablelife.engine.project.settings import Confidence, Settings, setting
 from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.spec import Column, TableSpec
 from cablelife.engine.tables.table import Source, cell_text
@@ -102,106 +103,70 @@ class OpenedCalibration(Settings):
         return {"Calibration": Source(name, simulated=bool(self.content.get("simulated")))}
 
 
-def _is_typed(project: Project) -> bool:
-    return project.settings(CalibrationChoice).source == "typed"
-
-
-def _has_calibration(project: Project) -> bool:
+def has_calibration(project: Project) -> bool:
+    """Return whether the user has chosen a calibration, be it usable or not."""
     return project.settings(CalibrationChoice).source != "none"
 
 
-def _typed_input(label: str, help: str, unit: str = "", **more: Any) -> Input:
-    return Input(label, help, unit, shown=_is_typed, **more)
+_typed = partial(setting, shown=lambda project: project.settings(CalibrationChoice).source == "typed")
+_for_life = partial(setting, shown=has_calibration)
+_life_detail = partial(_for_life, expert=True)
+Current = Annotated[float, Field(ge=0, le=3)]
 
 
 class TypedCalibration(Settings):
     """These settings are a calibration that the user types in."""
 
     key = "tandelta.typed"
-    a_h: Annotated[
-        Annotated[float, Field(gt=0, le=1e30)] | None,
-        _typed_input("a", "In t = a (1/b − 1/x)^c, with tan δ in 10⁻³.", "h"),
-    ] = None
-    b_e3: Annotated[Positive | None, _typed_input("b", "The level of tan δ in region II.", E3)] = None
-    c: Annotated[Positive | None, _typed_input("c", "The exponent of the curve.")] = None
-    critical_e3: Annotated[
-        Positive | None, _typed_input("Critical tan δ", "Where breakdown is expected.", E3)
-    ] = None
-    ageing_factor: Annotated[
-        Positive | None, _typed_input("Ageing factor", "Hours in service for each hour of the ageing test.")
-    ] = None
-    scatter: Annotated[
-        Annotated[float, Field(gt=0, le=5)] | None,
-        _typed_input(
-            "Scatter of life",
-            "The standard deviation of the logarithm of life between cables. Without it there is no range.",
-            percent=True,
-        ),
-    ] = None
-    activation_k: Annotated[
-        Activation | None, _typed_input("Arrhenius constant", "B, which the load scenarios need.", "K")
-    ] = None
-    frequency_hz: Annotated[
-        Positive | None, _typed_input("For frequency", "At which tan δ was read.", "Hz")
-    ] = None
-    voltage_u0: Annotated[
-        Positive | None, _typed_input("For test voltage", "At which tan δ was read.", "U₀")
-    ] = None
-    lowest_c: Annotated[
-        Celsius | None, _typed_input("For temperatures from", "At which tan δ was read.", "°C")
-    ] = None
-    highest_c: Annotated[Celsius | None, _typed_input("up to", "The top of that temperature band.", "°C")] = (
-        None
+    a_h: float | None = _typed(None, "a", "In t = a (1/b − 1/x)^c, with tan δ in 10⁻³.", "h", gt=0, le=1e30)
+    b_e3: Positive | None = _typed(None, "b", "The level of tan δ in region II.", E3)
+    c: Positive | None = _typed(None, "c", "The exponent of the curve.")
+    critical_e3: Positive | None = _typed(None, "Critical tan δ", "Where breakdown is expected.", E3)
+    ageing_factor: Positive | None = _typed(
+        None, "Ageing factor", "Hours in service for each hour of the ageing test."
     )
-    insulation: Annotated[str, _typed_input("For insulation", "Of the specimens, such as PILC or XLPE.")] = ""
-
-
-def _life_input(label: str, help: str, unit: str = "", **more: Any) -> Input:
-    return Input(label, help, unit, shown=_has_calibration, **more)
-
-
-Current = Annotated[float, Field(ge=0, le=3)]
+    scatter: Annotated[float, Field(gt=0, le=5)] | None = _typed(
+        None,
+        "Scatter of life",
+        "The standard deviation of the logarithm of life between cables. Without it there is no range.",
+        percent=True,
+    )
+    activation_k: Activation | None = _typed(
+        None, "Arrhenius constant", "B, which the load scenarios need.", "K"
+    )
+    frequency_hz: Positive | None = _typed(None, "For frequency", "At which tan δ was read.", "Hz")
+    voltage_u0: Positive | None = _typed(None, "For test voltage", "At which tan δ was read.", "U₀")
+    lowest_c: Celsius | None = _typed(None, "For temperatures from", "At which tan δ was read.", "°C")
+    highest_c: Celsius | None = _typed(None, "up to", "The top of that temperature band.", "°C")
+    insulation: str = _typed("", "For insulation", "Of the specimens, such as PILC or XLPE.")
 
 
 class LoadSettings(Settings):
     """These settings give the loads for which a remaining life is worked out, relative to the average so far."""
 
     key = "tandelta.load"
-    planned: Annotated[
-        Current,
-        _life_input("Planned load", "The current from now on, against the average so far.", percent=True),
-    ] = 1.0
-    scenarios: Annotated[
-        tuple[Current, ...],
-        Field(max_length=8),
-        _life_input(
-            "Other loads", "More currents to compare, separated by spaces.", percent=True, expert=True
-        ),
-    ] = (0.8, 1.2)
-    conductor_c: Annotated[
-        Annotated[float, Field(ge=-40, le=150)],
-        _life_input(
-            "Conductor at average load", "The default is an assumption: give your own.", "°C", expert=True
-        ),
-    ] = 40
-    ground_c: Annotated[
-        Annotated[float, Field(ge=-40, le=60)],
-        _life_input(
-            "Ground",
-            "The conductor's temperature with no load. The default is an assumption.",
-            "°C",
-            expert=True,
-        ),
-    ] = 15
-    load_factor: Annotated[
-        Positive | None,
-        _life_input(
-            "Load factor",
-            "Life under the planned load over life under the average load. It replaces the calculated one.",
-            placeholder="calculate",
-            expert=True,
-        ),
-    ] = None
+    planned: Current = _for_life(
+        1.0, "Planned load", "The current from now on, against the average so far.", percent=True
+    )
+    scenarios: tuple[Current, ...] = _life_detail(
+        (0.8, 1.2),
+        "Other loads",
+        "More currents to compare, separated by spaces.",
+        percent=True,
+        max_length=8,
+    )
+    conductor_c: float = _life_detail(
+        40, "Conductor at average load", "The default is an assumption: give your own.", "°C", ge=-40, le=150
+    )
+    ground_c: Annotated[float, Field(ge=-40, le=60)] = _life_detail(
+        15, "Ground", "The conductor's temperature with no load. The default is an assumption.", "°C"
+    )
+    load_factor: Positive | None = _life_detail(
+        None,
+        "Load factor",
+        "Life under the planned load over life under the average load. It replaces the calculated one.",
+        placeholder="calculate",
+    )
 
 
 class AdviceSettings(Settings):
@@ -216,25 +181,18 @@ class AdviceSettings(Settings):
         "days",
         expert=True,
     )
-    longest_years: Annotated[
-        Annotated[float, Field(gt=0, le=100)] | None,
-        _life_input(
-            "Longest interval", "Measure at least this often, whatever the life.", "years", expert=True
-        ),
-    ] = None
-    replace_e3: Annotated[
-        Positive | None,
-        _life_input("Replace above", "A tan δ beyond which the advice is to replace.", E3, expert=True),
-    ] = None
-    apply_anyway: Annotated[
-        bool,
-        _life_input(
-            "Apply to other conditions too",
-            "Uses the calibration for another frequency, voltage, temperature or insulation. "
-            "Every such result carries a warning.",
-            expert=True,
-        ),
-    ] = False
+    longest_years: float | None = _life_detail(
+        None, "Longest interval", "Measure at least this often, whatever the life.", "years", gt=0, le=100
+    )
+    replace_e3: Positive | None = _life_detail(
+        None, "Replace above", "A tan δ beyond which the advice is to replace.", E3
+    )
+    apply_anyway: bool = _life_detail(
+        False,
+        "Apply to other conditions too",
+        "Uses the calibration for another frequency, voltage, temperature or insulation. "
+        "Every such result carries a warning.",
+    )
     confidence: Confidence = 0.95
 
 

@@ -57,12 +57,8 @@ class PeerGroup(NamedTuple):
 
 def peer_groups(measured: Measured, entries: np.ndarray, worst: np.ndarray) -> list[PeerGroup]:
     """Return the cables by kind. `entries` are every phase's latest, and `worst` each cable's deciding one or −1."""
-    names, code = coded_texts(
-        [
-            _FAMILY_NAMES.get(insulation_family(name), name or "Unknown insulation")
-            for name in measured.insulation_names
-        ]
-    )
+    kinds = (_FAMILY_NAMES.get(insulation_family(name), name) for name in measured.insulation_names)
+    names, code = coded_texts([kind or "Unknown insulation" for kind in kinds])
     entries = entries[measured.frequency_hz[entries] == measured.frequency_hz[worst[measured.cable[entries]]]]
     features = np.array(
         [largest_of(measured.cable[entries], row[entries], len(worst)) for row in measured.features_e3]
@@ -77,7 +73,7 @@ def peer_groups(measured: Measured, entries: np.ndarray, worst: np.ndarray) -> l
     ]
 
 
-def ranks_among_peers(groups: list[PeerGroup]) -> dict[int, Rank]:
+def peer_ranks(groups: list[PeerGroup]) -> dict[int, Rank]:
     """Return the rank of each cable in its group, by the cable's place among the measured ones."""
     ranks = {}
     for group in groups:

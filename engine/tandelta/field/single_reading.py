@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from cablelife.engine.notes import Note
 from cablelife.engine.tandelta.field.outlook import calibration_notes
-from cablelife.engine.tandelta.model.calibration import Calibration
+from cablelife.engine.tandelta.model.calibration import CURVE_FIELDS, Calibration
 from cablelife.engine.tandelta.model.curve import Region, RemainingLife, region_of, remaining_life
 from cablelife.engine.tandelta.model.prediction import Load, predict_lives
 
@@ -28,7 +28,7 @@ def life_of_reading(
 ) -> ReadingLife:
     """Return the life from `constants`, which are arguments of `remaining_life` and go before the calibration's."""
     if calibration:
-        names = {"a_h", "b_e3", "c", "critical_e3", "ageing_factor"}
+        names = {*CURVE_FIELDS, "ageing_factor"}
         constants = {**calibration.model_dump(include=names, exclude_none=True), **constants}
     life, region = remaining_life(measured_e3, **constants), region_of(measured_e3, constants["b_e3"])
     in_service, range_h = "ageing_factor" in constants, None

@@ -3,7 +3,7 @@
 Each takes a `Context`, and is kept until its input changes if it is called through `Context.shared`.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,7 +20,7 @@ from cablelife.engine.tandelta.field import columns as col
 from cablelife.engine.tandelta.field.checks import FlaggedEntry, check_measurements
 from cablelife.engine.tandelta.field.grading import Grades, grade_measurements, limit_sets
 from cablelife.engine.tandelta.field.measurements import Measured, read_measurements, same_frequency
-from cablelife.engine.tandelta.field.outlook import Outlooks, apply_calibration, calibration_notes
+from cablelife.engine.tandelta.field.outlook import AppliedCalibration, apply_calibration
 from cablelife.engine.tandelta.field.settings import (
     AdviceSettings,
     CalibrationChoice,
@@ -31,7 +31,7 @@ from cablelife.engine.tandelta.field.settings import (
     TypedCalibration,
 )
 from cablelife.engine.tandelta.lab import study as lab
-from cablelife.engine.tandelta.model.calibration import Calibration
+from cablelife.engine.tandelta.model.calibration import CURVE_FIELDS, Calibration
 from cablelife.engine.tandelta.model.prediction import Load, load_for_current
 from cablelife.engine.tandelta.model.trend import Trends, extrapolate_trends
 
@@ -74,9 +74,7 @@ def chosen_calibration(context: Context) -> Calibration | None:
     if source == "none":
         return None
     typed, inputs = context.settings(TypedCalibration), TypedCalibration.inputs()
-    if lacking := [
-        inputs[name].label for name in ("a_h", "b_e3", "c", "critical_e3") if not getattr(typed, name)
-    ]:
+    if lacking := [inputs[name].label for name in CURVE_FIELDS if not getattr(typed, name)]:
         raise MissingInputError(f"The typed calibration still needs: {', '.join(lacking)}.")
     scatter = {"span_deviation": typed.scatter} if typed.scatter else None
     return Calibration.of(dict(typed) | {"name": "Typed in", "scatter": scatter})
@@ -96,22 +94,13 @@ def loads_by_current(calibration: Calibration, settings: LoadSettings) -> dict[f
     return loads | ({settings.planned: Load(settings.load_factor)} if settings.load_factor else {})
 
 
-@dataclass(frozen=True, eq=False)
-class AppliedCalibration:
-    """This is the calibration in use, with the remaining lives that it gives and the notes on it."""
-
-    calibration: Calibration | None
-    outlooks: Outlooks
-    notes: Sequence[Note]
-
-
 def applied_calibration(context: Context) -> AppliedCalibration:
     """Return the remaining lives. A calibration that cannot be used gives a note, and never hides the grades."""
     tests = context.shared(measured)
     try:
         calibration = context.shared(chosen_calibration)
         if calibration is None:
-            return AppliedCalibration(None, Outlooks(), [])
+            return AppliedCalibration(None, [])
         if calibration.ageing_factor is None:
             raise InputError(
                 "The calibration has no ageing factor to turn laboratory time into time in service."
@@ -123,9 +112,8 @@ def applied_calibration(context: Context) -> AppliedCalibration:
             )
     except InputError as error:
         note = Note.caution("no_life", f"No remaining life is given. {error.fact}", error.advice)
-        return AppliedCalibration(None, Outlooks(), [note])
-    outlooks = apply_calibration(tests, calibration, load, context.settings(AdviceSettings))
-    return AppliedCalibration(calibration, outlooks, calibration_notes(calibration))
+        return AppliedCalibration(None, [note])
+    return apply_calibration(tests, calibration, load, context.settings(AdviceSettings))
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,18 +145,16 @@ def cable_trends(context: Context) -> CableTrends:
     _, by_frequency = grouped(cable, tests.frequency_hz)
     usable_counts = np.bincount(by_frequency, usable)[by_frequency]
     usual = last_of(cable, size, np.ones(len(tests), bool), usable_counts, tests.day)
-    frequency_hz = (
-        np.full(size, settings.frequency_hz) if settings.frequency_hz else tests.frequency_hz[usual]
-    )
+    frequency_hz = np.full(size, settings.frequency_hz or tests.frequency_hz[usual])
     entries = np.flatnonzero(usable & same_frequency(tests.frequency_hz, frequency_hz[cable]))
     _, series = grouped(cable[entries], tests.phase[entries], tests.frequency_hz[entries])
     last = entries[np.diff(series, append=-1) != 0]
-    limit_e3 = context.shared(grades).action_e3[last]
-    limit_e3 = np.full(len(last), settings.limit_e3) if settings.limit_e3 else limit_e3
-    confidence = context.settings(AdviceSettings).confidence
-    fits = extrapolate_trends(
-        series, tests.day[entries].astype(float), tests.mean_e3[entries], limit_e3, confidence
+    action_e3, confidence = context.shared(grades).action_e3, context.settings(AdviceSettings).confidence
+    limit_e3, days = (
+        np.full(len(last), settings.limit_e3 or action_e3[last]),
+        tests.day[entries].astype(float),
     )
+    fits = extrapolate_trends(series, days, tests.mean_e3[entries], limit_e3, confidence)
     first = last_of(cable[last], size, ~np.isnan(fits.likely), fits.reached, -fits.early, -fits.likely)
     first_due = {place: index for place, index in enumerate(first.tolist()) if index >= 0}
     span_k = sum(largest_of(cable[entries], sign * tests.temperature_c[entries], size) for sign in (1, -1))

@@ -1,29 +1,29 @@
 """These are the tables of an ageing test: its series, and the starts of region III that are set by hand."""
 
 from dataclasses import replace
+from functools import partial
 
 from cablelife.engine.assets import columns as assets
-from cablelife.engine.tables.spec import FAILED, Column, Lack, TableSpec
+from cablelife.engine.tables.spec import FAILED, Lack, TableSpec
 from cablelife.engine.tables.words import aliases_of
-from cablelife.engine.tandelta.field.columns import FREQUENCY, TAN_DELTA, TEMPERATURE
+from cablelife.engine.tandelta.field.columns import FREQUENCY, TAN_DELTA, TEMPERATURE, column_with_aliases
 
-SPECIMEN = Column(
+_column = partial(column_with_aliases, "ageing_series")
+SPECIMEN = _column(
     "specimen",
     "Specimen",
     "text",
     help="The name of the specimen.",
-    aliases=aliases_of("ageing_series.specimen"),
     names=True,
     merged=True,
     required=True,
     fillable=True,
 )
-TIME = Column(
+TIME = _column(
     "time_h",
     "Time",
     unit="h",
     help="By the clock, since this specimen's test began.",
-    aliases=aliases_of("ageing_series.time_h"),
     required=True,
     at_least=0,
     at_most=1e9,
@@ -32,12 +32,11 @@ READING = replace(
     TAN_DELTA, help="Empty in a row that only records a change of stress.", at_least=None, above=0
 )
 BROKE = replace(FAILED, help="Yes on the last reading before a breakdown. No when empty.")
-AGEING_VOLTAGE = Column(
+AGEING_VOLTAGE = _column(
     "voltage_kv",
     "Ageing voltage",
     unit="kv",
     help="Since the row before. 0 is an interruption, unless the specimen is aged by heat alone throughout.",
-    aliases=aliases_of("ageing_series.voltage_kv"),
     at_least=0,
     at_most=1e4,
 )
@@ -47,28 +46,25 @@ AGEING_TEMPERATURE = replace(
     help="Since the row before.",
     aliases=aliases_of("ageing_series.temperature"),
 )
-PAUSED = Column(
+PAUSED = _column(
     "paused_h",
     "Paused",
     unit="h",
     help="How much of the time since the row before was an interruption.",
-    aliases=aliases_of("ageing_series.paused_h"),
     at_least=0,
 )
-SERVICE = Column(
+SERVICE = _column(
     "service_years",
     "Service age",
     unit="years",
     help="The specimen's time in service before the test. Different ages give the ageing factor.",
-    aliases=aliases_of("ageing_series.service_years"),
     at_least=0,
     at_most=200,
 )
-READ_AT = Column(
+READ_AT = _column(
     "reading_u0",
     "Read at / U₀",
     help="The voltage at which tan δ was read, as a multiple of U₀.",
-    aliases=aliases_of("ageing_series.reading_u0"),
     above=0,
     at_most=10,
     common=False,
@@ -111,12 +107,8 @@ SERIES = TableSpec(
     block_column=SPECIMEN.name,
 )
 
-ONSET = Column(
-    "onset_h",
-    "Start of region III",
-    unit="h",
-    help="In summarised ageing time. Empty leaves it to the fit.",
-    aliases=aliases_of("ageing_series.onset_h"),
+ONSET = _column(
+    "onset_h", "Start of region III", unit="h", help="In summarised ageing time. Empty leaves it to the fit."
 )
 ONSETS = TableSpec(
     "tandelta.onsets",

@@ -14,9 +14,6 @@ def read_series(table: Table) -> list[History]:
     for index, name in enumerate(table.texts(col.SPECIMEN)):
         members.setdefault(name, []).append(index)
     values = {column: table.numbers(column) for column in col.SERIES.columns if column.kind != "text"}
-    values[col.PAUSED], values[col.BROKE] = (
-        np.nan_to_num(values[column]) for column in (col.PAUSED, col.BROKE)
-    )
     return [_history(table, name, np.array(indices), values) for name, indices in members.items()]
 
 
@@ -24,11 +21,10 @@ def _history(table: Table, name: str, indices: np.ndarray, values: dict[Column, 
     indices = indices[np.argsort(values[col.TIME][indices], kind="stable")]
     cells = {column: numbers[indices] for column, numbers in values.items()}
     clock_h = cells[col.TIME]
-    aged_h = np.diff(clock_h, prepend=0) - cells[col.PAUSED]
+    aged_h = np.diff(clock_h, prepend=0) - np.nan_to_num(cells[col.PAUSED])
     for place in np.flatnonzero(aged_h < -1e-6):
-        raise table.error(
-            indices[place], "the pause is longer than the time since the row before.", col.PAUSED
-        )
+        fact = "the pause is longer than the time since the row before."
+        raise table.error(indices[place], fact, col.PAUSED)
     # A file may mark every row of a specimen that broke down, but no row can be sound after a breakdown.
     broke = cells[col.BROKE] == 1
     if broke.any() and not broke[clock_h == clock_h[-1]].any():

@@ -5,40 +5,26 @@ from itertools import pairwise
 from typing import Literal
 
 from cablelife.engine.project.model import Project
-from cablelife.engine.project.settings import (
-    BOUNDS_LABELS,
-    CALIBRATED_HELP,
-    Confidence,
-    Settings,
-    setting,
-)
+from cablelife.engine.project.settings import BOUNDS_LABELS, CALIBRATED_HELP, Confidence, Settings, setting
 from cablelife.engine.tandelta.field.settings import E3, names_in
 from cablelife.engine.tandelta.lab import columns as col
 from cablelife.engine.tandelta.model.calibration import Activation, Celsius, Positive
-from cablelife.engine.tandelta.model.stress import GivenStress, Law
+from cablelife.engine.tandelta.model.stress import Law
 
 LAW_NAMES: dict[Law, str] = {"product": "Product", "interaction": "Product with interaction", "sum": "Sum"}
+_USUAL = "If empty, the stress that was held longest is used."
 
 
 class StressSettings(Settings):
-    """These settings give the reference stress, and the laws that refer other stresses to it."""
+    """These settings give the reference stress, and the laws that refer other stresses to it.
+
+    The field names are arguments of `fit_stress`.
+    """
 
     key = "tandelta.stress"
     heading = "Summarised ageing time"
-    reference_kv: Positive | None = setting(
-        None,
-        "Reference voltage",
-        "If empty, the stress that was held longest is used.",
-        "kV",
-        placeholder="usual",
-    )
-    reference_c: Celsius | None = setting(
-        None,
-        "Reference temperature",
-        "If empty, the stress that was held longest is used.",
-        "°C",
-        placeholder="usual",
-    )
+    reference_kv: Positive | None = setting(None, "Reference voltage", _USUAL, "kV", placeholder="usual")
+    reference_c: Celsius | None = setting(None, "Reference temperature", _USUAL, "°C", placeholder="usual")
     law: Law = setting(
         "product", "Combine stresses as", "How electrical and thermal ageing act together.", labels=LAW_NAMES
     )
@@ -53,11 +39,6 @@ class StressSettings(Settings):
     activation_k: Activation | None = setting(
         None, "Arrhenius constant", "B, if known from elsewhere.", "K", placeholder="fit"
     )
-
-    @property
-    def given(self) -> GivenStress:
-        """Return the values that are set, and so are not fitted."""
-        return GivenStress(self.reference_kv, self.reference_c, self.exponent, self.activation_k)
 
 
 def temperature_bands(edges_c: tuple[float, ...]) -> dict[str, tuple[float, float]]:
@@ -103,12 +84,8 @@ class FitSettings(Settings):
 
     def for_band_at(self, celsius: float) -> "FitSettings":
         """Return these settings with the band chosen that holds this temperature."""
-        holding = (
-            name
-            for name, (low, high) in temperature_bands(self.band_edges_c).items()
-            if low <= celsius < high
-        )
-        return self.changed(band=next(holding, ""))
+        bands = temperature_bands(self.band_edges_c).items()
+        return self.changed(band=next((name for name, (low, high) in bands if low <= celsius < high), ""))
 
 
 class CriticalSettings(Settings):

@@ -59,19 +59,18 @@ def histories(context: Context) -> list[History]:
 
 def stress_model(context: Context) -> StressModel:
     """Return how voltage and temperature speed up ageing, by the chosen law."""
-    settings, series = context.settings(StressSettings), context.shared(histories)
     with _blaming(col.SERIES):
-        return fit_stress(series, settings.given, settings.law)
+        return fit_stress(context.shared(histories), **dict(context.settings(StressSettings)))
 
 
 def stress_by_law(context: Context) -> dict[Law, StressModel | None]:
     """Return the fit of every law, or None where it fails. A series that varies only one stress gives nothing."""
-    series, given = context.shared(histories), context.settings(StressSettings).given
+    series, given = context.shared(histories), context.settings(StressSettings)
     fits: dict[Law, StressModel | None] = dict.fromkeys(LAW_NAMES if all(varying_stresses(series)) else ())
     for place, law in enumerate(fits):
         context.progress(place / len(fits), "Comparing the ways of combining")
         with suppress(NoEstimateError):
-            fits[law] = fit_stress(series, given, law)
+            fits[law] = fit_stress(series, **dict(given.changed(law=law)))
     return fits
 
 
@@ -131,14 +130,9 @@ class BandedReadings:
 
 def banded_readings(context: Context) -> BandedReadings:
     """Return the readings at the chosen voltage against summarised ageing time, split by temperature band."""
-    series, settings, model = (
-        context.shared(histories),
-        context.settings(FitSettings),
-        context.shared(stress_model),
-    )
-    voltages, counts = np.unique(
-        np.concatenate([history.reading_u0 for history in series]), return_counts=True
-    )
+    series, settings = context.shared(histories), context.settings(FitSettings)
+    model, read_at_u0 = context.shared(stress_model), [history.reading_u0 for history in series]
+    voltages, counts = np.unique(np.concatenate(read_at_u0), return_counts=True)
     usual_u0, bands = float(voltages[counts.argmax()]), temperature_bands(settings.band_edges_c)
     voltage_u0 = settings.voltage_u0 or (None if math.isnan(usual_u0) else usual_u0)
     onsets_h = _set_onsets_h(context, {history.name for history in series})
@@ -176,12 +170,11 @@ def _set_onsets_h(context: Context, specimens: set[str]) -> dict[str, float]:
     if table is None:
         return {}
     onsets_h, known = {}, NameList(specimens, table.apart)
-    for index, (name, onset_h) in enumerate(
-        zip(table.texts(col.SPECIMEN), table.numbers(col.ONSET), strict=True)
-    ):
+    rows = zip(table.texts(col.SPECIMEN), table.numbers(col.ONSET).tolist(), strict=True)
+    for index, (name, onset_h) in enumerate(rows):
         if (specimen := known.find(name)) is None:
             raise table.error(index, f"the ageing series has no specimen “{name}”.", col.SPECIMEN)
-        onsets_h[specimen] = float(onset_h)
+        onsets_h[specimen] = onset_h
     return {name: onset_h for name, onset_h in onsets_h.items() if not math.isnan(onset_h)}
 
 
@@ -237,25 +230,16 @@ def _fitted_quickly(context: Context) -> CalibrationFit:
         pooled = pool_climbs(context.shared(_climbs))
         critical = fit_critical(banded.paths, settings.share, settings.critical_e3)
         bare = pooled.calibration(critical)
-    climbed = pooled.onsets_h
-    time_error = model.time_error(
-        [history for history in context.shared(histories) if history.name in climbed]
-    )
-    estimates = dict(
-        zip(("a_h", "b_e3", "c"), pooled.estimates(settings.confidence, time_error), strict=True)
-    )
+    time_error = model.time_error(pooled.onsets_h.keys())
+    estimates = pooled.estimates(settings.confidence, time_error)
     estimates["critical_e3"] = critical.estimate(settings.confidence)
     weaknesses = [
         *cautions.leap_cautions(banded.paths),
         *cautions.calibration_cautions(banded.paths, banded.temperatures_c, pooled, critical),
         *cautions.stress_cautions(model.estimates(settings.confidence)),
     ]
-    notes = [
-        *context.input_notes(col.SERIES),
-        *weaknesses,
-        *cautions.fit_cautions(banded.paths, pooled),
-        *label_notes,
-    ]
+    notes = [*context.input_notes(col.SERIES), *weaknesses, *cautions.fit_cautions(banded.paths, pooled)]
+    notes += label_notes
     factor = None
     if given_factor is None:
         try:
@@ -291,11 +275,8 @@ def _labels(context: Context, banded: BandedReadings) -> tuple[dict[str, object]
         "simulated": table.source.simulated,
     }
     notes = []
-    for column, typed in (
-        (col.SPECIMEN_INSULATION, label.insulation),
-        (col.READ_FREQUENCY, label.frequency_hz),
-    ):
-        in_series = _sole_value(table, column)
+    for column in (col.SPECIMEN_INSULATION, col.READ_FREQUENCY):
+        in_series, typed = _sole_value(table, column), getattr(label, column.name)
         values[column.name] = in_series or typed
         used, ignored = cell_text(in_series), cell_text(typed)
         if in_series and typed and used.casefold() != ignored.casefold():

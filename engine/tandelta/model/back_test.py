@@ -22,7 +22,6 @@ class Trial(NamedTuple):
     """A trial sets the life predicted from one reading beside the true one, in summarised ageing time."""
 
     specimen: str
-    reading_e3: float
     true_h: float
     likely_h: float
     early_h: float
@@ -61,7 +60,7 @@ def back_test(
         picked = np.unique(np.searchsorted(floor_e3, levels_e3))
         picked = picked[picked < len(floor_e3) - 1]
         readings_e3, true_h = path.reading_e3[picked], max(path.end_h, path.time_h[-1]) - path.time_h[picked]
-        rows = np.array([readings_e3, true_h, *predict_lives(calibration, readings_e3, confidence)]).T
+        rows = np.array([true_h, *predict_lives(calibration, readings_e3, confidence)]).T
         trials += [Trial(path.name, *row) for row in rows.tolist()]
     return trials
 

@@ -9,6 +9,8 @@ from cablelife.engine.tandelta.model.curve import Curve, check_curve
 
 LARGEST_DEVIATION = 20
 """A calibration holds no deviation or error of a logarithm beyond this."""
+CURVE_FIELDS = ("a_h", "b_e3", "c", "critical_e3")
+"""No calibration can do without these."""
 
 Positive = Annotated[float, Field(gt=0, le=1e9)]
 Celsius = Annotated[float, Field(ge=-100, le=500)]
@@ -103,11 +105,9 @@ class Calibration(_Record):
         """Return the band of temperatures as in "15 to 25 °C", or nothing if it is not stated."""
         if self.lowest_c is None:
             return "" if self.highest_c is None else f"up to {self.highest_c:g} °C"
-        return (
-            f"from {self.lowest_c:g} °C"
-            if self.highest_c is None
-            else f"{self.lowest_c:g} to {self.highest_c:g} °C"
-        )
+        if self.highest_c is None:
+            return f"from {self.lowest_c:g} °C"
+        return f"{self.lowest_c:g} to {self.highest_c:g} °C"
 
     @property
     def conditions(self) -> dict[Condition, str]:

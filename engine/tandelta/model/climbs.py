@@ -62,11 +62,6 @@ class Climb:
     """Whether region II was seen."""
     profile: Profile
 
-    @property
-    def freedom(self) -> int:
-        """Return the degrees of freedom that the fit at one c leaves."""
-        return len(self.path.time_h) - self.settling - 3
-
     def curve(self, c_index: int) -> Curve:
         """Return the specimen's own curve at this c."""
         c, ln_b = np.exp(LN_C[c_index]), self.profile.ln_b[c_index]
@@ -84,6 +79,8 @@ class Climb:
 
 def find_climbs(paths: Sequence[DegradationPath], progress: Progress = silent) -> list[Climb]:
     """Return the fitted rise of tan δ for each specimen that reached region III."""
+    from scipy.interpolate import CubicSpline
+
     rough = [climb for path in paths if (climb := _rough_climb(path))]
     levels = [climb.profile.ln_b[climb.profile.squares.argmin()] for climb in rough if climb.has_level]
     # A specimen that came from service may be in region III from the start. It borrows the others' level.
@@ -98,21 +95,12 @@ def find_climbs(paths: Sequence[DegradationPath], progress: Progress = silent) -
         profiles = []
         for place, climb in enumerate(rough):
             progress((stage + place / len(rough)) / len(_STRIDES), f"Fitting {climb.path.name}")
-            profiles.append(
-                _fit_profile(climb.path, climb.settling, LN_C[wanted], None if climb.has_level else usual_e3)
-            )
+            borrowed_e3 = None if climb.has_level else usual_e3
+            profiles.append(_fit_profile(climb.path, climb.settling, LN_C[wanted], borrowed_e3))
         places, fitted = np.append(places, wanted), np.concatenate([fitted, np.array(profiles)], axis=2)
-    return [
-        replace(climb, profile=_splined_profile(places, values))
-        for climb, values in zip(rough, fitted, strict=True)
-    ]
-
-
-def _splined_profile(places: np.ndarray, values: np.ndarray) -> Profile:
-    from scipy.interpolate import CubicSpline
-
     order = places.argsort()
-    return Profile(*CubicSpline(LN_C[places[order]], values[:, order], axis=1)(LN_C))
+    splines = (CubicSpline(LN_C[places[order]], values[:, order], axis=1) for values in fitted)
+    return [replace(climb, profile=Profile(*at(LN_C))) for climb, at in zip(rough, splines, strict=True)]
 
 
 def check_onset(path: DegradationPath, onset_h: float | None) -> None:

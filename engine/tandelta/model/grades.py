@@ -3,7 +3,7 @@
 The features are the deviation at U₀, the tip-up and the mean at U₀, in that order and in 10⁻³.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,7 +16,8 @@ FEWEST_FOR_LIMITS = 50
 """With fewer circuits, the 95th percentile rests on the worst one or two."""
 
 
-class Verdicts(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Verdicts:
     """These arrays hold the outcome of grading, with one value for each phase that was tested."""
 
     by_feature: np.ndarray

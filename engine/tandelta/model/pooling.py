@@ -44,21 +44,23 @@ class PooledFit:
     def reading_deviation(self) -> float:
         """Return the relative standard deviation of a reading about its specimen's curve."""
         squares = max(0.0, sum(climb.profile.squares[self.c_index] for climb in self.climbs))
-        return math.sqrt(squares / max(1, sum(climb.freedom for climb in self.climbs)))
+        # At one c, each specimen's fit uses up three degrees of freedom.
+        freedom = sum(len(climb.path.time_h) - climb.settling - 3 for climb in self.climbs)
+        return math.sqrt(squares / max(1, freedom))
 
-    def estimates(self, confidence: float, time_error: float = 0) -> list[Estimate]:
-        """Return a, b and c with their bounds. `time_error` is the standard error of ln summarised time."""
-        if len(self.climbs) < 2:
-            return [Estimate(math.exp(log), None, None) for log in self.logs]
+    def estimates(self, confidence: float, time_error: float) -> dict[str, Estimate]:
+        """Return `a_h`, `b_e3` and `c` with their bounds. `time_error` is the standard error of ln summarised time."""
         # The grid of c, and the spline over it, resolve no finer than this.
-        errors = np.maximum(
-            np.hypot(self.errors, [time_error, 0, 0]), np.array([2, 0.1, 1]) * (LN_C[1] - LN_C[0])
-        )
+        finest = np.array([2, 0.1, 1]) * (LN_C[1] - LN_C[0])
+        errors = np.maximum(np.hypot(self.errors, [time_error, 0, 0]), finest)
+        # One specimen leaves no degree of freedom, so its widths are NaN and its bounds are open.
         widths = student_deviate(len(self.climbs) - 1, confidence) * errors
-        return [
-            Estimate(math.exp(log), *(math.exp(log + w) if width < 50 else None for w in (-width, width)))
-            for log, width in zip(self.logs, widths, strict=True)
-        ]
+        return {
+            name: Estimate(
+                math.exp(log), *(math.exp(log + w) if width < 50 else None for w in (-width, width))
+            )
+            for name, log, width in zip(("a_h", "b_e3", "c"), self.logs, widths, strict=True)
+        }
 
     def scatter(self, critical: CriticalValue) -> Scatter | None:
         """Return what a prediction's range is drawn from, or None if the specimens are too few."""

@@ -56,7 +56,7 @@ def predict_lives(
     calibration: Calibration, readings_e3: ArrayLike, confidence: float, load: Load | None = None
 ) -> Lives:
     """Return the remaining lives in service under `load`, or with no load at the ageing test's reference stress."""
-    normal_deviate(confidence)
+    normal_deviate(confidence)  # It refuses a confidence outside 0 to 1.
     readings = np.atleast_1d(np.asarray(readings_e3, dtype=float))
     factor = load.factor * (calibration.ageing_factor or math.nan) if load else 1.0
     likely = calibration.curve.left_h(readings, calibration.critical_e3)
@@ -88,10 +88,8 @@ def _range_ends(
         scatter.span_deviation * next_cable * z[1] + scatter.span_by_c * ln_c + scatter.time_error * z[2]
     )
     ln_b = scatter.correlation * z[1] + math.sqrt(1 - scatter.correlation**2) * z[3]
-    b_e3, c = (
-        calibration.b_e3 * _safe_exp(scatter.level_deviation * next_cable * ln_b),
-        calibration.c * np.exp(ln_c),
-    )
+    b_e3 = calibration.b_e3 * _safe_exp(scatter.level_deviation * next_cable * ln_b)
+    c = calibration.c * np.exp(ln_c)
     critical_e3 = np.full(_DRAWS, calibration.critical_e3)
     if scatter.critical_shape and scatter.critical_scale_e3:
         count = scatter.breakdowns

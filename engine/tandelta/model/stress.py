@@ -1,7 +1,7 @@
 """This module fits how voltage and temperature speed up ageing, and sums each specimen's ageing time from that."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Literal
@@ -69,21 +69,26 @@ class StressModel:
     reference_c: float
     """Either reference is NaN where the series does not record that stress."""
     terms: Mapping[str, float]
+    histories: Sequence[History] = field(repr=False)
+    """The specimens that have any ageing time."""
     free: tuple[str, ...] = ()
     """The names of the terms that were fitted, in the order of the peak's parameters."""
     peak: Peak | None = None
     objective: Objective | None = field(default=None, repr=False)
-    breakdowns: int = 0
-    histories: Sequence[History] = field(default=(), repr=False)
+
+    @property
+    def failed(self) -> np.ndarray:
+        """Return whether each of the histories ends in a breakdown."""
+        return np.array([history.failed for history in self.histories])
 
     @property
     def _freedom(self) -> int:
-        return max(1, self.breakdowns - len(self.free) + 1)
+        return max(1, int(self.failed.sum()) - len(self.free) + 1)
 
     @property
     def _widening(self) -> float:
         """Return the factor on errors. Maximum likelihood understates the scatter of a few specimens."""
-        return math.sqrt(self.breakdowns / self._freedom)
+        return math.sqrt(self.failed.sum() / self._freedom)
 
     @property
     def aic(self) -> float | None:
@@ -121,9 +126,8 @@ class StressModel:
         if calibrated and (robust := self.lognormal):
             if robust.can_calibrate:
                 deviate = normal_deviate(confidence)
-            low, high = robust.bounds(
-                Parameters(indices, robust.peak.parameters[indices]), deviate, "calibrated"
-            )
+            wanted = Parameters(indices, robust.peak.parameters[indices])
+            low, high = robust.bounds(wanted, deviate, "calibrated")
             limits = np.minimum(low, values), np.maximum(high, values)
         else:
             wanted = Parameters(indices, values)
@@ -145,7 +149,7 @@ class StressModel:
         """
         if self.peak is None:
             return None
-        objective = _objective(self, self.histories, self.free, laws.LOGNORMAL)
+        objective = _objective(self, self.free, laws.LOGNORMAL)
         peak = climb(objective, self.peak.parameters, _box(self.free))
         if peak is None:
             return None
@@ -158,8 +162,9 @@ class StressModel:
         slopes = np.array([gradient.get(name, 0.0) for name in self.free])
         return self._widening * math.sqrt(slopes @ np.linalg.solve(self.peak.information, slopes))
 
-    def time_error(self, histories: Sequence[History]) -> float:
+    def time_error(self, specimens: Collection[str]) -> float:
         """Return the standard error that the fitted terms give to the mean logarithm of these specimens' times."""
+        histories = [history for history in self.histories if history.name in specimens]
 
         def mean_log(terms: Terms) -> float:
             return float(np.mean([np.log(self.summarised_h(history, terms)[-1]) for history in histories]))
@@ -167,16 +172,6 @@ class StressModel:
         centre = mean_log(self.terms)
         moved = {name: mean_log({**self.terms, name: self.terms[name] + _STEP}) for name in self.free}
         return self.error_of({name: (value - centre) / _STEP for name, value in moved.items()})
-
-
-@dataclass(frozen=True)
-class GivenStress:
-    """These are the values that the user has set, and that are therefore not fitted."""
-
-    reference_kv: float | None = None
-    reference_c: float | None = None
-    exponent: float | None = None
-    activation_k: float | None = None
 
 
 def varying_stresses(histories: Sequence[History]) -> tuple[bool, bool]:
@@ -187,30 +182,38 @@ def varying_stresses(histories: Sequence[History]) -> tuple[bool, bool]:
     return bool(electrical), bool(np.ptp(temperature_c) > STEADY_K)
 
 
-def fit_stress(histories: Sequence[History], given: GivenStress, law: Law = "product") -> StressModel:
-    """Fit the times to breakdown by maximum likelihood, as Weibull in summarised time with survivors censored."""
+def fit_stress(
+    histories: Sequence[History],
+    law: Law,
+    reference_kv: float | None,
+    reference_c: float | None,
+    exponent: float | None,
+    activation_k: float | None,
+) -> StressModel:
+    """Fit the times to breakdown by maximum likelihood, as Weibull in summarised time with survivors censored.
+
+    A constant that is None is fitted, and a reference that is None is the stress that was held longest.
+    """
     voltage_kv, temperature_c, hours = _intervals(histories)
     electrical, thermal = varying_stresses(histories)
     live = voltage_kv > 0
-    usual = _longest_held(
-        *(part[live] if live.any() else part for part in (voltage_kv, temperature_c, hours))
-    )
-    reference_c = usual[1] if given.reference_c is None or math.isnan(usual[1]) else given.reference_c
-    reference_kv = (given.reference_kv or usual[0]) if live.any() else math.nan
-    fixed = {"exponent": given.exponent, "activation": given.activation_k and given.activation_k / 1000}
+    among = np.flatnonzero(live | ~live.any())
+    first, which = _distinct_stresses(voltage_kv[among], temperature_c[among])
+    longest = among[first[np.bincount(which, hours[among]).argmax()]]
+    usual_kv, usual_c = float(voltage_kv[longest]), float(temperature_c[longest])
+    reference_c = usual_c if reference_c is None or math.isnan(usual_c) else reference_c
+    reference_kv = (reference_kv or usual_kv) if live.any() else math.nan
+    fixed = {"exponent": exponent, "activation": activation_k and activation_k / 1000}
     terms = {name: value for name, value in fixed.items() if value is not None}
     free = [name for name, varies in zip(fixed, (electrical, thermal), strict=True) if varies]
-    _check_reference(terms.keys() | free, reference_kv / (usual[0] or math.nan), reference_c - usual[1])
+    _check_reference(terms.keys() | free, reference_kv / (usual_kv or math.nan), reference_c - usual_c)
     free = [name for name in free if name not in terms]
     law = law if electrical and thermal else "product"
     free += {"product": [], "interaction": ["interaction"], "sum": ["balance"]}[law]
     free += ["no_voltage"] if law != "sum" and live.any() and (voltage_kv == 0).any() else []
-    stress = StressModel(law, reference_kv, reference_c, terms)
-    return (
-        _fit_terms(stress, [history for history in histories if history.aged_h.any()], free)
-        if free
-        else stress
-    )
+    aged = [history for history in histories if history.aged_h.any()]
+    stress = StressModel(law, reference_kv, reference_c, terms, aged)
+    return _fit_terms(stress, free) if free else stress
 
 
 def _check_reference(known: set[str], voltage_ratio: float, offset_k: float) -> None:
@@ -248,14 +251,6 @@ def _distinct_stresses(voltage_kv: np.ndarray, temperature_c: np.ndarray) -> tup
     return first, which
 
 
-def _longest_held(
-    voltage_kv: np.ndarray, temperature_c: np.ndarray, hours: np.ndarray
-) -> tuple[float, float]:
-    first, which = _distinct_stresses(voltage_kv, temperature_c)
-    longest = first[np.bincount(which, hours).argmax()]
-    return float(voltage_kv[longest]), float(temperature_c[longest])
-
-
 def _box(names: Sequence[str]) -> Box:
     return Box(*np.array([_SEARCH[name][1:] for name in names]).T)
 
@@ -269,16 +264,14 @@ def _ln_mean_duration(histories: Sequence[History]) -> float:
     return math.log(sum(history.aged_h.sum() for history in histories) / len(histories))
 
 
-def _objective(
-    stress: StressModel, histories: Sequence[History], names: Sequence[str], life: laws.Law
-) -> Objective:
+def _objective(stress: StressModel, names: Sequence[str], life: laws.Law) -> Objective:
+    histories, failed = stress.histories, stress.failed
     voltage_kv, temperature_c, hours = _intervals(histories)
     first, which = _distinct_stresses(voltage_kv, temperature_c)
     counts = [np.count_nonzero(history.aged_h) for history in histories]
     held_h = np.zeros((len(first), len(histories)))
     np.add.at(held_h, (which, np.repeat(np.arange(len(histories)), counts)), hours)
-    last, failed = which[np.cumsum(counts) - 1], np.array([history.failed for history in histories])
-    age, centre = _scaled_ages(histories), _ln_mean_duration(histories)
+    last, age, centre = which[np.cumsum(counts) - 1], _scaled_ages(histories), _ln_mean_duration(histories)
 
     def log_likelihood(sets: np.ndarray) -> np.ndarray:
         terms: Terms = {**stress.terms, **{name: sets[:, i, None] for i, name in enumerate(names)}}
@@ -292,15 +285,11 @@ def _objective(
     return objective_by_differences(log_likelihood, len(names), len(first) + len(histories))
 
 
-def _fit_terms(stress: StressModel, histories: Sequence[History], free: list[str]) -> StressModel:
-    failed = np.array([history.failed for history in histories])
-    names = [
-        "scale",
-        "shape",
-        *free,
-        *("age", "age_squared")[: max(0, len(set(_scaled_ages(histories)[failed])) - 1)],
-    ]
-    objective = _objective(stress, histories, names, laws.WEIBULL)
+def _fit_terms(stress: StressModel, free: list[str]) -> StressModel:
+    failed = stress.failed
+    age_terms = ("age", "age_squared")[: max(0, len(set(_scaled_ages(stress.histories)[failed])) - 1)]
+    names = ["scale", "shape", *free, *age_terms]
+    objective = _objective(stress, names, laws.WEIBULL)
     start = np.array([_SEARCH[name][0] for name in names])
     peak = climb(objective, start, _box(names)) if failed.sum() >= len(names) else None
     if peak is None or np.linalg.eigvalsh(peak.information)[0] < 1e-5:
@@ -310,17 +299,13 @@ def _fit_terms(stress: StressModel, histories: Sequence[History], free: list[str
             advice="Give the exponent and the Arrhenius constant, or add specimens at other stresses.",
         )
     terms = {**stress.terms, **dict(zip(names, peak.parameters.tolist(), strict=True))}
-    stress = replace(stress, terms=terms, free=tuple(names), peak=peak, objective=objective)
-    return replace(stress, breakdowns=int(failed.sum()), histories=histories)
+    return replace(stress, terms=terms, free=tuple(names), peak=peak, objective=objective)
 
 
 def _simulate(stress: StressModel, truth: np.ndarray, seed: int) -> SimulatedTests | None:
     """Simulate series like this one. The ln rate is taken as linear in the terms, as in all laws but the sum."""
-    histories, names = stress.histories, stress.free[FIRST_TERM:]
-    fitted, centre = (
-        {**stress.terms, **dict(zip(stress.free, truth.tolist(), strict=True))},
-        _ln_mean_duration(histories),
-    )
+    histories, names, centre = stress.histories, stress.free[FIRST_TERM:], _ln_mean_duration(stress.histories)
+    fitted = {**stress.terms, **dict(zip(stress.free, truth.tolist(), strict=True))}
 
     def course_of(history: History, age: float) -> StressProfile:
         voltage_kv, temperature_c, hours = _intervals([history])
@@ -338,10 +323,7 @@ def _simulate(stress: StressModel, truth: np.ndarray, seed: int) -> SimulatedTes
         return whole.merge_steps(changes, truth[FIRST_TERM:]).coarsen(truth[FIRST_TERM:], _MOST_SPANS)
 
     courses = list(map(course_of, histories, _scaled_ages(histories)))
-    ends_h, failed = (
-        np.array([course.end_h[-1] for course in courses]),
-        np.array([history.failed for history in histories]),
-    )
+    ends_h, failed = np.array([course.end_h[-1] for course in courses]), stress.failed
     watch = CensoringScheme.of(
         ends_h, np.where(failed, ends_h, np.inf), np.ones(len(failed)), np.zeros(len(failed))
     )

@@ -1,5 +1,6 @@
 """This module lists the Tan δ task's tabs, with the tables, settings and examples of each."""
 
+from functools import partial
 from pathlib import Path
 
 from cablelife.engine.assets.columns import CABLES
@@ -22,6 +23,7 @@ from cablelife.engine.tandelta.field.settings import (
     ShownCable,
     TrendSettings,
     TypedCalibration,
+    has_calibration,
 )
 from cablelife.engine.tandelta.lab import study as lab
 from cablelife.engine.tandelta.lab.columns import ONSETS, SERIES
@@ -47,7 +49,7 @@ _NEEDS_SERIES = (
     "Open the series of an ageing test: the tan δ of each specimen against time, with its last reading "
     "before breakdown marked. The series gives the calibration for a remaining life."
 )
-_FILE, _KINDS = "Tan delta calibration", {".json": "Tan δ calibration"}
+_KINDS = {".json": "Tan δ calibration"}
 
 
 def with_calibration_file(project: Project, path: Path) -> Project:
@@ -74,58 +76,42 @@ def _record(context: Context) -> list[Block]:
     return record.build(context, [*from_faults, *from_prices])
 
 
-def _has_reference(project: Project) -> bool:
-    return (
-        has_table(ACTIONS, LIMITS, MEASUREMENTS)(project)
-        or project.settings(CalibrationChoice).source != "none"
-    )
-
-
 OPEN_CALIBRATION = Opener("Open calibration…", _KINDS, with_calibration_file)
-_MEASURED, _AGED = has_table(MEASUREMENTS), has_table(SERIES)
-_FIELD_TABLES = (MEASUREMENTS, CABLES)
+_saver = partial(Saver, "Save calibration…", "Tan delta calibration", _KINDS)
+_field_tab = partial(
+    Section, needs=_NEEDS_MEASUREMENTS, ready=has_table(MEASUREMENTS), tables=(MEASUREMENTS, CABLES)
+)
+_lab_tab = partial(Section, needs=_NEEDS_SERIES, ready=has_table(SERIES))
 _LIFE = (CalibrationChoice, TypedCalibration, LoadSettings, AdviceSettings)
 
 ANALYSIS = Analysis(
     sections=(
-        Section(
+        _field_tab(
             "tandelta.record",
             "Cable record",
             _record,
-            _NEEDS_MEASUREMENTS,
-            _MEASURED,
-            _FIELD_TABLES,
-            (ShownCable, *_LIFE),
+            settings=(ShownCable, *_LIFE),
             report_title="Tan δ record",
         ),
-        Section(
+        _field_tab(
             "tandelta.trend",
             "Trend",
             history.build,
-            _NEEDS_MEASUREMENTS,
-            _MEASURED,
-            _FIELD_TABLES,
-            (ShownCable, TrendSettings, PhaseSettings),
+            settings=(ShownCable, TrendSettings, PhaseSettings),
             report_title="Tan δ over the years",
         ),
-        Section(
+        _field_tab(
             "tandelta.fleet",
             "Ranking",
             fleet.build,
-            _NEEDS_MEASUREMENTS,
-            _MEASURED,
-            _FIELD_TABLES,
-            (*_LIFE, TrendSettings, PhaseSettings),
+            settings=(*_LIFE, TrendSettings, PhaseSettings),
             report_title="Cables by urgency, from tan δ",
         ),
-        Section(
+        _field_tab(
             "tandelta.certificate",
             "Certificate",
             certificate.build,
-            _NEEDS_MEASUREMENTS,
-            _MEASURED,
-            _FIELD_TABLES,
-            (ShownCable, CertificateSettings),
+            settings=(ShownCable, CertificateSettings),
             printed=False,
             report_title=certificate.TITLE,
             on_paper=certificate.on_paper,
@@ -135,32 +121,28 @@ ANALYSIS = Analysis(
             "Limits and actions",
             reference.build,
             "Open a table of your own grading limits, or edit the built-in ones.",
-            _has_reference,
+            lambda project: has_table(ACTIONS, LIMITS, MEASUREMENTS)(project) or has_calibration(project),
             (LIMITS, ACTIONS),
             (CalibrationChoice, TypedCalibration),
             printed=False,
-            savers=(Saver("Save calibration…", _FILE, _KINDS, _save_chosen),),
+            savers=(_saver(_save_chosen),),
             report_title="Tan δ limits, actions and calibration",
         ),
-        Section(
+        _lab_tab(
             "tandelta.ageing",
             "Ageing test",
             ageing.build,
-            _NEEDS_SERIES,
-            _AGED,
-            (SERIES,),
-            (StressSettings, ShownSpecimen),
+            tables=(SERIES,),
+            settings=(StressSettings, ShownSpecimen),
             report_title="Stress in the tan δ ageing test",
         ),
-        Section(
+        _lab_tab(
             "tandelta.calibration",
             "Calibration",
             calibrating.build,
-            _NEEDS_SERIES,
-            _AGED,
-            (SERIES, ONSETS),
-            (ShownSpecimen, LabelSettings, FitSettings, CriticalSettings),
-            savers=(Saver("Save calibration…", _FILE, _KINDS, _save_fitted),),
+            tables=(SERIES, ONSETS),
+            settings=(ShownSpecimen, LabelSettings, FitSettings, CriticalSettings),
+            savers=(_saver(_save_fitted),),
             report_title="Tan δ calibration",
         ),
     ),

@@ -13,6 +13,8 @@ from cablelife.engine.tandelta.field.ranking import CableState
 from cablelife.engine.tandelta.field.single_reading import ReadingLife
 from cablelife.engine.tasks.tandelta.field import fleet, readings, words
 
+_GAP_OPENINGS = {"partial_grade": "Only a partial verdict", "not_graded": "Not graded"}
+
 
 def assessment_blocks(context: Context, entries: list[int]) -> list[Block]:
     """Return the ranked list of cables, and then the grades of these entries."""
@@ -23,19 +25,17 @@ def assessment_blocks(context: Context, entries: list[int]) -> list[Block]:
 def assessment_notes(context: Context, entries: Sequence[int]) -> list[Note]:
     """Return every flagged reading, why any of these entries is not graded in full, and what the grades rest on."""
     grades = context.shared(field.grades)
-    cables_by_gap: dict[tuple[bool, str], dict[str, None]] = {}
+    cables_by_gap: dict[tuple[str, str], dict[str, None]] = {}
     for entry in entries:
-        if reason := grades.reason(entry):
-            name = f"“{grades.measured.cable_name(entry)}”"
-            cables_by_gap.setdefault((bool(grades.partial[entry]), reason), {})[name] = None
+        if gap := words.grade_gap(grades, entry):
+            topic = "partial_grade" if grades.partial[entry] else "not_graded"
+            cables_by_gap.setdefault((topic, gap), {})[f"“{grades.measured.cable_name(entry)}”"] = None
     notes = [flag.located(grades.measured, with_cable=True) for flag in context.shared(field.flagged_entries)]
-    for (partial, reason), names in cables_by_gap.items():
-        topic, opening = (
-            ("partial_grade", "Only a partial verdict") if partial else ("not_graded", "Not graded")
-        )
-        notes.append(Note.caution(topic, f"{opening}, because {reason}: {listing(list(names))}."))
-    used = dict.fromkeys(map(grades.limits, entries))
-    notes += [Note.routine("limits_source", words.limits_source(limits)) for limits in used if limits]
+    for (topic, gap), names in cables_by_gap.items():
+        notes.append(Note.caution(topic, f"{_GAP_OPENINGS[topic]}, because {gap}: {listing(list(names))}."))
+    notes += [
+        Note.routine("limits_source", words.limits_source(used)) for used in grades.limits_used(entries)
+    ]
     notes += fleet_cautions(context, with_flags=False)
     if context.whole_table(ACTIONS) is None:
         fact = "The actions and test intervals by grade are built-in assumptions."
@@ -45,11 +45,9 @@ def assessment_notes(context: Context, entries: Sequence[int]) -> list[Note]:
 
 def cable_action(state: CableState) -> str:
     """Return what to do about any cable, even one that has no test."""
-    return (
-        words.advice_sentence(state.advice)
-        if state.advice
-        else "Test it: it has no test of its present state."
-    )
+    if state.advice is None:
+        return "Test it: it has no test of its present state."
+    return words.advice_sentence(state.advice)
 
 
 def life_blocks(result: ReadingLife, confidence: float) -> list[Block]:
@@ -58,13 +56,9 @@ def life_blocks(result: ReadingLife, confidence: float) -> list[Block]:
     span = f" ({percent(confidence, 4)} range: {words.life_range(*result.range_h)})" if result.range_h else ""
     hours = {"In the ageing test": life.lab_h}
     if result.in_service:
-        hours |= {
-            "In service at average load": life.field_h,
-            "In service at the planned load": life.corrected_h,
-        }
-    return [
-        Answer(
-            f"In region {result.region}, the most probable remaining life is {duration(life.corrected_h)}{span}."
-        ),
-        Facts([(label, f"{value:,.1f} h") for label, value in hours.items()]),
-    ]
+        hours["In service at average load"] = life.field_h
+        hours["In service at the planned load"] = life.corrected_h
+    text = (
+        f"In region {result.region}, the most probable remaining life is {duration(life.corrected_h)}{span}."
+    )
+    return [Answer(text), Facts([(label, f"{value:,.1f} h") for label, value in hours.items()])]

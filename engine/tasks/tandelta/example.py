@@ -46,24 +46,18 @@ def after_import(project: Project, table: Table) -> Project:
         project = project.with_settings(ShownSpecimen())
         if old.source.simulated:
             project = forgetting(project.without_table(ONSETS.key), *_LAB_SETTINGS)
-    if old and table.key == MEASUREMENTS.key:
-        project = project.with_settings(ShownCable())
     if table.key != MEASUREMENTS.key:
         return project.with_tables(table)
+    if old:
+        project = project.with_settings(ShownCable())
     return with_particulars(without_example(project, table).with_tables(table), table)
 
 
 def load_example(project: Project) -> Project:
     """Return the project with the example's tables and settings. The register keeps the cables that it has."""
+    names = ("cable", "insulation", "system_kv", "length_m", "year_laid")
     cables: list[Row] = [
-        {
-            "cable": story.name,
-            "insulation": story.insulation,
-            "system_kv": kv,
-            "length_m": length_m,
-            "year_laid": year,
-        }
-        for story, kv, length_m, year in _FLEET
+        dict(zip(names, (story.name, story.insulation, *rest), strict=True)) for story, *rest in _FLEET
     ]
     # The last tests are recent, so that the example's due dates never all lie in the past.
     measurements = field_measurements([story for story, *_ in _FLEET], days.today() - timedelta(days=10))

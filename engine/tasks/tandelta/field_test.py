@@ -32,26 +32,15 @@ def page_part(context: Context, cable: str) -> PagePart:
 
 def _events(grades: Grades, place: int) -> Iterator[Event]:
     """Yield a measured cable's repairs, and the worst phase of each of its tests."""
-    measured, mean_e3 = grades.measured, grades.measured.features_e3[2]
+    measured, mean_e3 = grades.measured, grades.measured.mean_e3
     for day in measured.repairs.get(place, []):
         yield Event(day, Lane.SERVICE, "Repaired", "", "neutral", RowLink(MEASUREMENTS.key, 0))
     entries = np.flatnonzero(measured.cable == place)
     first, test = grouped(measured.test[entries])
     worst = last_of(test, len(first), np.ones(len(entries), bool), grades.verdict[entries], mean_e3[entries])
     for entry in entries[worst].tolist():
-        mean = (
-            ""
-            if np.isnan(mean_e3[entry])
-            else f"; mean {mean_e3[entry]:.4g}×10⁻³ on {measured.phase_in_words(entry)}"
-        )
-        link = RowLink(
-            MEASUREMENTS.key, int(measured.steps.row[np.searchsorted(measured.steps.entry, entry)])
-        )
-        yield Event(
-            measured.day[entry],
-            Lane.TESTS,
-            "Tan δ test",
-            grades.summary(entry) + mean,
-            grades.tone(entry),
-            link,
-        )
+        text, tone = words.grade_summary(grades, entry), words.VERDICT_TONES[grades.verdict[entry]]
+        if not np.isnan(mean_e3[entry]):
+            text += f"; mean {mean_e3[entry]:.4g}×10⁻³ on {measured.phase_in_words(entry)}"
+        link = RowLink(MEASUREMENTS.key, measured.first_row(entry))
+        yield Event(measured.day[entry], Lane.TESTS, "Tan δ test", text, tone, link)

@@ -185,3 +185,11 @@ def test_retyping_one_phase_keeps_those_beside_it():
     entry = TypedTest({"cable": "A"}, test, [{"phase": "L1", "voltage_u0": 1.0, "tan_delta_e3": 1.1}])
     project = entry.added_to(Project().with_tables(table_of(MEASUREMENTS, [across])))
     assert sorted(Context(project).shared(field.measured).mean_e3) == [1.1, 60]
+
+
+def test_a_given_load_factor_claims_no_arrhenius_constant():
+    loads = LoadSettings(planned=1.2, scenarios=(), load_factor=0.5)
+    blocks = record.build(context_of(yearly(10), *typed_in(), loads))
+    lives = next(block for block in blocks if getattr(block, "title", "") == "Remaining life")
+    assert [row[2] for row in lives.rows] == [1, 0.5]
+    assert lives.caption == "From the day of the test."

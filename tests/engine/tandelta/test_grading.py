@@ -10,7 +10,7 @@ from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.columns import LIMITS, MEASUREMENTS
 from cablelife.engine.tandelta.field.entry import table_of
 from cablelife.engine.tandelta.field.grading import built_in_limits, limit_sets
-from cablelife.engine.tasks.tandelta.field.words import limits_source
+from cablelife.engine.tasks.tandelta.field import words
 from support.tandelta import context_of, steps, yearly
 
 PE = {"deviation": (0.1, 0.5), "tip_up": (5, 80), "mean": (4, 50)}
@@ -37,29 +37,29 @@ def flags(rows):
 def test_every_boundary(insulation, feature, study, action):
     values = (study * 0.9999, study, action, action * 1.0001)
     grades = [graded(steps(insulation=insulation, **{feature: value})) for value in values]
-    assert [grade.name(0) for grade in grades] == [
+    assert [words.grade_name(grade, 0) for grade in grades] == [
         "No action",
         "Further study",
         "Further study",
         "Action required",
     ]
-    assert grades[-1].decided_by(0) == feature.replace("_", "-")
+    assert words.deciding_text(grades[-1], 0) == feature.replace("_", "-")
 
 
 def test_tip_up_keeps_its_sign_and_survives_rounding():
-    assert graded(steps(tip_up=-55)).name(0) == "No action"
+    assert words.grade_name(graded(steps(tip_up=-55)), 0) == "No action"
     rows = steps()
     rows[0]["tan_delta_e3"], rows[2]["tan_delta_e3"] = 3.2, 8.2
     assert 8.2 - 3.2 < 5
-    assert graded(rows).name(0) == "Further study"
+    assert words.grade_name(graded(rows), 0) == "Further study"
 
 
 def test_a_missing_step_gives_a_partial_verdict():
     assert (
-        graded(steps(60)[:2]).summary(0)
+        words.grade_summary(graded(steps(60)[:2]), 0)
         == "Action required (partial), by mean; it lacks the step at 0.5 U₀ or 1.5 U₀"
     )
-    assert graded(steps()[:1]).name(0) == "Not graded"
+    assert words.grade_name(graded(steps()[:1]), 0) == "Not graded"
 
 
 @pytest.mark.parametrize(
@@ -74,8 +74,8 @@ def test_a_missing_step_gives_a_partial_verdict():
 )
 def test_what_is_not_graded_says_why(change, reason):
     grades = graded(steps(500, **change))
-    assert grades.name(0) == "Not graded"
-    assert reason in grades.reason(0)
+    assert words.grade_name(grades, 0) == "Not graded"
+    assert reason in words.grade_gap(grades, 0)
 
 
 def test_single_readings_give_their_mean_and_deviation():
@@ -86,7 +86,7 @@ def test_single_readings_give_their_mean_and_deviation():
 
 def test_a_repeated_test_is_not_averaged_away():
     rows = steps(1) + steps(60)
-    assert graded(rows).name(0) == "Action required"
+    assert words.grade_name(graded(rows), 0) == "Action required"
     assert "repeated_step" in flags(rows)
 
 
@@ -96,15 +96,17 @@ def test_the_register_supplies_insulation_and_u0():
         for row in steps(tip_up=6, insulation=None)
     ]
     register = table_of(CABLES, [{"cable": "A", "insulation": "XLPE", "system_kv": 20}])
-    assert graded(rows, [register]).summary(0) == "Further study, by tip-up"
+    assert words.grade_summary(graded(rows, [register]), 0) == "Further study, by tip-up"
     with pytest.raises(InputError, match=r"Row 1.*system voltage"):
         graded(rows)
 
 
 def test_edited_limits_apply_and_lose_the_built_in_standing():
     edited = set_cells(built_in_limits(), LIMITS, 0, 5, [["0.5"]])
-    assert graded(steps(1), [edited]).name(0) == "Further study"
-    assert limits_source(limit_sets(edited)["pe"]) == "Limits for PE: Edited in this project. Not checked."
+    assert words.grade_name(graded(steps(1), [edited]), 0) == "Further study"
+    assert (
+        words.limits_source(limit_sets(edited)["pe"]) == "Limits for PE: Edited in this project. Not checked."
+    )
     assert limit_sets(edited)["epr"].standing == "Check them against your copy"
     with pytest.raises(InputError, match="must lie beyond"):
         limit_sets(set_cells(edited, LIMITS, 0, 5, [["99"]]))
@@ -124,7 +126,8 @@ def test_odd_readings_are_pointed_out():
 
 def test_a_negative_mean_clears_nothing():
     assert (
-        graded(steps(-0.3)).summary(0) == "Not graded; its reading is negative, so it must be measured again"
+        words.grade_summary(graded(steps(-0.3)), 0)
+        == "Not graded; its reading is negative, so it must be measured again"
     )
 
 

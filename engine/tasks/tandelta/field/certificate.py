@@ -11,16 +11,7 @@ from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, sentences
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.assembly import ReportSettings
-from cablelife.engine.report.blocks import (
-    Answer,
-    Block,
-    Facts,
-    Lead,
-    Paragraph,
-    ResultCell,
-    ResultTable,
-    Warnings,
-)
+from cablelife.engine.report.blocks import Answer, Block, Facts, Lead, Paragraph, Warnings
 from cablelife.engine.report.document import Cover, Document
 from cablelife.engine.report.figure import Figure, Rule
 from cablelife.engine.report.inputs import source_name
@@ -32,10 +23,11 @@ from cablelife.engine.tandelta.field.grading import Grades
 from cablelife.engine.tandelta.field.ranking import CableState, shown_state, tested_cables
 from cablelife.engine.tandelta.field.settings import CertificateSettings
 from cablelife.engine.tandelta.model.grades import MEAN
+from cablelife.engine.tasks.tandelta import parts
 from cablelife.engine.tasks.tandelta.field import readings, record, words
 
 TITLE = "Tan δ test certificate"
-_MOST_CERTIFICATES, _MOST_STEPS, _LONGEST_REMARK = 2000, 6, 200
+_MOST_CERTIFICATES, _LONGEST_REMARK = 2000, 200
 
 
 def build(context: Context) -> list[Block]:
@@ -105,11 +97,11 @@ def _certificate(context: Context, state: CableState, *, on_paper: bool) -> Cove
     more = len(cautions) - MOST_CAUTIONS
     return Cover(
         [(label, value) for label, value in facts if value],
-        {TITLE: Lead(f"{name}: {grades.name(state.entry).lower()}.", text)},
-        _figure_with_limits(grades, entries, source.simulated),
+        {TITLE: Lead(f"{name}: {words.grade_name(grades, state.entry).lower()}.", text)},
+        parts.labelled(_figure_with_limits(grades, entries), source.simulated),
         cautions[:MOST_CAUTIONS],
         f"The cable's record gives {count(more, 'further caution')}." if more > 0 else "",
-        _steps_table(grades, entries, source.simulated, on_paper),
+        parts.labelled(readings.steps_table(grades, entries, on_paper), source.simulated),
     )
 
 
@@ -118,28 +110,9 @@ def _shortened(remarks: str) -> str:
     return f"{remarks[:_LONGEST_REMARK]}… (cut short; see the cable's record)" if too_long else remarks
 
 
-def _steps_table(grades: Grades, entries: list[int], simulated: bool, plain: bool) -> ResultTable:
-    steps = grades.measured.steps
-    voltages = np.unique(steps.voltage_u0[np.isin(steps.entry, entries)]).tolist()
-    # The steps that grade come first where there are too many for the page.
-    voltages = sorted(sorted(voltages, key=lambda u0: abs(2 * u0 - round(2 * u0)))[:_MOST_STEPS])
-    rows: list[list[ResultCell]] = []
-    for entry in entries:
-        of_entry = steps.entry == entry
-        means = dict(zip(steps.voltage_u0[of_entry].tolist(), steps.mean_e3[of_entry].tolist(), strict=True))
-        by_step = (words.reading_cell(means.get(u0, math.nan), grades.limits(entry)) for u0 in voltages)
-        _, tip_up, deviation = readings.feature_cells(grades, entry)
-        rows.append(
-            [grades.measured.phase_name(entry), *by_step, tip_up, deviation, words.grade_cell(grades, entry)]
-        )
-    headers = ["Phase", *(f"Mean at {u0:g} U₀" for u0 in voltages), "Tip-up", "Deviation", "Grade"]
-    title = words.table_title("Tan δ by phase and voltage step", simulated)
-    return ResultTable(title, headers, rows, readings.grading_caption(grades, entries, plain))
-
-
-def _figure_with_limits(grades: Grades, entries: list[int], simulated: bool) -> Figure:
+def _figure_with_limits(grades: Grades, entries: list[int]) -> Figure:
     steps, limits = grades.measured.steps, grades.limits(entries[0])
-    figure = readings.voltage_figure(grades.measured, entries, simulated)
+    figure = readings.voltage_figure(grades.measured, entries)
     if limits is None:
         return figure
     study, action = limits.values_e3[MEAN].tolist()

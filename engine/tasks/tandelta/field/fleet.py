@@ -8,36 +8,27 @@ from cablelife.engine.notes import Tone
 from cablelife.engine.phrases import count, listing, number, percent, sentences
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import (
-    METHOD,
     Answer,
     Block,
-    Details,
     Key,
     Lazy,
     Marked,
-    Paragraph,
     ResultCell,
     ResultTable,
     Shown,
     Warnings,
 )
 from cablelife.engine.report.links import SettingLink
+from cablelife.engine.tandelta.field import ranking
 from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.cautions import fleet_cautions, recent_flags
 from cablelife.engine.tandelta.field.grading import VERDICT_KEYS
 from cablelife.engine.tandelta.field.outlook import Outlook
-from cablelife.engine.tandelta.field.ranking import (
-    NOT_ASSESSED,
-    REPLACE,
-    ROUTINE,
-    CableState,
-    all_cables,
-    latest_grades,
-    tested_cables,
-)
+from cablelife.engine.tandelta.field.ranking import CableState, all_cables, latest_grades, tested_cables
 from cablelife.engine.tandelta.field.settings import AdviceSettings, LoadSettings, ShownCable
 from cablelife.engine.tandelta.field.severity import yearly_rise
 from cablelife.engine.tandelta.model.grades import ACTION_REQUIRED, NOT_GRADED
+from cablelife.engine.tasks.tandelta import parts
 from cablelife.engine.tasks.tandelta.field import methods, readings, reference, words
 
 _OUTCOMES: dict[str, tuple[str, Tone | None]] = {
@@ -49,6 +40,7 @@ _OUTCOMES: dict[str, tuple[str, Tone | None]] = {
     "life_only": ("with a calibrated life", None),
 }
 """The answer counts the cables by these outcomes, in this order. Those with a tone are key figures too."""
+_RANK_ONLY = Marked("Rank only", "neutral")
 
 
 def build(context: Context) -> list[Block]:
@@ -57,17 +49,18 @@ def build(context: Context) -> list[Block]:
     texts = [methods.ORDER_METHOD, methods.RANK_METHOD, methods.GRADE_METHOD, methods.TREND_METHOD]
     if calibration:
         texts += [methods.LIFE_METHOD, f"Calibration: {words.calibration_line(calibration)}."]
+    simulated = words.tests_are_simulated(context) or bool(calibration and calibration.simulated)
     return [
         _answer(context, states),
         Warnings(fleet_cautions(context)),
-        _ranked_list(context, states),
+        parts.labelled(_ranked_list(context, states), simulated),
         reference.rules_table(context),
-        Details(METHOD, [Paragraph(text) for text in texts]),
+        parts.method_details(*texts),
     ]
 
 
 def _outcome(state: CableState, verdict: int) -> str:
-    if state.urgency == REPLACE:
+    if state.urgency == ranking.REPLACE:
         return "replace"
     return "life_only" if state.outlook and verdict == NOT_GRADED else VERDICT_KEYS[verdict]
 
@@ -79,7 +72,9 @@ def _answer(context: Context, states: list[CableState]) -> Answer:
     overdue, first = sum(state.advice.overdue for state in states if state.advice), states[0]
     text = sentences(
         f"{count(len(states), 'tested cable')}: {listing([f'{amount} {phrase}' for amount, phrase, _ in counts])}.",
-        "" if first.urgency in (ROUTINE, NOT_ASSESSED) else f"The most urgent is “{first.cable.name}”.",
+        ""
+        if first.urgency in (ranking.ROUTINE, ranking.NOT_ASSESSED)
+        else f"The most urgent is “{first.cable.name}”.",
         f"The next test is overdue for {count(overdue, 'cable')}." if overdue else "",
         f"The register has {count(untested, 'more cable')} with no test." if untested else "",
     )
@@ -100,10 +95,9 @@ def _life_cell(outlook: Outlook) -> Shown:
 
 def _ranked_list(context: Context, states: list[CableState]) -> ResultTable:
     grades, applied = context.shared(field.grades), context.shared(field.applied_calibration)
-    measured, rise, has_lives = grades.measured, yearly_rise(grades.measured), bool(applied.outlooks.by_cable)
-    starred = {
-        int(measured.cable[flag.entry]) for flag in recent_flags(context)
-    } | applied.outlooks.cautions.keys()
+    measured, rise, has_lives = grades.measured, yearly_rise(grades.measured), bool(applied.outlooks)
+    flagged = [flag.entry for flag in recent_flags(context)]
+    starred = {*measured.cable[flagged].tolist(), *applied.cautions}
     headers = ["No.", "Cable", "Grade", "Next test", "Action", *readings.FEATURE_HEADERS]
     headers += ["Rise a year", "Severity", "Rank in its kind", *(["Life [years]"] if has_lives else [])]
 
@@ -113,21 +107,14 @@ def _ranked_list(context: Context, states: list[CableState]) -> ResultTable:
         if state.advice is None:
             cells.append(Marked("Repaired since", "neutral"))
             return cells + [None] * (len(headers) - len(cells))
-        entry, rank, severity, action = (
-            state.entry,
-            state.rank,
-            state.severity,
-            words.action_text(state.advice),
-        )
-        rise_pct = 100 * float(rise[entry] - 1)
+        entry, rank, severity = state.entry, state.rank, state.severity
+        action, rise_pct = words.action_text(state.advice), 100 * float(rise[entry] - 1)
         limit = "action" if grades.verdict[entry] == ACTION_REQUIRED else "study"
         return [
             *cells,
-            words.grade_cell(grades, entry)
-            if grades.limits(entry) or not rank
-            else Marked("Rank only", "neutral"),
+            _RANK_ONLY if rank and not grades.limits(entry) else words.grade_cell(grades, entry),
             words.next_test_text(state.advice),
-            Marked(action, "bad") if state.urgency == REPLACE else action,
+            Marked(action, "bad") if state.urgency == ranking.REPLACE else action,
             *readings.feature_cells(grades, entry),
             None if math.isnan(rise_pct) else Shown(rise_pct, f"{rise_pct:+.0f} %".replace("-", "−"), "%"),
             None if math.isnan(severity) else Shown(severity, f"{number(severity, 2)} × {limit}"),
@@ -145,16 +132,13 @@ def _ranked_list(context: Context, states: list[CableState]) -> ResultTable:
         caption.append(
             f"Life counts from the test, at {percent(load)} load; any range is at {percent(confidence, 4)}."
         )
-    used = dict.fromkeys(grades.limits(state.entry) for state in states if state.entry >= 0)
-    simulated = words.tests_are_simulated(context) or bool(
-        applied.calibration and applied.calibration.simulated
-    )
+    used = grades.limits_used(state.entry for state in states if state.entry >= 0)
     names = [state.cable.name for state in states]
     return ResultTable(
-        words.table_title("Cables by urgency", simulated),
+        "Cables by urgency",
         headers,
         Lazy(range(len(states)), row),
-        sentences(*caption, *(words.limits_source(limits) for limits in used if limits)),
+        sentences(*caption, *map(words.limits_source, used)),
         [SettingLink(ShownCable.key, "cable", name) for name in names],
         cables=names,
     )

@@ -8,19 +8,7 @@ import numpy as np
 from cablelife.engine.days import DAYS_PER_YEAR, date_of
 from cablelife.engine.phrases import percent
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.blocks import (
-    DATA,
-    METHOD,
-    Answer,
-    Block,
-    Details,
-    Lead,
-    Paragraph,
-    ResultCell,
-    ResultTable,
-    Shown,
-    Warnings,
-)
+from cablelife.engine.report.blocks import Answer, Block, ResultCell, ResultTable, Shown, Warnings
 from cablelife.engine.report.figure import Axis, Band, Figure, Line, Points, Rule, Series
 from cablelife.engine.report.links import RowLink
 from cablelife.engine.tandelta.field import study as field
@@ -31,7 +19,7 @@ from cablelife.engine.tandelta.field.measurements import same_frequency
 from cablelife.engine.tandelta.field.ranking import CableState, shown_state
 from cablelife.engine.tandelta.field.settings import AdviceSettings
 from cablelife.engine.tandelta.model.trend import FEWEST_DATES, Trends
-from cablelife.engine.tasks.shared.data_table import data_blocks
+from cablelife.engine.tasks.tandelta import parts
 from cablelife.engine.tasks.tandelta.field import words
 from cablelife.engine.tasks.tandelta.field.methods import GRADE_METHOD, LIFE_METHOD, TREND_METHOD
 
@@ -43,34 +31,28 @@ _MOST_FLAGS = 6
 
 def build(context: Context) -> list[Block]:
     """Return the trend of each phase of the shown cable, with all the cable's rows."""
-    state, measured, trends = (
-        shown_state(context),
-        context.shared(field.measured),
-        context.shared(field.cable_trends),
-    )
+    state, trends = shown_state(context), context.shared(field.cable_trends)
+    measured = context.shared(field.measured)
     name, table = state.cable.name, context.whole_table(MEASUREMENTS)
     if state.place not in measured.cable:
         return [Answer(f"“{name}” has not been measured.")]
     all_series = np.flatnonzero(measured.cable[trends.last_entry] == state.place).tolist()
     flags = reading_cautions(context, set(np.flatnonzero(measured.cable == state.place).tolist()))
-    methods = [TREND_METHOD, GRADE_METHOD, *([LIFE_METHOD] if state.outlook else [])]
-    return [
+    blocks: list[Block | None] = [
         _answer(context, state, all_series),
         Warnings([*trend_cautions(context, state), *flags[-_MOST_FLAGS:], *table_notes(context, name)]),
         _years_figure(context, state, all_series),
-        *([] if state.series is None else [_dates_table(context, all_series)]),
-        Details(METHOD, [Paragraph(text) for text in methods]),
-        *([Details(DATA, data_blocks(table.take(rows_named(table, name)), MEASUREMENTS))] if table else []),
+        None if state.series is None else _dates_table(context, all_series),
+        parts.method_details(TREND_METHOD, GRADE_METHOD, *([LIFE_METHOD] if state.outlook else [])),
+        parts.data_details(table and table.take(rows_named(table, name)), MEASUREMENTS),
     ]
+    return parts.all_labelled(blocks, words.tests_are_simulated(context))
 
 
 def _answer(context: Context, state: CableState, all_series: list[int]) -> Answer:
     name, trends = state.cable.name, context.shared(field.cable_trends)
-    if state.series is not None:
-        text, plain_text = (
-            f"{name}: {trend_sentence(context, state.series, plain)}" for plain in (False, True)
-        )
-        return Answer(text, Lead("", plain_text))
+    if (series := state.series) is not None:
+        return parts.answer_with_lead(lambda plain: f"{name}: {trend_sentence(context, series, plain)}")
     hz, dates = trends.frequency_hz[state.place], int(trends.fits.readings[all_series].max(initial=0))
     if dates >= FEWEST_DATES:
         advice = "Give a limit to see when the trend reaches it."
@@ -123,12 +105,8 @@ def _range_text(fits: Trends, series: int) -> str:
 
 def _years_figure(context: Context, state: CableState, all_series: list[int]) -> Figure:
     measured, trends = context.shared(field.measured), context.shared(field.cable_trends)
-    hz, fits, mean_e3, current = (
-        trends.frequency_hz[state.place],
-        trends.fits,
-        measured.mean_e3,
-        measured.current,
-    )
+    hz, fits = trends.frequency_hz[state.place], trends.fits
+    mean_e3, current = measured.mean_e3, measured.current
     shown = (measured.cable == state.place) & same_frequency(measured.frequency_hz, hz) & ~np.isnan(mean_e3)
     rows = measured.steps.row[measured.step_near(1)]
     drawn: list[Series] = []
@@ -156,37 +134,29 @@ def _years_figure(context: Context, state: CableState, all_series: list[int]) ->
         if fits.early[first] < end and not fits.reached[first]:
             early, late = ([min(day, end)] * 2 for day in (fits.early[first], fits.late[first]))
             drawn.insert(0, Band([0, limit_e3], early, late, "Range for the limit", "caution", "y"))
-    return Figure(
-        f"Mean at U₀ and {hz:g} Hz against the years",
-        Axis("Date", "date"),
-        axis,
-        drawn,
-        "Hollow points are from before the last repair." if (shown & ~current).any() else "",
-        labels=words.figure_labels(words.tests_are_simulated(context)),
-    )
+    caption = "Hollow points are from before the last repair." if (shown & ~current).any() else ""
+    return Figure(f"Mean at U₀ and {hz:g} Hz against the years", Axis("Date", "date"), axis, drawn, caption)
 
 
 def _dates_table(context: Context, all_series: list[int]) -> ResultTable:
     measured, trends = context.shared(field.measured), context.shared(field.cable_trends)
     fits, level = trends.fits, percent(context.settings(AdviceSettings).confidence, 4)
-    rows: list[list[ResultCell]] = []
-    for series in all_series:
-        if np.isnan(likely := fits.likely[series]):
-            continue
+
+    def row(series: int) -> list[ResultCell]:
+        entry, likely = trends.last_entry[series], fits.likely[series]
         growth = math.expm1(min(DAYS_PER_YEAR * fits.rate[series], 50))
-        rows.append(
-            [
-                measured.phase_name(trends.last_entry[series]),
-                int(fits.readings[series]),
-                words.reading_cell(measured.mean_e3[trends.last_entry[series]]),
-                Shown(100 * growth, percent(growth, 2), "%"),
-                "" if fits.reached[series] or math.isinf(likely) else _month(likely, fits.last[series]),
-                _range_text(fits, series),
-            ]
-        )
+        return [
+            measured.phase_name(entry),
+            int(fits.readings[series]),
+            words.reading_cell(measured.mean_e3[entry]),
+            Shown(100 * growth, percent(growth, 2), "%"),
+            "" if fits.reached[series] or math.isinf(likely) else _month(likely, fits.last[series]),
+            _range_text(fits, series),
+        ]
+
     return ResultTable(
-        words.table_title("Reaching the limit", words.tests_are_simulated(context)),
+        "Reaching the limit",
         ("Phase", "Tests", "Latest [10⁻³]", "Rise a year", "Likely", "Range"),
-        rows,
+        [row(series) for series in all_series if not np.isnan(fits.likely[series])],
         f"Year and month. The range holds the {level} prediction band. It is no date of failure.",
     )

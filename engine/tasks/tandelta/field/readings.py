@@ -9,11 +9,12 @@ from cablelife.engine.report.figure import Axis, Figure, Line, Points, Series
 from cablelife.engine.report.links import RowLink
 from cablelife.engine.tandelta.field.columns import DATE, MEASUREMENTS, NOTES
 from cablelife.engine.tandelta.field.entry import rows_named
-from cablelife.engine.tandelta.field.grading import FEATURE_NAMES, Grades, LimitSet
+from cablelife.engine.tandelta.field.grading import Grades, LimitSet
 from cablelife.engine.tandelta.field.measurements import Measured
 from cablelife.engine.tasks.tandelta.field import words
 
 FEATURE_HEADERS = ("Mean", "Tip-up", "Deviation")
+_MOST_STEPS = 6
 
 
 def feature_cells(grades: Grades, entry: int) -> list[ResultCell]:
@@ -27,14 +28,14 @@ def grading_caption(grades: Grades, entries: list[int], plain: bool = False) -> 
     reasons = dict.fromkeys(
         f"{'Partial' if grades.partial[entry] else 'Not graded'}: {reason}."
         for entry in entries
-        if (reason := grades.reason(entry))
+        if (reason := words.grade_gap(grades, entry))
     )
-    used = dict.fromkeys(filter(None, map(grades.limits, entries)))
+    used = grades.limits_used(entries)
     return sentences(f"Values in {'‰' if plain else '10⁻³'}.", *reasons, *map(_limits_in_full, used))
 
 
 def _limits_in_full(limits: LimitSet) -> str:
-    named = zip((*FEATURE_NAMES, "tip-down"), words.limit_pairs(limits), strict=True)
+    named = zip((*words.FEATURE_NAMES, "tip-down"), words.limit_pairs(limits), strict=True)
     values = ", ".join(f"{name} {pair}" for name, pair in named if pair)
     return f"{words.limits_source(limits)} Study / action: {values}."
 
@@ -53,16 +54,35 @@ def grade_table(grades: Grades, entries: list[int], title: str, *, with_cable: b
                 measured.phase_name(entry),
                 *feature_cells(grades, entry),
                 words.grade_cell(grades, entry),
-                grades.decided_by(entry),
+                words.deciding_text(grades, entry),
             ]
         )
     headers = [*(["Cable"] if with_cable else []), "Test", "Phase", *FEATURE_HEADERS, "Grade", "Decided by"]
-    first_rows = measured.steps.row[np.searchsorted(measured.steps.entry, entries)].tolist()
-    links = [RowLink(MEASUREMENTS.key, row) for row in first_rows]
+    links = [RowLink(MEASUREMENTS.key, measured.first_row(entry)) for entry in entries]
     return ResultTable(title, headers, rows, grading_caption(grades, entries), links)
 
 
-def voltage_figure(measured: Measured, entries: list[int], simulated: bool) -> Figure:
+def steps_table(grades: Grades, entries: list[int], plain: bool) -> ResultTable:
+    """Return the mean at each voltage step of these entries, with their other features and their grade."""
+    steps = grades.measured.steps
+    voltages = np.unique(steps.voltage_u0[np.isin(steps.entry, entries)]).tolist()
+    # The steps that grade come first where there are too many for the page.
+    voltages = sorted(sorted(voltages, key=lambda u0: abs(2 * u0 - round(2 * u0)))[:_MOST_STEPS])
+    rows: list[list[ResultCell]] = []
+    for entry in entries:
+        of_entry = steps.entry == entry
+        means = dict(zip(steps.voltage_u0[of_entry].tolist(), steps.mean_e3[of_entry].tolist(), strict=True))
+        by_step = (words.reading_cell(means.get(u0, np.nan), grades.limits(entry)) for u0 in voltages)
+        _, tip_up, deviation = feature_cells(grades, entry)
+        phase = grades.measured.phase_name(entry)
+        rows.append([phase, *by_step, tip_up, deviation, words.grade_cell(grades, entry)])
+    headers = ["Phase", *(f"Mean at {u0:g} U₀" for u0 in voltages), "Tip-up", "Deviation", "Grade"]
+    return ResultTable(
+        "Tan δ by phase and voltage step", headers, rows, grading_caption(grades, entries, plain)
+    )
+
+
+def voltage_figure(measured: Measured, entries: list[int]) -> Figure:
     """Return the plot of tan δ against the test voltage, with a line for each of these entries."""
     series: list[Series] = []
     steps, several_frequencies = measured.steps, len(set(measured.frequency_hz[entries])) > 1
@@ -71,14 +91,10 @@ def voltage_figure(measured: Measured, entries: list[int], simulated: bool) -> F
         frequency = f" at {measured.frequency_hz[entry]:g} Hz" if several_frequencies else ""
         links = [RowLink(MEASUREMENTS.key, row) for row in steps.row[of_entry].tolist()]
         x, y = steps.voltage_u0[of_entry], steps.mean_e3[of_entry]
-        series += [
-            Line(x, y, colour=colour),
-            Points(x, y, measured.phase_name(entry) + frequency, colour, links=links),
-        ]
+        label = measured.phase_name(entry) + frequency
+        series += [Line(x, y, colour=colour), Points(x, y, label, colour, links=links)]
     axes = Axis("Test voltage / U₀"), words.TAN_DELTA_AXIS
-    return Figure(
-        "Tan δ against voltage", *axes, series, height_px=190, labels=words.figure_labels(simulated)
-    )
+    return Figure("Tan δ against voltage", *axes, series, height_px=190)
 
 
 def testers_remarks(context: Context, measured: Measured, entries: list[int]) -> str:

@@ -6,17 +6,7 @@ from collections.abc import Sequence
 from cablelife.engine.days import date_of
 from cablelife.engine.phrases import capitalised, listing, number, percent, sentences
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.blocks import (
-    Answer,
-    Block,
-    Facts,
-    Key,
-    Lead,
-    ResultCell,
-    ResultTable,
-    Shown,
-    Warnings,
-)
+from cablelife.engine.report.blocks import Answer, Block, Facts, Key, Lead, ResultTable, Shown, Warnings
 from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.actions import Advice
 from cablelife.engine.tandelta.field.cautions import cable_cautions, reading_cautions, table_notes
@@ -27,18 +17,15 @@ from cablelife.engine.tandelta.field.settings import AdviceSettings, LoadSetting
 from cablelife.engine.tandelta.field.severity import Rank
 from cablelife.engine.tandelta.model.calibration import Calibration
 from cablelife.engine.tandelta.model.grades import NO_ACTION
-from cablelife.engine.tandelta.model.prediction import predict_lives
+from cablelife.engine.tandelta.model.prediction import Load, predict_lives
+from cablelife.engine.tasks.tandelta import parts
 from cablelife.engine.tasks.tandelta.field import history, readings, words
 
 
 def build(context: Context, other_lives: Sequence[Block] = ()) -> list[Block]:
     """Return the record of the shown cable. `other_lives` is what other tasks say of it, and follows the answer."""
-    state, grades, applied = (
-        shown_state(context),
-        context.shared(field.grades),
-        context.shared(field.applied_calibration),
-    )
-    measured, name = grades.measured, state.cable.name
+    state, grades = shown_state(context), context.shared(field.grades)
+    measured, name, applied = grades.measured, state.cable.name, context.shared(field.applied_calibration)
     facts, repairs = [("Cable", words.cable_particulars(state.cable))], measured.repairs.get(state.place)
     if repairs:
         facts.append(("Repaired", ", ".join(str(date_of(day)) for day in repairs)))
@@ -59,8 +46,8 @@ def build(context: Context, other_lives: Sequence[Block] = ()) -> list[Block]:
         Answer(text, _lead(context, state, state.advice), key_findings(context, state)),
         Warnings([*cable_cautions(context, state, entries), *table_notes(context, name)]),
         *other_lives,
-        readings.voltage_figure(measured, entries, simulated),
-        readings.grade_table(grades, entries, words.table_title("Latest test", simulated)),
+        parts.labelled(readings.voltage_figure(measured, entries), simulated),
+        parts.labelled(readings.grade_table(grades, entries, "Latest test"), simulated),
         *lives,
         Facts(facts),
     ]
@@ -84,8 +71,8 @@ def key_findings(context: Context, state: CableState) -> list[Key]:
     if advice is None or reading_cautions(context, state.latest_entries(grades.measured)):
         return []
     if grades.verdict[state.entry]:
-        tested_on = f"tested on {grades.measured.test_date(state.entry)}"
-        keys.append(Key("Tan δ grade", grades.name(state.entry), tested_on, grades.tone(state.entry)))
+        grade, day = words.grade_cell(grades, state.entry), grades.measured.test_date(state.entry)
+        keys.append(Key("Tan δ grade", str(grade), f"tested on {day}", grade.tone))
     if outlook and outlook.replace:
         keys.append(Key("Calibrated life", "Used up", "replace the cable", "bad"))
     elif outlook:
@@ -106,7 +93,9 @@ def findings(context: Context, state: CableState, *, plain: bool = False) -> lis
     if state.rank and not graded and not outlook:
         texts.append(_rank_sentence(state.rank))
     if untested := measured.unmeasured.get(state.place):
-        phases = [f"{measured.phase_in_words(entry)} (before it: {grades.name(entry)})" for entry in untested]
+        phases = [
+            f"{measured.phase_in_words(i)} (before it: {words.grade_name(grades, i)})" for i in untested
+        ]
         texts.append(f"Still to be measured after the repair: {listing(phases)}.")
     if outlook:
         texts.append(_life_sentence(context, outlook, plain))
@@ -137,13 +126,13 @@ def _rank_sentence(rank: Rank) -> str:
 
 
 def _grade_sentence(grades: Grades, entry: int) -> str:
-    phase, reason = grades.measured.phase_in_words(entry), grades.reason(entry)
+    phase, reason = grades.measured.phase_in_words(entry), words.grade_gap(grades, entry)
     if not grades.verdict[entry]:
         return f"{capitalised(phase)} is not graded, because {reason}."
     if grades.verdict[entry] > NO_ACTION:
-        return f"{grades.name(entry)}, decided by the {grades.decided_by(entry)} of {phase}."
+        return f"{words.grade_name(grades, entry)}, decided by the {words.deciding_text(grades, entry)} of {phase}."
     if reason:
-        return f"{grades.name(entry)}: the test of {phase} is incomplete, as {reason}."
+        return f"{words.grade_name(grades, entry)}: the test of {phase} is incomplete, as {reason}."
     return "No action: every phase that was measured is within the limits."
 
 
@@ -167,33 +156,26 @@ def _life_sentence(context: Context, outlook: Outlook, plain: bool) -> str:
 def _lives_by_load(context: Context, calibration: Calibration, outlook: Outlook) -> ResultTable:
     settings, confidence = context.settings(LoadSettings), context.settings(AdviceSettings).confidence
     loads = field.loads_by_current(calibration, settings)
-    rows: list[list[ResultCell]] = []
-    for current, load in loads.items():
-        if load:
-            lives_h = [
-                float(end[0]) for end in predict_lives(calibration, outlook.reading_e3, confidence, load)
-            ]
-            celsius, planned = load.conductor_c, " (planned)" if current == settings.planned else ""
-            rows.append(
-                [
-                    Shown(100 * current, percent(current) + planned, "%"),
-                    None if math.isnan(celsius) else Shown(celsius, f"{celsius:.0f} °C", "°C"),
-                    load.factor,
-                    *(
-                        None if math.isnan(hours) else Shown(hours, words.life_text(hours), "h")
-                        for hours in lives_h
-                    ),
-                ]
-            )
+
+    def cells(current: float, load: Load) -> list[Shown | float | None]:
+        lives_h = [float(end[0]) for end in predict_lives(calibration, outlook.reading_e3, confidence, load)]
+        celsius, planned = load.conductor_c, " (planned)" if current == settings.planned else ""
+        return [
+            Shown(100 * current, percent(current) + planned, "%"),
+            None if math.isnan(celsius) else Shown(celsius, f"{celsius:.0f} °C", "°C"),
+            load.factor,
+            *(None if math.isnan(hours) else Shown(hours, words.life_text(hours), "h") for hours in lives_h),
+        ]
+
+    caption = ["From the day of the test."]
+    if calibration.scatter:
+        caption.append(f"{percent(confidence, 4)} range, with the scatter between cables.")
     if None in loads.values():
-        basis = "Other loads need a calibration with an Arrhenius constant."
-    else:
-        activation = number(calibration.activation_k or math.nan)
-        basis = f"Loads assume ground at {settings.ground_c:g} °C and B = {activation} K."
-    caption = sentences(
-        "From the day of the test.",
-        f"{percent(confidence, 4)} range, with the scatter between cables." if calibration.scatter else "",
-        basis if len(loads) > 1 else "",
-    )
+        caption.append("Other loads need a calibration with an Arrhenius constant.")
+    elif len(loads) > 1 and (activation_k := calibration.activation_k):
+        caption.append(f"Loads assume ground at {settings.ground_c:g} °C and B = {number(activation_k)} K.")
     headers = ("Current", "Conductor", "Load factor", "Most probable", "Early end", "Late end")
-    return ResultTable(words.table_title("Remaining life", calibration.simulated), headers, rows, caption)
+    rows = [cells(current, load) for current, load in loads.items() if load]
+    return parts.labelled(
+        ResultTable("Remaining life", headers, rows, sentences(*caption)), calibration.simulated
+    )

@@ -25,7 +25,7 @@ from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.actions import action_rules
 from cablelife.engine.tandelta.field.columns import ACTIONS, LIMIT_COLUMNS, LIMITS
 from cablelife.engine.tandelta.field.fleet_limits import LIMIT_SHARES, groups_large_enough, with_fleet_limits
-from cablelife.engine.tandelta.field.grading import VERDICT_NAMES, VERDICT_TONES, limit_sets
+from cablelife.engine.tandelta.field.grading import limit_sets
 from cablelife.engine.tandelta.field.outlook import calibration_notes
 from cablelife.engine.tandelta.field.severity import PeerGroup
 from cablelife.engine.tandelta.model.grades import FEWEST_FOR_LIMITS, quantile_with_bounds
@@ -62,7 +62,7 @@ def rules_table(context: Context) -> ResultTable:
     """Return the table of what to do at each grade, and when to test again."""
     rows: list[list[ResultCell]] = [
         [
-            Marked(VERDICT_NAMES[grade], VERDICT_TONES[grade]),
+            Marked(words.VERDICT_NAMES[grade], words.VERDICT_TONES[grade]),
             rule.action,
             Shown(rule.retest_years, f"{rule.retest_years:g}" if rule.retest_years else "now", "years"),
             rule.standing,
@@ -80,24 +80,16 @@ def _fleet_limits(groups: list[PeerGroup]) -> Block:
 
     def cell(values: np.ndarray, share: float) -> str:
         value, lower, upper = quantile_with_bounds(values, share)
-        return (
-            ""
-            if math.isnan(value)
-            else with_bounds(Estimate(value, lower, None if math.isnan(upper) else upper))
-        )
+        estimate = Estimate(value, lower, None if math.isnan(upper) else upper)
+        return "" if math.isnan(value) else with_bounds(estimate)
 
-    rows: list[list[ResultCell]] = [
-        [
-            group.name,
-            len(group.cables),
-            *(cell(row, share) for row in group.features_e3 for share in LIMIT_SHARES),
-        ]
-        for group in groups
-    ]
+    def cells(group: PeerGroup) -> list[str]:
+        return [cell(row, share) for row in group.features_e3 for share in LIMIT_SHARES]
+
     return ResultTable(
         "Limits from your own fleet",
         ["Insulation", "Circuits", *(column.label for column in LIMIT_COLUMNS[:6])],
-        rows,
+        [[group.name, len(group.cables), *cells(group)] for group in groups],
         "In 10⁻³: the 80th and 95th percentiles of each circuit's worst phase, with 95 % bounds. Those two shares are "
         "an assumption. Such limits always put a fifth of your fleet beyond “no action”, however sound it is.",
         [

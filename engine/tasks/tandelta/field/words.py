@@ -4,20 +4,34 @@ With `plain`, a function writes for a page that is signed: tan δ in ‰, and no
 """
 
 import math
-from typing import Literal
 
+import numpy as np
+
+from cablelife.engine.assets.designations import insulation_family
 from cablelife.engine.assets.register import Cable
 from cablelife.engine.days import HOURS_PER_YEAR, date_of
-from cablelife.engine.phrases import LONGEST_PLAIN_YEARS, duration, number, plain_duration, plain_number
+from cablelife.engine.notes import Tone
+from cablelife.engine.phrases import (
+    LONGEST_PLAIN_YEARS,
+    duration,
+    listing,
+    number,
+    plain_duration,
+    plain_number,
+)
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Marked, Shown
 from cablelife.engine.report.figure import Axis
 from cablelife.engine.tandelta.field.actions import Advice
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS
-from cablelife.engine.tandelta.field.grading import Grades, LimitSet
+from cablelife.engine.tandelta.field.grading import GRADED_HZ, Grades, LimitSet
 from cablelife.engine.tandelta.model.calibration import Calibration
+from cablelife.engine.tandelta.model.grades import NO_ACTION
 
 TAN_DELTA_AXIS = Axis("Tan δ [10⁻³]", plain_label="Tan δ [‰]")
+VERDICT_NAMES = ("Not graded", "No action", "Further study", "Action required")
+VERDICT_TONES: tuple[Tone, ...] = ("neutral", "good", "caution", "bad")
+FEATURE_NAMES = ("deviation", "tip-up", "mean")
 
 
 def tan_delta_text(value_e3: float, plain: bool = False) -> str:
@@ -30,25 +44,53 @@ def limit_text(limit_e3: float, plain: bool = False) -> str:
     return f"{limit_e3:g}{' ‰' if plain else '×10⁻³'}"
 
 
-def table_title(title: str, simulated: bool) -> str:
-    """Return a table's title, labelled if its data are simulated, since a table can be copied on its own."""
-    return f"{title} (simulated)" if simulated else title
-
-
-def figure_labels(simulated: bool) -> list[Literal["simulated"]]:
-    """Return the labels that follow a figure's title."""
-    return ["simulated"] if simulated else []
-
-
 def tests_are_simulated(context: Context) -> bool:
     """Return whether the project's field measurements are simulated."""
     table = context.whole_table(MEASUREMENTS)
     return table is not None and table.source.simulated
 
 
+def grade_name(grades: Grades, entry: int) -> str:
+    """Return the name of an entry's grade, as in "Further study (partial)"."""
+    return VERDICT_NAMES[grades.verdict[entry]] + (" (partial)" if grades.partial[entry] else "")
+
+
+def deciding_text(grades: Grades, entry: int) -> str:
+    """Return the names of the features that call for study or action, or nothing if none does."""
+    features = grades.deciding_features(entry) if grades.verdict[entry] > NO_ACTION else []
+    return listing([FEATURE_NAMES[feature] for feature in features])
+
+
+def grade_summary(grades: Grades, entry: int) -> str:
+    """Return an entry's grade in one line, with the features that decided it and what the test lacks."""
+    features, gap = deciding_text(grades, entry), grade_gap(grades, entry)
+    return grade_name(grades, entry) + (f", by {features}" if features else "") + (f"; {gap}" if gap else "")
+
+
+def grade_gap(grades: Grades, entry: int) -> str:
+    """Return a clause on why an entry is not graded or only in part, or nothing if it is graded in full."""
+    if grades.verdict[entry] and not grades.partial[entry]:
+        return ""
+    measured, insulation = grades.measured, grades.measured.insulation_name(entry)
+    if measured.frequency_hz[entry] != GRADED_HZ:
+        return f"the limits are for 0.1 Hz, and this test was at {measured.frequency_hz[entry]:g} Hz"
+    if not insulation:
+        return "the insulation is not given"
+    if insulation_family(insulation) == "mixed" and grades.limits(entry) is None:
+        return "no limits apply to mixed insulation, where one part can mask the other"
+    if grades.limits(entry) is None:
+        return f"there are no limits for the insulation “{insulation}”"
+    if measured.mean_e3[entry] < 0 and not grades.verdict[entry]:
+        return "its reading is negative, so it must be measured again"
+    no_deviation, no_tip_up, no_mean = np.isnan(measured.features_e3[:, entry])
+    lacks = ["the step at U₀"] if no_mean else ["the deviation at U₀"] if no_deviation else []
+    lacks += ["the step at 0.5 U₀ or 1.5 U₀"] if no_tip_up else []
+    return f"it lacks {' and '.join(lacks)}" if lacks else "its limit set is empty"
+
+
 def grade_cell(grades: Grades, entry: int) -> Marked:
     """Return an entry's grade as a cell with its coloured symbol."""
-    return Marked(grades.name(entry), grades.tone(entry))
+    return Marked(grade_name(grades, entry), VERDICT_TONES[grades.verdict[entry]])
 
 
 def reading_cell(value_e3: float, limits: LimitSet | None = None) -> Shown | None:

@@ -5,30 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cablelife.engine.phrases import (
-    Style,
-    count,
-    listing,
-    number,
-    percent,
-    plain_number,
-    with_bounds,
-    with_unit,
-)
+from cablelife.engine.phrases import count, listing, number, percent, plain_number, with_bounds, with_unit
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.blocks import (
-    DATA,
-    METHOD,
-    Answer,
-    Block,
-    Details,
-    Lead,
-    Paragraph,
-    ResultCell,
-    ResultTable,
-    Shown,
-    Warnings,
-)
+from cablelife.engine.report.blocks import Block, ResultCell, ResultTable, Shown, Warnings
+from cablelife.engine.report.cells import two_decimals
 from cablelife.engine.report.figure import Axis, Figure, Line, Points, Series
 from cablelife.engine.report.links import SettingLink
 from cablelife.engine.tandelta.lab import study as lab
@@ -41,7 +21,7 @@ from cablelife.engine.tandelta.model.stress import (
     StressModel,
     varying_stresses,
 )
-from cablelife.engine.tasks.shared.data_table import data_blocks
+from cablelife.engine.tasks.tandelta import parts
 from cablelife.engine.tasks.tandelta.field import words
 
 _METHOD = (
@@ -52,6 +32,7 @@ _METHOD = (
     "as Weibull in summarised time, with survivors censored and a scale that follows the age in service. In a "
     "product, specimens aged by heat alone get a factor of their own. "
 )
+_CONSTANTS = {"exponent": ("voltage exponent", ""), "activation_k": ("Arrhenius constant", "K")}
 _BOUNDS = {
     False: "Bounds are likelihood-ratio ones, widened for a small sample.",
     True: "Bounds are calibrated by a seeded simulation of this series. They come from a lognormal fit, since its "
@@ -61,48 +42,38 @@ _BOUNDS = {
 
 def reference_text(stress: StressModel) -> str:
     """Return the reference stress as in "18 kV and 80 °C", as far as the series records it."""
-    parts = ((stress.reference_kv, "kV"), (stress.reference_c, "°C"))
-    known = " and ".join(f"{value:g} {unit}" for value, unit in parts if not math.isnan(value))
+    stresses = ((stress.reference_kv, "kV"), (stress.reference_c, "°C"))
+    known = " and ".join(f"{value:g} {unit}" for value, unit in stresses if not math.isnan(value))
     return known or "the test's stress"
 
 
 def build(context: Context) -> list[Block]:
     """Return the stress constants, the comparison of the laws, and each specimen's ageing time."""
-    series, stress, table = (
-        context.shared(lab.histories),
-        context.shared(lab.stress_model),
-        context.table(SERIES),
-    )
-    simulated, chosen = table.source.simulated, context.settings(ShownSpecimen).specimen
-    shown, groups = (
-        [history for history in series if history.name == chosen] or series,
-        _stress_groups(series),
-    )
+    series, stress = context.shared(lab.histories), context.shared(lab.stress_model)
+    chosen, groups = context.settings(ShownSpecimen).specimen, _stress_groups(series)
+    shown = [history for history in series if history.name == chosen] or series
     blocks: list[Block | None] = [
-        Answer(_answer_text(context, number), Lead("", _answer_text(context, plain_number))),
+        parts.answer_with_lead(lambda plain: _answer_text(context, plain)),
         Warnings(lab.stress_notes(context)),
-        _summarised_time_figure(shown, groups, stress, simulated),
-        _laws_table(context, simulated),
-        _specimens_table(series, groups, stress, simulated),
-        _conditions_figure(shown, simulated),
-        Details(METHOD, [Paragraph(_METHOD + _BOUNDS[lab.has_calibrated_bounds(context)])]),
-        Details(DATA, data_blocks(context.whole_table(SERIES) or table, SERIES, most_rows=40)),
+        _summarised_time_figure(shown, groups, stress),
+        _laws_table(context),
+        _specimens_table(series, groups, stress),
+        _conditions_figure(shown),
+        parts.method_details(_METHOD + _BOUNDS[lab.has_calibrated_bounds(context)]),
+        parts.data_details(context.whole_table(SERIES), SERIES, most_rows=40),
     ]
-    return list(filter(None, blocks))
+    return parts.all_labelled(blocks, context.table(SERIES).source.simulated)
 
 
-def _answer_text(context: Context, style: Style) -> str:
+def _answer_text(context: Context, plain: bool) -> str:
     series, estimates = context.shared(lab.histories), context.shared(lab.stress_estimates)
     reference = reference_text(context.shared(lab.stress_model))
     opening = f"The ageing of {count(len(series), 'specimen')} is summarised at {reference}."
     if not any(varying_stresses(series)):
         return f"{opening} The stress is constant, so the series says nothing about its effect."
     constants = [
-        f"the {name} is {with_bounds(estimates[key], with_unit(unit, style))}"
-        for key, name, unit in (
-            ("exponent", "voltage exponent", ""),
-            ("activation_k", "Arrhenius constant", "K"),
-        )
+        f"the {name} is {with_bounds(estimates[key], with_unit(unit, plain_number if plain else number))}"
+        for key, (name, unit) in _CONSTANTS.items()
         if key in estimates
     ]
     level = percent(context.settings(CriticalSettings).confidence, 4)
@@ -122,29 +93,21 @@ def _stress_groups(series: Sequence[History]) -> dict[str, str]:
     return {history.name: names[kind] for history, kind in zip(series, kinds, strict=True)}
 
 
-def _summarised_time_figure(
-    series: Sequence[History], groups: dict[str, str], stress: StressModel, simulated: bool
-) -> Figure:
+def _summarised_time_figure(series: Sequence[History], groups: dict[str, str], stress: StressModel) -> Figure:
     curves: dict[str, list[np.ndarray]] = {}
     for history in series:
         curve = np.array([[*history.clock_h, np.nan], [*stress.summarised_h(history), np.nan]])
         curves.setdefault(groups[history.name], []).append(curve)
     lines = [
-        Line(np.hstack(parts)[0], np.hstack(parts)[1], group, colour, width=1.2)
-        for colour, (group, parts) in enumerate(curves.items())
+        Line(np.hstack(pieces)[0], np.hstack(pieces)[1], group, colour, width=1.2)
+        for colour, (group, pieces) in enumerate(curves.items())
     ]
-    return Figure(
-        "Summarised ageing time against the clock",
-        Axis("Time by the clock [h]"),
-        Axis("Summarised time [h]"),
-        lines,
-        "Level stretches are interruptions.",
-        280,
-        labels=words.figure_labels(simulated),
-    )
+    axes = Axis("Time by the clock [h]"), Axis("Summarised time [h]")
+    caption = "Level stretches are interruptions."
+    return Figure("Summarised ageing time against the clock", *axes, lines, caption, 280)
 
 
-def _laws_table(context: Context, simulated: bool) -> ResultTable | None:
+def _laws_table(context: Context) -> ResultTable | None:
     excess, chosen = lab.aic_above_best(context), context.shared(lab.stress_model).law
     if not excess:
         return None
@@ -153,20 +116,18 @@ def _laws_table(context: Context, simulated: bool) -> ResultTable | None:
         if fit is None or fit.peak is None:
             rows.append([LAW_NAMES[law], None, None, None, None, "Too few breakdowns to settle it"])
             continue
-        ln_l, constants = fit.peak.log_likelihood, (fit.terms["exponent"], 1000 * fit.terms["activation"])
-        scores = Shown(ln_l, f"{ln_l:.2f}".replace("-", "−")), Shown(excess[law], f"{excess[law]:.1f}")
+        constants = fit.terms["exponent"], 1000 * fit.terms["activation"]
+        scores = two_decimals(fit.peak.log_likelihood), Shown(excess[law], f"{excess[law]:.1f}")
         rows.append([LAW_NAMES[law], *constants, *scores, "In use" if law == chosen else ""])
     return ResultTable(
-        words.table_title("Ways of combining the stresses", simulated),
+        "Ways of combining the stresses",
         ("Law", "Exponent n", "B [K]", "ln L", "AIC above the best", "Remark"),
         rows,
         f"A lower AIC is better. Below {lab.CLEARLY_BETTER_AIC}, the series does not tell the laws apart.",
     )
 
 
-def _specimens_table(
-    series: Sequence[History], groups: dict[str, str], stress: StressModel, simulated: bool
-) -> ResultTable:
+def _specimens_table(series: Sequence[History], groups: dict[str, str], stress: StressModel) -> ResultTable:
     def span(values: np.ndarray) -> str:
         if not len(values) or np.isnan(values[0]):
             return ""
@@ -185,7 +146,7 @@ def _specimens_table(
         ]
 
     return ResultTable(
-        words.table_title("Specimens", simulated),
+        "Specimens",
         ("Specimen", "Group", "kV", "°C", "Clock [h]", "Paused [h]", "Summarised [h]", "End"),
         list(map(row, series)),
         "The group says which stresses ended above the lowest of the test.",
@@ -193,7 +154,7 @@ def _specimens_table(
     )
 
 
-def _conditions_figure(series: Sequence[History], simulated: bool) -> Figure | None:
+def _conditions_figure(series: Sequence[History]) -> Figure | None:
     """Return tan δ over voltage and temperature, from the first and the last study of each specimen.
 
     A study is a set of readings at one time under several conditions. With no study, all readings are used.
@@ -208,9 +169,8 @@ def _conditions_figure(series: Sequence[History], simulated: bool) -> Figure | N
         everything.append(points := points[:, ~np.isnan(history.reading_e3)])
         times_h, counts = np.unique(points[3], return_counts=True)
         studies_h = times_h[counts > 2]
-        for stage, time_h in zip(
-            (first, last), dict.fromkeys([*studies_h[:1], *studies_h[-1:]]), strict=False
-        ):
+        ends_h = dict.fromkeys([*studies_h[:1], *studies_h[-1:]])
+        for stage, time_h in zip((first, last), ends_h, strict=False):
             stage.append(points[:, points[3] == time_h])
     stages = [
         np.nan_to_num(np.hstack(stage)) for stage in ((first, last) if first else (everything,)) if stage
@@ -232,8 +192,5 @@ def _conditions_figure(series: Sequence[History], simulated: bool) -> Figure | N
         if first
         else "Medians of readings at any age, since no specimen was read under several conditions at one time."
     )
-    axes, labels = (
-        (Axis("Temperature of the reading [°C]"), words.TAN_DELTA_AXIS),
-        words.figure_labels(simulated),
-    )
-    return Figure("Tan δ over voltage and temperature", *axes, lines, caption, 300, labels=labels)
+    axes = Axis("Temperature of the reading [°C]"), words.TAN_DELTA_AXIS
+    return Figure("Tan δ over voltage and temperature", *axes, lines, caption, 300)

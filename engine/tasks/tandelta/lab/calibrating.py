@@ -9,18 +9,7 @@ import numpy as np
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.phrases import count, number, percent, plain_number
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.blocks import (
-    METHOD,
-    Answer,
-    Block,
-    Details,
-    Facts,
-    Lead,
-    Paragraph,
-    ResultCell,
-    ResultTable,
-    Warnings,
-)
+from cablelife.engine.report.blocks import Block, Facts, ResultCell, ResultTable, Warnings
 from cablelife.engine.report.cells import estimate_cells
 from cablelife.engine.report.figure import Axis, Figure, Line, Points, Rule, Series
 from cablelife.engine.report.links import RowLink, SettingLink
@@ -33,6 +22,7 @@ from cablelife.engine.tandelta.model.ageing_factor import AgeingFactor
 from cablelife.engine.tandelta.model.back_test import Trial
 from cablelife.engine.tandelta.model.calibration import Calibration
 from cablelife.engine.tandelta.model.climbs import DegradationPath
+from cablelife.engine.tasks.tandelta import parts
 from cablelife.engine.tasks.tandelta.field import words
 from cablelife.engine.tasks.tandelta.field.methods import LIFE_METHOD
 from cablelife.engine.tasks.tandelta.lab.ageing import reference_text
@@ -62,25 +52,23 @@ def build(context: Context) -> list[Block]:
     fit, chosen = context.shared(lab.calibration_fit), context.settings(ShownSpecimen).specimen
     paths = context.shared(lab.banded_readings).paths
     shown = next((path for path in paths if path.name == chosen), None)
-    blocks: list[Block | None] = [
-        *summary(context, [_specimen_figure(fit, shown) if shown else _pooled_figure(fit)]),
+    figure = _specimen_figure(fit, shown) if shown else _pooled_figure(fit)
+    further: list[Block | None] = [
         _climbs_table(fit, paths, shown),
-        _service_age_figure(fit.factor, fit.calibration.simulated) if fit.factor else None,
+        _service_age_figure(fit.factor) if fit.factor else None,
         _load_factors_table(context, fit),
-        Details(METHOD, [Paragraph(_METHOD), Paragraph(LIFE_METHOD)]),
+        parts.method_details(_METHOD, LIFE_METHOD),
     ]
-    return list(filter(None, blocks))
+    return summary(context, [figure]) + parts.all_labelled(further, fit.calibration.simulated)
 
 
 def summary(context: Context, figures: Sequence[Figure] = ()) -> list[Block]:
     """Return the answer and its notes, then any figures, and then the fitted constants and the back-test."""
-    fit, level = (
-        context.shared(lab.calibration_fit),
-        percent(context.settings(CriticalSettings).confidence, 4),
-    )
+    fit = context.shared(lab.calibration_fit)
+    level = percent(context.settings(CriticalSettings).confidence, 4)
     calibration, specimens = fit.calibration, count(len(fit.pooled.climbs), "specimen")
     constants = ResultTable(
-        words.table_title("Calibration", calibration.simulated),
+        "Calibration",
         ("Quantity", "Estimate", "Lower bound", "Upper bound"),
         [[name, *_cells(fit.estimates[key])] for key, name in _NAMES.items() if key in fit.estimates],
         f"t = a (1/b − 1/tan δ)^c, from {specimens}. Two-sided {level} bounds.",
@@ -93,24 +81,15 @@ def summary(context: Context, figures: Sequence[Figure] = ()) -> list[Block]:
         )
     if trials := context.shared(lab.back_test_trials):
         facts.append(("Back-test", _back_test_text(trials, level)))
-    return [
-        Answer(_answer_text(context, plain=False), Lead("", _answer_text(context, plain=True))),
-        Warnings(lab.fit_notes(context)),
-        *figures,
-        constants,
-        Facts(facts),
-        _bands_table(context, calibration.simulated),
-    ]
+    answer = parts.answer_with_lead(lambda plain: _answer_text(context, calibration, plain))
+    blocks: list[Block] = [answer, Warnings(lab.fit_notes(context)), *figures, constants, Facts(facts)]
+    return parts.all_labelled([*blocks, _bands_table(context)], calibration.simulated)
 
 
-def _answer_text(context: Context, *, plain: bool) -> str:
-    calibration, reference = (
-        context.shared(lab.calibration_fit).calibration,
-        reference_text(context.shared(lab.stress_model)),
-    )
-    level, critical = (
-        words.tan_delta_text(value, plain) for value in (calibration.b_e3, calibration.critical_e3)
-    )
+def _answer_text(context: Context, calibration: Calibration, plain: bool) -> str:
+    reference = reference_text(context.shared(lab.stress_model))
+    level = words.tan_delta_text(calibration.b_e3, plain)
+    critical = words.tan_delta_text(calibration.critical_e3, plain)
     climb_h, factor = calibration.climb_h, calibration.ageing_factor
     hours = plain_number(climb_h) if plain else number(climb_h)
     service = f", or {words.life_text(climb_h * factor, plain)} in service" if factor else ""
@@ -124,10 +103,8 @@ def _cells(estimate: Estimate) -> Sequence[ResultCell]:
 
 
 def _back_test_text(trials: Sequence[Trial], level: str) -> str:
-    held, sooner = (
-        sum(trial.covered for trial in trials),
-        sum(trial.true_h < trial.early_h for trial in trials),
-    )
+    held = sum(trial.covered for trial in trials)
+    sooner = sum(trial.true_h < trial.early_h for trial in trials)
     ratio = float(np.median([trial.likely_h / max(trial.true_h, 1e-9) for trial in trials]))
     return (
         f"With each specimen predicted from the others, the {level} range held in {held} of {len(trials)} cases "
@@ -136,7 +113,7 @@ def _back_test_text(trials: Sequence[Trial], level: str) -> str:
     )
 
 
-def _bands_table(context: Context, simulated: bool) -> ResultTable:
+def _bands_table(context: Context) -> ResultTable:
     banded, settings = context.shared(lab.banded_readings), context.settings(CriticalSettings)
     rows: list[list[ResultCell]] = []
     for band, critical in context.shared(lab.critical_by_band).items():
@@ -150,15 +127,12 @@ def _bands_table(context: Context, simulated: bool) -> ResultTable:
         "aged on after its last reading in a band is censored. Bounds are pivotal, or likelihood-ratio with censoring."
     )
     headers = ("Temperature", "Broke down", "Censored", "Shape", "Critical", "Lower bound", "Upper bound")
-    return ResultTable(
-        words.table_title("Critical tan δ by temperature band", simulated), headers, rows, caption
-    )
+    return ResultTable("Critical tan δ by temperature band", headers, rows, caption)
 
 
 def _climb_figure(title: str, time_label: str, series: list[Series], calibration: Calibration) -> Figure:
-    series = [*series, Rule("y", calibration.critical_e3, "Critical", "bad")]
     axes = Axis(time_label), replace(words.TAN_DELTA_AXIS, scale="log")
-    return Figure(title, *axes, series, labels=words.figure_labels(calibration.simulated))
+    return Figure(title, *axes, [*series, Rule("y", calibration.critical_e3, "Critical", "bad")])
 
 
 def _pooled_figure(fit: lab.CalibrationFit) -> Figure:
@@ -189,10 +163,8 @@ def _specimen_figure(fit: lab.CalibrationFit, path: DegradationPath) -> Figure:
         series.append(Points(x[:skip], y[:skip], "Region I, not fitted", 0, True, 5, links=links[:skip]))
     if climb:
         time_h, onset_h = np.linspace(x[skip], x[-1], 400), climb.onset_h(fit.pooled.c_index)
-        series.append(
-            Line(time_h, climb.curve(fit.pooled.c_index).reading_e3(time_h - onset_h), "Its own curve", 1)
-        )
-        series.append(Rule("x", onset_h, "Region III"))
+        fitted_e3 = climb.curve(fit.pooled.c_index).reading_e3(time_h - onset_h)
+        series += [Line(time_h, fitted_e3, "Its own curve", 1), Rule("x", onset_h, "Region III")]
     return _climb_figure(f"Specimen {path.name}", "Summarised ageing time [h]", series, fit.calibration)
 
 
@@ -204,16 +176,14 @@ def _climbs_table(
     for path in paths:
         cells: list[ResultCell] = [None, "No climb", None, None]
         if climb := climbs.get(path.name):
-            curve, how = (
-                climb.curve(fit.pooled.c_index),
-                "Found" if path.set_onset_h is None else "Set by hand",
-            )
+            curve = climb.curve(fit.pooled.c_index)
+            how = "Found" if path.set_onset_h is None else "Set by hand"
             cells = [round(climb.onset_h(fit.pooled.c_index), 6), how, curve.a_h, curve.b_e3]
         rows.append(
             [path.name, *cells, float(path.reading_e3[-1]), "Broke down" if path.failed else "Survived"]
         )
     return ResultTable(
-        words.table_title("Each specimen's climb", fit.calibration.simulated),
+        "Each specimen's climb",
         ("Specimen", "Region III from [h]", "Start", "a [h]", "b [10⁻³]", "Last [10⁻³]", "End"),
         rows,
         "In summarised ageing time.",
@@ -222,7 +192,7 @@ def _climbs_table(
     )
 
 
-def _service_age_figure(factor: AgeingFactor, simulated: bool) -> Figure:
+def _service_age_figure(factor: AgeingFactor) -> Figure:
     years = np.array([factor.service_years.min(), factor.service_years.max()])
     series: list[Series] = [
         Points(factor.service_years, factor.reached_h, "Specimens", names=factor.names),
@@ -230,7 +200,7 @@ def _service_age_figure(factor: AgeingFactor, simulated: bool) -> Figure:
     ]
     title = f"Test time to {words.tan_delta_text(factor.level_e3)} against years of service"
     axes = Axis("Service before the test [years]"), Axis("Summarised time [h]")
-    return Figure(title, *axes, series, height_px=260, labels=words.figure_labels(simulated))
+    return Figure(title, *axes, series, height_px=260)
 
 
 def _load_factors_table(context: Context, fit: lab.CalibrationFit) -> ResultTable | None:
@@ -238,18 +208,17 @@ def _load_factors_table(context: Context, fit: lab.CalibrationFit) -> ResultTabl
     if calibration.activation_k is None or settings.conductor_c < settings.ground_c:
         return None
     activation = fit.estimates.get("activation_k")
-    bounds_k = [bound for bound in (activation.lower, activation.upper) if bound] if activation else []
+    lower_k, upper_k = (activation.lower, activation.upper) if activation else (None, None)
+    bounds_k = (lower_k, upper_k) if lower_k and upper_k else ()
     rows: list[list[ResultCell]] = []
     for current, load in field.loads_by_current(calibration, settings.changed(load_factor=None)).items():
         if load and current != 1:
             ends = sorted(load.factor ** (bound / calibration.activation_k) for bound in bounds_k)
-            rows.append(
-                [percent(current), load.conductor_c, load.factor, *(ends if len(ends) == 2 else [None, None])]
-            )
+            rows.append([percent(current), load.conductor_c, load.factor, *(ends or [None, None])])
     if not rows:
         return None
     return ResultTable(
-        words.table_title("Load factor", calibration.simulated),
+        "Load factor",
         ("Current", "Conductor [°C]", "Load factor", "Lower bound", "Upper bound"),
         rows,
         f"Life at this current over life at the average, from B. It assumes a conductor at {settings.conductor_c:g} °C "
