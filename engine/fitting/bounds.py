@@ -12,7 +12,7 @@ deviate is the z of the confidence: see `estimate.normal_deviate`.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple, Protocol
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -44,31 +44,6 @@ class _Pace(NamedTuple):
 
 
 _FINE, _ROUGH = _Pace(0.5, 1e-5, _TOLERANCE), _Pace(1.0, 5e-3, 1e-4)
-
-
-class Quantities(Protocol):
-    """These are the quantities to be bounded. Each can be held at a value while the rest is fitted."""
-
-    @property
-    def values(self) -> np.ndarray:
-        """Return each quantity's estimate."""
-
-    def gradients(self, parameters: np.ndarray) -> np.ndarray:
-        """Return a row for each quantity, with its derivatives by the parameters."""
-
-    def excess(self, sets: np.ndarray, which: np.ndarray) -> np.ndarray:
-        """Return a number that is positive where a set puts its quantity, `which`, above the estimate."""
-
-    def held(
-        self,
-        objective: Objective,
-        start: np.ndarray,
-        values: np.ndarray,
-        which: np.ndarray,
-        box: Box,
-        tolerance: float,
-    ) -> Held:
-        """Return the best fit from each row of `start`, with the quantity `which` held at its value."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,6 +142,10 @@ class TiedQuantities:
         return best, surface.value, converged
 
 
+Quantities = Parameters | TiedQuantities
+"""These are the quantities to be bounded. Each can be held at a value while the rest is fitted."""
+
+
 def find_bounds(
     objective: Objective,
     peak: Peak,
@@ -200,9 +179,8 @@ def find_bounds(
                 break
             distance, start = walk.propose(at)
             values = quantities.values[which[at]] + side[at] * distance
-            walk.learn(
-                at, distance, *quantities.held(objective, start, values, which[at], box, pace.fit_tolerance)
-            )
+            held = quantities.held(objective, start, values, which[at], box, pace.fit_tolerance)
+            walk.learn(at, distance, *held)
     # A search that never settles gives an open bound, and never a guess.
     bounds = quantities.values[which] + side * np.nan_to_num(walk.distances, nan=np.inf, posinf=np.inf)
     return bounds[:count], bounds[count:]
@@ -243,7 +221,7 @@ def outermost_bounds(
     top = profile(estimate)
 
     def excess(value: float) -> float:
-        return float(_root_of_drop(top, profile(float(value)))) - deviate
+        return float(root_of_drop(top, profile(float(value)))) - deviate
 
     def crossing(inwards: np.ndarray) -> float | None:
         first = next(place for place, value in enumerate(inwards) if excess(value) <= 0)
@@ -269,7 +247,7 @@ def poisson_sum_bound(events: np.ndarray, exposure: np.ndarray, drop: np.ndarray
     return np.asarray((events * ratio / exposure).sum(axis=1))
 
 
-def _root_of_drop(top: float, log_likelihood: np.ndarray | float) -> np.ndarray:
+def root_of_drop(top: np.ndarray | float, log_likelihood: np.ndarray | float) -> np.ndarray:
     """Return the root of twice the drop from the peak. It is nearly linear, so secant steps find a bound quickly."""
     return np.asarray(np.sqrt(2 * np.maximum(top - log_likelihood, 0)))
 
@@ -322,7 +300,7 @@ class _Walk:
         self, at: np.ndarray, distance: np.ndarray, best: np.ndarray, value: np.ndarray, converged: np.ndarray
     ) -> None:
         """Narrow the brackets of these bounds by the fits at the distances that were proposed."""
-        root = _root_of_drop(self._peak.log_likelihood, value)
+        root = root_of_drop(self._peak.log_likelihood, value)
         deviate = self._deviates[at]
         inside = root < deviate
         # A fit that failed proves nothing about being outside, so try again from nearer.

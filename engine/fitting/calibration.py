@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cablelife.engine.fitting.bounds import Method, Quantities, find_bounds
+from cablelife.engine.fitting.bounds import Method, Quantities, find_bounds, root_of_drop
 from cablelife.engine.fitting.search import Box, Objective, Peak, Surface, maximise
 from cablelife.engine.notes import Note
 
@@ -78,7 +78,7 @@ class FittedLikelihood:
     @cached_property
     def can_calibrate(self) -> bool:
         """Return whether the test can be simulated. The first call runs the simulation."""
-        return _trials(self) is not None
+        return _simulation(self) is not None
 
     def method(self, wanted: Method) -> Method:
         """Return the kind of bounds that are given when this kind is wanted."""
@@ -91,57 +91,45 @@ class FittedLikelihood:
 
         With `sketch`, the quantities lie along a curve to be drawn, and only a few of them are calibrated.
         """
-        trials = _trials(self) if method == "calibrated" else None
         deviates: float | np.ndarray = deviate
-        if trials:
+        if method == "calibrated" and (signed_roots := _simulation(self)):
             every = np.arange(len(quantities.values))
             some = np.unique(np.linspace(0, every[-1], _SKETCHED).astype(int)) if sketch else every
             # numpy lets go of the interpreter's lock in its long loops, so threads do run side by side.
             with ThreadPoolExecutor(_THREADS) as pool:
                 roots = pool.map(
-                    partial(trials.signed_roots, quantities, _SKETCH_RUNS if sketch else None), some.tolist()
+                    partial(signed_roots, quantities, _SKETCH_RUNS if sketch else None), some.tolist()
                 )
                 limits = np.array([_limits(sample, deviate) for sample in roots])
             deviates = np.array([np.interp(every, some, side) for side in limits.T])
         return find_bounds(self.objective, self.peak, self.box, quantities, deviates, method)
 
 
-@dataclass(frozen=True, eq=False)
-class _Trials:
-    """These are the simulated tests, each with its best parameters and its highest log-likelihood.
+# Kept for a few fits only, since a thousand groups' simulations would fill the memory.
+@lru_cache(maxsize=16)
+def _simulation(fitted: FittedLikelihood) -> Callable[[Quantities, int | None, int], np.ndarray] | None:
+    """Fit the simulated tests, and return the function that gives their signed roots; or None if there are none.
 
     A test with no finite estimate counts too, by the best that its likelihood reaches. Leaving out those in which
     hardly anything failed would make a lower bound far too hopeful.
     """
-
-    objective: Objective
-    box: Box
-    truth: np.ndarray
-    best: np.ndarray
-    top: np.ndarray
-
-    def signed_roots(self, quantities: Quantities, most_runs: int | None, index: int) -> np.ndarray:
-        """Return each test's signed root of the likelihood ratio, positive where it overestimates the quantity."""
-        best, top = self.best[:most_runs], self.top[:most_runs]
-        which = np.full(len(top), index)
-        start = np.tile(self.truth, (len(which), 1))
-        _, held, _ = quantities.held(
-            self.objective, start, quantities.values[which], which, self.box, _CLOSE_ENOUGH
-        )
-        with np.errstate(all="ignore"):
-            roots = np.sign(quantities.excess(best, which)) * np.sqrt(2 * np.maximum(top - held, 0))
-        return np.asarray(roots[np.isfinite(roots)])
-
-
-# Kept for a few fits only, since a thousand groups' simulations would fill the memory.
-@lru_cache(maxsize=16)
-def _trials(fitted: FittedLikelihood) -> _Trials | None:
-    simulated, truth = fitted.simulate(0), fitted.peak.parameters
+    simulated, truth, box = fitted.simulate(0), fitted.peak.parameters, fitted.box
     if simulated is None:
         return None
     objective = _cached_at_truth(simulated.objective, truth, simulated.runs)
-    best, top, _ = maximise(objective, np.tile(truth, (simulated.runs, 1)), np.array(True), fitted.box, 1e-3)
-    return _Trials(objective, fitted.box, truth, best, top.value)
+    best, surface, _ = maximise(objective, np.tile(truth, (simulated.runs, 1)), np.array(True), box, 1e-3)
+    tops = surface.value
+
+    def signed_roots(quantities: Quantities, most_runs: int | None, index: int) -> np.ndarray:
+        """Return each test's signed root of the likelihood ratio, positive where it overestimates the quantity."""
+        top = tops[:most_runs]
+        which, start = np.full(len(top), index), np.tile(truth, (len(top), 1))
+        _, held, _ = quantities.held(objective, start, quantities.values[which], which, box, _CLOSE_ENOUGH)
+        with np.errstate(all="ignore"):
+            roots = np.sign(quantities.excess(best[:most_runs], which)) * root_of_drop(top, held)
+        return np.asarray(roots[np.isfinite(roots)])
+
+    return signed_roots
 
 
 def _cached_at_truth(objective: Objective, truth: np.ndarray, runs: int) -> Objective:

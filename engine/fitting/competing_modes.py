@@ -104,9 +104,8 @@ class CompetingRisks:
             hazards = _ln_hazards(self.law, z - shape * shift[:, None], gap)
             return np.asarray(case.ln_hazard - np.logaddexp.reduce(hazards, axis=1))
 
-        return np.asarray(
-            sets[:, 0] + (shift if self.modes == 1 and gap is None else find_roots(lack, shift))
-        )
+        solved = shift if self.modes == 1 and gap is None else find_roots(lack, shift)
+        return np.asarray(sets[:, 0] + solved)
 
     def _derived(self, sets: np.ndarray, case: Case) -> Surface:
         """Return the first parameter with its derivatives by the others, along which the hazard stays as it is."""
@@ -116,9 +115,8 @@ class CompetingRisks:
         slopes[:, 0] = 0
         moves = np.tile(np.eye(sets.shape[1]), (len(sets), 1, 1))
         moves[:, 0] = slopes
-        return Surface(
-            sets[:, 0], slopes, -(moves.transpose(0, 2, 1) @ hessian @ moves) / gradient[:, :1, None]
-        )
+        curvature = -(moves.transpose(0, 2, 1) @ hessian @ moves) / gradient[:, :1, None]
+        return Surface(sets[:, 0], slopes, curvature)
 
     def _hazard_derivatives(self, sets: np.ndarray, case: Case) -> tuple[np.ndarray, np.ndarray]:
         """Return the derivatives of the total hazard over the case's. A mode enters by ln life and ln shape alone."""
@@ -133,15 +131,13 @@ class CompetingRisks:
         mixed = (logs[2, 2] - logs[2, 0] - logs[0, 2] + logs[0, 0]) / (4 * _STEP**2) + by_life * by_shape
         size = sets.shape[1] // self.modes
         gradient, hessian = np.zeros_like(sets), np.zeros((*sets.shape, sets.shape[1]))
-        for mode in range(self.modes):
+        by_mode = share * np.array([by_life, by_shape, life_life, mixed, mixed, shape_shape])
+        for mode, partials in enumerate(by_mode.T):
             first, moves = mode * size, np.zeros((len(sets), 2, sets.shape[1]))
             moves[:, 0, [0, first]] = 1
             moves[:, 0, first + FIRST_TERM : first + size] = -case.terms
             moves[:, 0] *= np.exp(sets[:, first + LN_SHAPE, None])
             moves[:, 1, first + LN_SHAPE] = 1
-            partials = (share * np.array([by_life, by_shape, life_life, mixed, mixed, shape_shape]))[
-                ..., mode
-            ].T
             gradient += partials[:, :1] * moves[:, 0] + partials[:, 1:2] * moves[:, 1]
             hessian += moves.transpose(0, 2, 1) @ partials[:, 2:].reshape(-1, 2, 2) @ moves
         return gradient, hessian

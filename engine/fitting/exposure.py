@@ -144,12 +144,9 @@ class Likelihood:
             # A breakdown in the first step has no exposure before it.
             interval = self.law.between(z0, z[:, at], self.sound.begun)
             by_low, by_high, by_low_twice = (np.where(inside, part, 0) for part in interval[1:4])
-            for whole, part in (
-                (terms, interval.value),
-                (slope, by_high),
-                (curvature, interval.by_high_twice),
-            ):
-                whole[:, at] = np.where(inside, part, whole[:, at])
+            terms[:, at] = np.where(inside, interval.value, terms[:, at])
+            slope[:, at] = np.where(inside, by_high, slope[:, at])
+            curvature[:, at] = np.where(inside, interval.by_high_twice, curvature[:, at])
             _add(surface, parameters, before, dz0, by_low, by_low_twice)
             cross = (dz0 * (-by_low * by_high)[:, None]) @ dz[..., at].transpose(0, 2, 1)
             surface.hessian[...] += cross + cross.transpose(0, 2, 1)

@@ -31,9 +31,8 @@ class PlainFit:
         To bound a quantity that follows from the parameters, write the model with that quantity as a parameter.
         """
         lower, upper = parameter_bounds(*self._search, index, normal_deviate(confidence))
-        return Estimate(float(self._search[1].parameters[index]), lower, upper).scaled(
-            float(self._units[index])
-        )
+        in_units = Estimate(float(self._search[1].parameters[index]), lower, upper)
+        return in_units.scaled(float(self._units[index]))
 
 
 def fit_function(
@@ -53,9 +52,8 @@ def fit_function(
         def of_sets(sets: np.ndarray) -> np.ndarray:
             return np.array([log_likelihood(row) for row in sets * units], float)
 
-        return objective_by_differences(of_sets, len(units), 1), Box(
-            low / units, high / units, np.full(len(units), stride)
-        )
+        box = Box(low / units, high / units, np.full(len(units), stride))
+        return objective_by_differences(of_sets, len(units), 1), box
 
     units = np.where(guess == 0, 1, np.abs(guess))
     # Short steps keep a poor start from leaping onto a plateau. Free ones then reach a peak that is far away.

@@ -89,17 +89,9 @@ class _Tracks:
             placed[profile] = track, pace_h
         padded = np.array([np.pad(steps, ((0, len(tracks[0]) - len(steps)), (0, 0))) for steps in tracks])
         track_of, paces_h = np.array([placed[profile] for profile in profiles]).T
-        last_step, offset = zip(
-            *((len(profile.end_h) - 1, profile.terms[0]) for profile in profiles), strict=True
-        )
-        return cls(
-            padded[..., 1:],
-            padded[..., 0],
-            track_of.astype(int),
-            np.array(last_step),
-            np.array(offset),
-            np.log(paces_h),
-        )
+        last_step = np.array([len(profile.end_h) - 1 for profile in profiles])
+        offset = np.array([profile.terms[0] for profile in profiles])
+        return cls(padded[..., 1:], padded[..., 0], track_of.astype(int), last_step, offset, np.log(paces_h))
 
     @cached_property
     def levels(self) -> np.ndarray:
@@ -184,12 +176,10 @@ def likelihood_of(
             times[:, members] = profile.place(times[:, members])
     reached = tracks.reaching(ends)
     final_terms = ((tracks.levels[reached.level] + tracks.offset) * exact[..., None]).sum(axis=1)
+    timed = Likelihood(reached, exact.astype(float), final_terms, np.empty(0, int), law=law)
     if not inside.any():
-        return Likelihood(reached, exact.astype(float), final_terms, np.empty(0, int), None, law)
-    everyone = np.arange(len(profiles))
-    return Likelihood(
-        reached, exact.astype(float), final_terms, everyone, tracks.reaching(starts), law, inside
-    )
+        return timed
+    return replace(timed, stepped=np.arange(len(profiles)), sound=tracks.reaching(starts), inside=inside)
 
 
 def simulate_profiles(

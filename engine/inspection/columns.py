@@ -1,6 +1,8 @@
 """This module describes the tables of the Inspection task and their columns."""
 
 import re
+from functools import partial
+from typing import Any
 
 from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.spec import Column, TableSpec
@@ -23,67 +25,45 @@ def plain_name(name: str) -> str:
     return name_key(re.sub(r"[\W_]+", " ", name))
 
 
-def _interval(name: str, label: str, meaning: str) -> Column:
-    return Column(
-        name,
-        label,
-        unit="days",
-        help=meaning,
-        aliases=aliases_of(f"inspection.{name}"),
-        required=True,
-        at_least=1,
-        at_most=LONGEST_DAYS,
-    )
+def _column(name: str, label: str, meaning: str, **options: Any) -> Column:
+    """Return a column that is also known by the headers which the table of words lists for its name."""
+    return Column(name, label, help=meaning, aliases=aliases_of(f"inspection.{name}"), **options)
 
 
-CIRCUIT = Column(
-    "circuit",
-    "Circuit",
-    "text",
-    help="The name of the circuit.",
-    aliases=aliases_of("inspection.circuit"),
-    names=True,
-    required=True,
-)
-DATE = Column(
-    "date", "Date", "date", help="The day of the event.", aliases=aliases_of("inspection.date"), required=True
-)
-EVENT = Column(
+_required = partial(_column, required=True)
+_name = partial(_required, kind="text")
+_rate = partial(_required, unit="per_day", at_most=1e6)
+_interval = partial(_required, unit="days", at_least=1, at_most=LONGEST_DAYS)
+_EVENTS = ("inspection", "failure")
+
+CIRCUIT = _name("circuit", "Circuit", "The name of the circuit.", names=True)
+DATE = _required("date", "Date", "The day of the event.", kind="date")
+EVENT = _name(
     "event",
     "Event",
-    "text",
-    help="“inspection” or “failure”.",
-    aliases=aliases_of("inspection.event"),
-    choices=("inspection", "failure"),
-    synonyms=tuple(
-        (word, event)
-        for event in ("inspection", "failure")
-        for word in sorted(keys_for("cell", f"{event} event"))
-    ),
-    required=True,
+    "“inspection” or “failure”.",
+    choices=_EVENTS,
+    synonyms=tuple((word, event) for event in _EVENTS for word in sorted(keys_for("cell", f"{event} event"))),
 )
-PART = Column(
+PART = _column(
     "component",
     "Component",
-    "text",
-    help="The component that failed or was inspected. Empty for an inspection of the whole circuit.",
-    aliases=aliases_of("inspection.component"),
+    "The component that failed or was inspected. Empty for an inspection of the whole circuit.",
+    kind="text",
     names=True,
 )
-FOUND = Column(
+FOUND = _column(
     "defects_found",
     "Defects found",
-    help="How many defects this inspection found and had repaired. Write 0 when it found none.",
-    aliases=aliases_of("inspection.defects_found"),
+    "How many defects this inspection found and had repaired. Write 0 when it found none.",
     at_least=0,
     at_most=1e6,
 )
-COMMISSIONED = Column(
+COMMISSIONED = _column(
     "commissioned",
     "Commissioned",
-    "date",
-    help="The day on which the circuit entered service. Once for each circuit is enough.",
-    aliases=aliases_of("inspection.commissioned"),
+    "The day on which the circuit entered service. Once for each circuit is enough.",
+    kind="date",
     year_means="01-01",
 )
 LOG = TableSpec(
@@ -93,42 +73,13 @@ LOG = TableSpec(
     (CIRCUIT, DATE, EVENT, PART, FOUND, COMMISSIONED),
 )
 
-COHORT = Column(
-    "cohort",
-    "Cohort",
-    "text",
-    help="A name for a group of similar circuits.",
-    aliases=aliases_of("inspection.cohort"),
-    required=True,
+COHORT = _name("cohort", "Cohort", "A name for a group of similar circuits.")
+CIRCUITS = _required("circuits", "Circuits", "How many circuits the cohort has.", above=0, at_most=1e7)
+DEFECT_RATE = _rate(
+    "defect_rate_per_day", "Defect rate", "New defects in all the cohort's circuits together.", at_least=0
 )
-CIRCUITS = Column(
-    "circuits",
-    "Circuits",
-    help="How many circuits the cohort has.",
-    aliases=aliases_of("inspection.circuits"),
-    required=True,
-    above=0,
-    at_most=1e7,
-)
-DEFECT_RATE = Column(
-    "defect_rate_per_day",
-    "Defect rate",
-    unit="per_day",
-    help="New defects in all the cohort's circuits together.",
-    aliases=aliases_of("inspection.defect_rate_per_day"),
-    required=True,
-    at_least=0,
-    at_most=1e6,
-)
-DELAY_RATE = Column(
-    "delay_rate_per_day",
-    "Delay rate",
-    unit="per_day",
-    help="One over the mean time from a defect to its failure.",
-    aliases=aliases_of("inspection.delay_rate_per_day"),
-    required=True,
-    at_least=1e-9,
-    at_most=1e6,
+DELAY_RATE = _rate(
+    "delay_rate_per_day", "Delay rate", "One over the mean time from a defect to its failure.", at_least=1e-9
 )
 
 
@@ -146,29 +97,16 @@ COHORTS = TableSpec(
     any_columns=True,
 )
 
-COMPONENT = Column(
-    "component",
-    "Component",
-    "text",
-    help="Any name that you use.",
-    aliases=aliases_of("inspection.component"),
-    required=True,
-)
-REPLACEMENT = Column(
+COMPONENT = _name("component", "Component", "Any name that you use.")
+REPLACEMENT = _required(
     "replacement_cost",
     "Replacement cost",
-    help="The material for one failure of this component.",
-    aliases=aliases_of("inspection.replacement_cost"),
-    required=True,
+    "The material for one failure of this component.",
     at_least=0,
     at_most=MOST_MONEY,
 )
 CURRENT = _interval("current_interval_days", "Current interval", "How often it is inspected today.")
-LIMIT = _interval(
-    "max_interval_days",
-    "Longest interval",
-    "The longest interval that your rules allow.",
-)
+LIMIT = _interval("max_interval_days", "Longest interval", "The longest interval that your rules allow.")
 OWN_COST = Column(
     "inspection_cost",
     "Inspection cost",
@@ -177,12 +115,11 @@ OWN_COST = Column(
     at_most=MOST_MONEY,
     common=False,
 )
-OWN_HOURS = Column(
+OWN_HOURS = _column(
     "inspection_time_h",
     "Inspection time",
+    "A crew's time for this component on one circuit, where it differs from the general time.",
     unit="h",
-    help="A crew's time for this component on one circuit, where it differs from the general time.",
-    aliases=aliases_of("inspection.inspection_time_h"),
     above=0,
     at_most=1e6,
     common=False,

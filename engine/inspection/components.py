@@ -1,6 +1,7 @@
 """This module reads the tables of components and of the user's schedule, and makes such tables to start from."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from cablelife.engine.inspection import columns as col
 from cablelife.engine.inspection.model.costs import Fleet, Rates
 from cablelife.engine.inspection.settings import CostSettings
 from cablelife.engine.tables.names import NameList
+from cablelife.engine.tables.spec import TableSpec
 from cablelife.engine.tables.table import Cell, Source, Table
 
 USUAL = "The usual components"
@@ -32,21 +34,20 @@ def fleet_of(rates: Rates, components: Table, costs: CostSettings) -> Fleet:
     )
 
 
+def table_of(spec: TableSpec, rows: Iterable[Sequence[Cell]], source: Source | None = None) -> Table:
+    """Return a table from rows whose cells are in the order of the spec's columns. The last columns may be absent."""
+    names = (column.name for column in spec.columns)
+    return Table.of(spec, dict(zip(names, zip(*rows, strict=True), strict=False)), source)
+
+
 def usual_components(names: Sequence[str] = (), logged_days: Sequence[float | None] = ()) -> Table:
     """Return a component table to start from. Replacement costs are 0, since no amount suits every currency."""
-    names = names or tuple(col.USUAL_COMPONENTS)
-    usual = [col.USUAL_COMPONENTS.get(col.plain_name(name), col.USUAL_COMPONENTS["body"]) for name in names]
-    logged = logged_days or [None] * len(names)
-    current = [
-        min(round(days or today), col.LONGEST_DAYS) for days, (today, _) in zip(logged, usual, strict=True)
-    ]
-    values = {
-        col.COMPONENT.name: names,
-        col.REPLACEMENT.name: [0] * len(names),
-        col.CURRENT.name: current,
-        col.LIMIT.name: [max(days, limit) for days, (_, limit) in zip(current, usual, strict=True)],
-    }
-    return Table.of(col.COMPONENTS, values, Source(USUAL))  # type: ignore[arg-type]
+    rows = []
+    for name, days in zip_longest(names or col.USUAL_COMPONENTS, logged_days):
+        usual, limit = col.USUAL_COMPONENTS.get(col.plain_name(name), col.USUAL_COMPONENTS["body"])
+        current = min(round(days or usual), col.LONGEST_DAYS)
+        rows.append((name, 0, current, max(current, limit)))
+    return table_of(col.COMPONENTS, rows, Source(USUAL))
 
 
 def typed_schedule(fleet: Fleet, table: Table) -> np.ndarray:
@@ -69,10 +70,7 @@ def typed_schedule(fleet: Fleet, table: Table) -> np.ndarray:
 
 def schedule_table(fleet: Fleet | None = None, interval_days: np.ndarray | None = None) -> Table:
     """Return a schedule as a table for the user to edit; without one, a single empty row."""
-    rows: list[tuple[Cell, Cell, Cell]] = [(None, None, None)]
-    if fleet and interval_days is not None:
-        rows = [
-            (fleet.rates.cohorts[i], fleet.rates.components[j], interval_days[i, j]) for i, j in fleet.cells()
-        ]
-    names = (column.name for column in col.TYPED.columns)
-    return Table.of(col.TYPED, dict(zip(names, zip(*rows, strict=True), strict=True)))
+    if fleet is None or interval_days is None:
+        return table_of(col.TYPED, [(None, None, None)])
+    cohorts, components = fleet.rates.cohorts, fleet.rates.components
+    return table_of(col.TYPED, [(cohorts[i], components[j], interval_days[i, j]) for i, j in fleet.cells()])

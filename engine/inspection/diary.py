@@ -14,8 +14,8 @@ from cablelife.engine.inspection import columns as col
 from cablelife.engine.inspection import study
 from cablelife.engine.inspection.model.costs import Fleet, Outcome
 from cablelife.engine.inspection.model.delay import PLAN_YEAR_DAYS
-from cablelife.engine.inspection.model.fit import CohortFit, with_circuits_now
-from cablelife.engine.inspection.model.records import UNNAMED, Log
+from cablelife.engine.inspection.model.fit import CohortFit
+from cablelife.engine.inspection.model.records import Log
 from cablelife.engine.inspection.model.rota import set_visits
 from cablelife.engine.inspection.rates import placement
 from cablelife.engine.inspection.settings import DiarySettings
@@ -70,13 +70,14 @@ def diary(context: Context) -> Diary:
     visits = set_visits(fleet, outcome, start.weekday(), settings.weekends, context.progress)
     if study.from_log(context):
         log = context.shared(study.records).log
-        turns = _turns(log, with_circuits_now(context.shared(study.fits)))
-        names, notes = [log.circuits[k] for k in turns], _late_starts(log, turns, fleet, start, visits)
-        counts = [
-            np.bincount(log.circuit[~log.failed & rows], minlength=len(log.circuits))
-            for rows in _covering(log, fleet)
+        turns = _turns(log, context.shared(study.fits))
+        covering = [
+            log.inspections_of(np.flatnonzero(place)) for place in placement(log, fleet.rates.components).T
         ]
-        logged = np.column_stack(counts)[turns]
+        counts = [np.bincount(log.circuit[rows], minlength=len(log.circuits)) for rows in covering]
+        names, logged = [log.circuits[k] for k in turns], np.column_stack(counts)[turns]
+        due = np.column_stack([log.last_day(rows)[turns] for rows in covering]) + fleet.limit_days
+        notes = _late_starts(log, names, due - day_number(start), visits)
     else:
         names, notes = _named_circuits(context, fleet)
         logged = np.zeros((len(names), len(fleet.rates.components)), int)
@@ -94,36 +95,21 @@ def diary(context: Context) -> Diary:
 
 def _turns(log: Log, fits: list[CohortFit]) -> np.ndarray:
     """Return the circuits of one cohort after another, those that have waited longest first."""
-    last = log.last_inspected()
-    return np.concatenate(
-        [fit.cohort.members[np.argsort(last[fit.cohort.members], stable=True)] for fit in fits]
-    )
+    last, cohorts = log.last_day(~log.failed), [fit.cohort.members for fit in fits]
+    return np.concatenate([members[np.argsort(last[members], stable=True)] for members in cohorts])
 
 
-def _covering(log: Log, fleet: Fleet) -> list[np.ndarray]:
-    """Return, for each component, the rows of the log that bear on it."""
-    places = placement(log, fleet.rates.components).T
-    return [
-        np.isin(log.component, [UNNAMED, *np.flatnonzero(place)]) | (not log.by_component) for place in places
-    ]
-
-
-def _late_starts(log: Log, turns: np.ndarray, fleet: Fleet, start: date, visits: np.ndarray) -> list[Note]:
-    """Return a note on circuits whose first visit comes too long after their last one in the log."""
+def _late_starts(log: Log, names: list[str], due: np.ndarray, visits: np.ndarray) -> list[Note]:
+    """Return a note on circuits whose first visit comes after the plan's day `due`, by circuit and component."""
     day, circuit, _, component = visits
-    late = np.zeros(len(turns), bool)
-    for j, (limit_days, covered) in enumerate(zip(fleet.limit_days, _covering(log, fleet), strict=True)):
-        first = np.full(len(turns), PLAN_YEAR_DAYS)
-        np.minimum.at(first, circuit[component == j], day[component == j])
-        late |= day_number(start) + first - log.last_inspected(covered)[turns] > limit_days
-    if not late.any():
-        return []
-    names = listing([log.circuits[k] for k in turns[late]], 3)
+    first = np.full(due.shape, PLAN_YEAR_DAYS)
+    np.minimum.at(first, (circuit, component), day)
+    late = [names[k] for k in np.flatnonzero((first > due).any(axis=1))]
     fact = (
         f"The log ends on {date_of(log.day.max())}. Counted from its last inspections, the first visit passes a "
-        f"limit for {count(int(late.sum()), 'circuit')} ({names}). Bring those forward, unless inspected since."
+        f"limit for {count(len(late), 'circuit')} ({listing(late, 3)}). Bring those forward, unless inspected since."
     )
-    return [Note.caution("late_first_visit", fact)]
+    return [Note.caution("late_first_visit", fact)] if late else []
 
 
 def _named_circuits(context: Context, fleet: Fleet) -> tuple[list[str], list[Note]]:
@@ -136,14 +122,10 @@ def _named_circuits(context: Context, fleet: Fleet) -> tuple[list[str], list[Not
     for row, (name, cohort) in enumerate(zip(cables.names, cohorts, strict=True)):
         if name and cohort:
             if (listed_as := listed.find(cohort.strip())) is None:
-                raise table.error(
-                    row, f"“{cohort}” is not one of {', '.join(fleet.rates.cohorts)}.", assets.COHORT
-                )
+                raise table.error(row, f"“{cohort}” is not one of {', '.join(named)}.", assets.COHORT)
             named[listed_as].append(name)
     names, numbered = [], []
-    for cohort, size, given in zip(
-        fleet.rates.cohorts, map(int, fleet.rates.circuits), named.values(), strict=True
-    ):
+    for (cohort, given), size in zip(named.items(), map(int, fleet.rates.circuits), strict=True):
         if len(given) > size:
             message = (
                 f"{len(given):,} circuits are named for “{cohort}”, which has {size:,} in the cohort table."

@@ -1,6 +1,6 @@
 """This module reads a log of inspections and failures into arrays, and refuses rows that cannot be right."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import Literal
@@ -19,18 +19,14 @@ from cablelife.engine.tables.table import Table, cell_text
 
 Scope = Literal["auto", "circuit", "component"]
 MOST_COMPONENTS = 30
-_WHOLE = set(
-    map(
-        col.plain_name,
-        ("", "all", "any", "circuit", "whole", "whole circuit", "all components", "none", "n/a", "unknown"),
-    )
-)
+_WHOLE = {"", "all", "any", "circuit", "whole", "whole circuit", "all components", "none", "n/a", "unknown"}
+"""What people write for the component when they mean none in particular."""
 
 
 def read_log(table: Table, scope: Scope = "auto") -> Log:
     """Return a table's log. `scope` says whether an inspection covers a circuit or the component it names."""
     circuit, circuits = _codes(table, col.CIRCUIT, str)
-    component, components = _codes(table, col.PART, lambda name: _component_key(col.plain_name(name)))
+    component, components = _codes(table, col.PART, col.plain_name, _WHOLE)
     day, failed = _days(table, col.DATE), np.array([cell == "failure" for cell in table.checked(col.EVENT)])
     if failed.all():
         raise NoEstimateError(
@@ -40,8 +36,9 @@ def read_log(table: Table, scope: Scope = "auto") -> Log:
     if len(components) > MOST_COMPONENTS:
         raise table.error(
             int(np.argmax(component == MOST_COMPONENTS)),
-            f"the log names more than {MOST_COMPONENTS} components. Name kinds, such as “joint”, not items.",
+            f"the log names more than {MOST_COMPONENTS} components.",
             col.PART,
+            advice="Name kinds, such as “joint”, not items.",
         )
     finds, on_finds = _finds(table, failed)
     commissioned = _commissioned(table, circuit, day, failed)
@@ -52,29 +49,16 @@ def read_log(table: Table, scope: Scope = "auto") -> Log:
         scope == "component" or (scope == "auto" and not (finds[named] > 0).all())
     )
     log = Log(
-        circuits,
-        components,
-        circuit,
-        day,
-        failed,
-        component,
-        finds,
-        commissioned,
-        start,
-        end,
-        by_component,
-        (),
+        circuits, components, circuit, day, failed, component, finds, commissioned, start, end, by_component
     )
     return replace(log, notes=(*row_notes(table, log), *on_finds, *on_windows, *coverage_notes(table, log)))
 
 
-def _component_key(name: str) -> str:
-    return "" if name in _WHOLE else name
-
-
-def _codes(table: Table, column: Column, key: Callable[[str], str]) -> tuple[np.ndarray, tuple[str, ...]]:
-    """Return a number for each row's name, and each name as it was first spelt."""
-    cells = table.checked(column)
+def _codes(
+    table: Table, column: Column, key: Callable[[str], str], blank: Iterable[str] = ()
+) -> tuple[np.ndarray, tuple[str, ...]]:
+    """Return a number for each row's name, and each name as it was first spelt. Those in `blank` name nothing."""
+    cells, nameless = table.checked(column), {"", *map(key, blank)}
     seen: dict[str, int] = {}
     names: list[str] = []
     codes = {}
@@ -83,7 +67,7 @@ def _codes(table: Table, column: Column, key: Callable[[str], str]) -> tuple[np.
         name = key(text)
         if not name and column.required:
             raise table.error(cells.index(cell), "it is empty, and a value is needed.", column)
-        if name and name not in seen:
+        if name not in nameless and name not in seen:
             seen[name] = len(names)
             names.append(text)
         codes[cell] = seen.get(name, UNNAMED)
@@ -134,10 +118,8 @@ def _commissioned(table: Table, circuit: np.ndarray, day: np.ndarray, failed: np
     of_circuit = commissioned[circuit]
     if (clash := (given > UNDATED) & (given != of_circuit)).any():
         at = int(clash.argmax())
-        message = (
-            f"{date_of(given[at])} differs from {date_of(of_circuit[at])}, given above for the same circuit."
-        )
-        raise table.error(at, message, col.COMMISSIONED)
+        dates = f"{date_of(given[at])} differs from {date_of(of_circuit[at])}"
+        raise table.error(at, f"{dates}, given above for the same circuit.", col.COMMISSIONED)
     if (early := day < of_circuit).any():
         at = int(early.argmax())
         event = f"the {'failure' if failed[at] else 'inspection'} on {date_of(day[at])}"

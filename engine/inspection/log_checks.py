@@ -26,7 +26,8 @@ def row_notes(table: Table, log: Log) -> Iterator[Note]:
         yield Note.caution(
             "out_of_order",
             f"Events are out of order at {row_list(table, backwards)}, against the row before for the same circuit. "
-            "They were sorted by date; check that no date is mistyped.",
+            "They were sorted by date.",
+            "Check that no date is mistyped.",
         )
     order = np.lexsort((day, kind, circuit))
     same = (np.diff(circuit[order]) == 0) & (np.diff(kind[order]) == 0) & (np.diff(day[order]) == 0)

@@ -15,9 +15,6 @@ from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Table, TableColumn
 
-WHOLE_CIRCUIT = "circuit"
-"""The one component of a log that names none."""
-
 
 def unique_names(table: Table, column: Column) -> tuple[str, ...]:
     """Return the names in a column, and refuse one that is listed twice."""
@@ -41,7 +38,7 @@ def table_components(table: Table) -> tuple[str, ...]:
     return tuple(column.name for column in _count_columns(table).values() if column.kind == "number")
 
 
-def table_rates(table: Table, components: Sequence[str], detection: float) -> Rates:
+def table_rates(table: Table, components: tuple[str, ...], detection: float) -> Rates:
     """Return the rates of a cohort table, shared among the components as their failures are."""
     cohorts, circuits = unique_names(table, col.COHORT), table.numbers(col.CIRCUITS)
     if (broken := circuits % 1 > 0).any():
@@ -54,9 +51,7 @@ def table_rates(table: Table, components: Sequence[str], detection: float) -> Ra
     shares, borrowed = _shares(cohorts, failures)
     defects = table.numbers(col.DEFECT_RATE)[:, None] * shares
     delay = table.numbers(col.DELAY_RATE)
-    return Rates(
-        cohorts, tuple(components), circuits, defects, delay, detection, failures, (*unused, *borrowed)
-    )
+    return Rates(cohorts, components, circuits, defects, delay, detection, failures, unused + borrowed)
 
 
 def _failure_counts(table: Table, components: Sequence[str]) -> tuple[np.ndarray, list[Note]]:
@@ -76,7 +71,7 @@ def _failure_counts(table: Table, components: Sequence[str]) -> tuple[np.ndarray
     if usual := [column.name for column in unused if column.name in col.USUAL_COMPONENTS]:
         message = f"The cohort table has failures of “{usual[0]}”, which the component table does not list."
         raise InputError(message, table=col.COMPONENTS.key)
-    names = listing([f"“{column.header or column.name}”" for column in unused])
+    names = listing([column.quoted_header for column in unused])
     fact = f"Not counted as failures, since the component table has no such name: the cohort table's {names}."
     return np.column_stack(counts), [Note.caution("uncounted_columns", fact)] if unused else []
 
@@ -110,7 +105,7 @@ def placement(log: Log, components: Sequence[str]) -> np.ndarray:
 def log_rates(
     log: Log,
     fits: Sequence[CohortFit],
-    components: Sequence[str],
+    components: tuple[str, ...],
     detection: float,
     delays_days: Sequence[float | None],
 ) -> Rates:
@@ -130,13 +125,12 @@ def log_rates(
             shares = (events / exposure)[0] / rate if log.by_component else shares
         per_circuit.append(rate)
         # Without defects the delay has no effect, so any value will do.
-        delay_rate.append(1 / days if days else fit.delay_rate_per_day.value if fit.profile else 1.0)
+        fitted_rate = fit.delay_rate_per_day.value if fit.profile else 1.0
+        delay_rate.append(1 / days if days else fitted_rate)
         weights.append(shares * max(fit.named_events, 1) @ place)
     shares, notes = _shares(cohorts, np.array(weights))
     defects = (circuits * per_circuit)[:, None] * shares
-    failures = np.array(
-        [fit.failures_by_component @ place if log.components else [fit.failures] for fit in today]
-    )
+    failures = [fit.failures_by_component @ place if log.components else [fit.failures] for fit in today]
     return Rates(
-        cohorts, tuple(components), circuits, defects, np.array(delay_rate), detection, failures, (*notes,)
+        cohorts, components, circuits, defects, np.array(delay_rate), detection, np.array(failures), notes
     )

@@ -53,7 +53,8 @@ def cheapest(fleet: Fleet, rules: RuleSettings, progress: Progress = silent) -> 
     def use(outcome: Outcome) -> np.ndarray:
         return outcome.crew_hours if rules.cap_on == "hours" else outcome.inspection_cost
 
-    free = schedule([int(curve.cost.argmin()) for curve in curves])
+    costs = [curve.cost for curve in curves]
+    free = schedule([int(cost.argmin()) for cost in costs])
     if rules.cap_on == "none":
         return Best(free, free, 0)
     if rules.cap is None:
@@ -65,14 +66,13 @@ def cheapest(fleet: Fleet, rules: RuleSettings, progress: Progress = silent) -> 
         raise MissingInputError("A cap on crew hours needs the inspection time.")
     if use(free).sum() <= rules.cap:
         return Best(free, free, 0)
-    if (least := sum(use(curve)[0] for curve in curves)) > rules.cap * (1 + 1e-12):
+    uses = [use(curve) for curve in curves]
+    if (least := sum(amounts[0] for amounts in uses)) > rules.cap * (1 + 1e-12):
         what = "crew hours" if rules.cap_on == "hours" else "for inspections"
         raise InputError(
             f"No schedule meets the cap of {rules.cap:,.10g}: even the longest intervals allowed need "
             f"{math.ceil(least):,} {what} a year.",
             advice="Raise the cap or the limits.",
         )
-    choices, slack = knapsack.choose(
-        [*map(use, curves)], [curve.cost for curve in curves], rules.cap, progress
-    )
+    choices, slack = knapsack.choose(uses, costs, rules.cap, progress)
     return Best(schedule(choices), free, slack)

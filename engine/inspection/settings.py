@@ -31,10 +31,6 @@ def uses_log(project: Project) -> bool:
     return col.LOG.key in project.tables and (wanted or col.COHORTS.key not in project.tables)
 
 
-def _has_both(project: Project) -> bool:
-    return col.LOG.key in project.tables and col.COHORTS.key in project.tables
-
-
 class SourceSettings(Settings):
     """These settings say where the rates come from, and what delay to take where it is undetermined."""
 
@@ -44,7 +40,7 @@ class SourceSettings(Settings):
         "Rates from",
         "The project holds both a log and a table of known rates.",
         labels={"log": "The log", "cohorts": "The cohort table"},
-        shown=_has_both,
+        shown=lambda project: col.LOG.key in project.tables and col.COHORTS.key in project.tables,
     )
     assumed_delay_days: float | None = setting(
         None,
@@ -105,6 +101,8 @@ class FitSettings(Settings):
     confidence: Confidence = 0.95
 
 
+_OUTAGE_FACTORS = {"whole": ["outage_cost"], "parts": ["power_kw", "outage_h", "price_per_kwh"]}
+_VISIT_FACTORS = {"whole": ["inspection_cost"], "parts": ["workers", "inspection_h", "wage_per_h"]}
 _OUTAGE_WHOLE = _stored("inspection.costs", "outage_entry", None, "whole")
 _OUTAGE_PARTS = _stored("inspection.costs", "outage_entry", "parts")
 _VISIT_WHOLE = _stored("inspection.costs", "inspection_entry", None, "whole")
@@ -151,23 +149,14 @@ class CostSettings(Settings):
 
     def amounts(self) -> tuple[float, float, float]:
         """Return the cost of one outage, one repair and one inspection, or raise `MissingInputError`."""
-        outage = (
-            ("power_kw", "outage_h", "price_per_kwh") if self.outage_entry == "parts" else ("outage_cost",)
-        )
-        visit = (
-            ("workers", "inspection_h", "wage_per_h")
-            if self.inspection_entry == "parts"
-            else ("inspection_cost",)
-        )
-        if lacking := [name for name in (*outage, "repair_cost", *visit) if getattr(self, name) is None]:
+        factors = (_OUTAGE_FACTORS[self.outage_entry], ["repair_cost"], _VISIT_FACTORS[self.inspection_entry])
+        if lacking := [name for names in factors for name in names if getattr(self, name) is None]:
             labels = ", ".join(self.inputs()[name].label for name in lacking)
             raise MissingInputError(
                 "The costs are needed to weigh inspections against failures.", advice=f"Give: {labels}."
             )
-        return self._product(outage), self._product(("repair_cost",)), self._product(visit)
-
-    def _product(self, names: tuple[str, ...]) -> float:
-        return float(math.prod(getattr(self, name) for name in names))
+        outage, repair, visit = (math.prod(getattr(self, name) for name in names) for names in factors)
+        return outage, repair, visit
 
 
 def _whole_days(days: float) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -57,25 +58,19 @@ def interval_range(cases: Sequence[Scenario]) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _detections(context: Context) -> list[float]:
-    middle, margin = (
-        context.settings(DetectionSettings).detection,
-        context.settings(SpreadSettings).detection_margin,
-    )
+    middle = context.settings(DetectionSettings).detection
+    margin = context.settings(SpreadSettings).detection_margin
     return [max(middle - margin, middle / 10), min(middle + margin, 1)]
 
 
 def _refits(context: Context) -> list[list[CohortFit]]:
     """Return the fits at the low and the high detection probability, at which the same records mean other rates."""
     logged, confidence = context.shared(study.records), context.settings(FitSettings).confidence
+    refit = partial(fit_log, logged.log, logged.cohorts, confidence=confidence)
+    low, high = _detections(context)
     return [
-        fit_log(
-            logged.log,
-            logged.cohorts,
-            detection,
-            confidence,
-            part(context.progress, step / 2, (step + 1) / 2),
-        )
-        for step, detection in enumerate(_detections(context))
+        refit(low, progress=part(context.progress, 0, 0.5)),
+        refit(high, progress=part(context.progress, 0.5, 1)),
     ]
 
 
@@ -91,11 +86,11 @@ def delay_scenarios(context: Context) -> list[Scenario]:
     """Return the scenarios with the shortest and with the longest delays that are plausible."""
     base = context.shared(study.rates)
     if study.from_log(context):
-        fits = context.shared(study.fits)
-        spans = np.array([fit.profile.log_span if fit.profile else (0, 0) for fit in with_circuits_now(fits)])
-        varied = [
-            study.rates_of(context, fits, base.detection, np.exp(-end).tolist()) for end in spans.T[::-1]
-        ]
+        spans = np.array(
+            [fit.profile.log_span if fit.profile else (0, 0) for fit in study.fits_in_service(context)]
+        )
+        fits, (longest, shortest) = context.shared(study.fits), np.exp(-spans.T).tolist()
+        varied = [study.rates_of(context, fits, base.detection, days) for days in (shortest, longest)]
     else:
         factor = context.settings(SpreadSettings).delay_factor
         varied = [replace(base, delay_rate_per_day=base.delay_rate_per_day * f) for f in (factor, 1 / factor)]
@@ -115,18 +110,16 @@ def scenarios(context: Context) -> list[Scenario]:
     plan, base = context.shared(study.plan), context.shared(study.rates)
     deviate, events = normal_deviate(context.settings(FitSettings).confidence), base.failures.sum(axis=1)
     if study.from_log(context):
-        events = np.array([fit.events for fit in with_circuits_now(context.shared(study.fits))], float)
-    cases = [
-        Scenario("estimated", base.detection, plan.best.outcome, plan.current.total, plan.best.outcome.total)
-    ]
-    cases += context.shared(delay_scenarios)
+        events = np.array([fit.events for fit in study.fits_in_service(context)], float)
+    best = plan.best.outcome
+    estimated = Scenario("estimated", base.detection, best, plan.current.total, best.total)
+    cases = [estimated, *context.shared(delay_scenarios)]
     counts = np.maximum(events, 1)[:, None]
     sides: dict[ScenarioKind, int] = {"few_defects": -1, "many_defects": 1}
     for kind, side in sides.items():
         factor = poisson_sum_bound(counts, counts, np.full(len(counts), deviate**2 / 2), side)[:, None]
         cases.append(_scenario(context, kind, replace(base, defects_per_day=base.defects_per_day * factor)))
-    others = context.shared(_detection_rates)
-    return cases + [_scenario(context, "detection", rates) for rates in others]
+    return cases + [_scenario(context, "detection", rates) for rates in context.shared(_detection_rates)]
 
 
 def _draws(context: Context) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -136,36 +129,24 @@ def _draws(context: Context) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     if study.from_log(context):
         fits = [context.shared(study.fits), *context.shared(_refits)]
         place = placement(context.shared(study.records).log, every[0].components)
-        drawn = [
-            log_draws(rates, with_circuits_now(fitted), place, rng)
-            for rates, fitted in zip(every, fits, strict=True)
-        ]
+        pairs = zip(every, map(with_circuits_now, fits), strict=True)
+        drawn = [log_draws(rates, fitted, place, rng) for rates, fitted in pairs]
     else:
         deviate = normal_deviate(context.settings(FitSettings).confidence)
         scatter = np.log(context.settings(SpreadSettings).delay_factor) / deviate
         drawn = [table_draws(rates, scatter, rng) for rates in every]
     defects, delay_rate = (np.concatenate(values) for values in zip(*drawn, strict=True))
-    return (
-        defects,
-        delay_rate[:, :, None],
-        np.repeat([rates.detection for rates in every], DRAWS)[:, None, None],
-    )
+    detection = np.repeat([rates.detection for rates in every], DRAWS)
+    return defects, delay_rate[:, :, None], detection[:, None, None]
 
 
 def spread(context: Context) -> Spread:
     """Return the range of the saving and of the failures, from random draws with a fixed seed."""
     plan, confidence = context.shared(study.plan), context.settings(FitSettings).confidence
-    before, after = (
-        failures_per_year(outcome.interval_days, *context.shared(_draws))
-        for outcome in (plan.current, plan.best.outcome)
-    )
-    more_work = (plan.best.outcome.inspection_cost - plan.current.inspection_cost).sum()
+    best, current, drawn = plan.best.outcome, plan.current, context.shared(_draws)
+    before, after = (failures_per_year(outcome.interval_days, *drawn) for outcome in (current, best))
+    more_work = (best.inspection_cost - current.inspection_cost).sum()
     savings = ((before - after) @ plan.fleet.cost_per_failure).sum(axis=1) - more_work
     tails = (0.5 - confidence / 2, 0.5 + confidence / 2)
-    return Spread(
-        savings,
-        Estimate(plan.current.total - plan.best.outcome.total, *np.quantile(savings, tails).tolist()),
-        Estimate(
-            float(plan.best.outcome.failures.sum()), *np.quantile(after.sum(axis=(1, 2)), tails).tolist()
-        ),
-    )
+    failures = Estimate(float(best.failures.sum()), *np.quantile(after.sum(axis=(1, 2)), tails).tolist())
+    return Spread(savings, Estimate(plan.saving, *np.quantile(savings, tails).tolist()), failures)

@@ -12,13 +12,7 @@ from cablelife.engine.inspection.model.cohorts import Cohort, age_cohorts
 from cablelife.engine.inspection.model.costs import Fleet, Outcome, Rates
 from cablelife.engine.inspection.model.fit import CohortFit, fit_log, with_circuits_now
 from cablelife.engine.inspection.model.records import UNNAMED, Log
-from cablelife.engine.inspection.rates import (
-    WHOLE_CIRCUIT,
-    log_rates,
-    table_components,
-    table_rates,
-    unique_names,
-)
+from cablelife.engine.inspection.rates import log_rates, table_components, table_rates, unique_names
 from cablelife.engine.inspection.schedule import Best, cheapest
 from cablelife.engine.inspection.settings import (
     CostSettings,
@@ -31,6 +25,9 @@ from cablelife.engine.notes import Note
 from cablelife.engine.phrases import plain_number
 from cablelife.engine.project.context import Context
 from cablelife.engine.tables.table import Table
+
+_WHOLE_CIRCUIT = "circuit"
+"""The one component of a log that names none."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +51,11 @@ class Plan:
     undetermined: Note | None
     """The note that a delay is undetermined, if one is. It is among `notes` too."""
     notes: list[Note]
+
+    @property
+    def saving(self) -> float:
+        """Return what the cheapest schedule saves a year against the current one."""
+        return self.current.total - self.best.outcome.total
 
     @property
     def changes_intervals(self) -> bool:
@@ -92,6 +94,11 @@ def fits(context: Context) -> list[CohortFit]:
     return fit_log(logged.log, logged.cohorts, detection, confidence, context.progress)
 
 
+def fits_in_service(context: Context) -> list[CohortFit]:
+    """Return the fits of the cohorts that have circuits when the log ends, and so need a schedule."""
+    return with_circuits_now(context.shared(fits))
+
+
 def fit_notes(context: Context) -> list[Note]:
     """Return the notes on the fits of all cohorts, and on the log."""
     log = context.shared(records).log
@@ -106,7 +113,7 @@ def components(context: Context) -> Table:
         logged = context.shared(records)
         names = logged.log.components
         days = [logged.interval_days[col.plain_name(name)] for name in names or ("",)]
-        return usual_components(names or (WHOLE_CIRCUIT,), days)
+        return usual_components(names or (_WHOLE_CIRCUIT,), days)
     cohorts = context.optional_table(col.COHORTS)
     return usual_components(table_components(cohorts) if cohorts else ())
 
@@ -141,9 +148,7 @@ def plan(context: Context) -> Plan:
     best = cheapest(fleet, context.settings(RuleSettings), context.progress)
     schedule, current = context.optional_table(col.TYPED), fleet.outcome(fleet.current_days)
     typed = fleet.outcome(typed_schedule(fleet, schedule)) if schedule else None
-    undetermined = None
-    if from_log(context):
-        undetermined = cautions.undetermined_note(with_circuits_now(context.shared(fits)))
+    undetermined = cautions.undetermined_note(fits_in_service(context)) if from_log(context) else None
     notes = [
         *([undetermined] if undetermined else []),
         *_input_notes(context, fleet, undetermined),
@@ -178,13 +183,14 @@ def _input_notes(context: Context, fleet: Fleet, undetermined: Note | None) -> I
     if table and table.source.name == USUAL and not table.numbers(col.REPLACEMENT).any():
         yield Note.caution(
             "no_replacement_costs",
-            "The component table still has no replacement costs. Check its intervals and limits too: they are assumed.",
+            "The component table still has no replacement costs, and its intervals and limits are assumed.",
+            "Fill in the table with your own.",
         )
 
 
 def _log_notes(context: Context, fleet: Fleet) -> Iterator[Note]:
     logged = context.shared(records)
-    yield from cautions.fit_notes(logged.log, with_circuits_now(context.shared(fits)))
+    yield from cautions.fit_notes(logged.log, fits_in_service(context))
     yield from context.input_notes(col.LOG)
     for name, days in zip(fleet.rates.components, fleet.current_days, strict=True):
         logged_days = logged.interval_days.get(col.plain_name(name) if logged.log.components else "")

@@ -6,9 +6,9 @@ import numpy as np
 
 from cablelife.engine.inspection import columns as col
 from cablelife.engine.inspection import study
+from cablelife.engine.inspection.components import table_of
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
-from cablelife.engine.tables.table import Table
 from cablelife.engine.tasks.inspection.analysis import ANALYSIS
 
 PAPER_DAYS = [
@@ -42,11 +42,6 @@ def fits_of(table, *settings):
 
 def by_topic(notes):
     return {note.topic: note for note in notes}
-
-
-def table_of(spec, rows):
-    """From rows in the order of the spec's columns."""
-    return Table.of(spec, dict(zip((c.name for c in spec.columns), zip(*rows, strict=True), strict=False)))
 
 
 def log_of(*rows):

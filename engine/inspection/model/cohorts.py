@@ -9,7 +9,6 @@ import numpy as np
 from cablelife.engine.days import DAYS_PER_YEAR
 from cablelife.engine.inspection.model.records import Log
 
-POOLED = "all"
 _MOST_BANDS = 8
 _WIDTHS_YEARS = (1, 2, 5, 10, 20, 50)
 _SLIVER = 0.15
@@ -45,11 +44,11 @@ class Cohort:
         return np.asarray((log.day >= self.start[log.circuit]) & (log.day < self.end[log.circuit]))
 
 
-def age_cohorts(log: Log, limits_years: Sequence[float] = (), *, pool: bool = False) -> list[Cohort]:
+def age_cohorts(log: Log, limits_years: Sequence[float], *, pool: bool) -> list[Cohort]:
     """Return the cohorts between these ages, or between automatic ones. `pool` makes one cohort of all."""
     dated = log.dated
     if pool or not dated.any():
-        return [Cohort(POOLED, log.start, log.end, np.flatnonzero(log.in_service))]
+        return [Cohort("all", log.start, log.end, np.flatnonzero(log.in_service))]
     edges = [0, *sorted(set(limits_years)), np.inf] if limits_years else _even_edges(log)
     bands = [(low, high) for low, high in pairwise(edges) if _circuit_days(log, low, high)]
     age_now = log.end.max() - 1 - log.commissioned
@@ -63,14 +62,8 @@ def age_cohorts(log: Log, limits_years: Sequence[float] = (), *, pool: bool = Fa
         for index, (low, high) in enumerate(bands)
     ]
     if not dated.all():
-        cohorts.append(
-            Cohort(
-                "age unknown",
-                log.start,
-                np.where(dated, log.start, log.end),
-                np.flatnonzero(~dated & log.in_service),
-            )
-        )
+        end, members = np.where(dated, log.start, log.end), np.flatnonzero(~dated & log.in_service)
+        cohorts.append(Cohort("age unknown", log.start, end, members))
     return cohorts
 
 

@@ -25,7 +25,7 @@ class Rates:
     detection: float
     failures: np.ndarray
     """The number of failures on record."""
-    notes: tuple[Note, ...] = ()
+    notes: list[Note]
 
 
 @dataclass(frozen=True, eq=False)

@@ -53,9 +53,8 @@ def log_draws(
             _, events, exposure = fit.profile.between(log_rates)
             total = rng.gamma(events.sum(axis=1, keepdims=True) + 0.5)
             if exposure.shape[1] > 1:
-                shares = _share_draws(
-                    fit.profile.best.events @ place / events[0].sum(), fit.named_events, rng
-                )
+                best_shares = fit.profile.best.events @ place / events[0].sum()
+                shares = _share_draws(best_shares, fit.named_events, rng)
                 exposure = np.where(place.any(axis=0), exposure @ place, exposure.mean(axis=1, keepdims=True))
             per_circuit = total * shares / exposure
         defects.append(circuits * per_circuit)

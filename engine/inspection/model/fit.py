@@ -8,12 +8,13 @@ from functools import partial
 import numpy as np
 
 from cablelife.engine.estimate import Estimate, normal_deviate
+from cablelife.engine.fitting.tails import chi_square_p
 from cablelife.engine.inspection.model.cohorts import Cohort
 from cablelife.engine.inspection.model.goodness import Check, check
 from cablelife.engine.inspection.model.likelihood import Likelihood
 from cablelife.engine.inspection.model.profile import Profile, defect_rate, fit_delay
 from cablelife.engine.inspection.model.records import UNNAMED, Log
-from cablelife.engine.inspection.model.timeline import Visits, timeline, visits_of
+from cablelife.engine.inspection.model.timeline import timeline, visits_of
 from cablelife.engine.progress import Progress, silent
 
 _MOST_STEP = 10
@@ -38,8 +39,8 @@ class CohortFit:
     """The failures and finds that name a component."""
     finds: int | None
     """None if they were not recorded."""
-    profile: Profile | None
-    check: Check | None
+    profile: Profile | None = None
+    check: Check | None = None
 
     @property
     def defect_rate_per_day(self) -> Estimate:
@@ -65,15 +66,13 @@ class CohortFit:
 
     def components_differ(self, by_component: bool) -> bool:
         """Return whether the components clearly do not fail in proportion to their defects (chi-square, 1 %)."""
-        from scipy.special import chdtrc
-
         if not self.check or not self.finds or not (observed := self.failures_by_component).any():
             return False
         weights = self.check.expected_by_kind if by_component else self.shares
         expected = observed.sum() * weights / weights.sum()
         large = expected >= 5
         statistic = ((observed - expected)[large] ** 2 / expected[large]).sum()
-        return bool(large.sum() > 1 and chdtrc(large.sum() - 1, statistic) < 0.01)
+        return bool(large.sum() > 1 and chi_square_p(large.sum() - 1, statistic) < 0.01)
 
 
 def with_circuits_now(fits: Sequence[CohortFit]) -> list[CohortFit]:
@@ -82,15 +81,15 @@ def with_circuits_now(fits: Sequence[CohortFit]) -> list[CohortFit]:
 
 
 def fit_log(
-    log: Log,
-    cohorts: Sequence[Cohort],
-    detection: float,
-    confidence: float = 0.95,
-    progress: Progress = silent,
+    log: Log, cohorts: Sequence[Cohort], detection: float, confidence: float, progress: Progress = silent
 ) -> list[CohortFit]:
     """Return each cohort's fit, for inspections that find a defect with the probability `detection`."""
     events = np.where(log.failed, 1, np.nan_to_num(log.finds))
     visits, deviate = visits_of(log), normal_deviate(confidence)
+
+    def likelihood(cohort: Cohort, earlier_ratio: float) -> Likelihood:
+        return Likelihood(timeline(log, visits, cohort, earlier_ratio), detection)
+
     fits: list[CohortFit] = []
     # Where finds are recorded for some years only, just the failures compare one age with the next.
     compared = log.failed if np.isnan(log.finds[~log.failed]).any() else events
@@ -98,12 +97,12 @@ def fit_log(
     for index, cohort in enumerate(cohorts):
         report = partial(progress, index / len(cohorts), f"Fitting {cohort.name}")
         ratio = float(np.clip(crude[max(index - 1, 0)] / crude[index], 1 / _MOST_STEP, _MOST_STEP))
-        fit = _fit(log, visits, cohort, ratio, detection, deviate, report)
+        fit = _fit(log, cohort, likelihood(cohort, ratio), deviate, report)
         if fits and fits[-1].determined and fit.determined:
-            bare = Likelihood(timeline(log, visits, cohort, 0), detection).at(fit.delay_rate_per_day.value)
+            bare = likelihood(cohort, 0).at(fit.delay_rate_per_day.value)
             better = _consistent_ratio(fits[-1], fit, ratio, float(bare.rates.sum()))
             if abs(better / ratio - 1) > 0.03:
-                fit = _fit(log, visits, cohort, better, detection, deviate, report)
+                fit = _fit(log, cohort, likelihood(cohort, better), deviate, report)
         fits.append(fit)
     return fits
 
@@ -120,13 +119,7 @@ def _consistent_ratio(earlier: CohortFit, fit: CohortFit, ratio: float, bare_rat
 
 
 def _fit(
-    log: Log,
-    visits: Visits,
-    cohort: Cohort,
-    earlier_ratio: float,
-    detection: float,
-    deviate: float,
-    report: partial[None],
+    log: Log, cohort: Cohort, likelihood: Likelihood, deviate: float, report: partial[None]
 ) -> CohortFit:
     rows, size = cohort.holds(log), len(log.components)
     named = rows & (log.component != UNNAMED)
@@ -135,21 +128,12 @@ def _fit(
     recorded = ~np.isnan(log.finds[rows])
     finds = int(np.nansum(log.finds[rows])) if recorded.any() else None
     counts = (int(log.failed[rows].sum()), failures, int(events.sum()), finds)
-    likelihood = Likelihood(timeline(log, visits, cohort, earlier_ratio), detection)
     if not len(likelihood.line.counts):
         # Unrecorded finds could have removed any number of defects, so then there is no upper bound.
         upper = deviate**2 / 2 / cohort.circuit_days if recorded[~log.failed[rows]].all() else None
-        return CohortFit(
-            cohort, Estimate(0, 0, upper), Estimate(math.nan, None, None), events, *counts, None, None
-        )
+        return CohortFit(cohort, Estimate(0, 0, upper), Estimate(math.nan, None, None), events, *counts)
     fitted = fit_delay(likelihood, deviate, report)
     weights = fitted.best.rates if log.by_component else events
-    return CohortFit(
-        cohort,
-        defect_rate(fitted, deviate),
-        fitted.delay_rate,
-        weights / (weights.sum() or 1),
-        *counts,
-        fitted,
-        check(likelihood, fitted.delay_rate.value, fitted.best.rates),
-    )
+    rate, shares = defect_rate(fitted, deviate), weights / (weights.sum() or 1)
+    goodness = check(likelihood, fitted.delay_rate.value, fitted.best.rates)
+    return CohortFit(cohort, rate, fitted.delay_rate, shares, *counts, fitted, goodness)

@@ -28,9 +28,8 @@ class Profile:
     best: Slice
     log_rates: np.ndarray
     """Delay rates as logarithms: the whole range, and closely around the peak."""
-    log_likelihood: np.ndarray
-    events: np.ndarray
-    exposure_days: np.ndarray
+    slices: list[Slice]
+    """The best fit at each of them."""
 
     def between(self, log_rates: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return the log-likelihood, the events and the exposure at other delay rates, by interpolation."""
@@ -42,9 +41,9 @@ class Profile:
         from scipy.interpolate import CubicSpline, PchipInterpolator
 
         return (
-            CubicSpline(self.log_rates, self.log_likelihood),
-            PchipInterpolator(self.log_rates, self.events.round(9)),
-            CubicSpline(self.log_rates, np.log(self.exposure_days)),
+            CubicSpline(self.log_rates, [fit.log_likelihood for fit in self.slices]),
+            PchipInterpolator(self.log_rates, np.round([fit.events for fit in self.slices], 9)),
+            CubicSpline(self.log_rates, np.log([fit.exposure_days for fit in self.slices])),
         )
 
     @property
@@ -75,15 +74,8 @@ def fit_delay(likelihood: Likelihood, deviate: float, tick: Callable[[], None]) 
     close = np.linspace(max(1.5 * start - end / 2, _SCAN[0]), min(1.5 * end - start / 2, _SCAN[-1]), 13)
     margin = min(close[1] - close[0], 0.2) / 4
     points = np.union1d(close, _SCAN[np.abs(_SCAN[:, None] - close).min(axis=1) > margin])
-    slices = [at(float(x)) for x in points]
-    return Profile(
-        Estimate(math.exp(peak), *(None if x is None else math.exp(x) for x in (low, high))),
-        at(peak),
-        points,
-        np.array([fit.log_likelihood for fit in slices]),
-        np.array([fit.events for fit in slices]),
-        np.array([fit.exposure_days for fit in slices]),
-    )
+    delay_rate = Estimate(math.exp(peak), *(None if x is None else math.exp(x) for x in (low, high)))
+    return Profile(delay_rate, at(peak), points, [at(float(x)) for x in points])
 
 
 def defect_rate(fitted: Profile, deviate: float) -> Estimate:
@@ -91,14 +83,12 @@ def defect_rate(fitted: Profile, deviate: float) -> Estimate:
     heights, events, exposure = fitted.between(np.linspace(*fitted.log_span, 401))
     spare = heights - fitted.best.log_likelihood + deviate**2 / 2
     inside = spare >= 0
-    lower, upper = (
-        poisson_sum_bound(events[inside], exposure[inside], spare[inside], side) for side in (-1, 1)
-    )
+    region = events[inside], exposure[inside], spare[inside]
+    lower, upper = poisson_sum_bound(*region, -1), poisson_sum_bound(*region, 1)
     value = float(fitted.best.rates.sum())
     # With no finds on record, ever more defects with an ever longer delay explain the same failures.
     runs_away = (
         fitted.delay_rate.lower is None and inside[0] and upper[0] > 1.01 * upper[min(10, len(upper) - 1)]
     )
-    return Estimate(
-        value, min(float(lower.min()), value), None if runs_away else max(float(upper.max()), value)
-    )
+    highest = None if runs_away else max(float(upper.max()), value)
+    return Estimate(value, min(float(lower.min()), value), highest)

@@ -1,5 +1,6 @@
 """This module holds a log of inspections and failures as arrays. Dates are day numbers."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,7 +33,7 @@ class Log:
     """The day after the last one on which the circuit was watched."""
     by_component: bool
     """An inspection that names a component covers that one alone."""
-    notes: tuple[Note, ...]
+    notes: tuple[Note, ...] = ()
 
     @property
     def in_service(self) -> np.ndarray:
@@ -44,15 +45,19 @@ class Log:
         """Return whether each circuit's date of commissioning is known."""
         return self.commissioned > UNDATED
 
-    def last_inspected(self, rows: np.ndarray | bool = True) -> np.ndarray:
-        """Return the day of each circuit's last inspection among these rows, or `UNDATED` if it has none."""
-        last, chosen = np.full(len(self.circuits), UNDATED), ~self.failed & rows
-        np.maximum.at(last, self.circuit[chosen], self.day[chosen])
+    def inspections_of(self, components: Iterable[int]) -> np.ndarray:
+        """Return whether each row is an inspection that covers any of these components."""
+        return ~self.failed & (np.isin(self.component, [UNNAMED, *components]) | (not self.by_component))
+
+    def last_day(self, rows: np.ndarray) -> np.ndarray:
+        """Return the day of each circuit's last row among these, or `UNDATED` if it has none."""
+        last = np.full(len(self.circuits), UNDATED)
+        np.maximum.at(last, self.circuit[rows], self.day[rows])
         return last
 
     def mean_interval_days(self, component: int) -> float | None:
         """Return the mean time between the inspections that cover a component, or None if there are none."""
-        rows = ~self.failed & (np.isin(self.component, (component, UNNAMED)) | (not self.by_component))
+        rows = self.inspections_of([component])
         if not rows.any():
             return None
         visits = np.sort(self.circuit[rows] * 2**22 + self.day[rows])

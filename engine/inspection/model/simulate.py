@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cablelife.engine.days import DAYS_PER_YEAR
+from cablelife.engine.inspection.model.delay import PLAN_YEAR_DAYS
 
 
 @dataclass(frozen=True)
@@ -34,11 +35,11 @@ def simulate_events(
 
     Days count from the start of the log. The part "" is the whole circuit.
     """
-    end, interval = 365 * truth.years, truth.interval_days[part]
+    end, interval = PLAN_YEAR_DAYS * truth.years, truth.interval_days[part]
     spread = rng.uniform(-truth.unevenness, truth.unevenness, int(2 * (end - born) / interval) + 3)
     visits = np.unique(np.floor(born + np.cumsum(interval * (1 + spread)) - rng.uniform(0, interval))) + 0.5
     visits = visits[visits > born]
-    rates = np.array(truth.defects_per_circuit_year) * (truth.shares[part] if part else 1) / 365
+    rates = np.array(truth.defects_per_circuit_year) * (truth.shares[part] if part else 1) / PLAN_YEAR_DAYS
     arrival = rng.uniform(born, end, rng.poisson(rates.max() * (end - born)))
     year = np.minimum((arrival - born) // DAYS_PER_YEAR, len(rates) - 1).astype(int)
     arrival = arrival[rng.uniform(0, rates.max(), len(arrival)) < rates[year]]
@@ -47,10 +48,6 @@ def simulate_events(
     caught = np.append(visits, np.inf)[np.minimum(finder, len(visits))] < failure
     finds = np.bincount(finder[caught], minlength=len(visits))
     names = rng.choice(list(truth.shares), int((~caught).sum()), p=list(truth.shares.values()))
-    return [
-        *((int(day // 1), "inspection", part, int(n)) for day, n in zip(visits, finds, strict=True)),
-        *(
-            (int(day // 1), "failure", part or str(n), None)
-            for day, n in zip(failure[~caught], names, strict=True)
-        ),
-    ]
+    inspections = [(int(day // 1), "inspection", part, int(n)) for day, n in zip(visits, finds, strict=True)]
+    failed = zip(failure[~caught], names, strict=True)
+    return [*inspections, *((int(day // 1), "failure", part or str(name), None) for day, name in failed)]

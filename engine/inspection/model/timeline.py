@@ -78,9 +78,8 @@ def _on_tracks(log: Log, rows: np.ndarray, kinds: int) -> tuple[np.ndarray, np.n
     named, unnamed = np.flatnonzero(kind != UNNAMED), np.flatnonzero(kind == UNNAMED)
     position = np.concatenate([named, np.repeat(unnamed, kinds)])
     kind = np.concatenate([kind[named], np.tile(np.arange(kinds), len(unnamed))])
-    return position, _key(
-        kind * len(log.circuits) + log.circuit[rows[position]], 2 * log.day[rows[position]] + 1
-    )
+    row = rows[position]
+    return position, _key(kind * len(log.circuits) + log.circuit[row], 2 * log.day[row] + 1)
 
 
 def visits_of(log: Log) -> Visits:
