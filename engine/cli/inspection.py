@@ -1,8 +1,10 @@
 """This module holds the commands `cablelife-cli inspection plan` and `cablelife-cli inspection fit`."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,39 +26,23 @@ from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings
 from cablelife.engine.tables.table import Table, cell_text
 from cablelife.engine.tables.words import has_clue, key_of
-from cablelife.engine.tasks.inspection import faults_alone, rates, uncertainty
-from cablelife.engine.tasks.inspection.calendar_file import save_diary
+from cablelife.engine.tasks.inspection import dates, faults_alone, rates, uncertainty
 from cablelife.engine.tasks.inspection.command import plan_blocks
 
-_OUTAGE_PARTS = {"power_kw": "power_kw", "outage_h": "outage_hours", "price_per_kwh": "price"}
-_VISIT_PARTS = {"workers": "workers", "wage_per_h": "wage"}
-_AMOUNTS = {
-    **{name: name for name in ("outage_cost", "repair_cost", "inspection_cost")},
-    **_OUTAGE_PARTS,
-    **_VISIT_PARTS,
+_FLAGS = {
+    "outage_h": "outage_hours",
+    "price_per_kwh": "price",
+    "wage_per_h": "wage",
     "inspection_h": "inspection_hours",
+    "age_limits_years": "ages",
+    "scope": "covers",
+    "assumed_delay_days": "assumed_delay",
+    "circuit": "only_circuit",
 }
-_FIT_FLAGS: dict[type[Settings], dict[str, str]] = {
-    choose.DetectionSettings: {"detection": "detection"},
-    choose.FitSettings: {
-        "pool": "pool",
-        "age_limits_years": "ages",
-        "scope": "covers",
-        "confidence": "confidence",
-    },
-}
-_PLAN_FLAGS: dict[type[Settings], dict[str, str]] = {
-    **_FIT_FLAGS,
-    choose.CostSettings: {**_AMOUNTS, "currency": "currency"},
-    choose.SourceSettings: {"assumed_delay_days": "assumed_delay"},
-    choose.SpreadSettings: {name: name for name in ("detection_margin", "delay_factor")},
-    choose.DiarySettings: {
-        "start": "start",
-        "follow": "follow",
-        "weekends": "weekends",
-        "circuit": "only_circuit",
-    },
-}
+"""The flag of each setting whose name is not that of its flag."""
+_PARTS = {"outage": ("power_kw", "outage_h", "price_per_kwh"), "inspection": ("workers", "wage_per_h")}
+_FIT_SETTINGS = (choose.DetectionSettings, choose.FitSettings)
+_PLAN_SETTINGS = (choose.CostSettings, choose.SourceSettings, choose.SpreadSettings, choose.DiarySettings)
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -88,55 +74,43 @@ def _add_fit_flags(parser: ArgumentParser) -> None:
 
 def _configure_plan(parser: ArgumentParser) -> None:
     add = parser.add_argument
+    number, file = partial(add, type=float, metavar="X"), partial(add, type=Path, metavar="FILE")
     add("cohorts", type=Path, metavar="COHORTS", help="the cohort table, or a log with --from-log")
     add("components", type=Path, metavar="COMPONENTS", help="the component table")
     add("--from-log", action="store_true", help="COHORTS is a log: fit it first")
-    add(
-        "--assumed-delay", type=float, metavar="DAYS", help="for cohorts of a log whose delay is undetermined"
-    )
+    number("--assumed-delay", metavar="DAYS", help="for cohorts of a log whose delay is undetermined")
     _add_fit_flags(parser)
-    for name, flag in _AMOUNTS.items():
-        add(
-            f"--{flag.replace('_', '-')}",
-            type=float,
-            metavar="X",
-            help=choose.CostSettings.inputs()[name].help,
-        )
+    parts = (*_PARTS["outage"], *_PARTS["inspection"], "inspection_h")
+    for name in ("outage_cost", "repair_cost", "inspection_cost", *parts):
+        number(f"--{_FLAGS.get(name, name).replace('_', '-')}", help=choose.CostSettings.inputs()[name].help)
     add("--currency", metavar="NAME", help="a label for the amounts")
     cap = parser.add_mutually_exclusive_group()
     cap.add_argument("--max-hours", type=float, metavar="H", help="a cap on crew hours a year")
     cap.add_argument("--budget", type=float, metavar="X", help="a cap on the inspection cost a year")
-    add("--intervals", nargs="*", type=float, metavar="DAYS", help="only these; alone: 7 14 30 90 180 365")
-    add(
-        "--schedule",
-        type=Path,
-        metavar="FILE",
-        help="a schedule to compare: cohort, component, interval_days",
-    )
+    number("--intervals", nargs="*", metavar="DAYS", help="only these; alone: 7 14 30 90 180 365")
+    file("--schedule", help="a schedule to compare: cohort, component, interval_days")
     add("--uncertainty", action="store_true", help="add the range of the saving and of the intervals")
-    add("--detection-margin", type=float, metavar="P", help="for --uncertainty; default 0.15")
-    add("--delay-factor", type=float, metavar="X", help="for --uncertainty with a cohort table; default 2")
-    add("--calendar", type=Path, metavar="OUT", help="write the dated plan, as .csv, .xlsx or .ics")
+    number("--detection-margin", metavar="P", help="for --uncertainty; default 0.15")
+    number("--delay-factor", help="for --uncertainty with a cohort table; default 2")
+    file("--calendar", metavar="OUT", help="write the dated plan, as .csv, .xlsx or .ics")
     add("--start", type=date.fromisoformat, metavar="YYYY-MM-DD", help="its first day; default next Monday")
     add("--follow", choices=("optimal", "typed", "current"), help="its schedule; default optimal")
     add("--weekends", action="store_const", const=True, help="it may use Saturdays and Sundays")
     add("--only-circuit", metavar="NAME", help="write the visits of one circuit")
-    add("--names", type=Path, metavar="FILE", help="the circuits of a cohort table: circuit, cohort")
-    for spec, prefix in (
-        (col.COHORTS, ""),
-        (col.LOG, "log"),
-        (col.COMPONENTS, "components"),
-        (col.TYPED, "schedule"),
-        (col.NAMES, "names"),
-    ):
+    file("--names", help="the circuits of a cohort table: circuit, cohort")
+    others = {"log": col.LOG, "components": col.COMPONENTS, "schedule": col.TYPED, "names": col.NAMES}
+    for prefix, spec in {"": col.COHORTS, **others}.items():
         add_reading_flags(parser, spec, prefix)
     runs(parser, _plan)
 
 
-def _with_flags(
-    project: Project, arguments: Namespace, flags: dict[type[Settings], dict[str, str]]
-) -> Project:
-    return project.with_settings(*(kind.of(given(arguments, names)) for kind, names in flags.items()))
+def _given(arguments: Namespace, names: Iterable[str]) -> dict[str, Any]:
+    """Return the values of those of these settings fields whose flags were given. Not every field has a flag."""
+    return given(arguments, {name: flag for name in names if (flag := _FLAGS.get(name, name)) in arguments})
+
+
+def _with_flags(project: Project, arguments: Namespace, *kinds: type[Settings]) -> Project:
+    return project.with_settings(*(kind.of(_given(arguments, kind.model_fields)) for kind in kinds))
 
 
 def _detection_notes(arguments: Namespace) -> list[Note]:
@@ -162,30 +136,23 @@ def _log_or_faults(arguments: Namespace) -> Table:
 
 def _fit(arguments: Namespace) -> Output:
     project = Project().with_tables(_log_or_faults(arguments))
-    context = Context(_with_flags(project, arguments, _FIT_FLAGS))
+    context = Context(_with_flags(project, arguments, *_FIT_SETTINGS))
+    data, tables = {"confidence": arguments.confidence}, project.tables.values()
     if alone := context.shared(faults_alone.summary):
         notes = [faults_alone.NO_INTERVAL, *alone.warnings, *context.input_notes(col.LOG, FAULTS)]
-        data = {"confidence": arguments.confidence, "fits": [], **alone.as_json}
-        return Output(data, notes, faults_alone.blocks(context), project.tables.values())
-    data = {
-        "confidence": arguments.confidence,
-        "detection": context.settings(choose.DetectionSettings).detection,
-        "fits": _fit_list(context),
-    }
+        return Output({**data, "fits": [], **alone.as_json}, notes, faults_alone.blocks(context), tables)
+    data |= {"detection": context.settings(choose.DetectionSettings).detection, "fits": _fit_list(context)}
     notes = [*study.fit_notes(context), *_detection_notes(arguments)]
-    return Output(data, notes, rates.summary(context), project.tables.values())
+    return Output(data, notes, rates.summary(context), tables)
 
 
 def _fit_list(context: Context) -> list[dict[str, Any]]:
     components = context.shared(study.records).log.components
-    return [
-        {**_fit_data(fit), "shares": dict(zip(components, fit.shares, strict=True))}
-        for fit in context.shared(study.fits)
-    ]
+    return [_fit_data(fit, components) for fit in context.shared(study.fits)]
 
 
-def _fit_data(fit: CohortFit) -> dict[str, Any]:
-    check = fit.check
+def _fit_data(fit: CohortFit, components: tuple[str, ...]) -> dict[str, Any]:
+    check, expected_finds = fit.check, fit.check.expected_finds if fit.check else 0.0
     return {
         "cohort": fit.cohort.name,
         "circuits": fit.cohort.mean_circuits,
@@ -198,10 +165,11 @@ def _fit_data(fit: CohortFit) -> dict[str, Any]:
         "failures": fit.failures,
         "expected_failures": check.expected.sum() if check else 0.0,
         "defects_found": fit.finds,
-        "expected_defects_found": None if fit.finds is None else check.expected_finds if check else 0.0,
+        "expected_defects_found": None if fit.finds is None else expected_finds,
         "chi_square": {"statistic": check.chi_square, "degrees": check.degrees, "p": check.p}
         if check and check.p is not None
         else None,
+        "shares": dict(zip(components, fit.shares, strict=True)),
     }
 
 
@@ -213,10 +181,11 @@ def _plan_project(arguments: Namespace) -> Project:
         (arguments.names, col.NAMES),
     )
     tables = [read_from_arguments(path, spec, arguments) for path, spec in files if path]
-    project = _with_flags(with_circuits_in_register(Project().with_tables(*tables)), arguments, _PLAN_FLAGS)
+    project = with_circuits_in_register(Project().with_tables(*tables))
+    project = _with_flags(project, arguments, *_FIT_SETTINGS, *_PLAN_SETTINGS)
     costs = project.settings(choose.CostSettings)
-    for name, parts in (("outage", _OUTAGE_PARTS), ("inspection", _VISIT_PARTS)):
-        if given(arguments, parts):
+    for name, parts in _PARTS.items():
+        if _given(arguments, parts):
             if getattr(arguments, f"{name}_cost") is not None:
                 raise InputError(f"Give either --{name}-cost or its parts, not both.")
             costs = costs.changed(**{f"{name}_entry": "parts"})
@@ -274,7 +243,7 @@ def _plan(arguments: Namespace) -> Output:
         "schedule": list(schedule.values()),
         "current": _totals(plan.current),
         "optimal": _totals(best),
-        "saving_per_year": plan.current.total - best.total,
+        "saving_per_year": plan.saving,
         **({"typed": _totals(plan.typed)} if plan.typed else {}),
         **({"fits": _fit_list(context)} if arguments.from_log else {}),
     }
@@ -293,7 +262,7 @@ def _plan(arguments: Namespace) -> Output:
             ],
         }
     if arguments.calendar:
-        save_diary(context, arguments.calendar)
+        dates.save_diary(context, arguments.calendar)
         notes += context.shared(diary).notes
     blocks = plan_blocks(context, arguments.uncertainty, arguments.calendar)
     return Output(data, notes, blocks, project.tables.values())

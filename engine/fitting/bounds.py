@@ -124,7 +124,7 @@ class TiedQuantities:
         values: np.ndarray,
         which: np.ndarray,
         box: Box,
-        tolerance: float = _TOLERANCE,
+        tolerance: float,
     ) -> Held:
         """Return the best fit from each row of `start`, with the quantity `which` held at its value."""
 

@@ -118,11 +118,10 @@ def _simulation(fitted: FittedLikelihood) -> Callable[[Quantities, int | None, i
         return None
     objective = _cached_at_truth(simulated.objective, truth, simulated.runs)
     best, surface, _ = maximise(objective, np.tile(truth, (simulated.runs, 1)), np.array(True), box, 1e-3)
-    tops = surface.value
 
     def signed_roots(quantities: Quantities, most_runs: int | None, index: int) -> np.ndarray:
         """Return each test's signed root of the likelihood ratio, positive where it overestimates the quantity."""
-        top = tops[:most_runs]
+        top = surface.value[:most_runs]
         which, start = np.full(len(top), index), np.tile(truth, (len(top), 1))
         _, held, _ = quantities.held(objective, start, quantities.values[which], which, box, _CLOSE_ENOUGH)
         with np.errstate(all="ignore"):

@@ -61,9 +61,9 @@ class Law(ABC):
     def z_at(self, ln_hazard: np.ndarray) -> np.ndarray:
         """Return the z at which the cumulative hazard has this logarithm."""
 
-    @abstractmethod
     def reported(self, shape: float) -> float:
         """Return the scatter as users know it, β or σ, from the shape; or the shape from that scatter."""
+        return shape
 
     def reported_bounds(self, shape: Estimate) -> Estimate:
         """Return the estimate of the scatter as users know it, β or σ, from that of the shape."""
@@ -126,9 +126,6 @@ class _Weibull(Law):
 
     def z_at(self, ln_hazard: np.ndarray) -> np.ndarray:
         return ln_hazard
-
-    def reported(self, shape: float) -> float:
-        return shape
 
 
 class _Lognormal(Law):

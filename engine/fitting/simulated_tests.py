@@ -62,9 +62,10 @@ def _along(x: np.ndarray, xs: np.ndarray, ys: np.ndarray) -> np.ndarray:
 class _Tracks:
     """Profiles that differ only in pace, or by a constant in their terms, share a track. That saves most sums."""
 
-    terms: np.ndarray
-    """By track, step and term; like `weight`, relative to a profile's first step."""
+    levels: np.ndarray
+    """The terms of each step, track after track; like `weight`, relative to a profile's first step."""
     weight: np.ndarray
+    """By track and step."""
     track: np.ndarray
     """Each specimen's track. The arrays below also have a value for each specimen."""
     last_step: np.ndarray
@@ -91,11 +92,8 @@ class _Tracks:
         track_of, paces_h = np.array([placed[profile] for profile in profiles]).T
         last_step = np.array([len(profile.end_h) - 1 for profile in profiles])
         offset = np.array([profile.terms[0] for profile in profiles])
-        return cls(padded[..., 1:], padded[..., 0], track_of.astype(int), last_step, offset, np.log(paces_h))
-
-    @cached_property
-    def levels(self) -> np.ndarray:
-        return self.terms.reshape(-1, self.terms.shape[-1])
+        levels = np.concatenate(padded[..., 1:])
+        return cls(levels, padded[..., 0], track_of.astype(int), last_step, offset, np.log(paces_h))
 
     @cached_property
     def weighted_powers(self) -> np.ndarray:

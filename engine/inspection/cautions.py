@@ -104,9 +104,9 @@ def schedule_notes(fleet: Fleet, current: Outcome, best: Best, typed: Outcome | 
 
 def _cell_list(fleet: Fleet, which: np.ndarray) -> str:
     """Return the chosen cells by component, as in "body; joint (age 0 to 1)"."""
-    rates, parts = fleet.rates, []
-    for name, column in zip(rates.components, which.T, strict=True):
-        cohorts = [cohort for cohort, chosen in zip(rates.cohorts, column, strict=True) if chosen]
-        if cohorts:
-            parts.append(name if column.all() else f"{name} ({', '.join(cohorts)})")
-    return "; ".join(parts)
+    cohorts = np.array(fleet.rates.cohorts)
+    return "; ".join(
+        name if chosen.all() else f"{name} ({', '.join(cohorts[chosen])})"
+        for name, chosen in zip(fleet.rates.components, which.T, strict=True)
+        if chosen.any()
+    )

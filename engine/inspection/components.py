@@ -1,7 +1,6 @@
 """This module reads the tables of components and of the user's schedule, and makes such tables to start from."""
 
-from collections.abc import Iterable, Sequence
-from itertools import zip_longest
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -40,10 +39,13 @@ def table_of(spec: TableSpec, rows: Iterable[Sequence[Cell]], source: Source | N
     return Table.of(spec, dict(zip(names, zip(*rows, strict=True), strict=False)), source)
 
 
-def usual_components(names: Sequence[str] = (), logged_days: Sequence[float | None] = ()) -> Table:
-    """Return a component table to start from. Replacement costs are 0, since no amount suits every currency."""
+def usual_components(logged_days: Mapping[str, float | None] | None = None) -> Table:
+    """Return a component table to start from. Replacement costs are 0, since no amount suits every currency.
+
+    `logged_days` names the components, each with its mean interval in the log, or with None for the usual one.
+    """
     rows = []
-    for name, days in zip_longest(names or col.USUAL_COMPONENTS, logged_days):
+    for name, days in (logged_days or dict.fromkeys(col.USUAL_COMPONENTS)).items():
         usual, limit = col.USUAL_COMPONENTS.get(col.plain_name(name), col.USUAL_COMPONENTS["body"])
         current = min(round(days or usual), col.LONGEST_DAYS)
         rows.append((name, 0, current, max(current, limit)))

@@ -145,8 +145,6 @@ def chosen_visits(context: Context) -> np.ndarray:
     plan, wanted = context.shared(diary), context.settings(DiarySettings).circuit.strip()
     if not wanted:
         return np.arange(len(plan.day))
-    meant = NameList(plan.circuits).find(wanted)
-    matches = [k for k, name in enumerate(plan.circuits) if name == meant]
-    if not matches:
+    if (meant := NameList(plan.circuits).find(wanted)) is None:
         raise MissingInputError(f"No circuit is called “{wanted}”. The names are like “{plan.circuits[0]}”.")
-    return np.flatnonzero(np.isin(plan.circuit, matches))
+    return np.flatnonzero((np.array(plan.circuits) == meant)[plan.circuit])

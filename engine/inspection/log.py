@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from cablelife.engine.arrays import largest_of
 from cablelife.engine.days import date_of, day_number
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.inspection import columns as col
@@ -59,19 +60,16 @@ def _codes(
 ) -> tuple[np.ndarray, tuple[str, ...]]:
     """Return a number for each row's name, and each name as it was first spelt. Those in `blank` name nothing."""
     cells, nameless = table.checked(column), {"", *map(key, blank)}
-    seen: dict[str, int] = {}
-    names: list[str] = []
+    spellings: dict[str, tuple[int, str]] = {}
     codes = {}
     for cell in dict.fromkeys(cells):
         text = cell_text(cell).strip()
         name = key(text)
         if not name and column.required:
             raise table.error(cells.index(cell), "it is empty, and a value is needed.", column)
-        if name not in nameless and name not in seen:
-            seen[name] = len(names)
-            names.append(text)
-        codes[cell] = seen.get(name, UNNAMED)
-    return np.fromiter(map(codes.__getitem__, cells), np.int64, len(cells)), tuple(names)
+        codes[cell] = UNNAMED if name in nameless else spellings.setdefault(name, (len(spellings), text))[0]
+    names = tuple(text for _, text in spellings.values())
+    return np.fromiter(map(codes.__getitem__, cells), np.int64, len(cells)), names
 
 
 def _days(table: Table, column: Column) -> np.ndarray:
@@ -133,13 +131,10 @@ def _windows(
     names: Sequence[str], circuit: np.ndarray, day: np.ndarray, failed: np.ndarray, commissioned: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, list[Note]]:
     """Return when each circuit's watch starts and ends: with the log, unless its rows plainly begin late or stop."""
-    size = len(names)
-    first, last, longest = np.full(size, day.max()), np.full(size, day.min()), np.zeros(size, np.int64)
-    np.minimum.at(first, circuit, day)
-    np.maximum.at(last, circuit, day)
+    first, last = (sign * largest_of(circuit, sign * day, len(names)).astype(np.int64) for sign in (-1, 1))
     order = np.lexsort((day[~failed], circuit[~failed]))
     visited, visit_day = circuit[~failed][order], day[~failed][order]
-    np.maximum.at(longest, visited[1:], np.diff(visit_day) * (np.diff(visited) == 0))
+    longest = largest_of(visited[1:], np.diff(visit_day) * (np.diff(visited) == 0), len(names))
     patience = np.where(longest > 0, np.maximum(2 * longest, SILENCE_DAYS), np.inf)
     start = np.maximum(day.min(), commissioned)
     late, early = first - start > patience, day.max() - last > patience

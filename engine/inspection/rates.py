@@ -88,18 +88,17 @@ def _shares(cohorts: Sequence[str], weights: np.ndarray) -> tuple[np.ndarray, li
 
 def placement(log: Log, components: Sequence[str]) -> np.ndarray:
     """Return a matrix that carries values from the log's components to these, and refuse one that is missing."""
-    wanted = [col.plain_name(name) for name in components]
-    for name in log.components:
-        if col.plain_name(name) not in wanted:
+    logged, wanted = ([*map(col.plain_name, names)] for names in (log.components, components))
+    for name, key in zip(log.components, logged, strict=True):
+        if key not in wanted:
             message = f"The log names the component “{name}”, which the component table does not list."
             raise InputError(message, table=col.COMPONENTS.key)
-    if not log.components and len(components) > 1:
+    if not logged and len(wanted) > 1:
         message = (
             "The log names no component, so the component table can have just one row: the whole circuit."
         )
         raise InputError(message, table=col.COMPONENTS.key)
-    matches = [[col.plain_name(name) == other for other in wanted] for name in log.components]
-    return np.array(matches, float).reshape(len(log.components), len(components))
+    return (np.array(logged, str)[:, None] == np.array(wanted)).astype(float)
 
 
 def log_rates(

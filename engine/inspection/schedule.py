@@ -17,15 +17,10 @@ class Best:
     """This is the cheapest schedule within the rules, beside the one that a cap on the work ruled out."""
 
     outcome: Outcome
-    uncapped: Outcome
-    """The cheapest schedule with no cap. It is the same object where the cap does not bind."""
-    slack: float
+    uncapped: Outcome | None = None
+    """The cheapest schedule with no cap, or None where no cap binds."""
+    slack: float = 0
     """The most that a better schedule under the cap could still save. 0: none exists."""
-
-    @property
-    def capped(self) -> bool:
-        """Return whether the cap binds."""
-        return self.outcome is not self.uncapped
 
 
 def _options(fleet: Fleet, rules: RuleSettings, component: int) -> np.ndarray:
@@ -56,7 +51,7 @@ def cheapest(fleet: Fleet, rules: RuleSettings, progress: Progress = silent) -> 
     costs = [curve.cost for curve in curves]
     free = schedule([int(cost.argmin()) for cost in costs])
     if rules.cap_on == "none":
-        return Best(free, free, 0)
+        return Best(free)
     if rules.cap is None:
         raise MissingInputError(
             "The limit on inspection work has no amount.",
@@ -65,7 +60,7 @@ def cheapest(fleet: Fleet, rules: RuleSettings, progress: Progress = silent) -> 
     if np.isnan(use(free)).any():
         raise MissingInputError("A cap on crew hours needs the inspection time.")
     if use(free).sum() <= rules.cap:
-        return Best(free, free, 0)
+        return Best(free)
     uses = [use(curve) for curve in curves]
     if (least := sum(amounts[0] for amounts in uses)) > rules.cap * (1 + 1e-12):
         what = "crew hours" if rules.cap_on == "hours" else "for inspections"

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -66,20 +65,19 @@ def _detections(context: Context) -> list[float]:
 def _refits(context: Context) -> list[list[CohortFit]]:
     """Return the fits at the low and the high detection probability, at which the same records mean other rates."""
     logged, confidence = context.shared(study.records), context.settings(FitSettings).confidence
-    refit = partial(fit_log, logged.log, logged.cohorts, confidence=confidence)
-    low, high = _detections(context)
     return [
-        refit(low, progress=part(context.progress, 0, 0.5)),
-        refit(high, progress=part(context.progress, 0.5, 1)),
+        fit_log(logged.log, logged.cohorts, detection, confidence, part(context.progress, start, start + 0.5))
+        for detection, start in zip(_detections(context), (0, 0.5), strict=True)
     ]
 
 
 def _scenario(context: Context, kind: ScenarioKind, rates: Rates) -> Scenario:
     plan = context.shared(study.plan)
     fleet = replace(plan.fleet, rates=rates)
-    best = cheapest(fleet, context.settings(RuleSettings), context.progress).outcome
+    rules = context.settings(RuleSettings)
+    best = plan.best if rates is plan.fleet.rates else cheapest(fleet, rules, context.progress)
     schedules = (fleet.current_days, plan.best.outcome.interval_days)
-    return Scenario(kind, rates.detection, best, *(fleet.outcome(days).total for days in schedules))
+    return Scenario(kind, rates.detection, best.outcome, *(fleet.outcome(days).total for days in schedules))
 
 
 def delay_scenarios(context: Context) -> list[Scenario]:
@@ -107,13 +105,11 @@ def _detection_rates(context: Context) -> list[Rates]:
 
 def scenarios(context: Context) -> list[Scenario]:
     """Return the estimate itself, and then scenarios that each change one thing."""
-    plan, base = context.shared(study.plan), context.shared(study.rates)
+    base = context.shared(study.rates)
     deviate, events = normal_deviate(context.settings(FitSettings).confidence), base.failures.sum(axis=1)
     if study.from_log(context):
         events = np.array([fit.events for fit in study.fits_in_service(context)], float)
-    best = plan.best.outcome
-    estimated = Scenario("estimated", base.detection, best, plan.current.total, best.total)
-    cases = [estimated, *context.shared(delay_scenarios)]
+    cases = [_scenario(context, "estimated", base), *context.shared(delay_scenarios)]
     counts = np.maximum(events, 1)[:, None]
     sides: dict[ScenarioKind, int] = {"few_defects": -1, "many_defects": 1}
     for kind, side in sides.items():

@@ -37,7 +37,7 @@ class Records:
     log: Log
     cohorts: list[Cohort]
     interval_days: dict[str, float | None]
-    """The mean time between inspections, by each component's `plain_name`, and under "" for the whole circuit."""
+    """The mean time between inspections, for each component as the log spells it, or for the whole circuit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,13 +74,11 @@ def records(context: Context) -> Records:
     """Return the project's log as arrays, with its cohorts."""
     settings = context.settings(FitSettings)
     log = read_log(context.table(col.LOG), settings.scope)
-    overall = log.mean_interval_days(UNNAMED)
-    intervals = {
-        col.plain_name(name): log.mean_interval_days(index) if log.by_component else overall
-        for index, name in enumerate(log.components)
-    }
-    cohorts = age_cohorts(log, settings.age_limits_years, pool=settings.pool)
-    return Records(log, cohorts, {"": overall, **intervals})
+    if log.by_component:
+        intervals = {name: log.mean_interval_days(index) for index, name in enumerate(log.components)}
+    else:
+        intervals = dict.fromkeys(log.components or [_WHOLE_CIRCUIT], log.mean_interval_days(UNNAMED))
+    return Records(log, age_cohorts(log, settings.age_limits_years, pool=settings.pool), intervals)
 
 
 def fits(context: Context) -> list[CohortFit]:
@@ -110,12 +108,9 @@ def components(context: Context) -> Table:
     if table := context.optional_table(col.COMPONENTS):
         return table
     if from_log(context):
-        logged = context.shared(records)
-        names = logged.log.components
-        days = [logged.interval_days[col.plain_name(name)] for name in names or ("",)]
-        return usual_components(names or (_WHOLE_CIRCUIT,), days)
+        return usual_components(context.shared(records).interval_days)
     cohorts = context.optional_table(col.COHORTS)
-    return usual_components(table_components(cohorts) if cohorts else ())
+    return usual_components(dict.fromkeys(table_components(cohorts)) if cohorts else None)
 
 
 def rates_of(
@@ -192,8 +187,9 @@ def _log_notes(context: Context, fleet: Fleet) -> Iterator[Note]:
     logged = context.shared(records)
     yield from cautions.fit_notes(logged.log, fits_in_service(context))
     yield from context.input_notes(col.LOG)
+    by_key = {col.plain_name(name): days for name, days in logged.interval_days.items()}
     for name, days in zip(fleet.rates.components, fleet.current_days, strict=True):
-        logged_days = logged.interval_days.get(col.plain_name(name) if logged.log.components else "")
+        logged_days = by_key.get(col.plain_name(name) if logged.log.components else _WHOLE_CIRCUIT)
         if logged_days and not 0.75 < logged_days / days < 1 / 0.75:
             yield Note.caution(
                 "logged_interval_differs",

@@ -3,18 +3,16 @@
 from cablelife.engine.assets.columns import CABLES, FAULTS
 from cablelife.engine.inspection import columns as col
 from cablelife.engine.inspection import settings as choose
+from cablelife.engine.inspection.components import table_of
 from cablelife.engine.inspection.model.simulate import Truth
 from cablelife.engine.inspection.simulate import simulate_log
-from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings
-from cablelife.engine.report.blocks import Block
 from cablelife.engine.report.calendar import KINDS
 from cablelife.engine.report.section import Saver, Section
-from cablelife.engine.tables.table import Cell, Source, Table
+from cablelife.engine.tables.table import Source, Table
 from cablelife.engine.tasks.analysis import Analysis, Example, example_table, forgetting, has_table
 from cablelife.engine.tasks.inspection import dates, faults_alone, intervals, rates, uncertainty
-from cablelife.engine.tasks.inspection.calendar_file import save_diary
 
 _CREDIT = (
     "Tables 1, 3 and 4 of a published study of delay-time maintenance scheduling for the HV cables of China "
@@ -58,11 +56,12 @@ _NEEDS = (
 
 
 def _with_costs(project: Project) -> Project:
+    """Return the project with the published study's costs and components, and with no records or rules."""
     for spec in (col.LOG, col.COHORTS, col.TYPED):
         project = project.without_table(spec.key)
     fresh = (choose.SourceSettings, choose.DetectionSettings, choose.FitSettings, choose.RuleSettings)
     project = project.with_settings(
-        choose.CostSettings.of(_COSTS), choose.DiarySettings(), *(k() for k in fresh)
+        choose.CostSettings.of(_COSTS), choose.DiarySettings(), *(kind() for kind in fresh)
     )
     return project.with_tables(example_table(col.COMPONENTS, "inspection_components.csv", _CREDIT))
 
@@ -97,28 +96,15 @@ def _load_log(project: Project) -> Project:
 
 
 def _load_medium_voltage(project: Project) -> Project:
-    parts: dict[str, list[Cell]] = {
-        "component": list(_MEDIUM_VOLTAGE.shares),
-        "replacement_cost": [3500, 2500],
-        "current_interval_days": [730, 730],
-        "max_interval_days": [1460, 1460],
-    }
+    parts = [("joint", 3500, 730, 1460), ("termination", 2500, 730, 1460)]
     source = Source("The example's component table", simulated=True)
     project = _with_costs(project).with_settings(*_medium_voltage_settings())
-    return project.with_tables(simulate_log(_MEDIUM_VOLTAGE, seed=1), Table.of(col.COMPONENTS, parts, source))
+    return project.with_tables(simulate_log(_MEDIUM_VOLTAGE, seed=1), table_of(col.COMPONENTS, parts, source))
 
 
 def _medium_voltage_settings() -> tuple[Settings, ...]:
     costs = {"currency": "EUR", "outage_cost": 25_000, "repair_cost": 6000, "inspection_cost": 250}
     return (choose.CostSettings.of(costs),)
-
-
-def _intervals(context: Context) -> list[Block]:
-    return faults_alone.blocks(context) or intervals.build(context)
-
-
-def _rates(context: Context) -> list[Block]:
-    return faults_alone.blocks(context) or rates.build(context)
 
 
 _HAS_RATES = has_table(col.LOG, col.COHORTS)
@@ -127,7 +113,7 @@ ANALYSIS = Analysis(
         Section(
             "inspection.intervals",
             "Intervals",
-            _intervals,
+            lambda context: faults_alone.blocks(context) or intervals.build(context),
             _NEEDS,
             has_table(col.LOG, col.COHORTS, FAULTS),
             (col.LOG, col.COHORTS, col.COMPONENTS, col.TYPED, FAULTS),
@@ -138,7 +124,7 @@ ANALYSIS = Analysis(
         Section(
             "inspection.rates",
             "Rates from the log",
-            _rates,
+            lambda context: faults_alone.blocks(context) or rates.build(context),
             "Open a log with one row for each inspection and each failure, to fit the defect rate and the delay. "
             "A cohort table needs no fit.",
             has_table(col.LOG),
@@ -165,7 +151,7 @@ ANALYSIS = Analysis(
             (col.LOG, col.COHORTS, CABLES),
             (choose.DiarySettings,),
             printed=False,
-            savers=(Saver("Save the plan…", "inspection plan", KINDS, save_diary),),
+            savers=(Saver("Save the plan…", "inspection plan", KINDS, dates.save_diary),),
             report_title="Dated inspection plan",
         ),
     ),

@@ -36,20 +36,12 @@ def summary(context: Context) -> fault_rates.FaultCounts | None:
         return None
     listed = context.shared(cable_register)
     faults = read_faults(table, listed, context.settings(CauseSettings).outside)
-    return fault_rates.count_faults(
-        faults,
-        listed,
-        context.settings(SpanSettings),
-        context.today,
-        context.settings(FitSettings).confidence,
-    )
+    span, confidence = context.settings(SpanSettings), context.settings(FitSettings).confidence
+    return fault_rates.count_faults(faults, listed, span, context.today, confidence)
 
 
 def blocks(context: Context) -> list[Block]:
     """Return the blocks on the rates of the faults, or none where there is more than faults to go by."""
-    rates = context.shared(summary)
-    return (
-        fault_rates.fault_count_blocks(rates, context.input_notes(col.LOG, FAULTS), NO_INTERVAL.fact)
-        if rates
-        else []
-    )
+    if (rates := context.shared(summary)) is None:
+        return []
+    return fault_rates.fault_count_blocks(rates, context.input_notes(col.LOG, FAULTS), NO_INTERVAL.fact)

@@ -27,7 +27,6 @@ from cablelife.engine.report.blocks import (
 )
 from cablelife.engine.report.links import SettingLink
 from cablelife.engine.tasks.inspection import figures
-from cablelife.engine.tasks.inspection.amounts import days_cell, days_range, money_of
 from cablelife.engine.tasks.shared.data_table import data_blocks
 from cablelife.engine.tasks.shared.leads import key_figure
 from cablelife.engine.tasks.shared.money import Money
@@ -39,26 +38,21 @@ def build(context: Context) -> list[Block]:
     cells, wanted = plan.fleet.cells(), context.settings(ShownSettings).cell
     gains = (plan.current.cost - plan.best.outcome.cost).ravel()
     shown = next((cell for cell in cells if plan.fleet.cell_name(cell) == wanted), cells[gains.argmax()])
-    answer, warnings, grid, totals, details, costs = summary(context, cells.index(shown))
+    *overview, details, costs = summary(context, cells.index(shown))
     # The log is listed with its fit.
     specs = (*(() if study.from_log(context) else (col.COHORTS,)), col.COMPONENTS, col.TYPED)
     data = [
         block for spec in specs if (table := context.whole_table(spec)) for block in data_blocks(table, spec)
     ]
     return [
-        *(
-            answer,
-            warnings,
-            grid,
-            totals,
-            figures.before_and_after(plan),
-            figures.interval_map(plan),
-            details,
-        ),
+        *overview,
+        figures.before_and_after(plan),
+        figures.interval_map(plan),
+        details,
         figures.cost_curve(plan, shown, money),
         figures.failure_curve(plan, shown),
         costs,
-        Details(METHOD, _method(context, plan, money)),
+        Details(METHOD, _method(context, plan.fleet.rates.detection, money)),
         *([Details(DATA, data)] if data else []),
     ]
 
@@ -75,6 +69,21 @@ def summary(context: Context, selected: int | None = None) -> list[Block]:
         _details(plan, selected),
         _costs(plan, money),
     ]
+
+
+def money_of(context: Context) -> Money:
+    """Return the style for amounts in the currency of the inspection costs."""
+    return Money(context.settings(CostSettings).currency.strip())
+
+
+def _days_cell(days: float) -> Shown:
+    """Return an interval as a cell of a result table."""
+    return Shown(float(days), f"{days:.4g}", "days")
+
+
+def days_range(low: float, high: float) -> str:
+    """Return a range of intervals as in "12 to 16", or one number where its ends are equal."""
+    return f"{low:.4g}" if low == high else f"{low:.4g} to {high:.4g}"
 
 
 def _keys(context: Context, plan: Plan, money: Money) -> list[Key]:
@@ -100,22 +109,21 @@ def _headline(context: Context, plan: Plan, money: Money) -> str:
 
 def _answer(context: Context, plan: Plan, money: Money) -> str:
     best, current = plan.best.outcome, plan.current
-    capped = plan.best.capped
     text = (
-        f"The cheapest schedule{' within the cap' if capped else ''} costs {money(best.total)} a year, "
+        f"The cheapest schedule{' within the cap' if plan.best.uncapped else ''} costs {money(best.total)} a year, "
         f"{_against(best, current, money)}. Failures go from {plain_number(current.failures.sum())} to "
         f"{plain_number(best.failures.sum())} a year."
     )
     if not plan.undetermined and plan.changes_intervals:
         level = percent(context.settings(FitSettings).confidence, 4)
         text += f" The {level} range of the saving is {bounds(context.shared(spread).saving, money)}."
-    if capped:
+    if plan.best.uncapped:
         text += f" The cap costs {money(best.total - plan.best.uncapped.total)} a year."
     if plan.typed:
         text += f" Your schedule costs {money(plan.typed.total)}, {_against(plan.typed, current, money)}."
     if not plan.undetermined:
         return text
-    savings = [current.total - best.total, *(case.saving for case in context.shared(delay_scenarios))]
+    savings = [plan.saving, *(case.saving for case in context.shared(delay_scenarios))]
     return (
         f"The delay is undetermined, so this schedule is provisional: over the delays that the records allow, "
         f"its saving runs from {money(min(savings), 2)} to {money(max(savings), 2)} a year. {text}"
@@ -134,42 +142,40 @@ def _against(outcome: Outcome, current: Outcome, money: Money) -> str:
 def _grid(plan: Plan) -> ResultTable:
     fleet = plan.fleet
     rows: list[list[ResultCell]] = [
-        [name, *map(days_cell, days)]
+        [name, *map(_days_cell, days)]
         for name, days in zip(fleet.rates.cohorts, plan.best.outcome.interval_days, strict=True)
     ]
-    rows += [["Current", *map(days_cell, fleet.current_days)], ["Limit", *map(days_cell, fleet.limit_days)]]
+    rows += [["Current", *map(_days_cell, fleet.current_days)], ["Limit", *map(_days_cell, fleet.limit_days)]]
     return ResultTable("Cheapest intervals, in days", ("Cohort", *fleet.rates.components), rows)
 
 
 def _totals(plan: Plan, money: Money) -> ResultTable:
-    named = {"Current": plan.current, "Cheapest": plan.best.outcome}
-    if plan.best.capped:
-        named["Without the cap"] = plan.best.uncapped
-    if plan.typed:
-        named["Yours"] = plan.typed
-    outcomes = named.values()
-    work = {
-        "Inspections": [outcome.inspections for outcome in outcomes],
-        "Crew hours": [outcome.crew_hours for outcome in outcomes],
+    named = {
+        "Current": plan.current,
+        "Cheapest": plan.best.outcome,
+        "Without the cap": plan.best.uncapped,
+        "Yours": plan.typed,
     }
-    amounts = {
-        "Outage cost": [outcome.outage_cost for outcome in outcomes],
-        "Repair and replacement": [outcome.failure_cost - outcome.outage_cost for outcome in outcomes],
-        "Inspection cost": [outcome.inspection_cost for outcome in outcomes],
-        "Total cost": [outcome.cost for outcome in outcomes],
-        "Saving": [plan.current.cost - outcome.cost for outcome in outcomes],
-    }
-    rows: list[list[ResultCell]] = [["Failures", *(float(outcome.failures.sum()) for outcome in outcomes)]]
-    rows += [
-        [name, *(Shown(float(part.sum()), f"{part.sum():,.0f}") for part in parts)]
-        for name, parts in work.items()
-        if not np.isnan(parts).any()
-    ]
-    rows += [[name, *(money.cell(part.sum()) for part in parts)] for name, parts in amounts.items()]
+    columns = {name: _year(outcome, plan.current, money) for name, outcome in named.items() if outcome}
+    rows = [[label, *(column[label] for column in columns.values())] for label in columns["Current"]]
     caption = (
         f"{money.yearly_caption} These are expected values; the section on uncertainty gives their range."
     )
-    return ResultTable("A year under each schedule", ("A year", *named), rows, caption)
+    return ResultTable("A year under each schedule", ("A year", *columns), rows, caption)
+
+
+def _year(outcome: Outcome, current: Outcome, money: Money) -> dict[str, ResultCell]:
+    """Return one schedule's totals for a year, by their labels. Crew hours are left out where they are unknown."""
+    work = {"Inspections": outcome.inspections.sum(), "Crew hours": outcome.crew_hours.sum()}
+    return {
+        "Failures": float(outcome.failures.sum()),
+        **{name: Shown(float(total), f"{total:,.0f}") for name, total in work.items() if not np.isnan(total)},
+        "Outage cost": money.cell(outcome.outage_cost.sum()),
+        "Repair and replacement": money.cell((outcome.failure_cost - outcome.outage_cost).sum()),
+        "Inspection cost": money.cell(outcome.inspection_cost.sum()),
+        "Total cost": money.cell(outcome.total),
+        "Saving": money.cell((current.cost - outcome.cost).sum()),
+    }
 
 
 def _details(plan: Plan, selected: int | None) -> ResultTable:
@@ -177,7 +183,7 @@ def _details(plan: Plan, selected: int | None) -> ResultTable:
     rows: list[list[ResultCell]] = [
         [
             fleet.cell_name(cell),
-            *(days_cell(outcome.interval_days[cell]) for outcome in outcomes),
+            *(_days_cell(outcome.interval_days[cell]) for outcome in outcomes),
             Shown(None, days_range(*fleet.near_best_days(cell)), "days"),
             *(float(outcome.failures[cell]) for outcome in outcomes),
         ]
@@ -217,7 +223,7 @@ def _costs(plan: Plan, money: Money) -> ResultTable:
     return ResultTable("Costs in detail", ("Component, cohort", *amounts), rows, caption)
 
 
-def _method(context: Context, plan: Plan, money: Money) -> list[Block]:
+def _method(context: Context, detection: float, money: Money) -> list[Block]:
     costs, rules = context.settings(CostSettings), context.settings(RuleSettings)
     outage, repair, inspection = (f"{amount:,.10g} {money.currency}".strip() for amount in costs.amounts())
     if costs.outage_entry == "parts":
@@ -226,11 +232,8 @@ def _method(context: Context, plan: Plan, money: Money) -> list[Block]:
         inspection += (
             f" ({costs.workers:g} workers × {costs.inspection_h:g} h × {costs.wage_per_h:g} per hour)"
         )
-    days = (
-        listing([f"{days:g}" for days in rules.practical_days], 50) + " days"
-        if rules.practical
-        else "every whole day"
-    )
+    practical = listing([f"{days:g}" for days in rules.practical_days], 50)
+    days = f"{practical} days" if rules.practical else "every whole day"
     unit = "crew hours" if rules.cap_on == "hours" else f"{money.currency} for inspections".strip()
     cap = f", for the least total within {rules.cap:,.10g} {unit} a year" if rules.cap_on != "none" else ""
     facts = [
@@ -240,10 +243,7 @@ def _method(context: Context, plan: Plan, money: Money) -> list[Block]:
             "inspection finds them first. Steady state, with a year of 365 days.",
         ),
         ("Rates", "Fitted to the log." if study.from_log(context) else "As given in the cohort table."),
-        (
-            "Detection",
-            f"Each inspection finds each defect with a probability of {percent(plan.fleet.rates.detection)}.",
-        ),
+        ("Detection", f"Each inspection finds each defect with a probability of {percent(detection)}."),
         ("One outage", outage),
         ("One repair", f"{repair}, and the component's replacement cost"),
         ("One inspection", f"{inspection}, unless the component has its own cost or time"),

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -82,16 +83,9 @@ def _cells(estimate: Estimate, meaningful: bool) -> list[ResultCell]:
 def _rates(fits: Sequence[CohortFit], level: str) -> ResultTable:
     rows: list[list[ResultCell]] = []
     for fit in fits:
-        yearly = fit.rate_per_circuit_day.scaled(100 * PLAN_YEAR_DAYS)
-        rows.append(
-            [
-                fit.cohort.name,
-                fit.cohort.circuit_days / PLAN_YEAR_DAYS,
-                len(fit.cohort.members),
-                *_cells(yearly, yearly.upper is not None),
-                *_cells(fit.delay_days, fit.determined),
-            ]
-        )
+        cohort, yearly = fit.cohort, fit.rate_per_circuit_day.scaled(100 * PLAN_YEAR_DAYS)
+        estimates = [*_cells(yearly, yearly.upper is not None), *_cells(fit.delay_days, fit.determined)]
+        rows.append([cohort.name, cohort.circuit_days / PLAN_YEAR_DAYS, len(cohort.members), *estimates])
     headers = (
         "Cohort",
         "Circuit-years",
@@ -108,15 +102,11 @@ def _rates(fits: Sequence[CohortFit], level: str) -> ResultTable:
 
 
 def _shares(log: Log, fits: Sequence[CohortFit]) -> ResultTable:
+    def cell(share: float, failures: int) -> Shown:
+        return Shown(100 * share, f"{percent(share, 2)} ({failures:,})", "%")
+
     rows: list[list[ResultCell]] = [
-        [
-            fit.cohort.name,
-            *(
-                Shown(100 * share, f"{percent(share, 2)} ({failures:,})", "%")
-                for share, failures in zip(fit.shares.tolist(), fit.failures_by_component, strict=True)
-            ),
-        ]
-        for fit in fits
+        [fit.cohort.name, *map(cell, fit.shares.tolist(), fit.failures_by_component)] for fit in fits
     ]
     caption = "From the failures and finds that name a component. The failures are in brackets."
     return ResultTable("Each component's share of the defects", ("Cohort", *log.components), rows, caption)
@@ -127,9 +117,9 @@ def _checks(fits: Sequence[CohortFit]) -> ResultTable:
     for fit in fits:
         if check := fit.check:
             finds = (
-                [Shown(None, "not recorded"), None]
+                (Shown(None, "not recorded"), None)
                 if fit.finds is None
-                else [fit.finds, check.expected_finds]
+                else (fit.finds, check.expected_finds)
             )
             test = "too few failures"
             if check.p is not None:
@@ -150,17 +140,17 @@ def _checks(fits: Sequence[CohortFit]) -> ResultTable:
     return ResultTable("Observed against expected", headers, rows, caption)
 
 
+def _class_names(from_day: np.ndarray) -> list[str]:
+    return [*(f"{first} to {after - 1}" for first, after in pairwise(from_day)), f"{from_day[-1]} and more"]
+
+
 def _classes(fits: Sequence[CohortFit]) -> ResultTable:
-    rows: list[list[ResultCell]] = []
-    for fit in fits:
-        if check := fit.check:
-            ends = [*(f"to {day - 1}" for day in check.from_day[1:]), "and more"]
-            rows += [
-                [fit.cohort.name, f"{day} {end}", Shown(float(seen), f"{round(seen, 1):,g}"), float(due)]
-                for day, end, seen, due in zip(
-                    check.from_day, ends, check.observed, check.expected, strict=True
-                )
-            ]
+    rows = [
+        (fit.cohort.name, days, Shown(float(seen), f"{round(seen, 1):,g}"), float(due))
+        for fit in fits
+        if (check := fit.check)
+        for days, seen, due in zip(_class_names(check.from_day), check.observed, check.expected, strict=True)
+    ]
     return ResultTable("Classes of the chi-square check", ("Cohort", "Days", "Failures", "Expected"), rows)
 
 
@@ -189,11 +179,8 @@ def _profiles(fits: Sequence[CohortFit], confidence: float) -> Figure:
 
 
 def _method(context: Context, log: Log) -> Facts:
-    covered = (
-        "only the component that it names, or all if it names none"
-        if log.by_component
-        else "the whole circuit"
-    )
+    named = "only the component that it names, or all if it names none"
+    covered = named if log.by_component else "the whole circuit"
     size = f"{count(len(log.circuits), 'circuit')}, {date_of(log.day.min())} to {date_of(log.day.max())}"
     return Facts(
         [

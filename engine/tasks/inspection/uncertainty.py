@@ -7,30 +7,14 @@ import numpy as np
 from cablelife.engine.inspection import columns as col
 from cablelife.engine.inspection import study
 from cablelife.engine.inspection.settings import FitSettings, SpreadSettings
-from cablelife.engine.inspection.spread import (
-    Scenario,
-    ScenarioKind,
-    Spread,
-    interval_range,
-    scenarios,
-    spread,
-)
+from cablelife.engine.inspection.spread import Scenario, ScenarioKind, interval_range, scenarios, spread
 from cablelife.engine.inspection.study import Plan
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import bounds, capitalised, listing, number, percent, plain_number
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.blocks import (
-    METHOD,
-    Answer,
-    Block,
-    Details,
-    Facts,
-    ResultCell,
-    ResultTable,
-    Warnings,
-)
+from cablelife.engine.report.blocks import METHOD, Answer, Block, Details, Facts, ResultTable, Warnings
 from cablelife.engine.report.figure import Axis, Bars, Figure, Rule
-from cablelife.engine.tasks.inspection.amounts import days_range, money_of
+from cablelife.engine.tasks.inspection.intervals import days_range, money_of
 from cablelife.engine.tasks.shared.leads import key_figure
 from cablelife.engine.tasks.shared.money import Money
 
@@ -49,11 +33,8 @@ def build(context: Context) -> list[Block]:
     plan, ranges, money = context.shared(study.plan), context.shared(spread), money_of(context)
     confidence = context.settings(FitSettings).confidence
     level, saving = percent(confidence, 4), ranges.saving.value
-    gain = (
-        f"saves {money(saving)} a year ("
-        if saving >= 0
-        else f"costs {money(-saving)} a year more than now (saving's "
-    )
+    loss = f"costs {money(-saving)} a year more than now (saving's "
+    gain = f"saves {money(saving)} a year (" if saving >= 0 else loss
     answer = (
         f"The cheapest schedule {gain}{level} range: {bounds(ranges.saving, money)}), with "
         f"{plain_number(ranges.failures.value)} expected failures ({bounds(ranges.failures, plain_number)})."
@@ -67,10 +48,10 @@ def build(context: Context) -> list[Block]:
     return [
         Answer(answer, keys=keys),
         Warnings(list(notes(context))),
-        _histogram(ranges, money),
+        _histogram(ranges.savings, saving, money),
         _scenarios(context.shared(scenarios), money),
         _ranges(plan, context.shared(scenarios)),
-        Details(METHOD, [_method(context, ranges, level)]),
+        Details(METHOD, [_method(context, len(ranges.savings), level)]),
     ]
 
 
@@ -105,30 +86,30 @@ def notes(context: Context) -> Iterator[Note]:
         )
 
 
-def _histogram(ranges: Spread, money: Money) -> Figure:
-    label, size = money.axis("Saving a year", ranges.savings)
-    savings = ranges.savings / size
+def _histogram(drawn: np.ndarray, estimated: float, money: Money) -> Figure:
+    label, size = money.axis("Saving a year", drawn)
+    savings = drawn / size
     counts, edges = np.histogram(savings, 40, tuple(np.quantile(savings, (0.002, 0.998))))
     bars = Bars((edges[:-1] + edges[1:]) / 2, 100 * counts / len(savings), width=0.9 * (edges[1] - edges[0]))
     return Figure(
         "The saving of the cheapest schedule, if the truth differs",
         Axis(label),
         Axis("Share of the draws [%]"),
-        [bars, Rule("x", ranges.saving.value / size, "as estimated")],
+        [bars, Rule("x", estimated / size, "as estimated")],
         "The saving is a mean over many years. A single year also varies by chance.",
         height_px=280,
     )
 
 
 def _scenarios(cases: list[Scenario], money: Money) -> ResultTable:
-    rows: list[list[ResultCell]] = [
-        [
+    rows = [
+        (
             scenario_name(case),
             money.cell(case.current_cost),
             money.cell(case.saving),
             money.cell(case.current_cost - case.best.total),
             money.cell(case.recommended_cost - case.best.total),
-        ]
+        )
         for case in cases
     ]
     headers = ("If the truth is", "Current cost", "Saving", "Best possible", "Lost by not knowing")
@@ -137,46 +118,34 @@ def _scenarios(cases: list[Scenario], money: Money) -> ResultTable:
 
 
 def _ranges(plan: Plan, cases: list[Scenario]) -> ResultTable:
-    rates, (low, high), best = plan.fleet.rates, interval_range(cases), plan.best.outcome.interval_days
-    rows = [
-        [
-            name,
-            *(
-                f"{days:.4g} ({days_range(a, b)})" if a < b else f"{days:.4g}"
-                for days, a, b in zip(*row, strict=True)
-            ),
-        ]
-        for name, *row in zip(rates.cohorts, best.tolist(), low.tolist(), high.tolist(), strict=True)
-    ]
+    def interval(days: float, low: float, high: float) -> str:
+        return f"{days:.4g} ({days_range(low, high)})" if low < high else f"{days:.4g}"
+
+    rates = plan.fleet.rates
+    by_cohort = zip(rates.cohorts, plan.best.outcome.interval_days, *interval_range(cases), strict=True)
+    rows = [[name, *map(interval, days, low, high)] for name, days, low, high in by_cohort]
     caption = "In brackets, the shortest and the longest that are cheapest in any of the cases above."
     return ResultTable("How the intervals move, in days", ("Cohort", *rates.components), rows, caption)
 
 
-def _method(context: Context, ranges: Spread, level: str) -> Facts:
+def _method(context: Context, draw_count: int, level: str) -> Facts:
     if study.from_log(context):
         delay = (
             f"At every cohort's {level} bounds, or at 0.25 and 10,000 days where they are open; drawn in "
             "proportion to their likelihood, on a log scale. The defect rates are refitted to go with them."
         )
-        detection = "The log is refitted for each."
+        refitted = "The log is refitted for each."
     else:
         delay = (
             f"All scaled together by the factor given; drawn log-normally, with {level} within that factor."
         )
-        detection = "The rates are kept as given."
+        refitted = "The rates are kept as given."
     counts = (
         f"At the {level} Poisson bounds of each cohort's count of events. The draws also vary the components' "
         "shares, so that one without failures has some risk."
     )
-    draws = f"{len(ranges.savings):,}, from a fixed seed. The range holds the middle {level}. Costs are taken as exact."
-    return Facts(
-        [
-            ("Delays", delay),
-            ("Defect rates", counts),
-            (
-                "Detection",
-                f"The low, the given and the high value have a third of the draws each. {detection}",
-            ),
-            ("Draws", draws),
-        ]
+    draws = (
+        f"{draw_count:,}, from a fixed seed. The range holds the middle {level}. Costs are taken as exact."
     )
+    detection = f"The low, the given and the high value have a third of the draws each. {refitted}"
+    return Facts([("Delays", delay), ("Defect rates", counts), ("Detection", detection), ("Draws", draws)])

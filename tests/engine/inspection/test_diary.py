@@ -15,7 +15,7 @@ from cablelife.engine.inspection.settings import CostSettings, DiarySettings
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.migration import with_circuits_in_register
 from cablelife.engine.project.model import Project
-from cablelife.engine.tasks.inspection.calendar_file import save_diary
+from cablelife.engine.tasks.inspection.dates import save_diary
 from support.inspection import by_topic, example, log_of, table_of
 
 START = DiarySettings(start=date(2027, 1, 4))

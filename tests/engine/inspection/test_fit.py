@@ -156,6 +156,11 @@ def test_the_order_of_rows_changes_nothing():
         assert "out_of_order" not in by_topic(read_log(tidy).notes)
 
 
+def test_a_report_prints_that_events_were_out_of_order_and_not_what_to_check():
+    note = by_topic(read_log(log_of(*GOOD, ("A", "2020-03-01", "failure"))).notes)["out_of_order"]
+    assert "mistyped" in note.advice and "mistyped" not in note.on_paper
+
+
 GOOD = [("A", "2020-01-10", "inspection", None, 1, "2019-06-01"), ("A", "2020-05-10", "inspection", None, 0)]
 
 
