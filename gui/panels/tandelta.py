@@ -26,12 +26,7 @@ Action = Callable[[QWidget, Document], object]
 
 def input_buttons(document: Document, section_key: str) -> list[QWidget]:
     """Return the buttons that the Tan δ task adds to the inputs of this section."""
-
-    def button(text: str, help: str, action: Action, table_key: str = "") -> QPushButton:
-        push_button = _TableButton(text, document, table_key)
-        push_button.setToolTip(tooltip(help))
-        push_button.clicked.connect(lambda: action(push_button, document))
-        return push_button
+    button = partial(_TableButton, document)
 
     def copier(subject: str, built_in: Callable[[], Table], also: str = "") -> QPushButton:
         name, help = f"Edit the {subject}", f"Copies the built-in {subject}{also} into the project."
@@ -61,11 +56,13 @@ def input_buttons(document: Document, section_key: str) -> list[QWidget]:
 
 
 class _TableButton(QPushButton):
-    """This button is hidden while the table that it needs is missing."""
+    """This button runs an action on the document, and is hidden while any table that it needs is missing."""
 
-    def __init__(self, text: str, document: Document, table_key: str) -> None:
+    def __init__(self, document: Document, text: str, help: str, action: Action, table_key: str = "") -> None:
         super().__init__(text)
         self.setObjectName(text)
+        self.setToolTip(tooltip(help))
+        self.clicked.connect(lambda: action(self, document))
         self._document, self._table_key = document, table_key
         document.changed.connect(self._refresh)
         self._refresh()

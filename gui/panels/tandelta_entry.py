@@ -278,17 +278,17 @@ class EntryDialog(QDialog):
             cable, values | {col.REPAIRED.name: 1.0 if self.repaired.isChecked() else None}, self._readings()
         )
 
-    def _preview(self) -> None:
-        u0_kv = math.nan
+    def _number_or_nan(self, edit: QLineEdit, column: Column) -> float:
         with suppress(InputError):
-            system_kv = self._value(self.fields[assets.SYSTEM], assets.SYSTEM)
-            u0_kv = Cable("", system_kv=float(system_kv or math.nan)).u0_kv
+            return float(self._value(edit, column) or math.nan)
+        return math.nan
+
+    def _preview(self) -> None:
+        u0_kv = Cable("", system_kv=self._number_or_nan(self.fields[assets.SYSTEM], assets.SYSTEM)).u0_kv
         self.u0.setText("" if math.isnan(u0_kv) else f"U₀ = {number(u0_kv)} kV")
         for voltage, unit in zip(self.steps, self._step_units, strict=True):
-            unit.setText("U₀")
-            with suppress(InputError):
-                step_kv = u0_kv * float(self._value(voltage, col.STEP) or math.nan)
-                unit.setText("U₀" if math.isnan(step_kv) else f"U₀ = {number(step_kv)} kV")
+            step_kv = u0_kv * self._number_or_nan(voltage, col.STEP)
+            unit.setText("U₀" if math.isnan(step_kv) else f"U₀ = {number(step_kv)} kV")
         try:
             self.verdicts.setText("\n".join(review(self._entry(), self._document.project)[0]))
         except InputError:

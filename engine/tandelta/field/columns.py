@@ -95,29 +95,27 @@ REPAIRED = _column(
 NOTES = _column("notes", "Notes", "text", help="Printed on the record.")
 
 
-def _columns_for_phase(phase: str) -> list[Column]:
-    """Return the columns of one phase's mean and deviation. For the mean, the phase's name alone is header enough."""
+def _column_for_phase(column: Column, phase: str) -> Column:
+    """Return a column for one phase, such as "L2". For the mean, the phase's name alone is header enough."""
     # "B" is the second of A, B, C and the third of R, Y, B. The headers beside it settle which.
     spellings = (phase, *aliases_of(f"tandelta.phase_{phase.lower()}"))
     names = (f"phase {phase[1]}", *(f"{word}{name}" for name in spellings for word in ("", "phase ")))
-    columns = []
-    for column, bare in ((TAN_DELTA, names), (DEVIATION, ())):
-        words = (column.label, *column.aliases)
-        pairs = [f"{a} {b}" for word in words for name in names for a, b in ((word, name), (name, word))]
-        columns.append(
-            replace(
-                column,
-                name=column.name.replace("_e3", f"_{phase.lower()}_e3"),
-                label=f"{column.label} {phase}",
-                help=f"Of phase {phase}, where the phases stand side by side.",
-                aliases=(*pairs, *bare),
-                common=False,
-            )
-        )
-    return columns
+    words = (column.label, *column.aliases)
+    pairs = [f"{a} {b}" for word in words for name in names for a, b in ((word, name), (name, word))]
+    return replace(
+        column,
+        name=column.name.replace("_e3", f"_{phase.lower()}_e3"),
+        label=f"{column.label} {phase}",
+        help=f"Of phase {phase}, where the phases stand side by side.",
+        aliases=(*pairs, *(names if column is TAN_DELTA else ())),
+        common=False,
+    )
 
 
-SIDE_BY_SIDE = {phase: _columns_for_phase(phase) for phase in ("L1", "L2", "L3")}
+SIDE_BY_SIDE = {
+    phase: (_column_for_phase(TAN_DELTA, phase), _column_for_phase(DEVIATION, phase))
+    for phase in ("L1", "L2", "L3")
+}
 """The columns of the mean and of the deviation for each phase, where the phases stand side by side."""
 
 

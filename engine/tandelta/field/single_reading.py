@@ -9,6 +9,12 @@ from cablelife.engine.tandelta.model.calibration import CURVE_FIELDS, Calibratio
 from cablelife.engine.tandelta.model.curve import Region, RemainingLife, region_of, remaining_life
 from cablelife.engine.tandelta.model.prediction import Load, predict_lives
 
+_CAUTIONS = {
+    "region_two": "The reading is at or below b, so it counts as the start of region III: the worst case.",
+    "critical_reached": "The reading is at or above the critical tan δ: the advice is to replace the cable.",
+    "no_ageing_factor": "There is no ageing factor, so these are hours of the ageing test, and not of service.",
+}
+
 
 @dataclass(frozen=True)
 class ReadingLife:
@@ -34,15 +40,12 @@ def life_of_reading(
     in_service, range_h = "ageing_factor" in constants, None
     no_scatter = Note.caution("no_scatter", "These values state no scatter, so the life has no range.")
     notes = calibration_notes(calibration) if calibration else [no_scatter]
-    if region == "II":
-        fact = "The reading is at or below b, so it counts as the start of region III: the worst case."
-        notes.append(Note.caution("region_two", fact))
-    if life.lab_h == 0:
-        fact = "The reading is at or above the critical tan δ: the advice is to replace the cable."
-        notes.append(Note.caution("critical_reached", fact))
-    if not in_service:
-        fact = "There is no ageing factor, so these are hours of the ageing test, and not of service."
-        notes.append(Note.caution("no_ageing_factor", fact))
+    applies = {
+        "region_two": region == "II",
+        "critical_reached": life.lab_h == 0,
+        "no_ageing_factor": not in_service,
+    }
+    notes += [Note.caution(topic, fact) for topic, fact in _CAUTIONS.items() if applies[topic]]
     if calibration and calibration.stated_conditions:
         fact = f"The calibration holds only for readings made like its own: {calibration.stated_conditions}."
         notes.append(Note.caution("conditions", fact))

@@ -187,3 +187,10 @@ def test_the_series_labels_its_calibration_and_must_be_of_one_kind():
     assert (calibration.frequency_hz, calibration.insulation) == (50, "PILC")
     with pytest.raises(InputError, match=r"Row 31.*“0.1” differs from “50”"):
         context_of(table_of(SERIES, rows + exact("T", frequency_hz=0.1))).shared(lab.calibration_fit)
+
+
+def test_the_curve_of_one_specimen_has_open_bounds():
+    estimates = (
+        context_of(ageing_series(Truth(), [Group("S", 1)], boost=1)).shared(lab.calibration_fit).estimates
+    )
+    assert all(estimates[key].lower is estimates[key].upper is None for key in ("a_h", "b_e3", "c"))

@@ -46,8 +46,7 @@ def limit_text(limit_e3: float, plain: bool = False) -> str:
 
 def tests_are_simulated(context: Context) -> bool:
     """Return whether the project's field measurements are simulated."""
-    table = context.whole_table(MEASUREMENTS)
-    return table is not None and table.source.simulated
+    return context.table(MEASUREMENTS).source.simulated
 
 
 def grade_name(grades: Grades, entry: int) -> str:
