@@ -156,6 +156,12 @@ def test_the_order_of_rows_changes_nothing():
         assert "out_of_order" not in by_topic(read_log(tidy).notes)
 
 
+def test_a_log_of_too_many_components_is_refused_with_its_advice_apart():
+    with pytest.raises(InputError, match="more than 30 components") as refusal:
+        read_log(log_of(*(("A", "2020-01-10", "inspection", f"joint {k}") for k in range(31))))
+    assert "Name kinds" in refusal.value.advice and "Name kinds" not in refusal.value.fact
+
+
 def test_a_report_prints_that_events_were_out_of_order_and_not_what_to_check():
     note = by_topic(read_log(log_of(*GOOD, ("A", "2020-03-01", "failure"))).notes)["out_of_order"]
     assert "mistyped" in note.advice and "mistyped" not in note.on_paper

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.inspection import columns as col
+from cablelife.engine.inspection.components import usual_components
 from cablelife.engine.inspection.model import knapsack
 from cablelife.engine.inspection.model.delay import failing_share, failures_without_delay
 from cablelife.engine.inspection.settings import CostSettings, RuleSettings, SpreadSettings
@@ -171,6 +172,12 @@ def test_without_a_component_table_the_columns_name_the_components():
     plan = plan_of(small().without_table(col.COMPONENTS.key))
     assert plan.fleet.rates.components == ("Link box", "joint")
     assert plan.notes[0].topic == "no_component_table"
+
+
+def test_a_report_prints_that_the_starting_table_is_unchanged_and_not_what_to_do():
+    notes = plan_of(example().with_tables(usual_components())).notes
+    (note,) = (note for note in notes if note.topic == "no_replacement_costs")
+    assert "assumed" in note.on_paper and note.advice
 
 
 def test_scenarios_are_plans_for_other_truths():
