@@ -50,3 +50,8 @@ def values_of(table: Table, column: Column) -> tuple[np.ndarray, CellProblems]:
     bad = (index for index in np.flatnonzero(np.isnan(values)).tolist() if cells[index] is not None)
     notes = ((index, cell_note(cells[index], optional, stored.unit)) for index in bad)
     return values, {index: f"{column.label}: {note.fact}" for index, note in notes if note}
+
+
+def first_reasons(checks: dict[str, np.ndarray]) -> np.ndarray:
+    """Return for each row the first reason whose mask is true for it, or an empty text."""
+    return np.array([*checks, ""], object)[np.select(list(checks.values()), range(len(checks)), -1)]

@@ -9,7 +9,7 @@ import numpy as np
 
 from cablelife.engine.arrays import grouped
 from cablelife.engine.assets import columns as col
-from cablelife.engine.assets.cells import texts_of, values_of
+from cablelife.engine.assets.cells import first_reasons, texts_of, values_of
 from cablelife.engine.assets.register import Register, cable_register
 from cablelife.engine.days import date_of, day_number, new_year
 from cablelife.engine.errors import InputError
@@ -111,12 +111,12 @@ def read_faults(table: Table | None, listed: Register, outside: Sequence[str] | 
     wanted = set(map(name_key, _likely_outside_causes(table) if outside is None else outside))
     ticked = np.array([name_key(name) in wanted for name in causes], bool)
     statuses, status = coded_texts(texts_of(table, col.STATUS))
-    dropped = np.full(len(table), "", object)
-    dropped[np.array([not name for name in names], bool)[named]] = "no cable named"
-    dropped[np.isnan(day)] = "no usable date"
-    dropped[np.array([has_clue(word, "cancelled") for word in statuses], bool)[status]] = (
-        "cancelled in the log"
-    )
+    checks = {
+        "cancelled in the log": np.array([has_clue(word, "cancelled") for word in statuses], bool)[status],
+        "no usable date": np.isnan(day),
+        "no cable named": np.array([not name for name in names], bool)[named],
+    }
+    dropped = first_reasons(checks)
     usable = np.flatnonzero(dropped == "")
     dropped[np.delete(usable, grouped(named[usable], day[usable])[0])] = "a repeat on the same cable and day"
     outside_causes = [name for name, is_outside in zip(causes, ticked, strict=True) if is_outside]

@@ -44,22 +44,30 @@ _AMOUNTS = {
     "--test-cost": f"of one {field_tests.any_name()} test; with it, tests are planned too",
     "--test-budget": "for tests in the first year",
 }
+_NAMES_AND_FILES = {
+    "--replace-with": (str, "GROUP", "the group whose fault rate a new cable has; default the youngest"),
+    "--currency": (str, "NAME", "a label for the amounts"),
+    "--choices": (Path, "FILE", "cable, replace_in, excluded"),
+    "--network": (str, "FILE", "a pandapower network whose lines have the register's names"),
+    "--calibration": (Path, "FILE", "of tan δ, for lives that run out"),
+}
 
 
 def add_plan_flags(parser: ArgumentParser, project_from: Callable[[Namespace], Project]) -> None:
     """Add the plan's flags to a parser that has those of the fit, which `project_from` reads."""
     add = parser.add_argument
     add("--budget", type=float, required=True, metavar="X", help="for each year")
-    later_help = "from the second year on, where they differ"
-    add("--later-budgets", type=float, nargs="+", metavar="X", help=later_help)
+    add(
+        "--later-budgets",
+        type=float,
+        nargs="+",
+        metavar="X",
+        help="from the second year on, where they differ",
+    )
     for flag, text in _AMOUNTS.items():
         add(flag, type=float, metavar="X", help=text)
-    group_help = "the group whose fault rate a new cable has; default the youngest"
-    add("--replace-with", metavar="GROUP", help=group_help)
-    add("--currency", metavar="NAME", help="a label for the amounts")
-    add("--choices", type=Path, metavar="FILE", help="cable, replace_in, excluded")
-    add("--network", metavar="FILE", help="a pandapower network whose lines have the register's names")
-    add("--calibration", type=Path, metavar="FILE", help="of tan δ, for lives that run out")
+    for flag, (kind, metavar, text) in _NAMES_AND_FILES.items():
+        add(flag, type=kind, metavar=metavar, help=text)
     add("--no-musts", dest="musts", action="store_false", help="do not put overloads and spent lives first")
     add("--save", type=Path, metavar="OUT", help="write the replacements, as .xlsx or .csv")
     add("--calendar", type=Path, metavar="OUT", help="write the tests, as .ics, .xlsx or .csv")

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from cablelife.engine.assets import columns as assets
+from cablelife.engine.assets.cells import first_reasons
 from cablelife.engine.assets.faults import FaultLog, LogSpan, SpanSettings, fault_log, log_span
 from cablelife.engine.assets.register import Register, cable_register
 from cablelife.engine.days import day_number
@@ -75,13 +76,6 @@ def _tally(reasons: np.ndarray) -> list[tuple[str, int]]:
     return Counter(filter(None, reasons.tolist())).most_common()
 
 
-def _first_reasons(size: int, checks: dict[str, np.ndarray]) -> np.ndarray:
-    reasons = np.full(size, "", object)
-    for reason, applies in reversed(checks.items()):
-        reasons[applies] = reason
-    return reasons
-
-
 def ledger(context: Context) -> Ledger:
     """Return the account of the project's rows, and refuse a register in which no row can be used."""
     context.table(assets.CABLES)
@@ -98,7 +92,7 @@ def ledger(context: Context) -> Ledger:
         "laid after the log's end": laid >= (span.end if settings.end else day_number(context.today) + 366),
         "removed before the log began": removed <= span.start,
     }
-    cable_reasons = _first_reasons(len(cables), cable_checks)
+    cable_reasons = first_reasons(cable_checks)
     if (cable_reasons != "").all():
         why = listing([f"{reason} ({n:,})" for reason, n in _tally(cable_reasons)])
         raise MissingInputError(
@@ -116,5 +110,5 @@ def ledger(context: Context) -> Ledger:
         UnusedFault.AFTER_REMOVAL: day > removed[rows],
         UnusedFault.OUTSIDE_DAMAGE: log.outside,
     }
-    fault_reasons = np.where(log.counted, _first_reasons(len(rows), fault_checks), log.drop_reasons)
+    fault_reasons = np.where(log.counted, first_reasons(fault_checks), log.drop_reasons)
     return Ledger(cables, log, span, cable_reasons, fault_reasons, rows)

@@ -76,8 +76,7 @@ class Fleet:
     @cached_property
     def names(self) -> list[str]:
         """Return each cable's name, as the register spells it."""
-        names = self.ledger.register.names
-        return [names[row] for row in self.rows.tolist()]
+        return [self.ledger.register.names[row] for row in self.rows.tolist()]
 
     @cached_property
     def in_service(self) -> np.ndarray:

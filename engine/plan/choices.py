@@ -1,7 +1,5 @@
 """This module reads and edits the user's own choices: cables that are pinned to a year, or kept out of the plan."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from cablelife.engine.assets import columns as assets
@@ -16,29 +14,25 @@ from cablelife.engine.tables.names import same_name
 from cablelife.engine.tables.table import Table
 
 
-class Choices(NamedTuple):
-    """The choices name cables by their places in the priced fleet."""
+def user_choices(context: Context) -> dict[int, int | None]:
+    """Return each pinned cable's year, counted from the plan's first, and None for each excluded cable.
 
-    pinned: dict[int, int]
-    """Each pinned cable's year, counted from the plan's first."""
-    excluded: set[int]
-
-
-def user_choices(context: Context) -> Choices:
-    """Return the pinned and the excluded cables, and refuse a row that the plan cannot follow."""
-    choices, table, priced = Choices({}, set()), context.optional_table(CHOICES), context.shared(priced_fleet)
+    The keys are places in the priced fleet. A row that the plan cannot follow is refused.
+    """
+    table, priced = context.optional_table(CHOICES), context.shared(priced_fleet)
+    choices: dict[int, int | None] = {}
     if table is None:
         return choices
     names, years, flags = table.texts(assets.CABLE), table.numbers(YEAR), table.numbers(EXCLUDED, 0)
     for index, (name, year, excluded) in enumerate(zip(names, years.tolist(), flags, strict=True)):
         if (place := priced.place_of(name)) < 0:
             raise table.error(index, f"“{name}” is no cable with a fault forecast.", assets.CABLE)
-        if place in choices.pinned or place in choices.excluded:
+        if place in choices:
             raise table.error(index, f"“{name}” is in an earlier row too.", assets.CABLE)
         if excluded and np.isnan(year):
-            choices.excluded.add(place)
+            choices[place] = None
         elif not excluded and year - priced.first_year in range(priced.years):
-            choices.pinned[place] = int(year) - priced.first_year
+            choices[place] = int(year) - priced.first_year
         else:
             span = f"{priced.first_year} to {priced.last_year}"
             raise table.error(index, f"the cable must either be excluded, or have a year from {span}.", YEAR)

@@ -51,8 +51,7 @@ class Plan:
         """Return the places of the cables to replace: by year, the fixed ones first, and then by benefit."""
         at = np.flatnonzero(self.year >= 0)
         keys = -self.priced.worth.benefit[at, self.year[at]], self.fixed_year[at] < 0, self.year[at]
-        places: list[int] = at[np.lexsort(keys)].tolist()
-        return places
+        return list(at[np.lexsort(keys)].tolist())
 
     @property
     def benefit(self) -> float:
@@ -98,18 +97,19 @@ def plan(context: Context) -> Plan:
 
 def _plan_for(context: Context, budgets: np.ndarray, *, quick: bool = False) -> Plan:
     """Fund the pinned cables, then the required ones, and then those that save most."""
-    priced, (pinned, excluded) = context.shared(priced_fleet), context.shared(user_choices)
+    priced, choices = context.shared(priced_fleet), context.shared(user_choices)
     price, benefit = priced.economics.price, priced.worth.benefit
     fixed_year, room = np.full(len(price), -1), budgets.astype(float)
-    for place, year in pinned.items():
-        fixed_year[place] = year
-        room[year] -= price[place]
+    for place, year in choices.items():
+        if year is not None:
+            fixed_year[place] = year
+            room[year] -= price[place]
     notes = [
         Note.caution("pins_over_budget", f"The pinned cables alone cost more than the budget of {year}.")
         for year in priced.first_year + np.flatnonzero(room < 0)
     ]
     musts, on_required = context.shared(requirements) if context.settings(BudgetSettings).musts else ({}, [])
-    required = {place: why for place, why in musts.items() if place not in pinned and place not in excluded}
+    required = {place: why for place, why in musts.items() if place not in choices}
     for place, requirement in required.items():
         if len(years := np.flatnonzero(room >= price[place])):
             in_time = years[years <= requirement.by_year]
@@ -123,10 +123,11 @@ def _plan_for(context: Context, budgets: np.ndarray, *, quick: bool = False) -> 
     ):
         if places:
             names = listing([f"“{priced.names[place]}”" for place in places], 3)
-            fact = f"Work that is a must {fate}: {count(len(places), 'cable')} ({names})."
-            notes.append(Note.caution(topic, fact))
+            notes.append(
+                Note.caution(topic, f"Work that is a must {fate}: {count(len(places), 'cable')} ({names}).")
+            )
     free = fixed_year < 0
-    free[list(excluded)] = False
+    free[list(choices)] = False
     allocation = allocate(benefit * free[:, None], price, room.clip(0), quick=quick)
     return Plan(priced, budgets, fixed_year, free, allocation, required, [*notes, *on_required])
 

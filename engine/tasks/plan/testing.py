@@ -22,6 +22,10 @@ _METHOD = (
     "group, age and history, and the grades' multipliers from Fleet, scaled to a mean of 1. Retests that fall due "
     "within a year are funded first. A cable whose grade requires action needs work, and is not listed for a retest."
 )
+_REASONS = {
+    "may_postpone_replacing": "A good grade could put off its replacement",
+    "may_advance_replacing": "A bad grade could bring its replacement forward",
+}
 
 
 def build(context: Context) -> list[Block]:
@@ -37,10 +41,8 @@ def build(context: Context) -> list[Block]:
 
 def reason(test: PlannedTest, start_day: int) -> str:
     """Return why a test is planned in the year from `start_day`, with no full stop."""
-    if test.reason == "may_postpone_replacing":
-        return "A good grade could put off its replacement"
-    if test.reason == "may_advance_replacing":
-        return "A bad grade could bring its replacement forward"
+    if test.reason in _REASONS:
+        return _REASONS[test.reason]
     retest = f"{test.test_name} retest" if len(field_tests.KINDS) > 1 else "retest"
     return f"Its {retest} {'was' if test.due_day < start_day else 'is'} due by {date_of(test.due_day)}"
 
