@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
-from cablelife.engine.cli.models import add_model_flags, check_modes, mode_data
+from cablelife.engine.cli import models
 from cablelife.engine.cli.output import Output, add_confidence, given, quantile_list, runs
 from cablelife.engine.cli.reading import add_reading_flags, grouping_for, read_from_arguments
 from cablelife.engine.errors import MissingInputError
@@ -25,10 +25,11 @@ from cablelife.engine.life.questions import QuestionSettings, answered_questions
 from cablelife.engine.life.result import named_coefficients
 from cablelife.engine.life.schedules import SCHEDULES
 from cablelife.engine.life.settings import CurveSettings, FitSettings, ServiceSettings
-from cablelife.engine.life.study import Quantiles, lives, lives_by_mode, study
+from cablelife.engine.life.study import lives, lives_by_mode, study
 from cablelife.engine.phrases import sentences
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
+from cablelife.engine.project.modes import Quantiles
 from cablelife.engine.project.settings import Settings
 from cablelife.engine.report.assembly import ReportSettings
 from cablelife.engine.report.blocks import Warnings
@@ -44,14 +45,8 @@ _FLAGS: dict[type[Settings], dict[str, str]] = {
         "specimen_length_m": "specimen_length",
         "circuit_length_m": "circuit_length",
     },
-    FitSettings: {
-        "distribution": "distribution",
-        "modes_off": "mode_off",
-        "group_by": "group",
-        "confidence": "confidence",
-        "bounds": "bounds",
-        "interaction": "interaction",
-    },
+    FitSettings: {name: name for name in FitSettings.model_fields}
+    | {"modes_off": "mode_off", "group_by": "group"},
     CurveSettings: {"shares": "quantile"},
     QuestionSettings: {name: name for name in QuestionSettings.model_fields} | {"share": "life_share"},
     EquivalentSettings: {
@@ -59,6 +54,10 @@ _FLAGS: dict[type[Settings], dict[str, str]] = {
         "time_h": "equivalent_h",
         "damage_share": "harmless_share",
     },
+}
+_PARTS_WITH_FLAGS: dict[str, type[Settings]] = {
+    "questions": QuestionSettings,
+    "equivalents": EquivalentSettings,
 }
 _PARTS = ("questions", "checks", "published", "equivalents")
 
@@ -82,26 +81,21 @@ def add_life_flags(parser: ArgumentParser) -> None:
     add("--specimen-length", type=float, metavar="M", help="the length of a specimen")
     add("--circuit-length", type=float, metavar="M", help="scale the life to this length")
     add("--schedule", type=Path, metavar="FILE", help="the steps: start_h, end_h, voltage_kv")
-    add(
-        "--group",
-        nargs="*",
-        metavar="COL",
-        help="fit each combination of these columns; none for a single fit",
-    )
-    add("--quantile", nargs="+", type=float, action="extend", metavar="P", help="more shares, such as 0.05")
+    models.add_group_flag(parser)
+    models.add_quantile_flag(parser)
     add(
         "--bounds",
         choices=list(METHOD_NAMES),
         help="default likelihood; with --pdf, calibrated or the project's",
     )
-    add_model_flags(parser)
+    models.add_model_flags(parser)
     add("--interaction", action="store_const", const=True, help="let the exponent change with temperature")
     add_confidence(parser, default=None)
     add(
         "--show", nargs="+", action="extend", choices=_PARTS, default=[], help="add these parts to the result"
     )
     more = parser.add_argument_group("questions and equivalents; any of these flags shows its part")
-    for kind in (QuestionSettings, EquivalentSettings):
+    for kind in _PARTS_WITH_FLAGS.values():
         for name, flag in _FLAGS[kind].items():
             more.add_argument(
                 f"--{flag.replace('_', '-')}", type=float, metavar="X", help=kind.inputs()[name].help
@@ -131,7 +125,7 @@ def with_flags(project: Project, arguments: Namespace) -> Project:
             service.changed(voltage_kv=arguments.at, field_kv_per_mm=arguments.at_field)
         )
     if arguments.mode_off and BREAKDOWNS.key in project.tables:
-        check_modes(project.tables[BREAKDOWNS.key], arguments.mode_off)
+        models.check_modes(project.tables[BREAKDOWNS.key], arguments.mode_off)
     report = project.settings(ReportSettings)
     shown = {f"life.{part}": True for part in _wanted_parts(arguments)}
     return project.with_settings(report.changed(sections={**report.sections, **shown}))
@@ -139,11 +133,7 @@ def with_flags(project: Project, arguments: Namespace) -> Project:
 
 def _wanted_parts(arguments: Namespace) -> list[str]:
     """Return the further tabs that are named by `--show`, or implied by one of their own flags."""
-    settings_of: dict[str, type[Settings]] = {
-        "questions": QuestionSettings,
-        "equivalents": EquivalentSettings,
-    }
-    implied = [part for part, kind in settings_of.items() if given(arguments, _FLAGS[kind])]
+    implied = [part for part, kind in _PARTS_WITH_FLAGS.items() if given(arguments, _FLAGS[kind])]
     return [part for part in _PARTS if part in (*arguments.show, *implied)]
 
 
@@ -181,14 +171,13 @@ def _fit_data(model: LifeModel, quantiles_h: Quantiles) -> dict[str, Any]:
     named = named_coefficients(model)
     if "activation_k" in named:
         named["activation_ev"] = named["activation_k"].scaled(EV_PER_K)
+    reference = "reference_kv_per_mm" if model.stress.thicknesses_mm else "reference_kv"
     return {
         "specimens": len(model.specimens),
         "failures": model.failures,
         **({"exponent": None, "shape": None} | named),
         "scale_h": model.scale_h,
-        "reference_kv_per_mm"
-        if model.stress.thicknesses_mm
-        else "reference_kv": model.stress.reference_level,
+        reference: model.stress.reference_level,
         "reference_c": model.stress.reference_c,
         "log_likelihood": model.log_likelihood,
         "quantiles": quantile_list(quantiles_h),
@@ -198,8 +187,9 @@ def _fit_data(model: LifeModel, quantiles_h: Quantiles) -> dict[str, Any]:
 def _group_data(name: str, context: Context) -> dict[str, Any]:
     group, in_service = context.shared(study).groups[name], context.shared(lives)
     quantiles_h, modes = in_service.quantiles_h.get(name, {}), context.shared(lives_by_mode)[name]
-    data = {"group": name, **_fit_data(group.model, modes.as_one_mode if group.combined else quantiles_h)}
-    data |= mode_data(group.modes, lambda mode, model: _fit_data(model, modes.by_mode[mode]))
+    as_one_mode = quantiles_h if modes.as_one_mode is None else modes.as_one_mode
+    data = {"group": name, **_fit_data(group.model, as_one_mode)}
+    data |= models.mode_data(group.modes, lambda mode, model: _fit_data(model, modes.by_mode[mode]))
     if group.combined:
         data["combined"] = {
             "log_likelihood": group.combined.log_likelihood,
@@ -212,7 +202,7 @@ def _group_data(name: str, context: Context) -> dict[str, Any]:
 def _part_data(part: str, context: Context) -> dict[str, Any]:
     """Return, for each group, the JSON value that one of the further tabs adds to its fit."""
     if part == "questions":
-        return dict(context.shared(answered_questions).groups)
+        return context.shared(answered_questions)[0]
     if part == "checks":
         return {
             group: {

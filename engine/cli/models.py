@@ -1,4 +1,4 @@
-"""This module holds what the commands `life` and `weibull` share: the distribution, and failure modes."""
+"""This module holds what the commands `life` and `weibull` share: some flags, and the failure modes."""
 
 from argparse import ArgumentParser
 from collections.abc import Callable, Sequence
@@ -6,25 +6,32 @@ from typing import Any
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.fitting.laws import LAWS
-from cablelife.engine.project.modes import M, Modes, unknown_modes
+from cablelife.engine.project.modes import M, Modes, switched_off
 from cablelife.engine.tables.table import Table
 
 
 def add_model_flags(parser: ArgumentParser) -> None:
     """Add `--distribution` and `--mode-off` to a command."""
     parser.add_argument("--distribution", choices=list(LAWS), help="default weibull")
-    parser.add_argument(
-        "--mode-off",
-        nargs="+",
-        action="extend",
-        metavar="MODE",
-        help="count these failure modes as survivors",
-    )
+    text = "count these failure modes as survivors"
+    parser.add_argument("--mode-off", nargs="+", action="extend", metavar="MODE", help=text)
+
+
+def add_group_flag(parser: ArgumentParser) -> None:
+    """Add `--group`, which names the columns to group by."""
+    text = "fit each combination of these columns; none for a single fit"
+    parser.add_argument("--group", nargs="*", metavar="COL", help=text)
+
+
+def add_quantile_flag(parser: ArgumentParser) -> None:
+    """Add `--quantile`, which names further shares of failures."""
+    text = "more shares, such as 0.05"
+    parser.add_argument("--quantile", nargs="+", type=float, action="extend", metavar="P", help=text)
 
 
 def check_modes(table: Table, off: Sequence[str]) -> None:
     """Raise `InputError` if a mode that is switched off matches no failure in the table."""
-    if unknown := unknown_modes(table, off):
+    if unknown := [name for name in off if not switched_off(table, [name])]:
         raise InputError(
             f"--mode-off: no failure has the mode “{unknown[0]}”.",
             advice='If a column holds the modes, give --column "HEADER=mode".',
@@ -38,7 +45,7 @@ def mode_data(modes: Modes[M], keys_of: Callable[[str, M], dict[str, Any]]) -> d
     return {
         "modes": [{"mode": mode, **keys_of(mode, fit)} for mode, fit in modes.fits.items()],
         "modes_not_fitted": [
-            {"mode": mode, "failures": modes.failures[mode], "reason": reason}
+            {"mode": mode, "failures": modes.failures[mode], "reason": reason.on_screen}
             for mode, reason in modes.refused.items()
         ],
     }

@@ -4,8 +4,8 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
-from cablelife.engine.cli.models import add_model_flags, check_modes, mode_data
-from cablelife.engine.cli.output import Output, add_confidence, quantile_list, runs
+from cablelife.engine.cli import models
+from cablelife.engine.cli.output import Output, add_confidence, given, quantile_list, runs
 from cablelife.engine.cli.reading import add_reading_flags, grouping_for, read_from_arguments
 from cablelife.engine.errors import InputError
 from cablelife.engine.project.context import Context
@@ -20,6 +20,8 @@ from cablelife.engine.weibull.samples import samples
 from cablelife.engine.weibull.settings import BoundSettings, LawSettings, ModelSettings, SampleSettings
 from cablelife.engine.weibull.study import BoundedFit, GroupResult, study
 
+_BOUND_FLAGS = {"bounds": "bounds", "confidence": "confidence", "sides": "sides", "shares": "quantile"}
+
 
 def configure(parser: ArgumentParser) -> None:
     """Add the command's arguments to its parser."""
@@ -27,12 +29,7 @@ def configure(parser: ArgumentParser) -> None:
     add("file", type=Path, metavar="FILE")
     add("--value", metavar="COL", help="the column to analyse")
     add("--beside", nargs="+", default=[], metavar="COL", help="more samples, each in a column of its own")
-    add(
-        "--group",
-        nargs="*",
-        metavar="COL",
-        help="fit each combination of these columns; none for a single fit",
-    )
+    models.add_group_flag(parser)
     add("--zero-below", type=float, metavar="X", help="count a failure at 0 as left-censored at X")
     form = parser.add_mutually_exclusive_group()
     form.add_argument(
@@ -40,19 +37,11 @@ def configure(parser: ArgumentParser) -> None:
     )
     form.add_argument("--threshold", action="store_true", help="fit three parameters")
     form.add_argument("--mixture", action="store_true", help="fit a weak population beside the main one")
-    add_model_flags(parser)
+    models.add_model_flags(parser)
     add("--estimator", choices=ESTIMATOR_NAMES, default="likelihood", help="default likelihood")
     add("--bounds", choices=BOUNDS_NAMES, default="likelihood", help="default likelihood")
     add("--sides", choices=("two", "lower", "upper"), default="two", help="default two")
-    add(
-        "--quantile",
-        nargs="+",
-        type=float,
-        action="extend",
-        default=[],
-        metavar="P",
-        help="more shares, such as 0.05",
-    )
+    models.add_quantile_flag(parser)
     add_confidence(parser)
     add_reading_flags(parser, SAMPLE)
     runs(parser, _run)
@@ -67,7 +56,7 @@ def _project(arguments: Namespace) -> Project:
         )
     named = [arguments.value or "", *arguments.beside] if arguments.value or arguments.beside else []
     table = read_from_arguments(arguments.file, SAMPLE, arguments, samples=named)
-    check_modes(table, arguments.mode_off or ())
+    models.check_modes(table, arguments.mode_off or ())
     # Once the reader has stacked the samples, they are groups and no longer columns.
     stacked = arguments.beside and (group := table.find(GROUP.name)) and group.header == LABELLED_GROUP
     settings = (
@@ -80,12 +69,7 @@ def _project(arguments: Namespace) -> Project:
         ),
         LawSettings().changed(distribution=arguments.distribution or "weibull"),
         ModelSettings().changed(form=form, shape=arguments.shape, estimator=arguments.estimator),
-        BoundSettings().changed(
-            bounds=arguments.bounds,
-            confidence=arguments.confidence,
-            sides=arguments.sides,
-            shares=arguments.quantile,
-        ),
+        BoundSettings.of(given(arguments, _BOUND_FLAGS)),
     )
     return Project().with_settings(*settings).with_tables(table)
 
@@ -106,7 +90,7 @@ def _fit_json(bounded: BoundedFit, bounds: Bounds) -> dict[str, Any]:
 
 def _group_json(result: GroupResult, bounds: Bounds) -> dict[str, Any]:
     data = _fit_json(result.whole, bounds)
-    data |= mode_data(result.fit.modes, lambda mode, _: _fit_json(result.modes[mode], bounds))
+    data |= models.mode_data(result.modes, lambda _, bounded: _fit_json(bounded, bounds))
     if composite := result.fit.composite:
         data["mixture" if result.mixture else "combined"] = {
             **result.mixture,
@@ -121,10 +105,9 @@ def _comparison_json(context: Context) -> dict[str, Any] | None:
     compared, rank_tests = context.shared(checks.comparison)
     if compared is None:
         return None
+    fits, style = context.shared(checks.plain_fits), context.shared(samples).style
     return {
-        "verdict": comparing.verdict(
-            context.shared(checks.plain_fits), compared, context.shared(samples).style
-        ),
+        "verdict": comparing.verdict(fits, compared, style),
         "same_distribution": compared.same_distribution,
         "common_shape": compared.common_shape,
         "common_scale": compared.common_scale,

@@ -46,13 +46,12 @@ def reading_doubts(table: Table, specimens: Sequence[Specimen]) -> Iterator[Note
             "Check the table first.",
         )
     programmes = [specimen.programme for specimen in specimens]
-    held = [
-        programme.setting for programme in programmes if programme.kind == "constant" and programme.setting
-    ]
-    if len(held) == len(specimens) and len(set(held)) > max(5, len(held) / 3):
+    settings = {programme.setting for programme in programmes}
+    all_held = all(programme.kind == "constant" and programme.setting for programme in programmes)
+    if all_held and len(settings) > max(5, len(specimens) / 3):
         yield Note.doubt(
             "many_constant_voltages",
-            f"Each of the table's {len(set(held)):,} voltages was taken as held from the start.",
+            f"Each of the table's {len(settings):,} voltages was taken as held from the start.",
             "Check the table first. If this was a step test, give its start voltage, steps and dwell time.",
         )
     if peak_headers := [column.header for column in table.columns if column.is_peak]:

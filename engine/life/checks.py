@@ -19,6 +19,7 @@ from cablelife.engine.notes import Note, merge_group_notes
 from cablelife.engine.phrases import p_value
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.modes import by_mode
+from cablelife.engine.project.per_group import per_group
 
 _ALARM = 0.01
 """This is stricter than 5 %, since several tests are made and each failure is put before the answer."""
@@ -27,19 +28,17 @@ _MOST_INFLUENCES = 5
 
 def model_checks(context: Context) -> dict[str, ModelCheck]:
     """Return the checks of each group's fit, with all its failure modes taken as one."""
-    checks, fitted = {}, context.shared(group_fits).fitted
-    for place, (name, group) in enumerate(fitted.items()):
-        context.progress(place / len(fitted), f"Checking {name}")
-        checks[name] = check_model(group.model)
-    return checks
+    fitted = context.shared(group_fits).fits.results
+    return per_group(
+        fitted, lambda name: check_model(fitted[name].model), context.progress, "Checking"
+    ).results
 
 
 def group_differences(context: Context) -> list[GroupDifference]:
     """Return the tests of whether the groups differ. Failure modes get none, since they share their specimens."""
     fitted = context.shared(study)
-    return (
-        [] if by_mode(context.table(BREAKDOWNS), fitted.settings.group_by) else compare_groups(fitted.models)
-    )
+    share_specimens = by_mode(context.table(BREAKDOWNS), fitted.settings.group_by)
+    return [] if share_specimens else compare_groups(fitted.models)
 
 
 def influential_specimens(context: Context) -> dict[str, list[Influence]]:

@@ -1,10 +1,12 @@
 """This module defines the columns of a breakdown test's table, and which of them each kind of test needs."""
 
 from collections.abc import Collection
+from functools import partial
 from typing import Any
 
 from cablelife.engine.tables.spec import AFTER, COUNT, FAILED, GROUP, MODE, SPECIMEN, Column, Lack, TableSpec
 from cablelife.engine.tables.words import aliases_of
+from cablelife.engine.units import UNITS
 
 
 def _field_column(name: str, label: str, voltage: str, **rules: Any) -> Column:
@@ -20,113 +22,60 @@ START_FIELD = _field_column("start", "Start field", "start voltage", at_least=0,
 STEP_FIELD = _field_column("step", "Field step", "step height", at_least=0, fillable=True)
 RAMP_FIELD = _field_column("ramp", "Field ramp", "ramp rate", above=0, fillable=True)
 BREAKDOWN_FIELD = _field_column("breakdown", "Breakdown field", "breakdown voltage", above=0, censorable=True)
-START = Column(
-    "start_kv",
-    "Start voltage",
-    unit="kv",
-    help="The voltage of the first step, or at the start of a ramp.",
-    aliases=aliases_of("life.start_kv"),
-    at_least=0,
-    fillable=True,
-    as_field=START_FIELD,
+_AS_FIELD = {
+    "start_kv": START_FIELD,
+    "step_kv": STEP_FIELD,
+    "ramp_kv_per_min": RAMP_FIELD,
+    "voltage_kv": FIELD,
+    "breakdown_kv": BREAKDOWN_FIELD,
+}
+
+
+def _column(name: str, label: str, help: str, **rules: Any) -> Column:
+    """Return a column of numbers. Its name gives its aliases, its column of fields and, by its ending, its unit."""
+    ending = name.partition("_")[2]
+    unit, aliases = ending if ending in UNITS else None, aliases_of(f"life.{name}")
+    return Column(name, label, unit=unit, help=help, aliases=aliases, as_field=_AS_FIELD.get(name), **rules)
+
+
+# One value can stand for all rows of a condition, and an outcome may be that of a survivor.
+_condition = partial(_column, fillable=True)
+_rare_condition = partial(_condition, common=False)
+_outcome = partial(_column, above=0, censorable=True)
+
+START = _condition(
+    "start_kv", "Start voltage", "The voltage of the first step, or at the start of a ramp.", at_least=0
 )
-STEP_RATIO = Column(
-    "step_ratio",
-    "Step ratio",
-    help="Each step's voltage over the one before, such as 1.03.",
-    aliases=aliases_of("life.step_ratio"),
-    at_least=1,
-    fillable=True,
+STEP_RATIO = _condition(
+    "step_ratio", "Step ratio", "Each step's voltage over the one before, such as 1.03.", at_least=1
 )
-STEP_RISE = Column(
+STEP_RISE = _column(
     "step_pct",
     "Step rise",
-    unit="pct",
-    help="Geometric steps given in per cent: 3 is a ratio of 1.03.",
-    aliases=aliases_of("life.step_pct"),
+    "Geometric steps given in per cent: 3 is a ratio of 1.03.",
     at_least=0,
     common=False,
 )
-STEP = Column(
-    "step_kv",
-    "Step height",
-    unit="kv",
-    help="The voltage added at each step.",
-    aliases=aliases_of("life.step_kv"),
-    at_least=0,
-    fillable=True,
-    common=False,
-    as_field=STEP_FIELD,
+STEP = _rare_condition("step_kv", "Step height", "The voltage added at each step.", at_least=0)
+DWELL = _condition("dwell_min", "Dwell time", "How long each step is held.", above=0)
+BREAKDOWN = _outcome(
+    "breakdown_kv", "Breakdown voltage", "The voltage at breakdown, or when a survivor's test ended."
 )
-DWELL = Column(
-    "dwell_min",
-    "Dwell time",
-    unit="min",
-    help="How long each step is held.",
-    aliases=aliases_of("life.dwell_min"),
-    above=0,
-    fillable=True,
+TIME = _outcome(
+    "time_h", "Time", "From the start of the test to the breakdown, or to the end of a survivor's test."
 )
-BREAKDOWN = Column(
-    "breakdown_kv",
-    "Breakdown voltage",
-    unit="kv",
-    help="The voltage at breakdown, or when a survivor's test ended.",
-    aliases=aliases_of("life.breakdown_kv"),
-    above=0,
-    censorable=True,
-    as_field=BREAKDOWN_FIELD,
+VOLTAGE = _rare_condition("voltage_kv", "Voltage", "The voltage of a test at constant voltage.", above=0)
+RAMP = _rare_condition(
+    "ramp_kv_per_min", "Ramp rate", "The rate of a linear rise, from the start voltage or from zero.", above=0
 )
-TIME = Column(
-    "time_h",
-    "Time",
-    unit="h",
-    help="From the start of the test to the breakdown, or to the end of a survivor's test.",
-    aliases=aliases_of("life.time_h"),
-    above=0,
-    censorable=True,
+TEMPERATURE = _rare_condition(
+    "temperature_c", "Temperature", "The temperature of the insulation during the test.", above=-273.15
 )
-VOLTAGE = Column(
-    "voltage_kv",
-    "Voltage",
-    unit="kv",
-    help="The voltage of a test at constant voltage.",
-    aliases=aliases_of("life.voltage_kv"),
-    above=0,
-    fillable=True,
-    common=False,
-    as_field=FIELD,
-)
-RAMP = Column(
-    "ramp_kv_per_min",
-    "Ramp rate",
-    unit="kv_per_min",
-    help="The rate of a linear rise, from the start voltage or from zero.",
-    aliases=aliases_of("life.ramp_kv_per_min"),
-    above=0,
-    fillable=True,
-    common=False,
-    as_field=RAMP_FIELD,
-)
-TEMPERATURE = Column(
-    "temperature_c",
-    "Temperature",
-    unit="c",
-    help="The temperature of the insulation during the test.",
-    aliases=aliases_of("life.temperature_c"),
-    above=-273.15,
-    fillable=True,
-    common=False,
-)
-THICKNESS = Column(
+THICKNESS = _rare_condition(
     "thickness_mm",
     "Thickness",
-    unit="mm",
-    help="The insulation's thickness. With it, the stress is the mean field in kV/mm.",
-    aliases=aliases_of("life.thickness_mm"),
+    "The insulation's thickness. With it, the stress is the mean field in kV/mm.",
     above=0,
-    fillable=True,
-    common=False,
 )
 SCHEDULE_NAME = Column(
     "schedule",
@@ -164,7 +113,7 @@ def _lacks(names: Collection[str]) -> list[Lack]:
     return lacks
 
 
-FIELDS = (START_FIELD, STEP_FIELD, RAMP_FIELD, FIELD, BREAKDOWN_FIELD)
+FIELDS = tuple(_AS_FIELD.values())
 _CONDITIONS = (VOLTAGE, FIELD, TEMPERATURE, DWELL, RAMP, RAMP_FIELD, THICKNESS)
 BREAKDOWNS = TableSpec(
     "breakdowns",

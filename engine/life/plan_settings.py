@@ -16,6 +16,7 @@ from cablelife.engine.tables.spec import Column, TableSpec
 from cablelife.engine.tables.words import aliases_of
 
 MOST_SPECIMENS = 500
+_SEVERAL = "Separated by spaces. The specimens are split evenly over them."
 Kind = Literal["steps", "constant", "ramp"]
 UpToTen = Annotated[tuple[Positive, ...], Field(max_length=10)]
 PLAN = Column(
@@ -145,21 +146,9 @@ class PlanSettings(Settings):
         placeholder="no limit",
     )
     dwells_min: tuple[Positive, ...] = setting(
-        (5, 15, 30),
-        "Dwell times",
-        "Separated by spaces. The specimens are split evenly over them.",
-        "min",
-        shown=_if_kind("steps"),
-        min_length=1,
-        max_length=10,
+        (5, 15, 30), "Dwell times", _SEVERAL, "min", shown=_if_kind("steps"), min_length=1, max_length=10
     )
-    voltages_kv: UpToTen = setting(
-        (),
-        "Test voltages",
-        "Separated by spaces. The specimens are split evenly over them.",
-        "kV",
-        shown=_if_kind("constant"),
-    )
+    voltages_kv: UpToTen = setting((), "Test voltages", _SEVERAL, "kV", shown=_if_kind("constant"))
     limit_h: Positive | None = setting(
         None,
         "Time limit",
@@ -168,13 +157,7 @@ class PlanSettings(Settings):
         placeholder="no limit",
         shown=_if_kind("constant"),
     )
-    rates_kv_per_min: UpToTen = setting(
-        (),
-        "Ramp rates",
-        "Separated by spaces. The specimens are split evenly over them.",
-        "kV/min",
-        shown=_if_kind("ramp"),
-    )
+    rates_kv_per_min: UpToTen = setting((), "Ramp rates", _SEVERAL, "kV/min", shown=_if_kind("ramp"))
     specimens: int = setting(
         36, "Specimens", "The number of specimens in the whole test.", ge=4, le=MOST_SPECIMENS
     )

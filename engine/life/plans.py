@@ -23,11 +23,11 @@ from cablelife.engine.life.plan_settings import (
     PlanSettings,
 )
 from cablelife.engine.life.settings import ServiceSettings
-from cablelife.engine.life.study import refusal_from
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import percent
 from cablelife.engine.progress import part
 from cablelife.engine.project.context import Context
+from cablelife.engine.project.per_group import refusal_from
 from cablelife.engine.tables.table import Table
 
 _SIMULATED = Note.caution(
@@ -81,7 +81,7 @@ def compare_plans(context: Context) -> PlanComparison:
     budget_h = settings.budget_h or outcomes[0].bench_h.value
     suggested, notes = None, [_SIMULATED, *cable_notes]
     try:
-        candidates, stage = _candidate_settings(settings), part(context.progress, stages[-1], 1)
+        candidates, stage = _candidate_settings(settings, entered), part(context.progress, stages[-1], 1)
         suggested = suggest_plan(plans[0], truth, service_kv, budget_h, candidates, settings.tests, stage)
     except NoEstimateError as error:
         notes.append(Note.caution("no_suggestion", f"No plan can be suggested. {error.fact}", error.advice))
@@ -98,26 +98,20 @@ def _assumed_cable(context: Context) -> tuple[TrueCable, list[Note]]:
                 advice="Give a rough exponent, shape and life, or take them from the current fit.",
             )
         return TrueCable(assumed.exponent, assumed.shape, assumed.life_at_kv, assumed.life_h), []
-    fits = context.shared(group_fits)
-    if not fits.fitted:
+    fits = context.shared(group_fits).fits
+    if not fits.results:
         raise refusal_from([Note.caution("no_fit", "The test has no fit."), *fits.refused.values()][:3])
-    group = assumed.group or next(iter(fits.fitted))
-    if group not in fits.fitted or "voltage" not in fits.fitted[group].model.stress.terms:
+    group = assumed.group or next(iter(fits.results))
+    if group not in fits.results or "voltage" not in fits.results[group].model.stress.terms:
         raise InputError(f"There is no fit of life against voltage for the group “{group}”.")
-    truth = TrueCable.from_fit(fits.fitted[group].model, context.settings(ServiceSettings).service())
+    truth = TrueCable.from_fit(fits.results[group].model, context.settings(ServiceSettings).service())
     fact = f"The assumed cable is the fit of “{group}”, which is itself uncertain."
     return truth, [Note.caution("cable_from_fit", fact)]
 
 
-def _procedure(
-    kind: Kind,
-    settings: PlanSettings,
-    start_kv: float = 0,
-    ratio: float = 0,
-    height_kv: float = 0,
-    limit_h: float = 0,
-) -> Procedure:
-    """Return a procedure with these values of `PROCEDURE_COLUMNS`. A value of zero is taken from the form."""
+def _procedure(kind: Kind, settings: PlanSettings, listed: Sequence[float] = (0, 0, 0, 0)) -> Procedure:
+    """Return a procedure with the `listed` values of `PROCEDURE_COLUMNS`. A value of zero is taken from the form."""
+    start_kv, ratio, height_kv, limit_h = listed
     start_kv = start_kv or settings.start_kv or 0
     if kind == "constant":
         return ConstantVoltage(limit_h or settings.limit_h or math.inf, settings.highest_kv or math.inf)
@@ -149,23 +143,25 @@ def _listed_plans(table: Table, settings: PlanSettings) -> Iterator[Plan]:
         if counts[rows].sum() > MOST_SPECIMENS:
             raise table.error(rows[-1], f"a plan holds at most {MOST_SPECIMENS} specimens.", COUNT)
         specimens = tuple((float(values[index, column]), int(counts[index])) for index in rows)
-        procedure = _procedure(list(SETTING_COLUMNS)[column], settings, *procedures[rows[0]].tolist())
+        procedure = _procedure(list(SETTING_COLUMNS)[column], settings, procedures[rows[0]].tolist())
         yield Plan(name, procedure, specimens, settings.setup_h)
 
 
 def _entered_settings(settings: PlanSettings) -> tuple[float, ...]:
     """Return the dwell times, voltages or ramp rates on the form, whichever its kind of test has."""
-    if settings.kind == "steps":
-        return settings.dwells_min
-    constant = settings.kind == "constant"
-    if entered := settings.voltages_kv if constant else settings.rates_kv_per_min:
+    by_kind = {
+        "steps": settings.dwells_min,
+        "constant": settings.voltages_kv,
+        "ramp": settings.rates_kv_per_min,
+    }
+    if entered := by_kind[settings.kind]:
         return entered
-    raise MissingInputError(_INCOMPLETE, advice=f"Give its {'voltages' if constant else 'ramp rates'}.")
+    lacking = "voltages" if settings.kind == "constant" else "ramp rates"
+    raise MissingInputError(_INCOMPLETE, advice=f"Give its {lacking}.")
 
 
-def _candidate_settings(settings: PlanSettings) -> list[float]:
+def _candidate_settings(settings: PlanSettings, entered: Sequence[float]) -> list[float]:
     """Return the settings that a suggestion may use. No voltage or rate is higher than the user's own."""
-    entered = _entered_settings(settings)
     if settings.kind == "steps":
         return sorted({dwell for dwell in (*DWELLS_MIN, *entered) if dwell >= settings.shortest_min})
     lower = np.geomspace(min(entered) * (0.7 if settings.kind == "constant" else 0.02), max(entered), 10)[:-1]

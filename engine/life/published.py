@@ -3,10 +3,11 @@
 from cablelife.engine.life.model.fit import LifeModel
 from cablelife.engine.life.model.published import PublishedRoute, fit_published_route
 from cablelife.engine.life.settings import ServiceSettings
-from cablelife.engine.life.study import PerGroup, study
+from cablelife.engine.life.study import study
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import listing
 from cablelife.engine.project.context import Context
+from cablelife.engine.project.per_group import PerGroup, about_group
 
 _BIAS = Note.caution(
     "published_bias",
@@ -25,12 +26,12 @@ def published_routes(context: Context) -> PerGroup[PublishedRoute]:
 
 def route_cautions(context: Context) -> list[Note]:
     """Return the cautions on the published route's bias, and on the groups and specimens that it leaves out."""
-    fitted, routes = context.shared(study), context.shared(published_routes)
+    routes = context.shared(published_routes)
     notes = [_BIAS, *routes.refusals]
     for group, route in routes.results.items():
         if route.omitted:
             fact = f"The published route leaves out the specimens at {listing(route.omitted)}, which the default uses."
-            notes.append(fitted.about_group(group, Note.caution("regimes_omitted", fact)))
+            notes.append(about_group(Note.caution("regimes_omitted", fact), group, routes.group_count))
     return notes
 
 

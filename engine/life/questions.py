@@ -1,7 +1,6 @@
 """This module answers the questions that follow from a life curve, each with its bounds."""
 
 import math
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from cablelife.engine.days import HOURS_PER_YEAR
@@ -51,35 +50,25 @@ class QuestionSettings(Settings):
 class Answers:
     """These are one group's answers. Each is None where it was not asked for, or the test cannot give it."""
 
-    failure_probability: Estimate | None = None
-    highest_kv: Estimate | None = None
-    highest_kv_per_mm: Estimate | None = None
-    life_left_h: Estimate | None = None
-    withstand_life_used: Estimate | None = None
+    failure_probability: Estimate | None
+    highest_kv: Estimate | None
+    highest_kv_per_mm: Estimate | None
+    life_left_h: Estimate | None
+    withstand_life_used: Estimate | None
     """The length of the withstand test over the life at its voltage."""
-    withstand_failure_probability: Estimate | None = None
+    withstand_failure_probability: Estimate | None
 
 
-@dataclass(frozen=True, eq=False)
-class AnsweredQuestions:
-    """This result holds each group's answers, and the reasons for those that are missing."""
-
-    groups: Mapping[str, Answers]
-    warnings: Sequence[Note]
-
-
-def answered_questions(context: Context) -> AnsweredQuestions:
-    """Return the answers to the project's questions, at its conditions in service."""
+def answered_questions(context: Context) -> tuple[dict[str, Answers], list[Note]]:
+    """Return each group's answers at the conditions in service, and the reasons for those that are missing."""
     fitted, asked = context.shared(study), context.settings(QuestionSettings)
     service = context.settings(ServiceSettings).service()
     answered = fitted.per_group(
         fitted.predictors, lambda fit: _answers(fit, service, asked), context.progress
     )
     unanswered = {group: notes for group, (_, notes) in answered.results.items()}
-    return AnsweredQuestions(
-        {group: answers for group, (answers, _) in answered.results.items()},
-        [*answered.refusals, *merge_group_notes(unanswered, fitted.group_count)],
-    )
+    reasons = [*answered.refusals, *merge_group_notes(unanswered, fitted.group_count)]
+    return {group: answers for group, (answers, _) in answered.results.items()}, reasons
 
 
 def _answers(curve: Predictor, service: Service, asked: QuestionSettings) -> tuple[Answers, list[Note]]:

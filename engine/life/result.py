@@ -16,20 +16,12 @@ from cablelife.engine.life.model.stress import ACTIVATION_UNIT_K, Service
 from cablelife.engine.life.specimens import naming_empty_cells, read_specimens
 from cablelife.engine.tables.table import UNGROUPED, Table
 
-_PUBLIC_NAMES = {
-    "voltage": "exponent",
-    "temperature": "activation_k",
-    "interaction": "interaction_k",
-    "shape": "shape",
-    "sigma": "sigma",
-}
+_PUBLIC_NAMES = {"voltage": "exponent", "temperature": "activation_k", "interaction": "interaction_k"}
 
 
 def named_coefficients(model: LifeModel) -> dict[str, Estimate]:
     """Return a fit's coefficients with their bounds, under the names that Python and JSON results use."""
-    return {
-        name: model.coefficients[term] for term, name in _PUBLIC_NAMES.items() if term in model.coefficients
-    }
+    return {_PUBLIC_NAMES.get(key, key): estimate for key, estimate in model.coefficients.items()}
 
 
 @dataclass(frozen=True, eq=False)

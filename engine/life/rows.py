@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cablelife.engine.life import columns as col
-from cablelife.engine.tables.spec import AFTER, FAILED, Column
+from cablelife.engine.tables.spec import AFTER, FAILED
 from cablelife.engine.tables.table import Table
 from cablelife.engine.units import quantity_of
 
@@ -43,25 +43,14 @@ class Row(NamedTuple):
 
     def stress_text(self, voltage_kv: float, digits: int = 6) -> str:
         """Return a voltage with its unit, as a field strength if the file gives those."""
-        return (
-            f"{voltage_kv / self.field_to_kv:.{digits}g} kV/mm"
-            if self.by_field
-            else f"{voltage_kv:.{digits}g} kV"
-        )
+        level, unit = (voltage_kv / self.field_to_kv, "kV/mm") if self.by_field else (voltage_kv, "kV")
+        return f"{level:.{digits}g} {unit}"
 
     @property
     def has_own_stress(self) -> bool:
         """Return whether the row gives its steps, ramp or voltage itself, and so follows no schedule."""
         steps = (self.start_kv, self.step_ratio, self.step_kv, self.dwell_min)
         return not self.schedule and any_given(*steps, self.ramp_kv_per_min, self.voltage_kv)
-
-
-class UnusableRowError(Exception):
-    """A row cannot be used. The reader that knows which row it is makes an `InputError` of this."""
-
-    def __init__(self, fact: str, column: Column | None = None, advice: str = "") -> None:
-        super().__init__(fact)
-        self.fact, self.column, self.advice = fact, column, advice
 
 
 def any_given(*values: float) -> bool:
@@ -75,45 +64,28 @@ def read_rows(table: Table) -> list[Row]:
     ratio = table.numbers(col.STEP_RATIO)
     ratio = np.where(np.isnan(ratio), 1 + table.numbers(col.STEP_RISE) / 100, ratio)
     others = [table.numbers(column) for column in (col.DWELL, col.TEMPERATURE, col.TIME)]
+    outcomes = _last_sound_h(table), table.numbers(FAILED, 1)
     columns = [
-        *stresses_kv,
-        thickness_mm,
-        by_field,
-        ratio,
-        *others,
-        _last_sound_h(table),
-        table.numbers(FAILED, 1),
+        values.tolist() for values in (*stresses_kv, thickness_mm, by_field, ratio, *others, *outcomes)
     ]
-    return [
-        Row(*cells)
-        for cells in zip(
-            *(values.tolist() for values in columns), table.texts(col.SCHEDULE_NAME), strict=True
-        )
-    ]
+    return list(map(Row, *columns, table.texts(col.SCHEDULE_NAME)))
 
 
 def _stresses(table: Table) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return the voltages of `_STRESSES`, each row's thickness, and whether its stress was given as a field."""
-    voltages_kv, thickness_mm = (
-        np.array([table.numbers(column) for column in _STRESSES]),
-        table.numbers(col.THICKNESS),
-    )
+    voltages_kv = np.array([table.numbers(column) for column in _STRESSES])
+    thickness_mm = table.numbers(col.THICKNESS)
     if not any(table.find(column.name) for column in col.FIELDS):
         return voltages_kv, thickness_mm, np.zeros(len(table), bool)
     fields = np.array([table.numbers(column.as_field or column) for column in _STRESSES])
     thickness_mm = np.where(np.isnan(thickness_mm), _implied_thickness_mm(voltages_kv, fields), thickness_mm)
     needed = np.isnan(voltages_kv) & ~np.isnan(fields)
-    for index in np.flatnonzero(
-        needed.any(axis=0) & ~np.isnan(voltages_kv).all(axis=0) & np.isnan(thickness_mm)
-    ):
-        raise table.error(
-            int(index), "it has both voltages and field strengths, so it needs the thickness.", col.THICKNESS
-        )
-    return (
-        np.where(needed, fields * np.nan_to_num(thickness_mm, nan=1), voltages_kv),
-        thickness_mm,
-        needed.any(axis=0),
-    )
+    by_field = needed.any(axis=0)
+    mixed = by_field & ~np.isnan(voltages_kv).all(axis=0) & np.isnan(thickness_mm)
+    if mixed.any():
+        problem = "it has both voltages and field strengths, so it needs the thickness."
+        raise table.error(int(mixed.argmax()), problem, col.THICKNESS)
+    return np.where(needed, fields * np.nan_to_num(thickness_mm, nan=1), voltages_kv), thickness_mm, by_field
 
 
 def _implied_thickness_mm(voltages_kv: np.ndarray, fields: np.ndarray) -> np.ndarray:
@@ -130,12 +102,8 @@ def rows_unlike_mean_field(table: Table) -> list[int]:
     """Return the numbers of the rows whose field strength is not their voltage over their thickness."""
     if not any(table.find(column.name) for column in col.FIELDS):
         return []
-    ratios = np.array(
-        [
-            table.numbers(column) / np.maximum(table.numbers(column.as_field or column), 1e-9)
-            for column in _STRESSES[3:]
-        ]
-    )
+    voltages_kv = np.array([table.numbers(col.VOLTAGE), table.numbers(col.BREAKDOWN)])
+    ratios = voltages_kv / np.maximum([table.numbers(col.FIELD), table.numbers(col.BREAKDOWN_FIELD)], 1e-9)
     off = np.abs(np.log(ratios / table.numbers(col.THICKNESS))) > 2 * math.log(_ROUNDING)
     return [table.row_numbers[index] for index in np.flatnonzero(off.any(axis=0))]
 

@@ -1,6 +1,7 @@
 """This module reads the optional table that lists a test's steps one by one."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,43 +11,25 @@ from cablelife.engine.tables.spec import Column, TableSpec
 from cablelife.engine.tables.table import Table
 from cablelife.engine.tables.words import aliases_of
 
-FROM = Column(
-    "start_h",
-    "Start",
-    unit="h",
-    help="When the step begins.",
-    aliases=aliases_of("schedule.start_h"),
-    at_least=0,
-    required=True,
-)
-UNTIL = Column(
-    "end_h",
-    "End",
-    unit="h",
-    help="When the step ends.",
-    aliases=aliases_of("schedule.end_h"),
-    above=0,
-    required=True,
-)
+
+def _column(name: str, label: str, unit: str, help: str, **rules: Any) -> Column:
+    return Column(name, label, unit=unit, help=help, aliases=aliases_of(f"schedule.{name}"), **rules)
+
+
+FROM = _column("start_h", "Start", "h", "When the step begins.", at_least=0, required=True)
+UNTIL = _column("end_h", "End", "h", "When the step ends.", above=0, required=True)
 LEVEL_FIELD = replace(FIELD, help="In place of the voltage.", above=None, at_least=0, fillable=False)
 END_FIELD = replace(
     LEVEL_FIELD, name="end_field_kv_per_mm", label="End field", help="In place of the end voltage."
 )
-LEVEL = Column(
-    "voltage_kv",
-    "Voltage",
-    unit="kv",
-    help="The step's voltage; zero for a pause.",
-    aliases=aliases_of("schedule.voltage_kv"),
-    at_least=0,
-    as_field=LEVEL_FIELD,
+LEVEL = _column(
+    "voltage_kv", "Voltage", "kv", "The step's voltage; zero for a pause.", at_least=0, as_field=LEVEL_FIELD
 )
-END_LEVEL = Column(
+END_LEVEL = _column(
     "end_voltage_kv",
     "End voltage",
-    unit="kv",
-    help="For a linear ramp, the voltage at its end.",
-    aliases=aliases_of("schedule.end_voltage_kv"),
+    "kv",
+    "For a linear ramp, the voltage at its end.",
     at_least=0,
     common=False,
     as_field=END_FIELD,

@@ -12,7 +12,7 @@ from cablelife.engine.life.model.stress import Service
 from cablelife.engine.life.schedules import SCHEDULES
 from cablelife.engine.phrases import in_digits
 from cablelife.engine.project.model import Project
-from cablelife.engine.project.modes import off_input
+from cablelife.engine.project.modes import modes_off_setting
 from cablelife.engine.project.settings import (
     BOUNDS_LABELS,
     CALIBRATED_HELP,
@@ -123,7 +123,7 @@ class FitSettings(Settings):
 
     key = "life.fit"
     distribution: LifeLaw = "weibull"
-    modes_off: Annotated[tuple[str, ...], off_input(col.BREAKDOWNS)] = ()
+    modes_off: tuple[str, ...] = modes_off_setting(col.BREAKDOWNS)
     group_by: tuple[str, ...] | None = setting(
         None,
         "Group by",

@@ -1,11 +1,9 @@
 """This module gives each group's fit its bounds and cautions, and works out the lives in service."""
 
-import contextlib
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Generic, Self, TypeVar
 
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate, standard_shares
@@ -19,36 +17,13 @@ from cablelife.engine.life.model.fit import LifeModel
 from cablelife.engine.life.model.predictor import Predictor
 from cablelife.engine.life.schedules import SCHEDULES
 from cablelife.engine.life.settings import CurveSettings, FitSettings, ServiceSettings
-from cablelife.engine.notes import Note, merge_group_notes, paper_text
-from cablelife.engine.phrases import plain_duration, sentences
+from cablelife.engine.notes import Note, merge_group_notes
+from cablelife.engine.phrases import plain_duration
 from cablelife.engine.progress import Progress, silent
 from cablelife.engine.project.context import Context
-from cablelife.engine.project.modes import mode_warnings
+from cablelife.engine.project.modes import ModeQuantiles, Quantiles, mode_warnings
+from cablelife.engine.project.per_group import PerGroup, R, per_group, refusal_from
 from cablelife.engine.project.settings import grouping_names
-
-R = TypeVar("R")
-Quantiles = Mapping[float, Estimate]
-"""For each share of failures, the hours by which it has failed."""
-
-
-def refusal_from(notes: Sequence[Note], table: str | None = None) -> NoEstimateError:
-    """Return the error for a result that no group has, with these notes as its reasons."""
-    advice = sentences(*dict.fromkeys(note.advice for note in notes))
-    return NoEstimateError(paper_text(notes), advice=advice, table=table)
-
-
-@dataclass(frozen=True, eq=False)
-class PerGroup(Generic[R]):
-    """This holds a calculation's result for each group that has one, and a note on each group that has none."""
-
-    results: Mapping[str, R]
-    refusals: Sequence[Note]
-
-    def require_any(self) -> Self:
-        """Return these results, or raise the first group's refusal if there are none."""
-        if not self.results:
-            raise refusal_from(self.refusals[:1])
-        return self
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,62 +72,44 @@ class Study:
         """Return the kinds of bounds that the groups have. They differ if only some could be calibrated."""
         return list(dict.fromkeys(predictor.method_used for predictor in self.predictors.values()))
 
-    def about_group(self, group: str, note: Note) -> Note:
-        """Return a note with its group's name in front, where there is more than one group."""
-        return note.about(f"Group “{group}”") if self.group_count > 1 else note
-
     def per_group(
         self, fits: Mapping[str, P], calculate: Callable[[P], R], progress: Progress = silent
     ) -> PerGroup[R]:
         """Run a calculation on each of `models` or `predictors`. A group with no estimate does not stop the rest."""
-        results, refusals = {}, []
-        for place, (group, fit) in enumerate(fits.items()):
-            progress(place / len(fits), f"Bounds for {group}")
-            try:
-                results[group] = calculate(fit)
-            except NoEstimateError as error:
-                refusals.append(self.about_group(group, error.as_note("no_answer")))
-        return PerGroup(results, refusals)
+        calculated = per_group(fits, lambda group: calculate(fits[group]), progress, "Bounds for")
+        return replace(calculated, group_count=self.group_count)
 
 
 def study(context: Context) -> Study:
     """Return the project's fits with their bounds and notes, or raise `NoEstimateError` if no group has a fit."""
-    table, settings, fits = (
-        context.table(BREAKDOWNS),
-        context.settings(FitSettings),
-        context.shared(group_fits),
-    )
-    method, group_count = context.bounds(settings.bounds), len(fits.sizes)
-    refusals = merge_group_notes({name: [note] for name, note in fits.refused.items()}, group_count)
-    if not fits.fitted:
-        raise refusal_from([*fits.doubts, *refusals[:3]], BREAKDOWNS.key)
-    groups = {name: group.with_bounds(settings.confidence, method) for name, group in fits.fitted.items()}
-    by_group = {}
-    for place, (name, group) in enumerate(groups.items()):
-        context.progress(place / len(groups), f"Bounds for {name}")
-        by_group[name] = [
-            *cautions.fit_cautions(group.model),
-            *cautions.mode_cautions(group.model, group.modes),
-        ]
+    table, settings = context.table(BREAKDOWNS), context.settings(FitSettings)
+    specimens, fits, doubts, _ = context.shared(group_fits)
+    method = context.bounds(settings.bounds)
+    refusals = merge_group_notes({name: [note] for name, note in fits.refused.items()}, fits.group_count)
+    if not fits.results:
+        raise refusal_from([*doubts, *refusals[:3]], BREAKDOWNS.key)
+    groups = {name: group.with_bounds(settings.confidence, method) for name, group in fits.results.items()}
+
+    def weaknesses(name: str) -> list[Note]:
+        model, modes = groups[name].model, groups[name].modes
+        return [*cautions.fit_cautions(model), *cautions.mode_cautions(model, modes)]
+
+    by_group = per_group(groups, weaknesses, context.progress, "Bounds for").results
     warnings = [
         *refusals,
         *mode_warnings(table, settings.group_by, settings.modes_off),
-        *merge_group_notes(by_group, group_count),
+        *merge_group_notes(by_group, fits.group_count),
         *cautions.field_cautions(table),
     ]
     if settings.bounds == "fisher":
         warnings.append(cautions.FISHER_BOUNDS)
-    if context.optional_table(SCHEDULES) and not any(
-        specimen.programme.schedule for specimen in fits.specimens
-    ):
+    if context.optional_table(SCHEDULES) and not any(specimen.programme.schedule for specimen in specimens):
         warnings.append(cautions.UNUSED_SCHEDULES)
     row_warnings = [
         *context.input_notes(BREAKDOWNS, SCHEDULES, grouping=grouping_names(table, settings.group_by)),
-        *cautions.placement_cautions(fits.specimens),
+        *cautions.placement_cautions(specimens),
     ]
-    return Study(
-        groups, fits.refused, fits.doubts, warnings, row_warnings, settings, method != settings.bounds
-    )
+    return Study(groups, fits.refused, doubts, warnings, row_warnings, settings, method != settings.bounds)
 
 
 def service_as_used(context: Context) -> ServiceSettings:
@@ -205,36 +162,26 @@ def lives(context: Context) -> Lives:
 
 def _quantiles_h(predictor: Predictor, context: Context) -> Quantiles:
     shares = standard_shares(context.settings(CurveSettings).shares)
-    return dict(
-        zip(shares, predictor.life_h(context.settings(ServiceSettings).service(), shares), strict=True)
-    )
+    lives_h = predictor.life_h(context.settings(ServiceSettings).service(), shares)
+    return dict(zip(shares, lives_h, strict=True))
 
 
 def _rivals(context: Context, b10_h: Mapping[str, Estimate]) -> dict[str, Rival]:
     """Return the other distribution's 10 % life, for each group that has one under both distributions."""
     fitted, service = context.shared(study), context.settings(ServiceSettings).service()
-    rivals = {}
-    for group, other in context.shared(fits_under_other_law).items():
-        if group in b10_h:
-            with contextlib.suppress(NoEstimateError):
-                (life_h,) = replace(other, confidence=fitted.settings.confidence).life_h(service, 0.1)
-                aic_lead = 2 * (other.log_likelihood - fitted.predictors[group].log_likelihood)
-                ratio = life_h.value / b10_h[group].value
-                rivals[group] = Rival(other.law, other.log_likelihood, aic_lead, life_h, ratio)
-    return rivals
+    others = context.shared(fits_under_other_law)
+
+    def rival(group: str) -> Rival:
+        other = replace(others[group], confidence=fitted.settings.confidence)
+        (life_h,) = other.life_h(service, 0.1)
+        aic_lead = 2 * (other.log_likelihood - fitted.predictors[group].log_likelihood)
+        return Rival(other.law, other.log_likelihood, aic_lead, life_h, life_h.value / b10_h[group].value)
+
+    return per_group([group for group in others if group in b10_h], rival).results
 
 
-@dataclass(frozen=True, eq=False)
-class ModeLives:
-    """This result holds one group's lives for each failure mode alone. They are empty where there is no estimate."""
-
-    by_mode: Mapping[str, Quantiles]
-    as_one_mode: Quantiles
-    """The lives with all failures taken as one mode. It is filled only where the answer is the combined life."""
-
-
-def lives_by_mode(context: Context) -> dict[str, ModeLives]:
-    """Return each group's lives in service for each of its failure modes."""
+def lives_by_mode(context: Context) -> dict[str, ModeQuantiles]:
+    """Return each group's lives in service for each failure mode, and for all as one where the modes compete."""
 
     def quantiles_h(name: str, model: LifeModel) -> Quantiles:
         context.progress(0.5, f"Bounds for {name}")
@@ -244,9 +191,10 @@ def lives_by_mode(context: Context) -> dict[str, ModeLives]:
             return {}
 
     return {
-        name: ModeLives(
+        name: ModeQuantiles(
+            group.modes.failures,
             {mode: quantiles_h(mode, model) for mode, model in group.modes.fits.items()},
-            quantiles_h(name, group.model) if group.combined else {},
+            quantiles_h(name, group.model) if group.combined else None,
         )
         for name, group in context.shared(study).groups.items()
     }

@@ -1,22 +1,28 @@
 """This module says which rows count as failures in each fit. A unit that failed in another mode is a survivor."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from cablelife.engine.errors import NoEstimateError
+from cablelife.engine.estimate import Estimate
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, listing
 from cablelife.engine.project.model import Project
-from cablelife.engine.project.settings import Input, grouped, grouping_names
+from cablelife.engine.project.per_group import per_group
+from cablelife.engine.project.settings import grouped, grouping_names, setting
 from cablelife.engine.tables.names import NameList
 from cablelife.engine.tables.options import row_list
 from cablelife.engine.tables.spec import COUNT, FAILED, MODE, TableSpec
 from cablelife.engine.tables.table import UNGROUPED, Table
 
 M = TypeVar("M")
+N = TypeVar("N")
+Quantiles = Mapping[float, Estimate]
+"""For each share of failures, the value by which it has failed."""
 UNNAMED = "not stated"
 MOST_MODES = 8
 """With more, the column holds remarks rather than modes."""
@@ -38,15 +44,10 @@ def _mode_of_each_row(table: Table) -> np.ndarray:
     return np.where(table.numbers(FAILED, 1) == 1, names, "")
 
 
-def _switched_off(table: Table, off: Collection[str]) -> list[str]:
+def switched_off(table: Table, off: Collection[str]) -> list[str]:
     """Return the failure modes that are switched off, in the table's own spelling."""
     known = NameList(set(_mode_of_each_row(table)), table.apart) if off and table.has(MODE) else NameList([])
     return list(dict.fromkeys(filter(None, map(known.find, off))))
-
-
-def unknown_modes(table: Table, off: Collection[str]) -> list[str]:
-    """Return those names in `off` that match no failure's mode in the table."""
-    return [name for name in off if not _switched_off(table, [name])]
 
 
 def members(table: Table, group_by: Sequence[str] | None, off: Collection[str]) -> dict[str, Members]:
@@ -55,7 +56,7 @@ def members(table: Table, group_by: Sequence[str] | None, off: Collection[str]) 
         failed = table.numbers(FAILED, 1) == 1
         return {name: Members(rows, failed[rows], {}) for name, rows in grouped(table, group_by).items()}
     names, modes = grouping_names(table, group_by), _mode_of_each_row(table)
-    modes[np.isin(modes, _switched_off(table, off))] = ""
+    modes[np.isin(modes, switched_off(table, off))] = ""
     groups: dict[str, Members] = {}
     for group, rows in grouped(table, [name for name in names if name != MODE.name]).items():
         row_modes = modes[rows]
@@ -76,7 +77,7 @@ def by_mode(table: Table, group_by: Sequence[str] | None) -> bool:
 
 def exclusions(table: Table, off: Collection[str]) -> Iterator[Note]:
     """Yield a caution for each mode that is switched off, with the rows that count as survivors because of it."""
-    for mode in _switched_off(table, off):
+    for mode in switched_off(table, off):
         indices = np.flatnonzero(_mode_of_each_row(table) == mode)
         failures = int(table.numbers(COUNT, 1)[indices].sum())
         rows = [table.row_numbers[index] for index in indices]
@@ -98,7 +99,7 @@ def mode_warnings(table: Table, group_by: Sequence[str] | None, off: Collection[
     return [*([alone] if by_mode(table, group_by) else []), *exclusions(table, off)]
 
 
-def off_input(spec: TableSpec) -> Input:
+def modes_off_setting(spec: TableSpec) -> Any:
     """Return the form's field in which the user switches failure modes of this table off."""
 
     def choices(project: Project) -> list[tuple[str, str]]:
@@ -107,7 +108,8 @@ def off_input(spec: TableSpec) -> Input:
         names = table.groups([MODE.name]).items() if table and column else ()
         return [(name, name) for name, rows in names if column and column.cells[rows[0]] is not None][:100]
 
-    return Input(
+    return setting(
+        (),
         "Failure modes switched off",
         "For a mode that is an artefact of the test, such as a failed termination. Its failures count as survivors.",
         choices=choices,
@@ -121,13 +123,32 @@ class Modes(Generic[M]):
 
     failures: Mapping[str, int]
     fits: Mapping[str, M]
-    refused: Mapping[str, str]
-    """For each mode that has no fit, the reason as the commands give it."""
-    parts: Sequence[tuple[np.ndarray, M]] = ()
-    """The failures and the fit of each part. Every failure is in one part. It is empty if there is no combined life."""
+    refused: Mapping[str, Note]
+    """For each mode that has no fit, the reason."""
+    alone: Sequence[str] = ()
+    """The modes that each make a part of their own. It is empty if there is no combined life."""
     warnings: Sequence[Note] = ()
     pooled: Sequence[M] = ()
     """The fit of the modes that make one part together, if there are such."""
+
+    @property
+    def parts(self) -> list[M]:
+        """Return the fits that compete, or none if there is no combined life. Every failure is in one of them."""
+        return [*(self.fits[mode] for mode in self.alone), *self.pooled]
+
+    def converted(self, convert: Callable[[M], N]) -> "Modes[N]":
+        """Return the same modes, with each fit replaced by what `convert` makes of it."""
+        fits, pooled = {mode: convert(fit) for mode, fit in self.fits.items()}, [*map(convert, self.pooled)]
+        return Modes(self.failures, fits, self.refused, self.alone, self.warnings, pooled)
+
+
+class ModeQuantiles(NamedTuple):
+    """These are one group's quantiles for each failure mode alone. They are empty where there is no estimate."""
+
+    failures: Mapping[str, int]
+    by_mode: Mapping[str, Quantiles]
+    as_one_mode: Quantiles | None
+    """The quantiles with all failures taken as one mode, or None where they are not wanted beside the others."""
 
 
 def fit_modes(
@@ -139,31 +160,28 @@ def fit_modes(
     modes are pooled.
     """
     failures = {mode: int(counts @ mask) for mode, mask in modes.items()}
-    fits, refused = {}, {}
-    for mode, mask in modes.items():
-        try:
-            if len(modes) > MOST_MODES and failures[mode] < fewest:
-                raise NoEstimateError("It has too few failures.")
-            fits[mode] = fit(mask)
-        except NoEstimateError as error:
-            refused[mode] = str(error)
+
+    def fit_alone(mode: str) -> M:
+        if len(modes) > MOST_MODES and failures[mode] < fewest:
+            raise NoEstimateError("It has too few failures.")
+        return fit(modes[mode])
+
+    fitted = per_group(modes, fit_alone)
+    fits, refused = fitted.results, fitted.refused
     if len(modes) < 2:
         return Modes(failures, fits, refused)
     alone = [mode for mode in fits if failures[mode] >= fewest][: MOST_MODES - 1]
     rest = [mode for mode in modes if mode not in alone]
     while alone:
-        parts = [(modes[mode], fits[mode]) for mode in alone]
         if not rest:
-            return Modes(failures, fits, refused, parts)
+            return Modes(failures, fits, refused, alone)
         pooled = np.logical_or.reduce([modes[mode] for mode in rest])
-        try:
+        with suppress(NoEstimateError):
             if counts @ pooled >= fewest:
-                joint = fit(pooled)
                 fact = f"In the combined life, {_named(rest)} count as one mode, for want of failures."
-                note = Note.caution("modes_pooled", fact)
-                return Modes(failures, fits, refused, [*parts, (pooled, joint)], [note], [joint])
-        except NoEstimateError:
-            pass
+                return Modes(
+                    failures, fits, refused, alone, [Note.caution("modes_pooled", fact)], [fit(pooled)]
+                )
         rest.insert(0, alone.pop())
     fact = (
         f"The modes {_named(list(modes))} have too few failures to compete, so the answer takes them as one."

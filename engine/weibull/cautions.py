@@ -38,9 +38,9 @@ def misfit_notes(tests: Goodness | None, law: Law, mixture_fits: bool = False) -
         )
 
 
-def mixture_notes(mixture: Mixture | None, single: TwoParameterFit | None, style: Style) -> Iterator[Note]:
+def mixture_notes(mixture: Mixture, single: TwoParameterFit, style: Style) -> Iterator[Note]:
     """Yield a caution if a mixture fits clearly better than one population. `style` must be a plain one."""
-    if mixture and single and mixture.log_likelihood > single.log_likelihood + _CLEAR_GAIN:
+    if mixture.log_likelihood > single.log_likelihood + _CLEAR_GAIN:
         (b10,) = mixture.quantiles([0.1], BoundsRequest(0.95, "likelihood", "two"))
         yield Note.caution(
             "mixture_fits_better",
@@ -62,7 +62,7 @@ def bounds_notes(group: GroupFit, wanted: Bounds) -> Iterator[Note]:
         method = group.composite.method(wanted)
         if method == "likelihood" != wanted:
             yield from uncalibrated_notes(group.whole.model.sample.failures)
-        fewest = min(part.model.sample.failures for _, part in group.modes.parts)
+        fewest = min(part.model.sample.failures for part in group.modes.parts)
         yield from few_failures_notes(fewest, method, in_mode=True)
     else:
         yield from fit_notes(group.whole, wanted)

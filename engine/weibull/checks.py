@@ -1,14 +1,13 @@
 """This module checks each group's plain two-parameter fit, describes the groups, and compares them."""
 
-import contextlib
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.notes import Note, merge_group_notes
 from cablelife.engine.phrases import listing
 from cablelife.engine.project.context import Context
+from cablelife.engine.project.per_group import per_group
 from cablelife.engine.weibull.cautions import misfit_notes
 from cablelife.engine.weibull.groups import chosen_law
 from cablelife.engine.weibull.model.compare import Comparison, RankTest, compare_fits, rank_pairs
@@ -29,20 +28,16 @@ _MOST_MIXTURES_TRIED = 5
 
 def plain_fits(context: Context) -> dict[str, TwoParameterFit]:
     """Return the two-parameter maximum-likelihood fit of each group that has one. All the checks rest on these."""
-    fits, law = {}, chosen_law(context)
-    for group, sample in context.shared(samples).groups.items():
-        with contextlib.suppress(NoEstimateError):
-            fits[group] = fit_likelihood(sample, law)
-    return fits
+    groups, law = context.shared(samples).groups, chosen_law(context)
+    return per_group(groups, lambda group: fit_likelihood(groups[group], law)).results
 
 
 def tests_of_fit(context: Context) -> dict[str, Goodness | None]:
     """Return the tests of each plain fit, or None for a sample that allows none."""
-    tests, fits = {}, context.shared(plain_fits)
-    for place, (group, fit) in enumerate(fits.items()):
-        context.progress(place / len(fits), f"Testing the fit of {group}")
-        tests[group] = goodness_of_fit(fit)
-    return tests
+    fits = context.shared(plain_fits)
+    return per_group(
+        fits, lambda group: goodness_of_fit(fits[group]), context.progress, "Testing the fit of"
+    ).results
 
 
 def ranked_distributions(context: Context) -> dict[str, list[RankedDistribution]]:
@@ -52,13 +47,10 @@ def ranked_distributions(context: Context) -> dict[str, list[RankedDistribution]
 
 def weak_populations(context: Context) -> dict[str, Mixture]:
     """Return the mixtures of the first few groups that fail a test of fit."""
-    mixtures, tested = {}, context.shared(tests_of_fit)
+    fits, tested = context.shared(plain_fits), context.shared(tests_of_fit)
     suspects = [group for group, tests in tested.items() if tests and (tests.rejected or tests.weak_tail)]
-    for group in suspects[:_MOST_MIXTURES_TRIED]:
-        context.progress(0.5, f"Looking for a weak population in {group}")
-        with contextlib.suppress(NoEstimateError):
-            mixtures[group] = fit_mixture(context.shared(plain_fits)[group])
-    return mixtures
+    tried, doing = suspects[:_MOST_MIXTURES_TRIED], "Looking for a weak population in"
+    return per_group(tried, lambda group: fit_mixture(fits[group]), context.progress, doing).results
 
 
 def goodness_notes(context: Context) -> Iterator[Note]:
@@ -97,11 +89,8 @@ def comparison(context: Context) -> tuple[Comparison | None, list[RankTest]]:
 
 def comparison_notes(context: Context) -> Iterator[Note]:
     """Yield the notes on the samples and on the tests between groups, or nothing if there is no comparison."""
-    data, fits, (compared, _) = (
-        context.shared(samples),
-        context.shared(plain_fits),
-        context.shared(comparison),
-    )
+    data, fits = context.shared(samples), context.shared(plain_fits)
+    compared, _ = context.shared(comparison)
     if compared is None:
         return
     yield from data.warnings

@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -17,14 +16,13 @@ from cablelife.engine.tables.spec import (
     FAILED,
     GROUP,
     MODE,
-    ORIGIN,
     SPECIMEN,
     VALUE,
     Column,
     TableSpec,
 )
 from cablelife.engine.tables.table import Table, TableColumn, cell_text
-from cablelife.engine.units import ELECTRIC, UNITS
+from cablelife.engine.units import ELECTRIC, quantity_of
 from cablelife.engine.weibull.model.sample import EntryError, Sample
 
 SAMPLE = TableSpec(
@@ -34,7 +32,6 @@ SAMPLE = TableSpec(
     (SPECIMEN, GROUP, VALUE, FAILED, MODE, COUNT, ENTRY, AFTER),
     any_columns=True,
 )
-_ROLES = {ORIGIN, *(column.name for column in SAMPLE.columns)} - {VALUE.name}
 _BELOW = re.compile(r"<\s*(\d+(?:\.\d+)?)")
 
 
@@ -47,44 +44,25 @@ def value_column(table: Table, name: str | None) -> TableColumn:
     """Return the column of this name, or without a name the likeliest one to analyse."""
     if name is not None:
         return table.named(name)
-    candidates = value_columns(table)
-    if not candidates:
-        raise MissingInputError(
-            "The table has no column of numbers to analyse, other than row numbers."
-            if any(map(is_row_number, table.columns))
-            else "The table has no column of numbers to analyse.",
-            table=table.key,
-        )
-    return candidates[0]
+    if candidates := value_columns(table):
+        return candidates[0]
+    but = ", other than row numbers" if any(map(is_row_number, table.columns)) else ""
+    raise MissingInputError(f"The table has no column of numbers to analyse{but}.", table=table.key)
 
 
 def is_negative_polarity(column: TableColumn) -> bool:
     """Return whether a column holds voltages or fields that are all negative, whose magnitudes then count."""
-    voltage = column.unit is not None and UNITS[column.unit].quantity in ELECTRIC
+    voltage = quantity_of(column.unit) in ELECTRIC
     return voltage and all(cell < 0 for cell in column.cells if isinstance(cell, float))
-
-
-def unused_columns(table: Table, used: Collection[str]) -> list[TableColumn]:
-    """Return the columns with values that have no role, are not among the `used`, and are no row numbers."""
-    return [
-        column
-        for column in table.columns
-        if column.name not in _ROLES
-        and column.name not in used
-        and any(column.cells)
-        and not is_row_number(column)
-    ]
 
 
 def read_sample(table: Table, column: TableColumn, zero_below: float | None) -> Sample:
     """Return a column as a sample in its own unit. A cell such as "<1" failed at some value below 1."""
     texts = np.flatnonzero(np.isnan(column.values)).tolist()
     below = {i: float(mark[1]) for i in texts if (mark := _BELOW.fullmatch(cell_text(column.cells[i])))}
-    numeric = (
-        replace(column, cells=tuple(below.get(i, cell) for i, cell in enumerate(column.cells)))
-        if below
-        else column
-    )
+    numeric = column
+    if below:
+        numeric = replace(column, cells=tuple(below.get(i, cell) for i, cell in enumerate(column.cells)))
     if is_negative_polarity(column):
         numeric = replace(
             numeric, cells=tuple(-cell if isinstance(cell, float) else cell for cell in numeric.cells)

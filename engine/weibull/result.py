@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.fitting.calibration import FEWEST_FAILURES, uncalibrated_notes
-from cablelife.engine.fitting.laws import WEIBULL, Law
+from cablelife.engine.fitting.laws import WEIBULL
 from cablelife.engine.notes import Note
+from cablelife.engine.phrases import in_digits
 from cablelife.engine.weibull.model.bounds import BOUNDS_NAMES, Bounds, BoundsRequest, Sides, has_exact_pivots
 from cablelife.engine.weibull.model.sample import Sample
 from cablelife.engine.weibull.model.single import SingleFit, fit_single
@@ -83,14 +84,7 @@ def fit(
     >>> round(result.shape, 3), round(result.scale, 2)
     (3.017, 87.96)
     """
-    return fit_to(Sample.of(values, failed, counts, entry, after), shape, threshold, estimator)
-
-
-def fit_to(
-    sample: Sample, shape: float | None, threshold: bool, estimator: Estimator, law: Law = WEIBULL
-) -> WeibullFit:
-    """Return the public form of a sample's fit under either law."""
-    single = fit_single(sample, shape, threshold, estimator, law)
+    single = fit_single(Sample.of(values, failed, counts, entry, after), shape, threshold, estimator, WEIBULL)
     return WeibullFit(single.model.shape, single.model.scale, single.threshold, single.log_likelihood, single)
 
 
@@ -114,7 +108,7 @@ def fit_notes(single: SingleFit, wanted: Bounds) -> Iterator[Note]:
         advice = "" if wanted == "calibrated" or with_threshold else "Calibrated bounds allow for that."
         yield from few_failures_notes(model.sample.failures, method, advice=advice)
     if model.fixed_shape:
-        assumed = f"The {model.law.scatter} is assumed to be {model.law.reported(model.shape):g}."
+        assumed = f"The {model.law.scatter} is assumed to be {in_digits(model.law.reported(model.shape))}."
         yield Note.caution("fixed_shape", f"{assumed} The bounds hold only if that is right.")
     if with_threshold and with_threshold.irregular:
         yield Note.caution(

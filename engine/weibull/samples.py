@@ -13,6 +13,7 @@ from cablelife.engine.phrases import (
     LONGEST_PLAIN_YEARS,
     Style,
     count,
+    in_digits,
     listing,
     plain_duration,
     plain_number,
@@ -21,20 +22,15 @@ from cablelife.engine.phrases import (
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.modes import by_mode, members, mode_warnings
 from cablelife.engine.project.settings import grouping_names
-from cablelife.engine.tables.lives.outcome import likely_values
-from cablelife.engine.tables.spec import FAILED
+from cablelife.engine.tables.lives.outcome import is_row_number, likely_values
+from cablelife.engine.tables.spec import FAILED, ORIGIN, VALUE
 from cablelife.engine.tables.table import UNGROUPED, Table, TableColumn, column_title
 from cablelife.engine.units import UNITS, convert
-from cablelife.engine.weibull.columns import (
-    SAMPLE,
-    is_negative_polarity,
-    read_sample,
-    unused_columns,
-    value_column,
-    value_columns,
-)
+from cablelife.engine.weibull.columns import SAMPLE, is_negative_polarity, read_sample, value_column
 from cablelife.engine.weibull.model.sample import Sample
 from cablelife.engine.weibull.settings import SampleSettings
+
+_ROLES = {ORIGIN, *(column.name for column in SAMPLE.columns)} - {VALUE.name}
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,13 +125,13 @@ def _rival_column_doubts(table: Table, used: Collection[str]) -> Iterator[Note]:
 def _column_notes(
     table: Table, columns: Sequence[TableColumn], settings: SampleSettings, used: Collection[str]
 ) -> Iterator[Note]:
-    if settings.value is None and len(value_columns(table)) > len(columns):
+    if settings.value is None and len(likely_values(table)) > len(columns):
         fact = (
             f"The table has several columns of numbers, and “{column_title(columns[0], SAMPLE)}” is analysed."
         )
         yield Note.caution("several_columns", fact)
     if settings.zero_below and (zeros := sum(column.cells.count(0.0) for column in columns)):
-        fact = f"A failure at zero counts as somewhere below {settings.zero_below:g}: {count(zeros, 'row')}."
+        fact = f"A failure at zero counts as somewhere below {in_digits(settings.zero_below)}: {count(zeros, 'row')}."
         yield Note.caution("zeros_censored", fact)
     if any(map(is_negative_polarity, columns)):
         yield Note.caution(
@@ -147,6 +143,10 @@ def _column_notes(
             "A row marked as a survivor is one in every sample.",
             "If that is wrong, give the samples a row each.",
         )
+    accounted_for = {*_ROLES, *used}
     # A column with a unit is a measurement, and so neither a status nor a count.
-    if unused := [column.quoted_header for column in unused_columns(table, used) if not column.unit]:
+    others = [column for column in table.columns if column.name not in accounted_for and not column.unit]
+    if unused := [
+        column.quoted_header for column in others if any(column.cells) and not is_row_number(column)
+    ]:
         yield Note.caution("unused_columns", f"Not used: {listing(unused)}.")

@@ -1,9 +1,9 @@
 """This module holds what the user chooses about a Weibull analysis."""
 
-from typing import Annotated, Literal
+from typing import Literal
 
 from cablelife.engine.project.model import Project
-from cablelife.engine.project.modes import off_input
+from cablelife.engine.project.modes import modes_off_setting
 from cablelife.engine.project.settings import (
     BOUNDS_LABELS,
     CALIBRATED_HELP,
@@ -47,7 +47,7 @@ class SampleSettings(Settings):
         choices=column_choices(SAMPLE),
         implied=group_column(SAMPLE),
     )
-    modes_off: Annotated[tuple[str, ...], off_input(SAMPLE)] = ()
+    modes_off: tuple[str, ...] = modes_off_setting(SAMPLE)
     zero_below: float | None = setting(
         None,
         "A zero means below",

@@ -8,9 +8,16 @@ from cablelife.engine.estimate import Estimate, standard_shares
 from cablelife.engine.fitting.other_law import Rival, rival_caution
 from cablelife.engine.notes import Note, merge_group_notes
 from cablelife.engine.project.context import Context
+from cablelife.engine.project.modes import Modes, Quantiles
 from cablelife.engine.weibull.cautions import bounds_notes, extrapolation_notes, misfit_notes, mixture_notes
 from cablelife.engine.weibull.checks import plain_fits, tests_of_fit, weak_populations
-from cablelife.engine.weibull.groups import GroupFit, chosen_law, fits_under_other_law, group_fits
+from cablelife.engine.weibull.groups import (
+    FittedDistribution,
+    GroupFit,
+    chosen_law,
+    fits_under_other_law,
+    group_fits,
+)
 from cablelife.engine.weibull.model.bounds import Bounds, BoundsRequest
 from cablelife.engine.weibull.model.mixture import Mixture
 from cablelife.engine.weibull.model.single import SingleFit
@@ -26,7 +33,7 @@ class BoundedFit:
 
     single: SingleFit
     parameters: Mapping[str, Estimate]
-    quantiles: Mapping[float, Estimate]
+    quantiles: Quantiles
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,12 +42,10 @@ class GroupResult:
 
     fit: GroupFit
     whole: BoundedFit
-    modes: Mapping[str, BoundedFit]
-    pooled: Sequence[BoundedFit]
-    """The fit of the modes that count as one for want of failures, if there are such."""
+    modes: Modes[BoundedFit]
     mixture: Mapping[str, Estimate]
     """The mixture's parameters. It is empty where the answer is from no mixture."""
-    quantiles: Mapping[float, Estimate]
+    quantiles: Quantiles
     """The quantiles that the answer gives, by the share failed."""
 
 
@@ -78,16 +83,16 @@ class Study:
 
 def study(context: Context) -> Study:
     """Return every group's result with bounds, weighed against the other law and checked for its fit."""
-    data, (fitted, refused) = context.shared(samples), context.shared(group_fits)
+    data, fits = context.shared(samples), context.shared(group_fits)
     settings, law = context.settings(BoundSettings), chosen_law(context)
     request = BoundsRequest(settings.confidence, context.bounds(settings.bounds), settings.sides)
     uncalibrated = request._replace(bounds="fisher" if request.bounds == "fisher" else "likelihood")
-    results, rivals, notes = {}, {}, {name: [note] for name, note in refused.items()}
+    results, rivals, notes = {}, {}, {name: [note] for name, note in fits.refused.items()}
     others = context.shared(fits_under_other_law)
     # Called ahead of the loop, so that its own progress does not interrupt the loop's.
     context.shared(tests_of_fit)
-    for place, (name, group) in enumerate(fitted.items()):
-        context.progress(place / len(fitted), f"Bounds for {name}")
+    for place, (name, group) in enumerate(fits.results.items()):
+        context.progress(place / len(fits.results), f"Bounds for {name}")
         result = results[name] = _with_bounds(group, standard_shares(settings.shares), request)
         if name in others:
             other, chosen_ln_l = others[name]
@@ -101,36 +106,30 @@ def study(context: Context) -> Study:
         *data.warnings,
     ]
     rival_notes = rival_caution(rivals, len(data.groups), data.plain_style, "10 % value")
-    return Study(results, refused, request, rivals, rival_notes, warnings)
+    return Study(results, fits.refused, request, rivals, rival_notes, warnings)
 
 
 def _with_bounds(group: GroupFit, shares: Sequence[float], request: BoundsRequest) -> GroupResult:
+    def quantiles(distribution: FittedDistribution) -> Quantiles:
+        return dict(zip(shares, distribution.quantiles(shares, request), strict=True))
+
     def bounded(single: SingleFit) -> BoundedFit:
-        quantiles = dict(zip(shares, single.quantiles(shares, request), strict=True))
-        return BoundedFit(single, single.parameters(request), quantiles)
+        return BoundedFit(single, single.parameters(request), quantiles(single))
 
     whole, composite = bounded(group.whole), group.composite
-    return GroupResult(
-        group,
-        whole,
-        {mode: bounded(single) for mode, single in group.modes.fits.items()},
-        [bounded(single) for single in group.modes.pooled],
-        composite.parameters(request) if isinstance(composite, Mixture) else {},
-        dict(zip(shares, composite.quantiles(shares, request), strict=True))
-        if composite
-        else whole.quantiles,
-    )
+    mixture = composite.parameters(request) if isinstance(composite, Mixture) else {}
+    answer = quantiles(composite) if composite else whole.quantiles
+    return GroupResult(group, whole, group.modes.converted(bounded), mixture, answer)
 
 
 def _group_notes(context: Context, name: str, group: GroupFit, wanted: Bounds) -> Iterator[Note]:
     yield from group.notes
     # The tests of fit are those of one population with two parameters.
     if not (group.composite or group.whole.threshold):
-        mixture = context.shared(weak_populations).get(name)
-        yield from mixture_notes(
-            mixture, context.shared(plain_fits).get(name), context.shared(samples).plain_style
-        )
-        yield from misfit_notes(
-            context.shared(tests_of_fit).get(name), chosen_law(context), mixture is not None
-        )
+        mixture, tests = context.shared(weak_populations).get(name), context.shared(tests_of_fit).get(name)
+        if mixture:
+            yield from mixture_notes(
+                mixture, context.shared(plain_fits)[name], context.shared(samples).plain_style
+            )
+        yield from misfit_notes(tests, chosen_law(context), mixture is not None)
     yield from bounds_notes(group, wanted)

@@ -5,6 +5,7 @@ Name any of `sample`, `life`, `tandelta` and `checks` to run those alone. All fo
 
 import math
 import sys
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,8 +23,9 @@ from cablelife.engine.project.model import Project
 from cablelife.engine.tables.table import Table
 from cablelife.engine.tandelta import simulate as ageing
 from cablelife.engine.tandelta.lab import study as lab
+from cablelife.engine.weibull.model.bounds import BoundsRequest
 from cablelife.engine.weibull.model.sample import Sample
-from cablelife.engine.weibull.result import fit_to
+from cablelife.engine.weibull.model.single import fit_single
 
 SAMPLES, TESTS, SERIES, CHECKED = 3000, 2000, 800, 500
 KINDS = ("calibrated", "likelihood")
@@ -53,13 +55,14 @@ def sample():
         results = []
         for values in np.exp(law.heights(np.random.default_rng(size).random((SAMPLES, size)))):
             try:
-                fit = fit_to(
+                fit = fit_single(
                     Sample.of(np.minimum(values, limit), values < limit), None, False, "likelihood", law
                 )
             except NoEstimateError:
                 continue
-            b10 = [fit.quantile(0.1, bounds=kind) for kind in KINDS]
-            results.append([*b10, *(fit.parameters(bounds=kind)["shape"] for kind in KINDS)])
+            requests = [BoundsRequest(0.95, kind, "two") for kind in KINDS]
+            b10 = [fit.quantiles([0.1], request)[0] for request in requests]
+            results.append([*b10, *(fit.parameters(request)[law.scatter] for request in requests)])
         stop = f"stopped when {100 * share:.0f} % are due" if share < 1 else "all fail"
         print_row(f"{law.title}, {size}, {stop}", results, [math.exp(law.heights(0.1))] * 2 + [1] * 2)
 
@@ -92,7 +95,7 @@ def life_curve():
             }
             specimens = read_specimens(Table.of(BREAKDOWNS, columns))
             try:
-                models = [fit_specimens(specimens, 0.95, kind, law=truth.law) for kind in KINDS]
+                models = [replace(fit_specimens(specimens, law=truth.law), method=kind) for kind in KINDS]
                 b10 = [model.life_h(Service(6), 0.1)[0] for model in models]
                 results.append([*b10, *(model.coefficients["voltage"] for model in models)])
             except NoEstimateError:

@@ -5,6 +5,7 @@ import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -50,8 +51,7 @@ class GroupDifference:
     same_model: SignificanceTest | None
 
 
-@dataclass(frozen=True)
-class Influence:
+class Influence(NamedTuple):
     """An influence is what the fit gives without one specimen. Its numbers are None if there is then no fit."""
 
     specimen: Specimen
@@ -89,8 +89,12 @@ def _interaction_test(model: LifeModel) -> SignificanceTest | None:
         other = fit_specimens(model.specimens, interaction=len(model.stress.terms) == 2, law=model.law)
     except NoEstimateError:
         return None
-    statistic = 2 * abs(other.log_likelihood - model.log_likelihood)
-    return SignificanceTest(statistic, chi_square_p(1, statistic))
+    return _likelihood_ratio_test(abs(other.log_likelihood - model.log_likelihood), 1)
+
+
+def _likelihood_ratio_test(ln_l_gain: float, freedom: int) -> SignificanceTest:
+    statistic = max(2 * ln_l_gain, 0)
+    return SignificanceTest(statistic, chi_square_p(freedom, statistic))
 
 
 def _regime_test(model: LifeModel, exposures: Sample) -> SignificanceTest | None:
@@ -104,11 +108,9 @@ def _regime_test(model: LifeModel, exposures: Sample) -> SignificanceTest | None
         return None
     # The stress terms were fitted to the differences between the regimes' scales, and use up that freedom.
     spent = min(len(model.stress.terms), len(fits) - 1) if len(fits) == len(samples) else 0
-    compared = compare_fits(fits, _RUNS)
+    compared, freedom = compare_fits(fits, _RUNS), 2 * len(fits) - 2 - spent
     statistic = compared.same_distribution.statistic
-    return SignificanceTest(
-        statistic, chi_square_p(2 * len(fits) - 2 - spent, statistic / compared.inflation)
-    )
+    return SignificanceTest(statistic, chi_square_p(freedom, statistic / compared.inflation))
 
 
 def compare_groups(models: Mapping[str, LifeModel]) -> list[GroupDifference]:
@@ -121,21 +123,18 @@ def compare_groups(models: Mapping[str, LifeModel]) -> list[GroupDifference]:
 
 def _difference(groups: tuple[str, ...], models: Sequence[LifeModel]) -> GroupDifference:
     apart, terms = sum(model.log_likelihood for model in models), models[0].stress.terms
-
-    def test(joint: float, freedom: int) -> SignificanceTest:
-        statistic = max(2 * (apart - joint), 0)
-        return SignificanceTest(statistic, chi_square_p(freedom, statistic))
-
     if any(model.stress.terms != terms for model in models):
         return GroupDifference(groups, None, None)
     same_exponent = same_model = None
     if terms[0] == "voltage" and "interaction" not in terms:
-        same_exponent = test(_log_likelihood_with_one_exponent(models), len(models) - 1)
+        same_exponent = _likelihood_ratio_test(
+            apart - _log_likelihood_with_one_exponent(models), len(models) - 1
+        )
     with contextlib.suppress(InputError):
         specimens = [specimen for model in models for specimen in model.specimens]
         pooled = fit_specimens(specimens, interaction="interaction" in terms, law=models[0].law)
         freedom = sum(model.likelihood.size for model in models) - pooled.likelihood.size
-        same_model = test(pooled.log_likelihood, freedom)
+        same_model = _likelihood_ratio_test(apart - pooled.log_likelihood, freedom)
     return GroupDifference(groups, same_exponent, same_model)
 
 
@@ -146,9 +145,10 @@ def _log_likelihood_with_one_exponent(models: Sequence[LifeModel]) -> float:
         theta = model.theta[None].copy()
         theta[0, 0] = exponent
         fixed, start = Parameters(np.array([FIRST_TERM]), theta[0, :1]), model.likelihood.start(theta)
-        return float(
-            fixed.held(model.likelihood.objective, start, fixed.values, np.zeros(1, int), model.box)[1][0]
+        _, (top,), _ = fixed.held(
+            model.likelihood.objective, start, fixed.values, np.zeros(1, int), model.box
         )
+        return float(top)
 
     def loss(exponent: float) -> float:
         return -sum(profile(model, exponent) for model in models)

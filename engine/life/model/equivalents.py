@@ -63,12 +63,9 @@ def _harmless_kv(model: LifeModel, specimen: Specimen, share: float) -> float:
         return 0.0
     if start_kv is not None and history.final_kv > start_kv:
         # On a rising ramp, the damage grows as the voltage to the power r + 1.
-        power = 1 + float(
-            np.diff(model.stress.terms_at(np.array([1, np.e]), history.final_c) @ model.theta)[0]
-        )
-        return float(
-            history.final_kv * (share + (1 - share) * (start_kv / history.final_kv) ** power) ** (1 / power)
-        )
+        power = 1 + np.diff(model.stress.terms_at(np.array([1, np.e]), history.final_c) @ model.theta)[0]
+        at_start = (start_kv / history.final_kv) ** power
+        return float(history.final_kv * (share + (1 - share) * at_start) ** (1 / power))
     levels = history.voltage_kv / (specimen.thickness_mm if model.stress.thicknesses_mm else 1)
     ln_rates = model.stress.terms_at(levels, history.temperature_c) @ model.theta
     order = np.argsort(history.voltage_kv)

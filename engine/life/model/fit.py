@@ -8,14 +8,13 @@ from functools import cached_property, partial
 import numpy as np
 
 from cablelife.engine.estimate import Estimate
-from cablelife.engine.fitting.bounds import Method, Parameters, estimates_from_logs
+from cablelife.engine.fitting.bounds import Parameters, estimates_from_logs
 from cablelife.engine.fitting.calibration import FittedLikelihood
 from cablelife.engine.fitting.competing_modes import CompetingRisks
 from cablelife.engine.fitting.exposure import FIRST_TERM, LN_SCALE, LN_SHAPE, Likelihood
 from cablelife.engine.fitting.laws import WEIBULL, Law
-from cablelife.engine.fitting.search import Box, Peak
+from cablelife.engine.fitting.search import Box, Peak, climb, maximise
 from cablelife.engine.life.model.design import simulate_design
-from cablelife.engine.life.model.peak import LARGEST_TERM, find_peak, search_box
 from cablelife.engine.life.model.predictor import LARGEST_LOG, Predictor
 from cablelife.engine.life.model.refusals import NoCurveError
 from cablelife.engine.life.model.specimen import Specimen
@@ -24,6 +23,11 @@ from cablelife.engine.phrases import count, plain_number
 
 _RAMP_LOWEST_EXPONENT = -0.5
 """The exposure of a ramp from zero is infinite at r = −1."""
+_LARGEST_TERM = 100.0
+"""The search limit for the life exponent, and for the activation temperature in thousands of kelvin.
+A limit is needed: a breakdown at the very start of a step makes the likelihood grow without end in r."""
+_SHAPE_LIMITS = (0.002, 1000.0)
+_SCAN = np.array([-100, -30, -10, -3, -1, 0, 0.5, 1, 2, 3, 4.5, 6.5, 9, 13, 18, 25, 35, 50, 70, 100])
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +36,6 @@ class LifeModel(Predictor):
 
     specimens: Sequence[Specimen] = field(repr=False)
     likelihood: Likelihood = field(repr=False)
-
-    @property
-    def peak(self) -> Peak:
-        """Return the likelihood's maximum, whose parameters are ln η₀, ln β and then θ."""
-        return self.risks.fitted.peak
 
     @property
     def box(self) -> Box:
@@ -60,17 +59,17 @@ class LifeModel(Predictor):
 
     @cached_property
     def coefficients(self) -> dict[str, Estimate]:
-        """Return `shape` or `sigma`, and each stress term's coefficient, with bounds. Temperatures are in kelvin."""
+        """Return each stress term's coefficient, then `shape` or `sigma`, with bounds. Temperatures are in kelvin."""
         indices = np.arange(LN_SHAPE, self.likelihood.size)
         values = self.peak.parameters[indices]
         lower, upper = self._bounds(Parameters(indices, values))
         (beta,) = estimates_from_logs(values[:1], lower[:1], upper[:1])
-        estimates = {self.law.scatter: self.law.reported_bounds(beta)}
+        estimates: dict[str, Estimate] = {}
         for place, term in enumerate(self.stress.terms, start=1):
             bounds = (float(end) if math.isfinite(end) else None for end in (lower[place], upper[place]))
             unit = 1 if term == "voltage" else ACTIVATION_UNIT_K
             estimates[term] = Estimate(float(values[place]), *bounds).scaled(unit)
-        return estimates
+        return {**estimates, self.law.scatter: self.law.reported_bounds(beta)}
 
     def ln_scale_h(self, terms: np.ndarray) -> np.ndarray:
         """Return ln η, the logarithm of the scale of life in hours, at these values of the stress terms."""
@@ -98,8 +97,6 @@ class LifeModel(Predictor):
 
 def fit_specimens(
     specimens: Sequence[Specimen],
-    confidence: float = 0.95,
-    method: Method = "likelihood",
     interaction: bool = False,
     law: Law = WEIBULL,
     stress: StressTerms | None = None,
@@ -116,8 +113,8 @@ def fit_specimens(
     likelihood = stress.likelihood(specimens, law)
     by_voltage = stress.terms[0] == "voltage"
     ramps_from_zero = by_voltage and likelihood.exposure.levels[:, 0].min() < -20
-    box = search_box(likelihood.size, _RAMP_LOWEST_EXPONENT if ramps_from_zero else -LARGEST_TERM)
-    peak = find_peak(likelihood, box)
+    box = search_box(likelihood.size, _RAMP_LOWEST_EXPONENT if ramps_from_zero else -_LARGEST_TERM)
+    peak = _find_peak(likelihood, box)
     if peak is None:
         raise _no_peak_error(specimens, likelihood.size)
     if by_voltage and peak.parameters[FIRST_TERM] <= 0:
@@ -130,14 +127,14 @@ def fit_specimens(
         )
     simulate = partial(simulate_design, specimens, stress, peak.parameters, law)
     risks = CompetingRisks.of(law, [FittedLikelihood(likelihood.objective, peak, box, simulate)])
-    return LifeModel(stress, risks, confidence, method, specimens, likelihood)
+    return LifeModel(stress, risks, specimens, likelihood)
 
 
 def competing_modes(models: Sequence[LifeModel]) -> Predictor:
     """Return the life curve of a cable that may fail in any of these modes, which share their law and stress."""
     first = models[0]
     risks = CompetingRisks.of(first.law, [model.risks.fitted for model in models])
-    return Predictor(first.stress, risks, first.confidence, first.method)
+    return Predictor(first.stress, risks)
 
 
 def _no_peak_error(specimens: Sequence[Specimen], parameter_count: int) -> NoCurveError:
@@ -156,6 +153,32 @@ def _no_peak_error(specimens: Sequence[Specimen], parameter_count: int) -> NoCur
         )
     return NoCurveError(
         "no_peak",
-        f"No finite estimate: the likelihood has no single peak with an exponent below {LARGEST_TERM:g}. "
+        f"No finite estimate: the likelihood has no single peak with an exponent below {_LARGEST_TERM:g}. "
         "The breakdowns may be tied, or the regimes too alike or changed together.",
     )
+
+
+def search_box(size: int, lowest_first_term: float = -_LARGEST_TERM) -> Box:
+    """Return the limits and the longest strides of a search over `size` parameters: ln η₀, ln β and θ."""
+    low, high, stride = np.full(size, -_LARGEST_TERM), np.full(size, _LARGEST_TERM), np.full(size, 25.0)
+    low[LN_SCALE], high[LN_SCALE], stride[LN_SCALE] = -np.inf, np.inf, np.inf
+    low[LN_SHAPE], high[LN_SHAPE], stride[LN_SHAPE] = *np.log(_SHAPE_LIMITS), 0.7
+    low[FIRST_TERM] = lowest_first_term
+    return Box(low, high, stride)
+
+
+def _find_peak(likelihood: Likelihood, box: Box) -> Peak | None:
+    """Return the maximum, or None if the likelihood is highest at the edge of the box.
+
+    For fixed θ the likelihood has a single maximum, so a scan along the first term finds the right hill.
+    """
+    objective = likelihood.objective
+    nodes = np.unique(np.clip(_SCAN, box.low[FIRST_TERM], box.high[FIRST_TERM]))
+    theta = np.zeros((len(nodes), likelihood.size - FIRST_TERM))
+    theta[:, 0] = nodes
+    free = np.arange(likelihood.size) != FIRST_TERM
+    scan, surface, _ = maximise(objective, likelihood.start(theta), free, box, tolerance=1e-4)
+    values = np.nan_to_num(surface.value, nan=-np.inf)
+    peak = climb(objective, scan[values.argmax()], box)
+    on_plateau = peak is not None and max(values[0], values[-1]) > peak.log_likelihood - 1e-3
+    return None if on_plateau else peak

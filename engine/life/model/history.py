@@ -36,17 +36,6 @@ class Schedule:
     per_mm: bool = False
     """Whether its levels are field strengths, which are the voltages over one millimetre."""
 
-    @classmethod
-    def staircase(cls, voltage_kv: np.ndarray, dwell_h: float, temperature_c: float = math.nan) -> "Schedule":
-        """Return a schedule that holds each of these voltages for `dwell_h`."""
-        end_h = dwell_h * np.arange(1, len(voltage_kv) + 1)
-        return cls(end_h, voltage_kv, voltage_kv, np.full(len(end_h), temperature_c))
-
-    @classmethod
-    def one_step(cls, time_h: float, start_kv: float, end_kv: float, temperature_c: float) -> "Schedule":
-        """Return a schedule of a single linear ramp, or of a constant voltage if its two ends are equal."""
-        return cls(np.array([time_h]), np.array([start_kv]), np.array([end_kv]), np.array([temperature_c]))
-
     def start_h(self, step: int) -> float:
         """Return the time at which a step begins."""
         return float(self.end_h[step - 1]) if step else 0.0
@@ -83,9 +72,7 @@ class Schedule:
                 end_kv = final_kv if ramp == step else self.end_kv[ramp]
                 shares, nodes_kv = _ramp_nodes(voltage_kv[ramp], end_kv)
                 spans.append((shares * duration_h[ramp], nodes_kv, np.full(len(shares), temperature_c[ramp])))
-            duration_h, voltage_kv, temperature_c = (
-                np.concatenate(part) for part in zip(*spans, strict=True)
-            )
+            duration_h, voltage_kv, temperature_c = np.hstack(spans)
         live = (duration_h > 0) & (voltage_kv != 0)
         final_c = float(self.temperature_c[step])
         return History(duration_h[live], voltage_kv[live], temperature_c[live], final_kv, final_c)

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -80,7 +80,7 @@ def evaluate_plan(
     bench_h = (simulated.time_h + plan.setup_h).sum(axis=1)
     exponent = b10_ratio = None
     if len(fits) >= tests / 2:
-        error = truth.ln_b10_h(fits, service_kv) - truth.ln_b10_h(truth.parameters, service_kv)
+        error = truth.ln_b10_error(fits, service_kv)
         exponent = Estimate(*np.quantile(fits[:, 2], _MEDIAN_AND_RANGE).tolist())
         b10_ratio = Estimate(*np.exp(np.clip(np.quantile(error, _MEDIAN_AND_RANGE), -700, 700)).tolist())
     hours = Estimate(float(bench_h.mean()), *np.quantile(bench_h, _MEDIAN_AND_RANGE[1:]).tolist())
@@ -109,10 +109,7 @@ def suggest_plan(
         sample = simulate_tests(truth, template.procedure, [setting] * _SPECIMENS_FOR_INFORMATION, 1)
         costs_h.append(float(sample.time_h.mean()) + template.setup_h)
         informations.append(_information(sample, truth))
-    shifts = 1e-6 * np.eye(3)
-    gradient = (
-        truth.ln_b10_h(truth.parameters + shifts, service_kv) - truth.ln_b10_h(truth.parameters, service_kv)
-    ) / 1e-6
+    gradient = truth.ln_b10_error(truth.parameters + 1e-6 * np.eye(3), service_kv) / 1e-6
     ranked = []
     for size in (2, 3):
         for chosen in map(list, itertools.combinations(np.argsort(costs_h, kind="stable").tolist(), size)):
@@ -132,15 +129,8 @@ def suggest_plan(
     outcomes = []
     for place, (_, specimens) in enumerate(sorted(ranked)[:_FINALISTS]):
         stage = part(progress, 0.2 + 0.8 * place / _FINALISTS, 0.2 + 0.8 * (place + 1) / _FINALISTS)
-        outcomes.append(
-            evaluate_plan(
-                Plan("Suggested", template.procedure, specimens, template.setup_h),
-                truth,
-                service_kv,
-                tests,
-                stage,
-            )
-        )
+        plan = replace(template, name="Suggested", specimens=specimens)
+        outcomes.append(evaluate_plan(plan, truth, service_kv, tests, stage))
     best = min(outcomes, key=lambda outcome: outcome.b10_factor)
     if math.isinf(best.b10_factor):
         raise NoEstimateError(

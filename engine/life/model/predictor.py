@@ -8,16 +8,11 @@ from numpy.typing import ArrayLike
 
 from cablelife.engine.errors import InputError, NoEstimateError
 from cablelife.engine.estimate import Estimate, checked_shares, normal_deviate
-from cablelife.engine.fitting.bounds import (
-    METHOD_NAMES,
-    Method,
-    Quantities,
-    TiedQuantities,
-    estimates_from_logs,
-)
+from cablelife.engine.fitting.bounds import METHOD_NAMES, Method, Quantities, estimates_from_logs
 from cablelife.engine.fitting.competing_modes import Case, CompetingRisks
 from cablelife.engine.fitting.exposure import FIRST_TERM
 from cablelife.engine.fitting.laws import WEIBULL, Law
+from cablelife.engine.fitting.search import Peak
 from cablelife.engine.life.model.stress import Service, StressTerms
 
 LARGEST_LOG = 700.0
@@ -33,8 +28,8 @@ class Predictor:
 
     stress: StressTerms
     risks: CompetingRisks = field(repr=False)
-    confidence: float
-    method: Method
+    confidence: float = field(default=0.95, kw_only=True)
+    method: Method = field(default="likelihood", kw_only=True)
 
     def __post_init__(self) -> None:
         normal_deviate(self.confidence)
@@ -49,9 +44,14 @@ class Predictor:
         return self.risks.law
 
     @property
+    def peak(self) -> Peak:
+        """Return the likelihood's maximum, whose parameters are ln η₀, ln β and then θ, for each mode in turn."""
+        return self.risks.fitted.peak
+
+    @property
     def log_likelihood(self) -> float:
         """Return the maximised log-likelihood, with times in hours."""
-        return self.risks.fitted.peak.log_likelihood
+        return self.peak.log_likelihood
 
     @property
     def method_used(self) -> Method:
@@ -80,11 +80,8 @@ class Predictor:
         self, service: Service, times_h: ArrayLike, sketch: bool = False
     ) -> list[Estimate]:
         """Return the share that has failed by each time. Where the data set no bound, that bound is 0 or 1."""
-        ln_time, terms = (
-            np.log(np.atleast_1d(np.asarray(times_h, dtype=float))),
-            self.stress.terms_in(service),
-        )
-        sets = np.tile(self.risks.fitted.peak.parameters, (len(ln_time), 1))
+        ln_time, terms = np.log(np.array(times_h, float, ndmin=1)), self.stress.terms_in(service)
+        sets = np.tile(self.peak.parameters, (len(ln_time), 1))
         z = self.law.z_at(self.risks.ln_hazard(sets, Case(terms, ln_time, 0.0)))
         tied = self.risks.tied(lambda value, i: Case(terms, ln_time[i], self.law.ln_hazard(value)), z)
         ln_hazard = self.law.ln_hazard(np.column_stack([z, *self._bounds(tied, sketch)]))
@@ -97,9 +94,8 @@ class Predictor:
         ln_hazard, ln_life = _ln_hazard(share, service.length_ratio), math.log(life_h)
         at_1_kv = self.stress.terms_in(service, 1.0)
         per_ln_kv = self.stress.terms_in(service, math.e) - at_1_kv
-        if (
-            self.risks.each(self.risks.fitted.peak.parameters[None])[0, :, FIRST_TERM:] @ per_ln_kv <= 0
-        ).any():
+        exponents = self.risks.each(self.peak.parameters[None])[0, :, FIRST_TERM:] @ per_ln_kv
+        if (exponents <= 0).any():
             raise NoEstimateError("At this temperature the fitted life does not fall as the voltage rises.")
         tied = self.risks.solved(
             lambda ln_kv, i: Case(at_1_kv + ln_kv[:, None] * per_ln_kv, ln_life, ln_hazard[i]), np.zeros(1)
@@ -109,7 +105,7 @@ class Predictor:
     def _bounds(self, quantities: Quantities, sketch: bool = False) -> tuple[np.ndarray, np.ndarray]:
         return self.risks.fitted.bounds(quantities, normal_deviate(self.confidence), self.method, sketch)
 
-    def _estimates(self, logs: TiedQuantities, sketch: bool = False) -> list[Estimate]:
+    def _estimates(self, logs: Quantities, sketch: bool = False) -> list[Estimate]:
         if not (np.abs(logs.values) < LARGEST_LOG).all():
             raise NoEstimateError(
                 "These conditions are so far from the test that the answer is not a finite number."

@@ -3,6 +3,7 @@
 from typing import Literal
 
 from cablelife.engine.errors import InputError, NoEstimateError
+from cablelife.engine.notes import Note
 
 Quantity = Literal["thickness", "voltage", "temperature"]
 Cause = Literal["one_breakdown", "one_stress", "one_regime", "few_breakdowns", "no_peak", "life_rises"]
@@ -14,6 +15,10 @@ class NoCurveError(NoEstimateError):
     def __init__(self, cause: Cause, fact: str, advice: str = "") -> None:
         super().__init__(fact, advice=advice)
         self.cause = cause
+
+    def as_note(self, topic: str) -> Note:
+        """Return the caution with its cause added to the topic, so that only like refusals are merged."""
+        return super().as_note(f"{topic}_{self.cause}")
 
 
 class UnrecordedStressError(InputError):

@@ -12,8 +12,7 @@ from cablelife.engine.fitting.exposure import FIRST_TERM, LN_SCALE, LN_SHAPE, Li
 from cablelife.engine.fitting.laws import WEIBULL, Law
 from cablelife.engine.fitting.search import maximise
 from cablelife.engine.fitting.simulated_tests import StressProfile, likelihood_of, lives_h
-from cablelife.engine.life.model.fit import LifeModel
-from cablelife.engine.life.model.peak import search_box
+from cablelife.engine.life.model.fit import LifeModel, search_box
 from cablelife.engine.life.model.stress import Service
 from cablelife.engine.phrases import plain_number
 from cablelife.engine.progress import Progress, silent
@@ -55,10 +54,13 @@ class TrueCable:
 
     def ln_b10_h(self, parameters: np.ndarray, voltage_kv: float) -> np.ndarray:
         """Return the logarithm of the 10 % life at a voltage, for parameters at this cable's reference voltage."""
-        ln_scale = parameters[..., LN_SCALE] - parameters[..., FIRST_TERM] * math.log(
-            voltage_kv / self.reference_kv
-        )
+        ln_stress = math.log(voltage_kv / self.reference_kv)
+        ln_scale = parameters[..., LN_SCALE] - parameters[..., FIRST_TERM] * ln_stress
         return np.asarray(ln_scale + self.law.heights(0.1) / np.exp(parameters[..., LN_SHAPE]))
+
+    def ln_b10_error(self, parameters: np.ndarray, voltage_kv: float) -> np.ndarray:
+        """Return the logarithm of the 10 % life by these parameters over this cable's own, at a voltage."""
+        return np.asarray(self.ln_b10_h(parameters, voltage_kv) - self.ln_b10_h(self.parameters, voltage_kv))
 
     def stress_profile(self, levels_kv: np.ndarray, step_h: float) -> StressProfile:
         """Return the stress of a test that holds each of these voltages for `step_h`."""
@@ -112,9 +114,8 @@ class Ramp:
         needed = truth.longest_h * power * rate_kv_per_h / truth.reference_kv
         top_kv = truth.reference_kv * (needed + (self.start_kv / truth.reference_kv) ** power) ** (1 / power)
         rise_kv = max(min(top_kv, self.highest_kv) - self.start_kv, 1e-9) / _RAMP_SPANS
-        profile = truth.stress_profile(
-            self.start_kv + rise_kv * (np.arange(_RAMP_SPANS) + 0.5), rise_kv / rate_kv_per_h
-        )
+        levels_kv = self.start_kv + rise_kv * (np.arange(_RAMP_SPANS) + 0.5)
+        profile = truth.stress_profile(levels_kv, rise_kv / rate_kv_per_h)
         return profile, float(profile.end_h[-1])
 
 

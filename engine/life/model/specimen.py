@@ -31,13 +31,6 @@ class Programme:
     """The steps of the kind "schedule", which are listed one by one."""
 
     @property
-    def regime(self) -> str:
-        """Return the name shared by specimens that were stressed at one pace, or held at one constant stress."""
-        if self.kind != "constant" or math.isnan(self.temperature_c):
-            return self.setting
-        return ", ".join(filter(None, [self.setting, f"{self.temperature_c:g} °C"]))
-
-    @property
     def end_h(self) -> float:
         """Return the time at which the test had to end. Only a schedule has an end."""
         return float(self.schedule.end_h[-1]) if self.schedule else math.inf
@@ -49,9 +42,10 @@ class Programme:
         if self.kind == "steps":
             steps = np.arange(max(0, int(self.steps_within(time_h))) + 3)
             voltage_kv = self.start_kv * self.step_ratio**steps + self.step_kv * steps
-            return Schedule.staircase(voltage_kv, self.dwell_min / 60, self.temperature_c)
+            end_h = self.dwell_min / 60 * (steps + 1)
+            return Schedule(end_h, voltage_kv, voltage_kv, np.full(len(steps), self.temperature_c))
         end_kv = self.start_kv + 60 * self.ramp_kv_per_min * time_h
-        return Schedule.one_step(time_h, self.start_kv, end_kv, self.temperature_c)
+        return Schedule(*np.array([[time_h], [self.start_kv], [end_kv], [self.temperature_c]]))
 
     def steps_within(self, time_h: float) -> float:
         """Return how many dwell times of a staircase have passed after this time, with a fraction."""
@@ -107,8 +101,11 @@ class Specimen:
 
     @cached_property
     def regime(self) -> str:
-        """Return the name of its test condition, such as "5 min" or "30 kV, 90 °C"."""
-        return self.programme.regime
+        """Return the name shared by specimens stressed at one pace or level, such as "5 min" or "30 kV, 90 °C"."""
+        programme = self.programme
+        if programme.kind != "constant" or math.isnan(programme.temperature_c):
+            return programme.setting
+        return ", ".join(filter(None, [programme.setting, f"{programme.temperature_c:g} °C"]))
 
     @cached_property
     def stress_key(self) -> str:

@@ -79,9 +79,7 @@ class StressTerms:
         _require_all_or_none(specimens, final_levels, "voltage")
         _require_all_or_none(specimens, finals_c, "temperature")
         _, levels, temperatures_c = _spans([specimen.history for specimen in specimens], thickness_mm)
-        terms: list[Term] = []
-        if _varies(np.log(levels)):
-            terms.append("voltage")
+        terms: list[Term] = ["voltage"] if _varies(np.log(levels)) else []
         if _varies(temperatures_c, _ROOM_DRIFT_K):
             terms.append("temperature")
         if not terms:
@@ -111,9 +109,9 @@ class StressTerms:
     def terms_in(self, service: Service, voltage_kv: Any = None) -> np.ndarray:
         """Return the value of each term in service, or at other voltages with all else as in service."""
         unit = "kV"
-        if voltage_kv is None and service.field_kv_per_mm is not None:
-            service, unit = self.as_field(service), "kV/mm"
         if voltage_kv is None:
+            if service.field_kv_per_mm is not None:
+                service, unit = self.as_field(service), "kV/mm"
             voltage_kv = service.voltage_kv
         if "voltage" in self.terms and voltage_kv is None:
             raise MissingInputError(

@@ -1,6 +1,7 @@
 """This module puts the Life curve task together: its tabs, its example, and what an import resets."""
 
 from dataclasses import replace
+from functools import partial
 
 from cablelife.engine.life import columns
 from cablelife.engine.life.equivalents import EquivalentSettings
@@ -53,33 +54,22 @@ def _after_import(before: Project, table: Table) -> Project:
         if service.field_kv_per_mm or service.thickness_mm:
             project = project.with_settings(service.changed(field_kv_per_mm=None, thickness_mm=None))
     fit = project.settings(FitSettings)
-    return (
-        project
-        if all(map(table.find, fit.group_by or ()))
-        else project.with_settings(fit.changed(group_by=None))
-    )
+    if all(map(table.find, fit.group_by or ())):
+        return project
+    return project.with_settings(fit.changed(group_by=None))
 
 
-def _section_on_fit(
-    key: str, title: str, build: Build, *settings: type[Settings], printed: bool = False
-) -> Section:
+_section = partial(Section, needs=_NEEDS, ready=has_table(BREAKDOWNS), tables=(BREAKDOWNS, SCHEDULES))
+
+
+def _section_on_fit(key: str, title: str, build: Build, *settings: type[Settings]) -> Section:
     shown: tuple[type[Settings], ...] = (ServiceSettings, *settings, FitSettings)
-    return Section(
-        key,
-        title,
-        build,
-        _NEEDS,
-        has_table(BREAKDOWNS),
-        (BREAKDOWNS, SCHEDULES),
-        shown,
-        printed=printed,
-        basis=curve.basis,
-    )
+    return _section(key, title, build, settings=shown, printed=False, basis=curve.basis)
 
 
 ANALYSIS = Analysis(
     sections=(
-        _section_on_fit("life.curve", "Life curve", curve.build, CurveSettings, printed=True),
+        replace(_section_on_fit("life.curve", "Life curve", curve.build, CurveSettings), printed=True),
         _section_on_fit("life.questions", "Risk and limits", questions.build, QuestionSettings),
         _section_on_fit("life.checks", "Model check", checks.build),
         _section_on_fit("life.published", "Published route", published.build),

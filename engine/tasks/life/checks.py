@@ -20,11 +20,11 @@ from cablelife.engine.life.study import Study, service_as_used, study
 from cablelife.engine.phrases import listing, number, p_value, sentences
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Answer, Block, Paragraph, ResultCell, ResultTable, Shown, Warnings
-from cablelife.engine.report.cells import p_cell
 from cablelife.engine.report.figure import Axis, Figure, Line, Series, first_drawn, undrawn
 from cablelife.engine.report.links import RowLink
-from cablelife.engine.tasks.life.probability_plots import probability_points
-from cablelife.engine.weibull.model.goodness import SIGNIFICANCE, SignificanceTest
+from cablelife.engine.tasks.life.figures import probability_points
+from cablelife.engine.tasks.shared.fit_tables import FINDING_HEADERS, finding_cells
+from cablelife.engine.weibull.model.goodness import SIGNIFICANCE
 
 
 def build(context: Context) -> list[Block]:
@@ -82,33 +82,22 @@ def _residual_plot(fitted: Study) -> Figure:
 def _test_table(
     checks: Mapping[str, ModelCheck], differences: Sequence[GroupDifference], law: Law
 ) -> ResultTable:
-    rows = []
+    claims = []
     for group, check in checks.items():
-        rows.append(_test_row(group, f"The residuals are {law.name} (Anderson-Darling)", check.residuals))
-        rows.append(_test_row(group, "Dwell times or levels share one model", check.regimes))
+        claims.append((group, f"The residuals are {law.name} (Anderson-Darling)", check.residuals))
+        claims.append((group, "Dwell times or levels share one model", check.regimes))
         if check.interaction:
-            rows.append(_test_row(group, "The exponent is the same at every temperature", check.interaction))
+            claims.append((group, "The exponent is the same at every temperature", check.interaction))
     for difference in differences:
         groups = listing(difference.groups, 3)
-        rows.append(_test_row(groups, "The groups share one model", difference.same_model))
-        rows.append(_test_row(groups, "The groups share one exponent", difference.same_exponent))
+        claims.append((groups, "The groups share one model", difference.same_model))
+        claims.append((groups, "The groups share one exponent", difference.same_exponent))
+    rows = [[group, claim, *finding_cells(test)] for group, claim, test in claims]
     caption = (
         "At the 5 % level; all but the first kind are likelihood-ratio tests. The p-values are approximate. "
         "“Not rejected” is no proof: a small test misses much."
     )
-    return ResultTable("Tests", ("Group", "Claim", "Statistic", "p", "Finding"), rows, caption)
-
-
-def _test_row(group: str, claim: str, test: SignificanceTest | None) -> list[ResultCell]:
-    if test is None:
-        return [group, claim, None, None, "cannot be tested"]
-    return [
-        group,
-        claim,
-        test.statistic,
-        p_cell(test.p),
-        "rejected" if test.p < SIGNIFICANCE else "not rejected",
-    ]
+    return ResultTable("Tests", ("Group", "Claim", *FINDING_HEADERS), rows, caption)
 
 
 def _influence_table(context: Context) -> ResultTable:
@@ -118,20 +107,13 @@ def _influence_table(context: Context) -> ResultTable:
         model = context.shared(study).models[group]
         term = model.stress.terms[0]
         symbol, unit = ("r", 1.0) if term == "voltage" else ("B", ACTIVATION_UNIT_K)
-        for influence in influences:
-            name, coefficient, ratio = (
-                influence.specimen.name,
-                influence.first_coefficient,
-                influence.b10_ratio,
-            )
-            links.append(RowLink(BREAKDOWNS.key, influence.specimen.row))
+        for specimen, coefficient, ratio in influences:
+            links.append(RowLink(BREAKDOWNS.key, specimen.row))
             if coefficient is None or ratio is None:
-                rows.append([group, name, "no estimate", "no estimate"])
+                rows.append([group, specimen.name, "no estimate", "no estimate"])
             else:
-                change = (
-                    f"{symbol} from {number(model.coefficients[term].value)} to {number(coefficient * unit)}"
-                )
-                rows.append([group, name, change, Shown(ratio, f"× {number(ratio)}")])
+                change = f"from {number(model.coefficients[term].value)} to {number(coefficient * unit)}"
+                rows.append([group, specimen.name, f"{symbol} {change}", Shown(ratio, f"× {number(ratio)}")])
     headers = ("Group", "Specimen", "Without it", f"10 % life at {service_as_used(context).conditions}")
     caption = (
         "A specimen is worth a second look in the lab book, but its influence alone is no reason to drop it."

@@ -10,7 +10,7 @@ from cablelife.engine.life.columns import BREAKDOWNS
 from cablelife.engine.life.groups import group_fits
 from cablelife.engine.life.schedules import SCHEDULES
 from cablelife.engine.life.settings import ServiceSettings
-from cablelife.engine.life.study import Lives, Study, lives, service_as_used, study
+from cablelife.engine.life.study import Lives, Study, lives, lives_by_mode, service_as_used, study
 from cablelife.engine.phrases import (
     bounds,
     duration,
@@ -25,27 +25,14 @@ from cablelife.engine.phrases import (
 )
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.modes import exclusions
-from cablelife.engine.report.blocks import (
-    DATA,
-    METHOD,
-    Answer,
-    Block,
-    Details,
-    ResultCell,
-    ResultTable,
-    Shown,
-    Warnings,
-)
-from cablelife.engine.report.cells import estimate_cells
+from cablelife.engine.report.blocks import DATA, METHOD, Answer, Block, Details, ResultTable, Warnings
 from cablelife.engine.report.section import Basis
-from cablelife.engine.tasks.life.constants import constants_table, mode_tables, parameter_table
-from cablelife.engine.tasks.life.figures import life_curve_figure
-from cablelife.engine.tasks.life.method import method_blocks
-from cablelife.engine.tasks.life.probability_plots import cover_plot, probability_plot, regime_plots
-from cablelife.engine.tasks.life.wording import BOUND_HEADERS, bounds_name
+from cablelife.engine.tasks.life.constants import constants_table, parameter_table
+from cablelife.engine.tasks.life.figures import life_curve_figure, probability_plot, regime_plots
+from cablelife.engine.tasks.life.method import bounds_name, method_blocks
 from cablelife.engine.tasks.shared.data_table import data_blocks
+from cablelife.engine.tasks.shared.fit_tables import BOUND_HEADERS, mode_table, quantile_rows, rival_table
 from cablelife.engine.tasks.shared.leads import key_figures, keys_to_plan_on, plan_on
-from cablelife.engine.tasks.shared.other_law import rival_table
 
 _MOST_GROUPS_NAMED = 4
 
@@ -61,7 +48,7 @@ def build(context: Context) -> list[Block]:
     else:
         answer, warnings, *tables = summary(context)
     curve = life_curve_figure(fitted, settings, context.progress)
-    reduced = context.shared(probability_plot if curve else cover_plot)
+    reduced = probability_plot(context, duration if curve else plain_duration)
     blocks = [answer, warnings, curve, *tables, reduced, *context.shared(regime_plots)]
     return [*filter(None, blocks), *_details(context)]
 
@@ -69,7 +56,7 @@ def build(context: Context) -> list[Block]:
 def basis(context: Context) -> Basis:
     """Return what a report must say of the data and the fit, whichever of the task's tabs it prints."""
     fitted = context.shared(study)
-    blocks = [context.shared(cover_plot), constants_table(fitted), *_details(context)]
+    blocks = [probability_plot(context, plain_duration), constants_table(fitted), *_details(context)]
     modes_off = exclusions(context.table(BREAKDOWNS), fitted.settings.modes_off)
     return Basis(context.shared(group_fits).sizes, [*filter(None, blocks)], list(modes_off))
 
@@ -81,7 +68,7 @@ def summary(context: Context) -> list[Block]:
         _answer(fitted, in_service, settings),
         Warnings([note for note in notes_on_lives(context) if note not in in_service.other_law_cautions]),
         _quantile_table(fitted, in_service, settings),
-        *mode_tables(context),
+        *mode_table(context.shared(lives_by_mode), duration, "h", "10 % life"),
         parameter_table(fitted),
         constants_table(fitted),
         *rival_table(in_service.rivals, duration, "h", "10 % life"),
@@ -119,9 +106,7 @@ def _details(context: Context) -> list[Block]:
 
 def _exponents(fitted: Study) -> dict[str, Estimate]:
     models = fitted.models.items()
-    return {
-        group: model.coefficients["voltage"] for group, model in models if "voltage" in model.stress.terms
-    }
+    return {group: exponent for group, model in models if (exponent := model.coefficients.get("voltage"))}
 
 
 def _answer(fitted: Study, in_service: Lives, settings: ServiceSettings) -> Answer:
@@ -159,15 +144,10 @@ def _life_sentence(fitted: Study, b10_h: Mapping[str, Estimate], settings: Servi
 
 
 def _quantile_table(fitted: Study, in_service: Lives, settings: ServiceSettings) -> ResultTable:
-    rows: list[list[ResultCell]] = [
-        [group, Shown(100 * share, percent(share), "%"), *estimate_cells(life, duration, "h")]
-        for group, quantiles_h in in_service.quantiles_h.items()
-        for share, life in quantiles_h.items()
-    ]
     competing = ", with the modes competing" if fitted.has_competing_modes else ""
     return ResultTable(
         f"Life of {settings.population} at {settings.conditions}{competing}",
         ("Group", "Share failed", "Life", *BOUND_HEADERS),
-        rows,
+        quantile_rows(in_service.quantiles_h, duration, "h"),
         f"Two-sided {bounds_name(fitted)}. A year is {HOURS_PER_YEAR:g} h.",
     )

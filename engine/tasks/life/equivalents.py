@@ -5,10 +5,11 @@ from cablelife.engine.life.equivalents import EquivalentSettings, restated_tests
 from cablelife.engine.life.study import study
 from cablelife.engine.phrases import duration, in_digits, percent
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.blocks import Answer, Block, ResultCell, ResultTable, Shown, Warnings
+from cablelife.engine.report.blocks import Answer, Block, ResultCell, ResultTable, Warnings
 from cablelife.engine.report.cells import estimate_cells
 from cablelife.engine.report.links import RowLink
-from cablelife.engine.tasks.life.wording import bounds_name
+from cablelife.engine.tasks.life.method import bounds_name
+from cablelife.engine.tasks.shared.fit_tables import share_cell
 
 
 def build(context: Context) -> list[Block]:
@@ -22,7 +23,7 @@ def build(context: Context) -> list[Block]:
             *(group, test.specimen.name, "yes" if test.specimen.failed else "no"),
             *estimate_cells(test.time_h, duration, "h"),
             *estimate_cells(test.voltage_kv),
-            Shown(100 * test.life_used, percent(test.life_used), "%"),
+            share_cell(test.life_used),
             test.harmless_kv,
         ]
         for group, test in tests

@@ -3,19 +3,25 @@
 import math
 from collections.abc import Iterator
 
+from cablelife.engine.fitting.bounds import METHOD_NAMES
 from cablelife.engine.fitting.laws import WEIBULL
 from cablelife.engine.life.model.stress import StressTerms
 from cablelife.engine.life.settings import ServiceSettings
 from cablelife.engine.life.study import Study
-from cablelife.engine.phrases import number
+from cablelife.engine.phrases import number, percent
 from cablelife.engine.report.blocks import Block, Facts, Paragraph
-from cablelife.engine.tasks.life.wording import bounds_name
 from cablelife.engine.tasks.shared.methods import COMPETING, bounds_method
 
 _ASSUMPTIONS = (
     "The specimens are taken to be a fair sample of the cable, and to age in service by the same mechanism "
     "as in the test. Life measured on service-aged specimens is the life that they had left."
 )
+
+
+def bounds_name(fitted: Study) -> str:
+    """Return the confidence and kind of a study's bounds, as in "95 % calibrated bounds"."""
+    methods = " or ".join(METHOD_NAMES[method] for method in fitted.methods_used)
+    return f"{percent(fitted.settings.confidence, 4)} {methods} bounds"
 
 
 def method_blocks(fitted: Study, settings: ServiceSettings) -> list[Block]:

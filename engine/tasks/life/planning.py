@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import cycle
 
 import numpy as np
 
@@ -112,14 +113,8 @@ def _plan_column(outcome: Outcome) -> dict[str, ResultCell]:
 def _scatter_figure(compared: PlanComparison) -> Figure:
     shares = np.linspace(0.01, 0.99, 99)
     series: list[Series] = [
-        Line(
-            np.quantile(outcome.exponents, shares),
-            100 * shares,
-            outcome.plan.name,
-            colour,
-            _DASHES[colour % 3],
-        )
-        for colour, outcome in enumerate(compared.all_outcomes)
+        Line(np.quantile(outcome.exponents, shares), 100 * shares, outcome.plan.name, colour, dash)
+        for colour, (outcome, dash) in enumerate(zip(compared.all_outcomes, cycle(_DASHES)))
         if len(outcome.exponents)
     ]
     return Figure(

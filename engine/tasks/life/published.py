@@ -1,6 +1,7 @@
 """This module makes the tab that sets the published route beside the default fit."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from itertools import zip_longest
 
 import numpy as np
 
@@ -23,7 +24,7 @@ from cablelife.engine.phrases import (
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Answer, Block, Paragraph, ResultCell, ResultTable, Shown, Warnings
 from cablelife.engine.report.figure import Axis, Dash, Figure, Line, Points, Series
-from cablelife.engine.tasks.life.wording import bounds_name
+from cablelife.engine.tasks.life.method import bounds_name
 from cablelife.engine.tasks.shared.leads import series_label
 
 _WHY_LOW = (
@@ -54,10 +55,10 @@ def _answer(fitted: Study, routes: Mapping[str, PublishedRoute]) -> Answer:
     pairs = []
     for group, route in routes.items():
         published, default = route.exponent(CHARACTERISTIC), fitted.models[group].coefficients["voltage"]
-        both = (
-            f"{plain_number(published.value) if published else 'none'} against {plain_number(default.value)}"
+        by_route = plain_number(published.value) if published else "none"
+        pairs.append(
+            f"{by_route} against {plain_number(default.value)}{for_group(group, fitted.group_count)}"
         )
-        pairs.append(both + for_group(group, fitted.group_count))
     text = (
         f"By the published route and by the default fit, the life exponent is {listing(pairs, 4)}. {_WHY_LOW}"
     )
@@ -75,27 +76,19 @@ def _comparison_table(
 ) -> ResultTable:
     voltages_kv = {group: specimen_voltage_kv(fitted.models[group], settings) for group in routes}
     headers, shares = ["Group", "Quantile", "Route", "Exponent"], standard_shares()
-    if any(voltages_kv.values()):
+    if with_lives := any(voltages_kv.values()):
         headers.append(f"Life of a specimen at {settings.changed(temperature_c=None).conditions}")
     rows: list[list[ResultCell]] = []
     for group, route in routes.items():
         model, voltage_kv = fitted.models[group], voltages_kv[group]
-        defaults_h: Sequence[Estimate | None] = [None] * len(shares)
-        if voltage_kv:
-            defaults_h = model.life_h(Service(voltage_kv), shares)
-        for share, default_h in zip(shares, defaults_h, strict=True):
+        defaults_h = model.life_h(Service(voltage_kv), shares) if voltage_kv else []
+        for share, default_h in zip_longest(shares, defaults_h):
             for name, exponent, life_h in (
                 ("published", route.exponent(share), route.life_h(share, voltage_kv) if voltage_kv else None),
                 ("default", model.coefficients["voltage"], default_h),
             ):
-                row: list[ResultCell] = [
-                    group,
-                    percent(share),
-                    name,
-                    _cell(exponent),
-                    _cell(life_h, duration, "h"),
-                ]
-                rows.append(row[: len(headers)])
+                life = [_cell(life_h, duration, "h")] if with_lives else []
+                rows.append([group, percent(share), name, _cell(exponent), *life])
     caption = (
         f"Default: {bounds_name(fitted)}. Published: the same level from {RESAMPLES} bootstrap resamples, "
         "which show its scatter and not its bias."
@@ -125,10 +118,8 @@ def _life_lines(routes: Mapping[str, PublishedRoute]) -> Figure:
         for share, dash in _LINES:
             ln_time, ln_voltage = np.array([dwell.ln_quantiles(share) for dwell in dwells]).T
             slope, intercept = life_line(dwells, share)
-            ends, label = (
-                np.array([ln_time.min() - 0.5, ln_time.max() + 0.5]),
-                series_label(group, percent(share)),
-            )
+            ends = np.array([ln_time.min() - 0.5, ln_time.max() + 0.5])
+            label = series_label(group, percent(share))
             series.append(Line(np.exp(ends), np.exp(intercept + slope * ends), label, colour, dash))
             series.append(Points(np.exp(ln_time), np.exp(ln_voltage), colour=colour, names=names))
     axes = Axis("Time on test", "duration"), Axis("Breakdown voltage [kV]", "log")

@@ -1,22 +1,23 @@
 """This module makes the tab on the risk, the permissible voltage, the life left and a withstand test's cost."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from cablelife.engine.days import HOURS_PER_YEAR
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.life.checks import notes_on_lives
-from cablelife.engine.life.questions import AnsweredQuestions, Answers, QuestionSettings, answered_questions
+from cablelife.engine.life.questions import Answers, QuestionSettings, answered_questions
 from cablelife.engine.life.settings import ServiceSettings
 from cablelife.engine.life.study import Study, service_as_used, study
 from cablelife.engine.phrases import bounds, duration, for_group, in_digits, listing, percent, with_unit
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.blocks import Answer, Block, Lead, ResultCell, ResultTable, Shown, Warnings
+from cablelife.engine.report.blocks import Answer, Block, ResultCell, ResultTable, Shown, Warnings
 from cablelife.engine.report.cells import estimate_cells
 from cablelife.engine.report.figure import Axis, Band, Figure, Line, Rule, Series, first_drawn, undrawn
 from cablelife.engine.tasks.life.figures import BAND_POINTS
-from cablelife.engine.tasks.life.wording import BOUND_HEADERS, bounds_name
+from cablelife.engine.tasks.life.method import bounds_name
+from cablelife.engine.tasks.shared.fit_tables import BOUND_HEADERS
 from cablelife.engine.tasks.shared.leads import key_figures
 
 _USUAL_YEARS = 40
@@ -24,35 +25,29 @@ _USUAL_YEARS = 40
 
 def build(context: Context) -> list[Block]:
     """Return the probability of failure as the answer, the table of all answers, and the plot of risk over time."""
-    fitted, settings, asked = (
-        context.shared(study),
-        service_as_used(context),
-        context.settings(QuestionSettings),
-    )
-    answered = context.shared(answered_questions)
+    fitted, settings = context.shared(study), service_as_used(context)
+    asked, (answered, reasons) = context.settings(QuestionSettings), context.shared(answered_questions)
     table = ResultTable(
         f"Answers for {settings.population} at {settings.conditions}",
         ("Group", "Question", "Answer", *BOUND_HEADERS),
-        [[group, *row] for group, answers in answered.groups.items() for row in _rows(answers, asked)],
+        [[group, *row] for group, answers in answered.items() for row in _rows(answers, asked)],
         f"Two-sided {bounds_name(fitted)}. Life means the time to {percent(asked.share)} failures.",
     )
     return [
         _answer(fitted, answered, settings, asked.within_years),
-        Warnings([*answered.warnings, *notes_on_lives(context)]),
+        Warnings([*reasons, *notes_on_lives(context)]),
         table,
         _risk_figure(fitted, settings, asked.within_years or _USUAL_YEARS),
     ]
 
 
 def _answer(
-    fitted: Study, answered: AnsweredQuestions, settings: ServiceSettings, years: float | None
+    fitted: Study, answered: Mapping[str, Answers], settings: ServiceSettings, years: float | None
 ) -> Answer:
-    risks = {
-        group: risk for group, answers in answered.groups.items() if (risk := answers.failure_probability)
-    }
+    risks = {group: risk for group, answers in answered.items() if (risk := answers.failure_probability)}
     if not risks or not years:
-        lead = Lead("", "No probability of failure was worked out.")
-        return Answer("", lead, notes=fitted.doubts, advice="Fill in a question on the left.")
+        text = "No probability of failure was worked out."
+        return Answer(text, notes=fitted.doubts, advice="Fill in a question on the left.")
     within, group_count = f"within {in_digits(years)} years", fitted.group_count
     shares = [
         f"{percent(risk.value)}{for_group(group, group_count)} ({bounds(risk, percent)})"
@@ -76,10 +71,8 @@ def _rows(answers: Answers, asked: QuestionSettings) -> Iterator[list[ResultCell
             question = f"Highest {name} for {asked.required_years:g} years of life"
             yield [question, *estimate_cells(highest, with_unit(unit), unit)]
     if left := answers.life_left_h:
-        yield [
-            f"Life left after surviving {asked.served_years:g} more years",
-            *estimate_cells(left, duration, "h"),
-        ]
+        question = f"Life left after surviving {asked.served_years:g} more years"
+        yield [question, *estimate_cells(left, duration, "h")]
     if (used := answers.withstand_life_used) and (risk := answers.withstand_failure_probability):
         test = f"{asked.withstand_kv:g} kV for {asked.withstand_min:g} min"
         yield [f"Share of life used by {test}", *_percent_cells(used)]

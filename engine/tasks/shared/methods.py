@@ -1,21 +1,22 @@
 """This module holds the statements of method that more than one analysis makes."""
 
+from cablelife.engine.phrases import capitalised
+
 COMPETING = (
     "Failure modes",
     "Each mode is fitted with the other modes' failures as survivors. The modes are taken to be independent, and "
     "compete: a unit survives only if it survives them all, so their cumulative hazards add up.",
 )
-MODE_ALONE = "Each mode's value is that if it were the only mode: the others' failures count as survivors."
 _CALIBRATED = (
     " They are exact where a pivot exists. Elsewhere they are likelihood-ratio bounds, with the limit of each side "
     "corrected by a seeded simulation of this test: its size, stresses, time limits and inspections."
 )
 
 
-def bounds_method(bounds_text: str, *, calibrated: bool = False) -> tuple[str, str]:
+def bounds_method(bounds_text: str, *, calibrated: bool) -> tuple[str, str]:
     """Return the method's entry on the bounds that `bounds_text` names. Calibrated ones are explained."""
     how = _CALIBRATED if calibrated else ""
     return (
         "Bounds",
-        f"{bounds_text.capitalize()}.{how} They cover the scatter of the test, not a wrong model.",
+        f"{capitalised(bounds_text)}.{how} They cover the scatter of the test, not a wrong model.",
     )

@@ -1,10 +1,10 @@
 """This module declares the Weibull task: its tabs, its example, and what an import does to its settings."""
 
 from dataclasses import replace
+from functools import partial
 
 from cablelife.engine.project.model import Project
-from cablelife.engine.project.settings import Settings
-from cablelife.engine.report.section import Build, Section
+from cablelife.engine.report.section import Section
 from cablelife.engine.tables.spec import GROUP, LABELLED_GROUP
 from cablelife.engine.tables.table import Table
 from cablelife.engine.tasks.analysis import PAPER_CABLE, Analysis, Example, example_table, has_table
@@ -12,6 +12,8 @@ from cablelife.engine.tasks.weibull import comparing, fit, goodness
 from cablelife.engine.weibull.columns import SAMPLE
 from cablelife.engine.weibull.settings import BoundSettings, LawSettings, ModelSettings, SampleSettings
 
+_FORMS = (SampleSettings, LawSettings)
+_FIT_FORMS = (*_FORMS, ModelSettings, BoundSettings)
 _NEEDS = (
     "Open any table with a column of breakdown voltages, times or ages. "
     "Further columns may mark survivors, counts and groups, or hold more samples."
@@ -40,27 +42,20 @@ def _came_side_by_side(project: Project) -> bool:
     return group is not None and group.header == LABELLED_GROUP and len(set(group.cells)) > 1
 
 
-def _section(key: str, title: str, report_title: str, build: Build, *settings: type[Settings]) -> Section:
-    shown: tuple[type[Settings], ...] = (SampleSettings, LawSettings, *settings)
-    return Section(
-        key,
-        title,
-        build,
-        _NEEDS,
-        has_table(SAMPLE),
-        (SAMPLE,),
-        shown,
-        printed=_came_side_by_side if key == "weibull.compare" else True,
-        report_title=report_title,
-        basis=fit.basis,
-    )
-
-
+_section = partial(
+    Section, needs=_NEEDS, ready=has_table(SAMPLE), tables=(SAMPLE,), settings=_FORMS, basis=fit.basis
+)
 ANALYSIS = Analysis(
     sections=(
-        _section("weibull.fit", "Fit", "Weibull analysis", fit.build, ModelSettings, BoundSettings),
-        _section("weibull.goodness", "Goodness of fit", "Goodness of fit", goodness.build),
-        _section("weibull.compare", "Compare groups", "Comparison of the groups", comparing.build),
+        _section("weibull.fit", "Fit", fit.build, settings=_FIT_FORMS, report_title="Weibull analysis"),
+        _section("weibull.goodness", "Goodness of fit", goodness.build, report_title="Goodness of fit"),
+        _section(
+            "weibull.compare",
+            "Compare groups",
+            comparing.build,
+            printed=_came_side_by_side,
+            report_title="Comparison of the groups",
+        ),
     ),
     examples=(Example("Breakdown voltages of a 10 kV paper cable", _load_paper_cable),),
     add_table=_after_import,

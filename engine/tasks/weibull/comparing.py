@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 
 from cablelife.engine.errors import MissingInputError
 from cablelife.engine.fitting.laws import Law
-from cablelife.engine.phrases import Style, p_value, percent
+from cablelife.engine.phrases import Style, p_value
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Answer, Block, Lead, ResultCell, ResultTable, Shown, Warnings
 from cablelife.engine.report.cells import p_cell, two_decimals
+from cablelife.engine.tasks.shared.fit_tables import FINDING_HEADERS, finding_cells, share_cell
 from cablelife.engine.tasks.weibull.labels import with_symbol
 from cablelife.engine.weibull.checks import comparison, comparison_notes, plain_fits
 from cablelife.engine.weibull.groups import chosen_law
@@ -72,15 +73,12 @@ def _likelihood_table(compared: Comparison, law: Law) -> ResultTable:
         "A common shape": compared.common_shape,
         "A common scale, given a common shape": compared.common_scale,
     }
-    rows: list[list[ResultCell]] = [
-        [claim, test.statistic, p_cell(test.p), "rejected" if test.p < SIGNIFICANCE else "not rejected"]
-        for claim, test in claims.items()
-    ]
+    rows = [[claim, *finding_cells(test)] for claim, test in claims.items()]
     source = (
         "a seeded simulation of samples like these" if compared.simulated else "the chi-square distribution"
     )
     caption = f"Two-parameter {law.name} fits, at the 5 % level. The p-values come from {source}."
-    return ResultTable("Likelihood-ratio tests", ("Claim", "Statistic", "p", "Finding"), rows, caption)
+    return ResultTable("Likelihood-ratio tests", ("Claim", *FINDING_HEADERS), rows, caption)
 
 
 def _rank_table(pairs: Sequence[RankTest]) -> ResultTable:
@@ -88,7 +86,7 @@ def _rank_table(pairs: Sequence[RankTest]) -> ResultTable:
         [
             *(pair.first, pair.second, Shown(pair.u, f"{pair.u:,.10g}")),
             *map(p_cell, (pair.p, pair.adjusted_p)),
-            Shown(100 * pair.first_lower, percent(pair.first_lower), "%"),
+            share_cell(pair.first_lower),
         ]
         for pair in pairs
     ]

@@ -1,5 +1,7 @@
 """This module makes the tab of the fit: its answer, probability paper, tables and method."""
 
+from collections.abc import Iterator
+
 from cablelife.engine.fitting.laws import WEIBULL
 from cablelife.engine.phrases import bounds, capitalised, listing, number, percent
 from cablelife.engine.project.context import Context
@@ -47,7 +49,7 @@ def summary(context: Context) -> list[Block]:
 def _details(context: Context) -> list[Block]:
     table = context.whole_table(SAMPLE)
     assert table is not None
-    return [Details(METHOD, [_method(context)]), Details(DATA, data_blocks(table, SAMPLE))]
+    return [Details(METHOD, [Facts(list(_method(context)))]), Details(DATA, data_blocks(table, SAMPLE))]
 
 
 def _keys(data: Samples, fitted: Study) -> list[Key]:
@@ -87,31 +89,18 @@ def _parameters_clause(data: Samples, result: GroupResult) -> str:
     return f"the shape is {number(values['shape'])} and the scale {scale}"
 
 
-def _method(context: Context) -> Facts:
+def _method(context: Context) -> Iterator[tuple[str, str]]:
     settings, fitted, law = context.settings(ModelSettings), context.shared(study), chosen_law(context)
     shifted = "(x − threshold)" if settings.form == "three" else "x"
     formula = f"1 − exp(−({shifted}/η)^β)" if law is WEIBULL else f"Φ(ln({shifted}/η)/σ)"
+    yield "Model", f"{law.title}: F(x) = {formula}, for independent specimens, and for each group on its own."
+    if fitted.form == "mixture":
+        model = "The weak share of the specimens follows one such distribution, and the rest another."
+        yield "Mixture", f"{model} The fit is the best local maximum of the likelihood."
     estimator = ESTIMATOR_NAMES[settings.estimator if settings.form == "two" else "likelihood"]
-    mixture = (
-        "The weak share of the specimens follows one such distribution, and the rest another. "
-        "The fit is the best local maximum of the likelihood."
-    )
-    ranks = (
-        "Bernard's median ranks, with Johnson's adjustment for survivors; Turnbull's estimate for intervals."
-    )
-    return Facts(
-        [
-            (
-                "Model",
-                f"{law.title}: F(x) = {formula}, for independent specimens, and for each group on its own.",
-            ),
-            *([("Mixture", mixture)] if fitted.form == "mixture" else []),
-            (
-                "Fit",
-                f"{estimator}. Censoring and late entry are taken to say nothing about a unit's strength.",
-            ),
-            *([COMPETING] if fitted.form == "competing" else []),
-            bounds_method(bounds_text(fitted), calibrated="calibrated" in fitted.methods),
-            ("Plot", ranks),
-        ]
-    )
+    yield "Fit", f"{estimator}. Censoring and late entry are taken to say nothing about a unit's strength."
+    if fitted.form == "competing":
+        yield COMPETING
+    yield bounds_method(bounds_text(fitted), calibrated="calibrated" in fitted.methods)
+    ranks = "Bernard's median ranks, with Johnson's adjustment for survivors"
+    yield "Plot", f"{ranks}; Turnbull's estimate for intervals."

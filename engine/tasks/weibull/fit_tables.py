@@ -6,27 +6,32 @@ from cablelife.engine.estimate import Estimate
 from cablelife.engine.fitting.laws import Law
 from cablelife.engine.phrases import count, percent
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.blocks import ResultCell, ResultTable, Shown
+from cablelife.engine.project.modes import ModeQuantiles
+from cablelife.engine.report.blocks import ResultCell, ResultTable
 from cablelife.engine.report.cells import estimate_cells, exact_cell, two_decimals
-from cablelife.engine.tasks.shared.methods import MODE_ALONE
-from cablelife.engine.tasks.shared.other_law import rival_table
+from cablelife.engine.tasks.shared.fit_tables import (
+    BOUND_HEADERS,
+    mode_table,
+    quantile_rows,
+    recomputing_table,
+    rival_table,
+)
 from cablelife.engine.tasks.weibull.labels import FORM_CLAUSES, bounds_text, parameter_label, with_symbol
 from cablelife.engine.weibull.checks import descriptions
 from cablelife.engine.weibull.groups import chosen_law
 from cablelife.engine.weibull.model.sample import Sample
 from cablelife.engine.weibull.samples import Samples, samples
-from cablelife.engine.weibull.study import BoundedFit, Study, study
-
-_BOUNDS = ("Lower bound", "Upper bound")
+from cablelife.engine.weibull.study import BoundedFit, GroupResult, Study, study
 
 
 def fit_tables(context: Context) -> list[ResultTable]:
     """Return those tables of the fit that have rows, in the order in which they are shown."""
     data, fitted = context.shared(samples), context.shared(study)
     values = data.title or with_symbol("the value", data)
+    modes = {group: _mode_quantiles(result) for group, result in fitted.groups.items()}
     tables = (
         _quantiles_table(data, fitted, values),
-        _modes_table(data, fitted),
+        *mode_table(modes, data.style, data.symbol, "10 % fail by"),
         _parameters_table(data, fitted),
         _constants_table(data, fitted, chosen_law(context)),
         *rival_table(fitted.rivals, data.style, data.symbol, "10 % fail by"),
@@ -36,35 +41,18 @@ def fit_tables(context: Context) -> list[ResultTable]:
 
 
 def _quantiles_table(data: Samples, fitted: Study, values: str) -> ResultTable:
-    rows: list[list[ResultCell]] = [
-        [group, Shown(100 * share, percent(share), "%"), *estimate_cells(quantile, data.style, data.symbol)]
-        for group, result in fitted.groups.items()
-        for share, quantile in result.quantiles.items()
-    ]
-    title = f"Quantiles of {values}{FORM_CLAUSES[fitted.form]}"
+    quantiles = {group: result.quantiles for group, result in fitted.groups.items()}
     return ResultTable(
-        title, ("Group", "Share failed", "Value", *_BOUNDS), rows, f"With {bounds_text(fitted)}."
+        f"Quantiles of {values}{FORM_CLAUSES[fitted.form]}",
+        ("Group", "Share failed", "Value", *BOUND_HEADERS),
+        quantile_rows(quantiles, data.style, data.symbol),
+        f"With {bounds_text(fitted)}.",
     )
 
 
-def _modes_table(data: Samples, fitted: Study) -> ResultTable:
-    def b10_cells(fit: BoundedFit | None) -> tuple[ResultCell, ...]:
-        return (
-            estimate_cells(fit.quantiles[0.1], data.style, data.symbol)
-            if fit
-            else ("no estimate", None, None)
-        )
-
-    rows: list[list[ResultCell]] = []
-    for group, result in fitted.groups.items():
-        if len(failures := result.fit.modes.failures) > 1:
-            rows += [
-                [group, mode, amount, *b10_cells(result.modes.get(mode))] for mode, amount in failures.items()
-            ]
-            rows.append([group, "All taken as one mode", sum(failures.values()), *b10_cells(result.whole)])
-    return ResultTable(
-        "Failure modes", ("Group", "Mode", "Failures", "10 % fail by", *_BOUNDS), rows, MODE_ALONE
-    )
+def _mode_quantiles(result: GroupResult) -> ModeQuantiles:
+    by_mode = {mode: fit.quantiles for mode, fit in result.modes.fits.items()}
+    return ModeQuantiles(result.modes.failures, by_mode, result.whole.quantiles)
 
 
 def _named_fits(data: Samples, fitted: Study) -> Iterator[tuple[str, BoundedFit]]:
@@ -72,9 +60,9 @@ def _named_fits(data: Samples, fitted: Study) -> Iterator[tuple[str, BoundedFit]
     for group, result in fitted.groups.items():
         prefix = f"{group}, " if len(data.groups) > 1 else ""
         yield f"{prefix}all as one" if result.fit.composite else group, result.whole
-        if len(result.fit.modes.failures) > 1:
-            yield from ((prefix + mode, fit) for mode, fit in result.modes.items())
-        yield from ((f"{prefix}the pooled modes", fit) for fit in result.pooled)
+        if len(result.modes.failures) > 1:
+            yield from ((prefix + mode, fit) for mode, fit in result.modes.fits.items())
+        yield from ((f"{prefix}the pooled modes", fit) for fit in result.modes.pooled)
 
 
 def _parameters_table(data: Samples, fitted: Study) -> ResultTable:
@@ -89,13 +77,8 @@ def _parameters_table(data: Samples, fitted: Study) -> ResultTable:
             [name, parameter_label(key, data), *estimate_cells(estimate), errors[key]]
             for key, estimate in fit.parameters.items()
         ]
-    headers = (
-        "Group" if fitted.form == "single" else "Fit",
-        "Parameter",
-        "Estimate",
-        *_BOUNDS,
-        "Standard error",
-    )
+    first = "Group" if fitted.form == "single" else "Fit"
+    headers = (first, "Parameter", "Estimate", *BOUND_HEADERS, "Standard error")
     return ResultTable("Fitted distribution", headers, rows, f"With {bounds_text(fitted)}.")
 
 
@@ -118,12 +101,9 @@ def _constants_table(data: Samples, fitted: Study, law: Law) -> ResultTable:
         for group, result in fitted.groups.items()
         if result.mixture
     ]
-    headers = list(dict.fromkeys(header for row in rows for header in row))
     shift = "threshold + " if any(result.fit.whole.threshold_fit for result in fitted.groups.values()) else ""
     caption = f"In one population, the share p has failed by {shift}η {law.quantile_formula}."
-    return ResultTable(
-        "Constants for recomputing", headers, [list(map(row.get, headers)) for row in rows], caption
-    )
+    return recomputing_table(rows, caption)
 
 
 def _descriptive_table(context: Context, confidence: float, values: str) -> ResultTable:

@@ -11,13 +11,7 @@ from cablelife.engine.report.blocks import Answer, Block, ResultCell, ResultTabl
 from cablelife.engine.report.cells import p_cell, two_decimals
 from cablelife.engine.weibull.checks import goodness_notes, ranked_distributions, tests_of_fit
 from cablelife.engine.weibull.groups import chosen_law
-from cablelife.engine.weibull.model.goodness import (
-    DistributionName,
-    Goodness,
-    RankedDistribution,
-    SignificanceTest,
-    lead_over,
-)
+from cablelife.engine.weibull.model.goodness import DistributionName, Goodness, RankedDistribution, lead_over
 from cablelife.engine.weibull.samples import samples
 
 _IN_A_SENTENCE: dict[DistributionName, str] = {
@@ -30,11 +24,8 @@ _IN_A_SENTENCE: dict[DistributionName, str] = {
 
 def build(context: Context) -> list[Block]:
     """Return the blocks of the tab "Goodness of fit"."""
-    tested, ranked, law = (
-        context.shared(tests_of_fit),
-        context.shared(ranked_distributions),
-        chosen_law(context),
-    )
+    tested, ranked = context.shared(tests_of_fit), context.shared(ranked_distributions)
+    law = chosen_law(context)
     if not tested:
         raise NoEstimateError("No group has a two-parameter fit to test.")
     return [
@@ -66,22 +57,13 @@ def _answer(
 
 
 def _tests_table(tested: Mapping[str, Goodness | None], law: Law) -> ResultTable:
-    def cells(test: SignificanceTest | None) -> tuple[ResultCell, ResultCell]:
-        return (test.statistic, p_cell(test.p)) if test else (None, None)
-
-    rows: list[list[ResultCell]] = [
-        [
-            *(
-                group,
-                *cells(tests.anderson_darling),
-                *cells(tests.kolmogorov_smirnov),
-                *cells(tests.chi_square),
-            ),
-            *(tests.correlation, tests.critical_correlation),
-        ]
-        for group, tests in tested.items()
-        if tests
-    ]
+    rows = []
+    for group, tests in tested.items():
+        if tests:
+            row: list[ResultCell] = [group]
+            for test in (tests.anderson_darling, tests.kolmogorov_smirnov, tests.chi_square):
+                row += [test.statistic, p_cell(test.p)] if test else [None, None]
+            rows.append([*row, tests.correlation, tests.critical_correlation])
     headers = ("Group", "A²", "p of A²", "D", "p of D", "χ²", "p of χ²", "Correlation", "Critical value")
     caption = (
         "Of the two-parameter maximum-likelihood fit. A² is Anderson-Darling's statistic and D Kolmogorov-Smirnov's; "

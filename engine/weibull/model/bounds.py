@@ -1,7 +1,6 @@
 """This module bounds the logarithms of a two-parameter fit's quantiles and shape."""
 
 import math
-from dataclasses import replace
 from statistics import NormalDist
 from typing import Literal, NamedTuple
 
@@ -9,7 +8,7 @@ import numpy as np
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.estimate import Estimate, normal_deviate
-from cablelife.engine.fitting.bounds import METHOD_NAMES, Parameters, TiedQuantities
+from cablelife.engine.fitting.bounds import METHOD_NAMES, Parameters, TiedQuantities, estimates_from_logs
 from cablelife.engine.fitting.laws import LOGNORMAL, WEIBULL
 from cablelife.engine.weibull.model.ranks import regress
 from cablelife.engine.weibull.model.simulation import can_simulate
@@ -37,28 +36,25 @@ class BoundsRequest(NamedTuple):
             raise InputError("A one-sided confidence must lie between 50 % and 100 %.")
         return normal_deviate(self.confidence if self.sides == "two" else 2 * self.confidence - 1)
 
+    def on_sides(self, estimate: Estimate) -> Estimate:
+        """Return an estimate with only its bounds on the wanted sides."""
+        lower = None if self.sides == "upper" else estimate.lower
+        return Estimate(estimate.value, lower, None if self.sides == "lower" else estimate.upper)
 
-def keep_sides(estimates: list[Estimate], sides: Sides) -> list[Estimate]:
-    """Return the estimates with only the bounds on the wanted sides."""
-    if sides == "two":
-        return estimates
-    return [
-        replace(estimate, upper=None) if sides == "lower" else replace(estimate, lower=None)
-        for estimate in estimates
-    ]
+    def estimates(self, logs: np.ndarray, limits: Limits) -> list[Estimate]:
+        """Return the estimates with these logarithms of their values and bounds, bounded on the wanted sides."""
+        return list(map(self.on_sides, estimates_from_logs(logs, *limits)))
 
 
 def available_bounds(model: TwoParameterFit, wanted: Bounds) -> Bounds:
     """Return the kind of bounds that this fit can have. Likelihood bounds would not belong to a regression line."""
-    if model.estimator in ("rank_x", "rank_y"):
+    if model.is_regression:
         return "pivotal"
     if wanted == "pivotal":
         return "pivotal" if _has_pivots(model) else "likelihood"
-    return (
-        "calibrated"
-        if _pivotal_if_exact(model, wanted) == "pivotal"
-        else model.most_likely.fitted.method(wanted)
-    )
+    if wanted == "calibrated" and has_exact_pivots(model):
+        return wanted
+    return model.most_likely.fitted.method(wanted)
 
 
 def _has_pivots(model: TwoParameterFit) -> bool:
@@ -98,9 +94,8 @@ def _pivotal_quantiles(model: TwoParameterFit, heights: np.ndarray, deviate: flo
         from scipy.special import nctdtrit
 
         size, centre = model.sample.size, model.most_likely
-        low, high = nctdtrit(size - 1, heights * math.sqrt(size), np.c_[_tail_shares(deviate)]) / math.sqrt(
-            size - 1
-        )
+        noncentral_t = nctdtrit(size - 1, heights * math.sqrt(size), np.c_[_tail_shares(deviate)])
+        low, high = noncentral_t / math.sqrt(size - 1)
     else:
         centre, shapes, ln_scales = _pivots(model)
         low, high = np.quantile((heights[:, None] - ln_scales) * shapes, _tail_shares(deviate), axis=1)
@@ -135,7 +130,7 @@ def shape_limits(model: TwoParameterFit, deviate: float, bounds: Bounds) -> Limi
 
 def standard_errors(model: TwoParameterFit) -> tuple[float | None, float]:
     """Return the errors of shape and scale: from the observed information, or by simulation for a regression line."""
-    if model.estimator in ("rank_x", "rank_y"):
+    if model.is_regression:
         _, shapes, ln_scales = _pivots(model)
         return model.shape * float(np.log(shapes).std()), model.scale * float(ln_scales.std()) / model.shape
     best = model.most_likely
@@ -156,7 +151,7 @@ def _pivots(model: TwoParameterFit) -> tuple[TwoParameterFit, np.ndarray, np.nda
     if model.fixed_shape:
         ln_scales = np.log(np.exp(pattern.drawn) @ pattern.leaving / len(pattern.leaving))
         return model, np.ones(len(ln_scales)), ln_scales
-    if model.estimator in ("rank_x", "rank_y"):
+    if model.is_regression:
         shapes, ln_scales, _ = regress(pattern.drawn, pattern.heights, model.estimator == "rank_x")
         return model, shapes, ln_scales
     return model.most_likely, pattern.refits.shape, pattern.refits.ln_scales[0]

@@ -115,24 +115,18 @@ def rank_pairs(samples: Mapping[str, Sample]) -> list[RankTest]:
     if len(values) > _MOST_GROUPS_PAIRED:
         names = names[: len(values) - 1]
     tests = [_mann_whitney(values[first], values[second]) for first, second in names]
-    order = np.argsort([test.p for test in tests])
-    adjusted = np.empty(len(tests))
-    adjusted[order] = np.minimum(
-        np.maximum.accumulate([tests[i].p * (len(tests) - k) for k, i in enumerate(order)]), 1
-    )
-    pairs = []
-    for (first, second), test, holm in zip(names, tests, adjusted.tolist(), strict=True):
-        combinations = len(values[first]) * len(values[second])
+    pairs, adjusted_p = {}, 0.0
+    for rank, (pair, test) in enumerate(sorted(zip(names, tests, strict=True), key=lambda item: item[1].p)):
+        adjusted_p = min(max(adjusted_p, test.p * (len(tests) - rank)), 1.0)
+        combinations = len(values[pair[0]]) * len(values[pair[1]])
         u = min(test.statistic, combinations - test.statistic)
-        pairs.append(RankTest(first, second, u, test.p, holm, 1 - test.statistic / combinations))
-    return pairs
+        pairs[pair] = RankTest(*pair, u, test.p, adjusted_p, 1 - test.statistic / combinations)
+    return [pairs[pair] for pair in names]
 
 
 def _mann_whitney(first: np.ndarray, second: np.ndarray) -> SignificanceTest:
     """Return the two-sided test. Step tests are full of ties, for which the exact table errs on the safe side."""
     from scipy.stats import mannwhitneyu
 
-    result = mannwhitneyu(
-        first, second, method="exact" if max(len(first), len(second)) <= 25 else "asymptotic"
-    )
-    return SignificanceTest(float(result.statistic), float(result.pvalue))
+    method = "exact" if max(len(first), len(second)) <= 25 else "asymptotic"
+    return SignificanceTest(*map(float, mannwhitneyu(first, second, method=method)))

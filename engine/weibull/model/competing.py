@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from cablelife.engine.estimate import Estimate, checked_shares
-from cablelife.engine.fitting.bounds import Method, estimates_from_logs
+from cablelife.engine.fitting.bounds import Method
 from cablelife.engine.fitting.competing_modes import Case, CompetingRisks
 from cablelife.engine.fitting.laws import WEIBULL
-from cablelife.engine.weibull.model.bounds import Bounds, BoundsRequest, keep_sides
+from cablelife.engine.weibull.model.bounds import Bounds, BoundsRequest
 from cablelife.engine.weibull.model.two_parameter import TwoParameterFit
 
 
@@ -44,4 +44,4 @@ class CompetingModes:
         """Return the values by which these shares have failed, with bounds. A `sketch` calibrates only a few."""
         logs = self.risks.lives(np.empty((len(shares), 0)), WEIBULL.heights(checked_shares(shares)))
         limits = self.risks.fitted.bounds(logs, request.deviate, self.method(request.bounds), sketch)
-        return keep_sides(estimates_from_logs(logs.values, *limits), request.sides)
+        return request.estimates(logs.values, limits)

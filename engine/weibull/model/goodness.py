@@ -94,14 +94,13 @@ def goodness_of_fit(model: TwoParameterFit, runs: int = RUNS) -> Goodness | None
     tests = (
         SignificanceTest(darling, p_value(null_darling, darling)),
         SignificanceTest(smirnov, p_value(null_smirnov, smirnov)),
+        _chi_square(z, model),
     )
     if not whole or np.ptp(z) == 0:
-        return Goodness(*tests, _chi_square(z, model), False)
+        return Goodness(*tests, False)
     correlation = float(regress(pattern.logs, pattern.heights, True)[2])
     critical = float(np.quantile(regress(pattern.drawn, pattern.heights, True)[2], SIGNIFICANCE))
-    return Goodness(
-        *tests, _chi_square(z, model), pattern.exact, correlation, critical, _low_tail_p(z, simulated)
-    )
+    return Goodness(*tests, pattern.exact, correlation, critical, _low_tail_p(z, simulated))
 
 
 def _distances(z: np.ndarray, pattern: CensoringPattern) -> tuple[np.ndarray, np.ndarray]:
@@ -153,14 +152,10 @@ def rank_distributions(sample: Sample) -> list[RankedDistribution]:
     for name, (law, logarithmic) in _DISTRIBUTIONS.items():
         likelihood = Likelihood(sample, law, logarithmic)
         if peak := likelihood.peak():
-            location, ln_slope = peak.parameters.tolist()
             aicc = 4 - 2 * peak.log_likelihood + 12 / (sample.size - 3) if sample.size > 3 else None
-            centre, spread = likelihood.centre, likelihood.spread
-            fits.append(
-                RankedDistribution(
-                    name, centre + spread * location, spread / math.exp(ln_slope), peak.log_likelihood, aicc
-                )
-            )
+            (location, ln_slope), spread = peak.parameters.tolist(), likelihood.spread
+            location, scale = likelihood.centre + spread * location, spread / math.exp(ln_slope)
+            fits.append(RankedDistribution(name, location, scale, peak.log_likelihood, aicc))
     return sorted(fits, key=lambda fit: -fit.log_likelihood)
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cablelife.engine.fitting.laws import WEIBULL, Law
+from cablelife.engine.fitting.laws import Law
 from cablelife.engine.fitting.search import Box, Objective, Peak, Surface, chunked, climb, maximise
 from cablelife.engine.weibull.model.sample import Sample
 
@@ -40,10 +40,14 @@ class StandardisedData:
     constant: float = 0.0
 
     @property
+    def parts(self) -> tuple[Counted, Counted, Counted]:
+        """Return the exact failures, the survivors and the failures in intervals."""
+        return self.exact, self.survived, self.in_interval
+
+    @property
     def objective(self) -> Objective:
         """Return the log-likelihood with its gradient and curvature, as a function of parameter sets."""
-        parts = (self.exact, self.survived, self.in_interval)
-        return chunked(self._surface, 2 * sum(part.values.shape[-1] for part in parts))
+        return chunked(self._surface, 2 * sum(part.values.shape[-1] for part in self.parts))
 
     def _surface(self, parameters: np.ndarray, sets: np.ndarray) -> Surface:
         def of_sets(values: np.ndarray) -> np.ndarray:
@@ -63,10 +67,8 @@ class StandardisedData:
                 terms = value, first, first * z, second, (second_z := second * z), second_z * z
                 sums += summed(terms, of_sets(part.counts[block]))
         if self.sound.size:
-            sums += summed(
-                self._between(z_of(self.sound), z_of(self.in_interval.values)),
-                of_sets(self.in_interval.counts),
-            )
+            between = self._between(z_of(self.sound), z_of(self.in_interval.values))
+            sums += summed(between, of_sets(self.in_interval.counts))
         value, first, first_z, second, second_z, second_zz = sums
         failures = of_sets(self.exact.counts).sum(axis=-1)
         cross = -slope * (first + second_z)
@@ -92,26 +94,20 @@ class StandardisedData:
 class Likelihood:
     """A likelihood is that of one sample under one law. Unless `standardised`, it takes (ln scale, ln shape)."""
 
-    def __init__(
-        self, sample: Sample, law: Law = WEIBULL, logarithmic: bool = True, standardised: bool = True
-    ) -> None:
+    def __init__(self, sample: Sample, law: Law, logarithmic: bool = True, standardised: bool = True) -> None:
         self.law = law
-        exact, late, counts = (np.flatnonzero(sample.exact), np.flatnonzero(sample.entry > 0), sample.counts)
-        survived, in_interval = (
-            np.flatnonzero(~sample.failed & (sample.low > 0)),
-            np.flatnonzero(sample.failed & ~sample.exact),
+        exact, in_interval, counts = (
+            np.flatnonzero(sample.exact),
+            np.flatnonzero(sample.in_interval),
+            sample.counts,
         )
-        parts = [
-            sample.low[exact],
-            sample.low[survived],
-            sample.low[in_interval],
-            sample.high[in_interval],
-            sample.entry[late],
-        ]
+        survived, late = np.flatnonzero(~sample.failed & (sample.low > 0)), np.flatnonzero(sample.entry > 0)
+        low, high = sample.low, sample.high
+        parts = [low[exact], low[survived], low[in_interval], high[in_interval], sample.entry[late]]
         with np.errstate(divide="ignore"):
             parts = [np.log(values) for values in parts] if logarithmic else parts
         # Zero means "not seen sound", also for a family that reaches below zero.
-        parts[2] = np.where(sample.low[in_interval] > 0, parts[2], -np.inf)
+        parts[2] = np.where(low[in_interval] > 0, parts[2], -np.inf)
         jacobian = float(counts[exact] @ parts[0]) if logarithmic else 0.0
         self.centre, self.spread = 0.0, 1.0
         if standardised:
@@ -128,31 +124,23 @@ class Likelihood:
         )
         self.objective = self.data.objective
 
-    def peak(self, start: np.ndarray | None = None) -> Peak | None:
+    def peak(self) -> Peak | None:
         """Return the maximum of the likelihood, or None if it has no finite one."""
-        peak = climb(self.objective, self._rough_peak() if start is None else start, BOX)
-        if peak is None:
-            return None
+        peak = climb(self.objective, self._rough_peak(), BOX)
         # A likelihood that only levels off towards a limit stops the climb too, with no curvature left.
-        return peak if np.linalg.inv(peak.information)[1, 1] < 1e5 else None
+        return peak if peak and np.linalg.inv(peak.information)[1, 1] < 1e5 else None
 
     def _rough_peak(self) -> np.ndarray:
         """Return where to start. For a huge sample, the peak of a part of it saves most of the steps."""
         data = self.data
-        stride = (
-            sum(len(part.values) for part in (data.exact, data.survived, data.in_interval)) // _ROUGH_SIZE
-        )
+        stride = sum(len(part.values) for part in data.parts) // _ROUGH_SIZE
         if stride < 3:
             return np.zeros(2)
         exact, survived, in_interval = (
-            Counted(part.values[::stride], part.counts[::stride])
-            for part in (data.exact, data.survived, data.in_interval)
+            Counted(values[::stride], counts[::stride]) for values, counts in data.parts
         )
-        peak = climb(
-            StandardisedData(data.law, exact, survived, in_interval, data.sound[::stride]).objective,
-            np.zeros(2),
-            BOX,
-        )
+        thinned = StandardisedData(data.law, exact, survived, in_interval, data.sound[::stride])
+        peak = climb(thinned.objective, np.zeros(2), BOX)
         return np.zeros(2) if peak is None else peak.parameters
 
     def at_slope(self, ln_slope: float) -> Peak | None:

@@ -13,7 +13,7 @@ import numpy as np
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate, checked_shares
 from cablelife.engine.fitting.bounds import Parameters, TiedQuantities, estimates_from_logs, find_bounds
-from cablelife.engine.fitting.laws import Law
+from cablelife.engine.fitting.laws import WEIBULL, Law
 from cablelife.engine.fitting.search import (
     Box,
     Objective,
@@ -23,7 +23,7 @@ from cablelife.engine.fitting.search import (
     objective_by_differences,
     peak_at,
 )
-from cablelife.engine.weibull.model.bounds import Bounds, BoundsRequest, keep_sides
+from cablelife.engine.weibull.model.bounds import Bounds, BoundsRequest
 from cablelife.engine.weibull.model.sample import Sample
 from cablelife.engine.weibull.model.two_parameter import TwoParameterFit
 
@@ -59,15 +59,14 @@ class Mixture:
 
     def failed_by(self, value: float) -> float:
         """Return the share of both populations together that has failed by a value."""
-        return float(
-            -np.expm1(_ln_survival(self.law, self.peak.parameters[None], np.log([max(value, 1e-300)]))[0, 0])
-        )
+        ln_survival = _ln_survival(self.law, self.peak.parameters[None], np.log([max(value, 1e-300)]))
+        return -math.expm1(ln_survival.item())
 
     def quantiles(
         self, shares: Sequence[float], request: BoundsRequest, sketch: bool = False
     ) -> list[Estimate]:
         """Return the values by which these shares have failed, with likelihood-ratio bounds."""
-        ln_hazards = np.log(-np.log1p(-checked_shares(shares)))
+        ln_hazards = WEIBULL.heights(checked_shares(shares))
 
         def above_first(sets: np.ndarray, which: np.ndarray) -> np.ndarray:
             def excess(offset: np.ndarray) -> np.ndarray:
@@ -79,28 +78,24 @@ class Mixture:
         every = np.arange(len(ln_hazards))
         logs = self.peak.parameters[0] + above_first(np.tile(self.peak.parameters, (len(every), 1)), every)
         tied = TiedQuantities(logs, lambda value, sets, which: value - above_first(sets, which))
-        return keep_sides(self._bounded(tied, request), request.sides)
+        return list(map(request.on_sides, self._bounded(tied, request)))
 
     def parameters(self, request: BoundsRequest) -> dict[str, Estimate]:
         """Return the weak share and each population's scatter and scale, by keys such as "weak_scale"."""
         best, scatter = self.peak.parameters, self.law.scatter
-        scale, shape, main_shape, odds = self._bounded(
-            Parameters(np.array([0, 1, 3, 4]), best[[0, 1, 3, 4]]), request
-        )
-        (main_scale,) = self._bounded(
-            TiedQuantities(best[:1] + best[2], lambda value, sets, _: value - sets[:, 2]), request
-        )
-        share = Estimate(
-            odds.value / (1 + odds.value), *(end and end / (1 + end) for end in (odds.lower, odds.upper))
-        )
+        direct = Parameters(np.array([0, 1, 3, 4]), best[[0, 1, 3, 4]])
+        scale, shape, main_shape, odds = self._bounded(direct, request)
+        ln_main_scale = TiedQuantities(best[:1] + best[2], lambda value, sets, _: value - sets[:, 2])
+        (main_scale,) = self._bounded(ln_main_scale, request)
+        share_bounds = (end and end / (1 + end) for end in (odds.lower, odds.upper))
         estimates = {
-            "weak_share": share,
+            "weak_share": Estimate(odds.value / (1 + odds.value), *share_bounds),
             f"weak_{scatter}": self.law.reported_bounds(shape),
             "weak_scale": scale,
             f"main_{scatter}": self.law.reported_bounds(main_shape),
             "main_scale": main_scale,
         }
-        return dict(zip(estimates, keep_sides(list(estimates.values()), request.sides), strict=True))
+        return {key: request.on_sides(estimate) for key, estimate in estimates.items()}
 
     def _bounded(self, logs: Parameters | TiedQuantities, request: BoundsRequest) -> list[Estimate]:
         limits = find_bounds(self.objective, self.peak, self.box, logs, request.deviate, "likelihood")
@@ -111,11 +106,14 @@ def _populations(sets: np.ndarray, logs: np.ndarray) -> tuple[np.ndarray, np.nda
     """Return z, ln shape and the logarithm of the population's share, each by population, set and value."""
     scale, shape, gap, main_shape, odds = sets.T[:, :, None]
     ln_shapes = np.array([shape, main_shape])
-    return (
-        np.exp(ln_shapes) * (logs - np.array([scale, scale + gap])),
-        ln_shapes,
-        -np.logaddexp(0, [-odds, odds]),
-    )
+    z = np.exp(ln_shapes) * (logs - np.array([scale, scale + gap]))
+    return z, ln_shapes, -np.logaddexp(0, [-odds, odds])
+
+
+def _ln_densities(law: Law, sets: np.ndarray, logs: np.ndarray) -> np.ndarray:
+    """Return the logarithm of each population's part of the density of ln value, by population, set and value."""
+    z, ln_shapes, ln_shares = _populations(sets, logs)
+    return np.asarray(ln_shares + ln_shapes + law.density(z)[0])
 
 
 def _ln_survival(law: Law, sets: np.ndarray, logs: np.ndarray) -> np.ndarray:
@@ -127,22 +125,13 @@ def _ln_survival(law: Law, sets: np.ndarray, logs: np.ndarray) -> np.ndarray:
 
 
 def _objective(sample: Sample, law: Law) -> Objective:
-    with np.errstate(divide="ignore"):
-        low, high, entry = np.log(np.maximum([sample.low, sample.high, sample.entry], 1e-300))
-    exact, in_interval, late, counts = (
-        sample.exact,
-        sample.failed & ~sample.exact,
-        sample.entry > 0,
-        sample.counts,
-    )
+    low, high, entry = np.log(np.maximum([sample.low, sample.high, sample.entry], 1e-300))
+    exact, in_interval, late, counts = sample.exact, sample.in_interval, sample.entry > 0, sample.counts
 
     def log_likelihood(sets: np.ndarray) -> np.ndarray:
-        z, ln_shapes, ln_shares = _populations(sets, low[exact])
-        total = (np.logaddexp(*(ln_shares + ln_shapes + law.density(z)[0])) - low[exact]) @ counts[exact]
-        total += (
-            _ln_survival(law, sets, low[~exact]) @ counts[~exact]
-            - _ln_survival(law, sets, entry[late]) @ counts[late]
-        )
+        total = (np.logaddexp(*_ln_densities(law, sets, low[exact])) - low[exact]) @ counts[exact]
+        survived = _ln_survival(law, sets, low[~exact]) @ counts[~exact]
+        total += survived - _ln_survival(law, sets, entry[late]) @ counts[late]
         kept = _ln_survival(law, sets, high[in_interval]) - _ln_survival(law, sets, low[in_interval])
         return np.asarray(total + np.log(np.maximum(-np.expm1(kept), 1e-300)) @ counts[in_interval])
 
@@ -162,18 +151,14 @@ def fit_mixture(single: TwoParameterFit) -> Mixture:
         np.array([np.inf, steepest, 50 / single.shape, steepest, 15]),
         np.array([2 / single.shape, 0.7, 2 / single.shape, 0.7, 1.5]),
     )
-    objective, starts = (
-        _objective(sample, law),
-        np.array([_start(sample, single, share) for share in _STARTS]),
-    )
+    objective = _objective(sample, law)
+    starts = np.array([_start(sample, single, share) for share in _STARTS])
     best, top, converged = maximise(objective, starts, np.array(True), box, 1e-8)
     for place in np.argsort(-np.nan_to_num(top.value, nan=-np.inf)):
         if converged[place] and not box.touched(best[place]):
             peak = peak_at(objective, _weak_first(best[place]))
-            if (
-                np.linalg.eigvalsh(peak.information)[0] > 1e-4
-                and _least_failures(sample, law, peak) >= _FEWEST_EACH
-            ):
+            curved = np.linalg.eigvalsh(peak.information)[0] > 1e-4
+            if curved and _least_failures(sample, law, peak) >= _FEWEST_EACH:
                 return Mixture(law, objective, peak, box)
     raise NoEstimateError(
         "No finite estimate: the data do not show two populations that each have a few failures."
@@ -199,6 +184,5 @@ def _weak_first(parameters: np.ndarray) -> np.ndarray:
 
 def _least_failures(sample: Sample, law: Law, peak: Peak) -> float:
     """Return how many of the failures belong to the population that has fewer."""
-    z, ln_shapes, ln_shares = _populations(peak.parameters[None], np.log(sample.high[sample.failed]))
-    weights = (ln_shares + ln_shapes + law.density(z)[0])[:, 0]
+    weights = _ln_densities(law, peak.parameters[None], np.log(sample.high[sample.failed]))[:, 0]
     return float((np.exp(weights - np.logaddexp(*weights)) @ sample.counts[sample.failed]).min())

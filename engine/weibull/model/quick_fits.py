@@ -15,16 +15,8 @@ from cablelife.engine.fitting.laws import LOGNORMAL, WEIBULL, Law
 _MOST_STEPS = 100
 
 
-class Solution(NamedTuple):
-    """A solution holds the most likely shape and scale of one sample."""
-
-    shape: float
-    ln_scale: float
-    log_likelihood: float
-
-
-def solve_weibull(values: np.ndarray, failed: np.ndarray, counts: np.ndarray) -> Solution:
-    """Return the Weibull fit of a sample that has a failure below its largest value.
+def solve_weibull(values: np.ndarray, failed: np.ndarray, counts: np.ndarray) -> tuple[float, float, float]:
+    """Return the Weibull shape, ln scale and ln L of a sample that has a failure below its largest value.
 
     It uses plain floats, as array overhead is most of a small fit.
     """
@@ -48,7 +40,7 @@ def solve_weibull(values: np.ndarray, failed: np.ndarray, counts: np.ndarray) ->
         shape = shape + step if low < shape + step < high else (low + high) / 2
     ln_mean_power = math.log(total / failures)
     log_likelihood = failures * (math.log(shape / top) + (shape - 1) * mean - ln_mean_power - 1)
-    return Solution(shape, math.log(top) + ln_mean_power / shape, log_likelihood)
+    return shape, math.log(top) + ln_mean_power / shape, log_likelihood
 
 
 class Solutions(NamedTuple):
@@ -99,12 +91,8 @@ def _solve_many_lognormal(groups: Sequence[tuple[np.ndarray, np.ndarray]]) -> So
     shape = np.sqrt(failures / sum(logs.var(axis=1) * logs.shape[1] for logs, _ in groups))
     offsets = [shape * logs.mean(axis=1) for logs, _ in groups]
     for _ in range(_MOST_STEPS):
-        total, score, bend, offset_steps = (
-            failures * np.log(shape),
-            failures / shape,
-            -failures / shape**2,
-            [],
-        )
+        total, score, bend = failures * np.log(shape), failures / shape, -failures / shape**2
+        offset_steps = []
         for (logs, leaving), offset in zip(groups, offsets, strict=True):
             z, left = shape[:, None] * logs - offset[:, None], leaving > 1
             value, first, second = terms = LOGNORMAL.density(z)

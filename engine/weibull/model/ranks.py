@@ -14,15 +14,15 @@ def plotting_positions(sample: Sample) -> np.ndarray:
     there are intervals. A survivor gets the position of the failure before it, or NaN if there is none.
     With late entry they are shares of the units that lived to the earliest entry.
     """
-    if (sample.exact != sample.failed).any():
+    if sample.in_interval.any():
         return _turnbull(sample)
     values, size = sample.values, sample.size
     # A survivor tied with a failure outlived it.
     order = np.lexsort((~sample.failed, values))
     counts, failures = sample.counts[order], (sample.counts * sample.failed)[order]
     by_entry = np.argsort(sample.entry, kind="stable")
-    entered = np.concatenate([[0], np.cumsum(sample.counts[by_entry])])[
-        np.searchsorted(sample.entry[by_entry], values[order])
+    entered = np.append(0, np.cumsum(sample.counts[by_entry]))[
+        sample.entry[by_entry].searchsorted(values[order])
     ]
     at_risk = np.maximum(entered - (np.cumsum(counts) - counts), failures)
     surviving = np.cumprod(1 - failures / (at_risk + 1))

@@ -58,11 +58,8 @@ class Sample:
         weights, watched = np.ones(len(low)), np.zeros(len(low))
         if after is not None:
             earlier = _numbers(after, "after", len(low))
-            _require(
-                ~(earlier < 0) & ~(earlier > low),
-                earlier,
-                "it was last sound at {:g}, which is not before it.",
-            )
+            possible = ~(earlier < 0) & ~(earlier > low)
+            _require(possible, earlier, "it was last sound at {:g}, which is not before it.")
             low = np.where(np.isnan(earlier) | np.isinf(high), low, earlier)
         if counts is not None:
             weights = _numbers(counts, "counts", len(low))
@@ -87,6 +84,11 @@ class Sample:
         return np.asarray(self.low == self.high)
 
     @property
+    def in_interval(self) -> np.ndarray:
+        """Return whether each entry failed at a value that is known only to lie within an interval."""
+        return np.asarray(self.failed & ~self.exact)
+
+    @property
     def values(self) -> np.ndarray:
         """Return the value by which each entry had failed, or up to which it survived."""
         return np.where(self.failed, self.high, self.low)
@@ -104,7 +106,7 @@ class Sample:
     @cached_property
     def right_censored(self) -> bool:
         """Return whether it has only exact failures and survivors, all watched from zero."""
-        return bool((self.exact == self.failed).all() and not self.entry.any())
+        return not (self.in_interval.any() or self.entry.any())
 
     @property
     def complete(self) -> bool:
@@ -124,9 +126,7 @@ class Sample:
 
     def merged(self) -> "Sample":
         """Return the same sample, with equal entries counted as one."""
-        rows, place = np.unique(
-            np.column_stack([self.low, self.high, self.entry]), axis=0, return_inverse=True
-        )
+        rows, place = np.unique(np.c_[self.low, self.high, self.entry], axis=0, return_inverse=True)
         return Sample(rows[:, 0], rows[:, 1], np.bincount(place.ravel(), self.counts), rows[:, 2])
 
     def shifted(self, threshold: float) -> "Sample":

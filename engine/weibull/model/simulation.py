@@ -10,7 +10,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from cablelife.engine.fitting.laws import WEIBULL, Law
+from cablelife.engine.fitting.laws import Law
 from cablelife.engine.weibull.model.quick_fits import Solutions, solve_many
 from cablelife.engine.weibull.model.ranks import plotting_positions
 from cablelife.engine.weibull.model.sample import MOST_RANKED_UNITS, Sample
@@ -32,11 +32,11 @@ class CensoringPattern:
     """The heights of the failures on the probability paper."""
     exact: bool
     """Whether the simulation has the sample's own censoring."""
-    law: Law = WEIBULL
+    law: Law
     most_runs: int = RUNS
 
     @classmethod
-    def of(cls, sample: Sample, law: Law = WEIBULL) -> "CensoringPattern":
+    def of(cls, sample: Sample, law: Law) -> "CensoringPattern":
         """Return the pattern of a right-censored sample that has a failure."""
         units = sample.ordered()
         at = np.flatnonzero(units.failed)

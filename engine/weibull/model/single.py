@@ -10,17 +10,8 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.estimate import Estimate, checked_shares
 from cablelife.engine.fitting.bounds import estimates_from_logs
 from cablelife.engine.fitting.laws import Law
-from cablelife.engine.weibull.model.bounds import (
-    BOUNDS_NAMES,
-    Bounds,
-    BoundsRequest,
-    Limits,
-    available_bounds,
-    keep_sides,
-    quantile_limits,
-    shape_limits,
-    standard_errors,
-)
+from cablelife.engine.weibull.model import bounds
+from cablelife.engine.weibull.model.bounds import BOUNDS_NAMES, Bounds, BoundsRequest, Limits
 from cablelife.engine.weibull.model.sample import Sample
 from cablelife.engine.weibull.model.threshold import ThresholdFit, fit_threshold
 from cablelife.engine.weibull.model.two_parameter import Estimator, TwoParameterFit, fit_sample
@@ -49,7 +40,7 @@ class SingleFit:
         """Return the kind of bounds that are given when this kind is wanted."""
         if wanted not in BOUNDS_NAMES:
             raise InputError(f"Bounds are one of {', '.join(BOUNDS_NAMES)}; not “{wanted}”.")
-        return "likelihood" if self.threshold_fit else available_bounds(self.model, wanted)
+        return "likelihood" if self.threshold_fit else bounds.available_bounds(self.model, wanted)
 
     def failed_by(self, value: float) -> float:
         """Return the share that has failed by a value."""
@@ -64,47 +55,44 @@ class SingleFit:
         deviate, method = request.deviate, self.method(request.bounds)
 
         def limits(model: TwoParameterFit, deviate: float, threshold: float) -> Limits:
-            low, high = quantile_limits(model, heights, deviate, method, sketch and not self.threshold_fit)
+            low, high = bounds.quantile_limits(
+                model, heights, deviate, method, sketch and not self.threshold_fit
+            )
             return _ln_plus(low, threshold), _ln_plus(high, threshold)
 
         logs = _ln_plus(self.model.ln_quantiles(heights), self.threshold)
-        return keep_sides(estimates_from_logs(logs, *self._widest(deviate, limits)), request.sides)
+        return request.estimates(logs, self._widest(deviate, limits))
 
     def parameters(self, request: BoundsRequest) -> dict[str, Estimate]:
         """Return `shape`, or `sigma` for the lognormal, then `scale`, and `threshold` where one was fitted."""
         deviate, method, law = request.deviate, self.method(request.bounds), self.model.law
 
         def limits(model: TwoParameterFit, deviate: float, threshold: float) -> Limits:
-            both = shape_limits(model, deviate, method), quantile_limits(model, np.zeros(1), deviate, method)
-            low, high = np.concatenate(both, axis=1)
+            of_scale = bounds.quantile_limits(model, np.zeros(1), deviate, method)
+            low, high = np.hstack([bounds.shape_limits(model, deviate, method), of_scale])
             return low, high
 
-        shape, scale = estimates_from_logs(
-            np.log([self.model.shape, self.model.scale]), *self._widest(deviate, limits)
-        )
-        estimates = [law.reported_bounds(shape), scale]
+        logs = np.log([self.model.shape, self.model.scale])
+        shape, scale = estimates_from_logs(logs, *self._widest(deviate, limits))
+        estimates = {law.scatter: law.reported_bounds(shape), "scale": scale}
         if self.threshold_fit:
-            estimates.append(Estimate(self.threshold, *self.threshold_fit.bounds(deviate)))
-        return dict(
-            zip((law.scatter, "scale", "threshold"), keep_sides(estimates, request.sides), strict=False)
-        )
+            estimates["threshold"] = Estimate(self.threshold, *self.threshold_fit.bounds(deviate))
+        return {key: request.on_sides(estimate) for key, estimate in estimates.items()}
 
     def standard_errors(self) -> dict[str, float | None]:
         """Return the error of each of `parameters`: None for a fixed shape, and where the usual theory gives none."""
         law, shape = self.model.law, self.model.shape
         of_shape, *others = (
-            self.threshold_fit.standard_errors() if self.threshold_fit else standard_errors(self.model)
+            self.threshold_fit.standard_errors() if self.threshold_fit else bounds.standard_errors(self.model)
         )
         of_scatter = of_shape and of_shape / shape * law.reported(shape)
         return dict(zip((law.scatter, "scale", "threshold"), (of_scatter, *others), strict=False))
 
     def _widest(self, deviate: float, limits: Callable[[TwoParameterFit, float, float], Limits]) -> Limits:
         """Return the limits of the two-parameter fit, or their envelope over the plausible thresholds."""
-        return (
-            self.threshold_fit.envelope(deviate, limits)
-            if self.threshold_fit
-            else limits(self.model, deviate, 0.0)
-        )
+        if self.threshold_fit:
+            return self.threshold_fit.envelope(deviate, limits)
+        return limits(self.model, deviate, 0.0)
 
 
 def fit_single(

@@ -99,7 +99,7 @@ def _summit(slices: np.ndarray) -> np.ndarray:
     return np.where(np.isfinite(top) & (middle == slices.max(axis=0)), top, slices.max(axis=0))
 
 
-def fit_threshold(sample: Sample, law: Law = WEIBULL) -> ThresholdFit | None:
+def fit_threshold(sample: Sample, law: Law) -> ThresholdFit | None:
     """Return the fit at the likelihood's best local maximum below the first failure, or None if there is none."""
     from scipy.optimize import minimize_scalar
 

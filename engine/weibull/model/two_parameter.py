@@ -11,6 +11,7 @@ from cablelife.engine.errors import InputError, NoEstimateError
 from cablelife.engine.fitting.calibration import FittedLikelihood, SimulatedTests
 from cablelife.engine.fitting.laws import WEIBULL, Law
 from cablelife.engine.fitting.search import Box, Objective, Peak, Surface, peak_at
+from cablelife.engine.phrases import in_digits
 from cablelife.engine.weibull.model.censored_trials import simulate_sample
 from cablelife.engine.weibull.model.likelihood import BOX, Likelihood
 from cablelife.engine.weibull.model.quick_fits import solve_weibull
@@ -39,6 +40,11 @@ class TwoParameterFit:
     estimator: Estimator = "likelihood"
     fixed_shape: bool = False
     law: Law = WEIBULL
+
+    @property
+    def is_regression(self) -> bool:
+        """Return whether it is the least-squares line on the plot, and so no maximum of the likelihood."""
+        return self.estimator in ("rank_x", "rank_y")
 
     @cached_property
     def likelihood(self) -> Likelihood:
@@ -85,9 +91,8 @@ class TwoParameterFit:
             return simulated and SimulatedTests(location_only(simulated.objective), simulated.runs)
 
         peak = Peak(self.parameters[:1], self.peak.log_likelihood, self.peak.information[:1, :1])
-        return FittedLikelihood(
-            location_only(whole.objective), peak, Box(BOX.low[:1], BOX.high[:1], BOX.stride[:1]), simulate
-        )
+        box = Box(BOX.low[:1], BOX.high[:1], BOX.stride[:1])
+        return FittedLikelihood(location_only(whole.objective), peak, box, simulate)
 
     def as_mode(self) -> FittedLikelihood:
         """Return the fit in the parameters (ln scale, ln shape), which it can share with other failure modes."""
@@ -103,9 +108,7 @@ class TwoParameterFit:
         return math.log(self.scale) + heights / self.shape
 
 
-def fit_sample(
-    sample: Sample, estimator: Estimator = "likelihood", shape: float | None = None, law: Law = WEIBULL
-) -> TwoParameterFit:
+def fit_sample(sample: Sample, estimator: Estimator, shape: float | None, law: Law) -> TwoParameterFit:
     """Return a sample's fit by the chosen estimator, or with a fixed `shape`."""
     if estimator not in ESTIMATOR_NAMES:
         raise InputError(f"The estimator “{estimator}” is not one of {', '.join(ESTIMATOR_NAMES)}.")
@@ -138,8 +141,8 @@ def fit_likelihood(sample: Sample, law: Law = WEIBULL) -> TwoParameterFit:
     _require_failure(sample)
     if sample.high.min() >= sample.low.max():
         raise NoEstimateError(
-            f"No finite estimate: every failure may lie at the one value {sample.high.min():g}, with no survivor "
-            "beyond it, so the data show no scatter and the shape would be infinite.",
+            f"No finite estimate: every failure may lie at the one value {in_digits(sample.high.min())}, with no "
+            "survivor beyond it, so the data show no scatter and the shape would be infinite.",
             advice="Test more specimens, or fix the shape.",
         )
     if sample.right_censored and law is WEIBULL:
@@ -166,7 +169,9 @@ def fit_scale(sample: Sample, shape: float, law: Law = WEIBULL) -> TwoParameterF
     ln_slope = math.log(shape * likelihood.spread)
     peak = likelihood.at_slope(ln_slope) if BOX.low[1] < ln_slope < BOX.high[1] else None
     if peak is None:
-        raise NoEstimateError(f"No finite estimate: with a shape of {shape:g} the data do not fix the scale.")
+        raise NoEstimateError(
+            f"No finite estimate: with a shape of {in_digits(shape)} the data do not fix the scale."
+        )
     return replace(_fit_at_peak(sample, likelihood, peak), shape=shape, fixed_shape=True)
 
 
@@ -179,10 +184,8 @@ def _require_failure(sample: Sample) -> None:
 
 def _fit_at_peak(sample: Sample, likelihood: Likelihood, peak: Peak) -> TwoParameterFit:
     location, ln_slope = peak.parameters
-    scale = _checked_scale(likelihood.centre + likelihood.spread * location)
-    return TwoParameterFit(
-        sample, math.exp(ln_slope) / likelihood.spread, scale, peak.log_likelihood, law=likelihood.law
-    )
+    ln_scale, shape = likelihood.centre + likelihood.spread * location, math.exp(ln_slope) / likelihood.spread
+    return TwoParameterFit(sample, shape, _checked_scale(ln_scale), peak.log_likelihood, law=likelihood.law)
 
 
 def _checked_scale(ln_scale: float) -> float:

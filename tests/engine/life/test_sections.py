@@ -7,14 +7,15 @@ import pytest
 
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.life.plan_settings import PlanSettings
+from cablelife.engine.life.questions import QuestionSettings
 from cablelife.engine.life.settings import CurveSettings, FitSettings, ServiceSettings
 from cablelife.engine.project.context import Context, Results
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.assembly import build_report, report_on
-from cablelife.engine.report.blocks import Answer, ResultTable, Warnings
+from cablelife.engine.report.blocks import METHOD, Answer, Details, ResultTable, Warnings
 from cablelife.engine.report.text import as_text
 from cablelife.engine.tables.reading import read_table, read_text
-from cablelife.engine.tasks.life import curve, published
+from cablelife.engine.tasks.life import curve, published, questions
 from cablelife.engine.tasks.life.analysis import ANALYSIS, BREAKDOWNS
 from support import DATA
 from support.life import PAPER_CABLE, two_stresses
@@ -111,3 +112,14 @@ def test_the_routes_table_has_whole_rows_where_only_one_group_has_a_thickness():
     blocks = published.build(Context(project.with_settings(ServiceSettings(field_kv_per_mm=2), QUICK)))
     table = next(block for block in blocks if isinstance(block, ResultTable))
     assert {len(row) for row in table.rows} == {len(table.headers)} == {5}
+
+
+def test_the_method_keeps_the_capital_of_fishers_name():
+    blocks = Context(EXAMPLE.with_settings(FitSettings(bounds="fisher"))).shared(curve.basis).blocks
+    (method,) = (block for block in blocks if isinstance(block, Details) and block.title == METHOD)
+    assert dict(method.blocks[0].items)["Bounds"].startswith("Two-sided 95 % Fisher-matrix bounds.")
+
+
+def test_the_answer_on_paper_is_not_empty_where_no_risk_is_asked_for():
+    answer, *_ = questions.build(Context(EXAMPLE.with_settings(QUICK, QuestionSettings(within_years=None))))
+    assert answer.on_paper == "No probability of failure was worked out."

@@ -125,7 +125,10 @@ def test_a_group_with_no_estimate_does_not_hide_the_others():
     table = read_text(PAPER_CABLE.read_text() + "x,odd,30,1.03,5,40.32,0.9,1\n", BREAKDOWNS)
     fitted = context_of(table).shared(study)
     assert (list(fitted.models), list(fitted.refused)) == (["used", "new"], ["odd"])
-    assert (fitted.warnings[0].subject, fitted.warnings[0].topic) == ("Group “odd”", "no_fit_one_breakdown")
+    assert (fitted.warnings[0].subject, fitted.warnings[0].topic) == (
+        "Group “odd”",
+        "no_estimate_one_breakdown",
+    )
 
 
 def test_a_ramp_is_restated_by_equations_19_to_21():

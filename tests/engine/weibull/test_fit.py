@@ -228,3 +228,8 @@ def test_three_parameter_bounds_lie_on_the_likelihood_contour():
 
         drop = fit.log_likelihood + optimize.minimize(held, [1.3, 0], method="Nelder-Mead").fun
         assert 2 * drop == pytest.approx(3.841, abs=0.03)
+
+
+def test_a_refusal_that_may_stand_on_page_one_has_no_exponent():
+    with pytest.raises(NoEstimateError, match="at the one value 2000000,"):
+        weibull.fit([2e6, 2e6, 2e6])
