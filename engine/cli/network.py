@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -51,16 +52,12 @@ _FILES = {
 }
 _FLAGS: dict[type[Settings], dict[str, str]] = {
     ViewSettings: {"scenario": "scenario"},
-    CableSettings: {
-        "cable_type": "cable_type",
-        "year_laid": "year_laid",
-        "shared_trench": "separate_trenches",
-    },
+    CableSettings: {"cable_type": "cable_type", "year_laid": "year_laid", "shared_trench": "shared_trench"},
     ProfileSettings: {
         "load": "load_profile",
         "unmarked": "unmarked",
         "step_min": "step_min",
-        "from_file": "built_in_profiles",
+        "from_file": "from_file",
     },
     ListSettings: {"system_kv": "system_kv", "power_factor": "power_factor"},
     GroundSettings: {
@@ -83,11 +80,9 @@ def configure(parser: ArgumentParser) -> None:
     """Add the command's arguments to its parser."""
     parser.usage = "%(prog)s NET [--profiles FILE] [--cable-type TYPE] [--cables FILE] [more options]"
     add = parser.add_argument
-    add(
-        "network",
-        metavar="NET",
-        help=f"a cable list, a pandapower file, a SimBench folder, or one of {', '.join(BUILT_IN)}",
-    )
+    switch_off = partial(add, action="store_const", const=False)
+    kinds = f"a cable list, a pandapower file, a SimBench folder, or one of {', '.join(BUILT_IN)}"
+    add("network", metavar="NET", help=kinds)
     for name, (_, text) in _FILES.items():
         add(f"--{name}", type=Path, metavar="FILE", help=text)
     add(
@@ -96,12 +91,7 @@ def configure(parser: ArgumentParser) -> None:
         help="for every cable that no table gives one; default a guess; or paper",
     )
     add("--step-min", type=float, metavar="N", help="the length of steps that are only numbered")
-    add(
-        "--built-in-profiles",
-        action="store_const",
-        const=False,
-        help="in the place of the network file's own",
-    )
+    switch_off("--built-in-profiles", dest="from_file", help="in the place of the network file's own")
     add(
         "--save",
         type=Path,
@@ -115,32 +105,23 @@ def configure(parser: ArgumentParser) -> None:
         choices=("pv", "wind", "other"),
         help="the kind of generators that name none; default pv",
     )
-    add(
-        "--separate-trenches",
-        action="store_const",
-        const=False,
-        help="parallel systems do not warm each other",
-    )
+    switch_off("--separate-trenches", dest="shared_trench", help="parallel systems do not warm each other")
     add("--ageing", action="append", default=[], metavar="NAME=VALUE", help="such as paper_halving_k=6")
     add = parser.add_argument_group("for all cables").add_argument
-    for kind in (CableSettings, ListSettings, GroundSettings, PlanSettings, BudgetSettings, AgeingSettings):
-        for name, flag in _FLAGS[kind].items():
+    for form in (CableSettings, ListSettings, GroundSettings, PlanSettings, BudgetSettings, AgeingSettings):
+        for name, flag in _FLAGS[form].items():
             if name not in ("cable_type", "shared_trench"):
-                field, default = kind.inputs()[name], kind.model_fields[name].default
+                field, default = form.inputs()[name], form.model_fields[name].default
                 usual = "" if default is None else f" [{f'{default:g} {field.unit}'.strip()}]"
-                add(
-                    f"--{flag.replace('_', '-')}",
-                    type=float,
-                    metavar="X",
-                    help=f"{field.label}. {field.help}{usual}",
-                )
+                text = f"{field.label}. {field.help}{usual}"
+                add(f"--{flag.replace('_', '-')}", type=float, metavar="X", help=text)
     for name, (spec, _) in _FILES.items():
         add_reading_flags(parser, spec, "" if name == "profiles" else name)
     runs(parser, _run)
 
 
 def _project(arguments: Namespace) -> Project:
-    project = Project().with_settings(*(kind.of(given(arguments, flags)) for kind, flags in _FLAGS.items()))
+    project = Project().with_settings(*(form.of(given(arguments, flags)) for form, flags in _FLAGS.items()))
     project = project.with_settings(
         project.settings(ViewSettings).changed(year="first"),
         project.settings(AgeingSettings).changed(**dict(map(_ageing_value, arguments.ageing))),
@@ -167,10 +148,8 @@ def with_network(project: Project, name: str, arguments: Namespace) -> Project:
         with suppress(InputError):
             logged = read_from_arguments(path, col.SCADA, arguments)
             # Profiles look like logged currents, but name kinds of elements where those name cables.
-            if not any(
-                name.split(".")[0].casefold() in (*PROFILED_TABLES, *col.KINDS)
-                for name in logged_columns(logged)
-            ):
+            stems = {header.split(".")[0].casefold() for header in logged_columns(logged)}
+            if stems.isdisjoint((*PROFILED_TABLES, *col.KINDS)):
                 return project.with_tables(logged)
         raise InputError(
             f"It is no pandapower network, and as a cable list it cannot be read. {error.fact}",
@@ -202,7 +181,6 @@ def _output(project: Project, arguments: Namespace) -> Output:
     from cablelife.engine.network.replacements import replacements
     from cablelife.engine.network.study import scenarios
     from cablelife.engine.tasks.network import compare, saving
-    from cablelife.engine.tasks.network.command import command_blocks
     from cablelife.engine.tasks.network.view import chosen_view
 
     context = Context(project)
@@ -221,7 +199,7 @@ def _output(project: Project, arguments: Namespace) -> Output:
         saving.save_network(context, arguments.save)
     tables = project.tables.values()
     doubts = [*view.study.doubts, *(doubt for table in tables for doubt in table.doubts())]
-    blocks = command_blocks(context, view, outlooks, plans)
+    blocks = compare.command_blocks(context, view, outlooks, plans)
     return Output(data, compare.scenario_notes(context), blocks, tables, doubts)
 
 
@@ -245,21 +223,21 @@ def _lines_json(studied: "Study", outlook: "Outlook", margins: Sequence["Margin"
             "life_used_per_year_range": [used.lower, used.upper],
             "hours_above_limit": year.tally.above_limit_h[place],
             "overheated": overheated[place],
-            **life_json(life),
+            **life_json(outlook.lives[place]),
             "cable_type": cable.circuit.cable.name,
             "type_guessed": cable.guess is not None,
             "rating_a": cable.calculated_rating_a,
             "file_rating_a": cable.file_rating_a,
-            "loading_pct": 100 * margins[place].loading,
-            "overloaded": margins[place].overloaded,
-            "headroom_pct": 100 * margins[place].headroom,
-            "headroom_runs_out": margins[place].runs_out,
-            "advice": margins[place].recommendation.on_screen,
+            "loading_pct": 100 * margin.loading,
+            "overloaded": margin.overloaded,
+            "headroom_pct": 100 * margin.headroom,
+            "headroom_runs_out": margin.runs_out,
+            "advice": margin.recommendation.on_screen,
             "length_km": cable.length_km,
             "parallel": cable.parallel,
         }
-        for place, (cable, used, life) in enumerate(
-            zip(outlook.cables, year.life_used, outlook.lives, strict=True)
+        for place, (cable, used, margin) in enumerate(
+            zip(outlook.cables, year.life_used, margins, strict=True)
         )
     ]
     rows = studied.profiles.rows[year.unsolved]

@@ -1,7 +1,9 @@
 """The command `thermal` rates a cable type, or follows its temperature and ageing under measured currents."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +12,6 @@ from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
 from cablelife.engine.errors import InputError
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
-from cablelife.engine.project.settings import Settings
 from cablelife.engine.tasks.network.measured_cable import method_details, summary_blocks
 from cablelife.engine.tasks.thermal.ratings import rating_blocks, ratings_table, temperatures_table
 from cablelife.engine.thermal.ageing import AgeingSettings, RemainingLife
@@ -26,47 +27,32 @@ from cablelife.engine.thermal.model.cable import BONDINGS, INSULATIONS, Circuit
 from cablelife.engine.thermal.model.steady import rating
 from cablelife.engine.thermal.record import CURRENTS
 
-_FLAGS: dict[type[Settings], dict[str, str]] = {
-    MeasuredCable: {"cable_type": "type", "start": "start"},
-    ServiceYears: {"year_laid": "year_laid", "year": "year"},
-    MeasuredInstallation: {
-        "ground_c": "ambient",
-        "depth_m": "depth",
-        "soil_resistivity_km_w": "soil_resistivity",
-        "soil_heat_capacity_mj_m3k": "soil_heat_capacity",
-        "ground_swing_k": "swing",
-        "warmest_day": "warmest_day",
-        "neighbours": "neighbours",
-        "spacing_m": "spacing",
-        "bonding": "bonding",
-        "limit_c": "limit",
-        "frequency_hz": "frequency",
-    },
-    AgeingSettings: {"past_service": "past_service", "horizon_years": "horizon", "life_doubt": "life_doubt"},
-}
-_LAW_FLAGS = {
-    "law": "law",
-    "life_years": "life",
-    "reference_c": "reference",
-    "halving_k": "halving",
-    "halving_range_k": "halving_range",
-    "activation_k": "activation",
-    "activation_range_k": "activation_range",
-}
+_FORMS = (MeasuredCable, ServiceYears, MeasuredInstallation, AgeingSettings)
+_LAW_PARTS = (
+    "law",
+    "life_years",
+    "reference_c",
+    "halving_k",
+    "halving_range_k",
+    "activation_k",
+    "activation_range_k",
+)
+"""The settings that each insulation has, without its name in front."""
 
 
 def configure(parser: ArgumentParser) -> None:
     """Add the command's arguments to its parser."""
     add = parser.add_argument
-    add("type", nargs="?", metavar="TYPE", help="the cable type, such as PILC-10kV-3x95-Al; see --list")
+
+    def add_number(flag: str, field: str, metavar: str, text: str, **options: Any) -> None:
+        """Add a flag for a setting of another name, to the group that `add` stands for."""
+        add(flag, dest=field, type=float, metavar=metavar, help=text, **options)
+
+    add("cable_type", nargs="?", metavar="TYPE", help="the cable type, such as PILC-10kV-3x95-Al; see --list")
     add("--list", action="store_true", help="list the cable types, with their ratings")
-    add(
-        "--currents",
-        type=Path,
-        metavar="FILE",
-        help="time_h or time, and current_a; without it, the rating alone",
-    )
-    add("--types", type=Path, metavar="FILE", help="a table of your own cable types")
+    add_file = partial(add, type=Path, metavar="FILE")
+    add_file("--currents", help="time_h or time, and current_a; without it, the rating alone")
+    add_file("--types", help="a table of your own cable types")
     add(
         "--start",
         choices=("cold", "warm"),
@@ -74,37 +60,42 @@ def configure(parser: ArgumentParser) -> None:
         help="at ambient (default), or as after like load",
     )
     add = parser.add_argument_group("in the ground").add_argument
-    add("--ambient", type=float, metavar="C", help="the ground's mean temperature; default 20")
-    add("--depth", type=float, metavar="M", help="to the centre of the circuit; default 0.8")
-    add("--soil-resistivity", type=float, metavar="KMW", help="thermal, in K·m/W; default 1")
-    add("--soil-heat-capacity", type=float, metavar="MJ", help="in MJ/m³K; default 2")
-    add("--swing", type=float, metavar="K", help="the ground's seasonal rise above its mean; default 0")
+    add_number("--ambient", "ground_c", "C", "the ground's mean temperature; default 20")
+    add_number("--depth", "depth_m", "M", "to the centre of the circuit; default 0.8")
+    add_number("--soil-resistivity", "soil_resistivity_km_w", "KMW", "thermal, in K·m/W; default 1")
+    add_number("--soil-heat-capacity", "soil_heat_capacity_mj_m3k", "MJ", "in MJ/m³K; default 2")
+    add_number("--swing", "ground_swing_k", "K", "the ground's seasonal rise above its mean; default 0")
     add("--warmest-day", type=int, metavar="DAY", help="of the year; default 225")
     add("--neighbours", type=int, metavar="N", help="other circuits with the same type and load; default 0")
-    add("--spacing", type=float, metavar="M", help="between the centres of circuits; default 0.25")
+    add_number("--spacing", "spacing_m", "M", "between the centres of circuits; default 0.25")
     add("--bonding", choices=list(BONDINGS), help="of single-core cables; default both_ends")
-    add("--limit", type=float, metavar="C", help="replaces the type's temperature limit")
-    add("--frequency", type=float, metavar="HZ", help="default 50")
+    add_number("--limit", "limit_c", "C", "replaces the type's temperature limit")
+    add_number("--frequency", "frequency_hz", "HZ", "default 50")
     add = parser.add_argument_group("ageing; the defaults depend on the insulation").add_argument
     add("--law", choices=("montsinger", "arrhenius"))
-    add("--life", type=float, metavar="YEARS", help="the life at the reference temperature")
-    add("--life-doubt", type=float, metavar="SHARE", help="how far that life may be off; default 0.25")
-    add("--reference", type=float, metavar="C", help="the reference temperature")
-    add("--halving", type=float, metavar="K", help="Montsinger: the rise that halves life")
-    add("--halving-range", type=float, nargs=2, metavar="K", help="its lowest and highest value")
-    add("--activation", type=float, metavar="K", help="Arrhenius: the constant B")
-    add("--activation-range", type=float, nargs=2, metavar="K", help="its lowest and highest value")
+    add_number("--life", "life_years", "YEARS", "the life at the reference temperature")
+    add_number("--life-doubt", "life_doubt", "SHARE", "how far that life may be off; default 0.25")
+    add_number("--reference", "reference_c", "C", "the reference temperature")
+    add_number("--halving", "halving_k", "K", "Montsinger: the rise that halves life")
+    add_number("--halving-range", "halving_range_k", "K", "its lowest and highest value", nargs=2)
+    add_number("--activation", "activation_k", "K", "Arrhenius: the constant B")
+    add_number("--activation-range", "activation_range_k", "K", "its lowest and highest value", nargs=2)
     add("--year-laid", type=int, metavar="YEAR", help="without it, past service is not counted")
     add("--year", type=int, metavar="YEAR", help="from which the remaining life counts")
     add("--past-service", choices=("as_studied", "at_reference", "none"), help="default as_studied")
-    add("--horizon", type=float, metavar="YEARS", help="a longer life is not thermally limited; default 100")
+    add_number("--horizon", "horizon_years", "YEARS", "a longer life is not thermally limited; default 100")
     add_reading_flags(parser, CURRENTS)
     add_reading_flags(parser, CABLE_TYPES, "types")
     runs(parser, _run)
 
 
+def _given(arguments: Namespace, fields: Iterable[str]) -> dict[str, Any]:
+    """Return the values given for these settings. Each argument is stored under the name of its setting."""
+    return given(arguments, {name: name for name in fields if name in arguments})
+
+
 def _run(arguments: Namespace) -> Output:
-    project = Project().with_settings(*(kind.of(given(arguments, flags)) for kind, flags in _FLAGS.items()))
+    project = Project().with_settings(*(form.of(_given(arguments, form.model_fields)) for form in _FORMS))
     if arguments.types:
         project = project.with_tables(read_from_arguments(arguments.types, CABLE_TYPES, arguments))
     output = _output(project, arguments)
@@ -118,9 +109,9 @@ def _output(project: Project, arguments: Namespace) -> Output:
         circuits = [Circuit(cable, laid) for cable in library.values()]
         notes = [note for cable in library.values() for note in type_notes(cable)]
         return Output({"types": list(map(_rating_json, circuits))}, notes, [ratings_table(circuits)])
-    if not arguments.type:
+    if not arguments.cable_type:
         raise InputError("Name a cable type, such as PILC-10kV-3x95-Al. --list shows them all.")
-    circuit = Circuit(find_type(arguments.type, library), laid)
+    circuit = Circuit(find_type(arguments.cable_type, library), laid)
     if not arguments.currents:
         return Output(_rating_json(circuit), type_notes(circuit.cable), rating_blocks(circuit))
     project = project.with_tables(read_from_arguments(arguments.currents, CURRENTS, arguments))
@@ -128,7 +119,7 @@ def _output(project: Project, arguments: Namespace) -> Output:
 
 
 def _ageing_settings(project: Project, circuit: Circuit, arguments: Namespace) -> AgeingSettings:
-    insulation, values = circuit.cable.insulation, given(arguments, _LAW_FLAGS)
+    insulation, values = circuit.cable.insulation, _given(arguments, _LAW_PARTS)
     settings = project.settings(AgeingSettings).changed(**{f"{insulation}_{k}": v for k, v in values.items()})
     law = settings.law(insulation).name
     idle, other = ("activation", "arrhenius") if law == "montsinger" else ("halving", "montsinger")

@@ -2,23 +2,27 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, lru_cache, partial
 from typing import Any
 
+from cablelife.engine.assets import columns as assets
 from cablelife.engine.assets.designations import parse_designation
+from cablelife.engine.assets.register import read_register
 from cablelife.engine.errors import InputError
 from cablelife.engine.network import columns as col
-from cablelife.engine.network.cable_particulars import Particulars, is_overhead, line_particulars
-from cablelife.engine.network.grid import text_of
+from cablelife.engine.network.grid import Grid, text_of
 from cablelife.engine.network.settings import ALL_PAPER, CableSettings, GroundSettings
 from cablelife.engine.network.source import network
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, listing
 from cablelife.engine.project.context import Context
+from cablelife.engine.tables.names import NameList
+from cablelife.engine.tables.table import Table, cell_text
+from cablelife.engine.tables.words import words_for
 from cablelife.engine.thermal.guess import Guess, fits_resistance, guess_type, library_insulation
 from cablelife.engine.thermal.library import CABLE_TYPES, Library, cable_library, find_type
-from cablelife.engine.thermal.model.cable import RANGES, Circuit
+from cablelife.engine.thermal.model.cable import RANGES, CableType, Circuit
 from cablelife.engine.thermal.model.steady import rating
 
 # Cables have some hundreds of nF/km, overhead lines about ten.
@@ -66,11 +70,6 @@ class NetworkCable:
         """Return the line's name, or "line 7" if it has none."""
         return self.name or f"line {self.index}"
 
-    @property
-    def type_text(self) -> str:
-        """Return the name of its type, marked if that is a guess."""
-        return self.circuit.cable.name + (" (guess)" if self.guess else "")
-
 
 @dataclass(frozen=True, eq=False)
 class NetworkCables:
@@ -81,16 +80,43 @@ class NetworkCables:
     notes: Sequence[Note]
 
 
+@dataclass
+class Particulars:
+    """The particulars of a line are what the tables give about its cable and how it is laid."""
+
+    cable: CableType | None = None
+    overhead: bool = False
+    insulation: str = ""
+    numbers: dict[str, float] = field(default_factory=dict)
+    """The year laid, the cost and the values of its `Installation`, by the name of their column."""
+    designation: str = ""
+    """The register's name for its type, which guides a guess where the library has no such name."""
+
+    def set_type(self, name: str, library: Library) -> None:
+        """Take a type of the library, or a word for an overhead line. Any other name raises `InputError`."""
+        self.overhead = _is_overhead(name)
+        self.cable = None if self.overhead else find_type(name, library)
+
+
+def _is_overhead(kind: Any) -> bool:
+    """Return whether a line's type is one of the words for an overhead line."""
+    return text_of(kind).casefold() in (col.OVERHEAD, *map(str.casefold, words_for("cell", "overhead line")))
+
+
 def network_cables(context: Context) -> NetworkCables:
     """Return every buried line of the project's network, with its cable type and its installation."""
     grid, form = context.shared(network), context.settings(CableSettings)
     ground, library = context.settings(GroundSettings), cable_library(context.whole_table(CABLE_TYPES))
     net, names = grid.net, grid.names("line")
-    given, notes = line_particulars(context, grid, library)
+    given, notes = [Particulars() for _ in names], list[Note]()
+    # The table of lines counts ahead of the register, so it is read last.
+    for spec, fill in ((assets.CABLES, _fill_from_register), (col.LINES, _fill_from_lines)):
+        if table := context.optional_table(spec):
+            notes += fill(table, grid, library, given)
     all_paper = form.cable_type.casefold() == ALL_PAPER
     for_all = find_type(form.cable_type, library) if form.cable_type and not all_paper else None
     # Test networks mark every line as overhead. A type for all cables then means these lines.
-    if all_buried := bool(form.cable_type) and all(map(is_overhead, net.line["type"])):
+    if all_buried := bool(form.cable_type) and all(map(_is_overhead, net.line["type"])):
         fact = (
             "The network marks every line as overhead. Since a cable type is given, they are taken as buried."
         )
@@ -101,7 +127,7 @@ def network_cables(context: Context) -> NetworkCables:
     voltages_kv = net.line.voltage_kv if grid.from_list else net.bus.vn_kv.to_numpy()[net.line.from_bus]
     lines = zip(net.line.itertuples(), given, voltages_kv.tolist(), strict=True)
     for row, (line, particulars, voltage_kv) in enumerate(lines):
-        if particulars.overhead or (is_overhead(line.type) and not (particulars.cable or all_buried)):
+        if particulars.overhead or (_is_overhead(line.type) and not (particulars.cable or all_buried)):
             overhead.append(row)
             continue
         guess, cable = None, particulars.cable or for_all
@@ -111,16 +137,13 @@ def network_cables(context: Context) -> NetworkCables:
                 designation, insulation = designation if grid.from_list else "", "paper"
             guess = guessed(voltage_kv, line.r_ohm_per_km, designation, given_insulation=insulation)
             cable = guess.cable
-        numbers: dict[str, Any] = dict(particulars.numbers)
+        numbers = {**particulars.numbers, "voltage_kv": voltage_kv, "frequency_hz": net.f_hz}
         year_laid, cost = numbers.pop("year_laid", form.year_laid), numbers.pop(col.COST.name, None)
         in_trench = ground.neighbours + (line.parallel - 1 if form.shared_trench else 0)
-        if numbers.setdefault("neighbours", min(in_trench, _MOST_NEIGHBOURS)) % 1 == 0:
-            numbers["neighbours"] = int(numbers["neighbours"])
+        numbers.setdefault("neighbours", min(in_trench, _MOST_NEIGHBOURS))
         index, name = grid.indices["line"][row], names[row]
         try:
-            circuit = Circuit(
-                cable, ground.installation(voltage_kv=voltage_kv, frequency_hz=net.f_hz, **numbers)
-            )
+            circuit = Circuit(cable, ground.installation(**numbers))
         except InputError as error:
             raise InputError(f"{name or f'Line {index}'}: {error.fact}", advice=error.advice) from None
         resized = None if guess else _sized_by_resistance(circuit, line.r_ohm_per_km, library)
@@ -131,10 +154,92 @@ def network_cables(context: Context) -> NetworkCables:
             "The network has only overhead lines, so there is no cable to study.",
             advice="Choose a cable type to take them as buried.",
         )
-    mismatches = [*_type_notes(items, given), *_file_notes(items, given, net)]
-    return NetworkCables(
-        items, overhead, [*mismatches, *notes, *_assumption_notes(items, overhead, form, net)]
-    )
+    notes = [*_type_notes(items, given), *_file_notes(items, given, net), *notes]
+    return NetworkCables(items, overhead, [*notes, *_assumption_notes(items, overhead, form, net)])
+
+
+def _fill_from_register(
+    table: Table, grid: Grid, library: Library, given: list[Particulars]
+) -> Iterator[Note]:
+    names = grid.names("line")
+    lines_by_name, unmatched = NameList(names), []
+    unknown_types: dict[str, None] = {}
+    register = read_register(table)
+    register.check_usable(names, assets.YEAR_LAID)
+    for entry in register.cables().values():
+        lines = lines_by_name.places(entry.name)
+        unmatched += [] if lines else [f"“{entry.name}”"]
+        for line in lines:
+            laid = {} if math.isnan(entry.year_laid) else {"year_laid": entry.year_laid}
+            given[line] = Particulars(insulation=entry.insulation, numbers=laid, designation=entry.cable_type)
+            try:
+                if entry.cable_type:
+                    given[line].set_type(entry.cable_type, library)
+            except InputError:
+                # A register holds the makers' names, and serves tan δ too.
+                unknown_types[f"“{entry.cable_type}”"] = None
+    if unknown_types:
+        types = listing(list(unknown_types), 5)
+        yield Note.caution(
+            "type_not_in_library",
+            f"The library has no type {types} of the register, so that only guides a guess.",
+        )
+    if unmatched and not grid.from_list:
+        yield Note.caution(
+            "not_in_network",
+            f"In the cable register but not, by that name, in the network: {listing(unmatched, 5)}.",
+        )
+
+
+def _fill_from_lines(table: Table, grid: Grid, library: Library, given: list[Particulars]) -> Iterator[Note]:
+    numeric = (assets.YEAR_LAID, *col.INSTALLATION, col.COST)
+    numbers = {column.name: table.numbers(column).tolist() for column in numeric}
+    types, insulations = table.texts(col.CABLE_TYPE), table.texts(col.INSULATION)
+    seen: dict[int, int] = {}
+    buried = []
+    for place, lines in enumerate(_lines_of_each_row(table, grid)):
+        for line in lines:
+            if seen.setdefault(line, place) != place:
+                raise table.error(place, f"this line is already in row {table.row_numbers[seen[line]]}.")
+            particulars = given[line]
+            if types[place]:
+                try:
+                    particulars.set_type(types[place], library)
+                except InputError as error:
+                    raise table.error(place, error.fact, col.CABLE_TYPE) from None
+                if particulars.cable and _is_overhead(grid.net.line["type"].iat[line]):
+                    buried.append(str(grid.indices["line"][line]))
+            particulars.insulation = insulations[place] or particulars.insulation
+            particulars.numbers |= {
+                name: cells[place] for name, cells in numbers.items() if not math.isnan(cells[place])
+            }
+    if buried:
+        yield Note.caution(
+            "overhead_taken_as_buried",
+            f"The network marks line {listing(buried)} as overhead. With the cable type given, it is "
+            "taken as buried.",
+        )
+
+
+def _lines_of_each_row(table: Table, grid: Grid) -> Iterator[list[int]]:
+    """Yield the network's lines that each row of the table means, by its index or its name."""
+    names = grid.names("line")
+    listed = NameList(names)
+    by_index = {str(index): [row] for row, index in enumerate(grid.indices["line"])}
+    pairs = zip(table.checked(col.LINE_INDEX), table.texts(col.LINE_NAME), strict=True)
+    for place, (index, name) in enumerate(pairs):
+        named = listed.places(name)
+        if index is None:
+            if not (lines := named or by_index.get(name.strip())):
+                message = (
+                    f"the network has no line “{name}”." if name else "the line's name or index is needed."
+                )
+                raise table.error(place, message, col.LINE_NAME)
+        elif not (lines := by_index.get(cell_text(index))):
+            raise table.error(place, f"the network has no line {cell_text(index)}.", col.LINE_INDEX)
+        elif named and lines[0] not in named:
+            raise table.error(place, f"line {cell_text(index)} is “{names[lines[0]]}”, not “{name}”.")
+        yield lines
 
 
 @lru_cache(maxsize=4096)
@@ -164,13 +269,13 @@ def _sized_by_resistance(circuit: Circuit, ohm_per_km: float, library: Library) 
     sizes = (
         cable for cable in library.values() if (cable.insulation, cable.voltage_kv, cable.conductor) == family
     )
-    return replace(
-        circuit, cable=min(sizes, key=lambda cable: abs(math.log(cable.resistance_ohm_per_km / ohm_per_km)))
-    )
+    nearest = min(sizes, key=lambda cable: abs(math.log(cable.resistance_ohm_per_km / ohm_per_km)))
+    return replace(circuit, cable=nearest)
 
 
-def _counted(chosen: Sequence[NetworkCable]) -> str:
-    return f"{count(len(chosen), 'cable')} ({listing([cable.label for cable in chosen], 3)})"
+def counted(chosen: Sequence[NetworkCable], most: int = 3) -> str:
+    """Return the number of these cables with the first few names, as in "2 cables (L1 and L2)"."""
+    return f"{count(len(chosen), 'cable')} ({listing([cable.label for cable in chosen], most)})"
 
 
 def _type_notes(items: Sequence[NetworkCable], given: Sequence[Particulars]) -> Iterator[Note]:
@@ -179,28 +284,25 @@ def _type_notes(items: Sequence[NetworkCable], given: Sequence[Particulars]) -> 
     if doubtful := [cable for cable, guess in guesses.items() if guess.doubtful]:
         yield Note.caution(
             "no_type_fits",
-            f"No cable type fits {_counted(doubtful)} well, so those temperatures may be far off. "
+            f"No cable type fits {counted(doubtful)} well, so those temperatures may be far off. "
             f"For {doubtful[0].label}: {guesses[doubtful[0]].reason}",
         )
     if guesses:
         types = listing(list(dict.fromkeys(guess.cable.name for guess in guesses.values())), 4)
         fact = f"The type of {count(len(guesses), 'cable')} is a guess from the network's data: {types}."
         yield Note.caution("types_guessed", fact)
-    circuits = {cable: cable.circuit for cable in items if not cable.guess}
-    if wrong := [
-        cable
-        for cable, circuit in circuits.items()
-        if (circuit.installation.voltage_kv or 0) > 1.25 * circuit.cable.voltage_kv
-    ]:
-        fact = f"The type given for {_counted(wrong)} is made for a lower voltage than the line's."
+    typed = [cable for cable in items if not cable.guess]
+    if wrong := [cable for cable in typed if _above_its_voltage(cable.circuit)]:
+        fact = f"The type given for {counted(wrong)} is made for a lower voltage than the line's."
         yield Note.caution("type_voltage", fact)
-    if wrong := [
-        cable
-        for cable, circuit in circuits.items()
-        if library_insulation(given[cable.row].insulation) not in (None, circuit.cable.insulation)
-    ]:
-        fact = f"The type used for {_counted(wrong)} has another insulation than the tables give."
+    in_tables = {cable: library_insulation(given[cable.row].insulation) for cable in typed}
+    if wrong := [cable for cable in typed if in_tables[cable] not in (None, cable.circuit.cable.insulation)]:
+        fact = f"The type used for {counted(wrong)} has another insulation than the tables give."
         yield Note.caution("type_insulation", fact)
+
+
+def _above_its_voltage(circuit: Circuit) -> bool:
+    return (circuit.installation.voltage_kv or 0) > 1.25 * circuit.cable.voltage_kv
 
 
 def _file_notes(items: Sequence[NetworkCable], given: Sequence[Particulars], net: Any) -> Iterator[Note]:
@@ -211,7 +313,7 @@ def _file_notes(items: Sequence[NetworkCable], given: Sequence[Particulars], net
     ]:
         yield Note.caution(
             "ratings_differ",
-            f"The file's rating and ours differ by more than {100 * _RATING_TOLERANCE:.0f} % for {_counted(apart)}: "
+            f"The file's rating and ours differ by more than {100 * _RATING_TOLERANCE:.0f} % for {counted(apart)}: "
             f"{apart[0].rating_a:.0f} A against {apart[0].calculated_rating_a:.0f} A for the first. "
             "Loading uses the file's. "
             "Temperatures follow our cable type and ground, so check those.",
@@ -221,7 +323,7 @@ def _file_notes(items: Sequence[NetworkCable], given: Sequence[Particulars], net
     if wrong := [cable for cable in items if like_overhead.iat[cable.row] and not given[cable.row].cable]:
         yield Note.caution(
             "low_capacitance",
-            f"Taken as buried, though with as little capacitance as an overhead line: {_counted(wrong)}.",
+            f"Taken as buried, though with as little capacitance as an overhead line: {counted(wrong)}.",
             f"To leave one out, give it the cable type “{col.OVERHEAD}”.",
         )
 
@@ -238,7 +340,7 @@ def _assumption_notes(
         how = (
             "warm each other in one trench" if form.shared_trench else "lie too far apart to warm each other"
         )
-        fact = f"The parallel systems of {_counted(multiple)} are taken to {how}, unless their neighbours are given."
+        fact = f"The parallel systems of {counted(multiple)} are taken to {how}, unless their neighbours are given."
         yield Note.caution("parallel_systems", fact)
     if overhead:
         fact = f"Left out: {count(len(overhead), 'overhead line')}, {net.line.length_km[overhead].sum():,.1f} km."

@@ -95,11 +95,7 @@ def _time_of_day_clock(table: Table, texts: list[str]) -> Clock:
     matches = [re.fullmatch(r"(\d\d?):(\d\d)(?::(\d\d))?", text) for text in texts]
     if None in matches:
         raise table.error(matches.index(None), "it is no time of day, as the others are.", STEP)
-    seconds = np.array([[int(part or 0) for part in match.groups()] for match in matches if match]) @ [
-        HOUR_S,
-        60,
-        1,
-    ]
+    seconds = np.array([match.groups("0") for match in matches if match], int) @ [HOUR_S, 60, 1]
     days = _UNDATED_DAY + np.cumsum(np.diff(seconds, prepend=-1) <= 0) + seconds / _DAY_S
     stamps = tuple(_stamp_of(day).isoformat() for day in days.tolist())
     dated = TableColumn(TIME.name, TIME.kind, stamps, None, table.named(STEP.name).header)

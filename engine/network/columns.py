@@ -1,40 +1,40 @@
 """This module defines the tables of a network study, and their columns."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
+from typing import Any
 
 from cablelife.engine.assets import columns as assets
-from cablelife.engine.tables.spec import Column, Lack, TableSpec
+from cablelife.engine.phrases import capitalised
+from cablelife.engine.tables.spec import Column, Kind, Lack, TableSpec
 from cablelife.engine.tables.words import aliases_of
 from cablelife.engine.thermal.library import CABLE_TYPES
 from cablelife.engine.thermal.model.cable import RANGES
 
-STEP = Column(
-    "step",
-    "Step",
-    "text",
-    help="In the place of the time: the step's number, or the time of day.",
-    aliases=aliases_of("network.step"),
-    common=False,
-)
-TIME = Column(
-    "time",
-    "Time",
-    "timestamp",
-    help="Date and time, at a regular step, with or without a UTC offset.",
-    aliases=aliases_of("network.time"),
-    if_undated=STEP,
-)
+
+def _column(name: str, label: str, text: str, kind: Kind = "number", **options: Any) -> Column:
+    """Return a column that is also recognised by the headers listed for it in the table of words."""
+    return Column(name, label, kind, help=text, aliases=aliases_of(f"network.{name}"), **options)
 
 
-def _lacks_times(present: Collection[str]) -> list[Lack]:
-    return (
-        []
-        if TIME.name in present or STEP.name in present
-        else [Lack((TIME, STEP), "The table needs each row's time.")]
+def _needs_one_of(columns: tuple[Column, ...], reason: str) -> Callable[[Collection[str]], list[Lack]]:
+    return lambda present: (
+        [] if any(column.name in present for column in columns) else [Lack(columns, reason)]
     )
 
+
+STEP = _column(
+    "step", "Step", "In the place of the time: the step's number, or the time of day.", "text", common=False
+)
+TIME = _column(
+    "time",
+    "Time",
+    "Date and time, at a regular step, with or without a UTC offset.",
+    "timestamp",
+    if_undated=STEP,
+)
+_lacks_times = _needs_one_of((TIME, STEP), "The table needs each row's time.")
 
 SCADA = TableSpec(
     "network.currents",
@@ -54,19 +54,9 @@ PROFILES = TableSpec(
     "load.7 holds factors for one element, and load.7.p_mw or load.7.q_mvar its power.",
     (
         TIME,
-        Column("load", "Load", help="A factor on P and Q of every load.", aliases=aliases_of("network.load")),
-        Column(
-            "sgen",
-            "Generation",
-            help="A factor on P and Q of every static generator.",
-            aliases=aliases_of("network.sgen"),
-        ),
-        Column(
-            "pv",
-            "PV",
-            help="A factor for PV plants, in place of “Generation”.",
-            aliases=aliases_of("network.pv"),
-        ),
+        _column("load", "Load", "A factor on P and Q of every load."),
+        _column("sgen", "Generation", "A factor on P and Q of every static generator."),
+        _column("pv", "PV", "A factor for PV plants, in place of “Generation”."),
         Column("wind", "Wind", help="A factor for wind plants, in place of “Generation”."),
         Column("storage", "Storage", help="A factor on P and Q of every storage unit.", common=False),
         Column("gen", "Gen", help="A factor on P of every voltage-controlled generator.", common=False),
@@ -76,42 +66,31 @@ PROFILES = TableSpec(
     any_columns=True,
 )
 
-SCENARIO = Column(
-    "scenario", "Scenario", "text", help="Its name.", aliases=aliases_of("network.scenario"), required=True
-)
-KINDS = ("load", "pv", "wind")
-_KIND_LABELS = ("Load", "PV", "Wind")
+SCENARIO = _column("scenario", "Scenario", "Its name.", "text", required=True)
+KIND_NAMES = {"load": "load", "pv": "PV", "wind": "wind"}
+"""The kinds of plant that a scenario scales or adds, each with its name within a sentence."""
+KINDS = tuple(KIND_NAMES)
+_FACTOR_HELP = "Multiplies the power in the first year. 1 when empty."
 FACTORS = tuple(
-    Column(
-        f"{kind}_factor",
-        f"{label} factor",
-        help="Multiplies the power in the first year. 1 when empty.",
-        aliases=aliases_of(f"network.{kind}_factor"),
-        at_least=0,
-        at_most=1000,
-    )
-    for kind, label in zip(KINDS, _KIND_LABELS, strict=True)
+    _column(f"{kind}_factor", f"{capitalised(name)} factor", _FACTOR_HELP, at_least=0, at_most=1000)
+    for kind, name in KIND_NAMES.items()
 )
 GROWTHS = tuple(
     Column(
         f"{kind}_growth_pct",
-        f"{label} growth",
+        f"{capitalised(name)} growth",
         unit="pct",
         help="Each year, on the year before. None when empty.",
         aliases=aliases_of(f"network.{kind}_growth"),
         at_least=-50,
         at_most=100,
     )
-    for kind, label in zip(KINDS, _KIND_LABELS, strict=True)
+    for kind, name in KIND_NAMES.items()
 )
 _LIST_HELP = "Indices or names, separated by semicolons."
-OPEN = Column(
-    "open_switches", "Open switches", "text", help=_LIST_HELP, aliases=aliases_of("network.open_switches")
-)
-CLOSE = Column(
-    "close_switches", "Close switches", "text", help=_LIST_HELP, aliases=aliases_of("network.close_switches")
-)
-LINES_OUT = Column("lines_out", "Lines out", "text", help=_LIST_HELP, aliases=aliases_of("network.lines_out"))
+OPEN = _column("open_switches", "Open switches", _LIST_HELP, "text")
+CLOSE = _column("close_switches", "Close switches", _LIST_HELP, "text")
+LINES_OUT = _column("lines_out", "Lines out", _LIST_HELP, "text")
 SCENARIOS = TableSpec(
     "network.scenarios",
     "Scenarios",
@@ -121,32 +100,14 @@ SCENARIOS = TableSpec(
 )
 
 FOR_SCENARIO = Column("scenario", "Scenario", "text", help="The scenario that has it. All when empty.")
-BUS = Column(
-    "bus", "Bus", "text", help="Its index or name.", aliases=aliases_of("network.bus"), required=True
-)
-KIND = Column(
-    "kind",
-    "Kind",
-    "text",
-    help="It follows the profile of its kind.",
-    aliases=aliases_of("network.kind"),
-    choices=KINDS,
-    required=True,
-)
-POWER = Column(
-    "power_mw",
-    "Power",
-    unit="mw",
-    help="At a profile value of 1. A scenario's factors and growth do not apply to it.",
-    aliases=aliases_of("network.power_mw"),
-    at_least=0,
-    required=True,
-)
-POWER_FACTOR = Column(
+BUS = _column("bus", "Bus", "Its index or name.", "text", required=True)
+KIND = _column("kind", "Kind", "It follows the profile of its kind.", "text", choices=KINDS, required=True)
+_POWER_HELP = "At a profile value of 1. A scenario's factors and growth do not apply to it."
+POWER = _column("power_mw", "Power", _POWER_HELP, unit="mw", at_least=0, required=True)
+POWER_FACTOR = _column(
     "power_factor",
     "Power factor",
-    help="It draws reactive power at this cos φ. 1 when empty.",
-    aliases=aliases_of("network.power_factor"),
+    "It draws reactive power at this cos φ. 1 when empty.",
     at_least=0.1,
     at_most=1,
 )
@@ -161,25 +122,11 @@ ADDITIONS = TableSpec(
 def _installation_column(name: str, label: str, unit: str | None, *, common: bool = True) -> Column:
     meaning, least, most, symbol = RANGES[name]
     text = meaning + (f", in {symbol}" if symbol and not unit else "") + ". The form's value when empty."
-    return Column(
-        name,
-        label,
-        "number",
-        unit,
-        text,
-        aliases_of(f"network.{name}"),
-        at_least=least,
-        at_most=most,
-        common=common,
-    )
+    return _column(name, label, text, unit=unit, at_least=least, at_most=most, common=common)
 
 
-LINE_NAME = Column(
-    "name", "Name", "text", help="The line's name in the network.", aliases=aliases_of("network.name")
-)
-LINE_INDEX = Column(
-    "index", "Index", help="Its index, in place of the name.", aliases=aliases_of("network.index")
-)
+LINE_NAME = _column("name", "Name", "The line's name in the network.", "text")
+LINE_INDEX = _column("index", "Index", "Its index, in place of the name.")
 OVERHEAD = "overhead"
 CABLE_TYPE = replace(
     assets.CABLE_TYPE,
@@ -199,26 +146,13 @@ INSTALLATION = (
     _installation_column("spacing_m", "Spacing", "m", common=False),
     _installation_column("limit_c", "Temperature limit", "c", common=False),
 )
-COST = Column(
-    "cost_per_km",
-    "Cost per km",
-    help="Of replacing one system.",
-    aliases=aliases_of("network.cost_per_km"),
-    at_least=0,
-)
-
-
-def _lacks_a_line(present: Collection[str]) -> list[Lack]:
-    named = LINE_NAME.name in present or LINE_INDEX.name in present
-    return [] if named else [Lack((LINE_NAME, LINE_INDEX), "The table needs each line's name or index.")]
-
-
+COST = _column("cost_per_km", "Cost per km", "Of replacing one system.", at_least=0)
 LINES = TableSpec(
     "network.lines",
     "Single lines",
     "One row for each line that differs from the form. It goes before the cable register.",
     (LINE_NAME, LINE_INDEX, CABLE_TYPE, INSULATION, assets.YEAR_LAID, *INSTALLATION, COST),
-    lacks=_lacks_a_line,
+    lacks=_needs_one_of((LINE_NAME, LINE_INDEX), "The table needs each line's name or index."),
 )
 
 _IN_TEMPLATE = (assets.FROM.name, assets.TO.name, assets.PEAK.name, assets.OPEN.name)

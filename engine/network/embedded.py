@@ -86,9 +86,9 @@ def add_controllers(embedded: Embedded, table: Columns) -> None:
     objects = table.get("object") or table.get("controller") or []
     for wrapped, in_service in zip(objects, table.get("in_service") or [True] * len(objects), strict=False):
         kind = str(wrapped.get("_class"))[:60] if isinstance(wrapped, dict) else "controller"
+        if not in_service:
+            continue
         try:
-            if not in_service:
-                continue
             if kind in TAP_NUMBERS:
                 embedded.taps.append(_tap_controller(kind, _unwrapped(wrapped)))
             elif kind == "ConstControl":
@@ -100,28 +100,19 @@ def add_controllers(embedded: Embedded, table: Columns) -> None:
 
 
 def _add_const_control(embedded: Embedded, controller: Mapping[str, Any]) -> None:
-    if controller["data_source"] is None:
+    if (source := controller["data_source"]) is None:
         return
-    if (
-        controller["element"] not in PROFILED_TABLES
-        or controller["variable"] not in QUANTITIES[:3]
-        or controller["data_source"]["_class"] != "DFData"
-    ):
+    table, quantity = controller["element"], controller["variable"]
+    if table not in PROFILED_TABLES or quantity not in QUANTITIES[:3] or source["_class"] != "DFData":
         raise ValueError("not a profile of power")
-    steps, columns = _columns(_unwrapped(controller["data_source"])["df"])
-    indices, names = (
-        list(map(int, _as_list(controller["element_index"]))),
-        _as_list(controller["profile_name"]),
-    )
-    series = [
-        _numbers(columns[str(name)], float(_unwrapped(controller.get("scale_factor", 1)))) for name in names
-    ]
+    steps, columns = _columns(_unwrapped(source)["df"])
+    indices = list(map(int, _as_list(controller["element_index"])))
+    factor = float(_unwrapped(controller.get("scale_factor", 1)))
+    series = [_numbers(columns[str(name)], factor) for name in _as_list(controller["profile_name"])]
     places = range(len(embedded.series), len(embedded.series) + len(series))
     pairs = list(zip(indices, list(places) * (len(indices) if len(series) == 1 else 1), strict=True))
     embedded.series += series
-    embedded.follows += [
-        (controller["element"], index, controller["variable"], place) for index, place in pairs
-    ]
+    embedded.follows += [(table, index, quantity, place) for index, place in pairs]
     # pandas writes dates as text, or as milliseconds since 1970.
     if len(steps) > 1 and (isinstance(steps[0], str) or steps[0] > 1e10):
         embedded.times = list(map(str, steps[:2]))
@@ -144,12 +135,8 @@ def add_simbench_profiles(
     """
     taken, places = {(table, index) for table, index, _, _ in embedded.follows}, dict[tuple[str, str], int]()
     for table, index, name in (element for element in named if element[:2] not in taken):
-        wanted = (
-            {"p_factor": f"{name}_pload", "q_factor": f"{name}_qload"}
-            if table == "load"
-            else {"p_factor": name}
-        )
-        for quantity, column in wanted.items():
+        of_load = {"p_factor": f"{name}_pload", "q_factor": f"{name}_qload"}
+        for quantity, column in (of_load if table == "load" else {"p_factor": name}).items():
             for source in (key for key in _SIMBENCH_SOURCES[table] if column in profiles.get(key, ())):
                 if (source, column) not in places:
                     try:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandapower as pp
 import pandas as pd
+from pandapower.control.util.auxiliary import create_q_capability_characteristics_object
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.network.embedded import Embedded
@@ -35,6 +36,7 @@ _DEFAULTS = {
     **{f"const_{part}_{power}_percent": 0 for part in "zi" for power in "pq"},
     "in_service": True,
 }
+_BUS_COLUMNS = ["bus", "from_bus", "to_bus", "hv_bus", "mv_bus", "lv_bus"]
 _SWITCHED = {"b": "bus", "l": "line", "t": "trafo", "t3": "trafo3w"}
 _FLAGS = {"true": True, "false": False, "1": True, "0": False, "1.0": True, "0.0": False}
 
@@ -100,18 +102,13 @@ def build_grid(plain: PlainNetwork) -> Grid:
         _check(net)
         indices = _renumber(net)
     net.user_pf_options = dict(plain.options)
-    notes = [
-        *(Note.caution("not_read", fact) for fact in plain.notes),
-        *notes,
-        *_ignored_tap_notes(net, indices),
-    ]
+    not_read = [Note.caution("not_read", fact) for fact in plain.notes]
+    notes = [*not_read, *notes, *_ignored_tap_notes(net, indices)]
     return Grid(net, indices, plain.shapes, notes, list(_doubts(net, plain.embedded)), plain.embedded)
 
 
 def _add_reactive_curves(net: Any) -> None:
     """Make anew, from the file's table of numbers, the objects that pandapower needs for reactive-power curves."""
-    from pandapower.control.util.auxiliary import create_q_capability_characteristics_object
-
     if len(net.get("q_capability_curve_table", ())):
         try:
             create_q_capability_characteristics_object(net)
@@ -226,9 +223,7 @@ def _renumber(net: Any) -> dict[str, list[int]]:
     """Number every table's rows from 0, mend the references to them, and return the indices that they had."""
     tables = [name for name, table in net.items() if isinstance(table, pd.DataFrame) and "name" in table]
     for name in tables:
-        for column in net[name].columns.intersection(
-            ["bus", "from_bus", "to_bus", "hv_bus", "mv_bus", "lv_bus"]
-        ):
+        for column in net[name].columns.intersection(_BUS_COLUMNS):
             net[name][column] = _referenced_rows(net, "bus", net[name][column], name)
     if (bad := ~net.switch.et.isin(list(_SWITCHED))).any():
         raise InputError(f"switch {net.switch.index[bad][0]} does not say what kind of element it switches.")
@@ -257,8 +252,7 @@ def _ignored_tap_notes(net: Any, indices: Mapping[str, Sequence[int]]) -> Iterat
     for name in ("trafo", "trafo3w"):
         table = net[name]
         moved = (table.tap_pos - table.tap_neutral).fillna(0) != 0
-        rows = np.flatnonzero(moved & table.tap_changer_type.isna() & table.in_service).tolist()
-        if rows:
+        if rows := np.flatnonzero(moved & table.tap_changer_type.isna() & table.in_service).tolist():
             yield Note.caution(
                 "ignored_taps",
                 f"The tap position of {count(len(rows), 'transformer')} has no effect, since pandapower "

@@ -71,11 +71,8 @@ def _action(
     if tally.peak_c[place] > emergency_c:
         return Action.RELIEVE_NOW, f"Relieve it at once, or reinforce it: it passes {emergency_c:g} °C."
     if hours := float(tally.above_limit_h[place]):
-        limit_c = outlook.cables[place].circuit.limit_c
-        return (
-            Action.RELIEVE,
-            f"Relieve or reinforce it: it is above its {limit_c:g} °C for {plain_number(hours)} h.",
-        )
+        reason = f"it is above its {outlook.cables[place].circuit.limit_c:g} °C for {plain_number(hours)} h"
+        return Action.RELIEVE, f"Relieve or reinforce it: {reason}."
     if loading > 1:
         reason = f"it peaks at {100 * loading:.0f} % of its rating, though within its temperature limit"
         return Action.RELIEVE, f"Relieve or reinforce it: {reason}."

@@ -11,7 +11,7 @@ import numpy as np
 import pandapower as pp
 from pandapower.control import ContinuousTapControl, DiscreteTapControl
 
-from cablelife.engine.network.columns import KINDS
+from cablelife.engine.network.columns import KIND_NAMES, KINDS
 from cablelife.engine.network.embedded import TAP_NUMBERS
 from cablelife.engine.network.grid import Grid, text_of
 from cablelife.engine.network.model.quiet import quietly
@@ -23,7 +23,7 @@ from cablelife.engine.phrases import count, listing, plain_number
 from cablelife.engine.tables.words import has_clue
 
 _NOUNS = {"load": "load", "sgen": "static generator", "storage": "storage unit", "gen": "generator"}
-_KIND_NAMES = {"pv": "PV", "wind": "wind", "other": "neither PV nor wind"}
+_KIND_NAMES = {**KIND_NAMES, "other": "neither PV nor wind"}
 _CONSTANT_TABLES = ("motor", "ward", "xward", "asymmetric_load", "asymmetric_sgen")
 
 
@@ -32,6 +32,7 @@ class LoadedNetwork:
     """A loaded network is a copy of a pandapower network in the state of one case, with its powers over time."""
 
     net: Any
+    profiles: Profiles
     power: ScaledProfiles
     notes: list[Note]
 
@@ -52,16 +53,11 @@ def load_network(grid: Grid, profiles: Profiles, case: Case, unmarked_kind: str 
     factor_of = dict(zip(KINDS, case.factors, strict=True))
     factors = {table: [factor_of.get(kind, 1.0) for kind in kinds[table]] for table in kinds}
     for added in case.additions:
-        table, create, sign = (
-            ("load", pp.create_load, 1) if added.kind == "load" else ("sgen", pp.create_sgen, -1)
-        )
+        table = "load" if added.kind == "load" else "sgen"
+        create, sign = (pp.create_load, 1) if table == "load" else (pp.create_sgen, -1)
+        q_mvar = sign * added.power_mw * math.tan(math.acos(added.power_factor))
         with quietly():
-            create(
-                net,
-                added.bus,
-                added.power_mw,
-                sign * added.power_mw * math.tan(math.acos(added.power_factor)),
-            )
+            create(net, added.bus, added.power_mw, q_mvar)
         kinds[table].append(added.kind)
         factors[table].append(1.0)
     for target in profiles.targets:
@@ -82,7 +78,7 @@ def load_network(grid: Grid, profiles: Profiles, case: Case, unmarked_kind: str 
     if any(target.table in ("pv", "wind") for target in profiles.targets) or case.factors[1:] != (1, 1):
         notes += _generator_kind_notes(grid, marked.count(""), unmarked_kind)
     power = ScaledProfiles(profiles.values, follows, amplitudes, _given_currents(grid, profiles, case))
-    return LoadedNetwork(net, power, notes)
+    return LoadedNetwork(net, profiles, power, notes)
 
 
 def _given_currents(grid: Grid, profiles: Profiles, case: Case) -> GivenCurrents | None:

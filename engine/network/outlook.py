@@ -1,24 +1,23 @@
 """This module follows a scenario over the years of its growth, to each cable's remaining thermal life."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from cablelife.engine.errors import NoEstimateError
-from cablelife.engine.estimate import Estimate
 from cablelife.engine.network.cables import NetworkCable
 from cablelife.engine.network.model.projection import life_used_every_year, years_until_hotter
 from cablelife.engine.network.scenarios import Case, Scenario
-from cablelife.engine.network.settings import PlanSettings
-from cablelife.engine.network.study import Study, chosen_scenario, scenarios, study
+from cablelife.engine.network.settings import PlanSettings, ViewSettings
+from cablelife.engine.network.study import Study, scenarios, study
 from cablelife.engine.network.year import Year
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count
 from cablelife.engine.progress import Progress, part
 from cablelife.engine.project.context import Context
-from cablelife.engine.thermal.ageing import AgeingSettings, RemainingLife, remaining_life
+from cablelife.engine.thermal.ageing import RemainingLife, remaining_life
 
 YEARS_APART = 5
 _STEEP, _NEAR_THE_END = 30, 0.1
@@ -99,10 +98,12 @@ def look_ahead(
     past = studied.year(Case(), part(progress, 1 - 1 / runs, 1), "Past service") if with_past else None
     emergency_c = [studied.ageing.emergency_c(cable.circuit.cable.insulation) for cable in cables]
     lives = []
-    for place, rates in enumerate(
-        life_used_every_year({year: result.life_used for year, result in years.items()})
-    ):
-        life = _remaining_life(cables[place], rates, past.life_used[place] if past else None, studied.ageing)
+    every_year = life_used_every_year({year: result.life_used for year, result in years.items()})
+    for place, (cable, rates) in enumerate(zip(cables, every_year, strict=True)):
+        past_rate = past.life_used[place] if past else None
+        life = remaining_life(
+            rates, cable.circuit.cable.insulation, studied.ageing, cable.year_laid, past_rate
+        )
         peaks_c = [result.tally.peak_c[place] for result in years.values()]
         too_hot_years = years_until_hotter(list(years), peaks_c, emergency_c[place])
         lives.append(life if too_hot_years is None else life.too_hot_after(too_hot_years))
@@ -131,29 +132,6 @@ def _notes_of_years(years: Mapping[int, Year]) -> list[Note]:
     ]
 
 
-def _remaining_life(
-    cable: NetworkCable, rates: dict[int, Estimate], past_rate: Estimate | None, ageing: AgeingSettings
-) -> RemainingLife:
-    insulation, first_year = cable.circuit.cable.insulation, min(rates)
-    if past_rate is None or cable.year_laid is None or cable.year_laid > first_year - 1:
-        return remaining_life(rates, insulation, ageing, cable.year_laid)
-    # Past service runs at the rate of the first year given, so the count starts one year early, at the old rate.
-    longer = ageing.model_copy(update={"horizon_years": ageing.horizon_years + 1})
-    early = remaining_life({first_year - 1: past_rate, **rates}, insulation, longer, cable.year_laid)
-    lower, upper = (
-        None if end is None else max(end - 1, 0.0) for end in (early.years.lower, early.years.upper)
-    )
-    return replace(
-        early,
-        years=Estimate(max(early.years.value - 1, 0.0), lower, upper),
-        from_year=first_year,
-        used_before=early.used_before + past_rate.value,
-        assumption=f"In its {first_year - cable.year_laid:.0f} years of past service the cable is taken to have "
-        "aged as in the network as it is, without this scenario.",
-        horizon_years=ageing.horizon_years,
-    )
-
-
 def scenario_outlook(context: Context, scenario: Scenario, progress: Progress) -> Outlook:
     """Return a scenario's outlook in the project's network, over the years that its settings ask for."""
     plan = context.settings(PlanSettings)
@@ -162,10 +140,12 @@ def scenario_outlook(context: Context, scenario: Scenario, progress: Progress) -
 
 
 def chosen_outlook(context: Context) -> Outlook:
-    """Return the outlook of the scenario that is to be shown."""
+    """Return the outlook of the scenario to show, or of the first if it is gone. Every result names its own."""
     # A fault in the network or its profiles is reported before one in the scenarios.
     context.shared(study)
-    return scenario_outlook(context, chosen_scenario(context), context.progress)
+    listed, name = context.shared(scenarios), context.settings(ViewSettings).scenario
+    chosen = next((scenario for scenario in listed if scenario.name == name), listed[0])
+    return scenario_outlook(context, chosen, context.progress)
 
 
 def all_outlooks(context: Context) -> tuple[list[Outlook], list[Note]]:

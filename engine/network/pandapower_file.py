@@ -90,12 +90,11 @@ class PlainNetwork:
             for name in plain.shapes:
                 plain.shapes[name] = {key: _points(shape) for key, shape in saved["shapes"][name].items()}
             plain.notes.extend(map(str, saved["notes"]))
-            plain = replace(plain, embedded=Embedded.from_saved(saved.get("embedded", {})))
+            return replace(plain, embedded=Embedded.from_saved(saved.get("embedded", {})))
         except (ValueError, TypeError, KeyError, AttributeError, RecursionError, OverflowError):
             raise InputError(
                 "The network in this project is damaged.", advice="Open its file again."
             ) from None
-        return plain
 
 
 def parse_network(data: bytes, suffix: str = "") -> PlainNetwork:
@@ -135,11 +134,8 @@ def _json_entries(data: bytes) -> dict[str, Any]:
 
 
 def _json_entry(name: str, value: Any) -> Any:
-    if (
-        not isinstance(value, dict)
-        or name in ("user_pf_options", "std_types", "profiles")
-        or name.startswith("res_")
-    ):
+    is_no_table = name in ("user_pf_options", "std_types", "profiles") or name.startswith("res_")
+    if is_no_table or not isinstance(value, dict):
         return value
     try:
         if value.get("_class") in ("DataFrame", "GeoDataFrame"):
@@ -211,11 +207,8 @@ def sift_entries(entries: dict[str, Any], profiles: Mapping[str, Columns] | None
                 raise InputError(f"its table “{name}” is damaged.")
             plain.tables[name] = PlainTable([_whole_index(label, name) for label in frame.index], columns)
     for name in ("bus", "line"):
-        frames = (
-            frame
-            for frame in (entries[name], entries.get(f"{name}_geodata"))
-            if isinstance(frame, PlainTable)
-        )
+        geodata = entries.get(f"{name}_geodata")
+        frames = [entries[name], geodata] if isinstance(geodata, PlainTable) else [entries[name]]
         plain.shapes[name] = {index: points for frame in frames for index, points in _shapes(frame) if points}
     options = entries.get("user_pf_options")
     options = options if isinstance(options, dict) else {}

@@ -1,7 +1,9 @@
-"""This module holds series of load and generation at a regular step, and the built-in year of them."""
+"""This module holds regular series of load and generation, and gives the built-in ones and a network file's."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import cache
 from typing import NamedTuple
 
@@ -10,8 +12,10 @@ import numpy as np
 from cablelife import resources
 from cablelife.engine.days import new_year
 from cablelife.engine.errors import InputError
-from cablelife.engine.network.clock import Clock, time_text
+from cablelife.engine.network.clock import Clock, day_of, numbered_clock, time_text
 from cablelife.engine.network.columns import KINDS, PROFILES
+from cablelife.engine.network.embedded import PROFILED_TABLES
+from cablelife.engine.network.grid import Grid
 from cablelife.engine.network.model.gaps import GaplessSeries, without_gaps
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, percent, plain_duration
@@ -77,6 +81,39 @@ def built_in_profiles(load: str, pv: str, wind: str) -> Profiles:
     targets = {Target(kind, None, "factor"): column for column, kind in enumerate(KINDS)}
     values = np.column_stack([*series, np.ones(len(steps))])
     return Profiles(values, targets, new_year(2016) + steps / 96, 0.25, steps, SIMBENCH)
+
+
+def embedded_profiles(grid: Grid, source: Source, step_min: float | None = None) -> Profiles:
+    """Return the profiles of the network file `source`. `step_min` counts only where its steps have no times."""
+    embedded = grid.embedded
+    rows = {table: {index: row for row, index in enumerate(grid.indices[table])} for table in PROFILED_TABLES}
+    targets = {
+        Target(table, rows[table][index], quantity): place
+        for table, index, quantity, place in embedded.follows
+        if index in rows[table]
+    }
+    size, notes = min(map(len, embedded.series)), []
+    if size < max(map(len, embedded.series)):
+        fact = f"The file's profiles differ in length. The first {size:,} steps are used."
+        notes.append(Note.caution("uneven_profiles", fact))
+    clock = numbered_clock(np.arange(size), step_min)
+    with suppress(ValueError, OverflowError):
+        first, second = map(_parse_day, embedded.times)
+        if second > first:
+            clock = replace(clock, start_day=first, step_h=round(24 * (second - first), 6), notes=[])
+    series = [np.array(values[:size], float) for values in embedded.series]
+    return assemble_profiles(
+        series, targets, clock, replace(source, name=f"The profiles in {source.name}"), notes
+    )
+
+
+def _parse_day(text: str) -> float:
+    """Return the day number of a time in pandas' milliseconds, in SimBench's form or in ISO 8601."""
+    if text.isdecimal():
+        return int(text) / 86_400_000
+    return day_of(
+        datetime.strptime(text, "%d.%m.%Y %H:%M") if text[2:3] == "." else datetime.fromisoformat(text)
+    )
 
 
 def usual_load_factor() -> float:

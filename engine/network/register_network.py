@@ -12,7 +12,6 @@ import numpy as np
 import pandapower as pp
 
 from cablelife.engine.assets import columns as assets
-from cablelife.engine.assets.cells import texts_of
 from cablelife.engine.assets.register import Register, cable_register, read_register
 from cablelife.engine.assets.stations import Station, stations_by_key
 from cablelife.engine.errors import InputError, MissingInputError
@@ -22,6 +21,7 @@ from cablelife.engine.network.model.quiet import quietly
 from cablelife.engine.network.profiles import usual_load_factor
 from cablelife.engine.network.scada import logged_columns
 from cablelife.engine.network.settings import ListSettings
+from cablelife.engine.network.source import cables_with_ends
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, listing
 from cablelife.engine.project.context import Context
@@ -42,23 +42,20 @@ def network_from_register(context: Context) -> Grid:
     logged = list(logged_columns(scada)) if scada else []
     if not len(listed):
         listed = read_register(Table.of(assets.CABLES, {assets.CABLE.name: logged}))
-    in_service = sorted(
-        row for row in listed.rows_by_name.values() if math.isnan(listed.numbers(assets.REMOVED)[row])
-    )
-    listed.check_usable((listed.names[row] for row in in_service), assets.PEAK, assets.SYSTEM, assets.LENGTH)
-    ends = list(zip(texts_of(listed.table, assets.FROM), texts_of(listed.table, assets.TO), strict=True))
+    ends = cables_with_ends(listed)
+    listed.check_usable((listed.names[row] for row in ends), assets.PEAK, assets.SYSTEM, assets.LENGTH)
     known_stations = context.shared(stations_by_key)
     has_loads = any(station.peak_mw > 0 or station.mean_mw > 0 for station in known_stations.values())
-    if has_flow := has_loads and any(map(all, ends)):
+    if has_flow := has_loads and any(map(all, ends.values())):
         needed = "both end stations and a length"
-        rows = [row for row in in_service if all(ends[row]) and listed.length_km[row] > 0]
+        rows = [row for row in ends if all(ends[row]) and listed.length_km[row] > 0]
     else:
         needed, measured = "a peak load or logged currents", {listed.row_of(name) for name in logged}
-        rows = [row for row in in_service if row in measured or listed.numbers(assets.PEAK)[row] >= 0]
+        rows = [row for row in ends if row in measured or listed.numbers(assets.PEAK)[row] >= 0]
     if not rows:
         raise MissingInputError(f"No cable in the register has {needed}.", table=assets.CABLES.key)
     notes = []
-    if unusable := [listed.names[row] for row in sorted(set(in_service) - set(rows))]:
+    if unusable := [listed.names[row] for row in sorted(ends.keys() - rows)]:
         fact = f"Left out, for want of {needed}: {count(len(unusable), 'cable')} ({_quoted(unusable)})."
         notes.append(Note.caution("unusable_cables", fact))
     # A cable without both stations gets ends of its own, under names that no station can have.
@@ -66,17 +63,21 @@ def network_from_register(context: Context) -> Grid:
     spellings = {name_key(name): name for pair in pairs for name in pair}
     buses = {key: index for index, key in enumerate(spellings)}
     links = np.array([[buses[name_key(name)] for name in pair] for pair in pairs])
-    voltages_kv = _voltages_kv(listed, rows, links, form, notes, connected=has_flow)
+    given_kv, rated_kv = _voltages_kv(listed, rows, links, connected=has_flow)
+    if (unknown := np.isnan(given_kv)).any() and form.system_kv is None:
+        fact = (
+            f"The system voltage of {count(int(unknown.sum()), 'cable')} is not given. The type's rating is taken, "
+            f"or else {_USUAL_KV:g} kV."
+        )
+        notes.append(Note.caution("assumed_voltage", fact))
+    voltages_kv = np.where(unknown, form.system_kv or np.nan_to_num(rated_kv, nan=_USUAL_KV), given_kv)
     doubts: list[Note] = []
     with quietly():
-        net = _net_of_lines(
-            listed, rows, links, voltages_kv, [name.lstrip("\0") for name in spellings.values()]
-        )
+        net = _net_of_lines(listed, rows, links, voltages_kv, list(spellings.values()))
         if has_flow:
             notes += _add_supplies_and_loads(net, known_stations, buses, form.power_factor)
-            doubts += _topology_doubts(
-                net, [at.name for key, at in known_stations.items() if key not in buses]
-            )
+            without_cable = [station.name for key, station in known_stations.items() if key not in buses]
+            doubts += _topology_doubts(net, without_cable)
     tables = ("bus", "line", "switch", "load", "sgen", "storage", "gen")
     return Grid(
         net,
@@ -94,14 +95,10 @@ def _net_of_lines(
     listed: Register, rows: list[int], links: np.ndarray, voltages_kv: np.ndarray, bus_names: list[str]
 ) -> Any:
     """Return a pandapower network with these cables between the buses `links`, and a switch in each open one."""
-    net, bus_kv, names = (
-        copy.deepcopy(empty_network()),
-        np.zeros(len(bus_names)),
-        [listed.names[row] for row in rows],
-    )
+    net, bus_kv = copy.deepcopy(empty_network()), np.zeros(len(bus_names))
     bus_kv[links] = voltages_kv[:, None]
-    pp.create_buses(net, len(bus_names), bus_kv, name=bus_names)
-    lengths_km = np.nan_to_num(listed.length_km[rows])
+    pp.create_buses(net, len(bus_names), bus_kv, name=[name.lstrip("\0") for name in bus_names])
+    names, lengths_km = [listed.names[row] for row in rows], np.nan_to_num(listed.length_km[rows])
     pp.create_lines_from_parameters(
         net,
         links[:, 0],
@@ -121,15 +118,9 @@ def _net_of_lines(
 
 
 def _voltages_kv(
-    listed: Register,
-    rows: list[int],
-    links: np.ndarray,
-    form: ListSettings,
-    notes: list[Note],
-    *,
-    connected: bool,
-) -> np.ndarray:
-    """Return each cable's system voltage, and add to `notes` where that had to be assumed.
+    listed: Register, rows: list[int], links: np.ndarray, *, connected: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return each cable's system voltage and its type's rated voltage, each NaN where it is not known.
 
     Connected cables share the voltage that any of them gives. A type's rating is only an upper limit.
     """
@@ -143,13 +134,7 @@ def _voltages_kv(
                 rows[int(np.argmax(members & (given == odd_kv)))], message, assets.SYSTEM
             )
         given[members], rated[members] = levels[0][0] if levels else np.nan, np.fmin.reduce(rated[members])
-    if (unknown := np.isnan(given)).any() and form.system_kv is None:
-        fact = (
-            f"The system voltage of {count(int(unknown.sum()), 'cable')} is not given. The type's rating is taken, "
-            f"or else {_USUAL_KV:g} kV."
-        )
-        notes.append(Note.caution("assumed_voltage", fact))
-    return np.where(unknown, form.system_kv or np.nan_to_num(rated, nan=_USUAL_KV), given)
+    return given, rated
 
 
 def _add_supplies_and_loads(

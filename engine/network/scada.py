@@ -22,8 +22,6 @@ def logged_columns(table: Table) -> dict[str, tuple[TableColumn, float]]:
         unit = None if unit and unit[0].casefold() == " a" else unit
         name = header[: unit.start()] if unit else header
         if not SCADA.column(column.name) and column.kind == "number" and not name.endswith((")", "]")):
-            by_cable[_QUANTITY.sub("", name) or name] = (
-                column,
-                1000.0 if unit and (unit[1] or unit[2]) else 1.0,
-            )
+            to_amperes = 1000.0 if unit and (unit[1] or unit[2]) else 1.0
+            by_cable[_QUANTITY.sub("", name) or name] = column, to_amperes
     return by_cable

@@ -1,8 +1,6 @@
 """These settings describe a network study. Choices that need no new calculation have classes of their own."""
 
-from typing import Annotated, Literal
-
-from pydantic import Field
+from typing import Literal
 
 from cablelife.engine.assets.columns import CABLES
 from cablelife.engine.network.columns import PROFILES, SCENARIO, SCENARIOS
@@ -10,10 +8,9 @@ from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings, setting
 from cablelife.engine.tables.table import cell_text
 from cablelife.engine.thermal.library import type_choices
-from cablelife.engine.thermal.settings import InstallationSettings
+from cablelife.engine.thermal.settings import CalendarYear, InstallationSettings
 
 LOAD_SHAPES = {"rural": "Rural", "semiurb": "Semi-urban", "urban": "Urban", "comm": "Commercial"}
-Year = Annotated[int, Field(ge=1880, le=2200)]
 ALL_PAPER = "paper"
 """The choice of cable type that takes every line for a paper cable."""
 
@@ -170,7 +167,7 @@ class CableSettings(Settings):
             *type_choices(project),
         ],
     )
-    year_laid: Year | None = setting(
+    year_laid: CalendarYear | None = setting(
         None, "Year laid", "For every cable that has none of its own.", placeholder="unknown"
     )
     shared_trench: bool = setting(
@@ -192,7 +189,7 @@ class PlanSettings(Settings):
 
     key = "network.plan"
     heading = "Planning"
-    first_year: Year | None = setting(
+    first_year: CalendarYear | None = setting(
         None,
         "First year",
         "The year from which remaining life is counted.",

@@ -2,7 +2,8 @@
 
 import csv
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,8 @@ _PROFILES = {
     "storage": "StorageProfile",
 }
 _UNREAD_TABLES = ("Transformer3W", "Shunt")
+_PLANT_SUFFIXES = {"RES": "RES", "PowerPlant": "PP", "ExternalNet": "ExtNet"}
+"""What the columns of power end in, in each table of plants."""
 Row = dict[str, Any]
 
 
@@ -46,86 +49,59 @@ def read_folder(folder: Path) -> PlainNetwork:
     if not (folder / NODES).is_file():
         raise InputError(f"it is a folder with no {NODES}, so it is not in SimBench's format.")
     try:
-        entries: dict[str, Any] = {
-            name: _frame(rows) for name, rows in _tables(lambda name: _rows(folder, name))
-        }
+        entries = {name: _frame(rows) for name, rows in _tables(partial(_rows, folder)).items()}
         profiles = {key: _frame(_rows(folder, name)).columns for key, name in _PROFILES.items()}
     except (KeyError, TypeError, ValueError, csv.Error) as error:
         raise InputError(f"its SimBench tables lack a value, or have a bad one: {error}.") from None
     plain = sift_entries({**entries, "version": "3.0.0", "f_hz": 50.0}, profiles)
-    if left := [name for name in _UNREAD_TABLES if _rows(folder, name)]:
-        plain.embedded.unused += [f"SimBench table {name}" for name in left]
+    plain.embedded.unused += [f"SimBench table {name}" for name in _UNREAD_TABLES if _rows(folder, name)]
     return plain
 
 
-def _tables(read: Callable[[str], list[Row]]) -> Iterator[tuple[str, list[Row]]]:
-    nodes, places = (
-        read("Node"),
-        {row["id"]: [float(row["x"]), float(row["y"])] for row in read("Coordinates")},
-    )
+def _tables(read: Callable[[str], list[Row]]) -> dict[str, list[Row]]:
+    """Return the rows of each of pandapower's tables. `read` gives those of one of SimBench's."""
+    nodes = read("Node")
+    places = {row["id"]: [float(row["x"]), float(row["y"])] for row in read("Coordinates")}
     bus = {row["id"]: index for index, row in enumerate(nodes)}
-    yield (
-        "bus",
-        [{"name": row["id"], "vn_kv": float(row["vmR"]), "geo": places.get(row["coordID"])} for row in nodes],
-    )
-    types = {row["id"]: row for row in read("LineType")}
-    yield "line", [_line(row, types[row["type"]], bus) for row in read("Line")]
-    types = {row["id"]: row for row in read("TransformerType")}
-    yield "trafo", [_transformer(row, types[row["type"]], bus) for row in read("Transformer")]
-    yield (
-        "switch",
-        [
-            {
-                "name": row["id"],
-                "bus": bus[row["nodeA"]],
-                "element": bus[row["nodeB"]],
-                "et": "b",
-                "closed": float(row["cond"]) == 1,
-            }
-            for row in read("Switch")
-        ],
+    line_types, trafo_types = (
+        {row["id"]: row for row in read(f"{name}Type")} for name in ("Line", "Transformer")
     )
 
+    def node(row: Row) -> Row:
+        return {"name": row["id"], "vn_kv": float(row["vmR"]), "geo": places.get(row["coordID"])}
+
+    def switch(row: Row) -> Row:
+        ends = {"bus": bus[row["nodeA"]], "element": bus[row["nodeB"]]}
+        return {"name": row["id"], **ends, "et": "b", "closed": float(row["cond"]) == 1}
+
     def element(row: Row, suffix: str) -> Row:
+        kind = {"type": row.get("type"), "profile": row.get("profile")}
         powers = {"p_mw": float(row[f"p{suffix}"] or 0), "q_mvar": float(row[f"q{suffix}"] or 0)}
-        return {
-            "name": row["id"],
-            "bus": bus[row["node"]],
-            "type": row.get("type"),
-            "profile": row.get("profile"),
-            **powers,
-        }
+        return {"name": row["id"], "bus": bus[row["node"]], **kind, **powers}
 
     def set_voltage(row: Row) -> Row:
         return {"vm_pu": float(nodes[bus[row["node"]]]["vmSetp"])}
 
-    plants = [
-        (row, suffix)
-        for name, suffix in (("RES", "RES"), ("PowerPlant", "PP"), ("ExternalNet", "ExtNet"))
-        for row in read(name)
-    ]
+    def external_grid(row: Row) -> Row:
+        angle = float(nodes[bus[row["node"]]]["vaSetp"] or 0)
+        return {"name": row["id"], "bus": bus[row["node"]], "va_degree": angle, **set_voltage(row)}
+
+    plants = [(row, suffix) for name, suffix in _PLANT_SUFFIXES.items() for row in read(name)]
     if odd := {row["calc_type"] for row, _ in plants} - {"pq", "pvm", "vavm"}:
         raise ValueError(f"the calculation type {odd.pop()} is not read")
-    yield "load", [element(row, "Load") for row in read("Load")]
-    yield "storage", [element(row, "Stor") for row in read("Storage")]
-    yield "sgen", [element(row, suffix) for row, suffix in plants if row["calc_type"] == "pq"]
-    yield (
-        "gen",
-        [element(row, suffix) | set_voltage(row) for row, suffix in plants if row["calc_type"] == "pvm"],
-    )
-    yield (
-        "ext_grid",
-        [
-            {
-                "name": row["id"],
-                "bus": bus[row["node"]],
-                "va_degree": float(nodes[bus[row["node"]]]["vaSetp"] or 0),
-                **set_voltage(row),
-            }
-            for row, _ in plants
-            if row["calc_type"] == "vavm"
+    return {
+        "bus": list(map(node, nodes)),
+        "line": [_line(row, line_types[row["type"]], bus) for row in read("Line")],
+        "trafo": [_transformer(row, trafo_types[row["type"]], bus) for row in read("Transformer")],
+        "switch": list(map(switch, read("Switch"))),
+        "load": [element(row, "Load") for row in read("Load")],
+        "storage": [element(row, "Stor") for row in read("Storage")],
+        "sgen": [element(row, suffix) for row, suffix in plants if row["calc_type"] == "pq"],
+        "gen": [
+            element(row, suffix) | set_voltage(row) for row, suffix in plants if row["calc_type"] == "pvm"
         ],
-    )
+        "ext_grid": [external_grid(row) for row, _ in plants if row["calc_type"] == "vavm"],
+    }
 
 
 def _line(row: Row, kind: Row, bus: dict[str, int]) -> Row:
@@ -146,13 +122,8 @@ def _line(row: Row, kind: Row, bus: dict[str, int]) -> Row:
 
 def _transformer(row: Row, kind: Row, bus: dict[str, int]) -> Row:
     names = {"sn_mva": "sR", "vn_hv_kv": "vmHV", "vn_lv_kv": "vmLV", "vk_percent": "vmImp", "pfe_kw": "pFe"}
-    names |= {
-        "i0_percent": "iNoLoad",
-        "shift_degree": "va0",
-        "tap_step_percent": "dVm",
-        "tap_step_degree": "dVa",
-    }
-    names |= {"tap_neutral": "tapNeutr", "tap_min": "tapMin", "tap_max": "tapMax"}
+    names |= {"i0_percent": "iNoLoad", "shift_degree": "va0", "tap_step_percent": "dVm"}
+    names |= {"tap_step_degree": "dVa", "tap_neutral": "tapNeutr", "tap_min": "tapMin", "tap_max": "tapMax"}
     return {
         "name": row["id"],
         "hv_bus": bus[row["nodeHV"]],

@@ -1,11 +1,16 @@
 """This module gives a project's network: a built-in one, the user's file, or one made from the cable register."""
 
+import math
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from cablelife.engine.assets import columns as assets
+from cablelife.engine.assets.cells import texts_of
+from cablelife.engine.assets.register import Register
 from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.network.columns import SCADA
+from cablelife.engine.network.model.quiet import quietly
+from cablelife.engine.network.pandapower_file import NotANetworkError, PlainNetwork, parse_network
 from cablelife.engine.network.settings import ListSettings, has_network_file
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
@@ -60,6 +65,13 @@ def has_network(project: Project) -> bool:
     return has_network_file(project) or listed or SCADA.key in project.tables
 
 
+def cables_with_ends(listed: Register) -> dict[int, tuple[str, str]]:
+    """Return the two end stations of each cable in service, by its row in the register. An unknown end is empty."""
+    ends = list(zip(texts_of(listed.table, assets.FROM), texts_of(listed.table, assets.TO), strict=True))
+    removed = listed.numbers(assets.REMOVED)
+    return {row: ends[row] for row in sorted(listed.rows_by_name.values()) if math.isnan(removed[row])}
+
+
 def open_network(project: Project, path: Path) -> Project:
     """Return the project with the network in a pandapower file, or in SimBench's folder or its table of nodes.
 
@@ -69,7 +81,6 @@ def open_network(project: Project, path: Path) -> Project:
 
     from cablelife.engine.network import simbench
     from cablelife.engine.network.grid import build_grid
-    from cablelife.engine.network.pandapower_file import NotANetworkError, parse_network
 
     path = path.parent if path.name == simbench.NODES else path
     refusal = f"“{path.name}” cannot be used as a network:"
@@ -119,10 +130,12 @@ def _stored_grid(context: Context) -> "Grid":
     stored = context.settings(StoredNetwork)
     context.progress(0, "Loading the network")
     from cablelife.engine.network.grid import build_grid
-    from cablelife.engine.network.pandapower_file import PlainNetwork
 
     if stored.built_in:
-        return _oberrhein() if stored.built_in == "oberrhein" else _cigre()
+        grid = build_grid(parse_network(_built_in_json(stored.built_in)))
+        if stored.built_in == "oberrhein":
+            _set_oberrhein_case(grid.net)
+        return grid
     plain = PlainNetwork.from_text(stored.content)
     try:
         return build_grid(plain)
@@ -130,31 +143,19 @@ def _stored_grid(context: Context) -> "Grid":
         raise InputError(f"The project's network cannot be used: {error.fact}", advice=error.advice) from None
 
 
-def _oberrhein() -> "Grid":
+def _built_in_json(name: str) -> bytes:
     import pandapower
 
-    from cablelife.engine.network.grid import build_grid
-    from cablelife.engine.network.pandapower_file import parse_network
+    if name == "oberrhein":
+        return (Path(pandapower.__file__).parent / "networks" / "mv_oberrhein.json").read_bytes()
+    from pandapower.networks.cigre_networks import create_cigre_network_mv
 
-    grid = build_grid(
-        parse_network((Path(pandapower.__file__).parent / "networks" / "mv_oberrhein.json").read_bytes())
-    )
-    net = grid.net
-    # pandapower's high-load case, but with the PV of its generation case, since the profiles decide when it runs.
+    with quietly():
+        return str(pandapower.to_json(create_cigre_network_mv(with_der="pv_wind"))).encode()
+
+
+def _set_oberrhein_case(net: Any) -> None:
+    """Set pandapower's high-load case, with the PV of its generation case, since the profiles decide when it runs."""
     net.load["q_mvar"] = net.load.p_mw * (1 / 0.98**2 - 1) ** 0.5
     net.load["scaling"], net.sgen["scaling"], net.sgen["q_mvar"] = 0.6, 0.8, 0.0
     net.trafo["tap_pos"] = [-2.0, -3.0]
-    return grid
-
-
-def _cigre() -> "Grid":
-    from pandapower import to_json
-    from pandapower.networks.cigre_networks import create_cigre_network_mv
-
-    from cablelife.engine.network.grid import build_grid
-    from cablelife.engine.network.model.quiet import quietly
-    from cablelife.engine.network.pandapower_file import parse_network
-
-    with quietly():
-        text = to_json(create_cigre_network_mv(with_der="pv_wind"))
-    return build_grid(parse_network(text.encode()))

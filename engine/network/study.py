@@ -1,21 +1,18 @@
 """This module gathers a project's network, profiles and cables, and keeps the years calculated from them."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from cablelife.engine.network import columns as col
 from cablelife.engine.network.cables import NetworkCable, NetworkCables, network_cables
-from cablelife.engine.network.embedded_profiles import embedded_profiles
 from cablelife.engine.network.grid import Grid
-from cablelife.engine.network.loading import load_network
-from cablelife.engine.network.logged_profiles import with_logged_currents
+from cablelife.engine.network.loading import LoadedNetwork, load_network
 from cablelife.engine.network.model.power_flow import MOST_CONTROLLED_STEPS
-from cablelife.engine.network.profiles import SIMBENCH, Profiles, built_in_profiles
+from cablelife.engine.network.profiles import SIMBENCH, Profiles, built_in_profiles, embedded_profiles
 from cablelife.engine.network.register_network import with_resistances
 from cablelife.engine.network.scenarios import Case, Scenario, read_scenarios
-from cablelife.engine.network.settings import LOAD_SHAPES, ProfileSettings, ViewSettings
+from cablelife.engine.network.settings import LOAD_SHAPES, ProfileSettings
 from cablelife.engine.network.source import StoredNetwork, is_from_file, network
-from cablelife.engine.network.table_profiles import table_profiles
+from cablelife.engine.network.table_profiles import table_profiles, with_logged_currents
 from cablelife.engine.network.year import Year, run_year
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count
@@ -61,18 +58,16 @@ class Study:
         if year is None:
             if len(self._years) >= _MOST_YEARS_KEPT:
                 self._years.clear()
-            year = self._years[case] = self._run(case, self.cables.items, progress, title)
+            year = run_year(self._loaded(case), self.cables.items, self.ageing, progress, title=title)
+            self._years[case] = year
         return year
 
     def year_sized_by_resistance(self, case: Case, progress: Progress) -> Year:
         """Return the year of the cables whose given type does not match their resistance, as the size that does."""
         if case not in self._resized_years:
-            resized = [
-                replace(cable, circuit=cable.circuit_by_resistance)
-                for cable in self.cables.items
-                if cable.circuit_by_resistance
-            ]
-            self._resized_years[case] = self._run(case, resized, progress)
+            circuits = ((cable, cable.circuit_by_resistance) for cable in self.cables.items)
+            resized = [replace(cable, circuit=circuit) for cable, circuit in circuits if circuit]
+            self._resized_years[case] = run_year(self._loaded(case), resized, self.ageing, progress)
         return self._resized_years[case]
 
     def year_with_steps(self, cable: NetworkCable, case: Case, progress: Progress) -> Year:
@@ -80,21 +75,10 @@ class Study:
 
         Solving the year again takes about a second; keeping every step of every line could take gigabytes.
         """
-        return self._run(case, [cable], progress, keep_steps=True)
+        return run_year(self._loaded(case), [cable], self.ageing, progress, keep_steps=True)
 
-    def _run(
-        self,
-        case: Case,
-        chosen: Sequence[NetworkCable],
-        progress: Progress,
-        title: str = "",
-        *,
-        keep_steps: bool = False,
-    ) -> Year:
-        loaded = load_network(self.grid, self.profiles, case, self.unmarked_kind)
-        return run_year(
-            loaded, self.profiles, chosen, self.ageing, progress, title=title, keep_steps=keep_steps
-        )
+    def _loaded(self, case: Case) -> LoadedNetwork:
+        return load_network(self.grid, self.profiles, case, self.unmarked_kind)
 
 
 def _network_source(context: Context) -> Source:
@@ -116,9 +100,8 @@ def _chosen_profiles(context: Context) -> Profiles:
     if logged := context.optional_table(col.SCADA):
         profiles = with_logged_currents(profiles, logged, grid, chosen.step_min)
         lines = sum(target.table == "line" for target in profiles.targets)
-        notes.append(
-            Note.caution("logged_currents", f"Logged currents are used for {count(lines, 'cable')}.")
-        )
+        fact = f"Logged currents are used for {count(lines, 'cable')}."
+        notes.append(Note.caution("logged_currents", fact))
         uses_load_shape = uses_load_shape and lines < len(grid.net.line)
     if uses_load_shape:
         fact = f"Peak loads are spread over the year by SimBench's {LOAD_SHAPES[chosen.load].lower()} load shape."
@@ -141,9 +124,3 @@ def scenarios(context: Context) -> list[Scenario]:
     """Return the project's scenarios. Without a table of them, the only one is the network as it is."""
     table, additions = context.optional_table(col.SCENARIOS), context.optional_table(col.ADDITIONS)
     return read_scenarios(table, additions, context.shared(network))
-
-
-def chosen_scenario(context: Context) -> Scenario:
-    """Return the scenario to show, or the first if the chosen one is gone. Every result names its scenario."""
-    listed, name = context.shared(scenarios), context.settings(ViewSettings).scenario
-    return next((scenario for scenario in listed if scenario.name == name), listed[0])

@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate
-from cablelife.engine.network.cables import NetworkCable
+from cablelife.engine.network.cables import NetworkCable, counted
 from cablelife.engine.network.clock import time_text
 from cablelife.engine.network.loading import LoadedNetwork
 from cablelife.engine.network.model.heating_run import heated_chunks
 from cablelife.engine.network.model.power_flow import FlowSummary, Obstacle, PowerFlow, with_flow
-from cablelife.engine.network.profiles import Profiles
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, listing, percent, plain_number
 from cablelife.engine.progress import Progress
@@ -40,7 +40,6 @@ class Year:
 
 def run_year(
     loaded: LoadedNetwork,
-    profiles: Profiles,
     cables: Sequence[NetworkCable],
     ageing: AgeingSettings,
     progress: Progress,
@@ -49,7 +48,7 @@ def run_year(
     keep_steps: bool = False,
 ) -> Year:
     """Return the year of these cables in a loaded network. `title` names the year in the progress messages."""
-    rows = [cable.row for cable in cables]
+    profiles, rows = loaded.profiles, [cable.row for cable in cables]
 
     def work(flow: PowerFlow) -> Year:
         doing = f"{title}: currents and temperatures" if title else "Currents and temperatures"
@@ -65,10 +64,8 @@ def run_year(
             if keep_steps:
                 kept.append((chunk.currents_a, chunk.temperatures_c))
         currents_a, temperatures_c = map(np.vstack, zip(*kept, strict=True)) if kept else (None, None)
-        life_used = tally.life_used_per_year()
-        return Year(
-            flow.energised, peak_a, tally, life_used, np.concatenate(unsolved), currents_a, temperatures_c
-        )
+        life_used, gaps = tally.life_used_per_year(), np.concatenate(unsolved)
+        return Year(flow.energised, peak_a, tally, life_used, gaps, currents_a, temperatures_c)
 
     year, flow = with_flow(loaded.net, loaded.power, work)
     if len(year.unsolved) == len(profiles.days):
@@ -76,7 +73,7 @@ def run_year(
             "The power flow converges at no step: the load or generation is beyond what the network can carry.",
             advice="Check the factors and the units of the profiles.",
         )
-    return replace(year, flow=flow, notes=[*_notes(year, flow, profiles, cables), *loaded.notes])
+    return replace(year, flow=flow, notes=[*_notes(year, flow, profiles.days, cables), *loaded.notes])
 
 
 def step_by_step_note(obstacle: Obstacle) -> Note:
@@ -99,30 +96,27 @@ def _dead(circuit: Circuit) -> Circuit:
     return replace(circuit, installation=replace(circuit.installation, voltage_kv=0))
 
 
-def _notes(
-    year: Year, flow: FlowSummary, profiles: Profiles, cables: Sequence[NetworkCable]
-) -> Iterator[Note]:
+def _notes(year: Year, flow: FlowSummary, days: np.ndarray, cables: Sequence[NetworkCable]) -> Iterator[Note]:
     if len(year.unsolved):
-        share = percent(len(year.unsolved) / len(profiles.days), 2)
+        share = percent(len(year.unsolved) / len(days), 2)
         yield Note.caution(
             "unsolved_steps",
             f"The power flow does not converge at {count(len(year.unsolved), 'step')} ({share}), first at "
-            f"{time_text(profiles.days[year.unsolved[0]])}. Such steps are left out of peaks and ageing. They are "
+            f"{time_text(days[year.unsolved[0]])}. Such steps are left out of peaks and ageing. They are "
             "likely the heaviest, so the results may be far too favourable.",
         )
     overheated = year.tally.overheated
-    if hot := [cables[place].label for place in np.flatnonzero(overheated).tolist()]:
+    if hot := [cable.label for cable in compress(cables, overheated)]:
         yield Note.caution(
             "overheated",
             f"The conductor of {listing(hot, 4)} would pass {CEILING_C:g} °C, which destroys a cable. Temperatures "
             "are cut off there.",
         )
-    above_limit = (year.tally.above_limit_h > 0) & ~overheated
-    if warm := [cables[place].label for place in np.flatnonzero(above_limit).tolist()]:
+    if warm := list(compress(cables, (year.tally.above_limit_h > 0) & ~overheated)):
         yield Note.caution(
             "above_limit",
-            f"Above the temperature limit at times: {count(len(warm), 'cable')} ({listing(warm, 4)}). Such heat can "
-            "dry the soil and harm joints and insulation far sooner than the ageing law says.",
+            f"Above the temperature limit at times: {counted(warm, 4)}. Such heat can dry the soil and harm "
+            "joints and insulation far sooner than the ageing law says.",
         )
     if flow.unsupplied_mw > 0:
         yield Note.caution(
@@ -136,9 +130,7 @@ def _notes(
             f"At the heaviest step the voltages run from {percent(low)} to {percent(high)} of nominal. A real "
             "network would be regulated or reinforced first.",
         )
-    if dead := [cable.label for cable in cables if not year.energised[cable.row]]:
-        yield Note.caution(
-            "not_energised", f"Not energised: {count(len(dead), 'cable')} ({listing(dead, 4)})."
-        )
+    if dead := [cable for cable in cables if not year.energised[cable.row]]:
+        yield Note.caution("not_energised", f"Not energised: {counted(dead, 4)}.")
     if flow.obstacle:
         yield step_by_step_note(flow.obstacle)

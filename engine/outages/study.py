@@ -1,5 +1,6 @@
 """This module gives the customers, hours and energy that one fault on each line costs, and the network's indices."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,20 +49,16 @@ def outages(context: Context) -> Outages:
     return Outages(wired, effects.interrupted[:lines, 0], hours, energy_mwh, all_customers, notes)
 
 
-def _topology_notes(wired: Wiring, effects: FaultEffects) -> list[Note]:
-    notes = []
+def _topology_notes(wired: Wiring, effects: FaultEffects) -> Iterator[Note]:
     if effects.loops:
-        fact = (
+        yield Note.caution(
+            "meshed",
             f"The network is run meshed, with {count(effects.loops, 'closed loop')}. There a fault trips the nearest "
-            "protection on every side, and whoever still has a path to a supply stays on."
+            "protection on every side, and whoever still has a path to a supply stays on.",
         )
-        notes.append(Note.caution("meshed", fact))
     unsupplied = np.flatnonzero(~effects.supplied & wired.graph.loads.any(axis=1)).tolist()
     if names := [f"“{wired.node_names[node]}”" for node in unsupplied]:
-        notes.append(
-            Note.caution("cut_off", f"Cut off from every supply, and not counted: {listing(names, 5)}.")
-        )
-    return notes
+        yield Note.caution("cut_off", f"Cut off from every supply, and not counted: {listing(names, 5)}.")
 
 
 def line_fault_rates(context: Context, forecast: np.ndarray | None = None) -> tuple[np.ndarray, list[Note]]:

@@ -6,11 +6,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cablelife.engine.assets import columns as assets
-from cablelife.engine.assets.cells import texts_of
 from cablelife.engine.assets.register import Register, cable_register
 from cablelife.engine.assets.stations import Station, stations_by_key
 from cablelife.engine.errors import InputError, MissingInputError
-from cablelife.engine.network.source import is_from_file, network
+from cablelife.engine.network.source import cables_with_ends, is_from_file, network
 from cablelife.engine.notes import Note
 from cablelife.engine.outages.model.graph import OPEN, PLAIN, PROTECTION, SWITCH, Graph, connected_parts
 from cablelife.engine.phrases import count, listing
@@ -59,11 +58,8 @@ def _end_links(ends: np.ndarray) -> np.ndarray:
 
 
 def _register_wiring(listed: Register, known_stations: dict[str, Station]) -> Wiring:
-    ends = list(zip(texts_of(listed.table, assets.FROM), texts_of(listed.table, assets.TO), strict=True))
-    in_service = sorted(
-        row for row in listed.rows_by_name.values() if np.isnan(listed.numbers(assets.REMOVED)[row])
-    )
-    rows = [row for row in in_service if all(ends[row])]
+    ends = cables_with_ends(listed)
+    rows = [row for row in ends if all(ends[row])]
     if not rows or not known_stations:
         raise MissingInputError(
             "Outage figures need a network, or each cable's two end stations and a table of stations with "
@@ -79,7 +75,7 @@ def _register_wiring(listed: Register, known_stations: dict[str, Station]) -> Wi
     if not len(supplies):
         raise InputError("No station is marked as a supply.", table=assets.STATIONS.key)
     notes = []
-    if loose := [f"“{listed.names[row]}”" for row in in_service if not all(ends[row])]:
+    if loose := [f"“{listed.names[row]}”" for row in ends if not all(ends[row])]:
         notes.append(
             Note.caution("no_end_station", f"Left out, for want of an end station: {listing(loose, 5)}.")
         )
@@ -135,13 +131,11 @@ def _network_wiring(grid: "Grid", listed: Register, known_stations: dict[str, St
     links, devices = _network_links(net, supplies, notes)
     live = ~np.isin(links, lines + np.flatnonzero(~net.bus.in_service.to_numpy(bool))).any(axis=1)
     loads = np.vstack([np.zeros((lines, 2)), _bus_loads(grid, known_stations, notes)])
-    names, bus_names = (
-        [
-            name or f"{table} {index}"
-            for name, index in zip(grid.names(table), grid.indices[table], strict=True)
-        ]
-        for table in ("line", "bus")
-    )
+
+    def labels(table: str) -> list[str]:
+        return [name or f"{table} {grid.indices[table][row]}" for row, name in enumerate(grid.names(table))]
+
+    names = labels("line")
     rows = np.array([listed.row_of(name) for name in names], int)
 
     def register_or_file(column: Column) -> np.ndarray:
@@ -155,7 +149,7 @@ def _network_wiring(grid: "Grid", listed: Register, known_stations: dict[str, St
         net.line.length_km.to_numpy(float),
         register_or_file(assets.FAULT_RATE),
         register_or_file(assets.REPAIR),
-        [*names, *bus_names],
+        [*names, *labels("bus")],
         notes,
     )
 
@@ -163,10 +157,8 @@ def _network_wiring(grid: "Grid", listed: Register, known_stations: dict[str, St
 def _network_links(net: Any, supplies: np.ndarray, notes: list[Note]) -> tuple[np.ndarray, np.ndarray]:
     """Return all links of a network and their devices, and add to `notes` what had to be assumed."""
     lines = len(net.line)
-    links, devices = (
-        _end_links(lines + net.line[["from_bus", "to_bus"]].to_numpy(int)),
-        np.full(2 * lines, PLAIN),
-    )
+    links = _end_links(lines + net.line[["from_bus", "to_bus"]].to_numpy(int))
+    devices = np.full(2 * lines, PLAIN)
     protects = net.switch["type"].astype(str).str.casefold().isin(["cb", "fuse"])
     switch_devices = np.where(net.switch.closed, np.where(protects, PROTECTION, SWITCH), OPEN)
     on_line = (net.switch.et == "l").to_numpy()
@@ -179,9 +171,7 @@ def _network_links(net: Any, supplies: np.ndarray, notes: list[Note]) -> tuple[n
             devices = np.maximum(devices, SWITCH)
             notes.append(_NO_SWITCHES)
         part = connected_parts(lines + len(net.bus), lines + bus_links[bus_devices != OPEN])
-        low_sides = lines + np.concatenate([net.trafo.lv_bus, net.trafo3w.mv_bus, net.trafo3w.lv_bus]).astype(
-            int
-        )
+        low_sides = lines + np.concatenate([net.trafo.lv_bus, net.trafo3w.mv_bus, net.trafo3w.lv_bus])
         # A station's own transformer feeds no feeder of the same voltage.
         heads = np.isin(part[links[:, 1]], part[supplies]) | np.isin(links[:, 1], low_sides)
         devices[heads] = np.maximum(devices[heads], PROTECTION)

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.project.model import Project
-from cablelife.engine.project.settings import Input, Settings, setting
+from cablelife.engine.project.settings import Settings, setting
 from cablelife.engine.thermal.model.ageing import AgeingLaw, LawName, years_until_used_up
 from cablelife.engine.thermal.model.cable import INSULATIONS, Insulation
 
@@ -39,7 +39,8 @@ def _uses(insulation: Insulation, law: LawName) -> Callable[[Project], bool]:
     return lambda project: project.settings(AgeingSettings).law(insulation).name == law
 
 
-def _law_input(insulation: Insulation, what: str, law: LawName = "montsinger") -> Input:
+def _law_setting(default: Any, insulation: Insulation, what: str, law: LawName = "montsinger") -> Any:
+    """Return the form's field for one part of an insulation's law. A constant shows only while its law is chosen."""
     name = "Paper" if insulation == "paper" else INSULATIONS[insulation]
     origin, shown = f"The default is {DEFAULT_ORIGINS[insulation, law]}.", _uses(insulation, law)
     constant, meaning = {
@@ -47,20 +48,17 @@ def _law_input(insulation: Insulation, what: str, law: LawName = "montsinger") -
         "arrhenius": ("constant B", "The activation energy over Boltzmann's constant."),
     }[law]
     assumed = "The default is an assumption."
+    beyond = "Beyond it the ageing law does not hold, and no life is given."
     inputs: dict[str, tuple[str, str, dict[str, Any]]] = {
         "law": ("law", "How the rate of ageing rises with temperature.", {"labels": LAW_NAMES}),
         "life": ("life", f"At the reference temperature, held constantly. {assumed}", {"unit": "years"}),
         "reference": ("reference", f"The temperature at which that life holds. {assumed}", {"unit": "°C"}),
-        "emergency": (
-            "emergency",
-            f"Beyond it the ageing law does not hold, and no life is given. {assumed}",
-            {"unit": "°C"},
-        ),
+        "emergency": ("emergency", f"{beyond} {assumed}", {"unit": "°C"}),
         "constant": (constant, f"{meaning} {origin}", {"unit": "K", "shown": shown}),
         "range": ("range", f"The lowest and highest {constant} to allow for.", {"unit": "K", "shown": shown}),
     }
     label, text, more = inputs[what]
-    return Input(f"{name}: {label}", text, expert=True, **more)
+    return setting(default, f"{name}: {label}", text, expert=True, **more)
 
 
 class AgeingSettings(Settings):
@@ -96,33 +94,30 @@ class AgeingSettings(Settings):
         le=0.9,
         expert=True,
     )
-    paper_law: Annotated[LawName, _law_input("paper", "law")] = "montsinger"
-    paper_life_years: Annotated[Years, _law_input("paper", "life")] = 40
-    paper_reference_c: Annotated[Reference, _law_input("paper", "reference")] = 65
-    paper_halving_k: Annotated[Halving, _law_input("paper", "constant")] = 8
-    paper_halving_range_k: Annotated[Halvings, _law_input("paper", "range")] = (6, 10)
-    paper_activation_k: Annotated[Activation, _law_input("paper", "constant", "arrhenius")] = 9900
-    paper_activation_range_k: Annotated[Activations, _law_input("paper", "range", "arrhenius")] = (
-        7900,
-        13_200,
-    )
-    xlpe_law: Annotated[LawName, _law_input("xlpe", "law")] = "arrhenius"
-    xlpe_life_years: Annotated[Years, _law_input("xlpe", "life")] = 40
-    xlpe_reference_c: Annotated[Reference, _law_input("xlpe", "reference")] = 90
-    xlpe_halving_k: Annotated[Halving, _law_input("xlpe", "constant")] = 7.4
-    xlpe_halving_range_k: Annotated[Halvings, _law_input("xlpe", "range")] = (6.1, 9.2)
-    xlpe_activation_k: Annotated[Activation, _law_input("xlpe", "constant", "arrhenius")] = 12_430
-    xlpe_activation_range_k: Annotated[Activations, _law_input("xlpe", "range", "arrhenius")] = (9900, 14_900)
-    pvc_law: Annotated[LawName, _law_input("pvc", "law")] = "montsinger"
-    pvc_life_years: Annotated[Years, _law_input("pvc", "life")] = 40
-    pvc_reference_c: Annotated[Reference, _law_input("pvc", "reference")] = 70
-    pvc_halving_k: Annotated[Halving, _law_input("pvc", "constant")] = 10
-    pvc_halving_range_k: Annotated[Halvings, _law_input("pvc", "range")] = (8, 12)
-    pvc_activation_k: Annotated[Activation, _law_input("pvc", "constant", "arrhenius")] = 8200
-    pvc_activation_range_k: Annotated[Activations, _law_input("pvc", "range", "arrhenius")] = (6800, 10_200)
-    paper_emergency_c: Annotated[Reference, _law_input("paper", "emergency")] = 100
-    xlpe_emergency_c: Annotated[Reference, _law_input("xlpe", "emergency")] = 130
-    pvc_emergency_c: Annotated[Reference, _law_input("pvc", "emergency")] = 95
+    paper_law: LawName = _law_setting("montsinger", "paper", "law")
+    paper_life_years: Years = _law_setting(40, "paper", "life")
+    paper_reference_c: Reference = _law_setting(65, "paper", "reference")
+    paper_halving_k: Halving = _law_setting(8, "paper", "constant")
+    paper_halving_range_k: Halvings = _law_setting((6, 10), "paper", "range")
+    paper_activation_k: Activation = _law_setting(9900, "paper", "constant", "arrhenius")
+    paper_activation_range_k: Activations = _law_setting((7900, 13_200), "paper", "range", "arrhenius")
+    xlpe_law: LawName = _law_setting("arrhenius", "xlpe", "law")
+    xlpe_life_years: Years = _law_setting(40, "xlpe", "life")
+    xlpe_reference_c: Reference = _law_setting(90, "xlpe", "reference")
+    xlpe_halving_k: Halving = _law_setting(7.4, "xlpe", "constant")
+    xlpe_halving_range_k: Halvings = _law_setting((6.1, 9.2), "xlpe", "range")
+    xlpe_activation_k: Activation = _law_setting(12_430, "xlpe", "constant", "arrhenius")
+    xlpe_activation_range_k: Activations = _law_setting((9900, 14_900), "xlpe", "range", "arrhenius")
+    pvc_law: LawName = _law_setting("montsinger", "pvc", "law")
+    pvc_life_years: Years = _law_setting(40, "pvc", "life")
+    pvc_reference_c: Reference = _law_setting(70, "pvc", "reference")
+    pvc_halving_k: Halving = _law_setting(10, "pvc", "constant")
+    pvc_halving_range_k: Halvings = _law_setting((8, 12), "pvc", "range")
+    pvc_activation_k: Activation = _law_setting(8200, "pvc", "constant", "arrhenius")
+    pvc_activation_range_k: Activations = _law_setting((6800, 10_200), "pvc", "range", "arrhenius")
+    paper_emergency_c: Reference = _law_setting(100, "paper", "emergency")
+    xlpe_emergency_c: Reference = _law_setting(130, "xlpe", "emergency")
+    pvc_emergency_c: Reference = _law_setting(95, "pvc", "emergency")
 
     def emergency_c(self, insulation: Insulation) -> float:
         """Return the temperature beyond which an insulation's ageing law does not hold."""
@@ -133,10 +128,7 @@ class AgeingSettings(Settings):
         name = getattr(self, f"{insulation}_law")
         stem = f"{insulation}_{'halving' if name == 'montsinger' else 'activation'}"
         values = (getattr(self, f"{stem}_k"), *getattr(self, f"{stem}_range_k"))
-        life, reference = (
-            getattr(self, f"{insulation}_life_years"),
-            getattr(self, f"{insulation}_reference_c"),
-        )
+        life, reference = (getattr(self, f"{insulation}_{part}") for part in ("life_years", "reference_c"))
         return AgeingLaw(name, life, reference, (values[0], min(values), max(values)))
 
 
@@ -150,8 +142,6 @@ class RemainingLife:
     years: Estimate
     """The time from the start of `from_year`. Beyond the horizon a value is infinite and a bound is None."""
     from_year: int
-    used_before: float
-    """The share of life that past service is taken to have used."""
     assumption: str
     """The sentence that says how past service was counted."""
     horizon_years: float
@@ -195,21 +185,25 @@ def remaining_life(
     insulation: Insulation,
     settings: AgeingSettings,
     year_laid: float | None = None,
+    past_rate: Estimate | None = None,
 ) -> RemainingLife:
     """Return the thermal life that is left by Miner's sum, from the share used in one or more calendar years.
 
-    Between the years given the rate changes geometrically; after the last it stays as it is.
+    Between the years given the rate changes geometrically; after the last it stays as it is. `past_rate` is the
+    share used a year in the network as it is, which a scenario takes for a past service of a year or more.
     """
     years = sorted(used_per_year)
-    rates = np.array(
-        [[e.value, e.lower or 0.0, e.upper or e.value] for e in map(used_per_year.__getitem__, years)]
-    )
+    shares = [past_rate or used_per_year[years[0]], *(used_per_year[year] for year in years)]
+    rates = np.array([[share.value, share.lower or 0.0, share.upper or share.value] for share in shares])
     if not np.isfinite(rates).all():
         raise ValueError("The life used per year is unknown, so no remaining life follows from it.")
     age = 0.0 if year_laid is None else max(years[0] - year_laid, 0.0)
     law = settings.law(insulation)
+    as_studied = rates[1], f"as fast as in {years[0]}"
+    if past_rate and age >= 1:
+        as_studied = rates[0], "as in the network as it is, without this scenario"
     past_rates, how = {
-        "as_studied": (rates[0], f"as fast as in {years[0]}"),
+        "as_studied": as_studied,
         "at_reference": (
             1 / (law.life_years * (1 + settings.life_doubt * np.array([0, 1, -1]))),
             f"as at a constant {law.reference_c:g} °C",
@@ -217,8 +211,8 @@ def remaining_life(
         "none": (np.zeros(3), "not at all"),
     }[settings.past_service]
     left = [
-        years_until_used_up(years, rate, age * past_rate, settings.horizon_years)
-        for rate, past_rate in zip(rates.T, past_rates, strict=True)
+        years_until_used_up(years, ahead, age * before, settings.horizon_years)
+        for ahead, before in zip(rates[1:].T, past_rates, strict=True)
     ]
     lower, upper = (None if math.isinf(end) else end for end in (min(left), max(left)))
     assumption = (
@@ -226,7 +220,4 @@ def remaining_life(
         if year_laid is None
         else f"In its {age:.0f} years of past service the cable is taken to have aged {how}."
     )
-    used_before = float(age * past_rates[0])
-    return RemainingLife(
-        Estimate(left[0], lower, upper), years[0], used_before, assumption, settings.horizon_years
-    )
+    return RemainingLife(Estimate(left[0], lower, upper), years[0], assumption, settings.horizon_years)

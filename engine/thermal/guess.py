@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cablelife.engine.assets.designations import Designation, insulation_family, parse_designation
 from cablelife.engine.phrases import sentences
-from cablelife.engine.thermal.library import Library, cable_library
+from cablelife.engine.thermal.library import Library
 from cablelife.engine.thermal.model.cable import INSULATIONS, CableType, Insulation
 
 
@@ -40,8 +40,8 @@ def fits_resistance(cable: CableType, ohm_per_km: float) -> bool:
 def guess_type(
     voltage_kv: float,
     resistance_ohm_per_km: float,
-    std_type: str | None = None,
-    library: Library | None = None,
+    std_type: str,
+    library: Library,
     given_insulation: str = "",
 ) -> Guess:
     """Return the best type for a line's voltage between phases, one system's resistance and its type's name.
@@ -49,18 +49,15 @@ def guess_type(
     An insulation that the tables give counts ahead of the one in that name.
     """
     wanted = library_insulation(given_insulation)
-    types = (library or cable_library()).items()
-    pool = {name: cable for name, cable in types if wanted in (None, cable.insulation)}
-    name = std_type.strip() if isinstance(std_type, str) else ""
+    pool = {name: cable for name, cable in library.items() if wanted in (None, cable.insulation)}
+    name = std_type.strip()
     if name in pool:
         guess = Guess(pool[name], f"Guessed from the standard type, which has the name {name}.", False)
     else:
         ohm_per_km = resistance_ohm_per_km if 0 < resistance_ohm_per_km < math.inf else None
         guess = _nearest_type(voltage_kv, ohm_per_km, name, list(pool.values()))
     if wanted:
-        return Guess(
-            guess.cable, f"Its insulation is given as {given_insulation}. {guess.reason}", guess.doubtful
-        )
+        return replace(guess, reason=f"Its insulation is given as {given_insulation}. {guess.reason}")
     if given_insulation:
         reason = f"{guess.reason} The library has no type with {given_insulation} insulation."
         return Guess(guess.cable, reason, True)
@@ -73,11 +70,10 @@ def _nearest_type(voltage_kv: float, ohm_per_km: float | None, name: str, types:
 
     def misfit(cable: CableType) -> float:
         """Return the distance in logarithms. Aluminium, the commoner, wins unless copper fits clearly better."""
+        is_copper = cable.conductor != "aluminium"
         if ohm_per_km is None:
-            return abs(math.log(cable.area_mm2 / 150)) + (cable.conductor != "aluminium")
-        return abs(math.log(cable.resistance_ohm_per_km / ohm_per_km)) + 0.15 * (
-            cable.conductor != "aluminium"
-        )
+            return abs(math.log(cable.area_mm2 / 150)) + is_copper
+        return abs(math.log(cable.resistance_ohm_per_km / ohm_per_km)) + 0.15 * is_copper
 
     usual = insulation or ("pvc" if voltage_kv <= 1 else "xlpe")
     pool = _at_voltage([cable for cable in types if cable.insulation == insulation] or types, voltage_kv)

@@ -194,10 +194,8 @@ def _user_types(table: Table) -> list[CableType]:
                 base = find_type(base_name, known)
             except InputError as error:
                 raise table.error(index, error.fact, BASED_ON) from None
-            values, source = (
-                dataclasses.asdict(base),
-                f"{source} The rest is as in {base.name}: {base.source}",
-            )
+            values = dataclasses.asdict(base)
+            source += f" The rest is as in {base.name}: {base.source}"
         for column in _FIGURES:
             if (value := _cell_value(table, index, column, cells[column][index])) is not None:
                 values[column.name] = value

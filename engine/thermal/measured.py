@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import timedelta
-from typing import Annotated, Any, Literal
+from typing import Literal
 
 import numpy as np
-from pydantic import Field
 
 from cablelife.engine.days import HOURS_PER_YEAR
 from cablelife.engine.errors import MissingInputError
@@ -17,14 +16,13 @@ from cablelife.engine.project.context import Context
 from cablelife.engine.project.settings import Settings, setting
 from cablelife.engine.thermal.ageing import AgeingSettings, RemainingLife, remaining_life
 from cablelife.engine.thermal.library import CABLE_TYPES, cable_library, find_type, type_choices, type_notes
-from cablelife.engine.thermal.model.cable import CEILING_C, Circuit, Installation
+from cablelife.engine.thermal.model.cable import CEILING_C, Circuit
 from cablelife.engine.thermal.model.heating import Heating, substep_counts
 from cablelife.engine.thermal.model.steady import rating, steady_surface_c
 from cablelife.engine.thermal.model.tally import Tally
 from cablelife.engine.thermal.record import CURRENTS, Record, read_record
-from cablelife.engine.thermal.settings import InstallationSettings
+from cablelife.engine.thermal.settings import CalendarYear, InstallationSettings
 
-Year = Annotated[int, Field(ge=1880, le=2200)]
 _LEAD_IN_H = 4 * 168
 _CHUNK_STEPS = 2400
 _DRYING_C = 50
@@ -50,8 +48,8 @@ class ServiceYears(Settings):
     """These settings give the year in which the measured cable was laid, and the one from which its life counts."""
 
     key = "thermal.years"
-    year_laid: Year | None = setting(None, "Year laid", "Without it, past service is not counted.")
-    year: Year | None = setting(
+    year_laid: CalendarYear | None = setting(None, "Year laid", "Without it, past service is not counted.")
+    year: CalendarYear | None = setting(
         None,
         "Life counts from",
         "When empty: the year in which the record ends or, if it has no dates, this year.",
@@ -66,10 +64,6 @@ class MeasuredInstallation(InstallationSettings):
     frequency_hz: float = setting(
         50, "Frequency", "The frequency of the network.", "Hz", expert=True, ge=10, le=100
     )
-
-    def installation(self, **overrides: Any) -> Installation:
-        """Return the form's installation with its frequency, and with any `overrides`."""
-        return super().installation(**{"frequency_hz": self.frequency_hz, **overrides})
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +89,7 @@ class TemperatureHistory:
 
 @dataclass(frozen=True, eq=False)
 class ThermalAssessment:
-    """A verdict holds the measured cable's peaks, its steady rating, its ageing and the notes on them."""
+    """An assessment holds the measured cable's peaks, its steady rating, its ageing and the notes on them."""
 
     tally: Tally
     rating_a: float

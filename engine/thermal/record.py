@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from cablelife.engine.notes import Note
-from cablelife.engine.phrases import count, plain_duration
+from cablelife.engine.phrases import count, in_digits, plain_duration
 from cablelife.engine.tables.clock import read_stamps, without_clock_changes
 from cablelife.engine.tables.spec import Column, Lack, TableSpec
 from cablelife.engine.tables.table import Table
@@ -98,12 +98,8 @@ def _read_in_order(table: Table) -> Record:
         raise table.error(0, "no row has a current.", CURRENT)
     column = STAMP if table.has(STAMP) else ELAPSED
     if column is STAMP and str(table.named(STAMP.name).cells[0]).replace(".", "").isdigit():
-        raise table.error(
-            0,
-            "this is not a date.",
-            STAMP,
-            advice="For elapsed times, put the unit in the header: “Time [h]”.",
-        )
+        advice = "For elapsed times, put the unit in the header: “Time [h]”."
+        raise table.error(0, "this is not a date.", STAMP, advice=advice)
     cells = table.checked(column)
     if None in cells:
         raise table.error(cells.index(None), "it is empty, and every row needs its time.", column)
@@ -135,7 +131,7 @@ def _elapsed_start(times_h: np.ndarray) -> tuple[float, list[Note]]:
     first_h = float(times_h[0])
     if first_h <= 0:
         return first_h, []
-    first = f"{np.format_float_positional(first_h, 6, fractional=False, trim='-')} h"
+    first = f"{in_digits(first_h)} h"
     if len(times_h) == 1 or first_h <= 1.5 * (times_h[1] - first_h):
         start_h, fact = 0.0, f"The first row is at {first}. Its current is taken to flow from 0 h."
     else:
@@ -155,8 +151,5 @@ def _gap_notes(steps_h: np.ndarray, table: Table) -> list[Note]:
         f"the longest, {plain_duration(steps_h[longest])}, ends at row {table.row_numbers[longest]}. That row's "
         "current is taken to flow throughout."
     )
-    return [
-        Note.caution(
-            "long_intervals", fact, "If readings are missing, end the gap with a row that has no current."
-        )
-    ]
+    advice = "If readings are missing, end the gap with a row that has no current."
+    return [Note.caution("long_intervals", fact, advice)]

@@ -17,12 +17,11 @@ import pandapower as pp
 import pandas as pd
 
 from cablelife.engine.network.cables import network_cables
-from cablelife.engine.network.embedded_profiles import embedded_profiles
 from cablelife.engine.network.loading import load_network
 from cablelife.engine.network.model.power_flow import with_flow
 from cablelife.engine.network.model.quiet import quietly
 from cablelife.engine.network.outlook import look_ahead
-from cablelife.engine.network.profiles import built_in_profiles
+from cablelife.engine.network.profiles import built_in_profiles, embedded_profiles
 from cablelife.engine.network.scenarios import Case, Scenario
 from cablelife.engine.network.source import StoredNetwork, network, open_network
 from cablelife.engine.network.study import Study

@@ -4,12 +4,11 @@ from functools import cache
 import numpy as np
 import pandapower as pp
 
-from cablelife.engine.network.embedded_profiles import embedded_profiles
 from cablelife.engine.network.grid import build_grid
 from cablelife.engine.network.loading import load_network
 from cablelife.engine.network.model.power_flow import with_flow
 from cablelife.engine.network.pandapower_file import parse_network
-from cablelife.engine.network.profiles import built_in_profiles
+from cablelife.engine.network.profiles import built_in_profiles, embedded_profiles
 from cablelife.engine.network.scenarios import Case as NetworkCase
 from cablelife.engine.network.source import StoredNetwork, network
 from cablelife.engine.project.context import Context

@@ -66,10 +66,8 @@ class _GroupedHeating:
     def __init__(self, circuits: Sequence[Circuit], start_day: float, rms_a: np.ndarray) -> None:
         size = math.ceil(len(circuits) / math.ceil(len(circuits) / _GROUP_CIRCUITS))
         groups = [slice(first, first + size) for first in range(0, len(circuits), size)]
-        self._heatings, self._rms_a = (
-            [(group, Heating(circuits[group], start_day)) for group in groups],
-            rms_a,
-        )
+        self._heatings = [(group, Heating(circuits[group], start_day)) for group in groups]
+        self._rms_a = rms_a
         for group, heating in self._heatings:
             heating.settle(rms_a[group])
 
@@ -105,10 +103,8 @@ class _ChunkedCurrents:
             if counted:
                 self._done = max(self._done, start / len(steps))
             self._pulse()
-            yield (
-                chunk,
-                self._flow.currents_a(chunk, self._pulse) if self._known_a is None else self._known_a[chunk],
-            )
+            known_a = self._known_a
+            yield chunk, self._flow.currents_a(chunk, self._pulse) if known_a is None else known_a[chunk]
 
     def _pulse(self) -> None:
         self._report_share(self._done)

@@ -23,6 +23,7 @@ _DIVERGENCES_CONFIRMED = 25
 # These make a network's equations change from step to step.
 _DEVICES = ("svc", "tcsc", "ssc", "vsc", "vsc_stacked", "vsc_bipolar", "line_dc")
 _OPTIONS = ("enforce_q_lims", "enforce_p_lims", "distributed_slack")
+_SOLVER = {"numba": False, "lightsim2grid": False, "max_iteration": 30}
 R = TypeVar("R")
 
 
@@ -64,10 +65,9 @@ class PowerFlow:
         self.obstacle = obstacle or _obstacle_in(net)
         self._controlled = bool(len(net.controller))
         levels = self._solve_first_case()
-        if self._controlled and len(power.series) > MOST_CONTROLLED_STEPS:
-            # The taps stay where the controllers have put them for the typical load.
-            self._controlled = False
-        elif self._controlled:
+        # Over a longer period the taps stay where the controllers have put them for the typical load.
+        self._controlled &= len(power.series) <= MOST_CONTROLLED_STEPS
+        if self._controlled:
             self.obstacle = self.obstacle or Obstacle("tap_controllers")
             for name in ("trafo", "trafo3w"):
                 self._net[name]["tap_pos"] = net[name].tap_pos
@@ -125,12 +125,8 @@ class PowerFlow:
         # In a collapsing network thousands of steps diverge, and pandapower is slow to fail. While it only ever
         # confirms a divergence it is asked about a sample of them; after one success it gets them all.
         self._divergences += diverged
-        if (
-            diverged
-            and self._trusted
-            and self._divergences > _DIVERGENCES_CONFIRMED
-            and self._divergences % 100
-        ):
+        in_sample = self._divergences <= _DIVERGENCES_CONFIRMED or self._divergences % 100 == 0
+        if diverged and self._trusted and not in_sample:
             return np.nan
         currents_a = self._runpp(self._power.series[step])
         if not np.isnan(currents_a).any():
@@ -156,13 +152,7 @@ class PowerFlow:
         try:
             with quietly():
                 self._power.set_powers(self._net, levels)
-                pp.runpp(
-                    self._net,
-                    numba=False,
-                    lightsim2grid=False,
-                    max_iteration=30,
-                    run_control=self._controlled,
-                )
+                pp.runpp(self._net, run_control=self._controlled, **_SOLVER)
         except (pp.LoadflowNotConverged, ControllerNotConverged, NetCalculationNotConverged):
             return np.full(len(self._parallel), np.nan)
         except Exception as error:

@@ -9,6 +9,7 @@ import numpy as np
 from cablelife.engine.network.headroom import Action, Margin
 from cablelife.engine.network.layout import layout
 from cablelife.engine.network.settings import PlanSettings, ViewSettings
+from cablelife.engine.notes import Tone
 from cablelife.engine.phrases import count, number, percent, sentences
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import (
@@ -25,8 +26,8 @@ from cablelife.engine.report.blocks import (
 )
 from cablelife.engine.report.figure import Axis, Bars, Figure, Rule
 from cablelife.engine.tasks.network import cells
-from cablelife.engine.tasks.network.drawing import MapCable, Shade, graded_shades, network_map
-from cablelife.engine.tasks.network.fleet_columns import FaultsAndGrades, faults_and_grades_by_cable
+from cablelife.engine.tasks.network.drawing import MapCable, Shade, network_map
+from cablelife.engine.tasks.network.fleet_columns import ByCable, expected_faults, worst_grades
 from cablelife.engine.tasks.network.method import data_details, method_details
 from cablelife.engine.tasks.network.view import View, cable_links, chosen_view, reservations
 
@@ -54,13 +55,15 @@ _HEADERS = ("Cable", "Action", "Peak", "Loading", "Hottest", "Headroom", "Runs o
 
 def build(context: Context) -> list[Block]:
     """Return the blocks of the tab "Loading", for the chosen scenario and year."""
-    other_tasks, view = faults_and_grades_by_cable(context), chosen_view(context)
-    text = answer_text(view)
+    view = chosen_view(context)
+    text, cables = answer_text(view), view.outlook.cables
+    faults_header, faults = expected_faults(context, cables)
+    borrowed = {"faults": faults, "grade": worst_grades(context, cables)}
     return [
         Answer(text, Lead(_headline(view), text), _keys(view), view.study.doubts),
         Warnings(view.notes),
-        _map(context, view, other_tasks) if view.study.grid.has_line_ends else _loading_bars(view),
-        cable_table(context, view, other_tasks.faults, other_tasks.faults_header),
+        _map(context, view, borrowed) if view.study.grid.has_line_ends else _loading_bars(view),
+        cable_table(context, view, faults, faults_header),
         method_details(context, [view.outlook]),
         data_details(context),
     ]
@@ -70,13 +73,10 @@ def _keys(view: View) -> list[Key]:
     margins, cables, peaks_c = view.margins, view.outlook.cables, view.year.tally.peak_c
     overloaded, hottest = sum(margin.overloaded for margin in margins), int(np.argmax(peaks_c))
     fullest = max(range(len(margins)), key=lambda place: margins[place].loading)
-    unsure = bool(reservations([view.outlook], heat=False))
+    all_clear: Tone | None = None if reservations([view.outlook], heat=False) else "good"
     return [
         Key(
-            "Overloaded cables",
-            f"{overloaded:,}",
-            f"of {len(margins):,}",
-            "bad" if overloaded else None if unsure else "good",
+            "Overloaded cables", f"{overloaded:,}", f"of {len(margins):,}", "bad" if overloaded else all_clear
         ),
         Key("Highest loading", percent(margins[fullest].loading), cables[fullest].label),
         Key("Hottest conductor", cells.temperature_cell(peaks_c[hottest]).text, cables[hottest].label),
@@ -144,9 +144,7 @@ def headroom_cell(margin: Margin) -> Shown:
     return Shown(100 * share, text, "%")
 
 
-def cable_table(
-    context: Context, view: View, faults: Mapping[str, float] | None = None, faults_header: str = ""
-) -> ResultTable:
+def cable_table(context: Context, view: View, faults: ByCable = (), faults_header: str = "") -> ResultTable:
     """Return the table of all cables, the most urgent first, with a last column for `faults` if there are any."""
     year, outlook = view.year, view.outlook
 
@@ -162,14 +160,12 @@ def cable_table(
             headroom_cell(margin),
             Shown(out or math.inf, "" if out is None else "now" if out == outlook.first_year else str(out)),
             cells.life_cell(outlook.lives[place], overloaded=margin.overloaded),
-            *([faults.get(cable.label)] if faults else []),
+            *([faults[place]] if faults else []),
         ]
 
     assumed = f"an assumed growth of {percent(context.settings(PlanSettings).assumed_growth)} a year"
-    growth, links = (
-        "the scenario's growth" if len(outlook.years) > 1 else assumed,
-        cable_links(outlook.cables),
-    )
+    growth = "the scenario's growth" if len(outlook.years) > 1 else assumed
+    links = cable_links(outlook.cables)
     return ResultTable(
         f"Cables: {view.title}",
         (*_HEADERS, faults_header) if faults else _HEADERS,
@@ -195,18 +191,16 @@ def _loading_bars(view: View) -> Figure:
     )
 
 
-def _map(context: Context, view: View, other_tasks: FaultsAndGrades) -> Figure:
+def _map(context: Context, view: View, borrowed: Mapping[str, ByCable]) -> Figure:
     year, cables, wanted = view.year, view.outlook.cables, context.settings(ViewSettings).colour
-    borrowed = {"faults": other_tasks.faults, "grade": other_tasks.grades}
     colourings = {
+        **borrowed,
         "loading": [100 * margin.loading for margin in view.margins],
         "temperature": year.tally.peak_c.tolist(),
         "ageing": [100 * min(used.value, 1) for used in year.life_used],
     }
-    if by_name := borrowed.get(wanted):
-        colourings[wanted] = [by_name.get(cable.label, math.nan) for cable in cables]
-    colouring = wanted if wanted in colourings else "loading"
-    title, shades, classes, texts = _classified(colouring, np.array(colourings[colouring]))
+    colouring = wanted if colourings[wanted] else "loading"
+    title, shades, classes, texts = _classified(colouring, np.array(colourings[colouring], float))
     if colouring not in borrowed:
         classes[~year.energised[[cable.row for cable in cables]]] = -1
     shades.append(Shade("no value" if colouring in borrowed else "not energised", "neutral", 1, "dot"))
@@ -215,9 +209,8 @@ def _map(context: Context, view: View, other_tasks: FaultsAndGrades) -> Figure:
     caption = f"{view.study.source.name}. Thick lines mark the cables with the highest values."
     chosen = drawn[view.selected]._replace(name=cables[view.selected].label)
     figure = network_map(f"{title}: {view.title}", caption, context.shared(layout), shades, drawn, chosen)
-    if colouring != wanted:
-        return replace(figure, advice="The project has no values for the colouring that you chose.")
-    return figure
+    advice = "The project has no values for the colouring that you chose."
+    return figure if colouring == wanted else replace(figure, advice=advice)
 
 
 def _classified(colouring: str, values: np.ndarray) -> tuple[str, list[Shade], np.ndarray, list[str]]:
@@ -228,6 +221,7 @@ def _classified(colouring: str, values: np.ndarray) -> tuple[str, list[Shade], n
         return "Tan δ grade", list(_GRADE_SHADES), classes, texts
     title, edges, unit = _CLASSES[colouring]
     labels = [*(f"to {edge:g}" for edge in edges), f"over {edges[-1]:g}"]
-    shades = graded_shades([sentences(label, unit) for label in labels])
+    # The shades run from thin and pale to thick and dark.
+    shades = [Shade(sentences(label, unit), i / len(edges), 1.5 + 0.7 * i) for i, label in enumerate(labels)]
     classes = np.where(np.isnan(values), -1, np.searchsorted(edges, values))
     return title, shades, classes, [f"{number(value)} {unit}" for value in values]

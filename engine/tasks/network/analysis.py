@@ -25,8 +25,7 @@ from cablelife.engine.project.model import Project
 from cablelife.engine.report.blocks import Block
 from cablelife.engine.report.section import Opener, Saver, Section
 from cablelife.engine.tables.reading import read_table
-from cablelife.engine.tasks.analysis import Analysis, Example
-from cablelife.engine.tasks.example_utility import UTILITY
+from cablelife.engine.tasks.analysis import Analysis
 from cablelife.engine.tasks.network import measured_cable as measured
 from cablelife.engine.tasks.network.examples import EXAMPLES, without_example
 from cablelife.engine.thermal.ageing import AgeingSettings
@@ -68,13 +67,6 @@ def _save_network(context: Context, path: Path) -> None:
     saving.save_network(context, path)
 
 
-def _load_utility(project: Project) -> Project:
-    for spec in (col.PROFILES, col.SCADA, col.SCENARIOS, col.ADDITIONS, col.LINES):
-        project = project.without_table(spec.key)
-    fresh = (ViewSettings, ProfileSettings, CableSettings)
-    return UTILITY.load(without_example(project)).with_settings(*(kind() for kind in fresh))
-
-
 def _open(project: Project, path: Path) -> Project:
     """Return the project with this network file. A spreadsheet that is no network is taken for a list of cables."""
     project = without_utility(without_example(project))
@@ -82,15 +74,16 @@ def _open(project: Project, path: Path) -> Project:
         opened = open_network(project, path)
     except NotANetworkError as error:
         try:
-            opened = project.with_tables(read_table(path, col.CABLE_LIST)).with_settings(
-                ListSettings(preferred=True)
-            )
+            cables = read_table(path, col.CABLE_LIST)
         except InputError:
             raise error from None
+        opened = project.with_tables(cables).with_settings(ListSettings(preferred=True))
     plan = project.settings(PlanSettings)
     return opened.with_settings(ViewSettings(), plan.changed(first_year=plan.first_year or days.today().year))
 
 
+_NETWORK_FILES = {".json": "pandapower network", ".xlsx": "pandapower network", ".csv": "SimBench or a list"}
+_TABLE_FILES = {".xlsx": "Excel workbook", ".csv": "CSV file"}
 _STUDY = (CableSettings, ListSettings, GroundSettings, ProfileSettings, PlanSettings, AgeingSettings)
 _AGEING = Section(
     "network.ageing",
@@ -101,20 +94,9 @@ _AGEING = Section(
     has_network,
     col.TABLES,
     (ViewSettings, *_STUDY),
-    openers=(
-        Opener(
-            "Open network…",
-            {".json": "pandapower network", ".xlsx": "pandapower network", ".csv": "SimBench or a list"},
-            _open,
-        ),
-    ),
+    openers=(Opener("Open network…", _NETWORK_FILES, _open),),
     savers=(
-        Saver(
-            "Save a table of lines to fill in…",
-            "lines",
-            {".xlsx": "Excel workbook", ".csv": "CSV file"},
-            _save_lines,
-        ),
+        Saver("Save a table of lines to fill in…", "lines", _TABLE_FILES, _save_lines),
         Saver("Save as a pandapower network…", "network", {".json": "pandapower network"}, _save_network),
     ),
     report_title="Loading and thermal ageing of the cables",
@@ -143,7 +125,7 @@ ANALYSIS = Analysis(
         ),
         measured.SECTION,
     ),
-    examples=(Example(UTILITY.title, _load_utility), *EXAMPLES, measured.EXAMPLE),
+    examples=(*EXAMPLES, measured.EXAMPLE),
     other_settings=(StoredNetwork,),
     add_table=lambda project, table: (
         without_utility(project, table).with_tables(table)

@@ -29,11 +29,8 @@ def life_cell(life: RemainingLife, *, overloaded: bool) -> Shown:
     """Return a thermal life for a column of years. An overloaded cable is never given a life beyond the horizon."""
     if overloaded and not life.limited:
         return Shown(None, "overloaded")
-    return Shown(
-        life.years.value if life.limited and not life.beyond_emergency else None,
-        life_text(life, in_column=True),
-        "years",
-    )
+    years = life.years.value if life.limited and not life.beyond_emergency else None
+    return Shown(years, life_text(life, in_column=True), "years")
 
 
 def km_text(km: float) -> str:

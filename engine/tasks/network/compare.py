@@ -1,4 +1,7 @@
-"""This module sets scenarios side by side: what falls due for replacement, when, and at what cost."""
+"""This module sets scenarios side by side: what falls due for replacement, when, and at what cost.
+
+The command `network` prints the same comparison, after the cables of one scenario.
+"""
 
 import math
 from collections.abc import Sequence
@@ -17,8 +20,9 @@ from cablelife.engine.report.blocks import Answer, Block, ResultCell, ResultTabl
 from cablelife.engine.report.figure import Axis, Band, Figure, Line, Series
 from cablelife.engine.report.links import SettingLink
 from cablelife.engine.tasks.network import cells
-from cablelife.engine.tasks.network.method import data_details, method_details
-from cablelife.engine.tasks.network.view import cable_links, reservations, resistance_notes, study_notes
+from cablelife.engine.tasks.network.ageing import answer_text, cable_table
+from cablelife.engine.tasks.network.method import data_details, method_details, source_blocks
+from cablelife.engine.tasks.network.view import View, cable_links, reservations, resistance_notes, study_notes
 
 _COMPARED_CABLES = 25
 
@@ -36,6 +40,19 @@ def build(context: Context) -> list[Block]:
         _end_year_table(outlooks),
         method_details(context, outlooks),
         data_details(context),
+    ]
+
+
+def command_blocks(
+    context: Context, view: View, outlooks: Sequence[Outlook], plans: Sequence[Replacements]
+) -> list[Block]:
+    """Return the answer and the cables of one view, then all scenarios with their replacements, and the sources."""
+    return [
+        Answer(answer_text(view)),
+        cable_table(context, view),
+        overview_table(outlooks, plans),
+        *due_tables(outlooks, plans),
+        *source_blocks(context),
     ]
 
 
@@ -87,20 +104,17 @@ def _answer(outlooks: Sequence[Outlook], plans: Sequence[Replacements], doubts: 
 
 def overview_table(outlooks: Sequence[Outlook], plans: Sequence[Replacements]) -> ResultTable:
     """Return a table with a row for each scenario: its hottest cable, and the km and the money that fall due."""
-    rows: list[list[ResultCell]] = []
-    for outlook, plan in zip(outlooks, plans, strict=True):
-        years = outlook.years.values()
-        first = outlook.lives[outlook.order_by_life(outlook.first_year)[0]]
-        rows.append(
-            [
-                outlook.scenario.name,
-                cells.temperature_cell(max(year.tally.peak_c.max() for year in years)),
-                outlook.cables_over_limit,
-                cells.end_year_cell(first),
-                _range_cell(plan.total_km, "km"),
-                _range_cell(plan.discounted_cost) if plan.discounted_cost else None,
-            ]
-        )
+    rows: list[list[ResultCell]] = [
+        [
+            outlook.scenario.name,
+            cells.temperature_cell(max(year.tally.peak_c.max() for year in outlook.years.values())),
+            outlook.cables_over_limit,
+            cells.end_year_cell(outlook.lives[outlook.order_by_life(outlook.first_year)[0]]),
+            _range_cell(plan.total_km, "km"),
+            _range_cell(plan.discounted_cost) if plan.discounted_cost else None,
+        ]
+        for outlook, plan in zip(outlooks, plans, strict=True)
+    ]
     return ResultTable(
         f"Scenarios, {plans[0].years[0]} to {plans[0].years[-1]}",
         ("Scenario", "Hottest", "Cables over limit", "First used up", "Due", "Discounted cost"),

@@ -37,11 +37,6 @@ class MapCable(NamedTuple):
     link: Link
 
 
-def graded_shades(labels: Sequence[str]) -> list[Shade]:
-    """Return a shade for each label, from thin and pale to thick and dark."""
-    return [Shade(label, place / (len(labels) - 1), 1.5 + 0.7 * place) for place, label in enumerate(labels)]
-
-
 def _joined(paths: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
     """Return many paths as the x and y of one series, which draws far faster than a series for each."""
     points = np.vstack([part for path in paths for part in (path, np.full((1, 2), np.nan))])

@@ -1,7 +1,6 @@
-"""These examples are the built-in networks, with scenarios made up to show what the panel does."""
+"""These examples are the utility and the built-in networks, with scenarios made up to show what the panel does."""
 
 from collections.abc import Mapping, Sequence
-from typing import Literal
 
 from cablelife.engine import days
 from cablelife.engine.assets.matching import without_example as without_utility
@@ -19,6 +18,7 @@ from cablelife.engine.network.source import StoredNetwork
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.table import Cell, Source, Table
 from cablelife.engine.tasks.analysis import Example, forgetting
+from cablelife.engine.tasks.example_utility import UTILITY
 
 _MADE_UP = Source(
     "The example's plan",
@@ -33,22 +33,26 @@ _MADE_UP_SETTINGS = (
 Cells = Mapping[str, Sequence[Cell]]
 
 
-def _load(
-    project: Project, name: Literal["oberrhein", "cigre_mv"], scenarios: Cells, additions: Cells
-) -> Project:
-    project = without_utility(project)
-    for spec in (col.PROFILES, col.SCADA, col.LINES):
-        project = project.without_table(spec.key)
-    project = project.with_tables(
-        Table.of(col.SCENARIOS, scenarios, _MADE_UP), Table.of(col.ADDITIONS, additions, _MADE_UP)
+def _load_utility(project: Project) -> Project:
+    return UTILITY.load(_cleared(without_example(project))).with_settings(
+        ViewSettings(), ProfileSettings(), CableSettings()
     )
-    return project.with_settings(
-        StoredNetwork(built_in=name),
-        ListSettings(),
-        ViewSettings(),
-        ProfileSettings(),
-        *_MADE_UP_SETTINGS,
-        PlanSettings(first_year=days.today().year),
+
+
+def _cleared(project: Project) -> Project:
+    """Return the project without the tables that name the elements of one network."""
+    for spec in (col.PROFILES, col.SCADA, col.SCENARIOS, col.ADDITIONS, col.LINES):
+        project = project.without_table(spec.key)
+    return project
+
+
+def _load(project: Project, stored: StoredNetwork, scenarios: Cells, additions: Cells) -> Project:
+    tables = Table.of(col.SCENARIOS, scenarios, _MADE_UP), Table.of(col.ADDITIONS, additions, _MADE_UP)
+    fresh = ListSettings(), ViewSettings(), ProfileSettings(), PlanSettings(first_year=days.today().year)
+    return (
+        _cleared(without_utility(project))
+        .with_tables(*tables)
+        .with_settings(stored, *fresh, *_MADE_UP_SETTINGS)
     )
 
 
@@ -74,7 +78,7 @@ def _oberrhein(project: Project) -> Project:
         "kind": ["wind"] * 2,
         "power_mw": [18, 19],
     }
-    return _load(project, "oberrhein", scenarios, additions)
+    return _load(project, StoredNetwork(built_in="oberrhein"), scenarios, additions)
 
 
 def _cigre(project: Project) -> Project:
@@ -89,10 +93,11 @@ def _cigre(project: Project) -> Project:
         "kind": ["pv"] * 2,
         "power_mw": [2, 2],
     }
-    return _load(project, "cigre_mv", scenarios, additions)
+    return _load(project, StoredNetwork(built_in="cigre_mv"), scenarios, additions)
 
 
 EXAMPLES = (
+    Example(UTILITY.title, _load_utility),
     Example("Oberrhein, a 20 kV network of 171 cables", _oberrhein),
     Example("The CIGRE medium-voltage benchmark", _cigre),
 )

@@ -1,53 +1,42 @@
-"""This module fetches what the Network task shows beside each line: its expected faults and its tan δ grade."""
+"""This module fetches what the Network task shows beside each line: its expected faults and its field-test grade."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from typing import NamedTuple
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.fleet import study
+from cablelife.engine.network.cables import NetworkCable
 from cablelife.engine.phrases import count
 from cablelife.engine.project.context import Context
 from cablelife.engine.tables.names import NameList
 from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.ranking import latest_grades
 
-
-class _ByName(Mapping[str, float]):
-    """This mapping finds a cable by a line's name, in any spelling that counts as the same."""
-
-    def __init__(self, values: dict[str, float]) -> None:
-        self._values, self._names = values, NameList(values)
-
-    def __getitem__(self, name: str) -> float:
-        return self._values[self._names.find(name) or ""]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._values)
-
-    def __len__(self) -> int:
-        return len(self._values)
+ByCable = Sequence[float | None]
+"""A value for each of the network's cables, or None for one that has none. It is empty without any result."""
 
 
-class FaultsAndGrades(NamedTuple):
-    """These are the results of Fleet and Tan δ by cable name. Each is empty where its task has no result."""
-
-    faults: Mapping[str, float] = {}
-    faults_header: str = ""
-    """The header of a column of `faults`, which gives their period."""
-    grades: Mapping[str, float] = {}
-    """From 1 for no action to 3 for action required, and 0 for no grade."""
-
-
-def faults_and_grades_by_cable(context: Context) -> FaultsAndGrades:
-    """Return each cable's expected faults and tan δ grade."""
-    result = FaultsAndGrades()
-    with suppress(InputError):
+def expected_faults(context: Context, cables: Sequence[NetworkCable]) -> tuple[str, ByCable]:
+    """Return the header of a column of Fleet's forecast, which gives its period, and each cable's expected faults."""
+    try:
         fleet, ahead = context.shared(study.fleet), context.shared(study.outlook)
-        faults = _ByName({fleet.names[at]: float(ahead.expected[at]) for at in fleet.in_service.tolist()})
-        header = f"{'Assumed faults' if fleet.assumed else 'Faults'} in {count(ahead.years, 'year')}"
-        result = FaultsAndGrades(faults, header)
+    except InputError:
+        return "", []
+    faults = {fleet.names[row]: float(ahead.expected[row]) for row in fleet.in_service.tolist()}
+    header = f"{'Assumed faults' if fleet.assumed else 'Faults'} in {count(ahead.years, 'year')}"
+    return header, _by_cable(faults, cables)
+
+
+def worst_grades(context: Context, cables: Sequence[NetworkCable]) -> ByCable:
+    """Return each cable's `Grade` by its latest test."""
+    grades: dict[str, float] = {}
     with suppress(InputError):
         names, verdicts = context.shared(field.measured).cable_names, context.shared(latest_grades).verdict
-        result = result._replace(grades=_ByName(dict(zip(names, verdicts.tolist(), strict=True))))
-    return result
+        grades = dict(zip(names, verdicts.tolist(), strict=True))
+    return _by_cable(grades, cables)
+
+
+def _by_cable(values: Mapping[str, float], cables: Sequence[NetworkCable]) -> ByCable:
+    """Return the value that stands under each cable's name, in any spelling that counts as the same."""
+    names = NameList(values)
+    return [values.get(names.find(cable.label) or "") for cable in cables] if values else []

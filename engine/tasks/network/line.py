@@ -9,9 +9,8 @@ from cablelife.engine.report.figure import Axis, Band, Figure, Line, Rule, Serie
 from cablelife.engine.tasks.network import cells
 from cablelife.engine.tasks.network.ageing import ACTION_CELLS, headroom_cell
 from cablelife.engine.tasks.network.method import data_details, method_details
-from cablelife.engine.tasks.network.thermal_method import circuit_facts
 from cablelife.engine.tasks.network.view import View, chosen_view
-from cablelife.engine.tasks.thermal.wording import life_headline, life_verdict
+from cablelife.engine.tasks.thermal.wording import circuit_facts, life_headline, life_verdict
 
 _DAILY_FROM_DAYS = 45
 _CURVE_POINTS = 400
@@ -49,11 +48,8 @@ def build(context: Context) -> list[Block]:
 
 
 def _figures(view: View, currents_a: np.ndarray, temperatures_c: np.ndarray) -> list[Figure]:
-    cable, days, step_h = (
-        view.outlook.cables[view.selected],
-        view.study.profiles.days,
-        view.study.profiles.step_h,
-    )
+    cable = view.outlook.cables[view.selected]
+    days, step_h = view.study.profiles.days, view.study.profiles.step_h
     limit, dates = Rule("y", cable.circuit.limit_c, "Limit", "bad"), Axis("Date", "date")
     temperature = [*_over_time(days, temperatures_c, step_h, 0), limit]
     current = [*_over_time(days, currents_a, step_h, 1), Rule("y", cable.rating_a, "Rating")]
@@ -76,9 +72,10 @@ def _facts(view: View) -> list[tuple[str, str]]:
     cable, life, used = view.outlook.cables[place], view.outlook.lives[place], view.year.life_used[place]
     systems = f", {cable.parallel} systems in parallel" if cable.parallel > 1 else ""
     share = f"{percent(used.value, 2)} ({percent(used.lower or 0, 2)} to {percent(used.upper or 0, 2)})"
+    yearly = "all" if used.value >= 1 else share
     return [
         ("Line", f"Index {cable.index}, {cells.km_text(cable.length_km)}{systems}"),
-        ("Type", f"{cable.type_text}. {cable.guess.reason if cable.guess else ''}".strip()),
+        ("Type", cable.circuit.cable.name + (f" (guess). {cable.guess.reason}" if cable.guess else ".")),
         (
             "Peak current",
             f"{number(tally.peak_current_a[place])} A; our steady rating is {number(cable.calculated_rating_a)} A"
@@ -86,10 +83,7 @@ def _facts(view: View) -> list[tuple[str, str]]:
         ),
         ("Headroom", f"{headroom_cell(margin).text}. {margin.recommendation.fact}"),
         ("Above the limit", f"{number(tally.above_limit_h[place])} h"),
-        (
-            "Thermal life used a year",
-            "not given" if life.beyond_emergency else "all" if used.value >= 1 else share,
-        ),
+        ("Thermal life used a year", "not given" if life.beyond_emergency else yearly),
         ("End year", f"{cells.end_year_cell(life).text}. {cells.RANGE_CAPTION}"),
         ("Past service", life.assumption),
     ]

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from cablelife.engine.network.clock import day_of
-from cablelife.engine.phrases import duration, number, percent
+from cablelife.engine.phrases import duration, number, percent, sentences
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.blocks import DATA, METHOD, Answer, Block, Details, Facts, Key, Lead, Warnings
@@ -16,9 +16,14 @@ from cablelife.engine.report.section import Saver, Section
 from cablelife.engine.tables.table import Source, Table
 from cablelife.engine.tasks.analysis import Example, has_table
 from cablelife.engine.tasks.network.cells import temperature_cell
-from cablelife.engine.tasks.network.thermal_method import circuit_facts, method_facts
 from cablelife.engine.tasks.shared.data_table import data_blocks
-from cablelife.engine.tasks.thermal.wording import life_headline, life_label, life_verdict
+from cablelife.engine.tasks.thermal.wording import (
+    circuit_facts,
+    life_headline,
+    life_label,
+    life_verdict,
+    method_facts,
+)
 from cablelife.engine.thermal.ageing import AgeingSettings, RemainingLife
 from cablelife.engine.thermal.library import CABLE_TYPES
 from cablelife.engine.thermal.measured import (
@@ -39,22 +44,10 @@ _CURVE_POINTS = 500
 def _build(context: Context) -> list[Block]:
     past, assessed = context.shared(temperature_history), context.shared(thermal_assessment)
     answer, warnings, results = summary_blocks(context)
-    data = [
-        block
-        for spec in (CURRENTS, CABLE_TYPES)
-        if (table := context.whole_table(spec))
-        for block in data_blocks(table, spec, _LISTED_ROWS)
-    ]
-    temperature, *other_figures = _figures(past, assessed)
-    return [
-        answer,
-        warnings,
-        temperature,
-        results,
-        *other_figures,
-        method_details(context),
-        Details(DATA, data),
-    ]
+    tables = ((context.whole_table(spec), spec) for spec in (CURRENTS, CABLE_TYPES))
+    data = [block for table, spec in tables if table for block in data_blocks(table, spec, _LISTED_ROWS)]
+    temperature, *others = _figures(past, assessed)
+    return [answer, warnings, temperature, results, *others, method_details(context), Details(DATA, data)]
 
 
 def summary_blocks(context: Context) -> list[Block]:
@@ -63,18 +56,16 @@ def summary_blocks(context: Context) -> list[Block]:
     tally, used, life, limit_c = assessed.tally, assessed.used_per_year, assessed.life, past.circuit.limit_c
     peak = temperature_cell(tally.peak_c[0]).text
     overloaded = bool(tally.above_limit_h[0])
-    outlook = life_verdict(life, overloaded)
+    peak_a, rating_a = f"{number(tally.peak_current_a[0])} A", f"{number(assessed.rating_a)} A"
+    start = "" if life.beyond_emergency else f", from {life.from_year}"
     shares = f"{percent(used.value)} ({percent(used.lower or 0, 2)} to {percent(used.upper or 0, 2)})"
     facts = [
-        ("Steady rating", f"{number(assessed.rating_a)} A at {limit_c:g} °C"),
-        ("Peak current", f"{number(tally.peak_current_a[0])} A"),
+        ("Steady rating", f"{rating_a} at {limit_c:g} °C"),
+        ("Peak current", peak_a),
         ("Peak temperature", peak),
-        ("Above the limit", duration(tally.above_limit_h[0]) if tally.above_limit_h[0] else "never"),
+        ("Above the limit", duration(tally.above_limit_h[0]) if overloaded else "never"),
         ("Life used per year", "all of it" if tally.overheated[0] else shares),
-        (
-            "Thermal life",
-            life_label(life, overloaded) + ("" if life.beyond_emergency else f", from {life.from_year}"),
-        ),
+        ("Thermal life", life_label(life, overloaded) + start),
         ("End year", _end_year(life)),
         ("Past service", life.assumption),
         (
@@ -85,20 +76,12 @@ def summary_blocks(context: Context) -> list[Block]:
     ]
     keys = [
         Key("Peak temperature", peak, f"the limit is {limit_c:g} °C", "bad" if overloaded else "good"),
-        Key(
-            "Peak current",
-            f"{number(tally.peak_current_a[0])} A",
-            f"the rating is {number(assessed.rating_a)} A",
-        ),
+        Key("Peak current", peak_a, f"the rating is {rating_a}"),
     ]
-    answer = (
-        f"The conductor of {past.circuit.cable.name} peaks at {peak}; its limit is {limit_c:g} °C. {outlook}"
-    )
-    return [
-        Answer(answer, Lead(life_headline(life, overloaded), answer), keys),
-        Warnings(assessed.warnings),
-        Facts(facts),
-    ]
+    text = f"The conductor of {past.circuit.cable.name} peaks at {peak}; its limit is {limit_c:g} °C."
+    text = sentences(text, life_verdict(life, overloaded))
+    lead = Lead(life_headline(life, overloaded), text)
+    return [Answer(text, lead, keys), Warnings(assessed.warnings), Facts(facts)]
 
 
 def method_details(context: Context) -> Details:
@@ -125,10 +108,10 @@ def _figures(past: TemperatureHistory, assessed: ThermalAssessment) -> list[Figu
     times_h, start = past.times_h, past.record.start
     if start:
         x, axis = day_of(start) + times_h / 24, Axis("Date", "date")
+    elif np.ptp(times_h) > 240:
+        x, axis = times_h / 24, Axis("Time [days]")
     else:
-        x, axis = (
-            (times_h / 24, Axis("Time [days]")) if np.ptp(times_h) > 240 else (times_h, Axis("Time [h]"))
-        )
+        x, axis = times_h, Axis("Time [h]")
     degrees, limit = Axis("Conductor temperature [°C]"), Rule("y", past.circuit.limit_c, "Limit", "bad")
     current: list[Series] = [
         Line(x, past.currents_a, colour=1, width=1),

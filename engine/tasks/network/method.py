@@ -19,11 +19,10 @@ from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import DATA, METHOD, Block, Details, Facts, Heading
 from cablelife.engine.report.inputs import provenance
 from cablelife.engine.tasks.network.cells import km_text
-from cablelife.engine.tasks.network.thermal_method import method_facts
 from cablelife.engine.tasks.shared.data_table import data_blocks
+from cablelife.engine.tasks.thermal.wording import depth_text, ground_text, method_facts
 
 _LISTED_ROWS = 200
-_KIND_NAMES = ("load", "PV", "wind")
 _PAST_SERVICE = {
     "as_studied": "to have aged as in the network as it is, without any scenario",
     "at_reference": "to have aged as at the reference temperature",
@@ -33,20 +32,14 @@ _PAST_SERVICE = {
 
 def method_details(context: Context, outlooks: Sequence[Outlook]) -> Details:
     """Return the folded block that describes these scenarios, and how their currents and lives were found."""
-    studied, ground = context.shared(study), context.settings(GroundSettings)
+    studied, laid = context.shared(study), context.settings(GroundSettings).installation()
     flows = dict.fromkeys(_flow_text(outlook.years[outlook.last_year].flow) for outlook in outlooks)
-    season = f" ± {ground.ground_swing_k:g} K, warmest on day {ground.warmest_day}"
-    neighbours = f", beside {count(ground.neighbours, 'like circuit')} {ground.spacing_m:g} m apart"
+    soil = f"in soil of {laid.soil_resistivity_km_w:g} K·m/W at {ground_text(laid)}"
     past = _PAST_SERVICE[studied.ageing.past_service]
     facts = [
         *((f"Scenario “{outlook.scenario.name}”", _scenario_text(outlook.scenario)) for outlook in outlooks),
         ("Currents", sentences("A balanced AC power flow." if studied.grid.peaks_a is None else "", *flows)),
-        (
-            "In the ground",
-            f"Unless a line has values of its own: {ground.depth_m:g} m deep{neighbours if ground.neighbours else ''}, "
-            f"in soil of {ground.soil_resistivity_km_w:g} K·m/W at {ground.ground_c:g} °C"
-            f"{season if ground.ground_swing_k else ''}.",
-        ),
+        ("In the ground", f"Unless a line has values of its own: {depth_text(laid)}, {soil}."),
         (
             "Start",
             "The soil starts warm, as after a long time at each cable's mean losses and then the period's last "
@@ -56,21 +49,17 @@ def method_details(context: Context, outlooks: Sequence[Outlook]) -> Details:
     ]
     if any(len(outlook.years) > 1 for outlook in outlooks):
         lasts = count(context.settings(PlanSettings).growth_years, "year")
-        text = (
-            f"It lasts {lasts}. Ageing is interpolated between whole years up to {YEARS_APART} years apart."
-        )
-        facts.append(("Growth", text))
+        between = f"Ageing is interpolated between whole years up to {YEARS_APART} years apart."
+        facts.append(("Growth", f"It lasts {lasts}. {between}"))
     types = (cable.circuit.cable for cable in studied.cables.items)
     return Details(METHOD, [Facts([*facts, *method_facts(types, studied.ageing)])])
 
 
 def _scenario_text(scenario: Scenario) -> str:
-    case = scenario.first_case
-    parts = [f"{name} × {f:g}" for name, f in zip(_KIND_NAMES, case.factors, strict=True) if f != 1]
-    parts += [
-        f"{name} {100 * g:+g} % a year" for name, g in zip(_KIND_NAMES, scenario.growth, strict=True) if g
-    ]
-    for kind, name in zip(col.KINDS, _KIND_NAMES, strict=True):
+    case, names = scenario.first_case, col.KIND_NAMES.values()
+    parts = [f"{name} × {factor:g}" for name, factor in zip(names, case.factors, strict=True) if factor != 1]
+    parts += [f"{name} {100 * g:+g} % a year" for name, g in zip(names, scenario.growth, strict=True) if g]
+    for kind, name in col.KIND_NAMES.items():
         if added_mw := sum(added.power_mw for added in case.additions if added.kind == kind):
             parts.append(f"{added_mw:g} MW of added {name}")
     for switches, state in ((case.opened, "opened"), (case.closed, "closed")):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from cablelife.engine.phrases import number
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Answer, Block, Facts, ResultCell, ResultTable, Shown
-from cablelife.engine.tasks.network.thermal_method import circuit_facts
+from cablelife.engine.tasks.thermal.wording import circuit_facts
 from cablelife.engine.thermal.measured import temperature_history
 from cablelife.engine.thermal.model.cable import Circuit
 from cablelife.engine.thermal.model.steady import rating

@@ -15,7 +15,7 @@ from cablelife.engine.thermal.model.stepping import BLOCK_STEPS, BlockStepper
 
 _LONGEST_STEP_H = 0.25
 _MOST_SUBSTEPS = 24
-_SLAB_VALUES = 40_000
+SLAB_VALUES = 40_000
 """Arrays of this size stay in the processor's cache."""
 _MOST_A2 = 1e14
 
@@ -164,6 +164,6 @@ def _slabs(steps_h: np.ndarray, circuits: int) -> Iterator[tuple[slice, int]]:
     all_parts = substep_counts(steps_h)
     for first, end in zip([0, *changes], [*changes, len(steps_h)], strict=True):
         parts = int(all_parts[first])
-        size = BLOCK_STEPS * max(_SLAB_VALUES // (circuits * parts * BLOCK_STEPS), 1)
+        size = BLOCK_STEPS * max(SLAB_VALUES // (circuits * parts * BLOCK_STEPS), 1)
         for start in range(first, end, size):
             yield slice(start, min(start + size, end)), parts

@@ -24,7 +24,7 @@ class BlockStepper:
 
     def __init__(self, load: np.ndarray, feedback: np.ndarray, step_h: float, steps: int) -> None:
         circuits = load.shape[1]
-        self.steps, self._load, self._feedback = steps, load, feedback
+        self._load, self._feedback = load, feedback
         elapsed = step_h / TIME_CONSTANTS_H
         decay = np.exp(-np.outer(np.arange(steps + 1), elapsed))
         # What a step's input leaves in each lag at the end of the block, oldest step first.

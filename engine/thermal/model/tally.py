@@ -9,9 +9,7 @@ from cablelife.engine.days import HOURS_PER_YEAR
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.thermal.model.ageing import AgeingLaws
 from cablelife.engine.thermal.model.cable import CEILING_C, INSULATIONS, Circuit
-from cablelife.engine.thermal.model.heating import step_lengths
-
-_SLAB_VALUES = 40_000
+from cablelife.engine.thermal.model.heating import SLAB_VALUES, step_lengths
 
 
 class Tally:
@@ -38,7 +36,7 @@ class Tally:
     def add(self, currents_a: ArrayLike, temperatures_c: np.ndarray, step_h: ArrayLike) -> None:
         """Count the currents[steps, circuits] that `Heating.advance` was given, and the temperatures it returned."""
         currents, steps_h = np.asarray(currents_a), step_lengths(step_h, len(temperatures_c))
-        size = max(_SLAB_VALUES // max(len(self.peak_c), 1), 1)
+        size = max(SLAB_VALUES // max(len(self.peak_c), 1), 1)
         for start in range(0, len(steps_h), size):
             rows = slice(start, start + size)
             self._add(currents[rows], temperatures_c[rows], np.ascontiguousarray(steps_h[rows]))

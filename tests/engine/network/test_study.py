@@ -149,12 +149,13 @@ def test_each_property_comes_from_the_most_particular_place():
     )
     lines = read_text("index,name,type,Depth [cm],soil\n,L0,XLPE-20kV-1x240-Al,120,\n1,,,,2.5", col.LINES)
     result = network_cables(Context(project_of(net, listed, lines, CableSettings(year_laid=2000))))
-    assert [one.type_text for one in result.items] == [
+    assert [cable.circuit.cable.name for cable in result.items] == [
         "XLPE-20kV-1x240-Al",
         "XLPE-20kV-1x95-Cu",
-        "PILC-20kV-3x150-Al (guess)",
-        "XLPE-20kV-1x150-Al (guess)",
+        "PILC-20kV-3x150-Al",
+        "XLPE-20kV-1x150-Al",
     ]
+    assert [bool(cable.guess) for cable in result.items] == [False, False, True, True]
     assert [one.year_laid for one in result.items] == [1980, 1985, 2000, 2000]
     laid = [one.circuit.installation for one in result.items]
     assert [(one.depth_m, one.soil_resistivity_km_w, one.neighbours) for one in laid] == [
@@ -264,7 +265,7 @@ def test_past_service_is_that_of_the_network_as_it_is():
     after = result.years[2030].life_used[0].value
     assert after > 4 * before
     assert result.lives[0].years.value == pytest.approx((1 - 30 * before) / after)
-    assert result.lives[0].used_before == pytest.approx(30 * before)
+    assert "without this scenario" in result.lives[0].assumption
 
 
 def test_replacements_add_up_lengths_and_prices():

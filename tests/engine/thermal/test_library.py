@@ -1,4 +1,3 @@
-import math
 from dataclasses import replace
 from itertools import groupby
 
@@ -90,8 +89,7 @@ def test_a_faulty_type_is_refused_with_its_row(cells, words):
         (110, 0.06, "N2XS(FL)2Y 1x300 RM/35 64/110 kV", "XLPE-132kV-1x300-Cu", False),
         (11, 0.32, "NAKBA 3x95", PAPER, False),
         (6, 0.195, "NKBA", "PILC-10kV-3x95-Cu", False),
-        (20, 0.21, None, XLPE, False),
-        (20, 0.21, math.nan, XLPE, False),
+        (20, 0.21, "", XLPE, False),
         (20, 0.5, PAPER, PAPER, False),
         (20, 0.206, "NAEKEBA 3x150", "PILC-20kV-3x150-Al", False),
         (0.4, 0.208, "NAYY 4x150 SE", "PVC-1kV-4x150-Al", False),
@@ -101,21 +99,21 @@ def test_a_faulty_type_is_refused_with_its_row(cells, words):
     ],
 )
 def test_guesses(kv, ohm_per_km, name, expected, doubtful):
-    guess = guess_type(kv, ohm_per_km, name)
+    guess = guess_type(kv, ohm_per_km, name, cable_library())
     assert (guess.cable.name, guess.doubtful) == (expected, doubtful)
     assert guess.reason.startswith("Guessed from")
 
 
 def test_a_guess_says_what_it_assumes_and_knows_own_types():
-    assert "insulation is XLPE is assumed" in guess_type(20, 0.21).reason
+    assert "insulation is XLPE is assumed" in guess_type(20, 0.21, "", cable_library()).reason
     library = cable_library(user_type(based_on=PAPER, voltage_kv=20))
     assert guess_type(20, 0.32, "NAKBA", library).cable.name == "Mine"
 
 
 def test_a_given_insulation_counts_ahead_of_the_name():
-    assert guess_type(10, 0.32, "NA2XS2Y 1x95", given_insulation="PILC").cable.name == PAPER
-    assert guess_type(20, 0.21, given_insulation="EPR").doubtful
+    assert guess_type(10, 0.32, "NA2XS2Y 1x95", cable_library(), given_insulation="PILC").cable.name == PAPER
+    assert guess_type(20, 0.21, "", cable_library(), given_insulation="EPR").doubtful
 
 
 def test_a_tiny_resistance_is_written_out():
-    assert "0.00001 Ω/km" in guess_type(20, 1e-5).reason
+    assert "0.00001 Ω/km" in guess_type(20, 1e-5, "", cable_library()).reason
