@@ -1,92 +1,64 @@
 """This module defines the flags that settle how a file is read, and names them in refusals and doubts."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from cablelife.engine.errors import InputError
+from cablelife.engine.tables import options as answers
 from cablelife.engine.tables.cell import cell_problem
 from cablelife.engine.tables.columns.conversion import typed_value
 from cablelife.engine.tables.headers import unit_key
-from cablelife.engine.tables.options import (
-    CLOCKS,
-    COUNTS,
-    DATE_ORDERS,
-    DECIMALS,
-    DELIMITERS,
-    EMPTY_STATUSES,
-    HIDDEN_ROWS,
-    MEANS,
-    SIMILAR_NAMES,
-    STACKS,
-    Question,
-    ReadOptions,
-    UnsettledError,
-)
+from cablelife.engine.tables.options import MEANS, Question, ReadOptions, UnsettledError
 from cablelife.engine.tables.reading import DataFile, FileError, doubts_in, draft_table
 from cablelife.engine.tables.spec import GROUP, LABELLED_GROUP, SHEET, Column, Lack, TableSpec
 from cablelife.engine.tables.table import Table
 from cablelife.engine.units import UNITS
 
-_SETTINGS = (
-    "sheet",
-    "encoding",
-    "delimiter",
-    "decimal",
-    "date_order",
-    "clock",
-    "empty_status",
-    "header_row",
-    "hidden_rows",
-    "similar_names",
-    "stack",
-    "counts",
-)
+_FLAGS: dict[str, tuple[str, str | Mapping[str, str]]] = {
+    "sheet": (
+        "the workbook's sheet, by name or number; or all, for the sheets of one layout together",
+        "NAME",
+    ),
+    "encoding": ("the text encoding, such as cp1250", "NAME"),
+    "delimiter": ("what separates the cells", answers.DELIMITERS),
+    "decimal": ("the decimal mark", answers.DECIMALS),
+    "date_order": ("the order of day, month and year", answers.DATE_ORDERS),
+    "clock": ("what a time such as 5:30 means", answers.CLOCKS),
+    "hidden_rows": ("what to do with a workbook's hidden rows; default skip", answers.HIDDEN_ROWS),
+    "similar_names": ("names that differ in case or spacing alone; default join", answers.SIMILAR_NAMES),
+    "stack": ("whether columns side by side are samples of their own", answers.STACKS),
+    "counts": ("how the numbers of failed and inspected units came about", answers.COUNTS),
+    "means": (f"what a status or a remark means: {', '.join(MEANS)}", "TEXT=MEANING"),
+    "empty_status": ("what an empty cell among failures means", answers.EMPTY_STATUSES),
+    "header_row": ("the row of the headers; 0 if there is none", "N"),
+    "column": ("take the file's column HEADER for NAME, or for nothing if NAME is empty", "HEADER=NAME"),
+    "unit": ("the unit of a column, such as Time=min", "HEADER=UNIT"),
+}
+"""Each flag's help, and its choices or else the placeholder for its value."""
+_ONLY_FOR_LIVES = ("stack", "counts", "means", "empty_status")
+_PAIRS = ("column", "unit", "means")
+"""The flags that may be repeated. Each of the others sets the field of `ReadOptions` that has its name."""
 
 
 def add_reading_flags(parser: argparse.ArgumentParser, spec: TableSpec, prefix: str = "") -> None:
     """Add the flags for one file of a command. A second file takes a `prefix`, as in `--schedule-sheet`."""
     group = parser.add_argument_group(f"reading the {prefix or 'data'} file")
-
-    def add(name: str, text: str, metavar: str | None = None, choices: Sequence[str] | None = None) -> None:
+    flags = {name: flag for name, flag in _FLAGS.items() if spec.of_lives or name not in _ONLY_FOR_LIVES}
+    for column in _fillable(spec):
+        unit = f" in {UNITS[column.unit].symbol}" if column.unit else ""
+        flags[column.name] = f"{column.label.lower()}{unit}, for rows that have none", "VALUE"
+    for name, (text, takes) in flags.items():
         group.add_argument(
             _flag(prefix, name),
             dest=_dest(spec, name),
-            action="append" if name in ("column", "unit", "means") else "store",
-            metavar=metavar,
-            choices=choices,
+            action="append" if name in _PAIRS else "store",
+            metavar=takes if isinstance(takes, str) else None,
+            choices=None if isinstance(takes, str) else list(takes),
             type=int if name == "header_row" else str,
             help=text.replace("%", "%%"),
         )
-
-    add(
-        "sheet",
-        "the workbook's sheet, by name or number; or all, for the sheets of one layout together",
-        "NAME",
-    )
-    add("encoding", "the text encoding, such as cp1250", "NAME")
-    add("delimiter", "what separates the cells", choices=list(DELIMITERS))
-    add("decimal", "the decimal mark", choices=list(DECIMALS))
-    add("date_order", "the order of day, month and year", choices=list(DATE_ORDERS))
-    add("clock", "what a time such as 5:30 means", choices=list(CLOCKS))
-    add("hidden_rows", "what to do with a workbook's hidden rows; default skip", choices=list(HIDDEN_ROWS))
-    add(
-        "similar_names",
-        "names that differ in case or spacing alone; default join",
-        choices=list(SIMILAR_NAMES),
-    )
-    if spec.of_lives:
-        add("stack", "whether columns side by side are samples of their own", choices=list(STACKS))
-        add("counts", "how the numbers of failed and inspected units came about", choices=list(COUNTS))
-        add("means", f"what a status or a remark means: {', '.join(MEANS)}", "TEXT=MEANING")
-        add("empty_status", "what an empty cell among failures means", choices=list(EMPTY_STATUSES))
-    add("header_row", "the row of the headers; 0 if there is none", "N")
-    add("column", "take the file's column HEADER for NAME, or for nothing if NAME is empty", "HEADER=NAME")
-    add("unit", "the unit of a column, such as Time=min", "HEADER=UNIT")
-    for column in _fillable(spec):
-        unit = f" in {UNITS[column.unit].symbol}" if column.unit else ""
-        add(column.name, f"{column.label.lower()}{unit}, for rows that have none", "VALUE")
     parser.set_defaults(**{_dest(spec, "prefix"): prefix})
 
 
@@ -105,16 +77,10 @@ def read_from_arguments(
     table that the flags were made for, if another.
     """
     prefix = getattr(arguments, _dest(flags_of or spec, "prefix"), None)
-    from_flags = [
-        column.name
-        for column in spec.columns
-        if not column.fillable and getattr(arguments, column.name, None)
-    ]
-    options = replace(
-        _options(flags_of or spec, arguments, prefix or ""),
-        supplied=(*supplied, *from_flags),
-        samples=tuple(samples),
-    )
+    given = (column for column in spec.columns if getattr(arguments, column.name, None))
+    from_flags = [column.name for column in given if not column.fillable]
+    options = _options(flags_of or spec, arguments, prefix or "")
+    options = replace(options, supplied=(*supplied, *from_flags), samples=tuple(samples))
     if spec.of_lives and (grouping := getattr(arguments, "group", None)) is not None:
         options = replace(options, grouping=tuple(grouping))
     try:
@@ -135,16 +101,15 @@ def read_from_arguments(
     if prefix is None:
         return table
     doubts = doubts_in(draft.questions, table, spec, lambda question: _answer(question, prefix))
-    return replace(table, source=replace(table.source, doubts=doubts))
+    return table.with_source(doubts=doubts)
 
 
 def grouping_for(table: Table, named: Sequence[str] | None) -> Sequence[str] | None:
     """Return the columns of `--group`, and the file's own groups if they stood side by side and must not be pooled."""
     group = table.find(GROUP.name)
-    labelled = named and group and group.header == LABELLED_GROUP
-    return (
-        [*named, GROUP.name] if named and labelled and not {GROUP.name, SHEET}.intersection(named) else named
-    )
+    if named and group and group.header == LABELLED_GROUP and not {GROUP.name, SHEET}.intersection(named):
+        return [*named, GROUP.name]
+    return named
 
 
 def _fillable(spec: TableSpec) -> list[Column]:
@@ -177,7 +142,7 @@ def _options(spec: TableSpec, arguments: argparse.Namespace, prefix: str) -> Rea
             if problem := cell_problem(value, replace(column, required=True), column.unit):
                 raise InputError(f"{_flag(prefix, column.name)}: {problem}")
     return ReadOptions(
-        **{name: getattr(arguments, _dest(spec, name), None) for name in _SETTINGS},  # type: ignore[arg-type]
+        **{name: getattr(arguments, _dest(spec, name), None) for name in _FLAGS if name not in _PAIRS},  # type: ignore[arg-type]
         columns=pairs("column"),
         units={header: unit_key(unit) or unit for header, unit in pairs("unit").items()},
         means=pairs("means"),

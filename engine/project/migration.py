@@ -19,19 +19,15 @@ _CONDITIONS = tuple(
     Column(name, name)
     for name in ("voltage_kv", "temperature_c", "dwell_min", "ramp_kv_per_min", "thickness_mm")
 )
+_BREAKDOWNS = (
+    *(Column(name, name, censorable=True) for name in ("breakdown_kv", "time_h")),
+    *(Column(name, name) for name in ("start_kv", "step_ratio", "step_kv", "step_pct", "schedule")),
+    *_CONDITIONS,
+)
 _OF_LIVES = {
     "sample": TableSpec("sample", "", "", (SPECIMEN, GROUP, VALUE, *ROLES), any_columns=True),
     "breakdowns": TableSpec(
-        "breakdowns",
-        "",
-        "",
-        (
-            *(SPECIMEN, GROUP, *ROLES),
-            *(Column(name, name, censorable=True) for name in ("breakdown_kv", "time_h")),
-            *(Column(name, name) for name in ("start_kv", "step_ratio", "step_kv", "step_pct", "schedule")),
-            *_CONDITIONS,
-        ),
-        conditions=_CONDITIONS,
+        "breakdowns", "", "", (SPECIMEN, GROUP, *ROLES, *_BREAKDOWNS), conditions=_CONDITIONS
     ),
 }
 """The columns that format 1 gave a meaning."""
@@ -84,10 +80,10 @@ def _apart_in_format_1(table: Table) -> frozenset[str]:
     if not table.key.startswith(("inspection.", "network.")):
         return frozenset(name for names in sets for name in names)
 
-    def once(name: str) -> str:
+    def folded(name: str) -> str:
         return " ".join(name.casefold().split()).rstrip(".")
 
-    return frozenset(name for names in sets for name in names if once(name) != once(names[0]))
+    return frozenset(name for names in sets for name in names if folded(name) != folded(names[0]))
 
 
 def _with_doubts(table: Table, project: Project) -> Table:
@@ -96,9 +92,9 @@ def _with_doubts(table: Table, project: Project) -> Table:
     chosen = project.stored_settings.get("weibull.sample", {}) if spec.any_columns else {}
     beside = chosen.get("beside")
     named = [chosen.get("value"), *(beside if isinstance(beside, list) else ())]
-    headed = replace(
-        table, columns=tuple(replace(column, header=column.header or column.name) for column in table.columns)
+    headed = table.with_columns(
+        replace(column, header=column.header or column.name) for column in table.columns
     )
     samples = [column.header for column in headed.columns if column.name in named]
     judge_unused(RoleAssignment(headed.included(), spec, ReadOptions(), log, samples=samples, saved=True))
-    return replace(table, source=replace(table.source, doubts=doubts_in(log.questions, headed, spec)))
+    return table.with_source(doubts=doubts_in(log.questions, headed, spec))

@@ -3,13 +3,12 @@
 from dataclasses import replace
 
 from cablelife.engine.progress import Progress
-from cablelife.engine.tables.columns.conversion import ColumnConverter
+from cablelife.engine.tables.columns.conversion import ColumnConverter, with_fill
 from cablelife.engine.tables.columns.mapping import assign_columns
 from cablelife.engine.tables.headers import stated_unit
 from cablelife.engine.tables.layout.records import Layout
 from cablelife.engine.tables.lives.assignment import RoleAssignment
 from cablelife.engine.tables.lives.roles import assign_roles
-from cablelife.engine.tables.lives.survivor_marks import read_survivor_marks
 from cablelife.engine.tables.options import (
     HIDDEN_ROWS,
     Question,
@@ -24,8 +23,6 @@ from cablelife.engine.tables.table import Table, reading_doubt
 from cablelife.engine.tables.words import words_for
 from cablelife.engine.units import quantity_of
 
-_HIDDEN = "hidden in the workbook"
-
 
 def assemble_table(
     layout: Layout, spec: TableSpec, options: ReadOptions, log: ReadingLog, progress: Progress
@@ -35,33 +32,26 @@ def assemble_table(
     _correct(layout, options, log)
     chosen = assign_columns(layout, spec, options, log)
     converter = ColumnConverter(layout, spec, options, log)
-    table = Table(
-        spec.key, tuple(converter.columns(chosen, progress)), tuple(layout.row_numbers), left_out=left_out
-    )
+    columns = tuple(converter.columns(chosen, progress))
+    table = Table(spec.key, columns, tuple(layout.row_numbers), left_out=left_out)
+    for name, value in options.fills.items():
+        table = with_fill(table, spec, name, value, log)
     given = map(layout.header_called, options.columns)
     told = {header: chosen[header].column.name if header in chosen else "" for header in given if header}
-    if options.grouping:
-        options = replace(
-            options, grouping=tuple(layout.header_called(name) or name for name in options.grouping)
-        )
     samples = [header for header in map(layout.header_called, options.samples) if header]
-    roles = RoleAssignment(table, spec, options, log, told, samples, layout.titles)
-    texts = dict(zip(layout.headers, layout.columns, strict=True))
-    if spec.of_lives:
-        assign_roles(roles, converter.more_than, texts)
-    else:
-        read_survivor_marks(roles, converter.more_than, texts)
+    grouping = [layout.header_called(name) or name for name in options.grouping or ()]
+    roles = RoleAssignment(table, spec, options, log, told, samples, grouping, layout.titles)
+    assign_roles(roles, converter.more_than, layout.columns)
     _note_columns(roles, layout)
-    table = roles.table
-    if options.similar_names == "apart":
-        named = (
-            column for column in table.columns if column.kind == "text" and column.header not in ("", ORIGIN)
-        )
-        table = replace(
-            table,
-            apart=frozenset(name for column in named for alike in column.similar_names for name in alike),
-        )
-    return table, roles.meanings
+    if options.similar_names != "apart":
+        return roles.table, roles.meanings
+    named = (
+        column
+        for column in roles.table.columns
+        if column.kind == "text" and column.header not in ("", ORIGIN)
+    )
+    apart = frozenset(name for column in named for alike in column.similar_names for name in alike)
+    return replace(roles.table, apart=apart), roles.meanings
 
 
 def _note_columns(roles: RoleAssignment, layout: Layout) -> None:
@@ -90,9 +80,7 @@ def _hidden_rows(layout: Layout, options: ReadOptions, log: ReadingLog) -> dict[
     hidden = [row for row in layout.row_numbers if row in layout.hidden_rows] if layout.hidden_rows else []
     if not hidden:
         return {}
-    places = (
-        dict(zip(layout.row_numbers, layout.texts(ORIGIN), strict=True)) if ORIGIN in layout.headers else {}
-    )
+    places = dict(zip(layout.row_numbers, layout.columns.get(ORIGIN, ()), strict=False))
     more = "; …" if len(hidden) > 3 else ""
     where = f" (in the file: {'; '.join(places[row] for row in hidden[:3])}{more})" if places else ""
     text = f"The workbook has hidden rows: {row_list(hidden)}{where}."
@@ -102,14 +90,14 @@ def _hidden_rows(layout: Layout, options: ReadOptions, log: ReadingLog) -> dict[
     if options.hidden_rows is None:
         doubt = reading_doubt(f"{text} They were left out, but a filter may have hidden valid results.")
         log.ask(Question("hidden_rows", f"{text} Do they count?", HIDDEN_ROWS, doubt=doubt))
-    return dict.fromkeys(hidden, _HIDDEN)
+    return dict.fromkeys(hidden, "hidden in the workbook")
 
 
 def _correct(layout: Layout, options: ReadOptions, log: ReadingLog) -> None:
     """Put the user's corrections into the layout's cells, and note each."""
     for (row, header), text in options.corrections.items():
-        if header in layout.headers and row in layout.row_numbers:
-            column, index = layout.columns[layout.headers.index(header)], layout.row_numbers.index(row)
+        if header in layout.columns and row in layout.row_numbers:
+            column, index = layout.columns[header], layout.row_numbers.index(row)
             log.notes.append(
                 f"Row {row}, column “{header}”: {quoted(column[index])} was corrected to {quoted(text)}."
             )
@@ -118,11 +106,7 @@ def _correct(layout: Layout, options: ReadOptions, log: ReadingLog) -> None:
 
 def _take_left_out(layout: Layout, log: ReadingLog) -> dict[int, str]:
     """Remove an exported table's column of reasons from the layout, and return those reasons by row number."""
-    if LEFT_OUT not in layout.headers:
-        return {}
-    position = layout.headers.index(LEFT_OUT)
-    del layout.headers[position]
-    reasons = zip(layout.row_numbers, layout.columns.pop(position), strict=True)
+    reasons = zip(layout.row_numbers, layout.columns.pop(LEFT_OUT, ()), strict=False)
     kept = {"", *map(str.casefold, words_for("cell", "not left out"))}
     left_out = {row: str(text) for row, text in reasons if text.casefold() not in kept}
     if left_out:

@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Collection
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 
 from cablelife.engine.tables.options import DATE_ORDERS, Question, ReadingLog, quoted
 from cablelife.engine.tables.words import any_of, words_for
 
+YEAR = re.compile(r"(18|19|20)\d\d")
+"""A year that stands alone for a date."""
 _MONTHS = {name.lower(): number for number in range(1, 13) for name in words_for("month", str(number))}
 _STAMP = re.compile(
     rf"(?:{any_of('date', 'weekday')}[a-z]*\.?,?\s+)?(?P<day>.+?)"
@@ -77,10 +80,8 @@ def _moment_in_order(text: str, order: str) -> datetime | None:
 def _unmistakable(text: str) -> datetime | None:
     """Return the moment in a text that is in ISO 8601 already, or None."""
     if _ISO.match(text) or re.fullmatch(r"(19|20)\d{6}(T\d{4}.*)?", text):
-        try:
+        with suppress(ValueError):
             return datetime.fromisoformat(text)
-        except ValueError:
-            return None
     return None
 
 
@@ -126,10 +127,9 @@ def _in_one_order(texts: list[str], header: str, chosen: str | None, log: Readin
         readings["ymd"] = read("ymd")
     readable = set().union(*readings.values())
     whole = {order: moments for order, moments in readings.items() if len(moments) == len(readable)}
-    first = next(iter((whole or readings).values()))
-    others = (whole or readings).values()
+    first, *others = (whole or readings).values()
     doubtful = next(
-        (text for text in texts if any(reading.get(text) != first.get(text) for reading in others)), None
+        (text for text in texts if any(other.get(text) != first.get(text) for other in others)), None
     )
     if doubtful is None:
         return first

@@ -14,7 +14,7 @@ from cablelife.engine.tables.columns.numeric import NumberSurvey
 from cablelife.engine.tables.options import ReadingLog, ReadOptions
 from cablelife.engine.tables.spec import FAILED, Column, Kind, TableSpec
 from cablelife.engine.tables.table import Table, TableColumn, column_title
-from cablelife.engine.units import UNITS, alike, convert
+from cablelife.engine.units import UNITS, alike
 
 
 def blank_table(spec: TableSpec) -> Table:
@@ -67,12 +67,11 @@ def enter_texts(table: Table, spec: TableSpec, entries: Mapping[int, Mapping[int
         column = table.columns[position]
         rows = list(texts)
         cells, more_than = _typed_cells([text.strip() for text in texts.values()], column, spec)
-        table = _with_cells(table, position, zip(rows, cells, strict=True))
+        table = _with_cells(table, column, zip(rows, cells, strict=True))
         survivors += [rows[index] for index in more_than]
     if survivors:
         table = add_column(table, FAILED)
-        position = [other.name for other in table.columns].index(FAILED.name)
-        table = _with_cells(table, position, ((row, 0.0) for row in survivors))
+        table = _with_cells(table, table.named(FAILED.name), ((row, 0.0) for row in survivors))
     return table
 
 
@@ -83,16 +82,12 @@ def _typed_cells(texts: list[str], column: TableColumn, spec: TableSpec) -> tupl
     if expected.kind != "number":
         meanings = {text: typed_value(text, expected) for text in set(texts)}
         return [meanings[text] for text in texts], []
-    numbers, options, log = NumberSurvey(column_title(column, spec), texts), ReadOptions(), ReadingLog()
+    numbers, log = NumberSurvey(column_title(column, spec), texts), ReadingLog()
     mark = numbers.typed_mark(expected, log)
-    # An import says so when it takes a mark for thousands. Here nothing would, so the cell stays bad.
-    cells, more_than = numbers.cells(None if log.notes else mark, column.unit, options, log)
-    if expected.censorable and spec.column(FAILED.name):
-        return cells, more_than
     # With nowhere to note a survivor, "48+" must not pass for 48.
-    for index in more_than:
-        cells[index] = texts[index]
-    return cells, []
+    censorable = expected.censorable and spec.column(FAILED.name) is not None
+    # An import says so when it takes a mark for thousands. Here nothing would, so the cell stays bad.
+    return numbers.cells(None if log.notes else mark, column.unit, ReadOptions(), log, censorable=censorable)
 
 
 def insert_rows(table: Table, before: int, count: int = 1) -> Table:
@@ -105,7 +100,7 @@ def insert_rows(table: Table, before: int, count: int = 1) -> Table:
         replace(column, cells=column.cells[:before] + (None,) * count + column.cells[before:])
         for column in table.columns
     ]
-    return _edited(replace(table, row_numbers=numbers), columns)
+    return replace(table, row_numbers=numbers).with_columns(columns).with_source(edited=True)
 
 
 def remove_rows(table: Table, rows: Collection[int]) -> Table:
@@ -113,17 +108,15 @@ def remove_rows(table: Table, rows: Collection[int]) -> Table:
     if not rows:
         return table
     gone = set(rows)
-    rest = table.take([row for row in range(len(table)) if row not in gone])
-    return _edited(rest, rest.columns)
+    return table.take([row for row in range(len(table)) if row not in gone]).with_source(edited=True)
 
 
 def add_column(table: Table, column: Column) -> Table:
     """Add an empty column of the spec, unless the table has it already."""
     if table.find(column.name):
         return table
-    return _edited(
-        table, [*table.columns, TableColumn(column.name, column.kind, (None,) * len(table), column.unit)]
-    )
+    empty = TableColumn(column.name, column.kind, (None,) * len(table), column.unit)
+    return table.with_column(empty).with_source(edited=True)
 
 
 def add_free_column(table: Table, spec: TableSpec, name: str, kind: Kind = "text") -> Table:
@@ -148,7 +141,9 @@ def remove_column(table: Table, position: int) -> Table:
     """Remove the column at this position. The last one left cannot be removed."""
     if len(table.columns) == 1:
         raise InputError("A table needs at least one column.")
-    return _edited(table, [column for place, column in enumerate(table.columns) if place != position])
+    return table.with_columns(table.columns[:position] + table.columns[position + 1 :]).with_source(
+        edited=True
+    )
 
 
 def set_unit(table: Table, position: int, unit: str, *, converting: bool) -> Table:
@@ -157,13 +152,11 @@ def set_unit(table: Table, position: int, unit: str, *, converting: bool) -> Tab
     old = column.unit
     allowed = [other.key for other in alike(old)] if old else [] if converting else list(UNITS)
     if unit not in allowed:
-        raise InputError(f"The column “{column.header or column.name}” cannot be given in {unit}.")
+        raise InputError(f"The column {column.quoted_header} cannot be given in {unit}.")
     if unit == old:
         return table
-    cells = column.cells
-    if converting and old:
-        cells = tuple(convert(cell, old, unit) if isinstance(cell, float) else cell for cell in cells)
-    return _with_column(table, position, replace(column, cells=cells, unit=unit))
+    cells = column.cells_in(unit) if converting else column.cells
+    return table.with_column(replace(column, cells=cells, unit=unit), column).with_source(edited=True)
 
 
 def leave_out(table: Table, rows: Iterable[int], reason: str) -> Table:
@@ -184,21 +177,13 @@ def _with_left_out(table: Table, left_out: dict[int, str]) -> Table:
     return table if left_out == table.left_out else replace(table, left_out=dict(sorted(left_out.items())))
 
 
-def _with_cells(table: Table, position: int, changes: Iterable[tuple[int, Cell]]) -> Table:
-    column = table.columns[position]
+def _with_cells(table: Table, column: TableColumn, changes: Iterable[tuple[int, Cell]]) -> Table:
     cells = list(column.cells)
     for row, cell in changes:
         cells[row] = cell
-    changed = tuple(cells)
-    return table if changed == column.cells else _with_column(table, position, replace(column, cells=changed))
-
-
-def _with_column(table: Table, position: int, column: TableColumn) -> Table:
-    return _edited(table, [*table.columns[:position], column, *table.columns[position + 1 :]])
-
-
-def _edited(table: Table, columns: Iterable[TableColumn]) -> Table:
-    return replace(table, columns=tuple(columns), source=replace(table.source, edited=True))
+    if tuple(cells) == column.cells:
+        return table
+    return table.with_column(replace(column, cells=tuple(cells)), column).with_source(edited=True)
 
 
 def keep_apart(table: Table, names: Collection[str], *, apart: bool) -> Table:
@@ -211,4 +196,4 @@ def dismiss_doubt(table: Table, doubt: Note) -> Table:
     """Drop a doubt that the user has checked. The report still notes what was doubted."""
     doubts = tuple(other for other in table.source.doubts if other.fact != doubt.fact)
     notes = (*table.source.notes, f"Checked and accepted: {doubt.fact}")
-    return replace(table, source=replace(table.source, doubts=doubts, notes=notes))
+    return table.with_source(doubts=doubts, notes=notes)

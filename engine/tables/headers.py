@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -127,10 +128,15 @@ def bare_name(header: str) -> str:
     return _BRACKETS.sub(" ", name_and_unit(header)[0]).strip()
 
 
+def header_with_unit(name: str, unit: str | None) -> str:
+    """Return a header such as "Time [h]", or the name alone if there is no unit."""
+    return f"{name} [{UNITS[unit].symbol}]" if unit else name
+
+
 def readable_header(header: str, unit: str | None) -> str:
     """Return a header such as `breakdown_kv` as "Breakdown [kV]". Any other stays as the user wrote it."""
     if unit and header.endswith(f"_{unit}"):
-        return f"{header.removesuffix(f'_{unit}').replace('_', ' ').capitalize()} [{UNITS[unit].symbol}]"
+        return header_with_unit(header.removesuffix(f"_{unit}").replace("_", " ").capitalize(), unit)
     return header
 
 
@@ -147,6 +153,11 @@ def name_without_unit(column: Column) -> str:
 def unit_fits(unit: str | None, column: Column) -> bool:
     """Return whether there is a unit, and it is of the column's quantity."""
     return bool(unit) and (column.any_unit or quantity_of(unit) == quantity_of(column.unit))
+
+
+def column_for_unit(unit: str | None, columns: Iterable[Column]) -> Column | None:
+    """Return the first of these columns that can hold values in this unit, or None."""
+    return next((column for column in columns if unit_fits(unit, column)), None)
 
 
 def unit_contradicts(header: str, column: Column) -> bool:
@@ -197,17 +208,10 @@ def matches_for(header: str, spec: TableSpec) -> list[Match]:
     for name, unit in _readings(header):
         named = index.get(key_of(name), []) if key_of(name) else []
         # "Voltage (kV/mm)" is a field strength, whatever it is called.
-        named = [
-            *named,
-            *(
-                replace(match, column=match.column.as_field)
-                for match in named
-                if unit and match.column.as_field
-            ),
-        ]
-        if fitting := [
-            replace(match, unit=unit) for match in named if not unit or unit_fits(unit, match.column)
-        ]:
+        as_fields = [replace(match, column=match.column.as_field) for match in named if match.column.as_field]
+        named = named + as_fields if unit else named
+        fitting = [replace(match, unit=unit) for match in named if not unit or unit_fits(unit, match.column)]
+        if fitting:
             return fitting
         if len(key_of(name)) > _SYMBOL_LETTERS and _BRACKETS.search(header):
             # "Time (a)" is still the time, in a unit that has to be asked for.
@@ -216,6 +220,11 @@ def matches_for(header: str, spec: TableSpec) -> list[Match]:
         named = index.get(UNITS[unit].quantity, [])
         return [Match(match.column, unit, UNIT_RANK) for match in named if unit_fits(unit, match.column)]
     return [match for match in doubtful if not unit_contradicts(header, match.column)]
+
+
+def columns_named(headers: Iterable[str], spec: TableSpec) -> set[Column]:
+    """Return every column of the spec that one of these headers may stand for."""
+    return {match.column for header in headers for match in matches_for(header, spec)}
 
 
 def match_as(header: str, column: Column, spec: TableSpec) -> Match:

@@ -1,6 +1,6 @@
 """This module puts one table below another: more measurements, or a second test as a new group."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 from cablelife.engine.errors import InputError
@@ -10,7 +10,7 @@ from cablelife.engine.tables.lives.outcome import likely_values
 from cablelife.engine.tables.names import NameList, name_key
 from cablelife.engine.tables.spec import AFTER, ENTRY, GROUP, ORIGIN, TableSpec
 from cablelife.engine.tables.table import NAME_JOINER, Source, Table, TableColumn
-from cablelife.engine.units import UNITS, convert, quantity_of
+from cablelife.engine.units import UNITS, quantity_of
 
 
 def append_table(old: Table | None, new: Table) -> Table:
@@ -24,39 +24,31 @@ def append_table(old: Table | None, new: Table) -> Table:
         above, below = old.find(column.name), new.find(column.name)
         cells = (above.cells if above else (None,) * len(old)) + cells_in_unit(below, column.unit, len(new))
         columns.append(replace(column, cells=cells))
-    numbers = {row: max(old.row_numbers) + place for place, row in enumerate(new.row_numbers, start=1)}
-    added = (
-        f"“{new.source.name}” (SHA-256 {new.source.sha256}) was added from row {max(old.row_numbers) + 1} on."
-    )
+    last = max(old.row_numbers)
+    numbers = {row: last + place for place, row in enumerate(new.row_numbers, start=1)}
+    if new.source.sha256:
+        added = f"“{new.source.name}” (SHA-256 {new.source.sha256}) was added from row {last + 1} on."
+        name = old.source.name + NAME_JOINER + new.source.name
+        old = old.with_source(name=name, notes=(*old.source.notes, added))
     source = replace(
         old.source,
-        name=old.source.name + NAME_JOINER + new.source.name if new.source.sha256 else old.source.name,
         edited=True,
         simulated=old.source.simulated or new.source.simulated,
-        notes=(*old.source.notes, *([added] if new.source.sha256 else []), *new.source.notes),
+        notes=(*old.source.notes, *new.source.notes),
         doubts=(*old.source.doubts, *new.source.doubts),
     )
     left_out = {**old.left_out, **{numbers[row]: reason for row, reason in new.left_out.items()}}
-    return Table(
-        old.key,
-        tuple(columns),
-        (*old.row_numbers, *numbers.values()),
-        source,
-        left_out,
-        old.apart | new.apart,
-    )
+    row_numbers = (*old.row_numbers, *numbers.values())
+    return Table(old.key, tuple(columns), row_numbers, source, left_out, old.apart | new.apart)
 
 
 def cells_in_unit(column: TableColumn | None, unit: str | None, rows: int) -> tuple[Cell, ...]:
     """Return a column's cells in another unit, or `rows` empty cells where there is no such column."""
     if column is None:
         return (None,) * rows
-    if not (old := column.unit) or not unit or old == unit:
-        return column.cells
-    return tuple(
-        float(f"{convert(cell, old, unit):.14g}") if isinstance(cell, float) else cell
-        for cell in column.cells
-    )
+    if (cells := column.cells_in(unit)) is column.cells:
+        return cells
+    return tuple(float(f"{cell:.14g}") if isinstance(cell, float) else cell for cell in cells)
 
 
 def append_test(
@@ -73,14 +65,14 @@ def append_test(
     if spec.any_columns:
         new = _aligned(old, new, value)
     old, new = (_with_own_units(table, value if spec.any_columns else "time_h") for table in (old, new))
-    new = replace(new, columns=tuple(_apart_if_unlike(column, old) for column in new.columns))
+    new = new.with_columns(_apart_if_unlike(column, old) for column in new.columns)
     whole = append_table(old, _with_origins(new))
     credits = [f"{table.source.name}: {table.source.credit}" for table in (old, new) if table.source.credit]
     # With the user's own test in it, the table is no longer an example that may be replaced unasked.
-    return replace(whole, source=replace(whole.source, credit="", notes=(*whole.source.notes, *credits)))
+    return whole.with_source(credit="", notes=(*whole.source.notes, *credits))
 
 
-def _grouped(table: Table, name: str, taken: frozenset[str] | set[str] = frozenset()) -> Table:
+def _grouped(table: Table, name: str, taken: Collection[str] = ()) -> Table:
     """Give every row a group. One that the other test has too gets this test's name in front."""
     old = table.find(GROUP.name)
     groups = [cell_text(cell) for cell in old.cells] if old else [""] * len(table)
@@ -92,7 +84,7 @@ def _grouped(table: Table, name: str, taken: frozenset[str] | set[str] = frozens
         for row, text in enumerate(groups)
     )
     new = TableColumn(GROUP.name, "text", cells, None, old.header if old else "")
-    return replace(table, columns=(new, *(column for column in table.columns if column is not old)))
+    return table.with_columns([new, *(column for column in table.columns if column is not old)])
 
 
 def _aligned(old: Table, new: Table, value: str | None) -> Table:
@@ -102,7 +94,7 @@ def _aligned(old: Table, new: Table, value: str | None) -> Table:
         return new
     first = (value and old.find(value)) or old_values[0]
     alike = [column for column in new_values if quantity_of(column.unit) == quantity_of(first.unit)]
-    second = next((column for column in alike if column.name == first.name), None) or next(iter(alike), None)
+    second = min(alike, key=lambda column: column.name != first.name, default=None)
     if second is None:
         units = [
             f"in {UNITS[column.unit].symbol}" if column.unit else "without a unit"
@@ -113,9 +105,8 @@ def _aligned(old: Table, new: Table, value: str | None) -> Table:
             advice="Correct a unit, or replace the table.",
         )
     renamed = {first.name: f"{first.name} (2)", second.name: first.name}
-    return replace(
-        new,
-        columns=tuple(replace(column, name=renamed.get(column.name, column.name)) for column in new.columns),
+    return new.with_columns(
+        replace(column, name=renamed.get(column.name, column.name)) for column in new.columns
     )
 
 
@@ -123,11 +114,10 @@ def _with_own_units(table: Table, value: str | None) -> Table:
     """Give entry ages with no unit that of their own test's values, which may differ from the joined table's."""
     outcome = table.find(value or "") or next((column for _, column in likely_values(table)), None)
     unit = outcome.unit if outcome else None
-    columns = (
+    return table.with_columns(
         replace(column, unit=column.unit or unit) if column.name in (ENTRY.name, AFTER.name) else column
         for column in table.columns
     )
-    return replace(table, columns=tuple(columns))
 
 
 def _apart_if_unlike(column: TableColumn, old: Table) -> TableColumn:
@@ -141,10 +131,9 @@ def _with_origins(table: Table) -> Table:
     """Give each row its place in the file as a column, since the rows are about to get new numbers."""
     old = table.find(ORIGIN)
     places = old.cells if old else [f"row {number}" for number in table.row_numbers]
-    origins = TableColumn(
-        ORIGIN, "text", tuple(f"{table.source.name}, {place}" for place in places), None, ORIGIN
-    )
-    return replace(table, columns=(*(column for column in table.columns if column is not old), origins))
+    cells = tuple(f"{table.source.name}, {place}" for place in places)
+    others = (column for column in table.columns if column is not old)
+    return table.with_columns([*others, TableColumn(ORIGIN, "text", cells, None, ORIGIN)])
 
 
 def fill_empty_cells(
@@ -171,7 +160,5 @@ def fill_empty_cells(
     new = other.take([i for i, rows in enumerate(places) if not rows and adding(wanted[i])])
     if changed or len(new):
         notes = (*table.source.notes, f"Particulars that it lacked were filled in from {other.source.name}.")
-        table = replace(
-            table, columns=tuple(columns.values()), source=replace(table.source, edited=True, notes=notes)
-        )
+        table = table.with_columns(columns.values()).with_source(edited=True, notes=notes)
     return append_table(table, replace(new, source=Source(""))) if len(new) else table

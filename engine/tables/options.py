@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -148,7 +148,7 @@ class UnsettledError(InputError):
         self, questions: Sequence[Question], lacks: Sequence[Lack] = (), headers: Sequence[str] = ()
     ) -> None:
         super().__init__(
-            " ".join([*(question.text for question in questions), *(lack.reason for lack in lacks)])
+            " ".join([question.text for question in questions] + [lack.reason for lack in lacks])
         )
         self.questions, self.lacks, self.headers = questions, lacks, headers
 
@@ -160,17 +160,21 @@ class ReadingLog:
     notes: list[str] = field(default_factory=list)
     """The facts for `Source.notes`."""
     questions: list[Question] = field(default_factory=list)
+    noted: Sequence[str] = ()
+    """The subjects of the cautions that the user has seen."""
 
     def ask(self, question: Question) -> None:
         """Add a question, unless one with the same topic and subject is there already."""
-        if all(
-            (asked.topic, asked.subject) != (question.topic, question.subject) for asked in self.questions
-        ):
+        if (question.topic, question.subject) not in ((old.topic, old.subject) for old in self.questions):
             self.questions.append(question)
 
-    def caution(self, subject: str, doubt: Note, options: ReadOptions) -> None:
+    def ask_unit(self, header: str, choices: Mapping[str, str]) -> None:
+        """Ask in which unit a column is. `choices` holds the units' symbols by their keys."""
+        self.ask(Question("unit", f"In which unit is the column “{header}”?", choices, header))
+
+    def caution(self, subject: str, doubt: Note) -> None:
         """Raise a doubt that no answer can settle. Once the user has seen it, it becomes a note."""
-        if subject in options.noted:
+        if subject in self.noted:
             self.notes.append(doubt.fact)
         else:
             self.ask(Question("caution", doubt.on_screen, {"seen": "Go on"}, subject, doubt))
@@ -182,14 +186,19 @@ def quoted(text: str, most: int = 60) -> str:
     return f"“{text if len(text) <= most else text[: most - 1] + '…'}”"
 
 
+def first_few(items: Sequence[Any], most: int, written: Callable[[Any], str] = str) -> str:
+    """Return the items joined by commas. Those beyond `most` are only counted."""
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(written, items[:most])) + more
+
+
 def row_list(numbers: Sequence[int], most: int = 6) -> str:
     """Return row numbers for a sentence. Those beyond `most` are only counted.
 
     >>> row_list([3]), row_list([3, 4, 9], most=2)
     ('row 3', 'rows 3, 4 and 1 more')
     """
-    more = f" and {len(numbers) - most:,} more" if len(numbers) > most else ""
-    return f"{'rows' if len(numbers) > 1 else 'row'} {', '.join(map(str, numbers[:most]))}{more}"
+    return f"{'rows' if len(numbers) > 1 else 'row'} {first_few(numbers, most)}"
 
 
 def quoted_list(texts: Sequence[str], most: int = 6) -> str:
@@ -198,5 +207,4 @@ def quoted_list(texts: Sequence[str], most: int = 6) -> str:
     >>> quoted_list(["a", "b", "c"], most=2)
     '“a”, “b” and 1 more'
     """
-    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
-    return ", ".join(map(quoted, texts[:most])) + more
+    return first_few(texts, most, quoted)

@@ -11,7 +11,7 @@ import numpy as np
 
 from cablelife.engine.tables.headers import bare_name, header_means, stated_unit
 from cablelife.engine.tables.table import TableColumn
-from cablelife.engine.tables.values import MISSING, OPEN_ENDS, parse_number
+from cablelife.engine.tables.values import NO_NUMBER, parse_number
 from cablelife.engine.tables.words import key_of, keys_for, without_words, words_for
 
 SURVEYED_ROWS = 300
@@ -65,12 +65,9 @@ class Profile:
     @classmethod
     def of_texts(cls, texts: Sequence[str]) -> Profile:
         """Return a rough profile of a column's first texts, for which the decimal mark need not be known."""
-        cells = ["" if text.casefold() in MISSING | OPEN_ENDS else text for text in texts[:SURVEYED_ROWS]]
+        cells = ["" if text.casefold() in NO_NUMBER else text for text in texts[:SURVEYED_ROWS]]
         parsed_cells = [parse_number(text.lstrip("<")) if text else None for text in cells]
-        values = [
-            (parsed.comma if parsed.point is None else parsed.point) if parsed else math.nan
-            for parsed in parsed_cells
-        ]
+        values = [parsed.rough if parsed else math.nan for parsed in parsed_cells]
         units = {parsed.unit for parsed in parsed_cells if parsed}
         return cls(np.array(values, float), sum(map(bool, cells)), units.pop() if len(units) == 1 else None)
 

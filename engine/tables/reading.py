@@ -15,26 +15,12 @@ from cablelife.engine.tables.cells.file import DataFile, FileError
 from cablelife.engine.tables.cells.grid import Grid
 from cablelife.engine.tables.columns.mapping import lacks_of, names_found
 from cablelife.engine.tables.layout.detection import lay_out
-from cablelife.engine.tables.layout.lines import head_lines
+from cablelife.engine.tables.layout.lines import Line, head_lines
 from cablelife.engine.tables.layout.records import Layout
 from cablelife.engine.tables.layout.sheets import join_sheets, sheets_of_one_layout
 from cablelife.engine.tables.options import ALL_SHEETS, Question, ReadingLog, ReadOptions, UnsettledError
 from cablelife.engine.tables.spec import Lack, TableSpec
 from cablelife.engine.tables.table import Source, Table
-
-__all__ = [
-    "DataFile",
-    "Draft",
-    "FileError",
-    "ReadOptions",
-    "UnsettledError",
-    "best_spec",
-    "doubts_in",
-    "draft_table",
-    "read_bytes",
-    "read_table",
-    "read_text",
-]
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,22 +63,23 @@ def draft_table(
     file: DataFile, spec: TableSpec, options: ReadOptions | None = None, progress: Progress = silent
 ) -> Draft:
     """Read a file as far as it can be read, and return the table with its open questions and lacks."""
-    options, log = options or ReadOptions(), ReadingLog()
+    options = options or ReadOptions()
+    log = ReadingLog(noted=options.noted)
     grids = _sheets_to_read(file, spec, options, part(progress, 0, 0.5))
     for grid in grids.values():
         log.notes += grid.notes
         for doubt in grid.doubts:
-            log.caution("formats", doubt, options)
+            log.caution("formats", doubt)
     layouts = {
         name: laid_out
         for name, grid in grids.items()
-        if (laid_out := lay_out(grid, spec, options, log)).row_numbers
+        if (laid_out := lay_out(grid, head_lines(grid), spec, options, log)).row_numbers
     }
     if not layouts:
         raise FileError(f"“{file.name}” has no rows of data.")
     sheet, layout = next(iter(layouts.items()))
     if len(layouts) > 1:
-        sheet, layout = ALL_SHEETS, join_sheets(layouts, spec, options, log)
+        sheet, layout = ALL_SHEETS, join_sheets(layouts, spec, log)
     elif len(file.sheets) > 1:
         log.notes.insert(0, f"Of the workbook's {len(file.sheets)} sheets, “{sheet}” was read.")
     log.notes += layout.notes
@@ -126,29 +113,29 @@ def doubts_in(
     )
 
 
-def _preview(grid: Grid, spec: TableSpec) -> Layout:
-    """Return the layout of the first rows, which is enough to tell one kind of table from another."""
-    lines = head_lines(grid)
+def _preview(grid: Grid, lines: Sequence[Line], spec: TableSpec) -> Layout:
+    """Return the layout of a grid's `head_lines`, which is enough to tell one kind of table from another."""
+    rows = lines[-1].index + 1 if lines else 0
     # With no delimiter, uneven rows pass. They are named when the table is read.
-    top = replace(grid.top(lines[-1].index + 1 if lines else 0), delimiter=None)
+    top = replace(
+        grid, columns=[column[:rows] for column in grid.columns], widths=grid.widths[:rows], delimiter=None
+    )
     try:
-        return lay_out(top, spec, ReadOptions(), ReadingLog())
+        return lay_out(top, lines, spec, ReadOptions(), ReadingLog())
     except InputError:
-        return Layout([], [], [])
+        return Layout({}, [])
 
 
-def _best_sheets(grids: Mapping[str, Grid], spec: TableSpec) -> list[str]:
-    """Return the names of the sheets that hold values and have the most of what the spec needs."""
-    scores = {}
+def _best_sheets(grids: Mapping[str, Grid], spec: TableSpec) -> dict[str, Layout]:
+    """Return by name a preview of each sheet that holds values and has the most of what the spec needs."""
+    previews, scores = {}, {}
     for name, grid in grids.items():
         if lines := head_lines(grid):
-            known = names_found(_preview(grid, spec), spec)
-            scores[name] = (
-                any(line.values for line in lines),
-                bool(known),
-                bool(known) and not lacks_of(spec, known),
-            )
-    return [name for name, score in scores.items() if score == max(scores.values())]
+            previews[name] = _preview(grid, lines, spec)
+            known = names_found(previews[name], spec)
+            complete = bool(known) and not lacks_of(spec, known)
+            scores[name] = any(line.values for line in lines), bool(known), complete
+    return {name: previews[name] for name, score in scores.items() if score == max(scores.values())}
 
 
 def _sheets_to_read(
@@ -160,15 +147,13 @@ def _sheets_to_read(
     best = _best_sheets(grids, spec)
     if not best:
         raise FileError(f"“{file.name}” is empty.")
-    if len(best) > 1 and not options.sheet:
-        choices = {name: name for name in best}
-        alike = sheets_of_one_layout({name: _preview(grids[name], spec) for name in best}, spec)
-        if spec.dated and len(alike) == len(best):
-            return {name: grids[name] for name in best}
-        if len(alike) > 1:
-            choices.setdefault(ALL_SHEETS, "All sheets together")
-        raise UnsettledError([Question("sheet", "Which sheet holds the data?", choices)])
-    return {name: grids[name] for name in best}
+    alike = sheets_of_one_layout(best, spec)
+    if len(best) == 1 or options.sheet or (spec.dated and len(alike) == len(best)):
+        return {name: grids[name] for name in best}
+    choices = {name: name for name in best}
+    if len(alike) > 1:
+        choices.setdefault(ALL_SHEETS, "All sheets together")
+    raise UnsettledError([Question("sheet", "Which sheet holds the data?", choices)])
 
 
 def best_spec(
@@ -182,14 +167,15 @@ def best_spec(
         return specs[0]
     opened = file if isinstance(file, DataFile) else DataFile.open(file)
     grids = opened.grids(options or ReadOptions(), progress)
+    # Surveying a sheet's first rows is slow, and the same for every kind of table.
+    heads = [(grid, head_lines(grid)) for grid in grids.values()]
 
-    def score(spec: TableSpec, grid: Grid) -> tuple[float, int]:
-        layout = _preview(grid, spec)
+    def score(spec: TableSpec, layout: Layout) -> tuple[float, int]:
         known = names_found(layout, spec)
         lacks = lacks_of(spec, known)
-        unfillable = sum(not any(column.fillable for column in lack.columns) for lack in lacks)
+        unfillable = sum(not lack.fillable for lack in lacks)
         untold = bool(spec.telling) and not any(column.name in known for column in spec.telling)
         recognition = 0 if spec.recognised is None else 3 if spec.recognised(layout.headers) else -1
         return len(known) + recognition - 2 * (unfillable + untold) + spec.any_columns / 2, -len(lacks)
 
-    return max(specs, key=lambda spec: max(score(spec, grid) for grid in grids.values()))
+    return max(specs, key=lambda spec: max(score(spec, _preview(*head, spec)) for head in heads))

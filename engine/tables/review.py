@@ -33,8 +33,7 @@ def review(table: Table, spec: TableSpec, progress: Progress = silent) -> Review
     if spec.flags is None:
         return Review(faults)
     progress(0.5, "Checking the rows")
-    bad_rows = {row for (row, _), _ in bad}
-    if bad_rows:
+    if bad_rows := {row for (row, _), _ in bad}:
         # One bad cell should not hide the remarks on all the other rows.
         rows = rows.take([row for row in range(len(rows)) if row not in bad_rows])
     try:
@@ -55,11 +54,7 @@ def bad_cells(table: Table, spec: TableSpec) -> dict[tuple[int, int], str]:
         column = column or Column(stored.name, stored.name)
         if all_usable(stored, column):
             continue
-        wrong = {
-            cell: text for cell in set(stored.cells) if (text := cell_problem(cell, column, stored.unit))
-        }
-        if wrong:
-            problems |= {
-                (index, position): wrong[cell] for index, cell in enumerate(stored.cells) if cell in wrong
-            }
+        wrong = {cell: cell_problem(cell, column, stored.unit) or "" for cell in set(stored.cells)}
+        if any(wrong.values()):
+            problems |= {(row, position): wrong[cell] for row, cell in enumerate(stored.cells) if wrong[cell]}
     return problems

@@ -27,14 +27,9 @@ class Search:
         places, patterns = [], [self._pattern(whole=self.whole_cell), self._pattern(whole=True)]
         for position, column in enumerate(table.columns):
             if self.text and self.column in (None, position):
-                hits = {
-                    cell
-                    for cell in set(column.cells)
-                    if patterns[isinstance(cell, float)].search(shown_text(cell, column.kind))
-                }
-                places += (
-                    [(row, position) for row, cell in enumerate(column.cells) if cell in hits] if hits else []
-                )
+                shown = ((cell, shown_text(cell, column.kind)) for cell in set(column.cells))
+                if hits := {cell for cell, text in shown if patterns[isinstance(cell, float)].search(text)}:
+                    places += [(row, position) for row, cell in enumerate(column.cells) if cell in hits]
         return sorted(places)
 
     def replaced(self, table: Table, spec: TableSpec, places: list[Place], text: str) -> Table:

@@ -107,6 +107,11 @@ class Lack:
     columns: tuple[Column, ...]
     reason: str
 
+    @property
+    def fillable(self) -> bool:
+        """Return whether one value for all rows would supply it."""
+        return any(column.fillable for column in self.columns)
+
 
 @dataclass(frozen=True)
 class TableSpec:
@@ -147,6 +152,11 @@ class TableSpec:
     def meanings(self) -> tuple[Column, ...]:
         """Return what a file's column can be taken for. The extra ones of life data become `failed` and `count`."""
         return (*self.columns, *((SURVIVED, INSPECTED) if self.of_lives else ()))
+
+    @property
+    def outcomes(self) -> list[Column]:
+        """Return the columns for the time or the voltage at which a specimen's test ended."""
+        return [column for column in self.columns if column.censorable]
 
     def column(self, name: str) -> Column | None:
         """Return the column with this canonical name, or None."""

@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import sentences
 from cablelife.engine.tables.cell import Cell, cell_note, cell_problem, cell_text
-from cablelife.engine.tables.headers import bare_name, readable_header
+from cablelife.engine.tables.headers import bare_name, header_with_unit, readable_header
 from cablelife.engine.tables.names import joined_names, similar_names
 from cablelife.engine.tables.spec import ORIGIN, VALUE, Column, Kind, TableSpec
 from cablelife.engine.tables.words import has_clue, key_of
@@ -84,6 +85,14 @@ class TableColumn:
     def quoted_header(self) -> str:
         """Return the column's header, or else its name, in quotation marks."""
         return f"“{self.header or self.name}”"
+
+    def cells_in(self, unit: str | None) -> tuple[Cell, ...]:
+        """Return the cells converted to a unit of their quantity, or as they are where either unit is unknown."""
+        if not (self.unit and unit) or unit == self.unit:
+            return self.cells
+        return tuple(
+            convert(cell, self.unit, unit) if isinstance(cell, float) else cell for cell in self.cells
+        )
 
     def share_arrays(self, other: TableColumn) -> None:
         """Take over the arrays that another column has worked out for the very same cells."""
@@ -176,6 +185,19 @@ class Table:
         stored = self.find(column.name)
         return stored is not None and any(cell is not None for cell in stored.cells)
 
+    def with_columns(self, columns: Iterable[TableColumn]) -> Table:
+        """Return a table of the same rows with these columns."""
+        return replace(self, columns=tuple(columns))
+
+    def with_column(self, new: TableColumn, old: TableColumn | None = None) -> Table:
+        """Return the table with a new column in the place of `old`, or else at the end."""
+        columns = [new if column is old else column for column in self.columns]
+        return self.with_columns(columns if old else [*columns, new])
+
+    def with_source(self, **changes: Any) -> Table:
+        """Return the table with these fields of its `Source` changed."""
+        return replace(self, source=replace(self.source, **changes))
+
     def doubts(self, used: Collection[str] = ()) -> list[Note]:
         """Return the doubts that still stand, where an analysis uses the columns with these names."""
         standing = {
@@ -187,12 +209,10 @@ class Table:
 
     def take(self, indices: Sequence[int]) -> Table:
         """Return a table of the rows at these indices, which keep their row numbers."""
-        columns = tuple(
-            replace(column, cells=tuple(column.cells[i] for i in indices)) for column in self.columns
-        )
+        columns = (replace(column, cells=tuple(column.cells[i] for i in indices)) for column in self.columns)
         numbers = tuple(self.row_numbers[i] for i in indices)
         left_out = {number: self.left_out[number] for number in numbers if number in self.left_out}
-        return replace(self, columns=columns, row_numbers=numbers, left_out=left_out)
+        return replace(self, columns=tuple(columns), row_numbers=numbers, left_out=left_out)
 
     def included(self) -> Table:
         """Return a table of the rows that an analysis uses: those that are neither left out nor wholly empty."""
@@ -322,7 +342,7 @@ def column_title(column: TableColumn, spec: TableSpec) -> str:
     label = known.label
     if known is VALUE and column.unit:
         label = _QUANTITY_NAMES.get(UNITS[column.unit].quantity, label)
-    return f"{label} [{UNITS[column.unit].symbol}]" if column.unit else label
+    return header_with_unit(label, column.unit)
 
 
 def coded_texts(cells: Sequence[Cell]) -> tuple[list[str], np.ndarray]:

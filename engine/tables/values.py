@@ -6,12 +6,12 @@ import unicodedata
 from collections.abc import Collection
 from typing import NamedTuple
 
-from cablelife.engine.tables import words
 from cablelife.engine.tables.dates import looks_like_date
 from cablelife.engine.tables.headers import unit_key
+from cablelife.engine.tables.words import has_clue, key_of, keys_for, phrase_in, words_for
 from cablelife.engine.units import UNITS, convert
 
-MISSING = frozenset(map(str.casefold, words.words_for("cell", "missing")))
+MISSING = frozenset(map(str.casefold, words_for("cell", "missing")))
 """What people write in a cell that has no value, in lower case."""
 
 _PARTS = re.compile(
@@ -28,9 +28,11 @@ _FORMS = {
 }
 _BARE = {"point": str.maketrans("", "", ", '’"), "comma": str.maketrans(",", ".", ". '’")}
 
-_INFINITE = frozenset(map(str.casefold, words.words_for("cell", "infinite")))
+_INFINITE = frozenset(map(str.casefold, words_for("cell", "infinite")))
 OPEN_ENDS = _INFINITE | {"*"}
 """What people write for the end of an interval that has none."""
+NO_NUMBER = MISSING | OPEN_ENDS
+"""What a column of numbers may hold in place of one."""
 FORMULA_STARTS = ("=", "+", "-", "@")
 """A spreadsheet would run text that begins so, which is why CSV files put an apostrophe before it."""
 
@@ -54,6 +56,11 @@ class WrittenNumber(NamedTuple):
     """Whether it is written as a lower limit: ">48" or "48+"."""
     short_clock: bool = False
     """Whether it is a time with one colon, such as 5:30. The value takes it for hours and minutes."""
+
+    @property
+    def rough(self) -> float:
+        """Return the value with a decimal point if its form allows that, for a survey before the mark is known."""
+        return self.point or self.comma or 0.0
 
 
 def parse_number(text: str) -> WrittenNumber | None:
@@ -118,6 +125,11 @@ def _sum_of_times(text: str) -> WrittenNumber | None:
     return WrittenNumber(total_h, total_h, "h")
 
 
+def is_filled(text: str) -> bool:
+    """Return whether a cell is neither empty nor a mark such as "n/a"."""
+    return bool(text) and text.casefold() not in MISSING
+
+
 def is_value(text: str) -> bool:
     """Return whether a cell is a number, a time or a date, and so no header."""
     if text.casefold() in _INFINITE:
@@ -138,6 +150,11 @@ def with_unit_symbol(text: str, unit: str) -> str:
     return StoredNumber(written) if isinstance(text, StoredNumber) else written
 
 
+def with_unit_symbols(texts: list[str], unit: str | None, usual: str | None) -> list[str]:
+    """Return texts in `unit` ready to join a column in the `usual` unit: each with its symbol, if the two differ."""
+    return [with_unit_symbol(text, unit) for text in texts] if unit and unit != usual else texts
+
+
 def status_key(text: str) -> str:
     """Return a status or a yes-or-no cell in the form in which `words.keys_for` gives it.
 
@@ -146,7 +163,7 @@ def status_key(text: str) -> str:
     """
     if code := re.fullmatch(r"(-?\d+)(?:[.,]0+)?", text):
         return code[1]
-    return words.key_of(text) or text
+    return key_of(text) or text
 
 
 def read_flags(
@@ -160,18 +177,18 @@ def read_flags(
     used = set(spelt.values())
     meanings: dict[str, float | None] = {"": None}
     if of_failure:
-        meanings |= dict.fromkeys(words.keys_for("cell", "failed"), 1.0)
-        meanings |= dict.fromkeys(words.keys_for("cell", "survived", "survived?"), 0.0)
-    yeses, noes = set(words.keys_for("cell", "yes", "tick")), set(words.keys_for("cell", "no"))
+        meanings |= dict.fromkeys(keys_for("cell", "failed"), 1.0)
+        meanings |= dict.fromkeys(keys_for("cell", "survived", "survived?"), 0.0)
+    yeses, noes = set(keys_for("cell", "yes", "tick")), set(keys_for("cell", "no"))
     # A letter's meaning shows by the letter beside it: F is false beside T, and S is "sí" beside N.
-    false, true = words.keys_for("cell", "false letter"), words.keys_for("cell", "true letter")
+    false, true = keys_for("cell", "false letter"), keys_for("cell", "true letter")
     if used & true or not of_failure:
         noes |= false
     if used & false:
         yeses |= true
-    if used & words.keys_for("cell", "no letter"):
-        yeses |= words.keys_for("cell", "yes letter")
-    ticks = words.keys_for("cell", "tick")
+    if used & keys_for("cell", "no letter"):
+        yeses |= keys_for("cell", "yes letter")
+    ticks = keys_for("cell", "tick")
     if used & ticks and used <= ticks | {"", "-", "–"}:
         noes |= {"", "-", "–"}
     meanings |= dict.fromkeys(yeses, float(not opposite)) | dict.fromkeys(noes, float(opposite))
@@ -181,8 +198,8 @@ def read_flags(
 def is_worded_status(texts: Collection[str]) -> bool:
     """Return whether these distinct cells are a status under any header, as "failed" beside "survived" is."""
     used = {status_key(text) for text in texts} - {""} if len(texts) <= 50 else set()
-    failed, plain = words.keys_for("cell", "failed"), words.keys_for("cell", "survived")
-    survived = plain | words.keys_for("cell", "survived?")
+    failed, plain = keys_for("cell", "failed"), keys_for("cell", "survived")
+    survived = plain | keys_for("cell", "survived?")
     # Alone, a letter or an "ok" says too little.
     return bool(used & plain or (used & failed and used & survived)) and used <= failed | survived
 
@@ -204,10 +221,8 @@ def legend_in(text: str) -> dict[str, str]:
 
 def _legend_meaning(text: str) -> str | None:
     # The whole text is tried first, because "not censored" holds a word for a survivor.
-    if status_key(text) in words.keys_for("cell", "failed"):
+    if status_key(text) in keys_for("cell", "failed"):
         return "failed"
-    if words.phrase_in(text, "cell", "survived") or words.has_clue(
-        text, "legend survived", fold=words.key_of
-    ):
+    if phrase_in(text, "cell", "survived") or has_clue(text, "legend survived", fold=key_of):
         return "survived"
-    return "failed" if words.has_clue(text, "legend failed", fold=words.key_of) else None
+    return "failed" if has_clue(text, "legend failed", fold=key_of) else None

@@ -7,7 +7,7 @@ import locale
 import re
 import sys
 from collections.abc import Iterable, Iterator
-from itertools import islice, zip_longest
+from itertools import chain, islice, zip_longest
 from typing import cast
 
 from cablelife.engine.errors import InputError
@@ -15,14 +15,7 @@ from cablelife.engine.progress import Progress, silent
 from cablelife.engine.tables.cells.grid import Grid, check_size
 from cablelife.engine.tables.cells.packed import Packed, piece_of
 from cablelife.engine.tables.headers import unit_key
-from cablelife.engine.tables.options import (
-    DELIMITERS,
-    ENCODINGS,
-    Question,
-    ReadOptions,
-    UnsettledError,
-    quoted,
-)
+from cablelife.engine.tables.options import DELIMITERS, ENCODINGS, Question, UnsettledError, quoted
 from cablelife.engine.tables.values import is_value, parse_number
 
 _MARKS = (
@@ -41,10 +34,13 @@ _SPACES = " \t\x0b\x0c\x1c\x1d\x1e\x1f"
 _WORD = re.compile(r'"[^"]*"|\S+(?: [(\[][^)\]]*[)\]])?')
 
 
-def text_grid(data: bytes, options: ReadOptions, progress: Progress) -> Grid:
-    """Return the cells of a text file. It raises `UnsettledError` if the encoding or the separator is unclear."""
+def text_grid(data: bytes, encoding: str | None, delimiter: str | None, progress: Progress) -> Grid:
+    """Return the cells of a text file. It raises `UnsettledError` if the encoding or the separator is unclear.
+
+    Both are as in `ReadOptions`.
+    """
     grid = Grid()
-    text = _decode(data, options.encoding, grid.notes)
+    text = _decode(data, encoding, grid.notes)
     for mark in _INVISIBLE:
         text = text.replace(mark, "")
     text = text.rstrip("\x00")
@@ -60,8 +56,8 @@ def text_grid(data: bytes, options: ReadOptions, progress: Progress) -> Grid:
     check_size(lines, 1)
     if declared := re.match(r'"?sep=(.)"?[,;\t]*(?=\n)', text, re.IGNORECASE):
         text = text[declared.end() :]
-    if options.delimiter:
-        grid.delimiter = DELIMITERS[options.delimiter]
+    if delimiter:
+        grid.delimiter = DELIMITERS[delimiter]
     else:
         grid.delimiter = declared[1] if declared else _delimiter(text)
     try:
@@ -113,9 +109,8 @@ def _even_columns(piece: str, delimiter: str) -> list[list[str]]:
 
 
 def _lines(text: str) -> Iterator[str]:
-    """Yield the text's lines, piece by piece, because `StringIO` takes four bytes for each character."""
-    for piece in _pieces(text):
-        yield from io.StringIO(piece)
+    """Return the text's lines, piece by piece, because `StringIO` takes four bytes for each character."""
+    return chain.from_iterable(map(io.StringIO, _pieces(text)))
 
 
 def _pieces(text: str) -> Iterator[str]:

@@ -10,7 +10,7 @@ from pathlib import Path
 from cablelife.engine.errors import InputError
 from cablelife.engine.progress import Progress, part
 from cablelife.engine.tables.cells.delimited import text_grid
-from cablelife.engine.tables.cells.grid import MOST_BYTES, Grid
+from cablelife.engine.tables.cells.grid import MOST_BYTES, Grid, too_large
 from cablelife.engine.tables.cells.workbook import Workbook, is_workbook
 from cablelife.engine.tables.options import ALL_SHEETS, ReadOptions
 
@@ -58,7 +58,7 @@ class DataFile:
         with self._lock:
             if self._book is None:
                 return {"": self._text_grid(options, progress)}
-            names = self._sheets_meant(self._book, options.sheet)
+            names = _sheets_meant(self._book, options.sheet)
             for place, name in enumerate(names):
                 if name not in self._grids:
                     stage = part(progress, place / len(names), (place + 1) / len(names))
@@ -70,25 +70,20 @@ class DataFile:
             raise FileError(f"“{self.name}” is a text file, so it has no sheet “{options.sheet}”.")
         key = (options.encoding, options.delimiter)
         if key not in self._grids:
-            self._grids = {key: text_grid(self._data, options, progress)}
+            self._grids = {key: text_grid(self._data, *key, progress)}
         return self._grids[key]
 
-    @staticmethod
-    def _sheets_meant(book: Workbook, chosen: str | None) -> list[str]:
-        numbered = {str(number): name for number, name in enumerate(book.names, 1)}
-        if chosen and (
-            name := (numbered | {name.casefold(): name for name in book.names}).get(chosen.casefold())
-        ):
-            return [name]
-        if chosen and chosen.casefold() != ALL_SHEETS:
-            raise InputError(
-                f"The workbook has no sheet “{chosen}”. Its sheets are: {', '.join(book.names)}."
-            )
-        return book.visible or book.names
+
+def _sheets_meant(book: Workbook, chosen: str | None) -> list[str]:
+    known = {str(number): name for number, name in enumerate(book.names, 1)}
+    known |= {name.casefold(): name for name in book.names}
+    if chosen and chosen.casefold() in known:
+        return [known[chosen.casefold()]]
+    if chosen and chosen.casefold() != ALL_SHEETS:
+        raise InputError(f"The workbook has no sheet “{chosen}”. Its sheets are: {', '.join(book.names)}.")
+    return book.visible or book.names
 
 
 def _check_bytes(size: int) -> None:
     if size > MOST_BYTES:
-        raise InputError(
-            f"The file is larger than {MOST_BYTES // 10**6} MB, which is the most that can be read."
-        )
+        raise too_large(f"The file is larger than {MOST_BYTES // 10**6} MB")

@@ -1,7 +1,7 @@
 """This module holds a file's cells as text, before anything is understood, and the limits on their number."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import islice, zip_longest
 
 from cablelife.engine.errors import InputError
@@ -41,10 +41,6 @@ class Grid:
         """Return the texts of the row at this index, one for each column."""
         return [column[index] for column in self.columns]
 
-    def top(self, rows: int) -> "Grid":
-        """Return a grid of the first rows alone."""
-        return replace(self, columns=[column[:rows] for column in self.columns], widths=self.widths[:rows])
-
     def extend(self, rows: Iterable[Sequence[str]], expected: int, progress: Progress) -> None:
         """Append rows of any width. `expected` is the number of rows in all, for the progress."""
         rest = iter(rows)
@@ -69,6 +65,9 @@ def check_size(rows: int, columns: int) -> None:
         (rows * columns, MOST_CELLS, "cells"),
     ):
         if amount > most:
-            raise InputError(
-                f"The table spans more than {most:,} {what}, which is the most that can be read."
-            )
+            raise too_large(f"The table spans more than {most:,} {what}")
+
+
+def too_large(excess: str) -> InputError:
+    """Return the refusal of a file that is beyond a limit. `excess` says which, in a clause with no full stop."""
+    return InputError(f"{excess}, which is the most that can be read.")

@@ -9,7 +9,7 @@ from datetime import date, datetime, time, timedelta
 from cablelife.engine.errors import InputError
 from cablelife.engine.progress import CancelledError, Progress, part
 from cablelife.engine.tables.cells.formats import ReadFormats, SheetFormats, formats_reader
-from cablelife.engine.tables.cells.grid import MOST_UNPACKED_BYTES, Grid, check_size
+from cablelife.engine.tables.cells.grid import MOST_UNPACKED_BYTES, Grid, check_size, too_large
 from cablelife.engine.tables.table import reading_doubt
 from cablelife.engine.tables.values import StoredNumber, with_unit_symbol
 
@@ -100,10 +100,7 @@ class Workbook:
 def _check_unpacked_size(data: bytes) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED_BYTES:
-            raise InputError(
-                f"The workbook unpacks to more than {MOST_UNPACKED_BYTES // 10**6:,} MB, "
-                "which is the most that can be read."
-            )
+            raise too_large(f"The workbook unpacks to more than {MOST_UNPACKED_BYTES // 10**6:,} MB")
 
 
 def _text(cell: object) -> str:

@@ -8,25 +8,18 @@ from itertools import chain
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.progress import Progress
-from cablelife.engine.tables.cell import Cell, cell_problem, cell_text
+from cablelife.engine.tables.cell import Cell, cell_note, cell_text
 from cablelife.engine.tables.cells.grid import CACHED_ROWS
 from cablelife.engine.tables.columns.mapping import column_called
 from cablelife.engine.tables.columns.numeric import NumberSurvey
-from cablelife.engine.tables.dates import read_dates
+from cablelife.engine.tables.dates import YEAR, read_dates
 from cablelife.engine.tables.headers import Match, stated_unit, unit_fits
 from cablelife.engine.tables.layout.records import Layout, filled_down, unique_names
-from cablelife.engine.tables.options import Question, ReadingLog, ReadOptions
+from cablelife.engine.tables.options import ReadingLog, ReadOptions
 from cablelife.engine.tables.profile import names_a_role
 from cablelife.engine.tables.spec import FAILED, GROUP, ROLES, Column, TableSpec
-from cablelife.engine.tables.table import TableColumn
-from cablelife.engine.tables.values import (
-    FORMULA_STARTS,
-    MISSING,
-    OPEN_ENDS,
-    legend_in,
-    parse_number,
-    read_flags,
-)
+from cablelife.engine.tables.table import Table, TableColumn
+from cablelife.engine.tables.values import FORMULA_STARTS, NO_NUMBER, legend_in, parse_number, read_flags
 from cablelife.engine.tables.words import key_of, phrase_in
 from cablelife.engine.units import UNITS, alike, convert
 
@@ -39,7 +32,7 @@ class ColumnConverter:
     def __init__(self, layout: Layout, spec: TableSpec, options: ReadOptions, log: ReadingLog) -> None:
         self._layout, self._spec = layout, spec
         self._options, self._log = options, log
-        self._texts = dict(zip(layout.headers, layout.columns, strict=True))
+        self._texts = dict(layout.columns)
         self._marks: set[str] = set()
         self.more_than: dict[str, list[int]] = {}
         """By header, the indices of the cells that were written as "more than"."""
@@ -73,31 +66,25 @@ class ColumnConverter:
                 columns.append(
                     self._extra_column(names[header], header, numbers.get(header), told=header in roles)
                 )
-        return self._filled(columns)
+        return columns
 
     def _given_units(self, chosen: Mapping[str, Match]) -> dict[str, str]:
         """Return the units that the user gave, by header. An empty one says that the column has none."""
         units = {}
         for name, unit in self._options.units.items():
             column = column_called(name, self._spec)
-            header = self._layout.header_called(name) or next(
-                (
-                    header
-                    for header, match in chosen.items()
-                    if column and match.column in (column, column.as_field)
-                ),
-                None,
-            )
+            meant = (column, column.as_field) if column else ()
+            holders = (header for header, match in chosen.items() if match.column in meant)
+            header = self._layout.header_called(name) or next(holders, None)
             if header is None:
                 raise InputError(f"A unit was given for “{name}”, but the file has no such column.")
             if not unit and (header not in chosen or chosen[header].column.any_unit):
                 units[header] = ""
-                continue
-            if unit not in UNITS or (header in chosen and not unit_fits(unit, chosen[header].column)):
-                raise InputError(
-                    f"Column “{header}” cannot be in “{UNITS[unit].symbol if unit in UNITS else unit}”."
-                )
-            units[header] = unit
+            elif unit in UNITS and (header not in chosen or unit_fits(unit, chosen[header].column)):
+                units[header] = unit
+            else:
+                symbol = UNITS[unit].symbol if unit in UNITS else unit
+                raise InputError(f"Column “{header}” cannot be in “{symbol}”.")
         return units
 
     def _spec_column(self, header: str, match: Match, numbers: NumberSurvey | None) -> TableColumn:
@@ -137,19 +124,17 @@ class ColumnConverter:
             return match.unit or column.unit
         if None not in written:
             return next((unit for unit in written if unit_fits(unit, column)), column.unit)
-        self._log.ask(Question("unit", f"In which unit is the column “{header}”?", choices, header))
+        self._log.ask_unit(header, choices)
         return None
 
     def _numbers(
         self, numbers: NumberSurvey, unit: str | None, log: ReadingLog, *, censorable: bool
     ) -> tuple[Cell, ...]:
         mark = numbers.mark(self._marks, self._layout.delimiter, self._options, log)
-        cells, more_than = numbers.cells(mark, unit, self._options, log)
-        if more_than and censorable and self._spec.column(FAILED.name):
+        censorable = censorable and self._spec.column(FAILED.name) is not None
+        cells, more_than = numbers.cells(mark, unit, self._options, log, censorable=censorable)
+        if more_than:
             self.more_than[numbers.header] = more_than
-        else:
-            for index in more_than:
-                cells[index] = numbers.texts[index]
         return tuple(cells)
 
     def _extra_column(
@@ -175,15 +160,12 @@ class ColumnConverter:
             ending = re.compile(rf"(?<=\d) ?{column.suffix}$", re.IGNORECASE)
             bare = {text: ending.sub("", text) for text in set(texts) if ending.search(text)}
             texts = [bare.get(text, text) for text in texts]
-        if column.rewritten and (
-            changed := {text: new for text in dict.fromkeys(texts) if (new := column.rewritten(text)) != text}
-        ):
+        plain = {text: column.rewritten(text) for text in dict.fromkeys(texts)} if column.rewritten else {}
+        if changed := {text: new for text, new in plain.items() if new != text}:
             first = next(iter(changed))
             self._log.notes.append(f"In column “{header}”, “{first}” was read as {changed[first]}.")
             texts = [changed.get(text, text) for text in texts]
-        if column.year_means and (
-            years := {text for text in set(texts) if re.fullmatch(r"(18|19|20)\d\d", text)}
-        ):
+        if column.year_means and (years := set(filter(YEAR.fullmatch, set(texts)))):
             day = "its 1 January" if column.year_means == "01-01" else "the middle of that year"
             self._log.notes.append(f"In column “{header}”, a year alone was read as {day}.")
             texts = [f"{text}-{column.year_means}" if text in years else text for text in texts]
@@ -199,37 +181,28 @@ class ColumnConverter:
         self._log.notes.append(f"Each entry in column “{header}” was taken for the empty cells under it.")
         return filled_down(texts)
 
-    def _filled(self, columns: list[TableColumn]) -> list[TableColumn]:
-        """Return the columns with the values that the user gave for the rows that have none."""
-        for name, value in self._options.fills.items():
-            column = self._spec.column(name)
-            if column is None:
-                raise InputError(f"This kind of table has no column “{name}” to fill.")
-            if problem := cell_problem(value, column, column.unit):
-                raise InputError(f"{column.label}: {problem}")
-            old = next((existing for existing in columns if existing.name == name), None)
-            new = self._fill(old, column, value)
-            columns = [new if existing is old else existing for existing in columns] + ([] if old else [new])
-        return columns
 
-    def _fill(self, old: TableColumn | None, column: Column, value: Cell) -> TableColumn:
-        given = (
-            f"{column.label} {cell_text(value)} {UNITS[column.unit].symbol if column.unit else ''}".rstrip()
-        )
-        if old is None:
-            self._log.notes.append(f"{given} is not from the file: it was given for all rows.")
-            return TableColumn(
-                column.name, column.kind, (value,) * len(self._layout.row_numbers), column.unit
-            )
-        empty = old.cells.count(None)
-        self._log.notes.append(
-            f"{given} was given for the {empty:,} empty cells of column “{old.header}”."
-            if empty
-            else f"{given} was given but not used, because column “{old.header}” has a value in every row."
-        )
-        if isinstance(value, float | int) and column.unit and old.unit:
-            value = convert(float(value), column.unit, old.unit)
-        return replace(old, cells=tuple(value if cell is None else cell for cell in old.cells))
+def with_fill(table: Table, spec: TableSpec, name: str, value: Cell, log: ReadingLog) -> Table:
+    """Return the table with the user's value, in the canonical unit, in each row that has none in this column."""
+    column, old = spec.column(name), table.find(name)
+    if column is None:
+        raise InputError(f"This kind of table has no column “{name}” to fill.")
+    if note := cell_note(value, column, column.unit):
+        raise InputError(f"{column.label}: {note.fact}", advice=note.advice)
+    given = f"{column.label} {cell_text(value)} {UNITS[column.unit].symbol if column.unit else ''}".rstrip()
+    if old is None:
+        log.notes.append(f"{given} is not from the file: it was given for all rows.")
+        return table.with_column(TableColumn(name, column.kind, (value,) * len(table), column.unit))
+    empty = old.cells.count(None)
+    log.notes.append(
+        f"{given} was given for the {empty:,} empty cells of column “{old.header}”."
+        if empty
+        else f"{given} was given but not used, because column “{old.header}” has a value in every row."
+    )
+    if isinstance(value, float | int) and column.unit and old.unit:
+        value = convert(float(value), column.unit, old.unit)
+    cells = tuple(value if cell is None else cell for cell in old.cells)
+    return table.with_column(replace(old, cells=cells), old)
 
 
 def _written_unit(numbers: NumberSurvey) -> str | None:
@@ -239,11 +212,8 @@ def _written_unit(numbers: NumberSurvey) -> str | None:
 
 def _holds_numbers(texts: Sequence[str]) -> bool:
     spread = texts[:: max(1, len(texts) // 200)]
-    sample = [
-        text
-        for text in (spread if any(spread) else texts)
-        if text and text.casefold() not in MISSING | OPEN_ENDS
-    ][:400]
+    surveyed = spread if any(spread) else texts
+    sample = [text for text in surveyed if text and text.casefold() not in NO_NUMBER][:400]
     if any(re.fullmatch(r"0\d+|\d{16,}", text) for text in sample):
         return False
     parsed_cells = [parsed for text in sample if (parsed := parse_number(text.removeprefix("<")))]
@@ -259,12 +229,10 @@ def _need_no_change(texts: Sequence[str]) -> bool:
 
 
 def _text_cells(texts: Sequence[str], column: Column | None = None) -> tuple[Cell, ...]:
-    known = {key_of(choice): choice for choice in column.choices} | dict(column.synonyms) if column else {}
     if len(texts) > CACHED_ROWS:
-        parts = (
-            _text_cells(texts[at : at + CACHED_ROWS], column) for at in range(0, len(texts), CACHED_ROWS)
-        )
-        return tuple(chain.from_iterable(parts))
+        parts = (texts[start : start + CACHED_ROWS] for start in range(0, len(texts), CACHED_ROWS))
+        return tuple(chain.from_iterable(_text_cells(part, column) for part in parts))
+    known = {key_of(choice): choice for choice in column.choices} | dict(column.synonyms) if column else {}
     if not known and _need_no_change(texts):
         return tuple(texts)
     changes: dict[str, Cell] = {"": None}
@@ -280,16 +248,14 @@ def _text_cells(texts: Sequence[str], column: Column | None = None) -> tuple[Cel
 
 def typed_value(text: str, column: Column, unit: str | None = None) -> Cell:
     """Return one value from a form or a flag as a cell, in `unit` or else the column's. What is unclear stays text."""
-    text, unit = text.strip(), unit or column.unit
+    text, unit, log = text.strip(), unit or column.unit, ReadingLog()
     text = column.rewritten(text) if column.rewritten else text
     if column.kind == "text" or not text:
         return _text_cells([text], column)[0]
     if column.kind == "flag":
         return read_flags([text], of_failure=column.name == FAILED.name)[text]
     if column.kind != "number":
-        return read_dates([text], column.label, None, ReadingLog(), with_time=column.kind == "timestamp")[
-            text
-        ]
-    numbers, options, log = NumberSurvey(column.label, [text]), ReadOptions(), ReadingLog()
-    cells, more_than = numbers.cells(numbers.typed_mark(column, log), unit, options, log)
-    return text if more_than else cells[0]
+        return read_dates([text], column.label, None, log, with_time=column.kind == "timestamp")[text]
+    numbers = NumberSurvey(column.label, [text])
+    (cell,), _ = numbers.cells(numbers.typed_mark(column, log), unit, ReadOptions(), log, censorable=False)
+    return cell

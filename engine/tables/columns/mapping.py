@@ -5,11 +5,13 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from cablelife.engine.errors import InputError
-from cablelife.engine.tables.columns.guessing import guess_columns, tells_more_apart
-from cablelife.engine.tables.dates import looks_like_date
+from cablelife.engine.tables.dates import YEAR, looks_like_date
 from cablelife.engine.tables.headers import (
     LISTED_RANK,
     Match,
+    bare_name,
+    column_for_unit,
+    columns_named,
     match_as,
     matches_for,
     name_without_unit,
@@ -19,12 +21,14 @@ from cablelife.engine.tables.headers import (
 )
 from cablelife.engine.tables.layout.records import Layout
 from cablelife.engine.tables.options import Question, ReadingLog, ReadOptions
-from cablelife.engine.tables.profile import STATUSES, Profile, role_of
+from cablelife.engine.tables.profile import STATUSES, SURVEYED_ROWS, Profile, role_of
 from cablelife.engine.tables.spec import FAILED, ROLES, SURVIVED, Column, Lack, TableSpec
-from cablelife.engine.tables.values import is_worded_status
+from cablelife.engine.tables.table import reading_doubt
+from cablelife.engine.tables.values import is_filled, is_worded_status, parse_number
 from cablelife.engine.tables.words import aliases_of, key_of, phrase_in
 from cablelife.engine.units import UNITS, quantity_of
 
+_SUITING_SHARE = 0.8
 _STEADY = 1.25
 """A column whose largest value is at most so many times its smallest does not vary."""
 
@@ -54,36 +58,23 @@ def assign_columns(
 ) -> dict[str, Match]:
     """Return the match of each header that has one. `ROLES` are matched here only where the user has named them."""
     chosen, free = _user_assignments(layout, spec, options)
-    texts = dict(zip(layout.headers, layout.columns, strict=True))
-    candidates = {
-        header: possible
-        for header in free
-        if (possible := _plausible_matches(header, texts[header], spec, options))
-    }
+    texts, elsewhere = layout.columns, {*options.fills, *options.supplied}
+    plausible = {header: _plausible_matches(header, texts[header], spec, options) for header in free}
+    candidates = {header: matches for header, matches in plausible.items() if matches}
     filled = {header for header in candidates if any(texts[header])}
     by_user = set(chosen)
 
     def turn(header: str) -> tuple[bool, bool, int]:
         # A header with one meaning goes first, and so helps to settle the others.
         possible = candidates[header]
-        meanings = len(
-            {
-                match.column.name
-                for match in [match for match in possible if not match.column.is_field or match.unit]
-                or possible
-            }
-        )
+        likely = [match for match in possible if not match.column.is_field or match.unit] or possible
+        meanings = len({match.column.name for match in likely})
         return header not in filled, meanings > 1, min(match.rank for match in possible)
 
     for header in sorted(candidates, key=turn):
         taken = {match.column.name: other for other, match in chosen.items()}
         if open_matches := [match for match in candidates[header] if match.column.name not in taken]:
-            present = {
-                *taken,
-                *options.fills,
-                *options.supplied,
-                *_implied_time_column(header, texts, candidates, spec),
-            }
+            present = {*taken, *elsewhere, *_implied_time_column(header, texts, candidates, spec)}
             chosen[header] = min(open_matches, key=lambda match: _cost(match, spec, present))
             continue
         column = candidates[header][0].column
@@ -93,21 +84,58 @@ def assign_columns(
         if column.kind != "text":
             text = f"Both “{rival}” and “{header}” could be the column “{column.label}”. Which is it?"
             log.ask(Question("column", text, {rival: rival, header: header}, column.name))
-        elif spec.clues and column.required and tells_more_apart(texts[header], texts[rival]):
+        elif spec.clues and column.required and len(set(texts[header])) > 2 * len(set(texts[rival])):
+            # The column that tells far more things apart wins, as cables do beside their feeders.
             chosen[header] = chosen.pop(rival)
     unknown = {header: texts[header] for header in free if header not in candidates}
-    present = {*(match.column.name for match in chosen.values()), *options.fills, *options.supplied}
-    chosen |= guess_columns(unknown, spec, present, log)
-    if (
-        not spec.of_lives
-        and spec.column(FAILED.name)
-        and all(match.column.name != FAILED.name for match in chosen.values())
-    ):
+    present = {match.column.name for match in chosen.values()} | elsewhere
+    chosen |= _guess_columns(unknown, spec, present, log)
+    has_status = any(match.column.name == FAILED.name for match in chosen.values())
+    if spec.column(FAILED.name) and not spec.of_lives and not has_status:
         worded = (header for header in free if header not in chosen and is_worded_status(set(texts[header])))
         if status := next(worded, None):
             chosen[status] = Match(FAILED, None, LISTED_RANK)
             log.notes.append(f"Column “{status}” was taken to say which rows failed, going by its words.")
     return {header: _in_given_unit(header, match, layout, spec, options) for header, match in chosen.items()}
+
+
+def _guess_columns(
+    texts: Mapping[str, Sequence[str]], spec: TableSpec, taken: Collection[str], log: ReadingLog
+) -> dict[str, Match]:
+    """Return the guessed match for some headers of `texts`. Each guess stands as a doubt until it is confirmed."""
+    guessed: dict[str, Match] = {}
+    for clue in spec.clues:
+        column = clue.column
+        if column.name in taken or (column.if_dates and column.if_dates.name in taken):
+            continue
+        for header in texts:
+            in_name = clue.is_in(bare_name(header))
+            if header in guessed or not (in_name or clue.is_in(header)):
+                continue
+            if not unit_contradicts(header, column) and (meant := _by_values(column, texts[header])):
+                # The last word of NOMINAL_VOLT is its name, and not its unit.
+                guessed[header] = match_as(header, meant, spec) if in_name else Match(meant, None, 0)
+                text = f"Column “{header}” was taken for “{meant.label}”, which is a guess."
+                choices = {meant.name: f"Yes, it is “{meant.label}”", "": "No, keep it as an extra column"}
+                log.ask(Question("meaning", f"{text} Is that right?", choices, header, reading_doubt(text)))
+                break
+    return guessed
+
+
+def _by_values(column: Column, texts: Sequence[str]) -> Column | None:
+    """Return the column, or the one that takes its place, if most of the values suit it."""
+    cells = [text for text in texts[:SURVEYED_ROWS] if is_filled(text)]
+    if not cells:
+        return None
+    needed = _SUITING_SHARE * len(cells)
+    if column.kind == "date" or column.if_dates:
+        dates, years = sum(map(looks_like_date, cells)), sum(bool(YEAR.fullmatch(text)) for text in cells)
+        if dates + years < needed:
+            return None
+        return column.if_dates if dates and column.if_dates else column
+    numbers = sum(parse_number(text) is not None for text in map(column.rewritten or str, cells))
+    suits = numbers >= needed if column.kind == "number" else column.required or numbers < needed
+    return column if suits else None
 
 
 def _implied_time_column(
@@ -118,7 +146,7 @@ def _implied_time_column(
         other for other in texts if other not in known and not phrase_in(other, "hint", "setting", "harmless")
     )
     timed = spec.of_lives and any(quantity_of(stated_unit(other)) == "time" for other in unknown)
-    times = [column.name for column in spec.columns if column.censorable and unit_fits("h", column)]
+    times = [column.name for column in spec.outcomes if unit_fits("h", column)]
     return times if timed and Profile.of_texts(texts[header]).has_few_levels else []
 
 
@@ -137,16 +165,10 @@ def _plausible_matches(
     if not profile.numeric:
         return []
     # A room's temperature or a wall's thickness with no unit is not worth a question, unless it varies.
-    steady = profile.largest <= _STEADY * profile.smallest and not (
-        possible[0].unit or profile.unit or options.units
-    )
-    return (
-        []
-        if steady
-        and spec.of_lives
-        and all(match.column.fillable and not match.column.common for match in possible)
-        else possible
-    )
+    steady = profile.largest <= _STEADY * profile.smallest
+    has_unit = possible[0].unit or profile.unit or options.units
+    minor = spec.of_lives and all(match.column.fillable and not match.column.common for match in possible)
+    return [] if steady and minor and not has_unit else possible
 
 
 def _is_undated(texts: Sequence[str]) -> bool:
@@ -162,14 +184,8 @@ def _is_no_year(text: str) -> bool:
 
 def _in_given_unit(header: str, match: Match, layout: Layout, spec: TableSpec, options: ReadOptions) -> Match:
     """Return a stress's match as a voltage or a field strength, by the unit that the user or its cells give it."""
-    pair = next(
-        (
-            (column, column.as_field)
-            for column in spec.columns
-            if column.as_field and match.column in (column, column.as_field)
-        ),
-        (),
-    )
+    pairs = ((column, column.as_field) for column in spec.columns if column.as_field)
+    pair = next((columns for columns in pairs if match.column in columns), ())
     if not pair:
         return match
     given = (
@@ -177,15 +193,9 @@ def _in_given_unit(header: str, match: Match, layout: Layout, spec: TableSpec, o
         for name, unit in options.units.items()
         if layout.header_called(name) == header or column_called(name, spec) in pair
     )
-    unit = next(given, None) or match.unit or Profile.of_texts(layout.texts(header)).unit
-    return next(
-        (
-            replace(match, column=column, unit=unit)
-            for column in pair
-            if unit in UNITS and unit_fits(unit, column)
-        ),
-        match,
-    )
+    unit = next(given, None) or match.unit or Profile.of_texts(layout.columns[header]).unit
+    column = column_for_unit(unit, pair) if unit in UNITS else None
+    return replace(match, column=column, unit=unit) if column else match
 
 
 def _user_assignments(
@@ -220,27 +230,15 @@ def _user_assignments(
 def _cost(match: Match, spec: TableSpec, present: set[str]) -> tuple[bool, int, int, bool, int]:
     """Return the sort key of a header's meanings: the best leaves the least lacking, and then is an outcome."""
     lacks = lacks_of(spec, present | {match.column.name})
-    unfillable = sum(not any(column.fillable for column in lack.columns) for lack in lacks)
-    return (
-        match.column.is_field and not match.unit,
-        unfillable,
-        len(lacks),
-        not match.column.censorable,
-        match.rank,
-    )
+    unfillable = sum(not lack.fillable for lack in lacks)
+    unstated_field = match.column.is_field and not match.unit
+    return unstated_field, unfillable, len(lacks), not match.column.censorable, match.rank
 
 
 def names_found(layout: Layout, spec: TableSpec) -> set[str]:
     """Return the canonical names of the columns that a layout's headers name, before its values are read."""
-    names = {
-        match.column.name for match in assign_columns(layout, spec, ReadOptions(), ReadingLog()).values()
-    }
+    columns = {match.column for match in assign_columns(layout, spec, ReadOptions(), ReadingLog()).values()}
     if spec.of_lives:
-        names |= {FAILED.name for header in layout.headers if role_of(header, *STATUSES)}
-        names |= {
-            match.column.name
-            for header in layout.headers
-            for match in matches_for(header, spec)
-            if match.column in ROLES
-        }
-    return names
+        columns |= {FAILED for header in layout.columns if role_of(header, *STATUSES)}
+        columns |= columns_named(layout.columns, spec).intersection(ROLES)
+    return {column.name for column in columns}

@@ -15,7 +15,7 @@ from cablelife.engine.tables.options import CLOCKS, DECIMALS, Question, ReadingL
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.values import MISSING, StoredNumber, WrittenNumber, parse_number
 from cablelife.engine.tables.words import any_of
-from cablelife.engine.units import UNITS, convert
+from cablelife.engine.units import convert, quantity_of
 
 _SMALL_FLOATS = np.arange(100.0).astype(object)
 """The floats from 0 to 99, which all cells with these values share."""
@@ -101,11 +101,10 @@ class NumberSurvey:
             text for text in self.texts if type(text) is not StoredNumber and ("." in text or "," in text)
         )
         first = next(written, None) if marks else None
-        if first is not None:
-            if _LIKE_THOUSANDS.fullmatch(first) and all(map(_LIKE_THOUSANDS.fullmatch, written)):
-                self.doubtful = first
-            else:
-                self.marks = marks
+        if first and _LIKE_THOUSANDS.fullmatch(first) and all(map(_LIKE_THOUSANDS.fullmatch, written)):
+            self.doubtful = first
+        elif first:
+            self.marks = marks
         self.plain, self._plain_marks = cells, marks if first else set()
         return True
 
@@ -143,13 +142,8 @@ class NumberSurvey:
         """Return the decimal mark of typed text, or None: 1.234 is a decimal, but 250.000 may be thousands."""
         large = column.unit not in _SMALL_UNITS and (column.at_most is None or column.at_most > 1000)
         pointed = [text for text in self.texts if "." in text]
-        if (
-            large
-            and pointed
-            and not self.marks
-            and all(text.endswith("00") for text in pointed)
-            and self.doubtful
-        ):
+        round_hundreds = pointed and all(text.endswith("00") for text in pointed)
+        if large and round_hundreds and self.doubtful and not self.marks:
             return None
         return self.mark(set(), ",", ReadOptions(), log)
 
@@ -163,36 +157,37 @@ class NumberSurvey:
         )
 
     def cells(
-        self, mark: str | None, unit: str | None, options: ReadOptions, log: ReadingLog
+        self, mark: str | None, unit: str | None, options: ReadOptions, log: ReadingLog, *, censorable: bool
     ) -> tuple[list[Cell], list[int]]:
-        """Return the cells in `unit`, and the indices of those written as "more than"."""
+        """Return the cells in `unit`, and the indices of those written as "more than".
+
+        Unless the column is `censorable`, such cells stay text.
+        """
         if self.plain is not None:
             if self._plain_marks <= ({mark} if self.doubtful or options.decimal else self.marks):
                 return self.plain, []
             self.parsed_cells = {text: parse_number(text) for text in dict.fromkeys(self.texts) if text}
         clock = self._clock(unit, options, log)
         values: dict[str, Cell] = {"": None}
+        more_than = set()
         for text, parsed in self.parsed_cells.items():
             value = _value(parsed, mark, unit, clock, strict=bool(options.decimal)) if parsed else None
-            values[text] = text if value is None else value
+            if parsed and parsed.more_than and value is not None:
+                more_than.add(text)
+            values[text] = text if value is None or (text in more_than and not censorable) else value
         if missing := [text for text in self.parsed_cells if text.casefold() in MISSING]:
             values |= dict.fromkeys(missing)
             log.notes.append(f"In column “{self.header}”, {quoted(missing[0])} was read as an empty cell.")
         if len(self.marks) > 1 and not options.decimal:
             log.notes.append(f"Column “{self.header}” has both decimal points and decimal commas.")
-        more_than = {
-            text
-            for text, parsed in self.parsed_cells.items()
-            if parsed and parsed.more_than and values[text] != text
-        }
         indices = [index for index, text in enumerate(self.texts) if text in more_than] if more_than else []
-        return [values[text] for text in self.texts], indices
+        return [values[text] for text in self.texts], indices if censorable else []
 
     def _clock(self, unit: str | None, options: ReadOptions, log: ReadingLog) -> str | None:
         short = next(
             (text for text, parsed in self.parsed_cells.items() if parsed and parsed.short_clock), None
         )
-        if short is None or unit is None or UNITS[unit].quantity != "time":
+        if short is None or quantity_of(unit) != "time":
             return None
         in_hours = re.search(rf"(?<![a-z]){any_of('unit', 'clock hours')}(?![a-z])", self.header.lower())
         clock = options.clock or clock_format(self.header) or ("h:mm" if in_hours else None)
@@ -214,11 +209,7 @@ def _value(
         return value
     if unit is None and parsed.unit == "pct":
         return float(f"{value / 100:.14g}")
-    if (
-        unit is None
-        or UNITS[unit].quantity != UNITS[parsed.unit].quantity
-        or (parsed.short_clock and not clock)
-    ):
+    if unit is None or quantity_of(unit) != quantity_of(parsed.unit) or (parsed.short_clock and not clock):
         return None
     if parsed.short_clock and clock == "m:ss":
         value /= 60

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from cablelife.engine.tables.headers import matches_for, name_and_unit, stated_unit, unit_fits, unit_key
+from cablelife.engine.tables.headers import column_for_unit, matches_for, name_and_unit, stated_unit, unit_key
 from cablelife.engine.tables.layout.lines import Line
 from cablelife.engine.tables.spec import Column, TableSpec
 from cablelife.engine.tables.values import MISSING, is_value, parse_number
@@ -57,14 +57,7 @@ class Label:
         left = [self.rest]
         for amount, unit in self.conditions:
             written = f"{amount} {UNITS[unit].symbol}"
-            column = next(
-                (
-                    condition
-                    for condition in spec.conditions
-                    if unit_fits(unit, condition) and condition not in cells
-                ),
-                None,
-            )
+            column = column_for_unit(unit, (other for other in spec.conditions if other not in cells))
             if column and _sets_the_test(unit, value_unit, self.rest):
                 cells[column] = written
             else:
@@ -115,7 +108,7 @@ def condition_header(lines: Sequence[Line], spec: TableSpec) -> Line | None:
 
 def _with_stated_unit(line: Line, below: Sequence[Line], spec: TableSpec) -> Line:
     """Give a row such as "Voltage [kV], 28, 36, 42", over several rows of results, its first cell's unit."""
-    position = line.cells.index(line.filled[0])
+    position = line.start
     unit = None if is_value(line.filled[0]) else stated_unit(line.filled[0])
     labels = [other.cells[position] for other in below if other.values and other.cells[position]]
     quantities = sum(

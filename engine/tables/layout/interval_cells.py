@@ -1,9 +1,8 @@
 """This module splits intervals that are written in one cell each, such as "168-336" or "(168, 336]"."""
 
 import re
-from dataclasses import replace
 
-from cablelife.engine.tables.headers import name_and_unit
+from cablelife.engine.tables.headers import header_with_unit, stated_unit
 from cablelife.engine.tables.layout.records import Layout
 from cablelife.engine.tables.options import ReadOptions
 from cablelife.engine.tables.profile import Profile, names_a_role
@@ -33,13 +32,10 @@ def _ends(text: str) -> tuple[str, str]:
 
 def _holds_intervals(header: str, texts: list[str]) -> bool:
     """Return whether a column holds intervals, and not names such as "1-12", which stand under other headers."""
-    if not (name_and_unit(header)[1] or phrase_in(header, "hint", "measured", "outcome", "interval")):
+    if not (stated_unit(header) or phrase_in(header, "hint", "measured", "outcome", "interval")):
         return False
-    parsed_cells = [
-        [parse_number(end) for end in ends] for ends in map(_ends, texts[:300]) if ends[0] != ends[1]
-    ]
-    sizes = [[end.point or end.comma or 0.0 for end in pair if end] for pair in parsed_cells]
-    closed = [pair for pair in sizes if len(pair) == 2]
+    ends = [(parse_number(low), parse_number(high)) for low, high in map(_ends, texts[:300]) if low != high]
+    closed = [(low.rough, high.rough) for low, high in ends if low and high]
     return len(closed) > 1 and all(low < high for low, high in closed)
 
 
@@ -50,25 +46,19 @@ def _may_be_the_result(header: str, texts: list[str]) -> bool:
     return bool(phrase_in(header, "hint", "outcome")) or not profile.has_few_levels
 
 
-def with_ranges_split(layout: Layout, options: ReadOptions) -> Layout:
+def split_ranges(layout: Layout, options: ReadOptions) -> None:
     """Split a column of intervals into a lower and an upper one, unless they only class another column's results."""
-    columns = dict(zip(layout.headers, layout.columns, strict=True))
+    columns = layout.columns
     told = set(map(layout.header_called, (*options.columns, *(options.grouping or ()))))
     header = next(
         (name for name in columns if name not in told and _holds_intervals(name, columns[name])), None
     )
     if header is None or any(_may_be_the_result(name, columns[name]) for name in columns if name != header):
-        return layout
-    unit = name_and_unit(header)[1]
+        return
+    unit = stated_unit(header)
     quantity = "Value" if unit and UNITS[unit].quantity != "time" else "Time"
-    symbol = f" [{UNITS[unit].symbol}]" if unit else ""
-    lower, upper = f"{quantity} from{symbol}", f"{quantity} to{symbol}"
-    place = layout.headers.index(header)
-    ends = [list(texts) for texts in zip(*map(_ends, columns[header]), strict=True)]
-    return replace(
-        layout,
-        headers=[*layout.headers[:place], lower, upper, *layout.headers[place + 1 :]],
-        columns=[*layout.columns[:place], *ends, *layout.columns[place + 1 :]],
-        notes=[*layout.notes, f"The intervals in column “{header}” were split into their two ends."],
-        renamed={**layout.renamed, header: upper},
-    )
+    lower, upper = header_with_unit(f"{quantity} from", unit), header_with_unit(f"{quantity} to", unit)
+    lows, highs = zip(*map(_ends, columns[header]), strict=True)
+    layout.replace_column(header, {lower: list(lows), upper: list(highs)})
+    layout.notes.append(f"The intervals in column “{header}” were split into their two ends.")
+    layout.renamed[header] = upper

@@ -48,6 +48,27 @@ class Line:
         filled = [cell for cell in cells if cell]
         return cls(index, cells, filled, sum(map(is_value, filled)))
 
+    @property
+    def start(self) -> int:
+        """Return the index of the first cell that is not empty."""
+        return self.cells.index(self.filled[0])
+
+    @property
+    def is_filler(self) -> bool:
+        """Return whether the row holds only rules, and marks such as "n/a"."""
+        return all(cell.casefold() in MISSING or RULE.fullmatch(cell) for cell in self.filled)
+
+    @property
+    def is_unit_row(self) -> bool:
+        """Return whether the row holds mainly units, as the row under the headers may."""
+        units = [
+            cell
+            for cell in self.filled
+            if unit_key(cell) or clock_format(cell) or cell[0] + cell[-1] in "()[]"
+        ]
+        others = [cell for cell in self.filled if cell not in units and cell.casefold() not in MISSING]
+        return bool(units) and not self.values and len(others) <= len(units)
+
     def count_known(self, spec: TableSpec) -> int:
         """Return how many of the spec's columns this row names."""
         words = (cell for cell in self.filled[:100] if not is_value(cell))
@@ -55,14 +76,10 @@ class Line:
 
 
 def head_lines(grid: Grid) -> list[Line]:
-    """Return the first rows that are not blank, as many as show what kind of table this is."""
+    """Return the first rows that are not blank, as many as show what kind of table this is: fewer if it is wide."""
     filled = (index for index in range(len(grid)) if any(column[index] for column in grid.columns))
-    return [Line.of(grid, index) for index in islice(filled, head_size(grid))]
-
-
-def head_size(grid: Grid) -> int:
-    """Return how many rows to survey, which is fewer for a very wide sheet."""
-    return max(10, min(HEAD_ROWS, 20_000 // max(1, len(grid.columns))))
+    most = max(10, min(HEAD_ROWS, 20_000 // max(1, len(grid.columns))))
+    return [Line.of(grid, index) for index in islice(filled, most)]
 
 
 def find_header(lines: Sequence[Line], spec: TableSpec) -> Line | None:
@@ -76,36 +93,17 @@ def find_header(lines: Sequence[Line], spec: TableSpec) -> Line | None:
         if line.values and (known < 2 or data_rows):
             data_rows += full and not FOOTNOTE.match(line.filled[0])
             continue
-        if (data_rows > 2 and known < 2) or (best and is_unit_row(line)) or _is_filler(line):
+        if (data_rows > 2 and known < 2) or (best and line.is_unit_row) or line.is_filler:
             continue
         if best and not known and _STARTS_AS_NUMBER.match(line.filled[0]):
             continue
+        if not (full or known > 1) or (best and data_rows and not known):
+            continue
         # Among equals, the last before the data is the header, and the others are titles.
-        score = (
-            known if full or known > 1 else 0,
-            len(line.filled),
-            -line.index if known > 1 or data_rows else 0,
-        )
-        if (
-            (full or known > 1)
-            and (best is None or score >= best_score)
-            and (known or not (data_rows and best))
-        ):
+        score = known, len(line.filled), -line.index if known > 1 or data_rows else 0
+        if best is None or score >= best_score:
             best, best_score = line, score
     return best if best and (best_score[0] or any(line.index > best.index for line in lines)) else None
-
-
-def _is_filler(line: Line) -> bool:
-    return all(cell.casefold() in MISSING or RULE.fullmatch(cell) for cell in line.filled)
-
-
-def is_unit_row(line: Line) -> bool:
-    """Return whether a row holds mainly units, as the row under the headers may."""
-    units = [
-        cell for cell in line.filled if unit_key(cell) or clock_format(cell) or cell[0] + cell[-1] in "()[]"
-    ]
-    others = [cell for cell in line.filled if cell not in units and cell.casefold() not in MISSING]
-    return bool(units) and not line.values and len(others) <= len(units)
 
 
 def set_aside_notes(lines: Sequence[Line], why: str) -> list[str]:

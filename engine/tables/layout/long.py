@@ -9,15 +9,7 @@ from statistics import fmean, median_high
 from cablelife.engine.errors import InputError
 from cablelife.engine.tables.cells.grid import Grid
 from cablelife.engine.tables.cells.packed import joined_cells
-from cablelife.engine.tables.layout.lines import (
-    FOOTNOTE,
-    HEAD_ROWS,
-    RULE,
-    SUMMARY,
-    Line,
-    is_unit_row,
-    set_aside_notes,
-)
+from cablelife.engine.tables.layout.lines import FOOTNOTE, HEAD_ROWS, RULE, SUMMARY, Line, set_aside_notes
 from cablelife.engine.tables.layout.records import IN_BLOCK, UNNAMED, Layout, filled_down, unique_names
 from cablelife.engine.tables.options import quoted, row_list
 from cablelife.engine.tables.values import MISSING, is_value, parse_number
@@ -34,22 +26,19 @@ _MAY_INTERRUPT = re.compile(
 def _holds_units(line: Line, lines: Sequence[Line]) -> bool:
     """Return whether a row holds units. Unknown ones show by standing over the numbers alone."""
     below = next((other for other in lines if other.index > line.index), None)
-    if is_unit_row(line) or below is None:
-        return is_unit_row(line)
+    if line.is_unit_row or below is None:
+        return line.is_unit_row
     over_numbers = all(is_value(under) for cell, under in zip(line.cells, below.cells, strict=True) if cell)
-    sparse = len(line.filled) < len(below.filled) and not line.cells[below.cells.index(below.filled[0])]
+    sparse = len(line.filled) < len(below.filled) and not line.cells[below.start]
     return over_numbers and sparse and not line.values
 
 
-def long_layout(grid: Grid, lines: Sequence[Line], header: Line | None, *, in_blocks: bool = False) -> Layout:
+def long_layout(grid: Grid, lines: Sequence[Line], header: Line | None, *, in_blocks: bool) -> Layout:
     """Return the rows of data under this header. With `in_blocks`, a row of labels may stand over the header."""
     above = [line for line in lines if header and line.index < header.index]
     names = list(header.cells) if header else [""] * len(grid.columns)
-    if in_blocks and (labels := _block_labels(above, names)):
-        names = [
-            f"{label}{IN_BLOCK}{name}" if label and name else name
-            for label, name in zip(labels, names, strict=True)
-        ]
+    if in_blocks and (labelled := _with_block_labels(above, names)):
+        names = labelled
         above.pop()
     notes = set_aside_notes(above, "above the table")
     start = header.index + 1 if header else 0
@@ -58,7 +47,7 @@ def long_layout(grid: Grid, lines: Sequence[Line], header: Line | None, *, in_bl
     if units:
         names = [_with_unit(name, unit) for name, unit in zip(names, units.cells, strict=True)]
         start = units.index + 1
-        if not is_unit_row(units):
+        if not units.is_unit_row:
             notes.append(f"Row {start} was read as a row of units: {quoted(', '.join(units.filled))}.")
     if header is None:
         notes.append("No row of headers was found, so the columns are numbered.")
@@ -73,30 +62,28 @@ def long_layout(grid: Grid, lines: Sequence[Line], header: Line | None, *, in_bl
     # Where any column could be the one to analyse, those in sight come first.
     used.sort(key=grid.hidden_columns.__contains__)
     headers = unique_names([" ".join(names[index].split()) or f"{UNNAMED} {index + 1}" for index in used])
-    numbers = (
-        range(kept.start + 1, kept.stop + 1) if isinstance(kept, range) else [index + 1 for index in kept]
+    return Layout(
+        {header: columns[index] for header, index in zip(headers, used, strict=True)},
+        range(kept.start + 1, kept.stop + 1) if isinstance(kept, range) else [index + 1 for index in kept],
+        notes,
+        grid.delimiter,
+        titles=[cell for line in above for cell in line.filled],
+        hidden_rows={index + 1 for index in grid.hidden_rows if index >= start},
+        hidden_headers=[
+            name for name, index in zip(headers, used, strict=True) if index in grid.hidden_columns
+        ],
     )
-    layout = Layout(headers, [columns[index] for index in used], numbers, notes)
-    layout.titles = [cell for line in above for cell in line.filled]
-    layout.hidden_rows = {index + 1 for index in grid.hidden_rows if index >= start}
-    layout.hidden_headers = [
-        name for name, index in zip(headers, used, strict=True) if index in grid.hidden_columns
-    ]
-    return layout
 
 
-def _block_labels(above: Sequence[Line], names: Sequence[str]) -> list[str]:
-    """Return each column's label from the row above, where the headers repeat in blocks, or else nothing."""
-    repeated = (
-        [name for name in names if name and names.count(name) > 1] if above and len(names) < 2000 else []
-    )
-    if not repeated or len(above[-1].filled) < 2:
+def _with_block_labels(above: Sequence[Line], names: Sequence[str]) -> list[str]:
+    """Return the headers with a label from the row above before each that repeats in blocks, or else nothing."""
+    if not above or len(above[-1].filled) < 2 or len(names) >= 2000:
         return []
-    labels = filled_down(above[-1].cells)
-    pairs = [(label, name) for label, name in zip(labels, names, strict=True) if name]
-    if len(set(pairs)) < len(pairs):
+    repeated = [name for name in names if name and names.count(name) > 1]
+    pairs = list(zip(filled_down(above[-1].cells), names, strict=True))
+    if not repeated or any(name and pairs.count((label, name)) > 1 for label, name in pairs):
         return []
-    return [label if name in repeated else "" for label, name in zip(labels, names, strict=True)]
+    return [f"{label}{IN_BLOCK}{name}" if label and name in repeated else name for label, name in pairs]
 
 
 def _with_unit(name: str, unit: str) -> str:
@@ -134,16 +121,14 @@ def _footer(grid: Grid, sample: Sequence[Line], blank: set[int]) -> tuple[int, l
             continue
         line = Line.of(grid, index)
         label = line.filled[0]
-        column = grid.columns[line.cells.index(label)]
+        column = grid.columns[line.start]
         summary = SUMMARY.fullmatch(label) and column.count(label) == 1
-        prose = (
-            label[0].isalpha() and (" " in label or index - 1 in blank) and not line.values and first.values
-        )
+        worded = label[0].isalpha() and (" " in label or index - 1 in blank)
+        # A few words straight under the numbers, such as "no breakdown", are a cell to correct.
+        slip = is_value(column[index - 1]) and label.count(" ") < 2
+        prose = worded and not slip and not line.values and first.values
         sparse = len(line.filled) == 1 or 2 * len(line.filled) <= len(first.filled) or label.count(" ") > 2
         marked = FOOTNOTE.match(label) and not FOOTNOTE.match(first.filled[0])
-        # A few words straight under the numbers, such as "no breakdown", are a cell to correct.
-        if is_value(column[index - 1]) and label.count(" ") < 2:
-            prose = False
         rule = all(map(RULE.fullmatch, line.filled))
         if not (rule or summary or (prose and sparse) or (marked and line.values < max(2, first.values))):
             return index + 1, footer[::-1]
@@ -158,7 +143,7 @@ def _summary_block(grid: Grid, sample: Sequence[Line], blank: set[int]) -> tuple
 
     Under named or numbered rows, a last few that open with a summary are all summaries, whatever they are called.
     """
-    position = sample[0].cells.index(sample[0].filled[0])
+    position = sample[0].start
     labels = grid.columns[position]
     filled = (index for index in range(len(grid) - 1, sample[0].index + 1, -1) if index not in blank)
     block: list[Line] = []
@@ -179,7 +164,7 @@ def _holds_a_mean(line: Line, sample: Sequence[Line], position: int) -> bool:
         return False
     for column, text in enumerate(line.cells):
         parsed_cells = [parse_number(cell) for cell in (text, *(other.cells[column] for other in above))]
-        values = [parsed.point or parsed.comma or 0.0 for parsed in parsed_cells if parsed]
+        values = [parsed.rough for parsed in parsed_cells if parsed]
         if (
             len(values) == len(parsed_cells)
             and values[0] not in values[1:]
@@ -191,7 +176,7 @@ def _holds_a_mean(line: Line, sample: Sequence[Line], position: int) -> bool:
 
 def _interruptions(grid: Grid, span: range, headers: Sequence[Line], sample: Sequence[Line]) -> list[Line]:
     """Return the rows among the data that are repeated headers, rules, comments or summaries of groups."""
-    position = min(line.cells.index(line.filled[0]) for line in sample)
+    position = min(line.start for line in sample)
     column = grid.columns[position]
     marked = set()
     for joined in (f"\n{text}\n" for text in joined_cells(column[span.start :])):
@@ -207,7 +192,7 @@ def _interruptions(grid: Grid, span: range, headers: Sequence[Line], sample: Seq
     for index in (index for index in span if column[index] in marked) if marked else ():
         line = Line.of(grid, index)
         if SUMMARY.fullmatch(column[index]):
-            aside = numbered or (len(line.filled) < width and width - len(line.filled) > 1)
+            aside = numbered or width - len(line.filled) > 1
         else:
             comment = FOOTNOTE.match(column[index]) and not line.values and not column[index].isupper()
             aside = bool(comment) or all(map(RULE.fullmatch, line.filled))
@@ -218,10 +203,8 @@ def _interruptions(grid: Grid, span: range, headers: Sequence[Line], sample: Seq
 
 def _check_widths(grid: Grid, header: Line, kept: Sequence[int], notes: list[str]) -> None:
     """Refuse or note rows with a separator too many or too few, which puts values under the wrong header."""
-    if grid.delimiter is None:
-        return
     expected = grid.widths[header.index]
-    if grid.widths.count(expected) == len(grid):
+    if grid.delimiter is None or grid.widths.count(expected) == len(grid):
         return
     uneven = [index for index in kept if grid.widths[index] != expected]
     spaced = grid.delimiter.startswith(" ")

@@ -2,18 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from string import ascii_uppercase
 
-from cablelife.engine.tables.headers import matches_for, readable_header, stated_unit, unit_fits
+from cablelife.engine.tables.headers import (
+    column_for_unit,
+    header_with_unit,
+    matches_for,
+    readable_header,
+    stated_unit,
+)
 from cablelife.engine.tables.layout.conditions import Label
 from cablelife.engine.tables.layout.records import IN_BLOCK, UNNAMED, Layout
 from cablelife.engine.tables.layout.wide_to_long import Part, label_cells, stack_blocks, stack_parts
 from cablelife.engine.tables.options import STACKS, Question, ReadingLog, ReadOptions, quoted_list
-from cablelife.engine.tables.profile import Profile, is_row_number_header, names_a_role
-from cablelife.engine.tables.spec import FAILED, VALUE, Column, TableSpec
+from cablelife.engine.tables.profile import STATUSES, Profile, is_row_number_header, names_a_role
+from cablelife.engine.tables.spec import FAILED, VALUE, TableSpec
 from cablelife.engine.tables.table import reading_doubt
-from cablelife.engine.tables.values import is_value, read_flags, with_unit_symbol
+from cablelife.engine.tables.values import is_value, read_flags, with_unit_symbols
 from cablelife.engine.tables.words import phrase_in, plain_words, without_words, words_for
-from cablelife.engine.units import OUTCOMES, UNITS, quantity_of
+from cablelife.engine.units import OUTCOMES, quantity_of
 
 _LIKE_SIZES = 5.0
 """Unnamed columns whose medians lie within this factor may be samples of one quantity. A rule of thumb."""
@@ -42,11 +49,8 @@ def stack_samples(layout: Layout, spec: TableSpec, options: ReadOptions, log: Re
         return layout
     if options.stack is None and not _are_samples(samples, layout):
         sizes = [sample.profile.median for sample in samples]
-        if (
-            spec.any_columns
-            and max(sizes) <= _LIKE_SIZES * min(sizes)
-            and not any(map(_names_a_quantity, samples))
-        ):
+        unnamed = not any(_names_a_quantity(sample.label) for sample in samples)
+        if spec.any_columns and unnamed and max(sizes) <= _LIKE_SIZES * min(sizes):
             headers = tuple(sample.header for sample in samples)
             quoted = quoted_list(headers)
             doubt = reading_doubt(
@@ -62,7 +66,7 @@ def _candidates(layout: Layout, spec: TableSpec, options: ReadOptions) -> list[_
     """Return the largest set of columns that hold numbers of one quantity, and have no other meaning."""
     told = {layout.header_called(name) for name in (*options.columns, *(options.grouping or ()))}
     by_quantity: dict[str | None, list[_Sample]] = {}
-    for header, texts in zip(layout.headers, layout.columns, strict=True):
+    for header, texts in layout.columns.items():
         if header in told or header in layout.hidden_headers or is_row_number_header(header):
             continue
         label, profile = Label.of(header), Profile.of_texts(texts)
@@ -82,40 +86,30 @@ def _candidates(layout: Layout, spec: TableSpec, options: ReadOptions) -> list[_
     return [] if any(phrase_in(sample.label.text, "hint", "outcome") for sample in others) else samples
 
 
-def _names_a_quantity(sample: _Sample) -> bool:
+def _names_a_quantity(label: Label) -> bool:
     """Return whether a header says what was measured, as "Start voltage" does, and not on what."""
-    return not sample.label.conditions and (
-        not sample.label.text
-        or bool(phrase_in(sample.label.text, "hint", "outcome", "measured", "setting", "harmless"))
-    )
+    named = phrase_in(label.text, "hint", "outcome", "measured", "setting", "harmless")
+    return not label.conditions and (not label.text or bool(named))
 
 
 def _are_samples(samples: Sequence[_Sample], layout: Layout) -> bool:
     """Return whether the headers show these columns to be samples, and not several readings of each specimen."""
     if all(sample.label.conditions for sample in samples):
         return True
-    as_groups = [
-        replace(sample, label=replace(sample.label, text=name))
-        for sample, name in zip(samples, _group_names(samples), strict=True)
-    ]
-    if any(
-        _names_a_quantity(sample) and not phrase_in(sample.label.text, "hint", "sample")
-        for sample in as_groups
-    ):
-        return False
-    if all(phrase_in(sample.label.text, "hint", "sample") for sample in samples):
+    for sample, name in zip(samples, _group_names(samples), strict=True):
+        if _names_a_quantity(replace(sample.label, text=name)) and not phrase_in(name, "hint", "sample"):
+            return False
+    texts = [sample.label.text for sample in samples]
+    materials = sum(bool(phrase_in(text, "hint", "sample")) for text in texts)
+    if materials == len(samples):
         return True
     statuses = sum(_is_status(header, layout) for header in layout.headers)
     if 0 < statuses < len(samples) or (len(samples) == 2 and _may_be_an_interval(*samples)):
         return False
     if samples[0].label.unit or _title(layout, samples)[1]:
         return True
-    stems = {plain_words(sample.label.text).rstrip("0123456789 ") for sample in samples}
-    lettered = all(len(sample.label.text) == 1 and sample.label.text.isupper() for sample in samples)
-    in_order = lettered and [ord(sample.label.text) - ord("A") for sample in samples] == list(
-        range(len(samples))
-    )
-    materials = sum(bool(phrase_in(sample.label.text, "hint", "sample")) for sample in samples)
+    stems = {plain_words(text).rstrip("0123456789 ") for text in texts}
+    in_order = texts == list(ascii_uppercase[: len(texts)])
     return (len(stems) == 1 and stems != {plain_words(UNNAMED)}) or in_order or materials > 1
 
 
@@ -135,9 +129,9 @@ def _may_be_an_interval(first: _Sample, second: _Sample) -> bool:
 
 
 def _is_status(header: str, layout: Layout) -> bool:
-    texts = set(layout.texts(header)[:1000])
+    texts = set(layout.columns[header][:1000])
     flags = read_flags(texts, of_failure=True).values() if len(texts) <= 5 else [""]
-    named = phrase_in(header, "header", "failed", "failed?", "survived", "survived?")
+    named = phrase_in(header, "header", *STATUSES)
     worded = any(text and not is_value(text) for text in texts)
     return bool(named or worded) and not any(isinstance(flag, str) for flag in flags)
 
@@ -168,10 +162,10 @@ def _group_names(samples: Sequence[_Sample]) -> list[str]:
 def _title(layout: Layout, samples: Sequence[_Sample]) -> tuple[str, str | None]:
     """Return the name and the unit that a title gives to the values."""
     conditions = {quantity_of(unit) for sample in samples for _, unit in sample.label.conditions}
-    corner = [] if layout.headers[0] == samples[0].header else layout.headers[:1]
-    if corner and not (Profile.of_texts(layout.columns[0]).counts_rows or not any(layout.columns[0])):
-        corner = []
-    first_cells = [text for text in layout.columns[0][:1] if text and not is_value(text)]
+    header, texts = next(iter(layout.columns.items()))
+    in_corner = header != samples[0].header and (Profile.of_texts(texts).counts_rows or not any(texts))
+    corner = [header] if in_corner else []
+    first_cells = [text for text in texts[:1] if text and not is_value(text)]
     for title in (*corner, *reversed(layout.titles), *first_cells):
         label = Label.of(title)
         if quantity_of(label.unit) in OUTCOMES and quantity_of(label.unit) not in conditions:
@@ -185,8 +179,8 @@ def _chosen_stacked(
     """Stack the samples that the user has named, as groups under their whole headers, and drop the other samples."""
     if len(others) < 2:
         return layout
-    headers = list(
-        dict.fromkeys(layout.header_called(name) if name else others[0].header for name in options.samples)
+    headers = dict.fromkeys(
+        layout.header_called(name) if name else others[0].header for name in options.samples
     )
     by_header = {sample.header: sample for sample in others}
     if not all(header in by_header for header in headers):
@@ -196,21 +190,11 @@ def _chosen_stacked(
     if not side_by_side and len(samples) == 1:
         return layout
     _pair_with_statuses(others, layout)
-    unwanted = [
-        header
-        for sample in others
-        if side_by_side and sample not in samples
-        for header in (sample.header, *sample.beside.values())
-    ]
-    kept = [header for header in layout.headers if header not in unwanted]
-    layout = replace(layout, headers=kept, columns=[layout.texts(header) for header in kept])
-    return _stack(
-        layout,
-        spec,
-        options,
-        samples,
-        [readable_header(sample.header, sample.label.unit) for sample in samples],
-    )
+    dropped = [sample for sample in others if side_by_side and sample not in samples]
+    unwanted = {header for sample in dropped for header in (sample.header, *sample.beside.values())}
+    layout.columns = {header: texts for header, texts in layout.columns.items() if header not in unwanted}
+    names = [readable_header(sample.header, sample.label.unit) for sample in samples]
+    return _stack(layout, spec, options, samples, names)
 
 
 def _stack(
@@ -220,19 +204,14 @@ def _stack(
     title, title_unit = _title(layout, samples)
     units = [given.get(sample.header) or sample.label.unit or title_unit for sample in samples]
     unit = next(filter(None, units), None)
-    header = (
-        samples[0].header
-        if len(samples) == 1
-        else value_header(spec, [sample.label for sample in samples], title, unit)
-    )
-    if len(samples) == 1 and unit and not stated_unit(header):
-        header += f" [{UNITS[unit].symbol}]"
+    if len(samples) > 1:
+        header = value_header(spec, [sample.label for sample in samples], title, unit)
+    else:
+        header = header_with_unit(samples[0].header, None if stated_unit(samples[0].header) else unit)
     same_rest = len({sample.label.rest for sample in samples}) == 1
     parts = []
     for sample, name, sample_unit in zip(samples, names, units, strict=True):
-        if sample_unit and sample_unit != unit:
-            texts = layout.texts(sample.header)
-            texts[:] = [with_unit_symbol(text, sample_unit) for text in texts]
+        layout.columns[sample.header] = with_unit_symbols(layout.columns[sample.header], sample_unit, unit)
         label = replace(sample.label, rest="" if same_rest else Label.of(name).rest)
         constants = label_cells(label, name, spec, unit) if len(samples) > 1 else {}
         parts.append(Part(sample.header, constants, {header: sample.header, **sample.beside}))
@@ -241,9 +220,7 @@ def _stack(
 
 def value_header(spec: TableSpec, labels: Sequence[Label], title: str, unit: str | None) -> str:
     """Return the header for the values of samples with these labels, once they are in one column."""
-    outcomes = [column for column in spec.columns if column.censorable]
     paced = any(quantity_of(stated) in ("time", "ramp") for label in labels for _, stated in label.conditions)
-    wanted = unit or ("kv" if paced else "h")
-    column: Column = next((outcome for outcome in outcomes if unit_fits(wanted, outcome)), outcomes[0])
+    column = column_for_unit(unit or ("kv" if paced else "h"), spec.outcomes) or spec.outcomes[0]
     name = title if column is VALUE and title and not matches_for(title, spec) else column.label
-    return f"{name} [{UNITS[unit].symbol}]" if unit else name
+    return header_with_unit(name, unit)

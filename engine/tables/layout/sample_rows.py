@@ -7,12 +7,12 @@ from dataclasses import replace
 from cablelife.engine.tables.headers import header_means
 from cablelife.engine.tables.layout.conditions import Label
 from cablelife.engine.tables.layout.lines import Line
-from cablelife.engine.tables.layout.records import Layout, unique_names
+from cablelife.engine.tables.layout.records import Layout, unique_columns
 from cablelife.engine.tables.layout.sample_columns import value_header
 from cablelife.engine.tables.layout.wide_to_long import label_cells
 from cablelife.engine.tables.profile import Profile
 from cablelife.engine.tables.spec import GROUP, ORIGIN, TableSpec
-from cablelife.engine.tables.values import MISSING, is_value, with_unit_symbol
+from cablelife.engine.tables.values import is_filled, is_value, with_unit_symbol
 from cablelife.engine.tables.words import phrase_in, plain_words, without_words
 from cablelife.engine.units import ELECTRIC, quantity_of
 
@@ -32,12 +32,10 @@ def _stem(header: str) -> str | None:
     """Return what stands before a specimen's number, as in "t1 (h)" or "Sample 2", or None for any other header."""
     label = Label.of(header)
     match = None if label.conditions else re.fullmatch(r"(\D*?) ?\d+", plain_words(label.text))
-    rest = (
-        without_words(without_words(match[1], "hint", "measured", "outcome", "repeat"), "header", "specimen")
-        if match
-        else "?"
-    )
-    return match[1] if match and not rest else None
+    if match is None:
+        return None
+    rest = without_words(match[1], "hint", "measured", "outcome", "repeat")
+    return None if without_words(rest, "header", "specimen") else match[1]
 
 
 def _names_rows(header: str, labels: Sequence[Label]) -> bool:
@@ -53,13 +51,11 @@ def _names_rows(header: str, labels: Sequence[Label]) -> bool:
 
 def _below_titles(layout: Layout) -> Layout:
     """Move the titles out of the first rows, where they end up if no row of headers marks the table's start."""
-    start = next((i for i, cells in enumerate(zip(*layout.columns[1:], strict=True)) if any(cells)), 0)
-    return replace(
-        layout,
-        columns=[column[start:] for column in layout.columns],
-        row_numbers=layout.row_numbers[start:],
-        titles=[*layout.titles, *layout.columns[0][:start]],
-    )
+    first, *others = layout.columns.values()
+    start = next((i for i, cells in enumerate(zip(*others, strict=True)) if any(cells)), 0)
+    columns = {header: texts[start:] for header, texts in layout.columns.items()}
+    titles = [*layout.titles, *first[:start]]
+    return replace(layout, columns=columns, row_numbers=layout.row_numbers[start:], titles=titles)
 
 
 def rows_as_samples(layout: Layout, spec: TableSpec) -> Layout | None:
@@ -68,46 +64,28 @@ def rows_as_samples(layout: Layout, spec: TableSpec) -> Layout | None:
     if len(repeats) < _FEWEST_SPECIMENS or _stem(repeats[0]) is None or len(set(map(_stem, repeats))) > 1:
         return None
     layout = _below_titles(layout)
-    profiles = [Profile.of_texts(layout.texts(header)) for header in repeats]
+    profiles = [Profile.of_texts(layout.columns[header]) for header in repeats]
     units = {Label.of(header).unit or profile.unit for header, profile in zip(repeats, profiles, strict=True)}
     stated = Label.of(first).unit
     is_condition = quantity_of(stated) in (*ELECTRIC, "temperature", "time")
     labels = [
         Label.of(with_unit_symbol(text, stated) if stated and is_condition else text)
-        for text in layout.columns[0]
+        for text in layout.columns[first]
     ]
-    if (
-        len(units) > 1
-        or not all(profile.numeric or not profile.filled for profile in profiles)
-        or not _names_rows(first, labels)
-    ):
+    numeric = all(profile.numeric or not profile.filled for profile in profiles)
+    if len(units) > 1 or not numeric or not _names_rows(first, labels):
         return None
     titled = (Label.of(title).unit for title in reversed(layout.titles))
     unit = units.pop() or next(filter(None, titled), None)
     constants = [label_cells(label, label.text, spec, unit) for label in labels]
-    places = [
-        (row, header)
-        for row in range(len(labels))
-        for header in repeats
-        if (text := layout.texts(header)[row]) and text.casefold() not in MISSING
+    places = [(row, header) for row in range(len(labels)) for header in repeats]
+    places = [(row, header) for row, header in places if is_filled(layout.columns[header][row])]
+    rows, value = [row for row, _ in places], value_header(spec, labels, "", unit)
+    headers = dict.fromkeys(header for cells in constants for header in cells)
+    columns = [
+        *((header, [constants[row].get(header, "") for row in rows]) for header in headers),
+        (value, [layout.columns[header][row] for row, header in places]),
+        (ORIGIN, [f"row {layout.row_numbers[row]}, {header}" for row, header in places]),
     ]
-    headers = list(dict.fromkeys(header for cells in constants for header in cells))
-    value = value_header(spec, labels, "", unit)
-    return replace(
-        layout,
-        headers=unique_names([*headers, value, ORIGIN]),
-        columns=[
-            *([constants[row].get(header, "") for row, _ in places] for header in headers),
-            [layout.texts(header)[row] for row, header in places],
-            [f"row {layout.row_numbers[row]}, {header}" for row, header in places],
-        ],
-        row_numbers=range(1, len(places) + 1),
-        notes=[
-            *layout.notes,
-            "Each row holds a sample. Its specimens were put in rows of their own, numbered from 1.",
-        ],
-        hidden_rows={
-            new for new, (row, _) in enumerate(places, 1) if layout.row_numbers[row] in layout.hidden_rows
-        },
-        renamed=dict.fromkeys(repeats, value),
-    )
+    note = "Each row holds a sample. Its specimens were put in rows of their own, numbered from 1."
+    return layout.reshaped(unique_columns(columns), rows, note, dict.fromkeys(repeats, value))

@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
-from cablelife.engine.tables.headers import matches_for, name_and_unit, unit_fits
+from cablelife.engine.tables.headers import columns_named, matches_for, name_and_unit, unit_fits
 from cablelife.engine.tables.layout.conditions import Label
-from cablelife.engine.tables.layout.records import Layout, unique_names
-from cablelife.engine.tables.options import ReadingLog, ReadOptions, quoted_list
+from cablelife.engine.tables.layout.records import Layout, unique_columns, unique_names
+from cablelife.engine.tables.options import ReadingLog, quoted_list
 from cablelife.engine.tables.spec import GROUP, LABELLED_GROUP, ORIGIN, SHEET, TableSpec
 from cablelife.engine.tables.table import reading_doubt
-from cablelife.engine.tables.values import with_unit_symbol
+from cablelife.engine.tables.values import with_unit_symbols
 from cablelife.engine.tables.words import key_of, phrase_in
 
 
@@ -41,31 +41,30 @@ def sheets_of_one_layout(layouts: Mapping[str, Layout], spec: TableSpec) -> list
     ]
 
 
-def join_sheets(
-    layouts: Mapping[str, Layout], spec: TableSpec, options: ReadOptions, log: ReadingLog
-) -> Layout:
+def join_sheets(layouts: Mapping[str, Layout], spec: TableSpec, log: ReadingLog) -> Layout:
     """Return the rows of these sheets under one another, in the units of the first sheet that has each column."""
     alike = sheets_of_one_layout(layouts, spec)
     if others := [name for name in layouts if name not in alike]:
         doubt = f"Not read, because their columns differ from those of “{alike[0]}”: the sheets {quoted_list(others)}."
-        log.caution("sheets", reading_doubt(doubt), options)
-    whole = Layout([], [], [], titles=layouts[alike[0]].titles)
+        log.caution("sheets", reading_doubt(doubt))
+    joined = f"The sheets {quoted_list(alike)} were read as one table, with its rows numbered from 1."
+    whole = Layout({}, [], [joined], titles=layouts[alike[0]].titles)
     columns: dict[str, tuple[str, list[str]]] = {}
     sheets: list[str] = []
     origins: list[str] = []
     for name in alike:
         layout = layouts[name]
-        places = (
-            layout.texts(ORIGIN) if ORIGIN in layout.headers else [f"row {n}" for n in layout.row_numbers]
-        )
-        for meaning, header, texts in zip(
-            _meanings(layout, spec), layout.headers, layout.columns, strict=True
-        ):
-            if header != ORIGIN:
-                first, cells = columns.setdefault(meaning, (header, []))
-                cells += [""] * (len(sheets) - len(cells)) + _in_unit_of(first, header, texts, spec)
-                whole.renamed[header] = first
-                _check_units(first, header, name, spec, options, log)
+        places = layout.columns.get(ORIGIN) or [f"row {number}" for number in layout.row_numbers]
+        for meaning, (header, texts) in zip(_meanings(layout, spec), layout.columns.items(), strict=True):
+            if header == ORIGIN:
+                continue
+            first, cells = columns.setdefault(meaning, (header, []))
+            unit, usual = _meaning(header, spec)[1], _meaning(first, spec)[1]
+            cells += [""] * (len(sheets) - len(cells)) + with_unit_symbols(texts, unit, usual)
+            whole.renamed[header] = first
+            if usual and not unit:
+                doubt = f"On sheet “{name}”, column “{header}” states no unit. It was read like “{first}”."
+                log.caution(f"unit of {header}", reading_doubt(doubt))
         whole.hidden_rows |= {
             len(sheets) + new for new, n in enumerate(layout.row_numbers, 1) if n in layout.hidden_rows
         }
@@ -75,36 +74,12 @@ def join_sheets(
         origins += [f"{name}, {place}" for place in places]
     filled = [(header, cells + [""] * (len(sheets) - len(cells))) for header, cells in columns.values()]
     named = [*filled, *_from_names(sheets, [header for header, _ in filled], spec), (ORIGIN, origins)]
-    whole.notes.insert(
-        0, f"The sheets {quoted_list(alike)} were read as one table, with its rows numbered from 1."
-    )
-    headers = unique_names([header for header, _ in named])
-    return replace(
-        whole, headers=headers, columns=[cells for _, cells in named], row_numbers=range(1, len(sheets) + 1)
-    )
-
-
-def _in_unit_of(first: str, header: str, texts: list[str], spec: TableSpec) -> list[str]:
-    """Return the texts, each with its unit's symbol if that differs from the unit of the header `first`."""
-    unit = _meaning(header, spec)[1]
-    return (
-        [with_unit_symbol(text, unit) for text in texts]
-        if unit and unit != _meaning(first, spec)[1]
-        else texts
-    )
-
-
-def _check_units(
-    first: str, header: str, sheet: str, spec: TableSpec, options: ReadOptions, log: ReadingLog
-) -> None:
-    if _meaning(first, spec)[1] and not _meaning(header, spec)[1]:
-        doubt = f"On sheet “{sheet}”, column “{header}” states no unit. It was read like “{first}”."
-        log.caution(f"unit of {header}", reading_doubt(doubt), options)
+    return replace(whole, columns=unique_columns(named), row_numbers=range(1, len(sheets) + 1))
 
 
 def _from_names(sheets: list[str], headers: list[str], spec: TableSpec) -> list[tuple[str, list[str]]]:
     """Return the columns that the sheets' names fill: a condition such as "28 kV", a material, or just the name."""
-    present = {match.column for header in headers for match in matches_for(header, spec)}
+    present = columns_named(headers, spec)
     labels = {name: Label.of(name) for name in dict.fromkeys(sheets)}
     unit = next((stated for header in headers if (stated := _meaning(header, spec)[1])), None)
     cells = {name: label.cells(spec, unit)[0] for name, label in labels.items()}

@@ -8,10 +8,10 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.tables.cells.grid import Grid
 from cablelife.engine.tables.headers import matches_for, stated_unit, unit_fits, unit_key
 from cablelife.engine.tables.layout.lines import SUMMARY, Line, set_aside_notes
-from cablelife.engine.tables.layout.records import Layout, unique_names
+from cablelife.engine.tables.layout.records import Layout
 from cablelife.engine.tables.spec import GROUP, TableSpec
 from cablelife.engine.tables.values import is_value, parse_number
-from cablelife.engine.units import UNITS
+from cablelife.engine.units import OUTCOMES, quantity_of
 
 _MOST_ROWS = 5_000
 _QUANTITY = re.compile(r"\d+(?:[.,]\d+)?[ -]?([^\W\d]+|°\w)")
@@ -32,23 +32,22 @@ def _quantity(label: str, spec: TableSpec) -> str:
     if candidates := matches_for(label, spec):
         return candidates[0].column.name
     unit = stated_unit(label) if spec.any_columns and label.endswith((")", "]")) else None
-    return label if unit and UNITS[unit].quantity in ("voltage", "field", "time") else ""
+    return label if quantity_of(unit) in OUTCOMES else ""
 
 
 def is_wide(grid: Grid, lines: Sequence[Line], header: Line | None, spec: TableSpec) -> bool:
     """Return whether the first cells of the rows name more of the spec's columns than the row of headers does."""
-    rows = [line for line in lines if line.values > 1]
-    named = [
-        name for line in rows if not is_value(line.filled[0]) and (name := _quantity(line.filled[0], spec))
-    ]
+    labels = [line.filled[0] for line in lines if line.values > 1]
+    quantities = {label: "" if is_value(label) else _quantity(label, spec) for label in set(labels)}
+    named = [quantities[label] for label in labels if quantities[label]]
     across = header.count_known(spec) if header else 0
-    return len(grid) <= _MOST_ROWS and len(set(named)) > across and 5 * len(named) >= 2 * len(rows)
+    return len(grid) <= _MOST_ROWS and len(set(named)) > across and 5 * len(named) >= 2 * len(labels)
 
 
 def wide_layout(grid: Grid, spec: TableSpec) -> Layout:
     """Return a record for each column of each block, numbered from 1 in reading order."""
     lines = [line for index in range(len(grid)) if (line := Line.of(grid, index)).filled]
-    position = min(line.cells.index(line.filled[0]) for line in lines if line.values > 1)
+    position = min(line.start for line in lines if line.values > 1)
     blocks, aside = _blocks(lines, position, spec)
     notes = ["The file has a column for each record. They became the rows, numbered from 1 in reading order."]
     notes += set_aside_notes(sorted(aside, key=lambda line: line.index), "not a row of data")
@@ -58,25 +57,23 @@ def wide_layout(grid: Grid, spec: TableSpec) -> Layout:
     for block in blocks:
         label = _label(block.label, position) if block.label else ""
         shared = _label_cells(label, spec)
+        rows = {spelt.setdefault(_key(name), name): line for name, line in block.rows.items()}
+        all_hidden = all(line.index in grid.hidden_rows for line in rows.values())
         for index in range(position + 1, len(grid.columns)):
-            cells = {
-                spelt.setdefault(_key(name), name): line.cells[index] for name, line in block.rows.items()
-            }
+            cells = {name: line.cells[index] for name, line in rows.items()}
             name = block.label.cells[index] if block.label else ""
             if SUMMARY.fullmatch(name):
                 notes.append(f"The column “{name}” of block “{label}” was set aside as a summary.")
             elif any(cells.values()):
                 specimen = {"Specimen": f"{label} #{name}".lstrip(" #")} if name else {}
                 records.append(specimen | shared | cells)
-                if index in grid.hidden_columns or all(
-                    line.index in grid.hidden_rows for line in block.rows.values()
-                ):
+                if index in grid.hidden_columns or all_hidden:
                     hidden.add(len(records))
     if not records:
         raise InputError("The file has labels, but no values beside them.")
-    headers = list(dict.fromkeys(header for record in records for header in record))
-    columns = [[record.get(header, "") for record in records] for header in headers]
-    return Layout(unique_names(headers), columns, range(1, len(records) + 1), notes, hidden_rows=hidden)
+    headers = dict.fromkeys(header for record in records for header in record)
+    columns = {header: [record.get(header, "") for record in records] for header in headers}
+    return Layout(columns, range(1, len(records) + 1), notes, grid.delimiter, hidden_rows=hidden)
 
 
 def _key(name: str) -> str:

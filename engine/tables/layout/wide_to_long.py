@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 from cablelife.engine.tables.headers import header_means, stated_unit
 from cablelife.engine.tables.layout.conditions import Label
-from cablelife.engine.tables.layout.records import IN_BLOCK, Layout, unique_names
+from cablelife.engine.tables.layout.records import IN_BLOCK, Layout, unique_columns
 from cablelife.engine.tables.options import quoted_list
 from cablelife.engine.tables.profile import is_row_number_header
 from cablelife.engine.tables.spec import GROUP, LABELLED_GROUP, ORIGIN, TableSpec
-from cablelife.engine.tables.values import MISSING
+from cablelife.engine.tables.values import is_filled
 from cablelife.engine.units import OUTCOMES, quantity_of
 
 
@@ -33,7 +33,7 @@ def label_cells(label: Label, name: str, spec: TableSpec, unit: str | None) -> d
 def stack_blocks(layout: Layout, spec: TableSpec) -> Layout:
     """Stack blocks of the same headers that stand side by side, each under a label."""
     blocks: dict[str, dict[str, str]] = {}
-    for header in layout.headers:
+    for header in layout.columns:
         label, _, name = header.rpartition(IN_BLOCK)
         if label:
             blocks.setdefault(label, {})[name] = header
@@ -49,63 +49,45 @@ def stack_parts(layout: Layout, parts: Sequence[Part]) -> Layout:
     """Return the parts' rows under one another. Columns that belong to no part are repeated for each."""
     taken = {source: header for part in parts for header, source in part.sources.items()}
     constants = list(dict.fromkeys(header for part in parts for header in part.constants))
-    values = list(dict.fromkeys(taken.values()))
-    shared = [header for header in layout.headers if header not in taken and any(layout.texts(header))]
-    columns: list[list[str]] = [[] for _ in (*constants, *shared, *values)]
-    places: list[tuple[Part, int]] = []
-    for part in parts:
-        part_texts = {header: layout.texts(source) for header, source in part.sources.items()}
-        # A row number runs on beside a sample that has ended.
-        telling = [texts for header, texts in part_texts.items() if not is_row_number_header(header)] or [
-            *part_texts.values()
+    shared = [header for header, texts in layout.columns.items() if header not in taken and any(texts)]
+    places = [(part, row) for part in parts for row in _filled_rows(layout, part)]
+    rows = [row for _, row in places]
+    stacked = [(header, [part.constants.get(header, "") for part, _ in places]) for header in constants]
+    stacked += [(header, [layout.columns[header][row] for row in rows]) for header in shared]
+    for header in dict.fromkeys(taken.values()):
+        texts = [
+            layout.columns[part.sources[header]][row] if header in part.sources else ""
+            for part, row in places
         ]
-        rows = [i for i, cells in enumerate(zip(*telling, strict=True)) if any(map(_is_filled, cells))]
-        sources = [*map(layout.texts, shared), *(part_texts.get(header) for header in values)]
-        for column, header in zip(columns, constants, strict=False):
-            column += [part.constants.get(header, "")] * len(rows)
-        for column, texts in zip(columns[len(constants) :], sources, strict=True):
-            column += [texts[row] if texts else "" for row in rows]
-        places += [(part, layout.row_numbers[row]) for row in rows]
-    headers = unique_names([*constants, *shared, *values])
+        stacked.append((header, texts))
+    columns = unique_columns(stacked)
     if len(parts) == 1:
         return replace(
-            layout, headers=headers, columns=columns, row_numbers=[n for _, n in places], renamed=taken
+            layout, columns=columns, row_numbers=[layout.row_numbers[row] for row in rows], renamed=taken
         )
-    _join_groups(headers, columns, constants, shared)
+    if LABELLED_GROUP in constants:
+        _join_groups(columns, list(columns)[len(constants) :][: len(shared)])
+    columns[ORIGIN] = [f"{part.name}, row {layout.row_numbers[row]}" for part, row in places]
     note = (
         f"The columns {quoted_list([part.name for part in parts])} hold a sample each. They were stacked into one "
         "row for each specimen, and the rows numbered from 1."
     )
-    return replace(
-        layout,
-        headers=[*headers, ORIGIN],
-        columns=[*columns, [f"{part.name}, row {number}" for part, number in places]],
-        row_numbers=range(1, len(places) + 1),
-        notes=[*layout.notes, note],
-        hidden_rows={new for new, (_, number) in enumerate(places, 1) if number in layout.hidden_rows},
-        renamed=taken,
-    )
+    return layout.reshaped(columns, rows, note, taken)
 
 
-def _join_groups(
-    headers: list[str], columns: list[list[str]], constants: Sequence[str], shared: Sequence[str]
-) -> None:
+def _filled_rows(layout: Layout, part: Part) -> list[int]:
+    """Return the indices of the rows in which a part has a value."""
+    # A row number runs on beside a sample that has ended.
+    telling = [source for header, source in part.sources.items() if not is_row_number_header(header)]
+    columns = [layout.columns[source] for source in telling or part.sources.values()]
+    return [row for row, cells in enumerate(zip(*columns, strict=True)) if any(map(is_filled, cells))]
+
+
+def _join_groups(columns: dict[str, list[str]], shared: Sequence[str]) -> None:
     """Make a group of each of the file's own groups in each sample."""
-    position = next(
-        (
-            i
-            for i, header in enumerate(shared)
-            if header_means(header, GROUP.name) or header.lower() == GROUP.name
-        ),
-        None,
-    )
-    if position is not None and LABELLED_GROUP in constants:
-        del headers[len(constants) + position]
-        groups, samples = columns.pop(len(constants) + position), columns[constants.index(LABELLED_GROUP)]
-        samples[:] = [
-            f"{group}, {sample}" if group else sample for group, sample in zip(groups, samples, strict=True)
-        ]
-
-
-def _is_filled(text: str) -> bool:
-    return bool(text) and text.casefold() not in MISSING
+    headers = [
+        header for header in shared if header_means(header, GROUP.name) or header.lower() == GROUP.name
+    ]
+    if headers:
+        pairs = zip(columns.pop(headers[0]), columns[LABELLED_GROUP], strict=True)
+        columns[LABELLED_GROUP] = [f"{group}, {sample}" if group else sample for group, sample in pairs]

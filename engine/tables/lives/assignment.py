@@ -1,16 +1,20 @@
 """This module holds a table of lives while its columns are being given their roles."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
+
+import numpy as np
 
 from cablelife.engine.tables.cell import Cell
 from cablelife.engine.tables.lives.outcome import likely_values
-from cablelife.engine.tables.options import Question, ReadingLog, ReadOptions
-from cablelife.engine.tables.spec import ORIGIN, VALUE, Column, TableSpec
+from cablelife.engine.tables.options import Question, ReadingLog, ReadOptions, row_list
+from cablelife.engine.tables.spec import FAILED, GROUP, ORIGIN, VALUE, Column, TableSpec
 from cablelife.engine.tables.table import Table, TableColumn, reading_doubt
 from cablelife.engine.units import ELECTRIC, quantity_of
 
-NOT_USED = {"": "It has no bearing on the answer"}
+STRESSES = (*ELECTRIC, "temperature")
+"""The quantities that age a specimen."""
 
 
 @dataclass(eq=False)
@@ -25,6 +29,8 @@ class RoleAssignment:
     """By header, the meaning that the user gave. Empty for a column that is to stay unused."""
     samples: Sequence[str] = ()
     """The headers of the columns that the user wants analysed."""
+    grouping: Sequence[str] = ()
+    """The headers of the columns that the user wants to group by."""
     titles: Sequence[str] = ()
     """The cells above the table, which may hold a legend of its codes."""
     saved: bool = False
@@ -43,41 +49,50 @@ class RoleAssignment:
             if not self.spec.column(column.name) and column.header not in settled and column.filled
         ]
 
-    def column_given_as(self, role: Column) -> TableColumn | None:
-        """Return the column that the user gave this role, unless it has been taken already."""
-        wanted = [
-            header
-            for header, name in self.given_meanings.items()
-            if name == role.name and header not in self.meanings
-        ]
-        return next((column for column in self.table.columns if column.header in wanted), None)
+    def column_for(self, role: Column, *likely: Iterable[TableColumn]) -> TableColumn | None:
+        """Return the column that the user gave this role, unless it is taken already, or else the first likely one."""
+        wanted = {header for header, name in self.given_meanings.items() if name == role.name} - set(
+            self.meanings
+        )
+        return next(
+            chain((column for column in self.table.columns if column.header in wanted), *likely), None
+        )
+
+    def _present(self, columns: Iterable[Column]) -> list[TableColumn]:
+        return [stored for column in columns if (stored := self.table.find(column.name))]
 
     def value_column(self, besides: TableColumn | None = None) -> TableColumn | None:
         """Return the column that says when, or at what voltage, each specimen's test ended, ignoring `besides`."""
         columns = [column for column in self.table.columns if column is not besides]
         if not self.spec.any_columns:
-            outcomes = filter(
-                None, (self.table.find(column.name) for column in self.spec.columns if column.censorable)
-            )
+            outcomes = self._present(self.spec.outcomes)
             return min(outcomes, key=lambda column: quantity_of(column.unit) in ELECTRIC, default=None)
         if named := [column for column in columns if column.header in self.samples]:
             return named[0]
         taken = [header for header, name in self.given_meanings.items() if name != VALUE.name]
         ranked = likely_values(
-            replace(self.table, columns=tuple(column for column in columns if column.header not in taken))
+            self.table.with_columns(column for column in columns if column.header not in taken)
         )
         return ranked[0][1] if ranked else None
 
     def stress_columns(self) -> list[TableColumn]:
         """Return the columns that say under what conditions each specimen was tested."""
-        known = (self.table.find(column.name) for column in self.spec.conditions)
+        if not self.spec.any_columns:
+            return self._present(self.spec.conditions)
         value = self.value_column()
-        measured = (
-            column
-            for column in self.free_columns()
-            if column is not value and quantity_of(column.unit) in (*ELECTRIC, "temperature")
-        )
-        return list(measured if self.spec.any_columns else filter(None, known))
+        measured = (column for column in self.free_columns() if quantity_of(column.unit) in STRESSES)
+        return [column for column in measured if column is not value]
+
+    def test_columns(self) -> list[TableColumn]:
+        """Return the columns that tell one test from another: the group and the conditions."""
+        return [*self._present([GROUP]), *self.stress_columns()]
+
+    def rows_by_test(self, value: TableColumn) -> Iterable[np.ndarray]:
+        """Return the row indices of each test. A condition that differs in most rows is a reading, and parts none."""
+        keys = [
+            key for key in self.test_columns() if key is not value and 2 * len(key.coded[0]) <= len(key.cells)
+        ]
+        return self.table.group_rows([key.name for key in keys]).values()
 
     def give_role(
         self,
@@ -92,7 +107,7 @@ class RoleAssignment:
             role.name, role.kind, column.cells if cells is None else tuple(cells), unit, column.header
         )
         new.share_arrays(column)
-        self._swap(column, new)
+        self.table = self.table.with_column(new, column)
         self.meanings[column.header] = (meaning or role).name
 
     def put(self, role: Column, cells: Sequence[Cell]) -> None:
@@ -100,26 +115,28 @@ class RoleAssignment:
         if old := self.table.find(role.name):
             self.set_cells(old, cells)
         else:
-            self.table = replace(
-                self.table, columns=(*self.table.columns, TableColumn(role.name, role.kind, tuple(cells)))
+            self.table = self.table.with_column(TableColumn(role.name, role.kind, tuple(cells)))
+
+    def mark_survivors(self, indices: Sequence[int]) -> None:
+        """Mark the rows at these indices as not failed. In a table that has no status yet, the others have failed."""
+        if survivors := set(indices):
+            self.put(
+                FAILED,
+                [0.0 if row in survivors else cell for row, cell in enumerate(self.cells(FAILED, 1.0))],
             )
 
     def set_cells(self, column: TableColumn, cells: Sequence[Cell]) -> None:
         """Replace the cells of one of the table's columns."""
-        self._swap(column, replace(column, cells=tuple(cells)))
-
-    def _swap(self, old: TableColumn, new: TableColumn) -> None:
-        columns = tuple(new if column is old else column for column in self.table.columns)
-        self.table = replace(self.table, columns=columns)
+        self.table = self.table.with_column(replace(column, cells=tuple(cells)), column)
 
     def cells(self, role: Column, default: Cell = None) -> list[Cell]:
         """Return a copy of the cells of a role's column, or `default` for each row if there is none."""
         column = self.table.find(role.name)
         return list(column.cells) if column else [default] * len(self.table)
 
-    def rows(self, indices: Sequence[int]) -> list[int]:
-        """Return the row numbers at these indices."""
-        return [self.table.row_numbers[index] for index in indices]
+    def row_list(self, indices: Iterable[int], most: int = 6) -> str:
+        """Return the numbers of the rows at these indices for a sentence, as in "rows 3, 4 and 1 more"."""
+        return row_list([self.table.row_numbers[index] for index in indices], most)
 
     def leave_out(self, index: int, reason: str) -> None:
         """Leave the row at this index out of the analysis."""
@@ -133,11 +150,15 @@ class RoleAssignment:
 
     def caution(self, subject: str, fact: str) -> None:
         """Raise a doubt about this subject that no answer can settle."""
-        self.log.caution(subject, reading_doubt(fact), self.options)
+        self.log.caution(subject, reading_doubt(fact))
 
     def ask_meaning(
         self, column: TableColumn, text: str, choices: Mapping[str, str], assumed: str = "", advice: str = ""
     ) -> None:
-        """Ask what a column means. If something is `assumed` meanwhile, the reading goes on with that as a doubt."""
+        """Ask what a column means. If something is `assumed` meanwhile, the reading goes on with that as a doubt.
+
+        The last choice is to leave the column unused. `choices` may word that one itself, under the empty key.
+        """
+        choices = {**choices, "": choices.get("", "It has no bearing on the answer")}
         doubt = reading_doubt(f"{text} {assumed}", advice=advice) if assumed else None
         self.log.ask(Question("meaning", f"{text} Which is right?", choices, column.header, doubt))

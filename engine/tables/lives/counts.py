@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +10,11 @@ import numpy as np
 from cablelife.engine.errors import InputError
 from cablelife.engine.tables.cell import Cell
 from cablelife.engine.tables.headers import header_means
-from cablelife.engine.tables.lives.assignment import NOT_USED, RoleAssignment
+from cablelife.engine.tables.lives.assignment import RoleAssignment
 from cablelife.engine.tables.lives.outcome import is_row_number
-from cablelife.engine.tables.options import COUNTS, Question, row_list
+from cablelife.engine.tables.options import COUNTS, Question
 from cablelife.engine.tables.profile import Profile, role_of
-from cablelife.engine.tables.spec import AFTER, COUNT, FAILED, GROUP, INSPECTED, ORIGIN, SURVIVED, Column
+from cablelife.engine.tables.spec import AFTER, COUNT, FAILED, INSPECTED, ORIGIN, SURVIVED, Column
 from cablelife.engine.tables.table import TableColumn, reading_doubt
 from cablelife.engine.tables.words import phrase_in
 
@@ -41,22 +42,19 @@ def _count_column(roles: RoleAssignment, role: Column, *meanings: str) -> TableC
     named = (
         column for column in roles.free_columns() if not column.unit and role_of(column.header, *meanings)
     )
-    counts = roles.column_given_as(role) or next(
-        (column for column in named if not is_row_number(column)), None
-    )
+    counts = roles.column_for(role, (column for column in named if not is_row_number(column)))
     return counts if counts and counts.kind == "number" and Profile.of(counts).whole else None
 
 
 def split_failure_counts(roles: RoleAssignment) -> None:
     """Split each row that counts failures and survivors into one row for each."""
     failed = _count_column(roles, FAILED, "failed", "failed?")
-    inspected = _count_column(roles, INSPECTED, "inspected", "at risk") or _count_column(
-        roles, INSPECTED, "count", "count?"
-    )
+    inspected = _count_column(roles, INSPECTED, "inspected", "at risk")
+    inspected = inspected or _count_column(roles, INSPECTED, "count", "count?")
     survived = _count_column(roles, SURVIVED, "survived")
     if failed is None or not _counts_failures(roles, failed, inspected, survived):
         return
-    failures = np.nan_to_num(Profile.of(failed).values)
+    failures = np.nan_to_num(failed.values)
     roles.give_role(failed, FAILED)
     other = survived or inspected
     if other is None:
@@ -69,11 +67,11 @@ def split_failure_counts(roles: RoleAssignment) -> None:
         )
         return
     roles.give_role(other, COUNT, meaning=SURVIVED if survived else INSPECTED)
-    rest = np.nan_to_num(Profile.of(other).values) - (0 if survived else failures)
+    rest = np.nan_to_num(other.values) - (0 if survived else failures)
     if survived and inspected:
         roles.meanings[inspected.header] = ""
     value = roles.value_column()
-    if value is None or not Profile.of(value).filled == len(Profile.of(value).numbers) == len(value.cells):
+    if value is None or np.isnan(value.values).any():
         raise InputError(
             f"Beside the counts in “{failed.header}”, every row needs a time or a voltage as a number."
         )
@@ -82,12 +80,10 @@ def split_failure_counts(roles: RoleAssignment) -> None:
     if (rest < 0).any():
         message = f"more units failed than were inspected, by column “{other.header}”."
         raise roles.table.error(int(np.argmax(rest < 0)), message, FAILED)
-    units = [
-        part
-        for rows in series
-        for part in _units(roles, how, rows, failures, rest, value, counted=bool(survived))
-    ]
-    _split(roles, sorted(units, key=lambda part: (part.row, -part.failed)))
+    units = (
+        _units(roles, how, rows, failures[rows], rest[rows], value, counted=bool(survived)) for rows in series
+    )
+    _split(roles, sorted(chain.from_iterable(units), key=lambda part: (part.row, -part.failed)))
 
 
 def _counts_failures(
@@ -95,32 +91,27 @@ def _counts_failures(
 ) -> bool:
     """Return whether a column counts failures, and is not a status in codes or a flag beside a count of units."""
     profile = Profile.of(failed)
-    if inspected and (
-        inspected.header in roles.given_meanings or role_of(inspected.header, "inspected", "at risk")
-    ):
+    told = roles.given_meanings
+    if inspected and (inspected.header in told or role_of(inspected.header, "inspected", "at risk")):
         return profile.largest > 1 or Profile.of(inspected).largest > 1
     if profile.largest <= 1:
         return bool(survived and Profile.of(survived).largest > 1)
     # A status of 0, 1 and 2 holds codes, where "failures" of 0, 1 and 2 are counts.
     plural = phrase_in(failed.header, "hint", "counted")
     beside_counts = profile.largest > 2 or survived is not None or inspected is not None
-    counts = plural or (
-        beside_counts
-        and (failed.header in roles.given_meanings or not phrase_in(failed.header, "hint", "coded"))
-    )
+    coded = failed.header not in told and phrase_in(failed.header, "hint", "coded")
+    counts = plural or (beside_counts and not coded)
     return bool(counts) and roles.value_column(besides=failed) is not None
 
 
 def _series(roles: RoleAssignment, value: TableColumn) -> list[list[int]]:
     """Return the indices of the rows that may follow one set of units, for each set, in order of their values."""
     keys = [
-        column.name for column in (*filter(None, [roles.table.find(GROUP.name)]), *roles.stress_columns())
+        *roles.test_columns(),
+        *(column for column in roles.free_columns() if column.header in roles.grouping),
     ]
-    keys += [
-        column.name for column in roles.free_columns() if column.header in (roles.options.grouping or ())
-    ]
-    order = Profile.of(value).values
-    return [sorted(rows, key=order.__getitem__) for rows in roles.table.groups(keys).values()]
+    groups = roles.table.groups([key.name for key in keys])
+    return [sorted(rows, key=value.values.__getitem__) for rows in groups.values()]
 
 
 def _how_counted(
@@ -130,15 +121,11 @@ def _how_counted(
     series: Sequence[tuple[np.ndarray, np.ndarray]],
 ) -> str:
     """Return a key of `COUNTS`. The counts themselves show whether they can follow the same units."""
-    totals = [failures + rest for failures, rest in series]
-    several = any(len(failures) > 1 for failures, _ in series)
-    dwindles = several and all(
-        (total[1:] <= rest[:-1]).all() for total, (_, rest) in zip(totals, series, strict=True)
-    )
-    carried = dwindles and all(
-        (total[1:] == rest[:-1]).all() for total, (_, rest) in zip(totals, series, strict=True)
-    )
-    constant = several and all(len(set(total)) == 1 for total in totals)
+    # These are the units that were sound in one row, and are not inspected in the next.
+    lost = np.concatenate([rest[:-1] - (failures + rest)[1:] for failures, rest in series])
+    several = len(lost) > 0
+    dwindles, carried = several and (lost >= 0).all(), several and not lost.any()
+    constant = several and all(len(set(failures + rest)) == 1 for failures, rest in series)
     adds_up = constant and all((np.diff(failures) >= 0).all() for failures, _ in series)
     if roles.options.counts:
         how, sure = roles.options.counts, True
@@ -167,17 +154,17 @@ def _units(
     roles: RoleAssignment,
     how: str,
     rows: Sequence[int],
-    failures: np.ndarray,
-    rest: np.ndarray,
+    new: np.ndarray,
+    leaving: np.ndarray,
     value: TableColumn,
     *,
     counted: bool,
 ) -> list[_Units]:
     """Return the failures and the survivors that each row of one series adds.
 
+    `new` and `leaving` are those rows' numbers of failed and of sound units.
     With `counted`, the file gives the survivors; otherwise they are what is left of those inspected.
     """
-    new, leaving = failures[rows], rest[rows]
     if how == "cumulative":
         new = np.diff(new, prepend=0)
     # A count of withdrawals is no running total, whereas units that are still sound come up again in the next row.
@@ -191,36 +178,28 @@ def _units(
         )
     given, before = roles.cells(AFTER), [0.0, *(value.cells[row] for row in rows)]
     after: dict[str, Sequence[Cell]] = {"once": [0.0] * len(rows), "exact": [given[row] for row in rows]}
-    return [
-        part
-        for row, sound, failed, left in zip(
-            rows, after.get(how, before), new.tolist(), leaving.tolist(), strict=False
-        )
-        for part in (_Units(row, 1.0, failed, sound), _Units(row, 0.0, left))
-    ]
+    failures = zip(rows, new.tolist(), after.get(how, before), strict=False)
+    survivors = [_Units(row, 0.0, number) for row, number in zip(rows, leaving.tolist(), strict=True)]
+    return [_Units(row, 1.0, number, sound) for row, number, sound in failures] + survivors
 
 
 def _split(roles: RoleAssignment, units: Sequence[_Units]) -> None:
     """Give each part a row. The first part of a row keeps its number, and the second gets a new one."""
     table, units = roles.table, [part for part in units if part.number]
-    origins = table.find(ORIGIN)
     fresh, seen, numbers = max(table.row_numbers), set(), []
     for part in units:
         numbers.append((fresh := fresh + 1) if part.row in seen else table.row_numbers[part.row])
         seen.add(part.row)
-    reasons = {
-        new: table.left_out.get(table.row_numbers[part.row]) for new, part in zip(numbers, units, strict=True)
-    }
-    left_out = {number: reason for number, reason in reasons.items() if reason is not None}
-    roles.table = replace(
-        table.take([part.row for part in units]), row_numbers=tuple(numbers), left_out=left_out
-    )
+    taken = table.take([part.row for part in units])
+    renumbered = zip(numbers, taken.row_numbers, strict=True)
+    left_out = {new: table.left_out[old] for new, old in renumbered if old in table.left_out}
+    roles.table = replace(taken, row_numbers=tuple(numbers), left_out=left_out)
     roles.put(FAILED, [part.failed for part in units])
     roles.put(COUNT, [part.number for part in units])
     if any(part.after is not None for part in units):
         roles.put(AFTER, [part.after for part in units])
-    if origins is None and len(seen) < len(units):
-        roles.put(Column(ORIGIN, ORIGIN, "text"), [f"row {table.row_numbers[part.row]}" for part in units])
+    if not table.find(ORIGIN) and len(seen) < len(units):
+        roles.put(Column(ORIGIN, ORIGIN, "text"), [f"row {number}" for number in taken.row_numbers])
     roles.outlasted = ()
 
 
@@ -228,26 +207,20 @@ def find_count(roles: RoleAssignment) -> None:
     """Find the column that says how many units each row stands for, and set aside the rows that count none."""
     if roles.table.find(COUNT.name):
         return
-    grouping = roles.options.grouping or ()
-    named = [column for column in roles.free_columns() if not column.unit and column.header not in grouping]
-    counts = roles.column_given_as(COUNT) or next(
-        (column for column in named if header_means(column.header, "count") and roles.value_column(column)),
-        None,
+    named = [
+        column for column in roles.free_columns() if not column.unit and column.header not in roles.grouping
+    ]
+    plain = (
+        column for column in named if header_means(column.header, "count") and roles.value_column(column)
     )
-    counts = counts or next(
-        (
-            column
-            for column in named
-            if header_means(column.header, "count?") and _looks_like_counts(roles, column)
-        ),
-        None,
-    )
+    vague = (column for column in named if header_means(column.header, "count?"))
+    counts = roles.column_for(COUNT, plain, (column for column in vague if _looks_like_counts(roles, column)))
     if counts is None:
         return
     roles.give_role(counts, COUNT)
     if none := [index for index, cell in enumerate(counts.cells) if cell == 0]:
         roles.note(
-            f"Set aside, because column “{counts.header}” counts no unit there: {row_list(roles.rows(none))}."
+            f"Set aside, because column “{counts.header}” counts no unit there: {roles.row_list(none)}."
         )
         roles.table = roles.table.take([index for index, cell in enumerate(counts.cells) if cell != 0])
 
@@ -267,7 +240,7 @@ def _looks_like_counts(roles: RoleAssignment, column: TableColumn) -> bool:
         return False
     if rising or not listed_once or profile.smallest > 100:
         text = f"Column “{column.header}” may count the units in each row."
-        roles.ask_meaning(column, text, AS_COUNT | NOT_USED, "It is not used, so each row counts once.")
+        roles.ask_meaning(column, text, AS_COUNT, "It is not used, so each row counts once.")
         return False
     roles.note(f"Column “{column.header}” was taken to count the units in each row.")
     return True

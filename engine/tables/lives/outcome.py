@@ -39,18 +39,12 @@ def may_be_years(column: TableColumn) -> bool:
 
 def likely_values(table: Table) -> list[tuple[int, TableColumn]]:
     """Return the columns that could be analysed, each with its rank. The likeliest has the lowest, and comes first."""
-    numeric = [
-        column
-        for column in table.columns
-        if column.kind == "number" and column.name not in _ROLE_NAMES and any(column.cells)
-    ]
+    others = (column for column in table.columns if column.name not in _ROLE_NAMES)
+    numeric = [column for column in others if column.kind == "number" and any(column.cells)]
     candidates = [column for column in numeric if not is_row_number(column)]
     # One, two, three and so on may be all that was measured, unless the header says otherwise.
-    candidates = candidates or [
-        column
-        for column in numeric
-        if len(numeric) == 1 and not is_row_number_header(column.header or column.name)
-    ]
+    if len(numeric) == 1 and not is_row_number_header(numeric[0].header or numeric[0].name):
+        candidates = numeric
     ranked = [(_rank(column, alone=len(candidates) == 1), column) for column in candidates]
     if table.find(AFTER.name) or table.find(ENTRY.name):
         # Beside a range's start, the value is its end.

@@ -2,12 +2,11 @@
 
 import re
 from collections.abc import Mapping
-from enum import Enum, auto
 
 from cablelife.engine.tables.cell import cell_text
 from cablelife.engine.tables.headers import header_means
 from cablelife.engine.tables.lives.assignment import RoleAssignment
-from cablelife.engine.tables.options import MEANS, Question, quoted, row_list
+from cablelife.engine.tables.options import MEANS, Question, first_few, quoted
 from cablelife.engine.tables.spec import FAILED, MODE
 from cablelife.engine.tables.table import TableColumn, reading_doubt
 from cablelife.engine.tables.words import key_of, phrase_in, plain_words, words_for
@@ -15,14 +14,6 @@ from cablelife.engine.tables.words import key_of, phrase_in, plain_words, words_
 _MOST_ASKED = 12
 _MOST_READ = 20_000
 _CHOICES = {name: label for name, label in MEANS.items() if name != "failed-before"}
-
-
-class Verdict(Enum):
-    """A verdict says whether a remark is harmless, names a survivor, or casts doubt on the breakdown."""
-
-    NONE = auto()
-    SURVIVED = auto()
-    DOUBTFUL = auto()
 
 
 def meaning_given(text: str, means: Mapping[str, str]) -> str | None:
@@ -40,35 +31,26 @@ def meaning_given(text: str, means: Mapping[str, str]) -> str | None:
     return next(whole, None) or next(part, None)
 
 
-def _telling_words(text: str, *, in_status: bool) -> tuple[Verdict, str]:
-    """Return the verdict on a remark, and the words in it that decide."""
+def telling_words(text: str, *, in_status: bool) -> str | None:
+    """Return the words in a remark that name a survivor or cast doubt on the breakdown, or None if it is harmless.
+
+    With `in_status`, a place such as "termination" is only a failure mode.
+
+    >>> [telling_words(text, in_status=False) for text in ("Überschlag", "no flashover", "Stopped, no breakdown")]
+    ['uberschlag', None, 'no breakdown']
+    """
     if phrase := phrase_in(text, "remark", "survived"):
-        return Verdict.SURVIVED, phrase
-    # In a column of failure modes, a termination is simply where the failure was.
+        return phrase
     phrase = phrase_in(text, "remark", "doubtful", *(() if in_status else ("elsewhere",)))
     denial = "|".join(map(plain_words, words_for("remark", "not")))
-    if phrase and not re.search(rf"\b({denial}) {phrase}\b", plain_words(text)):
-        return Verdict.DOUBTFUL, phrase
-    return Verdict.NONE, ""
-
-
-def verdict_on(text: str, *, in_status: bool) -> Verdict:
-    """Return the verdict on a remark. With `in_status`, a place such as "termination" is only a failure mode.
-
-    >>> [verdict_on(text, in_status=False).name for text in ("Überschlag", "no flashover", "Stopped, no breakdown")]
-    ['DOUBTFUL', 'NONE', 'SURVIVED']
-    """
-    return _telling_words(text, in_status=in_status)[0]
+    return None if phrase and re.search(rf"\b({denial}) {phrase}\b", plain_words(text)) else phrase
 
 
 def read_remarks(roles: RoleAssignment) -> None:
     """Look through the unused text columns and the failure modes for remarks that change a row's status."""
     mode = roles.table.find(MODE.name)
-    columns = [
-        candidate
-        for candidate in roles.free_columns()
-        if candidate.kind == "text" and candidate.header not in (roles.options.grouping or ())
-    ]
+    free = (column for column in roles.free_columns() if column.header not in roles.grouping)
+    columns = [column for column in free if column.kind == "text"]
     for column in [*columns, *filter(None, [mode])]:
         if header_means(column.header, "remarks") or len(set(column.cells)) <= _MOST_READ:
             _read(roles, column, in_status=column is mode)
@@ -78,51 +60,35 @@ def _read(roles: RoleAssignment, column: TableColumn, *, in_status: bool) -> Non
     failed = roles.cells(FAILED, 1.0)
     stated = any(name in roles.meanings.values() for name in ("failed", "survived"))
     rows: dict[str, list[int]] = {}
+    numbers, left_out = roles.table.row_numbers, roles.table.left_out
     for index, cell in enumerate(column.cells):
-        if (
-            cell is not None
-            and failed[index] != 0
-            and roles.table.row_numbers[index] not in roles.table.left_out
-        ):
+        if cell is not None and failed[index] != 0 and numbers[index] not in left_out:
             rows.setdefault(cell_text(cell), []).append(index)
     # In a column with an entry in every row, such as the kind of cable, a place is no remark on the result.
     described = in_status or (None not in column.cells and not header_means(column.header, "remarks"))
-    verdicts = {text: _telling_words(text, in_status=described) for text in rows}
     given = {text: meaning for text in rows if (meaning := meaning_given(text, roles.options.means))}
-    open_texts = [
-        text for text, (verdict, _) in verdicts.items() if verdict is not Verdict.NONE and text not in given
-    ]
-    assumed = {
-        text: "survived" for text in open_texts if verdicts[text][0] is Verdict.SURVIVED and not stated
-    }
-    for text, meaning in (assumed | given).items():
-        for index in rows[text]:
-            failed[index] = 0.0 if meaning == "survived" else failed[index]
-            if meaning == "left-out":
-                roles.leave_out(index, text)
-        if text in given:
-            roles.note(
-                f"As told, {quoted(text)} in column “{column.header}” counts as {meaning.replace('-', ' ')}: "
-                f"{row_list(roles.rows(rows[text]))}."
-            )
-    if "survived" in (assumed | given).values():
-        roles.put(FAILED, failed)
-    if open_texts:
-        subjects: dict[str, list[str]] = {}
-        for text in open_texts:
-            subjects.setdefault(text if len(open_texts) <= _MOST_ASKED else verdicts[text][1], []).append(
-                text
-            )
-        _ask(
-            roles,
-            column,
-            {subject: sorted(i for text in texts for i in rows[text]) for subject, texts in subjects.items()},
-            {subject for subject, texts in subjects.items() if texts[0] in assumed},
+    phrases = {text: telling_words(text, in_status=described) for text in rows if text not in given}
+    open_texts = {text: phrase for text, phrase in phrases.items() if phrase}
+    assumed = [text for text in open_texts if not stated and phrase_in(text, "remark", "survived")]
+    for text, meaning in given.items():
+        for index in rows[text] if meaning == "left-out" else ():
+            roles.leave_out(index, text)
+        roles.note(
+            f"As told, {quoted(text)} in column “{column.header}” counts as {meaning.replace('-', ' ')}: "
+            f"{roles.row_list(rows[text])}."
         )
+    survivors = [*assumed, *(text for text, meaning in given.items() if meaning == "survived")]
+    roles.mark_survivors([index for text in survivors for index in rows[text]])
+    # Many different remarks are asked about by their telling words.
+    subjects = open_texts if len(open_texts) > _MOST_ASKED else {text: text for text in open_texts}
+    asked: dict[str, list[int]] = {}
+    for text, subject in subjects.items():
+        asked.setdefault(subject, []).extend(rows[text])
+    _ask(roles, column, asked, {subjects[text] for text in assumed})
     if (open_texts or given) and not in_status:
         roles.meanings[column.header] = ""
     elif rows and header_means(column.header, "remarks"):
-        places = row_list(roles.rows(sorted(index for indices in rows.values() for index in indices)))
+        places = roles.row_list(sorted(index for indices in rows.values() for index in indices))
         roles.note(f"Column “{column.header}” has remarks on {places}. None was taken to change the result.")
 
 
@@ -130,15 +96,14 @@ def _ask(
     roles: RoleAssignment, column: TableColumn, rows: Mapping[str, list[int]], survivors: set[str]
 ) -> None:
     placed = {
-        subject: f"{quoted(subject, 40)} ({row_list(roles.rows(indices), 4)})"
+        subject: f"{quoted(subject, 40)} ({roles.row_list(sorted(indices), 4)})"
         for subject, indices in rows.items()
     }
     counted = [text for subject, text in placed.items() if subject not in survivors]
     spared = [text for subject, text in placed.items() if subject in survivors]
     doubt = f"Column “{column.header}” has remarks that may mean no valid breakdown."
     for how, texts in (("a breakdown", counted), ("a survivor", spared)):
-        more = f" and {len(texts) - 5} more" if len(texts) > 5 else ""
-        doubt += f" Counted as {how}: {', '.join(texts[:5])}{more}." if texts else ""
+        doubt += f" Counted as {how}: {first_few(texts, 5)}." if texts else ""
     for subject, text in placed.items():
         question = f"Column “{column.header}” says {text}. What is such a row?"
         roles.log.ask(Question("means", question, _CHOICES, subject, reading_doubt(doubt)))

@@ -7,9 +7,9 @@ from cablelife.engine.tables.cell import Cell, cell_text
 from cablelife.engine.tables.headers import header_means
 from cablelife.engine.tables.lives.assignment import RoleAssignment
 from cablelife.engine.tables.lives.outcome import is_row_number
-from cablelife.engine.tables.lives.remarks import Verdict, meaning_given, verdict_on
+from cablelife.engine.tables.lives.remarks import meaning_given, telling_words
 from cablelife.engine.tables.lives.status_coding import should_reverse
-from cablelife.engine.tables.options import EMPTY_STATUSES, MEANS, Question, quoted, quoted_list, row_list
+from cablelife.engine.tables.options import EMPTY_STATUSES, MEANS, Question, quoted, quoted_list
 from cablelife.engine.tables.profile import STATUSES, role_of
 from cablelife.engine.tables.spec import AFTER, FAILED, MODE, SURVIVED
 from cablelife.engine.tables.table import TableColumn, reading_doubt
@@ -18,7 +18,6 @@ from cablelife.engine.tables.words import keys_for, phrase_in
 
 _MOST_ASKED = 8
 _MOST_MODES = 50
-_CODES = {"failed": 1.0, "survived": 0.0, "failed-before": 1.0, "left-out": 1.0}
 
 
 def distinct_texts(column: TableColumn) -> list[str]:
@@ -29,13 +28,12 @@ def distinct_texts(column: TableColumn) -> list[str]:
 def find_status(roles: RoleAssignment) -> None:
     """Find and read the column that says which specimens failed, and the column of failure modes."""
     if not roles.table.find(FAILED.name):
-        told = roles.column_given_as(FAILED) or roles.column_given_as(SURVIVED)
-        candidates = [told] if told else _candidates(roles)
-        for column in candidates:
+        told = roles.column_for(FAILED) or roles.column_for(SURVIVED)
+        for column in [told] if told else _candidates(roles):
             if _read(roles, column):
                 break
     modes = (column for column in roles.free_columns() if role_of(column.header, "mode") and not column.unit)
-    if not roles.table.find(MODE.name) and (mode := roles.column_given_as(MODE) or next(modes, None)):
+    if not roles.table.find(MODE.name) and (mode := roles.column_for(MODE, modes)):
         roles.give_role(mode, MODE, [cell_text(cell) or None for cell in mode.cells])
         _check_modes(roles, mode)
 
@@ -43,25 +41,22 @@ def find_status(roles: RoleAssignment) -> None:
 def _candidates(roles: RoleAssignment) -> list[TableColumn]:
     """Return the columns that could be the status, the plainest header first."""
     order = (*STATUSES, "mode", "status?")
-    ranked = []
+    ranks = {}
     for column in roles.free_columns():
         if column.unit or is_row_number(column) or len(set(column.cells[:2000])) > _MOST_MODES:
             continue
         role = role_of(column.header, *order)
         if role or column.kind == "text" or legend_in(column.header):
-            ranked.append(
-                (column.header.lower() != FAILED.name, order.index(role) if role else len(order), column)
-            )
-    return [column for *_, column in sorted(ranked, key=lambda entry: entry[:2])]
+            ranks[column] = column.header.lower() != FAILED.name, order.index(role) if role else len(order)
+    return sorted(ranks, key=ranks.__getitem__)
 
 
 def _censoring_sides(texts: Sequence[str], *, headed: bool) -> dict[str, str]:
     """Return the meaning of each word for a side of censoring. A bare "left" may be a place, so it needs a header."""
-    meanings = dict.fromkeys(keys_for("cell", "failed before"), "failed-before")
-    meanings |= dict.fromkeys(keys_for("cell", "interval censored"), "interval")
+    sides = {"failed before": "failed-before", "interval censored": "interval"}
     if headed:
-        for side, meaning in (("left", "failed-before"), ("right", "survived"), ("interval", "interval")):
-            meanings |= dict.fromkeys(keys_for("cell", side), meaning)
+        sides |= {"left": "failed-before", "right": "survived", "interval": "interval"}
+    meanings = {key: meaning for side, meaning in sides.items() for key in keys_for("cell", side)}
     return {text: meanings[status_key(text)] for text in texts if status_key(text) in meanings}
 
 
@@ -75,9 +70,7 @@ def _read(roles: RoleAssignment, column: TableColumn) -> bool:
     meanings |= {text: given for text in texts if (given := meaning_given(text, roles.options.means))}
     rest = [text for text in texts if text not in meanings]
     opposite = told == SURVIVED.name or (not told and role in ("survived", "survived?"))
-    flags = read_flags(
-        [*rest, *([""] if None in column.coded[0] else [])], of_failure=True, opposite=opposite
-    )
+    flags = read_flags([*rest, ""] if None in column.coded[0] else rest, of_failure=True, opposite=opposite)
     unknown = [text for text in rest if isinstance(flags[text], str)]
     headed = bool(told or legend) or role in STATUSES
     if not headed and not _speaks_for_itself(column, texts, meanings, role):
@@ -96,7 +89,10 @@ def _read(roles: RoleAssignment, column: TableColumn) -> bool:
     coded = reversed_flags != flags
     if coded and not meanings and should_reverse(roles, column, flags, role):
         opposite, flags = not opposite, reversed_flags
-    _take(roles, column, flags, meanings, opposite=opposite and coded)
+    meaning = SURVIVED if opposite and coded else FAILED
+    roles.give_role(column, FAILED, _failed(roles, column, flags, meanings), meaning)
+    if meaning is SURVIVED:
+        roles.note(f"Column “{column.header}” was read as the opposite of “{FAILED.label}”.")
     return True
 
 
@@ -116,20 +112,13 @@ def _speaks_for_itself(
 
 def _names_modes(texts: Sequence[str], unknown: Sequence[str], role: str | None) -> bool:
     """Return whether unknown words are failure modes, as beside "Censored". Beside "Failed" they could be anything."""
-    if all(
-        verdict_on(text, in_status=True) is not Verdict.NONE or phrase_in(text, "cell", "failed")
-        for text in unknown
-    ):
+    if all(telling_words(text, in_status=True) or phrase_in(text, "cell", "failed") for text in unknown):
         return True
     spelt, survivors = {status_key(text) for text in texts}, keys_for("cell", "survived")
     misspelt = any(get_close_matches(status_key(text), spelt & survivors, cutoff=0.8) for text in unknown)
     plain_failures = role != "mode" and spelt & keys_for("cell", "failed")
-    return (
-        bool(spelt & survivors)
-        and not plain_failures
-        and not misspelt
-        and not any(text.isdigit() for text in unknown if role != "mode")
-    )
+    coded = role != "mode" and any(map(str.isdigit, unknown))
+    return bool(spelt & survivors) and not (plain_failures or misspelt or coded)
 
 
 def _take_modes(
@@ -146,13 +135,10 @@ def _take_modes(
     none = {text for text in modes if status_key(text) in keys_for("cell", "no mode")}
     known = {**flags, **dict.fromkeys(modes, 1.0), **dict.fromkeys(none, 0.0)}
     failed = _failed(roles, column, known, meanings)
-    roles.give_role(
-        column,
-        MODE,
-        [cell_text(cell) or None if flag else None for cell, flag in zip(column.cells, failed, strict=True)],
-    )
+    cells = [cell_text(cell) if flag else "" for cell, flag in zip(column.cells, failed, strict=True)]
+    roles.give_role(column, MODE, [text or None for text in cells])
     roles.put(FAILED, failed)
-    named = [mode for mode in modes if mode not in none and verdict_on(mode, in_status=True) is Verdict.NONE]
+    named = [mode for mode in modes if mode not in none and not telling_words(mode, in_status=True)]
     if named:
         roles.note(
             f"In column “{column.header}”, these were taken for ways of failing: {quoted_list(named, 12)}."
@@ -170,19 +156,17 @@ def _ask_about(
     required = column.header in roles.given_meanings or column.header.lower() == FAILED.name
     if len(unknown) > _MOST_ASKED:
         if required or half_known:
-            _take(roles, column, read_flags([*texts, ""], of_failure=True), {}, opposite=False)
+            flags = read_flags([*texts, ""], of_failure=True)
+            roles.give_role(column, FAILED, _failed(roles, column, flags, {}))
         return required or half_known
     measured = column.kind == "number" and any(cell % 1 for cell in column.cells if isinstance(cell, float))
-    if not required and (
-        measured
-        or roles.value_column(besides=column) is None
-        or not (half_known or (sure and len(texts) > 1))
-    ):
+    likely = not measured and (half_known or (sure and len(texts) > 1))
+    if not required and not (likely and roles.value_column(besides=column)):
         return False
     # Beside a 2, a 1 may as well mean censored, as it does in R.
     asked = texts if spelt == {"1", "2"} else unknown
     for text in asked:
-        place = row_list(roles.rows([i for i, cell in enumerate(column.cells) if cell_text(cell) == text]))
+        place = roles.row_list([i for i, cell in enumerate(column.cells) if cell_text(cell) == text])
         question = f"What does {quoted(text)} mean in column “{column.header}” ({place})?"
         roles.log.ask(Question("means", question, MEANS, text))
     roles.give_role(column, FAILED, [cell_text(cell) or None for cell in column.cells])
@@ -194,7 +178,9 @@ def _failed(
 ) -> Sequence[Cell]:
     """Return each row's flag. Words that say more than that also set `after`, or leave their rows out."""
     values = {
-        cell: _CODES.get(meanings[text], 1.0) if (text := cell_text(cell)) in meanings else flags.get(text)
+        cell: float(meanings[text] != "survived")
+        if (text := cell_text(cell)) in meanings
+        else flags.get(text)
         for cell in column.coded[0]
     }
     if not meanings and all(cell == flag for cell, flag in values.items()):
@@ -217,33 +203,16 @@ def _failed(
     return failed
 
 
-def _take(
-    roles: RoleAssignment,
-    column: TableColumn,
-    flags: Mapping[str, Cell],
-    meanings: Mapping[str, str],
-    *,
-    opposite: bool,
-) -> None:
-    roles.give_role(column, FAILED, _failed(roles, column, flags, meanings), SURVIVED if opposite else FAILED)
-    if opposite:
-        roles.note(f"Column “{column.header}” was read as the opposite of “{FAILED.label}”.")
-
-
 def _check_modes(roles: RoleAssignment, column: TableColumn) -> None:
     """Ask about rows without a failure mode, which may be survivors if there is no status beside it."""
     if roles.table.find(FAILED.name):
         return
-    unnamed = {
-        text
-        for text in distinct_texts(column)
-        if status_key(text) in keys_for("cell", "no mode", "survived?")
-    }
+    no_mode = keys_for("cell", "no mode", "survived?")
+    unnamed = {text for text in distinct_texts(column) if status_key(text) in no_mode}
     blank = [i for i, cell in enumerate(column.cells) if cell is None or cell_text(cell) in unnamed]
     if blank and roles.options.empty_status is None:
-        text = f"Column “{column.header}” names no failure in {row_list(roles.rows(blank))}."
+        text = f"Column “{column.header}” names no failure in {roles.row_list(blank)}."
         doubt = reading_doubt(f"{text} These may be survivors, but they were counted as failed.")
         roles.log.ask(Question("empty_status", f"{text} What does that mean?", EMPTY_STATUSES, doubt=doubt))
-    elif blank and roles.options.empty_status == "survived":
-        survivors = set(blank)
-        roles.put(FAILED, [float(index not in survivors) for index in range(len(roles.table))])
+    elif roles.options.empty_status == "survived":
+        roles.mark_survivors(blank)

@@ -7,9 +7,9 @@ import numpy as np
 
 from cablelife.engine.tables.cell import Cell, cell_text
 from cablelife.engine.tables.headers import header_means
-from cablelife.engine.tables.lives.assignment import NOT_USED, RoleAssignment
+from cablelife.engine.tables.lives.assignment import RoleAssignment
 from cablelife.engine.tables.profile import Profile
-from cablelife.engine.tables.spec import AFTER, COUNT, FAILED, GROUP, SURVIVED
+from cablelife.engine.tables.spec import AFTER, COUNT, FAILED, SURVIVED
 from cablelife.engine.tables.table import TableColumn
 
 AS_STATUS = {FAILED.name: "1 or yes marks a failure", SURVIVED.name: "1 or yes marks a survivor"}
@@ -28,26 +28,12 @@ def ties_of(roles: RoleAssignment, chosen: np.ndarray, others: np.ndarray, colum
     value = roles.value_column(besides=column)
     if value is None or roles.table.has(AFTER):
         return Ties.FEW
-    values = Profile.of(value).values
-    counts = next(
-        (
-            Profile.of(other)
-            for other in roles.table.columns
-            if header_means(other.header, COUNT.name, "count?")
-        ),
-        None,
-    )
-    weights = (
-        np.nan_to_num(counts.values, nan=1)
-        if counts and counts.whole and not counts.counts_rows
-        else np.ones(len(values))
-    )
-    keys = [
-        key for key in (roles.table.find(GROUP.name), *roles.stress_columns()) if key and key is not value
-    ]
-    keys = [key for key in keys if 2 * len(key.coded[0]) <= len(values)]
+    values, weights = value.values, np.ones(len(value.cells))
+    counts = [other for other in roles.table.columns if header_means(other.header, COUNT.name, "count?")]
+    if counts and (profile := Profile.of(counts[0])).whole and not profile.counts_rows:
+        weights = np.nan_to_num(profile.values, nan=1)
     tied, total = 0.0, np.sum(weights * (chosen & ~np.isnan(values)))
-    for rows in roles.table.group_rows([key.name for key in keys]).values():
+    for rows in roles.rows_by_test(value):
         in_group = values[rows]
         last = rows[in_group == np.fmax.reduce(in_group, initial=-np.inf)]
         # One unit at the last value is no tie, and nor are failures and survivors together there.
@@ -74,15 +60,15 @@ def should_reverse(
     reading = f"By its header, 1 or yes in column {header} marks a {meant}."
     if against is Ties.ALL:
         text = f"{reading} But then all the failures tie at the last value of the test, as survivors would."
-        roles.ask_meaning(column, text, AS_STATUS | NOT_USED)
+        roles.ask_meaning(column, text, AS_STATUS)
     elif against is Ties.MOST:
         text = f"{reading} But then most failures tie at the last value of the test, as survivors would."
-        roles.ask_meaning(column, text, AS_STATUS | NOT_USED, "The header was followed.")
+        roles.ask_meaning(column, text, AS_STATUS, "The header was followed.")
     elif role == "survived?" and ties_of(roles, survivors, failures, column) is Ties.FEW:
         text = (
             f"Under a header such as {header}, some programs write 1 for a survivor and others for a failure."
         )
-        roles.ask_meaning(column, text, AS_STATUS | NOT_USED, "It was taken for a survivor.")
+        roles.ask_meaning(column, text, AS_STATUS, "It was taken for a survivor.")
     return False
 
 

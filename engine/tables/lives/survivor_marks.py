@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from cablelife.engine.tables.lives.assignment import RoleAssignment
-from cablelife.engine.tables.options import EMPTY_STATUSES, Question, row_list
+from cablelife.engine.tables.options import EMPTY_STATUSES, Question
 from cablelife.engine.tables.spec import FAILED, MODE
 from cablelife.engine.tables.table import TableColumn
 from cablelife.engine.tables.words import phrase_in
@@ -20,23 +20,17 @@ def read_survivor_marks(
     value, stated = roles.value_column(), roles.table.find(FAILED.name)
     for header, indices in more_than.items():
         column = next(candidate for candidate in roles.table.columns if candidate.header == header)
-        failed, cells = roles.cells(FAILED, 1.0), list(column.cells)
+        cells = list(column.cells)
         counts = roles.spec.column(column.name) or (value and _ends_the_test(column, value, roles))
         # One status serves a whole row, so a mark that contradicts the row stays as a bad cell.
         marked = [i for i in indices if counts and not (stated and stated.cells[i] not in (None, 0.0))]
         for index in set(indices) - set(marked):
             cells[index] = texts[header][index]
-        for index in marked:
-            failed[index] = 0.0
         roles.set_cells(column, cells)
         if marked:
-            roles.put(FAILED, failed)
-            roles.note(f"“More than” in column “{header}” marks a survivor: {row_list(roles.rows(marked))}.")
-    if roles.outlasted:
-        failed = roles.cells(FAILED, 1.0)
-        for index in roles.outlasted:
-            failed[index] = 0.0
-        roles.put(FAILED, failed)
+            roles.mark_survivors(marked)
+            roles.note(f"“More than” in column “{header}” marks a survivor: {roles.row_list(marked)}.")
+    roles.mark_survivors(roles.outlasted)
 
 
 def _ends_the_test(column: TableColumn, value: TableColumn, roles: RoleAssignment) -> bool:
@@ -59,7 +53,9 @@ def settle_empty_status(roles: RoleAssignment, status: TableColumn | None) -> No
     if not empty or len(empty) == len(failed):
         return
     meaning = roles.options.empty_status or (None if set(status.cells) == {1.0, None} else "failed")
-    place = f"Column “{status.header or roles.table.named(MODE.name).header}” is empty in {row_list(roles.rows(empty))}"
+    place = (
+        f"Column “{status.header or roles.table.named(MODE.name).header}” is empty in {roles.row_list(empty)}"
+    )
     if meaning is None:
         roles.log.ask(Question("empty_status", f"{place}. What does that mean?", EMPTY_STATUSES))
         return

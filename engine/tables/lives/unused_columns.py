@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from cablelife.engine.tables.cell import cell_text
-from cablelife.engine.tables.headers import header_means, unit_fits
-from cablelife.engine.tables.lives.assignment import NOT_USED, RoleAssignment
+from cablelife.engine.tables.headers import column_for_unit, header_means
+from cablelife.engine.tables.lives.assignment import STRESSES, RoleAssignment
 from cablelife.engine.tables.lives.counts import AS_COUNT
-from cablelife.engine.tables.lives.intervals import EARLIER, EARLIER_IN_WORDS, may_be_earlier
+from cablelife.engine.tables.lives.intervals import EARLIER_IN_WORDS, earlier_choices, may_be_earlier
 from cablelife.engine.tables.lives.outcome import is_row_number, may_be_years
 from cablelife.engine.tables.lives.status import distinct_texts
 from cablelife.engine.tables.lives.status_coding import AS_STATUS, Ties, ties_of
@@ -38,21 +38,15 @@ def judge_unused(roles: RoleAssignment) -> None:
         _check_values(roles, analysed)
     for column in roles.free_columns():
         value = roles.value_column()
-        if value is None or column.header == value.header or column.header in (roles.options.grouping or ()):
+        if value is None or column.header == value.header or column.header in roles.grouping:
             continue
         if is_row_number(column) or len(set(column.cells)) < 2:
             continue
-        harmless = phrase_in(column.header, "hint", "harmless") or header_means(
-            column.header, "remarks", "specimen", "row"
-        )
-        judges = (
-            (_judge_as_groups,)
-            if harmless
-            else (_judge_as_status, _judge_as_stress, _judge_as_entry, _judge_as_counts, _judge_as_groups)
-        )
-        for judge in judges:
-            if judge(roles, column, value):
-                break
+        about_rows = header_means(column.header, "remarks", "specimen", "row")
+        harmless = about_rows or phrase_in(column.header, "hint", "harmless")
+        judges = () if harmless else (_judge_as_status, _judge_as_stress, _judge_as_entry, _judge_as_counts)
+        if not any(judge(roles, column, value) for judge in judges):
+            _judge_as_groups(roles, column, value)
 
 
 def _check_values(roles: RoleAssignment, value: TableColumn) -> None:
@@ -60,14 +54,11 @@ def _check_values(roles: RoleAssignment, value: TableColumn) -> None:
     profile, header = Profile.of(value), value.header
     if not profile.whole or header in roles.given_meanings:
         return
+    counts_units = not value.unit and role_of(header, "failed", "survived", "count", "inspected")
     if may_be_years(value) and phrase_in(header, "hint", "calendar"):
         doubt = f"Column “{header}” is analysed, but holds calendar years. A life fit needs each unit's age."
         roles.caution(header, doubt)
-    elif (
-        not value.unit
-        and role_of(header, "failed", "survived", "count", "inspected")
-        and len(roles.free_columns()) > 1
-    ):
+    elif counts_units and len(roles.free_columns()) > 1:
         doubt = (
             f"Column “{header}” is analysed, since no other holds numbers, but by its header it counts units."
         )
@@ -81,37 +72,29 @@ def _judge_as_status(roles: RoleAssignment, column: TableColumn, value: TableCol
     opposite = headed in ("survived", "survived?")
     flags = read_flags([*texts, ""], of_failure=True, opposite=opposite)
     read = [flags[cell_text(cell)] for cell in column.cells]
+    plain = not any(isinstance(flag, str) for flag in read)
     if status := roles.table.find(FAILED.name):
-        known = not any(isinstance(flag, str) for flag in read)
-        differs = known and any(
+        differs = plain and any(
             flag not in (None, 1.0 if used is None else used)
             for flag, used in zip(read, status.cells, strict=True)
         )
         if status.header or not _is_two_valued(column, texts):
             if headed and differs:
                 text = f"Column “{column.header}” also looks like a status, and disagrees with the one that is used."
-                roles.ask_meaning(column, text, AS_STATUS | NOT_USED, "It is not used.")
-            return bool(headed and known)
-        if known and not differs:
+                roles.ask_meaning(column, text, AS_STATUS, "It is not used.")
+            return bool(headed and plain)
+        if plain and not differs:
             return True
     if not (headed or _is_two_valued(column, texts)) or _names_groups(column, texts):
         return False
-    plain = not any(isinstance(flag, str) for flag in read)
-    holds = (
-        "yes and no" if plain else quoted_list(texts) + (" and empty cells" if None in column.cells else "")
-    )
+    holds, choices = "yes and no", AS_STATUS
+    if not plain:
+        holds = quoted_list(texts) + (" and empty cells" if None in column.cells else "")
+        choices = {FAILED.name: "The status: failed or survived", MODE.name: "Failure modes"}
     text = f"Column “{column.header}” holds {holds}, which may say which specimens failed and which survived."
-    choices = (
-        AS_STATUS if plain else {FAILED.name: "The status: failed or survived", MODE.name: "Failure modes"}
-    )
-    choices = choices | (AS_COUNT if set(texts) == {"1", "2"} else {}) | _group_choice(roles) | NOT_USED
-    roles.ask_meaning(
-        column,
-        text,
-        choices,
-        (plain and not status and not roles.saved and _take_by_ties(roles, column, read))
-        or "It is not used, so these rows count as failed.",
-    )
+    choices = choices | (AS_COUNT if set(texts) == {"1", "2"} else {}) | _group_choice(roles)
+    assumed = _take_by_ties(roles, column, read) if plain and not status and not roles.saved else ""
+    roles.ask_meaning(column, text, choices, assumed or "It is not used, so these rows count as failed.")
     return True
 
 
@@ -137,40 +120,33 @@ def _take_by_ties(roles: RoleAssignment, column: TableColumn, read: Sequence[obj
 
 def _judge_as_stress(roles: RoleAssignment, column: TableColumn, value: TableColumn) -> bool:
     quantity, profile = quantity_of(column.unit), Profile.of(column)
-    if not len(profile.numbers) or not (
-        quantity in (*ELECTRIC, "temperature")
-        or header_means(column.header, "temperature_c", "voltage_kv", "dwell_min")
-        or phrase_in(column.header, "hint", "stress")
-    ):
+    listed = header_means(column.header, "temperature_c", "voltage_kv", "dwell_min")
+    is_stress = quantity in STRESSES or listed or phrase_in(column.header, "hint", "stress")
+    if not is_stress or not len(profile.numbers):
         return False
     if quantity == "temperature":
         varies = np.ptp(convert(profile.levels, str(column.unit), "c")) > _ROOM_DRIFT_K
     else:
         varies = profile.largest > _METER_DRIFT * profile.smallest
     if roles.spec.any_columns:
-        if (
-            varies
-            and profile.has_few_levels
-            and roles.options.grouping is None
-            and _varies_within_groups(roles, column)
-        ):
+        if varies and profile.has_few_levels and _would_split_groups(roles, column):
             text = f"Column “{column.header}” shows {len(profile.levels)} different test conditions."
             assumed, advice = "They are fitted as one sample.", "Group by it, or use the life curve."
-            roles.ask_meaning(column, text, _group_choice(roles) | NOT_USED, assumed, advice)
+            roles.ask_meaning(column, text, _group_choice(roles), assumed, advice)
         return True
     present = {quantity_of(stress.unit) for stress in roles.stress_columns()}
-    role = next((condition for condition in roles.spec.conditions if unit_fits(column.unit, condition)), None)
-    if (
-        role
-        and varies
-        and not present & set(("temperature",) if quantity == "temperature" else (*ELECTRIC, "time", "ramp"))
-    ):
+    role = column_for_unit(column.unit, roles.spec.conditions)
+    rivals = {"temperature"} if quantity == "temperature" else {*ELECTRIC, "time", "ramp"}
+    if role and varies and not present & rivals:
         text = f"Column “{column.header}” may be the {role.label.lower()} of the test."
-        roles.ask_meaning(column, text, {role.name: role.label} | NOT_USED, "It is not used.")
+        roles.ask_meaning(column, text, {role.name: role.label}, "It is not used.")
     return True
 
 
-def _varies_within_groups(roles: RoleAssignment, column: TableColumn) -> bool:
+def _would_split_groups(roles: RoleAssignment, column: TableColumn) -> bool:
+    """Return whether a column varies within the groups, which the user has not chosen."""
+    if roles.options.grouping is not None:
+        return False
     if not roles.table.find(GROUP.name):
         return len(column.coded[0]) > 1
     groups = roles.cells(GROUP)
@@ -181,10 +157,10 @@ def _judge_as_entry(roles: RoleAssignment, column: TableColumn, value: TableColu
     if roles.table.has(ENTRY) or roles.table.has(AFTER) or not may_be_earlier(column, value):
         return False
     text = f"Column “{column.header}” never exceeds “{value.header}”. It may hold {EARLIER_IN_WORDS}."
-    choices = {name: label for name, label in EARLIER.items() if roles.spec.column(name)}
+    choices = earlier_choices(roles)
     if _may_count(roles, column):
         text, choices = f"{_count_doubt(column)} Or it may hold {EARLIER_IN_WORDS}.", AS_COUNT | choices
-    roles.ask_meaning(column, text, choices | NOT_USED, "It is not used.")
+    roles.ask_meaning(column, text, choices, "It is not used.")
     return True
 
 
@@ -202,10 +178,8 @@ def _count_doubt(column: TableColumn) -> str:
 def _judge_as_counts(roles: RoleAssignment, column: TableColumn, value: TableColumn) -> bool:
     if not _may_count(roles, column):
         return False
-    text = _count_doubt(column)
-    roles.ask_meaning(
-        column, text, AS_COUNT | _group_choice(roles) | NOT_USED, "It is not used, so each row counts once."
-    )
+    choices = AS_COUNT | _group_choice(roles)
+    roles.ask_meaning(column, _count_doubt(column), choices, "It is not used, so each row counts once.")
     return True
 
 
@@ -213,45 +187,32 @@ def _group_choice(roles: RoleAssignment) -> dict[str, str]:
     return {} if roles.table.has(GROUP) else _AS_GROUP
 
 
-def _judge_as_groups(roles: RoleAssignment, column: TableColumn, value: TableColumn) -> bool:
-    labels = set(column.cells)
-    if (
-        roles.options.grouping is not None
-        or 3 * len(labels) > len(column.cells)
-        or not _varies_within_groups(roles, column)
-    ):
-        return False
+def _judge_as_groups(roles: RoleAssignment, column: TableColumn, value: TableColumn) -> None:
+    if 3 * len(set(column.cells)) > len(column.cells) or not _would_split_groups(roles, column):
+        return
     if (column.kind == "number" and column.unit) or header_means(column.header, "remarks"):
-        return False
+        return
     if phrase_in(column.header, "hint", "population"):
         why = "may name groups that should be fitted apart"
     elif _differs_by(roles, column, value):
         why = "divides the specimens into groups that differ by more than chance"
     else:
-        return False
+        return
     text = f"Column “{column.header}” {why}: {quoted_list(distinct_texts(column), 4)}."
     choices = _group_choice(roles) | {"": "Fit them together, or group by it later"}
     roles.ask_meaning(column, text, choices, "They are fitted as one.", "Group by it to see each.")
-    return True
 
 
 def _differs_by(roles: RoleAssignment, column: TableColumn, value: TableColumn) -> bool:
     """Return whether a column's groups differ, by Kruskal and Wallis's test on ranks within each test condition."""
-    values = Profile.of(value).values
-    keys = [
-        key
-        for key in (roles.table.find(GROUP.name), *roles.stress_columns())
-        if key and 2 * len(set(key.cells)) <= len(values)
-    ]
-    scores = np.zeros(len(values))
-    for rows in map(np.array, roles.table.groups([key.name for key in keys]).values()):
+    values, scores = value.values, np.zeros(len(value.cells))
+    for rows in roles.rows_by_test(value):
         rows = rows[~np.isnan(values[rows])]
         _, place, ties = np.unique(values[rows], return_inverse=True, return_counts=True)
         scores[rows] = (np.cumsum(ties) - ties / 2)[place] / max(len(rows), 1) - 0.5
-    codes = {cell: code for code, cell in enumerate(set(column.cells))}
-    label = np.array([codes[cell] for cell in column.cells])
+    levels, label = column.coded
     statistic = (np.bincount(label, scores) ** 2 / np.bincount(label)).sum() / max(scores.var(ddof=1), 1e-12)
-    freedom = len(codes) - 1
+    freedom = len(levels) - 1
     # Wilson and Hilferty's cube root makes the chi-square statistic nearly normal.
     spread = 2 / (9 * freedom)
     return bool((statistic / freedom) ** (1 / 3) > 1 - spread + _CLEAR_DEVIATE * math.sqrt(spread))

@@ -15,7 +15,16 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.life.columns import BREAKDOWNS, TIME
 from cablelife.engine.project.input_notes import notes_on_table
 from cablelife.engine.tables.cells import grid, workbook
-from cablelife.engine.tables.reading import ReadOptions, UnsettledError, read_bytes, read_table, read_text
+from cablelife.engine.tables.layout.lines import Line
+from cablelife.engine.tables.reading import (
+    DataFile,
+    ReadOptions,
+    UnsettledError,
+    best_spec,
+    read_bytes,
+    read_table,
+    read_text,
+)
 from cablelife.engine.tables.spec import FAILED, Column, TableSpec
 
 ROOT = Path(__file__).parents[3]
@@ -248,3 +257,24 @@ def test_the_wide_layout_serves_a_weibull_sample_too():
         ("5 min", "15 min", "30 min"), 12
     )
     assert (table.named("V (kV)").unit, table.named("V (kV)").cells[:2]) == ("kv", (40.32, 44.06))
+
+
+def test_a_loggers_headers_with_no_rows_are_refused():
+    text = "Date;Time;Current [A]\n"
+    assert best_spec(DataFile.pasted(text), [SAMPLE, PROFILE]) is PROFILE
+    with pytest.raises(InputError, match="no rows of data"):
+        read_text(text, PROFILE)
+
+
+def test_a_bad_value_for_all_rows_keeps_its_advice_out_of_the_fact():
+    with pytest.raises(InputError, match="thousands or decimals") as refusal:
+        read_text("time_h\n1\n2", BREAKDOWNS, ReadOptions(fills={"voltage_kv": "1,500"}))
+    assert refusal.value.advice and refusal.value.advice not in refusal.value.fact
+
+
+def test_the_first_rows_are_surveyed_once_for_all_kinds_of_table(monkeypatch):
+    surveyed, line_of = [], Line.of
+    monkeypatch.setattr(Line, "of", lambda cells, index: surveyed.append(index) or line_of(cells, index))
+    file = DataFile.pasted("Date,Tan δ\n" + "2020-01-01,1.5\n" * 100)
+    assert best_spec(file, [SAMPLE, BREAKDOWNS, PROFILE, LOG]) is LOG
+    assert surveyed.count(50) == 1
