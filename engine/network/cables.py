@@ -32,6 +32,7 @@ _MOST_RATING_A = 20_000
 """Files mark "no limit" with 99999 kA."""
 _RATING_TOLERANCE = 0.2
 """Ratings further apart than this share are pointed out."""
+_shared_rating = lru_cache(maxsize=4096)(rating)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +59,7 @@ class NetworkCable:
     @cached_property
     def calculated_rating_a(self) -> float:
         """Return the steady rating of one system, as worked out from its type and the ground."""
-        return _rating_a(self.circuit)
+        return _shared_rating(self.circuit).current_a
 
     @property
     def rating_a(self) -> float:
@@ -240,11 +241,6 @@ def _lines_of_each_row(table: Table, grid: Grid) -> Iterator[list[int]]:
         elif named and lines[0] not in named:
             raise table.error(place, f"line {cell_text(index)} is “{names[lines[0]]}”, not “{name}”.")
         yield lines
-
-
-@lru_cache(maxsize=4096)
-def _rating_a(circuit: Circuit) -> float:
-    return rating(circuit).current_a
 
 
 def _file_rating_a(line: Any) -> float | None:

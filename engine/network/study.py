@@ -54,8 +54,7 @@ class Study:
 
     def year(self, case: Case, progress: Progress, title: str = "") -> Year:
         """Return the year of all cables in this case. `title` names it in the progress messages."""
-        year = self._years.get(case)
-        if year is None:
+        if (year := self._years.get(case)) is None:
             if len(self._years) >= _MOST_YEARS_KEPT:
                 self._years.clear()
             year = run_year(self._loaded(case), self.cables.items, self.ageing, progress, title=title)

@@ -29,7 +29,7 @@ class Matrices:
     load_shares: np.ndarray | None
     """The constant-current and constant-impedance shares of P, then of Q, if any load has them."""
     live_lines: np.ndarray
-    end_currents_a: tuple[Any, Any]
+    end_currents_a: list[Any]
     """The matrices that turn voltages into the current at each end of each live line, over all its parallel systems."""
 
 
@@ -62,7 +62,7 @@ def matrices_of_solved(net: Any, power: ScaledProfiles, levels: np.ndarray) -> M
         generators,
         shares if net._options["voltage_depend_loads"] else None,
         live,
-        (ends[0], ends[1]),
+        ends,
     )
 
 

@@ -61,12 +61,9 @@ def scenario_notes(context: Context) -> list[Note]:
     outlooks, failures = context.shared(all_outlooks)
     first = outlooks[0]
     everywhere = [note for note in first.notes if all(note in outlook.notes for outlook in outlooks)]
-    notes = [*failures, *resistance_notes(context, first, first.first_year)]
-    for outlook in outlooks:
-        notes += [
-            note.about(f"“{outlook.scenario.name}”") for note in outlook.notes if note not in everywhere
-        ]
-    notes += everywhere
+    named = ((f"“{outlook.scenario.name}”", note) for outlook in outlooks for note in outlook.notes)
+    particular = [note.about(name) for name, note in named if note not in everywhere]
+    notes = [*failures, *resistance_notes(context, first, first.first_year), *particular, *everywhere]
     if context.settings(BudgetSettings).years > math.ceil(first.horizon_years):
         notes.append(
             Note.caution("plan_cut_short", f"The plan ends at the horizon of {first.horizon_years:g} years.")

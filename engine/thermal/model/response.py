@@ -39,20 +39,23 @@ def lag_response(circuit: Circuit) -> LagResponse:
     hot = rating(circuit, max(circuit.limit_c, ground_c + 10))
     hot_ohm_m = np.array(hot.resistances_ohm_m)
     slope = (hot_ohm_m - loss_resistances(circuit, ground_c, ground_c)) / (hot.conductor_c - ground_c)
-    weights = circuit.cable.cores * _lag_weights(*_impedances(circuit))
+    weights = circuit.cable.cores * _lag_weights(circuit)
     dielectric_k = hot.dielectric_w_m * (weights[0] + weights[1]) / 2
     return LagResponse(hot.conductor_c, hot_ohm_m @ weights, slope @ weights, dielectric_k)
 
 
-def _impedances(circuit: Circuit) -> tuple[np.ndarray, np.ndarray]:
-    """Return the conductor's rise for each W/m in conductor, sheath and armour: by frequency, and steady.
+def _lag_weights(circuit: Circuit) -> np.ndarray:
+    """Return the conductor's rise for each W/m in conductor, sheath and armour, as a weight on each lag.
 
     By reciprocity these are the rises of those three for heat in the conductor, so one sweep gives all.
     """
     rises, flow, inside = _ladder(circuit.cable)
     soil = _soil_impedance(circuit, _S_PER_H / 3600)
     impedances = (rises[:, 0] * soil + rises[:, 1]) / (flow[0] * soil + flow[1])
-    return impedances, inside + soil_resistance_km_w(circuit)
+    weights: np.ndarray = np.hstack([impedances.real, impedances.imag]) @ _fitting_matrix()
+    # The fit's last few millionths go to the slowest lag, so that the steady state is exact.
+    weights[:, -1] += inside + soil_resistance_km_w(circuit) - weights.sum(axis=1)
+    return weights
 
 
 @lru_cache(maxsize=256)
@@ -103,10 +106,3 @@ def _soil_impedance(circuit: Circuit, s: np.ndarray) -> np.ndarray:
 def _fitting_matrix() -> np.ndarray:
     lags = 1 / (1 + np.outer(_S_PER_H, TIME_CONSTANTS_H))
     return np.linalg.pinv(np.vstack([lags.real, lags.imag])).T
-
-
-def _lag_weights(impedances: np.ndarray, steady: np.ndarray) -> np.ndarray:
-    weights: np.ndarray = np.hstack([impedances.real, impedances.imag]) @ _fitting_matrix()
-    # The fit's last few millionths go to the slowest lag, so that the steady state is exact.
-    weights[:, -1] += steady - weights.sum(axis=1)
-    return weights
