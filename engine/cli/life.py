@@ -10,12 +10,7 @@ from cablelife.engine.cli.reading import add_reading_flags, grouping_for, read_f
 from cablelife.engine.errors import MissingInputError
 from cablelife.engine.estimate import standard_shares
 from cablelife.engine.fitting.bounds import METHOD_NAMES
-from cablelife.engine.life.checks import (
-    group_differences,
-    influential_specimens,
-    model_checks,
-    notes_on_lives,
-)
+from cablelife.engine.life import checks
 from cablelife.engine.life.columns import BREAKDOWNS
 from cablelife.engine.life.equivalents import EquivalentSettings, restated_tests
 from cablelife.engine.life.model.fit import LifeModel
@@ -96,10 +91,7 @@ def add_life_flags(parser: ArgumentParser) -> None:
     )
     more = parser.add_argument_group("questions and equivalents; any of these flags shows its part")
     for kind in _PARTS_WITH_FLAGS.values():
-        for name, flag in _FLAGS[kind].items():
-            more.add_argument(
-                f"--{flag.replace('_', '-')}", type=float, metavar="X", help=kind.inputs()[name].help
-            )
+        models.add_number_flags(more, kind, _FLAGS[kind])
     add_reading_flags(parser, BREAKDOWNS)
     add_reading_flags(parser, SCHEDULES, "schedule")
 
@@ -155,7 +147,7 @@ def _run(arguments: Namespace) -> Output:
         "fits": list(fits.values()),
         "not_fitted": [{"group": group, "reason": note.on_screen} for group, note in fitted.refused.items()],
     }
-    blocks, warnings = curve.summary(context), notes_on_lives(context)
+    blocks, warnings = curve.summary(context), checks.notes_on_lives(context)
     for part in _wanted_parts(arguments):
         added = titled_blocks(f"life.{part}", context)
         blocks += added
@@ -163,7 +155,7 @@ def _run(arguments: Namespace) -> Output:
         for group, value in _part_data(part, context).items():
             fits[group][part] = value
         if part == "checks":
-            data["differences"] = context.shared(group_differences)
+            data["differences"] = context.shared(checks.group_differences)
     return Output(data, warnings, blocks, project.tables.values(), fitted.doubts)
 
 
@@ -206,13 +198,13 @@ def _part_data(part: str, context: Context) -> dict[str, Any]:
     if part == "checks":
         return {
             group: {
-                **vars(context.shared(model_checks)[group]),
+                **vars(context.shared(checks.model_checks)[group]),
                 "influential": [
                     {"specimen": influence.specimen.name, "b10_ratio": influence.b10_ratio}
                     for influence in influences
                 ],
             }
-            for group, influences in context.shared(influential_specimens).items()
+            for group, influences in context.shared(checks.influential_specimens).items()
         }
     if part == "published":
         return {

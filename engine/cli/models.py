@@ -1,12 +1,13 @@
-"""This module holds what the commands `life` and `weibull` share: some flags, and the failure modes."""
+"""This module holds what the commands `life`, `plan-test` and `weibull` share: some flags, and the failure modes."""
 
 from argparse import ArgumentParser
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from typing import Any
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.fitting.laws import LAWS
 from cablelife.engine.project.modes import M, Modes, switched_off
+from cablelife.engine.project.settings import Settings
 from cablelife.engine.tables.table import Table
 
 
@@ -27,6 +28,15 @@ def add_quantile_flag(parser: ArgumentParser) -> None:
     """Add `--quantile`, which names further shares of failures."""
     text = "more shares, such as 0.05"
     parser.add_argument("--quantile", nargs="+", type=float, action="extend", metavar="P", help=text)
+
+
+def add_number_flags(
+    group: Any, kind: type[Settings], flags: Mapping[str, str], several: Container[str] = ()
+) -> None:
+    """Add to an argument group a flag for each of these fields, with its help. Those in `several` take a list."""
+    for name, flag in flags.items():
+        text, nargs = kind.inputs()[name].help.replace("%", "%%"), "+" if name in several else None
+        group.add_argument(f"--{flag.replace('_', '-')}", type=float, nargs=nargs, metavar="X", help=text)
 
 
 def check_modes(table: Table, off: Sequence[str]) -> None:

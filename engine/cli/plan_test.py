@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
+from cablelife.engine.cli.models import add_number_flags
 from cablelife.engine.cli.output import Output, given, runs
 from cablelife.engine.cli.reading import read_from_arguments
 from cablelife.engine.errors import InputError, MissingInputError
@@ -26,11 +27,7 @@ _PLAN_FLAGS = (
 def configure(parser: ArgumentParser) -> None:
     """Add the command's flags, which are the fields of the planner's two forms."""
     for kind, flags in ((AssumedCable, _CABLE_FLAGS), (PlanSettings, _PLAN_FLAGS)):
-        group = parser.add_argument_group(kind.heading.lower())
-        for name, flag in flags.items():
-            several: dict[str, Any] = {"nargs": "+"} if name in _LIST_FLAGS else {}
-            text = kind.inputs()[name].help.replace("%", "%%")
-            group.add_argument(f"--{flag.replace('_', '-')}", type=float, metavar="X", help=text, **several)
+        add_number_flags(parser.add_argument_group(kind.heading.lower()), kind, flags, several=_LIST_FLAGS)
     parser.add_argument("--like", type=Path, metavar="FILE", help="take the cable from the fit of this test")
     parser.add_argument("--like-group", metavar="NAME", help="that test's group; default its first")
     parser.add_argument(

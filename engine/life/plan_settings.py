@@ -1,21 +1,28 @@
-"""This module defines the test planner's input: the assumed cable, the planned test and a table of more plans."""
+"""This module defines and reads the test planner's input: the assumed cable, the planned test and more plans."""
 
-from collections.abc import Callable
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import Field
 
-from cablelife.engine.errors import InputError
+from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.life import columns as col
+from cablelife.engine.life.model.planner import Plan
+from cablelife.engine.life.model.simulate import ConstantVoltage, Procedure, Ramp, Steps
 from cablelife.engine.life.settings import FitSettings, Positive
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings, grouped, setting
 from cablelife.engine.tables.spec import Column, TableSpec
+from cablelife.engine.tables.table import Table
 from cablelife.engine.tables.words import aliases_of
 
 MOST_SPECIMENS = 500
+_INCOMPLETE = "The planned test is not fully described."
 _SEVERAL = "Separated by spaces. The specimens are split evenly over them."
 Kind = Literal["steps", "constant", "ramp"]
 UpToTen = Annotated[tuple[Positive, ...], Field(max_length=10)]
@@ -182,3 +189,62 @@ class PlanSettings(Settings):
     tests: int = setting(
         1000, "Simulated tests", "More give steadier figures.", expert=True, ge=100, le=20_000
     )
+
+
+def entered_plans(settings: PlanSettings, table: Table | None) -> list[Plan]:
+    """Return the plan on the form, with its specimens split evenly, and then those of the table of more plans."""
+    entered = entered_settings(settings)
+    split = Counter(entered[place % len(entered)] for place in range(settings.specimens))
+    on_form = Plan("Yours", _procedure(settings.kind, settings), tuple(split.items()), settings.setup_h)
+    return [on_form, *(_listed_plans(table, settings) if table else ())]
+
+
+def entered_settings(settings: PlanSettings) -> tuple[float, ...]:
+    """Return the dwell times, voltages or ramp rates on the form, whichever its kind of test has."""
+    by_kind = {
+        "steps": settings.dwells_min,
+        "constant": settings.voltages_kv,
+        "ramp": settings.rates_kv_per_min,
+    }
+    if entered := by_kind[settings.kind]:
+        return entered
+    lacking = "voltages" if settings.kind == "constant" else "ramp rates"
+    raise MissingInputError(_INCOMPLETE, advice=f"Give its {lacking}.")
+
+
+def _procedure(kind: Kind, settings: PlanSettings, listed: Sequence[float] = (0, 0, 0, 0)) -> Procedure:
+    """Return a procedure with the `listed` values of `PROCEDURE_COLUMNS`. A value of zero is taken from the form."""
+    start_kv, ratio, height_kv, limit_h = listed
+    start_kv = start_kv or settings.start_kv or 0
+    if kind == "constant":
+        return ConstantVoltage(limit_h or settings.limit_h or math.inf, settings.highest_kv or math.inf)
+    if kind == "ramp":
+        return Ramp(start_kv, settings.highest_kv or math.inf)
+    if not (ratio or height_kv):
+        ratio, height_kv = settings.step_ratio or 0, settings.step_kv or 0
+    if not start_kv or not (ratio or height_kv):
+        raise MissingInputError(_INCOMPLETE, advice="Give its start voltage and its step ratio.")
+    return Steps(start_kv, settings.highest_kv or 1000 * start_kv, 1 if height_kv else ratio, height_kv)
+
+
+def _listed_plans(table: Table, settings: PlanSettings) -> Iterator[Plan]:
+    counts = table.numbers(COUNT)
+    values = np.column_stack([table.numbers(column, 0) for column in SETTING_COLUMNS.values()])
+    procedures = np.column_stack([table.numbers(column, 0) for column in PROCEDURE_COLUMNS])
+    table.checked(PLAN)
+    for name, rows in table.groups([PLAN.name]).items():
+        column = int((values[rows[0]] > 0).argmax())
+        for index in rows:
+            if counts[index] % 1:
+                raise table.error(index, "the number of specimens must be whole.", COUNT)
+            if np.flatnonzero(values[index]).tolist() != [column]:
+                raise table.error(
+                    index, "a plan's rows each need a dwell time, or each a voltage, or each a ramp rate."
+                )
+            if procedures[index].any() and (procedures[index] != procedures[rows[0]]).any():
+                raise table.error(index, "a plan has one set of steps and limits, given on its first row.")
+        if counts[rows].sum() > MOST_SPECIMENS:
+            raise table.error(rows[-1], f"a plan holds at most {MOST_SPECIMENS} specimens.", COUNT)
+        specimens = tuple((float(values[index, column]), int(counts[index])) for index in rows)
+        procedure = _procedure(list(SETTING_COLUMNS)[column], settings, procedures[rows[0]].tolist())
+        yield Plan(name, procedure, specimens, settings.setup_h)

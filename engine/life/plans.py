@@ -1,7 +1,6 @@
 """This module simulates the user's planned tests on the assumed cable, and suggests a better one."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -9,18 +8,14 @@ import numpy as np
 
 from cablelife.engine.errors import InputError, MissingInputError, NoEstimateError
 from cablelife.engine.life.groups import group_fits
-from cablelife.engine.life.model.planner import DWELLS_MIN, Outcome, Plan, evaluate_plan, suggest_plan
-from cablelife.engine.life.model.simulate import ConstantVoltage, Procedure, Ramp, Steps, TrueCable
+from cablelife.engine.life.model.planner import DWELLS_MIN, Outcome, evaluate_plan, suggest_plan
+from cablelife.engine.life.model.simulate import TrueCable
 from cablelife.engine.life.plan_settings import (
-    COUNT,
-    MOST_SPECIMENS,
-    PLAN,
     PLANS,
-    PROCEDURE_COLUMNS,
-    SETTING_COLUMNS,
     AssumedCable,
-    Kind,
     PlanSettings,
+    entered_plans,
+    entered_settings,
 )
 from cablelife.engine.life.settings import ServiceSettings
 from cablelife.engine.notes import Note
@@ -28,12 +23,10 @@ from cablelife.engine.phrases import percent
 from cablelife.engine.progress import part
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.per_group import refusal_from
-from cablelife.engine.tables.table import Table
 
 _SIMULATED = Note.caution(
     "simulated_plans", "These figures are simulated, and hold only as far as the assumed cable is right."
 )
-_INCOMPLETE = "The planned test is not fully described."
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,11 +61,7 @@ def compare_plans(context: Context) -> PlanComparison:
     service_kv = settings.service_kv or context.settings(ServiceSettings).voltage_kv
     if not service_kv:
         raise MissingInputError("The voltage in service is not known.", advice="Give the service voltage.")
-    entered = _entered_settings(settings)
-    split = Counter(entered[place % len(entered)] for place in range(settings.specimens))
-    plans = [Plan("Yours", _procedure(settings.kind, settings), tuple(split.items()), settings.setup_h)]
-    if table := context.optional_table(PLANS):
-        plans += _listed_plans(table, settings)
+    plans = entered_plans(settings, context.optional_table(PLANS))
     stages = np.linspace(0, len(plans) / (len(plans) + 4), len(plans) + 1).tolist()
     outcomes = [
         evaluate_plan(plan, truth, service_kv, settings.tests, part(context.progress, start, end))
@@ -81,7 +70,7 @@ def compare_plans(context: Context) -> PlanComparison:
     budget_h = settings.budget_h or outcomes[0].bench_h.value
     suggested, notes = None, [_SIMULATED, *cable_notes]
     try:
-        candidates, stage = _candidate_settings(settings, entered), part(context.progress, stages[-1], 1)
+        candidates, stage = _candidate_settings(settings), part(context.progress, stages[-1], 1)
         suggested = suggest_plan(plans[0], truth, service_kv, budget_h, candidates, settings.tests, stage)
     except NoEstimateError as error:
         notes.append(Note.caution("no_suggestion", f"No plan can be suggested. {error.fact}", error.advice))
@@ -109,59 +98,9 @@ def _assumed_cable(context: Context) -> tuple[TrueCable, list[Note]]:
     return truth, [Note.caution("cable_from_fit", fact)]
 
 
-def _procedure(kind: Kind, settings: PlanSettings, listed: Sequence[float] = (0, 0, 0, 0)) -> Procedure:
-    """Return a procedure with the `listed` values of `PROCEDURE_COLUMNS`. A value of zero is taken from the form."""
-    start_kv, ratio, height_kv, limit_h = listed
-    start_kv = start_kv or settings.start_kv or 0
-    if kind == "constant":
-        return ConstantVoltage(limit_h or settings.limit_h or math.inf, settings.highest_kv or math.inf)
-    if kind == "ramp":
-        return Ramp(start_kv, settings.highest_kv or math.inf)
-    if not (ratio or height_kv):
-        ratio, height_kv = settings.step_ratio or 0, settings.step_kv or 0
-    if not start_kv or not (ratio or height_kv):
-        raise MissingInputError(_INCOMPLETE, advice="Give its start voltage and its step ratio.")
-    return Steps(start_kv, settings.highest_kv or 1000 * start_kv, 1 if height_kv else ratio, height_kv)
-
-
-def _listed_plans(table: Table, settings: PlanSettings) -> Iterator[Plan]:
-    counts = table.numbers(COUNT)
-    values = np.column_stack([table.numbers(column, 0) for column in SETTING_COLUMNS.values()])
-    procedures = np.column_stack([table.numbers(column, 0) for column in PROCEDURE_COLUMNS])
-    table.checked(PLAN)
-    for name, rows in table.groups([PLAN.name]).items():
-        column = int((values[rows[0]] > 0).argmax())
-        for index in rows:
-            if counts[index] % 1:
-                raise table.error(index, "the number of specimens must be whole.", COUNT)
-            if np.flatnonzero(values[index]).tolist() != [column]:
-                raise table.error(
-                    index, "a plan's rows each need a dwell time, or each a voltage, or each a ramp rate."
-                )
-            if procedures[index].any() and (procedures[index] != procedures[rows[0]]).any():
-                raise table.error(index, "a plan has one set of steps and limits, given on its first row.")
-        if counts[rows].sum() > MOST_SPECIMENS:
-            raise table.error(rows[-1], f"a plan holds at most {MOST_SPECIMENS} specimens.", COUNT)
-        specimens = tuple((float(values[index, column]), int(counts[index])) for index in rows)
-        procedure = _procedure(list(SETTING_COLUMNS)[column], settings, procedures[rows[0]].tolist())
-        yield Plan(name, procedure, specimens, settings.setup_h)
-
-
-def _entered_settings(settings: PlanSettings) -> tuple[float, ...]:
-    """Return the dwell times, voltages or ramp rates on the form, whichever its kind of test has."""
-    by_kind = {
-        "steps": settings.dwells_min,
-        "constant": settings.voltages_kv,
-        "ramp": settings.rates_kv_per_min,
-    }
-    if entered := by_kind[settings.kind]:
-        return entered
-    lacking = "voltages" if settings.kind == "constant" else "ramp rates"
-    raise MissingInputError(_INCOMPLETE, advice=f"Give its {lacking}.")
-
-
-def _candidate_settings(settings: PlanSettings, entered: Sequence[float]) -> list[float]:
+def _candidate_settings(settings: PlanSettings) -> list[float]:
     """Return the settings that a suggestion may use. No voltage or rate is higher than the user's own."""
+    entered = entered_settings(settings)
     if settings.kind == "steps":
         return sorted({dwell for dwell in (*DWELLS_MIN, *entered) if dwell >= settings.shortest_min})
     lower = np.geomspace(min(entered) * (0.7 if settings.kind == "constant" else 0.02), max(entered), 10)[:-1]

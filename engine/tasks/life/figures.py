@@ -33,7 +33,7 @@ from cablelife.engine.report.figure import (
 )
 from cablelife.engine.report.links import RowLink
 from cablelife.engine.tasks.life.method import bounds_name
-from cablelife.engine.tasks.shared.leads import series_label
+from cablelife.engine.tasks.shared.fit_plots import Marks, series_label, specimen_points
 from cablelife.engine.weibull.model.ranks import plotting_positions
 from cablelife.engine.weibull.model.sample import Sample
 
@@ -52,17 +52,8 @@ def _band_name(fitted: Study) -> str:
     return "rough bounds" if fitted.draft else bounds_name(fitted)
 
 
-def _specimen_points(
-    specimens: Sequence[Specimen], x: np.ndarray, y: np.ndarray, group: str, colour: int
-) -> list[Series]:
-    """Return the failures as filled points and the survivors as hollow ones, each linked to its row."""
-    series: list[Series] = []
-    for failed, label in ((True, series_label(group)), (False, series_label(group, "survived"))):
-        if chosen := [index for index, specimen in enumerate(specimens) if specimen.failed == failed]:
-            names = [specimens[index].name for index in chosen]
-            links = [RowLink(BREAKDOWNS.key, specimens[index].row) for index in chosen]
-            series.append(Points(x[chosen], y[chosen], label, colour, not failed, names=names, links=links))
-    return series
+def _marks(specimens: Sequence[Specimen]) -> Marks:
+    return [(specimen.failed, specimen.name, RowLink(BREAKDOWNS.key, specimen.row)) for specimen in specimens]
 
 
 def _shown_as_fields(fitted: Study, settings: ServiceSettings) -> bool:
@@ -140,7 +131,7 @@ def _group_series(
         Line(
             [life_h.value for life_h in typical], levels, series_label(group, percent(share)), colour, "dash"
         ),
-        *_specimen_points(specimens, model.equivalent_h(final_terms), finals, group, colour),
+        *specimen_points(model.equivalent_h(final_terms), finals, _marks(specimens), group, colour),
     ]
 
 
@@ -160,7 +151,7 @@ def probability_points(
     positions = plotting_positions(Sample.of(values, [specimen.failed for specimen in specimens]))
     # A survivor ahead of every breakdown has no rank, and goes just under the first.
     positions = np.nan_to_num(positions, nan=np.nanmin(positions) / 2)
-    return _specimen_points(specimens, values, positions, group, colour)
+    return specimen_points(values, positions, _marks(specimens), group, colour)
 
 
 def probability_plot(context: Context, style: Style) -> Figure | None:

@@ -25,7 +25,7 @@ from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Answer, Block, Paragraph, ResultCell, ResultTable, Shown, Warnings
 from cablelife.engine.report.figure import Axis, Dash, Figure, Line, Points, Series
 from cablelife.engine.tasks.life.method import bounds_name
-from cablelife.engine.tasks.shared.leads import series_label
+from cablelife.engine.tasks.shared.fit_plots import series_label
 
 _WHY_LOW = (
     "The published route tends to read low, because it counts a test's whole time as if it had been spent at the "

@@ -7,7 +7,6 @@ from cablelife.engine.estimate import Estimate
 from cablelife.engine.phrases import Style, bounds, for_group, listing, percent
 from cablelife.engine.report.blocks import Key, Lead
 from cablelife.engine.report.cells import estimate_cells
-from cablelife.engine.tables.table import UNGROUPED
 
 _MOST_NAMED = 3
 
@@ -78,10 +77,3 @@ def _ends(ranked: Sequence[str]) -> Sequence[str]:
 def key_figure(label: str, estimate: Estimate, style: Style, confidence: float) -> Key:
     """Return an estimate as a key figure, with its confidence and bounds in the line below."""
     return Key(label, style(estimate.value, 3), f"{percent(confidence, 4)}: {bounds(estimate, style)}")
-
-
-def series_label(group: str, part: str = "") -> str:
-    """Return a legend's entry for a group's failures, or for another part of it. A lone group needs no name."""
-    if group == UNGROUPED:
-        return part or "failed"
-    return f"{group}, {part}" if part else group

@@ -5,20 +5,10 @@ import math
 import numpy as np
 
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.figure import (
-    Axis,
-    Band,
-    Figure,
-    Line,
-    Points,
-    Series,
-    first_drawn,
-    log_edges,
-    undrawn,
-)
+from cablelife.engine.report.figure import Axis, Band, Figure, Line, Series, first_drawn, log_edges, undrawn
 from cablelife.engine.report.links import RowLink
 from cablelife.engine.tables.spec import SPECIMEN
-from cablelife.engine.tasks.shared.leads import series_label
+from cablelife.engine.tasks.shared.fit_plots import specimen_points
 from cablelife.engine.tasks.weibull.labels import bounds_text, parameter_style, with_symbol
 from cablelife.engine.weibull.columns import SAMPLE
 from cablelife.engine.weibull.groups import chosen_law
@@ -82,24 +72,20 @@ def _box_line(data: Samples, group: str, result: GroupResult) -> str:
 
 
 def _points(data: Samples, group: str, sample: Sample, positions: np.ndarray, colour: int) -> list[Series]:
-    positions = np.nan_to_num(positions, nan=0.3 / sample.size)
-    names, rows = data.table.texts(SPECIMEN), np.array(data.rows[group])
-    series: list[Series] = []
-    for chosen, label, hollow in (
-        (sample.failed, series_label(group), False),
-        (~sample.failed, series_label(group, "survived"), True),
-    ):
-        at = np.flatnonzero(chosen)
-        at = at[np.argsort(sample.values[at])]
-        if len(at) > _MOST_POINTS:
-            # Both tails keep every point.
-            ranks = np.geomspace(1, len(at), _MOST_POINTS // 2).astype(int) - 1
-            at = at[np.union1d(ranks, len(at) - 1 - ranks)]
-        numbers = [data.table.row_numbers[row] for row in rows[at]]
-        labels = [names[row] or f"row {number}" for row, number in zip(rows[at], numbers, strict=True)]
-        links = [RowLink(SAMPLE.key, number) for number in numbers]
-        if len(at):
-            series.append(
-                Points(sample.values[at], positions[at], label, colour, hollow, names=labels, links=links)
-            )
-    return series
+    at = np.concatenate([_thinned(sample, sample.failed), _thinned(sample, ~sample.failed)])
+    names, numbers = data.table.texts(SPECIMEN), data.table.row_numbers
+    marks = [
+        (failed, names[row] or f"row {numbers[row]}", RowLink(SAMPLE.key, numbers[row]))
+        for failed, row in zip(sample.failed[at], np.array(data.rows[group])[at], strict=True)
+    ]
+    heights = np.nan_to_num(positions[at], nan=0.3 / sample.size)
+    return specimen_points(sample.values[at], heights, marks, group, colour)
+
+
+def _thinned(sample: Sample, chosen: np.ndarray) -> np.ndarray:
+    """Return the indices of the chosen entries, smallest value first. Of very many, only the tails keep all."""
+    at = np.flatnonzero(chosen)[np.argsort(sample.values[chosen])]
+    if len(at) > _MOST_POINTS:
+        ranks = np.geomspace(1, len(at), _MOST_POINTS // 2).astype(int) - 1
+        at = at[np.union1d(ranks, len(at) - 1 - ranks)]
+    return at
