@@ -75,7 +75,7 @@ class InputTable(NamedTuple):
 class FieldTest:
     """A field test is one kind of diagnosis, such as tan δ.
 
-    Its three calculations are called only if the project has results of this kind, and may raise `InputError`.
+    Its four calculations are called only if the project has results of this kind, and may raise `InputError`.
     They are apart so that each reads only what bears on it, since a report names all that was read.
     """
 
@@ -89,6 +89,8 @@ class FieldTest:
     """It gives each tested cable's finding, the most severe first; None if it has had no test since a repair."""
     deadlines: Callable[[Context], Sequence[Deadline]]
     """It gives the replacements that the results require."""
+    grades: Callable[[Context], Mapping[str, Grade]]
+    """It gives each tested cable's present grade. A test too incomplete to clear a cable leaves it not graded."""
 
     @property
     def results(self) -> TableSpec:

@@ -6,7 +6,7 @@ from cablelife.engine.assets.field_test import Deadline, FieldTest, Finding, Gra
 from cablelife.engine.project.context import Context
 from cablelife.engine.tandelta.field import study
 from cablelife.engine.tandelta.field.columns import LIMITS, MEASUREMENTS
-from cablelife.engine.tandelta.field.ranking import tested_cables
+from cablelife.engine.tandelta.field.ranking import latest_grades, tested_cables
 
 _PHASES = 3
 
@@ -60,6 +60,11 @@ def _deadlines(context: Context) -> list[Deadline]:
     ]
 
 
+def _grades(context: Context) -> dict[str, Grade]:
+    names, verdicts = context.shared(study.measured).cable_names, context.shared(latest_grades).verdict
+    return dict(zip(names, map(Grade, verdicts.tolist()), strict=True))
+
+
 TAN_DELTA = FieldTest(
     "tan δ",
     (
@@ -69,4 +74,5 @@ TAN_DELTA = FieldTest(
     _history,
     _findings,
     _deadlines,
+    _grades,
 )

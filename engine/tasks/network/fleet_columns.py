@@ -3,14 +3,13 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
+from cablelife.engine import field_tests
 from cablelife.engine.errors import InputError
 from cablelife.engine.fleet import study
 from cablelife.engine.network.cables import NetworkCable
 from cablelife.engine.phrases import count
 from cablelife.engine.project.context import Context
 from cablelife.engine.tables.names import NameList
-from cablelife.engine.tandelta.field import study as field
-from cablelife.engine.tandelta.field.ranking import latest_grades
 
 ByCable = Sequence[float | None]
 """A value for each of the network's cables, or None for one that has none. It is empty without any result."""
@@ -28,11 +27,12 @@ def expected_faults(context: Context, cables: Sequence[NetworkCable]) -> tuple[s
 
 
 def worst_grades(context: Context, cables: Sequence[NetworkCable]) -> ByCable:
-    """Return each cable's `Grade` by its latest test."""
+    """Return each cable's worst `Grade` by any kind of field test."""
     grades: dict[str, float] = {}
-    with suppress(InputError):
-        names, verdicts = context.shared(field.measured).cable_names, context.shared(latest_grades).verdict
-        grades = dict(zip(names, verdicts.tolist(), strict=True))
+    for kind in field_tests.with_results(context):
+        with suppress(InputError):
+            for name, grade in context.shared(kind.grades).items():
+                grades[name] = max(grade, grades.get(name, grade))
     return _by_cable(grades, cables)
 
 

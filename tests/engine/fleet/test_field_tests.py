@@ -62,6 +62,7 @@ DISCHARGE = FieldTest(
     discharge_history,
     discharge_findings,
     discharge_deadlines,
+    lambda context: {cable: grade for cable, _, grade in discharge_history(context)},
 )
 
 
