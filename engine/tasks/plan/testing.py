@@ -53,7 +53,7 @@ def _answer(context: Context) -> Answer:
     cost = words.money_of(context)(price * funded) if price else ""
     if funded:
         text = (
-            f"Test {count(funded, 'cable')} within a year{cost and f', for {cost}'}: {retests:,} retests that are "
+            f"Test {count(funded, 'cable')} within a year{cost and f', for {cost}'}: {count(retests, 'retest that is', 'retests that are')} "
             f"due, and {funded - retests:,} where the result could change the plan."
         )
     elif tests.unfunded:
@@ -62,7 +62,7 @@ def _answer(context: Context) -> Answer:
         text = "No test is due, and none is known to be worth its price."
     if tests.unfunded:
         text += f" The budget leaves out {tests.unfunded:,} more."
-    keys = [Key("Cables to test", f"{funded:,}", f"{retests:,} of them retests")]
+    keys = [Key("Cables to test", f"{funded:,}", f"{count(retests, 'retest')} among them")]
     keys += [Key("Cost", cost)] if cost else []
     return Answer(text, keys=keys, notes=fleet_words.doubts(context.shared(priced_fleet).fleet))
 
