@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from cablelife.engine.cli import life
+from cablelife.engine.cli.output import add_file_flags, check_file_flags
 from cablelife.engine.errors import InputError
 from cablelife.engine.progress import without_collector
 from cablelife.engine.project.file import SUFFIX, open_project
@@ -33,6 +34,7 @@ def add_report_flags(parser: ArgumentParser) -> None:
         help="Of a project: a tan δ certificate for every tested cable.",
     )
     life.add_life_flags(parser)
+    add_file_flags(parser)
 
 
 @without_collector()
@@ -49,6 +51,7 @@ def write_report(arguments: Namespace) -> Sequence[str]:
     cover = {name: value for name in _COVER if (value := getattr(arguments, name)) is not None}
     project = project.with_settings(project.settings(ReportSettings).changed(**cover))
     report = _certificates(project) if arguments.certificates else build_report(project, catalogue.sections())
+    check_file_flags(arguments, report.doubts)
     letterhead = Letterhead.saved().for_lab(report.settings.lab)
     if arguments.logo:
         letterhead = replace(letterhead, logo=read_logo(arguments.logo))

@@ -205,21 +205,18 @@ class Window(QMainWindow):
         self._import_table(partial(self._sources().paste, text=text))
 
     def _import_table(self, read: "Callable[[list[TableSpec]], Table | None]") -> None:
-        # The analysis in sight comes first, and the main job next: it wins where a file fits several.
-        keys = [key for key in (self.current_key, "life", *_TASKS) if key in _TASKS]
-        owners: dict[str, str] = {}
-        for key in keys:
-            analysis = _TASKS[key].analysis
-            taken = (spec for spec in analysis.tables if key == self.current_key or analysis.owns(spec.key))
-            owners |= {spec.key: key for spec in taken if spec.key not in owners}
-        specs = catalogue.table_specs()
-        table = read([specs[key] for key in owners])
+        """Import a table for the job in sight, or for any job if none is, and show the task that it is for."""
+        job = _TASKS.get(self.current_key)
+        table = read(list(job.analysis.tables) if job else [])
         if table is None:
             return
         if self.current_key == "data":
             self.document.row_wanted.emit(table.key, 0)
-        else:
-            self.show_panel(owners[table.key]).show_table(table.key)
+            return
+        in_sight = job and any(spec.key == table.key for spec in job.analysis.tables)
+        self.show_panel(self.current_key if in_sight else catalogue.owner_of(table.key).key).show_table(
+            table.key
+        )
 
     def _open_with_opener(self, path: Path) -> bool:
         """Open a file that is no table with the first opener for its suffix, and return whether there is one."""

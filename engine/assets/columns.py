@@ -180,6 +180,7 @@ FAULTS = TableSpec(
     (CABLE, DATE, COMPONENT, CAUSE, OUTAGE, COST, STATUS),
     dated=True,
     clues=(_NAME_CLUE, Clue(DATE, None, unless=("test", "laying")), Clue(CAUSE, "cause")),
+    named_by=(CABLE.name, DATE.name),
 )
 
 STATION = _column(

@@ -63,7 +63,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _result(arguments: argparse.Namespace) -> str:
-    from cablelife.engine.cli.output import Output
+    from cablelife.engine.cli.output import Output, check_file_flags
 
     output: Output = arguments.run(arguments)
+    check_file_flags(arguments, output.open_doubts)
     return output.as_json() if arguments.json else output.as_text()

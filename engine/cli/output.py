@@ -4,12 +4,14 @@ import dataclasses
 import json
 import math
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
+from cablelife.engine.errors import InputError
 from cablelife.engine.estimate import Estimate
-from cablelife.engine.notes import Note
+from cablelife.engine.notes import Note, screen_text
 from cablelife.engine.report.blocks import Answer, Block, Warnings
 from cablelife.engine.report.text import as_text
 from cablelife.engine.tables.table import Table
@@ -24,7 +26,7 @@ class Output:
     warnings: Sequence[Note]
     blocks: Sequence[Block]
     """The readable form. Its own warnings are replaced by `warnings`."""
-    tables: Iterable[Table | None] = ()
+    tables: Collection[Table | None] = ()
     """The files that were read. What their import noted ends the warnings."""
     doubts: Sequence[Note] | None = None
     """They open the answer and the warnings. None stands for those of `tables`."""
@@ -49,15 +51,19 @@ class Output:
         unsaid = [note for note in warnings if note not in first.notes]
         return as_text([replace(first, notes=[*doubts, *first.notes]), *blocks, Warnings(unsaid)])
 
+    @property
+    def open_doubts(self) -> list[Note]:
+        """Return each doubt once, whether it is about a file or a study has raised it."""
+        of_tables = (doubt for table in self.tables if table is not None for doubt in table.doubts())
+        in_answers = (doubt for block in self.blocks if isinstance(block, Answer) for doubt in block.doubts)
+        notes = (*(of_tables if self.doubts is None else self.doubts), *self.warnings, *in_answers)
+        return list({note.on_paper: note for note in notes if note.kind == "doubt"}.values())
+
     def _notes(self) -> tuple[list[Note], list[Note]]:
         """Return the doubts, and all the notes with the doubts first and none twice."""
-        tables = [table for table in self.tables if table is not None]
-        doubts = (
-            [doubt for table in tables for doubt in table.doubts()] if self.doubts is None else self.doubts
-        )
+        doubts, tables = self.open_doubts, (table for table in self.tables if table is not None)
         on_import = [Note.routine("import", text) for table in tables for text in table.source.notes]
-        notes = {note.on_screen: note for note in (*doubts, *self.warnings, *on_import)}
-        return list(doubts), list(notes.values())
+        return doubts, list({note.on_screen: note for note in (*doubts, *self.warnings, *on_import)}.values())
 
 
 @dataclass(frozen=True)
@@ -91,7 +97,25 @@ def _json_text(value: Any) -> str:
 def runs(parser: ArgumentParser, command: Callable[[Namespace], Output]) -> None:
     """Make a parser run this command, and give it the flag `--json`."""
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_file_flags(parser)
     parser.set_defaults(run=command)
+
+
+def add_file_flags(parser: ArgumentParser) -> None:
+    """Add the flags that hold for all of a command's files: `--reading` and `--strict`."""
+    help = "a way of reading that the import dialog saved; once for each file"
+    parser.add_argument("--reading", type=Path, action="append", metavar="FILE", help=help)
+    parser.add_argument("--strict", action="store_true", help="refuse to answer while there is a doubt")
+
+
+def check_file_flags(arguments: Namespace, doubts: Sequence[Note]) -> None:
+    """Refuse a `--reading` that suited none of the files, and under `--strict` a result with a doubt."""
+    if unused := [
+        path for path in arguments.reading or () if path not in getattr(arguments, "readings_used", ())
+    ]:
+        raise InputError(f"“{unused[0].name}” was saved for a kind of table that this call does not read.")
+    if arguments.strict and doubts:
+        raise InputError(f"--strict gives no result while there is a doubt. {screen_text(doubts)}")
 
 
 def add_confidence(parser: ArgumentParser, default: float | None = 0.95) -> None:

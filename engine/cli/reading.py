@@ -79,12 +79,13 @@ def read_from_arguments(
     prefix = getattr(arguments, _dest(flags_of or spec, "prefix"), None)
     given = (column for column in spec.columns if getattr(arguments, column.name, None))
     from_flags = [column.name for column in given if not column.fillable]
-    options = _options(flags_of or spec, arguments, prefix or "")
+    file = DataFile.open(Path(path))
+    options = _with_saved_reading(_options(flags_of or spec, arguments, prefix or ""), file, spec, arguments)
     options = replace(options, supplied=(*supplied, *from_flags), samples=tuple(samples))
     if spec.of_lives and (grouping := getattr(arguments, "group", None)) is not None:
         options = replace(options, grouping=tuple(grouping))
     try:
-        draft = draft_table(DataFile.open(Path(path)), spec, options)
+        draft = draft_table(file, spec, options)
         table = draft.settled()
     except UnsettledError as error:
         if prefix is None:
@@ -102,6 +103,25 @@ def read_from_arguments(
         return table
     doubts = doubts_in(draft.questions, table, spec, lambda question: _answer(question, prefix))
     return table.with_source(doubts=doubts)
+
+
+def _with_saved_reading(
+    flags: ReadOptions, file: DataFile, spec: TableSpec, arguments: argparse.Namespace
+) -> ReadOptions:
+    """Return the options of the `--reading` that is for this kind of table, overruled by those of the flags."""
+    for path in getattr(arguments, "reading", None) or ():
+        # Only a saved reading needs pydantic.
+        from cablelife.engine.importing.saved_reading import open_reading
+
+        if (reading := open_reading(path)).table == spec.key:
+            arguments.readings_used = [*getattr(arguments, "readings_used", ()), path]
+            saved = vars(reading.checked_for(file, [spec.key], path.name))
+            given = {name: value for name, value in vars(flags).items() if value not in (None, (), {})}
+            both = {
+                name: {**saved[name], **value} for name, value in given.items() if isinstance(value, dict)
+            }
+            return ReadOptions(**{**saved, **given, **both})
+    return flags
 
 
 def grouping_for(table: Table, named: Sequence[str] | None) -> Sequence[str] | None:

@@ -240,8 +240,9 @@ def _calibrate(arguments: Namespace) -> Output:
     fit, stress = context.shared(lab.calibration_fit), context.shared(lab.stress_model)
     trials = context.shared(lab.back_test_trials)
     if arguments.save:
-        if arguments.save.exists() and arguments.save.samefile(arguments.file):
-            fact = "--save names the ageing series itself."
+        inputs = filter(None, (arguments.file, arguments.onsets))
+        if arguments.save.exists() and any(map(arguments.save.samefile, inputs)):
+            fact = "--save names a file that the calibration is made from."
             raise InputError(fact, advice="Give the calibration another name.")
         save_calibration(fit.calibration, arguments.save)
     data = {

@@ -71,6 +71,7 @@ LOG = TableSpec(
     "Inspection log",
     "One row for each inspection and each failure of each circuit.",
     (CIRCUIT, DATE, EVENT, PART, FOUND, COMMISSIONED),
+    named_by=(CIRCUIT.name, DATE.name, EVENT.name, PART.name),
 )
 
 COHORT = _name("cohort", "Cohort", "A name for a group of similar circuits.")
@@ -139,6 +140,7 @@ TYPED = TableSpec(
     "Your schedule",
     "A schedule of your own, to compare. Whatever it does not name keeps its current interval.",
     (ANY_COHORT, ANY_COMPONENT, INTERVAL),
+    named_by=(ANY_COHORT.name, ANY_COMPONENT.name),
 )
 NAMES = TableSpec(
     "inspection.circuits",

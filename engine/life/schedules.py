@@ -41,6 +41,7 @@ SCHEDULES = TableSpec(
     "It applies to the specimens that have no voltages of their own.",
     (SCHEDULE_NAME, FROM, UNTIL, LEVEL, END_LEVEL, TEMPERATURE, LEVEL_FIELD, END_FIELD),
     telling=(LEVEL, LEVEL_FIELD, TEMPERATURE),
+    named_by=(FROM.name, SCHEDULE_NAME.name),
 )
 
 

@@ -116,6 +116,7 @@ ADDITIONS = TableSpec(
     "Added plant",
     "Load, PV or wind to add at chosen buses.",
     (FOR_SCENARIO, BUS, KIND, POWER, POWER_FACTOR),
+    named_by=(BUS.name, FOR_SCENARIO.name, KIND.name),
 )
 
 

@@ -1,8 +1,11 @@
 """The project file holds every table and setting as plain UTF-8 JSON."""
 
+import base64
 import json
 import math
+import zlib
 from collections.abc import Mapping
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, get_args
 
@@ -12,11 +15,11 @@ from cablelife.engine.files import write_atomically
 from cablelife.engine.progress import CHUNK
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.spec import Kind
-from cablelife.engine.tables.table import Cell, Source, Table, TableColumn, reading_doubt
+from cablelife.engine.tables.table import Cell, KeptFile, Merge, Source, Table, TableColumn, reading_doubt
 from cablelife.engine.units import UNITS
 
 SUFFIX = ".cablelife"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _FORMAT = "CableLife project"
 _MOST_BYTES = 2**30
 
@@ -31,6 +34,17 @@ _SOURCE = {
     "edited": bool,
     "notes": list,
     "doubts": list,
+    "description": list,
+    "files": list,
+}
+_FILE = {
+    "name": str,
+    "content": str,
+    "options": dict,
+    "way": str,
+    "new_group": str,
+    "old_group": str,
+    "value": (str, _NOTHING),
 }
 _DOUBT = {"text": str, "column": str}
 _COLUMN = {"name": str, "kind": str, "unit": (str, _NOTHING), "header": str, "cells": list}
@@ -82,8 +96,9 @@ def open_project(path: Path) -> Project:
 
 def _plain_table(table: Table) -> dict[str, Any]:
     doubts = tuple({"text": doubt.fact, "column": doubt.column} for doubt in table.source.doubts)
+    files = [{**vars(file), "content": _packed(file.content)} for file in table.source.files]
     return {
-        "source": {**vars(table.source), "doubts": doubts},
+        "source": {**vars(table.source), "doubts": doubts, "files": files},
         "row_numbers": tuple(map(int, table.row_numbers)),
         "left_out": {str(number): reason for number, reason in table.left_out.items()},
         "apart": sorted(table.apart),
@@ -92,6 +107,24 @@ def _plain_table(table: Table) -> dict[str, Any]:
             for c in table.columns
         ],
     }
+
+
+@lru_cache(maxsize=16)
+def _packed(content: bytes) -> str:
+    """Return a file's bytes as text. The result is kept, since every recovery copy needs it again."""
+    return base64.b64encode(zlib.compress(content, 1)).decode()
+
+
+def _kept_file(content: Any, place: str) -> KeptFile:
+    _check_entries(content, _FILE, place)
+    _require(content["way"] in get_args(Merge), f"{place} was merged in an unknown way")
+    try:
+        unpacker = zlib.decompressobj()
+        data = unpacker.decompress(base64.b64decode(content["content"], validate=True), _MOST_BYTES // 10)
+    except (ValueError, zlib.error):
+        raise InputError(f"{place} is garbled") from None
+    _require(unpacker.eof, f"{place} is cut short")
+    return KeptFile(**{**content, "content": data})
 
 
 def _finite(cells: tuple[Cell, ...]) -> tuple[Cell, ...]:
@@ -156,7 +189,7 @@ def _project(content: dict[str, Any]) -> Project:
     _require(type(version) is int and version >= 1, "its format version is unknown")
     _require(_only(content["settings"].values(), dict), "its settings have the wrong form")
     tables = {
-        key: _table(key, _in_todays_form(value) if version == 1 else value)
+        key: _table(key, _in_todays_form(value) if version < FORMAT_VERSION else value)
         for key, value in content["tables"].items()
     }
     project = Project(tables, content["settings"])
@@ -169,9 +202,13 @@ def _project(content: dict[str, Any]) -> Project:
 
 
 def _in_todays_form(table: Any) -> Any:
-    """Return a table of format 1 with the entries that format 2 added."""
+    """Return a table of an earlier format with the entries that later ones added."""
     if isinstance(table, dict) and isinstance(table.get("source"), dict):
-        return {"apart": [], **table, "source": {"doubts": [], **table["source"]}}
+        return {
+            "apart": [],
+            **table,
+            "source": {"doubts": [], "description": [], "files": [], **table["source"]},
+        }
     return table
 
 
@@ -181,6 +218,7 @@ def _table(key: str, content: Any) -> Table:
     source, numbers, reasons = content["source"], content["row_numbers"], content["left_out"]
     _check_entries(source, _SOURCE, f"the source of {place}")
     _require(_only(source["notes"], str), f"the notes of {place} are not text")
+    _require(_only(source["description"], str), f"the description of {place} is not text")
     for doubt in source["doubts"]:
         _check_entries(doubt, _DOUBT, f"a doubt about {place}")
     _require(_only(content["apart"], str), f"the names that {place} keeps apart are not text")
@@ -203,6 +241,8 @@ def _table(key: str, content: Any) -> Table:
                 **source,
                 "notes": tuple(source["notes"]),
                 "doubts": tuple(reading_doubt(**doubt) for doubt in source["doubts"]),
+                "description": tuple(source["description"]),
+                "files": tuple(_kept_file(file, f"a file kept with {place}") for file in source["files"]),
             }
         ),
         {rows[number]: reason for number, reason in reasons.items()},

@@ -7,6 +7,7 @@ from typing import Literal, cast
 
 from cablelife.engine import __version__, days
 from cablelife.engine.errors import InputError, MissingInputError
+from cablelife.engine.notes import Note
 from cablelife.engine.progress import Progress, part, silent
 from cablelife.engine.project.context import Context, Results
 from cablelife.engine.project.input_notes import LEFT_OUT
@@ -22,6 +23,7 @@ from cablelife.engine.report.cover import (
     plain_figure,
 )
 from cablelife.engine.report.document import Cover
+from cablelife.engine.report.doubts import doubts_in_blocks, doubts_on_inputs, settled, still_open
 from cablelife.engine.report.figure import Figure
 from cablelife.engine.report.inputs import (
     Inputs,
@@ -82,6 +84,8 @@ class Report:
     """Why chosen sections have no result. The report says so too."""
     further: Sequence[Cover] = ()
     """More documents of a cover alone, such as certificates. Each is numbered on its own."""
+    doubts: Sequence[Note] = ()
+    """The doubts that are open. While there is one, every page is stamped as a draft."""
 
 
 def build_report(
@@ -122,9 +126,19 @@ def report_on(
         ("Notes", settings.notes if short else ""),
     ]
     cover = cover_of(results, fields)
+    doubts = still_open(
+        (
+            doubt
+            for result in results
+            for doubt in (*doubts_in_blocks(result.blocks), *doubts_on_inputs(result.inputs))
+        ),
+        project,
+    )
     notes: list[Block] = [] if short else [Heading("Notes", 1), Paragraph(settings.notes)]
     footer = _footer([result.inputs for result in results])
-    return Report(settings, cover, [*notes, *_body(project, results, cover)], footer, problems)
+    return Report(
+        settings, cover, [*notes, *_body(project, results, cover, doubts)], footer, problems, (), doubts
+    )
 
 
 def printed_tab(project: Project, section: Section, cache: Results | None = None) -> Report:
@@ -140,16 +154,22 @@ def printed_tab(project: Project, section: Section, cache: Results | None = None
         figure = cover.figure and plain_figure(
             cast(Figure, restyled([cover.figure], section.key, project)[0])
         )
-        return replace(cover, facts=[*cover.facts, *input_facts], figure=figure)
+        leads = {
+            title: replace(lead, doubts=still_open(lead.doubts, project))
+            for title, lead in cover.leads.items()
+        }
+        return replace(cover, facts=[*cover.facts, *input_facts], figure=figure, leads=leads)
 
     first, *further = map(completed, document.covers)
     settings = project.settings(ReportSettings).changed(title=document.title)
     blocks = restyled(document.blocks, section.key, project)
-    return Report(settings, first, blocks, _footer([inputs]), [], further)
+    on_screen = Context(project, results=cache).shared(section.build)
+    doubts = still_open([*doubts_in_blocks(on_screen), *doubts_on_inputs(inputs)], project)
+    return Report(settings, first, blocks, _footer([inputs]), [], further, doubts)
 
 
 def _result_of(section: Section, context: Context, project: Project) -> SectionResult:
-    blocks, basis = restyled(context.shared(section.build), section.key, project), None
+    blocks, basis = restyled(settled(context.shared(section.build), project), section.key, project), None
     if section.basis:
         with suppress(InputError):
             basis = context.shared(section.basis)
@@ -162,10 +182,11 @@ def _footer(all_inputs: Sequence[Inputs]) -> str:
     return f"CableLife {__version__} · {days.today()}{' · Contains simulated data' if simulated else ''}"
 
 
-def _body(project: Project, results: Sequence[SectionResult], cover: Cover) -> list[Block]:
+def _body(
+    project: Project, results: Sequence[SectionResult], cover: Cover, doubts: Sequence[Note]
+) -> list[Block]:
     """Return the report from page two on, without what page one has said."""
     leading, figure = leading_results(results), cover_figure(results)
-    doubts = [doubt for result in leading if result.answer for doubt in result.answer.doubts]
     parts = Parts(printed={note.on_paper for note in (*cover.cautions, *doubts)})
     parts.results += _sizes_and_exclusions(results, parts)
     parts.method += _changed_settings_table(project, results)

@@ -46,6 +46,12 @@ class Lead:
     text: str
     keys: Sequence[Key] = ()
     """Only grades and urgencies, so that no best estimate outshines the value to plan on."""
+    doubts: Sequence[Note] = ()
+
+    @property
+    def on_paper(self) -> str:
+        """Return the text after the doubts."""
+        return sentences(paper_text(self.doubts), self.text)
 
 
 @dataclass(frozen=True)
@@ -56,14 +62,14 @@ class Answer:
     lead: Lead | None = None
     """The wording for page one, where it differs from `text`. The report adds the doubts to it."""
     keys: Sequence[Key] = ()
-    """They are dropped if there is a doubt, so that the doubt is what is read first."""
     notes: Sequence[Note] = ()
     """Doubts stand before the text, and other notes after it."""
     advice: str = ""
 
-    def __post_init__(self) -> None:
-        if self.doubts:
-            object.__setattr__(self, "keys", ())
+    @property
+    def shown_keys(self) -> Sequence[Key]:
+        """Return the key figures, or none while there is a doubt, so that the doubt is what is read first."""
+        return () if self.doubts else self.keys
 
     @property
     def doubts(self) -> list[Note]:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 from cablelife.engine.days import HOURS_PER_YEAR
-from cablelife.engine.notes import Note, paper_text
-from cablelife.engine.phrases import LONGEST_PLAIN_YEARS, count, listing, sentences
+from cablelife.engine.notes import Note
+from cablelife.engine.phrases import LONGEST_PLAIN_YEARS, count, listing
 from cablelife.engine.project.input_notes import ROWS_LEFT_OUT
 from cablelife.engine.report.blocks import Answer, Block, Lead, Warnings
 from cablelife.engine.report.document import Cover
@@ -16,6 +16,8 @@ from cablelife.engine.report.parts import MOST_CAUTIONS
 from cablelife.engine.report.section import Basis, Section
 
 MOST_GROUPS_NAMED = 4
+_LONGEST_DESCRIPTION = 300
+"""A longer text above a table is printed in the appendix only."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,15 +87,13 @@ def cover_of(results: Sequence[SectionResult], fields: Sequence[tuple[str, str]]
 def lead_of(answer: Answer) -> Lead:
     """Return an answer as a signed page gives it: after its doubts, and with only its grades as key figures."""
     lead = answer.lead or Lead("", answer.text)
-    text = sentences(paper_text(answer.doubts), lead.text)
-    return Lead(lead.headline, text, [key for key in answer.keys if key.tone])
+    return replace(lead, keys=[key for key in answer.shown_keys if key.tone], doubts=answer.doubts)
 
 
 def _cautions_in_turn(results: Sequence[SectionResult]) -> list[Note]:
     """Return each section's first caution, then each one's second, and so on. None is given twice."""
-    doubts = [doubt for result in results if result.answer for doubt in result.answer.doubts]
     ranks = zip_longest(*(result.cautions for result in results))
-    notes = (note for rank in ranks for note in rank if note and note not in doubts)
+    notes = (note for rank in ranks for note in rank if note and note.kind != "doubt")
     return list({note.on_paper: note for note in notes}.values())
 
 
@@ -119,6 +119,8 @@ def _input_facts(results: Sequence[SectionResult]) -> Iterator[tuple[str, str]]:
             size = _sizes_text(sizes[spec.key]) if spec.key in sizes else count(len(table.included()), "row")
             left_out = f" Left out: {count(len(table.left_out), 'row')}." if table.left_out else ""
             yield spec.title, f"{source_name(table.source)}: {size}.{left_out}"
+            if 0 < len(description := " · ".join(table.source.description)) <= _LONGEST_DESCRIPTION:
+                yield "Described as", description
 
 
 def _sizes_text(sizes: Mapping[str, tuple[int, int]]) -> str:

@@ -122,6 +122,8 @@ def provenance(source: Source) -> list[tuple[str, str]]:
         facts.append(("Standing", "Simulated data: not measured on any cable"))
     if source.sha256:
         facts.append(("SHA-256 as imported" if source.edited else "SHA-256", source.sha256))
+    if source.description:
+        facts.append(("Described as", "\n".join(source.description)))
     if source.credit:
         facts.append(("Credit", source.credit))
     if source.notes:

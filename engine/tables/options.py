@@ -49,6 +49,14 @@ MEANS = {
     "left-out": "Leave the row out",
 }
 SIMILAR_NAMES = {"join": "Count as one name", "apart": "Stay apart"}
+LAYOUTS = {
+    "rows": "A row for each specimen",
+    "counts": "With counts",
+    "two-lists": "Two lists",
+    "intervals": "Intervals",
+    "columns": "A column for each sample",
+}
+"""The ways in which life data are laid out. The two lists are the failures and the survivors."""
 ALL_SHEETS = "all"
 ENCODINGS = {
     "utf-8": "Unicode (UTF-8)",
@@ -65,6 +73,19 @@ ENCODINGS = {
     "cp850": "Western European (DOS)",
     "mac-roman": "Western European (Mac)",
 }
+CHOICES_BY_OPTION: dict[str, Mapping[str, str]] = {
+    "delimiter": DELIMITERS,
+    "decimal": DECIMALS,
+    "date_order": DATE_ORDERS,
+    "clock": CLOCKS,
+    "empty_status": EMPTY_STATUSES,
+    "hidden_rows": HIDDEN_ROWS,
+    "stack": STACKS,
+    "layout": LAYOUTS,
+    "counts": COUNTS,
+    "similar_names": SIMILAR_NAMES,
+}
+"""The choices for each field of `ReadOptions` that takes one of a few."""
 
 
 @dataclass(frozen=True)
@@ -91,13 +112,14 @@ class ReadOptions:
     """A name, a number or `ALL_SHEETS`."""
     encoding: str | None = None
     delimiter: str | None = None
-    """A key of `DELIMITERS`. Each of the next eight is likewise a key of its table of choices above."""
+    """This and the options down to `similar_names` each take a key of their `CHOICES_BY_OPTION`."""
     decimal: str | None = None
     date_order: str | None = None
     clock: str | None = None
     empty_status: str | None = None
     hidden_rows: str | None = None
     stack: str | None = None
+    layout: str | None = None
     counts: str | None = None
     similar_names: str | None = None
     header_row: int | None = None
@@ -139,6 +161,19 @@ class ReadOptions:
             return replace(self, noted=(*self.noted, question.subject))
         change: dict[str, Any] = {question.topic: answer}
         return replace(self, **change)
+
+    def answer_to(self, question: Question) -> str | None:
+        """Return the answer that these options give to a question, or None if they leave it open."""
+        answers: Mapping[str, str | None] = {
+            "unit": self.units.get(question.subject),
+            "column": next(
+                (header for header, name in self.columns.items() if name == question.subject), None
+            ),
+            "meaning": self.columns.get(question.subject),
+            "means": self.means.get(question.subject),
+            "caution": "seen" if question.subject in self.noted else None,
+        }
+        return answers[question.topic] if question.topic in answers else getattr(self, question.topic)
 
 
 class UnsettledError(InputError):

@@ -33,6 +33,12 @@ class Draft:
     sheet: str | None = None
     meanings: Mapping[str, str] = field(default_factory=dict)
     """By header, what a column was taken for where its name in the table does not say: see `TableSpec.meanings`."""
+    layout: str | None = None
+    """The key in `LAYOUTS` by which life data were read."""
+    codes: Mapping[str, str] = field(default_factory=dict)
+    """Each distinct text of the status column, with the key in `MEANS` that it was taken for."""
+    stated: Mapping[str, float] = field(default_factory=dict)
+    """What the lines above the table state, by a fillable column's name or `U0`. None of it is used unconfirmed."""
 
     def settled(self) -> Table:
         """Return the table, or raise `UnsettledError` if it lacks a column or a question has no doubt to go on with."""
@@ -156,26 +162,20 @@ def _sheets_to_read(
     raise UnsettledError([Question("sheet", "Which sheet holds the data?", choices)])
 
 
-def best_spec(
-    file: DataFile | Path,
-    specs: Sequence[TableSpec],
-    options: ReadOptions | None = None,
-    progress: Progress = silent,
-) -> TableSpec:
-    """Return the kind of table that a file's headers fit best, or the first of equals."""
-    if len(specs) == 1:
-        return specs[0]
-    opened = file if isinstance(file, DataFile) else DataFile.open(file)
-    grids = opened.grids(options or ReadOptions(), progress)
+def spec_scores(
+    file: DataFile, specs: Sequence[TableSpec], options: ReadOptions, progress: Progress = silent
+) -> list[float]:
+    """Return how well a file's headers fit each kind of table: a point for each column, less two for each lack."""
+    grids = file.grids(options, progress)
     # Surveying a sheet's first rows is slow, and the same for every kind of table.
     heads = [(grid, head_lines(grid)) for grid in grids.values()]
 
-    def score(spec: TableSpec, layout: Layout) -> tuple[float, int]:
+    def score(spec: TableSpec, layout: Layout) -> float:
         known = names_found(layout, spec)
         lacks = lacks_of(spec, known)
         unfillable = sum(not lack.fillable for lack in lacks)
         untold = bool(spec.telling) and not any(column.name in known for column in spec.telling)
         recognition = 0 if spec.recognised is None else 3 if spec.recognised(layout.headers) else -1
-        return len(known) + recognition - 2 * (unfillable + untold) + spec.any_columns / 2, -len(lacks)
+        return len(known) + recognition - 2 * (unfillable + untold) + spec.any_columns / 2 - len(lacks) / 100
 
-    return max(specs, key=lambda spec: max(score(spec, _preview(*head, spec)) for head in heads))
+    return [max(score(spec, _preview(*head, spec)) for head in heads) for spec in specs]

@@ -142,6 +142,14 @@ class TableSpec:
     """A function that tells a file of this kind by its headers, where they are the user's own names."""
     clues: tuple[Clue, ...] = ()
     """How to guess the columns that no header names."""
+    named_by: tuple[str, ...] = ()
+    """The columns that tell one row from another, where the first column alone does not."""
+
+    @property
+    def identity(self) -> list[Column]:
+        """Return the columns by which a later file's row is known to be the same as an earlier one."""
+        names = self.named_by or (self.columns[0].name, *([GROUP.name] if self.of_lives else []))
+        return [column for name in names if (column := self.column(name))]
 
     @property
     def of_lives(self) -> bool:
@@ -206,6 +214,8 @@ AFTER = Column(
 )
 ROLES = (FAILED, SURVIVED, INSPECTED, COUNT, MODE, ENTRY, AFTER)
 """The columns of a table of lives that are recognised by their values as much as by their headers."""
+U0 = "u0_kv"
+"""The name for a cable's rated voltage to earth, where the lines above a table state it."""
 ORIGIN = "In the file"
 """The header of the column that says where each row came from, once rows no longer have the file's numbers."""
 LABELLED_GROUP = "Group (from its label)"

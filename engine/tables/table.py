@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from cablelife.engine.tables.words import has_clue, key_of
 from cablelife.engine.units import ELECTRIC, UNITS, convert, quantity_of
 
 _SAMPLED_CELLS = 200
+Merge = Literal["add", "update", "replace"]
 UNGROUPED = "all"
 NAME_JOINER = " + "
 """It stands between the names of the files in the source of a table that several files have filled."""
@@ -43,6 +44,21 @@ class RowError(InputError):
 
 
 @dataclass(frozen=True)
+class KeptFile:
+    """A table keeps each file that filled it, with how the file was read and merged, so that this can be changed."""
+
+    name: str
+    content: bytes = field(repr=False)
+    options: Mapping[str, Any]
+    """Its `ReadOptions`, as plain JSON values."""
+    way: Merge = "replace"
+    new_group: str = ""
+    """This and the next two are the fields of `Grouping`."""
+    old_group: str = ""
+    value: str | None = None
+
+
+@dataclass(frozen=True)
 class Source:
     """A source says where a table came from and how it was read, for the report."""
 
@@ -56,6 +72,9 @@ class Source:
     """What the import set aside or assumed. Reports print these sentences, so they hold no advice."""
     doubts: tuple[Note, ...] = ()
     """Why the file may have been misread. A project file keeps the facts, and not the advice."""
+    description: tuple[str, ...] = ()
+    """The lines above the table in its file, which describe the test."""
+    files: tuple[KeptFile, ...] = ()
 
     @property
     def file_names(self) -> list[str]:

@@ -52,7 +52,7 @@ class Analysis:
             return self.add_table(project, table)
         settings = project.settings(self.grouping[table.key])
         chosen = dict(settings)["group_by"]
-        if chosen is not None and GROUP.name not in chosen:
+        if chosen is not None and GROUP.name not in chosen and table.has(GROUP):
             project = project.with_settings(settings.changed(group_by=(GROUP.name, *chosen)))
         return project.with_tables(table)
 

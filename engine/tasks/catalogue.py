@@ -125,14 +125,21 @@ def table_specs() -> dict[str, TableSpec]:
     return {spec.key: spec for task in TASKS for spec in task.analysis.tables if task.analysis.owns(spec.key)}
 
 
+def owner_of(table_key: str) -> Task:
+    """Return the task that takes in the table of this key."""
+    return next(task for task in TASKS if task.analysis.owns(table_key))
+
+
 def settings_kinds() -> dict[str, type[Settings]]:
     """Return every class of settings that a project can hold, by its key."""
     from cablelife.engine.report.assembly import ReportSettings
+    from cablelife.engine.report.doubts import CheckedDoubts
     from cablelife.engine.report.plot_looks import PlotSettings
 
     kinds: list[type[Settings]] = [
         ReportSettings,
         PlotSettings,
+        CheckedDoubts,
         *(kind for task in TASKS for kind in task.analysis.settings),
     ]
     return {kind.key: kind for kind in kinds}

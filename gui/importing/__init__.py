@@ -1,47 +1,17 @@
 """This package brings a table in from a file or the clipboard, by way of a preview."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QSettings
-from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
+from PySide6.QtWidgets import QFileDialog, QWidget
 
-from cablelife.engine.project.model import Project
+from cablelife.engine.importing.attempt import Request
 from cablelife.engine.tables.reading import DataFile
-from cablelife.engine.tables.spec import TableSpec
-from cablelife.gui.importing.destination import Imported
-from cablelife.gui.importing.dialog import ImportDialog
-from cablelife.gui.widgets.asking import show_problem
-
-__all__ = ["Imported", "choose_path", "import_clipboard", "import_file"]
+from cablelife.gui.importing.dialog import ImportDialog, Imported
 
 _FOLDER_KEY = "import_folder"
 _FILTERS = "Tables (*.csv *.tsv *.txt *.dat *.xlsx *.xlsm *.xls *.ods);;All files (*)"
-
-
-def import_file(
-    parent: QWidget,
-    path: Path,
-    specs: Sequence[TableSpec],
-    project: Project | None = None,
-    *,
-    adding: bool = False,
-) -> Imported | None:
-    """Preview a file, and return its table, or None if the user gives up. Its `key` says which of `specs` it is."""
-    return _preview(
-        ImportDialog(parent, path.name, lambda: DataFile.open(path), specs, project, adding=adding)
-    )
-
-
-def import_clipboard(
-    parent: QWidget, specs: Sequence[TableSpec], project: Project | None = None, dropped: str | None = None
-) -> Imported | None:
-    """Preview the `dropped` text, or else the clipboard's, and return its table, or None if the user gives up."""
-    text = QApplication.clipboard().text() if dropped is None else dropped
-    if not text.strip():
-        show_problem(parent, "There is nothing to paste. Copy the cells, with their headers, and try again.")
-        return None
-    return _preview(ImportDialog(parent, "pasted text", lambda: DataFile.pasted(text), specs, project))
 
 
 def choose_path(parent: QWidget) -> Path | None:
@@ -54,7 +24,9 @@ def choose_path(parent: QWidget) -> Path | None:
     return Path(chosen)
 
 
-def _preview(dialog: ImportDialog) -> Imported | None:
+def preview(parent: QWidget, name: str, load: Callable[[], DataFile], request: Request) -> Imported | None:
+    """Show a file in the import dialog, and return what is to go into the project, or None if the user gives up."""
+    dialog = ImportDialog(parent, name, load, request)
     try:
         return dialog.imported() if dialog.exec() else None
     finally:

@@ -1,12 +1,13 @@
 """The forms beside the preview ask for what the file lacks, and for how it is written."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QSpinBox, QVBoxLayout, QWidget
+from PySide6.QtCore import QSignalBlocker, Signal
+from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QPushButton, QSpinBox, QVBoxLayout, QWidget
 
+from cablelife.engine.tables.cell import Cell, cell_problem, cell_text
 from cablelife.engine.tables.columns.conversion import typed_value
 from cablelife.engine.tables.options import (
     CLOCKS,
@@ -14,12 +15,12 @@ from cablelife.engine.tables.options import (
     DECIMALS,
     DELIMITERS,
     ENCODINGS,
-    STACKS,
+    MEANS,
     Question,
     ReadOptions,
+    quoted,
 )
-from cablelife.engine.tables.spec import Column, Lack, TableSpec
-from cablelife.engine.tables.table import Cell, cell_problem
+from cablelife.engine.tables.spec import U0, Column, Lack, TableSpec
 from cablelife.engine.units import UNITS
 from cablelife.gui.importing.preview import choice_box
 from cablelife.gui.widgets.fold import Fold
@@ -31,8 +32,8 @@ _SETTINGS = {
     "decimal": ("Numbers", DECIMALS),
     "date_order": ("Dates", DATE_ORDERS),
     "clock": ("5:30 means", CLOCKS),
-    "stack": ("Columns", STACKS),
 }
+_MOST_CODES = 12
 
 
 def marginless_form(parent: QWidget | None = None) -> QFormLayout:
@@ -50,23 +51,33 @@ class QuestionForm(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._form = marginless_form(self)
-        self._given: dict[tuple[str, str], str] = {}
         self._asked: dict[tuple[str, str], Question] = {}
         self.boxes: list[QComboBox] = []
 
-    def ask(self, questions: Sequence[Question]) -> None:
-        """Show these open questions, beside those that have been answered."""
-        unanswered = {(question.topic, question.subject): question for question in questions}
-        kept = {key: old for key, old in self._asked.items() if key in self._given or key in unanswered}
-        self._asked = kept | unanswered
+    @property
+    def subjects(self) -> set[str]:
+        """Return the headers and the cells' texts that are asked about."""
+        return {subject for _, subject in self._asked}
+
+    def ask(self, questions: Sequence[Question], options: ReadOptions) -> None:
+        """Show these questions with the answers that the options give, after the earlier ones that are answered."""
+        current = {
+            (question.topic, question.subject): question
+            for question in questions
+            if question.topic != "sheet"
+        }
+        kept = {
+            key: old
+            for key, old in self._asked.items()
+            if key in current or options.answer_to(old) is not None
+        }
+        self._asked = kept | current
         while self._form.rowCount():
             self._form.removeRow(0)
         self.boxes = []
-        for key, question in self._asked.items():
+        for question in self._asked.values():
             box = choice_box(
-                question.choices,
-                None if key in unanswered else self._given[key],
-                partial(self._answer, question),
+                question.choices, options.answer_to(question), partial(self.answered.emit, question)
             )
             box.setAccessibleName(question.text)
             box.setMinimumWidth(120)
@@ -74,13 +85,32 @@ class QuestionForm(QWidget):
             self._form.addRow(label(question.text))
             self._form.addRow(box)
 
-    def forget(self, subject: str | None = None) -> None:
-        """Drop the answers about one header, or all of them, once something else has overruled them."""
-        self._given = {key: answer for key, answer in self._given.items() if subject not in (None, key[1])}
 
-    def _answer(self, question: Question, answer: str) -> None:
-        self._given[question.topic, question.subject] = answer
-        self.answered.emit(question, answer)
+class CodeForm(QWidget):
+    """This form shows what each code in the status column was taken for, and lets the user say otherwise."""
+
+    changed = Signal(str, str)
+    """This gives a code and its meaning, which is a key of `MEANS`."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._form = marginless_form(self)
+        self.boxes: dict[str, QComboBox] = {}
+
+    def show_codes(self, codes: Mapping[str, str], asked: Collection[str]) -> None:
+        """Show each code with its meaning, apart from those that a question asks about."""
+        while self._form.rowCount():
+            self._form.removeRow(0)
+        unasked = [code for code in codes if code not in asked][:_MOST_CODES]
+        self.boxes = {
+            code: choice_box(MEANS, codes[code], partial(self.changed.emit, code)) for code in unasked
+        }
+        if self.boxes:
+            self._form.addRow(label("What the status means", "heading"))
+        for code, box in self.boxes.items():
+            box.setAccessibleName(f"Meaning of {code}")
+            box.setMinimumWidth(120)
+            self._form.addRow(label(quoted(code, 18)), box)
 
 
 class FillForm(QWidget):
@@ -88,7 +118,7 @@ class FillForm(QWidget):
 
     changed = Signal()
 
-    def __init__(self, spec: TableSpec) -> None:
+    def __init__(self, spec: TableSpec, values: Mapping[str, Cell]) -> None:
         super().__init__()
         self._columns = [column for column in spec.columns if column.fillable]
         self._heading = label("Not in the file: give one value for all rows", "heading")
@@ -98,16 +128,47 @@ class FillForm(QWidget):
         self._fold = Fold("Other values for all rows", rest)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
+        self._stated: Mapping[str, float] = {}
+        self.u0_kv: float | None = None
+        """The U₀ that the file states, once the user has taken it."""
+        self.offer, self.use_button = label(""), QPushButton("Use these values", autoDefault=False)
+        self.use_button.clicked.connect(self._use_stated)
+        for widget in (self.offer, self.use_button):
+            widget.hide()
+            layout.addWidget(widget)
         layout.addWidget(self._heading)
         layout.addLayout(self._needed)
         layout.addWidget(self._fold)
         self._fold.setVisible(bool(self._columns))
         self.fields: dict[str, QLineEdit] = {}
         for column in self._columns:
-            field = self.fields[column.name] = QLineEdit()
+            field = self.fields[column.name] = QLineEdit(cell_text(values.get(column.name)))
             field.setToolTip(tooltip(column.help))
             field.textEdited.connect(self.changed)
-            self._optional.addRow(_title(column), field)
+            (self._needed if column.name in values else self._optional).addRow(_title(column), field)
+        self._heading.setVisible(bool(values))
+
+    def offer_stated(self, stated: Mapping[str, float]) -> None:
+        """Offer the values that the lines above the table state, unless the form has them already."""
+        self._stated, typed = stated, {**self.values()[0], U0: self.u0_kv}
+        offers = [
+            f"{column.label.lower()} {stated[column.name]:g} {UNITS[column.unit].symbol if column.unit else ''}".strip()
+            for column in self._columns
+            if column.name in stated and stated[column.name] != typed.get(column.name)
+        ]
+        if U0 in stated and stated[U0] != self.u0_kv:
+            offers.append(f"U₀ = {stated[U0]:g} kV, for the service voltage")
+        self.offer.setText(f"The lines above the table state: {'; '.join(offers)}.")
+        for widget in (self.offer, self.use_button):
+            widget.setVisible(bool(offers))
+
+    def _use_stated(self) -> None:
+        self.u0_kv = self._stated.get(U0)
+        columns = [column for column in self._columns if column.name in self._stated]
+        for column in columns:
+            self.show_needed([Lack((column,), "")])
+            self.fields[column.name].setText(cell_text(self._stated[column.name]))
+        self.changed.emit()
 
     def show_needed(self, lacks: Sequence[Lack]) -> None:
         """Bring the fields for what the file lacks into view. They stay there, so none moves from under the cursor."""
@@ -177,3 +238,5 @@ class FormatForm(QWidget):
         """Show these options in the boxes."""
         for name, box in self.boxes.items():
             box.setCurrentIndex(box.findData(getattr(options, name) or ""))
+        with QSignalBlocker(self.header_row):
+            self.header_row.setValue(-1 if options.header_row is None else options.header_row)

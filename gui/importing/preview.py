@@ -1,12 +1,18 @@
 """The preview shows the cells as they were read, under a choice of each column's meaning and unit."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, Qt, Signal
+from PySide6.QtGui import QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QComboBox, QTableView
 
+from cablelife.engine.errors import InputError
+from cablelife.engine.progress import silent
 from cablelife.engine.tables.headers import stated_unit, unit_contradicts
+from cablelife.engine.tables.options import ReadOptions
+from cablelife.engine.tables.reading import DataFile
 from cablelife.engine.tables.spec import FAILED, ORIGIN, TableSpec
 from cablelife.engine.tables.table import Table, TableColumn, cell_text
 from cablelife.engine.units import UNITS, alike
@@ -14,7 +20,7 @@ from cablelife.gui.widgets.indices import ROOT, Index, Role
 from cablelife.gui.widgets.text import tint, tooltip
 
 CHOICE_ROWS = ("Taken for", "Unit")
-_MOST_CHOOSERS = 100
+_MOST_CHOOSERS, _MOST_RAW_ROWS = 100, 50
 
 
 def choice_box(choices: Mapping[str, str], current: str | None, chosen: Callable[[str], None]) -> QComboBox:
@@ -118,6 +124,18 @@ class Preview(QTableView):
         if old:
             old.deleteLater()
 
+    def show_cells(self, file: DataFile, options: ReadOptions) -> None:
+        """Show the first rows of a file as they are written, while it cannot be read as a table yet."""
+        self.clear()
+        self.setModel(model := QStandardItemModel(self))
+        with suppress(InputError):
+            grid = next(iter(file.grids(options, silent).values()))
+            for row in range(min(len(grid), _MOST_RAW_ROWS)):
+                items = [QStandardItem(text) for text in grid.row(row)[:_MOST_CHOOSERS]]
+                for item in items:
+                    item.setEditable(False)
+                model.appendRow(items)
+
     def show_table(
         self, table: Table, spec: TableSpec, bad: Mapping[tuple[int, int], str], meanings: Mapping[str, str]
     ) -> None:
@@ -150,7 +168,7 @@ class Preview(QTableView):
         known, header = spec.column(column.name), column.header
         current = meaning or (known.name if known else "")
         # A header's unit is never offered as another kind.
-        names = {"": "Own column" if spec.any_columns else "Extra column"} | {
+        names = {"": "Its own header" if spec.any_columns else "Extra column"} | {
             offered.name: offered.label
             for offered in spec.meanings
             if offered.name == current or not unit_contradicts(header, offered)

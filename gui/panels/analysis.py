@@ -10,6 +10,7 @@ from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.blocks import Block
+from cablelife.engine.report.doubts import CheckedDoubts, settled
 from cablelife.engine.report.links import CableLink, EditLink, Link, PlotLink, RowLink
 from cablelife.engine.report.plot_looks import Looks, PlotSettings, restyled, with_looks
 from cablelife.engine.report.section import Section
@@ -198,10 +199,11 @@ class SectionPage(QStackedWidget):
         dialog.deleteLater()
 
     def _restyled(self, blocks: Sequence[Block]) -> Sequence[Block]:
-        """Return the blocks with the user's looks. The same input gives the same blocks, so none is drawn twice."""
-        looks = self._document.project.stored_settings.get(PlotSettings.key)
-        if self._styled[0] is not blocks or self._styled[1] != looks:
-            self._styled = blocks, looks, restyled(blocks, self.section.key, self._document.project)
+        """Return the blocks with the user's looks and checked doubts. They are kept, so that none is drawn twice."""
+        project = self._document.project
+        choices = [project.stored_settings.get(kind.key) for kind in (PlotSettings, CheckedDoubts)]
+        if self._styled[0] is not blocks or self._styled[1] != choices:
+            self._styled = blocks, choices, restyled(settled(blocks, project), self.section.key, project)
         return self._styled[2]
 
 

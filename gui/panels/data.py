@@ -24,7 +24,7 @@ from cablelife.engine.report.export import export_input
 from cablelife.engine.tables.editing import dismiss_doubt, expected_column, keep_apart
 from cablelife.engine.tables.options import quoted_list
 from cablelife.engine.tables.review import Review, review
-from cablelife.engine.tables.spec import GROUP, TableSpec
+from cablelife.engine.tables.spec import TableSpec
 from cablelife.engine.tables.table import Table, cell_problem
 from cablelife.engine.tasks import catalogue
 from cablelife.engine.tasks.analysis import Example
@@ -173,10 +173,9 @@ class DataPanel(QWidget):
     def _fill_table_menu(self) -> None:
         menu, sources, spec = self.table_menu, self._sources, self.spec
         menu.clear()
-        menu.addAction("Replace from a file…", lambda: sources.open_file([spec]))
-        menu.addAction("Replace from the clipboard", lambda: sources.paste([spec]))
-        if GROUP in spec.columns:
-            menu.addAction("Add another test…", lambda: sources.open_file([spec], adding=True))
+        menu.addAction("Open file…", lambda: sources.open_file([spec]))
+        menu.addAction("Paste", lambda: sources.paste([spec]))
+        sources.add_reading_actions(menu, spec)
         for example in self._examples[spec.key]:
             menu.addAction(f"Example: {example.title}", partial(sources.load_example, example))
         menu.addSeparator()

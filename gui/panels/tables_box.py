@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QMenu, QSizePolicy, QWidget
 
 from cablelife.engine.phrases import count
 from cablelife.engine.report.section import Section
-from cablelife.engine.tables.spec import GROUP, TableSpec
+from cablelife.engine.tables.spec import TableSpec
 from cablelife.engine.tasks.analysis import Example
 from cablelife.gui.document import Document
 from cablelife.gui.widgets.buttons import flat_button, named_button
@@ -33,7 +33,8 @@ class TablesBox(QWidget):
             button = named_button(spec.title, f"Table: {spec.title}")
             button.setToolTip(tooltip(spec.help))
             button.setSizePolicy(QSizePolicy.Policy.Minimum, QSizePolicy.Policy.Fixed)
-            button.setMenu(self._menu(spec, examples if row == 0 else ()))
+            button.setMenu(menu := QMenu(self))
+            menu.aboutToShow.connect(partial(self._fill_menu, menu, spec, examples if row == 0 else ()))
             state = label("", "muted")
             state.setAlignment(Qt.AlignmentFlag.AlignVCenter)
             grid.addWidget(button, row, 0)
@@ -46,18 +47,17 @@ class TablesBox(QWidget):
         document.changed.connect(self._refresh)
         self._refresh()
 
-    def _menu(self, spec: TableSpec, examples: Sequence[Example]) -> QMenu:
-        menu, sources = QMenu(self), self._sources
+    def _fill_menu(self, menu: QMenu, spec: TableSpec, examples: Sequence[Example]) -> None:
+        sources = self._sources
+        menu.clear()
         menu.addAction("Edit", lambda: sources.type_in(spec))
         menu.addAction("Open file…", lambda: sources.open_file([spec]))
-        if GROUP in spec.columns:
-            menu.addAction("Add another test…", lambda: sources.open_file([spec], adding=True))
         menu.addAction("Paste", lambda: sources.paste([spec]))
+        sources.add_reading_actions(menu, spec)
         menu.addAction("Save template…", lambda: sources.save_template(spec))
         menu.addSeparator()
         for example in examples:
             menu.addAction(f"Example: {example.title}", partial(sources.load_example, example))
-        return menu
 
     def _refresh(self) -> None:
         optional, unfolded = 0, self.more.isChecked()

@@ -5,20 +5,17 @@ from functools import partial
 
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from cablelife.engine.phrases import count
-from cablelife.engine.tables.joining import append_table
 from cablelife.engine.tables.table import Table
 from cablelife.engine.tandelta.field.actions import built_in_actions
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS
 from cablelife.engine.tandelta.field.grading import built_in_limits
 from cablelife.engine.tandelta.lab.columns import SERIES
 from cablelife.engine.tasks.tandelta.analysis import OPEN_CALIBRATION
-from cablelife.engine.tasks.tandelta.example import after_import
-from cablelife.gui import importing
 from cablelife.gui.document import Document
 from cablelife.gui.panels.actions import choose_and_open
 from cablelife.gui.panels.tandelta_entry import EntryDialog
 from cablelife.gui.panels.tandelta_onset import OnsetDialog
+from cablelife.gui.widgets.sources import TableSources
 from cablelife.gui.widgets.text import tooltip
 
 Action = Callable[[QWidget, Document], object]
@@ -84,12 +81,7 @@ def _open_calibration(parent: QWidget, document: Document) -> None:
 
 
 def _add_from_file(parent: QWidget, document: Document) -> None:
-    path = importing.choose_path(parent)
-    if path and (imported := importing.import_file(parent, path, [MEASUREMENTS])):
-        table, project = imported.table, document.project
-        joined = append_table(project.tables.get(table.key), table)
-        document.apply(f"Add {table.source.name}", after_import(project, joined))
-        document.status_message.emit(f"Added {count(len(table), 'row')} from {table.source.name}.")
+    TableSources(parent, document).open_file([MEASUREMENTS])
 
 
 def _edit_copy(name: str, built_in: Callable[[], Table], parent: QWidget, document: Document) -> None:

@@ -5,9 +5,10 @@ from dataclasses import replace
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from cablelife.engine.life.columns import BREAKDOWNS
+from cablelife.engine.tasks.changes import data_changes
 from cablelife.engine.weibull.columns import SAMPLE
 from cablelife.gui.document import Document
-from cablelife.gui.widgets.sources import TableSources
+from cablelife.gui.widgets.sources import TableSources, confirm_changes
 from cablelife.gui.widgets.text import tooltip
 
 
@@ -26,9 +27,12 @@ class _CopyButton(QPushButton):
         self.setEnabled(BREAKDOWNS.key in self._document.project.tables)
 
     def _copy(self) -> None:
-        TableSources(self, self._document).add(
-            replace(self._document.project.tables[BREAKDOWNS.key], key=SAMPLE.key)
-        )
+        table = self._document.project.tables[BREAKDOWNS.key]
+        # Its files would be read as another kind of table here, so the copy stands for itself.
+        copy = replace(table, key=SAMPLE.key, source=replace(table.source, files=()))
+        changes = data_changes(self._document.project, self._document.project.with_tables(copy))
+        if confirm_changes(self, "Copying the breakdown test", list(changes.values())):
+            TableSources(self, self._document).add(copy)
 
 
 def input_buttons(document: Document, section_key: str) -> list[QWidget]:

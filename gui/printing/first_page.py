@@ -5,6 +5,7 @@ from dataclasses import replace
 from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
+from cablelife.engine.phrases import count
 from cablelife.engine.report.assembly import Report
 from cablelife.engine.report.blocks import Facts, Warnings
 from cablelife.engine.report.figure import Figure
@@ -46,10 +47,11 @@ def first_page(
         Piece(6),
         *pieces_of(Facts(cover.facts), width_px),
     ]
+    head += _draft_notice(report, width_px)
     several = len(cover.leads) > 1
     for title, lead in cover.leads.items():
         head += text_lines(title if several else "", width_px, SMALL_PX, colour=GREY)
-        head += [*boxed(lead.text, width_px, lead.headline, 11 if several else 13), Piece(6)]
+        head += [*boxed(lead.on_paper, width_px, lead.headline, 11 if several else 13), Piece(6)]
         head += key_row(() if several else lead.keys, width_px)
     head += pieces_of(cover.table, width_px) if cover.table else []
     cautions = [
@@ -64,6 +66,20 @@ def first_page(
     figure = _tallest_that_fits(cover.figure, width_px, spare_px) if cover.figure else []
     filler = Piece(max(0, spare_px - total_px(figure) - 1))
     return [*head, *figure, *cautions, filler, *kept_together(signatures[:-1]), signatures[-1]], bool(figure)
+
+
+def _draft_notice(report: Report, width_px: int) -> list[Piece]:
+    """Return the lines that say why the report is a draft, with the doubts that no answer on this page opens with."""
+    if not report.doubts:
+        return []
+    in_answers = {doubt.on_paper for lead in report.cover.leads.values() for doubt in lead.doubts}
+    others = [doubt for doubt in report.doubts if doubt.on_paper not in in_answers]
+    title = f"This is a draft: {count(len(report.doubts), 'doubt is', 'doubts are')} open."
+    return (
+        pieces_of(Warnings(others, title), width_px)
+        if others
+        else [*text_lines(title, width_px, bold=True), Piece(6)]
+    )
 
 
 def _tallest_that_fits(figure: Figure, width_px: int, room_px: float) -> list[Piece]:

@@ -28,6 +28,8 @@ from cablelife.gui.printing.pieces import (
 
 _SIDE_PX, _TOP_PX, _BOTTOM_PX = 68, 72, 72
 
+_STAMP_COLOUR = "#c4320a"
+
 
 class Pages:
     """These are a report's pages, laid out and ready to paint. Laying out needs no GUI thread, but painting does."""
@@ -71,6 +73,9 @@ class Pages:
                 painter, [*text_lines(title, width_px, SMALL_PX, colour=GREY), rule(width_px)], _TOP_PX - 30
             )
         _stack(painter, self._pages[page], _TOP_PX)
+        if self.report.doubts:
+            stamp = Cell("DRAFT", 0, width_px, sized_font(24, bold=True), _STAMP_COLOUR, right=True)
+            _stack(painter, text_row([stamp]), _TOP_PX - 50)
         _stack(painter, foot, self.size_px.height() - _BOTTOM_PX + 12)
 
     def image(self, page: int, scale: float) -> QImage:

@@ -154,7 +154,7 @@ def pieces_of(block: Block, width_px: int) -> list[Piece]:
             ]
         case Heading(words):
             return [_gap(8), *kept_together([*text_lines(words, width_px, 14, True, ACCENT), _gap(4)])]
-        case Answer(on_paper=words, keys=keys):
+        case Answer(on_paper=words, shown_keys=keys):
             # An answer is never parted from its first warning.
             return kept_together([*key_row(keys, width_px), *boxed(words, width_px), _gap(10)])
         case Paragraph(words):

@@ -1,26 +1,41 @@
 """This module shows an answer that has key figures."""
 
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette, QPixmap
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
 from cablelife.engine.report.blocks import Answer, Key
+from cablelife.engine.report.doubts import with_doubts_checked
+from cablelife.engine.report.links import EditLink
 from cablelife.gui.widgets.marks import mark_image
-from cablelife.gui.widgets.text import label
+from cablelife.gui.widgets.text import label, tooltip
 
 
 class AnswerView(QWidget):
     """This view shows a card for each key figure, above the answer's text."""
+
+    linked = Signal(object)
 
     def __init__(self, answer: Answer) -> None:
         super().__init__()
         layout, row = QVBoxLayout(self), QHBoxLayout()
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(8)
-        for key in answer.keys:
+        for key in answer.shown_keys:
             row.addWidget(_card(key), 1)
-        row.addStretch(max(0, 3 - len(answer.keys)))
+        row.addStretch(max(0, 3 - len(answer.shown_keys)))
         layout.addLayout(row)
-        layout.addWidget(label(answer.on_screen, "lead"))
+        layout.addWidget(label(answer.on_screen, "lead" if answer.shown_keys else "answer"))
+        if doubts := answer.doubts:
+            self.checked_button = QPushButton("I have checked this, and the data are right")
+            self.checked_button.setToolTip(
+                tooltip("Until then the report is stamped DRAFT. It will say what you checked.")
+            )
+            link = EditLink("Accept a doubt", partial(with_doubts_checked, doubts=doubts))
+            self.checked_button.clicked.connect(lambda: self.linked.emit(link))
+            layout.addWidget(self.checked_button, alignment=Qt.AlignmentFlag.AlignLeft)
 
 
 def _card(key: Key) -> QWidget:

@@ -100,7 +100,7 @@ def _reusable(old: Block, new: Block) -> bool:
 
 def _widget(block: Block) -> Any:
     match block:
-        case Answer(keys=keys) if keys:
+        case Answer() if block.keys or block.doubts:
             return AnswerView(block)
         case Answer():
             return label(block.on_screen, "answer")

@@ -1,20 +1,33 @@
 """This module holds the ways in which a table gets into the project."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
+from cablelife.engine.errors import InputError
+from cablelife.engine.importing.attempt import Request
+from cablelife.engine.importing.merging import Grouping
+from cablelife.engine.importing.rereading import files_of
+from cablelife.engine.importing.saved_reading import options_from_json
+from cablelife.engine.life.settings import ServiceSettings
+from cablelife.engine.project.model import Project
 from cablelife.engine.report.export import write_template
 from cablelife.engine.tables.editing import blank_table
+from cablelife.engine.tables.options import ReadOptions
+from cablelife.engine.tables.reading import DataFile
 from cablelife.engine.tables.spec import TableSpec
 from cablelife.engine.tables.table import Table
 from cablelife.engine.tasks import catalogue
 from cablelife.engine.tasks.analysis import Analysis, Example
 from cablelife.engine.tasks.changes import data_changes, setting_changes
+from cablelife.engine.weibull.settings import SampleSettings
 from cablelife.gui import importing
 from cablelife.gui.document import Document
-from cablelife.gui.widgets.asking import confirm
+from cablelife.gui.importing import memory
+from cablelife.gui.importing.dialog import Imported
+from cablelife.gui.widgets.asking import confirm, show_problem
 from cablelife.gui.widgets.files import TABLE_KINDS, save_as
 from cablelife.gui.widgets.waiting import wait_for
 
@@ -25,34 +38,63 @@ class TableSources:
     def __init__(self, parent: QWidget, document: Document) -> None:
         self._parent, self._document = parent, document
 
-    def open_file(
-        self, specs: Sequence[TableSpec], path: Path | None = None, *, adding: bool = False
-    ) -> Table | None:
-        """Import a file as one of `specs`, and return its table, or None if the user gives up.
+    def open_file(self, specs: Sequence[TableSpec], path: Path | None = None) -> Table | None:
+        """Import a file as one of a job's `specs`, or with none as any table. Return None if the user gives up.
 
-        It asks for the file if there is no `path`. With `adding`, the dialog starts out set to add the file's test to
-        the project's.
+        It asks for the file if there is no `path`.
         """
-        if (path := path or importing.choose_path(self._parent)) is None:
-            return None
-        return self._take(
-            importing.import_file(self._parent, path, specs, self._document.project, adding=adding)
-        )
+        chosen = path or importing.choose_path(self._parent)
+        return self._import(chosen.name, lambda: DataFile.open(chosen), specs) if chosen else None
 
     def paste(self, specs: Sequence[TableSpec], text: str | None = None) -> Table | None:
-        """Import a text, or the clipboard's, as one of `specs`, and return its table, or None if the user gives up."""
-        return self._take(importing.import_clipboard(self._parent, specs, self._document.project, text))
+        """Import a text, or the clipboard's, as `open_file` does a file."""
+        cells = QApplication.clipboard().text() if text is None else text
+        if cells.strip():
+            return self._import("pasted text", lambda: DataFile.pasted(cells), specs)
+        show_problem(
+            self._parent, "There is nothing to paste. Copy the cells, with their headers, and try again."
+        )
+        return None
 
-    def _take(self, imported: importing.Imported | None) -> Table | None:
-        if imported is None:
-            return None
-        if imported.added:
-            self._document.apply(
-                f"Add to {imported.table.source.name}",
-                _owner(imported.table).add_test(self._document.project, imported.table),
+    def add_reading_actions(self, menu: QMenu, spec: TableSpec) -> None:
+        """Add to a menu an entry for each file of the project's table, which lets the user read it another way."""
+        table = self._document.project.tables.get(spec.key)
+        names = [file.name for file in table.source.files] if table else []
+        for index, name in enumerate(names if len(names) > 1 else ["it"] if table else []):
+            menu.addAction(
+                f"Change how {name.replace('&', '&&')} is read…", partial(self._change_reading, spec, index)
             )
+
+    def _change_reading(self, spec: TableSpec, index: int) -> None:
+        project = self._document.project
+        kept = files_of(project.tables[spec.key], spec)[index]
+        try:
+            options = options_from_json(kept.options)
+        except InputError:
+            options = ReadOptions()
+        request = Request([spec], spec=spec, options=options, tables=project.tables, changing=index)
+        if imported := importing.preview(
+            self._parent, kept.name, lambda: DataFile(kept.content, kept.name), request
+        ):
+            after = _owner(imported.table).add_table(project, imported.table)
+            self._document.apply(f"Change how {kept.name} is read", _with_u0(after, imported))
+
+    def _import(self, name: str, load: Callable[[], DataFile], specs: Sequence[TableSpec]) -> Table | None:
+        project = self._document.project
+        request = Request(
+            specs or list(catalogue.table_specs().values()),
+            job_chosen=bool(specs),
+            remembered=memory.remembered(),
+            tables=project.tables,
+            grouping=Grouping(value=project.settings(SampleSettings).value),
+        )
+        if (imported := importing.preview(self._parent, name, load, request)) is None:
+            return None
+        if imported.way == "replace":
+            self.add(imported.table, partial(_with_u0, imported=imported))
         else:
-            self.add(imported.table)
+            after = _with_u0(_owner(imported.table).add_test(project, imported.table), imported)
+            self._document.apply(f"{'Add' if imported.way == 'add' else 'Update from'} {name}", after)
         return imported.table
 
     def load_example(self, example: Example) -> None:
@@ -74,10 +116,10 @@ class TableSources:
         """Ask for a file name, and save a blank table of this kind."""
         save_as(self._parent, f"{spec.title} template", TABLE_KINDS, lambda path: write_template(spec, path))
 
-    def add(self, table: Table) -> None:
+    def add(self, table: Table, then: Callable[[Project], Project] = lambda project: project) -> None:
         """Put a table in the place of the project's, after asking if that would change other tables too."""
         before = self._document.project
-        after = _owner(table).add_table(before, table)
+        after = then(_owner(table).add_table(before, table))
         # The import dialog has shown what becomes of this table itself.
         others = [
             text for key, text in data_changes(before, after, additions=False).items() if key != table.key
@@ -100,4 +142,10 @@ def confirm_changes(parent: QWidget, doing: str, changes: Sequence[str]) -> bool
 
 
 def _owner(table: Table) -> Analysis:
-    return next(task.analysis for task in catalogue.TASKS if task.analysis.owns(table.key))
+    return catalogue.owner_of(table.key).analysis
+
+
+def _with_u0(project: Project, imported: Imported) -> Project:
+    if imported.u0_kv is None:
+        return project
+    return project.with_settings(project.settings(ServiceSettings).changed(voltage_kv=imported.u0_kv))

@@ -28,7 +28,7 @@ class DataFile:
             raise FileError(f"“{name}” is empty.")
         self.name = name
         self.sha256 = hashlib.sha256(data).hexdigest()
-        self._data = data
+        self.data = data
         self._book = Workbook(data) if is_workbook(data) else None
         self.sheets: Sequence[str] = self._book.names if self._book else ()
         self._grids: dict[object, Grid] = {}
@@ -70,7 +70,7 @@ class DataFile:
             raise FileError(f"“{self.name}” is a text file, so it has no sheet “{options.sheet}”.")
         key = (options.encoding, options.delimiter)
         if key not in self._grids:
-            self._grids = {key: text_grid(self._data, *key, progress)}
+            self._grids = {key: text_grid(self.data, *key, progress)}
         return self._grids[key]
 
 

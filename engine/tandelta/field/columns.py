@@ -160,6 +160,7 @@ MEASUREMENTS = TableSpec(
     block_column=PHASE.name,
     steps=(STEP, STEP_KV, TAN_DELTA),
     dated=True,
+    named_by=(CABLE.name, DATE.name, PHASE.name, FREQUENCY.name, STEP.name, STEP_KV.name),
 )
 
 

@@ -105,6 +105,7 @@ SERIES = TableSpec(
     ),
     lacks=lambda names: [] if READING.name in names else [Lack((READING,), "A series needs its tan δ.")],
     block_column=SPECIMEN.name,
+    named_by=(SPECIMEN.name, TIME.name, READ_AT.name),
 )
 
 ONSET = _column(

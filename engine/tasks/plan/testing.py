@@ -53,8 +53,9 @@ def _answer(context: Context) -> Answer:
     cost = words.money_of(context)(price * funded) if price else ""
     if funded:
         text = (
-            f"Test {count(funded, 'cable')} within a year{cost and f', for {cost}'}: {count(retests, 'retest that is', 'retests that are')} "
-            f"due, and {funded - retests:,} where the result could change the plan."
+            f"Test {count(funded, 'cable')} within a year{cost and f', for {cost}'}: "
+            f"{count(retests, 'retest that is', 'retests that are')} due, "
+            f"and {funded - retests:,} where the result could change the plan."
         )
     elif tests.unfunded:
         text = "No test is funded."

@@ -1,0 +1,1 @@
+"""This package takes over where the reader ends: it merges a table into a project's, and remembers how it was read."""

@@ -1,0 +1,152 @@
+"""An attempt reads a file as the user has asked so far, and works out what the result would do to the project."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+from cablelife.engine.errors import InputError
+from cablelife.engine.importing.merging import Comparison, Grouping, compare, merged
+from cablelife.engine.importing.rereading import Reread, reread, with_file_kept
+from cablelife.engine.importing.saved_reading import SavedReading
+from cablelife.engine.progress import Progress, silent
+from cablelife.engine.tables.options import Question, ReadOptions, UnsettledError
+from cablelife.engine.tables.reading import DataFile, Draft, draft_table, spec_scores
+from cablelife.engine.tables.review import bad_cells
+from cablelife.engine.tables.spec import TableSpec
+from cablelife.engine.tables.table import Merge, Table
+
+_MOST_CANDIDATES = 4
+_CLEAR_LEAD = 2
+"""A kind of table is taken unasked if the file has so many more of its columns than of any other kind's."""
+_MOST_ROUNDS, _MOST_ROWS_RECALLED = 4, 50_000
+
+
+@dataclass(frozen=True)
+class Request:
+    """A request holds all that the user has said about a file."""
+
+    specs: Sequence[TableSpec]
+    """The kinds of table that the file may be: those of the user's job with its main one first, or else all."""
+    job_chosen: bool = True
+    spec: TableSpec | None = None
+    options: ReadOptions = field(default_factory=ReadOptions)
+    remembered: Sequence[SavedReading] = ()
+    """The ways of reading to try, as long as no kind of table is chosen."""
+    tables: Mapping[str, Table] = field(default_factory=dict)
+    """The project's tables."""
+    grouping: Grouping = field(default_factory=Grouping)
+    changing: int | None = None
+    """Where a file is read again, its index among the files of the project's table."""
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    """An attempt ends in a draft, in questions that must be answered first, or in an error."""
+
+    request: Request
+    """The request, with the kind of table and the options that a guess or a remembered reading has added."""
+    file: DataFile | None = None
+    candidates: Sequence[TableSpec] = ()
+    """The likeliest kinds of table. They are worked out only while none is chosen."""
+    recalled: bool = False
+    """Whether the options are those of a remembered reading."""
+    draft: Draft | None = None
+    questions: Sequence[Question] = ()
+    answered: Sequence[Question] = ()
+    """The questions that the options have settled before they were asked."""
+    bad: Mapping[tuple[int, int], str] = field(default_factory=dict)
+    error: str = ""
+    old: Table | None = None
+    """The project's table of this kind, if it has rows."""
+    comparison: Comparison | None = None
+    merge_problem: str = ""
+    """Why the table can only replace the project's."""
+    reread: Reread | None = None
+
+    def table_for_project(self, way: Merge) -> Table:
+        """Return the table that the project gets, with the file kept in it so that it can be read again."""
+        if self.reread:
+            return self.reread.table
+        assert self.draft and self.file
+        table = merged(self.comparison, way) if self.comparison and way != "replace" else self.draft.table
+        return with_file_kept(table, self.old, self.file, self.request.options, way, self.request.grouping)
+
+
+def attempt(file: DataFile, request: Request, progress: Progress = silent) -> Attempt:
+    """Read a file as far as the request settles it. What is wrong with the file is returned, and not raised."""
+    result = Attempt(request, file)
+    try:
+        if request.spec is None:
+            result = _with_kind(file, request, progress)
+        if result.request.spec is None:
+            return result
+        draft = draft_table(file, result.request.spec, result.request.options, progress)
+        return _with_draft(result, file, result.request.spec, draft)
+    except UnsettledError as error:
+        return replace(result, questions=error.questions)
+    except InputError as error:
+        return replace(result, error=str(error))
+
+
+def _with_kind(file: DataFile, request: Request, progress: Progress) -> Attempt:
+    """Return an attempt that has the kind of table, where a remembered reading, the job or the headers settle it."""
+    specs = request.specs
+    scores = spec_scores(file, specs, request.options, progress) if len(specs) > 1 else [0.0]
+    ranks = sorted(range(len(specs)), key=lambda place: -scores[place])
+    candidates = [specs[place] for place in ranks[:_MOST_CANDIDATES]]
+    by_key = {spec.key: spec for spec in specs}
+    for reading in request.remembered:
+        if (spec := by_key.get(reading.table)) and (options := reading.options_for(file)):
+            return Attempt(replace(request, spec=spec, options=options), file, candidates, recalled=True)
+    close = [place for place in ranks if scores[place] > scores[ranks[0]] - _CLEAR_LEAD]
+    spec = specs[close[0]] if len(close) == 1 else None
+    # A job's main table is what its user brings first. With that in the project, the next file may be another.
+    main_is_wanted = request.job_chosen and specs[0].key not in request.tables
+    if (
+        main_is_wanted
+        and (0 in close or scores[ranks[0]] < _CLEAR_LEAD)
+        and (specs[0].of_lives or close[0] == 0)
+    ):
+        spec = specs[0]
+    return Attempt(replace(request, spec=spec), file, candidates)
+
+
+def _with_draft(result: Attempt, file: DataFile, spec: TableSpec, draft: Draft) -> Attempt:
+    request, table = result.request, draft.table
+    bad = {} if draft.questions else bad_cells(table, spec)
+    bad = {place: fault for place, fault in bad.items() if table.row_numbers[place[0]] not in table.left_out}
+    old = request.tables.get(spec.key)
+    old = old if old and len(old.included()) else None
+    answered = _answered(file, spec, request.options) if len(table) <= _MOST_ROWS_RECALLED else []
+    result = replace(result, draft=draft, questions=draft.questions, answered=answered, bad=bad, old=old)
+    if request.changing is not None:
+        return replace(
+            result, reread=reread(request.tables[spec.key], spec, request.changing, request.options)
+        )
+    try:
+        return replace(result, comparison=compare(old, table, spec, request.grouping) if old else None)
+    except InputError as error:
+        return replace(result, merge_problem=str(error))
+
+
+def _answered(file: DataFile, spec: TableSpec, options: ReadOptions) -> list[Question]:
+    """Return the questions that these options answer, by reading the file without the answers."""
+    bare, answered = (
+        ReadOptions(sheet=options.sheet, header_row=options.header_row, layout=options.layout),
+        [],
+    )
+    for _ in range(_MOST_ROUNDS if replace(options, fills={}) != bare else 0):
+        questions: Sequence[Question] = ()
+        with suppress(InputError):
+            try:
+                questions = draft_table(file, spec, bare).questions
+            except UnsettledError as error:
+                questions = error.questions
+        answers = [(question, options.answer_to(question)) for question in questions]
+        if all(answer is None for _, answer in answers):
+            break
+        for question, answer in answers:
+            if answer is not None:
+                bare = bare.answered(question, answer)
+                answered.append(question)
+    return answered

@@ -1,0 +1,260 @@
+"""A second file is added to a table, updates it by name, or replaces it. Each way's effect is known beforehand."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from cablelife.engine.errors import InputError
+from cablelife.engine.tables.cell import Cell, cell_text
+from cablelife.engine.tables.editing import is_blank, remove_rows
+from cablelife.engine.tables.joining import append_table, cells_in_unit
+from cablelife.engine.tables.lives.outcome import likely_values
+from cablelife.engine.tables.names import name_key
+from cablelife.engine.tables.spec import AFTER, ENTRY, GROUP, ORIGIN, SHEET, TableSpec
+from cablelife.engine.tables.table import NAME_JOINER, Merge, Source, Table, TableColumn
+from cablelife.engine.units import UNITS, quantity_of
+
+_Row = tuple[Cell, ...]
+_FEWEST_REPEATS = 3
+"""Rows with no name count as repeats only if there are so many, since two specimens may well give one value."""
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """This says into which groups the rows go that have none, where a table of specimens gains rows."""
+
+    new_group: str = ""
+    """The group of the new rows, which may be one that exists. If it is empty, they get none."""
+    old_group: str = ""
+    value: str | None = None
+    """In a table that may have any columns, the name of the old one that is analysed, if the user has chosen it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """A comparison says which rows of a new table the old one has already. Rows are given by their indices."""
+
+    old: Table
+    new: Table
+    """The new table, with its groups filled in and its columns named as the old one's."""
+    spec: TableSpec
+    by_name: bool
+    """Whether both tables name their rows, so that one can update the other."""
+    fresh: Sequence[int]
+    same: Sequence[int]
+    changed: dict[int, int]
+    """For each new row that has the name of an old one but other values, the old one's index."""
+
+    @property
+    def new_columns(self) -> list[TableColumn]:
+        """Return the columns with values that the old table lacks."""
+        return [column for column in _compared(self.new) if column.filled and not self.old.find(column.name)]
+
+    @property
+    def rows_to_add(self) -> list[int]:
+        """Return the rows that Add puts in. Labs number their specimens anew, so there a name that repeats is added."""
+        return sorted([*self.fresh, *(self.changed if self.spec.of_lives else ())])
+
+    @property
+    def likely_way(self) -> Merge:
+        """Return the way to offer first, which never loses a row of the old table."""
+        numbered_anew = self.spec.of_lives and not self.same
+        return "update" if self.changed and not numbered_anew else "add"
+
+
+def compare(old: Table, new: Table, spec: TableSpec, grouping: Grouping | None = None) -> Comparison:
+    """Return how a new table's rows relate to an old one's. It raises `InputError` if the two cannot be one table."""
+    old, new = _prepared(old, new, spec, grouping or Grouping())
+    keys = [column.name for column in spec.identity if old.has(column) and new.has(column)]
+    names = [column.name for column in _compared(new) if column.filled]
+    units = {column.name: column.unit for column in (*new.columns, *old.columns)}
+    old_rows, new_rows = (_rows(table, names, units) for table in (old, new))
+    if spec.identity[0].name not in keys:
+        same = _repeats(old_rows, new_rows)
+        return Comparison(old, new, spec, False, sorted(set(range(len(new))) - set(same)), same, {})
+    unmatched: dict[_Row, list[int]] = defaultdict(list)
+    for index, key in enumerate(_rows(old, keys, units)):
+        unmatched[key].append(index)
+    new_keys, fresh, same, changed = _rows(new, keys, units), [], [], {}
+    # Equal rows are paired first, since a name may stand in several rows.
+    for index, (key, row) in enumerate(zip(new_keys, new_rows, strict=True)):
+        twin = next((other for other in unmatched[key] if _adds_nothing(row, old_rows[other])), None)
+        if twin is not None:
+            unmatched[key].remove(twin)
+            same.append(index)
+    for index in sorted(set(range(len(new))) - set(same)):
+        if new_keys[index][0] is not None and unmatched[new_keys[index]]:
+            changed[index] = unmatched[new_keys[index]].pop(0)
+        else:
+            fresh.append(index)
+    return Comparison(old, new, spec, True, fresh, same, changed)
+
+
+def merged(comparison: Comparison, way: Merge) -> Table:
+    """Return the table that adding or updating makes. An empty cell of the new table never erases a value."""
+    old, new = comparison.old, comparison.new
+    if way == "update":
+        old = _overwritten(old, new, comparison.changed)
+    rows = comparison.fresh if way == "update" else comparison.rows_to_add
+    table = append_table(old, replace(_with_origins(new).take(rows), source=Source(""))) if rows else old
+    deeds = [f"{len(rows):,} of its {len(new):,} rows were added"]
+    if way == "update":
+        deeds.append(f"{len(comparison.changed):,} changed the rows of the same name")
+    return replace(table, source=_joint_source(old.source, new.source, ", and ".join(deeds)))
+
+
+def _prepared(old: Table, new: Table, spec: TableSpec, grouping: Grouping) -> tuple[Table, Table]:
+    old = remove_rows(old, [index for index in range(len(old)) if is_blank(old, index)])
+    if grouping.new_group.strip():
+        if not grouping.old_group.strip() and has_ungrouped_rows(old):
+            raise InputError("The rows that the project has need the name of a group too.")
+        old, new = _grouped(old, grouping.old_group), _grouped(new, grouping.new_group)
+    if spec.any_columns and spec.of_lives:
+        new = _aligned(old, new, grouping.value)
+    if spec.of_lives:
+        old, new = (
+            _with_entry_units(table, grouping.value if spec.any_columns else "time_h") for table in (old, new)
+        )
+    return old, replace(new, columns=tuple(_apart_if_unlike(column, old) for column in new.columns))
+
+
+def has_ungrouped_rows(table: Table) -> bool:
+    """Return whether any row that is analysed lacks a group."""
+    group = table.included().find(GROUP.name)
+    return group is None or None in group.cells
+
+
+def _compared(table: Table) -> list[TableColumn]:
+    """Return the columns that hold data, and not the place that a row came from."""
+    return [column for column in table.columns if column.name not in (ORIGIN, SHEET)]
+
+
+def _rows(table: Table, names: Sequence[str], units: dict[str, str | None]) -> list[_Row]:
+    """Return these columns row by row, in a form in which units, rounding and spelling make no difference."""
+
+    def comparable(name: str) -> list[Cell]:
+        cells = cells_in_unit(table.find(name), units[name], len(table))
+        forms = {
+            cell: name_key(cell) if isinstance(cell, str) else cell and float(f"{cell:.10g}")
+            for cell in set(cells)
+        }
+        return [forms[cell] for cell in cells]
+
+    return list(zip(*map(comparable, names), strict=True)) or [()] * len(table)
+
+
+def _adds_nothing(new: _Row, old: _Row) -> bool:
+    return all(cell is None or cell == other for cell, other in zip(new, old, strict=True))
+
+
+def _repeats(old_rows: list[_Row], new_rows: list[_Row]) -> list[int]:
+    """Return the new rows that repeat old ones, where rows have no names: one table must hold all of the other."""
+    left, same = Counter(old_rows), []
+    for index, row in enumerate(new_rows):
+        if left[row]:
+            left[row] -= 1
+            same.append(index)
+    contained = len(same) == min(len(old_rows), len(new_rows)) >= _FEWEST_REPEATS
+    return same if contained or old_rows == new_rows else []
+
+
+def _overwritten(old: Table, new: Table, changed: dict[int, int]) -> Table:
+    columns = {column.name: column for column in old.columns}
+    for given in (column for column in _compared(new) if column.filled):
+        column = columns.get(given.name) or replace(given, cells=(None,) * len(old))
+        cells, given_cells = list(column.cells), cells_in_unit(given, column.unit, len(new))
+        for index, place in changed.items():
+            if given_cells[index] is not None:
+                cells[place] = given_cells[index]
+        columns[given.name] = replace(column, cells=tuple(cells))
+    reasons = {
+        old.row_numbers[place]: new.left_out.get(new.row_numbers[index]) for index, place in changed.items()
+    }
+    left_out = {**{row: reason for row, reason in reasons.items() if reason}, **old.left_out}
+    return replace(old, columns=tuple(columns.values()), left_out=left_out)
+
+
+def _joint_source(old: Source, new: Source, deeds: str) -> Source:
+    credits = [f"{source.name}: {source.credit}" for source in (old, new) if source.credit]
+    return replace(
+        old,
+        name=old.name if new.name in old.file_names else old.name + NAME_JOINER + new.name,
+        # With the user's own rows in it, the table is no longer an example that may be replaced unasked.
+        credit="",
+        edited=True,
+        simulated=old.simulated or new.simulated,
+        notes=tuple(
+            dict.fromkeys(
+                (*old.notes, *credits, f"“{new.name}” (SHA-256 {new.sha256}): {deeds}.", *new.notes)
+            )
+        ),
+        doubts=tuple(dict.fromkeys((*old.doubts, *new.doubts))),
+        description=tuple(dict.fromkeys((*old.description, *new.description))),
+    )
+
+
+def _grouped(table: Table, name: str) -> Table:
+    """Return the table with this group for each row that has none."""
+    old = table.find(GROUP.name)
+    cells = tuple(
+        cell_text(cell) or name.strip() or None for cell in (old.cells if old else [None] * len(table))
+    )
+    group = TableColumn(GROUP.name, "text", cells, None, old.header if old else "")
+    return replace(table, columns=(group, *(column for column in table.columns if column is not old)))
+
+
+def _aligned(old: Table, new: Table, value: str | None) -> Table:
+    """Return the new test with its values under the name of the old one's."""
+    old_values, new_values = ([column for _, column in likely_values(table)] for table in (old, new))
+    if not old_values or not new_values:
+        return new
+    first = (value and old.find(value)) or old_values[0]
+    alike = [column for column in new_values if quantity_of(column.unit) == quantity_of(first.unit)]
+    second = next((column for column in alike if column.name == first.name), None) or next(iter(alike), None)
+    if second is None:
+        units = [
+            f"in {UNITS[column.unit].symbol}" if column.unit else "without a unit"
+            for column in (first, new_values[0])
+        ]
+        raise InputError(
+            f"The project's values are {units[0]}, and the new ones {units[1]}. One analysis holds one quantity.",
+            advice="Correct a unit, or replace the table.",
+        )
+    renamed = {first.name: f"{first.name} (2)", second.name: first.name}
+    return replace(
+        new,
+        columns=tuple(replace(column, name=renamed.get(column.name, column.name)) for column in new.columns),
+    )
+
+
+def _with_entry_units(table: Table, value: str | None) -> Table:
+    """Give entry ages with no unit that of their own test's values, which may differ from the joined table's."""
+    outcome = table.find(value or "") or next((column for _, column in likely_values(table)), None)
+    unit = outcome.unit if outcome else None
+    columns = (
+        replace(column, unit=column.unit or unit) if column.name in (ENTRY.name, AFTER.name) else column
+        for column in table.columns
+    )
+    return replace(table, columns=tuple(columns))
+
+
+def _apart_if_unlike(column: TableColumn, old: Table) -> TableColumn:
+    """Rename an extra column that shares its header with an old one, but holds something else."""
+    other = old.find(column.name)
+    filled = other and other.filled and column.filled
+    unlike = (
+        other
+        and filled
+        and (other.kind != column.kind or quantity_of(other.unit) != quantity_of(column.unit))
+    )
+    return replace(column, name=f"{column.name} (new file)") if unlike else column
+
+
+def _with_origins(table: Table) -> Table:
+    """Give each row its place in the file as a column, since the rows are about to get new numbers."""
+    old = table.find(ORIGIN)
+    places = old.cells if old else [f"row {number}" for number in table.row_numbers]
+    origins = TableColumn(
+        ORIGIN, "text", tuple(f"{table.source.name}, {place}" for place in places), None, ORIGIN
+    )
+    return replace(table, columns=(*(column for column in table.columns if column is not old), origins))
