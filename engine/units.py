@@ -8,6 +8,7 @@ import numpy as np
 from cablelife.engine.days import HOURS_PER_YEAR
 
 ZERO_CELSIUS_K = 273.15
+_MILE_KM = 1.609344
 
 Value = TypeVar("Value", float, np.ndarray)
 
@@ -59,6 +60,9 @@ UNITS = {
         Unit("m", "m", "length", 1),
         Unit("km", "km", "length", 1e3),
         Unit("ft", "ft", "length", 0.3048),
+        Unit("yd", "yd", "length", 0.9144),
+        Unit("kft", "kft", "length", 304.8),
+        Unit("mile", "miles", "length", 1e3 * _MILE_KM),
         Unit("inch", "in", "length", 0.0254),
         Unit("mil", "mil", "length", 2.54e-5),
         Unit("mm2", "mm²", "area", 1),
@@ -71,8 +75,31 @@ UNITS = {
         Unit("plain", "plain", "fraction", 1),
         Unit("per_day", "1/day", "rate", 1),
         Unit("per_year", "1/year", "rate", 24 / HOURS_PER_YEAR),
+        Unit("w", "W", "power", 1e-6),
         Unit("kw", "kW", "power", 1e-3),
         Unit("mw", "MW", "power", 1),
+        Unit("kva", "kVA", "apparent power", 1e-3),
+        Unit("mva", "MVA", "apparent power", 1),
+        # Money is in any one currency, which is never converted.
+        Unit("money", "currency", "money", 1),
+        Unit("k_money", "k currency", "money", 1e3),
+        Unit("m_money", "M currency", "money", 1e6),
+        Unit("money_per_km", "currency/km", "money per length", 1),
+        Unit("k_money_per_km", "k currency/km", "money per length", 1e3),
+        Unit("m_money_per_km", "M currency/km", "money per length", 1e6),
+        Unit("money_per_m", "currency/m", "money per length", 1e3),
+        Unit("k_money_per_m", "k currency/m", "money per length", 1e6),
+        Unit("money_per_ft", "currency/ft", "money per length", 1e3 / 0.3048),
+        Unit("money_per_yd", "currency/yd", "money per length", 1e3 / 0.9144),
+        Unit("money_per_kft", "currency/kft", "money per length", 1 / 0.3048),
+        Unit("money_per_mile", "currency/mile", "money per length", 1 / _MILE_KM),
+        Unit("k_money_per_mile", "k currency/mile", "money per length", 1e3 / _MILE_KM),
+        Unit("m_money_per_mile", "M currency/mile", "money per length", 1e6 / _MILE_KM),
+        Unit("per_km_year", "1/km/year", "rate per length", 1),
+        Unit("per_100km_year", "1/100 km/year", "rate per length", 1e-2),
+        Unit("per_1000km_year", "1/1000 km/year", "rate per length", 1e-3),
+        Unit("per_mile_year", "1/mile/year", "rate per length", 1 / _MILE_KM),
+        Unit("per_100mile_year", "1/100 miles/year", "rate per length", 1e-2 / _MILE_KM),
     )
 }
 
@@ -86,6 +113,17 @@ OUTCOMES = (*ELECTRIC, "time")
 def quantity_of(key: str | None) -> str | None:
     """Return what a unit measures, such as "time", or None for no unit."""
     return UNITS[key].quantity if key else None
+
+
+def implied_unit(key: str | None) -> str | None:
+    """Return the unit in which a column of this unit's quantity is meant if it was saved without one, or None."""
+    implied = {"money": "money", "money per length": "money_per_km", "rate per length": "per_km_year"}
+    return implied.get(quantity_of(key) or "")
+
+
+def symbol_after_number(key: str | None) -> str:
+    """Return a space and a unit's symbol. Plain money has none, since its currency is not known."""
+    return f" {UNITS[key].symbol}" if key and key != "money" else ""
 
 
 def alike(key: str) -> list[Unit]:

@@ -6,7 +6,7 @@ from datetime import date, datetime
 
 from cablelife.engine.notes import Note
 from cablelife.engine.tables.spec import Column, Kind
-from cablelife.engine.units import UNITS, convert
+from cablelife.engine.units import convert, symbol_after_number
 
 Cell = float | str | None
 """None is an empty cell. Numbers and flags (1.0, 0.0) are floats; dates and timestamps are ISO 8601 text.
@@ -49,8 +49,7 @@ def cell_note(cell: Cell, column: Column, unit: str | None) -> Note | None:
             )
         return _bad(cell, "is not a number")
     limit = _broken_limit(convert(cell, unit, column.unit) if unit and column.unit else cell, column)
-    symbol = f" {UNITS[column.unit].symbol}" if column.unit else ""
-    return _bad(cell, f"must be {limit}{symbol}") if limit else None
+    return _bad(cell, f"must be {limit}{symbol_after_number(column.unit)}") if limit else None
 
 
 def _bad(cell: Cell, why: str, advice: str = "") -> Note:

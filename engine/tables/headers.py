@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from cablelife.engine.tables.spec import FAILED, Column, TableSpec
-from cablelife.engine.tables.words import any_of, key_of, keys_for, phrase_in, words_for
-from cablelife.engine.units import UNITS, quantity_of
+from cablelife.engine.tables.words import any_of, has_clue, key_of, keys_for, phrase_in, words_for
+from cablelife.engine.units import UNITS, implied_unit, quantity_of
 
 _CLOCK_FORMATS = {"h:mm": r"\[?h+\]?:m+(?:in)?(?::s+)?", "m:ss": r"m+(?:in)?:s+(?:ec)?"}
 _BRACKETS = re.compile(r"\[h+\]:mm(?::ss)?|[(\[{\uff08\uff3b]([^()\[\]{}\uff09\uff3d]*)[)\]}\uff09\uff3d]")
@@ -44,16 +44,56 @@ _SPELLINGS = {
 }
 
 
+def _spelt(*meanings: str) -> str:
+    """Return a regular expression for the squeezed words and units of these meanings, the longest first."""
+    words = {_squeeze(word) for meaning in meanings for word in words_for("unit", meaning)}
+    words |= {spelling for spelling, key in _SPELLINGS.items() if key in meanings}
+    return f"(?:{'|'.join(map(re.escape, sorted(words, key=len, reverse=True)))})"
+
+
+CURRENCY = _spelt("money")
+"""A regular expression for the sign, code or name of any currency, in lower case."""
+_SCALE = f"(?:{_spelt('thousand')}|{_spelt('million')})"
+_LENGTH = _spelt("km", "m", "ft", "yd", "kft", "mile")
+_MONEY = re.compile(
+    rf"(?P<before>{_SCALE}?){_spelt('of')}?(?P<currency>{CURRENCY}?),?{_spelt('before')}?(?P<after>{_SCALE}?)"
+    rf"(?:/{_spelt('route')}?-?(?P<length>{_LENGTH})|/{_spelt('counted')})?"
+)
+_PER_LENGTH = rf"(?P<length>(?:1000?)?-?{_spelt('route')}?-?{_LENGTH})"
+_YEAR = f"(?:{_spelt('years', 'year in rates')})"
+_RATES = [
+    re.compile(rf"(?:1|{_spelt('counted')})?/{form}")
+    for form in (rf"{_PER_LENGTH}(?:[-/·⋅x,]|{_spelt('and')})?{_YEAR}", rf"{_YEAR}[-/·⋅x,]?{_PER_LENGTH}")
+]
+
+
+def _compound_key(text: str, *, of_money: bool) -> str | None:
+    """Return the key of a squeezed unit that is built of parts: an amount of money, or a rate per length and year."""
+    key = None
+    if text and (money := _MONEY.fullmatch(text)) and (money["currency"] or of_money):
+        scale = money["before"] + money["after"]
+        prefix = "" if not scale else "k_" if re.fullmatch(_spelt("thousand"), scale) else "m_"
+        per = f"_per_{_SPELLINGS[money['length']]}" if money["length"] else ""
+        key = None if money["before"] and money["after"] else f"{prefix}money{per}"
+    elif rate := next(filter(None, (form.fullmatch(text) for form in _RATES)), None):
+        count, length = re.findall(rf"(\d*).*?({_LENGTH})$", rate["length"])[0]
+        key = f"per_{count}{_SPELLINGS[length]}_year"
+    return key if key in UNITS else None
+
+
 @lru_cache(maxsize=4096)
-def unit_key(text: str) -> str | None:
-    """Return the key in `UNITS` of the unit that a text spells, or None.
+def unit_key(text: str, *, of_money: bool = False) -> str | None:
+    """Return the key in `UNITS` of the unit that a text spells, or None. With `of_money`, it need name no currency.
 
     >>> unit_key("kV rms"), unit_key("×10⁻³"), unit_key("in hours"), unit_key("cycles")
     ('kv', 'e3', 'h', None)
+    >>> unit_key("Mio. €"), unit_key("k$ per mile"), unit_key("faults/(100 km·a)"), unit_key("k", of_money=True)
+    ('m_money', 'k_money_per_mile', 'per_100km_year', 'k_money')
     """
     plain = _squeeze(_LEAD_IN.sub("", text))
     return (
-        _SPELLINGS.get(_squeeze(text))
+        _compound_key(plain, of_money=of_money)
+        or _SPELLINGS.get(_squeeze(text))
         or _SPELLINGS.get(_QUALIFIER.sub("", plain))
         or _SPELLINGS.get(_JOINED_LEAD_IN.sub("", plain))
     )
@@ -83,8 +123,20 @@ def _readings(header: str) -> list[tuple[str, str | None]]:
     header = header[:200].rstrip("*†: ")
     readings: list[tuple[str, str | None]] = [] if header.endswith(("%", "‰")) else [(header, None)]
     bare = _BRACKETS.sub(" ", header).strip()
-    inners = _BRACKETS.findall(header)
-    units = [unit for inner in inners if (unit := unit_key(inner) or _ONLY_IN_BRACKETS.get(inner.lower()))]
+    of_money = has_clue(header, "cost")
+    # A compound unit may run in and out of brackets: "Cost (k€) per km", "Cost per km (k€)", "Rate [1/(km·a)]".
+    for gap in re.finditer(r"[\s_,(\[]+|(?=/)", header):
+        ending = header[gap.end() :]
+        turned = "".join([*_BRACKETS.findall(ending), " ", _BRACKETS.sub("", ending)])
+        unit = unit_key(ending, of_money=of_money) or unit_key(turned, of_money=of_money)
+        if gap.start() and implied_unit(unit):
+            # The unit may be part of the name as well, as in "Cost per km".
+            return [(re.split(r"[(\[]", header[: gap.start()])[0].strip(), unit), (bare, unit)]
+    units = [
+        unit
+        for inner in _BRACKETS.findall(header)
+        if (unit := unit_key(inner, of_money=of_money) or _ONLY_IN_BRACKETS.get(inner.lower()))
+    ]
     if units:
         return [(bare, units[-1])]
     for gap in re.finditer(r"[\s_,/.-]+|(?<=[A-Za-z][a-z])(?=[A-Z])|(?=[%°‰×])", bare):
@@ -130,7 +182,7 @@ def bare_name(header: str) -> str:
 
 def header_with_unit(name: str, unit: str | None) -> str:
     """Return a header such as "Time [h]", or the name alone if there is no unit."""
-    return f"{name} [{UNITS[unit].symbol}]" if unit else name
+    return f"{name} [{UNITS[unit].symbol}]" if unit and unit != "money" else name
 
 
 def readable_header(header: str, unit: str | None) -> str:
@@ -173,6 +225,38 @@ def unit_contradicts(header: str, column: Column) -> bool:
     return any(inner in words_for("unit", "other") for inner in _BRACKETS.findall(header))
 
 
+def unread_unit(header: str, column: Column, unit: str | None) -> str | None:
+    """Return the part of a header that looks like a unit and is not the `unit` in which its column is read, or None.
+
+    >>> customers = Column("customers", "Customers")
+    >>> [unread_unit(f"Customers {end}", customers, None) for end in ("(x 1000)", "/ km", "(2023)", "(approx.)")]
+    ['x 1000', 'km', None, None]
+    """
+    if key_of(header) in (key_of(column.name), key_of(column.label)):
+        return None
+    if implied_unit(unit) and _readings(header)[0][1] == unit:
+        return None
+    after_slash = _BRACKETS.sub(" ", header).partition("/")[2]
+    for part in filter(None, map(str.strip, (*_BRACKETS.findall(header), after_slash))):
+        key = unit_key(part) or _ONLY_IN_BRACKETS.get(part.lower())
+        if key and (key == unit or (key in ("money", "plain") and not column.unit)):
+            continue
+        if not phrase_in(part, "unit", "harmless") and _looks_like_unit(part, key):
+            return part
+    return None
+
+
+def _looks_like_unit(text: str, key: str | None) -> bool:
+    if key or phrase_in(text, "unit", "divided by"):
+        return True
+    words = re.findall(r"[^\W\d_]+|[^\w\s.,;:()/-]|\d[\d,.']*s?", text)
+    known = rf"{_SCALE}?{CURRENCY}|{_SCALE}|{_spelt('other', 'other scale')}|x?10+s?"
+    return any(
+        re.fullmatch(known, _squeeze(word)) or (unit_key(word) and (len(word) > 2 or "/" in text))
+        for word in words
+    )
+
+
 @lru_cache(maxsize=64)
 def _index(columns: tuple[Column, ...]) -> dict[str, list[Match]]:
     """Return the columns that each name may stand for, by the name's `key_of`."""
@@ -213,9 +297,12 @@ def matches_for(header: str, spec: TableSpec) -> list[Match]:
         fitting = [replace(match, unit=unit) for match in named if not unit or unit_fits(unit, match.column)]
         if fitting:
             return fitting
-        if len(key_of(name)) > _SYMBOL_LETTERS and _BRACKETS.search(header):
+        if len(key_of(name)) > _SYMBOL_LETTERS and (_BRACKETS.search(header) or implied_unit(unit)):
             # "Time (a)" is still the time, in a unit that has to be asked for.
-            doubtful += [match for match in named if match.column.unit or match.column.kind != "number"]
+            asked = not (spec.any_columns or spec.of_lives)
+            doubtful += [
+                match for match in named if asked or match.column.unit or match.column.kind != "number"
+            ]
     if not doubtful and len(header) > 1 and (unit := unit_key(header)):
         named = index.get(UNITS[unit].quantity, [])
         return [Match(match.column, unit, UNIT_RANK) for match in named if unit_fits(unit, match.column)]

@@ -1,13 +1,21 @@
 """This module finds everything that is wrong or doubtful in a table, where an analysis stops at the first fault."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
 
 from cablelife.engine.errors import InputError
+from cablelife.engine.notes import Note
 from cablelife.engine.progress import Progress, silent
-from cablelife.engine.tables.cell import cell_problem
+from cablelife.engine.tables.cell import Cell, cell_note, cell_text
 from cablelife.engine.tables.columns.mapping import lacks_of
 from cablelife.engine.tables.spec import Column, Flag, TableSpec
-from cablelife.engine.tables.table import RowError, Table, all_usable
+from cablelife.engine.tables.table import RowError, Table, TableColumn, all_usable
+from cablelife.engine.tables.values import is_filled
+
+_JUDGED: WeakKeyDictionary[TableColumn, dict[Column, dict[int, Note]]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -51,10 +59,59 @@ def bad_cells(table: Table, spec: TableSpec) -> dict[tuple[int, int], str]:
         column = spec.column(stored.name)
         if column is None and not (spec.any_columns and stored.kind == "number"):
             continue
-        column = column or Column(stored.name, stored.name)
-        if all_usable(stored, column):
-            continue
-        wrong = {cell: cell_problem(cell, column, stored.unit) or "" for cell in set(stored.cells)}
-        if any(wrong.values()):
-            problems |= {(row, position): wrong[cell] for row, cell in enumerate(stored.cells) if wrong[cell]}
+        for row, note in _bad_cell_notes(stored, column or Column(stored.name, stored.name)).items():
+            problems[row, position] = note.on_screen
     return problems
+
+
+def unreadable_cell_doubts(table: Table, spec: TableSpec) -> list[Note]:
+    """Return a doubt for each of the spec's columns in which a row that is not left out has a cell that is no use.
+
+    An empty cell, or one such as "n/a", is an absent value and raises no doubt.
+    """
+    doubts = []
+    for stored in table.columns:
+        column = spec.column(stored.name)
+        notes = _bad_cell_notes(stored, column) if column else {}
+        rows = [
+            row
+            for row in notes
+            if is_filled(cell_text(stored.cells[row])) and table.row_numbers[row] not in table.left_out
+        ]
+        if rows:
+            first = f"row {table.row_numbers[rows[0]]}: {notes[rows[0]].fact}"
+            count = f"{len(rows):,} unusable cells, the first" if rows[1:] else "an unusable cell"
+            fact = f"Column {stored.quoted_header} has {count} in {first}"
+            advice = "Correct or empty each such cell, or leave its row out."
+            doubts.append(Note.doubt("unreadable_cells", fact, advice))
+    return doubts
+
+
+def _bad_cell_notes(stored: TableColumn, column: Column) -> dict[int, Note]:
+    """Return why each bad cell of a column cannot be used, by its row's index. Each column is judged only once."""
+    judged = _JUDGED.setdefault(stored, {})
+    if column not in judged:
+        notes = {
+            cell: note for cell in _suspects(stored, column) if (note := cell_note(cell, column, stored.unit))
+        }
+        judged[column] = (
+            {row: notes[cell] for row, cell in enumerate(stored.cells) if cell in notes} if notes else {}
+        )
+    return judged[column]
+
+
+def _suspects(stored: TableColumn, column: Column) -> Iterable[Cell]:
+    """Return the distinct cells that need a check of their own. Numbers do not if the least and greatest pass."""
+    if all_usable(stored, column):
+        return ()
+    if column.kind == "text" and not column.choices:
+        return [None]
+    if column.kind != "number":
+        return set(stored.cells)
+    absent = np.isnan(stored.values)
+    numbers = stored.values[~absent]
+    if len(numbers) and any(
+        cell_note(float(end), column, stored.unit) for end in (numbers.min(), numbers.max())
+    ):
+        return set(stored.cells)
+    return {stored.cells[row] for row in np.flatnonzero(absent).tolist()}

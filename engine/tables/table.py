@@ -19,7 +19,7 @@ from cablelife.engine.tables.headers import bare_name, header_with_unit, readabl
 from cablelife.engine.tables.names import joined_names, similar_names
 from cablelife.engine.tables.spec import ORIGIN, VALUE, Column, Kind, TableSpec
 from cablelife.engine.tables.words import has_clue, key_of
-from cablelife.engine.units import ELECTRIC, UNITS, convert, quantity_of
+from cablelife.engine.units import ELECTRIC, UNITS, convert, implied_unit, quantity_of
 
 _SAMPLED_CELLS = 200
 Merge = Literal["add", "update", "replace"]
@@ -107,11 +107,10 @@ class TableColumn:
 
     def cells_in(self, unit: str | None) -> tuple[Cell, ...]:
         """Return the cells converted to a unit of their quantity, or as they are where either unit is unknown."""
-        if not (self.unit and unit) or unit == self.unit:
+        old, new = self.unit or implied_unit(unit), unit or implied_unit(self.unit)
+        if not (old and new) or old == new:
             return self.cells
-        return tuple(
-            convert(cell, self.unit, unit) if isinstance(cell, float) else cell for cell in self.cells
-        )
+        return tuple(convert(cell, old, new) if isinstance(cell, float) else cell for cell in self.cells)
 
     def share_arrays(self, other: TableColumn) -> None:
         """Take over the arrays that another column has worked out for the very same cells."""

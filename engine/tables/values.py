@@ -7,7 +7,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from cablelife.engine.tables.dates import looks_like_date
-from cablelife.engine.tables.headers import unit_key
+from cablelife.engine.tables.headers import CURRENCY, unit_key
 from cablelife.engine.tables.words import has_clue, key_of, keys_for, phrase_in, words_for
 from cablelife.engine.units import UNITS, convert
 
@@ -18,6 +18,7 @@ _PARTS = re.compile(
     r"(?P<over>>=?|≥)?\s*(?P<sign>[-+]?)(?P<digits>[.,]?\d(?:[\d.,]|[ '’](?=\d{3}(?!\d)))*)"
     r"(?:(?:[eE]|\s*[x×*·]\s*10\^?)(?P<power>[-+]?\d{1,3}))?\s*(?P<unit>[^\s+][^+]{0,15}?)??\s*(?P<plus>\+?)"
 )
+_CURRENCY_FIRST = re.compile(rf"(-?)({CURRENCY}) ?(-?[\d.,' ’]*\d) ?([^\W\d]*\.?)", re.IGNORECASE)
 _CLOCK = re.compile(
     r"(>=?|≥)?\s*(?:(\d+)(?:\s*d(?:ays?)?,?\s*|\.(?=\d+:\d+:)))?(\d+):([0-5]?\d)(?::([0-5]?\d))?([.,]\d+)?\s*(\+?)"
 )
@@ -83,6 +84,9 @@ def parse_number(text: str) -> WrittenNumber | None:
         text = text[2:].removesuffix('"')
     if ":" in text:
         return _clock(text)
+    # A code that runs into its number, such as "CAD12", is a name.
+    if not text[:1].isdigit() and (money := _CURRENCY_FIRST.fullmatch(text)):
+        text = text if text[: money.start(3)].isalpha() else money.expand(r"\1\3 \4\2")
     parts = _PARTS.fullmatch(text)
     unit = unit_key(parts["unit"]) if parts and parts["unit"] else None
     if not parts or (parts["unit"] and (not unit or parts["unit"] in ("k", "M"))):

@@ -13,15 +13,15 @@ from cablelife.engine.tables.cells.grid import CACHED_ROWS
 from cablelife.engine.tables.columns.mapping import column_called
 from cablelife.engine.tables.columns.numeric import NumberSurvey
 from cablelife.engine.tables.dates import YEAR, read_dates
-from cablelife.engine.tables.headers import Match, stated_unit, unit_fits
+from cablelife.engine.tables.headers import Match, stated_unit, unit_fits, unread_unit
 from cablelife.engine.tables.layout.records import Layout, filled_down, unique_names
-from cablelife.engine.tables.options import ReadingLog, ReadOptions
+from cablelife.engine.tables.options import Question, ReadingLog, ReadOptions
 from cablelife.engine.tables.profile import names_a_role
 from cablelife.engine.tables.spec import FAILED, GROUP, ROLES, Column, TableSpec
-from cablelife.engine.tables.table import Table, TableColumn
+from cablelife.engine.tables.table import Table, TableColumn, reading_doubt
 from cablelife.engine.tables.values import FORMULA_STARTS, NO_NUMBER, legend_in, parse_number, read_flags
 from cablelife.engine.tables.words import key_of, phrase_in
-from cablelife.engine.units import UNITS, alike, convert
+from cablelife.engine.units import UNITS, alike, convert, implied_unit, symbol_after_number
 
 _ESCAPED = tuple(f"'{start}" for start in FORMULA_STARTS)
 
@@ -112,20 +112,44 @@ class ColumnConverter:
         column = match.column
         if column.any_unit:
             return self._units.get(header, match.unit or _written_unit(numbers)) or None
-        if column.unit is None or header in self._units:
-            return self._units.get(header)
+        if header in self._units:
+            return self._units[header]
+        if column.unit is None:
+            self._doubt_unit(header, column, None, {})
+            return None
         # The usual unit comes first, so that typing "m" in the list does not pick "mm".
         units = sorted(alike(column.unit), key=lambda unit: unit.key != column.unit)
         choices = {unit.key: unit.symbol for unit in units}
         if column.as_field and phrase_in(header, "hint", "voltage or field"):
             choices |= {unit.key: unit.symbol for unit in alike(str(column.as_field.unit))}
         written = numbers.units
-        if match.unit or (not written or len(choices) == 1):
-            return match.unit or column.unit
-        if None not in written:
+        if match.unit or not written or len(choices) == 1 or implied_unit(column.unit):
+            unit = match.unit or column.unit
+        elif None not in written:
             return next((unit for unit in written if unit_fits(unit, column)), column.unit)
-        self._log.ask_unit(header, choices)
-        return None
+        else:
+            self._log.ask_unit(header, choices)
+            return None
+        if written:
+            self._doubt_unit(header, column, unit, choices)
+        return unit
+
+    def _doubt_unit(self, header: str, column: Column, unit: str | None, choices: Mapping[str, str]) -> None:
+        """Ask about anything in a header that looks like a unit, and is not the one in which the column is read."""
+        if not (unread := unread_unit(header, column, unit)):
+            return
+        taken = (
+            f"taken to be in {UNITS[unit].symbol}"
+            if symbol_after_number(unit) and unit
+            else "taken as they are"
+        )
+        fact = f"The header “{header}” states “{unread}”, which was not converted. Its numbers were {taken}."
+        if len(choices) > 1:
+            question = f"{fact} In which unit are they?"
+            self._log.ask(Question("unit", question, choices, header, reading_doubt(fact)))
+        else:
+            advice = f"Check that they are what “{column.label}” needs."
+            self._log.caution(f"unit of {header}", reading_doubt(fact, advice=advice))
 
     def _numbers(
         self, numbers: NumberSurvey, unit: str | None, log: ReadingLog, *, censorable: bool
@@ -189,7 +213,7 @@ def with_fill(table: Table, spec: TableSpec, name: str, value: Cell, log: Readin
         raise InputError(f"This kind of table has no column “{name}” to fill.")
     if note := cell_note(value, column, column.unit):
         raise InputError(f"{column.label}: {note.fact}", advice=note.advice)
-    given = f"{column.label} {cell_text(value)} {UNITS[column.unit].symbol if column.unit else ''}".rstrip()
+    given = f"{column.label} {cell_text(value)}{symbol_after_number(column.unit)}"
     if old is None:
         log.notes.append(f"{given} is not from the file: it was given for all rows.")
         return table.with_column(TableColumn(name, column.kind, (value,) * len(table), column.unit))

@@ -207,6 +207,11 @@ def _value(
         value = other
     if value is None or parsed.unit is None:
         return value
+    if quantity_of(parsed.unit) == "money" and quantity_of(unit) in (None, "money", "money per length"):
+        # A currency's sign alone leaves the header's "thousands" or "per km" as it is.
+        if parsed.unit == "money":
+            return value
+        unit = unit or "money"
     if unit is None and parsed.unit == "pct":
         return float(f"{value / 100:.14g}")
     if unit is None or quantity_of(unit) != quantity_of(parsed.unit) or (parsed.short_clock and not clock):
