@@ -27,7 +27,7 @@ def _column(name: str, label: str, help: str, **more: Any) -> Column:
 
 _extra = partial(_column, common=False)
 """It makes a column that a blank table does without."""
-_amount = partial(_extra, at_least=0, at_most=1e15)
+_amount = partial(_extra, unit="money", at_least=0, at_most=1e15)
 _end = partial(_extra, kind="text", choices=("none", "from", "to", "both"), synonyms=_NEITHER_END)
 
 CABLE = _column(
@@ -84,9 +84,40 @@ REMOVED = _extra(
 JOINTS = _extra("joints", "Joints", "How many it has.", at_least=0)
 FROM = _extra("from", "From", "The station at one end.", kind="text", names=True)
 TO = _extra("to", "To", "The station at the other end.", kind="text", names=True)
-PEAK = _extra("peak_load_a", "Peak load", "The highest current of a year.", unit="a", at_least=0)
+PEAK_MW = Column(
+    "peak_mw",
+    "Peak power",
+    unit="mw",
+    help="The highest power of a year, where the current is not known. It is converted at the cable's voltage.",
+    aliases=aliases_of("register.peak_mw", "register.peak_load_a"),
+    common=False,
+)
+PEAK_MVA = replace(
+    PEAK_MW,
+    name="peak_mva",
+    label="Peak apparent power",
+    unit="mva",
+    aliases=(*PEAK_MW.aliases, *aliases_of("register.peak_mva")),
+    at_least=0,
+)
+PEAK = _extra(
+    "peak_load_a", "Peak load", "The highest current of a year.", unit="a", at_least=0, as_field=PEAK_MW
+)
+"""A unit of power, from the user or in the cells, makes it `PEAK_MW`."""
+PEAKS = (PEAK, PEAK_MVA, PEAK_MW)
+"""The columns that give a cable's peak load. The first that has a value counts."""
 CUSTOMERS = _extra("customers", "Customers", "How many a fault interrupts.", at_least=0)
 REPLACEMENT_COST = _amount("replacement_cost", "Replacement cost", "Of this whole cable.")
+COST_PER_KM = Column(
+    "replacement_cost_money_per_km",
+    "Replacement cost by length",
+    unit="money_per_km",
+    help="It is multiplied by the length, where the cost of the whole cable is not given.",
+    aliases=aliases_of("register.replacement_cost", "register.replacement_cost_money_per_km"),
+    at_least=0,
+    at_most=1e15,
+    common=False,
+)
 FAULT_COST = _amount("fault_cost", "Fault cost", "Of one fault, with its outage.")
 COHORT = _extra("cohort", "Cohort", "Its cohort in the Inspection task, for the dated plan.", kind="text")
 OPEN = _extra(
@@ -100,6 +131,20 @@ FAULT_RATE = _extra(
     "Of this whole cable, for the outage figures.",
     at_least=0,
     at_most=1000,
+)
+FAULT_RATE_PER_KM = _extra(
+    "fault_rate_per_km_year",
+    "Fault rate",
+    "It is multiplied by the length, where the faults of the whole cable are not given.",
+    unit="per_km_year",
+    at_least=0,
+    at_most=1000,
+)
+SERVICE_STATUS = _extra(
+    "service_status",
+    "Service status",
+    "A cable that is abandoned, removed or only planned gets no forecast.",
+    kind="text",
 )
 REPAIR = _extra(
     "repair_h", "Repair time", "From a fault until the cable is back.", unit="h", at_least=0, at_most=1e5
@@ -138,6 +183,7 @@ _PARTICULARS = (
     *(INSULATION, _REGISTER_SYSTEM, LENGTH, YEAR_LAID),
     *(CABLE_TYPE, LAID, REMOVED, JOINTS, FROM, TO, PEAK, CUSTOMERS, REPLACEMENT_COST, FAULT_COST, COHORT),
     *(OPEN, PROTECTION, SWITCH, FAULT_RATE, REPAIR),
+    *(PEAK_MW, PEAK_MVA, COST_PER_KM, FAULT_RATE_PER_KM, SERVICE_STATUS),
 )
 # Each GIS and outage system has headers of its own: FACILITYID, SHAPE_Length, Outage Start.
 _NAME_CLUE = Clue(CABLE, "cable", unless=("cross section",), ending="identifier")
@@ -154,7 +200,7 @@ CABLES = TableSpec(
         Clue(SYSTEM, "voltage", unless=("test", "other voltage")),
         Clue(CABLE_TYPE, "cable type"),
         Clue(INSULATION, "insulation"),
-        Clue(PEAK, "peak load"),
+        *(Clue(column, "peak load") for column in PEAKS),
         Clue(CUSTOMERS, "customers"),
     ),
 )
@@ -195,10 +241,12 @@ SUPPLY = _column("supply", "Supply", "Yes where the network is fed.", kind="flag
 STATION_CUSTOMERS = replace(CUSTOMERS, help="How many it serves.", common=True)
 MEAN_LOAD = _column("mean_mw", "Mean load", "Over a year.", unit="mw", at_least=0)
 PEAK_LOAD = _column("peak_mw", "Peak load", "The highest of a year.", unit="mw")
+MEAN_LOAD_MVA = replace(MEAN_LOAD, name="mean_mva", label="Mean apparent power", unit="mva", common=False)
+PEAK_LOAD_MVA = replace(PEAK_MVA, help="The highest of a year, where the load is not known in MW.")
 STATIONS = TableSpec(
     "stations",
     "Stations",
     "One row for each station at the end of a cable, with its customers and its load.",
-    (STATION, SUPPLY, STATION_CUSTOMERS, MEAN_LOAD, PEAK_LOAD),
-    telling=(SUPPLY, STATION_CUSTOMERS, MEAN_LOAD, PEAK_LOAD),
+    (STATION, SUPPLY, STATION_CUSTOMERS, MEAN_LOAD, PEAK_LOAD, MEAN_LOAD_MVA, PEAK_LOAD_MVA),
+    telling=(SUPPLY, STATION_CUSTOMERS, MEAN_LOAD, PEAK_LOAD, MEAN_LOAD_MVA, PEAK_LOAD_MVA),
 )

@@ -13,12 +13,14 @@ from cablelife.engine.assets.cells import CellProblems, texts_of, values_of
 from cablelife.engine.assets.designations import parse_designation
 from cablelife.engine.days import DAYS_PER_YEAR, date_of, new_year
 from cablelife.engine.notes import Note
-from cablelife.engine.phrases import plain_number
+from cablelife.engine.phrases import count, plain_number
 from cablelife.engine.project.context import Context
 from cablelife.engine.tables.names import NameList
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Table
 
+POWER_FACTOR = 0.95
+"""The power factor that is assumed where a study has no setting for it."""
 _USUAL_MEDIAN_M = (10, 100_000)
 """Assumed limits for the median length of a utility's cables."""
 
@@ -176,6 +178,53 @@ class Register:
         in_type = np.array([parse_designation(kind).rated_kv for kind in self.types], float)
         return np.where(np.isnan(given), in_type, given)
 
+    @property
+    def has_peaks(self) -> bool:
+        """Return whether any cable has a peak load, as a current or as a power."""
+        return any(map(self.table.has, col.PEAKS))
+
+    def peak_current_a(self, power_factor: float = POWER_FACTOR) -> np.ndarray:
+        """Return each row's peak current in A. A three-phase power is converted at the cable's own voltage."""
+        mva = _filled(self.numbers(col.PEAK_MVA), np.abs(self.numbers(col.PEAK_MW)) / power_factor)
+        return _filled(self.numbers(col.PEAK), 1000 * mva / (math.sqrt(3) * self.rated_kv))
+
+    def peak_notes(self, power_factor: float = POWER_FACTOR) -> list[Note]:
+        """Return what `peak_current_a` assumes, and a doubt for powers whose voltage is not known."""
+        amps, mva, mw = (~np.isnan(self.numbers(column)) for column in col.PEAKS)
+        as_power, rated = ~amps & (mva | mw), ~np.isnan(self.rated_kv)
+        notes, advice = [], "Give each cable's system voltage in the register."
+        if (rows := as_power & ~rated).any():
+            fact = f"The peak load of {self.cables_at(rows)} is not used: it is a power, and no voltage is given."
+            notes.append(Note.doubt("peak_without_voltage", fact, advice))
+        if (rows := as_power & rated & np.isnan(self.numbers(col.SYSTEM))).any():
+            fact = (
+                f"The peak power of {self.cables_at(rows)} is converted at the rated voltage of the cable's type. "
+                "If the system's voltage is lower, the current is higher."
+            )
+            notes.append(Note.doubt("peak_at_rated_voltage", fact, advice))
+        if (rows := as_power & rated).any():
+            assumed = f", with an assumed power factor of {power_factor:g}" if (rows & ~mva).any() else ""
+            fact = f"The peak power of {count(int(rows.sum()), 'cable')} is converted to a current{assumed}."
+            notes.append(Note.routine("peak_from_power", fact))
+        return notes
+
+    @cached_property
+    def faults_per_year(self) -> np.ndarray:
+        """Return each row's faults a year: those of the whole cable, or else its rate times its length."""
+        return _filled(self.numbers(col.FAULT_RATE), self.numbers(col.FAULT_RATE_PER_KM) * self.length_km)
+
+    @cached_property
+    def replacement_cost(self) -> np.ndarray:
+        """Return each row's cost of replacing: that of the whole cable, or else its cost per km times its length."""
+        whole = self.numbers(col.REPLACEMENT_COST)
+        return np.where(whole > 0, whole, self.numbers(col.COST_PER_KM) * self.length_km)
+
+    def cables_at(self, rows: np.ndarray) -> str:
+        """Return the number of cables that a mask picks, with an example: "3 cables (such as “K-1” in row 2)"."""
+        first, amount = int(rows.argmax()), int(rows.sum())
+        example = f"“{self.names[first]}” in row {self.table.row_numbers[first]}"
+        return f"{count(amount, 'cable')} ({'such as ' if amount > 1 else ''}{example})"
+
     def cables(self) -> dict[str, Cable]:
         """Return the cables by name, in the table's order."""
         numbers = np.array([self.numbers(col.SYSTEM), self.numbers(col.LENGTH), self.year_laid]).tolist()
@@ -191,6 +240,11 @@ class Register:
                 raise self.table.error(index, note.fact, col.CABLE, advice=note.advice)
         for column in (column for column in columns if self._read(column)[1]):
             self.table.take(rows).checked(column)
+
+
+def _filled(values: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """Return the values, with the other array's in the place of each NaN."""
+    return np.where(np.isnan(values), others, values)
 
 
 def _map_known(convert: Callable[[int], int], values: np.ndarray) -> np.ndarray:

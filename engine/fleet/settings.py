@@ -31,7 +31,7 @@ def _factor_choices(project: Project) -> list[tuple[str, str]]:
     labels = dict(_group_choices(project))
     if assets.JOINTS.name in labels:
         labels[JOINTS_PER_KM] = "Joints per km"
-    if has_network(project) or assets.PEAK.name in labels:
+    if has_network(project) or any(peak.name in labels for peak in assets.PEAKS):
         labels |= {LOADING: "Peak loading, from Network", TEMPERATURE: "Peak temperature, from Network"}
     return list(labels.items())
 

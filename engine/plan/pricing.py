@@ -84,9 +84,12 @@ def priced_fleet(context: Context) -> PricedFleet:
         raise MissingInputError(
             "Every cable in the register has a date of removal, so there is nothing to plan."
         )
-    rows, columns = fleet.rows[in_service], (assets.REPLACEMENT_COST, assets.FAULT_COST)
+    rows, columns = fleet.rows[in_service], (assets.REPLACEMENT_COST, assets.COST_PER_KM, assets.FAULT_COST)
     register.check_usable((register.names[row] for row in rows.tolist()), *columns, assets.CUSTOMERS)
-    listed_price, listed_fault_cost = (register.numbers(column)[rows] for column in columns)
+    listed_price, listed_fault_cost = (
+        register.replacement_cost[rows],
+        register.numbers(assets.FAULT_COST)[rows],
+    )
     needs = {
         "what replacing costs per km": settings.cost_per_km is None and not (listed_price > 0).all(),
         "what a fault costs": settings.fault_cost is None and np.isnan(listed_fault_cost).any(),

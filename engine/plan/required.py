@@ -61,7 +61,7 @@ def _urgency(required: Requirement) -> tuple[int, int, float]:
 def _peak_loads(context: Context) -> tuple[dict[str, PeakLoad], list[Note]]:
     """Return each cable's peak from Network, or a note on why there is none although the project has loads."""
     cables = context.shared(cable_register)
-    has_loads = cables.table.has(assets.PEAK) or (
+    has_loads = cables.has_peaks or (
         cables.table.has(assets.FROM) and context.optional_table(assets.STATIONS)
     )
     known = context.if_known(peak_loads_by_cable)
