@@ -1,6 +1,6 @@
 """An attempt reads a file as the user has asked so far, and works out what the result would do to the project."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -16,8 +16,8 @@ from cablelife.engine.tables.spec import TableSpec
 from cablelife.engine.tables.table import Merge, Table
 
 _MOST_CANDIDATES = 4
-_CLEAR_LEAD = 2
-"""A kind of table is taken unasked if the file has so many more of its columns than of any other kind's."""
+_CLEAR_LEAD = 1.4
+"""A kind of table is taken unasked if its score is this high, and this much above that of any other kind."""
 _MOST_ROUNDS, _MOST_ROWS_RECALLED = 4, 50_000
 
 
@@ -28,6 +28,8 @@ class Request:
     specs: Sequence[TableSpec]
     """The kinds of table that the file may be: those of the user's job with its main one first, or else all."""
     job_chosen: bool = True
+    rare: Collection[str] = ()
+    """The keys of the tables that few users bring, which a file must fit better to be taken for one."""
     spec: TableSpec | None = None
     options: ReadOptions = field(default_factory=ReadOptions)
     remembered: Sequence[SavedReading] = ()
@@ -91,24 +93,21 @@ def attempt(file: DataFile, request: Request, progress: Progress = silent) -> At
 def _with_kind(file: DataFile, request: Request, progress: Progress) -> Attempt:
     """Return an attempt that has the kind of table, where a remembered reading, the job or the headers settle it."""
     specs = request.specs
-    scores = spec_scores(file, specs, request.options, progress) if len(specs) > 1 else [0.0]
-    ranks = sorted(range(len(specs)), key=lambda place: -scores[place])
-    candidates = [specs[place] for place in ranks[:_MOST_CANDIDATES]]
+    fits = spec_scores(file, specs, request.options, progress) if len(specs) > 1 else [0.0]
+    scores = {
+        spec.key: fit - (_CLEAR_LEAD if spec.key in request.rare else 0)
+        for spec, fit in zip(specs, fits, strict=True)
+    }
+    candidates = sorted(specs, key=lambda spec: -scores[spec.key])[:_MOST_CANDIDATES]
     by_key = {spec.key: spec for spec in specs}
     for reading in request.remembered:
         if (spec := by_key.get(reading.table)) and (options := reading.options_for(file)):
             return Attempt(replace(request, spec=spec, options=options), file, candidates, recalled=True)
-    close = [place for place in ranks if scores[place] > scores[ranks[0]] - _CLEAR_LEAD]
-    spec = specs[close[0]] if len(close) == 1 else None
-    # A job's main table is what its user brings first. With that in the project, the next file may be another.
-    main_is_wanted = request.job_chosen and specs[0].key not in request.tables
-    if (
-        main_is_wanted
-        and (0 in close or scores[ranks[0]] < _CLEAR_LEAD)
-        and (specs[0].of_lives or close[0] == 0)
-    ):
-        spec = specs[0]
-    return Attempt(replace(request, spec=spec), file, candidates)
+    best = scores[candidates[0].key]
+    likely = [spec for spec in candidates if best >= _CLEAR_LEAD and scores[spec.key] > best - _CLEAR_LEAD]
+    if request.job_chosen and not likely:
+        likely = [specs[0]]
+    return Attempt(replace(request, spec=likely[0] if len(likely) == 1 else None), file, candidates)
 
 
 def _with_draft(result: Attempt, file: DataFile, spec: TableSpec, draft: Draft) -> Attempt:

@@ -94,7 +94,7 @@ def merged(comparison: Comparison, way: Merge) -> Table:
     """Return the table that adding or updating makes. An empty cell of the new table never erases a value."""
     old, new = comparison.old, comparison.new
     if way == "update":
-        old = _overwritten(old, new, comparison.changed)
+        old = _overwritten(comparison)
     rows = comparison.fresh if way == "update" else comparison.rows_to_add
     table = append_table(old, replace(_with_origins(new).take(rows), source=Source(""))) if rows else old
     deeds = [f"{len(rows):,} of its {len(new):,} rows were added"]
@@ -158,9 +158,12 @@ def _repeats(old_rows: list[_Row], new_rows: list[_Row]) -> list[int]:
     return same if contained or old_rows == new_rows else []
 
 
-def _overwritten(old: Table, new: Table, changed: dict[int, int]) -> Table:
+def _overwritten(comparison: Comparison) -> Table:
+    """Return the old table with the values of the changed rows. Its names keep their spelling."""
+    old, new, changed = comparison.old, comparison.new, comparison.changed
+    name = comparison.spec.identity[0].name
     columns = {column.name: column for column in old.columns}
-    for given in (column for column in _compared(new) if column.filled):
+    for given in (column for column in _compared(new) if column.filled and column.name != name):
         column = columns.get(given.name) or replace(given, cells=(None,) * len(old))
         cells, given_cells = list(column.cells), cells_in_unit(given, column.unit, len(new))
         for index, place in changed.items():

@@ -18,7 +18,7 @@ from cablelife.engine.tables.joining import cells_in_unit
 from cablelife.engine.tables.options import ReadOptions
 from cablelife.engine.tables.reading import DataFile, draft_table
 from cablelife.engine.tables.spec import ORIGIN, TableSpec
-from cablelife.engine.tables.table import KeptFile, Merge, Table, TableColumn
+from cablelife.engine.tables.table import KeptFile, Merge, Source, Table, TableColumn
 from cablelife.engine.units import quantity_of
 
 MOST_KEPT_BYTES = 10_000_000
@@ -117,81 +117,98 @@ def _numbered_as(table: Table, written: Table) -> Table:
     )
 
 
-def _row_ids(table: Table) -> dict[_RowId, int]:
-    """Return each row's index by its place in its file, which stays the same however the file is read."""
-    origin, seen = table.find(ORIGIN), Counter[str]()
-    ids = {}
-    for index, number in enumerate(table.row_numbers):
-        place = cell_text(origin.cells[index]) if origin else ""
-        seen[place] += 1
-        ids[(place, seen[place]) if place else ("", number)] = index
-    return ids
+@dataclass(frozen=True, eq=False)
+class _Version:
+    """This is a table whose rows are known by their place in their file, however that file is read."""
+
+    table: Table
+    rows: dict[_RowId, int]
+    """Each row's index."""
+
+    @classmethod
+    def of(cls, table: Table) -> "_Version":
+        origin, seen, rows = table.find(ORIGIN), Counter[str](), {}
+        for index, number in enumerate(table.row_numbers):
+            place = cell_text(origin.cells[index]) if origin else ""
+            seen[place] += 1
+            rows[(place, seen[place]) if place else ("", number)] = index
+        return cls(table, rows)
+
+    def cells(self, column: TableColumn) -> dict[_RowId, Cell]:
+        return {row: column.cells[index] for row, index in self.rows.items()}
+
+    def reason_left_out(self, row: _RowId) -> str | None:
+        return self.table.left_out.get(self.table.row_numbers[self.rows[row]]) if row in self.rows else None
 
 
-def _with_edits(edited: Table, before: Table, after: Table, spec: TableSpec) -> Reread:
-    """Return `after` with whatever makes `edited` differ from `before`."""
-    edited_ids, before_ids, after_ids = map(_row_ids, (edited, before, after))
+def _with_edits(table: Table, as_read: Table, read_anew: Table, spec: TableSpec) -> Reread:
+    """Return `read_anew` with whatever makes the user's table differ from `as_read`."""
+    edited, before, after = map(_Version.of, (table, as_read, read_anew))
     # The user's rows keep their order. Rows that only the new reading finds follow them.
-    ids = [row for row in edited_ids if row in after_ids or row not in before_ids]
-    ids += [row for row in after_ids if row not in before_ids and row not in edited_ids]
-    places = {row: place for place, row in enumerate(ids)}
-    removed = {column.name for column in before.columns if not edited.find(column.name)}
-    columns = {column.name: column for column in after.columns if column.name not in removed}
-    cells = {
-        name: [column.cells[after_ids[row]] if row in after_ids else None for row in ids]
-        for name, column in columns.items()
+    rows = [row for row in edited.rows if row in after.rows or row not in before.rows]
+    rows += [row for row in after.rows if row not in before.rows and row not in edited.rows]
+    removed = {column.name for column in as_read.columns if not table.find(column.name)}
+    columns = {
+        column.name: (column, after.cells(column))
+        for column in read_anew.columns
+        if column.name not in removed
     }
-    lost = 0
-    for column in edited.columns:
-        original = before.find(column.name)
-        target = _successor(original, after) if original else columns.setdefault(column.name, column)
-        changes = _changed_cells(column, original, edited_ids, before_ids)
-        placed = {places[row]: cell for row, cell in changes.items() if row in places} if target else {}
-        lost += len(changes) - len(placed) if column.name != ORIGIN else 0
-        if target is None:
-            continue
-        if (
-            original
-            and column.unit != original.unit == target.unit
-            and not _was_converted(column, original, edited_ids, before_ids)
-        ):
-            columns[target.name] = replace(target, unit=column.unit)
-        for place, cell in placed.items():
-            retyped = cell is not None and target.kind != column.kind
-            value = (
-                typed_value(shown_text(cell, column.kind), expected_column(target, spec)) if retyped else cell
+    gone = edited.rows.keys() - rows
+    lost = sum(edited.reason_left_out(row) != before.reason_left_out(row) for row in gone)
+    for column in table.columns:
+        original = as_read.find(column.name)
+        changes = _changed_cells(edited, column, before, original)
+        target = _successor(original, read_anew) if original else None
+        lost += len(changes) if original and not target else len(gone & changes.keys())
+        untouched = original and target and _same_column(original, target) and after.rows == before.rows
+        if untouched or (original is None and column.name not in columns):
+            columns[column.name] = column, edited.cells(column)
+        elif target := target or (None if original else read_anew.find(column.name)):
+            corrected = (
+                original
+                and original.unit == target.unit
+                and not _was_converted(edited, column, before, original)
             )
-            cells.setdefault(target.name, [None] * len(ids))[place] = value
-    numbers = _row_numbers(ids, edited, edited_ids, after, after_ids)
-    left_out = {}
-    for row, number in zip(ids, numbers, strict=True):
-        now, was, will_be = (
-            table.left_out.get(table.row_numbers[rows[row]]) if row in rows else None
-            for table, rows in ((edited, edited_ids), (before, before_ids), (after, after_ids))
+            expected = expected_column(target, spec)
+            for row, cell in changes.items():
+                changes[row] = (
+                    cell
+                    if target.kind == column.kind
+                    else typed_value(shown_text(cell, column.kind), expected)
+                )
+            columns[target.name] = (
+                replace(target, unit=column.unit) if corrected else target,
+                after.cells(target) | changes,
+            )
+    numbers = _row_numbers(rows, edited, after)
+    left_out = {
+        number: reason
+        for row, number in zip(rows, numbers, strict=True)
+        if (
+            reason := (
+                after if edited.reason_left_out(row) == before.reason_left_out(row) else edited
+            ).reason_left_out(row)
         )
-        if reason := (will_be if now == was else now):
-            left_out[number] = reason
-    lost += sum(
-        row not in places and edited.row_numbers[index] in edited.left_out.keys() - before.left_out.keys()
-        for row, index in edited_ids.items()
-    )
-    dismissed = {doubt.fact for doubt in before.source.doubts} - {
-        doubt.fact for doubt in edited.source.doubts
     }
-    source = replace(
-        after.source,
-        edited=edited.source.edited or after.source.edited,
-        notes=(
-            *after.source.notes,
-            *(note for note in edited.source.notes if note not in before.source.notes),
-        ),
-        doubts=tuple(doubt for doubt in after.source.doubts if doubt.fact not in dismissed),
+    whole = tuple(replace(column, cells=tuple(map(cells.get, rows))) for column, cells in columns.values())
+    apart = (read_anew.apart | (table.apart - as_read.apart)) - (as_read.apart - table.apart)
+    source = _source_with_edits(table.source, as_read.source, read_anew.source)
+    return Reread(Table(table.key, whole, numbers, source, left_out, apart), lost)
+
+
+def _source_with_edits(edited: Source, before: Source, after: Source) -> Source:
+    """Return the new reading's source, without the doubts that the user has dismissed and with the notes on that."""
+    dismissed = {doubt.fact for doubt in before.doubts} - {doubt.fact for doubt in edited.doubts}
+    return replace(
+        after,
+        edited=edited.edited or after.edited,
+        notes=(*after.notes, *(note for note in edited.notes if note not in before.notes)),
+        doubts=tuple(doubt for doubt in after.doubts if doubt.fact not in dismissed),
     )
-    whole = tuple(
-        replace(column, cells=tuple(cells.get(name, [None] * len(ids)))) for name, column in columns.items()
-    )
-    apart = (after.apart | (edited.apart - before.apart)) - (before.apart - edited.apart)
-    return Reread(Table(edited.key, whole, numbers, source, left_out, apart), lost)
+
+
+def _same_column(first: TableColumn, second: TableColumn) -> bool:
+    return all(getattr(first, part) == getattr(second, part) for part in ("name", "kind", "unit", "cells"))
 
 
 def _successor(column: TableColumn, after: Table) -> TableColumn | None:
@@ -201,43 +218,38 @@ def _successor(column: TableColumn, after: Table) -> TableColumn | None:
 
 
 def _changed_cells(
-    column: TableColumn, original: TableColumn | None, ids: dict[_RowId, int], original_ids: dict[_RowId, int]
+    edited: _Version, column: TableColumn, before: _Version, original: TableColumn | None
 ) -> dict[_RowId, Cell]:
     """Return the cells that the user typed or cleared, in the unit in which the file gave them."""
-    cells = column.cells
-    if original and _was_converted(column, original, ids, original_ids):
-        cells = cells_in_unit(column, original.unit, len(cells))
+    if original and _was_converted(edited, column, before, original):
+        column = replace(column, cells=cells_in_unit(column, original.unit, len(column.cells)))
+    as_read = before.cells(original) if original else {}
     return {
-        row: cells[index]
-        for row, index in ids.items()
-        if cell_text(cells[index])
-        != (cell_text(original.cells[original_ids[row]]) if original and row in original_ids else "")
+        row: cell
+        for row, cell in edited.cells(column).items()
+        if cell_text(cell) != cell_text(as_read.get(row))
     }
 
 
-def _was_converted(
-    column: TableColumn, original: TableColumn, ids: dict[_RowId, int], original_ids: dict[_RowId, int]
-) -> bool:
+def _was_converted(edited: _Version, column: TableColumn, before: _Version, original: TableColumn) -> bool:
     """Return whether the user converted a column's numbers to another unit, and did not just correct the unit."""
     if column.unit == original.unit or quantity_of(column.unit) != quantity_of(original.unit):
         return False
-    shared = [(index, original_ids[row]) for row, index in ids.items() if row in original_ids]
-    return 2 * sum(column.cells[index] == original.cells[other] for index, other in shared) < len(shared)
+    as_read = before.cells(original)
+    unchanged = [cell == as_read[row] for row, cell in edited.cells(column).items() if as_read.get(row)]
+    return 2 * sum(unchanged) < len(unchanged)
 
 
-def _row_numbers(
-    ids: Sequence[_RowId],
-    edited: Table,
-    edited_ids: dict[_RowId, int],
-    after: Table,
-    after_ids: dict[_RowId, int],
-) -> tuple[int, ...]:
+def _row_numbers(rows: Sequence[_RowId], edited: _Version, after: _Version) -> tuple[int, ...]:
     """Return the number that each row has had. A row that is new keeps its own number if that is free."""
-    numbers = {row: edited.row_numbers[edited_ids[row]] for row in ids if row in edited_ids}
-    taken, spare = set(numbers.values()), max((*edited.row_numbers, *after.row_numbers), default=0)
-    for row in ids:
+    numbers = {row: edited.table.row_numbers[edited.rows[row]] for row in rows if row in edited.rows}
+    taken, spare = (
+        set(numbers.values()),
+        max((*edited.table.row_numbers, *after.table.row_numbers), default=0),
+    )
+    for row in rows:
         if row not in numbers:
-            number = after.row_numbers[after_ids[row]]
+            number = after.table.row_numbers[after.rows[row]]
             spare += number in taken
             numbers[row] = spare if number in taken else number
-    return tuple(numbers[row] for row in ids)
+    return tuple(numbers[row] for row in rows)

@@ -125,6 +125,13 @@ def table_specs() -> dict[str, TableSpec]:
     return {spec.key: spec for task in TASKS for spec in task.analysis.tables if task.analysis.owns(spec.key)}
 
 
+def optional_tables() -> set[str]:
+    """Return the keys of the tables that no section needs a newcomer to bring."""
+    return set(table_specs()) - {
+        spec.key for section in sections() for spec in section.tables[: section.essential]
+    }
+
+
 def owner_of(table_key: str) -> Task:
     """Return the task that takes in the table of this key."""
     return next(task for task in TASKS if task.analysis.owns(table_key))

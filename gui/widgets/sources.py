@@ -84,6 +84,7 @@ class TableSources:
         request = Request(
             specs or list(catalogue.table_specs().values()),
             job_chosen=bool(specs),
+            rare=() if specs else catalogue.optional_tables(),
             remembered=memory.remembered(),
             tables=project.tables,
             grouping=Grouping(value=project.settings(SampleSettings).value),

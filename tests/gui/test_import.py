@@ -2,21 +2,20 @@ from pathlib import Path
 
 import openpyxl
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtWidgets import QApplication
 
+from cablelife.engine.assets.columns import FAULTS
+from cablelife.engine.importing.attempt import Request
 from cablelife.engine.life.columns import BREAKDOWNS
 from cablelife.engine.tables.reading import DataFile
-from cablelife.engine.tables.spec import Column, TableSpec
-from cablelife.gui.importing import import_clipboard
 from cablelife.gui.importing.dialog import ImportDialog
 
 WIDE = Path(__file__).parents[1] / "data" / "pilc_10kv_used_wide.csv"
-LOG = TableSpec("log", "Log", "", (Column("circuit", "Circuit", "text"), Column("date", "Date", "date")))
 
 
 def opened(qtbot, source, specs=(BREAKDOWNS,)):
     load = DataFile.open if isinstance(source, Path) else DataFile.pasted
-    dialog = ImportDialog(None, "test", lambda: load(source), specs)
+    dialog = ImportDialog(None, "test", lambda: load(source), Request(specs))
     qtbot.addWidget(dialog)
     dialog.show()
     qtbot.waitUntil(lambda: not dialog.busy)
@@ -41,8 +40,8 @@ def test_the_form_supplies_what_a_wide_file_lacks(qtbot):
 
 
 def test_the_kind_is_found_and_a_question_holds_the_import(qtbot):
-    dialog = opened(qtbot, "circuit,date\nA,03/04/2025\n", (BREAKDOWNS, LOG))
-    assert dialog.kind.currentText() == "Log"
+    dialog = opened(qtbot, "cable,date\nA,03/04/2025\n", (BREAKDOWNS, FAULTS))
+    assert dialog.job.buttons["faults"].isChecked()
     assert not dialog.import_button.isEnabled()
     pick(qtbot, dialog, dialog.answers[0], "mdy")
     assert dialog.import_button.isEnabled()
@@ -79,9 +78,9 @@ def test_a_missing_file_gets_a_message(qtbot, tmp_path):
     assert not dialog.import_button.isEnabled()
 
 
-def test_an_understood_paste_needs_one_confirmation(qtbot):
-    parent = QWidget()
-    qtbot.addWidget(parent)
+def test_an_understood_paste_needs_one_confirmation(qtbot, window):
     QApplication.clipboard().setText("Voltage (kV)\tTime (h)\n30\t1,5\n")
-    QTimer.singleShot(0, lambda: parent.findChild(ImportDialog).accept())
-    assert import_clipboard(parent, [BREAKDOWNS]).table.find("time_h").cells == (1.5,)
+    window.show_panel("life")
+    QTimer.singleShot(0, lambda: window.findChild(ImportDialog).accept())
+    window.paste()
+    assert window.document.project.tables["breakdowns"].find("time_h").cells == (1.5,)

@@ -68,6 +68,7 @@ def open_file(qtbot, window, name, answers=(), before_import=lambda dialog: None
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_from_open_to_the_report(qtbot, window, name, answers, task, entries, expected):
+    window.show_panel(task)
     open_file(qtbot, window, name, answers)
     assert window.current_key == task
     page = open_section(qtbot, window, {"life": "life.curve", "weibull": "weibull.fit"}[task])
@@ -80,9 +81,10 @@ def test_from_open_to_the_report(qtbot, window, name, answers, task, entries, ex
 
 def test_a_second_test_is_added_as_a_group(qtbot, window):
     def add(dialog):
-        dialog.destination.new_name.clear()
-        qtbot.keyClicks(dialog.destination.new_name, "second")
+        dialog.destination.group.clearEditText()
+        qtbot.keyClicks(dialog.destination.group, "second")
 
+    window.show_panel("weibull")
     open_file(qtbot, window, "suspensions.csv")
     open_file(qtbot, window, "failure_modes.csv", before_import=add)
     groups = window.document.project.tables["sample"].groups(["group"])

@@ -6,6 +6,7 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication, QPushButton
 
 from cablelife.engine.assets.columns import CABLES, FAULTS
+from cablelife.engine.importing.attempt import Request
 from cablelife.engine.life.columns import BREAKDOWNS
 from cablelife.engine.notes import Note
 from cablelife.engine.project.model import Project
@@ -102,7 +103,7 @@ def test_no_example_is_taken_for_the_users_own_work():
 
 
 def test_the_import_buttons_stay_on_the_screen_under_any_message(qtbot, window):
-    dialog = ImportDialog(window, "x" * 200, lambda: DataFile.pasted("kV,h\n1,2\n"), [BREAKDOWNS])
+    dialog = ImportDialog(window, "x" * 200, lambda: DataFile.pasted("kV,h\n1,2\n"), Request([BREAKDOWNS]))
     dialog.show()
     qtbot.waitUntil(lambda: not dialog.busy)
     dialog.status.set_text("A long message. " * 900)

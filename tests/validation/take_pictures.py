@@ -7,6 +7,7 @@ from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtGui import QImage
 
 from cablelife import resources
+from cablelife.engine.importing.attempt import Request
 from cablelife.engine.life.columns import BREAKDOWNS
 from cablelife.engine.tables.reading import DataFile
 from cablelife.engine.tasks.analysis import PAPER_CABLE
@@ -43,7 +44,7 @@ with tempfile.TemporaryDirectory() as folder:
         window,
         PAPER_CABLE[0],
         lambda: DataFile.open(resources.path("examples", PAPER_CABLE[0])),
-        [BREAKDOWNS],
+        Request([BREAKDOWNS]),
     )
     dialog.resize(1280, 480)
     dialog.show()

@@ -3,10 +3,11 @@
 import pytest
 
 from cablelife.engine.assets import columns as col
+from cablelife.engine.importing.attempt import Request, attempt
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.editing import set_unit
-from cablelife.engine.tables.reading import DataFile, ReadOptions, best_spec, draft_table, read_text
+from cablelife.engine.tables.reading import DataFile, ReadOptions, draft_table, read_text
 from cablelife.engine.tasks import catalogue
 from cablelife.engine.tasks.example_utility import load_utility
 from cablelife.engine.tasks.fleet import forecast
@@ -68,7 +69,8 @@ def test_a_guess_is_a_doubt_until_it_is_answered(answer, header):
     ],
 )
 def test_such_files_find_their_table(text, key):
-    found = best_spec(DataFile.pasted(text), list(catalogue.table_specs().values()))
+    request = Request(list(catalogue.table_specs().values()), False, catalogue.optional_tables())
+    found = attempt(DataFile.pasted(text), request).candidates[0]
     assert found.key == key if key else found.of_lives
 
 

@@ -40,7 +40,7 @@ def test_everything_survives(path):
     opened = open_project(path)
     assert astuple(opened.tables[TABLE.key]) == astuple(TABLE)
     assert opened.stored_settings == PROJECT.stored_settings
-    assert json.loads(path.read_text(encoding="utf-8"))["format_version"] == 2
+    assert json.loads(path.read_text(encoding="utf-8"))["format_version"] == 3
 
 
 @given(st.lists(st.none() | st.text() | st.floats(allow_nan=False, allow_infinity=False)))
@@ -82,8 +82,8 @@ def test_a_file_cut_anywhere_is_refused(path):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ('"format_version": 2', '"format_version": 3', "newer CableLife"),
-        ('"format_version": 2', '"format_version": 0', "version is unknown"),
+        ('"format_version": 3', '"format_version": 4', "newer CableLife"),
+        ('"format_version": 3', '"format_version": 0', "version is unknown"),
         ("CableLife project", "Something else", "not a CableLife project"),
         ("[7, 3, 9]", "[7, 3]", "3 cells for 2 rows"),
         ("[7, 3, 9]", "[7, 3, 3]", "not distinct"),

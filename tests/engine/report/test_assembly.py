@@ -16,9 +16,10 @@ from cablelife.engine.project.settings import Input, Settings
 from cablelife.engine.report.assembly import CHANGED_SETTINGS, printed_tab, report_on
 from cablelife.engine.report.blocks import Answer, Facts, Key, Lead, Paragraph, ResultTable, Warnings
 from cablelife.engine.report.document import Cover, Document
+from cablelife.engine.report.doubts import with_doubts_checked
 from cablelife.engine.report.section import Section
 from cablelife.engine.tables.spec import Column, TableSpec
-from cablelife.engine.tables.table import Source, Table
+from cablelife.engine.tables.table import Source, Table, reading_doubt
 from cablelife.engine.tasks import catalogue
 
 X = Column("x", "X", "number")
@@ -123,7 +124,7 @@ def test_only_settings_that_the_page_shows_in_another_way_go_unlisted():
         "tandelta.certificates",
         "tandelta.specimen",
     }
-    assert unlisted == {"report", *files, *what_is_shown}
+    assert unlisted == {"report", "doubts", *files, *what_is_shown}
 
 
 WORDS = st.sampled_from(
@@ -136,7 +137,7 @@ def test_no_word_of_a_result_is_changed_on_paper(text):
     note, paragraph = Note.caution("topic", f"{text}!"), Paragraph(f"{text}?")
     blocks = [Answer("On screen.", Lead(text, text)), Warnings([note]), paragraph]
     report = report_on(Project(), [section(lambda _: blocks)])
-    assert [*report.cover.leads.values()] == [Lead(text, text, [])]
+    assert [*report.cover.leads.values()] == [Lead(text, text, [], [])]
     assert report.cover.cautions == [note] and paragraph in report.blocks
     assert "simulated" not in report.footer
 
@@ -151,7 +152,7 @@ def test_a_doubt_opens_page_one_and_three_cautions_follow_it():
         "It holds.", keys=[Key("Grade", "Good", tone="good")], notes=[beside, doubt], advice="Click."
     )
     report = report_on(Project(), [section(lambda _: [answer, Warnings([usual, doubt, *cautions])])])
-    assert [*report.cover.leads.values()] == [Lead("", "It may be misread. It holds.", [])]
+    assert [*report.cover.leads.values()] == [Lead("", "It holds.", [], [doubt])]
     assert report.cover.cautions == [beside, *cautions[:2]]
     assert [block.items for block in report.blocks if isinstance(block, Warnings)] == [[cautions[2], usual]]
     assert answer.on_screen == "It may be misread. Choose. It holds. Click. It is long."
@@ -173,3 +174,16 @@ def test_a_result_that_read_the_date_is_worked_out_anew_on_the_next_day():
     cache = Results()
     days = date(2026, 12, 31), date(2027, 1, 1)
     assert [Context(Project(), results=cache, today=day).shared(year) for day in days] == [2026, 2027]
+
+
+def test_a_report_is_a_draft_until_each_doubt_is_checked(project):
+    of_study, of_table = Note.doubt("gap", "Five years are empty."), reading_doubt("Rows were hidden.")
+    project = project.with_tables(project.tables["limits"].with_source(doubts=(of_table,)))
+    key = Key("Grade", "Good", tone="good")
+    tab = section(lambda context: [Answer(build(context)[0].text, keys=[key], notes=[of_study])])
+    assert report_on(project, [tab]).doubts == [of_study, of_table]
+    report = report_on(with_doubts_checked(project, [of_study, of_table]), [tab])
+    assert (report.doubts, report.cover.leads["task.tab"]) == ([], Lead("", "It holds.", [key], []))
+    assert [note.fact for note in report.cover.cautions] == ["Checked and accepted: Five years are empty."]
+    other_figures = with_doubts_checked(project, [Note.doubt("gap", "Four years are empty."), of_table])
+    assert report_on(other_figures, [tab]).doubts == [of_study]

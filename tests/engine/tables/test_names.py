@@ -4,15 +4,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cablelife.engine.errors import InputError
 from cablelife.engine.inspection.columns import LOG
 from cablelife.engine.notes import paper_text
 from cablelife.engine.project.input_notes import notes_on_table
-from cablelife.engine.tables.joining import append_test
 from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.reading import ReadOptions, read_text
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS
-from cablelife.engine.weibull.columns import SAMPLE, value_column
 
 READINGS = (
     "cable,date,phase,voltage_u0,tan_delta_e3,frequency_hz\n"
@@ -46,12 +43,3 @@ def test_names_are_joined_and_the_user_is_told(spec, text, columns):
         assert len(set(joined.texts(spec.column(name)))) == 1
         assert len(set(apart.texts(spec.column(name)))) == 2
         assert all(f"“{cell}”" in told for cell in joined.find(name).cells)
-
-
-def test_a_second_test_joins_in_the_unit_of_the_first():
-    first = read_text("Time (h),failed\n1,1\n2,0\n", SAMPLE)
-    both = append_test(first, read_text("Standzeit (min)\n30\n90\n", SAMPLE), SAMPLE, ("old", "new"))
-    assert value_column(both, None).cells == (1, 2, 0.5, 1.5)
-    assert both.groups(["group"]) == {"old": [0, 1], "new": [2, 3]}
-    with pytest.raises(InputError, match="One analysis holds one quantity"):
-        append_test(first, read_text("BDV (kV)\n30\n90\n", SAMPLE), SAMPLE, ("old", "new"))
