@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from cablelife.engine.errors import InputError
+from cablelife.engine.importing import READING_SUFFIX
 from cablelife.engine.tasks import catalogue
 from cablelife.gui import warm_up
 from cablelife.gui.document import SELECTING, Document
@@ -38,7 +39,7 @@ if TYPE_CHECKING:
 PROJECT_SUFFIX = ".cablelife"
 _TASKS = {task.key: task for task in catalogue.TASKS}
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
-_OPEN_FILTER = f"Projects and data (*{PROJECT_SUFFIX} *{' *'.join(_TABLE_SUFFIXES)} *.json);;All files (*)"
+_OPEN_FILTER = f"Projects and data (*{PROJECT_SUFFIX} *{READING_SUFFIX} *{' *'.join(_TABLE_SUFFIXES)} *.json);;All files (*)"
 _MANUAL_PAGES = {"start": "index", "data": "import"}
 Key = QKeySequence.StandardKey
 
@@ -195,6 +196,9 @@ class Window(QMainWindow):
         if path.suffix.lower() == PROJECT_SUFFIX:
             if self.storage.open(path):
                 self._show_first_ready_task()
+            return
+        if path.suffix.lower() == READING_SUFFIX:
+            sources.learn_reading(path)
             return
         if path.suffix.lower() not in _TABLE_SUFFIXES and self._open_with_opener(path):
             return

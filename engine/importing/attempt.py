@@ -26,8 +26,8 @@ class Request:
     """A request holds all that the user has said about a file."""
 
     specs: Sequence[TableSpec]
-    """The kinds of table that the file may be: those of the user's job with its main one first, or else all."""
-    job_chosen: bool = True
+    """The tables of the job that the user chose, with its main one first. There are none if no job is chosen."""
+    all_specs: Sequence[TableSpec] = ()
     rare: Collection[str] = ()
     """The keys of the tables that few users bring, which a file must fit better to be taken for one."""
     spec: TableSpec | None = None
@@ -49,7 +49,7 @@ class Attempt:
     """The request, with the kind of table and the options that a guess or a remembered reading has added."""
     file: DataFile | None = None
     candidates: Sequence[TableSpec] = ()
-    """The likeliest kinds of table. They are worked out only while none is chosen."""
+    """The kinds of table to offer: the likeliest if none is chosen, or else another job's that fits much better."""
     recalled: bool = False
     """Whether the options are those of a remembered reading."""
     draft: Draft | None = None
@@ -92,22 +92,35 @@ def attempt(file: DataFile, request: Request, progress: Progress = silent) -> At
 
 def _with_kind(file: DataFile, request: Request, progress: Progress) -> Attempt:
     """Return an attempt that has the kind of table, where a remembered reading, the job or the headers settle it."""
-    specs = request.specs
-    fits = spec_scores(file, specs, request.options, progress) if len(specs) > 1 else [0.0]
-    scores = {
-        spec.key: fit - (_CLEAR_LEAD if spec.key in request.rare else 0)
-        for spec, fit in zip(specs, fits, strict=True)
-    }
-    candidates = sorted(specs, key=lambda spec: -scores[spec.key])[:_MOST_CANDIDATES]
-    by_key = {spec.key: spec for spec in specs}
+    by_key = {spec.key: spec for spec in request.specs or request.all_specs}
     for reading in request.remembered:
         if (spec := by_key.get(reading.table)) and (options := reading.options_for(file)):
-            return Attempt(replace(request, spec=spec, options=options), file, candidates, recalled=True)
-    best = scores[candidates[0].key]
-    likely = [spec for spec in candidates if best >= _CLEAR_LEAD and scores[spec.key] > best - _CLEAR_LEAD]
-    if request.job_chosen and not likely:
-        likely = [specs[0]]
-    return Attempt(replace(request, spec=likely[0] if len(likely) == 1 else None), file, candidates)
+            return Attempt(replace(request, spec=spec, options=options), file, recalled=True)
+    if not request.specs:
+        ranked, likely = _ranked(file, request.all_specs, request.rare, request.options, progress)
+    else:
+        ranked, likely = _ranked(file, request.specs, (), request.options, progress)
+    if len(likely) > 1 or not (likely or request.specs):
+        return Attempt(request, file, ranked[:_MOST_CANDIDATES])
+    if likely:
+        return Attempt(replace(request, spec=likely[0]), file)
+    # The job decides. But a file that shows nothing of it may plainly be another job's, which is then offered too.
+    _, elsewhere = _ranked(file, request.all_specs, request.rare, request.options, progress)
+    return Attempt(replace(request, spec=request.specs[0]), file, elsewhere if len(elsewhere) == 1 else ())
+
+
+def _ranked(
+    file: DataFile,
+    specs: Sequence[TableSpec],
+    rare: Collection[str],
+    options: ReadOptions,
+    progress: Progress,
+) -> tuple[list[TableSpec], list[TableSpec]]:
+    """Return the kinds of table from the best fit to the worst, and those of them that the file may well be."""
+    fits = zip(specs, spec_scores(file, specs, options, progress), strict=True)
+    scores = {spec.key: fit - (_CLEAR_LEAD if spec.key in rare else 0) for spec, fit in fits}
+    ranked, best = sorted(specs, key=lambda spec: -scores[spec.key]), max(scores.values(), default=0)
+    return ranked, [spec for spec in ranked if best >= _CLEAR_LEAD and scores[spec.key] > best - _CLEAR_LEAD]
 
 
 def _with_draft(result: Attempt, file: DataFile, spec: TableSpec, draft: Draft) -> Attempt:

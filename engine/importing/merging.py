@@ -184,7 +184,7 @@ def _joint_source(old: Source, new: Source, deeds: str) -> Source:
         name=old.name if new.name in old.file_names else old.name + NAME_JOINER + new.name,
         # With the user's own rows in it, the table is no longer an example that may be replaced unasked.
         credit="",
-        edited=True,
+        edited=old.edited or new.edited or bool(old.credit or old.simulated),
         simulated=old.simulated or new.simulated,
         notes=tuple(
             dict.fromkeys(

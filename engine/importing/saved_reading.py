@@ -22,7 +22,6 @@ from cablelife.engine.tables.values import is_value
 from cablelife.engine.tables.words import key_of
 from cablelife.engine.units import UNITS
 
-SUFFIX = ".cablelife-reading"
 _FORMAT, _VERSION = "CableLife way of reading", 1
 _MOST_BYTES = 1_000_000
 _MOST_REMEMBERED = 200

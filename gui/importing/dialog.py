@@ -1,6 +1,6 @@
 """The import dialog shows how a file was read, and lets the user decide whatever the reader has decided."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -24,8 +24,9 @@ from PySide6.QtWidgets import (
 )
 
 from cablelife.engine.errors import InputError
+from cablelife.engine.importing import READING_SUFFIX
 from cablelife.engine.importing.attempt import Attempt, Request, attempt
-from cablelife.engine.importing.saved_reading import SUFFIX, SavedReading, open_reading, save_reading
+from cablelife.engine.importing.saved_reading import SavedReading, open_reading, save_reading
 from cablelife.engine.notes import screen_text
 from cablelife.engine.phrases import count
 from cablelife.engine.project.input_notes import spelling_notes
@@ -224,10 +225,10 @@ class ImportDialog(QDialog):
         self._request = replace(self._request, options=replace(self._options, **changes))
         self._reread()
 
-    def _start_over(self, spec: TableSpec | None, remembered: Sequence[SavedReading] = ()) -> None:
-        """Read the file as this kind of table, or by the first of these ways that suits it, with no answers given."""
+    def _start_over(self, spec: TableSpec | None, options: ReadOptions | None = None) -> None:
+        """Read the file as this kind of table, with these options in the place of every answer so far."""
         self._attempt = Attempt(replace(self._request, spec=None))
-        self._start(replace(self._request, spec=spec, options=ReadOptions(), remembered=remembered))
+        self._start(replace(self._request, spec=spec, options=options or ReadOptions(), remembered=()))
 
     def _choose_column(self, header: str, name: str) -> None:
         columns = {other: "" if taken == name else taken for other, taken in self._options.columns.items()}
@@ -267,7 +268,7 @@ class ImportDialog(QDialog):
             self._replace_fills(spec)
         self._attempt = result
         self.job.offer(result.candidates, spec)
-        self.job.setVisible(len(self._request.specs) > 1 and result.file is not None)
+        self.job.setVisible(result.file is not None and not self._changing)
         self.sheet.clear()
         for name in (*sheets, *([] if ALL_SHEETS in sheets else [ALL_SHEETS])):
             self.sheet.addItem(name if name in sheets else "All sheets together", name)
@@ -341,7 +342,7 @@ class ImportDialog(QDialog):
             save_as(
                 self,
                 Path(self._name).stem,
-                {SUFFIX: "Way of reading"},
+                {READING_SUFFIX: "Way of reading"},
                 lambda path: save_reading(reading, path),
             )
         else:
@@ -349,14 +350,15 @@ class ImportDialog(QDialog):
 
     def _open_reading(self) -> None:
         chosen, _ = QFileDialog.getOpenFileName(
-            self, "Use a way of reading", "", f"Way of reading (*{SUFFIX})"
+            self, "Use a way of reading", "", f"Way of reading (*{READING_SUFFIX})"
         )
         if not chosen:
             return
         try:
             reading = open_reading(Path(chosen))
-            reading.checked_for(self._load(), [spec.key for spec in self._request.specs], Path(chosen).name)
+            specs = {spec.key: spec for spec in (*self._request.all_specs, *self._request.specs)}
+            options = reading.checked_for(self._load(), specs, Path(chosen).name)
         except InputError as error:
             show_problem(self, str(error))
         else:
-            self._start_over(None, [reading])
+            self._start_over(specs[reading.table], options)

@@ -23,7 +23,7 @@ class JobChoice(QWidget):
         self.buttons: dict[str, QRadioButton] = {}
         self._explanations: list[QWidget] = []
         self._group = QButtonGroup(self)
-        self.other = flat_button("Something else")
+        self.other = flat_button("Something else…  ")
         self.other.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.other.setMenu(menu := QMenu(self))
         menu.aboutToShow.connect(partial(self._fill_menu, menu))
@@ -34,8 +34,8 @@ class JobChoice(QWidget):
         self._column.addWidget(self.other)
 
     def offer(self, candidates: Sequence[TableSpec], chosen: TableSpec | None) -> None:
-        """List these kinds beside those listed so far. Each is explained until one is chosen."""
-        for spec in (*candidates, *filter(None, [chosen])):
+        """List the chosen kind and the candidates, beside those so far. They are explained until one is chosen."""
+        for spec in (*filter(None, [chosen]), *candidates):
             if spec.key not in self.buttons:
                 self._add(spec)
         if chosen:

@@ -10,7 +10,7 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.importing.attempt import Request
 from cablelife.engine.importing.merging import Grouping
 from cablelife.engine.importing.rereading import files_of
-from cablelife.engine.importing.saved_reading import options_from_json
+from cablelife.engine.importing.saved_reading import open_reading, options_from_json
 from cablelife.engine.life.settings import ServiceSettings
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.export import write_template
@@ -56,6 +56,17 @@ class TableSources:
         )
         return None
 
+    def learn_reading(self, path: Path) -> None:
+        """Remember the way of reading in a file that a colleague has saved."""
+        try:
+            memory.remember(open_reading(path))
+        except InputError as error:
+            show_problem(self._parent, str(error))
+        else:
+            self._document.status_message.emit(
+                f"Files with the headers of {path.name} will be read that way."
+            )
+
     def add_reading_actions(self, menu: QMenu, spec: TableSpec) -> None:
         """Add to a menu an entry for each file of the project's table, which lets the user read it another way."""
         table = self._document.project.tables.get(spec.key)
@@ -82,9 +93,9 @@ class TableSources:
     def _import(self, name: str, load: Callable[[], DataFile], specs: Sequence[TableSpec]) -> Table | None:
         project = self._document.project
         request = Request(
-            specs or list(catalogue.table_specs().values()),
-            job_chosen=bool(specs),
-            rare=() if specs else catalogue.optional_tables(),
+            specs,
+            list(catalogue.table_specs().values()),
+            catalogue.optional_tables(),
             remembered=memory.remembered(),
             tables=project.tables,
             grouping=Grouping(value=project.settings(SampleSettings).value),

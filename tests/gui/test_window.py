@@ -3,13 +3,14 @@
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt
 from PySide6.QtGui import QDropEvent
-from PySide6.QtWidgets import QApplication, QPushButton
+from PySide6.QtWidgets import QApplication, QFrame, QPushButton
 
 from cablelife.engine.assets.columns import CABLES, FAULTS
 from cablelife.engine.importing.attempt import Request
 from cablelife.engine.life.columns import BREAKDOWNS
 from cablelife.engine.notes import Note
 from cablelife.engine.project.model import Project
+from cablelife.engine.report.assembly import printed_tab
 from cablelife.engine.report.parts import chief_notes
 from cablelife.engine.tables.reading import DataFile, read_text
 from cablelife.engine.tasks import catalogue
@@ -18,8 +19,17 @@ from cablelife.engine.weibull.columns import SAMPLE
 from cablelife.gui.document import Document, EditRun
 from cablelife.gui.importing.dialog import ImportDialog
 from cablelife.gui.panels.tables_box import TablesBox
+from cablelife.gui.printing.pages import Pages
 from cablelife.gui.widgets.answer import AnswerView
-from support.gui import PATIENCE_MS, answer, choose_file, click, confirm_next_dialog, open_section
+from support.gui import (
+    PATIENCE_MS,
+    answer,
+    choose_file,
+    click,
+    confirm_next_dialog,
+    open_section,
+    typeset_text,
+)
 
 pytestmark = pytest.mark.usefixtures("quick_bounds")
 FAULT_LOG = "Cable\tDate\tCause\nK1\t2020-03-04\tjoint\nK2\t2021-05-06\tdigging\n"
@@ -47,14 +57,14 @@ def test_the_start_page_saves_a_template(qtbot, window, monkeypatch, tmp_path):
     assert "specimen" in path.read_text(encoding="utf-8-sig").lower()
 
 
-@pytest.mark.parametrize("page", ["start", "life", "report"])
-def test_pasted_cells_find_their_task_from_any_page(qtbot, window, page):
+@pytest.mark.parametrize("page", ["start", "cables", "report"])
+def test_pasted_cells_find_their_task(qtbot, window, page):
     window.show_panel(page)
     QApplication.clipboard().setText(FAULT_LOG)
     confirm_next_dialog(qtbot, window)
     qtbot.keyClick(window.tasks, Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier)
-    qtbot.waitUntil(lambda: window.current_key == "cables", timeout=PATIENCE_MS)
-    assert len(window.document.project.tables[FAULTS.key]) == 2
+    qtbot.waitUntil(lambda: FAULTS.key in window.document.project.tables, timeout=PATIENCE_MS)
+    assert (window.current_key, len(window.document.project.tables[FAULTS.key])) == ("cables", 2)
 
 
 def test_dropped_cells_are_read_too(qtbot, window):
@@ -72,12 +82,26 @@ def test_dropped_cells_are_read_too(qtbot, window):
     qtbot.waitUntil(lambda: FAULTS.key in window.document.project.tables, timeout=PATIENCE_MS)
 
 
-def test_a_doubt_about_the_file_takes_the_place_of_the_key_figures(qtbot, window):
+def test_a_doubt_takes_the_place_of_the_key_figures_and_stamps_the_report_until_it_is_checked(qtbot, window):
     table = read_text("hours,censor\n10,0\n20,1\n35,0\n41,1\n50,0\n62,0\n", SAMPLE)
     window.document.apply("Load", window.document.project.with_tables(table))
     page = open_section(qtbot, window, "weibull.fit")
     assert answer(page).startswith(table.doubts()[0].on_screen)
-    assert page.findChild(AnswerView) is None
+
+    def paper():
+        return typeset_text(lambda: Pages(printed_tab(window.document.project, page.section)).image(0, 0.2))
+
+    def key_figures():
+        return [
+            card
+            for card in page.findChildren(QFrame)
+            if card.accessibleName().startswith("Shape") and card.isVisible()
+        ]
+
+    assert not key_figures() and "DRAFT" in paper()
+    click(qtbot, page.findChild(AnswerView).checked_button)
+    qtbot.waitUntil(lambda: bool(key_figures()))
+    assert "DRAFT" not in paper() and f"Checked and accepted: {table.doubts()[0].fact}" in paper()
 
 
 def test_three_cautions_and_the_label_of_simulated_data_stay_in_sight():

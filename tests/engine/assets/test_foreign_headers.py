@@ -69,8 +69,9 @@ def test_a_guess_is_a_doubt_until_it_is_answered(answer, header):
     ],
 )
 def test_such_files_find_their_table(text, key):
-    request = Request(list(catalogue.table_specs().values()), False, catalogue.optional_tables())
-    found = attempt(DataFile.pasted(text), request).candidates[0]
+    request = Request((), list(catalogue.table_specs().values()), catalogue.optional_tables())
+    result = attempt(DataFile.pasted(text), request)
+    found = result.request.spec or result.candidates[0]
     assert found.key == key if key else found.of_lives
 
 

@@ -35,7 +35,7 @@ def reading():
 
 def with_no_job(file, remembered=()):
     specs = list(catalogue.table_specs().values())
-    return attempt(file, Request(specs, False, catalogue.optional_tables(), remembered=remembered))
+    return attempt(file, Request((), specs, catalogue.optional_tables(), remembered=remembered))
 
 
 def for_job(key, file):
