@@ -39,7 +39,8 @@ if TYPE_CHECKING:
 PROJECT_SUFFIX = ".cablelife"
 _TASKS = {task.key: task for task in catalogue.TASKS}
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
-_OPEN_FILTER = f"Projects and data (*{PROJECT_SUFFIX} *{READING_SUFFIX} *{' *'.join(_TABLE_SUFFIXES)} *.json);;All files (*)"
+_OPEN_SUFFIXES = (PROJECT_SUFFIX, READING_SUFFIX, *_TABLE_SUFFIXES, ".json")
+_OPEN_FILTER = f"Projects and data (*{' *'.join(_OPEN_SUFFIXES)});;All files (*)"
 _MANUAL_PAGES = {"start": "index", "data": "import"}
 Key = QKeySequence.StandardKey
 

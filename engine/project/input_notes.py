@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import listing
 from cablelife.engine.tables.names import joined_names
+from cablelife.engine.tables.review import unreadable_cell_doubts
 from cablelife.engine.tables.spec import ORIGIN, TableSpec
 from cablelife.engine.tables.table import Table, TableColumn
 
@@ -15,7 +16,7 @@ _MOST_ROWS_NAMED, _MOST_SPELLINGS_NAMED = 20, 5
 
 
 def notes_on_table(table: Table, spec: TableSpec, grouping: Collection[str] = ()) -> list[Note]:
-    """Return the notes that a whole table is simulated, has rows left out, or has names spelt in several ways."""
+    """Return a whole table's doubts, and that it is simulated, has rows left out, or has names spelt in several ways."""
     notes = [Note.simulated(table.source.name)] if table.source.simulated else []
     origin = table.find(ORIGIN)
     places = dict(zip(table.row_numbers, origin.cells, strict=True)) if origin and table.left_out else {}
@@ -29,7 +30,16 @@ def notes_on_table(table: Table, spec: TableSpec, grouping: Collection[str] = ()
         notes.append(
             Note.caution(ROWS_LEFT_OUT, f"{LEFT_OUT}: {'; '.join(reasons[:_MOST_ROWS_NAMED])}{more}.")
         )
-    return [*notes, *spelling_notes(table, spec, grouping)]
+    return [*doubts_on_table(table, spec), *notes, *spelling_notes(table, spec, grouping)]
+
+
+def doubts_on_table(table: Table, spec: TableSpec) -> list[Note]:
+    """Return the doubts that the reading of a table left open, and those on its unusable cells.
+
+    Only a study of life data knows which unused columns it has put to use after all, so those doubts are left to it.
+    """
+    from_reading = (doubt for doubt in table.doubts() if not (spec.of_lives and doubt.column))
+    return [*from_reading, *unreadable_cell_doubts(table, spec)]
 
 
 def name_columns(table: Table, spec: TableSpec, grouping: Collection[str] = ()) -> list[TableColumn]:

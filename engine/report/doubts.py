@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from cablelife.engine.notes import Note
+from cablelife.engine.project.input_notes import doubts_on_table
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings
 from cablelife.engine.report.blocks import Answer, Block, Warnings
@@ -41,37 +42,28 @@ def doubts_in_blocks(blocks: Iterable[Block]) -> list[Note]:
 
 
 def doubts_on_inputs(inputs: Inputs) -> list[Note]:
-    """Return the doubts of the tables that a result read, whether or not its section shows them.
-
-    Only a study of life data knows which unused columns it has put to use after all, so those doubts are left to it.
-    """
-    return [
-        doubt
-        for spec, table in inputs.tables
-        for doubt in table.doubts()
-        if not (spec.of_lives and doubt.column)
-    ]
+    """Return the doubts of the tables that a result read, whether or not its section shows them."""
+    return [doubt for spec, table in inputs.tables for doubt in doubts_on_table(table, spec)]
 
 
 def settled(blocks: Sequence[Block], project: Project) -> list[Block]:
-    """Return a result's blocks with each checked doubt turned into a routine note, which says that it was checked."""
+    """Return a result's blocks with each open doubt in the first answer, and each checked one as a routine note."""
     doubts = doubts_in_blocks(blocks)
-    open_facts = {doubt.on_paper for doubt in still_open(doubts, project)}
-    checked = [doubt for doubt in doubts if doubt.on_paper not in open_facts]
-    if not checked:
+    first = next((block for block in blocks if isinstance(block, Answer)), None)
+    if not doubts or first is None:
         return list(blocks)
-    notes = dict.fromkeys(
-        Note.routine(doubt.topic, f"Checked and accepted: {doubt.on_paper}") for doubt in checked
-    )
-    result = list(blocks)
-    if not any(isinstance(block, Warnings) for block in result):
-        result.insert(1, Warnings([]))
-    for place, block in enumerate(result):
+    open_doubts = still_open(doubts, project)
+    checked = dict.fromkeys(doubt.on_paper for doubt in doubts if not still_open([doubt], project))
+    accepted = [Note.routine("checked_doubt", f"Checked and accepted: {fact}") for fact in checked]
+    result: list[Block] = []
+    for block in blocks:
         if isinstance(block, Answer):
-            result[place] = replace(block, notes=[note for note in block.notes if note not in checked])
+            result.append(replace(block, notes=[*(open_doubts if block is first else ()), *block.cautions]))
         elif isinstance(block, Warnings):
-            result[place] = replace(
-                block, items=[*(note for note in block.items if note not in checked), *notes]
+            result.append(
+                replace(block, items=[*(note for note in block.items if note.kind != "doubt"), *accepted])
             )
-            notes = {}
-    return result
+            accepted = []
+        else:
+            result.append(block)
+    return [result[0], *([Warnings(accepted)] if accepted else []), *result[1:]]

@@ -74,7 +74,7 @@ class ImportDialog(QDialog):
         self._name, self._load, self._request = name, cache(load), request
         self._changing = request.changing is not None
         self.setWindowTitle(f"Change how {name} is read" if self._changing else f"Import {name}")
-        fit_screen(self, 1200, 660)
+        fit_screen(self, 1200, 640)
         self._attempt = Attempt(replace(request, spec=None))
         self._accept_when_read = False
         self.runner = Runner(self)

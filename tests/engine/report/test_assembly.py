@@ -176,6 +176,14 @@ def test_a_result_that_read_the_date_is_worked_out_anew_on_the_next_day():
     assert [Context(Project(), results=cache, today=day).shared(year) for day in days] == [2026, 2027]
 
 
+def test_an_unreadable_cell_is_a_doubt_in_the_answer_until_its_row_is_left_out(project):
+    table = Table.of(MAIN, {"x": [1, "2o"]})
+    tab = section(lambda context: [Answer("It holds."), Warnings(context.input_notes(MAIN))])
+    report = report_on(project.with_tables(table), [tab])
+    assert [doubt.topic for doubt in report.cover.leads["task.tab"].doubts] == ["unreadable_cells"]
+    assert report_on(project.with_tables(replace(table, left_out={2: "a misprint"})), [tab]).doubts == []
+
+
 def test_a_report_is_a_draft_until_each_doubt_is_checked(project):
     of_study, of_table = Note.doubt("gap", "Five years are empty."), reading_doubt("Rows were hidden.")
     project = project.with_tables(project.tables["limits"].with_source(doubts=(of_table,)))
