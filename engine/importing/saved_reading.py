@@ -16,7 +16,6 @@ from cablelife.engine.progress import silent
 from cablelife.engine.tables.layout.lines import head_lines
 from cablelife.engine.tables.options import ALL_SHEETS, CHOICES_BY_OPTION, MEANS, ReadOptions, quoted_list
 from cablelife.engine.tables.reading import DataFile
-from cablelife.engine.tables.spec import GROUP
 from cablelife.engine.tables.table import Table
 from cablelife.engine.tables.values import is_value
 from cablelife.engine.tables.words import key_of
@@ -78,8 +77,9 @@ class SavedReading:
         rows = [row for _, row in _possible_headers(file, options)]
         # The first row with the most of the table's headers. Stacked columns leave none, so then the longest counts.
         headers = max(rows, key=lambda row: (len(_keys(row) & read), len(row)), default=())
-        # What is true of this one file must be looked at afresh in the next.
-        fills = {name: value for name, value in options.fills.items() if name != GROUP.name}
+        # What is true of this one file must be looked at afresh in the next. A typed number belongs to the
+        # procedure, such as its dwell time, but a typed name or date does not.
+        fills = {name: value for name, value in options.fills.items() if isinstance(value, float)}
         lasting = replace(options, corrections={}, noted=(), hidden_rows=None, supplied=(), fills=fills)
         return cls(table.key, headers, lasting) if headers and options.header_row != 0 else None
 

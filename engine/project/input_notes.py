@@ -16,7 +16,7 @@ _MOST_ROWS_NAMED, _MOST_SPELLINGS_NAMED = 20, 5
 
 
 def notes_on_table(table: Table, spec: TableSpec, grouping: Collection[str] = ()) -> list[Note]:
-    """Return a whole table's doubts, and that it is simulated, has rows left out, or has names spelt in several ways."""
+    """Return a whole table's doubts, and that it is simulated, has rows left out or spells a name in two ways."""
     notes = [Note.simulated(table.source.name)] if table.source.simulated else []
     origin = table.find(ORIGIN)
     places = dict(zip(table.row_numbers, origin.cells, strict=True)) if origin and table.left_out else {}

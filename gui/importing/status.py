@@ -39,5 +39,6 @@ def status_of(attempt: Attempt) -> tuple[str, Severity]:
             "note",
         )
     if attempt.recalled:
-        return f"{rows} read in the way that you chose for an earlier file with these headers.", "note"
+        check = " Check that the values on the left still hold." if attempt.request.options.fills else ""
+        return f"{rows} read in the way that you chose for an earlier file with these headers.{check}", "note"
     return f"{rows} read. Check what each column was taken for, then import.", "note"

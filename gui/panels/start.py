@@ -51,9 +51,7 @@ class StartPanel(QWidget):
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(10)
         grid.addWidget(label("CableLife", "figure"), 0, 0)
-        hint = label(
-            "Choose a job. Or drop a file on this window, or paste cells: CableLife finds their task."
-        )
+        hint = label("Choose a job. Or drop a file on this window, or paste cells.")
         grid.addWidget(hint, 0, 1, 1, 2, Qt.AlignmentFlag.AlignBottom)
         for group in dict.fromkeys(task.group for task in TASKS):
             grid.addWidget(label(group, "heading"), top := grid.rowCount(), 0)

@@ -62,6 +62,15 @@ def test_next_weeks_file_needs_no_answer_and_gets_no_old_correction(reading):
     assert (result.recalled, result.questions, time.unit, time.cells) == (True, [], "min", (500, 840, 66, 99))
 
 
+def test_a_typed_number_is_remembered_and_a_typed_name_or_date_is_not():
+    file, options = (
+        DataFile.pasted("Phase,Tan δ [%]\nL1,0.1\n"),
+        ReadOptions(fills={"cable": "A", "date": "2026-01-05", "frequency_hz": 0.1}),
+    )
+    table = draft_table(file, catalogue.table_specs()["tandelta.measurements"], options).table
+    assert SavedReading.of(file, table, options).options.fills == {"frequency_hz": 0.1}
+
+
 @pytest.mark.parametrize("headers", ["U [V],Q,Z", "U [kV],Q,Z,More", "U [kV],Q"])
 def test_other_headers_are_not_read_the_remembered_way(reading, headers):
     assert reading.options_for(DataFile.pasted(f"{headers}\n1,2\n")) is None
