@@ -1,7 +1,7 @@
 """This module turns timestamps into seconds that run evenly, across changes of daylight saving."""
 
 from collections.abc import Sequence
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
@@ -41,7 +41,7 @@ def usual_step_s(seconds: np.ndarray) -> float:
 def without_clock_changes(stamps: Sequence[datetime], seconds: np.ndarray) -> tuple[np.ndarray, list[Note]]:
     """Return the seconds by the first time's clock, and a note on any change. The times are in their logged order.
 
-    A change is a jump of an hour beyond the usual step, on a Sunday night in spring or autumn.
+    A change is a jump of an hour beyond the usual step, at a time when `clocks_may_change`.
     """
     step_s = usual_step_s(seconds)
     jumps_s = np.diff(seconds, prepend=seconds[0] - step_s) - step_s
@@ -59,7 +59,11 @@ def without_clock_changes(stamps: Sequence[datetime], seconds: np.ndarray) -> tu
 
 
 def clocks_may_change(stamp: datetime) -> bool:
-    """Return whether an hour's jump at this local time can be daylight saving: a Sunday night in spring or autumn."""
-    return (
-        not stamp.tzinfo and stamp.isoweekday() == 7 and stamp.hour <= 4 and stamp.month in (3, 4, 9, 10, 11)
-    )
+    """Return whether an hour's jump to this local time can be daylight saving, in spring or autumn.
+
+    Most countries change in the night to a Sunday, and some in that to a Friday. Where they do so at midnight, the
+    clock goes back into the day before. Brazil did so in February.
+    """
+    night = stamp + timedelta(hours=2)
+    in_season = stamp.month in (3, 4, 9, 10, 11) or (stamp.month, stamp.hour) == (2, 23)
+    return not stamp.tzinfo and night.isoweekday() in (5, 7) and night.hour <= 6 and in_season

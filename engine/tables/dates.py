@@ -1,12 +1,14 @@
 """This module turns dates and timestamps in their usual spellings into ISO 8601."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 
+from cablelife.engine.days import today
 from cablelife.engine.tables.options import DATE_ORDERS, Question, ReadingLog, quoted
-from cablelife.engine.tables.words import any_of, words_for
+from cablelife.engine.tables.table import reading_doubt
+from cablelife.engine.tables.words import any_of, has_clue, words_for
 
 YEAR = re.compile(r"(18|19|20)\d\d")
 """A year that stands alone for a date."""
@@ -21,8 +23,22 @@ _NUMERIC_DAY = re.compile(r"(\d{1,4})([-/.])\s?(\d\d?)\2\s?(\d{4}|\d\d?)\.?|(\d{
 _ORDINAL = re.compile(rf"(?<=\d){any_of('date', 'ordinal')}\b")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d|$)")
 _SERIAL = re.compile(r"[1-7]\d{4}(?:[.,]\d+)?")
-_CENTURY_TURN = 69
-"""Two-digit years from here on are in the 1900s, as in POSIX."""
+_MONTH_AND_YEAR = (
+    re.compile(rf"(?P<month>\d\d|\d(?=/)|[^\W\d]+)(?:[-/ ]|[.,] ?)(?P<year>{YEAR.pattern})"),
+    re.compile(rf"(?P<year>{YEAR.pattern})[-/ ](?P<month>\d\d|[^\W\d]+)"),
+    re.compile(r"(?P<month>[^\W\d]+)-(?P<year>\d\d)"),
+)
+_OFFSETS = (f"{sign}{hour:02}:{minute}" for sign in "+-" for hour in range(14) for minute in ("00", "30"))
+_ZONES = {name.upper(): offset for offset in _OFFSETS for name in words_for("date", f"zone {offset}")}
+_ZONED = re.compile(
+    r"(.*\d:\d\d\S*?(?: ?[AaPp][Mm])?( ?[-+]\d\d:?\d\d)?) ?[(\[]?"
+    rf"({'|'.join(_ZONES)}|(?<![A-Z])(?!GMT)[A-Z]{{2,4}}T|[A-Z][a-z]+/[A-Z][\w/]+)[)\]]?"
+)
+"""A time, any offset that it ends in, and a zone's name."""
+_PLANNED_YEARS = 50
+"""A planned date or a profile's time with a two-digit year is taken to lie at most so many years ahead."""
+_CLEAR_YEARS = 15
+"""Two-digit years are beyond doubt if the first so many years of their hundred are free. It is an assumption."""
 
 
 def _date_parts(text: str) -> tuple[str, str, str] | None:
@@ -35,13 +51,52 @@ def _date_parts(text: str) -> tuple[str, str, str] | None:
     return None
 
 
-def looks_like_date(text: str) -> bool:
-    """Return whether a text has the form of a date, with or without a time of day."""
-    stamp = _STAMP.fullmatch(text.lower()) if len(text) < 60 else None
+def is_whole_date(text: str) -> bool:
+    """Return whether a text has the form of a day, month and year, with or without a time of day."""
+    if len(text) >= 60:
+        return False
+    zoned = _ZONED.fullmatch(text) if ":" in text else None
+    stamp = _STAMP.fullmatch((zoned[1] if zoned else text).lower())
     return bool(stamp and _date_parts(stamp["day"]))
 
 
-def _day(text: str, order: str) -> date | None:
+def looks_like_date(text: str) -> bool:
+    """Return whether a text has the form of a date, which may be only a month and a year."""
+    return is_whole_date(text) or _mid_month(text) is not None
+
+
+def _mid_month(text: str) -> str | None:
+    """Return the 15th of the month as a whole date, if a text is a month and a year.
+
+    >>> _mid_month("03/2020"), _mid_month("Mar-98"), _mid_month("13/2020")
+    ('2020-03-15', '15 mar 98', None)
+    """
+    parts = next(filter(None, (form.fullmatch(text.lower()) for form in _MONTH_AND_YEAR)), None)
+    if parts and parts["month"] in _MONTHS:
+        return f"15 {parts['month']} {parts['year']}"
+    is_month = parts and parts["month"].isdecimal() and 1 <= int(parts["month"]) <= 12
+    return f"{parts['year']}-{parts['month']:0>2}-15" if parts and is_month else None
+
+
+def _without_zone_names(texts: Collection[str]) -> dict[str, str]:
+    """Return each time that ends in a zone's name, as a local time or with its offset from UTC.
+
+    Loggers write "CET" in summer too, so one name throughout is taken for the local clock.
+    """
+    zoned = {
+        text: parts for text in texts if len(text) < 60 and ":" in text and (parts := _ZONED.fullmatch(text))
+    }
+    names = {parts[3] for parts in zoned.values()}
+    if len(names) == 1 and not any(text.endswith(("Z", "UTC", "GMT")) for text in texts if text not in zoned):
+        return {text: parts[1] for text, parts in zoned.items()}
+    return {
+        text: parts[1] if parts[2] else parts[1] + _ZONES[parts[3]]
+        for text, parts in zoned.items()
+        if parts[2] or parts[3] in _ZONES
+    }
+
+
+def _day(text: str, order: str, last_year: int) -> date | None:
     fields = _date_parts(text)
     if fields is None:
         return None
@@ -54,15 +109,15 @@ def _day(text: str, order: str) -> date | None:
     day, month, year = (fields[order.index(letter)] for letter in "dmy")
     if len(year) not in (2, 4):
         return None
-    century = 0 if len(year) == 4 else 1900 if int(year) >= _CENTURY_TURN else 2000
-    return date(century + int(year), _MONTHS.get(month) or int(month), int(day))
+    whole_year = int(year) if len(year) == 4 else last_year - (last_year - int(year)) % 100
+    return date(whole_year, _MONTHS.get(month) or int(month), int(day))
 
 
-def _moment_in_order(text: str, order: str) -> datetime | None:
+def _moment_in_order(text: str, order: str, last_year: int) -> datetime | None:
     """Return the moment that a text spells, with day, month and year in this order unless the text shows another."""
     stamp = _STAMP.fullmatch(" ".join(text.lower().split())) if len(text) < 60 else None
     try:
-        day = _day(stamp["day"], order) if stamp else None
+        day = _day(stamp["day"], order, last_year) if stamp else None
         if not stamp or not day:
             return None
         hour = int(stamp["h"] or 0)
@@ -105,7 +160,16 @@ def read_dates(
             f"Column “{header}” has numbers for dates. They were read as a spreadsheet's day numbers: "
             f"{serials[0]} is {_serial(serials[0]).date()}."
         )
-    moments |= _in_one_order(rest, header, order, log)
+    months = {} if with_time else {text: day for text in rest if (day := _mid_month(text))}
+    if months:
+        log.notes.append(f"In column “{header}”, a month and year was read as the 15th of that month.")
+    rewritten = months | _without_zone_names(rest)
+    spelt = {text: rewritten.get(text, text) for text in rest}
+    ahead = with_time or has_clue(header, "planned date")
+    last_year = today().year + (_PLANNED_YEARS if ahead else 0)
+    read = _in_one_order(list(spelt.values()), header, order, last_year, log)
+    moments |= {text: read[plain] for text, plain in spelt.items() if plain in read}
+    _note_century(moments, rest, header, last_year, log)
     if not with_time and any(moment and moment.time() != time() for moment in moments.values()):
         log.notes.append(f"The times of day in column “{header}” were set aside; only the dates are used.")
     cells: dict[str, float | str | None] = {"": None}
@@ -114,11 +178,36 @@ def read_dates(
     return cells
 
 
-def _in_one_order(texts: list[str], header: str, chosen: str | None, log: ReadingLog) -> dict[str, datetime]:
+def _note_century(
+    moments: Mapping[str, datetime | None], texts: list[str], header: str, last_year: int, log: ReadingLog
+) -> None:
+    """Note the century of the two-digit years in `texts`. It is a doubt if the column reaches back to the turn."""
+    two_digits = (text for text in texts if not re.search(r"\d{4}", text.partition(":")[0]))
+    short = {text: moment.year for text in two_digits if (moment := moments[text])}
+    if not short:
+        return
+    first, last = min(short, key=short.__getitem__), max(short.values())
+    span = f"{short[first]} to {last}" if last > short[first] else last
+    fact = f"Column “{header}” has years of two digits, such as {quoted(first)}. They were read as {span}."
+    if min(moment.year for moment in moments.values() if moment) > last_year - 100 + _CLEAR_YEARS:
+        log.notes.append(fact)
+    else:
+        advice = "If so, write those years with four digits."
+        doubt = reading_doubt(f"{fact} Some may belong to another century.", advice=advice)
+        log.caution(f"century of {header}", doubt)
+
+
+def _in_one_order(
+    texts: list[str], header: str, chosen: str | None, last_year: int, log: ReadingLog
+) -> dict[str, datetime]:
     """Return the moments under the one order of day, month and year that fits all texts, or ask for it."""
 
     def read(order: str) -> dict[str, datetime]:
-        return {text: moment for text in texts if (moment := _moment_in_order(text, order))}
+        return {
+            text: moment
+            for text in texts
+            if (moment := _unmistakable(text) or _moment_in_order(text, order, last_year))
+        }
 
     if chosen:
         return read(chosen)

@@ -59,6 +59,7 @@ _MONEY = re.compile(
     rf"(?P<before>{_SCALE}?){_spelt('of')}?(?P<currency>{CURRENCY}?),?{_spelt('before')}?(?P<after>{_SCALE}?)"
     rf"(?:/{_spelt('route')}?-?(?P<length>{_LENGTH})|/{_spelt('counted')})?"
 )
+_POWER_OF_TEN = re.compile(r"[x×*] ?10|10(?:\^|[⁻²³⁴-⁹])|\b1[eE][-+]?\d|(?<![\d.])(?:1,?)?000s?$|^1,?000 ")
 _PER_LENGTH = rf"(?P<length>(?:1000?)?-?{_spelt('route')}?-?{_LENGTH})"
 _YEAR = f"(?:{_spelt('years', 'year in rates')})"
 _RATES = [
@@ -118,6 +119,11 @@ def clock_format(header: str) -> str | None:
     )
 
 
+def _is_short_name(text: str) -> bool:
+    """Return whether a unit's name outside brackets may as well be its quantity cut short, as "volt" is."""
+    return key_of(text) in keys_for("unit", "short name")
+
+
 def _readings(header: str) -> list[tuple[str, str | None]]:
     """Return each way to take a header as a name and a unit, the most literal first."""
     header = header[:200].rstrip("*†: ")
@@ -129,7 +135,7 @@ def _readings(header: str) -> list[tuple[str, str | None]]:
         ending = header[gap.end() :]
         turned = "".join([*_BRACKETS.findall(ending), " ", _BRACKETS.sub("", ending)])
         unit = unit_key(ending, of_money=of_money) or unit_key(turned, of_money=of_money)
-        if gap.start() and implied_unit(unit):
+        if gap.start() and implied_unit(unit) and not _changes_scale(header[: gap.start()]):
             # The unit may be part of the name as well, as in "Cost per km".
             return [(re.split(r"[(\[]", header[: gap.start()])[0].strip(), unit), (bare, unit)]
     units = [
@@ -141,7 +147,7 @@ def _readings(header: str) -> list[tuple[str, str | None]]:
         return [(bare, units[-1])]
     for gap in re.finditer(r"[\s_,/.-]+|(?<=[A-Za-z][a-z])(?=[A-Z])|(?=[%°‰×])", bare):
         if gap.start() and (unit := unit_key(bare[gap.end() :])):
-            readings.append((bare[: gap.start()], unit))
+            readings.append((bare[: gap.start()], None if _is_short_name(bare[gap.end() :]) else unit))
     return [*readings, (re.sub("|".join(_CLOCK_FORMATS.values()), "", bare), None)]
 
 
@@ -154,7 +160,7 @@ def name_and_unit(header: str) -> tuple[str, str | None]:
     >>> name_and_unit("K-101 （A）")
     ('K-101', 'a')
     """
-    if len(header) > 1 and (unit := unit_key(header)):
+    if len(header) > 1 and not _is_short_name(header) and (unit := unit_key(header)):
         return "", unit
     for name, unit in _readings(header):
         if (
@@ -232,27 +238,35 @@ def unread_unit(header: str, column: Column, unit: str | None) -> str | None:
     >>> [unread_unit(f"Customers {end}", customers, None) for end in ("(x 1000)", "/ km", "(2023)", "(approx.)")]
     ['x 1000', 'km', None, None]
     """
-    if key_of(header) in (key_of(column.name), key_of(column.label)):
+    own = key_of(header) in (key_of(column.name), key_of(column.label)) and not _BRACKETS.search(header)
+    stated = unit is not None and unit in (unit_key(header), *(key for _, key in _readings(header)))
+    if own or (stated and implied_unit(unit)):
         return None
-    if implied_unit(unit) and _readings(header)[0][1] == unit:
-        return None
-    after_slash = _BRACKETS.sub(" ", header).partition("/")[2]
+    after_slash = "" if stated else _BRACKETS.sub(" ", header).partition("/")[2]
     for part in filter(None, map(str.strip, (*_BRACKETS.findall(header), after_slash))):
-        key = unit_key(part) or _ONLY_IN_BRACKETS.get(part.lower())
-        if key and (key == unit or (key in ("money", "plain") and not column.unit)):
+        key = unit_key(part)
+        in_name = key and (key.removesuffix("s") in column.name.split("_") or column.name.endswith(f"_{key}"))
+        if in_name or (key and key in (unit, "plain")) or (key == "money" and not unit):
             continue
-        if not phrase_in(part, "unit", "harmless") and _looks_like_unit(part, key):
+        # Beside the column's own unit, another is a condition: "Time (at 20 kV) [h]".
+        suspect = _changes_scale(part) or (not stated and _looks_like_unit(part))
+        if suspect and key_of(part) not in keys_for("unit", "harmless"):
             return part
     return None
 
 
-def _looks_like_unit(text: str, key: str | None) -> bool:
-    if key or phrase_in(text, "unit", "divided by"):
-        return True
-    words = re.findall(r"[^\W\d_]+|[^\w\s.,;:()/-]|\d[\d,.']*s?", text)
-    known = rf"{_SCALE}?{CURRENCY}|{_SCALE}|{_spelt('other', 'other scale')}|x?10+s?"
-    return any(
-        re.fullmatch(known, _squeeze(word)) or (unit_key(word) and (len(word) > 2 or "/" in text))
+def _changes_scale(text: str) -> bool:
+    """Return whether a text multiplies or divides what a header names, as "x 1000" and "per km" do."""
+    long_words = " ".join(re.findall(r"[^\W\d_]{3,}", text))
+    scaled = phrase_in(long_words, "unit", "thousand", "million") or phrase_in(text, "unit", "other scale")
+    return bool(scaled or phrase_in(text, "unit", "divided by") or _POWER_OF_TEN.search(text))
+
+
+def _looks_like_unit(text: str) -> bool:
+    words = re.findall(r"[^\W\d_]+|[^\w\s]", text)
+    return bool(unit_key(text, of_money=True) or text in words_for("unit", "other")) or any(
+        (len(word) > 2 or "/" in text or not word.isalpha())
+        and (unit_key(word) or word in words_for("unit", "other"))
         for word in words
     )
 
@@ -305,8 +319,18 @@ def matches_for(header: str, spec: TableSpec) -> list[Match]:
             ]
     if not doubtful and len(header) > 1 and (unit := unit_key(header)):
         named = index.get(UNITS[unit].quantity, [])
-        return [Match(match.column, unit, UNIT_RANK) for match in named if unit_fits(unit, match.column)]
+        stated = None if _is_short_name(header) else unit
+        return [Match(match.column, stated, UNIT_RANK) for match in named if unit_fits(unit, match.column)]
     return [match for match in doubtful if not unit_contradicts(header, match.column)]
+
+
+def columns_named_but_for_unit(header: str, spec: TableSpec) -> list[Column]:
+    """Return the spec's number columns that a header names, whatever unit it states."""
+    names = (key_of(name) for name in (bare_name(header), _BRACKETS.sub(" ", header).partition("/")[0]))
+    matches = (
+        match for name in names if len(name) > _SYMBOL_LETTERS for match in _index(spec.columns).get(name, [])
+    )
+    return [match.column for match in matches if match.column.kind == "number"]
 
 
 def columns_named(headers: Iterable[str], spec: TableSpec) -> set[Column]:
@@ -316,7 +340,7 @@ def columns_named(headers: Iterable[str], spec: TableSpec) -> set[Column]:
 
 def match_as(header: str, column: Column, spec: TableSpec) -> Match:
     """Return the match, with its unit, for a header that the user or a guess has assigned to a column."""
-    stated = [unit for _, unit in [*_readings(header), ("", unit_key(header))]]
+    stated = [*(unit for _, unit in _readings(header)), None if _is_short_name(header) else unit_key(header)]
     if column.as_field and any(unit_fits(unit, column.as_field) for unit in stated):
         column = column.as_field
     if column.any_unit:

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Collection
 from typing import NamedTuple
 
-from cablelife.engine.tables.dates import looks_like_date
+from cablelife.engine.tables.dates import is_whole_date
 from cablelife.engine.tables.headers import CURRENCY, unit_key
 from cablelife.engine.tables.words import has_clue, key_of, keys_for, phrase_in, words_for
 from cablelife.engine.units import UNITS, convert
@@ -43,6 +43,12 @@ class StoredNumber(str):
 
     A space and a unit follow where the cell shows one.
     """
+
+    __slots__ = ()
+
+
+class Uncalculated(str):
+    """This text is a workbook's formula whose result the file does not hold."""
 
     __slots__ = ()
 
@@ -138,7 +144,7 @@ def is_value(text: str) -> bool:
     """Return whether a cell is a number, a time or a date, and so no header."""
     if text.casefold() in _INFINITE:
         return True
-    return any(map(str.isdigit, text[:20])) and (parse_number(text) is not None or looks_like_date(text))
+    return any(map(str.isdigit, text[:20])) and (parse_number(text) is not None or is_whole_date(text))
 
 
 def with_unit_symbol(text: str, unit: str) -> str:
@@ -197,6 +203,29 @@ def read_flags(
         noes |= {"", "-", "–"}
     meanings |= dict.fromkeys(yeses, float(not opposite)) | dict.fromkeys(noes, float(opposite))
     return {text: meanings.get(word, text) for text, word in spelt.items()}
+
+
+def read_switch_states(texts: Collection[str], name: str) -> tuple[dict[str, float | str | None], str | None]:
+    """Return 1 or 0 for the texts that are words of the flag column `name`, and any text that was a guess.
+
+    "NO" is normally open beside "NC", and no beside "yes". Beside empty cells alone, it may be either.
+
+    >>> read_switch_states(["NO", "N.C.", "open"], "open"), read_switch_states(["NO", "YES"], "open")
+    (({'NO': 1.0, 'N.C.': 0.0, 'open': 1.0}, None), ({}, None))
+    """
+    meanings = dict.fromkeys(keys_for("cell", f"{name}: yes"), 1.0) | dict.fromkeys(
+        keys_for("cell", f"{name}: no"), 0.0
+    )
+    states: dict[str, float | str | None] = {
+        text: meanings[key_of(text)] for text in texts if key_of(text) in meanings
+    }
+    either = [text for text in states if text.casefold() in keys_for("cell", "no")]
+    others = {key_of(text) for text in texts if is_filled(text) and text not in either}
+    if not either or others & keys_for("cell", f"{name}: no"):
+        return states, None
+    if not others and not all(map(is_filled, texts)) and all(map(str.isupper, either)):
+        return states, either[0]
+    return {text: state for text, state in states.items() if text not in either}, None
 
 
 def is_worded_status(texts: Collection[str]) -> bool:

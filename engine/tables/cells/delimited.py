@@ -69,7 +69,27 @@ def text_grid(data: bytes, encoding: str | None, delimiter: str | None, progress
         ) from None
     if len(grid) < lines + (not text.endswith("\n")):
         _check_quotes(grid)
-    return grid
+    return _without_tab_runs(grid) if grid.delimiter == "\t" and lines < _MANY_LINES else grid
+
+
+def _without_tab_runs(grid: Grid) -> Grid:
+    """Return the grid with each run of tabs as one, if the runs only line the columns up on a screen.
+
+    They do where the rows differ in their number of tabs, and yet each has a value for every header.
+    """
+    if len(set(grid.widths) - {0, 1}) < 2:
+        return grid
+    rows = [[cell for cell in row if cell] for row in zip(*grid.columns, strict=True)]
+    widest = max(map(len, rows))
+    top = next(index for index, row in enumerate(rows) if len(row) == widest)
+    body = [index for index in range(top, len(rows)) if len(rows[index]) > 1]
+    places = {tuple(map(bool, grid.row(index))) for index in body}
+    is_header = grid.columns[0][top] and not any(map(is_value, rows[top]))
+    if len(places) < 2 or not is_header or any(len(rows[index]) < widest for index in body):
+        return grid
+    aligned = Grid(delimiter="\t", notes=[*grid.notes, "Several tabs in a row were read as one."])
+    aligned.extend(rows, len(rows), silent)
+    return aligned
 
 
 def _fill(grid: Grid, text: str, delimiter: str, lines: int, progress: Progress) -> None:

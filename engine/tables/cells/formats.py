@@ -1,37 +1,64 @@
-"""This module reads what a sheet shows beyond its values: the units that number formats add, and what is hidden.
+"""This module reads what a sheet shows beyond its values: what number formats add, what is hidden, and errors.
 
 calamine reads the values of every kind of workbook, but nothing of their looks. Those come from one library for
 each kind: openpyxl, xlrd and odfpy.
 """
 
 import io
+import math
 import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import lru_cache
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 from cablelife.engine.progress import Progress
 from cablelife.engine.tables.cells.grid import MOST_COLUMNS, MOST_ROWS, check_size
 from cablelife.engine.tables.headers import unit_key
+from cablelife.engine.tables.values import Uncalculated
+from cablelife.engine.units import implied_unit
 
-Suffix = tuple[str, float]
-"""A unit's key, and what the stored number is multiplied by to be in that unit."""
-PER_CENT: Suffix = ("pct", 100)
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^-\]]*)[^\]]*\]|[_*].|\[[^\]]*\]')
+_EARLY_DAYS = 11_000
+"""A day number below this, which is some thirty years, may be a duration. No log has such a date."""
 
-_LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]')
+
+class Look(NamedTuple):
+    """A look says how a cell's format shows its stored number."""
+
+    unit: str | None = None
+    factor: float = 1
+    """What the stored number is multiplied by before it is shown."""
+    digits: str = ""
+    """The pattern of a name such as 00123 or K-007, with `DIGIT` for each digit."""
+    time: Literal["date", "duration"] | None = None
+
+
+DIGIT = "\0"
+PER_CENT = Look("pct", 100)
 
 
 @dataclass
 class SheetFormats:
-    """A sheet's formats give the units that cells show, and the hidden rows and columns, all counted from 0."""
+    """A sheet's formats give the looks of cells, and the hidden rows and columns, all counted from 0."""
 
-    suffixes: dict[tuple[int, int], Suffix] = field(default_factory=dict)
+    looks: dict[tuple[int, int], Look] = field(default_factory=dict)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
-    has_valueless_formulas: bool = False
+    valueless: dict[tuple[int, int], str] = field(default_factory=dict)
+    """The error that a cell shows, or its formula if the file holds no result."""
+    merged: list[tuple[tuple[int, int], tuple[int, int]]] = field(default_factory=list)
+    """The first and last cell of each merged range that calamine does not report."""
+    day_zero: datetime | None = None
+    """The day from which dates are counted, unless it is Excel's usual one."""
+
+    def add_look(self, row: int, column: int, look: Look | None, stored: float) -> None:
+        """Keep a cell's look, unless it is a date that needs none."""
+        if look and (not look.time or stored < _EARLY_DAYS):
+            self.looks[row, column] = look
 
 
 ReadFormats = Callable[[str, Progress], SheetFormats]
@@ -39,26 +66,38 @@ ReadFormats = Callable[[str, Progress], SheetFormats]
 
 
 @lru_cache(maxsize=1024)
-def suffix_of(pattern: str) -> Suffix | None:
-    """Return the unit that a spreadsheet's number format shows. A per-cent sign in quotes does not scale the number.
+def look_of(pattern: str) -> Look | None:
+    """Return what a spreadsheet's number format adds to a number. A per-cent sign in quotes does not scale it.
 
-    >>> suffix_of("#,##0.0 %;[Red]-0.0 %"), suffix_of('0.0" %"'), suffix_of('0 "min"'), suffix_of("0.00_%")
-    (('pct', 100), ('pct', 1), ('min', 1), None)
+    >>> [look_of(pattern)[:2] for pattern in ("#,##0.0 %;[Red]-0.0 %", '0.0" %"', '0 "min"', '0.0," kV"')]
+    [('pct', 100), ('pct', 1), ('min', 1), ('kv', 0.001)]
+    >>> look_of("0.00_%"), look_of('0.0,"k"'), look_of("d hh:mm").time
+    (None, None, 'duration')
     """
-    bare = _LITERAL.sub("", pattern)
-    if "%" in bare:
+    if "%" in _LITERAL.sub("", pattern):
         return PER_CENT
     first = pattern.split(";")[0]
     masked = _LITERAL.sub(lambda literal: " " * len(literal[0]), first).replace("General", "0" * 7)
-    after_digits = first[max(map(masked.rfind, "0#?")) + 1 :]
-    shown = _LITERAL.sub(lambda literal: literal[1] or literal[2] or "", after_digits)
-    # Commas after the digits show thousands, so the unit would not be that of the stored number.
-    return None if re.search(r"[0#],+(?![0#,])", bare) else _unit_in(shown)
+    if re.search(r"(?i)y|h+:m|m:s|d +h", masked):
+        return Look(time="date" if re.search(r"(?i)y|mmm|[dm][-/.][dm]", masked) else "duration")
+    digits = re.search(r"[0#?](?:.*[0#?])?(,*)", masked)
+    if not digits:
+        return None
+    before, after = _shown(first[: digits.start()]), _shown(first[digits.end() :])
+    # Each comma after the digits divides by a thousand.
+    factor = 1e-3 ** len(digits[1])
+    if implied_unit(money := unit_key(before + after)):
+        return Look(money, factor) if money != "money" or factor != 1 else None
+    if after.strip() not in ("", "k", "K", "M") and (unit := unit_key(after)):
+        return Look(unit, factor)
+    if re.fullmatch(r"[^#?.,]*0[^#?.,]*0[^#?.,]*", masked) and not re.search("General|E[-+]", first):
+        marked = (DIGIT if mask == "0" else letter for letter, mask in zip(first, masked, strict=True))
+        return Look(digits=_shown("".join(marked)).strip())
+    return Look(None, factor) if factor != 1 and not after.strip() else None
 
 
-def _unit_in(text: str) -> Suffix | None:
-    unit = unit_key(text) if text.strip() not in ("", "k", "K", "M") else None
-    return (unit, 1) if unit else None
+def _shown(pattern: str) -> str:
+    return _LITERAL.sub(lambda literal: literal[1] or literal[2] or literal[3] or "", pattern)
 
 
 def formats_reader(data: bytes) -> ReadFormats:
@@ -76,42 +115,52 @@ def _xlsx(data: bytes) -> ReadFormats:
 
     with warnings.catch_warnings(action="ignore"):
         book = load_workbook(io.BytesIO(data), read_only=True, keep_links=False)
+    # openpyxl gives the request as made where the file does not state it.
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        settings = b"".join(
+            archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml")
+        )
+    asks_for_calculation = re.search(rb'fullCalcOnLoad="(1|true)"', settings)
 
     class Parser(WorkSheetParser):
         """The streaming worksheet says nothing of hidden rows, but the parser under it does."""
 
-        valueless = False
-
         def parse_cell(self, element: Any) -> Any:
-            cell = super().parse_cell(element)
-            if cell["data_type"] == "e" or (cell["value"] is None and cell["data_type"] == "n"):
-                self.valueless |= cell["data_type"] == "e" or element.find(FORMULA_TAG) is not None
-            return cell
+            formula = element.find(FORMULA_TAG)
+            return super().parse_cell(element) | {
+                "formula": None if formula is None else f"={formula.text or '…'}"
+            }
 
     def read(name: str, progress: Progress) -> SheetFormats:
         sheet, formats, widest = book[name], SheetFormats(), 1
-        suffix = lru_cache(None)(
-            lambda style: suffix_of(ReadOnlyCell(sheet, 1, 1, 0, "n", style).number_format)
-        )
+        look = lru_cache(None)(lambda style: look_of(ReadOnlyCell(sheet, 1, 1, 0, "n", style).number_format))
+        formats.day_zero = book.epoch if book.epoch.year == 1904 else None
+        zeros, calculated = {}, not asks_for_calculation
         with sheet._get_source() as source, warnings.catch_warnings(action="ignore"):
             parser = Parser(source, sheet._shared_strings, data_only=True)
             for number, cells in parser.parse():
                 if _is_hidden(parser.row_dimensions.pop(str(number), {}), "ht"):
                     formats.hidden_rows.add(number - 1)
-                for cell in (filled := [cell for cell in cells if cell["value"] is not None]):
-                    if cell["data_type"] == "n" and (shown := suffix(cell["style_id"] or 0)):
-                        formats.suffixes[number - 1, cell["column"] - 1] = shown
+                for cell in (
+                    filled := [cell for cell in cells if cell["value"] is not None or cell["formula"]]
+                ):
+                    place, value, kind = (number - 1, cell["column"] - 1), cell["value"], cell["data_type"]
+                    if kind == "e" or (kind == "n" and value is None):
+                        formats.valueless[place] = value or Uncalculated(cell["formula"])
+                    elif kind == "n":
+                        formats.add_look(*place, look(cell["style_id"] or 0), value)
+                    if cell["formula"] and value == 0:
+                        zeros[place] = Uncalculated(cell["formula"])
+                    calculated |= bool(cell["formula"] and value)
                 if filled:
                     # Checked here, because calamine would fill the memory with a far cell's empty neighbours.
                     check_size(number, widest := max(widest, filled[-1]["column"]))
                 if not number % 1000:
                     progress(min(1, number / (sheet.max_row or MOST_ROWS)), "Reading the cells' formats")
-        for span in parser.column_dimensions.values():
-            if _is_hidden(span, "width"):
-                formats.hidden_columns.update(
-                    range(int(span["min"]) - 1, min(int(span["max"]), MOST_COLUMNS))
-                )
-        formats.has_valueless_formulas = parser.valueless
+        for span in (span for span in parser.column_dimensions.values() if _is_hidden(span, "width")):
+            formats.hidden_columns.update(range(int(span["min"]) - 1, min(int(span["max"]), MOST_COLUMNS)))
+        # A program that cannot calculate stores 0 for every formula, and asks the spreadsheet to do it.
+        formats.valueless |= {} if calculated else zeros
         return formats
 
     return read
@@ -130,11 +179,14 @@ def _xls(data: bytes) -> ReadFormats:
         sheet, formats = book.sheet_by_name(name), SheetFormats()
         for row in range(sheet.nrows):
             for column, kind in enumerate(sheet.row_types(row)):
-                formats.has_valueless_formulas |= kind == xlrd.XL_CELL_ERROR
-                if kind == xlrd.XL_CELL_NUMBER:
+                value = sheet.cell_value(row, column)
+                if kind == xlrd.XL_CELL_ERROR:
+                    formats.valueless[row, column] = xlrd.error_text_from_code[value]
+                elif kind in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
                     key = book.xf_list[sheet.cell_xf_index(row, column)].format_key
-                    if key in book.format_map and (shown := suffix_of(book.format_map[key].format_str or "")):
-                        formats.suffixes[row, column] = shown
+                    pattern = book.format_map[key].format_str if key in book.format_map else ""
+                    formats.add_look(row, column, look_of(pattern or ""), value)
+        formats.day_zero = datetime(1904, 1, 1) if book.datemode else None
         formats.hidden_rows = {row for row, info in sheet.rowinfo_map.items() if info.hidden}
         formats.hidden_columns = {column for column, info in sheet.colinfo_map.items() if info.hidden}
         return formats
@@ -146,10 +198,17 @@ def _ods(data: bytes) -> ReadFormats:
     from odf import number, opendocument, style, table
 
     book = opendocument.load(io.BytesIO(data))
-    by_format: dict[str, Suffix | None] = {
-        element.getAttribute("name"): _unit_in(str(element.lastChild or ""))
-        for element in book.getElementsByType(number.NumberStyle)
-    } | {element.getAttribute("name"): PER_CENT for element in book.getElementsByType(number.PercentageStyle)}
+    kinds = (number.NumberStyle, number.CurrencyStyle, number.PercentageStyle, number.DateStyle)
+    styles = {
+        element.getAttribute("name"): element for kind in kinds for element in book.getElementsByType(kind)
+    }
+    by_format = {}
+    for name, element in styles.items():
+        # The part for positive numbers is the first that a format of several parts refers to.
+        parts = (
+            styles.get(_attribute(part, "apply-style-name")) for part in element.getElementsByType(style.Map)
+        )
+        by_format[name] = look_of(_ods_pattern(next(parts, None) or element))
     by_style = {
         element.getAttribute("name"): by_format.get(element.getAttribute("datastylename"))
         for element in book.getElementsByType(style.Style)
@@ -159,7 +218,7 @@ def _ods(data: bytes) -> ReadFormats:
         sheet = next(
             element for element in book.getElementsByType(table.Table) if element.getAttribute("name") == name
         )
-        formats, defaults = SheetFormats(), dict[int, str | None]()
+        formats, defaults = SheetFormats(day_zero=datetime(1899, 12, 30)), dict[int, str | None]()
         for columns, column in _spans(sheet.getElementsByType(table.TableColumn), "columns"):
             defaults |= dict.fromkeys(columns, _attribute(column, "default-cell-style-name"))
             formats.hidden_columns.update(columns if _is_collapsed(column) else ())
@@ -169,12 +228,40 @@ def _ods(data: bytes) -> ReadFormats:
                 check_size(rows.stop, filled[-1][0].stop)
                 formats.hidden_rows.update(rows if _is_collapsed(row) else ())
             for column, cell in ((column, cell) for columns, cell in filled for column in columns):
+                kind = _attribute(cell, "value-type")
                 styled = by_style.get(_attribute(cell, "style-name") or defaults.get(column))
-                if shown := PER_CENT if _attribute(cell, "value-type") == "percentage" else styled:
-                    formats.suffixes |= {(index, column): shown for index in rows}
+                look = PER_CENT if kind == "percentage" else styled
+                if look and (_attribute(cell, "date-value") or "") < "1930":
+                    formats.looks |= {(index, column): look for index in rows}
+                if "error" in cell.attributes.values():
+                    formats.valueless |= {(index, column): str(cell) for index in rows}
+                if (down := int(_attribute(cell, "number-rows-spanned") or 1)) > 1:
+                    across = int(_attribute(cell, "number-columns-spanned") or 1)
+                    formats.merged.append(
+                        ((rows.start, column), (rows.start + down - 1, column + across - 1))
+                    )
         return formats
 
     return read
+
+
+def _ods_pattern(number_style: Any) -> str:
+    """Return an OpenDocument number style as Excel would write it, as far as `look_of` needs it."""
+    pattern = "%" if number_style.qname[1] == "percentage-style" else ""
+    for part in (node for node in number_style.childNodes if node.nodeType == node.ELEMENT_NODE):
+        if (kind := part.qname[1]) == "number":
+            pattern += "#," if _attribute(part, "grouping") == "true" else ""
+            whole = int(_attribute(part, "min-integer-digits") or 1)
+            digits = ["0"] * whole or ["#"]
+            for inner in (node for node in part.childNodes if node.nodeType == node.ELEMENT_NODE):
+                digits[max(0, whole - 1 - int(_attribute(inner, "position") or 0))] += f'"{inner}"'
+            pattern += "".join(digits) + (".0" if int(_attribute(part, "decimal-places") or 0) else "")
+            pattern += "," * round(math.log(float(_attribute(part, "display-factor") or 1), 1000))
+        elif kind in ("text", "currency-symbol"):
+            pattern += f'"{part}"'
+        else:
+            pattern += {"scientific-number": "0.0", "year": "y", "month": "mmm", "hours": "h:m"}.get(kind, "")
+    return pattern
 
 
 def _attribute(element: Any, name: str) -> str | None:

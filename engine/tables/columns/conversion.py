@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 
@@ -13,13 +13,29 @@ from cablelife.engine.tables.cells.grid import CACHED_ROWS
 from cablelife.engine.tables.columns.mapping import column_called
 from cablelife.engine.tables.columns.numeric import NumberSurvey
 from cablelife.engine.tables.dates import YEAR, read_dates
-from cablelife.engine.tables.headers import Match, stated_unit, unit_fits, unread_unit
+from cablelife.engine.tables.headers import (
+    Match,
+    columns_named_but_for_unit,
+    matches_for,
+    stated_unit,
+    unit_fits,
+    unread_unit,
+)
 from cablelife.engine.tables.layout.records import Layout, filled_down, unique_names
-from cablelife.engine.tables.options import Question, ReadingLog, ReadOptions
-from cablelife.engine.tables.profile import names_a_role
-from cablelife.engine.tables.spec import FAILED, GROUP, ROLES, Column, TableSpec
+from cablelife.engine.tables.options import Question, ReadingLog, ReadOptions, quoted
+from cablelife.engine.tables.profile import names_a_role, role_of
+from cablelife.engine.tables.spec import COUNT, FAILED, GROUP, ROLES, Column, TableSpec
 from cablelife.engine.tables.table import Table, TableColumn, reading_doubt
-from cablelife.engine.tables.values import FORMULA_STARTS, NO_NUMBER, legend_in, parse_number, read_flags
+from cablelife.engine.tables.values import (
+    FORMULA_STARTS,
+    MISSING,
+    NO_NUMBER,
+    Uncalculated,
+    legend_in,
+    parse_number,
+    read_flags,
+    read_switch_states,
+)
 from cablelife.engine.tables.words import key_of, phrase_in
 from cablelife.engine.units import UNITS, alike, convert, implied_unit, symbol_after_number
 
@@ -42,13 +58,14 @@ class ColumnConverter:
         """Return the typed columns. Those that play one of `ROLES` keep their own headers, for `lives` to take up."""
         self._units = self._given_units(chosen)
         roles = [header for header, match in chosen.items() if self._spec.of_lives and match.column in ROLES]
+        self._refuse_uncalculated(chosen)
         chosen = {header: match for header, match in chosen.items() if header not in roles}
         for header, match in chosen.items():
             self._texts[header] = self._tidied(header, match.column)
         numbers = {}
         for done, (header, texts) in enumerate(self._texts.items()):
             progress(done / len(self._texts), "Reading the values")
-            if chosen[header].column.kind == "number" if header in chosen else _holds_numbers(texts):
+            if chosen[header].column.kind == "number" if header in chosen else _holds_numbers(header, texts):
                 numbers[header] = NumberSurvey(header, texts)
         for header, surveyed in numbers.items():
             # A column such as a version or a section number says nothing about the measurements.
@@ -66,7 +83,49 @@ class ColumnConverter:
                 columns.append(
                     self._extra_column(names[header], header, numbers.get(header), told=header in roles)
                 )
+                if header in numbers:
+                    self._doubt_extra_unit(header, chosen)
         return columns
+
+    def _refuse_uncalculated(self, chosen: Collection[str]) -> None:
+        """Refuse a workbook in which a column that may be used has formulas that nothing has calculated."""
+        for header, texts in self._texts.items() if self._layout.delimiter is None else ():
+            wanted = header in chosen or self._spec.any_columns or matches_for(header, self._spec)
+            if (
+                wanted
+                and self._options.columns.get(header) != ""
+                and Uncalculated in (kinds := list(map(type, texts)))
+            ):
+                index = kinds.index(Uncalculated)
+                raise InputError(
+                    f"Row {self._layout.row_numbers[index]}, column “{header}”: the workbook holds no result for the "
+                    f"formula {quoted(texts[index])}.",
+                    advice="Open it in a spreadsheet program, have it calculated, and save it again.",
+                )
+
+    def _doubt_extra_unit(self, header: str, chosen: Mapping[str, Match]) -> None:
+        """Raise a doubt where a count is scaled, or where only its unit keeps a column from being used."""
+        if self._spec.of_lives and role_of(header, "count", "count?", "inspected", "at risk"):
+            self._doubt_unit(header, COUNT, None, {})
+        if (
+            self._spec.any_columns
+            or self._spec.of_lives
+            or header in map(self._layout.header_called, self._options.columns)
+        ):
+            return
+        named = columns_named_but_for_unit(header, self._spec)
+        taken = {
+            *(match.column.name for match in chosen.values()),
+            *self._options.fills,
+            *self._options.supplied,
+        }
+        if (
+            named
+            and taken.isdisjoint(column.name for column in named)
+            and not matches_for(header, self._spec)
+        ):
+            fact = f"Column “{header}” is not used, because “{named[0].label}” cannot be in its unit."
+            self._log.caution(f"unit of {header}", reading_doubt(fact))
 
     def _given_units(self, chosen: Mapping[str, Match]) -> dict[str, str]:
         """Return the units that the user gave, by header. An empty one says that the column has none."""
@@ -100,12 +159,24 @@ class ColumnConverter:
         if column.kind == "flag":
             opposite = legend_in(header).get("1", "survived" if match.opposite else "failed") == "survived"
             values = read_flags(distinct, of_failure=column.name == FAILED.name, opposite=opposite)
+            values |= self._switch_states(header, column, distinct)
             if opposite:
                 self._log.notes.append(f"Column “{header}” was read as the opposite of “{column.label}”.")
         else:
             order, with_time = self._options.date_order, column.kind == "timestamp"
             values = read_dates(distinct, header, order, self._log, with_time=with_time)
+        if column.name != FAILED.name:
+            values |= {text: None for text in distinct if text.casefold() in MISSING and values[text] == text}
         return TableColumn(column.name, column.kind, tuple(map(values.__getitem__, texts)), None, header)
+
+    def _switch_states(self, header: str, column: Column, texts: Collection[str]) -> dict[str, Cell]:
+        """Return the flags of the cells that say open or closed, and ask where "NO" may as well mean no."""
+        states, unsure = read_switch_states(texts, column.name)
+        if unsure and header not in map(self._layout.header_called, self._options.columns):
+            fact = f"In column “{header}”, “{unsure}” was read as normally open, but it may mean no."
+            choices = {column.name: "It means normally open", "": "It means no, so that none is open"}
+            self._log.ask(Question("meaning", f"{fact} Which is it?", choices, header, reading_doubt(fact)))
+        return states
 
     def _unit(self, header: str, match: Match, numbers: NumberSurvey) -> str | None:
         """Return a column's unit from the user, its header or its cells, or else ask for it."""
@@ -234,11 +305,11 @@ def _written_unit(numbers: NumberSurvey) -> str | None:
     return None if None in numbers.units else next(iter(numbers.units), None)
 
 
-def _holds_numbers(texts: Sequence[str]) -> bool:
+def _holds_numbers(header: str, texts: Sequence[str]) -> bool:
     spread = texts[:: max(1, len(texts) // 200)]
     surveyed = spread if any(spread) else texts
     sample = [text for text in surveyed if text and text.casefold() not in NO_NUMBER][:400]
-    if any(re.fullmatch(r"0\d+|\d{16,}", text) for text in sample):
+    if not stated_unit(header) and any(re.fullmatch(r"0\d+|\d{16,}", text) for text in sample):
         return False
     parsed_cells = [parsed for text in sample if (parsed := parse_number(text.removeprefix("<")))]
     # "1A" and "2C" are names, not a current and a temperature.
@@ -277,7 +348,8 @@ def typed_value(text: str, column: Column, unit: str | None = None) -> Cell:
     if column.kind == "text" or not text:
         return _text_cells([text], column)[0]
     if column.kind == "flag":
-        return read_flags([text], of_failure=column.name == FAILED.name)[text]
+        flags = read_flags([text], of_failure=column.name == FAILED.name)
+        return (flags | read_switch_states([text], column.name)[0])[text]
     if column.kind != "number":
         return read_dates([text], column.label, None, log, with_time=column.kind == "timestamp")[text]
     numbers = NumberSurvey(column.label, [text])
