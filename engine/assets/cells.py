@@ -3,12 +3,14 @@
 Real records are dirty, so a bad cell is named and stops nothing.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
 import numpy as np
 
 from cablelife.engine.days import day_number
+from cablelife.engine.phrases import count
 from cablelife.engine.tables.cell import cell_note
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Cell, Table, cell_problem, cell_text
@@ -50,6 +52,13 @@ def values_of(table: Table, column: Column) -> tuple[np.ndarray, CellProblems]:
     bad = (index for index in np.flatnonzero(np.isnan(values)).tolist() if cells[index] is not None)
     notes = ((index, cell_note(cells[index], optional, stored.unit)) for index in bad)
     return values, {index: f"{column.label}: {note.fact}" for index, note in notes if note}
+
+
+def rows_named(table: Table, names: Sequence[str], rows: np.ndarray, noun: str) -> str:
+    """Return the number of rows that a mask picks, with the first of them: "3 cables (such as “K-1” in row 2)"."""
+    first, amount = int(rows.argmax()), int(rows.sum())
+    name = f"“{names[first]}” in " if names[first] else ""
+    return f"{count(amount, noun)} ({'such as ' if amount > 1 else ''}{name}row {table.row_numbers[first]})"
 
 
 def first_reasons(checks: dict[str, np.ndarray]) -> np.ndarray:

@@ -9,8 +9,10 @@ import numpy as np
 
 from cablelife.engine.arrays import grouped
 from cablelife.engine.assets import columns as col
-from cablelife.engine.assets.cells import first_reasons, texts_of, values_of
+from cablelife.engine.assets import sense
+from cablelife.engine.assets.cells import first_reasons, rows_named, texts_of, values_of
 from cablelife.engine.assets.register import Register, cable_register
+from cablelife.engine.assets.wording import is_cancelled, is_outside_damage
 from cablelife.engine.days import date_of, day_number, new_year
 from cablelife.engine.errors import InputError
 from cablelife.engine.notes import Note
@@ -19,11 +21,11 @@ from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings, setting
 from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.table import Table, coded_texts
-from cablelife.engine.tables.words import has_clue
 
 _LONGEST_GAP = 5
 """The longest gap that chance explains, in mean gaps between faults. A longer one comes less than once in a hundred."""
 _SHORTEST_SPAN_DAYS = 365
+_CANCELLED, _REPEAT = "cancelled in the log", "a repeat on the same cable and day"
 _GIVE_THE_DATE = "Give the date if you know it."
 
 
@@ -37,7 +39,7 @@ def _causes_in(table: Table | None) -> list[str]:
 
 
 def _likely_outside_causes(table: Table | None) -> tuple[str, ...]:
-    return tuple(cause for cause in _causes_in(table) if has_clue(cause, "outside cause"))
+    return tuple(cause for cause in _causes_in(table) if is_outside_damage(cause))
 
 
 class CauseSettings(Settings):
@@ -99,6 +101,20 @@ class FaultLog:
         """Return whether each row counts as a fault: it has a cable and a date, and is no repeat or cancelled."""
         return np.asarray(self.drop_reasons == "")
 
+    def faults_at(self, rows: np.ndarray) -> str:
+        """Return the number of faults that a mask picks, with an example."""
+        return rows_named(self.table, texts_of(self.table, col.CABLE), rows, "fault")
+
+    def loss_doubts(self, reasons: np.ndarray, used: int) -> list[Note]:
+        """Return a doubt if too many rows have one of these `reasons` for not being used, beside so many `used`.
+
+        A cancelled row is no loss. Nor is a repeat, unless the dates are too rough to tell it from a second fault.
+        """
+        harmless = reasons == _CANCELLED
+        if not sense.has_rough_dates(self.day):
+            harmless |= reasons == _REPEAT
+        return sense.lost_faults(np.where(harmless, "", reasons), used, self.faults_at)
+
 
 def read_faults(table: Table | None, listed: Register, outside: Sequence[str] | None = None) -> FaultLog:
     """Return the log that a table of faults makes. With no list of `outside` causes, they are known by their words."""
@@ -107,18 +123,21 @@ def read_faults(table: Table | None, listed: Register, outside: Sequence[str] | 
     rows = listed.rows_of(written)
     names = [name if row < 0 else listed.names[row] for name, row in zip(written, rows.tolist(), strict=True)]
     day, _ = values_of(table, col.DATE)
+    placeholder = sense.placeholder_days(day)
+    day[placeholder] = np.nan
     causes, cause = coded_texts(texts_of(table, col.CAUSE))
     wanted = set(map(name_key, _likely_outside_causes(table) if outside is None else outside))
     ticked = np.array([name_key(name) in wanted for name in causes], bool)
     statuses, status = coded_texts(texts_of(table, col.STATUS))
     checks = {
-        "cancelled in the log": np.array([has_clue(word, "cancelled") for word in statuses], bool)[status],
+        _CANCELLED: np.array([is_cancelled(word) for word in statuses], bool)[status],
+        "its date is a placeholder": placeholder,
         "no usable date": np.isnan(day),
         "no cable named": np.array([not name for name in names], bool)[named],
     }
     dropped = first_reasons(checks)
     usable = np.flatnonzero(dropped == "")
-    dropped[np.delete(usable, grouped(named[usable], day[usable])[0])] = "a repeat on the same cable and day"
+    dropped[np.delete(usable, grouped(named[usable], day[usable])[0])] = _REPEAT
     outside_causes = [name for name, is_outside in zip(causes, ticked, strict=True) if is_outside]
     return FaultLog(table, names, named, rows[named], day, ticked[cause], outside_causes, dropped)
 
@@ -135,6 +154,8 @@ class LogSpan(NamedTuple):
     start: float
     end: float
     notes: Sequence[Note] = ()
+    doubts: Sequence[Note] = ()
+    """Why the log may not be complete over these days."""
 
 
 def log_span(log: FaultLog, settings: SpanSettings, today: date) -> LogSpan:
@@ -168,7 +189,8 @@ def log_span(log: FaultLog, settings: SpanSettings, today: date) -> LogSpan:
         notes.append(
             Note.routine("log_end", f"The log is taken to end on {date_of(end - 1)}.", _GIVE_THE_DATE)
         )
-    return LogSpan(start, end, notes)
+    within = fault_days[fault_days >= start]
+    return LogSpan(start, end, notes, sense.span_doubts(within, start, end, today))
 
 
 def _start_of_first_full_year(days: np.ndarray) -> int:

@@ -1,19 +1,22 @@
 """This module reads the project's cable register, in which every analysis finds a cable's particulars by name."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from cablelife.engine.assets import columns as col
-from cablelife.engine.assets.cells import CellProblems, texts_of, values_of
+from cablelife.engine.assets import sense
+from cablelife.engine.assets.cells import CellProblems, rows_named, texts_of, values_of
 from cablelife.engine.assets.designations import parse_designation
-from cablelife.engine.days import DAYS_PER_YEAR, date_of, new_year
+from cablelife.engine.assets.wording import marked_out_of_service
+from cablelife.engine.days import DAYS_PER_YEAR, new_year
 from cablelife.engine.notes import Note
-from cablelife.engine.phrases import count, plain_number
+from cablelife.engine.phrases import count
 from cablelife.engine.project.context import Context
 from cablelife.engine.tables.names import NameList
 from cablelife.engine.tables.spec import Column
@@ -21,8 +24,7 @@ from cablelife.engine.tables.table import Table
 
 POWER_FACTOR = 0.95
 """The power factor that is assumed where a study has no setting for it."""
-_USUAL_MEDIAN_M = (10, 100_000)
-"""Assumed limits for the median length of a utility's cables."""
+_CHECKED = {column.name: column for column in (col.LENGTH, col.YEAR_LAID, col.LAID, col.REMOVED)}
 
 
 class Cable(NamedTuple):
@@ -56,8 +58,24 @@ class Register:
         return len(self.table)
 
     def numbers(self, column: Column) -> np.ndarray:
-        """Return a column's numbers in its unit, or its dates as day numbers. An empty or a bad cell is NaN."""
-        return self._read(column)[0]
+        """Return a column's numbers in its unit, or its dates as day numbers. An empty or a bad cell is NaN.
+
+        Lengths and dates have passed the checks in `sense`. A removal on an unknown date is −∞.
+        """
+        return self._checked[column.name].values if column.name in _CHECKED else self._read(column)[0]
+
+    @cached_property
+    def _checked(self) -> dict[str, sense.Checked]:
+        length_m, years, laid, removed = (self._read(column)[0] for column in _CHECKED.values())
+        if stored := self.table.find(col.YEAR_LAID.name):
+            # These lie beyond the column's limits, but they are placeholders and no slips.
+            years = np.where(np.isin(stored.values, [0, 1800, 2999, 9999]), stored.values, years)
+        results = (
+            sense.checked_lengths(length_m, self.cables_at),
+            *sense.checked_laying(years, laid, self.cables_at),
+            sense.checked_removal(removed, marked_out_of_service(self.table), self.cables_at),
+        )
+        return dict(zip(_CHECKED, results, strict=True))
 
     def _read(self, column: Column) -> tuple[np.ndarray, CellProblems]:
         if column.name not in self._columns:
@@ -150,25 +168,32 @@ class Register:
         return self.numbers(col.LENGTH) / 1000
 
     @cached_property
+    def notes(self) -> list[Note]:
+        """Return what the checks of the lengths, the dates and the fault rates have mended or doubt."""
+        on_rates = sense.rate_doubts(self.numbers(col.FAULT_RATE_PER_KM), self.cables_at)
+        return [*(note for checked in self._checked.values() for note in checked.notes), *on_rates]
+
+    @property
     def doubts(self) -> list[Note]:
-        """Return a doubt if the lengths seem to be in a wrong unit, which would scale every rate and price."""
-        known_m, (low, high) = 1000 * self.length_km[~np.isnan(self.length_km)], _USUAL_MEDIAN_M
-        if not len(known_m) or low <= (median := float(np.median(known_m))) <= high:
-            return []
-        fact = f"Check the unit of the register's lengths: the median cable is {plain_number(median)} m long."
-        return [Note.doubt("length_unit", fact, "You can change the unit under Data.")]
+        """Return the doubts among the `notes`. Every answer that rests on the register shows them."""
+        return [note for note in self.notes if note.kind == "doubt"]
+
+    def doubts_on(self, today: date) -> list[Note]:
+        """Return the `doubts`, with that on cables which are in service before they are laid."""
+        years = np.where(np.isneginf(self.numbers(col.REMOVED)), np.nan, self.year_laid)
+        return [*self.doubts, *sense.future_laying(years, today, self.cables_at)]
 
     @cached_property
     def laid_day(self) -> np.ndarray:
         """Return the day number on which each cable was laid. A year alone means its middle."""
         year, day = self.numbers(col.YEAR_LAID), self.numbers(col.LAID)
         into_year = np.where(year % 1 == 0, 0.5, year % 1)
-        return np.where(np.isnan(day), _map_known(new_year, year) + DAYS_PER_YEAR * into_year, day)
+        return np.where(np.isnan(day), _new_years(year) + DAYS_PER_YEAR * into_year, day)
 
     @cached_property
     def year_laid(self) -> np.ndarray:
         """Return the year in which each cable was laid. A date laid counts ahead of a year laid."""
-        year = _map_known(lambda day: date_of(day).year, self.numbers(col.LAID))
+        year = sense.years_of(self.numbers(col.LAID))
         return np.where(np.isnan(year), self.numbers(col.YEAR_LAID), year)
 
     @cached_property
@@ -221,9 +246,7 @@ class Register:
 
     def cables_at(self, rows: np.ndarray) -> str:
         """Return the number of cables that a mask picks, with an example: "3 cables (such as “K-1” in row 2)"."""
-        first, amount = int(rows.argmax()), int(rows.sum())
-        example = f"“{self.names[first]}” in row {self.table.row_numbers[first]}"
-        return f"{count(amount, 'cable')} ({'such as ' if amount > 1 else ''}{example})"
+        return rows_named(self.table, self.names, rows, "cable")
 
     def cables(self) -> dict[str, Cable]:
         """Return the cables by name, in the table's order."""
@@ -247,11 +270,11 @@ def _filled(values: np.ndarray, others: np.ndarray) -> np.ndarray:
     return np.where(np.isnan(values), others, values)
 
 
-def _map_known(convert: Callable[[int], int], values: np.ndarray) -> np.ndarray:
-    """Convert the whole part of each value, once for each distinct one. NaN stays NaN."""
-    distinct, places = np.unique(values, return_inverse=True)
-    converted = [math.nan if math.isnan(value) else convert(int(value)) for value in distinct.tolist()]
-    return np.array(converted, float)[places]
+def _new_years(years: np.ndarray) -> np.ndarray:
+    """Return the day number of each year's 1 January. NaN stays NaN."""
+    distinct, places = np.unique(years, return_inverse=True)
+    days = [math.nan if math.isnan(year) else new_year(int(year)) for year in distinct.tolist()]
+    return np.array(days, float)[places]
 
 
 def read_register(table: Table | None) -> Register:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from cablelife.engine.assets.columns import FAULTS
+from cablelife.engine.cli.amounts import amount
 from cablelife.engine.cli.output import Output, add_confidence, given, runs
 from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
 from cablelife.engine.errors import InputError, MissingInputError
@@ -41,6 +42,7 @@ _FLAGS = {
 }
 """The flag of each setting whose name is not that of its flag."""
 _PARTS = {"outage": ("power_kw", "outage_h", "price_per_kwh"), "inspection": ("workers", "wage_per_h")}
+_MONEY = ("outage_cost", "repair_cost", "inspection_cost", "price_per_kwh", "wage_per_h")
 _FIT_SETTINGS = (choose.DetectionSettings, choose.FitSettings)
 _PLAN_SETTINGS = (choose.CostSettings, choose.SourceSettings, choose.SpreadSettings, choose.DiarySettings)
 
@@ -82,11 +84,16 @@ def _configure_plan(parser: ArgumentParser) -> None:
     _add_fit_flags(parser)
     parts = (*_PARTS["outage"], *_PARTS["inspection"], "inspection_h")
     for name in ("outage_cost", "repair_cost", "inspection_cost", *parts):
-        number(f"--{_FLAGS.get(name, name).replace('_', '-')}", help=choose.CostSettings.inputs()[name].help)
+        kind = amount if name in _MONEY else float
+        number(
+            f"--{_FLAGS.get(name, name).replace('_', '-')}",
+            type=kind,
+            help=choose.CostSettings.inputs()[name].help,
+        )
     add("--currency", metavar="NAME", help="a label for the amounts")
     cap = parser.add_mutually_exclusive_group()
     cap.add_argument("--max-hours", type=float, metavar="H", help="a cap on crew hours a year")
-    cap.add_argument("--budget", type=float, metavar="X", help="a cap on the inspection cost a year")
+    cap.add_argument("--budget", type=amount, metavar="X", help="a cap on the inspection cost a year")
     number("--intervals", nargs="*", metavar="DAYS", help="only these; alone: 7 14 30 90 180 365")
     file("--schedule", help="a schedule to compare: cohort, component, interval_days")
     add("--uncertainty", action="store_true", help="add the range of the saving and of the intervals")

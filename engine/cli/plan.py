@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from cablelife.engine import field_tests
+from cablelife.engine.cli.amounts import amount
 from cablelife.engine.cli.outages import add_outage_flags, with_outage_flags
 from cablelife.engine.cli.output import Output, Rows, given, runs
 from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
@@ -56,16 +57,16 @@ _NAMES_AND_FILES = {
 def add_plan_flags(parser: ArgumentParser, project_from: Callable[[Namespace], Project]) -> None:
     """Add the plan's flags to a parser that has those of the fit, which `project_from` reads."""
     add = parser.add_argument
-    add("--budget", type=float, required=True, metavar="X", help="for each year")
+    add("--budget", type=amount, required=True, metavar="X", help="for each year")
     add(
         "--later-budgets",
-        type=float,
+        type=amount,
         nargs="+",
         metavar="X",
         help="from the second year on, where they differ",
     )
     for flag, text in _AMOUNTS.items():
-        add(flag, type=float, metavar="X", help=text)
+        add(flag, type=float if flag in ("--discount", "--cost-doubt") else amount, metavar="X", help=text)
     for flag, (kind, metavar, text) in _NAMES_AND_FILES.items():
         add(flag, type=kind, metavar=metavar, help=text)
     add("--no-musts", dest="musts", action="store_false", help="do not put overloads and spent lives first")
@@ -138,11 +139,13 @@ def _run(project: Project, arguments: Namespace) -> Output:
         if path:
             save(context, path)
     opening = None if arguments.json else readable_doubts(project, priced.fleet)
-    return Output(data, [*doubts(priced.fleet), *notes], blocks, project.tables.values(), opening)
+    return Output(
+        data, [*doubts(priced.fleet), *priced.doubts, *notes], blocks, project.tables.values(), opening
+    )
 
 
 def readable_doubts(project: Project, fleet: Fleet) -> list[Note]:
-    """Return the doubts that open a readable result. The JSON's `doubts` are only those about reading the files."""
+    """Return the doubts that open a readable result."""
     return [*(doubt for table in project.tables.values() for doubt in table.doubts()), *doubts(fleet)]
 
 

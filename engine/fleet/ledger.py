@@ -1,6 +1,7 @@
 """This module decides which rows of the register and of the fault log are used, and gives each other row's reason."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
@@ -8,13 +9,17 @@ from functools import cached_property
 import numpy as np
 
 from cablelife.engine.assets import columns as assets
+from cablelife.engine.assets import sense
 from cablelife.engine.assets.cells import first_reasons
 from cablelife.engine.assets.faults import FaultLog, LogSpan, SpanSettings, fault_log, log_span
 from cablelife.engine.assets.register import Register, cable_register
 from cablelife.engine.days import day_number
 from cablelife.engine.errors import MissingInputError
+from cablelife.engine.notes import Note
 from cablelife.engine.phrases import listing
 from cablelife.engine.project.context import Context
+
+_NOT_IN_SERVICE, _GONE_EARLY = "not in service, with no date of removal", "removed before the log began"
 
 
 class UnusedFault(StrEnum):
@@ -42,6 +47,8 @@ class Ledger:
     """For each row of the log, why it is not used; empty where it is."""
     fault_rows: np.ndarray
     """Each fault's row in the register, or −1."""
+    doubts: Sequence[Note]
+    """What makes no sense in the register or the log, and any loss of more than a few per cent of either."""
 
     @cached_property
     def used_rows(self) -> np.ndarray:
@@ -85,12 +92,13 @@ def ledger(context: Context) -> Ledger:
     laid, removed = cables.laid_day, cables.numbers(assets.REMOVED)
     cable_checks = {
         "no name": np.array([not name for name in cables.names], bool),
+        _NOT_IN_SERVICE: np.isneginf(removed),
         "its name is in an earlier row": cables.repeated,
         "no usable length": np.isnan(cables.length_km),
         "no usable date of laying": np.isnan(laid),
         "removed before it was laid": removed < laid,
         "laid after the log's end": laid >= (span.end if settings.end else day_number(context.today) + 366),
-        "removed before the log began": removed <= span.start,
+        _GONE_EARLY: removed <= span.start,
     }
     cable_reasons = first_reasons(cable_checks)
     if (cable_reasons != "").all():
@@ -111,4 +119,11 @@ def ledger(context: Context) -> Ledger:
         UnusedFault.OUTSIDE_DAMAGE: log.outside,
     }
     fault_reasons = np.where(log.counted, first_reasons(fault_checks), log.drop_reasons)
-    return Ledger(cables, log, span, cable_reasons, fault_reasons, rows)
+    no_loss = (cable_reasons == _NOT_IN_SERVICE) | (cable_reasons == _GONE_EARLY)
+    doubts = [
+        *cables.doubts_on(context.today),
+        *sense.lost_cables(np.where(no_loss, "", cable_reasons), cables.length_km, cables.cables_at),
+        *span.doubts,
+        *log.loss_doubts(np.where(log.outside, "", fault_reasons), int((fault_reasons == "").sum())),
+    ]
+    return Ledger(cables, log, span, cable_reasons, fault_reasons, rows, doubts)

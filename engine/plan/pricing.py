@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from cablelife.engine.assets import columns as assets
+from cablelife.engine.assets import sense
 from cablelife.engine.assets.register import Register
 from cablelife.engine.days import date_of
 from cablelife.engine.errors import InputError, MissingInputError
@@ -31,6 +32,8 @@ class PricedFleet:
     saidi_h: np.ndarray | None
     """What one fault of each cable adds, where there is a network to tell."""
     notes: list[Note]
+    doubts: list[Note]
+    """Why the register's prices may have been misread."""
 
     @property
     def years(self) -> int:
@@ -107,7 +110,8 @@ def priced_fleet(context: Context) -> PricedFleet:
         settings.discount,
     )
     context.progress(0.5, "Working out when each cable is worth replacing")
-    return PricedFleet(fleet, economics, economics.worth(settings.years), saidi_h, notes)
+    doubts = sense.price_doubts(register.replacement_cost / register.length_km, register.cables_at)
+    return PricedFleet(fleet, economics, economics.worth(settings.years), saidi_h, notes, doubts)
 
 
 def _cost_of_one_fault(

@@ -19,7 +19,12 @@ def build(context: Context) -> list[Block]:
     points = open_points(context)
     tables = [*_name_tables(context), _contradiction_table(context), _unusable_table(context)]
     text = f"To check: {listing(points)}." if points else "Every name matches a cable, and the tables agree."
-    return [Answer(text), *(table for table in tables if len(table.rows))]
+    cables = context.shared(cable_register)
+    mended = [note for note in cables.notes if note.kind != "doubt"]
+    return [
+        Answer(text, notes=[*cables.doubts_on(context.today), *mended]),
+        *(table for table in tables if len(table.rows)),
+    ]
 
 
 def open_points(context: Context, *, names: bool = True) -> list[str]:

@@ -52,7 +52,7 @@ def service_events(cables: Register, row: int) -> list[Event]:
         Event(cables.laid_day[row], Lane.SERVICE, "Laid", rough, "neutral", link),
         Event(cables.numbers(col.REMOVED)[row], Lane.SERVICE, "Removed", "", "neutral", link),
     ]
-    return [event for event in events if not math.isnan(event.day)]
+    return [event for event in events if math.isfinite(event.day)]
 
 
 def fault_events(context: Context, name: str) -> tuple[list[Event], int]:

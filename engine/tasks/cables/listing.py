@@ -43,11 +43,11 @@ def build(context: Context) -> list[Block]:
         for word in text.casefold().split():
             rows = [row for row in rows if word in searched[row]]
         answer += f" The search for “{text}” finds {len(rows):,}."
-    notes = list(cables.doubts)
+    notes = [note for note in cables.notes if note.kind != "doubt"]
     if points := open_points(context, names=len(cables) > 0):
         notes.append(Note.caution("to_check", f"To check: {'; '.join(points)}.", "See the tab “To check”."))
     return [
-        Answer(answer, keys=[key for _, key in totals]),
+        Answer(answer, keys=[key for _, key in totals], notes=cables.doubts_on(context.today)),
         Warnings([*notes, *context.shared(readable_findings)[1], *context.input_notes(col.CABLES)]),
         ResultTable(
             "All cables (simulated)" if cables.table.source.simulated else "All cables",

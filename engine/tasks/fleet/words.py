@@ -93,21 +93,18 @@ def back_test_cautions(context: Context) -> list[Note]:
 
 def doubts(fleet: Fleet) -> list[Note]:
     """Return the notes that open every answer that rests on this fleet's forecast."""
-    ledger, notes = fleet.ledger, list(fleet.ledger.register.doubts)
-    lost = ledger.count_unused(UnusedFault.UNKNOWN_CABLE, UnusedFault.UNUSABLE_CABLE)
+    notes = list(fleet.ledger.doubts)
     if fleet.assumed:
         fact = "Every figure is assumed: it follows from typed values, and from no fit to your records."
         notes.append(Note.doubt("assumed_rates", fact))
-    if lost > 0.25 * (lost + len(ledger.used_faults)):
-        fact = f"The rates may be far too low: the cables of {count(lost, 'fault')} are unknown or cannot be used."
-        notes.append(Note.doubt("faults_unmatched", fact))
     return notes
 
 
 def cautions(context: Context) -> list[Note]:
-    """Return the forecast's notes other than its doubts: on the fit first, and then on its records."""
-    fleet, notes = context.shared(study.fleet), list[Note]()
+    """Return the forecast's notes other than its doubts: what was mended in the register, the fit, the records."""
+    fleet = context.shared(study.fleet)
     ledger, forecast = fleet.ledger, fleet.forecast
+    notes = [note for note in ledger.register.notes if note.kind != "doubt"]
     for part, model in zip(fleet.parts, forecast.models, strict=True):
         on_model = model_cautions(model, forecast.confidence, field_tests.any_name())
         notes += [note.about(part.name) for note in on_model] if len(fleet.parts) > 1 else on_model

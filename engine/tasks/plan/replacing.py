@@ -70,7 +70,12 @@ def answer(context: Context) -> Answer:
     work = f"to replace {count(len(plan.replaced), 'cable')} for {money(plan.cost)}"
     headline = f"Plan {work}." if plan.replaced else "Plan on no replacement."
     text = sentences(*_findings(context, plan, money))
-    return Answer(text, Lead(headline, text), _keys(plan, money), fleet_words.doubts(plan.priced.fleet))
+    return Answer(
+        text,
+        Lead(headline, text),
+        _keys(plan, money),
+        [*fleet_words.doubts(plan.priced.fleet), *plan.priced.doubts],
+    )
 
 
 def _findings(context: Context, plan: Plan, money: Money) -> Iterator[str]:

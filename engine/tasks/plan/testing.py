@@ -65,7 +65,8 @@ def _answer(context: Context) -> Answer:
         text += f" The budget leaves out {tests.unfunded:,} more."
     keys = [Key("Cables to test", f"{funded:,}", f"{count(retests, 'retest')} among them")]
     keys += [Key("Cost", cost)] if cost else []
-    return Answer(text, keys=keys, notes=fleet_words.doubts(context.shared(priced_fleet).fleet))
+    priced = context.shared(priced_fleet)
+    return Answer(text, keys=keys, notes=[*fleet_words.doubts(priced.fleet), *priced.doubts])
 
 
 def _table(context: Context) -> ResultTable:

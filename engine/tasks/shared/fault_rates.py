@@ -96,6 +96,13 @@ def count_faults(
     days_watched = np.fmin(span.end, cables.numbers(col.REMOVED)) - np.fmax(span.start, cables.laid_day)
     whole = len(cables) and max(np.isnan(cables.length_km).mean(), (log.register_row[used] < 0).mean()) < 0.05
     km_years = float(np.nansum(cables.length_km * days_watched.clip(0))) / DAYS_PER_YEAR if whole else np.nan
+    outside_span = np.where(log.counted, "outside the log's dates", log.drop_reasons)
+    outside_span[used] = ""
+    notes += [
+        *span.doubts,
+        *log.loss_doubts(outside_span, len(used)),
+        *(cables.doubts_on(today) if whole else ()),
+    ]
     return FaultCounts(
         log, span, used, counts, km_years, _repeat_offenders(log, used), [*notes, *span.notes], confidence
     )
@@ -137,7 +144,7 @@ def fault_count_blocks(summary: FaultCounts, notes: Sequence[Note], more: str = 
     x, y, bars = Axis("Year", plain=True), Axis("Faults"), Bars(years, faults)
     return [
         _answer(summary, more),
-        Warnings([*summary.warnings, *notes]),
+        Warnings([*(note for note in summary.warnings if note.kind != "doubt"), *notes]),
         _rate_table(summary, f"Fault rates{label}"),
         *([offender_table] if offenders else []),
         Figure("Faults by year", x, y, [bars], height_px=200, labels=["simulated"] if simulated else []),
@@ -157,7 +164,7 @@ def _answer(summary: FaultCounts, more: str) -> Answer:
         key_figure("Faults a year", rate, number, summary.confidence),
         Key("Cables with several faults", f"{len(worst):,}"),
     ]
-    return Answer(text, keys=keys)
+    return Answer(text, keys=keys, notes=[note for note in summary.warnings if note.kind == "doubt"])
 
 
 def _rate_table(summary: FaultCounts, title: str) -> ResultTable:
