@@ -10,7 +10,7 @@ from cablelife.engine.assets.designations import voltage_between_phases
 from cablelife.engine.notes import Note
 from cablelife.engine.tables.spec import Clue, Column, Flag, TableSpec
 from cablelife.engine.tables.table import Table
-from cablelife.engine.tables.words import aliases_of, keys_for
+from cablelife.engine.tables.words import aliases_of, key_of, keys_for
 
 _NEITHER_END = tuple((word, "none") for word in sorted(keys_for("cell", "neither end")))
 _MID_YEAR = "07-02"
@@ -79,6 +79,7 @@ REMOVED = _extra(
     "Date removed",
     "When the cable left service. Removed cables belong in the register: without them, ageing is understated.",
     kind="date",
+    rewritten=lambda text: "n/a" if key_of(text) in keys_for("cell", "no") else text,
     year_means=_MID_YEAR,
 )
 JOINTS = _extra("joints", "Joints", "How many it has.", at_least=0)

@@ -22,13 +22,14 @@ Naming = Callable[[np.ndarray], str]
 MOST_LOST = 0.03
 """The share of the rows, the length or the faults that may go unused without a doubt."""
 _LAST_EARLY_PLACEHOLDER, _FIRST_LATE_PLACEHOLDER = 1900, 2099
-_ZERO_DAYS = [day_number(date(year, 1, 1)) for year in (1901, 1904)]
-"""These stand for no date in some databases and in workbooks from a Mac."""
 _UNIX_ZERO_DAY = day_number(date(1970, 1, 1))
+_ZERO_DAYS = (day_number(date(1901, 1, 1)), day_number(date(1904, 1, 1)), _UNIX_ZERO_DAY)
+"""These are the days from which some databases, workbooks from a Mac and Unix count."""
 _USUAL_MEDIAN_M = (10, 100_000)
 _SHORTEST_M, _LONGEST_M = 5, 50_000
 _LEAST_COST_PER_KM, _MOST_FAULTS_PER_KM_YEAR = 2000, 0.5
 _SHORTEST_GAP_DAYS, _SHORTEST_END_GAP_DAYS, _MOST_DAYS_AHEAD = 300, 90, 45
+_SEE_ROWS = "The Fleet task lists each row that is not used."
 _CORRECT = "Correct them under Data, or leave them out."
 
 
@@ -42,16 +43,17 @@ class Checked(NamedTuple):
 def placeholder_days(days: np.ndarray) -> np.ndarray:
     """Return whether each day number is one that programs write for no date, such as 1899-12-30 or 9999-12-31.
 
-    1970-01-01 is a real date where it stands once among older ones, or where most dates are a 1 January.
+    1970-01-01 and its like are real among other dates of that age, if they stand once or most dates are a 1 January.
     """
     early, late = new_year(_LAST_EARLY_PLACEHOLDER + 1), new_year(_FIRST_LATE_PLACEHOLDER)
-    placeholder = (days < early) | (days >= late) | np.isin(days, _ZERO_DAYS)
-    if (zero := days == _UNIX_ZERO_DAY).any():
-        others = days[~(np.isnan(days) | placeholder | zero)]
+    placeholder = (days < early) | (days >= late)
+    others = days[~(np.isnan(days) | placeholder | np.isin(days, _ZERO_DAYS))]
+    for zero_day in (day for day in _ZERO_DAYS if len(others) and day in days):
         new_years = [new_year(year) for year in range(_LAST_EARLY_PLACEHOLDER, _FIRST_LATE_PLACEHOLDER)]
         years_alone = 2 * np.isin(others, new_years).sum() >= len(others)
-        if not years_alone and (zero.sum() > 1 or others.min() > _UNIX_ZERO_DAY):
-            placeholder |= zero
+        rows, oldest_by_far = days == zero_day, others.min() > zero_day + 10 * DAYS_PER_YEAR
+        if oldest_by_far or (not years_alone and rows.sum() > 1):
+            placeholder |= rows
     return np.asarray(placeholder)
 
 
@@ -152,15 +154,19 @@ def checked_lengths(length_m: np.ndarray, named: Naming) -> Checked:
         )
     nines = np.isin(length_m, [9_999, 99_999, 999_999])
     nines &= nines.sum() > 1
+    shortest_m = min(_SHORTEST_M, median / 50)
+    short = length_m < shortest_m
+    # Real stubs are the thin end of many lengths that are only a little longer.
+    short &= 2 * short.sum() >= (length_m < 5 * shortest_m).sum()
     suspects = {
         "a placeholder": nines,
-        "km among metres": length_m < min(_SHORTEST_M, median / 50),
+        "km among metres": short,
         "metres among km, or a slip": (length_m > max(_LONGEST_M, 30 * median)) & ~nines,
     }
     for cause, rows in suspects.items():
         if rows.any():
             fact = (
-                f"The length of {named(rows)} is implausible: {plain_number(length_m[rows][0], 6)} m, where the "
+                f"The length of {named(rows)} is implausible: {length_m[rows][0]:,.7g} m, where the "
                 f"median is {plain_number(median)} m. It may be {cause}, but it is used as it stands."
             )
             notes.append(Note.doubt("absurd_length", fact, _CORRECT))
@@ -288,16 +294,17 @@ def lost_cables(reasons: np.ndarray, length_km: np.ndarray, named: Naming) -> li
         f"The result leaves out {lost.sum():,} of the register's {count(len(lost), 'row')}{length}. "
         f"{_by_reason(reasons, named)}"
     )
-    return [Note.doubt("cables_lost", fact, "The tab of unused rows in Fleet lists them.")]
+    return [Note.doubt("cables_lost", fact, _SEE_ROWS)]
 
 
 def lost_faults(reasons: np.ndarray, used: int, named: Naming) -> list[Note]:
-    """Return a doubt if the faults with a reason for not being used are more than `MOST_LOST` of these and the `used`."""
+    """Return a doubt if the faults with a reason for not being used, beside the `used`, pass `MOST_LOST`."""
     lost = int((reasons != "").sum())
     if lost <= MOST_LOST * (lost + used):
         return []
-    fact = f"The result leaves out {lost:,} of {count(lost + used, 'fault')}. {_by_reason(reasons, named)}"
-    return [Note.doubt("faults_lost", fact, "The tab of unused rows in Fleet lists them.")]
+    fact = f"The result leaves out {lost:,} of {count(lost + used, 'fault')}, so its rates may be too low. "
+    fact += _by_reason(reasons, named)
+    return [Note.doubt("faults_lost", fact, _SEE_ROWS)]
 
 
 def _by_reason(reasons: np.ndarray, named: Naming) -> str:

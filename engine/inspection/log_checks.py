@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cablelife.engine.assets.sense import placeholder_days
 from cablelife.engine.days import date_of
-from cablelife.engine.inspection.model.records import UNNAMED, Log
+from cablelife.engine.inspection.model.records import UNDATED, UNNAMED, Log
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, listing
 from cablelife.engine.tables.table import Table
@@ -48,11 +49,22 @@ def row_notes(table: Table, log: Log) -> Iterator[Note]:
     if (unvisited := np.flatnonzero(~np.isin(circuit, circuit[~log.failed]))).size:
         fact = f"A circuit fails that the log never inspects, at {row_list(table, unvisited)}."
         yield Note.caution("circuit_never_inspected", fact, "Check how its name is spelt.")
+    commissioned = np.where(log.commissioned == UNDATED, np.nan, log.commissioned)
+    for what, dates, rows in (
+        ("an event", day, placeholder_days(day.astype(float))),
+        ("commissioning", commissioned[circuit], placeholder_days(commissioned)[circuit]),
+    ):
+        if rows.any():
+            fact = (
+                f"The date of {what} looks like a placeholder, {date_of(dates[rows][0])}, in "
+                f"{count(int(rows.sum()), 'row')} ({row_list(table, np.flatnonzero(rows))}). It is believed."
+            )
+            yield Note.doubt("placeholder_date", fact, "Give the true dates, or your best estimates.")
     days = np.unique(day)
     if len(days) > 2 and (gaps := np.diff(days)).max() > max(730, 5 * np.median(gaps)):
         at = int(gaps.argmax())
         lone = days[at] if at < len(gaps) / 2 else days[at + 1]
-        yield Note.caution(
+        yield Note.doubt(
             "empty_stretch",
             f"The log is empty from {date_of(days[at])} to {date_of(days[at + 1])}, which counts as time "
             "without failures.",
@@ -99,7 +111,7 @@ def _uneven_spans(day: np.ndarray, failed: np.ndarray) -> Iterator[Note]:
         fact = (
             f"The log has {what} {word} {date_of(edge)}. If those records are missing, the rates are wrong."
         )
-        yield Note.caution(topic, fact, f"In that case, leave out every row {word} that day.")
+        yield Note.doubt(topic, fact, f"In that case, leave out every row {word} that day.")
 
 
 def _against_the_run(series: np.ndarray, day: np.ndarray) -> np.ndarray:

@@ -53,6 +53,11 @@ class Plan:
     notes: list[Note]
 
     @property
+    def doubts(self) -> list[Note]:
+        """Return the doubts among the notes, which open the answer."""
+        return [note for note in self.notes if note.kind == "doubt"]
+
+    @property
     def saving(self) -> float:
         """Return what the cheapest schedule saves a year against the current one."""
         return self.current.total - self.best.outcome.total

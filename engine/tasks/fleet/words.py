@@ -96,7 +96,7 @@ def doubts(fleet: Fleet) -> list[Note]:
     notes = list(fleet.ledger.doubts)
     if fleet.assumed:
         fact = "Every figure is assumed: it follows from typed values, and from no fit to your records."
-        notes.append(Note.doubt("assumed_rates", fact))
+        notes.insert(0, Note.doubt("assumed_rates", fact))
     return notes
 
 

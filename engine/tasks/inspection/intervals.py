@@ -62,8 +62,8 @@ def summary(context: Context, selected: int | None = None) -> list[Block]:
     plan, money = context.shared(study.plan), money_of(context)
     text = _answer(context, plan, money)
     return [
-        Answer(text, Lead(_headline(context, plan, money), text), _keys(context, plan, money)),
-        Warnings(plan.notes),
+        Answer(text, Lead(_headline(context, plan, money), text), _keys(context, plan, money), plan.doubts),
+        Warnings([note for note in plan.notes if note.kind != "doubt"]),
         _grid(plan),
         _totals(plan, money),
         _details(plan, selected),

@@ -51,8 +51,10 @@ def summary(context: Context) -> list[Block]:
     log, fits = context.shared(study.records).log, context.shared(study.fits)
     level = percent(context.settings(FitSettings).confidence, 4)
     return [
-        Answer(_answer(fits, level)),
-        Warnings(study.fit_notes(context)),
+        Answer(
+            _answer(fits, level), notes=[note for note in study.fit_notes(context) if note.kind == "doubt"]
+        ),
+        Warnings([note for note in study.fit_notes(context) if note.kind != "doubt"]),
         _rates(fits, level),
         *([_shares(log, fits)] if log.components else []),
         _checks(fits),
