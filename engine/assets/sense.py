@@ -134,7 +134,7 @@ def checked_removal(days: np.ndarray, undated: np.ndarray, named: Naming) -> Che
 
 def checked_lengths(length_m: np.ndarray, named: Naming) -> Checked:
     """Return the lengths in m, with km among metres and metres among km converted where the file leaves no doubt."""
-    known, notes = length_m[~np.isnan(length_m)], []
+    known, notes = length_m[~np.isnan(length_m)], list[Note]()
     if not len(known):
         return Checked(length_m, notes)
     if mixed := _mixed_units(length_m):
@@ -189,8 +189,9 @@ def _mixed_units(length_m: np.ndarray) -> tuple[np.ndarray, float] | None:
         return None
     if np.median(long) > 2 * _LONGEST_M and short[-1] < _LONGEST_M:
         return length_m >= long[0], 1e-3
-    # Real stubs of a metre would be rounded like the other lengths, and placeholders would all be alike.
-    finer = (long % 1 == 0).all() and (short % 1 != 0).mean() > 0.5 and len(set(short.tolist())) > 2
+    # Real stubs of a metre would not be measured to the centimetre among whole metres, and placeholders are all alike.
+    to_centimetres = np.abs(short - short.round(1)) > 1e-6
+    finer = (long % 1 == 0).all() and to_centimetres.mean() > 0.5 and len(set(short.tolist())) > 2
     return (length_m < long[0], 1e3) if finer and short[-1] < _USUAL_MEDIAN_M[0] else None
 
 

@@ -33,7 +33,7 @@ class PricedFleet:
     """What one fault of each cable adds, where there is a network to tell."""
     notes: list[Note]
     doubts: list[Note]
-    """Why the register's prices may have been misread."""
+    """Why the register's prices, or the loads that may force a replacement, may have been misread."""
 
     @property
     def years(self) -> int:
@@ -111,6 +111,7 @@ def priced_fleet(context: Context) -> PricedFleet:
     )
     context.progress(0.5, "Working out when each cable is worth replacing")
     doubts = sense.price_doubts(register.replacement_cost / register.length_km, register.cables_at)
+    doubts += [note for note in register.peak_notes() if note.kind == "doubt"] if register.has_peaks else []
     return PricedFleet(fleet, economics, economics.worth(settings.years), saidi_h, notes, doubts)
 
 

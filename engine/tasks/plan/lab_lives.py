@@ -39,7 +39,9 @@ def build(context: Context) -> list[Block]:
         _NO_RATE,
     )
     return [
-        Answer(text, notes=lab.doubts, advice="Every cable's page has its own." if cut else ""),
+        Answer(
+            text, notes=[*lab.doubts, *cables.doubts], advice="Every cable's page has its own." if cut else ""
+        ),
         Warnings([*lives.other_law_cautions, *lives.warnings, *lab.warnings]),
         replace(table, cables=[cables.names[row] for row in shown]),
     ]

@@ -104,7 +104,7 @@ def test_lengths_in_the_wrong_unit_are_doubted_ahead_of_the_forecast(project, un
     assert [note.topic for note in answer.notes if note.kind == "doubt"] == (
         ["length_unit"] if doubted else []
     )
-    assert bool(answer.keys) != doubted
+    assert bool(answer.shown_keys) != doubted
 
 
 def test_a_dash_means_that_neither_end_has_a_switch():

@@ -21,7 +21,7 @@ from cablelife.engine.plan.pricing import priced_fleet
 from cablelife.engine.plan.settings import PriceSettings
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
-from cablelife.engine.report.assembly import build_report
+from cablelife.engine.report.assembly import report_on
 from cablelife.engine.tables.reading import read_text
 from cablelife.engine.tables.table import Table
 from cablelife.engine.tasks import catalogue
@@ -108,7 +108,7 @@ LENGTHS = [310.0, 420, 655, 780, 905, 1210, 1475, 2300]
 def test_metres_among_km_are_mended_but_a_lone_odd_length_is_only_doubted():
     cables = register_of(length_m=[*LENGTHS, 525e3, 823e3, 1173e3])
     assert (cables.length_km[-1], cables.doubts) == (1.173, [])
-    for odd in ([0.525], [525e3], [1, 1, 1], [9999, 9999]):
+    for odd in ([0.525], [525e3], [1, 1, 1], [0.5, 0.8, 1.2], [9999, 9999]):
         cables = register_of(length_m=[*LENGTHS, *odd])
         assert (cables.numbers(col.LENGTH)[-1], topics(cables.doubts)) == (odd[-1], ["absurd_length"])
     assert not register_of(length_m=np.random.default_rng(1).lognormal(4, 1.5, 5000)).notes
@@ -230,10 +230,10 @@ def test_a_file_of_peak_loads_reads_as_a_register():
 
 
 def test_one_fault_logged_for_three_phases_leaves_the_whole_report_standing():
-    sections = catalogue.sections()
-    assert "cables.page" in [section.key for section in sections]
-    report = build_report(project_of("small_register", "three_phase_fault"), sections)
-    assert report.blocks
+    project = project_of("small_register", "three_phase_fault")
+    sections = [section for section in catalogue.sections() if section.ready(project)]
+    report = report_on(project, sections)
+    assert any("K-101: 1 fault in the log" in getattr(block, "text", "") for block in report.blocks)
     assert not doubts_of("small_register", "three_phase_fault")
 
 

@@ -178,4 +178,4 @@ def test_the_reference_fits(run, year, breaks, expected, top, ahead):
 def test_typed_rates_are_called_assumed_however_many_faults_have_no_cable(fit):
     result = fit("cable,length_km,laid\nA,0.8,1966-01-01", "cable,date\nB,2010-03-01", *SPAN, *TYPED)
     assert "Every figure is assumed" in result["warnings"][0]
-    assert "far too low" in result["warnings"][1]
+    assert "may be too low" in result["warnings"][1]
