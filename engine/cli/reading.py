@@ -1,6 +1,7 @@
 """This module defines the flags that settle how a file is read, and names them in refusals and doubts."""
 
 import argparse
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,9 +10,10 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.tables import options as answers
 from cablelife.engine.tables.cell import cell_problem
 from cablelife.engine.tables.columns.conversion import typed_value
+from cablelife.engine.tables.columns.mapping import lacks_of
 from cablelife.engine.tables.headers import unit_key
 from cablelife.engine.tables.options import MEANS, Question, ReadOptions, UnsettledError
-from cablelife.engine.tables.reading import DataFile, FileError, doubts_in, draft_table
+from cablelife.engine.tables.reading import UNCONFIRMED, DataFile, FileError, doubts_in, draft_table
 from cablelife.engine.tables.spec import GROUP, LABELLED_GROUP, SHEET, Column, Lack, TableSpec
 from cablelife.engine.tables.table import Table
 from cablelife.engine.units import UNITS
@@ -29,6 +31,7 @@ _FLAGS: dict[str, tuple[str, str | Mapping[str, str]]] = {
     "hidden_rows": ("what to do with a workbook's hidden rows; default skip", answers.HIDDEN_ROWS),
     "similar_names": ("names that differ in case or spacing alone; default join", answers.SIMILAR_NAMES),
     "stack": ("whether columns side by side are samples of their own", answers.STACKS),
+    "layout": ("how the life data are laid out, whatever the headers say", answers.LAYOUTS),
     "counts": ("how the numbers of failed and inspected units came about", answers.COUNTS),
     "means": (f"what a status or a remark means: {', '.join(MEANS)}", "TEXT=MEANING"),
     "empty_status": ("what an empty cell among failures means", answers.EMPTY_STATUSES),
@@ -37,7 +40,7 @@ _FLAGS: dict[str, tuple[str, str | Mapping[str, str]]] = {
     "unit": ("the unit of a column, such as Time=min", "HEADER=UNIT"),
 }
 """Each flag's help, and its choices or else the placeholder for its value."""
-_ONLY_FOR_LIVES = ("stack", "counts", "means", "empty_status")
+_ONLY_FOR_LIVES = ("stack", "layout", "counts", "means", "empty_status")
 _PAIRS = ("column", "unit", "means")
 """The flags that may be repeated. Each of the others sets the field of `ReadOptions` that has its name."""
 
@@ -84,15 +87,31 @@ def read_from_arguments(
     options = replace(options, supplied=(*supplied, *from_flags), samples=tuple(samples))
     if spec.of_lives and (grouping := getattr(arguments, "group", None)) is not None:
         options = replace(options, grouping=tuple(grouping))
+    stated: dict[str, float] = {}
     try:
         draft = draft_table(file, spec, options)
+        stated = {
+            name: value
+            for name, value in draft.stated.items()
+            if spec.column(name) and not draft.table.find(name)
+        }
         table = draft.settled()
     except UnsettledError as error:
         if prefix is None:
             raise InputError(f"{Path(path).name}: {error}", advice="Make that plain in the file.") from None
         parts = [f"{question.text} {_answer(question, prefix)}" for question in error.questions]
-        parts += [f"{lack.reason} {_supply(lack, spec, prefix)}" for lack in error.lacks]
-        if error.lacks:
+        left = (
+            lacks_of(spec, {*stated, *(column.name for column in draft.table.columns)})
+            if stated
+            else error.lacks
+        )
+        parts += [
+            f"{lack.reason} {_supply(lack, spec, prefix)}" if lack in left else lack.reason
+            for lack in error.lacks
+        ]
+        if stated and error.lacks:
+            parts.append(f"The lines above the table state values for this. {_confirm(stated, prefix)}")
+        if left and error.lacks:
             parts.append(f"The file's columns are: {', '.join(error.headers[:30])}.")
         raise InputError(f"{Path(path).name}: {' '.join(parts)}") from None
     except FileError:
@@ -101,8 +120,12 @@ def read_from_arguments(
         raise InputError(f"{Path(path).name}: {error.fact}", advice=error.advice) from None
     if prefix is None:
         return table
-    doubts = doubts_in(draft.questions, table, spec, lambda question: _answer(question, prefix))
-    return table.with_source(doubts=doubts)
+
+    def how_to_answer(question: Question) -> str:
+        unconfirmed = (question.topic, question.subject) == ("caution", UNCONFIRMED)
+        return _confirm(stated, prefix) if unconfirmed else _answer(question, prefix)
+
+    return table.with_source(doubts=doubts_in(draft.questions, table, spec, how_to_answer))
 
 
 def _with_saved_reading(
@@ -177,6 +200,10 @@ def _answer(question: Question, prefix: str) -> str:
     flag = _flag(prefix, question.topic)
     if question.topic == "unit":
         return f'Give {flag} "{question.subject}=UNIT", with one of {", ".join(question.choices)}.'
+    if question.topic == "survived_to":
+        return (
+            f'Give {_flag(prefix, "means")} "{next(iter(question.choices))}=survived", with the right date.'
+        )
     if question.topic == "means":
         # An equals sign keeps a code such as -1 from being taken for a flag.
         joint = "=" if question.subject.startswith("-") else " "
@@ -189,8 +216,16 @@ def _answer(question: Question, prefix: str) -> str:
         return f"Give {flag} with one of {', '.join(question.choices)}."
     suffix = f"={question.subject}" if question.topic == "column" else ""
     answers = [choice + suffix for choice in question.choices]
-    ways = [f'{flag} "{answer}"' if " " in answer else f"{flag} {answer}" for answer in answers]
+    ways = [
+        f"{flag} {answer}" if re.fullmatch(r"[\w=:.-]+", answer) else f'{flag} "{answer}"'
+        for answer in answers
+    ]
     return f"Give {' or '.join(ways)}."
+
+
+def _confirm(stated: Mapping[str, float], prefix: str) -> str:
+    """Return the sentence that says which flags confirm what the lines above a table state."""
+    return f"If they are right, give {' '.join(f'{_flag(prefix, name)} {value:g}' for name, value in stated.items())}."
 
 
 def _supply(lack: Lack, spec: TableSpec, prefix: str) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from cablelife.engine.days import HOURS_PER_YEAR
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.fitting.calibration import FEWEST_FAILURES, uncalibrated_notes
+from cablelife.engine.life.columns import STEP_TIME
 from cablelife.engine.life.model.fit import LifeModel
 from cablelife.engine.life.model.specimen import Specimen
 from cablelife.engine.life.model.stress import Service
@@ -46,6 +47,13 @@ def reading_doubts(table: Table, specimens: Sequence[Specimen]) -> Iterator[Note
             "Check the table first.",
         )
     programmes = [specimen.programme for specimen in specimens]
+    shares = table.numbers(STEP_TIME) / [60 * programme.dwell_min for programme in programmes]
+    if (shares > 0).sum() > 3 and not (shares > 1 / 50).any():
+        yield Note.doubt(
+            "step_times_short",
+            "Every time in the last step lies at the very start of that step. Their unit may be wrong.",
+            "Check the unit of that column, and the dwell time.",
+        )
     settings = {programme.setting for programme in programmes}
     all_held = all(programme.kind == "constant" and programme.setting for programme in programmes)
     if all_held and len(settings) > max(5, len(specimens) / 3):
@@ -62,17 +70,18 @@ def reading_doubts(table: Table, specimens: Sequence[Specimen]) -> Iterator[Note
         )
 
 
-def placement_cautions(specimens: Sequence[Specimen]) -> Iterator[Note]:
-    """Yield how specimens were placed in their test, where their rows leave that in doubt."""
+def placement_cautions(specimens: Sequence[Specimen], counts: Sequence[int] = ()) -> Iterator[Note]:
+    """Yield how specimens were placed in their test, where their rows leave that in doubt. Each counts once by default."""
+    counted = list(zip(specimens, counts or [1] * len(specimens), strict=True))
     if disagreeing := [specimen.name for specimen in specimens if specimen.voltage_disagrees]:
         fact = (
             f"Voltage and time disagree in {listing(disagreeing, 20)}. Each is kept, and placed by its time."
         )
         yield Note.caution("voltage_disagrees", fact)
-    if untimed := sum(specimen.failed_within_step for specimen in specimens):
+    if untimed := sum(units for specimen, units in counted if specimen.failed_within_step):
         fact = f"{count(untimed, 'breakdown')} with no time may lie anywhere in the recorded step."
         yield Note.caution("failed_within_step", fact)
-    if inspected := sum(specimen.inspected_h is not None for specimen in specimens):
+    if inspected := sum(units for specimen, units in counted if specimen.inspected_h):
         fact = (
             f"{count(inspected, 'breakdown')} found at an inspection may lie anywhere since the one before."
         )

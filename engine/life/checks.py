@@ -63,6 +63,12 @@ def _failed_checks(check: ModelCheck, significance: float, law: Law) -> Iterator
             f"The breakdowns do not follow the {law.name} model ({p_value(check.residuals.p)}), "
             "so the bounds cannot be trusted.",
         )
+    if check.deviance and check.deviance.p < significance:
+        yield Note.caution(
+            "counts_rejected",
+            f"The numbers that had failed at the inspections do not follow the {law.name} model "
+            f"({p_value(check.deviance.p)}), so the bounds cannot be trusted.",
+        )
     if check.regimes and check.regimes.p < significance:
         yield Note.caution(
             "regimes_differ",
@@ -78,7 +84,7 @@ def limits_of_checks(fitted: Study) -> Iterator[Note]:
         yield Note.caution("checks_pool_modes", fact)
     fact = "A model that fits the test can still be wrong at service voltage: no test here can show that."
     yield Note.caution("service_untested", fact)
-    if any(specimen.sound_history for model in fitted.models.values() for specimen in model.specimens):
+    if any(specimen.failed_within_step for model in fitted.models.values() for specimen in model.specimens):
         fact = "Breakdowns known only by their step are placed mid-step, so these checks are rough."
         yield Note.caution("checks_rough", fact)
 

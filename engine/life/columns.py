@@ -4,9 +4,20 @@ from collections.abc import Collection
 from functools import partial
 from typing import Any
 
+from cablelife.engine.life.description import stated_values
+from cablelife.engine.tables.headers import (
+    bare_name,
+    columns_named,
+    header_means,
+    name_without_unit,
+    stated_unit,
+)
+from cablelife.engine.tables.layout.records import Layout
+from cablelife.engine.tables.lives.outcome import is_step_time
+from cablelife.engine.tables.profile import Profile
 from cablelife.engine.tables.spec import AFTER, COUNT, FAILED, GROUP, MODE, SPECIMEN, Column, Lack, TableSpec
-from cablelife.engine.tables.words import aliases_of
-from cablelife.engine.units import UNITS
+from cablelife.engine.tables.words import aliases_of, key_of, phrase_in
+from cablelife.engine.units import ELECTRIC, UNITS, quantity_of
 
 
 def _field_column(name: str, label: str, voltage: str, **rules: Any) -> Column:
@@ -64,6 +75,14 @@ BREAKDOWN = _outcome(
 TIME = _outcome(
     "time_h", "Time", "From the start of the test to the breakdown, or to the end of a survivor's test."
 )
+STEP_TIME = Column(
+    "step_time_s",
+    "Time in last step",
+    unit="s",
+    help="How long the last step had lasted at the breakdown, or when a survivor's test ended.",
+    at_least=0,
+    common=False,
+)
 VOLTAGE = _rare_condition("voltage_kv", "Voltage", "The voltage of a test at constant voltage.", above=0)
 RAMP = _rare_condition(
     "ramp_kv_per_min", "Ramp rate", "The rate of a linear rise, from the start voltage or from zero.", above=0
@@ -99,7 +118,8 @@ def _lacks(names: Collection[str]) -> list[Lack]:
     lacks = []
     if not has(TIME, BREAKDOWN) and not (has(VOLTAGE) and has(DWELL, RAMP)):
         lacks.append(Lack((TIME, BREAKDOWN), "Each specimen needs its time or its breakdown voltage."))
-    if has(STEP_RATIO, STEP, STEP_RISE, DWELL) or (has(BREAKDOWN) and not has(RAMP, VOLTAGE, SCHEDULE_NAME)):
+    stepped = has(STEP_RATIO, STEP, STEP_RISE, DWELL) or (has(STEP_TIME) and not has(SCHEDULE_NAME))
+    if stepped or (has(BREAKDOWN) and not has(RAMP, VOLTAGE, SCHEDULE_NAME)):
         by_field = has(BREAKDOWN_FIELD, START_FIELD, STEP_FIELD) and BREAKDOWN.name not in names
         needs = (
             ((START,), f"the {'field strength' if by_field else 'voltage'} of its first step"),
@@ -113,6 +133,29 @@ def _lacks(names: Collection[str]) -> list[Lack]:
     return lacks
 
 
+def _known_by_values(header: str, layout: Layout) -> Column | None:
+    """Return the column for a header that speaks of a step: it may name a setting of the test, or its result."""
+    if header in (STEP.name, STEP_FIELD.name, STEP_TIME.name) or is_step_time(header):
+        return None if header in (STEP.name, STEP_FIELD.name) else STEP_TIME
+    electric = quantity_of(stated_unit(header)) in ELECTRIC
+    timed = key_of(bare_name(header)) == key_of(name_without_unit(STEP_TIME))
+    last = electric and phrase_in(header, "hint", "last step")
+    if not (timed or last or (electric and header_means(header, "step"))):
+        return None
+    profile, others = (
+        Profile.of_texts(layout.columns[header]),
+        [other for other in layout.headers if other != header],
+    )
+    varied = len(profile.levels) > 3 and not profile.has_few_levels
+    named = columns_named(others, BREAKDOWNS)
+    if timed:
+        return STEP_TIME if DWELL in named or (varied and TIME not in named) else DWELL
+    reached = (
+        last or varied or (len(profile.levels) > 1 and (TIME not in named or any(map(is_step_time, others))))
+    )
+    return BREAKDOWN if reached and not named & {BREAKDOWN, BREAKDOWN_FIELD} else None
+
+
 FIELDS = tuple(_AS_FIELD.values())
 _CONDITIONS = (VOLTAGE, FIELD, TEMPERATURE, DWELL, RAMP, RAMP_FIELD, THICKNESS)
 BREAKDOWNS = TableSpec(
@@ -121,11 +164,13 @@ BREAKDOWNS = TableSpec(
     "One row for each specimen: how its voltage was raised, and when or at what voltage it broke down.",
     (
         *(SPECIMEN, GROUP, START, STEP_RATIO, STEP, STEP_RISE, DWELL, RAMP, VOLTAGE),
-        *(TEMPERATURE, THICKNESS, SCHEDULE_NAME, BREAKDOWN, TIME, FAILED, MODE, COUNT, AFTER),
+        *(TEMPERATURE, THICKNESS, SCHEDULE_NAME, BREAKDOWN, TIME, STEP_TIME, FAILED, MODE, COUNT, AFTER),
         *FIELDS,
     ),
     lacks=_lacks,
     block_column=DWELL.name,
     conditions=_CONDITIONS,
-    telling=(*_CONDITIONS[:-1], START, START_FIELD, SCHEDULE_NAME),
+    telling=(*_CONDITIONS[:-1], START, START_FIELD, SCHEDULE_NAME, STEP_TIME),
+    stated=stated_values,
+    known_by_values=_known_by_values,
 )

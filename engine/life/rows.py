@@ -31,6 +31,7 @@ class Row(NamedTuple):
     dwell_min: float
     temperature_c: float
     time_h: float
+    step_time_s: float
     after_h: float
     """When a specimen that was found failed had last been seen sound."""
     failed: float
@@ -63,7 +64,7 @@ def read_rows(table: Table) -> list[Row]:
     stresses_kv, thickness_mm, by_field = _stresses(table)
     ratio = table.numbers(col.STEP_RATIO)
     ratio = np.where(np.isnan(ratio), 1 + table.numbers(col.STEP_RISE) / 100, ratio)
-    others = [table.numbers(column) for column in (col.DWELL, col.TEMPERATURE, col.TIME)]
+    others = [table.numbers(column) for column in (col.DWELL, col.TEMPERATURE, col.TIME, col.STEP_TIME)]
     outcomes = _last_sound_h(table), table.numbers(FAILED, 1)
     columns = [
         values.tolist() for values in (*stresses_kv, thickness_mm, by_field, ratio, *others, *outcomes)

@@ -195,6 +195,15 @@ def _placed_by_voltage(row: Row, programme: Programme, schedule: Schedule) -> Sp
         share = np.clip((row.breakdown_kv - start_kv) / (end_kv - start_kv), 0, 1)
         time_h = float(start_h + share * (end_h - start_h))
         return Specimen(programme, bool(row.failed), time_h, schedule.history_until(time_h, step))
+    if any_given(row.step_time_s):
+        time_h = start_h + row.step_time_s / 3600
+        if time_h > end_h * (1 + 1e-9):
+            fact = (
+                f"{row.step_time_s:g} s is longer than its step, which lasts {(end_h - start_h) * 3600:g} s."
+            )
+            raise UnusableRowError(fact, col.STEP_TIME, "Check the dwell time, and the unit of this column.")
+        time_h = min(time_h, end_h)
+        return Specimen(programme, bool(row.failed), time_h, schedule.history_until(time_h, step))
     history = schedule.history_until(end_h, step)
     if not row.failed:
         return Specimen(programme, False, end_h, history, assumed_complete=True)

@@ -17,6 +17,7 @@ from cablelife.engine.life.model.fit import LifeModel
 from cablelife.engine.life.model.predictor import Predictor
 from cablelife.engine.life.schedules import SCHEDULES
 from cablelife.engine.life.settings import CurveSettings, FitSettings, ServiceSettings
+from cablelife.engine.life.specimens import read_counts
 from cablelife.engine.notes import Note, merge_group_notes
 from cablelife.engine.phrases import plain_duration
 from cablelife.engine.progress import Progress, silent
@@ -107,7 +108,7 @@ def study(context: Context) -> Study:
         warnings.append(cautions.UNUSED_SCHEDULES)
     row_warnings = [
         *context.input_notes(BREAKDOWNS, SCHEDULES, grouping=grouping_names(table, settings.group_by)),
-        *cautions.placement_cautions(specimens),
+        *cautions.placement_cautions(specimens, read_counts(table).tolist()),
     ]
     return Study(groups, fits.refused, doubts, warnings, row_warnings, settings, method != settings.bounds)
 

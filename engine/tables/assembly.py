@@ -1,11 +1,12 @@
 """This module assembles a table from a layout, by running the stages `columns` and `lives` in order."""
 
+import re
 from dataclasses import replace
 
 from cablelife.engine.progress import Progress
 from cablelife.engine.tables.columns.conversion import ColumnConverter, with_fill
 from cablelife.engine.tables.columns.mapping import assign_columns
-from cablelife.engine.tables.headers import stated_unit
+from cablelife.engine.tables.headers import clock_format, stated_unit
 from cablelife.engine.tables.layout.records import Layout
 from cablelife.engine.tables.lives.assignment import RoleAssignment
 from cablelife.engine.tables.lives.roles import assign_roles
@@ -23,14 +24,28 @@ from cablelife.engine.tables.table import Table, reading_doubt
 from cablelife.engine.tables.words import words_for
 from cablelife.engine.units import quantity_of
 
+_M_SS = re.compile(r"[0-5]?\d:[0-5]\d")
+
 
 def assemble_table(
     layout: Layout, spec: TableSpec, options: ReadOptions, log: ReadingLog, progress: Progress
-) -> tuple[Table, dict[str, str]]:
-    """Return the table, and by header the meanings that its columns' names do not show."""
+) -> RoleAssignment:
+    """Return the table, with what its columns and its codes were taken for."""
+    columns_given = {header: name for header, name in options.columns.items() if header not in layout.spent}
+    options = replace(options, columns=columns_given)
     left_out = _hidden_rows(layout, options, log) | _take_left_out(layout, log)
     _correct(layout, options, log)
     chosen = assign_columns(layout, spec, options, log)
+    for header, match in chosen.items():
+        if (
+            match.column.unit == "s"
+            and match.unit in (None, "s", "min")
+            and not (options.clock or clock_format(header))
+        ):
+            # In a column of seconds, 3:26 is minutes and seconds.
+            layout.columns[header] = [
+                f"0:{text:0>5}" if _M_SS.fullmatch(text) else text for text in layout.columns[header]
+            ]
     converter = ColumnConverter(layout, spec, options, log)
     columns = tuple(converter.columns(chosen, progress))
     table = Table(spec.key, columns, tuple(layout.row_numbers), left_out=left_out)
@@ -40,18 +55,21 @@ def assemble_table(
     told = {header: chosen[header].column.name if header in chosen else "" for header in given if header}
     samples = [header for header in map(layout.header_called, options.samples) if header]
     grouping = [layout.header_called(name) or name for name in options.grouping or ()]
-    roles = RoleAssignment(table, spec, options, log, told, samples, grouping, layout.titles)
+    roles = RoleAssignment(
+        table, spec, options, log, told, samples, grouping, layout.titles, layout=layout.kind
+    )
     assign_roles(roles, converter.more_than, layout.columns)
     _note_columns(roles, layout)
     if options.similar_names != "apart":
-        return roles.table, roles.meanings
+        return roles
     named = (
         column
         for column in roles.table.columns
         if column.kind == "text" and column.header not in ("", ORIGIN)
     )
     apart = frozenset(name for column in named for alike in column.similar_names for name in alike)
-    return replace(roles.table, apart=apart), roles.meanings
+    roles.table = replace(roles.table, apart=apart)
+    return roles
 
 
 def _note_columns(roles: RoleAssignment, layout: Layout) -> None:

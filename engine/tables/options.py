@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
@@ -9,7 +10,7 @@ from typing import Any, Literal
 from cablelife.engine.errors import InputError
 from cablelife.engine.notes import Note
 from cablelife.engine.tables.cell import Cell
-from cablelife.engine.tables.spec import Lack
+from cablelife.engine.tables.spec import SUBGROUP, Lack
 
 Topic = Literal[
     "sheet",
@@ -22,10 +23,13 @@ Topic = Literal[
     "unit",
     "empty_status",
     "hidden_rows",
+    "header_row",
     "stack",
+    "layout",
     "counts",
     "meaning",
     "means",
+    "survived_to",
     "caution",
 ]
 
@@ -127,7 +131,7 @@ class ReadOptions:
     columns: Mapping[str, str] = field(default_factory=dict)
     """The canonical name for a header, or "" to keep the column under its own header."""
     means: Mapping[str, str] = field(default_factory=dict)
-    """A key of `MEANS` for a status, a remark, or words in a remark."""
+    """A key of `MEANS` for a status, a remark, or words in a remark. See also `survived_to`."""
     samples: tuple[str, ...] = ()
     """The headers of the columns to analyse, where the user has named them. An empty one stands for the first."""
     grouping: tuple[str, ...] | None = None
@@ -143,6 +147,11 @@ class ReadOptions:
     corrections: Mapping[tuple[int, str], str] = field(default_factory=dict)
     """The text to read in place of a cell, by its row number and header."""
 
+    @property
+    def survived_to(self) -> str | None:
+        """Return the ISO date up to which the units that have no date of failure were seen sound, if it is given."""
+        return next((text for text in self.means if re.fullmatch(r"\d{4}-\d\d-\d\d", text)), None)
+
     def answered(self, question: Question, answer: str) -> ReadOptions:
         """Return these options with a question settled by `answer`, a key of its choices."""
         if question.topic == "unit":
@@ -151,15 +160,17 @@ class ReadOptions:
             others = {other: name for other, name in self.columns.items() if name != question.subject}
             return replace(self, columns={**others, answer: question.subject})
         if question.topic == "meaning":
-            others = {
-                other: "" if answer and name == answer else name for other, name in self.columns.items()
-            }
+            displaced = "" if answer == SUBGROUP.name else answer
+            others = {other: "" if name == displaced else name for other, name in self.columns.items()}
             return replace(self, columns={**others, question.subject: answer})
         if question.topic == "means":
             return replace(self, means={**self.means, question.subject: answer})
+        if question.topic == "survived_to":
+            others = {text: meaning for text, meaning in self.means.items() if text != self.survived_to}
+            return replace(self, means={**others, answer: "survived"})
         if question.topic == "caution":
             return replace(self, noted=(*self.noted, question.subject))
-        change: dict[str, Any] = {question.topic: answer}
+        change: dict[str, Any] = {question.topic: int(answer) if question.topic == "header_row" else answer}
         return replace(self, **change)
 
     def answer_to(self, question: Question) -> str | None:
@@ -172,6 +183,7 @@ class ReadOptions:
             "meaning": self.columns.get(question.subject),
             "means": self.means.get(question.subject),
             "caution": "seen" if question.subject in self.noted else None,
+            "header_row": None if self.header_row is None else str(self.header_row),
         }
         return answers[question.topic] if question.topic in answers else getattr(self, question.topic)
 

@@ -12,7 +12,7 @@ import numpy as np
 from cablelife.engine.tables.headers import bare_name, header_means, stated_unit
 from cablelife.engine.tables.table import TableColumn
 from cablelife.engine.tables.values import NO_NUMBER, parse_number
-from cablelife.engine.tables.words import key_of, keys_for, without_words, words_for
+from cablelife.engine.tables.words import key_of, keys_for, spaced, without_words, words_for
 
 SURVEYED_ROWS = 300
 STATUSES = ("failed", "failed?", "survived", "survived?")
@@ -27,11 +27,7 @@ def role_of(header: str, *meanings: str) -> str | None:
     ('failed', 'survived?', None)
     """
     name = bare_name(header)
-    spaced = "".join(
-        f" {letter}" if letter.isupper() and before.islower() else letter
-        for before, letter in zip(f" {name}", name, strict=False)
-    )
-    short = without_words(spaced, "header", "filler")
+    short = without_words(spaced(name), "header", "filler")
     forms = [key_of(name), key_of(short)]
     # "No. failed" counts failures, where "no failure" marks survivors.
     if name.lower().startswith(words_for("hint", "number of")):

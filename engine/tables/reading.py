@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+import math
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -20,7 +21,11 @@ from cablelife.engine.tables.layout.records import Layout
 from cablelife.engine.tables.layout.sheets import join_sheets, sheets_of_one_layout
 from cablelife.engine.tables.options import ALL_SHEETS, Question, ReadingLog, ReadOptions, UnsettledError
 from cablelife.engine.tables.spec import Lack, TableSpec
-from cablelife.engine.tables.table import Source, Table
+from cablelife.engine.tables.table import Source, Table, reading_doubt
+from cablelife.engine.units import UNITS
+
+UNCONFIRMED = "unconfirmed"
+"""The subject of the caution that the table goes without values which the lines above it state."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,14 +94,48 @@ def draft_table(
     elif len(file.sheets) > 1:
         log.notes.insert(0, f"Of the workbook's {len(file.sheets)} sheets, “{sheet}” was read.")
     log.notes += layout.notes
-    table, meanings = assemble_table(layout, spec, options, log, part(progress, 0.5, 1))
-    notes, edited = tuple(dict.fromkeys(log.notes)), bool(options.corrections)
-    source = Source(
-        file.name, file.sha256, edited=edited, notes=notes, doubts=doubts_in(log.questions, table, spec)
-    )
+    roles = assemble_table(layout, spec, options, log, part(progress, 0.5, 1))
+    table, description = roles.table, tuple(" ".join(line) for line in layout.above)
     present = {column.name for column in table.columns if any(cell is not None for cell in column.cells)}
     lacks = lacks_of(spec, present | set(options.supplied))
-    return Draft(replace(table, source=source), log.questions, lacks, sheet or None, meanings)
+    stated = spec.stated(description) if spec.stated else {}
+    _check_stated(stated, spec, options, log, () if lacks or options.supplied else stated.keys() - present)
+    notes, edited = tuple(dict.fromkeys(log.notes)), bool(options.corrections)
+    source = Source(
+        file.name,
+        file.sha256,
+        edited=edited,
+        notes=notes,
+        doubts=doubts_in(log.questions, table, spec),
+        description=description,
+    )
+    kind = (options.layout or roles.layout) if spec.of_lives else None
+    table = replace(table, source=source)
+    return Draft(table, log.questions, lacks, sheet or None, roles.meanings, kind, roles.codes, stated)
+
+
+def _check_stated(
+    stated: Mapping[str, float],
+    spec: TableSpec,
+    options: ReadOptions,
+    log: ReadingLog,
+    unused: Collection[str],
+) -> None:
+    """Doubt each fill that contradicts the lines above the table, and a reading that leaves their values unused."""
+    lacking = []
+    for column in (column for column in spec.columns if column.name in stated):
+        symbol = f" {UNITS[column.unit].symbol}" if column.unit else ""
+        written, fill = (
+            f"{column.label.lower()} as {stated[column.name]:g}{symbol}",
+            options.fills.get(column.name),
+        )
+        lacking += [written] if column.name in unused else []
+        if isinstance(fill, float | int) and not math.isclose(fill, stated[column.name], rel_tol=0.01):
+            fact = f"The lines above the table give the {written}, but {fill:g}{symbol} was entered."
+            log.caution(f"{column.name} {fill:g}", reading_doubt(fact))
+    if lacking:
+        fact = f"The lines above the table give the {' and the '.join(lacking)}. That is not used."
+        log.caution(UNCONFIRMED, reading_doubt(fact))
 
 
 def doubts_in(

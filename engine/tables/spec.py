@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 from cablelife.engine.tables.words import has_clue, key_of, keys_for
 
 if TYPE_CHECKING:
+    from cablelife.engine.tables.layout.records import Layout
+    from cablelife.engine.tables.options import ReadingLog, ReadOptions
     from cablelife.engine.tables.table import Table
 
 Kind = Literal["number", "text", "flag", "date", "timestamp"]
@@ -144,6 +146,12 @@ class TableSpec:
     """How to guess the columns that no header names."""
     named_by: tuple[str, ...] = ()
     """The columns that tell one row from another, where the first column alone does not."""
+    stated: Callable[[Sequence[str]], Mapping[str, float]] | None = None
+    """A function that finds what the lines above the table state, by a fillable column's name or `U0`."""
+    known_by_values: Callable[[str, Layout], Column | None] | None = None
+    """A function that names the column for a header whose words alone would mislead, or else returns None."""
+    derived: Callable[[Layout, ReadOptions, ReadingLog], None] | None = None
+    """A function that puts what the table needs in the place of the file's columns from which it follows."""
 
     @property
     def identity(self) -> list[Column]:
@@ -159,7 +167,7 @@ class TableSpec:
     @property
     def meanings(self) -> tuple[Column, ...]:
         """Return what a file's column can be taken for. The extra ones of life data become `failed` and `count`."""
-        return (*self.columns, *((SURVIVED, INSPECTED) if self.of_lives else ()))
+        return (*self.columns, *((SURVIVED, INSPECTED, SUBGROUP) if self.of_lives else ()))
 
     @property
     def outcomes(self) -> list[Column]:
@@ -183,6 +191,7 @@ SPECIMEN = Column("specimen", "Specimen", "text", help="A name for the specimen.
 GROUP = Column(
     "group", "Group", "text", help="Rows with the same group are fitted together.", fillable=True, names=True
 )
+SUBGROUP = Column("subgroup", "Subgroup", "text", help="It divides each group further.")
 COUNT = Column(
     "count", "Count", help="How many units this row stands for. One when empty.", at_least=1, common=False
 )
@@ -212,7 +221,7 @@ AFTER = Column(
     common=False,
     any_unit=True,
 )
-ROLES = (FAILED, SURVIVED, INSPECTED, COUNT, MODE, ENTRY, AFTER)
+ROLES = (FAILED, SURVIVED, INSPECTED, COUNT, MODE, ENTRY, AFTER, SUBGROUP)
 """The columns of a table of lives that are recognised by their values as much as by their headers."""
 U0 = "u0_kv"
 """The name for a cable's rated voltage to earth, where the lines above a table state it."""

@@ -6,7 +6,7 @@ those of numbers and dates. The place says how its words are compared:
 - `header`, `alias` and `cell`: with the whole text, as a rule by `key_of`.
 - `hint`, `remark` and `clue`: with any part of the text. A word must stand whole, except that an asterisk stands for
   any letters: `dig*` is the start of a word, `*length` its end, and `*insul*` may be anywhere.
-- `unit`, `row`, `month` and `date`: as one part of a pattern of form.
+- `unit`, `row`, `month`, `date` and `title`: as one part of a pattern of form.
 """
 
 import csv
@@ -36,6 +36,11 @@ def plain_words(text: str) -> str:
 def key_of(text: str) -> str:
     """Return what is left of a text when case, accents, spacing and punctuation do not matter."""
     return plain_words(text).replace(" ", "")
+
+
+def spaced(text: str) -> str:
+    """Return a text with a space before each capital that follows a small letter: "Days L" for "DaysL"."""
+    return re.sub(r"(?<=[a-zß-ÿ])(?=[A-ZÀ-Þ])", " ", text)
 
 
 @cache

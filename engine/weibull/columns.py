@@ -23,6 +23,7 @@ from cablelife.engine.tables.spec import (
 )
 from cablelife.engine.tables.table import Table, TableColumn, cell_text
 from cablelife.engine.units import ELECTRIC, quantity_of
+from cablelife.engine.weibull.ages import dates_to_ages
 from cablelife.engine.weibull.model.sample import EntryError, Sample
 
 SAMPLE = TableSpec(
@@ -31,6 +32,7 @@ SAMPLE = TableSpec(
     "One row for each specimen or cable, with the value at which it failed or was still sound.",
     (SPECIMEN, GROUP, VALUE, FAILED, MODE, COUNT, ENTRY, AFTER),
     any_columns=True,
+    derived=dates_to_ages,
 )
 _BELOW = re.compile(r"<\s*(\d+(?:\.\d+)?)")
 

@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -25,6 +26,10 @@ from cablelife.engine.weibull.model.two_parameter import fit_likelihood
 
 _RUNS = 2000
 """These are enough for p-values that are approximate anyway, and few enough to run with every fit."""
+_INSPECTED_SHARE = 0.2
+"""Beyond this share of the failures, those found at inspections spoil the tests of times: an assumption."""
+_FEWEST_AT_INSPECTION = 5
+"""The deviance is near chi-square only with about so many units at each inspection: the usual rule of thumb."""
 _MOST_REFITS = 200
 _MOST_REGIMES = 50
 _MOST_GROUPS_PAIRED = 5
@@ -40,6 +45,8 @@ class ModelCheck:
     """The likelihood-ratio test against a shape and a scale for each dwell time or stress level."""
     interaction: SignificanceTest | None
     """The likelihood-ratio test of the model with an interaction term against that without."""
+    deviance: SignificanceTest | None = None
+    """For failures counted at inspections: the likelihood-ratio test against a free share failing at each."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +80,12 @@ def _standardised_ln_exposures(model: LifeModel) -> np.ndarray:
 
 def check_model(model: LifeModel) -> ModelCheck:
     """Test a fit's residuals, the agreement of its regimes, and its need for an interaction term."""
+    if (
+        sum(specimen.inspected_h is not None for specimen in model.specimens)
+        > _INSPECTED_SHARE * model.failures
+    ):
+        # The other tests would take the middles of the intervals for times, and reject their ties.
+        return ModelCheck(None, None, _interaction_test(model), _deviance_test(model))
     failed = [specimen.failed for specimen in model.specimens]
     exposures = Sample.of(np.exp(_standardised_ln_exposures(model)), failed)
     residual_test = None
@@ -80,6 +93,48 @@ def check_model(model: LifeModel) -> ModelCheck:
         goodness = goodness_of_fit(fit_likelihood(exposures, model.law), _RUNS)
         residual_test = goodness.anderson_darling if goodness else None
     return ModelCheck(residual_test, _regime_test(model, exposures), _interaction_test(model))
+
+
+def _deviance_test(model: LifeModel) -> SignificanceTest | None:
+    """Test counts at inspections against a binomial share of their own, or return None if they are not such counts."""
+    if any(specimen.failed and specimen.inspected_h is None for specimen in model.specimens):
+        return None
+    # Each unit is sound at the first time, and has failed by the second.
+    spans: dict[str, Counter[tuple[float, float]]] = {}
+    for specimen in model.specimens:
+        spans.setdefault(specimen.stress_key, Counter())[
+            specimen.inspected_h or (specimen.time_h, math.inf)
+        ] += 1
+    everywhere = {time_h for counts in spans.values() for span in counts for time_h in span}
+    if len(everywhere) > _MOST_REGIMES:
+        return None
+    shares = []
+    for counts in spans.values():
+        times_h = {time_h for span in counts for time_h in span}
+        if not (inspections := _inspections(counts, everywhere) or _inspections(counts, times_h)):
+            if any(sound_h > 0 and found_h < math.inf for sound_h, found_h in counts):
+                return None
+            # Each unit was inspected once.
+            inspections = [
+                (counts[0, time_h], counts[time_h, math.inf]) for time_h in times_h - {0, math.inf}
+            ]
+        shares += inspections
+    freedom = len(shares) - model.likelihood.size
+    if freedom < 1 or sum(map(sum, shares)) < _FEWEST_AT_INSPECTION * len(shares):
+        return None
+    free = sum(number * math.log(number / sum(share)) for share in shares for number in share if number)
+    return _likelihood_ratio_test(free - model.log_likelihood, freedom)
+
+
+def _inspections(counts: Counter[tuple[float, float]], times_h: set[float]) -> list[tuple[int, int]]:
+    """Return the units that failed and that lasted from each time to the next, or nothing if a failure spans more."""
+    periods = list(itertools.pairwise(sorted({0, *times_h} - {math.inf})))
+    if any(span[1] < math.inf and span not in periods for span in counts):
+        return []
+    shares = [
+        (counts[period], sum(n for span, n in counts.items() if span[0] >= period[1])) for period in periods
+    ]
+    return [share for share in shares if any(share)]
 
 
 def _interaction_test(model: LifeModel) -> SignificanceTest | None:

@@ -22,7 +22,7 @@ from cablelife.engine.tables.headers import (
 from cablelife.engine.tables.layout.records import Layout
 from cablelife.engine.tables.options import Question, ReadingLog, ReadOptions
 from cablelife.engine.tables.profile import STATUSES, SURVEYED_ROWS, Profile, role_of
-from cablelife.engine.tables.spec import FAILED, ROLES, SURVIVED, Column, Lack, TableSpec
+from cablelife.engine.tables.spec import FAILED, ROLES, SUBGROUP, SURVIVED, Column, Lack, TableSpec
 from cablelife.engine.tables.table import reading_doubt
 from cablelife.engine.tables.values import is_filled, is_worded_status, parse_number
 from cablelife.engine.tables.words import aliases_of, key_of, phrase_in
@@ -59,7 +59,7 @@ def assign_columns(
     """Return the match of each header that has one. `ROLES` are matched here only where the user has named them."""
     chosen, free = _user_assignments(layout, spec, options)
     texts, elsewhere = layout.columns, {*options.fills, *options.supplied}
-    plausible = {header: _plausible_matches(header, texts[header], spec, options) for header in free}
+    plausible = {header: _plausible_matches(header, layout, spec, options) for header in free}
     candidates = {header: matches for header, matches in plausible.items() if matches}
     filled = {header for header in candidates if any(texts[header])}
     by_user = set(chosen)
@@ -150,10 +150,11 @@ def _implied_time_column(
     return times if timed and Profile.of_texts(texts[header]).has_few_levels else []
 
 
-def _plausible_matches(
-    header: str, texts: Sequence[str], spec: TableSpec, options: ReadOptions
-) -> list[Match]:
+def _plausible_matches(header: str, layout: Layout, spec: TableSpec, options: ReadOptions) -> list[Match]:
     """Return the matches of a header that its values do not speak against."""
+    if spec.known_by_values and (known := spec.known_by_values(header, layout)):
+        return [replace(match_as(header, known, spec), rank=LISTED_RANK)]
+    texts = layout.columns[header]
     possible = [match for match in matches_for(header, spec) if not (spec.of_lives and match.column in ROLES)]
     if any(match.column.if_dates for match in possible) and any(map(_is_no_year, dict.fromkeys(texts))):
         possible = [replace(match, column=match.column.if_dates or match.column) for match in possible]
@@ -217,7 +218,7 @@ def _user_assignments(
         if column is None:
             continue
         match = match_as(header, column, spec)
-        if any(other.column == match.column for other in chosen.values()):
+        if column is not SUBGROUP and any(other.column == match.column for other in chosen.values()):
             raise InputError(f"Two columns were given for “{column.label}”.")
         if unit_contradicts(header, match.column) and header not in map(layout.header_called, options.units):
             raise InputError(

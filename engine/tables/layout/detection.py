@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.tables.cells.grid import Grid
@@ -13,10 +14,13 @@ from cablelife.engine.tables.layout.long import long_layout
 from cablelife.engine.tables.layout.records import Layout
 from cablelife.engine.tables.layout.sample_columns import stack_samples
 from cablelife.engine.tables.layout.sample_rows import numbered_header, rows_as_samples
+from cablelife.engine.tables.layout.two_lists import stack_two_lists
 from cablelife.engine.tables.layout.voltage_steps import with_steps_in_rows, with_values_from_titles
 from cablelife.engine.tables.layout.wide import is_wide, wide_layout
-from cablelife.engine.tables.options import ReadingLog, ReadOptions
+from cablelife.engine.tables.options import Question, ReadingLog, ReadOptions, quoted
+from cablelife.engine.tables.profile import Profile
 from cablelife.engine.tables.spec import TableSpec
+from cablelife.engine.tables.table import reading_doubt
 from cablelife.engine.tables.words import key_of, keys_for
 
 
@@ -27,10 +31,18 @@ def lay_out(
     if not lines:
         return Layout({}, [])
     row = options.header_row
+    if options.layout and spec.of_lives:
+        options = replace(options, stack="yes" if options.layout == "columns" else "no")
     if row is None:
         header = (numbered_header(lines) or condition_header(lines, spec)) if spec.of_lives else None
-        if header is None and is_wide(grid, lines, header := find_header(lines, spec), spec):
+        if (
+            header is None
+            and is_wide(grid, lines, header := find_header(lines, spec), spec)
+            and not options.layout
+        ):
             return wide_layout(grid, spec)
+        if header is None and spec.of_lives:
+            header = _numbers_as_header(lines, options, log)
     elif row and (not 0 < row <= len(grid) or not any(grid.row(row - 1))):
         raise InputError(f"Row {row} is empty, so it cannot hold the headers.")
     else:
@@ -43,10 +55,47 @@ def lay_out(
         return with_values_from_titles(with_steps_in_rows(layout, spec), spec, given)
     if not (spec.of_lives and layout.row_numbers):
         return layout
-    if in_blocks and options.stack is None and (by_rows := rows_as_samples(layout, spec)):
-        return by_rows
-    split_ranges(layout, options)
+    by_rows = rows_as_samples(layout, spec) if in_blocks and options.stack is None else None
+    return by_rows or _specimens(layout, spec, options, log)
+
+
+def _specimens(layout: Layout, spec: TableSpec, options: ReadOptions, log: ReadingLog) -> Layout:
+    """Return life data with a row for each specimen, or for several alike."""
+    if spec.derived:
+        spec.derived(layout, options, log)
+    if lists := stack_two_lists(layout, spec, options, log):
+        return lists
+    if options.layout != "rows":
+        split_ranges(layout, options)
     return stack_samples(layout, spec, options, log)
+
+
+def _numbers_as_header(lines: Sequence[Line], options: ReadOptions, log: ReadingLog) -> Line | None:
+    """Ask about a first row of numbers that may be no results. Return it if it is set apart from all the others."""
+    first, *rest = lines
+    if len(rest) < 3:
+        return None
+    apart = rest[0].index > first.index + 1 and rest[-1].index - rest[0].index < len(rest)
+    top, others = (
+        Profile.of_texts([cell for line in part for cell in line.filled]) for part in ([first], rest)
+    )
+    odd = options.layout == "columns"
+    if (
+        all(len(line.filled) == 1 for line in lines)
+        and top.numeric
+        and others.numeric
+        and others.smallest > 0
+    ):
+        # A lone number may be the count of the values, or of quite another size.
+        reach = max(10.0, others.largest / others.smallest) ** 1.5
+        odd = not others.largest / reach < top.largest < others.smallest * reach
+        odd |= top.largest == len(rest) and not others.smallest <= len(rest) <= others.largest
+    if apart or odd:
+        text = f"Row {first.index + 1}, {quoted(' '.join(first.filled))}, may be a heading and no result."
+        doubt = reading_doubt(f"{text} It was taken for a {'heading' if apart else 'result'}.")
+        choices = {str(first.index + 1): "It is a heading", "0": "It is a result"}
+        log.ask(Question("header_row", f"{text} Which is it?", choices, doubt=doubt))
+    return first if apart else None
 
 
 def _join_date_and_time(layout: Layout, spec: TableSpec) -> None:

@@ -30,9 +30,9 @@ def _ends(text: str) -> tuple[str, str]:
     return (match["low"], match["high"]) if match else (text, text)
 
 
-def _holds_intervals(header: str, texts: list[str]) -> bool:
+def _holds_intervals(header: str, texts: list[str], *, stated: bool) -> bool:
     """Return whether a column holds intervals, and not names such as "1-12", which stand under other headers."""
-    if not (stated_unit(header) or phrase_in(header, "hint", "measured", "outcome", "interval")):
+    if not (stated or stated_unit(header) or phrase_in(header, "hint", "measured", "outcome", "interval")):
         return False
     ends = [(parse_number(low), parse_number(high)) for low, high in map(_ends, texts[:300]) if low != high]
     closed = [(low.rough, high.rough) for low, high in ends if low and high]
@@ -48,12 +48,18 @@ def _may_be_the_result(header: str, texts: list[str]) -> bool:
 
 def split_ranges(layout: Layout, options: ReadOptions) -> None:
     """Split a column of intervals into a lower and an upper one, unless they only class another column's results."""
-    columns = layout.columns
+    columns, stated = layout.columns, options.layout == "intervals"
     told = set(map(layout.header_called, (*options.columns, *(options.grouping or ()))))
     header = next(
-        (name for name in columns if name not in told and _holds_intervals(name, columns[name])), None
+        (
+            name
+            for name in columns
+            if name not in told and _holds_intervals(name, columns[name], stated=stated)
+        ),
+        None,
     )
-    if header is None or any(_may_be_the_result(name, columns[name]) for name in columns if name != header):
+    rivals = (_may_be_the_result(name, columns[name]) for name in columns if name != header)
+    if header is None or (not stated and any(rivals)):
         return
     unit = stated_unit(header)
     quantity = "Value" if unit and UNITS[unit].quantity != "time" else "Time"

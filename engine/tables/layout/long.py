@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from itertools import islice
+from itertools import islice, takewhile
 from statistics import fmean, median_high
 
 from cablelife.engine.errors import InputError
@@ -40,8 +40,11 @@ def long_layout(grid: Grid, lines: Sequence[Line], header: Line | None, *, in_bl
     if in_blocks and (labelled := _with_block_labels(above, names)):
         names = labelled
         above.pop()
-    notes = set_aside_notes(above, "above the table")
-    start = header.index + 1 if header else 0
+    if header is None and any(len(line.filled) > 1 for line in lines):
+        above = list(takewhile(lambda line: len(line.filled) == 1 and not line.values, lines))
+    # The other lines above the table are its description.
+    notes = set_aside_notes([line for line in above if 2 * line.values > len(line.filled)], "above the table")
+    start = header.index + 1 if header else above[-1].index + 1 if above else 0
     following = next((line for line in lines if line.index >= start), None)
     units = following if header and following and _holds_units(following, lines) else None
     if units:
@@ -67,7 +70,7 @@ def long_layout(grid: Grid, lines: Sequence[Line], header: Line | None, *, in_bl
         range(kept.start + 1, kept.stop + 1) if isinstance(kept, range) else [index + 1 for index in kept],
         notes,
         grid.delimiter,
-        titles=[cell for line in above for cell in line.filled],
+        above=[line.filled for line in above],
         hidden_rows={index + 1 for index in grid.hidden_rows if index >= start},
         hidden_headers=[
             name for name, index in zip(headers, used, strict=True) if index in grid.hidden_columns

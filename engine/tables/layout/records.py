@@ -23,13 +23,22 @@ class Layout:
     notes: list[str] = field(default_factory=list)
     delimiter: str | None = None
     """What separated the cells; None for a workbook."""
-    titles: list[str] = field(default_factory=list)
-    """The cells above the table."""
+    above: Sequence[Sequence[str]] = ()
+    """The filled cells of each line above the table."""
     hidden_rows: set[int] = field(default_factory=set)
     """The numbers of the rows that the workbook hides."""
     hidden_headers: list[str] = field(default_factory=list)
     renamed: dict[str, str] = field(default_factory=dict)
     """For a header of the file, the header of the column that now holds its cells."""
+    kind: str | None = "rows"
+    """The key in `LAYOUTS` of how the file had its records, or None if it is none of those."""
+    spent: Sequence[str] = ()
+    """The headers that the user gave a meaning which the records now hold in another form."""
+
+    @property
+    def titles(self) -> list[str]:
+        """Return the cells above the table."""
+        return [cell for line in self.above for cell in line]
 
     @property
     def headers(self) -> list[str]:

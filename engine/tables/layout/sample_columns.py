@@ -19,7 +19,7 @@ from cablelife.engine.tables.profile import STATUSES, Profile, is_row_number_hea
 from cablelife.engine.tables.spec import FAILED, VALUE, TableSpec
 from cablelife.engine.tables.table import reading_doubt
 from cablelife.engine.tables.values import is_value, read_flags, with_unit_symbols
-from cablelife.engine.tables.words import phrase_in, plain_words, without_words, words_for
+from cablelife.engine.tables.words import phrase_in, plain_words, spaced, without_words, words_for
 from cablelife.engine.units import OUTCOMES, quantity_of
 
 _LIKE_SIZES = 5.0
@@ -66,13 +66,18 @@ def _candidates(layout: Layout, spec: TableSpec, options: ReadOptions) -> list[_
     """Return the largest set of columns that hold numbers of one quantity, and have no other meaning."""
     told = {layout.header_called(name) for name in (*options.columns, *(options.grouping or ()))}
     by_quantity: dict[str | None, list[_Sample]] = {}
+    stated = options.layout == "columns"
     for header, texts in layout.columns.items():
         if header in told or header in layout.hidden_headers or is_row_number_header(header):
             continue
         label, profile = Label.of(header), Profile.of_texts(texts)
-        if not label.conditions and (matches_for(header, spec) or names_a_role(header)):
-            if any(match.column.censorable for match in matches_for(header, spec)):
+        named = [] if label.conditions else matches_for(header, spec)
+        if any(match.column.censorable for match in named):
+            if not stated:
                 return []
+        elif (named or (not label.conditions and names_a_role(header))) and not (
+            stated and not label.unit and not profile.has_few_levels
+        ):
             continue
         if profile.numeric and not profile.counts_rows and (label.unit or not profile.is_yes_or_no):
             label = replace(label, unit=label.unit or profile.unit)
@@ -81,6 +86,11 @@ def _candidates(layout: Layout, spec: TableSpec, options: ReadOptions) -> list[_
     if len(by_quantity) == 1 and spec.any_columns:
         sets = list(by_quantity.values())
     samples = max(sets, key=lambda alike: (len(alike), bool(alike[0].label.unit)), default=[])
+    if stated:
+        # The unit may stand over the first sample alone.
+        bare = by_quantity.pop(None, [])
+        samples = max((alike for alike in sets if alike is not bare), key=len, default=[])
+        return sorted([*samples, *bare], key=lambda sample: layout.headers.index(sample.header))
     # Beside a column that is plainly the result, the others are further readings on the same specimen.
     others = (sample for alike in by_quantity.values() if alike is not samples for sample in alike)
     return [] if any(phrase_in(sample.label.text, "hint", "outcome") for sample in others) else samples
@@ -115,8 +125,8 @@ def _are_samples(samples: Sequence[_Sample], layout: Layout) -> bool:
 
 def _are_ends(first: _Sample, second: _Sample) -> bool:
     """Return whether two columns are named as the ends of a range, and keep that order in nearly every row."""
-    named = phrase_in(first.label.text, "hint", "lower", "start") and phrase_in(
-        second.label.text, "hint", "upper", "end"
+    named = phrase_in(spaced(first.label.text), "hint", "lower", "start") and phrase_in(
+        spaced(second.label.text), "hint", "upper", "end"
     )
     return bool(named) and 5 * first.profile.exceeds(second.profile) <= len(first.profile.values)
 

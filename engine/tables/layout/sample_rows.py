@@ -49,21 +49,11 @@ def _names_rows(header: str, labels: Sequence[Label]) -> bool:
     return described or bool(grouped)
 
 
-def _below_titles(layout: Layout) -> Layout:
-    """Move the titles out of the first rows, where they end up if no row of headers marks the table's start."""
-    first, *others = layout.columns.values()
-    start = next((i for i, cells in enumerate(zip(*others, strict=True)) if any(cells)), 0)
-    columns = {header: texts[start:] for header, texts in layout.columns.items()}
-    titles = [*layout.titles, *first[:start]]
-    return replace(layout, columns=columns, row_numbers=layout.row_numbers[start:], titles=titles)
-
-
 def rows_as_samples(layout: Layout, spec: TableSpec) -> Layout | None:
     """Return a layout with one row for each specimen, or None if the rows are not samples."""
     first, *repeats = layout.headers
     if len(repeats) < _FEWEST_SPECIMENS or _stem(repeats[0]) is None or len(set(map(_stem, repeats))) > 1:
         return None
-    layout = _below_titles(layout)
     profiles = [Profile.of_texts(layout.columns[header]) for header in repeats]
     units = {Label.of(header).unit or profile.unit for header, profile in zip(repeats, profiles, strict=True)}
     stated = Label.of(first).unit
@@ -88,4 +78,6 @@ def rows_as_samples(layout: Layout, spec: TableSpec) -> Layout | None:
         (ORIGIN, [f"row {layout.row_numbers[row]}, {header}" for row, header in places]),
     ]
     note = "Each row holds a sample. Its specimens were put in rows of their own, numbered from 1."
-    return layout.reshaped(unique_columns(columns), rows, note, dict.fromkeys(repeats, value))
+    return replace(layout, kind=None).reshaped(
+        unique_columns(columns), rows, note, dict.fromkeys(repeats, value)
+    )

@@ -48,7 +48,10 @@ def join_sheets(layouts: Mapping[str, Layout], spec: TableSpec, log: ReadingLog)
         doubt = f"Not read, because their columns differ from those of “{alike[0]}”: the sheets {quoted_list(others)}."
         log.caution("sheets", reading_doubt(doubt))
     joined = f"The sheets {quoted_list(alike)} were read as one table, with its rows numbered from 1."
-    whole = Layout({}, [], [joined], titles=layouts[alike[0]].titles)
+    above = dict.fromkeys(tuple(line) for name in alike for line in layouts[name].above)
+    whole = Layout(
+        {}, [], [joined], above=list(above), kind=layouts[alike[0]].kind, spent=layouts[alike[0]].spent
+    )
     columns: dict[str, tuple[str, list[str]]] = {}
     sheets: list[str] = []
     origins: list[str] = []

@@ -50,7 +50,10 @@ def wide_layout(grid: Grid, spec: TableSpec) -> Layout:
     position = min(line.start for line in lines if line.values > 1)
     blocks, aside = _blocks(lines, position, spec)
     notes = ["The file has a column for each record. They became the rows, numbered from 1 in reading order."]
-    notes += set_aside_notes(sorted(aside, key=lambda line: line.index), "not a row of data")
+    top = min((line.index for block in blocks for line in block.rows.values()), default=0)
+    aside.sort(key=lambda line: line.index)
+    above = [line.filled for line in aside if line.index < top]
+    notes += set_aside_notes(aside[len(above) :], "not a row of data")
     records: list[dict[str, str]] = []
     hidden = set()
     spelt: dict[str, str] = {}
@@ -73,7 +76,7 @@ def wide_layout(grid: Grid, spec: TableSpec) -> Layout:
         raise InputError("The file has labels, but no values beside them.")
     headers = dict.fromkeys(header for record in records for header in record)
     columns = {header: [record.get(header, "") for record in records] for header in headers}
-    return Layout(columns, range(1, len(records) + 1), notes, grid.delimiter, hidden_rows=hidden)
+    return Layout(columns, range(1, len(records) + 1), notes, grid.delimiter, above, hidden, kind=None)
 
 
 def _key(name: str) -> str:

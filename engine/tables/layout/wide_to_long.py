@@ -45,8 +45,9 @@ def stack_blocks(layout: Layout, spec: TableSpec) -> Layout:
     return stack_parts(layout, parts)
 
 
-def stack_parts(layout: Layout, parts: Sequence[Part]) -> Layout:
+def stack_parts(layout: Layout, parts: Sequence[Part], kind: str = "columns") -> Layout:
     """Return the parts' rows under one another. Columns that belong to no part are repeated for each."""
+    layout = replace(layout, kind=kind)
     taken = {source: header for part in parts for header, source in part.sources.items()}
     constants = list(dict.fromkeys(header for part in parts for header in part.constants))
     shared = [header for header, texts in layout.columns.items() if header not in taken and any(texts)]
@@ -68,8 +69,9 @@ def stack_parts(layout: Layout, parts: Sequence[Part]) -> Layout:
     if LABELLED_GROUP in constants:
         _join_groups(columns, list(columns)[len(constants) :][: len(shared)])
     columns[ORIGIN] = [f"{part.name}, row {layout.row_numbers[row]}" for part, row in places]
+    held = "hold a sample each" if kind == "columns" else "list the failures and the survivors"
     note = (
-        f"The columns {quoted_list([part.name for part in parts])} hold a sample each. They were stacked into one "
+        f"The columns {quoted_list([part.name for part in parts])} {held}. They were stacked into one "
         "row for each specimen, and the rows numbered from 1."
     )
     return layout.reshaped(columns, rows, note, taken)

@@ -39,6 +39,10 @@ class RoleAssignment:
     """By header, the meaning that a column was given here."""
     outlasted: Sequence[int] = ()
     """The indices of the rows whose interval has no upper end."""
+    layout: str | None = None
+    """The key in `LAYOUTS` that the file has shown so far."""
+    codes: dict[str, str] = field(default_factory=dict)
+    """The key in `MEANS` that each text of the status column was taken for."""
 
     def free_columns(self) -> list[TableColumn]:
         """Return the columns with cells whose meaning is still open."""
@@ -151,6 +155,12 @@ class RoleAssignment:
     def caution(self, subject: str, fact: str) -> None:
         """Raise a doubt about this subject that no answer can settle."""
         self.log.caution(subject, reading_doubt(fact))
+
+    def ask_column(self, role: Column, text: str, columns: Sequence[TableColumn]) -> None:
+        """Ask which of these columns has a role that the stated layout needs."""
+        self.log.ask(
+            Question("column", text, {column.header: column.header for column in columns}, role.name)
+        )
 
     def ask_meaning(
         self, column: TableColumn, text: str, choices: Mapping[str, str], assumed: str = "", advice: str = ""

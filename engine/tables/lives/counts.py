@@ -1,6 +1,6 @@
 """This module reads rows that stand for several units: a count, or the numbers inspected, failed and survived."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
@@ -8,14 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from cablelife.engine.errors import InputError
-from cablelife.engine.tables.cell import Cell
+from cablelife.engine.tables.cell import Cell, cell_text
 from cablelife.engine.tables.headers import header_means
 from cablelife.engine.tables.lives.assignment import RoleAssignment
 from cablelife.engine.tables.lives.outcome import is_row_number
 from cablelife.engine.tables.options import COUNTS, Question
-from cablelife.engine.tables.profile import Profile, role_of
+from cablelife.engine.tables.profile import STATUSES, Profile, role_of
 from cablelife.engine.tables.spec import AFTER, COUNT, FAILED, INSPECTED, ORIGIN, SURVIVED, Column
 from cablelife.engine.tables.table import TableColumn, reading_doubt
+from cablelife.engine.tables.values import is_worded_status
 from cablelife.engine.tables.words import phrase_in
 
 AS_COUNT = {COUNT.name: "How many units each row stands for"}
@@ -92,6 +93,12 @@ def _counts_failures(
     """Return whether a column counts failures, and is not a status in codes or a flag beside a count of units."""
     profile = Profile.of(failed)
     told = roles.given_meanings
+    if any(cell_text(cell) in roles.options.means for cell in failed.coded[0]):
+        return False
+    if not (survived or inspected) and any(
+        _is_status(column) for column in roles.free_columns() if column is not failed
+    ):
+        return False
     if inspected and (inspected.header in told or role_of(inspected.header, "inspected", "at risk")):
         return profile.largest > 1 or Profile.of(inspected).largest > 1
     if profile.largest <= 1:
@@ -99,9 +106,17 @@ def _counts_failures(
     # A status of 0, 1 and 2 holds codes, where "failures" of 0, 1 and 2 are counts.
     plural = phrase_in(failed.header, "hint", "counted")
     beside_counts = profile.largest > 2 or survived is not None or inspected is not None
-    coded = failed.header not in told and phrase_in(failed.header, "hint", "coded")
+    coded = (failed.header not in told or profile.largest <= 3) and phrase_in(failed.header, "hint", "coded")
+    coded = coded or (profile.largest <= 3 and not survived and roles.table.find(AFTER.name) and inspected)
     counts = plural or (beside_counts and not coded)
     return bool(counts) and roles.value_column(besides=failed) is not None
+
+
+def _is_status(column: TableColumn) -> bool:
+    """Return whether a column plainly says of each row whether it failed."""
+    if column.kind == "text":
+        return is_worded_status(set(map(cell_text, column.coded[0])))
+    return bool(role_of(column.header, *STATUSES)) and set(column.coded[0]) == {0.0, 1.0}
 
 
 def _series(roles: RoleAssignment, value: TableColumn) -> list[list[int]]:
@@ -214,7 +229,23 @@ def find_count(roles: RoleAssignment) -> None:
         column for column in named if header_means(column.header, "count") and roles.value_column(column)
     )
     vague = (column for column in named if header_means(column.header, "count?"))
-    counts = roles.column_for(COUNT, plain, (column for column in vague if _looks_like_counts(roles, column)))
+    # Beside a status, "number of events" counts the survivors too.
+    events = (
+        column
+        for column in named
+        if roles.codes
+        and phrase_in(column.header, "hint", "how many")
+        and role_of(column.header, "failed", "failed?")
+        if Profile.of(column).whole and Profile.of(column).smallest > 0
+    )
+    likely = {
+        "rows": (),
+        "counts": (plain, events, vague, _stated_counts(roles)),
+    }.get(
+        roles.options.layout or "",
+        (plain, events, (column for column in vague if _looks_like_counts(roles, column))),
+    )
+    counts = roles.column_for(COUNT, *likely)
     if counts is None:
         return
     roles.give_role(counts, COUNT)
@@ -223,6 +254,21 @@ def find_count(roles: RoleAssignment) -> None:
             f"Set aside, because column “{counts.header}” counts no unit there: {roles.row_list(none)}."
         )
         roles.table = roles.table.take([index for index, cell in enumerate(counts.cells) if cell != 0])
+
+
+def _stated_counts(roles: RoleAssignment) -> Iterator[TableColumn]:
+    """Yield the only column that can hold the counts, whatever its header, or else ask for it."""
+    free = [column for column in roles.free_columns() if not column.unit and Profile.of(column).whole]
+    free = [column for column in free if roles.value_column(besides=column)]
+    if len(free) > 1:
+        values = [column for column in free if phrase_in(column.header, "hint", "measured", "outcome")]
+        free = [column for column in free if column not in values and not is_row_number(column)] or free
+    if not free:
+        raise InputError("Counts need a column of whole numbers beside the values, and this table has none.")
+    if len(free) == 1:
+        yield free[0]
+    else:
+        roles.ask_column(COUNT, "Which column says how many units each row stands for?", free)
 
 
 def _looks_like_counts(roles: RoleAssignment, column: TableColumn) -> bool:

@@ -1,14 +1,15 @@
 """This module finds failures that are known only to lie between two values, and units whose records begin late."""
 
+from cablelife.engine.errors import InputError
 from cablelife.engine.tables.cell import Cell
-from cablelife.engine.tables.headers import header_means, unit_fits
+from cablelife.engine.tables.headers import bare_name, header_means, unit_fits
 from cablelife.engine.tables.lives.assignment import RoleAssignment
 from cablelife.engine.tables.lives.outcome import is_row_number, names_an_end
 from cablelife.engine.tables.profile import STATUSES, Profile, role_of
-from cablelife.engine.tables.spec import AFTER, ENTRY
+from cablelife.engine.tables.spec import AFTER, ENTRY, VALUE
 from cablelife.engine.tables.table import TableColumn
 from cablelife.engine.tables.values import OPEN_ENDS
-from cablelife.engine.tables.words import phrase_in
+from cablelife.engine.tables.words import phrase_in, spaced, without_words
 from cablelife.engine.units import alike, convert, quantity_of
 
 _EARLIER = {
@@ -30,15 +31,25 @@ def _range_columns(roles: RoleAssignment, low: str, high: str) -> tuple[TableCol
     candidates = (*roles.free_columns(), *wanted, *filter(None, [outcome]))
     numeric = [column for column in candidates if column.kind == "number"]
     possible = [column for column in numeric if column in (wanted or numeric) and outcome in (None, column)]
-    highs = [column for column in possible if names_an_end(column, high)]
-    for lower in (column for column in numeric if names_an_end(column, low) and column not in wanted):
+    highs = [column for column in possible if _stem(column, high) is not None]
+    for lower in (column for column in numeric if _stem(column, low) is not None and column not in wanted):
         for upper in highs:
+            # "MilesL" and "MilesU" are two ends too, unless the results are in another column.
+            twins = _stem(lower, low) == _stem(upper, high) and roles.value_column() in (lower, upper)
+            if not (twins or (names_an_end(lower, low) and names_an_end(upper, high))):
+                continue
             quantities = {quantity_of(lower.unit), quantity_of(upper.unit)}
             timed = roles.spec.any_columns or quantities <= {None, "time"}
             larger = _larger_rows(lower, upper) if timed and upper is not lower else None
             if larger is not None and 5 * len(larger) <= len(lower.cells):
                 return lower, upper
     return None
+
+
+def _stem(column: TableColumn, end: str) -> str | None:
+    """Return what a header says besides naming this end of a range, or None if it does not name it."""
+    name = spaced(bare_name(column.header))
+    return without_words(name, "hint", end) if phrase_in(name, "hint", end) else None
 
 
 def _larger_rows(column: TableColumn, other: TableColumn) -> list[int] | None:
@@ -59,25 +70,72 @@ def find_interval(roles: RoleAssignment) -> None:
     """Find the two ends of an interval, and take them for `after` and the value."""
     if AFTER not in roles.spec.columns:
         return
-    headed = (column for column in roles.free_columns() if header_means(column.header, AFTER.name))
+    guessing = roles.options.layout not in ("rows", "two-lists")
+    headed = (
+        column for column in roles.free_columns() if guessing and header_means(column.header, AFTER.name)
+    )
     if lower := roles.column_for(AFTER, headed):
         ends = (column for column in roles.free_columns() if names_an_end(column, "upper", "end"))
         upper = roles.value_column(besides=lower) or next(ends, None)
+        if roles.options.layout == "intervals" and not (upper and roles.spec.column(upper.name)):
+            upper = (_stated_ends(roles, lower) or (lower, None))[1]
         told = lower.header in roles.given_meanings
         if upper is None or not (told or _can_be_earlier(roles, lower, upper)):
             return
-    elif pair := _range_columns(roles, "lower", "upper") or _start_and_end(roles):
+    elif guessing and (pair := _range_columns(roles, "lower", "upper") or _other_ends(roles)):
         lower, upper = pair
     else:
         return
     if not roles.spec.any_columns and not roles.spec.column(upper.name):
         upper = _as_outcome(roles, upper)
+    elif (
+        not roles.samples
+        and not roles.table.find(VALUE.name)
+        and upper is not roles.value_column(besides=lower)
+    ):
+        roles.give_role(upper, VALUE)
+        upper = roles.table.named(VALUE.name)
     _read_ends(roles, lower, upper)
+    roles.layout = "intervals" if roles.layout == "rows" else roles.layout
 
 
-def _start_and_end(roles: RoleAssignment) -> tuple[TableColumn, TableColumn] | None:
+def _stated_ends(
+    roles: RoleAssignment, lower: TableColumn | None = None
+) -> tuple[TableColumn, TableColumn] | None:
+    """Return the only two columns that can be an interval's ends, whatever their headers, or else ask for one."""
+    outcomes = [
+        column for column in roles.table.columns if roles.spec.column(column.name) in roles.spec.outcomes
+    ]
+    outcomes += [column for column in roles.table.columns if column.header in roles.samples]
+    free = [
+        column
+        for column in roles.free_columns()
+        if column.kind == "number" and not (is_row_number(column) or Profile.of(column).is_yes_or_no)
+    ]
+    free = [column for column in free if not role_of(column.header, "count", "count?")]
+    pairs = [
+        (low, high)
+        for low in ([lower] if lower else free)
+        for high in outcomes or free
+        if high is not low and (lower or _larger_rows(low, high) == [])
+    ]
+    if not pairs:
+        raise InputError("Intervals need two columns of numbers, of which one never exceeds the other.")
+    if len(pairs) == 1:
+        return pairs[0]
+    if len({low for low, _ in pairs}) > 1:
+        roles.ask_column(AFTER, "Which column holds the intervals' lower ends?", [low for low, _ in pairs])
+    else:
+        value = next(column for column in roles.spec.outcomes if unit_fits("h", column))
+        roles.ask_column(value, "Which column holds the intervals' upper ends?", [high for _, high in pairs])
+    return None
+
+
+def _other_ends(roles: RoleAssignment) -> tuple[TableColumn, TableColumn] | None:
     """Return "start" and "end" as an interval's ends. Beside a status, they are taken for the entry and the value."""
     pair = _range_columns(roles, "start", "end")
+    if roles.options.layout == "intervals":
+        return pair or _stated_ends(roles)
     if pair is None or any(map(_is_open, pair[1].cells)):
         return pair
     has_status = any(role_of(column.header, *STATUSES) for column in roles.free_columns())
@@ -104,7 +162,11 @@ def _as_outcome(roles: RoleAssignment, upper: TableColumn) -> TableColumn:
 def _read_ends(roles: RoleAssignment, lower: TableColumn, upper: TableColumn) -> None:
     lows, values = lower.cells_in(upper.unit), list(upper.cells)
     # Under "last sound", an empty cell is a failure at a known value. As a lower end it is a failure before the upper.
-    ranged = names_an_end(lower, "lower", "start")
+    ranged = not header_means(lower.header, AFTER.name) and (
+        roles.options.layout == "intervals"
+        or any(_stem(lower, end) is not None for end in ("lower", "start"))
+    )
+    ranged = ranged or names_an_end(lower, "lower", "start")
     after = list(lower.cells)
     for index, low in enumerate(lows):
         if _is_open(low):
@@ -129,6 +191,8 @@ def _can_be_earlier(roles: RoleAssignment, earlier: TableColumn, value: TableCol
     larger = _larger_rows(earlier, value)
     if larger is None or 2 * len(larger) <= len(Profile.of(earlier).numbers):
         return larger is not None
+    if phrase_in(earlier.header, "hint", "truncated"):
+        return False
     text = (
         f"By its header, column “{earlier.header}” holds values from before “{value.header}”, "
         f"but it is the larger in {roles.row_list(larger)}."

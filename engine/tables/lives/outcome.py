@@ -1,11 +1,11 @@
 """This module finds the column that holds the values at which a table's specimens failed."""
 
-from cablelife.engine.tables.headers import bare_name, header_means
+from cablelife.engine.tables.headers import bare_name, clock_format, header_means, stated_unit
 from cablelife.engine.tables.profile import Profile, is_row_number_header
 from cablelife.engine.tables.spec import AFTER, ENTRY, ROLES, VALUE
 from cablelife.engine.tables.table import Table, TableColumn
-from cablelife.engine.tables.words import keys_for, phrase_in, without_words
-from cablelife.engine.units import OUTCOMES, quantity_of
+from cablelife.engine.tables.words import keys_for, phrase_in, spaced, without_words
+from cablelife.engine.units import ELECTRIC, OUTCOMES, quantity_of
 
 NAMED, MEASURED, UNKNOWN, SETTING = 3, 4, 5, 6
 """How little a column looks like the result of a test. The ranks before these are those of `_USUAL`."""
@@ -15,7 +15,7 @@ _ROLE_NAMES = {column.name for column in ROLES}
 
 def names_an_end(column: TableColumn, *ends: str) -> bool:
     """Return whether a header says no more than that it is this end of a range: "Time from", "lower bound", "t1"."""
-    name = bare_name(column.header)
+    name = spaced(bare_name(column.header))
     rest = without_words(without_words(name, "hint", *ends), "hint", "measured", "outcome").split()
     return bool(phrase_in(name, "hint", *ends)) and set(rest) <= keys_for("hint", "bound")
 
@@ -29,6 +29,13 @@ def is_row_number(column: TableColumn) -> bool:
     if is_row_number_header(header):
         return profile.whole and (profile.counts_rows or len(profile.levels) == len(profile.numbers))
     return profile.counts_rows and not phrase_in(header, "hint", "outcome", "measured")
+
+
+def is_step_time(header: str) -> bool:
+    """Return whether a header names the time in the last step, which is never the time of the whole test."""
+    unit = stated_unit(header)
+    timed = quantity_of(unit) == "time" if unit else clock_format(header) or phrase_in(header, "hint", "time")
+    return bool(timed and phrase_in(header, "hint", "last step"))
 
 
 def may_be_years(column: TableColumn) -> bool:
@@ -58,6 +65,10 @@ def _rank(column: TableColumn, *, alone: bool) -> int:
         return _USUAL.index(column.name)
     name, quantity = bare_name(column.header or column.name), quantity_of(column.unit)
     if alone:
+        return MEASURED
+    if is_step_time(column.header):
+        return SETTING + 1
+    if quantity in ELECTRIC and header_means(name, "step") and len(Profile.of(column).levels) > 2:
         return MEASURED
     measurable = quantity is None or quantity in OUTCOMES
     if measurable and phrase_in(name, "hint", "outcome") and not Profile.of(column).is_yes_or_no:

@@ -9,26 +9,23 @@ from cablelife.engine.tables.lives.assignment import RoleAssignment
 from cablelife.engine.tables.options import MEANS, Question, first_few, quoted
 from cablelife.engine.tables.spec import FAILED, MODE
 from cablelife.engine.tables.table import TableColumn, reading_doubt
-from cablelife.engine.tables.words import key_of, phrase_in, plain_words, words_for
+from cablelife.engine.tables.values import status_key
+from cablelife.engine.tables.words import phrase_in, plain_words, words_for
 
 _MOST_ASKED = 12
 _MOST_READ = 20_000
 _CHOICES = {name: label for name, label in MEANS.items() if name != "failed-before"}
 
 
-def meaning_given(text: str, means: Mapping[str, str]) -> str | None:
+def meaning_given(text: str, means: Mapping[str, str], *, in_part: bool = True) -> str | None:
     """Return the key of `MEANS` that the user gave for a cell's whole text, or else for words in it, or None."""
-    whole = (
-        meaning
-        for subject, meaning in means.items()
-        if subject == text or (key_of(subject) == key_of(text) and not subject[-1:].isdigit())
-    )
+    whole = (meaning for subject, meaning in means.items() if status_key(subject) == status_key(text))
     part = (
         meaning
         for subject, meaning in means.items()
-        if len(subject) > 3 and f" {plain_words(subject)} " in f" {plain_words(text)} "
+        if in_part and len(subject) > 3 and f" {plain_words(subject)} " in f" {plain_words(text)} "
     )
-    return next(whole, None) or next(part, None)
+    return means.get(text) or next(whole, None) or next(part, None)
 
 
 def telling_words(text: str, *, in_status: bool) -> str | None:
@@ -70,6 +67,10 @@ def _read(roles: RoleAssignment, column: TableColumn, *, in_status: bool) -> Non
     phrases = {text: telling_words(text, in_status=described) for text in rows if text not in given}
     open_texts = {text: phrase for text, phrase in phrases.items() if phrase}
     assumed = [text for text in open_texts if not stated and phrase_in(text, "remark", "survived")]
+    if in_status:
+        roles.codes |= {
+            text: given.get(text, "survived") for text in (*given, *assumed) if text in roles.codes
+        }
     for text, meaning in given.items():
         for index in rows[text] if meaning == "left-out" else ():
             roles.leave_out(index, text)

@@ -46,9 +46,24 @@ def _candidates(roles: RoleAssignment) -> list[TableColumn]:
         if column.unit or is_row_number(column) or len(set(column.cells[:2000])) > _MOST_MODES:
             continue
         role = role_of(column.header, *order)
-        if role or column.kind == "text" or legend_in(column.header):
+        if role or column.kind == "text" or legend_in(column.header) or _is_explained(roles, column):
             ranks[column] = column.header.lower() != FAILED.name, order.index(role) if role else len(order)
     return sorted(ranks, key=ranks.__getitem__)
+
+
+def _is_explained(roles: RoleAssignment, column: TableColumn) -> bool:
+    """Return whether the meanings that the user gave are for this column's codes, which makes it the status."""
+    if (
+        not roles.options.means
+        or len(column.coded[0]) > _MOST_ASKED
+        or not roles.value_column(besides=column)
+    ):
+        return False
+    codes, given = set(map(status_key, distinct_texts(column))), set(map(status_key, roles.options.means))
+    if column.kind == "text":
+        return None not in column.cells and codes <= given and not header_means(column.header, "remarks")
+    numbers = {code for code in given if code.lstrip("-").isdigit()}
+    return bool(numbers) and numbers <= codes and not role_of(column.header, "count", "count?")
 
 
 def _censoring_sides(texts: Sequence[str], *, headed: bool) -> dict[str, str]:
@@ -67,27 +82,39 @@ def _read(roles: RoleAssignment, column: TableColumn) -> bool:
     legend = legend_in(column.header) or (legend_in(" ; ".join(roles.titles)) if role else {})
     meanings = _censoring_sides(texts, headed=bool(told or role) and role != "mode")
     meanings |= {text: legend[status_key(text)] for text in texts if status_key(text) in legend}
-    meanings |= {text: given for text in texts if (given := meaning_given(text, roles.options.means))}
+    # What is said of "failed" does not hold for "not failed".
+    plain = {text for text, flag in read_flags(texts, of_failure=True).items() if flag != text} | set(
+        meanings
+    )
+    given = {text: meaning_given(text, roles.options.means, in_part=text not in plain) for text in texts}
+    meanings |= {text: meaning for text, meaning in given.items() if meaning}
     rest = [text for text in texts if text not in meanings]
     opposite = told == SURVIVED.name or (not told and role in ("survived", "survived?"))
     flags = read_flags([*rest, ""] if None in column.coded[0] else rest, of_failure=True, opposite=opposite)
     unknown = [text for text in rest if isinstance(flags[text], str)]
-    headed = bool(told or legend) or role in STATUSES
+    explained = _is_explained(roles, column)
+    # Beside a 2 for a failure, a 1 means censored, as it does in R. With no header, no code has a usual meaning.
+    in_r = set(texts) == {"1", "2"} and meanings.get("2", "failed") == "failed"
+    if in_r or (explained and not (told or role) and column.kind == "number"):
+        unknown = rest
+    headed = bool(told or legend or explained) or role in STATUSES
     if not headed and not _speaks_for_itself(column, texts, meanings, role):
         return False
     if unknown and _names_modes(texts, unknown, role):
         _take_modes(roles, column, flags, meanings, unknown)
         return True
     if unknown:
-        return _ask_about(
-            roles, column, texts, unknown, sure=bool(told) or role in ("failed", "survived", "survived?")
-        )
-    if not role and not told and not legend:
+        codes = role == "failed?" and set(texts) <= {"-1", "0", "1", "2", "3"}
+        sure = bool(told) or explained or codes or role in ("failed", "survived", "survived?")
+        if asked := _ask_about(roles, column, texts, unknown, sure=sure):
+            _keep_codes(roles, {text: flags[text] for text in rest if text not in unknown}, meanings)
+        return asked
+    if not (role or told or legend or explained):
         roles.note(f"Column “{column.header}” was taken to say which rows failed, going by its words.")
     # Yes and no, unlike "failed" and "survived", take their meaning from the header.
     reversed_flags = read_flags(list(flags), of_failure=True, opposite=not opposite)
     coded = reversed_flags != flags
-    if coded and not meanings and should_reverse(roles, column, flags, role):
+    if coded and should_reverse(roles, column, opposite=opposite, role=role, ask=not meanings):
         opposite, flags = not opposite, reversed_flags
     meaning = SURVIVED if opposite and coded else FAILED
     roles.give_role(column, FAILED, _failed(roles, column, flags, meanings), meaning)
@@ -163,20 +190,30 @@ def _ask_about(
     likely = not measured and (half_known or (sure and len(texts) > 1))
     if not required and not (likely and roles.value_column(besides=column)):
         return False
-    # Beside a 2, a 1 may as well mean censored, as it does in R.
-    asked = texts if spelt == {"1", "2"} else unknown
-    for text in asked:
+    choices = MEANS | (
+        {"failed": "A failure between the row's two ends"} if roles.table.find(AFTER.name) else {}
+    )
+    for text in unknown:
         place = roles.row_list([i for i, cell in enumerate(column.cells) if cell_text(cell) == text])
         question = f"What does {quoted(text)} mean in column “{column.header}” ({place})?"
-        roles.log.ask(Question("means", question, MEANS, text))
+        roles.log.ask(Question("means", question, choices, text))
     roles.give_role(column, FAILED, [cell_text(cell) or None for cell in column.cells])
     return True
+
+
+def _keep_codes(roles: RoleAssignment, flags: Mapping[str, Cell], meanings: Mapping[str, str]) -> None:
+    """Record what each code was taken for. A failure within an interval is a failure."""
+    roles.codes = {
+        text: "failed" if flag else "survived" for text, flag in flags.items() if text and flag in (0, 1)
+    }
+    roles.codes |= {text: meaning if meaning in MEANS else "failed" for text, meaning in meanings.items()}
 
 
 def _failed(
     roles: RoleAssignment, column: TableColumn, flags: Mapping[str, Cell], meanings: Mapping[str, str]
 ) -> Sequence[Cell]:
     """Return each row's flag. Words that say more than that also set `after`, or leave their rows out."""
+    _keep_codes(roles, flags, meanings)
     values = {
         cell: float(meanings[text] != "survived")
         if (text := cell_text(cell)) in meanings
@@ -186,9 +223,16 @@ def _failed(
     if not meanings and all(cell == flag for cell, flag in values.items()):
         return column.cells
     failed, after = list(map(values.__getitem__, column.cells)), roles.cells(AFTER)
+    value, lower = roles.value_column(besides=column), roles.table.find(AFTER.name)
+    # Some programs write the one bound of such a failure as both ends, or as the lower end alone.
+    ends = zip(lower.cells_in(value.unit), value.cells, strict=True) if value and lower else ()
+    one_bound = {index for index, (low, high) in enumerate(ends) if low == high}
+    roles.outlasted = [
+        row for row in roles.outlasted if meanings.get(cell_text(column.cells[row])) != "failed-before"
+    ]
     for index, cell in enumerate(column.cells) if meanings else ():
         meaning = meanings.get(cell_text(cell))
-        if meaning == "failed-before" and after[index] is None:
+        if meaning == "failed-before" and (after[index] is None or index in one_bound):
             after[index] = 0.0
         elif meaning == "interval" and after[index] is None:
             # Without its other end, an interval is a cell to correct.

@@ -1,17 +1,19 @@
 """This module checks whether a 1 or a yes marks the failures or the survivors. Programs and labs differ on that."""
 
-from collections.abc import Mapping
 from enum import Enum, auto
 
 import numpy as np
 
-from cablelife.engine.tables.cell import Cell, cell_text
+from cablelife.engine.tables.cell import cell_text
 from cablelife.engine.tables.headers import header_means
 from cablelife.engine.tables.lives.assignment import RoleAssignment
-from cablelife.engine.tables.profile import Profile
+from cablelife.engine.tables.profile import Profile, role_of
 from cablelife.engine.tables.spec import AFTER, COUNT, FAILED, SURVIVED
 from cablelife.engine.tables.table import TableColumn
+from cablelife.engine.tables.values import read_flags, status_key
+from cablelife.engine.tables.words import keys_for
 
+_MOST_WORDS = 50
 AS_STATUS = {FAILED.name: "1 or yes marks a failure", SURVIVED.name: "1 or yes marks a survivor"}
 
 
@@ -44,18 +46,51 @@ def ties_of(roles: RoleAssignment, chosen: np.ndarray, others: np.ndarray, colum
     return Ties.ALL if tied == total else Ties.MOST if tied >= max(3, total / 2) else Ties.FEW
 
 
+def _survivors_in_words(roles: RoleAssignment) -> tuple[TableColumn, np.ndarray] | None:
+    """Return a column of modes or remarks, with the mask of the rows that it calls survivors or gives no mode."""
+    for column in roles.free_columns():
+        if column.kind == "text" and len(column.coded[0]) <= _MOST_WORDS:
+            words = keys_for("cell", "survived")
+            if role_of(column.header, "mode"):
+                words |= {"", *keys_for("cell", "no mode")}
+            named = np.array([status_key(cell_text(cell)) in words for cell in column.coded[0]])
+            if named.any() and not named.all():
+                return column, named[column.coded[1]]
+    return None
+
+
 def should_reverse(
-    roles: RoleAssignment, column: TableColumn, flags: Mapping[str, Cell], role: str | None
+    roles: RoleAssignment, column: TableColumn, *, opposite: bool, role: str | None, ask: bool
 ) -> bool:
-    """Return whether the values show the flags to be the wrong way round. Where they only suggest it, ask."""
+    """Return whether another column shows the flags to be the wrong way round. Where the values suggest it, ask."""
     levels, codes = column.coded
-    read = np.array([flags.get(cell_text(cell)) for cell in levels], float)[codes]
-    failures, survivors = read == 1, read == 0
-    against, header = ties_of(roles, failures, survivors, column), f"“{column.header}”"
-    if column.header in roles.given_meanings:
-        return _overrules_its_header(
-            roles, column, role, against, ties_of(roles, survivors, failures, column)
-        )
+    flags = read_flags([cell_text(cell) for cell in levels], of_failure=True, opposite=opposite)
+    failures, survivors = (
+        np.array([flags[cell_text(cell)] == flag for cell in levels])[codes] for flag in (1, 0)
+    )
+    header, told = f"“{column.header}”", roles.given_meanings.get(column.header)
+    if not told and (worded := _survivors_in_words(roles)):
+        if (worded[1] == survivors).all():
+            return False
+        if (worded[1] == failures).all():
+            fact = f"Column {header} was read against its header, as “{worded[0].header}” shows which rows failed."
+            if role == "survived?":
+                roles.note(fact)
+            else:
+                roles.caution(column.header, fact)
+            return True
+    if not ask:
+        return False
+    against = ties_of(roles, failures, survivors, column)
+    if told:
+        if (
+            told == FAILED.name
+            and role == "survived"
+            and ties_of(roles, survivors, failures, column) is Ties.FEW
+        ):
+            given = f"Column {header} was given as “{FAILED.label}”, so 1 or yes was taken for a failure"
+            roles.caution(column.header, f"{given}, though its header says the opposite.")
+        return False
     meant = "survivor" if role in ("survived", "survived?") else "failure"
     reading = f"By its header, 1 or yes in column {header} marks a {meant}."
     if against is Ties.ALL:
@@ -69,27 +104,4 @@ def should_reverse(
             f"Under a header such as {header}, some programs write 1 for a survivor and others for a failure."
         )
         roles.ask_meaning(column, text, AS_STATUS, "It was taken for a survivor.")
-    return False
-
-
-def _overrules_its_header(
-    roles: RoleAssignment, column: TableColumn, role: str | None, against: Ties, support: Ties
-) -> bool:
-    """Return whether to reverse a column that the user gave as "Failed", perhaps meaning "the status".
-
-    The user's word stands wherever it allows a fit.
-    """
-    if roles.given_meanings[column.header] != FAILED.name or role not in ("survived", "survived?"):
-        return False
-    given = f"Column “{column.header}” was given as “{FAILED.label}”"
-    if against is Ties.ALL:
-        doubt = (
-            f"{given}, but then all the failures tie at the last value and allow no fit. "
-            "As its header says, 1 or yes was taken for a survivor."
-        )
-        roles.caution(column.header, doubt)
-        return True
-    if role == "survived" and support is Ties.FEW:
-        doubt = f"{given}, so 1 or yes was taken for a failure, though its header says the opposite."
-        roles.caution(column.header, doubt)
     return False

@@ -6,25 +6,27 @@ from collections.abc import Sequence
 import numpy as np
 
 from cablelife.engine.tables.cell import cell_text
-from cablelife.engine.tables.headers import column_for_unit, header_means
+from cablelife.engine.tables.headers import column_for_unit, header_means, unit_fits
 from cablelife.engine.tables.lives.assignment import STRESSES, RoleAssignment
 from cablelife.engine.tables.lives.counts import AS_COUNT
 from cablelife.engine.tables.lives.intervals import EARLIER_IN_WORDS, earlier_choices, may_be_earlier
-from cablelife.engine.tables.lives.outcome import is_row_number, may_be_years
+from cablelife.engine.tables.lives.outcome import is_row_number, is_step_time, may_be_years
 from cablelife.engine.tables.lives.status import distinct_texts
 from cablelife.engine.tables.lives.status_coding import AS_STATUS, Ties, ties_of
 from cablelife.engine.tables.options import quoted_list
 from cablelife.engine.tables.profile import STATUSES, Profile, role_of
-from cablelife.engine.tables.spec import AFTER, COUNT, ENTRY, FAILED, GROUP, MODE, SHEET, SURVIVED
+from cablelife.engine.tables.spec import AFTER, COUNT, ENTRY, FAILED, GROUP, MODE, SHEET, SUBGROUP, SURVIVED
 from cablelife.engine.tables.table import TableColumn
 from cablelife.engine.tables.values import read_flags
 from cablelife.engine.tables.words import phrase_in
-from cablelife.engine.units import ELECTRIC, convert, quantity_of
+from cablelife.engine.units import ELECTRIC, OUTCOMES, convert, quantity_of
 
 # These limits are rules of thumb.
 _ROOM_DRIFT_K = 5.0
 _METER_DRIFT = 1.03
 """Temperatures within so many kelvin, or other readings within this factor, are one test condition."""
+_STEADY = 1.25
+"""An ageing time, a humidity or the like within this factor is one condition."""
 _SMALL_COUNT = 5
 """A column of counts has some that are no larger."""
 _CLEAR_DEVIATE = 2.58
@@ -40,7 +42,9 @@ def judge_unused(roles: RoleAssignment) -> None:
         value = roles.value_column()
         if value is None or column.header == value.header or column.header in roles.grouping:
             continue
-        if is_row_number(column) or len(set(column.cells)) < 2:
+        if _judge_as_truncation(roles, column, value) or is_row_number(column) or len(set(column.cells)) < 2:
+            continue
+        if is_step_time(column.header) or _judge_as_condition(roles, column, value):
             continue
         about_rows = header_means(column.header, "remarks", "specimen", "row")
         harmless = about_rows or phrase_in(column.header, "hint", "harmless")
@@ -63,6 +67,47 @@ def _check_values(roles: RoleAssignment, value: TableColumn) -> None:
             f"Column “{header}” is analysed, since no other holds numbers, but by its header it counts units."
         )
         roles.caution(header, doubt)
+
+
+def _judge_as_truncation(roles: RoleAssignment, column: TableColumn, value: TableColumn) -> bool:
+    if not phrase_in(column.header, "hint", "truncated"):
+        return False
+    profile, text = Profile.of(column), f"Column “{column.header}” speaks of truncation."
+    if profile.numeric and profile.exceeds(Profile.of(value)):
+        assumed = "If units that outlast it are missing from the table, the fitted lives are too short."
+        roles.ask_meaning(column, f"{text} Right truncation cannot be fitted.", {}, assumed)
+    elif profile.numeric and profile.largest > 0:
+        roles.ask_meaning(
+            column, f"{text} It may hold {EARLIER_IN_WORDS}.", earlier_choices(roles), "It is not used."
+        )
+    elif any(phrase_in(cell, "cell", "right") for cell in distinct_texts(column)):
+        roles.ask_meaning(column, f"{text} Right truncation cannot be fitted.", {}, "It is not used.")
+    return True
+
+
+def _judge_as_condition(roles: RoleAssignment, column: TableColumn, value: TableColumn) -> bool:
+    """Ask about a column that may say how long or in what surroundings the specimens were aged or tested."""
+    profile, levels = Profile.of(column), len(column.coded[0])
+    aged = phrase_in(column.header, "hint", "ageing") and not phrase_in(column.header, "hint", "calendar")
+    if not aged:
+        timed = quantity_of(column.unit) == "time" and not may_be_earlier(column, value)
+        if not (timed or phrase_in(column.header, "hint", "condition")) or 3 * levels > len(column.cells):
+            return False
+        # A time that follows from the breakdown voltage, as in whole steps, is no condition.
+        if len(set(zip(column.cells, value.cells, strict=True))) == levels:
+            return False
+    if (profile.numeric and profile.largest <= _STEADY * profile.smallest) or not _would_split_groups(
+        roles, column
+    ):
+        return False
+    what = "an ageing time" if quantity_of(column.unit) == "time" else "a condition"
+    text = f"Column “{column.header}” may be {what}: {quoted_list(distinct_texts(column), 4)}."
+    choices = _group_choice(roles) | {
+        role.name: role.label for role in roles.spec.conditions if unit_fits(column.unit, role)
+    }
+    choices |= earlier_choices(roles) if may_be_earlier(column, value) else {}
+    roles.ask_meaning(column, text, choices, "These are fitted as one sample.", "Group by it to see each.")
+    return True
 
 
 def _judge_as_status(roles: RoleAssignment, column: TableColumn, value: TableColumn) -> bool:
@@ -113,6 +158,8 @@ def _take_by_ties(roles: RoleAssignment, column: TableColumn, read: Sequence[obj
     flags = np.array(read, float)
     for survivor, meaning in ((0.0, FAILED), (1.0, SURVIVED)):
         if ties_of(roles, flags == survivor, flags == 1 - survivor, column) is Ties.ALL:
+            codes = zip(map(cell_text, column.cells), read, strict=True)
+            roles.codes = {code: "survived" if flag == survivor else "failed" for code, flag in codes if code}
             roles.give_role(column, FAILED, (flags != survivor).astype(float).tolist(), meaning)
             return "The rows that tie at the last value of the test were taken for survivors."
     return ""
@@ -139,18 +186,23 @@ def _judge_as_stress(roles: RoleAssignment, column: TableColumn, value: TableCol
     rivals = {"temperature"} if quantity == "temperature" else {*ELECTRIC, "time", "ramp"}
     if role and varies and not present & rivals:
         text = f"Column “{column.header}” may be the {role.label.lower()} of the test."
-        roles.ask_meaning(column, text, {role.name: role.label}, "It is not used.")
+        alike = {
+            other.name: other.label
+            for other in roles.spec.columns
+            if other.unit and unit_fits(column.unit, other)
+        }
+        roles.ask_meaning(
+            column, text, {role.name: role.label} | alike | _group_choice(roles), "It is not used."
+        )
     return True
 
 
 def _would_split_groups(roles: RoleAssignment, column: TableColumn) -> bool:
-    """Return whether a column varies within the groups, which the user has not chosen."""
-    if roles.options.grouping is not None:
-        return False
-    if not roles.table.find(GROUP.name):
-        return len(column.coded[0]) > 1
-    groups = roles.cells(GROUP)
-    return len(set(zip(groups, column.cells, strict=True))) > len(set(groups))
+    """Return whether a column varies within the groups, unless the user has chosen to have none."""
+    chosen = roles.grouping if roles.options.grouping else [GROUP.name]
+    keys = [other.cells for other in roles.table.columns if other.header in chosen or other.name in chosen]
+    groups = len(set(zip(*keys, strict=True))) or 1
+    return roles.options.grouping != () and len(set(zip(column.cells, *keys, strict=True))) > groups
 
 
 def _judge_as_entry(roles: RoleAssignment, column: TableColumn, value: TableColumn) -> bool:
@@ -166,6 +218,8 @@ def _judge_as_entry(roles: RoleAssignment, column: TableColumn, value: TableColu
 
 def _may_count(roles: RoleAssignment, column: TableColumn) -> bool:
     profile = Profile.of(column)
+    if roles.options.layout == "rows":
+        return False
     if column.unit or roles.table.has(COUNT) or not profile.whole or profile.smallest > _SMALL_COUNT:
         return False
     return profile.largest > 1 and not phrase_in(column.header, "hint", "setting", "sample", "population")
@@ -184,15 +238,23 @@ def _judge_as_counts(roles: RoleAssignment, column: TableColumn, value: TableCol
 
 
 def _group_choice(roles: RoleAssignment) -> dict[str, str]:
-    return {} if roles.table.has(GROUP) else _AS_GROUP
+    if roles.options.grouping is not None:
+        return {}
+    return {SUBGROUP.name: "Subgroups, to be fitted apart"} if roles.table.has(GROUP) else _AS_GROUP
 
 
 def _judge_as_groups(roles: RoleAssignment, column: TableColumn, value: TableColumn) -> None:
     if 3 * len(set(column.cells)) > len(column.cells) or not _would_split_groups(roles, column):
         return
-    if (column.kind == "number" and column.unit) or header_means(column.header, "remarks"):
+    if (
+        roles.options.grouping
+        or quantity_of(column.unit) in OUTCOMES
+        or header_means(column.header, "remarks")
+    ):
         return
-    if phrase_in(column.header, "hint", "population"):
+    if not column.unit and (
+        phrase_in(column.header, "hint", "population") or header_means(column.header, GROUP.name)
+    ):
         why = "may name groups that should be fitted apart"
     elif _differs_by(roles, column, value):
         why = "divides the specimens into groups that differ by more than chance"

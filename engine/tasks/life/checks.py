@@ -46,8 +46,8 @@ def build(context: Context) -> list[Block]:
 
 
 def _model_verdict(fitted: Study, checks: Mapping[str, ModelCheck]) -> str:
-    if not any(check.residuals or check.regimes for check in checks.values()):
-        return "There are too few breakdowns to check the model."
+    if not any(check.residuals or check.regimes or check.deviance for check in checks.values()):
+        return "There are too few breakdowns with a known time to check the model."
     # Beside the life curve a rejection is a caution, but in this tab it is the answer itself.
     findings = sentences(*(note.on_paper for note in rejections(fitted, checks, SIGNIFICANCE)))
     return findings or "No check rejects the model, within the range of stresses that was tested."
@@ -84,8 +84,13 @@ def _test_table(
 ) -> ResultTable:
     claims = []
     for group, check in checks.items():
-        claims.append((group, f"The residuals are {law.name} (Anderson-Darling)", check.residuals))
-        claims.append((group, "Dwell times or levels share one model", check.regimes))
+        if check.deviance:
+            claims.append(
+                (group, "The failures at each inspection follow the model (deviance)", check.deviance)
+            )
+        else:
+            claims.append((group, f"The residuals are {law.name} (Anderson-Darling)", check.residuals))
+            claims.append((group, "Dwell times or levels share one model", check.regimes))
         if check.interaction:
             claims.append((group, "The exponent is the same at every temperature", check.interaction))
     for difference in differences:

@@ -20,10 +20,10 @@ from cablelife.engine.tables.reading import (
     DataFile,
     ReadOptions,
     UnsettledError,
-    best_spec,
     read_bytes,
     read_table,
     read_text,
+    spec_scores,
 )
 from cablelife.engine.tables.spec import FAILED, Column, TableSpec
 
@@ -261,7 +261,8 @@ def test_the_wide_layout_serves_a_weibull_sample_too():
 
 def test_a_loggers_headers_with_no_rows_are_refused():
     text = "Date;Time;Current [A]\n"
-    assert best_spec(DataFile.pasted(text), [SAMPLE, PROFILE]) is PROFILE
+    sample, profile = spec_scores(DataFile.pasted(text), [SAMPLE, PROFILE], ReadOptions())
+    assert profile > sample
     with pytest.raises(InputError, match="no rows of data"):
         read_text(text, PROFILE)
 
@@ -276,5 +277,6 @@ def test_the_first_rows_are_surveyed_once_for_all_kinds_of_table(monkeypatch):
     surveyed, line_of = [], Line.of
     monkeypatch.setattr(Line, "of", lambda cells, index: surveyed.append(index) or line_of(cells, index))
     file = DataFile.pasted("Date,Tan δ\n" + "2020-01-01,1.5\n" * 100)
-    assert best_spec(file, [SAMPLE, BREAKDOWNS, PROFILE, LOG]) is LOG
+    *others, log = spec_scores(file, [SAMPLE, BREAKDOWNS, PROFILE, LOG], ReadOptions())
+    assert log > max(others)
     assert surveyed.count(50) == 1
