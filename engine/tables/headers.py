@@ -238,9 +238,9 @@ def unread_unit(header: str, column: Column, unit: str | None) -> str | None:
     >>> [unread_unit(f"Customers {end}", customers, None) for end in ("(x 1000)", "/ km", "(2023)", "(approx.)")]
     ['x 1000', 'km', None, None]
     """
-    own = key_of(header) in (key_of(column.name), key_of(column.label)) and not _BRACKETS.search(header)
+    canonical = key_of(header) in (key_of(column.name), key_of(column.label)) and not _BRACKETS.search(header)
     stated = unit is not None and unit in (unit_key(header), *(key for _, key in _readings(header)))
-    if own or (stated and implied_unit(unit)):
+    if canonical or (stated and implied_unit(unit)):
         return None
     after_slash = "" if stated else _BRACKETS.sub(" ", header).partition("/")[2]
     for part in filter(None, map(str.strip, (*_BRACKETS.findall(header), after_slash))):
