@@ -59,7 +59,12 @@ _MONEY = re.compile(
     rf"(?P<before>{_SCALE}?){_spelt('of')}?(?P<currency>{CURRENCY}?),?{_spelt('before')}?(?P<after>{_SCALE}?)"
     rf"(?:/{_spelt('route')}?-?(?P<length>{_LENGTH})|/{_spelt('counted')})?"
 )
-_POWER_OF_TEN = re.compile(r"[x×*] ?10|10(?:\^|[⁻²³⁴-⁹])|\b1[eE][-+]?\d|(?<![\d.])(?:1,?)?000s?$|^1,?000 ")
+_PRICE_YEAR = re.compile(rf",?(?:19|20)\d\d{_spelt('prices')}?,?")
+_POWER_OF_TEN = re.compile(
+    r"[x×*] ?10|10(?:\^|[⁻²³⁴-⁹])|\b1[eE][-+]?\d|(?<![\d.,])(?:1,?)?000s?$|(?:^|[(\[])1,?00+(?: (?!\w*[Hh]z)|$)"
+)
+_PREFIXED = re.compile(r"\b(?:k[A-Z]\w{0,3}|[MT][A-Z]{3})\b")
+"""The form of an unknown unit or currency in thousands or millions."""
 _PER_LENGTH = rf"(?P<length>(?:1000?)?-?{_spelt('route')}?-?{_LENGTH})"
 _YEAR = f"(?:{_spelt('years', 'year in rates')})"
 _RATES = [
@@ -71,7 +76,11 @@ _RATES = [
 def _compound_key(text: str, *, of_money: bool) -> str | None:
     """Return the key of a squeezed unit that is built of parts: an amount of money, or a rate per length and year."""
     key = None
-    if text and (money := _MONEY.fullmatch(text)) and (money["currency"] or of_money):
+    if (
+        _PRICE_YEAR.sub("", text)
+        and (money := _MONEY.fullmatch(_PRICE_YEAR.sub("", text)))
+        and (money["currency"] or of_money)
+    ):
         scale = money["before"] + money["after"]
         prefix = "" if not scale else "k_" if re.fullmatch(_spelt("thousand"), scale) else "m_"
         per = f"_per_{_SPELLINGS[money['length']]}" if money["length"] else ""
@@ -264,7 +273,9 @@ def _changes_scale(text: str) -> bool:
 
 def _looks_like_unit(text: str) -> bool:
     words = re.findall(r"[^\W\d_]+|[^\w\s]", text)
-    return bool(unit_key(text, of_money=True) or text in words_for("unit", "other")) or any(
+    return bool(
+        unit_key(text, of_money=True) or text in words_for("unit", "other") or _PREFIXED.search(text)
+    ) or any(
         (len(word) > 2 or "/" in text or not word.isalpha())
         and (unit_key(word) or word in words_for("unit", "other"))
         for word in words
@@ -319,6 +330,8 @@ def matches_for(header: str, spec: TableSpec) -> list[Match]:
             ]
     if not doubtful and len(header) > 1 and (unit := unit_key(header)):
         named = index.get(UNITS[unit].quantity, [])
+        if quantity_of(unit) == "rate per length":
+            named = [Match(column, None, UNIT_RANK) for column in spec.columns if not column.any_unit]
         stated = None if _is_short_name(header) else unit
         return [Match(match.column, stated, UNIT_RANK) for match in named if unit_fits(unit, match.column)]
     return [match for match in doubtful if not unit_contradicts(header, match.column)]
@@ -326,7 +339,10 @@ def matches_for(header: str, spec: TableSpec) -> list[Match]:
 
 def columns_named_but_for_unit(header: str, spec: TableSpec) -> list[Column]:
     """Return the spec's number columns that a header names, whatever unit it states."""
-    names = (key_of(name) for name in (bare_name(header), _BRACKETS.sub(" ", header).partition("/")[0]))
+    scaled = (
+        header[: gap.start()] for gap in re.finditer(" ", header) if _changes_scale(header[gap.end() :])
+    )
+    names = map(key_of, (bare_name(header), _BRACKETS.sub(" ", header).partition("/")[0], *list(scaled)[-1:]))
     matches = (
         match for name in names if len(name) > _SYMBOL_LETTERS for match in _index(spec.columns).get(name, [])
     )

@@ -105,7 +105,11 @@ class ColumnConverter:
 
     def _doubt_extra_unit(self, header: str, chosen: Mapping[str, Match]) -> None:
         """Raise a doubt where a count is scaled, or where only its unit keeps a column from being used."""
-        if self._spec.of_lives and role_of(header, "count", "count?", "inspected", "at risk"):
+        if (
+            self._spec.of_lives
+            and not stated_unit(header)
+            and role_of(header, "count", "inspected", "at risk")
+        ):
             self._doubt_unit(header, COUNT, None, {})
         if (
             self._spec.any_columns

@@ -13,6 +13,7 @@ from cablelife.engine.tables.cells.packed import Packed
 from cablelife.engine.tables.headers import clock_format
 from cablelife.engine.tables.options import CLOCKS, DECIMALS, Question, ReadingLog, ReadOptions, quoted
 from cablelife.engine.tables.spec import Column
+from cablelife.engine.tables.table import reading_doubt
 from cablelife.engine.tables.values import MISSING, StoredNumber, WrittenNumber, parse_number
 from cablelife.engine.tables.words import any_of
 from cablelife.engine.units import convert, quantity_of
@@ -178,6 +179,9 @@ class NumberSurvey:
         if missing := [text for text in self.parsed_cells if text.casefold() in MISSING]:
             values |= dict.fromkeys(missing)
             log.notes.append(f"In column “{self.header}”, {quoted(missing[0])} was read as an empty cell.")
+        if len(signs := sorted(set("€$£¥").intersection("".join(self.parsed_cells)))) > 1:
+            fact = f"Column “{self.header}” has amounts in {' and '.join(signs)}. They were taken for one currency."
+            log.caution(f"currency of {self.header}", reading_doubt(fact))
         if len(self.marks) > 1 and not options.decimal:
             log.notes.append(f"Column “{self.header}” has both decimal points and decimal commas.")
         indices = [index for index, text in enumerate(self.texts) if text in more_than] if more_than else []

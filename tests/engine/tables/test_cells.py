@@ -56,6 +56,9 @@ def in_2026(monkeypatch):
         ("cost_keur", "2", COST, 2e3),
         ("Cost Mio. €", "2", COST, 2e6),
         ("Cost (k€ per fault)", "2", COST, 2e3),
+        ("Cost (k€, 2023 prices)", "2", COST, 2e3),
+        ("Cost (2023)", "2", COST, 2),
+        ("Faults/100 km/a", "2", RATE, 0.02),
         ("Cost (k€)", "€2", COST, 2e3),
         ("Cost", "$1.5M", COST, 1.5e6),
         ("Cost", "£1,200.50", COST, 1200.5),
@@ -85,12 +88,16 @@ def test_a_unit_is_converted_without_a_doubt(header, cell, column, value):
     [
         *("Cost (€/kWh)", "Cost (lakh)", "Cost (bn €)", "Cost (€ per year)", "Fault rate (per 100 km)"),
         *("Customers (thousands)", "Customers (x1000)", "Customers (k)", "Customers / km", "Customers (%)"),
-        *("Length (kVA)", "Length (m) (x 1000)"),
+        *("Length (kVA)", "Length (m) (x 1000)", "Cost (100 €)", "Cost (kISK)", "Customers per km"),
     ],
 )
 def test_a_unit_that_is_not_converted_is_a_doubt(header):
     (doubt,) = read(header, "2").doubts()
     assert header in doubt.fact
+
+
+def test_two_currencies_are_a_doubt():
+    assert len(read("Cost", "€500", "$600").doubts()) == 1
 
 
 def test_a_given_unit_settles_the_doubt():
