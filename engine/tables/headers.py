@@ -75,12 +75,8 @@ _RATES = [
 
 def _compound_key(text: str, *, of_money: bool) -> str | None:
     """Return the key of a squeezed unit that is built of parts: an amount of money, or a rate per length and year."""
-    key = None
-    if (
-        _PRICE_YEAR.sub("", text)
-        and (money := _MONEY.fullmatch(_PRICE_YEAR.sub("", text)))
-        and (money["currency"] or of_money)
-    ):
+    key, text = None, _PRICE_YEAR.sub("", text)
+    if text and (money := _MONEY.fullmatch(text)) and (money["currency"] or of_money):
         scale = money["before"] + money["after"]
         prefix = "" if not scale else "k_" if re.fullmatch(_spelt("thousand"), scale) else "m_"
         per = f"_per_{_SPELLINGS[money['length']]}" if money["length"] else ""

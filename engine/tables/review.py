@@ -11,7 +11,7 @@ from cablelife.engine.notes import Note
 from cablelife.engine.progress import Progress, silent
 from cablelife.engine.tables.cell import Cell, cell_note, cell_text
 from cablelife.engine.tables.columns.mapping import lacks_of
-from cablelife.engine.tables.spec import Column, Flag, TableSpec
+from cablelife.engine.tables.spec import VALUE, Column, Flag, TableSpec
 from cablelife.engine.tables.table import RowError, Table, TableColumn, all_usable
 from cablelife.engine.tables.values import is_filled
 
@@ -72,7 +72,8 @@ def unreadable_cell_doubts(table: Table, spec: TableSpec) -> list[Note]:
     doubts = []
     for stored in table.columns:
         column = spec.column(stored.name)
-        notes = _bad_cell_notes(stored, column) if column else {}
+        # A sample's value may be "<1", and its study refuses any other text.
+        notes = _bad_cell_notes(stored, column) if column and column is not VALUE else {}
         rows = [
             row
             for row in notes

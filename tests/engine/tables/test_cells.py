@@ -124,6 +124,7 @@ def test_unreadable_cells_are_a_doubt_until_corrected_or_left_out():
     assert all(part in doubt.fact for part in ("2 unusable", "row 3", "ca. 300"))
     table = editing.leave_out(editing.set_cells(table, SPEC, 1, 1, [["300"]]), [4], "unknown")
     assert not unreadable_cell_doubts(table, SPEC)
+    assert not unreadable_cell_doubts(read_text("value\n<1\n4\n7\n", SAMPLE), SAMPLE)
 
 
 @pytest.mark.parametrize(
