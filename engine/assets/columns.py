@@ -1,5 +1,6 @@
 """This module describes the three tables that all field work shares: cables, faults and stations."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from cablelife.engine.assets.designations import voltage_between_phases
+from cablelife.engine.days import today
 from cablelife.engine.notes import Note
 from cablelife.engine.tables.spec import Clue, Column, Flag, TableSpec
 from cablelife.engine.tables.table import Table
@@ -23,6 +25,14 @@ EXAMPLE_CREDIT = (
 def _column(name: str, label: str, help: str, **more: Any) -> Column:
     """Return a column whose other headers the table of words lists under its name."""
     return Column(name, label, help=help, aliases=aliases_of(f"register.{name}"), **more)
+
+
+def _with_century(text: str) -> str:
+    """Return a year of two digits as the latest such year that is not beyond the next. Other text stays."""
+    if not re.fullmatch(r"\d\d", text):
+        return text
+    latest = today().year + 1
+    return str(latest - (latest - int(text)) % 100)
 
 
 _extra = partial(_column, common=False)
@@ -66,6 +76,7 @@ YEAR_LAID = Column(
     at_least=1880,
     at_most=2200,
     if_dates=LAID,
+    rewritten=_with_century,
 )
 CABLE_TYPE = _column(
     "cable_type",

@@ -95,7 +95,7 @@ def years_of(days: np.ndarray) -> np.ndarray:
 
 
 def _crowded_years(years: np.ndarray, named: Naming) -> Iterator[Note]:
-    """Yield a doubt for a year that holds far more cables than the other busy years of a long history."""
+    """Yield a doubt for a year that holds far more cables than other busy years, or stands alone long before them."""
     distinct, counts = np.unique(np.floor(years[~np.isnan(years)]), return_counts=True)
     if len(distinct) < 10:
         return
@@ -103,7 +103,10 @@ def _crowded_years(years: np.ndarray, named: Naming) -> Iterator[Note]:
     for year, cables in zip(distinct.tolist(), counts.tolist(), strict=True):
         nearby = counts[(np.abs(distinct - year) <= 5) & (distinct != year)].max(initial=0)
         towers = cables > 3 * max(busy, nearby) or (cables > 1.5 * busy and cables > 10 * nearby)
-        if towers and cables >= max(12, 0.05 * counts.sum()):
+        # A fleet thins out towards its oldest cables, and does not begin with a lone crowd.
+        alone_years = distinct[1] - year if year == distinct[0] else 0
+        lone = (alone_years >= 20 and cables > 1) or (alone_years >= 4 and cables > max(busy, 10))
+        if lone or (towers and cables >= max(12, 0.05 * counts.sum())):
             fact = (
                 f"{percent(cables / counts.sum(), 2)} of the register was laid in {year:.0f}: "
                 f"{named(np.floor(years) == year)}. That year may stand for an unknown one, but it is believed."

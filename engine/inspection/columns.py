@@ -103,6 +103,7 @@ REPLACEMENT = _required(
     "replacement_cost",
     "Replacement cost",
     "The material for one failure of this component.",
+    unit="money",
     at_least=0,
     at_most=MOST_MONEY,
 )
@@ -112,6 +113,7 @@ OWN_COST = Column(
     "inspection_cost",
     "Inspection cost",
     help="One inspection of this component on one circuit, where it differs from the general cost.",
+    unit="money",
     at_least=0,
     at_most=MOST_MONEY,
     common=False,

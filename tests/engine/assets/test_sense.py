@@ -17,6 +17,7 @@ from cablelife.engine.cli.amounts import amount
 from cablelife.engine.days import day_number, new_year, today
 from cablelife.engine.fleet import study
 from cablelife.engine.fleet.ledger import ledger
+from cablelife.engine.inspection import columns as inspection
 from cablelife.engine.plan.pricing import priced_fleet
 from cablelife.engine.plan.settings import PriceSettings
 from cablelife.engine.project.context import Context
@@ -56,6 +57,7 @@ def topics(notes):
     ("register", "faults", "mended"),
     [
         ("register", "faults", []),
+        ("two_digit_years", "faults", []),
         ("date_1900", "faults", ["placeholder_date"]),
         ("metres_and_km", "faults", ["mixed_length_units"]),
         ("register", "faults_not_external", []),
@@ -89,6 +91,12 @@ YEARS = [1955 + row % 60 for row in range(120)]
 def test_a_year_that_makes_no_sense_is_a_doubt(year, topic):
     assert topic in topics(register_of(year_laid=[*YEARS, *[year] * 15]).doubts_on(date(2026, 1, 1)))
     assert not register_of(year_laid=YEARS).doubts_on(date(2026, 1, 1))
+
+
+def test_a_lone_oldest_year_is_a_doubt_and_two_digits_get_their_century():
+    assert topics(register_of(year_laid=[*YEARS, 1901, 1901, 1901]).doubts) == ["crowded_year"]
+    cables = read_register(read_text("cable,year_laid\nA,65\nB,04\nC,1999\n", col.CABLES))
+    assert cables.year_laid.tolist() == [1965, 2004, 1999]
 
 
 @pytest.mark.parametrize("placeholder", ["1899-12-30", "1904-01-01", "1970-01-01", "9999-12-31"])
@@ -131,6 +139,10 @@ def test_a_cable_that_is_out_of_service_has_no_forecast(header, gone, there):
     lines = [f"{first},{header}", *(f"{row},{gone if 'K-137' in row else there}" for row in rows)]
     fleet = Context(project_of("\n".join(lines), "small_faults")).shared(study.fleet)
     assert (fleet.place_of("K-137"), len(fleet.in_service)) == (None, 59)
+
+
+def test_a_cable_that_was_removed_in_a_month_has_no_forecast():
+    assert Context(project_of("removed_month", "small_faults")).shared(study.fleet).place_of("K-137") is None
 
 
 def test_empty_years_and_an_end_in_the_future_are_doubts():
@@ -199,6 +211,14 @@ def test_costs_in_thousands_or_by_length_give_the_same_prices():
     for cables in map(priced, ("cost_keur", "cost_per_m")):
         assert (cables.economics.price, cables.doubts) == (pytest.approx(clean, abs=51), [])
     assert topics(priced(text_of("cost_keur").replace(" [k€]", "")).doubts) == ["cost_unit"]
+
+
+def test_a_component_s_cost_in_thousands_is_converted():
+    table = read_text(
+        "component,Replacement cost [k€],current_interval_days,max_interval_days\njoint,12,90,180\n",
+        inspection.COMPONENTS,
+    )
+    assert (table.numbers(inspection.REPLACEMENT).tolist(), table.doubts()) == ([12_000], [])
 
 
 def test_a_power_becomes_a_current_at_the_cable_s_own_voltage():
