@@ -214,10 +214,8 @@ def test_costs_in_thousands_or_by_length_give_the_same_prices():
 
 
 def test_a_component_s_cost_in_thousands_is_converted():
-    table = read_text(
-        "component,Replacement cost [k€],current_interval_days,max_interval_days\njoint,12,90,180\n",
-        inspection.COMPONENTS,
-    )
+    text = "component,Replacement cost [k€],current_interval_days,max_interval_days\njoint,12,90,180\n"
+    table = read_text(text, inspection.COMPONENTS)
     assert (table.numbers(inspection.REPLACEMENT).tolist(), table.doubts()) == ([12_000], [])
 
 
