@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from cablelife.engine.assets import columns as assets
-from cablelife.engine.tables.spec import Column, Kind, Lack, TableSpec
+from cablelife.engine.tables.spec import Clue, Column, Kind, Lack, TableSpec
 from cablelife.engine.tables.words import aliases_of, has_clue
 
 
@@ -25,8 +25,16 @@ def column_with_aliases(prefix: str, name: str, label: str, kind: Kind = "number
     return Column(name, label, kind, aliases=aliases_of(f"{prefix}.{name}"), **options)
 
 
+def _with_pairs(column: Column, words: Sequence[str], others: Sequence[str]) -> Column:
+    """Return a column that is also recognised by one of `words` with one of `others`, in either order."""
+    pairs = (f"{a} {b}" for word in words for other in others for a, b in ((word, other), (other, word)))
+    return replace(column, aliases=(*column.aliases, *pairs))
+
+
 _column = partial(column_with_aliases, "tandelta")
-CABLE = replace(assets.CABLE, fillable=True, merged=True)
+CABLE = replace(
+    assets.CABLE, aliases=aliases_of("register.cable", "tandelta.cable"), fillable=True, merged=True
+)
 INSULATION = replace(assets.INSULATION, help=assets.INSULATION.help + " If empty, the register's is used.")
 DATE = _column(
     "date", "Date", "date", help="The day of the measurement.", merged=True, required=True, fillable=True
@@ -61,6 +69,16 @@ STEP_KV = _column(
     above=0,
     common=False,
 )
+STEP = _with_pairs(STEP, STEP_KV.aliases, aliases_of("tandelta.in_u0"))
+RATED_U0 = _column(
+    "rated_u0_kv",
+    "U₀ of the cable",
+    unit="kv",
+    help="Core to earth. Test voltages in kV are divided by it, where the register has no system voltage.",
+    above=0,
+    merged=True,
+    common=False,
+)
 TAN_DELTA = _column(
     "tan_delta_e3",
     "Tan δ",
@@ -93,6 +111,8 @@ REPAIRED = _column(
     "A row with no reading records the repair alone.",
 )
 NOTES = _column("notes", "Notes", "text", help="Printed on the record.")
+RUN = Column("run", "Run", "text", help="The test set's number for a run. It is only kept.", common=False)
+"""It keeps a bare "Run" from being taken for the length, which "Run (m)" is."""
 
 
 def _column_for_phase(column: Column, phase: str) -> Column:
@@ -117,6 +137,8 @@ SIDE_BY_SIDE = {
     for phase in ("L1", "L2", "L3")
 }
 """The columns of the mean and of the deviation for each phase, where the phases stand side by side."""
+TAN_DELTA = _with_pairs(TAN_DELTA, aliases_of("tandelta.quantity"), aliases_of("tandelta.mean"))
+DEVIATION = _with_pairs(DEVIATION, aliases_of("tandelta.quantity"), (DEVIATION.label, *DEVIATION.aliases))
 
 
 def _measurement_lacks(names: Collection[str]) -> list[Lack]:
@@ -155,11 +177,19 @@ MEASUREMENTS = TableSpec(
         NOTES,
         *(column for pair in SIDE_BY_SIDE.values() for column in pair),
         *(replace(column, common=False, fillable=False) for column in _PARTICULARS),
+        RATED_U0,
+        RUN,
     ),
     lacks=_measurement_lacks,
     block_column=PHASE.name,
     steps=(STEP, STEP_KV, TAN_DELTA),
     dated=True,
+    clues=(
+        Clue(CABLE, "cable", unless=("cross section",), ending="identifier"),
+        Clue(DATE, "date", unless=("laying", "other date")),
+        Clue(PHASE, "phase", unless=("other quantity",), ending="identifier"),
+        Clue(DEVIATION, "deviation", unless=("other quantity",)),
+    ),
     named_by=(CABLE.name, DATE.name, PHASE.name, FREQUENCY.name, STEP.name, STEP_KV.name),
 )
 

@@ -224,6 +224,7 @@ def _numbers_its_steps(table: Table, given: np.ndarray) -> bool:
 
 def _voltages_u0(table: Table, index: np.ndarray, u0_kv: np.ndarray) -> np.ndarray:
     given, given_kv = table.numbers(col.STEP), table.numbers(col.STEP_KV)
+    u0_kv = np.where(np.isnan(u0_kv), table.numbers(col.RATED_U0), u0_kv)
     if (logged := table.find(col.STEP_KV.name)) and logged.is_peak:
         # Tan δ is defined for a sine wave.
         given_kv = given_kv / np.sqrt(2)

@@ -17,7 +17,7 @@ from cablelife.engine.report.figure import Figure, Rule
 from cablelife.engine.report.inputs import source_name
 from cablelife.engine.report.parts import MOST_CAUTIONS
 from cablelife.engine.tandelta.field import study as field
-from cablelife.engine.tandelta.field.cautions import cable_cautions
+from cablelife.engine.tandelta.field.cautions import cable_cautions, table_notes
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS
 from cablelife.engine.tandelta.field.grading import Grades
 from cablelife.engine.tandelta.field.ranking import CableState, shown_state, tested_cables
@@ -41,7 +41,7 @@ def build(context: Context) -> list[Block]:
         "and the signers' names are those of the Report page."
     )
     blocks: list[Block | None] = [
-        Answer(sentences(lead.headline, lead.text)),
+        Answer(sentences(lead.headline, lead.text), notes=lead.doubts),
         Warnings([*cover.cautions, *([Note.simulated(source.name)] if source.simulated else [])]),
         Paragraph("", how_to_print),
         Facts(cover.facts),
@@ -94,10 +94,11 @@ def _certificate(context: Context, state: CableState, *, on_paper: bool) -> Cove
     advice = words.advice_sentence(state.advice, on_paper) if state.advice else ""
     text = sentences(*record.findings(context, state, plain=on_paper), advice)
     cautions = cable_cautions(context, state, entries)
+    doubts = [note for note in table_notes(context, name) if note.kind == "doubt"]
     more = len(cautions) - MOST_CAUTIONS
     return Cover(
         [(label, value) for label, value in facts if value],
-        {TITLE: Lead(f"{name}: {words.grade_name(grades, state.entry).lower()}.", text)},
+        {TITLE: Lead(f"{name}: {words.grade_name(grades, state.entry).lower()}.", text, doubts=doubts)},
         parts.labelled(_figure_with_limits(grades, entries), source.simulated),
         cautions[:MOST_CAUTIONS],
         f"The cable's record gives {count(more, 'further caution')}." if more > 0 else "",
