@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cablelife.engine.assets import columns as assets
+from cablelife.engine.cli.amounts import amount
 from cablelife.engine.cli.output import Output, given, runs
 from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
 from cablelife.engine.cli.thermal import life_json
@@ -15,7 +16,7 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.network import columns as col
 from cablelife.engine.network.embedded import PROFILED_TABLES
 from cablelife.engine.network.pandapower_file import NotANetworkError
-from cablelife.engine.network.scada import logged_columns
+from cablelife.engine.network.scada import logged_cables
 from cablelife.engine.network.settings import (
     LOAD_SHAPES,
     BudgetSettings,
@@ -45,7 +46,7 @@ _FILES = {
     "cables": (col.LINES, "name or index, then cable_type, year_laid, depth_m and more, for single lines"),
     "register": (assets.CABLES, "the cable register, joined to the lines by name"),
     "stations": (assets.STATIONS, "station, supply, peak_mw: with a cable list, they make a network"),
-    "currents": (col.SCADA, "time, then a column of amperes for each cable"),
+    "currents": (col.SCADA, "time, then a column of A, kW, MW, kVA or MVA for each cable"),
     "scenarios": (col.SCENARIOS, "scenario, load_factor, load_growth_pct, open_switches and more"),
     "additions": (col.ADDITIONS, "scenario, bus, kind (load, pv, wind), power_mw"),
     "types": (CABLE_TYPES, "a table of your own cable types"),
@@ -114,7 +115,12 @@ def configure(parser: ArgumentParser) -> None:
                 field, default = form.inputs()[name], form.model_fields[name].default
                 usual = "" if default is None else f" [{f'{default:g} {field.unit}'.strip()}]"
                 text = f"{field.label}. {field.help}{usual}"
-                add(f"--{flag.replace('_', '-')}", type=float, metavar="X", help=text)
+                add(
+                    f"--{flag.replace('_', '-')}",
+                    type=amount if name == "cost_per_km" else float,
+                    metavar="X",
+                    help=text,
+                )
     for name, (spec, _) in _FILES.items():
         add_reading_flags(parser, spec, "" if name == "profiles" else name)
     runs(parser, _run)
@@ -148,7 +154,7 @@ def with_network(project: Project, name: str, arguments: Namespace) -> Project:
         with suppress(InputError):
             logged = read_from_arguments(path, col.SCADA, arguments)
             # Profiles look like logged currents, but name kinds of elements where those name cables.
-            stems = {header.split(".")[0].casefold() for header in logged_columns(logged)}
+            stems = {header.split(".")[0].casefold() for header in logged_cables(logged)}
             if stems.isdisjoint((*PROFILED_TABLES, *col.KINDS)):
                 return project.with_tables(logged)
         raise InputError(

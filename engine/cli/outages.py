@@ -55,6 +55,6 @@ def _run(arguments: Namespace) -> Output:
     lines = {"name": outages.wiring.names, "faults_per_year": per_year}
     lines |= {name: getattr(outages, name) for name in ("customers", "customer_hours", "energy_mwh")}
     data = {**outages.indices(per_year), "customers": outages.all_customers, "lines": Rows(lines)}
-    warnings = [*outages.warnings, *notes, *context.input_notes(CABLES, STATIONS)]
+    notes += context.input_notes(CABLES, STATIONS)
     blocks = [] if arguments.json else outage_blocks(outages, per_year, notes)
-    return Output(data, warnings, blocks, project.tables.values())
+    return Output(data, [*outages.warnings, *notes], blocks, project.tables.values())

@@ -10,10 +10,11 @@ from cablelife.engine.assets import columns as assets
 from cablelife.engine.assets.designations import parse_designation
 from cablelife.engine.assets.register import read_register
 from cablelife.engine.errors import InputError
+from cablelife.engine.left_out import loss_note
 from cablelife.engine.network import columns as col
 from cablelife.engine.network.grid import Grid, text_of
 from cablelife.engine.network.settings import ALL_PAPER, CableSettings, GroundSettings
-from cablelife.engine.network.source import network
+from cablelife.engine.network.source import LENGTH_TOPICS, network
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, listing
 from cablelife.engine.project.context import Context
@@ -125,8 +126,7 @@ def network_cables(context: Context) -> NetworkCables:
 
     guessed = cache(partial(guess_type, library=library))
     items, overhead = [], []
-    voltages_kv = net.line.voltage_kv if grid.from_list else net.bus.vn_kv.to_numpy()[net.line.from_bus]
-    lines = zip(net.line.itertuples(), given, voltages_kv.tolist(), strict=True)
+    lines = zip(net.line.itertuples(), given, grid.line_voltages_kv.tolist(), strict=True)
     for row, (line, particulars, voltage_kv) in enumerate(lines):
         if particulars.overhead or (_is_overhead(line.type) and not (particulars.cable or all_buried)):
             overhead.append(row)
@@ -167,6 +167,9 @@ def _fill_from_register(
     unknown_types: dict[str, None] = {}
     register = read_register(table)
     register.check_usable(names, assets.YEAR_LAID)
+    # A network file has lengths of its own, and no fault rate bears on a temperature.
+    beside_the_point = ("rate_unit", *(() if grid.from_list else LENGTH_TOPICS))
+    yield from (note for note in register.notes if note.topic not in beside_the_point)
     for entry in register.cables().values():
         lines = lines_by_name.places(entry.name)
         unmatched += [] if lines else [f"“{entry.name}”"]
@@ -186,8 +189,11 @@ def _fill_from_register(
             f"The library has no type {types} of the register, so that only guides a guess.",
         )
     if unmatched and not grid.from_list:
-        yield Note.caution(
+        # A register may well cover more than the network. Only lines that it fails to reach lose anything.
+        unreached = len(names) - sum(register.row_of(name) >= 0 for name in names)
+        yield loss_note(
             "not_in_network",
+            min(unreached, len(unmatched)) / len(names),
             f"In the cable register but not, by that name, in the network: {listing(unmatched, 5)}.",
         )
 

@@ -36,16 +36,18 @@ TIME = _column(
 )
 _lacks_times = _needs_one_of((TIME, STEP), "The table needs each row's time.")
 
+# A power under "load.7" or "PV" belongs to the profiles.
+_LOGGED_HEADER = re.compile(
+    r"[(\[_]k?A[)\]]?$|^(?!(?:load|sgen|storage|gen|pv|wind)\b).*\d.*[(\[][kM](?:W|VA)[)\]]$", re.IGNORECASE
+)
 SCADA = TableSpec(
     "network.currents",
     "Logged currents",
-    "The time, and a column of amperes for each cable, headed by its name.",
+    "The time, and a column of amperes, kW, MW, kVA or MVA for each cable, headed by its name.",
     (TIME, STEP),
     lacks=_lacks_times,
     any_columns=True,
-    recognised=lambda headers: (
-        sum(bool(re.search(r"[(\[_]k?A[)\]]?$", header, re.IGNORECASE)) for header in headers) > 1
-    ),
+    recognised=lambda headers: sum(map(bool, map(_LOGGED_HEADER.search, headers))) > 1,
 )
 PROFILES = TableSpec(
     "network.profiles",

@@ -62,6 +62,12 @@ class Grid:
     has_line_ends: bool = True
     """Whether the lines' ends are known."""
 
+    @property
+    def line_voltages_kv(self) -> np.ndarray:
+        """Return each line's voltage between phases."""
+        line = self.net.line
+        return np.asarray(line.voltage_kv if self.from_list else self.net.bus.vn_kv.to_numpy()[line.from_bus])
+
     def names(self, table: str) -> list[str]:
         """Return the name in each row of a table, which is empty for an element without one."""
         return [text_of(name) for name in self.net[table]["name"]]
@@ -104,7 +110,9 @@ def build_grid(plain: PlainNetwork) -> Grid:
     net.user_pf_options = dict(plain.options)
     not_read = [Note.caution("not_read", fact) for fact in plain.notes]
     notes = [*not_read, *notes, *_ignored_tap_notes(net, indices)]
-    return Grid(net, indices, plain.shapes, notes, list(_doubts(net, plain.embedded)), plain.embedded)
+    return Grid(
+        net, indices, plain.shapes, notes, list(_doubts(net, indices, plain.embedded)), plain.embedded
+    )
 
 
 def _add_reactive_curves(net: Any) -> None:
@@ -116,7 +124,7 @@ def _add_reactive_curves(net: Any) -> None:
             raise InputError(f"its reactive-power curves cannot be read ({error!r}).") from error
 
 
-def _doubts(net: Any, embedded: Embedded) -> Iterator[Note]:
+def _doubts(net: Any, indices: Mapping[str, Sequence[int]], embedded: Embedded) -> Iterator[Note]:
     tables = (net[name][net[name].in_service] for name in ("asymmetric_load", "asymmetric_sgen"))
     if uneven := sum(
         int((table[["p_a_mw", "p_b_mw", "p_c_mw"]].nunique(axis=1) > 1).sum()) for table in tables
@@ -126,8 +134,12 @@ def _doubts(net: Any, embedded: Embedded) -> Iterator[Note]:
             f"The currents may be far too low: the network has {count(uneven, 'unbalanced load')}, and is calculated "
             "as balanced. One phase can carry much more.",
         )
-    if embedded.unused:
-        parts = ", ".join(f"{amount} × {kind}" for kind, amount in Counter(embedded.unused).items())
+    controlled = [(table, index) for table, index, _, _ in embedded.follows]
+    controlled += [(tap["element"], index) for tap in embedded.taps for index in tap["element_index"]]
+    present = {(table, index) for table, labels in indices.items() for index in labels}
+    absent = [f"controller of a missing {table}" for table, _ in sorted(set(controlled) - present)]
+    if unused := Counter([*embedded.unused, *absent]):
+        parts = ", ".join(f"{amount} × {kind}" for kind, amount in unused.items())
         fact = f"The currents may be off, since these parts of the network file are not followed: {parts}."
         yield Note.doubt("parts_not_followed", fact)
 

@@ -12,7 +12,6 @@ import pandapower as pp
 from pandapower.control import ContinuousTapControl, DiscreteTapControl
 
 from cablelife.engine.network.columns import KIND_NAMES, KINDS
-from cablelife.engine.network.embedded import TAP_NUMBERS
 from cablelife.engine.network.grid import Grid, text_of
 from cablelife.engine.network.model.quiet import quietly
 from cablelife.engine.network.model.scaled_profiles import GivenCurrents, Quantity, ScaledProfiles
@@ -99,7 +98,7 @@ def _given_currents(grid: Grid, profiles: Profiles, case: Case) -> GivenCurrents
 def _add_tap_controllers(net: Any, grid: Grid) -> None:
     classes = {"DiscreteTapControl": DiscreteTapControl, "ContinuousTapControl": ContinuousTapControl}
     for tap in grid.embedded.taps:
-        options = {name: tap[name] for name in (*TAP_NUMBERS[tap["kind"]], "element", "side", "tol")}
+        options = {name: value for name, value in tap.items() if name not in ("kind", "element_index")}
         for row, index in enumerate(grid.indices[tap["element"]]):
             if index in tap["element_index"]:
                 with quietly():

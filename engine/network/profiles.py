@@ -12,6 +12,7 @@ import numpy as np
 from cablelife import resources
 from cablelife.engine.days import new_year
 from cablelife.engine.errors import InputError
+from cablelife.engine.left_out import loss_note
 from cablelife.engine.network.clock import Clock, day_of, numbered_clock, time_text
 from cablelife.engine.network.columns import KINDS, PROFILES
 from cablelife.engine.network.embedded import PROFILED_TABLES
@@ -93,9 +94,12 @@ def embedded_profiles(grid: Grid, source: Source, step_min: float | None = None)
         if index in rows[table]
     }
     size, notes = min(map(len, embedded.series)), []
-    if size < max(map(len, embedded.series)):
-        fact = f"The file's profiles differ in length. The first {size:,} steps are used."
-        notes.append(Note.caution("uneven_profiles", fact))
+    if lost := embedded.unshared_steps + max(map(len, embedded.series)) - size:
+        fact = (
+            f"The file's profiles do not all cover the same steps. The {size:,} that they share are used, and "
+            f"{count(lost, 'other')} left out."
+        )
+        notes.append(loss_note("uneven_profiles", lost / (size + lost), fact))
     clock = numbered_clock(np.arange(size), step_min)
     with suppress(ValueError, OverflowError):
         first, second = map(_parse_day, embedded.times)
@@ -148,7 +152,10 @@ def assemble_profiles(
         )
         notes.insert(0, Note.caution("part_year", fact))
     values = np.column_stack([gapless.values, np.ones(len(gapless.steps))])
-    days, suspect_values = clock.day_at(gapless.steps), suspect_values[:_MOST_SUSPECT_VALUES]
+    days, suspect_values = (
+        clock.day_at(gapless.steps),
+        sorted(suspect_values, key=lambda note: note.kind != "doubt")[:_MOST_SUSPECT_VALUES],
+    )
     return Profiles(values, targets, days, clock.step_h, gapless.rows, source, notes, suspect_values)
 
 
@@ -156,8 +163,9 @@ def _gap_notes(gapless: GaplessSeries, clock: Clock) -> Iterator[Note]:
     steps, all_steps = gapless.steps, int(clock.steps[-1] + 1)
     if cut := all_steps - len(steps):
         first = np.argmax(np.append(steps, -1) != np.arange(len(steps) + 1))
-        yield Note.caution(
+        yield loss_note(
             "gaps_left_out",
+            cut / all_steps,
             f"Gaps in the profiles leave out {count(cut, 'step')} ({percent(cut / all_steps, 2)} of the period), "
             f"first at {time_text(clock.day_at(first))}. Figures for a year are scaled up from the other steps.",
         )

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from cablelife.engine.network.grid import Grid
 
 _MOST_BYTES = 300 * 10**6
+LENGTH_TOPICS = ("length_unit", "absurd_length", "mixed_length_units")
+"""The topics of the notes on the register's lengths, which do not bear on a network file."""
 BUILT_IN = {
     "oberrhein": Source(
         "Oberrhein, built in",
@@ -60,7 +62,7 @@ def has_network(project: Project) -> bool:
     """Return whether the project has a network file, logged currents, or a cable list with loads."""
     cables, stations = (project.tables.get(spec.key) for spec in (assets.CABLES, assets.STATIONS))
     listed = cables is not None and (
-        cables.has(assets.PEAK) or (stations is not None and cables.has(assets.FROM))
+        any(map(cables.has, assets.PEAKS)) or (stations is not None and cables.has(assets.FROM))
     )
     return has_network_file(project) or listed or SCADA.key in project.tables
 

@@ -10,7 +10,7 @@ from cablelife.engine.network.model.power_flow import MOST_CONTROLLED_STEPS
 from cablelife.engine.network.profiles import SIMBENCH, Profiles, built_in_profiles, embedded_profiles
 from cablelife.engine.network.register_network import with_resistances
 from cablelife.engine.network.scenarios import Case, Scenario, read_scenarios
-from cablelife.engine.network.settings import LOAD_SHAPES, ProfileSettings
+from cablelife.engine.network.settings import LOAD_SHAPES, ListSettings, ProfileSettings
 from cablelife.engine.network.source import StoredNetwork, is_from_file, network
 from cablelife.engine.network.table_profiles import table_profiles, with_logged_currents
 from cablelife.engine.network.year import Year, run_year
@@ -97,7 +97,9 @@ def _chosen_profiles(context: Context) -> Profiles:
         profiles = built_in_profiles(chosen.load, chosen.pv, chosen.wind)
     notes, uses_load_shape = [], grid.from_list and profiles.source is SIMBENCH
     if logged := context.optional_table(col.SCADA):
-        profiles = with_logged_currents(profiles, logged, grid, chosen.step_min)
+        profiles = with_logged_currents(
+            profiles, logged, grid, chosen.step_min, context.settings(ListSettings).power_factor
+        )
         lines = sum(target.table == "line" for target in profiles.targets)
         fact = f"Logged currents are used for {count(lines, 'cable')}."
         notes.append(Note.caution("logged_currents", fact))

@@ -99,7 +99,7 @@ def _dead(circuit: Circuit) -> Circuit:
 def _notes(year: Year, flow: FlowSummary, days: np.ndarray, cables: Sequence[NetworkCable]) -> Iterator[Note]:
     if len(year.unsolved):
         share = percent(len(year.unsolved) / len(days), 2)
-        yield Note.caution(
+        yield Note.doubt(
             "unsolved_steps",
             f"The power flow does not converge at {count(len(year.unsolved), 'step')} ({share}), first at "
             f"{time_text(days[year.unsolved[0]])}. Such steps are left out of peaks and ageing. They are "

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cablelife.engine.left_out import loss_note
 from cablelife.engine.notes import Note
 from cablelife.engine.outages.model.graph import FaultEffects, fault_effects
 from cablelife.engine.outages.settings import OutageSettings, RateSettings
@@ -50,6 +51,11 @@ def outages(context: Context) -> Outages:
 
 
 def _topology_notes(wired: Wiring, effects: FaultEffects) -> Iterator[Note]:
+    if effects.loops and not wired.knows_open_points:
+        fact = (
+            f"The register marks no cable as normally open, so it has {count(effects.loops, 'closed loop')}."
+        )
+        yield Note.doubt("closed_loop", fact, "Mark any cable that is normally open.")
     if effects.loops:
         yield Note.caution(
             "meshed",
@@ -58,7 +64,9 @@ def _topology_notes(wired: Wiring, effects: FaultEffects) -> Iterator[Note]:
         )
     unsupplied = np.flatnonzero(~effects.supplied & wired.graph.loads.any(axis=1)).tolist()
     if names := [f"“{wired.node_names[node]}”" for node in unsupplied]:
-        yield Note.caution("cut_off", f"Cut off from every supply, and not counted: {listing(names, 5)}.")
+        loads = wired.graph.loads
+        share = (loads[unsupplied].sum(axis=0) / np.maximum(loads.sum(axis=0), 1e-12)).max()
+        yield loss_note("cut_off", share, f"Cut off from every supply, and not counted: {listing(names, 5)}.")
 
 
 def line_fault_rates(context: Context, forecast: np.ndarray | None = None) -> tuple[np.ndarray, list[Note]]:
@@ -76,7 +84,14 @@ def line_fault_rates(context: Context, forecast: np.ndarray | None = None) -> tu
                 f"The fault rates of {count(taken, 'line')} are Fleet's for next year, with outside damage."
             )
             notes.append(Note.routine("forecast_fault_rate", fact))
-    if lacking := int(np.isnan(per_year).sum()):
+    lengthless = np.isnan(per_year) & np.isnan(wired.length_km)
+    if names := [f"“{wired.names[line]}”" for line in np.flatnonzero(lengthless)]:
+        fact = (
+            f"No length is given for {count(len(names), 'cable')} ({listing(names, 5)}), so no faults are counted "
+            "there, and the figures for a year are too low."
+        )
+        notes.append(loss_note("no_length", lengthless.mean(), fact, "Enter the lengths in the register."))
+    if lacking := int((np.isnan(per_year) & ~lengthless).sum()):
         fact = f"For {count(lacking, 'line')} a rate of {usual_per_km:g} faults per km and year is assumed."
         notes.append(Note.caution("assumed_fault_rate", fact))
     return np.where(np.isnan(per_year), usual_per_km * np.nan_to_num(wired.length_km), per_year), notes

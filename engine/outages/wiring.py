@@ -1,15 +1,17 @@
 """This module turns a cable list or a pandapower network into the graph of its switchgear."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.assets.register import Register, cable_register
-from cablelife.engine.assets.stations import Station, stations_by_key
+from cablelife.engine.assets.stations import Station, station_load_notes, stations_by_key
 from cablelife.engine.errors import InputError, MissingInputError
-from cablelife.engine.network.source import cables_with_ends, is_from_file, network
+from cablelife.engine.left_out import loss_note
+from cablelife.engine.network.source import LENGTH_TOPICS, cables_with_ends, is_from_file, network
 from cablelife.engine.notes import Note
 from cablelife.engine.outages.model.graph import OPEN, PLAIN, PROTECTION, SWITCH, Graph, connected_parts
 from cablelife.engine.phrases import count, listing
@@ -21,6 +23,8 @@ from cablelife.engine.tables.table import Table
 if TYPE_CHECKING:
     from cablelife.engine.network.grid import Grid
 
+_USED_COLUMNS = (assets.FAULT_RATE, assets.FAULT_RATE_PER_KM, assets.REPAIR)
+_LAYING_TOPICS = ("placeholder_year", "placeholder_date", "laying_contradicted", "crowded_year")
 _NO_PROTECTION = Note.routine(
     "no_protection", "No protection is given. A breaker is assumed at the head of each feeder."
 )
@@ -42,14 +46,20 @@ class Wiring:
     repair_h: np.ndarray
     node_names: list[str]
     notes: list[Note]
+    knows_open_points: bool = True
+    """Whether the input can say that a line is open or that a loop is protected, so that a loop is meant."""
 
 
 def wiring(context: Context) -> Wiring:
     """Return the wiring of the project's network file or, if none is in use, of its register and stations."""
     listed, known_stations = context.shared(cable_register), context.shared(stations_by_key)
     if is_from_file(context):
-        return _network_wiring(context.shared(network), listed, known_stations)
-    return _register_wiring(listed, known_stations)
+        wired = _network_wiring(context.shared(network), listed, known_stations)
+        beside_the_point = [*_LAYING_TOPICS, *LENGTH_TOPICS]
+    else:
+        wired, beside_the_point = _register_wiring(listed, known_stations), [*_LAYING_TOPICS]
+    on_register = [note for note in listed.notes if note.topic not in beside_the_point]
+    return replace(wired, notes=[*on_register, *wired.notes, *station_load_notes(context)])
 
 
 def _end_links(ends: np.ndarray) -> np.ndarray:
@@ -66,7 +76,7 @@ def _register_wiring(listed: Register, known_stations: dict[str, Station]) -> Wi
             "their customers."
         )
     names = [listed.names[row] for row in rows]
-    listed.check_usable(names, assets.FAULT_RATE, assets.REPAIR)
+    listed.check_usable(names, *_USED_COLUMNS)
     spellings = {name_key(name): name for row in rows for name in ends[row]}
     spellings |= {key: station.name for key, station in known_stations.items()}
     nodes = {key: len(rows) + place for place, key in enumerate(spellings)}
@@ -76,26 +86,47 @@ def _register_wiring(listed: Register, known_stations: dict[str, Station]) -> Wi
         raise InputError("No station is marked as a supply.", table=assets.STATIONS.key)
     notes = []
     if loose := [f"“{listed.names[row]}”" for row in ends if not all(ends[row])]:
-        notes.append(
-            Note.caution("no_end_station", f"Left out, for want of an end station: {listing(loose, 5)}.")
-        )
+        fact = f"Left out, for want of an end station: {listing(loose, 5)}."
+        notes.append(loss_note("no_end_station", len(loose) / len(ends), fact))
+    if unlisted := [f"“{name}”" for key, name in spellings.items() if key not in known_stations]:
+        fact = f"Not among the stations, and so without customers or load: {listing(unlisted, 5)}."
+        notes.append(loss_note("unlisted_stations", len(unlisted) / len(spellings), fact))
     devices = _register_devices(listed.table.take(rows), np.isin(links[:, 1], supplies), notes)
     loads = np.zeros((len(rows) + len(nodes), 2))
     for key, station in known_stations.items():
         loads[nodes[key]] = station.customers, station.mean_mw
-    if any(station.peak_mw > 0 and np.isnan(station.mean_mw) for station in known_stations.values()):
-        fact = "Stations with no mean load add nothing to the energy that is lost."
-        notes.append(Note.caution("no_mean_load", fact))
+    notes += _empty_station_notes([station for station in known_stations.values() if not station.supply])
     return Wiring(
         Graph(links, devices, supplies, np.nan_to_num(loads)),
         names,
         np.array(rows),
         listed.length_km[rows],
-        listed.numbers(assets.FAULT_RATE)[rows],
+        listed.faults_per_year[rows],
         listed.numbers(assets.REPAIR)[rows],
         [*names, *spellings.values()],
         notes,
+        listed.table.has(assets.OPEN) or listed.table.has(assets.PROTECTION),
     )
+
+
+def _empty_station_notes(stations: Sequence[Station]) -> Iterator[Note]:
+    """Yield notes on empty cells that count as 0. Where a whole column is empty, the answer leaves its figures out."""
+    uncounted = [f"“{station.name}”" for station in stations if np.isnan(station.customers)]
+    unloaded = [f"“{station.name}”" for station in stations if np.isnan(station.mean_mw)]
+    advice = "Write 0 where there is none."
+    if len(uncounted) == len(unloaded) == len(stations):
+        yield Note.doubt("nothing_to_lose", "No station has a number of customers or a mean load.")
+        return
+    if 0 < len(uncounted) < len(stations):
+        fact = f"No number of customers is given for {listing(uncounted, 5)}, which is taken as none."
+        yield loss_note("no_customer_count", len(uncounted) / len(stations), fact, advice)
+    if 0 < len(unloaded) < len(stations):
+        fact = f"No mean load is given for {listing(unloaded, 5)}, which adds nothing to the energy that is lost."
+        yield loss_note("no_mean_load", len(unloaded) / len(stations), fact, advice)
+    elif unloaded:
+        yield Note.caution(
+            "no_mean_load", "No station has a mean load, so the energy that is lost is not known."
+        )
 
 
 def _register_devices(cables: Table, at_supply: np.ndarray, notes: list[Note]) -> np.ndarray:
@@ -138,17 +169,25 @@ def _network_wiring(grid: "Grid", listed: Register, known_stations: dict[str, St
     names = labels("line")
     rows = np.array([listed.row_of(name) for name in names], int)
 
-    def register_or_file(column: Column) -> np.ndarray:
-        in_register = np.append(listed.numbers(column), np.nan)[rows]
-        return np.where(np.isnan(in_register), _extra_column(net.line, column.name), in_register)
+    listed.check_usable(names, *_USED_COLUMNS)
+    length_km = net.line.length_km.to_numpy(float)
+
+    def in_register(column: Column) -> np.ndarray:
+        return np.asarray(np.append(listed.numbers(column), np.nan)[rows])
+
+    def or_in_file(values: np.ndarray, column: Column) -> np.ndarray:
+        return np.where(np.isnan(values), _extra_column(net.line, column.name, notes), values)
+
+    per_year = in_register(assets.FAULT_RATE)
+    per_year = np.where(np.isnan(per_year), in_register(assets.FAULT_RATE_PER_KM) * length_km, per_year)
 
     return Wiring(
         Graph(links[live], devices[live], supplies, loads),
         names,
         rows,
-        net.line.length_km.to_numpy(float),
-        register_or_file(assets.FAULT_RATE),
-        register_or_file(assets.REPAIR),
+        length_km,
+        or_in_file(per_year, assets.FAULT_RATE),
+        or_in_file(in_register(assets.REPAIR), assets.REPAIR),
         [*names, *labels("bus")],
         notes,
     )
@@ -197,18 +236,25 @@ def _bus_links(net: Any, switch_devices: np.ndarray) -> tuple[np.ndarray, np.nda
     return np.vstack(links), np.concatenate(devices)
 
 
-def _extra_column(table: Any, name: str) -> np.ndarray:
+def _extra_column(table: Any, name: str, notes: list[Note]) -> np.ndarray:
     """Return a column that the user may have added to a pandapower table, with NaN where it has no number."""
     import pandas as pd
 
     cells = table.get(name, pd.Series(np.nan, table.index))
-    return np.asarray(pd.to_numeric(cells, errors="coerce").to_numpy(float))
+    numbers = pd.to_numeric(cells, errors="coerce")
+    if len(unreadable := cells[numbers.isna() & cells.notna() & (cells != "")]):
+        fact = (
+            f"The network's column “{name}” has {count(len(unreadable), 'cell')} with no number, such as "
+            f"“{unreadable.iloc[0]}”. Such a cell counts as empty."
+        )
+        notes.append(Note.doubt("unreadable_cells", fact))
+    return np.asarray(numbers.to_numpy(float))
 
 
 def _bus_loads(grid: "Grid", known_stations: dict[str, Station], notes: list[Note]) -> np.ndarray:
     """Return each bus's customers and mean MW. The table of stations goes before the network's loads."""
     load, size = grid.net.load[grid.net.load.in_service], len(grid.net.bus)
-    buses, customers = load.bus.to_numpy(int), _extra_column(load, "customers")
+    buses, customers = load.bus.to_numpy(int), _extra_column(load, "customers", notes)
     by_load = (np.nan_to_num(customers), (load.p_mw * load.scaling).to_numpy(float))
     in_file = np.column_stack([np.bincount(buses, values, size) for values in by_load]).astype(float)
     keys = [name_key(name) for name in grid.names("bus")]
@@ -219,10 +265,13 @@ def _bus_loads(grid: "Grid", known_stations: dict[str, Station], notes: list[Not
         notes.append(
             Note.caution("no_customers", "No numbers of customers are given, so each load counts as one.")
         )
+    elif uncounted := int((np.isnan(customers) & np.isnan(in_table[buses, 0])).sum()):
+        fact = f"No number of customers is given for {count(uncounted, 'load')}, which is taken as none."
+        notes.append(loss_note("no_customer_count", uncounted / len(buses), fact))
     if (np.isnan(in_table[:, 1]) & (in_file[:, 1] > 0)).any():
         fact = "A load's power in the network is taken as its mean. If it is the peak, the energy lost is overstated."
         notes.append(Note.caution("power_as_mean", fact))
     if unmatched := sorted(f"“{known_stations[key].name}”" for key in known_stations.keys() - set(keys)):
         fact = f"No bus has the name of {count(len(unmatched), 'station')}: {listing(unmatched, 5)}."
-        notes.append(Note.caution("unmatched_stations", fact))
+        notes.append(loss_note("unmatched_stations", len(unmatched) / len(known_stations), fact))
     return np.where(np.isnan(in_table), in_file, in_table).clip(0)

@@ -1,6 +1,7 @@
 """This module words the outage figures, for the Plan task's tab and for the `outages` command."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -32,9 +33,10 @@ def outage_blocks(
     outages: Outages, faults_per_year: np.ndarray, notes: Sequence[Note], *, simulated: bool = False
 ) -> list[Block]:
     """Return the network's indices and the table of lines. `notes` follow those that `outages` has itself."""
+    notes = [*outages.warnings, *notes]
     return [
-        _answer(outages, faults_per_year),
-        Warnings([*outages.warnings, *notes]),
+        replace(_answer(outages, faults_per_year), notes=[note for note in notes if note.kind == "doubt"]),
+        Warnings([note for note in notes if note.kind != "doubt"]),
         _cost_table(outages, faults_per_year, simulated=simulated),
         Details(METHOD, [Paragraph(_METHOD)]),
     ]
@@ -44,16 +46,18 @@ def _answer(outages: Outages, faults_per_year: np.ndarray) -> Answer:
     indices = outages.indices(faults_per_year)
     saifi, saidi_h, energy_mwh = indices["saifi"], indices["saidi_h"], indices["ens_mwh"]
     text = f"The energy not supplied is {plain_number(energy_mwh)} MWh a year."
-    energy_key = Key("Energy not supplied", f"{number(energy_mwh)} MWh", "a year")
+    energy_keys = [Key("Energy not supplied", f"{number(energy_mwh)} MWh", "a year")]
+    if not outages.wiring.graph.loads[:, 1].any():
+        text, energy_keys = "No mean loads are given, so the energy not supplied is not known.", []
     if not outages.all_customers:
-        return Answer(text, keys=[energy_key])
+        return Answer(text, keys=energy_keys)
     return Answer(
         f"Each of {outages.all_customers:,.0f} customers can expect {plain_number(saifi)} interruptions a year "
         f"(SAIFI), of {plain_number(saidi_h)} h in all (SAIDI). {text}",
         keys=[
             Key("SAIFI", number(saifi), "interruptions a year"),
             Key("SAIDI", f"{number(saidi_h)} h", "a year"),
-            energy_key,
+            *energy_keys,
         ],
     )
 

@@ -10,6 +10,7 @@ import numpy as np
 from cablelife.engine.days import HOURS_PER_YEAR
 from cablelife.engine.errors import MissingInputError
 from cablelife.engine.estimate import Estimate
+from cablelife.engine.left_out import loss_note
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import number, percent, plain_duration
 from cablelife.engine.project.context import Context
@@ -141,7 +142,7 @@ def thermal_assessment(context: Context) -> ThermalAssessment:
         *_period_notes(context, past, tally.total_h, year),
         *past.record.notes,
         *type_notes(cable),
-        *context.input_notes(CURRENTS),
+        *context.input_notes(CURRENTS, CABLE_TYPES),
     ]
     return ThermalAssessment(tally, rating_a, used, life, notes)
 
@@ -155,8 +156,9 @@ def _tally_notes(tally: Tally) -> Iterator[Note]:
             "Check the currents, their unit and the cable type.",
         )
     if unknown_h := tally.unknown_h[0]:
-        yield Note.caution(
+        yield loss_note(
             "unknown_currents",
+            unknown_h / tally.total_h,
             f"The current of this cable is unknown for {plain_duration(unknown_h)} "
             f"({percent(unknown_h / tally.total_h, 2)} of the time). The last known current is taken to keep "
             "the cable warm meanwhile. That time is left out of the peaks and the ageing, which are too "

@@ -1,6 +1,6 @@
 """This module reads a table of one cable's measured currents as intervals in hours."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import pairwise
@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from cablelife.engine.left_out import FEW_PER_CENT, loss_note
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, in_digits, plain_duration
 from cablelife.engine.tables.clock import read_stamps, without_clock_changes
 from cablelife.engine.tables.spec import Column, Lack, TableSpec
 from cablelife.engine.tables.table import Table
 from cablelife.engine.tables.words import aliases_of
+from cablelife.engine.units import convert, quantity_of
 
 ELAPSED = Column(
     "time_h",
@@ -123,7 +125,18 @@ def _read_in_order(table: Table) -> Record:
     if (currents_a < 0).any():
         fact = "Some currents are negative. Their size heats the cable, whatever their direction."
         notes.append(Note.caution("negative_currents", fact))
-    return Record(steps_h, np.abs(currents_a), start_h, start, notes + _gap_notes(steps_h, table))
+    notes += [*_gap_notes(steps_h, table), *_unused_current_doubts(table, np.nanmax(np.abs(currents_a)))]
+    return Record(steps_h, np.abs(currents_a), start_h, start, notes)
+
+
+def _unused_current_doubts(table: Table, peak_a: float) -> Iterator[Note]:
+    """Yield a doubt for each unused column of currents, such as another phase's, that peaks above the one in use."""
+    for column in table.columns:
+        if column.name != CURRENT.name and column.unit and quantity_of(column.unit) == "current":
+            highest = max((abs(cell) for cell in column.cells if isinstance(cell, float)), default=0.0)
+            if convert(highest, column.unit, "a") > (1 + FEW_PER_CENT) * peak_a:
+                fact = f"Column “{column.header}” is not used, though its currents peak above those that are."
+                yield Note.doubt("unused_currents", fact, "Take the heaviest phase for the current.")
 
 
 def _elapsed_start(times_h: np.ndarray) -> tuple[float, list[Note]]:
@@ -152,4 +165,4 @@ def _gap_notes(steps_h: np.ndarray, table: Table) -> list[Note]:
         "current is taken to flow throughout."
     )
     advice = "If readings are missing, end the gap with a row that has no current."
-    return [Note.caution("long_intervals", fact, advice)]
+    return [loss_note("long_intervals", steps_h[long].sum() / steps_h.sum(), fact, advice)]

@@ -344,12 +344,12 @@ def test_what_the_network_and_the_register_hold_in_their_own_words():
 
 
 def test_a_doubt_opens_every_answer_and_its_advice_is_not_printed():
-    listed = read_text("cable,from,to,length_km\nA,S,T,1\nB,T,U,1\nC,U,S,1", assets.CABLES)
+    listed = read_text("cable,from,to,length_km,system_kv\nA,S,T,1,10\nB,T,U,1,\nC,U,S,1,", assets.CABLES)
     stations = read_text("station,supply,peak_mw\nS,1,\nT,0,1\nU,0,1", assets.STATIONS)
     project, results = Project().with_tables(listed, stations, steady(1)), Results()
     for section in ANALYSIS.sections[:3]:
         answer = Context(project, results=results).shared(section.build)[0]
-        assert ([doubt.topic for doubt in answer.doubts], answer.keys) == (["closed_loop"], ())
+        assert ([doubt.topic for doubt in answer.doubts], answer.shown_keys) == (["closed_loop"], ())
     (lead,) = report_on(project, ANALYSIS.sections[:1], cache=results).cover.leads.values()
     assert lead.text.count(answer.doubts[0].fact) == 1
     assert answer.doubts[0].advice not in lead.text

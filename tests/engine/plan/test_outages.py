@@ -106,3 +106,44 @@ def test_a_pandapower_network_with_its_breakers_and_open_points(run, tmp_path):
     assert hours() == [250, 250, 250, 100, 100]
     pp.create_switch(net, 6, pp.create_line(net, 1, 6, 1, net.line.std_type[0]), "l", closed=False)
     assert hours()[:3] == [170, 170, 170]
+
+
+RING = """cable,from,to,length_m,open,Faults per year [1/100 km]
+K1,Main,Mill,1200,0,1.8
+K2,Mill,Church,850.5,0,1.8
+K3,Church,School,640,0,1.8
+K4,Main,Harbour,1500,0,1.8
+K5,Harbour,Market,730.5,0,1.8
+K6,Market,School,410,1,1.8
+"""
+RING_STATIONS = """station,supply,customers,mean_mw
+Main,1,,
+Mill,0,1200,0.45
+Church,0,310,0.35
+School,0,95,0.25
+Harbour,0,40,0.55
+Market,0,420,0.35
+"""
+
+
+def test_a_rate_by_length_is_multiplied_by_the_length(outages):
+    result = outages(RING, "--rate", 1, stations=RING_STATIONS)
+    saifi = 0.018 * (2.6905 * 1605 + 2.2305 * 460) / 2065
+    assert (result["saifi"], result["doubts"]) == (pytest.approx(saifi), [])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "named"),
+    [
+        ("850.5", "", "No length is given for 1 cable (“K2”)"),
+        ("0,1200,0.45", "0,,0.45", "No number of customers is given for “Mill”"),
+        ("0,1200,0.45", "0,1200,", "No mean load is given for “Mill”"),
+        ("Mill,0,1200,0.45\n", "", "Not among the stations"),
+        ("Market,School", "Market,", "for want of an end station: “K6”"),
+        ("850.5,0", "850.5,1", "Cut off from every supply"),
+        (",open,", ",Remark,", "closed loop"),
+    ],
+)
+def test_what_counts_as_nothing_is_a_doubt(outages, old, new, named):
+    (doubt,) = outages(RING.replace(old, new), stations=RING_STATIONS.replace(old, new))["doubts"]
+    assert named in doubt

@@ -168,3 +168,16 @@ def test_newest_first_gives_each_row_the_same_temperature(run):
     rows = ["0,0", "0.5,100", "1,200", "1.5,50", "2,150"]
     forward, backward = (run("\n".join(["time_h,current_a", *rows[::way]]))["conductor_c"] for way in (1, -1))
     assert backward == forward[::-1]
+
+
+@pytest.mark.parametrize(
+    ("text", "named"),
+    [
+        ("time_h,current_a\n0,100\n1,100\n2,\n3,100", "is unknown for"),
+        ("time_h,current_a\n" + "".join(f"{hour},100\n" for hour in (*range(12), 30)), "far longer"),
+        ("time_h,current_a,L2 [kA]\n0,100,0.1\n1,100,0.2", "L2 [kA]"),
+    ],
+)
+def test_currents_that_are_missing_or_unused_are_a_doubt(run, text, named):
+    (doubt,) = run(text)["doubts"]
+    assert named in doubt
