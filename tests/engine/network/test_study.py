@@ -351,8 +351,8 @@ def test_a_doubt_opens_every_answer_and_its_advice_is_not_printed():
         answer = Context(project, results=results).shared(section.build)[0]
         assert ([doubt.topic for doubt in answer.doubts], answer.shown_keys) == (["closed_loop"], ())
     (lead,) = report_on(project, ANALYSIS.sections[:1], cache=results).cover.leads.values()
-    assert lead.text.count(answer.doubts[0].fact) == 1
-    assert answer.doubts[0].advice not in lead.text
+    assert lead.on_paper.count(answer.doubts[0].fact) == 1
+    assert answer.doubts[0].advice not in lead.on_paper
 
 
 def test_what_no_profile_drives_is_named():
