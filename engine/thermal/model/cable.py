@@ -172,7 +172,7 @@ class Installation:
     """The yearly mean of the undisturbed ground at that depth."""
     ground_swing_k: float = 0.0
     """How far the ground rises above that mean in summer, and falls below it in winter."""
-    warmest_day: float = 225
+    warmest_day: float = 225.0
     neighbours: int = 0
     """Other circuits of the same type and load, placed in turn to the left and to the right."""
     spacing_m: float = 0.25
