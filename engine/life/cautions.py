@@ -71,7 +71,7 @@ def reading_doubts(table: Table, specimens: Sequence[Specimen]) -> Iterator[Note
 
 
 def placement_cautions(specimens: Sequence[Specimen], counts: Sequence[int] = ()) -> Iterator[Note]:
-    """Yield how specimens were placed in their test, where their rows leave that in doubt. Each counts once by default."""
+    """Yield how specimens were placed in their test, where their rows leave that in doubt."""
     counted = list(zip(specimens, counts or [1] * len(specimens), strict=True))
     if disagreeing := [specimen.name for specimen in specimens if specimen.voltage_disagrees]:
         fact = (

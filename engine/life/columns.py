@@ -6,17 +6,15 @@ from typing import Any
 
 from cablelife.engine.life.description import stated_values
 from cablelife.engine.tables.headers import (
-    bare_name,
     columns_named,
     header_means,
-    name_without_unit,
     stated_unit,
 )
 from cablelife.engine.tables.layout.records import Layout
 from cablelife.engine.tables.lives.outcome import is_step_time
 from cablelife.engine.tables.profile import Profile
 from cablelife.engine.tables.spec import AFTER, COUNT, FAILED, GROUP, MODE, SPECIMEN, Column, Lack, TableSpec
-from cablelife.engine.tables.words import aliases_of, key_of, phrase_in
+from cablelife.engine.tables.words import aliases_of, phrase_in
 from cablelife.engine.units import ELECTRIC, UNITS, quantity_of
 
 
@@ -138,7 +136,7 @@ def _known_by_values(header: str, layout: Layout) -> Column | None:
     if header in (STEP.name, STEP_FIELD.name, STEP_TIME.name) or is_step_time(header):
         return None if header in (STEP.name, STEP_FIELD.name) else STEP_TIME
     electric = quantity_of(stated_unit(header)) in ELECTRIC
-    timed = key_of(bare_name(header)) == key_of(name_without_unit(STEP_TIME))
+    timed = header_means(header, "step time") and not electric
     last = electric and phrase_in(header, "hint", "last step")
     if not (timed or last or (electric and header_means(header, "step"))):
         return None

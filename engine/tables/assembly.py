@@ -6,9 +6,10 @@ from dataclasses import replace
 from cablelife.engine.progress import Progress
 from cablelife.engine.tables.columns.conversion import ColumnConverter, with_fill
 from cablelife.engine.tables.columns.mapping import assign_columns
-from cablelife.engine.tables.headers import clock_format, stated_unit
+from cablelife.engine.tables.headers import clock_format, header_means, stated_unit
 from cablelife.engine.tables.layout.records import Layout
 from cablelife.engine.tables.lives.assignment import RoleAssignment
+from cablelife.engine.tables.lives.outcome import is_step_time
 from cablelife.engine.tables.lives.roles import assign_roles
 from cablelife.engine.tables.options import (
     HIDDEN_ROWS,
@@ -36,16 +37,9 @@ def assemble_table(
     left_out = _hidden_rows(layout, options, log) | _take_left_out(layout, log)
     _correct(layout, options, log)
     chosen = assign_columns(layout, spec, options, log)
-    for header, match in chosen.items():
-        if (
-            match.column.unit == "s"
-            and match.unit in (None, "s", "min")
-            and not (options.clock or clock_format(header))
-        ):
-            # In a column of seconds, 3:26 is minutes and seconds.
-            layout.columns[header] = [
-                f"0:{text:0>5}" if _M_SS.fullmatch(text) else text for text in layout.columns[header]
-            ]
+    for header in filter(_is_in_seconds, layout.headers) if spec.of_lives and not options.clock else ():
+        texts = layout.columns[header]
+        layout.columns[header] = [f"0:{text:0>5}" if _M_SS.fullmatch(text) else text for text in texts]
     converter = ColumnConverter(layout, spec, options, log)
     columns = tuple(converter.columns(chosen, progress))
     table = Table(spec.key, columns, tuple(layout.row_numbers), left_out=left_out)
@@ -70,6 +64,12 @@ def assemble_table(
     apart = frozenset(name for column in named for alike in column.similar_names for name in alike)
     roles.table = replace(roles.table, apart=apart)
     return roles
+
+
+def _is_in_seconds(header: str) -> bool:
+    """Return whether a header is that of a time in a step, under which 3:26 is minutes and seconds."""
+    short = stated_unit(header) in (None, "s", "min") and not clock_format(header)
+    return short and (is_step_time(header) or header_means(header, "step time"))
 
 
 def _note_columns(roles: RoleAssignment, layout: Layout) -> None:

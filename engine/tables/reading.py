@@ -144,18 +144,15 @@ def doubts_in(
     spec: TableSpec,
     how_to_answer: Callable[[Question], str] = lambda _: "",
 ) -> tuple[Note, ...]:
-    """Return each doubt of these questions once. `how_to_answer` adds advice, from the doubt's first question."""
+    """Return each doubt of these questions once. `how_to_answer` adds advice, from the doubt's first questions."""
     unused = {column.header: column.name for column in table.columns if not spec.column(column.name)}
-    askers: dict[Note, Question] = {}
+    advice: dict[Note, list[str]] = {}
     for question in questions:
         if question.doubt:
             headers = [question.subject] if question.topic == "meaning" else question.unused_headers
             for column in [unused[header] for header in headers if header in unused] or [""]:
-                askers.setdefault(replace(question.doubt, column=column), question)
-    return tuple(
-        replace(doubt, advice=sentences(doubt.advice, how_to_answer(question)))
-        for doubt, question in askers.items()
-    )
+                advice.setdefault(replace(question.doubt, column=column), []).append(how_to_answer(question))
+    return tuple(replace(doubt, advice=sentences(doubt.advice, *ways[:4])) for doubt, ways in advice.items())
 
 
 def _preview(grid: Grid, lines: Sequence[Line], spec: TableSpec) -> Layout:

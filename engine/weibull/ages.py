@@ -143,7 +143,7 @@ def dates_to_ages(layout: Layout, options: ReadOptions, log: ReadingLog) -> None
     ]
     years = set(filter(YEAR.fullmatch, written))
     full = [text for text in written if text not in years]
-    dates = read_dates(full, headers["start"], options.date_order, log, with_time=True)
+    dates = read_dates(full, "” or “".join(headers.values()), options.date_order, log, with_time=True)
     days = {event: _days(cells, dates) for event, cells in texts.items()}
     none: list[_Day] = [None] * len(layout.row_numbers)
     starts, failures = days["start"], days.get("failure", none)

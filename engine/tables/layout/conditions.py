@@ -75,10 +75,10 @@ def _is_condition(amount: str, symbol: str) -> bool:
 def _sets_the_test(unit: str, value_unit: str | None, rest: str) -> bool:
     """Return whether an amount in this unit is a condition of the test, and no description of the specimens.
 
-    Over breakdown voltages, "5 min" is the dwell time; but "aged 500 h" and "10 kV" describe the specimens.
+    Over breakdown voltages, "5 min" is the dwell time; but "aged 500 h", "6 months" and "10 kV" describe the specimens.
     """
     if quantity_of(unit) == "time":
-        return quantity_of(value_unit) != "time" and not rest
+        return quantity_of(value_unit) != "time" and not rest and unit in ("s", "min", "h")
     return quantity_of(unit) not in ELECTRIC or quantity_of(value_unit) not in ELECTRIC
 
 

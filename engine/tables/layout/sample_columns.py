@@ -68,9 +68,13 @@ def _candidates(layout: Layout, spec: TableSpec, options: ReadOptions) -> list[_
     by_quantity: dict[str | None, list[_Sample]] = {}
     stated = options.layout == "columns"
     for header, texts in layout.columns.items():
-        if header in told or header in layout.hidden_headers or is_row_number_header(header):
+        if header in told or header in layout.hidden_headers:
             continue
         label, profile = Label.of(header), Profile.of_texts(texts)
+        if is_row_number_header(header) and not (
+            stated and (profile.numbers[1:] < profile.numbers[:-1]).any()
+        ):
+            continue
         named = [] if label.conditions else matches_for(header, spec)
         if any(match.column.censorable for match in named):
             if not stated:

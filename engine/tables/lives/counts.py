@@ -107,8 +107,9 @@ def _counts_failures(
     plural = phrase_in(failed.header, "hint", "counted")
     beside_counts = profile.largest > 2 or survived is not None or inspected is not None
     coded = (failed.header not in told or profile.largest <= 3) and phrase_in(failed.header, "hint", "coded")
-    coded = coded or (profile.largest <= 3 and not survived and roles.table.find(AFTER.name) and inspected)
-    counts = plural or (beside_counts and not coded)
+    # Beside intervals and their counts, 0 to 3 are the usual codes for the kinds of censoring.
+    kinds = profile.largest <= 3 and inspected and not survived and roles.table.find(AFTER.name)
+    counts = plural or (beside_counts and not coded and not kinds)
     return bool(counts) and roles.value_column(besides=failed) is not None
 
 

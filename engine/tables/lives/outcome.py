@@ -66,7 +66,7 @@ def _rank(column: TableColumn, *, alone: bool) -> int:
     name, quantity = bare_name(column.header or column.name), quantity_of(column.unit)
     if alone:
         return MEASURED
-    if is_step_time(column.header):
+    if is_step_time(column.header) or header_means(column.header, "step time"):
         return SETTING + 1
     if quantity in ELECTRIC and header_means(name, "step") and len(Profile.of(column).levels) > 2:
         return MEASURED

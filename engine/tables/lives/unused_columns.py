@@ -70,18 +70,16 @@ def _check_values(roles: RoleAssignment, value: TableColumn) -> None:
 
 
 def _judge_as_truncation(roles: RoleAssignment, column: TableColumn, value: TableColumn) -> bool:
-    if not phrase_in(column.header, "hint", "truncated"):
+    if column.kind != "number" or not phrase_in(column.header, "hint", "truncated"):
         return False
     profile, text = Profile.of(column), f"Column “{column.header}” speaks of truncation."
-    if profile.numeric and profile.exceeds(Profile.of(value)):
+    if profile.exceeds(Profile.of(value)):
         assumed = "If units that outlast it are missing from the table, the fitted lives are too short."
         roles.ask_meaning(column, f"{text} Right truncation cannot be fitted.", {}, assumed)
-    elif profile.numeric and profile.largest > 0:
+    elif profile.numbers.any():
         roles.ask_meaning(
             column, f"{text} It may hold {EARLIER_IN_WORDS}.", earlier_choices(roles), "It is not used."
         )
-    elif any(phrase_in(cell, "cell", "right") for cell in distinct_texts(column)):
-        roles.ask_meaning(column, f"{text} Right truncation cannot be fitted.", {}, "It is not used.")
     return True
 
 

@@ -24,7 +24,7 @@ from cablelife.engine.report.figure import Axis, Figure, Line, Series, first_dra
 from cablelife.engine.report.links import RowLink
 from cablelife.engine.tasks.life.figures import probability_points
 from cablelife.engine.tasks.shared.fit_tables import FINDING_HEADERS, finding_cells
-from cablelife.engine.weibull.model.goodness import SIGNIFICANCE
+from cablelife.engine.weibull.model.goodness import SIGNIFICANCE, SignificanceTest
 
 
 def build(context: Context) -> list[Block]:
@@ -82,7 +82,7 @@ def _residual_plot(fitted: Study) -> Figure:
 def _test_table(
     checks: Mapping[str, ModelCheck], differences: Sequence[GroupDifference], law: Law
 ) -> ResultTable:
-    claims = []
+    claims: list[tuple[str, str, SignificanceTest | None]] = []
     for group, check in checks.items():
         if check.deviance:
             claims.append(
