@@ -1,6 +1,6 @@
 """This module defines the columns of a breakdown test's table, and which of them each kind of test needs."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -10,7 +10,6 @@ from cablelife.engine.tables.headers import (
     header_means,
     stated_unit,
 )
-from cablelife.engine.tables.layout.records import Layout
 from cablelife.engine.tables.lives.outcome import is_step_time
 from cablelife.engine.tables.profile import Profile
 from cablelife.engine.tables.spec import AFTER, COUNT, FAILED, GROUP, MODE, SPECIMEN, Column, Lack, TableSpec
@@ -131,7 +130,7 @@ def _lacks(names: Collection[str]) -> list[Lack]:
     return lacks
 
 
-def _known_by_values(header: str, layout: Layout) -> Column | None:
+def _known_by_values(header: str, texts: Mapping[str, Sequence[str]]) -> Column | None:
     """Return the column for a header that speaks of a step: it may name a setting of the test, or its result."""
     if header in (STEP.name, STEP_FIELD.name, STEP_TIME.name) or is_step_time(header):
         return None if header in (STEP.name, STEP_FIELD.name) else STEP_TIME
@@ -141,8 +140,8 @@ def _known_by_values(header: str, layout: Layout) -> Column | None:
     if not (timed or last or (electric and header_means(header, "step"))):
         return None
     profile, others = (
-        Profile.of_texts(layout.columns[header]),
-        [other for other in layout.headers if other != header],
+        Profile.of_texts(texts[header]),
+        [other for other in texts if other != header],
     )
     varied = len(profile.levels) > 3 and not profile.has_few_levels
     named = columns_named(others, BREAKDOWNS)

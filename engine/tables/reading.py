@@ -9,7 +9,7 @@ from pathlib import Path
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.notes import Note
-from cablelife.engine.phrases import sentences
+from cablelife.engine.phrases import listing, sentences
 from cablelife.engine.progress import Progress, part, silent, without_collector
 from cablelife.engine.tables.assembly import assemble_table
 from cablelife.engine.tables.cells.file import DataFile, FileError
@@ -134,7 +134,7 @@ def _check_stated(
             fact = f"The lines above the table give the {written}, but {fill:g}{symbol} was entered."
             log.caution(f"{column.name} {fill:g}", reading_doubt(fact))
     if lacking:
-        fact = f"The lines above the table give the {' and the '.join(lacking)}. That is not used."
+        fact = f"The lines above the table give the {listing(lacking)}. That is not used."
         log.caution(UNCONFIRMED, reading_doubt(fact))
 
 

@@ -9,8 +9,6 @@ from typing import TYPE_CHECKING, Literal
 from cablelife.engine.tables.words import has_clue, key_of, keys_for
 
 if TYPE_CHECKING:
-    from cablelife.engine.tables.layout.records import Layout
-    from cablelife.engine.tables.options import ReadingLog, ReadOptions
     from cablelife.engine.tables.table import Table
 
 Kind = Literal["number", "text", "flag", "date", "timestamp"]
@@ -148,10 +146,10 @@ class TableSpec:
     """The columns that tell one row from another, where the first column alone does not."""
     stated: Callable[[Sequence[str]], Mapping[str, float]] | None = None
     """A function that finds what the lines above the table state, by a fillable column's name or `U0`."""
-    known_by_values: Callable[[str, Layout], Column | None] | None = None
-    """A function that names the column for a header whose words alone would mislead, or else returns None."""
-    derived: Callable[[Layout, ReadOptions, ReadingLog], None] | None = None
-    """A function that puts what the table needs in the place of the file's columns from which it follows."""
+    known_by_values: Callable[[str, Mapping[str, Sequence[str]]], Column | None] | None = None
+    """A function that names the column for a header whose words would mislead, from all columns' texts."""
+    derived: Callable[..., None] | None = None
+    """A function that takes the layout, the options and the log, and turns columns into those that the table needs."""
 
     @property
     def identity(self) -> list[Column]:

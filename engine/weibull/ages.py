@@ -7,7 +7,7 @@ from statistics import median
 from cablelife.engine.days import DAYS_PER_YEAR, date_of, day_number, today
 from cablelife.engine.errors import InputError
 from cablelife.engine.tables.dates import YEAR, looks_like_date, read_dates
-from cablelife.engine.tables.headers import bare_name, header_means, header_with_unit, stated_unit
+from cablelife.engine.tables.headers import header_means, header_with_unit, stated_unit
 from cablelife.engine.tables.layout.records import Layout
 from cablelife.engine.tables.options import Question, ReadingLog, ReadOptions, quoted_list, row_list
 from cablelife.engine.tables.profile import STATUSES, SURVEYED_ROWS, Profile, role_of
@@ -15,7 +15,7 @@ from cablelife.engine.tables.spec import ENTRY, ORIGIN, VALUE
 from cablelife.engine.tables.table import reading_doubt
 from cablelife.engine.tables.values import StoredNumber, is_filled, is_worded_status, status_key
 from cablelife.engine.tables.words import has_clue, key_of, keys_for, phrase_in, spaced
-from cablelife.engine.units import OUTCOMES, quantity_of
+from cablelife.engine.units import quantity_of
 
 _PLACEHOLDERS = ("1899-", "1900-", "0001-", "2999-", "9999-")
 """Databases write dates in these years where they have none."""
@@ -46,21 +46,19 @@ def _holds_dates(header: str, texts: Sequence[str]) -> bool:
     if 2 * sum(map(looks_like_date, cells[:20])) > len(cells[:20]):
         return True
     dated = bool(phrase_in(spaced(header), "hint", "calendar"))
-    if not _event(header) or not (dated or not stated_unit(header)):
+    vague = stated_unit(header) or phrase_in(spaced(header), "hint", "start", "end", "measured")
+    if not _event(header) or (vague and not dated):
         return False
     return 2 * sum(bool(YEAR.fullmatch(text) or (dated and len(text) == 5)) for text in cells) > len(cells)
 
 
-def _holds_results(header: str, texts: Sequence[str]) -> bool:
-    named = phrase_in(bare_name(header), "hint", "measured", "outcome") and not role_of(header, *STATUSES)
-    quantity = quantity_of(stated_unit(header))
-    if not (named or quantity in OUTCOMES) or phrase_in(header, "hint", "rating"):
-        return False
+def _holds_results(header: str, texts: Sequence[str], *, named_dates: bool) -> bool:
+    """Return whether a column rivals the dates. Beside those of laying and failure, only ages or breakdowns do."""
     profile = Profile.of_texts(texts)
-    timed = (
-        quantity == "time" or header_means(header, "time_h") or phrase_in(header, "hint", "outcome", "age")
-    )
-    return profile.numeric and not profile.is_yes_or_no and bool(timed or not profile.has_few_levels)
+    if not profile.numeric or profile.is_yes_or_no or profile.counts_rows or role_of(header, *STATUSES):
+        return False
+    timed = quantity_of(stated_unit(header)) == "time" or header_means(header, "time_h")
+    return bool(timed or phrase_in(header, "hint", "outcome", "age", "time") or not named_dates)
 
 
 def _days(texts: Sequence[str], dates: Mapping[str, float | str | None]) -> list[_Day]:
@@ -105,9 +103,11 @@ def _dated_headers(layout: Layout, options: ReadOptions, log: ReadingLog) -> dic
     if len(free) < 2 or options.samples or VALUE.name in options.columns.values() or options.stack == "yes":
         return {}
     dated = [header for header, texts in free.items() if _holds_dates(header, texts[: 10 * SURVEYED_ROWS])]
-    if len(dated) < 2 or any(_holds_results(header, free[header]) for header in free if header not in dated):
-        return {}
     headers = {event: header for header in reversed(dated) if (event := _event(header))}
+    named = "start" in headers and len(headers) > 1
+    others = (header for header in free if header not in dated)
+    if len(dated) < 2 or any(_holds_results(header, free[header], named_dates=named) for header in others):
+        return {}
     unnamed = [header for header in dated if not _event(header)]
     for event in ("start", "end"):
         if unnamed and event not in headers and not (event == "end" and "failure" in headers):

@@ -22,7 +22,7 @@ from cablelife.engine.tables.headers import (
 from cablelife.engine.tables.layout.records import Layout
 from cablelife.engine.tables.options import Question, ReadingLog, ReadOptions
 from cablelife.engine.tables.profile import STATUSES, SURVEYED_ROWS, Profile, role_of
-from cablelife.engine.tables.spec import FAILED, ROLES, SUBGROUP, SURVIVED, Column, Lack, TableSpec
+from cablelife.engine.tables.spec import FAILED, GROUP, ROLES, SUBGROUP, SURVIVED, Column, Lack, TableSpec
 from cablelife.engine.tables.table import reading_doubt
 from cablelife.engine.tables.values import is_filled, is_worded_status, parse_number
 from cablelife.engine.tables.words import aliases_of, key_of, phrase_in
@@ -152,7 +152,7 @@ def _implied_time_column(
 
 def _plausible_matches(header: str, layout: Layout, spec: TableSpec, options: ReadOptions) -> list[Match]:
     """Return the matches of a header that its values do not speak against."""
-    if spec.known_by_values and (known := spec.known_by_values(header, layout)):
+    if spec.known_by_values and (known := spec.known_by_values(header, layout.columns)):
         return [replace(match_as(header, known, spec), rank=LISTED_RANK)]
     texts = layout.columns[header]
     possible = [match for match in matches_for(header, spec) if not (spec.of_lives and match.column in ROLES)]
@@ -160,6 +160,9 @@ def _plausible_matches(header: str, layout: Layout, spec: TableSpec, options: Re
         possible = [replace(match, column=match.column.if_dates or match.column) for match in possible]
     if any(match.column.if_undated for match in possible) and _is_undated(texts):
         possible = [replace(match, column=match.column.if_undated or match.column) for match in possible]
+    if possible and possible[0].column is GROUP and phrase_in(header, "hint", "population"):
+        # A material of its own in each row names the specimens.
+        return [] if 3 < len(set(texts[:SURVEYED_ROWS])) == len(texts) else possible
     if not possible or any(match.rank != LISTED_RANK or match.column.kind != "number" for match in possible):
         return possible
     profile = Profile.of_texts(texts)
@@ -217,6 +220,8 @@ def _user_assignments(
         free.pop(header, None)
         if column is None:
             continue
+        if column is GROUP and spec.of_lives and any(other.column is GROUP for other in chosen.values()):
+            column = SUBGROUP
         match = match_as(header, column, spec)
         if column is not SUBGROUP and any(other.column == match.column for other in chosen.values()):
             raise InputError(f"Two columns were given for “{column.label}”.")

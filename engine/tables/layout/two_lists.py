@@ -111,6 +111,6 @@ def stack_two_lists(layout: Layout, spec: TableSpec, options: ReadOptions, log: 
             counts[header] = f"{header} ({COUNT.name})"
             layout.columns[counts[header]] = ["1" if text else "" for text in layout.columns[header]]
         sources = {value: header} | ({COUNT.label: counts[header]} if header in counts else {})
-        parts.append(Part(header, {FAILED.label: side}, sources))
+        parts.append(Part(header, {"Status" if chosen else FAILED.label: side}, sources))
     layout.spent = [header for header in options.columns if layout.header_called(header) in used]
     return stack_parts(layout, parts, "two-lists")

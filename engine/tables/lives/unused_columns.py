@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cablelife.engine.tables.cell import cell_text
+from cablelife.engine.tables.dates import looks_like_date
 from cablelife.engine.tables.headers import column_for_unit, header_means, unit_fits
 from cablelife.engine.tables.lives.assignment import STRESSES, RoleAssignment
 from cablelife.engine.tables.lives.counts import AS_COUNT
@@ -98,7 +99,8 @@ def _judge_as_condition(roles: RoleAssignment, column: TableColumn, value: Table
         roles, column
     ):
         return False
-    what = "an ageing time" if quantity_of(column.unit) == "time" else "a condition"
+    paced = phrase_in(column.header, "hint", "setting")
+    what = "an ageing time" if quantity_of(column.unit) == "time" and not paced else "a condition"
     text = f"Column “{column.header}” may be {what}: {quoted_list(distinct_texts(column), 4)}."
     choices = _group_choice(roles) | {
         role.name: role.label for role in roles.spec.conditions if unit_fits(column.unit, role)
@@ -143,6 +145,7 @@ def _judge_as_status(roles: RoleAssignment, column: TableColumn, value: TableCol
 
 def _is_two_valued(column: TableColumn, texts: Sequence[str]) -> bool:
     two = len(texts) == 2 or (len(texts) == 1 and None in column.cells)
+    two = two and not any(map(looks_like_date, texts))
     return two and len(column.cells) > 3 and (column.kind == "text" or set(texts) <= {"-1", "0", "1", "2"})
 
 

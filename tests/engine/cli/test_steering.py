@@ -258,3 +258,15 @@ def test_each_suggested_flag_settles_its_question(command, table, flags, tmp_pat
         for way in {re.sub("MEANING|UNIT", choice, way) for way in suggested for choice in question.choices}:
             asked = [(other.topic, other.subject) for other in read(*shlex.split(way)).questions]
             assert (question.topic, question.subject) not in asked, way
+
+
+def test_two_conditions_can_both_be_given_as_the_group():
+    rows = "".join(f"{6 * (n // 6)},{60 + 30 * (n % 2)},{50 - n}\n" for n in range(12))
+    text = f"Ageing time [months],Temperature [°C],Strength [kV/mm]\n{rows}"
+    read = draft(text, columns={question.subject: "group" for question in draft(text).questions})
+    assert len(set(cells(read, "group"))) == 4 and not read.questions
+
+
+def test_a_rated_voltage_beside_the_dates_is_no_result():
+    text = "kV,Installed,Failed on\n10,1980-01-01,2010-01-01\n20,1975-01-01,2001-01-01\n"
+    assert cells(draft(text), "value") == pytest.approx([30, 26], abs=0.01)
