@@ -130,7 +130,8 @@ def _wanted_parts(arguments: Namespace) -> list[str]:
 
 
 def _run(arguments: Namespace) -> Output:
-    project = project_from(Namespace(**vars(arguments) | {"bounds": arguments.bounds or "likelihood"}))
+    arguments.bounds = arguments.bounds or "likelihood"
+    project = project_from(arguments)
     context = Context(project)
     fitted = context.shared(study)
     try:
