@@ -15,7 +15,7 @@ from cablelife.engine.tables.spec import ENTRY, ORIGIN, VALUE
 from cablelife.engine.tables.table import reading_doubt
 from cablelife.engine.tables.values import StoredNumber, is_filled, is_worded_status, status_key
 from cablelife.engine.tables.words import has_clue, key_of, keys_for, phrase_in, spaced
-from cablelife.engine.units import quantity_of
+from cablelife.engine.units import OUTCOMES, quantity_of
 
 _PLACEHOLDERS = ("1899-", "1900-", "0001-", "2999-", "9999-")
 """Databases write dates in these years where they have none."""
@@ -54,11 +54,13 @@ def _holds_dates(header: str, texts: Sequence[str]) -> bool:
 
 def _holds_results(header: str, texts: Sequence[str], *, named_dates: bool) -> bool:
     """Return whether a column rivals the dates. Beside those of laying and failure, only ages or breakdowns do."""
-    profile = Profile.of_texts(texts)
-    if not profile.numeric or profile.is_yes_or_no or profile.counts_rows or role_of(header, *STATUSES):
+    profile, quantity = Profile.of_texts(texts), quantity_of(stated_unit(header))
+    coded = not quantity and role_of(header, *STATUSES) and profile.whole and profile.largest <= 3
+    if not profile.numeric or profile.is_yes_or_no or profile.counts_rows or coded:
         return False
-    timed = quantity_of(stated_unit(header)) == "time" or header_means(header, "time_h")
-    return bool(timed or phrase_in(header, "hint", "outcome", "age", "time") or not named_dates)
+    named = header_means(header, "time_h") or phrase_in(header, "hint", "outcome", "age", "time")
+    scattered = quantity in OUTCOMES and len(profile.levels) > 3 and not profile.has_few_levels
+    return bool(named or quantity == "time" or scattered or not named_dates)
 
 
 def _days(texts: Sequence[str], dates: Mapping[str, float | str | None]) -> list[_Day]:

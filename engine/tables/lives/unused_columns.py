@@ -239,7 +239,10 @@ def _judge_as_counts(roles: RoleAssignment, column: TableColumn, value: TableCol
 
 
 def _group_choice(roles: RoleAssignment) -> dict[str, str]:
-    if roles.options.grouping is not None:
+    group = roles.table.find(GROUP.name)
+    if roles.options.grouping is not None and not (
+        group and {group.name, group.header} & set(roles.grouping)
+    ):
         return {}
     return {SUBGROUP.name: "Subgroups, to be fitted apart"} if roles.table.has(GROUP) else _AS_GROUP
 

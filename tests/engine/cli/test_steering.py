@@ -270,3 +270,9 @@ def test_two_conditions_can_both_be_given_as_the_group():
 def test_a_rated_voltage_beside_the_dates_is_no_result():
     text = "kV,Installed,Failed on\n10,1980-01-01,2010-01-01\n20,1975-01-01,2001-01-01\n"
     assert cells(draft(text), "value") == pytest.approx([30, 26], abs=0.01)
+
+
+@pytest.mark.parametrize("header", ["Breakdown [kV]", "Voltage [kV]"])
+def test_results_beside_dates_stay_the_results(header):
+    rows = "".join(f"2024-01-0{n},2024-03-0{n},{20 + 3 * n}\n" for n in range(1, 6))
+    assert not draft(f"Start date,Failure date,{header}\n{rows}").table.find("value")
