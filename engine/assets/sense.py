@@ -13,14 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from cablelife.engine.days import DAYS_PER_YEAR, date_of, day_number, new_year
+from cablelife.engine.left_out import FEW_PER_CENT
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, listing, percent, plain_number
 
 Naming = Callable[[np.ndarray], str]
 """A function that words the rows which a mask picks, with their number and an example."""
 
-MOST_LOST = 0.03
-"""The share of the rows, the length or the faults that may go unused without a doubt."""
 _LAST_EARLY_PLACEHOLDER, _FIRST_LATE_PLACEHOLDER = 1900, 2099
 _UNIX_ZERO_DAY = day_number(date(1970, 1, 1))
 _ZERO_DAYS = (day_number(date(1901, 1, 1)), day_number(date(1904, 1, 1)), _UNIX_ZERO_DAY)
@@ -201,7 +200,7 @@ def _mixed_units(length_m: np.ndarray) -> tuple[np.ndarray, float] | None:
 def price_doubts(cost_per_km: np.ndarray, named: Naming) -> list[Note]:
     """Return a doubt if the register's costs of replacing are too low for any currency, as if in thousands."""
     priced = cost_per_km > 0
-    if not (rows := priced & (cost_per_km < _LEAST_COST_PER_KM)).sum() > MOST_LOST * priced.sum():
+    if not (rows := priced & (cost_per_km < _LEAST_COST_PER_KM)).sum() > FEW_PER_CENT * priced.sum():
         return []
     fact = (
         f"The replacement cost of {named(rows)} comes to as little as {plain_number(cost_per_km[rows][0])} per km. "
@@ -287,9 +286,9 @@ def _thin_years(days: np.ndarray, start: float, end: float) -> list[str]:
 
 
 def lost_cables(reasons: np.ndarray, length_km: np.ndarray, named: Naming) -> list[Note]:
-    """Return a doubt if the rows with a reason for not being used hold more than `MOST_LOST` of the rows or length."""
+    """Return a doubt if the rows with a reason for not being used hold more than `FEW_PER_CENT` of the rows or length."""
     lost, km = reasons != "", np.nan_to_num(length_km)
-    if lost.mean() <= MOST_LOST and km[lost].sum() <= MOST_LOST * km.sum():
+    if lost.mean() <= FEW_PER_CENT and km[lost].sum() <= FEW_PER_CENT * km.sum():
         return []
     length = (
         f", with {plain_number(km[lost].sum())} of its {plain_number(km.sum())} km" if km[lost].any() else ""
@@ -302,9 +301,9 @@ def lost_cables(reasons: np.ndarray, length_km: np.ndarray, named: Naming) -> li
 
 
 def lost_faults(reasons: np.ndarray, used: int, named: Naming) -> list[Note]:
-    """Return a doubt if the faults with a reason for not being used, beside the `used`, pass `MOST_LOST`."""
+    """Return a doubt if the faults with a reason for not being used, beside the `used`, pass `FEW_PER_CENT`."""
     lost = int((reasons != "").sum())
-    if lost <= MOST_LOST * (lost + used):
+    if lost <= FEW_PER_CENT * (lost + used):
         return []
     fact = f"The result leaves out {lost:,} of {count(lost + used, 'fault')}, so its rates may be too low. "
     fact += _by_reason(reasons, named)

@@ -149,7 +149,11 @@ def _readings(header: str) -> list[tuple[str, str | None]]:
         if (unit := unit_key(inner, of_money=of_money) or _ONLY_IN_BRACKETS.get(inner.lower()))
     ]
     if units:
-        return [(bare, units[-1])]
+        # Brackets that hold no unit may be part of the name, as in "Tan δ (std dev) [E-3]".
+        named = _BRACKETS.sub(
+            lambda inner: " " if unit_key(inner[1], of_money=of_money) else f" {inner[1]} ", header
+        )
+        return list(dict.fromkeys([(" ".join(named.split()), units[-1]), (bare, units[-1])]))
     for gap in re.finditer(r"[\s_,/.-]+|(?<=[A-Za-z][a-z])(?=[A-Z])|(?=[%°‰×])", bare):
         if gap.start() and (unit := unit_key(bare[gap.end() :])):
             readings.append((bare[: gap.start()], None if _is_short_name(bare[gap.end() :]) else unit))

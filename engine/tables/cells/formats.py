@@ -70,7 +70,7 @@ def look_of(pattern: str) -> Look | None:
     """Return what a spreadsheet's number format adds to a number. A per-cent sign in quotes does not scale it.
 
     >>> [look_of(pattern)[:2] for pattern in ("#,##0.0 %;[Red]-0.0 %", '0.0" %"', '0 "min"', '0.0," kV"')]
-    [('pct', 100), ('pct', 1), ('min', 1), ('kv', 0.001)]
+    [('pct', 100), ('pct', 1.0), ('min', 1.0), ('kv', 0.001)]
     >>> look_of("0.00_%"), look_of('0.0,"k"'), look_of("d hh:mm").time
     (None, None, 'duration')
     """
