@@ -286,7 +286,7 @@ def _thin_years(days: np.ndarray, start: float, end: float) -> list[str]:
 
 
 def lost_cables(reasons: np.ndarray, length_km: np.ndarray, named: Naming) -> list[Note]:
-    """Return a doubt if the rows with a reason for not being used hold more than `FEW_PER_CENT` of the rows or length."""
+    """Return a doubt if the rows with a reason for not being used pass `FEW_PER_CENT` of the rows or length."""
     lost, km = reasons != "", np.nan_to_num(length_km)
     if lost.mean() <= FEW_PER_CENT and km[lost].sum() <= FEW_PER_CENT * km.sum():
         return []

@@ -105,14 +105,14 @@ def add_file_flags(parser: ArgumentParser) -> None:
     """Add the flags that hold for all of a command's files: `--reading` and `--strict`."""
     help = "a way of reading that the import dialog saved; once for each file"
     parser.add_argument("--reading", type=Path, action="append", metavar="FILE", help=help)
+    # The reader notes here each one that it has applied.
+    parser.set_defaults(readings_used=[])
     parser.add_argument("--strict", action="store_true", help="refuse to answer while there is a doubt")
 
 
 def check_file_flags(arguments: Namespace, doubts: Sequence[Note]) -> None:
     """Refuse a `--reading` that suited none of the files, and under `--strict` a result with a doubt."""
-    if unused := [
-        path for path in arguments.reading or () if path not in getattr(arguments, "readings_used", ())
-    ]:
+    if unused := [path for path in arguments.reading or () if path not in arguments.readings_used]:
         raise InputError(f"“{unused[0].name}” was saved for a kind of table that this call does not read.")
     if arguments.strict and doubts:
         raise InputError(f"--strict gives no result while there is a doubt. {screen_text(doubts)}")

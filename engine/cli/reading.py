@@ -137,7 +137,7 @@ def _with_saved_reading(
         from cablelife.engine.importing.saved_reading import open_reading
 
         if (reading := open_reading(path)).table == spec.key:
-            arguments.readings_used = [*getattr(arguments, "readings_used", ()), path]
+            arguments.readings_used.append(path)
             saved = vars(reading.checked_for(file, [spec.key], path.name))
             given = {name: value for name, value in vars(flags).items() if value not in (None, (), {})}
             both = {

@@ -55,6 +55,9 @@ def with_steps_in_rows(layout: Layout, spec: TableSpec) -> Layout:
     named = {match.column for header in others for match in matches_for(header, spec)[:1]}
     if not steps or len({column for column, _ in steps}) > 1 or steps[0][0] in named:
         return layout
+    if len(steps) == 1 and spec.steps[2] in named:
+        # Beside a column of readings, a lone "U0" is the column of the steps.
+        return layout
     readings: dict[Column, _Reading] = {}
     renamed = {}
     for header, (step, rest, match) in sorted(parsed.items(), key=lambda item: not item[1][2].unit):
