@@ -37,6 +37,8 @@ class Request:
     tables: Mapping[str, Table] = field(default_factory=dict)
     """The project's tables."""
     grouping: Grouping = field(default_factory=Grouping)
+    service_kv: float | None = None
+    """The project's service voltage, so that a file's U₀ is offered only where it differs."""
     changing: int | None = None
     """Where a file is read again, its index among the files of the project's table."""
 

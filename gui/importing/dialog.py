@@ -266,7 +266,8 @@ class ImportDialog(QDialog):
         self._request = result.request
         if spec and spec is not self._attempt.request.spec:
             self._replace_fills(spec)
-        self._attempt = result
+        still_recalled = self._attempt.recalled and self._attempt.request.options == self._options
+        self._attempt = replace(result, recalled=result.recalled or still_recalled)
         self.job.offer(result.candidates, spec)
         self.job.setVisible(result.file is not None and not self._changing)
         self.sheet.clear()
@@ -305,7 +306,7 @@ class ImportDialog(QDialog):
         self.later.setVisible(bool(draft and draft.lacks))
         if draft and spec:
             self.fills.show_needed(draft.lacks)
-            self.fills.offer_stated(draft.stated)
+            self.fills.offer_stated(draft.stated, self._request.service_kv)
             self.preview.show_table(draft.table, spec, result.bad, draft.meanings)
         elif result.file and result.error == "":
             self.preview.show_cells(result.file, self._options)

@@ -148,15 +148,15 @@ class FillForm(QWidget):
             (self._needed if column.name in values else self._optional).addRow(_title(column), field)
         self._heading.setVisible(bool(values))
 
-    def offer_stated(self, stated: Mapping[str, float]) -> None:
-        """Offer the values that the lines above the table state, unless the form has them already."""
-        self._stated, typed = stated, {**self.values()[0], U0: self.u0_kv}
+    def offer_stated(self, stated: Mapping[str, float], service_kv: float | None) -> None:
+        """Offer the values that the lines above the table state, unless the form or the project has them."""
+        self._stated, typed = stated, self.values()[0]
         offers = [
             f"{column.label.lower()} {stated[column.name]:g} {UNITS[column.unit].symbol if column.unit else ''}".strip()
             for column in self._columns
             if column.name in stated and stated[column.name] != typed.get(column.name)
         ]
-        if U0 in stated and stated[U0] != self.u0_kv:
+        if U0 in stated and stated[U0] not in (self.u0_kv, service_kv):
             offers.append(f"U₀ = {stated[U0]:g} kV, for the service voltage")
         self.offer.setText(f"The lines above the table state: {'; '.join(offers)}.")
         for widget in (self.offer, self.use_button):

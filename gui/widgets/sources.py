@@ -1,6 +1,7 @@
 """This module holds the ways in which a table gets into the project."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -84,6 +85,7 @@ class TableSources:
         except InputError:
             options = ReadOptions()
         request = Request([spec], spec=spec, options=options, tables=project.tables, changing=index)
+        request = replace(request, service_kv=project.settings(ServiceSettings).voltage_kv)
         if imported := importing.preview(
             self._parent, kept.name, lambda: DataFile(kept.content, kept.name), request
         ):
@@ -98,6 +100,7 @@ class TableSources:
             catalogue.optional_tables(),
             remembered=memory.remembered(),
             tables=project.tables,
+            service_kv=project.settings(ServiceSettings).voltage_kv,
             grouping=Grouping(value=project.settings(SampleSettings).value),
         )
         if (imported := importing.preview(self._parent, name, load, request)) is None:

@@ -137,6 +137,7 @@ def test_a_sketch_states_the_layout_and_a_code_gets_its_meaning(window):
         window,
         lambda: window.paste("P,Q\n10,50\n20,50\n30,60\n"),
         lambda dialog: dialog.layouts.buttons["two-lists"].click(),
+        lambda dialog: pick(dialog.answers[0], "P"),
     )
     assert window.document.project.tables["sample"].find("failed").cells.count(0) == 3
     steps = (
@@ -155,7 +156,9 @@ def test_a_logbook_offers_what_its_head_states_and_next_week_joins_its_groups(wi
     window.show_panel("life")
     steps = lambda dialog: dialog.fills.use_button.click(), answer_all, answer_all
     steer(window, lambda: window.open_path(DATA / "logbooks" / "step_test.xlsx"), *steps)
-    steer(window, lambda: window.open_path(DATA / "logbooks" / "step_test_week_2.xlsx"))
+    assert "earlier file" in steer(
+        window, lambda: window.open_path(DATA / "logbooks" / "step_test_week_2.xlsx")
+    )
     project = window.document.project
     table = project.tables["breakdowns"]
     assert [len(rows) for rows in table.groups(["group"]).values()] == [12, 12]
