@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from cablelife.engine.errors import InputError
+from cablelife.engine.phrases import count
 from cablelife.engine.tables.cell import Cell, cell_text
 from cablelife.engine.tables.editing import is_blank, remove_rows
 from cablelife.engine.tables.joining import append_table, cells_in_unit
@@ -43,7 +44,7 @@ class Comparison:
     fresh: Sequence[int]
     same: Sequence[int]
     changed: dict[int, int]
-    """For each new row that has the name of an old one but other values, the old one's index."""
+    """For each old row whose name the new table has with other values, that new row's index."""
 
     @property
     def new_columns(self) -> list[TableColumn]:
@@ -53,7 +54,7 @@ class Comparison:
     @property
     def rows_to_add(self) -> list[int]:
         """Return the rows that Add puts in. Labs number their specimens anew, so there a name that repeats is added."""
-        return sorted([*self.fresh, *(self.changed if self.spec.of_lives else ())])
+        return sorted([*self.fresh, *(self.changed.values() if self.spec.of_lives else ())])
 
     @property
     def likely_way(self) -> Merge:
@@ -65,6 +66,8 @@ class Comparison:
 def compare(old: Table, new: Table, spec: TableSpec, grouping: Grouping | None = None) -> Comparison:
     """Return how a new table's rows relate to an old one's. It raises `InputError` if the two cannot be one table."""
     old, new = _prepared(old, new, spec, grouping or Grouping())
+    if joining := _other_column_of_names(old, new, spec):
+        return _compared_through(joining, old, new, spec)
     keys = [column.name for column in spec.identity if old.has(column) and new.has(column)]
     names = [column.name for column in _compared(new) if column.filled]
     units = {column.name: column.unit for column in (*new.columns, *old.columns)}
@@ -84,9 +87,42 @@ def compare(old: Table, new: Table, spec: TableSpec, grouping: Grouping | None =
             same.append(index)
     for index in sorted(set(range(len(new))) - set(same)):
         if new_keys[index][0] is not None and unmatched[new_keys[index]]:
-            changed[index] = unmatched[new_keys[index]].pop(0)
+            changed[unmatched[new_keys[index]].pop(0)] = index
         else:
             fresh.append(index)
+    return Comparison(old, new, spec, True, fresh, same, changed)
+
+
+def _other_column_of_names(old: Table, new: Table, spec: TableSpec) -> TableColumn | None:
+    """Return the old column under the header of the new table's names, if those names are found only there.
+
+    A list of sections, say, has a column for the circuit, and a file of loads names the circuits.
+    """
+    old_names, new_names = (table.find(spec.identity[0].name) for table in (old, new))
+    if (
+        len(spec.identity) > 1
+        or not old_names
+        or not new_names
+        or set(old_names.cells) & set(new_names.cells)
+    ):
+        return None
+    alike = (column for column in old.columns if column.header and column.header == new_names.header)
+    return next((column for column in alike if set(column.cells) & set(new_names.cells) - {None}), None)
+
+
+def _compared_through(joining: TableColumn, old: Table, new: Table, spec: TableSpec) -> Comparison:
+    """Return the comparison in which a new row stands for every old one that has its name in the `joining` column."""
+    name = spec.identity[0].name
+    names = [column.name for column in _compared(new) if column.filled and column.name != name]
+    units = {column.name: column.unit for column in (*new.columns, *old.columns)}
+    old_rows, new_rows = (_rows(table, names, units) for table in (old, new))
+    indices = {cell: index for index, cell in enumerate(new.named(name).cells) if cell is not None}
+    pairs = {place: indices[cell] for place, cell in enumerate(joining.cells) if cell in indices}
+    changed = {
+        place: index for place, index in pairs.items() if not _adds_nothing(new_rows[index], old_rows[place])
+    }
+    matched = set(pairs.values())
+    fresh, same = sorted(set(range(len(new))) - matched), sorted(matched - set(changed.values()))
     return Comparison(old, new, spec, True, fresh, same, changed)
 
 
@@ -99,7 +135,7 @@ def merged(comparison: Comparison, way: Merge) -> Table:
     table = append_table(old, replace(_with_origins(new).take(rows), source=Source(""))) if rows else old
     deeds = [f"{len(rows):,} of its {len(new):,} rows were added"]
     if way == "update":
-        deeds.append(f"{len(comparison.changed):,} changed the rows of the same name")
+        deeds.append(f"{count(len(comparison.changed), 'row')} of the same name changed")
     return replace(table, source=_joint_source(old.source, new.source, ", and ".join(deeds)))
 
 
@@ -166,12 +202,12 @@ def _overwritten(comparison: Comparison) -> Table:
     for given in (column for column in _compared(new) if column.filled and column.name != name):
         column = columns.get(given.name) or replace(given, cells=(None,) * len(old))
         cells, given_cells = list(column.cells), cells_in_unit(given, column.unit, len(new))
-        for index, place in changed.items():
+        for place, index in changed.items():
             if given_cells[index] is not None:
                 cells[place] = given_cells[index]
         columns[given.name] = replace(column, cells=tuple(cells))
     reasons = {
-        old.row_numbers[place]: new.left_out.get(new.row_numbers[index]) for index, place in changed.items()
+        old.row_numbers[place]: new.left_out.get(new.row_numbers[index]) for place, index in changed.items()
     }
     left_out = {**{row: reason for row, reason in reasons.items() if reason}, **old.left_out}
     return replace(old, columns=tuple(columns.values()), left_out=left_out)

@@ -50,8 +50,8 @@ class Lead:
 
     @property
     def on_paper(self) -> str:
-        """Return the text after the doubts."""
-        return sentences(paper_text(self.doubts), self.text)
+        """Return the text after the doubts, each of which has a line of its own."""
+        return "\n".join([*(f"Doubt: {doubt.on_paper}" for doubt in self.doubts), self.text])
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """This module shows an answer that has key figures."""
 
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
@@ -10,7 +11,7 @@ from cablelife.engine.report.blocks import Answer, Key
 from cablelife.engine.report.doubts import with_doubts_checked
 from cablelife.engine.report.links import EditLink
 from cablelife.gui.widgets.marks import mark_image
-from cablelife.gui.widgets.text import label, tooltip
+from cablelife.gui.widgets.text import Banner, label, tooltip
 
 
 class AnswerView(QWidget):
@@ -27,15 +28,17 @@ class AnswerView(QWidget):
             row.addWidget(_card(key), 1)
         row.addStretch(max(0, 3 - len(answer.shown_keys)))
         layout.addLayout(row)
-        layout.addWidget(label(answer.on_screen, "lead" if answer.shown_keys else "answer"))
         if doubts := answer.doubts:
-            self.checked_button = QPushButton("I have checked this, and the data are right")
+            layout.addWidget(banner := Banner("error"))
+            banner.set_text("\n".join(f"• {doubt.on_screen}" for doubt in doubts))
+            self.checked_button = QPushButton("I have checked this")
             self.checked_button.setToolTip(
                 tooltip("Until then the report is stamped DRAFT. It will say what you checked.")
             )
             link = EditLink("Accept a doubt", partial(with_doubts_checked, doubts=doubts))
             self.checked_button.clicked.connect(lambda: self.linked.emit(link))
             layout.addWidget(self.checked_button, alignment=Qt.AlignmentFlag.AlignLeft)
+        layout.addWidget(label(replace(answer, notes=answer.cautions).on_screen, "lead"))
 
 
 def _card(key: Key) -> QWidget:

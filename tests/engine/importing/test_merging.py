@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from cablelife.engine.assets.columns import CABLES, FAULTS
 from cablelife.engine.errors import InputError
 from cablelife.engine.importing.merging import Grouping, compare, merged
-from cablelife.engine.tables.reading import read_text
+from cablelife.engine.tables.reading import ReadOptions, read_text
 from cablelife.engine.tables.table import Table
 from cablelife.engine.weibull.columns import SAMPLE
 
@@ -31,6 +31,18 @@ def test_an_update_joins_columns_by_name_and_erases_nothing():
     assert table.find("cable").cells == ("K-1", "K-2", "K-3", "K-9")
     assert table.find("length_m").cells == (100, 200, 300, 500)
     assert table.find("peak_load_a").cells == (None, 150, None, 90)
+
+
+def test_the_loads_of_circuits_reach_each_of_their_sections():
+    sections = read_text(
+        "Cable,CIRCUIT_ID\nS1,K1\nS2,K1\nS3,K2\n", CABLES, ReadOptions(columns={"CIRCUIT_ID": ""})
+    )
+    comparison = compare(sections, read_text("CIRCUIT_ID,I_MAX_A\nK1,196\nK2,178\n", CABLES), CABLES)
+    table = merged(comparison, comparison.likely_way)
+    assert (table.find("cable").cells, table.find("peak_load_a").cells) == (
+        ("S1", "S2", "S3"),
+        (196, 196, 178),
+    )
 
 
 def test_adding_to_a_register_leaves_the_cables_that_it_has():
