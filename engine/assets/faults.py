@@ -1,6 +1,7 @@
 """This module reads the fault log: each fault's cable in the register, the rows that count, and the days covered."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
@@ -12,10 +13,17 @@ from cablelife.engine.assets import columns as col
 from cablelife.engine.assets import sense
 from cablelife.engine.assets.cells import first_reasons, rows_named, texts_of, values_of
 from cablelife.engine.assets.register import Register, cable_register
-from cablelife.engine.assets.wording import is_cancelled, is_outside_damage
+from cablelife.engine.assets.wording import (
+    columns_headed,
+    is_cancelled,
+    is_outside_damage,
+    marked_as_no_fault,
+    ticked_rows,
+)
 from cablelife.engine.days import date_of, day_number, new_year
 from cablelife.engine.errors import InputError
 from cablelife.engine.notes import Note
+from cablelife.engine.phrases import listing
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings, setting
@@ -26,6 +34,10 @@ _LONGEST_GAP = 5
 """The longest gap that chance explains, in mean gaps between faults. A longer one comes less than once in a hundred."""
 _SHORTEST_SPAN_DAYS = 365
 _CANCELLED, _REPEAT = "cancelled in the log", "a repeat on the same cable and day"
+_NO_FAULT = "planned work or a false alarm"
+_ECHO_DAYS, _MOST_ECHOES = 2, 0.1
+"""It is assumed that under a tenth of real faults follow another on their cable within two days."""
+_WORD = re.compile(r"[^\W\d]{4}")
 _GIVE_THE_DATE = "Give the date if you know it."
 
 
@@ -95,6 +107,8 @@ class FaultLog:
     outside_causes: Sequence[str]
     drop_reasons: np.ndarray
     """The reason why each row is not counted as a fault. It is empty for a row that counts."""
+    causes_chosen: bool = False
+    """Whether the user has said which causes are outside damage."""
 
     @property
     def counted(self) -> np.ndarray:
@@ -105,12 +119,34 @@ class FaultLog:
         """Return the number of faults that a mask picks, with an example."""
         return rows_named(self.table, texts_of(self.table, col.CABLE), rows, "fault")
 
+    def doubts(self) -> Iterator[Note]:
+        """Yield the doubts that too many rows count as faults of the cables themselves."""
+        causes = _causes_in(self.table)
+        codes = [f"“{cause}”" for cause in causes if not _WORD.search(cause)]
+        if 2 * len(codes) > len(causes) > 1 and not (self.causes_chosen or self.outside.any()):
+            fact = (
+                f"The log's causes are codes ({listing(codes, 4)}), so no fault is known to be outside damage. "
+                "Any digging counts as the cable's own fault."
+            )
+            yield Note.doubt("coded_causes", fact, "Choose the causes that are outside damage.")
+        rows = np.flatnonzero(self.counted)
+        rows = rows[np.lexsort((self.day[rows], self.name_index[rows]))]
+        echoes = np.zeros(len(self.day), bool)
+        echoes[rows[1:]] = (np.diff(self.name_index[rows]) == 0) & (np.diff(self.day[rows]) <= _ECHO_DAYS)
+        if echoes.sum() > max(_MOST_ECHOES * len(rows), 4):
+            fact = (
+                f"The log has {self.faults_at(echoes)} within {_ECHO_DAYS} days of another on the same cable. "
+                "If these rows record the repair, or the same fault again, the rates are too high."
+            )
+            yield Note.doubt("faults_logged_twice", fact, "Keep one row for each fault.")
+
     def loss_doubts(self, reasons: np.ndarray, used: int) -> list[Note]:
         """Return a doubt if too many rows have one of these `reasons` for not being used, beside so many `used`.
 
-        A cancelled row is no loss. Nor is a repeat, unless the dates are too rough to tell it from a second fault.
+        A cancelled or planned row is no loss. Nor is a repeat, unless the dates are too rough to tell it from a
+        second fault.
         """
-        harmless = reasons == _CANCELLED
+        harmless = (reasons == _CANCELLED) | (reasons == _NO_FAULT)
         if not sense.has_rough_dates(self.day):
             harmless |= reasons == _REPEAT
         return sense.lost_faults(np.where(harmless, "", reasons), used, self.faults_at)
@@ -130,7 +166,9 @@ def read_faults(table: Table | None, listed: Register, outside: Sequence[str] | 
     ticked = np.array([name_key(name) in wanted for name in causes], bool)
     statuses, status = coded_texts(texts_of(table, col.STATUS))
     checks = {
-        _CANCELLED: np.array([is_cancelled(word) for word in statuses], bool)[status],
+        _CANCELLED: np.array([is_cancelled(word) for word in statuses], bool)[status]
+        | ticked_rows(table, "cancelled"),
+        _NO_FAULT: marked_as_no_fault(table),
         "its date is a placeholder": placeholder,
         "no usable date": np.isnan(day),
         "no cable named": np.array([not name for name in names], bool)[named],
@@ -139,7 +177,12 @@ def read_faults(table: Table | None, listed: Register, outside: Sequence[str] | 
     usable = np.flatnonzero(dropped == "")
     dropped[np.delete(usable, grouped(named[usable], day[usable])[0])] = _REPEAT
     outside_causes = [name for name, is_outside in zip(causes, ticked, strict=True) if is_outside]
-    return FaultLog(table, names, named, rows[named], day, ticked[cause], outside_causes, dropped)
+    if (marked := ticked_rows(table, "outside cause")).any():
+        outside_causes += [column.header or column.name for column in columns_headed(table, "outside cause")]
+    by_others = ticked[cause] | marked
+    return FaultLog(
+        table, names, named, rows[named], day, by_others, outside_causes, dropped, outside is not None
+    )
 
 
 def fault_log(context: Context) -> FaultLog:

@@ -13,7 +13,7 @@ from cablelife.engine.assets import columns as col
 from cablelife.engine.assets import sense
 from cablelife.engine.assets.cells import CellProblems, rows_named, texts_of, values_of
 from cablelife.engine.assets.designations import parse_designation
-from cablelife.engine.assets.wording import marked_out_of_service
+from cablelife.engine.assets.wording import marked_out_of_service, unknown_statuses
 from cablelife.engine.days import DAYS_PER_YEAR, new_year
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count
@@ -169,9 +169,17 @@ class Register:
 
     @cached_property
     def notes(self) -> list[Note]:
-        """Return what the checks of the lengths, the dates and the fault rates have mended or doubt."""
+        """Return what the checks of the lengths, the dates, the statuses and the fault rates have mended or doubt."""
         on_rates = sense.rate_doubts(self.numbers(col.FAULT_RATE_PER_KM), self.cables_at)
-        return [*(note for checked in self._checked.values() for note in checked.notes), *on_rates]
+        notes = [*(note for checked in self._checked.values() for note in checked.notes), *on_rates]
+        statuses = self.table.find(col.SERVICE_STATUS.name)
+        if statuses and (rows := unknown_statuses(statuses) & np.isnan(self.numbers(col.REMOVED))).any():
+            fact = (
+                f"The status of {self.cables_at(rows)} is not understood: “{statuses.cells[rows.argmax()]}”. "
+                "Such a cable is taken to be in service."
+            )
+            notes.append(Note.doubt("unknown_status", fact, "If it is not, write “out of service”."))
+        return notes
 
     @property
     def doubts(self) -> list[Note]:

@@ -26,7 +26,7 @@ _ZERO_DAYS = (day_number(date(1901, 1, 1)), day_number(date(1904, 1, 1)), _UNIX_
 """These are the days from which some databases, workbooks from a Mac and Unix count."""
 _USUAL_MEDIAN_M = (10, 100_000)
 _SHORTEST_M, _LONGEST_M = 5, 50_000
-_LEAST_COST_PER_KM, _MOST_FAULTS_PER_KM_YEAR = 2000, 0.5
+_LEAST_COST_PER_KM, _LEAST_FAULT_COST, _MOST_FAULTS_PER_KM_YEAR = 2000, 500, 0.5
 _SHORTEST_GAP_DAYS, _SHORTEST_END_GAP_DAYS, _MOST_DAYS_AHEAD = 300, 90, 45
 _SEE_ROWS = "The Fleet task lists each row that is not used."
 _CORRECT = "Correct them under Data, or leave them out."
@@ -54,6 +54,13 @@ def placeholder_days(days: np.ndarray) -> np.ndarray:
         if oldest_by_far or (not years_alone and rows.sum() > 1):
             placeholder |= rows
     return np.asarray(placeholder)
+
+
+def placeholder_numbers(values: np.ndarray) -> np.ndarray:
+    """Return whether each value is a row of nines, such as −999, that lies far beyond all the others."""
+    nines = np.isin(np.abs(values), [99, 999, 9_999, 99_999, 999_999])
+    others = np.abs(values[~nines & ~np.isnan(values)])
+    return np.asarray(nines & (np.abs(values) > 3 * others.max(initial=0)) & others.any())
 
 
 def checked_laying(years: np.ndarray, days: np.ndarray, named: Naming) -> tuple[Checked, Checked]:
@@ -199,14 +206,22 @@ def _mixed_units(length_m: np.ndarray) -> tuple[np.ndarray, float] | None:
 
 def price_doubts(cost_per_km: np.ndarray, named: Naming) -> list[Note]:
     """Return a doubt if the register's costs of replacing are too low for any currency, as if in thousands."""
-    priced = cost_per_km > 0
-    if not (rows := priced & (cost_per_km < _LEAST_COST_PER_KM)).sum() > FEW_PER_CENT * priced.sum():
+    # One is enough, since a cable that costs next to nothing leads the plan.
+    if not (rows := (cost_per_km > 0) & (cost_per_km < _LEAST_COST_PER_KM)).any():
         return []
     fact = (
         f"The replacement cost of {named(rows)} comes to as little as {plain_number(cost_per_km[rows][0])} per km. "
-        "It may be in thousands, or per metre."
+        "It may be in thousands, per metre, or a placeholder."
     )
     return [Note.doubt("cost_unit", fact, "You can change the column's meaning and unit under Data.")]
+
+
+def fault_cost_doubts(costs: np.ndarray, named: Naming) -> list[Note]:
+    """Return a doubt if most of the register's costs of a fault are too low for a repair, as if in thousands."""
+    if not 2 * (rows := (costs > 0) & (costs < _LEAST_FAULT_COST)).sum() > (costs > 0).sum():
+        return []
+    fact = f"The fault cost of {named(rows)} is as little as {plain_number(costs[rows][0])}. It may be in thousands."
+    return [Note.doubt("fault_cost_unit", fact, "You can change the unit under Data.")]
 
 
 def rate_doubts(per_km_year: np.ndarray, named: Naming) -> list[Note]:

@@ -1,20 +1,23 @@
 """This module reads what the words in a cause or a status mean, and heeds their negations."""
 
 import re
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from cablelife.engine.assets import columns as col
-from cablelife.engine.tables.table import Table, coded_texts
+from cablelife.engine.tables.table import Table, TableColumn, coded_texts
+from cablelife.engine.tables.values import is_filled
 from cablelife.engine.tables.words import has_clue, key_of, keys_for, phrase_in, plain_words, without_words
 
 _CLAUSE_END = re.compile(r"[;,.()/|]|\s[-–]\s")
+_SHORT_NO = re.compile(r"\bw/o\b|(?<=[:=?])\s*n\s*$", re.IGNORECASE)
 
 
 def _clauses(text: str) -> list[list[str]]:
     """Return the plain words of each part of a text over which a negation can reach."""
     clauses = []
-    for part in map(plain_words, _CLAUSE_END.split(text)):
+    for part in map(plain_words, _CLAUSE_END.split(_SHORT_NO.sub(" no ", text))):
         while turn := phrase_in(part, "clue", "contrast"):
             before, _, part = f" {part} ".partition(f" {turn} ")
             clauses.append(before)
@@ -57,11 +60,53 @@ def is_cancelled(status: str) -> bool:
     >>> [is_cancelled(status) for status in ("Voided", "Unavoidable", "Not a duplicate")]
     [True, False, False]
     """
-    return any(_affirms(words, "cancelled") for words in _clauses(status))
+    return says(status, "cancelled")
+
+
+def says(text: str, meaning: str) -> bool:
+    """Return whether a text holds a clue word of this meaning that is not negated."""
+    return _has(text, meaning) and any(_affirms(words, meaning) for words in _clauses(text))
+
+
+def rows_where(column: TableColumn, holds: Callable[[str], bool]) -> np.ndarray:
+    """Return whether each cell's text passes a test, which is made once for each distinct text."""
+    texts, codes = coded_texts(column.cells)
+    return np.asarray(np.array([holds(text) for text in texts], bool)[codes])
+
+
+def columns_headed(table: Table, meaning: str) -> Iterator[TableColumn]:
+    """Return the columns whose whole header has this meaning in the table of words."""
+    headers = keys_for("header", meaning)
+    return (column for column in table.columns if key_of(column.header or column.name) in headers)
+
+
+def ticked_rows(log: Table, meaning: str) -> np.ndarray:
+    """Return whether each row has a yes in a column whose header has this meaning, such as "Third party damage"."""
+    ticked, yes = np.zeros(len(log), bool), keys_for("cell", "yes") | {"x"}
+    for column in columns_headed(log, meaning):
+        ticked |= rows_where(column, lambda text: (key_of(text) or text) in yes)
+    return ticked
+
+
+def marked_as_no_fault(log: Table) -> np.ndarray:
+    """Return whether each row of an outage log is planned work or a false alarm, by its cause or its kind.
+
+    Only a whole cell counts, since "failed during planned work" is a fault. A status may plan the repair.
+    """
+    marked, words = ticked_rows(log, "no fault"), keys_for("cell", "no fault")
+    for column in (
+        log.find(col.CAUSE.name),
+        *columns_headed(log, "kind of event"),
+        *columns_headed(log, "no fault"),
+    ):
+        marked |= rows_where(column, lambda text: key_of(text) in words) if column else False
+    return marked
 
 
 def _is_out_of_service(status: str) -> bool:
-    gone = any(_affirms(words, "out of service") for words in _clauses(status))
+    gone = says(status, "out of service") or plain_words(status) == phrase_in(
+        status, "clue", "out of service"
+    )
     return (gone and not _has(status, "not yet")) or key_of(status) in keys_for("clue", "not built")
 
 
@@ -84,3 +129,26 @@ def marked_out_of_service(register: Table) -> np.ndarray:
         ]
         marked |= np.array(gone, bool)[codes]
     return marked
+
+
+def normally_open(register: Table) -> np.ndarray:
+    """Return whether each cable is normally open: by its own column, or by a status of "open" beside "closed"."""
+    if not register.has(col.OPEN) and (statuses := register.find(col.SERVICE_STATUS.name)):
+        opened = rows_where(statuses, lambda text: key_of(text) in keys_for("cell", "open: yes"))
+        closed = rows_where(statuses, lambda text: key_of(text) in keys_for("cell", "open: no"))
+        return np.asarray(opened & closed.any())
+    return np.asarray(register.numbers(col.OPEN, 0) == 1)
+
+
+def _is_in_service(status: str) -> bool:
+    phrase = phrase_in(status, "clue", "in service")
+    return phrase is not None and plain_words(status).startswith(phrase)
+
+
+def unknown_statuses(statuses: TableColumn) -> np.ndarray:
+    """Return whether each status is not understood, in a column that marks other cables as in service."""
+    in_service, states = rows_where(statuses, _is_in_service), keys_for("cell", "open: yes", "open: no")
+    understood = rows_where(
+        statuses, lambda text: not is_filled(text) or key_of(text) in states or _is_out_of_service(text)
+    )
+    return np.asarray(~in_service & ~understood & in_service.any())

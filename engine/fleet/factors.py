@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from cablelife.engine.assets import columns as assets
+from cablelife.engine.assets import sense
 from cablelife.engine.assets.register import Register
 from cablelife.engine.errors import InputError
 from cablelife.engine.fleet.model.fit import FEWEST_FAULTS
@@ -14,7 +15,8 @@ from cablelife.engine.network.peaks import peak_loads_by_cable
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, listing, plain_number
 from cablelife.engine.project.context import Context
-from cablelife.engine.tables.table import Cell, cell_text, coded_texts, column_title
+from cablelife.engine.tables.table import Cell, TableColumn, cell_text, coded_texts, column_title
+from cablelife.engine.tables.values import is_filled
 
 _BLANK = "(not given)"
 _MOST_GROUPS, _MOST_LEVELS = 200, 20
@@ -83,6 +85,24 @@ class Factors:
             self.baselines[f"{title}: {names[level]}"] = f"against “{names[usual]}”"
 
 
+def _usable_numbers(
+    register: Register, column: TableColumn, rows: np.ndarray
+) -> tuple[np.ndarray, list[Note]]:
+    """Return a column's numbers in these rows, with NaN and a doubt for text and for placeholders such as −999."""
+    values = np.array([np.nan if isinstance(cell, str) else cell for cell in column.cells], float)
+    unusable = sense.placeholder_numbers(values)
+    values[unusable] = np.nan
+    unusable |= np.array([isinstance(cell, str) and is_filled(cell) for cell in column.cells], bool)
+    unusable &= np.isin(np.arange(len(values)), rows)
+    if not unusable.any():
+        return values[rows], []
+    fact = (
+        f"The factor {column.quoted_header} has no usable number for {register.cables_at(unusable)}: "
+        f"“{cell_text(column.cells[unusable.argmax()])}”. Such a cable takes the mean."
+    )
+    return values[rows], [Note.doubt("factor_unreadable", fact, "Correct or empty each such cell.")]
+
+
 def factors_of(
     context: Context, register: Register, names: Sequence[str], rows: np.ndarray, fault_counts: np.ndarray
 ) -> Factors:
@@ -100,8 +120,9 @@ def factors_of(
             values = np.array([at_peak.get(register.names[row], np.nan) for row in rows.tolist()])
             factors.add_number("Peak loading [%]" if name == LOADING else "Peak temperature [°C]", values)
         elif name != assets.INSULATION.name and (column := register.table.named(name)).kind == "number":
-            cells = np.array([np.nan if isinstance(cell, str) else cell for cell in column.cells], float)
-            factors.add_number(column_title(column, assets.CABLES), cells[rows])
+            values, doubts = _usable_numbers(register, column, rows)
+            factors.notes += doubts
+            factors.add_number(column_title(column, assets.CABLES), values)
         else:
             texts, text_column = _levels(register, name), register.table.find(name)
             title = column_title(text_column, assets.CABLES) if text_column else name

@@ -1,7 +1,7 @@
 """This module decides which rows of the register and of the fault log are used, and gives each other row's reason."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
@@ -13,13 +13,16 @@ from cablelife.engine.assets import sense
 from cablelife.engine.assets.cells import first_reasons
 from cablelife.engine.assets.faults import FaultLog, LogSpan, SpanSettings, fault_log, log_span
 from cablelife.engine.assets.register import Register, cable_register
+from cablelife.engine.assets.wording import rows_where
 from cablelife.engine.days import day_number
 from cablelife.engine.errors import MissingInputError
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import listing
 from cablelife.engine.project.context import Context
+from cablelife.engine.tables.words import key_of, keys_for
 
 _NOT_IN_SERVICE, _GONE_EARLY = "not in service, with no date of removal", "removed before the log began"
+_MOST_KINDS = 500
 
 
 class UnusedFault(StrEnum):
@@ -29,6 +32,7 @@ class UnusedFault(StrEnum):
     TOO_LATE = "after the log's end"
     UNKNOWN_CABLE = "its cable is not in the register"
     BEFORE_LAYING = "before its cable was laid"
+    CABLE_NOT_IN_SERVICE = "its cable is not in service, and has no date of removal"
     UNUSABLE_CABLE = "its cable cannot be used"
     AFTER_REMOVAL = "after its cable was removed"
     OUTSIDE_DAMAGE = "outside damage, which is fitted apart"
@@ -83,6 +87,20 @@ def _tally(reasons: np.ndarray) -> list[tuple[str, int]]:
     return Counter(filter(None, reasons.tolist())).most_common()
 
 
+def _overhead_doubts(cables: Register, used: np.ndarray) -> Iterator[Note]:
+    """Yield a doubt if a column of the register says that some of the rows which the fit uses are overhead lines."""
+    words = keys_for("cell", "overhead line")
+    for column in (column for column in cables.table.columns if column.kind == "text"):
+        # Names and outlines are all different, and say nothing of the kind.
+        if len(set(column.cells)) > _MOST_KINDS:
+            continue
+        rows = used & rows_where(column, lambda text: key_of(text) in words)
+        if 0 < rows.sum() < used.sum():
+            fact = f"Overhead lines are fitted as cables: column {column.quoted_header} marks {cables.cables_at(rows)}."
+            yield Note.doubt("overhead_lines", fact, "Leave out their rows, and their faults.")
+            return
+
+
 def ledger(context: Context) -> Ledger:
     """Return the account of the project's rows, and refuse a register in which no row can be used."""
     context.table(assets.CABLES)
@@ -114,6 +132,7 @@ def ledger(context: Context) -> Ledger:
         UnusedFault.TOO_LATE: day >= span.end,
         UnusedFault.UNKNOWN_CABLE: rows < 0,
         UnusedFault.BEFORE_LAYING: day <= laid[rows],
+        UnusedFault.CABLE_NOT_IN_SERVICE: (cable_reasons == _NOT_IN_SERVICE)[rows],
         UnusedFault.UNUSABLE_CABLE: (cable_reasons != "")[rows],
         UnusedFault.AFTER_REMOVAL: day > removed[rows],
         UnusedFault.OUTSIDE_DAMAGE: log.outside,
@@ -123,7 +142,9 @@ def ledger(context: Context) -> Ledger:
     doubts = [
         *cables.doubts_on(context.today),
         *sense.lost_cables(np.where(no_loss, "", cable_reasons), cables.length_km, cables.cables_at),
+        *_overhead_doubts(cables, cable_reasons == ""),
         *span.doubts,
+        *log.doubts(),
         *log.loss_doubts(np.where(log.outside, "", fault_reasons), int((fault_reasons == "").sum())),
     ]
     return Ledger(cables, log, span, cable_reasons, fault_reasons, rows, doubts)

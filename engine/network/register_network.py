@@ -13,7 +13,8 @@ import pandapower as pp
 
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.assets.register import Register, cable_register, read_register
-from cablelife.engine.assets.stations import Station, station_load_notes, stations_by_key
+from cablelife.engine.assets.stations import Station, station_doubts, station_load_notes, stations_by_key
+from cablelife.engine.assets.wording import normally_open
 from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.left_out import loss_note
 from cablelife.engine.network import columns as col
@@ -90,6 +91,7 @@ def network_from_register(context: Context) -> Grid:
             notes += station_load_notes(context, form.power_factor)
             without_cable = [station.name for key, station in known_stations.items() if key not in buses]
             doubts += _topology_doubts(net, without_cable)
+            doubts += station_doubts(context, on_customers=False)
     tables = ("bus", "line", "switch", "load", "sgen", "storage", "gen")
     return Grid(
         net,
@@ -151,7 +153,7 @@ def _net_of_lines(
         type="cs",
     )
     net.line["voltage_kv"] = voltages_kv
-    for line in np.flatnonzero(listed.table.numbers(assets.OPEN, 0)[rows] == 1).tolist():
+    for line in np.flatnonzero(normally_open(listed.table)[rows]).tolist():
         pp.create_switch(net, links[line, 1], line, "l", closed=False, name=names[line])
     return net
 

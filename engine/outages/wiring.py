@@ -8,7 +8,8 @@ import numpy as np
 
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.assets.register import Register, cable_register
-from cablelife.engine.assets.stations import Station, station_load_notes, stations_by_key
+from cablelife.engine.assets.stations import Station, station_doubts, station_load_notes, stations_by_key
+from cablelife.engine.assets.wording import normally_open
 from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.left_out import loss_note
 from cablelife.engine.network.source import LENGTH_TOPICS, cables_with_ends, is_from_file, network
@@ -59,7 +60,11 @@ def wiring(context: Context) -> Wiring:
     else:
         wired, beside_the_point = _register_wiring(listed, known_stations), [*_LAYING_TOPICS]
     on_register = [note for note in listed.notes if note.topic not in beside_the_point]
-    return replace(wired, notes=[*on_register, *wired.notes, *station_load_notes(context)])
+    if instant := [f"“{wired.names[line]}”" for line in np.flatnonzero(wired.repair_h == 0)]:
+        fact = f"The repair time of {listing(instant, 5)} is 0 h. It may stand for an unknown one, but it is believed."
+        on_register.append(Note.doubt("no_repair_time", fact, "Empty the cell to have the usual time taken."))
+    on_stations = [*station_doubts(context, on_customers=True), *station_load_notes(context)]
+    return replace(wired, notes=[*on_register, *wired.notes, *on_stations])
 
 
 def _end_links(ends: np.ndarray) -> np.ndarray:
@@ -83,7 +88,11 @@ def _register_wiring(listed: Register, known_stations: dict[str, Station]) -> Wi
     links = _end_links(np.array([[nodes[name_key(name)] for name in ends[row]] for row in rows]))
     supplies = np.array([nodes[key] for key, station in known_stations.items() if station.supply], int)
     if not len(supplies):
-        raise InputError("No station is marked as a supply.", table=assets.STATIONS.key)
+        raise InputError(
+            "No station is marked as a supply.",
+            advice="Write yes in the stations' column “supply” where the network is fed.",
+            table=assets.STATIONS.key,
+        )
     notes = []
     if loose := [f"“{listed.names[row]}”" for row in ends if not all(ends[row])]:
         fact = f"Left out, for want of an end station: {listing(loose, 5)}."
@@ -105,7 +114,7 @@ def _register_wiring(listed: Register, known_stations: dict[str, Station]) -> Wi
         listed.numbers(assets.REPAIR)[rows],
         [*names, *spellings.values()],
         notes,
-        listed.table.has(assets.OPEN) or listed.table.has(assets.PROTECTION),
+        listed.table.has(assets.OPEN) or listed.table.has(assets.PROTECTION) or bool((devices == OPEN).any()),
     )
 
 
@@ -146,7 +155,7 @@ def _register_devices(cables: Table, at_supply: np.ndarray, notes: list[Note]) -
     elif not cables.has(assets.SWITCH):
         fact = "The register gives protection but no switches, so only the protection can isolate a fault."
         notes.append(Note.caution("protection_only", fact))
-    opened = np.tile(cables.numbers(assets.OPEN, 0) == 1, 2)
+    opened = np.tile(normally_open(cables), 2)
     if opened.any():
         fact = "A normally open cable is taken as open at both ends, so its fault interrupts nobody."
         notes.append(Note.routine("open_at_both_ends", fact))

@@ -110,7 +110,9 @@ def priced_fleet(context: Context) -> PricedFleet:
         settings.discount,
     )
     context.progress(0.5, "Working out when each cable is worth replacing")
-    doubts = sense.price_doubts(register.replacement_cost / register.length_km, register.cables_at)
+    planned = np.isin(np.arange(len(register)), rows)
+    doubts = sense.price_doubts(planned * register.replacement_cost / register.length_km, register.cables_at)
+    doubts += sense.fault_cost_doubts(planned * register.numbers(assets.FAULT_COST), register.cables_at)
     doubts += [note for note in register.peak_notes() if note.kind == "doubt"] if register.has_peaks else []
     return PricedFleet(fleet, economics, economics.worth(settings.years), saidi_h, notes, doubts)
 

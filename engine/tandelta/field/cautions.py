@@ -15,7 +15,7 @@ from cablelife.engine.tables.table import cell_text
 from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.checks import FlaggedEntry
 from cablelife.engine.tandelta.field.columns import ACTIONS, LIMITS, MEASUREMENTS
-from cablelife.engine.tandelta.field.doubts import measurement_doubts
+from cablelife.engine.tandelta.field.doubts import measurement_doubts, reading_doubts
 from cablelife.engine.tandelta.field.entry import rows_named
 from cablelife.engine.tandelta.field.measurements import same_frequency
 from cablelife.engine.tandelta.field.ranking import CableState
@@ -28,7 +28,7 @@ _MOST_FLAGS_NAMED = 3
 
 def table_notes(context: Context, cable: str = "") -> list[Note]:
     """Return the notes on the tables that were read: on all their rows, or only on those of one cable."""
-    notes = list(context.shared(measurement_doubts))
+    notes = [*context.shared(measurement_doubts), *reading_doubts(context, cable)]
     for spec in (MEASUREMENTS, CABLES):
         if table := context.whole_table(spec):
             notes += notes_on_table(table.take(rows_named(table, cable)) if cable else table, spec)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cablelife.engine.assets.wording import rows_where, says
 from cablelife.engine.left_out import FEW_PER_CENT
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, listing
@@ -14,6 +15,7 @@ from cablelife.engine.tables.table import Table
 from cablelife.engine.tables.words import has_clue, key_of
 from cablelife.engine.tandelta.field import columns as col
 from cablelife.engine.tandelta.field import study as field
+from cablelife.engine.tandelta.field.entry import rows_named
 from cablelife.engine.units import quantity_of
 
 _MEANS = (col.TAN_DELTA, *(mean for mean, _ in col.SIDE_BY_SIDE.values()))
@@ -24,6 +26,38 @@ def measurement_doubts(context: Context) -> list[Note]:
     """Return the doubts on the measurements' columns and rows, beyond those that the reader has raised."""
     tests = context.table(col.MEASUREMENTS)
     return [*_column_doubts(tests), *_empty_row_doubts(tests), *_averaging_doubts(context)]
+
+
+def reading_doubts(context: Context, cable: str = "") -> Iterator[Note]:
+    """Yield doubts on grades that rest on an impossible reading or a broken-off test: all, or those of one cable."""
+    measured, tests = context.shared(field.measured), context.table(col.MEASUREMENTS)
+    places = [
+        f"“{measured.cable_name(flag.entry)}” (row {flag.row})"
+        for flag in context.shared(field.flagged_entries)
+        if flag.note.topic in ("negative_reading", "implausible_reading")
+        and measured.current[flag.entry]
+        and cable in ("", measured.cable_name(flag.entry))
+    ]
+    if places:
+        fact = (
+            f"A reading of {listing(places, 4)} is negative or implausible. It is used as it stands, so the grade may "
+            "be wrong."
+        )
+        yield Note.doubt(
+            "impossible_reading", fact, "Check its unit, or empty the cell if it is a placeholder."
+        )
+    tests = tests.take(rows_named(tests, cable)) if cable else tests
+    for column in (column for column in tests.columns if column.kind == "text"):
+        if (rows := rows_where(column, _tells_of_breaking_off)).any():
+            fact = (
+                f"Column {column.quoted_header} says “{column.cells[rows.argmax()]}” in row "
+                f"{tests.row_numbers[rows.argmax()]}. The grade rests on tan δ alone, and takes no account of that."
+            )
+            yield Note.doubt("test_broken_off", fact)
+
+
+def _tells_of_breaking_off(remark: str) -> bool:
+    return says(remark, "test broken off") and not has_clue(remark, "earlier event")
 
 
 def _column_doubts(table: Table) -> Iterator[Note]:

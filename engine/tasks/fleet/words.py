@@ -93,7 +93,7 @@ def back_test_cautions(context: Context) -> list[Note]:
 
 def doubts(fleet: Fleet) -> list[Note]:
     """Return the notes that open every answer that rests on this fleet's forecast."""
-    notes = list(fleet.ledger.doubts)
+    notes = [*fleet.ledger.doubts, *(note for note in fleet.notes if note.kind == "doubt")]
     if fleet.assumed:
         fact = "Every figure is assumed: it follows from typed values, and from no fit to your records."
         notes.insert(0, Note.doubt("assumed_rates", fact))
@@ -123,7 +123,8 @@ def cautions(context: Context) -> list[Note]:
                 f" A cable that was replaced may explain the {count(early, 'fault')} from before a laying."
             )
         notes.append(Note.caution("no_removed_cables", fact))
-    return [*notes, *ledger.span.notes, *fleet.notes, *context.input_notes(assets.CABLES, assets.FAULTS)]
+    on_fit = (note for note in fleet.notes if note.kind != "doubt")
+    return [*notes, *ledger.span.notes, *on_fit, *context.input_notes(assets.CABLES, assets.FAULTS)]
 
 
 def _rate_as_product(fleet: Fleet, place: int) -> list[tuple[str, str]]:

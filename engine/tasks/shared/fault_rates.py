@@ -100,6 +100,7 @@ def count_faults(
     outside_span[used] = ""
     notes += [
         *span.doubts,
+        *log.doubts(),
         *log.loss_doubts(outside_span, len(used)),
         *(cables.doubts_on(today) if whole else ()),
     ]
