@@ -16,7 +16,9 @@ def _setting(name: str, label: str, text: str, *, expert: bool = True) -> Any:
     """Return the form's field for a number of `Installation`, with its default, its unit and its range."""
     _, least, most, unit = RANGES[name]
     text += " The default is an assumption."
-    return setting(getattr(_USUAL, name), label, text, unit, ge=least, le=most, expert=expert)
+    # The form takes whole days, where the model takes any number.
+    default = int(_USUAL.warmest_day) if name == "warmest_day" else getattr(_USUAL, name)
+    return setting(default, label, text, unit, ge=least, le=most, expert=expert)
 
 
 class InstallationSettings(Settings):
