@@ -6,7 +6,7 @@ from dataclasses import replace
 from cablelife.engine.progress import Progress
 from cablelife.engine.tables.columns.conversion import ColumnConverter, with_fill
 from cablelife.engine.tables.columns.mapping import assign_columns
-from cablelife.engine.tables.headers import clock_format, header_means, stated_unit
+from cablelife.engine.tables.headers import clock_format, header_means, stated_unit, unread_factor
 from cablelife.engine.tables.layout.records import Layout
 from cablelife.engine.tables.lives.assignment import RoleAssignment
 from cablelife.engine.tables.lives.outcome import is_step_time
@@ -54,6 +54,7 @@ def assemble_table(
     )
     assign_roles(roles, converter.more_than, layout.columns)
     _note_columns(roles, layout)
+    _doubt_factor(roles)
     if options.similar_names != "apart":
         return roles
     named = (
@@ -91,6 +92,15 @@ def _note_columns(roles: RoleAssignment, layout: Layout) -> None:
                 roles.caution(column.header, f"{doubt} They are then divided by the thickness again.")
             else:
                 roles.note(doubt)
+
+
+def _doubt_factor(roles: RoleAssignment) -> None:
+    """Doubt a factor in the header of the values. The conversion has done so for a header that the spec names."""
+    value = roles.value_column() if roles.spec.of_lives else None
+    unchecked = value and (roles.spec.any_columns or value.header in roles.meanings)
+    if value and unchecked and (factor := unread_factor(value.header)):
+        fact = f"The header “{value.header}” states “{factor}”, which was not converted."
+        roles.caution(f"unit of {value.header}", f"{fact} Its numbers were taken as they are.")
 
 
 def _hidden_rows(layout: Layout, options: ReadOptions, log: ReadingLog) -> dict[int, str]:

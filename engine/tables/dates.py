@@ -115,6 +115,8 @@ def _day(text: str, order: str, last_year: int) -> date | None:
 
 def _moment_in_order(text: str, order: str, last_year: int) -> datetime | None:
     """Return the moment that a text spells, with day, month and year in this order unless the text shows another."""
+    if moment := _unmistakable(text):
+        return moment
     stamp = _STAMP.fullmatch(" ".join(text.lower().split())) if len(text) < 60 else None
     try:
         day = _day(stamp["day"], order, last_year) if stamp else None
@@ -203,11 +205,7 @@ def _in_one_order(
     """Return the moments under the one order of day, month and year that fits all texts, or ask for it."""
 
     def read(order: str) -> dict[str, datetime]:
-        return {
-            text: moment
-            for text in texts
-            if (moment := _unmistakable(text) or _moment_in_order(text, order, last_year))
-        }
+        return {text: moment for text in texts if (moment := _moment_in_order(text, order, last_year))}
 
     if chosen:
         return read(chosen)

@@ -172,11 +172,8 @@ def name_and_unit(header: str) -> tuple[str, str | None]:
     if len(header) > 1 and not _is_short_name(header) and (unit := unit_key(header)):
         return "", unit
     for name, unit in _readings(header):
-        if (
-            unit == "a"
-            and re.search(r"[(\[]a[)\]]", header)
-            and phrase_in(name, "hint", "measured", "outcome")
-        ):
+        small_a = unit == "a" and re.search(r"[(\[]a[)\]]", header)
+        if small_a and phrase_in(name, "hint", "measured", "outcome"):
             return name, "years"
         spelt_out = unit and (len(unit) > 1 or unit == "h" or not header[-1].isalpha())
         # "Phase A" is not in amperes, but "current_a" is.
@@ -264,11 +261,34 @@ def unread_unit(header: str, column: Column, unit: str | None) -> str | None:
     return None
 
 
+def unread_factor(header: str) -> str | None:
+    """Return the part of a header that multiplies its numbers, or None. It serves where any unit is allowed.
+
+    >>> [unread_factor(f"Time {end}") for end in ("(1000 h)", "in 1000 h", "(100 kV)", "(100 h) [kV]")]
+    ['1000 h', '1000 h', None, None]
+    """
+    bracketed = _BRACKETS.findall(header)
+    endings = re.split(rf"/| {any_of('unit', 'before')} | (?=[x×] ?1)", _BRACKETS.sub(" ", header))[1:]
+    for part in map(str.strip, (*bracketed, *endings)):
+        amount = re.match(r"(?:1[., ]?00+ ?|k)([^\d\s]+)", part)
+        if amount and (unit := unit_key(amount[1])):
+            # An amount is a condition of the test, unless it is a time and the header has no other unit.
+            if quantity_of(unit) == "time" and not any(map(unit_key, bracketed)):
+                return part
+        elif _multiplies(part) and not unit_key(part):
+            return part
+    return None
+
+
 def _changes_scale(text: str) -> bool:
     """Return whether a text multiplies or divides what a header names, as "x 1000" and "per km" do."""
+    return _multiplies(text) or bool(phrase_in(text, "unit", "divided by"))
+
+
+def _multiplies(text: str) -> bool:
     long_words = " ".join(re.findall(r"[^\W\d_]{3,}", text))
     scaled = phrase_in(long_words, "unit", "thousand", "million") or phrase_in(text, "unit", "other scale")
-    return bool(scaled or phrase_in(text, "unit", "divided by") or _POWER_OF_TEN.search(text))
+    return bool(scaled or _POWER_OF_TEN.search(text))
 
 
 def _looks_like_unit(text: str) -> bool:

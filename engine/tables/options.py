@@ -175,11 +175,10 @@ class ReadOptions:
 
     def answer_to(self, question: Question) -> str | None:
         """Return the answer that these options give to a question, or None if they leave it open."""
+        headers = (header for header, name in self.columns.items() if name == question.subject)
         answers: Mapping[str, str | None] = {
             "unit": self.units.get(question.subject),
-            "column": next(
-                (header for header, name in self.columns.items() if name == question.subject), None
-            ),
+            "column": next(headers, None),
             "meaning": self.columns.get(question.subject),
             "means": self.means.get(question.subject),
             "caution": "seen" if question.subject in self.noted else None,

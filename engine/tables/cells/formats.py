@@ -105,10 +105,10 @@ def formats_reader(data: bytes) -> ReadFormats:
     if not data.startswith(b"PK"):
         return _xls(data)
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        return _ods(data) if "content.xml" in archive.namelist() else _xlsx(data)
+        return _ods(data) if "content.xml" in archive.namelist() else _xlsx(data, archive)
 
 
-def _xlsx(data: bytes) -> ReadFormats:
+def _xlsx(data: bytes, archive: zipfile.ZipFile) -> ReadFormats:
     from openpyxl import load_workbook
     from openpyxl.cell.read_only import ReadOnlyCell
     from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
@@ -116,10 +116,7 @@ def _xlsx(data: bytes) -> ReadFormats:
     with warnings.catch_warnings(action="ignore"):
         book = load_workbook(io.BytesIO(data), read_only=True, keep_links=False)
     # openpyxl gives the request as made where the file does not state it.
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        settings = b"".join(
-            archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml")
-        )
+    settings = b"".join(archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
     asks_for_calculation = re.search(rb'fullCalcOnLoad="(1|true)"', settings)
 
     class Parser(WorkSheetParser):
@@ -141,9 +138,8 @@ def _xlsx(data: bytes) -> ReadFormats:
             for number, cells in parser.parse():
                 if _is_hidden(parser.row_dimensions.pop(str(number), {}), "ht"):
                     formats.hidden_rows.add(number - 1)
-                for cell in (
-                    filled := [cell for cell in cells if cell["value"] is not None or cell["formula"]]
-                ):
+                filled = [cell for cell in cells if cell["value"] is not None or cell["formula"]]
+                for cell in filled:
                     place, value, kind = (number - 1, cell["column"] - 1), cell["value"], cell["data_type"]
                     if kind == "e" or (kind == "n" and value is None):
                         formats.valueless[place] = value or Uncalculated(cell["formula"])
@@ -213,11 +209,10 @@ def _ods(data: bytes) -> ReadFormats:
         element.getAttribute("name"): by_format.get(element.getAttribute("datastylename"))
         for element in book.getElementsByType(style.Style)
     }
+    sheets = {element.getAttribute("name"): element for element in book.getElementsByType(table.Table)}
 
     def read(name: str, progress: Progress) -> SheetFormats:
-        sheet = next(
-            element for element in book.getElementsByType(table.Table) if element.getAttribute("name") == name
-        )
+        sheet = sheets[name]
         formats, defaults = SheetFormats(day_zero=datetime(1899, 12, 30)), dict[int, str | None]()
         for columns, column in _spans(sheet.getElementsByType(table.TableColumn), "columns"):
             defaults |= dict.fromkeys(columns, _attribute(column, "default-cell-style-name"))

@@ -6,6 +6,7 @@ import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
+from itertools import islice
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.notes import Note
@@ -76,10 +77,8 @@ class Workbook:
             for (row, position), look in formats.looks.items():
                 if row < len(rows) and position < len(rows[row]):
                     grid.columns[position][row] = _shown(rows[row][position], look, formats.day_zero)
-            if scaled := [
-                place for place, look in formats.looks.items() if look.factor != 1 and not look.unit
-            ]:
-                grid.doubts.append(_scaling_doubt(scaled[0][0], rows[scaled[0][0]][scaled[0][1]]))
+            scaled = (place for place, look in formats.looks.items() if look.factor != 1 and not look.unit)
+            grid.doubts += [_scaling_doubt(row, rows[row][position]) for row, position in islice(scaled, 1)]
             _mark_valueless(grid, formats.valueless)
             for (top, left), (bottom, right) in sheet.merged_cell_ranges or formats.merged:
                 # A label merged down a column belongs to each row beside it.

@@ -50,6 +50,7 @@ class ColumnConverter:
         self._options, self._log = options, log
         self._texts = dict(layout.columns)
         self._marks: set[str] = set()
+        self._assigned = set(map(layout.header_called, options.columns))
         self.more_than: dict[str, list[int]] = {}
         """By header, the indices of the cells that were written as "more than"."""
         self._units: dict[str, str] = {}
@@ -91,11 +92,8 @@ class ColumnConverter:
         """Refuse a workbook in which a column that may be used has formulas that nothing has calculated."""
         for header, texts in self._texts.items() if self._layout.delimiter is None else ():
             wanted = header in chosen or self._spec.any_columns or matches_for(header, self._spec)
-            if (
-                wanted
-                and self._options.columns.get(header) != ""
-                and Uncalculated in (kinds := list(map(type, texts)))
-            ):
+            kinds = list(map(type, texts)) if wanted and self._options.columns.get(header) != "" else []
+            if Uncalculated in kinds:
                 index = kinds.index(Uncalculated)
                 raise InputError(
                     f"Row {self._layout.row_numbers[index]}, column “{header}”: the workbook holds no result for the "
@@ -105,29 +103,14 @@ class ColumnConverter:
 
     def _doubt_extra_unit(self, header: str, chosen: Mapping[str, Match]) -> None:
         """Raise a doubt where a count is scaled, or where only its unit keeps a column from being used."""
-        if (
-            self._spec.of_lives
-            and not stated_unit(header)
-            and role_of(header, "count", "inspected", "at risk")
-        ):
+        spec, options = self._spec, self._options
+        if spec.of_lives and not stated_unit(header) and role_of(header, "count", "inspected", "at risk"):
             self._doubt_unit(header, COUNT, None, {})
-        if (
-            self._spec.any_columns
-            or self._spec.of_lives
-            or header in map(self._layout.header_called, self._options.columns)
-        ):
+        if spec.any_columns or spec.of_lives or header in self._assigned or matches_for(header, spec):
             return
-        named = columns_named_but_for_unit(header, self._spec)
-        taken = {
-            *(match.column.name for match in chosen.values()),
-            *self._options.fills,
-            *self._options.supplied,
-        }
-        if (
-            named
-            and taken.isdisjoint(column.name for column in named)
-            and not matches_for(header, self._spec)
-        ):
+        named = columns_named_but_for_unit(header, spec)
+        taken = {*(match.column.name for match in chosen.values()), *options.fills, *options.supplied}
+        if named and taken.isdisjoint(column.name for column in named):
             fact = f"Column “{header}” is not used, because “{named[0].label}” cannot be in its unit."
             self._log.caution(f"unit of {header}", reading_doubt(fact))
 
@@ -176,7 +159,7 @@ class ColumnConverter:
     def _switch_states(self, header: str, column: Column, texts: Collection[str]) -> dict[str, Cell]:
         """Return the flags of the cells that say open or closed, and ask where "NO" may as well mean no."""
         states, unsure = read_switch_states(texts, column.name)
-        if unsure and header not in map(self._layout.header_called, self._options.columns):
+        if unsure and header not in self._assigned:
             fact = f"In column “{header}”, “{unsure}” was read as normally open, but it may mean no."
             choices = {column.name: "It means normally open", "": "It means no, so that none is open"}
             self._log.ask(Question("meaning", f"{fact} Which is it?", choices, header, reading_doubt(fact)))
@@ -213,11 +196,8 @@ class ColumnConverter:
         """Ask about anything in a header that looks like a unit, and is not the one in which the column is read."""
         if not (unread := unread_unit(header, column, unit)):
             return
-        taken = (
-            f"taken to be in {UNITS[unit].symbol}"
-            if symbol_after_number(unit) and unit
-            else "taken as they are"
-        )
+        symbol = symbol_after_number(unit).strip()
+        taken = f"taken to be in {symbol}" if symbol else "taken as they are"
         fact = f"The header “{header}” states “{unread}”, which was not converted. Its numbers were {taken}."
         if len(choices) > 1:
             question = f"{fact} In which unit are they?"
@@ -245,9 +225,8 @@ class ColumnConverter:
             # A column that nothing uses is not worth a question: in doubt, it stays text.
             strict = self._spec.any_columns or told or (self._spec.of_lives and names_a_role(header))
             log = self._log if strict else ReadingLog()
-            cells = self._numbers(
-                numbers, unit, log, censorable=self._spec.any_columns or self._spec.of_lives
-            )
+            censorable = self._spec.any_columns or self._spec.of_lives
+            cells = self._numbers(numbers, unit, log, censorable=censorable)
             if strict or not log.questions:
                 return TableColumn(name, "number", cells, unit, header)
         return TableColumn(name, "text", _text_cells(self._texts[header]), None, header)

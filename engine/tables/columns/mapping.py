@@ -45,10 +45,9 @@ def lacks_of(spec: TableSpec, present: Collection[str]) -> list[Lack]:
 
 def column_called(name: str, spec: TableSpec) -> Column | None:
     """Return the spec's column that a user means by this name or label, or None."""
-    spellings = [(column, column.name) for column in spec.meanings]
-    spellings += [
-        (column, text) for column in spec.meanings for text in (name_without_unit(column), column.label)
-    ]
+    columns = spec.meanings
+    spellings = [(column, column.name) for column in columns]
+    spellings += [(column, text) for column in columns for text in (name_without_unit(column), column.label)]
     spellings += [(SURVIVED, word) for word in aliases_of("lives.survived") if spec.of_lives]
     return next((column for column, text in spellings if key_of(text) == key_of(name)), None)
 

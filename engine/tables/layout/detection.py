@@ -35,12 +35,10 @@ def lay_out(
         options = replace(options, stack="yes" if options.layout == "columns" else "no")
     if row is None:
         header = (numbered_header(lines) or condition_header(lines, spec)) if spec.of_lives else None
-        if (
-            header is None
-            and is_wide(grid, lines, header := find_header(lines, spec), spec)
-            and not options.layout
-        ):
-            return wide_layout(grid, spec)
+        if header is None:
+            header = find_header(lines, spec)
+            if not options.layout and is_wide(grid, lines, header, spec):
+                return wide_layout(grid, spec)
         if header is None and spec.of_lives:
             header = _numbers_as_header(lines, options, log)
     elif row and (not 0 < row <= len(grid) or not any(grid.row(row - 1))):

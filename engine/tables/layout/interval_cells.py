@@ -50,14 +50,8 @@ def split_ranges(layout: Layout, options: ReadOptions) -> None:
     """Split a column of intervals into a lower and an upper one, unless they only class another column's results."""
     columns, stated = layout.columns, options.layout == "intervals"
     told = set(map(layout.header_called, (*options.columns, *(options.grouping or ()))))
-    header = next(
-        (
-            name
-            for name in columns
-            if name not in told and _holds_intervals(name, columns[name], stated=stated)
-        ),
-        None,
-    )
+    free = (name for name in columns if name not in told)
+    header = next((name for name in free if _holds_intervals(name, columns[name], stated=stated)), None)
     rivals = (_may_be_the_result(name, columns[name]) for name in columns if name != header)
     if header is None or (not stated and any(rivals)):
         return

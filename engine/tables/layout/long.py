@@ -168,11 +168,8 @@ def _holds_a_mean(line: Line, sample: Sequence[Line], position: int) -> bool:
     for column, text in enumerate(line.cells):
         parsed_cells = [parse_number(cell) for cell in (text, *(other.cells[column] for other in above))]
         values = [parsed.rough for parsed in parsed_cells if parsed]
-        if (
-            len(values) == len(parsed_cells)
-            and values[0] not in values[1:]
-            and math.isclose(values[0], fmean(values[1:]), rel_tol=2e-3)
-        ):
+        is_new = len(values) == len(parsed_cells) and values[0] not in values[1:]
+        if is_new and math.isclose(values[0], fmean(values[1:]), rel_tol=2e-3):
             return True
     return False
 

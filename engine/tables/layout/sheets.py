@@ -17,10 +17,8 @@ from cablelife.engine.tables.words import key_of, phrase_in
 def _meaning(header: str, spec: TableSpec) -> tuple[str, str | None]:
     """Return a key for what a header stands for, whatever its spelling, and its unit."""
     if candidates := matches_for(header, spec):
-        return (
-            f"{'/'.join(sorted({match.column.name for match in candidates}))} {candidates[0].opposite}",
-            candidates[0].unit,
-        )
+        names = "/".join(sorted({match.column.name for match in candidates}))
+        return f"{names} {candidates[0].opposite}", candidates[0].unit
     name, unit = name_and_unit(header)
     return key_of(name) or f"{unit or header}", unit
 

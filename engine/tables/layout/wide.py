@@ -121,9 +121,8 @@ def _fills_block(label: str, spec: TableSpec) -> str | None:
     column = spec.column(spec.block_column or "")
     if column is None or not label:
         return None
-    if column.kind != "number" or (
-        (parsed := parse_number(label)) and (not parsed.unit or unit_fits(parsed.unit, column))
-    ):
+    parsed = parse_number(label)
+    if column.kind != "number" or (parsed and (not parsed.unit or unit_fits(parsed.unit, column))):
         return label
     amounts = [part[0] for part in _QUANTITY.finditer(label) if unit_fits(unit_key(part[1]), column)]
     return amounts[0].replace("-", " ") if len(amounts) == 1 else None

@@ -96,6 +96,19 @@ def test_a_unit_that_is_not_converted_is_a_doubt(header):
     assert header in doubt.fact
 
 
+@pytest.mark.parametrize(
+    ("header", "doubted"),
+    [
+        *((f"Time {end}", True) for end in ("(1000 h)", "(1.000h)", "in 1000 h", "/ 10³ h", "[kh]")),
+        ("Cycles (thousands)", True),
+        *((header, False) for header in ("Time (100 kV)", "BDV (1000 h) [kV]", "Strength (MPa)")),
+    ],
+)
+def test_a_factor_over_a_sample_is_a_doubt(header, doubted):
+    doubts = read_text(f"{header};Status\n4.5;F\n7.1;F\n9.3;S\n", SAMPLE).doubts()
+    assert [header in doubt.fact for doubt in doubts] == ([True] if doubted else [])
+
+
 def test_two_currencies_are_a_doubt():
     assert len(read("Cost", "€500", "$600").doubts()) == 1
 
