@@ -7,6 +7,7 @@ from itertools import chain
 import numpy as np
 
 from cablelife.engine.tables.cell import Cell
+from cablelife.engine.tables.headers import unit_fits
 from cablelife.engine.tables.lives.outcome import likely_values
 from cablelife.engine.tables.options import Question, ReadingLog, ReadOptions, row_list
 from cablelife.engine.tables.spec import FAILED, GROUP, ORIGIN, VALUE, Column, TableSpec
@@ -55,12 +56,9 @@ class RoleAssignment:
 
     def column_for(self, role: Column, *likely: Iterable[TableColumn]) -> TableColumn | None:
         """Return the column that the user gave this role, unless it is taken already, or else the first likely one."""
-        wanted = {header for header, name in self.given_meanings.items() if name == role.name} - set(
-            self.meanings
-        )
-        return next(
-            chain((column for column in self.table.columns if column.header in wanted), *likely), None
-        )
+        untaken = (column for column in self.table.columns if column.header not in self.meanings)
+        told = (column for column in untaken if self.given_meanings.get(column.header) == role.name)
+        return next(chain(told, *likely), None)
 
     def _present(self, columns: Iterable[Column]) -> list[TableColumn]:
         return [stored for column in columns if (stored := self.table.find(column.name))]
@@ -74,9 +72,8 @@ class RoleAssignment:
         if named := [column for column in columns if column.header in self.samples]:
             return named[0]
         taken = [header for header, name in self.given_meanings.items() if name != VALUE.name]
-        ranked = likely_values(
-            self.table.with_columns(column for column in columns if column.header not in taken)
-        )
+        untaken = (column for column in columns if column.header not in taken)
+        ranked = likely_values(self.table.with_columns(untaken))
         return ranked[0][1] if ranked else None
 
     def stress_columns(self) -> list[TableColumn]:
@@ -124,10 +121,8 @@ class RoleAssignment:
     def mark_survivors(self, indices: Sequence[int]) -> None:
         """Mark the rows at these indices as not failed. In a table that has no status yet, the others have failed."""
         if survivors := set(indices):
-            self.put(
-                FAILED,
-                [0.0 if row in survivors else cell for row, cell in enumerate(self.cells(FAILED, 1.0))],
-            )
+            failed = self.cells(FAILED, 1.0)
+            self.put(FAILED, [0.0 if row in survivors else cell for row, cell in enumerate(failed)])
 
     def set_cells(self, column: TableColumn, cells: Sequence[Cell]) -> None:
         """Replace the cells of one of the table's columns."""
@@ -144,9 +139,8 @@ class RoleAssignment:
 
     def leave_out(self, index: int, reason: str) -> None:
         """Leave the row at this index out of the analysis."""
-        self.table = replace(
-            self.table, left_out={**self.table.left_out, self.table.row_numbers[index]: reason}
-        )
+        left_out = {**self.table.left_out, self.table.row_numbers[index]: reason}
+        self.table = replace(self.table, left_out=left_out)
 
     def note(self, text: str) -> None:
         """Add a fact to the notes on how the file was read."""
@@ -156,19 +150,24 @@ class RoleAssignment:
         """Raise a doubt about this subject that no answer can settle."""
         self.log.caution(subject, reading_doubt(fact))
 
+    def choices_by_unit(self, column: TableColumn, likeliest: Column) -> dict[str, str]:
+        """Return the meanings, with their labels, that a column's unit allows. The likeliest comes first."""
+        fitting = (role for role in self.spec.columns if role.unit and unit_fits(column.unit, role))
+        return {role.name: role.label for role in (likeliest, *fitting)}
+
     def ask_column(self, role: Column, text: str, columns: Sequence[TableColumn]) -> None:
         """Ask which of these columns has a role that the stated layout needs."""
-        self.log.ask(
-            Question("column", text, {column.header: column.header for column in columns}, role.name)
-        )
+        choices = {column.header: column.header for column in columns}
+        self.log.ask(Question("column", text, choices, role.name))
 
     def ask_meaning(
-        self, column: TableColumn, text: str, choices: Mapping[str, str], assumed: str = "", advice: str = ""
+        self, column: TableColumn, claim: str, choices: Mapping[str, str], assumed: str = "", advice: str = ""
     ) -> None:
         """Ask what a column means. If something is `assumed` meanwhile, the reading goes on with that as a doubt.
 
-        The last choice is to leave the column unused. `choices` may word that one itself, under the empty key.
+        `claim` goes on from "Column “X”". The last choice is to leave it unused, which `choices` may word under "".
         """
+        text = f"Column “{column.header}” {claim}."
         choices = {**choices, "": choices.get("", "It has no bearing on the answer")}
         doubt = reading_doubt(f"{text} {assumed}", advice=advice) if assumed else None
         self.log.ask(Question("meaning", f"{text} Which is right?", choices, column.header, doubt))

@@ -20,6 +20,8 @@ from cablelife.engine.tables.values import is_worded_status
 from cablelife.engine.tables.words import phrase_in
 
 AS_COUNT = {COUNT.name: "How many units each row stands for"}
+SMALL_COUNT = 5
+"""A column of counts has some that are no larger. This is a rule of thumb."""
 _MAINS_HZ = {50, 60, 400}
 _HOW = {
     "once": "Each unit was taken to be inspected once, so a failure lies anywhere before its row's value.",
@@ -40,10 +42,9 @@ class _Units(NamedTuple):
 
 def _count_column(roles: RoleAssignment, role: Column, *meanings: str) -> TableColumn | None:
     """Return the column of whole numbers that the user or its header gives this role, or None."""
-    named = (
-        column for column in roles.free_columns() if not column.unit and role_of(column.header, *meanings)
-    )
-    counts = roles.column_for(role, (column for column in named if not is_row_number(column)))
+    named = (column for column in roles.free_columns() if role_of(column.header, *meanings))
+    unitless = (column for column in named if not column.unit and not is_row_number(column))
+    counts = roles.column_for(role, unitless)
     return counts if counts and counts.kind == "number" and Profile.of(counts).whole else None
 
 
@@ -60,12 +61,9 @@ def split_failure_counts(roles: RoleAssignment) -> None:
     other = survived or inspected
     if other is None:
         roles.note(f"Column “{failed.header}” was taken to count the failures in each row.")
-        outlasted = set(roles.outlasted)
-        after = roles.cells(AFTER)
-        _split(
-            roles,
-            [_Units(i, float(i not in outlasted), n, after[i]) for i, n in enumerate(failures.tolist())],
-        )
+        _ask_for_survivors(roles)
+        outlasted, after, counts = set(roles.outlasted), roles.cells(AFTER), failures.tolist()
+        _split(roles, [_Units(i, float(i not in outlasted), n, after[i]) for i, n in enumerate(counts)])
         return
     roles.give_role(other, COUNT, meaning=SURVIVED if survived else INSPECTED)
     rest = np.nan_to_num(other.values) - (0 if survived else failures)
@@ -87,6 +85,15 @@ def split_failure_counts(roles: RoleAssignment) -> None:
     _split(roles, sorted(chain.from_iterable(units), key=lambda part: (part.row, -part.failed)))
 
 
+def _ask_for_survivors(roles: RoleAssignment) -> None:
+    """Ask about other counts beside those of the failures, since a fit without the survivors is far too short."""
+    choices = {SURVIVED.name: "How many survived", INSPECTED.name: "How many were inspected"}
+    for column in roles.free_columns():
+        counted = 0 in column.cells or phrase_in(column.header, "hint", "how many")
+        if counted and Profile.of(column).whole and not column.unit and column is not roles.value_column():
+            roles.ask_meaning(column, "may count the units that did not fail", choices, "It is not used.")
+
+
 def _counts_failures(
     roles: RoleAssignment, failed: TableColumn, inspected: TableColumn | None, survived: TableColumn | None
 ) -> bool:
@@ -95,9 +102,8 @@ def _counts_failures(
     told = roles.given_meanings
     if any(cell_text(cell) in roles.options.means for cell in failed.coded[0]):
         return False
-    if not (survived or inspected) and any(
-        _is_status(column) for column in roles.free_columns() if column is not failed
-    ):
+    others = (column for column in roles.free_columns() if column is not failed)
+    if not (survived or inspected) and any(map(_is_status, others)):
         return False
     if inspected and (inspected.header in told or role_of(inspected.header, "inspected", "at risk")):
         return profile.largest > 1 or Profile.of(inspected).largest > 1
@@ -122,11 +128,8 @@ def _is_status(column: TableColumn) -> bool:
 
 def _series(roles: RoleAssignment, value: TableColumn) -> list[list[int]]:
     """Return the indices of the rows that may follow one set of units, for each set, in order of their values."""
-    keys = [
-        *roles.test_columns(),
-        *(column for column in roles.free_columns() if column.header in roles.grouping),
-    ]
-    groups = roles.table.groups([key.name for key in keys])
+    chosen = (column for column in roles.free_columns() if column.header in roles.grouping)
+    groups = roles.table.groups([key.name for key in (*roles.test_columns(), *chosen)])
     return [sorted(rows, key=value.values.__getitem__) for rows in groups.values()]
 
 
@@ -226,27 +229,18 @@ def find_count(roles: RoleAssignment) -> None:
     named = [
         column for column in roles.free_columns() if not column.unit and column.header not in roles.grouping
     ]
-    plain = (
-        column for column in named if header_means(column.header, "count") and roles.value_column(column)
-    )
-    vague = (column for column in named if header_means(column.header, "count?"))
+    plain = [column for column in named if header_means(column.header, "count")]
+    vague = [column for column in named if header_means(column.header, "count?")]
     # Beside a status, "number of events" counts the survivors too.
-    events = (
-        column
-        for column in named
-        if roles.codes
-        and phrase_in(column.header, "hint", "how many")
-        and role_of(column.header, "failed", "failed?")
-        if Profile.of(column).whole and Profile.of(column).smallest > 0
+    numbered = (column for column in named if roles.codes and phrase_in(column.header, "hint", "how many"))
+    events = (column for column in numbered if role_of(column.header, "failed", "failed?"))
+    likely = chain(
+        (column for column in plain if roles.value_column(besides=column)),
+        (column for column in events if Profile.of(column).whole and Profile.of(column).smallest > 0),
+        (column for column in vague if roles.options.layout == "counts" or _looks_like_counts(roles, column)),
+        _stated_counts(roles) if roles.options.layout == "counts" else (),
     )
-    likely = {
-        "rows": (),
-        "counts": (plain, events, vague, _stated_counts(roles)),
-    }.get(
-        roles.options.layout or "",
-        (plain, events, (column for column in vague if _looks_like_counts(roles, column))),
-    )
-    counts = roles.column_for(COUNT, *likely)
+    counts = roles.column_for(COUNT, () if roles.options.layout == "rows" else likely)
     if counts is None:
         return
     roles.give_role(counts, COUNT)
@@ -285,9 +279,13 @@ def _looks_like_counts(roles: RoleAssignment, column: TableColumn) -> bool:
     listed_once = 10 * len(set(zip(*others, strict=True))) >= 8 * len(column.cells)
     if profile.smallest > 100 and Profile.of(value).has_few_levels:
         return False
+    claim = "may count the units in each row"
     if rising or not listed_once or profile.smallest > 100:
-        text = f"Column “{column.header}” may count the units in each row."
-        roles.ask_meaning(column, text, AS_COUNT, "It is not used, so each row counts once.")
+        roles.ask_meaning(column, claim, AS_COUNT, "It is not used, so each row counts once.")
         return False
+    if profile.smallest > SMALL_COUNT and not roles.table.find(AFTER.name):
+        roles.ask_meaning(
+            column, claim, AS_COUNT, "It was taken for that, though none of its numbers is small."
+        )
     roles.note(f"Column “{column.header}” was taken to count the units in each row.")
     return True

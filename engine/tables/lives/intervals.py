@@ -6,7 +6,7 @@ from cablelife.engine.tables.headers import bare_name, header_means, unit_fits
 from cablelife.engine.tables.lives.assignment import RoleAssignment
 from cablelife.engine.tables.lives.outcome import is_row_number, names_an_end
 from cablelife.engine.tables.profile import STATUSES, Profile, role_of
-from cablelife.engine.tables.spec import AFTER, ENTRY, VALUE
+from cablelife.engine.tables.spec import AFTER, ENTRY, VALUE, Column
 from cablelife.engine.tables.table import TableColumn
 from cablelife.engine.tables.values import OPEN_ENDS
 from cablelife.engine.tables.words import phrase_in, spaced, without_words
@@ -86,13 +86,13 @@ def find_interval(roles: RoleAssignment) -> None:
         lower, upper = pair
     else:
         return
+    chosen = roles.samples or roles.table.find(VALUE.name)
     if not roles.spec.any_columns and not roles.spec.column(upper.name):
-        upper = _as_outcome(roles, upper)
-    elif (
-        not roles.samples
-        and not roles.table.find(VALUE.name)
-        and upper is not roles.value_column(besides=lower)
-    ):
+        if upper.unit is None:
+            roles.log.ask_unit(upper.header, {unit.key: unit.symbol for unit in alike("h")})
+        roles.give_role(upper, _time_role(roles))
+        upper = roles.table.named(_time_role(roles).name)
+    elif not chosen and upper is not roles.value_column(besides=lower):
         roles.give_role(upper, VALUE)
         upper = roles.table.named(VALUE.name)
     _read_ends(roles, lower, upper)
@@ -107,11 +107,8 @@ def _stated_ends(
         column for column in roles.table.columns if roles.spec.column(column.name) in roles.spec.outcomes
     ]
     outcomes += [column for column in roles.table.columns if column.header in roles.samples]
-    free = [
-        column
-        for column in roles.free_columns()
-        if column.kind == "number" and not (is_row_number(column) or Profile.of(column).is_yes_or_no)
-    ]
+    free = [column for column in roles.free_columns() if column.kind == "number"]
+    free = [column for column in free if not (is_row_number(column) or Profile.of(column).is_yes_or_no)]
     free = [column for column in free if not role_of(column.header, "count", "count?")]
     pairs = [
         (low, high)
@@ -126,8 +123,8 @@ def _stated_ends(
     if len({low for low, _ in pairs}) > 1:
         roles.ask_column(AFTER, "Which column holds the intervals' lower ends?", [low for low, _ in pairs])
     else:
-        value = next(column for column in roles.spec.outcomes if unit_fits("h", column))
-        roles.ask_column(value, "Which column holds the intervals' upper ends?", [high for _, high in pairs])
+        highs = [high for _, high in pairs]
+        roles.ask_column(_time_role(roles), "Which column holds the intervals' upper ends?", highs)
     return None
 
 
@@ -140,33 +137,24 @@ def _other_ends(roles: RoleAssignment) -> tuple[TableColumn, TableColumn] | None
         return pair
     has_status = any(role_of(column.header, *STATUSES) for column in roles.free_columns())
     watched = has_status and ENTRY in roles.spec.columns
-    text = f"Column “{pair[0].header}” may hold {EARLIER_IN_WORDS}."
     assumed = f"It was taken for the {'first' if watched else 'second'}."
-    roles.ask_meaning(pair[0], text, earlier_choices(roles), assumed)
+    roles.ask_meaning(pair[0], f"may hold {EARLIER_IN_WORDS}", earlier_choices(roles), assumed)
     if watched:
         roles.give_role(pair[0], ENTRY)
         roles.samples = [pair[1].header]
     return None if watched else pair
 
 
-def _as_outcome(roles: RoleAssignment, upper: TableColumn) -> TableColumn:
-    """Take the upper end for the time, in a table whose columns are fixed."""
-    time = next(column for column in roles.spec.outcomes if unit_fits("h", column))
-    if upper.unit is None:
-        choices = {unit.key: unit.symbol for unit in alike("h")}
-        roles.log.ask_unit(upper.header, choices)
-    roles.give_role(upper, time)
-    return roles.table.named(time.name)
+def _time_role(roles: RoleAssignment) -> Column:
+    return next(column for column in roles.spec.outcomes if unit_fits("h", column))
 
 
 def _read_ends(roles: RoleAssignment, lower: TableColumn, upper: TableColumn) -> None:
     lows, values = lower.cells_in(upper.unit), list(upper.cells)
     # Under "last sound", an empty cell is a failure at a known value. As a lower end it is a failure before the upper.
-    ranged = not header_means(lower.header, AFTER.name) and (
-        roles.options.layout == "intervals"
-        or any(_stem(lower, end) is not None for end in ("lower", "start"))
-    )
-    ranged = ranged or names_an_end(lower, "lower", "start")
+    name = spaced(bare_name(lower.header))
+    stated = roles.options.layout == "intervals" or phrase_in(name, "hint", "lower", "start")
+    ranged = (stated and not header_means(lower.header, AFTER.name)) or names_an_end(lower, "lower", "start")
     after = list(lower.cells)
     for index, low in enumerate(lows):
         if _is_open(low):
@@ -193,11 +181,8 @@ def _can_be_earlier(roles: RoleAssignment, earlier: TableColumn, value: TableCol
         return larger is not None
     if phrase_in(earlier.header, "hint", "truncated"):
         return False
-    text = (
-        f"By its header, column “{earlier.header}” holds values from before “{value.header}”, "
-        f"but it is the larger in {roles.row_list(larger)}."
-    )
-    roles.ask_meaning(earlier, text, earlier_choices(roles))
+    claim = f"holds values from before “{value.header}”, by its header, but it is the larger"
+    roles.ask_meaning(earlier, f"{claim} in {roles.row_list(larger)}", earlier_choices(roles))
     return False
 
 
@@ -219,14 +204,8 @@ def may_be_earlier(column: TableColumn, value: TableColumn) -> bool:
     if header_means(column.header, ENTRY.name):
         return True
     profile, times = Profile.of(column), Profile.of(value)
-    if (
-        len(profile.levels) < 2
-        or profile.smallest < 0
-        or not times.numbers.size
-        or _larger_rows(column, value)
-    ):
+    if len(profile.levels) < 2 or profile.smallest < 0 or phrase_in(column.header, "hint", "harmless"):
         return False
-    size = (
-        convert(profile.largest, column.unit, value.unit) if column.unit and value.unit else profile.largest
-    )
-    return size >= times.median / 5 and not phrase_in(column.header, "hint", "harmless")
+    scale = convert(1.0, column.unit, value.unit) if column.unit and value.unit else 1.0
+    sizeable = times.numbers.size > 0 and scale * profile.largest >= times.median / 5
+    return sizeable and not _larger_rows(column, value)

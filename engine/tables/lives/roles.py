@@ -6,10 +6,11 @@ raised that carries a doubt; and where they contradict the header, one that must
 
 from collections.abc import Mapping, Sequence
 
-from cablelife.engine.tables.headers import column_for_unit, unit_fits
+from cablelife.engine.tables.headers import column_for_unit
 from cablelife.engine.tables.lives.assignment import STRESSES, RoleAssignment
 from cablelife.engine.tables.lives.counts import find_count, split_failure_counts
 from cablelife.engine.tables.lives.intervals import find_entry, find_interval
+from cablelife.engine.tables.lives.outcome import is_row_number
 from cablelife.engine.tables.lives.remarks import read_remarks
 from cablelife.engine.tables.lives.status import find_status
 from cablelife.engine.tables.lives.survivor_marks import read_survivor_marks, settle_empty_status
@@ -65,10 +66,10 @@ def _find_by_unit(roles: RoleAssignment) -> None:
     measured = [column for column in free if not phrase_in(column.header, "hint", "harmless")]
     times = [column for column in measured if quantity_of(column.unit) == "time"]
     if roles.value_column() is None and len(times) == 1:
-        plain = phrase_in(times[0].header, "hint", "outcome") and not phrase_in(
-            times[0].header, "hint", "setting"
-        )
+        header = times[0].header
+        plain = phrase_in(header, "hint", "outcome") and not phrase_in(header, "hint", "setting")
         _take_by_unit(roles, times[0], roles.spec.outcomes, sure=bool(plain))
+    _ask_for_times(roles, measured)
     present = {quantity_of(stress.unit) for stress in roles.stress_columns()}
     wanted = {"temperature"} - present if present or roles.options.supplied else STRESSES
     stresses = {column: Profile.of(column) for column in measured if quantity_of(column.unit) in wanted}
@@ -84,16 +85,24 @@ def _find_by_unit(roles: RoleAssignment) -> None:
             _take_by_unit(roles, varied[0], roles.spec.conditions, sure=sure)
 
 
+def _ask_for_times(roles: RoleAssignment, columns: Sequence[TableColumn]) -> None:
+    """Ask about results in no known unit, such as cycles, where the only result so far is a few set voltages."""
+    value, told = roles.value_column(), roles.options.supplied or roles.options.fills
+    lacking = roles.spec.lacks and roles.spec.lacks({column.name for column in roles.table.columns})
+    if told or not (value and lacking) or phrase_in(value.header, "hint", "outcome", "setting", "last step"):
+        return
+    for column in columns if Profile.of(value).has_few_levels else ():
+        measured = column.kind == "number" and not (column.unit or is_row_number(column))
+        if measured and not Profile.of(column).has_few_levels:
+            claim = "may hold the lives at constant voltages, but states no unit of time"
+            roles.ask_meaning(column, claim, {"time_h": "Time"})
+
+
 def _take_by_unit(
     roles: RoleAssignment, column: TableColumn, candidates: Sequence[Column], *, sure: bool
 ) -> None:
     if role := column_for_unit(column.unit, candidates):
         if not sure:
-            text = f"By its unit alone, column “{column.header}” may be the {role.label.lower()}."
-            choices = {
-                other.name: other.label
-                for other in roles.spec.columns
-                if unit_fits(column.unit, other) and other.unit
-            }
-            roles.ask_meaning(column, text, {role.name: role.label} | choices, "It was taken for that.")
+            claim = f"may, by its unit alone, be the {role.label.lower()}"
+            roles.ask_meaning(column, claim, roles.choices_by_unit(column, role), "It was taken for that.")
         roles.give_role(column, role)

@@ -9,10 +9,10 @@ from cablelife.engine.tables.lives.assignment import RoleAssignment
 from cablelife.engine.tables.lives.outcome import is_row_number
 from cablelife.engine.tables.lives.remarks import meaning_given, telling_words
 from cablelife.engine.tables.lives.status_coding import should_reverse
-from cablelife.engine.tables.options import EMPTY_STATUSES, MEANS, Question, quoted, quoted_list
+from cablelife.engine.tables.options import MEANS, Question, quoted, quoted_list
 from cablelife.engine.tables.profile import STATUSES, role_of
 from cablelife.engine.tables.spec import AFTER, FAILED, MODE, SURVIVED
-from cablelife.engine.tables.table import TableColumn, reading_doubt
+from cablelife.engine.tables.table import TableColumn
 from cablelife.engine.tables.values import is_worded_status, legend_in, read_flags, status_key
 from cablelife.engine.tables.words import keys_for, phrase_in
 
@@ -35,7 +35,6 @@ def find_status(roles: RoleAssignment) -> None:
     modes = (column for column in roles.free_columns() if role_of(column.header, "mode") and not column.unit)
     if not roles.table.find(MODE.name) and (mode := roles.column_for(MODE, modes)):
         roles.give_role(mode, MODE, [cell_text(cell) or None for cell in mode.cells])
-        _check_modes(roles, mode)
 
 
 def _candidates(roles: RoleAssignment) -> list[TableColumn]:
@@ -245,18 +244,3 @@ def _failed(
             f"In column “{column.header}”, {quoted(early[0])} marks a unit that had failed some time before."
         )
     return failed
-
-
-def _check_modes(roles: RoleAssignment, column: TableColumn) -> None:
-    """Ask about rows without a failure mode, which may be survivors if there is no status beside it."""
-    if roles.table.find(FAILED.name):
-        return
-    no_mode = keys_for("cell", "no mode", "survived?")
-    unnamed = {text for text in distinct_texts(column) if status_key(text) in no_mode}
-    blank = [i for i, cell in enumerate(column.cells) if cell is None or cell_text(cell) in unnamed]
-    if blank and roles.options.empty_status is None:
-        text = f"Column “{column.header}” names no failure in {roles.row_list(blank)}."
-        doubt = reading_doubt(f"{text} These may be survivors, but they were counted as failed.")
-        roles.log.ask(Question("empty_status", f"{text} What does that mean?", EMPTY_STATUSES, doubt=doubt))
-    elif roles.options.empty_status == "survived":
-        roles.mark_survivors(blank)

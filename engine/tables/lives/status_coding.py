@@ -65,9 +65,8 @@ def should_reverse(
     """Return whether another column shows the flags to be the wrong way round. Where the values suggest it, ask."""
     levels, codes = column.coded
     flags = read_flags([cell_text(cell) for cell in levels], of_failure=True, opposite=opposite)
-    failures, survivors = (
-        np.array([flags[cell_text(cell)] == flag for cell in levels])[codes] for flag in (1, 0)
-    )
+    read = np.array([flags[cell_text(cell)] for cell in levels], object)
+    failures, survivors = (read == 1)[codes], (read == 0)[codes]
     header, told = f"“{column.header}”", roles.given_meanings.get(column.header)
     if not told and (worded := _survivors_in_words(roles)):
         if (worded[1] == survivors).all():
@@ -81,27 +80,18 @@ def should_reverse(
             return True
     if not ask:
         return False
-    against = ties_of(roles, failures, survivors, column)
+    # Survivors that tie at the test's end bear out a reading, and failures that do so speak against it.
+    unproven = ties_of(roles, survivors, failures, column) is Ties.FEW
     if told:
-        if (
-            told == FAILED.name
-            and role == "survived"
-            and ties_of(roles, survivors, failures, column) is Ties.FEW
-        ):
+        if told == FAILED.name and role == "survived" and unproven:
             given = f"Column {header} was given as “{FAILED.label}”, so 1 or yes was taken for a failure"
             roles.caution(column.header, f"{given}, though its header says the opposite.")
-        return False
-    meant = "survivor" if role in ("survived", "survived?") else "failure"
-    reading = f"By its header, 1 or yes in column {header} marks a {meant}."
-    if against is Ties.ALL:
-        text = f"{reading} But then all the failures tie at the last value of the test, as survivors would."
-        roles.ask_meaning(column, text, AS_STATUS)
-    elif against is Ties.MOST:
-        text = f"{reading} But then most failures tie at the last value of the test, as survivors would."
-        roles.ask_meaning(column, text, AS_STATUS, "The header was followed.")
-    elif role == "survived?" and ties_of(roles, survivors, failures, column) is Ties.FEW:
-        text = (
-            f"Under a header such as {header}, some programs write 1 for a survivor and others for a failure."
-        )
-        roles.ask_meaning(column, text, AS_STATUS, "It was taken for a survivor.")
+    elif (against := ties_of(roles, failures, survivors, column)) is not Ties.FEW:
+        many, assumed = ("all the", "") if against is Ties.ALL else ("most", "The header was followed.")
+        claim = f"marks a {'survivor' if opposite else 'failure'} with 1 or yes, by its header. But then"
+        claim += f" {many} failures tie at the last value of the test, as survivors would"
+        roles.ask_meaning(column, claim, AS_STATUS, assumed)
+    elif role == "survived?" and unproven:
+        claim = "has a header under which some programs write 1 for a survivor and others for a failure"
+        roles.ask_meaning(column, claim, AS_STATUS, "It was taken for a survivor.")
     return False

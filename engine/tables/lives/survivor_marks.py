@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 
+from cablelife.engine.tables.cell import cell_text
 from cablelife.engine.tables.lives.assignment import RoleAssignment
 from cablelife.engine.tables.options import EMPTY_STATUSES, Question
 from cablelife.engine.tables.spec import FAILED, MODE
-from cablelife.engine.tables.table import TableColumn
-from cablelife.engine.tables.words import phrase_in
+from cablelife.engine.tables.table import TableColumn, reading_doubt
+from cablelife.engine.tables.values import status_key
+from cablelife.engine.tables.words import keys_for, phrase_in
 from cablelife.engine.units import OUTCOMES, quantity_of
 
 
@@ -45,19 +47,30 @@ def _ends_the_test(column: TableColumn, value: TableColumn, roles: RoleAssignmen
 
 
 def settle_empty_status(roles: RoleAssignment, status: TableColumn | None) -> None:
-    """Count an empty status as a failure, but ask where failures alone are marked: it may as well be the opposite."""
-    if status is None or ((flags := roles.table.find(FAILED.name)) and flags.filled == len(flags.cells)):
+    """Ask about rows with no status, or with no failure mode in its place, unless only survivors are marked.
+
+    `status` is the file's own, from before the marks on the values were read.
+    """
+    column, flags = status or roles.table.find(MODE.name), roles.table.find(FAILED.name)
+    if column is None or (status and flags and flags.filled == len(flags.cells)):
         return
+    no_mode = keys_for("cell", "no mode", "survived?")
+    blanks = {
+        None,
+        *(cell for cell in column.coded[0] if status_key(cell_text(cell)) in no_mode and not status),
+    }
     failed = roles.cells(FAILED, 1.0)
-    empty = [index for index, cell in enumerate(failed) if cell is None]
-    if not empty or len(empty) == len(failed):
+    empty = [
+        i for i, cell in enumerate(failed if status else column.cells) if cell in blanks and failed[i] != 0
+    ]
+    if not empty or (status and len(empty) == len(failed)):
         return
-    meaning = roles.options.empty_status or (None if set(status.cells) == {1.0, None} else "failed")
-    place = (
-        f"Column “{status.header or roles.table.named(MODE.name).header}” is empty in {roles.row_list(empty)}"
-    )
-    if meaning is None:
-        roles.log.ask(Question("empty_status", f"{place}. What does that mean?", EMPTY_STATUSES))
+    header = column.header or roles.table.named(MODE.name).header
+    place = f"Column “{header}” {'is empty' if status else 'names no failure'} in {roles.row_list(empty)}"
+    if roles.options.empty_status or (status and 1.0 not in status.cells):
+        roles.note(f"{place}, which counts as {roles.options.empty_status or 'failed'}.")
+        roles.mark_survivors(empty if roles.options.empty_status == "survived" else ())
         return
-    roles.note(f"{place}, which counts as {meaning}.")
-    roles.put(FAILED, [0.0 if cell is None and meaning == "survived" else cell for cell in failed])
+    doubt = reading_doubt(f"{place}. These may be survivors, but they were counted as failed.")
+    assumed = None if status and 0.0 not in status.cells else doubt
+    roles.log.ask(Question("empty_status", f"{place}. What does that mean?", EMPTY_STATUSES, doubt=assumed))
