@@ -48,11 +48,12 @@ class RoleAssignment:
     def free_columns(self) -> list[TableColumn]:
         """Return the columns with cells whose meaning is still open."""
         settled = {*self.given_meanings, *self.samples, *self.meanings, ORIGIN}
-        return [
-            column
-            for column in self.table.columns
-            if not self.spec.column(column.name) and column.header not in settled and column.filled
-        ]
+        unknown = (column for column in self.table.columns if not self.spec.column(column.name))
+        return [column for column in unknown if column.header not in settled and column.filled]
+
+    def ungrouped_columns(self) -> list[TableColumn]:
+        """Return the free columns, less those that the user groups by."""
+        return [column for column in self.free_columns() if column.header not in self.grouping]
 
     def column_for(self, role: Column, *likely: Iterable[TableColumn]) -> TableColumn | None:
         """Return the column that the user gave this role, unless it is taken already, or else the first likely one."""
@@ -90,10 +91,8 @@ class RoleAssignment:
 
     def rows_by_test(self, value: TableColumn) -> Iterable[np.ndarray]:
         """Return the row indices of each test. A condition that differs in most rows is a reading, and parts none."""
-        keys = [
-            key for key in self.test_columns() if key is not value and 2 * len(key.coded[0]) <= len(key.cells)
-        ]
-        return self.table.group_rows([key.name for key in keys]).values()
+        keys = (key for key in self.test_columns() if 2 * len(key.coded[0]) <= len(key.cells))
+        return self.table.group_rows([key.name for key in keys if key is not value]).values()
 
     def give_role(
         self,
@@ -104,9 +103,8 @@ class RoleAssignment:
     ) -> None:
         """Give a column of the file this role, and new cells if any. `meaning` is what it meant in the file."""
         unit = column.unit if role.unit or role.any_unit else None
-        new = TableColumn(
-            role.name, role.kind, column.cells if cells is None else tuple(cells), unit, column.header
-        )
+        cells = column.cells if cells is None else tuple(cells)
+        new = TableColumn(role.name, role.kind, cells, unit, column.header)
         new.share_arrays(column)
         self.table = self.table.with_column(new, column)
         self.meanings[column.header] = (meaning or role).name

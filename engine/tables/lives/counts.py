@@ -79,9 +79,8 @@ def split_failure_counts(roles: RoleAssignment) -> None:
     if (rest < 0).any():
         message = f"more units failed than were inspected, by column “{other.header}”."
         raise roles.table.error(int(np.argmax(rest < 0)), message, FAILED)
-    units = (
-        _units(roles, how, rows, failures[rows], rest[rows], value, counted=bool(survived)) for rows in series
-    )
+    counted = bool(survived)
+    units = (_units(roles, how, rows, failures[rows], rest[rows], value, counted=counted) for rows in series)
     _split(roles, sorted(chain.from_iterable(units), key=lambda part: (part.row, -part.failed)))
 
 
@@ -142,10 +141,11 @@ def _how_counted(
     """Return a key of `COUNTS`. The counts themselves show whether they can follow the same units."""
     # These are the units that were sound in one row, and are not inspected in the next.
     lost = np.concatenate([rest[:-1] - (failures + rest)[1:] for failures, rest in series])
-    several = len(lost) > 0
-    dwindles, carried = several and (lost >= 0).all(), several and not lost.any()
-    constant = several and all(len(set(failures + rest)) == 1 for failures, rest in series)
+    dwindles, carried = lost.size and (lost >= 0).all(), lost.size and not lost.any()
+    constant = lost.size and all(len(set(failures + rest)) == 1 for failures, rest in series)
     adds_up = constant and all((np.diff(failures) >= 0).all() for failures, _ in series)
+    # Survivors that only turn up in later rows were withdrawn, and not counted at each inspection.
+    late = roles.meanings[other.header] == SURVIVED.name and all(rest[0] == 0 for _, rest in series)
     if roles.options.counts:
         how, sure = roles.options.counts, True
     elif carried or role_of(other.header, "at risk"):
@@ -154,7 +154,7 @@ def _how_counted(
         how, sure = "cumulative", True
     elif roles.table.find(AFTER.name):
         how, sure = "exact", True
-    elif phrase_in(other.header, "hint", "withdrawn"):
+    elif late or phrase_in(other.header, "hint", "withdrawn"):
         how, sure = "exact", False
     else:
         how, sure = "once", not (dwindles or adds_up) and roles.meanings[other.header] == INSPECTED.name
@@ -162,9 +162,7 @@ def _how_counted(
     if sure:
         roles.note(text if roles.table.find(AFTER.name) else f"{text} {_HOW[how]}")
     else:
-        doubt = reading_doubt(
-            f"{text} {_HOW[how]} The file does not show whether that is how they were counted."
-        )
+        doubt = reading_doubt(f"{text} {_HOW[how]} The file does not show how they were counted.")
         roles.log.ask(Question("counts", f"{text} How were the failures found?", COUNTS, doubt=doubt))
     return how
 
@@ -192,9 +190,8 @@ def _units(
     if how in ("repeated", "cumulative") and not withdrawals:
         leaving = leaving - running
     if (wrong := (new < 0) | (leaving < 0)).any():
-        raise roles.table.error(
-            rows[int(wrong.argmax())], "these counts cannot follow the same units over time.", FAILED
-        )
+        message = "these counts cannot follow the same units over time."
+        raise roles.table.error(rows[int(wrong.argmax())], message, FAILED)
     given, before = roles.cells(AFTER), [0.0, *(value.cells[row] for row in rows)]
     after: dict[str, Sequence[Cell]] = {"once": [0.0] * len(rows), "exact": [given[row] for row in rows]}
     failures = zip(rows, new.tolist(), after.get(how, before), strict=False)
@@ -226,9 +223,7 @@ def find_count(roles: RoleAssignment) -> None:
     """Find the column that says how many units each row stands for, and set aside the rows that count none."""
     if roles.table.find(COUNT.name):
         return
-    named = [
-        column for column in roles.free_columns() if not column.unit and column.header not in roles.grouping
-    ]
+    named = [column for column in roles.ungrouped_columns() if not column.unit]
     plain = [column for column in named if header_means(column.header, "count")]
     vague = [column for column in named if header_means(column.header, "count?")]
     # Beside a status, "number of events" counts the survivors too.
@@ -253,11 +248,10 @@ def find_count(roles: RoleAssignment) -> None:
 
 def _stated_counts(roles: RoleAssignment) -> Iterator[TableColumn]:
     """Yield the only column that can hold the counts, whatever its header, or else ask for it."""
-    free = [column for column in roles.free_columns() if not column.unit and Profile.of(column).whole]
-    free = [column for column in free if roles.value_column(besides=column)]
-    if len(free) > 1:
-        values = [column for column in free if phrase_in(column.header, "hint", "measured", "outcome")]
-        free = [column for column in free if column not in values and not is_row_number(column)] or free
+    whole = (column for column in roles.free_columns() if not column.unit and Profile.of(column).whole)
+    free = [column for column in whole if roles.value_column(besides=column)]
+    unnamed = (column for column in free if not phrase_in(column.header, "hint", "measured", "outcome"))
+    free = [column for column in unnamed if not is_row_number(column)] or free
     if not free:
         raise InputError("Counts need a column of whole numbers beside the values, and this table has none.")
     if len(free) == 1:

@@ -46,8 +46,7 @@ def telling_words(text: str, *, in_status: bool) -> str | None:
 def read_remarks(roles: RoleAssignment) -> None:
     """Look through the unused text columns and the failure modes for remarks that change a row's status."""
     mode = roles.table.find(MODE.name)
-    free = (column for column in roles.free_columns() if column.header not in roles.grouping)
-    columns = [column for column in free if column.kind == "text"]
+    columns = [column for column in roles.ungrouped_columns() if column.kind == "text"]
     for column in [*columns, *filter(None, [mode])]:
         if header_means(column.header, "remarks") or len(set(column.cells)) <= _MOST_READ:
             _read(roles, column, in_status=column is mode)

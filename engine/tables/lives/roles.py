@@ -62,7 +62,7 @@ def _divide_groups(roles: RoleAssignment) -> None:
 
 def _find_by_unit(roles: RoleAssignment) -> None:
     """Look for missing times or a missing stress under unknown headers that have the right unit."""
-    free = (column for column in roles.free_columns() if column.header not in roles.grouping)
+    free = roles.ungrouped_columns()
     measured = [column for column in free if not phrase_in(column.header, "hint", "harmless")]
     times = [column for column in measured if quantity_of(column.unit) == "time"]
     if roles.value_column() is None and len(times) == 1:
@@ -72,10 +72,8 @@ def _find_by_unit(roles: RoleAssignment) -> None:
     _ask_for_times(roles, measured)
     present = {quantity_of(stress.unit) for stress in roles.stress_columns()}
     wanted = {"temperature"} - present if present or roles.options.supplied else STRESSES
-    stresses = {column: Profile.of(column) for column in measured if quantity_of(column.unit) in wanted}
-    varied = [
-        column for column, profile in stresses.items() if len(profile.levels) > 1 and profile.has_few_levels
-    ]
+    stresses = ((column, Profile.of(column)) for column in measured if quantity_of(column.unit) in wanted)
+    varied = [column for column, profile in stresses if len(profile.levels) > 1 and profile.has_few_levels]
     if len(varied) == 1:
         header, value = varied[0].header, roles.value_column()
         # Beside a breakdown voltage, an oven may have aged the specimens before their test.

@@ -52,11 +52,8 @@ def _candidates(roles: RoleAssignment) -> list[TableColumn]:
 
 def _is_explained(roles: RoleAssignment, column: TableColumn) -> bool:
     """Return whether the meanings that the user gave are for this column's codes, which makes it the status."""
-    if (
-        not roles.options.means
-        or len(column.coded[0]) > _MOST_ASKED
-        or not roles.value_column(besides=column)
-    ):
+    few_codes = roles.options.means and len(column.coded[0]) <= _MOST_ASKED
+    if not few_codes or not roles.value_column(besides=column):
         return False
     codes, given = set(map(status_key, distinct_texts(column))), set(map(status_key, roles.options.means))
     if column.kind == "text":
@@ -82,9 +79,7 @@ def _read(roles: RoleAssignment, column: TableColumn) -> bool:
     meanings = _censoring_sides(texts, headed=bool(told or role) and role != "mode")
     meanings |= {text: legend[status_key(text)] for text in texts if status_key(text) in legend}
     # What is said of "failed" does not hold for "not failed".
-    plain = {text for text, flag in read_flags(texts, of_failure=True).items() if flag != text} | set(
-        meanings
-    )
+    plain = {*meanings, *(text for text, flag in read_flags(texts, of_failure=True).items() if flag != text)}
     given = {text: meaning_given(text, roles.options.means, in_part=text not in plain) for text in texts}
     meanings |= {text: meaning for text, meaning in given.items() if meaning}
     rest = [text for text in texts if text not in meanings]
@@ -130,9 +125,8 @@ def _speaks_for_itself(
     if role is None and header_means(column.header, "remarks"):
         return is_worded_status(texts)
     worded = any(len(text) > 2 for text in meanings) and len(meanings) > 1
-    beside_modes = bool(spelt & keys_for("cell", "survived")) and (
-        role is not None or (None not in column.cells and len(spelt) <= _MOST_ASKED)
-    )
+    likely = role is not None or (None not in column.cells and len(spelt) <= _MOST_ASKED)
+    beside_modes = likely and bool(spelt & keys_for("cell", "survived"))
     return worded or beside_modes or (is_worded_status(texts) and (role != "mode" or len(spelt) < 3))
 
 
@@ -176,9 +170,8 @@ def _ask_about(
 ) -> bool:
     """Ask what the unknown words or codes mean, or return False if the column may well be something else."""
     spelt = {status_key(text) for text in texts}
-    half_known = bool(spelt & keys_for("cell", "survived", "failed")) or (
-        0 < len(unknown) <= 2 and {"0", "1"} <= spelt
-    )
+    beside_flags = len(unknown) <= 2 and {"0", "1"} <= spelt
+    half_known = beside_flags or bool(spelt & keys_for("cell", "survived", "failed"))
     required = column.header in roles.given_meanings or column.header.lower() == FAILED.name
     if len(unknown) > _MOST_ASKED:
         if required or half_known:
@@ -189,13 +182,11 @@ def _ask_about(
     likely = not measured and (half_known or (sure and len(texts) > 1))
     if not required and not (likely and roles.value_column(besides=column)):
         return False
-    choices = MEANS | (
-        {"failed": "A failure between the row's two ends"} if roles.table.find(AFTER.name) else {}
-    )
+    between = {"failed": "A failure between the row's two ends"} if roles.table.find(AFTER.name) else {}
     for text in unknown:
         place = roles.row_list([i for i, cell in enumerate(column.cells) if cell_text(cell) == text])
         question = f"What does {quoted(text)} mean in column “{column.header}” ({place})?"
-        roles.log.ask(Question("means", question, choices, text))
+        roles.log.ask(Question("means", question, MEANS | between, text))
     roles.give_role(column, FAILED, [cell_text(cell) or None for cell in column.cells])
     return True
 
@@ -213,12 +204,8 @@ def _failed(
 ) -> Sequence[Cell]:
     """Return each row's flag. Words that say more than that also set `after`, or leave their rows out."""
     _keep_codes(roles, flags, meanings)
-    values = {
-        cell: float(meanings[text] != "survived")
-        if (text := cell_text(cell)) in meanings
-        else flags.get(text)
-        for cell in column.coded[0]
-    }
+    flags = {**flags, **{text: float(meaning != "survived") for text, meaning in meanings.items()}}
+    values = {cell: flags.get(cell_text(cell)) for cell in column.coded[0]}
     if not meanings and all(cell == flag for cell, flag in values.items()):
         return column.cells
     failed, after = list(map(values.__getitem__, column.cells)), roles.cells(AFTER)
@@ -226,9 +213,8 @@ def _failed(
     # Some programs write the one bound of such a failure as both ends, or as the lower end alone.
     ends = zip(lower.cells_in(value.unit), value.cells, strict=True) if value and lower else ()
     one_bound = {index for index, (low, high) in enumerate(ends) if low == high}
-    roles.outlasted = [
-        row for row in roles.outlasted if meanings.get(cell_text(column.cells[row])) != "failed-before"
-    ]
+    early = [text for text, meaning in meanings.items() if meaning == "failed-before"]
+    roles.outlasted = [row for row in roles.outlasted if cell_text(column.cells[row]) not in early]
     for index, cell in enumerate(column.cells) if meanings else ():
         meaning = meanings.get(cell_text(cell))
         if meaning == "failed-before" and (after[index] is None or index in one_bound):
@@ -238,7 +224,7 @@ def _failed(
             failed[index] = cell
         elif meaning == "left-out":
             roles.leave_out(index, cell_text(cell))
-    if early := [text for text, meaning in meanings.items() if meaning == "failed-before"]:
+    if early:
         roles.put(AFTER, after)
         roles.note(
             f"In column “{column.header}”, {quoted(early[0])} marks a unit that had failed some time before."

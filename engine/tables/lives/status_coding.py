@@ -1,7 +1,5 @@
 """This module checks whether a 1 or a yes marks the failures or the survivors. Programs and labs differ on that."""
 
-from enum import Enum, auto
-
 import numpy as np
 
 from cablelife.engine.tables.cell import cell_text
@@ -17,19 +15,11 @@ _MOST_WORDS = 50
 AS_STATUS = {FAILED.name: "1 or yes marks a failure", SURVIVED.name: "1 or yes marks a survivor"}
 
 
-class Ties(Enum):
-    """This says how many of some rows gather at the last value of their test, as survivors do when it is stopped."""
-
-    ALL = auto()
-    MOST = auto()
-    FEW = auto()
-
-
-def ties_of(roles: RoleAssignment, chosen: np.ndarray, others: np.ndarray, column: TableColumn) -> Ties:
-    """Return how far the rows in the mask `chosen` tie at their test's last value, with none of the `others` there."""
+def tied_share(roles: RoleAssignment, chosen: np.ndarray, others: np.ndarray, column: TableColumn) -> float:
+    """Return the share of the mask `chosen` that ties at its test's last value, as survivors do, or 0 if few do."""
     value = roles.value_column(besides=column)
     if value is None or roles.table.has(AFTER):
-        return Ties.FEW
+        return 0.0
     values, weights = value.values, np.ones(len(value.cells))
     counts = [other for other in roles.table.columns if header_means(other.header, COUNT.name, "count?")]
     if counts and (profile := Profile.of(counts[0])).whole and not profile.counts_rows:
@@ -41,9 +31,8 @@ def ties_of(roles: RoleAssignment, chosen: np.ndarray, others: np.ndarray, colum
         # One unit at the last value is no tie, and nor are failures and survivors together there.
         at_last = weights[last] @ chosen[last]
         tied += at_last if not others[last].any() and at_last > 1 else 0
-    if tied < 2 or len(np.unique(values[others])) < 2:
-        return Ties.FEW
-    return Ties.ALL if tied == total else Ties.MOST if tied >= max(3, total / 2) else Ties.FEW
+    many = tied >= 2 and (tied == total or tied >= max(3, total / 2))
+    return float(tied / total) if many and len(np.unique(values[others])) > 1 else 0.0
 
 
 def _survivors_in_words(roles: RoleAssignment) -> tuple[TableColumn, np.ndarray] | None:
@@ -81,13 +70,13 @@ def should_reverse(
     if not ask:
         return False
     # Survivors that tie at the test's end bear out a reading, and failures that do so speak against it.
-    unproven = ties_of(roles, survivors, failures, column) is Ties.FEW
+    unproven = not tied_share(roles, survivors, failures, column)
     if told:
         if told == FAILED.name and role == "survived" and unproven:
             given = f"Column {header} was given as “{FAILED.label}”, so 1 or yes was taken for a failure"
             roles.caution(column.header, f"{given}, though its header says the opposite.")
-    elif (against := ties_of(roles, failures, survivors, column)) is not Ties.FEW:
-        many, assumed = ("all the", "") if against is Ties.ALL else ("most", "The header was followed.")
+    elif against := tied_share(roles, failures, survivors, column):
+        many, assumed = ("all the", "") if against == 1 else ("most", "The header was followed.")
         claim = f"marks a {'survivor' if opposite else 'failure'} with 1 or yes, by its header. But then"
         claim += f" {many} failures tie at the last value of the test, as survivors would"
         roles.ask_meaning(column, claim, AS_STATUS, assumed)

@@ -13,7 +13,7 @@ from cablelife.engine.tables.lives.counts import AS_COUNT, SMALL_COUNT
 from cablelife.engine.tables.lives.intervals import EARLIER_IN_WORDS, earlier_choices, may_be_earlier
 from cablelife.engine.tables.lives.outcome import is_row_number, is_step_time, may_be_years
 from cablelife.engine.tables.lives.status import distinct_texts
-from cablelife.engine.tables.lives.status_coding import AS_STATUS, Ties, ties_of
+from cablelife.engine.tables.lives.status_coding import AS_STATUS, tied_share
 from cablelife.engine.tables.options import LAYOUTS, Question, quoted_list
 from cablelife.engine.tables.profile import STATUSES, Profile, role_of
 from cablelife.engine.tables.spec import AFTER, COUNT, ENTRY, FAILED, GROUP, MODE, SHEET, SUBGROUP, SURVIVED
@@ -37,9 +37,9 @@ def judge_unused(roles: RoleAssignment) -> None:
     """Raise a doubt for each unused column that may be a status, a stress, entry ages, counts or groups."""
     if (analysed := roles.value_column()) and (fault := _fault_of_values(roles, analysed)):
         roles.caution(analysed.header, f"Column “{analysed.header}” is analysed, but {fault}.")
-    for column in roles.free_columns():
+    for column in roles.ungrouped_columns():
         value = roles.value_column()
-        if value is None or column.header == value.header or column.header in roles.grouping:
+        if value is None or column.header == value.header:
             continue
         if _judge_as_truncation(roles, column, value) or is_row_number(column) or len(set(column.cells)) < 2:
             continue
@@ -103,7 +103,9 @@ def _judge_as_condition(roles: RoleAssignment, column: TableColumn, value: Table
 
 def _ask_about_groups(roles: RoleAssignment, column: TableColumn, claim: str, others: dict[str, str]) -> None:
     claim, choices = f"{claim}: {quoted_list(distinct_texts(column), 4)}", _group_choice(roles) | others
-    roles.ask_meaning(column, claim, choices, "They are fitted as one.", "Group by it to see each.")
+    stress = quantity_of(column.unit) in STRESSES
+    advice = "Group by it, or use the life curve." if stress else "Group by it to see each."
+    roles.ask_meaning(column, claim, choices, "They are fitted as one.", advice)
 
 
 def _judge_as_status(roles: RoleAssignment, column: TableColumn, value: TableColumn) -> bool:
@@ -148,7 +150,7 @@ def _take_by_ties(roles: RoleAssignment, column: TableColumn, read: Sequence[obj
     """Take the rows of one value for survivors if just they tie at the test's end. Return what was assumed, or ""."""
     flags = np.array(read, float)
     for survivor, meaning in ((0.0, FAILED), (1.0, SURVIVED)):
-        if ties_of(roles, flags == survivor, flags == 1 - survivor, column) is Ties.ALL:
+        if tied_share(roles, flags == survivor, flags == 1 - survivor, column) == 1:
             codes = zip(map(cell_text, column.cells), read, strict=True)
             roles.codes = {code: "survived" if flag == survivor else "failed" for code, flag in codes if code}
             roles.give_role(column, FAILED, (flags != survivor).astype(float).tolist(), meaning)
