@@ -97,11 +97,11 @@ def _judge_as_condition(roles: RoleAssignment, column: TableColumn, value: Table
     what = "an ageing time" if quantity_of(column.unit) == "time" and not paced else "a condition"
     choices = {role.name: role.label for role in roles.spec.conditions if unit_fits(column.unit, role)}
     choices |= earlier_choices(roles) if may_be_earlier(column, value) else {}
-    _ask_about_groups(roles, column, f"may be {what}", choices)
+    _offer_groups(roles, column, f"may be {what}", choices)
     return True
 
 
-def _ask_about_groups(roles: RoleAssignment, column: TableColumn, claim: str, others: dict[str, str]) -> None:
+def _offer_groups(roles: RoleAssignment, column: TableColumn, claim: str, others: dict[str, str]) -> None:
     claim, choices = f"{claim}: {quoted_list(distinct_texts(column), 4)}", _group_choice(roles) | others
     stress = quantity_of(column.unit) in STRESSES
     advice = "Group by it, or use the life curve." if stress else "Group by it to see each."
@@ -170,7 +170,7 @@ def _judge_as_stress(roles: RoleAssignment, column: TableColumn, value: TableCol
         varies = profile.largest > _METER_DRIFT * profile.smallest
     if roles.spec.any_columns:
         if varies and profile.has_few_levels and _would_split_groups(roles, column):
-            _ask_about_groups(roles, column, f"shows {len(profile.levels)} different test conditions", {})
+            _offer_groups(roles, column, f"shows {len(profile.levels)} different test conditions", {})
         return True
     present = {quantity_of(stress.unit) for stress in roles.stress_columns()}
     role = column_for_unit(column.unit, roles.spec.conditions)
@@ -234,10 +234,10 @@ def _judge_as_groups(roles: RoleAssignment, column: TableColumn, value: TableCol
     together = {"": "Fit them together, or group by it later"}
     named = phrase_in(column.header, "hint", "population") or header_means(column.header, GROUP.name)
     if named and not column.unit:
-        _ask_about_groups(roles, column, "may name groups that should be fitted apart", together)
+        _offer_groups(roles, column, "may name groups that should be fitted apart", together)
     elif _differs_by(roles, column, value):
         claim = "divides the specimens into groups that differ by more than chance"
-        _ask_about_groups(roles, column, claim, together)
+        _offer_groups(roles, column, claim, together)
 
 
 def _differs_by(roles: RoleAssignment, column: TableColumn, value: TableColumn) -> bool:
