@@ -77,6 +77,7 @@ YEAR_LAID = Column(
     at_most=2200,
     if_dates=LAID,
     rewritten=_with_century,
+    understood=frozenset({"0", "1800", "2999", "9999"}),
 )
 CABLE_TYPE = _column(
     "cable_type",
@@ -91,6 +92,7 @@ REMOVED = _extra(
     "When the cable left service. Removed cables belong in the register: without them, ageing is understated.",
     kind="date",
     rewritten=lambda text: "n/a" if key_of(text) in keys_for("cell", "no") else text,
+    understood=keys_for("cell", "yes") | {"x"},
     year_means=_MID_YEAR,
 )
 JOINTS = _extra("joints", "Joints", "How many it has.", at_least=0)

@@ -22,12 +22,12 @@ from cablelife.engine.assets.wording import (
 )
 from cablelife.engine.days import date_of, day_number, new_year
 from cablelife.engine.errors import InputError
+from cablelife.engine.names import name_key
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import listing
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings, setting
-from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.table import Table, coded_texts
 
 _LONGEST_GAP = 5

@@ -12,9 +12,9 @@ from cablelife.engine.assets import columns as col
 from cablelife.engine.assets.cells import texts_of, values_of
 from cablelife.engine.assets.designations import insulation_family
 from cablelife.engine.assets.register import Register, read_register
+from cablelife.engine.names import name_key, same_name
+from cablelife.engine.project.joining import fill_empty_cells
 from cablelife.engine.project.model import Project
-from cablelife.engine.tables.joining import fill_empty_cells
-from cablelife.engine.tables.names import name_key, same_name
 from cablelife.engine.tables.table import Source, Table, cell_text
 
 _PARTICULARS = (col.INSULATION, col.SYSTEM, col.LENGTH, col.YEAR_LAID, col.LAID, col.CABLE_TYPE)

@@ -15,10 +15,10 @@ from cablelife.engine.assets.cells import CellProblems, rows_named, texts_of, va
 from cablelife.engine.assets.designations import parse_designation
 from cablelife.engine.assets.wording import marked_out_of_service, unknown_statuses
 from cablelife.engine.days import DAYS_PER_YEAR, new_year
+from cablelife.engine.names import NameList
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count
 from cablelife.engine.project.context import Context
-from cablelife.engine.tables.names import NameList
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Table
 

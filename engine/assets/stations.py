@@ -9,9 +9,9 @@ from cablelife.engine.assets import columns as col
 from cablelife.engine.assets import sense
 from cablelife.engine.assets.cells import rows_named
 from cablelife.engine.assets.register import POWER_FACTOR
+from cablelife.engine.names import name_key
 from cablelife.engine.notes import Note
 from cablelife.engine.project.context import Context
-from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.table import Table
 
 _MOST_MW, _MUCH_MW, _MOST_MW_PER_CUSTOMER = 100, 10, 0.1

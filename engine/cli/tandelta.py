@@ -17,8 +17,8 @@ from cablelife.engine.days import date_of
 from cablelife.engine.errors import InputError
 from cablelife.engine.phrases import listing
 from cablelife.engine.project.context import Context
+from cablelife.engine.project.joining import append_table
 from cablelife.engine.project.model import Project
-from cablelife.engine.tables.joining import append_table
 from cablelife.engine.tables.spec import TableSpec
 from cablelife.engine.tandelta.calibration_file import open_calibration, save_calibration
 from cablelife.engine.tandelta.field import study as field

@@ -9,9 +9,9 @@ from cablelife.engine.importing.merging import Comparison, Grouping, compare, me
 from cablelife.engine.importing.rereading import Reread, reread, with_file_kept
 from cablelife.engine.importing.saved_reading import SavedReading
 from cablelife.engine.progress import Progress, silent
+from cablelife.engine.project.review import bad_cells
 from cablelife.engine.tables.options import Question, ReadOptions, UnsettledError
 from cablelife.engine.tables.reading import DataFile, Draft, draft_table, spec_scores
-from cablelife.engine.tables.review import bad_cells
 from cablelife.engine.tables.spec import TableSpec
 from cablelife.engine.tables.table import Merge, Table
 

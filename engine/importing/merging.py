@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from cablelife.engine.errors import InputError
+from cablelife.engine.names import name_key
 from cablelife.engine.phrases import count
+from cablelife.engine.project.editing import is_blank, remove_rows
+from cablelife.engine.project.joining import append_table, cells_in_unit
 from cablelife.engine.tables.cell import Cell, cell_text
-from cablelife.engine.tables.editing import is_blank, remove_rows
-from cablelife.engine.tables.joining import append_table, cells_in_unit
 from cablelife.engine.tables.lives.outcome import likely_values
-from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.spec import AFTER, ENTRY, GROUP, ORIGIN, SHEET, TableSpec
 from cablelife.engine.tables.table import NAME_JOINER, Merge, Source, Table, TableColumn
 from cablelife.engine.units import UNITS, quantity_of

@@ -11,10 +11,10 @@ from dataclasses import dataclass, replace
 
 from cablelife.engine.importing.merging import Grouping, compare, merged
 from cablelife.engine.importing.saved_reading import options_as_json, options_from_json
+from cablelife.engine.project.editing import expected_column, shown_text
+from cablelife.engine.project.joining import cells_in_unit
 from cablelife.engine.tables.cell import Cell, cell_text
 from cablelife.engine.tables.columns.conversion import typed_value
-from cablelife.engine.tables.editing import expected_column, shown_text
-from cablelife.engine.tables.joining import cells_in_unit
 from cablelife.engine.tables.options import ReadOptions
 from cablelife.engine.tables.reading import DataFile, draft_table
 from cablelife.engine.tables.spec import ORIGIN, TableSpec

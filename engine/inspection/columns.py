@@ -4,7 +4,7 @@ import re
 from functools import partial
 from typing import Any
 
-from cablelife.engine.tables.names import name_key
+from cablelife.engine.names import name_key
 from cablelife.engine.tables.spec import Column, TableSpec
 from cablelife.engine.tables.words import aliases_of, keys_for
 

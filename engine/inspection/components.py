@@ -7,7 +7,7 @@ import numpy as np
 from cablelife.engine.inspection import columns as col
 from cablelife.engine.inspection.model.costs import Fleet, Rates
 from cablelife.engine.inspection.settings import CostSettings
-from cablelife.engine.tables.names import NameList
+from cablelife.engine.names import NameList
 from cablelife.engine.tables.spec import TableSpec
 from cablelife.engine.tables.table import Cell, Source, Table
 

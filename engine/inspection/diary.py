@@ -19,10 +19,10 @@ from cablelife.engine.inspection.model.records import Log
 from cablelife.engine.inspection.model.rota import set_visits
 from cablelife.engine.inspection.rates import placement
 from cablelife.engine.inspection.settings import DiarySettings
+from cablelife.engine.names import NameList
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, listing, percent
 from cablelife.engine.project.context import Context
-from cablelife.engine.tables.names import NameList
 
 _MOST_VISITS = 5_000_000
 

@@ -9,9 +9,9 @@ from cablelife.engine.inspection import columns as col
 from cablelife.engine.inspection.model.costs import Rates
 from cablelife.engine.inspection.model.fit import CohortFit, with_circuits_now
 from cablelife.engine.inspection.model.records import Log
+from cablelife.engine.names import name_key
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import listing
-from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Table, TableColumn
 

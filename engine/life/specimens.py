@@ -13,9 +13,9 @@ from cablelife.engine.life.model.refusals import UnrecordedStressError
 from cablelife.engine.life.model.specimen import Programme, Specimen
 from cablelife.engine.life.rows import Row, any_given, read_rows
 from cablelife.engine.life.schedules import read_schedules
+from cablelife.engine.names import NameList
 from cablelife.engine.phrases import plain_number
 from cablelife.engine.progress import Progress, silent
-from cablelife.engine.tables.names import NameList
 from cablelife.engine.tables.spec import AFTER, COUNT, SPECIMEN, Column, Flag
 from cablelife.engine.tables.table import Table
 

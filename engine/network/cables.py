@@ -11,6 +11,7 @@ from cablelife.engine.assets.designations import parse_designation
 from cablelife.engine.assets.register import read_register
 from cablelife.engine.errors import InputError
 from cablelife.engine.left_out import loss_note
+from cablelife.engine.names import NameList
 from cablelife.engine.network import columns as col
 from cablelife.engine.network.grid import Grid, text_of
 from cablelife.engine.network.settings import ALL_PAPER, CableSettings, GroundSettings
@@ -18,7 +19,6 @@ from cablelife.engine.network.source import LENGTH_TOPICS, network
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, listing
 from cablelife.engine.project.context import Context
-from cablelife.engine.tables.names import NameList
 from cablelife.engine.tables.table import Table, cell_text
 from cablelife.engine.tables.words import words_for
 from cablelife.engine.thermal.guess import Guess, fits_resistance, guess_type, library_insulation

@@ -13,12 +13,12 @@ import pandas as pd
 from pandapower.control.util.auxiliary import create_q_capability_characteristics_object
 
 from cablelife.engine.errors import InputError
+from cablelife.engine.names import NameList
 from cablelife.engine.network.embedded import Embedded
 from cablelife.engine.network.model.quiet import quietly
 from cablelife.engine.network.pandapower_file import PlainNetwork, PlainTable
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, listing
-from cablelife.engine.tables.names import NameList
 
 _NEEDED = {
     "bus": ("vn_kv",),

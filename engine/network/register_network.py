@@ -17,6 +17,7 @@ from cablelife.engine.assets.stations import Station, station_doubts, station_lo
 from cablelife.engine.assets.wording import normally_open
 from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.left_out import loss_note
+from cablelife.engine.names import name_key
 from cablelife.engine.network import columns as col
 from cablelife.engine.network.grid import Grid, empty_network
 from cablelife.engine.network.model.quiet import quietly
@@ -27,7 +28,6 @@ from cablelife.engine.network.source import cables_with_ends
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, listing
 from cablelife.engine.project.context import Context
-from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.table import Table
 
 _USUAL_KV, _X_OHM_PER_KM, _C_NF_PER_KM, _USUAL_OHM_PER_KM = 10.0, 0.11, 300.0, 0.3

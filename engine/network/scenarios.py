@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cablelife.engine.errors import InputError
+from cablelife.engine.names import same_name
 from cablelife.engine.network import columns as col
 from cablelife.engine.network.grid import Grid
 from cablelife.engine.phrases import listing
-from cablelife.engine.tables.names import same_name
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Table
 

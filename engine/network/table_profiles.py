@@ -12,6 +12,7 @@ from cablelife.engine.assets.register import POWER_FACTOR
 from cablelife.engine.days import date_of, new_year
 from cablelife.engine.errors import InputError
 from cablelife.engine.left_out import loss_note
+from cablelife.engine.names import NameList
 from cablelife.engine.network.clock import read_clock
 from cablelife.engine.network.columns import PROFILES, STEP, TIME
 from cablelife.engine.network.grid import Grid
@@ -20,7 +21,6 @@ from cablelife.engine.network.scada import LoggedColumn, counts_rows, logged_col
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, listing, plain_number
 from cablelife.engine.tables.headers import stated_unit
-from cablelife.engine.tables.names import NameList
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Table, TableColumn, cell_text
 from cablelife.engine.units import quantity_of

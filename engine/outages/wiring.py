@@ -12,12 +12,12 @@ from cablelife.engine.assets.stations import Station, station_doubts, station_lo
 from cablelife.engine.assets.wording import normally_open
 from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.left_out import loss_note
+from cablelife.engine.names import name_key
 from cablelife.engine.network.source import LENGTH_TOPICS, cables_with_ends, is_from_file, network
 from cablelife.engine.notes import Note
 from cablelife.engine.outages.model.graph import OPEN, PLAIN, PROTECTION, SWITCH, Graph, connected_parts
 from cablelife.engine.phrases import count, listing
 from cablelife.engine.project.context import Context
-from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Table
 

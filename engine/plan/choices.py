@@ -4,13 +4,13 @@ import numpy as np
 
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.assets.cells import texts_of
+from cablelife.engine.names import same_name
 from cablelife.engine.plan.pricing import priced_fleet
 from cablelife.engine.plan.settings import CHOICES, EXCLUDED, YEAR
 from cablelife.engine.project.context import Context
+from cablelife.engine.project.editing import remove_rows
+from cablelife.engine.project.joining import append_table
 from cablelife.engine.project.model import Project
-from cablelife.engine.tables.editing import remove_rows
-from cablelife.engine.tables.joining import append_table
-from cablelife.engine.tables.names import same_name
 from cablelife.engine.tables.table import Table
 
 

@@ -12,6 +12,7 @@ from cablelife.engine.days import date_of
 from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.fleet import study as fleet_study
 from cablelife.engine.fleet.study import Fleet
+from cablelife.engine.names import NameList
 from cablelife.engine.notes import Note
 from cablelife.engine.outages.settings import OutageSettings
 from cablelife.engine.outages.study import Outages, outages
@@ -19,7 +20,6 @@ from cablelife.engine.phrases import count, listing
 from cablelife.engine.plan.model.economics import Economics, ReplacementWorth
 from cablelife.engine.plan.settings import PriceSettings
 from cablelife.engine.project.context import Context
-from cablelife.engine.tables.names import NameList
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,10 +2,10 @@
 
 from collections.abc import Collection, Iterator
 
+from cablelife.engine.names import joined_names
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import listing
-from cablelife.engine.tables.names import joined_names
-from cablelife.engine.tables.review import unreadable_cell_doubts
+from cablelife.engine.project.review import unreadable_cell_doubts
 from cablelife.engine.tables.spec import ORIGIN, TableSpec
 from cablelife.engine.tables.table import Table, TableColumn
 

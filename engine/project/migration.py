@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
+from cablelife.engine.names import similar_names
+from cablelife.engine.project.joining import append_table, fill_empty_cells
 from cablelife.engine.project.model import Project
-from cablelife.engine.tables.joining import append_table, fill_empty_cells
 from cablelife.engine.tables.lives.assignment import RoleAssignment
 from cablelife.engine.tables.lives.unused_columns import judge_unused
-from cablelife.engine.tables.names import similar_names
 from cablelife.engine.tables.options import ReadingLog, ReadOptions
 from cablelife.engine.tables.reading import doubts_in
 from cablelife.engine.tables.spec import GROUP, ROLES, SPECIMEN, VALUE, Column, TableSpec

@@ -9,12 +9,12 @@ import numpy as np
 
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate
+from cablelife.engine.names import NameList
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, listing
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.per_group import per_group
 from cablelife.engine.project.settings import grouped, grouping_names, setting
-from cablelife.engine.tables.names import NameList
 from cablelife.engine.tables.options import row_list
 from cablelife.engine.tables.spec import COUNT, FAILED, MODE, TableSpec
 from cablelife.engine.tables.table import UNGROUPED, Table

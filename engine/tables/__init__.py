@@ -1,4 +1,4 @@
-"""This package reads a file into a table with named columns and units, and edits such tables.
+"""This package reads a file into a table with named columns and units.
 
 A file passes each stage once. `cells` turns its bytes into a `Grid` of text. `layout` turns that into a `Layout`,
 with one row for each record. `columns` matches the headers to a `TableSpec` and converts the values. `lives` then

@@ -43,6 +43,8 @@ class Column:
     """The column that takes its place where a file only numbers its steps, or gives times of day."""
     rewritten: Callable[[str], str] | None = None
     """A function that turns the field's own notation into a plain value, and leaves any other text as it is."""
+    understood: frozenset[str] = frozenset()
+    """The keys of cells that are no values, but that the study makes sense of, such as the year 9999."""
     from_titles: Callable[[Sequence[str]], str | None] | None = None
     """A function that finds the value for all rows in the text above a table that lacks this column."""
     fillable: bool = False

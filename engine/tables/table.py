@@ -12,11 +12,11 @@ from typing import Any, Literal
 import numpy as np
 
 from cablelife.engine.errors import InputError
+from cablelife.engine.names import joined_names, similar_names
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import sentences
 from cablelife.engine.tables.cell import Cell, cell_note, cell_problem, cell_text
 from cablelife.engine.tables.headers import bare_name, header_with_unit, readable_header
-from cablelife.engine.tables.names import joined_names, similar_names
 from cablelife.engine.tables.spec import ORIGIN, VALUE, Column, Kind, TableSpec
 from cablelife.engine.tables.words import has_clue, key_of
 from cablelife.engine.units import ELECTRIC, UNITS, convert, implied_unit, quantity_of

@@ -20,10 +20,10 @@ from PySide6.QtWidgets import (
 from cablelife.engine.notes import screen_text
 from cablelife.engine.phrases import count, listing, sentences
 from cablelife.engine.progress import Progress
+from cablelife.engine.project.editing import dismiss_doubt, expected_column, keep_apart
+from cablelife.engine.project.review import Review, review
 from cablelife.engine.report.export import export_input
-from cablelife.engine.tables.editing import dismiss_doubt, expected_column, keep_apart
 from cablelife.engine.tables.options import quoted_list
-from cablelife.engine.tables.review import Review, review
 from cablelife.engine.tables.spec import TableSpec
 from cablelife.engine.tables.table import Table, cell_problem
 from cablelife.engine.tasks import catalogue

@@ -23,8 +23,8 @@ from cablelife.engine import days
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.assets.register import Cable
 from cablelife.engine.errors import InputError
+from cablelife.engine.names import same_name
 from cablelife.engine.phrases import number
-from cablelife.engine.tables.names import same_name
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Cell, cell_text
 from cablelife.engine.tandelta.field import columns as col

@@ -8,7 +8,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
 
 from cablelife.engine.phrases import count
-from cablelife.engine.tables.searching import Place, Search
+from cablelife.engine.project.searching import Place, Search
 from cablelife.gui.document import Document
 from cablelife.gui.widgets.buttons import named_button
 from cablelife.gui.widgets.table_editor import TableEditor

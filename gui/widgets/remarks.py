@@ -6,8 +6,8 @@ from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
 from cablelife.engine.phrases import count
-from cablelife.engine.tables.editing import expected_column
-from cablelife.engine.tables.review import Review
+from cablelife.engine.project.editing import expected_column
+from cablelife.engine.project.review import Review
 from cablelife.engine.tables.spec import Flag, TableSpec
 from cablelife.engine.tables.table import Table
 from cablelife.gui.widgets.table_model import SIGNS

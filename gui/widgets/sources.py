@@ -13,9 +13,9 @@ from cablelife.engine.importing.merging import Grouping
 from cablelife.engine.importing.rereading import files_of
 from cablelife.engine.importing.saved_reading import open_reading, options_from_json
 from cablelife.engine.life.settings import ServiceSettings
+from cablelife.engine.project.editing import blank_table
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.export import write_template
-from cablelife.engine.tables.editing import blank_table
 from cablelife.engine.tables.options import ReadOptions
 from cablelife.engine.tables.reading import DataFile
 from cablelife.engine.tables.spec import TableSpec

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from cablelife.engine.errors import InputError
-from cablelife.engine.tables import editing
+from cablelife.engine.project import editing
 from cablelife.engine.tables.spec import Kind, TableSpec
 from cablelife.engine.tables.table import Table
 from cablelife.engine.units import alike

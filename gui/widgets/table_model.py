@@ -7,8 +7,8 @@ from PySide6.QtGui import QColor, QFont, QPalette
 from PySide6.QtWidgets import QWidget
 
 from cablelife.engine.phrases import capitalised
-from cablelife.engine.tables.editing import expected_column, is_blank, shown_text
-from cablelife.engine.tables.review import Review
+from cablelife.engine.project.editing import expected_column, is_blank, shown_text
+from cablelife.engine.project.review import Review
 from cablelife.engine.tables.spec import Column, Flag, TableSpec
 from cablelife.engine.tables.table import Table, cell_problem, column_title
 from cablelife.gui.widgets.indices import ROOT, Index, Role

@@ -8,12 +8,12 @@ from PySide6.QtGui import QImage
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.notes import Note
+from cablelife.engine.project import editing
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.assembly import ReportSettings, report_on
 from cablelife.engine.report.blocks import Answer, Paragraph, ResultTable, Warnings
 from cablelife.engine.report.figure import Axis, Figure, Line
 from cablelife.engine.report.section import Section
-from cablelife.engine.tables import editing
 from cablelife.engine.tables.table import Table
 from cablelife.engine.tasks import catalogue
 from cablelife.engine.weibull.columns import SAMPLE

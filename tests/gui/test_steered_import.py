@@ -5,7 +5,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QPushButton
 
 from cablelife.engine.life.settings import ServiceSettings
-from cablelife.engine.tables import editing
+from cablelife.engine.project import editing
 from cablelife.engine.tasks import catalogue
 from cablelife.gui.importing import memory
 from cablelife.gui.importing.dialog import ImportDialog

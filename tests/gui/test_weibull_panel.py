@@ -1,8 +1,8 @@
 import pytest
 from PySide6.QtWidgets import QComboBox, QMenu, QPushButton
 
+from cablelife.engine.project.editing import blank_table, set_cells
 from cablelife.engine.project.file import open_project, save_project
-from cablelife.engine.tables.editing import blank_table, set_cells
 from cablelife.engine.weibull.columns import SAMPLE
 from support.gui import answer, choose_file, click, notes_of, open_section, pdf_pages, settle, type_into
 

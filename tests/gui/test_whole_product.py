@@ -10,11 +10,11 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QCheckBox, QComboBox, QLineEdit, QMessageBox
 
+from cablelife.engine.project import editing
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.file import open_project
 from cablelife.engine.report.assembly import ReportSettings
 from cablelife.engine.report.text import as_text
-from cablelife.engine.tables import editing
 from cablelife.engine.tasks import catalogue
 from cablelife.gui import storage
 from cablelife.gui.launch import main

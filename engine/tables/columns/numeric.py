@@ -168,6 +168,11 @@ class NumberSurvey:
             if self._plain_marks <= ({mark} if self.doubtful or options.decimal else self.marks):
                 return self.plain, []
             self.parsed_cells = {text: parse_number(text) for text in dict.fromkeys(self.texts) if text}
+        if censorable and None in self.units and any(text.endswith("S") for text in self.parsed_cells):
+            fact = f"In column “{self.header}”, “S” was read as seconds, but it may mark survivors."
+            log.caution(
+                self.header, reading_doubt(fact, advice="If it does, write a plus sign in its place.")
+            )
         clock = self._clock(unit, options, log)
         values: dict[str, Cell] = {"": None}
         more_than = set()

@@ -6,11 +6,11 @@ import numpy as np
 
 from cablelife.engine.assets.columns import CABLE, CABLES
 from cablelife.engine.days import date_of
+from cablelife.engine.names import NameList
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, listing
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.input_notes import notes_on_table
-from cablelife.engine.tables.names import NameList
 from cablelife.engine.tables.table import cell_text
 from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.checks import FlaggedEntry

@@ -9,9 +9,9 @@ import numpy as np
 from cablelife.engine.arrays import grouped, largest_of, last_of, median_of
 from cablelife.engine.assets.designations import insulation_family
 from cablelife.engine.assets.register import Cable
+from cablelife.engine.names import name_key
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import capitalised, in_digits, listing
-from cablelife.engine.tables.names import name_key
 from cablelife.engine.tandelta.field.grading import GRADED_HZ
 from cablelife.engine.tandelta.field.measurements import Measured
 

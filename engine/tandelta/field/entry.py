@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.errors import InputError
+from cablelife.engine.names import name_key, same_name
+from cablelife.engine.project.editing import leave_out, remove_rows
+from cablelife.engine.project.joining import append_table, cells_in_unit
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.columns.conversion import typed_value
-from cablelife.engine.tables.editing import leave_out, remove_rows
-from cablelife.engine.tables.joining import append_table, cells_in_unit
-from cablelife.engine.tables.names import name_key, same_name
 from cablelife.engine.tables.spec import Column, TableSpec
 from cablelife.engine.tables.table import Cell, Table, cell_problem, cell_text
 from cablelife.engine.tandelta.field import columns as col

@@ -2,9 +2,9 @@
 
 from cablelife.engine.assets.cells import texts_of
 from cablelife.engine.project.context import Context
+from cablelife.engine.project.editing import remove_rows
+from cablelife.engine.project.joining import append_table
 from cablelife.engine.project.model import Project
-from cablelife.engine.tables.editing import remove_rows
-from cablelife.engine.tables.joining import append_table
 from cablelife.engine.tables.table import Cell
 from cablelife.engine.tandelta.field.columns import LIMIT_COLUMNS, LIMIT_INSULATION, LIMITS, MEASUREMENTS
 from cablelife.engine.tandelta.field.entry import table_of

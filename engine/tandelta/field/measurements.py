@@ -11,7 +11,7 @@ import numpy as np
 from cablelife.engine.arrays import grouped, largest_of, last_of, mean_of
 from cablelife.engine.assets.register import Cable
 from cablelife.engine.days import date_of, day_number
-from cablelife.engine.tables.names import NameList
+from cablelife.engine.names import NameList
 from cablelife.engine.tables.table import Table, cell_text, coded_texts
 from cablelife.engine.tables.words import has_clue, key_of
 from cablelife.engine.tandelta.field import columns as col

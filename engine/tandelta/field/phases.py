@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from cablelife.engine.arrays import grouped, largest_of, last_of
-from cablelife.engine.tables.names import name_key
+from cablelife.engine.names import name_key
 from cablelife.engine.tables.words import any_of
 
 _SCHEMES = (

@@ -9,8 +9,8 @@ from cablelife.engine.arrays import last_of
 from cablelife.engine.assets.register import Cable
 from cablelife.engine.days import day_number
 from cablelife.engine.errors import MissingInputError
+from cablelife.engine.names import NameList
 from cablelife.engine.project.context import Context
-from cablelife.engine.tables.names import NameList
 from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.actions import COMPLETE_THE_TEST, Advice, action_rules, advise
 from cablelife.engine.tandelta.field.columns import ACTIONS

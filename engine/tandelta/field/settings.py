@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from cablelife.engine.assets.columns import CABLE
+from cablelife.engine.names import name_key
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Confidence, Settings, setting
-from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.spec import Column, TableSpec
 from cablelife.engine.tables.table import Source, cell_text
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS

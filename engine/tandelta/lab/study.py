@@ -13,9 +13,9 @@ import numpy as np
 
 from cablelife.engine.errors import InputError, NoEstimateError
 from cablelife.engine.estimate import Estimate
+from cablelife.engine.names import NameList
 from cablelife.engine.notes import Note
 from cablelife.engine.project.context import Context
-from cablelife.engine.tables.names import NameList
 from cablelife.engine.tables.spec import Column, TableSpec
 from cablelife.engine.tables.table import Cell, Table, cell_text
 from cablelife.engine.tandelta.field.measurements import STEP_TOLERANCE

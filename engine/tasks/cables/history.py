@@ -15,12 +15,12 @@ from cablelife.engine.assets.field_test import Grade
 from cablelife.engine.assets.register import Register
 from cablelife.engine.days import date_of, day_number
 from cablelife.engine.inspection import columns as inspection
+from cablelife.engine.names import same_name
 from cablelife.engine.notes import Tone
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Marked, ResultTable
 from cablelife.engine.report.figure import Axis, Figure, Points, Rule, Series
 from cablelife.engine.report.links import RowLink
-from cablelife.engine.tables.names import same_name
 
 
 class Lane(IntEnum):

@@ -11,8 +11,8 @@ from cablelife.engine.assets.cells import texts_of
 from cablelife.engine.assets.faults import fault_log
 from cablelife.engine.assets.register import cable_register
 from cablelife.engine.inspection.columns import CIRCUIT, LOG
+from cablelife.engine.names import name_key
 from cablelife.engine.project.context import Context
-from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.spec import Column, TableSpec
 
 

@@ -10,13 +10,13 @@ from cablelife.engine.assets.matching import NameSuggester
 from cablelife.engine.assets.register import Register, cable_register
 from cablelife.engine.assets.stations import stations_by_key
 from cablelife.engine.errors import MissingInputError
+from cablelife.engine.names import NameList, name_key
 from cablelife.engine.network.peaks import peak_loads_by_cable
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, sentences
 from cablelife.engine.project.context import Context
+from cablelife.engine.project.editing import shown_text
 from cablelife.engine.report.blocks import Answer, Block, Facts, Key, Lead, Warnings
-from cablelife.engine.tables.editing import shown_text
-from cablelife.engine.tables.names import NameList, name_key
 from cablelife.engine.tables.table import column_title
 from cablelife.engine.tasks import catalogue
 from cablelife.engine.tasks.cables import history

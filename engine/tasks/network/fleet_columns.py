@@ -6,10 +6,10 @@ from contextlib import suppress
 from cablelife.engine import field_tests
 from cablelife.engine.errors import InputError
 from cablelife.engine.fleet import study
+from cablelife.engine.names import NameList
 from cablelife.engine.network.cables import NetworkCable
 from cablelife.engine.phrases import count
 from cablelife.engine.project.context import Context
-from cablelife.engine.tables.names import NameList
 
 ByCable = Sequence[float | None]
 """A value for each of the network's cables, or None for one that has none. It is empty without any result."""

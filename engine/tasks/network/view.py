@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from cablelife.engine.names import name_key
 from cablelife.engine.network import columns as col
 from cablelife.engine.network.cables import NetworkCable
 from cablelife.engine.network.headroom import Margin, cable_margins, order_by_urgency
@@ -15,7 +16,6 @@ from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, sentences
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.links import SettingLink
-from cablelife.engine.tables.names import name_key
 from cablelife.engine.tasks.network.cells import temperature_cell
 
 

@@ -10,10 +10,10 @@ from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.life import study as life
 from cablelife.engine.life.columns import BREAKDOWNS
 from cablelife.engine.life.settings import ServiceSettings
+from cablelife.engine.names import NameList
 from cablelife.engine.phrases import count, duration, listing, sentences, with_bounds
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Answer, Block, ResultCell, ResultTable, Warnings
-from cablelife.engine.tables.names import NameList
 from cablelife.engine.tables.table import cell_text
 
 _CORES, _SHARES, _MOST_LISTED = 3, (0.01, 0.1, 0.5), 100

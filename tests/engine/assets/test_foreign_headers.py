@@ -5,8 +5,8 @@ import pytest
 from cablelife.engine.assets import columns as col
 from cablelife.engine.importing.attempt import Request, attempt
 from cablelife.engine.project.context import Context
+from cablelife.engine.project.editing import set_unit
 from cablelife.engine.project.model import Project
-from cablelife.engine.tables.editing import set_unit
 from cablelife.engine.tables.reading import DataFile, ReadOptions, draft_table, read_text
 from cablelife.engine.tasks import catalogue
 from cablelife.engine.tasks.example_utility import load_utility

@@ -22,6 +22,7 @@ from cablelife.engine.plan.pricing import priced_fleet
 from cablelife.engine.plan.settings import PriceSettings
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
+from cablelife.engine.project.review import unreadable_cell_doubts
 from cablelife.engine.report.assembly import report_on
 from cablelife.engine.tables.reading import read_text
 from cablelife.engine.tables.table import Table
@@ -261,3 +262,9 @@ def test_an_amount_that_may_be_thousands_is_refused():
     for text in ("500.000", "500,000", "1.500k", "much"):
         with pytest.raises(ArgumentTypeError):
             amount(text)
+
+
+def test_a_mark_that_the_checks_understand_is_no_unreadable_cell():
+    table = read_text("Cable,Year laid,Replaced\nA,9999,yes\nB,1980,\nC,19x0,\n", col.CABLES)
+    (doubt,) = unreadable_cell_doubts(table, col.CABLES)
+    assert "row 4" in doubt.fact

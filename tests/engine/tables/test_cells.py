@@ -11,10 +11,11 @@ from cablelife.engine.assets import columns as register
 from cablelife.engine.cli.main import main
 from cablelife.engine.errors import InputError
 from cablelife.engine.life.columns import BREAKDOWNS
-from cablelife.engine.tables import dates, editing
+from cablelife.engine.project import editing
+from cablelife.engine.project.review import unreadable_cell_doubts
+from cablelife.engine.tables import dates
 from cablelife.engine.tables.clock import read_stamps, without_clock_changes
 from cablelife.engine.tables.reading import DataFile, ReadOptions, draft_table, read_table, read_text
-from cablelife.engine.tables.review import unreadable_cell_doubts
 from cablelife.engine.tables.spec import Column, TableSpec
 from cablelife.engine.tables.table import TableColumn
 from cablelife.engine.weibull.columns import SAMPLE
@@ -297,3 +298,10 @@ def test_an_error_is_no_empty_cell_and_a_sum_is_no_data(tmp_path):
     table = read_sheet(tmp_path, rows)
     assert table.named("cost").cells == ("#REF!", None, 5)
     assert len(unreadable_cell_doubts(table, SPEC)) == 1
+
+
+def test_a_capital_s_among_bare_times_may_mark_a_survivor():
+    def doubts(cells):
+        return read_text("Time [h]\n" + "\n".join(cells), SAMPLE).doubts()
+
+    assert doubts(["300", "720", "1105 S"]) and not doubts(["300", "720", "30 s"])

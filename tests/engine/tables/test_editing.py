@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cablelife.engine.errors import InputError
-from cablelife.engine.tables import editing
+from cablelife.engine.project import editing
+from cablelife.engine.project.review import review
 from cablelife.engine.tables.columns.conversion import typed_value
-from cablelife.engine.tables.review import review
 from cablelife.engine.tables.spec import FAILED, Column, Flag, TableSpec
 from cablelife.engine.tables.table import Table
 

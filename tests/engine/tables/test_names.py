@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cablelife.engine.inspection.columns import LOG
+from cablelife.engine.names import name_key
 from cablelife.engine.notes import paper_text
 from cablelife.engine.project.input_notes import notes_on_table
-from cablelife.engine.tables.names import name_key
 from cablelife.engine.tables.reading import ReadOptions, read_text
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS
 

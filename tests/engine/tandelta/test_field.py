@@ -8,9 +8,9 @@ from cablelife.engine.assets.columns import CABLES
 from cablelife.engine.assets.register import read_register
 from cablelife.engine.days import date_of
 from cablelife.engine.project.context import Context
+from cablelife.engine.project.editing import leave_out
 from cablelife.engine.project.input_notes import ROWS_LEFT_OUT
 from cablelife.engine.project.model import Project
-from cablelife.engine.tables.editing import leave_out
 from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS
 from cablelife.engine.tandelta.field.entry import TypedTest, table_of, with_cables

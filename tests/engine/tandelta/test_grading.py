@@ -4,7 +4,7 @@ import pytest
 
 from cablelife.engine.assets.columns import CABLES
 from cablelife.engine.errors import InputError
-from cablelife.engine.tables.editing import set_cells
+from cablelife.engine.project.editing import set_cells
 from cablelife.engine.tables.reading import read_text
 from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.columns import LIMITS, MEASUREMENTS

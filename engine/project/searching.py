@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from cablelife.engine.tables.editing import enter_texts, shown_text
+from cablelife.engine.project.editing import enter_texts, shown_text
 from cablelife.engine.tables.spec import TableSpec
 from cablelife.engine.tables.table import Table
 

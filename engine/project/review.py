@@ -14,6 +14,7 @@ from cablelife.engine.tables.columns.mapping import lacks_of
 from cablelife.engine.tables.spec import VALUE, Column, Flag, TableSpec
 from cablelife.engine.tables.table import RowError, Table, TableColumn, all_usable
 from cablelife.engine.tables.values import is_filled
+from cablelife.engine.tables.words import key_of
 
 _JUDGED: WeakKeyDictionary[TableColumn, dict[Column, dict[int, Note]]] = WeakKeyDictionary()
 
@@ -77,7 +78,9 @@ def unreadable_cell_doubts(table: Table, spec: TableSpec) -> list[Note]:
         rows = [
             row
             for row in notes
-            if is_filled(cell_text(stored.cells[row])) and table.row_numbers[row] not in table.left_out
+            if is_filled(text := cell_text(stored.cells[row]))
+            and table.row_numbers[row] not in table.left_out
+            and not (column and key_of(text) in column.understood)
         ]
         if rows:
             first = f"row {table.row_numbers[rows[0]]}: {notes[rows[0]].fact}"

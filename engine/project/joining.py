@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from cablelife.engine.names import NameList
+from cablelife.engine.project.editing import is_blank, remove_rows
 from cablelife.engine.tables.cell import Cell, cell_text
-from cablelife.engine.tables.editing import is_blank, remove_rows
-from cablelife.engine.tables.names import NameList
 from cablelife.engine.tables.table import NAME_JOINER, Source, Table, TableColumn
 
 
