@@ -4,6 +4,7 @@ import argparse
 import shutil
 import subprocess
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from environment import PYTHON, ROOT, prepare
@@ -32,6 +33,17 @@ def _lay_out_as_installed(folder: Path) -> None:
         )
 
 
+def _run(commands: list[tuple[Path, list[str]]], output: int | None) -> tuple[bool, str]:
+    """Return whether all the commands pass, and what they printed if `output` is a pipe."""
+    runs = [
+        subprocess.run(
+            [PYTHON, *words], cwd=folder, stdout=output, stderr=subprocess.STDOUT, errors="replace"
+        )
+        for folder, words in commands
+    ]
+    return not any(run.returncode for run in runs), "".join(run.stdout or "" for run in runs)
+
+
 def main() -> int:
     """Run the checks that the command line names, or all of them, and return 1 if any fails."""
     with tempfile.TemporaryDirectory() as scratch:
@@ -43,11 +55,15 @@ def main() -> int:
             parser.error(f"there is no check named {unknown[0]}; there are {', '.join(commands)}")
         prepare(tests=True)
         _lay_out_as_installed(Path(scratch))
-        failed = []
-        for name in chosen:
-            print(f"== {name}", flush=True)
-            statuses = [subprocess.call([PYTHON, *words], cwd=folder) for folder, words in commands[name]]
-            if any(statuses):
-                failed.append(name)
+        # The other checks use one core each, so they run beside the tests and report after them.
+        with ThreadPoolExecutor(max_workers=1) as pool:
+            beside = {
+                name: pool.submit(_run, commands[name], subprocess.PIPE) for name in chosen if name != "tests"
+            }
+            outcomes = {"tests": _run(commands["tests"], None)} if "tests" in chosen else {}
+            for name, future in beside.items():
+                outcomes[name] = future.result()
+                print(f"== {name}\n{outcomes[name][1]}", end="", flush=True)
+    failed = [name for name, (passed, _) in outcomes.items() if not passed]
     print(f"Failed: {', '.join(failed)}" if failed else "All checks passed.")
     return 1 if failed else 0

@@ -36,7 +36,7 @@ _CAUSES = {
 
 
 def launch(arguments: Sequence[str]) -> NoReturn:
-    """Run the program in the private environment, which is set up first if need be, and return its exit status."""
+    """Run the program in the private environment, which is set up first if need be, and exit with its status."""
     prepare()
     start = "import sys; from cablelife.gui.launch import main; sys.exit(main())"
     # -P keeps a file in the user's folder, such as numpy.py, from standing in for a library.

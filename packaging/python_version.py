@@ -6,8 +6,8 @@ OLDEST = (3, 11)
 
 
 def require():
-    """Exit with a message that names the Python to use, if this one is too old."""
     # type: () -> None
+    """Exit with a message that names the Python to use, if this one is too old."""
     if sys.version_info[:2] < OLDEST:
         sys.exit(
             "CableLife needs Python %d.%d or newer, and this is Python %d.%d.\n"

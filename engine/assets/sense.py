@@ -22,6 +22,7 @@ Naming = Callable[[np.ndarray], str]
 
 _LAST_EARLY_PLACEHOLDER, _FIRST_LATE_PLACEHOLDER = 1900, 2099
 _UNIX_ZERO_DAY = day_number(date(1970, 1, 1))
+_WORKBOOK_ZERO_DAYS = (day_number(date(1899, 12, 30)), day_number(date(1899, 12, 31)))
 _ZERO_DAYS = (day_number(date(1901, 1, 1)), day_number(date(1904, 1, 1)), _UNIX_ZERO_DAY)
 """These are the days from which some databases, workbooks from a Mac and Unix count."""
 _USUAL_MEDIAN_M = (10, 100_000)
@@ -45,7 +46,10 @@ def placeholder_days(days: np.ndarray) -> np.ndarray:
     1970-01-01 and its like are real among other dates of that age, if they stand once or most dates are a 1 January.
     """
     early, late = new_year(_LAST_EARLY_PLACEHOLDER + 1), new_year(_FIRST_LATE_PLACEHOLDER)
-    placeholder = (days < early) | (days >= late)
+    # A network that goes on through the next decade may well have begun before 1901.
+    old = (days >= new_year(1880)) & (days < early) & ~np.isin(days, _WORKBOOK_ZERO_DAYS)
+    real = old & (old.sum() <= ((days >= early) & (days < early + 10 * DAYS_PER_YEAR)).sum())
+    placeholder = ((days < early) & ~real) | (days >= late)
     others = days[~(np.isnan(days) | placeholder | np.isin(days, _ZERO_DAYS))]
     for zero_day in (day for day in _ZERO_DAYS if len(others) and day in days):
         new_years = [new_year(year) for year in range(_LAST_EARLY_PLACEHOLDER, _FIRST_LATE_PLACEHOLDER)]

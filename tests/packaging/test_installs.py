@@ -50,10 +50,11 @@ def install_and_do_the_main_job(requirement, source, folder):
     assert Path(where.strip()).is_relative_to(home)
 
     shutil.copy(ROOT / "resources/examples/pilc_10kv_step_stress.csv", folder / "test.csv")
-    run(scripts / "cablelife", "test.csv", "--at", "6", "--pdf", "out.pdf", cwd=folder)
+    job = "test.csv", "--at", "6", "--bounds", "likelihood"
+    run(scripts / "cablelife", *job, "--pdf", "out.pdf", cwd=folder)
     text = " ".join(page.extract_text() for page in PdfReader(folder / "out.pdf").pages)
     assert "test.csv" in text and "6 kV" in " ".join(text.split())
-    run(scripts / "cablelifew", "test.csv", "--at", "6", "--pdf", "windowed.pdf", cwd=folder)
+    run(scripts / "cablelifew", *job, "--pdf", "windowed.pdf", cwd=folder)
     assert (folder / "windowed.pdf").exists()
     result = json.loads(run(scripts / "cablelife-cli", "life", "test.csv", "--at", "6", "--json", cwd=folder))
     assert len(result["fits"]) == 2

@@ -55,7 +55,9 @@ def judge_unused(roles: RoleAssignment) -> None:
 def _fault_of_values(roles: RoleAssignment, value: TableColumn) -> str | None:
     """Return the end of a sentence on why the analysed numbers may not be the results as they stand, or None."""
     header, whole = value.header, Profile.of(value).whole
-    if quantity_of(value.unit) == "time" and phrase_in(header, "hint", "thousands"):
+    # A factor in digits is doubted as a unit that was not converted, until the user gives the unit.
+    doubted = any(map(str.isdigit, header)) and header not in roles.options.units
+    if quantity_of(value.unit) == "time" and phrase_in(header, "hint", "thousands") and not doubted:
         return "its header speaks of thousands. Its numbers were not multiplied, so lives may be 1,000 times too short"
     if not whole and phrase_in(header, "hint", "logarithm"):
         return "by its header it holds logarithms. A life fit needs the values themselves"

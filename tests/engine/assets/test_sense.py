@@ -268,3 +268,11 @@ def test_a_mark_that_the_checks_understand_is_no_unreadable_cell():
     table = read_text("Cable,Year laid,Replaced\nA,9999,yes\nB,1980,\nC,19x0,\n", col.CABLES)
     (doubt,) = unreadable_cell_doubts(table, col.CABLES)
     assert "row 4" in doubt.fact
+
+
+def test_a_few_dates_before_1901_are_real_in_a_network_that_old():
+    def placeholders(*years):
+        return sense.placeholder_days(np.array([new_year(year) for year in years], float)).tolist()
+
+    assert placeholders(1889, 1900, 1903, 1907, 1950) == [False] * 5
+    assert placeholders(1900, 1900, 1903, 1950) == [True, True, False, False]
