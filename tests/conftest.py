@@ -1,4 +1,3 @@
-import gc
 import os
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -10,9 +9,3 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
-
-
-def pytest_collection_finish():
-    """Python's search for cycles would otherwise go through all the libraries again and again."""
-    gc.freeze()
-    gc.set_threshold(50_000)

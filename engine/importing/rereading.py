@@ -43,7 +43,11 @@ def files_of(table: Table, spec: TableSpec) -> Sequence[KeptFile]:
     if table.source.files:
         return table.source.files
     columns = [column for column in table.columns if column.name != ORIGIN]
-    headers = [column.header or expected_column(column, spec).label for column in columns]
+    # The cells of a yes-or-no column may be the reverse of what its header says, as under "Censored".
+    headers = [
+        (column.header if column.kind != "flag" else "") or expected_column(column, spec).label
+        for column in columns
+    ]
     headers = [
         header if headers.count(header) == 1 else column.name
         for header, column in zip(headers, columns, strict=True)
@@ -190,7 +194,11 @@ def _with_edits(table: Table, as_read: Table, read_anew: Table, spec: TableSpec)
             ).reason_left_out(row)
         )
     }
-    whole = tuple(replace(column, cells=tuple(map(cells.get, rows))) for column, cells in columns.values())
+    order = {column.header or column.name: place for place, column in enumerate(table.columns)}
+    in_order = sorted(
+        columns.values(), key=lambda pair: order.get(pair[0].header or pair[0].name, len(order))
+    )
+    whole = tuple(replace(column, cells=tuple(map(cells.get, rows))) for column, cells in in_order)
     apart = (read_anew.apart | (table.apart - as_read.apart)) - (as_read.apart - table.apart)
     source = _source_with_edits(table.source, as_read.source, read_anew.source)
     return Reread(Table(table.key, whole, numbers, source, left_out, apart), lost)

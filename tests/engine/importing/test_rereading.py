@@ -14,7 +14,7 @@ from cablelife.engine.life.columns import BREAKDOWNS
 from cablelife.engine.project import editing
 from cablelife.engine.project.file import open_project, save_project
 from cablelife.engine.project.model import Project
-from cablelife.engine.tables.reading import DataFile, ReadOptions, read_text
+from cablelife.engine.tables.reading import DataFile, ReadOptions, read_table, read_text
 from cablelife.engine.weibull.columns import SAMPLE
 from support import DATA
 
@@ -56,6 +56,16 @@ def test_reading_it_the_same_way_changes_nothing():
         vars(replace(column)) for column in table.columns
     ]
     assert again.source == table.source
+
+
+@pytest.mark.parametrize(
+    "name", ["suspensions", "open_intervals", "column_per_sample", "inspected_and_failed"]
+)
+def test_a_table_that_kept_no_file_reads_back_as_it_is(name):
+    table = read_table(DATA / "as_saved" / f"{name}.csv", SAMPLE)
+    again = reread(table, SAMPLE, 0, options_from_json(files_of(table, SAMPLE)[0].options)).table
+    assert [(c.name, c.cells) for c in again.columns] == [(c.name, c.cells) for c in table.columns]
+    assert again.doubts() == []
 
 
 def test_an_edit_follows_its_column_to_a_new_meaning():
