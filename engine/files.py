@@ -1,13 +1,15 @@
-"""Files are written here so that a failure leaves the old one whole."""
+"""Files are written here so that a failure leaves the old one whole, and the program's own small ones are read."""
 
 import errno
 import hashlib
+import json
 import os
 import stat
 import time
 import uuid
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from cablelife.engine.errors import InputError
 
@@ -86,6 +88,18 @@ def clear_drafts(folder: Path) -> None:
             with suppress(OSError):
                 if time.time() - draft.stat().st_mtime > _LONGEST_SAVE_S:
                     draft.unlink()
+
+
+def read_json_of_format(path: Path, format_name: str, most_bytes: int) -> dict[str, Any] | None:
+    """Return the object in a small JSON file, or None unless it is whole and its "format" has this name."""
+    try:
+        with path.open("rb") as file:
+            content = json.loads(file.read(most_bytes))
+    except OSError as error:
+        raise InputError(f"“{path}” could not be read: {error.strerror}.") from error
+    except (ValueError, RecursionError):
+        return None
+    return content if isinstance(content, dict) and content.get("format") == format_name else None
 
 
 def fingerprint(path: Path) -> str | None:

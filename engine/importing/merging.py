@@ -70,15 +70,15 @@ def compare(old: Table, new: Table, spec: TableSpec, grouping: Grouping | None =
         return _compared_through(joining, old, new, spec)
     keys = [column.name for column in spec.identity if old.has(column) and new.has(column)]
     names = [column.name for column in _compared(new) if column.filled]
-    units = {column.name: column.unit for column in (*new.columns, *old.columns)}
-    old_rows, new_rows = (_rows(table, names, units) for table in (old, new))
+    old_rows, new_rows = _comparable_rows(old, new, names)
     if spec.identity[0].name not in keys:
         same = _repeats(old_rows, new_rows)
         return Comparison(old, new, spec, False, sorted(set(range(len(new))) - set(same)), same, {})
     unmatched: dict[_Row, list[int]] = defaultdict(list)
-    for index, key in enumerate(_rows(old, keys, units)):
+    old_keys, new_keys = _comparable_rows(old, new, keys)
+    for index, key in enumerate(old_keys):
         unmatched[key].append(index)
-    new_keys, fresh, same, changed = _rows(new, keys, units), [], [], {}
+    fresh, same, changed = [], [], {}
     # Equal rows are paired first, since a name may stand in several rows.
     for index, (key, row) in enumerate(zip(new_keys, new_rows, strict=True)):
         twin = next((other for other in unmatched[key] if _adds_nothing(row, old_rows[other])), None)
@@ -114,8 +114,7 @@ def _compared_through(joining: TableColumn, old: Table, new: Table, spec: TableS
     """Return the comparison in which a new row stands for every old one that has its name in the `joining` column."""
     name = spec.identity[0].name
     names = [column.name for column in _compared(new) if column.filled and column.name != name]
-    units = {column.name: column.unit for column in (*new.columns, *old.columns)}
-    old_rows, new_rows = (_rows(table, names, units) for table in (old, new))
+    old_rows, new_rows = _comparable_rows(old, new, names)
     indices = {cell: index for index, cell in enumerate(new.named(name).cells) if cell is not None}
     pairs = {place: indices[cell] for place, cell in enumerate(joining.cells) if cell in indices}
     changed = {
@@ -132,7 +131,7 @@ def merged(comparison: Comparison, way: Merge) -> Table:
     if way == "update":
         old = _overwritten(comparison)
     rows = comparison.fresh if way == "update" else comparison.rows_to_add
-    table = append_table(old, replace(_with_origins(new).take(rows), source=Source(""))) if rows else old
+    table = append_table(old, _with_origins(new).take(rows)) if rows else old
     deeds = [f"{len(rows):,} of its {len(new):,} rows were added"]
     if way == "update":
         deeds.append(f"{count(len(comparison.changed), 'row')} of the same name changed")
@@ -165,10 +164,11 @@ def _compared(table: Table) -> list[TableColumn]:
     return [column for column in table.columns if column.name not in (ORIGIN, SHEET)]
 
 
-def _rows(table: Table, names: Sequence[str], units: dict[str, str | None]) -> list[_Row]:
-    """Return these columns row by row, in a form in which units, rounding and spelling make no difference."""
+def _comparable_rows(old: Table, new: Table, names: Sequence[str]) -> tuple[list[_Row], list[_Row]]:
+    """Return both tables' rows of these columns, in a form in which units, rounding and spelling do not matter."""
+    units = {column.name: column.unit for column in (*new.columns, *old.columns)}
 
-    def comparable(name: str) -> list[Cell]:
+    def comparable(table: Table, name: str) -> list[Cell]:
         cells = cells_in_unit(table.find(name), units[name], len(table))
         forms = {
             cell: name_key(cell) if isinstance(cell, str) else cell and float(f"{cell:.10g}")
@@ -176,7 +176,10 @@ def _rows(table: Table, names: Sequence[str], units: dict[str, str | None]) -> l
         }
         return [forms[cell] for cell in cells]
 
-    return list(zip(*map(comparable, names), strict=True)) or [()] * len(table)
+    def rows(table: Table) -> list[_Row]:
+        return list(zip(*(comparable(table, name) for name in names), strict=True)) or [()] * len(table)
+
+    return rows(old), rows(new)
 
 
 def _adds_nothing(new: _Row, old: _Row) -> bool:

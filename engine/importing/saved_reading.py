@@ -11,7 +11,7 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from cablelife.engine.errors import InputError
-from cablelife.engine.files import write_atomically
+from cablelife.engine.files import read_json_of_format, write_atomically
 from cablelife.engine.progress import silent
 from cablelife.engine.tables.layout.lines import head_lines
 from cablelife.engine.tables.options import ALL_SHEETS, CHOICES_BY_OPTION, MEANS, ReadOptions, quoted_list
@@ -144,14 +144,8 @@ def save_reading(reading: SavedReading, path: Path) -> None:
 
 def open_reading(path: Path) -> SavedReading:
     """Return the reading in a file that `save_reading` wrote, or raise `InputError`."""
-    try:
-        with path.open("rb") as stream:
-            content = json.loads(stream.read(_MOST_BYTES))
-    except OSError as error:
-        raise InputError(f"“{path}” cannot be opened: {error.strerror or error}.") from None
-    except (ValueError, RecursionError):
-        content = None
-    if not isinstance(content, dict) or content.get("format") != _FORMAT:
+    content = read_json_of_format(path, _FORMAT, _MOST_BYTES)
+    if content is None:
         raise InputError(
             f"“{path.name}” is not a saved way of reading.", advice="The import dialog saves one."
         )

@@ -53,7 +53,8 @@ def settled(blocks: Sequence[Block], project: Project) -> list[Block]:
     if not doubts or first is None:
         return list(blocks)
     open_doubts = still_open(doubts, project)
-    checked = dict.fromkeys(doubt.on_paper for doubt in doubts if not still_open([doubt], project))
+    open_facts = {doubt.on_paper for doubt in open_doubts}
+    checked = dict.fromkeys(doubt.on_paper for doubt in doubts if doubt.on_paper not in open_facts)
     accepted = [Note.routine("checked_doubt", f"Checked and accepted: {fact}") for fact in checked]
     result: list[Block] = []
     for block in blocks:

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from cablelife.engine.errors import InputError
-from cablelife.engine.files import write_atomically
+from cablelife.engine.files import read_json_of_format, write_atomically
 from cablelife.engine.tandelta.model.calibration import Calibration
 
 _FORMAT, _VERSION = "CableLife tan delta calibration", 1
@@ -19,14 +19,8 @@ def save_calibration(calibration: Calibration, path: Path) -> None:
 
 def open_calibration(path: Path) -> Calibration:
     """Return the calibration in a file, or raise `InputError`. One with no name takes the file's."""
-    try:
-        with path.open("rb") as file:
-            content = json.loads(file.read(_LARGEST_BYTES))
-    except OSError as error:
-        raise InputError(f"“{path}” could not be read: {error.strerror}.") from error
-    except (ValueError, RecursionError):
-        content = None
-    if not isinstance(content, dict) or content.get("format") != _FORMAT:
+    content = read_json_of_format(path, _FORMAT, _LARGEST_BYTES)
+    if content is None:
         raise InputError(f"“{path.name}” is not a tan δ calibration saved by CableLife, or it is damaged.")
     if content.get("version") != _VERSION:
         raise InputError(
