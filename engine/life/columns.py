@@ -93,6 +93,17 @@ THICKNESS = _rare_condition(
     "The insulation's thickness. With it, the stress is the mean field in kV/mm.",
     above=0,
 )
+SERVICE_YEARS = Column(
+    "service_years",
+    "Years in service",
+    unit="years",
+    help="How long the cable had been in service when the specimen was cut from it. Zero for a new one.",
+    aliases=aliases_of("life.service_years"),
+    at_least=0,
+    at_most=150,
+    common=False,
+)
+LENGTH = _column("length_m", "Specimen length", "The stressed length of the specimen.", above=0, common=False)
 SCHEDULE_NAME = Column(
     "schedule",
     "Schedule",
@@ -162,7 +173,7 @@ BREAKDOWNS = TableSpec(
     (
         *(SPECIMEN, GROUP, START, STEP_RATIO, STEP, STEP_RISE, DWELL, RAMP, VOLTAGE),
         *(TEMPERATURE, THICKNESS, SCHEDULE_NAME, BREAKDOWN, TIME, STEP_TIME, FAILED, MODE, COUNT, AFTER),
-        *FIELDS,
+        *(SERVICE_YEARS, LENGTH, *FIELDS),
     ),
     lacks=_lacks,
     block_column=DWELL.name,

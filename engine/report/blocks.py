@@ -176,7 +176,7 @@ class ResultTable:
     advice: str = ""
 
 
-METHOD, DATA = "Method and assumptions", "Data"
+METHOD, DATA, FURTHER = "Method and assumptions", "Data", "Further results"
 
 
 @dataclass(frozen=True, eq=False)

@@ -91,7 +91,7 @@ def draft_table(
     sheet, layout = next(iter(layouts.items()))
     if len(layouts) > 1:
         sheet, layout = ALL_SHEETS, join_sheets(layouts, spec, log)
-    elif len(file.sheets) > 1:
+    elif len(file.sheets) > 1 and sheet != ALL_SHEETS:
         log.notes.insert(0, f"Of the workbook's {len(file.sheets)} sheets, “{sheet}” was read.")
     log.notes += layout.notes
     roles = assemble_table(layout, spec, options, log, part(progress, 0.5, 1))
@@ -184,6 +184,8 @@ def _sheets_to_read(
     file: DataFile, spec: TableSpec, options: ReadOptions, progress: Progress
 ) -> dict[str, Grid]:
     grids = file.grids(options, progress)
+    if spec.recast and (plain := spec.recast(grids, file.name)):
+        return {ALL_SHEETS if len(grids) > 1 else next(iter(grids)): plain}
     if len(grids) == 1:
         return grids
     best = _best_sheets(grids, spec)
@@ -214,4 +216,8 @@ def spec_scores(
         recognition = 0 if spec.recognised is None else 3 if spec.recognised(layout.headers) else -1
         return len(known) + recognition - 2 * (unfillable + untold) + spec.any_columns / 2 - len(lacks) / 100
 
-    return [max(score(spec, _preview(*head, spec)) for head in heads) for spec in specs]
+    def heads_for(spec: TableSpec) -> list[tuple[Grid, Sequence[Line]]]:
+        plain = spec.recast(grids, file.name) if spec.recast else None
+        return [(plain, head_lines(plain))] if plain else list(heads)
+
+    return [max(score(spec, _preview(*head, spec)) for head in heads_for(spec)) for spec in specs]

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Literal
 from cablelife.engine.tables.words import has_clue, key_of, keys_for
 
 if TYPE_CHECKING:
+    from cablelife.engine.tables.cells.grid import Grid
     from cablelife.engine.tables.table import Table
 
 Kind = Literal["number", "text", "flag", "date", "timestamp"]
@@ -152,6 +153,10 @@ class TableSpec:
     """A function that names the column for a header whose words would mislead, from all columns' texts."""
     derived: Callable[..., None] | None = None
     """A function that takes the layout, the options and the log, and turns columns into those that the table needs."""
+    recast: Callable[[Mapping[str, Grid], str], Grid | None] | None = None
+    """A function that turns the sheets and the name of a file in a layout of the field's own into one plain sheet.
+
+    It returns None for any other file."""
 
     @property
     def identity(self) -> list[Column]:

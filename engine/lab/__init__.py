@@ -1,0 +1,1 @@
+"""This package holds what the lab's tasks share: the tested cable's rating, and the verdict on a requirement."""
