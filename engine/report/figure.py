@@ -100,6 +100,11 @@ class Rule:
     value: float
     label: str = ""
     colour: Colour = "neutral"
+    side: Literal["above", "below"] | None = None
+    """The side of the line on which the label stands. At a value of x, above is to the right and below to the left.
+
+    With None, the label takes the side that has more room.
+    """
 
 
 Series = Line | Band | Points | Bars | Rule

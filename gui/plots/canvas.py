@@ -265,7 +265,8 @@ def _rule(rule: Rule, figure: Figure, style: Style) -> Any:
     pen = style.pen(style.ink if rule.colour == "neutral" else style.colour(rule.colour), 1.4, "dot")
     line = pg.InfiniteLine(place, angle=90 if upright else 0, pen=pen)
     if rule.label:
-        anchors = [(0, 0), (1, 0)] if upright else [(0, 1), (0, 0)]
+        above, below = ((0, 0), (1, 0)) if upright else ((0, 1), (0, 0))
+        anchors = {"above": [above, above], "below": [below, below], None: [above, below]}[rule.side]
         # The label is a format string to pyqtgraph.
         text = rule.label.replace("{", "{{").replace("}", "}}")
         line.label = pg.InfLineLabel(
