@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from cablelife.engine.assets.ages import ages_to_years_laid
 from cablelife.engine.assets.designations import voltage_between_phases
 from cablelife.engine.days import today
 from cablelife.engine.notes import Note
@@ -207,6 +208,7 @@ CABLES = TableSpec(
     "One row for each cable, with any columns of your own. Every field task reads it.",
     (replace(CABLE, aliases=aliases_of("register.cable", "register.bare_id")), *_PARTICULARS),
     flags=_flag_repeated_names,
+    derived=ages_to_years_laid,
     clues=(
         _NAME_CLUE,
         Clue(LENGTH, "length"),

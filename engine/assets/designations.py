@@ -4,9 +4,13 @@ German (VDE), British, Dutch and Nordic designations are known.
 """
 
 import re
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
+
+from cablelife.engine.tables.words import key_of, keys_for
 
 Family = Literal["pe", "epr", "paper", "mixed", "unknown"]
 
@@ -101,6 +105,20 @@ def insulation_family(insulation: str) -> Family:
     )
     families = [name for name, known in _FAMILY_WORDS.items() if words.intersection(known)]
     return "mixed" if len(families) > 1 else families[0] if families else "unknown"
+
+
+def insulation_synonyms(names: Iterable[str]) -> dict[str, str]:
+    """Return the commonest name for each other name of the same insulation. TR-XLPE and XLPE are not the same.
+
+    >>> insulation_synonyms(["Paper", "PILC", "PILC", "VPE", "VPE", "XLPE", "TR-XLPE", "PE"])
+    {'Paper': 'PILC', 'XLPE': 'VPE'}
+    """
+    commonest = [name for name, _ in Counter(names).most_common()]
+    synonyms: dict[str, str] = {}
+    for kind in (*_INSULATIONS, "TRXLPE", "mixed"):
+        same = [name for name in commonest if key_of(name) in keys_for("cell", f"insulation {kind}")]
+        synonyms |= dict.fromkeys(same[1:], same[0]) if same else {}
+    return synonyms
 
 
 def voltage_between_phases(text: str) -> str:

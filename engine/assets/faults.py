@@ -38,6 +38,7 @@ _NO_FAULT = "planned work or a false alarm"
 _ECHO_DAYS, _MOST_ECHOES = 2, 0.1
 """It is assumed that under a tenth of real faults follow another on their cable within two days."""
 _WORD = re.compile(r"[^\W\d]{4}")
+_BARE_CODE = re.compile(r"[A-Z]|[A-Za-z]{0,3}[-. ]?\d[\d.-]*[A-Za-z]?")
 _GIVE_THE_DATE = "Give the date if you know it."
 
 
@@ -123,10 +124,17 @@ class FaultLog:
         """Yield the doubts that too many rows count as faults of the cables themselves."""
         causes = _causes_in(self.table)
         codes = [f"“{cause}”" for cause in causes if not _WORD.search(cause)]
+        bare = [f"“{cause}”" for cause in causes if _BARE_CODE.fullmatch(cause)]
         if 2 * len(codes) > len(causes) > 1 and not (self.causes_chosen or self.outside.any()):
             fact = (
                 f"The log's causes are codes ({listing(codes, 4)}), so no fault is known to be outside damage. "
                 "Any digging counts as the cable's own fault."
+            )
+            yield Note.doubt("coded_causes", fact, "Choose the causes that are outside damage.")
+        elif bare and not self.causes_chosen and 2 * len(codes) <= len(causes):
+            fact = (
+                f"Among the log's causes in words are bare codes ({listing(bare, 4)}). They may stand for "
+                "digging, but count as the cable's own faults."
             )
             yield Note.doubt("coded_causes", fact, "Choose the causes that are outside damage.")
         rows = np.flatnonzero(self.counted)

@@ -12,12 +12,12 @@ import numpy as np
 from cablelife.engine.assets import columns as col
 from cablelife.engine.assets import sense
 from cablelife.engine.assets.cells import CellProblems, rows_named, texts_of, values_of
-from cablelife.engine.assets.designations import parse_designation
+from cablelife.engine.assets.designations import insulation_synonyms, parse_designation
 from cablelife.engine.assets.wording import marked_out_of_service, unknown_statuses
 from cablelife.engine.days import DAYS_PER_YEAR, new_year
 from cablelife.engine.names import NameList
 from cablelife.engine.notes import Note
-from cablelife.engine.phrases import count
+from cablelife.engine.phrases import count, listing
 from cablelife.engine.project.context import Context
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Table
@@ -158,6 +158,15 @@ class Register:
 
     @cached_property
     def insulation(self) -> list[str]:
+        """Return each row's insulation in the register's commonest name for it."""
+        return [self._insulation_synonyms.get(name, name) for name in self._written_insulation]
+
+    @cached_property
+    def _insulation_synonyms(self) -> dict[str, str]:
+        return insulation_synonyms(self._written_insulation)
+
+    @cached_property
+    def _written_insulation(self) -> list[str]:
         """Return each row's insulation as the register spells it, or else as its type implies."""
         given = zip(texts_of(self.table, col.INSULATION), self.types, strict=True)
         return [name or parse_designation(kind).insulation for name, kind in given]
@@ -169,9 +178,14 @@ class Register:
 
     @cached_property
     def notes(self) -> list[Note]:
-        """Return what the checks of the lengths, the dates, the statuses and the fault rates have mended or doubt."""
+        """Return what the checks of the lengths, the dates, the names, the rates and the loads have mended or doubt."""
         on_rates = sense.rate_doubts(self.numbers(col.FAULT_RATE_PER_KM), self.cables_at)
         notes = [*(note for checked in self._checked.values() for note in checked.notes), *on_rates]
+        notes += sense.faultless_doubts(self.faults_per_year, self.cables_at)
+        notes += sense.negative_peak_doubts(self.numbers(col.PEAK_MW), self.cables_at)
+        if joined := [f"“{name}” as “{usual}”" for name, usual in self._insulation_synonyms.items()]:
+            fact = f"Names of one insulation count as one: {listing(joined, 5)}."
+            notes.append(Note.routine("insulation_names_joined", fact))
         statuses = self.table.find(col.SERVICE_STATUS.name)
         if statuses and (rows := unknown_statuses(statuses) & np.isnan(self.numbers(col.REMOVED))).any():
             fact = (

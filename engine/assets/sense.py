@@ -239,6 +239,27 @@ def rate_doubts(per_km_year: np.ndarray, named: Naming) -> list[Note]:
     return [Note.doubt("rate_unit", fact, "You can change the unit under Data.")]
 
 
+def faultless_doubts(per_year: np.ndarray, named: Naming) -> list[Note]:
+    """Return a doubt if every fault rate that the register gives is 0."""
+    if (per_year > 0).any() or not (rows := per_year == 0).any():
+        return []
+    fact = (
+        f"The fault rate is 0 wherever it is given, for {named(rows)}, so these cables never cause an outage."
+    )
+    return [Note.doubt("rate_unit", fact, "If 0 stands for an unknown rate, empty those cells.")]
+
+
+def negative_peak_doubts(peak_mw: np.ndarray, named: Naming) -> list[Note]:
+    """Return a doubt if no peak load is above 0 and some are below, as where a system counts load as negative."""
+    if (peak_mw > 0).any() or not (rows := peak_mw < 0).any():
+        return []
+    fact = (
+        f"Every peak load is negative, for {named(rows)}: {peak_mw[rows][0]:g} MW. These may be loads with the "
+        "sign reversed, or the yearly minima."
+    )
+    return [Note.doubt("negative_peaks", fact, "If they are the peak loads, write them without the sign.")]
+
+
 def has_rough_dates(days: np.ndarray) -> bool:
     """Return whether a log gives only years or months, so that nearly all its dates share one day of the month."""
     days_of_month = Counter(date_of(day).day for day in np.unique(days[~np.isnan(days)])[:500].tolist())

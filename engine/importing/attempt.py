@@ -1,8 +1,8 @@
 """An attempt reads a file as the user has asked so far, and works out what the result would do to the project."""
 
 from collections.abc import Collection, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from weakref import WeakKeyDictionary
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.importing.merging import Comparison, Grouping, compare, merged
@@ -19,6 +19,8 @@ _MOST_CANDIDATES = 4
 _CLEAR_LEAD = 1.4
 """A kind of table is taken unasked if its score is this high, and this much above that of any other kind."""
 _MOST_ROUNDS, _MOST_ROWS_RECALLED = 4, 50_000
+_ASKED: WeakKeyDictionary[DataFile, dict[tuple[str, str], Sequence[Question]]] = WeakKeyDictionary()
+"""The questions that each open file has raised, by the table's key and the options, so that it is not read again."""
 
 
 @dataclass(frozen=True)
@@ -131,6 +133,7 @@ def _with_draft(result: Attempt, file: DataFile, spec: TableSpec, draft: Draft) 
     bad = {place: fault for place, fault in bad.items() if table.row_numbers[place[0]] not in table.left_out}
     old = request.tables.get(spec.key)
     old = old if old and len(old.included()) else None
+    _ASKED.setdefault(file, {})[spec.key, repr(request.options)] = draft.questions
     answered = _answered(file, spec, request.options) if len(table) <= _MOST_ROWS_RECALLED else []
     result = replace(result, draft=draft, questions=draft.questions, answered=answered, bad=bad, old=old)
     if request.changing is not None:
@@ -150,13 +153,7 @@ def _answered(file: DataFile, spec: TableSpec, options: ReadOptions) -> list[Que
         [],
     )
     for _ in range(_MOST_ROUNDS if replace(options, fills={}) != bare else 0):
-        questions: Sequence[Question] = ()
-        with suppress(InputError):
-            try:
-                questions = draft_table(file, spec, bare).questions
-            except UnsettledError as error:
-                questions = error.questions
-        answers = [(question, options.answer_to(question)) for question in questions]
+        answers = [(question, options.answer_to(question)) for question in _questions(file, spec, bare)]
         if all(answer is None for _, answer in answers):
             break
         for question, answer in answers:
@@ -164,3 +161,13 @@ def _answered(file: DataFile, spec: TableSpec, options: ReadOptions) -> list[Que
                 bare = bare.answered(question, answer)
                 answered.append(question)
     return answered
+
+
+def _questions(file: DataFile, spec: TableSpec, options: ReadOptions) -> Sequence[Question]:
+    asked, key = _ASKED.setdefault(file, {}), (spec.key, repr(options))
+    if key not in asked:
+        try:
+            asked[key] = draft_table(file, spec, options).questions
+        except InputError as error:
+            asked[key] = error.questions if isinstance(error, UnsettledError) else ()
+    return asked[key]

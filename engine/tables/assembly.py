@@ -98,7 +98,7 @@ def _doubt_factor(roles: RoleAssignment) -> None:
     """Doubt a factor in the header of the values. The conversion has done so for a header that the spec names."""
     value = roles.value_column() if roles.spec.of_lives else None
     unchecked = value and (roles.spec.any_columns or value.header in roles.meanings)
-    if value and unchecked and (factor := unread_factor(value.header)):
+    if value and unchecked and value.unit != "kh" and (factor := unread_factor(value.header)):
         fact = f"The header “{value.header}” states “{factor}”, which was not converted."
         roles.caution(f"unit of {value.header}", f"{fact} Its numbers were taken as they are.")
 

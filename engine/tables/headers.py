@@ -42,6 +42,8 @@ _SPELLINGS = {
     for unit in UNITS.values()
     for spelling in (unit.key, unit.symbol, *words_for("unit", unit.key))
 }
+_AMOUNTS = {_squeeze(word): unit for unit in UNITS for word in words_for("unit", f"{unit} as an amount")}
+"""Amounts such as "1000 h", which are a unit after the name of their quantity, and elsewhere a condition."""
 
 
 def _spelt(*meanings: str) -> str:
@@ -138,6 +140,9 @@ def _readings(header: str) -> list[tuple[str, str | None]]:
     # A compound unit may run in and out of brackets: "Cost (k€) per km", "Cost per km (k€)", "Rate [1/(km·a)]".
     for gap in re.finditer(r"[\s_,(\[]+|(?=/)", header):
         ending = header[gap.end() :]
+        unit = _AMOUNTS.get(_squeeze(_LEAD_IN.sub("", ending.lstrip("(["))))
+        if unit and key_of(header[: gap.start()]) in keys_for("header", f"any {quantity_of(unit)}"):
+            return [(header[: gap.start()], unit)]
         turned = "".join([*_BRACKETS.findall(ending), " ", _BRACKETS.sub("", ending)])
         unit = unit_key(ending, of_money=of_money) or unit_key(turned, of_money=of_money)
         if gap.start() and implied_unit(unit) and not _changes_scale(header[: gap.start()]):
@@ -246,7 +251,7 @@ def unread_unit(header: str, column: Column, unit: str | None) -> str | None:
     """
     canonical = key_of(header) in (key_of(column.name), key_of(column.label)) and not _BRACKETS.search(header)
     stated = unit is not None and unit in (unit_key(header), *(key for _, key in _readings(header)))
-    if canonical or (stated and implied_unit(unit)):
+    if canonical or (stated and (implied_unit(unit) or unit in _AMOUNTS.values())):
         return None
     after_slash = "" if stated else _BRACKETS.sub(" ", header).partition("/")[2]
     for part in filter(None, map(str.strip, (*_BRACKETS.findall(header), after_slash))):
@@ -264,8 +269,8 @@ def unread_unit(header: str, column: Column, unit: str | None) -> str | None:
 def unread_factor(header: str) -> str | None:
     """Return the part of a header that multiplies its numbers, or None. It serves where any unit is allowed.
 
-    >>> [unread_factor(f"Time {end}") for end in ("(1000 h)", "in 1000 h", "(100 kV)", "(100 h) [kV]")]
-    ['1000 h', '1000 h', None, None]
+    >>> [unread_factor(f"Time {end}") for end in ("(100 h)", "in 100 h", "(100 kV)", "(100 h) [kV]")]
+    ['100 h', '100 h', None, None]
     """
     bracketed = _BRACKETS.findall(header)
     endings = re.split(rf"/| {any_of('unit', 'before')} | (?=[x×] ?1)", _BRACKETS.sub(" ", header))[1:]
@@ -288,7 +293,7 @@ def _changes_scale(text: str) -> bool:
 def _multiplies(text: str) -> bool:
     long_words = " ".join(re.findall(r"[^\W\d_]{3,}", text))
     scaled = phrase_in(long_words, "unit", "thousand", "million") or phrase_in(text, "unit", "other scale")
-    return bool(scaled or _POWER_OF_TEN.search(text))
+    return bool(scaled or (_POWER_OF_TEN.search(text) and not phrase_in(text, "hint", "numbered")))
 
 
 def _looks_like_unit(text: str) -> bool:
@@ -307,14 +312,13 @@ def _index(columns: tuple[Column, ...]) -> dict[str, list[Match]]:
     """Return the columns that each name may stand for, by the name's `key_of`."""
     index: dict[str, list[Match]] = {}
     for column in columns:
+        opposites = ("survived", "survived?") if column.name == FAILED.name else (f"not {column.name}",)
         names = [
             *((name, 1, False) for name in (name_without_unit(column), column.name, column.label)),
             *((name, 2, False) for name in column.aliases),
             *((name, LISTED_RANK, False) for name in words_for("header", column.name)),
+            *((name, LISTED_RANK, True) for meaning in opposites for name in words_for("header", meaning)),
         ]
-        if column.name == FAILED.name:
-            opposites = (*words_for("header", "survived"), *words_for("header", "survived?"))
-            names += [(name, LISTED_RANK, True) for name in opposites]
         for name, rank, opposite in names:
             known = index.setdefault(key_of(name), [])
             if all(match.column is not column for match in known):

@@ -16,7 +16,7 @@ MISSING = frozenset(map(str.casefold, words_for("cell", "missing")))
 
 _PARTS = re.compile(
     r"(?P<over>>=?|≥)?\s*(?P<sign>[-+]?)(?P<digits>[.,]?\d(?:[\d.,]|[ '’](?=\d{3}(?!\d)))*)"
-    r"(?:(?:[eE]|\s*[x×*·]\s*10\^?)(?P<power>[-+]?\d{1,3}))?\s*(?P<unit>[^\s+][^+]{0,15}?)??\s*(?P<plus>\+?)"
+    r"(?:(?:[eE]|\s*[x×*·]\s*10\^?)(?P<power>[-+]?\d{1,3}))?\s*(?P<unit>[^\s+*][^+]{0,15}?)??\s*(?P<plus>[+*]?)"
 )
 _CURRENCY_FIRST = re.compile(rf"(-?)({CURRENCY}) ?(-?[\d.,' ’]*\d) ?([^\W\d]*\.?)", re.IGNORECASE)
 _CLOCK = re.compile(
@@ -60,7 +60,7 @@ class WrittenNumber(NamedTuple):
     comma: float | None
     unit: str | None = None
     more_than: bool = False
-    """Whether it is written as a lower limit: ">48" or "48+"."""
+    """Whether it is written as a lower limit: ">48", "48+" or "48*"."""
     short_clock: bool = False
     """Whether it is a time with one colon, such as 5:30. The value takes it for hours and minutes."""
 
@@ -156,7 +156,7 @@ def with_unit_symbol(text: str, unit: str) -> str:
     parsed = parse_number(text) if text else None
     if parsed is None or parsed.unit:
         return text
-    written = f"{text.rstrip('+ ')} {UNITS[unit].symbol}{'+' if text.endswith('+') else ''}"
+    written = f"{text.rstrip('+* ')} {UNITS[unit].symbol}{text[-1] if text[-1] in '+*' else ''}"
     return StoredNumber(written) if isinstance(text, StoredNumber) else written
 
 

@@ -51,16 +51,18 @@ def lay_out(
     if spec.steps:
         given = {*options.fills, *options.columns.values()}
         return with_values_from_titles(with_steps_in_rows(layout, spec), spec, given)
-    if not (spec.of_lives and layout.row_numbers):
+    if not layout.row_numbers:
         return layout
     by_rows = rows_as_samples(layout, spec) if in_blocks and options.stack is None else None
-    return by_rows or _specimens(layout, spec, options, log)
+    return by_rows or _records(layout, spec, options, log)
 
 
-def _specimens(layout: Layout, spec: TableSpec, options: ReadOptions, log: ReadingLog) -> Layout:
-    """Return life data with a row for each specimen, or for several alike."""
+def _records(layout: Layout, spec: TableSpec, options: ReadOptions, log: ReadingLog) -> Layout:
+    """Return the records with the columns that the spec derives. Life data get a row for each specimen."""
     if spec.derived:
         spec.derived(layout, options, log)
+    if not spec.of_lives:
+        return layout
     if lists := stack_two_lists(layout, spec, options, log):
         return lists
     if options.layout != "rows":

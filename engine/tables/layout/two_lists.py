@@ -13,7 +13,7 @@ from cablelife.engine.tables.profile import Profile, is_row_number_header
 from cablelife.engine.tables.spec import COUNT, FAILED, SURVIVED, TableSpec
 from cablelife.engine.tables.table import reading_doubt
 from cablelife.engine.tables.values import with_unit_symbols
-from cablelife.engine.tables.words import phrase_in, spaced
+from cablelife.engine.tables.words import phrase_in, spaced, without_words
 
 _LISTS = {FAILED.name: "failures", SURVIVED.name: "survivors"}
 _LIKE_SIZES = 10.0
@@ -22,7 +22,9 @@ _LIKE_SIZES = 10.0
 
 def _side(header: str) -> str | None:
     """Return the key of `_LISTS` that a header's words suggest, or None."""
-    if phrase_in(spaced(header), "header", "survived", "survived?", "at risk"):
+    if phrase_in(
+        without_words(spaced(header), "hint", "running time"), "header", "survived", "survived?", "at risk"
+    ):
         return SURVIVED.name
     failures = phrase_in(spaced(header), "header", "failed", "failed?") or phrase_in(
         header, "hint", "outcome"

@@ -203,6 +203,9 @@ def may_be_earlier(column: TableColumn, value: TableColumn) -> bool:
         return False
     if header_means(column.header, ENTRY.name):
         return True
+    # An age at entry stands beside an age at the end. Beside a time, a bare age describes the unit.
+    if not without_words(column.header, "hint", "age") and not phrase_in(value.header, "hint", "age"):
+        return False
     profile, times = Profile.of(column), Profile.of(value)
     if len(profile.levels) < 2 or profile.smallest < 0 or phrase_in(column.header, "hint", "harmless"):
         return False

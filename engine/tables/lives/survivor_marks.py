@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
 from cablelife.engine.tables.cell import cell_text
 from cablelife.engine.tables.lives.assignment import RoleAssignment
-from cablelife.engine.tables.options import EMPTY_STATUSES, Question
+from cablelife.engine.tables.options import EMPTY_STATUSES, MEANS, Question
 from cablelife.engine.tables.spec import FAILED, MODE
 from cablelife.engine.tables.table import TableColumn, reading_doubt
 from cablelife.engine.tables.values import status_key
@@ -29,10 +31,34 @@ def read_survivor_marks(
         for index in set(indices) - set(marked):
             cells[index] = texts[header][index]
         roles.set_cells(column, cells)
-        if marked:
+        if starred := [index for index in marked if texts[header][index].endswith("*")]:
+            _read_mark(roles, header, "asterisk", starred, "survived")
+        if marked := sorted(set(marked) - set(starred)):
             roles.mark_survivors(marked)
             roles.note(f"“More than” in column “{header}” marks a survivor: {roles.row_list(marked)}.")
     roles.mark_survivors(roles.outlasted)
+    timed = value and not (stated or more_than) and quantity_of(value.unit) in (None, "time")
+    if value and timed and (value.values < 0).any() and not phrase_in(value.header, "hint", "logarithm"):
+        _read_mark(roles, value.header, "minus sign", np.flatnonzero(value.values < 0).tolist(), None)
+        if "minus sign" in roles.options.means:
+            unsigned = [abs(cell) if isinstance(cell, float) else cell for cell in value.cells]
+            roles.set_cells(roles.table.named(value.name), unsigned)
+
+
+def _read_mark(roles: RoleAssignment, header: str, mark: str, rows: list[int], usual: str | None) -> None:
+    """Read the rows whose values bear a mark that labs use in several ways. Until the user says, it is `usual`."""
+    text = f"In column “{header}”, the {mark} of {roles.row_list(rows)}"
+    if meaning := roles.options.means.get(mark):
+        roles.note(f"{text} counts as {meaning.replace('-', ' ')}, as told.")
+    else:
+        choices = {name: MEANS[name] for name in ("survived", "failed", "left-out")}
+        doubt = reading_doubt(f"{text} was taken to mark a survivor.") if usual else None
+        roles.log.ask(
+            Question("means", f"{text} may mark a survivor. What is such a row?", choices, mark, doubt)
+        )
+    roles.mark_survivors(rows if (meaning or usual) == "survived" else ())
+    for index in rows if meaning == "left-out" else ():
+        roles.leave_out(index, mark)
 
 
 def _ends_the_test(column: TableColumn, value: TableColumn, roles: RoleAssignment) -> bool:

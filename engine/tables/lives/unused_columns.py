@@ -30,6 +30,7 @@ _STEADY = 1.25
 """An ageing time, a humidity or the like within this factor is one condition."""
 _CLEAR_DEVIATE = 2.58
 """Groups whose ranks differ this much do so by chance in one table of 200."""
+_LONGEST_KH = 400
 _UNUSED = "It is not used."
 
 
@@ -55,10 +56,8 @@ def judge_unused(roles: RoleAssignment) -> None:
 def _fault_of_values(roles: RoleAssignment, value: TableColumn) -> str | None:
     """Return the end of a sentence on why the analysed numbers may not be the results as they stand, or None."""
     header, whole = value.header, Profile.of(value).whole
-    # A factor in digits is doubted as a unit that was not converted, until the user gives the unit.
-    doubted = any(map(str.isdigit, header)) and header not in roles.options.units
-    if quantity_of(value.unit) == "time" and phrase_in(header, "hint", "thousands") and not doubted:
-        return "its header speaks of thousands. Its numbers were not multiplied, so lives may be 1,000 times too short"
+    if value.unit == "kh" and header not in roles.options.units and (value.values > _LONGEST_KH).any():
+        return "in thousands of hours its lives pass 45 years. The header may give the length of the test instead"
     if not whole and phrase_in(header, "hint", "logarithm"):
         return "by its header it holds logarithms. A life fit needs the values themselves"
     if not (whole and roles.spec.any_columns) or roles.samples or header in roles.given_meanings:

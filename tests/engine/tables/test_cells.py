@@ -100,7 +100,8 @@ def test_a_unit_that_is_not_converted_is_a_doubt(header):
 @pytest.mark.parametrize(
     ("header", "doubted"),
     [
-        *((f"Time {end}", True) for end in ("(1000 h)", "(1.000h)", "in 1000 h", "/ 10³ h", "[kh]")),
+        *((f"Time {end}", True) for end in ("(100 h)", "in 100 h", "(x 1000)")),
+        *((f"Time {end}", False) for end in ("(1000 h)", "(batch 1000)", "[h] (lot 1000)")),
         ("Cycles (thousands)", True),
         *((header, False) for header in ("Time (100 kV)", "BDV (1000 h) [kV]", "Strength (MPa)")),
     ],
