@@ -8,12 +8,14 @@ from cablelife.engine.cli import models
 from cablelife.engine.cli.output import Output, add_confidence, given, quantile_list, runs
 from cablelife.engine.cli.reading import add_reading_flags, grouping_for, read_from_arguments
 from cablelife.engine.errors import InputError
+from cablelife.engine.lab.rating import with_rated_table
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.spec import GROUP, LABELLED_GROUP
 from cablelife.engine.tasks.weibull import comparing, fit, goodness
 from cablelife.engine.weibull import checks
 from cablelife.engine.weibull.columns import SAMPLE
+from cablelife.engine.weibull.findings import ratios
 from cablelife.engine.weibull.model.bounds import BOUNDS_NAMES, Bounds
 from cablelife.engine.weibull.model.two_parameter import ESTIMATOR_NAMES
 from cablelife.engine.weibull.samples import samples
@@ -71,7 +73,7 @@ def _project(arguments: Namespace) -> Project:
         ModelSettings().changed(form=form, shape=arguments.shape, estimator=arguments.estimator),
         BoundSettings.of(given(arguments, _BOUND_FLAGS)),
     )
-    return Project().with_settings(*settings).with_tables(table)
+    return with_rated_table(Project().with_settings(*settings), table)
 
 
 def _fit_json(bounded: BoundedFit, bounds: Bounds) -> dict[str, Any]:
@@ -117,7 +119,7 @@ def _comparison_json(context: Context) -> dict[str, Any] | None:
 
 def _run(arguments: Namespace) -> Output:
     context = Context(_project(arguments))
-    data, fitted = context.shared(samples), context.shared(study)
+    data, fitted, compared = context.shared(samples), context.shared(study), context.shared(ratios)
     fits = [
         {
             "group": group,
@@ -136,11 +138,15 @@ def _run(arguments: Namespace) -> Output:
         "fits": fits,
         "not_fitted": [{"group": group, "reason": note.on_screen} for group, note in fitted.refused.items()],
         "comparison": _comparison_json(context),
+        "ratios": [
+            {"group": group, "against": compared.against, "scale_ratio": ratio.estimate}
+            for group, ratio in compared.groups.items()
+        ],
     }
     blocks = [
         *fit.summary(context),
         *(goodness.build(context) if context.shared(checks.plain_fits) else []),
         *(comparing.build(context) if content["comparison"] else []),
     ]
-    notes = [*fitted.rival_notes, *fitted.warnings, *checks.comparison_notes(context)]
+    notes = [*fitted.rival_notes, *compared.notes, *fitted.warnings, *checks.comparison_notes(context)]
     return Output(content, notes, blocks, [data.table], data.doubts)

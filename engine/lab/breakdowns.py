@@ -1,16 +1,21 @@
 """This module defines the columns of a breakdown test's table, and which of them each kind of test needs."""
 
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from cablelife.engine.lab.description import stated_values
+from cablelife.engine.lab.multiples import AWAITING_U0, RATED, convert_test
+from cablelife.engine.lab.step_times import mend_step_times
 from cablelife.engine.tables.headers import (
     columns_named,
     header_means,
     stated_unit,
 )
+from cablelife.engine.tables.layout.records import Layout
 from cablelife.engine.tables.lives.outcome import is_step_time
+from cablelife.engine.tables.options import ReadingLog, ReadOptions
 from cablelife.engine.tables.profile import Profile
 from cablelife.engine.tables.spec import AFTER, COUNT, FAILED, GROUP, MODE, SPECIMEN, Column, Lack, TableSpec
 from cablelife.engine.tables.words import aliases_of, phrase_in
@@ -113,6 +118,14 @@ SCHEDULE_NAME = Column(
     names=True,
     common=False,
 )
+U0_UNKNOWN = "The voltages are multiples of U₀, which the file does not state in a line such as “U0 = 12 kV”."
+GIVE_U0 = "Enter U₀ under “Change how it is read”."
+_TYPED_U0 = replace(RATED, fillable=True)
+
+
+def asking_for_u0(spec: TableSpec) -> TableSpec:
+    """Return a breakdown test's spec for the window, whose import dialog has a field for U₀."""
+    return replace(spec, columns=tuple(_TYPED_U0 if column is RATED else column for column in spec.columns))
 
 
 def _lacks(names: Collection[str]) -> list[Lack]:
@@ -123,6 +136,8 @@ def _lacks(names: Collection[str]) -> list[Lack]:
             variant and variant.name in names for column in columns for variant in (column, column.as_field)
         )
 
+    if AWAITING_U0 in names:
+        return [Lack((_TYPED_U0,), U0_UNKNOWN)]
     lacks = []
     if not has(TIME, BREAKDOWN) and not (has(VOLTAGE) and has(DWELL, RAMP)):
         lacks.append(Lack((TIME, BREAKDOWN), "Each specimen needs its time or its breakdown voltage."))
@@ -164,6 +179,24 @@ def _known_by_values(header: str, texts: Mapping[str, Sequence[str]]) -> Column 
     return BREAKDOWN if reached and not named & {BREAKDOWN, BREAKDOWN_FIELD} else None
 
 
+def _is_stress(header: str) -> bool:
+    stepped = header_means(header, "step") or phrase_in(header, "hint", "last step")
+    return bool(stepped or columns_named([header], BREAKDOWNS).intersection(_STRESSES))
+
+
+def _in_plain_units(layout: Layout, options: ReadOptions, log: ReadingLog) -> None:
+    """Turn multiples of U₀ into kilovolts, and mend the times in the last step."""
+    convert_test(layout, options, log, _is_stress)
+    timed = [header for header in layout.headers if is_step_time(header) or header == STEP_TIME.name]
+    timed = timed or [header for header in layout.headers if header_means(header, "step time")]
+    for header in timed:
+        others = (other for other in layout.headers if other != header)
+        dwell = next((other for other in others if DWELL in columns_named([other], BREAKDOWNS)), None)
+        if dwell or not header_means(header, "step time") or len(set(layout.columns[header])) > 3:
+            mend_step_times(layout, header, dwell, options)
+
+
+_STRESSES = (START, STEP, VOLTAGE, BREAKDOWN)
 FIELDS = tuple(_AS_FIELD.values())
 _CONDITIONS = (VOLTAGE, FIELD, TEMPERATURE, DWELL, RAMP, RAMP_FIELD, THICKNESS)
 BREAKDOWNS = TableSpec(
@@ -173,7 +206,7 @@ BREAKDOWNS = TableSpec(
     (
         *(SPECIMEN, GROUP, START, STEP_RATIO, STEP, STEP_RISE, DWELL, RAMP, VOLTAGE),
         *(TEMPERATURE, THICKNESS, SCHEDULE_NAME, BREAKDOWN, TIME, STEP_TIME, FAILED, MODE, COUNT, AFTER),
-        *(SERVICE_YEARS, LENGTH, *FIELDS),
+        *(SERVICE_YEARS, LENGTH, RATED, *FIELDS),
     ),
     lacks=_lacks,
     block_column=DWELL.name,
@@ -181,4 +214,5 @@ BREAKDOWNS = TableSpec(
     telling=(*_CONDITIONS[:-1], START, START_FIELD, SCHEDULE_NAME, STEP_TIME),
     stated=stated_values,
     known_by_values=_known_by_values,
+    derived=_in_plain_units,
 )

@@ -8,8 +8,10 @@ from cablelife.engine.lab.description import stated_values
 from cablelife.engine.phrases import plain_number
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings, setting
+from cablelife.engine.tables.headers import header_means
 from cablelife.engine.tables.spec import U0
 from cablelife.engine.tables.table import Table
+from cablelife.engine.units import quantity_of
 
 RATED_KV = "cable_u0_kv"
 """The name of the column that gives U₀, in a table whose voltages were multiples of it."""
@@ -41,7 +43,8 @@ def stated_u0_kv(table: Table | None) -> float | None:
     """Return the one U₀ that a table gives, in a column or in the lines above it, or None."""
     if table is None:
         return None
-    column = table.find(RATED_KV)
+    voltages = (column for column in table.columns if quantity_of(column.unit) == "voltage")
+    column = next((c for c in voltages if c.name == RATED_KV or header_means(c.header, "rated u0")), None)
     given = {cell for cell in column.cells_in("kv") if isinstance(cell, float)} if column else set()
     given = given or {stated_values(table.source.description).get(U0, 0.0)}
     return min(given) if len(given) == 1 and 0 < min(given) <= _HIGHEST_U0_KV else None

@@ -10,7 +10,8 @@ import numpy as np
 from pydantic import Field
 
 from cablelife.engine.errors import InputError, MissingInputError
-from cablelife.engine.life import columns as col
+from cablelife.engine.lab import breakdowns as col
+from cablelife.engine.lab.rating import Kilovolts
 from cablelife.engine.life.model.planner import Plan
 from cablelife.engine.life.model.simulate import ConstantVoltage, Procedure, Ramp, Steps
 from cablelife.engine.life.settings import FitSettings, Positive
@@ -24,6 +25,7 @@ from cablelife.engine.tables.words import aliases_of
 MOST_SPECIMENS = 500
 _INCOMPLETE = "The planned test is not fully described."
 _SEVERAL = "Separated by spaces. The specimens are split evenly over them."
+_OR_MULTIPLE = "A multiple of U₀ will do, such as 3U0."
 Kind = Literal["steps", "constant", "ramp"]
 UpToTen = Annotated[tuple[Positive, ...], Field(max_length=10)]
 PLAN = Column(
@@ -95,7 +97,7 @@ class AssumedCable(Settings):
         shown=lambda project: not _is_typed_in(project),
     )
     exponent: float | None = setting(
-        None, "Life exponent", "A rough value of r.", shown=_is_typed_in, ge=1, le=50
+        None, "Life exponent", "A rough value of n.", shown=_is_typed_in, ge=1, le=50
     )
     shape: float | None = setting(
         None,
@@ -108,7 +110,7 @@ class AssumedCable(Settings):
     life_h: Positive | None = setting(
         None, "Typical life", "The time to 63.2 % failures at the voltage below.", "h", shown=_is_typed_in
     )
-    life_at_kv: Positive | None = setting(
+    life_at_kv: Kilovolts | None = setting(
         None, "at a voltage of", "Any voltage at which a life is roughly known.", "kV", shown=_is_typed_in
     )
 
@@ -124,28 +126,33 @@ class PlanSettings(Settings):
         "How the voltage is applied.",
         labels={"steps": "Steps", "constant": "Constant voltages", "ramp": "Ramps"},
     )
-    service_kv: Positive | None = setting(
+    service_kv: Kilovolts | None = setting(
         None,
         "Service voltage",
         "Where B10 is wanted. If empty, that of the life curve is used.",
         "kV",
         placeholder="as curve",
     )
-    start_kv: Positive | None = setting(
-        None, "Start voltage", col.START.help, "kV", shown=_if_kind("steps", "ramp")
+    start_kv: Kilovolts | None = setting(
+        None, "Start voltage", f"{col.START.help} {_OR_MULTIPLE}", "kV", shown=_if_kind("steps", "ramp")
     )
-    step_ratio: float | None = setting(
-        1.03, "Step ratio", col.STEP_RATIO.help, shown=_if_kind("steps"), gt=1, le=3
-    )
-    step_kv: Positive | None = setting(
+    step_kv: Kilovolts | None = setting(
         None,
         "Step height",
-        "For equal steps. It takes the place of the ratio.",
+        f"For equal steps: the voltage added at each. It takes the place of the ratio. {_OR_MULTIPLE}",
         "kV",
-        expert=True,
+        placeholder="by ratio",
         shown=_if_kind("steps"),
     )
-    highest_kv: Positive | None = setting(
+    step_ratio: float | None = setting(
+        1.03,
+        "or step ratio",
+        col.STEP_RATIO.help,
+        shown=lambda project: _if_kind("steps")(project) and not project.settings(PlanSettings).step_kv,
+        gt=1,
+        le=3,
+    )
+    highest_kv: Kilovolts | None = setting(
         None,
         "Highest voltage",
         "The source's limit. Specimens that reach it survive.",
@@ -155,7 +162,9 @@ class PlanSettings(Settings):
     dwells_min: tuple[Positive, ...] = setting(
         (5, 15, 30), "Dwell times", _SEVERAL, "min", shown=_if_kind("steps"), min_length=1, max_length=10
     )
-    voltages_kv: UpToTen = setting((), "Test voltages", _SEVERAL, "kV", shown=_if_kind("constant"))
+    voltages_kv: Annotated[tuple[Kilovolts, ...], Field(max_length=10)] = setting(
+        (), "Test voltages", f"{_SEVERAL} {_OR_MULTIPLE}", "kV", shown=_if_kind("constant")
+    )
     limit_h: Positive | None = setting(
         None,
         "Time limit",
@@ -223,7 +232,9 @@ def _procedure(kind: Kind, settings: PlanSettings, listed: Sequence[float] = (0,
     if not (ratio or height_kv):
         ratio, height_kv = settings.step_ratio or 0, settings.step_kv or 0
     if not start_kv or not (ratio or height_kv):
-        raise MissingInputError(_INCOMPLETE, advice="Give its start voltage and its step ratio.")
+        raise MissingInputError(
+            _INCOMPLETE, advice="Give its start voltage, and the height or the ratio of its steps."
+        )
     return Steps(start_kv, settings.highest_kv or 1000 * start_kv, 1 if height_kv else ratio, height_kv)
 
 

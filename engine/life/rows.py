@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cablelife.engine.life import columns as col
+from cablelife.engine.errors import MissingInputError
+from cablelife.engine.lab import breakdowns as col
+from cablelife.engine.lab.multiples import AWAITING_U0
 from cablelife.engine.tables.spec import AFTER, FAILED
 from cablelife.engine.tables.table import Table
 from cablelife.engine.units import quantity_of
@@ -61,6 +63,8 @@ def any_given(*values: float) -> bool:
 
 def read_rows(table: Table) -> list[Row]:
     """Return a breakdown table's rows, with field strengths turned into voltages and rises into step ratios."""
+    if table.find(AWAITING_U0):
+        raise MissingInputError(col.U0_UNKNOWN, advice=col.GIVE_U0, table=table.key)
     stresses_kv, thickness_mm, by_field = _stresses(table)
     ratio = table.numbers(col.STEP_RATIO)
     ratio = np.where(np.isnan(ratio), 1 + table.numbers(col.STEP_RISE) / 100, ratio)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cablelife.engine.life.columns import FIELD, SCHEDULE_NAME, TEMPERATURE
+from cablelife.engine.lab.breakdowns import FIELD, SCHEDULE_NAME, TEMPERATURE
 from cablelife.engine.life.model.history import Schedule
 from cablelife.engine.tables.spec import Column, TableSpec
 from cablelife.engine.tables.table import Table

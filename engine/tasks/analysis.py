@@ -41,6 +41,8 @@ class Analysis:
     """By the key of each table that can take further tests, the settings whose `group_by` divides it."""
     borrowed: tuple[TableSpec, ...] = ()
     """Tables that it reads, but that another task takes in."""
+    stand_ins: Mapping[str, str] = field(default_factory=dict)
+    """By the key of one of its tables, that of another task's table which it reads while the project lacks its own."""
 
     def owns(self, key: str) -> bool:
         """Return whether this task is the one that takes in the table of this key."""

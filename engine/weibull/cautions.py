@@ -69,7 +69,10 @@ def bounds_notes(group: GroupFit, wanted: Bounds) -> Iterator[Note]:
 
 
 def extrapolation_notes(
-    quantiles_by_group: Mapping[str, Mapping[float, Estimate]], samples: Mapping[str, Sample]
+    quantiles_by_group: Mapping[str, Mapping[float, Estimate]],
+    samples: Mapping[str, Sample],
+    *,
+    asked: bool = False,
 ) -> Iterator[Note]:
     """Yield the cautions on quantiles that lie below or beyond what was observed, each once for all groups."""
     below, beyond = {}, {}
@@ -83,7 +86,9 @@ def extrapolation_notes(
         ("extrapolated_beyond", "beyond the largest value observed", beyond),
     ):
         if any(shares.values()):
-            yield Note.caution(
+            # The 1 % value alone is listed unasked, and is no part of the answer.
+            unasked = {share for listed in shares.values() for share in listed} == {0.01} and not asked
+            yield (Note.routine if unasked else Note.caution)(
                 topic,
                 f"Some quantiles are extrapolated {place}: {_shares_text(shares, len(samples))}. "
                 "They hold only if the same distribution holds there.",

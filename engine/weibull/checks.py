@@ -40,6 +40,17 @@ def tests_of_fit(context: Context) -> dict[str, Goodness | None]:
     ).results
 
 
+def tests_beyond_ties(context: Context) -> dict[str, Goodness | None]:
+    """Return the tests of fit that the answer warns of. The ties of a step test alone must not reject its law."""
+    fits, tested = context.shared(plain_fits), dict(context.shared(tests_of_fit))
+    for group, tests in tested.items():
+        sample = fits[group].sample
+        if tests and tests.rejected and len(np.unique(sample.high[sample.failed])) < sample.failures:
+            untied = goodness_of_fit(fit_likelihood(sample.untied(), fits[group].law))
+            tested[group] = untied if untied and not untied.rejected else tests
+    return tested
+
+
 def ranked_distributions(context: Context) -> dict[str, list[RankedDistribution]]:
     """Return the rival distributions of each group that has a plain fit, best first."""
     return {group: rank_distributions(fit.sample) for group, fit in context.shared(plain_fits).items()}

@@ -6,9 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from cablelife.engine.errors import InputError, MissingInputError
+from cablelife.engine.errors import InputError
+from cablelife.engine.lab.multiples import convert_sample
 from cablelife.engine.phrases import sentences
-from cablelife.engine.tables.lives.outcome import is_row_number, likely_values
+from cablelife.engine.tables.layout.records import Layout
+from cablelife.engine.tables.lives.outcome import likely_values
+from cablelife.engine.tables.options import ReadingLog, ReadOptions
 from cablelife.engine.tables.spec import (
     AFTER,
     COUNT,
@@ -26,13 +29,19 @@ from cablelife.engine.units import ELECTRIC, quantity_of
 from cablelife.engine.weibull.ages import dates_to_ages
 from cablelife.engine.weibull.model.sample import EntryError, Sample
 
+
+def _in_plain_units(layout: Layout, options: ReadOptions, log: ReadingLog) -> None:
+    convert_sample(layout, options, log)
+    dates_to_ages(layout, options, log)
+
+
 SAMPLE = TableSpec(
     "sample",
     "Weibull sample",
     "One row for each specimen or cable, with the value at which it failed or was still sound.",
     (SPECIMEN, GROUP, VALUE, FAILED, MODE, COUNT, ENTRY, AFTER),
     any_columns=True,
-    derived=dates_to_ages,
+    derived=_in_plain_units,
 )
 _BELOW = re.compile(r"<\s*(\d+(?:\.\d+)?)")
 
@@ -40,16 +49,6 @@ _BELOW = re.compile(r"<\s*(\d+(?:\.\d+)?)")
 def value_columns(table: Table) -> list[TableColumn]:
     """Return the columns that could be analysed, the likeliest first."""
     return [column for _, column in likely_values(table)]
-
-
-def value_column(table: Table, name: str | None) -> TableColumn:
-    """Return the column of this name, or without a name the likeliest one to analyse."""
-    if name is not None:
-        return table.named(name)
-    if candidates := value_columns(table):
-        return candidates[0]
-    but = ", other than row numbers" if any(map(is_row_number, table.columns)) else ""
-    raise MissingInputError(f"The table has no column of numbers to analyse{but}.", table=table.key)
 
 
 def is_negative_polarity(column: TableColumn) -> bool:

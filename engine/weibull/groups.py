@@ -9,7 +9,6 @@ from cablelife.engine.notes import Note
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.modes import Modes, fit_modes
 from cablelife.engine.project.per_group import PerGroup, per_group, refusal_from
-from cablelife.engine.weibull.columns import SAMPLE
 from cablelife.engine.weibull.model.competing import CompetingModes
 from cablelife.engine.weibull.model.mixture import Mixture, fit_mixture
 from cablelife.engine.weibull.model.sample import Sample
@@ -55,7 +54,7 @@ def group_fits(context: Context) -> PerGroup[GroupFit]:
         data.groups, lambda name: _fit_group(data, name, settings, law), context.progress, "Fitting"
     )
     if not fits.results:
-        raise refusal_from([*data.doubts, *fits.refusals[:3]], SAMPLE.key)
+        raise refusal_from([*data.doubts, *fits.refusals[:3]], data.spec.key)
     return fits
 
 

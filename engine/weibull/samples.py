@@ -7,7 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from cablelife.engine.days import HOURS_PER_YEAR
-from cablelife.engine.errors import InputError, with_doubts
+from cablelife.engine.errors import InputError, MissingInputError, with_doubts
+from cablelife.engine.lab.breakdowns import BREAKDOWNS, GIVE_U0, LENGTH, U0_UNKNOWN
+from cablelife.engine.lab.multiples import AWAITING_U0, in_multiples, name_before_mark
+from cablelife.engine.lab.rating import Rating, stated_u0_kv
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import (
     LONGEST_PLAIN_YEARS,
@@ -22,13 +25,16 @@ from cablelife.engine.phrases import (
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.modes import by_mode, members, mode_warnings
 from cablelife.engine.project.settings import grouping_names
-from cablelife.engine.tables.lives.outcome import is_row_number, likely_values
-from cablelife.engine.tables.spec import FAILED, ORIGIN, VALUE
+from cablelife.engine.tables.headers import columns_named
+from cablelife.engine.tables.lives.outcome import SETTING, is_row_number, likely_values
+from cablelife.engine.tables.options import row_list
+from cablelife.engine.tables.spec import AFTER, FAILED, ORIGIN, VALUE, TableSpec
 from cablelife.engine.tables.table import UNGROUPED, Table, TableColumn, column_title
-from cablelife.engine.units import UNITS, convert
-from cablelife.engine.weibull.columns import SAMPLE, is_negative_polarity, read_sample, value_column
+from cablelife.engine.units import ELECTRIC, UNITS, convert, quantity_of
+from cablelife.engine.weibull.columns import SAMPLE, is_negative_polarity, read_sample
 from cablelife.engine.weibull.model.sample import Sample
 from cablelife.engine.weibull.settings import SampleSettings
+from cablelife.engine.weibull.source import differing_conditions, source_spec, usual_grouping, value_column
 
 _ROLES = {ORIGIN, *(column.name for column in SAMPLE.columns)} - {VALUE.name}
 
@@ -38,6 +44,7 @@ class Samples:
     """These are the samples of a project's table, one for each group, with the notes on how they were read."""
 
     table: Table
+    spec: TableSpec
     title: str | None
     """The heading of the column that is analysed, or None for several columns side by side."""
     unit: str | None
@@ -51,11 +58,29 @@ class Samples:
     warnings: Sequence[Note]
     doubts: Sequence[Note]
     """Signs that the table does not mean what it was taken for. They go into the answer itself."""
+    multiples: bool = False
+    """Whether the table holds multiples of U₀. The samples are in kV once U₀ is known."""
+    u0_kv: float | None = None
+    """The rated voltage, where it is known and the values are voltages."""
+    length_m: float | None = None
+
+    @property
+    def is_strength(self) -> bool:
+        """Return whether the values are breakdown voltages or field strengths."""
+        return self.multiples or quantity_of(self.unit) in ELECTRIC
+
+    def as_multiple(self, value: float) -> str:
+        """Return a value as a multiple of U₀, such as "17.5 U₀", or nothing if it is no voltage or U₀ is unknown."""
+        return (
+            Rating(u0_kv=self.u0_kv).multiple(convert(value, self.unit, "kv"))
+            if self.u0_kv and self.unit
+            else ""
+        )
 
     @property
     def symbol(self) -> str:
         """Return the symbol of the values' unit, which is empty if they have none."""
-        return UNITS[self.unit].symbol if self.unit else ""
+        return UNITS[self.unit].symbol if self.unit else "U₀" if self.multiples else ""
 
     @property
     def style(self) -> Style:
@@ -73,39 +98,93 @@ class Samples:
 
 def samples(context: Context) -> Samples:
     """Return a sample for each group of the project's table, and for each column that stands beside the first."""
-    table, settings = context.table(SAMPLE), context.settings(SampleSettings)
+    spec, settings = source_spec(context), context.settings(SampleSettings)
+    table = context.table(spec)
+    if table.find(AWAITING_U0):
+        raise MissingInputError(U0_UNKNOWN, advice=GIVE_U0, table=table.key)
     first = value_column(table, settings.value)
     columns = list(dict.fromkeys([first, *map(table.named, settings.beside)]))
-    if any(column.unit != first.unit for column in columns):
-        raise InputError("Samples side by side must be in one unit.", table=SAMPLE.key)
-    grouping = grouping_names(table, settings.group_by)
-    used = [*grouping, *(column.name for column in columns)]
-    doubts = [*table.doubts(used), *(_rival_column_doubts(table, used) if settings.value is None else ())]
+    if any((column.unit, in_multiples(column)) != (first.unit, in_multiples(first)) for column in columns):
+        raise InputError("Samples side by side must be in one unit.", table=spec.key)
+    names = [column.name for column in columns]
+    group_by = usual_grouping(table, names) if settings.group_by is None else settings.group_by
+    grouping = grouping_names(table, group_by)
+    used, of_test = [*grouping, *names], spec is not SAMPLE
+    unsure = settings.value is None and not of_test
+    doubts = [*table.doubts(used), *(_rival_column_doubts(table, used) if unsure else ())]
+    by_voltage = in_multiples(first) or quantity_of(first.unit) == "voltage"
+    u0_kv = context.settings(Rating).u0_kv if by_voltage else None
+    to_kv = u0_kv if in_multiples(first) else None
     rows: dict[str, list[int]] = {}
     groups: dict[str, Sample] = {}
     modes = {}
     for column in columns:
-        # Samples side by side may differ in length.
-        ragged = len(columns) > 1 and column.filled < len(table)
+        # Samples side by side may differ in length, and a test may have the time of some specimens only.
+        ragged = (len(columns) > 1 or of_test) and column.filled < len(table)
         present = [i for i, cell in enumerate(column.cells) if cell is not None] if ragged else []
         filled = table.take(present) if ragged else table
+        if of_test and quantity_of(column.unit) != "time":
+            # A breakdown test's intervals are those of its times.
+            filled = filled.with_columns(other for other in filled.columns if other.name != AFTER.name)
         with with_doubts(doubts):
-            whole = read_sample(filled, filled.named(column.name), settings.zero_below)
-        for group, (indices, failed, masks) in members(filled, settings.group_by, settings.modes_off).items():
+            whole = read_sample(filled, filled.named(column.name), settings.zero_below).scaled(to_kv or 1)
+        for group, (indices, failed, masks) in members(filled, grouping, settings.modes_off).items():
             name = group
             if len(columns) > 1:
-                name = ("" if group == UNGROUPED else f"{group}, ") + column_title(column, SAMPLE)
+                name = ("" if group == UNGROUPED else f"{group}, ") + column_title(column, spec)
             rows[name] = [present[index] for index in indices] if ragged else indices
             groups[name], modes[name] = whole.take(indices).with_failures(failed), masks
-    title = column_title(first, SAMPLE) if len(columns) == 1 else None
+    title = f"{name_before_mark(first.header)} [kV]" if to_kv else column_title(first, spec)
     notes = [
-        *mode_warnings(table, settings.group_by, settings.modes_off),
-        *context.input_notes(SAMPLE, grouping=grouping),
-        *_column_notes(table, columns, settings, used),
+        *(_test_notes(table, columns, grouping) if of_test else ()),
+        *mode_warnings(table, grouping, settings.modes_off),
+        *context.input_notes(spec, grouping=grouping),
+        *_column_notes(table, columns, settings),
+        *(() if of_test else _unused_column_notes(table, columns, settings, used)),
     ]
+    if u0_kv and (stated_kv := stated_u0_kv(table)) and not math.isclose(u0_kv, stated_kv, rel_tol=0.01):
+        fact = f"The data give U₀ as {in_digits(stated_kv)} kV, but {in_digits(u0_kv)} kV was entered."
+        doubts.append(Note.doubt("other_u0", fact, "Check the rated voltage U₀."))
     return Samples(
-        table, title, first.unit, rows, groups, modes, by_mode(table, settings.group_by), notes, doubts
+        *(
+            table,
+            spec,
+            title if len(columns) == 1 else None,
+            "kv" if to_kv else first.unit,
+            rows,
+            groups,
+            modes,
+        ),
+        *(by_mode(table, grouping), notes, doubts),
+        multiples=in_multiples(first),
+        u0_kv=u0_kv,
+        length_m=_common_length_m(table),
     )
+
+
+def _common_length_m(table: Table) -> float | None:
+    """Return the specimens' length, if the table gives the same for all."""
+    for column in table.columns:
+        if quantity_of(column.unit) == "length" and LENGTH in columns_named(
+            [column.header or column.name], BREAKDOWNS
+        ):
+            lengths_m = set(column.cells_in("m"))
+            return (
+                length_m if len(lengths_m) == 1 and isinstance(length_m := lengths_m.pop(), float) else None
+            )
+    return None
+
+
+def _test_notes(table: Table, columns: Sequence[TableColumn], grouping: Sequence[str]) -> Iterator[Note]:
+    """Yield the cautions on a breakdown test whose unlike parts are pooled, or whose rows lack the value."""
+    if differing := differing_conditions(table, [column.name for column in columns], grouping):
+        titles = listing([f"“{column_title(column, BREAKDOWNS)}”" for column in differing])
+        fact = f"Specimens that differ in {titles} are pooled, so the scatter is partly that of the test."
+        yield Note.caution("conditions_pooled", fact, "Group by that too.")
+    if len(columns) == 1 and columns[0].filled < len(table):
+        empty = [row for row, cell in zip(table.row_numbers, columns[0].cells, strict=True) if cell is None]
+        fact = f"Not analysed, for want of a value under “{column_title(columns[0], BREAKDOWNS)}”: {row_list(empty)}."
+        yield Note.caution("rows_without_value", fact)
 
 
 def _rival_column_doubts(table: Table, used: Collection[str]) -> Iterator[Note]:
@@ -122,14 +201,7 @@ def _rival_column_doubts(table: Table, used: Collection[str]) -> Iterator[Note]:
         )
 
 
-def _column_notes(
-    table: Table, columns: Sequence[TableColumn], settings: SampleSettings, used: Collection[str]
-) -> Iterator[Note]:
-    if settings.value is None and len(likely_values(table)) > len(columns):
-        fact = (
-            f"The table has several columns of numbers, and “{column_title(columns[0], SAMPLE)}” is analysed."
-        )
-        yield Note.caution("several_columns", fact)
+def _column_notes(table: Table, columns: Sequence[TableColumn], settings: SampleSettings) -> Iterator[Note]:
     if settings.zero_below and (zeros := sum(column.cells.count(0.0) for column in columns)):
         fact = f"A failure at zero counts as somewhere below {in_digits(settings.zero_below)}: {count(zeros, 'row')}."
         yield Note.caution("zeros_censored", fact)
@@ -143,10 +215,22 @@ def _column_notes(
             "A row marked as a survivor is one in every sample.",
             "If that is wrong, give the samples a row each.",
         )
+
+
+def _unused_column_notes(
+    table: Table, columns: Sequence[TableColumn], settings: SampleSettings, used: Collection[str]
+) -> Iterator[Note]:
+    ranks = [rank for rank, _ in likely_values(table)]
+    if settings.value is None and len(ranks) > len(columns):
+        fact = (
+            f"The table has several columns of numbers, and “{column_title(columns[0], SAMPLE)}” is analysed."
+        )
+        # Beside the settings of a test, the choice of its result is no news.
+        yield (Note.routine if ranks[0] < SETTING <= ranks[1] else Note.caution)("several_columns", fact)
     accounted_for = {*_ROLES, *used}
     # A column with a unit is a measurement, and so neither a status nor a count.
     others = [column for column in table.columns if column.name not in accounted_for and not column.unit]
     if unused := [
         column.quoted_header for column in others if any(column.cells) and not is_row_number(column)
     ]:
-        yield Note.caution("unused_columns", f"Not used: {listing(unused)}.")
+        yield Note.routine("unused_columns", f"Not used: {listing(unused)}.")

@@ -1,7 +1,12 @@
 """This module holds what the user chooses about a Weibull analysis."""
 
-from typing import Literal
+from contextlib import suppress
+from typing import Any, Literal
 
+from cablelife.engine.errors import InputError
+from cablelife.engine.lab.multiples import in_multiples
+from cablelife.engine.lab.rating import Rating
+from cablelife.engine.lab.requirement import Requirement
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.modes import modes_off_setting
 from cablelife.engine.project.settings import (
@@ -9,21 +14,91 @@ from cablelife.engine.project.settings import (
     CALIBRATED_HELP,
     Confidence,
     ExtraShares,
+    Input,
     LifeLaw,
     Settings,
     column_choices,
-    group_column,
     setting,
 )
-from cablelife.engine.tables.table import column_title
-from cablelife.engine.weibull.columns import SAMPLE, value_columns
+from cablelife.engine.tables.table import TableColumn, column_title
+from cablelife.engine.units import UNITS
 from cablelife.engine.weibull.model.bounds import Bounds, Sides
 from cablelife.engine.weibull.model.two_parameter import ESTIMATOR_NAMES, Estimator
+from cablelife.engine.weibull.source import result_columns, source_of, usual_grouping, value_column
+
+IN_U0 = "u0"
+"""The unit of a requirement that is a multiple of U₀."""
+_OTHER_UNITS = {"voltage": ("kv",), "field": ("kv_per_mm",), "time": ("s", "min", "h", "days", "years")}
 
 
 def _value_choices(project: Project) -> list[tuple[str, str]]:
-    table = project.tables.get(SAMPLE.key)
-    return [(column.name, column_title(column, SAMPLE)) for column in value_columns(table)] if table else []
+    table, spec = source_of(project)
+    return [(column.name, column_title(column, spec)) for column in result_columns(table)] if table else []
+
+
+def analysed_column(project: Project) -> TableColumn | None:
+    """Return the column that is analysed, or None while there is none."""
+    table, name = source_of(project)[0], project.settings(SampleSettings).value
+    with suppress(InputError):
+        return value_column(table, name) if table else None
+    return None
+
+
+def _usual_grouping(project: Project) -> tuple[str, ...]:
+    table, column = source_of(project)[0], analysed_column(project)
+    return usual_grouping(table.included(), [column.name] if column else []) if table else ()
+
+
+def _modes_off_setting() -> Any:
+    """Return the field for the modes of whichever table is analysed."""
+
+    def of_source(project: Project) -> Input:
+        return next(
+            part for part in modes_off_setting(source_of(project)[1]).metadata if isinstance(part, Input)
+        )
+
+    usual = of_source(Project())
+    return setting(
+        (),
+        usual.label,
+        usual.help,
+        choices=lambda project: (choices := of_source(project).choices) and choices(project),
+        shown=lambda project: (shown := of_source(project).shown) and shown(project),
+    )
+
+
+def _unit_choices(project: Project) -> list[tuple[str | None, str]]:
+    column = analysed_column(project)
+    if column and in_multiples(column):
+        return [(None, "U₀"), *([("kv", "kV")] if project.settings(Rating).u0_kv else [])]
+    if column is None or column.unit is None:
+        return [(None, "The unit of the values")]
+    quantity = UNITS[column.unit].quantity
+    others = [(key, UNITS[key].symbol) for key in _OTHER_UNITS.get(quantity, ()) if key != column.unit]
+    return [(None, UNITS[column.unit].symbol), *others, *([(IN_U0, "U₀")] if quantity == "voltage" else [])]
+
+
+class SampleRequirement(Requirement):
+    """These settings say which quantile of the sample the answer gives, and the least that it must be."""
+
+    key = "weibull.requirement"
+    share: float | None = setting(
+        None,
+        "Share failed",
+        "The answer gives the value by which this share of the specimens has failed. If empty, that is 63 % for "
+        "voltages and field strengths, and 10 % for anything else.",
+        percent=True,
+        placeholder="automatic",
+        gt=0,
+        lt=1,
+    )
+    unit: str | None = setting(  # type: ignore[assignment]
+        None,
+        "Required in",
+        "The unit of the required value.",
+        choices=_unit_choices,
+        shown=lambda project: project.settings(SampleRequirement).least is not None,
+    )
 
 
 class SampleSettings(Settings):
@@ -43,11 +118,12 @@ class SampleSettings(Settings):
     group_by: tuple[str, ...] | None = setting(
         None,
         "Group by",
-        "Each combination of these columns gets a fit of its own.",
-        choices=column_choices(SAMPLE),
-        implied=group_column(SAMPLE),
+        "Each combination of these columns gets a fit of its own. A breakdown test is divided by whatever differs "
+        "in its procedure too.",
+        choices=lambda project: column_choices(source_of(project)[1])(project),
+        implied=_usual_grouping,
     )
-    modes_off: tuple[str, ...] = modes_off_setting(SAMPLE)
+    modes_off: tuple[str, ...] = _modes_off_setting()
     zero_below: float | None = setting(
         None,
         "A zero means below",

@@ -10,7 +10,7 @@ from cablelife.engine.notes import Note, merge_group_notes
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.modes import Modes, Quantiles
 from cablelife.engine.weibull.cautions import bounds_notes, extrapolation_notes, misfit_notes, mixture_notes
-from cablelife.engine.weibull.checks import plain_fits, tests_of_fit, weak_populations
+from cablelife.engine.weibull.checks import plain_fits, tests_beyond_ties, weak_populations
 from cablelife.engine.weibull.groups import (
     FittedDistribution,
     GroupFit,
@@ -90,7 +90,7 @@ def study(context: Context) -> Study:
     results, rivals, notes = {}, {}, {name: [note] for name, note in fits.refused.items()}
     others = context.shared(fits_under_other_law)
     # Called ahead of the loop, so that its own progress does not interrupt the loop's.
-    context.shared(tests_of_fit)
+    context.shared(tests_beyond_ties)
     for place, (name, group) in enumerate(fits.results.items()):
         context.progress(place / len(fits.results), f"Bounds for {name}")
         result = results[name] = _with_bounds(group, standard_shares(settings.shares), request)
@@ -126,7 +126,10 @@ def _group_notes(context: Context, name: str, group: GroupFit, wanted: Bounds) -
     yield from group.notes
     # The tests of fit are those of one population with two parameters.
     if not (group.composite or group.whole.threshold):
-        mixture, tests = context.shared(weak_populations).get(name), context.shared(tests_of_fit).get(name)
+        mixture, tests = (
+            context.shared(weak_populations).get(name),
+            context.shared(tests_beyond_ties).get(name),
+        )
         if mixture:
             yield from mixture_notes(
                 mixture, context.shared(plain_fits)[name], context.shared(samples).plain_style

@@ -10,11 +10,15 @@ from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QMenu, QPlainTextEdit, QPushButton, QWidget
 
 from cablelife.engine.errors import InputError
+from cablelife.engine.lab.multiples import multiple_of_u0
+from cablelife.engine.lab.rating import OR_MULTIPLE, Rating
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Input
 from cablelife.engine.tables.values import parse_number
 
 Commit = Callable[[], None]
+_BEFORE_U0 = re.compile(r"(?<=\d)[\sx×*]+(?=[Uu])")
+"""The gap in "3 U0", which must not split a list of voltages."""
 
 
 class Editor:
@@ -103,6 +107,7 @@ class _LineEdit(QLineEdit):
 class _TextEditor(Editor):
     def __init__(self, spec: Input, types: Sequence[Any], commit: Commit) -> None:
         self._spec, self._types, self._factor = spec, types, 100 if spec.percent else 1
+        self._u0_kv: float | None = None
         self.widget = self._edit = _LineEdit(
             placeholderText=spec.placeholder or ("YYYY-MM-DD" if date in types else "")
         )
@@ -112,6 +117,8 @@ class _TextEditor(Editor):
         text = self._edit.text()
         if str in self._types:
             return text or (None if type(None) in self._types else "")
+        if OR_MULTIPLE in self._types:
+            text = _BEFORE_U0.sub("", text)
         if tuple in self._types:
             return tuple(self._parse(word) for word in re.split(r"[\s;]+|,\s", text.strip(" ,")) if word)
         if text.strip():
@@ -126,6 +133,10 @@ class _TextEditor(Editor):
                 return date.fromisoformat(word)
             except ValueError:
                 raise InputError("Write the date as year-month-day, such as 2025-04-03.") from None
+        if OR_MULTIPLE in self._types and (factor := multiple_of_u0(word)) is not None:
+            if self._u0_kv is None:
+                raise InputError("U₀ is not known.", advice="Give the rated voltage U₀ first.")
+            return float(f"{factor * self._u0_kv:.14g}")
         shape = parse_number(word.rstrip(".,") or word)
         if shape is None or shape.unit or shape.more_than:
             raise InputError(f"“{word}” is not a number.")
@@ -142,6 +153,8 @@ class _TextEditor(Editor):
         return float(f"{number / self._factor:.14g}")
 
     def show(self, value: Any, project: Project) -> None:
+        if OR_MULTIPLE in self._types:
+            self._u0_kv = project.settings(Rating).u0_kv
         try:
             # Rewriting the same value would move the cursor, and turn "6." into "6" as it is typed.
             if self.value() == value:

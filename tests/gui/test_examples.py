@@ -28,7 +28,7 @@ def check_that_page_one_stands_alone(report, path):
     pages.print_on(pdf_writer(buffer, pages.page_size, ""), [0])
     path.write_bytes(buffer.data().data())
     first, rest = pdf_text(path), body_text(report)
-    assert "Plan " in first
+    assert all(" ".join(lead.headline.split()[:2]) in first for lead in report.cover.leads.values())
     assert "Approved by" in first
     assert report.cover.figure.title in first
     assert len(report.cover.cautions) <= 3

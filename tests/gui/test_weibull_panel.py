@@ -24,12 +24,12 @@ def toggle_grouping(qtbot, page, text):
 def test_the_column_and_the_grouping_can_be_changed(qtbot, window):
     page = example(qtbot, window)
     assert answer(page).startswith("Across 6 groups")
-    assert "35.4 kV for “used”" in answer(toggle_grouping(qtbot, page, "dwell"))
+    assert "“new” breaks down at 70.4 kV" in answer(toggle_grouping(qtbot, page, "dwell"))
     column = page.findChild(QComboBox, "weibull.sample.value")
     column.setCurrentIndex(
         next(i for i in range(column.count()) if column.itemText(i).lower().startswith("time"))
     )
-    assert " h for “used”" in answer(settle(qtbot, page))
+    assert "In the group “used”, 10 % fail by" in answer(settle(qtbot, page))
 
 
 def test_a_fixed_shape_asks_for_its_value(qtbot, window):

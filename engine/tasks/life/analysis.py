@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
+from cablelife.engine.lab.rating import Rating
 from cablelife.engine.life import columns
 from cablelife.engine.life.equivalents import EquivalentSettings
 from cablelife.engine.life.plan_settings import PLANS, AssumedCable, PlanSettings
@@ -26,8 +27,9 @@ from cablelife.engine.tasks.analysis import (
     has_table,
 )
 from cablelife.engine.tasks.life import checks, curve, equivalents, planning, published, questions
+from cablelife.engine.tasks.weibull.analysis import with_breakdown_test
 
-BREAKDOWNS = replace(columns.BREAKDOWNS, flags=row_flags)
+BREAKDOWNS = replace(columns.asking_for_u0(columns.BREAKDOWNS), flags=row_flags)
 _EXAMPLE_SERVICE = ServiceSettings(voltage_kv=6, specimen_length_m=3.5)
 _NEEDS = (
     "Open the table of a breakdown test: one row for each specimen, with its voltage steps or its "
@@ -36,14 +38,16 @@ _NEEDS = (
 
 
 def _load_paper_cable(project: Project) -> Project:
-    project = project.with_tables(example_table(BREAKDOWNS, *PAPER_CABLE)).without_table(SCHEDULES.key)
+    project = with_breakdown_test(project, example_table(BREAKDOWNS, *PAPER_CABLE)).without_table(
+        SCHEDULES.key
+    )
     planned = AssumedCable(source="fit"), PlanSettings(start_kv=30, highest_kv=150)
     return project.with_settings(_EXAMPLE_SERVICE, FitSettings(), *planned)
 
 
 def _after_import(before: Project, table: Table) -> Project:
     """Add a table. A new test must not inherit the example's service, or a grouping by columns that it lacks."""
-    project, old = before.with_tables(table), before.tables.get(BREAKDOWNS.key)
+    project, old = with_breakdown_test(before, table), before.tables.get(BREAKDOWNS.key)
     if table.key != BREAKDOWNS.key or old is None:
         return project
     if old.source.credit == PAPER_CABLE[1]:
@@ -81,7 +85,7 @@ ANALYSIS = Analysis(
             "",
             lambda project: PlanSettings.key in project.stored_settings,
             (PLANS,),
-            (AssumedCable, PlanSettings),
+            (Rating, AssumedCable, PlanSettings),
             slow=compare_plans,
             printed=False,
         ),

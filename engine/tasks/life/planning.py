@@ -6,6 +6,7 @@ from itertools import cycle
 
 import numpy as np
 
+from cablelife.engine.lab.rating import Rating
 from cablelife.engine.life.model.planner import Outcome, Plan
 from cablelife.engine.life.model.simulate import Procedure, Ramp, Steps
 from cablelife.engine.life.plans import PlanComparison, compare_plans
@@ -44,7 +45,7 @@ def build(context: Context) -> list[Block]:
     return [
         Answer(_verdict(compared, number), Lead("", _verdict(compared, plain_number))),
         Warnings(compared.warnings),
-        _plan_table(compared.all_outcomes),
+        _plan_table(compared.all_outcomes, context.settings(Rating)),
         _scatter_figure(compared),
         Details(METHOD, [_method(compared)]),
     ]
@@ -76,18 +77,21 @@ def _split_text(plan: Plan) -> str:
     return listing([f"{count} at {in_digits(setting)} {unit}" for setting, count in plan.specimens])
 
 
-def _procedure_text(procedure: Procedure) -> str:
+def _procedure_text(procedure: Procedure, rating: Rating) -> str:
+    def voltage(value_kv: float) -> str:
+        return f"{value_kv:g} kV" + (f" ({rating.multiple(value_kv)})" if rating.u0_kv and value_kv else "")
+
     if isinstance(procedure, Steps):
-        rise = f"+{procedure.height_kv:g} kV" if procedure.height_kv else f"×{procedure.ratio:g}"
-        return f"steps from {procedure.start_kv:g} kV, {rise}"
+        rise = f"+{voltage(procedure.height_kv)}" if procedure.height_kv else f"×{procedure.ratio:g}"
+        return f"steps from {voltage(procedure.start_kv)}, {rise}"
     if isinstance(procedure, Ramp):
-        return f"a ramp from {procedure.start_kv:g} kV"
+        return f"a ramp from {voltage(procedure.start_kv)}"
     until = f"up to {procedure.limit_h:,g} h" if procedure.limit_h < math.inf else "to breakdown"
     return f"constant voltage, {until}"
 
 
-def _plan_table(outcomes: Sequence[Outcome]) -> ResultTable:
-    columns = [_plan_column(outcome) for outcome in outcomes]
+def _plan_table(outcomes: Sequence[Outcome], rating: Rating) -> ResultTable:
+    columns = [_plan_column(outcome, rating) for outcome in outcomes]
     rows = [(name, *(column[name] for column in columns)) for name in columns[0]]
     caption = (
         "Ranges hold nine simulated tests in ten. The factor is counted from the middle of the range, and the least "
@@ -97,10 +101,10 @@ def _plan_table(outcomes: Sequence[Outcome]) -> ResultTable:
     return ResultTable("Plans side by side (simulated)", headers, rows, caption)
 
 
-def _plan_column(outcome: Outcome) -> dict[str, ResultCell]:
+def _plan_column(outcome: Outcome, rating: Rating) -> dict[str, ResultCell]:
     return {
         "Specimens": _split_text(outcome.plan),
-        "Voltage": _procedure_text(outcome.plan.procedure),
+        "Voltage": _procedure_text(outcome.plan.procedure, rating),
         "Bench hours": Shown(outcome.bench_h.value, with_bounds(outcome.bench_h)),
         "Survive the test [%]": Shown(100 * outcome.surviving, percent(outcome.surviving, 2)),
         "Tests with no estimate [%]": Shown(100 * outcome.unfitted, percent(outcome.unfitted, 2)),

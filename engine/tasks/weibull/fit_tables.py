@@ -1,14 +1,16 @@
-"""This module makes the tables of a fit: quantiles, failure modes, parameters and descriptive statistics."""
+"""This module makes the tables of a fit: the groups and their ratios, quantiles, modes, parameters and statistics."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.fitting.laws import Law
-from cablelife.engine.phrases import count, percent
+from cablelife.engine.lab.requirement import TONES
+from cablelife.engine.phrases import count, number, percent, with_bounds
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.modes import ModeQuantiles
-from cablelife.engine.report.blocks import ResultCell, ResultTable
-from cablelife.engine.report.cells import estimate_cells, exact_cell, two_decimals
+from cablelife.engine.report.blocks import Marked, ResultCell, ResultTable, Shown
+from cablelife.engine.report.cells import estimate_cells, exact_cell, p_cell, two_decimals
 from cablelife.engine.tasks.shared.fit_tables import (
     BOUND_HEADERS,
     mode_table,
@@ -16,28 +18,97 @@ from cablelife.engine.tasks.shared.fit_tables import (
     recomputing_table,
     rival_table,
 )
-from cablelife.engine.tasks.weibull.labels import FORM_CLAUSES, bounds_text, parameter_label, with_symbol
+from cablelife.engine.tasks.weibull.answer import ratio_style
+from cablelife.engine.tasks.weibull.labels import (
+    FORM_CLAUSES,
+    bounds_text,
+    parameter_label,
+    value_label,
+    with_symbol,
+)
 from cablelife.engine.weibull.checks import descriptions
+from cablelife.engine.weibull.findings import Headline, headline, ratios
 from cablelife.engine.weibull.groups import chosen_law
+from cablelife.engine.weibull.model.bounds import BOUNDS_NAMES
 from cablelife.engine.weibull.model.sample import Sample
 from cablelife.engine.weibull.samples import Samples, samples
+from cablelife.engine.weibull.settings import BoundSettings
 from cablelife.engine.weibull.study import BoundedFit, GroupResult, Study, study
 
 
-def fit_tables(context: Context) -> list[ResultTable]:
-    """Return those tables of the fit that have rows, in the order in which they are shown."""
+def fit_tables(context: Context) -> tuple[list[ResultTable], list[ResultTable]]:
+    """Return the tables that stay in sight, and those that fold away. A table with no rows is in neither."""
     data, fitted = context.shared(samples), context.shared(study)
     values = data.title or with_symbol("the value", data)
     modes = {group: _mode_quantiles(result) for group, result in fitted.groups.items()}
-    tables = (
-        _quantiles_table(data, fitted, values),
+    quantiles, parameters = _quantiles_table(data, fitted, values), _parameters_table(data, fitted)
+    plain = fitted.form == "single" and not any(
+        result.fit.whole.threshold for result in fitted.groups.values()
+    )
+    needed = [quantiles] if context.settings(BoundSettings).shares else []
+    needed += [] if plain else [parameters]
+    chief = (
+        _groups_table(data, fitted, context.shared(headline), with_parameters=plain),
+        ratio_table(context),
         *mode_table(modes, data.style, data.symbol, "10 % fail by"),
-        _parameters_table(data, fitted),
+        *needed,
+    )
+    further = (
+        *(table for table in (quantiles, parameters) if table not in needed),
         _constants_table(data, fitted, chosen_law(context)),
         *rival_table(fitted.rivals, data.style, data.symbol, "10 % fail by"),
         _descriptive_table(context, fitted.request.confidence, values),
     )
-    return [table for table in tables if table.rows]
+    return [table for table in chief if table.rows], [table for table in further if table.rows]
+
+
+def _bounded_cell(estimate: Estimate) -> Shown:
+    fixed = estimate.lower == estimate.upper is not None
+    return Shown(estimate.value, number(estimate.value) if fixed else with_bounds(estimate))
+
+
+def _groups_table(data: Samples, fitted: Study, chosen: Headline, *, with_parameters: bool) -> ResultTable:
+    """Return a row for each group, with what the answer gives of it, B10, the parameters and any verdict."""
+    rows = []
+    for group, result in fitted.groups.items():
+        quantiles = {chosen.share: chosen.values[group], 0.1: result.quantiles[0.1]}
+        estimates = {with_symbol(value_label(data, share), data): value for share, value in quantiles.items()}
+        for key, estimate in result.whole.parameters.items() if with_parameters else ():
+            if key != "scale" or not math.isclose(estimate.value, chosen.values[group].value):
+                estimates[parameter_label(key, data)] = estimate
+        sample, verdict = data.groups[group], chosen.verdicts.get(group)
+        cells: dict[str, ResultCell] = {"Group": group, "Failed": f"{sample.failures:,} of {sample.size:,}"}
+        cells |= {header: _bounded_cell(estimate) for header, estimate in estimates.items()}
+        rows.append(cells | ({"Requirement": Marked(verdict, TONES[verdict])} if verdict else {}))
+    headers = list(dict.fromkeys(header for row in rows for header in row))
+    title = f"Results{' by group' if len(data.groups) > 1 else ' of the fit'}{FORM_CLAUSES[fitted.form]}"
+    listed = [list(map(row.get, headers)) for row in rows]
+    return ResultTable(title, headers, listed, f"In brackets: {bounds_text(fitted)}.")
+
+
+def ratio_table(context: Context) -> ResultTable:
+    """Return the table of each group's scale over that of the first group. It has no rows for a single group."""
+    compared, law = context.shared(ratios), chosen_law(context)
+    rows: list[list[ResultCell]] = [
+        [
+            group,
+            *estimate_cells(
+                ratio.estimate.scaled(100), lambda value, digits: ratio_style(value / 100, digits), "%"
+            ),
+            "differs"
+            if ratio.shared_shape is None
+            else f"shared: {number(law.reported(ratio.shared_shape))}",
+            p_cell(ratio.shape_p),
+        ]
+        for group, ratio in compared.groups.items()
+    ]
+    methods = " or ".join(dict.fromkeys(BOUNDS_NAMES[ratio.method] for ratio in compared.groups.values()))
+    caption = (
+        f"Each pair is fitted together, as one population each, with {methods} bounds. It shares its {law.scatter} "
+        "unless p is below 0.05, and the ratio then holds for every share of failures."
+    )
+    headers = ("Group", "Ratio", *BOUND_HEADERS, law.scatter.capitalize(), f"p of one {law.scatter}")
+    return ResultTable(f"Scale against “{compared.against}”", headers, rows, caption)
 
 
 def _quantiles_table(data: Samples, fitted: Study, values: str) -> ResultTable:

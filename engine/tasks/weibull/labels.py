@@ -1,5 +1,6 @@
 """This module names a Weibull study's values, parameters and bounds for its tables and its plot."""
 
+from cablelife.engine.estimate import CHARACTERISTIC
 from cablelife.engine.phrases import Style, capitalised, number, percent
 from cablelife.engine.weibull.model.bounds import BOUNDS_NAMES
 from cablelife.engine.weibull.samples import Samples
@@ -24,6 +25,16 @@ _IN_THE_VALUES_UNIT = ("scale", "threshold")
 def with_symbol(label: str, data: Samples) -> str:
     """Return a heading with the values' unit in brackets, if they have one."""
     return f"{label} [{data.symbol}]" if data.symbol else label
+
+
+def share_text(share: float) -> str:
+    """Return a share of failures in per cent. That of the Weibull scale reads 63 %, as labs say it."""
+    return "63 %" if share == CHARACTERISTIC else percent(share)
+
+
+def value_label(data: Samples, share: float) -> str:
+    """Return the name of a quantile, such as "63 % strength" or "10 % value"."""
+    return f"{share_text(share)} {'strength' if data.is_strength else 'value'}"
 
 
 def parameter_label(key: str, data: Samples) -> str:

@@ -10,7 +10,6 @@ from cablelife.engine.report.links import RowLink
 from cablelife.engine.tables.spec import SPECIMEN
 from cablelife.engine.tasks.shared.fit_plots import specimen_points
 from cablelife.engine.tasks.weibull.labels import bounds_text, parameter_style, with_symbol
-from cablelife.engine.weibull.columns import SAMPLE
 from cablelife.engine.weibull.groups import chosen_law
 from cablelife.engine.weibull.model.ranks import plotting_positions
 from cablelife.engine.weibull.model.sample import Sample
@@ -75,7 +74,7 @@ def _points(data: Samples, group: str, sample: Sample, positions: np.ndarray, co
     at = np.concatenate([_thinned(sample, sample.failed), _thinned(sample, ~sample.failed)])
     names, numbers = data.table.texts(SPECIMEN), data.table.row_numbers
     marks = [
-        (failed, names[row] or f"row {numbers[row]}", RowLink(SAMPLE.key, numbers[row]))
+        (failed, names[row] or f"row {numbers[row]}", RowLink(data.spec.key, numbers[row]))
         for failed, row in zip(sample.failed[at], np.array(data.rows[group])[at], strict=True)
     ]
     heights = np.nan_to_num(positions[at], nan=0.3 / sample.size)

@@ -129,6 +129,21 @@ class Sample:
         rows, place = np.unique(np.c_[self.low, self.high, self.entry], axis=0, return_inverse=True)
         return Sample(rows[:, 0], rows[:, 1], np.bincount(place.ravel(), self.counts), rows[:, 2])
 
+    def scaled(self, factor: float) -> "Sample":
+        """Return the sample of the values times a positive factor."""
+        if factor == 1:
+            return self
+        return Sample(self.low * factor, self.high * factor, self.counts, self.entry * factor)
+
+    def untied(self) -> "Sample":
+        """Return a right-censored sample with equal failures spread evenly over the finest step between its values."""
+        units = self.ordered()
+        values = units.values.copy()
+        levels, first, ties = np.unique(values[units.failed], return_index=True, return_counts=True)
+        places = (np.arange(ties.sum()) - np.repeat(first, ties) + 0.5) / np.repeat(ties, ties) - 0.5
+        values[units.failed] += places * np.diff(levels, prepend=0).min()
+        return Sample.of(values, units.failed)
+
     def shifted(self, threshold: float) -> "Sample":
         """Return the sample of the values less a threshold."""
         low, entry = (np.maximum(values - threshold, 0) for values in (self.low, self.entry))

@@ -151,7 +151,7 @@ def test_page_one_has_no_power_of_ten_and_no_life_beyond_a_thousand_years(header
     text = "\n".join([header, *(f"{millions}000000" for millions in (34, 41, 47, 52, 58))])
     answer = fit.summary(context_of(text, BoundSettings(bounds="fisher")))[0]
     assert "×10" in answer.text
-    assert best in lead_of(answer).text
+    assert best in lead_of(answer).headline
 
 
 def test_a_one_sided_bound_on_sigma_is_on_the_side_that_was_asked_for():

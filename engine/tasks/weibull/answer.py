@@ -1,0 +1,218 @@
+"""This module words the answer of a Weibull analysis: the verdict, the chosen quantile, and the groups' ratios."""
+
+from collections.abc import Sequence
+
+from cablelife.engine.estimate import Estimate
+from cablelife.engine.lab.requirement import TONES, Verdict, worst
+from cablelife.engine.phrases import (
+    Style,
+    bound_texts,
+    capitalised,
+    count,
+    in_digits,
+    listing,
+    percent,
+    plain_number,
+    sentences,
+)
+from cablelife.engine.project.context import Context
+from cablelife.engine.report.blocks import Answer, Key, Lead
+from cablelife.engine.tasks.shared.leads import key_figure, key_figures
+from cablelife.engine.tasks.weibull.labels import (
+    FORM_CLAUSES,
+    PARAMETER_NAMES,
+    parameter_style,
+    share_text,
+    value_label,
+)
+from cablelife.engine.units import UNITS, quantity_of
+from cablelife.engine.weibull.findings import Headline, Ratios, headline, ratios
+from cablelife.engine.weibull.samples import Samples, samples
+from cablelife.engine.weibull.settings import IN_U0, ModelSettings, SampleRequirement
+from cablelife.engine.weibull.study import Study, study
+
+_MOST_NAMED, _MOST_KEYS = 3, 4
+
+
+def answer(context: Context) -> Answer:
+    """Return the answer. It opens with the verdict if there is a requirement, and else with the chosen quantile."""
+    data, fitted, chosen = context.shared(samples), context.shared(study), context.shared(headline)
+    # The ratios rest on plain fits, and would contradict an answer from any other model.
+    plain = fitted.form == "single" and context.settings(ModelSettings).form == "two"
+    compared = context.shared(ratios) if plain else Ratios("", {})
+    required = _required_text(data, chosen, context.settings(SampleRequirement))
+
+    def statements(style: Style) -> tuple[str, str]:
+        values, ratio = _values_text(data, chosen, style), _ratios_text(data, compared)
+        if chosen.verdicts:
+            return _verdict_text(chosen, required), sentences(*values, ratio, _reasons_text(chosen))
+        if len(data.groups) == 2 and ratio:
+            return sentences(values[0], ratio), sentences(*values[1:])
+        return values[0], sentences(*values[1:], ratio)
+
+    opening, rest = statements(data.plain_style)
+    lead = Lead(opening, sentences(rest, _meaning_text(data, fitted, chosen.share)))
+    keys = [*_verdict_keys(chosen, required), *_keys(data, fitted, chosen, compared)][:_MOST_KEYS]
+    verdict = _verdict_text(chosen, required) if chosen.verdicts else ""
+    values = _values_text(data, chosen, data.style)
+    text = sentences(verdict, *values, _ratios_text(data, compared), _model_text(fitted))
+    return Answer(text, lead, keys, [*data.doubts, *fitted.rival_notes])
+
+
+def _span_text(estimate: Estimate, style: Style) -> str:
+    """Return an estimate's bounds with their unit once, as in "195 to 225 kV"."""
+    lower, upper = bound_texts(estimate, style)
+    if estimate.lower is None or estimate.upper is None:
+        if estimate.lower is not None:
+            return f"at least {lower}"
+        return "no bounds" if estimate.upper is None else f"at most {upper}"
+    number, _, unit = lower.partition(" ")
+    shortened = number if upper.partition(" ")[2] == unit else lower
+    return lower if lower == upper and not number[:1].isdigit() else f"{shortened} to {upper}"
+
+
+def _value_text(data: Samples, estimate: Estimate, style: Style, *first: str) -> str:
+    value, span = style(estimate.value, 3), _span_text(estimate, style)
+    beside = "; ".join(
+        filter(None, [*first, data.as_multiple(estimate.value), span if span != value else ""])
+    )
+    return f"{value} ({beside})" if beside else value
+
+
+def _values_text(data: Samples, chosen: Headline, style: Style) -> list[str]:
+    """Return a sentence on each group's value, or of many groups on the lowest and the highest."""
+    values, share = chosen.values, share_text(chosen.share)
+    if len(values) > _MOST_NAMED:
+        ranked = sorted(values, key=lambda group: values[group].value)
+        low, high = (f"{_value_text(data, values[g], style)} for “{g}”" for g in (ranked[0], ranked[-1]))
+        what = value_label(data, chosen.share)
+        return [f"Across {len(values):,} groups, the {what} runs from {low} to {high}."]
+    texts = []
+    for group, value in values.items():
+        named = len(data.groups) > 1
+        if data.is_strength:
+            subject = f"“{group}” breaks" if named else "The specimens break"
+            texts.append(f"{subject} down at {_value_text(data, value, style, share)}.")
+        else:
+            opening = f"In the group “{group}”, " if named else ""
+            texts.append(f"{opening}{share} fail by {_value_text(data, value, style)}.")
+    return texts
+
+
+def ratio_style(value: float, digits: int) -> str:
+    """Return a ratio in per cent, with no more digits than the comparison of two small samples bears."""
+    return f"{plain_number(100 * value, 2 if value < 0.995 else 3)} %"
+
+
+def _kept(data: Samples) -> str:
+    return "strength" if data.is_strength else "life" if quantity_of(data.unit) == "time" else "scale"
+
+
+def _ratios_text(data: Samples, compared: Ratios) -> str:
+    if len(compared.groups) >= _MOST_NAMED:
+        return ""
+    texts = []
+    for group, ratio in compared.groups.items():
+        estimate = ratio.estimate
+        verb, span = "keeps" if estimate.value < 1 else "has", _span_text(estimate, ratio_style)
+        unsure = (estimate.lower or 0) <= 1 and (estimate.upper is None or estimate.upper >= 1)
+        texts.append(
+            f"“{group}” {verb} {ratio_style(estimate.value, 3)} of the {_kept(data)} of “{compared.against}” "
+            f"({span}){', so no difference is shown' if unsure else ''}."
+        )
+    return sentences(*texts)
+
+
+def _required_text(data: Samples, chosen: Headline, wanted: SampleRequirement) -> str:
+    """Return the requirement as the user gave it, such as "63 % strength of at least 10 U₀ (120 kV)"."""
+    if wanted.least is None or chosen.least is None:
+        return ""
+    unit = wanted.unit or (IN_U0 if data.multiples else None)
+    symbol = data.symbol if unit is None else "U₀" if unit == IN_U0 else UNITS[unit].symbol
+    converted = f" ({data.plain_style(chosen.least, 3)})" if symbol != data.symbol else ""
+    amount = f"{in_digits(wanted.least, ',')} {symbol}".rstrip()
+    return f"{value_label(data, chosen.share)} of at least {amount}{converted}"
+
+
+def _groups_by_verdict(chosen: Headline) -> dict[Verdict, list[str]]:
+    """Return the groups that have each verdict, the worst verdict first."""
+    groups = {v: [f"“{g}”" for g, given in chosen.verdicts.items() if given == v] for v in reversed(TONES)}
+    return {verdict: names for verdict, names in groups.items() if names}
+
+
+def _verdict_text(chosen: Headline, required: str) -> str:
+    groups = _groups_by_verdict(chosen)
+    if len(groups) > 1:
+        outcome = "; ".join(
+            f"{verdict} for {listing(names, _MOST_NAMED)}" for verdict, names in groups.items()
+        )
+    else:
+        everyone = {1: "", 2: " for both groups"}.get(len(chosen.verdicts), " for all groups")
+        outcome = next(iter(groups)) + everyone
+    return f"The required {required} is {outcome}."
+
+
+def _reasons_text(chosen: Headline) -> str:
+    undecided = (
+        " Where the bounds allow both, it is not shown." if "not shown" in chosen.verdicts.values() else ""
+    )
+    return f"The requirement is met only where the lower bound reaches it.{undecided}"
+
+
+def _verdict_keys(chosen: Headline, required: str) -> list[Key]:
+    verdicts = chosen.verdicts
+    if len(verdicts) <= 2:
+        label = {
+            group: f"Requirement ({group})" if len(verdicts) > 1 else "Requirement" for group in verdicts
+        }
+        return [Key(label[g], capitalised(v), required, TONES[v]) for g, v in verdicts.items()]
+    verdict = worst(verdicts.values())
+    among = f"For {len(_groups_by_verdict(chosen)[verdict]):,} of {count(len(verdicts), 'group')}"
+    return [Key("Requirement", capitalised(verdict), among, TONES[verdict])]
+
+
+def _keys(data: Samples, fitted: Study, chosen: Headline, compared: Ratios) -> Sequence[Key]:
+    confidence, label = fitted.request.confidence, value_label(data, chosen.share)
+    keys = key_figures(chosen.values, len(data.groups), data.style, label, confidence)
+    if len(compared.groups) == 1:
+        ((group, ratio),) = compared.groups.items()
+        keys.append(
+            key_figure(f"{group} against {compared.against}", ratio.estimate, ratio_style, confidence)
+        )
+    if len(data.groups) == 1 and fitted.form == "single":
+        (result,) = fitted.groups.values()
+        if chosen.share != 0.1:
+            keys.append(key_figure(value_label(data, 0.1), result.quantiles[0.1], data.style, confidence))
+        keys += [
+            key_figure(capitalised(PARAMETER_NAMES[key]), estimate, parameter_style(key, data), confidence)
+            for key, estimate in result.whole.parameters.items()
+            if abs(estimate.value / next(iter(chosen.values.values())).value - 1) > 1e-9
+        ]
+    return keys
+
+
+def _model_text(fitted: Study) -> str:
+    if fitted.form == "single":
+        return ""
+    weak = [share for result in fitted.groups.values() if (share := result.mixture.get("weak_share"))]
+    alone = (
+        f" The weak one is {percent(weak[0].value, 2)} of all." if weak and len(fitted.groups) == 1 else ""
+    )
+    return f"That is{FORM_CLAUSES[fitted.form].removeprefix(',')}.{alone}"
+
+
+def _meaning_text(data: Samples, fitted: Study, share: float) -> str:
+    """Return what the numbers are of, for a reader of page one."""
+    confidence, _, sides = fitted.request
+    ranges = (
+        f"The ranges are {percent(confidence, 4)} {'one-sided ' if sides != 'two' else ''}confidence bounds."
+    )
+    if not data.is_strength:
+        return sentences(_model_text(fitted), ranges)
+    size = f"{in_digits(data.length_m)} m " if data.length_m else ""
+    stress = "field strength" if quantity_of(data.unit) == "field" else "voltage"
+    meaning = (
+        f"The {value_label(data, share)} is the {stress} by which {percent(share)} of the {size}specimens have "
+        f"broken down in this test. It is no {stress} for service."
+    )
+    return sentences(meaning, _model_text(fitted), ranges)
