@@ -1,10 +1,11 @@
 """How often 95 % bounds miss the truth on each side, and how often the model checks cry wolf.
 
-Name any of `sample`, `life`, `tandelta` and `checks` to run those alone. All four take about an hour.
+Name any of `sample`, `ratio`, `life`, `tandelta` and `checks` to run those alone. Together they take about an hour.
 """
 
 import math
 import sys
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -24,10 +25,12 @@ from cablelife.engine.tables.table import Table
 from cablelife.engine.tandelta import simulate as ageing
 from cablelife.engine.tandelta.lab import study as lab
 from cablelife.engine.weibull.model.bounds import BoundsRequest
+from cablelife.engine.weibull.model.ratio import scale_ratio
 from cablelife.engine.weibull.model.sample import Sample
 from cablelife.engine.weibull.model.single import fit_single
+from cablelife.engine.weibull.model.two_parameter import fit_likelihood
 
-SAMPLES, TESTS, SERIES, CHECKED = 3000, 2000, 800, 500
+SAMPLES, PAIRS, TESTS, SERIES, CHECKED = 3000, 1000, 2000, 800, 500
 KINDS = ("calibrated", "likelihood")
 CABLE, STEPS = TrueCable(7.53, 1.45, 40, 3.0), Steps(30, 1000, 1.03)
 
@@ -65,6 +68,24 @@ def sample():
             results.append([*b10, *(fit.parameters(request)[law.scatter] for request in requests)])
         stop = f"stopped when {100 * share:.0f} % are due" if share < 1 else "all fail"
         print_row(f"{law.title}, {size}, {stop}", results, [math.exp(law.heights(0.1))] * 2 + [1] * 2)
+
+
+def ratio():
+    print("| Design | Pairs | Ratio, calibrated | Ratio, likelihood ratio |")
+    for sizes, shape, limit, design in (
+        ((5, 5), 8, math.inf, "5 and 5, all fail"),
+        ((10, 10), 8, 0.9, "10 and 10, stopped when 35 % of the stronger are due"),
+        ((6, 12), 4, math.inf, "6 and 12, all fail, shapes 8 and 4"),
+    ):
+        random, results = np.random.default_rng(sum(sizes)), []
+        for _ in range(PAIRS):
+            drawn = random.weibull(8, sizes[0]), 0.8 * random.weibull(shape, sizes[1])
+            with suppress(NoEstimateError):
+                first, second = (fit_likelihood(Sample.of(np.minimum(v, limit), v < limit)) for v in drawn)
+                results.append(
+                    [scale_ratio(second, first, BoundsRequest(0.95, k, "two")).estimate for k in KINDS]
+                )
+        print_row(design, results, [0.8] * 2)
 
 
 def life_curve():
@@ -134,6 +155,12 @@ def false_alarms():
 
 
 if __name__ == "__main__":
-    parts = {"sample": sample, "life": life_curve, "tandelta": tandelta, "checks": false_alarms}
+    parts = {
+        "sample": sample,
+        "ratio": ratio,
+        "life": life_curve,
+        "tandelta": tandelta,
+        "checks": false_alarms,
+    }
     for part in sys.argv[1:] or parts:
         parts[part]()

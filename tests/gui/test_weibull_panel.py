@@ -1,9 +1,13 @@
 import pytest
-from PySide6.QtWidgets import QComboBox, QMenu, QPushButton
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication, QComboBox, QMenu, QPushButton
 
+from cablelife.engine.life.plan_settings import PlanSettings
 from cablelife.engine.project.editing import blank_table, set_cells
 from cablelife.engine.project.file import open_project, save_project
 from cablelife.engine.weibull.columns import SAMPLE
+from cablelife.gui.importing.dialog import ImportDialog
+from support import DATA
 from support.gui import answer, choose_file, click, notes_of, open_section, pdf_pages, settle, type_into
 
 pytestmark = pytest.mark.usefixtures("quick_bounds")
@@ -62,3 +66,42 @@ def test_typed_values_take_a_unit_that_is_saved_and_shown(qtbot, window, tmp_pat
     save_project(window.document.project, path := tmp_path / "typed.cablelife")
     window.document.reset(open_project(path))
     assert " kV" in answer(open_section(qtbot, window, "weibull.fit"))
+
+
+def test_a_step_test_goes_from_a_verdict_to_the_life_curve_with_one_table(qtbot, window):
+    def import_next_file():
+        def act():
+            dialog = QApplication.activeModalWidget()
+            if not isinstance(dialog, ImportDialog) or dialog.busy:
+                return
+            if box := next((box for box in dialog.answers if box.currentData() is None), None):
+                box.setCurrentIndex(place := box.findData("survived"))
+                box.activated.emit(place)
+            elif dialog.fills.use_button.isVisible():
+                click(qtbot, dialog.fills.use_button)
+            else:
+                timer.stop()
+                click(qtbot, dialog.import_button) if dialog.import_button.isEnabled() else dialog.reject()
+
+        timer = QTimer(window, interval=10, timeout=act)
+        timer.start()
+
+    window.show_panel("weibull")
+    import_next_file()
+    window.open_path(DATA / "logbooks" / "step_test.xlsx")
+    page = type_into(qtbot, open_section(qtbot, window, "weibull.fit"), "weibull.requirement.least", "10")
+    page.findChild(QComboBox, "weibull.requirement.unit").setCurrentText("U₀")
+    before = answer(settle(qtbot, page))
+    assert before.startswith("The required 63 % strength of at least 10 U₀ (120 kV) is met for both groups.")
+
+    buttons = open_section(qtbot, window, "life.curve").empty.findChildren(QPushButton)
+    import_next_file()
+    click(qtbot, next(button for button in buttons if "Weibull" in button.text() and button.isVisible()))
+    assert list(window.document.project.tables) == ["breakdowns"]
+    assert answer(open_section(qtbot, window, "weibull.fit")) == before
+
+    planner = open_section(qtbot, window, "life.plan")
+    type_into(qtbot, planner, "life.plan.start_kv", "3 U0")
+    type_into(qtbot, planner, "life.plan.step_kv", "0.5U0")
+    planned = window.document.project.settings(PlanSettings)
+    assert (planned.start_kv, planned.step_kv) == (36, 6)
