@@ -5,6 +5,7 @@ import json
 import math
 import zlib
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, get_args
@@ -13,6 +14,7 @@ from cablelife.engine import __version__
 from cablelife.engine.errors import InputError
 from cablelife.engine.files import write_atomically
 from cablelife.engine.progress import CHUNK
+from cablelife.engine.project.edit_record import Edit, EditRecord
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.spec import Kind
 from cablelife.engine.tables.table import Cell, KeptFile, Merge, Source, Table, TableColumn, reading_doubt
@@ -24,7 +26,14 @@ _FORMAT = "CableLife project"
 _MOST_BYTES = 2**30
 
 _NOTHING = type(None)
-_PROJECT = {"format": str, "format_version": int, "written_by": str, "settings": dict, "tables": dict}
+_PROJECT = {
+    "format": str,
+    "format_version": int,
+    "written_by": str,
+    "settings": dict,
+    "tables": dict,
+    "edits": dict,
+}
 _TABLE = {"source": dict, "row_numbers": list, "left_out": dict, "apart": list, "columns": list}
 _SOURCE = {
     "name": str,
@@ -46,6 +55,9 @@ _FILE = {
     "old_group": str,
     "value": (str, _NOTHING),
 }
+_EDITS = {"originals": dict, "others": list, "incomplete": bool}
+_ORIGINALS = {"rows": list, "cells": list}
+_EDIT = {"row": int, "what": str, "old": str, "new": str}
 _DOUBT = {"text": str, "column": str}
 _COLUMN = {"name": str, "kind": str, "unit": (str, _NOTHING), "header": str, "cells": list}
 
@@ -63,6 +75,7 @@ def project_bytes(project: Project) -> bytes:
         "written_by": f"CableLife {__version__}",
         "settings": {key: dict(values) for key, values in project.stored_settings.items()},
         "tables": {key: _plain_table(table) for key, table in project.tables.items()},
+        "edits": {key: _plain_edits(record) for key, record in project.edits.items()},
     }
     # A file name that is not valid Unicode becomes a JSON escape, and so comes back as it was.
     data = (_laid_out(content) + "\n").encode("utf-8", "backslashreplace")
@@ -107,6 +120,29 @@ def _plain_table(table: Table) -> dict[str, Any]:
             for c in table.columns
         ],
     }
+
+
+def _plain_edits(record: EditRecord) -> dict[str, Any]:
+    originals = {
+        name: {"rows": tuple(map(int, cells)), "cells": _finite(tuple(cells.values()))}
+        for name, cells in record.originals.items()
+    }
+    others = tuple({**edit._asdict(), "row": int(edit.row)} for edit in record.others)
+    return {"originals": originals, "others": others, "incomplete": record.incomplete}
+
+
+def _edit_record(key: str, content: Any) -> EditRecord:
+    place = f"the record of the edits of the table “{key}”"
+    _check_entries(content, _EDITS, place)
+    originals = {}
+    for name, kept in content["originals"].items():
+        _check_entries(kept, _ORIGINALS, place)
+        paired = _only(kept["rows"], int) and len(kept["rows"]) == len(kept["cells"])
+        _require(paired, f"{place} lacks a row number for each cell")
+        originals[name] = dict(zip(kept["rows"], _cells(kept["cells"], place), strict=True))
+    for edit in content["others"]:
+        _check_entries(edit, _EDIT, place)
+    return EditRecord(originals, tuple(Edit(**edit) for edit in content["others"]), content["incomplete"])
 
 
 @lru_cache(maxsize=16)
@@ -184,6 +220,7 @@ def _only(values: Any, *kinds: type) -> bool:
 
 
 def _project(content: dict[str, Any]) -> Project:
+    content = {"edits": {}, **content}
     _check_entries(content, _PROJECT, "the project")
     version = content["format_version"]
     _require(type(version) is int and version >= 1, "its format version is unknown")
@@ -192,12 +229,13 @@ def _project(content: dict[str, Any]) -> Project:
         key: _table(key, _in_todays_form(value) if version < FORMAT_VERSION else value)
         for key, value in content["tables"].items()
     }
-    project = Project(tables, content["settings"])
+    edits = {key: _edit_record(key, value) for key, value in content["edits"].items()}
+    project = Project(tables, content["settings"], edits)
     if version == 1:
         # This brings in the reader, which a project in today's format does not wait for.
         from cablelife.engine.project.migration import from_format_1
 
-        return from_format_1(project)
+        return replace(from_format_1(project), edits={})
     return project
 
 
@@ -256,10 +294,14 @@ def _column(content: Any, rows: int, place: str) -> TableColumn:
     _require(kind in get_args(Kind), f"{place} is of the unknown kind “{kind}”")
     _require(unit is None or unit in UNITS, f"{place} has the unknown unit “{unit}”")
     _require(len(cells) == rows, f"{place} has {len(cells):,} cells for {rows:,} rows")
+    return TableColumn(content["name"], kind, _cells(cells, place), unit, content["header"])
+
+
+def _cells(cells: list[Any], place: str) -> tuple[Cell, ...]:
     if not _only(cells, float, str, _NOTHING):
         _require(
             _only(cells, int, float, str, _NOTHING), f"{place} has a cell that is neither number nor text"
         )
         # Other programs write 12.0 as 12. By way of text, a huge integer is infinite, not an overflow.
         cells = [float(str(cell)) if isinstance(cell, int) else cell for cell in cells]
-    return TableColumn(content["name"], kind, tuple(cells), unit, content["header"])
+    return tuple(cells)

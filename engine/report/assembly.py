@@ -8,6 +8,7 @@ from typing import Literal, cast
 from cablelife.engine import __version__, days
 from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.notes import Note
+from cablelife.engine.phrases import listing
 from cablelife.engine.progress import Progress, part, silent
 from cablelife.engine.project.context import Context, Results
 from cablelife.engine.project.input_notes import LEFT_OUT
@@ -21,23 +22,28 @@ from cablelife.engine.report.cover import (
     cover_of,
     leading_results,
     plain_figure,
+    repeats_description,
 )
 from cablelife.engine.report.document import Cover
 from cablelife.engine.report.doubts import doubts_in_blocks, doubts_on_inputs, settled, still_open
+from cablelife.engine.report.edits import edit_blocks
 from cablelife.engine.report.figure import Figure
 from cablelife.engine.report.inputs import (
     Inputs,
     changed_settings,
+    description_fact,
     inputs_in_brief,
     provenance,
     rows_left_out,
 )
-from cablelife.engine.report.parts import MOST_CAUTIONS, Parts
+from cablelife.engine.report.particulars import EQUIPMENT, PROCEDURE, TEST_DATES
+from cablelife.engine.report.parts import MOST_CAUTIONS, Parts, is_further
 from cablelife.engine.report.plot_looks import restyled
 from cablelife.engine.report.section import Section
 
 CHANGED_SETTINGS = "Settings that differ from the defaults"
 _LONGEST_NOTE = 300
+_FROM_FILE = "As the data file says, if it does"
 
 
 class ReportSettings(Settings):
@@ -45,6 +51,11 @@ class ReportSettings(Settings):
 
     key = "report"
     listed = False
+    operator: str = setting("", "Operator", "Who made the analysis, and signs it.")
+    conclusion: str = setting(
+        "", "Conclusion", "Your own judgement, which stands above the signatures.", multiline=True
+    )
+    approver: str = setting("", "Approver", "Who checks the report, and signs it too.")
     title: str = setting("Cable lifetime report", "Title", "Printed at the top of every page.")
     number: str = setting("", "Report number", "Printed on every page.")
     client: str = setting("", "Client", "For whom the report is made.")
@@ -55,12 +66,31 @@ class ReportSettings(Settings):
         "Printed instead of the laboratory's details that are kept on this computer.",
         shown=lambda project: bool(project.settings(ReportSettings).lab),
     )
-    operator: str = setting("", "Operator", "Who made the analysis, and signs it.")
-    approver: str = setting("", "Approver", "Who checks the report, and signs it too.")
-    notes: str = setting(
-        "", "Notes", "Printed on the first page, or on the second if they are long.", multiline=True
+    full: bool = setting(
+        False,
+        "Full report",
+        "Also print the further results and long tables of data, which the short report leaves out.",
     )
-    paper: Literal["A4", "Letter"] = setting("A4", "Paper", "The size of the pages.")
+    revision: str = setting(
+        "", "Revision", "Such as B or 2. Printed on every page.", expert=True, max_length=24
+    )
+    procedure: str = setting("", "Procedure", "How the test was run.", expert=True, placeholder=_FROM_FILE)
+    test_dates: str = setting("", "Test dates", "When the test was run.", expert=True, placeholder=_FROM_FILE)
+    equipment: str = setting(
+        "",
+        "Equipment",
+        "The test set and instruments, with their calibration.",
+        expert=True,
+        placeholder=_FROM_FILE,
+    )
+    notes: str = setting(
+        "",
+        "Notes",
+        "Printed on the first page, or on the second if they are long.",
+        multiline=True,
+        expert=True,
+    )
+    paper: Literal["A4", "Letter"] = setting("A4", "Paper", "The size of the pages.", expert=True)
     sections: dict[str, bool] = {}  # noqa: RUF012 (pydantic copies it)
     """The user's choices, by section key. A section not named follows its own default."""
 
@@ -125,7 +155,8 @@ def report_on(
         ("Test object", settings.test_object),
         ("Notes", settings.notes if short else ""),
     ]
-    cover = cover_of(results, fields)
+    typed = {PROCEDURE: settings.procedure, TEST_DATES: settings.test_dates, EQUIPMENT: settings.equipment}
+    cover = replace(cover_of(results, fields, typed), conclusion=settings.conclusion.strip())
     doubts = still_open(
         (
             doubt
@@ -187,8 +218,14 @@ def _body(
 ) -> list[Block]:
     """Return the report from page two on, without what page one has said."""
     leading, figure = leading_results(results), cover_figure(results)
-    parts = Parts(printed={note.on_paper for note in (*cover.cautions, *doubts)})
-    parts.results += _sizes_and_exclusions(results, parts)
+    parts = Parts(
+        project.settings(ReportSettings).full, printed={note.on_paper for note in (*cover.cautions, *doubts)}
+    )
+    tables = {spec.key: (table, spec) for result in results for spec, table in result.inputs.tables}.values()
+    parts.printed |= {
+        description_fact(table.source) for table, spec in tables if repeats_description(cover, table, spec)
+    }
+    exclusions = list(_sizes_and_exclusions(results, parts))
     parts.method += _changed_settings_table(project, results)
     for result in results:
         answers = [] if result in leading or result.answer is None else [result.answer]
@@ -198,20 +235,34 @@ def _body(
             for block in result.blocks
             if block is not result.answer and block is not figure and not isinstance(block, Warnings)
         ]
-        rest += (
-            [block for block in result.basis.blocks if not isinstance(block, Figure)] if result.basis else []
-        )
         parts.add(
-            result.title, [*answers, Warnings(cautions), *rest], 0 if result in leading else MOST_CAUTIONS
+            result.title if len(results) > 1 else "",
+            [*answers, Warnings(cautions), *rest, *_basis_blocks(result)],
+            0 if result in leading else MOST_CAUTIONS,
         )
+    parts.results += exclusions
+    parts.results += [block for table, spec in tables for block in edit_blocks(project, table, spec)]
     for result in results:
         parts.add_data([Facts(provenance(source)) for source in result.inputs.sources.values()])
+    if omitted := list(dict.fromkeys(parts.omitted)):
+        parts.appendix.append(Paragraph(f"This is the short report. It leaves out {listing(omitted)}."))
     titled = {
-        "Results": parts.results,
+        "Results" if len(results) > 1 else f"Results: {results[0].title}": parts.results,
         "Method": parts.method,
         "Appendix: data and checksums": parts.appendix,
     }
     return [block for title, blocks in titled.items() if blocks for block in (Heading(title, 1), *blocks)]
+
+
+def _basis_blocks(result: SectionResult) -> list[Block]:
+    """Return the blocks of a section's basis, less its figures and the tables that the section has set further back."""
+    further = (inner for block in result.blocks if is_further(block) for inner in block.blocks)
+    titles = {block.title for block in further if isinstance(block, ResultTable)}
+    return [
+        block
+        for block in (result.basis.blocks if result.basis else ())
+        if not isinstance(block, Figure) and not (isinstance(block, ResultTable) and block.title in titles)
+    ]
 
 
 def _changed_settings_table(project: Project, results: Sequence[SectionResult]) -> list[Block]:
@@ -226,7 +277,7 @@ def _changed_settings_table(project: Project, results: Sequence[SectionResult]) 
         for change in changed_settings(settings, project)
     ]
     return (
-        [ResultTable(CHANGED_SETTINGS, ("First used in", "Setting", "Value", "Default"), rows)]
+        [ResultTable(CHANGED_SETTINGS, ("First used in", "Setting", "Value", "Default"), rows, compact=True)]
         if rows
         else []
     )

@@ -6,7 +6,7 @@ program goes into a block's `advice`, which is shown on screen and never printed
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self, TypeVar
 
@@ -174,6 +174,8 @@ class ResultTable:
     action: str = ""
     """The label of a button that follows the link of the chosen row."""
     advice: str = ""
+    compact: bool = False
+    """Whether it is printed in small type, and in two columns if it is narrow, as suits a table for looking up."""
 
 
 METHOD, DATA, FURTHER = "Method and assumptions", "Data", "Further results"
@@ -181,9 +183,10 @@ METHOD, DATA, FURTHER = "Method and assumptions", "Data", "Further results"
 
 @dataclass(frozen=True, eq=False)
 class Details:
-    """These blocks are folded away on screen, and printed in full.
+    """These blocks are folded away on screen.
 
-    Those under the titles `METHOD` and `DATA` go to their own parts of a report.
+    Those under the titles `METHOD` and `DATA` go to their own parts of a report. Those under `FURTHER` are printed
+    in the full report only, except for their notes.
     """
 
     title: str
@@ -191,3 +194,13 @@ class Details:
 
 
 Block = Heading | Answer | Paragraph | Warnings | Facts | ResultTable | Figure | Details
+
+
+def notes_in(blocks: Iterable[Block]) -> Iterator[Note]:
+    """Yield every note of these blocks, and of the blocks that they fold away."""
+    for block in blocks:
+        match block:
+            case Answer(notes=notes) | Warnings(items=notes):
+                yield from notes
+            case Details(blocks=inner):
+                yield from notes_in(inner)

@@ -6,14 +6,17 @@ from itertools import zip_longest
 
 from cablelife.engine.days import HOURS_PER_YEAR
 from cablelife.engine.notes import Note
-from cablelife.engine.phrases import LONGEST_PLAIN_YEARS, count, listing
+from cablelife.engine.phrases import LONGEST_PLAIN_YEARS, capitalised, count, listing
 from cablelife.engine.project.input_notes import ROWS_LEFT_OUT
-from cablelife.engine.report.blocks import Answer, Block, Lead, Warnings
+from cablelife.engine.report.blocks import Answer, Block, Lead, Warnings, notes_in
 from cablelife.engine.report.document import Cover
 from cablelife.engine.report.figure import Axis, Figure
-from cablelife.engine.report.inputs import Inputs, source_name
-from cablelife.engine.report.parts import MOST_CAUTIONS
+from cablelife.engine.report.inputs import DESCRIBED_AS, Inputs, source_name
+from cablelife.engine.report.particulars import Particulars, stated_by
+from cablelife.engine.report.parts import MOST_CAUTIONS, is_further
 from cablelife.engine.report.section import Basis, Section
+from cablelife.engine.tables.spec import TableSpec
+from cablelife.engine.tables.table import Table
 
 MOST_GROUPS_NAMED = 4
 _LONGEST_DESCRIPTION = 300
@@ -42,7 +45,8 @@ class SectionResult:
     @property
     def notes(self) -> list[Note]:
         """Return the cautions of the answer, and then the other notes with the routine ones last."""
-        listed = (note for block in self.blocks if isinstance(block, Warnings) for note in block.items)
+        listed = [note for block in self.blocks if isinstance(block, Warnings) for note in block.items]
+        listed += notes_in(block for block in self.blocks if is_further(block))
         in_answer = self.answer.cautions if self.answer else []
         return [*in_answer, *sorted(listed, key=lambda note: note.kind == "routine")]
 
@@ -70,18 +74,37 @@ def cover_figure(results: Sequence[SectionResult]) -> Figure | None:
     return next((block for block in blocks if isinstance(block, Figure)), None)
 
 
-def cover_of(results: Sequence[SectionResult], fields: Sequence[tuple[str, str]]) -> Cover:
-    """Return page one of a report. `fields` are its first facts, such as the client; empty ones are dropped."""
+def cover_of(
+    results: Sequence[SectionResult], fields: Sequence[tuple[str, str]], typed: Mapping[str, str]
+) -> Cover:
+    """Return page one of a report. `fields` are its first facts, such as the client; empty ones are dropped.
+
+    `typed` has the user's text for each of the test's particulars. Where that is empty, the tables' own stands.
+    """
+    tables = {spec.key: (table, spec) for result in results for spec, table in result.inputs.tables}
+    particulars = {key: Particulars.of(*pair) for key, pair in tables.items()}
+    stated = [
+        (capitalised(meaning), text.strip() or stated_by(particulars.values(), meaning))
+        for meaning, text in typed.items()
+    ]
+    facts = [*fields, *dict.fromkeys(_input_facts(results, particulars)), *stated]
     leading, figure = leading_results(results), cover_figure(results)
     chief = _cautions_in_turn(leading)[:MOST_CAUTIONS]
     others = len(_cautions_in_turn(results)) - len(chief)
     return Cover(
-        [*(pair for pair in fields if pair[1]), *dict.fromkeys(_input_facts(results))],
+        [pair for pair in facts if pair[1]],
         {result.title: lead_of(result.answer) for result in leading if result.answer},
         figure and plain_figure(figure),
         chief,
         f"The following pages give {count(others, 'further caution')}." if others else "",
     )
+
+
+def repeats_description(cover: Cover, table: Table, spec: TableSpec) -> bool:
+    """Return whether page one says all that the lines above a table do, so that the appendix need not."""
+    particulars, printed = Particulars.of(table, spec), [text for _, text in cover.facts]
+    texts = [*particulars.stated.values(), *particulars.other_lines]
+    return all(any(text in fact for fact in printed) for text in texts)
 
 
 def lead_of(answer: Answer) -> Lead:
@@ -110,7 +133,9 @@ def _plain_axis(axis: Axis) -> Axis:
     return replace(axis, label=axis.plain_label or axis.label, limits=limits, plain=True)
 
 
-def _input_facts(results: Sequence[SectionResult]) -> Iterator[tuple[str, str]]:
+def _input_facts(
+    results: Sequence[SectionResult], particulars: Mapping[str, Particulars]
+) -> Iterator[tuple[str, str]]:
     sizes = {result.section.tables[0].key: result.basis.sizes for result in results if result.basis}
     for result in results:
         for title, source in result.inputs.files.items():
@@ -119,8 +144,8 @@ def _input_facts(results: Sequence[SectionResult]) -> Iterator[tuple[str, str]]:
             size = _sizes_text(sizes[spec.key]) if spec.key in sizes else count(len(table.included()), "row")
             left_out = f" Left out: {count(len(table.left_out), 'row')}." if table.left_out else ""
             yield spec.title, f"{source_name(table.source)}: {size}.{left_out}"
-            if 0 < len(description := " · ".join(table.source.description)) <= _LONGEST_DESCRIPTION:
-                yield "Described as", description
+            if 0 < len(description := " · ".join(particulars[spec.key].other_lines)) <= _LONGEST_DESCRIPTION:
+                yield DESCRIBED_AS, description
 
 
 def _sizes_text(sizes: Mapping[str, tuple[int, int]]) -> str:

@@ -20,6 +20,8 @@ class Cover:
     more: str = ""
     """A sentence that says where the other cautions are, if there are any."""
     table: ResultTable | None = None
+    conclusion: str = ""
+    """The author's own words, which stand above the signatures."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from cablelife.engine.notes import Note
 from cablelife.engine.project.input_notes import doubts_on_table
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings
-from cablelife.engine.report.blocks import Answer, Block, Warnings
+from cablelife.engine.report.blocks import Answer, Block, Warnings, notes_in
 from cablelife.engine.report.inputs import Inputs
 
 
@@ -32,13 +32,8 @@ def still_open(doubts: Iterable[Note], project: Project) -> list[Note]:
 
 
 def doubts_in_blocks(blocks: Iterable[Block]) -> list[Note]:
-    """Return the doubts of a result's answers and warnings."""
-    lists = (
-        block.notes if isinstance(block, Answer) else block.items
-        for block in blocks
-        if isinstance(block, Answer | Warnings)
-    )
-    return [note for notes in lists for note in notes if note.kind == "doubt"]
+    """Return the doubts of a result's answers and warnings, also of those that are folded away."""
+    return [note for note in notes_in(blocks) if note.kind == "doubt"]
 
 
 def doubts_on_inputs(inputs: Inputs) -> list[Note]:

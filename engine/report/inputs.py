@@ -11,6 +11,7 @@ from cablelife.engine.project.settings import Input, Settings
 from cablelife.engine.tables.spec import ORIGIN, SPECIMEN, TableSpec
 from cablelife.engine.tables.table import Source, Table, cell_text
 
+DESCRIBED_AS = "Described as"
 _PLAIN_UNITS = {"10⁻³": "‰"}
 
 
@@ -102,10 +103,15 @@ def inputs_in_brief(inputs: Inputs, project: Project) -> list[tuple[str, str]]:
     return [(label, "; ".join(items) + ".") for label, items in listed.items() if items]
 
 
+def row_names(table: Table) -> dict[int, str]:
+    """Return the name of each row's specimen or cable by the row's number, where the table has such names."""
+    naming = next(filter(None, map(table.find, (SPECIMEN.name, ORIGIN, "cable"))), None)
+    return dict(zip(table.row_numbers, map(cell_text, naming.cells), strict=True)) if naming else {}
+
+
 def rows_left_out(table: Table, spec: TableSpec) -> list[tuple[str, str]]:
     """Return each reason for leaving rows out of a table, with the numbers and names of those rows."""
-    naming = next(filter(None, map(table.find, (SPECIMEN.name, ORIGIN, "cable"))), None)
-    names = dict(zip(table.row_numbers, map(cell_text, naming.cells), strict=True)) if naming else {}
+    names = row_names(table)
     rows_by_reason: dict[str, list[str]] = {}
     for row, reason in sorted(table.left_out.items()):
         rows_by_reason.setdefault(reason, []).append(f"{row} ({names[row]})" if names.get(row) else str(row))
@@ -113,6 +119,11 @@ def rows_left_out(table: Table, spec: TableSpec) -> list[tuple[str, str]]:
         (reason or "No reason given", f"{spec.title}, {'rows' if len(rows) > 1 else 'row'} {', '.join(rows)}")
         for reason, rows in rows_by_reason.items()
     ]
+
+
+def description_fact(source: Source) -> tuple[str, str]:
+    """Return the lines above a table in its file, as the appendix gives them."""
+    return DESCRIBED_AS, "\n".join(source.description)
 
 
 def provenance(source: Source) -> list[tuple[str, str]]:
@@ -123,7 +134,7 @@ def provenance(source: Source) -> list[tuple[str, str]]:
     if source.sha256:
         facts.append(("SHA-256 as imported" if source.edited else "SHA-256", source.sha256))
     if source.description:
-        facts.append(("Described as", "\n".join(source.description)))
+        facts.append(description_fact(source))
     if source.credit:
         facts.append(("Credit", source.credit))
     if source.notes:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import textwrap
 from collections.abc import Iterable
 
@@ -18,8 +19,36 @@ from cablelife.engine.report.blocks import (
 )
 from cablelife.engine.report.cells import result_text, text_columns
 from cablelife.engine.tables.values import FORMULA_STARTS
+from cablelife.engine.units import UNITS
 
 _WIDTH = 100
+_OTHER_UNITS = (
+    "‰",
+    "U₀",
+    "U0",
+    "y",
+    "year",
+    "month",
+    "week",
+    "day",
+    "hours",
+    "hour",
+    "MWh",
+    "kWh",
+    "pC",
+    "Ω",
+)
+_UNIT_STARTS = {*_OTHER_UNITS, *(unit.symbol.split("/")[0] for unit in UNITS.values())} - {"in", "1", "plain"}
+_BEFORE_UNIT = re.compile(rf"(?<=[\d⁰¹²³⁴-⁹]) (?=(?:{'|'.join(map(re.escape, sorted(_UNIT_STARTS)))})(?!\w))")
+
+
+def unbroken(text: str) -> str:
+    """Return a text for drawing, in which no line can break between a number and its unit.
+
+    >>> unbroken("10 % of 12 specimens fail by 17.5 U₀").split(" ")
+    ['10\\xa0%', 'of', '12', 'specimens', 'fail', 'by', '17.5\\xa0U₀']
+    """
+    return _BEFORE_UNIT.sub("\u00a0", text)
 
 
 def as_text(blocks: Iterable[Block]) -> str:

@@ -20,9 +20,13 @@ from PySide6.QtWidgets import (
 from cablelife.engine.notes import screen_text
 from cablelife.engine.phrases import count, listing, sentences
 from cablelife.engine.progress import Progress
+from cablelife.engine.project.edit_record import Edit
 from cablelife.engine.project.editing import dismiss_doubt, expected_column, keep_apart
+from cablelife.engine.project.model import Project
 from cablelife.engine.project.review import Review, review
+from cablelife.engine.report.edits import edits_of
 from cablelife.engine.report.export import export_input
+from cablelife.engine.report.text import unbroken
 from cablelife.engine.tables.options import quoted_list
 from cablelife.engine.tables.spec import TableSpec
 from cablelife.engine.tables.table import Table, cell_problem
@@ -33,6 +37,7 @@ from cablelife.gui.jobs import Runner, error_text
 from cablelife.gui.widgets.empty import EmptyState
 from cablelife.gui.widgets.files import TABLE_KINDS, save_as
 from cablelife.gui.widgets.find_bar import FindBar
+from cablelife.gui.widgets.fold import Fold
 from cablelife.gui.widgets.remarks import RemarkList
 from cablelife.gui.widgets.sources import TableSources
 from cablelife.gui.widgets.table_editor import TableEditor
@@ -63,6 +68,8 @@ class DataPanel(QWidget):
         self.empty = EmptyState(document)
         self.editor = TableEditor(document)
         self.remarks, self.find_bar = RemarkList(), FindBar(document, self.editor)
+        self.edits = RemarkList()
+        self.edits_fold = Fold("", self.edits)
         self.title, self.source = label("", "heading"), label("", "muted")
         self.simulated, self.notes, self.refusal = Banner("warning"), Banner("note"), Banner("error")
         self._table_page = self._make_table_page()
@@ -79,6 +86,7 @@ class DataPanel(QWidget):
         self.editor.refused.connect(self.refusal.set_text)
         self.editor.whole_table_pasted.connect(lambda: self._sources.paste([self.spec]))
         self.remarks.chosen.connect(self._go_to)
+        self.edits.chosen.connect(self._go_to)
         self.runner.finished.connect(self._reviewed)
         self.runner.failed.connect(self._review_failed)
         document.changed.connect(self._project_changed)
@@ -166,6 +174,7 @@ class DataPanel(QWidget):
             self.find_bar,
             editor,
             self.remarks,
+            self.edits_fold,
         ):
             layout.addWidget(widget, widget is editor)
         return page
@@ -254,10 +263,11 @@ class DataPanel(QWidget):
             return
         if before is None or before.key != table.key:
             self.remarks.show_text("Checking…")
+            self.edits_fold.hide()
         self._describe(table)
         self.editor.show_table(table, spec)
         self._pages.setCurrentWidget(self._table_page)
-        self.runner.start(partial(_review_at_a_pause, table, spec))
+        self.runner.start(partial(_review_at_a_pause, self._document.project, table, spec))
 
     def _describe(self, table: Table) -> None:
         source = table.source
@@ -269,11 +279,16 @@ class DataPanel(QWidget):
         )
         self.simulated.set_text("Simulated data: not measured on any cable." if source.simulated else "")
         notes = sentences(screen_text(table.doubts()), *source.notes)
-        self.notes.set_text(notes if len(notes) <= _MOST_NOTE_LETTERS else notes[:_MOST_NOTE_LETTERS] + "…")
+        self.notes.set_text(
+            unbroken(notes if len(notes) <= _MOST_NOTE_LETTERS else notes[:_MOST_NOTE_LETTERS] + "…")
+        )
         self.notes.setToolTip(tooltip("\n".join(source.notes)))
 
-    def _reviewed(self, findings: Review) -> None:
-        table = self.editor.table
+    def _reviewed(self, outcome: tuple[Review, list[Edit]]) -> None:
+        table, (findings, edits) = self.editor.table, outcome
+        self.edits.show_edits(edits, table, self.spec)
+        self.edits_fold.button.setText(f"{count(len(edits), 'edit')} after import")
+        self.edits_fold.setVisible(bool(edits))
         self.editor.cells.mark(findings)
         if any(cell is not None for column in table.columns for cell in column.cells):
             self.remarks.show_review(findings, table, self.spec)
@@ -304,12 +319,14 @@ class DataPanel(QWidget):
         self.editor.setFocus()
 
 
-def _review_at_a_pause(table: Table, spec: TableSpec, progress: Progress) -> Review:
-    """Review a table, and a long one only after a pause.
+def _review_at_a_pause(
+    project: Project, table: Table, spec: TableSpec, progress: Progress
+) -> tuple[Review, list[Edit]]:
+    """Review a table and list its edits, and those of a long one only after a pause.
 
     Its review cannot be stopped half way, so reviews would pile up behind quick typing.
     """
     if len(table) > _LONG_TABLE_ROWS:
         time.sleep(_PAUSE_S)
     progress(0, "Checking the cells")
-    return review(table, spec, progress)
+    return review(table, spec, progress), edits_of(project, table, spec)

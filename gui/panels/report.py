@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QTimer
-from PySide6.QtGui import QShowEvent
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QGuiApplication, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from cablelife.engine.errors import MissingInputError
@@ -17,6 +17,7 @@ from cablelife.gui.printing.output import print_pages, save_pages
 from cablelife.gui.printing.pages import Pages
 from cablelife.gui.printing.preview import Preview
 from cablelife.gui.widgets.busy import BusyBar
+from cablelife.gui.widgets.fold import Fold
 from cablelife.gui.widgets.form import SettingsForm
 from cablelife.gui.widgets.text import Banner, label
 
@@ -44,11 +45,10 @@ class ReportPanel(QWidget):
         row.addWidget(self.pdf_button)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(
-            input_column(
-                buttons, SettingsForm(document, [ReportSettings]), self._section_list(), self.letterhead
-            )
-        )
+        self._form = SettingsForm(document, [ReportSettings])
+        for fold in self._form.findChildren(Fold):
+            fold.button.setText("Revision, test details and paper")
+        layout.addWidget(input_column(buttons, self._form, self._section_list(), self.letterhead))
         layout.addWidget(scrolling(self.busy, self.message, self.preview), 1)
 
         self._delay.timeout.connect(self._build)
@@ -88,6 +88,15 @@ class ReportPanel(QWidget):
         self.preview.show_pages(None)
         self._schedule_rebuild()
         self._build()
+        # Whoever goes through the list of tasks with the arrow keys must keep the focus there.
+        if QGuiApplication.mouseButtons() != Qt.MouseButton.NoButton:
+            self._focus_first_entry()
+
+    def _focus_first_entry(self) -> None:
+        """Put the cursor where the author types first: the operator's name, or the conclusion once that is known."""
+        name = "conclusion" if self._document.project.settings(ReportSettings).operator else "operator"
+        for field in self._form.findChildren(QWidget, f"{ReportSettings.key}.{name}"):
+            field.setFocus()
 
     def _choose(self, key: str, ticked: bool) -> None:
         project = self._document.project

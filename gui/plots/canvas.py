@@ -1,22 +1,25 @@
 """This module turns a figure's description into pyqtgraph items."""
 
 import html
+import math
 import textwrap
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPolygonF, QWheelEvent
-from PySide6.QtWidgets import QFrame, QGraphicsPolygonItem
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPainterPath, QPolygonF, QWheelEvent
+from PySide6.QtWidgets import QFrame, QGraphicsPathItem, QGraphicsPolygonItem
 
 from cablelife.engine.report.figure import Axis, Band, Bars, Figure, Line, Points, Rule, Series
+from cablelife.engine.report.text import unbroken
 from cablelife.gui.plots import scales
-from cablelife.gui.plots.legend import fill_alpha
-from cablelife.gui.plots.style import Style, symbol
+from cablelife.gui.plots.spans import Span, data_span, with_chosen_limits
+from cablelife.gui.plots.style import Style
 
-Span = tuple[float, float]
 _CLOUD_PX = 4
+_RING_PX = 6
+"""A hollow mark is this much wider where it shares its place with a filled one, so that both are seen."""
 _LONG_SERIES = 1500
 """Above this many points, wide smooth lines are too slow to draw."""
 
@@ -32,7 +35,7 @@ class _AxisItem(pg.AxisItem):
         self.enableAutoSIPrefix(False)
 
     def describe(
-        self, axis: Axis, style: Style, span: Span, covering: list[scales.Tick], height_px: int
+        self, axis: Axis, style: Style, span: Span, covering: list[scales.Tick], length_px: float
     ) -> None:
         metrics = QFontMetricsF(style.font)
         self._axis, self._home, self._covering = axis, span, covering
@@ -42,16 +45,12 @@ class _AxisItem(pg.AxisItem):
         self.setTextPen(style.ink)
         self.setTickFont(style.font)
         self.setGrid(60)
-        lines = (
-            [axis.label]
-            if self.orientation == "bottom"
-            else _label_lines(axis.label, metrics, height_px - 50)
-        )
+        lines = _label_lines(axis.label, metrics, length_px - 50)
         self.setLabel(f"<center>{'<br>'.join(map(html.escape, lines))}</center>", color=style.ink.name())
         self.label.setFont(style.font)
         if self.orientation == "bottom":
             self._char_px = metrics.horizontalAdvance("0")
-            self.setHeight(2 * metrics.height() + 14)
+            self.setHeight((1 + len(lines)) * metrics.height() + 14)
         else:
             widths = [
                 metrics.horizontalAdvance(text) for _, text in covering or scales.ticks(axis, *span, 400, 0)
@@ -86,9 +85,11 @@ class _AxisItem(pg.AxisItem):
 
 
 def _label_lines(label: str, metrics: QFontMetricsF, room_px: float) -> list[str]:
-    """Return an axis's label in as many lines as it takes to stand beside a low plot."""
+    """Return an axis's label in as many lines as it takes to stand beside a small plot."""
+    if metrics.horizontalAdvance(label) <= room_px:
+        return [label]
     letters = int(len(label) * room_px / max(metrics.horizontalAdvance(label), 1))
-    return textwrap.wrap(label, max(letters, 10))[:3] or [""]
+    return textwrap.wrap(unbroken(label), max(letters, 10))[:3] or [""]
 
 
 def _room_for_last_label(axis: Axis, style: Style, span: Span) -> float:
@@ -113,19 +114,19 @@ class Canvas(pg.PlotWidget):
         self.plotItem.vb.sigResized.connect(self._place_box)
         self.home: tuple[Span, Span] = ((0, 1), (0, 1))
 
-    def draw(self, figure: Figure, style: Style) -> None:
-        """Draw this figure in the place of the one before."""
+    def draw(self, figure: Figure, style: Style, width_px: float = math.inf) -> None:
+        """Draw this figure in the place of the one before. `width_px` is the canvas's width, where that is fixed."""
         plot = self.plotItem
         plot.clear()
         self.setBackground(style.ground)
-        (x_span, x_ticks), (y_span, y_ticks) = _data_span(figure, "x"), _data_span(figure, "y")
-        self.home = _with_chosen_limits(figure.x, *x_span), _with_chosen_limits(figure.y, *y_span)
+        (x_span, x_ticks), (y_span, y_ticks) = data_span(figure, "x"), data_span(figure, "y")
+        self.home = with_chosen_limits(figure.x, *x_span), with_chosen_limits(figure.y, *y_span)
         x_ticks = x_ticks if self.home[0] == x_span else []
         y_ticks = y_ticks if self.home[1] == y_span else []
-        plot.getAxis("bottom").describe(figure.x, style, self.home[0], x_ticks, figure.height_px)
+        plot.getAxis("bottom").describe(figure.x, style, self.home[0], x_ticks, width_px - 50)
         plot.getAxis("left").describe(figure.y, style, self.home[1], y_ticks, figure.height_px)
         plot.layout.setContentsMargins(2, 10, _room_for_last_label(figure.x, style, self.home[0]), 2)
-        self._box.setText("\n".join(figure.box), style.ink)
+        self._box.setText(unbroken("\n".join(figure.box)), style.ink)
         self._box.setFont(style.font)
         self._box.fill, self._box.border = pg.mkBrush(style.ground), style.pen(style.colour("neutral"), 0.7)
         self._box.setVisible(bool(figure.box))
@@ -134,7 +135,8 @@ class Canvas(pg.PlotWidget):
             item = _item(series, figure, style, self.home)
             # A cloud of small points would hide the line that is fitted to it.
             cloud = isinstance(series, Points) and series.size < _CLOUD_PX
-            item.setZValue(-0.5 if cloud else {Band: -2, Bars: -1, Rule: 1, Points: 2}.get(type(series), 0))
+            layer = {Band: -2, Bars: -1, Rule: 1, Points: 3}.get(type(series), 0)
+            item.setZValue(-0.5 if cloud else 2 if isinstance(series, Points) and series.hollow else layer)
             plot.addItem(item, ignoreBounds=True)
         self._box_is_low = bool(figure.box) and _lower_right_is_emptier(figure, self.home)
         self._place_box()
@@ -169,54 +171,6 @@ def _lower_right_is_emptier(figure: Figure, home: tuple[Span, Span]) -> bool:
     return bool(((x > 0.6) & (y < 0.35)).sum() < ((x < 0.4) & (y > 0.65)).sum())
 
 
-def _extent(series: Series, side: str) -> Any:
-    match series:
-        case Line() | Points():
-            return getattr(series, side)
-        case Rule():
-            return [series.value] if series.axis == side else []
-        case Bars() if side == "x":
-            return np.add.outer(np.asarray(series.x), [-series.width / 2, series.width / 2]).ravel()
-        case Bars():
-            return [0, *series.height]
-    return []
-
-
-def _with_chosen_limits(axis: Axis, low: float, high: float) -> Span:
-    """Return the span from `low` to `high` with the user's limits put in, in plot coordinates."""
-    first, last = scales.to_plot(axis, np.array(axis.chosen_limits, float)).tolist()
-    width, first_set, last_set = high - low, np.isfinite(first), np.isfinite(last)
-    low, high = first if first_set else low, last if last_set else high
-    # One limit alone may lie beyond all the data.
-    return (low, high) if low < high else (low, low + width) if first_set else (high - width, high)
-
-
-def _data_span(figure: Figure, side: str) -> tuple[Span, list[scales.Tick]]:
-    """Return the span that shows all the data, and the ticks that reach across them."""
-    axis: Axis = getattr(figure, side)
-    if axis.limits:
-        low, high = scales.to_plot(axis, axis.limits).tolist()
-        if np.isfinite(high - low) and high > low:
-            ticks = (
-                scales.covering_ticks(axis, low, high, figure.height_px - 60, 0)
-                if side == "y" and axis.scale == "linear"
-                else []
-            )
-            return (ticks[0][0], ticks[1][0]) if ticks else (low, high), ticks
-    places = np.concatenate([[], *(scales.to_plot(axis, _extent(series, side)) for series in figure.series)])
-    places = places[np.isfinite(places)]
-    if not len(places):
-        return (0, 1), []
-    low, high = float(places.min()), float(places.max())
-    if ticks := scales.covering_ticks(
-        axis, low, high, *((640, 7) if side == "x" else (figure.height_px - 60, 0))
-    ):
-        low, high = ticks[0][0], ticks[1][0]
-    margin = 0.025 * (high - low) or 0.5
-    on_floor = side == "y" and low == 0 and any(isinstance(series, Bars) for series in figure.series)
-    return (low - (0 if on_floor else margin), high + margin), ticks
-
-
 def _item(series: Series, figure: Figure, style: Style, home: tuple[Span, Span]) -> Any:
     colour = style.colour(series.colour)
     if isinstance(series, Band):
@@ -225,24 +179,38 @@ def _item(series: Series, figure: Figure, style: Style, home: tuple[Span, Span])
         return _rule(series, figure, style)
     x = scales.to_plot(figure.x, series.x)
     if isinstance(series, Bars):
-        brush = style.colour(series.colour, fill_alpha(series))
+        outline = style.pen(style.ink, 0.6) if style.in_black else pg.mkPen(None)
         return pg.BarGraphItem(
-            x=x, height=np.asarray(series.height), width=series.width, brush=brush, pen=pg.mkPen(None)
+            x=x, height=np.asarray(series.height), width=series.width, brush=style.fill(series), pen=outline
         )
     y = scales.to_plot(figure.y, series.y)
     short = len(x) < _LONG_SERIES
     if isinstance(series, Line):
-        pen = style.pen(colour, series.width if short else 1, series.dash)
+        pen = style.line_pen(series.colour, series.width if short else 1, series.dash)
         curve = pg.PlotCurveItem(x, y, pen=pen, connect="finite", antialias=short)
         # Drawn as separate segments, a dashed line would restart its pattern at every point.
         curve.setSegmentedLineMode("off" if short else "auto")
         return curve
     shown = np.isfinite(x) & np.isfinite(y)
-    outline = style.pen(colour, 1.3) if series.hollow else style.pen(colour.darker(150), 0.6)
+    # Black marks that overlap need a light rim to be counted.
+    rim = style.ground if style.in_black and series.size >= _CLOUD_PX else colour.darker(150)
+    outline = style.pen(colour, 1.3) if series.hollow else style.pen(rim, 0.6)
     brush = style.ground if series.hollow else colour
+    size = series.size + _RING_PX * _tied(series, figure)[shown] if series.hollow else series.size
     return pg.ScatterPlotItem(
-        x[shown], y[shown], symbol=symbol(series.colour), size=series.size, pen=outline, brush=brush
+        x[shown], y[shown], symbol=style.symbol(series.colour), size=size, pen=outline, brush=brush
     )
+
+
+def _tied(hollow: Points, figure: Figure) -> np.ndarray:
+    """Return for each hollow point whether a filled one stands at the very same place."""
+
+    def places(points: Points) -> np.ndarray:
+        x, y = scales.to_plot(figure.x, points.x), scales.to_plot(figure.y, points.y)
+        return np.round(x.clip(-1e9, 1e9), 6) + 1j * np.round(y.clip(-1e9, 1e9), 6)
+
+    filled = [places(series) for series in figure.series if isinstance(series, Points) and not series.hollow]
+    return np.isin(places(hollow), np.concatenate([[], *filled]))
 
 
 def _band(band: Band, figure: Figure, style: Style, home: tuple[Span, Span]) -> QGraphicsPolygonItem:
@@ -252,11 +220,20 @@ def _band(band: Band, figure: Figure, style: Style, home: tuple[Span, Span]) -> 
     at = scales.to_plot(along, np.concatenate([band.at, band.at[::-1]]))
     edge = scales.to_plot(across, np.concatenate([band.low, band.high[::-1]]))
     edge = np.clip(edge, low - 30 * (high - low), high + 30 * (high - low))
-    corners = zip(at, edge, strict=True) if along_x else zip(edge, at, strict=True)
-    item = QGraphicsPolygonItem(QPolygonF([QPointF(x, y) for x, y in corners if np.isfinite(x + y)]))
-    item.setBrush(style.colour(band.colour, fill_alpha(band)))
-    item.setPen(style.pen(style.colour(band.colour, 110), 0.6))
+    corners = np.column_stack([at, edge] if along_x else [edge, at])
+    item = QGraphicsPolygonItem(_polygon(corners))
+    item.setBrush(style.fill(band))
+    item.setPen(pg.mkPen(None))
+    # Only the bounds get a line, and not the two ends, which bound nothing.
+    outline = QPainterPath()
+    for bound in (corners[: len(band.at)], corners[len(band.at) :]):
+        outline.addPolygon(_polygon(bound))
+    QGraphicsPathItem(outline, item).setPen(style.edge_pen(band))
     return item
+
+
+def _polygon(corners: np.ndarray) -> QPolygonF:
+    return QPolygonF([QPointF(x, y) for x, y in corners[np.isfinite(corners).all(axis=1)].tolist()])
 
 
 def _rule(rule: Rule, figure: Figure, style: Style) -> Any:
@@ -266,7 +243,8 @@ def _rule(rule: Rule, figure: Figure, style: Style) -> Any:
     line = pg.InfiniteLine(place, angle=90 if upright else 0, pen=pen)
     if rule.label:
         above, below = ((0, 0), (1, 0)) if upright else ((0, 1), (0, 0))
-        anchors = {"above": [above, above], "below": [below, below], None: [above, below]}[rule.side]
+        inwards = [above, below] if upright else [below, above]
+        anchors = {"above": [above, above], "below": [below, below], None: inwards}[rule.side]
         # The label is a format string to pyqtgraph.
         text = rule.label.replace("{", "{{").replace("}", "}}")
         line.label = pg.InfLineLabel(

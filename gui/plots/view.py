@@ -7,14 +7,18 @@ from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QGuiApplication, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
+from cablelife.engine.errors import InputError
 from cablelife.engine.phrases import sentences
 from cablelife.engine.report.figure import Figure, Points
 from cablelife.engine.report.links import PlotLink
+from cablelife.engine.report.text import unbroken
 from cablelife.gui.plots import scales
 from cablelife.gui.plots.canvas import Canvas
+from cablelife.gui.plots.export import ExportChoice, figure_image, save_figure
+from cablelife.gui.plots.export_dialog import ExportDialog
 from cablelife.gui.plots.legend import Legend
-from cablelife.gui.plots.paper import LEGEND_INDENT_PX, figure_image, save_figure
 from cablelife.gui.plots.style import Style
+from cablelife.gui.widgets.asking import show_problem
 from cablelife.gui.widgets.files import save_as
 from cablelife.gui.widgets.titled import TitledFrame
 
@@ -32,14 +36,14 @@ class _LegendView(QWidget):
         self.update()
 
     def _legend(self) -> Legend:
-        return Legend(self._figure, Style.of(self), self.width() - LEGEND_INDENT_PX)
+        return Legend(self._figure, Style.of(self), self.width())
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.show_for(self._figure)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            self._legend().paint(painter, QPointF(LEGEND_INDENT_PX, 0))
+            self._legend().paint(painter, QPointF())
 
 
 class FigureView(TitledFrame):
@@ -56,11 +60,10 @@ class FigureView(TitledFrame):
             "Drag to move, Ctrl + wheel to zoom, double-click to reset, click a point to find it"
         )
         self.options_button = self.add_button("Options…", self._ask_for_options)
-        self.copy_button = self.add_button(
-            "Copy", lambda: QGuiApplication.clipboard().setImage(figure_image(self.figure))
-        )
+        self.copy_button = self.add_button("Copy", self._copy)
         self.save_button = self.add_button("Save…", self._save)
-        self.set_body(self.canvas, self._legend)
+        # On a low screen the foot of a plot is out of sight, so the legend stands above it.
+        self.set_body(self._legend, self.canvas)
         self.canvas.scene().sigMouseMoved.connect(self._hover)
         self.canvas.scene().sigMouseClicked.connect(self._click)
         self.show_block(figure)
@@ -68,7 +71,7 @@ class FigureView(TitledFrame):
     def show_block(self, figure: Figure) -> None:
         """Show this figure in the place of the one before."""
         self.figure = figure
-        self.set_texts(figure.full_title, sentences(figure.full_caption, figure.advice))
+        self.set_texts(unbroken(figure.full_title), unbroken(sentences(figure.full_caption, figure.advice)))
         self.options_button.setVisible(figure.chosen_in is not None)
         self.canvas.setFixedHeight(figure.height_px)
         self.canvas.draw(figure, Style.of(self))
@@ -86,9 +89,20 @@ class FigureView(TitledFrame):
         if self.figure.chosen_in:
             self.linked.emit(PlotLink(*self.figure.chosen_in))
 
+    def _copy(self) -> None:
+        try:
+            QGuiApplication.clipboard().setImage(figure_image(self.figure, ExportChoice.saved()))
+        except InputError as error:
+            show_problem(self, f"{error} The size is chosen under Save.")
+
     def _save(self) -> None:
-        kinds = {".png": "PNG image", ".pdf": "PDF document", ".svg": "SVG drawing"}
-        save_as(self, self.figure.full_title, kinds, lambda path: save_figure(self.figure, path))
+        # A result that arrives meanwhile may replace this view, so the window owns the dialogs.
+        figure, window = self.figure, self.window()
+        dialog = ExportDialog(window, figure)
+        if dialog.exec():
+            kinds = {".png": "PNG image", ".pdf": "PDF document", ".svg": "SVG drawing"}
+            save_as(window, figure.full_title, kinds, lambda path: save_figure(figure, dialog.choice, path))
+        dialog.deleteLater()
 
     def _nearest(self, scene_point: QPointF) -> tuple[Points, int] | None:
         box = self.canvas.plotItem.vb

@@ -1,6 +1,6 @@
 """This module lays a report out on pages, and paints them on a PDF, a printer or a preview."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,6 +19,7 @@ from cablelife.gui.printing.pieces import (
     SMALL_PX,
     Cell,
     Piece,
+    paint_stack,
     pieces_of,
     rule,
     text_lines,
@@ -26,7 +27,9 @@ from cablelife.gui.printing.pieces import (
     total_px,
 )
 
-_SIDE_PX, _TOP_PX, _BOTTOM_PX = 68, 72, 72
+_SIDE_PX, _TOP_PX, _BOTTOM_PX = 64, 64, 64
+_SHRUNK = (0.96, 0.92, 0.88)
+"""A short report's second page is set smaller by one of these factors, if that saves a third."""
 
 _STAMP_COLOUR = "#c4320a"
 
@@ -42,16 +45,24 @@ class Pages:
         self._width_px = width_px = self.size_px.width() - 2 * _SIDE_PX
         room_px = self.size_px.height() - _TOP_PX - _BOTTOM_PX
         letterhead = letterhead or Letterhead.saved().for_lab(report.settings.lab)
-        first, has_figure = first_page(report, letterhead, width_px, room_px)
+        first = first_page(report, letterhead, width_px, room_px)
         blocks = list(report.blocks)
         # A certificate keeps to its one page, and there the table holds all that the figure would show.
-        if report.cover.figure and blocks and not has_figure:
+        if report.cover.figure and blocks and not first.has_figure:
             blocks.insert(1, report.cover.figure)
-        body = [piece for block in blocks for piece in pieces_of(block, width_px)]
-        documents = [[*_paginate(first, room_px), *(_paginate(body, room_px) if body else ())]]
+
+        def body_at(width_px: int) -> list[Piece]:
+            return [piece for block in blocks for piece in pieces_of(block, width_px)]
+
+        pages = _paginate([*first.carried_over, *body_at(width_px)], room_px)
+        if len(pages) == 2 and not report.settings.full:
+            pages = _on_one_page(first.carried_over, body_at, width_px, room_px) or pages
+        documents = [[*_paginate(first.pieces, room_px), *filter(None, pages)]]
         for cover in report.further:
             documents.append(
-                _paginate(first_page(replace(report, cover=cover), letterhead, width_px, room_px)[0], room_px)
+                _paginate(
+                    first_page(replace(report, cover=cover), letterhead, width_px, room_px).pieces, room_px
+                )
             )
         self._pages = [page for pages in documents for page in pages]
         self._numbers = [(number, len(pages)) for pages in documents for number in range(1, len(pages) + 1)]
@@ -66,16 +77,18 @@ class Pages:
         running = " · ".join(filter(None, (self.report.settings.number, self.report.settings.title)))
         title = QFontMetricsF(font).elidedText(running, Qt.TextElideMode.ElideRight, width_px - 5)
         place, last = self._numbers[page]
-        number = Cell(f"Page {place} of {last}", 0, width_px, font, GREY, right=True)
+        revision = self.report.settings.revision.strip()
+        numbering = f"{f'Revision {revision} · ' if revision else ''}Page {place} of {last}"
+        number = Cell(numbering, 0, width_px, font, GREY, right=True)
         foot = [rule(width_px), *text_row([Cell(self.report.footer, 0, width_px, font, GREY), number])]
         if place > 1:
             _stack(
-                painter, [*text_lines(title, width_px, SMALL_PX, colour=GREY), rule(width_px)], _TOP_PX - 30
+                painter, [*text_lines(title, width_px, SMALL_PX, colour=GREY), rule(width_px)], _TOP_PX - 26
             )
         _stack(painter, self._pages[page], _TOP_PX)
         if self.report.doubts:
             stamp = Cell("DRAFT", 0, width_px, sized_font(24, bold=True), _STAMP_COLOUR, right=True)
-            _stack(painter, text_row([stamp]), _TOP_PX - 50)
+            _stack(painter, text_row([stamp]), _TOP_PX - 44)
         _stack(painter, foot, self.size_px.height() - _BOTTOM_PX + 12)
 
     def image(self, page: int, scale: float) -> QImage:
@@ -113,12 +126,22 @@ class Pages:
 
 
 def _stack(painter: QPainter, pieces: Sequence[Piece], top_px: float) -> None:
-    for piece in pieces:
-        painter.save()
-        painter.translate(_SIDE_PX, top_px)
-        piece.paint(painter)
-        painter.restore()
-        top_px += piece.height_px
+    paint_stack(painter, pieces, _SIDE_PX, top_px)
+
+
+def _on_one_page(
+    opening: list[Piece], body_at: Callable[[int], list[Piece]], width_px: int, room_px: float
+) -> list[list[Piece]]:
+    """Return one page with the body set a little smaller under the opening, or no page if that is not enough."""
+    sizes = ((factor, body_at(int(width_px / factor))) for factor in _SHRUNK)
+    fitting = (pair for pair in sizes if total_px(opening) + pair[0] * total_px(pair[1]) <= room_px)
+    factor, body = next(fitting, (1, []))
+
+    def paint(painter: QPainter) -> None:
+        painter.scale(factor, factor)
+        paint_stack(painter, body, 0, 0)
+
+    return [[*opening, Piece(factor * total_px(body), paint)]] if body else []
 
 
 def _paginate(pieces: Sequence[Piece], room_px: float) -> list[list[Piece]]:

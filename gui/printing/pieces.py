@@ -1,6 +1,5 @@
 """This module cuts blocks into horizontal strips, between which a page may break."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -22,15 +21,17 @@ from cablelife.engine.report.blocks import (
 )
 from cablelife.engine.report.cells import result_text, text_columns
 from cablelife.engine.report.figure import Figure
-from cablelife.gui.plots.paper import figure_height_px, paint_figure
+from cablelife.engine.report.text import unbroken
+from cablelife.gui.plots.paper import legend_height_px, paint_figure
 from cablelife.gui.plots.style import sized_font
+from cablelife.gui.printing.columns import CELL_PAD_PX, column_widths
 from cablelife.gui.widgets.marks import paint_mark
 
 INK, GREY, RULE, ACCENT = "#000000", "#555555", "#a0a0a0", "#0b4f7c"
-BODY_PX, SMALL_PX = 12, 10
-_BEFORE_UNIT = re.compile(r"(?<=[\d⁰¹²³⁴-⁹]) (?=%|°C|(?:kV|h|min|m|km|days|years|A|K)\b)")
-_LEADING = 1.38
-_CELL_PAD_PX = 5
+BODY_PX, SMALL_PX = 11, 10
+_LEADING = 1.32
+_GUTTER_PX, _TALLEST_COLUMNS_PX = 16, 560
+_ROWS_IN_TWO_COLUMNS = range(12, 81)
 _MOST_ROWS = 1200
 
 
@@ -66,7 +67,7 @@ def wrap(text: str, font: QFont, width_px: float) -> list[str]:
         if metrics.horizontalAdvance(paragraph) <= width_px:
             lines.append(paragraph)
             continue
-        layout = QTextLayout(_BEFORE_UNIT.sub("\u00a0", paragraph), font)
+        layout = QTextLayout(unbroken(paragraph), font)
         option = QTextOption()
         option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
         layout.setTextOption(option)
@@ -82,7 +83,7 @@ def wrap(text: str, font: QFont, width_px: float) -> list[str]:
 
 
 def _indented(words: str) -> str:
-    """Return a text with room in front for its symbol, if it has key."""
+    """Return a text with room in front for its symbol, if it has one."""
     return f"\u2003{words}" if isinstance(words, Marked) else words
 
 
@@ -126,6 +127,26 @@ def rule(width_px: float, colour: str = RULE, height_px: float = 3) -> Piece:
     return Piece(height_px, paint)
 
 
+def paint_stack(painter: QPainter, pieces: Sequence[Piece], left_px: float, top_px: float) -> None:
+    """Paint pieces one below another, from this corner on."""
+    for piece in pieces:
+        painter.save()
+        painter.translate(left_px, top_px)
+        piece.paint(painter)
+        painter.restore()
+        top_px += piece.height_px
+
+
+def side_by_side(columns: Sequence[Sequence[Piece]], pitch_px: float) -> Piece:
+    """Return one piece that has these columns of pieces, each `pitch_px` further right than the one before."""
+
+    def paint(painter: QPainter) -> None:
+        for place, column in enumerate(columns):
+            paint_stack(painter, column, place * pitch_px, 0)
+
+    return Piece(max(map(total_px, columns)), paint)
+
+
 def kept_together(pieces: Sequence[Piece]) -> list[Piece]:
     """Return these pieces so that they stay on one page, with the piece that follows them."""
     return [replace(piece, keep_with_next=True) for piece in pieces]
@@ -147,22 +168,22 @@ def pieces_of(block: Block, width_px: int) -> list[Piece]:
     match block:
         case Heading(words, 1):
             return [
-                _gap(16),
+                _gap(4),
                 *kept_together(
-                    [*text_lines(words, width_px, 18, True, ACCENT), rule(width_px, ACCENT), _gap(6)]
+                    [*text_lines(words, width_px, 15, True, ACCENT), rule(width_px, ACCENT), _gap(3)]
                 ),
             ]
         case Heading(words):
-            return [_gap(8), *kept_together([*text_lines(words, width_px, 14, True, ACCENT), _gap(4)])]
+            return [_gap(4), *kept_together([*text_lines(words, width_px, 13, True, ACCENT), _gap(3)])]
         case Answer(on_paper=words, shown_keys=keys):
             # An answer is never parted from its first warning.
             return kept_together([*key_row(keys, width_px), *boxed(words, width_px), _gap(10)])
         case Paragraph(words):
-            return [*text_lines(words, width_px), _gap(8)] if words else []
+            return [*text_lines(words, width_px), _gap(6)] if words else []
         case Warnings(items, title):
             return list(_warnings(items, title, width_px))
         case Facts(items):
-            return list(_facts(items, width_px))
+            return list(fact_lines(items, width_px, SMALL_PX))
         case Details(title, blocks):
             return [piece for part in (Heading(title), *blocks) for piece in pieces_of(part, width_px)]
     body = _figure(block, width_px) if isinstance(block, Figure) else _table(block, width_px)
@@ -171,10 +192,10 @@ def pieces_of(block: Block, width_px: int) -> list[Piece]:
         body[-1:] = kept_together([body[-1], _gap(2)])
     title = block.full_title if isinstance(block, Figure) else block.title
     return [
-        *kept_together([_gap(4), *text_lines(title, width_px, bold=True), _gap(2)]),
+        *kept_together([_gap(2), *text_lines(title, width_px, bold=True), _gap(2)]),
         *body,
         *caption,
-        _gap(10),
+        _gap(7),
     ]
 
 
@@ -186,11 +207,11 @@ def _caption(block: Figure | ResultTable) -> str:
     return block.caption
 
 
-def boxed(words: str, width_px: int, headline: str = "", size_px: int = 14) -> list[Piece]:
-    """Return the pieces of a text on a tinted box, under its headline if it has key."""
+def boxed(words: str, width_px: int, headline: str = "", size_px: int = 12) -> list[Piece]:
+    """Return the pieces of a text on a tinted box, under its headline if it has one."""
     fill, colour = QRectF(0, 0, width_px, 0), "#e9f1f7"
     pad = Piece(7, lambda painter: painter.fillRect(QRectF(0, 0, width_px, 7.3), QColor(colour)))
-    styled = ((headline, sized_font(size_px + 5, bold=True)), (words, sized_font(size_px)))
+    styled = ((headline, sized_font(size_px + 4, bold=True)), (words, sized_font(size_px)))
     lines = [
         piece
         for part, font in styled
@@ -235,40 +256,61 @@ def _warnings(notes: Sequence[Note], title: str, width_px: int) -> Iterator[Piec
     for note in notes:
         yield from text_row([Cell(note.on_paper, 10, width_px - 10, font)], bar, "#e69f00")
         yield _gap(3)
-    yield _gap(7)
+    yield _gap(4)
 
 
-def _facts(items: Sequence[tuple[str, str]], width_px: int) -> Iterator[Piece]:
-    font = sized_font(11)
+def fact_lines(items: Sequence[tuple[str, str]], width_px: int, size_px: int) -> Iterator[Piece]:
+    """Yield the pieces of names and their values, in two aligned columns."""
+    font = sized_font(size_px)
     widest_px = max((QFontMetricsF(font).horizontalAdvance(name) for name, _ in items), default=0)
-    name_px = min(max(widest_px + 1, 90), 0.38 * width_px)
+    name_px = min(max(widest_px + 1, 70), 0.38 * width_px)
     for name, value in items:
         yield from text_row(
             [Cell(name, 0, name_px, font, GREY), Cell(value, name_px + 14, width_px - name_px - 14, font)]
         )
         yield _gap(2)
-    yield _gap(6)
-
-
-def _figure(figure: Figure, width_px: int) -> list[Piece]:
-    figure = replace(figure, height_px=min(round(0.88 * figure.height_px), 620))
-    return [Piece(figure_height_px(figure, width_px), lambda p: paint_figure(p, figure, QPointF(), width_px))]
+    yield _gap(4)
 
 
 def _table(table: ResultTable, width_px: int) -> list[Piece]:
     rows = [[result_text(cell) for cell in row] for row in table.rows[:_MOST_ROWS]]
-    for size_px in (11, 10, 9, 8):
-        font, bold = sized_font(size_px), sized_font(size_px, bold=True)
-        widths_px, fits = _column_widths(table.headers, rows, font, bold, width_px)
+    half_px = (width_px - _GUTTER_PX) // 2
+    if table.compact and len(rows) in _ROWS_IN_TWO_COLUMNS:
+        size_px, widths_px, fits = _table_type(table, rows, half_px, (9,))
+        middle = (len(rows) + 1) // 2
+        halves = [_table_rows(table, part, size_px, widths_px) for part in (rows[:middle], rows[middle:])]
+        # The two columns cannot be parted, so they must be well short of a page.
+        if fits and (both := side_by_side(halves, half_px + _GUTTER_PX)).height_px < _TALLEST_COLUMNS_PX:
+            return [both]
+    sizes_px = (9, 8) if table.compact else (10, 9, 8)
+    return _table_rows(table, rows, *_table_type(table, rows, width_px, sizes_px)[:2])
+
+
+def _table_type(
+    table: ResultTable, rows: Sequence[Sequence[str]], width_px: int, sizes_px: Sequence[int]
+) -> tuple[int, list[float], bool]:
+    """Return the first size of type at which a table fits, or else the last, its columns' widths and if it fits."""
+    for size_px in sizes_px:
+        fonts = sized_font(size_px), sized_font(size_px, bold=True)
+        widths_px, fits = column_widths(
+            table.headers, [[*map(_indented, row)] for row in rows], *fonts, width_px
+        )
         if fits:
             break
-    lefts = text_columns(table)
+    return size_px, widths_px, fits
+
+
+def _table_rows(
+    table: ResultTable, rows: Sequence[Sequence[str]], size_px: int, widths_px: Sequence[float]
+) -> list[Piece]:
+    lefts, width_px = text_columns(table), sum(widths_px)
+    font, bold = sized_font(size_px), sized_font(size_px, bold=True)
 
     def strip(texts: Sequence[str], font: QFont, shaded: bool) -> list[Piece]:
         cells, x_px = [], 0.0
         for words, column_px, left in zip(texts, widths_px, lefts, strict=True):
             cells.append(
-                Cell(words, x_px + _CELL_PAD_PX, column_px - 2 * _CELL_PAD_PX + 1, font, right=not left)
+                Cell(words, x_px + CELL_PAD_PX, column_px - 2 * CELL_PAD_PX + 1, font, right=not left)
             )
             x_px += column_px
         return text_row(cells, QRectF(0, 0, width_px, 0) if shaded else None, "#f1f1f1")
@@ -284,25 +326,11 @@ def _table(table: ResultTable, width_px: int) -> list[Piece]:
     return [*header, *body, rule(width_px)]
 
 
-def _column_widths(
-    headers: Sequence[str], rows: Sequence[Sequence[str]], font: QFont, bold: QFont, width_px: int
-) -> tuple[list[float], bool]:
-    """Return column widths that fill the page, and whether they do so without breaking a short cell."""
-    plain, heavy = QFontMetricsF(font).horizontalAdvance, QFontMetricsF(bold).horizontalAdvance
-    narrowest, least, ideal = [], [], []
-    for place, header in enumerate(headers):
-        cells = {_indented(row[place]) for row in rows}
-        cells_px, word_px = max(map(plain, cells), default=0), max(map(heavy, header.split()), default=0)
-        longest_px = max(map(plain, {word for cell in cells for word in cell.split(" ")}), default=0)
-        narrowest.append(max(min(longest_px, 0.22 * width_px), word_px) + 2 * _CELL_PAD_PX)
-        least.append(max(min(cells_px, 0.22 * width_px), word_px) + 2 * _CELL_PAD_PX)
-        ideal.append(max(cells_px, heavy(header)) + 2 * _CELL_PAD_PX)
-    if sum(ideal) <= width_px:
-        return [column + (width_px - sum(ideal)) / len(ideal) for column in ideal], True
-    if sum(narrowest) >= width_px:
-        return [column * width_px / sum(narrowest) for column in narrowest], False
-    # On a crowded page the columns of several words give way, so that no number is broken.
-    fits = sum(least) <= width_px
-    lows, highs = (least, ideal) if fits else (narrowest, least)
-    share = (width_px - sum(lows)) / (sum(highs) - sum(lows))
-    return [low + share * (high - low) for low, high in zip(lows, highs, strict=True)], fits
+def _figure(figure: Figure, width_px: int) -> list[Piece]:
+    area = QRectF(0, 0, width_px, min(round(0.88 * figure.height_px), 620))
+    return [
+        Piece(
+            area.height() + legend_height_px(figure, width_px),
+            lambda painter: paint_figure(painter, figure, area),
+        )
+    ]

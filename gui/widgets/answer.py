@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QPushButton, QSizePol
 from cablelife.engine.report.blocks import Answer, Key
 from cablelife.engine.report.doubts import with_doubts_checked
 from cablelife.engine.report.links import EditLink
+from cablelife.engine.report.text import unbroken
 from cablelife.gui.widgets.marks import mark_image
 from cablelife.gui.widgets.text import Banner, label, tooltip
 
@@ -30,7 +31,7 @@ class AnswerView(QWidget):
         layout.addLayout(row)
         if doubts := answer.doubts:
             layout.addWidget(banner := Banner("error"))
-            banner.set_text("\n".join(f"• {doubt.on_screen}" for doubt in doubts))
+            banner.set_text(unbroken("\n".join(f"• {doubt.on_screen}" for doubt in doubts)))
             self.checked_button = QPushButton("I have checked this")
             self.checked_button.setToolTip(
                 tooltip("Until then the report is stamped DRAFT. It will say what you checked.")
@@ -38,7 +39,7 @@ class AnswerView(QWidget):
             link = EditLink("Accept a doubt", partial(with_doubts_checked, doubts=doubts))
             self.checked_button.clicked.connect(lambda: self.linked.emit(link))
             layout.addWidget(self.checked_button, alignment=Qt.AlignmentFlag.AlignLeft)
-        layout.addWidget(label(replace(answer, notes=answer.cautions).on_screen, "lead"))
+        layout.addWidget(label(unbroken(replace(answer, notes=answer.cautions).on_screen), "lead"))
 
 
 def _card(key: Key) -> QWidget:
@@ -53,10 +54,10 @@ def _card(key: Key) -> QWidget:
     line.setSpacing(6)
     if key.tone:
         line.addWidget(QLabel(pixmap=QPixmap(mark_image(key.tone, 20))))
-    line.addWidget(label(key.value, "figure"), 1)
-    layout.addWidget(label(key.label, "muted"))
+    line.addWidget(label(unbroken(key.value), "figure"), 1)
+    layout.addWidget(label(unbroken(key.label), "muted"))
     layout.addLayout(line)
     if key.note:
-        layout.addWidget(label(key.note, "muted"))
+        layout.addWidget(label(unbroken(key.note), "muted"))
     layout.addStretch()
     return card

@@ -21,6 +21,7 @@ from cablelife.engine.report.blocks import (
 )
 from cablelife.engine.report.figure import Figure
 from cablelife.engine.report.parts import chief_notes
+from cablelife.engine.report.text import unbroken
 from cablelife.gui.widgets.answer import AnswerView
 from cablelife.gui.widgets.buttons import flat_button
 from cablelife.gui.widgets.fold import Fold
@@ -103,11 +104,11 @@ def _widget(block: Block) -> Any:
         case Answer() if block.keys or block.doubts:
             return AnswerView(block)
         case Answer():
-            return label(block.on_screen, "answer")
+            return label(unbroken(block.on_screen), "answer")
         case Heading(text):
-            return label(text, "heading")
+            return label(unbroken(text), "heading")
         case Paragraph(text, advice):
-            return label(sentences(text, advice), "body")
+            return label(unbroken(sentences(text, advice)), "body")
         case Warnings():
             return WarningsView(block)
         case Facts():
@@ -130,7 +131,7 @@ def _facts(facts: Facts) -> QWidget:
     grid.setHorizontalSpacing(16)
     grid.setColumnStretch(1, 1)
     for row, (name, value) in enumerate(facts.items):
-        key, text = label(name, "muted"), label(value)
+        key, text = label(unbroken(name), "muted"), label(unbroken(value))
         key.setWordWrap(len(name) > 40)
         text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         text.setWordWrap(True)
@@ -161,7 +162,7 @@ class WarningsView(QWidget):
         first = chief_notes(warnings.items)
         rest = [note for note in warnings.items if note not in first]
         shown = first + rest if self.more.isChecked() else first
-        self.banner.set_text("\n".join(f"• {note.on_screen}" for note in shown))
+        self.banner.set_text(unbroken("\n".join(f"• {note.on_screen}" for note in shown)))
         self.more.setVisible(bool(rest))
         self.more.setText(
             "Show fewer" if self.more.isChecked() else f"Show {count(len(rest), 'further note')}"

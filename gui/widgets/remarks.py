@@ -1,13 +1,16 @@
 """This module lists a table's bad cells, flagged rows and rows left out."""
 
+from collections.abc import Sequence
 from itertools import islice
 
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
 from cablelife.engine.phrases import count
+from cablelife.engine.project.edit_record import Edit
 from cablelife.engine.project.editing import expected_column
 from cablelife.engine.project.review import Review
+from cablelife.engine.report.text import unbroken
 from cablelife.engine.tables.spec import Flag, TableSpec
 from cablelife.engine.tables.table import Table
 from cablelife.gui.widgets.table_model import SIGNS
@@ -53,11 +56,23 @@ class RemarkList(QWidget):
         self._listed = [("error", fault) for fault in review.faults[:_MOST_OF_A_KIND]]
         self._listed += [("warning", flag) for flag in review.flags[:_MOST_OF_A_KIND]]
         self._listed += [("note", flag) for flag in islice(left_out, _MOST_OF_A_KIND)]
-        self.summary.setText(_summary(review, table))
+        self._fill(_summary(review, table), table, spec)
+
+    def show_edits(self, edits: Sequence[Edit], table: Table, spec: TableSpec) -> None:
+        """List a table's edits since its import, each with its old and its new value."""
+        self._listed = [
+            ("note", Flag(edit.row, f"{edit.what}: {' → '.join(filter(None, [edit.old, edit.new]))}"))
+            for edit in edits[:_MOST_OF_A_KIND]
+        ]
+        self._fill(f"The first {_MOST_OF_A_KIND} are listed.", table, spec)
+        self.summary.setVisible(len(edits) > _MOST_OF_A_KIND)
+
+    def _fill(self, summary: str, table: Table, spec: TableSpec) -> None:
+        self.summary.setText(summary)
         self.list.clear()
         for severity, flag in self._listed:
             text = _text_with_place(flag, table, spec)
-            QListWidgetItem(f"{SIGNS[severity]}  {text}", self.list).setToolTip(tooltip(text))
+            QListWidgetItem(f"{SIGNS[severity]}  {unbroken(text)}", self.list).setToolTip(tooltip(text))
         self._tint()
         self.list.setVisible(bool(self._listed))
 

@@ -13,7 +13,7 @@ from cablelife.engine.report.blocks import Marked, ResultCell, ResultTable, Show
 from cablelife.engine.report.cells import result_text, text_columns
 from cablelife.engine.report.export import export_table
 from cablelife.engine.report.links import CableLink, Link, SettingLink
-from cablelife.engine.report.text import clipboard_text
+from cablelife.engine.report.text import clipboard_text, unbroken
 from cablelife.gui.widgets.files import TABLE_KINDS, save_as
 from cablelife.gui.widgets.indices import Index, Role
 from cablelife.gui.widgets.marks import mark_image
@@ -158,7 +158,7 @@ class ResultTableView(TitledFrame):
         self.action_button.setText(table.action)
         self.action_button.setVisible(bool(table.action))
         self.cable_button.setVisible(bool(len(table.cables)))
-        self.set_texts(table.title, sentences(table.caption, table.advice))
+        self.set_texts(table.title, unbroken(sentences(table.caption, table.advice)))
         view.setAccessibleName(table.title)
         self._fit_columns()
         self._fit_height()

@@ -17,7 +17,8 @@ from support.gui import body_text, click, pdf_text, settle
 def check_key_figures(page, task):
     answer = page.result.blocks[0]
     assert answer.text and 2 <= len(answer.keys) <= 4
-    assert answer.keys[0].value in [label.text() for label in page.findChild(AnswerView).findChildren(QLabel)]
+    labels = page.findChild(AnswerView).findChildren(QLabel)
+    assert answer.keys[0].value.split() in [label.text().split() for label in labels]
     if task.key == "life":
         assert answer.lead.headline.startswith(f"Plan on {answer.keys[0].value}")
 

@@ -28,7 +28,7 @@ from cablelife.gui.plots.view import FigureView
 from cablelife.gui.system import user_folder
 from cablelife.gui.widgets.files import save_as
 from cablelife.gui.window import Window
-from support.gui import click, open_section, type_into
+from support.gui import click, confirm_next_dialog, open_section, type_into
 from support.people import Person, crash
 from support.tandelta import steps
 
@@ -219,6 +219,7 @@ def test_a_plot_gets_the_kind_of_file_that_its_name_says(qtbot, start, person, t
     view = open_section(qtbot, window, "weibull.fit").findChild(FigureView)
     for name in ("plot.svg", "plot.jpg", "plot 1.2"):
         person.file = tmp_path / name
+        confirm_next_dialog(qtbot, view)
         click(qtbot, view.save_button)
     assert sorted(file.name for file in tmp_path.iterdir()) == ["plot 1.2.png", "plot.svg"]
     assert "63.2 %" in "".join(ElementTree.parse(tmp_path / "plot.svg").getroot().itertext())

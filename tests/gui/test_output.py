@@ -23,7 +23,7 @@ from cablelife.gui.plots.view import FigureView
 from cablelife.gui.printing.pages import Pages
 from cablelife.gui.widgets.blocks import BlockList
 from cablelife.gui.widgets.result_table import ResultTableView
-from support.gui import choose_file, click, pdf_pages, pdf_text
+from support.gui import choose_file, click, confirm_next_dialog, pdf_pages, pdf_text
 from support.life import PAPER_CABLE
 
 FIGURE = Figure(
@@ -81,6 +81,7 @@ def test_a_plot_is_saved_as_png_and_pdf_with_its_text_as_text(qtbot, monkeypatch
     qtbot.addWidget(view := FigureView(FIGURE))
     for name in ("plot.png", "plot.pdf"):
         choose_file(monkeypatch, tmp_path / name)
+        confirm_next_dialog(qtbot, view)
         click(qtbot, view.save_button)
     assert QImage(str(tmp_path / "plot.png")).width() > 2000
     text = pdf_text(tmp_path / "plot.pdf")

@@ -25,7 +25,10 @@ def data_blocks(table: Table, spec: TableSpec, most_rows: int = 1000) -> list[Bl
     headers += ["Left out because"] if table.left_out else []
     caption = f"{len(rows):,} of {len(table):,} rows are listed." if len(table) > most_rows else ""
     links = [RowLink(table.key, number) for number in numbers]
-    return [Facts(provenance(table.source)), ResultTable(spec.title, headers, rows, caption, links)]
+    return [
+        Facts(provenance(table.source)),
+        ResultTable(spec.title, headers, rows, caption, links, compact=True),
+    ]
 
 
 def _has_cells(columns: list[TableColumn], index: int) -> bool:
