@@ -1,5 +1,6 @@
 """This module cuts blocks into horizontal strips, between which a page may break."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -29,6 +30,7 @@ from cablelife.gui.widgets.marks import paint_mark
 
 INK, GREY, RULE, ACCENT = "#000000", "#555555", "#a0a0a0", "#0b4f7c"
 BODY_PX, SMALL_PX = 11, 10
+_SLASH_IN_UNIT = re.compile(r"(\u00a0\w+)/")
 _LEADING = 1.32
 _GUTTER_PX, _TALLEST_COLUMNS_PX = 16, 560
 _ROWS_IN_TWO_COLUMNS = range(12, 81)
@@ -67,7 +69,8 @@ def wrap(text: str, font: QFont, width_px: float) -> list[str]:
         if metrics.horizontalAdvance(paragraph) <= width_px:
             lines.append(paragraph)
             continue
-        layout = QTextLayout(unbroken(paragraph), font)
+        # A line may break after the slash of "kV/mm", but not after a division slash, which is as wide.
+        layout = QTextLayout(_SLASH_IN_UNIT.sub("\\1\u2215", unbroken(paragraph)), font)
         option = QTextOption()
         option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
         layout.setTextOption(option)

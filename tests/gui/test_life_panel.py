@@ -5,7 +5,7 @@ import pytest
 from pypdf import PdfReader
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
-from PySide6.QtWidgets import QComboBox, QLineEdit, QMessageBox, QPushButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QMessageBox, QPushButton, QWidget
 
 from cablelife.engine import __version__
 from cablelife.engine.life.columns import BREAKDOWNS
@@ -48,6 +48,7 @@ def test_from_a_file_to_a_signed_report(qtbot, window, monkeypatch, tmp_path):
 
     report = window.show_panel("report")
     type_into(qtbot, report, "report.operator", "<b>Operator</b> & co")
+    report.findChild(QCheckBox, "report.full").click()
     report.findChild(QComboBox, "report.paper").setCurrentText("Letter")
     choose_file(monkeypatch, tmp_path / "report")
     click(qtbot, settle(qtbot, report).pdf_button)
