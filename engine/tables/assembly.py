@@ -1,15 +1,13 @@
 """This module assembles a table from a layout, by running the stages `columns` and `lives` in order."""
 
-import re
 from dataclasses import replace
 
 from cablelife.engine.progress import Progress
 from cablelife.engine.tables.columns.conversion import ColumnConverter, with_fill
 from cablelife.engine.tables.columns.mapping import assign_columns
-from cablelife.engine.tables.headers import clock_format, header_means, stated_unit, unread_factor
+from cablelife.engine.tables.headers import stated_unit
 from cablelife.engine.tables.layout.records import Layout
 from cablelife.engine.tables.lives.assignment import RoleAssignment
-from cablelife.engine.tables.lives.outcome import is_step_time
 from cablelife.engine.tables.lives.roles import assign_roles
 from cablelife.engine.tables.options import (
     HIDDEN_ROWS,
@@ -25,8 +23,6 @@ from cablelife.engine.tables.table import Table, reading_doubt
 from cablelife.engine.tables.words import words_for
 from cablelife.engine.units import quantity_of
 
-_M_SS = re.compile(r"[0-5]?\d:[0-5]\d")
-
 
 def assemble_table(
     layout: Layout, spec: TableSpec, options: ReadOptions, log: ReadingLog, progress: Progress
@@ -37,9 +33,6 @@ def assemble_table(
     left_out = _hidden_rows(layout, options, log) | _take_left_out(layout, log)
     _correct(layout, options, log)
     chosen = assign_columns(layout, spec, options, log)
-    for header in filter(_is_in_seconds, layout.headers) if spec.of_lives and not options.clock else ():
-        texts = layout.columns[header]
-        layout.columns[header] = [f"0:{text:0>5}" if _M_SS.fullmatch(text) else text for text in texts]
     converter = ColumnConverter(layout, spec, options, log)
     columns = tuple(converter.columns(chosen, progress))
     table = Table(spec.key, columns, tuple(layout.row_numbers), left_out=left_out)
@@ -54,7 +47,6 @@ def assemble_table(
     )
     assign_roles(roles, converter.more_than, layout.columns)
     _note_columns(roles, layout)
-    _doubt_factor(roles)
     if options.similar_names != "apart":
         return roles
     named = (
@@ -65,12 +57,6 @@ def assemble_table(
     apart = frozenset(name for column in named for alike in column.similar_names for name in alike)
     roles.table = replace(roles.table, apart=apart)
     return roles
-
-
-def _is_in_seconds(header: str) -> bool:
-    """Return whether a header is that of a time in a step, under which 3:26 is minutes and seconds."""
-    short = stated_unit(header) in (None, "s", "min") and not clock_format(header)
-    return short and (is_step_time(header) or header_means(header, "step time"))
 
 
 def _note_columns(roles: RoleAssignment, layout: Layout) -> None:
@@ -92,15 +78,6 @@ def _note_columns(roles: RoleAssignment, layout: Layout) -> None:
                 roles.caution(column.header, f"{doubt} They are then divided by the thickness again.")
             else:
                 roles.note(doubt)
-
-
-def _doubt_factor(roles: RoleAssignment) -> None:
-    """Doubt a factor in the header of the values. The conversion has done so for a header that the spec names."""
-    value = roles.value_column() if roles.spec.of_lives else None
-    unchecked = value and (roles.spec.any_columns or value.header in roles.meanings)
-    if value and unchecked and value.unit != "kh" and (factor := unread_factor(value.header)):
-        fact = f"The header “{value.header}” states “{factor}”, which was not converted."
-        roles.caution(f"unit of {value.header}", f"{fact} Its numbers were taken as they are.")
 
 
 def _hidden_rows(layout: Layout, options: ReadOptions, log: ReadingLog) -> dict[int, str]:

@@ -60,11 +60,6 @@ def read_table(path: Path, spec: TableSpec, options: ReadOptions | None = None) 
     return draft_table(DataFile.open(Path(path)), spec, options).settled()
 
 
-def read_bytes(data: bytes, name: str, spec: TableSpec, options: ReadOptions | None = None) -> Table:
-    """Return the table in the content of a file called `name`, as `read_table` does."""
-    return draft_table(DataFile(data, name), spec, options).settled()
-
-
 def read_text(text: str, spec: TableSpec, options: ReadOptions | None = None) -> Table:
     """Return the table in pasted text, as `read_table` does."""
     return draft_table(DataFile.pasted(text), spec, options).settled()

@@ -23,7 +23,8 @@ class DataFile:
     """A data file holds a file's bytes. It keeps its cells, so that reading it another way is quick."""
 
     def __init__(self, data: bytes, name: str) -> None:
-        _check_bytes(len(data))
+        if len(data) > MOST_BYTES:
+            raise too_large(f"The file is larger than {MOST_BYTES // 10**6} MB")
         if not data or data.isspace():
             raise FileError(f"“{name}” is empty.")
         self.name = name
@@ -40,7 +41,6 @@ class DataFile:
         try:
             if path.is_dir():
                 raise FileError(f"“{path}” is a folder, not a file.")
-            _check_bytes(path.stat().st_size)
             with path.open("rb") as stream:
                 return cls(stream.read(MOST_BYTES + 1), path.name)
         except FileNotFoundError:
@@ -82,8 +82,3 @@ def _sheets_meant(book: Workbook, chosen: str | None) -> list[str]:
     if chosen and chosen.casefold() != ALL_SHEETS:
         raise InputError(f"The workbook has no sheet “{chosen}”. Its sheets are: {', '.join(book.names)}.")
     return book.visible or book.names
-
-
-def _check_bytes(size: int) -> None:
-    if size > MOST_BYTES:
-        raise too_large(f"The file is larger than {MOST_BYTES // 10**6} MB")

@@ -10,7 +10,8 @@ import numpy as np
 from cablelife.engine.tables.cell import Cell
 from cablelife.engine.tables.cells.grid import CACHED_ROWS
 from cablelife.engine.tables.cells.packed import Packed
-from cablelife.engine.tables.headers import clock_format
+from cablelife.engine.tables.headers import clock_format, header_means, stated_unit
+from cablelife.engine.tables.lives.outcome import is_step_time
 from cablelife.engine.tables.options import CLOCKS, DECIMALS, Question, ReadingLog, ReadOptions, quoted
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import reading_doubt
@@ -200,6 +201,9 @@ class NumberSurvey:
             return None
         in_hours = re.search(rf"(?<![a-z]){any_of('unit', 'clock hours')}(?![a-z])", self.header.lower())
         clock = options.clock or clock_format(self.header) or ("h:mm" if in_hours else None)
+        in_step = is_step_time(self.header) or header_means(self.header, "step time")
+        if clock is None and in_step and stated_unit(self.header) in (None, "s", "min"):
+            return "m:ss"
         if clock is None:
             text = f"In column “{self.header}”, is {quoted(short)} hours and minutes, or minutes and seconds?"
             log.ask(Question("clock", text, CLOCKS))

@@ -37,12 +37,17 @@ def read_survivor_marks(
             roles.mark_survivors(marked)
             roles.note(f"“More than” in column “{header}” marks a survivor: {roles.row_list(marked)}.")
     roles.mark_survivors(roles.outlasted)
-    timed = value and not (stated or more_than) and quantity_of(value.unit) in (None, "time")
-    if value and timed and (value.values < 0).any() and not phrase_in(value.header, "hint", "logarithm"):
-        _read_mark(roles, value.header, "minus sign", np.flatnonzero(value.values < 0).tolist(), None)
+    if value and not (stated or more_than) and quantity_of(value.unit) in (None, "time"):
+        _read_minus_signs(roles, value)
+
+
+def _read_minus_signs(roles: RoleAssignment, value: TableColumn) -> None:
+    negative = np.flatnonzero(value.values < 0).tolist()
+    rows = [row for row in negative if roles.table.row_numbers[row] not in roles.table.left_out]
+    if rows and not phrase_in(value.header, "hint", "logarithm"):
         if "minus sign" in roles.options.means:
-            unsigned = [abs(cell) if isinstance(cell, float) else cell for cell in value.cells]
-            roles.set_cells(roles.table.named(value.name), unsigned)
+            roles.set_cells(value, [abs(cell) if isinstance(cell, float) else cell for cell in value.cells])
+        _read_mark(roles, value.header, "minus sign", rows, None)
 
 
 def _read_mark(roles: RoleAssignment, header: str, mark: str, rows: list[int], usual: str | None) -> None:

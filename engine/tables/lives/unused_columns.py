@@ -1,13 +1,12 @@
 """This module judges the columns that are left over, and asks about each one that could change the answer."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from cablelife.engine.tables.cell import cell_text
 from cablelife.engine.tables.dates import looks_like_date
-from cablelife.engine.tables.headers import column_for_unit, header_means, unit_fits
+from cablelife.engine.tables.headers import column_for_unit, header_means, unit_fits, unread_factor
 from cablelife.engine.tables.lives.assignment import STRESSES, RoleAssignment
 from cablelife.engine.tables.lives.counts import AS_COUNT, SMALL_COUNT
 from cablelife.engine.tables.lives.intervals import EARLIER_IN_WORDS, earlier_choices, may_be_earlier
@@ -28,8 +27,8 @@ _METER_DRIFT = 1.03
 """Temperatures within so many kelvin, or other readings within this factor, are one test condition."""
 _STEADY = 1.25
 """An ageing time, a humidity or the like within this factor is one condition."""
-_CLEAR_DEVIATE = 2.58
-"""Groups whose ranks differ this much do so by chance in one table of 200."""
+_CHANCE = 0.005
+"""Groups differ if chance would part their ranks so far in fewer than this share of tables."""
 _LONGEST_KH = 400
 _UNUSED = "It is not used."
 
@@ -58,6 +57,10 @@ def _fault_of_values(roles: RoleAssignment, value: TableColumn) -> str | None:
     header, whole = value.header, Profile.of(value).whole
     if value.unit == "kh" and header not in roles.options.units and (value.values > _LONGEST_KH).any():
         return "in thousands of hours its lives pass 45 years. The header may give the length of the test instead"
+    # The conversion has doubted a factor in a header that the spec names, unless the user gave the unit.
+    unchecked = roles.spec.any_columns or header in (*roles.meanings, *roles.options.units)
+    if unchecked and value.unit != "kh" and (factor := unread_factor(header)):
+        return f"its header states “{factor}”, which was not converted. Its numbers were taken as they are"
     if not whole and phrase_in(header, "hint", "logarithm"):
         return "by its header it holds logarithms. A life fit needs the values themselves"
     if not (whole and roles.spec.any_columns) or roles.samples or header in roles.given_meanings:
@@ -243,6 +246,8 @@ def _judge_as_groups(roles: RoleAssignment, column: TableColumn, value: TableCol
 
 def _differs_by(roles: RoleAssignment, column: TableColumn, value: TableColumn) -> bool:
     """Return whether a column's groups differ, by Kruskal and Wallis's test on ranks within each test condition."""
+    from scipy.special import chdtrc
+
     values, scores = value.values, np.zeros(len(value.cells))
     for rows in roles.rows_by_test(value):
         rows = rows[~np.isnan(values[rows])]
@@ -250,7 +255,4 @@ def _differs_by(roles: RoleAssignment, column: TableColumn, value: TableColumn) 
         scores[rows] = (np.cumsum(ties) - ties / 2)[place] / max(len(rows), 1) - 0.5
     levels, label = column.coded
     statistic = (np.bincount(label, scores) ** 2 / np.bincount(label)).sum() / max(scores.var(ddof=1), 1e-12)
-    freedom = len(levels) - 1
-    # Wilson and Hilferty's cube root makes the chi-square statistic nearly normal.
-    spread = 2 / (9 * freedom)
-    return bool((statistic / freedom) ** (1 / 3) > 1 - spread + _CLEAR_DEVIATE * math.sqrt(spread))
+    return bool(chdtrc(len(levels) - 1, statistic) < _CHANCE)

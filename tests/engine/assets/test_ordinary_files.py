@@ -80,6 +80,10 @@ def test_other_marks_of_survivors(spec, cell, goes_on):
         assert table.numbers(FAILED, 1).tolist() == failed
 
 
+def test_a_negative_time_that_is_left_out_is_no_question():
+    assert len(read_text("time_h,Left out\n100,\n340,\n-999,lost\n", SAMPLE).included()) == 2
+
+
 def test_failures_beside_those_still_running():
     table = read_text("Failures,Running\n100,500\n340,600\n420,\n", SAMPLE)
     assert table.named("value").cells == (100, 340, 420, 500, 600)

@@ -27,7 +27,7 @@ def test_values_on_another_scale_are_doubted(analyse, header, cause):
 def test_giving_the_unit_does_not_hide_the_thousands(analyse):
     text = table("Voltage (kV),Time (1000 h)", VOLTAGES, TIMES)
     result = analyse("life", text, "--unit", "Time (1000 h)=h")
-    assert "thousands" in " ".join(result["doubts"])
+    assert "“1000 h”, which was not converted" in " ".join(result["doubts"])
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ from cablelife.engine.tables.reading import (
     DataFile,
     ReadOptions,
     UnsettledError,
-    read_bytes,
+    draft_table,
     read_table,
     read_text,
     spec_scores,
@@ -34,6 +34,10 @@ LOG = TableSpec(
 )
 PROFILE = TableSpec("profile", "Profile", "", (Column("time", "Time", "timestamp"),), any_columns=True)
 SAMPLE = TableSpec("sample", "Sample", "", (FAILED,), any_columns=True)
+
+
+def read_bytes(data, name, spec):
+    return draft_table(DataFile(data, name), spec).settled()
 
 
 def cells(text, name="time_h", spec=BREAKDOWNS, **options):
