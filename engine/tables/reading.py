@@ -22,7 +22,7 @@ from cablelife.engine.tables.layout.sheets import join_sheets, sheets_of_one_lay
 from cablelife.engine.tables.options import ALL_SHEETS, Question, ReadingLog, ReadOptions, UnsettledError
 from cablelife.engine.tables.spec import Lack, TableSpec
 from cablelife.engine.tables.table import Source, Table, reading_doubt
-from cablelife.engine.units import symbol_after_number
+from cablelife.engine.units import UNITS
 
 UNCONFIRMED = "unconfirmed"
 """The subject of the caution that the table goes without values which the lines above it state."""
@@ -119,8 +119,11 @@ def _check_stated(
     """Doubt each fill that contradicts the lines above the table, and a reading that leaves their values unused."""
     lacking = []
     for column in (column for column in spec.columns if column.name in stated):
-        symbol, fill = symbol_after_number(column.unit), options.fills.get(column.name)
-        written = f"{column.label.lower()} as {stated[column.name]:g}{symbol}"
+        symbol = f" {UNITS[column.unit].symbol}" if column.unit else ""
+        written, fill = (
+            f"{column.label.lower()} as {stated[column.name]:g}{symbol}",
+            options.fills.get(column.name),
+        )
         lacking += [written] if column.name in unused else []
         if isinstance(fill, float | int) and not math.isclose(fill, stated[column.name], rel_tol=0.01):
             fact = f"The lines above the table give the {written}, but {fill:g}{symbol} was entered."

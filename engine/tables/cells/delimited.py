@@ -7,11 +7,13 @@ import locale
 import re
 import sys
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
+from typing import cast
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.progress import Progress, silent
 from cablelife.engine.tables.cells.grid import Grid, check_size
+from cablelife.engine.tables.cells.packed import Packed, piece_of
 from cablelife.engine.tables.headers import unit_key
 from cablelife.engine.tables.options import DELIMITERS, ENCODINGS, Question, UnsettledError, quoted
 from cablelife.engine.tables.values import is_value, parse_number
@@ -91,19 +93,24 @@ def _without_tab_runs(grid: Grid) -> Grid:
 
 
 def _fill(grid: Grid, text: str, delimiter: str, lines: int, progress: Progress) -> None:
-    """Put the text's rows into the grid. A long file without quotation marks is split piece by piece."""
-    plain = lines >= _MANY_LINES and delimiter.strip(" ") and '"' not in text
-    for piece in _pieces(text) if plain else [text]:
-        columns = _even_columns(piece, delimiter) if plain else []
-        if not columns or len(columns) != len(grid.columns):
-            grid.extend(_rows(_lines(piece), delimiter), lines, progress)
-            continue
-        for column, cells in zip(grid.columns, columns, strict=True):
-            # Cells that repeat share one text, which keeps a long column small and quick to pass over.
-            column.extend(map(sys.intern, cells) if len(set(cells[:40])) <= 20 else cells)
-        grid.widths += [len(columns)] * len(columns[0])
-        check_size(len(grid), len(columns))
+    """Put the text's rows into the grid. A long file without quotation marks gets `Packed` columns."""
+    if lines < _MANY_LINES or not delimiter.strip(" ") or '"' in text:
+        grid.extend(_rows(_lines(text), delimiter), lines, progress)
+        return
+    packed: list[list[tuple[str, int]]] = []
+    for piece in _pieces(text):
+        part = Grid(delimiter=delimiter)
+        if columns := _even_columns(piece, delimiter):
+            part.columns, part.widths = columns, [len(columns)] * len(columns[0])
+        else:
+            part.extend(_rows(io.StringIO(piece), delimiter), lines, silent)
+        check_size(len(grid) + len(part), max(len(packed), len(part.columns)))
+        packed += [[piece_of([""] * len(grid))] if len(grid) else [] for _ in part.columns[len(packed) :]]
+        for pieces, cells in zip_longest(packed, part.columns):
+            pieces.append(piece_of(cells or [""] * len(part)))
+        grid.widths += part.widths
         progress(min(1.0, len(grid) / lines), "Reading the rows")
+    grid.columns = [cast(list[str], Packed(pieces=pieces)) for pieces in packed]
 
 
 def _even_columns(piece: str, delimiter: str) -> list[list[str]]:

@@ -13,6 +13,8 @@ MOST_UNPACKED_BYTES = 1_000_000_000
 MOST_ROWS = 2_000_000
 MOST_COLUMNS = 20_000
 MOST_CELLS = 40_000_000
+CACHED_ROWS = 2000
+"""So many cells stay in the processor's cache, so that several passes over them cost little more than one."""
 
 
 @dataclass(eq=False)

@@ -4,10 +4,12 @@ import re
 import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.progress import Progress
 from cablelife.engine.tables.cell import Cell, cell_note, cell_text
+from cablelife.engine.tables.cells.grid import CACHED_ROWS
 from cablelife.engine.tables.columns.mapping import column_called
 from cablelife.engine.tables.columns.numeric import NumberSurvey
 from cablelife.engine.tables.dates import YEAR, read_dates
@@ -305,6 +307,9 @@ def _need_no_change(texts: Sequence[str]) -> bool:
 
 
 def _text_cells(texts: Sequence[str], column: Column | None = None) -> tuple[Cell, ...]:
+    if len(texts) > CACHED_ROWS:
+        parts = (texts[start : start + CACHED_ROWS] for start in range(0, len(texts), CACHED_ROWS))
+        return tuple(chain.from_iterable(_text_cells(part, column) for part in parts))
     known = {key_of(choice): choice for choice in column.choices} | dict(column.synonyms) if column else {}
     if not known and _need_no_change(texts):
         return tuple(texts)

@@ -1,11 +1,15 @@
 """This module reads a column of numbers: its decimal mark, its unit and its survivors."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from typing import cast
+
+import numpy as np
 
 from cablelife.engine.tables.cell import Cell
+from cablelife.engine.tables.cells.grid import CACHED_ROWS
+from cablelife.engine.tables.cells.packed import Packed
 from cablelife.engine.tables.headers import clock_format, header_means, stated_unit
 from cablelife.engine.tables.lives.outcome import is_step_time
 from cablelife.engine.tables.options import CLOCKS, DECIMALS, Question, ReadingLog, ReadOptions, quoted
@@ -15,13 +19,45 @@ from cablelife.engine.tables.values import MISSING, StoredNumber, WrittenNumber,
 from cablelife.engine.tables.words import any_of
 from cablelife.engine.units import convert, quantity_of
 
+_SMALL_FLOATS = np.arange(100.0).astype(object)
+"""The floats from 0 to 99, which all cells with these values share."""
 _LIKE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _SMALL_UNITS = ("e3", "pct", "plain", "kv", "kv_per_mm", "mw", "mm", "c")
 """The units in which values do not run into thousands."""
 
 
-def _plain_number(text: str) -> float | None:
-    return float(text.replace(",", ".")) if text else None
+class _PlainNumbers(dict[str, float | None]):
+    """This cache reads texts that need no more than `float`, and raises `ValueError` for any other."""
+
+    def __init__(self) -> None:
+        super().__init__({"": None})
+        self.marks: set[str] = set()
+
+    def of(self, texts: Sequence[str]) -> Iterable[float | None]:
+        """Return the texts' values. Texts that repeat are looked up, which is quicker than converting each."""
+        if 2 * len(set(texts[:40])) > len(texts[:40]) and all(texts):
+            return map(float, self._pointed(texts))
+        return map(self.__getitem__, texts)
+
+    def of_piece(self, text: str, size: int) -> Iterable[float | None]:
+        """Return a packed piece's values. Numbers of one or two digits, such as a status, need not even be split."""
+        width, rest = divmod(len(text) + 1, size)
+        if not rest and width in (2, 3) and text.isascii():
+            codes = np.frombuffer(f"{text}\n".encode(), np.uint8).reshape(size, width)
+            if ((digits := codes[:, :-1] - np.uint8(ord("0"))) < 10).all():
+                return cast(list[float], _SMALL_FLOATS[digits @ [10, 1][3 - width :]].tolist())
+        return self.of(text.split("\n"))
+
+    def __missing__(self, text: str) -> float:
+        number = self[text] = float(self._pointed([text])[0])
+        return number
+
+    def _pointed(self, texts: Sequence[str]) -> Sequence[str]:
+        joined = "".join(texts)
+        if not joined.isascii() or joined.encode().translate(None, b"-+0123456789.,eE"):
+            raise ValueError
+        self.marks |= {name for name, mark in (("point", "."), ("comma", ",")) if mark in joined}
+        return [text.replace(",", ".") for text in texts] if "," in joined else texts
 
 
 @dataclass(eq=False)
@@ -51,16 +87,17 @@ class NumberSurvey:
                 self.doubtful = self.doubtful or text
 
     def _read_plain(self) -> bool:
-        joined = "".join(self.texts)
-        marks = {name for name, mark in (("point", "."), ("comma", ",")) if mark in joined}
-        if len(marks) > 1 or not joined.isascii() or joined.encode().translate(None, b"-+0123456789.,eE"):
-            return False
-        # Texts that repeat are looked up, which is quicker than converting each, and lets the cells share a float.
-        read = cache(_plain_number) if len(set(self.texts[:40])) <= 20 else _plain_number
-        bare = read is _plain_number and "comma" not in marks and all(self.texts)
+        cells: list[Cell] = []
+        known = _PlainNumbers()
+        marks = known.marks
         try:
-            cells: list[Cell] = list(map(float if bare else read, self.texts))
+            for piece in (pieces := self.texts.pieces if isinstance(self.texts, Packed) else []):
+                cells += known.of_piece(*piece)
+            for start in range(0, 0 if pieces else len(self.texts), CACHED_ROWS):
+                cells += known.of(self.texts[start : start + CACHED_ROWS])
         except ValueError:
+            return False
+        if len(marks) > 1:
             return False
         written = (
             text for text in self.texts if type(text) is not StoredNumber and ("." in text or "," in text)

@@ -111,10 +111,10 @@ def _with_stated_unit(line: Line, below: Sequence[Line], spec: TableSpec) -> Lin
     position = line.start
     unit = None if is_value(line.filled[0]) else stated_unit(line.filled[0])
     labels = [other.cells[position] for other in below if other.values and other.cells[position]]
-    named = (
-        label for label in labels if not is_value(label) and (stated_unit(label) or matches_for(label, spec))
+    quantities = sum(
+        not is_value(label) and bool(stated_unit(label) or matches_for(label, spec)) for label in labels
     )
-    if unit is None or quantity_of(unit) not in _STRESSES or len(below) < 3 or len(list(named)) > 1:
+    if unit is None or quantity_of(unit) not in _STRESSES or len(below) < 3 or quantities > 1:
         return line
     numbers = line.filled[1:]
     if line.values < len(numbers) or len(set(numbers)) < len(numbers) or below[1].values < 2:

@@ -8,6 +8,7 @@ from statistics import fmean, median_high
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.tables.cells.grid import Grid
+from cablelife.engine.tables.cells.packed import joined_cells
 from cablelife.engine.tables.layout.lines import FOOTNOTE, HEAD_ROWS, RULE, SUMMARY, Line, set_aside_notes
 from cablelife.engine.tables.layout.records import IN_BLOCK, UNNAMED, Layout, filled_down, unique_names
 from cablelife.engine.tables.options import quoted, row_list
@@ -96,7 +97,7 @@ def _with_unit(name: str, unit: str) -> str:
 
 def _body(grid: Grid, start: int, headers: Sequence[Line], notes: list[str]) -> Sequence[int]:
     """Return the indices of the rows that hold data, and add notes on the others."""
-    blank: Sequence[int] = () if any(map(all, grid.columns)) else range(start, len(grid))
+    blank: Sequence[int] = () if any(map(_is_full, grid.columns)) else range(start, len(grid))
     for column in grid.columns:
         blank = [index for index in blank if not column[index]]
     dropped = set(blank)
@@ -108,6 +109,10 @@ def _body(grid: Grid, start: int, headers: Sequence[Line], notes: list[str]) -> 
     notes += set_aside_notes(inner, "not a row of data") + set_aside_notes(footer, "below the table")
     dropped = {index for index in dropped if index < end} | {line.index for line in inner}
     return [index for index in range(start, end) if index not in dropped] if dropped else range(start, end)
+
+
+def _is_full(column: Sequence[str]) -> bool:
+    return all(text and "\n\n" not in f"\n{text}\n" for text in joined_cells(column))
 
 
 def _footer(grid: Grid, sample: Sequence[Line], blank: set[int]) -> tuple[int, list[Line]]:
@@ -173,13 +178,14 @@ def _interruptions(grid: Grid, span: range, headers: Sequence[Line], sample: Seq
     """Return the rows among the data that are repeated headers, rules, comments or summaries of groups."""
     position = min(line.start for line in sample)
     column = grid.columns[position]
-    joined = "\n".join(["", *column[span.start :], ""])
-    marked = {
-        text
-        for text in set(_MAY_INTERRUPT.findall(joined))
-        if text.startswith(("#", "--", "==", "//")) or (text > "9" and SUMMARY.fullmatch(text))
-    }
-    marked |= {text for line in headers if (text := line.cells[position]) and f"\n{text}\n" in joined}
+    marked = set()
+    for joined in (f"\n{text}\n" for text in joined_cells(column[span.start :])):
+        marked |= {
+            text
+            for text in set(_MAY_INTERRUPT.findall(joined))
+            if text.startswith(("#", "--", "==", "//")) or (text > "9" and SUMMARY.fullmatch(text))
+        }
+        marked |= {text for line in headers if (text := line.cells[position]) and f"\n{text}\n" in joined}
     numbered = 2 * sum(is_value(line.cells[position]) for line in sample) > len(sample)
     width = median_high(len(line.filled) for line in sample)
     lines = []

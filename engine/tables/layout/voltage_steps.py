@@ -9,7 +9,7 @@ from cablelife.engine.tables.layout.records import IN_BLOCK, Layout, unique_colu
 from cablelife.engine.tables.spec import ORIGIN, Column, TableSpec
 from cablelife.engine.tables.values import is_filled, with_unit_symbols
 from cablelife.engine.tables.words import any_of
-from cablelife.engine.units import symbol_after_number
+from cablelife.engine.units import UNITS
 
 _NUMBER = r"(?<![A-Za-z\d.,])(\d+(?:[.,]\d+)?)"
 _AT = rf"(?:\b{any_of('hint', 'at step')}\s+|@\s*)?"
@@ -113,7 +113,7 @@ def with_values_from_titles(layout: Layout, spec: TableSpec, given: set[str]) ->
         value = column.from_titles([*layout.titles, *layout.columns])
         if value and column not in columns_named(layout.columns, spec):
             layout.columns[column.name] = [value] * len(layout.row_numbers)
-            shown = value + symbol_after_number(column.unit)
+            shown = f"{value} {UNITS[column.unit].symbol}" if column.unit else value
             layout.notes.append(
                 f"There is no column “{column.label}”. Going by the heading, {shown} is taken."
             )

@@ -3,10 +3,13 @@
 import random
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.life.columns import BREAKDOWNS
-from cablelife.engine.tables.cells import delimited
+from cablelife.engine.tables.cells import delimited, packed
+from cablelife.engine.tables.cells.packed import Packed, piece_of
 from cablelife.engine.tables.reading import read_text
 
 ODD_CELLS = ["", " 7 ", "n/a", ">48", "1.2.3", "1e3", "-4", "nan", "1_0", "٣", "Mean", "'=x", "é", "1.500"]
@@ -57,4 +60,22 @@ def test_both_routes_agree(monkeypatch, seed):
             if own.splitlines()[at:]
         ),
     )
+    monkeypatch.setattr(packed, "_LONG_SLICE", 50)
     assert reading(text) == plain
+
+
+@settings(derandomize=True, max_examples=100)
+@given(
+    st.lists(st.lists(st.text("ab ", max_size=2), min_size=1, max_size=4), min_size=1, max_size=5),
+    st.slices(20),
+)
+def test_a_packed_column_is_its_list(parts, part):
+    column, cells = Packed(pieces=map(piece_of, parts)), [cell for one in parts for cell in one]
+    assert (list(column), len(column), column[-1], list(column[part])) == (
+        cells,
+        len(cells),
+        cells[-1],
+        cells[part],
+    )
+    column[0] = cells[0] = "new"
+    assert list(column) == cells
