@@ -18,6 +18,7 @@ COMMANDS = {
     "weibull": "the Weibull analysis of one column",
     "life": "life at service voltage, from a breakdown test",
     "plan-test": "simulate a planned step test, and suggest a better one",
+    "ageing": "retained strength and thermal endurance, from an ageing test",
     "tandelta": "grades, calibration and remaining life from tan δ",
     "fleet": "each cable's fault forecast, and the plan of work",
     "thermal": "one cable's rating, temperature and ageing",

@@ -10,6 +10,7 @@ MAIN_FLAGS = {
     "cablelife-cli weibull": "--value --group --distribution --shape --quantile --confidence",
     "cablelife-cli life": "--at --at-temperature --specimen-length --circuit-length --schedule --group",
     "cablelife-cli plan-test": "--like --at --start-kv --dwell-min --specimens --budget-h",
+    "cablelife-cli ageing": "--end-point --limit --at-temperature --power",
     "cablelife-cli tandelta assess": "--cables --limits --calibration --load-factor --insulation",
     "cablelife-cli tandelta calibrate": "--save --insulation --frequency --reference-kv --reference-c",
     "cablelife-cli tandelta life": "--calibration --ageing-factor --load-factor --confidence",

@@ -56,6 +56,14 @@ TASKS = (
         "a breakdown test, with each specimen's voltage and time",
     ),
     Task(
+        "ageing",
+        "Ageing",
+        "How fast does the material lose its strength in water or in heat?",
+        "Lab",
+        "hourglass",
+        "each specimen's ageing time and measured value",
+    ),
+    Task(
         "cables",
         "Cables",
         "What is known about each of my cables?",

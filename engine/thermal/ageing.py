@@ -3,14 +3,15 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import BaseModel, ConfigDict, Field
 
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings, setting
+from cablelife.engine.tables.table import Source
 from cablelife.engine.thermal.model.ageing import AgeingLaw, LawName, years_until_used_up
 from cablelife.engine.thermal.model.cable import INSULATIONS, Insulation
 
@@ -20,6 +21,8 @@ Halvings = Annotated[tuple[Halving, ...], Field(max_length=2)]
 Activations = Annotated[tuple[Activation, ...], Field(max_length=2)]
 Years = Annotated[float, Field(ge=0.01, le=1000)]
 Reference = Annotated[float, Field(ge=20, le=200)]
+
+_Positive = Annotated[float, Field(gt=0)]
 
 NOT_LIMITED = "not thermally limited"
 LAW_NAMES = {"montsinger": "Montsinger", "arrhenius": "Arrhenius"}
@@ -35,14 +38,50 @@ DEFAULT_ORIGINS = {
 """Where the default constant of each insulation and law comes from."""
 
 
-def _uses(insulation: Insulation, law: LawName) -> Callable[[Project], bool]:
-    return lambda project: project.settings(AgeingSettings).law(insulation).name == law
+class MeasuredLaw(BaseModel):
+    """A measured law is an Arrhenius law from an oven test, kept with the source that a report must name."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+    insulation: Insulation
+    reference_c: Reference
+    life_years: tuple[_Positive, _Positive, _Positive]
+    """The median's time to the end point at the reference temperature, then its lower and its upper bound."""
+    activation_k: tuple[_Positive, _Positive, _Positive]
+    confidence: float
+    test: str
+    """What was aged, to which end point and in which ovens."""
+    bent: bool = False
+    file: str
+    sha256: str = ""
+    simulated: bool = False
+    edited: bool = False
+
+    def __str__(self) -> str:
+        return f"{INSULATIONS[self.insulation]} from {self.file}"
+
+    @property
+    def law(self) -> AgeingLaw:
+        """Return the law, with the test's bounds as the ranges of its constants."""
+        life, shortest, longest = self.life_years
+        return AgeingLaw(
+            "arrhenius", life, self.reference_c, self.activation_k, (shortest / life, longest / life)
+        )
+
+
+def _is_entered(insulation: Insulation, law: LawName | None = None) -> Callable[[Project], bool]:
+    """Return a test of whether an insulation goes by the form's constants, and by this law if one is named."""
+
+    def entered(project: Project) -> bool:
+        settings = project.settings(AgeingSettings)
+        return settings.measured_law(insulation) is None and law in (None, settings.law(insulation).name)
+
+    return entered
 
 
 def _law_setting(default: Any, insulation: Insulation, what: str, law: LawName = "montsinger") -> Any:
     """Return the form's field for one part of an insulation's law. A constant shows only while its law is chosen."""
     name = "Paper" if insulation == "paper" else INSULATIONS[insulation]
-    origin, shown = f"The default is {DEFAULT_ORIGINS[insulation, law]}.", _uses(insulation, law)
+    origin, shown = f"The default is {DEFAULT_ORIGINS[insulation, law]}.", _is_entered(insulation, law)
     constant, meaning = {
         "montsinger": ("halving step", "Life halves with each rise of this size."),
         "arrhenius": ("constant B", "The activation energy over Boltzmann's constant."),
@@ -58,6 +97,7 @@ def _law_setting(default: Any, insulation: Insulation, what: str, law: LawName =
         "range": ("range", f"The lowest and highest {constant} to allow for.", {"unit": "K", "shown": shown}),
     }
     label, text, more = inputs[what]
+    more = more if what == "emergency" else {"shown": _is_entered(insulation), **more}
     return setting(default, f"{name}: {label}", text, expert=True, **more)
 
 
@@ -75,6 +115,13 @@ class AgeingSettings(Settings):
             "at_reference": "At reference temperature",
             "none": "Not counted",
         },
+    )
+    measured: tuple[MeasuredLaw, ...] = ()
+    use_measured: bool = setting(
+        True,
+        "Use the measured constants",
+        "Those that an oven test under Ageing has handed over. Without the tick, the entered constants hold again.",
+        shown=lambda project: bool(project.settings(AgeingSettings).measured),
     )
     horizon_years: float = setting(
         100,
@@ -119,17 +166,41 @@ class AgeingSettings(Settings):
     xlpe_emergency_c: Reference = _law_setting(130, "xlpe", "emergency")
     pvc_emergency_c: Reference = _law_setting(95, "pvc", "emergency")
 
+    def measured_law(self, insulation: Insulation) -> MeasuredLaw | None:
+        """Return the measured law that is in use for an insulation, if there is one."""
+        return next(
+            (law for law in self.measured if self.use_measured and law.insulation == insulation), None
+        )
+
+    def with_measured(self, law: MeasuredLaw) -> Self:
+        """Return these settings with a measured law in use, in the place of any earlier one for its insulation."""
+        others = [other for other in self.measured if other.insulation != law.insulation]
+        return self.changed(measured=(*others, law), use_measured=True)
+
+    def sources(self) -> Mapping[str, Source]:
+        """Return the oven test behind each measured law that is in use."""
+        return {
+            f"Oven test of {INSULATIONS[law.insulation]}": Source(
+                law.file, law.sha256, simulated=law.simulated, edited=law.edited
+            )
+            for law in self.measured
+            if self.use_measured
+        }
+
     def emergency_c(self, insulation: Insulation) -> float:
         """Return the temperature beyond which an insulation's ageing law does not hold."""
         return float(getattr(self, f"{insulation}_emergency_c"))
 
     def law(self, insulation: Insulation) -> AgeingLaw:
         """Return the ageing law that is chosen for an insulation, with its constants."""
+        if measured := self.measured_law(insulation):
+            return measured.law
         name = getattr(self, f"{insulation}_law")
         stem = f"{insulation}_{'halving' if name == 'montsinger' else 'activation'}"
         values = (getattr(self, f"{stem}_k"), *getattr(self, f"{stem}_range_k"))
         life, reference = (getattr(self, f"{insulation}_{part}") for part in ("life_years", "reference_c"))
-        return AgeingLaw(name, life, reference, (values[0], min(values), max(values)))
+        factors = 1 - self.life_doubt, 1 + self.life_doubt
+        return AgeingLaw(name, life, reference, (values[0], min(values), max(values)), factors)
 
 
 @dataclass(frozen=True)
@@ -205,7 +276,7 @@ def remaining_life(
     past_rates, how = {
         "as_studied": as_studied,
         "at_reference": (
-            1 / (law.life_years * (1 + settings.life_doubt * np.array([0, 1, -1]))),
+            1 / (law.life_years * np.array([1, *law.life_factors[::-1]])),
             f"as at a constant {law.reference_c:g} °C",
         ),
         "none": (np.zeros(3), "not at all"),

@@ -59,12 +59,22 @@ class StartPanel(QWidget):
                 grid.addWidget(self._card(task), top + 1 + place // _COLUMNS, place % _COLUMNS)
                 grid.setColumnStretch(place % _COLUMNS, 1)
                 grid.setRowMinimumHeight(top + 1 + place // _COLUMNS, 10 * self.fontMetrics().height())
-        grid.addWidget(label("Recent projects", "heading"), 1, _COLUMNS - 1)
-        grid.addWidget(self.recent, 2, _COLUMNS - 1)
+        # The recent projects take what the last row of cards leaves, or else a row of their own.
+        taken = sum(task.group == TASKS[-1].group for task in TASKS) % _COLUMNS
+        grid.addWidget(self._recent_box(), grid.rowCount() - bool(taken), taken, 1, _COLUMNS - taken)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(scrolling(body, margin_px=24))
         self._draw_icons()
+
+    def _recent_box(self) -> QWidget:
+        box = QWidget()
+        box.setMinimumHeight(7 * self.fontMetrics().height())
+        layout = QVBoxLayout(box)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(label("Recent projects", "heading"))
+        layout.addWidget(self.recent, 1)
+        return box
 
     def _card(self, task: Task) -> QWidget:
         card = QFrame(frameShape=QFrame.Shape.StyledPanel)

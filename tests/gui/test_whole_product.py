@@ -73,7 +73,7 @@ def test_the_first_file_format_holds_every_table_and_setting_that_it_was_release
     project = open_project(DATA / "format_1.cablelife")
     specs, kinds = catalogue.table_specs(), catalogue.settings_kinds()
     assert len(project.tables) == 19
-    for task in (task for task in catalogue.TASKS if task.key not in ("fleet", "plan")):
+    for task in (task for task in catalogue.TASKS if task.key not in ("ageing", "fleet", "plan")):
         assert task.analysis.sections[0].build(Context(project))[0].text
     for key, table in project.tables.items():
         known = {column.name for column in table.columns if specs[key].column(column.name)}

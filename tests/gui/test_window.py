@@ -37,9 +37,9 @@ FAULT_LOG = "Cable\tDate\tCause\nK1\t2020-03-04\tjoint\nK2\t2021-05-06\tdigging\
 
 def test_the_tasks_stand_in_two_groups_and_the_keyboard_skips_their_headings(qtbot, window):
     items = [window.tasks.item(row) for row in range(window.tasks.count())]
-    assert [item.text().strip() for item in items][2:7] == ["Lab", "Weibull", "Life curve", "Field", "Cables"]
+    assert [item.text().strip() for item in items][2:7] == ["Lab", "Weibull", "Life curve", "Ageing", "Field"]
     assert all(not item.icon().isNull() for item in items if item.flags())
-    window.show_panel("life")
+    window.show_panel("ageing")
     qtbot.keyClick(window.tasks, Qt.Key.Key_Down)
     assert window.current_key == "cables"
 

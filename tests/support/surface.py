@@ -24,6 +24,7 @@ DATA = Path(__file__).parents[1] / "data"
 PUBLIC = {
     "weibull": ("fit", "WeibullFit"),
     "life": ("fit", "LifeFit"),
+    "ageing": ("fit", "AgeingFit"),
     "tandelta": ("remaining_life", "RemainingLife"),
     "fleet": ("fit", "FleetFit", "FleetForecast"),
     "thermal": ("find_type", "Installation", "Circuit", "rating", "Rating", "Heating"),
@@ -42,6 +43,7 @@ CALLS = (
     "plan-test --like {test} --at 6 --start-kv 30 --budget-h 100",
     "weibull {test} --value breakdown_kv --group group --bounds pivotal",
     "weibull {data}/alloy_three_parameter.csv --threshold",
+    "ageing {data}/ageing/elongation.xlsx --at-temperature 90",
     "tandelta assess {data}/tandelta/long.csv",
     "tandelta calibrate {work}/tandelta.series.csv --save {work}/curve.json --insulation PILC --frequency 50",
     "tandelta assess {work}/tandelta.measurements.csv --calibration {work}/curve.json",

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 
-from cablelife.engine.phrases import count, number, percent, plain_number, sentences
+from cablelife.engine.estimate import Estimate
+from cablelife.engine.phrases import count, number, percent, plain_number, sentences, with_bounds
 from cablelife.engine.thermal.ageing import (
     DEFAULT_ORIGINS,
     LAW_NAMES,
     NOT_LIMITED,
     AgeingSettings,
+    MeasuredLaw,
     RemainingLife,
 )
 from cablelife.engine.thermal.model.cable import (
@@ -72,6 +74,9 @@ def life_headline(life: RemainingLife, overloaded: bool) -> str:
 def ageing_method(settings: AgeingSettings, insulation: Insulation) -> str:
     """Return the sentences that give an insulation's ageing law, its constants and where each comes from."""
     law = settings.law(insulation)
+    emergency = f"No life is given beyond an assumed emergency temperature of {settings.emergency_c(insulation):g} °C."
+    if measured := settings.measured_law(insulation):
+        return sentences(_measured_method(measured), emergency)
     default = AgeingSettings.of({f"{insulation}_law": law.name}).law(insulation)
     value, low, high = (f"{k:,g}" for k in law.constants_k)
     rule = "life halving every" if law.name == "montsinger" else "B ="
@@ -81,8 +86,21 @@ def ageing_method(settings: AgeingSettings, insulation: Insulation) -> str:
         f"Ageing of {INSULATIONS[insulation]} follows {LAW_NAMES[law.name]}, with {rule} {value} K "
         f"({low} to {high} K). That constant is {origin}. The life of {law.life_years:g} years at "
         f"{law.reference_c:g} °C is {'an assumption' if same_life else 'as entered'}; the range allows it "
-        f"±{percent(settings.life_doubt)}. "
-        f"No life is given beyond an assumed emergency temperature of {settings.emergency_c(insulation):g} °C."
+        f"±{percent(settings.life_doubt)}. {emergency}"
+    )
+
+
+def _measured_method(law: MeasuredLaw) -> str:
+    activation_k, life_years = (
+        with_bounds(Estimate(*values), plain_number) for values in (law.activation_k, law.life_years)
+    )
+    origin = "fitted to the simulated" if law.simulated else "measured in the"
+    return sentences(
+        f"Ageing of {INSULATIONS[law.insulation]} follows Arrhenius, with B = {activation_k} K and a life of "
+        f"{life_years} years at {law.reference_c:g} °C. Both are {origin} "
+        f"oven test {law.file}: {law.test}. Their ranges are its {percent(law.confidence, 4)} bounds.",
+        "Its Arrhenius line bends, so lives below the ovens' temperatures are in doubt." if law.bent else "",
+        "A cable is taken to age as those specimens did, though air reaches them more freely.",
     )
 
 

@@ -22,6 +22,8 @@ class AgeingLaw:
     reference_c: float
     constants_k: tuple[float, float, float]
     """The halving step or B: the chosen value, the lowest and the highest."""
+    life_factors: tuple[float, float] = (1.0, 1.0)
+    """The shortest and the longest that the life may be, as multiples of `life_years`."""
 
     def stress(self, temperature_c: np.ndarray) -> np.ndarray:
         """Return the term that, times a slope, is the logarithm of the rate of ageing over that at the reference."""
@@ -36,9 +38,7 @@ class AgeingLaw:
 
 
 class AgeingLaws(Protocol):
-    """A set of laws gives one for each insulation, and the share by which any reference life may be off."""
-
-    life_doubt: float
+    """A set of laws gives one for each insulation."""
 
     def law(self, insulation: Insulation) -> AgeingLaw:
         """Return the ageing law of an insulation."""

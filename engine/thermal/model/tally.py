@@ -24,7 +24,6 @@ class Tally:
         self.peak_c = np.full(count, np.nan)
         self._known_h = np.zeros(count)
         self._limit_c = np.array([circuit.limit_c for circuit in circuits])
-        self._life_doubt = laws.life_doubt
         self._used_h = np.zeros((3, count))
         kinds = np.array([circuit.cable.insulation for circuit in circuits])
         self._laws = [
@@ -32,6 +31,9 @@ class Tally:
             for kind in INSULATIONS
             if kind in kinds.tolist()
         ]
+        self._life_factors = np.ones((count, 2))
+        for law, members in self._laws:
+            self._life_factors[members] = law.life_factors
 
     def add(self, currents_a: ArrayLike, temperatures_c: np.ndarray, step_h: ArrayLike) -> None:
         """Count the currents[steps, circuits] that `Heating.advance` was given, and the temperatures it returned."""
@@ -72,7 +74,8 @@ class Tally:
         It is NaN where no step is known. A cable that overheats loses its whole life, however briefly.
         """
         rates = self._used_h / np.where(self._known_h > 0, self._known_h, np.nan)
-        least, most = rates.min(axis=0) / (1 + self._life_doubt), rates.max(axis=0) / (1 - self._life_doubt)
+        shortest, longest = self._life_factors.T
+        least, most = rates.min(axis=0) / longest, rates.max(axis=0) / shortest
         rates = np.array([rates[0], least, most])
         once = max(HOURS_PER_YEAR / max(self.total_h, 1e-9), 1.0)
         rates = np.where(self.overheated, np.maximum(rates, once), rates)

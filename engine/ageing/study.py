@@ -1,0 +1,201 @@
+"""This study leads from an ageing test to each material's decline, its time to the end point and its index."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from cablelife.engine.ageing.log import Log, Material, ageing_log
+from cablelife.engine.ageing.model.decline import Decline, EndPoint, NoDeclineError, fit_decline
+from cablelife.engine.ageing.model.endurance import Endurance
+from cablelife.engine.ageing.model.line import ArrheniusLine, fit_line, oven_times_h
+from cablelife.engine.ageing.model.regression import SIGNIFICANT
+from cablelife.engine.ageing.model.specimens import Specimens
+from cablelife.engine.ageing.model.withdrawals import Withdrawal, summarise
+from cablelife.engine.ageing.settings import EndSettings, ModelSettings
+from cablelife.engine.errors import NoEstimateError
+from cablelife.engine.estimate import Estimate
+from cablelife.engine.notes import Note
+from cablelife.engine.project.context import Context
+
+Outcome = Literal["reaches", "levels off", "no decline", "no time"]
+EARLY_SHARE = 0.1
+"""Beside the median's time stands the time until this share of the specimens has reached the end point."""
+
+
+@dataclass(frozen=True, eq=False)
+class Customary:
+    """This is the customary route: each oven's own time to the end point, and the line through those.
+
+    It is a check on the fit. It has no bounds, since those from a few ovens' times would be a matter of chance.
+    """
+
+    times_h: dict[float, float]
+    activation_k: float | None = None
+    index_c: float | None = None
+    halving_k: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """This is what the test says of one material. Whatever the data do not give is None."""
+
+    material: Material
+    outcome: Outcome
+    withdrawals: list[Withdrawal]
+    reason: Note | None = None
+    """Why there is no time, where the outcome does not say."""
+    fit: Decline | ArrheniusLine | None = None
+    rival: Decline | None = None
+    """The curve that was not chosen: with a floor, or without."""
+    floor_p: float | None = None
+    """The p-value of the test that a floor fits no better."""
+    parameters: dict[str, Estimate] = field(default_factory=dict)
+    endurance: Endurance | None = None
+    at_c: float | None = None
+    """The temperature of the two times: the service temperature for several ovens, and else the test's."""
+    time_h: Estimate | None = None
+    early_h: Estimate | None = None
+    index_c: Estimate | None = None
+    halving_k: Estimate | None = None
+    oven_times_h: dict[float, Estimate | None] = field(default_factory=dict)
+    customary: Customary | None = None
+
+    @property
+    def decline(self) -> Decline | None:
+        """Return the fitted decline, if there is one."""
+        return self.fit if isinstance(self.fit, Decline) else None
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """A study is the result for each material, with the choices that made them."""
+
+    log: Log
+    end: EndPoint
+    service_c: float | None
+    model: ModelSettings
+    results: dict[str, Result]
+
+
+def study(context: Context) -> Study:
+    """Return the result for each material of the project's ageing test."""
+    log, chosen, model = (
+        context.shared(ageing_log),
+        context.settings(EndSettings),
+        context.settings(ModelSettings),
+    )
+    end = EndPoint(chosen.end_point, chosen.limit)
+    whole = Study(log, end, chosen.service_c, model, {})
+    for done, (name, material) in enumerate(log.materials.items()):
+        context.progress(done / len(log.materials), f"Fitting {name}")
+        whole.results[name] = (
+            _of_end_times(whole, material) if log.of_end_times else _of_values(whole, material)
+        )
+    return whole
+
+
+def _of_end_times(whole: Study, material: Material) -> Result:
+    try:
+        line = fit_line(material.specimens)
+    except NoEstimateError as error:
+        return Result(material, "no time", [], error.as_note("not_fitted"))
+    result = Result(material, "reaches", [], fit=line, parameters=line.parameters(whole.model.confidence))
+    return _projected(whole, result, Endurance.of_line(line))
+
+
+def _of_values(whole: Study, material: Material) -> Result:
+    specimens, model, end = material.specimens, whole.model, whole.end
+    try:
+        plain = fit_decline(specimens, model.power, material.initial)
+    except NoEstimateError as error:
+        withdrawals = summarise(specimens, model.confidence, material.initial)
+        outcome: Outcome = "no decline" if isinstance(error, NoDeclineError) else "no time"
+        return Result(material, outcome, withdrawals, error.as_note("not_fitted"))
+    floored = plain.with_floor()
+    floor_p = floored.regression.p_against(plain.regression) if floored else None
+    better = floored is not None and floor_p is not None and floor_p < SIGNIFICANT
+    wanted = model.floor == "always" or (model.floor == "auto" and better and stays_above(floored, end))
+    decline, rival = (floored, plain) if floored and wanted else (plain, floored)
+    withdrawals = summarise(specimens, model.confidence, decline.initial)
+    result = Result(
+        material, "reaches", withdrawals, None, decline, rival, floor_p, decline.parameters(model.confidence)
+    )
+    if end.level(decline.initial) >= decline.initial:
+        fact = f"The unaged median of {whole.log.value_text(decline.initial)} is already below the limit."
+        return replace(result, outcome="no time", reason=Note.caution("starts_below", fact))
+    if stays_above(decline, end):
+        return replace(result, outcome="levels off")
+    result = _projected(whole, result, Endurance.of_decline(decline, end))
+    floor = result.parameters.get("floor")
+    if floor and (floor.upper or 1) * decline.initial >= end.level(decline.initial):
+        # The floor may lie above the end point, which is then never reached.
+        time_h, index_c = (x and replace(x, upper=None) for x in (result.time_h, result.index_c))
+        result = replace(result, time_h=time_h, index_c=index_c)
+    return replace(result, customary=_customary(whole, decline)) if len(specimens.ovens_c) > 1 else result
+
+
+def stays_above(decline: Decline | None, end: EndPoint) -> bool:
+    """Return whether a curve levels off above the end point."""
+    return decline is not None and decline.floor * decline.initial >= end.level(decline.initial)
+
+
+def _projected(whole: Study, result: Result, endurance: Endurance) -> Result:
+    """Return the result with its times, and for several ovens with its index."""
+    ovens_c, confidence = endurance.specimens.ovens_c, whole.model.confidence
+    if len(ovens_c) < 2:
+        time_h, early_h = endurance.times_h([math.nan] * 2, confidence, [0.5, EARLY_SHARE])
+        early_h = early_h if endurance.regression.freedom else None
+        return replace(
+            result, endurance=endurance, at_c=next(iter(ovens_c), None), time_h=time_h, early_h=early_h
+        )
+    activation = result.parameters["activation_k"]
+    service_c = [] if whole.service_c is None else [whole.service_c] * 2
+    shares = [0.5] * len(ovens_c) + [0.5, EARLY_SHARE][: len(service_c)]
+    times_h = endurance.times_h([*ovens_c, *service_c], confidence, shares)
+    result = replace(result, oven_times_h=dict(zip(ovens_c, times_h, strict=False)))
+    if not _heat_shows(activation, endurance):
+        fact = "The hotter ovens are not shown to age it faster, so there is no index and no time in service."
+        return replace(result, outcome="no time", reason=Note.caution("no_heat_effect", fact))
+    time_h, early_h = times_h[len(ovens_c) :] or (None, None)
+    return replace(
+        result,
+        endurance=endurance,
+        at_c=whole.service_c,
+        time_h=time_h,
+        early_h=early_h if endurance.regression.freedom else None,
+        index_c=endurance.index_c(confidence, whole.model.index_h),
+        halving_k=endurance.halving_k(confidence, whole.model.index_h),
+    )
+
+
+def _heat_shows(activation_k: Estimate, endurance: Endurance) -> bool:
+    """Return whether B is shown to be above zero, or is so and has wide bounds only because the ovens are few."""
+    if activation_k.value <= 0 or (activation_k.lower or 0) > 0:
+        return activation_k.value > 0
+    return endurance.regression.freedom < 2 or endurance.regression.scatter.shared
+
+
+def _customary(whole: Study, decline: Decline) -> Customary:
+    specimens, model = decline.specimens, whole.model
+    unaged = specimens.value[specimens.time_h == 0]
+    mean = float(unaged.mean()) if len(unaged) else decline.initial
+    times_h = oven_times_h(specimens, mean, whole.end.level(mean))
+    if len(times_h) < 2:
+        return Customary(times_h)
+    line = fit_line(Specimens.of(list(times_h.values()), list(times_h.values()), list(times_h)))
+    endurance, request = Endurance.of_line(line), (model.confidence, model.index_h)
+    estimates = (
+        line.parameters(model.confidence)["activation_k"],
+        endurance.index_c(*request),
+        endurance.halving_k(*request),
+    )
+    return Customary(times_h, *(estimate.value if estimate else None for estimate in estimates))
+
+
+def by_coolest_ovens(whole: Study, result: Result) -> Result | None:
+    """Return the result of the two coolest ovens alone, which lie nearest to service, or None if they give none."""
+    material = result.material
+    kept = ~(material.specimens.oven_c > material.specimens.ovens_c[1])
+    fewer = replace(material, specimens=material.specimens.take(kept), rows=material.rows[kept])
+    cool = _of_end_times(whole, fewer) if whole.log.of_end_times else _of_values(whole, fewer)
+    return cool if cool.index_c else None

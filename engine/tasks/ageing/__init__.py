@@ -1,0 +1,1 @@
+"""This package makes the tabs of the Ageing task."""
