@@ -134,7 +134,12 @@ class PlanSettings(Settings):
         placeholder="as curve",
     )
     start_kv: Kilovolts | None = setting(
-        None, "Start voltage", f"{col.START.help} {_OR_MULTIPLE}", "kV", shown=_if_kind("steps", "ramp")
+        None,
+        "Start voltage",
+        f"{col.START.help} {_OR_MULTIPLE}",
+        "kV",
+        placeholder="36 or 3U0",
+        shown=_if_kind("steps", "ramp"),
     )
     step_kv: Kilovolts | None = setting(
         None,

@@ -82,11 +82,12 @@ class SampleRequirement(Requirement):
     """These settings say which quantile of the sample the answer gives, and the least that it must be."""
 
     key = "weibull.requirement"
+    listed = False
     share: float | None = setting(
         None,
         "Share failed",
         "The answer gives the value by which this share of the specimens has failed. If empty, that is 63 % for "
-        "voltages and field strengths, and 10 % for anything else.",
+        "voltages and field strengths (50 % with the lognormal), and 10 % for anything else.",
         percent=True,
         placeholder="automatic",
         gt=0,

@@ -41,9 +41,10 @@ def key_figures(
     estimates: Mapping[str, Estimate], groups: int, style: Style, what: str, confidence: float
 ) -> list[Key]:
     """Return each group's estimate as a key figure with its bounds, or of many groups the lowest and highest."""
+    by_value = sorted(estimates, key=lambda group: estimates[group].value)
     return [
         key_figure(_key_label(what, group, groups), estimates[group], style, confidence)
-        for group in _ends(sorted(estimates, key=lambda group: estimates[group].value))
+        for group in (list(estimates) if len(estimates) <= _MOST_NAMED else _ends(by_value))
     ]
 
 

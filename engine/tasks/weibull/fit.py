@@ -7,7 +7,7 @@ from cablelife.engine.fitting.laws import WEIBULL
 from cablelife.engine.notes import Note
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.modes import exclusions
-from cablelife.engine.report.blocks import DATA, FURTHER, METHOD, Block, Details, Facts, Warnings
+from cablelife.engine.report.blocks import DATA, FURTHER, METHOD, Block, Details, Facts, Paragraph, Warnings
 from cablelife.engine.report.figure import Figure, Rule
 from cablelife.engine.report.section import Basis
 from cablelife.engine.tasks.shared.data_table import data_blocks
@@ -27,7 +27,19 @@ from cablelife.engine.weibull.study import study
 def build(context: Context) -> list[Block]:
     """Return the blocks of the tab "Fit"."""
     chief, further = fit_tables(context)
-    return [*_opening(context), _paper(context), *chief, Details(FURTHER, further), *_details(context)]
+    notes = _notes(context)
+    # The routine notes are about the folded tables, and about columns that played no part.
+    routine = [note for note in notes if note.kind == "routine"]
+    return [
+        *(
+            answer(context),
+            Warnings([note for note in notes if note not in routine]),
+            _paper(context),
+            *chief,
+        ),
+        Details(FURTHER, [*further, *(Paragraph(note.on_paper) for note in routine)]),
+        *_details(context),
+    ]
 
 
 def basis(context: Context) -> Basis:
@@ -41,15 +53,15 @@ def basis(context: Context) -> Basis:
 def summary(context: Context) -> list[Block]:
     """Return the answer, its notes and all tables of the fit, without the plot, the method and the data."""
     chief, further = fit_tables(context)
-    return [*_opening(context), *chief, *further]
+    return [answer(context), Warnings(_notes(context)), *chief, *further]
 
 
-def _opening(context: Context) -> list[Block]:
+def _notes(context: Context) -> list[Note]:
     notes = (*context.shared(headline).notes, *context.shared(ratios).notes, *context.shared(study).warnings)
     by_text: dict[str, Note] = {}
     for note in notes:
         by_text.setdefault(note.on_paper, note)
-    return [answer(context), Warnings(list(by_text.values()))]
+    return list(by_text.values())
 
 
 def _paper(context: Context) -> Figure:
@@ -57,8 +69,9 @@ def _paper(context: Context) -> Figure:
     figure, chosen = context.shared(probability_paper), context.shared(headline)
     if chosen.least is None:
         return figure
+    series = [*figure.series, Rule("x", chosen.least), Rule("y", chosen.share)]
     return replace(
-        figure, series=[*figure.series, Rule("x", chosen.least, "Required"), Rule("y", chosen.share)]
+        figure, series=series, caption=f"The dotted lines cross at the requirement. {figure.caption}"
     )
 
 

@@ -60,11 +60,8 @@ def test_the_ratio_follows_the_scale_and_turns_over_with_the_groups(factor):
 
 
 def test_the_command_gives_each_group_against_the_first(run):
-    rows = [
-        f"{group},{factor * kv}"
-        for group, factor in {"A": 1, "B": 0.8, "C": 1.5}.items()
-        for kv in (41, 47, 50, 53, 58)
-    ]
+    factors = {"A": 1, "B": 0.8, "C": 1.5}
+    rows = [f"{group},{factor * kv}" for group, factor in factors.items() for kv in (41, 47, 50, 53, 58)]
     ratios = run("weibull", "\n".join(["group,breakdown_kv", *rows]))["ratios"]
     assert [(each["group"], each["against"]) for each in ratios] == [("B", "A"), ("C", "A")]
     assert [each["scale_ratio"]["value"] for each in ratios] == pytest.approx([0.8, 1.5])
