@@ -100,9 +100,10 @@ def study(context: Context) -> Study:
             lead, ratio = 2 * (other.log_likelihood - chosen_ln_l), b10.value / result.quantiles[0.1].value
             rivals[name] = Rival(law.other, other.log_likelihood, lead, b10, ratio)
         notes[name] = list(_group_notes(context, name, group, request.bounds))
+    listed = {name: result.quantiles for name, result in results.items()}
     warnings = [
         *merge_group_notes(notes, len(data.groups)),
-        *extrapolation_notes({name: result.quantiles for name, result in results.items()}, data.groups),
+        *extrapolation_notes(listed, data.groups, asked=bool(settings.shares)),
         *data.warnings,
     ]
     rival_notes = rival_caution(rivals, len(data.groups), data.plain_style, "10 % value")

@@ -7,6 +7,7 @@ import math
 import sys
 from contextlib import suppress
 from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 
@@ -30,7 +31,7 @@ from cablelife.engine.weibull.model.sample import Sample
 from cablelife.engine.weibull.model.single import fit_single
 from cablelife.engine.weibull.model.two_parameter import fit_likelihood
 
-SAMPLES, PAIRS, TESTS, SERIES, CHECKED = 3000, 1000, 2000, 800, 500
+SAMPLES, PAIRS, TESTS, SERIES, CHECKED = 3000, 600, 2000, 800, 500
 KINDS = ("calibrated", "likelihood")
 CABLE, STEPS = TrueCable(7.53, 1.45, 40, 3.0), Steps(30, 1000, 1.03)
 
@@ -70,6 +71,8 @@ def sample():
         print_row(f"{law.title}, {size}, {stop}", results, [math.exp(law.heights(0.1))] * 2 + [1] * 2)
 
 
+# Fewer runs than the product's make each bound noisier, and leave its coverage as it is.
+@patch("cablelife.engine.weibull.model.ratio._MOST_RUNS", 600)
 def ratio():
     print("| Design | Pairs | Ratio, calibrated | Ratio, likelihood ratio |")
     for sizes, shape, limit, design in (

@@ -6,7 +6,7 @@ own parameters are linear in these, so the joint likelihood and its simulation a
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from cablelife.engine.weibull.model.goodness import SIGNIFICANCE
 from cablelife.engine.weibull.model.likelihood import BOX
 from cablelife.engine.weibull.model.two_parameter import TwoParameterFit
 
-_MOST_RUNS = 4000
+_MOST_RUNS, _FEW_FAILURES = 4000, 10
 _Map = tuple[np.ndarray, np.ndarray]
 """The matrix and the offset that give one sample's parameters from the joint ones."""
 
@@ -43,7 +43,21 @@ def scale_ratio(model: TwoParameterFit, against: TwoParameterFit, request: Bound
     """Return the ratio of two maximum-likelihood fits' scales. They share a shape unless its test rejects that."""
     fits = (against, model)
     shape_p = compare_fits(fits).common_shape.p
-    shared = shape_p >= SIGNIFICANCE
+    ratio = _fitted_ratio(fits, request, shape_p, shared=shape_p >= SIGNIFICANCE)
+    weak = any(not fit.sample.complete and fit.sample.failures < _FEW_FAILURES for fit in fits)
+    if ratio.shared_shape is not None or ratio.method != "calibrated" or not weak:
+        return ratio
+    # A few close failures among survivors can reject a shape that is shared, and then misplace their scale too.
+    apart, together = ratio.estimate, _fitted_ratio(fits, request, shape_p, shared=True).estimate
+    lower = apart.lower and together.lower and min(apart.lower, together.lower)
+    upper = apart.upper and together.upper and max(apart.upper, together.upper)
+    return replace(ratio, estimate=Estimate(apart.value, lower, upper))
+
+
+def _fitted_ratio(
+    fits: Sequence[TwoParameterFit], request: BoundsRequest, shape_p: float, *, shared: bool
+) -> ScaleRatio:
+    against, model = fits
     # In units of the typical scatter, every parameter is of the order of one.
     scatter = 1 / math.sqrt(model.shape * against.shape)
     maps = [
