@@ -48,7 +48,9 @@ def answer(context: Context) -> Answer:
             return _verdict_text(chosen, required), sentences(*values, ratio, _reasons_text(chosen))
         if len(data.groups) == 2 and ratio:
             return sentences(values[0], ratio), sentences(*values[1:])
-        return values[0], sentences(*values[1:], ratio)
+        if len(values) == _MOST_NAMED:
+            return _range_text(data, chosen, style), sentences(*values, ratio)
+        return sentences(*values), ratio
 
     opening, rest = statements(data.plain_style)
     lead = Lead(opening, sentences(rest, _meaning_text(data, fitted, chosen.share)))
@@ -79,14 +81,18 @@ def _value_text(data: Samples, estimate: Estimate, style: Style, *first: str) ->
     return f"{value} ({beside})" if beside else value
 
 
+def _range_text(data: Samples, chosen: Headline, style: Style) -> str:
+    values = chosen.values
+    ranked = sorted(values, key=lambda group: values[group].value)
+    low, high = (f"{_value_text(data, values[end], style)} for “{end}”" for end in (ranked[0], ranked[-1]))
+    return f"Across {len(values):,} groups, the {value_label(data, chosen.share)} runs from {low} to {high}."
+
+
 def _values_text(data: Samples, chosen: Headline, style: Style) -> list[str]:
     """Return a sentence on each group's value, or of many groups on the lowest and the highest."""
     values, share = chosen.values, share_text(chosen.share)
     if len(values) > _MOST_NAMED:
-        ranked = sorted(values, key=lambda group: values[group].value)
-        low, high = (f"{_value_text(data, values[g], style)} for “{g}”" for g in (ranked[0], ranked[-1]))
-        what = value_label(data, chosen.share)
-        return [f"Across {len(values):,} groups, the {what} runs from {low} to {high}."]
+        return [_range_text(data, chosen, style)]
     texts = []
     for group, value in values.items():
         named = len(data.groups) > 1
@@ -116,8 +122,9 @@ def _ratios_text(data: Samples, compared: Ratios) -> str:
         estimate = ratio.estimate
         verb, span = "keeps" if estimate.value < 1 else "has", _span_text(estimate, ratio_style)
         unsure = (estimate.lower or 0) <= 1 and (estimate.upper is None or estimate.upper >= 1)
+        kept = _kept(data) if ratio.shared_shape or _kept(data) == "scale" else f"typical {_kept(data)}"
         texts.append(
-            f"“{group}” {verb} {ratio_style(estimate.value, 3)} of the {_kept(data)} of “{compared.against}” "
+            f"“{group}” {verb} {ratio_style(estimate.value, 3)} of the {kept} of “{compared.against}” "
             f"({span}){', so no difference is shown' if unsure else ''}."
         )
     return sentences(*texts)
@@ -147,8 +154,9 @@ def _verdict_text(chosen: Headline, required: str) -> str:
             f"{verdict} for {listing(names, _MOST_NAMED)}" for verdict, names in groups.items()
         )
     else:
-        everyone = {1: "", 2: " for both groups"}.get(len(chosen.verdicts), " for all groups")
-        outcome = next(iter(groups)) + everyone
+        (verdict,) = groups
+        two, more = ("both groups", "all groups") if verdict == "met" else ("either group", "any group")
+        outcome = verdict + {1: "", 2: f" for {two}"}.get(len(chosen.verdicts), f" for {more}")
     return f"The required {required} is {outcome}."
 
 

@@ -31,12 +31,10 @@ def build(context: Context) -> list[Block]:
     # The routine notes are about the folded tables, and about columns that played no part.
     routine = [note for note in notes if note.kind == "routine"]
     return [
-        *(
-            answer(context),
-            Warnings([note for note in notes if note not in routine]),
-            _paper(context),
-            *chief,
-        ),
+        answer(context),
+        Warnings([note for note in notes if note not in routine]),
+        _paper(context),
+        *chief,
         Details(FURTHER, [*further, *(Paragraph(note.on_paper) for note in routine)]),
         *_details(context),
     ]

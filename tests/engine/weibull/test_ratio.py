@@ -66,3 +66,11 @@ def test_the_command_gives_each_group_against_the_first(run):
     assert [(each["group"], each["against"]) for each in ratios] == [("B", "A"), ("C", "A")]
     assert [each["scale_ratio"]["value"] for each in ratios] == pytest.approx([0.8, 1.5])
     assert run("weibull", DATA / "as_saved" / "suspensions.csv")["ratios"] == []
+
+
+def test_a_few_close_failures_among_survivors_do_not_narrow_the_bounds():
+    first = Sample.of([197, 198, 199, *[200] * 7], [1] * 3 + [0] * 7)
+    second = censored(6, 8, 170, 200, 10)
+    plain, calibrated = ratio_of(second, first), ratio_of(second, first, CALIBRATED)
+    assert plain.shared_shape is None
+    assert calibrated.estimate.lower < 0.9 * plain.estimate.lower
