@@ -5,6 +5,9 @@ No editor has to report its work: the record follows from each table and the one
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from itertools import compress, count
+from operator import ne
 from typing import NamedTuple
 
 from cablelife.engine.project.editing import shown_text
@@ -177,19 +180,28 @@ def _changes(
     old: Table, column: TableColumn, new: Table, successor: TableColumn
 ) -> Iterator[tuple[int, Cell, Cell]]:
     """Yield the row number, the old value and the new one of each cell that differs. An absent cell is empty."""
-    if old.row_numbers == new.row_numbers:
-        pairs = (
-            ()
-            if column.cells == successor.cells
-            else zip(old.row_numbers, column.cells, successor.cells, strict=True)
-        )
-        yield from (pair for pair in pairs if pair[1] != pair[2] and not _same(*pair[1:]))
-        return
-    before = _by_row(old, column)
-    for row, cell in zip(new.row_numbers, successor.cells, strict=True):
+    start, old_end, new_end = _moved_rows(old.row_numbers, new.row_numbers)
+    for in_old, in_new in ((slice(start), slice(start)), (slice(old_end, None), slice(new_end, None))):
+        if column.cells[in_old] != successor.cells[in_new]:
+            cells = zip(old.row_numbers[in_old], column.cells[in_old], successor.cells[in_new], strict=True)
+            yield from ((row, was, cell) for row, was, cell in cells if was != cell and not _same(was, cell))
+    before = dict(zip(old.row_numbers[start:old_end], column.cells[start:old_end], strict=True))
+    for row, cell in zip(new.row_numbers[start:new_end], successor.cells[start:new_end], strict=True):
         if (was := before.pop(row, None)) != cell and not _same(was, cell):
             yield row, was, cell
     yield from ((row, cell, None) for row, cell in before.items() if cell is not None)
+
+
+@lru_cache(maxsize=1)
+def _moved_rows(old: tuple[int, ...], new: tuple[int, ...]) -> tuple[int, int, int]:
+    """Return where two lists of row numbers begin to differ, and the index in each from which they agree again.
+
+    The rows outside that part are compared in bulk, so that an edit of a long table stays quick.
+    """
+    shorter = min(len(old), len(new))
+    start = shorter if old == new else next(compress(count(), map(ne, old, new)), shorter)
+    same_end = min(next(compress(count(), map(ne, reversed(old), reversed(new))), shorter), shorter - start)
+    return start, len(old) - same_end, len(new) - same_end
 
 
 def _with_changes(kept: Mapping[int, Cell], changes: Iterator[tuple[int, Cell, Cell]]) -> dict[int, Cell]:

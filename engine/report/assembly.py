@@ -1,6 +1,6 @@
 """A report is put together here: a page to sign, then the results, the method and an appendix."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal, cast
@@ -23,6 +23,7 @@ from cablelife.engine.report.cover import (
     leading_results,
     plain_figure,
     repeats_description,
+    sample_sizes,
 )
 from cablelife.engine.report.document import Cover
 from cablelife.engine.report.doubts import doubts_in_blocks, doubts_on_inputs, settled, still_open
@@ -127,6 +128,22 @@ def build_report(
     if not chosen:
         raise MissingInputError("There is nothing to report yet.", advice="Load data, or tick a section.")
     return report_on(project, chosen, progress, cache)
+
+
+def following_tab(
+    project: Project, tab: Section, borrowed: Collection[str], sections: Sequence[Section]
+) -> Project:
+    """Return the project whose report has this tab, in the place of another task's analysis of the same test.
+
+    `borrowed` holds the keys of the other tasks' tables that the tab can read. The project is unchanged if the user
+    has chosen the sections, or if the tab's own task is in the report already.
+    """
+    settings = project.settings(ReportSettings)
+    wanted = [section for section in sections if section.ready(project) and settings.wants(section, project)]
+    rivals = {other.key: False for other in wanted if any(spec.key in borrowed for spec in other.tables)}
+    if settings.sections or not rivals or any(other.task == tab.task for other in wanted):
+        return project
+    return project.with_settings(settings.changed(sections={**rivals, tab.key: True}))
 
 
 def report_on(
@@ -285,7 +302,7 @@ def _changed_settings_table(project: Project, results: Sequence[SectionResult]) 
 
 def _sizes_and_exclusions(results: Sequence[SectionResult], parts: Parts) -> Iterator[Block]:
     """Yield the sample sizes that page one has no room for, and everything that was left out."""
-    sizes = {result.section.tables[0].title: result.basis.sizes for result in results if result.basis}
+    sizes = {spec.title: groups for spec, groups in sample_sizes(results)}
     for title, groups in sizes.items():
         if len(groups) > MOST_GROUPS_NAMED:
             rows = [(group, *size) for group, size in groups.items()]

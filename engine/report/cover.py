@@ -19,6 +19,7 @@ from cablelife.engine.tables.spec import TableSpec
 from cablelife.engine.tables.table import Table
 
 MOST_GROUPS_NAMED = 4
+_MOST_LINES_APART = 3
 _LONGEST_DESCRIPTION = 300
 """A longer text above a table is printed in the appendix only."""
 
@@ -62,7 +63,7 @@ def leading_results(results: Sequence[SectionResult]) -> list[SectionResult]:
     by_task: dict[str, SectionResult] = {}
     for result in results:
         if result.answer:
-            by_task.setdefault(result.section.key.partition(".")[0], result)
+            by_task.setdefault(result.section.task, result)
     return list(by_task.values())
 
 
@@ -133,10 +134,19 @@ def _plain_axis(axis: Axis) -> Axis:
     return replace(axis, label=axis.plain_label or axis.label, limits=limits, plain=True)
 
 
+def sample_sizes(
+    results: Sequence[SectionResult],
+) -> Iterator[tuple[TableSpec, Mapping[str, tuple[int, int]]]]:
+    """Yield the sizes of each fit's groups with the table that they are of, which may be borrowed from another task."""
+    for result in results:
+        if result.basis and result.inputs.tables:
+            yield result.inputs.tables[0][0], result.basis.sizes
+
+
 def _input_facts(
     results: Sequence[SectionResult], particulars: Mapping[str, Particulars]
 ) -> Iterator[tuple[str, str]]:
-    sizes = {result.section.tables[0].key: result.basis.sizes for result in results if result.basis}
+    sizes = {spec.key: groups for spec, groups in sample_sizes(results)}
     for result in results:
         for title, source in result.inputs.files.items():
             yield title, f"{source_name(source)}."
@@ -144,7 +154,9 @@ def _input_facts(
             size = _sizes_text(sizes[spec.key]) if spec.key in sizes else count(len(table.included()), "row")
             left_out = f" Left out: {count(len(table.left_out), 'row')}." if table.left_out else ""
             yield spec.title, f"{source_name(table.source)}: {size}.{left_out}"
-            if 0 < len(description := " · ".join(particulars[spec.key].other_lines)) <= _LONGEST_DESCRIPTION:
+            lines = particulars[spec.key].other_lines
+            description = ("\n" if len(lines) <= _MOST_LINES_APART else " · ").join(lines)
+            if 0 < len(description) <= _LONGEST_DESCRIPTION:
                 yield DESCRIBED_AS, description
 
 

@@ -77,3 +77,8 @@ class Section:
     """How many of its first tables a newcomer must bring. The others fold away until they are filled."""
     on_paper: Callable[[Context], Document] | None = None
     """What the tab prints, where that is not a report of its blocks."""
+
+    @property
+    def task(self) -> str:
+        """Return the key of the task that the section belongs to."""
+        return self.key.partition(".")[0]

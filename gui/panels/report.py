@@ -2,20 +2,31 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QGuiApplication, QShowEvent
-from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QHBoxLayout,
+    QPushButton,
+    QStackedWidget,
+    QToolBar,
+    QVBoxLayout,
+    QWidget,
+)
 
 from cablelife.engine.errors import MissingInputError
-from cablelife.engine.report.assembly import ReportSettings, build_report
+from cablelife.engine.project.model import Project
+from cablelife.engine.report.assembly import ReportSettings, build_report, following_tab
 from cablelife.engine.tasks import catalogue
 from cablelife.gui.document import Document
 from cablelife.gui.jobs import Runner, error_text
+from cablelife.gui.panels.analysis import AnalysisPanel
 from cablelife.gui.panels.frame import input_column, scrolling
 from cablelife.gui.panels.letterhead_box import LetterheadBox
 from cablelife.gui.printing.output import print_pages, save_pages
 from cablelife.gui.printing.pages import Pages
 from cablelife.gui.printing.preview import Preview
+from cablelife.gui.task_list import TaskList
 from cablelife.gui.widgets.busy import BusyBar
 from cablelife.gui.widgets.fold import Fold
 from cablelife.gui.widgets.form import SettingsForm
@@ -30,6 +41,7 @@ class ReportPanel(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
+        self._last_task: AnalysisPanel | None = None
         self.runner = Runner(self)
         self.busy, self.message, self.preview = BusyBar(self.runner), Banner("note"), Preview()
         self.print_button, self.pdf_button = QPushButton("Print…"), QPushButton("Save as PDF…")
@@ -84,12 +96,37 @@ class ReportPanel(QWidget):
                 layout.addWidget(tick)
         return widget
 
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.ParentChange and isinstance(
+            stack := self.parentWidget(), QStackedWidget
+        ):
+            self._note_task(stack.currentWidget())
+            stack.currentChanged.connect(lambda index: self._note_task(stack.widget(index)))
+        super().changeEvent(event)
+
+    def _note_task(self, panel: QWidget | None) -> None:
+        if isinstance(panel, AnalysisPanel):
+            self._last_task = panel
+
+    @property
+    def _project(self) -> Project:
+        """Return the project as it is printed, which may follow the tab that the user has come from."""
+        project = self._document.project
+        if self._last_task is None:
+            return project
+        tab = self._last_task.current_page.section
+        tasks = (task for task in catalogue.TASKS if task.key == tab.task)
+        borrowed = [key for task in tasks for key in task.analysis.stand_ins.values()]
+        return following_tab(project, tab, borrowed, catalogue.sections())
+
     def showEvent(self, event: QShowEvent) -> None:
         self.preview.show_pages(None)
         self._schedule_rebuild()
         self._build()
         # Whoever goes through the list of tasks with the arrow keys must keep the focus there.
-        if QGuiApplication.mouseButtons() != Qt.MouseButton.NoButton:
+        clicked = QGuiApplication.mouseButtons() != Qt.MouseButton.NoButton
+        clicked |= any(bar.underMouse() for bar in self.window().findChildren(QToolBar))
+        if clicked or not isinstance(self.window().focusWidget(), TaskList):
             self._focus_first_entry()
 
     def _focus_first_entry(self) -> None:
@@ -99,7 +136,7 @@ class ReportPanel(QWidget):
             field.setFocus()
 
     def _choose(self, key: str, ticked: bool) -> None:
-        project = self._document.project
+        project = self._project
         settings = project.settings(ReportSettings)
         chosen = settings.changed(sections={**settings.sections, key: ticked})
         self._document.apply("Choose report sections", project.with_settings(chosen))
@@ -109,7 +146,7 @@ class ReportPanel(QWidget):
         self._allow_output(False)
         if not self.isVisible():
             return
-        project = self._document.project
+        project = self._project
         for task in catalogue.TASKS:
             self._headings[task.key].setVisible(
                 any(section.ready(project) for section in task.analysis.sections)
@@ -126,7 +163,7 @@ class ReportPanel(QWidget):
                 "\n".join(["Correct this entry in its panel first, or undo it.", *refusals])
             )
             return
-        project, results, sections = self._document.project, self._document.results, catalogue.sections()
+        project, results, sections = self._project, self._document.results, catalogue.sections()
         self.runner.start(lambda progress: Pages(build_report(project, sections, progress, results)))
 
     def _show(self, pages: Pages) -> None:

@@ -233,3 +233,20 @@ def test_one_click_leads_to_the_name_and_the_conclusion_and_every_page_has_the_r
     pages = pdf_pages(tmp_path / "signed.pdf")
     assert "Conclusion Accepted. Prepared by Tester" in pages[0]
     assert len(pages) == 2 and all("Revision B" in page for page in pages)
+
+
+@pytest.mark.usefixtures("quick_bounds")
+def test_the_report_follows_the_lab_task_that_the_user_came_from_until_a_section_is_ticked(window):
+    def ticked_after(task):
+        window.show_panel(task)
+        panel = window.show_panel("report")
+        return [key for key, tick in panel.ticks.items() if tick.isVisible() and tick.isChecked()]
+
+    window.load_example("life")
+    assert [ticked_after(task) for task in ("weibull", "life", "weibull")] == [
+        ["weibull.fit"],
+        ["life.curve"],
+        ["weibull.fit"],
+    ]
+    window.panel("report").ticks["weibull.compare"].click()
+    assert ticked_after("life") == ["weibull.fit", "weibull.compare"]
