@@ -309,11 +309,21 @@ def _table_rows(
     lefts, width_px = text_columns(table), sum(widths_px)
     font, bold = sized_font(size_px), sized_font(size_px, bold=True)
 
+    def indent_px(place: int) -> float:
+        """Return the room that keeps a column of words clear of the numbers before it, as far as it can be spared."""
+        if not (place and lefts[place] and not lefts[place - 1]):
+            return 0
+        texts = {table.headers[place], *(_indented(row[place]) for row in rows)}
+        spare_px = widths_px[place] - 2 * CELL_PAD_PX - max(map(QFontMetricsF(bold).horizontalAdvance, texts))
+        return min(14, max(0, spare_px))
+
+    indents_px = [CELL_PAD_PX + indent_px(place) for place in range(len(lefts))]
+
     def strip(texts: Sequence[str], font: QFont, shaded: bool) -> list[Piece]:
         cells, x_px = [], 0.0
-        for words, column_px, left in zip(texts, widths_px, lefts, strict=True):
+        for words, column_px, left, inset_px in zip(texts, widths_px, lefts, indents_px, strict=True):
             cells.append(
-                Cell(words, x_px + CELL_PAD_PX, column_px - 2 * CELL_PAD_PX + 1, font, right=not left)
+                Cell(words, x_px + inset_px, column_px - inset_px - CELL_PAD_PX + 1, font, right=not left)
             )
             x_px += column_px
         return text_row(cells, QRectF(0, 0, width_px, 0) if shaded else None, "#f1f1f1")

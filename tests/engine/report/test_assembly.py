@@ -14,7 +14,17 @@ from cablelife.engine.project.context import Context, Results
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Input, Settings
 from cablelife.engine.report.assembly import CHANGED_SETTINGS, printed_tab, report_on
-from cablelife.engine.report.blocks import Answer, Facts, Key, Lead, Paragraph, ResultTable, Warnings
+from cablelife.engine.report.blocks import (
+    FURTHER,
+    Answer,
+    Details,
+    Facts,
+    Key,
+    Lead,
+    Paragraph,
+    ResultTable,
+    Warnings,
+)
 from cablelife.engine.report.document import Cover, Document
 from cablelife.engine.report.doubts import with_doubts_checked
 from cablelife.engine.report.section import Section
@@ -156,6 +166,14 @@ def test_a_doubt_opens_page_one_and_three_cautions_follow_it():
     assert report.cover.cautions == [beside, *cautions[:2]]
     assert [block.items for block in report.blocks if isinstance(block, Warnings)] == [[cautions[2], usual]]
     assert answer.on_screen == "It may be misread. Choose. It holds. Click. It is long."
+
+
+def test_a_doubt_among_further_results_still_makes_the_short_report_a_draft():
+    doubt = Note.doubt("gap", "Five years are empty.")
+    report = report_on(
+        Project(), [section(lambda _: [Answer("It holds."), Details(FURTHER, [Warnings([doubt])])])]
+    )
+    assert report.doubts == report.cover.leads["task.tab"].doubts == [doubt]
 
 
 def test_a_refusal_is_printed_without_its_advice(project):
