@@ -128,13 +128,15 @@ def test_only_settings_that_the_page_shows_in_another_way_go_unlisted():
     unlisted = {key for key, kind in catalogue.settings_kinds().items() if not kind.listed}
     files = {"network.source", "tandelta.opened"}
     what_is_shown = {
+        "ageing.view",
         "cables.page",
         "inspection.shown",
         "tandelta.cable",
         "tandelta.certificates",
         "tandelta.specimen",
     }
-    assert unlisted == {"report", "doubts", *files, *what_is_shown}
+    in_the_verdict = {"ageing.rule", "weibull.requirement"}
+    assert unlisted == {"report", "doubts", *files, *in_the_verdict, *what_is_shown}
 
 
 WORDS = st.sampled_from(
