@@ -32,14 +32,17 @@ def _material_notes(whole: Study, result: Result) -> Iterator[Note]:
     if result.fit is None:
         return
     on_fit = list(fit_notes(result.fit))
-    yield from (_with_coolest_ovens(whole, result, note) for note in on_fit if note.topic == BENT)
+    yield from (
+        _with_coolest_ovens(whole, result, note) for note in on_fit if note.topic == BENT and result.index_c
+    )
     if result.decline:
         yield from _floor_notes(whole, result, result.decline)
         yield from _rise_notes(whole, result, result.decline)
     if result.outcome == "reaches":
         yield from _time_notes(whole, result)
         yield from _temperature_notes(whole, result)
-    if result.decline and result.material.initial is None and result.material.specimens.time_h.all():
+    first = result.withdrawals[0] if result.withdrawals else None
+    if result.decline and result.material.initial is None and first and first.retained:
         fact = f"No unaged specimen was measured. The unaged value of {whole.log.value_text(result.decline.initial)}"
         yield Note.caution(
             "no_unaged", f"{fact} is extrapolated from the fit, and each share retained rests on it."
@@ -79,11 +82,17 @@ def _by_rival(whole: Study, result: Result, rival: Decline) -> tuple[str, bool]:
         ours, theirs = result.index_c, endurance.index_c(confidence, whole.model.index_h)
         text = f"gives an index of {theirs.value:.1f} °C" if theirs else "gives no index"
     else:
-        at_c = math.nan if whole.service_c is None else whole.service_c
+        at_c = math.nan if whole.service_c is None or len(rival.specimens.ovens_c) < 2 else whole.service_c
         ours, (theirs,) = result.time_h, endurance.times_h([at_c], confidence)
         text = (
             f"reaches the end point after {whole.log.time_text(theirs.value)}" if theirs else "gives no time"
         )
+        if (
+            theirs
+            and theirs.value < rival.specimens.time_h[rival.specimens.time_h > 0].min()
+            and math.isnan(at_c)
+        ):
+            text = "reaches the end point before the first withdrawal"
     return text, bool(
         ours and theirs and (ours.lower or -math.inf) <= theirs.value <= (ours.upper or math.inf)
     )
@@ -143,7 +152,8 @@ def _time_notes(whole: Study, result: Result) -> Iterator[Note]:
         if short:
             fact = f"At {listing(short)} °C the test stopped before the end point, so the time there is extrapolated."
             yield Note.caution("beyond_time", fact)
-    elif result.time_h and result.time_h.value > (last_h := specimens.time_h.max()):
+    elif result.time_h and result.beyond_test:
+        last_h = specimens.time_h.max()
         times = result.time_h.value / last_h
         far = f", to {plain_number(times, 2)} times the test's length" if 1.5 < times < 1000 else ""
         fact = f"The time is extrapolated beyond the last withdrawal at {whole.log.age_text(last_h)}{far}."

@@ -9,13 +9,21 @@ from cablelife.engine.ageing import headers as words
 from cablelife.engine.ageing.columns import AGEING, END_TIME, FAILED, TEMPERATURE, TIME, VALUE
 from cablelife.engine.ageing.model.specimens import Specimens
 from cablelife.engine.ageing.settings import GroupSettings
+from cablelife.engine.days import HOURS_PER_YEAR
 from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.notes import Note
-from cablelife.engine.phrases import in_digits, listing, plain_duration, plain_number
+from cablelife.engine.phrases import (
+    LONGEST_PLAIN_YEARS,
+    Style,
+    in_digits,
+    listing,
+    plain_duration,
+    plain_number,
+)
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.settings import grouped, grouping_names
 from cablelife.engine.tables.cell import cell_text
-from cablelife.engine.tables.headers import header_means
+from cablelife.engine.tables.headers import header_means, stated_unit
 from cablelife.engine.tables.lives.remarks import telling_words
 from cablelife.engine.tables.options import row_list
 from cablelife.engine.tables.profile import role_of
@@ -24,7 +32,8 @@ from cablelife.engine.tables.table import UNGROUPED, Table, TableColumn
 from cablelife.engine.tables.words import phrase_in
 from cablelife.engine.units import UNITS, convert, quantity_of
 
-_LONGEST_IN_OWN_UNIT_H = 30_000
+_LONGEST_H = {"h": 25_000, "months": 5 * HOURS_PER_YEAR}
+"""Beyond these, a fitted time is given in years and not in the unit of the test."""
 _WHOLE = 100.0
 
 
@@ -62,15 +71,21 @@ class Log:
         symbol = UNITS[self.time_unit].symbol
         return f"{amount} {symbol.removesuffix('s') if amount == '1' and len(symbol) > 1 else symbol}"
 
-    def time_text(self, time_h: float, digits: int = 3) -> str:
-        """Return a fitted time in the test's own unit, unless it is too long to be read in that."""
-        amount = convert(time_h, "h", self.time_unit)
-        if (
-            time_h > _LONGEST_IN_OWN_UNIT_H * (3 if self.time_unit == "months" else 1)
-            or not 0.1 <= amount < 1e5
-        ):
-            return plain_duration(time_h, digits)
-        return f"{plain_number(amount, digits)} {UNITS[self.time_unit].symbol}"
+    def time_style(self, typical_h: float) -> Style:
+        """Return the style for times near this one: in the test's own unit, or in years if they are long."""
+        unit = "years" if typical_h > _LONGEST_H.get(self.time_unit, _LONGEST_H["h"]) else self.time_unit
+
+        def text(time_h: float, digits: int) -> str:
+            if time_h > LONGEST_PLAIN_YEARS * HOURS_PER_YEAR:
+                return plain_duration(time_h)
+            amount = convert(time_h, "h", unit)
+            return f"{plain_number(amount, digits) if time_h > typical_h / 1000 else 0} {UNITS[unit].symbol}"
+
+        return text
+
+    def time_text(self, time_h: float) -> str:
+        """Return a fitted time in the unit that suits it."""
+        return self.time_style(time_h)(time_h, 3)
 
     def specimen_name(self, index: int) -> str:
         """Return the name of the specimen in the row at this index, or else its place in the file."""
@@ -106,7 +121,21 @@ def ageing_log(context: Context) -> Log:
     notes += [*remarks, *shared, *_unused_columns(table, specimens, groups, names, of_end_times=of_end_times)]
     unit = UNITS[stored.unit].symbol if stored.unit else words.unit_text(stored.header)
     quantity = words.name_text(stored.header) or "value"
-    return Log(table, materials, of_end_times, quantity, unit, table.named(time.name).unit or "h", notes)
+    return Log(
+        table, materials, of_end_times, quantity, unit, _time_unit(table.named(time.name), time_h), notes
+    )
+
+
+def _time_unit(column: TableColumn, time_h: np.ndarray) -> str:
+    """Return the unit in which to speak of times. Where each cell had its own, it is the longest that suits all."""
+    if column.unit == "h" and column.header and not stated_unit(column.header):
+        whole = (
+            unit
+            for unit in ("months", "weeks", "days")
+            if not (convert(time_h, "h", unit).round(6) % 1).any()
+        )
+        return next(whole, "h")
+    return column.unit or "h"
 
 
 def _time_column(table: Table, *, of_end_times: bool) -> Column:

@@ -27,9 +27,16 @@ def fit_notes(fitted: Decline | ArrheniusLine) -> Iterator[Note]:
             f"The {batches} lie further from the fit than the scatter within them explains ({p_value(scatter.p)}). "
             "The bounds are widened for that.",
         )
-    elif scatter.between_freedom < 1:
+    elif not fitted.regression.freedom:
+        yield Note.caution(
+            "no_bounds", "With so few times, nothing shows their scatter, so there are no bounds."
+        )
+    elif scatter.between_freedom == 1 and scatter.within_freedom and not scatter.shared:
+        fact = f"So few {batches} can hardly show an error that each shares. With one, the bounds are too narrow."
+        yield Note.routine("weak_check", fact)
+    elif scatter.between_freedom < 1 and isinstance(fitted, Decline):
         fact = f"The fit passes through all the {batches}, so nothing checks its shape, or an error that each shares."
-        yield Note("caution" if isinstance(fitted, Decline) else "routine", "no_check", fact)
+        yield Note.caution("no_check", fact)
     if unbroken := int((~specimens.failed).sum()):
         what = "did not break" if isinstance(fitted, Decline) else "had not reached the end point"
         yield Note.routine("censored", f"{count(unbroken, 'specimen')} {what}, which the fit allows for.")

@@ -117,7 +117,7 @@ def level_in(clause: Clause, unit: str, unaged_median: float | None) -> float:
     if clause.relative:
         if unaged_median is None:
             raise InputError(
-                "The pass rule is in per cent of the unaged value, but no unaged specimen was measured."
+                "The pass rule is in per cent of the unaged value, which the test does not give."
             )
         return clause.level / 100 * unaged_median
     given, wanted = unit_key(clause.unit), unit_key(unit)

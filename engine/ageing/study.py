@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
+import numpy as np
+
 from cablelife.engine.ageing.log import Log, Material, ageing_log
 from cablelife.engine.ageing.model.decline import Decline, EndPoint, NoDeclineError, fit_decline
 from cablelife.engine.ageing.model.endurance import Endurance
@@ -20,6 +22,11 @@ from cablelife.engine.project.context import Context
 Outcome = Literal["reaches", "levels off", "no decline", "no time"]
 EARLY_SHARE = 0.1
 """Beside the median's time stands the time until this share of the specimens has reached the end point."""
+# These three limits are rules of thumb.
+_VAGUE_INITIAL = 2.0
+"""An extrapolated unaged value whose bounds are this factor apart is too vague to take a share of."""
+_ON_THE_FLOOR, _FAR = 0.9, 5.0
+"""A curve has levelled off after this share of its fall. A time is far beyond a test at this multiple of its length."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +66,13 @@ class Result:
     halving_k: Estimate | None = None
     oven_times_h: dict[float, Estimate | None] = field(default_factory=dict)
     customary: Customary | None = None
+
+    @property
+    def beyond_test(self) -> bool:
+        """Return whether the time of a test at one temperature lies after its last withdrawal."""
+        specimens = self.material.specimens
+        at_one = self.decline is not None and len(specimens.ovens_c) < 2
+        return at_one and self.time_h is not None and self.time_h.value > float(specimens.time_h.max())
 
     @property
     def decline(self) -> Decline | None:
@@ -108,30 +122,68 @@ def _of_values(whole: Study, material: Material) -> Result:
     try:
         plain = fit_decline(specimens, model.power, material.initial)
     except NoEstimateError as error:
-        withdrawals = summarise(specimens, model.confidence, material.initial)
+        withdrawals = summarise(
+            specimens, model.confidence, Estimate(*[material.initial] * 3) if material.initial else None
+        )
         outcome: Outcome = "no decline" if isinstance(error, NoDeclineError) else "no time"
         return Result(material, outcome, withdrawals, error.as_note("not_fitted"))
     floored = plain.with_floor()
     floor_p = floored.regression.p_against(plain.regression) if floored else None
-    better = floored is not None and floor_p is not None and floor_p < SIGNIFICANT
-    wanted = model.floor == "always" or (model.floor == "auto" and better and stays_above(floored, end))
-    decline, rival = (floored, plain) if floored and wanted else (plain, floored)
-    withdrawals = summarise(specimens, model.confidence, decline.initial)
-    result = Result(
-        material, "reaches", withdrawals, None, decline, rival, floor_p, decline.parameters(model.confidence)
+    levelled = (
+        floored
+        and stays_above(floored, end)
+        and ((floor_p or 0) < SIGNIFICANT or _is_level(floored, plain, end))
     )
+    wanted = model.floor == "always" or (model.floor == "auto" and levelled)
+    decline, rival = (floored, plain) if floored and wanted else (plain, floored)
+    parameters = decline.parameters(model.confidence)
+    initial = parameters["initial"]
+    known = not specimens.time_h.all() or (initial.upper or math.inf) < _VAGUE_INITIAL * (initial.lower or 0)
+    withdrawals = summarise(specimens, model.confidence, initial if known else None)
+    result = Result(material, "reaches", withdrawals, None, decline, rival, floor_p, parameters)
+    if not known and end.limit is None:
+        fact = (
+            "No unaged specimen was measured, and the fit cannot tell the unaged value, so no time is given."
+        )
+        advice = "Add unaged specimens, give a limit, or assume a power of time."
+        return replace(result, outcome="no time", reason=Note.caution("no_initial", fact, advice))
     if end.level(decline.initial) >= decline.initial:
         fact = f"The unaged median of {whole.log.value_text(decline.initial)} is already below the limit."
         return replace(result, outcome="no time", reason=Note.caution("starts_below", fact))
     if stays_above(decline, end):
         return replace(result, outcome="levels off")
-    result = _projected(whole, result, Endurance.of_decline(decline, end))
-    floor = result.parameters.get("floor")
-    if floor and (floor.upper or 1) * decline.initial >= end.level(decline.initial):
-        # The floor may lie above the end point, which is then never reached.
-        time_h, index_c = (x and replace(x, upper=None) for x in (result.time_h, result.index_c))
-        result = replace(result, time_h=time_h, index_c=index_c)
+    result = _widened(_projected(whole, result, Endurance.of_decline(decline, end)), decline, end)
     return replace(result, customary=_customary(whole, decline)) if len(specimens.ovens_c) > 1 else result
+
+
+def _is_level(floored: Decline, plain: Decline, end: EndPoint) -> bool:
+    """Return whether the last two withdrawals stand on the floor, and a falling curve only creeps to the end point.
+
+    A small power mimics a plateau so well that no test tells them apart, and its time would be a mere number.
+    """
+    specimens = floored.specimens
+    if len(specimens.ovens_c) > 1:
+        return False
+    *_, before_last_h, last_h = np.unique(specimens.time_h)
+    level = floored.band(np.array([before_last_h]), math.nan, 0.5)[0][0] / floored.initial
+    far = plain.band(np.array([_FAR * last_h]), math.nan, 0.5)[0][0]
+    return bool(1 - level > _ON_THE_FLOOR * (1 - floored.floor) and far > end.level(plain.initial))
+
+
+def _widened(result: Result, decline: Decline, end: EndPoint) -> Result:
+    """Return the result with bounds that allow for a floor above the end point, and for a sudden fall."""
+    floor, time_h = result.parameters.get("floor"), result.time_h
+    if floor and (floor.upper or 1) * decline.initial >= end.level(decline.initial):
+        time_h, index_c = (replace(x, upper=None) if x else None for x in (time_h, result.index_c))
+        return replace(result, time_h=time_h, index_c=index_c)
+    if time_h and result.parameters["power"].upper is None and len(decline.specimens.ovens_c) < 2:
+        # The fall may have come at any moment between two withdrawals.
+        times_h = decline.specimens.time_h
+        before_h, after_h = times_h[times_h < time_h.value].max(initial=0), times_h[times_h > time_h.value]
+        lower = min(time_h.lower or 0, float(before_h)) or None
+        upper = max(time_h.upper, float(after_h.min())) if time_h.upper and len(after_h) else time_h.upper
+        return replace(result, time_h=Estimate(time_h.value, lower, upper), early_h=None)
+    return result
 
 
 def stays_above(decline: Decline | None, end: EndPoint) -> bool:
@@ -142,9 +194,11 @@ def stays_above(decline: Decline | None, end: EndPoint) -> bool:
 def _projected(whole: Study, result: Result, endurance: Endurance) -> Result:
     """Return the result with its times, and for several ovens with its index."""
     ovens_c, confidence = endurance.specimens.ovens_c, whole.model.confidence
+    # One time for each oven shows how the ovens scatter, and not how specimens do.
+    scattered = result.decline or endurance.regression.scatter.within_freedom
     if len(ovens_c) < 2:
         time_h, early_h = endurance.times_h([math.nan] * 2, confidence, [0.5, EARLY_SHARE])
-        early_h = early_h if endurance.regression.freedom else None
+        early_h = early_h if scattered else None
         return replace(
             result, endurance=endurance, at_c=next(iter(ovens_c), None), time_h=time_h, early_h=early_h
         )
@@ -162,7 +216,7 @@ def _projected(whole: Study, result: Result, endurance: Endurance) -> Result:
         endurance=endurance,
         at_c=whole.service_c,
         time_h=time_h,
-        early_h=early_h if endurance.regression.freedom else None,
+        early_h=early_h if scattered else None,
         index_c=endurance.index_c(confidence, whole.model.index_h),
         halving_k=endurance.halving_k(confidence, whole.model.index_h),
     )

@@ -67,7 +67,9 @@ def rulings(context: Context) -> Rulings:
 
 def _judged(log: Log, rule: PassRule, group: str, material: Material) -> list[Ruling]:
     specimens, withdrawals = material.specimens, summarise(material.specimens, 0.95)
-    unaged = material.initial or (None if withdrawals[0].time_h else withdrawals[0].median)
+    unaged = material.initial or (
+        None if withdrawals[0].time_h or withdrawals[0].at_least else withdrawals[0].median
+    )
     levels = [level_in(clause, log.unit, unaged) for clause in rule.clauses]
     # The withdrawals are in order of time, so the last of each oven stays.
     chosen = {

@@ -13,7 +13,8 @@ from cablelife.engine.tables.cells.grid import Grid
 from cablelife.engine.tables.headers import header_with_unit, stated_unit, unit_key
 from cablelife.engine.tables.layout.lines import SUMMARY, Line
 from cablelife.engine.tables.layout.long import long_layout
-from cablelife.engine.tables.layout.records import IN_BLOCK, Layout, filled_down
+from cablelife.engine.tables.layout.records import IN_BLOCK, Layout, filled_down, unique_columns
+from cablelife.engine.tables.profile import is_row_number_header
 from cablelife.engine.tables.spec import GROUP, ORIGIN, SPECIMEN
 from cablelife.engine.tables.values import StoredNumber, is_filled, parse_number
 from cablelife.engine.tables.words import any_of, without_words
@@ -21,7 +22,7 @@ from cablelife.engine.units import UNITS, convert, quantity_of
 
 _AMOUNT = re.compile(r"(?<![\d.,])(\d+(?:[.,]\d+)*)[ _-]?((?:[°º] ?)?[^\W\d_]+|℃)")
 _NUMBERED = re.compile(
-    rf"(?:{any_of('header', 'specimen', 'row')}|value|[a-z])?[ .#_-]*\d{{1,2}}", re.IGNORECASE
+    rf"(?:{any_of('header', 'specimen', 'row')}|specimen|value|[a-z])?[ .#_-]*\d{{1,2}}", re.IGNORECASE
 )
 _TITLE_PARTS = re.compile(r"\s[-–]\s|[:;,]\s")
 _MOST_ROWS, _MOST_COLUMNS, _TITLE_ROWS = 2000, 200, 20
@@ -135,27 +136,26 @@ def _value_header(layout: Layout, labels: Sequence[_Label], shared_words: str, *
     return name if words.unit_text(name) or not unit else f"{name} [{unit}]"
 
 
-def _side_columns(layout: Layout, stacked: Sequence[str]) -> dict[str, Sequence[str]]:
-    """Return the columns that describe a whole row, less its summaries. Row names may be ovens or materials."""
-    columns: dict[str, Sequence[str]] = {}
-    for header, texts in layout.columns.items():
-        names = [text for text in texts if text]
-        if (
-            header in stacked
-            or SUMMARY.fullmatch(header)
-            or words.says(header, "not a property")
-            or not names
-        ):
-            continue
-        if header == SPECIMEN.label and all(_label(name).oven for name in names):
-            header = _OVEN
-        elif header == SPECIMEN.label and all(
-            words.says(n, "sample") and not _NUMBERED.fullmatch(n) for n in names
-        ):
-            header = GROUP.label
-        merged = words.is_time(header) or words.is_temperature(header) or words.says(header, "population")
-        columns[header] = filled_down(texts) if merged or header == GROUP.label else texts
-    return columns
+def _side_header(header: str, names: Sequence[str]) -> str:
+    """Return the header for a column beside the results. The names of rows may be ovens or materials."""
+    if not (header == SPECIMEN.label or is_row_number_header(header)):
+        return header
+    if all(_label(name).oven for name in names):
+        return _OVEN
+    materials = all(words.says(name, "sample") and not re.search(r"\d$", name) for name in names)
+    return GROUP.label if materials else SPECIMEN.label
+
+
+def _side_columns(layout: Layout, stacked: Sequence[str]) -> dict[str, list[str]]:
+    """Return the columns that describe a whole row, less its summaries, and with merged cells filled in."""
+    columns = []
+    for written, texts in layout.columns.items():
+        summary = SUMMARY.fullmatch(written) or words.says(written, "not a property")
+        if written not in stacked and not summary and any(texts):
+            header = _side_header(written, [text for text in texts if text])
+            merged = words.is_time(header) or words.is_temperature(header) or words.says(header, "population")
+            columns.append((header, filled_down(texts) if merged or header == GROUP.label else texts))
+    return unique_columns(columns)
 
 
 def _records(layout: Layout, stacked: Sequence[str], sheet: str) -> list[tuple[dict[str, str], bool]]:

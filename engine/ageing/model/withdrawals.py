@@ -31,36 +31,43 @@ def _median_variance(size: int) -> float:
     return (math.pi / 2 if size > 2 else 1) / size
 
 
-def summarise(specimens: Specimens, confidence: float, initial: float | None = None) -> list[Withdrawal]:
+def summarise(specimens: Specimens, confidence: float, initial: Estimate | None = None) -> list[Withdrawal]:
     """Return the withdrawals by oven and time, the unaged first. `initial` serves where none was left unaged.
 
     The bounds on a share are Student's, from the scatter within all the withdrawals. With no scatter they are open.
     """
     first, batch = specimens.withdrawals
-    members = np.split(np.argsort(batch, kind="stable"), np.cumsum(np.bincount(batch))[:-1])
-    medians = [float(np.median(specimens.value[places])) for places in members]
-    highest = np.where(specimens.failed, specimens.value, np.inf)
-    censored = [
-        bool(np.median(highest[places]) > median) for places, median in zip(members, medians, strict=True)
-    ]
-    has_unaged = specimens.time_h[first[0]] == 0
-    reference, variance = (medians[0], _median_variance(len(members[0]))) if has_unaged else (initial, 0)
     sums = Batches.of(batch, np.where(specimens.value > 0, specimens.logarithms, 0), specimens.sides)
     freedom = sums.measured - int(np.count_nonzero(sums.counts))
-    margin = (
-        stdtrit(freedom, (1 + confidence) / 2) * math.sqrt(sums.squares_within / freedom) if freedom else None
-    )
+    sigma = math.sqrt(sums.squares_within / freedom) if freedom else math.nan
+    margin = float(stdtrit(freedom, (1 + confidence) / 2)) * sigma or math.nan
+    highest = np.where(specimens.failed, specimens.value, np.inf)
     withdrawals = []
-    for index, places, median, at_least in zip(first, members, medians, censored, strict=True):
-        time_h, oven_c, retained = float(specimens.time_h[index]), float(specimens.oven_c[index]), None
-        if time_h and reference:
-            share, lower, upper = median / reference, None, None
-            if margin and median:
-                factor = math.exp(min(margin * math.sqrt(variance + _median_variance(len(places))), 100))
-                lower = None if has_unaged and censored[0] else share / factor
-                upper = None if at_least else share * factor
-            retained = Estimate(share, lower, upper)
+    for index, places in zip(
+        first, np.split(np.argsort(batch, kind="stable"), np.cumsum(np.bincount(batch))[:-1]), strict=True
+    ):
+        time_h, oven_c = float(specimens.time_h[index]), float(specimens.oven_c[index])
+        median = float(np.median(specimens.value[places]))
+        at_least = bool(np.median(highest[places]) > median)
+        # A bound that is NaN here stays NaN in each share, and is open in the end.
+        factor = math.exp(min(margin * math.sqrt(_median_variance(len(places))), 100))
+        measured = Estimate(median, median / factor, None if at_least else median * factor)
+        initial = initial if time_h else measured
+        retained = _ratio(measured, initial) if time_h and initial and initial.value else None
         withdrawals.append(
             Withdrawal(time_h, None if math.isnan(oven_c) else oven_c, places, median, at_least, retained)
         )
     return withdrawals
+
+
+def _ratio(part: Estimate, whole: Estimate) -> Estimate:
+    """Return the ratio of two independent estimates. The margins of their logarithms add up in squares."""
+    share = part.value / whole.value
+
+    def bound(part_end: float | None, whole_end: float | None, side: int) -> float | None:
+        if not (part_end and whole_end):
+            return None
+        margin = math.hypot(math.log(part_end / part.value), math.log(whole_end / whole.value))
+        return None if math.isnan(margin) else share * math.exp(side * margin)
+
+    return Estimate(share, bound(part.lower, whole.upper, -1), bound(part.upper, whole.lower, 1))

@@ -81,12 +81,15 @@ def _findings(whole: Study, named: list[str]) -> list[str]:
     texts, timed = [], {group: (r.at_c, r.time_h) for group, r in results.items() if r.time_h}
     for at_c in dict.fromkeys(at_c for at_c, _ in timed.values()):
         times = [
-            ranged(time_h, whole.log.time_text) + for_group(group, size)
+            ranged(time_h, whole.log.time_style(time_h.value)) + for_group(group, size)
             for group, (group_c, time_h) in timed.items()
             if group_c == at_c
         ]
         text = f"{_median(whole)} {_falls(whole)} after {listing(times)}."
-        texts.append(capitalised(sentences(at_text(at_c).strip(), text)))
+        beyond = any(results[group].beyond_test for group in timed if timed[group][0] == at_c)
+        texts.append(
+            capitalised(sentences("by extrapolation," if beyond else "", at_text(at_c).strip(), text))
+        )
     untimed = {group: result for group, result in results.items() if group not in timed}
     if indices := [ranged(r.index_c, CELSIUS) + for_group(g, size) for g, r in untimed.items() if r.index_c]:
         there = f"{_median(whole)} {_falls(whole)} after {in_digits(whole.model.index_h, ',')} h"
@@ -129,7 +132,9 @@ def _further(whole: Study, group: str) -> str:
     if result.outcome == "no time":
         return _reason(whole, group) if most_aged(result) else ""
     if result.early_h and len(whole.results) == 1:
-        texts.append(f"10 % of the specimens get there by {ranged(result.early_h, whole.log.time_text)}.")
+        texts.append(
+            f"10 % of the specimens get there by {ranged(result.early_h, whole.log.time_style(result.early_h.value))}."
+        )
     index = (
         f"the temperature index is {ranged(result.index_c, CELSIUS)}"
         if result.index_c and result.time_h
@@ -164,7 +169,11 @@ def _keys(whole: Study, named: list[str]) -> list[Key]:
 def _keys_of(whole: Study, group: str) -> Iterator[Key]:
     result, last = whole.results[group], most_aged(whole.results[group])
     figures: list[tuple[str, Estimate | None, Style]] = [
-        (f"Time to the end point{at_text(result.at_c)}", result.time_h, whole.log.time_text),
+        (
+            f"Time to the end point{at_text(result.at_c)}",
+            result.time_h,
+            whole.log.time_style(result.time_h.value if result.time_h else 0),
+        ),
         ("Temperature index", result.index_c, CELSIUS),
         ("Halving interval", result.halving_k, KELVIN),
         ("Levels off at", result.parameters.get("floor"), per_cent),

@@ -33,8 +33,8 @@ def summary(context: Context) -> list[Block]:
     """Return the answer, its notes and the main tables."""
     whole, judged = context.shared(study), context.shared(rulings)
     notes = [*judged.notes, *context.shared(study_notes)]
-    # A bend makes the answer's own number untrustworthy, so it is read with that number.
-    pressing = [note for note in notes if note.kind == "doubt" or note.topic == BENT]
+    # A bend makes the answer's own number untrustworthy, and a missing verdict must not pass unseen.
+    pressing = [note for note in notes if note.kind == "doubt" or note.topic == BENT or note in judged.notes]
     by_oven = tables.by_oven(whole)
     return [
         answer(context, pressing),

@@ -32,6 +32,10 @@ def _ranged(estimate: Estimate | None, style: Style = plain_number, unit: str = 
     return Shown(estimate.value, ranged(estimate, style), unit) if estimate else None
 
 
+def _time(whole: Study, time_h: Estimate | None) -> Shown | None:
+    return _ranged(time_h, whole.log.time_style(time_h.value), "h") if time_h else None
+
+
 def _table(
     whole: Study, title: str, headers: Sequence[str], rows: Sequence[Sequence[ResultCell]], caption: str = ""
 ) -> list[Block]:
@@ -80,9 +84,7 @@ def comparison(whole: Study) -> list[Block]:
     log, rows = whole.log, []
     for group, result in whole.results.items() if len(whole.results) > 1 else ():
         last = most_aged(result)
-        time = _ranged(result.time_h, log.time_text, "h") or (
-            "none" if result.outcome == "no time" else result.outcome
-        )
+        time = _time(whole, result.time_h) or ("none" if result.outcome == "no time" else result.outcome)
         rows.append(
             [
                 group,
@@ -114,7 +116,7 @@ def endurance(whole: Study) -> list[Block]:
     """Return each material's index, halving interval and activation energy, by the fit and oven by oven."""
     rows: list[list[ResultCell]] = []
     for group, result in whole.results.items():
-        time = _ranged(result.time_h, whole.log.time_text, "h") if result.index_c else None
+        time = _time(whole, result.time_h) if result.index_c else None
         cells = _thermal_cells(result.index_c, result.halving_k, result.parameters.get("activation_k"))
         if any(cells):
             rows.append([group, "" if whole.log.of_end_times else "Fit", *cells, time])
@@ -147,7 +149,7 @@ def by_oven(whole: Study) -> list[Block]:
                 alone_h = float(np.exp(specimens.logarithms[inside].mean()))
             lacking = "not reached" if result.customary else ""
             alone = Shown(alone_h, log.time_text(alone_h), "h") if alone_h else lacking
-            fitted = _ranged(time_h, log.time_text, "h") or result.outcome
+            fitted = _time(whole, time_h) or result.outcome
             rows.append([group, Shown(oven_c, f"{oven_c:g}"), int(inside.sum()), fitted, alone])
     headers = ["Oven [°C]", "Specimens", "By the fit", "By this oven alone"]
     return _table(whole, "Time to the end point in each oven", headers, rows, _in_brackets(whole))

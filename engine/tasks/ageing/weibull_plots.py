@@ -72,9 +72,9 @@ def build(context: Context) -> list[Block]:
         )
     chosen, confidence = context.settings(ViewSettings).withdrawal, context.settings(ModelSettings).confidence
     shown = {chosen: fits[chosen]} if chosen in fits else fits
-    style = log.time_text if log.of_end_times else log.value_text
     weakest = min(shown, key=lambda name: shown[name].fit.scale)
     scale, shape = (shown[weakest].parameters[key] for key in ("scale", "shape"))
+    style = log.time_style(scale.value) if log.of_end_times else log.value_text
     subject = (
         f"For “{weakest}” the 63 % value"
         if len(shown) == 1
