@@ -5,7 +5,7 @@ import pytest
 from pypdf import PdfReader
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QMessageBox, QPushButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QMessageBox, QWidget
 
 from cablelife.engine import __version__
 from cablelife.engine.life.columns import BREAKDOWNS
@@ -188,13 +188,7 @@ def test_the_users_own_test_neither_inherits_from_the_example_nor_is_lost_to_it(
 
 def test_the_weibull_panel_takes_the_open_breakdown_test(qtbot, window, page):
     weibull = open_section(qtbot, window, "weibull.fit")
-    click(
-        qtbot,
-        next(
-            button for button in weibull.empty.findChildren(QPushButton) if button.text().startswith("Copy")
-        ),
-    )
-    assert "35.4 kV for “used”" in answer(settle(qtbot, weibull))
+    assert answer(weibull).startswith("Across 6 groups, the 63 % strength runs from 42.4 kV")
 
 
 def test_a_result_that_arrived_out_of_sight_is_laid_out_in_full(qtbot, window, page):
