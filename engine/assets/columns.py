@@ -1,8 +1,7 @@
 """This module describes the three tables that all field work shares: cables, faults and stations."""
 
 import re
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,13 +9,13 @@ from typing import Any
 from cablelife.engine.assets.ages import ages_to_years_laid
 from cablelife.engine.assets.designations import voltage_between_phases
 from cablelife.engine.days import today
-from cablelife.engine.notes import Note
-from cablelife.engine.tables.spec import Clue, Column, Flag, TableSpec
+from cablelife.engine.tables.spec import Clue, Column, Flag, Lack, TableSpec
 from cablelife.engine.tables.table import Table
 from cablelife.engine.tables.words import aliases_of, key_of, keys_for
 
 _NEITHER_END = tuple((word, "none") for word in sorted(keys_for("cell", "neither end")))
 _MID_YEAR = "07-02"
+_WKT = re.compile(r"(SRID=\d+;)?(MULTI)?LINESTRING", re.IGNORECASE)
 EXAMPLE_CREDIT = (
     "A made-up utility. Its faults follow the model that Fleet fits, so its forecast looks "
     "better than a real one."
@@ -166,31 +165,62 @@ REPAIR = _extra(
 )
 
 
-def _flag_repeated_names(table: Table) -> Sequence[Flag]:
-    """Return a flag for each row of the register whose cable an earlier row has named."""
-    return [Flag(row, note.on_screen, CABLE.name) for row, note in repeated_names(table).items()]
+SECTION = _extra(
+    "section",
+    "Section",
+    "The key of one piece of a cable. Rows with the same cable are its sections.",
+    kind="text",
+)
+FEEDER = _extra("feeder", "Feeder", "The chain of cables that it belongs to.", kind="text")
+GEOMETRY = _extra("geometry", "Geometry", "Its route as well-known text: LINESTRING (x y, x y).", kind="text")
+_REGISTER_CABLE = replace(CABLE, required=False, aliases=aliases_of("register.cable", "register.bare_id"))
 
 
-def repeated_names(table: Table) -> dict[int, Note]:
-    """Return a note, by row number, for each name that an earlier row has. A removed cable may pass its name on."""
-    names = table.texts(replace(CABLE, required=False))
-    if removed := table.find(REMOVED.name):
-        names = ["" if gone else name for name, gone in zip(names, removed.cells, strict=True)]
-    if len(set(names)) == len(names):
-        return {}
-    first: dict[str, int] = {}
-    written = table.texts(replace(CABLE, names=False, required=False))
-    times = Counter(written)
-    advice = "If they are two cables, keep similar names apart."
-    return {
-        row: Note.caution(
-            "repeated_name",
-            f"“{spelling}” is already in row {first[name]}.",
-            advice if times[spelling] == 1 else "",
-        )
-        for spelling, name, row in zip(written, names, table.row_numbers, strict=True)
-        if name and first.setdefault(name, row) != row
+def _flag_duplicates(table: Table) -> Sequence[Flag]:
+    """Return a flag for each row of the register that merely repeats an earlier one."""
+    from cablelife.engine.assets.sections import Sections
+
+    rows = zip(table.row_numbers, Sections(table).duplicate_of.tolist(), strict=True)
+    return [
+        Flag(row, f"It repeats row {table.row_numbers[first]}, and is counted once.", CABLE.name)
+        for row, first in rows
+        if first >= 0
+    ]
+
+
+def _lacks_a_name(present: Collection[str]) -> list[Lack]:
+    """Return the lack of a table in which nothing says which cable a row is of."""
+    named = any(column.name in present for column in (CABLE, SECTION, FEEDER, GEOMETRY))
+    if named or (FROM.name in present and TO.name in present):
+        return []
+    return [Lack((CABLE,), f"The table needs a column “{CABLE.label}”.")]
+
+
+def _named_column(header: str, texts: Mapping[str, Sequence[str]]) -> Column | None:
+    """Return the column for a header that names a section, a feeder or a route, by what else the file has."""
+    if any(_WKT.match(text) for text in texts[header][:20]):
+        return GEOMETRY
+    headed = {
+        column.name: [other for other in texts if key_of(other) in _keys_of(column)]
+        for column in (SECTION, FEEDER, FROM, TO)
     }
+    sections, feeders = headed[SECTION.name], headed[FEEDER.name]
+    if header not in (*sections, *feeders):
+        return None
+    others = (other for other in texts if other not in (*sections, *feeders))
+    if any(key_of(other) in _keys_of(CABLE) for other in others):
+        return SECTION if header in sections else FEEDER
+    ends = [texts[headed[end.name][0]] for end in (FROM, TO) if headed[end.name]]
+    pairs = len(set(map(frozenset, zip(*ends, strict=True)))) if len(ends) == 2 else 0
+    names = len(set(texts[header]))
+    # With no other name, this column names the cables, unless the stations tell them apart otherwise.
+    if header in sections:
+        return SECTION if 0 < pairs < 0.8 * names else CABLE
+    return FEEDER if sections or pairs > names else CABLE
+
+
+def _keys_of(column: Column) -> set[str]:
+    return {column.name, *keys_for("alias", f"register.{column.name}")}
 
 
 _REGISTER_SYSTEM = replace(SYSTEM, aliases=aliases_of("register.system_kv", "register.bare_voltage"))
@@ -198,16 +228,18 @@ _PARTICULARS = (
     *(INSULATION, _REGISTER_SYSTEM, LENGTH, YEAR_LAID),
     *(CABLE_TYPE, LAID, REMOVED, JOINTS, FROM, TO, PEAK, CUSTOMERS, REPLACEMENT_COST, FAULT_COST, COHORT),
     *(OPEN, PROTECTION, SWITCH, FAULT_RATE, REPAIR),
-    *(PEAK_MW, PEAK_MVA, COST_PER_KM, FAULT_RATE_PER_KM, SERVICE_STATUS),
+    *(PEAK_MW, PEAK_MVA, COST_PER_KM, FAULT_RATE_PER_KM, SERVICE_STATUS, SECTION, FEEDER, GEOMETRY),
 )
 # Each GIS and outage system has headers of its own: FACILITYID, SHAPE_Length, Outage Start.
 _NAME_CLUE = Clue(CABLE, "cable", unless=("cross section",), ending="identifier")
 CABLES = TableSpec(
     "cables",
     "Cable register",
-    "One row for each cable, with any columns of your own. Every field task reads it.",
-    (replace(CABLE, aliases=aliases_of("register.cable", "register.bare_id")), *_PARTICULARS),
-    flags=_flag_repeated_names,
+    "One row for each cable, or for each of its sections, with any columns of your own. Every field task reads it.",
+    (_REGISTER_CABLE, *_PARTICULARS),
+    lacks=_lacks_a_name,
+    flags=_flag_duplicates,
+    known_by_values=_named_column,
     derived=ages_to_years_laid,
     clues=(
         _NAME_CLUE,

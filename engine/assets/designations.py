@@ -107,6 +107,16 @@ def insulation_family(insulation: str) -> Family:
     return "mixed" if len(families) > 1 else families[0] if families else "unknown"
 
 
+def earliest_year(insulation: str) -> float:
+    """Return a year before which no power cable had this insulation. The years are assumptions, set early.
+
+    >>> earliest_year("XLPE"), earliest_year("PILC")
+    (1955, 0)
+    """
+    plain_pe = key_of(insulation) in keys_for("cell", "insulation PE")
+    return 1935 if plain_pe else 1955 if insulation_family(insulation) in ("pe", "epr") else 0
+
+
 def insulation_synonyms(names: Iterable[str]) -> dict[str, str]:
     """Return the commonest name for each other name of the same insulation. TR-XLPE and XLPE are not the same.
 

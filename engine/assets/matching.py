@@ -12,6 +12,7 @@ from cablelife.engine.assets import columns as col
 from cablelife.engine.assets.cells import texts_of, values_of
 from cablelife.engine.assets.designations import insulation_family
 from cablelife.engine.assets.register import Register, read_register
+from cablelife.engine.assets.sections import Sections
 from cablelife.engine.names import name_key, same_name
 from cablelife.engine.project.joining import fill_empty_cells
 from cablelife.engine.project.model import Project
@@ -128,7 +129,7 @@ class Conflict(NamedTuple):
 def conflicts(listed: Register, tests: Table) -> list[Conflict]:
     """Return each value that the tests give and the register contradicts, once."""
     rows, distinct = listed.rows_of(texts_of(tests, col.CABLE)), dict[tuple[int, str, str], Conflict]()
-    for index, what, known, given in _differences(listed, read_register(tests), rows) if len(listed) else ():
+    for index, what, known, given in _differences(listed, Sections(tests), rows) if len(listed) else ():
         conflict = Conflict(
             listed.names[rows[index]], what, known, given, tests.row_numbers[index], tests.key
         )
@@ -136,12 +137,12 @@ def conflicts(listed: Register, tests: Table) -> list[Conflict]:
     return sorted(distinct.values())
 
 
-def _differences(listed: Register, tests: Register, rows: np.ndarray) -> Iterator[tuple[int, str, str, str]]:
+def _differences(listed: Register, tests: Sections, rows: np.ndarray) -> Iterator[tuple[int, str, str, str]]:
     """Yield the index of the test, the heading and both values. `rows` has each test's row in the register."""
     numeric = (
         ("Length [m]", listed.numbers(col.LENGTH), tests.numbers(col.LENGTH), _LENGTH_TOLERANCE),
         ("System voltage [kV]", listed.numbers(col.SYSTEM), tests.numbers(col.SYSTEM), 1e-6),
-        (col.YEAR_LAID.label, listed.year_laid, tests.year_laid, 0),
+        (col.YEAR_LAID.label, listed.year_laid, tests.given_year, 0),
     )
     for what, in_register, in_tests, tolerance in numeric:
         differs = (rows >= 0) & (np.abs(in_tests / in_register[rows] - 1) > tolerance)

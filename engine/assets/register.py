@@ -2,40 +2,42 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from cablelife.engine.arrays import grouped, largest_of
 from cablelife.engine.assets import columns as col
-from cablelife.engine.assets import sense
-from cablelife.engine.assets.cells import CellProblems, rows_named, texts_of, values_of
-from cablelife.engine.assets.designations import insulation_synonyms, parse_designation
-from cablelife.engine.assets.wording import marked_out_of_service, unknown_statuses
-from cablelife.engine.days import DAYS_PER_YEAR, new_year
+from cablelife.engine.assets import roll_up, sense
+from cablelife.engine.assets.cells import CellProblems, rows_named, texts_of
+from cablelife.engine.assets.sections import Sections
 from cablelife.engine.names import NameList
 from cablelife.engine.notes import Note
-from cablelife.engine.phrases import count, listing
+from cablelife.engine.phrases import count
 from cablelife.engine.project.context import Context
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Table
 
 POWER_FACTOR = 0.95
 """The power factor that is assumed where a study has no setting for it."""
-_CHECKED = {column.name: column for column in (col.LENGTH, col.YEAR_LAID, col.LAID, col.REMOVED)}
 
 
 class Cable(NamedTuple):
-    """A cable holds the particulars of one row of the register. What is not known is empty, or NaN."""
+    """A cable holds the particulars that the register gives for it. What is not known is empty, or NaN."""
 
     name: str
     insulation: str = ""
     system_kv: float = math.nan
     length_m: float = math.nan
     year_laid: float = math.nan
+    """That of its oldest section whose year is known."""
     cable_type: str = ""
+    """That of its longest section."""
+    insulation_shares: tuple[tuple[str, float], ...] = ()
+    """For a cable of several insulations, each with its share of the length, the largest first."""
 
     @property
     def u0_kv(self) -> float:
@@ -45,47 +47,63 @@ class Cable(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Register:
-    """A register gives the table of cables as lists and arrays, each with an entry for every row.
+    """A register gives the cables as lists and arrays, each with an entry for every cable.
 
-    What is not known is empty, or NaN.
+    A cable's index in them is called its row, since `table` has one row for each. What is not known is empty, or NaN.
     """
 
-    table: Table
-    _columns: dict[str, tuple[np.ndarray, CellProblems]] = field(default_factory=dict, repr=False)
-    """The columns that have been read so far."""
+    sections: Sections
 
     def __len__(self) -> int:
-        return len(self.table)
+        return len(self.names)
+
+    @cached_property
+    def table(self) -> Table:
+        """Return a table with one row for each cable, under the number of its first section's row."""
+        sections = self.sections
+        if len(self) == len(sections) and self.names == texts_of(sections.table, col.CABLE):
+            return sections.table
+        return roll_up.rolled_up(sections, self.names, self.ends)
 
     def numbers(self, column: Column) -> np.ndarray:
-        """Return a column's numbers in its unit, or its dates as day numbers. An empty or a bad cell is NaN.
+        """Return each cable's number in a column's unit, or its date as a day number. An empty or a bad cell is NaN.
 
         Lengths and dates have passed the checks in `sense`. A removal on an unknown date is −∞.
         """
-        return self._checked[column.name].values if column.name in _CHECKED else self._read(column)[0]
+        values = self.sections.numbers(column)
+        if len(self) == len(values):
+            return values
+        if column.name == col.REMOVED.name:
+            return np.where(np.isposinf(self._removed_day), np.nan, self._removed_day)
+        if column.name == col.LENGTH.name:
+            return np.asarray(1000 * self.length_km)
+        return roll_up.cable_values(self.sections, column.name, values)
 
     @cached_property
-    def _checked(self) -> dict[str, sense.Checked]:
-        length_m, years, laid, removed = (self._read(column)[0] for column in _CHECKED.values())
-        if stored := self.table.find(col.YEAR_LAID.name):
-            # These lie beyond the column's limits, but they are placeholders and no slips.
-            years = np.where(np.isin(stored.values, [0, 1800, 2999, 9999]), stored.values, years)
-        results = (
-            sense.checked_lengths(length_m, self.cables_at),
-            *sense.checked_laying(years, laid, self.cables_at),
-            sense.checked_removal(removed, marked_out_of_service(self.table), self.cables_at),
-        )
-        return dict(zip(_CHECKED, results, strict=True))
-
-    def _read(self, column: Column) -> tuple[np.ndarray, CellProblems]:
-        if column.name not in self._columns:
-            self._columns[column.name] = values_of(self.table, column)
-        return self._columns[column.name]
+    def _first_sections(self) -> np.ndarray:
+        return np.asarray(np.unique(self.sections.cable, return_index=True)[1])
 
     @cached_property
     def names(self) -> list[str]:
-        """Return each row's cable name, with similar spellings joined."""
-        return texts_of(self.table, col.CABLE)
+        """Return each cable's name, with similar spellings joined."""
+        names = self.sections.cable_names
+        return [names[row] for row in self._first_sections.tolist()]
+
+    @cached_property
+    def ends(self) -> list[tuple[str, str]]:
+        """Return the stations at each cable's two ends."""
+        return roll_up.cable_ends(self.sections, len(self))
+
+    def sections_of(self, row: int) -> np.ndarray:
+        """Return the indices of the sections that make up a cable now, in the table's order."""
+        order, starts = self._sections_by_cable
+        return order[starts[row] : starts[row + 1]]
+
+    @cached_property
+    def _sections_by_cable(self) -> tuple[np.ndarray, np.ndarray]:
+        present = np.flatnonzero(self.sections.present)
+        order = present[np.argsort(self.sections.cable[present], kind="stable")]
+        return order, np.searchsorted(self.sections.cable[order], np.arange(len(self) + 1))
 
     @cached_property
     def rows_by_name(self) -> dict[str, int]:
@@ -97,7 +115,7 @@ class Register:
 
     @cached_property
     def _removed_day(self) -> np.ndarray:
-        return np.asarray(np.nan_to_num(self.numbers(col.REMOVED), nan=np.inf))
+        return largest_of(self.sections.cable, self.sections.removed_day, len(self))
 
     @cached_property
     def _namesakes(self) -> np.ndarray:
@@ -106,21 +124,13 @@ class Register:
         others[list(self.rows_by_name.values())] = False
         return np.flatnonzero(others)
 
-    @cached_property
-    def repeated(self) -> np.ndarray:
-        """Return whether each row repeats another. A cable that was removed before its namesake does not."""
-        repeats, removed = np.zeros(len(self), bool), self._removed_day
-        for row in self._namesakes.tolist():
-            repeats[row] = removed[row] == removed[self.rows_by_name[self.names[row]]]
-        return repeats
-
     def rows_at_events(self, places: np.ndarray, days: np.ndarray) -> np.ndarray:
         """Return the row of the cable that bore each event's name on the event's day.
 
         `places` are the rows that `row_of` gives for those names. A new cable may take over a removed one's name.
         """
         earlier: dict[int, list[int]] = {}
-        removed, predecessors = self._removed_day, self._namesakes[~self.repeated[self._namesakes]]
+        removed, predecessors = self._removed_day, self._namesakes
         for row in sorted(predecessors.tolist(), key=removed.__getitem__):
             earlier.setdefault(self.rows_by_name[self.names[row]], []).append(row)
         rows = places.copy()
@@ -131,15 +141,16 @@ class Register:
 
     @cached_property
     def problems(self) -> CellProblems:
-        """Return what is wrong with each row that has an unusable value or a repeated name."""
-        twice = dict.fromkeys(np.flatnonzero(self.repeated).tolist(), "Its name is in another row too.")
-        # Of several bad cells in a row, the first is named.
-        columns = (column for column in reversed(col.CABLES.columns) if column.kind in ("number", "date"))
-        return {row: text for column in columns for row, text in self._read(column)[1].items()} | twice
+        """Return what is wrong with each cable that has an unusable value, or a row that repeats another."""
+        sections, problems = self.sections, dict[int, str]()
+        for row, text in sorted(sections.problems.items()):
+            place = f"Row {sections.row_numbers[row]}: " if sections.divided else ""
+            problems.setdefault(int(sections.cable[row]), place + text)
+        return problems
 
     @cached_property
     def _name_list(self) -> NameList:
-        return NameList(self.rows_by_name, self.table.apart)
+        return NameList(self.rows_by_name, self.sections.table.apart)
 
     def row_of(self, name: str) -> int:
         """Return the row of a name, in any spelling that counts as the same, or −1 if there is none."""
@@ -153,47 +164,50 @@ class Register:
 
     @cached_property
     def types(self) -> list[str]:
-        """Return each row's cable type as it is written, such as "NAKBA 3x150"."""
+        """Return each cable's type as it is written, such as "NAKBA 3x150". It is that of the longest section."""
         return texts_of(self.table, col.CABLE_TYPE)
 
     @cached_property
+    def insulation_shares(self) -> list[tuple[tuple[str, float], ...]]:
+        """Return each cable's insulations with their shares of its length, the largest first."""
+        sections = self.sections
+        (names, codes), rows = sections.coded_insulation, np.flatnonzero(sections.present)
+        lengths = np.nan_to_num(sections.likely_length_km[rows], nan=1)
+        firsts, part = grouped(sections.cable[rows], codes[rows])
+        cables, kinds = sections.cable[rows][firsts], codes[rows][firsts]
+        shares = np.bincount(part, lengths) / np.bincount(sections.cable[rows], lengths)[cables]
+        by_cable: list[tuple[tuple[str, float], ...]] = [()] * len(self)
+        for place in np.argsort(-shares, kind="stable").tolist():
+            if name := names[kinds[place]]:
+                by_cable[cables[place]] += ((name, float(shares[place])),)
+        return by_cable
+
+    @cached_property
     def insulation(self) -> list[str]:
-        """Return each row's insulation in the register's commonest name for it."""
-        return [self._insulation_synonyms.get(name, name) for name in self._written_insulation]
-
-    @cached_property
-    def _insulation_synonyms(self) -> dict[str, str]:
-        return insulation_synonyms(self._written_insulation)
-
-    @cached_property
-    def _written_insulation(self) -> list[str]:
-        """Return each row's insulation as the register spells it, or else as its type implies."""
-        given = zip(texts_of(self.table, col.INSULATION), self.types, strict=True)
-        return [name or parse_designation(kind).insulation for name, kind in given]
+        """Return each cable's insulation in the register's commonest name for it. Several are joined: "PILC/XLPE"."""
+        if len(self) == len(self.sections):
+            return self.sections.insulation
+        return ["/".join(sorted(name for name, _ in shares)) for shares in self.insulation_shares]
 
     @cached_property
     def length_km(self) -> np.ndarray:
-        """Return each row's route length in km."""
-        return self.numbers(col.LENGTH) / 1000
+        """Return each cable's route length in km. It is NaN if none of its sections has a length."""
+        sections = self.sections
+        known = np.bincount(sections.cable, sections.present & ~np.isnan(sections.length_km), len(self)) > 0
+        lengths = np.bincount(
+            sections.cable, np.where(sections.present, sections.likely_length_km, 0), len(self)
+        )
+        return np.where(known, lengths, np.nan)
 
     @cached_property
     def notes(self) -> list[Note]:
         """Return what the checks of the lengths, the dates, the names, the rates and the loads have mended or doubt."""
-        on_rates = sense.rate_doubts(self.numbers(col.FAULT_RATE_PER_KM), self.cables_at)
-        notes = [*(note for checked in self._checked.values() for note in checked.notes), *on_rates]
-        notes += sense.faultless_doubts(self.faults_per_year, self.cables_at)
-        notes += sense.negative_peak_doubts(self.numbers(col.PEAK_MW), self.cables_at)
-        if joined := [f"“{name}” as “{usual}”" for name, usual in self._insulation_synonyms.items()]:
-            fact = f"Names of one insulation count as one: {listing(joined, 5)}."
-            notes.append(Note.routine("insulation_names_joined", fact))
-        statuses = self.table.find(col.SERVICE_STATUS.name)
-        if statuses and (rows := unknown_statuses(statuses) & np.isnan(self.numbers(col.REMOVED))).any():
-            fact = (
-                f"The status of {self.cables_at(rows)} is not understood: “{statuses.cells[rows.argmax()]}”. "
-                "Such a cable is taken to be in service."
-            )
-            notes.append(Note.doubt("unknown_status", fact, "If it is not, write “out of service”."))
-        return notes
+        return [
+            *self.sections.notes,
+            *sense.rate_doubts(self.numbers(col.FAULT_RATE_PER_KM), self.cables_at),
+            *sense.faultless_doubts(self.faults_per_year, self.cables_at),
+            *sense.negative_peak_doubts(self.numbers(col.PEAK_MW), self.cables_at),
+        ]
 
     @property
     def doubts(self) -> list[Note]:
@@ -202,33 +216,30 @@ class Register:
 
     def doubts_on(self, today: date) -> list[Note]:
         """Return the `doubts`, with that on cables which are in service before they are laid."""
-        years = np.where(np.isneginf(self.numbers(col.REMOVED)), np.nan, self.year_laid)
-        return [*self.doubts, *sense.future_laying(years, today, self.cables_at)]
+        sections = self.sections
+        years = np.where(np.isneginf(sections.removed_day), np.nan, sections.given_year)
+        return [*self.doubts, *sense.future_laying(years, today, sections.sections_at)]
 
     @cached_property
     def laid_day(self) -> np.ndarray:
-        """Return the day number on which each cable was laid. A year alone means its middle."""
-        year, day = self.numbers(col.YEAR_LAID), self.numbers(col.LAID)
-        into_year = np.where(year % 1 == 0, 0.5, year % 1)
-        return np.where(np.isnan(day), _new_years(year) + DAYS_PER_YEAR * into_year, day)
+        """Return the day number on which each cable's first section was laid, known or estimated."""
+        return -largest_of(self.sections.cable, -self.sections.laid_day, len(self))
 
     @cached_property
     def year_laid(self) -> np.ndarray:
-        """Return the year in which each cable was laid. A date laid counts ahead of a year laid."""
-        year = sense.years_of(self.numbers(col.LAID))
-        return np.where(np.isnan(year), self.numbers(col.YEAR_LAID), year)
+        """Return the year in which each cable's oldest section was laid, among those whose year is known."""
+        return roll_up.cable_values(self.sections, col.YEAR_LAID.name, self.sections.given_year)
 
     @cached_property
     def rated_kv(self) -> np.ndarray:
-        """Return each row's system voltage in kV, or else the rating in its type's name, which may be higher."""
-        given = self.numbers(col.SYSTEM)
-        in_type = np.array([parse_designation(kind).rated_kv for kind in self.types], float)
-        return np.where(np.isnan(given), in_type, given)
+        """Return each cable's system voltage in kV, or else the rating in its type's name, which may be higher."""
+        in_type = roll_up.cable_values(self.sections, col.SYSTEM.name, self.sections.rated_kv)
+        return _filled(self.numbers(col.SYSTEM), in_type)
 
     @property
     def has_peaks(self) -> bool:
         """Return whether any cable has a peak load, as a current or as a power."""
-        return any(map(self.table.has, col.PEAKS))
+        return any(map(self.sections.table.has, col.PEAKS))
 
     def peak_current_a(self, power_factor: float = POWER_FACTOR) -> np.ndarray:
         """Return each row's peak current in A. A three-phase power is converted at the cable's own voltage."""
@@ -273,18 +284,18 @@ class Register:
     def cables(self) -> dict[str, Cable]:
         """Return the cables by name, in the table's order."""
         numbers = np.array([self.numbers(col.SYSTEM), self.numbers(col.LENGTH), self.year_laid]).tolist()
-        rows = list(zip(self.names, self.insulation, *numbers, self.types, strict=True))
+        mixed = [shares if len(shares) > 1 else () for shares in self.insulation_shares]
+        rows = list(zip(self.names, self.insulation, *numbers, self.types, mixed, strict=True))
         return {rows[row][0]: Cable(*rows[row]) for row in sorted(self.rows_by_name.values())}
 
     def check_usable(self, names: Iterable[str], *columns: Column) -> None:
-        """Raise `InputError` if one of these cables stands twice, or has a bad cell in one of these columns."""
-        rows = sorted({self.row_of(name) for name in names} - {-1})
-        used = {self.names[row] for row in rows}
-        for row, note in col.repeated_names(self.table).items() if self.repeated.any() else ():
-            if self.names[index := self.table.row_numbers.index(row)] in used:
-                raise self.table.error(index, note.fact, col.CABLE, advice=note.advice)
-        for column in (column for column in columns if self._read(column)[1]):
-            self.table.take(rows).checked(column)
+        """Raise `InputError` if a section of one of these cables has a bad cell in one of these columns."""
+        sections = self.sections
+        if bad := [column for column in columns if sections.read(column)[1]]:
+            used = np.isin(sections.cable, [self.row_of(name) for name in names]) & sections.present
+            table = sections.table.take(np.flatnonzero(used).tolist())
+            for column in bad:
+                table.checked(column)
 
 
 def _filled(values: np.ndarray, others: np.ndarray) -> np.ndarray:
@@ -292,16 +303,9 @@ def _filled(values: np.ndarray, others: np.ndarray) -> np.ndarray:
     return np.where(np.isnan(values), others, values)
 
 
-def _new_years(years: np.ndarray) -> np.ndarray:
-    """Return the day number of each year's 1 January. NaN stays NaN."""
-    distinct, places = np.unique(years, return_inverse=True)
-    days = [math.nan if math.isnan(year) else new_year(int(year)) for year in distinct.tolist()]
-    return np.array(days, float)[places]
-
-
 def read_register(table: Table | None) -> Register:
     """Return the register that a table of cables makes. Without a table it is empty."""
-    return Register(table or Table.of(col.CABLES, {col.CABLE.name: []}))
+    return Register(Sections(table or Table.of(col.CABLES, {col.CABLE.name: []})))
 
 
 def cable_register(context: Context) -> Register:

@@ -111,7 +111,6 @@ def ledger(context: Context) -> Ledger:
     cable_checks = {
         "no name": np.array([not name for name in cables.names], bool),
         _NOT_IN_SERVICE: np.isneginf(removed),
-        "its name is in an earlier row": cables.repeated,
         "no usable length": np.isnan(cables.length_km),
         "no usable date of laying": np.isnan(laid),
         "removed before it was laid": removed < laid,

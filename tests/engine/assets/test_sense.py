@@ -76,9 +76,9 @@ def test_the_example_and_the_small_files_have_no_doubt():
     assert not doubts_of("small_register", "small_faults")
 
 
-def test_a_placeholder_year_is_not_believed_and_its_loss_is_named():
+def test_a_placeholder_year_is_not_believed_and_no_cable_is_lost():
     doubts = doubts_of("year_1900")
-    assert list(doubts) == ["placeholder_year", "cables_lost", "faults_lost"]
+    assert list(doubts) == ["placeholder_year"]
     assert "58 cables (such as “K-101” in row 2)" in doubts["placeholder_year"]
 
 
@@ -169,9 +169,6 @@ def test_chance_and_rough_dates_leave_no_gap_but_a_thin_year_does():
 
 def test_losing_more_than_a_few_per_cent_is_a_doubt_whatever_the_reason():
     header, *rows = text_of("register").splitlines()
-    repeated = doubts_of("\n".join([header, *rows, *rows[:40]]))["cables_lost"]
-    assert "40 of the register's 440 rows, with" in repeated
-    assert "its name is in an earlier row" in repeated
     assert not doubts_of("\n".join([header, *rows, *rows[:2]]))
     assert list(doubts_of("\n".join([header, *rows[60:]]))) == ["faults_lost"]
     assert list(doubts_of("register", "faults", SpanSettings(start=date(2012, 1, 1)))) == ["faults_lost"]

@@ -1,0 +1,263 @@
+"""This module reads the rows of the register. Each is a section: a piece of one type and year, or a whole cable."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from cablelife.engine.assets import columns as col
+from cablelife.engine.assets import grouping, sense
+from cablelife.engine.assets.cells import CellProblems, rows_named, texts_of, values_of
+from cablelife.engine.assets.designations import earliest_year, insulation_synonyms, parse_designation
+from cablelife.engine.assets.wording import marked_out_of_service, unknown_statuses
+from cablelife.engine.days import DAYS_PER_YEAR, new_year
+from cablelife.engine.notes import Note
+from cablelife.engine.phrases import listing
+from cablelife.engine.tables.spec import Column
+from cablelife.engine.tables.table import Table, coded_texts
+
+_CHECKED = {column.name: column for column in (col.LENGTH, col.YEAR_LAID, col.LAID, col.REMOVED)}
+
+
+@dataclass(frozen=True, eq=False)
+class Sections:
+    """Sections give the register's table as lists and arrays, each with an entry for every row, in the table's order.
+
+    What is not known is empty, or NaN.
+    """
+
+    table: Table
+    _columns: dict[str, tuple[np.ndarray, CellProblems]] = field(default_factory=dict, repr=False)
+    """The columns that have been read so far."""
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    @property
+    def row_numbers(self) -> tuple[int, ...]:
+        """Return each section's row number in the table."""
+        return self.table.row_numbers
+
+    def numbers(self, column: Column) -> np.ndarray:
+        """Return a column's numbers in its unit, or its dates as day numbers. An empty or a bad cell is NaN.
+
+        Lengths and dates have passed the checks in `sense`. A removal on an unknown date is −∞.
+        """
+        return self._checked[column.name].values if column.name in _CHECKED else self.read(column)[0]
+
+    def read(self, column: Column) -> tuple[np.ndarray, CellProblems]:
+        """Return a column's values before any check of their sense, and what is wrong with each bad cell."""
+        if column.name not in self._columns:
+            self._columns[column.name] = values_of(self.table, column)
+        return self._columns[column.name]
+
+    def _lengths_m(self) -> sense.Checked:
+        """Return each section's length in m, with notes. This is the one place where a missing length is supplied."""
+        return sense.checked_lengths(self.read(col.LENGTH)[0], self.sections_at)
+
+    @cached_property
+    def _checked(self) -> dict[str, sense.Checked]:
+        return {col.LENGTH.name: self._lengths_m(), **self._checked_dates}
+
+    @cached_property
+    def _checked_dates(self) -> dict[str, sense.Checked]:
+        years, laid, removed = (self.read(column)[0] for column in (col.YEAR_LAID, col.LAID, col.REMOVED))
+        if stored := self.table.find(col.YEAR_LAID.name):
+            # These lie beyond the column's limits, but they are placeholders and no slips.
+            years = np.where(np.isin(stored.values, [0, 1800, 2999, 9999]), stored.values, years)
+        results = (
+            *sense.checked_laying(years, laid, self.sections_at),
+            sense.checked_removal(removed, marked_out_of_service(self.table), self.sections_at),
+        )
+        return dict(zip(list(_CHECKED)[1:], results, strict=True))
+
+    @cached_property
+    def keys(self) -> list[str]:
+        """Return each section's own key, as the column Section gives it."""
+        return texts_of(self.table, col.SECTION)
+
+    @cached_property
+    def names(self) -> list[str]:
+        """Return each section's name: its key, or else its cable's name, with its row if the cable has several."""
+        several = (np.bincount(self.cable)[self.cable] > 1).tolist()
+        parts = zip(self.keys, self.cable_names, several, self.row_numbers, strict=True)
+        return [key or (f"{cable} (row {row})" if shared else cable) for key, cable, shared, row in parts]
+
+    @cached_property
+    def cable_names(self) -> list[str]:
+        """Return the name of each section's cable, with similar spellings joined."""
+        return grouping.cable_names(self.table, self.stations)
+
+    @cached_property
+    def stations(self) -> tuple[list[str], list[str]]:
+        """Return each section's From and its To, as they are written."""
+        return texts_of(self.table, col.FROM), texts_of(self.table, col.TO)
+
+    @cached_property
+    def feeders(self) -> list[str]:
+        """Return each section's feeder."""
+        return texts_of(self.table, col.FEEDER)
+
+    @cached_property
+    def wkt(self) -> list[str]:
+        """Return each section's geometry, as the well-known text that the table holds."""
+        return texts_of(self.table, col.GEOMETRY)
+
+    @cached_property
+    def _name_codes(self) -> np.ndarray:
+        """Return a number for each distinct cable name. Every row without a name has a number of its own."""
+        names, codes = coded_texts(self.cable_names)
+        nameless = codes == names.index("") if "" in names else False
+        return np.where(nameless, len(names) + np.arange(len(self)), codes)
+
+    @cached_property
+    def divided(self) -> bool:
+        """Return whether rows share a cable's name, so that they are spoken of as sections."""
+        return bool(np.bincount(self._name_codes).max(initial=0) > 1)
+
+    @cached_property
+    def cable(self) -> np.ndarray:
+        """Return the index of each section's cable in the register."""
+        if not self.divided:
+            return np.arange(len(self))
+        return grouping.cables_of(self._name_codes, self._given_day, self.removed_day)
+
+    @cached_property
+    def duplicate_of(self) -> np.ndarray:
+        """Return for each row the index of the earlier row that it merely repeats, or −1."""
+        return grouping.duplicates(self.table, self._name_codes)
+
+    @cached_property
+    def removed_day(self) -> np.ndarray:
+        """Return the day number of each section's removal: ∞ while in service, and −∞ if it is not known when."""
+        days = self._checked_dates[col.REMOVED.name].values
+        return np.where(np.isnan(days), np.inf, days)
+
+    @cached_property
+    def present(self) -> np.ndarray:
+        """Return whether each section is part of its cable as it is now, or as it was when it was removed."""
+        last = np.full(len(self), -np.inf)
+        np.maximum.at(last, self.cable, self.removed_day)
+        return np.asarray((self.removed_day == last[self.cable]) & (self.duplicate_of < 0))
+
+    @cached_property
+    def types(self) -> list[str]:
+        """Return each section's cable type as it is written, such as "NAKBA 3x150"."""
+        return texts_of(self.table, col.CABLE_TYPE)
+
+    @cached_property
+    def insulation(self) -> list[str]:
+        """Return each section's insulation in the register's commonest name for it."""
+        synonyms = self._insulation_synonyms
+        return [synonyms.get(name, name) for name in self._written_insulation]
+
+    @cached_property
+    def coded_insulation(self) -> tuple[list[str], np.ndarray]:
+        """Return the distinct insulations, and the index of each section's among them."""
+        return coded_texts(self.insulation)
+
+    @cached_property
+    def _insulation_synonyms(self) -> dict[str, str]:
+        return insulation_synonyms(self._written_insulation)
+
+    @cached_property
+    def _written_insulation(self) -> list[str]:
+        """Return each section's insulation as the register spells it, or else as its type implies."""
+        implied = {kind: parse_designation(kind).insulation for kind in set(self.types)}
+        given = zip(texts_of(self.table, col.INSULATION), self.types, strict=True)
+        return [name or implied[kind] for name, kind in given]
+
+    @cached_property
+    def length_km(self) -> np.ndarray:
+        """Return each section's route length in km."""
+        return self.numbers(col.LENGTH) / 1000
+
+    @cached_property
+    def likely_length_km(self) -> np.ndarray:
+        """Return `length_km`, with the median of the others in the place of an unknown length."""
+        unknown = np.isnan(self.length_km)
+        if unknown.all():
+            return self.length_km
+        return np.where(unknown, np.median(self.length_km[~unknown]), self.length_km)
+
+    @cached_property
+    def _written_year(self) -> np.ndarray:
+        year = sense.years_of(self._checked_dates[col.LAID.name].values)
+        return np.where(np.isnan(year), self._checked_dates[col.YEAR_LAID.name].values, year)
+
+    @cached_property
+    def _too_early(self) -> np.ndarray:
+        """Return whether each section is dated before its insulation existed."""
+        names, codes = self.coded_insulation
+        return np.asarray(self._written_year < np.array([earliest_year(name) for name in names])[codes])
+
+    @cached_property
+    def given_year(self) -> np.ndarray:
+        """Return each section's year of laying where the register knows it. A date counts ahead of a year."""
+        return np.where(self._too_early, np.nan, self._written_year)
+
+    @cached_property
+    def _given_day(self) -> np.ndarray:
+        day = self._checked_dates[col.LAID.name].values
+        return np.where(self._too_early, np.nan, np.where(np.isnan(day), _days_in(self.given_year), day))
+
+    @cached_property
+    def year_laid(self) -> np.ndarray:
+        """Return each section's year of laying, known or estimated. It is NaN only if the register knows no year."""
+        return grouping.estimated_years(self.given_year, self.cable, self.coded_insulation[1])
+
+    @cached_property
+    def year_estimated(self) -> np.ndarray:
+        """Return whether each section's year of laying is an estimate."""
+        return np.asarray(np.isnan(self.given_year) & ~np.isnan(self.year_laid))
+
+    @cached_property
+    def laid_day(self) -> np.ndarray:
+        """Return the day number on which each section was laid, known or estimated. A year alone means its middle."""
+        return np.where(self.year_estimated, _days_in(self.year_laid), self._given_day)
+
+    @cached_property
+    def rated_kv(self) -> np.ndarray:
+        """Return each section's system voltage in kV, or else the rating in its type's name, which may be higher."""
+        given, (kinds, codes) = self.numbers(col.SYSTEM), coded_texts(self.types)
+        in_type = np.array([parse_designation(kind).rated_kv for kind in kinds], float)[codes]
+        return np.where(np.isnan(given), in_type, given)
+
+    @cached_property
+    def problems(self) -> CellProblems:
+        """Return what is wrong with each row that has an unusable value or repeats another."""
+        rows = np.flatnonzero(self.duplicate_of >= 0).tolist()
+        twice = {row: f"It repeats row {self.row_numbers[self.duplicate_of[row]]}." for row in rows}
+        # Of several bad cells in a row, the first is named.
+        columns = (column for column in reversed(col.CABLES.columns) if column.kind in ("number", "date"))
+        return {row: text for column in columns for row, text in self.read(column)[1].items()} | twice
+
+    @cached_property
+    def notes(self) -> list[Note]:
+        """Return what the checks of the lengths, the dates, the names and the statuses have mended or doubt."""
+        notes = [note for checked in self._checked.values() for note in checked.notes]
+        if joined := [f"“{name}” as “{usual}”" for name, usual in self._insulation_synonyms.items()]:
+            fact = f"Names of one insulation count as one: {listing(joined, 5)}."
+            notes.append(Note.routine("insulation_names_joined", fact))
+        statuses = self.table.find(col.SERVICE_STATUS.name)
+        if statuses and (rows := unknown_statuses(statuses) & np.isposinf(self.removed_day)).any():
+            fact = (
+                f"The status of {self.sections_at(rows)} is not understood: “{statuses.cells[rows.argmax()]}”. "
+                "Such a cable is taken to be in service."
+            )
+            notes.append(Note.doubt("unknown_status", fact, "If it is not, write “out of service”."))
+        return notes
+
+    def sections_at(self, rows: np.ndarray) -> str:
+        """Return the number of rows that a mask picks, with an example: "3 sections (such as “K-1” in row 2)"."""
+        return rows_named(self.table, self.cable_names, rows, "section" if self.divided else "cable")
+
+
+def _days_in(years: np.ndarray) -> np.ndarray:
+    """Return the day number that each year stands for: its middle, unless it has a fraction. NaN stays NaN."""
+    distinct, places = np.unique(years, return_inverse=True)
+    new_years = np.array(
+        [math.nan if math.isnan(year) else new_year(int(year)) for year in distinct.tolist()]
+    )
+    return np.asarray((new_years + DAYS_PER_YEAR * np.where(distinct % 1 == 0, 0.5, distinct % 1))[places])
