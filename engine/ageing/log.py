@@ -27,7 +27,7 @@ from cablelife.engine.tables.headers import header_means, stated_unit
 from cablelife.engine.tables.lives.remarks import telling_words
 from cablelife.engine.tables.options import row_list
 from cablelife.engine.tables.profile import role_of
-from cablelife.engine.tables.spec import ORIGIN, SHEET, SPECIMEN, Column
+from cablelife.engine.tables.spec import GROUP, ORIGIN, SHEET, SPECIMEN, Column
 from cablelife.engine.tables.table import UNGROUPED, Table, TableColumn
 from cablelife.engine.tables.words import phrase_in
 from cablelife.engine.units import UNITS, convert, quantity_of
@@ -116,9 +116,13 @@ def ageing_log(context: Context) -> Log:
     specimens = Specimens.of(time_h, table.numbers(measured), oven_c, failed)
     stored = table.named(measured.name)
     groups, shared = _groups(table, specimens, group_by, of_end_times=of_end_times)
-    relative = stored.unit == "pct" and words.says(stored.header, "retained")
+    relative = (
+        stored.unit == "pct" and words.says(stored.header, "retained") and specimens.value.max() < 2 * _WHOLE
+    )
     materials = {name: _material(specimens, rows, relative=relative) for name, rows in groups.items()}
     notes += [*remarks, *shared, *_unused_columns(table, specimens, groups, names, of_end_times=of_end_times)]
+    if any(material.initial for material in materials.values()):
+        notes.append(Note.routine("relative", "The values are taken to be in per cent of the unaged value."))
     unit = UNITS[stored.unit].symbol if stored.unit else words.unit_text(stored.header)
     quantity = words.name_text(stored.header) or "value"
     return Log(
@@ -190,11 +194,11 @@ def _groups(
     groups = {name: np.array(rows) for name, rows in grouped(table, group_by).items()}
     batch = np.nan_to_num(specimens.oven_c) if of_end_times else specimens.withdrawals[1]
     by_group = [set(batch[rows].tolist()) for rows in groups.values()]
-    if group_by is None and 1 < len(groups) == sum(map(len, by_group)) == len(set().union(*by_group)):
-        fact = (
-            f"The groups only name the {'ovens' if of_end_times else 'withdrawals'}, so all are one material."
-        )
-        return {UNGROUPED: np.arange(len(table))}, [Note.routine("groups_are_withdrawals", fact)]
+    column = table.find(GROUP.name)
+    of_materials = group_by is not None or (column is not None and words.says(column.header, "population"))
+    if not of_materials and 1 < len(groups) == sum(map(len, by_group)) == len(set().union(*by_group)):
+        fact = f"The groups only name the {'ovens' if of_end_times else 'withdrawals'}, so all are fitted as one material."
+        return {UNGROUPED: np.arange(len(table))}, [Note.caution("groups_are_withdrawals", fact)]
     unaged = [name for name, rows in groups.items() if not specimens.time_h[rows].any()]
     lacking = [name for name, rows in groups.items() if specimens.time_h[rows].all()]
     if len(unaged) != 1 or not lacking or len(lacking) + 1 < len(groups):

@@ -22,7 +22,9 @@ from cablelife.engine.project.context import Context
 Outcome = Literal["reaches", "levels off", "no decline", "no time"]
 EARLY_SHARE = 0.1
 """Beside the median's time stands the time until this share of the specimens has reached the end point."""
-# These three limits are rules of thumb.
+# These limits are rules of thumb.
+_LEAST_ACTIVATION_K = 1000.0
+"""With a lower B, a rise of 100 K would hardly halve the life."""
 _VAGUE_INITIAL = 2.0
 """An extrapolated unaged value whose bounds are this factor apart is too vague to take a share of."""
 _ON_THE_FLOOR, _FAR = 0.9, 5.0
@@ -207,7 +209,7 @@ def _projected(whole: Study, result: Result, endurance: Endurance) -> Result:
     shares = [0.5] * len(ovens_c) + [0.5, EARLY_SHARE][: len(service_c)]
     times_h = endurance.times_h([*ovens_c, *service_c], confidence, shares)
     result = replace(result, oven_times_h=dict(zip(ovens_c, times_h, strict=False)))
-    if not _heat_shows(activation, endurance):
+    if not _heat_shows(activation, result):
         fact = "The hotter ovens are not shown to age it faster, so there is no index and no time in service."
         return replace(result, outcome="no time", reason=Note.caution("no_heat_effect", fact))
     time_h, early_h = times_h[len(ovens_c) :] or (None, None)
@@ -222,11 +224,14 @@ def _projected(whole: Study, result: Result, endurance: Endurance) -> Result:
     )
 
 
-def _heat_shows(activation_k: Estimate, endurance: Endurance) -> bool:
-    """Return whether B is shown to be above zero, or is so and has wide bounds only because the ovens are few."""
-    if activation_k.value <= 0 or (activation_k.lower or 0) > 0:
-        return activation_k.value > 0
-    return endurance.regression.freedom < 2 or endurance.regression.scatter.shared
+def _heat_shows(activation_k: Estimate, result: Result) -> bool:
+    """Return whether B is shown to be above zero. A line through a few times is taken as it is, if it rises at all."""
+    if (activation_k.lower or 0) > 0:
+        return True
+    few = isinstance(result.fit, ArrheniusLine) and (
+        result.fit.regression.freedom < 2 or result.fit.regression.scatter.shared
+    )
+    return few and activation_k.value > _LEAST_ACTIVATION_K
 
 
 def _customary(whole: Study, decline: Decline) -> Customary:

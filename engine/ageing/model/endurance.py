@@ -77,7 +77,7 @@ class Endurance:
     def _index_coolness(self, sets: np.ndarray, time_h: float) -> np.ndarray:
         middle, slope = self._plane(sets, np.zeros(len(sets)))
         with np.errstate(all="ignore"):
-            return np.where(slope > 0, (math.log(time_h) - middle) / slope, np.nan)
+            return np.where(slope > _STEP, (math.log(time_h) - middle) / slope, np.nan)
 
     def index_c(self, confidence: float, time_h: float = INDEX_TIME_H) -> Estimate | None:
         """Return the temperature at which the median lasts this long, or None if there is no such temperature."""

@@ -65,7 +65,7 @@ def _ratio(part: Estimate, whole: Estimate) -> Estimate:
     share = part.value / whole.value
 
     def bound(part_end: float | None, whole_end: float | None, side: int) -> float | None:
-        if not (part_end and whole_end):
+        if not (share and part_end and whole_end):
             return None
         margin = math.hypot(math.log(part_end / part.value), math.log(whole_end / whole.value))
         return None if math.isnan(margin) else share * math.exp(side * margin)

@@ -1,7 +1,6 @@
 """The fit and its bounds, against closed forms, SciPy and published results."""
 
 import math
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,6 +13,7 @@ from cablelife.engine.ageing.model.line import fit_line
 from cablelife.engine.ageing.model.specimens import Specimens
 from cablelife.engine.errors import InputError, NoEstimateError
 from support.ageing import Truth
+from support.fleet import KITCHENER
 
 WET = {"ovens_c": [135], "steps": (0.2, 0.4, 0.6, 0.8, 1.0, 1.2, 1.4), "each": 6, "unaged": 6}
 
@@ -114,9 +114,9 @@ def test_what_cannot_be_had_is_refused(call, kind, words):
 
 
 def published(name):
-    """Return a real data set that may not be shipped. It is looked for beside the project's own test data."""
-    if not (path := Path(__file__).parents[2] / "data" / "ageing" / name).is_file():
-        pytest.skip(f"{name} is not shipped")
+    """Return a real data set that may not be copied into the project."""
+    if not (path := KITCHENER.parent / name).is_file():
+        pytest.skip(f"{name} may not be copied")
     return path
 
 

@@ -105,6 +105,7 @@ def test_materials_side_by_side_become_groups_and_two_properties_need_a_choice()
         (wet([30], [12]), "no time", "same ageing time"),
         (wet([50, 30], [0, 12]), "no time", "60.0 %"),
         (wet([50, 50.5, 49.8, 50.2]), "no decline", "no decline so far"),
+        (f"{WET_HEADER}\n0,50\n6,0\n", "no time", "0 kV/mm, or 0 %"),
         (wet([50, 55, 60, 66]), "no decline", "132 %"),
         (wet([50, 38, 34, 33, 33, 33]), "levels off", "levels off at 6"),
         (wet([42, 35, 28, 23], [3, 6, 12, 24]), "no time", "No unaged specimen"),
@@ -202,6 +203,12 @@ def test_a_group_of_unaged_specimens_serves_the_others():
     text = "Condition,Ageing time [h],Elongation [%]\nNew,0,500\nAir,100,400\nAir,200,300\nOil,100,250\nOil,200,100\n"
     result, _, topics = answered(text)
     assert (result.withdrawals[-1].retained.value, "shared_unaged" in topics) == (0.6, True)
+
+
+@pytest.mark.parametrize(("header", "groups"), [("Batch", 1), ("Material", 2)])
+def test_groups_that_only_name_the_ovens_are_joined_unless_they_are_materials(header, groups):
+    text = f"{header},Oven [°C],Time to end point [h]\nA,120,5300\nA,120,5000\nB,135,1500\nB,135,1600\n"
+    assert len(Context(Project().with_tables(read_text(text, AGEING))).shared(study).results) == groups
 
 
 def test_an_oven_gets_the_root_of_its_cubic_and_none_before_the_end_point():
