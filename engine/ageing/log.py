@@ -197,7 +197,7 @@ def _groups(
     column = table.find(GROUP.name)
     of_materials = group_by is not None or (column is not None and words.says(column.header, "population"))
     if not of_materials and 1 < len(groups) == sum(map(len, by_group)) == len(set().union(*by_group)):
-        fact = f"The groups only name the {'ovens' if of_end_times else 'withdrawals'}, so all are fitted as one material."
+        fact = f"The groups only name the {'ovens' if of_end_times else 'withdrawals'}, so they are fitted as one."
         return {UNGROUPED: np.arange(len(table))}, [Note.caution("groups_are_withdrawals", fact)]
     unaged = [name for name, rows in groups.items() if not specimens.time_h[rows].any()]
     lacking = [name for name, rows in groups.items() if specimens.time_h[rows].all()]

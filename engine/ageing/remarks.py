@@ -32,8 +32,9 @@ def fit_notes(fitted: Decline | ArrheniusLine) -> Iterator[Note]:
             "no_bounds", "With so few times, nothing shows their scatter, so there are no bounds."
         )
     elif scatter.between_freedom == 1 and scatter.within_freedom and not scatter.shared:
-        fact = f"So few {batches} can hardly show an error that each shares. With one, the bounds are too narrow."
-        yield Note.routine("weak_check", fact)
+        fact = f"So few {batches} can hardly show whether their specimens share an error."
+        fact += " If they do, the bounds are too narrow."
+        yield Note("caution" if isinstance(fitted, Decline) else "routine", "weak_check", fact)
     elif scatter.between_freedom < 1 and isinstance(fitted, Decline):
         fact = f"The fit passes through all the {batches}, so nothing checks its shape, or an error that each shares."
         yield Note.caution("no_check", fact)
