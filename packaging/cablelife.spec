@@ -15,7 +15,7 @@ data += collect_data_files("pandapower", includes=["networks/mv_oberrhein.json"]
 data += collect_data_files("lucide", includes=["lucide.zip"])
 
 unused_modules = [
-    *("tkinter", "matplotlib", "IPython", "pytest", "setuptools", "pip", "numba", "sqlite3", "curses", "readline"),
+    *("tkinter", "matplotlib", "IPython", "pytest", "setuptools", "pip", "numba", "curses", "readline"),
     *("pyqtgraph.opengl", "pyqtgraph.examples", "pandapower.test"),
     *(f"PySide6.Qt{name}" for name in ("Network", "Qml", "Quick", "Sql", "Xml", "DBus", "Concurrent")),
 ]
