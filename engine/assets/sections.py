@@ -12,6 +12,8 @@ from cablelife.engine.assets.cells import CellProblems, rows_named, texts_of, va
 from cablelife.engine.assets.designations import earliest_year, insulation_synonyms, parse_designation
 from cablelife.engine.assets.wording import marked_out_of_service, unknown_statuses
 from cablelife.engine.days import DAYS_PER_YEAR, new_year
+from cablelife.engine.geo.layer import SYSTEM_HEADER
+from cablelife.engine.geo.routes import Routes, read_routes, with_geometry, with_own_unit_mended
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import listing
 from cablelife.engine.tables.spec import Column
@@ -52,9 +54,27 @@ class Sections:
             self._columns[column.name] = values_of(self.table, column)
         return self._columns[column.name]
 
+    @cached_property
+    def routes(self) -> Routes:
+        """Return each section's line and its length on the ground, where the register has a geometry."""
+        stored, systems = self.table.find(col.LENGTH.name), Column(SYSTEM_HEADER, SYSTEM_HEADER, "text")
+        given_m = self.read(col.LENGTH)[0]
+        written = stored.values if stored else given_m
+        return read_routes(self.wkt, texts_of(self.table, systems), written, given_m)
+
     def _lengths_m(self) -> sense.Checked:
         """Return each section's length in m, with notes. This is the one place where a missing length is supplied."""
-        return sense.checked_lengths(self.read(col.LENGTH)[0], self.sections_at)
+        if not self.table.has(col.GEOMETRY):
+            return sense.checked_lengths(self.read(col.LENGTH)[0], self.sections_at)
+        given_m, mended = with_own_unit_mended(self.routes, self.read(col.LENGTH)[0], self.sections_at)
+        # A length that the geometry bears out is right, however odd it looks.
+        confirmed = np.isclose(given_m, self.routes.length_m, rtol=0.25, atol=1)
+        checked = sense.Checked(given_m, [])
+        if not (confirmed | np.isnan(given_m)).all():
+            checked = sense.checked_lengths(given_m, self.sections_at)
+        given_m = np.where(confirmed, given_m, checked.values)
+        length_m, notes = with_geometry(self.routes, given_m, self.sections_at)
+        return sense.Checked(length_m, [*mended, *checked.notes, *notes])
 
     @cached_property
     def _checked(self) -> dict[str, sense.Checked]:

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
 
+import numpy as np
+
 from cablelife.engine.errors import InputError
 from cablelife.engine.geo.geojson import is_geojson, read_geojson
 from cablelife.engine.geo.layer import (
@@ -17,19 +19,24 @@ from cablelife.engine.geo.layer import (
     SYSTEM_HEADER,
     Layer,
     LayerReaders,
+    Number,
     Reading,
     refusing_damage,
 )
+from cablelife.engine.geo.routes import equals_planar
 from cablelife.engine.geo.shapefiles import PARTS, read_shapefile
+from cablelife.engine.geo.systems import FEET, System
+from cablelife.engine.geo.wkt import read_wkt
 from cablelife.engine.phrases import count
 
 SUFFIXES = (".geojson", ".json", ".gpkg", ".shp", ".dbf", ".zip")
 """The suffixes for a file dialog. A shapefile opens by any of its `PARTS`."""
 _ZIP, _SQLITE = b"PK\x03\x04", b"SQLite format 3\0"
+_SAMPLED = 300
 _EXPORT = "In the GIS, export the layer of cables as a GeoPackage, a shapefile or GeoJSON."
 _UNREAD = {
     ".gdb": "a File Geodatabase",
-    **dict.fromkeys((".gdbtable", ".gdbtablx", ".gdbindexes"), "a table of a File Geodatabase"),
+    **dict.fromkeys((".gdbtable", ".gdbtablx", ".gdbindexes"), "part of a File Geodatabase"),
     **dict.fromkeys((".kml", ".kmz"), "a KML file"),
     **dict.fromkeys((".dxf", ".dwg", ".dgn"), "a CAD drawing"),
     **dict.fromkeys((".qgz", ".qgs", ".aprx", ".mxd", ".lyr", ".lyrx"), "a map's project file"),
@@ -65,6 +72,7 @@ class GisFile:
         has_lines = any(shape and not other for shape, other in zip(layer.shapes, is_other, strict=True))
         notes, headers = list(layer.notes), list(layer.fields)
         if has_lines:
+            notes += _state_computed_lengths(layer)
             # A file that this program wrote, or one made from a CSV file, has such columns already.
             copies = [
                 place for place, field in enumerate(headers) if field in (GEOMETRY_HEADER, SYSTEM_HEADER)
@@ -81,6 +89,39 @@ class GisFile:
             )
         kept = [row for row, other in zip(layer.rows, is_other, strict=True) if not (has_lines and other)]
         return Sheet([headers, *kept], notes)
+
+
+def _state_computed_lengths(layer: Layer) -> list[str]:
+    """Give its unit to each column that the GIS has computed from the coordinates, and return notes on that.
+
+    Degrees and Mercator's metres are no lengths, so such a column gets the lengths on the ground in their place.
+    """
+    step, system, notes = max(1, len(layer.rows) // _SAMPLED), layer.system, []
+    sample, lines = layer.rows[::step], read_wkt(layer.shapes[::step]).lines
+    planar = lines.lengths_m(System())
+    # The register's own checks deal with coordinates that belie their system.
+    if system.kind == "unknown" or (system.kind == "degrees") != (
+        lines.fit_degrees().sum() > lines.has_line.sum() / 2
+    ):
+        return []
+    for place, header in enumerate(layer.fields):
+        values = np.array([float(row[place]) if type(row[place]) is Number else np.nan for row in sample])
+        if equals_planar(values, planar).sum() <= lines.has_line.sum() / 2:
+            continue
+        if system.kind == "plane" and (system.unit_m == 1 or abs(system.unit_m - FEET.unit_m) < 1e-5):
+            symbol = "m" if system.unit_m == 1 else "ft"
+            cells = [row[place] for row in layer.rows]
+            cells = [Number(f"{cell} {symbol}") if type(cell) is Number else cell for cell in cells]
+        else:
+            lengths_m = read_wkt(layer.shapes).lines.lengths_m(system).round(2).tolist()
+            cells = [Number(f"{length_m} m") if length_m > 0 else "" for length_m in lengths_m]
+            notes.append(
+                f"Column “{header}” is in the unit of the coordinates ({system.unit}). The lengths on the ground, "
+                "in metres, were put in its place."
+            )
+        for row, cell in zip(layer.rows, cells, strict=True):
+            row[place] = cell
+    return notes
 
 
 def gathered(path: Path, most_bytes: int) -> bytes | None:
