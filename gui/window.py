@@ -118,6 +118,10 @@ class Window(QMainWindow):
             from cablelife.gui.panels.report import ReportPanel
 
             return ReportPanel(self.document)
+        if key == "tandelta":
+            from cablelife.gui.panels.tandelta import TanDeltaPanel
+
+            return TanDeltaPanel(self.document, _TASKS[key])
         from cablelife.gui.panels.analysis import AnalysisPanel
 
         return AnalysisPanel(self.document, _TASKS[key])
@@ -192,8 +196,11 @@ class Window(QMainWindow):
             self.open_path(Path(chosen))
 
     def open_path(self, path: Path) -> None:
-        """Open a project, or add a table to the open one, and show the task that it is for."""
+        """Open a project, or add a table or a folder to the open one, and show the task that it is for."""
         sources = self._sources()
+        if path.is_dir():
+            self.open_folder(path)
+            return
         if path.suffix.lower() == PROJECT_SUFFIX:
             if self.storage.open(path):
                 self._show_first_ready_task()
@@ -204,6 +211,11 @@ class Window(QMainWindow):
         if path.suffix.lower() not in _TABLE_SUFFIXES and self._open_with_opener(path):
             return
         self._import_table(partial(sources.open_file, path=path))
+
+    def open_folder(self, folder: Path | None = None) -> None:
+        """Add the test reports of a folder, which is asked for if none is given, and show their ranking."""
+        if self._sources().open_folder(folder):
+            self.show_panel("tandelta").show_section("tandelta.fleet")
 
     def paste(self, text: str | None = None) -> None:
         """Add the cells of this text, or of the clipboard, and show the task that they are for."""
@@ -246,6 +258,7 @@ class Window(QMainWindow):
         file = self.menuBar().addMenu("&File")
         add(file, "&New project", self.storage.new, Key.New)
         opening = add(file, "&Open…", self.choose_file, Key.Open)
+        add(file, "Open a &folder of tests…", self.open_folder)
         self._recent_menu = file.addMenu("&Recent projects")
         saving = add(file, "&Save project", self.storage.save, Key.Save)
         add(file, "Save project &as…", self.storage.save_as, "Ctrl+Shift+S")

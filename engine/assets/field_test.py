@@ -50,7 +50,7 @@ class Finding(NamedTuple):
     action: str
     """What is to be done, as a sentence with no full stop."""
     next_test_day: float | None
-    """None if the cable needs work now, so that its next test follows that work."""
+    """None if the cable needs work now, so that its next test follows that work; infinite if it sets no date."""
     partial: bool = False
     """Whether the grade rests on an incomplete test."""
 

@@ -15,11 +15,13 @@ from cablelife.engine.cli.output import Output, add_confidence, given, runs
 from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
 from cablelife.engine.days import date_of
 from cablelife.engine.errors import InputError
+from cablelife.engine.notes import Note
 from cablelife.engine.phrases import listing
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.joining import append_table
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.spec import TableSpec
+from cablelife.engine.tables.table import Table
 from cablelife.engine.tandelta.calibration_file import open_calibration, save_calibration
 from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.columns import ACTIONS, LIMITS, MEASUREMENTS
@@ -46,6 +48,7 @@ from cablelife.engine.tandelta.model.grades import FEWEST_FOR_LIMITS
 from cablelife.engine.tasks.tandelta import commands
 from cablelife.engine.tasks.tandelta.analysis import with_calibration_file
 from cablelife.engine.tasks.tandelta.field import words
+from cablelife.engine.tasks.tandelta.folder import kind_of_test, refuse_pdf, reports_in
 from cablelife.engine.tasks.tandelta.lab import calibrating
 
 _CURVE_FLAGS = {"a_h": "a", "b_e3": "b", "c": "c", "critical_e3": "critical"}
@@ -55,7 +58,12 @@ def configure(parser: ArgumentParser) -> None:
     """Add the commands `assess`, `calibrate` and `life` with their flags."""
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, purpose, flags, run in (
-        ("assess", "grade field measurements, and rank the cables", _assess_flags, _assess),
+        (
+            "assess",
+            "grade field measurements, give each cable its years, and rank the cables",
+            _assess_flags,
+            _assess,
+        ),
         (
             "calibrate",
             "fit the curve and the critical tan δ to an ageing series",
@@ -82,7 +90,13 @@ def _given(arguments: Namespace, *same_name: str, **flags: str) -> dict[str, Any
 
 def _assess_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", type=Path, nargs="+", metavar="FILE", help="the tables of measurements")
+    add(
+        "file",
+        type=Path,
+        nargs="+",
+        metavar="FILE",
+        help="tables of measurements, test sets' reports, or folders of them",
+    )
     add("--cables", type=Path, metavar="FILE", help="the register of cables")
     add("--limits", type=Path, metavar="FILE", help="your own grading limits")
     add("--actions", type=Path, metavar="FILE", help="your own actions and intervals by grade")
@@ -113,15 +127,33 @@ def _project(arguments: Namespace, *files: tuple[Path | None, TableSpec]) -> Pro
     )
 
 
+def _tests(arguments: Namespace) -> tuple[list[Table], list[Note]]:
+    """Return a table for each kind of test among the files and folders, and a caution on each PDF in a folder."""
+    tables, skipped = dict[str, Table](), list[Note]()
+    for named in arguments.file:
+        for path in reports_in(named) if named.is_dir() else [named]:
+            try:
+                refuse_pdf(path)
+            except InputError as error:
+                if path is named:
+                    raise
+                skipped.append(error.as_note("pdf_not_read"))
+                continue
+            table = read_from_arguments(path, kind_of_test(path), arguments)
+            tables[table.key] = append_table(tables.get(table.key), table)
+    if MEASUREMENTS.key not in tables:
+        raise InputError("None of these files holds tan δ measurements.")
+    return list(tables.values()), skipped
+
+
 def _assess(arguments: Namespace) -> Output:
     project = _project(
         arguments, (arguments.cables, CABLES), (arguments.limits, LIMITS), (arguments.actions, ACTIONS)
     )
-    tests = reduce(
-        append_table, (read_from_arguments(path, MEASUREMENTS, arguments) for path in arguments.file)
-    )
-    files = [tests, *project.tables.values()]
-    project = with_particulars(project.with_tables(tests), tests)
+    tests, skipped = _tests(arguments)
+    files = [*tests, *project.tables.values()]
+    for table in tests:
+        project = with_particulars(project.with_tables(table), table)
     advice = _given(arguments, "shortest_days", "apply_anyway", "confidence", replace_e3="replace_above")
     project = project.with_settings(
         AdviceSettings.of(advice),
@@ -145,7 +177,7 @@ def _assess(arguments: Namespace) -> Output:
         "cables": [_cable_json(context, state) for state in context.shared(all_cables)],
     }
     blocks = [] if arguments.json else commands.assessment_blocks(context, entries)
-    return Output(data, commands.assessment_notes(context, entries), blocks, files)
+    return Output(data, [*skipped, *commands.assessment_notes(context, entries)], blocks, files)
 
 
 def _phase_json(grades: Grades, entry: int) -> dict[str, Any]:
@@ -192,7 +224,20 @@ def _cable_json(context: Context, state: CableState) -> dict[str, Any]:
         "rank": state.rank._asdict() if state.rank else None,
         "life": life,
         "trend": trend,
+        "outlook": _outlook_json(context, state),
     }
+
+
+def _outlook_json(context: Context, state: CableState) -> dict[str, Any] | None:
+    """Return a cable's years with their 5 and 95 % points. With no climb seen, only the lower one is known."""
+    if state.outlook:
+        basis, (lower, value, upper) = "calibration", context.shared(field.calibrated_years)[state.place]
+    elif (screening := state.screening) and screening.outcome != "no_sign":
+        basis, (lower, value, upper) = screening.basis, screening.years
+        value, upper = (math.nan, math.nan) if screening.outcome == "no_climb" else (value, upper)
+    else:
+        return None
+    return {"basis": basis, "years": {"value": value, "lower": lower, "upper": upper}}
 
 
 def _calibrate_flags(parser: ArgumentParser) -> None:

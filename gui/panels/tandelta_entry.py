@@ -1,10 +1,10 @@
-"""One tan δ test is typed here, with the keyboard alone: Enter always goes to the next thing that is needed."""
+"""One visit to a cable is typed here, with the keyboard alone: Enter always goes to the next thing that is needed."""
 
 import math
 from contextlib import suppress
 from itertools import chain, pairwise
 
-from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -32,13 +32,17 @@ from cablelife.engine.tandelta.field.entry import (
     Row,
     TypedTest,
     known_particulars,
+    last_test_set,
     parse_typed_value,
-    split_readings,
+    rough_year,
 )
+from cablelife.engine.tandelta.field.notation import split_readings
 from cablelife.engine.tandelta.field.settings import names_in
 from cablelife.engine.tasks.tandelta.field.review import review
 from cablelife.engine.units import alike
 from cablelife.gui.document import Document
+from cablelife.gui.panels.tandelta_visit import FieldError, OtherTests
+from cablelife.gui.widgets.fold import Fold
 from cablelife.gui.widgets.text import Banner, label
 
 _STEPS = ("0.5", "1", "1.5")
@@ -52,18 +56,14 @@ _TYPING_MS = 150
 _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
-class _FieldError(InputError):
-    def __init__(self, edit: QLineEdit, problem: str) -> None:
-        super().__init__(f"{edit.accessibleName()}: {problem}")
-        self.edit = edit
-
-
 class EntryDialog(QDialog):
-    """This dialog takes one test of one cable, grades it as it is typed, and adds it to the project."""
+    """This dialog takes one visit, gives its grade and years as it is typed, and adds it to the project."""
+
+    certificate_wanted = Signal()
 
     def __init__(self, parent: QWidget, document: Document) -> None:
         super().__init__(parent)
-        self.setWindowTitle("New tan δ measurement")
+        self.setWindowTitle("New measurement")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._document = document
         self._queried: list[str] = []
@@ -83,11 +83,20 @@ class EntryDialog(QDialog):
             ]
             for name in col.SIDE_BY_SIDE
         ]
+        self.others = OtherTests(self.phases)
+        self.others.changed.connect(self._changed)
+        self.fold = Fold("Partial discharge, sheath and withstand tests", self.others)
         self._step_units = [QLabel("U₀") for _ in _STEPS]
         buttons = QDialogButtonBox(
             QDialogButtonBox.StandardButton.Save | QDialogButtonBox.StandardButton.Cancel
         )
         self.save_button = buttons.button(QDialogButtonBox.StandardButton.Save)
+        self.certificate_button = buttons.addButton(
+            "Save and show certificate", QDialogButtonBox.ButtonRole.ActionRole
+        )
+        self.certificate_button.clicked.connect(
+            lambda: self.certificate_wanted.emit() if self._save() else None
+        )
         self._lay_out(buttons)
         self._names = names_in(document.project, assets.CABLE, col.MEASUREMENTS, assets.CABLES)
         for column, words in ((assets.CABLE, self._names), (assets.INSULATION, list(_INSULATIONS))):
@@ -98,6 +107,10 @@ class EntryDialog(QDialog):
                 popup.installEventFilter(self)
         self.fields[col.DATE].setText(days.today().isoformat())
         self.fields[col.FREQUENCY].setText("0.1")
+        self.fields[assets.YEAR_LAID].setPlaceholderText("even roughly")
+        test_set = last_test_set(document.project)
+        for column in col.TEST_SET:
+            self.fields[column].setText(cell_text(test_set.get(column.name)))
         self._prefilled = {edit: edit.text() for edit in (self.fields[col.FREQUENCY], *self.phases)}
         self.fields[assets.CABLE].editingFinished.connect(self._fill_in_known)
         self.unit.currentIndexChanged.connect(self._changed)
@@ -133,27 +146,41 @@ class EntryDialog(QDialog):
         put("&Frequency [Hz]", col.FREQUENCY, 2, 1)
         put("&Temperature [°C]", col.TEMPERATURE, 2, 2)
         put("&Unit of tan δ", self.unit, 2, 3)
-        put("&Notes", col.NOTES, 4, 0, 4)
+        before = list(self.fields.values())
         head.addLayout(self._grid(), 3, 0, 1, 8)
-        head.addWidget(self.repaired, 5, 1, 1, 7)
+        head.addWidget(self.fold, 4, 0, 1, 8)
+        put("Instru&ment", col.TEST_SET[0], 5, 0, 2)
+        put("S&erial number", col.TEST_SET[1], 5, 2)
+        put("Cali&brated on", col.TEST_SET[2], 5, 3)
+        put("&Notes", col.NOTES, 6, 0, 3)
+        head.addWidget(self.repaired, 6, 6, 1, 2)
         for unit in alike("e3"):
             self.unit.addItem(unit.symbol, unit.key)
-        self.verdicts.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
+        # The room for the answer is kept free, so that the form does not jump while it is typed.
+        self.verdicts.setMinimumSize(940, 8 * self.fontMetrics().lineSpacing())
+        self.verdicts.setAlignment(Qt.AlignmentFlag.AlignTop)
         layout = QVBoxLayout(self)
         layout.addLayout(head)
         for widget in (label(_HINT, "muted"), self.verdicts, self.message, buttons):
             layout.addWidget(widget)
         layout.setSizeConstraint(QVBoxLayout.SizeConstraint.SetMinimumSize)
-        self.setMinimumWidth(860)
-        *before, notes = self.fields.values()
+        after = list(self.fields.values())[len(before) :]
         cells = (edit for row in self.cells for pair in row for edit in pair)
-        self._order: list[QWidget] = [*before, self.unit, *cells, notes, self.repaired]
+        self._order: list[QWidget] = [
+            *before,
+            self.unit,
+            *cells,
+            self.fold.button,
+            *self.others.order,
+            *after,
+            self.repaired,
+        ]
         for first, second in pairwise([*self._order, *buttons.buttons(), *self.steps, *self.phases]):
             self.setTabOrder(first, second)
 
     def _grid(self) -> QGridLayout:
         grid = QGridLayout()
-        grid.setContentsMargins(0, 12, 0, 12)
+        grid.setContentsMargins(0, 8, 0, 0)
         for row, (title, buddy) in enumerate((("&Voltage", self.steps[0]), ("&Phase", self.phases[0]))):
             heading = QLabel(title)
             heading.setBuddy(buddy)
@@ -193,7 +220,13 @@ class EntryDialog(QDialog):
             return
         later = self._order[self._order.index(here) + 1 :] if here in self._order else [self.cells[0][0][0]]
         # What the register knows, and a deviation that has no use, are passed over. Tab still reaches them.
-        skipped = {self.fields[column] for column in _PARTICULARS if self._prefilled.get(self.fields[column])}
+        skipped: set[QWidget] = {
+            self.fields[column] for column in _PARTICULARS if self._prefilled.get(self.fields[column])
+        }
+        skipped |= {self.fields[column] for column in col.TEST_SET if self.fields[column].text()}
+        skipped |= {self.fold.button, *(() if self.others.isVisible() else self.others.order)}
+        if here is self.fields[col.TEST_SET[0]] and not self.fields[col.TEST_SET[0]].text():
+            skipped |= {self.fields[column] for column in col.TEST_SET}
         pairs = chain.from_iterable(self.cells)
         skipped |= {deviation for mean, deviation in pairs if len(split_readings(mean.text())) != 1}
         self._focus(next(widget for widget in later if widget not in skipped))
@@ -205,7 +238,8 @@ class EntryDialog(QDialog):
 
     def reject(self) -> None:
         """Close without saving. If readings have been typed, the first Esc only warns."""
-        if self._warned_of_loss or not any(mean.text() for row in self.cells for mean, _ in row):
+        typed = self.others.has_entries or any(mean.text() for row in self.cells for mean, _ in row)
+        if self._warned_of_loss or not typed:
             super().reject()
         else:
             self._warned_of_loss = True
@@ -237,11 +271,12 @@ class EntryDialog(QDialog):
     ) -> Cell:
         try:
             unit = self.unit.currentData() if column.unit == "e3" else None
-            value = parse_typed_value(edit.text() if text is None else text, column, unit)
+            text = edit.text() if text is None else text
+            value = parse_typed_value(rough_year(text) if column is assets.YEAR_LAID else text, column, unit)
         except InputError as error:
-            raise _FieldError(edit, str(error)) from None
+            raise FieldError(edit, str(error)) from None
         if needed and value is None:
-            raise _FieldError(edit, "a value is needed.")
+            raise FieldError(edit, "a value is needed.")
         return value
 
     def _readings(self) -> list[Row]:
@@ -254,7 +289,7 @@ class EntryDialog(QDialog):
                 deviation = self._value(deviation_edit, col.DEVIATION)
                 if deviation is not None and len(values) != 1:
                     problem = "it goes with one mean. Single readings give their own deviation."
-                    raise _FieldError(deviation_edit, problem)
+                    raise FieldError(deviation_edit, problem)
                 if not values:
                     continue
                 place = (
@@ -262,7 +297,7 @@ class EntryDialog(QDialog):
                     self._value(voltage, col.STEP, needed=True),
                 )
                 if place in seen:
-                    raise _FieldError(mean, "another cell has the same phase and voltage.")
+                    raise FieldError(mean, "another cell has the same phase and voltage.")
                 seen.add(place)
                 names = (col.PHASE.name, col.STEP.name, col.TAN_DELTA.name, col.DEVIATION.name)
                 readings += [dict(zip(names, (*place, value, deviation), strict=True)) for value in values]
@@ -274,9 +309,9 @@ class EntryDialog(QDialog):
             for column, edit in self.fields.items()
         }
         cable = {column.name: values.pop(column.name) for column in (assets.CABLE, *_PARTICULARS)}
-        return TypedTest(
-            cable, values | {col.REPAIRED.name: 1.0 if self.repaired.isChecked() else None}, self._readings()
-        )
+        values[col.REPAIRED.name] = 1.0 if self.repaired.isChecked() else None
+        others = self.others.rows(lambda place: self._value(self.phases[place], col.PHASE, needed=True))
+        return TypedTest(cable, values, self._readings(), others)
 
     def _number_or_nan(self, edit: QLineEdit, column: Column) -> float:
         with suppress(InputError):
@@ -290,26 +325,32 @@ class EntryDialog(QDialog):
             step_kv = u0_kv * self._number_or_nan(voltage, col.STEP)
             unit.setText("U₀" if math.isnan(step_kv) else f"U₀ = {number(step_kv)} kV")
         try:
-            self.verdicts.setText("\n".join(review(self._entry(), self._document.project)[0]))
+            self.verdicts.setText(
+                "\n".join(review(self._entry(), self._document.project, self._document.results)[0])
+            )
         except InputError:
             self.verdicts.setText("")
 
-    def _save(self) -> None:
+    def _save(self) -> bool:
+        """Add the visit to the project and close, unless it has a fault or a new query. Return whether it was added."""
         self._fill_in_known()
         project = self._document.project
         try:
             entry = self._entry()
-            if not entry.readings and not self.repaired.isChecked():
-                raise _FieldError(self.cells[0][0][0], "type at least one reading, or tick the repair.")
-            queries = review(entry, project)[1]
+            if not entry.readings and not entry.others and not self.repaired.isChecked():
+                raise FieldError(self.cells[0][0][0], "type at least one reading, or tick the repair.")
+            queries = review(entry, project, self._document.results)[1]
         except InputError as error:
             self.message.set_text(str(error), "error")
-            self._focus(error.edit if isinstance(error, _FieldError) else self.fields[assets.CABLE])
-            return
+            faulty = error.edit if isinstance(error, FieldError) else self.fields[assets.CABLE]
+            self.fold.button.setChecked(self.fold.button.isChecked() or faulty in self.others.order)
+            self._focus(faulty)
+            return False
         if queries and queries != self._queried:
             self._queried = queries
             self.message.set_text("\n".join([*queries[:4], "Save again if it is right as typed."]), "warning")
             self.save_button.setText("Save as typed")
-            return
+            return False
         self._document.apply("New measurement", entry.added_to(project))
         self.accept()
+        return True

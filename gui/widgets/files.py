@@ -1,4 +1,4 @@
-"""This module asks where to save something, and says so when that fails."""
+"""This module asks for a folder to read or a file to save, and says so when saving fails."""
 
 import mimetypes
 import re
@@ -16,7 +16,7 @@ from cablelife.gui.widgets.asking import confirm, show_problem
 from cablelife.gui.widgets.waiting import wait_for
 
 TABLE_KINDS = {".xlsx": "Excel workbook", ".csv": "CSV file"}
-_FOLDER_KEY = "export_folder"
+_FOLDER_KEY, _REPORTS_KEY = "export_folder", "reports_folder"
 
 
 def save_as(
@@ -72,6 +72,15 @@ def choose_target(
             return None
     QSettings().setValue(_FOLDER_KEY, str(path.parent))
     return path
+
+
+def choose_folder(parent: QWidget) -> Path | None:
+    """Return the folder of reports that the user chooses, or None. It starts beside the last one."""
+    start = str(QSettings().value(_REPORTS_KEY, str(Path.home())))
+    if not (chosen := QFileDialog.getExistingDirectory(parent, "Open a folder of test reports", start)):
+        return None
+    QSettings().setValue(_REPORTS_KEY, str(Path(chosen).parent))
+    return Path(chosen)
 
 
 def _local_csv_marks() -> tuple[str, str]:

@@ -13,6 +13,8 @@ from cablelife.engine.importing.merging import Grouping
 from cablelife.engine.importing.rereading import files_of
 from cablelife.engine.importing.saved_reading import open_reading, options_from_json
 from cablelife.engine.life.settings import ServiceSettings
+from cablelife.engine.phrases import count
+from cablelife.engine.progress import CancelledError
 from cablelife.engine.project.editing import blank_table
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.export import write_template
@@ -23,14 +25,17 @@ from cablelife.engine.tables.table import Table
 from cablelife.engine.tasks import catalogue
 from cablelife.engine.tasks.analysis import Analysis, Example
 from cablelife.engine.tasks.changes import data_changes, setting_changes
+from cablelife.engine.tasks.tandelta.folder import read_folder, refuse_pdf
 from cablelife.engine.weibull.settings import SampleSettings
 from cablelife.gui import importing
 from cablelife.gui.document import Document
 from cablelife.gui.importing import memory
 from cablelife.gui.importing.dialog import Imported
 from cablelife.gui.widgets.asking import confirm, show_problem
-from cablelife.gui.widgets.files import TABLE_KINDS, save_as
+from cablelife.gui.widgets.files import TABLE_KINDS, choose_folder, save_as
 from cablelife.gui.widgets.waiting import wait_for
+
+_MOST_REFUSALS = 8
 
 
 class TableSources:
@@ -44,8 +49,47 @@ class TableSources:
 
         It asks for the file if there is no `path`.
         """
-        chosen = path or importing.choose_path(self._parent)
-        return self._import(chosen.name, lambda: DataFile.open(chosen), specs) if chosen else None
+        if (chosen := path or importing.choose_path(self._parent)) is None:
+            return None
+        try:
+            refuse_pdf(chosen)
+        except InputError as error:
+            show_problem(self._parent, str(error))
+            return None
+        return self._import(chosen.name, lambda: DataFile.open(chosen), specs)
+
+    def open_folder(self, folder: Path | None = None) -> bool:
+        """Add every test report in a folder, name the files that were not read, and return whether any was.
+
+        It asks for the folder if none is given.
+        """
+        if (chosen := folder or choose_folder(self._parent)) is None:
+            return False
+        before, remembered = self._document.project, list(memory.remembered())
+        try:
+            after, read, refused = wait_for(
+                self._parent,
+                "Reading the folder…",
+                lambda: read_folder(chosen, before, remembered),
+                can_cancel=True,
+            )
+        except CancelledError:
+            return False
+        except InputError as error:
+            show_problem(self._parent, str(error))
+            return False
+        outcome = f"Read {read:,} of {count(read + len(refused), 'file')} in “{chosen.name}”."
+        if read:
+            self._document.apply(f"Add the folder {chosen.name}", after)
+            self._document.status_message.emit(outcome)
+        if refused:
+            listed = "".join(f"\n• {problem}" for problem in refused[:_MOST_REFUSALS])
+            more = f"\n• and {len(refused) - _MOST_REFUSALS:,} more" if len(refused) > _MOST_REFUSALS else ""
+            show_problem(
+                self._parent,
+                f"{outcome} Not read:{listed}{more}\n\nOpen a table by itself to settle what it needs.",
+            )
+        return read > 0
 
     def paste(self, specs: Sequence[TableSpec], text: str | None = None) -> Table | None:
         """Import a text, or the clipboard's, as `open_file` does a file."""

@@ -78,7 +78,7 @@ def test_a_campaigns_certificates_are_one_page_each(qtbot, field, monkeypatch, t
             "Page 1 of 1",
         ):
             assert words in text
-    assert "a rank, and no grade" in pages[28]
+    assert "The circuit is mixed" in pages[28]
 
 
 def test_a_dropped_fault_is_one_click_from_its_row(qtbot, field):

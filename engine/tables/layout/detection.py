@@ -50,7 +50,7 @@ def lay_out(
     _join_date_and_time(layout, spec)
     if spec.steps:
         given = {*options.fills, *options.columns.values()}
-        return with_values_from_titles(with_steps_in_rows(layout, spec), spec, given)
+        layout = with_values_from_titles(with_steps_in_rows(layout, spec), spec, given)
     if not layout.row_numbers:
         return layout
     by_rows = rows_as_samples(layout, spec) if in_blocks and options.stack is None else None

@@ -14,7 +14,7 @@ from cablelife.engine.units import UNITS
 _NUMBER = r"(?<![A-Za-z\d.,])(\d+(?:[.,]\d+)?)"
 _AT = rf"(?:\b{any_of('hint', 'at step')}\s+|@\s*)?"
 _MULTIPLE = re.compile(
-    rf"{_AT}(?:{_NUMBER}[ _]?[x×*·]?[ _]?|(?<![A-Za-z]))U_?[0o₀](?![A-Za-z\d])", re.IGNORECASE
+    rf"{_AT}(?:{_NUMBER}[ _]?[x×*·%]?[ _]?|(?<![A-Za-z]))U_?[0o₀](?![A-Za-z\d])", re.IGNORECASE
 )
 _KILOVOLTS = re.compile(rf"{_AT}{_NUMBER}[ _]?kV(?:\s?{any_of('unit', 'rms')})?(?![A-Za-z/])", re.IGNORECASE)
 Step = tuple[Column, str]
@@ -36,7 +36,7 @@ def _step_in_header(header: str, spec: TableSpec) -> tuple[Step, str, Match] | N
     written = _MULTIPLE.search(header) or _KILOVOLTS.search(header)
     if not written or columns_named([header], spec) & {multiple, kilovolts}:
         return None
-    number = float((written[1] or "1").replace(",", "."))
+    number = float((written[1] or "1").replace(",", ".")) / (100 if "%" in written[0] else 1)
     step = multiple if written.re is _MULTIPLE else kilovolts, f"{number:g}"
     rest = header.replace(written[0], " ", 1).replace(IN_BLOCK, " ")
     # "TD 1.5 U0 (17 kV)" names its step twice.

@@ -5,6 +5,7 @@ from functools import cache
 from typing import Literal, NamedTuple
 
 from cablelife import resources
+from cablelife.engine.assets.field_test import Finding, Grade
 from cablelife.engine.days import years_after
 from cablelife.engine.tables.reading import read_table
 from cablelife.engine.tables.table import Table
@@ -12,8 +13,9 @@ from cablelife.engine.tandelta.field import columns as col
 from cablelife.engine.tandelta.field.grading import VERDICT_KEYS
 from cablelife.engine.tandelta.field.outlook import Outlook, ReplaceReason
 
-DateBasis = Literal["grade", "trend", "calibrated life"]
+DateBasis = Literal["grade", "trend", "screening estimate", "calibrated life", "other tests"]
 COMPLETE_THE_TEST = "Complete the test: some of its phases or steps are missing or unusable"
+KEEP_WATCHING = "Keep it under watch"
 _REPLACE, _KEEP = "Plan to replace the cable", "Keep in service"
 
 
@@ -63,11 +65,16 @@ def action_rules(users_table: Table | None) -> dict[int, ActionRule]:
 
 
 def advise(
-    rule: ActionRule, graded: bool, test_day: float, outlook: Outlook | None, trend_day: float, today: int
+    rule: ActionRule,
+    graded: bool,
+    test_day: float,
+    outlook: Outlook | None,
+    forward: tuple[DateBasis, float],
+    today: int,
 ) -> Advice:
-    """Return the advice with the earliest of the dates from the grade's rule, the calibrated life and the trend.
+    """Return the advice with the earliest of the dates from the grade's rule, the calibrated life and the readings.
 
-    All days are day numbers. `trend_day` is infinite where no trend rises clearly.
+    All days are day numbers. `forward` is the day to which the readings bring the test forward, which may be infinite.
     """
     if outlook and outlook.replace:
         return Advice(_REPLACE, rule, test_day, True, "calibrated life", replace_reason=outlook.replace)
@@ -78,9 +85,30 @@ def advise(
     days: dict[DateBasis, float] = {
         "grade": math.inf if by_life_alone else years_after(test_day, rule.retest_years),
         "calibrated life": outlook.due_day if outlook else math.inf,
-        "trend": math.inf if by_life_alone else trend_day,
+        forward[0]: math.inf if by_life_alone else forward[1],
     }
     first = min(days, key=days.__getitem__)
     return Advice(
         _KEEP if by_life_alone else rule.action, rule, days[first], False, first, days[first] < today
     )
+
+
+def with_other_test(
+    advice: Advice | None, grade: int, finding: Finding, rule: ActionRule, days: tuple[int, int]
+) -> Advice:
+    """Return the advice on a cable of this tan δ grade, once another test of its visit has called for attention.
+
+    A failed test sets the action. A lesser finding brings the date forward, and adds to the action. `days` are that
+    test's day and today.
+    """
+    if advice and advice.replace_reason:
+        return advice
+    day, action = finding.next_test_day, finding.action
+    if advice and (grade > Grade.NO_ACTION or advice.at_once or advice.action == COMPLETE_THE_TEST):
+        first, second = (action, advice.action) if day is None else (advice.action, action)
+        action = first if day is None and not advice.at_once else f"{first}. {second}"
+    if advice and (advice.at_once or (day is not None and advice.next_day <= day)):
+        return advice._replace(action=action)
+    if day is None:
+        return Advice(action, rule, days[0], True, "other tests")
+    return Advice(action, rule, day, False, "other tests", day < days[1])

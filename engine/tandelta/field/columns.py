@@ -9,6 +9,8 @@ from typing import Any
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.tables.spec import Clue, Column, Kind, Lack, TableSpec
 from cablelife.engine.tables.words import aliases_of, has_clue
+from cablelife.engine.tandelta.field.instrument import as_plain_table
+from cablelife.engine.tandelta.field.notation import as_multiple_of_u0, with_plain_notation
 
 
 def _frequency_in(titles: Sequence[str]) -> str | None:
@@ -35,7 +37,11 @@ _column = partial(column_with_aliases, "tandelta")
 CABLE = replace(
     assets.CABLE, aliases=aliases_of("register.cable", "tandelta.cable"), fillable=True, merged=True
 )
-INSULATION = replace(assets.INSULATION, help=assets.INSULATION.help + " If empty, the register's is used.")
+INSULATION = replace(
+    assets.INSULATION,
+    help=assets.INSULATION.help
+    + " For a mixed circuit, the lengths may follow: PILC 300 m + XLPE 700 m. If empty, the register's is used.",
+)
 DATE = _column(
     "date", "Date", "date", help="The day of the measurement.", merged=True, required=True, fillable=True
 )
@@ -59,6 +65,7 @@ STEP = _column(
     above=0,
     at_most=5,
     suffix=r"[x×*·]? ?U[0o₀]",
+    rewritten=as_multiple_of_u0,
     fillable=True,
 )
 STEP_KV = _column(
@@ -110,7 +117,14 @@ REPAIRED = _column(
     help="Yes if the cable was repaired on this date or since the test before. Its trend starts again here. "
     "A row with no reading records the repair alone.",
 )
-NOTES = _column("notes", "Notes", "text", help="Printed on the record.")
+NOTES = _column("notes", "Notes", "text", help="The tester's remark, printed on the certificate.")
+_of_test_set = partial(_column, common=False)
+TEST_SET = (
+    _of_test_set("instrument", "Instrument", "text", help="The make and type of the test set."),
+    _of_test_set("serial", "Serial number", "text", help="Of the test set."),
+    _of_test_set("calibrated", "Calibrated", "text", help="The date of the test set's last calibration."),
+)
+"""These columns identify the instrument on a certificate. The date is only printed, so it stays as it is written."""
 RUN = Column("run", "Run", "text", help="The test set's number for a run. It is only kept.", common=False)
 """It keeps a bare "Run" from being taken for the length, which "Run (m)" is."""
 
@@ -158,7 +172,7 @@ _PARTICULARS = (
     assets.LAID,
     replace(assets.CABLE_TYPE, aliases=aliases_of("tandelta.cable_type")),
 )
-MEASUREMENTS = TableSpec(
+_PLAIN_MEASUREMENTS = TableSpec(
     "tandelta.measurements",
     "Measurements",
     "Tan δ measured in the field: one row for each phase and voltage step, or for each single reading.",
@@ -178,6 +192,7 @@ MEASUREMENTS = TableSpec(
         *(column for pair in SIDE_BY_SIDE.values() for column in pair),
         *(replace(column, common=False, fillable=False) for column in _PARTICULARS),
         RATED_U0,
+        *TEST_SET,
         RUN,
     ),
     lacks=_measurement_lacks,
@@ -192,7 +207,11 @@ MEASUREMENTS = TableSpec(
     ),
     named_by=(CABLE.name, DATE.name, PHASE.name, FREQUENCY.name, STEP.name, STEP_KV.name),
 )
-
+MEASUREMENTS = replace(
+    _PLAIN_MEASUREMENTS,
+    recast=partial(as_plain_table, spec=_PLAIN_MEASUREMENTS),
+    derived=partial(with_plain_notation, spec=_PLAIN_MEASUREMENTS),
+)
 
 LIMIT_INSULATION = replace(
     assets.INSULATION,

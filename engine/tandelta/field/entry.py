@@ -2,25 +2,34 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+
+import numpy as np
 
 from cablelife.engine.assets import columns as assets
+from cablelife.engine.assets.cells import texts_of, values_of
+from cablelife.engine.assets.register import Cable, read_register
 from cablelife.engine.errors import InputError
 from cablelife.engine.names import name_key, same_name
+from cablelife.engine.project.context import Context
 from cablelife.engine.project.editing import leave_out, remove_rows
 from cablelife.engine.project.joining import append_table, cells_in_unit
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.columns.conversion import typed_value
 from cablelife.engine.tables.spec import Column, TableSpec
-from cablelife.engine.tables.table import Cell, Table, cell_problem, cell_text
+from cablelife.engine.tables.table import Cell, Table, TableColumn, cell_problem, cell_text
 from cablelife.engine.tandelta.field import columns as col
 from cablelife.engine.tandelta.field.measurements import same_frequency
-from cablelife.engine.tandelta.field.settings import ShownCable, names_in
+from cablelife.engine.tandelta.field.settings import ShownCable, names_in_tables
 from cablelife.engine.tandelta.lab import columns as lab_col
 from cablelife.engine.tandelta.lab.settings import ShownSpecimen
+from cablelife.engine.tandelta.visit.columns import VISIT_TABLES
 from cablelife.engine.units import convert
 
 Row = Mapping[str, Cell]
+_OF_EVERY_SECTION = (assets.SYSTEM.name, assets.YEAR_LAID.name)
+_REPLACED = "Replaced by a later entry"
 
 
 def table_of(spec: TableSpec, rows: Sequence[Row]) -> Table:
@@ -34,27 +43,68 @@ def rows_named(table: Table | None, name: str, column: Column = col.CABLE) -> li
     """Return the indices of the rows that have this name, in any spelling that counts as the same."""
     if table is None or (names := table.find(column.name)) is None:
         return []
-    alike = {cell for cell in set(names.cells) if same_name(cell_text(cell), name, table.apart)}
-    return [index for index, cell in enumerate(names.cells) if cell in alike]
+    (cells, codes), spellings = names.coded, _codes_by_name_key(names).get(name_key(name), ())
+    alike = [code for code in spellings if same_name(cell_text(cells[code]), name, table.apart)]
+    return list(np.flatnonzero(np.isin(codes, alike)).tolist())
+
+
+@lru_cache(maxsize=8)
+def _codes_by_name_key(names: TableColumn) -> dict[str, list[int]]:
+    """Return the places of each name's spellings among a column's distinct cells. A form asks at every keystroke."""
+    codes: dict[str, list[int]] = {}
+    for code, cell in enumerate(names.coded[0]):
+        codes.setdefault(name_key(cell_text(cell)), []).append(code)
+    return codes
+
+
+def stated_u0_kv(context: Context, cable: str) -> float:
+    """Return the U₀ that a cable's rows of tan δ state, or NaN if they state none."""
+    table = context.optional_table(col.MEASUREMENTS)
+    if table is None or not table.find(col.RATED_U0.name):
+        return np.nan
+    return float(
+        np.fmax.reduce(values_of(table.take(rows_named(table, cable)), col.RATED_U0)[0], initial=np.nan)
+    )
 
 
 def with_cables(project: Project, cables: Sequence[Row]) -> Project:
-    """Return the project with these cables in its register. One that is there keeps the values that are not given."""
+    """Return the project with these cables in its register. One that is there keeps the values that are not given.
+
+    A cable of several sections only has a year or a voltage filled in, in the sections that have none.
+    """
     table = project.tables.get(assets.CABLES.key)
     for cable in cables:
         places, new = rows_named(table, str(cable[assets.CABLE.name])), table_of(assets.CABLES, [cable])
         if table is None or not places:
             table = append_table(table, new)
             continue
-        columns = {column.name: column for column in table.columns}
-        for given in (column for column in new.columns[1:] if column.cells[0] is not None):
+        columns, in_sections = {column.name: column for column in table.columns}, len(places) > 1
+        listed = _listed_particulars(table.take(places))
+        for given in (
+            column for column in new.columns[1:] if column.cells[0] not in (None, listed.get(column.name))
+        ):
+            if in_sections and (given.name in listed or given.name not in _OF_EVERY_SECTION):
+                continue
             old = columns.get(given.name) or replace(given, cells=(None,) * len(table))
-            cells = old.cells[: places[0]] + cells_in_unit(given, old.unit, 1) + old.cells[places[0] + 1 :]
-            if cells != old.cells:
-                columns[given.name] = replace(old, cells=cells)
+            cells = list(old.cells)
+            for place in places:
+                (cells[place],) = cells_in_unit(given, old.unit, 1)
+            if tuple(cells) != old.cells:
+                columns[given.name] = replace(old, cells=tuple(cells))
                 source = replace(table.source, edited=True)
                 table = replace(table, columns=tuple(columns.values()), source=source)
     return project.with_tables(table) if table else project
+
+
+def _listed_particulars(rows: Table) -> dict[str, Cell]:
+    """Return what one cable's rows of the register say of it as a whole, by column name."""
+    cable = next(iter(read_register(rows.included()).cables().values()), Cable(""))
+    names = (column.name for column in (assets.INSULATION, assets.SYSTEM, assets.LENGTH, assets.YEAR_LAID))
+    values: tuple[Cell, ...] = (
+        cable.insulation,
+        *(float(f"{np.nan_to_num(value):.10g}") for value in cable[2:5]),
+    )
+    return {name: value for name, value in zip(names, values, strict=True) if value}
 
 
 def parse_typed_value(text: str, column: Column, unit: str | None = None) -> Cell:
@@ -72,12 +122,14 @@ def parse_typed_value(text: str, column: Column, unit: str | None = None) -> Cel
 
 @dataclass(frozen=True)
 class TypedTest:
-    """This is one test of one cable, as it was typed into the form."""
+    """This is one visit to one cable, as it was typed into the form."""
 
     cable: Row
     test: Row
     """The cells that its readings share, such as the date and the frequency."""
     readings: Sequence[Row]
+    others: Mapping[str, Sequence[Row]] = field(default_factory=dict)
+    """The rows of the visit's other tests, by the key of their table."""
 
     @property
     def name(self) -> str:
@@ -120,41 +172,78 @@ class TypedTest:
         columns = tuple(column for column in rows.columns if column.name not in gone)
         return Table(table.key, columns, rows.row_numbers) if len(rows) else None
 
+    def earlier_others(self, table: Table) -> list[int]:
+        """Return the indices of the rows in use that hold the same phases of one of the visit's other tests."""
+        places = [i for i in rows_named(table, self.name) if table.row_numbers[i] not in table.left_out]
+        rows, phases = table.take(places), {row[col.PHASE.name] for row in self.others.get(table.key, ())}
+        keys = zip(places, texts_of(rows, col.DATE), texts_of(rows, col.PHASE), strict=True)
+        return [place for place, day, phase in keys if day == self.test[col.DATE.name] and phase in phases]
+
     def added_to(self, project: Project) -> Project:
-        """Return the project with this test, and its cable shown. Earlier rows of the test are left out."""
+        """Return the project with this visit, and its cable shown. Earlier rows of its tests are left out."""
+        project = with_cables(project, [self.cable]).with_settings(ShownCable(cable=self.name))
+        test = {name: cell for name, cell in self.test.items() if cell is not None}
+        shared: dict[str, Cell] = {col.CABLE.name: self.name, **test}
+        for spec in (spec for spec in VISIT_TABLES if self.others.get(spec.key)):
+            old = project.tables.get(spec.key)
+            if old is not None and (earlier := self.earlier_others(old)):
+                old = leave_out(old, earlier, _REPLACED)
+            common = {
+                name: cell
+                for name, cell in shared.items()
+                if spec.column(name) and name != col.FREQUENCY.name
+            }
+            new = table_of(spec, [{**common, **row} for row in self.others[spec.key]])
+            project = project.with_tables(append_table(old, new))
+        if not self.readings and not test.get(col.REPAIRED.name):
+            return project
         old = project.tables.get(col.MEASUREMENTS.key)
         if old is not None and (earlier := self.earlier_rows(old)):
             others = self._other_phases(old, earlier)
-            old = leave_out(old, earlier, "Replaced by a later entry")
+            old = leave_out(old, earlier, _REPLACED)
             old = append_table(old, others) if others else old
-        shared = {column.name: self.cable.get(column.name) for column in (col.CABLE, col.INSULATION)}
-        new = table_of(col.MEASUREMENTS, [{**shared, **self.test, **row} for row in self.readings or [{}]])
-        project = with_cables(project, [self.cable]).with_tables(append_table(old, new))
-        return project.with_settings(ShownCable(cable=self.name))
+        shared[col.INSULATION.name] = self.cable.get(col.INSULATION.name)
+        new = table_of(col.MEASUREMENTS, [{**shared, **row} for row in self.readings or [{}]])
+        return project.with_tables(append_table(old, new))
 
 
-def split_readings(text: str) -> list[str]:
-    """Return the readings that were typed into one field, whether their decimals follow a comma or a point.
+def rough_year(text: str) -> str:
+    """Return the year that a rough answer stands for. Any other text stays as it is.
 
-    >>> split_readings("1,2 1,3; 1.4, 1.5")
-    ['1,2', '1,3', '1.4', '1.5']
+    >>> rough_year("ca. 1984"), rough_year("1970s"), rough_year("1980-90"), rough_year("old")
+    ('1984', '1975', '1985', 'old')
     """
-    return [word for word in re.split(r"[\s;]+|,\s", text.strip()) if word]
+    rough = re.fullmatch(r"\D*(\d{4})(?:('?s|er)|\s*[-–/]\s*(\d\d|\d{4}))?\W*", text.strip())
+    if not rough:
+        return text
+    last = int(rough[1][: 4 - len(rough[3])] + rough[3]) if rough[3] else int(rough[1]) + 10 * bool(rough[2])
+    return str((int(rough[1]) + max(last, int(rough[1]))) // 2)
+
+
+def last_test_set(project: Project) -> dict[str, Cell]:
+    """Return the instrument of the last row that names one, with its serial number and its calibration."""
+    for table in filter(None, (project.tables.get(spec.key) for spec in (col.MEASUREMENTS, *VISIT_TABLES))):
+        columns = [column for wanted in col.TEST_SET if (column := table.find(wanted.name))]
+        for cells in zip(*(column.cells[::-1] for column in columns), strict=True):
+            if any(cells):
+                return {column.name: cell for column, cell in zip(columns, cells, strict=True)}
+    return {}
 
 
 def known_particulars(project: Project, name: str) -> tuple[dict[str, Cell], list[str]]:
     """Return a cable's particulars with the frequency of its last row, and the names of its phases."""
     known: dict[str, Cell] = {}
     phases: list[str] = []
-    of_tests = (col.INSULATION, col.FREQUENCY)
-    for spec, columns in ((col.MEASUREMENTS, of_tests), (assets.CABLES, assets.CABLES.columns)):
-        if table := project.tables.get(spec.key):
-            rows = table.take(rows_named(table, name))
-            for column in columns:
-                cells = cells_in_unit(rows.find(column.name), column.unit, 0)
-                if given := [cell for cell in cells if cell is not None]:
-                    known[column.name] = given[-1]
-            phases = phases or names_in(Project({spec.key: rows}), col.PHASE, col.MEASUREMENTS)
+    if table := project.tables.get(col.MEASUREMENTS.key):
+        rows = table.take(rows_named(table, name))
+        for column in (col.INSULATION, col.FREQUENCY):
+            if given := [
+                cell for cell in cells_in_unit(rows.find(column.name), column.unit, 0) if cell is not None
+            ]:
+                known[column.name] = given[-1]
+        phases = names_in_tables(col.PHASE, rows)
+    if table := project.tables.get(assets.CABLES.key):
+        known |= _listed_particulars(table.take(rows_named(table, name)))
     return known, phases
 
 

@@ -9,12 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from cablelife.engine.arrays import grouped, largest_of, last_of, mean_of
+from cablelife.engine.assets.designations import insulation_family
 from cablelife.engine.assets.register import Cable
 from cablelife.engine.days import date_of, day_number
 from cablelife.engine.names import NameList
 from cablelife.engine.tables.table import Table, cell_text, coded_texts
 from cablelife.engine.tables.words import has_clue, key_of
 from cablelife.engine.tandelta.field import columns as col
+from cablelife.engine.tandelta.field.mixed import shares_in
 from cablelife.engine.tandelta.field.phases import in_one_scheme
 from cablelife.engine.tandelta.model.grades import MEAN
 
@@ -258,7 +260,12 @@ def _insulations(
     padded = np.append(of_row, 0)
     of_test = padded[last_of(test, len(tests), of_row > 0)][test]
     of_cable = np.where(listed > 0, listed, padded[last_of(cable, len(known), of_row > 0, day)])[cable]
-    return names, np.where(of_test > 0, of_test, of_cable)
+    # A test that only says "mixed" leaves it to the register to say of what.
+    detail = np.array(
+        [0 if insulation_family(name) != "mixed" else 2 if shares_in(name) else 1 for name in names]
+    )
+    vague = (detail[of_test] == 1) & (detail[of_cable] > 0) & (listed[cable] > 0)
+    return names, np.where((of_test > 0) & ~vague, of_test, of_cable)
 
 
 def _summarise_steps(

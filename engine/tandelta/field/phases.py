@@ -30,6 +30,11 @@ def _places_in_schemes(name: str) -> list[int]:
     ]
 
 
+def is_phase_name(text: str) -> bool:
+    """Return whether a text names one phase in any scheme, as "L2" and "Phase B" do."""
+    return len(text) < 20 and max(_places_in_schemes(text)) >= 0
+
+
 def in_one_scheme(
     names: list[str], code: np.ndarray, cable: np.ndarray, day: np.ndarray
 ) -> tuple[list[str], np.ndarray, list[tuple[str, str]]]:

@@ -2,25 +2,33 @@
 
 from datetime import date
 from functools import partial
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from cablelife.engine.assets.columns import CABLE
 from cablelife.engine.names import name_key
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Confidence, Settings, setting
 from cablelife.engine.tables.spec import Column, TableSpec
-from cablelife.engine.tables.table import Source, cell_text
+from cablelife.engine.tables.table import Source, Table, cell_text
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS
 from cablelife.engine.tandelta.model.calibration import Activation, Celsius, Positive
+from cablelife.engine.tandelta.model.courses import Assumptions
+from cablelife.engine.tandelta.visit.columns import VISIT_TABLES
 
 E3 = "10⁻³"
 
 
 def names_in(project: Project, column: Column, *specs: TableSpec) -> list[str]:
+    """Return the distinct names in a column of the project's tables of these kinds, in order."""
+    return names_in_tables(
+        column, *(project.tables[spec.key] for spec in specs if spec.key in project.tables)
+    )
+
+
+def names_in_tables(column: Column, *tables: Table) -> list[str]:
     """Return the distinct names in a column of these tables, in order. A faulty table still gives what it has."""
-    tables = [project.tables[spec.key] for spec in specs if spec.key in project.tables]
     columns = filter(None, (table.find(column.name) for table in tables))
     cells = [cell for table_column in columns for cell in dict.fromkeys(table_column.cells)]
     apart = {name for table in tables for name in table.apart}
@@ -30,7 +38,8 @@ def names_in(project: Project, column: Column, *specs: TableSpec) -> list[str]:
 
 
 def _cable_choices(project: Project) -> list[tuple[str, str]]:
-    return [("", "The most urgent"), *((name, name) for name in names_in(project, CABLE, MEASUREMENTS))]
+    names = names_in(project, CABLE, *VISIT_TABLES, MEASUREMENTS)
+    return [("", "The most urgent"), *((name, name) for name in names)]
 
 
 class ShownCable(Settings):
@@ -77,7 +86,8 @@ class CalibrationChoice(Settings):
     source: Literal["none", "file", "series", "typed"] = setting(
         "none",
         "Calibration",
-        "A remaining life needs a calibration from an ageing test. The program has none of its own.",
+        "A calibration from an ageing test gives a time to breakdown. With none, the years until action is needed "
+        "are estimated from the cable's age and its own tests.",
         labels={
             "none": "None",
             "file": "The opened file",
@@ -176,8 +186,8 @@ class AdviceSettings(Settings):
     shortest_days: Annotated[float, Field(ge=0, le=10_000)] = setting(
         90,
         "Shortest interval",
-        "A trend brings the next test no nearer than this. If a calibrated life would, the advice is to "
-        "replace. The default is an assumption.",
+        "An estimate or a trend brings the next test no nearer than this. If a calibrated life would, the advice "
+        "is to replace. The default is an assumption.",
         "days",
         expert=True,
     )
@@ -200,20 +210,103 @@ class TrendSettings(Settings):
     """These settings give the frequency that a trend follows, and the limit that it is followed to."""
 
     key = "tandelta.trend"
-    heading = "Trend"
     limit_e3: Positive | None = setting(
         None,
         "Limit for the mean",
-        "The trend gives the dates for reaching this tan δ at U₀. If empty, the limit for "
-        "“action required” is used, which exists only at 0.1 Hz.",
+        "The years count until the mean at U₀ reaches this. If empty, the limit for “action required” is used, "
+        "which exists only at 0.1 Hz.",
         E3,
         placeholder="action",
+        expert=True,
     )
     frequency_hz: Positive | None = setting(
         None,
-        "Frequency",
+        "Frequency of a trend",
         "A trend follows tests at one frequency. If empty, the one of most tests is used.",
         "Hz",
         placeholder="usual",
         expert=True,
     )
+
+
+_assumed = partial(setting, expert=True)
+
+
+class ScreeningSettings(Settings):
+    """These settings are the assumptions behind the screening estimate of the years until action is needed."""
+
+    key = "tandelta.screening"
+    shortest_climb: float = _assumed(
+        Assumptions.climb_shares[0],
+        "Shortest climb",
+        "Tan δ is assumed to stay level, and then to climb to the limit in at least this last share of the life.",
+        percent=True,
+        ge=0.01,
+        le=1,
+    )
+    longest_climb: float = _assumed(
+        Assumptions.climb_shares[1],
+        "Longest climb",
+        "And in at most this share.",
+        percent=True,
+        ge=0.01,
+        le=1,
+    )
+    steepest_power: float = _assumed(
+        Assumptions.powers[0],
+        "Steepest shape",
+        "The power of tan δ that changes steadily in the climb. At −1 the climb speeds up sharply.",
+        ge=-2,
+        le=0,
+    )
+    gentlest_power: float = _assumed(
+        Assumptions.powers[1], "Gentlest shape", "At 0, tan δ grows by the same share each year.", ge=-2, le=0
+    )
+    level_share: float | None = _assumed(
+        None,
+        "Level of a sound cable",
+        "As a share of the limit for further study. If empty, it is taken from your own cables where 30 of a kind "
+        "read below that limit, and is otherwise 25 %.",
+        percent=True,
+        placeholder="fleet",
+        ge=0.001,
+        le=1,
+    )
+    level_scatter: float = _assumed(
+        Assumptions.level_scatter,
+        "Scatter of that level",
+        "The standard deviation of its logarithm, between cables.",
+        percent=True,
+        ge=0.05,
+        le=2,
+    )
+    repeatability: float = _assumed(
+        Assumptions.repeatability,
+        "Scatter of a reading",
+        "The standard deviation of its logarithm, from one campaign to the next. A much smaller value makes the "
+        "range too narrow, since this also covers the error of the assumed shape.",
+        percent=True,
+        ge=0.01,
+        le=1,
+    )
+    young_years: float = _assumed(
+        15,
+        "Young below",
+        "A sound cable under this age gets no years, since they scale with age.",
+        "years",
+        ge=0,
+        le=100,
+    )
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if self.shortest_climb > self.longest_climb or self.shortest_climb == 1:
+            raise ValueError("The shortest climb must be below 100 %, and no longer than the longest.")
+        if self.steepest_power > self.gentlest_power:
+            raise ValueError("The steepest shape must not be above the gentlest.")
+        return self
+
+    def assumptions(self) -> Assumptions:
+        """Return these settings as the model takes them."""
+        shares, powers = (self.shortest_climb, self.longest_climb), (self.steepest_power, self.gentlest_power)
+        return Assumptions(shares, powers, self.level_scatter, self.repeatability)

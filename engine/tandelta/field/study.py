@@ -12,7 +12,7 @@ from cablelife.engine.arrays import grouped, largest_of, last_of
 from cablelife.engine.assets import register as assets
 from cablelife.engine.assets.columns import SYSTEM
 from cablelife.engine.assets.register import Cable
-from cablelife.engine.days import day_number
+from cablelife.engine.days import HOURS_PER_YEAR, day_number
 from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.notes import Note
 from cablelife.engine.project.context import Context
@@ -20,6 +20,7 @@ from cablelife.engine.tandelta.field import columns as col
 from cablelife.engine.tandelta.field.checks import FlaggedEntry, check_measurements
 from cablelife.engine.tandelta.field.grading import Grades, grade_measurements, limit_sets
 from cablelife.engine.tandelta.field.measurements import Measured, read_measurements, same_frequency
+from cablelife.engine.tandelta.field.mixed import with_lengths
 from cablelife.engine.tandelta.field.outlook import AppliedCalibration, apply_calibration
 from cablelife.engine.tandelta.field.settings import (
     AdviceSettings,
@@ -32,13 +33,27 @@ from cablelife.engine.tandelta.field.settings import (
 )
 from cablelife.engine.tandelta.lab import study as lab
 from cablelife.engine.tandelta.model.calibration import CURVE_FIELDS, Calibration
-from cablelife.engine.tandelta.model.prediction import Load, load_for_current
+from cablelife.engine.tandelta.model.prediction import Load, load_for_current, predict_lives
+from cablelife.engine.tandelta.model.screening import SHARES
 from cablelife.engine.tandelta.model.trend import Trends, extrapolate_trends
 
 
 def registered_cables(context: Context) -> dict[str, Cable]:
-    """Return the cables of the register by name."""
-    return context.shared(assets.cable_register).cables()
+    """Return the cables of the register by name. A mixed circuit's insulation gives the length of each part."""
+    register = context.shared(assets.cable_register)
+    return {name: with_lengths(cable, register) for name, cable in register.cables().items()}
+
+
+def known_laying(context: Context) -> dict[str, float]:
+    """Return the day on which each cable's oldest section was laid, for the cables that have such a year.
+
+    A year that the register estimates from other cables is too loose a footing for one cable's own life.
+    """
+    register = context.shared(assets.cable_register)
+    sections = register.sections
+    known = sections.present & ~sections.year_estimated
+    days = (-largest_of(sections.cable[known], -sections.laid_day[known], len(register))).tolist()
+    return {name: days[row] for name, row in register.rows_by_name.items() if not np.isnan(days[row])}
 
 
 def measured(context: Context) -> Measured:
@@ -114,6 +129,22 @@ def applied_calibration(context: Context) -> AppliedCalibration:
         note = Note.caution("no_life", f"No remaining life is given. {error.fact}", error.advice)
         return AppliedCalibration(None, [note])
     return apply_calibration(tests, calibration, load, context.settings(AdviceSettings))
+
+
+def calibrated_years(context: Context) -> dict[int, list[float]]:
+    """Return the 5 %, most probable and 95 % points of each calibrated life, in years from its test."""
+    applied = context.shared(applied_calibration)
+    if applied.calibration is None:
+        return {}
+    settings, readings_e3 = (
+        context.settings(LoadSettings),
+        [life.reading_e3 for life in applied.outlooks.values()],
+    )
+    load = loads_by_current(applied.calibration, settings)[settings.planned]
+    likely, early, late = predict_lives(applied.calibration, readings_e3, SHARES[2] - SHARES[0], load)
+    return dict(
+        zip(applied.outlooks, (np.transpose([early, likely, late]) / HOURS_PER_YEAR).tolist(), strict=True)
+    )
 
 
 @dataclass(frozen=True, eq=False)

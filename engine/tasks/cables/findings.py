@@ -1,5 +1,6 @@
 """This module words the findings of any kind of field test, for the list of cables and for a cable's page."""
 
+import math
 from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from cablelife.engine.assets.field_test import FieldTest, Finding
 from cablelife.engine.days import date_of
 from cablelife.engine.errors import InputError
 from cablelife.engine.notes import Note
-from cablelife.engine.phrases import capitalised
+from cablelife.engine.phrases import capitalised, sentences
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Key, Marked
 from cablelife.engine.report.links import RowLink
@@ -42,7 +43,8 @@ def next_test_text(findings: Sequence[Finding], today: date) -> str:
     days = [finding.next_test_day for finding in findings if finding.next_test_day is not None]
     if len(days) < len(findings):
         return "now"
-    return f"{date_of(min(days))}{', overdue' if date_of(min(days)) < today else ''}" if days else ""
+    first = min(days, default=math.inf)
+    return f"{date_of(first)}{', overdue' if date_of(first) < today else ''}" if first < math.inf else ""
 
 
 class PagePart(NamedTuple):
@@ -59,7 +61,18 @@ class PagePart(NamedTuple):
 def general_page_part(context: Context, kind: FieldTest, cable: str) -> PagePart:
     """Return what a kind of test says of a tested cable, where it has no wording of its own in the catalogue."""
     name, link = capitalised(kind.name), RowLink(kind.results.key, 0)
+    accounts = field_tests.accounts_of(context, kind, cable)
     events = [
+        Event(
+            each.day,
+            Lane.TESTS,
+            f"{name} test",
+            each.values,
+            each.grade.tone,
+            RowLink(kind.results.key, each.row),
+        )
+        for each in accounts
+    ] or [
         Event(
             result.day, Lane.TESTS, f"{name} test", capitalised(result.grade.words), result.grade.tone, link
         )
@@ -68,6 +81,8 @@ def general_page_part(context: Context, kind: FieldTest, cable: str) -> PagePart
     ]
     if (finding := context.shared(kind.findings)[cable]) is None:
         return PagePart("", [], events)
-    due = "after the work" if finding.next_test_day is None else f"by {date_of(finding.next_test_day)}"
-    text = f"{name} test: {finding.grade.words}. {finding.action}. Test it again {due}."
+    text = accounts[-1].outcome if accounts else f"{name} test: {finding.grade.words}."
+    if (day := finding.next_test_day) != math.inf:
+        due = "after the work" if day is None else f"by {date_of(day)}"
+        text = sentences(text, f"{finding.action}. Test it again {due}.")
     return PagePart(text, [Key(f"{name} grade", str(grade_cell(finding)), tone=finding.grade.tone)], events)

@@ -29,6 +29,8 @@ from cablelife.engine.tasks.plan import lab_lives
 from cablelife.engine.tasks.plan import words as plan_words
 from cablelife.engine.tasks.thermal.wording import life_label
 
+_MOST_KEYS = 5
+
 
 def build(context: Context) -> list[Block]:
     """Return the page of the chosen cable. Of its kinds of field test, that with the worst grade comes first."""
@@ -42,7 +44,8 @@ def build(context: Context) -> list[Block]:
     events = [*history.service_events(cables, row), *faults, *history.inspection_events(context, name)]
     events += [event for part in parts for event in part.events]
     events.sort(key=lambda event: (event.day, event.lane, event.what, event.detail))
-    next_tests = [day for _, finding in tests if finding and (day := finding.next_test_day) is not None]
+    days = (finding.next_test_day for _, finding in tests if finding)
+    next_tests = [day for day in days if day is not None and math.isfinite(day)]
     labels = [note for note in context.input_notes(col.CABLES, col.FAULTS) if note.kind == "simulated"]
     return [
         _answer(name, fault_count if context.optional_table(col.FAULTS) else None, parts),
@@ -81,10 +84,14 @@ def _answer(name: str, faults: int | None, parts: Sequence[PagePart]) -> Answer:
     if not any(part.text for part in parts):
         opening += f" It has no {field_tests.any_name()} test of its present state."
     keys = [] if faults is None else [Key("Faults in the log", f"{faults:,}")]
+    of_tests = [key for part in parts for key in part.keys]
+    if len(keys) + len(of_tests) > _MOST_KEYS:
+        # The text says all that the cards have no room for.
+        keys, of_tests = [], [key for key in of_tests if key.tone or len(of_tests) <= _MOST_KEYS]
     return Answer(
         sentences(opening, *(part.text for part in parts)),
         Lead("", sentences(opening, *(part.plain_text or part.text for part in parts))),
-        [*keys, *(key for part in parts for key in part.keys)],
+        [*keys, *of_tests],
     )
 
 

@@ -20,6 +20,7 @@ from cablelife.engine.tandelta.field.settings import (
     LoadSettings,
     OpenedCalibration,
     PhaseSettings,
+    ScreeningSettings,
     ShownCable,
     TrendSettings,
     TypedCalibration,
@@ -34,6 +35,8 @@ from cablelife.engine.tandelta.lab.settings import (
     ShownSpecimen,
     StressSettings,
 )
+from cablelife.engine.tandelta.visit.columns import VISIT_TABLES
+from cablelife.engine.tandelta.visit.settings import DischargeLimits
 from cablelife.engine.tasks.analysis import Analysis, Example, has_table
 from cablelife.engine.tasks.example_utility import UTILITY
 from cablelife.engine.tasks.fleet.words import about_cable
@@ -43,7 +46,8 @@ from cablelife.engine.tasks.tandelta.field import certificate, fleet, history, r
 from cablelife.engine.tasks.tandelta.lab import ageing, calibrating
 
 _NEEDS_MEASUREMENTS = (
-    "Type a measurement, or open a table of many: cable, date, frequency, phase, voltage step and tan δ."
+    "Type a measurement, or open a test set's report or a table of many tests. With the year in which the cable was "
+    "laid, one test gives its grade, the years until it needs action, and a certificate."
 )
 _NEEDS_SERIES = (
     "Open the series of an ageing test: the tan δ of each specimen against time, with its last reading "
@@ -69,7 +73,7 @@ def _save_chosen(context: Context, path: Path) -> None:
 
 
 def _record(context: Context) -> list[Block]:
-    """Return the cable's record. With no calibration, its life is the one that the utility's own faults give."""
+    """Return the cable's record. With no calibration, it adds the time to a fault that the fault log gives."""
     state = shown_state(context)
     from_faults = [] if state.outlook else about_cable(context, state.cable.name)
     from_prices = plan_words.about_cable(context, state.cable.name, planned=False)
@@ -79,10 +83,13 @@ def _record(context: Context) -> list[Block]:
 OPEN_CALIBRATION = Opener("Open calibration…", _KINDS, with_calibration_file)
 _saver = partial(Saver, "Save calibration…", "Tan delta calibration", _KINDS)
 _field_tab = partial(
-    Section, needs=_NEEDS_MEASUREMENTS, ready=has_table(MEASUREMENTS), tables=(MEASUREMENTS, CABLES)
+    Section,
+    needs=_NEEDS_MEASUREMENTS,
+    ready=has_table(MEASUREMENTS, *VISIT_TABLES),
+    tables=(MEASUREMENTS, CABLES, *VISIT_TABLES),
 )
 _lab_tab = partial(Section, needs=_NEEDS_SERIES, ready=has_table(SERIES))
-_LIFE = (CalibrationChoice, TypedCalibration, LoadSettings, AdviceSettings)
+_LIFE = (CalibrationChoice, TypedCalibration, LoadSettings, AdviceSettings, TrendSettings, ScreeningSettings)
 
 ANALYSIS = Analysis(
     sections=(
@@ -90,21 +97,22 @@ ANALYSIS = Analysis(
             "tandelta.record",
             "Cable record",
             _record,
-            settings=(ShownCable, *_LIFE),
+            settings=(ShownCable, DischargeLimits, *_LIFE),
             report_title="Tan δ record",
         ),
         _field_tab(
             "tandelta.trend",
-            "Trend",
+            "History",
             history.build,
-            settings=(ShownCable, TrendSettings, PhaseSettings),
+            settings=(ShownCable, TrendSettings, ScreeningSettings, PhaseSettings),
+            printed=False,
             report_title="Tan δ over the years",
         ),
         _field_tab(
             "tandelta.fleet",
             "Ranking",
             fleet.build,
-            settings=(*_LIFE, TrendSettings, PhaseSettings),
+            settings=(DischargeLimits, *_LIFE, PhaseSettings),
             report_title="Cables by urgency, from tan δ",
         ),
         _field_tab(

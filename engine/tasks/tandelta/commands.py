@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 
 from cablelife.engine.notes import Note
-from cablelife.engine.phrases import duration, listing, percent
+from cablelife.engine.phrases import duration, listing, percent, sentences
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Answer, Block, Facts
 from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.cautions import fleet_cautions
 from cablelife.engine.tandelta.field.columns import ACTIONS
-from cablelife.engine.tandelta.field.ranking import CableState
+from cablelife.engine.tandelta.field.ranking import CableState, tested_cables
 from cablelife.engine.tandelta.field.single_reading import ReadingLife
-from cablelife.engine.tasks.tandelta.field import fleet, readings, words
+from cablelife.engine.tandelta.visit.remarks import standing_sentence
+from cablelife.engine.tasks.tandelta.field import fleet, readings, words, years
 
 _GAP_OPENINGS = {"partial_grade": "Only a partial verdict", "not_graded": "Not graded"}
 
@@ -37,6 +38,15 @@ def assessment_notes(context: Context, entries: Sequence[int]) -> list[Note]:
         Note.routine("limits_source", words.limits_source(used)) for used in grades.limits_used(entries)
     ]
     notes += fleet_cautions(context, with_flags=False)
+    states = context.shared(tested_cables)
+    notes += [
+        Note.caution("test_failed", standing_sentence(test)).about(f"“{state.cable.name}”")
+        for state in states
+        if (test := state.failed_test)
+    ]
+    if any(state.screening for state in states):
+        fact = "Years from a cable's age and its own tests are screening estimates, and no time to failure."
+        notes.append(Note.routine("screening_estimates", sentences(fact, years.back_test_sentence(context))))
     if context.whole_table(ACTIONS) is None:
         fact = "The actions and test intervals by grade are built-in assumptions."
         notes.append(Note.routine("built_in_actions", fact))

@@ -20,6 +20,7 @@ from cablelife.engine.tandelta.lab.settings import (
     StressSettings,
 )
 from cablelife.engine.tandelta.simulate import Story, Truth, ageing_series, field_measurements
+from cablelife.engine.tandelta.visit.columns import VISIT_TABLES
 from cablelife.engine.tasks.analysis import forgetting
 
 _FLEET = (
@@ -46,9 +47,9 @@ def after_import(project: Project, table: Table) -> Project:
         project = project.with_settings(ShownSpecimen())
         if old.source.simulated:
             project = forgetting(project.without_table(ONSETS.key), *_LAB_SETTINGS)
-    if table.key != MEASUREMENTS.key:
+    if table.key not in (spec.key for spec in (MEASUREMENTS, *VISIT_TABLES)):
         return project.with_tables(table)
-    if old:
+    if old and table.key == MEASUREMENTS.key:
         project = project.with_settings(ShownCable())
     return with_particulars(without_example(project, table).with_tables(table), table)
 

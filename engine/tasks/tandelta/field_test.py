@@ -21,13 +21,20 @@ def page_part(context: Context, cable: str) -> PagePart:
     """Return what the tan δ tests of a measured cable add to its page."""
     state = next(state for state in context.shared(tested_cables) if state.cable.name == cable)
     events = list(_events(context.shared(study.grades), state.place))
-    if (advice := state.advice) is None:
+    if state.entry < 0:
         return PagePart("", [], events)
+    # A visit's other tests have their own parts of the page, and one that has failed gives the action there.
+    alone = state._replace(advice=state.own_advice)
+    overruled = state.failed_test and not (state.own_advice and state.own_advice.at_once)
     text, plain_text = (
-        sentences(record.findings(context, state, plain=plain)[0], words.advice_sentence(advice, plain))
+        sentences(
+            "By tan δ:" if state.visit else "",
+            *record.findings(context, alone._replace(rank=None), plain=plain, with_visit=False),
+            "" if overruled else record.advice_text(alone, plain),
+        )
         for plain in (False, True)
     )
-    return PagePart(text, record.key_findings(context, state), events, plain_text)
+    return PagePart(text, record.key_findings(context, state, with_visit=False), events, plain_text)
 
 
 def _events(grades: Grades, place: int) -> Iterator[Event]:

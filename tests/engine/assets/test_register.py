@@ -99,7 +99,9 @@ def test_a_slip_is_matched_in_one_step_and_another_number_is_no_slip():
 
 def test_the_search_and_the_page():
     project = opened(*FILES).with_settings(SearchSettings(text="nakba required"), PageSettings(cable="k-102"))
-    assert list(listing.build(Context(project))[-1].cables) == ["K-123", "K-124", "K-125", "K-127", "K-128"]
+    assert list(listing.build(Context(project))[-1].cables) == [
+        f"K-{n}" for n in (123, 124, 125, 127, 128, 129, 130)
+    ]
     blocks = page.build(Context(project))
     assert blocks[0].text.startswith("K-102: 3 faults in the log. No action")
     assert sorted(row[1] for row in blocks[-1].rows) == [

@@ -67,7 +67,6 @@ def test_a_missing_step_gives_a_partial_verdict():
     [
         ({"frequency_hz": 50}, "at 50 Hz"),
         ({"frequency_hz": 0.05}, "at 0.05 Hz"),
-        ({"insulation": "PILC/XLPE"}, "mixed"),
         ({"insulation": "PVC"}, "“PVC”"),
         ({"insulation": None}, "not given"),
     ],
@@ -107,7 +106,7 @@ def test_edited_limits_apply_and_lose_the_built_in_standing():
     assert (
         words.limits_source(limit_sets(edited)["pe"]) == "Limits for PE: Edited in this project. Not checked."
     )
-    assert limit_sets(edited)["epr"].standing == "Check them against your copy"
+    assert limit_sets(edited)["epr"].standing == "A 2024 edition exists, and was not compared"
     with pytest.raises(InputError, match="must lie beyond"):
         limit_sets(set_cells(edited, LIMITS, 0, 5, [["99"]]))
 

@@ -1,4 +1,4 @@
-"""A certificate states one cable's latest test on one page, to be signed."""
+"""A certificate states all of one cable's latest visit on one page, to be signed."""
 
 import math
 from dataclasses import replace
@@ -14,35 +14,43 @@ from cablelife.engine.report.assembly import ReportSettings
 from cablelife.engine.report.blocks import Answer, Block, Facts, Lead, Paragraph, Warnings
 from cablelife.engine.report.document import Cover, Document
 from cablelife.engine.report.figure import Figure, Rule
-from cablelife.engine.report.inputs import source_name
 from cablelife.engine.report.parts import MOST_CAUTIONS
 from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.cautions import cable_cautions, table_notes
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS
+from cablelife.engine.tandelta.field.entry import stated_u0_kv
 from cablelife.engine.tandelta.field.grading import Grades
 from cablelife.engine.tandelta.field.ranking import CableState, shown_state, tested_cables
 from cablelife.engine.tandelta.field.settings import CertificateSettings
-from cablelife.engine.tandelta.model.grades import MEAN
+from cablelife.engine.tandelta.model.grades import FURTHER_STUDY, MEAN
 from cablelife.engine.tasks.tandelta import parts
-from cablelife.engine.tasks.tandelta.field import readings, record, words
+from cablelife.engine.tasks.tandelta.field import readings, record, visit, words, years
 
 TITLE = "Tan δ test certificate"
-_MOST_CERTIFICATES, _LONGEST_REMARK = 2000, 200
+_MOST_CERTIFICATES, _LONGEST_REMARK, _MOST_KEYS = 2000, 400, 3
 
 
 def build(context: Context) -> list[Block]:
     """Return the preview of the shown cable's certificate, or of the campaign's first if it has none."""
     states, shown = _cables_to_certify(context), shown_state(context)
-    state = shown if any(state.place == shown.place for state in states) else states[0]
-    cover, source = _certificate(context, state, on_paper=False), context.table(MEASUREMENTS).source
+    state = shown if any(state.cable.name == shown.cable.name for state in states) else states[0]
+    cover = _certificate(context, state, on_paper=False)
     lead = cover.leads[TITLE]
+    simulated = (
+        [Note.simulated(context.table(MEASUREMENTS).source.name)] if _is_simulated(context, state) else []
+    )
     how_to_print = (
         f"Print or save to get {count(len(states), 'certificate')}, one page each. The letterhead, the client "
         "and the signers' names are those of the Report page."
     )
     blocks: list[Block | None] = [
-        Answer(sentences(lead.headline, lead.text), notes=lead.doubts),
-        Warnings([*cover.cautions, *([Note.simulated(source.name)] if source.simulated else [])]),
+        Answer(
+            sentences(lead.headline, lead.text),
+            keys=lead.keys,
+            notes=lead.doubts,
+            advice=years.years_advice(state),
+        ),
+        Warnings([*cover.cautions, *simulated]),
         Paragraph("", how_to_print),
         Facts(cover.facts),
         cover.table,
@@ -57,14 +65,24 @@ def on_paper(context: Context) -> Document:
     for state in states:
         context.progress(len(covers) / len(states), "Making the certificates")
         covers.append(_certificate(context, state, on_paper=True))
-    return Document(TITLE, covers)
+    return Document("Cable test certificate" if any(state.visit for state in states) else TITLE, covers)
+
+
+def _is_simulated(context: Context, state: CableState) -> bool:
+    return state.entry >= 0 and words.tests_are_simulated(context)
+
+
+def _last_day(context: Context, state: CableState) -> float:
+    """Return the day of a cable's last test of any kind, or NaN if it has none."""
+    days = [context.shared(field.measured).day[state.entry]] if state.entry >= 0 else []
+    return max([*days, *(standing.day for standing in state.visit)], default=math.nan)
 
 
 def _cables_to_certify(context: Context) -> list[CableState]:
-    settings, measured = context.settings(CertificateSettings), context.shared(field.measured)
+    settings = context.settings(CertificateSettings)
     first_day = day_number(settings.since) if settings.campaign and settings.since else -math.inf
     states = context.shared(tested_cables) if settings.campaign else [shown_state(context)]
-    states = [state for state in states if state.entry >= 0 and measured.day[state.entry] >= first_day]
+    states = [state for state in states if _last_day(context, state) >= first_day]
     if not states:
         raise MissingInputError(
             "There is no test to certify.", advice="Choose another cable, or an earlier date."
@@ -75,40 +93,75 @@ def _cables_to_certify(context: Context) -> list[CableState]:
     return sorted(states, key=lambda state: state.cable.name)
 
 
+def _headline(context: Context, state: CableState) -> str:
+    """Return a cable's name with the gravest outcome of its visit."""
+    if state.visit and (
+        state.entry < 0
+        or state.failed_test
+        or (state.visit[0].calls_for_attention and state.grade < FURTHER_STUDY)
+    ):
+        outcome = str(visit.verdict_cell(state.visit[0]))
+        outcome += ": action required" if state.failed_test else ""
+    else:
+        outcome = words.cable_grade(context.shared(field.grades), state)
+    return f"{state.cable.name}: {outcome[0].lower()}{outcome[1:]}."
+
+
 def _certificate(context: Context, state: CableState, *, on_paper: bool) -> Cover:
-    grades, settings = context.shared(field.grades), context.settings(ReportSettings)
-    measured, name, source = grades.measured, state.cable.name, context.table(MEASUREMENTS).source
-    hz, celsius = measured.frequency_hz[state.entry], measured.temperature_c[state.entry]
-    entries = measured.latest((measured.cable == state.place) & (measured.frequency_hz == hz)).tolist()
-    days = ", ".join(sorted({str(measured.test_date(entry)) for entry in entries}))
+    settings, name, simulated = (
+        context.settings(ReportSettings),
+        state.cable.name,
+        _is_simulated(context, state),
+    )
+    entries, tested, table, figure = list[int](), "", None, visit.places_figure(state)
+    if state.entry >= 0:
+        grades = context.shared(field.grades)
+        measured = grades.measured
+        hz, celsius = measured.frequency_hz[state.entry], measured.temperature_c[state.entry]
+        entries = measured.latest((measured.cable == state.place) & (measured.frequency_hz == hz)).tolist()
+        days = ", ".join(sorted({str(measured.test_date(entry)) for entry in entries}))
+        tested = f"{days}, at {hz:g} Hz" + ("" if np.isnan(celsius) else f" and {celsius:.3g} °C")
+        if math.isnan(state.cable.u0_kv) and (u0_kv := stated_u0_kv(context, name)) > 0:
+            tested += f", with U₀ = {u0_kv:g} kV"
+        table = parts.labelled(readings.steps_table(grades, entries, on_paper), simulated)
+        # The page has room for one plot. The table holds all that the plot of tan δ would show.
+        figure = figure or parts.labelled(_figure_with_limits(grades, entries), simulated)
+    instrument, remark = visit.tester_facts(context, state, entries)
     facts = [
         ("Certificate number", settings.number and f"{settings.number} / {name}"),
         ("Client", settings.client),
         ("Cable", f"{name}: {words.cable_particulars(state.cable)}"),
-        ("Tested", f"{days}, at {hz:g} Hz" + ("" if np.isnan(celsius) else f" and {celsius:.3g} °C")),
-        # On paper, the report adds all the inputs that were read.
-        ("Data", "" if on_paper else source_name(source)),
-        ("Notes", _shortened(readings.testers_remarks(context, measured, entries))),
+        ("Tan δ test", tested),
+        *visit.result_facts(state),
+        ("Instrument", instrument or "Not recorded"),
+        ("Tester's remark", _shortened(remark)),
         ("Next test", record.next_test_basis(state.advice) if state.advice else ""),
     ]
-    advice = words.advice_sentence(state.advice, on_paper) if state.advice else ""
-    text = sentences(*record.findings(context, state, plain=on_paper), advice)
+    # The tests that call for nothing stand among the facts above.
+    telling = [each for each in state.visit if each.calls_for_attention or each.below_u0 or state.entry < 0]
+    findings = record.findings(context, state._replace(visit=telling), plain=on_paper)
+    text = sentences(*findings, record.advice_text(state, on_paper))
     cautions = cable_cautions(context, state, entries)
     doubts = [note for note in table_notes(context, name) if note.kind == "doubt"]
+    keys = [] if doubts else record.key_findings(context, state)[:_MOST_KEYS]
     more = len(cautions) - MOST_CAUTIONS
     return Cover(
         [(label, value) for label, value in facts if value],
-        {TITLE: Lead(f"{name}: {words.grade_name(grades, state.entry).lower()}.", text, doubts=doubts)},
-        parts.labelled(_figure_with_limits(grades, entries), source.simulated),
+        {TITLE: Lead(_headline(context, state), text, keys, doubts)},
+        figure,
         cautions[:MOST_CAUTIONS],
         f"The cable's record gives {count(more, 'further caution')}." if more > 0 else "",
-        parts.labelled(readings.steps_table(grades, entries, on_paper), source.simulated),
+        table,
     )
 
 
 def _shortened(remarks: str) -> str:
     too_long = len(remarks) > _LONGEST_REMARK
-    return f"{remarks[:_LONGEST_REMARK]}… (cut short; see the cable's record)" if too_long else remarks
+    return (
+        f"{remarks[:_LONGEST_REMARK]}… (cut short; the cable's record has it in full)"
+        if too_long
+        else remarks
+    )
 
 
 def _figure_with_limits(grades: Grades, entries: list[int]) -> Figure:
@@ -117,10 +170,13 @@ def _figure_with_limits(grades: Grades, entries: list[int]) -> Figure:
     if limits is None:
         return figure
     study, action = limits.values_e3[MEAN].tolist()
-    rules = [Rule("y", study, "Further study", "caution"), Rule("y", action, "Action required", "bad")]
+    rules = [
+        Rule("y", study, "Further study", "caution", "above"),
+        Rule("y", action, "Action required", "bad", "above"),
+    ]
     rules = [rule for rule in rules if rule.value > 0]
     values = np.append(steps.mean_e3[np.isin(steps.entry, entries)], [rule.value for rule in rules])
-    axis = replace(figure.y, scale="log", limits=(values.min() / 1.5, values.max() * 1.8), plain=True)
+    axis = replace(figure.y, scale="log", limits=(values.min() / 1.5, values.max() * 2.2), plain=True)
     return replace(
         figure,
         y=axis if values.min() > 0 else figure.y,

@@ -3,12 +3,10 @@
 import numpy as np
 
 from cablelife.engine.phrases import sentences
-from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import ResultCell, ResultTable
 from cablelife.engine.report.figure import Axis, Figure, Line, Points, Series
 from cablelife.engine.report.links import RowLink
-from cablelife.engine.tandelta.field.columns import DATE, MEASUREMENTS, NOTES
-from cablelife.engine.tandelta.field.entry import rows_named
+from cablelife.engine.tandelta.field.columns import MEASUREMENTS
 from cablelife.engine.tandelta.field.grading import Grades, LimitSet
 from cablelife.engine.tandelta.field.measurements import Measured
 from cablelife.engine.tasks.tandelta.field import words
@@ -95,11 +93,3 @@ def voltage_figure(measured: Measured, entries: list[int]) -> Figure:
         series += [Line(x, y, colour=colour), Points(x, y, label, colour, links=links)]
     axes = Axis("Test voltage / U₀"), words.TAN_DELTA_AXIS
     return Figure("Tan δ against voltage", *axes, series, height_px=190)
-
-
-def testers_remarks(context: Context, measured: Measured, entries: list[int]) -> str:
-    """Return what the column "Notes" says in one cable's rows from the days of these entries."""
-    table, days = context.table(MEASUREMENTS), {str(measured.test_date(entry)) for entry in entries}
-    rows = table.take(rows_named(table, measured.cable_name(entries[0])))
-    remarks = zip(rows.texts(DATE), rows.texts(NOTES), strict=True)
-    return "; ".join(dict.fromkeys(remark for day, remark in remarks if remark and day in days))

@@ -1,4 +1,4 @@
-"""A cable's record shows its latest test, its grade or its remaining life, and what to do next."""
+"""A cable's record shows its latest tests, its grade, its years and what to do next."""
 
 import math
 from collections.abc import Sequence
@@ -10,6 +10,7 @@ from cablelife.engine.report.blocks import Answer, Block, Facts, Key, Lead, Resu
 from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.actions import Advice
 from cablelife.engine.tandelta.field.cautions import cable_cautions, reading_cautions, table_notes
+from cablelife.engine.tandelta.field.checks import TYPING_SLIPS
 from cablelife.engine.tandelta.field.grading import Grades
 from cablelife.engine.tandelta.field.outlook import Outlook
 from cablelife.engine.tandelta.field.ranking import CableState, shown_state
@@ -18,139 +19,173 @@ from cablelife.engine.tandelta.field.severity import Rank
 from cablelife.engine.tandelta.model.calibration import Calibration
 from cablelife.engine.tandelta.model.grades import NO_ACTION
 from cablelife.engine.tandelta.model.prediction import Load, predict_lives
+from cablelife.engine.tandelta.visit.remarks import standing_sentence
 from cablelife.engine.tasks.tandelta import parts
-from cablelife.engine.tasks.tandelta.field import history, readings, words
+from cablelife.engine.tasks.tandelta.field import course, methods, readings, visit, words, years
 
 
 def build(context: Context, other_lives: Sequence[Block] = ()) -> list[Block]:
-    """Return the record of the shown cable. `other_lives` is what other tasks say of it, and follows the answer."""
-    state, grades = shown_state(context), context.shared(field.grades)
-    measured, name, applied = grades.measured, state.cable.name, context.shared(field.applied_calibration)
-    facts, repairs = [("Cable", words.cable_particulars(state.cable))], measured.repairs.get(state.place)
+    """Return the record of the shown cable. `other_lives` is what other tasks say of it, and follows the plot."""
+    state, simulated = shown_state(context), words.tests_are_simulated(context)
+    name, facts = state.cable.name, [("Cable", words.cable_particulars(state.cable))]
+    repairs = context.shared(field.measured).repairs.get(state.place) if state.place >= 0 else None
     if repairs:
         facts.append(("Repaired", ", ".join(str(date_of(day)) for day in repairs)))
-    if state.advice is None:
+    if state.entry < 0 and not state.visit:
         since = " since its repair" if repairs else ""
         return [Answer(f"“{name}” has not been measured{since}."), Facts(facts), *other_lives]
-    entries, simulated, lives = state.latest_entries(measured), words.tests_are_simulated(context), []
-    if state.outlook and applied.calibration:
-        lives.append(_lives_by_load(context, applied.calibration, state.outlook))
-        facts.append(("Calibration", words.calibration_line(applied.calibration)))
-    facts.append(("Next test", next_test_basis(state.advice)))
-    if state.rank and grades.verdict[state.entry]:
-        facts.append(("Among similar cables", _rank_sentence(state.rank)))
-    if remarks := readings.testers_remarks(context, measured, entries):
-        facts.append(("Notes", remarks))
-    text = sentences(f"{name}:", *findings(context, state), words.advice_sentence(state.advice))
-    return [
-        Answer(text, _lead(context, state, state.advice), key_findings(context, state)),
-        Warnings([*cable_cautions(context, state, entries), *table_notes(context, name)]),
-        *other_lives,
-        parts.labelled(readings.voltage_figure(measured, entries), simulated),
-        parts.labelled(readings.grade_table(grades, entries, "Latest test"), simulated),
-        *lives,
-        Facts(facts),
+    entries, ahead, of_test = list[int](), None, list[Block]()
+    if state.entry >= 0:
+        grades, calibration = (
+            context.shared(field.grades),
+            context.shared(field.applied_calibration).calibration,
+        )
+        entries = state.latest_entries(grades.measured)
+        if state.outlook or state.screening or state.series is not None:
+            ahead = course.years_figure(context, state)
+        of_test += [
+            readings.grade_table(grades, entries, "Latest test"),
+            readings.voltage_figure(grades.measured, entries),
+        ]
+        of_test = parts.all_labelled(of_test, simulated)
+        if state.outlook and calibration:
+            of_test.append(_lives_by_load(context, calibration, state.outlook))
+            facts.append(("Calibration", words.calibration_line(calibration)))
+    instrument, remark = visit.tester_facts(context, state, entries)
+    facts += [
+        ("Next test", next_test_basis(state.advice) if state.advice else ""),
+        ("Back-test", years.back_test_sentence(context) if state.screening else ""),
+        (
+            "Among similar cables",
+            _rank_sentence(state.rank) if state.rank and state.grade and state.rank.among > 1 else "",
+        ),
+        ("Instrument", instrument),
+        ("Notes", remark),
     ]
+    text = sentences(f"{name}:", *findings(context, state), advice_text(state))
+    blocks: list[Block | None] = [
+        Answer(text, _lead(context, state), key_findings(context, state), advice=years.years_advice(state)),
+        Warnings([*cable_cautions(context, state, entries), *table_notes(context, name)]),
+        ahead and parts.labelled(ahead, simulated),
+        visit.results_table(state),
+        visit.places_figure(state),
+        *of_test,
+        *other_lives,
+        Facts([(label, value) for label, value in facts if value]),
+        methods.of_cables(context, [state]),
+    ]
+    return list(filter(None, blocks))
 
 
-def _lead(context: Context, state: CableState, advice: Advice) -> Lead:
-    """Return the answer for page one. Its headline is the life to plan on, or else the advice."""
+def advice_text(state: CableState, plain: bool = False) -> str:
+    """Return what to do about a cable and when to test it again, or nothing if no test calls for anything."""
+    return words.advice_sentence(state.advice, plain) if state.advice else ""
+
+
+def _lead(context: Context, state: CableState) -> Lead:
+    """Return the answer for page one. Its headline is the early end of a calibrated life, or else the advice."""
     text = sentences(f"{state.cable.name}:", *findings(context, state, plain=True))
-    action, outlook = words.advice_sentence(advice, plain=True), state.outlook
+    action, outlook = advice_text(state, plain=True), state.outlook
     if outlook and outlook.replace:
         return Lead("Plan to replace this cable.", sentences(text, action))
-    if outlook and not math.isnan(outlook.early_h):
+    if outlook and not math.isnan(outlook.early_h) and not (state.advice and state.advice.at_once):
         life = words.life_text(outlook.early_h, plain=True)
-        return Lead(f"Plan on {life} from the latest test.", sentences(text, action))
+        return Lead(f"A calibrated life of at least {life} from the latest test.", sentences(text, action))
     return Lead(action, text)
 
 
-def key_findings(context: Context, state: CableState) -> list[Key]:
-    """Return the grade, the calibrated life and the next test, or nothing while a reading of the test is flagged."""
-    grades, outlook, advice, keys = context.shared(field.grades), state.outlook, state.advice, []
-    if advice is None or reading_cautions(context, state.latest_entries(grades.measured)):
-        return []
-    if grades.verdict[state.entry]:
-        grade, day = words.grade_cell(grades, state.entry), grades.measured.test_date(state.entry)
-        keys.append(Key("Tan δ grade", str(grade), f"tested on {day}", grade.tone))
-    if outlook and outlook.replace:
-        keys.append(Key("Calibrated life", "Used up", "replace the cable", "bad"))
-    elif outlook:
-        span = "" if math.isnan(outlook.early_h) else words.life_range(outlook.early_h, outlook.late_h)
-        keys.append(Key("Calibrated life left", words.life_text(outlook.likely_h), span))
-    next_test = Key("Next test", words.next_test_text(advice))
+def key_findings(context: Context, state: CableState, *, with_visit: bool = True) -> list[Key]:
+    """Return the grade, the years and the next test, or nothing while a reading of the test may be a slip."""
+    keys = []
+    if with_visit and state.visit and (state.visit[0].calls_for_attention or state.entry < 0):
+        verdict = visit.verdict_cell(state.visit[0])
+        keys.append(
+            Key("Other tests", str(verdict), f"tested on {date_of(state.visit[0].day)}", verdict.tone)
+        )
+    if state.entry >= 0:
+        grades = context.shared(field.grades)
+        flags = reading_cautions(context, state.latest_entries(grades.measured))
+        if any(note.topic in (*TYPING_SLIPS, "averaged_rows") for note in flags):
+            return []
+        if state.grade:
+            grade, day = words.cable_grade(grades, state), grades.measured.test_date(state.entry)
+            keys.append(Key("Tan δ grade", str(grade), f"tested on {day}", grade.tone))
+        keys += filter(None, [years.years_key(state)])
+    if (advice := state.advice) is None:
+        return keys
+    next_test = Key(
+        "Next test", capitalised(words.next_test_text(advice._replace(overdue=False), in_full=True))
+    )
     return [*keys, next_test._replace(note="overdue", tone="caution") if advice.overdue else next_test]
 
 
-def findings(context: Context, state: CableState, *, plain: bool = False) -> list[str]:
-    """Return the sentences on a tested cable's grade or rank, and on its life or trend.
+def findings(
+    context: Context, state: CableState, *, plain: bool = False, with_visit: bool = True
+) -> list[str]:
+    """Return the sentences on a cable's tests and its years. Another test that calls for attention comes first.
 
     With `plain` they suit a page that is signed: tan δ is in ‰, and no life is beyond 1,000 years.
     """
+    standings = state.visit if with_visit else ()
+    first = [standing_sentence(standing) for standing in standings if standing.calls_for_attention]
+    last = [standing_sentence(standing) for standing in standings if not standing.calls_for_attention]
+    if state.entry < 0:
+        return [*first, *last, "It has no tan δ test of its present state."]
     grades, outlook = context.shared(field.grades), state.outlook
     measured, graded = grades.measured, grades.verdict[state.entry]
-    texts = [_grade_sentence(grades, state.entry)] if graded or not outlook else []
-    if state.rank and not graded and not outlook:
+    texts = [_grade_sentence(grades, state)] if graded or not outlook else []
+    if texts and first:
+        texts[0] = f"By tan δ: {texts[0]}"
+    if state.rank and state.rank.among > 1 and not graded and not outlook:
         texts.append(_rank_sentence(state.rank))
     if untested := measured.unmeasured.get(state.place):
         phases = [
             f"{measured.phase_in_words(i)} (before it: {words.grade_name(grades, i)})" for i in untested
         ]
         texts.append(f"Still to be measured after the repair: {listing(phases)}.")
-    if outlook:
-        texts.append(_life_sentence(context, outlook, plain))
-    elif state.series is not None:
-        texts.append(history.trend_sentence(context, state.series, plain))
-    return texts
+    return [*first, *texts, years.years_sentence(context, state, plain), *last]
 
 
 def next_test_basis(advice: Advice) -> str:
-    """Return the date of the next test, with the rule, trend or life that set it."""
-    when, years = words.next_test_text(advice), advice.rule.retest_years
-    if advice.set_by != "grade":
+    """Return the date of the next test, with the rule, estimate or test that set it."""
+    when, interval_years = capitalised(words.next_test_text(advice, in_full=True)), advice.rule.retest_years
+    if advice.at_once:
+        return f"{when}."
+    if advice.set_by not in ("grade", "other tests"):
         return f"{when}: the early end of its {advice.set_by}, but no sooner than the shortest interval."
-    interval = f"{years:g} {'year' if years == 1 else 'years'}" if years else "at once"
-    return f"{when}, by the rule for its grade ({interval}). {advice.rule.standing.rstrip('.')}."
+    interval = f"{interval_years:g} {'year' if interval_years == 1 else 'years'}"
+    subject = "its grade" if advice.set_by == "grade" else "the verdict of its other tests"
+    return f"{when}, by the rule for {subject} ({interval}). {advice.rule.standing.rstrip('.')}."
 
 
 def _rank_sentence(rank: Rank) -> str:
-    if rank.among == 1:
-        return (
-            f"It is the only tested cable of its kind ({rank.kind}), so it stands first of one. This "
-            "is a rank, not a grade."
-        )
     return (
         f"Counted from the worst, it is number {rank.place:,} of the {rank.among:,} tested cables of its kind "
         f"({rank.kind}), at percentile {100 * rank.percentile:.0f}. This is a rank, and no grade."
     )
 
 
-def _grade_sentence(grades: Grades, entry: int) -> str:
-    phase, reason = grades.measured.phase_in_words(entry), words.grade_gap(grades, entry)
+def _grade_sentence(grades: Grades, state: CableState) -> str:
+    entry, name = state.entry, words.grade_name(grades, state.entry)
+    phase, reason, limits = (
+        grades.measured.phase_in_words(entry),
+        words.grade_gap(grades, entry),
+        grades.limits(entry),
+    )
     if not grades.verdict[entry]:
         return f"{capitalised(phase)} is not graded, because {reason}."
     if grades.verdict[entry] > NO_ACTION:
-        return f"{words.grade_name(grades, entry)}, decided by the {words.deciding_text(grades, entry)} of {phase}."
+        mixed = (
+            f" The circuit is mixed. {words.limits_source(limits, standing=False)}"
+            if limits and limits.alarm_only
+            else ""
+        )
+        return f"{name}, decided by the {words.deciding_text(grades, entry)} of {phase}.{mixed}"
+    if not state.grade:
+        return "Not graded: what was measured is within the limits, but that does not clear the cable."
     if reason:
-        return f"{words.grade_name(grades, entry)}: the test of {phase} is incomplete, as {reason}."
+        return f"{name}: the test of {phase} is incomplete, as {reason}."
     return "No action: every phase that was measured is within the limits."
-
-
-def _life_sentence(context: Context, outlook: Outlook, plain: bool) -> str:
-    measured, reading = context.shared(field.measured), words.tan_delta_text(outlook.reading_e3, plain)
-    where = f"With {reading}, {measured.phase_in_words(outlook.entry)} is in region {outlook.region}."
-    if outlook.likely_h == 0:
-        return where
-    life, test_day = words.life_text(outlook.likely_h, plain), measured.day[outlook.entry]
-    if not math.isnan(outlook.early_h):
-        level = percent(context.settings(AdviceSettings).confidence, 4)
-        life += f" ({level} range: {words.life_range(outlook.early_h, outlook.late_h, plain)})"
-    worst_case = ", if its climb starts now," if outlook.region == "II" else ""
-    return sentences(
-        where,
-        f"Its most probable remaining life{worst_case} is {life} from the test on {date_of(test_day)}.",
-        "That time has run out." if date_of(test_day + outlook.likely_h / 24) < context.today else "",
-    )
 
 
 def _lives_by_load(context: Context, calibration: Calibration, outlook: Outlook) -> ResultTable:

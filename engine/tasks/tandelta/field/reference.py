@@ -39,11 +39,16 @@ def build(context: Context) -> list[Block]:
     blocks: list[Block] = [
         ResultTable(
             "Grading limits at 0.1 Hz",
-            ("Insulation", "Deviation", "Tip-up", "Mean", "Tip-down", "Standing"),
-            [[limits.name, *words.limit_pairs(limits), limits.standing] for limits in sets],
+            ("Insulation", "Deviation", "Tip-up", "Mean", "Tip-down"),
+            [[limits.name, *words.limit_pairs(limits)] for limits in sets],
             f"In 10⁻³: further study from / action required beyond. PE covers XLPE and TRXLPE. {GRADE_METHOD}",
         ),
-        Facts([(f"Source for {limits.name}", limits.source) for limits in sets]),
+        Facts(
+            [
+                (f"Source for {limits.name}", f"{limits.source.rstrip('.')}. {limits.standing.rstrip('.')}.")
+                for limits in sets
+            ]
+        ),
         rules_table(context),
     ]
     try:
@@ -54,7 +59,10 @@ def build(context: Context) -> list[Block]:
             notes += calibration_notes(calibration)
     except InputError as error:
         notes.append(error.as_note("unusable_input"))
-    answer = Answer("The grades, actions and dates rest on these tables.", advice="You can edit both.")
+    answer = Answer(
+        "The grades, actions and dates rest on these tables.",
+        advice="Check the limits against your copy of the standard. You can edit both tables.",
+    )
     return [answer, Warnings(notes), *blocks]
 
 
@@ -69,7 +77,7 @@ def rules_table(context: Context) -> ResultTable:
         ]
         for grade, rule in action_rules(context.optional_table(ACTIONS)).items()
     ]
-    caption = "A clearly rising trend or a calibrated life brings a test forward. These dates do not predict a failure."
+    caption = "The early end of an estimate of the years brings a test forward. These dates do not predict a failure."
     return ResultTable(ACTIONS.title, ("Grade", "Action", "Next test [years]", "Standing"), rows, caption)
 
 

@@ -7,7 +7,6 @@ import math
 
 import numpy as np
 
-from cablelife.engine.assets.designations import insulation_family
 from cablelife.engine.assets.register import Cable
 from cablelife.engine.days import HOURS_PER_YEAR, date_of
 from cablelife.engine.notes import Tone
@@ -25,6 +24,7 @@ from cablelife.engine.report.figure import Axis
 from cablelife.engine.tandelta.field.actions import Advice
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS
 from cablelife.engine.tandelta.field.grading import GRADED_HZ, Grades, LimitSet
+from cablelife.engine.tandelta.field.ranking import CableState
 from cablelife.engine.tandelta.model.calibration import Calibration
 from cablelife.engine.tandelta.model.grades import NO_ACTION
 
@@ -45,8 +45,8 @@ def limit_text(limit_e3: float, plain: bool = False) -> str:
 
 
 def tests_are_simulated(context: Context) -> bool:
-    """Return whether the project's field measurements are simulated."""
-    return context.table(MEASUREMENTS).source.simulated
+    """Return whether the project's tan δ measurements are simulated."""
+    return (table := context.whole_table(MEASUREMENTS)) is not None and table.source.simulated
 
 
 def grade_name(grades: Grades, entry: int) -> str:
@@ -75,8 +75,8 @@ def grade_gap(grades: Grades, entry: int) -> str:
         return f"the limits are for 0.1 Hz, and this test was at {measured.frequency_hz[entry]:g} Hz"
     if not insulation:
         return "the insulation is not given"
-    if insulation_family(insulation) == "mixed" and grades.limits(entry) is None:
-        return "no limits apply to mixed insulation, where one part can mask the other"
+    if (limits := grades.limits(entry)) and limits.alarm_only and not grades.verdict[entry]:
+        return "no limits can clear mixed insulation, where one part can mask the other"
     if grades.limits(entry) is None:
         return f"there are no limits for the insulation “{insulation}”"
     if measured.mean_e3[entry] < 0 and not grades.verdict[entry]:
@@ -90,6 +90,11 @@ def grade_gap(grades: Grades, entry: int) -> str:
 def grade_cell(grades: Grades, entry: int) -> Marked:
     """Return an entry's grade as a cell with its coloured symbol."""
     return Marked(grade_name(grades, entry), VERDICT_TONES[grades.verdict[entry]])
+
+
+def cable_grade(grades: Grades, state: CableState) -> Marked:
+    """Return a tested cable's grade by tan δ, which is its worst phase's unless another awaits a test."""
+    return grade_cell(grades, state.entry) if state.grade else Marked(VERDICT_NAMES[0], VERDICT_TONES[0])
 
 
 def reading_cell(value_e3: float, limits: LimitSet | None = None) -> Shown | None:
@@ -111,9 +116,10 @@ def limit_pairs(limits: LimitSet) -> list[str]:
     ]
 
 
-def limits_source(limits: LimitSet) -> str:
-    """Return the sentences on where a set of limits comes from, and how well it was checked."""
-    return f"Limits for {limits.name}: {limits.source.rstrip('.')}. {limits.standing.rstrip('.')}."
+def limits_source(limits: LimitSet, *, standing: bool = True) -> str:
+    """Return the sentence on where a set of limits comes from, and if wanted that on how well it was checked."""
+    source = f"Limits for {limits.name}: {limits.source.rstrip('.')}."
+    return f"{source} {limits.standing.rstrip('.')}." if standing else source
 
 
 def action_text(advice: Advice, plain: bool = False) -> str:
@@ -135,9 +141,15 @@ def advice_sentence(advice: Advice, plain: bool = False) -> str:
     return f"{action_text(advice, plain)}. Test it again {'after the work' if advice.at_once else due}."
 
 
-def next_test_text(advice: Advice) -> str:
-    """Return the date of the next test and whether it is overdue, or "now" if the cable needs work first."""
-    return "now" if advice.at_once else f"{date_of(advice.next_day)}{', overdue' if advice.overdue else ''}"
+def next_test_text(advice: Advice, in_full: bool = False) -> str:
+    """Return the date of the next test and whether it is overdue. Work that comes first is "now" in a list."""
+    return (
+        "after the work"
+        if advice.at_once and in_full
+        else "now"
+        if advice.at_once
+        else f"{date_of(advice.next_day)}{', overdue' if advice.overdue else ''}"
+    )
 
 
 def life_text(hours: float, plain: bool = False) -> str:
@@ -165,7 +177,7 @@ def cable_particulars(cable: Cable) -> str:
         (cable.year_laid, f"laid {cable.year_laid:g}"),
     )
     known = [cable.insulation, *(text for value, text in parts if not math.isnan(value))]
-    return "; ".join(filter(None, known)) or "Not in the register"
+    return "; ".join(filter(None, known)) or "No particulars are known"
 
 
 def calibration_line(calibration: Calibration) -> str:
