@@ -61,6 +61,14 @@ Phase: L2
 Reading 1|6|8.8|14
 Reading 2|6|9.0|14
 Reading 3||9.2|""",
+    "phases side by side, with a column of units": """\
+VLF
+Cable|Süd 7|Date|2026-09-14
+Insulation|XLPE
+||Phase L1|||Phase L2
+U/U0||0.5|1|1.5|0.5|1|1.5
+Mean|E-3|1.5|2|2.5|6|9|14
+Deviation|E-3||0.1|||0.2|""",
     "phases down": """\
 VLF
 Cable|Süd 7|Date|2026-09-14
@@ -144,6 +152,15 @@ def test_a_missing_name_and_date_come_from_the_files_name_unless_they_are_given(
         ("Ost 3", "2026-09-15")
     ] * 2
     assert run("tandelta assess", path, "--cable", "K9")["cables"][0]["cable"] == "K9"
+
+
+def test_blocks_are_never_averaged_unseen(run, tmp_path):
+    unnamed = run("tandelta assess", saved(tmp_path / "a.xlsx", BLOCKS.replace("Phase L", "Block ")))
+    assert [(each["phase"], each["mean_e3"]) for each in unnamed["phases"]] == [("1", 2), ("2", 9)]
+    twice = run("tandelta assess", saved(tmp_path / "b.xlsx", BLOCKS.replace("L2", "L1")))
+    assert "repeats a phase" in twice["doubts"][0]
+    spilt = run("tandelta assess", saved(tmp_path / "c.xlsx", BLOCKS.replace("6; 6", "6|6")))
+    assert "beyond the last voltage step" in spilt["doubts"][0]
 
 
 def test_what_is_wrong_in_a_report_is_named(run, tmp_path):
