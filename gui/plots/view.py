@@ -25,18 +25,21 @@ from cablelife.gui.widgets.titled import TitledFrame
 _REACH_PX = 9
 
 
-class _LegendView(QWidget):
-    def __init__(self, figure: Figure) -> None:
+class LegendView(QWidget):
+    """This view shows a figure's legend, and is as high as that needs."""
+
+    def __init__(self, figure: Figure, style: type[Style] = Style) -> None:
         super().__init__()
-        self._figure = figure
+        self._figure, self._style = figure, style
 
     def show_for(self, figure: Figure) -> None:
+        """Show this figure's legend in the place of the one before."""
         self._figure = figure
         self.setFixedHeight(self._legend().height_px)
         self.update()
 
     def _legend(self) -> Legend:
-        return Legend(self._figure, Style.of(self), self.width())
+        return Legend(self._figure, self._style.of(self), self.width())
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.show_for(self._figure)
@@ -44,6 +47,25 @@ class _LegendView(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             self._legend().paint(painter, QPointF())
+
+
+def copy_figure(view: QWidget, figure: Figure) -> None:
+    """Put a figure on the clipboard, as an image of the size that the user chose last."""
+    try:
+        QGuiApplication.clipboard().setImage(figure_image(figure, ExportChoice.saved()))
+    except InputError as error:
+        show_problem(view, f"{error} The size is chosen under Save.")
+
+
+def ask_to_save_figure(view: QWidget, figure: Figure) -> None:
+    """Ask for a size and a file name, and save a figure."""
+    # A result that arrives meanwhile may replace the view, so the window owns the dialogs.
+    window = view.window()
+    dialog = ExportDialog(window, figure)
+    if dialog.exec():
+        kinds = {".png": "PNG image", ".pdf": "PDF document", ".svg": "SVG drawing"}
+        save_as(window, figure.full_title, kinds, lambda path: save_figure(figure, dialog.choice, path))
+    dialog.deleteLater()
 
 
 class FigureView(TitledFrame):
@@ -54,14 +76,14 @@ class FigureView(TitledFrame):
     def __init__(self, figure: Figure) -> None:
         super().__init__()
         self.figure = figure
-        self.canvas, self._legend = Canvas(), _LegendView(figure)
+        self.canvas, self._legend = Canvas(), LegendView(figure)
         self.canvas.setAccessibleName(figure.full_title)
         self.canvas.setStatusTip(
             "Drag to move, Ctrl + wheel to zoom, double-click to reset, click a point to find it"
         )
         self.options_button = self.add_button("Options…", self._ask_for_options)
-        self.copy_button = self.add_button("Copy", self._copy)
-        self.save_button = self.add_button("Save…", self._save)
+        self.copy_button = self.add_button("Copy", lambda: copy_figure(self, self.figure))
+        self.save_button = self.add_button("Save…", lambda: ask_to_save_figure(self, self.figure))
         # On a low screen the foot of a plot is out of sight, so the legend stands above it.
         self.set_body(self._legend, self.canvas)
         self.canvas.scene().sigMouseMoved.connect(self._hover)
@@ -88,21 +110,6 @@ class FigureView(TitledFrame):
     def _ask_for_options(self) -> None:
         if self.figure.chosen_in:
             self.linked.emit(PlotLink(*self.figure.chosen_in))
-
-    def _copy(self) -> None:
-        try:
-            QGuiApplication.clipboard().setImage(figure_image(self.figure, ExportChoice.saved()))
-        except InputError as error:
-            show_problem(self, f"{error} The size is chosen under Save.")
-
-    def _save(self) -> None:
-        # A result that arrives meanwhile may replace this view, so the window owns the dialogs.
-        figure, window = self.figure, self.window()
-        dialog = ExportDialog(window, figure)
-        if dialog.exec():
-            kinds = {".png": "PNG image", ".pdf": "PDF document", ".svg": "SVG drawing"}
-            save_as(window, figure.full_title, kinds, lambda path: save_figure(figure, dialog.choice, path))
-        dialog.deleteLater()
 
     def _nearest(self, scene_point: QPointF) -> tuple[Points, int] | None:
         box = self.canvas.plotItem.vb
