@@ -8,10 +8,7 @@ import sys
 from pathlib import Path
 
 _RESULT = Path(__file__).parents[1] / "resources" / "coordinates" / "systems.csv.gz"
-_MERCATOR = {
-    *("EPSG:3395", "EPSG:3785", "EPSG:3857", "EPSG:900913"),
-    *("ESRI:54004", "ESRI:102100", "ESRI:102113"),
-}
+_MERCATOR = ("EPSG:3395", "EPSG:3785", "EPSG:3857", "EPSG:900913", "ESRI:54004")
 _QUERY = """
     SELECT s.auth_name || ':' || s.code, u.name, u.conv_factor, s.name, (
         SELECT group_concat(alt_name, ' ') FROM alias_name n

@@ -11,6 +11,7 @@ from typing import Literal
 from cablelife import resources
 
 FOOT_M, US_FOOT_M = 0.3048, 1200 / 3937
+_WEB_MERCATOR_TOO = ("102100", "102113", "900913")
 _NUMBER = r"(\d+\.?\d*(?:e[-+]?\d+)?)"
 
 
@@ -86,6 +87,8 @@ def system_named(text: str) -> System:
     if text.upper().endswith(("CRS84", "CRS:84", "CRS84H")):
         return WGS_84
     if coded := re.fullmatch(r"(?:.*(EPSG|ESRI)(?:.*\D)?|SRID=)?(\d+)(?:\.0)?", text, re.IGNORECASE):
+        if coded[2] in _WEB_MERCATOR_TOO:
+            return _listed()["EPSG:3857"]
         # Esri's own numbers are often written as EPSG's.
         codes = [f"{authority}:{coded[2]}" for authority in ((coded[1] or "EPSG").upper(), "EPSG", "ESRI")]
         return next((_listed()[code] for code in codes if code in _listed()), System(code=codes[0]))
