@@ -7,8 +7,10 @@ from PySide6.QtCore import QBuffer, QMarginsF, QPointF, QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QPageSize, QPainter, QPdfWriter
 
 from cablelife.engine.report.figure import Figure
+from cablelife.engine.report.map_figure import MapFigure
 from cablelife.gui.plots.canvas import Canvas
 from cablelife.gui.plots.legend import Legend
+from cablelife.gui.plots.map_drawing import paint_map
 from cablelife.gui.plots.style import Style
 
 DPI = 96
@@ -28,6 +30,9 @@ def _box_below(figure: Figure, width_px: float) -> Sequence[str]:
 
 def paint_figure(painter: QPainter, figure: Figure, area: QRectF, *, black_and_white: bool = False) -> None:
     """Paint a figure's plot into an area, and its legend below that."""
+    if isinstance(figure, MapFigure):
+        paint_map(painter, figure, area, black_and_white=black_and_white)
+        return
     scale, width_px = painter.transform().m11(), int(area.width())
     box_below = _box_below(figure, width_px)
     figure = replace(figure, height_px=int(area.height()), box=() if box_below else figure.box)

@@ -20,6 +20,7 @@ from cablelife.engine.report.blocks import (
     Warnings,
 )
 from cablelife.engine.report.figure import Figure
+from cablelife.engine.report.map_figure import MapFigure
 from cablelife.engine.report.parts import chief_notes
 from cablelife.engine.report.text import unbroken
 from cablelife.gui.widgets.answer import AnswerView
@@ -117,6 +118,10 @@ def _widget(block: Block) -> Any:
             return ResultTableView(block)
         case Details():
             return _DetailsView(block)
+        case MapFigure():
+            from cablelife.gui.plots.map_view import MapView
+
+            return MapView(block)
         case Figure():
             # pyqtgraph takes longer to import than the rest of the window takes to open.
             from cablelife.gui.plots.view import FigureView

@@ -7,10 +7,11 @@ from cablelife.engine.assets.columns import CABLES, FAULTS, STATIONS
 from cablelife.engine.assets.faults import CauseSettings, SpanSettings
 from cablelife.engine.assets.matching import with_particulars, without_example
 from cablelife.engine.project.model import Project
-from cablelife.engine.report.section import Section
+from cablelife.engine.report.section import Saver, Section
 from cablelife.engine.tables.table import Table
 from cablelife.engine.tasks.analysis import Analysis, has_table
-from cablelife.engine.tasks.cables import checks, listing, page
+from cablelife.engine.tasks.cables import checks, gis_export, listing, page
+from cablelife.engine.tasks.cables import map as cable_map
 from cablelife.engine.tasks.cables.settings import PageSettings, SearchSettings
 from cablelife.engine.tasks.example_utility import UTILITY
 from cablelife.engine.tasks.shared import fault_rates
@@ -18,6 +19,7 @@ from cablelife.engine.tasks.shared import fault_rates
 _NEEDS = "Open your list of cables: a name for each, and whatever else you have, such as type, length and year laid."
 _TESTS = field_tests.result_tables()
 _TABLES = (CABLES, FAULTS, *_TESTS, STATIONS)
+_FOR_THE_GIS = (Saver("Save for the GIS…", "cables with results", gis_export.KINDS, gis_export.save),)
 _section = partial(
     Section, needs=_NEEDS, ready=has_table(CABLES, FAULTS, *_TESTS), tables=_TABLES, printed=False
 )
@@ -34,7 +36,19 @@ def _after_import(project: Project, table: Table) -> Project:
 
 ANALYSIS = Analysis(
     sections=(
-        _section("cables.list", "All cables", listing.build, settings=(SearchSettings,)),
+        _section("cables.list", "All cables", listing.build, settings=(SearchSettings,), savers=_FOR_THE_GIS),
+        Section(
+            "cables.map",
+            "Map",
+            cable_map.build,
+            "Open your cables as the GIS exports them: GeoJSON, a shapefile, a GeoPackage, or a table with WKT.",
+            has_table(CABLES),
+            _TABLES,
+            (cable_map.MapSettings,),
+            printed=False,
+            savers=_FOR_THE_GIS,
+            report_title="Map of the cables",
+        ),
         _section("cables.page", "Cable page", page.build, settings=(PageSettings,)),
         Section(
             "cables.faults",
