@@ -41,8 +41,9 @@ ANALYSIS = Analysis(
             "cables.map",
             "Map",
             cable_map.build,
-            "Open your cables as the GIS exports them: GeoJSON, a shapefile, a GeoPackage, or a table with WKT.",
-            has_table(CABLES),
+            "A map needs the cables' routes. Open your register as the GIS exports it: as GeoJSON, a shapefile, a "
+            "GeoPackage, or a table with a column of WKT.",
+            cable_map.has_geometry,
             _TABLES,
             (cable_map.MapSettings,),
             printed=False,

@@ -8,7 +8,7 @@ import numpy as np
 
 from cablelife.engine.assets import columns as col
 from cablelife.engine.assets.register import Register, cable_register
-from cablelife.engine.errors import InputError, MissingInputError
+from cablelife.engine.errors import InputError
 from cablelife.engine.geo import systems
 from cablelife.engine.geo.layer import SYSTEM_HEADER
 from cablelife.engine.notes import Note
@@ -50,14 +50,15 @@ class MapSettings(Settings):
     )
 
 
+def has_geometry(project: Project) -> bool:
+    """Return whether a project's register says where its cables lie."""
+    table = project.tables.get(col.CABLES.key)
+    return table is not None and table.has(col.GEOMETRY)
+
+
 def build(context: Context) -> list[Block]:
     """Return the tab's blocks: the answer, the map, and the cables that a search has found."""
     cables, settings = context.shared(cable_register), context.settings(MapSettings)
-    if not cables.sections.table.has(col.GEOMETRY):
-        raise MissingInputError(
-            "The register does not say where its cables lie.",
-            advice="Open it as GeoJSON, a shapefile or a GeoPackage, or as a table with a column of WKT.",
-        )
     drawn = context.shared(ground).lines.has_line
     if not drawn.any():
         example = next(filter(None, cables.sections.wkt), "")[:60]
@@ -79,8 +80,8 @@ def build(context: Context) -> list[Block]:
         hits = f"“{search}” finds {_amount(cables, matches) if matches.any() else 'nothing'}."
         figure = replace(figure, caption=sentences(hits if matches.any() else "", figure.caption))
     text = sentences(
-        f"The map cannot be coloured by {settings.colour_by}. {lack.fact}" if lack else "",
         hits if search else _summary(cables, colouring, drawn),
+        f"The map cannot be coloured by {settings.colour_by}. {lack.fact}" if lack else "",
     )
     first = [note for note in notes if note.kind == "doubt" or note.topic in _GAPS]
     return [
