@@ -16,9 +16,10 @@ _PYTHON = _WORK / "venv" / ("Scripts/python.exe" if sys.platform == "win32" else
 _ICON = _WORK / {"win32": "icon.ico", "darwin": "icon.icns"}.get(sys.platform, "icon.png")
 
 
-def _run(doing: str, *command: str | Path) -> None:
+def _run(doing: str, *command: str | Path, quiet: bool = False) -> None:
     print(doing, flush=True)
-    if subprocess.call(command, cwd=_WORK, env={**os.environ, "CABLELIFE_ICON": str(_ICON)}):
+    variables = {**os.environ, "CABLELIFE_ICON": str(_ICON)}
+    if subprocess.call(command, cwd=_WORK, env=variables, stdout=subprocess.DEVNULL if quiet else None):
         sys.exit(f"The build stopped at this step: {doing}")
 
 
@@ -68,6 +69,11 @@ def main() -> int:
     if sys.platform == "linux":
         _finish_for_linux()
     _run("Testing the result.", _RESULT / "cablelife", "--self-test")
+    # The readers' libraries are imported only when a file needs them, so the self-test would not miss them.
+    for sample, *flags in (("feet.shp",), ("layers.gpkg.zip", "--sheet", "cables")):
+        register = ROOT / "tests" / "data" / "gis" / sample
+        command_line = (_RESULT / "cablelife-cli", "fleet", "fit", register, "--rate", "0.1", *flags)
+        _run(f"Reading {sample} with the result.", *command_line, quiet=True)
     if sys.platform == "win32":
         if command := installer_command(_RESULT):
             _run("Making the installer.", *command)

@@ -16,7 +16,6 @@ from cablelife.engine.geo.wkt import line_text
 
 PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 """The suffixes of the files that are read."""
-_LONGEST_NAME = 10
 _POINTS, _LINES = (1, 11, 21), (3, 13, 23)
 _CODE_PAGES = {
     **{0x01: 437, 0x02: 850, 0x13: 932, 0x26: 866, 0x4D: 936, 0x4E: 949, 0x4F: 950, 0x50: 874, 0x64: 852},
@@ -50,10 +49,6 @@ def read_shapefile(parts: Mapping[str, bytes], stem: str, reading: Reading) -> L
         notes.append(f"There is no “{stem}.shp”, so the rows have no geometry.")
     elif ".prj" not in parts:
         notes.append(f"There is no “{stem}.prj”, so the coordinate system is not stated.")
-    if cut := [f"“{name}”" for name in fields if len(name) == _LONGEST_NAME]:
-        notes.append(
-            f"A shapefile cuts its headers to ten letters, so these may be incomplete: {', '.join(cut)}."
-        )
     system = system_named(parts[".prj"].decode("utf-8-sig", "replace")) if ".prj" in parts else System()
     layer = Layer(fields, system, notes=notes)
     features = zip(records, shapes, strict=True)

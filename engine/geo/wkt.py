@@ -142,7 +142,7 @@ def _numbers(parts: Sequence[str]) -> np.ndarray:
     stride = words.index(",") + 1
     if not 3 <= stride <= 5 or len(words) != size * stride or words[stride - 1 :: stride].count(",") != size:
         raise ValueError(parts[0])
-    points = np.array([words[::stride], words[1::stride]], float).T
+    points = np.column_stack([np.fromiter(map(float, words[axis::stride]), float) for axis in (0, 1)])
     if not (np.abs(points) < _LARGEST_COORDINATE).all():
         raise ValueError(parts[0])
     return points

@@ -139,7 +139,7 @@ def _grade_columns(context: Context, cable: np.ndarray) -> tuple[_Columns, Seque
     days = np.where(grades.needs_work, np.nan, grades.next_test_day)[cable].tolist()
     return {
         "grade": [Grade(grade).words if grade >= 0 else None for grade in grades.grade[cable].tolist()],
-        "next_test": [None if np.isnan(day) else str(date_of(day)) for day in days],
+        "next_test": [str(date_of(day)) if np.isfinite(day) else None for day in days],
     }, grades.notes
 
 
@@ -170,8 +170,8 @@ def _result_columns(context: Context) -> _Columns:
     in_service = (sections.present & np.isposinf(sections.removed_day)).tolist()
     columns: _Columns = {
         "cable": sections.cable_names,
-        "length_m": _rounded(1000 * sections.length_km, 2),
-        "year_laid": _rounded(np.floor(sections.year_laid), 0),
+        "metres": _rounded(1000 * sections.length_km, 2),
+        "year_used": _rounded(np.floor(sections.year_laid), 0),
         "year_estimated": sections.year_estimated.astype(int).tolist(),
     }
     for result_columns in _RESULTS:
