@@ -12,7 +12,7 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 
 from cablelife.engine.errors import InputError
-from cablelife.engine.geo.geojson import is_geojson, read_geojson
+from cablelife.engine.geo.geojson import read_geojson
 from cablelife.engine.geo.layer import (
     AREA,
     GEOMETRY_HEADER,
@@ -24,29 +24,15 @@ from cablelife.engine.geo.layer import (
     refusing_damage,
 )
 from cablelife.engine.geo.routes import equals_planar
-from cablelife.engine.geo.shapefiles import PARTS, read_shapefile
+from cablelife.engine.geo.shapefiles import read_shapefile
+from cablelife.engine.geo.suffixes import PARTS, SUFFIXES, UNREAD, is_esri_json, is_geojson
 from cablelife.engine.geo.systems import FEET, System
 from cablelife.engine.geo.wkt import read_wkt
 from cablelife.engine.phrases import count
 
-SUFFIXES = (".geojson", ".json", ".gpkg", ".shp", ".dbf", ".zip")
-"""The suffixes for a file dialog. A shapefile opens by any of its `PARTS`."""
 _ZIP, _SQLITE = b"PK\x03\x04", b"SQLite format 3\0"
 _SAMPLED = 300
 _EXPORT = "In the GIS, export the layer of cables as a GeoPackage, a shapefile or GeoJSON."
-_UNREAD = {
-    ".gdb": "a File Geodatabase",
-    **dict.fromkeys((".gdbtable", ".gdbtablx", ".gdbindexes"), "part of a File Geodatabase"),
-    **dict.fromkeys((".kml", ".kmz"), "a KML file"),
-    **dict.fromkeys((".dxf", ".dwg", ".dgn"), "a CAD drawing"),
-    **dict.fromkeys((".qgz", ".qgs", ".aprx", ".mxd", ".lyr", ".lyrx"), "a map's project file"),
-    ".mdb": "a Personal Geodatabase",
-    ".geodatabase": "a Mobile Geodatabase",
-    ".gml": "a GML file",
-    ".mif": "a MapInfo file",
-}
-KNOWN_SUFFIXES = (*SUFFIXES, *PARTS, *_UNREAD)
-"""The suffixes of all GIS files that are either read, or refused with advice on what to export."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,7 +157,7 @@ def _layers_of_file(data: bytes, name: str) -> LayerReaders:
     path = PurePosixPath(name)
     if is_geojson(data):
         return {path.stem: partial(read_geojson, data, name)}
-    if path.suffix.lower() == ".json" and b"esriGeometry" in data[:10_000]:
+    if is_esri_json(data):
         raise InputError(f"“{name}” is Esri's own JSON, which cannot be read.", advice=_EXPORT)
     if kind := {".gpkg": "a GeoPackage", ".geojson": "GeoJSON with features"}.get(path.suffix.lower()):
         raise InputError(f"“{name}” is damaged, or is not {kind}.", advice="Export it from the GIS again.")
@@ -239,7 +225,7 @@ def _named_layers(
 
 
 def _refuse_unread(name: str, suffix: str) -> None:
-    if kind := _UNREAD.get(suffix.lower()):
+    if kind := UNREAD.get(suffix.lower()):
         verb = "holds" if name.lower().endswith(".zip") else "is"
         raise InputError(f"“{name}” {verb} {kind}, which cannot be read.", advice=_EXPORT)
 

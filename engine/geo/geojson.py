@@ -16,10 +16,7 @@ from cablelife.engine.geo.lines import Lines
 from cablelife.engine.geo.systems import WGS_84, System, system_named
 from cablelife.engine.geo.wkt import line_text, read_wkt
 
-_OPENING = re.compile(rb"(\xef\xbb\xbf)?[\s\x1e]*(\[\s*)?\{")
-_FEATURE = re.compile(rb'"type"\s*:\s*"Feature(Collection)?"')
 _BETWEEN = re.compile(r"[\s\x1e]*")
-_SAMPLE = 1_000_000
 _AREAS = ("Polygon", "MultiPolygon", "MultiPoint")
 
 
@@ -27,11 +24,6 @@ class _Shape(str):
     """This text is a geometry, which takes far less memory so than as lists."""
 
     __slots__ = ()
-
-
-def is_geojson(data: bytes) -> bool:
-    """Return whether a file is JSON with features."""
-    return bool(_OPENING.match(data) and _FEATURE.search(data, 0, _SAMPLE))
 
 
 def read_geojson(data: bytes, name: str, reading: Reading) -> Layer:
@@ -131,7 +123,9 @@ def geojson_bytes(columns: Mapping[str, Sequence[object]], lines: Lines, system:
         head["crs"] = {"type": "name", "properties": {"name": name}}
     elif system.kind != "degrees":
         # A reader would take a file with no system for one in longitude and latitude.
-        unit = f'UNIT["{system.unit}",{system.unit_m:.12g}]'
+        unit = (
+            f'UNIT["{system.unit}",{system.unit_m:.12g}]' if system.kind == "plane" else 'UNIT["unknown",0]'
+        )
         local = f'LOCAL_CS["{system.name or "Unknown"}",{unit}]'
         head["crs"] = {
             "type": "name",

@@ -14,8 +14,6 @@ from cablelife.engine.geo.layer import AREA, Layer, Reading, refusing_damage
 from cablelife.engine.geo.systems import System, system_named
 from cablelife.engine.geo.wkt import line_text
 
-PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
-"""The suffixes of the files that are read."""
 _POINTS, _LINES = (1, 11, 21), (3, 13, 23)
 _CODE_PAGES = {
     **{0x01: 437, 0x02: 850, 0x13: 932, 0x26: 866, 0x4D: 936, 0x4E: 949, 0x4F: 950, 0x50: 874, 0x64: 852},

@@ -14,6 +14,7 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.files import write_atomically
 from cablelife.engine.geo.geojson import geojson_bytes
 from cablelife.engine.geo.layer import SYSTEM_HEADER
+from cablelife.engine.geo.systems import System
 from cablelife.engine.importing.saved_reading import options_from_json
 from cablelife.engine.notes import Note
 from cablelife.engine.progress import silent
@@ -54,7 +55,9 @@ def save(context: Context, path: Path) -> None:
     spared = (ORIGIN, col.GEOMETRY.name, SYSTEM_HEADER) if as_features else (ORIGIN,)
     columns = _users_columns(sections.table, spared) | _result_columns(context)
     if as_features:
-        write_atomically(path, geojson_bytes(columns, routes.lines, routes.main_system))
+        # A unit that is only assumed must not come back as a stated one.
+        system = System() if routes.assumed.any() else routes.main_system
+        write_atomically(path, geojson_bytes(columns, routes.lines, system))
         return
     if path.suffix.lower() == ".xlsx" and max(map(len, sections.wkt)) > _LONGEST_SHEET_CELL:
         raise InputError(

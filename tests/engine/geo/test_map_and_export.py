@@ -18,7 +18,7 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.fleet.settings import TypedSettings
 from cablelife.engine.importing.attempt import Request, attempt
 from cablelife.engine.network.peaks import peak_loads_by_cable
-from cablelife.engine.plan.settings import BudgetSettings, PriceSettings
+from cablelife.engine.plan.settings import CHOICES, BudgetSettings, PriceSettings
 from cablelife.engine.project.context import Context, Results
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.blocks import ResultTable, notes_in
@@ -82,11 +82,10 @@ def test_each_colouring_shows_its_data_or_says_that_they_are_missing():
         "Action required",
     ]
     assert labels(map_of(project, colour_by="action")[1])[1:] == ["Nothing due", "Work needed, not planned"]
-    planned = project.with_settings(BudgetSettings(budget=1e6), PriceSettings(cost_per_km=1e5, fault_cost=1))
-    assert [label.split()[0] for label in labels(map_of(planned, colour_by="action")[1])[1:]] == [
-        "Nothing",
-        "Replace",
-    ]
+    prices = PriceSettings(cost_per_km=1e5, fault_cost=1)
+    planned = project.with_tables(Table.of(CHOICES, {"cable": ["K2"], "replace_in": [2027]}))
+    figure = map_of(planned.with_settings(BudgetSettings(budget=1e6), prices), colour_by="action")[1]
+    assert labels(figure)[1:] == ["Nothing due", "Replace after 2026"]
     # K1 has 0.8 km at 0.1 faults a year for each, so its chance in five years is near 1 − exp(−0.4).
     figure = map_of(project)[1]
     assert labels(figure)[:2] == ["25 to 50 %"] * 2 and "assumed" in figure.labels
