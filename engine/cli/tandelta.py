@@ -139,7 +139,9 @@ def _tests(arguments: Namespace) -> tuple[list[Table], list[Note]]:
                     raise
                 skipped.append(error.as_note("pdf_not_read"))
                 continue
-            table = read_from_arguments(path, kind_of_test(path), arguments)
+            table = read_from_arguments(
+                path, MEASUREMENTS if arguments.file == [path] else kind_of_test(path), arguments
+            )
             tables[table.key] = append_table(tables.get(table.key), table)
     if MEASUREMENTS.key not in tables:
         raise InputError("None of these files holds tan δ measurements.")

@@ -141,7 +141,7 @@ def cable_cautions(context: Context, state: CableState, entries: Collection[int]
     if state.entry < 0:
         return of_visit
     applied, notes = context.shared(field.applied_calibration), list(screening_cautions(context, state))
-    notes = [*reading_cautions(context, entries), *notes]
+    notes += reading_cautions(context, entries)
     notes += filter(None, (applied.refused.get(state.place), applied.cautions.get(state.place)))
     if not state.outlook and (state.screening.tests > 1 if state.screening else state.series is not None):
         notes += trend_cautions(context, state)

@@ -93,7 +93,10 @@ def _off_scale(measured: Measured) -> _Flags:
     for name, reference in references.items():
         for step in np.flatnonzero(np.abs(np.log(mean / reference)) >= np.log(_TENFOLD)).tolist():
             values = f"{_per_mille(mean[step])}, against {_per_mille(reference[step])} for {name}"
-            yield step, Note.caution("ten_times_off", f"reads {values}. Is it ten times off?", _CHECK_UNIT)
+            yield (
+                step,
+                Note.caution("ten_times_off", f"reads {values}.", f"Is it ten times off? {_CHECK_UNIT}"),
+            )
     floors = [
         _LOWEST_E3.get(insulation_family(name), _LOWEST_OF_ANY_E3) for name in measured.insulation_names
     ]

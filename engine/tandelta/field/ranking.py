@@ -11,6 +11,7 @@ from cablelife.engine.assets.register import Cable
 from cablelife.engine.days import day_number
 from cablelife.engine.errors import MissingInputError
 from cablelife.engine.names import NameList
+from cablelife.engine.progress import without_collector
 from cablelife.engine.project.context import Context
 from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.actions import (
@@ -23,7 +24,7 @@ from cablelife.engine.tandelta.field.actions import (
     advise,
     with_other_test,
 )
-from cablelife.engine.tandelta.field.columns import ACTIONS, MEASUREMENTS
+from cablelife.engine.tandelta.field.columns import ACTIONS, MEASUREMENTS, SIDE_BY_SIDE, TAN_DELTA
 from cablelife.engine.tandelta.field.grading import GRADED_HZ
 from cablelife.engine.tandelta.field.measurements import Measured
 from cablelife.engine.tandelta.field.outlook import Outlook
@@ -108,13 +109,18 @@ def latest_grades(context: Context) -> LatestGrades:
 
 def has_tan_delta(context: Context) -> bool:
     """Return whether tan δ is to be read. It is not where a project has only the other tests of a visit."""
-    return bool(context.optional_table(MEASUREMENTS)) or not context.shared(visits)
+    table, means = (
+        context.optional_table(MEASUREMENTS),
+        (TAN_DELTA, *(mean for mean, _ in SIDE_BY_SIDE.values())),
+    )
+    return bool(table and any(map(table.has, means))) or not context.shared(visits)
 
 
 _Keyed = tuple[tuple[float, ...], CableState]
 """A state after the key that sorts it."""
 
 
+@without_collector()
 def _by_tan_delta(context: Context) -> list[_Keyed]:
     grades, newest = context.shared(field.grades), context.shared(latest_grades)
     trends, outlooks = context.shared(field.cable_trends), context.shared(field.applied_calibration).outlooks

@@ -89,7 +89,7 @@ class CalibrationChoice(Settings):
         "A calibration from an ageing test gives a time to breakdown. With none, the years until action is needed "
         "are estimated from the cable's age and its own tests.",
         labels={
-            "none": "None",
+            "none": "None: by age and own tests",
             "file": "The opened file",
             "series": "From this project's ageing series",
             "typed": "Typed in",

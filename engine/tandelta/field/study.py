@@ -84,7 +84,9 @@ def chosen_calibration(context: Context) -> Calibration | None:
         return lab.fitted_calibration(context)
     if source == "file":
         if (content := context.settings(OpenedCalibration).content) is None:
-            raise MissingInputError("No calibration file has been opened yet.")
+            raise MissingInputError(
+                "No calibration file has been opened yet.", advice="Open one under “Limits and actions”."
+            )
         return Calibration.of(content)
     if source == "none":
         return None

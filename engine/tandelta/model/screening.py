@@ -126,7 +126,9 @@ def ranks_of_last_readings(histories: Histories, assumed: Assumptions) -> np.nda
     from scipy.special import ndtr
 
     ages, readings = histories.age_years, histories.reading_e3
-    earlier = screen(histories._replace(age_years=ages[:, :-1], reading_e3=readings[:, :-1]), assumed).used
+    earlier = screen(
+        histories._replace(age_years=ages[:, :-1], reading_e3=readings[:, :-1]), assumed, rough=True
+    ).used
     ahead, last = ages[:, -1:] / ages[:, -2:-1] - 1, np.log(readings[:, -1:] / histories.limit_e3[:, None])
     ranks = np.empty(len(last))
     for rows, courses in weighed_courses(earlier, assumed, FINE_DRAWS):

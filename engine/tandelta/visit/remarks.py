@@ -78,7 +78,8 @@ def standing_sentence(standing: Standing) -> str:
     if not (below := standing.below_u0):
         return f"{test} {outcome}."
     lowest = math.floor(100 * min(result.voltage_u0 for result in below)) / 100
-    starts = f"Discharge starts below U₀{_on_phases(below)}, at {lowest:g} U₀, so it goes on in service."
+    at = "at" if len({result.voltage_u0 for result in below}) == 1 else "from"
+    starts = f"Discharge starts below U₀{_on_phases(below)}, {at} {lowest:g} U₀, so it goes on in service."
     return f"{test} {outcome}. {starts}"
 
 

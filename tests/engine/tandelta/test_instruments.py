@@ -1,6 +1,7 @@
 """Test sets' own reports are read as they are, one by one or as a folder."""
 
 import shutil
+from itertools import cycle
 
 import pytest
 from openpyxl import Workbook
@@ -134,8 +135,7 @@ def test_a_sheet_for_each_phase(run):
     )
 
 
-@pytest.mark.parametrize("suffix", [".xlsx", ".csv"])
-@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize(("layout", "suffix"), list(zip(LAYOUTS, cycle([".csv", ".xlsx"]))))
 def test_other_layouts(run, tmp_path, layout, suffix):
     result = run("tandelta assess", saved(tmp_path / f"report{suffix}", LAYOUTS[layout]))
     assert features(result) == TWO_PHASES

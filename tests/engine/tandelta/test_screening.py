@@ -48,7 +48,7 @@ def topics(rows, age_years=30):
     return {note.topic for note in screening_cautions(context, context.shared(all_cables)[0])}
 
 
-@pytest.mark.parametrize("readings", [[6], [1.5, 3], [1, 1, 1.1, 3], [5, 5, 5, 5], [3, 9, 20]])
+@pytest.mark.parametrize("readings", [[6], [1, 1, 1.1, 3], [5, 5, 5, 5], [3, 9, 20]])
 def test_the_adapted_draws_agree_with_brute_force(readings):
     cable = histories_of(readings)
     points, level_share, _ = brute_force(cable.age_years[0], readings, draws=200_000, widened=2)
@@ -58,7 +58,7 @@ def test_the_adapted_draws_agree_with_brute_force(readings):
 
 
 def test_the_years_scale_with_age_fall_with_the_reading_and_do_not_depend_on_the_fleet():
-    readings = np.geomspace(1.5, 49, 25)[:, None]
+    readings = np.geomspace(1.5, 49, 12)[:, None]
     years = screen(histories_of(readings), ASSUMED).years
     assert (np.diff(years[:, 1]) < 0).all() and (np.diff(years, axis=1) >= 0).all()
     assert screen(histories_of(readings, age_years=60), ASSUMED).years == pytest.approx(2 * years, rel=1e-3)

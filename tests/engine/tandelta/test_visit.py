@@ -142,7 +142,8 @@ def test_a_project_with_no_tan_delta_has_every_field_tab():
         read_table(FILES / "partial_discharge.csv", DISCHARGES),
         read_table(FILES / "sheath_tests.csv", SHEATH_TESTS),
     )
-    context = Context(Project().with_tables(*tables))
+    repair = [{"cable": "K1276", "date": "2026-12-01", "repaired": 1}]
+    context = context_of(repair, tables=tables)
     answers = [section.build(context)[0].text for section in ANALYSIS.sections[:4]]
     assert answers[0].startswith("K1276: The sheath test of 2026-12-02 failed on phase L1.")
     assert "inception_without_u0" in {note.topic for note in SECTIONS["record"].build(context)[1].items}

@@ -16,7 +16,7 @@ from cablelife.engine.report.document import Cover, Document
 from cablelife.engine.report.figure import Figure, Rule
 from cablelife.engine.report.parts import MOST_CAUTIONS
 from cablelife.engine.tandelta.field import study as field
-from cablelife.engine.tandelta.field.cautions import cable_cautions, table_notes
+from cablelife.engine.tandelta.field.cautions import cable_cautions, reading_cautions, table_notes
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS
 from cablelife.engine.tandelta.field.entry import stated_u0_kv
 from cablelife.engine.tandelta.field.grading import Grades
@@ -141,7 +141,12 @@ def _certificate(context: Context, state: CableState, *, on_paper: bool) -> Cove
     telling = [each for each in state.visit if each.calls_for_attention or each.below_u0 or state.entry < 0]
     findings = record.findings(context, state._replace(visit=telling), plain=on_paper)
     text = sentences(*findings, record.advice_text(state, on_paper))
-    cautions = cable_cautions(context, state, entries)
+    # The number of a row in the project means nothing to a client.
+    on_rows = reading_cautions(context, entries) if entries else []
+    cautions = [
+        replace(note, subject="") if note in on_rows else note
+        for note in cable_cautions(context, state, entries)
+    ]
     doubts = [note for note in table_notes(context, name) if note.kind == "doubt"]
     keys = [] if doubts else record.key_findings(context, state)[:_MOST_KEYS]
     more = len(cautions) - MOST_CAUTIONS
