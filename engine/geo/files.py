@@ -74,6 +74,10 @@ class GisFile:
                 f"Set aside as points or areas among the lines: {count(sum(is_other), 'feature')}, such as “{first}”."
             )
         kept = [row for row, other in zip(layer.rows, is_other, strict=True) if not (has_lines and other)]
+        if kept and "fid" not in headers and not all(Number in map(type, row) for row in (kept[0], kept[-1])):
+            # Rows of words alone could be taken for headers or footnotes, so they are numbered, as a GIS does.
+            headers.append("fid")
+            kept = [[*row, Number(number)] for number, row in enumerate(kept, 1)]
         return Sheet([headers, *kept], notes)
 
 

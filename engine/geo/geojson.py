@@ -41,7 +41,7 @@ def read_geojson(data: bytes, name: str, reading: Reading) -> Layer:
             for value in _values(text, name)
             for entry in (value if isinstance(value, list) else [value])
         ]
-        features = [feature for value in values for feature in value.get("features", [value])]
+        features = [feature for value in values for feature in value.get("features", [value]) if feature]
         attributes = [_attributes(feature) for feature in features]
         shapes = [_shape_of(feature.get("geometry")) for feature in features]
         fields = list({key: None for entry in attributes for key in entry})
@@ -83,7 +83,11 @@ def _with_shape(entry: dict[str, Any]) -> object:
     if not isinstance(points, list):
         return entry
     if kind in ("LineString", "MultiLineString"):
-        return _Shape(line_text([points] if kind == "LineString" else points))
+        try:
+            return _Shape(line_text([points] if kind == "LineString" else points))
+        except (TypeError, LookupError):
+            # The register names the row whose geometry cannot be read, and the others stay usable.
+            return _Shape("LINESTRING (damaged)")
     if kind == "Point":
         return _Shape(f"POINT ({points[0]} {points[1]})" if points else "")
     return _Shape(AREA if points else "") if kind in _AREAS else entry

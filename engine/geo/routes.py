@@ -4,7 +4,7 @@ Every limit in this module is an assumption, set so that ordinary records pass.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -76,6 +76,13 @@ def read_routes(wkt: Sequence[str], systems: Sequence[str], given: np.ndarray, g
     stated = (stated_code(text) or system for text, system in zip(wkt, systems, strict=True))
     index = np.fromiter((places.setdefault(name, len(places)) for name in stated), int, len(wkt))
     planar, length_m = lines.lengths_m(System()), np.full(len(wkt), np.nan)
+    turned, notes = replace(lines, points=lines.points[:, ::-1]), []
+    if _are_degrees(turned, planar > 0, planar) and not _are_degrees(lines, planar > 0, planar):
+        lines, fact = (
+            turned,
+            "The register's coordinates have the latitude before the longitude, and were turned.",
+        )
+        notes.append(Note.caution("system_belied", fact))
     assumed, repeats = np.zeros(len(wkt), bool), np.zeros(len(wkt), bool)
     settled: list[_Settled] = []
     for name, place in places.items():
@@ -95,7 +102,7 @@ def read_routes(wkt: Sequence[str], systems: Sequence[str], given: np.ndarray, g
     faulty |= stray & ~(given_m > length_m / _FAR_APART) | stray & repeats
     length_m[faulty] = np.nan
     usable = lines.only(~faulty) if faulty.any() else lines
-    notes = [note for entry in settled for note in entry.notes]
+    notes += [note for entry in settled for note in entry.notes]
     return Routes(
         usable, [entry.system for entry in settled], index, length_m, faulty, assumed, repeats, notes
     )
@@ -115,6 +122,11 @@ def _median(values: np.ndarray) -> float:
     return float(np.median(known)) if len(known) else np.nan
 
 
+def _are_degrees(lines: Lines, rows: np.ndarray, planar: np.ndarray) -> bool:
+    """Return whether most of these lines lie within the range of degrees, and would be far too short in metres."""
+    return bool(_median(planar[rows]) < _LONGEST_IN_DEGREES and lines.fit_degrees()[rows].mean() > 0.5)
+
+
 def _settled(
     stated: System, lines: Lines, rows: np.ndarray, planar: np.ndarray, given_m: np.ndarray
 ) -> _Settled:
@@ -122,7 +134,7 @@ def _settled(
     if not rows.any():
         return _Settled(stated)
     fit = lines.fit_degrees()[rows].mean() > 0.5
-    like_degrees = fit and _median(planar[rows]) < _LONGEST_IN_DEGREES
+    like_degrees = _are_degrees(lines, rows, planar)
     if stated.kind != "unknown" and (fit if stated.kind == "degrees" else not like_degrees):
         return _Settled(stated)
     notes = []

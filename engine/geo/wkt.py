@@ -12,12 +12,17 @@ from cablelife.engine.geo.lines import Lines
 
 _CHUNK = 2000
 _LARGEST_COORDINATE = 1e12
+_SAMPLE = 300_000
 _ARC_STEP = math.radians(3)
 _OPENING = re.compile(r"\s*(?:SRID=(\d+);\s*)?([A-Z]+?)\s*(?:ZM|Z|M)?\s*(\(|EMPTY\s*$)", re.IGNORECASE)
 _LINES = {"LINESTRING", "MULTILINESTRING", "CIRCULARSTRING", "COMPOUNDCURVE", "MULTICURVE"}
 _OTHERS = {"POINT", "MULTIPOINT", "POLYGON", "MULTIPOLYGON", "CURVEPOLYGON", "MULTISURFACE"}
 _PART = re.compile(r"(CIRCULARSTRING[ ZM]*)?\(([^()]*)\)", re.IGNORECASE)
 _LINE_IN_COLLECTION = re.compile(r"LINESTRING[ ZM]*\((?:[^()]|\([^()]*\))*\)", re.IGNORECASE)
+_IN_A_FILE = re.compile(
+    rb'(?:\n|([,;\t|]))[ "]*(?:SRID=\d+;)?(?:MULTI)?LINESTRING[ ZM]*\([-+\d\s.,()eE]*\)[ "]*([,;\t|]?)',
+    re.IGNORECASE,
+)
 
 Part = Iterable[Sequence[object]]
 """A part is the points of one unbroken line, each of which starts with its x and y."""
@@ -48,6 +53,20 @@ def is_wkt(text: str) -> bool:
     """Return whether a text opens as a geometry does."""
     opening = _OPENING.match(text)
     return opening is not None and opening[2].upper() in {*_LINES, *_OTHERS, "GEOMETRYCOLLECTION"}
+
+
+def separator_beside_wkt(data: bytes) -> str | None:
+    """Return what separates the first line of WKT in a text file from the next cell, or None if it has no such line.
+
+    A route's own commas and spaces outnumber the separators, so counting those would mislead.
+
+    >>> separator_beside_wkt(b'WKT;Cable\\n"LINESTRING (0 0, 3 4)";K1')
+    ';'
+    """
+    # Without its zero bytes, UTF-16 can be searched like the other encodings.
+    start = data[:_SAMPLE].replace(b"\0", b"")
+    line = _IN_A_FILE.search(start) if b"linestring" in start.lower() else None
+    return (line[1] or line[2] or b"").decode() if line else None
 
 
 def stated_code(text: str) -> str:
@@ -111,11 +130,16 @@ def _parts(text: str) -> list[str]:
         raise ValueError(text)
     if opening[2].upper() not in _LINES:
         text = " ".join(_LINE_IN_COLLECTION.findall(text))
-    return [
-        ", ".join(f"{x} {y}" for x, y in along_arcs(_numbers([part]).tolist())) if arcs else part
-        for arcs, part in _PART.findall(text)
-        if "," in part
-    ]
+    parts = []
+    for arcs, part in _PART.findall(text):
+        if arcs:
+            parts.append(", ".join(f"{x} {y}" for x, y in along_arcs(_numbers([part]).tolist())))
+        elif "," in part:
+            parts.append(part)
+        else:
+            # A single point makes no line, but it must be a point.
+            _numbers([part])
+    return parts
 
 
 def _readable(

@@ -22,7 +22,7 @@ _MARGIN_PX = 22
 _SEGMENTS_AT_A_TIME = 500
 _MANY_ROWS = 5000
 """With more lines than this in sight they are drawn thinner, or they would run together."""
-_MOST_DOTS, _FEWEST_NAMES, _NAME_GAP_PX = 500, 12, 9
+_MOST_DOTS, _FEWEST_NAMES, _NAME_GAP_PX = 500, 30, 9
 
 
 class MapStyle(Style):

@@ -10,12 +10,15 @@ from pathlib import Path
 from cablelife.engine.errors import InputError
 from cablelife.engine.geo.files import GisFile, gathered, gis_file
 from cablelife.engine.geo.layer import Number, Reading
+from cablelife.engine.geo.wkt import separator_beside_wkt
 from cablelife.engine.progress import Progress, part, silent
 from cablelife.engine.tables.cells.delimited import text_grid
 from cablelife.engine.tables.cells.grid import MOST_BYTES, Grid, check_size, too_large
 from cablelife.engine.tables.cells.workbook import Workbook, is_workbook
-from cablelife.engine.tables.options import ALL_SHEETS, ReadOptions
+from cablelife.engine.tables.options import ALL_SHEETS, DELIMITERS, ReadOptions
 from cablelife.engine.tables.values import StoredNumber
+
+_SEPARATOR_NAMES: dict[str | None, str] = {mark: name for name, mark in DELIMITERS.items()}
 
 
 class FileError(InputError):
@@ -92,7 +95,10 @@ class DataFile:
             raise FileError(f"“{self.name}” is a text file, so it has no sheet “{options.sheet}”.")
         key = (options.encoding, options.delimiter)
         if key not in self._grids:
-            self._grids = {key: text_grid(self.data, *key, progress)}
+            beside_wkt = _SEPARATOR_NAMES.get(separator_beside_wkt(self.data))
+            self._grids = {
+                key: text_grid(self.data, options.encoding, options.delimiter or beside_wkt, progress)
+            }
         return self._grids[key]
 
 

@@ -200,3 +200,33 @@ def test_a_point_that_was_never_surveyed_gives_no_length(tmp_path):
     sections = sections_of(tmp_path / "a.json")
     assert np.isnan(sections.length_km).tolist() == [False] * 4 + [True]
     assert topics(sections)["faulty_geometry"] == "caution"
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+@pytest.mark.parametrize("place", [0, 1, 2])
+def test_long_routes_do_not_hide_a_text_files_separator(separator, place):
+    route = (
+        f"SRID=25832;LINESTRING ({', '.join(f'{500_000 + 10.5 * step} 5700000.25' for step in range(81))})"
+    )
+    rows = [["Cable", "Type"], *([f"K{number}", "NAKBA"] for number in range(4))]
+    for row in rows:
+        row.insert(place, "geom" if row is rows[0] else route if separator == "\t" else f'"{route}"')
+    sections = read_register(read_text("\n".join(map(separator.join, rows)), CABLES)).sections
+    assert sections.cable_names == ["K0", "K1", "K2", "K3"] and sections.length_km == pytest.approx(
+        [0.84] * 4
+    )
+
+
+def test_features_of_words_alone_stay_rows_and_a_faulty_one_spoils_no_other():
+    lines = ([[37, -122], [37.001, -122]], [[37], [38]], [[37.1, -122], [37.101, -122]])
+    features = [
+        {
+            "properties": {"Naam": "Hoofd straat", "Soort": "cable"},
+            "geometry": {"type": "LineString", "coordinates": line},
+        }
+        for line in lines
+    ]
+    text = json.dumps({"type": "FeatureCollection", "features": features})
+    sections = read_register(read_text(text, CABLES)).sections
+    assert 1000 * sections.length_km == pytest.approx([110.98, np.nan, 110.98], rel=1e-4, nan_ok=True)
+    assert {"faulty_geometry", "system_belied"} <= topics(sections).keys()
