@@ -139,10 +139,11 @@ class Window(QMainWindow):
             self.set_service_voltage(voltage_kv)
 
     def _show_first_ready_task(self) -> None:
-        ready = (
-            key for key, task in _TASKS.items() if task.analysis.sections[0].ready(self.document.project)
-        )
-        self.show_panel(next(ready, "data"))
+        project = self.document.project
+        ready = [key for key, task in _TASKS.items() if task.analysis.sections[0].ready(project)]
+        # A task that only reads another's table comes after that task.
+        owners = (key for key in ready if any(map(_TASKS[key].analysis.owns, project.tables)))
+        self.show_panel(next(owners, ready[0] if ready else "data"))
 
     def _sources(self) -> "TableSources":
         warm_up.finish(self)

@@ -1,34 +1,49 @@
 """The command `cablelife-cli life` fits a life curve. Its flags also shape the report of `cablelife FILE --pdf`."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 from typing import Any
 
 from cablelife.engine.cli import models
 from cablelife.engine.cli.output import Output, add_confidence, given, quantile_list, runs
 from cablelife.engine.cli.reading import add_reading_flags, grouping_for, read_from_arguments
-from cablelife.engine.errors import MissingInputError
-from cablelife.engine.estimate import standard_shares
+from cablelife.engine.errors import InputError, MissingInputError, NoEstimateError
+from cablelife.engine.estimate import Estimate, standard_shares
 from cablelife.engine.fitting.bounds import METHOD_NAMES
+from cablelife.engine.lab.breakdowns import BREAKDOWNS
+from cablelife.engine.lab.rating import with_rated_table
 from cablelife.engine.life import checks
-from cablelife.engine.life.columns import BREAKDOWNS
+from cablelife.engine.life.comparison import ratios, shared_fit
+from cablelife.engine.life.demonstration import is_only_demonstration, unbroken_groups
 from cablelife.engine.life.equivalents import EquivalentSettings, restated_tests
+from cablelife.engine.life.groups import group_fits, law_and_assumed
 from cablelife.engine.life.model.fit import LifeModel
+from cablelife.engine.life.model.remaining import AgeingFit
 from cablelife.engine.life.model.stress import EV_PER_K
 from cablelife.engine.life.published import published_routes
 from cablelife.engine.life.questions import QuestionSettings, answered_questions
 from cablelife.engine.life.result import named_coefficients
 from cablelife.engine.life.schedules import SCHEDULES
-from cablelife.engine.life.settings import CurveSettings, FitSettings, ServiceSettings
+from cablelife.engine.life.service_ageing import has_service_ages, service_ageing
+from cablelife.engine.life.settings import (
+    Assumptions,
+    CurveSettings,
+    FitSettings,
+    ServiceSettings,
+    ServiceYears,
+)
 from cablelife.engine.life.study import lives, lives_by_mode, study
-from cablelife.engine.phrases import sentences
+from cablelife.engine.life.tested import breakdown_test, described_service
+from cablelife.engine.names import NameList
+from cablelife.engine.notes import Note
+from cablelife.engine.phrases import listing, sentences
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.modes import Quantiles
 from cablelife.engine.project.settings import Settings
 from cablelife.engine.report.assembly import ReportSettings
-from cablelife.engine.report.blocks import Warnings
-from cablelife.engine.tasks.life import curve
+from cablelife.engine.report.blocks import Block, Heading, Warnings
+from cablelife.engine.tasks.life import comparison, curve, remaining
 from cablelife.engine.tasks.life.analysis import titled_blocks
 
 _FLAGS: dict[type[Settings], dict[str, str]] = {
@@ -39,7 +54,11 @@ _FLAGS: dict[type[Settings], dict[str, str]] = {
         "thickness_mm": "at_thickness",
         "specimen_length_m": "specimen_length",
         "circuit_length_m": "circuit_length",
+        "cores": "cores",
+        "specimen_radii_mm": "specimen_radii",
+        "cable_radii_mm": "cable_radii",
     },
+    Assumptions: {"exponent": "exponent", "shape": "shape"},
     FitSettings: {name: name for name in FitSettings.model_fields}
     | {"modes_off": "mode_off", "group_by": "group"},
     CurveSettings: {"shares": "quantile"},
@@ -75,6 +94,26 @@ def add_life_flags(parser: ArgumentParser) -> None:
     add("--at-thickness", type=float, metavar="MM", help="the insulation's thickness in service")
     add("--specimen-length", type=float, metavar="M", help="the length of a specimen")
     add("--circuit-length", type=float, metavar="M", help="scale the life to this length")
+    add("--cores", type=int, metavar="N", help="the circuit's cores like the tested one; default 1")
+    for name in ("specimen", "cable"):
+        add(
+            f"--{name}-radii",
+            type=float,
+            nargs=2,
+            metavar="MM",
+            help=f"under and over the {name}'s insulation",
+        )
+    add("--exponent", type=float, metavar="N", help="assume the life exponent")
+    add("--shape", type=float, metavar="X", help="assume the Weibull shape too; for the lognormal, σ")
+    add("--common", action="store_const", const=True, help="compare groups under one exponent and shape")
+    add(
+        "--service-years",
+        type=_group_and_years,
+        nargs="+",
+        action="extend",
+        metavar="GROUP=YEARS",
+        help="fit the ageing in service; other groups are new",
+    )
     add("--schedule", type=Path, metavar="FILE", help="the steps: start_h, end_h, voltage_kv")
     models.add_group_flag(parser)
     models.add_quantile_flag(parser)
@@ -96,11 +135,19 @@ def add_life_flags(parser: ArgumentParser) -> None:
     add_reading_flags(parser, SCHEDULES, "schedule")
 
 
+def _group_and_years(word: str) -> tuple[str, float]:
+    group, _, years = word.rpartition("=")
+    try:
+        return group, float(years if group else "")
+    except ValueError:
+        raise ArgumentTypeError(f"“{word}” is not a group and its years, such as used=20") from None
+
+
 def project_from(arguments: Namespace) -> Project:
     """Return a project that holds the breakdown table named in the arguments, with their settings."""
     table = read_from_arguments(arguments.file, BREAKDOWNS, arguments)
     flags = Namespace(**vars(arguments) | {"group": grouping_for(table, arguments.group)})
-    return with_flags(Project().with_tables(table), flags)
+    return with_flags(with_rated_table(Project(), table), flags)
 
 
 def with_flags(project: Project, arguments: Namespace) -> Project:
@@ -118,9 +165,22 @@ def with_flags(project: Project, arguments: Namespace) -> Project:
         )
     if arguments.mode_off and BREAKDOWNS.key in project.tables:
         models.check_modes(project.tables[BREAKDOWNS.key], arguments.mode_off)
+    if arguments.service_years:
+        project = _with_service_years(project, dict(arguments.service_years))
     report = project.settings(ReportSettings)
     shown = {f"life.{part}": True for part in _wanted_parts(arguments)}
     return project.with_settings(report.changed(sections={**report.sections, **shown}))
+
+
+def _with_service_years(project: Project, years: dict[str, float]) -> Project:
+    groups = list(Context(project).shared(breakdown_test).members)
+    names = {name: NameList(groups).find(name) for name in years}
+    if unknown := [name for name, group in names.items() if group is None]:
+        known = listing([f"“{group}”" for group in groups])
+        raise InputError(f"--service-years: there is no group “{unknown[0]}”. The groups are {known}.")
+    return project.with_settings(
+        ServiceYears.of({"years": {names[name]: age for name, age in years.items()}})
+    )
 
 
 def _wanted_parts(arguments: Namespace) -> list[str]:
@@ -133,22 +193,38 @@ def _run(arguments: Namespace) -> Output:
     arguments.bounds = arguments.bounds or "likelihood"
     project = project_from(arguments)
     context = Context(project)
-    fitted = context.shared(study)
     try:
-        context.shared(lives)
+        quantiles_h = curve.all_quantiles_h(context)
     except MissingInputError as lack:
-        flags = "--at, --at-field, --at-temperature, --at-thickness and --specimen-length"
-        advice = sentences(lack.advice, f"The flags for the service conditions are {flags}.")
-        raise MissingInputError(lack.fact, advice=advice) from None
-    fits = {name: _group_data(name, context) for name in fitted.groups}
-    data: dict[str, Any] = {
-        "confidence": fitted.settings.confidence,
-        "bounds": fitted.settings.bounds,
-        "distribution": fitted.law.key,
-        "fits": list(fits.values()),
-        "not_fitted": [{"group": group, "reason": note.on_screen} for group, note in fitted.refused.items()],
+        flags = "--at, --at-field, --at-temperature, --at-thickness, the two lengths and the radii"
+        raise MissingInputError(
+            lack.fact, advice=sentences(lack.advice, f"The flags for that are {flags}.")
+        ) from None
+    except NoEstimateError as refusal:
+        flags = "The flags to assume a life exponent and a shape are --exponent and --shape."
+        hint = "" if arguments.exponent and arguments.shape else flags
+        raise NoEstimateError(refusal.fact, advice=sentences(refusal.advice, hint)) from None
+    fitted = None if is_only_demonstration(context) else context.shared(study)
+    fits = {name: _group_data(name, context) for name in (fitted.groups if fitted else ())}
+    fits |= {
+        name: _unbroken_data(name, quantiles_h[name], context) for name in context.shared(unbroken_groups)
     }
-    blocks, warnings = curve.summary(context), checks.notes_on_lives(context)
+    settings, refused = project.settings(FitSettings), (fitted or context.shared(group_fits)).refused
+    data: dict[str, Any] = {
+        "confidence": settings.confidence,
+        "bounds": settings.bounds,
+        "distribution": settings.distribution,
+        "fits": list(fits.values()),
+        "not_fitted": [
+            {"group": name, "reason": note.on_screen} for name, note in refused.items() if name not in fits
+        ],
+    }
+    blocks, warnings = curve.summary(context), curve.notes(context)
+    if fitted and settings.common:
+        data["ratios"] = _ratio_data(context)
+        blocks = [*comparison.summary(context), Heading("Life in service"), *blocks]
+    if has_service_ages(context):
+        data["service_ageing"], blocks, warnings = _with_ageing(context, blocks, warnings)
     for part in _wanted_parts(arguments):
         added = titled_blocks(f"life.{part}", context)
         blocks += added
@@ -157,7 +233,64 @@ def _run(arguments: Namespace) -> Output:
             fits[group][part] = value
         if part == "checks":
             data["differences"] = context.shared(checks.group_differences)
-    return Output(data, warnings, blocks, project.tables.values(), fitted.doubts)
+    return Output(data, warnings, blocks, project.tables.values(), context.shared(breakdown_test).doubts)
+
+
+def _ratio_data(context: Context) -> list[dict[str, Any]]:
+    against = context.shared(shared_fit).names[0]
+    return [
+        {"group": name, "against": against, "life_ratio": ratio.life, "strength_ratio": ratio.strength}
+        for name, ratio in context.shared(ratios).items()
+    ]
+
+
+def _with_ageing(
+    context: Context, blocks: list[Block], warnings: list[Note]
+) -> tuple[dict[str, Any] | None, list[Block], list[Note]]:
+    """Return the JSON of the ageing in service, and the blocks and warnings with those of the life left in front."""
+    try:
+        ageing, leading = context.shared(service_ageing), remaining.summary(context)
+    except NoEstimateError as refusal:
+        return None, blocks, [refusal.as_note("no_service_ageing"), *warnings]
+    service = context.shared(described_service).service()
+    shares, fit = standard_shares(context.settings(CurveSettings).shares), ageing.one_rate
+
+    def quantiles(fit: AgeingFit, place: int) -> list[dict[str, Any]]:
+        return quantile_list(dict(zip(shares, fit.lives_left_h([place], service, shares), strict=True)))
+
+    groups = [
+        {"group": name, "service_years": years, "strength_ratio": fit.strength_ratio(place)}
+        | {"quantiles": quantiles(fit, place)}
+        | (
+            {"quantiles_at_own_rate": quantiles(ageing.own_rates, place)}
+            if ageing.own_rates and years
+            else {}
+        )
+        for place, (name, years) in enumerate(ageing.years.items())
+    ]
+    data = {"shape": None} | named_coefficients(fit.joint.models[0]) | {"rate_per_year": fit.rate_per_year()}
+    stopped = [
+        note.about("The groups' own fits")
+        for note in warnings
+        if note not in remaining.notes(context) and note.topic != "ageing_stops"
+    ]
+    return (
+        data | {"log_likelihood": fit.joint.peak.log_likelihood, "groups": groups},
+        [*leading, Heading("If ageing stopped on the day of the test"), *blocks],
+        [*remaining.notes(context), *stopped],
+    )
+
+
+def _unbroken_data(name: str, quantiles_h: Quantiles, context: Context) -> dict[str, Any]:
+    """Return the keys of a fit for a group with no breakdown. What only a fit would give is null."""
+    (_, assumed), stress = law_and_assumed(context), context.shared(unbroken_groups)[name]
+    held = {key: Estimate(value, value, value) for key, value in vars(assumed).items()}
+    reference = "reference_kv_per_mm" if stress.thicknesses_mm else "reference_kv"
+    return {
+        **{"group": name, "specimens": context.shared(breakdown_test).sizes[name][0], "failures": 0, **held},
+        **{"scale_h": None, reference: stress.reference_level, "reference_c": stress.reference_c},
+        **{"log_likelihood": None, "quantiles": quantile_list(quantiles_h), "other_distribution": None},
+    }
 
 
 def _fit_data(model: LifeModel, quantiles_h: Quantiles) -> dict[str, Any]:

@@ -17,6 +17,7 @@ from cablelife.engine.progress import without_collector
 COMMANDS = {
     "weibull": "the Weibull analysis of one column",
     "life": "life at service voltage, from a breakdown test",
+    "qualify": "the test voltage that stands for a life in service",
     "plan-test": "simulate a planned step test, and suggest a better one",
     "ageing": "retained strength and thermal endurance, from an ageing test",
     "tandelta": "grades, calibration and remaining life from tan δ",

@@ -80,42 +80,45 @@ class Parameters:
 
 @dataclass(frozen=True, eq=False)
 class TiedQuantities:
-    """These are derived quantities, such as quantiles. Each, with the other parameters, fixes the first parameter."""
+    """These are derived quantities, such as quantiles. Each, with the other parameters, fixes one parameter."""
 
     values: np.ndarray
     tie: Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]
-    """It gives the first parameter from the quantities' values, parameter sets, and the quantities' indices."""
+    """It gives the tied parameter from the quantities' values, parameter sets, and the quantities' indices."""
     derived: Callable[[np.ndarray, np.ndarray, np.ndarray], Surface] | None = None
     """It gives the same with its derivatives, where there is a quicker way to them than differences."""
+    index: int = 0
+    """The place of the tied parameter. The limits of a search do not hold for it."""
 
-    def _first(self, parameters: np.ndarray, values: np.ndarray, which: np.ndarray) -> Surface:
-        """Return the first parameter and its derivatives by the others, from central differences in one call."""
+    def _tied(self, parameters: np.ndarray, values: np.ndarray, which: np.ndarray) -> Surface:
+        """Return the tied parameter and its derivatives by the others, from central differences in one call."""
         if self.derived:
             return self.derived(values, parameters, which)
         size = parameters.shape[1]
         steps = _STEP * np.eye(size)
-        steps[0] = 0
+        steps[self.index] = 0
         shifts = np.concatenate([steps[:, None] + sign * steps for sign in (1, -1)]).reshape(-1, size)
         shifts = np.concatenate([shifts, -shifts])
         moved = (parameters[:, None] + shifts).reshape(-1, size)
-        firsts = self.tie(np.repeat(values, len(shifts)), moved, np.repeat(which, len(shifts)))
-        both, mixed, both_back, mixed_back = firsts.reshape(-1, 4, size, size).transpose(1, 0, 2, 3)
-        gradient = (both[:, 0] - both_back[:, 0]) / (2 * _STEP)
-        return Surface(both[:, 0, 0], gradient, (both + both_back - mixed - mixed_back) / (4 * _STEP**2))
+        tied = self.tie(np.repeat(values, len(shifts)), moved, np.repeat(which, len(shifts)))
+        both, mixed, both_back, mixed_back = tied.reshape(-1, 4, size, size).transpose(1, 0, 2, 3)
+        gradient = (both[:, self.index] - both_back[:, self.index]) / (2 * _STEP)
+        value = both[:, self.index, self.index]
+        return Surface(value, gradient, (both + both_back - mixed - mixed_back) / (4 * _STEP**2))
 
     def gradients(self, parameters: np.ndarray) -> np.ndarray:
         """Return a row for each quantity, with its derivatives by the parameters."""
         which = np.arange(len(self.values))
         sets = np.tile(parameters, (len(which), 1))
         below, above = (self.tie(self.values + step, sets, which) for step in (-_STEP, _STEP))
-        gradient = -self._first(sets, self.values, which).gradient
-        gradient[:, 0] = 1
+        gradient = -self._tied(sets, self.values, which).gradient
+        gradient[:, self.index] = 1
         return np.asarray(gradient / ((above - below) / (2 * _STEP))[:, None])
 
     def excess(self, sets: np.ndarray, which: np.ndarray) -> np.ndarray:
         """Return a number that is positive where a set puts its quantity, `which`, above the estimate."""
-        first, above = (self.tie(self.values[which] + step, sets, which) for step in (0, _STEP))
-        return np.asarray((sets[:, 0] - first) * (above - first))
+        tied, above = (self.tie(self.values[which] + step, sets, which) for step in (0, _STEP))
+        return np.asarray((sets[:, self.index] - tied) * (above - tied))
 
     def held(
         self,
@@ -127,18 +130,19 @@ class TiedQuantities:
         tolerance: float,
     ) -> Held:
         """Return the best fit from each row of `start`, with the quantity `which` held at its value."""
+        free = np.arange(start.shape[1]) != self.index
 
-        def tied(parameters: np.ndarray, sets: np.ndarray) -> Surface:
-            first = self._first(parameters, values[sets], which[sets])
-            surface = objective(np.column_stack([first.value, parameters[:, 1:]]), sets)
+        def along_tie(parameters: np.ndarray, sets: np.ndarray) -> Surface:
+            tied = self._tied(parameters, values[sets], which[sets])
+            surface = objective(np.where(free, parameters, tied.value[:, None]), sets)
             jacobian = np.tile(np.eye(parameters.shape[1]), (len(sets), 1, 1))
-            jacobian[:, 0] = first.gradient
+            jacobian[:, self.index] = tied.gradient
             hessian = jacobian.transpose(0, 2, 1) @ surface.hessian @ jacobian
-            hessian += surface.gradient[:, 0, None, None] * first.hessian
+            hessian += surface.gradient[:, self.index, None, None] * tied.hessian
             return Surface(surface.value, (surface.gradient[:, None, :] @ jacobian)[:, 0], hessian)
 
-        best, surface, converged = maximise(tied, start, np.arange(start.shape[1]) > 0, box, tolerance)
-        best[:, 0] = self.tie(values, best, which)
+        best, surface, converged = maximise(along_tie, start, free, box, tolerance)
+        best[:, self.index] = self.tie(values, best, which)
         return best, surface.value, converged
 
 

@@ -85,11 +85,19 @@ class FittedLikelihood:
         return "likelihood" if wanted == "calibrated" and not self.can_calibrate else wanted
 
     def bounds(
-        self, quantities: Quantities, deviate: float, method: Method, sketch: bool = False
+        self,
+        quantities: Quantities,
+        deviate: float,
+        method: Method,
+        sketch: bool = False,
+        *,
+        only_wider: bool = False,
     ) -> tuple[np.ndarray, np.ndarray]:
         """Return the quantities' lower and upper bounds, which are infinite where they are open.
 
         With `sketch`, the quantities lie along a curve to be drawn, and only a few of them are calibrated.
+        With `only_wider`, no calibrated bound is tighter than the likelihood-ratio bound. That is for a fit so
+        uncertain that a simulation about its values says little of the truth.
         """
         deviates: float | np.ndarray = deviate
         if method == "calibrated" and (signed_roots := _simulation(self)):
@@ -102,6 +110,7 @@ class FittedLikelihood:
                 )
                 limits = np.array([_limits(sample, deviate) for sample in roots])
             deviates = np.array([np.interp(every, some, side) for side in limits.T])
+            deviates = np.maximum(deviates, deviate) if only_wider else deviates
         return find_bounds(self.objective, self.peak, self.box, quantities, deviates, method)
 
 

@@ -183,4 +183,4 @@ def _joined(modes: Sequence[FittedLikelihood]) -> FittedLikelihood:
     objective = joint([mode.objective for mode in modes])
     parameters = np.linalg.solve(to_modes, np.concatenate([mode.peak.parameters for mode in modes]))
     box = Box(*np.hstack([(mode.box.low, mode.box.high, mode.box.stride) for mode in modes]))
-    return FittedLikelihood(objective, peak_at(objective, parameters), box, simulate)
+    return FittedLikelihood(objective, peak_at(objective, parameters).holding(box.fixed), box, simulate)

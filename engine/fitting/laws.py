@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cablelife.engine.errors import InputError
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.fitting.tails import normal_below, normal_survival
 
@@ -157,3 +158,10 @@ class _Lognormal(Law):
 WEIBULL: Law = _Weibull()
 LOGNORMAL: Law = _Lognormal()
 LAWS: dict[Distribution, Law] = {law.key: law for law in (WEIBULL, LOGNORMAL)}
+
+
+def law_named(distribution: Distribution) -> Law:
+    """Return the law that a caller names, or raise `InputError` for an unknown name."""
+    if distribution not in LAWS:
+        raise InputError(f"The distribution is {' or '.join(LAWS)}; not “{distribution}”.")
+    return LAWS[distribution]

@@ -1,7 +1,7 @@
 """This module maximises many small likelihoods at once, inside a box. A parameter set is a row of an array."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,8 @@ _MOST_ITERATIONS = 200
 _MANY_SETS = 100
 _CHUNK_NUMBERS = 100_000
 _STEP = 2.5e-4
+_CERTAIN = 1e18
+"""The information on a fixed parameter, which is so large that no bound moves it."""
 
 
 class Surface(NamedTuple):
@@ -35,11 +37,15 @@ class Box:
     open_ended: np.ndarray | bool = True
     """Whether each parameter has run away when it rests on a limit, so that the result is no estimate."""
 
+    @property
+    def fixed(self) -> np.ndarray:
+        """Return whether each parameter is fixed."""
+        return np.asarray(self.low == self.high)
+
     def touched(self, parameters: np.ndarray) -> np.ndarray:
         """Return whether each parameter set has run away to a limit."""
-        return np.asarray(
-            (((parameters <= self.low) | (parameters >= self.high)) & self.open_ended).any(axis=-1)
-        )
+        on_limit = (parameters <= self.low) | (parameters >= self.high)
+        return np.asarray((on_limit & self.open_ended & ~self.fixed).any(axis=-1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +55,11 @@ class Peak:
     parameters: np.ndarray
     log_likelihood: float
     information: np.ndarray
+
+    def holding(self, fixed: np.ndarray) -> "Peak":
+        """Return this peak with the `fixed` parameters known for certain."""
+        apart = np.where(fixed[:, None] | fixed, 0, self.information)
+        return replace(self, information=apart + np.diag(_CERTAIN * fixed))
 
 
 def chunked(objective: Objective, numbers_per_set: int) -> Objective:
@@ -73,9 +84,10 @@ def peak_at(objective: Objective, parameters: np.ndarray) -> Peak:
 def climb(objective: Objective, start: np.ndarray, box: Box) -> Peak | None:
     """Return the maximum above one starting point, or None if there is none inside the box."""
     best, top, converged = maximise(objective, start[None], np.array(True), box)
-    if box.touched(best[0]) or not converged[0] or np.linalg.eigvalsh(-top.hessian[0])[0] <= 0:
+    information = -top.hessian[0][np.ix_(~box.fixed, ~box.fixed)]
+    if box.touched(best[0]) or not converged[0] or np.linalg.eigvalsh(information)[0] <= 0:
         return None
-    return Peak(best[0], float(top.value[0]), -top.hessian[0])
+    return Peak(best[0], float(top.value[0]), -top.hessian[0]).holding(box.fixed)
 
 
 def maximise(
@@ -87,7 +99,7 @@ def maximise(
     The values include the gain that the next step promised, so that a loose `tolerance` still gives good ones.
     """
     parameters = np.clip(start, box.low, box.high)
-    free = np.broadcast_to(free, parameters.shape)
+    free = np.broadcast_to(free & ~box.fixed, parameters.shape)
     active = np.arange(len(parameters))
     converged = np.zeros(len(parameters), dtype=bool)
     reach = np.ones(len(parameters))

@@ -11,10 +11,10 @@ from cablelife.engine.lab.step_times import mend_step_times
 from cablelife.engine.tables.headers import (
     columns_named,
     header_means,
+    is_step_time,
     stated_unit,
 )
 from cablelife.engine.tables.layout.records import Layout
-from cablelife.engine.tables.lives.outcome import is_step_time
 from cablelife.engine.tables.options import ReadingLog, ReadOptions
 from cablelife.engine.tables.profile import Profile
 from cablelife.engine.tables.spec import AFTER, COUNT, FAILED, GROUP, MODE, SPECIMEN, Column, Lack, TableSpec

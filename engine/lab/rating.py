@@ -25,6 +25,7 @@ class Rating(Settings):
     """These settings are the rating of the tested cable. The Weibull task and the Life curve share them."""
 
     key = "lab.rating"
+    heading = "What was tested"
     u0_kv: float | None = setting(
         None,
         "Rated voltage U₀",

@@ -8,19 +8,19 @@ import numpy as np
 from cablelife.engine.days import HOURS_PER_YEAR
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.fitting.calibration import FEWEST_FAILURES, uncalibrated_notes
-from cablelife.engine.life.columns import STEP_TIME
+from cablelife.engine.lab.breakdowns import STEP_TIME
 from cablelife.engine.life.model.fit import LifeModel
+from cablelife.engine.life.model.predictor import WIDE_COEFFICIENT
 from cablelife.engine.life.model.specimen import Specimen
-from cablelife.engine.life.model.stress import Service
+from cablelife.engine.life.model.stress import Service, StressTerms
 from cablelife.engine.life.rows import rows_unlike_mean_field
 from cablelife.engine.notes import Note
-from cablelife.engine.phrases import bounds, count, for_group, listing, plain_number
+from cablelife.engine.phrases import bounds, count, for_group, in_digits, listing, plain_number
 from cablelife.engine.project.modes import Modes
 from cablelife.engine.tables.options import row_list
 from cablelife.engine.tables.table import Table
 
 _FAILURES_PER_PARAMETER = 5
-_WIDE_COEFFICIENT = 4.0
 _WIDE_LIFE = 100.0
 """Bounds count as wide where the upper one is so many times the lower."""
 _HORIZON_YEARS = 100
@@ -34,6 +34,15 @@ FISHER_BOUNDS = Note.caution(
 UNUSED_SCHEDULES = Note.caution(
     "unused_schedules", "The schedule table is not used, since every specimen has voltages of its own."
 )
+
+
+def unlike_lengths(shortest_m: float, longest_m: float) -> Note:
+    """Return the caution that specimens of different lengths were fitted as if they were alike."""
+    return Note.caution(
+        "unlike_lengths",
+        f"The specimens are from {shortest_m:g} to {longest_m:g} m long, but are taken as alike. "
+        "A longer one breaks down sooner, so its group looks weaker than it is.",
+    )
 
 
 def reading_doubts(table: Table, specimens: Sequence[Specimen]) -> Iterator[Note]:
@@ -103,6 +112,7 @@ def field_cautions(table: Table) -> Iterator[Note]:
 
 def fit_cautions(model: LifeModel) -> Iterator[Note]:
     """Yield the weaknesses of one fit, whatever the conditions in service."""
+    yield from _assumption_cautions(model)
     if sum(specimen.failed and specimen.on_boundary for specimen in model.specimens) > model.failures / 2:
         yield Note.caution(
             "times_on_boundaries",
@@ -110,21 +120,13 @@ def fit_cautions(model: LifeModel) -> Iterator[Note]:
             "measured, they bias the exponent.",
             "Remove the times, and the voltages will place each in its step.",
         )
-    if model.failures < _enough_failures(model):
-        bounds_hold = model.method_used == "calibrated" and model.failures >= FEWEST_FAILURES
-        risk = (
-            "a wrong model would go unseen"
-            if bounds_hold
-            else "the true uncertainty is wider than the bounds show"
-        )
-        yield Note.caution(
-            "few_failures",
-            f"Too few failures for a firm answer: {model.failures} for {model.likelihood.size} parameters. "
-            f"With so few, {risk}.",
-        )
+    if not model.group_terms:
+        calibrated = model.failures < _enough_failures(model) and model.method_used == "calibrated"
+        yield from few_failure_cautions(model.failures, model.free_parameters, calibrated=calibrated)
     if model.method_used != model.method:
         yield from uncalibrated_notes(model.failures)
-    if len({specimen.regime for specimen in model.specimens}) == 1:
+    one_regime = len({specimen.regime for specimen in model.specimens}) == 1
+    if one_regime and not (model.assumed.exponent or model.group_terms):
         yield Note.caution(
             "one_regime",
             f"Only one dwell time or schedule was tested ({model.specimens[0].regime}), so the exponent and the "
@@ -136,16 +138,41 @@ def fit_cautions(model: LifeModel) -> Iterator[Note]:
                 f"wide_{term}_coefficient",
                 f"The data do not determine the {name} ({bounds(coefficient, plain_number)}), so do not rely on a "
                 "life far from the test's conditions.",
+                "Assume an exponent if you know one from other tests." if term == "voltage" else "",
             )
 
 
+def few_failure_cautions(failures: int, parameters: int, *, calibrated: bool) -> Iterator[Note]:
+    """Yield a caution if a fit has few failures for its parameters."""
+    if failures < _FAILURES_PER_PARAMETER * parameters:
+        risk = (
+            "a wrong model would go unseen"
+            if calibrated and failures >= FEWEST_FAILURES
+            else "the true uncertainty is wider than the bounds show"
+        )
+        yield Note.caution(
+            "few_failures",
+            f"Too few failures for a firm answer: {failures} for {count(parameters, 'parameter')}. "
+            f"With so few, {risk}.",
+        )
+
+
+def _assumption_cautions(model: LifeModel) -> Iterator[Note]:
+    exponent, shape = model.assumed.exponent, model.assumed.shape
+    values = [f"a life exponent of {in_digits(exponent)}"] if exponent else []
+    values += [f"a {model.law.scatter} of {in_digits(model.law.reported(shape))}"] if shape else []
+    if values:
+        fact = f"The fit assumes {listing(values)}. The bounds hold only if that is right."
+        yield Note.caution("assumed", fact)
+
+
 def _enough_failures(model: LifeModel) -> int:
-    return _FAILURES_PER_PARAMETER * model.likelihood.size
+    return _FAILURES_PER_PARAMETER * model.free_parameters
 
 
 def _is_undetermined(coefficient: Estimate) -> bool:
     lower, upper = coefficient.lower, coefficient.upper
-    return lower is None or upper is None or upper > _WIDE_COEFFICIENT * lower
+    return lower is None or upper is None or upper > WIDE_COEFFICIENT * lower
 
 
 def mode_cautions(model: LifeModel, modes: Modes[LifeModel]) -> Iterator[Note]:
@@ -168,11 +195,11 @@ def mode_cautions(model: LifeModel, modes: Modes[LifeModel]) -> Iterator[Note]:
 
 
 def bounds_cautions(b10_h: Mapping[str, Estimate], group_count: int) -> Iterator[Note]:
-    """Yield the cautions that the groups' bounds on the 10 % life are open or wide, each once for all groups."""
+    """Yield the cautions that the groups' bounds on the life are open or wide, each once for all groups."""
     for side in ("lower", "upper"):
         if names := [f"“{group}”" for group, life in b10_h.items() if getattr(life, side) is None]:
             of_groups = f" of {listing(names, 4)}" if group_count > 1 else ""
-            fact = f"The data set no {side} bound on the 10 % life{of_groups}, so its estimate means little."
+            fact = f"The data set no {side} bound on the life{of_groups}, so its estimate means little."
             yield Note.caution(f"no_{side}_bound", fact)
     spans = [
         f"{math.log10(life.upper) - math.log10(life.lower):.1f} decades{for_group(group, group_count)}"
@@ -182,8 +209,8 @@ def bounds_cautions(b10_h: Mapping[str, Estimate], group_count: int) -> Iterator
     if spans:
         yield Note.caution(
             "wide_bounds",
-            f"The bounds on the 10 % life span {listing(spans, 4)}; a decade is a factor of ten. "
-            "Plan on the lower bound, and not on the estimate.",
+            f"The bounds on the life span {listing(spans, 4)}; a decade is a factor of ten. "
+            "Go by the lower bound, and not by the estimate.",
         )
 
 
@@ -201,11 +228,11 @@ def extrapolation_cautions(
     life_over_test, gaps = min(extrapolated)
     at_least = "at least " if len(extrapolated) > 1 else ""
     factor = "over 1,000" if life_over_test > 1000 else at_least + plain_number(life_over_test, 2)
-    beyond = f", and the 10 % life is {factor} times the longest test" if life_over_test > 2 else ""
+    beyond = f", and it is {factor} times the longest test" if life_over_test > 2 else ""
     which = f" for {len(extrapolated):,} of {len(models):,} groups" if len(extrapolated) < len(models) else ""
     yield Note.caution(
         "extrapolated",
-        f"The answer is extrapolated{which}: {' and '.join(gaps)}{beyond}. "
+        f"The life is extrapolated{which}: {' and '.join(gaps)}{beyond}. "
         "It holds only if the insulation ages in service as it did in the test.",
     )
 
@@ -214,17 +241,19 @@ def _gaps_to_service(model: LifeModel, service: Service) -> Iterator[str]:
     """Yield a clause for each stress whose value in service lies outside the range of the breakdowns."""
     failed = [specimen for specimen in model.specimens if specimen.failed]
     name, unit = ("field strength", "kV/mm") if service.field_kv_per_mm else ("voltage", "kV")
+    name = "field" if service.enlargement else name
     if "voltage" in model.stress.terms and service.field_kv_per_mm:
         service = model.stress.as_field(service)
     if "voltage" in model.stress.terms and service.voltage_kv:
         finals_kv, thickness_mm = np.array([(s.history.final_kv, s.thickness_mm) for s in failed]).T
-        tested_kv = finals_kv * np.nan_to_num(model.stress.thickness_mm_in(service) / thickness_mm, nan=1)
+        tested_kv = finals_kv * model.stress.thickness_mm_in(service) / np.nan_to_num(thickness_mm, nan=1)
         low_kv, high_kv = tested_kv.min(), tested_kv.max()
         if service.voltage_kv < low_kv * (1 - 1e-9):
             factor = plain_number(low_kv / service.voltage_kv, 2)
             yield f"the lowest breakdown was at {factor} times the service {name}"
         if service.voltage_kv > high_kv * (1 + 1e-9):
-            yield f"the service {name} is above the highest breakdown, {plain_number(high_kv)} {unit}"
+            highest = "" if service.enlargement else f", {plain_number(high_kv)} {unit}"
+            yield f"the service {name} is above the highest breakdown{highest}"
     if "temperature" in model.stress.terms and service.temperature_c is not None:
         tested_c = [specimen.history.final_c for specimen in failed]
         if not min(tested_c) <= service.temperature_c <= max(tested_c):
@@ -247,19 +276,58 @@ def unused_condition_cautions(model: LifeModel, service: Service) -> Iterator[No
         )
 
 
-def length_caution(service: Service) -> Note:
+def length_caution(service: Service, cores: int) -> Note:
     """Return the caution that the life is that of one specimen, or else how it was scaled to a circuit."""
-    if service.length_ratio == 1:
+    if service.length_ratio == 1 and not service.enlargement:
         return Note.caution(
             "one_specimen",
             "These are lives of one test specimen. A long circuit fails far sooner.",
-            "Enter the specimen and circuit lengths to get its life.",
+            "Enter the circuit length to get its life.",
         )
+    counted = f"counting all {cores} cores" if cores > 1 else "for one core"
+    size = f"{plain_number(service.length_ratio)} times the specimen's length, {counted}"
+    radii = ", and by the field at the conductor and the stressed volume" if service.enlargement else ""
     return Note.caution(
         "scaled_to_length",
-        f"The life is scaled to {plain_number(service.length_ratio)} times the specimen's length, as a chain of "
-        "independent, equally good pieces. Joints and terminations are not included.",
+        f"The result is scaled to {size}, as a chain of independent, equally good pieces{radii}. "
+        "Joints and terminations are not included.",
     )
+
+
+def size_cautions(stress: StressTerms, service: Service) -> Iterator[Note]:
+    """Yield a caution if a result is carried to a cable whose radii are not known."""
+    if service.enlargement or "voltage" not in stress.terms:
+        return
+    advice = "Give the circuit length, and the radii of the specimen and of the cable."
+    common_mm = stress.common_thickness_mm
+    other_thickness = service.thickness_mm and not (
+        common_mm and math.isclose(service.thickness_mm, common_mm, rel_tol=0.1)
+    )
+    if other_thickness or (service.field_kv_per_mm and not service.thickness_mm):
+        yield Note.caution(
+            "mean_field_only",
+            "No radii are given, so the result goes by the mean field alone. For a larger cable than the "
+            "specimens, that can make the life tens of times too long.",
+            advice,
+        )
+    elif service.length_ratio != 1:
+        yield Note.caution(
+            "no_radii",
+            "No radii are given, so the cable is taken to have the specimens' own cross-section.",
+            "For a cable of another size, give the radii of both.",
+        )
+
+
+def stopped_ageing_cautions(years: Mapping[str, float]) -> Iterator[Note]:
+    """Yield a caution if any group has been in service, since a life curve stops its ageing on the day of the test."""
+    if any(years.values()):
+        yield Note.caution(
+            "ageing_stops",
+            "These lives assume that ageing in service stops on the day of the test, which is hopeful.",
+            "Ask for the life left after years in service."
+            if len(set(years.values())) > 1
+            else "Add new specimens as a second group, and the ageing is fitted.",
+        )
 
 
 def horizon_cautions(b10_h: Sequence[Estimate]) -> Iterator[Note]:

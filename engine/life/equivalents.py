@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from cablelife.engine.life.model.equivalents import Equivalent, equivalent_tests
-from cablelife.engine.life.settings import Positive, ServiceSettings
+from cablelife.engine.life.settings import Positive
 from cablelife.engine.life.study import study
+from cablelife.engine.life.tested import described_service
 from cablelife.engine.notes import Note
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.settings import Settings, setting
@@ -46,7 +47,7 @@ class RestatedTests:
 
 def restated_tests(context: Context) -> RestatedTests:
     """Return each specimen's test at the chosen constant voltage, which by default is that in service."""
-    settings, service = context.settings(EquivalentSettings), context.settings(ServiceSettings).service()
+    settings, service = context.settings(EquivalentSettings), context.shared(described_service).service()
     fitted = context.shared(study)
     if settings.voltage_kv:
         service = service.at_voltage(settings.voltage_kv)

@@ -87,7 +87,7 @@ def _assumed_cable(context: Context) -> tuple[TrueCable, list[Note]]:
                 advice="Give a rough exponent, shape and life, or take them from the current fit.",
             )
         return TrueCable(assumed.exponent, assumed.shape, assumed.life_at_kv, assumed.life_h), []
-    fits = context.shared(group_fits).fits
+    fits = context.shared(group_fits)
     if not fits.results:
         raise refusal_from([Note.caution("no_fit", "The test has no fit."), *fits.refused.values()][:3])
     group = assumed.group or next(iter(fits.results))

@@ -38,6 +38,8 @@ def route_cautions(context: Context) -> list[Note]:
 def specimen_voltage_kv(model: LifeModel, settings: ServiceSettings) -> float | None:
     """Return the voltage that stresses a specimen as the cable is stressed in service, if that is known."""
     thickness_mm = model.stress.common_thickness_mm
+    if settings.voltage_kv and (enlargement := settings.service().enlargement):
+        return settings.voltage_kv * enlargement.field_ratio
     if not thickness_mm or not (settings.field_kv_per_mm or settings.thickness_mm):
         return settings.voltage_kv
     field_kv_per_mm = model.stress.as_field(settings.service()).voltage_kv

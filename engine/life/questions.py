@@ -8,8 +8,9 @@ from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.life.model.predictor import Predictor
 from cablelife.engine.life.model.stress import Service
-from cablelife.engine.life.settings import Positive, ServiceSettings
+from cablelife.engine.life.settings import Positive
 from cablelife.engine.life.study import study
+from cablelife.engine.life.tested import described_service
 from cablelife.engine.notes import Note, merge_group_notes
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.settings import Settings, setting
@@ -62,7 +63,7 @@ class Answers:
 def answered_questions(context: Context) -> tuple[dict[str, Answers], list[Note]]:
     """Return each group's answers at the conditions in service, and the reasons for those that are missing."""
     fitted, asked = context.shared(study), context.settings(QuestionSettings)
-    service = context.settings(ServiceSettings).service()
+    service = context.shared(described_service).service()
     answered = fitted.per_group(
         fitted.predictors, lambda fit: _answers(fit, service, asked), context.progress
     )

@@ -9,8 +9,10 @@ from numpy.typing import ArrayLike
 from cablelife.engine.errors import InputError
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.fitting.bounds import Method
+from cablelife.engine.fitting.laws import Distribution, law_named
+from cablelife.engine.lab.breakdowns import BREAKDOWNS
 from cablelife.engine.life import cautions
-from cablelife.engine.life.columns import BREAKDOWNS
+from cablelife.engine.life.model.assumed import Assumed
 from cablelife.engine.life.model.fit import LifeModel, fit_specimens
 from cablelife.engine.life.model.stress import ACTIVATION_UNIT_K, Service
 from cablelife.engine.life.specimens import naming_empty_cells, read_specimens
@@ -28,7 +30,7 @@ def named_coefficients(model: LifeModel) -> dict[str, Estimate]:
 class LifeFit:
     """A life fit holds the fitted coefficients, and works out lives and bounds on demand.
 
-    A coefficient is None where the test does not vary its stress.
+    A coefficient is None where the test does not vary its stress. For the lognormal, `shape` is σ.
     """
 
     exponent: float | None
@@ -39,7 +41,7 @@ class LifeFit:
     _model: LifeModel = field(repr=False)
 
     def parameters(self, confidence: float = 0.95, bounds: Method = "likelihood") -> dict[str, Estimate]:
-        """Return `shape`, and whichever of `exponent` and `activation_k` the test fixes, each with its bounds."""
+        """Return `shape` or `sigma`, and whichever of `exponent` and `activation_k` there are, with their bounds."""
         return named_coefficients(replace(self._model, confidence=confidence, method=bounds))
 
     def quantile(
@@ -82,13 +84,19 @@ def fit(
     dwell_min: ArrayLike | None = None,
     ramp_kv_per_min: ArrayLike | None = None,
     breakdown_kv: ArrayLike | None = None,
+    step_time_s: ArrayLike | None = None,
+    exponent: float | None = None,
+    distribution: Distribution = "weibull",
 ) -> LifeFit:
     """Fit one group of specimens, or raise `InputError` for unusable input or where there is no finite estimate.
 
-    Each argument is the table column of that name: a value for each specimen, NaN for an empty cell, or one
-    value for all.
+    `exponent` assumes the life exponent, which a test with one dwell time or one voltage needs. `distribution` is
+    "weibull" or "lognormal". Each other argument is the table column of that name: a value for each specimen, NaN
+    for an empty cell, or one value for all.
     """
-    given = {name: values for name, values in locals().items() if values is not None}
+    given = {
+        name: values for name, values in locals().items() if values is not None and BREAKDOWNS.column(name)
+    }
     try:
         columns = np.broadcast_arrays(
             *(np.atleast_1d(np.asarray(values, dtype=float)) for values in given.values())
@@ -102,7 +110,10 @@ def fit(
         for name, values in zip(given, columns, strict=True)
     }
     with naming_empty_cells():
-        model = fit_specimens(read_specimens(Table.of(BREAKDOWNS, cells)))
+        specimens = read_specimens(Table.of(BREAKDOWNS, cells))
+        model = fit_specimens(specimens, law=law_named(distribution), assumed=Assumed(exponent))
     terms = dict(zip(model.stress.terms, model.theta.tolist(), strict=True))
     activation_k = terms["temperature"] * ACTIVATION_UNIT_K if "temperature" in terms else None
-    return LifeFit(terms.get("voltage"), activation_k, model.beta, model.log_likelihood, model)
+    return LifeFit(
+        terms.get("voltage"), activation_k, model.law.reported(model.beta), model.log_likelihood, model
+    )

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from cablelife.engine.errors import InputError
-from cablelife.engine.life import columns as col
+from cablelife.engine.lab import breakdowns as col
 from cablelife.engine.life.model.history import Schedule
 from cablelife.engine.life.model.refusals import UnrecordedStressError
 from cablelife.engine.life.model.specimen import Programme, Specimen

@@ -1,7 +1,7 @@
 """This module gives each group's fit its bounds and cautions, and works out the lives in service."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,21 +10,21 @@ from cablelife.engine.estimate import Estimate, standard_shares
 from cablelife.engine.fitting.bounds import Method
 from cablelife.engine.fitting.laws import LAWS, Law
 from cablelife.engine.fitting.other_law import Rival, rival_caution
+from cablelife.engine.lab.breakdowns import BREAKDOWNS
 from cablelife.engine.life import cautions
-from cablelife.engine.life.columns import BREAKDOWNS
+from cablelife.engine.life.comparison import joint_cautions, shared_fit
+from cablelife.engine.life.demonstration import unbroken_groups
 from cablelife.engine.life.groups import GroupFit, P, fits_under_other_law, group_fits
 from cablelife.engine.life.model.fit import LifeModel
 from cablelife.engine.life.model.predictor import Predictor
-from cablelife.engine.life.schedules import SCHEDULES
 from cablelife.engine.life.settings import CurveSettings, FitSettings, ServiceSettings
-from cablelife.engine.life.specimens import read_counts
+from cablelife.engine.life.tested import breakdown_test, described_service, service_years
 from cablelife.engine.notes import Note, merge_group_notes
 from cablelife.engine.phrases import plain_duration
 from cablelife.engine.progress import Progress, silent
 from cablelife.engine.project.context import Context
-from cablelife.engine.project.modes import ModeQuantiles, Quantiles, mode_warnings
+from cablelife.engine.project.modes import ModeQuantiles, Modes, Quantiles
 from cablelife.engine.project.per_group import PerGroup, R, per_group, refusal_from
-from cablelife.engine.project.settings import grouping_names
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,41 +81,62 @@ class Study:
         return replace(calculated, group_count=self.group_count)
 
 
-def study(context: Context) -> Study:
-    """Return the project's fits with their bounds and notes, or raise `NoEstimateError` if no group has a fit."""
-    table, settings = context.table(BREAKDOWNS), context.settings(FitSettings)
-    specimens, fits, doubts, _ = context.shared(group_fits)
-    method = context.bounds(settings.bounds)
-    refusals = merge_group_notes({name: [note] for name, note in fits.refused.items()}, fits.group_count)
-    if not fits.results:
-        raise refusal_from([*doubts, *refusals[:3]], BREAKDOWNS.key)
-    groups = {name: group.with_bounds(settings.confidence, method) for name, group in fits.results.items()}
+def _study_of(
+    context: Context, fits: Mapping[str, GroupFit], refused: Mapping[str, Note], notes: Sequence[Note]
+) -> Study:
+    test, settings = context.shared(breakdown_test), context.settings(FitSettings)
+    method, group_count = context.bounds(settings.bounds), len(test.members)
+    refusals = merge_group_notes({name: [note] for name, note in refused.items()}, group_count)
+    if not fits:
+        raise refusal_from([*test.doubts, *refusals[:3]], BREAKDOWNS.key)
+    groups = {name: group.with_bounds(settings.confidence, method) for name, group in fits.items()}
 
     def weaknesses(name: str) -> list[Note]:
         model, modes = groups[name].model, groups[name].modes
         return [*cautions.fit_cautions(model), *cautions.mode_cautions(model, modes)]
 
     by_group = per_group(groups, weaknesses, context.progress, "Bounds for").results
-    warnings = [
-        *refusals,
-        *mode_warnings(table, settings.group_by, settings.modes_off),
-        *merge_group_notes(by_group, fits.group_count),
-        *cautions.field_cautions(table),
-    ]
-    if settings.bounds == "fisher":
-        warnings.append(cautions.FISHER_BOUNDS)
-    if context.optional_table(SCHEDULES) and not any(specimen.programme.schedule for specimen in specimens):
-        warnings.append(cautions.UNUSED_SCHEDULES)
-    row_warnings = [
-        *context.input_notes(BREAKDOWNS, SCHEDULES, grouping=grouping_names(table, settings.group_by)),
-        *cautions.placement_cautions(specimens, read_counts(table).tolist()),
-    ]
-    return Study(groups, fits.refused, doubts, warnings, row_warnings, settings, method != settings.bounds)
+    warnings = [*refusals, *notes, *test.warnings, *merge_group_notes(by_group, group_count)]
+    return Study(
+        groups, refused, test.doubts, warnings, test.row_warnings, settings, method != settings.bounds
+    )
 
 
-def service_as_used(context: Context) -> ServiceSettings:
-    """Return the conditions that an answer may name, without those that the test says nothing about."""
-    settings, models = context.settings(ServiceSettings), context.shared(study).models.values()
+def separate_study(context: Context) -> Study:
+    """Return each group's own fit with its bounds and notes, or raise `NoEstimateError` if no group has a fit."""
+    fits = context.shared(group_fits)
+    # A group with no breakdown has no fit, but is not refused where its test demonstrates a life.
+    refused = {
+        name: note for name, note in fits.refused.items() if name not in context.shared(unbroken_groups)
+    }
+    fitted = _study_of(context, fits.results, refused if fits.results else fits.refused, [])
+    return replace(fitted, refused=fits.refused)
+
+
+def shared_study(context: Context) -> Study:
+    """Return each group's life curve from the fit with one exponent and one shape for all."""
+    shared = context.shared(shared_fit)
+    models = zip(shared.names, shared.joint.models, strict=True)
+    fits = {name: GroupFit(model, Modes({}, {}, {}), None) for name, model in models}
+    return _study_of(
+        context,
+        fits,
+        shared.refused,
+        [*shared.warnings, *joint_cautions(shared.joint, shared.names, context)],
+    )
+
+
+def study(context: Context) -> Study:
+    """Return the fits that the project's settings choose: each group's own, or with one exponent and shape."""
+    return context.shared(shared_study if context.settings(FitSettings).common else separate_study)
+
+
+def service_as_used(context: Context, models: Collection[LifeModel] | None = None) -> ServiceSettings:
+    """Return the conditions that an answer may name, without those that the test says nothing about.
+
+    The answer is from these `models`, or else from those of `study`.
+    """
+    settings, models = context.shared(described_service), models or context.shared(study).models.values()
     stresses = [model.stress for model in models]
     if all(math.isnan(stress.reference_level) for stress in stresses):
         settings = settings.changed(voltage_kv=None, field_kv_per_mm=None)
@@ -126,6 +147,23 @@ def service_as_used(context: Context) -> ServiceSettings:
     if not any("temperature" in s.terms or s.reference_c == settings.temperature_c for s in stresses):
         settings = settings.changed(temperature_c=None)
     return settings
+
+
+def service_cautions(
+    context: Context, models: Mapping[str, LifeModel], lives_h: Mapping[str, Estimate]
+) -> list[Note]:
+    """Return what to know about carrying these fits to the conditions in service, where they give these lives."""
+    settings, group_count = context.shared(described_service), len(context.shared(breakdown_test).members)
+    service, models = settings.service(), {group: models[group] for group in lives_h}
+    unused = {group: cautions.unused_condition_cautions(model, service) for group, model in models.items()}
+    return [
+        *merge_group_notes(unused, group_count),
+        *cautions.size_cautions(next(iter(models.values())).stress, service),
+        *cautions.extrapolation_cautions(list(models.values()), service, list(lives_h.values())),
+        cautions.length_caution(service, settings.cores),
+        *cautions.bounds_cautions(lives_h, group_count),
+        *cautions.horizon_cautions(list(lives_h.values())),
+    ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,36 +179,32 @@ class Lives:
 
 def lives(context: Context) -> Lives:
     """Return the lives at the project's conditions in service, or raise `MissingInputError` if one is lacking."""
-    fitted, service = context.shared(study), context.settings(ServiceSettings).service()
+    fitted = context.shared(study)
     quantiles = fitted.per_group(
         fitted.predictors, lambda predictor: _quantiles_h(predictor, context), context.progress
     ).require_any()
     b10_h = {group: quantiles_h[0.1] for group, quantiles_h in quantiles.results.items()}
-    models = {group: fitted.models[group] for group in b10_h}
-    unused = {group: cautions.unused_condition_cautions(model, service) for group, model in models.items()}
     warnings = [
         *quantiles.refusals,
-        *merge_group_notes(unused, fitted.group_count),
-        *cautions.extrapolation_cautions(list(models.values()), service, list(b10_h.values())),
-        cautions.length_caution(service),
-        *cautions.bounds_cautions(b10_h, fitted.group_count),
-        *cautions.horizon_cautions(list(b10_h.values())),
+        *cautions.stopped_ageing_cautions(context.shared(service_years)),
+        *service_cautions(context, fitted.models, b10_h),
     ]
-    rivals = {} if fitted.draft else _rivals(context, b10_h)
+    rivals = {} if fitted.draft or fitted.settings.common else _rivals(context, b10_h)
     other_law = rival_caution(rivals, fitted.group_count, plain_duration, "10 % life")
     return Lives(quantiles.results, rivals, other_law, warnings)
 
 
 def _quantiles_h(predictor: Predictor, context: Context) -> Quantiles:
     shares = standard_shares(context.settings(CurveSettings).shares)
-    lives_h = predictor.life_h(context.settings(ServiceSettings).service(), shares)
+    lives_h = predictor.life_h(context.shared(described_service).service(), shares)
     return dict(zip(shares, lives_h, strict=True))
 
 
 def _rivals(context: Context, b10_h: Mapping[str, Estimate]) -> dict[str, Rival]:
     """Return the other distribution's 10 % life, for each group that has one under both distributions."""
-    fitted, service = context.shared(study), context.settings(ServiceSettings).service()
-    others = context.shared(fits_under_other_law)
+    fitted, service = context.shared(study), context.shared(described_service).service()
+    # Only the Weibull law can be scaled by the radii.
+    others = {} if service.enlargement else context.shared(fits_under_other_law)
 
     def rival(group: str) -> Rival:
         other = replace(others[group], confidence=fitted.settings.confidence)

@@ -52,7 +52,15 @@ def about_group(note: Note, group: str, group_count: int) -> Note:
     return note.about(f"Group “{group}”") if group_count > 1 else note
 
 
+class RefusedGroupsError(NoEstimateError):
+    """No group has a result. `reasons` holds the notes that the message is made of."""
+
+    def __init__(self, reasons: Sequence[Note], table: str | None) -> None:
+        advice = sentences(*dict.fromkeys(note.advice for note in reasons))
+        super().__init__(paper_text(reasons), advice=advice, table=table)
+        self.reasons = reasons
+
+
 def refusal_from(notes: Sequence[Note], table: str | None = None) -> NoEstimateError:
     """Return the error for a result that no group has, with these notes as its reasons."""
-    advice = sentences(*dict.fromkeys(note.advice for note in notes))
-    return NoEstimateError(paper_text(notes), advice=advice, table=table)
+    return RefusedGroupsError(notes, table)

@@ -37,11 +37,13 @@ class Input:
     labels: Mapping[Any, str] = field(default_factory=dict)
     """Plain words for the values of a Literal."""
     choices: Callable[[Project], Sequence[tuple[Any, str]]] | None = None
-    """Values and labels that depend on the project. A tuple field may take several."""
+    """Values and labels that depend on the project. A tuple may take several, and a dict has a number for each."""
     implied: Callable[[Project], tuple[Any, ...]] | None = None
-    """The choices that None stands for, in a field that takes several."""
+    """The values that None stands for in a project."""
     shown: Callable[[Project], bool] | None = None
     """Whether the field has a meaning in this project. It is hidden while it has none."""
+    heading: str = ""
+    """The heading that the field stands under, where that is not the heading of its class."""
 
 
 def setting(default: Any, label: str, help: str, unit: str = "", **options: Any) -> Any:
@@ -67,6 +69,11 @@ class Settings(BaseModel):
     def sources(self) -> Mapping[str, Source]:
         """Return the source of each file that these settings hold, such as a network, by what it is."""
         return {}
+
+    @classmethod
+    def is_shown(cls, project: Project) -> bool:
+        """Return whether these settings have a meaning in a project. Their form is hidden while they have none."""
+        return True
 
     @classmethod
     def inputs(cls) -> dict[str, Input]:

@@ -56,7 +56,7 @@ def changed_settings(settings: Settings, project: Project) -> Iterator[ChangedSe
             entry = entries.get(name) or Input(name.replace("_", " ").capitalize(), "")
             labels = {**entry.labels, **dict(entry.choices(project) if entry.choices else ())}
             yield ChangedSetting(
-                f"{settings.heading}: {entry.label}" if settings.heading else entry.label,
+                ": ".join(filter(None, [entry.heading or settings.heading, entry.label])),
                 _setting_text(value, entry, labels),
                 _setting_text(defaults[name], entry, labels),
             )
@@ -65,6 +65,8 @@ def changed_settings(settings: Settings, project: Project) -> Iterator[ChangedSe
 def _setting_text(value: Any, entry: Input, labels: Mapping[Any, str]) -> str:
     if isinstance(value, tuple):
         return ", ".join(_setting_text(item, entry, labels) for item in value) or "none"
+    if isinstance(value, dict):
+        return ", ".join(f"{key}: {_setting_text(item, entry, {})}" for key, item in value.items()) or "none"
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, str | int | float | None) and value in labels:

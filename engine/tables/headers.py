@@ -126,6 +126,13 @@ def clock_format(header: str) -> str | None:
     )
 
 
+def is_step_time(header: str) -> bool:
+    """Return whether a header names the time in the last step, which is never the time of the whole test."""
+    unit = stated_unit(header)
+    timed = quantity_of(unit) == "time" if unit else clock_format(header) or phrase_in(header, "hint", "time")
+    return bool(timed and phrase_in(header, "hint", "last step"))
+
+
 def _is_short_name(text: str) -> bool:
     """Return whether a unit's name outside brackets may as well be its quantity cut short, as "volt" is."""
     return key_of(text) in keys_for("unit", "short name")
@@ -203,10 +210,11 @@ def header_with_unit(name: str, unit: str | None) -> str:
 
 
 def readable_header(header: str, unit: str | None) -> str:
-    """Return a header such as `breakdown_kv` as "Breakdown [kV]". Any other stays as the user wrote it."""
+    """Return a header such as `breakdown_kv` as "Breakdown [kV]". Any other stays, unless its unit was converted."""
     if unit and header.endswith(f"_{unit}"):
         return header_with_unit(header.removesuffix(f"_{unit}").replace("_", " ").capitalize(), unit)
-    return header
+    name, stated = name_and_unit(header)
+    return header_with_unit(name, unit) if unit and stated and stated != unit else header
 
 
 def header_means(header: str, *meanings: str) -> bool:

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from cablelife.engine.tables.words import has_clue, key_of, keys_for
 
 if TYPE_CHECKING:
-    from cablelife.engine.tables.cells.grid import Grid
     from cablelife.engine.tables.table import Table
 
 Kind = Literal["number", "text", "flag", "date", "timestamp"]
@@ -153,10 +152,8 @@ class TableSpec:
     """A function that names the column for a header whose words would mislead, from all columns' texts."""
     derived: Callable[..., None] | None = None
     """A function that takes the layout, the options and the log, and turns columns into those that the table needs."""
-    recast: Callable[[Mapping[str, Grid], str], Grid | None] | None = None
-    """A function that turns the sheets and the name of a file in a layout of the field's own into one plain sheet.
-
-    It returns None for any other file."""
+    recast: Callable[..., Any] | None = None
+    """A function that turns the grids and the name of a file in the field's own layout into a plain grid, or None."""
 
     @property
     def identity(self) -> list[Column]:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.fitting.calibration import FEWEST_FAILURES, uncalibrated_notes
-from cablelife.engine.fitting.laws import WEIBULL
+from cablelife.engine.fitting.laws import Distribution, law_named
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import in_digits
 from cablelife.engine.weibull.model.bounds import BOUNDS_NAMES, Bounds, BoundsRequest, Sides, has_exact_pivots
@@ -21,7 +21,10 @@ _FEW_FAILURES = {"likelihood": 20, "fisher": 100, "pivotal": 0, "calibrated": FE
 
 @dataclass(frozen=True, eq=False)
 class WeibullFit:
-    """A Weibull fit gives F(x) = 1 − exp(−((x − threshold) / scale)^shape). Bounds are worked out on demand."""
+    """A Weibull fit gives F(x) = 1 − exp(−((x − threshold) / scale)^shape). Bounds are worked out on demand.
+
+    For the lognormal, `shape` is σ and `scale` is the median, as in SciPy.
+    """
 
     shape: float
     scale: float
@@ -74,8 +77,9 @@ def fit(
     shape: float | None = None,
     threshold: bool = False,
     estimator: Estimator = "likelihood",
+    distribution: Distribution = "weibull",
 ) -> WeibullFit:
-    """Fit a Weibull distribution. Unusable input, or data with no finite estimate, raise `InputError`.
+    """Fit a "weibull" or "lognormal" distribution. Unusable input, or data with no finite estimate, raise `InputError`.
 
     `failed` is false for a survivor. `after` is the value at which a failed unit was last seen sound: 0 for left
     censoring, NaN for a failure at a known value. `entry` is the value from which a unit was watched.
@@ -84,8 +88,10 @@ def fit(
     >>> round(result.shape, 3), round(result.scale, 2)
     (3.017, 87.96)
     """
-    single = fit_single(Sample.of(values, failed, counts, entry, after), shape, threshold, estimator, WEIBULL)
-    return WeibullFit(single.model.shape, single.model.scale, single.threshold, single.log_likelihood, single)
+    law, sample = law_named(distribution), Sample.of(values, failed, counts, entry, after)
+    single = fit_single(sample, shape and law.reported(shape), threshold, estimator, law)
+    model = single.model
+    return WeibullFit(law.reported(model.shape), model.scale, single.threshold, single.log_likelihood, single)
 
 
 def fit_notes(single: SingleFit, wanted: Bounds) -> Iterator[Note]:

@@ -89,11 +89,16 @@ class Samples:
 
     def plain_style(self, value: float, digits: int) -> str:
         """Return a value with its unit for page one of a report: with no power of ten, and no life over 1,000 years."""
-        if self.unit and UNITS[self.unit].quantity == "time":
-            hours = convert(value, self.unit, "h")
-            if LONGEST_PLAIN_YEARS * HOURS_PER_YEAR < hours < math.inf:
-                return plain_duration(hours)
+        if self.is_too_long(value):
+            return plain_duration(convert(value, self.unit or "h", "h"))
         return with_unit(self.symbol, plain_number)(value, digits)
+
+    def is_too_long(self, value: float) -> bool:
+        """Return whether a value is a longer life than page one states."""
+        timed = self.unit is not None and UNITS[self.unit].quantity == "time"
+        return (
+            timed and LONGEST_PLAIN_YEARS * HOURS_PER_YEAR < convert(value, self.unit or "h", "h") < math.inf
+        )
 
 
 def samples(context: Context) -> Samples:

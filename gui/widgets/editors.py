@@ -7,7 +7,17 @@ from typing import Any, Literal, get_args, get_origin
 
 from PySide6.QtCore import QEvent, QSignalBlocker, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QMenu, QPlainTextEdit, QPushButton, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QGridLayout,
+    QLabel,
+    QLineEdit,
+    QMenu,
+    QPlainTextEdit,
+    QPushButton,
+    QWidget,
+)
 
 from cablelife.engine.errors import InputError
 from cablelife.engine.lab.multiples import multiple_of_u0
@@ -17,6 +27,7 @@ from cablelife.engine.project.settings import Input
 from cablelife.engine.tables.values import parse_number
 
 Commit = Callable[[], None]
+NUMBER_PX, UNIT_PX = 84, 38
 _BEFORE_U0 = re.compile(r"(?<=\d)[\sx×*]+(?=[Uu])")
 """The gap in "3 U0", which must not split a list of voltages."""
 
@@ -38,6 +49,8 @@ class Editor:
 def editor_for(annotation: Any, spec: Input, commit: Commit) -> Editor:
     """Return the editor for a setting of this type. It calls `commit` whenever the user changes it."""
     types = list(_types_in(annotation))
+    if spec.choices and dict in types:
+        return _NumbersEditor(spec, commit)
     if spec.choices:
         return (
             _MultipleChoiceEditor(spec, commit)
@@ -153,6 +166,9 @@ class _TextEditor(Editor):
         return float(f"{number / self._factor:.14g}")
 
     def show(self, value: Any, project: Project) -> None:
+        if self._spec.implied:
+            implied = typed_text(self._spec.implied(project), self._spec)
+            self._edit.setPlaceholderText(implied or self._spec.placeholder)
         if OR_MULTIPLE in self._types:
             self._u0_kv = project.settings(Rating).u0_kv
         try:
@@ -165,6 +181,50 @@ class _TextEditor(Editor):
         self._edit.setCursorPosition(0)
 
 
+class _NumbersEditor(Editor):
+    """This editor has a row with a number for each of the setting's choices. An empty one is left out."""
+
+    def __init__(self, spec: Input, commit: Commit) -> None:
+        self._spec, self._commit, self.widget = spec, commit, QWidget()
+        self._grid = QGridLayout(self.widget)
+        self._grid.setContentsMargins(12, 0, 0, 0)
+        self._grid.setVerticalSpacing(2)
+        self._grid.setColumnStretch(0, 1)
+        self._grid.setColumnMinimumWidth(2, UNIT_PX)
+        self._editors: dict[str, _TextEditor] = {}
+
+    def value(self) -> dict[str, float]:
+        return {key: value for key, editor in self._editors.items() if (value := editor.value()) is not None}
+
+    def show(self, value: dict[str, float], project: Project) -> None:
+        assert self._spec.choices is not None
+        names = dict(self._spec.choices(project))
+        names |= {key: f"{key} (missing)" for key in value if key not in names}
+        if list(names) != list(self._editors):
+            self._lay_out(names)
+        for key, editor in self._editors.items():
+            editor.show(value.get(key), project)
+
+    def _lay_out(self, names: dict[str, str]) -> None:
+        for old in self.widget.findChildren(QWidget, options=Qt.FindChildOption.FindDirectChildrenOnly):
+            old.setParent(None)
+            old.deleteLater()
+        self._editors = {key: _TextEditor(self._spec, (float, type(None)), self._commit) for key in names}
+        before = self.widget
+        for row, (key, editor) in enumerate(self._editors.items()):
+            editor.widget.setFixedWidth(NUMBER_PX)
+            editor.widget.setObjectName(f"{self.widget.objectName()}.{key}")
+            editor.widget.setAccessibleName(f"{self._spec.label}: {names[key]}")
+            name = QLabel(names[key], wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+            for column, part in enumerate((name, editor.widget, QLabel(self._spec.unit))):
+                self._grid.addWidget(part, row, column)
+            # A widget that is made later would otherwise come last for the Tab key.
+            self.widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+            QWidget.setTabOrder(before, editor.widget)
+            self.widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            before = editor.widget
+
+
 class _Combo(QComboBox):
     def wheelEvent(self, event: QWheelEvent) -> None:
         # Scrolling past a form must not change a setting.
@@ -175,7 +235,7 @@ class _ChoiceEditor(Editor):
     def __init__(
         self, spec: Input, options: Callable[[Project], Sequence[tuple[Any, str]]], commit: Commit
     ) -> None:
-        self._options_of, self._placeholder = options, spec.placeholder
+        self._options_of, self._placeholder, self._implied = options, spec.placeholder, spec.implied
         self._options: list[tuple[Any, str]] = []
         self.widget = self._box = _Combo(minimumContentsLength=6)
         self._box.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -188,6 +248,8 @@ class _ChoiceEditor(Editor):
 
     def show(self, value: Any, project: Project) -> None:
         options = list(self._options_of(project))
+        if value is None and self._implied:
+            (value,) = self._implied(project)
         if all(value != option for option, _ in options):
             options.insert(0, (value, f"{value} (missing)" if value else self._placeholder))
         with QSignalBlocker(self._box):

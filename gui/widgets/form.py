@@ -12,12 +12,9 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Input, Settings
 from cablelife.gui.document import RUN_PAUSE_S, Document, EditRun
-from cablelife.gui.widgets.editors import editor_for, typed_text
+from cablelife.gui.widgets.editors import NUMBER_PX, UNIT_PX, editor_for, typed_text
 from cablelife.gui.widgets.fold import Fold
 from cablelife.gui.widgets.text import Banner, label, tooltip
-
-_NUMBER_PX = 84
-_UNIT_PX = 38
 
 
 @dataclass(eq=False)
@@ -54,8 +51,8 @@ class _Field(QWidget):
         if isinstance(widget, QCheckBox):
             grid.addWidget(widget, 0, 0, 1, 3)
         elif isinstance(widget, QLineEdit) and annotation not in (str, str | None):
-            widget.setFixedWidth(_NUMBER_PX)
-            grid.setColumnMinimumWidth(2, _UNIT_PX)
+            widget.setFixedWidth(NUMBER_PX)
+            grid.setColumnMinimumWidth(2, UNIT_PX)
             for column, part in enumerate((title, widget, QLabel("%" if spec.percent else spec.unit))):
                 grid.addWidget(part, 0, column)
         else:
@@ -66,7 +63,7 @@ class _Field(QWidget):
     def refresh(self, project: Project) -> bool:
         """Show the project's value, and return whether the field has a meaning now."""
         value = getattr(project.settings(self._kind), self._name)
-        wanted = self._spec.shown is None or self._spec.shown(project)
+        wanted = self._kind.is_shown(project) and (self._spec.shown is None or self._spec.shown(project))
         if value != self._shown:
             self._stop_typing()
         # Faulty text stays for correction until the value changes by some other way.
@@ -131,19 +128,25 @@ class SettingsForm(QWidget):
         expert = QWidget()
         layouts = {False: QVBoxLayout(self), True: QVBoxLayout(expert)}
         self._fold = Fold("Expert settings", expert)
-        self._groups: list[tuple[QWidget | None, list[_Field]]] = []
+        by_heading: dict[str, list[_Field]] = {}
         folded: list[_Field] = []
         for kind in kinds:
-            heading = label(kind.heading, "heading") if kind.heading else None
-            if heading:
-                layouts[False].addSpacing(4)
-                layouts[False].addWidget(heading)
-            self._groups.append((heading, []))
             for name, spec in kind.inputs().items():
                 field = _Field(document, kind, name, spec)
                 field.problem_changed.connect(self.validity_changed)
-                layouts[spec.expert].addWidget(field)
-                (folded if spec.expert else self._groups[-1][1]).append(field)
+                # Fields with no heading follow those before them.
+                heading = spec.heading or kind.heading or next(reversed(by_heading), "")
+                (folded if spec.expert else by_heading.setdefault(heading, [])).append(field)
+        self._groups: list[tuple[QWidget | None, list[_Field]]] = []
+        for heading, fields in by_heading.items():
+            title = label(heading, "heading") if heading else None
+            if title:
+                title.setContentsMargins(0, 4, 0, 0)
+            for widget in filter(None, [title, *fields]):
+                layouts[False].addWidget(widget)
+            self._groups.append((title, fields))
+        for field in folded:
+            layouts[True].addWidget(field)
         layouts[False].addWidget(self._fold)
         self._groups.append((self._fold, folded))
         for layout in layouts.values():

@@ -14,7 +14,7 @@ import numpy as np
 from cablelife.engine import life
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.fitting.laws import LOGNORMAL, WEIBULL
-from cablelife.engine.life.columns import BREAKDOWNS
+from cablelife.engine.lab.breakdowns import BREAKDOWNS
 from cablelife.engine.life.model.checks import check_model, compare_groups
 from cablelife.engine.life.model.fit import fit_specimens
 from cablelife.engine.life.model.simulate import ConstantVoltage, Steps, TrueCable, simulate_tests

@@ -16,7 +16,7 @@ def measure(reader, path, separator, decimal):
         start = time.process_time()
         rows = len(pd.read_csv(path, sep=separator, decimal=decimal))
     else:
-        from cablelife.engine.life.columns import BREAKDOWNS
+        from cablelife.engine.lab.breakdowns import BREAKDOWNS
         from cablelife.engine.tables.reading import read_table
 
         start = time.process_time()

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QApplication
 
 from cablelife.engine.assets.columns import FAULTS
 from cablelife.engine.importing.attempt import Request
-from cablelife.engine.life.columns import BREAKDOWNS
+from cablelife.engine.lab.breakdowns import BREAKDOWNS
 from cablelife.engine.tables.reading import DataFile
 from cablelife.gui.importing.dialog import ImportDialog
 

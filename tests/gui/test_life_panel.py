@@ -8,7 +8,7 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QMessageBox, QWidget
 
 from cablelife.engine import __version__
-from cablelife.engine.life.columns import BREAKDOWNS
+from cablelife.engine.lab.breakdowns import BREAKDOWNS
 from cablelife.engine.life.settings import ServiceSettings
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.blocks import ResultTable
@@ -22,18 +22,25 @@ from support.gui import (
     choose_file,
     click,
     confirm_next_dialog,
+    notes_of,
     open_section,
+    pdf_pages,
     pdf_text,
     settle,
     type_into,
 )
-from support.life import PAPER_CABLE
+from support.life import PAPER_CABLE, logbook
 
 
 @pytest.fixture
 def page(qtbot, window, quick_bounds):
     page = open_section(qtbot, window, "life.curve")
     click(qtbot, page.empty.example_button)
+    return ask(qtbot, page, "The life in service")
+
+
+def ask(qtbot, page, question):
+    settle(qtbot, page).findChild(QComboBox, "life.asked.question").setCurrentText(question)
     return settle(qtbot, page)
 
 
@@ -42,7 +49,8 @@ def test_from_a_file_to_a_signed_report(qtbot, window, monkeypatch, tmp_path):
     choose_file(monkeypatch, PAPER_CABLE)
     confirm_next_dialog(qtbot, window)
     click(qtbot, page.empty.open_button)
-    unfinished = answer(settle(qtbot, page))
+    assert answer(settle(qtbot, page)).startswith("“new” has 148 % of the strength of “used”")
+    unfinished = answer(ask(qtbot, page, "The life in service"))
     assert "Give the service voltage." in unfinished and "The life exponent is 7.53" in unfinished
     assert "122 years for “used”" in answer(type_into(qtbot, page, "life.service.voltage_kv", "6"))
 
@@ -58,7 +66,7 @@ def test_from_a_file_to_a_signed_report(qtbot, window, monkeypatch, tmp_path):
     for words in (
         *(
             "122 years",
-            "Plan on 2.8 years for “used”",
+            "The life is about 120 years (at least 2.7 years) for “used”",
             "Weibull shape β",
             "calibrated bounds",
             "used-5-7",
@@ -97,12 +105,40 @@ def test_a_dropped_file_opens_on_its_analysis(qtbot, window):
     assert len(window.document.project.tables["breakdowns"]) == 72
 
 
+@pytest.mark.usefixtures("quick_bounds")
+def test_a_step_test_with_one_dwell_time_asks_for_an_exponent_and_then_compares(
+    qtbot, window, monkeypatch, tmp_path
+):
+    window.document.reset(logbook("step_test.xlsx"))
+    page = open_section(qtbot, window, "life.curve")
+    assert notes_of(page)[0].advice == "Enter the life exponent that you assume for this insulation."
+    assert page.findChild(QLineEdit, "life.service.specimen_length_m").placeholderText() == "10"
+    assert not page.findChild(QLineEdit, "life.service.cores").isVisible()
+    type_into(qtbot, page, "life.assumptions.exponent", "10")
+    choose_file(monkeypatch, tmp_path / "report")
+    click(qtbot, settle(qtbot, window.show_panel("report")).pdf_button)
+    first, _ = pdf_pages(tmp_path / "report.pdf")
+    assert "“Compound B” keeps 76 % of the strength of “Compound A”" in first and "Signature" in first
+
+
+@pytest.mark.usefixtures("quick_bounds")
+def test_years_in_service_are_typed_for_each_group_when_the_life_left_is_asked_for(qtbot, window):
+    project = Project().with_tables(read_text(PAPER_CABLE.read_text(), BREAKDOWNS))
+    window.document.reset(project.with_settings(ServiceSettings(voltage_kv=6)))
+    page = open_section(qtbot, window, "life.curve")
+    assert not page.findChild(QWidget, "life.years.years").isVisible()
+    ask(qtbot, page, "The life left after years in service")
+    assert notes_of(page)[0].advice == "Give each group's years in service."
+    assert "about 23 years (5.8 to 42 years)" in answer(type_into(qtbot, page, "life.years.years.used", "20"))
+    assert "is not met for “used”" in answer(type_into(qtbot, page, "lab.requirement.least", "50"))
+
+
 def test_the_answer_follows_typing_and_undo(qtbot, window, page):
     assert "of 1,000 m circuits fail within 2.44 years" in answer(
         type_into(qtbot, page, "life.service.circuit_length_m", "1000")
     )
     window.document.undo_stack.undo()
-    assert "of specimens fail within 122 years" in answer(settle(qtbot, page))
+    assert "of 3.5 m specimens fail within 122 years" in answer(settle(qtbot, page))
     assert "At 5.8 kV" in answer(type_into(qtbot, page, "life.service.voltage_kv", "5,8"))
 
 

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication, QFrame, QPushButton
 
 from cablelife.engine.assets.columns import CABLES, FAULTS
 from cablelife.engine.importing.attempt import Request
-from cablelife.engine.life.columns import BREAKDOWNS
+from cablelife.engine.lab.breakdowns import BREAKDOWNS
 from cablelife.engine.notes import Note
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.assembly import printed_tab

@@ -5,9 +5,16 @@ import numpy as np
 
 from cablelife.engine.days import HOURS_PER_YEAR
 from cablelife.engine.estimate import CHARACTERISTIC
+from cablelife.engine.life.comparison import ratios
 from cablelife.engine.life.model.published import fit_published_route
 from cablelife.engine.life.model.stress import Service
-from support.life import models
+from cablelife.engine.life.outcome import life_outcome, lives_on_other_courses, remaining_outcome
+from cablelife.engine.life.service_ageing import service_ageing
+from cablelife.engine.life.settings import Assumptions, FitSettings, ServiceSettings
+from cablelife.engine.project.context import Context
+from cablelife.engine.project.model import Project
+from cablelife.engine.tasks.life.analysis import ANALYSIS
+from support.life import logbook, models
 from support.validation import Case
 
 PEER = "SurPyval 0.30"
@@ -166,3 +173,80 @@ CASES = [
     ),
     Case("Motorettes: shape", MOTORS, 3.072723, lambda: motorettes().beta, rel=1e-6),
 ]
+
+
+def context_of(project, *settings):
+    return Context(project.with_settings(FitSettings(bounds="likelihood"), *settings))
+
+
+@cache
+def example(circuit_length_m=None):
+    service = ServiceSettings(voltage_kv=6, specimen_length_m=3.5, circuit_length_m=circuit_length_m)
+    return context_of(ANALYSIS.examples[0].load(Project()), service)
+
+
+def years_left(course, circuit_length_m=None, group="used"):
+    context = example(circuit_length_m)
+    if course == "steady":
+        return context.shared(remaining_outcome).lives_h[group].scaled(1 / HOURS_PER_YEAR)
+    return context.shared(lives_on_other_courses)[course].scaled(1 / HOURS_PER_YEAR)
+
+
+def ageing():
+    return example().shared(service_ageing).one_rate
+
+
+def b10(name, *settings):
+    return context_of(logbook(name), *settings).shared(life_outcome).lives_h["all"]
+
+
+@cache
+def compounds():
+    return context_of(logbook("step_test.xlsx"), Assumptions(exponent=10)).shared(ratios)["Compound B"]
+
+
+FULL_SIZE = ServiceSettings(
+    voltage_kv=76,
+    specimen_length_m=2,
+    circuit_length_m=2000,
+    cores=3,
+    specimen_radii_mm=(1.4, 2.9),
+    cable_radii_mm=(17, 31),
+)
+CASES += [
+    Case(name, SEPARATE, value, actual, rel=3e-4)
+    for name, value, actual in (
+        ("Ageing in service: rate k, a year", 0.157537, lambda: ageing().rate_per_year().value),
+        ("Ageing in service: ln L", -87.50175, lambda: ageing().joint.peak.log_likelihood),
+        ("Ageing in service: strength kept", 0.6750, lambda: ageing().strength_ratio(0).value),
+        ("Years left to a used specimen", 22.594, lambda: years_left("steady").value),
+        ("Its lower bound", 5.755, lambda: years_left("steady").lower),
+        ("Its upper bound", 42.09, lambda: years_left("steady").upper),
+        ("The same, if strength falls in a straight line", 16.77, lambda: years_left("straight").value),
+        ("The same, with √age", 44.09, lambda: years_left("root").value),
+        ("The same, if ageing stops", 216.7, lambda: years_left("stopped").value),
+        ("Years left to a new specimen", 42.418, lambda: years_left("steady", group="new").value),
+        ("Years left to 1 km of used core", 1.6536, lambda: years_left("steady", 1000).value),
+        ("Two compounds, n = 10: life ratio", 0.06595, lambda: compounds().life.value),
+        ("Two compounds, n = 10: strength ratio", 0.76194, lambda: compounds().strength.value),
+        (
+            "One voltage, n = 10: B10 at 30 kV, h",
+            341_498,
+            lambda: b10("one_voltage.xlsx", Assumptions(exponent=10), ServiceSettings(voltage_kv=30)).value,
+        ),
+        (
+            "Model cables, scaled by the radii: B10, years",
+            4397.0,
+            lambda: b10("model_cables.xlsx", FULL_SIZE).value / HOURS_PER_YEAR,
+        ),
+    )
+]
+CASES.append(
+    Case(
+        "Faults of 100 km of used core in a year",
+        SEPARATE,
+        5.43,
+        lambda: example(1000).shared(remaining_outcome).faults["used"].value,
+        abs=0.005,
+    )
+)

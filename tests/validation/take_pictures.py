@@ -8,7 +8,7 @@ from PySide6.QtGui import QImage
 
 from cablelife import resources
 from cablelife.engine.importing.attempt import Request
-from cablelife.engine.life.columns import BREAKDOWNS
+from cablelife.engine.lab.breakdowns import BREAKDOWNS
 from cablelife.engine.tables.reading import DataFile
 from cablelife.engine.tasks.analysis import PAPER_CABLE
 from cablelife.gui.importing.dialog import ImportDialog

@@ -15,6 +15,7 @@ from cablelife.engine.fitting.bounds import Parameters
 from cablelife.engine.fitting.exposure import FIRST_TERM, LN_SCALE, LN_SHAPE
 from cablelife.engine.fitting.search import climb
 from cablelife.engine.fitting.tails import chi_square_p
+from cablelife.engine.life.model.assumed import Assumed
 from cablelife.engine.life.model.fit import LifeModel, fit_specimens
 from cablelife.engine.life.model.specimen import Specimen
 from cablelife.engine.life.model.stress import Service
@@ -119,11 +120,11 @@ def _deviance_test(model: LifeModel) -> SignificanceTest | None:
                 (counts[0, time_h], counts[time_h, math.inf]) for time_h in times_h - {0, math.inf}
             ]
         shares += inspections
-    freedom = len(shares) - model.likelihood.size
+    freedom = len(shares) - model.free_parameters
     if freedom < 1 or sum(map(sum, shares)) < _FEWEST_AT_INSPECTION * len(shares):
         return None
     free = sum(number * math.log(number / sum(share)) for share in shares for number in share if number)
-    return _likelihood_ratio_test(free - model.log_likelihood, freedom)
+    return likelihood_ratio_test(free - model.log_likelihood, freedom)
 
 
 def _inspections(counts: Counter[tuple[float, float]], times_h: set[float]) -> list[tuple[int, int]]:
@@ -141,13 +142,14 @@ def _interaction_test(model: LifeModel) -> SignificanceTest | None:
     if len(model.stress.terms) < 2:
         return None
     try:
-        other = fit_specimens(model.specimens, interaction=len(model.stress.terms) == 2, law=model.law)
+        other = fit_specimens(model.specimens, len(model.stress.terms) == 2, model.law, assumed=model.assumed)
     except NoEstimateError:
         return None
-    return _likelihood_ratio_test(abs(other.log_likelihood - model.log_likelihood), 1)
+    return likelihood_ratio_test(abs(other.log_likelihood - model.log_likelihood), 1)
 
 
-def _likelihood_ratio_test(ln_l_gain: float, freedom: int) -> SignificanceTest:
+def likelihood_ratio_test(ln_l_gain: float, freedom: int) -> SignificanceTest:
+    """Return the chi-square test of a gain in ln L that took so many more parameters."""
     statistic = max(2 * ln_l_gain, 0)
     return SignificanceTest(statistic, chi_square_p(freedom, statistic))
 
@@ -162,10 +164,24 @@ def _regime_test(model: LifeModel, exposures: Sample) -> SignificanceTest | None
     if len(fits) < 2:
         return None
     # The stress terms were fitted to the differences between the regimes' scales, and use up that freedom.
-    spent = min(len(model.stress.terms), len(fits) - 1) if len(fits) == len(samples) else 0
+    fitted_terms = len(model.stress.terms) - bool(model.assumed.exponent)
+    spent = min(fitted_terms, len(fits) - 1) if len(fits) == len(samples) else 0
     compared, freedom = compare_fits(fits, _RUNS), 2 * len(fits) - 2 - spent
     statistic = compared.same_distribution.statistic
     return SignificanceTest(statistic, chi_square_p(freedom, statistic / compared.inflation))
+
+
+def refit_without_assumptions(model: LifeModel) -> LifeModel | None:
+    """Return the fit that frees as many assumed parameters as the test can determine, or None if it frees none."""
+    for assumed in (Assumed(), Assumed(model.assumed.exponent)):
+        with contextlib.suppress(InputError):
+            if assumed != model.assumed:
+                freer = fit_specimens(
+                    model.specimens, "interaction" in model.stress.terms, model.law, assumed=assumed
+                )
+                if freer.stress.terms == model.stress.terms:
+                    return freer
+    return None
 
 
 def compare_groups(models: Mapping[str, LifeModel]) -> list[GroupDifference]:
@@ -181,15 +197,15 @@ def _difference(groups: tuple[str, ...], models: Sequence[LifeModel]) -> GroupDi
     if any(model.stress.terms != terms for model in models):
         return GroupDifference(groups, None, None)
     same_exponent = same_model = None
-    if terms[0] == "voltage" and "interaction" not in terms:
-        same_exponent = _likelihood_ratio_test(
+    if terms[0] == "voltage" and "interaction" not in terms and not models[0].assumed.exponent:
+        same_exponent = likelihood_ratio_test(
             apart - _log_likelihood_with_one_exponent(models), len(models) - 1
         )
     with contextlib.suppress(InputError):
         specimens = [specimen for model in models for specimen in model.specimens]
-        pooled = fit_specimens(specimens, interaction="interaction" in terms, law=models[0].law)
-        freedom = sum(model.likelihood.size for model in models) - pooled.likelihood.size
-        same_model = _likelihood_ratio_test(apart - pooled.log_likelihood, freedom)
+        pooled = fit_specimens(specimens, "interaction" in terms, models[0].law, assumed=models[0].assumed)
+        freedom = sum(model.free_parameters for model in models) - pooled.free_parameters
+        same_model = likelihood_ratio_test(apart - pooled.log_likelihood, freedom)
     return GroupDifference(groups, same_exponent, same_model)
 
 
@@ -218,7 +234,7 @@ def specimen_influences(model: LifeModel, service: Service, progress: Progress =
 
     In a large test, only the specimens with the most extreme residuals are tried.
     """
-    terms, z = model.stress.terms_in(service), float(model.law.heights(0.1, service.length_ratio))
+    terms, z = model.stress.terms_in(service), float(model.law.heights(0.1, model.size_ratio(service)))
 
     def ln_b10(parameters: np.ndarray) -> float:
         ln_scale = parameters[LN_SCALE] - terms @ parameters[FIRST_TERM:]
@@ -230,7 +246,11 @@ def specimen_influences(model: LifeModel, service: Service, progress: Progress =
     for place, index in enumerate(tried):
         progress(place / len(tried), "Refitting without each specimen")
         others = [*model.specimens[:index], *model.specimens[index + 1 :]]
-        peak = climb(model.stress.likelihood(others, model.law).objective, model.peak.parameters, model.box)
+        peak = None
+        if any(specimen.failed for specimen in others):
+            peak = climb(
+                model.stress.likelihood(others, model.law).objective, model.peak.parameters, model.box
+            )
         if peak is None:
             influences.append(Influence(model.specimens[index], None, None))
         else:

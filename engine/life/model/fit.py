@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -14,9 +14,10 @@ from cablelife.engine.fitting.competing_modes import CompetingRisks
 from cablelife.engine.fitting.exposure import FIRST_TERM, LN_SCALE, LN_SHAPE, Likelihood
 from cablelife.engine.fitting.laws import WEIBULL, Law
 from cablelife.engine.fitting.search import Box, Peak, climb, maximise
+from cablelife.engine.life.model.assumed import NOTHING_ASSUMED, Assumed
 from cablelife.engine.life.model.design import simulate_design
 from cablelife.engine.life.model.predictor import LARGEST_LOG, Predictor
-from cablelife.engine.life.model.refusals import NoCurveError
+from cablelife.engine.life.model.refusals import ASSUME_EXPONENT, NoCurveError
 from cablelife.engine.life.model.specimen import Specimen
 from cablelife.engine.life.model.stress import ACTIVATION_UNIT_K, StressTerms
 from cablelife.engine.phrases import count, plain_number
@@ -27,6 +28,8 @@ _LARGEST_TERM = 100.0
 """The search limit for the life exponent, and for the activation temperature in thousands of kelvin.
 A limit is needed: a breakdown at the very start of a step makes the likelihood grow without end in r."""
 _SHAPE_LIMITS = (0.002, 1000.0)
+_SAME_PACE = 1.5
+"""Steps of one dwell time whose heights lie within this factor count as one pace: a rule of thumb."""
 _SCAN = np.array([-100, -30, -10, -3, -1, 0, 0.5, 1, 2, 3, 4.5, 6.5, 9, 13, 18, 25, 35, 50, 70, 100])
 
 
@@ -45,7 +48,20 @@ class LifeModel(Predictor):
     @property
     def theta(self) -> np.ndarray:
         """Return θ, the fitted coefficient of each stress term. The temperature's is in `ACTIVATION_UNIT_K`."""
-        return self.peak.parameters[FIRST_TERM:]
+        return self.peak.parameters[FIRST_TERM : self.likelihood.size]
+
+    @property
+    def free_parameters(self) -> int:
+        """Return how many of this group's parameters were fitted, and not assumed."""
+        return int((~self.box.fixed[: self.likelihood.size]).sum())
+
+    @property
+    def assumed(self) -> Assumed:
+        """Return the parameters that were assumed, and not fitted."""
+        fixed = self.box.fixed
+        return Assumed(
+            float(self.theta[0]) if fixed[FIRST_TERM] else None, self.beta if fixed[LN_SHAPE] else None
+        )
 
     @property
     def failures(self) -> int:
@@ -59,10 +75,15 @@ class LifeModel(Predictor):
 
     @cached_property
     def coefficients(self) -> dict[str, Estimate]:
-        """Return each stress term's coefficient, then `shape` or `sigma`, with bounds. Temperatures are in kelvin."""
+        """Return each stress term's coefficient, then `shape` or `sigma`, with bounds. Temperatures are in kelvin.
+
+        An assumed value is its own lower and upper bound.
+        """
         indices = np.arange(LN_SHAPE, self.likelihood.size)
-        values = self.peak.parameters[indices]
-        lower, upper = self._bounds(Parameters(indices, values))
+        values, free = self.peak.parameters[indices], ~self.box.fixed[indices]
+        lower, upper = values.copy(), values.copy()
+        if free.any():
+            lower[free], upper[free] = self.bounds(Parameters(indices[free], values[free]))
         (beta,) = estimates_from_logs(values[:1], lower[:1], upper[:1])
         estimates: dict[str, Estimate] = {}
         for place, term in enumerate(self.stress.terms, start=1):
@@ -73,13 +94,17 @@ class LifeModel(Predictor):
 
     def ln_scale_h(self, terms: np.ndarray) -> np.ndarray:
         """Return ln η, the logarithm of the scale of life in hours, at these values of the stress terms."""
-        return np.asarray(self.peak.parameters[LN_SCALE] - terms @ self.theta)
+        return np.asarray(
+            self.peak.parameters[LN_SCALE] - self._with_group(terms) @ self.peak.parameters[FIRST_TERM:]
+        )
 
     @cached_property
     def scale_h(self) -> Estimate:
         """Return η₀, the life at the reference stress: to 63.2 % failures under Weibull, and 50 % under lognormal."""
+        if any(self.group_terms):
+            return self.life_at_h(np.zeros(len(self.theta)), self.law.scale_share, 1.0)[0]
         ln_scale = Parameters(np.array([LN_SCALE]), self.peak.parameters[:1])
-        return estimates_from_logs(ln_scale.values, *self._bounds(ln_scale))[0]
+        return estimates_from_logs(ln_scale.values, *self.bounds(ln_scale))[0]
 
     def equivalent_h(self, terms: np.ndarray, theta: np.ndarray | None = None) -> np.ndarray:
         """Return each specimen's exposure as a time at this constant stress, under the fitted or another `theta`.
@@ -100,34 +125,91 @@ def fit_specimens(
     interaction: bool = False,
     law: Law = WEIBULL,
     stress: StressTerms | None = None,
+    assumed: Assumed = NOTHING_ASSUMED,
 ) -> LifeModel:
     """Fit the life model, or raise `NoCurveError`. Fits that are to be combined must share one `stress`."""
     failures = sum(specimen.failed for specimen in specimens)
-    if failures < 2:
-        raise NoCurveError(
-            "one_breakdown",
-            f"No finite estimate: {count(failures, 'breakdown')} among {count(len(specimens), 'specimen')} "
-            "cannot fix a life curve. Test for longer or at higher stress.",
-        )
-    stress = stress or StressTerms.from_specimens(specimens, interaction)
+    if failures < (1 if assumed.exponent and assumed.shape else 2):
+        raise too_few_breakdowns(failures, len(specimens), law)
+    stress = stress or StressTerms.from_specimens(
+        specimens, interaction, exponent_assumed=bool(assumed.exponent)
+    )
+    if not assumed.exponent:
+        require_two_paces([specimens])
     likelihood = stress.likelihood(specimens, law)
-    by_voltage = stress.terms[0] == "voltage"
-    ramps_from_zero = by_voltage and likelihood.exposure.levels[:, 0].min() < -20
-    box = search_box(likelihood.size, _RAMP_LOWEST_EXPONENT if ramps_from_zero else -_LARGEST_TERM)
+    box = model_box(stress, [likelihood], assumed)
     peak = _find_peak(likelihood, box)
     if peak is None:
-        raise _no_peak_error(specimens, likelihood.size)
-    if by_voltage and peak.parameters[FIRST_TERM] <= 0:
+        raise _no_peak_error(specimens, stress, box)
+    require_falling_life(stress, peak)
+    simulate = partial(simulate_design, specimens, stress, peak.parameters, law)
+    risks = CompetingRisks.of(law, [FittedLikelihood(likelihood.objective, peak, box, simulate)])
+    model = LifeModel(stress, risks, specimens, likelihood)
+    if len({specimen.stress_key for specimen in specimens}) == 1 and model.exponent_is_open:
+        raise _one_pace_error(specimens[0])
+    return model
+
+
+def too_few_breakdowns(failures: int, specimens: int, law: Law) -> NoCurveError:
+    """Return the refusal of a group with no breakdown, or with only one."""
+    return NoCurveError(
+        "one_breakdown" if failures else "no_breakdown",
+        f"No finite estimate: {count(failures, 'breakdown')} among {count(specimens, 'specimen')} "
+        "cannot fix a life curve.",
+        "With the life exponent and the shape both assumed, the test still shows a life."
+        if failures or law is WEIBULL
+        else "A test with no breakdown shows a life only under the Weibull distribution.",
+    )
+
+
+def require_two_paces(groups: Sequence[Sequence[Specimen]]) -> None:
+    """Raise `NoCurveError` if each group had its voltage raised at one pace, which cannot give an exponent.
+
+    Such a test fixes only the product of the exponent and the shape. A peak of its likelihood is mere chance.
+    """
+
+    def has_one_pace(specimens: Sequence[Specimen]) -> bool:
+        programmes = [specimen.programme for specimen in specimens]
+        settings = {(programme.kind, programme.setting, programme.step_ratio > 1) for programme in programmes}
+        rises = [programme.step_kv or programme.step_ratio - 1 for programme in programmes]
+        return programmes[0].rises_evenly and len(settings) == 1 and max(rises) <= _SAME_PACE * min(rises)
+
+    if all(map(has_one_pace, groups)):
+        raise _one_pace_error(groups[0][0])
+
+
+def _one_pace_error(specimen: Specimen) -> NoCurveError:
+    programme = specimen.programme
+    what = {
+        "steps": f"one dwell time ({programme.setting})",
+        "ramp": f"one rate of rise ({programme.setting})",
+    }
+    return NoCurveError(
+        "one_pace",
+        f"A test with {what.get(programme.kind, 'this one schedule')} does not determine the life exponent, "
+        "so it gives no life unless an exponent is assumed.",
+        ASSUME_EXPONENT,
+    )
+
+
+def require_falling_life(stress: StressTerms, peak: Peak) -> None:
+    """Raise `NoCurveError` if the fitted life does not fall as the voltage rises."""
+    if stress.terms[0] == "voltage" and peak.parameters[FIRST_TERM] <= 0:
         raise NoCurveError(
             "life_rises",
             "No life curve: in these data life does not fall as the voltage rises (the best exponent is "
             f"{plain_number(peak.parameters[FIRST_TERM])}).",
             "If this was a step test, give its start voltage, steps and dwell time. "
-            "Otherwise add specimens at a clearly different pace or voltage.",
+            "Otherwise assume an exponent, or add specimens at a clearly different pace or voltage.",
         )
-    simulate = partial(simulate_design, specimens, stress, peak.parameters, law)
-    risks = CompetingRisks.of(law, [FittedLikelihood(likelihood.objective, peak, box, simulate)])
-    return LifeModel(stress, risks, specimens, likelihood)
+
+
+def model_box(stress: StressTerms, likelihoods: Sequence[Likelihood], assumed: Assumed) -> Box:
+    """Return the limits of the search for ln η₀, ln β and θ, in which the assumed parameters are fixed."""
+    by_voltage = stress.terms[0] == "voltage"
+    from_zero = by_voltage and min(part.exposure.levels[:, 0].min() for part in likelihoods) < -20
+    box = search_box(likelihoods[0].size, _RAMP_LOWEST_EXPONENT if from_zero else -_LARGEST_TERM)
+    return (assumed if by_voltage else replace(assumed, exponent=None)).fixed_in(box)
 
 
 def competing_modes(models: Sequence[LifeModel]) -> Predictor:
@@ -137,24 +219,33 @@ def competing_modes(models: Sequence[LifeModel]) -> Predictor:
     return Predictor(first.stress, risks)
 
 
-def _no_peak_error(specimens: Sequence[Specimen], parameter_count: int) -> NoCurveError:
-    failed = [specimen for specimen in specimens if specimen.failed]
+def _no_peak_error(specimens: Sequence[Specimen], stress: StressTerms, box: Box) -> NoCurveError:
+    failed, parameter_count = [specimen for specimen in specimens if specimen.failed], int((~box.fixed).sum())
+    if box.fixed[FIRST_TERM] and len(stress.terms) == 1:
+        return NoCurveError(
+            "no_peak",
+            "No finite estimate: the breakdowns are tied, or no specimen outlasted them, so they show no scatter.",
+            "Assume the shape too.",
+        )
+    advice = ASSUME_EXPONENT if stress.terms[0] == "voltage" and not box.fixed[FIRST_TERM] else ""
     if len({specimen.regime for specimen in failed}) == 1:
         return NoCurveError(
             "one_regime",
             f"No finite estimate: all the breakdowns come from one test regime ({failed[0].regime}).",
-            "Add breakdowns from another.",
+            advice or "Add breakdowns from another.",
         )
     if len(failed) <= parameter_count:
         return NoCurveError(
             "few_breakdowns",
             f"No finite estimate: {count(len(failed), 'breakdown')} are too few for {parameter_count} parameters. "
             "Test more specimens.",
+            advice,
         )
     return NoCurveError(
         "no_peak",
         f"No finite estimate: the likelihood has no single peak with an exponent below {_LARGEST_TERM:g}. "
         "The breakdowns may be tied, or the regimes too alike or changed together.",
+        advice,
     )
 
 
@@ -180,5 +271,7 @@ def _find_peak(likelihood: Likelihood, box: Box) -> Peak | None:
     scan, surface, _ = maximise(objective, likelihood.start(theta), free, box, tolerance=1e-4)
     values = np.nan_to_num(surface.value, nan=-np.inf)
     peak = climb(objective, scan[values.argmax()], box)
-    on_plateau = peak is not None and max(values[0], values[-1]) > peak.log_likelihood - 1e-3
+    if peak is None or box.fixed[FIRST_TERM]:
+        return peak
+    on_plateau = max(values[0], values[-1]) > peak.log_likelihood - 1e-3
     return None if on_plateau else peak

@@ -6,7 +6,19 @@ from cablelife.engine.errors import InputError, NoEstimateError
 from cablelife.engine.notes import Note
 
 Quantity = Literal["thickness", "voltage", "temperature"]
-Cause = Literal["one_breakdown", "one_stress", "one_regime", "few_breakdowns", "no_peak", "life_rises"]
+Cause = Literal[
+    "no_breakdown",
+    "one_breakdown",
+    "one_stress",
+    "one_pace",
+    "one_regime",
+    "few_breakdowns",
+    "no_peak",
+    "life_rises",
+]
+WANTS_ASSUMPTIONS: tuple[Cause, ...] = ("no_breakdown", "one_stress", "one_pace")
+"""With these causes nothing is wrong with a test. It is of a kind that gives a life only under assumptions."""
+ASSUME_EXPONENT = "Enter the life exponent that you assume for this insulation."
 
 
 class NoCurveError(NoEstimateError):

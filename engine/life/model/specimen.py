@@ -35,6 +35,18 @@ class Programme:
         """Return the time at which the test had to end. Only a schedule has an end."""
         return float(self.schedule.end_h[-1]) if self.schedule else math.inf
 
+    @property
+    def rises_evenly(self) -> bool:
+        """Return whether this is a ramp or a staircase of one dwell time, even one that is listed step by step."""
+        if self.schedule is None:
+            return self.kind != "constant"
+        durations_h, rises_kv = np.diff(self.schedule.end_h, prepend=0), np.diff(self.schedule.voltage_kv)
+        return (
+            len(rises_kv) > 3
+            and bool((rises_kv > 0).all())
+            and np.allclose(durations_h, durations_h[0], rtol=0.05)
+        )
+
     def schedule_for(self, time_h: float) -> Schedule:
         """Return the steps of a test of this length. A staircase gets two steps to spare."""
         if self.schedule:

@@ -13,8 +13,14 @@ import numpy as np
 from cablelife.engine.errors import InputError, MissingInputError, NoEstimateError
 from cablelife.engine.fitting.exposure import Exposure, Likelihood
 from cablelife.engine.fitting.laws import WEIBULL, Law
+from cablelife.engine.life.model.geometry import Enlargement
 from cablelife.engine.life.model.history import History
-from cablelife.engine.life.model.refusals import NoCurveError, Quantity, UnrecordedStressError
+from cablelife.engine.life.model.refusals import (
+    ASSUME_EXPONENT,
+    NoCurveError,
+    Quantity,
+    UnrecordedStressError,
+)
 from cablelife.engine.life.model.specimen import Specimen
 from cablelife.engine.units import ZERO_CELSIUS_K
 
@@ -24,7 +30,7 @@ ACTIVATION_UNIT_K = 1000.0
 EV_PER_K = 8.617333262e-5
 """Boltzmann's constant, which the SI fixes."""
 _ROOM_DRIFT_K = 5.0
-_THICKNESS_TOLERANCE = 1.1
+THICKNESS_TOLERANCE = 1.1
 """Differences within these are taken for a room's drift and a factory's scatter, and not for a design."""
 _DENSE_CELLS = 200_000
 _FIELD_NEEDS_THICKNESS = "A service field strength needs the specimens' thickness in the table."
@@ -38,9 +44,11 @@ class Service:
     temperature_c: float | None = None
     thickness_mm: float | None = None
     length_ratio: float = 1.0
-    """The circuit's length over a specimen's."""
+    """The length of all the circuit's cores, over a specimen's."""
     field_kv_per_mm: float | None = None
     """The mean field, in place of a voltage and a thickness."""
+    enlargement: Enlargement | None = None
+    """The radii of a specimen and of the cable, in place of a thickness."""
 
     def __post_init__(self) -> None:
         lowest = {"voltage_kv": 0, "temperature_c": -ZERO_CELSIUS_K, "thickness_mm": 0, "length_ratio": 0}
@@ -48,6 +56,13 @@ class Service:
             value = getattr(self, name)
             if value is not None and not limit < value < math.inf:
                 raise InputError(f"The service {name} must be a number above {limit:g}; it is {value:g}.")
+
+    def size_ratio(self, voltage_shape: float) -> float:
+        """Return how many specimens, each at the cable's highest field, fail as soon as the cable does.
+
+        `voltage_shape` is the Weibull shape of the breakdown voltage, which is the exponent times that of the life.
+        """
+        return self.length_ratio * (self.enlargement.area_ratio(voltage_shape) if self.enlargement else 1)
 
     def at_voltage(self, voltage_kv: float) -> "Service":
         """Return these conditions with this voltage in the place of their voltage or field strength."""
@@ -71,22 +86,30 @@ class StressTerms:
     """Whether the test gave field strengths alone, so that `thicknesses_mm` says nothing about the specimens."""
 
     @classmethod
-    def from_specimens(cls, specimens: Sequence[Specimen], interaction: bool = False) -> "StressTerms":
-        """Return a term for each stress that varies, with the median of the final stresses as the reference."""
+    def from_specimens(
+        cls, specimens: Sequence[Specimen], interaction: bool = False, *, exponent_assumed: bool = False
+    ) -> "StressTerms":
+        """Return a term for each stress that varies, with the median of the final stresses as the reference.
+
+        Where the exponent is assumed, a voltage has its term although it does not vary.
+        """
         thickness_mm = np.array([specimen.thickness_mm for specimen in specimens])
         final_levels, finals_c = _final_stresses(specimens)
         _require_all_or_none(specimens, thickness_mm, "thickness")
         _require_all_or_none(specimens, final_levels, "voltage")
         _require_all_or_none(specimens, finals_c, "temperature")
         _, levels, temperatures_c = _spans([specimen.history for specimen in specimens], thickness_mm)
-        terms: list[Term] = ["voltage"] if _varies(np.log(levels)) else []
+        recorded = not np.isnan(final_levels).any()
+        terms: list[Term] = ["voltage"] if _varies(np.log(levels)) or (exponent_assumed and recorded) else []
         if _varies(temperatures_c, _ROOM_DRIFT_K):
             terms.append("temperature")
         if not terms:
             raise NoCurveError(
                 "one_stress",
                 "Every specimen saw the same constant stress, so the data cannot say how life depends on it.",
-                "Test at a second level, or fit these times as one sample in the Weibull analysis.",
+                ASSUME_EXPONENT
+                if recorded
+                else "Test at a second level, or fit these times in the Weibull task.",
             )
         if interaction and len(terms) < 2:
             raise InputError("The interaction term needs a test in which both voltage and temperature vary.")
@@ -127,7 +150,8 @@ class StressTerms:
         if "voltage" not in self.terms and np.any(np.abs(level / self.reference_level - 1) > 1e-6):
             raise NoEstimateError(
                 f"Every specimen was tested at {self.reference_level * self.thickness_mm_in(service):.4g} {unit}, "
-                "so the data say nothing about life at another voltage."
+                "so the data say nothing about life at another voltage.",
+                advice=ASSUME_EXPONENT,
             )
         temperature_c = self.reference_c if service.temperature_c is None else service.temperature_c
         return self.terms_at(level, temperature_c)
@@ -136,16 +160,21 @@ class StressTerms:
     def common_thickness_mm(self) -> float | None:
         """Return the specimens' thickness if they have much the same, and otherwise None."""
         known_mm = () if self.thickness_unknown else self.thicknesses_mm
-        alike = known_mm and known_mm[-1] <= _THICKNESS_TOLERANCE * known_mm[0]
+        alike = known_mm and known_mm[-1] <= THICKNESS_TOLERANCE * known_mm[0]
         return float(np.median(known_mm)) if alike else None
 
     def thickness_mm_in(self, service: Service) -> float:
         """Return the thickness that divides a service voltage to give the stress level, or 1 if there is none."""
+        if service.enlargement:
+            return self._specimen_mm(service.enlargement) / service.enlargement.field_ratio
         if not self.thicknesses_mm:
             if service.field_kv_per_mm is not None:
                 raise InputError(_FIELD_NEEDS_THICKNESS)
             if service.thickness_mm is not None:
-                raise InputError("A service thickness needs the specimens' thickness in the table.")
+                raise InputError(
+                    "A service thickness needs the specimens' thickness in the table.",
+                    advice="Better still, give the radii of the specimen and of the cable.",
+                )
             return 1.0
         if thickness_mm := service.thickness_mm or self.common_thickness_mm:
             return thickness_mm
@@ -158,6 +187,20 @@ class StressTerms:
             "The specimens differ in thickness, and that in service is not known.",
             advice="Give the thickness in service.",
         )
+
+    def _specimen_mm(self, enlargement: Enlargement) -> float:
+        """Return what divides a specimen's voltage to give its stress level, if its radii agree with the table."""
+        by_radii_mm = enlargement.specimen.thickness_mm
+        if self.thickness_unknown or not self.thicknesses_mm:
+            return by_radii_mm if self.thickness_unknown else 1.0
+        thinnest_mm, thickest_mm = self.thicknesses_mm[0], self.thicknesses_mm[-1]
+        if not thickest_mm / THICKNESS_TOLERANCE <= by_radii_mm <= thinnest_mm * THICKNESS_TOLERANCE:
+            span = " to ".join(dict.fromkeys([f"{thinnest_mm:g}", f"{thickest_mm:g}"]))
+            raise InputError(
+                f"The specimen's radii give {by_radii_mm:g} mm of insulation, but the table gives {span} mm.",
+                advice="Give radii, and not diameters.",
+            )
+        return by_radii_mm
 
     def as_voltage(self, service: Service) -> Service:
         """Return the same conditions as a voltage, over the thickness in service or else the specimens'."""

@@ -269,7 +269,7 @@ def with_fill(table: Table, spec: TableSpec, name: str, value: Cell, log: Readin
         raise InputError(f"{column.label}: {note.fact}", advice=note.advice)
     given = f"{column.label} {cell_text(value)}{symbol_after_number(column.unit)}"
     if old is None:
-        log.notes.append(f"{given} is not from the file: it was given for all rows.")
+        log.notes.append(f"{given} is in no column: it was entered for all rows.")
         return table.with_column(TableColumn(name, column.kind, (value,) * len(table), column.unit))
     empty = old.cells.count(None)
     log.notes.append(

@@ -10,8 +10,7 @@ import numpy as np
 from cablelife.engine.tables.cell import Cell
 from cablelife.engine.tables.cells.grid import CACHED_ROWS
 from cablelife.engine.tables.cells.packed import Packed
-from cablelife.engine.tables.headers import clock_format, header_means, stated_unit
-from cablelife.engine.tables.lives.outcome import is_step_time
+from cablelife.engine.tables.headers import clock_format, header_means, is_step_time, stated_unit
 from cablelife.engine.tables.options import CLOCKS, DECIMALS, Question, ReadingLog, ReadOptions, quoted
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import reading_doubt

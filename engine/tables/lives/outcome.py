@@ -1,6 +1,6 @@
 """This module finds the column that holds the values at which a table's specimens failed."""
 
-from cablelife.engine.tables.headers import bare_name, clock_format, header_means, stated_unit
+from cablelife.engine.tables.headers import bare_name, header_means, is_step_time
 from cablelife.engine.tables.profile import Profile, is_row_number_header
 from cablelife.engine.tables.spec import AFTER, ENTRY, ROLES, VALUE
 from cablelife.engine.tables.table import Table, TableColumn
@@ -29,13 +29,6 @@ def is_row_number(column: TableColumn) -> bool:
     if is_row_number_header(header):
         return profile.whole and (profile.counts_rows or len(profile.levels) == len(profile.numbers))
     return profile.counts_rows and not phrase_in(header, "hint", "outcome", "measured")
-
-
-def is_step_time(header: str) -> bool:
-    """Return whether a header names the time in the last step, which is never the time of the whole test."""
-    unit = stated_unit(header)
-    timed = quantity_of(unit) == "time" if unit else clock_format(header) or phrase_in(header, "hint", "time")
-    return bool(timed and phrase_in(header, "hint", "last step"))
 
 
 def may_be_years(column: TableColumn) -> bool:

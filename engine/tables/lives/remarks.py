@@ -38,9 +38,17 @@ def telling_words(text: str, *, in_status: bool) -> str | None:
     """
     if phrase := phrase_in(text, "remark", "survived"):
         return phrase
-    phrase = phrase_in(text, "remark", "doubtful", *(() if in_status else ("elsewhere",)))
+    phrase = phrase_in(text, "remark", "flashover") or phrase_in(
+        text, "remark", "doubtful", *(() if in_status else ("elsewhere",))
+    )
     denial = "|".join(map(plain_words, words_for("remark", "not")))
     return None if phrase and re.search(rf"\b({denial}) {phrase}\b", plain_words(text)) else phrase
+
+
+def _names_survivor(text: str, phrase: str) -> bool:
+    """Return whether a remark says that the specimen held, as a flashover at its termination does."""
+    outside = phrase_in(phrase, "remark", "flashover") and phrase_in(text, "remark", "elsewhere")
+    return bool(outside or phrase_in(text, "remark", "survived"))
 
 
 def read_remarks(roles: RoleAssignment) -> None:
@@ -65,7 +73,7 @@ def _read(roles: RoleAssignment, column: TableColumn, *, in_status: bool) -> Non
     given = {text: meaning for text in rows if (meaning := meaning_given(text, roles.options.means))}
     phrases = {text: telling_words(text, in_status=described) for text in rows if text not in given}
     open_texts = {text: phrase for text, phrase in phrases.items() if phrase}
-    assumed = [text for text in open_texts if not stated and phrase_in(text, "remark", "survived")]
+    assumed = [text for text in open_texts if not stated and _names_survivor(text, open_texts[text])]
     if in_status:
         roles.codes |= {
             text: given.get(text, "survived") for text in (*given, *assumed) if text in roles.codes

@@ -6,11 +6,17 @@ import numpy as np
 
 from cablelife.engine.tables.cell import cell_text
 from cablelife.engine.tables.dates import looks_like_date
-from cablelife.engine.tables.headers import column_for_unit, header_means, unit_fits, unread_factor
+from cablelife.engine.tables.headers import (
+    column_for_unit,
+    header_means,
+    is_step_time,
+    unit_fits,
+    unread_factor,
+)
 from cablelife.engine.tables.lives.assignment import STRESSES, RoleAssignment
 from cablelife.engine.tables.lives.counts import AS_COUNT, SMALL_COUNT
 from cablelife.engine.tables.lives.intervals import EARLIER_IN_WORDS, earlier_choices, may_be_earlier
-from cablelife.engine.tables.lives.outcome import is_row_number, is_step_time, may_be_years
+from cablelife.engine.tables.lives.outcome import is_row_number, may_be_years
 from cablelife.engine.tables.lives.status import distinct_texts
 from cablelife.engine.tables.lives.status_coding import AS_STATUS, tied_share
 from cablelife.engine.tables.options import LAYOUTS, Question, quoted_list

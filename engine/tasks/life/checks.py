@@ -6,6 +6,7 @@ import numpy as np
 
 from cablelife.engine.errors import MissingInputError
 from cablelife.engine.fitting.laws import Law
+from cablelife.engine.lab.breakdowns import BREAKDOWNS
 from cablelife.engine.life.checks import (
     group_differences,
     influential_specimens,
@@ -13,10 +14,9 @@ from cablelife.engine.life.checks import (
     model_checks,
     rejections,
 )
-from cablelife.engine.life.columns import BREAKDOWNS
 from cablelife.engine.life.model.checks import GroupDifference, ModelCheck, residuals
 from cablelife.engine.life.model.stress import ACTIVATION_UNIT_K
-from cablelife.engine.life.study import Study, service_as_used, study
+from cablelife.engine.life.study import Study, separate_study, service_as_used
 from cablelife.engine.phrases import listing, number, p_value, sentences
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Answer, Block, Paragraph, ResultCell, ResultTable, Shown, Warnings
@@ -29,7 +29,7 @@ from cablelife.engine.weibull.model.goodness import SIGNIFICANCE, SignificanceTe
 
 def build(context: Context) -> list[Block]:
     """Return the verdict on the model, its residual plot, its tests and its most influential specimens."""
-    fitted, checks = context.shared(study), context.shared(model_checks)
+    fitted, checks = context.shared(separate_study), context.shared(model_checks)
     differences = context.shared(group_differences)
     verdict = sentences(_model_verdict(fitted, checks), *_difference_verdicts(differences))
     blocks: list[Block] = [
@@ -49,7 +49,9 @@ def _model_verdict(fitted: Study, checks: Mapping[str, ModelCheck]) -> str:
     if not any(check.residuals or check.regimes or check.deviance for check in checks.values()):
         return "There are too few breakdowns with a known time to check the model."
     # Beside the life curve a rejection is a caution, but in this tab it is the answer itself.
-    findings = sentences(*(note.on_paper for note in rejections(fitted, checks, SIGNIFICANCE)))
+    findings = sentences(
+        *(note.on_paper for note in rejections(checks, fitted.law, fitted.group_count, SIGNIFICANCE))
+    )
     return findings or "No check rejects the model, within the range of stresses that was tested."
 
 
@@ -109,9 +111,9 @@ def _influence_table(context: Context) -> ResultTable:
     rows: list[list[ResultCell]] = []
     links = []
     for group, influences in context.shared(influential_specimens).items():
-        model = context.shared(study).models[group]
+        model = context.shared(separate_study).models[group]
         term = model.stress.terms[0]
-        symbol, unit = ("r", 1.0) if term == "voltage" else ("B", ACTIVATION_UNIT_K)
+        symbol, unit = ("n", 1.0) if term == "voltage" else ("B", ACTIVATION_UNIT_K)
         for specimen, coefficient, ratio in influences:
             links.append(RowLink(BREAKDOWNS.key, specimen.row))
             if coefficient is None or ratio is None:

@@ -14,7 +14,7 @@ from cablelife.engine.tasks.shared.fit_tables import BOUND_HEADERS, recomputing_
 from cablelife.engine.units import ZERO_CELSIUS_K
 
 _NAMES_AND_SYMBOLS = {
-    "voltage": ("Life exponent", "r"),
+    "voltage": ("Life exponent", "n"),
     "temperature": ("Activation temperature", "B [K]"),
     "interaction": ("Interaction term", "C [K]"),
     "shape": ("Weibull shape", "β"),
@@ -22,9 +22,9 @@ _NAMES_AND_SYMBOLS = {
 }
 _SCALE_SYMBOL = "η₀ [h]"
 _FACTORS = {
-    "voltage": "(U₀/U)^r",
+    "voltage": "(U_ref/U)ⁿ",
     "temperature": "exp(B (1/T − 1/T₀))",
-    "interaction": "(U₀/U)^(C (1/T₀ − 1/T))",
+    "interaction": "(U_ref/U)^(C (1/T₀ − 1/T))",
 }
 
 
@@ -38,15 +38,30 @@ def _named_models(fitted: Study) -> Iterator[tuple[str, LifeModel]]:
         yield from ((f"{prefix}the pooled modes", model) for model in group.modes.pooled)
 
 
+def _coefficient_rows(name: str, model: LifeModel) -> Iterator[list[ResultCell]]:
+    for key, estimate in model.coefficients.items():
+        label, (value, *limits) = " ".join(_NAMES_AND_SYMBOLS[key]), estimate_cells(estimate)
+        assumed = (
+            model.assumed.exponent if key == "voltage" else key == model.law.scatter and model.assumed.shape
+        )
+        yield [name, f"{label} (assumed)", value, None, None] if assumed else [name, label, value, *limits]
+        if key == "temperature":
+            yield [name, "Activation energy [eV]", *estimate_cells(estimate.scaled(EV_PER_K))]
+
+
+def shared_parameter_rows(model: LifeModel) -> Iterator[list[ResultCell]]:
+    """Yield a row with its bounds for each parameter that the groups of a joint fit share."""
+    return _coefficient_rows("All", model)
+
+
 def parameter_table(fitted: Study) -> ResultTable:
     """Return the table of every fit's parameters with their bounds."""
     rows: list[list[ResultCell]] = []
     for name, model in _named_models(fitted):
-        for key, estimate in model.coefficients.items():
-            rows.append([name, " ".join(_NAMES_AND_SYMBOLS[key]), *estimate_cells(estimate)])
-            if key == "temperature":
-                rows.append([name, "Activation energy [eV]", *estimate_cells(estimate.scaled(EV_PER_K))])
-        rows.append([name, f"Scale {_SCALE_SYMBOL}", *estimate_cells(model.scale_h)])
+        rows += [
+            *_coefficient_rows(name, model),
+            [name, f"Scale {_SCALE_SYMBOL}", *estimate_cells(model.scale_h)],
+        ]
     headers = ("Fit" if fitted.has_competing_modes else "Group", "Parameter", "Estimate", *BOUND_HEADERS)
     share = percent(fitted.law.scale_share)
     caption = f"Two-sided {bounds_name(fitted)}. η₀ is the time to {share} failures at the reference stress."
@@ -72,7 +87,7 @@ def _constants(name: str, model: LifeModel) -> dict[str, ResultCell]:
         row[symbol] = exact_cell(estimate.value)
     row[_SCALE_SYMBOL] = exact_cell(model.scale_h.value)
     if not math.isnan(stress.reference_level):
-        row["U₀ [kV/mm]" if stress.thicknesses_mm else "U₀ [kV]"] = exact_cell(stress.reference_level)
+        row["U_ref [kV/mm]" if stress.thicknesses_mm else "U_ref [kV]"] = exact_cell(stress.reference_level)
     if "temperature" in stress.terms:
         row["T₀ [K]"] = exact_cell(stress.reference_c + ZERO_CELSIUS_K)
     return row | {"ln L": two_decimals(model.log_likelihood)}

@@ -1,6 +1,6 @@
 """This module makes the tab that restates each specimen's test as one at constant voltage."""
 
-from cablelife.engine.life.columns import BREAKDOWNS
+from cablelife.engine.lab.breakdowns import BREAKDOWNS
 from cablelife.engine.life.equivalents import EquivalentSettings, restated_tests
 from cablelife.engine.life.study import study
 from cablelife.engine.phrases import duration, in_digits, percent

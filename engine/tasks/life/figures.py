@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from cablelife.engine.days import HOURS_PER_YEAR
 from cablelife.engine.errors import InputError
-from cablelife.engine.life.columns import BREAKDOWNS
+from cablelife.engine.lab.breakdowns import BREAKDOWNS
 from cablelife.engine.life.model.checks import residuals
 from cablelife.engine.life.model.fit import LifeModel
 from cablelife.engine.life.model.predictor import Predictor
@@ -16,7 +17,7 @@ from cablelife.engine.life.model.specimen import Specimen
 from cablelife.engine.life.model.stress import Service, StressTerms
 from cablelife.engine.life.settings import CurveSettings, ServiceSettings
 from cablelife.engine.life.study import Study, study
-from cablelife.engine.phrases import Style, for_group, in_digits, number, percent
+from cablelife.engine.phrases import Style, count, for_group, in_digits, number, percent
 from cablelife.engine.progress import Progress
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.figure import (
@@ -52,7 +53,8 @@ def _band_name(fitted: Study) -> str:
     return "rough bounds" if fitted.draft else bounds_name(fitted)
 
 
-def _marks(specimens: Sequence[Specimen]) -> Marks:
+def specimen_marks(specimens: Sequence[Specimen]) -> Marks:
+    """Return for each specimen whether it failed, its name and the link to its row."""
     return [(specimen.failed, specimen.name, RowLink(BREAKDOWNS.key, specimen.row)) for specimen in specimens]
 
 
@@ -60,6 +62,8 @@ def _shown_as_fields(fitted: Study, settings: ServiceSettings) -> bool:
     """Return whether a plot is to show field strengths, as the condition in service does or else the table."""
     models = fitted.models.values()
     no_thickness = not settings.thickness_mm and any(model.stress.thickness_unknown for model in models)
+    if settings.cable_radii_mm:
+        return False
     if settings.field_kv_per_mm or no_thickness:
         return all(model.stress.thicknesses_mm for model in models)
     return not settings.voltage_kv and all(model.specimens[0].by_field for model in models)
@@ -79,20 +83,33 @@ def life_curve_figure(fitted: Study, settings: ServiceSettings, progress: Progre
         service = Service(level, service.temperature_c, 1.0, service.length_ratio)
     else:
         axis, level, unit = Axis("Voltage [kV]", "log"), service.voltage_kv, "kV"
-    series: list[Series] = []
-    for colour, (group, model) in enumerate(drawn := first_drawn(fitted.models).items()):
-        progress(colour / len(drawn), f"Bounds for {group}")
-        predictor = _band_predictor(fitted, fitted.predictors[group])
-        try:
-            series += _group_series(model, predictor, service, group, colour, by_voltage)
-        except InputError:
-            # The quantile table's warnings say why this group has no life under these conditions.
-            continue
+    series, finals = list[Series](), {}
+    for group, model in first_drawn(fitted.models).items():
+        # The quantile table's warnings say why a group has no life under these conditions.
+        with suppress(InputError):
+            finals[group] = _final_levels(model, service, by_voltage)
+    for group in finals:
+        colour, predictor = (
+            list(fitted.models).index(group),
+            _band_predictor(fitted, fitted.predictors[group]),
+        )
+        progress(colour / len(fitted.models), f"Bounds for {group}")
+        # All bands span the same levels, so that none ends inside the plot.
+        levels = _band_levels(np.concatenate(list(finals.values())), level, by_voltage)
+        with suppress(InputError):
+            series += _group_series(
+                fitted.models[group], predictor, service, group, colour, levels, by_voltage
+            )
     if not series:
         return None
     if level is not None:
         series.append(Rule("y", level, f"Service, {in_digits(level)} {unit}"))
     scaled = f" The lines are for {settings.population}." if service.length_ratio != 1 else ""
+    scaled += (
+        " A specimen stands at the voltage that gives the cable the same field."
+        if service.enlargement
+        else ""
+    )
     return Figure(
         "Life curve",
         Axis("Time at constant stress", "duration", _time_limits(series)),
@@ -104,34 +121,51 @@ def life_curve_figure(fitted: Study, settings: ServiceSettings, progress: Progre
     )
 
 
+def _final_levels(model: LifeModel, service: Service, by_voltage: bool) -> np.ndarray:
+    """Return each specimen's last temperature, or the voltage that would give its last field in service."""
+    stress, specimens = model.stress, model.specimens
+    if not by_voltage:
+        return np.array([specimen.history.final_c for specimen in specimens])
+    thickness_mm = np.array([specimen.thickness_mm for specimen in specimens])
+    # A survivor may end in a pause, at no voltage.
+    finals_kv = np.array([specimen.history.final_kv or stress.reference_level for specimen in specimens])
+    return np.asarray(finals_kv * stress.thickness_mm_in(service) / np.nan_to_num(thickness_mm, nan=1))
+
+
+def _band_levels(finals: np.ndarray, in_service: float | None, by_voltage: bool) -> np.ndarray:
+    if by_voltage:
+        shown = [*finals, in_service or finals.min() / 2]
+        return np.geomspace(0.8 * min(shown), 1.15 * max(shown), BAND_POINTS)
+    shown = [*finals, finals.min() - 30 if in_service is None else in_service]
+    return np.linspace(max(min(shown) - 5, -273), max(shown) + 5, BAND_POINTS)
+
+
 def _group_series(
-    model: LifeModel, predictor: Predictor, service: Service, group: str, colour: int, by_voltage: bool
+    model: LifeModel,
+    predictor: Predictor,
+    service: Service,
+    group: str,
+    colour: int,
+    levels: np.ndarray,
+    by_voltage: bool,
 ) -> list[Series]:
     """Return one group's 10 % life with its band, its typical life, and its specimens at their last stress."""
-    stress, specimens = model.stress, model.specimens
-    if by_voltage:
-        thickness_mm = np.array([specimen.thickness_mm for specimen in specimens])
-        # A survivor may end in a pause, at no voltage.
-        finals = np.array([specimen.history.final_kv or stress.reference_level for specimen in specimens])
-        finals = finals * np.nan_to_num(stress.thickness_mm_in(service) / thickness_mm, nan=1)
-        shown = [*finals, service.voltage_kv or finals.min() / 2]
-        levels = np.geomspace(0.8 * min(shown), 1.15 * max(shown), BAND_POINTS)
-        terms, final_terms = stress.terms_in(service, levels), stress.terms_in(service, finals)
-    else:
-        finals = np.array([specimen.history.final_c for specimen in specimens])
-        shown = [*finals, finals.min() - 30 if service.temperature_c is None else service.temperature_c]
-        levels = np.linspace(max(min(shown) - 5, -273), max(shown) + 5, BAND_POINTS)
-        terms, final_terms = (stress.terms_at(stress.reference_level, at_c) for at_c in (levels, finals))
-    b10_h, lower_h, upper_h = log_edges(predictor.life_at_h(terms, 0.1, service.length_ratio, sketch=True))
+    stress, specimens, finals = model.stress, model.specimens, _final_levels(model, service, by_voltage)
+    terms, final_terms = (
+        stress.terms_in(service, at) if by_voltage else stress.terms_at(stress.reference_level, at)
+        for at in (levels, finals)
+    )
+    size_ratio = predictor.size_ratio(service)
+    b10_h, lower_h, upper_h = log_edges(predictor.life_at_h(terms, 0.1, size_ratio, sketch=True))
     share = model.law.scale_share
-    typical = replace(predictor, method="fisher").life_at_h(terms, share, service.length_ratio)
+    typical = replace(predictor, method="fisher").life_at_h(terms, share, size_ratio)
     return [
         Band(levels, lower_h, upper_h, colour=colour, along="y"),
         Line(b10_h, levels, series_label(group, percent(0.1)), colour),
         Line(
             [life_h.value for life_h in typical], levels, series_label(group, percent(share)), colour, "dash"
         ),
-        *specimen_points(model.equivalent_h(final_terms), finals, _marks(specimens), group, colour),
+        *specimen_points(model.equivalent_h(final_terms), finals, specimen_marks(specimens), group, colour),
     ]
 
 
@@ -151,7 +185,7 @@ def probability_points(
     positions = plotting_positions(Sample.of(values, [specimen.failed for specimen in specimens]))
     # A survivor ahead of every breakdown has no rank, and goes just under the first.
     positions = np.nan_to_num(positions, nan=np.nanmin(positions) / 2)
-    return specimen_points(values, positions, _marks(specimens), group, colour)
+    return specimen_points(values, positions, specimen_marks(specimens), group, colour)
 
 
 def probability_plot(context: Context, style: Style) -> Figure | None:
@@ -164,7 +198,7 @@ def probability_plot(context: Context, style: Style) -> Figure | None:
     for group, scale_h in scales_h.items():
         model, name = fitted.models[group], f"{group}: " if fitted.group_count > 1 else ""
         scatter = f"{'β' if model.law.key == 'weibull' else 'σ'} = {number(model.law.reported(model.beta))}"
-        lines.append(f"{name}{scatter}, η = {style(scale_h, 3)}, n = {len(model.specimens):,}")
+        lines.append(f"{name}{scatter}, η = {style(scale_h, 3)}, {count(len(model.specimens), 'specimen')}")
     return replace(figure, box=lines if len(lines) <= _MOST_BOX_LINES else []) if lines else None
 
 

@@ -11,6 +11,7 @@ from cablelife.engine.life.model.stress import Service
 from cablelife.engine.life.published import published_routes, route_cautions, specimen_voltage_kv
 from cablelife.engine.life.settings import ServiceSettings
 from cablelife.engine.life.study import Study, study
+from cablelife.engine.life.tested import described_service
 from cablelife.engine.phrases import (
     Style,
     duration,
@@ -45,7 +46,7 @@ def build(context: Context) -> list[Block]:
         _answer(fitted, routes),
         Warnings(route_cautions(context)),
         _life_lines(routes),
-        _comparison_table(fitted, routes, context.settings(ServiceSettings)),
+        _comparison_table(fitted, routes, context.shared(described_service)),
         _dwell_table(routes),
         Paragraph(_SOURCE),
     ]

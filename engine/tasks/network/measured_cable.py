@@ -70,8 +70,7 @@ def summary_blocks(context: Context) -> list[Block]:
         ("Past service", life.assumption),
         (
             "Ranges",
-            "They follow from the ageing constants, which are largely assumptions. They do not cover the soil, "
-            "the cable type or the past load.",
+            "They follow from the ageing constants. They do not cover the soil, the cable type or the past load.",
         ),
     ]
     keys = [

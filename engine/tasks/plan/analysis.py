@@ -1,7 +1,7 @@
 """This module lists the tabs of the Plan task."""
 
 from cablelife.engine.assets.columns import CABLES, STATIONS
-from cablelife.engine.life.columns import BREAKDOWNS
+from cablelife.engine.lab.breakdowns import BREAKDOWNS
 from cablelife.engine.network.settings import has_network_file
 from cablelife.engine.outages.settings import OutageSettings, RateSettings
 from cablelife.engine.plan.settings import (

@@ -7,9 +7,9 @@ import numpy as np
 
 from cablelife.engine.assets.register import cable_register
 from cablelife.engine.errors import InputError, MissingInputError
+from cablelife.engine.lab.breakdowns import BREAKDOWNS
 from cablelife.engine.life import study as life
-from cablelife.engine.life.columns import BREAKDOWNS
-from cablelife.engine.life.settings import ServiceSettings
+from cablelife.engine.life.tested import described_service
 from cablelife.engine.names import NameList
 from cablelife.engine.phrases import count, duration, listing, sentences, with_bounds
 from cablelife.engine.project.context import Context
@@ -70,7 +70,7 @@ def _lab_groups(context: Context) -> dict[int, str]:
 
 def _table(context: Context, rows: list[int]) -> ResultTable:
     cables, lab = context.shared(cable_register), context.shared(life.study)
-    groups, settings = context.shared(_lab_groups), context.settings(ServiceSettings)
+    groups, settings = context.shared(_lab_groups), context.shared(described_service)
     if not settings.specimen_length_m or not (settings.voltage_kv or settings.field_kv_per_mm):
         raise MissingInputError(
             "The lab's lives cannot be scaled to a cable in service.",

@@ -3,14 +3,12 @@
 from collections.abc import Sequence
 
 from cablelife.engine.estimate import Estimate
-from cablelife.engine.lab.requirement import TONES, Verdict, worst
 from cablelife.engine.phrases import (
     Style,
     bound_texts,
     capitalised,
-    count,
     in_digits,
-    listing,
+    number,
     percent,
     plain_number,
     sentences,
@@ -18,6 +16,8 @@ from cablelife.engine.phrases import (
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Answer, Key, Lead
 from cablelife.engine.tasks.shared.leads import key_figure, key_figures
+from cablelife.engine.tasks.shared.ratios import comparison_text, ratio_cell, ratio_range
+from cablelife.engine.tasks.shared.verdicts import verdict_keys, verdict_rule, verdict_text
 from cablelife.engine.tasks.weibull.labels import (
     FORM_CLAUSES,
     PARAMETER_NAMES,
@@ -45,7 +45,9 @@ def answer(context: Context) -> Answer:
     def statements(style: Style) -> tuple[str, str]:
         values, ratio = _values_text(data, chosen, style), _ratios_text(data, compared)
         if chosen.verdicts:
-            return _verdict_text(chosen, required), sentences(*values, ratio, _reasons_text(chosen))
+            return verdict_text(chosen.verdicts, required), sentences(
+                *values, ratio, verdict_rule(chosen.verdicts)
+            )
         if len(data.groups) == 2 and ratio:
             return sentences(values[0], ratio), sentences(*values[1:])
         if len(values) == _MOST_NAMED:
@@ -54,27 +56,27 @@ def answer(context: Context) -> Answer:
 
     opening, rest = statements(data.plain_style)
     lead = Lead(opening, sentences(rest, _meaning_text(data, fitted, chosen.share)))
-    keys = [*_verdict_keys(chosen, required), *_keys(data, fitted, chosen, compared)][:_MOST_KEYS]
-    verdict = _verdict_text(chosen, required) if chosen.verdicts else ""
+    keys = [*verdict_keys(chosen.verdicts, required), *_keys(data, fitted, chosen, compared)][:_MOST_KEYS]
+    verdict = verdict_text(chosen.verdicts, required) if chosen.verdicts else ""
     values = _values_text(data, chosen, data.style)
     text = sentences(verdict, *values, _ratios_text(data, compared), _model_text(fitted))
     return Answer(text, lead, keys, [*data.doubts, *fitted.rival_notes])
 
 
-def _span_text(estimate: Estimate, style: Style) -> str:
+def _span_text(data: Samples, estimate: Estimate, style: Style) -> str:
     """Return an estimate's bounds with their unit once, as in "195 to 225 kV"."""
     lower, upper = bound_texts(estimate, style)
-    if estimate.lower is None or estimate.upper is None:
-        if estimate.lower is not None:
-            return f"at least {lower}"
+    if estimate.lower is None:
         return "no bounds" if estimate.upper is None else f"at most {upper}"
-    number, _, unit = lower.partition(" ")
-    shortened = number if upper.partition(" ")[2] == unit else lower
-    return lower if lower == upper and not number[:1].isdigit() else f"{shortened} to {upper}"
+    if estimate.upper is None:
+        return f"at least {lower}"
+    if style == data.plain_style and data.is_too_long(estimate.upper):
+        return lower if data.is_too_long(estimate.lower) else f"at least {lower}"
+    return f"{bound_texts(estimate, number if style != data.plain_style else plain_number)[0]} to {upper}"
 
 
 def _value_text(data: Samples, estimate: Estimate, style: Style, *first: str) -> str:
-    value, span = style(estimate.value, 3), _span_text(estimate, style)
+    value, span = style(estimate.value, 3), _span_text(data, estimate, style)
     beside = "; ".join(
         filter(None, [*first, data.as_multiple(estimate.value), span if span != value else ""])
     )
@@ -105,11 +107,6 @@ def _values_text(data: Samples, chosen: Headline, style: Style) -> list[str]:
     return texts
 
 
-def ratio_style(value: float, digits: int) -> str:
-    """Return a ratio in per cent, with no more digits than the comparison of two small samples bears."""
-    return f"{plain_number(100 * value, 2 if value < 0.995 else 3)} %"
-
-
 def _kept(data: Samples) -> str:
     return "strength" if data.is_strength else "life" if quantity_of(data.unit) == "time" else "scale"
 
@@ -119,14 +116,8 @@ def _ratios_text(data: Samples, compared: Ratios) -> str:
         return ""
     texts = []
     for group, ratio in compared.groups.items():
-        estimate = ratio.estimate
-        verb, span = "keeps" if estimate.value < 1 else "has", _span_text(estimate, ratio_style)
-        unsure = (estimate.lower or 0) <= 1 and (estimate.upper is None or estimate.upper >= 1)
         kept = _kept(data) if ratio.shared_shape or _kept(data) == "scale" else f"typical {_kept(data)}"
-        texts.append(
-            f"“{group}” {verb} {ratio_style(estimate.value, 3)} of the {kept} of “{compared.against}” "
-            f"({span}){', so no difference is shown' if unsure else ''}."
-        )
+        texts.append(comparison_text(group, [(ratio.estimate, f"the {kept} of “{compared.against}”")]))
     return sentences(*texts)
 
 
@@ -141,52 +132,13 @@ def _required_text(data: Samples, chosen: Headline, wanted: SampleRequirement) -
     return f"{value_label(data, chosen.share)} of at least {amount}{converted}"
 
 
-def _groups_by_verdict(chosen: Headline) -> dict[Verdict, list[str]]:
-    """Return the groups that have each verdict, the worst verdict first."""
-    groups = {v: [f"“{g}”" for g, given in chosen.verdicts.items() if given == v] for v in reversed(TONES)}
-    return {verdict: names for verdict, names in groups.items() if names}
-
-
-def _verdict_text(chosen: Headline, required: str) -> str:
-    groups = _groups_by_verdict(chosen)
-    if len(groups) > 1:
-        outcome = "; ".join(
-            f"{verdict} for {listing(names, _MOST_NAMED)}" for verdict, names in groups.items()
-        )
-    else:
-        (verdict,) = groups
-        two, more = ("both groups", "all groups") if verdict == "met" else ("either group", "any group")
-        outcome = verdict + {1: "", 2: f" for {two}"}.get(len(chosen.verdicts), f" for {more}")
-    return f"The required {required} is {outcome}."
-
-
-def _reasons_text(chosen: Headline) -> str:
-    undecided = (
-        " Where the bounds allow both, it is not shown." if "not shown" in chosen.verdicts.values() else ""
-    )
-    return f"The requirement is met only where the lower bound reaches it.{undecided}"
-
-
-def _verdict_keys(chosen: Headline, required: str) -> list[Key]:
-    verdicts = chosen.verdicts
-    if len(verdicts) <= 2:
-        label = {
-            group: f"Requirement ({group})" if len(verdicts) > 1 else "Requirement" for group in verdicts
-        }
-        return [Key(label[g], capitalised(v), required, TONES[v]) for g, v in verdicts.items()]
-    verdict = worst(verdicts.values())
-    among = f"For {len(_groups_by_verdict(chosen)[verdict]):,} of {count(len(verdicts), 'group')}"
-    return [Key("Requirement", capitalised(verdict), among, TONES[verdict])]
-
-
 def _keys(data: Samples, fitted: Study, chosen: Headline, compared: Ratios) -> Sequence[Key]:
     confidence, label = fitted.request.confidence, value_label(data, chosen.share)
     keys = key_figures(chosen.values, len(data.groups), data.style, label, confidence)
     if len(compared.groups) == 1:
         ((group, ratio),) = compared.groups.items()
-        keys.append(
-            key_figure(f"{group} against {compared.against}", ratio.estimate, ratio_style, confidence)
-        )
+        bounds = f"{percent(confidence, 4)}: {ratio_range(ratio.estimate)}"
+        keys.append(Key(f"{group} against {compared.against}", ratio_cell(ratio.estimate.value).text, bounds))
     if len(data.groups) == 1 and fitted.form == "single":
         (result,) = fitted.groups.values()
         if chosen.share != 0.1:
@@ -206,7 +158,7 @@ def _model_text(fitted: Study) -> str:
     alone = (
         f" The weak one is {percent(weak[0].value, 2)} of all." if weak and len(fitted.groups) == 1 else ""
     )
-    return f"That is{FORM_CLAUSES[fitted.form].removeprefix(',')}.{alone}"
+    return f"All specimens are fitted{FORM_CLAUSES[fitted.form]}.{alone}"
 
 
 def _meaning_text(data: Samples, fitted: Study, share: float) -> str:

@@ -18,7 +18,7 @@ from cablelife.engine.tasks.shared.fit_tables import (
     recomputing_table,
     rival_table,
 )
-from cablelife.engine.tasks.weibull.answer import ratio_style
+from cablelife.engine.tasks.shared.ratios import ratio_cells
 from cablelife.engine.tasks.weibull.labels import (
     FORM_CLAUSES,
     bounds_text,
@@ -92,9 +92,7 @@ def ratio_table(context: Context) -> ResultTable:
     rows: list[list[ResultCell]] = [
         [
             group,
-            *estimate_cells(
-                ratio.estimate.scaled(100), lambda value, digits: ratio_style(value / 100, digits), "%"
-            ),
+            *ratio_cells(ratio.estimate),
             "differs"
             if ratio.shared_shape is None
             else f"shared: {number(law.reported(ratio.shared_shape))}",

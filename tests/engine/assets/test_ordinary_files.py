@@ -8,7 +8,7 @@ from cablelife.engine.assets.register import read_register
 from cablelife.engine.assets.stations import station_doubts
 from cablelife.engine.days import today
 from cablelife.engine.importing import attempt
-from cablelife.engine.life.columns import BREAKDOWNS
+from cablelife.engine.lab.breakdowns import BREAKDOWNS
 from cablelife.engine.outages.wiring import wiring
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project

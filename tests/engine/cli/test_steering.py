@@ -9,8 +9,8 @@ import pytest
 
 from cablelife.engine.cli import reading
 from cablelife.engine.cli.main import main
-from cablelife.engine.life.columns import BREAKDOWNS
-from cablelife.engine.life.description import stated_values
+from cablelife.engine.lab.breakdowns import BREAKDOWNS
+from cablelife.engine.lab.description import stated_values
 from cablelife.engine.life.specimens import read_specimens
 from cablelife.engine.tables.reading import DataFile, ReadOptions, draft_table
 from cablelife.engine.weibull.columns import SAMPLE

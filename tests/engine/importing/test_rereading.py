@@ -10,7 +10,7 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.importing.attempt import Request, attempt
 from cablelife.engine.importing.rereading import files_of, reread
 from cablelife.engine.importing.saved_reading import options_from_json
-from cablelife.engine.life.columns import BREAKDOWNS
+from cablelife.engine.lab.breakdowns import BREAKDOWNS
 from cablelife.engine.project import editing
 from cablelife.engine.project.file import open_project, save_project
 from cablelife.engine.project.model import Project

@@ -14,7 +14,7 @@ from cablelife.engine.importing.saved_reading import (
     save_reading,
     with_reading,
 )
-from cablelife.engine.life.columns import BREAKDOWNS
+from cablelife.engine.lab.breakdowns import BREAKDOWNS
 from cablelife.engine.tables.reading import DataFile, ReadOptions, draft_table
 from cablelife.engine.tasks import catalogue
 from support import DATA

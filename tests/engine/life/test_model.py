@@ -133,7 +133,7 @@ def test_breakdowns_known_only_by_their_step_have_the_interval_likelihood():
         ({"time_h": [9, 1], "voltage_kv": [30, 40]}, "few_breakdowns"),
         ({"time_h": [9, 9, 9, 1, 1, 1], "voltage_kv": [30] * 3 + [40] * 3}, "no_peak"),
         ({"time_h": [1, 2, 3, 7, 8, 9], "voltage_kv": [30] * 3 + [40] * 3}, "life_rises"),
-        ({"breakdown_kv": [40, 44, 47, 52, 55], "ramp_kv_per_min": 2}, "one_regime"),
+        ({"breakdown_kv": [40, 44, 47, 52, 55], "ramp_kv_per_min": 2}, "one_pace"),
     ],
 )
 def test_no_finite_estimate_is_refused_with_its_cause(arguments, cause):
@@ -145,13 +145,6 @@ def test_no_finite_estimate_is_refused_with_its_cause(arguments, cause):
 def test_a_stress_that_only_some_specimens_have_is_refused_with_its_cell():
     with pytest.raises(InputError, match="Row 2, column “Temperature”: it is empty"):
         life.fit([9, 7, 1, 2], voltage_kv=[30, 30, 40, 40], temperature_c=[20, math.nan, 20, 20])
-
-
-def test_one_dwell_time_is_said_to_leave_the_exponent_open():
-    fit = life.fit(**simulated_test(0, dwells_min=(15,)))
-    notes = list(fit_cautions(fit._model))
-    assert {note.topic for note in notes} == {"one_regime", "wide_voltage_coefficient", "few_failures"}
-    assert fit.warnings(6)[:3] == [note.on_screen for note in notes]
 
 
 @pytest.mark.parametrize(

@@ -57,7 +57,7 @@ def test_the_examples_three_rows_that_disagree_are_flagged_and_named():
 
 def test_the_advice_to_enter_the_lengths_is_on_screen_and_not_on_paper():
     note = notes_by_topic(example_blocks())["one_specimen"]
-    assert "Enter the specimen and circuit lengths" in note.advice
+    assert "Enter the circuit length" in note.advice
     assert f"{note.fact} {note.advice}" in " ".join(as_text(example_blocks()).split())
     printed = printed_text(build_report(EXAMPLE, ANALYSIS.sections, cache=EXAMPLE_RESULTS))
     assert note.fact in printed

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from cablelife.engine.errors import InputError, MissingInputError, NoEstimateError
+from cablelife.engine.lab.breakdowns import BREAKDOWNS
 from cablelife.engine.life.checks import notes_on_lives
-from cablelife.engine.life.columns import BREAKDOWNS
 from cablelife.engine.life.model.checks import check_model, compare_groups, specimen_influences
 from cablelife.engine.life.model.equivalents import equivalent_tests
 from cablelife.engine.life.model.fit import fit_specimens
@@ -44,7 +44,7 @@ def test_a_time_on_a_boundary_belongs_to_the_step_that_the_voltage_names(recorde
 @pytest.mark.parametrize(
     ("row", "message"),
     [
-        ("30,1.03,5,40,-1", "Row 3, column “time_h”: “-1” must be above 0"),
+        ("30,1.03,5,40,0", "Row 3, column “time_h”: “0” must be above 0"),
         ("30,1.03,5,40,soon", "Row 3, column “time_h”: “soon” is not a number"),
         ("30,1.03,,40,1", "Row 3.*need a dwell time"),
         ("30,1.03,5,,", "Row 3.*neither a time nor"),

@@ -10,7 +10,7 @@ import pytest
 from cablelife.engine.assets import columns as register
 from cablelife.engine.cli.main import main
 from cablelife.engine.errors import InputError
-from cablelife.engine.life.columns import BREAKDOWNS
+from cablelife.engine.lab.breakdowns import BREAKDOWNS
 from cablelife.engine.project import editing
 from cablelife.engine.project.review import unreadable_cell_doubts
 from cablelife.engine.tables import dates

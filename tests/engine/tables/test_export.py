@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from cablelife.engine.errors import InputError
-from cablelife.engine.life.columns import BREAKDOWNS
+from cablelife.engine.lab.breakdowns import BREAKDOWNS
 from cablelife.engine.report.blocks import ResultTable, Shown
 from cablelife.engine.report.export import export_input, export_table, write_template
 from cablelife.engine.tables.reading import read_table, read_text

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cablelife.engine.errors import InputError
-from cablelife.engine.life.columns import BREAKDOWNS
+from cablelife.engine.lab.breakdowns import BREAKDOWNS
 from cablelife.engine.tables.cells import delimited, packed
 from cablelife.engine.tables.cells.packed import Packed, piece_of
 from cablelife.engine.tables.reading import read_text

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
 from cablelife.engine.errors import InputError
-from cablelife.engine.life.columns import BREAKDOWNS, TIME
+from cablelife.engine.lab.breakdowns import BREAKDOWNS, TIME
 from cablelife.engine.project.input_notes import notes_on_table
 from cablelife.engine.tables.cells import grid, workbook
 from cablelife.engine.tables.layout.lines import Line
