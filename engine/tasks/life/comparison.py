@@ -160,9 +160,8 @@ def _rows(
 ) -> Iterator[list[ResultCell]]:
     first = context.shared(shared_fit).names[0]
     for name, ratio in context.shared(ratios).items():
-        yield from (
-            [name, f"{what} against {first}", *ratio_cells(e)] for what, e in _each_ratio(ratio).items()
-        )
+        for what, estimate in _each_ratio(ratio).items():
+            yield [name, f"{what} against {first}", *ratio_cells(estimate)]
     yield from strength.voltage_rows(context)
     if outcome:
         what = f"{percent(outcome.share)} life of {settings.population} at {settings.conditions}"
