@@ -8,6 +8,7 @@ from typing import Any
 
 from cablelife.engine.assets.ages import ages_to_years_laid
 from cablelife.engine.assets.designations import voltage_between_phases
+from cablelife.engine.assets.name_columns import meaning_in_log, meaning_in_register
 from cablelife.engine.days import today
 from cablelife.engine.tables.spec import Clue, Column, Flag, Lack, TableSpec
 from cablelife.engine.tables.table import Table
@@ -15,7 +16,6 @@ from cablelife.engine.tables.words import aliases_of, key_of, keys_for
 
 _NEITHER_END = tuple((word, "none") for word in sorted(keys_for("cell", "neither end")))
 _MID_YEAR = "07-02"
-_WKT = re.compile(r"(SRID=\d+;)?(MULTI)?LINESTRING", re.IGNORECASE)
 EXAMPLE_CREDIT = (
     "A made-up utility. Its faults follow the model that Fleet fits, so its forecast looks "
     "better than a real one."
@@ -196,31 +196,12 @@ def _lacks_a_name(present: Collection[str]) -> list[Lack]:
     return [Lack((CABLE,), f"The table needs a column “{CABLE.label}”.")]
 
 
-def _named_column(header: str, texts: Mapping[str, Sequence[str]]) -> Column | None:
-    """Return the column for a header that names a section, a feeder or a route, by what else the file has."""
-    if any(_WKT.match(text) for text in texts[header][:20]):
-        return GEOMETRY
-    headed = {
-        column.name: [other for other in texts if key_of(other) in _keys_of(column)]
-        for column in (SECTION, FEEDER, FROM, TO)
-    }
-    sections, feeders = headed[SECTION.name], headed[FEEDER.name]
-    if header not in (*sections, *feeders):
-        return None
-    others = (other for other in texts if other not in (*sections, *feeders))
-    if any(key_of(other) in _keys_of(CABLE) for other in others):
-        return SECTION if header in sections else FEEDER
-    ends = [texts[headed[end.name][0]] for end in (FROM, TO) if headed[end.name]]
-    pairs = len(set(map(frozenset, zip(*ends, strict=True)))) if len(ends) == 2 else 0
-    names = len(set(texts[header]))
-    # With no other name, this column names the cables, unless the stations tell them apart otherwise.
-    if header in sections:
-        return SECTION if 0 < pairs < 0.8 * names else CABLE
-    return FEEDER if sections or pairs > names else CABLE
+def _column_in_register(header: str, texts: Mapping[str, Sequence[str]]) -> Column | None:
+    return CABLES.column(meaning_in_register(header, texts))
 
 
-def _keys_of(column: Column) -> set[str]:
-    return {column.name, *keys_for("alias", f"register.{column.name}")}
+def _column_in_log(header: str, texts: Mapping[str, Sequence[str]]) -> Column | None:
+    return FAULTS.column(meaning_in_log(header, texts))
 
 
 _REGISTER_SYSTEM = replace(SYSTEM, aliases=aliases_of("register.system_kv", "register.bare_voltage"))
@@ -239,7 +220,7 @@ CABLES = TableSpec(
     (_REGISTER_CABLE, *_PARTICULARS),
     lacks=_lacks_a_name,
     flags=_flag_duplicates,
-    known_by_values=_named_column,
+    known_by_values=_column_in_register,
     derived=ages_to_years_laid,
     clues=(
         _NAME_CLUE,
@@ -270,11 +251,13 @@ STATUS = _extra(
 FAULTS = TableSpec(
     "faults",
     "Fault log",
-    "One row for each fault, with its cable and its date.",
-    (CABLE, DATE, COMPONENT, CAUSE, OUTAGE, COST, STATUS),
+    "One row for each fault, with its date and its cable, section, two stations or feeder.",
+    (replace(CABLE, required=False), DATE, COMPONENT, CAUSE, OUTAGE, COST, STATUS, SECTION, FROM, TO, FEEDER),
+    lacks=_lacks_a_name,
+    known_by_values=_column_in_log,
     dated=True,
     clues=(_NAME_CLUE, Clue(DATE, None, unless=("test", "laying")), Clue(CAUSE, "cause")),
-    named_by=(CABLE.name, DATE.name),
+    named_by=(DATE.name, CABLE.name, SECTION.name, FROM.name, TO.name, FEEDER.name),
 )
 
 STATION = _column(

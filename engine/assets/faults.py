@@ -1,6 +1,7 @@
 """This module reads the fault log: each fault's cable in the register, the rows that count, and the days covered."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -12,12 +13,13 @@ from cablelife.engine.arrays import grouped
 from cablelife.engine.assets import columns as col
 from cablelife.engine.assets import sense
 from cablelife.engine.assets.cells import first_reasons, rows_named, texts_of, values_of
+from cablelife.engine.assets.locating import Located, Way, locate
 from cablelife.engine.assets.register import Register, cable_register
 from cablelife.engine.assets.wording import (
     columns_headed,
+    event_kinds,
     is_cancelled,
     is_outside_damage,
-    marked_as_no_fault,
     ticked_rows,
 )
 from cablelife.engine.days import date_of, day_number, new_year
@@ -34,7 +36,7 @@ _LONGEST_GAP = 5
 """The longest gap that chance explains, in mean gaps between faults. A longer one comes less than once in a hundred."""
 _SHORTEST_SPAN_DAYS = 365
 _CANCELLED, _REPEAT = "cancelled in the log", "a repeat on the same cable and day"
-_NO_FAULT = "planned work or a false alarm"
+_NO_FAULT, _NO_CABLE_FAULT = "planned work or a false alarm", "not a fault of a cable"
 _ECHO_DAYS, _MOST_ECHOES = 2, 0.1
 """It is assumed that under a tenth of real faults follow another on their cable within two days."""
 _WORD = re.compile(r"[^\W\d]{4}")
@@ -55,8 +57,14 @@ def _likely_outside_causes(table: Table | None) -> tuple[str, ...]:
     return tuple(cause for cause in _causes_in(table) if is_outside_damage(cause))
 
 
+def _kinds_in(project: Project) -> dict[str, bool]:
+    """Return each kind of row in a project's log, and whether its words say that it is no fault of a cable."""
+    kinds = event_kinds(project.tables[col.FAULTS.key]) if has_log(project) else {}
+    return {name: kind.planned or kind.other_equipment for name, kind in kinds.items()}
+
+
 class CauseSettings(Settings):
-    """These settings name the causes of faults that are outside damage. With None, they are known by their words."""
+    """These settings say which rows are outside damage, or no cable faults. With None, they are known by their words."""
 
     key = "faults.causes"
     outside: tuple[str, ...] | None = setting(
@@ -68,6 +76,14 @@ class CauseSettings(Settings):
         ],
         implied=lambda project: _likely_outside_causes(project.tables.get(col.FAULTS.key)),
         shown=lambda project: has_log(project) and project.tables[col.FAULTS.key].has(col.CAUSE),
+    )
+    left_out: tuple[str, ...] | None = setting(
+        None,
+        "Leave out, as no cable faults",
+        "Tick planned outages, and faults of switchgear, overhead lines and other equipment.",
+        choices=lambda project: [(name, name) for name in _kinds_in(project)],
+        implied=lambda project: tuple(name for name, no_fault in _kinds_in(project).items() if no_fault),
+        shown=lambda project: bool(_kinds_in(project)),
     )
 
 
@@ -99,8 +115,7 @@ class FaultLog:
     """The cables that the log names, as the register spells them where it has them."""
     name_index: np.ndarray
     """The place in `names` of each fault's cable."""
-    register_row: np.ndarray
-    """The row of each fault's cable in the register, or −1."""
+    located: Located
     day: np.ndarray
     """The day number of each fault, or NaN."""
     outside: np.ndarray
@@ -112,13 +127,29 @@ class FaultLog:
     """Whether the user has said which causes are outside damage."""
 
     @property
+    def register_row(self) -> np.ndarray:
+        """Return the register's row of each fault's cable on the day of the fault, or −1."""
+        return self.located.row
+
+    @property
+    def by_feeder(self) -> bool:
+        """Return whether most faults that match the register name only their feeder."""
+        matched = self.counted & (self.located.way != "")
+        return bool(2 * (self.located.feeder_only & matched).sum() > matched.sum())
+
+    @property
+    def matched_by_way(self) -> dict[Way, int]:
+        """Return how many of the faults that count were matched in each way, the commonest first."""
+        return dict(Counter(filter(None, self.located.way[self.counted].tolist())).most_common())
+
+    @property
     def counted(self) -> np.ndarray:
         """Return whether each row counts as a fault: it has a cable and a date, and is no repeat or cancelled."""
         return np.asarray(self.drop_reasons == "")
 
     def faults_at(self, rows: np.ndarray) -> str:
         """Return the number of faults that a mask picks, with an example."""
-        return rows_named(self.table, texts_of(self.table, col.CABLE), rows, "fault")
+        return rows_named(self.table, [self.names[name] for name in self.name_index.tolist()], rows, "fault")
 
     def doubts(self) -> Iterator[Note]:
         """Yield the doubts that too many rows count as faults of the cables themselves."""
@@ -154,21 +185,28 @@ class FaultLog:
         A cancelled or planned row is no loss. Nor is a repeat, unless the dates are too rough to tell it from a
         second fault.
         """
-        harmless = (reasons == _CANCELLED) | (reasons == _NO_FAULT)
+        harmless = (reasons == _CANCELLED) | (reasons == _NO_FAULT) | (reasons == _NO_CABLE_FAULT)
         if not sense.has_rough_dates(self.day):
             harmless |= reasons == _REPEAT
         return sense.lost_faults(np.where(harmless, "", reasons), used, self.faults_at)
 
 
-def read_faults(table: Table | None, listed: Register, outside: Sequence[str] | None = None) -> FaultLog:
-    """Return the log that a table of faults makes. With no list of `outside` causes, they are known by their words."""
+def read_faults(
+    table: Table | None,
+    listed: Register,
+    outside: Sequence[str] | None = None,
+    left_out: Sequence[str] | None = None,
+) -> FaultLog:
+    """Return the log that a table of faults makes. The last two arguments are the fields of `CauseSettings`."""
     table = table or Table.of(col.FAULTS, {col.CABLE.name: []})
-    written, named = coded_texts(texts_of(table, col.CABLE))
-    rows = listed.rows_of(written)
-    names = [name if row < 0 else listed.names[row] for name, row in zip(written, rows.tolist(), strict=True)]
     day, _ = values_of(table, col.DATE)
     placeholder = sense.placeholder_days(day)
     day[placeholder] = np.nan
+    located = locate(table, listed, day)
+    places = zip(located.row.tolist(), located.naming.tolist(), strict=True)
+    names, named = coded_texts(
+        [listed.names[row] if row >= 0 else located.namings[at].label for row, at in places]
+    )
     causes, cause = coded_texts(texts_of(table, col.CAUSE))
     wanted = set(map(name_key, _likely_outside_causes(table) if outside is None else outside))
     ticked = np.array([name_key(name) in wanted for name in causes], bool)
@@ -176,7 +214,7 @@ def read_faults(table: Table | None, listed: Register, outside: Sequence[str] | 
     checks = {
         _CANCELLED: np.array([is_cancelled(word) for word in statuses], bool)[status]
         | ticked_rows(table, "cancelled"),
-        _NO_FAULT: marked_as_no_fault(table),
+        **_no_faults(table, left_out),
         "its date is a placeholder": placeholder,
         "no usable date": np.isnan(day),
         "no cable named": np.array([not name for name in names], bool)[named],
@@ -189,14 +227,23 @@ def read_faults(table: Table | None, listed: Register, outside: Sequence[str] | 
         outside_causes += [column.header or column.name for column in columns_headed(table, "outside cause")]
     by_others = ticked[cause] | marked
     return FaultLog(
-        table, names, named, rows[named], day, by_others, outside_causes, dropped, outside is not None
+        table, names, named, located, day, by_others, outside_causes, dropped, outside is not None
     )
+
+
+def _no_faults(table: Table, left_out: Sequence[str] | None) -> dict[str, np.ndarray]:
+    """Return, by their reason, the masks of the rows that are of a kind which is left out."""
+    masks = {reason: np.zeros(len(table), bool) for reason in (_NO_FAULT, _NO_CABLE_FAULT)}
+    for name, kind in event_kinds(table).items():
+        if (kind.planned or kind.other_equipment) if left_out is None else name in left_out:
+            masks[_NO_FAULT if kind.planned else _NO_CABLE_FAULT] |= kind.rows
+    return masks
 
 
 def fault_log(context: Context) -> FaultLog:
     """Return the project's fault log, matched to its register. It may be empty."""
-    table, outside = context.optional_table(col.FAULTS), context.settings(CauseSettings).outside
-    return read_faults(table, context.shared(cable_register), outside)
+    table, settings = context.optional_table(col.FAULTS), context.settings(CauseSettings)
+    return read_faults(table, context.shared(cable_register), settings.outside, settings.left_out)
 
 
 class LogSpan(NamedTuple):

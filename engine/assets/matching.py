@@ -11,12 +11,13 @@ import numpy as np
 from cablelife.engine.assets import columns as col
 from cablelife.engine.assets.cells import texts_of, values_of
 from cablelife.engine.assets.designations import insulation_family
+from cablelife.engine.assets.locating import Finder, with_listed_names
 from cablelife.engine.assets.register import Register, read_register
 from cablelife.engine.assets.sections import Sections
 from cablelife.engine.names import name_key, same_name
 from cablelife.engine.project.joining import fill_empty_cells
 from cablelife.engine.project.model import Project
-from cablelife.engine.tables.table import Source, Table, cell_text
+from cablelife.engine.tables.table import Source, Table, TableColumn, cell_text
 
 _PARTICULARS = (col.INSULATION, col.SYSTEM, col.LENGTH, col.YEAR_LAID, col.LAID, col.CABLE_TYPE)
 _LEAST_LIKENESS, _LEAST_LIKENESS_OF_WORDS = 0.5, 0.8
@@ -74,10 +75,18 @@ def with_cable_renamed(table: Table, column: str, old: str, new: str) -> Table:
     return replace(table, columns=columns, source=replace(table.source, edited=True, notes=notes))
 
 
+def with_names(register: Table) -> Table:
+    """Return a register that has a column of cable names, which are made from its stations if it has none."""
+    if register.find(col.CABLE.name):
+        return register
+    names = tuple(name or None for name in Sections(register).cable_names)
+    return register.with_columns((TableColumn(col.CABLE.name, "text", names), *register.columns))
+
+
 def with_cable(project: Project, name: str) -> Project:
     """Return the project with a row for this name in its register."""
-    new = Table.of(col.CABLES, {col.CABLE.name: [name]})
-    return project.with_tables(fill_empty_cells(project.tables.get(col.CABLES.key), new, col.CABLE.name))
+    old, new = project.tables.get(col.CABLES.key), Table.of(col.CABLES, {col.CABLE.name: [name]})
+    return project.with_tables(fill_empty_cells(old and with_names(old), new, col.CABLE.name))
 
 
 def with_particulars(project: Project, tests: Table) -> Project:
@@ -89,17 +98,26 @@ def with_particulars(project: Project, tests: Table) -> Project:
     given = [tests.named(particular.name) for particular in _PARTICULARS if tests.has(particular)]
     if not given or not tests.has(col.CABLE):
         return project
-    names, listed = texts_of(tests, col.CABLE), read_register(old)
+    listed = read_register(old)
+    tests = with_listed_names(tests, listed)
+    # A test's particulars are those of the whole cable, so they fill no gap of one section.
+    sizes, finder = np.bincount(listed.sections.cable), Finder(listed)
+    names = texts_of(tests, col.CABLE)
+    rows = {name: listed.row_of(name) for name in names}
+    whole = {
+        name for name, row in rows.items() if (sizes[row] == 1 if row >= 0 else not finder.on_feeder(name))
+    }
     order = np.argsort(np.nan_to_num(values_of(tests, col.DATE)[0]), kind="stable").tolist()
-    cables = list(dict.fromkeys(filter(None, names)))
+    cables = [name for name in dict.fromkeys(names) if name and name in whole]
     columns = [replace(tests.named(col.CABLE.name), cells=tuple(cables))]
     for column in given:
         latest = {names[row]: column.cells[row] for row in order if column.cells[row] is not None}
         if column.name == col.INSULATION.name:
             # Filling this gap would quietly overrule what the register's type says.
-            rows = {name: listed.row_of(name) for name in latest}
             latest = {
-                name: latest[name] for name, row in rows.items() if row < 0 or not listed.insulation[row]
+                name: cell
+                for name, cell in latest.items()
+                if rows[name] < 0 or not listed.insulation[rows[name]]
             }
         columns.append(replace(column, cells=tuple(map(latest.get, cables))))
     source = Source(
@@ -107,9 +125,10 @@ def with_particulars(project: Project, tests: Table) -> Project:
     )
     new = Table(col.CABLES.key, tuple(columns), tuple(range(1, len(cables) + 1)), source, apart=tests.apart)
     suggester = NameSuggester(listed.rows_by_name)
-    return project.with_tables(
-        fill_empty_cells(old, new, col.CABLE.name, lambda name: suggester.likely_match(name) is None)
+    filled = fill_empty_cells(
+        old and with_names(old), new, col.CABLE.name, lambda name: suggester.likely_match(name) is None
     )
+    return project.with_tables(filled) if cables else project
 
 
 class Conflict(NamedTuple):
@@ -128,7 +147,10 @@ class Conflict(NamedTuple):
 
 def conflicts(listed: Register, tests: Table) -> list[Conflict]:
     """Return each value that the tests give and the register contradicts, once."""
-    rows, distinct = listed.rows_of(texts_of(tests, col.CABLE)), dict[tuple[int, str, str], Conflict]()
+    rows, distinct = (
+        listed.rows_of(texts_of(with_listed_names(tests, listed), col.CABLE)),
+        dict[tuple[int, str, str], Conflict](),
+    )
     for index, what, known, given in _differences(listed, Sections(tests), rows) if len(listed) else ():
         conflict = Conflict(
             listed.names[rows[index]], what, known, given, tests.row_numbers[index], tests.key
@@ -139,10 +161,12 @@ def conflicts(listed: Register, tests: Table) -> list[Conflict]:
 
 def _differences(listed: Register, tests: Sections, rows: np.ndarray) -> Iterator[tuple[int, str, str, str]]:
     """Yield the index of the test, the heading and both values. `rows` has each test's row in the register."""
+    of_one_piece = np.bincount(listed.sections.cable) == 1
     numeric = (
         ("Length [m]", listed.numbers(col.LENGTH), tests.numbers(col.LENGTH), _LENGTH_TOLERANCE),
         ("System voltage [kV]", listed.numbers(col.SYSTEM), tests.numbers(col.SYSTEM), 1e-6),
-        (col.YEAR_LAID.label, listed.year_laid, tests.given_year, 0),
+        # A tester may give the year of any section.
+        (col.YEAR_LAID.label, np.where(of_one_piece, listed.year_laid, np.nan), tests.given_year, 0),
     )
     for what, in_register, in_tests, tolerance in numeric:
         differs = (rows >= 0) & (np.abs(in_tests / in_register[rows] - 1) > tolerance)

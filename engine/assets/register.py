@@ -94,6 +94,17 @@ class Register:
         """Return the stations at each cable's two ends."""
         return roll_up.cable_ends(self.sections, len(self))
 
+    @cached_property
+    def feeders(self) -> list[str]:
+        """Return each cable's feeder: that of the first of its sections which has one."""
+        named = zip(reversed(self.sections.cable.tolist()), reversed(self.sections.feeders), strict=True)
+        by_cable = {cable: feeder for cable, feeder in named if feeder}
+        return [by_cable.get(cable, "") for cable in range(len(self))]
+
+    def laid_text(self, row: int) -> str:
+        """Return the years in which a cable's sections were laid, such as "1962–2004", with a mark on any estimate."""
+        return self.sections.years_text(self.sections_of(row))
+
     def sections_of(self, row: int) -> np.ndarray:
         """Return the indices of the sections that make up a cable now, in the table's order."""
         order, starts = self._sections_by_cable
@@ -279,7 +290,13 @@ class Register:
 
     def cables_at(self, rows: np.ndarray) -> str:
         """Return the number of cables that a mask picks, with an example: "3 cables (such as “K-1” in row 2)"."""
-        return rows_named(self.table, self.names, rows, "cable")
+        first = self._first_sections[rows]
+        return rows_named(
+            self.sections.table,
+            self.sections.cable_names,
+            np.isin(np.arange(len(self.sections)), first),
+            "cable",
+        )
 
     def cables(self) -> dict[str, Cable]:
         """Return the cables by name, in the table's order."""

@@ -1,6 +1,7 @@
 """This module reads the rows of the register. Each is a section: a piece of one type and year, or a whole cable."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -10,12 +11,13 @@ from cablelife.engine.assets import columns as col
 from cablelife.engine.assets import grouping, sense
 from cablelife.engine.assets.cells import CellProblems, rows_named, texts_of, values_of
 from cablelife.engine.assets.designations import earliest_year, insulation_synonyms, parse_designation
-from cablelife.engine.assets.wording import marked_out_of_service, unknown_statuses
+from cablelife.engine.assets.wording import marked_as_no_cable, marked_out_of_service, unknown_statuses
 from cablelife.engine.days import DAYS_PER_YEAR, new_year
 from cablelife.engine.geo.layer import SYSTEM_HEADER
 from cablelife.engine.geo.routes import Routes, read_routes, with_geometry, with_own_unit_mended
+from cablelife.engine.left_out import FEW_PER_CENT
 from cablelife.engine.notes import Note
-from cablelife.engine.phrases import listing
+from cablelife.engine.phrases import count, listing
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Table, coded_texts
 
@@ -162,6 +164,11 @@ class Sections:
         return np.asarray((self.removed_day == last[self.cable]) & (self.duplicate_of < 0))
 
     @cached_property
+    def no_cable(self) -> np.ndarray:
+        """Return whether each row is an overhead or a fictitious line. It joins stations, but has no cable faults."""
+        return marked_as_no_cable(self.table)
+
+    @cached_property
     def types(self) -> list[str]:
         """Return each section's cable type as it is written, such as "NAKBA 3x150"."""
         return texts_of(self.table, col.CABLE_TYPE)
@@ -225,7 +232,19 @@ class Sections:
     @cached_property
     def year_laid(self) -> np.ndarray:
         """Return each section's year of laying, known or estimated. It is NaN only if the register knows no year."""
-        return grouping.estimated_years(self.given_year, self.cable, self.coded_insulation[1])
+        known = np.where(self.no_cable | (self.duplicate_of >= 0), np.nan, self.given_year)
+        estimates = grouping.estimated_years(known, self.cable, self.coded_insulation[1])
+        return np.where(np.isnan(self.given_year), estimates, self.given_year)
+
+    def years_text(self, sections: np.ndarray) -> str:
+        """Return the years in which these sections were laid, such as "1962–2004", with a mark on any estimate."""
+        years, estimated = np.floor(self.year_laid[sections]), self.year_estimated[sections]
+        if np.isnan(years).all():
+            return ""
+        span = "–".join(dict.fromkeys(f"{year:.0f}" for year in (years.min(), years.max())))
+        return span + (
+            " (estimated)" if estimated.all() else " (partly estimated)" if estimated.any() else ""
+        )
 
     @cached_property
     def year_estimated(self) -> np.ndarray:
@@ -260,6 +279,7 @@ class Sections:
         if joined := [f"“{name}” as “{usual}”" for name, usual in self._insulation_synonyms.items()]:
             fact = f"Names of one insulation count as one: {listing(joined, 5)}."
             notes.append(Note.routine("insulation_names_joined", fact))
+        notes += self._notes_on_rows()
         statuses = self.table.find(col.SERVICE_STATUS.name)
         if statuses and (rows := unknown_statuses(statuses) & np.isposinf(self.removed_day)).any():
             fact = (
@@ -268,6 +288,26 @@ class Sections:
             )
             notes.append(Note.doubt("unknown_status", fact, "If it is not, write “out of service”."))
         return notes
+
+    def _notes_on_rows(self) -> Iterator[Note]:
+        """Yield notes on rows that repeat others, that may share a name by a slip, or whose year cannot be true."""
+        if (rows := self.duplicate_of >= 0).any():
+            fact = f"The register repeats {rows_named(self.table, self.cable_names, rows, 'row')}. Each counts once."
+            yield Note.caution("duplicate_rows", fact)
+        sizes = np.bincount(self.cable, self.present)
+        if not any(self.keys) and 0 < (shared := int((sizes > 1).sum())) <= FEW_PER_CENT * len(sizes):
+            name = self.cable_names[int((sizes[self.cable] > 1).argmax())]
+            fact = f"Rows of one name are taken as sections of one cable, for {count(shared, 'cable')} such as “{name}”."
+            yield Note.caution(
+                "few_sections", fact, "If they are different cables, give each a name of its own."
+            )
+        if (rows := self._too_early).any():
+            first = int(rows.argmax())
+            fact = (
+                f"The year laid of {self.sections_at(rows)} is taken as unknown: there was no "
+                f"{self.insulation[first]} cable in {self._written_year[first]:.0f}."
+            )
+            yield Note.caution("placeholder_year", fact, "If the year is right, correct the insulation.")
 
     def sections_at(self, rows: np.ndarray) -> str:
         """Return the number of rows that a mask picks, with an example: "3 sections (such as “K-1” in row 2)"."""

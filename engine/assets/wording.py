@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Callable, Iterator
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from cablelife.engine.tables.table import Table, TableColumn, coded_texts
 from cablelife.engine.tables.values import is_filled
 from cablelife.engine.tables.words import has_clue, key_of, keys_for, phrase_in, plain_words, without_words
 
+_MOST_KINDS = 200
 _CLAUSE_END = re.compile(r"[;,.()/|]|\s[-–]\s")
 _SHORT_NO = re.compile(r"\bw/o\b|(?<=[:=?])\s*n\s*$", re.IGNORECASE)
 
@@ -82,24 +85,62 @@ def columns_headed(table: Table, meaning: str) -> Iterator[TableColumn]:
 
 def ticked_rows(log: Table, meaning: str) -> np.ndarray:
     """Return whether each row has a yes in a column whose header has this meaning, such as "Third party damage"."""
-    ticked, yes = np.zeros(len(log), bool), keys_for("cell", "yes") | {"x"}
-    for column in columns_headed(log, meaning):
-        ticked |= rows_where(column, lambda text: (key_of(text) or text) in yes)
-    return ticked
+    return np.any([np.zeros(len(log), bool), *map(_ticked, columns_headed(log, meaning))], axis=0)
 
 
-def marked_as_no_fault(log: Table) -> np.ndarray:
-    """Return whether each row of an outage log is planned work or a false alarm, by its cause or its kind.
+def _ticked(column: TableColumn) -> np.ndarray:
+    yes = keys_for("cell", "yes") | {"x"}
+    return rows_where(column, lambda text: (key_of(text) or text) in yes)
 
-    Only a whole cell counts, since "failed during planned work" is a fault. A status may plan the repair.
+
+class EventKind(NamedTuple):
+    """This is one kind of row in an outage log, which the user can leave out."""
+
+    rows: np.ndarray
+    planned: bool
+    """Whether it is planned work or a false alarm."""
+    other_equipment: bool
+
+
+def event_kinds(log: Table) -> dict[str, EventKind]:
+    """Return the kinds of row that a log's causes, components and other columns tell apart, by their words.
+
+    Only a whole cell counts, since "failed during planned work" is a fault, and so is a "water tree".
     """
-    marked, words = ticked_rows(log, "no fault"), keys_for("cell", "no fault")
+    kinds = {
+        column.header or column.name: EventKind(rows, True, False)
+        for column in columns_headed(log, "no fault")
+        if (rows := _ticked(column)).any()
+    }
+    planned, other = keys_for("cell", "no fault"), keys_for("cell", "other equipment")
+    headed = (columns_headed(log, meaning) for meaning in ("kind of event", "kind of equipment", "no fault"))
+    for column in filter(None, (log.find(col.CAUSE.name), log.find(col.COMPONENT.name), *chain(*headed))):
+        texts, codes = coded_texts(column.cells)
+        for code, text in enumerate(texts):
+            key, bare = key_of(text), key_of(without_words(text, "clue", "any fault"))
+            known = key in planned, bare in other
+            answer = key in keys_for("cell", "yes", "no") or column.name == col.CABLE.name
+            if any(known) or (text and code < _MOST_KINDS and not answer):
+                rows = (codes == code) | (kinds[text].rows if text in kinds else False)
+                kinds[text] = EventKind(rows, *known)
+    return kinds
+
+
+def marked_as_no_cable(register: Table) -> np.ndarray:
+    """Return whether each row of a register is an overhead or a fictitious line, by its words or by a tick."""
+    marked, words = (
+        ticked_rows(register, "overhead line"),
+        keys_for("cell", "overhead line", "fictitious line"),
+    )
+    names = [column.name for column in (col.CABLE, col.SECTION, col.FROM, col.TO, col.FEEDER, col.GEOMETRY)]
     for column in (
-        log.find(col.CAUSE.name),
-        *columns_headed(log, "kind of event"),
-        *columns_headed(log, "no fault"),
+        column for column in register.columns if column.kind == "text" and column.name not in names
     ):
-        marked |= rows_where(column, lambda text: key_of(text) in words) if column else False
+        # Keys and remarks are all different, and say nothing of the kind.
+        if len(set(column.cells)) <= _MOST_KINDS:
+            rows = rows_where(column, lambda text: key_of(text) in words)
+            # A whole column of "OH" is more likely a state or a district.
+            marked |= False if rows.all() else rows
     return marked
 
 

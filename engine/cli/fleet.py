@@ -3,6 +3,8 @@
 from argparse import ArgumentParser, Namespace
 from datetime import date
 from functools import partial
+from itertools import pairwise
+from json.encoder import encode_basestring_ascii
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +13,7 @@ import numpy as np
 from cablelife.engine import field_tests
 from cablelife.engine.assets.columns import CABLES, FAULTS
 from cablelife.engine.assets.faults import CauseSettings, SpanSettings
-from cablelife.engine.cli.output import Output, Rows, add_confidence, given, runs
+from cablelife.engine.cli.output import JsonTexts, Output, Rows, add_confidence, given, runs
 from cablelife.engine.cli.plan import add_plan_flags, readable_doubts, settings_from
 from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
 from cablelife.engine.days import date_at, date_of
@@ -108,7 +110,7 @@ def _fit(arguments: Namespace) -> Output:
         "from": date_of(ledger.span.start),
         "to": date_of(ledger.span.end),
         "years": outlook.years,
-        "faults": fleet.forecast.counts.sum(),
+        "faults": fleet.forecast.fault_count,
         "total_faults": outlook.total,
         "outside": {
             "faults": outside_faults,
@@ -131,7 +133,7 @@ def _fit(arguments: Namespace) -> Output:
 def _model(fleet: study.Fleet, model: Model) -> dict[str, Any]:
     records, slots = model.records, model.slots
     estimate = partial(model.estimate, confidence=fleet.forecast.confidence)
-    groups = zip(records.groups, slots.rates, slots.shapes, records.faults_by_group, strict=True)
+    groups = zip(records.groups, slots.rates, slots.shapes, model.faults_by_group, strict=True)
     return {
         "shape": estimate(model.main_shape_slot),
         "frailty_variance": estimate(THETA),
@@ -147,7 +149,7 @@ def _model(fleet: study.Fleet, model: Model) -> dict[str, Any]:
         ],
         "grades": [
             {"grade": name, "multiplier": estimate(slot), "faults": n, "pooled": slot in model.pooled}
-            for name, slot, n in zip(GRADES, slots.grades, records.faults_by_grade, strict=True)
+            for name, slot, n in zip(GRADES, slots.grades, model.faults_by_grade, strict=True)
             if model.is_fitted(slot) or fleet.assumed
         ],
         "factors": [
@@ -180,5 +182,17 @@ def _cables(fleet: study.Fleet, outlook: study.Outlook) -> Rows:
             "expected_upper": (outlook.expected[at] * factor).round(6),
             "years_to_10_pct": fleet.forecast.years_until(0.1, at).round(3),
             "years_to_50_pct": fleet.forecast.years_until(0.5, at).round(3),
+            **({"sections": _sections(fleet, outlook)} if fleet.ledger.register.sections.divided else {}),
         }
     )
+
+
+def _sections(fleet: study.Fleet, outlook: study.Outlook) -> list[str]:
+    """Return for each cable in service the JSON list of its sections."""
+    records, names = fleet.forecast.records, fleet.ledger.register.sections.names
+    live = np.flatnonzero(records.pieces.removed > records.end)
+    written = map(encode_basestring_ascii, map(names.__getitem__, fleet.sections[live].tolist()))
+    expected = fleet.forecast.expected_by_piece(outlook.years, live).tolist()
+    texts = list(map('{"section": %s, "expected_faults": %.9g}'.__mod__, zip(written, expected, strict=True)))
+    edges = [*np.searchsorted(records.pieces.cable[live], fleet.in_service).tolist(), len(texts)]
+    return JsonTexts(f"[{', '.join(texts[start:end])}]" for start, end in pairwise(edges))

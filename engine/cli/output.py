@@ -66,6 +66,10 @@ class Output:
         return doubts, list({note.on_screen: note for note in (*doubts, *self.warnings, *on_import)}.values())
 
 
+class JsonTexts(list[str]):
+    """This is a column of `Rows` whose cells are written as JSON already."""
+
+
 @dataclass(frozen=True)
 class Rows:
     """This is a long JSON list of flat objects, given by columns: texts as lists, numbers as arrays."""
@@ -76,7 +80,9 @@ class Rows:
         """Return the list with one object to a line. `json` would take ten times as long."""
         pattern = "    {" + ", ".join(f'"{key}": %s' for key in self.columns) + "}"
         cells = [
-            map(json.encoder.encode_basestring_ascii, values)
+            values
+            if isinstance(values, JsonTexts)
+            else map(json.encoder.encode_basestring_ascii, values)
             if isinstance(values, list)
             else json.dumps(values.tolist())[1:-1]
             .replace("-Infinity", "null")

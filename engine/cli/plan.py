@@ -79,7 +79,10 @@ def add_plan_flags(parser: ArgumentParser, project_from: Callable[[Namespace], P
 
 def settings_from(arguments: Namespace, *kinds: type[Settings]) -> list[Settings]:
     """Return settings of each class, from the arguments that have the names of their fields."""
-    return [kind.of(given(arguments, {name: name for name in kind.model_fields})) for kind in kinds]
+    return [
+        kind.of(given(arguments, {name: name for name in kind.model_fields if name in arguments}))
+        for kind in kinds
+    ]
 
 
 def _with_flags(project: Project, arguments: Namespace) -> Project:

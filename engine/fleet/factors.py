@@ -8,6 +8,7 @@ import numpy as np
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.assets import sense
 from cablelife.engine.assets.register import Register
+from cablelife.engine.assets.sections import Sections
 from cablelife.engine.errors import InputError
 from cablelife.engine.fleet.model.fit import FEWEST_FAULTS
 from cablelife.engine.fleet.settings import JOINTS_PER_KM, LOADING, TEMPERATURE
@@ -22,7 +23,7 @@ _BLANK = "(not given)"
 _MOST_GROUPS, _MOST_LEVELS = 200, 20
 
 
-def _levels(register: Register, name: str) -> list[str]:
+def _levels(register: Register | Sections, name: str) -> list[str]:
     """Return each row's text in the named column, with similar spellings joined."""
     insulation = assets.INSULATION.name
     if name == insulation or (column := register.table.named(name)).name == insulation:
@@ -34,9 +35,9 @@ def _levels(register: Register, name: str) -> list[str]:
 
 
 def groups_of(
-    register: Register, columns: Sequence[str] | None, rows: np.ndarray
+    register: Sections, columns: Sequence[str] | None, rows: np.ndarray
 ) -> tuple[list[str], np.ndarray]:
-    """Return the names of the groups that these columns make, and each row's group. None groups by insulation."""
+    """Return the names of the groups that these columns make, and each section's group. None groups by insulation."""
     texts = [_levels(register, name) for name in ((assets.INSULATION.name,) if columns is None else columns)]
     labels = list(map(", ".join, zip(*texts, strict=True))) or [_BLANK] * len(register)
     names, codes = coded_texts([labels[row] for row in rows.tolist()])

@@ -6,6 +6,7 @@ import numpy as np
 
 from cablelife.engine.assets.faults import SpanSettings
 from cablelife.engine.assets.field_test import FieldTest
+from cablelife.engine.assets.locating import Finder
 from cablelife.engine.days import decimal_year
 from cablelife.engine.fleet.ledger import Ledger
 from cablelife.engine.fleet.model.records import Changes
@@ -20,6 +21,9 @@ _LAYING_TOLERANCE_DAYS = 183
 def grade_changes(context: Context, kind: FieldTest, ledger: Ledger) -> tuple[Changes, list[Note]]:
     """Return the grades by one kind of test, each from the day after it, and notes on the tests that are not used."""
     results, register = context.shared(kind.history), ledger.register
+    # A test of a whole feeder grades each of its cables.
+    finder = Finder(register)
+    results = [result._replace(cable=name) for result in results for name in finder.names_meant(result.cable)]
     days = np.array([result.day for result in results], int)
     rows = register.rows_at_events(register.rows_of([result.cable for result in results]), days)
     cables, from_day = ledger.cable_of_row[rows], days + 1.0

@@ -10,7 +10,16 @@ from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Confidence, Settings, column_choices, setting
 
 JOINTS_PER_KM, LOADING, TEMPERATURE = "joints per km", "peak loading", "peak temperature"
-_NO_FACTORS = (assets.CABLE, assets.LAID, assets.YEAR_LAID, assets.REMOVED, assets.FROM, assets.TO)
+_NO_FACTORS = (
+    assets.CABLE,
+    assets.LAID,
+    assets.YEAR_LAID,
+    assets.REMOVED,
+    assets.FROM,
+    assets.TO,
+    assets.SECTION,
+    assets.GEOMETRY,
+)
 
 
 def _rates_are_typed(project: Project) -> bool:

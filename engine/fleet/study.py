@@ -19,7 +19,7 @@ from cablelife.engine.fleet.model.back_test import BackTest, back_test
 from cablelife.engine.fleet.model.fit import Model, fit_model, typed_model
 from cablelife.engine.fleet.model.forecast import Forecast
 from cablelife.engine.fleet.model.observed_rates import poisson_rate
-from cablelife.engine.fleet.model.records import Changes, Records
+from cablelife.engine.fleet.model.records import Changes, Pieces, Records
 from cablelife.engine.fleet.settings import HorizonSettings, ModelSettings, TypedSettings
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, sentences
@@ -71,7 +71,18 @@ class Fleet:
     @cached_property
     def length_km(self) -> np.ndarray:
         """Return each cable's length in km."""
-        return np.asarray(self.ledger.register.length_km[self.rows])
+        return self.forecast.records.size
+
+    @property
+    def sections(self) -> np.ndarray:
+        """Return the index among the register's sections of each of the forecast's pieces."""
+        return self.ledger.used_sections
+
+    def pieces_of(self, place: int) -> np.ndarray:
+        """Return the forecast's pieces that make up a cable now."""
+        records = self.forecast.records
+        pieces = records.pieces_of(np.array([place]))[1]
+        return np.asarray(pieces[records.pieces.removed[pieces] == records.removed[place]])
 
     @cached_property
     def names(self) -> list[str]:
@@ -100,7 +111,7 @@ class Fleet:
     def outside_damage(self) -> tuple[int, Estimate | None]:
         """Return the number of faults by outside damage and, if there are any, their rate per km and year."""
         faults = self.ledger.count_unused(UnusedFault.OUTSIDE_DAMAGE)
-        km_years = float(self.length_km @ self.forecast.records.watched_years)
+        km_years = float(self.forecast.records.pieces.size @ self.forecast.records.watched_years)
         return faults, poisson_rate(faults, km_years, self.forecast.confidence) if faults else None
 
 
@@ -108,23 +119,11 @@ def fleet(context: Context) -> Fleet:
     """Return the project's fleet, with a model that is fitted to its fault log or else made of typed values."""
     account, settings = context.shared(ledger), context.settings(ModelSettings)
     register, rows = account.register, account.used_rows
-    groups, group = groups_of(register, settings.group_by, rows)
     grades, notes = {}, []
     for kind in field_tests.with_results(context):
         grades[kind.name], unused_tests = grade_changes(context, kind, account)
         notes += unused_tests
-    records = Records(
-        register.length_km[rows],
-        decimal_year(register.laid_day[rows]),
-        decimal_year(np.nan_to_num(register.numbers(assets.REMOVED)[rows], nan=np.inf)),
-        group,
-        groups,
-        account.cable_of_row[account.fault_rows[account.used_faults]],
-        decimal_year(account.log.day[account.used_faults]),
-        decimal_year(account.span.start),
-        decimal_year(account.span.end),
-        worst_grades(grades.values()),
-    )
+    records = _records(account, settings, worst_grades(grades.values()))
     typed = context.settings(TypedSettings)
     if typed.used or context.whole_table(assets.FAULTS) is None:
         forecast = Forecast([_assumed_model(records, typed)], settings.confidence)
@@ -136,6 +135,32 @@ def fleet(context: Context) -> Fleet:
     models = [_fitted_model(of_part, account, settings) for of_part in parts.values()]
     notes += [*thin_parts, *factors.notes]
     return Fleet(account, Forecast(models, settings.confidence), list(parts), factors, grades, notes)
+
+
+def _records(account: Ledger, settings: ModelSettings, changes: Changes) -> Records:
+    sections, used, faults = account.register.sections, account.used_sections, account.used_faults
+    groups, group = groups_of(sections, settings.group_by, used)
+    pieces = Pieces(
+        account.cable_of_row[sections.cable[used]],
+        sections.likely_length_km[used],
+        decimal_year(sections.laid_day[used]),
+        decimal_year(sections.removed_day[used]),
+        group,
+    )
+    piece_of_section = np.full(len(sections) + 1, -1)
+    piece_of_section[used] = np.arange(len(used))
+    feeder = np.unique(account.unit[account.used_rows], return_inverse=True)[1]
+    return Records.of_pieces(
+        pieces,
+        groups,
+        account.cable_of_row[account.fault_rows[faults]],
+        decimal_year(account.log.day[faults]),
+        decimal_year(account.span.start),
+        decimal_year(account.span.end),
+        changes,
+        fault_piece=piece_of_section[account.log.located.section[faults]],
+        feeder=feeder if account.log.by_feeder else None,
+    )
 
 
 def _assumed_model(records: Records, typed: TypedSettings) -> Model:
@@ -163,7 +188,8 @@ def _fitted_model(records: Records, account: Ledger, settings: ModelSettings) ->
 def _records_by_part(account: Ledger, records: Records) -> tuple[dict[Part, Records], list[Note]]:
     """Return the records divided by the log's components, and notes on those with too few faults to stand apart."""
     components, codes = coded_texts(texts_of(account.log.table, assets.COMPONENT))
-    joints = account.register.numbers(assets.JOINTS)[account.used_rows]
+    joints = account.register.sections.numbers(assets.JOINTS)[account.used_sections]
+    shares = records.pieces.size / records.size[records.pieces.cable]
     rest, accessories, notes = np.ones(len(account.used_faults), bool), {}, []
     for part, (meaning, *unless) in _ACCESSORIES.items():
         named = np.array(
@@ -177,9 +203,10 @@ def _records_by_part(account: Ledger, records: Records) -> tuple[dict[Part, Reco
             notes.append(Note.caution("part_not_fitted", fact))
             continue
         rest &= ~faults
-        size = joints if part.rate_per == "joint" else np.ones(len(records))
-        if np.isfinite(size).all() and size[records.fault_cable[faults]].all():
-            accessories[part] = records.only(faults, size=size)
+        size = joints if part.rate_per == "joint" else shares
+        resized = records.only(faults).resized(size)
+        if np.isfinite(size).all() and len(np.unique(resized.suspects.fault)) == faults.sum():
+            accessories[part] = resized
         else:
             accessories[part._replace(rate_per="km")] = records.only(faults)
     return {_CABLE: records.only(rest), **accessories}, notes

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cablelife.engine.arrays import largest_of
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.fleet.model.fit import fit_model
@@ -52,25 +53,27 @@ def back_test(whole: Forecast, length_km: np.ndarray, *, shape_each: bool = Fals
     if not years:
         raise NoEstimateError("The log covers less than three years.")
     cut = records.end - years
-    wanted = (records.laid < cut) & (records.removed > cut)
+    unit, pieces = records.unit, records.pieces
+    # Where the log knows only feeders, those are what is ranked.
+    wanted = np.bincount(unit, (records.laid < cut) & (records.removed > cut)) > 0
     failed = [model.records.fault_cable[model.records.fault_year >= cut] for model in whole.models]
-    later = np.bincount(np.concatenate(failed), minlength=len(records))[wanted]
+    later = np.bincount(unit[np.concatenate(failed)], minlength=len(wanted))[wanted]
     if later.sum() < FEWEST_FAULTS:
         raise NoEstimateError(f"The log's last years hold fewer than {FEWEST_FAULTS} faults to compare with.")
     models = [fit_model(model.records.until(cut), shape_each=shape_each) for model in whole.models]
     then = Forecast(models, whole.confidence)
     # A ranking made then could not know which cables would be removed.
-    staying = np.full(len(records), np.inf)
+    staying, unit_km = np.where(pieces.removed > cut, np.inf, 0), np.bincount(unit, length_km)
     expected = sum(part._replace(left=staying).expected(years) for part in then.rate_factors)
     scores = {
-        "model": expected / length_km,
-        "oldest_first": -records.laid,
-        "most_faults": then.counts / length_km,
+        "model": np.bincount(unit[pieces.cable], expected * (pieces.laid < cut)) / unit_km,
+        "oldest_first": largest_of(unit, -records.laid, len(wanted)),
+        "most_faults": largest_of(unit, then.counts, len(wanted)) / unit_km,
     }
-    ranked = {rule: _ranked(score[wanted], length_km[wanted], later) for rule, score in scores.items()}
+    ranked = {rule: _ranked(score[wanted], unit_km[wanted], later) for rule, score in scores.items()}
     rival = max(list(scores)[1:], key=lambda rule: float(ranked[rule][1] @ later))
     error = math.sqrt((((ranked["model"][1] - ranked[rival][1]) * later) ** 2).sum()) / later.sum()
-    total = then.uncertainty(0, years, wanted)[1]
+    total = then.uncertainty(0, years, wanted[unit])[1]
     curves = {rule: curve for rule, (curve, _) in ranked.items()}
     return BackTest(cut, years, total, int(later.sum()), curves, error)
 

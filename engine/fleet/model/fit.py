@@ -11,8 +11,16 @@ from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate, normal_deviate
 from cablelife.engine.fitting.bounds import parameter_bounds
 from cablelife.engine.fitting.search import Box, Objective, Peak, Surface, maximise
-from cablelife.engine.fleet.model.likelihood import THETA, Batch, Likelihood, Slots, batches, integrals
-from cablelife.engine.fleet.model.records import Records
+from cablelife.engine.fleet.model.likelihood import (
+    THETA,
+    Batch,
+    FaultTerms,
+    Likelihood,
+    Slots,
+    batches,
+    integrals,
+)
+from cablelife.engine.fleet.model.records import GRADES, Records
 
 FEWEST_FAULTS, FEWEST_FOR_SHAPE = 5, 20
 """Rules of thumb. A rate or a multiplier with fewer faults is pooled, and a group with fewer has the common shape."""
@@ -63,8 +71,34 @@ class Model:
 
     @cached_property
     def past_integrals(self) -> np.ndarray:
-        """Return each cable's expected faults over the time of the log, at a frailty of 1."""
-        return integrals(self.past, self.parameters, len(self.records))
+        """Return the expected faults of each cable's unit over the time of the log, at a frailty of 1."""
+        return np.asarray(integrals(self.past, self.parameters, len(self.records))[self.records.unit])
+
+    @cached_property
+    def past_jacobians(self) -> list[np.ndarray]:
+        """Return the derivatives of those expected faults, for each batch of `past`."""
+        return [batch.jacobian(*batch.terms(self.parameters)[:2]) for batch in self.past]
+
+    @cached_property
+    def fault_shares(self) -> np.ndarray:
+        """Return the chance that each of the records' suspects is where its fault was."""
+        return FaultTerms(self.records, self.slots).shares(self.parameters)
+
+    @property
+    def faults_by_group(self) -> np.ndarray:
+        """Return each group's number of faults. Those of a cable of several groups are shared out by the rates."""
+        records = self.records
+        group = records.pieces.group[records.suspects.piece]
+        return np.bincount(group, self.fault_shares, len(records.groups)).round().astype(int)
+
+    @property
+    def faults_by_grade(self) -> np.ndarray:
+        """Return the number of faults that came while a cable was in each of the `GRADES`."""
+        return (
+            np.bincount(self.records.suspects.state, self.fault_shares, 1 + len(GRADES))[1:]
+            .round()
+            .astype(int)
+        )
 
     @cached_property
     def frailty(self) -> np.ndarray:
@@ -131,7 +165,9 @@ def fit_model(records: Records, *, shape_each: bool = False) -> Model:
     free = np.ones(slots.size, bool)
     free[slots.grades] = np.isin([1, 2, 3], records.changes.state)
     counted = np.append(slots.rates, slots.grades)
-    thin = counted[free[counted] & (likelihood.score[counted] < FEWEST_FAULTS)]
+    thin = counted[free[counted] & (likelihood.faults.certain[counted] < FEWEST_FAULTS)]
+    if len(thin) and len(records.suspects.fault) > usable:
+        thin = _still_thin(records, slots, likelihood, thin, free, box)
     for _ in range(2):
         objective, peak = _climb(records, slots, likelihood, thin, free, box)
         parameters, information = peak.parameters, peak.information
@@ -161,6 +197,18 @@ def fit_model(records: Records, *, shape_each: bool = False) -> Model:
     )
 
 
+def _still_thin(
+    records: Records, slots: Slots, likelihood: Likelihood, thin: np.ndarray, free: np.ndarray, box: Box
+) -> np.ndarray:
+    """Return the thin slots that stay so, given the faults which they share with other groups or grades."""
+    peak = _climb(records, slots, likelihood, thin, free, box)[1]
+    inner = np.flatnonzero(free & (peak.parameters > box.low) & (peak.parameters < box.high))
+    variance = np.full(slots.size, np.inf)
+    variance[inner] = np.abs(np.diag(np.linalg.pinv(peak.information[np.ix_(inner, inner)])))
+    # The logarithm of a rate that rests on n faults has a variance of 1/n. Pooling has added one.
+    return np.asarray(thin[variance[thin] > 1 / (FEWEST_FAULTS + 1)])
+
+
 def _box(slots: Slots) -> Box:
     low, high, stride = (np.full(slots.size, value) for value in (-_FARTHEST, _FARTHEST, 2.0))
     low[THETA], high[THETA] = 0, _MOST_THETA
@@ -179,12 +227,12 @@ def _climb(
     parameters[THETA], parameters[slots.shapes] = 1, np.where(free[slots.shapes], 1.8, 1)
 
     def exposures() -> np.ndarray:
-        by_cable = integrals(likelihood.batches, parameters, len(records))
-        return np.asarray(
-            np.bincount(records.group, by_cable, len(slots.rates)) / np.exp(parameters[slots.rates])
-        )
+        by_slot = np.zeros(slots.size)
+        for batch in likelihood.batches:
+            by_slot[batch.slots[0]] += batch.terms(parameters)[0].sum()
+        return np.asarray(by_slot[slots.rates] / np.exp(parameters[slots.rates]))
 
-    faults, exposure = likelihood.score[slots.rates], exposures()
+    faults, exposure = records.faults_by_group, exposures()
     parameters[slots.rates] = np.log((faults + 1) / (exposure + exposure.sum() / faults.sum()))
     for second in range(1 + bool(len(thin))):
         targets = np.zeros(slots.size)

@@ -26,19 +26,23 @@ class AgeBands(NamedTuple):
     fitted_faults: np.ndarray
 
 
-def faults_by_age(forecast: Forecast, length_km: np.ndarray, group: int, band_years: int) -> AgeBands:
+def faults_by_age(forecast: Forecast, group: int, band_years: int) -> AgeBands:
     """Return a group's seen and fitted faults in each band of age that holds over 1 % of its exposure."""
-    records = forecast.records
-    first_age = np.maximum(records.start, records.laid) - records.laid
-    last_age, members = first_age + records.watched_years, records.group == group
+    records, pieces = forecast.records, forecast.records.pieces
+    first_age = np.maximum(records.start, pieces.laid) - pieces.laid
+    last_age, members = first_age + records.watched_years, pieces.group == group
     edges = np.arange(0, last_age.max() + band_years, band_years)
     reached = np.clip(edges[:, None], first_age[members], last_age[members])
-    km_years, (seen, fitted) = np.diff(reached @ length_km[members]), np.zeros((2, len(edges) - 1))
+    km_years, (seen, fitted) = np.diff(reached @ pieces.size[members]), np.zeros((2, len(edges) - 1))
     for model in forecast.models:
-        cable = model.records.fault_cable
-        seen += np.histogram((model.records.fault_year - records.laid[cable])[members[cable]], edges)[0]
+        fault, piece, _ = model.records.suspects
+        ages = model.records.fault_year[fault] - pieces.laid[piece]
+        seen += np.histogram(ages, edges, weights=model.fault_shares * members[piece])[0]
+        past = np.zeros(len(members))
+        for batch in model.past:
+            past += np.bincount(batch.piece, batch.terms(model.parameters)[0], len(members))
         # Each cable's own grades and factors enter through its mean level while it was watched.
         worn = (reached / REFERENCE_AGE_YEARS) ** model.parameters[model.slots.shapes[group]]
-        fitted += np.diff(worn @ (model.past_integrals[members] / np.maximum(worn[-1] - worn[0], 1e-300)))
+        fitted += np.diff(worn @ (past[members] / np.maximum(worn[-1] - worn[0], 1e-300)))
     exposed = km_years > 0.01 * km_years.sum()
     return AgeBands(*(values[exposed] for values in (edges[1:] - band_years / 2, km_years, seen, fitted)))

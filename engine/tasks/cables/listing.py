@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,9 @@ import numpy as np
 from cablelife.engine import field_tests
 from cablelife.engine.assets import columns as col
 from cablelife.engine.assets.cells import texts_of
-from cablelife.engine.assets.register import cable_register
+from cablelife.engine.assets.faults import fault_log
+from cablelife.engine.assets.locating import Finder
+from cablelife.engine.assets.register import Register, cable_register
 from cablelife.engine.errors import InputError
 from cablelife.engine.fleet import study as fleet_study
 from cablelife.engine.notes import Note
@@ -61,12 +64,15 @@ def build(context: Context) -> list[Block]:
 
 def _totals(context: Context) -> Iterator[tuple[str, Key]]:
     """Yield each total that is known, as a phrase of the answer and as a key figure."""
-    names, fault_counts = context.shared(all_cables)
-    yield count(len(names), "cable"), Key("Cables", f"{len(names):,}")
+    names = context.shared(all_cables).names
+    sections = context.shared(cable_register).sections
+    of_sections = f"of {count(int(sections.present.sum()), 'section')}" if sections.divided else ""
+    yield f"{count(len(names), 'cable')} {of_sections}".strip(), Key("Cables", f"{len(names):,}", of_sections)
     if km := float(np.nansum(context.shared(cable_register).length_km)):
         yield f"{plain_number(km)} km", Key("Length", f"{plain_number(km)} km")
     if context.optional_table(col.FAULTS):
-        yield count(int(fault_counts.sum()), "fault"), Key("Faults", f"{int(fault_counts.sum()):,}")
+        faults = int(context.shared(fault_log).counted.sum())
+        yield count(faults, "fault"), Key("Faults", f"{faults:,}")
     if tested := {name for _, findings in context.shared(readable_findings)[0] for name in findings}:
         test = f"a {field_tests.any_name()} test"
         yield f"{len(tested):,} with {test}", Key(f"With {test}", f"{len(tested):,}")
@@ -80,24 +86,36 @@ def _columns(context: Context) -> list[_Column]:
         return [_Column(header, [*texts, *[""] * unlisted], searched)] if any(texts) else []
 
     columns = [_Column("Cable", names, True), *if_given("Insulation", cables.insulation, searched=True)]
-    for header, values in (("Length [m]", cables.numbers(col.LENGTH)), ("Laid", cables.year_laid)):
-        if not np.isnan(values).all():
-            columns.append(_Column(header, Lazy([*values.tolist(), *[math.nan] * unlisted], _whole_number)))
+    if not np.isnan(length_m := cables.numbers(col.LENGTH)).all():
+        columns.append(
+            _Column("Length [m]", Lazy([*length_m.tolist(), *[math.nan] * unlisted], _whole_number))
+        )
+    if not np.isnan(cables.year_laid).all():
+        columns.append(_Column("Laid", Lazy(range(len(names)), partial(_years_cell, cables))))
     columns += if_given("Removed", texts_of(cables.table, col.REMOVED))
-    if context.optional_table(col.FAULTS):
+    if context.optional_table(col.FAULTS) and not context.shared(fault_log).by_feeder:
         columns.append(_Column("Faults", fault_counts.tolist()))
     with suppress(InputError):
         columns.append(_chance_column(context, len(names)))
     columns += _test_columns(context, names)
     # What the register only describes comes last, where a narrow window cuts it off first.
-    columns += if_given("Type", cables.types)
-    for end in (col.FROM, col.TO):
+    if cables.sections.divided:
+        sizes = np.bincount(cables.sections.cable, cables.sections.present).astype(int).tolist()
+        columns.append(_Column("Sections", [*sizes, *[None] * unlisted]))
+    else:
+        columns += if_given("Type", cables.types)
+    for end in (col.FROM, col.TO, col.FEEDER):
         columns += if_given(end.label, texts_of(cables.table, end))
     return columns
 
 
 def _whole_number(value: float) -> Shown | None:
     return None if math.isnan(value) else Shown(value, f"{value:.0f}")
+
+
+def _years_cell(cables: Register, row: int) -> Shown | None:
+    text = cables.laid_text(row) if row < len(cables) else ""
+    return Shown(float(cables.sections.year_laid[cables.sections_of(row)].min()), text) if text else None
 
 
 def _chance_column(context: Context, size: int) -> _Column:
@@ -113,7 +131,12 @@ def _chance_column(context: Context, size: int) -> _Column:
 def _test_columns(context: Context, names: list[str]) -> Iterator[_Column]:
     """Yield a column of grades for each kind of field test, and one for the first test of any kind that is due."""
     by_kind, today = context.shared(readable_findings)[0], context.today
-    columns = [[findings.get(name) for name in names] for _, findings in by_kind]
+    finder, columns = Finder(context.shared(cable_register)), []
+    for _, findings in by_kind:
+        by_cable = {cable: findings[name] for name in findings for cable in finder.names_meant(name)} | dict(
+            findings
+        )
+        columns.append([by_cable.get(name) for name in names])
     for (kind, _), column in zip(by_kind, columns, strict=True):
         cells = [grade_cell(finding) if finding else "" for finding in column]
         yield _Column(f"{capitalised(kind.name)} grade", cells, True)
@@ -127,5 +150,9 @@ def _search_texts(context: Context) -> list[str]:
     cables = context.shared(cable_register)
     unlisted = len(context.shared(all_cables).names) - len(cables)
     texts = [[*map(cell_text, column.cells), *[""] * unlisted] for column in cables.table.columns]
+    if (sections := cables.sections).divided:
+        parts = (cables.sections_of(row).tolist() for row in range(len(cables)))
+        of_sections = [" ".join(f"{sections.keys[at]} {sections.types[at]}" for at in part) for part in parts]
+        texts.append([*of_sections, *[""] * unlisted])
     texts += [list(map(str, column.cells)) for column in context.shared(_columns) if column.searched]
     return [" ".join(cells).casefold() for cells in zip(*texts, strict=True)]

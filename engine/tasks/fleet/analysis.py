@@ -13,8 +13,8 @@ from cablelife.engine.tasks.example_utility import UTILITY
 from cablelife.engine.tasks.fleet import back_test, forecast, model, unused_rows
 
 _NEEDS = (
-    "Open your list of cables, with each one's length and year of laying, and then your fault log, with each "
-    "fault's cable and date."
+    "Open your list of cables or of their sections, with each one's length and year of laying, and then your fault "
+    "log, with each fault's date and its cable, stations or feeder."
 )
 TABLES = (CABLES, FAULTS, *field_tests.result_tables())
 _FIT = (SpanSettings, CauseSettings, TypedSettings, ModelSettings)

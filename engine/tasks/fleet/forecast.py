@@ -54,6 +54,9 @@ def answer(context: Context) -> Answer:
     text = sentences(
         f"Expect {plain_number(total.value)} faults in the {years} from {date_of(fleet.ledger.span.end)} "
         f"({level} range: {span}) on {count(len(fleet.in_service), 'cable')}, without outside damage.",
+        "The log names only feeders, so the fit takes each feeder as one cable."
+        if fleet.ledger.log.by_feeder
+        else "",
         f"Most likely to fail: {named}." if worst else "",
         back_test.fact if back_test else "",
     )
@@ -101,9 +104,9 @@ def _by_year(fleet: Fleet, years: int) -> Figure:
 
 def _cable_table(fleet: Fleet, outlook: Outlook, most: int | None = None, advice: str = "") -> ResultTable:
     forecast, order = fleet.forecast, _worst(fleet, outlook, most)
-    records, rate = forecast.records, forecast.rate_factors[0]
+    rate, sections = forecast.cable_rates[0], fleet.ledger.register.sections
     years_until = [forecast.years_until(chance) for chance in (0.1, 0.5)]
-    multipliers = rate.ageing, rate.frailty, rate.grade
+    estimated = np.bincount(forecast.records.pieces.cable, sections.year_estimated[fleet.sections]) > 0
 
     def row(at: int) -> list[ResultCell]:
         mean, chance = float(outlook.expected[at]), float(outlook.probability[at])
@@ -111,23 +114,26 @@ def _cable_table(fleet: Fleet, outlook: Outlook, most: int | None = None, advice
         span = "" if fleet.assumed else f" ({number(mean / factor, 2)} to {number(mean * factor, 2)})"
         return [
             fleet.names[at],
-            records.groups[records.group[at]],
+            words.groups_text(fleet, at),
             float(fleet.length_km[at]),
             int(forecast.counts[at]),
             Shown(100 * chance, percent(chance, 2), "%"),
             Shown(mean, number(mean, 2) + span),
             *(Shown(float(years[at]), words.years_text(years[at]), "years") for years in years_until),
-            *(Shown(float(times[at]), f"× {number(times[at], 2)}") for times in multipliers),
+            Shown(float(rate.ageing[at]), f"× {number(rate.ageing[at], 2)}{'*' if estimated[at] else ''}"),
+            *(Shown(float(times[at]), f"× {number(times[at], 2)}") for times in (rate.frailty, rate.grade)),
         ]
 
-    headers = ("Cable", "Group", "Length [km]", "Faults so far", "Chance of a fault", "Expected faults")
+    so_far = "Faults on its feeder" if fleet.ledger.log.by_feeder else "Faults so far"
+    on_estimates = " A star marks an age that rests on an estimated year." if estimated.any() else ""
+    headers = ("Cable", "Group", "Length [km]", so_far, "Chance of a fault", "Expected faults")
     of_part = ", for the cable without its accessories" if len(fleet.parts) > 1 else ""
     return ResultTable(
         words.labelled("Cables, the most likely to fail first", fleet),
         (*headers, "Years to 10 %", "Years to 50 %", "Age", "History", "Grade"),
         Lazy(order, row),
         f"For {count(outlook.years, 'year')}. The last three columns multiply the rate of a 40-year-old, untested "
-        f"cable of that group and length{of_part}.",
+        f"cable of that group and length{of_part}.{on_estimates}",
         cables=Lazy(order, fleet.names.__getitem__),
         advice=advice,
     )

@@ -38,7 +38,7 @@ def build(context: Context) -> list[Block]:
 
 def _findings(fleet: Fleet) -> Iterator[str]:
     model, confidence = fleet.forecast.models[0], fleet.forecast.confidence
-    yield f"Fitted to {count(int(fleet.forecast.counts.sum()), 'fault')} on {count(len(fleet.rows), 'cable')}."
+    yield f"Fitted to {count(fleet.forecast.fault_count, 'fault')} on {count(len(fleet.rows), 'cable')}."
     if model.is_fitted(model.main_shape_slot):
         shape = model.estimate(model.main_shape_slot, confidence)
         ratio = Estimate(
@@ -82,14 +82,14 @@ def parameter_blocks(fleet: Fleet) -> list[Block]:
 def _parameters(fleet: Fleet, model: Model, rate_per: str) -> Iterator[tuple[str, int, int | None]]:
     """Yield each parameter's name and slot and, where that has a meaning, the faults on which it rests."""
     records, slots = model.records, model.slots
-    for name, slot, faults in zip(records.groups, slots.rates, records.faults_by_group.tolist(), strict=True):
+    for name, slot, faults in zip(records.groups, slots.rates, model.faults_by_group.tolist(), strict=True):
         yield f"{name}: faults per {rate_per} and year at 40", slot, faults
     shapes = dict.fromkeys(slots.shapes.tolist())
     for slot in shapes:
         groups = [name for name, shape in zip(records.groups, slots.shapes, strict=True) if shape == slot]
         yield f"Shape of {listing(groups, 3)}" if len(shapes) > 1 else "Shape", slot, None
     yield "Frailty variance", THETA, None
-    for grade, slot, faults in zip(list(Grade)[1:], slots.grades, records.faults_by_grade, strict=True):
+    for grade, slot, faults in zip(list(Grade)[1:], slots.grades, model.faults_by_grade, strict=True):
         if model.is_fitted(slot) or fleet.assumed:
             yield f"Multiplier after “{grade.words}”", slot, int(faults)
     for name, slot in zip(records.factors, slots.factors, strict=True):
@@ -106,12 +106,12 @@ def _standing(model: Model, slot: int, estimate: Estimate) -> str:
 
 def _against_age(fleet: Fleet) -> Figure:
     records, series = fleet.forecast.records, list[Series]()
-    faults = np.bincount(records.group, fleet.forecast.counts, len(records.groups))
+    faults = np.sum([model.faults_by_group for model in fleet.forecast.models], axis=0)
     for colour, group in enumerate(np.argsort(-faults, kind="stable")[:_MOST_GROUPS_DRAWN].tolist()):
-        ages, km_years, seen, fitted = faults_by_age(fleet.forecast, fleet.length_km, group, _BAND_YEARS)
+        ages, km_years, seen, fitted = faults_by_age(fleet.forecast, group, _BAND_YEARS)
         if len(ages) and faults[group] >= _FEWEST_FAULTS_DRAWN:
             names = [
-                f"{count(int(n), 'fault')} in {number(km)} km-years"
+                f"{count(round(n), 'fault')} in {number(km)} km-years"
                 for n, km in zip(seen, km_years, strict=True)
             ]
             series += [
@@ -127,8 +127,12 @@ def _against_age(fleet: Fleet) -> Figure:
 
 
 def _by_year_laid(fleet: Fleet) -> Figure:
-    at = fleet.in_service
-    years, place = np.unique(np.floor(fleet.ledger.register.year_laid[fleet.rows[at]]), return_inverse=True)
-    x, y = Axis("Year laid", plain=True), Axis("Length [km]")
-    bars, labels = Bars(years, np.bincount(place, fleet.length_km[at])), words.labels_of(fleet)
-    return Figure("Cable in service, by year of laying", x, y, [bars], height_px=200, labels=labels)
+    sections, pieces = fleet.ledger.register.sections, fleet.forecast.records.pieces
+    live = pieces.removed > fleet.forecast.records.end
+    years, place = np.unique(np.floor(sections.year_laid[fleet.sections[live]]), return_inverse=True)
+    estimated, km = sections.year_estimated[fleet.sections[live]], pieces.size[live]
+    bars: list[Series] = [Bars(years, np.bincount(place, km), "All" if estimated.any() else "")]
+    if estimated.any():
+        bars.append(Bars(years, np.bincount(place, km * estimated), "With an estimated year", "caution"))
+    x, y, labels = Axis("Year laid", plain=True), Axis("Length [km]"), words.labels_of(fleet)
+    return Figure("Cable in service, by year of laying", x, y, bars, height_px=200, labels=labels)

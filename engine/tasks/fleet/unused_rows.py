@@ -2,13 +2,25 @@
 
 import numpy as np
 
-from cablelife.engine.assets.columns import CABLE, CABLES, CAUSE, DATE, FAULTS, LAID, LENGTH, YEAR_LAID
+from cablelife.engine.assets.columns import (
+    CABLE,
+    CABLES,
+    CAUSE,
+    DATE,
+    FAULTS,
+    LAID,
+    LENGTH,
+    SECTION,
+    YEAR_LAID,
+)
+from cablelife.engine.assets.locating import NAMING
 from cablelife.engine.fleet.ledger import ledger
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Answer, Block, Lazy, ResultCell, ResultTable, Warnings
 from cablelife.engine.report.links import RowLink
 from cablelife.engine.tables.spec import Column
 from cablelife.engine.tables.table import Table, cell_text
+from cablelife.engine.tasks.shared.fault_rates import matches_text
 
 _TITLES = {spec.key: spec.title for spec in (CABLES, FAULTS)}
 
@@ -22,13 +34,15 @@ def build(context: Context) -> list[Block]:
             ("Table", "Reason", "Rows"),
             [(_TITLES[key], reason, n) for key, reason, n in account.dropped],
         ),
-        _rows_of(account.log.table, account.fault_reasons, CABLE, DATE, CAUSE),
-        _rows_of(account.register.table, account.cable_reasons, CABLE, LENGTH, YEAR_LAID, LAID),
+        _rows_of(account.log.table, account.fault_reasons, *NAMING, DATE, CAUSE),
+        _rows_of(
+            account.register.sections.table, account.section_reasons, CABLE, SECTION, LENGTH, YEAR_LAID, LAID
+        ),
     )
     return [
         Answer(
             f"The fit uses {len(account.used_rows):,} of {len(account.cable_reasons):,} cables and "
-            f"{len(account.used_faults):,} of {len(account.fault_reasons):,} faults.",
+            f"{len(account.used_faults):,} of {len(account.fault_reasons):,} faults. {matches_text(account.log)}".strip(),
             notes=account.doubts,
         ),
         Warnings([*account.span.notes, *context.input_notes(CABLES, FAULTS)]),

@@ -8,6 +8,7 @@ import numpy as np
 
 from cablelife.engine import field_tests
 from cablelife.engine.assets import columns as assets
+from cablelife.engine.assets.locating import Way
 from cablelife.engine.days import date_of
 from cablelife.engine.errors import InputError
 from cablelife.engine.fleet import study
@@ -20,14 +21,27 @@ from cablelife.engine.fleet.study import Fleet
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, number, percent, plain_number
 from cablelife.engine.project.context import Context
-from cablelife.engine.report.blocks import METHOD, Block, Details, Facts, Heading, Paragraph, Warnings
+from cablelife.engine.report.blocks import (
+    METHOD,
+    Block,
+    Details,
+    Facts,
+    Heading,
+    Paragraph,
+    ResultCell,
+    ResultTable,
+    Shown,
+    Warnings,
+)
+from cablelife.engine.tasks.shared.fault_rates import matches_text
 
 FORECAST_METHOD = (
     "A cable is repaired and goes on, so its faults are counted. Its rate is its length, times its group's rate "
     f"at 40 years, times (age/40)^(shape − 1), times a multiplier for its {field_tests.any_name()} grade from "
     "the day after the test, times its own weakness. The weakness is gamma distributed, and is learnt from the "
     "cable's faults so far. The fit is by maximum likelihood, over the time in which the log watched each "
-    "cable. Outside damage is not part of it.",
+    "cable. Outside damage is not part of it. A cable of several sections has the sum of their rates, and they "
+    "share its weakness and its grade.",
     "Bounds on parameters are likelihood-ratio bounds, or Fisher bounds where there are so many faults that the "
     "two agree. A cable's bounds cover the uncertainty of the fit. The range on a total also covers chance, the "
     "cables' unknown weakness, and the scatter between years. None covers a wrong model, or a change in how "
@@ -52,6 +66,14 @@ def labels_of(fleet: Fleet) -> list[Literal["simulated", "assumed"]]:
 def labelled(title: str, fleet: Fleet) -> str:
     """Return the title of a table or a heading, followed by the fleet's labels in brackets."""
     return f"{title} ({', '.join(labels)})" if (labels := labels_of(fleet)) else title
+
+
+def groups_text(fleet: Fleet, place: int) -> str:
+    """Return the groups of a cable's sections, such as "PILC + XLPE"."""
+    records = fleet.forecast.records
+    return " + ".join(
+        sorted({records.groups[group] for group in records.pieces.group[fleet.pieces_of(place)]})
+    )
 
 
 def years_text(years: float) -> str:
@@ -104,7 +126,9 @@ def cautions(context: Context) -> list[Note]:
     """Return the forecast's notes other than its doubts: what was mended in the register, the fit, the records."""
     fleet = context.shared(study.fleet)
     ledger, forecast = fleet.ledger, fleet.forecast
-    notes = [note for note in ledger.register.notes if note.kind != "doubt"]
+    notes = [*ledger.cautions, *(note for note in ledger.register.notes if note.kind != "doubt")]
+    if set(ledger.log.matched_by_way) - {Way.NAME}:
+        notes.append(Note.routine("faults_matched", matches_text(ledger.log)))
     for part, model in zip(fleet.parts, forecast.models, strict=True):
         on_model = model_cautions(model, forecast.confidence, field_tests.any_name())
         notes += [note.about(part.name) for note in on_model] if len(fleet.parts) > 1 else on_model
@@ -129,11 +153,13 @@ def cautions(context: Context) -> list[Note]:
 
 def _rate_as_product(fleet: Fleet, place: int) -> list[tuple[str, str]]:
     """Return a cable's rate at the log's end as the product of its factors, for each part."""
-    facts = []
-    for part, rate in zip(fleet.parts, fleet.forecast.rate_factors, strict=True):
+    facts, sections = [], fleet.sections[fleet.pieces_of(place)]
+    age = "mean age" if len(sections) > 1 else "age"
+    age = f"estimated {age}" if fleet.ledger.register.sections.year_estimated[sections].any() else age
+    for part, rate in zip(fleet.parts, fleet.forecast.cable_rates, strict=True):
         factors = {
             f"for its size and group at {REFERENCE_AGE_YEARS:.0f} years": rate.base[place],
-            f"for its age of {max(rate.age[place], 0.5):.0f} years": rate.ageing[place],
+            f"for its {age} of {max(rate.age_years[place], 0.5):.0f} years": rate.ageing[place],
             "for its history": rate.frailty[place],
             "for its grade": rate.grade[place],
             **({"for the other factors": rate.other[place]} if fleet.factors.values else {}),
@@ -180,4 +206,23 @@ def about_cable(context: Context, name: str) -> list[Block]:
         ),
         Warnings([*doubts(fleet), *islice(on_model, 2)]),
         Facts([("Expected faults", expected), *_rate_as_product(fleet, place)]),
+        *([_section_table(fleet, place, outlook.years)] if len(fleet.pieces_of(place)) > 1 else []),
     ]
+
+
+def _section_table(fleet: Fleet, place: int, years: int) -> ResultTable:
+    sections, pieces = fleet.ledger.register.sections, fleet.pieces_of(place)
+    expected = fleet.forecast.expected_by_piece(years, pieces).tolist()
+    rows: list[list[ResultCell]] = [
+        [
+            sections.names[section],
+            sections.types[section] or sections.insulation[section],
+            f"{1000 * sections.likely_length_km[section]:,.0f}"
+            + (" (estimated)" if np.isnan(sections.length_km[section]) else ""),
+            sections.years_text(np.array([section])),
+            Shown(faults, number(faults, 2)),
+        ]
+        for section, faults in zip(fleet.sections[pieces].tolist(), expected, strict=True)
+    ]
+    headers = ("Section", "Type", "Length [m]", "Laid", f"Faults in {count(years, 'year')}")
+    return ResultTable(labelled("Its sections", fleet), headers, rows)

@@ -93,9 +93,11 @@ def count_faults(
         texts = texts_of(log.table, column)
         kinds = Counter(texts[row] for row in used.tolist() if texts[row]).most_common(_MOST_KINDS)
         counts |= {f"{column.label}: {name}": n for name, n in kinds}
-    days_watched = np.fmin(span.end, cables.numbers(col.REMOVED)) - np.fmax(span.start, cables.laid_day)
-    whole = len(cables) and max(np.isnan(cables.length_km).mean(), (log.register_row[used] < 0).mean()) < 0.05
-    km_years = float(np.nansum(cables.length_km * days_watched.clip(0))) / DAYS_PER_YEAR if whole else np.nan
+    sections = cables.sections
+    days_watched = np.fmin(span.end, sections.removed_day) - np.fmax(span.start, sections.laid_day)
+    km = sections.length_km * ((sections.duplicate_of < 0) & ~sections.no_cable)
+    whole = len(cables) and max(np.isnan(km).mean(), (log.located.first_row[used] < 0).mean()) < 0.05
+    km_years = float(np.nansum(km * days_watched.clip(0))) / DAYS_PER_YEAR if whole else np.nan
     outside_span = np.where(log.counted, "outside the log's dates", log.drop_reasons)
     outside_span[used] = ""
     notes += [
@@ -120,12 +122,27 @@ def _repeat_offenders(log: FaultLog, used: np.ndarray) -> list[RepeatOffender]:
     return sorted(offenders, key=lambda offender: (-offender.faults, offender.outside, offender.cable))
 
 
+def matches_text(log: FaultLog) -> str:
+    """Return how many of a log's faults match the register, and in which ways. It is empty if none counts."""
+    ways, faults = log.matched_by_way, int(log.counted.sum())
+    if not ways:
+        return f"None of {count(faults, 'fault')} matches the register." if faults else ""
+    matched = sum(ways.values())
+    how = (
+        listing([f"{n:,} by {way}" for way, n in ways.items()]) if len(ways) > 1 else f"by {next(iter(ways))}"
+    )
+    amount = f"All {faults:,}" if matched == faults else f"{matched:,} of {faults:,}"
+    return f"{amount} faults match the register{':' if len(ways) > 1 else ','} {how}."
+
+
 def build(context: Context) -> list[Block]:
     """Return the tab's blocks for the project's fault log."""
     context.table(col.FAULTS)
     log, cables = context.shared(fault_log), context.shared(cable_register)
     summary = count_faults(log, cables, context.settings(SpanSettings), context.today)
-    return fault_count_blocks(summary, context.input_notes(col.FAULTS))
+    return fault_count_blocks(
+        summary, context.input_notes(col.FAULTS), matches_text(log) if len(cables) else ""
+    )
 
 
 def fault_count_blocks(summary: FaultCounts, notes: Sequence[Note], more: str = "") -> list[Block]:

@@ -1,0 +1,94 @@
+"""This module tells a file's columns of names apart: which names the cable, which a section, and which the feeder.
+
+Utilities use the same words for all three, so the headers alone do not settle it.
+"""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from cablelife.engine.tables.dates import looks_like_date
+from cablelife.engine.tables.headers import bare_name
+from cablelife.engine.tables.words import has_clue, key_of, keys_for
+
+Texts = Mapping[str, Sequence[str]]
+_WKT = re.compile(r"(SRID=\d+;)?(MULTI)?LINESTRING", re.IGNORECASE)
+_SAMPLED_ROWS = 20
+_FINER = 1.25
+"""A column with so many times as many names as another tells smaller things apart."""
+
+
+def _headed(texts: Texts, name: str, *others: str) -> list[str]:
+    """Return the headers that the table of words gives for these columns of the register, where they have values."""
+    keys = {name, *keys_for("alias", *(f"register.{meaning}" for meaning in (name, *others)))}
+    return [header for header in texts if key_of(header) in keys and any(texts[header])]
+
+
+def _may_name_cables(header: str) -> bool:
+    key = key_of(bare_name(header))
+    stems = (key.removesuffix(ending) for ending in keys_for("clue", "identifier") if key.endswith(ending))
+    return any(has_clue(stem, "cable", fold=key_of) for stem in stems)
+
+
+def _station_pairs(texts: Texts) -> int:
+    """Return the number of distinct pairs of stations, which is 0 unless the file has both ends."""
+    ends = [texts[headers[0]] for end in ("from", "to") if (headers := _headed(texts, end))]
+    return len(set(map(frozenset, set(zip(*ends, strict=True))))) if len(ends) == 2 else 0
+
+
+def meaning_in_register(header: str, texts: Texts) -> str:
+    """Return the name of the register's column that a header of names or routes stands for, or an empty text."""
+    if any(_WKT.match(text) for text in texts[header][:_SAMPLED_ROWS]):
+        return "geometry"
+    sections, feeders = _headed(texts, "section"), _headed(texts, "feeder")
+    cables = [other for other in _headed(texts, "cable") if other not in (*sections, *feeders)]
+    if header not in (*sections, *feeders, *cables) or (header in cables and len(cables) == 1):
+        return ""
+    if header in cables:
+        return _among_cables(header, cables, texts, sections, feeders)
+    if cables:
+        return "section" if header in sections else "feeder"
+    names, pairs = len(set(texts[header])), _station_pairs(texts)
+    keys = (other for other in texts if other not in (*sections, *feeders))
+    finest = max(
+        (len(set(texts[key])) for key in keys if _may_name_cables(key) or key in _headed(texts, "bare_id")),
+        default=0,
+    )
+    # With no other name, this column names the cables, unless the stations or a key tell them apart otherwise.
+    if header in sections:
+        return "section" if 0 < _FINER * pairs < names or finest > _FINER * names else "cable"
+    return "feeder" if sections or max(pairs, finest) > _FINER * names else "cable"
+
+
+def _among_cables(
+    header: str, cables: list[str], texts: Texts, sections: list[str], feeders: list[str]
+) -> str:
+    """Return what a header means where several could name the cable, such as a circuit's and an asset's key."""
+    names = {other: len(set(texts[other])) for other in cables}
+    coarse, fine, pairs = (
+        min(cables, key=names.__getitem__),
+        max(cables, key=names.__getitem__),
+        _station_pairs(texts),
+    )
+    if names[fine] <= _FINER * names[coarse]:
+        return ""
+    if key_of(coarse) == "cable" or 0 < pairs <= _FINER * names[coarse]:
+        meanings = {coarse: "cable", fine: "" if sections else "section"}
+    elif names[fine] > 2 * names[coarse]:
+        meanings = {fine: "cable", coarse: "" if feeders else "feeder"}
+    else:
+        meanings = {}
+    return meanings.get(header, "")
+
+
+def meaning_in_log(header: str, texts: Texts) -> str:
+    """Return the name of the fault log's column that a header of names stands for, or an empty text."""
+    sections, feeders, starts = (_headed(texts, name) for name in ("section", "feeder", "from"))
+    if header in starts:
+        # An outage runs from one time to another, as a cable does from one station to another.
+        dated = any(map(looks_like_date, texts[header][:_SAMPLED_ROWS]))
+        return "date" if dated and not _headed(texts, "date") else ""
+    if header in sections or header in feeders:
+        return "section" if header in sections else "feeder"
+    cables = [other for other in _headed(texts, "cable") if other not in (*sections, *feeders)]
+    several = header in cables and len(cables) > 1
+    return _among_cables(header, cables, texts, sections, feeders) if several else ""
