@@ -108,12 +108,16 @@ class Finder:
                 return Match(on_feeder or rows, Way.STATIONS)
         if naming.cable and (rows := self.on_feeder(naming.cable)):
             return Match(rows, Way.FEEDER)
-        if names or (naming.start and naming.end):
-            return Match()
-        if rows := self.on_feeder(naming.feeder):
+        rows = self.on_feeder(naming.feeder)
+        if rows and not self._could_place(naming):
             return Match(rows, Way.FEEDER)
-        row = self.register.row_of(naming.feeder)
+        row = self.register.row_of(naming.label)
         return Match((row,), Way.NAME) if row >= 0 else Match()
+
+    def _could_place(self, naming: Naming) -> bool:
+        """Return whether a naming has a part more exact than its feeder, of a kind that the register has too."""
+        by_stations = naming.start and naming.end and self._by_stations
+        return bool(naming.cable or by_stations or (naming.section and self._by_section))
 
     def names_meant(self, name: str) -> list[str]:
         """Return the names of the cables of the feeder that a name means, or else that name alone."""

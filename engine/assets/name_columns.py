@@ -3,15 +3,16 @@
 Utilities use the same words for all three, so the headers alone do not settle it.
 """
 
-import re
 from collections.abc import Mapping, Sequence
 
+from cablelife.engine.geo.wkt import is_wkt
 from cablelife.engine.tables.dates import looks_like_date
 from cablelife.engine.tables.headers import bare_name
+from cablelife.engine.tables.layout.records import Layout
+from cablelife.engine.tables.options import ReadOptions
 from cablelife.engine.tables.words import has_clue, key_of, keys_for
 
 Texts = Mapping[str, Sequence[str]]
-_WKT = re.compile(r"(SRID=\d+;)?(MULTI)?LINESTRING", re.IGNORECASE)
 _SAMPLED_ROWS = 20
 _FINER = 1.25
 """A column with so many times as many names as another tells smaller things apart."""
@@ -29,6 +30,10 @@ def _may_name_cables(header: str) -> bool:
     return any(has_clue(stem, "cable", fold=key_of) for stem in stems)
 
 
+def _has_routes(cells: Sequence[str]) -> bool:
+    return any(map(is_wkt, cells[:_SAMPLED_ROWS]))
+
+
 def _station_pairs(texts: Texts) -> int:
     """Return the number of distinct pairs of stations, which is 0 unless the file has both ends."""
     ends = [texts[headers[0]] for end in ("from", "to") if (headers := _headed(texts, end))]
@@ -37,8 +42,11 @@ def _station_pairs(texts: Texts) -> int:
 
 def meaning_in_register(header: str, texts: Texts) -> str:
     """Return the name of the register's column that a header of names or routes stands for, or an empty text."""
-    if any(_WKT.match(text) for text in texts[header][:_SAMPLED_ROWS]):
+    if _has_routes(texts[header]):
         return "geometry"
+    if key_of(header) in keys_for("header", "computed length") and any(map(_has_routes, texts.values())):
+        lengths = {"length", *keys_for("alias", "register.length_m")}
+        return "" if any(key_of(bare_name(other)) in lengths for other in texts) else "length_m"
     sections, feeders = _headed(texts, "section"), _headed(texts, "feeder")
     cables = [other for other in _headed(texts, "cable") if other not in (*sections, *feeders)]
     if header not in (*sections, *feeders, *cables) or (header in cables and len(cables) == 1):
@@ -92,3 +100,21 @@ def meaning_in_log(header: str, texts: Texts) -> str:
     cables = [other for other in _headed(texts, "cable") if other not in (*sections, *feeders)]
     several = header in cables and len(cables) > 1
     return _among_cables(header, cables, texts, sections, feeders) if several else ""
+
+
+def name_by_stations(layout: Layout, options: ReadOptions) -> None:
+    """Give a table of tests a column of cable names, if it names only the stations at their ends."""
+    texts, names = layout.columns, keys_for("alias", "register.cable", "tandelta.cable") | {"cable"}
+    starts, ends = _headed(texts, "from"), _headed(texts, "to")
+    told = "cable" in (*options.fills, *options.columns.values())
+    if (
+        starts
+        and ends
+        and not told
+        and not any(key_of(other) in names or _may_name_cables(other) for other in texts)
+    ):
+        pairs = list(zip(texts[starts[0]], texts[ends[0]], strict=True))
+        in_first_order = {frozenset(pair): " – ".join(pair) for pair in reversed(pairs) if all(pair)}
+        cables = [in_first_order.get(frozenset(pair), "") for pair in pairs]
+        layout.replace_column(starts[0], {"cable": cables, starts[0]: texts[starts[0]]})
+        layout.notes.append("The file names no cable, so each is named by its two stations.")

@@ -276,6 +276,12 @@ class Sections:
     def notes(self) -> list[Note]:
         """Return what the checks of the lengths, the dates, the names and the statuses have mended or doubt."""
         notes = [note for checked in self._checked.values() for note in checked.notes]
+        if self.divided:
+            # Every GIS has such years, and a cable's other sections give a fair estimate.
+            notes = [
+                Note.routine(note.topic, note.fact) if note.topic == "placeholder_year" else note
+                for note in notes
+            ]
         if joined := [f"“{name}” as “{usual}”" for name, usual in self._insulation_synonyms.items()]:
             fact = f"Names of one insulation count as one: {listing(joined, 5)}."
             notes.append(Note.routine("insulation_names_joined", fact))

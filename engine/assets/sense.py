@@ -85,7 +85,7 @@ def checked_laying(years: np.ndarray, days: np.ndarray, named: Naming) -> tuple[
         first = int(rows.argmax())
         written = date_of(days[first]) if false_day[first] else f"{years[first]:.0f}"
         fact = f"The age of {named(rows)} is taken as unknown: {written} looks like a placeholder for the laying."
-        notes.append(Note.routine("placeholder_year", fact))
+        notes.append(Note.doubt("placeholder_year", fact, "Give the true years, or your best estimates."))
     if (rows := apart & ~false_day).any():
         fact = (
             f"The date laid contradicts the year laid for {named(rows)}: {date_of(days[rows][0])} against "

@@ -1,6 +1,7 @@
 """This module is the command `cablelife-cli fleet fit`, whose files and flags `fleet plan` takes too."""
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import dataclass
 from datetime import date
 from functools import partial
 from itertools import pairwise
@@ -13,7 +14,7 @@ import numpy as np
 from cablelife.engine import field_tests
 from cablelife.engine.assets.columns import CABLES, FAULTS
 from cablelife.engine.assets.faults import CauseSettings, SpanSettings
-from cablelife.engine.cli.output import JsonTexts, Output, Rows, add_confidence, given, runs
+from cablelife.engine.cli.output import Output, Rows, add_confidence, given, runs
 from cablelife.engine.cli.plan import add_plan_flags, readable_doubts, settings_from
 from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
 from cablelife.engine.days import date_at, date_of
@@ -173,7 +174,7 @@ def _back_test(back_test: BackTest) -> dict[str, Any]:
 def _cables(fleet: study.Fleet, outlook: study.Outlook) -> Rows:
     at = fleet.in_service
     factor = np.nan if fleet.assumed else outlook.bound_factor[at]
-    return Rows(
+    return _CableRows(
         {
             "cable": [fleet.names[place] for place in at.tolist()],
             "expected_faults": outlook.expected[at],
@@ -182,17 +183,32 @@ def _cables(fleet: study.Fleet, outlook: study.Outlook) -> Rows:
             "expected_upper": (outlook.expected[at] * factor).round(6),
             "years_to_10_pct": fleet.forecast.years_until(0.1, at).round(3),
             "years_to_50_pct": fleet.forecast.years_until(0.5, at).round(3),
-            **({"sections": _sections(fleet, outlook)} if fleet.ledger.register.sections.divided else {}),
-        }
+        },
+        _sections(fleet, outlook),
     )
 
 
+@dataclass(frozen=True)
+class _CableRows(Rows):
+    """These are the cables, each of which ends with the list of its sections."""
+
+    sections: list[str]
+
+    def __str__(self) -> str:
+        opening, *cables, closing = super().__str__().split("\n")
+        pairs = zip(cables, self.sections, strict=False)
+        lines = ",\n".join(
+            f'{cable.rstrip(",")[:-1]}, "sections": [{sections}]}}' for cable, sections in pairs
+        )
+        return f"{opening}\n{lines}\n{closing}"
+
+
 def _sections(fleet: study.Fleet, outlook: study.Outlook) -> list[str]:
-    """Return for each cable in service the JSON list of its sections."""
+    """Return for each cable in service its sections as JSON objects."""
     records, names = fleet.forecast.records, fleet.ledger.register.sections.names
     live = np.flatnonzero(records.pieces.removed > records.end)
     written = map(encode_basestring_ascii, map(names.__getitem__, fleet.sections[live].tolist()))
     expected = fleet.forecast.expected_by_piece(outlook.years, live).tolist()
     texts = list(map('{"section": %s, "expected_faults": %.9g}'.__mod__, zip(written, expected, strict=True)))
     edges = [*np.searchsorted(records.pieces.cable[live], fleet.in_service).tolist(), len(texts)]
-    return JsonTexts(f"[{', '.join(texts[start:end])}]" for start, end in pairwise(edges))
+    return [", ".join(texts[start:end]) for start, end in pairwise(edges)]

@@ -66,10 +66,6 @@ class Output:
         return doubts, list({note.on_screen: note for note in (*doubts, *self.warnings, *on_import)}.values())
 
 
-class JsonTexts(list[str]):
-    """This is a column of `Rows` whose cells are written as JSON already."""
-
-
 @dataclass(frozen=True)
 class Rows:
     """This is a long JSON list of flat objects, given by columns: texts as lists, numbers as arrays."""
@@ -80,9 +76,7 @@ class Rows:
         """Return the list with one object to a line. `json` would take ten times as long."""
         pattern = "    {" + ", ".join(f'"{key}": %s' for key in self.columns) + "}"
         cells = [
-            values
-            if isinstance(values, JsonTexts)
-            else map(json.encoder.encode_basestring_ascii, values)
+            map(json.encoder.encode_basestring_ascii, values)
             if isinstance(values, list)
             else json.dumps(values.tolist())[1:-1]
             .replace("-Infinity", "null")

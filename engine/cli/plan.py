@@ -123,7 +123,7 @@ def _run(project: Project, arguments: Namespace) -> Output:
         notes += context.shared(planned_tests).notes
         blocks += testing.build(context)
     first = context.shared(study.break_even)
-    life = np.where(priced.worth.life_years < NEVER, priced.worth.life_years, np.nan)
+    life = np.where(priced.life_years < NEVER, priced.life_years, np.nan)
     data = {
         "answer": replacing.answer(context).on_screen,
         "actions": actions,
@@ -165,6 +165,7 @@ def _replacements(context: Context) -> list[dict[str, Any]]:
             "reason": f"{words.reason(plan, place, money)}.",
             "fixed": place in plan.fixed,
             "stays": stays[place],
+            "sections": words.section_names(priced, place),
         }
         for place in plan.replaced
     ]

@@ -116,12 +116,16 @@ def _cable_reasons(sections: Sections, reasons: np.ndarray) -> np.ndarray:
 
 def _section_reasons(sections: Sections, span: LogSpan, last_day: float) -> np.ndarray:
     laid, removed = sections.laid_day, sections.removed_day
+    # One blank cell is estimated. A cable with neither a length nor a year would be a mere invention.
+    described = (
+        np.bincount(sections.cable, ~(np.isnan(sections.length_km) & np.isnan(sections.given_year))) > 0
+    )
     checks = {
         "no name": np.array([not name for name in sections.cable_names], bool),
         _NOT_IN_SERVICE: np.isneginf(removed),
         _REPEAT: sections.duplicate_of >= 0,
         _NO_CABLE: sections.no_cable,
-        "no usable length": np.isnan(sections.likely_length_km),
+        "no usable length": np.isnan(sections.likely_length_km) | ~described[sections.cable],
         "no usable date of laying": np.isnan(laid),
         "removed before it was laid": removed < laid,
         "laid after the log's end": laid >= last_day,
@@ -224,7 +228,7 @@ def ledger(context: Context) -> Ledger:
     no_loss = np.any([reasons == why for why in (_NOT_IN_SERVICE, _GONE_EARLY, _NO_CABLE, _REPEAT)], axis=0)
     no_fault = log.outside | (fault_reasons == UnusedFault.NO_CABLE)
     notes = [
-        *cables.doubts_on(context.today),
+        *(doubt for doubt in cables.doubts_on(context.today) if doubt.topic != "placeholder_year"),
         *_estimate_notes(sections, reasons == ""),
         *sense.lost_cables(np.where(no_loss, "", reasons), sections.length_km, sections.sections_at),
         *span.doubts,

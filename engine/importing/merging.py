@@ -16,6 +16,8 @@ from cablelife.engine.tables.table import NAME_JOINER, Merge, Source, Table, Tab
 from cablelife.engine.units import UNITS, quantity_of
 
 _Row = tuple[Cell, ...]
+_SECTION = "section"
+"""In a list of things that come in pieces, this column has each piece's own key."""
 _FEWEST_REPEATS = 3
 """Rows with no name count as repeats only if there are so many, since two specimens may well give one value."""
 
@@ -69,9 +71,15 @@ def compare(old: Table, new: Table, spec: TableSpec, grouping: Grouping | None =
     if joining := _other_column_of_names(old, new, spec):
         return _compared_through(joining, old, new, spec)
     keys = [column.name for column in spec.identity if old.has(column) and new.has(column)]
+    if _by_section(old, new, spec):
+        keys = [_SECTION]
+    elif joining := _column_of_wholes(old, new, spec):
+        return _compared_through(joining, old, new, spec)
     names = [column.name for column in _compared(new) if column.filled]
     old_rows, new_rows = _comparable_rows(old, new, names)
-    if spec.identity[0].name not in keys:
+    # A date alone does not say which event a row is.
+    named = any(column.name in keys and column.kind != "date" for column in spec.identity)
+    if keys != [_SECTION] and not (spec.identity[0].name in keys and (named or len(spec.identity) == 1)):
         same = _repeats(old_rows, new_rows)
         return Comparison(old, new, spec, False, sorted(set(range(len(new))) - set(same)), same, {})
     unmatched: dict[_Row, list[int]] = defaultdict(list)
@@ -91,6 +99,36 @@ def compare(old: Table, new: Table, spec: TableSpec, grouping: Grouping | None =
         else:
             fresh.append(index)
     return Comparison(old, new, spec, True, fresh, same, changed)
+
+
+def _by_section(old: Table, new: Table, spec: TableSpec) -> bool:
+    """Return whether two lists both give the keys of their sections, which then say which row is which."""
+    column = spec.column(_SECTION)
+    return bool(column and not spec.dated and old.has(column) and new.has(column))
+
+
+def _column_of_wholes(old: Table, new: Table, spec: TableSpec) -> TableColumn | None:
+    """Return the old column of names, if it has a row for each section and the new table one for each name."""
+    old_names, new_names = (table.find(spec.identity[0].name) for table in (old, new))
+    if spec.dated or not (spec.column(_SECTION) and old_names and new_names):
+        return None
+    rows = Counter(old_names.cells)
+    divided = {name for name in new_names.cells if name and rows[name] > 1}
+    if not divided or len(set(new_names.cells)) < len(new):
+        return None
+    for given in (column for column in _compared(new) if column.filled):
+        known = old.find(given.name)
+        pairs = set(zip(old_names.cells, known.cells, strict=True)) if known else set()
+        values = Counter(name for name, cell in pairs if name in divided and cell is not None)
+        if uneven := sorted(str(name) for name, number in values.items() if number > 1):
+            # A few rows of one name are more likely a removed thing and its successor.
+            if not old.find(_SECTION) and 10 * len(divided) < len(rows) + 10:
+                return None
+            raise InputError(
+                f"The sections of “{uneven[0]}” differ in {given.quoted_header}, but the new file has one value for all.",
+                advice="Remove that column from the file, or give each row its section.",
+            )
+    return old_names
 
 
 def _other_column_of_names(old: Table, new: Table, spec: TableSpec) -> TableColumn | None:
@@ -115,8 +153,9 @@ def _compared_through(joining: TableColumn, old: Table, new: Table, spec: TableS
     name = spec.identity[0].name
     names = [column.name for column in _compared(new) if column.filled and column.name != name]
     old_rows, new_rows = _comparable_rows(old, new, names)
-    indices = {cell: index for index, cell in enumerate(new.named(name).cells) if cell is not None}
-    pairs = {place: indices[cell] for place, cell in enumerate(joining.cells) if cell in indices}
+    indices = {name_key(cell_text(cell)): index for index, cell in enumerate(new.named(name).cells) if cell}
+    keys = (name_key(cell_text(cell)) for cell in joining.cells)
+    pairs = {place: indices[key] for place, key in enumerate(keys) if key in indices}
     changed = {
         place: index for place, index in pairs.items() if not _adds_nothing(new_rows[index], old_rows[place])
     }
@@ -200,7 +239,7 @@ def _repeats(old_rows: list[_Row], new_rows: list[_Row]) -> list[int]:
 def _overwritten(comparison: Comparison) -> Table:
     """Return the old table with the values of the changed rows. Its names keep their spelling."""
     old, new, changed = comparison.old, comparison.new, comparison.changed
-    name = comparison.spec.identity[0].name
+    name = _SECTION if _by_section(old, new, comparison.spec) else comparison.spec.identity[0].name
     columns = {column.name: column for column in old.columns}
     for given in (column for column in _compared(new) if column.filled and column.name != name):
         column = columns.get(given.name) or replace(given, cells=(None,) * len(old))

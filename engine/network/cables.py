@@ -8,7 +8,7 @@ from typing import Any
 
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.assets.designations import parse_designation
-from cablelife.engine.assets.register import read_register
+from cablelife.engine.assets.register import Register, read_register
 from cablelife.engine.errors import InputError
 from cablelife.engine.left_out import loss_note
 from cablelife.engine.names import NameList
@@ -93,6 +93,8 @@ class Particulars:
     """The year laid, the cost and the values of its `Installation`, by the name of their column."""
     designation: str = ""
     """The register's name for its type, which guides a guess where the library has no such name."""
+    others: list["Particulars"] = field(default_factory=list)
+    """Those of its sections of other types. The one with the lowest rating stands for the line."""
 
     def set_type(self, name: str, library: Library) -> None:
         """Take a type of the library, or a word for an overhead line. Any other name raises `InputError`."""
@@ -125,12 +127,8 @@ def network_cables(context: Context) -> NetworkCables:
         notes.append(Note.caution("all_taken_as_buried", fact))
 
     guessed = cache(partial(guess_type, library=library))
-    items, overhead = [], []
-    lines = zip(net.line.itertuples(), given, grid.line_voltages_kv.tolist(), strict=True)
-    for row, (line, particulars, voltage_kv) in enumerate(lines):
-        if particulars.overhead or (_is_overhead(line.type) and not (particulars.cable or all_buried)):
-            overhead.append(row)
-            continue
+
+    def cable_of(row: int, line: Any, particulars: Particulars, voltage_kv: float) -> NetworkCable:
         guess, cable = None, particulars.cable or for_all
         if cable is None:
             designation, insulation = particulars.designation or _designation(line), particulars.insulation
@@ -149,7 +147,26 @@ def network_cables(context: Context) -> NetworkCables:
             raise InputError(f"{name or f'Line {index}'}: {error.fact}", advice=error.advice) from None
         resized = None if guess else _sized_by_resistance(circuit, line.r_ohm_per_km, library)
         route = line.length_km, line.parallel, year_laid, cost
-        items.append(NetworkCable(row, index, name, circuit, guess, *route, _file_rating_a(line), resized))
+        return NetworkCable(row, index, name, circuit, guess, *route, _file_rating_a(line), resized)
+
+    items, overhead, several = [], [], []
+    lines = zip(net.line.itertuples(), list(given), grid.line_voltages_kv.tolist(), strict=True)
+    for row, (line, particulars, voltage_kv) in enumerate(lines):
+        if particulars.overhead or (_is_overhead(line.type) and not (particulars.cable or all_buried)):
+            overhead.append(row)
+            continue
+        kinds = [(cable_of(row, line, kind, voltage_kv), kind) for kind in (particulars, *particulars.others)]
+        cable, given[row] = min(
+            kinds, key=lambda kind: kind[0].calculated_rating_a if particulars.others else 0
+        )
+        items.append(cable)
+        several += [cable] if particulars.others else []
+    if several:
+        fact = (
+            f"A cable of several types is rated by its weakest section: {counted(several)}. Its temperature, its "
+            "thermal life and its losses are worked out as if all of it were of that type."
+        )
+        notes.append(Note.routine("weakest_section", fact))
     if not items:
         raise InputError(
             "The network has only overhead lines, so there is no cable to study.",
@@ -170,18 +187,19 @@ def _fill_from_register(
     # A network file has lengths of its own, and no fault rate bears on a temperature.
     beside_the_point = ("rate_unit", *(() if grid.from_list else LENGTH_TOPICS))
     yield from (note for note in register.notes if note.topic not in beside_the_point)
-    for entry in register.cables().values():
-        lines = lines_by_name.places(entry.name)
-        unmatched += [] if lines else [f"“{entry.name}”"]
+    for row in sorted(register.rows_by_name.values()):
+        lines = lines_by_name.places(register.names[row])
+        unmatched += [] if lines else [f"“{register.names[row]}”"]
         for line in lines:
-            laid = {} if math.isnan(entry.year_laid) else {"year_laid": entry.year_laid}
-            given[line] = Particulars(insulation=entry.insulation, numbers=laid, designation=entry.cable_type)
-            try:
-                if entry.cable_type:
-                    given[line].set_type(entry.cable_type, library)
-            except InputError:
-                # A register holds the makers' names, and serves tan δ too.
-                unknown_types[f"“{entry.cable_type}”"] = None
+            first, *others = _kinds_of_section(register, row)
+            for kind in (first, *others):
+                try:
+                    if kind.designation:
+                        kind.set_type(kind.designation, library)
+                except InputError:
+                    # A register holds the makers' names, and serves tan δ too.
+                    unknown_types[f"“{kind.designation}”"] = None
+            given[line] = replace(first, others=others)
     if unknown_types:
         types = listing(list(unknown_types), 5)
         yield Note.caution(
@@ -196,6 +214,23 @@ def _fill_from_register(
             min(unreached, len(unmatched)) / len(names),
             f"In the cable register but not, by that name, in the network: {listing(unmatched, 5)}.",
         )
+
+
+def _kinds_of_section(register: Register, row: int) -> list[Particulars]:
+    """Return the particulars of each type among a cable's buried sections, with the year of its oldest."""
+    sections, years = register.sections, dict[tuple[str, str], list[float]]()
+    for at in register.sections_of(row).tolist():
+        if not sections.no_cable[at]:
+            known = [] if math.isnan(sections.given_year[at]) else [float(sections.given_year[at])]
+            years.setdefault((sections.insulation[at], sections.types[at]), []).extend(known)
+    # A section of which nothing is known would be rated by a bare guess.
+    kinds = {kind: laid for kind, laid in years.items() if any(kind)} or years
+    return [
+        Particulars(
+            insulation=insulation, numbers={"year_laid": min(laid)} if laid else {}, designation=designation
+        )
+        for (insulation, designation), laid in kinds.items()
+    ] or [Particulars(overhead=True)]
 
 
 def _fill_from_lines(table: Table, grid: Grid, library: Library, given: list[Particulars]) -> Iterator[Note]:
@@ -217,9 +252,11 @@ def _fill_from_lines(table: Table, grid: Grid, library: Library, given: list[Par
                 if particulars.cable and _is_overhead(grid.net.line["type"].iat[line]):
                     buried.append(str(grid.indices["line"][line]))
             particulars.insulation = insulations[place] or particulars.insulation
-            particulars.numbers |= {
-                name: cells[place] for name, cells in numbers.items() if not math.isnan(cells[place])
-            }
+            particulars.others = [] if types[place] or insulations[place] else particulars.others
+            for kind in (particulars, *particulars.others):
+                kind.numbers |= {
+                    name: cells[place] for name, cells in numbers.items() if not math.isnan(cells[place])
+                }
     if buried:
         yield Note.caution(
             "overhead_taken_as_buried",

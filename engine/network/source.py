@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from cablelife.engine.assets import columns as assets
-from cablelife.engine.assets.cells import texts_of
 from cablelife.engine.assets.register import Register
 from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.network.columns import SCADA
@@ -69,8 +68,7 @@ def has_network(project: Project) -> bool:
 
 def cables_with_ends(listed: Register) -> dict[int, tuple[str, str]]:
     """Return the two end stations of each cable in service, by its row in the register. An unknown end is empty."""
-    ends = list(zip(texts_of(listed.table, assets.FROM), texts_of(listed.table, assets.TO), strict=True))
-    removed = listed.numbers(assets.REMOVED)
+    ends, removed = listed.ends, listed.numbers(assets.REMOVED)
     return {row: ends[row] for row in sorted(listed.rows_by_name.values()) if math.isnan(removed[row])}
 
 

@@ -1,13 +1,15 @@
 """This module prices each cable's replacement and its faults. None of this depends on the budget."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from cablelife.engine.arrays import grouped, largest_of, last_of
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.assets import sense
 from cablelife.engine.assets.register import Register
+from cablelife.engine.assets.sections import Sections
 from cablelife.engine.days import date_of
 from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.fleet import study as fleet_study
@@ -17,7 +19,7 @@ from cablelife.engine.notes import Note
 from cablelife.engine.outages.settings import OutageSettings
 from cablelife.engine.outages.study import Outages, outages
 from cablelife.engine.phrases import count, listing
-from cablelife.engine.plan.model.economics import Economics, ReplacementWorth
+from cablelife.engine.plan.model.economics import WHOLE, Economics, ReplacementWorth
 from cablelife.engine.plan.settings import PriceSettings
 from cablelife.engine.project.context import Context
 
@@ -27,18 +29,58 @@ class PricedFleet:
     """These are the cables in service, with what replacing each is worth. A "place" is an index among them."""
 
     fleet: Fleet
-    economics: Economics
-    worth: ReplacementWorth
+    jobs: Economics
+    """Every way of replacing each cable: all of it, or its sections of one insulation."""
+    jobs_worth: ReplacementWorth
+    job: np.ndarray
+    """The job that stands for each cable: that which a plan has chosen, or else its best if money were no limit."""
     saidi_h: np.ndarray | None
     """What one fault of each cable adds, where there is a network to tell."""
     notes: list[Note]
     doubts: list[Note]
     """Why the register's prices, or the loads that may force a replacement, may have been misread."""
 
+    @cached_property
+    def economics(self) -> Economics:
+        """Return the economics of the job that stands for each cable."""
+        return self.jobs.take(self.job)
+
+    @cached_property
+    def worth(self) -> ReplacementWorth:
+        """Return what the job that stands for each cable is worth."""
+        return ReplacementWorth._make(values[self.job] for values in self.jobs_worth)
+
+    @cached_property
+    def life_years(self) -> np.ndarray:
+        """Return each cable's economic life: the years until it pays to replace all of it, or its first part."""
+        return np.asarray(self.jobs_worth.life_years[self.first_due])
+
+    @cached_property
+    def first_due(self) -> np.ndarray:
+        """Return the job with which the cheapest way of renewing each cable begins."""
+        return _first_due(self.jobs, self.jobs_worth)
+
+    def with_jobs(self, year: np.ndarray) -> "PricedFleet":
+        """Return the priced fleet in which each job that has a `year` stands for its cable."""
+        job, done = self.job.copy(), np.flatnonzero(year >= 0)
+        job[self.jobs.cable[done]] = done
+        return replace(self, job=job)
+
+    def sections_of(self, place: int) -> np.ndarray:
+        """Return the indices among the register's sections of those that a cable's job replaces."""
+        job, piece = self.economics.pieces
+        return np.asarray(self.fleet.sections[piece[slice(*np.searchsorted(job, [place, place + 1]))]])
+
+    def part_name(self, job: int) -> str:
+        """Return the insulation whose sections a job replaces. It is empty for a whole cable."""
+        if self.jobs.part is None or self.jobs.is_whole[job]:
+            return ""
+        return self.fleet.ledger.register.sections.coded_insulation[0][int(self.jobs.part[job])] or "unknown"
+
     @property
     def years(self) -> int:
         """Return the number of years in the plan."""
-        return int(self.worth.benefit.shape[1])
+        return int(self.jobs_worth.benefit.shape[1])
 
     @property
     def first_year(self) -> int:
@@ -55,10 +97,10 @@ class PricedFleet:
         """Return each cable's name, as the register spells it."""
         return [self.fleet.names[row] for row in self.economics.rows.tolist()]
 
-    @property
+    @cached_property
     def length_km(self) -> np.ndarray:
-        """Return each cable's length in km."""
-        return np.asarray(self.fleet.length_km[self.economics.rows])
+        """Return the km that each cable's job replaces."""
+        return self.economics.summed(self.fleet.forecast.records.pieces.size)
 
     @cached_property
     def _place_of_row(self) -> np.ndarray:
@@ -114,7 +156,48 @@ def priced_fleet(context: Context) -> PricedFleet:
     doubts = sense.price_doubts(planned * register.replacement_cost / register.length_km, register.cables_at)
     doubts += sense.fault_cost_doubts(planned * register.numbers(assets.FAULT_COST), register.cables_at)
     doubts += [note for note in register.peak_notes() if note.kind == "doubt"] if register.has_peaks else []
-    return PricedFleet(fleet, economics, economics.worth(settings.years), saidi_h, notes, doubts)
+    jobs = _with_parts(economics, fleet)
+    jobs = replace(jobs, price=jobs.price + (settings.job_cost or 0))
+    worth, places = jobs.worth(settings.years), len(in_service)
+    best = worth.benefit.max(axis=1)
+    # Of two jobs that are worth the same, the whole cable's comes first.
+    paying = last_of(jobs.cable, places, best > 0, best * np.where(jobs.is_whole, 1 + 1e-9, 1))
+    job = np.where(paying >= 0, paying, _first_due(jobs, worth))
+    return PricedFleet(fleet, jobs, worth, job, saidi_h, notes, doubts)
+
+
+def _first_due(jobs: Economics, worth: ReplacementWorth) -> np.ndarray:
+    return last_of(jobs.cable, jobs.cable[-1] + 1, worth.cheapest, -worth.life_years, jobs.price)
+
+
+def _with_parts(wholes: Economics, fleet: Fleet) -> Economics:
+    """Return the jobs of whole cables, and after each of a mixed cable one for its sections of each insulation."""
+    sections, (cable, piece) = fleet.ledger.register.sections, wholes.pieces
+    insulation = sections.coded_insulation[1][fleet.sections]
+    firsts, part = grouped(cable, insulation[piece])
+    mixed = np.flatnonzero(np.bincount(cable[firsts])[cable[firsts]] > 1)
+    if not len(mixed):
+        return wholes
+    weights = _price_weights(sections, fleet.sections[piece], cable)
+    shares = (np.bincount(part, weights) / np.bincount(cable, weights)[cable[firsts]])[mixed]
+    place = np.append(np.arange(len(wholes.rows)), cable[firsts][mixed])
+    jobs = wholes.take(place)
+    jobs = replace(
+        jobs,
+        price=jobs.price * np.append(np.ones(len(wholes.rows)), shares),
+        part=np.append(np.full(len(wholes.rows), WHOLE), insulation[piece[firsts]][mixed]),
+        part_of_piece=insulation,
+    )
+    return jobs.take(np.argsort(place, kind="stable"))
+
+
+def _price_weights(sections: Sections, at: np.ndarray, cable: np.ndarray) -> np.ndarray:
+    """Return what shares out a cable's price among these sections: their own prices if all have one, or their km."""
+    km, whole = sections.likely_length_km[at], sections.numbers(assets.REPLACEMENT_COST)[at]
+    size = cable[-1] + 1
+    repeated = (largest_of(cable, whole, size) == -largest_of(cable, -whole, size))[cable]
+    listed = np.where((whole > 0) & ~repeated, whole, sections.numbers(assets.COST_PER_KM)[at] * km)
+    return np.where((np.bincount(cable, ~(listed > 0)) == 0)[cable], listed, km)
 
 
 def _cost_of_one_fault(
@@ -166,8 +249,9 @@ def _group_of_new_cables(fleet: Fleet, name: str, other_notes: list[Note]) -> tu
         groups = listing([f"“{known}”" for known in records.groups], 12)
         raise InputError(f"New cables cannot be “{name}”: the groups are {groups}.")
     else:
-        recent = records.laid >= np.quantile(records.laid, 0.9)
-        group = int(np.bincount(records.group[recent], fleet.length_km[recent]).argmax())
+        pieces = records.pieces
+        recent = pieces.laid >= np.quantile(pieces.laid, 0.9)
+        group = int(np.bincount(pieces.group[recent], pieces.size[recent]).argmax())
         fact = f"New cables are taken to fail like the group “{records.groups[group]}”, the commonest of recent years."
         notes.append(Note.routine("new_group_assumed", fact))
     if model.slots.rates[group] in model.pooled:

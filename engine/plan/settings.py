@@ -70,6 +70,11 @@ class PriceSettings(Settings):
         gt=0,
         le=1e15,
     )
+    job_cost: Amount | None = setting(
+        None,
+        "Fixed cost of a job",
+        "Planning, permits, pits and joints. It is added to every replacement, so that scraps are not dug up one by one.",
+    )
     fault_cost: Amount | None = setting(
         None,
         "Cost of a fault",
@@ -128,7 +133,9 @@ class TestingSettings(Settings):
 
 EXAMPLE_SETTINGS = (
     BudgetSettings(budget=500_000),
-    PriceSettings(cost_per_km=140_000, fault_cost=12_000, per_customer_hour=20, currency="EUR"),
+    PriceSettings(
+        cost_per_km=130_000, job_cost=6_000, fault_cost=12_000, per_customer_hour=20, currency="EUR"
+    ),
     TestingSettings(budget=180_000, cost=900),
 )
 """The example's budgets and prices, which are made up."""

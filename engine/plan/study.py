@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cablelife.engine.arrays import largest_of
 from cablelife.engine.errors import MissingInputError
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, listing
 from cablelife.engine.plan.choices import user_choices
 from cablelife.engine.plan.model.allocation import Allocation, allocate, allocate_by_score, total_benefit
+from cablelife.engine.plan.model.economics import Economics
 from cablelife.engine.plan.model.firmness import Firmness, simulate_firmness
 from cablelife.engine.plan.pricing import PricedFleet, priced_fleet
 from cablelife.engine.plan.required import Requirement, requirements
@@ -25,6 +27,7 @@ class Plan:
     """A plan says which cables are replaced in which year. Years count from 0, and −1 is none."""
 
     priced: PricedFleet
+    """In it, each cable that is replaced stands with the job that was chosen for it."""
     budgets: np.ndarray
     fixed_year: np.ndarray
     """The year of each cable that is pinned, or required and funded."""
@@ -98,12 +101,15 @@ def plan(context: Context) -> Plan:
 def _plan_for(context: Context, budgets: np.ndarray, *, quick: bool = False) -> Plan:
     """Fund the pinned cables, then the required ones, and then those that save most."""
     priced, choices = context.shared(priced_fleet), context.shared(user_choices)
-    price, benefit = priced.economics.price, priced.worth.benefit
-    fixed_year, room = np.full(len(price), -1), budgets.astype(float)
+    jobs, price, benefit = priced.jobs, priced.jobs.price, priced.jobs_worth.benefit
+    wholes = np.flatnonzero(jobs.is_whole)
+    job_year, room = np.full(len(price), -1), budgets.astype(float)
     for place, year in choices.items():
         if year is not None:
-            fixed_year[place] = year
-            room[year] -= price[place]
+            # A pin is no wish to replace a scrap, so it means the cable's own job or all of it.
+            job = max((wholes[place], priced.job[place]), key=lambda job: benefit[job, year])
+            job_year[job] = year
+            room[year] -= price[job]
     notes = [
         Note.caution("pins_over_budget", f"The pinned cables alone cost more than the budget of {year}.")
         for year in priced.first_year + np.flatnonzero(room < 0)
@@ -111,10 +117,13 @@ def _plan_for(context: Context, budgets: np.ndarray, *, quick: bool = False) -> 
     musts, on_required = context.shared(requirements) if context.settings(BudgetSettings).musts else ({}, [])
     required = {place: why for place, why in musts.items() if place not in choices}
     for place, requirement in required.items():
-        if len(years := np.flatnonzero(room >= price[place])):
+        # Neither a test nor a load says that replacing a part would do.
+        job = wholes[place]
+        if len(years := np.flatnonzero(room >= price[job])):
             in_time = years[years <= requirement.by_year]
-            fixed_year[place] = in_time[benefit[place, in_time].argmax()] if len(in_time) else years[0]
-            room[fixed_year[place]] -= price[place]
+            job_year[job] = in_time[benefit[job, in_time].argmax()] if len(in_time) else years[0]
+            room[job_year[job]] -= price[job]
+    fixed_year = _by_cable(priced, job_year)
     unfunded = [place for place in required if fixed_year[place] < 0]
     late = [place for place, requirement in required.items() if fixed_year[place] > requirement.by_year]
     for topic, places, fate in (
@@ -127,21 +136,35 @@ def _plan_for(context: Context, budgets: np.ndarray, *, quick: bool = False) -> 
                 Note.caution(topic, f"Work that is a must {fate}: {count(len(places), 'cable')} ({names}).")
             )
     free = fixed_year < 0
-    free[list(choices)] = False
-    allocation = allocate(benefit * free[:, None], price, room.clip(0), quick=quick)
-    return Plan(priced, budgets, fixed_year, free, allocation, required, [*notes, *on_required])
+    free[[*choices, *unfunded]] = False
+    allocation = allocate(benefit * free[jobs.cable, None], price, room.clip(0), jobs.cable, quick=quick)
+    job_year = np.maximum(job_year, allocation.year)
+    # A requirement that finds no room is still one for the whole cable.
+    job_year[wholes[unfunded]] = 0
+    allocation = allocation._replace(year=_by_cable(priced, allocation.year))
+    return Plan(
+        priced.with_jobs(job_year), budgets, fixed_year, free, allocation, required, [*notes, *on_required]
+    )
+
+
+def _by_cable(priced: PricedFleet, job_year: np.ndarray) -> np.ndarray:
+    """Return the year of each cable's job, or −1, from the years of all the jobs."""
+    return largest_of(priced.jobs.cable, job_year, len(priced.job)).astype(int)
 
 
 def break_even(context: Context) -> tuple[int, float] | None:
     """Return, if no replacement pays, the first cable that would and the cost of its fault at which it does."""
     priced = context.shared(priced_fleet)
-    return None if (priced.worth.benefit > 0).any() else priced.economics.break_even(priced.years)
+    first = None if (priced.worth.benefit > 0).any() else priced.jobs.break_even(priced.years)
+    return first and (int(priced.jobs.cable[first[0]]), first[1])
 
 
 def oldest_first(context: Context) -> np.ndarray:
     """Return each cable's year if the same budgets are spent on the oldest cables."""
     economics, budgets = context.shared(priced_fleet).economics, context.shared(plan).budgets
-    return allocate_by_score(economics.price, -economics.forecast.records.laid[economics.rows], budgets)
+    job, piece = economics.pieces
+    oldest = largest_of(job, -economics.forecast.records.pieces.laid[piece], len(economics.rows))
+    return allocate_by_score(economics.price, oldest, budgets)
 
 
 def oldest_first_benefit(context: Context) -> float:
@@ -155,8 +178,11 @@ def displaced(context: Context) -> tuple[list[int], float]:
     if not current.fixed:
         return [], 0.0
     priced, allowed = current.priced, current.free | (current.fixed_year >= 0)
-    unfixed = allocate(priced.worth.benefit * allowed[:, None], priced.economics.price, current.budgets)
-    pushed_out = np.flatnonzero((unfixed.year >= 0) & (current.year < 0)).tolist()
+    jobs = priced.jobs
+    unfixed = allocate(
+        priced.jobs_worth.benefit * allowed[jobs.cable, None], jobs.price, current.budgets, jobs.cable
+    )
+    pushed_out = np.flatnonzero((_by_cable(priced, unfixed.year) >= 0) & (current.year < 0)).tolist()
     return pushed_out, max(unfixed.benefit - current.benefit, 0)
 
 
@@ -173,9 +199,10 @@ def firmness(context: Context) -> Firmness:
     """Return how the plan fares as the fit and the cost of a fault vary."""
     current, cost_doubt = context.shared(plan), context.settings(FirmnessSettings).cost_doubt
     room = (current.budgets - current.spending(current.fixed_year)).clip(0)
-    return simulate_firmness(
-        current.priced.economics, current.year, current.free, room, cost_doubt, context.progress
-    )
+    jobs = current.priced.jobs
+    year = np.full(len(jobs.rows), -1)
+    year[current.priced.job] = current.year
+    return simulate_firmness(jobs, year, current.free[jobs.cable], room, cost_doubt, context.progress)
 
 
 class Outcome(NamedTuple):
@@ -195,16 +222,23 @@ def outcomes(context: Context) -> list[Outcome]:
     per_fault = np.array([np.ones(size), 60 * saidi_h, priced.economics.fault_cost])
     of_doing_nothing = per_fault @ if_kept.T
 
-    def outcome(year: np.ndarray) -> Outcome:
+    def outcome(year: np.ndarray, economics: Economics) -> Outcome:
         at = np.flatnonzero(year >= 0)
-        change = priced.economics.take(at).faults_if_replaced(year[at], priced.years) - if_kept[:, at]
+        done = economics.take(at)
+        change = done.faults_if_replaced(year[at], priced.years) - done.faults_if_kept(priced.years)
         faults, saidi_min, fault_cost = of_doing_nothing + per_fault[:, at] @ change.T
-        return Outcome(faults, saidi_min, fault_cost, current.spending(year))
+        return Outcome(
+            faults, saidi_min, fault_cost, np.bincount(year[at], done.price, priced.years).astype(float)
+        )
 
-    return [outcome(year) for year in (current.year, np.full(size, -1), context.shared(oldest_first))]
+    return [
+        *(outcome(year, priced.economics) for year in (current.year, np.full(size, -1))),
+        outcome(context.shared(oldest_first), context.shared(priced_fleet).economics),
+    ]
 
 
 def _faults_if_kept(context: Context) -> np.ndarray:
     """Return each year's faults of each cable. They are cached apart, since no budget changes them."""
     priced = context.shared(priced_fleet)
-    return priced.economics.faults_if_kept(priced.years)
+    years = np.arange(priced.years + 1.0)[:, None]
+    return np.diff(priced.fleet.forecast.expected(years, priced.economics.rows), axis=0)

@@ -41,7 +41,7 @@ class TestingPlan(NamedTuple):
 
 
 def _values(context: Context) -> np.ndarray | None:
-    return values_of_testing(context.shared(priced_fleet).economics)
+    return values_of_testing(context.shared(priced_fleet).jobs)
 
 
 def _findings(context: Context) -> list[tuple[str, str, Finding]]:

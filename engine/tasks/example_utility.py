@@ -1,5 +1,6 @@
 """This module simulates one utility for all field tasks, with stations, faults and tests. Every number is made up."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
 from functools import cache
@@ -10,21 +11,23 @@ import numpy as np
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.assets.faults import CauseSettings, SpanSettings
 from cablelife.engine.days import date_at, today
-from cablelife.engine.fleet.model.records import Records
+from cablelife.engine.fleet.model.records import Pieces, Records
 from cablelife.engine.fleet.model.simulate import Truth, with_history
 from cablelife.engine.fleet.settings import ModelSettings, TypedSettings
+from cablelife.engine.geo.wkt import line_text
 from cablelife.engine.network.settings import ListSettings
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.spec import TableSpec
-from cablelife.engine.tables.table import Cell, Source, Table
+from cablelife.engine.tables.table import Cell, Source, Table, coded_texts
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS
 from cablelife.engine.tandelta.field.settings import CalibrationChoice, ShownCable
+from cablelife.engine.tasks import example_town as town
 from cablelife.engine.tasks.analysis import Example
 
 _TRUTH = Truth(
     (0.045, 0.03), 2.6, 0.9, (0.5, 1.5, 4.0), tests_per_year=0.035, test_after_fault=0.4, yearly_scatter=0.1
 )
-_SUPPLIES, _FEEDERS, _SECTIONS, _LOG_YEARS, _SYSTEM_KV = ("North", "South"), 14, 14, 20, 10.0
+_LOG_YEARS, _SYSTEM_KV = 20, 10.0
 _LEVELS_E3 = {"PILC": ((14, 0.05), (40, 0.2), (95, 0.6)), "XLPE": ((1.2, 0.02), (9, 0.15), (38, 0.8))}
 """A mean and a deviation for each grade."""
 Row = dict[str, Cell]
@@ -36,47 +39,66 @@ def _table(spec: TableSpec, what: str, rows: list[Row]) -> Table:
     return Table.of(spec, {name: [row.get(name) for row in rows] for name in names}, source)
 
 
+def _sections(
+    route: np.ndarray, peak_a: float, year: int, age: int, random: np.random.Generator
+) -> list[Row]:
+    """Return the sections of a cable of this age. Repairs and road works have put younger pieces into it."""
+    area = 240 if peak_a > 150 else 150 if peak_a > 70 else 95
+    shares = random.dirichlet(np.full(1 + random.poisson(town.length_m(route) / 300), 4.0))
+    rows: list[Row] = []
+    for piece in town.cut(route, shares):
+        laid = int(year - age if random.random() < 0.75 else random.integers(year - age, year - 1))
+        paper, length_m = laid < year - 42, round(town.length_m(piece))
+        row: Row = {"insulation": "PILC" if paper else "XLPE", "length_m": length_m, "year_laid": laid}
+        row["cable_type"] = f"PILC-10kV-3x{area}-Al" if paper else f"XLPE-10kV-1x{area}-Al"
+        rows.append(row | {"joints": 1 + length_m // 300, "geometry": line_text([piece.tolist()])})
+    return rows
+
+
 def _network(year: int, random: np.random.Generator) -> tuple[list[Row], list[Row]]:
-    """Return the cables and stations of radial feeders from two supplies, tied in pairs by a normally open cable."""
-    cables: list[Row] = []
-    stations: list[Row] = [{"station": name, "supply": 1} for name in _SUPPLIES]
+    """Return the sections and stations of radial feeders from two supplies, tied in pairs by a normally open cable."""
+    sections: list[Row] = []
+    stations: list[Row] = [{"station": name, "supply": 1} for name in town.SUPPLIES]
 
-    def lay(name: str, ends: tuple[str, str], built: int, peak_a: float, customers: float) -> Row:
-        original = random.random() < 0.8
-        laid = int(built + random.integers(6) if original else random.integers(built, year - 1))
-        paper, length_m = laid < year - 42, round(80 + random.gamma(2, 210))
-        area = 240 if peak_a > 150 else 150 if peak_a > 70 else 95
-        joints = 1 + length_m // 300
-        cable_type = f"PILC-10kV-3x{area}-Al" if paper else f"XLPE-10kV-1x{area}-Al"
-        row: Row = {"cable": name, "insulation": "PILC" if paper else "XLPE", "cable_type": cable_type}
-        row |= {"system_kv": _SYSTEM_KV, "length_m": length_m, "year_laid": laid, "joints": joints}
-        return row | {"from": ends[0], "to": ends[1], "peak_load_a": round(peak_a), "customers": customers}
+    def lay(cable: Row, ends: Sequence[np.ndarray], lane: int, peak_a: float) -> None:
+        # The town has grown outwards, and a fifth of its cables have been laid anew since.
+        age = int(np.clip(72 - 1.5 * np.hypot(*ends[1]) + random.normal(0, 6), 12, 72))
+        age = age if random.random() < 0.8 else int(random.integers(3, age))
+        for row in _sections(town.route_m(ends[0], ends[1], lane, random), peak_a, year, age, random):
+            row |= {
+                "section": f"M{10001 + len(sections)}",
+                "system_kv": _SYSTEM_KV,
+                "peak_load_a": round(peak_a),
+            }
+            sections.append(cable | row)
 
-    for supply in _SUPPLIES:
-        for feeder in range(1, _FEEDERS + 1):
-            code, built = f"{supply[0]}{feeder:02}", year - int(random.integers(22, 68))
-            peak_mw = np.round(random.uniform(0.5, 1.5, _SECTIONS) * random.uniform(0.13, 0.3), 3)
-            names = [supply, *(f"{code}.{k:02}" for k in range(1, _SECTIONS + 1))]
-            customers = np.round(550 * peak_mw)
-            for k, station_mw in enumerate(peak_mw.tolist()):
-                peak_a = 1000 * peak_mw[k:].sum() / (3**0.5 * _SYSTEM_KV * 0.95)
-                ends = names[k], names[k + 1]
-                cables.append(lay(f"{code}-{k + 1:02}", ends, built, peak_a, customers.sum()))
-                stations.append({"station": names[k + 1], "customers": customers[k], "peak_mw": station_mw})
-                stations[-1]["mean_mw"] = round(0.45 * station_mw, 3)
-            if feeder % 2 == 0:
-                other = f"{supply[0]}{feeder - 1:02}.{_SECTIONS}"
-                cables.append(lay(f"{code}-tie", (names[-1], other), built, 0, 0) | {"open": 1})
-    return cables, stations
+    chains = town.feeders(random)
+    for index, (supply, number, places) in enumerate(chains):
+        code = f"{supply[0]}{number:02}"
+        peak_mw = np.round(random.uniform(0.5, 1.5, town.STATIONS) * random.uniform(0.13, 0.3), 3)
+        names = [supply, *(f"{code}.{k:02}" for k in range(1, town.STATIONS + 1))]
+        customers = np.round(550 * peak_mw)
+        for k, station_mw in enumerate(peak_mw.tolist()):
+            cable: Row = {"cable": f"{code}-{k + 1:02}", "feeder": code, "from": names[k], "to": names[k + 1]}
+            peak_a = 1000 * peak_mw[k:].sum() / (3**0.5 * _SYSTEM_KV * 0.95)
+            lay(cable | {"customers": customers.sum()}, (places[k], places[k + 1]), number, peak_a)
+            stations.append({"station": names[k + 1], "customers": customers[k], "peak_mw": station_mw})
+            stations[-1]["mean_mw"] = round(0.45 * station_mw, 3)
+        if number % 2 == 0:
+            other = f"{supply[0]}{number - 1:02}.{town.STATIONS}"
+            cable = {"cable": f"{code}-tie", "feeder": code, "from": names[-1], "to": other, "customers": 0}
+            lay(cable | {"open": 1}, (places[-1], chains[index - 1].places[-1]), 0, 0)
+    return sections, stations
 
 
 def _faults(cables: list[Row], history: Records, random: np.random.Generator) -> list[Row]:
-    dug = np.repeat(np.arange(len(history)), random.poisson(0.008 * history.size * history.watched_years))
+    pieces = history.pieces
+    dug = np.repeat(np.arange(len(pieces.size)), random.poisson(0.008 * pieces.size * history.watched_years))
     dug_year = history.end - random.random(len(dug)) * history.watched_years[dug]
     parts = random.choice(["Cable", "Joint", "Termination"], len(history.fault_cable), p=[0.45, 0.45, 0.1])
     events = [
         *zip(history.fault_year, history.fault_cable, parts.tolist(), repeat("Insulation failure")),
-        *zip(dug_year, dug, repeat("Cable"), repeat("Digging")),
+        *zip(dug_year, pieces.cable[dug], repeat("Cable"), repeat("Digging")),
     ]
     return [
         {"cable": cables[cable]["cable"], "date": str(date_at(year)), "component": part, "cause": cause}
@@ -104,16 +126,21 @@ def _tests(cables: list[Row], history: Records, random: np.random.Generator) -> 
 @cache
 def _tables(year: int) -> tuple[Table, ...]:
     random = np.random.default_rng(3)
-    cables, stations = _network(year, random)
-    length_m, laid = (
-        np.array([cable[name] for cable in cables], float) for name in ("length_m", "year_laid")
-    )
-    group, none = np.array([cable["insulation"] == "XLPE" for cable in cables], int), np.zeros(0)
-    by_cable = (length_m / 1000, laid + 0.5, np.full(len(laid), np.inf), group)
-    bare = Records(*by_cable, list(_LEVELS_E3), none.astype(int), none, year - _LOG_YEARS, year)
+    sections, stations = _network(year, random)
+    length_m, laid = (np.array([row[name] for row in sections], float) for name in ("length_m", "year_laid"))
+    (names, cable), none = coded_texts([row["cable"] for row in sections]), np.zeros(0)
+    group = np.array([row["insulation"] == "XLPE" for row in sections], int)
+    pieces = Pieces(cable, length_m / 1000, laid + 0.5, np.full(len(laid), np.inf), group)
+    bare = Records.of_pieces(pieces, list(_LEVELS_E3), none.astype(int), none, year - _LOG_YEARS, year)
+    # Even a short piece of paper sets the level of a cable's tan δ.
+    has_paper = np.bincount(cable, group == 0) > 0
+    cables: list[Row] = [
+        {"cable": name, "insulation": "PILC" if paper else "XLPE"}
+        for name, paper in zip(names, has_paper, strict=True)
+    ]
     history = with_history(bare, _TRUTH, random)
     return (
-        _table(assets.CABLES, "cable register", cables),
+        _table(assets.CABLES, "cable register", sections),
         _table(assets.STATIONS, "table of stations", stations),
         _table(assets.FAULTS, "fault log", _faults(cables, history, random)),
         _table(MEASUREMENTS, "table of measurements", _tests(cables, history, random)),

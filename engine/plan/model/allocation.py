@@ -1,4 +1,4 @@
-"""This module gives each cable at most one year, for the most benefit within each year's budget.
+"""This module gives each cable at most one job and one year, for the most benefit within each year's budget.
 
 Each year's money gets a shadow price. Any such prices bound the best plan from above, and the best prices give the
 bound of the linear relaxation. They then guide a knapsack for each year.
@@ -8,17 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cablelife.engine.arrays import largest_of, last_of
+
 _MOST_FOR_EXACT, _MOST_NODES, _SAMPLE = 250, 20_000, 3000
 _CORE, _STATES, _ROUNDS = 50, 1500, 3
+_CHOOSING_ROUNDS = 4
 _SLACK = 1 + 1e-12
 """A sum of prices that meets the budget exactly must not fail by rounding."""
 
 
 class Allocation(NamedTuple):
-    """An allocation says in which year each cable is replaced, and how near that is to the best possible."""
+    """An allocation says in which year each job is done, and how near that is to the best possible."""
 
     year: np.ndarray
-    """Counted from 0; −1 for a cable that is not replaced."""
+    """Counted from 0; −1 for a job that is not done."""
     benefit: float
     bound: float
     """No allocation has a greater benefit than this."""
@@ -27,28 +30,67 @@ class Allocation(NamedTuple):
 
 
 def allocate(
-    benefit: np.ndarray, price: np.ndarray, budgets: np.ndarray, *, quick: bool = False
+    benefit: np.ndarray,
+    price: np.ndarray,
+    budgets: np.ndarray,
+    cable: np.ndarray | None = None,
+    *,
+    quick: bool = False,
 ) -> Allocation:
-    """Return the best allocation that is found. `benefit` has a row for each cable and a column for each year.
+    """Return the best allocation that is found. `benefit` has a row for each job and a column for each year.
 
-    `quick` does without the last per cent.
+    Jobs with the same `cable` rule each other out. `quick` does without the last per cent.
     """
     year, paying = np.full(len(price), -1), np.flatnonzero(benefit.max(axis=1, initial=0) > 0)
     gain, cost = benefit[paying].clip(0), np.maximum(price[paying], 1e-9)
     if not len(paying):
         return Allocation(year, 0.0, 0.0, True)
-    ratio = gain / cost[:, None]
-    shadow = _shadow_prices(ratio, cost, budgets, 3e-3 if quick else 1e-4)
-    bound = float(cost @ (ratio - shadow).max(axis=1).clip(0) + shadow @ budgets)
-    chosen = _year_by_year(gain, cost, budgets, shadow, 12 if quick else _CORE)
+    cable = np.arange(len(paying)) if cable is None else np.unique(cable[paying], return_inverse=True)[1]
+    chosen, shadow, bound = _pack_jobs(gain, cost, budgets, cable, quick=quick)
     for _ in range(0 if quick else _ROUNDS):
-        if total_benefit(gain, chosen) > 0.9995 * bound or not _improve(gain, cost, budgets, chosen):
+        if total_benefit(gain, chosen) > 0.9995 * bound:
+            break
+        # A cable that is in the plan keeps its job. Any other offers that which brings most for the money.
+        jobs = _best_of(cable, np.where(chosen >= 0, np.inf, gain.max(axis=1) / cost))
+        years = chosen[jobs]
+        improved = _improve(gain[jobs], cost[jobs], budgets, years)
+        chosen[jobs] = years
+        if not improved:
             break
     exact = total_benefit(gain, chosen) >= bound * (1 - 1e-9)
     if not (quick or exact):
-        chosen, exact = _integer_search(gain, cost, budgets, shadow, chosen, bound)
+        chosen, exact = _integer_search(gain, cost, budgets, cable, shadow, chosen, bound)
     year[paying] = chosen
     return Allocation(year, total_benefit(gain, chosen), max(bound, total_benefit(gain, chosen)), exact)
+
+
+def _best_of(cable: np.ndarray, score: np.ndarray) -> np.ndarray:
+    """Return each cable's job with the highest score, or the first of equal ones."""
+    return last_of(cable, cable.max() + 1, np.ones(len(cable), bool), score, -np.arange(len(cable)))
+
+
+def _pack_jobs(
+    gain: np.ndarray, cost: np.ndarray, budgets: np.ndarray, cable: np.ndarray, *, quick: bool
+) -> tuple[np.ndarray, np.ndarray, float]:
+    """Return each job's year, the shadow prices, and the bound that they give.
+
+    Which job suits a cable depends on the price of money, and that price on the jobs, so the two are found in turn.
+    """
+    ratio, jobs = gain / cost[:, None], _best_of(cable, gain.max(axis=1))
+    best, best_shadow, bound = np.full(len(cost), -1), np.zeros(len(budgets)), np.inf
+    for _ in range(_CHOOSING_ROUNDS):
+        shadow = _shadow_prices(ratio[jobs], cost[jobs], budgets, 3e-3 if quick else 1e-4)
+        margin, year = (ratio - shadow).max(axis=1), np.full(len(cost), -1)
+        if (
+            limit := float(largest_of(cable, cost * margin, len(jobs)).clip(0).sum() + shadow @ budgets)
+        ) < bound:
+            best_shadow, bound = shadow, limit
+        year[jobs] = _year_by_year(gain[jobs], cost[jobs], budgets, shadow, 12 if quick else _CORE)
+        best = year if total_benefit(gain, year) > total_benefit(gain, best) else best
+        tried, jobs = jobs, _best_of(cable, np.where(margin > 0, cost * margin, margin))
+        if (jobs == tried).all():
+            break
+    return best, best_shadow, bound
 
 
 def allocate_by_score(price: np.ndarray, score: np.ndarray, budgets: np.ndarray) -> np.ndarray:
@@ -177,6 +219,7 @@ def _integer_search(
     gain: np.ndarray,
     cost: np.ndarray,
     budgets: np.ndarray,
+    cable: np.ndarray,
     shadow: np.ndarray,
     year: np.ndarray,
     bound: float,
@@ -186,20 +229,21 @@ def _integer_search(
     The search is made only where few enough choices could be part of a better plan.
     """
     net, so_far = gain - cost[:, None] * shadow, total_benefit(gain, year)
-    hopeful = net.max(axis=1).clip(0)[:, None] - net <= bound - so_far + 1e-9 * bound
-    cables, years = np.nonzero(hopeful & (gain > 0) & (cost[:, None] <= budgets * _SLACK))
-    if not 0 < len(cables) <= _MOST_FOR_EXACT:
-        return year, not len(cables)
+    most = largest_of(cable, net.max(axis=1), cable.max() + 1).clip(0)[cable]
+    hopeful = most[:, None] - net <= bound - so_far + 1e-9 * bound
+    jobs, years = np.nonzero(hopeful & (gain > 0) & (cost[:, None] <= budgets * _SLACK))
+    if not 0 < len(jobs) <= _MOST_FOR_EXACT:
+        return year, not len(jobs)
     from scipy import optimize
 
-    once = cables == np.unique(cables)[:, None]
-    money = (years == np.arange(len(budgets))[:, None]) * cost[cables]
+    once = cable[jobs] == np.unique(cable[jobs])[:, None]
+    money = (years == np.arange(len(budgets))[:, None]) * cost[jobs]
     limits = optimize.LinearConstraint(
         np.vstack([once, money / cost.max()]), ub=np.append(np.ones(len(once)), budgets / cost.max())
     )
-    options = {"node_limit": _MOST_NODES if len(cables) <= 100 else _MOST_NODES // 40, "mip_rel_gap": 0}
+    options = {"node_limit": _MOST_NODES if len(jobs) <= 100 else _MOST_NODES // 40, "mip_rel_gap": 0}
     result = optimize.milp(
-        -gain[cables, years] * 1e4 / bound,
+        -gain[jobs, years] * 1e4 / bound,
         constraints=limits,
         integrality=1,
         bounds=optimize.Bounds(0, 1),
@@ -208,7 +252,7 @@ def _integer_search(
     if result.x is None:
         return year, False
     best, taken = np.full(len(cost), -1), result.x > 0.5
-    best[cables[taken]] = years[taken]
-    if (np.bincount(years[taken], cost[cables[taken]], len(budgets)) > budgets * _SLACK).any():
+    best[jobs[taken]] = years[taken]
+    if (np.bincount(years[taken], cost[jobs[taken]], len(budgets)) > budgets * _SLACK).any():
         return year, False
     return best if total_benefit(gain, best) > so_far else year, bool(result.status == 0)

@@ -32,8 +32,9 @@ def simulate_firmness(
     cost_doubt: float,
     progress: Progress,
 ) -> Firmness:
-    """Return the firmness of the plan `year`, whose `free` cables share each year's `room` in the budget.
+    """Return the firmness of the plan `year`, whose `free` jobs share each year's `room` in the budget.
 
+    `economics` has all the jobs of every cable, and `year` and `free` have a value for each job.
     The parameters are drawn from the fit's uncertainty. `cost_doubt` is the factor of a fault cost's 95 % range.
     """
     from scipy.special import ndtri
@@ -42,15 +43,20 @@ def simulate_firmness(
     promise = economics.faults_if_kept(years)[-1] * economics.fault_cost / economics.price
     rival_count = min(4 * len(planned) + 200, len(planned) + _MOST_RIVALS)
     near = np.union1d(np.argsort(-promise * free, kind="stable")[:rival_count], planned)
+    cable = economics.cable
+    near = np.flatnonzero(np.isin(cable, cable[near]))
     candidates, chosen, benefits = economics.take(near), np.zeros(len(year)), []
     for case, factor in enumerate(cost_doubt ** (ndtri((np.arange(CASES) + 0.5) / CASES) / 1.96)):
         progress(case / CASES, "Seeing how firm the plan is")
         drawn = Forecast([_drawn_model(model, random) for model in economics.forecast.models])
         varied = replace(candidates, forecast=drawn, fault_cost=factor * candidates.fault_cost)
         benefit = varied.worth(years).benefit
-        chosen[near] += allocate(benefit * free[near, None], candidates.price, room, quick=True).year >= 0
+        chosen[near] += (
+            allocate(benefit * free[near, None], candidates.price, room, cable[near], quick=True).year >= 0
+        )
         benefits.append(total_benefit(benefit, year[near]))
-    return Firmness(np.where((year >= 0) & ~free, 1, chosen / CASES), np.array(benefits))
+    fixed = np.bincount(cable, (year >= 0) & ~free) > 0
+    return Firmness(np.where(fixed, 1, np.bincount(cable, chosen) / CASES), np.array(benefits))
 
 
 def _drawn_model(model: Model, random: np.random.Generator) -> Model:

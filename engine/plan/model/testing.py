@@ -39,7 +39,7 @@ def values_of_testing(economics: Economics) -> np.ndarray | None:
         axis=0,
         weights=[len(model.records.fault_cable) + 1e-9 for model in forecast.models],
     )
-    return economics.value_of_test(grade_chances(forecast)[economics.rows], multipliers)
+    return economics.value_of_test(grade_chances(forecast)[np.unique(economics.rows)], multipliers)
 
 
 def working_days_for(due_days: Sequence[int], start_day: int) -> list[int]:

@@ -80,7 +80,7 @@ def on_the_map(context: Context) -> list[Figure]:
     plan = context.shared(study.plan)
     priced = plan.priced
     try:
-        has_ends = priced.fleet.ledger.register.table.has(FROM)
+        has_ends = priced.fleet.ledger.register.sections.table.has(FROM)
         if len(plan.year) > _MOST_MAPPED or not (has_ends or context.shared(network_outages)):
             return []
         # These load SciPy's sparse solvers, which the commands do without.

@@ -12,6 +12,7 @@ from cablelife.engine.phrases import count, listing, percent, plain_number, sent
 from cablelife.engine.plan import study
 from cablelife.engine.plan.choices import with_choice
 from cablelife.engine.plan.model.firmness import CASES
+from cablelife.engine.plan.pricing import PricedFleet
 from cablelife.engine.plan.settings import CHOICES, FirmnessSettings, PriceSettings
 from cablelife.engine.plan.study import Plan
 from cablelife.engine.project.context import Context
@@ -49,6 +50,7 @@ def build(context: Context) -> list[Block]:
         answer(context),
         Warnings(cautions(context)),
         *([_replacements(context, draft=draft)] if plan.replaced else []),
+        *_partial_jobs(plan, plan.replaced),
         figures.faults_by_year(context),
         figures.yearly_table(context),
         *slow,
@@ -60,7 +62,8 @@ def build(context: Context) -> list[Block]:
 
 def summary(context: Context) -> list[Block]:
     """Return what `fleet plan` prints: the answer, the replacements, each year's outcome and the facts."""
-    replacements = [_replacements(context)] if context.shared(study.plan).replaced else []
+    plan = context.shared(study.plan)
+    replacements = [_replacements(context), *_partial_jobs(plan, plan.replaced)] if plan.replaced else []
     return [answer(context), *replacements, figures.yearly_table(context), Facts(_facts(context))]
 
 
@@ -89,6 +92,10 @@ def _findings(context: Context, plan: Plan, money: Money) -> Iterator[str]:
             f"{money(plan.cost)} in {span}, {int((plan.year == 0).sum()):,} of them in the first "
             f"year. That {effect} postponing all of it until after the plan."
         )
+    if in_part := _in_part(plan):
+        parts = {priced.part_name(int(priced.job[place])) for place in in_part}
+        only = f"the {parts.pop()} sections" if len(parts) == 1 else "the sections of one insulation"
+        yield f"On {len(in_part):,} of them, only {only} are replaced."
     if plan.fixed:
         yield f"Pinned or a must: {len(plan.fixed):,}."
     if len(plan.unfunded):
@@ -104,6 +111,11 @@ def _findings(context: Context, plan: Plan, money: Money) -> Iterator[str]:
             )
     elif not replaced:
         yield "Every cable that would pay is excluded."
+
+
+def _in_part(plan: Plan) -> list[int]:
+    """Return the places of the cables of which the plan replaces only a part."""
+    return [place for place in plan.replaced if not plan.priced.economics.is_whole[place]]
 
 
 def _keys(plan: Plan, money: Money) -> list[Key]:
@@ -124,6 +136,9 @@ def cautions(context: Context) -> list[Note]:
     plan = context.shared(study.plan)
     priced = plan.priced
     notes = [*plan.notes, *([] if priced.fleet.assumed else fleet_words.back_test_cautions(context))]
+    if _in_part(plan) and context.settings(PriceSettings).job_cost is None:
+        fact = "A job has no fixed cost here, so replacing a short part of a cable looks cheaper than it is."
+        notes.insert(0, Note.caution("no_job_cost", fact, "Give the fixed cost of a job."))
     if priced.first_year < context.today.year:
         fact = f"The plan starts where the fault log ends, in {priced.first_year}."
         notes.append(Note.caution("starts_in_the_past", fact, "Add the newer faults to the log."))
@@ -136,7 +151,38 @@ def _choice_link(name: str, year: int | None) -> EditLink:
     return EditLink(f"{'Pin' if year else 'Exclude'} “{name}”", partial(with_choice, name=name, year=year))
 
 
-def _replacements(context: Context, *, draft: bool = False) -> ResultTable:
+def _extent_header(priced: PricedFleet) -> list[str]:
+    return ["What"] if priced.fleet.ledger.register.sections.divided else []
+
+
+def _extent_cells(priced: PricedFleet, place: int) -> list[str]:
+    return [words.extent(priced, place) for _ in _extent_header(priced)]
+
+
+def _partial_jobs(plan: Plan, places: list[int]) -> list[Block]:
+    """Return the table of the sections that go, for those of these cables of which only a part is replaced."""
+    priced = plan.priced
+    places = [place for place in places if not priced.economics.is_whole[place]]
+
+    def row(place: int) -> list[ResultCell]:
+        laid = priced.fleet.ledger.register.sections.years_text(priced.sections_of(place))
+        return [
+            priced.names[place],
+            words.extent(priced, place),
+            laid,
+            ", ".join(words.section_names(priced, place)),
+        ]
+
+    title = fleet_words.labelled("The sections to replace, where only a part is", priced.fleet)
+    cables = Lazy(places, priced.names.__getitem__)
+    return (
+        [ResultTable(title, ("Cable", "What", "Laid", "Sections"), Lazy(places, row), cables=cables)]
+        if places
+        else []
+    )
+
+
+def _replacements(context: Context, *, draft: bool = False, with_sections: bool = False) -> ResultTable:
     plan, money = context.shared(study.plan), words.money_of(context)
     priced, stays = plan.priced, None if draft else context.shared(study.firmness).stays
 
@@ -145,15 +191,27 @@ def _replacements(context: Context, *, draft: bool = False) -> ResultTable:
         return [
             Shown(priced.first_year + year, str(priced.first_year + year)),
             priced.names[place],
+            *_extent_cells(priced, place),
             money.cell(priced.economics.price[place]),
             money.cell(priced.worth.benefit[place, year]),
             None if share is None else Shown(100 * share, f"{100 * share:.0f} %", "%"),
             words.reason(plan, place, money),
+            *([", ".join(words.section_names(priced, place))] if named else []),
         ]
 
+    named = with_sections and _extent_header(priced)
     return ResultTable(
         fleet_words.labelled("Cables to replace", priced.fleet),
-        ("Year", "Cable", "Cost", "Benefit", "Stays", "Why"),
+        (
+            "Year",
+            "Cable",
+            *_extent_header(priced),
+            "Cost",
+            "Benefit",
+            "Stays",
+            "Why",
+            *(["Sections"] if named else []),
+        ),
         Lazy(plan.replaced, row),
         f"The benefit is what remains after the cost. “Stays” is the share of {CASES} cases in which the cable is "
         "still in the plan, as the fit varies and a fault costs up to "
@@ -184,8 +242,11 @@ def _facts(context: Context) -> list[tuple[str, str]]:
         pushed_out, lost = context.shared(study.displaced)
         names = listing([f"“{priced.names[place]}”" for place in pushed_out], 6)
         facts["Pins and musts"] = f"They cost {money(lost)} of benefit{names and f', and push out {names}'}."
+    job_cost = context.settings(PriceSettings).job_cost or 0
+    per_job = f" and {money(job_cost)} for each job" if job_cost else ""
     facts["Prices"] = (
-        f"Replacing {money(priced.economics.price.sum() / priced.length_km.sum())} per km; a typical fault "
+        f"Replacing {money((priced.economics.price - job_cost).sum() / priced.length_km.sum())} per km{per_job}; "
+        "a typical fault "
         f"{money(float(np.median(priced.economics.fault_cost)), 2)}; discounted at "
         f"{percent(context.settings(PriceSettings).discount)} a year."
     )
@@ -202,6 +263,7 @@ def _unfunded(context: Context) -> ResultTable:
     def row(place: int) -> list[ResultCell]:
         return [
             priced.names[place],
+            *_extent_cells(priced, place),
             Shown(best_year(place), str(best_year(place))),
             money.cell(priced.economics.price[place]),
             money.cell(priced.worth.benefit[place].max()),
@@ -210,7 +272,7 @@ def _unfunded(context: Context) -> ResultTable:
 
     return ResultTable(
         fleet_words.labelled("Worthwhile, but not funded", priced.fleet),
-        ("Cable", "Best year", "Cost", "Benefit", "Why"),
+        ("Cable", *_extent_header(priced), "Best year", "Cost", "Benefit", "Why"),
         Lazy(order, row),
         "The best for the money comes first.",
         Lazy(order, lambda place: _choice_link(priced.names[place], best_year(place))),
@@ -221,7 +283,7 @@ def _unfunded(context: Context) -> ResultTable:
 
 def save_list(context: Context, path: Path) -> None:
     """Write all the replacements to a workbook or a CSV file."""
-    export_table(_replacements(context), path)
+    export_table(_replacements(context, with_sections=True), path)
 
 
 def for_the_board(context: Context) -> Document:

@@ -99,7 +99,7 @@ def test_a_row_for_each_repair_is_a_doubt():
         ("Status", "Live", "De-energised", 60, ["unknown_status"]),
         ("Status", "In service", "In service (derated)", 60, []),
         ("Status", "Good", "Poor", 60, []),
-        ("Bauart", "Kabel", "Freileitung", 60, ["overhead_lines"]),
+        ("Bauart", "Kabel", "Freileitung", 59, []),
     ],
 )
 def test_a_row_that_may_be_no_cable_in_service(header, usual, odd, used, doubts):

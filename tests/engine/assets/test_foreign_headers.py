@@ -99,6 +99,7 @@ def project():
 @pytest.mark.parametrize(("unit", "doubted"), [("mm", True), ("m", False), ("ft", False), ("km", True)])
 def test_lengths_in_the_wrong_unit_are_doubted_ahead_of_the_forecast(project, unit, doubted):
     table = project.tables[col.CABLES.key]
+    table = table.with_columns(column for column in table.columns if column.name != col.GEOMETRY.name)
     position = table.columns.index(table.find(col.LENGTH.name))
     answer = forecast.answer(Context(project.with_tables(set_unit(table, position, unit, converting=False))))
     assert [note.topic for note in answer.notes if note.kind == "doubt"] == (

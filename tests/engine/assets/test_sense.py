@@ -78,8 +78,8 @@ def test_the_example_and_the_small_files_have_no_doubt():
 
 def test_a_placeholder_year_is_not_believed_and_no_cable_is_lost():
     doubts = doubts_of("year_1900")
-    assert list(doubts) == ["placeholder_year"]
-    assert "58 cables (such as “K-101” in row 2)" in doubts["placeholder_year"]
+    assert list(doubts) == ["estimated_year"]
+    assert "58 cables (such as “K-101” in row 2)" in doubts["estimated_year"]
 
 
 YEARS = [1955 + row % 60 for row in range(120)]

@@ -80,9 +80,9 @@ def test_every_row_that_is_dropped_is_counted_with_its_reason(fit):
         table: [entry["count"] for entry in result["dropped"] if entry["table"] == table]
         for table in ("cables", "faults")
     }
-    assert dropped == {"cables": [1] * 2, "faults": [1] * 11}
-    assert (result["faults"], result["outside"]["faults"]) == (2, 1)
-    assert [entry["cable"] for entry in result["cables"]] == ["A", "C", "D"]
+    assert dropped == {"cables": [1] * 2, "faults": [1] * 10}
+    assert (result["faults"], result["outside"]["faults"]) == (3, 1)
+    assert [entry["cable"] for entry in result["cables"]] == ["A", "B", "C", "D"]
     assert "too low" in " ".join(result["warnings"])
 
 

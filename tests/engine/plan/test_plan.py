@@ -102,7 +102,10 @@ def test_pins_and_exclusions(example):
     project, context = example
     plan = context().shared(study.plan)
     names, first = plan.priced.names, plan.priced.first_year
-    best, worst = plan.replaced[0], int(plan.priced.worth.benefit[:, 2].argmin())
+    best, worst = (
+        plan.replaced[0],
+        int(np.argmin(plan.priced.worth.benefit[:, 2] / plan.priced.economics.price)),
+    )
     other = context(with_choice(with_choice(project, names[best], None), names[worst], first + 2)).shared(
         study.plan
     )
