@@ -131,7 +131,8 @@ def shared_neighbours(context: Context) -> dict[float, JointFit]:
 
 def neighbour_ratios(context: Context) -> dict[float, dict[str, Ratios]]:
     """Return the ratios again for a lower and a higher exponent than the assumed one, by that exponent."""
-    return {exponent: _ratios(fit, context) for exponent, fit in context.shared(shared_neighbours).items()}
+    fits = {} if context.is_draft() else context.shared(shared_neighbours)
+    return {exponent: _ratios(fit, context) for exponent, fit in fits.items()}
 
 
 def joint_cautions(joint: JointFit, names: Sequence[str], context: Context) -> Iterator[Note]:

@@ -61,6 +61,11 @@ class Outcome:
         }
 
 
+def _tries_neighbours(context: Context) -> bool:
+    """Return whether other exponents than the assumed one are tried. A draft does so only for a verdict."""
+    return bool(context.settings(LifeRequirement).least) or not context.is_draft()
+
+
 def _share(context: Context) -> float:
     return context.settings(LifeRequirement).share_or(USUAL_SHARE)
 
@@ -121,7 +126,7 @@ def life_outcome(context: Context) -> Outcome:
         lives_h = lives_h or _lives_h(predictors, context)
         faults = _faults_by(predictors, list(lives_h), context)
     method, neighbours_h = context.bounds(settings.bounds), {}
-    for exponent, fits in context.shared(_neighbour_fits).items():
+    for exponent, fits in context.shared(_neighbour_fits).items() if _tries_neighbours(context) else ():
         fits = {
             name: replace(fit, confidence=settings.confidence, method=method) for name, fit in fits.items()
         }
@@ -142,7 +147,9 @@ def shared_outcome(context: Context) -> Outcome:
         raise NoEstimateError("No group has a life under these conditions.")
     neighbours_h = {
         exponent: _lives_h(dict(zip(names, with_bounds(joint, context).models, strict=True)), context)
-        for exponent, joint in context.shared(shared_neighbours).items()
+        for exponent, joint in (
+            context.shared(shared_neighbours).items() if _tries_neighbours(context) else ()
+        )
     }
     return Outcome(_share(context), lives_h, neighbours_h, _faults_by(predictors, list(lives_h), context))
 
@@ -157,7 +164,8 @@ def remaining_outcome(context: Context) -> Outcome:
     ageing, share = context.shared(service_ageing), _share(context)
     service = context.shared(described_service).service()
     neighbours_h = {
-        n: ageing.lives_h(fit, service, share) for n, fit in context.shared(ageing_neighbours).items()
+        n: ageing.lives_h(fit, service, share)
+        for n, fit in (context.shared(ageing_neighbours).items() if _tries_neighbours(context) else ())
     }
 
     def ln_hazard(name: str, of_length: Service) -> np.ndarray:
@@ -175,6 +183,8 @@ def replacement_order(context: Context) -> list[str]:
 
 def lives_on_other_courses(context: Context) -> dict[CourseKey | Literal["stopped"], Estimate]:
     """Return the life left to the first group to replace, on each other course and if ageing stopped today."""
+    if context.is_draft():
+        return {}
     ageing, share = context.shared(service_ageing), _share(context)
     service, place = context.shared(described_service).service(), ageing.place(replacement_order(context)[0])
     lives_h: dict[CourseKey | Literal["stopped"], Estimate] = {

@@ -16,7 +16,6 @@ from cablelife.engine.life.model.courses import COURSES, STEADY, Course, CourseK
 from cablelife.engine.life.model.joint import Layout
 from cablelife.engine.life.model.remaining import AgeingFit
 from cablelife.engine.life.model.stress import Service
-from cablelife.engine.life.settings import MOST_COMPARED
 from cablelife.engine.life.tested import breakdown_test, service_years
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import listing, p_value
@@ -43,7 +42,7 @@ class ServiceAgeing:
     """The fit in which each aged group has its own rate. It needs a new group, and two aged ones or more."""
     rate_test: SignificanceTest | None
     """The likelihood-ratio test of one rate against a free scale for each group. Two groups allow none."""
-    warnings: Sequence[Note]
+    warnings: Sequence[Note] = ()
 
     @property
     def rates_differ(self) -> bool:
@@ -105,18 +104,16 @@ def _fits(context: Context) -> ServiceAgeing:
         raise NoEstimateError(
             "Ageing in service needs a life exponent, and this test's voltage does not vary."
         )
-    own_rates, rate_test, warnings = None, None, list[Note]()
+    own_rates = rate_test = None
     aged = [place for place, age in enumerate(ages) if age]
     with suppress(InputError):
-        shared = context.shared(shared_fit)
-        warnings += shared.warnings
-        if len(years) > 2 and not shared.refused:
+        if len(years) > 2 and not (shared := context.shared(shared_fit)).refused:
             gain = shared.joint.peak.log_likelihood - one_rate.joint.peak.log_likelihood
             rate_test = likelihood_ratio_test(gain, len(years) - 2)
-        if rate_test and 1 < len(aged) < len(years) <= MOST_COMPARED:
+        if rate_test and 1 < len(aged) < len(years):
             rates = tuple(aged.index(place) if age else 0 for place, age in enumerate(ages))
             own_rates = _fit(context, Layout(ages, rates), law, assumed)
-    return ServiceAgeing(years, one_rate, own_rates, rate_test, warnings)
+    return ServiceAgeing(years, one_rate, own_rates, rate_test)
 
 
 def _bounded(fit: AgeingFit, context: Context) -> AgeingFit:
@@ -128,8 +125,11 @@ def service_ageing(context: Context) -> ServiceAgeing:
     fits = context.shared(_fits)
     own_rates = fits.own_rates and _bounded(fits.own_rates, context)
     ageing = replace(fits, one_rate=_bounded(fits.one_rate, context), own_rates=own_rates)
+    unshared: Sequence[Note] = ()
+    with suppress(InputError):
+        unshared = () if context.is_draft() else context.shared(shared_fit).warnings
     weaknesses = joint_cautions(ageing.leading.joint, list(ageing.years), context)
-    return replace(ageing, warnings=[*_cautions(ageing), *fits.warnings, _ASSUMPTIONS, *weaknesses])
+    return replace(ageing, warnings=[*_cautions(ageing), *unshared, _ASSUMPTIONS, *weaknesses])
 
 
 def _cautions(ageing: ServiceAgeing) -> Iterator[Note]:

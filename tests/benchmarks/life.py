@@ -9,7 +9,7 @@ from cablelife.engine.life.model.simulate import Steps, TrueCable, simulate_test
 from cablelife.engine.life.settings import ServiceSettings
 from cablelife.engine.project.context import Context, Results
 from cablelife.engine.project.model import Project
-from cablelife.engine.tasks.life import curve
+from cablelife.engine.tasks.life import main_tab
 from cablelife.engine.tasks.life.analysis import ANALYSIS
 from timing import print_table, seconds
 
@@ -63,8 +63,8 @@ def main():
     voltages_kv = iter(np.linspace(5, 7, 100))
 
     def retyped():
-        typed = project.with_settings(ServiceSettings(voltage_kv=next(voltages_kv)))
-        return Context(typed, results=results, draft=True).shared(curve.build)
+        typed = project.with_settings(project.settings(ServiceSettings).changed(voltage_kv=next(voltages_kv)))
+        return Context(typed, results=results, draft=True).shared(main_tab.build)
 
     loop_s = seconds(lambda: [theirs(test) for test in range(PEER_FITS)], 1) * 1000 / PEER_FITS
     print_table(
@@ -72,14 +72,14 @@ def main():
             ("Fit of 36 specimens, from raw columns", seconds(ours, 31), PEER, seconds(theirs)),
             ("The same, with bounds on both parameters and four quantiles", seconds(bounded), None, None),
             (
-                "The final tab: two groups, calibrated bounds and model checks",
-                seconds(lambda: curve.build(Context(project))),
+                "The example's final answer, with calibrated bounds on four courses and model checks",
+                seconds(lambda: main_tab.build(Context(project))),
                 None,
                 None,
             ),
             (
                 "The tab after an edit of the data, with quick bounds",
-                seconds(lambda: curve.build(Context(project, draft=True)), 15),
+                seconds(lambda: main_tab.build(Context(project, draft=True)), 15),
                 PEER,
                 seconds(theirs, 15),
             ),
