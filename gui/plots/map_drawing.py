@@ -22,7 +22,9 @@ _MARGIN_PX = 22
 _SEGMENTS_AT_A_TIME = 500
 _MANY_ROWS = 5000
 """With more lines than this in sight they are drawn thinner, or they would run together."""
-_MOST_DOTS, _FEWEST_NAMES, _NAME_GAP_PX = 500, 30, 9
+_MOST_DOTS = 150
+"""With more stations than this in sight, only those with a name are marked, or they would hide the short cables."""
+_CROWD, _NAMES_IN_A_CROWD, _NAME_GAP_PX = 500, 30, 9
 
 
 class MapStyle(Style):
@@ -147,11 +149,11 @@ def placed_names(
     """Return the room, the name and the point of each station that is named. No name comes near another."""
     points, area = frame.in_pixels(figure.places.points), QRectF(0, 0, frame.width_px, frame.height_px)
     in_sight = np.flatnonzero(((points > 0) & (points < (frame.width_px, frame.height_px))).all(axis=1))
-    most = _FEWEST_NAMES if len(in_sight) > _MOST_DOTS else len(in_sight)
+    most = _NAMES_IN_A_CROWD if len(in_sight) > _CROWD else len(in_sight)
     # The more stations there are, the more room each name leaves for the lines.
     gap_px = _NAME_GAP_PX * min(4.0, 0.3 + len(in_sight) / 90)
     taken, placed = [QRectF(0, frame.height_px - 34, 170, 34)], list[tuple[QRectF, str, QPointF]]()
-    for station in in_sight[:_MOST_DOTS].tolist():
+    for station in in_sight[:_CROWD].tolist():
         name, point = figure.places.names[station], QPointF(*points[station])
         width_px, height_px = metrics.horizontalAdvance(name) + 4, metrics.height()
         for right_px, down_px in (
@@ -177,12 +179,10 @@ def draw_stations(painter: QPainter, figure: MapFigure, frame: Frame, style: Sty
     points = frame.in_pixels(figure.places.points)
     points = points[((points > 0) & (points < (frame.width_px, frame.height_px))).all(axis=1)]
     painter.setFont(font)
-    painter.setPen(QPen(style.ink, 0.6))
+    painter.setPen(QPen(style.ink, 0.9))
     painter.setBrush(style.ground)
-    radius_px = 2.5 if len(points) < 100 else 1.5
     for x, y in points.tolist() if len(points) <= _MOST_DOTS else ():
-        painter.drawEllipse(QPointF(x, y), radius_px, radius_px)
-    painter.setBrush(style.ink)
+        painter.drawEllipse(QPointF(x, y), 2, 2)
     for room, name, point in placed_names(figure, frame, QFontMetricsF(font)):
         painter.fillRect(room, veil)
         painter.drawEllipse(point, 2.5, 2.5)

@@ -48,8 +48,9 @@ def _in_bands(
 def by_forecast(context: Context) -> Colouring:
     """Return the sections by their cable's chance of a fault."""
     forecasts = context.shared(results.forecasts)
+    chance = forecasts.chance[context.shared(cable_register).sections.cable]
     chance, span = (
-        forecasts.chance[context.shared(cable_register).sections.cable],
+        np.where(np.isnan(forecasts.section_faults), np.nan, chance),
         count(forecasts.years, "year"),
     )
     return Colouring(
@@ -117,6 +118,7 @@ def by_loading(context: Context) -> Colouring:
         *_in_bands(loading_pct, (40, 60, 80, 100), "%"),
         "Not known",
         lambda row: f"{loading_pct[row]:.0f} % of its rating at the peak",
+        context.shared(cable_register).peak_notes(),
         caption="The loads are those of the first year, in the network as it is.",
     )
 

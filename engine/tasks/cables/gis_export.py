@@ -10,7 +10,7 @@ from cablelife.engine.assets import columns as col
 from cablelife.engine.assets.field_test import Grade
 from cablelife.engine.assets.register import cable_register
 from cablelife.engine.days import date_of
-from cablelife.engine.errors import InputError
+from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.files import write_atomically
 from cablelife.engine.geo.geojson import geojson_bytes
 from cablelife.engine.geo.layer import SYSTEM_HEADER
@@ -133,8 +133,7 @@ def _forecast_columns(context: Context, cable: np.ndarray) -> tuple[_Columns, Se
     columns: _Columns = {
         f"cable_{name}_{forecasts.years}y": _rounded(values[cable], 5) for name, values in by_name.items()
     }
-    assumed = [Note.caution("assumed", "The fault rates are assumed.")] if forecasts.assumed else []
-    return columns, [*forecasts.notes, *assumed]
+    return {f"faults_{forecasts.years}y": _rounded(forecasts.section_faults, 5), **columns}, forecasts.notes
 
 
 def _grade_columns(context: Context, cable: np.ndarray) -> tuple[_Columns, Sequence[Note]]:
@@ -177,18 +176,21 @@ def _result_columns(context: Context) -> _Columns:
         "year_used": _rounded(np.floor(sections.year_laid), 0),
         "year_estimated": sections.year_estimated.astype(int).tolist(),
     }
+    refused = False
     for result_columns in _RESULTS:
-        with suppress(InputError):
+        try:
             more, remarks = result_columns(context, sections.cable)
-            notes += remarks
-            for name, values in more.items():
-                columns[name] = [
-                    value if used else None for value, used in zip(values, in_service, strict=True)
-                ]
+        except InputError as error:
+            refused |= not isinstance(error, MissingInputError)
+            continue
+        notes += remarks
+        for name, values in more.items():
+            columns[name] = [value if used else None for value, used in zip(values, in_service, strict=True)]
     marks = {
         "simulated": any(note.kind == "simulated" for note in notes),
-        "assumed rates": any(note.topic == "assumed" for note in notes),
-        "data in doubt": any(note.kind == "doubt" for note in notes),
+        "assumed rates": any(note.topic == "assumed_rates" for note in notes),
+        "data in doubt": any(note.kind == "doubt" and note.topic != "assumed_rates" for note in notes),
+        "results missing for an error in the data": refused,
     }
     columns["date"] = [str(context.today)] * len(sections)
     columns["caution"] = [", ".join(mark for mark, holds in marks.items() if holds) or None] * len(sections)

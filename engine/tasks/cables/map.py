@@ -197,12 +197,12 @@ def _state(colouring: Colouring, row: int) -> str:
 
 def _description(cables: Register, colouring: Colouring, row: int) -> str:
     sections = cables.sections
-    length_m, year = 1000 * sections.length_km[row], sections.year_laid[row]
+    length_m, year = 1000 * sections.length_km[row], sections.years_text(np.array([row]))
     parts = [
         sections.keys[row],
         sections.types[row] or sections.insulation[row],
         f"{length_m:,.0f} m" if length_m > 0 else "",
-        f"laid {year:.0f}{' (estimated)' if sections.year_estimated[row] else ''}" if year > 0 else "",
+        f"laid {year}" if year else "",
     ]
     ends = " to ".join(filter(None, cables.ends[sections.cable[row]]))
     first = ", ".join(filter(None, [sections.cable_names[row], ends, _state(colouring, row)]))

@@ -10,6 +10,7 @@ import numpy as np
 
 from cablelife.engine import field_tests
 from cablelife.engine.assets.field_test import Grade
+from cablelife.engine.assets.locating import Finder
 from cablelife.engine.assets.register import cable_register
 from cablelife.engine.days import DAYS_PER_YEAR, day_number
 from cablelife.engine.errors import InputError, MissingInputError
@@ -19,6 +20,7 @@ from cablelife.engine.notes import Note
 from cablelife.engine.plan import study as plan_study
 from cablelife.engine.project.context import Context
 from cablelife.engine.tasks.cables.findings import readable_findings
+from cablelife.engine.tasks.fleet import words as fleet_words
 from cablelife.engine.tasks.plan.words import example_price_notes
 
 
@@ -32,6 +34,8 @@ class Forecasts:
     faults: np.ndarray
     lower: np.ndarray
     upper: np.ndarray
+    section_faults: np.ndarray
+    """The expected faults of each section, and not of each cable."""
     assumed: bool
     notes: list[Note]
 
@@ -39,12 +43,16 @@ class Forecasts:
 def forecasts(context: Context) -> Forecasts:
     """Return each cable's forecast."""
     fleet, outlook = context.shared(fleet_study.fleet), context.shared(fleet_study.outlook)
-    values = np.full((4, len(context.shared(cable_register))), np.nan)
-    expected, factor = outlook.expected, outlook.bound_factor
+    cables, records = context.shared(cable_register), fleet.forecast.records
+    values, of_sections = np.full((4, len(cables)), np.nan), np.full(len(cables.sections), np.nan)
+    live = np.flatnonzero(records.pieces.removed > records.end)
+    of_sections[fleet.sections[live]] = fleet.forecast.expected_by_piece(outlook.years, live)
+    expected, factor = outlook.expected, np.nan if fleet.assumed else outlook.bound_factor
     known = np.array([outlook.probability, expected, expected / factor, expected * factor])
     values[:, fleet.rows[fleet.in_service]] = known[:, fleet.in_service]
     chance, faults, lower, upper = values
-    return Forecasts(outlook.years, chance, faults, lower, upper, fleet.assumed, fleet.notes)
+    notes = [*fleet_words.doubts(fleet), *fleet_words.cautions(context)]
+    return Forecasts(outlook.years, chance, faults, lower, upper, of_sections, fleet.assumed, notes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,10 +77,13 @@ def grades(context: Context) -> Grades:
             f"The project has no {field_tests.any_name()} tests.", advice="Open their results."
         )
     grade, day, work = np.full(len(cables), -1), np.full(len(cables), np.nan), np.zeros(len(cables), bool)
+    finder = Finder(cables)
     for kind, findings in by_kind:
         present = context.shared(kind.grades)
-        for name, finding in findings.items():
-            if finding and (row := cables.row_of(name)) >= 0:
+        # A test of a whole feeder speaks for each of its cables that has no test of its own.
+        tested = {cable: name for name in findings for cable in finder.names_meant(name)}
+        for cable, name in (tested | {name: name for name in findings}).items():
+            if (finding := findings[name]) and (row := cables.row_of(cable)) >= 0:
                 grade[row] = max(grade[row], present.get(name, Grade.NOT_GRADED))
                 work[row] |= finding.next_test_day is None
                 day[row] = np.fmin(
@@ -130,13 +141,13 @@ def actions(context: Context) -> Actions:
     rows = priced.fleet.rows[priced.economics.rows]
     action[rows[plan.unfunded_required]] = Action.WORK
     for place in plan.replaced:
-        year[cables.sections_of(rows[place])] = priced.first_year + plan.year[place]
+        year[priced.sections_of(place)] = priced.first_year + plan.year[place]
     by_section = np.select(
         [year == priced.first_year, year > priced.first_year],
         [Action.REPLACE_FIRST, Action.REPLACE_LATER],
         action[cable],
     )
-    notes += [*priced.doubts, *plan.notes, *example_price_notes(context), *priced.fleet.notes]
+    notes += [*priced.doubts, *plan.notes, *example_price_notes(context), *context.shared(forecasts).notes]
     return Actions(by_section, year, priced.first_year, priced.fleet.assumed, notes)
 
 

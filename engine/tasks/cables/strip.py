@@ -1,6 +1,7 @@
 """This module draws one cable as a strip of its sections, from station to station, with its faults and discharges."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 import numpy as np
 
@@ -8,10 +9,10 @@ from cablelife.engine import field_tests
 from cablelife.engine.assets import columns as col
 from cablelife.engine.assets.cells import texts_of, values_of
 from cablelife.engine.assets.faults import fault_log
+from cablelife.engine.assets.locating import locate_tests
 from cablelife.engine.assets.register import Register, cable_register
 from cablelife.engine.days import date_of
 from cablelife.engine.geo.ends import in_order_from
-from cablelife.engine.names import name_key
 from cablelife.engine.phrases import capitalised, count, sentences
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Block, ResultTable, Shown
@@ -82,10 +83,7 @@ def _in_order(context: Context, row: int) -> tuple[list[int], bool]:
 
 
 def _year_text(cables: Register, section: int) -> str:
-    year = cables.sections.year_laid[section]
-    return (
-        f"{year:.0f}{' (estimated)' if cables.sections.year_estimated[section] else ''}" if year > 0 else ""
-    )
+    return cables.sections.years_text(np.array([section]))
 
 
 def _pieces(cables: Register, order: Sequence[int], edges_m: np.ndarray) -> Iterator[Series]:
@@ -115,34 +113,30 @@ def _faults(
     context: Context, row: int, middles_m: dict[int, float], length_m: float
 ) -> tuple[list[Points], int]:
     """Return the marks of a cable's faults, and how many of them have no section."""
-    cables, log = context.shared(cable_register), context.shared(fault_log)
-    faults = np.flatnonzero((cables.rows_at_events(log.register_row, log.day) == row) & log.counted)
+    log = context.shared(fault_log)
+    faults = np.flatnonzero((log.register_row == row) & log.counted)
     faults = faults[np.argsort(log.day[faults], kind="stable")].tolist()
-    by_key = {name_key(cables.sections.keys[section]): section for section in middles_m}
-    keys = texts_of(log.table.take(faults), col.SECTION)
-    section_of = {
-        fault: by_key.get(name_key(key)) if key else None for fault, key in zip(faults, keys, strict=True)
-    }
     places: dict[int, tuple[float, float]] = {}
-    unplaced = [fault for fault in faults if section_of[fault] is None]
+    unplaced = [fault for fault in faults if log.located.section[fault] not in middles_m]
     step_m = length_m * min(0.025, 0.3 / max(len(unplaced), 1))
     for rank, fault in enumerate(unplaced):
         places[fault] = 1.04 * length_m + rank * step_m, _FAULTS
     for section, middle_m in middles_m.items():
-        together = [fault for fault in faults if section_of[fault] == section]
+        together = [fault for fault in faults if log.located.section[fault] == section]
         heights = np.linspace(-0.3, 0.3, len(together) + 2)[1:-1] * min(2, len(together))
         places |= {
             fault: (middle_m, _FAULTS + height) for fault, height in zip(together, heights, strict=True)
         }
     causes, marks = texts_of(log.table, col.CAUSE), []
-    for outside, label in ((False, "Fault"), (True, "Outside damage")):
-        if alike := [fault for fault in faults if log.outside[fault] == outside]:
+    for outside, hollow in product((False, True), repeat=2):
+        if alike := [
+            fault for fault in faults if (log.outside[fault], fault in unplaced) == (outside, hollow)
+        ]:
             x, y = zip(*map(places.__getitem__, alike), strict=True)
+            label = ("Outside damage" if outside else "Fault") + (", place not known" if hollow else "")
             names = [f"{date_of(log.day[fault])} {causes[fault]}".strip() for fault in alike]
             links = [RowLink(col.FAULTS.key, log.table.row_numbers[fault]) for fault in alike]
-            marks.append(
-                Points(x, y, label, "caution" if outside else "bad", size=9, names=names, links=links)
-            )
+            marks.append(Points(x, y, label, "caution" if outside else "bad", hollow, 9, names, links))
     return marks, len(unplaced)
 
 
@@ -152,7 +146,7 @@ def _sites(context: Context, row: int) -> Iterator[Points]:
     for kind in field_tests.KINDS:
         if (column := kind.results.column(LOCATION)) and (table := context.optional_table(kind.results)):
             place_m = values_of(table, column)[0]
-            rows = np.flatnonzero((cables.rows_of(texts_of(table, col.CABLE)) == row) & ~np.isnan(place_m))
+            rows = np.flatnonzero((locate_tests(table, cables).row == row) & ~np.isnan(place_m))
             if len(rows):
                 links = [RowLink(table.key, table.row_numbers[index]) for index in rows.tolist()]
                 yield Points(

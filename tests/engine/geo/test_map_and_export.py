@@ -149,7 +149,8 @@ def test_the_strip_follows_the_route_and_places_only_what_is_located(monkeypatch
     bars = [(bar.label, *bar.x) for bar in figure.series if isinstance(bar, Line)]
     assert bars == [("XLPE", 0, 100), ("PILC", 100, 300), ("XLPE", 300, 600)]
     marks = {points.label: list(points.x) for points in figure.series if isinstance(points, Points)}
-    assert marks["Fault"][0] == 450 and marks["Fault"][1] > 600 and marks["Discharge"] == [212]
+    assert marks["Fault"] == [450] and marks["Fault, place not known"][0] > 600
+    assert marks["Discharge"] == [212]
 
 
 def test_geojson_goes_back_under_the_users_keys_in_the_files_own_coordinates(tmp_path):
