@@ -72,9 +72,10 @@ def read_routes(wkt: Sequence[str], systems: Sequence[str], given: np.ndarray, g
     coordinates that state none.
     """
     lines, faulty = read_wkt(wkt)
-    places: dict[str, int] = {}
-    stated = (stated_code(text) or system for text, system in zip(wkt, systems, strict=True))
-    index = np.fromiter((places.setdefault(name, len(places)) for name in stated), int, len(wkt))
+    if {"S", "s"} & {text[:1] for text in wkt}:
+        systems = [stated_code(text) or system for text, system in zip(wkt, systems, strict=True)]
+    places = {name: place for place, name in enumerate(dict.fromkeys(systems))}
+    index = np.fromiter(map(places.__getitem__, systems), int, len(wkt))
     planar, length_m = lines.lengths_m(System()), np.full(len(wkt), np.nan)
     turned, notes = replace(lines, points=lines.points[:, ::-1]), []
     if _are_degrees(turned, planar > 0, planar) and not _are_degrees(lines, planar > 0, planar):

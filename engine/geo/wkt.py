@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from cablelife.engine.geo.lines import Lines
 _CHUNK = 2000
 _LARGEST_COORDINATE = 1e12
 _SAMPLE = 300_000
+_PLAIN = "LINESTRING ("
 _ARC_STEP = math.radians(3)
 _OPENING = re.compile(r"\s*(?:SRID=(\d+);\s*)?([A-Z]+?)\s*(?:ZM|Z|M)?\s*(\(|EMPTY\s*$)", re.IGNORECASE)
 _LINES = {"LINESTRING", "MULTILINESTRING", "CIRCULARSTRING", "COMPOUNDCURVE", "MULTICURVE"}
@@ -26,6 +28,8 @@ _IN_A_FILE = re.compile(
 
 Part = Iterable[Sequence[object]]
 """A part is the points of one unbroken line, each of which starts with its x and y."""
+_Run = tuple[list[int], list[int], np.ndarray]
+"""A run of parts is the row of each, its number of points, and all those points."""
 
 
 class Geometry(NamedTuple):
@@ -105,13 +109,7 @@ def read_wkt(texts: Sequence[str]) -> Geometry:
     unreadable = np.zeros(len(texts), bool)
     points, sizes, rows = [np.empty((0, 2))], [0], list[int]()
     for start in range(0, len(texts), _CHUNK):
-        parts: list[tuple[int, str]] = []
-        for row, text in enumerate(texts[start : start + _CHUNK], start):
-            try:
-                parts += [(row, part) for part in _parts(text)]
-            except ValueError:
-                unreadable[row] = True
-        for part_rows, part_sizes, numbers in _readable(parts, unreadable):
+        for part_rows, part_sizes, numbers in _runs(texts[start : start + _CHUNK], start, unreadable):
             points.append(numbers)
             sizes += part_sizes
             rows += part_rows
@@ -119,10 +117,27 @@ def read_wkt(texts: Sequence[str]) -> Geometry:
     return Geometry(lines.only(~unreadable) if unreadable.any() else lines, unreadable)
 
 
+def _runs(texts: Sequence[str], first_row: int, unreadable: np.ndarray) -> list[_Run]:
+    """Return the parts of these rows, and mark those that cannot be read."""
+    joined, commas = "\n".join(texts), [text.count(",") for text in texts]
+    # Most files have nothing but plain lines, which are read all at once.
+    if joined.startswith(_PLAIN) and joined.endswith(")") and all(commas):
+        bodies = joined[len(_PLAIN) : -1].split(f")\n{_PLAIN}")
+        with suppress(ValueError):
+            if len(bodies) == len(texts):
+                rows = list(range(first_row, first_row + len(texts)))
+                return [(rows, [amount + 1 for amount in commas], _numbers(bodies))]
+    parts: list[tuple[int, str]] = []
+    for row, text in enumerate(texts, first_row):
+        try:
+            parts += [(row, part) for part in _parts(text)]
+        except ValueError:
+            unreadable[row] = True
+    return _readable(parts, unreadable)
+
+
 def _parts(text: str) -> list[str]:
     """Return the text between the brackets of each part of a line, or raise `ValueError` if this is not WKT."""
-    if text.startswith("LINESTRING (") and text.endswith(")") and "," in text:
-        return [text[12:-1]]
     opening = _OPENING.match(text)
     if not text or (opening and opening[3] != "("):
         return []
@@ -142,10 +157,8 @@ def _parts(text: str) -> list[str]:
     return parts
 
 
-def _readable(
-    parts: Sequence[tuple[int, str]], unreadable: np.ndarray
-) -> list[tuple[list[int], list[int], np.ndarray]]:
-    """Return the rows, the sizes and the points of runs of these parts, and mark the rows whose numbers are faulty."""
+def _readable(parts: Sequence[tuple[int, str]], unreadable: np.ndarray) -> list[_Run]:
+    """Return these parts in runs, and mark the rows whose numbers are faulty."""
     if not parts:
         return []
     rows, texts = [row for row, _ in parts], [text for _, text in parts]
