@@ -3,9 +3,11 @@
 Real records are dirty, so a bad cell is named and stops nothing.
 """
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
+from typing import cast
 
 import numpy as np
 
@@ -25,8 +27,22 @@ def texts_of(table: Table, column: Column) -> list[str]:
     stored = table.find(column.name)
     if stored is None:
         return [""] * len(table)
-    cells = table.in_one_spelling(stored) if column.names else stored.cells
-    return [cell if type(cell) is str else cell_text(cell) for cell in cells]
+    distinct = set(stored.cells)
+    cells = table.in_one_spelling(stored) if column.names and _may_be_alike(distinct) else stored.cells
+    return cast(list[str], list(cells)) if set(map(type, distinct)) == {str} else list(map(cell_text, cells))
+
+
+def _may_be_alike(names: set[Cell]) -> bool:
+    """Return False if no two of these names can be spellings of one. It is far quicker than comparing their keys."""
+    folded = unicodedata.normalize("NFKC", "\0".join(map(str, names))).casefold()
+    return len(set("".join(folded.split()).replace(".", "").replace("。", "").split("\0"))) != len(names)
+
+
+def coded(texts: Sequence[str]) -> tuple[list[str], np.ndarray]:
+    """Return the distinct texts in order of first appearance, and the index of each text among them."""
+    distinct = list(dict.fromkeys(texts))
+    places = dict(zip(distinct, range(len(distinct)), strict=True))
+    return distinct, np.fromiter(map(places.__getitem__, texts), int, len(texts))
 
 
 def values_of(table: Table, column: Column) -> tuple[np.ndarray, CellProblems]:
@@ -43,7 +59,7 @@ def values_of(table: Table, column: Column) -> tuple[np.ndarray, CellProblems]:
         days: dict[Cell, int] = {cell: day_number(date.fromisoformat(str(cell))) for cell in good}
         values: np.ndarray = np.array([days.get(cell, np.nan) for cell in cells], float)
     else:
-        values = np.array([np.nan if type(cell) is str else cell for cell in cells], float)
+        values = stored.values.copy()
         values = convert(values, stored.unit, column.unit) if stored.unit and column.unit else values
         low = -np.inf if column.at_least is None else column.at_least
         high = np.inf if column.at_most is None else column.at_most

@@ -197,6 +197,8 @@ def _lacks_a_name(present: Collection[str]) -> list[Lack]:
 
 
 def _column_in_register(header: str, texts: Mapping[str, Sequence[str]]) -> Column | None:
+    if key_of(header) in keys_for("header", "code like a unit"):
+        return Column(header, header, "text")
     return CABLES.column(meaning_in_register(header, texts))
 
 

@@ -27,6 +27,7 @@ from cablelife.engine.errors import InputError
 from cablelife.engine.names import name_key
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import listing
+from cablelife.engine.progress import without_collector
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.project.settings import Settings, setting
@@ -191,6 +192,7 @@ class FaultLog:
         return sense.lost_faults(np.where(harmless, "", reasons), used, self.faults_at)
 
 
+@without_collector()
 def read_faults(
     table: Table | None,
     listed: Register,

@@ -96,15 +96,17 @@ class Finder:
         """Return what a naming means. Its more exact parts count first, and its feeder only where it has no other."""
         names = [name for name in (naming.cable, naming.section) if name]
         row = next((row for row in map(self.register.row_of, names) if row >= 0), -1)
-        sections, cables = self._sections_named(naming, row), self.register.sections.cable
+        sections, cables = self._sections_named(naming, row) if names else [], self.register.sections.cable
         if len(sections) == 1:
             return Match((int(cables[sections[0]]),), Way.SECTION, sections[0])
         if row >= 0 or sections:
             rows = (row,) if row >= 0 else tuple(dict.fromkeys(cables[sections].tolist()))
             return Match(rows, Way.NAME if row >= 0 else Way.SECTION)
-        for ends in ((naming.start, naming.end), *_as_stations(naming.cable)):
+        for ends in ((naming.start, naming.end), *(_as_stations(naming.cable) if names else ())):
             if all(ends) and (rows := self._by_stations.get(station_pair(*ends), ())):
-                on_feeder = tuple(row for row in rows if row in self.on_feeder(naming.feeder))
+                on_feeder = tuple(
+                    row for row in rows if len(rows) > 1 and row in self.on_feeder(naming.feeder)
+                )
                 return Match(on_feeder or rows, Way.STATIONS)
         if naming.cable and (rows := self.on_feeder(naming.cable)):
             return Match(rows, Way.FEEDER)
@@ -150,8 +152,10 @@ class Finder:
         links = dict.fromkeys(zip(sections.cable.tolist(), *sections.stations, strict=True))
         if len(links) > len(self.register):
             links |= dict.fromkeys((row, *ends) for row, ends in enumerate(self.register.ends))
+        keys = {name: name_key(name) for name in {name for link in links for name in link[1:]}}
         for row, start, end in links:
-            if start and end and row not in by_pair.setdefault(pair := station_pair(start, end), ()):
+            pair = (keys[start], keys[end]) if keys[start] <= keys[end] else (keys[end], keys[start])
+            if start and end and row not in by_pair.setdefault(pair, ()):
                 by_pair[pair] += (row,)
         return by_pair
 

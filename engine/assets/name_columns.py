@@ -4,6 +4,7 @@ Utilities use the same words for all three, so the headers alone do not settle i
 """
 
 from collections.abc import Mapping, Sequence
+from itertools import repeat
 
 from cablelife.engine.geo.wkt import is_wkt
 from cablelife.engine.tables.dates import looks_like_date
@@ -34,10 +35,16 @@ def _has_routes(cells: Sequence[str]) -> bool:
     return any(map(is_wkt, cells[:_SAMPLED_ROWS]))
 
 
-def _station_pairs(texts: Texts) -> int:
-    """Return the number of distinct pairs of stations, which is 0 unless the file has both ends."""
+def _station_pairs(texts: Texts, within: str = "") -> int:
+    """Return the number of distinct pairs of stations, which is 0 unless the file has both ends.
+
+    With a header `within`, a pair counts once for each name in that column.
+    """
     ends = [texts[headers[0]] for end in ("from", "to") if (headers := _headed(texts, end))]
-    return len(set(map(frozenset, set(zip(*ends, strict=True))))) if len(ends) == 2 else 0
+    if len(ends) < 2:
+        return 0
+    rows = set(zip(texts[within] if within else repeat(""), *ends, strict=False))
+    return len({(name, frozenset(pair)) for name, *pair in rows})
 
 
 def meaning_in_register(header: str, texts: Texts) -> str:
@@ -55,7 +62,7 @@ def meaning_in_register(header: str, texts: Texts) -> str:
         return _among_cables(header, cables, texts, sections, feeders)
     if cables:
         return "section" if header in sections else "feeder"
-    names, pairs = len(set(texts[header])), _station_pairs(texts)
+    names = len(set(texts[header]))
     keys = (other for other in texts if other not in (*sections, *feeders))
     finest = max(
         (len(set(texts[key])) for key in keys if _may_name_cables(key) or key in _headed(texts, "bare_id")),
@@ -63,8 +70,8 @@ def meaning_in_register(header: str, texts: Texts) -> str:
     )
     # With no other name, this column names the cables, unless the stations or a key tell them apart otherwise.
     if header in sections:
-        return "section" if 0 < _FINER * pairs < names or finest > _FINER * names else "cable"
-    return "feeder" if sections or max(pairs, finest) > _FINER * names else "cable"
+        return "section" if 0 < _FINER * _station_pairs(texts) < names or finest > _FINER * names else "cable"
+    return "feeder" if sections or max(_station_pairs(texts, header), finest) > _FINER * names else "cable"
 
 
 def _among_cables(

@@ -9,7 +9,7 @@ import numpy as np
 
 from cablelife.engine.assets import columns as col
 from cablelife.engine.assets import grouping, sense
-from cablelife.engine.assets.cells import CellProblems, rows_named, texts_of, values_of
+from cablelife.engine.assets.cells import CellProblems, coded, rows_named, texts_of, values_of
 from cablelife.engine.assets.designations import earliest_year, insulation_synonyms, parse_designation
 from cablelife.engine.assets.wording import marked_as_no_cable, marked_out_of_service, unknown_statuses
 from cablelife.engine.days import DAYS_PER_YEAR, new_year
@@ -19,7 +19,7 @@ from cablelife.engine.left_out import FEW_PER_CENT
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import count, listing
 from cablelife.engine.tables.spec import Column
-from cablelife.engine.tables.table import Table, coded_texts
+from cablelife.engine.tables.table import Table
 
 _CHECKED = {column.name: column for column in (col.LENGTH, col.YEAR_LAID, col.LAID, col.REMOVED)}
 
@@ -102,6 +102,8 @@ class Sections:
     @cached_property
     def names(self) -> list[str]:
         """Return each section's name: its key, or else its cable's name, with its row if the cable has several."""
+        if all(self.keys):
+            return self.keys
         several = (np.bincount(self.cable)[self.cable] > 1).tolist()
         parts = zip(self.keys, self.cable_names, several, self.row_numbers, strict=True)
         return [key or (f"{cable} (row {row})" if shared else cable) for key, cable, shared, row in parts]
@@ -129,7 +131,7 @@ class Sections:
     @cached_property
     def _name_codes(self) -> np.ndarray:
         """Return a number for each distinct cable name. Every row without a name has a number of its own."""
-        names, codes = coded_texts(self.cable_names)
+        names, codes = coded(self.cable_names)
         nameless = codes == names.index("") if "" in names else False
         return np.where(nameless, len(names) + np.arange(len(self)), codes)
 
@@ -177,12 +179,13 @@ class Sections:
     def insulation(self) -> list[str]:
         """Return each section's insulation in the register's commonest name for it."""
         synonyms = self._insulation_synonyms
-        return [synonyms.get(name, name) for name in self._written_insulation]
+        written = self._written_insulation
+        return [synonyms.get(name, name) for name in written] if synonyms else written
 
     @cached_property
     def coded_insulation(self) -> tuple[list[str], np.ndarray]:
         """Return the distinct insulations, and the index of each section's among them."""
-        return coded_texts(self.insulation)
+        return coded(self.insulation)
 
     @cached_property
     def _insulation_synonyms(self) -> dict[str, str]:
@@ -192,6 +195,8 @@ class Sections:
     def _written_insulation(self) -> list[str]:
         """Return each section's insulation as the register spells it, or else as its type implies."""
         implied = {kind: parse_designation(kind).insulation for kind in set(self.types)}
+        if not self.table.find(col.INSULATION.name):
+            return list(map(implied.__getitem__, self.types))
         given = zip(texts_of(self.table, col.INSULATION), self.types, strict=True)
         return [name or implied[kind] for name, kind in given]
 
@@ -259,7 +264,7 @@ class Sections:
     @cached_property
     def rated_kv(self) -> np.ndarray:
         """Return each section's system voltage in kV, or else the rating in its type's name, which may be higher."""
-        given, (kinds, codes) = self.numbers(col.SYSTEM), coded_texts(self.types)
+        given, (kinds, codes) = self.numbers(col.SYSTEM), coded(self.types)
         in_type = np.array([parse_designation(kind).rated_kv for kind in kinds], float)[codes]
         return np.where(np.isnan(given), in_type, given)
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.assets import sense
+from cablelife.engine.assets.cells import coded
 from cablelife.engine.assets.register import Register
 from cablelife.engine.assets.sections import Sections
 from cablelife.engine.errors import InputError
@@ -40,7 +41,7 @@ def groups_of(
     """Return the names of the groups that these columns make, and each section's group. None groups by insulation."""
     texts = [_levels(register, name) for name in ((assets.INSULATION.name,) if columns is None else columns)]
     labels = list(map(", ".join, zip(*texts, strict=True))) or [_BLANK] * len(register)
-    names, codes = coded_texts([labels[row] for row in rows.tolist()])
+    names, codes = coded(list(map(labels.__getitem__, rows.tolist())))
     if len(names) > _MOST_GROUPS:
         raise InputError(
             f"These columns make {len(names):,} groups; the most is {_MOST_GROUPS}.", advice="Group by fewer."

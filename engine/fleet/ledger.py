@@ -22,6 +22,7 @@ from cablelife.engine.fleet.model.records import members
 from cablelife.engine.left_out import loss_note
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import listing, percent, plain_number
+from cablelife.engine.progress import without_collector
 from cablelife.engine.project.context import Context
 from cablelife.engine.tables.table import coded_texts
 
@@ -216,6 +217,7 @@ def _in_a_gap(
     return np.asarray(np.bincount(fault, live, len(day)) == 0)
 
 
+@without_collector()
 def ledger(context: Context) -> Ledger:
     """Return the account of the project's rows, and refuse a register in which no row can be used."""
     context.table(assets.CABLES)

@@ -136,8 +136,9 @@ def _plan_for(context: Context, budgets: np.ndarray, *, quick: bool = False) -> 
                 Note.caution(topic, f"Work that is a must {fate}: {count(len(places), 'cable')} ({names}).")
             )
     free = fixed_year < 0
-    free[[*choices, *unfunded]] = False
-    allocation = allocate(benefit * free[jobs.cable, None], price, room.clip(0), jobs.cable, quick=quick)
+    free[list(choices)] = False
+    open_jobs = free[jobs.cable] & ~np.isin(jobs.cable, unfunded)
+    allocation = allocate(benefit * open_jobs[:, None], price, room.clip(0), jobs.cable, quick=quick)
     job_year = np.maximum(job_year, allocation.year)
     # A requirement that finds no room is still one for the whole cable.
     job_year[wholes[unfunded]] = 0

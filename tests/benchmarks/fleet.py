@@ -1,4 +1,7 @@
-"""This times the forecast beside a plain SciPy fit of its likelihood. --coverage tells how often its bounds hold."""
+"""This times the forecast beside a plain SciPy fit of its likelihood.
+
+--sections times only the register of sections. --coverage tells how often the bounds hold.
+"""
 
 import os
 import subprocess
@@ -9,6 +12,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from timing import print_table, seconds
 
@@ -16,15 +20,18 @@ sys.path.insert(0, str(Path(__file__).parent.parent))
 
 from cablelife.engine.assets.columns import CABLES, FAULTS
 from cablelife.engine.errors import NoEstimateError
+from cablelife.engine.fleet import study
 from cablelife.engine.fleet.model.fit import fit_model
 from cablelife.engine.fleet.model.forecast import Forecast
 from cablelife.engine.fleet.model.likelihood import THETA
+from cablelife.engine.fleet.model.records import Pieces, Records
 from cablelife.engine.fleet.model.simulate import Truth
 from cablelife.engine.project.context import Context, Results
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.reading import read_table
 from cablelife.engine.tasks.cables import listing, page
 from cablelife.engine.tasks.cables.settings import SearchSettings
+from support import sections
 from support.fleet import plain_fit, simulated, write
 
 FLEETS = 400
@@ -64,6 +71,38 @@ def speed(size, folder):
         yield "A cable's page", seconds(lambda: page.build(Context(searching, results=results))), None, None
 
 
+def plain_from_files(register, log):
+    """Return the fit of a plain script, which reads and matches the exports with pandas and checks nothing."""
+    rows, faults = pd.read_csv(register), pd.read_csv(log, parse_dates=["START"])
+    cable = pd.factorize(rows.CIRCUIT_ID)[0]
+    by_ends = dict(
+        zip(map(frozenset, zip(rows.FROM_STATION, rows.TO_STATION, strict=True)), cable, strict=True)
+    )
+    failed = [by_ends[frozenset(ends)] for ends in zip(faults.FROM_STATION, faults.TO_STATION, strict=True)]
+    years = (faults.START.dt.year + faults.START.dt.dayofyear / 365.25).to_numpy()
+    km, laid = rows.LENGTH_M.to_numpy() / 1000, rows.INSTALL_YEAR.to_numpy() + 0.49
+    pieces = Pieces(cable, km, laid, np.full(len(km), np.inf), pd.factorize(rows.CABLE_TYPE)[0])
+    return sections.plain_fit(Records.of_pieces(pieces, sections.TYPES, np.array(failed), years, 2010, 2025))
+
+
+def speed_of_sections(size, folder):
+    records = sections.simulated_sections(size, 1)
+    paths = sections.write_exports(records, folder)
+
+    def from_files():
+        tables = map(read_table, paths, (CABLES, FAULTS))
+        return Context(Project().with_tables(*tables)).shared(study.outlook)
+
+    fit_s, ours_s = seconds(lambda: sections.plain_fit(records), 5), seconds(from_files, 5)
+    script_s = seconds(lambda: plain_from_files(*paths), 5)
+    name = f"{size:,} sections of {len(records):,} cables, {len(records.fault_cable):,} faults"
+    yield f"{name}: the fit", seconds(lambda: fit_model(replace(records))), "SciPy's BFGS", fit_s
+    yield "From the files, with their routes, to the forecast", ours_s, "The same", fit_s
+    yield "The same", ours_s, "pandas and SciPy's BFGS, from the files", script_s
+    whole_s, memory_mb = sorted(command(paths) for _ in range(3))[1]
+    yield f"The whole command, in {memory_mb:.0f} MB", whole_s, None, None
+
+
 def coverage():
     print("| Cables | Faults | Scatter | Rate | Shape | Frailty | Worst grade | Total in five years |")
     for size, scatter in ((100, 0), (500, 0), (3000, 0), (3000, 0.2)):
@@ -97,4 +136,6 @@ if "--coverage" in sys.argv:
     coverage()
 else:
     with tempfile.TemporaryDirectory() as scratch:
-        print_table([row for size in (10_000, 100_000) for row in speed(size, Path(scratch))])
+        sizes = () if "--sections" in sys.argv else (10_000, 100_000)
+        rows = [row for size in sizes for row in speed(size, Path(scratch))]
+        print_table([*rows, *speed_of_sections(100_000, Path(scratch))])
