@@ -1,7 +1,7 @@
 """This module matches other tables' cable names to the register, and joins or compares their particulars."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from difflib import SequenceMatcher
 from typing import NamedTuple
@@ -14,14 +14,16 @@ from cablelife.engine.assets.designations import insulation_family
 from cablelife.engine.assets.locating import Finder, with_listed_names
 from cablelife.engine.assets.register import Register, read_register
 from cablelife.engine.assets.sections import Sections
-from cablelife.engine.names import name_key, same_name
+from cablelife.engine.names import name_key
+from cablelife.engine.phrases import listing
 from cablelife.engine.project.joining import fill_empty_cells
 from cablelife.engine.project.model import Project
-from cablelife.engine.tables.table import Source, Table, TableColumn, cell_text
+from cablelife.engine.tables.spec import Column
+from cablelife.engine.tables.table import Source, Table, TableColumn
 
 _PARTICULARS = (col.INSULATION, col.SYSTEM, col.LENGTH, col.YEAR_LAID, col.LAID, col.CABLE_TYPE)
 _LEAST_LIKENESS, _LEAST_LIKENESS_OF_WORDS = 0.5, 0.8
-_MOST_COMPARED = 300
+_MOST_COMPARED, _MOST_RECORDED = 300, 30
 _LENGTH_TOLERANCE = 0.05
 """Lengths count as the same within this share, a rule of thumb: a test set goes by an echo, and a map by the route."""
 
@@ -65,14 +67,20 @@ def _letters(name: str) -> str:
     return re.sub(r"[\W\d_]", "", name_key(name))
 
 
-def with_cable_renamed(table: Table, column: str, old: str, new: str) -> Table:
-    """Return a table with every spelling of the name `old` in a column replaced, and the change on record."""
-    stored = table.named(column)
-    spellings = {cell for cell in set(stored.cells) if same_name(cell_text(cell), old, table.apart)}
-    cells = tuple(new if cell in spellings else cell for cell in stored.cells)
-    notes = (*table.source.notes, f"The cable “{old}” was matched to “{new}”.")
-    columns = tuple(replace(other, cells=cells) if other is stored else other for other in table.columns)
-    return replace(table, columns=columns, source=replace(table.source, edited=True, notes=notes))
+def with_rows_matched(
+    table: Table, column: Column, matches: Sequence[tuple[str, Sequence[int], str]]
+) -> Table:
+    """Return a table with cables' names written into a column, and the change on record.
+
+    Each match is what some rows call their cable, their row numbers, and the register's name.
+    """
+    stored = table.find(column.name)
+    old = stored or TableColumn(column.name, "text", (None,) * len(table))
+    meant = {row: name for _, rows, name in matches for row in rows}
+    cells = tuple(meant.get(row, cell) for row, cell in zip(table.row_numbers, old.cells, strict=True))
+    pairs = listing([f"“{written}” to “{name}”" for written, _, name in matches], _MOST_RECORDED)
+    notes = (*table.source.notes, f"Matched to the register: {pairs}.")
+    return table.with_column(replace(old, cells=cells), stored).with_source(edited=True, notes=notes)
 
 
 def with_names(register: Table) -> Table:

@@ -56,6 +56,8 @@ class NetworkCable:
     """The rating in the network's file, which is `max_i_ka` times `df`."""
     circuit_by_resistance: Circuit | None = None
     """The circuit of the size that the line's resistance points to, where the given type has another."""
+    section_ratings_a: tuple[tuple[str, float], ...] = ()
+    """For a cable of several types, the insulation and the calculated rating of each."""
 
     @cached_property
     def calculated_rating_a(self) -> float:
@@ -159,8 +161,10 @@ def network_cables(context: Context) -> NetworkCables:
         cable, given[row] = min(
             kinds, key=lambda kind: kind[0].calculated_rating_a if particulars.others else 0
         )
+        if particulars.others:
+            ratings_a = tuple((kind.insulation, piece.calculated_rating_a) for piece, kind in kinds)
+            several.append(cable := replace(cable, section_ratings_a=ratings_a))
         items.append(cable)
-        several += [cable] if particulars.others else []
     if several:
         fact = (
             f"A cable of several types is rated by its weakest section: {counted(several)}. Its temperature, its "

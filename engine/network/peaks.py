@@ -1,10 +1,13 @@
 """This module gives other tasks each cable's peak load. It loads pandapower only when it runs."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from cablelife.engine.assets.register import cable_register
 from cablelife.engine.project.context import Context
 from cablelife.engine.thermal.ageing import RemainingLife
+
+if TYPE_CHECKING:
+    from cablelife.engine.network.cables import NetworkCable
 
 
 class PeakLoad(NamedTuple):
@@ -16,6 +19,14 @@ class PeakLoad(NamedTuple):
     advice: str
     """What the cable needs and why. It is engineering advice, which a report may print."""
     life: RemainingLife
+    weak_part: str = ""
+    """The insulation of the weakest section, if the cable's sections of all other insulations carry the peak."""
+
+
+def _weak_part(cable: "NetworkCable", loading: float) -> str:
+    ratings_a = () if cable.file_rating_a else cable.section_ratings_a
+    weak = {insulation for insulation, rating_a in ratings_a if rating_a <= max(loading, 1) * cable.rating_a}
+    return weak.pop() if len(weak) == 1 else ""
 
 
 def peak_loads_by_cable(context: Context) -> dict[str, PeakLoad]:
@@ -36,5 +47,6 @@ def peak_loads_by_cable(context: Context) -> dict[str, PeakLoad]:
             margin.overloaded,
             margin.recommendation.fact,
             outlook.lives[place],
+            _weak_part(outlook.cables[place], margin.loading),
         )
     return by_name

@@ -66,6 +66,12 @@ class PricedFleet:
         job[self.jobs.cable[done]] = done
         return replace(self, job=job)
 
+    def best_job(self, place: int, part: str, year: int) -> int:
+        """Return the job for a whole cable, or that for its sections of this insulation if it is better in a year."""
+        jobs = range(*np.searchsorted(self.jobs.cable, [place, place + 1]).tolist())
+        allowed = (job for job in jobs if self.part_name(job) in ("", part))
+        return max(allowed, key=lambda job: self.jobs_worth.benefit[job, year])
+
     def sections_of(self, place: int) -> np.ndarray:
         """Return the indices among the register's sections of those that a cable's job replaces."""
         job, piece = self.economics.pieces

@@ -28,13 +28,17 @@ class Requirement(NamedTuple):
     cause: PeakLoad | Deadline
     test_name: str = ""
     """The kind of field test that set the deadline."""
+    part: str = ""
+    """The insulation whose sections alone need replacing. It is empty if the whole cable does."""
 
 
 def requirements(context: Context) -> tuple[dict[int, Requirement], list[Note]]:
     """Return the requirements within the plan's years, by place and the most pressing first, and their notes."""
     priced = context.shared(priced_fleet)
     loads, notes = _peak_loads(context)
-    candidates = [Requirement(name, 0, peak) for name, peak in loads.items() if peak.overloaded]
+    candidates = [
+        Requirement(name, 0, peak, part=peak.weak_part) for name, peak in loads.items() if peak.overloaded
+    ]
     for kind in field_tests.with_results(context):
         for deadline in context.shared(kind.deadlines):
             by_year = max(date_of(deadline.day).year - priced.first_year, 0)
@@ -43,7 +47,9 @@ def requirements(context: Context) -> tuple[dict[int, Requirement], list[Note]]:
     unplanned = []
     for required in sorted((each for each in candidates if each.by_year < priced.years), key=_urgency):
         if (place := priced.place_of(required.cable)) >= 0:
-            by_place.setdefault(place, required)
+            # A test says nothing of where the weakness is.
+            first = by_place.setdefault(place, required)
+            by_place[place] = first if required.part else first._replace(part="")
         else:
             unplanned.append(f"“{required.cable}”")
     if unplanned:

@@ -102,12 +102,11 @@ def _plan_for(context: Context, budgets: np.ndarray, *, quick: bool = False) -> 
     """Fund the pinned cables, then the required ones, and then those that save most."""
     priced, choices = context.shared(priced_fleet), context.shared(user_choices)
     jobs, price, benefit = priced.jobs, priced.jobs.price, priced.jobs_worth.benefit
-    wholes = np.flatnonzero(jobs.is_whole)
     job_year, room = np.full(len(price), -1), budgets.astype(float)
     for place, year in choices.items():
         if year is not None:
             # A pin is no wish to replace a scrap, so it means the cable's own job or all of it.
-            job = max((wholes[place], priced.job[place]), key=lambda job: benefit[job, year])
+            job = priced.best_job(place, priced.part_name(int(priced.job[place])), year)
             job_year[job] = year
             room[year] -= price[job]
     notes = [
@@ -116,9 +115,9 @@ def _plan_for(context: Context, budgets: np.ndarray, *, quick: bool = False) -> 
     ]
     musts, on_required = context.shared(requirements) if context.settings(BudgetSettings).musts else ({}, [])
     required = {place: why for place, why in musts.items() if place not in choices}
+    required_jobs = {place: priced.best_job(place, why.part, why.by_year) for place, why in required.items()}
     for place, requirement in required.items():
-        # Neither a test nor a load says that replacing a part would do.
-        job = wholes[place]
+        job = required_jobs[place]
         if len(years := np.flatnonzero(room >= price[job])):
             in_time = years[years <= requirement.by_year]
             job_year[job] = in_time[benefit[job, in_time].argmax()] if len(in_time) else years[0]
@@ -140,8 +139,8 @@ def _plan_for(context: Context, budgets: np.ndarray, *, quick: bool = False) -> 
     open_jobs = free[jobs.cable] & ~np.isin(jobs.cable, unfunded)
     allocation = allocate(benefit * open_jobs[:, None], price, room.clip(0), jobs.cable, quick=quick)
     job_year = np.maximum(job_year, allocation.year)
-    # A requirement that finds no room is still one for the whole cable.
-    job_year[wholes[unfunded]] = 0
+    # A cable whose required job finds no room is still shown with that job.
+    job_year[[required_jobs[place] for place in unfunded]] = 0
     allocation = allocation._replace(year=_by_cable(priced, allocation.year))
     return Plan(
         priced.with_jobs(job_year), budgets, fixed_year, free, allocation, required, [*notes, *on_required]

@@ -2,6 +2,7 @@
 
 import re
 
+from cablelife.engine.assets.name_columns import name_by_stations
 from cablelife.engine.tables.headers import matches_for
 from cablelife.engine.tables.layout.records import Layout
 from cablelife.engine.tables.options import ReadingLog, ReadOptions
@@ -62,6 +63,7 @@ def readings_in(text: str) -> list[tuple[float, str | None]] | None:
 
 def with_plain_notation(layout: Layout, options: ReadOptions, log: ReadingLog, spec: TableSpec) -> None:
     """Rewrite a layout's steps in per cent of U₀ and its lists of readings, and name its cable after its file."""
+    name_by_stations(layout, options)
     if FILE_NAME in layout.columns and layout.row_numbers:
         name = layout.columns[FILE_NAME][0]
         told = "cable" in options.fills or "cable" in options.columns.values()

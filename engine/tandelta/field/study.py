@@ -11,6 +11,7 @@ import numpy as np
 from cablelife.engine.arrays import grouped, largest_of, last_of
 from cablelife.engine.assets import register as assets
 from cablelife.engine.assets.columns import SYSTEM
+from cablelife.engine.assets.locating import with_listed_names
 from cablelife.engine.assets.register import Cable
 from cablelife.engine.days import HOURS_PER_YEAR, day_number
 from cablelife.engine.errors import InputError, MissingInputError
@@ -59,6 +60,7 @@ def known_laying(context: Context) -> dict[str, float]:
 def measured(context: Context) -> Measured:
     """Return the project's tests, or raise `InputError` if they cannot be read or hold no tan δ."""
     apart, table = context.settings(PhaseSettings).apart, context.table(col.MEASUREMENTS)
+    table = with_listed_names(table, context.shared(assets.cable_register))
     tests = read_measurements(table, context.shared(registered_cables), phases_apart=apart)
     context.shared(assets.cable_register).check_usable(tests.cable_names, SYSTEM)
     if not len(tests):

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from cablelife.engine.assets import columns as assets
+from cablelife.engine.assets.name_columns import name_by_stations
 from cablelife.engine.tables.headers import bare_name
 from cablelife.engine.tables.layout.records import Layout
 from cablelife.engine.tables.options import ReadingLog, ReadOptions
@@ -103,6 +104,7 @@ _POWERS: dict[Column, Mapping[str, int]] = {
 
 def _in_own_units(layout: Layout, options: ReadOptions, log: ReadingLog) -> None:
     """Bring charges to pC and leakage currents to mA, and keep an inception in U₀ from being taken for kilovolts."""
+    name_by_stations(layout, options)
     _mark_inception_in_u0(layout)
     for column, powers in _POWERS.items():
         _convert(layout, options, log, column, powers)

@@ -10,7 +10,8 @@ import numpy as np
 
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.assets.field_test import Finding, Grade
-from cablelife.engine.assets.register import Cable
+from cablelife.engine.assets.locating import with_listed_names
+from cablelife.engine.assets.register import Cable, cable_register
 from cablelife.engine.days import DAYS_PER_YEAR, day_number, years_after
 from cablelife.engine.names import NameList
 from cablelife.engine.project.context import Context
@@ -133,7 +134,7 @@ def _by_limits(limits: DischargeLimits, inception_u0: np.ndarray, level_pc: np.n
 
 
 def _results(context: Context, kind: Kind) -> list[Result]:
-    table = context.table(kind.spec)
+    table = with_listed_names(context.table(kind.spec), context.shared(cable_register))
     numbers = partial(_numbers, table, kind.spec)
     # A cable is spelt as in the register, or else as in the first table of tests that has it.
     others = filter(None, map(context.optional_table, (*col.VISIT_TABLES[::-1], field.MEASUREMENTS)))

@@ -17,6 +17,7 @@ from cablelife.engine.days import date_of, day_number
 from cablelife.engine.inspection import columns as inspection
 from cablelife.engine.names import same_name
 from cablelife.engine.notes import Tone
+from cablelife.engine.phrases import listing
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Marked, ResultTable
 from cablelife.engine.report.figure import Axis, Figure, Points, Rule, Series
@@ -43,16 +44,24 @@ class Event(NamedTuple):
 
 
 def service_events(cables: Register, row: int) -> list[Event]:
-    """Return the laying and the removal of the cable in this row of the register, where they are known."""
+    """Return each laying and removal of the sections of the cable in this row of the register."""
     if row < 0:
         return []
-    link = RowLink(col.CABLES.key, cables.table.row_numbers[row])
-    rough = "Only the year is known" if math.isnan(cables.numbers(col.LAID)[row]) else ""
-    events = [
-        Event(cables.laid_day[row], Lane.SERVICE, "Laid", rough, "neutral", link),
-        Event(cables.numbers(col.REMOVED)[row], Lane.SERVICE, "Removed", "", "neutral", link),
-    ]
-    return [event for event in events if math.isfinite(event.day)]
+    sections, events = cables.sections, []
+    rows = np.flatnonzero((sections.cable == row) & (sections.duplicate_of < 0))
+    for what, days in (("Laid", sections.laid_day), ("Removed", sections.removed_day)):
+        for day in np.unique(days[rows][np.isfinite(days[rows])]).tolist():
+            alike = rows[days[rows] == day]
+            details = [listing([sections.names[at] for at in alike], 4)] if len(alike) < len(rows) else []
+            if what == "Laid" and sections.year_estimated[alike].any():
+                details.append(
+                    f"The year is {'' if sections.year_estimated[alike].all() else 'partly '}estimated"
+                )
+            elif what == "Laid" and np.isnan(sections.numbers(col.LAID)[alike]).all():
+                details.append("Only the year is known")
+            link = RowLink(col.CABLES.key, sections.row_numbers[alike[0]])
+            events.append(Event(day, Lane.SERVICE, what, ". ".join(details), "neutral", link))
+    return events
 
 
 def fault_events(context: Context, name: str) -> tuple[list[Event], int]:

@@ -1,6 +1,6 @@
 """This module gathers every cable that any table names, whether the register has it or not."""
 
-from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ from cablelife.engine import field_tests
 from cablelife.engine.assets import columns as col
 from cablelife.engine.assets.cells import texts_of
 from cablelife.engine.assets.faults import fault_log
-from cablelife.engine.assets.locating import Located, locate_tests
+from cablelife.engine.assets.locating import Located, Naming, locate_tests
 from cablelife.engine.assets.register import cable_register
 from cablelife.engine.inspection.columns import CIRCUIT, LOG
 from cablelife.engine.names import name_key
@@ -23,34 +23,67 @@ class UnlistedName(NamedTuple):
     name: str
     spec: TableSpec
     column: Column
-    rows: int
+    row_numbers: Sequence[int]
+    naming: Naming
+    """All that the first of those rows says about where it is."""
+
+    @property
+    def rows(self) -> int:
+        """Return the number of rows that have this name."""
+        return len(self.row_numbers)
 
 
 def unlisted_names(context: Context) -> list[UnlistedName]:
     """Return the names in the fault log, the field tests and the inspection log that the register lacks."""
-    cables = context.shared(cable_register)
-    unlisted = []
-    for spec, located in context.shared(located_tables):
-        unmatched = located.naming[located.first_row < 0]
-        if spec is col.FAULTS and len(cables):
-            unmatched = located.naming[(located.first_row < 0) & context.shared(fault_log).counted]
-        labels = Counter(located.namings[naming].label for naming in unmatched.tolist())
-        unlisted += [UnlistedName(name, spec, col.CABLE, rows) for name, rows in labels.items() if name]
+    cables, entries = (
+        context.shared(cable_register),
+        dict[tuple[str, str], tuple[TableSpec, Naming, list[int]]](),
+    )
+
+    def add(spec: TableSpec, naming: Naming, number: int) -> None:
+        if naming.label:
+            entries.setdefault((spec.key, naming.label), (spec, naming, []))[2].append(number)
+
+    for spec, located, wanted in context.shared(_located_tables):
+        numbers = context.table(spec).row_numbers
+        for index in np.flatnonzero(wanted & (located.first_row < 0)).tolist():
+            add(spec, located.namings[located.naming[index]], numbers[index])
     if table := context.optional_table(LOG):
-        circuits = Counter(texts_of(table, CIRCUIT)).items()
-        unlisted += [
-            UnlistedName(name, LOG, CIRCUIT, n) for name, n in circuits if name and cables.row_of(name) < 0
-        ]
-    return unlisted
-
-
-def located_tables(context: Context) -> list[tuple[TableSpec, Located]]:
-    """Return where the rows of the fault log and of each table of field tests are in the register."""
-    tests = ((spec, context.optional_table(spec)) for spec in field_tests.result_tables())
+        circuits = texts_of(table, CIRCUIT)
+        for index in np.flatnonzero(cables.rows_of(circuits) < 0).tolist():
+            add(LOG, Naming(circuits[index]), table.row_numbers[index])
     return [
-        (col.FAULTS, context.shared(fault_log).located),
-        *((spec, locate_tests(table, context.shared(cable_register))) for spec, table in tests if table),
+        UnlistedName(naming.label, spec, CIRCUIT if spec is LOG else col.CABLE, numbers, naming)
+        for spec, naming, numbers in entries.values()
     ]
+
+
+def ambiguous_names(context: Context) -> list[tuple[UnlistedName, Sequence[int]]]:
+    """Return each fault or test that fits several cables, such as parallel ones, with their rows in the register."""
+    ambiguous = []
+    for spec, located, wanted in context.shared(_located_tables):
+        table, events = context.table(spec), dict[tuple[int, str], list[int]]()
+        several, dates = wanted & (located.way == "") & (located.first_row >= 0), texts_of(table, col.DATE)
+        for index in np.flatnonzero(several).tolist():
+            events.setdefault((located.naming[index], dates[index]), []).append(table.row_numbers[index])
+        for (at, _), numbers in events.items():
+            naming = located.namings[at]
+            ambiguous.append(
+                (UnlistedName(naming.label, spec, col.CABLE, numbers, naming), located.matches[at].rows)
+            )
+    return list(ambiguous)
+
+
+def _located_tables(context: Context) -> list[tuple[TableSpec, Located, np.ndarray]]:
+    """Return the fault log and each table of field tests, where its rows are in the register, and which count."""
+    log = context.shared(fault_log)
+    tables = [(col.FAULTS, log.located, log.counted)] if len(log.table) else []
+    for spec in field_tests.result_tables():
+        if table := context.optional_table(spec):
+            tables.append(
+                (spec, locate_tests(table, context.shared(cable_register)), np.ones(len(table), bool))
+            )
+    return tables
 
 
 class AllCables(NamedTuple):

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from cablelife.engine import field_tests
 from cablelife.engine.assets import columns as col
+from cablelife.engine.assets.faults import fault_log
 from cablelife.engine.assets.field_test import FieldTest
 from cablelife.engine.assets.matching import NameSuggester
 from cablelife.engine.assets.register import Register, cable_register
@@ -13,7 +14,7 @@ from cablelife.engine.errors import MissingInputError
 from cablelife.engine.names import NameList, name_key
 from cablelife.engine.network.peaks import peak_loads_by_cable
 from cablelife.engine.notes import Note
-from cablelife.engine.phrases import count, sentences
+from cablelife.engine.phrases import count, listing, sentences
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.editing import shown_text
 from cablelife.engine.report.blocks import Answer, Block, Facts, Key, Lead, Warnings
@@ -28,6 +29,7 @@ from cablelife.engine.tasks.fleet import words as fleet_words
 from cablelife.engine.tasks.plan import lab_lives
 from cablelife.engine.tasks.plan import words as plan_words
 from cablelife.engine.tasks.thermal.wording import life_label
+from cablelife.engine.units import convert
 
 _MOST_KEYS = 5
 
@@ -41,6 +43,7 @@ def build(context: Context) -> list[Block]:
     tests.sort(key=lambda test: -test[1].grade if test[1] else 0)
     parts = [_page_part(context, kind, name) for kind, _ in tests]
     faults, fault_count = history.fault_events(context, name)
+    counted = context.optional_table(col.FAULTS) and not context.shared(fault_log).by_feeder
     events = [*history.service_events(cables, row), *faults, *history.inspection_events(context, name)]
     events += [event for part in parts for event in part.events]
     events.sort(key=lambda event: (event.day, event.lane, event.what, event.detail))
@@ -48,7 +51,7 @@ def build(context: Context) -> list[Block]:
     next_tests = [day for day in days if day is not None and math.isfinite(day)]
     labels = [note for note in context.input_notes(col.CABLES, col.FAULTS) if note.kind == "simulated"]
     return [
-        _answer(name, fault_count if context.optional_table(col.FAULTS) else None, parts),
+        _answer(name, fault_count if counted else None, parts),
         Warnings([*_register_notes(context, name, row), *unreadable, *labels]),
         *([history.time_line(events, context.today, next_tests, simulated=simulated)] if events else []),
         *fleet_words.about_cable(context, name),
@@ -79,7 +82,7 @@ def _page_part(context: Context, kind: FieldTest, cable: str) -> PagePart:
 
 
 def _answer(name: str, faults: int | None, parts: Sequence[PagePart]) -> Answer:
-    """Return the page's answer. `faults` is None if the project has no fault log."""
+    """Return the page's answer. `faults` is None unless a fault log tells them for this cable."""
     opening = f"{name}:" if faults is None else f"{name}: {count(faults, 'fault')} in the log."
     if not any(part.text for part in parts):
         opening += f" It has no {field_tests.any_name()} test of its present state."
@@ -118,12 +121,25 @@ def _from_network(context: Context, name: str) -> list[tuple[str, str]]:
 def _particulars(context: Context, cables: Register, row: int) -> Iterator[tuple[str, str]]:
     if row < 0:
         return
-    texts = {column.name: shown_text(column.cells[row], column.kind) for column in cables.table.columns}
+    sections, rows = cables.sections, cables.sections_of(row)
     for column in cables.table.columns:
-        if (text := texts[column.name]) and column.name != col.CABLE.name:
-            is_end = column.name in (col.FROM.name, col.TO.name)
-            yield column_title(column, col.CABLES), _station_text(context, text) if is_end else text
-    if cables.insulation[row] and not texts.get(col.INSULATION.name):
+        text, parts = shown_text(column.cells[row], column.kind), sections.table.find(column.name)
+        if column.name in (col.FROM.name, col.TO.name):
+            text = text and _station_text(context, text)
+        elif column.name in (col.YEAR_LAID.name, col.LAID.name) and (
+            len(rows) > 1 or sections.year_estimated[rows[0]]
+        ):
+            text = cables.laid_text(row)
+        elif column.name == col.LENGTH.name and len(rows) > 1 and text:
+            text = f"{convert(1000 * cables.length_km[row], 'm', column.unit or 'm'):.6g}"
+        elif parts and len(rows) > 1 and (column.kind == "text" or not col.CABLES.column(column.name)):
+            text = listing(
+                [*filter(None, dict.fromkeys(shown_text(parts.cells[at], column.kind) for at in rows))], 4
+            )
+        if text and column.name != col.CABLE.name:
+            yield column_title(column, col.CABLES), text
+    written = sections.table.find(col.INSULATION.name)
+    if cables.insulation[row] and not (written and any(written.cells[at] for at in rows)):
         yield col.INSULATION.label, f"{cables.insulation[row]}, going by its type"
 
 

@@ -97,7 +97,7 @@ def _findings(context: Context, plan: Plan, money: Money) -> Iterator[str]:
         only = f"the {parts.pop()} sections" if len(parts) == 1 else "the sections of one insulation"
         yield f"On {len(in_part):,} of them, only {only} are replaced."
     if plan.fixed:
-        yield f"Pinned or a must: {len(plan.fixed):,}."
+        yield f"The plan holds {count(len(plan.fixed), 'pinned or required replacement')} regardless of the saving."
     if len(plan.unfunded):
         cables = count(len(plan.unfunded), "more cable" if replaced else "cable")
         yield f"{cables} would pay, but the budget lacks the {money(economics.price[plan.unfunded].sum())} for that."
@@ -304,10 +304,13 @@ def for_the_board(context: Context) -> Document:
     cut = f"The first {_ON_PAGE_TWO} of {len(table.rows):,}; the spreadsheet has all."
     caption = sentences(cut if len(table.rows) > _ON_PAGE_TWO else "", table.caption)
     first = replace(table, rows=table.rows[:_ON_PAGE_TWO], caption=caption, links=(), cables=())
+    plan = context.shared(study.plan)
+    in_part = _partial_jobs(plan, plan.replaced[:_ON_PAGE_TWO])
     blocks: list[Block] = [
         figures.yearly_table(context, most_rows=5),
         *([first] if first.rows else []),
-        replace(figures.against_budget(context), height_px=210),
+        # The page has room for only one of these, and the crew needs the sections.
+        *(in_part or [replace(figures.against_budget(context), height_px=210)]),
     ]
     title = TITLE if settings.title == ReportSettings().title else settings.title
     return Document(title, [cover], blocks)

@@ -27,7 +27,8 @@ METHOD = (
     "plan has the greatest sum of benefits that was found within each year's budget. Money that is left is not "
     "carried over. The linear relaxation gives a bound that no plan can pass.",
     "A job replaces a whole cable, or its sections of one insulation, at their length's price plus the fixed cost "
-    "of a job. The sections that stay keep the cable's weakness and grade. A must replaces the whole cable.",
+    "of a job. The sections that stay keep the cable's weakness and grade. A must replaces the whole cable, "
+    "unless it is overloaded only in its sections of one insulation.",
     "Outside damage is left out, since a new cable does not cure it. Each cable is priced alone, with no saving for "
     "laying neighbours together. A new cable is taken to carry the load of an overloaded one at the same price.",
 )

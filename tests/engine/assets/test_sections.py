@@ -8,13 +8,19 @@ import pytest
 from cablelife.engine.assets import columns as col
 from cablelife.engine.assets.faults import CauseSettings, SpanSettings, fault_log
 from cablelife.engine.assets.locating import Way
+from cablelife.engine.assets.matching import with_particulars
 from cablelife.engine.assets.register import read_register
 from cablelife.engine.errors import InputError
 from cablelife.engine.fleet.ledger import UnusedFault, ledger
+from cablelife.engine.fleet.settings import TypedSettings
+from cablelife.engine.fleet.study import fleet
 from cablelife.engine.importing.merging import compare, merged
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
+from cablelife.engine.report.text import as_text
 from cablelife.engine.tables.reading import read_text
+from cablelife.engine.tandelta.field.columns import MEASUREMENTS
+from cablelife.engine.tasks.cables import checks, listing, page
 
 GIS = """SECTION_ID,CIRCUIT_ID,FEEDER,FROM_STATION,TO_STATION,CABLE_TYPE,INSTALL_YEAR,LENGTH_M
 s1,K1,0545.301.000.00,Mill,Church,NAKBA 3x150,1960,100
@@ -177,3 +183,48 @@ def test_a_file_with_a_row_for_each_cable_fills_all_its_sections_and_never_their
         compare(old, read_text("cable,length_m\nK1,500\n", col.CABLES), col.CABLES)
     years = compare(old, read_text("Section ID,Circuit,Year laid\ns3,K1,1962\n", col.CABLES), col.CABLES)
     assert merged(years, "update").named("year_laid").cells[:3] == (1960, 2000, 1962)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "graded"),
+    [
+        ("Section", "s4", [1]),
+        ("From,To", "Bridge,Church", [1]),
+        ("Feeder", "545_301", [0, 1]),
+        ("Circuit", "K2", [1]),
+    ],
+)
+def test_a_test_is_matched_in_every_way(header, cells, graded):
+    columns = "date,phase,frequency_hz,voltage_u0,tan_delta_e3,insulation"
+    tests = read_text(f"{header},{columns}\n{cells},2024-05-01,L1,0.1,1,900,PILC", MEASUREMENTS)
+    project = Project().with_tables(read_text(GIS, col.CABLES), tests)
+    context = Context(with_particulars(project, tests).with_settings(TypedSettings(rate_per_km_year=0.02)))
+    state = context.shared(fleet).forecast.records.last_state
+    assert (len(state), np.flatnonzero(state).tolist()) == (4, graded)
+    assert [row[0] for row in listing.build(context)[-1].rows if "Action required" in str(row)] == [
+        f"K{row + 1}" for row in graded
+    ]
+    assert not checks.unlisted_names(context)
+
+
+def test_what_does_not_match_is_settled_many_at_a_time():
+    rows = ["Chruch,Mill", "Mill,Church", "Bridgee,Church", "Mill,Dock", "Far,Away", "Far,Off"]
+    log = "from,to,date\n" + "".join(f"{row},202{year}-01-01\n" for year, row in enumerate(rows))
+    project = Project().with_tables(read_text(GIS, col.CABLES), read_text(log, col.FAULTS))
+    answer, at_once, _, several, _ = checks.build(Context(project))
+    assert "1 of 6 faults match the register, by two stations" in answer.text
+    assert [row[3] for row in several.rows] == ["K3", "K4"]
+    for link in (*at_once.links, several.links[1]):
+        project = link.edit(project)
+    assert Context(project).shared(fault_log).register_row.tolist() == [0, 0, 1, 3]
+    assert checks.build(Context(project))[0].text.startswith("Every name matches")
+
+
+def test_a_cables_page_marks_an_estimated_year_and_never_shows_the_placeholder():
+    text = as_text(
+        page.build(
+            context_of(GIS, "cable,date\nK1,2020-01-01", TypedSettings(used=True, rate_per_km_year=0.02))
+        )
+    )
+    assert "1960–2000 (partly estimated)" in text and "1960 (estimated)" in text
+    assert "Year laid: 1900" not in text

@@ -116,3 +116,11 @@ def test_outages_go_by_cables_whose_sections_run_from_joint_to_joint():
         result = Context(project).shared(outages)
         results.append([*result.customer_hours, *result.wiring.length_km])
     assert results[0] == pytest.approx(results[1]) and len(results[0]) == 4
+
+
+@pytest.mark.parametrize(("peak_a", "sections"), [(260, ["a1"]), (600, ["a1", "a2"])])
+def test_an_overload_requires_only_the_sections_that_cannot_carry_it(peak_a, sections):
+    rows = f"A,a1,NAKBA 3x95,50,1970,10,{peak_a}\nA,a2,NA2XS2Y 1x240,900,2015,10,{peak_a}"
+    context = planned(f"cable,section,type,length_m,year_laid,system_kv,peak_load_a\n{rows}", fault_cost=100)
+    plan = context.shared(study.plan)
+    assert (plan.fixed, words.section_names(plan.priced, 0)) == ({0}, sections)
