@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from cablelife.engine.errors import InputError
+from cablelife.engine.geo import suffixes as gis
 from cablelife.engine.importing import READING_SUFFIX
 from cablelife.engine.tasks import catalogue
 from cablelife.gui import warm_up
@@ -39,7 +40,7 @@ if TYPE_CHECKING:
 PROJECT_SUFFIX = ".cablelife"
 _TASKS = {task.key: task for task in catalogue.TASKS}
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
-_OPEN_SUFFIXES = (PROJECT_SUFFIX, READING_SUFFIX, *_TABLE_SUFFIXES, ".json")
+_OPEN_SUFFIXES = (PROJECT_SUFFIX, READING_SUFFIX, *_TABLE_SUFFIXES, *gis.SUFFIXES)
 _OPEN_FILTER = f"Projects and data (*{' *'.join(_OPEN_SUFFIXES)});;All files (*)"
 _MANUAL_PAGES = {"start": "index", "data": "import"}
 Key = QKeySequence.StandardKey
@@ -199,6 +200,9 @@ class Window(QMainWindow):
     def open_path(self, path: Path) -> None:
         """Open a project, or add a table or a folder to the open one, and show the task that it is for."""
         sources = self._sources()
+        if gis.is_from_a_gis(path):
+            self._import_table(partial(sources.open_file, path=path))
+            return
         if path.is_dir():
             self.open_folder(path)
             return
@@ -345,7 +349,7 @@ class Window(QMainWindow):
         """Open files once the menu or the file manager that asked has been let go, since opening shows dialogs."""
 
         def open_all() -> None:
-            for path in paths:
+            for path in gis.each_shapefile_once(paths):
                 self.open_path(path)
 
         QTimer.singleShot(0, self, open_all)
