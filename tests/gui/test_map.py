@@ -7,17 +7,27 @@ from pathlib import Path
 import numpy as np
 import pytest
 from pypdf import PdfReader
-from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtGui import QColor, QDropEvent, QFontMetricsF
 
 from cablelife.engine.assets.columns import CABLES
+from cablelife.engine.report.blocks import Facts
 from cablelife.engine.report.map_figure import MapFigure, Places
 from cablelife.engine.tables.reading import read_table
 from cablelife.engine.tasks.cables.map import MapSettings
 from cablelife.gui.plots import map_drawing
 from cablelife.gui.plots.map_drawing import Frame, MapStyle
 from cablelife.gui.plots.map_view import MapView
-from support.gui import answer, choose_file, click, open_section, pdf_text, settle, type_into
+from support.gui import (
+    answer,
+    choose_file,
+    click,
+    confirm_next_dialog,
+    open_section,
+    pdf_text,
+    settle,
+    type_into,
+)
 
 GIS = Path(__file__).parents[1] / "data" / "gis"
 
@@ -61,6 +71,32 @@ def test_a_drag_moves_the_map_and_a_click_opens_the_cables_page(qtbot, window, p
     qtbot.mouseClick(canvas, Qt.MouseButton.LeftButton, pos=middle_of(canvas, 2) + QPoint(0, 3))
     shown = settle(qtbot, window.panel("cables").current_page)
     assert shown.section.key == "cables.page" and answer(shown).startswith("K2")
+
+
+def test_a_dropped_shapefile_is_imported_once_and_geojson_is_no_network(qtbot, window, tmp_path):
+    files = QMimeData()
+    files.setUrls([QUrl.fromLocalFile(path) for path in sorted(GIS.glob("feet.*"))])
+    confirm_next_dialog(qtbot, window)
+    window.dropEvent(
+        QDropEvent(
+            QPointF(),
+            Qt.DropAction.CopyAction,
+            files,
+            Qt.MouseButton.NoButton,
+            Qt.KeyboardModifier.NoModifier,
+        )
+    )
+    qtbot.waitUntil(lambda: CABLES.key in window.document.project.tables)
+    assert window.document.undo_stack.count() == 1 and window.current_key == "cables"
+    assert window.document.project.tables[CABLES.key].source.name == "feet.shp"
+    window.document.undo_stack.undo()
+    (path := tmp_path / "cables.json").write_bytes((GIS / "degrees.geojson").read_bytes())
+    confirm_next_dialog(qtbot, window)
+    window.open_path(path)
+    assert len(window.document.project.tables[CABLES.key]) == 4
+    page = open_section(qtbot, window, "cables.page")
+    assert "Sections from Mühle to Süd" in [getattr(block, "title", "") for block in page.result.blocks]
+    assert "LINESTRING" not in str([block.items for block in page.result.blocks if isinstance(block, Facts)])
 
 
 def test_a_search_moves_the_map_and_a_new_colouring_does_not(qtbot, window, page):

@@ -11,6 +11,7 @@ from cablelife.engine.assets.matching import NameSuggester
 from cablelife.engine.assets.register import Register, cable_register
 from cablelife.engine.assets.stations import stations_by_key
 from cablelife.engine.errors import MissingInputError
+from cablelife.engine.geo.layer import SYSTEM_HEADER
 from cablelife.engine.names import NameList, name_key
 from cablelife.engine.network.peaks import peak_loads_by_cable
 from cablelife.engine.notes import Note
@@ -20,7 +21,7 @@ from cablelife.engine.project.editing import shown_text
 from cablelife.engine.report.blocks import Answer, Block, Facts, Key, Lead, Warnings
 from cablelife.engine.tables.table import column_title
 from cablelife.engine.tasks import catalogue
-from cablelife.engine.tasks.cables import history
+from cablelife.engine.tasks.cables import history, strip
 from cablelife.engine.tasks.cables.checks import contradictions
 from cablelife.engine.tasks.cables.findings import PagePart, general_page_part, readable_findings
 from cablelife.engine.tasks.cables.names import all_cables
@@ -50,13 +51,16 @@ def build(context: Context) -> list[Block]:
     days = (finding.next_test_day for _, finding in tests if finding)
     next_tests = [day for day in days if day is not None and math.isfinite(day)]
     labels = [note for note in context.input_notes(col.CABLES, col.FAULTS) if note.kind == "simulated"]
+    of_sections = strip.about_cable(context, row)
     return [
         _answer(name, fault_count if counted else None, parts),
         Warnings([*_register_notes(context, name, row), *unreadable, *labels]),
         *([history.time_line(events, context.today, next_tests, simulated=simulated)] if events else []),
+        *of_sections[:1],
         *fleet_words.about_cable(context, name),
         *plan_words.about_cable(context, name),
         Facts([*_from_network(context, name), *_particulars(context, cables, row)]),
+        *of_sections[1:],
         *([history.history_table(events, simulated=simulated)] if events else []),
         *lab_lives.about_cable(context, name),
     ]
@@ -122,7 +126,9 @@ def _particulars(context: Context, cables: Register, row: int) -> Iterator[tuple
     if row < 0:
         return
     sections, rows = cables.sections, cables.sections_of(row)
-    for column in cables.table.columns:
+    # The map shows the route, and the table of sections their keys.
+    spared = (col.GEOMETRY.name, SYSTEM_HEADER, *([col.SECTION.name] if len(rows) > 1 else []))
+    for column in (column for column in cables.table.columns if column.name not in spared):
         text, parts = shown_text(column.cells[row], column.kind), sections.table.find(column.name)
         if column.name in (col.FROM.name, col.TO.name):
             text = text and _station_text(context, text)
