@@ -25,7 +25,7 @@ from cablelife.engine.tasks import example_town as town
 from cablelife.engine.tasks.analysis import Example
 
 _TRUTH = Truth(
-    (0.045, 0.03), 2.6, 0.9, (0.5, 1.5, 4.0), tests_per_year=0.035, test_after_fault=0.4, yearly_scatter=0.1
+    (0.07, 0.045), 2.6, 0.9, (0.5, 1.5, 4.0), tests_per_year=0.035, test_after_fault=0.4, yearly_scatter=0.1
 )
 _LOG_YEARS, _SYSTEM_KV = 20, 10.0
 _LEVELS_E3 = {"PILC": ((14, 0.05), (40, 0.2), (95, 0.6)), "XLPE": ((1.2, 0.02), (9, 0.15), (38, 0.8))}
@@ -75,7 +75,7 @@ def _network(year: int, random: np.random.Generator) -> tuple[list[Row], list[Ro
     chains = town.feeders(random)
     for index, (supply, number, places) in enumerate(chains):
         code = f"{supply[0]}{number:02}"
-        peak_mw = np.round(random.uniform(0.5, 1.5, town.STATIONS) * random.uniform(0.13, 0.3), 3)
+        peak_mw = np.round(random.uniform(0.5, 1.5, town.STATIONS) * random.uniform(0.13, 0.335), 3)
         names = [supply, *(f"{code}.{k:02}" for k in range(1, town.STATIONS + 1))]
         customers = np.round(550 * peak_mw)
         for k, station_mw in enumerate(peak_mw.tolist()):

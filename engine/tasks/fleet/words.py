@@ -19,7 +19,7 @@ from cablelife.engine.fleet.model.forecast import HORIZON_YEARS
 from cablelife.engine.fleet.model.records import REFERENCE_AGE_YEARS
 from cablelife.engine.fleet.study import Fleet
 from cablelife.engine.notes import Note
-from cablelife.engine.phrases import count, number, percent, plain_number
+from cablelife.engine.phrases import count, listing, number, percent, plain_number
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import (
     METHOD,
@@ -28,13 +28,11 @@ from cablelife.engine.report.blocks import (
     Facts,
     Heading,
     Paragraph,
-    ResultCell,
-    ResultTable,
-    Shown,
     Warnings,
 )
 from cablelife.engine.tasks.shared.fault_rates import matches_text
 
+_MOST_SECTIONS = 3
 FORECAST_METHOD = (
     "A cable is repaired and goes on, so its faults are counted. Its rate is its length, times its group's rate "
     f"at 40 years, times (age/40)^(shape − 1), times a multiplier for its {field_tests.any_name()} grade from "
@@ -205,24 +203,23 @@ def about_cable(context: Context, name: str) -> list[Block]:
             f"rests on {basis}."
         ),
         Warnings([*doubts(fleet), *islice(on_model, 2)]),
-        Facts([("Expected faults", expected), *_rate_as_product(fleet, place)]),
-        *([_section_table(fleet, place, outlook.years)] if len(fleet.pieces_of(place)) > 1 else []),
+        Facts(
+            [
+                ("Expected faults", expected),
+                *_rate_as_product(fleet, place),
+                *_by_section(fleet, place, outlook.years),
+            ]
+        ),
     ]
 
 
-def _section_table(fleet: Fleet, place: int, years: int) -> ResultTable:
+def _by_section(fleet: Fleet, place: int, years: int) -> list[tuple[str, str]]:
+    """Return the sections from which most of a cable's expected faults come, unless it is of one piece."""
     sections, pieces = fleet.ledger.register.sections, fleet.pieces_of(place)
-    expected = fleet.forecast.expected_by_piece(years, pieces).tolist()
-    rows: list[list[ResultCell]] = [
-        [
-            sections.names[section],
-            sections.types[section] or sections.insulation[section],
-            f"{1000 * sections.likely_length_km[section]:,.0f}"
-            + (" (estimated)" if np.isnan(sections.length_km[section]) else ""),
-            sections.years_text(np.array([section])),
-            Shown(faults, number(faults, 2)),
-        ]
-        for section, faults in zip(fleet.sections[pieces].tolist(), expected, strict=True)
+    expected = fleet.forecast.expected_by_piece(years, pieces)
+    worst = np.argsort(-expected, kind="stable")[:_MOST_SECTIONS].tolist()
+    shares = [
+        f"{sections.names[fleet.sections[pieces[at]]]} ({percent(expected[at] / expected.sum(), 2)})"
+        for at in worst
     ]
-    headers = ("Section", "Type", "Length [m]", "Laid", f"Faults in {count(years, 'year')}")
-    return ResultTable(labelled("Its sections", fleet), headers, rows)
+    return [("Mostly from", listing(shares))] if len(pieces) > 1 else []

@@ -305,12 +305,14 @@ def for_the_board(context: Context) -> Document:
     caption = sentences(cut if len(table.rows) > _ON_PAGE_TWO else "", table.caption)
     first = replace(table, rows=table.rows[:_ON_PAGE_TWO], caption=caption, links=(), cables=())
     plan = context.shared(study.plan)
-    in_part = _partial_jobs(plan, plan.replaced[:_ON_PAGE_TWO])
+    in_part = [place for place in plan.replaced[:_ON_PAGE_TWO] if not plan.priced.economics.is_whole[place]]
     blocks: list[Block] = [
         figures.yearly_table(context, most_rows=5),
         *([first] if first.rows else []),
-        # The page has room for only one of these, and the crew needs the sections.
-        *(in_part or [replace(figures.against_budget(context), height_px=210)]),
+        *_partial_jobs(plan, in_part),
     ]
+    # The page has no room for both a long list of sections and this plot.
+    if len(in_part) <= _ON_PAGE_TWO // 2:
+        blocks.append(replace(figures.against_budget(context), height_px=210))
     title = TITLE if settings.title == ReportSettings().title else settings.title
     return Document(title, [cover], blocks)

@@ -226,5 +226,5 @@ def test_a_cables_page_marks_an_estimated_year_and_never_shows_the_placeholder()
             context_of(GIS, "cable,date\nK1,2020-01-01", TypedSettings(used=True, rate_per_km_year=0.02))
         )
     )
-    assert "1960–2000 (partly estimated)" in text and "1960 (estimated)" in text
+    assert "1960–2000 (partly estimated)" in text and "Mostly from: s2 (60 %)" in text
     assert "Year laid: 1900" not in text
