@@ -62,7 +62,10 @@ def speed():
     readings = levels[:CABLES_COMPARED, None] * growth[:CABLES_COMPARED, None] ** (2 * np.arange(4)) * noise
     histories = histories_of(np.minimum(np.maximum.accumulate(readings, axis=1), 40), apart_years=3)
     ours, errors = screen(histories, Assumptions()), []
-    for ages, row, years in zip(*histories.take(~ours.unfit)[:2], ours.years[~ours.unfit], strict=True):
+    # The plain draws know none of the guards, which move some readings and stretch the years near the limit.
+    kept = (ours.used.reading_e3 <= 1.001 * histories.reading_e3).all(axis=1) & ~ours.unfit
+    kept &= histories.reading_e3[:, -1] < LIMIT_E3 / 3
+    for ages, row, years in zip(*histories.take(kept)[:2], ours.years[kept], strict=True):
         true, plain = (
             brute_force(ages, row, draws=1_000_000, widened=2.5)[0],
             brute_force(ages, row, draws=4000)[0],

@@ -40,6 +40,8 @@ class Advice(NamedTuple):
     set_by: DateBasis
     overdue: bool = False
     replace_reason: ReplaceReason | None = None
+    at_shortest: bool = False
+    """Whether an estimate or a trend would have set an earlier day than the shortest interval allows."""
 
 
 @cache

@@ -13,7 +13,7 @@ from cablelife.engine.project.context import Context
 from cablelife.engine.project.input_notes import notes_on_table
 from cablelife.engine.tables.table import cell_text
 from cablelife.engine.tandelta.field import study as field
-from cablelife.engine.tandelta.field.checks import FlaggedEntry
+from cablelife.engine.tandelta.field.checks import MUCH_HIGHER, FlaggedEntry
 from cablelife.engine.tandelta.field.columns import ACTIONS, LIMITS, MEASUREMENTS
 from cablelife.engine.tandelta.field.doubts import measurement_doubts, reading_doubts
 from cablelife.engine.tandelta.field.entry import rows_named
@@ -61,7 +61,14 @@ def table_notes(context: Context, cable: str = "") -> list[Note]:
 def reading_cautions(context: Context, entries: Collection[int]) -> list[Note]:
     """Return the notes on the readings of these entries of one cable, each with its date and row."""
     measured, flags = context.shared(field.measured), context.shared(field.flagged_entries)
-    return [flag.located(measured, with_cable=False) for flag in flags if flag.entry in entries]
+    flags = _said_once([flag for flag in flags if flag.entry in entries])
+    return [flag.located(measured, with_cable=False) for flag in flags]
+
+
+def _said_once(flags: list[FlaggedEntry]) -> list[FlaggedEntry]:
+    """Return the flags, without the one that a phase is much higher where another says that it is unlike the rest."""
+    unlike = {flag.entry for flag in flags if flag.note.topic == "unlike_phase"}
+    return [flag for flag in flags if flag.note.topic != MUCH_HIGHER or flag.entry not in unlike]
 
 
 def trend_cautions(context: Context, state: CableState) -> Iterator[Note]:
@@ -92,7 +99,7 @@ def screening_cautions(context: Context, state: CableState) -> Iterator[Note]:
         return
     phase = context.shared(field.measured).phase_in_words(screening.entry)
     taken_e3 = context.shared(screenings).used.reading_e3[screening.row, -1]
-    alone = f"so the highest, {plain_number(taken_e3)} ‰, is taken as a single test"
+    alone = f"so the years are no more than the highest, {plain_number(taken_e3)} ‰, gives as a single test"
     if screening.age_years < context.settings(ScreeningSettings).young_years and state.grade > NO_ACTION:
         fact = (
             "The cable is young for such a reading. A bad joint or termination is more likely than old insulation, "
@@ -108,9 +115,9 @@ def screening_cautions(context: Context, state: CableState) -> Iterator[Note]:
     if screening.fell and screening.outcome != "no_sign":
         fact = f"The readings of {phase} fall by more than their scatter, {alone}."
         yield Note.caution("readings_fell", fact, "If the cable was repaired in between, record the repair.")
-    if screening.unfit and screening.rose:
+    if screening.outran:
         fact = (
-            "The readings rise faster than any assumed course, so the highest is taken as a single test. Action may "
+            "The readings rise faster than any assumed course, so the years are those of the steepest. Action may "
             "be needed far sooner, and the next test is due after the shortest interval."
         )
         yield Note.caution("no_course_fits", fact)
@@ -153,14 +160,16 @@ def recent_flags(context: Context) -> list[FlaggedEntry]:
     """Return the flags on the latest test of each phase."""
     measured = context.shared(field.measured)
     entries = set(measured.latest(measured.current).tolist())
-    return [flag for flag in context.shared(field.flagged_entries) if flag.entry in entries]
+    return _said_once([flag for flag in context.shared(field.flagged_entries) if flag.entry in entries])
 
 
 def fleet_cautions(context: Context, *, with_flags: bool = True) -> list[Note]:
     """Return the notes on the ranked list. Where more than two cables share a topic, one note names them."""
     states, of_visits = context.shared(tested_cables), []
     if names := [f"“{state.cable.name}”" for state in states if any(each.below_u0 for each in state.visit)]:
-        fact = f"Partial discharge starts below U₀ in {listing(names, 6)}, so it goes on in service."
+        fact = (
+            f"Partial discharge starts below U₀ in {listing(names, 6)}, so it is active at service voltage."
+        )
         of_visits.append(Note.caution("inception_below_u0", fact))
     if not has_tan_delta(context):
         return [*of_visits, *table_notes(context)]

@@ -16,6 +16,8 @@ from cablelife.engine.tandelta.field.grading import GRADED_HZ
 from cablelife.engine.tandelta.field.measurements import Measured
 
 TYPING_SLIPS = frozenset({"negative_reading", "ten_times_off", "implausible_reading", "future_date"})
+MUCH_HIGHER = "much_higher"
+"""The topic of a phase that is high at all its steps. It is queried, but may well be a bad phase and no slip."""
 """A slip of the hand could explain a note on any of these topics."""
 _TENFOLD = 7.0
 _UNLIKE, _UNLIKE_E3 = 2.0, 0.5
@@ -90,13 +92,13 @@ def _off_scale(measured: Measured) -> _Flags:
         "its other steps": median_of(entry, mean)[entry],
         "the other phases": median_of(across, mean)[across],
     }
+    uneven = np.bincount(entry, np.abs(np.log(mean / references["its other steps"])) >= np.log(_TENFOLD)) > 0
+    even = (np.bincount(entry) > 1) & ~uneven
     for name, reference in references.items():
         for step in np.flatnonzero(np.abs(np.log(mean / reference)) >= np.log(_TENFOLD)).tolist():
             values = f"{_per_mille(mean[step])}, against {_per_mille(reference[step])} for {name}"
-            yield (
-                step,
-                Note.caution("ten_times_off", f"reads {values}.", f"Is it ten times off? {_CHECK_UNIT}"),
-            )
+            topic = MUCH_HIGHER if even[entry[step]] and mean[step] > reference[step] else "ten_times_off"
+            yield step, Note.caution(topic, f"reads {values}.", f"Is it ten times off? {_CHECK_UNIT}")
     floors = [
         _LOWEST_E3.get(insulation_family(name), _LOWEST_OF_ANY_E3) for name in measured.insulation_names
     ]

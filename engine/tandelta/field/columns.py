@@ -1,19 +1,20 @@
 """These are the tables of field measurements, and of the limits and actions that they are judged by."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from cablelife.engine.assets import columns as assets
+from cablelife.engine.assets.designations import insulation_family
 from cablelife.engine.tables.spec import Clue, Column, Kind, Lack, TableSpec
-from cablelife.engine.tables.words import aliases_of, has_clue
+from cablelife.engine.tables.words import aliases_of, has_clue, key_of, keys_for
 from cablelife.engine.tandelta.field.instrument import as_plain_table
 from cablelife.engine.tandelta.field.notation import as_multiple_of_u0, with_plain_notation
 
 
-def _frequency_in(titles: Sequence[str]) -> str | None:
+def frequency_in(titles: Sequence[str]) -> str | None:
     """Return the one frequency that a sheet's titles name. A VLF test is at 0.1 Hz unless it says otherwise."""
     text = " ".join(titles)
     named = {hz.replace(",", ".") for hz in re.findall(r"(\d+(?:[.,]\d+)?) ?Hz", text, re.IGNORECASE)}
@@ -56,7 +57,7 @@ FREQUENCY = _column(
     merged=True,
     above=0,
     fillable=True,
-    from_titles=_frequency_in,
+    from_titles=frequency_in,
 )
 STEP = _column(
     "voltage_u0",
@@ -164,6 +165,15 @@ def _measurement_lacks(names: Collection[str]) -> list[Lack]:
     return [need for need in needs if not any(column.name in names for column in need.columns)]
 
 
+def _known_by_values(header: str, texts: Mapping[str, Sequence[str]]) -> Column | None:
+    """Return the insulation for a bare "Type" whose cells all name one, unless another column is the insulation."""
+    if key_of(header) not in keys_for("alias", "tandelta.any_type"):
+        return None
+    named = {key_of(name) for name in (INSULATION.label, *INSULATION.aliases)} & set(map(key_of, texts))
+    families = {insulation_family(text) for text in set(texts[header]) if text}
+    return INSULATION if families and "unknown" not in families and not named else None
+
+
 _PARTICULARS = (
     assets.SYSTEM,
     assets.LENGTH,
@@ -199,6 +209,9 @@ _PLAIN_MEASUREMENTS = TableSpec(
     block_column=PHASE.name,
     steps=(STEP, STEP_KV, TAN_DELTA),
     dated=True,
+    # Columns called A, B and C may as well be specimens, so they tell of nothing by themselves.
+    telling=(CABLE, FREQUENCY, STEP, STEP_KV, TAN_DELTA),
+    known_by_values=_known_by_values,
     clues=(
         Clue(CABLE, "cable", unless=("cross section",), ending="identifier"),
         Clue(DATE, "date", unless=("laying", "other date")),

@@ -3,16 +3,18 @@
 import re
 
 from cablelife.engine.assets.name_columns import name_by_stations
-from cablelife.engine.tables.headers import matches_for
+from cablelife.engine.tables.headers import bare_name, matches_for, stated_unit
 from cablelife.engine.tables.layout.records import Layout
 from cablelife.engine.tables.options import ReadingLog, ReadOptions
 from cablelife.engine.tables.spec import ORIGIN, TableSpec
+from cablelife.engine.tables.table import reading_doubt
 from cablelife.engine.tables.values import StoredNumber, is_filled, parse_number
-from cablelife.engine.tables.words import any_of
+from cablelife.engine.tables.words import any_of, has_clue, key_of, keys_for
 from cablelife.engine.units import UNITS, quantity_of
 
 FILE_NAME = "Name of the file"
 """The header under which a report that names no cable offers its file's name for one."""
+_AGEING_UNITS = ("h", "days", "weeks", "months")
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _PER_CENT_OF_U0 = rf"% ?(?:{any_of('unit', 'of')} |von )?U_?[0o₀]"
 _STEP = rf"(?:{_NUMBER} ?(?:kV|{_PER_CENT_OF_U0})|(?:{_NUMBER} ?[x×*·]? ?)?(?<![A-Za-z])U_?[0o₀])"
@@ -79,16 +81,96 @@ def with_plain_notation(layout: Layout, options: ReadOptions, log: ReadingLog, s
             layout.replace_column(header, {"voltage_u0": steps})
             layout.renamed[header] = "voltage_u0"
             layout.notes.append(f"Column “{header}” was turned from per cent into multiples of U₀.")
+    _set_specimens_aside(layout, options, spec)
+    _set_step_numbers_aside(layout, options, log, spec)
+    _take_u0_from_designation(layout, spec)
+    _take_year_from_age(layout, spec)
     _give_readings_rows(layout, spec)
+
+
+def _headers_for(layout: Layout, spec: TableSpec, *names: str) -> list[str]:
+    return [
+        header
+        for header in layout.headers
+        if any(match.column.name in names for match in matches_for(header, spec))
+    ]
+
+
+def _set_specimens_aside(layout: Layout, options: ReadOptions, spec: TableSpec) -> None:
+    """Keep a laboratory's specimens a, b and c, beside a time of ageing, from passing for the phases of a cable."""
+    letters = [header for header in layout.headers if len(header) == 1 and header not in options.columns]
+    aged = any(stated_unit(header) in _AGEING_UNITS for header in layout.headers)
+    if aged and not _headers_for(layout, spec, "cable", "frequency_hz", "voltage_u0", "voltage_kv"):
+        for letter in letters:
+            layout.replace_column(letter, {f"Specimen {letter}": layout.columns[letter]})
+
+
+def _set_step_numbers_aside(layout: Layout, options: ReadOptions, log: ReadingLog, spec: TableSpec) -> None:
+    """Keep steps that are numbered 1, 2, 3 from passing for multiples of U₀ once they have joined other files' rows."""
+    for header in _headers_for(layout, spec, "voltage_u0"):
+        texts = set(filter(is_filled, layout.columns[header]))
+        numbered = len(texts) > 1 and texts == set(map(str, range(1, len(texts) + 1)))
+        if not numbered or header in options.columns or not has_clue(header, "step number", fold=key_of):
+            continue
+        if set(_headers_for(layout, spec, "voltage_kv")) - {header}:
+            layout.replace_column(header, {"Numbered in the file as": layout.columns[header]})
+        else:
+            fact = f"Column “{header}” looks like the steps' numbers, and not like multiples of U₀."
+            log.caution(f"numbers in {header}", reading_doubt(fact))
+
+
+def _take_u0_from_designation(layout: Layout, spec: TableSpec) -> None:
+    """Add the U₀ of a type such as "NA2XS2Y 12/20 kV", where steps in kilovolts have no other U₀ in the file."""
+    stating = _headers_for(layout, spec, "voltage_u0", "rated_u0_kv", "system_kv")
+    if stating or not _headers_for(layout, spec, "voltage_kv"):
+        return
+    for header in _headers_for(layout, spec, "cable_type", "insulation"):
+        rated = {
+            text: re.search(rf"({_NUMBER}) ?/ ?{_NUMBER} ?kV", text) for text in set(layout.columns[header])
+        }
+        u0_kv = {text: StoredNumber(match[1].replace(",", ".")) for text, match in rated.items() if match}
+        if u0_kv:
+            texts = layout.columns[header]
+            layout.replace_column(
+                header, {header: texts, "rated_u0_kv": [u0_kv.get(text, "") for text in texts]}
+            )
+            layout.notes.append(
+                "U₀ was taken from the cable's type. A system voltage in the register goes before it."
+            )
+            return
+
+
+def _take_year_from_age(layout: Layout, spec: TableSpec) -> None:
+    """Add the year of laying, where a file gives the cable's age in years at each test instead."""
+    ages = [
+        header
+        for header in layout.headers
+        if key_of(bare_name(header)) in keys_for("alias", "tandelta.age")
+        and stated_unit(header) in (None, "years")
+    ]
+    dates = _headers_for(layout, spec, "date")
+    if len(ages) != 1 or not dates or _headers_for(layout, spec, "year_laid", "laid"):
+        return
+
+    def year_laid(age: str, day: str) -> str:
+        years, tested = re.fullmatch(r"\d{1,3}(?:[.,]\d+)?", age), re.search(r"\b(?:19|20)\d\d\b", day)
+        return (
+            StoredNumber(str(int(tested[0]) - round(float(age.replace(",", ".")))))
+            if years and tested
+            else ""
+        )
+
+    texts = layout.columns[ages[0]]
+    if any(years_laid := list(map(year_laid, texts, layout.columns[dates[0]]))):
+        layout.replace_column(ages[0], {ages[0]: texts, "year_laid": years_laid})
+        layout.notes.append(
+            f"The year laid was worked out from “{ages[0]}”, as the age in years at the test."
+        )
 
 
 def _give_readings_rows(layout: Layout, spec: TableSpec) -> None:
     """Give each of several readings in one cell a row of its own. A column of their means is then only kept."""
-    named = [
-        header
-        for header in layout.headers
-        if any(match.column.name == "tan_delta_e3" for match in matches_for(header, spec))
-    ]
+    named = _headers_for(layout, spec, "tan_delta_e3")
     for header in named:
         texts = layout.columns[header]
         listed = {text: readings_in(text) or [] for text in set(texts) if _SEVERAL.search(text)}

@@ -152,6 +152,8 @@ def _by_tan_delta(context: Context) -> list[_Keyed]:
             grade = verdict if place in measured.unmeasured else int(grades.verdict[entry])
             graded, forward = verdict != NOT_GRADED, (basis, max(early_day, day + shortest_days))
             advice = advise(rules[verdict], graded, day, outlook, forward, today)
+            if advice.set_by == basis and early_day < forward[1]:
+                advice = advice._replace(at_shortest=True)
             if not graded and grades.can_clear(entry) and not advice.at_once:
                 advice = advice._replace(action=COMPLETE_THE_TEST)
         urgency = _urgency(verdict, outlook, due_day <= today + _DUE_WITHIN_DAYS)

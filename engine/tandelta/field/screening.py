@@ -45,6 +45,8 @@ class Screening(NamedTuple):
     rose: bool
     fell: bool
     unfit: bool
+    outran: bool
+    """Whether a phase rises much faster than any assumed course."""
     raised: bool
     """Whether the mean was taken at its limit for further study, since another feature has passed its own."""
     row: int
@@ -56,9 +58,15 @@ class Screening(NamedTuple):
         return "own_tests" if self.tests > 1 else "one_test"
 
     @property
+    def likely_day(self) -> float:
+        """Return the day on which the cable most likely needs action. It is infinite where no such day is claimed."""
+        claimed = self.outcome in ("estimate", "none_left")
+        return self.day + self.years[1] * DAYS_PER_YEAR if claimed else np.inf
+
+    @property
     def early_day(self) -> float:
         """Return the day by which the cable should be tested again. Readings that outran every course allow no wait."""
-        return self.day + (0 if self.unfit and self.rose else self.years[0] * DAYS_PER_YEAR)
+        return self.day + (0 if self.outran else self.years[0] * DAYS_PER_YEAR)
 
 
 @dataclass(frozen=True, eq=False)
@@ -175,14 +183,14 @@ def screenings(context: Context) -> Screenings:
     # Of single tests on one day the highest is the worst, which the draws' noise must not overturn.
     alike = (np.bincount(cable, (rough.used.counts > 1) | (since_years > 0), size) == 0)[cable]
     due = np.where(alike, 0, rough.years[:, 1] - since_years)
-    outran, everything = rough.unfit & rough.rose, np.ones(len(last), bool)
+    everything = np.ones(len(last), bool)
     worst = last_of(cable, size, everything, condemned, -due, rough.used.reading_e3[:, -1])
     worst = worst[worst >= 0]
     fine = screen(histories.take(worst), assumed)
     years = np.maximum(fine.years - since_years[worst, None], 0) * ~condemned[worst, None]
     high = flagged[:, -1] | (rough.used.reading_e3[:, -1] >= np.minimum(study_e3, histories.limit_e3))
     rose, any_high, any_outran = (
-        np.bincount(cable, each, size)[cable[worst]] > 0 for each in (rough.rose, high, outran)
+        np.bincount(cable, each, size)[cable[worst]] > 0 for each in (rough.rose, high, rough.outran)
     )
     calm, age_years = ~rose & ~any_high, histories.age_years[worst, -1] + since_years[worst]
     reached = condemned[worst] | (fine.used.reading_e3[:, -1] > fine.used.limit_e3)
@@ -192,7 +200,15 @@ def screenings(context: Context) -> Screenings:
         "estimate",
     )
     columns = (outcome, last[worst], day[cable[worst]].astype(int), years, fine.used.counts, age_years)
-    flags = (calm, rose, fine.fell, fine.unfit | any_outran, raised[worst, -1], np.arange(len(worst)))
+    flags = (
+        calm,
+        rose,
+        fine.fell,
+        fine.unfit | any_outran,
+        any_outran,
+        raised[worst, -1],
+        np.arange(len(worst)),
+    )
     rows = zip(*(each.tolist() for each in (*columns, histories.limit_e3[worst], *flags)), strict=True)
     by_cable = {place: Screening._make(row) for place, row in zip(cable[worst].tolist(), rows, strict=True)}
     return Screenings(by_cable, lacking, fine.used, assumed)

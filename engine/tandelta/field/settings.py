@@ -283,8 +283,8 @@ class ScreeningSettings(Settings):
     repeatability: float = _assumed(
         Assumptions.repeatability,
         "Scatter of a reading",
-        "The standard deviation of its logarithm, from one campaign to the next. A much smaller value makes the "
-        "range too narrow, since this also covers the error of the assumed shape.",
+        "The standard deviation of its logarithm, from one campaign to the next. Several readings are taken to meet "
+        "an assumed course no closer than 10 %, since the true one has another shape.",
         percent=True,
         ge=0.01,
         le=1,

@@ -24,6 +24,8 @@ _LATTICE_STEPS = {64: 23, 128: 21, 256: 71, 1024: 131, 4096: 1453, 16_384: 1059}
 """For each number of points, the step that spreads a Korobov lattice most evenly in four dimensions."""
 _PULL_BACK, _WIDENING = 2.0, 1.25
 """A stretch that few courses vouch for is pulled back towards the last one, and each is made a little wider."""
+LEAST_SCATTER = 0.10
+"""No true course has just an assumed shape, so readings meet one no closer than this, however well they repeat."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,11 @@ class Assumptions:
     """The standard deviation of ln b."""
     repeatability: float = 0.15
     """The standard deviation of the logarithm of a reading."""
+
+    @property
+    def scatter_about_course(self) -> float:
+        """Return how closely several readings are taken to follow one course, as a deviation of their logarithm."""
+        return max(self.repeatability, LEAST_SCATTER)
 
 
 class Histories(NamedTuple):
@@ -111,6 +118,7 @@ class _Batch:
     def __init__(self, histories: Histories, count: int, assumed: Assumptions) -> None:
         limit_e3, ages = histories.limit_e3[:, None], histories.age_years[:, -count:]
         self.assumed = assumed
+        self.sigma = assumed.repeatability if count == 1 else assumed.scatter_about_course
         self.readings = np.log(histories.reading_e3[:, -count:] / limit_e3).astype(_FLOAT)
         self.level = np.log(histories.level_e3[:, None] / limit_e3).astype(_FLOAT)
         self.ahead = (ages / ages[:, -1:] - 1).astype(_FLOAT)
@@ -136,7 +144,7 @@ class _Batch:
         squares = (last - self.readings[:, -1:]) ** 2
         for place in range(self.readings.shape[1] - 1):
             squares += (shapes.ln_readings(self.ahead[:, place, None]) - self.readings[:, place, None]) ** 2
-        squares /= self.assumed.repeatability**2
+        squares /= self.sigma**2
         scatter, slopes = self.assumed.level_scatter, shares * (1 - shares)
         volume = np.log(np.diagonal(stretch, 0, 1, 2).prod(axis=1) / (draws * scatter * np.sqrt(2 * np.pi)))
         ln_weight = np.log(slopes[0] * slopes[1]) - (squares + ((level - self.level) / scatter) ** 2) / 2
@@ -152,7 +160,7 @@ class _Batch:
         """Return courses whose climb starts at the last reading, with their log weights and their χ²."""
         from scipy.special import log_ndtr
 
-        points, count, sigma = _points(draws)[0], self.readings.shape[1], self.assumed.repeatability
+        points, count, sigma = _points(draws)[0], self.readings.shape[1], self.sigma
         mean, error = self.readings.mean(axis=1, keepdims=True), sigma / count**0.5
         last, shares = mean + error * points[2], 1 / (1 + np.exp(-_FLOAT(_LOGISTIC_DEVIATION) * points[:2]))
         about_mean = ((self.readings - mean) ** 2).sum(axis=1, keepdims=True) / sigma**2
@@ -170,7 +178,7 @@ class _Batch:
         # The first points span both the assumed level and the lowest reading, since either may be the true one.
         centre[:, 2], centre[:, 3] = np.minimum(lowest, (lowest + level) / 2), self.readings[:, -1]
         widths[:, 2] = np.maximum(self.assumed.level_scatter, (lowest - level) / 3)
-        widths[:, 3] = self.assumed.repeatability
+        widths[:, 3] = self.sigma
         stretch, (points, _, products) = widths[:, :, None] * np.eye(4), _points(draws)
         for _ in range(rounds):
             weight = _normalised(self.climbing(centre, stretch, draws)[1])
@@ -180,6 +188,29 @@ class _Batch:
             centre = centre + (stretch @ mean[:, :, None])[:, :, 0]
             stretch = _WIDENING * stretch @ np.linalg.cholesky((1 - doubt) * spread + doubt * np.eye(4))
         return centre, stretch
+
+
+class Course:
+    """This is one climb for each history, from its level to its last reading, followed back in time."""
+
+    def __init__(self, histories: Histories, climb_share: float, power: float) -> None:
+        self._power, self._limit_e3 = min(power, _GENTLEST_POWER), histories.limit_e3[:, None]
+        self._age_years, last_e3 = histories.age_years[:, -1:], histories.reading_e3[:, -1:]
+        self._last_gap = self._gap(last_e3)
+        level_gap = np.maximum(self._gap(histories.level_e3[:, None]), self._last_gap)
+        self._closing = np.maximum(level_gap / climb_share - self._last_gap, 1e-9)
+
+    def _gap(self, reading_e3: np.ndarray) -> np.ndarray:
+        return np.asarray((reading_e3 / self._limit_e3) ** self._power - 1)
+
+    def reading_e3(self, age_years: np.ndarray) -> np.ndarray:
+        """Return what it read at these ages. Before its start, it is carried on below the level."""
+        gap = self._last_gap + self._closing * (1 - age_years / self._age_years)
+        return np.asarray(self._limit_e3 * (1 + gap) ** (1 / self._power))
+
+    def age_years(self, reading_e3: np.ndarray) -> np.ndarray:
+        """Return the ages at which it had these readings."""
+        return np.asarray(self._age_years * (1 - (self._gap(reading_e3) - self._last_gap) / self._closing))
 
 
 def _normalised(ln_weight: np.ndarray) -> np.ndarray:

@@ -7,6 +7,7 @@ import numpy as np
 from cablelife.engine.arrays import grouped
 from cablelife.engine.tandelta.model.courses import (
     Assumptions,
+    Course,
     Courses,
     Histories,
     weighed_courses,
@@ -23,6 +24,12 @@ _LN_LEFT = (-8.0, 8.0)
 """The logarithm of the time left over the age is followed within this span."""
 _BEYOND_SCATTER = 2 * np.sqrt(2)
 """Two readings differ beyond their scatter if they are two standard deviations of their difference apart."""
+_OUTRUN = 2 * _BEYOND_SCATTER
+"""A rise that exceeds the steepest course's by this many standard deviations of a reading is no chance."""
+_TELLING_RISE = 4.0
+"""The steepest course shows most clearly in its last rise by this factor. Further back, gentler ones pass near it."""
+_NEAR_LIMIT = 1 / 3
+"""Below this share of the limit, level readings give more years than any climb."""
 _GRID_STEP = 0.05
 _MISFIT_CHANCE = 1e-4
 
@@ -37,9 +44,11 @@ class Screened(NamedTuple):
     rose: np.ndarray
     """Whether the readings rise beyond their scatter."""
     fell: np.ndarray
-    """Whether they fall beyond it, so that the highest was taken as a single test."""
+    """Whether they fall beyond it, so that the years are at most those of the highest as a single test."""
     unfit: np.ndarray
-    """Whether no course fits them, so that the highest was taken as a single test."""
+    """Whether no course fits them, which limits the years in the same way."""
+    outran: np.ndarray
+    """Whether they rise much faster than the steepest course, which was taken in their place."""
     effective: np.ndarray
     """How many courses carry the weight."""
     used: Histories
@@ -55,23 +64,47 @@ def screen(histories: Histories, assumed: Assumptions, *, rough: bool = False) -
     """
     from scipy.special import chdtri
 
-    readings, step = histories.reading_e3, np.exp(_BEYOND_SCATTER * assumed.repeatability)
+    readings, sigma = histories.reading_e3, assumed.scatter_about_course
+    step = np.exp(_BEYOND_SCATTER * sigma)
     # Insulation does not heal, and a lower reading after a higher one must not lengthen a life.
     highest = np.fmax.accumulate(readings, axis=1)
     fell = (highest > step * readings).any(axis=1)
     rose = readings[:, -1] > step * np.fmin(np.nanmin(highest, axis=1), readings[:, -2:][:, 0])
-    used = _as_single_tests(histories._replace(reading_e3=highest), fell)
-    summary = _summary(used, assumed, ROUGH_DRAWS if rough else FINE_DRAWS)
-    for draws in () if rough else _MORE_DRAWS:
-        thin = summary[:, 4] < FEWEST_COURSES
-        summary[thin] = _summary(used.take(thin), assumed, draws)
+    risen = histories._replace(reading_e3=highest)
+    low_e3 = highest[:, -1] / _TELLING_RISE
+    steepest = Course(
+        risen._replace(level_e3=np.minimum(risen.level_e3, low_e3)),
+        assumed.climb_shares[0],
+        assumed.powers[0],
+    )
+    gentlest = Course(risen, assumed.climb_shares[1], assumed.powers[1])
+    outran = (steepest.reading_e3(histories.age_years) > np.exp(_OUTRUN * sigma) * highest).any(axis=1)
+    # The courses would explain a rise that they cannot follow by a lower last reading, and so by a longer life.
+    # Such readings are therefore moved onto the steepest course.
+    ages = np.minimum(histories.age_years, steepest.age_years(np.maximum(highest, low_e3[:, None])))
+    used = histories._replace(age_years=ages, reading_e3=np.maximum(highest, steepest.reading_e3(ages)))
+    draws, gentle_e3 = ROUGH_DRAWS if rough else FINE_DRAWS, gentlest.reading_e3(ages)
+    summary = _settled_summary(used, assumed, draws)
     unfit = summary[:, 5] > chdtri(used.counts + 1, _MISFIT_CHANCE)
-    unfit = (unfit | ((summary[:, 4] < FEWEST_COURSES / 5) & (not rough))) & (used.counts > 1)
-    used = _as_single_tests(used, unfit)
-    summary[unfit] = _summary(used.take(unfit), assumed, ROUGH_DRAWS if rough else FINE_DRAWS)
-    reached = used.reading_e3[:, -1:] > used.limit_e3[:, None]
-    years = np.where(reached, 0, summary[:, :3] * used.age_years[:, -1:])
-    return Screened(years, (summary[:, 3] > 0.5) & ~reached[:, 0], rose, fell, unfit, summary[:, 4], used)
+    unfit |= (summary[:, 4] < FEWEST_COURSES / 5) & (not rough)
+    unfit = (unfit & (highest < gentle_e3)[:, :-1].any(axis=1)) | outran
+    # They would explain level readings near the limit by a higher last one. These get the gentlest climb's years.
+    flat = (highest > gentle_e3)[:, :-1].any(axis=1) & (highest[:, -1] > _NEAR_LIMIT * used.limit_e3)
+    lowered = used._replace(reading_e3=np.minimum(used.reading_e3, gentle_e3))
+    gentle, longer = _settled_summary(lowered.take(flat), assumed, draws), flat.copy()
+    longer[flat] = gentle[:, 1] > summary[flat, 1]
+    summary[flat, :3] = np.maximum(summary[flat, :3], gentle[:, :3])
+    used.reading_e3[longer] = lowered.reading_e3[longer]
+    # Odd readings count as a single test, but that rule must only ever shorten a life.
+    odd, alone = fell | unfit, np.zeros(len(fell), bool)
+    single = _summary(_as_single_tests(used, odd).take(odd), assumed, draws)
+    alone[odd] = single[:, 1] <= summary[odd, 1]
+    single[:, :3] = summary[odd, :3] = np.minimum(single[:, :3], summary[odd, :3])
+    summary[alone] = single[alone[odd]]
+    reached = highest[:, -1] > used.limit_e3
+    years = np.where(reached[:, None], 0, summary[:, :3] * used.age_years[:, -1:])
+    level = (summary[:, 3] > 0.5) & ~reached & ~outran
+    return Screened(years, level, rose, fell, unfit, outran, summary[:, 4], _as_single_tests(used, alone))
 
 
 def _as_single_tests(histories: Histories, rows: np.ndarray) -> Histories:
@@ -79,6 +112,15 @@ def _as_single_tests(histories: Histories, rows: np.ndarray) -> Histories:
     readings = histories.reading_e3.copy()
     readings[rows, :-1] = np.nan
     return histories._replace(reading_e3=readings)
+
+
+def _settled_summary(histories: Histories, assumed: Assumptions, draws: int) -> np.ndarray:
+    """Return the summary. Unless it is a rough one, more courses are drawn where too few carry the weight."""
+    summary = _summary(histories, assumed, draws)
+    for more_draws in () if draws == ROUGH_DRAWS else _MORE_DRAWS:
+        thin = summary[:, 4] < FEWEST_COURSES
+        summary[thin] = _summary(histories.take(thin), assumed, more_draws)
+    return summary
 
 
 def _summary(histories: Histories, assumed: Assumptions, draws: int) -> np.ndarray:
@@ -132,6 +174,6 @@ def ranks_of_last_readings(histories: Histories, assumed: Assumptions) -> np.nda
     ahead, last = ages[:, -1:] / ages[:, -2:-1] - 1, np.log(readings[:, -1:] / histories.limit_e3[:, None])
     ranks = np.empty(len(last))
     for rows, courses in weighed_courses(earlier, assumed, FINE_DRAWS):
-        errors = (last[rows] - courses.shapes.ln_readings(ahead[rows])) / assumed.repeatability
+        errors = (last[rows] - courses.shapes.ln_readings(ahead[rows])) / assumed.scatter_about_course
         ranks[rows] = (courses.weight * ndtr(errors)).sum(axis=1)
     return ranks

@@ -50,7 +50,9 @@ def results_text(kind: Kind, results: Sequence[Result]) -> str:
             values_text(kind, result, with_voltage=not place or result.voltage_kv != rows[0].voltage_kv)
             for place, result in enumerate(rows)
         ]
-        text = ", ".join(filter(None, (*values, verdict_text(worst) if worst.grade else "")))
+        text = ", ".join(
+            filter(None, (" and ".join(filter(None, values)), verdict_text(worst) if worst.grade else ""))
+        )
         phases_by_text.setdefault(text or VERDICT_WORDS[0], []).append(phase)
     return "; ".join(
         f"{listing(phases)}: {text}".removeprefix(": ") for text, phases in phases_by_text.items()
@@ -79,7 +81,7 @@ def standing_sentence(standing: Standing) -> str:
         return f"{test} {outcome}."
     lowest = math.floor(100 * min(result.voltage_u0 for result in below)) / 100
     at = "at" if len({result.voltage_u0 for result in below}) == 1 else "from"
-    starts = f"Discharge starts below U₀{_on_phases(below)}, {at} {lowest:g} U₀, so it goes on in service."
+    starts = f"Discharge starts below U₀{_on_phases(below)}, {at} {lowest:g} U₀, so it is active at service voltage."
     return f"{test} {outcome}. {starts}"
 
 

@@ -90,12 +90,12 @@ class Standing(NamedTuple):
 
     @property
     def below_u0(self) -> list[Result]:
-        """Return the results whose discharge starts below U₀, and so goes on in service."""
+        """Return the results whose discharge starts below U₀, and so is active in service."""
         return [result for result in self.results if self.kind is DISCHARGE and result.voltage_u0 < 1]
 
     @property
     def calls_for_attention(self) -> bool:
-        """Return whether a verdict is bad, or nobody has judged a discharge that goes on in service."""
+        """Return whether a verdict is bad, or nobody has judged a discharge that is active in service."""
         return self.grade > Grade.NO_ACTION or any(not result.grade for result in self.below_u0)
 
 
@@ -211,7 +211,14 @@ def visits(context: Context) -> dict[str, list[Standing]]:
         for cable, history in context.shared(HISTORIES[kind.name]).items():
             by_cable.setdefault(cable, []).append(history[-1])
     for standings in by_cable.values():
-        standings.sort(key=lambda standing: (not standing.calls_for_attention, -standing.grade))
+        # A test that was passed must not head a visit of which another is still to be judged.
+        standings.sort(
+            key=lambda standing: (
+                not standing.calls_for_attention,
+                standing.grade == Grade.NO_ACTION,
+                -standing.grade,
+            )
+        )
     return by_cable
 
 

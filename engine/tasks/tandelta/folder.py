@@ -1,5 +1,6 @@
 """This module reads a whole folder of test reports in one go, and says what to do about a report that is a PDF."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from cablelife.engine.project.model import Project
 from cablelife.engine.tables.options import ReadOptions
 from cablelife.engine.tables.reading import DataFile, spec_scores
 from cablelife.engine.tables.spec import TableSpec
-from cablelife.engine.tandelta.field.columns import MEASUREMENTS
+from cablelife.engine.tandelta.field.columns import FREQUENCY, MEASUREMENTS, frequency_in
 from cablelife.engine.tandelta.visit.columns import VISIT_TABLES
 from cablelife.engine.tasks.tandelta.example import after_import
 
@@ -84,7 +85,14 @@ def read_folder(
         tables = {key: table for key, table in project.tables.items() if not table.source.simulated}
         try:
             refuse_pdf(path)
-            result = attempt(DataFile.open(path), Request(TEST_TABLES, remembered=remembered, tables=tables))
+            result = attempt(
+                file := DataFile.open(path), Request(TEST_TABLES, remembered=remembered, tables=tables)
+            )
+            if _lacks_frequency(result) and (hz := frequency_named_by(path.relative_to(folder.parent))):
+                options = replace(
+                    result.request.options, fills={**result.request.options.fills, FREQUENCY.name: float(hz)}
+                )
+                result = attempt(file, replace(result.request, options=options))
         except InputError as error:
             refused.append(str(error) if path.name in str(error) else f"“{path.name}”: {error}")
             continue
@@ -95,6 +103,19 @@ def read_folder(
     return FolderReading(project, len(paths) - len(refused), refused)
 
 
+def frequency_named_by(path: Path) -> str | None:
+    """Return the frequency in the name of a file, or else in that of the nearest of its folders that has one.
+
+    >>> frequency_named_by(Path("VLF_2026/north.csv")), frequency_named_by(Path("VLF/north 50 Hz.csv"))
+    ('0.1', '50')
+    """
+    return next(filter(None, (frequency_in([part.replace("_", " ")]) for part in reversed(path.parts))), None)
+
+
+def _lacks_frequency(result: Attempt) -> bool:
+    return bool(result.draft and any(FREQUENCY in lack.columns for lack in result.draft.lacks))
+
+
 def _problem(result: Attempt) -> str:
     """Return what keeps a file from being added unseen, or nothing."""
     if result.error or result.merge_problem:
@@ -103,6 +124,8 @@ def _problem(result: Attempt) -> str:
         return pressing[0]
     if result.draft is None:
         return "It is not clear which kind of test it holds."
+    if _lacks_frequency(result):
+        return "It states no frequency. “VLF” or “0.1 Hz” in the folder's name gives it for all such files."
     if result.draft.lacks:
         return result.draft.lacks[0].reason
     if result.bad:

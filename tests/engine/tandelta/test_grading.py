@@ -117,7 +117,7 @@ def test_odd_readings_are_pointed_out():
     assert "L3 at 1 U₀ is unlike the other phases: 4 ‰ against 1.2 ‰" in unlike.fact
     assert "repeated_step" in flags(steps(cable="North") + steps(cable="north"))
     assert "negative_reading" in flags(steps(-0.3))
-    assert "ten_times_off" in flags(yearly(1.2, 12))
+    assert "much_higher" in flags(yearly(1.2, 12)) and "ten_times_off" in flags(yearly(12, 1.2))
     assert "0.000012 ‰, which is implausibly low" in flags(steps(0.000012))["implausible_reading"].fact
     assert "implausible_reading" in flags(steps(0.0012))
     assert "future_date" in flags(steps(date="2999-01-01"))

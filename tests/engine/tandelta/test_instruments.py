@@ -9,7 +9,8 @@ from openpyxl import Workbook
 from cablelife.engine.assets.register import cable_register
 from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
-from cablelife.engine.tables.reading import read_table
+from cablelife.engine.tables.options import ReadOptions
+from cablelife.engine.tables.reading import DataFile, read_table, spec_scores
 from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS
 from cablelife.engine.tasks.tandelta.folder import read_folder
@@ -189,3 +190,48 @@ def test_a_folder_loads_in_one_go_and_names_what_it_leaves(run, tmp_path):
     assert context.shared(cable_register).cables()["Süd 7"][1:5] == ("VPE", 20, 1250, 1988)
     rows = context.table(MEASUREMENTS)
     assert [rows.named(name).cells[0] for name in ("serial", "notes")] == ["0042", "Endverschluss nass"]
+
+
+NUMBERED = """Cable name:;Harbour
+Cable type:;NA2XS2Y 12/20 kV
+Date:;03.11.2026
+Phase L1
+Step;Voltage [kV];MTD [E-3];SDTD [E-3]
+1;6,0;3,1;0,01
+2;12,0;9,9;0,12
+3;18,0;15,0;0,24
+"""
+
+
+def test_numbered_steps_are_no_multiples_of_u0_among_other_files_and_a_folder_names_the_frequency(tmp_path):
+    (folder := tmp_path / "van").mkdir()
+    shutil.copy(FILES / "mixed_circuit.csv", folder)
+    (folder / "report.csv").write_text(NUMBERED)
+    assert "in the folder's name" in read_folder(folder, Project(), []).refused[0]
+    project, _, refused = read_folder(folder.rename(tmp_path / "VLF_2026"), Project(), [])
+    measured = Context(project).shared(field.measured)
+    (entry,) = (measured.cable == measured.cable_names.index("Harbour")).nonzero()[0]
+    assert (refused, measured.frequency_hz[entry]) == ([], 0.1)
+    assert measured.features_e3[:, entry] == pytest.approx([0.12, 11.9, 9.9])
+
+
+@pytest.mark.parametrize(("kind", "is_insulation"), [("XLPE", True), ("Routine", False)])
+def test_a_bare_type_is_the_insulation_only_if_its_cells_say_so(tmp_path, kind, is_insulation):
+    (path := tmp_path / "log.csv").write_text(
+        f"Feeder,Type,Tested,Hz,TD 1.0U0 [E-3]\nF1,{kind},2026-11-02,0.1,2\n"
+    )
+    assert bool(read_table(path, MEASUREMENTS).find("insulation")) == is_insulation
+
+
+def test_specimens_called_a_b_and_c_are_no_phases(tmp_path):
+    (path := tmp_path / "oven.csv").write_text(
+        "Temperature [°C],Time [h],a,b,c\n120,0,500,510,490\n120,500,400,410,390\n"
+    )
+    assert spec_scores(DataFile.open(path), [MEASUREMENTS], ReadOptions())[0] < 0
+
+
+def test_an_age_at_the_test_gives_the_year_laid(tmp_path):
+    (path := tmp_path / "log.csv").write_text(
+        "Cable,Age (years),Date,Hz,TD 1.0U0 [E-3]\nF1,30,21.10.2026,0.1,2\n"
+    )
+    assert list(read_table(path, MEASUREMENTS).find("year_laid").cells) == [1996]

@@ -34,7 +34,7 @@ def test_the_users_own_action_is_printed(tab):
 def test_a_cable_whose_name_reads_like_an_instruction_keeps_its_name_and_finding(tab):
     text = lead_text(cover(tab, steps(60, cable="Mark Lane 1")))
     assert "Mark Lane 1: " in text
-    assert "Action required, decided by the mean of phase L1." in text
+    assert text.lower().count("action required") == 1 and "decided by the mean of phase L1." in text
 
 
 @pytest.mark.parametrize(
@@ -57,7 +57,7 @@ def test_tan_delta_is_signed_in_per_mille(tab, settings, wording):
         *(note.on_paper for note in page.cautions),
     ]
     assert "10⁻³" not in " ".join(texts)
-    assert "ten_times_off" in {note.topic for note in page.cautions}
+    assert "much_higher" in {note.topic for note in page.cautions}
 
 
 @SIGNED

@@ -71,6 +71,35 @@ def test_a_lower_last_reading_never_lengthens_a_life():
     assert screen(histories_of(np.c_[earlier, 0.8 * earlier[:, 1]]), ASSUMED).years == pytest.approx(level)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_steeper_rise_never_gives_a_longer_life(seed):
+    random, steeper = np.random.default_rng(seed), np.geomspace(1, 40, 8)[:, None]
+    for _ in range(5):
+        age, apart, tests = random.uniform(25, 55), random.choice([0.1, 1, 3, 6]), random.integers(2, 4)
+        low, high, last = random.uniform(0.5, 3), random.uniform(6, 16), np.arange(tests) == tests - 1
+        to_higher = histories_of(low * steeper**last, age, apart)
+        from_lower = histories_of(high / steeper**~last, age, apart)
+        sooner = histories_of(np.tile(np.where(last, high, low), (8, 1)), age)
+        sooner = sooner._replace(age_years=age - 10 / steeper * np.arange(tests)[::-1])
+        for histories in (to_higher, from_lower, sooner):
+            years = screen(histories, ASSUMED).years
+            # The margin is the noise of the draws.
+            assert (years <= 1.1 * np.minimum.accumulate(years) + 0.03).all()
+
+
+def test_level_readings_near_the_limit_fare_no_worse_than_a_single_test_or_a_steady_rise():
+    level, rising = screen(histories_of([[35, 35, 35], [10, 19, 35]]), ASSUMED).years
+    assert (level >= 0.9 * rising).all() and (level >= screen(histories_of([35]), ASSUMED).years[0]).all()
+
+
+def test_exact_readings_of_an_unlike_course_do_not_narrow_the_range_beyond_the_truth():
+    ages = np.linspace(38, 46, 9)[:, None] - [6, 3, 0]
+    readings = 1 / (1 - 0.98 * ((ages - 30) / 20) ** 0.5) ** 0.75
+    readings = 1 + (readings - 1) * 49 / (0.02**-0.75 - 1)
+    early = screen(histories_of(readings, ages[:, -1], 3), Assumptions(repeatability=0.005)).years[:, 0]
+    assert (early < 50 - ages[:, -1]).all()
+
+
 def test_the_median_course_meets_the_limit_at_the_median_time():
     cable = histories_of([1.2, 2.5, 12])
     early, likely, late = screen(cable, ASSUMED).years[0]
@@ -132,13 +161,13 @@ def test_the_other_features_count():
     assert raised.raised and raised.years == pytest.approx(state_of(five_years_apart(4)).screening.years)
 
 
-def test_readings_that_fall_or_outrun_every_course_give_the_highest_as_a_single_test():
+def test_readings_that_fall_or_outrun_every_course_give_no_more_than_the_highest_as_a_single_test():
     single = state_of(five_years_apart(20)).screening.years
     fallen = state_of(five_years_apart(20, 3))
     assert (fallen.screening.basis, fallen.screening.years) == ("one_test", pytest.approx(single))
     assert fallen.advice.set_by == "screening estimate" and "readings_fell" in topics(five_years_apart(20, 3))
     jump = steps(0.5, date="2026-06-02") + five_years_apart(20)
-    assert state_of(jump).screening.years == pytest.approx(single) and "no_course_fits" in topics(jump)
+    assert np.less(state_of(jump).screening.years, single).all() and "no_course_fits" in topics(jump)
     assert date_of(state_of(jump).advice.next_day) == date(2026, 9, 30)
 
 
@@ -187,6 +216,30 @@ def test_there_is_one_answer_and_it_names_the_best_evidence(run):
     calibrated = record.build(aged(rows, 30, *typed_in()))[0].text
     assert "By the calibration" in calibrated and "screening" not in calibrated
     assert "reaches the limit of 50×10⁻³ about 2033" in record.build(context_of(rows))[0].text
+
+
+def test_years_that_have_run_out_are_not_shown_as_left():
+    context = aged(steps(20, date="2019-03-02"))
+    assert ("Years until action is needed", "Run out") in [key[:2] for key in record.build(context)[0].keys]
+    assert str(fleet.build(context)[2].rows[0][3].text) == "run out"
+
+
+def test_action_that_is_due_before_the_next_test_is_said_and_so_is_the_reason_for_that_date():
+    near, usual = (aged(five_years_apart(mean)) for mean in (45, 12))
+    assert ["look for the cause now" in record.build(each)[0].text for each in (near, usual)] == [True, False]
+    reasons = [record.next_test_basis(each.shared(all_cables)[0].advice) for each in (near, usual)]
+    assert ["shortest interval" in reason for reason in reasons] == [True, False]
+
+
+def test_a_phase_that_is_high_throughout_keeps_its_key_figures_and_is_pointed_out_once():
+    rows = five_years_apart(1) + five_years_apart(1.2, phase="L2") + five_years_apart(15, phase="L3")
+    answer, warnings, *_ = record.build(aged(rows))
+    assert (len(answer.keys), [note.topic for note in warnings.items]) == (3, ["unlike_phase"])
+
+
+def test_a_missing_insulation_is_asked_for():
+    context = aged(steps(12, insulation=""))
+    assert all("insulation" in tab.build(context)[0].advice for tab in (record, fleet))
 
 
 def test_the_plot_has_the_fan_and_the_limit():

@@ -212,3 +212,8 @@ def test_an_unmeasured_phase_is_not_cleared_on_the_cables_page():
     assert "Not graded" in listing.build(context)[-1].rows[0]
     assert "No action" not in [key.value for key in page.build(context)[0].keys]
     assert "No action" not in page.build(context)[0].text
+
+
+def test_a_passed_test_does_not_head_a_visit_whose_discharge_is_not_judged():
+    tables = results(SHEATH_TESTS, {"result": "pass"}), results(DISCHARGES, {"level_pc": 2400})
+    assert [standing.kind.spec for standing in state_of(*tables).visit] == [DISCHARGES, SHEATH_TESTS]

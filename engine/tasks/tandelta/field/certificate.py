@@ -24,7 +24,7 @@ from cablelife.engine.tandelta.field.ranking import CableState, shown_state, tes
 from cablelife.engine.tandelta.field.settings import CertificateSettings
 from cablelife.engine.tandelta.model.grades import FURTHER_STUDY, MEAN
 from cablelife.engine.tasks.tandelta import parts
-from cablelife.engine.tasks.tandelta.field import readings, record, visit, words, years
+from cablelife.engine.tasks.tandelta.field import readings, record, visit, words
 
 TITLE = "Tan δ test certificate"
 _MOST_CERTIFICATES, _LONGEST_REMARK, _MOST_KEYS = 2000, 400, 3
@@ -40,7 +40,7 @@ def build(context: Context) -> list[Block]:
         [Note.simulated(context.table(MEASUREMENTS).source.name)] if _is_simulated(context, state) else []
     )
     how_to_print = (
-        f"Print or save to get {count(len(states), 'certificate')}, one page each. The letterhead, the client "
+        f"Print or save to get {count(len(states), 'certificate')} of one page. The letterhead, the client "
         "and the signers' names are those of the Report page."
     )
     blocks: list[Block | None] = [
@@ -48,7 +48,7 @@ def build(context: Context) -> list[Block]:
             sentences(lead.headline, lead.text),
             keys=lead.keys,
             notes=lead.doubts,
-            advice=years.years_advice(state),
+            advice=record.what_to_give(context, state),
         ),
         Warnings([*cover.cautions, *simulated]),
         Paragraph("", how_to_print),
@@ -139,7 +139,7 @@ def _certificate(context: Context, state: CableState, *, on_paper: bool) -> Cove
     ]
     # The tests that call for nothing stand among the facts above.
     telling = [each for each in state.visit if each.calls_for_attention or each.below_u0 or state.entry < 0]
-    findings = record.findings(context, state._replace(visit=telling), plain=on_paper)
+    findings = record.findings(context, state._replace(visit=telling), plain=on_paper, graded_above=True)
     text = sentences(*findings, record.advice_text(state, on_paper))
     # The number of a row in the project means nothing to a client.
     on_rows = reading_cautions(context, entries) if entries else []

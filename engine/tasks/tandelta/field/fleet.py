@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable
 
+from cablelife.engine.days import day_number
 from cablelife.engine.notes import Tone
 from cablelife.engine.phrases import count, listing, number, percent, sentences
 from cablelife.engine.project.context import Context
@@ -101,7 +102,11 @@ def _answer(context: Context, states: list[CableState]) -> Answer:
     )
     keys = [Key(f"Cables {phrase}", amount, tone=tone) for amount, phrase, tone in counts if tone]
     advice = f"A year of laying, even a rough one, would give {count(ageless, 'more cable')} the years until action."
-    return Answer(text, keys=keys, advice=advice if ageless else "")
+    bare = sum(state.entry >= 0 and not state.cable.insulation for state in states)
+    wanted = (
+        f"The insulation is not known for {count(bare, 'cable')}: open a cable register, or fill it in there."
+    )
+    return Answer(text, keys=keys, advice=sentences(wanted if bare else "", advice if ageless else ""))
 
 
 def _grade_cell(grades: Grades | None, state: CableState) -> Marked:
@@ -151,7 +156,7 @@ def _ranked_list(context: Context, states: list[CableState]) -> ResultTable:
             index + 1,
             state.cable.name + (" *" if state.place in starred else ""),
             _grade_cell(grades, state),
-            years.years_cell(state),
+            years.years_cell(state, day_number(context.today)),
             state.advice and _next_test_cell(state.advice),
             *(readings.feature_cells(grades, state.entry) if grades and state.entry >= 0 else [None] * 3),
         ]

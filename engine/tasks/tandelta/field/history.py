@@ -60,5 +60,6 @@ def _answer(context: Context, state: CableState) -> Answer:
     since = " since the repair" if state.place in context.shared(field.measured).repairs else ""
     needs = f"A trend needs three dates with a reading at U₀ and {hz:g} Hz{since}; it has {dates}."
     return Answer(
-        f"{name}: {needs} {years.years_sentence(context, state)}".strip(), advice=years.years_advice(state)
+        f"{name}: {needs} {years.years_sentence(context, state, alone=True)}".strip(),
+        advice=years.years_advice(state),
     )

@@ -1,9 +1,10 @@
 """A cable's record shows its latest tests, its grade, its years and what to do next."""
 
 import math
+import re
 from collections.abc import Sequence
 
-from cablelife.engine.days import date_of
+from cablelife.engine.days import date_of, day_number
 from cablelife.engine.phrases import capitalised, listing, number, percent, sentences
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Answer, Block, Facts, Key, Lead, ResultTable, Shown, Warnings
@@ -64,7 +65,9 @@ def build(context: Context, other_lives: Sequence[Block] = ()) -> list[Block]:
     ]
     text = sentences(f"{name}:", *findings(context, state), advice_text(state))
     blocks: list[Block | None] = [
-        Answer(text, _lead(context, state), key_findings(context, state), advice=years.years_advice(state)),
+        Answer(
+            text, _lead(context, state), key_findings(context, state), advice=what_to_give(context, state)
+        ),
         Warnings([*cable_cautions(context, state, entries), *table_notes(context, name)]),
         ahead and parts.labelled(ahead, simulated),
         visit.results_table(state),
@@ -79,7 +82,22 @@ def build(context: Context, other_lives: Sequence[Block] = ()) -> list[Block]:
 
 def advice_text(state: CableState, plain: bool = False) -> str:
     """Return what to do about a cable and when to test it again, or nothing if no test calls for anything."""
-    return words.advice_sentence(state.advice, plain) if state.advice else ""
+    if (advice := state.advice) is None:
+        return ""
+    pressing = state.screening and not state.screening.calm and state.screening.likely_day < advice.next_day
+    return sentences(
+        words.advice_sentence(advice, plain),
+        "By the estimate it needs action before then, so look for the cause now."
+        if pressing and not advice.at_once and not advice.overdue
+        else "",
+    )
+
+
+def what_to_give(context: Context, state: CableState) -> str:
+    """Return the request for the insulation or the year of laying, where a cable's answer waits for it."""
+    if state.entry >= 0 and not context.shared(field.measured).insulation_name(state.entry):
+        return "Give the cable's insulation, in the form or in the register, to get its grade."
+    return years.years_advice(state)
 
 
 def _lead(context: Context, state: CableState) -> Lead:
@@ -95,7 +113,7 @@ def _lead(context: Context, state: CableState) -> Lead:
 
 
 def key_findings(context: Context, state: CableState, *, with_visit: bool = True) -> list[Key]:
-    """Return the grade, the years and the next test, or nothing while a reading of the test may be a slip."""
+    """Return the grade, the years and the next test. They are withheld while a reading of the test may be a slip."""
     keys = []
     if with_visit and state.visit and (state.visit[0].calls_for_attention or state.entry < 0):
         verdict = visit.verdict_cell(state.visit[0])
@@ -106,11 +124,11 @@ def key_findings(context: Context, state: CableState, *, with_visit: bool = True
         grades = context.shared(field.grades)
         flags = reading_cautions(context, state.latest_entries(grades.measured))
         if any(note.topic in (*TYPING_SLIPS, "averaged_rows") for note in flags):
-            return []
+            return keys
         if state.grade:
             grade, day = words.cable_grade(grades, state), grades.measured.test_date(state.entry)
             keys.append(Key("Tan δ grade", str(grade), f"tested on {day}", grade.tone))
-        keys += filter(None, [years.years_key(state)])
+        keys += filter(None, [years.years_key(state, day_number(context.today))])
     if (advice := state.advice) is None:
         return keys
     next_test = Key(
@@ -120,20 +138,26 @@ def key_findings(context: Context, state: CableState, *, with_visit: bool = True
 
 
 def findings(
-    context: Context, state: CableState, *, plain: bool = False, with_visit: bool = True
+    context: Context,
+    state: CableState,
+    *,
+    plain: bool = False,
+    with_visit: bool = True,
+    graded_above: bool = False,
 ) -> list[str]:
     """Return the sentences on a cable's tests and its years. Another test that calls for attention comes first.
 
-    With `plain` they suit a page that is signed: tan δ is in ‰, and no life is beyond 1,000 years.
+    With `plain` they suit a page that is signed: tan δ is in ‰, and no life is beyond 1,000 years. With `graded_above`,
+    a headline has named the grade, so it is not repeated.
     """
     standings = state.visit if with_visit else ()
     first = [standing_sentence(standing) for standing in standings if standing.calls_for_attention]
     last = [standing_sentence(standing) for standing in standings if not standing.calls_for_attention]
     if state.entry < 0:
-        return [*first, *last, "It has no tan δ test of its present state."]
+        return [*first, *last, f"It has no tan δ test{' since its repair' if state.place >= 0 else ''}."]
     grades, outlook = context.shared(field.grades), state.outlook
     measured, graded = grades.measured, grades.verdict[state.entry]
-    texts = [_grade_sentence(grades, state)] if graded or not outlook else []
+    texts = [_grade_sentence(grades, state, graded_above and not first)] if graded or not outlook else []
     if texts and first:
         texts[0] = f"By tan δ: {texts[0]}"
     if state.rank and state.rank.among > 1 and not graded and not outlook:
@@ -152,10 +176,13 @@ def next_test_basis(advice: Advice) -> str:
     if advice.at_once:
         return f"{when}."
     if advice.set_by not in ("grade", "other tests"):
-        return f"{when}: the early end of its {advice.set_by}, but no sooner than the shortest interval."
+        if advice.at_shortest:
+            return f"{when}: the shortest interval, since its {advice.set_by} allows no longer wait."
+        return f"{when}: the early end of the range of its {advice.set_by}."
     interval = f"{interval_years:g} {'year' if interval_years == 1 else 'years'}"
     subject = "its grade" if advice.set_by == "grade" else "the verdict of its other tests"
-    return f"{when}, by the rule for {subject} ({interval}). {advice.rule.standing.rstrip('.')}."
+    standing = re.sub(r"^(?:An?|Your) ", lambda word: word[0].lower(), advice.rule.standing.rstrip("."))
+    return f"{when}, by the rule for {subject}: {interval} ({standing})."
 
 
 def _rank_sentence(rank: Rank) -> str:
@@ -165,7 +192,7 @@ def _rank_sentence(rank: Rank) -> str:
     )
 
 
-def _grade_sentence(grades: Grades, state: CableState) -> str:
+def _grade_sentence(grades: Grades, state: CableState, graded_above: bool) -> str:
     entry, name = state.entry, words.grade_name(grades, state.entry)
     phase, reason, limits = (
         grades.measured.phase_in_words(entry),
@@ -180,12 +207,13 @@ def _grade_sentence(grades: Grades, state: CableState) -> str:
             if limits and limits.alarm_only
             else ""
         )
-        return f"{name}, decided by the {words.deciding_text(grades, entry)} of {phase}.{mixed}"
+        opening = "That is" if graded_above else f"{name},"
+        return f"{opening} decided by the {words.deciding_text(grades, entry)} of {phase}.{mixed}"
     if not state.grade:
         return "Not graded: what was measured is within the limits, but that does not clear the cable."
     if reason:
         return f"{name}: the test of {phase} is incomplete, as {reason}."
-    return "No action: every phase that was measured is within the limits."
+    return f"{'Every' if graded_above else 'No action: every'} phase that was measured is within the limits."
 
 
 def _lives_by_load(context: Context, calibration: Calibration, outlook: Outlook) -> ResultTable:

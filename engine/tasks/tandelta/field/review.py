@@ -14,7 +14,7 @@ from cablelife.engine.project.model import Project
 from cablelife.engine.tables.table import cell_text
 from cablelife.engine.tandelta.field import study as field
 from cablelife.engine.tandelta.field.cautions import UNUSUAL_COURSES, screening_cautions
-from cablelife.engine.tandelta.field.checks import TYPING_SLIPS
+from cablelife.engine.tandelta.field.checks import MUCH_HIGHER, TYPING_SLIPS
 from cablelife.engine.tandelta.field.columns import ACTIONS, DATE, LIMITS, MEASUREMENTS
 from cablelife.engine.tandelta.field.entry import TypedTest, rows_named
 from cablelife.engine.tandelta.field.grading import limit_sets, limits_for
@@ -88,9 +88,9 @@ def _review_in(typed: TypedTest, project: Project) -> tuple[list[str], list[str]
         entries = [entry for entry in alike if measured.test_date(entry).isoformat() == typed.test[DATE.name]]
         lines = [f"{measured.phase_name(entry)}: {words.grade_summary(grades, entry)}" for entry in entries]
         notes = (flag.note for flag in context.shared(field.flagged_entries) if flag.entry in entries)
-        queries = [note.on_screen for note in notes if note.topic in TYPING_SLIPS]
+        queries = [note.on_screen for note in notes if note.topic in (*TYPING_SLIPS, MUCH_HIGHER)]
     outlook = [standing_sentence(each) for each in state.visit if each.calls_for_attention or each.below_u0]
     if state.entry >= 0:
-        outlook += [years.years_sentence(context, state), years.years_advice(state)]
+        outlook += [years.years_sentence(context, state), record.what_to_give(context, state)]
         outlook += [note.fact for note in screening_cautions(context, state) if note.topic in UNUSUAL_COURSES]
     return [*lines, sentences(*outlook, record.advice_text(state))], queries

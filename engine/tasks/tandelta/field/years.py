@@ -2,8 +2,8 @@
 
 import math
 
-from cablelife.engine.days import DAYS_PER_YEAR, HOURS_PER_YEAR, date_of
-from cablelife.engine.phrases import count, percent, plain_number, sentences
+from cablelife.engine.days import DAYS_PER_YEAR, HOURS_PER_YEAR, date_of, day_number
+from cablelife.engine.phrases import capitalised, count, percent, plain_number, sentences
 from cablelife.engine.project.context import Context
 from cablelife.engine.report.blocks import Key, Shown
 from cablelife.engine.tandelta.field import study as field
@@ -17,6 +17,7 @@ from cablelife.engine.tandelta.field.screening import (
     fleet_levels,
 )
 from cablelife.engine.tandelta.field.settings import AdviceSettings, ScreeningSettings
+from cablelife.engine.tandelta.model.courses import LEAST_SCATTER
 from cablelife.engine.tandelta.model.grades import ACTION_REQUIRED
 from cablelife.engine.tasks.tandelta.field import words
 
@@ -42,6 +43,11 @@ def years_number(years: float) -> str:
     return f"{years:.1f}".removesuffix(".0") if years < 0.95 else plain_number(years, 2)
 
 
+def _median_text(screening: Screening) -> str:
+    """Return the median years. A bare 0 is kept for a cable that has none left."""
+    return years_number(screening.years[1]) if screening.years[1] >= 0.05 else "under 0.1"
+
+
 def _range_text(screening: Screening) -> str:
     return f"{years_number(screening.years[0])} to {years_number(screening.years[2])}"
 
@@ -56,12 +62,16 @@ def _about(years: float) -> str:
 
 def evidence_text(screening: Screening) -> str:
     """Return what a screening estimate rests on, as in "the cable's age and its 3 tests"."""
-    tests = f"its own {screening.tests} tests" if screening.tests > 1 else "one test"
+    single = "the highest of its readings" if screening.fell or screening.unfit else "one test"
+    tests = f"its own {screening.tests} tests" if screening.tests > 1 else single
     return f"{tests} and its age of {count(round(screening.age_years), 'year')}"
 
 
-def years_sentence(context: Context, state: CableState, plain: bool = False) -> str:
-    """Return the answer on a tested cable's years with the evidence for it, or why there is none."""
+def years_sentence(context: Context, state: CableState, plain: bool = False, *, alone: bool = False) -> str:
+    """Return the answer on a tested cable's years with the evidence for it, or why there is none.
+
+    It follows the sentence on the grade, unless it stands `alone`.
+    """
     if state.outlook:
         return _calibrated_sentence(context, state.outlook, plain)
     if state.screening:
@@ -70,6 +80,13 @@ def years_sentence(context: Context, state: CableState, plain: bool = False) -> 
         return ""
     if state.series is not None:
         return trend_sentence(context, state.series, plain)
+    if (
+        not alone
+        and state.lacking in ("limits", "mixed")
+        and not context.shared(field.grades).verdict[state.entry]
+    ):
+        # The sentence on the grade has just given the reason.
+        return "No years until action are given, for the same reason."
     return f"No years until action are given, because {_LACKS[state.lacking]}."
 
 
@@ -91,11 +108,10 @@ def _screening_sentence(context: Context, state: CableState, screening: Screenin
         return f"It has no years left: the mean of {phase} has reached the limit of {limit}. {basis}"
     if screening.outcome == "no_climb":
         return f"No climb is seen: it needs no action for at least {years_number(early)} years from {tested}. {basis}"
-    due = date_of(screening.day + likely * DAYS_PER_YEAR)
     return sentences(
         f"It needs action in {_about(likely)} from the test on {tested} (90 % range: {_range_text(screening)} years), "
         f"when the mean of {phase} reaches {limit}.",
-        "That time has run out." if due < context.today else "",
+        "That time has run out." if screening.likely_day < day_number(context.today) else "",
         basis,
     )
 
@@ -143,8 +159,8 @@ def trend_sentence(context: Context, series: int, plain: bool = False) -> str:
     return f"{when} That is not a date of failure."
 
 
-def years_key(state: CableState) -> Key | None:
-    """Return the key figure on a cable's years, if it has any."""
+def years_key(state: CableState, today: int) -> Key | None:
+    """Return the key figure on a cable's years, if it has any. `today` is a day number."""
     if (outlook := state.outlook) and outlook.replace:
         return Key("Calibrated life", "Used up", "replace the cable", "bad")
     if outlook:
@@ -152,16 +168,19 @@ def years_key(state: CableState) -> Key | None:
         return Key("Calibrated life left", words.life_text(outlook.likely_h), span)
     if (screening := state.screening) is None:
         return Key(LABEL, "Not known", "no year of laying") if years_advice(state) else None
+    if screening.outcome == "estimate" and screening.likely_day < today:
+        note = f"{_median_text(screening)} from {date_of(screening.day)}; screening estimate"
+        return Key(LABEL, "Run out", note, "caution")
     value, note = {
         "none_left": ("None", ""),
         "no_sign": ("No sign of ageing", "too young to say more"),
         "no_climb": (f"At least {years_number(screening.years[0])}", "no climb seen; screening estimate"),
-        "estimate": (years_number(screening.years[1]), f"{_range_text(screening)}; screening estimate"),
+        "estimate": (capitalised(_median_text(screening)), f"{_range_text(screening)}; screening estimate"),
     }[screening.outcome]
     return Key(LABEL, value, note)
 
 
-def years_cell(state: CableState) -> Shown | None:
+def years_cell(state: CableState, today: int) -> Shown | None:
     """Return a cable's years for a table, with their range. A calibrated life is marked with a dagger."""
     if outlook := state.outlook:
         likely, early, late = (hours / HOURS_PER_YEAR for hours in outlook[3:6])
@@ -176,11 +195,13 @@ def years_cell(state: CableState) -> Shown | None:
     if (screening := state.screening) is None:
         return None
     early, likely, _ = screening.years
+    if screening.outcome == "estimate" and screening.likely_day < today:
+        return Shown(0, "run out")
     return {
         "none_left": Shown(0, "0"),
         "no_sign": Shown(None, "no sign of ageing"),
         "no_climb": Shown(early, f"at least {years_number(early)}"),
-        "estimate": Shown(likely, f"{years_number(likely)} ({_range_text(screening)})"),
+        "estimate": Shown(likely, f"{_median_text(screening)} ({_range_text(screening)})"),
     }[screening.outcome]
 
 
@@ -203,11 +224,13 @@ def assumptions_sentence(context: Context) -> str:
         f" For {name} it is {percent(share)}, from {cables:,} of this project's cables."
         for name, (share, cables) in levels.items()
     ]
+    floor = f", but meets a course no closer than {percent(LEAST_SCATTER)}"
+    floor = floor if settings.repeatability < LEAST_SCATTER else ""
     powers = f"{settings.steepest_power:g} to {settings.gentlest_power:g}".replace("-", "−")
     return (
         f"These are assumptions: S is uniform from {percent(settings.shortest_climb)} to "
         f"{percent(settings.longest_climb)}, and λ from {powers}; "
-        f"a reading repeats to {percent(settings.repeatability)}; "
+        f"a reading repeats to {percent(settings.repeatability)}{floor}; "
         f"b scatters by {percent(settings.level_scatter)} about {percent(settings.level_share or USUAL_LEVEL_SHARE)} "
         f"of the limit for further study.{''.join(from_fleet)}"
     )
