@@ -14,7 +14,7 @@ from cablelife.engine.assets.register import Cable
 from cablelife.engine.days import date_of, day_number
 from cablelife.engine.names import NameList
 from cablelife.engine.tables.table import Table, cell_text, coded_texts
-from cablelife.engine.tables.words import has_clue, key_of
+from cablelife.engine.tables.words import has_clue, key_of, keys_for
 from cablelife.engine.tandelta.field import columns as col
 from cablelife.engine.tandelta.field.mixed import shares_in
 from cablelife.engine.tandelta.field.phases import in_one_scheme
@@ -250,11 +250,19 @@ def _voltages_u0(table: Table, index: np.ndarray, u0_kv: np.ndarray) -> np.ndarr
     return np.where(near, nominal, np.round(voltage_u0, 2).clip(0.01))
 
 
+def _plain_insulation(name: str) -> str:
+    """Return the usual name for a word such as the French "PR", whose family would otherwise not be known."""
+    kinds = ("XLPE", "PILC", "EPR") if insulation_family(name) == "unknown" else ()
+    return next((kind for kind in kinds if key_of(name) in keys_for("cell", f"insulation {kind}")), name)
+
+
 def _insulations(
     table: Table, cable: np.ndarray, day: np.ndarray, known: list[Cable]
 ) -> tuple[list[str], np.ndarray]:
     """Return each row's insulation: its test's, or else the register's, or else the last in the cable's rows."""
     names, codes = coded_texts(["", *(listed.insulation for listed in known), *table.checked(col.INSULATION)])
+    plain_names, plain = coded_texts(list(map(_plain_insulation, names)))
+    names, codes = plain_names, plain[codes]
     listed, of_row = codes[1 : len(known) + 1], codes[len(known) + 1 :]
     tests, test = grouped(cable, day)
     padded = np.append(of_row, 0)

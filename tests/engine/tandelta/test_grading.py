@@ -182,3 +182,8 @@ def test_phases_side_by_side_keep_their_order(names):
         "L2": 2.2,
         "L3": 3.3,
     }
+
+
+@pytest.mark.parametrize(("word", "mean", "grade"), [("PR", 6, 2), ("PEX", 60, 3), ("papel", 60, 1)])
+def test_an_insulation_is_graded_under_any_of_its_listed_names(word, mean, grade):
+    assert context_of(steps(mean, insulation=word)).shared(field.grades).verdict.tolist() == [grade]
