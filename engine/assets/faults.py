@@ -65,7 +65,7 @@ def _kinds_in(project: Project) -> dict[str, bool]:
 
 
 class CauseSettings(Settings):
-    """These settings say which rows are outside damage, or no cable faults. With None, they are known by their words."""
+    """These settings say which rows are outside damage, or no cable faults. With None, their words decide."""
 
     key = "faults.causes"
     outside: tuple[str, ...] | None = setting(

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -152,7 +153,9 @@ class Finder:
         links = dict.fromkeys(zip(sections.cable.tolist(), *sections.stations, strict=True))
         if len(links) > len(self.register):
             links |= dict.fromkeys((row, *ends) for row, ends in enumerate(self.register.ends))
-        keys = {name: name_key(name) for name in {name for link in links for name in link[1:]}}
+        keys = {
+            name: name_key(name) for name in set(map(itemgetter(1), links)).union(map(itemgetter(2), links))
+        }
         for row, start, end in links:
             pair = (keys[start], keys[end]) if keys[start] <= keys[end] else (keys[end], keys[start])
             if start and end and row not in by_pair.setdefault(pair, ()):

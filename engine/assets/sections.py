@@ -306,9 +306,11 @@ class Sections:
             fact = f"The register repeats {rows_named(self.table, self.cable_names, rows, 'row')}. Each counts once."
             yield Note.caution("duplicate_rows", fact)
         sizes = np.bincount(self.cable, self.present)
-        if not any(self.keys) and 0 < (shared := int((sizes > 1).sum())) <= FEW_PER_CENT * len(sizes):
+        if 0 < (shared := int((sizes > 1).sum())) <= FEW_PER_CENT * len(sizes) and not any(self.keys):
             name = self.cable_names[int((sizes[self.cable] > 1).argmax())]
-            fact = f"Rows of one name are taken as sections of one cable, for {count(shared, 'cable')} such as “{name}”."
+            fact = (
+                f"Rows of one name are taken as its sections, for {count(shared, 'cable')} such as “{name}”."
+            )
             yield Note.caution(
                 "few_sections", fact, "If they are different cables, give each a name of its own."
             )

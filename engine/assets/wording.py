@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from cablelife.engine.assets import columns as col
-from cablelife.engine.tables.table import Table, TableColumn, coded_texts
+from cablelife.engine.tables.table import Table, TableColumn, cell_text, coded_texts
 from cablelife.engine.tables.values import is_filled
 from cablelife.engine.tables.words import has_clue, key_of, keys_for, phrase_in, plain_words, without_words
 
@@ -73,8 +74,11 @@ def says(text: str, meaning: str) -> bool:
 
 def rows_where(column: TableColumn, holds: Callable[[str], bool]) -> np.ndarray:
     """Return whether each cell's text passes a test, which is made once for each distinct text."""
-    texts, codes = coded_texts(column.cells)
-    return np.asarray(np.array([holds(text) for text in texts], bool)[codes])
+    distinct = set(column.cells)
+    passing = {cell for cell in distinct if holds(cell_text(cell))}
+    if len(passing) in (0, len(distinct)):
+        return np.full(len(column.cells), bool(passing))
+    return np.fromiter(map(passing.__contains__, column.cells), bool, len(column.cells))
 
 
 def columns_headed(table: Table, meaning: str) -> Iterator[TableColumn]:
@@ -151,6 +155,10 @@ def _is_out_of_service(status: str) -> bool:
     return (gone and not _has(status, "not yet")) or key_of(status) in keys_for("clue", "not built")
 
 
+def _marks_as_gone(text: str, marks: frozenset[str]) -> bool:
+    return key_of(text) in marks or (not text[:1].isdigit() and _is_out_of_service(text))
+
+
 def marked_out_of_service(register: Table) -> np.ndarray:
     """Return whether each row says in words that its cable is not in service: by a status, or a yes under "Removed"."""
     marked, yes, no = np.zeros(len(register), bool), keys_for("cell", "yes"), keys_for("cell", "no")
@@ -164,11 +172,7 @@ def marked_out_of_service(register: Table) -> np.ndarray:
             marks = frozenset()
         else:
             continue
-        texts, codes = coded_texts(column.cells)
-        gone = [
-            key_of(text) in marks or (not text[:1].isdigit() and _is_out_of_service(text)) for text in texts
-        ]
-        marked |= np.array(gone, bool)[codes]
+        marked |= rows_where(column, partial(_marks_as_gone, marks=marks))
     return marked
 
 

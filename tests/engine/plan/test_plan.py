@@ -1,5 +1,7 @@
 """These tests hold the plan against a worked cable, brute force and SciPy's linear programme."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -140,7 +142,9 @@ def test_the_cables_page_has_the_economic_life_and_the_action(example):
         page.build(context(project.with_settings(PageSettings(cable=plan.priced.names[plan.replaced[0]]))))
     )
     assert "Economic remaining life" in text
-    assert f"Planned action: Replace in {plan.priced.first_year}" in text
+    assert re.search(
+        rf"Planned action: Replace (its PILC sections \(M\d+[^)]*\) )?in {plan.priced.first_year}", text
+    )
 
 
 def test_lab_lives_are_scaled_to_the_cables_three_cores():
