@@ -13,6 +13,7 @@ from cablelife.engine.cli.output import Output, given, runs
 from cablelife.engine.cli.reading import add_reading_flags, read_from_arguments
 from cablelife.engine.cli.thermal import life_json
 from cablelife.engine.errors import InputError
+from cablelife.engine.geo.suffixes import is_from_a_gis
 from cablelife.engine.network import columns as col
 from cablelife.engine.network.embedded import PROFILED_TABLES
 from cablelife.engine.network.pandapower_file import NotANetworkError
@@ -143,6 +144,8 @@ def with_network(project: Project, name: str, arguments: Namespace) -> Project:
     path = Path(name)
     if name in BUILT_IN and not path.exists():
         return project.with_settings(StoredNetwork(built_in=name))  # type: ignore[arg-type]
+    if is_from_a_gis(path):
+        return project.with_tables(read_from_arguments(path, assets.CABLES, arguments))
     try:
         return open_network(project, path)
     except NotANetworkError:

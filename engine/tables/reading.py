@@ -87,7 +87,7 @@ def draft_table(
     if len(layouts) > 1:
         sheet, layout = ALL_SHEETS, join_sheets(layouts, spec, log)
     elif len(file.sheets) > 1 and sheet != ALL_SHEETS:
-        log.notes.insert(0, f"Of the workbook's {len(file.sheets)} sheets, “{sheet}” was read.")
+        log.notes.insert(0, f"Of the file's {len(file.sheets)} sheets or layers, “{sheet}” was read.")
     log.notes += layout.notes
     roles = assemble_table(layout, spec, options, log, part(progress, 0.5, 1))
     table, description = roles.table, tuple(" ".join(line) for line in layout.above)
@@ -192,7 +192,7 @@ def _sheets_to_read(
     choices = {name: name for name in best}
     if len(alike) > 1:
         choices.setdefault(ALL_SHEETS, "All sheets together")
-    raise UnsettledError([Question("sheet", "Which sheet holds the data?", choices)])
+    raise UnsettledError([Question("sheet", "Which sheet or layer holds the data?", choices)])
 
 
 def spec_scores(

@@ -6,12 +6,13 @@ from pathlib import Path
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from cablelife.engine.geo.suffixes import SUFFIXES
 from cablelife.engine.importing.attempt import Request
 from cablelife.engine.tables.reading import DataFile
 from cablelife.gui.importing.dialog import ImportDialog, Imported
 
 _FOLDER_KEY = "import_folder"
-_FILTERS = "Tables (*.csv *.tsv *.txt *.dat *.xlsx *.xlsm *.xls *.ods);;All files (*)"
+_FILTERS = f"Tables (*.csv *.tsv *.txt *.dat *.xlsx *.xlsm *.xls *.ods *{' *'.join(SUFFIXES)});;All files (*)"
 
 
 def choose_path(parent: QWidget) -> Path | None:

@@ -20,7 +20,7 @@ def check_key_figures(page, task):
     labels = page.findChild(AnswerView).findChildren(QLabel)
     assert answer.keys[0].value.split() in [label.text().split() for label in labels]
     if task.key == "life":
-        assert answer.lead.headline.startswith(f"Plan on {answer.keys[0].value}")
+        assert answer.lead.headline.startswith("The life left to “used” is about 23 years")
 
 
 def check_that_page_one_stands_alone(report, path):

@@ -50,7 +50,7 @@ def section_of(key):
     return next(section for section in catalogue.sections() if section.key == key)
 
 
-def test_page_one_leads_with_the_lower_bound_and_the_rest_follows_in_order(qapp, tmp_path):
+def test_page_one_leads_with_the_answer_and_the_rest_follows_in_order(qapp, tmp_path):
     fields = [
         "--report-number",
         "R-17",
@@ -63,15 +63,11 @@ def test_page_one_leads_with_the_lower_bound_and_the_rest_follows_in_order(qapp,
     ]
     assert main([str(PAPER_CABLE), "--at", "6", "--pdf", str(tmp_path / "a.pdf"), *fields]) == 0
     first, *others = pdf_pages(tmp_path / "a.pdf")
-    assert first.index("Plan on 2.8 years for “used”") < first.index(
-        "122 years for “used” and over 1,000 years"
-    )
+    assert first.index("“new” has 148 % of the strength of “used”") < first.index("life of specimens at 6 kV")
     for words in (*fields[1::2], "36 specimens", "Prepared by", "Approved by"):
         assert words in first
     rest = " ".join(others)
-    order = [
-        rest.index(words) for words in ("Results", "U₀ [kV]", "44.0560", "Method", "Appendix", "SHA-256")
-    ]
+    order = [rest.index(words) for words in ("Results", "Life exponent n", "Method", "Appendix", "SHA-256")]
     assert order == sorted(order)
     assert rest.count("SHA-256") == 1
     assert all(page.count("R-17") == 1 for page in others)

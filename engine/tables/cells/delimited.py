@@ -64,8 +64,8 @@ def text_grid(data: bytes, encoding: str | None, delimiter: str | None, progress
         _fill(grid, text, grid.delimiter, lines, progress)
     except csv.Error:
         raise InputError(
-            f"A cell after row {len(grid)} has no end.",
-            advice="Look for a quotation mark that is never closed.",
+            f"A cell after row {len(grid)} has no end, or has over {csv.field_size_limit():,} characters.",
+            advice="Look for a quotation mark that is never closed. Export so long a route as a GIS file.",
         ) from None
     if len(grid) < lines + (not text.endswith("\n")):
         _check_quotes(grid)

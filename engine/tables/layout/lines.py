@@ -71,7 +71,7 @@ class Line:
 
     def count_known(self, spec: TableSpec) -> int:
         """Return how many of the spec's columns this row names."""
-        words = (cell for cell in self.filled[:100] if not is_value(cell))
+        words = (cell for cell in self.filled[:100] if len(cell) < 200 and not is_value(cell))
         return len({candidates[0].column.name for cell in words if (candidates := matches_for(cell, spec))})
 
 
@@ -89,7 +89,8 @@ def find_header(lines: Sequence[Line], spec: TableSpec) -> Line | None:
     data_rows = 0
     for line in lines:
         full = 2 * len(line.filled) > width
-        known = line.count_known(spec) if 2 * line.values <= len(line.filled) else 0
+        is_data = 2 * line.values > len(line.filled) or (line.values and data_rows)
+        known = 0 if is_data else line.count_known(spec)
         if line.values and (known < 2 or data_rows):
             data_rows += full and not FOOTNOTE.match(line.filled[0])
             continue

@@ -20,8 +20,8 @@ from cablelife.engine.report.figure import Axis, Figure, Line, Points, Rule, Ser
 from cablelife.engine.report.links import RowLink
 from cablelife.engine.tasks.cables.ground import ground
 
-LOCATION = "location_m"
-"""The name of the column in which a field test gives the place of a finding, such as a discharge, from the From end."""
+LOCATION = "place_m"
+"""The name of the column in which a field test gives the place of a finding, such as a discharge."""
 _CABLE, _FAULTS, _SITES = 0.0, 1.0, 2.0
 
 
@@ -50,6 +50,7 @@ def about_cable(context: Context, row: int) -> list[Block]:
         if sum(len(each.x) for each in faults) > unplaced
         else "",
         f"The log names no section for {count(unplaced, 'fault')}, drawn beyond the end." if unplaced else "",
+        f"Discharges are taken to have been measured from {start or 'the start'}." if sites else "",
     )
     lanes = ("Sections", "Faults", "Discharges")[: 3 if sites else 2]
     simulated = cables.table.source.simulated
@@ -143,7 +144,7 @@ def _faults(
 def _sites(context: Context, row: int) -> Iterator[Points]:
     """Yield the marks of each kind of field test that has located something on this cable."""
     cables = context.shared(cable_register)
-    for kind in field_tests.KINDS:
+    for kind in field_tests.with_results(context):
         if (column := kind.results.column(LOCATION)) and (table := context.optional_table(kind.results)):
             place_m = values_of(table, column)[0]
             rows = np.flatnonzero((locate_tests(table, cables).row == row) & ~np.isnan(place_m))

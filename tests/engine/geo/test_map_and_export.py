@@ -2,7 +2,6 @@
 
 import csv
 import json
-from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -10,9 +9,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from cablelife.engine import field_tests
-from cablelife.engine.assets.columns import CABLE, CABLES, FAULTS, SECTION
-from cablelife.engine.assets.field_test import InputTable
+from cablelife.engine.assets.columns import CABLES, FAULTS, SECTION
 from cablelife.engine.assets.register import cable_register, read_register
 from cablelife.engine.errors import InputError
 from cablelife.engine.fleet.settings import TypedSettings
@@ -26,7 +23,6 @@ from cablelife.engine.report.figure import Line, Points
 from cablelife.engine.report.map_figure import MapFigure
 from cablelife.engine.tables.options import ReadOptions
 from cablelife.engine.tables.reading import DataFile, read_table, read_text
-from cablelife.engine.tables.spec import Column, TableSpec
 from cablelife.engine.tables.table import Table
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS
 from cablelife.engine.tandelta.field.entry import table_of
@@ -137,12 +133,7 @@ def test_the_strip_follows_the_route_and_places_only_what_is_located(monkeypatch
         ],
     }
     faults = {"cable": ["A"] * 2, SECTION.name: ["last", None], "date": ["2020-01-01", "2021-01-01"]}
-    spec = TableSpec(
-        "discharges", "Discharges", "Made up.", (CABLE, Column(strip.LOCATION, "Place", unit="m"))
-    )
-    kind = replace(field_tests.KINDS[0], name="discharge", tables=(InputTable(spec, "", ""),))
-    monkeypatch.setattr(field_tests, "KINDS", (kind,))
-    sites = Table.of(spec, {"cable": ["A", "A", "B"], strip.LOCATION: [212, None, 5]})
+    sites = Table.of(DISCHARGES, {"cable": ["A", "A", "B"], "place_m": [212, None, 5]})
     project = Project().with_tables(Table.of(CABLES, register), Table.of(FAULTS, faults), sites)
     figure, table = strip.about_cable(Context(project), 0)
     assert [row[0] for row in table.rows] == ["first", "middle", "last"]
@@ -150,7 +141,7 @@ def test_the_strip_follows_the_route_and_places_only_what_is_located(monkeypatch
     assert bars == [("XLPE", 0, 100), ("PILC", 100, 300), ("XLPE", 300, 600)]
     marks = {points.label: list(points.x) for points in figure.series if isinstance(points, Points)}
     assert marks["Fault"] == [450] and marks["Fault, place not known"][0] > 600
-    assert marks["Discharge"] == [212]
+    assert marks["Partial discharge"] == [212]
 
 
 def test_geojson_goes_back_under_the_users_keys_in_the_files_own_coordinates(tmp_path):
