@@ -27,9 +27,10 @@ def texts_of(table: Table, column: Column) -> list[str]:
     stored = table.find(column.name)
     if stored is None:
         return [""] * len(table)
-    distinct = set(stored.cells)
-    cells = table.in_one_spelling(stored) if column.names and _may_be_alike(distinct) else stored.cells
-    return cast(list[str], list(cells)) if set(map(type, distinct)) == {str} else list(map(cell_text, cells))
+    cells = (
+        table.in_one_spelling(stored) if column.names and _may_be_alike(set(stored.cells)) else stored.cells
+    )
+    return cast(list[str], list(cells)) if set(map(type, cells)) == {str} else list(map(cell_text, cells))
 
 
 def _may_be_alike(names: set[Cell]) -> bool:

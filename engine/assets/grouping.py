@@ -13,9 +13,14 @@ _OVERLAP_DAYS = 2 * DAYS_PER_YEAR
 """It is assumed that a cable is taken out of service within two years of the laying of its successor."""
 
 
+def station_key(name: str) -> str:
+    """Return a station's `name_key`, by a short cut for a plain code such as ST101."""
+    return name.lower() if name.isascii() and name.isalnum() else name_key(name)
+
+
 def station_pair(one_end: str, other_end: str) -> tuple[str, str]:
     """Return what is left of two stations' names when their order and their spelling do not matter."""
-    first, second = name_key(one_end), name_key(other_end)
+    first, second = station_key(one_end), station_key(other_end)
     return (first, second) if first <= second else (second, first)
 
 

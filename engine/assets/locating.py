@@ -12,7 +12,7 @@ import numpy as np
 
 from cablelife.engine.assets import columns as col
 from cablelife.engine.assets.cells import texts_of, values_of
-from cablelife.engine.assets.grouping import station_pair
+from cablelife.engine.assets.grouping import station_key, station_pair
 from cablelife.engine.assets.register import Register
 from cablelife.engine.names import name_key
 from cablelife.engine.tables.spec import Column
@@ -154,7 +154,8 @@ class Finder:
         if len(links) > len(self.register):
             links |= dict.fromkeys((row, *ends) for row, ends in enumerate(self.register.ends))
         keys = {
-            name: name_key(name) for name in set(map(itemgetter(1), links)).union(map(itemgetter(2), links))
+            name: station_key(name)
+            for name in set(map(itemgetter(1), links)).union(map(itemgetter(2), links))
         }
         for row, start, end in links:
             pair = (keys[start], keys[end]) if keys[start] <= keys[end] else (keys[end], keys[start])

@@ -237,6 +237,8 @@ class Sections:
     @cached_property
     def year_laid(self) -> np.ndarray:
         """Return each section's year of laying, known or estimated. It is NaN only if the register knows no year."""
+        if not np.isnan(self.given_year).any():
+            return self.given_year
         known = np.where(self.no_cable | (self.duplicate_of >= 0), np.nan, self.given_year)
         estimates = grouping.estimated_years(known, self.cable, self.coded_insulation[1])
         return np.where(np.isnan(self.given_year), estimates, self.given_year)

@@ -141,7 +141,8 @@ def marked_as_no_cable(register: Table) -> np.ndarray:
         column for column in register.columns if column.kind == "text" and column.name not in names
     ):
         # Keys and remarks are all different, and say nothing of the kind.
-        if len(set(column.cells)) <= _MOST_KINDS:
+        kinds = set(column.cells)
+        if len(kinds) <= _MOST_KINDS and not words.isdisjoint(key_of(cell_text(kind)) for kind in kinds):
             rows = rows_where(column, lambda text: key_of(text) in words)
             # A whole column of "OH" is more likely a state or a district.
             marked |= False if rows.all() else rows

@@ -40,7 +40,8 @@ def groups_of(
 ) -> tuple[list[str], np.ndarray]:
     """Return the names of the groups that these columns make, and each section's group. None groups by insulation."""
     texts = [_levels(register, name) for name in ((assets.INSULATION.name,) if columns is None else columns)]
-    labels = list(map(", ".join, zip(*texts, strict=True))) or [_BLANK] * len(register)
+    labels = texts[0] if len(texts) == 1 else list(map(", ".join, zip(*texts, strict=True)))
+    labels = labels or [_BLANK] * len(register)
     names, codes = coded(list(map(labels.__getitem__, rows.tolist())))
     if len(names) > _MOST_GROUPS:
         raise InputError(

@@ -151,8 +151,9 @@ def _estimate_notes(sections: Sections, used: np.ndarray) -> Iterator[Note]:
         guessed = rows & ~np.isin(kind, kind[~np.isnan(sections.given_year)])
         source = "in the same cable, or else in the register" if sections.divided else "in the register"
         fact = (
-            f"The year laid is not known for {sections.sections_at(rows)}, with {percent(km[rows].sum() / np.nansum(km), 2)} "
-            f"of the length. It is estimated as the median for that insulation {source}."
+            f"The year laid is not known for {sections.sections_at(rows)}, with "
+            f"{percent(km[rows].sum() / np.nansum(km), 2)} of the length. "
+            f"It is estimated as the median for that insulation {source}."
         )
         share = km[guessed].sum() / np.nansum(km)
         yield loss_note("estimated_year", share, fact, "Give the true years, or your best estimates.")

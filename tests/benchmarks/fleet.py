@@ -85,6 +85,12 @@ def plain_from_files(register, log):
     return sections.plain_fit(Records.of_pieces(pieces, sections.TYPES, np.array(failed), years, 2010, 2025))
 
 
+def cpu_seconds(work):
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
 def speed_of_sections(size, folder):
     records = sections.simulated_sections(size, 1)
     paths = sections.write_exports(records, folder)
@@ -93,10 +99,11 @@ def speed_of_sections(size, folder):
         tables = map(read_table, paths, (CABLES, FAULTS))
         return Context(Project().with_tables(*tables)).shared(study.outlook)
 
-    fit_s, ours_s = seconds(lambda: sections.plain_fit(records), 5), seconds(from_files, 5)
-    script_s = seconds(lambda: plain_from_files(*paths), 5)
+    jobs = (lambda: sections.plain_fit(records), from_files, lambda: plain_from_files(*paths))
+    # The jobs take turns, so that a busy spell of the machine slows them alike.
+    fit_s, ours_s, script_s = np.median([list(map(cpu_seconds, jobs)) for _ in range(6)][1:], axis=0)
     name = f"{size:,} sections of {len(records):,} cables, {len(records.fault_cable):,} faults"
-    yield f"{name}: the fit", seconds(lambda: fit_model(replace(records))), "SciPy's BFGS", fit_s
+    yield f"{name}: the fit", cpu_seconds(lambda: fit_model(replace(records))), "SciPy's BFGS", fit_s
     yield "From the files, with their routes, to the forecast", ours_s, "The same", fit_s
     yield "The same", ours_s, "pandas and SciPy's BFGS, from the files", script_s
     whole_s, memory_mb = sorted(command(paths) for _ in range(3))[1]
