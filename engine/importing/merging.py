@@ -125,7 +125,7 @@ def _column_of_wholes(old: Table, new: Table, spec: TableSpec) -> TableColumn | 
             if not old.find(_SECTION) and 10 * len(divided) < len(rows) + 10:
                 return None
             raise InputError(
-                f"The sections of “{uneven[0]}” differ in {given.quoted_header}, but the new file has one value for all.",
+                f"The sections of “{uneven[0]}” differ in {given.quoted_header}, but the new file has one value.",
                 advice="Remove that column from the file, or give each row its section.",
             )
     return old_names

@@ -151,7 +151,7 @@ def network_cables(context: Context) -> NetworkCables:
         route = line.length_km, line.parallel, year_laid, cost
         return NetworkCable(row, index, name, circuit, guess, *route, _file_rating_a(line), resized)
 
-    items, overhead, several = [], [], []
+    items, overhead = [], []
     lines = zip(net.line.itertuples(), list(given), grid.line_voltages_kv.tolist(), strict=True)
     for row, (line, particulars, voltage_kv) in enumerate(lines):
         if particulars.overhead or (_is_overhead(line.type) and not (particulars.cable or all_buried)):
@@ -163,14 +163,8 @@ def network_cables(context: Context) -> NetworkCables:
         )
         if particulars.others:
             ratings_a = tuple((kind.insulation, piece.calculated_rating_a) for piece, kind in kinds)
-            several.append(cable := replace(cable, section_ratings_a=ratings_a))
+            cable = replace(cable, section_ratings_a=ratings_a)
         items.append(cable)
-    if several:
-        fact = (
-            f"A cable of several types is rated by its weakest section: {counted(several)}. Its temperature, its "
-            "thermal life and its losses are worked out as if all of it were of that type."
-        )
-        notes.append(Note.routine("weakest_section", fact))
     if not items:
         raise InputError(
             "The network has only overhead lines, so there is no cable to study.",
@@ -379,6 +373,12 @@ def _assumption_notes(
             f"The year laid is not known for {count(unknown, 'cable')}, so past service is not counted there."
         )
         yield Note.caution("year_laid_unknown", fact)
+    if several := [cable for cable in items if cable.section_ratings_a]:
+        fact = (
+            f"A cable of several types is rated by its weakest section: {counted(several)}. Its temperature, its "
+            "thermal life and its losses are worked out as if all of it were of that type."
+        )
+        yield Note.routine("weakest_section", fact)
     if multiple := [cable for cable in items if cable.parallel > 1]:
         how = (
             "warm each other in one trench" if form.shared_trench else "lie too far apart to warm each other"

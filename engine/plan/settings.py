@@ -73,7 +73,7 @@ class PriceSettings(Settings):
     job_cost: Amount | None = setting(
         None,
         "Fixed cost of a job",
-        "Planning, permits, pits and joints. It is added to every replacement, so that scraps are not dug up one by one.",
+        "Planning, permits, pits and joints. Every replacement bears it, so that scraps are not dug up one by one.",
     )
     fault_cost: Amount | None = setting(
         None,

@@ -60,7 +60,8 @@ def write_exports(records, folder):
     x, y = 500_000 + along_m % 20_000, 5_700_000 + along_m // 20_000 * 30
     rows = (
         f"{at + 1},MS-{at},K{k},F{k // CABLES_ON_A_FEEDER},ST{k},ST{k + 1},{TYPES[group[at]]},10,{int(laid[at])},"
-        f'{1000 * km[at]:.2f},In service,"LINESTRING ({x[at] - 1000 * km[at]:.1f} {y[at]:.1f}, {x[at]:.1f} {y[at]:.1f})"'
+        f"{1000 * km[at]:.2f},In service,"
+        f'"LINESTRING ({x[at] - 1000 * km[at]:.1f} {y[at]:.1f}, {x[at]:.1f} {y[at]:.1f})"'
         for at, k in enumerate(cable)
     )
     faults = (

@@ -42,7 +42,8 @@ def build(context: Context) -> list[Block]:
     return [
         Answer(
             f"The fit uses {len(account.used_rows):,} of {len(account.cable_reasons):,} cables and "
-            f"{len(account.used_faults):,} of {len(account.fault_reasons):,} faults. {matches_text(account.log)}".strip(),
+            f"{len(account.used_faults):,} of {len(account.fault_reasons):,} faults. "
+            f"{matches_text(account.log)}".strip(),
             notes=account.doubts,
         ),
         Warnings([*account.span.notes, *context.input_notes(CABLES, FAULTS)]),
