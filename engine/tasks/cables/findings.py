@@ -84,5 +84,9 @@ def general_page_part(context: Context, kind: FieldTest, cable: str) -> PagePart
     text = accounts[-1].outcome if accounts else f"{name} test: {finding.grade.words}."
     if (day := finding.next_test_day) != math.inf:
         due = "after the work" if day is None else f"by {date_of(day)}"
-        text = sentences(text, f"{finding.action}. Test it again {due}.")
-    return PagePart(text, [Key(f"{name} grade", str(grade_cell(finding)), tone=finding.grade.tone)], events)
+        # Each kind of test has its own date on the page, so the sentence says whose this is.
+        text = sentences(text, f"{finding.action}. Repeat the {kind.name} test {due}.")
+    verdict = (
+        Marked("To be judged", "caution") if finding.action and not finding.grade else grade_cell(finding)
+    )
+    return PagePart(text, [Key(f"{name} grade", str(verdict), tone=verdict.tone)], events)

@@ -9,11 +9,14 @@ from cablelife.engine.importing.attempt import Attempt, Request, attempt
 from cablelife.engine.importing.saved_reading import SavedReading
 from cablelife.engine.phrases import count
 from cablelife.engine.progress import Progress, silent
+from cablelife.engine.project.context import Context
 from cablelife.engine.project.model import Project
 from cablelife.engine.tables.options import ReadOptions
 from cablelife.engine.tables.reading import DataFile, spec_scores
 from cablelife.engine.tables.spec import TableSpec
-from cablelife.engine.tandelta.field.columns import FREQUENCY, MEASUREMENTS, frequency_in
+from cablelife.engine.tandelta.field.columns import FREQUENCY, MEASUREMENTS, STEP_KV, frequency_in
+from cablelife.engine.tandelta.field.measurements import read_measurements
+from cablelife.engine.tandelta.field.study import registered_cables
 from cablelife.engine.tandelta.visit.columns import VISIT_TABLES
 from cablelife.engine.tasks.tandelta.example import after_import
 
@@ -96,10 +99,11 @@ def read_folder(
         except InputError as error:
             refused.append(str(error) if path.name in str(error) else f"“{path.name}”: {error}")
             continue
-        if problem := _problem(result):
-            refused.append(f"“{path.name}”: {problem}")
-        else:
-            project = after_import(project, result.table_for_project("add" if result.old else "replace"))
+        if not (problem := _problem(result)):
+            joined = after_import(project, result.table_for_project("add" if result.old else "replace"))
+            problem = _voltage_problem(result, joined)
+            project = project if problem else joined
+        refused += [f"“{path.name}”: {problem}"] if problem else []
     return FolderReading(project, len(paths) - len(refused), refused)
 
 
@@ -114,6 +118,16 @@ def frequency_named_by(path: Path) -> str | None:
 
 def _lacks_frequency(result: Attempt) -> bool:
     return bool(result.draft and any(FREQUENCY in lack.columns for lack in result.draft.lacks))
+
+
+def _voltage_problem(result: Attempt, joined: Project) -> str:
+    """Return why a file's steps in kilovolts cannot be used, since that would stop the grades of all other cables."""
+    if result.draft and result.request.spec is MEASUREMENTS and result.draft.table.has(STEP_KV):
+        try:
+            read_measurements(result.draft.table, Context(joined).shared(registered_cables))
+        except InputError as error:
+            return str(error)
+    return ""
 
 
 def _problem(result: Attempt) -> str:

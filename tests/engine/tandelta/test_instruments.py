@@ -235,3 +235,11 @@ def test_an_age_at_the_test_gives_the_year_laid(tmp_path):
         "Cable,Age (years),Date,Hz,TD 1.0U0 [E-3]\nF1,30,21.10.2026,0.1,2\n"
     )
     assert list(read_table(path, MEASUREMENTS).find("year_laid").cells) == [1996]
+
+
+def test_a_report_whose_kilovolts_have_no_u0_does_not_stop_the_rest_of_its_folder(tmp_path):
+    shutil.copy(FILES / "mixed_circuit.csv", tmp_path)
+    (tmp_path / "VLF.csv").write_text(NUMBERED.replace(" 12/20 kV", ""))
+    project, _, (problem,) = read_folder(tmp_path, Project(), [])
+    assert "system voltage is not known" in problem
+    assert Context(project).shared(field.measured).cable_names == ["M1", "X1"]

@@ -29,6 +29,7 @@ from cablelife.engine.tasks import catalogue
 from cablelife.engine.tasks.cables import listing, page
 from cablelife.engine.tasks.plan import words as plan_words
 from cablelife.engine.tasks.tandelta.analysis import ANALYSIS
+from cablelife.engine.tasks.tandelta.field import certificate, fleet
 from support import DATA
 from support.tandelta import context_of, project_of, steps
 
@@ -217,3 +218,11 @@ def test_an_unmeasured_phase_is_not_cleared_on_the_cables_page():
 def test_a_passed_test_does_not_head_a_visit_whose_discharge_is_not_judged():
     tables = results(SHEATH_TESTS, {"result": "pass"}), results(DISCHARGES, {"level_pc": 2400})
     assert [standing.kind.spec for standing in state_of(*tables).visit] == [DISCHARGES, SHEATH_TESTS]
+
+
+def test_a_failed_sheath_does_not_hide_that_the_insulation_needs_action():
+    context = context_of(steps(60), tables=[REGISTER, results(SHEATH_TESTS, {"result": "fail"})])
+    assert fleet.build(context)[2].rows[0][2] == "Action required"
+    assert certificate.build(context)[0].text.startswith(
+        "A: sheath test failed, and tan δ requires action too."
+    )

@@ -22,7 +22,7 @@ from cablelife.engine.tandelta.field.entry import stated_u0_kv
 from cablelife.engine.tandelta.field.grading import Grades
 from cablelife.engine.tandelta.field.ranking import CableState, shown_state, tested_cables
 from cablelife.engine.tandelta.field.settings import CertificateSettings
-from cablelife.engine.tandelta.model.grades import FURTHER_STUDY, MEAN
+from cablelife.engine.tandelta.model.grades import ACTION_REQUIRED, FURTHER_STUDY, MEAN
 from cablelife.engine.tasks.tandelta import parts
 from cablelife.engine.tasks.tandelta.field import readings, record, visit, words
 
@@ -101,7 +101,10 @@ def _headline(context: Context, state: CableState) -> str:
         or (state.visit[0].calls_for_attention and state.grade < FURTHER_STUDY)
     ):
         outcome = str(visit.verdict_cell(state.visit[0]))
-        outcome += ": action required" if state.failed_test else ""
+        if state.failed_test and state.grade == ACTION_REQUIRED:
+            outcome += ", and tan δ requires action too"
+        elif state.failed_test:
+            outcome += ": action required"
     else:
         outcome = words.cable_grade(context.shared(field.grades), state)
     return f"{state.cable.name}: {outcome[0].lower()}{outcome[1:]}."

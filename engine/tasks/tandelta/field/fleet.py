@@ -113,7 +113,8 @@ def _grade_cell(grades: Grades | None, state: CableState) -> Marked:
     """Return the gravest thing that is known of a cable."""
     if state.urgency == ranking.REPLACE:
         return Marked("Replace", "bad")
-    if state.visit and (state.entry < 0 or state.failed_test):
+    # A failed sheath must not hide that the insulation itself needs action.
+    if state.visit and (state.entry < 0 or (state.failed_test and state.grade != ACTION_REQUIRED)):
         return visit.verdict_cell(state.visit[0])
     if state.visit and state.visit[0].calls_for_attention and state.grade < FURTHER_STUDY:
         return visit.verdict_cell(state.visit[0])

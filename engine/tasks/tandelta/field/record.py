@@ -42,7 +42,10 @@ def build(context: Context, other_lives: Sequence[Block] = ()) -> list[Block]:
             context.shared(field.applied_calibration).calibration,
         )
         entries = state.latest_entries(grades.measured)
-        if state.outlook or state.screening or state.series is not None:
+        # One test that has used up the years leaves nothing to draw against them.
+        days = set(grades.measured.day[grades.measured.cable == state.place].tolist())
+        screened = state.screening and (len(days) > 1 or state.screening.outcome != "none_left")
+        if state.outlook or screened or state.series is not None:
             ahead = course.years_figure(context, state)
         of_test += [
             readings.grade_table(grades, entries, "Latest test"),

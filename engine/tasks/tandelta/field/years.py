@@ -34,6 +34,7 @@ _LACKS: dict[Lacking, str] = {
     "reading": "it has no usable reading at U₀ since its last repair",
     "phases": "not every phase has been measured since its repair",
 }
+_LACKS_IN_BRIEF: dict[Lacking, str] = {"age": "no year laid", "mixed": "mixed circuit", "limits": "no limits"}
 
 
 def years_number(years: float) -> str:
@@ -193,7 +194,9 @@ def years_cell(state: CableState, today: int) -> Shown | None:
             likely, years_number(likely) + ("" if math.isnan(early) or not likely else f" ({span})") + " †"
         )
     if (screening := state.screening) is None:
-        return None
+        needs_action = state.grade == ACTION_REQUIRED or state.failed_test
+        why = None if needs_action or state.lacking is None else _LACKS_IN_BRIEF.get(state.lacking)
+        return Shown(None, why) if why else None
     early, likely, _ = screening.years
     if screening.outcome == "estimate" and screening.likely_day < today:
         return Shown(0, "run out")
