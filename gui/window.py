@@ -228,9 +228,9 @@ class Window(QMainWindow):
 
     def _import_table(self, read: "Callable[[list[TableSpec]], Table | None]") -> None:
         """Import a table for the job in sight, or for any job if none is, and show the task that it is for."""
-        job = _TASKS.get(self.current_key)
+        job, history = _TASKS.get(self.current_key), self._exports_taken_in()
         table = read(list(job.analysis.tables) if job else [])
-        if table is None:
+        if table is None or self._show_what_differs(history):
             return
         if self.current_key == "data":
             self.document.row_wanted.emit(table.key, 0)
@@ -239,6 +239,15 @@ class Window(QMainWindow):
         self.show_panel(self.current_key if in_sight else catalogue.owner_of(table.key).key).show_table(
             table.key
         )
+
+    def _exports_taken_in(self) -> object:
+        return self.document.project.stored_settings.get("cables.history", {}).get("checksums")
+
+    def _show_what_differs(self, exports_before: object) -> bool:
+        """Go to the page of differences if later exports have updated the project, and return whether they have."""
+        if updated := self._exports_taken_in() not in (None, exports_before):
+            self.show_panel("cables").show_section("cables.changes")
+        return updated
 
     def _open_with_opener(self, path: Path) -> bool:
         """Open a file that is no table with the first opener for its suffix, and return whether there is one."""
@@ -349,7 +358,13 @@ class Window(QMainWindow):
         """Open files once the menu or the file manager that asked has been let go, since opening shows dialogs."""
 
         def open_all() -> None:
-            for path in gis.each_shapefile_once(paths):
+            files, history = list(gis.each_shapefile_once(paths)), self._exports_taken_in()
+            if len(files) > 1 and all(
+                path.is_file() and path.suffix.lower() != PROJECT_SUFFIX for path in files
+            ):
+                files = self._sources().update_from(files)
+                self._show_what_differs(history)
+            for path in files:
                 self.open_path(path)
 
         QTimer.singleShot(0, self, open_all)

@@ -173,6 +173,12 @@ SECTION = _extra(
 )
 FEEDER = _extra("feeder", "Feeder", "The chain of cables that it belongs to.", kind="text")
 GEOMETRY = _extra("geometry", "Geometry", "Its route as well-known text: LINESTRING (x y, x y).", kind="text")
+CUT_FROM = _extra(
+    "cut_from",
+    "Cut from",
+    "The cable that it was a part of. The forecast weighs the faults of all such parts together.",
+    kind="text",
+)
 _REGISTER_CABLE = replace(CABLE, required=False, aliases=aliases_of("register.cable", "register.bare_id"))
 
 
@@ -211,7 +217,7 @@ _PARTICULARS = (
     *(INSULATION, _REGISTER_SYSTEM, LENGTH, YEAR_LAID),
     *(CABLE_TYPE, LAID, REMOVED, JOINTS, FROM, TO, PEAK, CUSTOMERS, REPLACEMENT_COST, FAULT_COST, COHORT),
     *(OPEN, PROTECTION, SWITCH, FAULT_RATE, REPAIR),
-    *(PEAK_MW, PEAK_MVA, COST_PER_KM, FAULT_RATE_PER_KM, SERVICE_STATUS, SECTION, FEEDER, GEOMETRY),
+    *(PEAK_MW, PEAK_MVA, COST_PER_KM, FAULT_RATE_PER_KM, SERVICE_STATUS, SECTION, FEEDER, GEOMETRY, CUT_FROM),
 )
 # Each GIS and outage system has headers of its own: FACILITYID, SHAPE_Length, Outage Start.
 _NAME_CLUE = Clue(CABLE, "cable", unless=("cross section",), ending="identifier")

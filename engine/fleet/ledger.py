@@ -11,7 +11,7 @@ import numpy as np
 from cablelife.engine.arrays import largest_of
 from cablelife.engine.assets import columns as assets
 from cablelife.engine.assets import sense
-from cablelife.engine.assets.cells import first_reasons
+from cablelife.engine.assets.cells import first_reasons, texts_of
 from cablelife.engine.assets.faults import FaultLog, LogSpan, SpanSettings, fault_log, log_span
 from cablelife.engine.assets.locating import Finder, feeder_key
 from cablelife.engine.assets.register import Register, cable_register
@@ -166,9 +166,15 @@ def _estimate_notes(sections: Sections, used: np.ndarray) -> Iterator[Note]:
 
 
 def _units(cables: Register, log: FaultLog) -> np.ndarray:
-    """Return a number for each cable, which the cables of a feeder share if the log knows no more."""
+    """Return a number for each cable, which the cables of a feeder share if the log knows no more.
+
+    So do the parts of a cable that was cut, since the log cannot say on which of them its earlier faults were.
+    """
     if not log.by_feeder:
-        return np.arange(len(cables))
+        if not cables.sections.table.has(assets.CUT_FROM):
+            return np.arange(len(cables))
+        wholes = texts_of(cables.table, assets.CUT_FROM)
+        return coded_texts([repr(name) if name else float(row) for row, name in enumerate(wholes)])[1]
     feeders = Finder(cables).feeders
     return coded_texts([repr(feeder_key(name)) if name else float(row) for row, name in enumerate(feeders)])[
         1
@@ -244,6 +250,13 @@ def ledger(context: Context) -> Ledger:
             "all of its cables, which differ only by length, type, age and grade."
         )
         notes.insert(0, Note.caution("fitted_by_feeder", fact, "Add each fault's cable or its two stations."))
+    elif len(parts := np.flatnonzero(np.bincount(unit)[unit] > 1)):
+        names = listing([cables.names[row] for row in parts.tolist()], 4)
+        fact = (
+            f"The parts of a cable that was cut ({names}) share its weakness. Each of their faults counts once, "
+            "against all the parts together."
+        )
+        notes.append(Note.routine("parts_together", fact))
     doubts = [note for note in notes if note.kind == "doubt"]
     cautions = [note for note in notes if note.kind != "doubt"]
     return Ledger(cables, log, span, reasons, fault_reasons, rows, unit, doubts, cautions)

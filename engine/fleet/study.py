@@ -94,6 +94,18 @@ class Fleet:
         """Return the indices of the cables that are in service at the log's end."""
         return np.flatnonzero(self.forecast.records.removed > self.forecast.records.end)
 
+    @cached_property
+    def faults_so_far(self) -> np.ndarray:
+        """Return the number of faults that stand under each cable, or under its feeder if the log knows no more."""
+        if self.ledger.log.by_feeder:
+            return self.forecast.counts
+        return np.asarray(
+            sum(
+                np.bincount(model.records.fault_cable, minlength=len(self.rows))
+                for model in self.forecast.models
+            )
+        )
+
     def place_of(self, name: str) -> int | None:
         """Return the index of the named cable, or None unless it is in service and has a forecast."""
         place = int(self.ledger.cable_of_row[self.ledger.register.row_of(name)])
@@ -159,7 +171,7 @@ def _records(account: Ledger, settings: ModelSettings, changes: Changes) -> Reco
         decimal_year(account.span.end),
         changes,
         fault_piece=piece_of_section[account.log.located.section[faults]],
-        feeder=feeder if account.log.by_feeder else None,
+        feeder=feeder if account.log.by_feeder or feeder.max() + 1 < len(feeder) else None,
     )
 
 

@@ -14,10 +14,13 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from cablelife.engine.assets.columns import CABLES
+from cablelife.engine.days import today
 from cablelife.engine.errors import MissingInputError
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.assembly import ReportSettings, build_report, following_tab
 from cablelife.engine.tasks import catalogue
+from cablelife.engine.updates.snapshot import with_issue
 from cablelife.gui.document import Document
 from cablelife.gui.jobs import Runner, error_text
 from cablelife.gui.panels.analysis import AnalysisPanel
@@ -31,6 +34,7 @@ from cablelife.gui.widgets.busy import BusyBar
 from cablelife.gui.widgets.fold import Fold
 from cablelife.gui.widgets.form import SettingsForm
 from cablelife.gui.widgets.text import Banner, label
+from cablelife.gui.widgets.waiting import wait_for
 
 _TYPING_MS = 250
 
@@ -185,6 +189,23 @@ class ReportPanel(QWidget):
         self.print_button.setEnabled(allowed)
         self.pdf_button.setEnabled(allowed)
 
-    def _output(self, send: Callable[[QWidget, Pages], None]) -> None:
-        if self.preview.pages:
-            send(self, self.preview.pages)
+    def _output(self, send: Callable[[QWidget, Pages], bool]) -> None:
+        if self.preview.pages and send(self, self.preview.pages):
+            self._record_issue()
+
+    def _record_issue(self) -> None:
+        """Keep what a report on the user's cables has said, so that the next one can be compared with it."""
+        project, results = self._document.project, self._document.results
+        settings = self._project.settings(ReportSettings)
+        printed = {
+            each.task
+            for each in catalogue.sections()
+            if each.ready(project) and settings.wants(each, project)
+        }
+        if CABLES.key in project.tables and not printed.isdisjoint(("cables", "fleet", "plan")):
+            revision = settings.revision.strip() and f"revision {settings.revision.strip()}"
+            title = " ".join(filter(None, [settings.number.strip(), revision]))
+            issued = wait_for(
+                self, "Recording the report…", lambda: with_issue(project, title, today(), results)
+            )
+            self._document.apply("Record the report as issued", issued)

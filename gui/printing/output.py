@@ -11,22 +11,24 @@ from cablelife.gui.widgets.asking import show_problem
 from cablelife.gui.widgets.files import save_as
 
 
-def save_pages(parent: QWidget, pages: Pages) -> None:
-    """Ask for a file name, and save the pages as a PDF."""
-    save_as(parent, pages.report.settings.title or "Report", {".pdf": "PDF document"}, pages.save_pdf)
+def save_pages(parent: QWidget, pages: Pages) -> bool:
+    """Ask for a file name, save the pages as a PDF, and return whether that was done."""
+    return bool(
+        save_as(parent, pages.report.settings.title or "Report", {".pdf": "PDF document"}, pages.save_pdf)
+    )
 
 
-def print_pages(parent: QWidget, pages: Pages) -> None:
-    """Ask for a printer and a range of pages, and print them."""
+def print_pages(parent: QWidget, pages: Pages) -> bool:
+    """Ask for a printer and a range of pages, print them, and return whether that was done."""
     if not may_write(parent):
-        return
+        return False
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)
     printer.setDocName(pages.report.settings.title)
     printer.setPageSize(pages.page_size)
     dialog = QPrintDialog(printer, parent)
     dialog.setMinMax(1, len(pages))
     if not dialog.exec():
-        return
+        return False
     # The pages bring their own margins.
     printer.setFullPage(True)
     printer.setPageMargins(QMarginsF())
@@ -37,3 +39,5 @@ def print_pages(parent: QWidget, pages: Pages) -> None:
         )
     except InputError as error:
         show_problem(parent, str(error))
+        return False
+    return True

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
+from cablelife.engine import days
 from cablelife.engine.errors import InputError
 from cablelife.engine.importing.attempt import Request
 from cablelife.engine.importing.merging import Grouping
@@ -26,11 +27,13 @@ from cablelife.engine.tasks import catalogue
 from cablelife.engine.tasks.analysis import Analysis, Example
 from cablelife.engine.tasks.changes import data_changes, setting_changes
 from cablelife.engine.tasks.tandelta.folder import read_folder, refuse_pdf
+from cablelife.engine.updates.history import as_recorded, carried_over
 from cablelife.engine.weibull.settings import SampleSettings
 from cablelife.gui import importing
 from cablelife.gui.document import Document
 from cablelife.gui.importing import memory
 from cablelife.gui.importing.dialog import Imported
+from cablelife.gui.importing.updating import offer_update
 from cablelife.gui.widgets.asking import confirm, show_problem
 from cablelife.gui.widgets.files import TABLE_KINDS, choose_folder, save_as
 from cablelife.gui.widgets.waiting import wait_for
@@ -65,7 +68,7 @@ class TableSources:
         """
         if (chosen := folder or choose_folder(self._parent)) is None:
             return False
-        before, remembered = self._document.project, list(memory.remembered())
+        before, remembered = as_recorded(self._document.project), list(memory.remembered())
         try:
             after, read, refused = wait_for(
                 self._parent,
@@ -80,7 +83,7 @@ class TableSources:
             return False
         outcome = f"Read {read:,} of {count(read + len(refused), 'file')} in “{chosen.name}”."
         if read:
-            self._document.apply(f"Add the folder {chosen.name}", after)
+            self._document.apply(f"Add the folder {chosen.name}", carried_over(after, days.today()))
             self._document.status_message.emit(outcome)
         if refused:
             listed = "".join(f"\n• {problem}" for problem in refused[:_MOST_REFUSALS])
@@ -136,9 +139,16 @@ class TableSources:
             after = _owner(imported.table).add_table(project, imported.table)
             self._document.apply(f"Change how {kept.name} is read", _with_u0(after, imported))
 
-    def _import(self, name: str, load: Callable[[], DataFile], specs: Sequence[TableSpec]) -> Table | None:
-        project = self._document.project
-        request = Request(
+    def update_from(self, paths: Sequence[Path]) -> list[Path]:
+        """Offer the later exports among several files as one update, and return the files that are left to open."""
+        loads = [cache(partial(DataFile.open, path)) for path in paths]
+        settled = offer_update(
+            self._parent, self._document, loads, self._request((), self._document.project)
+        ).settled
+        return [path for index, path in enumerate(paths) if index not in settled]
+
+    def _request(self, specs: Sequence[TableSpec], project: Project) -> Request:
+        return Request(
             specs,
             list(catalogue.table_specs().values()),
             catalogue.optional_tables(),
@@ -147,12 +157,19 @@ class TableSources:
             service_kv=project.settings(ServiceSettings).voltage_kv,
             grouping=Grouping(value=project.settings(SampleSettings).value),
         )
+
+    def _import(self, name: str, load: Callable[[], DataFile], specs: Sequence[TableSpec]) -> Table | None:
+        load, project = cache(load), as_recorded(self._document.project)
+        request = self._request(specs, project)
+        if (update := offer_update(self._parent, self._document, [load], request)).settled:
+            return next(iter(update.tables), None)
         if (imported := importing.preview(self._parent, name, load, request)) is None:
             return None
         if imported.way == "replace":
             self.add(imported.table, partial(_with_u0, imported=imported))
         else:
             after = _with_u0(_owner(imported.table).add_test(project, imported.table), imported)
+            after = carried_over(after, days.today())
             self._document.apply(f"{'Add' if imported.way == 'add' else 'Update from'} {name}", after)
         return imported.table
 
@@ -177,7 +194,7 @@ class TableSources:
 
     def add(self, table: Table, then: Callable[[Project], Project] = lambda project: project) -> None:
         """Put a table in the place of the project's, after asking if that would change other tables too."""
-        before = self._document.project
+        before = as_recorded(self._document.project)
         after = then(_owner(table).add_table(before, table))
         # The import dialog has shown what becomes of this table itself.
         others = [
@@ -185,7 +202,7 @@ class TableSources:
         ]
         if not confirm_changes(self._parent, f"Opening {table.source.name}", others):
             return
-        self._document.apply(f"Open {table.source.name}", after)
+        self._document.apply(f"Open {table.source.name}", carried_over(after, days.today()))
         if table.key in before.tables:
             also = "".join(f" That {text}." for text in setting_changes(before, after))
             title = catalogue.table_specs()[table.key].title

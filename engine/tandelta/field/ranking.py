@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cablelife.engine.arrays import last_of
-from cablelife.engine.assets.register import Cable
+from cablelife.engine.assets.columns import REMOVED
+from cablelife.engine.assets.register import Cable, cable_register
 from cablelife.engine.days import day_number
 from cablelife.engine.errors import MissingInputError
 from cablelife.engine.names import NameList
@@ -212,7 +213,15 @@ def tested_cables(context: Context) -> list[CableState]:
     for name, visit in context.shared(visits).items():
         untested = (NOT_ASSESSED, 2, 0, 0), CableState(register.get(name) or Cable(name))
         keyed[name] = _with_visit(context, keyed.get(name, untested), visit, rules)
-    return [keyed[name][1] for name in sorted(keyed, key=lambda name: (keyed[name][0], name))]
+    # A cable that has been removed needs neither work nor a next test.
+    names = keyed.keys() - _removed_cables(context) or keyed.keys()
+    return [keyed[name][1] for name in sorted(names, key=lambda name: (keyed[name][0], name))]
+
+
+def _removed_cables(context: Context) -> set[str]:
+    register = context.shared(cable_register)
+    days, today = register.numbers(REMOVED).tolist(), day_number(context.today)
+    return {name for name, row in register.rows_by_name.items() if -math.inf < days[row] <= today}
 
 
 def all_cables(context: Context) -> list[CableState]:

@@ -10,11 +10,12 @@ from cablelife.engine.project.model import Project
 from cablelife.engine.report.section import Saver, Section
 from cablelife.engine.tables.table import Table
 from cablelife.engine.tasks.analysis import Analysis, has_table
-from cablelife.engine.tasks.cables import checks, gis_export, listing, page
+from cablelife.engine.tasks.cables import checks, gis_export, listing, page, since_report
 from cablelife.engine.tasks.cables import map as cable_map
 from cablelife.engine.tasks.cables.settings import PageSettings, SearchSettings
 from cablelife.engine.tasks.example_utility import UTILITY
 from cablelife.engine.tasks.shared import fault_rates
+from cablelife.engine.updates.records import History, Issues
 
 _NEEDS = "Open your list of cables: a name for each, and whatever else you have, such as type, length and year laid."
 _TESTS = field_tests.result_tables()
@@ -63,7 +64,19 @@ ANALYSIS = Analysis(
             report_title="Fault rates and repeat offenders",
         ),
         _section("cables.checks", "To check", checks.build),
+        Section(
+            "cables.changes",
+            "Since the last report",
+            since_report.build,
+            since_report.NEEDS,
+            since_report.is_ready,
+            _TABLES,
+            printed=False,
+            report_title="What is different since the last report",
+            on_paper=since_report.on_paper,
+        ),
     ),
+    other_settings=(History, Issues),
     examples=(UTILITY,),
     add_table=_after_import,
     borrowed=_TESTS,

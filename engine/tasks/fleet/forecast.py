@@ -116,7 +116,7 @@ def _cable_table(fleet: Fleet, outlook: Outlook, most: int | None = None, advice
             fleet.names[at],
             words.groups_text(fleet, at),
             float(fleet.length_km[at]),
-            int(forecast.counts[at]),
+            int(fleet.faults_so_far[at]),
             Shown(100 * chance, percent(chance, 2), "%"),
             Shown(mean, number(mean, 2) + span),
             *(Shown(float(years[at]), words.years_text(years[at]), "years") for years in years_until),

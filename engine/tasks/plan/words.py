@@ -63,7 +63,7 @@ def reason(plan: study.Plan, place: int, money: Money) -> str:
     fleet, economics = plan.priced.fleet, plan.priced.economics.take(slice(place, place + 1))
     records, cable = fleet.forecast.records, int(economics.rows[0])
     parts = [_age(plan.priced, place)]
-    if faults := int(fleet.forecast.counts[cable]):
+    if faults := int(fleet.faults_so_far[cable]):
         parts.append(
             f"{count(faults, 'fault')} {'on its feeder' if fleet.ledger.log.by_feeder else 'so far'}"
         )
