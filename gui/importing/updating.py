@@ -42,7 +42,7 @@ def offer_update(
 
     try:
         tables, read_all = {}, partial(later_exports, project, loads, request)
-        for index, reading in wait_for(parent, "Reading…", read_all, can_cancel=True).items():
+        for index, reading in wait_for(parent, "Reading…", read_all).items():
             if is_later_export(project, table := _answered(parent, loads[index], reading)):
                 tables[index] = table
         if not tables:
