@@ -6,7 +6,8 @@ import gc
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 
 from cablelife.engine import __version__
@@ -64,9 +65,24 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
+@contextmanager
+def _libraries_silenced() -> Iterator[None]:
+    """Drop what compiled libraries write to standard output. HiGHS' stray lines would spoil the JSON."""
+    sys.stdout.flush()
+    kept, nowhere = os.dup(1), os.open(os.devnull, os.O_WRONLY)
+    os.dup2(nowhere, 1)
+    try:
+        yield
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)
+        os.close(nowhere)
+
+
 def _result(arguments: argparse.Namespace) -> str:
     from cablelife.engine.cli.output import Output, check_file_flags
 
-    output: Output = arguments.run(arguments)
+    with _libraries_silenced():
+        output: Output = arguments.run(arguments)
     check_file_flags(arguments, output.open_doubts)
     return output.as_json() if arguments.json else output.as_text()

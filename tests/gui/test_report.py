@@ -171,11 +171,11 @@ def test_quick_bounds_show_first_and_cannot_be_printed(qtbot, window):
         return next((block.text for block in page.result.blocks if isinstance(block, Answer)), "")
 
     qtbot.waitUntil(lambda: bool(shown()), timeout=30_000)
-    assert "3.0 years to 52,000 years" in shown()
+    assert "5.8 to 42 years" in shown()
     assert "quick result" in page.message.text()
     assert not page.outputs.isEnabled()
     settle(qtbot, page)
-    assert "2.8 years to 80,000 years" in shown()
+    assert "5.0 to 42 years" in shown()
     assert page.outputs.isEnabled()
 
 

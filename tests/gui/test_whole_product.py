@@ -53,7 +53,7 @@ def test_one_project_holds_every_analysis_and_reopens_with_the_same_results(wind
         assert as_text(reopened.shared(section.build)) == as_text(original.shared(section.build)), section.key
     assert main([str(path), "--pdf", str(tmp_path / "all.pdf")]) == 0
     text = pdf_text(tmp_path / "all.pdf")
-    assert "Life curve" in text
+    assert "The life left to “used”" in text
     assert "Tan δ record" in text
     assert "Weibull analysis" not in text
 

@@ -35,7 +35,8 @@ def summary(context: Context) -> fault_rates.FaultCounts | None:
     elif table is None or context.whole_table(col.COHORTS) is not None:
         return None
     listed = context.shared(cable_register)
-    faults = read_faults(table, listed, context.settings(CauseSettings).outside)
+    causes = context.settings(CauseSettings)
+    faults = read_faults(table, listed, causes.outside, causes.left_out)
     span, confidence = context.settings(SpanSettings), context.settings(FitSettings).confidence
     return fault_rates.count_faults(faults, listed, span, context.today, confidence)
 

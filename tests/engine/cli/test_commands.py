@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -137,3 +138,13 @@ def test_the_command_line_never_loads_qt():
         ).returncode
         == 0
     )
+
+
+def test_what_a_compiled_library_prints_stays_out_of_the_json(capfd, monkeypatch):
+    summary = qualify.summary
+    monkeypatch.setattr(qualify, "summary", lambda context: os.write(1, b"stray line\n") and summary(context))
+    assert (
+        main(["qualify", "--at", "1", "--years", "1", "--exponent", "9", "--test-days", "365.25", "--json"])
+        == 0
+    )
+    assert json.loads(capfd.readouterr().out)["test_kv"] == pytest.approx(1)

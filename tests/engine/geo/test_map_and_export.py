@@ -26,6 +26,7 @@ from cablelife.engine.tables.reading import DataFile, read_table, read_text
 from cablelife.engine.tables.table import Table
 from cablelife.engine.tandelta.field.columns import MEASUREMENTS
 from cablelife.engine.tandelta.field.entry import table_of
+from cablelife.engine.tandelta.visit.columns import DISCHARGES
 from cablelife.engine.tasks.cables import gis_export, strip
 from cablelife.engine.tasks.cables import map as cable_map
 from cablelife.engine.tasks.cables.map import MapSettings
