@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+from cablelife.engine.cli import qualify
 from cablelife.engine.cli.main import COMMANDS, main
 from support import DATA
 from support.life import PAPER_CABLE
