@@ -5,7 +5,7 @@ from contextlib import suppress
 from itertools import chain, pairwise
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -204,6 +204,13 @@ class EntryDialog(QDialog):
             here = self.focusWidget()
             QTimer.singleShot(0, self, lambda: self._advance() if self.focusWidget() is here else None)
         return False
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        # The other tests and a query make the form grow, which must not push its buttons off a laptop's screen.
+        room, frame = self.screen().availableGeometry(), self.frameGeometry()
+        if self.isVisible() and (beyond := frame.bottom() - room.bottom()) > 0:
+            self.move(frame.left(), max(room.top(), frame.top() - beyond))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() not in _ENTER:
