@@ -33,8 +33,9 @@ def fit_notes(fitted: Decline | ArrheniusLine) -> Iterator[Note]:
         )
     elif scatter.between_freedom == 1 and scatter.within_freedom and not scatter.shared:
         fact = f"So few {batches} can hardly show whether their specimens share an error."
-        fact += " If they do, the bounds are too narrow."
-        yield Note("caution" if isinstance(fitted, Decline) else "routine", "weak_check", fact)
+        widened = fitted.regression.unchecked
+        fact += " The bounds are widened for that." if widened else " If they do, the bounds are too narrow."
+        yield Note.routine("weak_check", fact)
     elif scatter.between_freedom < 1 and isinstance(fitted, Decline):
         fact = f"The fit passes through all the {batches}, so nothing checks its shape, or an error that each shares."
         yield Note.caution("no_check", fact)

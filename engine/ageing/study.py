@@ -7,11 +7,11 @@ from typing import Literal
 import numpy as np
 
 from cablelife.engine.ageing.log import Log, Material, ageing_log
+from cablelife.engine.ageing.model.customary import Customary, oven_by_oven
 from cablelife.engine.ageing.model.decline import Decline, EndPoint, NoDeclineError, fit_decline
 from cablelife.engine.ageing.model.endurance import Endurance
-from cablelife.engine.ageing.model.line import ArrheniusLine, fit_line, oven_times_h
+from cablelife.engine.ageing.model.line import ArrheniusLine, fit_line
 from cablelife.engine.ageing.model.regression import SIGNIFICANT
-from cablelife.engine.ageing.model.specimens import Specimens
 from cablelife.engine.ageing.model.withdrawals import Withdrawal, summarise
 from cablelife.engine.ageing.settings import EndSettings, ModelSettings
 from cablelife.engine.errors import NoEstimateError
@@ -29,19 +29,6 @@ _VAGUE_INITIAL = 2.0
 """An extrapolated unaged value whose bounds are this factor apart is too vague to take a share of."""
 _ON_THE_FLOOR, _FAR = 0.9, 5.0
 """A curve has levelled off after this share of its fall. A time is far beyond a test at this multiple of its length."""
-
-
-@dataclass(frozen=True, eq=False)
-class Customary:
-    """This is the customary route: each oven's own time to the end point, and the line through those.
-
-    It is a check on the fit. It has no bounds, since those from a few ovens' times would be a matter of chance.
-    """
-
-    times_h: dict[float, float]
-    activation_k: float | None = None
-    index_c: float | None = None
-    halving_k: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,7 +142,9 @@ def _of_values(whole: Study, material: Material) -> Result:
     if stays_above(decline, end):
         return replace(result, outcome="levels off")
     result = _widened(_projected(whole, result, Endurance.of_decline(decline, end)), decline, end)
-    return replace(result, customary=_customary(whole, decline)) if len(specimens.ovens_c) > 1 else result
+    if len(specimens.ovens_c) < 2:
+        return result
+    return replace(result, customary=oven_by_oven(decline, end, model.index_h, model.confidence))
 
 
 def _is_level(floored: Decline, plain: Decline, end: EndPoint) -> bool:
@@ -173,11 +162,17 @@ def _is_level(floored: Decline, plain: Decline, end: EndPoint) -> bool:
 
 
 def _widened(result: Result, decline: Decline, end: EndPoint) -> Result:
-    """Return the result with bounds that allow for a floor above the end point, and for a sudden fall."""
+    """Return the result with bounds that allow for a floor above the end point, few withdrawals and a sudden fall."""
     floor, time_h = result.parameters.get("floor"), result.time_h
     if floor and (floor.upper or 1) * decline.initial >= end.level(decline.initial):
         time_h, index_c = (replace(x, upper=None) if x else None for x in (time_h, result.index_c))
         return replace(result, time_h=time_h, index_c=index_c)
+    far_h = _FAR * float(decline.specimens.time_h.max())
+    if time_h and decline.regression.unchecked and len(decline.specimens.ovens_c) < 2:
+        # So few withdrawals say nothing about times far beyond them.
+        times = time_h, result.early_h
+        time_h, early_h = (replace(x, upper=None) if x and (x.upper or 0) > far_h else x for x in times)
+        result = replace(result, time_h=time_h, early_h=early_h)
     if time_h and result.parameters["power"].upper is None and len(decline.specimens.ovens_c) < 2:
         # The fall may have come at any moment between two withdrawals.
         times_h = decline.specimens.time_h
@@ -232,23 +227,6 @@ def _heat_shows(activation_k: Estimate, result: Result) -> bool:
         result.fit.regression.freedom < 2 or result.fit.regression.scatter.shared
     )
     return few and activation_k.value > _LEAST_ACTIVATION_K
-
-
-def _customary(whole: Study, decline: Decline) -> Customary:
-    specimens, model = decline.specimens, whole.model
-    unaged = specimens.value[specimens.time_h == 0]
-    mean = float(unaged.mean()) if len(unaged) else decline.initial
-    times_h = oven_times_h(specimens, mean, whole.end.level(mean))
-    if len(times_h) < 2:
-        return Customary(times_h)
-    line = fit_line(Specimens.of(list(times_h.values()), list(times_h.values()), list(times_h)))
-    endurance, request = Endurance.of_line(line), (model.confidence, model.index_h)
-    estimates = (
-        line.parameters(model.confidence)["activation_k"],
-        endurance.index_c(*request),
-        endurance.halving_k(*request),
-    )
-    return Customary(times_h, *(estimate.value if estimate else None for estimate in estimates))
 
 
 def by_coolest_ovens(whole: Study, result: Result) -> Result | None:

@@ -14,6 +14,9 @@ import numpy as np
 from scipy.optimize import brentq, least_squares
 
 from cablelife.engine import ageing
+from cablelife.engine.ageing.model.customary import oven_by_oven
+from cablelife.engine.ageing.model.decline import EndPoint, fit_decline
+from cablelife.engine.ageing.model.specimens import Specimens
 from cablelife.engine.errors import NoEstimateError
 from support.ageing import Truth
 from timing import print_table, seconds
@@ -84,7 +87,8 @@ def speed():
 
 
 def _estimates_and_truths(truth, design, seed):
-    fit, total = ageing.fit(*truth.test(seed, **design)), math.hypot(truth.sigma, truth.batch_sigma)
+    test = truth.test(seed, **design)
+    fit, total = ageing.fit(*test), math.hypot(truth.sigma, truth.batch_sigma)
     at_c = SERVICE_C if fit.activation_k else truth.reference_c
     half_h, parameters = float(truth.half_life_h(at_c)), fit.parameters()
     early_h = half_h * (1 + NormalDist().inv_cdf(0.1) * total / math.log(2)) ** (1 / truth.power)
@@ -96,13 +100,19 @@ def _estimates_and_truths(truth, design, seed):
         yield "B", parameters["activation_k"], truth.activation_k
         yield "Index", fit.temperature_index_c(), truth.index_c()
         yield "Halving", fit.halving_k(), truth.index_c(10_000) - truth.index_c()
+        customary = oven_by_oven(fit_decline(Specimens.of(*test)), EndPoint(), 20_000, 0.95)
+        for oven_c, time_h in customary.times_h.items():
+            yield "One oven's time", time_h, float(truth.half_life_h(oven_c))
+        if customary.index_c:
+            yield "B, oven by oven", customary.activation_k, truth.activation_k
+            yield "Index, oven by oven", customary.index_c, truth.index_c()
 
 
 def coverage(runs):
     names = ["Time", "10 % time", "Power", "σ", "B", "Index", "Halving"]
-    print(
-        f"| Design | Shared error | {' | '.join(names)} | Time's lower bound too high | No fit |\n{'|---' * 11}|"
-    )
+    names += ["One oven's time", "B, oven by oven", "Index, oven by oven"]
+    print(f"| Design | Shared error | {' | '.join(names)} | Time's lower bound too high | No fit |")
+    print("|---" * (len(names) + 4) + "|")
     for title, (truth, design) in DESIGNS.items():
         for ratio in (0, 1) if design.get("each") != 1 else (0,):
             held, too_high, refused = defaultdict(list), [], 0

@@ -280,4 +280,4 @@ def _fitted(specimens: Specimens, batches: Batches, form: Form, starts: np.ndarr
     regression = regress(
         batches, lambda sets: form.means(sets, time_h, coolness), starts[:, form.free], _LIMITS[form.free]
     )
-    return Decline(specimens, form, regression)
+    return Decline(specimens, form, replace(regression, wary=True))

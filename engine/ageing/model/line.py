@@ -1,4 +1,4 @@
-"""This module holds the customary route: each oven's time to the end point, and a line of log time on 1/T."""
+"""This module fits a line of log time on 1/T to specimens' times to an end point."""
 
 from dataclasses import dataclass
 
@@ -10,8 +10,6 @@ from cablelife.engine.ageing.model.specimens import ACTIVATION_UNIT_K, Specimens
 from cablelife.engine.arrays import grouped
 from cablelife.engine.errors import NoEstimateError
 from cablelife.engine.estimate import Estimate
-
-_DEGREE = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,26 +57,3 @@ def fit_line(specimens: Specimens) -> ArrheniusLine:
         where = "in fewer than two ovens" if degree else "by no specimen"
         raise NoEstimateError(f"The end point was reached {where}, so no time can be fitted.")
     return ArrheniusLine(specimens, _polynomial(specimens, degree))
-
-
-def oven_times_h(specimens: Specimens, unaged_mean: float, level: float) -> dict[float, float]:
-    """Return by oven the time at which a cubic through its withdrawals' means falls to `level`.
-
-    An oven whose means stay above that level has none. Where the cubic misses it, the means are joined by lines.
-    """
-    times_h = {}
-    for oven_c in specimens.ovens_c:
-        inside = specimens.take(specimens.oven_c == oven_c)
-        first, batch = inside.withdrawals
-        time_h = np.append(0, inside.time_h[first])
-        excess = np.append(unaged_mean, np.bincount(batch, inside.value) / np.bincount(batch)) - level
-        if excess[0] <= 0 or excess.min() > 0:
-            continue
-        after = int(np.argmax(excess <= 0))
-        roots = np.polynomial.Polynomial.fit(time_h, excess, min(_DEGREE, len(time_h) - 1)).roots()
-        # A cubic can swing far from the means, so only a crossing near theirs counts.
-        earliest_h, latest_h = time_h[max(after - 2, 0)], time_h[min(after + 1, len(time_h) - 1)]
-        near_h = [float(root.real) for root in roots if not root.imag and earliest_h < root.real <= latest_h]
-        joined_h = np.interp(0, excess[[after, after - 1]], time_h[[after, after - 1]])
-        times_h[oven_c] = min(near_h, default=float(joined_h))
-    return times_h

@@ -67,6 +67,8 @@ class Regression:
     box: Box
     parameters: np.ndarray
     log_likelihood: float
+    wary: bool = False
+    """Whether the bounds allow for a shared error also where the test for one is too weak to hint at it."""
 
     @property
     def sigma(self) -> float:
@@ -111,11 +113,18 @@ class Regression:
         batch_size = float(weight @ (1 - leverage)) / max(freedom, 1)
         return Scatter(squares / max(freedom, 1), freedom, within, size - filled, batch_size)
 
+    @property
+    def unchecked(self) -> bool:
+        """Return whether the bounds are widened for a shared error that one degree of freedom would often miss."""
+        scatter = self.scatter
+        return self.wary and scatter.between_freedom == 1 and scatter.p is not None and not scatter.shared
+
     def _mean_square(self, batch_size: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the variance in which a batch's own error counts so many times, with Satterthwaite's freedom."""
         scatter, ones = self.scatter, np.ones_like(batch_size)
         if not scatter.shared:
-            return ones * self.sigma**2 * self.batches.measured / self.freedom, ones * self.freedom
+            freedom = min(self.freedom, _FREEDOM_OF_A_HINT) if self.unchecked else self.freedom
+            return ones * self.sigma**2 * self.batches.measured / self.freedom, ones * freedom
         share = batch_size / max(scatter.batch_size, 1e-9)
         between, within = share * scatter.between, (1 - share) * scatter.within
         freedom = (between + within) ** 2 / (
@@ -130,7 +139,7 @@ class Regression:
         squares = (gradients[:, :-1] @ self._influence) ** 2
         per_variance = squares @ (1 / self._linearised[1]) + 1e-300
         mean_square, freedom = self._mean_square(squares.sum(axis=1) / per_variance)
-        sigma_freedom = self._mean_square(np.ones(1))[1]
+        sigma_freedom = self._mean_square(np.ones(1))[1] if self.scatter.shared else self.freedom
         of_sigma, level = gradients[:, -1] ** 2 / 2, (1 + confidence) / 2
         margin = np.sqrt(
             stdtrit(freedom, level) ** 2 * mean_square * per_variance
@@ -143,6 +152,13 @@ class Regression:
         return (
             self._margins(gradients, confidence)[0] if self.freedom > 0 else np.full(len(gradients), np.inf)
         )
+
+    def margins_of_means(self, gradients: np.ndarray, confidence: float) -> np.ndarray:
+        """Return the same for functions of the batches' means, from their rows of derivatives by those means."""
+        squares = gradients**2
+        per_variance = squares @ (1 / np.maximum(self.batches.counts, 1)) + 1e-300
+        mean_square, freedom = self._mean_square(squares.sum(axis=1) / per_variance)
+        return np.asarray(stdtrit(freedom, (1 + confidence) / 2) * np.sqrt(mean_square * per_variance))
 
     def bounds(self, quantities: Quantities, confidence: float) -> tuple[np.ndarray, np.ndarray]:
         """Return the quantities' lower and upper bounds, which are infinite where they are open."""
@@ -179,7 +195,7 @@ class Regression:
         size, added = self.batches.measured, len(self.parameters) - len(simpler.parameters)
         gain = min(2 * max(self.log_likelihood - simpler.log_likelihood, 0) / size, 100)
         variance, freedom = size * self.sigma**2 / self.freedom, float(self.freedom)
-        if by_batch:
+        if by_batch and self.scatter.shared:
             (variance,), (freedom,) = self._mean_square(np.array([self.scatter.batch_size]))
         return float(fdtrc(added, freedom, size * self.sigma**2 * math.expm1(gain) / added / variance))
 

@@ -82,16 +82,18 @@ def _method(whole: Study) -> Iterator[tuple[str, str]]:
         )
         yield "End point", f"The fitted median falls to {end_text(whole)}."
     batch = "oven" if log.of_end_times else "withdrawal"
+    unchecked = any(result.fit and result.fit.regression.unchecked for result in results)
+    weak = ", or has too few withdrawals to tell" if unchecked else ""
     yield (
         "Bounds",
         f"Two-sided at {percent(whole.model.confidence, 4)}, by profile likelihood with Student's correction. They "
-        f"allow for an error that each {batch} shares where an F test hints at one (p < {POOLING:g}). They cover the "
-        "scatter of the test, not a wrong model.",
+        f"allow for an error that each {batch} shares where an F test hints at one (p < {POOLING:g}){weak}. They "
+        "cover the scatter of the test, not a wrong model.",
     )
     if any(result.customary for result in results):
         yield (
             "Oven by oven",
             "A cubic through each oven's means gives its time to the end point, and a straight line of log time on "
-            "1/T goes through those times.",
+            "1/T goes through those times. Their bounds carry the withdrawals' scatter through both, to first order.",
         )
     yield "Standards", "This evaluation claims no conformity to IEC 60216, UL 746B or any other standard."

@@ -180,9 +180,8 @@ def arrhenius_plot(whole: Study) -> list[Figure]:
             )
         elif result.customary and (alone_h := result.customary.times_h):
             names = [f"{oven_c:g} °C" for oven_c in alone_h]
-            series.append(
-                Points(_reciprocal(list(alone_h)), list(alone_h.values()), label, colour, names=names)
-            )
+            values_h = [time_h.value for time_h in alone_h.values()]
+            series.append(Points(_reciprocal(list(alone_h)), values_h, label, colour, names=names))
     named_c = ovens_c if len(ovens_c) <= _MOST_OVENS_NAMED else [ovens_c[0], ovens_c[-1]]
     series += [
         Rule("x", float(_reciprocal(oven_c)), f"{oven_c:g} °C")

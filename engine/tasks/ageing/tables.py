@@ -121,8 +121,7 @@ def endurance(whole: Study) -> list[Block]:
         if any(cells):
             rows.append([group, "" if whole.log.of_end_times else "Fit", *cells, time])
         if (customary := result.customary) and customary.index_c is not None:
-            values = customary.index_c, customary.halving_k, customary.activation_k
-            cells = _thermal_cells(*(None if x is None else Estimate(x, None, None) for x in values))
+            cells = _thermal_cells(customary.index_c, customary.halving_k, customary.activation_k)
             rows.append([group, "Oven by oven", *cells, None])
     headers = [
         "Route",
@@ -146,9 +145,9 @@ def by_oven(whole: Study) -> list[Block]:
             inside, time_h = specimens.oven_c == oven_c, result.oven_times_h.get(oven_c, result.time_h)
             alone_h = result.customary.times_h.get(oven_c) if result.customary else None
             if log.of_end_times and specimens.failed[inside].all():
-                alone_h = float(np.exp(specimens.logarithms[inside].mean()))
+                alone_h = Estimate(float(np.exp(specimens.logarithms[inside].mean())), None, None)
             lacking = "not reached" if result.customary else ""
-            alone = Shown(alone_h, log.time_text(alone_h), "h") if alone_h else lacking
+            alone = _time(whole, alone_h) or lacking
             fitted = _time(whole, time_h) or result.outcome
             rows.append([group, Shown(oven_c, f"{oven_c:g}"), int(inside.sum()), fitted, alone])
     headers = ["Oven [°C]", "Specimens", "By the fit", "By this oven alone"]

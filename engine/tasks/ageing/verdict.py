@@ -76,7 +76,7 @@ def _counted(log: Log, ruling: Ruling, judgement: Judgement) -> str:
         return f"{statistic}, {'which is' if judgement.verdict == 'met' else 'but must be'} {_level(log, judgement)}"
     above = f"{judgement.above} of {size} {'is' if judgement.above == 1 else 'are'} {_level(log, judgement)}"
     needed = "all" if clause.subject == "all" else clause.least
-    return above if judgement.verdict == "met" else f"{above}, but {needed} must be"
+    return f"{above}, {'and' if judgement.verdict == 'met' else 'but'} {needed} must be"
 
 
 def _specimens(log: Log, ruling: Ruling, judgement: Judgement) -> str:
@@ -93,7 +93,12 @@ def _specimens(log: Log, ruling: Ruling, judgement: Judgement) -> str:
 def _named(log: Log, ruling: Ruling, judgement: Judgement) -> str:
     if not judgement.deciding:
         return ""
-    how = "decided by" if judgement.verdict == "met" or judgement.statistic is not None else "falling short:"
+    if judgement.statistic is not None:
+        how = "decided by"
+    elif judgement.verdict != "met":
+        how = "falling short:"
+    else:
+        how = "the lowest is" if judgement.clause.subject == "all" else "the lowest that counts is"
     return f" ({how} {_specimens(log, ruling, judgement)})"
 
 
