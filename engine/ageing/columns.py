@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from cablelife.engine.ageing import headers as words
 from cablelife.engine.ageing.wide import as_long_sheet
+from cablelife.engine.lab.timed_headers import add_units_in_words
 from cablelife.engine.tables import spec as shared
 from cablelife.engine.tables.headers import LISTED_RANK, bare_name, header_means, matches_for
 from cablelife.engine.tables.layout.lines import SUMMARY
@@ -143,4 +144,5 @@ AGEING = TableSpec(
     named_by=(SPECIMEN.name, GROUP.name, TEMPERATURE.name, TIME.name),
     known_by_values=_known_by_values,
     recast=as_long_sheet,
+    derived=lambda layout, options, _: add_units_in_words(layout, layout.headers, options),
 )

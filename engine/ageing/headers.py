@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from cablelife.engine.lab.timed_headers import unit_in_words
 from cablelife.engine.tables.headers import bare_name, header_means, stated_unit
 from cablelife.engine.tables.words import key_of, phrase_in, spaced, without_words
 from cablelife.engine.units import UNITS, quantity_of
@@ -18,7 +19,7 @@ def says(text: str, *meanings: str) -> bool:
 
 def is_time(header: str) -> bool:
     """Return whether a header names a time, by its unit or else by its words."""
-    if unit := stated_unit(header):
+    if unit := stated_unit(header) or unit_in_words(header):
         return quantity_of(unit) == "time"
     named = says(header, "time") or header_means(_CAMEL_HOURS.sub("", header), "time_h")
     return named and not says(header, "oven temperature", "calendar")
@@ -67,4 +68,6 @@ def name_text(header: str) -> str:
     """Return the property that a header names, for use in a sentence: with no unit, capital or "retained"."""
     parts = bare_name(header).replace("_", " ").split()
     name = " ".join(part for part in parts if without_words(part, "hint", "retained"))
-    return name[:1].lower() + name[1:] if name[1:2].islower() else name
+    return (
+        name[:1].lower() + name[1:] if name[1:2].islower() and not says(name, "always capitalised") else name
+    )

@@ -24,7 +24,7 @@ from cablelife.engine.project.context import Context
 from cablelife.engine.project.settings import grouped, grouping_names
 from cablelife.engine.tables.cell import cell_text
 from cablelife.engine.tables.headers import header_means, stated_unit
-from cablelife.engine.tables.lives.remarks import telling_words
+from cablelife.engine.tables.lives.remarks import is_outer_flashover, telling_words
 from cablelife.engine.tables.options import row_list
 from cablelife.engine.tables.profile import role_of
 from cablelife.engine.tables.spec import GROUP, ORIGIN, SHEET, SPECIMEN, Column
@@ -175,7 +175,7 @@ def _failures(table: Table) -> tuple[np.ndarray, list[Note]]:
                 remarks.setdefault(text, []).append(index)
         parts = []
         for text, indices in remarks.items():
-            survived = bool(phrase_in(text, "remark", "survived"))
+            survived = bool(phrase_in(text, "remark", "survived")) or is_outer_flashover(text)
             marks[indices] = not survived
             rows = row_list([table.row_numbers[index] for index in indices], 4)
             parts.append(f"“{text}” ({rows}) was counted as {'not broken' if survived else 'a valid result'}")

@@ -7,7 +7,8 @@ from typing import Any
 
 from cablelife.engine.lab.description import stated_values
 from cablelife.engine.lab.multiples import AWAITING_U0, RATED, convert_test
-from cablelife.engine.lab.step_times import mend_step_times
+from cablelife.engine.lab.step_times import mend_step_times, write_in_seconds
+from cablelife.engine.lab.timed_headers import add_units_in_words
 from cablelife.engine.tables.headers import (
     columns_named,
     header_means,
@@ -160,6 +161,8 @@ def _known_by_values(header: str, texts: Mapping[str, Sequence[str]]) -> Column 
     """Return the column for a header that speaks of a step: it may name a setting of the test, or its result."""
     if header in (STEP.name, STEP_FIELD.name, STEP_TIME.name) or is_step_time(header):
         return None if header in (STEP.name, STEP_FIELD.name) else STEP_TIME
+    if _names_aged_lots(header, texts):
+        return GROUP
     electric = quantity_of(stated_unit(header)) in ELECTRIC
     timed = header_means(header, "step time") and not electric
     last = electric and phrase_in(header, "hint", "last step")
@@ -179,14 +182,26 @@ def _known_by_values(header: str, texts: Mapping[str, Sequence[str]]) -> Column 
     return BREAKDOWN if reached and not named & {BREAKDOWN, BREAKDOWN_FIELD} else None
 
 
+def _names_aged_lots(header: str, texts: Mapping[str, Sequence[str]]) -> bool:
+    """Return whether a column names lots that each have their own years in service, in a table with no groups."""
+    lots = [other for other in texts if phrase_in(other, "hint", "lot") and not stated_unit(other)]
+    ages = [other for other in texts if SERVICE_YEARS in columns_named([other], BREAKDOWNS)] if lots else []
+    if lots != [header] or len(ages) != 1 or GROUP in columns_named(texts, BREAKDOWNS):
+        return False
+    pairs = set(zip(texts[header], texts[ages[0]], strict=True))
+    return 1 < len(pairs) == len(set(texts[header])) <= len(texts[header]) / 3
+
+
 def _is_stress(header: str) -> bool:
     stepped = header_means(header, "step") or phrase_in(header, "hint", "last step")
     return bool(stepped or columns_named([header], BREAKDOWNS).intersection(_STRESSES))
 
 
 def _in_plain_units(layout: Layout, options: ReadOptions, log: ReadingLog) -> None:
-    """Turn multiples of U₀ into kilovolts, and mend the times in the last step."""
+    """Turn multiples of U₀ into kilovolts, and give the years in service and the times in the last step a unit."""
     convert_test(layout, options, log, _is_stress)
+    aged = [header for header in layout.headers if SERVICE_YEARS in columns_named([header], BREAKDOWNS)]
+    add_units_in_words(layout, aged, options)
     timed = [header for header in layout.headers if is_step_time(header) or header == STEP_TIME.name]
     timed = timed or [header for header in layout.headers if header_means(header, "step time")]
     for header in timed:
@@ -194,6 +209,7 @@ def _in_plain_units(layout: Layout, options: ReadOptions, log: ReadingLog) -> No
         dwell = next((other for other in others if DWELL in columns_named([other], BREAKDOWNS)), None)
         if dwell or not header_means(header, "step time") or len(set(layout.columns[header])) > 3:
             mend_step_times(layout, header, dwell, options)
+            write_in_seconds(layout, header, options)
 
 
 _STRESSES = (START, STEP, VOLTAGE, BREAKDOWN)

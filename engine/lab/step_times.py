@@ -1,4 +1,4 @@
-"""This module mends the times in the last step that a spreadsheet has taken for hours and minutes."""
+"""This module reads the times in the last step that are written as a clock, which a spreadsheet may take for hours."""
 
 import re
 
@@ -11,6 +11,7 @@ from cablelife.engine.tables.values import is_filled
 from cablelife.engine.units import convert, quantity_of
 
 _WHOLE_MINUTES = re.compile(r"(\d+):([0-5]\d):00")
+_CLOCK = re.compile(r"(?:(\d+):)?([0-5]?\d):([0-5]\d)")
 
 
 def mend_step_times(layout: Layout, header: str, dwell_header: str | None, options: ReadOptions) -> None:
@@ -32,6 +33,20 @@ def mend_step_times(layout: Layout, header: str, dwell_header: str | None, optio
         layout.notes.append(
             f"In column “{header}”, “{example}” was read as {read_as}, and the others likewise."
         )
+
+
+def write_in_seconds(layout: Layout, header: str, options: ReadOptions) -> None:
+    """Write 3:26 as 206 s where the form is beyond doubt. In hours, as other clock times are kept, nobody knows it."""
+    told = (options.clock or clock_format(header)) == "m:ss"
+    texts = layout.columns[header]
+    clocks = {text: _CLOCK.fullmatch(text) for text in filter(is_filled, texts)}
+    seconds = {
+        text: 3600 * int(clock[1] or 0) + 60 * int(clock[2]) + int(clock[3])
+        for text, clock in clocks.items()
+        if clock and (told or clock[1])
+    }
+    if len(seconds) == len(clocks):
+        layout.columns[header] = [f"{seconds[text]} s" if text in seconds else text for text in texts]
 
 
 def _clock(seconds: int) -> str:

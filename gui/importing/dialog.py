@@ -1,6 +1,6 @@
 """The import dialog shows how a file was read, and lets the user decide whatever the reader has decided."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -40,7 +40,7 @@ from cablelife.gui.importing.forms import CodeForm, FillForm, FormatForm, Questi
 from cablelife.gui.importing.jobs import JobChoice
 from cablelife.gui.importing.preview import Preview, choice_box
 from cablelife.gui.importing.sketches import LayoutChoice
-from cablelife.gui.importing.status import status_of
+from cablelife.gui.importing.status import is_about_flashover, status_of
 from cablelife.gui.jobs import Runner, error_text
 from cablelife.gui.widgets.asking import show_problem
 from cablelife.gui.widgets.files import save_as
@@ -283,8 +283,18 @@ class ImportDialog(QDialog):
         self.destination.offer(result)
         self.save_action.setEnabled(draft is not None)
         self._update_status()
+        self._answer_what_is_plain(result.questions)
         if self._accept_when_read:
             self.accept()
+
+    def _answer_what_is_plain(self, questions: Sequence[Question]) -> None:
+        """Count flashovers at a termination as survivors. Their questions stay in view with that answer."""
+        options = self._options
+        for question in filter(is_about_flashover, questions):
+            options = options.answered(question, "survived")
+        if options != self._options:
+            self._attempt = replace(self._attempt, request=replace(self._request, options=options))
+            self._start(self._attempt.request)
 
     def _replace_fills(self, spec: TableSpec) -> None:
         old, self.fills = self.fills, FillForm(spec, self._options.fills)

@@ -2,7 +2,14 @@
 
 from cablelife.engine.importing.attempt import Attempt
 from cablelife.engine.phrases import count
+from cablelife.engine.tables.lives.remarks import is_outer_flashover
+from cablelife.engine.tables.options import Question
 from cablelife.gui.widgets.text import Severity
+
+
+def is_about_flashover(question: Question) -> bool:
+    """Return whether a question is about a flashover outside the specimen, which the dialog answers by itself."""
+    return question.topic == "means" and is_outer_flashover(question.subject)
 
 
 def status_of(attempt: Attempt) -> tuple[str, Severity]:
@@ -15,6 +22,13 @@ def status_of(attempt: Attempt) -> tuple[str, Severity]:
     if texts or draft is None:
         many = f"The file leaves {len(texts)} questions open. Answer them on the left."
         return many if len(texts) > 2 else " ".join(texts), "warning"
+    if draft.lacks and all(
+        any(column.name in draft.stated for column in lack.columns) for lack in draft.lacks
+    ):
+        return (
+            "The lines above the table state the procedure. If it is right, press Use these values.",
+            "warning",
+        )
     if draft.lacks:
         reasons = " ".join(lack.reason for lack in draft.lacks)
         return f"{reasons} If a column holds it, say so under that column's header.", "warning"
@@ -38,7 +52,10 @@ def status_of(attempt: Attempt) -> tuple[str, Severity]:
             "This is the file as it was imported. Change how it is read; your edits to the table are kept.",
             "note",
         )
+    options = attempt.request.options
+    answers = {options.answer_to(question) for question in filter(is_about_flashover, attempt.answered)}
+    spared = " A flashover outside the specimen counts as a survivor." if answers == {"survived"} else ""
     if attempt.recalled:
-        check = " Check that the values on the left still hold." if attempt.request.options.fills else ""
+        check = spared + (" Check that the values on the left still hold." if options.fills else "")
         return f"{rows} read in the way that you chose for an earlier file with these headers.{check}", "note"
-    return f"{rows} read. Check what each column was taken for, then import.", "note"
+    return f"{rows} read.{spared} Check what each column was taken for, then import.", "note"

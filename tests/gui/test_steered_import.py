@@ -149,13 +149,15 @@ def test_a_sketch_states_the_layout_and_a_code_gets_its_meaning(window):
 
 
 def test_a_logbook_offers_what_its_head_states_and_next_week_joins_its_groups(window):
-    def answer_all(dialog):
-        for box in [box for box in dialog.answers if box.currentData() is None][:1]:
-            pick(box, "survived")
+    def check_the_shown_answers(dialog):
+        assert [box.currentData() for box in dialog.answers] == ["survived"] * 2
+        assert "press Use these values" in dialog.status.text()
 
     window.show_panel("life")
-    steps = lambda dialog: dialog.fills.use_button.click(), answer_all, answer_all
-    steer(window, lambda: window.open_path(DATA / "logbooks" / "step_test.xlsx"), *steps)
+    steps = check_the_shown_answers, lambda dialog: dialog.fills.use_button.click()
+    status = steer(window, lambda: window.open_path(DATA / "logbooks" / "step_test.xlsx"), *steps)
+    assert "counts as a survivor" in status
+    assert window.document.project.tables["breakdowns"].find("failed").cells.count(0) == 2
     assert "earlier file" in steer(
         window, lambda: window.open_path(DATA / "logbooks" / "step_test_week_2.xlsx")
     )

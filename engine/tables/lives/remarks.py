@@ -10,7 +10,7 @@ from cablelife.engine.tables.options import MEANS, Question, first_few, quoted
 from cablelife.engine.tables.spec import FAILED, MODE
 from cablelife.engine.tables.table import TableColumn, reading_doubt
 from cablelife.engine.tables.values import status_key
-from cablelife.engine.tables.words import phrase_in, plain_words, words_for
+from cablelife.engine.tables.words import phrase_in, plain_words, without_words, words_for
 
 _MOST_ASKED = 12
 _MOST_READ = 20_000
@@ -49,6 +49,18 @@ def _names_survivor(text: str, phrase: str) -> bool:
     """Return whether a remark says that the specimen held, as a flashover at its termination does."""
     outside = phrase_in(phrase, "remark", "flashover") and phrase_in(text, "remark", "elsewhere")
     return bool(outside or phrase_in(text, "remark", "survived"))
+
+
+def is_outer_flashover(text: str) -> bool:
+    """Return whether a remark tells of a flashover outside the specimen and of nothing else, which leaves no doubt.
+
+    >>> [is_outer_flashover(text) for text in ("Überschlag am Endverschluss", "flashover", "no edge flashover")]
+    [True, False, False]
+    >>> is_outer_flashover("termination flashover, then BD"), is_outer_flashover("edge flashover + BD")
+    (False, False)
+    """
+    rest = without_words(text, "remark", "survived", "flashover", "elsewhere", "place")
+    return not rest and all(phrase_in(text, "remark", meaning) for meaning in ("flashover", "elsewhere"))
 
 
 def read_remarks(roles: RoleAssignment) -> None:

@@ -1,11 +1,13 @@
 """Logs as labs keep them, and the hard cases, from the file to the answer."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from scipy import stats
 
 from cablelife.engine.ageing.columns import AGEING, TEMPERATURE, TIME, VALUE
-from cablelife.engine.ageing.model.line import oven_times_h
-from cablelife.engine.ageing.model.specimens import Specimens
+from cablelife.engine.ageing.model.customary import time_to_level_h
 from cablelife.engine.ageing.settings import EndSettings, GroupSettings, ModelSettings, RuleSettings
 from cablelife.engine.ageing.study import study
 from cablelife.engine.errors import InputError
@@ -140,7 +142,7 @@ def test_a_clean_test_has_only_the_caution_on_its_extrapolation():
     result, _, topics = answered(as_csv(*Truth().test(1)), EndSettings(service_c=90))
     assert topics == {"beyond_ovens"}
     assert result.time_h.lower < Truth().half_life_h(90) < result.time_h.upper
-    assert result.customary.index_c == pytest.approx(Truth().index_c(), abs=2)
+    assert result.customary.index_c.lower < Truth().index_c() < result.customary.index_c.upper
 
 
 def test_one_withdrawal_gives_a_time_once_the_power_is_assumed():
@@ -212,10 +214,47 @@ def test_groups_that_only_name_the_ovens_are_joined_unless_they_are_materials(he
 
 
 def test_an_oven_gets_the_root_of_its_cubic_and_none_before_the_end_point():
-    time_h = np.array([100.0, 200, 300, 400] * 2)
-    value = np.append(100 - 100 * (time_h[:4] / 400) ** 3 * 0.9, [99, 95, 90, 80])
-    times_h = oven_times_h(Specimens.of(time_h, value, [150] * 4 + [120] * 4), 100, 50)
-    assert times_h == pytest.approx({150: 400 / 1.8 ** (1 / 3)})
+    time_h = np.array([0.0, 100, 200, 300, 400])
+    assert time_to_level_h(time_h, 100 - 90 * (time_h / 400) ** 3, 50) == pytest.approx(400 / 1.8 ** (1 / 3))
+    assert time_to_level_h(time_h, np.array([100.0, 99, 95, 90, 80]), 50) is None
+
+
+def test_the_bounds_oven_by_oven_are_as_wide_as_the_scatter_of_repeated_tests():
+    def index_c(seed):
+        time_h, value, oven_c = Truth().test(seed)
+        times_h = []
+        for oven in (120, 135, 150):
+            levels_h = np.unique(time_h[(oven_c == oven) | (time_h == 0)])
+            means = np.array([value[(time_h == h) & ((oven_c == oven) | (h == 0))].mean() for h in levels_h])
+            times_h.append(time_to_level_h(levels_h, means, means[0] / 2))
+        slope, level = np.polyfit(1 / (np.array([120, 135, 150]) + 273.15), np.log(times_h), 1)
+        return slope / (np.log(20_000) - level) - 273.15
+
+    ours = answered(as_csv(*Truth().test(1)))[0].customary.index_c
+    assert ours.value == pytest.approx(index_c(1), abs=1e-3)
+    assert ours.upper - ours.value == pytest.approx(2 * np.std(list(map(index_c, range(150)))), rel=0.3)
+
+
+def test_three_withdrawals_cannot_exclude_a_shared_error_so_the_bounds_allow_for_one():
+    result, *_ = answered(wet([50, 36, 30, 24], [0, 6, 12, 24]))
+    regression, unaged = result.decline.regression, np.array([[0.0, 1, 0, 0]])
+    plain = replace(regression, wary=False)
+    widening = regression.margins(unaged, 0.95) / plain.margins(unaged, 0.95)
+    assert widening == pytest.approx(stats.t.ppf(0.975, 3) / stats.t.ppf(0.975, 17))
+
+
+@pytest.mark.parametrize(
+    ("header", "hours", "quantity"),
+    [("Weeks in water,ACBD (kV/mm)", 168, "ACBD"), ("Tage im Ofen,Reißdehnung [%]", 24, "Reißdehnung")],
+)
+def test_a_header_that_opens_with_its_unit_needs_no_question(header, hours, quantity):
+    result, answer, _ = answered(wet([50, 40, 32, 20]).replace(WET_HEADER, header))
+    assert result.material.specimens.time_h.max() == 12 * hours and f"median {quantity} " in answer.text
+
+
+def test_a_flashover_at_the_termination_is_no_breakdown_of_the_specimen():
+    text = wet([50, 40, 32, 20], more="0,41,flashover at the termination\n").replace("mm]", "mm],Remarks")
+    assert answered(text)[0].material.specimens.failed.tolist().count(False) == 1
 
 
 def test_the_command_gives_the_documented_keys(run):

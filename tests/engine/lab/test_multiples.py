@@ -124,3 +124,19 @@ def test_the_planner_takes_multiples_of_the_service_voltage(capsys):
         return json.loads(capsys.readouterr().out)["plans"]
 
     assert plans("3U0", "1 U0", "10xU0") == plans("36", "12", "120")
+
+
+def test_minutes_and_seconds_are_kept_as_seconds():
+    text = "Start [kV];Step height [kV];Dwell [min];Breakdown [kV];Zeit in letzter Stufe [m:ss]\n"
+    table = read_text(text + "36;12;5;204;4:06\n36;12;5;192;0:38\n", BREAKDOWNS)
+    assert (table.find(STEP_TIME.name).unit, table.find(STEP_TIME.name).cells) == ("s", (246, 38))
+
+
+@pytest.mark.parametrize("headers", ["Lot;Years in service", "Charge;Betriebsjahre", "Lote;Años en servicio"])
+def test_lots_with_their_years_in_service_are_the_groups_with_no_question(headers):
+    lots = {"Drum": "0", "North": "18,5", "Harbour": "18,5"}
+    rows = [f"{lot};{years};30;{time_h}" for lot, years in lots.items() for time_h in (11, 23, 47)]
+    text = "\n".join([f"{headers};Voltage [kV];Time [h]", *rows])
+    draft = draft_table(DataFile.pasted(text), BREAKDOWNS, ReadOptions())
+    assert not draft.questions and list(draft.table.groups(["group"])) == list(lots)
+    assert draft.table.find("service_years").cells_in("years")[-1] == 18.5
