@@ -193,6 +193,10 @@ def _run(arguments: Namespace) -> Output:
     arguments.bounds = arguments.bounds or "likelihood"
     project = project_from(arguments)
     context = Context(project)
+    if arguments.common and len(context.shared(breakdown_test).members) < 2:
+        raise MissingInputError(
+            "--common needs two groups.", advice="Name the column to group by with --group."
+        )
     try:
         quantiles_h = curve.all_quantiles_h(context)
     except MissingInputError as lack:

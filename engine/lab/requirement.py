@@ -11,6 +11,11 @@ from cablelife.engine.units import convert
 Verdict = Literal["met", "not shown", "not met"]
 TONES: dict[Verdict, Tone] = {"met": "good", "not shown": "caution", "not met": "bad"}
 """Each verdict's tone, from the best verdict to the worst."""
+VERDICT_HELP = (
+    "The requirement is met if the lower bound reaches this, and not met if the upper bound falls short of it. "
+    "Otherwise it is not shown."
+)
+"""The tooltip of any field for a required value."""
 
 
 class Requirement(Settings):
@@ -33,8 +38,7 @@ class Requirement(Settings):
     least: float | None = setting(
         None,
         "Required: at least",
-        "The requirement is met if the lower bound reaches this, and not met if the upper bound falls short of it. "
-        "Otherwise it is not shown.",
+        VERDICT_HELP,
         placeholder="none",
         gt=0,
         le=1e15,

@@ -23,7 +23,9 @@ from cablelife.engine.tables.table import Table
 _FAILURES_PER_PARAMETER = 5
 _WIDE_LIFE = 100.0
 """Bounds count as wide where the upper one is so many times the lower."""
-_HORIZON_YEARS = 100
+_SAME_THICKNESS = 1.1
+HORIZON_YEARS = 100
+"""Beyond this, other causes than the tested stress end a life."""
 _COEFFICIENTS = {"voltage": "life exponent", "temperature": "activation temperature"}
 
 FISHER_BOUNDS = Note.caution(
@@ -228,7 +230,7 @@ def extrapolation_cautions(
     life_over_test, gaps = min(extrapolated)
     at_least = "at least " if len(extrapolated) > 1 else ""
     factor = "over 1,000" if life_over_test > 1000 else at_least + plain_number(life_over_test, 2)
-    beyond = f", and it is {factor} times the longest test" if life_over_test > 2 else ""
+    beyond = f", and the life is {factor} times the longest test" if life_over_test > 2 else ""
     which = f" for {len(extrapolated):,} of {len(models):,} groups" if len(extrapolated) < len(models) else ""
     yield Note.caution(
         "extrapolated",
@@ -299,9 +301,10 @@ def size_cautions(stress: StressTerms, service: Service) -> Iterator[Note]:
     if service.enlargement or "voltage" not in stress.terms:
         return
     advice = "Give the circuit length, and the radii of the specimen and of the cable."
-    common_mm = stress.common_thickness_mm
+    tested_mm = () if stress.thickness_unknown else stress.thicknesses_mm
     other_thickness = service.thickness_mm and not (
-        common_mm and math.isclose(service.thickness_mm, common_mm, rel_tol=0.1)
+        tested_mm
+        and tested_mm[0] / _SAME_THICKNESS <= service.thickness_mm <= tested_mm[-1] * _SAME_THICKNESS
     )
     if other_thickness or (service.field_kv_per_mm and not service.thickness_mm):
         yield Note.caution(
@@ -332,9 +335,9 @@ def stopped_ageing_cautions(years: Mapping[str, float]) -> Iterator[Note]:
 
 def horizon_cautions(b10_h: Sequence[Estimate]) -> Iterator[Note]:
     """Yield a caution if any life is so long that other causes will end it first."""
-    if any(life.value > _HORIZON_YEARS * HOURS_PER_YEAR for life in b10_h):
+    if any(life.value > HORIZON_YEARS * HOURS_PER_YEAR for life in b10_h):
         yield Note.caution(
             "beyond_horizon",
-            f"A life beyond {_HORIZON_YEARS} years means only that the tested stress is not what limits it. "
+            f"A life beyond {HORIZON_YEARS} years means only that the tested stress is not what limits it. "
             "Moisture, corrosion and damage are not in the model.",
         )

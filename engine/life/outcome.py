@@ -225,7 +225,11 @@ def fault_cautions(faults: Mapping[str, Estimate], group_count: int) -> Iterator
             f"{usual} The prediction, {rates}, is over ten times that. So the step from a specimen's length to "
             "a circuit's is in doubt.",
         )
-    if faults and all(rate.value < USUAL_FAULTS / _FAR_FROM_USUAL for rate in faults.values()):
+    # Where the bounds allow the usual rate, a low estimate shows nothing about other causes.
+    if faults and all(
+        rate.value < USUAL_FAULTS / _FAR_FROM_USUAL and (rate.upper or math.inf) < USUAL_FAULTS
+        for rate in faults.values()
+    ):
         yield Note.caution(
             "faults_too_few",
             f"{usual} The prediction is under a tenth of that, so other causes will dominate: joints, moisture "

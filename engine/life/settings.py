@@ -10,7 +10,8 @@ from cablelife.engine.errors import InputError, MissingInputError
 from cablelife.engine.fitting.bounds import Method
 from cablelife.engine.lab import breakdowns as col
 from cablelife.engine.lab.rating import Kilovolts, Rating
-from cablelife.engine.lab.requirement import Requirement
+from cablelife.engine.lab.requirement import VERDICT_HELP, Requirement
+from cablelife.engine.life.lengths import recorded_length_m
 from cablelife.engine.life.model.geometry import Core, Enlargement
 from cablelife.engine.life.model.stress import Service
 from cablelife.engine.life.schedules import SCHEDULES
@@ -34,8 +35,6 @@ from cablelife.engine.tables.table import Table
 Positive = Annotated[float, Field(gt=0, le=1e9)]
 Question = Literal["life", "compare", "remaining", "strength"]
 MOST_COMPARED = 12
-_SAME_LENGTH = 1.1
-"""Specimens whose lengths lie within this factor are of one length: an assumption."""
 _MOST_TYPED = 20
 """More groups than these need a column for their years in service."""
 _QUESTIONS: dict[Question, str] = {
@@ -56,21 +55,6 @@ def _if_recorded(*columns: Column) -> Callable[[Project], bool]:
 
 
 _BY_FIELD = _if_recorded(col.THICKNESS, *col.FIELDS)
-
-
-def length_span_m(table: Table | None) -> tuple[float, float] | None:
-    """Return the shortest and the longest specimen's length, if a table records lengths."""
-    column = table.find(col.LENGTH.name) if table else None
-    lengths_m = (
-        [cell for cell in column.cells_in("m") if isinstance(cell, float) and cell > 0] if column else []
-    )
-    return (min(lengths_m), max(lengths_m)) if lengths_m else None
-
-
-def recorded_length_m(table: Table | None) -> float | None:
-    """Return the specimens' length, if a table records much the same for all."""
-    span_m = length_span_m(table)
-    return sum(span_m) / 2 if span_m and span_m[1] <= _SAME_LENGTH * span_m[0] else None
 
 
 def grouping(table: Table, group_by: Sequence[str] | None) -> list[str]:
@@ -184,6 +168,8 @@ class Assumptions(Settings):
 class LifeRequirement(Requirement):
     """These settings are the share of failures that ends a life, and the life that is required."""
 
+    least: float | None = setting(None, "Required life", VERDICT_HELP, placeholder="in years", gt=0, le=1e15)
+
     @classmethod
     def is_shown(cls, project: Project) -> bool:
         """Return whether the question is about a life."""
@@ -198,8 +184,7 @@ class StrengthRequirement(Settings):
     least_kv: Kilovolts | None = setting(
         None,
         "Required 63 % strength",
-        "It is met if the lower bound reaches this, and not met if the upper bound falls short of it. "
-        "Otherwise it is not shown.",
+        VERDICT_HELP,
         "kV",
         placeholder="none",
     )

@@ -10,6 +10,7 @@ from cablelife.engine.errors import InputError, with_doubts
 from cablelife.engine.lab.breakdowns import BREAKDOWNS, SERVICE_YEARS
 from cablelife.engine.lab.rating import Rating
 from cablelife.engine.life import cautions
+from cablelife.engine.life.lengths import length_span_m, recorded_length_m
 from cablelife.engine.life.model.specimen import Specimen
 from cablelife.engine.life.schedules import SCHEDULES
 from cablelife.engine.life.settings import (
@@ -17,8 +18,6 @@ from cablelife.engine.life.settings import (
     ServiceSettings,
     ServiceYears,
     grouping,
-    length_span_m,
-    recorded_length_m,
 )
 from cablelife.engine.life.specimens import read_counts, read_specimens
 from cablelife.engine.names import NameList

@@ -1,5 +1,6 @@
-"""The Life curve's panel has a button of its own, which takes over a test that was opened in the Weibull task."""
+"""The Life curve's panel folds its experts' tabs away, and can take over a test from the Weibull task."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from cablelife.engine.errors import InputError
@@ -8,14 +9,48 @@ from cablelife.engine.importing.rereading import files_of
 from cablelife.engine.lab.adoption import as_breakdown_test, options_as_test
 from cablelife.engine.lab.breakdowns import BREAKDOWNS
 from cablelife.engine.life.settings import ServiceSettings
+from cablelife.engine.phrases import listing
 from cablelife.engine.tables.reading import DataFile
 from cablelife.engine.tasks import catalogue
 from cablelife.engine.tasks.weibull.analysis import without_sample
 from cablelife.engine.weibull.columns import SAMPLE
 from cablelife.gui import importing
 from cablelife.gui.document import Document
+from cablelife.gui.panels.analysis import AnalysisPanel, SectionPage
 from cablelife.gui.widgets.asking import show_problem
+from cablelife.gui.widgets.buttons import flat_button
 from cablelife.gui.widgets.text import tooltip
+
+_FOR_EXPERTS = ("life.checks", "life.published", "life.equivalents")
+
+
+class LifePanel(AnalysisPanel):
+    """This panel keeps the experts' tabs out of sight until they are asked for."""
+
+    def __init__(self, document: Document, task: catalogue.Task) -> None:
+        super().__init__(document, task)
+        sections = task.analysis.sections
+        self._expert_tabs = [index for index, section in enumerate(sections) if section.key in _FOR_EXPERTS]
+        self.expert_button = flat_button("For experts", checkable=True)
+        self.expert_button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        titles = listing([f"“{sections[index].title}”" for index in self._expert_tabs])
+        self.expert_button.setToolTip(tooltip(f"Shows the tabs {titles}."))
+        self.setCornerWidget(self.expert_button)
+        self.expert_button.toggled.connect(self._unfold)
+        self._unfold(False)
+
+    def _unfold(self, unfolded: bool) -> None:
+        if not unfolded and self.currentIndex() in self._expert_tabs:
+            self.setCurrentIndex(0)
+        self.expert_button.setArrowType(Qt.ArrowType.LeftArrow if unfolded else Qt.ArrowType.RightArrow)
+        for index in self._expert_tabs:
+            self.setTabVisible(index, unfolded)
+
+    def show_section(self, key: str) -> SectionPage:
+        """Go to the tab of the section with this key, after unfolding it if it is one for experts."""
+        if key in _FOR_EXPERTS:
+            self.expert_button.setChecked(True)
+        return super().show_section(key)
 
 
 class _UseSampleButton(QPushButton):

@@ -13,6 +13,8 @@ from cablelife.engine.life.settings import ServiceSettings
 from cablelife.engine.project.model import Project
 from cablelife.engine.report.blocks import ResultTable
 from cablelife.engine.tables.reading import read_text
+from cablelife.engine.tasks import catalogue
+from cablelife.gui.panels.life import LifePanel
 from cablelife.gui.plots.view import FigureView
 from cablelife.gui.widgets.blocks import WarningsView
 from cablelife.gui.widgets.text import Banner
@@ -66,7 +68,7 @@ def test_from_a_file_to_a_signed_report(qtbot, window, monkeypatch, tmp_path):
     for words in (
         *(
             "122 years",
-            "The life is about 120 years (at least 2.7 years) for “used”",
+            "The life is at least 2.7 years (best estimate: 120 years) for “used”",
             "Weibull shape β",
             "calibrated bounds",
             "used-5-7",
@@ -272,3 +274,16 @@ def test_undo_in_a_field_is_the_projects(qtbot, window, page):
         service = window.document.project.settings(ServiceSettings)
         seen.append((service.voltage_kv, service.specimen_length_m))
     assert seen == [(7, 3.5), (6, 3.5), (7, 3.5)]
+
+
+def test_the_tabs_for_experts_are_out_of_sight_until_they_are_wanted(qtbot, window):
+    panel = LifePanel(window.document, catalogue.owner_of(BREAKDOWNS.key))
+    qtbot.addWidget(panel)
+
+    def in_sight():
+        return [panel.tabText(index) for index in range(panel.count()) if panel.isTabVisible(index)]
+
+    assert in_sight() == ["Answer", "Risk and limits", "Qualification", "Test planner"]
+    assert panel.show_section("life.published").section.key == "life.published" and len(in_sight()) == 7
+    panel.expert_button.click()
+    assert len(in_sight()) == 4 and panel.currentIndex() == 0

@@ -154,9 +154,9 @@ def too_few_breakdowns(failures: int, specimens: int, law: Law) -> NoCurveError:
     """Return the refusal of a group with no breakdown, or with only one."""
     return NoCurveError(
         "one_breakdown" if failures else "no_breakdown",
-        f"No finite estimate: {count(failures, 'breakdown')} among {count(specimens, 'specimen')} "
-        "cannot fix a life curve.",
-        "With the life exponent and the shape both assumed, the test still shows a life."
+        f"{'Only one' if failures else 'None'} of {count(specimens, 'specimen')} broke down, "
+        "so no life curve can be fitted.",
+        "Assume both the life exponent and the shape, and the test still shows a life."
         if failures or law is WEIBULL
         else "A test with no breakdown shows a life only under the Weibull distribution.",
     )

@@ -16,6 +16,7 @@ from cablelife.engine.life.tested import breakdown_test, described_service
 from cablelife.engine.notes import Note
 from cablelife.engine.phrases import (
     bounds,
+    count,
     duration,
     for_group,
     listing,
@@ -131,6 +132,7 @@ def _demonstration(context: Context) -> list[Block]:
         f"The test demonstrates a life of {wording.lives_text(outcome.lives_h, len(test.members))}.",
         sentences(
             wording.meaning_text(outcome, settings),
+            _survived_text(context),
             wording.ranges_text(outcome, context),
             wording.neighbours_text(outcome, context),
         ),
@@ -143,6 +145,16 @@ def _demonstration(context: Context) -> list[Block]:
         _quantile_table(context, settings, f"One-sided bounds at {level}."),
         *wording.neighbours_table(outcome, context, f"The {percent(outcome.share)} life"),
     ]
+
+
+def _survived_text(context: Context) -> str:
+    """Return what the specimens withstood, if all were held alike at one voltage and none broke down."""
+    specimens = [specimen for group in context.shared(breakdown_test).groups.values() for specimen in group]
+    first = specimens[0]
+    alike = len({(specimen.regime, specimen.time_h, specimen.failed) for specimen in specimens}) == 1
+    if not alike or first.failed or first.programme.kind != "constant" or not first.programme.setting:
+        return ""
+    return f"{count(len(specimens), 'specimen')} withstood {first.regime} for {plain_duration(first.time_h)}."
 
 
 def _summary_without_lives(context: Context, refusal: InputError) -> list[Block]:
@@ -230,9 +242,15 @@ def _quantile_table(context: Context, settings: ServiceSettings, bounds_text: st
         for group, quantiles_h in all_quantiles_h(context).items()
         for share, life_h in sorted({outcome.share: outcome.lives_h[group], **quantiles_h}.items())
     ]
+    headers = ["Group", "Share failed", "Life", *BOUND_HEADERS]
+    if is_only_demonstration(context):
+        headers, rows = (
+            [*headers[:2], "Life, at least"],
+            [[group, share, lower] for group, share, _, lower, _ in rows],
+        )
     return ResultTable(
         f"Life of {settings.population} at {settings.conditions}{', with the modes competing' if competing else ''}",
-        ("Group", "Share failed", "Life", *BOUND_HEADERS),
+        headers,
         rows,
         f"{bounds_text} A year is {HOURS_PER_YEAR:g} h.",
     )

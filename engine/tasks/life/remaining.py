@@ -145,10 +145,10 @@ def _answer(context: Context, ageing: ServiceAgeing, outcome: Outcome, settings:
     headline = f"The life left to “{first}” is {life}."
     meaning = wording.meaning_text(outcome, settings, ", from today and with ageing going on")
     findings = sentences(
-        f"The order for replacement is {listing(aged, 6)}." if len(aged) > 1 else "",
         _courses_text(context, by_bound=first in by_bound),
         wording.neighbours_text(outcome, context, by_bound),
         wording.faults_text(outcome, settings, len(ageing.years)),
+        f"The order for replacement is {aged[0]}, then {listing(aged[1:], 5)}." if len(aged) > 1 else "",
     )
     strength = (
         f"After {in_digits(ageing.years[first])} years, the cable keeps {ratio_cell(kept.value).text} of a new cable's "
@@ -205,12 +205,14 @@ def _ranking(
             )
         row |= {"Requirement": Marked(capitalised(verdicts[name]), TONES[verdicts[name]])} if verdicts else {}
         rows.append(row)
-    own = " “At its own rate” goes by the group's own strength against the new cable's." if own_h else ""
+    on_own_rate = (
+        " “At its own rate” goes by the group's own strength against the new cable's." if own_h else ""
+    )
     return ResultTable(
         f"Life left to {percent(outcome.share)} failures of {settings.population} at {settings.conditions}",
         list(rows[0]),
         [list(row.values()) for row in rows],
-        f"Two-sided {bounds_text(ageing.leading.joint)}. Aged groups come first, by their lower bounds.{own}",
+        f"Two-sided {bounds_text(ageing.leading.joint)}. Aged groups come first, by their lower bounds.{on_own_rate}",
     )
 
 
@@ -270,7 +272,7 @@ def _figure(context: Context, ageing: ServiceAgeing, outcome: Outcome) -> Figure
     return Figure(
         "Strength against years in service",
         Axis("Years in service", limits=(-0.03 * last_years, last_years)),
-        Axis("Strength against a new cable's [%]", chosen_limits=(0, None)),
+        Axis("Strength kept [%]", chosen_limits=(0, None)),
         series,
         f"Each point is a specimen. The lines are the {percent(fit.joint.models[place].law.scale_share, 2)} strength. "
         f"Beyond {plain_number(fit.oldest_years, 2)} years they are assumed.{undrawn(ageing.years)}",

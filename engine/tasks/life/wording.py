@@ -8,6 +8,7 @@ from cablelife.engine.days import HOURS_PER_YEAR
 from cablelife.engine.errors import MissingInputError, NoEstimateError
 from cablelife.engine.estimate import Estimate
 from cablelife.engine.lab.requirement import Verdict
+from cablelife.engine.life.cautions import HORIZON_YEARS
 from cablelife.engine.life.outcome import USUAL_SHARE, Outcome, judged_outcome
 from cablelife.engine.life.service_ageing import has_service_ages
 from cablelife.engine.life.settings import Assumptions, FitSettings, LifeRequirement, ServiceSettings
@@ -70,7 +71,7 @@ def life_text(life_h: Estimate, *, by_bound: bool = False) -> str:
     """Return a life with its range for page one. `by_bound` gives the lower bound alone, as a demonstrated life has.
 
     >>> [life_text(Estimate(*years).scaled(HOURS_PER_YEAR)) for years in ((22.6, 5.75, 42.1), (5e3, 18, 1e9))]
-    ['about 23 years (5.8 to 42 years)', 'over 1,000 years (at least 18 years)']
+    ['about 23 years (5.8 to 42 years)', 'at least 18 years (best estimate: over 1,000 years)']
     """
     if life_h.lower and life_h.lower > _LONGEST_H:
         return f"{plain_duration(life_h.lower)} (even at the lower bound)"
@@ -78,6 +79,9 @@ def life_text(life_h: Estimate, *, by_bound: bool = False) -> str:
         return at_least(life_h.lower)
     about = "" if life_h.value > _LONGEST_H else "about "
     closed = life_h.lower and life_h.upper and life_h.upper <= _LONGEST_H
+    if life_h.lower and not closed and life_h.value > HORIZON_YEARS * HOURS_PER_YEAR:
+        # A reader keeps the first number, and centuries with so wide a range are none to rely on.
+        return f"{at_least(life_h.lower)} (best estimate: {plain_duration(life_h.value, 2)})"
     return f"{about}{plain_duration(life_h.value, 2)} ({life_range(life_h) if closed else at_least(life_h.lower)})"
 
 
@@ -187,7 +191,12 @@ def neighbours_table(outcome: Outcome, context: Context, what: str) -> list[Resu
     tried = dict(sorted({**outcome.neighbours_h, exponent: outcome.lives_h}.items()))
     headers = ("Group", *(f"n = {in_digits(n)}{' (assumed)' if n == exponent else ''}" for n in tried))
     rows = [[name, *(life_cell(lives_h.get(name)) for lives_h in tried.values())] for name in outcome.lives_h]
-    return [ResultTable(f"{what}, for other life exponents", headers, rows, "Each is fitted anew.")]
+    fitted = not all(math.isnan(life_h.value) for life_h in outcome.lives_h.values())
+    return [
+        ResultTable(
+            f"{what}, for other life exponents", headers, rows, "Each is fitted anew." if fitted else ""
+        )
+    ]
 
 
 def faults_text(outcome: Outcome, settings: ServiceSettings, group_count: int) -> str:
