@@ -170,19 +170,26 @@ def _temperature_notes(whole: Study, result: Result) -> Iterator[Note]:
             fact = f"A test at one temperature gives no time at {service_c:g} °C."
             yield Note.caution("one_oven", fact)
         return
-    wanted_c = {
-        "the index": result.index_c.value if result.index_c else None,
-        "the service temperature": service_c,
-    }
-    beyond = [
-        f"{name} lies {ovens_c[0] - value_c:.0f} K below the coolest oven"
-        if value_c < ovens_c[0]
-        else f"{name} lies {value_c - ovens_c[-1]:.0f} K above the hottest oven"
-        for name, value_c in wanted_c.items()
-        if value_c is not None and not ovens_c[0] - 1 <= value_c <= ovens_c[-1] + 1
-    ]
-    if beyond:
-        fact = f"The Arrhenius line is extrapolated: {beyond[-1]}."
+    if gap := _gap_to_ovens(whole, result):
+        # The furthest group speaks for all that lie on the same side, so that the caution is given once.
+        others = filter(None, (_gap_to_ovens(whole, other) for other in whole.results.values()))
+        gaps_k = {round(gap_k) for name, side, gap_k in others if (name, side) == gap[:2]}
+        where = f"{gap[0]} lies {'up to ' if len(gaps_k) > 1 else ''}{max(gaps_k)} K {gap[1]}"
         yield Note.caution(
-            "beyond_ovens", f"{fact} That holds only if the material ages there as in the ovens."
+            "beyond_ovens",
+            f"The Arrhenius line is extrapolated: {where}. That holds only if the material ages there as in the ovens.",
         )
+
+
+def _gap_to_ovens(whole: Study, result: Result) -> tuple[str, str, float] | None:
+    """Return what lies outside the ovens, on which side and by how many kelvin. Service comes before the index."""
+    ovens_c = result.material.specimens.ovens_c
+    if len(ovens_c) < 2 or result.outcome != "reaches":
+        return None
+    index_c = result.index_c.value if result.index_c else None
+    for name, value_c in (("the service temperature", whole.service_c), ("the index", index_c)):
+        if value_c is not None and value_c < ovens_c[0] - 1:
+            return name, "below the coolest oven", ovens_c[0] - value_c
+        if value_c is not None and value_c > ovens_c[-1] + 1:
+            return name, "above the hottest oven", value_c - ovens_c[-1]
+    return None

@@ -145,6 +145,15 @@ def test_a_clean_test_has_only_the_caution_on_its_extrapolation():
     assert result.customary.index_c.lower < Truth().index_c() < result.customary.index_c.upper
 
 
+def test_two_materials_share_one_caution_on_their_indices():
+    tests = [Truth(half_h=half_h, sigma=0.01).test(1) for half_h in (1500, 3000)]
+    columns = (*np.hstack(tests), np.repeat(["A", "B"], len(tests[0][0])))
+    table = read_text(as_csv(*columns, header="time_h,value,temperature_c,group"), AGEING)
+    notes = notes_in(ANALYSIS.sections[0].build(Context(Project().with_tables(table))))
+    (note,) = (note for note in notes if note.topic == "beyond_ovens")
+    assert f"up to {120 - Truth().index_c():.0f} K below" in note.fact
+
+
 def test_one_withdrawal_gives_a_time_once_the_power_is_assumed():
     result, *_ = answered(wet([50, 25], [0, 12]), ModelSettings(power=1))
     assert result.time_h.value == pytest.approx(8766)
