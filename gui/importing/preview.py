@@ -23,9 +23,17 @@ CHOICE_ROWS = ("Taken for", "Unit")
 _MOST_CHOOSERS, _MOST_RAW_ROWS = 100, 50
 
 
+class _Choices(QComboBox):
+    def showPopup(self) -> None:
+        super().showPopup()
+        if self.currentIndex() < 0:
+            # Qt rests on the first item and searches from the next, so that typing "m" would choose "mm".
+            self.view().setCurrentIndex(ROOT)
+
+
 def choice_box(choices: Mapping[str, str], current: str | None, chosen: Callable[[str], None]) -> QComboBox:
     """Return a box of `choices`, which map values to texts. It calls `chosen` with the value that the user picks."""
-    box = QComboBox(placeholderText="Choose…")
+    box = _Choices(placeholderText="Choose…")
     for value, text in choices.items():
         box.addItem(text, value)
     box.setCurrentIndex(box.findData(current))

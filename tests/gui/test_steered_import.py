@@ -1,7 +1,7 @@
 """The user decides what a file is, how it is read and how it joins the project, and can change that later."""
 
 import pytest
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication, QPushButton
 
 from cablelife.engine.life.settings import ServiceSettings
@@ -9,6 +9,7 @@ from cablelife.engine.project import editing
 from cablelife.engine.tasks import catalogue
 from cablelife.gui.importing import memory
 from cablelife.gui.importing.dialog import ImportDialog
+from cablelife.gui.importing.preview import choice_box
 from support import DATA
 from support.gui import choose_file, open_section
 
@@ -168,3 +169,12 @@ def test_a_logbook_offers_what_its_head_states_and_next_week_joins_its_groups(wi
     assert (
         project.settings(ServiceSettings).voltage_kv == 12 and "order 26-0412" in table.source.description[0]
     )
+
+
+def test_typing_a_unit_into_an_open_list_chooses_that_unit(qtbot):
+    chosen = []
+    qtbot.addWidget(box := choice_box({"m": "m", "mm": "mm", "mile": "miles"}, None, chosen.append))
+    box.showPopup()
+    qtbot.keyClicks(box.view(), "m")
+    qtbot.keyClick(box.view(), Qt.Key.Key_Return)
+    assert chosen == ["m"]
