@@ -119,6 +119,10 @@ class Window(QMainWindow):
             from cablelife.gui.panels.report import ReportPanel
 
             return ReportPanel(self.document)
+        if key == "life":
+            from cablelife.gui.panels.life import LifePanel
+
+            return LifePanel(self.document, _TASKS[key])
         if key == "tandelta":
             from cablelife.gui.panels.tandelta import TanDeltaPanel
 

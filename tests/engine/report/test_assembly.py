@@ -129,6 +129,8 @@ def test_only_settings_that_the_page_shows_in_another_way_go_unlisted():
     files = {"network.source", "tandelta.opened"}
     what_is_shown = {
         "ageing.view",
+        "cables.history",
+        "cables.issues",
         "cables.map",
         "cables.page",
         "life.asked",
