@@ -192,14 +192,15 @@ def _fill_from_register(
             first, *others = _kinds_of_section(register, row)
             for kind in (first, *others):
                 try:
-                    if kind.designation:
+                    # Finding the nearest names for a refusal is slow, so no name is refused twice.
+                    if kind.designation and kind.designation not in unknown_types:
                         kind.set_type(kind.designation, library)
                 except InputError:
                     # A register holds the makers' names, and serves tan δ too.
-                    unknown_types[f"“{kind.designation}”"] = None
+                    unknown_types[kind.designation] = None
             given[line] = replace(first, others=others)
     if unknown_types:
-        types = listing(list(unknown_types), 5)
+        types = listing([f"“{name}”" for name in unknown_types], 5)
         yield Note.caution(
             "type_not_in_library",
             f"The library has no type {types} of the register, so that only guides a guess.",
