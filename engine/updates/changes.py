@@ -15,6 +15,8 @@ class Side(NamedTuple):
     name: str
     ends: tuple[str, str] = ("", "")
     km: float = 0.0
+    laid: str = ""
+    """The years in which it was laid, where they bear on the change."""
 
 
 class CellChange(NamedTuple):

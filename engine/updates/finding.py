@@ -30,7 +30,12 @@ def _as_later_export(project: Project, file: DataFile, request: Request) -> Atte
     spec, wanted = reading.request.spec, [spec.key for spec in request.specs]
     if spec is None or reading.error or spec.key not in updatable_tables(project):
         return None
-    if wanted and spec.key not in wanted:
+    # The job in sight decides, unless the file shows nothing of it.
+    if (
+        wanted
+        and spec.key not in wanted
+        and spec not in attempt(file, replace(request, remembered=(), tables={})).candidates
+    ):
         return None
     return reading if reading.draft is None or is_later_export(project, reading.draft.table) else None
 

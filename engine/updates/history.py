@@ -291,14 +291,11 @@ def _log_end(project: Project, today: date) -> float:
         return day_number(today)
 
 
-def _with_removals(project: Project, step: _Step, faults: Sequence[_Entry], today: date) -> Project:
-    """Return the project with a date of removal in each row that the latest step has retired, which it also keeps."""
+def _with_removals(project: Project, step: _Step, faults: Sequence[_Entry], end: float) -> Project:
+    """Return the project with a date of removal in each row that a step has retired. The step keeps the date too."""
     if not any(former.rows for former in step.formers):
         return project
-    rows, end = (
-        Rows(project.tables[col.CABLES.key], project.edits.get(col.CABLES.key)),
-        _log_end(project, today),
-    )
+    rows = Rows(project.tables[col.CABLES.key], project.edits.get(col.CABLES.key))
     typed, last = rows.originals.get(col.REMOVED.name, {}), dict[int, float]()
     for entry in faults:
         if (match := step.find(entry.naming)) and entry.day <= step.formers[match[0]].latest:
@@ -335,9 +332,13 @@ def carried_over(project: Project, today: date) -> Project:
         present = present | {name_key(former.name) for former in valid}
     log = project.tables.get(col.FAULTS.key)
     faults, rewrites = _entries(log) if log else [], {}
+    end = (
+        _log_end(project, today)
+        if any(former.rows for step in steps for former in step.formers)
+        else math.inf
+    )
     for number, step in enumerate(steps):
-        if step is steps[-1]:
-            project = _with_removals(project, step, faults, today)
+        project = _with_removals(project, step, faults, end)
         faults = list(_faults_dealt(faults, step, number))
     if log:
         rows, moved = _written(project, log, faults)
@@ -355,6 +356,9 @@ def carried_over(project: Project, today: date) -> Project:
         marked = (rewrite.model_copy(update={"left_out": rewrite.row in partial}) for rewrite, _ in moved)
         if changed := tuple(rewrite for rewrite in marked if rewrite.cells or rewrite.left_out):
             project, rewrites[table.key] = with_table(project, rows.table(), rows.record()), changed
-    dated = {former.name: former for former in steps[-1].formers}
-    latest = tuple(dated.get(former.name, former) for former in history.steps[-1])
-    return project.with_settings(history.changed(steps=(*history.steps[:-1], latest), rewrites=rewrites))
+    dated = [{former.name: former for former in step.formers} for step in steps]
+    all_steps = tuple(
+        tuple(by_name.get(former.name, former) for former in formers)
+        for by_name, formers in zip(dated, history.steps, strict=True)
+    )
+    return project.with_settings(history.changed(steps=all_steps, rewrites=rewrites))

@@ -36,6 +36,11 @@ class Cables:
         return list(np.nan_to_num(self.sections.likely_length_km, nan=1).tolist())
 
     @cached_property
+    def years(self) -> list[float]:
+        """Return each section's year of laying, or 0 where it is not known."""
+        return list(np.nan_to_num(self.sections.given_year).tolist())
+
+    @cached_property
     def parts(self) -> dict[str, list[int]]:
         """Return the sections of each cable."""
         sections, parts = self.sections, dict[str, list[int]]()
@@ -52,6 +57,12 @@ class Cables:
             name: Side(name, ends[cable[parts[0]]], sum(self.km[part] for part in parts))
             for name, parts in self.parts.items()
         }
+
+    def with_years(self, sides: Sequence[Side]) -> list[Side]:
+        """Return these cables with the years in which they were laid."""
+        return [
+            side._replace(laid=self.sections.years_text(np.array(self.parts[side.name]))) for side in sides
+        ]
 
     @cached_property
     def pairs(self) -> Counter[tuple[str, str]]:
@@ -157,6 +168,8 @@ class Kinship:
 
     def _change_of(self, old: list[Side], new: list[Side]) -> Change | None:
         renewed_km = sum(self.renewed_km.get(side.name, 0) for side in new)
+        if renewed_km:
+            old, new = self.old.with_years(old), self.new.with_years(new)
         if all(side.name in self.fresh for side in new):
             return Change(Kind.LAID_ANEW, old, new, renewed_km=renewed_km)
         if len(old) + len(new) > 2:
@@ -183,7 +196,7 @@ class Kinship:
             cells.append(CellChange(col.LENGTH.label, *(f"{1000 * side.km:,.0f} m" for side in (old, new))))
         before, after = self.old.sections, self.new.sections
         for link in (link for part in self.old.parts[old.name] for link in self.links_from.get(part, ())):
-            years = np.nan_to_num([before.given_year[link.old], after.given_year[link.new]]).tolist()
+            years = self.old.years[link.old], self.new.years[link.new]
             insulations = before.insulation[link.old], after.insulation[link.new]
             if link.exact and years[0] != years[1]:
                 cells.append(

@@ -63,9 +63,13 @@ class Former(_Record):
     latest: int
     """Between `earliest` and this, `day` moves on to the cable's last fault."""
     rows: tuple[int, ...] = ()
-    """The register's rows of its retired sections, until the register is updated again."""
+    """The register's rows of its retired sections."""
     removed: str = ""
     """The date that was written into those rows."""
+
+
+Steps = tuple[tuple[Former, ...], ...]
+"""For each update of the register, the cables that it changed."""
 
 
 class Rewrite(_Record):
@@ -84,8 +88,7 @@ class History(Settings):
 
     key = "cables.history"
     listed = False
-    steps: tuple[tuple[Former, ...], ...] = ()
-    """For each update of the register, the cables that it changed."""
+    steps: Steps = ()
     rewrites: dict[str, tuple[Rewrite, ...]] = {}  # noqa: RUF012 (pydantic copies it)
     """By the key of each table."""
     checksums: dict[str, tuple[str, ...]] = {}  # noqa: RUF012

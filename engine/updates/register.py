@@ -11,15 +11,16 @@ from cablelife.engine.assets.grouping import station_pair
 from cablelife.engine.assets.matching import with_names
 from cablelife.engine.assets.sections import Sections
 from cablelife.engine.days import date_of
+from cablelife.engine.geo.layer import SYSTEM_HEADER
 from cablelife.engine.names import name_key
 from cablelife.engine.project.edit_record import EditRecord
 from cablelife.engine.tables.cell import Cell, cell_text
 from cablelife.engine.tables.spec import ORIGIN
-from cablelife.engine.tables.table import Table
+from cablelife.engine.tables.table import NAME_JOINER, Source, Table
 from cablelife.engine.updates.changes import Change, Side
 from cablelife.engine.updates.kinship import Cables, Kinship
 from cablelife.engine.updates.linking import Link, link_sections
-from cablelife.engine.updates.records import Former, Kind
+from cablelife.engine.updates.records import Former, Kind, Steps
 from cablelife.engine.updates.retiring import KEPT, Succession
 from cablelife.engine.updates.rows import Rows, aligned, as_exported, same
 
@@ -126,11 +127,12 @@ class RegisterUpdate:
         for column in old.columns.values():
             if column.name in others:
                 rows.require(column)
-        self.kept_edits = 0
+        self.kept_edits, routes_system = 0, SYSTEM_HEADER if self._new.has(col.GEOMETRY) else ""
         for link in {link.new: link for link in sorted(self._links, key=lambda link: link.km)}.values():
             renewed, whole = link.new in self._renewed, rows_of_old[link.old] == rows_of_new[link.new] == 1
             void = (_OF_THE_OLD_CABLE if renewed else set()) | (set() if whole else _OF_ONE_ROW)
-            for name in (name for name in others if name not in void):
+            # The earlier file's coordinate system says nothing of a later file's routes.
+            for name in (name for name in others if name not in void and name != routes_system):
                 rows.put(link.new, name, exported.get(link.old, name))
             for name, cell in self._exported.edited.get(link.old, {}).items():
                 if name in rows.columns and not (renewed and name in _OF_THE_OLD_CABLE):
@@ -165,6 +167,8 @@ class RegisterUpdate:
 
     def _superseded(self) -> list[int]:
         """Return the rows that the user had added for a cable or a section which the export has too by now."""
+        if not self._exported.added:
+            return []
         names, keys = (
             {name_key(cell_text(cell)) for cell in column.cells if cell}
             if (column := self._new.find(name))
@@ -191,8 +195,8 @@ class RegisterUpdate:
             name = cell_text((exported if row in exported.index else self._old).get(row, col.CABLE.name))
             yield Change(Kind.LOST_EDIT, [Side(name)], accepted=None, table=col.CABLES.title, rows=[row])
 
-    def applied(self, declined: Collection[Change]) -> tuple[Table, EditRecord, list[Former]]:
-        """Return the new register, the record of the user's edits in it, and what has become of its former cables."""
+    def applied(self, declined: Collection[Change], steps: Steps) -> tuple[Table, EditRecord, Steps]:
+        """Return the new register, the record of the user's edits in it, and the steps of its history with this one."""
         rows = self._with_users_work(declined)
         for column in self._old.columns.values():
             if column.name != ORIGIN:
@@ -202,10 +206,22 @@ class RegisterUpdate:
             former for change in self.changes for former in succession.follow(change, change not in declined)
         ]
         self._keep_other_rows(rows, formers, succession.copied)
+        moved = {row: number for row, number in succession.copied.items() if row in self._kept}
+        earlier = (tuple(_renumbered(former, moved) for former in step) for step in steps)
         record = replace(rows.record(), others=self._record.others if self._record else ())
         table = rows.table(unless_empty=[KEPT.name, col.CUT_FROM.name])
-        notes = [*table.source.notes, *_notes_on(table, self._old.table())]
-        return table.with_source(edited=bool(record), notes=tuple(notes)), record, formers
+        old = self._old.table().source
+        notes = [*table.source.notes, *_notes_on(table, old)]
+        # The files that only added columns are still among the table's sources.
+        carried = any(
+            column.header and column.filled and not self._new.find(column.name) for column in table.columns
+        )
+        name = NAME_JOINER.join(dict.fromkeys([table.source.name, *(old.file_names[1:] if carried else ())]))
+        return (
+            table.with_source(name=name, edited=bool(record), notes=tuple(notes)),
+            record,
+            (*earlier, tuple(formers)),
+        )
 
     def _keep_other_rows(self, rows: Rows, formers: Sequence[Former], copied: dict[int, int]) -> None:
         """Add the rows that the export lacks and that are still wanted: the user's own, and those out of service."""
@@ -215,7 +231,10 @@ class RegisterUpdate:
             for former in formers
             if former.heirs
         }
-        linked, known = {link.old for link in self._links}, Sections(old.table())
+        linked, known = (
+            {link.old for link in self._links if link.new not in self._renewed},
+            Sections(old.table()),
+        )
         dated = {
             row for row, day in zip(known.row_numbers, known.removed_day, strict=True) if np.isfinite(day)
         }
@@ -235,8 +254,12 @@ class RegisterUpdate:
                 rows.originals.setdefault(name, {})[number] = exported.get(row, name)
 
 
-def _notes_on(new: Table, old: Table) -> Iterator[str]:
-    yield f"It took the place of “{old.source.name}” (SHA-256 {old.source.sha256})."
+def _renumbered(former: Former, numbers: dict[int, int]) -> Former:
+    return former.model_copy(update={"rows": tuple(numbers[row] for row in former.rows if row in numbers)})
+
+
+def _notes_on(new: Table, old: Source) -> Iterator[str]:
+    yield f"It took the place of “{old.name}” (SHA-256 {old.sha256}), whose other columns it keeps."
     if (kept := new.find(KEPT.name)) and kept.filled:
         yield (
             f"Of its rows, {kept.filled:,} are of sections that have left service. They are kept from earlier "

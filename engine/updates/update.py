@@ -27,7 +27,7 @@ from cablelife.engine.updates.rows import Rows, with_table
 from cablelife.engine.updates.snapshot import snapshot
 
 _ONE_UPDATE_DAYS = 30
-"""Files that come within so many days belong to one update, unless two are for the same table."""
+"""Files that come within so many days belong to one update. A second for one table is of a later date, though."""
 _NO_LONGER = "the cable has left service"
 
 
@@ -79,13 +79,13 @@ class Update:
         """The files that the project has had already. They change nothing."""
         self.tables = [table for table in tables if table not in self.repeated]
         keys = {table.key for table in self.tables}
-        self._begins = (
+        begins = (
             history.begun is None
             or now - history.begun > _ONE_UPDATE_DAYS
             or not keys.isdisjoint(history.updated)
         )
         known_until = history.known_until
-        if self._begins or known_until is None:
+        if begins or known_until is None:
             known_until = _last_event(self._recorded, now)
             history = history.changed(begun=now, updated=(), known_until=known_until)
         self._history = history
@@ -134,11 +134,8 @@ class Update:
         project, steps = self._recorded, self._history.steps
         declined = set(self.likely_declined if declined is None else declined)
         if self.register:
-            table, record, formers = self.register.applied(declined)
-            project = _with_choices_carried(with_table(project, table, record), formers)
-            # The earlier steps' rows have other numbers in the new register, and their dates are final.
-            final = (tuple(former.model_copy(update={"rows": ()}) for former in step) for step in steps)
-            steps = (*final, tuple(formers))
+            table, record, steps = self.register.applied(declined, steps)
+            project = _with_choices_carried(with_table(project, table, record), steps[-1])
         for events in self.events:
             project = with_table(project, *events.applied(declined))
         checksums = {table.key: (*self._checksums(table.key), table.source.sha256) for table in self.tables}
@@ -147,9 +144,13 @@ class Update:
             checksums=dict(sorted((self._history.checksums | checksums).items())),
             updated=tuple(sorted({*self._history.updated, *checksums})),
         )
-        if self._begins:
+        issues = project.settings(Issues)
+        recent = (
+            issues.before_update and day_number(self.today) - issues.before_update.day <= _ONE_UPDATE_DAYS
+        )
+        if not (issues.latest or recent):
             before = snapshot(Context(self.project, results=results, today=self.today))
-            project = project.with_settings(project.settings(Issues).changed(before_update=before))
+            project = project.with_settings(issues.changed(before_update=before))
         return carried_over(project.with_settings(history), self.today)
 
 

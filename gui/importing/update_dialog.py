@@ -136,7 +136,7 @@ class UpdateDialog(QDialog):
         view.verticalHeader().setDefaultSectionSize(3 * self.fontMetrics().lineSpacing() + 8)
         view.horizontalHeader().setStretchLastSection(True)
         view.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
-        for place, letters in enumerate((22, 34, 34)):
+        for place, letters in enumerate((23, 38, 38)):
             view.setColumnWidth(place, letters * self.fontMetrics().averageCharWidth())
         QShortcut(QKeySequence("Space"), view, self._toggle, context=Qt.ShortcutContext.WidgetShortcut)
         self.kinds = QComboBox()

@@ -36,8 +36,7 @@ def offer_update(
 ) -> Outcome:
     """Update the project, as one undoable step, from those of the files that are later exports, if the user agrees."""
     project, results = document.project, document.results
-    updatable = updatable_tables(project)
-    if not updatable or (request.specs and not any(spec.key in updatable for spec in request.specs)):
+    if not updatable_tables(project):
         return Outcome()
 
     try:

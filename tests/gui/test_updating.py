@@ -73,6 +73,7 @@ def test_matches_are_declined_many_at_a_time(qtbot, window):
 
     outcomes = []
     window.document.reset(as_imported())
+    window.show_panel("ageing")
     drop(qtbot, window, FILES[:1], decline_the_splits)
     assert outcomes[0].startswith("These are different cables")
     assert {"K1390", "K1121 (until 2026)"} <= set(fault_cables(window.document.project))

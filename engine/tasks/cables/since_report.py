@@ -35,7 +35,7 @@ NEEDS = (
     "faults, tests, grades, forecasts and jobs."
 )
 _TITLE = "What is different since the last report"
-_ROWS_ON_PAPER, _MOST_NAMED = 14, 12
+_ROWS_ON_PAPER, _ROWS_FOR_A_NOTE, _FEWEST_ROWS, _MOST_NAMED = 32, 4, 6, 20
 
 
 class _Row(NamedTuple):
@@ -88,12 +88,11 @@ def on_paper(context: Context) -> Document:
     """Return the one page. Where the changes are too many for it, it has the weightiest of each kind."""
     changed = context.shared(study.differences)
     groups, notes = _groups(changed), list(_notes(context, changed))
-    turns = sorted((turn, place) for place, group in enumerate(groups) for turn in range(len(group)))
-    shown = [
-        groups[place][turn] for turn, place in sorted(turns[:_ROWS_ON_PAPER], key=lambda pair: pair[::-1])
-    ]
-    more = f"These are the weightiest {len(shown)} of {len(turns):,}." if len(turns) > len(shown) else ""
     facts = [("Date", str(context.today)), *_cable_facts(changed, 4)]
+    room = max(_FEWEST_ROWS, _ROWS_ON_PAPER - 2 * len(facts) - _ROWS_FOR_A_NOTE * len(notes))
+    turns = sorted((turn, place) for place, group in enumerate(groups) for turn in range(len(group)))
+    shown = [groups[place][turn] for turn, place in sorted(turns[:room], key=lambda pair: pair[::-1])]
+    more = f"These are the weightiest {len(shown)} of {len(turns):,}." if len(turns) > len(shown) else ""
     for label, listed in (("New faults on", changed.faults), ("New tests of", changed.tests)):
         names = [
             name if n == 1 else f"{name} ({n})"
@@ -101,8 +100,8 @@ def on_paper(context: Context) -> Document:
         ]
         facts += [(label, f"{listing(names, _MOST_NAMED)}.")] if names else []
     lead = Lead(
-        _baseline_text(changed),
-        sentences(*_summary(changed), _forecast_text(changed)),
+        _headline(changed),
+        sentences(_baseline_text(changed), *_summary(changed), _forecast_text(changed)),
         doubts=[note for note in notes if note.kind == "doubt"],
     )
     cautions = [note for note in notes if note.kind != "doubt"][:MOST_CAUTIONS]
@@ -139,6 +138,14 @@ def _baseline_text(changed: Differences) -> str:
     return f"{capitalised(_report_name(changed.last_report))} is up to date, so this is a comparison with {earlier}."
 
 
+def _headline(changed: Differences) -> str:
+    alarms = sum(each.new is Grade.ACTION_REQUIRED for each in changed.grades)
+    text = f"{count(len(changed.faults), 'new fault')} and {count(len(changed.tests), 'new test')}."
+    return sentences(
+        text, f"{count(alarms, 'more cable requires', 'more cables require')} action." if alarms else ""
+    )
+
+
 def _no_plan(changed: Differences) -> bool:
     return changed.old.jobs is None or changed.new.jobs is None
 
@@ -173,7 +180,7 @@ def _threshold_text(changed: Differences) -> str:
     return (
         f"A forecast is listed if it moved by a factor of {study.LEAST_FACTOR:g} and by "
         f"{study.LEAST_FAULTS_A_YEAR * years:.2g} faults in {count(years, 'year')}. "
-        "The parts of a split cable are added up. With a new fit, a cable moves by what others' records show."
+        "The parts of a split cable are added up. “New fit” marks a cable with no news of its own."
     )
 
 

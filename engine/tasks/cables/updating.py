@@ -151,7 +151,7 @@ class Proposal:
             )
         if change.table:
             return Line(TITLES[change.kind], _rows(change), "", outcome)
-        if change.kind is not Kind.REDRAWN and change.accepted is not None and change.matched_by:
+        if accepted and change.accepted is not None and change.matched_by:
             outcome += f" Matched by {listing(change.matched_by)}."
         return Line(TITLES[change.kind], _sides(change.old), _sides(change.new), outcome)
 
@@ -224,11 +224,8 @@ _FIXED_OUTCOMES = {
 
 def _sides(sides: Sequence[Side]) -> str:
     def text(side: Side) -> str:
-        return ", ".join(
-            filter(
-                None, [side.name, " – ".join(side.ends) if all(side.ends) else "", f"{1000 * side.km:,.0f} m"]
-            )
-        )
+        ends, years = " – ".join(side.ends) if all(side.ends) else "", side.laid and f"laid {side.laid}"
+        return ", ".join(filter(None, [side.name, ends, f"{1000 * side.km:,.0f}\u00a0m", years]))
 
     return "\n".join(map(text, sides)) if len(sides) <= 3 else listing([side.name for side in sides], 8)
 

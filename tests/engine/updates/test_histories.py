@@ -203,3 +203,13 @@ def test_a_fault_that_the_user_moves_to_the_other_part_stays_there():
     project = typed(updated(town(), register(*HALVES, B, C, D)), col.FAULTS, 0, col.CABLE, "A2")
     project = updated(project, log(*FAULTS, "2026-12-01,D,,,,Joint"))
     assert fault_cables(project) == ["A2", "A2", "B", "A1", "C", "D"]
+
+
+def test_a_removal_that_the_user_has_typed_outlives_the_export_that_catches_up():
+    header = "Cable,Section,From,To,Insulation,Year laid,Length [m],Date removed"
+    project = town().with_tables(
+        register(*(f"{row}," for row in (*A, B, C)), f"{D},2010-01-01", header=header)
+    )
+    project = typed(project, col.CABLES, 3, col.REMOVED, "2026-10-01")
+    project = updated(project, register(*A, B, C.replace("1975", "2026")))
+    assert cells(project, col.CABLES, col.REMOVED) == [None] * 4 + ["2026-10-01", "2010-01-01"]
