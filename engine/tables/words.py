@@ -47,8 +47,8 @@ def spaced(text: str) -> str:
 def _table() -> dict[tuple[str, str], tuple[str, ...]]:
     """Return the words of words.csv in all languages, by place and meaning."""
     table: dict[tuple[str, str], tuple[str, ...]] = {}
-    for path in sorted(resources.path("words.csv").parent.glob("words*.csv")):
-        for row in csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()):
+    with resources.path("words.csv").open(encoding="utf-8-sig", newline="") as stream:
+        for row in csv.DictReader(stream):
             words = [word.strip() for word in row["words"].split(";") if word.strip()]
             # Keyboards without umlauts write "Ueberschlag".
             spelt_out = [word.lower().translate(_UMLAUTS) for word in words]
