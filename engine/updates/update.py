@@ -47,14 +47,17 @@ def updatable_tables(project: Project) -> list[str]:
 
 
 def is_later_export(project: Project, table: Table) -> bool:
-    """Return whether a table is a later state of one of the project's, and not further columns or one more test."""
+    """Return whether a table is a later state of one of the project's, and not further columns, cables or tests."""
     if table.key not in updatable_tables(project) or not len(table):
         return False
     old = project.tables[table.key]
     if table.key == col.CABLES.key:
         needs = ((col.LENGTH, col.GEOMETRY), (col.YEAR_LAID, col.LAID), (col.CABLE_TYPE, col.INSULATION))
         had = [columns for columns in needs if any(map(old.has, columns))]
-        return bool(had) and all(any(map(table.has, columns)) for columns in had)
+        # A short list of other cables is an addition to the register.
+        names = (set(texts_of(each, col.CABLE)) for each in (old, table))
+        related = 2 * len(table) >= len(old) or bool(set.intersection(*names))
+        return related and bool(had) and all(any(map(table.has, columns)) for columns in had)
     if col.FAULTS.key in project.tables:
         return True
     try:

@@ -59,7 +59,11 @@ class TableSources:
         except InputError as error:
             show_problem(self._parent, str(error))
             return None
-        return self._import(chosen.name, lambda: DataFile.open(chosen), specs)
+        load = cache(partial(DataFile.open, chosen))
+        update = offer_update(
+            self._parent, self._document, [load], self._request(specs, self._document.project)
+        )
+        return next(iter(update.tables), None) if update.settled else self._import(chosen.name, load, specs)
 
     def open_folder(self, folder: Path | None = None) -> bool:
         """Add every test report in a folder, name the files that were not read, and return whether any was.
@@ -159,10 +163,8 @@ class TableSources:
         )
 
     def _import(self, name: str, load: Callable[[], DataFile], specs: Sequence[TableSpec]) -> Table | None:
-        load, project = cache(load), as_recorded(self._document.project)
+        project = as_recorded(self._document.project)
         request = self._request(specs, project)
-        if (update := offer_update(self._parent, self._document, [load], request)).settled:
-            return next(iter(update.tables), None)
         if (imported := importing.preview(self._parent, name, load, request)) is None:
             return None
         if imported.way == "replace":

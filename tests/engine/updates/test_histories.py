@@ -171,7 +171,7 @@ def test_a_fault_that_the_export_lacks_stays_unless_the_user_says_otherwise():
 
 def test_edits_of_the_register_and_its_other_columns_follow_their_sections():
     loads = read("Cable,Peak load [A]\nA,210\nB,90", col.CABLES)
-    assert not is_later_export(town(), loads)
+    assert not is_later_export(town(), loads) and not is_later_export(town(), register(D.replace("D", "E")))
     project = town().with_tables(merged(compare(town().tables["cables"], loads, col.CABLES), "update"))
     project = typed(typed(project, col.CABLES, 0, col.YEAR_LAID, "1978"), col.CABLES, 2, col.LENGTH, "220")
     project = project.with_tables(remove_rows(leave_out(project.tables["cables"], [3], "private"), [4]))
