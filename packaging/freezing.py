@@ -72,8 +72,8 @@ def main() -> int:
     # The readers' libraries are imported only when a file needs them, so the self-test would not miss them.
     for sample, *flags in (("feet.shp",), ("layers.gpkg.zip", "--sheet", "cables")):
         register = ROOT / "tests" / "data" / "gis" / sample
-        command_line = (_RESULT / "cablelife-cli", "fleet", "fit", register, "--rate", "0.1", *flags)
-        _run(f"Reading {sample} with the result.", *command_line, quiet=True)
+        words = ("fleet", "fit", str(register), "--rate", "0.1", *flags)
+        _run(f"Reading {sample} with the result.", _RESULT / "cablelife-cli", *words, quiet=True)
     if sys.platform == "win32":
         if command := installer_command(_RESULT):
             _run("Making the installer.", *command)

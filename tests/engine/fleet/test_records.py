@@ -152,9 +152,9 @@ def test_the_kitchener_files_load_as_they_are(run):
 )
 def test_the_reference_fits(run, year, breaks, expected, top, ahead):
     with (KITCHENER / "kitchener_register.csv").open() as file:
-        register = "\n".join(
-            ",".join(row) for row in csv.reader(file) if row[3] in ("material", "CI", "DI", "PVC")
-        )
+        # The reference leaves out the pipes with no date, whose years would be estimated here.
+        rows = (row for row in csv.reader(file) if row[1] and row[3] in ("material", "CI", "DI", "PVC"))
+        register = "\n".join(map(",".join, rows))
     result = run(
         "fleet fit",
         register,
