@@ -101,26 +101,23 @@ def _with_edits(sample: Table, as_read: Table, test: Table) -> Table:
     if as_read.row_numbers != test.row_numbers:
         raise _refusal()
 
-    def by_row(table: Table, column: TableColumn) -> dict[int, Cell]:
-        return dict(zip(table.row_numbers, column.cells, strict=True))
-
     columns: dict[str, tuple[TableColumn, dict[int, Cell]]] = {}
     for column in test.columns:
         # A value that was given for all rows holds for a row that the user has added too.
         given = column.cells[0] if not column.header and len(set(column.cells)) == 1 else None
-        columns[column.name] = column, dict.fromkeys(sample.row_numbers, given) | by_row(test, column)
+        columns[column.name] = column, dict.fromkeys(sample.row_numbers, given) | test.cells_by_row(column)
     for column in sample.columns:
         before = as_read.find(column.name)
         twin = _twin(before, test) if before else test.find(column.name)
-        old = by_row(as_read, before) if before else {}
-        changes = {row: cell for row, cell in by_row(sample, column).items() if cell != old.get(row)}
+        old = as_read.cells_by_row(before) if before else {}
+        changes = {row: cell for row, cell in sample.cells_by_row(column).items() if cell != old.get(row)}
         if twin is None and before and changes:
             raise _refusal()
         if twin and (before is None or column.unit == before.unit):
             columns[twin.name][1].update(changes)
         elif twin or before is None:
             new = replace(twin, unit=column.unit) if twin else column
-            columns[new.name] = new, by_row(sample, column)
+            columns[new.name] = new, sample.cells_by_row(column)
     rows = sample.row_numbers
     edited = tuple(replace(column, cells=tuple(map(cells.get, rows))) for column, cells in columns.values())
     put_back = as_read.left_out.keys() - sample.left_out.keys()

@@ -11,7 +11,7 @@ from operator import ne
 from typing import NamedTuple
 
 from cablelife.engine.project.editing import shown_text
-from cablelife.engine.tables.cell import Cell, cell_text
+from cablelife.engine.tables.cell import Cell, read_alike
 from cablelife.engine.tables.table import Table, TableColumn
 from cablelife.engine.units import UNITS, quantity_of
 
@@ -68,7 +68,7 @@ def _after_edit(record: EditRecord, old: Table, new: Table) -> EditRecord:
     for column in old.columns:
         kept = record.originals.get(column.name, {})
         if (successor := successors[column.name]) is None:
-            if any(cell is not None for cell in {**_by_row(old, column), **kept}.values()):
+            if any(cell is not None for cell in {**old.cells_by_row(column), **kept}.values()):
                 others.append(Edit(0, _name(column), "the whole column", "removed"))
             continue
         if _was_converted(old, column, new, successor):
@@ -80,7 +80,7 @@ def _after_edit(record: EditRecord, old: Table, new: Table) -> EditRecord:
     for column in new.columns:
         if column not in successors.values():
             originals[column.name] = {
-                row: None for row, cell in _by_row(new, column).items() if cell is not None
+                row: None for row, cell in new.cells_by_row(column).items() if cell is not None
             }
     return EditRecord(
         {name: rows for name, rows in originals.items() if rows}, tuple(others), record.incomplete
@@ -101,11 +101,13 @@ def _after_import(record: EditRecord, old: Table, new: Table) -> EditRecord:
             continue
         if _was_converted(old, column, new, successor):
             kept = _converted(kept, column, successor)
-        cells = _by_row(new, successor)
+        cells = new.cells_by_row(successor)
         overwritten = () if reading_changed else [row for row, *_ in _changes(old, column, new, successor)]
         void = {*taken, *lost, *overwritten}
         originals[successor.name] = {
-            row: cell for row, cell in kept.items() if row not in void and not _same(cell, cells.get(row))
+            row: cell
+            for row, cell in kept.items()
+            if row not in void and not read_alike(cell, cells.get(row))
         }
     displaced = [
         Edit(row, ROW_DELETED, original_row(record, old, row), "")
@@ -136,15 +138,6 @@ def original_row(record: EditRecord, table: Table, row: int) -> str:
 
 def _name(column: TableColumn) -> str:
     return column.header or column.name
-
-
-def _by_row(table: Table, column: TableColumn) -> dict[int, Cell]:
-    return dict(zip(table.row_numbers, column.cells, strict=True))
-
-
-def _same(first: Cell, second: Cell) -> bool:
-    """Return whether two cells read alike. A unit that is converted there and back leaves a rounding error."""
-    return first == second or cell_text(first) == cell_text(second)
 
 
 def _successor(column: TableColumn, table: Table) -> TableColumn | None:
@@ -184,10 +177,12 @@ def _changes(
     for in_old, in_new in ((slice(start), slice(start)), (slice(old_end, None), slice(new_end, None))):
         if column.cells[in_old] != successor.cells[in_new]:
             cells = zip(old.row_numbers[in_old], column.cells[in_old], successor.cells[in_new], strict=True)
-            yield from ((row, was, cell) for row, was, cell in cells if was != cell and not _same(was, cell))
+            yield from (
+                (row, was, cell) for row, was, cell in cells if was != cell and not read_alike(was, cell)
+            )
     before = dict(zip(old.row_numbers[start:old_end], column.cells[start:old_end], strict=True))
     for row, cell in zip(new.row_numbers[start:new_end], successor.cells[start:new_end], strict=True):
-        if (was := before.pop(row, None)) != cell and not _same(was, cell):
+        if (was := before.pop(row, None)) != cell and not read_alike(was, cell):
             yield row, was, cell
     yield from ((row, cell, None) for row, cell in before.items() if cell is not None)
 
@@ -207,6 +202,6 @@ def _moved_rows(old: tuple[int, ...], new: tuple[int, ...]) -> tuple[int, int, i
 def _with_changes(kept: Mapping[int, Cell], changes: Iterator[tuple[int, Cell, Cell]]) -> dict[int, Cell]:
     originals = dict(kept)
     for row, old, new in changes:
-        if _same(originals.setdefault(row, old), new):
+        if read_alike(originals.setdefault(row, old), new):
             del originals[row]
     return originals

@@ -20,6 +20,11 @@ def cell_text(cell: Cell) -> str:
     return cell if isinstance(cell, str) else f"{cell:.12g}"
 
 
+def read_alike(first: Cell, second: Cell) -> bool:
+    """Return whether two cells read alike. A unit that is converted there and back leaves a rounding error."""
+    return first == second or cell_text(first) == cell_text(second)
+
+
 def cell_problem(cell: Cell, column: Column, unit: str | None) -> str | None:
     """Return the screen's text of `cell_note`, with its advice, or None for a usable cell."""
     note = cell_note(cell, column, unit)

@@ -198,6 +198,10 @@ class Table:
         """Return the column with exactly this name, or None."""
         return next((column for column in self.columns if column.name == name), None)
 
+    def cells_by_row(self, column: TableColumn) -> dict[int, Cell]:
+        """Return the cells of one of the table's columns, by row number."""
+        return dict(zip(self.row_numbers, column.cells, strict=True))
+
     def has(self, column: Column) -> bool:
         """Return whether any row has a value in this column."""
         stored = self.find(column.name)

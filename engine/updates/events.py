@@ -8,12 +8,12 @@ from cablelife.engine.assets.locating import NAMING, column_in
 from cablelife.engine.names import name_key
 from cablelife.engine.phrases import count
 from cablelife.engine.project.edit_record import EditRecord
-from cablelife.engine.tables.cell import Cell, cell_text
+from cablelife.engine.tables.cell import Cell, cell_text, read_alike
 from cablelife.engine.tables.spec import ORIGIN, SHEET, TableSpec
 from cablelife.engine.tables.table import NAME_JOINER, Table
 from cablelife.engine.updates.changes import Change
 from cablelife.engine.updates.records import Kind
-from cablelife.engine.updates.rows import Rows, aligned, as_exported, same
+from cablelife.engine.updates.rows import Rows, aligned, as_exported
 
 WITHDRAWN = "no longer in the export"
 _FEWEST_FOR_A_KEY = 5
@@ -104,12 +104,15 @@ class EventUpdate:
         for number, row in self._partners.items():
             for name in self._names if row not in self._exported.deleted else ():
                 cell, before = new.get(number, name), exported.get(row, name)
-                if cell is None or same(cell, before):
+                if cell is None or read_alike(cell, before):
                     continue
                 corrected |= {row} if before is not None else set()
                 if name in edited.get(row, ()):
                     rows.originals[name][row] = cell
-                    if not same(cell, edited[row][name]) and self._clash(rows, row, name, cell) in declined:
+                    if (
+                        not read_alike(cell, edited[row][name])
+                        and self._clash(rows, row, name, cell) in declined
+                    ):
                         continue
                     del rows.originals[name][row]
                 rows.put(row, name, cell)

@@ -14,7 +14,7 @@ from cablelife.engine.days import date_of
 from cablelife.engine.geo.layer import SYSTEM_HEADER
 from cablelife.engine.names import name_key
 from cablelife.engine.project.edit_record import EditRecord
-from cablelife.engine.tables.cell import Cell, cell_text
+from cablelife.engine.tables.cell import Cell, cell_text, read_alike
 from cablelife.engine.tables.spec import ORIGIN
 from cablelife.engine.tables.table import NAME_JOINER, Source, Table
 from cablelife.engine.updates.changes import Change, Side
@@ -22,7 +22,7 @@ from cablelife.engine.updates.kinship import Cables, Kinship
 from cablelife.engine.updates.linking import Link, link_sections
 from cablelife.engine.updates.records import Former, Kind, Steps
 from cablelife.engine.updates.retiring import KEPT, Succession
-from cablelife.engine.updates.rows import Rows, aligned, as_exported, same
+from cablelife.engine.updates.rows import Rows, aligned, as_exported
 
 _GIS_LAG_YEARS = 2
 """It is assumed that a new section reaches the register within so many years."""
@@ -136,7 +136,9 @@ class RegisterUpdate:
                 rows.put(link.new, name, exported.get(link.old, name))
             for name, cell in self._exported.edited.get(link.old, {}).items():
                 if name in rows.columns and not (renewed and name in _OF_THE_OLD_CABLE):
-                    unchanged = link.exact and same(rows.get(link.new, name), exported.get(link.old, name))
+                    unchanged = link.exact and read_alike(
+                        rows.get(link.new, name), exported.get(link.old, name)
+                    )
                     if name in others:
                         unchanged = name not in void
                     self._carry_edit(rows, link, name, cell, unchanged, declined)
@@ -151,7 +153,7 @@ class RegisterUpdate:
     def _carry_edit(
         self, rows: Rows, link: Link, name: str, cell: Cell, unchanged: bool, declined: Collection[Change]
     ) -> None:
-        if same(given := rows.get(link.new, name), cell):
+        if read_alike(given := rows.get(link.new, name), cell):
             return
         if not unchanged and (link.new, name) not in self._clashes:
             self._clashes[link.new, name] = Change(

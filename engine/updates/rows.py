@@ -7,7 +7,7 @@ from cablelife.engine.project.edit_record import EditRecord, filled_rows
 from cablelife.engine.project.editing import shown_text
 from cablelife.engine.project.joining import cells_in_unit
 from cablelife.engine.project.model import Project
-from cablelife.engine.tables.cell import Cell, cell_text
+from cablelife.engine.tables.cell import Cell, read_alike
 from cablelife.engine.tables.spec import Column, TableSpec
 from cablelife.engine.tables.table import Table, TableColumn, column_title
 from cablelife.engine.units import quantity_of
@@ -49,7 +49,7 @@ class Rows:
 
     def edit(self, row: int, name: str, cell: Cell) -> None:
         """Write a cell as the user's own edit."""
-        if not same(cell, self.get(row, name)):
+        if not read_alike(cell, self.get(row, name)):
             self.originals.setdefault(name, {}).setdefault(row, self.get(row, name))
             self.put(row, name, cell)
 
@@ -94,11 +94,6 @@ class Rows:
         return CellChange(
             column_title(column, spec), shown_text(old, column.kind), shown_text(new, column.kind)
         )
-
-
-def same(first: Cell, second: Cell) -> bool:
-    """Return whether two cells read alike."""
-    return first == second or cell_text(first) == cell_text(second)
 
 
 def with_table(project: Project, table: Table, record: EditRecord) -> Project:
