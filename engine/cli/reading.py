@@ -232,4 +232,7 @@ def _supply(lack: Lack, spec: TableSpec, prefix: str) -> str:
     """Return the sentence that says which flags supply what a file lacks."""
     flags = [_flag(prefix, column.name) for column in lack.columns if column in _fillable(spec)]
     named = [f'{_flag(prefix, "column")} "HEADER={column.name}"' for column in lack.columns]
-    return f"Give {' or '.join(flags or named)}."
+    if not flags:
+        return f"Give {' or '.join(named)}."
+    # One typed value would be wrong for a file in which the value differs from row to row.
+    return f"Give {' or '.join(flags)}. If a column holds it, give {' or '.join(named)}."
